@@ -1,0 +1,1 @@
+"""The command line, and one Prefect flow for each job."""

@@ -1,0 +1,89 @@
+"""`reserve demo`, `init`, `check` and `study`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from flows.commands.options import DataSettings, Draft, Incremental, Out, Pdf, Server, StudyPath, Valuation, full_date
+from flows.commands.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
+from schemas.findings import plural
+
+MOST_SHOWN = 8
+
+
+class Job(StrEnum):
+    study = "study"
+
+
+def study(path: StudyPath, draft: Draft = False, out: Out = None, pdf: Pdf = None, server: Server = None) -> None:
+    """Run the annual study."""
+    with exit_status():
+        with progress() as steps:
+            from flows.study import run_study
+
+            result, written = run_study(path, out, draft=draft, pdf=pdf, server=server, steps=steps)
+        from tasks.exhibits.study_report import report_decimals, subtitle
+        from tasks.exhibits.summary import summary_table
+        from tasks.study.attention import attention
+
+        show_findings(attention(result), most=MOST_SHOWN)
+        show_exhibit(
+            summary_table(result, subtitle(result, result.study.company)).without("case", "ibnr"),
+            report_decimals(result),
+        )
+        show_written(written)
+
+
+def demo(
+    job: Annotated[Job, Argument(help="The job to show.")] = Job.study,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the study file and its report.")] = Path(
+        "reserve-demo"
+    ),
+    draft: Draft = False,
+    pdf: Pdf = None,
+    server: Server = None,
+) -> None:
+    """Run a job on a real insurer from the CAS database, and leave its study file to edit."""
+    from tasks.study.starter import write_demo
+
+    with exit_status():
+        path = write_demo(out, job.value)
+    study(path, draft, out, pdf, server)
+    say(f"Edit {path}, and rerun it with: reserve study {path} --draft")
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder for study.yaml.", show_default=False)],
+    data: Annotated[
+        Path | None, Option(metavar="FILE", help="Your losses. Without it, the study is of sample data.")
+    ] = None,
+    incremental: Incremental = None,
+    valuation: Valuation = None,
+    settings: DataSettings = None,
+) -> None:
+    """Write a commented study file, filled in from the data, that runs as written."""
+    from flows.starting import start_study
+    from tasks.study.options import assignments
+
+    with exit_status():
+        path, book = start_study(
+            folder, data, full_date(valuation), {"incremental": incremental} | assignments(settings or [])
+        )
+        show_findings(sorted(book.findings, key=lambda finding: finding.severity), most=30)
+        say(f"Wrote {path}")
+        say(f"Next: reserve study {path} --draft")
+
+
+def check(path: StudyPath) -> None:
+    """Validate a study file and its data, and list every finding."""
+    from flows.preparing import open_study
+    from flows.study import analyse
+    from tasks.study.attention import attention
+
+    with exit_status():
+        result = analyse(open_study(path))
+        findings = sorted(result.book.findings, key=lambda finding: finding.severity) + attention(result, data=False)
+        show_findings(findings, errors=False)
+        say(f"No errors, and {plural(sum(each.severity == 'warning' for each in findings), 'warning')}.")

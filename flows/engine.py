@@ -1,0 +1,179 @@
+"""Run a job as a Prefect flow: quietly, privately, and on the embedded server unless the user names another.
+
+Loss data are confidential, so the server is told only paths, step names and states.
+"""
+
+import contextlib
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from flows.steps import Arguments, Result, Steps
+from schemas.findings import bad_input
+
+STARTUP_SECONDS = 180
+_PRIVATE = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
+    "PREFECT_LOGGING_TO_API_ENABLED": "false",
+    "PREFECT_LOGGING_LEVEL": "CRITICAL",
+    "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
+    "PREFECT_RESULTS_PERSIST_BY_DEFAULT": "false",
+    "PREFECT_UI_ENABLED": "false",
+}
+_CONNECTION = ("PREFECT_API_", "PREFECT_CLIENT_")
+
+
+class EngineError(OSError):
+    """The embedded server did not start."""
+
+
+class StepFailed(Exception):
+    """What the server is told of a failure. The real error may quote the data, so it stays in this process."""
+
+
+@dataclass(frozen=True)
+class PrefectSteps(Steps):
+    """Runs each step as a task of the current flow run."""
+
+    @property
+    def flow_run(self) -> str | None:
+        from prefect.runtime import flow_run
+
+        return str(flow_run.id)
+
+    def __call__(self, name: str, work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        from prefect import task
+        from prefect.cache_policies import NO_CACHE
+
+        self.announce(name)
+        # A cache key would miss changes to file contents and to the code, and so could return stale reserves.
+        return lambda *args, **kwargs: _shielded(
+            lambda: work(*args, **kwargs), lambda body: task(body, name=name, cache_policy=NO_CACHE)()
+        )
+
+
+def _shielded(work: Callable[[], Result], run: Callable[[Callable[..., None]], object]) -> Result:
+    """Have Prefect `run` some `work`, without showing it the result or the text of an error."""
+    results: list[Result] = []
+    errors: list[Exception] = []
+
+    def body(**_: Any) -> None:
+        try:
+            results.append(work())
+        except Exception as error:
+            errors.append(error)
+        if errors:
+            raise StepFailed(type(errors[0]).__name__)
+
+    with contextlib.suppress(StepFailed):
+        run(body)
+    if errors:
+        raise errors[0]
+    return results[0]
+
+
+def run_flow(
+    name: str, parameters: dict[str, str], job: Callable[[Steps], Result], steps: Steps, server: str | None = None
+) -> Result:
+    """Run `job` as one flow run. `parameters` are shown on the server, so they are paths and ids only."""
+    steps.announce("start")
+    with _engine(server):
+        from prefect import flow
+
+        def run(body: Callable[..., None]) -> object:
+            return flow(body, name=name, validate_parameters=False)(**parameters)
+
+        return _shielded(lambda: job(PrefectSteps(steps.announce)), run)
+
+
+@contextlib.contextmanager
+def _engine(server: str | None) -> Iterator[None]:
+    with (
+        tempfile.TemporaryDirectory(prefix="reserve-prefect-", ignore_cleanup_errors=True) as home,
+        contextlib.ExitStack() as stack,
+    ):
+        stack.enter_context(_private_environment(home, named=server is not None))
+        url = _api_url(server) if server else stack.enter_context(_embedded_server(Path(home)))
+        # Prefect reads .env and prefect.toml from the working folder when it is imported.
+        with contextlib.chdir(home):
+            import prefect.main  # noqa: F401
+            from prefect.settings import PREFECT_API_URL, temporary_settings
+
+            stack.enter_context(temporary_settings({PREFECT_API_URL: url}))  # type: ignore[dict-item]
+        logging.getLogger("prefect").setLevel(logging.CRITICAL)
+        _wait_for(url, None if server else Path(home) / "server.log")
+        yield
+        _flush_events()
+
+
+@contextlib.contextmanager
+def _private_environment(home: str, *, named: bool) -> Iterator[None]:
+    """Only a named server's credentials are taken from the user's own Prefect settings."""
+    before = dict(os.environ)
+    for key in before:
+        if key.startswith("PREFECT_") and not (named and key.startswith(_CONNECTION)):
+            del os.environ[key]
+    direct = ",".join(filter(None, (os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1,localhost")))  # noqa: SIM112
+    os.environ.update(_PRIVATE, PREFECT_HOME=home, NO_PROXY=direct, no_proxy=direct)
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
+
+
+def _api_url(server: str) -> str:
+    parts = urlsplit(server)
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise bad_input("the Prefect server must be a URL such as http://127.0.0.1:4200/api.", "--server")
+    return server.rstrip("/") + ("" if parts.path.strip("/") else "/api")
+
+
+@contextlib.contextmanager
+def _embedded_server(home: Path) -> Iterator[str]:
+    command = [sys.executable, "-P", "-m", "flows.server", str(home)]
+    with (
+        (home / "server.log").open("wb") as log,
+        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, cwd=home) as process,
+    ):
+        try:
+            port = process.stdout.readline().decode().strip() if process.stdout else ""
+            yield f"http://127.0.0.1:{port or 0}/api"
+        finally:
+            process.kill()  # It holds nothing that is worth a clean stop.
+
+
+def _wait_for(url: str, log: Path | None) -> None:
+    """The embedded server listens from the start, so one request waits for it. `log` is None for a named server."""
+    import httpx
+    from prefect.client.orchestration import get_client
+
+    with get_client(
+        httpx_settings={"timeout": httpx.Timeout(STARTUP_SECONDS if log else 20)}, sync_client=True
+    ) as client:
+        error = client.api_healthcheck()
+    if error and log:
+        raise EngineError(
+            f"Prefect's embedded server did not start; --draft runs without it.\n{log.read_text()[-2000:]}"
+        )
+    if error:
+        raise bad_input(
+            f"no Prefect server answers at {urlsplit(url).hostname}. Start it, or leave --server out.", "--server"
+        )
+
+
+def _flush_events() -> None:
+    """Task states travel as events, from a background thread."""
+    from prefect.events.worker import EventsWorker
+
+    EventsWorker.drain_all(timeout=20)

@@ -1,0 +1,49 @@
+"""The annual study."""
+
+from functools import partial
+from pathlib import Path
+
+from flows.engine import run_flow
+from flows.preparing import open_study, prepare
+from flows.publishing import Destination, Written
+from flows.steps import Steps
+from tasks.runs.manifest import new_manifest
+from tasks.study.fitting import fit_methods, simulate_outcomes
+from tasks.study.result import StudyResult
+from tasks.study.selecting import select_reserves
+from tasks.study.storing import input_hashes, render_study, store_study
+from tasks.study.study_file import StudyFile
+
+
+def analyse(file: StudyFile, step: Steps = Steps()) -> StudyResult:
+    """From the study file to selected reserves. Nothing is written."""
+    book = prepare(file, step)
+    fits = step("fit", fit_methods)(file.study, book)
+    simulations = step("simulate", simulate_outcomes)(file.study, book)
+    return step("select", select_reserves)(file, book, fits, simulations)
+
+
+def _pipeline(file: StudyFile, to: Destination, step: Steps) -> tuple[StudyResult, Written]:
+    result = analyse(file, step)
+    manifest = new_manifest("study", result.book.calendar.valuation, file.study.seed, input_hashes(file), step.flow_run)
+    store, render = partial(store_study, file, result), partial(render_study, result, manifest, to.pdf)
+    return result, to.publish(manifest, store, render, step)
+
+
+def run_study(
+    path: Path,
+    out: Path | None = None,
+    *,
+    draft: bool = False,
+    pdf: bool | None = None,
+    server: str | None = None,
+    steps: Steps = Steps(),
+) -> tuple[StudyResult, Written]:
+    """A run of record goes through Prefect into `runs/`, beside the study file. A draft goes to `draft/`."""
+    file = open_study(path)
+    job = partial(_pipeline, file, Destination.checked(file.folder, out, draft, pdf))
+    return (
+        job(steps)
+        if draft
+        else run_flow("reserve-study", {"study": str(file.source.path.resolve())}, job, steps, server)
+    )

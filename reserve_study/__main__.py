@@ -1,0 +1,19 @@
+"""The `reserve` command, and `python -m reserve_study`."""
+
+import sys
+from pathlib import Path
+
+
+def main() -> None:
+    # `tasks`, `flows` and `schemas` are common names, and a user's own must not stand in for them.
+    home = Path(__file__).resolve().parent.parent
+    sys.path[:] = [
+        entry for entry in sys.path if Path(entry).resolve() != Path.cwd().resolve() or Path(entry).resolve() == home
+    ]
+    from flows.cli import app
+
+    app(prog_name="reserve")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Actuarial mathematics on arrays. Leading axes are batches; nothing here reads or writes."""

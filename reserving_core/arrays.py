@@ -1,0 +1,36 @@
+"""Array types, and the few operations that every subject shares."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.int64]
+Member = int | Indices
+"""One member of a batch, or several."""
+
+
+def frozen(values: ArrayLike) -> Array:
+    """A read-only copy in floats."""
+    copy = np.array(values, dtype=np.float64, order="C")
+    copy.flags.writeable = False
+    return copy
+
+
+def divide(top: ArrayLike, bottom: ArrayLike, otherwise: float = np.nan) -> Array:
+    """`top / bottom`, and `otherwise` where `bottom` is zero."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(np.equal(bottom, 0), otherwise, np.divide(top, bottom))
+
+
+def masked_sum(values: ArrayLike, mask: Mask, axis: int) -> Array:
+    """The sum of `values` where `mask` holds. Whatever stands elsewhere, NaN included, is ignored."""
+    return np.asarray(np.where(mask, values, 0.0).sum(axis=axis))
+
+
+def append(values: NDArray[Any], last: ArrayLike) -> Array:
+    """`values` with one more entry on its last axis."""
+    column = np.broadcast_to(last, values.shape[:-1])[..., None]
+    return np.concatenate([values, column], axis=-1, dtype=np.float64)

@@ -1,0 +1,193 @@
+"""The calendar of a triangle: which periods are its rows, which ages its columns, and when it was valued."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array, Indices, Mask
+from reserving_core.refusal import NotApplicable, check_settings
+
+Basis = Literal["accident", "report", "policy", "underwriting"]
+Grain = Literal["month", "quarter", "half", "year"]
+GRAIN_MONTHS: dict[Grain, int] = {"month": 1, "quarter": 3, "half": 6, "year": 12}
+GRAIN_NAMES: dict[int, Grain] = {months: name for name, months in GRAIN_MONTHS.items()}
+
+Origins = str | tuple[str, ...]
+"""An origin (`2003`), a span (`2001..2004`, `..2002`, `2005..`), `all`, or a list of these."""
+ByOrigin = float | Mapping[str, float]
+"""One value for every origin, or values keyed by origin or span."""
+
+
+def month_number(day: date) -> int:
+    """Months since January of year 0, so that ages are differences."""
+    return day.year * 12 + day.month - 1
+
+
+def month_start(month: int) -> date:
+    return date(month // 12, month % 12 + 1, 1)
+
+
+def month_end(month: int) -> date:
+    return month_start(month + 1) - timedelta(days=1)
+
+
+def period_label(start: int, months: int) -> str:
+    """The name of the period that begins in month number `start`. Names of one grain sort by date.
+
+    >>> [period_label(2023 * 12 + 6, months) for months in (1, 3, 6, 12)]
+    ['2023-07', '2023Q3', '2023H2', '2023-24']
+    """
+    year, month = divmod(start, 12)
+    if months == 12:
+        return f"{year}-{(year + 1) % 100:02d}" if month else str(year)
+    if months == 1 or month % months:
+        return f"{year}-{month + 1:02d}"
+    return f"{year}{'Q' if months == 3 else 'H'}{month // months + 1}"
+
+
+def values_of(setting: ByOrigin | None) -> Sequence[float]:
+    """Every number in a by-origin setting."""
+    if setting is None:
+        return []
+    return list(setting.values()) if isinstance(setting, Mapping) else [setting]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Consecutive origin periods from `start`, and evenly spaced `ages` in months from each origin's first day.
+
+    >>> calendar = Calendar(date(2022, 1, 1), 3, (6, 18, 30), date(2024, 6, 30))
+    >>> calendar.origins, calendar.latest_ages.tolist(), calendar.earned_share.tolist()
+    (('2022', '2023', '2024'), [30, 18, 6], [1.0, 1.0, 0.5])
+    """
+
+    start: date
+    origin_count: int
+    ages: tuple[int, ...]
+    valuation: date
+    origin_months: int = 12
+    development_months: int = 12
+    basis: Basis = "accident"
+
+    def __post_init__(self) -> None:
+        check_settings(
+            (self.start.day == 1, "the first origin must start on the first day of a month"),
+            (self.valuation == month_end(month_number(self.valuation)), "the valuation must be a month end"),
+            ({self.origin_months, self.development_months} <= set(GRAIN_NAMES), "a grain is 1, 3, 6 or 12 months"),
+            (self.origin_count > 0 and min(self.ages, default=0) > 0, "a calendar needs an origin and a positive age"),
+            (set(np.diff(self.ages)) <= {self.development_months}, "ages must rise by the development grain"),
+        )
+        check_settings((bool(self.known[:, 0].all()), "every origin must reach the first age by the valuation"))
+
+    @classmethod
+    def annual(cls, first_year: int, origin_count: int, age_count: int | None = None) -> "Calendar":
+        """Calendar years, valued at the end of the last."""
+        ages = tuple(range(12, 12 * (age_count or origin_count) + 1, 12))
+        return cls(date(first_year, 1, 1), origin_count, ages, date(first_year + origin_count - 1, 12, 31))
+
+    @cached_property
+    def starts(self) -> Indices:
+        """Each origin's first month, as a month number."""
+        return month_number(self.start) + self.origin_months * np.arange(self.origin_count)
+
+    @cached_property
+    def origins(self) -> tuple[str, ...]:
+        return tuple(period_label(int(start), self.origin_months) for start in self.starts)
+
+    @cached_property
+    def steps(self) -> tuple[str, ...]:
+        """Names of the steps from one age to the next, such as `12-24`."""
+        return tuple(f"{age}-{age + self.development_months}" for age in self.ages[:-1])
+
+    @cached_property
+    def valued(self) -> Indices:
+        """The month number at whose end each cell is valued, shape (origins, ages)."""
+        return self.starts[:, None] + np.array(self.ages) - 1
+
+    @cached_property
+    def known(self) -> Mask:
+        """The cells on or before the valuation, shape (origins, ages)."""
+        return self.valued <= month_number(self.valuation)
+
+    @cached_property
+    def latest_index(self) -> Indices:
+        """Each origin's last known column."""
+        return np.asarray(self.known.sum(axis=-1) - 1)
+
+    @property
+    def latest_ages(self) -> Indices:
+        return np.array(self.ages)[self.latest_index]
+
+    @property
+    def is_current(self) -> Mask:
+        """The origins whose latest cell is at the valuation. The others have run off the triangle's edge."""
+        return np.asarray(self.starts + self.latest_ages - 1 == month_number(self.valuation))
+
+    @property
+    def year_end(self) -> int:
+        """The month, 1 to 12, in which an annual origin ends. It is 12 for finer grains."""
+        return (self.start.month - 1 or 12) if self.origin_months == 12 else 12
+
+    @property
+    def earned_share(self) -> Array:
+        """The share of each accident or report period that has passed. Policy periods count in full."""
+        if self.basis in ("policy", "underwriting"):
+            return np.ones(self.origin_count)
+        return np.minimum((month_number(self.valuation) + 1 - self.starts) / self.origin_months, 1.0)
+
+    @property
+    def origin_title(self) -> str:
+        """Such as `Accident year`."""
+        return f"{self.basis.capitalize()} {GRAIN_NAMES[self.origin_months]}"
+
+    def as_of(self, valuation: date) -> "Calendar":
+        """The calendar as it stood at an earlier valuation."""
+        known = self.valued <= month_number(valuation)
+        if valuation > self.valuation or not known.any():
+            raise NotApplicable(f"the data have no valuation at {valuation}")
+        ages = self.ages[: int(known[0].sum())]
+        return replace(self, origin_count=int(known[:, 0].sum()), ages=ages, valuation=valuation)
+
+    def origin_index(self, origin: str) -> int:
+        if origin not in self.origins:
+            raise NotApplicable(f"there is no origin {origin}: the data have {self.origins[0]} to {self.origins[-1]}")
+        return self.origins.index(origin)
+
+    def step_index(self, age: int) -> int:
+        """The place of the step that starts at `age` months."""
+        if age not in self.ages[:-1]:
+            steps = f"the steps are {self.steps[0]} to {self.steps[-1]}" if self.steps else "there is only one age"
+            raise NotApplicable(f"no step starts at age {age} months: {steps}")
+        return self.ages.index(age)
+
+    def select(self, origins: Origins) -> Mask:
+        """The origins that a setting names."""
+        if not isinstance(origins, str):
+            return np.array([self.select(part) for part in origins], bool).reshape(-1, self.origin_count).any(axis=0)
+        if origins == "all":
+            return np.ones(self.origin_count, dtype=bool)
+        if ".." not in origins:
+            return np.asarray(np.arange(self.origin_count) == self.origin_index(origins))
+        first, last = (end.strip() for end in origins.split("..", 1))
+        form = re.sub(r"\d", r"\\d", self.origins[0])
+        chosen = np.array([first <= origin and (not last or origin <= last) for origin in self.origins])
+        if not chosen.any() or any(end and not re.fullmatch(form, end) for end in (first, last)):
+            raise NotApplicable(f"{origins} is no span of the origins {self.origins[0]} to {self.origins[-1]}")
+        return chosen
+
+    def spread(self, setting: ByOrigin | None, otherwise: float = np.nan) -> Array:
+        """A by-origin setting as an array, with `otherwise` for the origins that it does not name."""
+        if not isinstance(setting, Mapping):
+            return np.full(self.origin_count, otherwise if setting is None else setting, dtype=np.float64)
+        values, named = np.full(self.origin_count, otherwise, np.float64), np.zeros(self.origin_count, dtype=bool)
+        for origins, value in setting.items():
+            chosen = self.select(str(origins))
+            if (chosen & named).any():
+                raise NotApplicable(f"origin {self.origins[int(np.argmax(chosen & named))]} is given twice")
+            values[chosen], named = value, named | chosen
+        return values

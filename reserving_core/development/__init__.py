@@ -1,0 +1,1 @@
+"""Link ratios, selected factors and tails."""

@@ -1,0 +1,140 @@
+"""From link ratios to selected age-to-age factors.
+
+The order is fixed: latest n, named exclusions, high and low, the average, and last the manual picks.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array, Indices, Mask, divide, masked_sum
+from reserving_core.calendar import Calendar
+from reserving_core.development.tails import Tail
+from reserving_core.refusal import NotApplicable, check_settings
+from reserving_core.triangle import Triangle
+
+Average = Literal["volume", "simple", "regression"]
+WEIGHT_POWER: dict[Average, int] = {"simple": 0, "volume": 1, "regression": 2}
+"""Each average weights a ratio by its opening amount to this power (Mack, 1999)."""
+
+
+class Use(IntEnum):
+    """What became of a link ratio."""
+
+    ABSENT = 0
+    USED = 1
+    OLDER = 2
+    EXCLUDED = 3
+    HIGH = 4
+    LOW = 5
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """The link ratio of `origin` from `age` months. With no age, all of that origin's ratios."""
+
+    origin: str
+    age: int | None = None
+    reason: str = ""
+
+    def cells(self, calendar: Calendar) -> Mask:
+        """The ratios named, shape (origins, steps)."""
+        named = np.zeros_like(calendar.known[:, 1:])
+        steps = slice(None) if self.age is None else calendar.step_index(self.age)
+        named[calendar.origin_index(str(self.origin)), steps] = True
+        if not (named & calendar.known[:, 1:]).any():
+            at = "" if self.age is None else f" from age {self.age}"
+            raise NotApplicable(f"origin {self.origin} has no link ratio{at} yet")
+        return named
+
+
+@dataclass(frozen=True)
+class Pick:
+    """The factor selected for the step that starts at `age` months."""
+
+    age: int
+    factor: float
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        check_settings((self.factor > 0, "factor must be above 0"))
+
+
+@dataclass(frozen=True)
+class Development:
+    """How one measure's factors and tail are selected."""
+
+    average: Average = "volume"
+    latest: int | None = None
+    drop_high: int = 0
+    drop_low: int = 0
+    exclude: tuple[Exclusion, ...] = ()
+    picks: tuple[Pick, ...] = ()
+    tail: Tail = Tail()
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        dropped = self.drop_high + self.drop_low
+        check_settings(
+            (self.average in WEIGHT_POWER, "average must be volume, simple or regression"),
+            (self.latest is None or self.latest > max(dropped, 0), "latest must leave at least one ratio to average"),
+            (self.drop_high >= 0, "drop_high cannot be negative"),
+            (self.drop_low >= 0, "drop_low cannot be negative"),
+            (len({pick.age for pick in self.picks}) == len(self.picks), "picks name one age twice"),
+        )
+
+    def describe(self) -> str:
+        """The averaging rule in words."""
+        name = {"volume": "Volume-weighted", "simple": "Simple", "regression": "Regression"}[self.average]
+        span = f"the latest {self.latest}" if self.latest else "all"
+        drops = [f"{n} {end}" for n, end in ((self.drop_high, "highest"), (self.drop_low, "lowest")) if n]
+        return f"{name} average of {span} link ratios" + (f", without the {' and '.join(drops)}" if drops else "")
+
+
+def classify_ratios(triangle: Triangle, settings: Development) -> Indices:
+    """The `Use` of each link ratio, shape (..., origins, steps).
+
+    Zero to zero is no ratio. A rise from zero counts in the volume-weighted average only, and ranks highest.
+    """
+    opening, closing = triangle.values[..., :-1], triangle.values[..., 1:]
+    present = ~np.isnan(opening + closing) & ((opening != 0) | ((closing != 0) & (settings.average == "volume")))
+    use = np.where(present, Use.USED, Use.ABSENT)
+    if settings.latest:
+        made = triangle.calendar.known[:, 1:]
+        use[present & (np.cumsum(made[::-1], axis=0)[::-1] > settings.latest)] = Use.OLDER
+    for exclusion in settings.exclude:
+        use[present & exclusion.cells(triangle.calendar)] = Use.EXCLUDED
+    if settings.drop_high or settings.drop_low:
+        ratios = np.where(opening == 0, np.copysign(np.finfo(float).max, closing), triangle.link_ratios)
+        enough = (use == Use.USED).sum(axis=-2, keepdims=True) > settings.drop_high + settings.drop_low
+        use[_smallest(-ratios, enough & (use == Use.USED), settings.drop_high)] = Use.HIGH
+        use[_smallest(ratios, enough & (use == Use.USED), settings.drop_low)] = Use.LOW
+    return use
+
+
+def _smallest(ratios: Array, among: Mask, count: int) -> Mask:
+    """Exactly `count` cells a column. The sort is stable, so of tied ratios the oldest goes first."""
+    order = np.argsort(np.where(among, ratios, np.inf), axis=-2, kind="stable")
+    return among & (np.argsort(order, axis=-2) < count)
+
+
+def average_factors(triangle: Triangle, used: Mask, average: Average) -> Array:
+    """The average of the used ratios, shape (..., steps).
+
+    It is NaN where there is nothing to average, and infinite where amounts rose from a total of zero.
+    """
+    opening, closing = triangle.values[..., :-1], triangle.values[..., 1:]
+    if average == "simple":
+        return divide(masked_sum(triangle.link_ratios, used, -2), used.sum(axis=-2))
+    weight = opening if average == "regression" else 1.0
+    top, bottom = masked_sum(weight * closing, used, -2), masked_sum(weight * opening, used, -2)
+    return np.where((bottom == 0) & (top > 0), np.inf, divide(top, bottom))
+
+
+def apply_picks(averages: Array, calendar: Calendar, picks: tuple[Pick, ...]) -> Array:
+    selected = averages.copy()
+    for pick in picks:
+        selected[..., calendar.step_index(pick.age)] = pick.factor
+    return selected

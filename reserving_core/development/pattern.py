@@ -1,0 +1,76 @@
+"""A selected development pattern: the factors, the tail and how they were reached."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserving_core.arrays import Array, Indices, Mask, append, divide
+from reserving_core.calendar import Calendar
+from reserving_core.development.factors import Development, Use, apply_picks, average_factors, classify_ratios
+from reserving_core.development.tails import FittedTail, fit_tail
+from reserving_core.refusal import refuse_where
+from reserving_core.triangle import Triangle, in_words
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """`averages` and selected `factors` have shape (..., steps), and `use` has (..., origins, steps)."""
+
+    calendar: Calendar
+    measure: str
+    settings: Development
+    use: Indices
+    averages: Array
+    factors: Array
+    tail: FittedTail
+
+    @property
+    def used(self) -> Mask:
+        return np.asarray(self.use == Use.USED)
+
+    @property
+    def factors_with_tail(self) -> Array:
+        """Shape (..., ages): the last entry takes the last age to ultimate."""
+        return append(self.factors, self.tail.factor)
+
+    @property
+    def to_ultimate(self) -> Array:
+        """Cumulative factors by age, shape (..., ages)."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            return np.cumprod(self.factors_with_tail[..., ::-1], axis=-1)[..., ::-1]
+
+    @property
+    def origin_to_ultimate(self) -> Array:
+        """The cumulative factor at each origin's latest age, shape (..., origins)."""
+        return np.ascontiguousarray(self.to_ultimate[..., self.calendar.latest_index])
+
+    @property
+    def developed(self) -> Array:
+        """The share of each origin's ultimate that has emerged, shape (..., origins)."""
+        return divide(1.0, self.origin_to_ultimate)
+
+    def require(self, origins: Mask, *, finite: bool = True) -> None:
+        """Refuse unless every step still ahead of `origins` has a positive factor.
+
+        With `finite` off, a rise from nothing passes: it means that nothing is expected to have emerged.
+        """
+        steps, name = self.calendar.steps, in_words(self.measure)
+        ahead = (origins[..., None] & ~self.calendar.known[:, 1:]).any(axis=-2)
+        lacking = ~np.isfinite(self.factors) if finite else np.isnan(self.factors)
+        refuse_where(ahead & lacking, f"there is no {name} history from which to take a factor at {{}} months", steps)
+        refuse_where(ahead & (self.factors <= 0), f"the {name} factor at {{}} months is not positive", steps)
+
+
+def develop(
+    triangle: Triangle, settings: Development = Development(), carried_ultimate: Array | None = None
+) -> Pattern:
+    """Select the factors and the tail.
+
+    >>> develop(Triangle.from_rows([[100, 150, 165], [100, 170], [120]], 2022)).factors.tolist()
+    [1.6, 1.1]
+    """
+    use = classify_ratios(triangle, settings)
+    averages = average_factors(triangle, use == Use.USED, settings.average)
+    factors = apply_picks(averages, triangle.calendar, settings.picks)
+    tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
+    return Pattern(triangle.calendar, triangle.measure, settings, use, averages, factors, tail)

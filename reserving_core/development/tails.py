@@ -1,0 +1,123 @@
+"""Development beyond the triangle's last age."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array, Mask, divide
+from reserving_core.calendar import Calendar
+from reserving_core.development.curves import CURVES, Line
+from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
+from reserving_core.triangle import Triangle
+
+TailMethod = Literal["given", "bondy", "exponential", "inverse_power", "weibull", "carried"]
+POOR_FIT = 0.8
+"""A curve that explains less than this share of the variance is flagged."""
+
+
+@dataclass(frozen=True)
+class Tail:
+    """A tail rule. The default is a given factor of 1: no tail.
+
+    A curve is fitted to the selected factors above 1 that start from `fit_from` to `fit_to` months, and runs on
+    for `years` past the last age. Bondy's tail is the last factor to the power `decay / (1 - decay)`.
+    """
+
+    method: TailMethod = "given"
+    factor: float | None = None
+    fit_from: int | None = None
+    fit_to: int | None = None
+    years: int | None = None
+    decay: float | None = None
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        curve_settings = (self.fit_from, self.fit_to, self.years)
+        check_settings(
+            (self.method in (*CURVES, "given", "bondy", "carried"), f"there is no tail method {self.method}"),
+            (self.factor is None or self.factor > 0, "factor must be above 0"),
+            (self.factor is None or self.method == "given", f"factor cannot be given with method {self.method}"),
+            (self.decay is None or self.method == "bondy", "decay belongs to method bondy"),
+            (self.decay is None or 0 < self.decay < 1, "decay must lie between 0 and 1"),
+            (self.years is None or 0 < self.years <= 200, "years must be from 1 to 200"),
+            (self.method in CURVES or curve_settings == (None,) * 3, "fit_from, fit_to and years belong to a curve"),
+        )
+
+    @property
+    def horizon(self) -> int:
+        """Years of development that a curve adds."""
+        return self.years or 100
+
+    def describe(self) -> str:
+        if self.method == "given":
+            return "No tail" if self.factor in (None, 1) else "Tail factor given"
+        if self.method == "bondy":
+            return f"Bondy tail with decay {self.decay or 0.5:g}"
+        if self.method == "carried":
+            return "Tail from the oldest origin's carried reserve"
+        return f"{self.method.replace('_', ' ').capitalize()} tail, run on for {self.horizon} years"
+
+
+@dataclass(frozen=True, eq=False)
+class FittedTail:
+    """The tail `factor`, shape (...). A curve also has its `line`, and by step the points `used` and `fitted`."""
+
+    factor: Array
+    line: Line | None = None
+    used: Mask | None = None
+    fitted: Array | None = None
+    cautions: tuple[Caution, ...] = ()
+
+
+def fit_tail(triangle: Triangle, factors: Array, settings: Tail, carried_ultimate: Array | None = None) -> FittedTail:
+    """The tail after `factors`. Only the method `carried` reads `carried_ultimate`, by origin."""
+    if settings.method == "given":
+        return FittedTail(np.full(triangle.batch_shape, settings.factor or 1.0, dtype=np.float64))
+    if settings.method == "carried":
+        return _carried_tail(triangle, carried_ultimate)
+    if not triangle.calendar.steps:
+        raise NotApplicable("a triangle with one age has no factor from which to fit a tail")
+    if settings.method == "bondy":
+        last, decay = factors[..., -1], settings.decay or 0.5
+        refuse_where(~(np.isfinite(last) & (last > 0)), "the Bondy tail needs a positive last factor")
+        return FittedTail(np.asarray(last ** (decay / (1 - decay))))
+    return _curve_tail(triangle.calendar, factors, settings)
+
+
+def _carried_tail(triangle: Triangle, carried_ultimate: Array | None) -> FittedTail:
+    """The oldest origin's carried ultimate over its latest amount (Horowitz, 2019)."""
+    if carried_ultimate is None:
+        raise NotApplicable("the carried tail needs the oldest origin's carried reserve")
+    oldest, booked = triangle.calendar.origins[0], carried_ultimate[..., 0]
+    refuse_where(np.isnan(booked), f"the carried tail needs the paid amount and the carried reserve of {oldest}")
+    factor = divide(booked, triangle.latest[..., 0])
+    refuse_where(~(factor > 0), f"the carried tail needs a positive {triangle.measure} and carried amount for {oldest}")
+    return FittedTail(factor)
+
+
+def _curve_tail(calendar: Calendar, factors: Array, settings: Tail) -> FittedTail:
+    curve, name = CURVES[settings.method], f"the {settings.method.replace('_', ' ')} tail"
+    ages, step = np.array(calendar.ages[:-1]), calendar.development_months
+    window = (ages >= (settings.fit_from or 0)) & (ages <= (settings.fit_to or np.inf))
+    used = window & np.isfinite(factors) & (factors > 1)
+    refuse_where(np.asarray(used.sum(axis=-1) < 2), f"{name} needs at least two factors above 1")
+    line = curve.fit(ages / step, factors, used)
+    refuse_where(line.slope >= 0, f"{name} cannot be fitted, because the factors do not fall with age")
+    beyond = calendar.ages[-1] / step + np.arange(settings.horizon * 12 // step)
+    with np.errstate(over="ignore"):
+        factor = np.asarray(curve.factors(line, beyond).prod(axis=-1))
+    refuse_where(~np.isfinite(factor), f"{name} has no finite value")
+    later_half = np.where(np.isfinite(factors), factors, 1.0)[..., len(ages) // 2 :].prod(axis=-1)
+    unbounded = (line.slope >= -1) & (settings.method == "inverse_power")
+    cautions = (
+        Caution(np.asarray(used.sum(axis=-1) == 2), f"{name} rests on only two factors"),
+        Caution(np.asarray(line.r_squared < POOR_FIT), f"{name} fits poorly: R-squared is under {POOR_FIT}"),
+        Caution(np.asarray(unbounded), f"{name} does not converge, so its size depends on the years it runs on"),
+        Caution(
+            np.asarray(factor > np.maximum(later_half, 1.005)),
+            f"{name} is implausibly large: it exceeds all development in the later half of the triangle",
+        ),
+        Caution(window & ~used, f"{name} ignores the factors at {{}}, which are not above 1", calendar.steps),
+    )
+    return FittedTail(factor, line, used, curve.factors(line, ages / step), cautions)

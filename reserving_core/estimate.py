@@ -1,0 +1,78 @@
+"""What a method returns."""
+
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, Literal, TypeVar, cast
+
+import numpy as np
+
+from reserving_core.arrays import Array, Member
+from reserving_core.calendar import Calendar
+from reserving_core.development.pattern import Pattern
+from reserving_core.refusal import Caution, refuse_where
+from reserving_core.stochastic.distribution import Distribution
+
+Kind = Literal["amount", "factor", "percent", "number", "count"]
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class Working:
+    """One column of a method's exhibit, by origin.
+
+    `formula` is arithmetic on the keys of other columns, such as `{latest} * {to_ultimate}`, and holds in every
+    row. `note` explains a column that has no such formula.
+    """
+
+    key: str
+    title: str
+    values: Array
+    kind: Kind = "amount"
+    formula: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Ultimates by origin, shape (..., origins), with the workings that lead to them.
+
+    `latest` is the latest diagonal of `measure`. `distribution` is that of the total reserve.
+    """
+
+    calendar: Calendar
+    measure: str
+    latest: Array
+    ultimate: Array
+    workings: tuple[Working, ...] = ()
+    pattern: Pattern | None = None
+    standard_error: Array | None = None
+    total_standard_error: Array | None = None
+    distribution: Distribution | None = None
+    cautions: tuple[Caution, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for values in (self.ultimate, self.standard_error):
+            if values is not None:
+                refuse_where(~np.isfinite(values), "the data give no finite result for {}", self.calendar.origins)
+                values.flags.writeable = False
+
+    @property
+    def reserve(self) -> Array:
+        """Ultimate less latest: unpaid on paid data, and IBNR on reported data."""
+        return self.ultimate - self.latest
+
+    @property
+    def total_reserve(self) -> Array:
+        return np.asarray(self.reserve.sum(axis=-1))
+
+
+def take(result: Result, members: Member) -> Result:
+    """One member of a batch's result. Every array inside a result leads with the batch axis."""
+    if isinstance(result, np.ndarray):
+        return cast(Result, np.asarray(result[members]))
+    if isinstance(result, tuple):
+        return cast(Result, tuple(take(part, members) for part in result))
+    if is_dataclass(result) and not isinstance(result, type | Calendar):
+        parts: dict[str, Any] = {each.name: take(getattr(result, each.name), members) for each in fields(result)}
+        return replace(result, **parts)
+    return result

@@ -1,0 +1,114 @@
+"""Everything known of one segment, or of a batch of segments that share a calendar."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from reserving_core.arrays import Array, Member, frozen
+from reserving_core.calendar import Calendar
+from reserving_core.refusal import NotApplicable, check_settings, refuse_where
+from reserving_core.triangle import Triangle, in_words
+
+ORIGIN_MEASURES = ("premium", "exposure", "carried")
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    """Triangles by measure, and amounts by origin, each with at most one batch axis.
+
+    `by_origin` may hold `premium` and `exposure`, both for the full period, and `carried` unpaid.
+    `names` has one entry a segment, and seeds that segment's simulations.
+    """
+
+    triangles: Mapping[str, Triangle]
+    by_origin: Mapping[str, Array] = field(default_factory=dict)
+    names: tuple[str, ...] = ("All",)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "triangles", dict(self.triangles))
+        object.__setattr__(self, "by_origin", {key: frozen(values) for key, values in self.by_origin.items()})
+        frames = {(triangle.calendar, triangle.batch_shape) for triangle in self.triangles.values()}
+        check_settings((len(frames) == 1, "the triangles must share one calendar and batch shape"))
+        shape = (*self.batch_shape, self.calendar.origin_count)
+        check_settings(
+            (all(values.shape == shape for values in self.by_origin.values()), f"amounts need the shape {shape}"),
+            ((self.batch_shape or (1,)) == (len(self.names),), "there must be one name a segment"),
+        )
+
+    @classmethod
+    def stack(cls, segments: Sequence["Experience"]) -> "Experience":
+        """Single segments with one calendar and the same measures, as a batch."""
+        first = segments[0]
+        check_settings((all(each.calendar == first.calendar for each in segments), "a batch has one calendar"))
+        return cls(
+            {
+                measure: Triangle(np.stack([s.triangles[measure].values for s in segments]), first.calendar, measure)
+                for measure in first.triangles
+            },
+            {key: np.stack([each.by_origin[key] for each in segments]) for key in first.by_origin},
+            tuple(each.names[0] for each in segments),
+        )
+
+    @property
+    def calendar(self) -> Calendar:
+        return next(iter(self.triangles.values())).calendar
+
+    @property
+    def batch_shape(self) -> tuple[int, ...]:
+        return next(iter(self.triangles.values())).batch_shape
+
+    @property
+    def carried(self) -> Array:
+        """Carried unpaid by origin: as given, or incurred less paid. NaN where the data do not say."""
+        if "carried" in self.by_origin:
+            return self.by_origin["carried"]
+        return self.diagonal("incurred") - self.diagonal("paid")
+
+    def triangle(self, measure: str) -> Triangle:
+        """The triangle that a method needs, or a refusal."""
+        if measure not in self.triangles:
+            raise NotApplicable(f"the data have no {in_words(measure)} triangle")
+        return self.triangles[measure]
+
+    def diagonal(self, measure: str) -> Array:
+        """The latest amounts of any measure, for display. NaN where the data have none."""
+        if measure in self.triangles:
+            return self.triangles[measure].diagonal
+        return self.by_origin.get(measure, np.full((*self.batch_shape, self.calendar.origin_count), np.nan))
+
+    def balance(self, measure: str) -> Array:
+        """Any measure as the books show it at the valuation, with case and bulk reserves. Premium is as earned."""
+        if measure in ("case", "bulk"):
+            total, part = ("reported", "paid") if measure == "case" else ("incurred", "reported")
+            return self.diagonal(total) - self.diagonal(part)
+        if measure in ("premium", "exposure"):
+            return self.diagonal(measure) * self.calendar.earned_share
+        return self.carried if measure == "carried" else self.diagonal(measure)
+
+    def volume(self, measure: str) -> Array:
+        """The premium or exposure that a method needs, or a refusal."""
+        if measure not in self.by_origin:
+            raise NotApplicable(f"the data have no {measure}")
+        values = self.by_origin[measure]
+        refuse_where(np.isnan(values), f"{measure} is missing for {{}}", self.calendar.origins)
+        refuse_where(values < 0, f"{measure} is negative for {{}}", self.calendar.origins)
+        return values
+
+    def take(self, members: Member) -> "Experience":
+        """One segment of a batch, or a smaller batch."""
+        return Experience(
+            {key: Triangle(each.values[members], each.calendar, key) for key, each in self.triangles.items()},
+            {key: values[members] for key, values in self.by_origin.items()},
+            tuple(self.names[member] for member in np.atleast_1d(members)),
+        )
+
+    def as_of(self, valuation: date) -> "Experience":
+        """The triangles as at an earlier valuation. A `carried` amount belongs to today's, and is left behind."""
+        count = self.calendar.as_of(valuation).origin_count
+        return Experience(
+            {measure: triangle.as_of(valuation) for measure, triangle in self.triangles.items()},
+            {key: values[..., :count] for key, values in self.by_origin.items() if key != "carried"},
+            self.names,
+        )

@@ -1,0 +1,1 @@
+"""Reserving methods, and the table that names them."""

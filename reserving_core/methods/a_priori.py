@@ -1,0 +1,74 @@
+"""A priori loss ratios: given by the actuary, or estimated from the data by a stated rule."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array
+from reserving_core.calendar import ByOrigin, values_of
+from reserving_core.development.pattern import Pattern
+from reserving_core.experience import Experience
+from reserving_core.methods.cape_cod import CapeCod, cape_cod_ratios, trend_to_latest
+from reserving_core.methods.chain_ladder import chain_ladder
+from reserving_core.methods.expected import Expectation
+from reserving_core.refusal import check_settings, name_some, refuse_where
+from reserving_core.triangle import LOSS_MEASURES, Triangle
+
+
+@dataclass(frozen=True)
+class APriori:
+    """`loss_ratio` gives ratios. Origins that it does not name are estimated from `measure`.
+
+    The estimate is the chain ladder ratio of the `oldest` origins if that is set, and else Cape Cod's with `decay`.
+    The default measure is reported, or paid where the data have no reported.
+    """
+
+    loss_ratio: ByOrigin | None = None
+    oldest: int | None = None
+    measure: Literal["paid", "reported", "incurred"] | None = None
+    trend: float = 0.0
+    decay: float = 0.75
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        CapeCod(self.trend, self.decay)
+        check_settings(
+            (all(0 <= ratio <= 10 for ratio in values_of(self.loss_ratio)), "loss_ratio is a fraction: 65% is 0.65"),
+            (self.oldest is None or self.oldest > 0, "oldest must be at least 1"),
+        )
+
+
+def expectation(
+    experience: Experience, settings: APriori, pattern_of: Callable[[str], Pattern], on_level: Array | float = 1.0
+) -> Expectation:
+    """Premium and a priori loss ratios by origin."""
+    calendar, premium = experience.calendar, experience.volume("premium")
+    given = np.broadcast_to(calendar.spread(settings.loss_ratio), premium.shape)
+    unnamed = np.isnan(calendar.spread(settings.loss_ratio))
+    if not unnamed.any():
+        return Expectation(premium, given)
+    present = [measure for measure in ("reported", *LOSS_MEASURES) if measure in experience.triangles]
+    measure = settings.measure or next(iter(present), "paid")
+    triangle, pattern = experience.triangle(measure), pattern_of(measure)
+    if settings.oldest:
+        ratios = _oldest_ratio(triangle, pattern, premium, settings, on_level)
+        rule = f"the {measure} chain ladder ratio of the {settings.oldest} oldest origins"
+    else:
+        ratios = cape_cod_ratios(triangle, pattern, premium, CapeCod(settings.trend, settings.decay), on_level)
+        rule = f"the {measure} Cape Cod ratio with decay {settings.decay:g}"
+    which = name_some([origin for origin, lacks in zip(calendar.origins, unnamed, strict=True) if lacks])
+    lead = "Estimated from the data" if unnamed.all() else f"Given, but for {which} estimated from the data"
+    return Expectation(premium, np.where(unnamed, ratios, given), f"{lead}: {rule}, trend {settings.trend:.1%}.")
+
+
+def _oldest_ratio(
+    triangle: Triangle, pattern: Pattern, premium: Array, settings: APriori, on_level: Array | float
+) -> Array:
+    trend = trend_to_latest(triangle.calendar, settings.trend)
+    losses = (chain_ladder(triangle, pattern).ultimate * trend)[..., : settings.oldest].sum(axis=-1)
+    volume = (premium * on_level)[..., : settings.oldest].sum(axis=-1)
+    refuse_where(np.asarray(volume <= 0), f"the {settings.oldest} oldest origins have no premium")
+    refuse_where(np.asarray(losses < 0), f"the losses of the {settings.oldest} oldest origins are negative")
+    return np.asarray((losses / volume)[..., None] * on_level / trend)

@@ -1,0 +1,52 @@
+"""The chain ladder."""
+
+import numpy as np
+
+from reserving_core.arrays import Array
+from reserving_core.development.pattern import Pattern
+from reserving_core.estimate import Estimate, Working
+from reserving_core.refusal import Caution, NotApplicable
+from reserving_core.triangle import Triangle, in_words
+
+
+def latest_working(measure: str, latest: Array) -> Working:
+    return Working("latest", f"{in_words(measure).capitalize()} to date", latest)
+
+
+def require_development(pattern: Pattern) -> None:
+    """Refuse a single column with no tail, which would pass for a book with nothing left to pay."""
+    if not pattern.calendar.steps and pattern.settings.tail.method == "given" and not pattern.settings.tail.factor:
+        raise NotApplicable("the triangle has only one age, so it shows no development")
+
+
+def chain_ladder(triangle: Triangle, pattern: Pattern) -> Estimate:
+    """Ultimate = latest x factor to ultimate.
+
+    >>> from reserving_core.development.pattern import develop
+    >>> paid = Triangle.from_rows([[100, 150, 165], [100, 170], [120]], 2022)
+    >>> chain_ladder(paid, develop(paid)).reserve.round(1).tolist()
+    [0.0, 17.0, 91.2]
+    """
+    latest, to_ultimate, name = triangle.latest, pattern.origin_to_ultimate, in_words(triangle.measure)
+    require_development(pattern)
+    pattern.require(latest != 0)
+    ultimate = latest * np.where(latest == 0, 0.0, to_ultimate)
+    origins = triangle.calendar.origins
+    active = (latest != 0).any(axis=-1, keepdims=True)
+    cautions = (
+        Caution(
+            active & (latest == 0) & (to_ultimate != 1), f"{name} is zero for {{}}, and so is its projection", origins
+        ),
+        Caution(
+            (latest < 0) & (to_ultimate > 1), f"{name} is negative for {{}}, and is projected lower still", origins
+        ),
+    )
+    workings = (
+        latest_working(triangle.measure, latest),
+        Working("to_ultimate", "Factor to ultimate", to_ultimate, "factor"),
+        Working("ultimate", "Ultimate", ultimate, formula="{latest} * {to_ultimate}"),
+    )
+    return Estimate(
+        triangle.calendar, triangle.measure, latest, ultimate, workings, pattern,
+        cautions=pattern.tail.cautions + cautions,
+    )  # fmt: skip

@@ -1,0 +1,168 @@
+"""The one table of methods. The commands, the study file and the reports all read it."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+
+from reserving_core.estimate import Estimate
+from reserving_core.methods.assumptions import Inputs
+from reserving_core.methods.cape_cod import cape_cod
+from reserving_core.methods.chain_ladder import chain_ladder
+from reserving_core.methods.expected import benktander, bornhuetter_ferguson, expected_loss_ratio
+from reserving_core.methods.relative import RatioBasis, relative_unpaid
+from reserving_core.stochastic.mack import mack
+from reserving_core.stochastic.odp import odp_bootstrap
+from reserving_core.triangle import LOSS_MEASURES, in_words
+
+DEVELOPED_MEASURES = (*LOSS_MEASURES, "reported_count", "closed_count")
+
+
+@dataclass(frozen=True)
+class Method:
+    """A row of the table. A method with no `measures` chooses its own data, and estimates unpaid."""
+
+    title: str
+    fit: Callable[[Inputs], Estimate]
+    summary: str
+    needs: str = "a triangle"
+    measures: tuple[str, ...] = LOSS_MEASURES
+    gives_distribution: bool = False
+
+
+def _relative(basis: Mapping[RatioBasis, float] | None = None) -> Callable[[Inputs], Estimate]:
+    def fit(given: Inputs) -> Estimate:
+        settings = given.assumptions.relative
+        chosen = replace(settings, basis=basis, ratios=None) if basis else settings
+        return relative_unpaid(given.experience, chosen, given.pattern_of, given.on_level)
+
+    return fit
+
+
+METHODS: dict[str, Method] = {
+    "chain_ladder": Method(
+        "Chain ladder",
+        lambda given: chain_ladder(given.triangle, given.pattern),
+        "Losses to date times the selected factor to ultimate.",
+        measures=DEVELOPED_MEASURES,
+    ),
+    "expected_loss_ratio": Method(
+        "Expected loss ratio",
+        lambda given: expected_loss_ratio(given.triangle, given.expectation),
+        "Premium times the a priori loss ratio, whatever has emerged.",
+        "a triangle, premium",
+    ),
+    "bf": Method(
+        "Bornhuetter-Ferguson",
+        lambda given: bornhuetter_ferguson(given.triangle, given.pattern, given.expectation, given.assumptions.bf),
+        "Losses to date, plus the part of the a priori losses that has still to emerge.",
+        "a triangle, premium",
+    ),
+    "benktander": Method(
+        "Benktander",
+        lambda given: benktander(given.triangle, given.pattern, given.expectation, given.assumptions.benktander),
+        "Bornhuetter-Ferguson, repeated with its own result as the a priori.",
+        "a triangle, premium",
+    ),
+    "cape_cod": Method(
+        "Cape Cod",
+        lambda given: cape_cod(
+            given.triangle, given.pattern, given.premium, given.assumptions.cape_cod, given.on_level
+        ),
+        "Bornhuetter-Ferguson with loss ratios from the triangle itself, with trend and decay (Gluck, 1997).",
+        "a triangle, premium",
+    ),
+    "relative": Method(
+        "Relative unpaid",
+        _relative(),
+        "Each origin's unpaid in proportion to its predecessor's at the same age, on any basis (Horowitz, 2019).",
+        "paid, the basis's data, the oldest unpaid",
+        measures=(),
+    ),
+    "relative_1": Method(
+        "Relative unpaid 1",
+        _relative({"case": 1.0}),
+        "Relative unpaid claims on case reserve ratios (Horowitz, 2019).",
+        "paid, reported, the oldest unpaid",
+        measures=(),
+    ),
+    "relative_2": Method(
+        "Relative unpaid 2",
+        _relative({"reported": 1.0}),
+        "Relative unpaid claims on one-period reported ratios (Horowitz, 2019).",
+        "paid, reported, the oldest unpaid",
+        measures=(),
+    ),
+    "relative_3": Method(
+        "Relative unpaid 3",
+        _relative({"case": 0.75, "premium": 0.25}),
+        "Relative unpaid claims on 75% case reserve and 25% premium ratios (Horowitz, 2019).",
+        "paid, reported, premium, the oldest unpaid",
+        measures=(),
+    ),
+    "relative_4": Method(
+        "Relative unpaid 4",
+        _relative({"reported": 0.75, "premium": 0.25}),
+        "Relative unpaid claims on 75% one-period reported and 25% premium ratios (Horowitz, 2019).",
+        "paid, reported, premium, the oldest unpaid",
+        measures=(),
+    ),
+    "mack": Method(
+        "Mack",
+        lambda given: mack(given.triangle, given.pattern, given.assumptions.mack),
+        "The chain ladder with distribution-free standard errors and a lognormal total (Mack, 1993 and 1999).",
+        measures=DEVELOPED_MEASURES,
+        gives_distribution=True,
+    ),
+    "odp": Method(
+        "ODP bootstrap",
+        lambda given: odp_bootstrap(
+            given.triangle, given.pattern, given.assumptions.odp, given.simulation, given.experience.names
+        ),
+        "The over-dispersed Poisson bootstrap of the chain ladder (England and Verrall, 2002).",
+        measures=DEVELOPED_MEASURES,
+        gives_distribution=True,
+    ),
+}
+
+
+@dataclass(frozen=True)
+class MethodName:
+    """`NAME` or `NAME:MEASURE`.
+
+    >>> str(MethodName.parse("mack").on(["reported"])), MethodName.parse("bf:paid").title
+    ('mack:reported', 'Bornhuetter-Ferguson, paid')
+    """
+
+    name: str
+    measure: str | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> "MethodName":
+        """Raises `ValueError`, with the nearest valid name, for one that the table lacks."""
+        name, _, measure = (part.strip() for part in text.partition(":"))
+        if name not in METHODS:
+            nearest = get_close_matches(name.lower(), METHODS, n=1, cutoff=0.5)
+            hint = f"Did you mean '{nearest[0]}'?" if nearest else f"The methods are {', '.join(METHODS)}."
+            raise ValueError(f"there is no method '{name}'. {hint}")
+        allowed = METHODS[name].measures
+        if measure and measure not in allowed:
+            hint = f"Its measures are {', '.join(allowed)}." if allowed else "It takes no measure."
+            raise ValueError(f"{name} does not run on '{measure}'. {hint}")
+        return cls(name, measure or None)
+
+    def __str__(self) -> str:
+        return f"{self.name}:{self.measure}" if self.measure else self.name
+
+    @property
+    def method(self) -> Method:
+        return METHODS[self.name]
+
+    @property
+    def title(self) -> str:
+        return f"{self.method.title}, {in_words(self.measure)}" if self.measure else self.method.title
+
+    def on(self, measures: Collection[str]) -> "MethodName":
+        """With its measure settled: paid, or else the first that the data have."""
+        if self.measure or not self.method.measures:
+            return self
+        return replace(self, measure=next((each for each in self.method.measures if each in measures), "paid"))

@@ -1,0 +1,67 @@
+"""How a method says that it does not apply, or that its result needs care."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserving_core.arrays import Mask
+
+
+class NotApplicable(Exception):
+    """A method cannot give an estimate. The message says why.
+
+    In a batch, `reasons` maps each refused member to its own reason. It is empty where the reason holds for all.
+    """
+
+    def __init__(self, reason: str, reasons: Mapping[int, str] | None = None) -> None:
+        super().__init__(reason)
+        self.reasons = dict(reasons or {})
+
+
+def name_some(labels: Sequence[str], most: int = 4) -> str:
+    """A short list in prose.
+
+    >>> name_some(["2001", "2002", "2003"])
+    '2001, 2002 and 2003'
+    >>> name_some(list("abcdef"), most=2)
+    'a, b and 4 more'
+    """
+    shown = list(labels) if len(labels) <= most + 1 else [*labels[:most], f"{len(labels) - most} more"]
+    return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
+
+
+def _say(template: str, mask: Mask, labels: Sequence[str]) -> str:
+    return template.replace("{}", name_some([labels[place] for place in np.flatnonzero(mask)]) if labels else "")
+
+
+def refuse_where(bad: Mask, template: str, labels: Sequence[str] = ()) -> None:
+    """Refuse the members for which `bad` holds.
+
+    With `labels`, `bad` has shape (..., labels) and `{}` in the template becomes the labels at fault.
+    """
+    if not bad.any():
+        return
+    rows = bad.reshape(-1, len(labels) or 1)
+    reasons = {int(member): _say(template, rows[member], labels) for member in np.flatnonzero(rows.any(axis=-1))}
+    raise NotApplicable(next(iter(reasons.values())), reasons)
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A warning that holds where `mask` does. The fields are the arguments of `refuse_where`."""
+
+    mask: Mask
+    template: str
+    labels: tuple[str, ...] = ()
+
+
+def spoken(cautions: Sequence[Caution]) -> list[str]:
+    """The cautions that hold for one segment, in words."""
+    return list(dict.fromkeys(_say(c.template, c.mask, c.labels) for c in cautions if c.mask.any()))
+
+
+def check_settings(*rules: tuple[bool, str]) -> None:
+    """Raise one `ValueError` with the message of every rule that does not hold, a line each."""
+    if broken := [message for holds, message in rules if not holds]:
+        raise ValueError("\n".join(broken))

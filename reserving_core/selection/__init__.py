@@ -1,0 +1,1 @@
+"""From several indications to one selected ultimate."""

@@ -1,0 +1,66 @@
+"""The long table that every reader produces: one row for each amount.
+
+`origin` (the period's first month) and `valued` are month numbers. An amount by origin, such as premium, may have
+no `valued`, and a carried total no `origin`. `kind` says what an absent row means:
+
+- cumulative: a balance; an absent one is unknown.
+- incremental: a change; an absent one is zero.
+- snapshot: a balance summed from claims; an absent one is zero on any date that the extract covers.
+- transaction: a change summed from dated claim records; an absent one is zero.
+"""
+
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+import pandera.pandas as pa
+
+from reserving_core.experience import ORIGIN_MEASURES
+from schemas.data import Measure
+
+KINDS = ("cumulative", "incremental", "snapshot", "transaction")
+KEY = ["segment", "measure", "origin", "valued"]
+LARGEST_AMOUNT = 1e18
+
+
+def _one_value_a_cell(cells: pd.DataFrame) -> "pd.Series[bool]":
+    balances = cells["kind"].isin(["cumulative", "snapshot"])
+    repeated = cells[balances & cells.duplicated(KEY, keep=False)]
+    values = repeated.groupby(KEY, dropna=False)["amount"].transform("nunique")
+    return values.reindex(cells.index, fill_value=1) == 1
+
+
+def _placed(cells: pd.DataFrame) -> "pd.Series[bool]":
+    dated = cells["valued"].notna() | cells["measure"].isin(ORIGIN_MEASURES)
+    return dated & (cells["origin"].notna() | (cells["measure"] == "carried"))
+
+
+def _not_before_origin(cells: pd.DataFrame) -> "pd.Series[bool]":
+    return ~(cells["valued"] < cells["origin"])
+
+
+def _counts_are_counts(cells: pd.DataFrame) -> "pd.Series[bool]":
+    return ~(cells["measure"].str.endswith("_count") & (cells["kind"] == "cumulative") & (cells["amount"] < 0))
+
+
+CELLS = pa.DataFrameSchema(
+    {
+        "segment": pa.Column(str),
+        "measure": pa.Column(str, pa.Check.isin(get_args(Measure))),
+        "kind": pa.Column(str, pa.Check.isin(KINDS)),
+        "origin": pa.Column(float, nullable=True),
+        "origin_months": pa.Column("int64", pa.Check.isin([1, 3, 6, 12])),
+        "valued": pa.Column(float, nullable=True),
+        "amount": pa.Column(float, pa.Check(lambda amounts: np.abs(amounts) < LARGEST_AMOUNT, name="finite")),
+        "place": pa.Column(str),
+        "row": pa.Column("int64"),
+        "column": pa.Column(str),
+    },
+    checks=[
+        pa.Check(_one_value_a_cell, name="one_value_a_cell", ignore_na=False),
+        pa.Check(_placed, name="placed", ignore_na=False),
+        pa.Check(_not_before_origin, name="not_before_origin", ignore_na=False),
+        pa.Check(_counts_are_counts, name="counts_are_counts", ignore_na=False),
+    ],
+    strict=True,
+)

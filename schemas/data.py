@@ -1,0 +1,119 @@
+"""The `data` section of a study file: where the data are, and how to read them."""
+
+import codecs
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from reserving_core.calendar import Basis, Grain
+from reserving_core.refusal import check_settings
+from schemas.base import Model, Names
+
+Measure = Literal[
+    "paid", "reported", "incurred", "case", "bulk",
+    "reported_count", "closed_count", "open_count",
+    "premium", "exposure", "carried",
+]  # fmt: skip
+Key = Literal[
+    "origin", "development", "segment", "measure", "amount",
+    "claim", "occurrence", "status", "large", "catastrophe",
+]  # fmt: skip
+Layout = Literal["long", "wide", "transactions", "snapshots", "cas"]
+DateOrder = Literal["day_first", "month_first"]
+Treatment = Literal["keep", "exclude", "separate"]
+CasLine = Literal[
+    "commercial_auto", "medical_malpractice", "other_liability",
+    "private_passenger_auto", "products_liability", "workers_compensation",
+]  # fmt: skip
+
+
+class Cas(Model):
+    """One insurer group of the CAS loss reserve database. Amounts are in thousands of US dollars."""
+
+    company: str
+    lines: tuple[CasLine, ...] = ()
+    vintage: Literal[1997, 2007] = 2007
+
+
+class Sql(Model):
+    """A query. The database's URL stays in the environment variable named here."""
+
+    url_variable: str = Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")
+    query: str
+
+
+class Claims(Model):
+    """What to do with claim-level data."""
+
+    limit: float | None = Field(None, gt=0, description="Caps paid and reported for each occurrence.")
+    large_from: float | None = Field(None, gt=0, description="An occurrence whose latest amount reaches this is large.")
+    large: Treatment = "keep"
+    catastrophes: Treatment = "keep"
+    counts: bool = Field(False, description="Also build triangles of claim counts.")
+    absent: Literal["carry_forward", "drop"] | None = Field(
+        None, description="A claim that leaves later snapshots keeps its last paid amount, or counts for nothing."
+    )
+
+
+class Source(Model):
+    """One extract. Whatever is left unset is worked out from the data, and reported."""
+
+    file: Names = ()
+    cas: Cas | None = None
+    sql: Sql | None = None
+    sheet: Names = ()
+    layout: Layout | None = None
+    columns: dict[Key | Measure, Names] = Field(default_factory=dict)
+    measure: Measure | None = Field(None, description="The measure of amounts whose header does not name one.")
+    segment: str | None = Field(None, description="The segment's name, where no column gives one.")
+    valued: date | None = Field(None, description="The valuation date of a table that has no column for it.")
+    incremental: bool | None = None
+    case_reserves: Literal["balances", "changes"] | None = None
+    age_unit: Grain | None = None
+    encoding: str | None = None
+    separator: str | None = Field(None, min_length=1, max_length=1)
+    decimal: Literal["point", "comma"] | None = None
+    date_order: DateOrder | None = None
+    keep: dict[str, Names] = Field(default_factory=dict, description="Keep only the rows with these values.")
+    omit: dict[str, Names] = Field(default_factory=dict, description="Leave out the rows with these values.")
+    claims: Claims = Claims()
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            codecs.lookup(name or "utf-8")
+        except LookupError:
+            raise ValueError(f"there is no encoding '{name}'. Usual ones are utf-8, utf-16 and cp1252") from None
+        return name
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        places = [place for place in (self.file, self.cas, self.sql) if place]
+        check_settings((len(places) == 1, "give exactly one of file, cas and sql"))
+        return self
+
+
+class ControlTotal(Model):
+    """A total from outside the data, such as the ledger's, that the latest amounts must meet."""
+
+    measure: Measure
+    amount: float
+    segment: str | None = None
+    origins: Names = ("all",)
+    tolerance: float = Field(0.5, ge=0)
+    source: str = ""
+
+
+class Data(Source):
+    """The main extract, any others, and the calendar on which they are laid."""
+
+    also: tuple[Source, ...] = ()
+    origin_basis: Basis | None = None
+    origin_grain: Grain | None = None
+    development_grain: Grain | None = None
+    year_end: int | None = Field(None, ge=1, le=12, description="The month in which an origin year ends.")
+    part_period_premium: Literal["earned", "full"] = "earned"
+    control_totals: tuple[ControlTotal, ...] = ()
+    credit: str = ""

@@ -1,0 +1,85 @@
+"""What the product has to say about its input."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Literal
+
+Severity = Literal["error", "warning", "note"]
+DEFAULT_SEGMENT = "All"
+"""The name of the one segment in data that name none."""
+MOST_LISTED = 50
+"""Rows named for one kind of fault in one table. The rest are counted."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """An error stops the run. A warning travels with it into the report. A note says how the data were read."""
+
+    severity: Severity
+    message: str
+    where: str = ""
+    segment: str = ""
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.where, self.segment, self.message) if part)
+
+
+class InputError(Exception):
+    """Bad input, with every problem that was found."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = tuple(dict.fromkeys(findings))
+        super().__init__(self.findings)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.findings))
+
+
+def bad_input(message: str, where: str = "") -> InputError:
+    return InputError([Finding("error", message, where)])
+
+
+def at(place: str, row: int | None = None, column: str | None = None) -> str:
+    """A location in the data, such as `losses.csv, row 5, column "paid"`."""
+    return ", ".join([place, *([f"row {row}"] if row else []), *([f'column "{column}"'] if column else [])])
+
+
+def setting(key: str, *values: object) -> str:
+    """The remedy that names a data setting."""
+    return f"Set {key} to {' or '.join(map(str, values))} (under data: in a study file, or --set {key}={values[0]})."
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@dataclass
+class Log:
+    """Collects findings, so that one run lists them all."""
+
+    findings: list[Finding] = field(default_factory=list)
+
+    def add(self, severity: Severity, message: str, where: str = "", segment: str = "") -> None:
+        self.findings.append(Finding(severity, message, where, "" if segment == DEFAULT_SEGMENT else segment))
+
+    def error(self, message: str, where: str = "", segment: str = "") -> None:
+        self.add("error", message, where, segment)
+
+    def warn(self, message: str, where: str = "", segment: str = "") -> None:
+        self.add("warning", message, where, segment)
+
+    def note(self, message: str, where: str = "", segment: str = "") -> None:
+        self.add("note", message, where, segment)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep the errors of a step that cannot go on, and carry on with the next."""
+        try:
+            yield
+        except InputError as error:
+            self.findings.extend(error.findings)
+
+    def stop_on_errors(self) -> None:
+        if errors := [finding for finding in self.findings if finding.severity == "error"]:
+            raise InputError(errors)

@@ -1,0 +1,109 @@
+"""The study file: the whole of the actuary's judgment."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from reserving_core.methods.assumptions import Assumptions
+from reserving_core.methods.table import MethodName
+from reserving_core.refusal import check_settings
+from reserving_core.selection.ultimates import Override
+from reserving_core.selection.weights import Weighting
+from reserving_core.stochastic.aggregation import Centring
+from reserving_core.stochastic.simulation import MOST_DRAWS, Simulation
+from reserving_core.triangle import COUNT_MEASURES
+from schemas.base import Model, Names
+from schemas.data import Data
+
+
+def method_faults(
+    key: str, names: tuple[str, ...] | Mapping[str, float], *, of_losses: bool = False
+) -> list[tuple[bool, str]]:
+    """Broken rules, for `check_settings`, one for each name that is no method."""
+    faults = []
+    for name in names:
+        try:
+            if MethodName.parse(name).measure in COUNT_MEASURES and of_losses:
+                faults.append((False, f"{key}: {name} projects claim counts, not losses"))
+        except ValueError as error:
+            faults.append((False, f"{key}: {error}"))
+    return faults
+
+
+@dataclass(frozen=True)
+class Weights(Weighting):
+    def __post_init__(self) -> None:
+        check_settings(*method_faults("methods", self.methods, of_losses=True))
+        super().__post_init__()
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The `method` that gives the distribution of outcomes, or `none`, and how it is centred on the selection."""
+
+    method: str = "odp"
+    centre: Centring = "shift"
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        if self.method != "none":
+            check_settings(*method_faults("method", (self.method,), of_losses=True))
+            simulates = MethodName.parse(self.method).method.gives_distribution
+            check_settings((simulates, f"method: {self.method} gives no distribution. Use one such as odp or mack"))
+
+
+@dataclass(frozen=True)
+class Plan(Assumptions):
+    """Everything that is decided for one segment. `carried` is its total carried unpaid, if the data lack it."""
+
+    title: str = ""
+    methods: Names = ()
+    weights: tuple[Weights, ...] = ()
+    overrides: tuple[Override, ...] = ()
+    distribution: Outcomes = Outcomes()
+    carried: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_settings(
+            *method_faults("methods", self.methods),
+            (len({each.origin for each in self.overrides}) == len(self.overrides), "overrides name one origin twice"),
+        )
+
+
+class Aggregation(Model):
+    """How the segments' outcomes move together."""
+
+    correlation: float = Field(0.5, ge=0, le=1)
+    reason: str = ""
+
+
+class Study(Model):
+    """Each of `segments` already has `defaults` merged into it. A segment that is not listed takes the defaults."""
+
+    title: str = "Reserve study"
+    company: str = ""
+    valuation: date | None = None
+    units: str = ""
+    seed: int = Field(0, ge=0)
+    draws: int = Field(10_000, ge=100, le=MOST_DRAWS)
+    data: Data
+    defaults: Plan = Plan()
+    segments: dict[str, Plan] = Field(default_factory=dict)
+    aggregation: Aggregation = Aggregation()
+
+    @model_validator(mode="after")
+    def _no_shared_amounts(self) -> Self:
+        shared = [key for key in ("title", "carried", "overrides") if getattr(self.defaults, key)]
+        check_settings(*((False, f"defaults cannot hold {key}, which belongs to one segment") for key in shared))
+        return self
+
+    @property
+    def simulation(self) -> Simulation:
+        return Simulation(self.draws, self.seed)
+
+    def plan(self, segment: str) -> Plan:
+        return self.segments.get(segment, self.defaults)

@@ -1,0 +1,1 @@
+"""The steps with effects: read, validate, build triangles, fit, store and render."""

@@ -1,0 +1,1 @@
+"""Reports as data: tables, charts and text, which every renderer draws alike."""

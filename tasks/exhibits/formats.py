@@ -1,0 +1,39 @@
+"""Figures and dates as the reports write them."""
+
+import math
+from datetime import date
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+from tasks.exhibits.model import Kind, Value
+
+_WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
+
+
+def places(kind: Kind, decimals: int) -> int:
+    return {"factor": 3, "percent": 1, "count": 0}.get(kind, decimals)
+
+
+def figure(value: Value, kind: Kind = "amount", decimals: int = 0) -> str:
+    """Halves round away from zero, as they do in Excel, so that the workbook and the report agree.
+
+    >>> figure(-1234.5), figure(0.1234, "percent"), figure(-0.2), figure(float("nan"))
+    ('-1,235', '12.3%', '0', '')
+    """
+    if isinstance(value, str) or not math.isfinite(value):
+        return value if isinstance(value, str) else "" if math.isnan(value) else "n/a"
+    scaled = Decimal(f"{value * 100 if kind == 'percent' else value:.15g}")
+    rounded = scaled.quantize(Decimal(10) ** -places(kind, decimals), context=_WIDE)
+    return f"{rounded or abs(rounded):,}{'%' if kind == 'percent' else ''}"
+
+
+def decimals_for(size: float) -> int:
+    """Enough places for amounts that add to about `size`."""
+    return 0 if abs(size) >= 2000 or not size else 1 if abs(size) >= 200 else 2
+
+
+def long_date(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text[-1:] in ".?!" else ".")

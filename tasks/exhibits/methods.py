@@ -1,0 +1,40 @@
+"""The exhibit of any method, drawn from its workings."""
+
+import numpy as np
+
+from reserving_core.arrays import divide
+from reserving_core.estimate import Estimate
+from reserving_core.methods.table import MethodName
+from reserving_core.refusal import spoken
+from reserving_core.triangle import COUNT_MEASURES
+from tasks.exhibits.formats import sentence
+from tasks.exhibits.model import Column, Exhibit
+
+RESERVE_TITLES = {"paid": "Unpaid", "reported": "IBNR"}
+_ERROR_PARTS = ("process", "estimation")
+
+
+def method_exhibit(method: str, estimate: Estimate, subtitle: str) -> Exhibit:
+    columns = [Column(w.key, w.title, w.values, w.kind, w.formula, w.note) for w in estimate.workings]
+    parts = [column for column in columns if column.key in _ERROR_PARTS]
+    columns = [column for column in columns if column not in parts]
+    if not any(column.key == "unpaid" for column in columns):
+        title = RESERVE_TITLES.get(
+            estimate.measure, "To emerge" if estimate.measure in COUNT_MEASURES else "Development"
+        )
+        columns.append(Column("reserve", title, estimate.reserve, formula="{ultimate} - {latest}"))
+    notes = [*estimate.notes, *map(sentence, spoken(estimate.cautions))]
+    if estimate.standard_error is not None and estimate.total_standard_error is not None:
+        total, formula = float(estimate.total_standard_error), "sqrt({process}^2 + {estimation}^2)" if parts else ""
+        share = divide(estimate.standard_error, np.where(estimate.reserve > 0, estimate.reserve, np.nan))
+        whole = total / float(estimate.total_reserve) if estimate.total_reserve > 0 else np.nan
+        columns += [
+            *parts,
+            Column("error", "Standard error", estimate.standard_error, "number", formula, total=total),
+            Column("share", "As a share", share, "percent", "{error} / {reserve}", total=whole),
+        ]
+        notes.append("The total's standard error allows for dependence between origins, and is not a sum.")
+    calendar = estimate.calendar
+    return Exhibit(
+        MethodName.parse(method).title, calendar.origin_title, calendar.origins, columns, subtitle, "Total", notes
+    )

@@ -1,0 +1,105 @@
+"""Exhibits of the distribution of outcomes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from reserving_core.arrays import divide
+from reserving_core.methods.table import MethodName
+from reserving_core.stochastic.distribution import Simulated
+from tasks.exhibits.formats import sentence
+from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
+from tasks.study.fitting import in_full
+from tasks.study.result import SegmentResult, StudyResult
+
+_LEVELS = {"5th": 0.05, "25th": 0.25, "50th": 0.5, "75th": 0.75, "95th": 0.95, "99.5th": 0.995}
+_CENTRING = {"shift": "shifted to the selection", "scale": "scaled to the selection", "none": "about its own mean"}
+CAVEAT = (
+    "This is a distribution of outcomes: what may finally be paid. It is not a range of reasonable estimates, which "
+    "is narrower. It holds only the variation that the triangles show. In Meyers' (2019) test of 200 paid triangles, "
+    "the outcome fell outside the 5th to 95th percentiles of the bootstrap and of Mack about one time in three, not "
+    "one in ten."
+)
+
+
+def basis(segment: SegmentResult) -> str:
+    settings = segment.plan.distribution
+    if not isinstance(segment.outcomes, Simulated):
+        return f"none, because {segment.outcomes}"
+    return f"{MethodName.parse(in_full(settings.method, segment.experience)).title}, {_CENTRING[settings.centre]}"
+
+
+def percentile_table(title: str, subtitle: str, rows: Mapping[str, tuple[Simulated, float]]) -> Exhibit:
+    """A row for each distribution, with the carried amount to place in it."""
+    means, deviations = (
+        np.array([getattr(each, key) for each, _ in rows.values()]) for key in ("mean", "standard_deviation")
+    )
+    quantiles = np.array([each.quantile(list(_LEVELS.values())) for each, _ in rows.values()])
+    places = [np.nan if np.isnan(carried) else float(each.cdf(carried)) for each, carried in rows.values()]
+    columns = [
+        Column("mean", "Mean", means, "number"),
+        Column("cv", "Coeff. of variation", divide(deviations, np.where(means > 0, means, np.nan)), "percent"),
+        *(Column(name, name, quantiles[:, place], "number") for place, name in enumerate(_LEVELS)),
+        Column("place", "Percentile of carried", places, "percent"),
+    ]
+    return Exhibit(title, "Segment", list(rows), columns, subtitle).known()
+
+
+def histogram(title: str, x_title: str, outcomes: Simulated, carried: float) -> list[Block]:
+    low, high = outcomes.quantile([0.001, 0.999])
+    if high - low <= 1e-9 * abs(high):
+        return []
+    counts, edges = np.histogram(outcomes.draws, bins=50, range=(low, high))
+    rules = dict(zip(("5th", "95th"), outcomes.quantile([0.05, 0.95]).tolist(), strict=True)) | {
+        "Mean": float(outcomes.mean)
+    }
+    # Far outside the outcomes, a line for carried would squeeze them into a sliver.
+    near = low - (high - low) <= carried <= high + (high - low)
+    series = [Series("", edges, counts / len(outcomes.draws), "histogram")]
+    note = "" if near or np.isnan(carried) else "Carried lies off this scale."
+    return [
+        Chart(
+            title,
+            series,
+            x_title,
+            "Share of draws",
+            y_kind="percent",
+            rules=rules | ({"Carried": carried} if near else {}),
+            note=note,
+        )
+    ]
+
+
+def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
+    study, many = result.study, len(result.segments) > 1
+    rows = {
+        s.title: (s.outcomes, _carried(result, s.carried)) for s in result.segments if isinstance(s.outcomes, Simulated)
+    }
+    bases: dict[str, list[str]] = {}
+    for segment in result.segments:
+        bases.setdefault(basis(segment), []).append(segment.title)
+    notes = [sentence(text if len(bases) == 1 else f"{', '.join(titles)}: {text}") for text, titles in bases.items()]
+    if not rows:
+        return [Text([f"Distribution: {note[0].lower()}{note[1:]}" for note in notes])]
+    count, carried = len(rows), _carried(result, result.totals["carried"])
+    if many and result.outcomes:
+        labels = {"selected": "Total", "independent": "If independent", "dependent": "If fully dependent"}
+        rows |= {label: (result.outcomes[case], carried) for case, label in labels.items()}
+        notes.append(
+            f"The total joins the segments by a Gaussian copula with an assumed correlation of "
+            f"{study.aggregation.correlation:g} between each pair. Percentiles do not add."
+        )
+    table = percentile_table(f"{result.reserve_title} outcomes by percentile", subtitle, rows)
+    table = replace(table, notes=[*notes, f"{study.draws:,} draws."], ruled=(count,), strong=(count,))
+    chart = (
+        histogram("Outcomes in total", result.reserve_title, result.outcomes["selected"], carried)
+        if result.outcomes
+        else []
+    )
+    return [Text([CAVEAT]), table, *chart]
+
+
+def _carried(result: StudyResult, amount: float) -> float:
+    """Carried is unpaid, so it has no place in a distribution of IBNR."""
+    return amount if result.base == "paid" else np.nan

@@ -1,0 +1,41 @@
+"""Where a report's figures came from: the data findings, the methods and the run."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from reserving_core.methods.table import MethodName
+from schemas.findings import Finding
+from tasks.exhibits.formats import sentence
+from tasks.exhibits.model import Block, Exhibit, Text, listing
+from tasks.runs.manifest import Manifest
+
+
+def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str]) -> list[Block]:
+    def rows(severity: str) -> list[tuple[str, str]]:
+        return [
+            (", ".join(filter(None, (titles.get(f.segment, f.segment), f.where))) or "All data", sentence(f.message))
+            for f in findings
+            if f.severity == severity
+        ]
+
+    clean = Text(["The review found no gaps, falls, outliers, duplicates or inconsistencies to report."])
+    warnings = (
+        listing("Warnings from the data review", ("Where", "Finding"), rows("warning")) if rows("warning") else clean
+    )
+    return [warnings, listing("How the data were read", ("Where", "Reading"), rows("note"))]
+
+
+def method_list(names: Iterable[str]) -> Exhibit:
+    methods = dict.fromkeys(MethodName.parse(name).method for name in names)
+    return listing("Methods", ("Method", "What it does"), [(method.title, method.summary) for method in methods])
+
+
+def run_table(manifest: Manifest, credit: str = "") -> Exhibit:
+    rows = [
+        ("Run", manifest.id or "Draft: not recorded"),
+        ("Made", f"{manifest.created:%Y-%m-%d %H:%M} UTC"),
+        *((name, f"SHA-256 {digest}") for name, digest in manifest.inputs.items()),
+        *([("Data credit", credit)] if credit else []),
+        ("Seed", str(manifest.seed)),
+        ("Software", ", ".join(f"{name} {version}" for name, version in manifest.versions.items())),
+    ]
+    return listing("Provenance", ("Item", "Value"), rows)

@@ -1,0 +1,105 @@
+"""The annual study's report: conclusions, then workings, then data."""
+
+import numpy as np
+
+from reserving_core.stochastic.distribution import Simulated
+from tasks.exhibits import outcomes, provenance, selection, summary, triangles
+from tasks.exhibits.formats import decimals_for, long_date
+from tasks.exhibits.judgments import judgment_blocks
+from tasks.exhibits.methods import method_exhibit
+from tasks.exhibits.model import Block, Report, Section, Text, numbered_sections
+from tasks.runs.manifest import Manifest
+from tasks.study.attention import attention
+from tasks.study.result import SegmentResult, StudyResult
+
+
+def subtitle(result: StudyResult, subject: str, *, amounts: bool = True) -> str:
+    """The segment, the valuation date and the units."""
+    units = (f"In {result.study.units}" if result.study.units else "In the data's units") if amounts else ""
+    return " · ".join(filter(None, (subject, f"As at {long_date(result.book.calendar.valuation)}", units)))
+
+
+def report_decimals(result: StudyResult) -> int:
+    return decimals_for(sum(float(np.abs(result.reserve(segment)).sum()) for segment in result.segments))
+
+
+def study_report(result: StudyResult, manifest: Manifest) -> Report:
+    study, matters = result.study, attention(result)
+    decimals = report_decimals(result)
+    whole = subtitle(result, "All segments")
+    overflow = [Text([str(each) for each in matters], style="list")] if len(matters) > summary.ON_PAGE_ONE else []
+    titles = {segment.name: segment.title for segment in result.segments}
+    methods = [name for segment in result.segments for name in (*segment.estimates, *segment.refusals)]
+    data = [
+        Section(
+            s.title, [triangles.data_triangle(t, subtitle(result, s.title)) for t in s.experience.triangles.values()]
+        )
+        for s in result.segments
+    ]
+    sections = [
+        Section("Summary", summary.page_one(result, matters, whole, decimals)),
+        Section(
+            "Results",
+            children=[
+                Section("Matters for attention", overflow),
+                Section("By segment, origin and method", _across_segments(result, whole)),
+                Section("Distribution of outcomes", _outcomes(result, whole)),
+            ],
+        ),
+        *(_segment(result, segment) for segment in result.segments),
+        Section(
+            "Data", children=[Section("Data findings", provenance.finding_blocks(result.book.findings, titles)), *data]
+        ),
+        Section(
+            "Methods and provenance",
+            [provenance.method_list(methods), provenance.run_table(manifest, study.data.credit)],
+        ),
+    ]
+    byline = " · ".join(filter(None, (study.company, f"As at {long_date(result.book.calendar.valuation)}")))
+    return Report(study.title, byline, numbered_sections(sections), decimals, "" if manifest.id else "Draft")
+
+
+def _across_segments(result: StudyResult, whole: str) -> list[Block]:
+    several = [summary.by_segment_table, summary.by_origin_table] if len(result.segments) > 1 else []
+    tables = [build(result, whole) for build in (*several, summary.by_method_table, summary.movement_table)]
+    return [table for table in tables if table.columns]
+
+
+def _outcomes(result: StudyResult, whole: str) -> list[Block]:
+    reason = result.study.aggregation.reason
+    return [
+        *outcomes.outcome_blocks(result, whole),
+        *([Text([f"Reason for the correlation: {reason}"])] if reason else []),
+    ]
+
+
+def _segment(result: StudyResult, segment: SegmentResult) -> Section:
+    experience = segment.experience
+    amounts, ratios = subtitle(result, segment.title), subtitle(result, segment.title, amounts=False)
+    conclusions: list[Block] = [selection.segment_result(segment, amounts), selection.indication_chart(segment)]
+    if isinstance(segment.outcomes, Simulated) and len(result.segments) > 1:
+        carried = segment.carried if result.base == "paid" else np.nan
+        conclusions += outcomes.histogram("Outcomes", result.reserve_title, segment.outcomes, carried)
+    chosen = [
+        selection.side_by_side(segment, amounts),
+        *selection.weight_table(segment, ratios),
+        *judgment_blocks(segment.plan, list(experience.triangles)),
+    ]
+    factors = [
+        block
+        for measure, pattern in segment.patterns.items()
+        for block in (
+            triangles.factor_exhibit(experience.triangle(measure), pattern, ratios),
+            *triangles.tail_blocks(pattern, ratios),
+        )
+    ]
+    return Section(
+        segment.title,
+        conclusions,
+        [
+            Section("Selection", chosen),
+            Section("Development", factors),
+            Section("Methods", [method_exhibit(name, each, amounts) for name, each in segment.estimates.items()]),
+            Section("Diagnostics", triangles.diagnostic_exhibits(experience, ratios)),
+        ],
+    )

@@ -1,0 +1,70 @@
+"""One method on every segment of a book, with no study file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.estimate import Estimate
+from reserving_core.methods.assumptions import Assumptions
+from reserving_core.methods.fitting import estimate_each
+from reserving_core.methods.table import MethodName
+from reserving_core.stochastic.simulation import Simulation
+from tasks.results import estimate_record, estimate_table, finding_records
+from tasks.triangles.book import Book
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """By segment: the `estimates`, and for the segments with none, the `refusals`."""
+
+    method: str
+    book: Book
+    estimates: Mapping[str, Estimate]
+    refusals: Mapping[str, str]
+
+    def record(self) -> dict[str, Any]:
+        """What `reserve fit --json` prints."""
+        fits = {**self.estimates, **self.refusals}
+        return {
+            "valuation": self.book.calendar.valuation,
+            "segments": [estimate_record(name, self.method, fits[name]) for name in self.book.segments],
+            "findings": finding_records(self.book.findings),
+        }
+
+    def table(self) -> pd.DataFrame:
+        """A row for each segment and origin."""
+        return estimate_table(self.record()["segments"]).drop(columns="method")
+
+    def totals(self) -> pd.DataFrame:
+        """A row for each segment. `status` is `ok`, or the reason that it has no estimate."""
+        rows = {
+            each["segment"]: (each["total"] or {}) | {"status": each["status"]} for each in self.record()["segments"]
+        }
+        amounts = ["latest", "ultimate", "reserve", "standard_error"]
+        frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="segment"), [*amounts, "status"])
+        return frame.astype(dict.fromkeys(amounts, np.float64))
+
+    def _repr_html_(self) -> str:
+        frame = self.table() if len(self.book.segments) == len(self.estimates) == 1 else self.totals()
+        return frame.dropna(axis="columns", how="all").to_html(float_format="{:,.0f}".format, na_rep="")
+
+
+def fit_book(book: Book, method: MethodName, assumptions: Assumptions, simulation: Simulation) -> Fit:
+    if (
+        method.measure == "incurred"
+        and "incurred" not in book.measures
+        and any("Incurred is read as" in f.message for f in book.findings)
+    ):
+        method = MethodName(method.name, "reported")  # The reading says so, and the result is labelled so.
+    method = method.on(book.measures)
+    fits: dict[str, Estimate | str] = {}
+    for batch in book.batches():
+        fitted = estimate_each(method, batch, assumptions, simulation)
+        fits |= {name: fitted.of(member) for member, name in enumerate(batch.names)}
+    estimates = {name: fit for name in book.segments if isinstance(fit := fits[name], Estimate)}
+    return Fit(
+        str(method), book, estimates, {name: fit for name in book.segments if isinstance(fit := fits[name], str)}
+    )

@@ -1,0 +1,1 @@
+"""From files, frames and queries to one long table of cells."""

@@ -1,0 +1,54 @@
+"""Mend or refuse what a spreadsheet does to a triangle: padding with zeros, and increments taken for cumulatives."""
+
+import pandas as pd
+
+from reserving_core.experience import ORIGIN_MEASURES
+from schemas.findings import plural, setting
+from tasks.reading.context import LOOSE_INCURRED, UNNAMED, Context
+
+_RISING = ("paid", "reported", "reported_count", "closed_count", LOOSE_INCURRED, UNNAMED)
+_ROW = ["segment", "measure", "origin"]
+
+
+def drop_padding(cells: pd.DataFrame, latest: float, context: Context) -> pd.DataFrame:
+    """Zeros before their origin, or after `latest`, the last valuation with any amount, are no observations."""
+    losses = ~cells["measure"].isin(ORIGIN_MEASURES) & cells["kind"].isin(["cumulative", "incremental"])
+    if context.claim_level or not losses.any():
+        return cells
+    if (cells.loc[losses, "kind"] == "incremental").all():
+        # A whole diagonal of increments can truly be zero, so only what lies past the newest origin's first age goes.
+        begun = cells[losses & (cells["valued"] >= cells["origin"])]
+        rows = begun.groupby("origin")["valued"].agg(["min", "max", "size"])
+        filled_out = rows["size"].nunique() == 1 or rows["max"].nunique() > 1
+        latest = max(latest, rows["min"].max()) if filled_out else rows["max"].max()
+    future, early = cells["valued"] > latest, cells["valued"] < cells["origin"]
+    padding = losses & (cells["amount"] == 0) & (future | early)
+    if padding.any():
+        context.note(f"{plural(int(padding.sum()), 'zero')} outside the triangle are padding, and are left out.")
+    return cells[~padding]
+
+
+def check_accumulation(cells: pd.DataFrame, context: Context) -> None:
+    """Refuse undeclared increments, and warn of declared increments that look cumulative."""
+    if context.claim_level:
+        return
+    ordered = cells[cells["measure"].isin(_RISING)].dropna(subset="origin").sort_values([*_ROW, "valued"])
+    for (measure, kind), part in ordered.groupby(["measure", "kind"]):
+        name = "amounts" if measure == UNNAMED else f"{str(measure).rstrip('?')} amounts"
+        steps = part.groupby(_ROW)["amount"].diff().dropna()
+        moves, falls = int((steps != 0).sum()), int((steps < 0).sum())
+        rows = part.assign(size=part["amount"].abs()).groupby(_ROW)["size"].agg(["last", "max", "count"])
+        rows = rows[(rows["count"] >= min(rows["count"].max(), 3)) & (rows["max"] > 0)]
+        shrunk = (rows["last"] < 0.65 * rows["max"]).sum() * 2 >= max(len(rows), 1)
+        if kind == "cumulative" and "incremental" not in context.settled and falls >= max(2, moves / 4) and shrunk:
+            context.log.error(
+                f"the {name} fall in {falls:,} of {moves:,} steps, so they look incremental. If they are, pass "
+                f"--incremental; if not, pass --cumulative. {setting('incremental', 'true', 'false')}",
+                context.place,
+            )
+        if kind == "incremental" and moves >= 6 and falls <= moves / 20:
+            context.warn(f"The {name} are read as increments, but nearly always rise with age. Are they cumulative?")
+    kinds = set(cells.loc[cells["measure"].isin(_RISING), "kind"])
+    if len(kinds) == 1:
+        context.settle(incremental=kinds == {"incremental"})
+        context.note(f"Amounts are {kinds.pop()}.")

@@ -1,0 +1,121 @@
+"""Match a long table's headers to their roles."""
+
+import re
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
+from typing import get_args
+
+from reserving_core.experience import ORIGIN_MEASURES
+from reserving_core.refusal import name_some
+from schemas.data import Measure
+from schemas.findings import bad_input, setting
+from tasks.reading import headers
+from tasks.reading.context import LOOSE_INCURRED, Context
+from tasks.reading.numbers import tidy
+
+Roles = dict[str, list[int]]
+"""For each role, the places of its columns. Several amounts are added, and several segment names are joined."""
+AMOUNT_ROLES = (*get_args(Measure), LOOSE_INCURRED, "amount")
+_PREFERRED = (r"\b(cumulative|cum|to date)\b", r"\btotal\b", r"\bearned\b")
+
+
+def find_header(name: str, header: Sequence[str], context: Context) -> int:
+    """The place of a column that a setting names, whatever its case and spacing."""
+    places = [place for place, cell in enumerate(header) if cell == name] or [
+        place for place, cell in enumerate(header) if headers.words(cell) == headers.words(name)
+    ]
+    if len(places) > 1:
+        raise bad_input(f"two columns are headed '{name}'. Rename one.", context.place)
+    if not places:
+        nearest = get_close_matches(name, header, n=1)
+        hint = f"Did you mean '{nearest[0]}'?" if nearest else f"The columns are {', '.join(filter(None, header))}."
+        raise bad_input(f"there is no column '{name}'. {hint}", context.place)
+    return places[0]
+
+
+def filters(header: Sequence[str], context: Context) -> list[tuple[int, bool, set[str]]]:
+    """For each of `keep` and `omit`: the column, whether its values are kept, and the values in lower case."""
+    return [
+        (find_header(name, header, context), kept, {tidy(value).lower() for value in values})
+        for kept, rules in ((True, context.source.keep), (False, context.source.omit))
+        for name, values in rules.items()
+    ]
+
+
+def row_filter(header: Sequence[str], context: Context) -> Callable[[Sequence[str]], bool]:
+    rules = filters(header, context)
+    return lambda cells: all((tidy(cells[place]).lower() in values) == kept for place, kept, values in rules)
+
+
+def match_columns(header: Sequence[str], context: Context) -> Roles:
+    """The roles that were set, and the others by their headers. Two equal candidates are never chosen between."""
+    given: Roles = {
+        role: [find_header(name, header, context) for name in names] for role, names in context.source.columns.items()
+    }
+    taken = {place for places in given.values() for place in places}
+    found: Roles = {}
+    for place, cell in enumerate(header):
+        if place not in taken and (kind := headers.key_of(cell) or headers.measure_of(cell)):
+            found.setdefault(kind, []).append(place)
+    roles = {
+        "origin": given.get("origin") or _origin(header, found, context),
+        "development": given.get("development") or _development(header, found, context),
+    }
+    for role in ("claim", "occurrence", "status", "large", "catastrophe", "measure", *AMOUNT_ROLES):
+        stands_in = role == LOOSE_INCURRED and "reported" in given and "bulk" not in found
+        roles[role] = given[role] if role in given else [] if stands_in else _one(role, found, header, context)
+    if any(roles[role] for role in AMOUNT_ROLES if role not in ("amount", *ORIGIN_MEASURES)) and "amount" not in given:
+        roles["amount"] = []
+    if not roles["amount"]:
+        roles["measure"] = []
+    roles["segment"] = given.get("segment", sorted(found.get("line", []) + found.get("group", [])))
+    return {role: places for role, places in roles.items() if places}
+
+
+def _one(role: str, found: Roles, header: Sequence[str], context: Context) -> list[int]:
+    places = found.get(role, [])
+    for pattern in _PREFERRED:
+        preferred = [place for place in places if re.search(pattern, headers.words(header[place]))]
+        places = preferred if preferred else places
+    if len(places) > 1:
+        key = "reported" if role == LOOSE_INCURRED else role
+        choices = name_some([f'"{header[place]}"' for place in places])
+        adding = " A list of columns is added up." if role in AMOUNT_ROLES else ""
+        remedy = setting(f"columns.{key}", f'"{header[places[0]]}"')
+        raise bad_input(f"{choices} could each be the {key} column. {remedy}{adding}", context.place)
+    return places
+
+
+def _finest(role: str, places: list[int], header: Sequence[str], context: Context) -> list[int]:
+    """A date serves before its year. A year and its quarter or month are read together."""
+
+    def having(pattern: str) -> list[int]:
+        return [place for place in places if re.search(pattern, headers.words(header[place]))]
+
+    dated, years, parts = having(r"\b(date|dt|dol)\b"), having(r"(year|yr|\bay)\b"), having(r"(quarter|qtr|month)\b")
+    if len(places) > 1 and len(dated) == 1:
+        return dated
+    if len(places) == 2 and len(years) == len(parts) == 1 and years != parts:
+        return years + parts
+    return _one(role, {role: places}, header, context)
+
+
+def _origin(header: Sequence[str], found: Roles, context: Context) -> list[int]:
+    places, wanted = found.get("origin", []), context.data.origin_basis
+    fitting = [place for place in places if headers.basis_of(header[place]) in (wanted or "accident", None)]
+    if wanted and places and not fitting:
+        problem = f'origin_basis is {wanted}, but "{header[places[0]]}" is not a {wanted} date or period.'
+        raise bad_input(f"{problem} {setting('columns.origin', 'HEADER')}", context.place)
+    return _finest("origin", fitting or places or found.pop("period", []), header, context)
+
+
+def _development(header: Sequence[str], found: Roles, context: Context) -> list[int]:
+    ages = found.get("age", [])
+    calendar = [place for place in ages if re.search(r"\b(year|date)$", headers.words(header[place]))]
+    if len(ages) > 1 and len(calendar) == 1:
+        ages = calendar
+    has_event_and_run = found.get("event") and found.get("valuation")
+    if has_event_and_run and not any(headers.says_incremental(cell) is False for cell in header):
+        found = {"event": found["event"]}
+    places = found.get("valuation") or found.get("event") or ages or found.get("period", [])
+    return _finest("development", places, header, context)

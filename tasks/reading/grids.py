@@ -1,0 +1,151 @@
+"""Delimited text and workbooks, as grids of text."""
+
+import codecs
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from schemas.findings import at, bad_input, setting
+from tasks.reading.context import Context
+from tasks.reading.numbers import exact_text
+
+LARGEST_WORKBOOK = 500 * 2**20
+"""Bytes, unpacked."""
+MOST_SHEET_CELLS = 30_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+Row = tuple[int, list[str]]
+"""A row's number as its owner sees it, and its cells."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: list[Row]
+    sheet: str = ""
+
+
+def detect_encoding(path: Path, context: Context) -> str:
+    """The encoding that was set or marked; else UTF-8 if the whole file is that; else Windows-1252."""
+    with path.open("rb") as file:
+        head = file.read(4096)
+    marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
+    if head.count(0) * 4 > len(head) and not marked:
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if stated := context.source.encoding or marked:
+        if not _decodes(path, stated):
+            raise bad_input(f"it is not {stated} text. {setting('encoding', 'cp1252', 'utf-8')}", context.place)
+        return codecs.lookup(stated).name
+    if 0 not in head and _decodes(path, "utf-8"):
+        return "utf-8"
+    if 0 in head or not _decodes(path, "cp1252"):
+        problem = "it is not text in a usual encoding, a workbook or Parquet. Save it as CSV UTF-8, or:"
+        raise bad_input(f"{problem} {setting('encoding', 'cp850', 'shift_jis')}", context.place)
+    context.note("It is not UTF-8, and is read as Windows-1252. If names look wrong, set encoding.")
+    return "cp1252"
+
+
+def _decodes(path: Path, encoding: str) -> bool:
+    try:
+        with path.open(encoding=encoding, newline="") as file:
+            while file.read(2**22):
+                pass
+    except UnicodeError:
+        return False
+    return True
+
+
+def detect_separator(text: str) -> str:
+    """A comma comes last, because it also stands inside amounts."""
+    if declared := re.match(r'\ufeff?"?sep=(.)', text):
+        return declared[1]
+    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:200_000].splitlines()[:200] if line.strip()]
+    holding = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
+    return next(
+        mark for mark, count in holding.items() if count >= 0.6 * max(holding.values()) and (count or mark == ",")
+    )
+
+
+def text_grid(text: str, separator: str, place: str) -> Grid:
+    stream = io.StringIO(text.removeprefix("\ufeff").rstrip("\x1a"), newline="")
+    reader = csv.reader(stream, delimiter=separator, skipinitialspace=separator != " ")
+    rows: list[Row] = []
+    line = 1
+    try:
+        for cells in reader:
+            # A quote that is never closed swallows the rows after it.
+            if reader.line_num > line and any(cell.count("\n") and cell.count(separator) > 3 for cell in cells[-1:]):
+                if not stream.getvalue()[: stream.tell()].rstrip().endswith('"'):
+                    raise csv.Error("a quotation mark is never closed")
+            rows.append((line, cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise bad_input(f"it cannot be read as CSV ({error}). Check the quotation marks.", at(place, line)) from None
+    return Grid(rows)
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, float):
+        return exact_text(value)
+    return value.isoformat()[:10] if isinstance(value, date) else str(value)
+
+
+def workbook_grids(path: Path, context: Context) -> list[Grid]:
+    """The sheets that were named, or else every visible one."""
+    try:
+        _check_size(path, context.place)
+        with path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file)
+        return [
+            Grid(list(enumerate(([cell_text(value) for value in row] for row in rows), 1)), name)
+            for name in _sheet_names(book, context)
+            for rows in [book.get_sheet_by_name(name).to_python(skip_empty_area=False)]
+        ]
+    except (CalamineError, zipfile.BadZipFile) as error:
+        problem = f"it cannot be opened as a workbook ({error}). Save it again as xlsx, with no password."
+        raise bad_input(problem, context.place) from None
+
+
+def _sheet_names(book: CalamineWorkbook, context: Context) -> Iterable[str]:
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
+    if unknown := [name for name in context.source.sheet if name not in names]:
+        raise bad_input(f"there is no sheet '{unknown[0]}'. The sheets are {', '.join(names)}.", context.place)
+    hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
+    if hidden and not context.source.sheet:
+        context.note(f"Hidden sheets are not read: {', '.join(hidden)}.")
+    return context.source.sheet or [name for name in names if name not in hidden]
+
+
+def _check_size(path: Path, place: str) -> None:
+    """A small file can unpack to gigabytes, and one stray cell can stretch a sheet to billions."""
+    if not zipfile.is_zipfile(path):
+        return
+    with zipfile.ZipFile(path) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        if size > LARGEST_WORKBOOK:
+            limit = f"it unpacks to {size >> 20:,} MB, and the limit is {LARGEST_WORKBOOK >> 20} MB."
+            raise bad_input(f"{limit} Save the data as CSV or Parquet.", place)
+        for name in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                _check_extent(archive.read(name), place)
+
+
+def _check_extent(sheet: bytes, place: str) -> None:
+    width, height = 0, 0
+    for letters, row in (found.groups() for found in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', sheet)):
+        column = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+        width, height = max(width, column), max(height, int(row))
+        if width * height > MOST_SHEET_CELLS:
+            limit = f"cell {letters.decode()}{row.decode()} stretches a sheet past {MOST_SHEET_CELLS:,} cells."
+            raise bad_input(f"{limit} Delete stray cells, or save the data as CSV.", place)

@@ -1,0 +1,155 @@
+"""What a header, a title or a label means."""
+
+import re
+import unicodedata
+
+from reserving_core.calendar import Basis
+from tasks.reading.context import LOOSE_INCURRED
+
+_PERIOD = r"(year|yr|quarter|qtr|half|half year|month|mth|period|date|dt|start|ending)"
+_BASES: dict[Basis, str] = {
+    "accident": rf"((accident|acc|loss|occurrence|occ|injury|incident|incurred|event|claim) {_PERIOD}( start| ending)?"
+    r"|(date|year) of (loss|accident|occurrence|injury|incident)|a[yqm]|dol|doa|accident"
+    r"|years? in which (losses|premiums) were .*|(annee de )?survenance|anfalljahr|schadenjahr)",
+    "report": rf"((report|reported|rpt|notification|notified|notice) {_PERIOD}|date (reported|notified)|r[yq])",
+    "policy": rf"((policy|pol|inception|effective|policy effective) {_PERIOD}|p[yq])",
+    "underwriting": rf"((underwriting|uw|u w|treaty|contract) {_PERIOD}|uw?y|yoa|year of account)",
+}
+_KEYS = {
+    "origin": rf"(origin|cohort|exposure(?= {_PERIOD}))( {_PERIOD})?",
+    "valuation": rf"((valuation|evaluation|eval|val|as of|asof|as at|snapshot|statement|calendar|cal|accounting"
+    rf"|financial|run|extract|closing)( {_PERIOD})?( end)?|valued( at| as of)?|cy|year end|date of valuation)",
+    "event": rf"((payment|paid|pay|transaction|trans|txn|tran|posting|posted|booking|booked|check|cheque|movement) "
+    rf"{_PERIOD}|date (paid|of payment|of transaction))",
+    "age": rf"((development|devel|dev|maturity|age|lag|delay|duration|elapsed)( (lag|age|in|{_PERIOD}s?|mos))*"
+    r"|months( of (development|maturity))?|dy|abwicklungsjahr)",
+    "period": r"(year|yr|quarter|qtr|month|period|annee|jahr|ano|anno)",
+    "claim": r"(claim|clm)( (id|no|nbr|num|number|ref|reference|key))?",
+    "occurrence": r"(occurrence|occ|event)( (id|no|nbr|num|number|ref|key))?",
+    "status": r"(claim )?status|open closed",
+    "large": r"(is )?large( (loss|claim))?( (flag|ind|indicator))?",
+    "catastrophe": r"(is )?(cat|catastrophe)( (flag|ind|indicator|code|id|no|number))?",
+    "measure": r"measure|metric|variable|triangle|(data|value|amount|loss|transaction) type",
+    "amount": r"((cum|cumulative|incremental|transaction|total|net) )?(amounts?|amt|values?|loss(es)?|claims)( amount)?",
+    "line": r"((reserving|reserve) )?(segment|class)( name)?|line|lob|(line|class) of business|business line|portfolio",
+    "group": r"(company|entity|insurer|group|state|region|country|territory|coverage|product|peril|program|book"
+    r"|division|currency)( (name|code|id))?",
+}
+_COUNT = r"\b(counts?|cnt|number of|no of|num|nbr)\b"
+_MEASURES = {
+    "closed_count": rf"(?=.*{_COUNT}).*\b(closed|settled)\b|^closed claims$",
+    "open_count": rf"(?=.*{_COUNT}).*\b(open|outstanding|pending|unpaid)\b|^open claims$",
+    "reported_count": rf"(?=.*{_COUNT}).*\b(reported|incurred)\b|^(claims? count|number of claims|count)s?$",
+    "premium": r"\b(premiums?|prem|[ng]?ep|[ng]wp|primes?|pramien?)\b",
+    "exposure": r"\b(exposures?|payroll|car years|vehicle years)\b",
+    "incurred": r"\bpart 2[a-z]?\b|\bincurred\b.*\b(incl|including|with)\b.*\b(ibnr|bulk)\b",
+    "bulk": r"\b(bulk|ibnr|part 4[a-z]?)\b(?<!excl ibnr)(?<!excluding ibnr)",
+    "carried": r"\b(carried|booked|posted|held)\b(?!.*\bultimate\b)",
+    "reported": r"\bcase incurred\b|\bincurred case\b|\bpaid (plus|and) (case|outstanding)\b",
+    "paid": r"\b(paid|payments?|payes?|paiements?|bezahlt|zahlungen|pagados?|part 3[a-z]?)\b",
+    "case": r"\b(case|outstanding|os|o s|oslr)\b|^(loss |claim |total )?reserves?( (change|movement|amount|balance))?$",
+    "reported ": r"\b(reported|rptd)\b",
+    LOOSE_INCURRED: r"\b(incurred|incur|inc loss)\b",
+}
+_NO_AMOUNT = r"\b(date|dt|ratios?|pct|percent|factors?|ldfs?|cdfs?|average|avg|severity|flag|type|id|code|status)\b"
+_FILLER = re.compile(
+    r"\b(cumulative|cum|incremental|loss(es)?|claims?|triangles?|data|table|amounts?|counts?|development|and|of|the|in"
+    r"|net|sheet ?\d*|schedule p|part \d|reserves?|paid|payments?|reported|incurred|case|outstanding|os|bulk|ibnr"
+    r"|earned|premiums?|exposures?|carried|closed|open|dcc|alae)\b|\(.*?\)",
+    re.IGNORECASE,
+)
+
+
+def words(text: str) -> str:
+    """Lower-case words without accents or punctuation.
+
+    >>> words("CumPaidLoss_F2"), words("Année  d'origine")
+    ('cum paid loss f2', 'annee d origine')
+    """
+    plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
+    return " ".join(re.findall(r"[^\W_]+", spaced.replace("#", " number ").replace("%", " pct ").lower()))
+
+
+def _matches(pattern: str, header: str) -> bool:
+    """Whether a header fits, with or without its units, and even if it is written as one word."""
+    bare = words(re.sub(r"\(.*?\)|\[.*?\]", " ", header))
+    return any(
+        re.fullmatch(pattern, text) or re.fullmatch(pattern.replace(" ", " ?"), text) for text in (words(header), bare)
+    )
+
+
+def basis_of(header: str) -> Basis | None:
+    return next((basis for basis, pattern in _BASES.items() if _matches(pattern, header)), None)
+
+
+def key_of(header: str) -> str | None:
+    """The kind of key that a column holds, if it is one."""
+    if basis_of(header):
+        return "origin"
+    return next((key for key, pattern in _KEYS.items() if _matches(pattern, header)), None)
+
+
+def measure_in(text: str) -> str | None:
+    """The measure that a title or a name speaks of.
+
+    >>> [measure_in(text) for text in ("Net Paid Loss", "Case incurred", "Closed claim counts", "Notes")]
+    ['paid', 'reported', 'closed_count', None]
+    """
+    plain = re.sub(r"\b(cum|total|net|earned)?(paid|incurred|reported|premium|case)(?=loss|amount|reserve|\b)",
+                   r"\1 \2 ", words(text))  # fmt: skip
+    plain = " ".join(plain.split())
+    found = next((measure.strip() for measure, pattern in _MEASURES.items() if re.search(pattern, plain)), None)
+    counted = re.search(_COUNT, plain) and found and not found.endswith("_count") and found != "exposure"
+    return None if counted else found
+
+
+def measure_of(header: str) -> str | None:
+    """The measure of a column."""
+    return None if key_of(header) or re.search(_NO_AMOUNT, words(header)) else measure_in(header)
+
+
+def says_incremental(text: str) -> bool | None:
+    """Whether a header or title calls its amounts increments, cumulatives, or neither."""
+    plain = words(text)
+    if re.search(
+        r"\b(incremental|increments?|incr|changes?|movements?|in (the )?(period|year|quarter|month))\b", plain
+    ):
+        return True
+    return False if re.search(r"\b(cumulative|cumul|cum|to date|itd)\b", plain) else None
+
+
+def unit_in(header: str) -> int | None:
+    """The months in one unit of an age column, where its header says."""
+    units = {1: r"\b(months?|mths?|mos)\b", 3: r"\b(quarters?|qtrs?)\b"}
+    return next((months for months, pattern in units.items() if re.search(pattern, words(header))), None)
+
+
+def is_total(label: str) -> bool:
+    return bool(
+        re.search(r"\b(totals?|sub ?total|sum|summe|gesamt|all (years|lines|segments|classes))\b", words(label))
+    )
+
+
+def is_summary(label: str) -> bool:
+    """A row that is worked out from the others."""
+    return is_total(label) or is_derived(label) or bool(re.search(r"\b(mean|median|weighted|check)\b", words(label)))
+
+
+def is_prior(label: str) -> bool:
+    return bool(re.search(r"\b(prior|earlier|before|older)\b", words(label)))
+
+
+def is_derived(title: str) -> bool:
+    """A title or label of ratios and selections, which are not data."""
+    pattern = r"\b(factors?|ratios?|ldfs?|cdfs?|ata|age to age|to ult(imate)?|averages?|avg|selected|selections?|pct)\b"
+    return bool(re.search(pattern, words(title)))
+
+
+def without_measure(title: str) -> str:
+    """What is left of a title to name a segment.
+
+    >>> without_measure("Auto - Cumulative paid losses ($000)")
+    'Auto'
+    """
+    return " ".join(_FILLER.sub(" ", title.replace("_", " ")).split()).strip(" -–:,/&")

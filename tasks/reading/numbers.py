@@ -1,0 +1,98 @@
+"""Amounts as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Literal
+
+from schemas.findings import bad_input, setting
+
+Decimal = Literal["point", "comma"]
+NO_VALUE = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null", "\\n", "none", "xxx", "xx", "."})
+_CURRENCY = re.compile(r"(?:us|au|ca|nz|hk|[acrs])?[$€£¥₹]|usd|eur|gbp|cad|aud|chf|jpy|sek|nok|dkk|zar|inr|kr\.?")
+_EXACT = re.compile(r"\d\.\d+e[+-]?\d+")
+_DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | {"’": "'"})
+
+
+def _pattern(group: str, point: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    return re.compile(rf"(?:(?:{whole})(?:[{point}]\d*)?|[{point}]\d+)(?:e[+-]?\d{{1,2}})?")
+
+
+_FORMS: dict[Decimal, re.Pattern[str]] = {"point": _pattern(",", "."), "comma": _pattern(".", ",")}
+
+
+def tidy(text: str) -> str:
+    """Without outer space, invisible marks, or the wrapping by which a spreadsheet keeps a cell as text."""
+    if not text.isascii():
+        text = "".join(each for each in unicodedata.normalize("NFKC", text) if unicodedata.category(each) != "Cf")
+    text = " ".join(text.split())
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1]
+    return text[1:] if re.match(r"'[-+(\d]", text) else text
+
+
+def is_blank(text: str) -> bool:
+    return tidy(text).lower() in NO_VALUE
+
+
+def exact_text(number: float) -> str:
+    """A stored number as text that reads back the same under either decimal mark."""
+    return str(int(number)) if number.is_integer() else f"{number:.16e}"
+
+
+def _unsigned(text: str) -> tuple[float, str]:
+    body = _CURRENCY.sub("", tidy(text).lower().translate(_DASHES)).strip()
+    if body.startswith("(") and body.endswith(")"):
+        return -1.0, body[1:-1].strip()
+    if body in ("-", "--"):
+        return 1.0, "0"  # The accounting format's zero.
+    if body.startswith("-") != body.endswith("-"):
+        return -1.0, (body[1:] if body.startswith("-") else body[:-1]).strip()
+    return 1.0, body.removeprefix("+")
+
+
+def parse_amount(text: str, decimal: Decimal) -> float | None:
+    """The amount, or None if the text is not one.
+
+    >>> parse_amount(" $1,250.50 ", "point"), parse_amount("(1.250,50)", "comma"), parse_amount("1,25", "point")
+    (1250.5, -1250.5, None)
+    """
+    sign, body = _unsigned(text)
+    if _EXACT.fullmatch(body):
+        return sign * float(body)
+    if not _FORMS[decimal].fullmatch(body):
+        return None
+    group, point = (",", ".") if decimal == "point" else (".", ",")
+    return sign * float(re.sub(f"[{group}' ]", "", body).replace(point, "."))
+
+
+def is_amount(text: str) -> bool:
+    return any(parse_amount(text, decimal) is not None for decimal in _FORMS)
+
+
+def decimal_mark(texts: Iterable[str], usual: Decimal | None, where: str) -> Decimal:
+    """The mark under which most amounts can be read.
+
+    Where every amount reads both ways and some differ, as 1.234 does, `usual` settles it or nothing does.
+    """
+    votes, doubtful = {"point": 0, "comma": 0}, None
+    for text in texts:
+        if "." in text or "," in text:
+            point, comma = parse_amount(text, "point"), parse_amount(text, "comma")
+            if (point is None) != (comma is None):
+                votes["comma" if point is None else "point"] += 1
+            elif point != comma:
+                doubtful = doubtful or text
+    if any(votes.values()):
+        return "comma" if votes["comma"] > votes["point"] else "point"
+    if doubtful and not usual:
+        problem = f"'{doubtful.strip()}' could have a decimal mark or a thousands separator, and no amount shows which."
+        raise bad_input(f"{problem} {setting('decimal', 'point', 'comma')}", where)
+    return usual or "point"
+
+
+def not_an_amount(text: str, decimal: Decimal) -> str:
+    if is_amount(text):
+        return f"'{text.strip()}' is not an amount with a decimal {decimal}, as the others are. Write them all one way."
+    return f"'{text.strip()}' is not an amount. Put a number there, or leave the cell empty."

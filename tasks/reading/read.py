@@ -1,0 +1,114 @@
+"""The read step: every source of a study, as one long table."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from reserving_core.calendar import Basis
+from reserving_core.experience import ORIGIN_MEASURES
+from schemas.data import Data
+from schemas.findings import Finding, Log
+from tasks.duck import connect
+from tasks.reading.cleaning import check_accumulation, drop_padding
+from tasks.reading.context import LOOSE_INCURRED, UNNAMED, Context
+from tasks.reading.sources import Extract, read_source
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`cells` follows `schemas.cells`, but is not yet validated, and `findings` may hold errors.
+
+    `settled` has the main source's settings as they were worked out.
+    """
+
+    cells: pd.DataFrame
+    data: Data
+    valuation: date | None
+    basis: Basis
+    claim_level: bool
+    settled: dict[str, Any]
+    findings: tuple[Finding, ...]
+
+
+def read_data(
+    data: Data,
+    folder: Path,
+    valuation: date | None = None,
+    *,
+    frame: pd.DataFrame | None = None,
+    unnamed: str = "paid",
+    thorough: bool = True,
+) -> Reading:
+    """Read the sources, whose paths are relative to `folder`. `frame` stands in for the main one.
+
+    Amounts that nothing names are taken as `unnamed`. With `thorough` off, transactions are not searched for
+    duplicates, which takes a second scan.
+    """
+    log, extracts = Log(), list[Extract]()
+    with connect() as connection:
+        for source in (data, *data.also):
+            with log.collecting():
+                context = Context(data, source, valuation, "", log, thorough)
+                extracts += read_source(connection, folder, context, frame if source is data else None)
+    if not any(len(each.cells) for each in extracts):
+        log.stop_on_errors()
+        log.error("there are no rows with amounts.", extracts[0].context.place if extracts else "")
+        log.stop_on_errors()
+    cells = _clean(extracts, unnamed)
+    main = [each.context for each in extracts if each.context.source is data]
+    basis = data.origin_basis or next((each.context.basis for each in extracts if each.context.basis), "accident")
+    if len({each.context.basis for each in extracts} - {None}) > 1:
+        log.warn(f"The tables' headers name different origin bases. All are taken as {basis} periods.")
+    return Reading(
+        cells=cells,
+        data=data,
+        valuation=valuation or next((each.valuation for each in extracts if each.valuation), None),
+        basis=basis,
+        claim_level=any(each.context.claim_level for each in extracts),
+        settled=_agreed(main, cells),
+        findings=tuple(log.findings),
+    )
+
+
+def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
+    everything = pd.concat([each.cells for each in extracts], ignore_index=True)
+    observed = everything[~everything["measure"].isin(ORIGIN_MEASURES) & (everything["amount"] != 0)]
+    measures = set(everything["measure"])
+    full = bool(measures & {"bulk", "reported"})
+    names = {UNNAMED: unnamed, LOOSE_INCURRED: "incurred" if full else "reported"}
+    parts = []
+    for extract in extracts:
+        context, own = extract.context, set(extract.cells["measure"])
+        cells = drop_padding(extract.cells, observed["valued"].max(), context)
+        check_accumulation(cells, context)
+        if UNNAMED in own:
+            context.note(f"Nothing names the amounts, so they are read as {unnamed}. If they are not, set measure.")
+        if LOOSE_INCURRED in own:
+            meaning = (
+                "includes bulk and IBNR" if full else "is read as reported (paid plus case): no bulk stands beside it"
+            )
+            context.note(f"Incurred {meaning}.")
+        parts.append(cells.assign(measure=cells["measure"].replace(names)))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _agreed(contexts: list[Context], cells: pd.DataFrame) -> dict[str, Any]:
+    """The settings on which all of a source's tables agree."""
+    first = contexts[0].settled if contexts else {}
+    agreed = {key: value for key, value in first.items() if all(c.settled.get(key) == value for c in contexts)}
+    measures = set(cells["measure"]) - set(ORIGIN_MEASURES)
+    if (
+        len(contexts) == 1
+        and len(measures) == 1
+        and (agreed.get("layout") == "wide" or "amount" in agreed.get("columns", {}))
+    ):
+        agreed["measure"] = measures.pop()
+    if "columns" in agreed:
+        loose = "incurred" if "incurred" in measures else "reported"
+        agreed["columns"] = {
+            loose if role == LOOSE_INCURRED else role: name for role, name in agreed["columns"].items()
+        }
+    return agreed

@@ -1,0 +1,153 @@
+"""A long table of any origin, as a DuckDB view whose columns are c0, c1, ... and `line`.
+
+Renaming the columns keeps users' text out of the SQL. Text stays text until the reader parses it: DuckDB's own
+sniffer would guess at dates and decimal marks.
+"""
+
+import glob
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+
+from schemas.findings import at, bad_input
+from tasks.duck import Connection, scratch_folder
+from tasks.reading.blocks import Block
+from tasks.reading.context import Context
+from tasks.reading.numbers import Decimal, is_blank, tidy
+
+_NUMERIC = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "FLOAT", "DOUBLE", "DECIMAL")
+FILE_ROWS = 10**9
+"""In a series of files, `line` is the file's number times this, plus the row."""
+_serial = count()
+
+
+def fresh_name(prefix: str) -> str:
+    return f"{prefix}_{next(_serial)}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` has no `line`, because numbering rows makes a scan serial. `numbered` has it, for messages.
+
+    `numeric` holds the columns that are stored as numbers. `usual` is the decimal mark that the format implies.
+    """
+
+    connection: Connection
+    rows: str
+    numbered: str
+    header: tuple[str, ...]
+    numeric: frozenset[int] = frozenset()
+    usual: Decimal | None = "point"
+    files: tuple[str, ...] = ()
+
+    def locate(self, line: int, place: str) -> tuple[str, int]:
+        """The file and row of a `line`."""
+        return (self.files[line // FILE_ROWS - 1], line % FILE_ROWS) if self.files else (place, line)
+
+    def text(self, place: int) -> str:
+        """SQL for a column as text, and never NULL."""
+        return f"coalesce(c{place}::VARCHAR, '')"
+
+    def sample(self, place: int, size: int = 20_000) -> list[str]:
+        query = (
+            f"SELECT DISTINCT text FROM (SELECT {self.text(place)} AS text FROM {self.rows} LIMIT {size}) ORDER BY 1"
+        )
+        return [text for (text,) in self.connection.execute(query).fetchall()]
+
+
+def lookup(table: Table, values: Mapping[str, object], kind: str) -> str:
+    """The name of a new table of `text` and `value`, to join to `table`."""
+    name = fresh_name("lookup")
+    frame = pd.DataFrame({"text": list(values), "value": list(values.values())}, dtype=object)
+    table.connection.from_df(frame).project(f"text::VARCHAR AS text, value::{kind} AS value").create(name)
+    return name
+
+
+def relation_table(
+    connection: Connection,
+    relation: duckdb.DuckDBPyRelation,
+    header: Sequence[str] | None = None,
+    first_row: int = 1,
+    usual: Decimal | None = "point",
+) -> Table:
+    source, rows, numbered = fresh_name("source"), fresh_name("rows"), fresh_name("numbered")
+    relation.create_view(source)
+    types = [str(each) for each in relation.types]
+    # A timestamp with a zone needs an extension to print; its day is all that matters.
+    columns = [
+        f"#{place + 1}{'::TIMESTAMP::DATE' if kind.startswith('TIMESTAMP') else ''} AS c{place}"
+        for place, kind in enumerate(types)
+    ]
+    connection.execute(f"CREATE VIEW {rows} AS SELECT {', '.join(columns)} FROM {source}")
+    connection.execute(
+        f"CREATE VIEW {numbered} AS SELECT *, row_number() OVER () + {first_row - 1} AS line FROM {rows}"
+    )
+    numeric = frozenset(place for place, kind in enumerate(types) if kind.removeprefix("U").startswith(_NUMERIC))
+    return Table(connection, rows, numbered, tuple(map(tidy, header or relation.columns)), numeric, usual)
+
+
+def block_table(connection: Connection, block: Block, usual: Decimal | None, context: Context) -> Table:
+    width = max(place for place, cell in enumerate(block.header) if cell) + 1
+    kept = []
+    for number, cells in block.rows:
+        if len(cells) > len(block.header) and not all(map(is_blank, cells[width:])):
+            problem = "it has more cells than the header. An amount or a name with commas needs quotation marks."
+            context.log.error(problem, at(context.place, number))
+        else:
+            kept.append([*cells[:width], *[""] * (width - len(cells)), number])
+    if not any(cell.strip() for _, cells in block.rows for cell in cells):
+        raise bad_input("there are no rows under the header. Export the data again.", context.place)
+    frame = pd.DataFrame(kept, columns=[*(f"c{place}" for place in range(width)), "line"], dtype=object)
+    texts = ", ".join(f"c{place}::VARCHAR AS c{place}" for place in range(width))
+    name = fresh_name("rows")
+    connection.from_df(frame.astype({"line": "int64"})).project(f"{texts}, line").create(name)
+    return Table(connection, name, name, tuple(block.header[:width]), usual=usual)
+
+
+def streamed_table(
+    connection: Connection, path: Path, encoding: str, separator: str, block: Block, usual: Decimal | None
+) -> Table:
+    """A large CSV file, which DuckDB scans in place. `block` was found in its first rows."""
+    if encoding != "utf-8":
+        copy = scratch_folder(connection) / fresh_name("utf8")
+        with path.open(encoding=encoding, newline="") as original, copy.open("w", encoding="utf-8", newline="") as out:
+            shutil.copyfileobj(original, out)
+        path = copy
+    relation = connection.read_csv(
+        glob.escape(str(path)),
+        header=False,
+        skiprows=block.header_row,
+        sep=separator,
+        quotechar='"',
+        escapechar='"',
+        auto_detect=False,
+        compression="none",
+        columns={f"c{place}": "VARCHAR" for place in range(len(block.header))},
+        buffer_size=2**22,
+    )
+    return relation_table(connection, relation, block.header, block.header_row + 1, usual)
+
+
+def frame_table(connection: Connection, frame: pd.DataFrame, place: str) -> Table:
+    """A pandas frame or a query's result. A named index counts as columns."""
+    if frame.empty:
+        raise bad_input("there are no rows.", place)
+    flat = frame.reset_index() if any(frame.index.names) else frame
+    header = [str(name) for name in flat.columns]
+    plain = pd.DataFrame({f"c{number}": _plain(flat.iloc[:, number]) for number in range(len(header))})
+    return relation_table(connection, connection.from_df(plain), header)
+
+
+def _plain(column: "pd.Series[object]") -> "pd.Series[object]":
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        return column.dt.tz_localize(None)  # type: ignore[attr-defined, no-any-return]
+    if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_dtype(column):
+        return column
+    if pd.api.types.infer_dtype(column) in ("decimal", "floating", "integer", "mixed-integer-float"):
+        return column.astype(float)  # type: ignore[return-value]
+    return column.astype(str).where(column.notna(), "")  # type: ignore[return-value]

@@ -1,0 +1,200 @@
+"""Wide triangles: a row for each origin, and a column for each age, lag or valuation."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.experience import ORIGIN_MEASURES
+from reserving_core.refusal import name_some
+from schemas.findings import at, bad_input, plural
+from tasks.reading import axes, dates, headers
+from tasks.reading.blocks import Block, development_columns
+from tasks.reading.columns import find_header, row_filter
+from tasks.reading.context import Context, as_cells
+from tasks.reading.grids import Row
+from tasks.reading.naming import Naming
+from tasks.reading.numbers import Decimal, decimal_mark, is_amount, is_blank, not_an_amount, parse_amount, tidy
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """Places in the header. `beside` maps a place to the measure, such as premium, that it gives by origin."""
+
+    origin: int
+    development: list[int]
+    segments: list[int]
+    measure: int | None
+    beside: dict[int, str]
+
+
+def read_wide(block: Block, naming: Naming, usual: Decimal | None, context: Context) -> pd.DataFrame:
+    block = _upright(block, context)
+    header, columns = block.header, _find_columns(block, context)
+    rows = _data_rows(block, columns, context)
+    labels = {cells[columns.origin] for _, cells in rows}
+    heads = [header[place] for place in columns.development]
+    order = context.source.date_order or dates.date_order([*labels, *heads], context.place)
+    basis = context.origin_basis(headers.basis_of(header[columns.origin]))
+    origins = axes.origin_axis(dates.parse_column(labels, order or "day_first"), basis, context)
+    texts = (cells[place] for _, cells in rows for place in (*columns.development, *columns.beside))
+    decimal = context.source.decimal or decimal_mark(texts, usual, context.place)
+    for number, cells in rows:
+        if cells[columns.origin] not in origins.starts:
+            where = at(context.place, number, header[columns.origin])
+            context.log.error(dates.not_a_date(cells[columns.origin], "origin"), where)
+    rows = [(number, cells) for number, cells in rows if cells[columns.origin] in origins.starts]
+    frame = _melt(block, rows, columns, origins, naming, decimal, context)
+    if frame.empty:
+        raise bad_input("the table has no rows with amounts.", context.place)
+    valued = _valuations(frame, heads, origins, dates.parse_column(heads, order or "day_first"), context)
+    declared = naming.incremental if context.source.incremental is None else context.source.incremental
+    flows = bool(declared) & ~frame["measure"].isin(ORIGIN_MEASURES)
+    context.settle(layout="wide", decimal=decimal, date_order=order, incremental=declared)
+    read = ", ".join(f'{measure} from "{header[place]}"' for place, measure in columns.beside.items())
+    context.note(f"A wide triangle with columns {heads[0]} to {heads[-1]}{f'; {read}' if read else ''}.")
+    kinds = np.where(flows, "incremental", "cumulative")
+    return as_cells(frame, valued=valued, kind=kinds, origin_months=origins.months, place=context.place)
+
+
+def _upright(block: Block, context: Context) -> Block:
+    """Turn a triangle that has its origins across the top."""
+    columns = development_columns(block.header)
+    labelled = [(n, cells) for n, cells in block.rows if 0 < columns[0] <= len(cells) and cells[columns[0] - 1].strip()]
+    ages = [cells[columns[0] - 1] for _, cells in labelled]
+    if not dates.is_when(block.header[columns[0]]) or sum(bool(axes.parse_age(age)) for age in ages) * 2 <= len(ages):
+        return block
+    context.note("Origins run across the top, and ages down the side. Row numbers in messages count the columns.")
+    rows = [
+        (place + 1, [block.header[place], *(cells[place] if place < len(cells) else "" for _, cells in labelled)])
+        for place in columns
+    ]
+    return replace(block, header=["origin", *map(tidy, ages)], rows=rows)
+
+
+def _find_columns(block: Block, context: Context) -> _Columns:
+    header, given = block.header, context.source.columns
+    development = development_columns(header)
+    others = [place for place in range(len(header)) if place not in development]
+    named = {role: [find_header(name, header, context) for name in names] for role, names in given.items()}
+
+    def dated(place: int) -> int:
+        return sum(dates.is_when(cells[place]) for _, cells in block.rows if place < len(cells))
+
+    left = [place for place in others if place < development[0]]
+    if not left:
+        raise bad_input("there is no column of origins to the left of the ages. Add one.", context.place)
+    origin = max(left, key=lambda place: (headers.key_of(header[place]) == "origin", dated(place)))
+    origin = named.get("origin", [origin])[0]
+    keys = {place: headers.key_of(header[place]) for place in others if place != origin}
+    segments = named.get("segment", [place for place, key in keys.items() if key in ("line", "group")])
+    measure = next(iter(named.get("measure", [place for place, key in keys.items() if key == "measure"])), None)
+    beside = {}
+    for name in ORIGIN_MEASURES:
+        places = named.get(name) or [place for place in keys if headers.measure_of(header[place]) == name]
+        if len(places) > 1:
+            choices = name_some([f'"{header[place]}"' for place in places])
+            raise bad_input(f"{choices} could each be the {name}. Name one in columns.{name}.", context.place)
+        beside |= dict.fromkeys(places, name)
+    unread = [place for place in keys if place not in (*segments, measure, *beside) and header[place]]
+    for place in unread:
+        if development[0] < place and re.search(r"\d", header[place]) and place <= development[-1] + 1:
+            problem = f"'{header[place]}' stands among the ages, but is not one. Write it as the others are."
+            raise bad_input(problem, at(context.place, block.header_row))
+        if axes.parse_age(header[place]) or dates.is_when(header[place]):
+            problem = f"a column that is no age stands between '{header[place]}' and the other ages. Move or mend it."
+            raise bad_input(problem, at(context.place, block.header_row))
+    if unread:
+        context.note(f"Columns not read: {', '.join(header[place] for place in unread)}.")
+    if unnamed := [
+        p for p in left if p in keys and not header[p] and _holds_names(block, p) and "segment" not in named
+    ]:
+        segments = [*segments, *unnamed]
+    return _Columns(origin, development, segments, measure, beside)
+
+
+def _holds_names(block: Block, place: int) -> bool:
+    texts = [cells[place] for _, cells in block.rows if place < len(cells) and not is_blank(cells[place])]
+    return len(texts) * 2 > len(block.rows) and not any(map(is_amount, texts)) and len(set(texts)) < len(texts)
+
+
+def _data_rows(block: Block, columns: _Columns, context: Context) -> list[Row]:
+    """The rows that hold data. Every other row that holds anything is reported."""
+    width, keeps = len(block.header), row_filter(block.header, context)
+    rows: list[Row] = []
+    skipped: dict[str, list[str]] = {}
+    for number, raw in block.rows:
+        cells = [tidy(cell) for cell in raw] + [""] * (width - len(raw))
+        label = cells[columns.origin] or " ".join(cells[: columns.development[0]]).strip()
+        amounts = [cells[place] for place in (*columns.development, *columns.beside) if is_amount(cells[place])]
+        stray = [c for p, c in enumerate(cells) if p > columns.development[0] and not any(block.header[p : p + 1])]
+        if not any(cells):
+            continue
+        if headers.is_prior(label) and amounts:
+            latest = f"its latest amount is {amounts[-1]}"
+            message = f"The row '{label}' ({latest}) is in no factor and no estimate. Reserve those years separately."
+            context.log.warn(message, at(context.place, number))
+        elif not dates.is_when(label) and (headers.is_summary(label) or not amounts):
+            skipped.setdefault("Totals, workings and notes", []).append(str(number))
+        elif not keeps(cells):
+            skipped.setdefault("Rows outside keep and omit", []).append(str(number))
+        elif any(map(is_amount, stray)):
+            problem = f"'{next(filter(is_amount, stray))}' stands under no age. Give it a header, or remove it. "
+            context.log.error(problem + "An amount with commas needs quotation marks.", at(context.place, number))
+        else:
+            rows.append((number, cells))
+    for what, numbers in skipped.items():
+        context.note(f"{what} are left out: {plural(len(numbers), 'row')} ({name_some(numbers)}).")
+    return rows
+
+
+def _melt(
+    block: Block,
+    rows: list[Row],
+    columns: _Columns,
+    origins: axes.OriginAxis,
+    naming: Naming,
+    decimal: Decimal,
+    context: Context,
+) -> pd.DataFrame:
+    records, names = [], dict.fromkeys([*columns.segments, columns.measure], "")
+    for number, cells in rows:
+        # A merged cell gives its text to the first of its rows only.
+        names |= {place: cells[place] for place in names if place is not None and cells[place]}
+        segment = " / ".join(names[place] for place in columns.segments) or naming.segment
+        measure = naming.measure if columns.measure is None else headers.measure_in(names[columns.measure])
+        if measure is None:
+            problem = f"'{names[columns.measure]}' is no measure. Write paid or reported, or list it under omit."
+            context.log.error(problem, at(context.place, number, block.header[columns.measure or 0]))
+            continue
+        for place in (*columns.development, *columns.beside):
+            if is_blank(text := cells[place]):
+                continue
+            if (amount := parse_amount(text, decimal)) is None:
+                context.log.error(not_an_amount(text, decimal), at(context.place, number, block.header[place]))
+                continue
+            start, in_triangle = origins.starts[cells[columns.origin]], place not in columns.beside
+            name = columns.beside.get(place, measure)
+            records.append((segment, name, start, amount, number, block.header[place], in_triangle))
+    return pd.DataFrame(records, columns=["segment", "measure", "origin", "amount", "row", "column", "in_triangle"])
+
+
+def _valuations(
+    frame: pd.DataFrame, heads: list[str], origins: axes.OriginAxis, when: Mapping[str, dates.When], context: Context
+) -> "pd.Series[float]":
+    """The month in which each cell is valued."""
+    if len(set(heads)) < len(heads):
+        twice = next(head for head in heads if heads.count(head) > 1)
+        raise bad_input(f"two columns are headed '{twice}'. Mend or remove one.", context.place)
+    heading = frame["column"].where(frame["in_triangle"])
+    if when:
+        if unread := [head for head in heads if head not in when]:
+            raise bad_input(dates.not_a_date(unread[0], "valuation"), context.place)
+        return heading.map(axes.valuation_axis(when, origins, context))
+    ages = {head: age for head in heads if (age := axes.parse_age(head))}
+    numbers = heading.map({head: age.number for head, age in ages.items()})[frame["amount"] != 0].dropna()
+    last = numbers.groupby(frame["origin"]).max().to_dict()
+    months = axes.age_axis(ages, last, origins, None, context)  # type: ignore[arg-type]
+    return frame["origin"] + heading.map(months) - 1

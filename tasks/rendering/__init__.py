@@ -1,0 +1,1 @@
+"""One report, drawn as HTML, PDF and Excel."""

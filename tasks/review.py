@@ -1,0 +1,144 @@
+"""The data review (ASOP 23): what an actuary would query before relying on a triangle."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reserving_core.arrays import Mask
+from reserving_core.calendar import Calendar
+from reserving_core.diagnostics import outlying_ratios
+from reserving_core.experience import Experience
+from reserving_core.refusal import NotApplicable, name_some
+from reserving_core.triangle import Triangle, in_words
+from schemas.data import ControlTotal
+from schemas.findings import Log
+from tasks.triangles.book import Book
+
+SPIKE = 1.75
+SMALL = 0.001
+"""A fall or an excess under this share of the amount is rounding, and is not reported."""
+
+
+def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
+    """The book with the review's findings. Errors among them are left for the caller to act on."""
+    log = Log(list(book.findings))
+    has_premium = "premium" in book.measures
+    _check_names(book, log)
+    for name, experience in book.segments.items():
+        for message in _errors(experience):
+            log.error(message, segment=name)
+        for message in _warnings(experience, has_premium=has_premium):
+            log.warn(message, segment=name)
+    for total in control_totals:
+        _check_total(book, total, log)
+    if book.calendar.basis in ("policy", "underwriting"):
+        log.warn("Origins are policy periods, so the estimates include claims on cover that has not yet expired.")
+    return replace(book, findings=tuple(log.findings))
+
+
+def _origins(calendar: Calendar, mask: Mask) -> str:
+    return name_some([calendar.origins[place] for place in np.flatnonzero(mask)])
+
+
+def _cells(calendar: Calendar, mask: Mask, labels: Sequence[object] | None = None) -> str:
+    names = labels or calendar.ages
+    return name_some([f"{calendar.origins[row]} at {names[column]}" for row, column in np.argwhere(mask)])
+
+
+def _check_names(book: Book, log: Log) -> None:
+    spellings: dict[str, list[str]] = {}
+    for name in book.segments:
+        spellings.setdefault(name.casefold(), []).append(name)
+    for names in (names for names in spellings.values() if len(names) > 1):
+        log.warn(f"The segments {name_some(names)} differ only in case, and are kept apart. Should they be one?")
+
+
+def _errors(experience: Experience) -> Iterator[str]:
+    for measure in ("paid", "reported"):
+        if measure in experience.triangles and (gaps := np.isnan(experience.diagonal(measure))).any():
+            calendar = experience.calendar
+            latest = calendar.known & (np.arange(len(calendar.ages)) == calendar.latest_index[:, None])
+            yield (
+                f"the latest {measure} amount is missing for {_cells(calendar, latest & gaps[:, None])} months. Fill it "
+                f"in (a zero, if there is nothing), or check that the valuation is {calendar.valuation}."
+            )
+
+
+def _warnings(experience: Experience, *, has_premium: bool) -> Iterator[str]:
+    calendar, triangles = experience.calendar, experience.triangles
+    for measure in ("paid", "reported"):
+        if measure in triangles:
+            yield from _triangle_warnings(triangles[measure])
+    if {"paid", "reported"} <= set(triangles):
+        paid, reported = triangles["paid"].values, triangles["reported"].values
+        if (above := paid - reported > SMALL * np.abs(reported)).any():
+            yield f"Paid is above reported for {_cells(calendar, above)} months."
+    premium = experience.diagonal("premium")
+    active = np.any([np.nan_to_num(each.diagonal) != 0 for each in triangles.values()], axis=0)
+    if has_premium and (lacking := ~(premium > 0) & (active | (premium != 0))).any():
+        yield f"Premium is missing, zero or negative for {_origins(calendar, lacking)}."
+    full = experience.diagonal("premium")
+    lower, upper = np.minimum(full[:-2], full[2:]), np.maximum(full[:-2], full[2:])
+    if (odd := (lower > 0) & (full[1:-1] > 0) & ((full[1:-1] > SPIKE * upper) | (full[1:-1] * SPIKE < lower))).any():
+        yield f"Premium for {_origins(calendar, np.pad(odd, 1))} is far from that of both neighbouring origins."
+    if np.nansum(premium) > 0:
+        ratio = max(np.nansum(each.diagonal) for each in triangles.values()) / np.nansum(premium)
+        if ratio > 10 or 0 < ratio < 0.002:
+            yield f"Losses to date are {ratio:.2g} times premium. Are the two in the same units?"
+    if (unbooked := np.isnan(experience.carried)).any() and not unbooked.all():
+        yield f"The carried reserve is missing for {_origins(calendar, unbooked)}, so there is no carried total."
+    if calendar.origin_count > 2 and experience.carried[0] != 0 and (experience.carried == experience.carried[0]).all():
+        yield "Every origin has the same carried reserve. If that is the segment's total, give it once, as carried."
+    if calendar.origin_months < calendar.development_months:
+        yield "Origins are valued at their own anniversaries, so not all latest amounts are as at the valuation."
+    elif not calendar.is_current.all():
+        yield (
+            f"The amounts of {_origins(calendar, ~calendar.is_current)} stop at {calendar.ages[-1]} months, before the "
+            "valuation. They are used as they stand."
+        )
+
+
+def _triangle_warnings(triangle: Triangle) -> Iterator[str]:
+    calendar, values, name = triangle.calendar, triangle.values, in_words(triangle.measure)
+    holes = np.isnan(values) & calendar.known & (np.arange(len(calendar.ages)) < calendar.latest_index[:, None])
+    if holes.any():
+        yield f"There is no {name} amount for {_cells(calendar, holes)} months. No link ratio is taken across a gap."
+    if (values < 0).any():
+        yield f"Cumulative {name} is negative for {_cells(calendar, values < 0)} months."
+    # Case reserves are often released, so reported has to fall further before it is worth a query.
+    share = SMALL if triangle.measure == "paid" else 0.1
+    if (falls := -np.diff(values) > share * np.abs(values[:, :-1])).any():
+        much = "" if triangle.measure == "paid" else f" by over {share:.0%}"
+        yield f"Cumulative {name} falls{much} for {_cells(calendar, falls, calendar.steps)} months."
+    if (outlying := outlying_ratios(triangle)).any():
+        yield f"The {name} link ratio is an outlier for {_cells(calendar, outlying, calendar.steps)} months."
+
+
+def _check_total(book: Book, total: ControlTotal, log: Log) -> None:
+    title = f"the control total of {in_words(total.measure)}" + (f" ({total.source})" if total.source else "")
+    if total.segment is not None and total.segment not in book.segments:
+        log.error(f"{title} names a segment that the data lack. They have {name_some(list(book.segments))}.")
+        return
+    found, named = 0.0, False
+    for name in [total.segment] if total.segment else book.segments:
+        experience = book.segments[name]
+        try:
+            chosen, named = experience.calendar.select(total.origins), True
+        except NotApplicable:
+            continue  # Segments may begin in different periods.
+        whole = total.measure == "carried" and chosen.all() and name in book.carried_totals
+        found += book.carried_totals[name] if whole else float(experience.balance(total.measure)[chosen].sum())
+    if not named or np.isnan(found):
+        log.error(
+            f"{title} cannot be checked: the data lack that measure or those origins.", segment=total.segment or ""
+        )
+    elif abs(found - total.amount) > total.tolerance:
+        log.error(
+            f"the data give {found:,.2f} and {title} is {total.amount:,.2f}, a difference of {found - total.amount:,.2f}. "
+            "Correct the data or the total, or raise its tolerance.",
+            segment=total.segment or "",
+        )
+    else:
+        agreement = f"The data give {found:,.2f}, within {total.tolerance:g} of {title}, {total.amount:,.2f}."
+        log.note(agreement, segment=total.segment or "")

@@ -1,0 +1,1 @@
+"""Run folders: written aside, renamed into place, and never changed."""

@@ -1,0 +1,66 @@
+"""Write a folder aside and move it into place, so that nothing is ever half-written."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from schemas.findings import bad_input
+from tasks.runs.manifest import Manifest, file_hash
+
+OUTPUTS = ("report.html", "report.pdf", "exhibits.xlsx", "results.json")
+MANIFEST = "manifest.json"
+INCOMING = ".incoming-"
+
+
+def check_destination(out: Path) -> None:
+    """Refuse, before any work is done, a place where the outputs cannot or must not go."""
+    nearest = next(each for each in (out.absolute(), *out.absolute().parents) if each.exists())
+    if not nearest.is_dir():
+        raise bad_input("this is a file, and the outputs need a folder. Name another.", str(nearest))
+    if not os.access(nearest, os.W_OK):
+        raise bad_input("this folder cannot be written to. Name another.", str(nearest))
+    if (nearest / MANIFEST).exists() and nearest.parent.name == "runs":
+        raise bad_input("this is a recorded run, which is never changed. Name another folder.", str(nearest))
+
+
+@contextmanager
+def staging(parent: Path) -> Iterator[Path]:
+    """An empty folder within `parent`, and so on its disk. Whatever is left in it goes."""
+    folder = parent / f"{INCOMING}{secrets.token_hex(4)}"
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def seal(staged: Path, manifest: Manifest) -> Path:
+    """Add the manifest, flush everything to disk, and give the folder its run's name."""
+    files = {path.name: file_hash(path) for path in sorted(staged.iterdir())}
+    (staged / MANIFEST).write_text(
+        manifest.model_copy(update={"files": files}).model_dump_json(indent=1) + "\n", "utf-8"
+    )
+    for path in staged.iterdir():
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+    return staged.rename(staged.with_name(manifest.id))
+
+
+def deliver(source: Path, out: Path, names: Sequence[str] = OUTPUTS) -> list[Path]:
+    """Copy the outputs to `out`. One that this run did not make is removed there, since its figures are stale."""
+    with staging(out) as staged:
+        made = [name for name in names if (source / name).exists()]
+        for name in made:
+            shutil.copyfile(source / name, staged / name)
+        for path in (out / name for name in names if (out / name).exists()):
+            # Windows locks a file that is open in Excel. Find that out before any is replaced.
+            path.open("rb+").close()
+        for name in names:
+            if name in made:
+                (staged / name).replace(out / name)
+            else:
+                (out / name).unlink(missing_ok=True)
+    return [out / name for name in made]

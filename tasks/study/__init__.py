@@ -1,0 +1,1 @@
+"""The annual study: its file, and the steps from triangles to selected reserves."""

@@ -1,0 +1,108 @@
+"""What a reader of the study should look at first, most serious first."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from reserving_core.methods.table import MethodName
+from reserving_core.refusal import name_some, spoken
+from reserving_core.stochastic.distribution import Simulated
+from schemas.findings import Finding, plural
+from tasks.study.fitting import in_full
+from tasks.study.result import SegmentResult, StudyResult
+
+CARRIED_GAP = 0.10
+METHOD_GAP = 0.25
+UNFINISHED = 1.005
+"""A last factor above this, with no tail, leaves development out."""
+Item = tuple[int, str]
+
+
+def attention(result: StudyResult, *, data: bool = True) -> list[Finding]:
+    """Items with the same words are merged across segments. With `data`, one of them points to the data review."""
+    merged: dict[Item, list[str]] = {}
+    for segment in result.segments:
+        for item in (*_selection(segment, result), *_methods(segment), *_range(segment, result)):
+            merged.setdefault(item, []).append(segment.title)
+    if data and (warnings := sum(finding.severity == "warning" for finding in result.book.findings)):
+        merged[2, f"The data review raised {plural(warnings, 'warning')}, listed under Data findings."] = []
+    count = len(result.segments)
+    return [
+        Finding(
+            "warning",
+            text,
+            segment=""
+            if count == 1
+            else "All segments"
+            if len(set(titles)) == count
+            else name_some(list(dict.fromkeys(titles))),
+        )
+        for (_, text), titles in sorted(merged.items(), key=lambda pair: pair[0][0])
+    ]
+
+
+def _title(method: str) -> str:
+    return MethodName.parse(method).title
+
+
+def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
+    selection, origins = segment.selection, np.array(segment.experience.calendar.origins)
+    unpaid, gap = segment.totals["unpaid"], segment.carried - segment.totals["unpaid"]
+    for method in selection.lost:
+        yield 0, f"{_title(method)} has weight but no estimate, so its weight is spread over the other methods."
+    if abs(gap) > CARRIED_GAP * abs(unpaid) > 0:
+        yield 1 if gap < 0 else 2, f"Carried is {abs(gap / unpaid):.0%} {'below' if gap < 0 else 'above'} the estimate."
+    noticeable = 1e-4 * np.abs(selection.ultimate)
+    if (negative := selection.unpaid < -noticeable).any():
+        yield 1, f"The selected ultimate is below paid for {name_some(origins[negative].tolist())}."
+    if (negative := (selection.ibnr < -noticeable) & ~negative).any():
+        yield 3, f"Selected IBNR is negative for {name_some(origins[negative].tolist())}."
+    for place in np.flatnonzero(selection.share < 1):
+        yield (
+            2,
+            (
+                f"Only {selection.share[place]:.0%} of {origins[place]} has passed. The methods project the whole period, "
+                "and the selection keeps that share of it."
+            ),
+        )
+    if result.base != "paid":
+        yield 0, "The data have no paid amounts, so unpaid claims are not known."
+
+
+def _methods(segment: SegmentResult) -> Iterator[Item]:
+    weighted = {name: segment.estimates[name] for name in segment.selection.weights}
+    for name, estimate in weighted.items():
+        for caution in spoken(estimate.cautions):
+            yield 2, f"{estimate.measure.capitalize() if 'tail' in caution else _title(name)}: {caution}."
+        pattern = estimate.pattern
+        if (
+            pattern
+            and pattern.tail.factor == 1
+            and not pattern.settings.tail.reason
+            and pattern.factors[-1:] > UNFINISHED
+        ):
+            yield 1, f"There is no {pattern.measure} tail, though losses still develop at the last age."
+        if any(each.key == "loss_ratio" and "from the data" in each.note for each in estimate.workings):
+            yield 4, "A priori loss ratios are estimated from the triangles, not taken from pricing."
+    for name, reason in segment.refusals.items():
+        yield 3, f"{_title(name)} gives no estimate: {reason}."
+
+
+def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
+    method = segment.plan.distribution.method
+    if method == "none":
+        return
+    if not isinstance(segment.outcomes, Simulated):
+        yield 1, f"There is no distribution of outcomes here, and so none for the total: {segment.outcomes}."
+        return
+    name = in_full(method, segment.experience)
+    estimate, selected = segment.estimates[name], float(result.reserve(segment).sum())
+    for caution in spoken(estimate.cautions):
+        if "unstable" in caution:
+            yield 1, f"The range is unreliable, because {caution}."
+    own = float((estimate.ultimate * segment.selection.share - segment.experience.diagonal(result.base)).sum())
+    if abs(own - selected) > METHOD_GAP * abs(selected) > 0:
+        yield (
+            2,
+            f"The range comes from {_title(name)}, whose own mean is {abs(own / selected - 1):.0%} from the selection.",
+        )

@@ -1,0 +1,61 @@
+"""The fit and simulate steps: every method that each segment's plan asks for."""
+
+from collections.abc import Mapping
+
+from reserving_core.estimate import Estimate
+from reserving_core.experience import Experience
+from reserving_core.methods.fitting import estimate
+from reserving_core.methods.table import MethodName
+from reserving_core.refusal import NotApplicable
+from schemas.study import Plan, Study
+from tasks.triangles.book import Book
+
+Fits = Mapping[str, Mapping[str, Estimate | str]]
+"""By segment and method: the estimate, or the reason that there is none."""
+
+
+def default_methods(experience: Experience) -> list[str]:
+    """The chain ladder on paid and on reported, and with premium Bornhuetter-Ferguson and Cape Cod too."""
+    present = [measure for measure in ("paid", "reported") if measure in experience.triangles] or ["incurred"]
+    names = ("chain_ladder", "bf", "cape_cod") if "premium" in experience.by_origin else ("chain_ladder",)
+    return [f"{name}:{measure}" for name in names for measure in present]
+
+
+def in_full(name: str, experience: Experience) -> str:
+    return str(MethodName.parse(name).on(experience.triangles))
+
+
+def candidate_methods(plan: Plan, experience: Experience) -> list[str]:
+    """The methods listed, and those that are given weight."""
+    weighted = [name for weighting in plan.weights for name in weighting.methods]
+    return list(
+        dict.fromkeys(in_full(name, experience) for name in (*(plan.methods or default_methods(experience)), *weighted))
+    )
+
+
+def planned_methods(plan: Plan, experience: Experience) -> list[str]:
+    for_range = [] if plan.distribution.method == "none" else [in_full(plan.distribution.method, experience)]
+    return list(dict.fromkeys([*candidate_methods(plan, experience), *for_range]))
+
+
+def _fit(study: Study, book: Book, *, distributions: bool) -> Fits:
+    fits: dict[str, dict[str, Estimate | str]] = {name: {} for name in book.segments}
+    for segment, experience in book.segments.items():
+        plan = study.plan(segment)
+        for name in planned_methods(plan, experience):
+            if MethodName.parse(name).method.gives_distribution == distributions:
+                try:
+                    fits[segment][name] = estimate(name, experience, plan, study.simulation)
+                except NotApplicable as refusal:
+                    fits[segment][name] = str(refusal)
+    return fits
+
+
+def fit_methods(study: Study, book: Book) -> Fits:
+    """The methods that give a point estimate."""
+    return _fit(study, book, distributions=False)
+
+
+def simulate_outcomes(study: Study, book: Book) -> Fits:
+    """The methods that give a distribution."""
+    return _fit(study, book, distributions=True)

@@ -1,0 +1,72 @@
+"""A study's results as `results.json` and as Parquet tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.stochastic.distribution import Simulated
+from tasks.results import by_origin, distribution_record, estimate_record, estimate_table, finding_records
+from tasks.study.attention import attention
+from tasks.study.result import SegmentResult, StudyResult
+
+
+def _method_records(segment: SegmentResult) -> list[dict[str, Any]]:
+    return [estimate_record(segment.name, name, fit) for name, fit in {**segment.estimates, **segment.refusals}.items()]
+
+
+def _segment_record(segment: SegmentResult, result: StudyResult) -> dict[str, Any]:
+    latest, reserve = segment.experience.diagonal(result.base), result.reserve(segment)
+    outcomes = segment.outcomes if isinstance(segment.outcomes, Simulated) else None
+    selection = segment.selection
+    weights = [{name: each[place] for name, each in selection.weights.items()} for place in range(len(latest))]
+    columns = {"latest": latest, "reserve": reserve, "standard_error": np.full_like(latest, np.nan), **segment.amounts}
+    total = {
+        "latest": latest.sum(),
+        "reserve": reserve.sum(),
+        "standard_error": outcomes and outcomes.standard_deviation,
+    }
+    return {
+        "segment": segment.name,
+        "title": segment.title,
+        "method": "selected",
+        "origins": by_origin(
+            segment.experience.calendar.origins, columns | {"weights": weights, "overridden": selection.overridden}
+        ),
+        "total": total | segment.totals,
+        "distribution": outcomes and distribution_record(outcomes),
+        "methods": _method_records(segment),
+    }
+
+
+def study_record(result: StudyResult) -> dict[str, Any]:
+    """It holds no time or path, so that the same inputs give the same bytes."""
+    study = result.study
+    return {
+        "title": study.title,
+        "company": study.company,
+        "valuation": result.book.calendar.valuation,
+        "units": study.units,
+        "seed": study.seed,
+        "draws": study.draws,
+        "total": result.totals,
+        "distribution": distribution_record(result.outcomes["selected"]) if result.outcomes else None,
+        "segments": [_segment_record(segment, result) for segment in result.segments],
+        "attention": finding_records(attention(result)),
+        "findings": finding_records(result.book.findings),
+    }
+
+
+def study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
+    """By file name, without its ending."""
+    patterns = [
+        (segment.name, measure, *step)
+        for segment in result.segments
+        for measure, pattern in segment.patterns.items()
+        for step in zip(pattern.calendar.ages, pattern.factors_with_tail, pattern.to_ultimate, strict=True)
+    ]
+    return {
+        "selection": result.table(),
+        "estimates": estimate_table([record for segment in result.segments for record in _method_records(segment)]),
+        "patterns": pd.DataFrame(patterns, columns=["segment", "measure", "age", "factor", "to_ultimate"]),
+    }

@@ -1,0 +1,72 @@
+"""Check that every segment, origin and age that a study file names is in the data."""
+
+from collections.abc import Callable, Iterator
+from difflib import get_close_matches
+from functools import partial
+
+from reserving_core.experience import Experience
+from reserving_core.refusal import NotApplicable, name_some
+from reserving_core.selection.weights import named_origins
+from schemas.explain import KeyPath
+from schemas.findings import Log
+from schemas.study import Plan
+from tasks.study.study_file import StudyFile
+from tasks.triangles.book import Book
+
+
+def check_references(file: StudyFile, book: Book, log: Log) -> None:
+    names = list(book.segments)
+    for name in (name for name in file.study.segments if name not in names):
+        nearest = get_close_matches(name, names, n=1)
+        hint = f"Did you mean '{nearest[0]}'?" if nearest else f"They have {name_some(names, most=8)}."
+        log.error(f"the data have no segment '{name}'. {hint}", file.where(("segments", name)))
+    for name, experience in book.segments.items():
+        check_plan(file.study.plan(name), experience, partial(file.where_in, name), log, name)
+
+
+def check_plan(plan: Plan, experience: Experience, where: Callable[[KeyPath], str], log: Log, segment: str) -> None:
+    for path, check in _references(plan, experience):
+        try:
+            check()
+        except NotApplicable as fault:
+            log.error(f"{fault}. Correct or remove it.", where(path), segment)
+
+
+def _references(plan: Plan, experience: Experience) -> Iterator[tuple[KeyPath, Callable[[], object]]]:
+    calendar = experience.calendar
+    for measure, rule in plan.development.items():
+        if rule.exclude or rule.picks:
+            yield ("development", measure), partial(experience.triangle, measure)
+        for place, exclusion in enumerate(rule.exclude):
+            yield ("development", measure, "exclude", place), partial(exclusion.cells, calendar)
+        for place, pick in enumerate(rule.picks):
+            yield ("development", measure, "picks", place), partial(calendar.step_index, pick.age)
+        for key, age in (("fit_from", rule.tail.fit_from), ("fit_to", rule.tail.fit_to)):
+            if age is not None:
+                yield ("development", measure, "tail", key), partial(calendar.step_index, age)
+    by_origin = {
+        ("a_priori", "loss_ratio"): plan.a_priori.loss_ratio,
+        ("on_level",): plan.on_level,
+        ("relative", "ratios"): plan.relative.ratios,
+        ("relative", "unpaid"): plan.relative.unpaid,
+        **{("relative", "basis", basis): weight for basis, weight in plan.relative.basis.items()},
+    }
+    for path, values in by_origin.items():
+        yield path, partial(calendar.spread, values)
+    if plan.relative.start is not None:
+        yield ("relative", "start"), partial(calendar.origin_index, plan.relative.start)
+    for place in range(len(plan.weights)):
+        yield ("weights", place), partial(_new_origins, plan, place, experience)
+    for place, override in enumerate(plan.overrides):
+        yield ("overrides", place), partial(override.as_ultimate, experience)
+
+
+def _new_origins(plan: Plan, place: int, experience: Experience) -> None:
+    """A weighting's origins must exist, and must not be those of an earlier one."""
+    experience.calendar.select(plan.weights[place].origins)
+    for earlier in plan.weights[:place]:
+        try:
+            experience.calendar.select(earlier.origins)
+        except NotApplicable:
+            continue  # Reported at its own line.
+        named_origins([earlier, plan.weights[place]], experience.calendar)

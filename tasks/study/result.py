@@ -1,0 +1,97 @@
+"""What a study found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.arrays import Array
+from reserving_core.development.pattern import Pattern
+from reserving_core.estimate import Estimate
+from reserving_core.experience import Experience
+from reserving_core.selection.ultimates import Selection
+from reserving_core.stochastic.distribution import Simulated
+from reserving_core.triangle import LOSS_MEASURES
+from schemas.study import Plan, Study
+from tasks.triangles.book import Book
+
+AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentResult:
+    """`outcomes` is the distribution of the study's `reserve`, or the reason that there is none."""
+
+    name: str
+    plan: Plan
+    experience: Experience
+    estimates: Mapping[str, Estimate]
+    refusals: Mapping[str, str]
+    selection: Selection
+    carried: float
+    outcomes: Simulated | str
+
+    @property
+    def title(self) -> str:
+        readable = self.name.replace("_", " ").capitalize() if self.name.islower() else self.name
+        return self.plan.title or readable
+
+    @property
+    def loss_estimates(self) -> dict[str, Estimate]:
+        return {name: each for name, each in self.estimates.items() if each.measure in LOSS_MEASURES}
+
+    @property
+    def patterns(self) -> dict[str, Pattern]:
+        return {each.pattern.measure: each.pattern for each in self.estimates.values() if each.pattern}
+
+    @property
+    def amounts(self) -> dict[str, Array]:
+        """Each of `AMOUNTS` by origin. NaN is an amount that the data cannot give."""
+        values = {key: getattr(self.selection, key) for key in AMOUNTS if key not in ("premium", "carried")}
+        by_origin = self.experience.carried if self.plan.carried is None else np.full_like(values["paid"], np.nan)
+        return {"premium": self.experience.balance("premium"), **values, "carried": by_origin}
+
+    @property
+    def totals(self) -> dict[str, float]:
+        return {key: float(values.sum()) for key, values in self.amounts.items()} | {"carried": self.carried}
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResult:
+    """`base` is the measure that the headline reserve is net of: paid, unless some segment has no paid data.
+
+    `outcomes` has the total's distribution as `selected`, `independent` and `dependent`, if every segment has one.
+    """
+
+    study: Study
+    book: Book
+    segments: tuple[SegmentResult, ...]
+    base: str
+    outcomes: Mapping[str, Simulated]
+
+    @property
+    def reserve_title(self) -> str:
+        return {"paid": "Unpaid", "reported": "IBNR"}.get(self.base, "Development")
+
+    def reserve(self, segment: SegmentResult) -> Array:
+        return segment.selection.ultimate - segment.experience.diagonal(self.base)
+
+    @property
+    def totals(self) -> dict[str, float]:
+        each = [segment.totals for segment in self.segments]
+        return {key: sum(totals[key] for totals in each) for key in AMOUNTS}
+
+    def table(self) -> pd.DataFrame:
+        """The selection: a row for each segment and origin."""
+        parts = [{"segment": s.name, "origin": s.experience.calendar.origins, **s.amounts} for s in self.segments]
+        return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+
+    def summary(self) -> pd.DataFrame:
+        """The selection: a row for each segment, and the total."""
+        rows = {segment.name: segment.totals for segment in self.segments}
+        frame = pd.DataFrame([*rows.values(), self.totals], index=pd.Index([*rows, "Total"], name="segment"))
+        return frame.dropna(axis="columns", how="all")
+
+    def _repr_html_(self) -> str:
+        return self.summary().to_html(float_format="{:,.0f}".format, na_rep="")

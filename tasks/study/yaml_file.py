@@ -1,0 +1,82 @@
+"""A YAML file that remembers the line of every key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.scalarbool import ScalarBoolean
+
+from schemas.explain import KeyPath
+from schemas.findings import bad_input
+
+
+@dataclass(frozen=True)
+class YamlFile:
+    """`values` is plain Python, with every key as text."""
+
+    path: Path
+    text: str
+    values: dict[str, Any]
+    lines: Mapping[KeyPath, int]
+
+    def depth(self, path: KeyPath) -> int:
+        """How much of `path` the file has."""
+        return next((size for size in range(len(path), 0, -1) if path[:size] in self.lines), 0)
+
+    def where(self, path: KeyPath) -> str:
+        """Such as `study.yaml, line 12, segments.auto.weights`."""
+        found = path[: self.depth(path)]
+        keys = ".".join(part for part in found if isinstance(part, str))
+        return f"{self.path.name}, line {self.lines[found]}, {keys}" if found else self.path.name
+
+
+def _decode(path: Path) -> str:
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise bad_input(
+            f"it cannot be opened ({error.strerror}). `reserve init` writes a study file.", str(path)
+        ) from None
+    try:
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeError:
+        raise bad_input("it is not UTF-8 text. Save it as UTF-8.", path.name) from None
+
+
+def load_yaml(path: Path) -> YamlFile:
+    text, lines = _decode(path), dict[KeyPath, int]()
+    try:
+        values = _plain(YAML().load(text), (), lines)
+    except MarkedYAMLError as error:
+        problem = str(error.problem).split(" with value")[0]
+        remedy = "Indent with spaces, give each key once, and put text that has a colon or # in quotation marks."
+        raise bad_input(f"{problem}. {remedy}", f"{path.name}, line {error.problem_mark.line + 1}") from None
+    except (YAMLError, ValueError, RecursionError) as error:
+        raise bad_input(f"it cannot be read as YAML ({error}). Check its dates and symbols.", path.name) from None
+    if not isinstance(values, dict):
+        raise bad_input("it holds no keys. `reserve init` writes a study file to start from.", path.name)
+    return YamlFile(path, text, values, lines)
+
+
+def _plain(node: Any, path: KeyPath, lines: dict[KeyPath, int]) -> Any:
+    places = getattr(getattr(node, "lc", None), "data", None) or {}
+    lines |= {(*path, key if isinstance(node, list) else str(key)): place[0] + 1 for key, place in places.items()}
+    if isinstance(node, Mapping):
+        return {str(key): _plain(value, (*path, str(key)), lines) for key, value in node.items()}
+    if isinstance(node, list):
+        return [_plain(value, (*path, place), lines) for place, value in enumerate(node)]
+    if isinstance(node, bool | ScalarBoolean):
+        return bool(node)
+    return next((kind(node) for kind in (int, float, str) if isinstance(node, kind)), node)
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line, read as a study file would read it."""
+    try:
+        value = _plain(YAML().load(text), (), {})
+    except (YAMLError, ValueError):
+        return text
+    return text if value is None or (isinstance(value, dict) and not text.startswith("{")) else value

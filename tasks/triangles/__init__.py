@@ -1,0 +1,1 @@
+"""From validated cells to triangles, in DuckDB."""

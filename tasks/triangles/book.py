@@ -1,0 +1,60 @@
+"""A book of business: its segments as triangles, and what is known about how they were read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.calendar import Calendar, month_end
+from reserving_core.experience import Experience
+from schemas.findings import Finding
+
+
+@dataclass(frozen=True)
+class Book:
+    """`carried_totals` are carried reserves that the data give by segment only."""
+
+    segments: Mapping[str, Experience]
+    carried_totals: Mapping[str, float]
+    findings: tuple[Finding, ...]
+    settled: Mapping[str, Any]
+
+    @property
+    def calendar(self) -> Calendar:
+        """The first segment's. All share the grains, the basis and the valuation."""
+        return next(iter(self.segments.values())).calendar
+
+    @property
+    def measures(self) -> list[str]:
+        return list(dict.fromkeys(key for each in self.segments.values() for key in (*each.triangles, *each.by_origin)))
+
+    def batches(self) -> list[Experience]:
+        """The segments, stacked wherever they share a calendar and measures."""
+        groups: dict[object, list[Experience]] = {}
+        for each in self.segments.values():
+            groups.setdefault((each.calendar, frozenset(each.triangles), frozenset(each.by_origin)), []).append(each)
+        return [Experience.stack(group) for group in groups.values()]
+
+    def table(self) -> pd.DataFrame:
+        """Every known amount, cumulative, a row each. An amount by origin has no age."""
+        parts = []
+        for name, experience in self.segments.items():
+            calendar = experience.calendar
+            rows, columns = np.nonzero(calendar.known)
+            keys = {
+                "origin": np.array(calendar.origins)[rows],
+                "age": np.array(calendar.ages)[columns],
+                "valuation": [month_end(month) for month in calendar.valued[rows, columns].tolist()],
+            }
+            for measure, triangle in experience.triangles.items():
+                parts.append(
+                    pd.DataFrame(
+                        {"segment": name, "measure": measure, **keys, "amount": triangle.values[rows, columns]}
+                    )
+                )
+            for measure, values in experience.by_origin.items():
+                dated = {"origin": calendar.origins, "valuation": calendar.valuation}
+                parts.append(pd.DataFrame({"segment": name, "measure": measure, **dated, "amount": values}))
+        return pd.concat(parts, ignore_index=True).dropna(subset="amount").astype({"age": "Int64"})

@@ -1,0 +1,135 @@
+# A full reserve study of a real five-line insurer, shown as a sample company.
+# The data are real. The selections and their reasons are illustrations, drawn from the triangles alone.
+#
+# Change a selection, and see its effect in seconds:  reserve study study.yaml --draft
+
+title: Annual reserve study
+company: Sample Insurance Company
+valuation: 2007-12-31
+units: thousands of US dollars
+seed: 2007
+draws: 10000
+
+data:
+  cas: {company: 1767, vintage: 2007}
+  credit: >-
+    Group 1767 of the CAS loss reserve database, compiled from NAIC Schedule P by Glenn Meyers and Peng Shi for the
+    Casualty Actuarial Society. Amounts are net of reinsurance and include defence costs. The selections are
+    illustrations, and are no opinion on that insurer.
+
+# These hold for every segment, unless it sets its own.
+defaults:
+  methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, cape_cod:reported]
+  development:
+    paid:
+      tail: {method: exponential, fit_from: 48, reason: Claims are still open at 120 months.}
+    reported:
+      tail: {method: bondy, reason: The last factor is repeated once for late reports.}
+  cape_cod:
+    decay: 0.75
+    reason: Loss ratios move with the underwriting cycle, so nearby years count most.
+  distribution:
+    method: odp:paid
+
+segments:
+  private_passenger_auto:
+    methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, cape_cod:reported, relative_3]
+    development:
+      paid:
+        latest: 5
+        reason: The first two factors stepped down after 2001, and have been steady since.
+      reported:
+        exclude:
+          - {origin: 1998, age: 12, reason: At 1.090 it is far below every later year.}
+    a_priori:
+      loss_ratio: {2005..2006: 0.65, 2007: 0.66}
+      reason: Near the developed ratios of 2004 to 2006, with a point more in 2007 as premium fell.
+    # No weights are set, so the default ones apply.
+
+  other_liability:
+    methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, benktander:reported, mack:reported]
+    development:
+      paid:
+        drop_high: 1
+        drop_low: 1
+        reason: The early paid ratios scatter widely, from 3.8 to 7.4 at the first age.
+      reported:
+        exclude:
+          - {origin: 1998, age: 12, reason: At 3.088 it is far above every later year.}
+        picks:
+          - {age: 108, factor: 1.003, reason: The one ratio observed is 1.000; the earlier factors suggest a little more.}
+    a_priori:
+      loss_ratio: {2005..: 0.70}
+      reason: About the developed ratio of 2002 to 2005.
+    weights:
+      - origins: ..2005
+        methods: {chain_ladder:paid: 0.25, chain_ladder:reported: 0.75}
+        reason: Case reserves carry most of the information on slow liability claims.
+      - origins: 2006..
+        methods: {bf:paid: 0.25, bf:reported: 0.5, benktander:reported: 0.25}
+        reason: Under a third is paid, so the paid chain ladder is too leveraged to use.
+
+  workers_compensation:
+    methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported]
+    development:
+      paid:
+        exclude:
+          - {origin: 2005, age: 24, reason: At 1.422 it stands alone; the other years lie from 1.30 to 1.35.}
+        tail:
+          method: inverse_power
+          fit_from: 36
+          years: 30
+          reason: Benefits are paid for decades, and an exponential curve would not cover the open case reserves.
+      reported:
+        tail: {factor: 1.06, reason: Brings the oldest years' reported ultimates close to their paid ones.}
+    a_priori:
+      loss_ratio: 0.52
+      reason: >-
+        Given, not estimated: the 2001 premium equals that of other liability exactly, looks like an error in
+        the source, and would distort Cape Cod.
+    weights:
+      - origins: ..2004
+        methods: {chain_ladder:paid: 0.5, chain_ladder:reported: 0.5}
+        reason: Development only, which also keeps the doubtful 2001 premium out of the selection.
+      - origins: 2005..
+        methods: {chain_ladder:reported: 0.5, bf:paid: 0.25, bf:reported: 0.25}
+        reason: The paid chain ladder runs well below the other methods in these years.
+
+  commercial_auto:
+    development:
+      paid:
+        exclude:
+          - {origin: 2005, age: 24, reason: Paid and reported both jump here and nowhere else in the column.}
+      reported:
+        exclude:
+          - {origin: 1998, age: 12, reason: At 1.204 it is far below every later year.}
+          - {origin: 2005, age: 24, reason: As for paid.}
+    a_priori:
+      loss_ratio: 0.63
+      reason: About the developed ratio of 2004 to 2006.
+    overrides:
+      - {origin: 2000, ibnr: 400, reason: "Its case reserves are several times its neighbours', so only a small IBNR is added."}
+
+  products_liability:
+    methods: [chain_ladder:paid, chain_ladder:reported]
+    development:
+      paid: &run_off
+        picks:
+          - {age: 96, factor: 1.0, reason: One small year rose and fell back at these ages; no development is assumed.}
+          - {age: 108, factor: 1.0, reason: As at 96 months.}
+        tail: {factor: 1.0, reason: No case reserves remain.}
+      reported: *run_off
+    distribution:
+      method: mack:paid
+      reason: The triangle is too thin to bootstrap.
+    overrides:
+      - {origin: 2002, unpaid: 217, reason: &untestable "No claims to project, so the carried amount is adopted untested."}
+      - {origin: 2003, unpaid: 313, reason: *untestable}
+      - {origin: 2004, unpaid: 543, reason: *untestable}
+      - {origin: 2005, unpaid: 856, reason: *untestable}
+      - {origin: 2006, unpaid: 1154, reason: *untestable}
+      - {origin: 2007, unpaid: 577, reason: *untestable}
+
+aggregation:
+  correlation: 0.5
+  reason: A judgment. The lines share inflation and claims practice, and ten years are too few to measure it.
