@@ -12,7 +12,6 @@ import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
 from flows.steps import Arguments, Result, Steps
@@ -58,7 +57,7 @@ class PrefectSteps(Steps):
         self.announce(name)
         # A cache key would miss changes to file contents and to the code, and so could return stale reserves.
         return lambda *args, **kwargs: _shielded(
-            lambda: work(*args, **kwargs), lambda body: task(body, name=name, cache_policy=NO_CACHE)()
+            lambda: work(*args, **kwargs), lambda body: task(name=name, cache_policy=NO_CACHE)(body)()
         )
 
 
@@ -67,7 +66,7 @@ def _shielded(work: Callable[[], Result], run: Callable[[Callable[..., None]], o
     results: list[Result] = []
     errors: list[Exception] = []
 
-    def body(**_: Any) -> None:
+    def body(inputs: dict[str, str] | None = None) -> None:
         try:
             results.append(work())
         except Exception as error:
@@ -91,7 +90,7 @@ def run_flow(
         from prefect import flow
 
         def run(body: Callable[..., None]) -> object:
-            return flow(body, name=name, validate_parameters=False)(**parameters)
+            return flow(name=name, validate_parameters=False)(body)(parameters)
 
         return _shielded(lambda: job(PrefectSteps(steps.announce)), run)
 
@@ -109,7 +108,7 @@ def _engine(server: str | None) -> Iterator[None]:
             import prefect.main  # noqa: F401
             from prefect.settings import PREFECT_API_URL, temporary_settings
 
-            stack.enter_context(temporary_settings({PREFECT_API_URL: url}))  # type: ignore[dict-item]
+            stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
         logging.getLogger("prefect").setLevel(logging.CRITICAL)
         _wait_for(url, None if server else Path(home) / "server.log")
         yield
@@ -123,7 +122,7 @@ def _private_environment(home: str, *, named: bool) -> Iterator[None]:
     for key in before:
         if key.startswith("PREFECT_") and not (named and key.startswith(_CONNECTION)):
             del os.environ[key]
-    direct = ",".join(filter(None, (os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1,localhost")))  # noqa: SIM112
+    direct = ",".join(filter(None, (os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1,localhost")))
     os.environ.update(_PRIVATE, PREFECT_HOME=home, NO_PROXY=direct, no_proxy=direct)
     try:
         yield

@@ -12,7 +12,7 @@ from schemas.findings import InputError, Log
 from tasks.reading.read import read_data
 from tasks.review import review
 from tasks.study.references import check_references
-from tasks.study.study_file import StudyFile, parse_study, without_empty
+from tasks.study.study_file import StudyFile, for_validation, parse_study
 from tasks.study.yaml_file import YamlFile, load_yaml
 from tasks.triangles.book import Book
 from tasks.triangles.build import build_triangles
@@ -51,7 +51,7 @@ def open_study(path: Path) -> StudyFile:
 def _check_data_alone(source: YamlFile, log: Log) -> None:
     valuation = source.values.get("valuation")
     try:
-        data = Data.model_validate(without_empty(source.values.get("data")))
+        data = Data.model_validate(for_validation(source.values.get("data")))
     except ValidationError:
         return  # These faults are among the file's own.
     log.findings += load_book(data, source.path.parent, valuation if isinstance(valuation, date) else None).findings

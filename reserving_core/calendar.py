@@ -107,7 +107,7 @@ class Calendar:
     @cached_property
     def valued(self) -> Indices:
         """The month number at whose end each cell is valued, shape (origins, ages)."""
-        return self.starts[:, None] + np.array(self.ages) - 1
+        return np.asarray(self.starts[:, None] + np.array(self.ages) - 1)
 
     @cached_property
     def known(self) -> Mask:
@@ -168,7 +168,7 @@ class Calendar:
     def select(self, origins: Origins) -> Mask:
         """The origins that a setting names."""
         if not isinstance(origins, str):
-            return np.array([self.select(part) for part in origins], bool).reshape(-1, self.origin_count).any(axis=0)
+            return np.asarray(np.any([np.zeros(self.origin_count, bool), *map(self.select, origins)], axis=0))
         if origins == "all":
             return np.ones(self.origin_count, dtype=bool)
         if ".." not in origins:

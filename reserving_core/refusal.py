@@ -32,17 +32,19 @@ def name_some(labels: Sequence[str], most: int = 4) -> str:
 
 
 def _say(template: str, mask: Mask, labels: Sequence[str]) -> str:
-    return template.replace("{}", name_some([labels[place] for place in np.flatnonzero(mask)]) if labels else "")
+    return template.replace(
+        "{}", name_some([labels[place] for place in np.flatnonzero(mask).tolist()]) if labels else ""
+    )
 
 
-def refuse_where(bad: Mask, template: str, labels: Sequence[str] = ()) -> None:
+def refuse_where(bad: Mask | np.bool_, template: str, labels: Sequence[str] = ()) -> None:
     """Refuse the members for which `bad` holds.
 
     With `labels`, `bad` has shape (..., labels) and `{}` in the template becomes the labels at fault.
     """
     if not bad.any():
         return
-    rows = bad.reshape(-1, len(labels) or 1)
+    rows = np.asarray(bad).reshape(-1, len(labels) or 1)
     reasons = {int(member): _say(template, rows[member], labels) for member in np.flatnonzero(rows.any(axis=-1))}
     raise NotApplicable(next(iter(reasons.values())), reasons)
 

@@ -26,8 +26,11 @@ LARGEST_AMOUNT = 1e18
 def _one_value_a_cell(cells: pd.DataFrame) -> "pd.Series[bool]":
     balances = cells["kind"].isin(["cumulative", "snapshot"])
     repeated = cells[balances & cells.duplicated(KEY, keep=False)]
-    values = repeated.groupby(KEY, dropna=False)["amount"].transform("nunique")
-    return values.reindex(cells.index, fill_value=1) == 1
+    amounts = repeated.groupby(KEY, dropna=False)["amount"]
+    spread = amounts.transform("max") - amounts.transform("min")
+    # Two files often give the same premium, one of them rounded.
+    rounding = repeated["measure"].isin(ORIGIN_MEASURES) * np.minimum(0.5, 1e-4 * repeated["amount"].abs())
+    return ~(spread > rounding).reindex(cells.index, fill_value=False)
 
 
 def _placed(cells: pd.DataFrame) -> "pd.Series[bool]":

@@ -46,13 +46,16 @@ class Sql(Model):
 class Claims(Model):
     """What to do with claim-level data."""
 
-    limit: float | None = Field(None, gt=0, description="Caps paid and reported for each occurrence.")
-    large_from: float | None = Field(None, gt=0, description="An occurrence whose latest amount reaches this is large.")
+    limit: float | None = Field(default=None, gt=0, description="Caps paid and reported for each occurrence.")
+    large_from: float | None = Field(
+        default=None, gt=0, description="An occurrence whose latest amount reaches this is large."
+    )
     large: Treatment = "keep"
     catastrophes: Treatment = "keep"
-    counts: bool = Field(False, description="Also build triangles of claim counts.")
+    counts: bool = Field(default=False, description="Also build triangles of claim counts.")
     absent: Literal["carry_forward", "drop"] | None = Field(
-        None, description="A claim that leaves later snapshots keeps its last paid amount, or counts for nothing."
+        default=None,
+        description="A claim that leaves later snapshots keeps its last paid amount, or counts for nothing.",
     )
 
 
@@ -65,14 +68,14 @@ class Source(Model):
     sheet: Names = ()
     layout: Layout | None = None
     columns: dict[Key | Measure, Names] = Field(default_factory=dict)
-    measure: Measure | None = Field(None, description="The measure of amounts whose header does not name one.")
-    segment: str | None = Field(None, description="The segment's name, where no column gives one.")
-    valued: date | None = Field(None, description="The valuation date of a table that has no column for it.")
+    measure: Measure | None = Field(default=None, description="The measure of amounts whose header does not name one.")
+    segment: str | None = Field(default=None, description="The segment's name, where no column gives one.")
+    valued: date | None = Field(default=None, description="The valuation date of a table that has no column for it.")
     incremental: bool | None = None
     case_reserves: Literal["balances", "changes"] | None = None
     age_unit: Grain | None = None
     encoding: str | None = None
-    separator: str | None = Field(None, min_length=1, max_length=1)
+    separator: str | None = Field(default=None, min_length=1, max_length=1)
     decimal: Literal["point", "comma"] | None = None
     date_order: DateOrder | None = None
     keep: dict[str, Names] = Field(default_factory=dict, description="Keep only the rows with these values.")
@@ -102,7 +105,7 @@ class ControlTotal(Model):
     amount: float
     segment: str | None = None
     origins: Names = ("all",)
-    tolerance: float = Field(0.5, ge=0)
+    tolerance: float = Field(default=0.5, ge=0)
     source: str = ""
 
 
@@ -113,7 +116,7 @@ class Data(Source):
     origin_basis: Basis | None = None
     origin_grain: Grain | None = None
     development_grain: Grain | None = None
-    year_end: int | None = Field(None, ge=1, le=12, description="The month in which an origin year ends.")
+    year_end: int | None = Field(default=None, ge=1, le=12, description="The month in which an origin year ends.")
     part_period_premium: Literal["earned", "full"] = "earned"
     control_totals: tuple[ControlTotal, ...] = ()
     credit: str = ""

@@ -77,7 +77,7 @@ class Plan(Assumptions):
 class Aggregation(Model):
     """How the segments' outcomes move together."""
 
-    correlation: float = Field(0.5, ge=0, le=1)
+    correlation: float = Field(default=0.5, ge=0, le=1)
     reason: str = ""
 
 
@@ -88,8 +88,8 @@ class Study(Model):
     company: str = ""
     valuation: date | None = None
     units: str = ""
-    seed: int = Field(0, ge=0)
-    draws: int = Field(10_000, ge=100, le=MOST_DRAWS)
+    seed: int = Field(default=0, ge=0)
+    draws: int = Field(default=10_000, ge=100, le=MOST_DRAWS)
     data: Data
     defaults: Plan = Plan()
     segments: dict[str, Plan] = Field(default_factory=dict)

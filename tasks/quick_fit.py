@@ -27,7 +27,7 @@ class Fit:
 
     def record(self) -> dict[str, Any]:
         """What `reserve fit --json` prints."""
-        fits = {**self.estimates, **self.refusals}
+        fits: dict[str, Estimate | str] = {**self.estimates, **self.refusals}
         return {
             "valuation": self.book.calendar.valuation,
             "segments": [estimate_record(name, self.method, fits[name]) for name in self.book.segments],

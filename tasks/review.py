@@ -60,8 +60,8 @@ def _errors(experience: Experience) -> Iterator[str]:
             calendar = experience.calendar
             latest = calendar.known & (np.arange(len(calendar.ages)) == calendar.latest_index[:, None])
             yield (
-                f"the latest {measure} amount is missing for {_cells(calendar, latest & gaps[:, None])} months. Fill it "
-                f"in (a zero, if there is nothing), or check that the valuation is {calendar.valuation}."
+                f"the latest {measure} amount is missing for {_cells(calendar, latest & gaps[:, None])} months. "
+                f"Fill it in (a zero, if there is nothing), or check that the valuation is {calendar.valuation}."
             )
 
 
@@ -135,8 +135,8 @@ def _check_total(book: Book, total: ControlTotal, log: Log) -> None:
         )
     elif abs(found - total.amount) > total.tolerance:
         log.error(
-            f"the data give {found:,.2f} and {title} is {total.amount:,.2f}, a difference of {found - total.amount:,.2f}. "
-            "Correct the data or the total, or raise its tolerance.",
+            f"the data give {found:,.2f} and {title} is {total.amount:,.2f}, "
+            f"a difference of {found - total.amount:,.2f}. Correct the data or the total, or raise its tolerance.",
             segment=total.segment or "",
         )
     else:

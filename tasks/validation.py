@@ -1,6 +1,7 @@
 """The validate step: hold the long table to its schema, and put each failure in plain words."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 from pandera.config import config_context
@@ -34,7 +35,7 @@ def validate(reading: Reading) -> Reading:
     return replace(reading, cells=_without_repeats(cells, log), findings=tuple(log.findings))
 
 
-def _words(cell: "pd.Series[object]") -> dict[str, object]:
+def _words(cell: "pd.Series[Any]") -> dict[str, Any]:
     values = cell.to_dict()
     origin, valued = values["origin"], values["valued"]
     return {str(key): value for key, value in values.items()} | {

@@ -28,8 +28,6 @@ defaults:
   cape_cod:
     decay: 0.75
     reason: Loss ratios move with the underwriting cycle, so nearby years count most.
-  distribution:
-    method: odp:paid
 
 segments:
   private_passenger_auto:
@@ -81,7 +79,7 @@ segments:
           years: 30
           reason: Benefits are paid for decades, and an exponential curve would not cover the open case reserves.
       reported:
-        tail: {factor: 1.06, reason: Brings the oldest years' reported ultimates close to their paid ones.}
+        tail: {factor: 1.02, reason: Brings the oldest year's reported ultimate level with its paid one.}
     a_priori:
       loss_ratio: 0.52
       reason: >-

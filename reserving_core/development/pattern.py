@@ -37,7 +37,7 @@ class Pattern:
     def to_ultimate(self) -> Array:
         """Cumulative factors by age, shape (..., ages)."""
         with np.errstate(invalid="ignore", over="ignore"):
-            return np.cumprod(self.factors_with_tail[..., ::-1], axis=-1)[..., ::-1]
+            return np.asarray(np.cumprod(self.factors_with_tail[..., ::-1], axis=-1)[..., ::-1])
 
     @property
     def origin_to_ultimate(self) -> Array:

@@ -104,7 +104,7 @@ def _curve_tail(calendar: Calendar, factors: Array, settings: Tail) -> FittedTai
     refuse_where(np.asarray(used.sum(axis=-1) < 2), f"{name} needs at least two factors above 1")
     line = curve.fit(ages / step, factors, used)
     refuse_where(line.slope >= 0, f"{name} cannot be fitted, because the factors do not fall with age")
-    beyond = calendar.ages[-1] / step + np.arange(settings.horizon * 12 // step)
+    beyond = calendar.ages[-1] / step + np.arange(settings.horizon * 12 // step, dtype=np.float64)
     with np.errstate(over="ignore"):
         factor = np.asarray(curve.factors(line, beyond).prod(axis=-1))
     refuse_where(~np.isfinite(factor), f"{name} has no finite value")

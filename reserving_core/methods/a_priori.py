@@ -50,7 +50,7 @@ def expectation(
     if not unnamed.any():
         return Expectation(premium, given)
     present = [measure for measure in ("reported", *LOSS_MEASURES) if measure in experience.triangles]
-    measure = settings.measure or next(iter(present), "paid")
+    measure: str = settings.measure or next(iter(present), "paid")
     triangle, pattern = experience.triangle(measure), pattern_of(measure)
     if settings.oldest:
         ratios = _oldest_ratio(triangle, pattern, premium, settings, on_level)

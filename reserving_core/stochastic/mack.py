@@ -120,7 +120,7 @@ def mack(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) -> Estim
     refuse_where(negative, "Mack's model cannot take the negative cumulative amounts of {}", calendar.origins)
     estimate = chain_ladder(triangle, pattern)
     ahead = (latest[..., None] > 0) & (np.arange(len(calendar.ages)) >= calendar.latest_index[:, None])
-    needed = ahead.any(axis=-2)
+    needed = np.asarray(ahead.any(axis=-2))
     sigma2, factor_variance = step_variances(triangle, pattern, settings.last_sigma)
     lacking = needed[..., :-1] & np.isnan(sigma2 + factor_variance)
     refuse_where(lacking, "there are too few link ratios to estimate the variance at {} months", calendar.steps)

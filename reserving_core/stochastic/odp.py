@@ -51,6 +51,11 @@ def pearson_residuals(triangle: Triangle, pattern: Pattern) -> tuple[Array, Mask
     calendar = triangle.calendar
     plain = develop(triangle, Development(exclude=pattern.settings.exclude))
     factors = np.where(np.isnan(plain.factors), pattern.factors, plain.factors)
+    # An excluded ratio is replaced by the average, or it would distort the fit of its whole origin.
+    ratios = np.where(plain.use == Use.EXCLUDED, divide(factors[..., None, :], triangle.link_ratios), 1.0)
+    values = triangle.values.copy()
+    values[..., 1:] *= np.cumprod(np.where(np.isfinite(ratios), ratios, 1.0), axis=-1)
+    triangle = Triangle(values, calendar, triangle.measure)
     fitted = fitted_increments(triangle.latest, factors, calendar)
     refuse_where(np.isnan(fitted).any(axis=-1), "the factors give no fitted history for {}", calendar.origins)
     written = (np.nan_to_num(triangle.values) != 0).any(axis=-1)
@@ -112,8 +117,8 @@ def _outcomes(rng: np.random.Generator, mean: Array, scale: float, process: Proc
 def _simulate(model: _Model, rng: np.random.Generator, draws: int, process: Process) -> tuple[Array, Array, Array]:
     """The total's draws, and the mean and standard deviation by origin."""
     block = max(BLOCK_CELLS // model.fitted.size, 200)
-    totals, centre = [], None
-    first, second = np.zeros((2, model.calendar.origin_count))
+    totals = []
+    centre, first, second = np.zeros((3, model.calendar.origin_count))
     for done in range(0, draws, block):
         rises, falls = model.expected(rng, min(block, draws - done))
         # Rounding alone can leave a perfect fit with a tiny scale, which would overflow the shape parameter.
@@ -121,7 +126,7 @@ def _simulate(model: _Model, rng: np.random.Generator, draws: int, process: Proc
             rises, falls = (_outcomes(rng, part, model.scale, process) for part in (rises, falls))
         reserves = rises - falls
         totals.append(reserves.sum(axis=0))
-        centre = reserves.mean(axis=1) if centre is None else centre
+        centre = centre if done else reserves.mean(axis=1)
         reserves -= centre[:, None]
         first, second = first + reserves.sum(axis=1), second + (reserves**2).sum(axis=1)
     variance = np.maximum(second - first**2 / draws, 0) / (draws - 1)

@@ -64,7 +64,7 @@ def segment_result(segment: SegmentResult, subtitle: str) -> Exhibit:
 
 def side_by_side(segment: SegmentResult, subtitle: str) -> Exhibit:
     calendar, selection = segment.experience.calendar, segment.selection
-    columns = [Column(name, _titled(name), each.ultimate) for name, each in segment.loss_estimates.items()]
+    columns = [Column(name, _titled(name), each.ultimate) for name, each in segment.indications.items()]
     part, overridden = (selection.share < 1).any(), selection.overridden.any()
     weighted = "The methods' ultimates times the weights of the next exhibit."
     if part or overridden:
@@ -104,7 +104,7 @@ def indication_chart(segment: SegmentResult) -> Chart:
     calendar, amounts = segment.experience.calendar, segment.amounts
     as_ratio = bool((amounts["premium"] > 0).all())
     scale, x = amounts["premium"] if as_ratio else 1.0, np.arange(calendar.origin_count, dtype=float)
-    indications = [each.ultimate * segment.selection.share / scale for each in segment.loss_estimates.values()]
+    indications = [each.ultimate * segment.selection.share / scale for each in segment.indications.values()]
     lines = {
         "Carried ultimate": amounts["paid"] + amounts["carried"],
         "Reported": amounts["reported"],

@@ -29,7 +29,7 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
     whole = subtitle(result, "All segments")
     overflow = [Text([str(each) for each in matters], style="list")] if len(matters) > summary.ON_PAGE_ONE else []
     titles = {segment.name: segment.title for segment in result.segments}
-    methods = [name for segment in result.segments for name in (*segment.estimates, *segment.refusals)]
+    methods = [name for segment in result.segments for name in segment.fits]
     data = [
         Section(
             s.title, [triangles.data_triangle(t, subtitle(result, s.title)) for t in s.experience.triangles.values()]

@@ -78,7 +78,10 @@ def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
         Column("low", "Outcome, 5th percentile", ranges[:, 0], "number", total=float(total[0])),
         Column("high", "Outcome, 95th percentile", ranges[:, 1], "number", total=float(total[1])),
     ]
-    notes = ["Percentiles are of modelled outcomes, and do not add. They are not a range of reasonable estimates."]
+    notes = [
+        "Percentiles are of modelled outcomes, and do not add. They are not a range of reasonable estimates, and "
+        "such models have proved too narrow in hindsight: see Distribution of outcomes."
+    ]
     title = f"{result.reserve_title} by segment" + (", against carried" if np.isfinite(carried).any() else "")
     rows = [segment.title for segment in result.segments]
     return Exhibit(
@@ -136,7 +139,8 @@ def _moved(result: StudyResult, decimals: int) -> list[Block]:
         changes = np.asarray(table.columns[-1].values, dtype=float)
         place = int(np.argmax(np.abs(changes)))
         way = "adverse" if changes[place] > 0 else "favourable"
-        text += f" The largest change in carried was in {table.rows[place]}: {figure(abs(changes[place]), decimals=decimals)}, {way}."
+        size = figure(abs(changes[place]), decimals=decimals)
+        text += f" The largest change in carried was in {table.rows[place]}: {size}, {way}."
     return [Text([text], "What moved")]
 
 
@@ -169,7 +173,7 @@ def by_origin_table(result: StudyResult, subtitle: str) -> Exhibit:
 
 def by_method_table(result: StudyResult, subtitle: str) -> Exhibit:
     """Each method's indicated reserve, on the footing of the selection."""
-    names = list(dict.fromkeys(name for segment in result.segments for name in segment.loss_estimates))
+    names = list(dict.fromkeys(name for segment in result.segments for name in segment.indications))
 
     def indicated(name: str) -> list[float]:
         return [

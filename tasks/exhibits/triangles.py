@@ -49,7 +49,7 @@ def factor_exhibit(triangle: Triangle, pattern: Pattern, subtitle: str) -> Exhib
     ratios = np.where((pattern.use != Use.ABSENT) & np.isnan(triangle.link_ratios), np.inf, triangle.link_ratios)
     values = np.vstack([append(ratios, np.nan)[:shown], *rows.values()])
     selected = len(values) - 3
-    marks = {(int(i), int(j)): _MARKS[use] for (i, j), use in np.ndenumerate(pattern.use) if use in _MARKS}
+    marks = {(int(i), int(j)): _MARKS[int(use)] for (i, j), use in np.ndenumerate(pattern.use) if use in _MARKS}
     marks |= {(selected, calendar.step_index(pick.age)): "picked" for pick in settings.picks}
     if settings.tail.factor is not None:
         marks[selected, len(calendar.steps)] = "picked"

@@ -48,6 +48,8 @@ def _is_wide_header(cells: list[str], current: Block | None) -> bool:
     if len(columns) < 2:
         return False
     corner = [cell for cell in cells[: columns[0]] if cell.strip()]
+    if current is None and any(headers.key_of(cell) == "origin" for cell in corner):
+        return True
     if any(is_when(cell) or is_amount(cell) or headers.is_total(cell) or headers.is_prior(cell) for cell in corner):
         return False
     if current is None:

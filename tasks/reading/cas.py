@@ -13,10 +13,10 @@ from schemas.data import Cas, CasLine
 from schemas.findings import bad_input
 from tasks.duck import Connection
 from tasks.reading.context import Context
+from tasks.reading.filtering import apply_filters
 from tasks.reading.long import read_long
 from tasks.reading.naming import Naming
-from tasks.reading.records import apply_filters
-from tasks.reading.tables import Table, fresh_name, lookup
+from tasks.reading.tables import Table, fresh_name
 
 CREDIT = (
     "CAS loss reserve database, compiled from NAIC Schedule P by Glenn Meyers and Peng Shi for the Casualty "
@@ -58,7 +58,9 @@ def read_cas_layout(table: Table, context: Context) -> tuple[pd.DataFrame, date]
         raise bad_input(f"the CAS layout needs the columns {needed}.", context.place)
     if len(_find(header, _ROLES["paid"])) > 1:
         raise bad_input("it holds several lines side by side. Stack them, with a LOB column.", context.place)
-    columns = {role: (header[_find(header, pattern)[0]],) for role, pattern in _ROLES.items()}
+    columns: dict[str, tuple[str, ...]] = {
+        role: (header[_find(header, pattern)[0]],) for role, pattern in _ROLES.items()
+    }
     columns["segment"] = ("line of business", header[_find(header, "grcode")[0]])
     # PostedReserve is one total for the company, repeated on every row.
     settings = {
@@ -81,11 +83,11 @@ def _with_line(table: Table, context: Context) -> Table:
     names = {alias: line for line, aliases in LINES.items() for alias in (line, *aliases)}
     if places := _find(table.header, "lob"):
         key = table.text(places[0])
-        lines = {text: names.get(text.strip().lower(), text) for text in table.sample(places[0], 10**9)}
+        lines = {text: names.get(text.strip().lower(), text) for text in table.distinct([key])[0]}
     else:
         suffix = table.header[_find(table.header, _ROLES["paid"])[0]].lower().partition("_")[2]
         key, lines = "''", {"": names.get(suffix) or context.source.segment or "unnamed_line"}
-    rows, numbered, known = fresh_name("rows"), fresh_name("numbered"), lookup(table, lines, "VARCHAR")
+    rows, numbered, known = fresh_name("rows"), fresh_name("numbered"), table.lookup(lines, "VARCHAR")
     for view, source in ((rows, table.rows), (numbered, table.numbered)):
         line = f"CASE WHEN {table.text(_find(table.header, 'grcode')[0])} <> '' THEN value END AS c{len(table.header)}"
         table.connection.execute(

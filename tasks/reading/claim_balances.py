@@ -72,7 +72,8 @@ def _run_up(ledger: Ledger, context: Context) -> Ledger:
         for measure, q in quoted.items()
     ]
     return ledger.then(f"""
-        SELECT {_KEYS.replace("occurrence", "max(occurrence) OVER (PARTITION BY segment, origin, claim) AS occurrence")},
+        SELECT segment, origin, valued, claim, large, catastrophe,
+            max(occurrence) OVER (PARTITION BY segment, origin, claim) AS occurrence,
             {held.format("closed")} AS closed, {", ".join(running)}
         FROM (
             SELECT segment, origin, valued, claim, max(occurrence) AS occurrence, bool_or(large) AS large,
@@ -88,10 +89,11 @@ def _carry_forward(ledger: Ledger, context: Context) -> Ledger:
     identity = "segment, claim" if connection.execute(shared).fetchall()[0][0] else "claim"
     ledger = ledger.then(f"""
         SELECT c.* REPLACE (d.valued AS valued), c.valued < d.valued AS absent
-        FROM (SELECT *, lead(valued, 1, 99999) OVER (PARTITION BY {identity} ORDER BY valued) AS next FROM {ledger.name}) c
+        FROM (SELECT *, lead(valued, 1, 99999) OVER (PARTITION BY {identity} ORDER BY valued) AS next
+              FROM {ledger.name}) c
         JOIN (SELECT DISTINCT valued FROM {ledger.name}) d ON d.valued >= c.valued AND d.valued < c.next""")
-    query = f"SELECT count(DISTINCT claim), first(claim ORDER BY valued, claim), min(valued) FROM {ledger.name} WHERE absent"
-    gone, claim, month = connection.execute(query).fetchall()[0]
+    query = "SELECT count(DISTINCT claim), first(claim ORDER BY valued, claim), min(valued)"
+    gone, claim, month = connection.execute(f"{query} FROM {ledger.name} WHERE absent").fetchall()[0]
     if gone and not choice and ledger.measures != ("case",):
         problem = f"later snapshots lack {plural(gone, 'claim')}, such as {claim} at {month_end(month)}."
         raise bad_input(f"{problem} {setting('claims.absent', 'carry_forward', 'drop')}", context.place)
@@ -174,7 +176,8 @@ def _divide(ledger: Ledger, context: Context) -> Ledger:
         if treatment == "keep":
             continue
         marked = f"(SELECT *, {test} AS marked, {latest} AS latest FROM {ledger.name})"
-        query = f"SELECT count(*), coalesce(sum(latest), 0) FROM (SELECT DISTINCT segment, occurrence, latest FROM {marked} WHERE marked)"
+        chosen = f"SELECT DISTINCT segment, occurrence, latest FROM {marked} WHERE marked"
+        query = f"SELECT count(*), coalesce(sum(latest), 0) FROM ({chosen})"
         number, amount = ledger.connection.execute(query).fetchall()[0]
         size = f"{plural(number, 'occurrence')}, {amount:,.0f} {ledger.size.rstrip('?')}"
         if treatment == "exclude":

@@ -10,8 +10,9 @@ from schemas.data import Claims, Layout
 from schemas.findings import MOST_LISTED, at, bad_input, plural, setting
 from tasks.reading.claim_balances import MONEY, Ledger, balance_sums
 from tasks.reading.context import Context, as_cells
+from tasks.reading.keys import key_sql
 from tasks.reading.records import GOOD, Records, report_rows
-from tasks.reading.tables import fresh_name, lookup
+from tasks.reading.tables import fresh_name
 
 _NOT_FLAGGED = "('', '0', '0.0', 'n', 'no', 'f', 'false', 'none', 'na', 'n/a', 'null', '-', 'non-cat', 'noncat')"
 
@@ -37,8 +38,8 @@ def claim_cells(records: Records, layout: Layout, unnamed: str, context: Context
     if context.thorough and layout == "transactions":
         _warn_of_repeats(records, context)
     cells = sums.melt(["segment", "origin", "valued"], var_name="measure", value_name="amount").dropna(subset="amount")
-    kind = "snapshot" if layout == "snapshots" else "transaction" if records.days else "incremental"
-    return as_cells(cells, kind=kind, origin_months=records.origin_months, place=context.place, row=0, column="")
+    kind = "snapshot" if layout == "snapshots" else "transaction" if records.keys.days else "incremental"
+    return as_cells(cells, kind=kind, origin_months=records.keys.origins.months, place=context.place, row=0, column="")
 
 
 def _plain_sums(records: Records, measures: list[str], context: Context) -> pd.DataFrame:
@@ -48,7 +49,8 @@ def _plain_sums(records: Records, measures: list[str], context: Context) -> pd.D
         for number, measure in enumerate(measures)
     )
     frame = records.table.connection.execute(f"""
-        SELECT status, segment, origin, valued, count(*) AS size, count(*) FILTER ({_no_amount(records)}) AS bare, {sums}
+        SELECT status, segment, origin, valued, count(*) AS size,
+            count(*) FILTER ({_no_amount(records)}) AS bare, {sums}
         FROM {records.rows} GROUP BY status, segment, origin, valued ORDER BY ALL""").df()
     report_rows(records, frame.groupby("status")["size"].sum().to_dict(), context)  # type: ignore[arg-type]
     good = frame[frame["status"] == GOOD]
@@ -97,7 +99,7 @@ def _load(records: Records, layout: Layout, measures: list[str], context: Contex
         records, dict(connection.execute(f"SELECT status, count(*) FROM {records.rows} GROUP BY 1").fetchall()), context
     )
     amounts = ", ".join(f'a{number}::{MONEY} AS "{measure}"' for number, measure in enumerate(measures))
-    name = fresh_name("claims")
+    name, label = fresh_name("claims"), key_sql(table, roles, "development")
     connection.execute(f"""
         CREATE TABLE {name} AS SELECT
             line, segment, origin, valued, days.value AS day, {text("claim")} AS claim,
@@ -106,7 +108,8 @@ def _load(records: Records, layout: Layout, measures: list[str], context: Contex
             lower({text("catastrophe")}) NOT IN {_NOT_FLAGGED} AS catastrophe,
             regexp_matches(lower(nullif({text("status")}, '')), '^(c|settled|final)') AS closed,
             {_no_amount(records)} AS bare, {amounts}
-        FROM {records.numbered} LEFT JOIN {lookup(table, records.days, "INTEGER")} days ON days.text = {records.development}
+        FROM {records.numbered}
+        LEFT JOIN {table.lookup(records.keys.days, "INTEGER")} days ON days.text = {label}
         WHERE status = {GOOD}""")
     size, bare = connection.execute(f"SELECT count(*), count(*) FILTER (bare) FROM {name}").fetchall()[0]
     _say_counts(size, bare, context)

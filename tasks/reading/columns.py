@@ -1,7 +1,7 @@
 """Match a long table's headers to their roles."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import get_args
 
@@ -11,7 +11,6 @@ from schemas.data import Measure
 from schemas.findings import bad_input, setting
 from tasks.reading import headers
 from tasks.reading.context import LOOSE_INCURRED, Context
-from tasks.reading.numbers import tidy
 
 Roles = dict[str, list[int]]
 """For each role, the places of its columns. Several amounts are added, and several segment names are joined."""
@@ -31,20 +30,6 @@ def find_header(name: str, header: Sequence[str], context: Context) -> int:
         hint = f"Did you mean '{nearest[0]}'?" if nearest else f"The columns are {', '.join(filter(None, header))}."
         raise bad_input(f"there is no column '{name}'. {hint}", context.place)
     return places[0]
-
-
-def filters(header: Sequence[str], context: Context) -> list[tuple[int, bool, set[str]]]:
-    """For each of `keep` and `omit`: the column, whether its values are kept, and the values in lower case."""
-    return [
-        (find_header(name, header, context), kept, {tidy(value).lower() for value in values})
-        for kept, rules in ((True, context.source.keep), (False, context.source.omit))
-        for name, values in rules.items()
-    ]
-
-
-def row_filter(header: Sequence[str], context: Context) -> Callable[[Sequence[str]], bool]:
-    rules = filters(header, context)
-    return lambda cells: all((tidy(cells[place]).lower() in values) == kept for place, kept, values in rules)
 
 
 def match_columns(header: Sequence[str], context: Context) -> Roles:

@@ -77,16 +77,21 @@ def detect_separator(text: str) -> str:
 
 
 def text_grid(text: str, separator: str, place: str) -> Grid:
-    stream = io.StringIO(text.removeprefix("\ufeff").rstrip("\x1a"), newline="")
+    text = text.removeprefix("\ufeff").rstrip("\x1a")
+    stream = io.StringIO(text, newline="")
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=separator != " ")
     rows: list[Row] = []
     line = 1
     try:
         for cells in reader:
             # A quote that is never closed swallows the rows after it.
-            if reader.line_num > line and any(cell.count("\n") and cell.count(separator) > 3 for cell in cells[-1:]):
-                if not stream.getvalue()[: stream.tell()].rstrip().endswith('"'):
-                    raise csv.Error("a quotation mark is never closed")
+            if (
+                reader.line_num > line
+                and stream.tell() == len(text)
+                and not text.rstrip().endswith('"')
+                and "\n" in cells[-1].replace("\r", "\n")
+            ):
+                raise csv.Error("a quotation mark is never closed")
             rows.append((line, cells))
             line = reader.line_num + 1
     except csv.Error as error:

@@ -30,7 +30,8 @@ _KEYS = {
     "large": r"(is )?large( (loss|claim))?( (flag|ind|indicator))?",
     "catastrophe": r"(is )?(cat|catastrophe)( (flag|ind|indicator|code|id|no|number))?",
     "measure": r"measure|metric|variable|triangle|(data|value|amount|loss|transaction) type",
-    "amount": r"((cum|cumulative|incremental|transaction|total|net) )?(amounts?|amt|values?|loss(es)?|claims)( amount)?",
+    "amount": r"((cum|cumulative|incremental|transaction|total|net) )?"
+    r"(amounts?|amt|values?|loss(es)?|claims)( amount)?",
     "line": r"((reserving|reserve) )?(segment|class)( name)?|line|lob|(line|class) of business|business line|portfolio",
     "group": r"(company|entity|insurer|group|state|region|country|territory|coverage|product|peril|program|book"
     r"|division|currency)( (name|code|id))?",

@@ -11,9 +11,10 @@ from tasks.reading import dates, headers
 from tasks.reading.claims import claim_cells
 from tasks.reading.columns import AMOUNT_ROLES, Roles, match_columns
 from tasks.reading.context import Context, as_cells
+from tasks.reading.filtering import apply_filters
 from tasks.reading.naming import Naming
 from tasks.reading.numbers import is_amount, is_blank
-from tasks.reading.records import GOOD, Records, apply_filters, parse_records, report_rows
+from tasks.reading.records import GOOD, Records, parse_records, report_rows
 from tasks.reading.tables import FILE_ROWS, Table
 
 _CLAIM_ROLES = ("claim", "occurrence", "status", "large", "catastrophe")
@@ -109,7 +110,7 @@ def _for_claims(table: Table, roles: Roles, context: Context) -> Roles:
         lines = [place for place in kept.pop("segment", []) if headers.key_of(table.header[place]) == "line"]
         money = [p for p, name in enumerate(table.header) if headers.words(name).startswith("currency")]
         for place in money:
-            if len(currencies := [text for text in table.sample(place, 10**9) if text.strip()]) > 1:
+            if len(currencies := [text for text in table.distinct([table.text(place)])[0] if text.strip()]) > 1:
                 problem = f"amounts in {' and '.join(currencies[:2])} cannot be added. Convert them, or use keep."
                 raise bad_input(problem, at(context.place, column=table.header[place]))
         kept |= {"segment": lines} if lines else {}
@@ -177,16 +178,18 @@ def _cells(records: Records, naming: Naming, incremental: bool, balances: bool, 
         part = rows.assign(amount=rows[f"a{number}"], column=table.header[roles[role][0]]).dropna(subset="amount")
         measures = pd.Series(naming.measure if role == "amount" else role, part.index)
         if role == "amount" and "measure" in roles:
-            measures = part["label"].map(named_measures(part["label"].unique().tolist(), records, context))
+            measures = part["label"].map(_named_measures(part["label"].unique().tolist(), records, context))
         parts.append(part.assign(measure=measures).dropna(subset="measure"))
     cells = pd.concat(parts, ignore_index=True)
     stocks = [*ORIGIN_MEASURES, *(["case", "bulk", "open_count"] if balances else [])]
     kinds = (incremental & ~cells["measure"].isin(stocks)).map({True: "incremental", False: "cumulative"})
     places = (cells["row"] // FILE_ROWS).map(dict(enumerate([context.place, *table.files])))
-    return as_cells(cells, kind=kinds, origin_months=records.origin_months, place=places, row=cells["row"] % FILE_ROWS)
+    return as_cells(
+        cells, kind=kinds, origin_months=records.keys.origins.months, place=places, row=cells["row"] % FILE_ROWS
+    )
 
 
-def named_measures(labels: Sequence[str], records: Records, context: Context) -> dict[str, str]:
+def _named_measures(labels: Sequence[str], records: Records, context: Context) -> dict[str, str]:
     """The measure that each label of a measure column names."""
     where = at(context.place, column=records.table.header[records.roles["measure"][0]])
     named = {label: headers.measure_in(label) for label in labels}

@@ -10,13 +10,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pandas as pd
 
 from schemas.findings import at, bad_input
 from tasks.duck import Connection, scratch_folder
-from tasks.reading.blocks import Block
+from tasks.reading.blocks import Block, development_columns
 from tasks.reading.context import Context
 from tasks.reading.numbers import Decimal, is_blank, tidy
 
@@ -53,19 +54,31 @@ class Table:
         """SQL for a column as text, and never NULL."""
         return f"coalesce(c{place}::VARCHAR, '')"
 
-    def sample(self, place: int, size: int = 20_000) -> list[str]:
-        query = (
-            f"SELECT DISTINCT text FROM (SELECT {self.text(place)} AS text FROM {self.rows} LIMIT {size}) ORDER BY 1"
-        )
-        return [text for (text,) in self.connection.execute(query).fetchall()]
+    def sample(self, place: int, size: int) -> list[str]:
+        """The distinct texts in a column's first `size` rows."""
+        head = f"SELECT {self.text(place)} AS text FROM {self.rows} LIMIT {size}"
+        return [
+            text for (text,) in self.connection.execute(f"SELECT DISTINCT text FROM ({head}) ORDER BY 1").fetchall()
+        ]
 
+    def distinct(self, expressions: Sequence[str]) -> list[list[str]]:
+        """The distinct texts of each SQL expression, in one scan."""
+        lists = ", ".join(f"list(DISTINCT {expression})" for expression in expressions)
+        found = self.connection.execute(f"SELECT {lists} FROM {self.rows}").fetchall()[0]
+        return [sorted(text for text in texts or [] if text is not None) for texts in found]
 
-def lookup(table: Table, values: Mapping[str, object], kind: str) -> str:
-    """The name of a new table of `text` and `value`, to join to `table`."""
-    name = fresh_name("lookup")
-    frame = pd.DataFrame({"text": list(values), "value": list(values.values())}, dtype=object)
-    table.connection.from_df(frame).project(f"text::VARCHAR AS text, value::{kind} AS value").create(name)
-    return name
+    def lookup(self, values: Mapping[str, object], kind: str) -> str:
+        """The name of a new table of `text` and `value`, to join to this one."""
+        name = fresh_name("lookup")
+        frame = pd.DataFrame({"text": list(values), "value": list(values.values())}, dtype=object)
+        self.connection.from_df(frame).project(f"text::VARCHAR AS text, value::{kind} AS value").create(name)
+        return name
+
+    def is_one_of(self, expression: str, texts: Sequence[str]) -> str:
+        """SQL for whether an expression is among `texts`, which stay out of the SQL itself."""
+        if not texts:
+            return "false"
+        return f"({expression} IN (SELECT text FROM {self.lookup(dict.fromkeys(texts, True), 'BOOLEAN')}))"
 
 
 def relation_table(
@@ -134,20 +147,21 @@ def streamed_table(
 
 
 def frame_table(connection: Connection, frame: pd.DataFrame, place: str) -> Table:
-    """A pandas frame or a query's result. A named index counts as columns."""
+    """A pandas frame or a query's result. A named index counts as columns, and so does that of a wide triangle."""
     if frame.empty:
         raise bad_input("there are no rows.", place)
-    flat = frame.reset_index() if any(frame.index.names) else frame
+    labelled = any(frame.index.names) or development_columns([str(name) for name in frame.columns])[:1] == [0]
+    flat = frame.reset_index(allow_duplicates=True) if labelled else frame
     header = [str(name) for name in flat.columns]
     plain = pd.DataFrame({f"c{number}": _plain(flat.iloc[:, number]) for number in range(len(header))})
     return relation_table(connection, connection.from_df(plain), header)
 
 
-def _plain(column: "pd.Series[object]") -> "pd.Series[object]":
+def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
     if isinstance(column.dtype, pd.DatetimeTZDtype):
-        return column.dt.tz_localize(None)  # type: ignore[attr-defined, no-any-return]
+        return pd.Series(column.dt.tz_localize(None))
     if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_dtype(column):
         return column
     if pd.api.types.infer_dtype(column) in ("decimal", "floating", "integer", "mixed-integer-float"):
-        return column.astype(float)  # type: ignore[return-value]
-    return column.astype(str).where(column.notna(), "")  # type: ignore[return-value]
+        return column.astype(float)
+    return column.astype(str).where(column.notna(), "")

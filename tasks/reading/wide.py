@@ -12,8 +12,9 @@ from reserving_core.refusal import name_some
 from schemas.findings import at, bad_input, plural
 from tasks.reading import axes, dates, headers
 from tasks.reading.blocks import Block, development_columns
-from tasks.reading.columns import find_header, row_filter
+from tasks.reading.columns import find_header
 from tasks.reading.context import Context, as_cells
+from tasks.reading.filtering import row_filter
 from tasks.reading.grids import Row
 from tasks.reading.naming import Naming
 from tasks.reading.numbers import Decimal, decimal_mark, is_amount, is_blank, not_an_amount, parse_amount, tidy
@@ -78,7 +79,9 @@ def _find_columns(block: Block, context: Context) -> _Columns:
     header, given = block.header, context.source.columns
     development = development_columns(header)
     others = [place for place in range(len(header)) if place not in development]
-    named = {role: [find_header(name, header, context) for name in names] for role, names in given.items()}
+    named: dict[str, list[int]] = {
+        role: [find_header(name, header, context) for name in names] for role, names in given.items()
+    }
 
     def dated(place: int) -> int:
         return sum(dates.is_when(cells[place]) for _, cells in block.rows if place < len(cells))
@@ -91,9 +94,9 @@ def _find_columns(block: Block, context: Context) -> _Columns:
     keys = {place: headers.key_of(header[place]) for place in others if place != origin}
     segments = named.get("segment", [place for place, key in keys.items() if key in ("line", "group")])
     measure = next(iter(named.get("measure", [place for place, key in keys.items() if key == "measure"])), None)
-    beside = {}
+    beside: dict[int, str] = {}
     for name in ORIGIN_MEASURES:
-        places = named.get(name) or [place for place in keys if headers.measure_of(header[place]) == name]
+        places = named.get(name, [place for place in keys if headers.measure_of(header[place]) == name])
         if len(places) > 1:
             choices = name_some([f'"{header[place]}"' for place in places])
             raise bad_input(f"{choices} could each be the {name}. Name one in columns.{name}.", context.place)

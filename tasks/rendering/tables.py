@@ -1,7 +1,7 @@
 """An exhibit as formatted cells, in parts that each fit the width of a page."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tasks.exhibits.formats import figure
 from tasks.exhibits.model import Exhibit
@@ -9,6 +9,8 @@ from tasks.exhibits.model import Exhibit
 PAGE_WIDTH = 112
 """The page, in widths of a digit at the tables' type size, in the widest of the usual fonts."""
 PADDING = 1.4
+SMALLEST = 0.86
+"""A table shrinks to this share of its type size before it is split."""
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,14 @@ class Line:
 
 @dataclass(frozen=True)
 class Part:
+    """On a page: `widths` are percentages of the table, label first; `span` of the page; `scale` of the type size."""
+
     heads: Sequence[Cell]
     numbers: Sequence[str]
     lines: Sequence[Line]
+    widths: Sequence[float] = ()
+    span: float = 100
+    scale: float = 100
 
 
 def shade_step(shade: float) -> int:
@@ -62,47 +69,82 @@ def _width(text: str) -> float:
     return sum(0.55 if each in ",.-il " else 1.5 if each == "%" else 1.0 for each in text)
 
 
-def _head_width(title: str) -> float:
+def _longest_word(title: str) -> float:
     """A head wraps at spaces and, if it is words, at hyphens."""
     pieces = title.split() if title[:1].isdigit() else title.replace("-", "- ").split()
     return max(map(_width, pieces), default=0) * 1.05
 
 
-def _groups(exhibit: Exhibit, lines: Sequence[Line]) -> list[range]:
-    """The fewest runs of columns, about equal, that each fit beside the row labels. Text wraps, so it is not split."""
-    count = len(exhibit.columns)
-    widths = [
-        PADDING
-        + max(
-            _head_width(column.title),
-            12 if column.kind == "text" else 1.06 * max((_width(line.cells[place].text) for line in lines), default=0),
-        )
-        for place, column in enumerate(exhibit.columns)
+def _least_widths(exhibit: Exhibit, lines: Sequence[Line]) -> list[float]:
+    """The label's, and then each column's. Text can wrap, and figures cannot."""
+    label = max(_longest_word(exhibit.row_title), min(max((_width(line.label) for line in lines), default=0), 14))
+    figures = [
+        1.06 * max((_width(line.cells[place].text) for line in lines), default=0)
+        for place in range(len(exhibit.columns))
     ]
-    room = PAGE_WIDTH - PADDING - min(max((_width(line.label) for line in lines), default=0), 13)
-    for parts in range(1, count + 1):
+    columns = [
+        max(_longest_word(c.title), 12 if c.kind == "text" else width)
+        for c, width in zip(exhibit.columns, figures, strict=True)
+    ]
+    return [PADDING + width for width in (label, *columns)]
+
+
+def _groups(least: Sequence[float]) -> list[range]:
+    """The fewest runs of columns, about equal, that each fit beside the row labels."""
+    count = len(least) - 1
+    for parts in range(1, count):
         size = -(-count // parts)
         groups = [range(start, min(start + size, count)) for start in range(0, count, size)]
-        if all(sum(widths[place] for place in group) <= room for group in groups):
+        room = PAGE_WIDTH / (SMALLEST if parts == 1 else 1) - least[0]
+        if all(sum(least[place + 1] for place in group) <= room for group in groups):
             return groups
     return [range(place, place + 1) for place in range(count)]
+
+
+def _laid_out(part: Part, least: Sequence[float]) -> Part:
+    """Spare room goes to labels and text, so that they wrap less, and then evens out the columns of figures."""
+    texts = [
+        [line.label for line in part.lines],
+        *([line.cells[p].text for line in part.lines] for p in range(len(part.heads))),
+    ]
+    prose = [True, *(head.style == "text" for head in part.heads)]
+    caps = [26, *(90 if wraps else 0 for wraps in prose[1:])]
+    wanted = [
+        max(low, PADDING + min(max(map(_width, cells), default=0), cap))
+        for low, cells, cap in zip(least, texts, caps, strict=True)
+    ]
+    spare, asked = max(PAGE_WIDTH - sum(least), 0), sum(wanted) - sum(least)
+    widths = [low + (high - low) * min(1, spare / (asked or 1)) for low, high in zip(least, wanted, strict=True)]
+    figures = prose.count(False)
+    each = min(max(PAGE_WIDTH - sum(widths), 0) / (figures or 1), 6)
+    widths = [width + (0 if wraps else each) for width, wraps in zip(widths, prose, strict=True)]
+    total = sum(widths)
+    span = 100 if any(prose[1:]) or total > 0.85 * PAGE_WIDTH else 100 * total / PAGE_WIDTH
+    return replace(
+        part, widths=[100 * width / total for width in widths], span=span, scale=100 * min(1, PAGE_WIDTH / total)
+    )
+
+
+def _part(exhibit: Exhibit, lines: Sequence[Line], group: range) -> Part:
+    kept = [Line(line.label, [line.cells[place] for place in group], line.style) for line in lines]
+    columns = [exhibit.columns[place] for place in group]
+    return Part(
+        [
+            Cell(c.title, "text" if c.kind == "text" else "age" if c.title[:1].isdigit() and " " not in c.title else "")
+            for c in columns
+        ],
+        [f"({place + 1})" for place in group] if exhibit.numbered else [],
+        [line for line in kept if not group.start or any(cell.text for cell in line.cells)],
+    )
 
 
 def table_parts(exhibit: Exhibit, decimals: int, *, paged: bool) -> list[Part]:
     """On a screen a table scrolls and stays whole. On a page, the later parts of a triangle drop their empty rows."""
     lines = formatted_lines(exhibit, decimals)
-    parts = []
-    for group in _groups(exhibit, lines) if paged else [range(len(exhibit.columns))]:
-        kept = [Line(line.label, [line.cells[place] for place in group], line.style) for line in lines]
-        columns = [exhibit.columns[place] for place in group]
-        parts.append(
-            Part(
-                [
-                    Cell(c.title, "text" if c.kind == "text" else "age" if c.title[:1].isdigit() else "")
-                    for c in columns
-                ],
-                [f"({place + 1})" for place in group] if exhibit.numbered else [],
-                [line for line in kept if not group.start or any(cell.text for cell in line.cells)],
-            )
-        )
-    return parts
+    if not paged:
+        return [_part(exhibit, lines, range(len(exhibit.columns)))]
+    least = _least_widths(exhibit, lines)
+    return [
+        _laid_out(_part(exhibit, lines, group), [least[0], *(least[place + 1] for place in group)])
+        for group in _groups(least)
+    ]

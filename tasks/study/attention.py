@@ -1,6 +1,7 @@
 """What a reader of the study should look at first, most serious first."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,13 @@ from reserving_core.methods.table import MethodName
 from reserving_core.refusal import name_some, spoken
 from reserving_core.stochastic.distribution import Simulated
 from schemas.findings import Finding, plural
+from tasks.exhibits.formats import decimals_for, figure
 from tasks.study.fitting import in_full
 from tasks.study.result import SegmentResult, StudyResult
 
 CARRIED_GAP = 0.10
+MINOR = 0.01
+"""The items of a segment under this share of the total come after the others."""
 METHOD_GAP = 0.25
 UNFINISHED = 1.005
 """A last factor above this, with no tail, leaves development out."""
@@ -20,24 +24,23 @@ Item = tuple[int, str]
 
 def attention(result: StudyResult, *, data: bool = True) -> list[Finding]:
     """Items with the same words are merged across segments. With `data`, one of them points to the data review."""
-    merged: dict[Item, list[str]] = {}
-    for segment in result.segments:
-        for item in (*_selection(segment, result), *_methods(segment), *_range(segment, result)):
-            merged.setdefault(item, []).append(segment.title)
+    sizes = {segment.name: abs(float(result.reserve(segment).sum())) for segment in result.segments}
+    ranks: dict[str, int] = {}
+    titles: dict[str, dict[str, str]] = {}
+    for segment in sorted(result.segments, key=lambda each: -sizes[each.name]):
+        minor = sizes[segment.name] < MINOR * sum(sizes.values())
+        for rank, text in (*_selection(segment, result), *_methods(segment), *_range(segment, result)):
+            ranks.setdefault(text, rank + 3 * (minor and rank > 0))
+            titles.setdefault(text, {})[segment.name] = segment.title
     if data and (warnings := sum(finding.severity == "warning" for finding in result.book.findings)):
-        merged[2, f"The data review raised {plural(warnings, 'warning')}, listed under Data findings."] = []
-    count = len(result.segments)
+        ranks[f"The data review raised {plural(warnings, 'warning')}, listed under Data findings."] = 2
+
+    def subject(named: dict[str, str]) -> str:
+        count = len(result.segments)
+        return "" if count == 1 else "All segments" if len(named) == count else name_some(list(named.values()))
+
     return [
-        Finding(
-            "warning",
-            text,
-            segment=""
-            if count == 1
-            else "All segments"
-            if len(set(titles)) == count
-            else name_some(list(dict.fromkeys(titles))),
-        )
-        for (_, text), titles in sorted(merged.items(), key=lambda pair: pair[0][0])
+        Finding("warning", text, segment=subject(titles.get(text, {}))) for text in sorted(ranks, key=ranks.__getitem__)
     ]
 
 
@@ -51,7 +54,8 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     for method in selection.lost:
         yield 0, f"{_title(method)} has weight but no estimate, so its weight is spread over the other methods."
     if abs(gap) > CARRIED_GAP * abs(unpaid) > 0:
-        yield 1 if gap < 0 else 2, f"Carried is {abs(gap / unpaid):.0%} {'below' if gap < 0 else 'above'} the estimate."
+        size = f"{figure(abs(gap), decimals=decimals_for(unpaid))}, or {abs(gap / unpaid):.0%},"
+        yield 1 if gap < 0 else 2, f"Carried is {size} {'below' if gap < 0 else 'above'} the estimate."
     noticeable = 1e-4 * np.abs(selection.ultimate)
     if (negative := selection.unpaid < -noticeable).any():
         yield 1, f"The selected ultimate is below paid for {name_some(origins[negative].tolist())}."
@@ -61,8 +65,8 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
         yield (
             2,
             (
-                f"Only {selection.share[place]:.0%} of {origins[place]} has passed. The methods project the whole period, "
-                "and the selection keeps that share of it."
+                f"Only {selection.share[place]:.0%} of {origins[place]} has passed. The methods project the whole "
+                "period, and the selection keeps that share of it."
             ),
         )
     if result.base != "paid":
@@ -72,7 +76,11 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
 def _methods(segment: SegmentResult) -> Iterator[Item]:
     weighted = {name: segment.estimates[name] for name in segment.selection.weights}
     for name, estimate in weighted.items():
-        for caution in spoken(estimate.cautions):
+        counted = (segment.selection.weights[name] > 0) & ~segment.selection.overridden
+        cautions = [
+            replace(c, mask=c.mask & counted) if c.labels == estimate.calendar.origins else c for c in estimate.cautions
+        ]
+        for caution in spoken(cautions):
             yield 2, f"{estimate.measure.capitalize() if 'tail' in caution else _title(name)}: {caution}."
         pattern = estimate.pattern
         if (
@@ -82,7 +90,8 @@ def _methods(segment: SegmentResult) -> Iterator[Item]:
             and pattern.factors[-1:] > UNFINISHED
         ):
             yield 1, f"There is no {pattern.measure} tail, though losses still develop at the last age."
-        if any(each.key == "loss_ratio" and "from the data" in each.note for each in estimate.workings):
+        given = np.isfinite(estimate.calendar.spread(segment.plan.a_priori.loss_ratio))
+        if (counted & ~given).any() and any("from the data" in each.note for each in estimate.workings):
             yield 4, "A priori loss ratios are estimated from the triangles, not taken from pricing."
     for name, reason in segment.refusals.items():
         yield 3, f"{_title(name)} gives no estimate: {reason}."
@@ -104,5 +113,6 @@ def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     if abs(own - selected) > METHOD_GAP * abs(selected) > 0:
         yield (
             2,
-            f"The range comes from {_title(name)}, whose own mean is {abs(own / selected - 1):.0%} from the selection.",
+            f"The range takes its width from a method ({_title(name)}) "
+            f"whose own mean is {abs(own / selected - 1):.0%} from the selection.",
         )

@@ -7,6 +7,7 @@ from reserving_core.experience import Experience
 from reserving_core.methods.fitting import estimate
 from reserving_core.methods.table import MethodName
 from reserving_core.refusal import NotApplicable
+from reserving_core.triangle import LOSS_MEASURES
 from schemas.study import Plan, Study
 from tasks.triangles.book import Book
 
@@ -31,6 +32,11 @@ def candidate_methods(plan: Plan, experience: Experience) -> list[str]:
     return list(
         dict.fromkeys(in_full(name, experience) for name in (*(plan.methods or default_methods(experience)), *weighted))
     )
+
+
+def indications(plan: Plan, experience: Experience, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    candidates = candidate_methods(plan, experience)
+    return {name: each for name, each in estimates.items() if name in candidates and each.measure in LOSS_MEASURES}
 
 
 def planned_methods(plan: Plan, experience: Experience) -> list[str]:

@@ -7,14 +7,14 @@ from pydantic import BaseModel, ValidationError
 
 from schemas.explain import explain
 from schemas.findings import Finding, InputError, bad_input
-from tasks.study.study_file import without_empty
+from tasks.study.study_file import for_validation
 from tasks.study.yaml_file import parse_value
 
 Settings = TypeVar("Settings", bound=BaseModel)
 
 
 def validated(model: type[Settings], values: Mapping[str, Any]) -> Settings:
-    given = without_empty(dict(values))
+    given = for_validation(dict(values))
     try:
         return model.model_validate(given)
     except ValidationError as error:

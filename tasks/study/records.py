@@ -12,7 +12,7 @@ from tasks.study.result import SegmentResult, StudyResult
 
 
 def _method_records(segment: SegmentResult) -> list[dict[str, Any]]:
-    return [estimate_record(segment.name, name, fit) for name, fit in {**segment.estimates, **segment.refusals}.items()]
+    return [estimate_record(segment.name, name, fit) for name, fit in segment.fits.items()]
 
 
 def _segment_record(segment: SegmentResult, result: StudyResult) -> dict[str, Any]:

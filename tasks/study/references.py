@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from difflib import get_close_matches
 from functools import partial
 
+from reserving_core.calendar import ByOrigin
 from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable, name_some
 from reserving_core.selection.weights import named_origins
@@ -44,7 +45,7 @@ def _references(plan: Plan, experience: Experience) -> Iterator[tuple[KeyPath, C
         for key, age in (("fit_from", rule.tail.fit_from), ("fit_to", rule.tail.fit_to)):
             if age is not None:
                 yield ("development", measure, "tail", key), partial(calendar.step_index, age)
-    by_origin = {
+    by_origin: dict[KeyPath, ByOrigin | None] = {
         ("a_priori", "loss_ratio"): plan.a_priori.loss_ratio,
         ("on_level",): plan.on_level,
         ("relative", "ratios"): plan.relative.ratios,

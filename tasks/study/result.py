@@ -12,8 +12,8 @@ from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
 from reserving_core.selection.ultimates import Selection
 from reserving_core.stochastic.distribution import Simulated
-from reserving_core.triangle import LOSS_MEASURES
 from schemas.study import Plan, Study
+from tasks.study.fitting import indications
 from tasks.triangles.book import Book
 
 AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
@@ -38,8 +38,14 @@ class SegmentResult:
         return self.plan.title or readable
 
     @property
-    def loss_estimates(self) -> dict[str, Estimate]:
-        return {name: each for name, each in self.estimates.items() if each.measure in LOSS_MEASURES}
+    def indications(self) -> dict[str, Estimate]:
+        """The estimates that a selection may draw on: not those of counts, nor one run only for its distribution."""
+        return indications(self.plan, self.experience, self.estimates)
+
+    @property
+    def fits(self) -> dict[str, Estimate | str]:
+        """Every method that was run: its estimate, or the reason that it has none."""
+        return {**self.estimates, **self.refusals}
 
     @property
     def patterns(self) -> dict[str, Pattern]:

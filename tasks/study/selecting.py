@@ -11,7 +11,7 @@ from reserving_core.stochastic.distribution import Simulated
 from reserving_core.triangle import LOSS_MEASURES
 from schemas.findings import Log, bad_input
 from schemas.study import Plan
-from tasks.study.fitting import Fits, candidate_methods, in_full, planned_methods
+from tasks.study.fitting import Fits, in_full, indications, planned_methods
 from tasks.study.result import SegmentResult, StudyResult
 from tasks.study.study_file import StudyFile
 from tasks.triangles.book import Book
@@ -39,12 +39,10 @@ def _segment(file: StudyFile, book: Book, name: str, fits: Mapping[str, Estimate
     ordered = {method: fits[method] for method in planned_methods(plan, experience)}
     estimates = {method: fit for method, fit in ordered.items() if isinstance(fit, Estimate)}
     refusals = {method: fit for method, fit in ordered.items() if isinstance(fit, str)}
-    candidates = candidate_methods(plan, experience)
-    usable = {key: each for key, each in estimates.items() if key in candidates and each.measure in LOSS_MEASURES}
     try:
-        selection = select(experience, usable, plan.weights, plan.overrides)
+        selection = select(experience, indications(plan, experience, estimates), plan.weights, plan.overrides)
     except NotApplicable as fault:
-        why = "".join(f" {method}: {reason}." for method, reason in refusals.items() if method in candidates)
+        why = "".join(f" {method}: {reason}." for method, reason in refusals.items())
         remedy = "Pick the missing factors, weight another method, override those origins, or omit the segment."
         raise bad_input(f"{name}: {fault}.{why} {remedy}", file.where(("segments", name))) from None
     carried = book.carried_totals.get(name, float(experience.carried.sum())) if plan.carried is None else plan.carried

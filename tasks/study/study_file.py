@@ -45,7 +45,7 @@ def parse_study(source: YamlFile) -> StudyFile:
     defaults = values["defaults"] = expand(values.get("defaults"))
     if isinstance(segments := values.get("segments"), dict):
         values["segments"] = {name: merge(defaults, expand(plan)) for name, plan in segments.items()}
-    values = without_empty(values)
+    values = for_validation(values)
     try:
         return StudyFile(Study.model_validate(values), source)
     except ValidationError as error:
@@ -90,3 +90,12 @@ def without_empty(node: Any) -> Any:
     if isinstance(node, dict):
         return {key: without_empty(value) for key, value in node.items() if value is not None}
     return [without_empty(value) for value in node] if isinstance(node, list) else node
+
+
+def for_validation(node: Any) -> Any:
+    """Without empty keys, and with true and false as text, which pydantic would otherwise take for 1 and 0."""
+    if isinstance(node, dict):
+        return {key: for_validation(value) for key, value in without_empty(node).items()}
+    if isinstance(node, list | tuple):
+        return [for_validation(value) for value in node]
+    return str(node).lower() if isinstance(node, bool) else node

@@ -89,7 +89,7 @@ def _spans(losses: pd.DataFrame, amounts: pd.DataFrame, grid: Grid, *, claim_lev
     # Where rows with no change are left out, the last ages may have no row at all.
     counted = losses.assign(start=start).drop_duplicates(["segment", "start", "valued"]).groupby(["segment", "start"])
     reach = frame.groupby([losses["segment"], start])["column"].max() + 1
-    sparse = (counted.size().to_numpy() < reach).groupby(level=0).any() & groups["changes"].all()
+    sparse = (reach > counted.size().to_numpy()).groupby(level=0).any() & groups["changes"].all()
     oldest = (grid.valuation + 1 - spans["start"] - grid.first_age) // step
     spans["high"] = np.minimum(spans["high"].where(~(sparse | claim_level), oldest), oldest)
     spans["origins"] = (spans["end"] - spans["start"]) // size + 1

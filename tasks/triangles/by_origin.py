@@ -1,6 +1,7 @@
 """Premium, exposure and carried reserves: one amount an origin."""
 
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -46,7 +47,7 @@ def origin_arrays(
     rows = amounts.dropna(subset="origin").sort_values("origin")
     origins, sizes, values = (rows[column].to_numpy() for column in ("origin", "origin_months", "amount"))
     for key, places in rows.groupby(["segment", "measure"]).indices.items():
-        segment, measure = key  # type: ignore[misc]
+        segment, measure = cast(tuple[str, str], key)
         calendar, months, starts = calendars[segment], int(sizes[places[0]]), origins[places].astype(int)
         row = (starts - calendar.starts[0]) // grid.origin_months
         inside = (row >= 0) & (row < calendar.origin_count) & ((starts <= grid.valuation) | (not earned))

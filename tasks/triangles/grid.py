@@ -59,7 +59,7 @@ def _check_gaps(losses: pd.DataFrame) -> None:
         months = losses[axis].drop_duplicates().sort_values()
         gaps = months.diff()
         if gaps.max() > LONGEST_GAP:
-            later = losses[axis] >= months[gaps.idxmax()]
+            later = losses[axis] >= months[gaps == gaps.max()].iloc[0]
             cell = losses[later if later.mean() < 0.5 else ~later].iloc[0]
             problem = f"the {name} in {int(cell[axis]) // 12} lies over {LONGEST_GAP // 12} years from the others."
             raise bad_input(f"{problem} Correct the year, or omit it.", at(cell["place"], cell["row"]))
@@ -154,11 +154,11 @@ def _check_on_grid(losses: pd.DataFrame, grid: Grid, *, chosen: bool, log: Log) 
     if off.empty:
         return
     if not chosen or losses.loc[balances & ~between, "valued"].nunique() < 2:
-        cell = off.loc[off["valued"].idxmax()]
+        cell = off.nlargest(1, "valued").iloc[0]
         raise bad_input(
             f"the valuation at {month_end(int(cell['valued']))} is not a whole number of {name}s before the latest, "
-            f"{month_end(grid.valuation)}. Set valuation to a date that is in step with the others, or correct this one. "
-            f"To leave such valuations out: {setting('development_grain', name)}",
+            f"{month_end(grid.valuation)}. Set valuation to a date that is in step with the others, "
+            f"or correct this one. To leave such valuations out: {setting('development_grain', name)}",
             at(str(cell["place"]), int(cell["row"])),
         )
     log.note(f"Development is by {name}, so valuations in between ({off['valued'].nunique():,}) are not used.")

@@ -1,5 +1,7 @@
 """Lay cells on the grid, in SQL: accumulate increments, pick balances, and roll origins up."""
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
 
@@ -72,7 +74,7 @@ def lay_out(losses: pd.DataFrame, spans: pd.DataFrame, grid: Grid) -> dict[str, 
     shapes = list(zip(spans["origins"], spans["ages"], strict=True))
     arrays: dict[str, dict[str, Array]] = {name: {} for name in names}
     for key, places in sorted(laid.groupby(["segment", "measure"]).indices.items()):
-        segment, measure = key  # type: ignore[misc]
+        segment, measure = cast(tuple[int, int], key)
         values = np.full(shapes[segment], np.nan)
         values[rows[places], columns[places]] = amounts[places]
         arrays[names[segment]][measures[measure]] = values.cumsum(axis=-1) if changes[places[0]] else values

@@ -1,0 +1,121 @@
+"""Read the distinct origin, development and segment labels of a long table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from reserving_core.refusal import name_some
+from schemas.findings import bad_input, setting
+from tasks.reading import axes, dates, headers
+from tasks.reading.columns import Roles
+from tasks.reading.context import Context
+from tasks.reading.numbers import tidy
+from tasks.reading.tables import Table
+
+MOST_SEGMENTS = 20_000
+KEY_ROLES = ("origin", "development", "segment")
+_JOIN = "\x1f"
+_TOTALS = frozenset({"total", "totals", "grand total", "subtotal", "all lines", "all segments", "all classes"})
+
+
+@dataclass(frozen=True)
+class Keys:
+    """What each label means. `development` holds ages if `by_age`, and else months; `days` orders its dates.
+
+    `priors` are origin labels such as Prior, and `totals` are segment labels that add up the others.
+    """
+
+    origins: axes.OriginAxis
+    development: Mapping[str, int]
+    by_age: bool
+    days: Mapping[str, int]
+    segments: Mapping[str, str]
+    priors: Sequence[str]
+    totals: Sequence[str]
+
+
+def key_sql(table: Table, roles: Roles, role: str) -> str:
+    """SQL for a key's label, which may join several columns."""
+    return f" || '{_JOIN}' || ".join(table.text(place) for place in roles.get(role, [])) or "''"
+
+
+def read_keys(
+    table: Table, roles: Roles, texts: Sequence[Sequence[str]], segment: str, context: Context, *, events: bool
+) -> Keys:
+    """`texts` has the distinct labels of each of `KEY_ROLES`. With `events`, dates are those of transactions."""
+    origin_head, development_head = (table.header[roles[role][-1]] if role in roles else "" for role in KEY_ROLES[:2])
+    origin_labels = {text: _period_text(text, origin_head) for text in texts[0]}
+    labels = {text: _period_text(text, development_head) for text in texts[1]}
+    order = context.source.date_order or dates.date_order(
+        [*origin_labels.values(), *labels.values()], context.place, years_suffice=events and _on_calendar_years(context)
+    )
+    context.settle(date_order=order)
+
+    def parse(named: Mapping[str, str]) -> dict[str, dates.When]:
+        known = dates.parse_column(named.values(), order or "day_first")
+        return {text: known[label] for text, label in named.items() if label in known}
+
+    basis = context.origin_basis(headers.basis_of(origin_head))
+    origins = axes.origin_axis(parse(origin_labels), basis, context, claims=context.claim_level)
+    when = parse(labels)
+    ages = {text: age for text, label in labels.items() if text not in when and (age := axes.parse_age(label))}
+    if by_age := len(ages) > len(when):
+        last = _last_ages(table, roles, origins, ages)
+        development = axes.age_axis(ages, last, origins, headers.unit_in(development_head), context)
+    else:
+        development = axes.valuation_axis(when, origins, context, events=events)
+    return Keys(
+        origins=origins,
+        development=development,
+        by_age=by_age,
+        days={text: each.toordinal() for text, each in when.items() if isinstance(each, date) and not by_age},
+        segments=_segments(texts[2], context) if "segment" in roles else {"": segment},
+        priors=[text for text in texts[0] if text not in origins.starts and headers.is_prior(text)],
+        totals=_total_segments(texts[2], context),
+    )
+
+
+def _period_text(text: str, header: str) -> str:
+    """A year and its quarter or month, from two columns, as one label."""
+    if _JOIN not in text:
+        return text
+    year, _, part = (tidy(each).removesuffix(".0") for each in text.rpartition(_JOIN))
+    if dates.is_when(part):
+        return part
+    if part.isalpha():
+        return f"{part} {year}"
+    return f"{year}{('M' if headers.unit_in(header) == 1 else 'Q') if part.isdigit() else ''}{part}"
+
+
+def _on_calendar_years(context: Context) -> bool:
+    """Whether only the year of a date can matter."""
+    data = context.data
+    annual = {data.origin_grain, data.development_grain} <= {None, "year"} and data.year_end in (None, 12)
+    return annual and not data.also and context.valuation is not None and context.valuation.month == 12
+
+
+def _last_ages(table: Table, roles: Roles, origins: axes.OriginAxis, ages: Mapping[str, axes.Age]) -> dict[int, float]:
+    pairs = f"SELECT DISTINCT {key_sql(table, roles, 'origin')}, {key_sql(table, roles, 'development')}"
+    last: dict[int, float] = {}
+    for origin, label in table.connection.execute(f"{pairs} FROM {table.rows}").fetchall():
+        if origin in origins.starts and label in ages:
+            last[origins.starts[origin]] = max(last.get(origins.starts[origin], 0), ages[label].number)
+    return last
+
+
+def _segments(texts: Sequence[str], context: Context) -> dict[str, str]:
+    if len(texts) > MOST_SEGMENTS:
+        problem = f"there are {len(texts):,} segments, and the limit is {MOST_SEGMENTS:,}."
+        raise bad_input(f"{problem} {setting('columns.segment', 'HEADER')}", context.place)
+    parts = {text: [tidy(part) for part in text.split(_JOIN)] for text in texts}
+    return {text: " / ".join(names) for text, names in parts.items() if all(names)}
+
+
+def _total_segments(texts: Sequence[str], context: Context) -> list[str]:
+    """Segments that are the sum of the others, and would count everything twice."""
+    totals = [text for text in texts if any(headers.words(part) in _TOTALS for part in text.split(_JOIN))]
+    if not totals or len(totals) == sum(bool(text.strip(f"{_JOIN} ")) for text in texts):
+        return []
+    names = name_some([text.replace(_JOIN, " / ") for text in totals])
+    context.warn(f"The segment {names} is taken for a total of the others, and is left out.")
+    return totals

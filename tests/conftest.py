@@ -1,0 +1,55 @@
+import os
+import textwrap
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import reserve_study
+from flows.cli import app
+from tests.generated import long_frame, random_experience
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("RESERVE_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("RESERVE_REFERENCE_DATA is unset, and these published files are not part of the project")
+    return Path(folder)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, text):
+        path = tmp_path / name
+        path.write_text(textwrap.dedent(text).lstrip("\n"), "utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def reserve():
+    """Run the command in this process. A bug raises, and is not turned into an exit status."""
+    return lambda *arguments: CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture
+def study_file(tmp_path, write):
+    """A study of two generated segments, `auto` and `home`, with more YAML after its first line."""
+    long_frame(random_experience(1, name="auto"), random_experience(2, name="home")).to_csv(
+        tmp_path / "losses.csv", index=False
+    )
+    return lambda more="": write("study.yaml", "data: {file: losses.csv}\n" + textwrap.dedent(more).lstrip("\n"))
+
+
+@pytest.fixture(scope="session")
+def refusal():
+    """The text of the `InputError` that reading raises."""
+
+    def refusal(source, **settings):
+        with pytest.raises(reserve_study.InputError) as caught:
+            reserve_study.read(source, **settings)
+        return str(caught.value)
+
+    return refusal

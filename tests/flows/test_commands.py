@@ -1,0 +1,137 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from reserving_core.methods.table import METHODS
+
+LONG = Path(__file__).parents[1] / "inputs" / "long.csv"
+
+
+def test_fit_prints_the_json_contract(reserve):
+    (segment,) = json.loads(reserve("fit", LONG, "--method", "mack", "--json").stdout)["segments"]
+    assert segment["method"] == "mack:paid"
+    assert segment["origins"][0] == {
+        "origin": "2015",
+        "latest": 3901463,
+        "ultimate": 3901463,
+        "reserve": 0,
+        "standard_error": 0,
+    }
+    expected = {"latest": 34_358_090, "ultimate": 53_038_946, "reserve": 18_680_856, "standard_error": 2_447_095}
+    assert segment["total"] == approx(expected, abs=0.5)
+
+
+def test_fit_prints_a_table_and_says_how_it_read_the_file(reserve):
+    run = reserve("fit", LONG)
+    assert "18,680,856" in run.stdout
+    assert 'origin from "accident_year"' in run.stderr
+
+
+def test_fit_takes_assumptions(reserve):
+    run = reserve("fit", LONG, "--assume", "development.paid.tail=1.05", "--json")
+    assert json.loads(run.stdout)["segments"][0]["total"]["ultimate"] == approx(1.05 * 53_038_945.61)
+
+
+def test_fit_lists_a_refused_segment_beside_the_others(reserve, write):
+    path = write(
+        "a.csv", "line,ay,age,paid\na,2023,12,0\na,2023,24,0\na,2024,12,5\nb,2023,12,1\nb,2023,24,2\nb,2024,12,5"
+    )
+    first, second = json.loads(reserve("fit", path, "--json").stdout)["segments"]
+    assert "no paid history" in first["status"]
+    assert (second["status"], second["total"]["reserve"]) == ("ok", 5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["fit", "nowhere.csv"], "no such file"),
+        (["fit", LONG, "--method", "mak"], "Did you mean 'mack'?"),
+        (["fit", LONG, "--method", "bf"], "no premium"),
+        (["fit", LONG, "--valuation", "31/12/2024"], "a date such as"),
+        (["fit", LONG, "--valuation", "2023-06-15"], "not a month end"),
+        (["fit", LONG, "--draws", "0"], "draws"),
+        (["fit", LONG, "--set", "decimel=comma"], "Did you mean 'decimal'?"),
+        (["fit", LONG, "--set", "decimal"], "KEY=VALUE"),
+        (["fit", LONG, "--assume", "development.paid.picks={5: 2}"], "no step starts at age 5"),
+        (["study", "nowhere.yaml"], "cannot be opened"),
+        (["check", LONG], "holds no keys"),
+    ],
+)
+def test_bad_input_exits_2(reserve, arguments, words):
+    run = reserve(*arguments)
+    assert (run.exit_code, run.stdout) == (2, "")
+    assert words in run.stderr
+
+
+def test_methods_lists_the_table(reserve):
+    assert [each["name"] for each in json.loads(reserve("methods", "--json").stdout)["methods"]] == list(METHODS)
+    assert "Bornhuetter-Ferguson" in reserve("methods").stdout
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["fit", str(LONG)]])
+def test_quick_commands_import_neither_prefect_nor_weasyprint(arguments):
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "reserve_study", *arguments],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    imported = {line.rpartition("|")[2].strip().split(".")[0] for line in run.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"prefect", "weasyprint", "matplotlib"}
+
+
+def test_a_draft_records_nothing_and_leaves_no_stale_pdf(reserve, study_file, tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "report.pdf").write_text("older figures")
+    run = reserve("study", study_file(), "--draft", "--out", tmp_path / "out")
+    assert "Unpaid by segment" in run.stdout
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        "exhibits.xlsx",
+        "report.html",
+        "results.json",
+    ]
+    assert not (tmp_path / "runs").exists()
+
+
+def test_bad_data_write_nothing(reserve, study_file, write, tmp_path):
+    path = study_file()
+    write("losses.csv", "ay,age,paid\n2023,12,x\n2024,12,1")
+    assert reserve("study", path, "--draft").exit_code == 2
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["losses.csv", "study.yaml"]
+
+
+def test_a_failure_in_rendering_leaves_the_earlier_outputs(reserve, study_file, tmp_path, monkeypatch):
+    reserve("study", study_file(), "--draft")
+    before = {path: path.read_bytes() for path in (tmp_path / "draft").iterdir()}
+
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("tasks.rendering.render.write_workbook", full)
+    run = reserve("study", study_file("seed: 5"), "--draft")
+    assert (run.exit_code, "No space left" in run.stderr) == (1, True)
+    assert {path: path.read_bytes() for path in (tmp_path / "draft").iterdir()} == before
+
+
+def test_check_lists_every_finding(reserve, study_file):
+    run = reserve("check", study_file())
+    assert "accident years 2015 to 2022" in run.stdout
+    assert "No errors" in run.stdout
+
+
+def test_init_runs_as_written_and_never_overwrites(reserve, tmp_path):
+    assert reserve("init", tmp_path).exit_code == 0
+    assert reserve("check", tmp_path).exit_code == 0
+    assert "exists already" in reserve("init", tmp_path, "--data", LONG).stderr
+
+
+def test_the_demo_keeps_an_edited_study_file(reserve, study_file, tmp_path):
+    path = study_file("title: Mine")
+    reserve("demo", "--out", tmp_path, "--draft")
+    assert "Mine" in path.read_text()
+    assert json.loads((tmp_path / "results.json").read_text())["title"] == "Mine"

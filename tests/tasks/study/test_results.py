@@ -1,0 +1,68 @@
+import json
+
+import pytest
+from pytest import approx
+
+import reserve_study
+from tasks.results import to_json
+from tasks.study.attention import attention
+from tasks.study.records import study_record
+from tests.generated import long_frame, random_experience
+
+
+def matters(result):
+    return "\n".join(map(str, attention(result)))
+
+
+def test_results_add_up(study_file):
+    record = json.loads(to_json(study_record(reserve_study.study(study_file()))))
+    for segment in record["segments"]:
+        for row in (*segment["origins"], segment["total"]):
+            assert row["paid"] + row["case"] + row["ibnr"] == approx(row["ultimate"])
+            assert row["case"] + row["ibnr"] == approx(row["unpaid"])
+        assert sum(row["unpaid"] for row in segment["origins"]) == approx(segment["total"]["unpaid"])
+        assert segment["distribution"]["mean"] == approx(segment["total"]["unpaid"])
+    assert sum(each["total"]["unpaid"] for each in record["segments"]) == approx(record["total"]["unpaid"])
+    assert record["distribution"]["mean"] == approx(record["total"]["unpaid"])
+
+
+def test_the_same_file_data_and_seed_give_the_same_bytes(study_file):
+    first, again, other = (
+        to_json(study_record(reserve_study.study(study_file(f"seed: {seed}")))) for seed in (1, 1, 2)
+    )
+    assert first == again
+    assert json.loads(first)["distribution"] != json.loads(other)["distribution"]
+
+
+def test_a_segment_that_one_method_cannot_fit_gets_the_others(study_file, tmp_path):
+    frame = long_frame(random_experience(1, name="auto"), random_experience(2, name="home"))
+    frame.assign(premium=frame["premium"].where(frame["segment"] == "auto")).to_csv(
+        tmp_path / "losses.csv", index=False
+    )
+    result = reserve_study.study(study_file("defaults: {weights: [{methods: {bf:paid: 0.5, chain_ladder:paid: 0.5}}]}"))
+    home = result.segments[1]
+    assert home.selection.ultimate == approx(home.estimates["chain_ladder:paid"].ultimate)
+    assert "Home: Bornhuetter-Ferguson, paid gives no estimate: the data have no premium" in matters(result)
+    assert "its weight is spread" in str(attention(result)[0])
+
+
+def test_an_uncentred_range_on_reported_data_includes_the_case_reserves(study_file):
+    auto = reserve_study.study(study_file("defaults: {distribution: {method: mack:reported, centre: none}}")).segments[
+        0
+    ]
+    assert auto.outcomes.mean == approx(auto.estimates["mack:reported"].total_reserve + auto.totals["case"], rel=1e-4)
+
+
+def test_a_missing_tail_and_a_short_reserve_need_attention(study_file):
+    text = matters(reserve_study.study(study_file("segments: {auto: {carried: 1000}}")))
+    assert "There is no paid tail" in text
+    assert "100%, below the estimate" in text
+
+
+@pytest.mark.parametrize(("measure", "known", "unknown"), [("paid", "unpaid", "ibnr"), ("reported", "ibnr", "unpaid")])
+def test_what_one_measure_cannot_give_is_null_and_not_zero(write, measure, known, unknown):
+    write("losses.csv", f"ay,age,{measure}\n2023,12,10\n2023,24,30\n2024,12,20")
+    total = json.loads(to_json(study_record(reserve_study.study(write("study.yaml", "data: {file: losses.csv}")))))[
+        "total"
+    ]
+    assert (total[known], total[unknown], total["case"]) == (40, None, None)
