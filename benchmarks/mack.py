@@ -51,4 +51,7 @@ def to_peer(batch: Experience) -> cl.Triangle:
     frame = pd.DataFrame(
         {"segment": member, "origin": first + row, "valued": first + row + column, "paid": values[member, row, column]}
     )
-    return cl.Triangle(frame, origin="origin", development="valued", index="segment", columns="paid", cumulative=True)
+    frame["book"] = "all"  # With one index column, the peer's total error fails under pandas 3.
+    return cl.Triangle(
+        frame, origin="origin", development="valued", index=["book", "segment"], columns="paid", cumulative=True
+    )

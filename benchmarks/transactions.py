@@ -19,7 +19,8 @@ COPY (
     SELECT 'C' || claim AS claim_id, 'line ' || claim % 5 AS line, loss_date,
         loss_date + floor(pow(hash(n, 1) % 1000 / 1000, 3) * (DATE '2025-01-01' - loss_date))::INTEGER AS payment_date,
         (hash(n, 2) % 500000 / 100)::DECIMAL(9, 2) AS payment
-    FROM (SELECT n, n // 5 AS claim, DATE '2015-01-01' + (hash(claim) % 3653)::INTEGER AS loss_date FROM range($rows) t(n))
+    FROM (SELECT n, n // 5 AS claim,
+              DATE '2015-01-01' + (hash(claim) % 3653)::INTEGER AS loss_date FROM range($rows) t(n))
 ) TO $path (HEADER)
 """
 

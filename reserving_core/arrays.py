@@ -27,7 +27,9 @@ def divide(top: ArrayLike, bottom: ArrayLike, otherwise: float = np.nan) -> Arra
 
 def masked_sum(values: ArrayLike, mask: Mask, axis: int) -> Array:
     """The sum of `values` where `mask` holds. Whatever stands elsewhere, NaN included, is ignored."""
-    return np.asarray(np.where(mask, values, 0.0).sum(axis=axis))
+    kept = np.where(mask, values, 0.0)
+    # einsum is several times as fast as sum down the short columns of a batch of triangles.
+    return np.asarray(np.einsum("...ij->...j", kept) if axis == -2 else kept.sum(axis=axis))
 
 
 def append(values: NDArray[Any], last: ArrayLike) -> Array:

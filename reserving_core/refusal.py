@@ -45,7 +45,10 @@ def refuse_where(bad: Mask | np.bool_, template: str, labels: Sequence[str] = ()
     if not bad.any():
         return
     rows = np.asarray(bad).reshape(-1, len(labels) or 1)
-    reasons = {int(member): _say(template, rows[member], labels) for member in np.flatnonzero(rows.any(axis=-1))}
+    members = np.flatnonzero(rows.any(axis=-1)).tolist()
+    faults = [row.tobytes() for row in rows[members]]
+    words = {fault: _say(template, np.frombuffer(fault, dtype=bool), labels) for fault in set(faults)}
+    reasons = {member: words[fault] for member, fault in zip(members, faults, strict=True)}
     raise NotApplicable(next(iter(reasons.values())), reasons)
 
 

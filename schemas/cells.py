@@ -29,7 +29,7 @@ def _one_value_a_cell(cells: pd.DataFrame) -> "pd.Series[bool]":
     amounts = repeated.groupby(KEY, dropna=False)["amount"]
     spread = amounts.transform("max") - amounts.transform("min")
     # Two files often give the same premium, one of them rounded.
-    rounding = repeated["measure"].isin(ORIGIN_MEASURES) * np.minimum(0.5, 1e-4 * repeated["amount"].abs())
+    rounding = (1e-4 * repeated["amount"].abs()).clip(upper=0.5).where(repeated["measure"].isin(ORIGIN_MEASURES), 0)
     return ~(spread > rounding).reindex(cells.index, fill_value=False)
 
 

@@ -8,8 +8,9 @@ from enum import IntEnum
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reserving_core.arrays import Array, Indices, Mask, divide, masked_sum
+from reserving_core.arrays import Array, Mask, divide, masked_sum
 from reserving_core.calendar import Calendar
 from reserving_core.development.tails import Tail
 from reserving_core.refusal import NotApplicable, check_settings
@@ -18,6 +19,9 @@ from reserving_core.triangle import Triangle
 Average = Literal["volume", "simple", "regression"]
 WEIGHT_POWER: dict[Average, int] = {"simple": 0, "volume": 1, "regression": 2}
 """Each average weights a ratio by its opening amount to this power (Mack, 1999)."""
+
+
+Uses = NDArray[np.int8]
 
 
 class Use(IntEnum):
@@ -93,14 +97,14 @@ class Development:
         return f"{name} average of {span} link ratios" + (f", without the {' and '.join(drops)}" if drops else "")
 
 
-def classify_ratios(triangle: Triangle, settings: Development) -> Indices:
+def classify_ratios(triangle: Triangle, settings: Development) -> Uses:
     """The `Use` of each link ratio, shape (..., origins, steps).
 
     Zero to zero is no ratio. A rise from zero counts in the volume-weighted average only, and ranks highest.
     """
     opening, closing = triangle.values[..., :-1], triangle.values[..., 1:]
     present = ~np.isnan(opening + closing) & ((opening != 0) | ((closing != 0) & (settings.average == "volume")))
-    use = np.where(present, Use.USED, Use.ABSENT)
+    use = present * np.int8(Use.USED)
     if settings.latest:
         made = triangle.calendar.known[:, 1:]
         use[present & (np.cumsum(made[::-1], axis=0)[::-1] > settings.latest)] = Use.OLDER
@@ -111,7 +115,7 @@ def classify_ratios(triangle: Triangle, settings: Development) -> Indices:
         enough = (use == Use.USED).sum(axis=-2, keepdims=True) > settings.drop_high + settings.drop_low
         use[_smallest(-ratios, enough & (use == Use.USED), settings.drop_high)] = Use.HIGH
         use[_smallest(ratios, enough & (use == Use.USED), settings.drop_low)] = Use.LOW
-    return use
+    return np.asarray(use)
 
 
 def _smallest(ratios: Array, among: Mask, count: int) -> Mask:
@@ -128,8 +132,9 @@ def average_factors(triangle: Triangle, used: Mask, average: Average) -> Array:
     opening, closing = triangle.values[..., :-1], triangle.values[..., 1:]
     if average == "simple":
         return divide(masked_sum(triangle.link_ratios, used, -2), used.sum(axis=-2))
-    weight = opening if average == "regression" else 1.0
-    top, bottom = masked_sum(weight * closing, used, -2), masked_sum(weight * opening, used, -2)
+    if average == "regression":
+        opening, closing = opening * opening, opening * closing
+    top, bottom = masked_sum(closing, used, -2), masked_sum(opening, used, -2)
     return np.where((bottom == 0) & (top > 0), np.inf, divide(top, bottom))
 
 

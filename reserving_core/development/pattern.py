@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reserving_core.arrays import Array, Indices, Mask, append, divide
+from reserving_core.arrays import Array, Mask, append, divide
 from reserving_core.calendar import Calendar
-from reserving_core.development.factors import Development, Use, apply_picks, average_factors, classify_ratios
+from reserving_core.development.factors import Development, Use, Uses, apply_picks, average_factors, classify_ratios
 from reserving_core.development.tails import FittedTail, fit_tail
 from reserving_core.refusal import refuse_where
 from reserving_core.triangle import Triangle, in_words
@@ -19,14 +19,14 @@ class Pattern:
     calendar: Calendar
     measure: str
     settings: Development
-    use: Indices
+    use: Uses
     averages: Array
     factors: Array
     tail: FittedTail
 
     @property
     def used(self) -> Mask:
-        return np.asarray(self.use == Use.USED)
+        return np.asarray(self.use == Use.USED.value)
 
     @property
     def factors_with_tail(self) -> Array:
@@ -55,7 +55,7 @@ class Pattern:
         With `finite` off, a rise from nothing passes: it means that nothing is expected to have emerged.
         """
         steps, name = self.calendar.steps, in_words(self.measure)
-        ahead = (origins[..., None] & ~self.calendar.known[:, 1:]).any(axis=-2)
+        ahead = origins @ (~self.calendar.known[:, 1:]).astype(np.float32) > 0
         lacking = ~np.isfinite(self.factors) if finite else np.isnan(self.factors)
         refuse_where(ahead & lacking, f"there is no {name} history from which to take a factor at {{}} months", steps)
         refuse_where(ahead & (self.factors <= 0), f"the {name} factor at {{}} months is not positive", steps)
@@ -70,7 +70,7 @@ def develop(
     [1.6, 1.1]
     """
     use = classify_ratios(triangle, settings)
-    averages = average_factors(triangle, use == Use.USED, settings.average)
+    averages = average_factors(triangle, use == Use.USED.value, settings.average)
     factors = apply_picks(averages, triangle.calendar, settings.picks)
     tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
     return Pattern(triangle.calendar, triangle.measure, settings, use, averages, factors, tail)

@@ -80,7 +80,9 @@ def _log_linear(values: Array, at: Array) -> Array:
 
 def _tail_variances(pattern: Pattern, sigma2: Array, factor_variance: Array, settings: Mack) -> tuple[Array, Array]:
     """Read both variances off log-linear fits, at the step where a factor of the tail's size would stand."""
-    size, factors = np.abs(pattern.tail.factor - 1), pattern.factors
+    size, factors = np.asarray(np.abs(pattern.tail.factor - 1)), pattern.factors
+    if not (size.any() or settings.tail_sigma or settings.tail_standard_error):
+        return size, size
     rising = np.isfinite(factors) & (factors > 1)
     line = fit_line(np.arange(factors.shape[-1], dtype=np.float64), np.log(np.where(rising, factors - 1, 1)), rising)
     place = divide(np.log(np.where(size > 0, size, 1.0)) - line.intercept, line.slope)

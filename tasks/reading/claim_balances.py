@@ -9,9 +9,8 @@ from reserving_core.calendar import month_end
 from schemas.findings import bad_input, plural, setting
 from tasks.duck import Connection
 from tasks.reading.context import LOOSE_INCURRED, Context
-from tasks.reading.tables import fresh_name
+from tasks.reading.tables import MONEY, fresh_name
 
-MONEY = "DECIMAL(18, 5)"
 _KEYS = "segment, origin, valued, claim, occurrence, large, catastrophe"
 _STOCKS = ("case", "bulk")
 

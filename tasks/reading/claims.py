@@ -1,20 +1,23 @@
-"""Sum claim-level records to cells, in DuckDB.
-
-Amounts are summed as decimals, so that neither row order nor thread count moves a total.
-"""
+"""Sum claim-level records to cells, in DuckDB."""
 
 import duckdb
 import pandas as pd
 
 from schemas.data import Claims, Layout
 from schemas.findings import MOST_LISTED, at, bad_input, plural, setting
-from tasks.reading.claim_balances import MONEY, Ledger, balance_sums
+from tasks.reading.claim_balances import Ledger, balance_sums
 from tasks.reading.context import Context, as_cells
 from tasks.reading.keys import key_sql
 from tasks.reading.records import GOOD, Records, report_rows
-from tasks.reading.tables import fresh_name
+from tasks.reading.tables import MONEY, Table, fresh_name
 
 _NOT_FLAGGED = "('', '0', '0.0', 'n', 'no', 'f', 'false', 'none', 'na', 'n/a', 'null', '-', 'non-cat', 'noncat')"
+
+
+def needs_only_sums(layout: Layout, context: Context) -> bool:
+    """Whether no claim has to be followed through time."""
+    by_claim = context.source.claims != Claims() or context.settled.get("case_reserves") == "balances"
+    return layout == "transactions" and not by_claim
 
 
 def claim_cells(records: Records, layout: Layout, unnamed: str, context: Context) -> pd.DataFrame:
@@ -24,10 +27,8 @@ def claim_cells(records: Records, layout: Layout, unnamed: str, context: Context
         remedy = "also, with keep and measure, and with columns.measure set to []."
         raise bad_input(f"{problem} {remedy}", context.place)
     measures = [unnamed if role == "amount" else role for role in records.amounts]
-    settings = context.source.claims
-    plain = settings == Claims() and layout == "transactions" and context.settled.get("case_reserves") != "balances"
     try:
-        if plain:
+        if needs_only_sums(layout, context):
             sums = _plain_sums(records, measures, context)
         else:
             sums = balance_sums(_load(records, layout, measures, context), context)
@@ -35,8 +36,6 @@ def claim_cells(records: Records, layout: Layout, unnamed: str, context: Context
         raise bad_input(
             "a claim's amount is 10 trillion or more. Correct it, or change the units.", context.place
         ) from None
-    if context.thorough and layout == "transactions":
-        _warn_of_repeats(records, context)
     cells = sums.melt(["segment", "origin", "valued"], var_name="measure", value_name="amount").dropna(subset="amount")
     kind = "snapshot" if layout == "snapshots" else "transaction" if records.keys.days else "incremental"
     return as_cells(cells, kind=kind, origin_months=records.keys.origins.months, place=context.place, row=0, column="")
@@ -49,13 +48,13 @@ def _plain_sums(records: Records, measures: list[str], context: Context) -> pd.D
         for number, measure in enumerate(measures)
     )
     frame = records.table.connection.execute(f"""
-        SELECT status, segment, origin, valued, count(*) AS size,
+        SELECT status, segment, origin, valued, sum({records.table.size})::BIGINT AS records,
             count(*) FILTER ({_no_amount(records)}) AS bare, {sums}
         FROM {records.rows} GROUP BY status, segment, origin, valued ORDER BY ALL""").df()
-    report_rows(records, frame.groupby("status")["size"].sum().to_dict(), context)  # type: ignore[arg-type]
+    report_rows(records, frame.groupby("status")["records"].sum().to_dict(), context)  # type: ignore[arg-type]
     good = frame[frame["status"] == GOOD]
-    _say_counts(int(good["size"].sum()), int(good["bare"].sum()), context)
-    return good.drop(columns=["status", "size", "bare"])
+    _say_counts(int(good["records"].sum()), int(good["bare"].sum()), context)
+    return good.drop(columns=["status", "records", "bare"])
 
 
 def _no_amount(records: Records) -> str:
@@ -68,10 +67,10 @@ def _say_counts(size: int, bare: int, context: Context) -> None:
         context.warn(f"{plural(bare, 'claim record')} with no amount at all are taken as zero.")
 
 
-def _warn_of_repeats(records: Records, context: Context) -> None:
-    columns = ", ".join(f"c{place}" for place in range(len(records.table.header)))
-    query = f"SELECT count(*) - count(DISTINCT hash({columns})) FROM {records.rows} WHERE status = {GOOD}"
-    if repeats := records.table.connection.execute(query).fetchall()[0][0]:
+def warn_of_repeats(table: Table, context: Context) -> None:
+    columns = ", ".join(f"c{place}" for place in range(len(table.header)))
+    query = f"SELECT count(*) - count(DISTINCT hash({columns})) FROM {table.rows} WHERE trim(concat({columns})) <> ''"
+    if repeats := table.connection.execute(query).fetchall()[0][0]:
         context.warn(f"Duplicates: {plural(repeats, 'row')} the same as another in every column. All are counted.")
 
 

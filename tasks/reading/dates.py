@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 
 from reserving_core.calendar import month_number
 from schemas.data import DateOrder
@@ -33,6 +34,7 @@ class Period:
 When = Period | date
 
 
+@lru_cache(maxsize=2**16)
 def _plain(text: str) -> str:
     label = _PREFIX.sub("", _TIME.sub("", tidy(text).lower())).strip()
     return re.sub(r"^(\d+)[.,]0+$", r"\1", re.sub(r"^([12])[, ](\d{3})$", r"\1\2", label))

@@ -46,13 +46,18 @@ def detect_encoding(path: Path, context: Context) -> str:
         if not _decodes(path, stated):
             raise bad_input(f"it is not {stated} text. {setting('encoding', 'cp1252', 'utf-8')}", context.place)
         return codecs.lookup(stated).name
-    if 0 not in head and _decodes(path, "utf-8"):
+    if 0 not in head and (_is_ascii(path) or _decodes(path, "utf-8")):
         return "utf-8"
     if 0 in head or not _decodes(path, "cp1252"):
         problem = "it is not text in a usual encoding, a workbook or Parquet. Save it as CSV UTF-8, or:"
         raise bad_input(f"{problem} {setting('encoding', 'cp850', 'shift_jis')}", context.place)
     context.note("It is not UTF-8, and is read as Windows-1252. If names look wrong, set encoding.")
     return "cp1252"
+
+
+def _is_ascii(path: Path) -> bool:
+    with path.open("rb", buffering=0) as file:
+        return all(chunk.isascii() for chunk in iter(lambda: file.read(2**17), b""))
 
 
 def _decodes(path: Path, encoding: str) -> bool:

@@ -111,9 +111,13 @@ def _segments(texts: Sequence[str], context: Context) -> dict[str, str]:
     return {text: " / ".join(names) for text, names in parts.items() if all(names)}
 
 
+def is_total_segment(label: str) -> bool:
+    return headers.words(label) in _TOTALS
+
+
 def _total_segments(texts: Sequence[str], context: Context) -> list[str]:
     """Segments that are the sum of the others, and would count everything twice."""
-    totals = [text for text in texts if any(headers.words(part) in _TOTALS for part in text.split(_JOIN))]
+    totals = [text for text in texts if any(map(is_total_segment, text.split(_JOIN)))]
     if not totals or len(totals) == sum(bool(text.strip(f"{_JOIN} ")) for text in texts):
         return []
     names = name_some([text.replace(_JOIN, " / ") for text in totals])

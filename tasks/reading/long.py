@@ -8,8 +8,9 @@ from reserving_core.experience import ORIGIN_MEASURES
 from schemas.data import Claims, Layout
 from schemas.findings import at, bad_input, setting
 from tasks.reading import dates, headers
-from tasks.reading.claims import claim_cells
+from tasks.reading.claims import claim_cells, needs_only_sums, warn_of_repeats
 from tasks.reading.columns import AMOUNT_ROLES, Roles, match_columns
+from tasks.reading.condense import condense
 from tasks.reading.context import Context, as_cells
 from tasks.reading.filtering import apply_filters
 from tasks.reading.naming import Naming
@@ -29,11 +30,14 @@ def read_long(table: Table, naming: Naming, context: Context) -> pd.DataFrame:
     layout = _layout(table, roles, declared, context)
     context.claim_level = layout != "long"
     roles = _for_claims(table, roles, context) if context.claim_level else _for_cells(table, roles, context)
-    records = parse_records(table, roles, naming.segment, context, events=layout == "transactions")
     _describe(table, roles, layout, context)
     incremental = layout == "transactions" or (layout == "long" and bool(declared))
     context.settle(layout=layout, incremental=declared if layout == "long" else None)
     balances = _case_is_a_balance(table, roles, incremental, layout, context)
+    if context.thorough and layout == "transactions":
+        warn_of_repeats(table, context)
+    sums = condense(table, roles, context) if needs_only_sums(layout, context) else None
+    records = parse_records(sums or table, roles, naming.segment, context, events=layout == "transactions")
     if context.claim_level:
         return claim_cells(records, layout, naming.measure, context)
     return _cells(records, naming, incremental, balances, context)

@@ -11,6 +11,7 @@ Decimal = Literal["point", "comma"]
 NO_VALUE = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null", "\\n", "none", "xxx", "xx", "."})
 _CURRENCY = re.compile(r"(?:us|au|ca|nz|hk|[acrs])?[$€£¥₹]|usd|eur|gbp|cad|aud|chf|jpy|sek|nok|dkk|zar|inr|kr\.?")
 _EXACT = re.compile(r"\d\.\d+e[+-]?\d+")
+_PLAINLY_POINT = re.compile(r"-?\d+\.\d\d?")
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | {"’": "'"})
 
 
@@ -78,7 +79,9 @@ def decimal_mark(texts: Iterable[str], usual: Decimal | None, where: str) -> Dec
     """
     votes, doubtful = {"point": 0, "comma": 0}, None
     for text in texts:
-        if "." in text or "," in text:
+        if _PLAINLY_POINT.fullmatch(text):
+            votes["point"] += 1
+        elif "." in text or "," in text:
             point, comma = parse_amount(text, "point"), parse_amount(text, "comma")
             if (point is None) != (comma is None):
                 votes["comma" if point is None else "point"] += 1

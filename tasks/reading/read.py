@@ -49,6 +49,8 @@ def read_data(
     """
     log, extracts = Log(), list[Extract]()
     with connect() as connection:
+        # DuckDB cannot tell a CSV file's length, and would hash its rows in place of the small tables of labels.
+        connection.execute("SET disabled_optimizers = 'build_side_probe_side,join_order'")
         for source in (data, *data.also):
             with log.collecting():
                 context = Context(data, source, valuation, "", log, thorough)

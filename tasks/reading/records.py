@@ -44,7 +44,7 @@ class _Amount:
     unread: str = "false"
 
 
-def _plain_amount(table: Table, place: int, decimal: Decimal) -> str:
+def plain_amount(table: Table, place: int, decimal: Decimal) -> str:
     """SQL for an amount that needs no interpretation, and NULL for any other."""
     if place in table.numeric:
         return f"nullif(c{place}::DOUBLE, 'nan'::DOUBLE)"
@@ -56,7 +56,7 @@ def _plain_amount(table: Table, place: int, decimal: Decimal) -> str:
 
 def _amount(table: Table, place: int, decimal: Decimal, odd: Sequence[str]) -> _Amount:
     """`odd` has the column's texts that are no plain number."""
-    plain, text = _plain_amount(table, place, decimal), f"c{place}::VARCHAR"
+    plain, text = plain_amount(table, place, decimal), f"c{place}::VARCHAR"
     parsed = {each: parse_amount(each, decimal) for each in odd if not is_blank(each)}
     if not parsed:
         return _Amount(plain)
@@ -84,7 +84,7 @@ def parse_records(table: Table, roles: Roles, segment: str, context: Context, *,
     decimal = context.source.decimal or decimal_mark(sample, table.usual, context.place)
     context.settle(decimal=decimal if written else None)
     labels = [key_sql(table, roles, role) for role in KEY_ROLES]
-    odd = [f"CASE WHEN {_plain_amount(table, place, decimal)} IS NULL THEN c{place}::VARCHAR END" for place in places]
+    odd = [f"CASE WHEN {plain_amount(table, place, decimal)} IS NULL THEN c{place}::VARCHAR END" for place in places]
     found = table.distinct([*labels, *odd])
     keys = read_keys(table, roles, found[:3], segment, context, events=events)
     amounts = {place: _amount(table, place, decimal, texts) for place, texts in zip(places, found[3:], strict=True)}

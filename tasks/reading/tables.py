@@ -22,6 +22,8 @@ from tasks.reading.context import Context
 from tasks.reading.numbers import Decimal, is_blank, tidy
 
 _NUMERIC = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "FLOAT", "DOUBLE", "DECIMAL")
+MONEY = "DECIMAL(18, 5)"
+"""Claims are summed as decimals, so that neither row order nor thread count moves a total."""
 FILE_ROWS = 10**9
 """In a series of files, `line` is the file's number times this, plus the row."""
 _serial = count()
@@ -36,6 +38,7 @@ class Table:
     """`rows` has no `line`, because numbering rows makes a scan serial. `numbered` has it, for messages.
 
     `numeric` holds the columns that are stored as numbers. `usual` is the decimal mark that the format implies.
+    `size` is SQL for the number of records in a row.
     """
 
     connection: Connection
@@ -45,6 +48,7 @@ class Table:
     numeric: frozenset[int] = frozenset()
     usual: Decimal | None = "point"
     files: tuple[str, ...] = ()
+    size: str = "1"
 
     def locate(self, line: int, place: str) -> tuple[str, int]:
         """The file and row of a `line`."""
