@@ -35,7 +35,8 @@ class Working:
 class Estimate:
     """Ultimates by origin, shape (..., origins), with the workings that lead to them.
 
-    `latest` is the latest diagonal of `measure`. `distribution` is that of the total reserve.
+    `latest` is the latest diagonal of `measure`. `distribution` is that of the total reserve. `detail` is a
+    frozen dataclass of whatever else a method has to show, such as its parameters.
     """
 
     calendar: Calendar
@@ -49,6 +50,7 @@ class Estimate:
     distribution: Distribution | None = None
     cautions: tuple[Caution, ...] = ()
     notes: tuple[str, ...] = ()
+    detail: object = None
 
     def __post_init__(self) -> None:
         for values in (self.ultimate, self.standard_error):

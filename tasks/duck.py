@@ -20,6 +20,8 @@ def connect() -> Iterator[Connection]:
             "autoload_known_extensions": False,
             "python_enable_replacements": False,
             "temp_directory": scratch,
+            "allocator_flush_threshold": "4MB",
+            "allocator_bulk_deallocation_flush_threshold": "4MB",
         }
         with duckdb.connect(config=settings) as connection:
             connection.execute("SET enable_progress_bar = false")

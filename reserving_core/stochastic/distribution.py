@@ -55,9 +55,13 @@ class Lognormal:
 
 @dataclass(frozen=True, eq=False)
 class Simulated:
-    """Draws of the total reserve, shape (..., draws)."""
+    """Draws of the total reserve, shape (..., draws).
+
+    `cash_flows` splits each draw by future development period, shape (..., periods, draws), and adds up to it.
+    """
 
     draws: Array
+    cash_flows: Array | None = None
 
     @property
     def mean(self) -> Array:

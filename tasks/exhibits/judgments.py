@@ -6,7 +6,7 @@ from typing import Any
 
 from reserving_core.development.factors import Development
 from reserving_core.methods.assumptions import Assumptions
-from reserving_core.methods.table import MethodName
+from reserving_core.methods.table import METHODS, MethodName
 from reserving_core.triangle import in_words
 from schemas.study import Plan
 from tasks.exhibits.model import Block, Text, listing
@@ -52,20 +52,22 @@ def _development(measure: str, rule: Development) -> Iterator[Judgment]:
         ratios = "All link ratios" if each.age is None else f"The link ratio from {each.age} months"
         yield f"{name} exclusion", f"{ratios} of {each.origin}", each.reason
     for pick in rule.picks:
-        yield f"{name} pick", f"{pick.factor:g} from {pick.age} months", pick.reason
+        factor = f"{pick.factor:.3f}" if round(pick.factor, 3) == pick.factor else pick.factor
+        yield f"{name} pick", f"{factor} from {pick.age} months", pick.reason
     if changed(rule.tail) or rule.tail.reason:
         detail = changed(rule.tail, "method", "years", "decay")
         yield f"{name} tail", rule.tail.describe() + (f"; {detail}" if detail else ""), rule.tail.reason
 
 
-def judgments(plan: Plan, measures: list[str]) -> Iterator[Judgment]:
-    """`measures` are those that the segment has: the defaults may speak of others."""
+def judgments(plan: Plan, measures: list[str], methods: list[str]) -> Iterator[Judgment]:
+    """`measures` and `methods` are the segment's own: the defaults may speak of others."""
+    idle = [name for name in METHODS if not any(method.startswith(name) for method in methods)]
     for measure, rule in plan.development.items():
         if measure in measures:
             yield from _development(measure, rule)
     for key in [*(each.name for each in fields(Assumptions)), "distribution"]:
         settings: Any = getattr(plan, key)
-        if is_dataclass(settings) and (changed(settings) or getattr(settings, "reason", "")):
+        if key not in idle and is_dataclass(settings) and (changed(settings) or getattr(settings, "reason", "")):
             choice = changed(settings) or "the defaults"
             yield (
                 _SUBJECTS.get(key, in_words(key).capitalize()),
@@ -88,8 +90,8 @@ def judgments(plan: Plan, measures: list[str]) -> Iterator[Judgment]:
         yield f"Override, {override.origin}", f"{form} {_value(amount)}", override.reason
 
 
-def judgment_blocks(plan: Plan, measures: list[str]) -> list[Block]:
-    rows = [(subject, choice, reason or "None given") for subject, choice, reason in judgments(plan, measures)]
+def judgment_blocks(plan: Plan, measures: list[str], methods: list[str]) -> list[Block]:
+    rows = [(subject, choice, reason or "None given") for subject, choice, reason in judgments(plan, measures, methods)]
     if not rows:
         return [Text(["The study file makes no selection for this segment, so every setting is the default."])]
     return [listing("Judgments and their reasons", ("Subject", "Choice", "Reason"), rows)]

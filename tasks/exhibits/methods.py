@@ -1,5 +1,8 @@
 """The exhibit of any method, drawn from its workings."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from reserving_core.arrays import divide
@@ -8,10 +11,19 @@ from reserving_core.methods.table import MethodName
 from reserving_core.refusal import spoken
 from reserving_core.triangle import COUNT_MEASURES
 from tasks.exhibits.formats import sentence
-from tasks.exhibits.model import Column, Exhibit
+from tasks.exhibits.model import Block, Column, Exhibit
 
 RESERVE_TITLES = {"paid": "Unpaid", "reported": "IBNR"}
 _ERROR_PARTS = ("process", "estimation")
+
+
+DETAILS: dict[type, Callable[[Any, Estimate, str], list[Block]]] = {}
+"""For each type of `Estimate.detail`: its further exhibits, from the detail, the estimate and the subtitle."""
+
+
+def method_blocks(method: str, estimate: Estimate, subtitle: str) -> list[Block]:
+    more = [] if estimate.detail is None else DETAILS[type(estimate.detail)](estimate.detail, estimate, subtitle)
+    return [method_exhibit(method, estimate, subtitle), *more]
 
 
 def method_exhibit(method: str, estimate: Estimate, subtitle: str) -> Exhibit:

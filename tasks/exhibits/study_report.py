@@ -6,7 +6,7 @@ from reserving_core.stochastic.distribution import Simulated
 from tasks.exhibits import outcomes, provenance, selection, summary, triangles
 from tasks.exhibits.formats import decimals_for, long_date
 from tasks.exhibits.judgments import judgment_blocks
-from tasks.exhibits.methods import method_exhibit
+from tasks.exhibits.methods import method_blocks
 from tasks.exhibits.model import Block, Report, Section, Text, numbered_sections
 from tasks.runs.manifest import Manifest
 from tasks.study.attention import attention
@@ -83,7 +83,7 @@ def _segment(result: StudyResult, segment: SegmentResult) -> Section:
     chosen = [
         selection.side_by_side(segment, amounts),
         *selection.weight_table(segment, ratios),
-        *judgment_blocks(segment.plan, list(experience.triangles)),
+        *judgment_blocks(segment.plan, list(experience.triangles), list(segment.fits)),
     ]
     factors = [
         block
@@ -99,7 +99,10 @@ def _segment(result: StudyResult, segment: SegmentResult) -> Section:
         [
             Section("Selection", chosen),
             Section("Development", factors),
-            Section("Methods", [method_exhibit(name, each, amounts) for name, each in segment.estimates.items()]),
+            Section(
+                "Methods",
+                [block for name, each in segment.estimates.items() for block in method_blocks(name, each, amounts)],
+            ),
             Section("Diagnostics", triangles.diagnostic_exhibits(experience, ratios)),
         ],
     )

@@ -15,7 +15,7 @@ from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.exhibits.selection import ROUNDING, ratio_column, result_table
 from tasks.study.result import AMOUNTS, StudyResult
 
-ON_PAGE_ONE = 6
+ON_PAGE_ONE = 8
 """Matters for attention. The rest follow in the next section."""
 MOST_CHARTED = 8
 _RANGE = (0.05, 0.95)

@@ -62,6 +62,8 @@ def _no_amount(records: Records) -> str:
 
 
 def _say_counts(size: int, bare: int, context: Context) -> None:
+    if size and bare == size:
+        raise bad_input("no row has an amount. Check the export, and columns.paid.", context.place)
     context.note(f"{plural(size, 'claim record')} read.")
     if bare:
         context.warn(f"{plural(bare, 'claim record')} with no amount at all are taken as zero.")

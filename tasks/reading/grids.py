@@ -1,24 +1,17 @@
-"""Delimited text and workbooks, as grids of text."""
+"""Delimited text, as a grid of cells."""
 
 import codecs
 import csv
 import io
 import re
-import zipfile
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from schemas.findings import at, bad_input, setting
 from tasks.reading.context import Context
 from tasks.reading.numbers import exact_text
 
-LARGEST_WORKBOOK = 500 * 2**20
-"""Bytes, unpacked."""
-MOST_SHEET_CELLS = 30_000_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -108,54 +101,3 @@ def cell_text(value: object) -> str:
     if isinstance(value, float):
         return exact_text(value)
     return value.isoformat()[:10] if isinstance(value, date) else str(value)
-
-
-def workbook_grids(path: Path, context: Context) -> list[Grid]:
-    """The sheets that were named, or else every visible one."""
-    try:
-        _check_size(path, context.place)
-        with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-        return [
-            Grid(list(enumerate(([cell_text(value) for value in row] for row in rows), 1)), name)
-            for name in _sheet_names(book, context)
-            for rows in [book.get_sheet_by_name(name).to_python(skip_empty_area=False)]
-        ]
-    except (CalamineError, zipfile.BadZipFile) as error:
-        problem = f"it cannot be opened as a workbook ({error}). Save it again as xlsx, with no password."
-        raise bad_input(problem, context.place) from None
-
-
-def _sheet_names(book: CalamineWorkbook, context: Context) -> Iterable[str]:
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    names = [sheet.name for sheet in sheets]
-    if unknown := [name for name in context.source.sheet if name not in names]:
-        raise bad_input(f"there is no sheet '{unknown[0]}'. The sheets are {', '.join(names)}.", context.place)
-    hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
-    if hidden and not context.source.sheet:
-        context.note(f"Hidden sheets are not read: {', '.join(hidden)}.")
-    return context.source.sheet or [name for name in names if name not in hidden]
-
-
-def _check_size(path: Path, place: str) -> None:
-    """A small file can unpack to gigabytes, and one stray cell can stretch a sheet to billions."""
-    if not zipfile.is_zipfile(path):
-        return
-    with zipfile.ZipFile(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        if size > LARGEST_WORKBOOK:
-            limit = f"it unpacks to {size >> 20:,} MB, and the limit is {LARGEST_WORKBOOK >> 20} MB."
-            raise bad_input(f"{limit} Save the data as CSV or Parquet.", place)
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                _check_extent(archive.read(name), place)
-
-
-def _check_extent(sheet: bytes, place: str) -> None:
-    width, height = 0, 0
-    for letters, row in (found.groups() for found in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', sheet)):
-        column = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-        width, height = max(width, column), max(height, int(row))
-        if width * height > MOST_SHEET_CELLS:
-            limit = f"cell {letters.decode()}{row.decode()} stretches a sheet past {MOST_SHEET_CELLS:,} cells."
-            raise bad_input(f"{limit} Delete stray cells, or save the data as CSV.", place)

@@ -22,6 +22,7 @@ from tasks.reading.numbers import Decimal, is_amount
 from tasks.reading.series import stack
 from tasks.reading.tables import Table, block_table, frame_table, relation_table, streamed_table
 from tasks.reading.wide import read_wide
+from tasks.reading.workbooks import workbook_grids
 
 STREAM_FROM = 2 * 2**20
 """Bytes from which a long CSV file is scanned in place, and not loaded."""
@@ -129,7 +130,7 @@ def _read_file(connection: Connection, path: Path, context: Context) -> list[Ext
 def _blocks(path: Path, context: Context, *, whole: bool) -> tuple[list[Block], Decimal | None, bool]:
     """A file's tables; the decimal mark that its format implies; and whether only its start was read."""
     if _head(path, context).startswith(_WORKBOOK_MARKS):
-        found = {grid.sheet: _grid_blocks(grid, context) for grid in grids.workbook_grids(path, context)}
+        found = {grid.sheet: _grid_blocks(grid, context) for grid in workbook_grids(path, context)}
         if (bare := [sheet for sheet, blocks in found.items() if not blocks]) and any(found.values()):
             context.log.add(
                 "error" if context.source.sheet else "note", f"No table is found on: {', '.join(bare)}.", context.place

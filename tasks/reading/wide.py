@@ -109,6 +109,13 @@ def _find_columns(block: Block, context: Context) -> _Columns:
         if axes.parse_age(header[place]) or dates.is_when(header[place]):
             problem = f"a column that is no age stands between '{header[place]}' and the other ages. Move or mend it."
             raise bad_input(problem, at(context.place, block.header_row))
+    if (
+        (before := development[0] - 1) in keys
+        and before not in (*segments, measure, *beside)
+        and _is_first_age(block, before, development)
+    ):
+        problem = f"'{header[before]}' heads what looks like the first age, but is not one. Write it as the others are."
+        raise bad_input(problem, at(context.place, block.header_row))
     if unread:
         context.note(f"Columns not read: {', '.join(header[place] for place in unread)}.")
     if unnamed := [
@@ -116,6 +123,17 @@ def _find_columns(block: Block, context: Context) -> _Columns:
     ]:
         segments = [*segments, *unnamed]
     return _Columns(origin, development, segments, measure, beside)
+
+
+def _is_first_age(block: Block, place: int, development: list[int]) -> bool:
+    """Whether a column that is not read has amounts under a spoilt header, or the only amount of some origin."""
+    rows = [
+        cells
+        for _, cells in block.rows
+        if place < len(cells) and is_amount(cells[place]) and any(map(dates.is_when, cells[:place]))
+    ]
+    spoilt = is_blank(block.header[place]) or bool(re.search(r"\d|^#", block.header[place]))
+    return bool(rows) and (spoilt or any(all(map(is_blank, cells[development[0] :])) for cells in rows))
 
 
 def _holds_names(block: Block, place: int) -> bool:

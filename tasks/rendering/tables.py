@@ -77,7 +77,11 @@ def _longest_word(title: str) -> float:
 
 def _least_widths(exhibit: Exhibit, lines: Sequence[Line]) -> list[float]:
     """The label's, and then each column's. Text can wrap, and figures cannot."""
-    label = max(_longest_word(exhibit.row_title), min(max((_width(line.label) for line in lines), default=0), 14))
+    label = max(
+        min(_width(exhibit.row_title), 12),
+        _longest_word(exhibit.row_title),
+        min(max((_width(line.label) for line in lines), default=0), 14),
+    )
     figures = [
         1.06 * max((_width(line.cells[place].text) for line in lines), default=0)
         for place in range(len(exhibit.columns))

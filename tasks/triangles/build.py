@@ -40,7 +40,7 @@ def build_triangles(reading: Reading) -> Book:
     amounts = _of_known_segments(latest_amounts(cells[by_origin], grid, log), losses, log)
     spans = _spans(losses, amounts, grid, claim_level=reading.claim_level)
     calendars = _calendars(spans, grid)
-    arrays = lay_out(losses, spans, grid)
+    arrays = lay_out(losses, spans, grid, None if reading.claim_level else log)
     volumes = origin_arrays(amounts, calendars, grid, earned=reading.data.part_period_premium == "earned", log=log)
     _say_absent_origins(losses, calendars, grid, log, claim_level=reading.claim_level)
     open_claims_only = set(losses.loc[losses["measure"] == "case", "kind"]) & {"snapshot", "transaction"}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import Array
-from schemas.findings import bad_input
+from schemas.findings import Log, bad_input, plural
 from tasks.duck import connect
 from tasks.triangles.grid import Grid
 
@@ -47,15 +47,16 @@ parts AS (
 SELECT segment, measure, i, j, false AS change, CASE WHEN count(amount) = count(*) THEN sum(amount ORDER BY amount) END
 FROM parts GROUP BY segment, measure, i, j
 UNION ALL
-SELECT segment, measure, i, j, true, coalesce(amount, 0)
+SELECT segment, measure, i, j, true, amount
 FROM targets LEFT JOIN changes USING (segment, measure, i, j) WHERE kind IN ('incremental', 'transaction')
 """
 
 
-def lay_out(losses: pd.DataFrame, spans: pd.DataFrame, grid: Grid) -> dict[str, dict[str, Array]]:
+def lay_out(losses: pd.DataFrame, spans: pd.DataFrame, grid: Grid, log: Log | None) -> dict[str, dict[str, Array]]:
     """Cumulative amounts by segment and measure, each of shape (origins, ages).
 
     `spans` is indexed by segment, and has its `start`, `origins`, `first_age` and `ages`.
+    An absent increment is zero, and `log` is told how many there were.
     """
     size = int((spans["origins"] * spans["ages"]).sum()) * losses["measure"].nunique()
     if size > MOST_CELLS:
@@ -71,6 +72,9 @@ def lay_out(losses: pd.DataFrame, spans: pd.DataFrame, grid: Grid) -> dict[str, 
         grain = {"origin_months": grid.origin_months, "step": grid.development_months, "valuation": grid.valuation}
         laid = connection.execute(_LAY_OUT, grain).df()
     rows, columns, changes, amounts = (laid.iloc[:, place].to_numpy() for place in range(2, 6))
+    if log and (absent := int(np.isnan(amounts[changes]).sum())):
+        log.warn(f"There is no increment for {plural(absent, 'cell')} within the triangle. Each is taken as zero.")
+    amounts = np.where(changes, np.nan_to_num(amounts), amounts)
     shapes = list(zip(spans["origins"], spans["ages"], strict=True))
     arrays: dict[str, dict[str, Array]] = {name: {} for name in names}
     for key, places in sorted(laid.groupby(["segment", "measure"]).indices.items()):

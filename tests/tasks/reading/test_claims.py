@@ -145,6 +145,15 @@ def test_quarterly_triangles_against_pandas(generated, form, tmp_path, monkeypat
     assert any("uneven" in each.message for each in book.findings) == (form == "uneven")
 
 
+@pytest.mark.parametrize(
+    "last", ["1,2023-02-30,5,2023-03-01", "1,2023-02-01,x,2023-03-01", "1,2023-04-01,5,2023-03-01"]
+)
+def test_a_fault_deep_in_a_clean_file_is_not_summed_away(generated, last, tmp_path, refusal, monkeypatch):
+    monkeypatch.setattr(sources, "STREAM_FROM", 0)
+    (tmp_path / "t.csv").write_text(generated.to_csv(index=False, lineterminator="\n") + last)
+    assert f"row {len(generated) + 2}, column" in refusal(tmp_path / "t.csv")
+
+
 def test_a_streamed_file_names_the_faulty_row(write, refusal, monkeypatch):
     monkeypatch.setattr(sources, "STREAM_FROM", 0)
     assert 'row 5, column "payment"' in refusal(

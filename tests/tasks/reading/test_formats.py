@@ -12,7 +12,7 @@ import xlwt
 
 import reserve_study
 from tasks.duck import write_parquet
-from tasks.reading import grids
+from tasks.reading import workbooks
 from tests.generated import long_frame, random_experience
 
 BOOK = random_experience(1)
@@ -71,12 +71,23 @@ def test_stored_numbers_are_not_subject_to_a_decimal_mark(tmp_path):
     assert reserve_study.read(tmp_path / "a.xlsx").segments["All"].diagonal("paid").tolist() == [2.345, 1.5]
 
 
+@pytest.mark.parametrize(("cell", "words"), [("#REF!", "'#REF!'"), ("=B2*2", "a formula with no saved value")])
+def test_a_spoilt_cell_is_not_taken_for_an_empty_one(tmp_path, refusal, cell, words):
+    book = openpyxl.Workbook()
+    book.active.title = "Paid & more"
+    for row in (["AY", 12, 24, 36], [2022, 1, cell, 3], [2023, 1, 2], [2024, 1]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert 'row 2, column "24"' in refusal(tmp_path / "a.xlsx")
+    assert words in refusal(tmp_path / "a.xlsx")
+
+
 def test_workbooks_past_the_limits_are_refused(tmp_path, refusal, monkeypatch):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = "AY", 1
     book.save(tmp_path / "stray.xlsx")
     assert "XFD1048576 stretches" in refusal(tmp_path / "stray.xlsx")
-    monkeypatch.setattr(grids, "LARGEST_WORKBOOK", 2**20)
+    monkeypatch.setattr(workbooks, "LARGEST_WORKBOOK", 2**20)
     with zipfile.ZipFile(tmp_path / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2**21)
     assert "unpacks to 2 MB" in refusal(tmp_path / "large.xlsx")

@@ -151,6 +151,12 @@ def test_periods_with_no_claims_keep_their_row_and_column(write):
     )
 
 
+def test_a_blank_increment_is_zero_and_is_pointed_out(write):
+    book = reserve_study.read(write("a.csv", "AY,12,24,36\n2022,9,,1\n2023,8,2\n2024,7"), incremental=True)
+    assert book.segments["All"].triangles["paid"].values[0].tolist() == [9, 9, 10]
+    assert "no increment for 1 cell" in said(book)
+
+
 def test_an_earlier_valuation_cuts_the_data(write):
     experience = only(write("a.csv", "AY,12,24,36\n2022,100,150,165\n2023,110,176\n2024,120"), valuation="2023-12-31")
     np.testing.assert_equal(experience.triangles["paid"].values, [[100, 150], [110, _]])
@@ -193,6 +199,8 @@ def test_users_text_stays_text_in_sql(write):
         ("AY,12,24,36\n2022,1,2,3\n2023,1\n2024,3", "missing for 2023 at 24 months"),
         ("AY,12,24,24\n2022,1,2,3\n2023,1,2\n2024,3", "two columns are headed '24'"),
         ("AY,12,2A,36,48\n2021,1,2,3,4\n2022,1,2,3\n2023,1,2\n2024,3", "Move or mend it"),
+        ("AY,#REF!,24,36\n2022,1,2,3\n2023,1,2\n2024,3", "looks like the first age"),
+        ("claim,loss date,payment date,payment\nA,2023-01-15,2023-02-15,", "no row has an amount"),
         ("ay,age,gross paid,net paid\n2023,12,2,1", "columns.paid"),
         ("ay,paid,reported\n2023,2,3", "columns.development"),
         ("ay,age,paid\n2023,12,inf\n2024,12,1", "'inf' is not an amount"),
