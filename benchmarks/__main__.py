@@ -4,7 +4,7 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("mack", "draft", "transactions")
+NAMES = ("mack", "draft", "transactions", "retro")
 
 
 def report(name: str) -> None:

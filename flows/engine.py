@@ -6,15 +6,17 @@ Loss data are confidential, so the server is told only paths, step names and sta
 import contextlib
 import logging
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
-from flows.steps import Arguments, Result, Steps
+from flows.steps import Arguments, Item, Result, Steps, process_pool
 from schemas.findings import bad_input
 
 STARTUP_SECONDS = 180
@@ -42,7 +44,9 @@ class StepFailed(Exception):
 
 @dataclass(frozen=True)
 class PrefectSteps(Steps):
-    """Runs each step as a task of the current flow run."""
+    """Runs each step as a task of the current flow run. With `on_cluster`, its task runner is Dask's."""
+
+    on_cluster: bool = False
 
     @property
     def flow_run(self) -> str | None:
@@ -59,6 +63,43 @@ class PrefectSteps(Steps):
         return lambda *args, **kwargs: _shielded(
             lambda: work(*args, **kwargs), lambda body: task(name=name, cache_policy=NO_CACHE)(body)()
         )
+
+    def _each(self, name: str, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[tuple[Item, Result]]:
+        from prefect import task
+        from prefect.cache_policies import NO_CACHE
+
+        as_task = task(name=name, cache_policy=NO_CACHE)
+        with process_pool(self.workers) as pool:
+            if self.on_cluster:
+                # As bytes, since Prefect would otherwise walk through, and copy, every dataclass in an argument.
+                futures = [as_task(_unpack_and_run).submit(pickle.dumps((work, item))) for item in items]
+            else:
+                futures = [
+                    as_task(lambda at: pool.submit(work, items[at]).result()).submit(at) for at in range(len(items))
+                ]
+            yield from ((item, future.result()) for item, future in zip(items, futures, strict=True))
+
+
+def _unpack_and_run(packed: bytes) -> Any:
+    work, item = pickle.loads(packed)
+    return work(item)
+
+
+def _task_runner(cluster: str | None, workers: int) -> Any:
+    from prefect.task_runners import ThreadPoolTaskRunner
+
+    if cluster is None:
+        return ThreadPoolTaskRunner(max_workers=workers)
+    try:
+        from distributed import Client
+        from prefect_dask.task_runners import DaskTaskRunner
+    except ImportError:
+        raise bad_input('this needs Dask. Install it with: pip install ".[dask]"', "--cluster") from None
+    try:
+        Client(cluster, timeout=10, set_as_default=False).close()  # type: ignore[no-untyped-call]
+    except (OSError, ValueError):
+        raise bad_input(f"no Dask scheduler answers at {cluster}. Give one as tcp://HOST:8786.", "--cluster") from None
+    return DaskTaskRunner(address=cluster)
 
 
 def _shielded(work: Callable[[], Result], run: Callable[[Callable[..., None]], object]) -> Result:
@@ -82,17 +123,24 @@ def _shielded(work: Callable[[], Result], run: Callable[[Callable[..., None]], o
 
 
 def run_flow(
-    name: str, parameters: dict[str, str], job: Callable[[Steps], Result], steps: Steps, server: str | None = None
+    name: str,
+    parameters: dict[str, str],
+    job: Callable[[Steps], Result],
+    steps: Steps,
+    server: str | None = None,
+    cluster: str | None = None,
 ) -> Result:
     """Run `job` as one flow run. `parameters` are shown on the server, so they are paths and ids only."""
     steps.announce("start")
     with _engine(server):
         from prefect import flow
 
-        def run(body: Callable[..., None]) -> object:
-            return flow(name=name, validate_parameters=False)(body)(parameters)
+        runner = _task_runner(cluster, steps.workers)
 
-        return _shielded(lambda: job(PrefectSteps(steps.announce)), run)
+        def run(body: Callable[..., None]) -> object:
+            return flow(name=name, validate_parameters=False, task_runner=runner)(body)(parameters)
+
+        return _shielded(lambda: job(PrefectSteps(steps.announce, steps.workers, cluster is not None)), run)
 
 
 @contextlib.contextmanager

@@ -9,6 +9,7 @@ from flows.publishing import Destination, Written
 from flows.steps import Steps
 from tasks.runs.manifest import new_manifest
 from tasks.study.fitting import fit_methods, simulate_outcomes
+from tasks.study.history import rerun_history
 from tasks.study.result import StudyResult
 from tasks.study.selecting import select_reserves
 from tasks.study.storing import input_hashes, render_study, store_study
@@ -20,7 +21,8 @@ def analyse(file: StudyFile, step: Steps = Steps()) -> StudyResult:
     book = prepare(file, step)
     fits = step("fit", fit_methods)(file.study, book)
     simulations = step("simulate", simulate_outcomes)(file.study, book)
-    return step("select", select_reserves)(file, book, fits, simulations)
+    result = step("select", select_reserves)(file, book, fits, simulations)
+    return step("hindsight", rerun_history)(result)
 
 
 def _pipeline(file: StudyFile, to: Destination, step: Steps) -> tuple[StudyResult, Written]:

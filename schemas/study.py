@@ -90,6 +90,7 @@ class Study(Model):
     units: str = ""
     seed: int = Field(default=0, ge=0)
     draws: int = Field(default=10_000, ge=100, le=MOST_DRAWS)
+    hindsight_years: int = Field(default=5, ge=0, le=20)
     data: Data
     defaults: Plan = Plan()
     segments: dict[str, Plan] = Field(default_factory=dict)

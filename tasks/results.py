@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -77,3 +78,12 @@ def estimate_table(records: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=["segment", "method", "origin", "latest", "ultimate", "reserve", "standard_error"]
     )
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    texts = {
+        name: frame[name].str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True)
+        for name in frame.select_dtypes(["str", "object"])
+    }
+    frame.assign(**{str(name): values for name, values in texts.items()}).to_csv(path, index=False, lineterminator="\n")

@@ -29,6 +29,8 @@ _DOING = {
     "fit": "Fitting the methods",
     "simulate": "Simulating outcomes",
     "select": "Selecting",
+    "score": "Scoring",
+    "hindsight": "Rerunning earlier valuations",
     "store": "Storing the results",
     "render": "Writing the report",
     "record": "Recording the run",

@@ -19,7 +19,10 @@ DEVELOPED_MEASURES = (*LOSS_MEASURES, "reported_count", "closed_count")
 
 @dataclass(frozen=True)
 class Method:
-    """A row of the table. A method with no `measures` chooses its own data, and estimates unpaid."""
+    """A row of the table. A method with no `measures` chooses its own data, and estimates unpaid.
+
+    One that `stops_at_last_age` takes no tail, so a hindsight test applies the tail from outside.
+    """
 
     title: str
     fit: Callable[[Inputs], Estimate]
@@ -27,6 +30,7 @@ class Method:
     needs: str = "a triangle"
     measures: tuple[str, ...] = LOSS_MEASURES
     gives_distribution: bool = False
+    stops_at_last_age: bool = False
 
 
 def _relative(basis: Mapping[RatioBasis, float] | None = None) -> Callable[[Inputs], Estimate]:

@@ -37,3 +37,8 @@ def long_date(day: date) -> str:
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:] + ("" if text[-1:] in ".?!" else ".")
+
+
+def readable(name: str) -> str:
+    """A code such as `commercial_auto` as a title. A name with capitals of its own is left alone."""
+    return name.replace("_", " ").capitalize() if name.islower() else name

@@ -59,13 +59,15 @@ def _development(measure: str, rule: Development) -> Iterator[Judgment]:
         yield f"{name} tail", rule.tail.describe() + (f"; {detail}" if detail else ""), rule.tail.reason
 
 
-def judgments(plan: Plan, measures: list[str], methods: list[str]) -> Iterator[Judgment]:
+def judgments(plan: Assumptions, measures: list[str], methods: list[str]) -> Iterator[Judgment]:
     """`measures` and `methods` are the segment's own: the defaults may speak of others."""
     idle = [name for name in METHODS if not any(method.startswith(name) for method in methods)]
+    if not any("premium" in MethodName.parse(method).method.needs and ":" in method for method in methods):
+        idle.append("a_priori")
     for measure, rule in plan.development.items():
         if measure in measures:
             yield from _development(measure, rule)
-    for key in [*(each.name for each in fields(Assumptions)), "distribution"]:
+    for key in (each.name for each in fields(plan)):
         settings: Any = getattr(plan, key)
         if key not in idle and is_dataclass(settings) and (changed(settings) or getattr(settings, "reason", "")):
             choice = changed(settings) or "the defaults"
@@ -76,6 +78,11 @@ def judgments(plan: Plan, measures: list[str], methods: list[str]) -> Iterator[J
             )
     if plan.on_level != 1:
         yield "On-level factors", _value(plan.on_level), ""
+    if isinstance(plan, Plan):
+        yield from _selections(plan)
+
+
+def _selections(plan: Plan) -> Iterator[Judgment]:
     for weighting in plan.weights:
         parts = "; ".join(f"{weight:.0%} {MethodName.parse(name).title}" for name, weight in weighting.methods.items())
         yield f"Weights, {_span(weighting.origins)}", parts, weighting.reason

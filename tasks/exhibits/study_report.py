@@ -8,6 +8,7 @@ from tasks.exhibits.formats import decimals_for, long_date
 from tasks.exhibits.judgments import judgment_blocks
 from tasks.exhibits.methods import method_blocks
 from tasks.exhibits.model import Block, Report, Section, Text, numbered_sections
+from tasks.exhibits.own_history import hindsight_blocks
 from tasks.runs.manifest import Manifest
 from tasks.study.attention import attention
 from tasks.study.result import SegmentResult, StudyResult
@@ -103,6 +104,7 @@ def _segment(result: StudyResult, segment: SegmentResult) -> Section:
                 "Methods",
                 [block for name, each in segment.estimates.items() for block in method_blocks(name, each, amounts)],
             ),
+            Section("Hindsight", hindsight_blocks(result, segment, amounts)),
             Section("Diagnostics", triangles.diagnostic_exhibits(experience, ratios)),
         ],
     )

@@ -10,7 +10,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from tasks.exhibits.model import Chart, Kind, Series
 
@@ -79,6 +79,7 @@ def _axes(axes: Axes, chart: Chart, width: float) -> None:
     for name, axis, kind in (("x", x_axis, chart.x_kind), ("y", y_axis, chart.y_kind)):
         if name in chart.log:
             axes.set(**{f"{name}scale": "log"})
+            axis.set_major_locator(LogLocator(numticks=4 if chart.half else 7))
             axis.set_minor_locator(NullLocator())
         else:
             axis.set_major_locator(MaxNLocator(4 if chart.half else 6, steps=[1, 2, 2.5, 5, 10]))

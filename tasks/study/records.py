@@ -1,5 +1,6 @@
 """A study's results as `results.json` and as Parquet tables."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,7 @@ def _segment_record(segment: SegmentResult, result: StudyResult) -> dict[str, An
         ),
         "total": total | segment.totals,
         "distribution": outcomes and distribution_record(outcomes),
+        "hindsight": [asdict(each) for each in segment.history],
         "methods": _method_records(segment),
     }
 

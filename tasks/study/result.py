@@ -10,9 +10,11 @@ from reserving_core.arrays import Array
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
+from reserving_core.hindsight.own_history import Hindsight
 from reserving_core.selection.ultimates import Selection
 from reserving_core.stochastic.distribution import Simulated
 from schemas.study import Plan, Study
+from tasks.exhibits.formats import readable
 from tasks.study.fitting import indications
 from tasks.triangles.book import Book
 
@@ -31,11 +33,11 @@ class SegmentResult:
     selection: Selection
     carried: float
     outcomes: Simulated | str
+    history: tuple[Hindsight, ...] = ()
 
     @property
     def title(self) -> str:
-        readable = self.name.replace("_", " ").capitalize() if self.name.islower() else self.name
-        return self.plan.title or readable
+        return self.plan.title or readable(self.name)
 
     @property
     def indications(self) -> dict[str, Estimate]:

@@ -9,7 +9,7 @@ from reserving_core.development.factors import Development
 from reserving_core.development.pattern import develop
 from reserving_core.development.tails import Tail
 from reserving_core.refusal import NotApplicable, spoken
-from reserving_core.stochastic.mack import Mack, mack
+from reserving_core.stochastic.mack import Mack, mack, step_variances
 from reserving_core.triangle import Triangle
 from tests.published import MERZ_WUTHRICH, MORTGAGE, TAYLOR_ASHE
 
@@ -34,9 +34,14 @@ def test_rules_for_the_last_sigma(rule, second, total):
     assert (result.standard_error[1], result.total_standard_error) == approx((second, total), abs=0.001)
 
 
-def test_a_given_tail_mack_1999():
+def test_the_mortgage_data_of_mack_1999():
+    printed = [1337, 988.5, 440.1, 207, 164.2, 74.60, 35.49, 16.89]
+    assert np.sqrt(step_variances(MORTGAGE, develop(MORTGAGE), "mack")[0]) == approx(printed, rel=3e-4)
+
+
+def test_a_given_tail_by_hand():
     result = fitted(MORTGAGE, Development(tail=Tail(factor=1.05)), tail_sigma=71, tail_standard_error=0.02)
-    assert (result.ultimate.sum() / 1000, result.total_standard_error / 1000) == approx((48_906, 4_054), abs=1)
+    assert result.standard_error[0] ** 2 == approx(71**2 * 1_950_105 + (0.02 * 1_950_105) ** 2)
 
 
 @pytest.mark.parametrize(

@@ -23,17 +23,31 @@ def bootstrap(triangle, development=Development(), process="gamma", draws=20_000
     return odp_bootstrap(triangle, develop(triangle, development), Odp(process), Simulation(draws, seed))
 
 
-def test_the_scale_parameter_of_taylor_ashe():
-    # England and Verrall give 52,601.
-    assert pearson_residuals(TAYLOR_ASHE, develop(TAYLOR_ASHE))[2] == approx(52_601, abs=0.5)
+def poisson_glm(triangle):
+    """The scale and the analytic prediction error of the same model, fitted as a GLM."""
+    size, known = len(triangle.values), triangle.calendar.known.ravel()
+    design = np.hstack([np.repeat(np.eye(size), size, axis=0), np.tile(np.eye(size), (size, 1))[:, 1:]])
+    x, y = design[known], triangle.increments.ravel()[known]
+    mean = y
+    for _ in range(30):
+        information = x.T @ (mean[:, None] * x)
+        beta = np.linalg.solve(information, x.T @ (mean * np.log(mean) + y - mean))
+        mean = np.exp(x @ beta)
+    scale, future = ((y - mean) ** 2 / mean).sum() / (len(y) - len(beta)), np.exp(design[~known] @ beta)
+    gradient = future @ design[~known]
+    return scale, np.sqrt(scale * (future.sum() + gradient @ np.linalg.solve(information, gradient)))
+
+
+def test_the_scale_parameter_is_the_glms():
+    assert pearson_residuals(TAYLOR_ASHE, develop(TAYLOR_ASHE))[2] == approx(poisson_glm(TAYLOR_ASHE)[0])
 
 
 @pytest.mark.parametrize("process", ["gamma", "normal", "poisson"])
 def test_taylor_ashe_is_near_the_analytic_prediction_error(process):
-    # The model's analytic error is 2,945,661. The bootstrap is known to run about 1% high in mean and 2% in error.
+    # A ratio of resampled sums is biased upward, so the bootstrap runs a little above the linearised figures.
     result = bootstrap(TAYLOR_ASHE, process=process)
     assert result.total_reserve == approx(TAYLOR_ASHE_RESERVE, rel=0.015)
-    assert result.total_standard_error == approx(2_945_661, rel=0.04)
+    assert result.total_standard_error == approx(poisson_glm(TAYLOR_ASHE)[1], rel=0.04)
     assert result.total_reserve == approx(result.distribution.mean)
 
 

@@ -1,0 +1,1 @@
+"""How methods and carried reserves fared against what emerged."""

@@ -1,0 +1,129 @@
+"""Run methods on what was known at a valuation, and place the outcome in each result."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array, divide
+from reserving_core.estimate import Estimate
+from reserving_core.experience import Experience
+from reserving_core.methods.assumptions import Assumptions
+from reserving_core.methods.fitting import estimate_each
+from reserving_core.methods.table import MethodName
+from reserving_core.stochastic.simulation import Simulation
+from reserving_core.triangle import LOSS_MEASURES, Triangle
+
+Outcome = Literal["emergence", "lag10"]
+CARRIED = "carried"
+QUANTILES = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "p995": 0.995}
+FIGURES = ("paid", "unpaid", "actual", "standard_error", *QUANTILES, "percentile", "crps")
+_CRPS_LEVELS = (np.arange(200) + 0.5) / 200
+Row = dict[str, str | float]
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A batch. Methods are given `known` and nothing else.
+
+    `final` has, for each loss measure, each member's total at the last age: the future, which only scoring reads.
+    """
+
+    known: Experience
+    final: Mapping[str, Array]
+    methods: Mapping[str, Assumptions]
+    outcome: Outcome
+    simulation: Simulation
+
+
+def floored(experience: Experience) -> Experience:
+    """Every amount at least 1 (Meyers, 2019)."""
+    triangles = {
+        key: Triangle(np.maximum(each.values, 1), each.calendar, key) for key, each in experience.triangles.items()
+    }
+    return Experience(triangles, experience.by_origin, experience.names)
+
+
+def final_totals(whole: Experience, origins: int, outcome: Outcome) -> dict[str, Array]:
+    """Totals at lag 10 over the first `origins`. NaN where that has not been reached."""
+    source = floored(whole) if outcome == "lag10" else whole
+    columns = [place for place, age in enumerate(whole.calendar.ages) if age == 120]
+    return {
+        measure: source.triangle(measure).values[..., :origins, columns[0]].sum(axis=-1)
+        if columns
+        else np.full(whole.batch_shape, np.nan)
+        for measure in LOSS_MEASURES
+    }
+
+
+def crps(quantiles: Array, outcome: Array) -> Array:
+    """The continuous ranked probability score: twice the mean pinball loss over evenly spaced quantiles."""
+    levels = (np.arange(quantiles.shape[-1]) + 0.5) / quantiles.shape[-1]
+    gap = np.ascontiguousarray(outcome[..., None] - quantiles)
+    return np.asarray(2 * np.maximum(levels * gap, (levels - 1) * gap).mean(axis=-1))
+
+
+def run_trial(trial: Trial) -> list[Row]:
+    """A row for each method and member, with `FIGURES`. All but `paid` are net of paid to date."""
+    return [row for method in trial.methods for row in _rows(trial, method)]
+
+
+def _rows(trial: Trial, method: str) -> Iterator[Row]:
+    known = trial.known
+    paid = known.diagonal("paid").sum(axis=-1)
+    name = None if method == CARRIED else MethodName.parse(method)
+    # Under lag10 a method is held to its own measure. One that estimates all unpaid claims is held to incurred.
+    target = name.measure if name and name.measure in LOSS_MEASURES and trial.outcome == "lag10" else "incurred"
+    figures = {key: np.full(len(paid), np.nan) for key in FIGURES} | {
+        "paid": paid,
+        "actual": trial.final[target] - paid,
+    }
+    if name is None:
+        figures["unpaid"] = known.carried.sum(axis=-1)
+        refusals = dict.fromkeys(np.flatnonzero(np.isnan(figures["unpaid"])).tolist(), "no carried reserve is given")
+    else:
+        refusals = _fit(trial, name, figures)
+    for member, segment in enumerate(known.names):
+        values = {key: float(each[member]) for key, each in figures.items()}
+        yield {"segment": segment, "method": method, "status": refusals.get(member, "ok"), **values}
+
+
+def _fit(trial: Trial, name: MethodName, figures: dict[str, Array]) -> dict[int, str]:
+    """Fill in `figures` for the members that the method fits, and return the others' reasons."""
+    data = floored(trial.known) if trial.outcome == "lag10" else trial.known
+    assumptions = trial.methods[str(name)]
+    fitted = estimate_each(name, data, assumptions, trial.simulation)
+    refusals = dict(fitted.refusals)
+    if fitted.estimate is None:
+        return refusals
+    at, estimate = fitted.members, fitted.estimate
+    tail = (
+        _outside_tail(trial.known.take(at), estimate, assumptions)
+        if name.method.stops_at_last_age
+        else np.ones(len(at))
+    )
+    refusals |= dict.fromkeys(at[np.isnan(tail)].tolist(), "the oldest origin's amounts give no carried tail")
+    refusals |= dict.fromkeys(at[np.isnan(figures["paid"][at])].tolist(), "paid to date is missing")
+    paid, latest, actual = figures["paid"][at], estimate.latest.sum(axis=-1), figures["actual"][at]
+    figures["unpaid"][at] = tail * estimate.ultimate.sum(axis=-1) - paid
+    if estimate.total_standard_error is not None:
+        figures["standard_error"][at] = tail * estimate.total_standard_error
+    if (distribution := estimate.distribution) is not None:
+        reserves = distribution.quantile([*QUANTILES.values(), *_CRPS_LEVELS])
+        unpaid = tail[:, None] * (reserves + latest[:, None]) - paid[:, None]
+        for place, key in enumerate(QUANTILES):
+            figures[key][at] = unpaid[:, place]
+        placed = distribution.cdf((actual + paid) / tail - latest)
+        figures["percentile"][at] = np.where(np.isnan(actual + tail), np.nan, placed)
+        figures["crps"][at] = crps(unpaid[:, len(QUANTILES) :], actual)
+    return refusals
+
+
+def _outside_tail(known: Experience, estimate: Estimate, assumptions: Assumptions) -> Array:
+    """The given or carried tail, for a method that has none of its own. NaN where there can be none."""
+    rule = assumptions.development_of(estimate.measure).tail
+    if rule.method != "carried":
+        return np.full(len(known.names), rule.factor or 1.0)
+    tail = divide((known.diagonal("paid") + known.carried)[..., 0], estimate.latest[..., 0])
+    return np.where(tail > 0, tail, np.nan)

@@ -1,0 +1,1 @@
+"""The hindsight test across the CAS database."""
