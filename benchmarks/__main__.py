@@ -4,7 +4,7 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("mack", "draft", "transactions", "retro")
+NAMES = ("mack", "draft", "transactions", "retro", "bootstrap")
 
 
 def report(name: str) -> None:

@@ -13,7 +13,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from urllib.parse import urlsplit
 
 from flows.steps import Arguments, Item, Result, Steps, process_pool
@@ -102,24 +102,35 @@ def _task_runner(cluster: str | None, workers: int) -> Any:
     return DaskTaskRunner(address=cluster)
 
 
+@dataclass
+class _Job:
+    """Work, with its result or error. Prefect pickles a flow for Dask's workers, and this part stays behind."""
+
+    work: Callable[[], Any] = list
+    result: Any = None
+    error: Exception | None = None
+
+    def __reduce__(self) -> tuple[type["_Job"], tuple[()]]:
+        return _Job, ()
+
+
 def _shielded(work: Callable[[], Result], run: Callable[[Callable[..., None]], object]) -> Result:
     """Have Prefect `run` some `work`, without showing it the result or the text of an error."""
-    results: list[Result] = []
-    errors: list[Exception] = []
+    job = _Job(work)
 
     def body(inputs: dict[str, str] | None = None) -> None:
         try:
-            results.append(work())
+            job.result = job.work()
         except Exception as error:
-            errors.append(error)
-        if errors:
-            raise StepFailed(type(errors[0]).__name__)
+            job.error = error
+        if job.error:
+            raise StepFailed(type(job.error).__name__)
 
     with contextlib.suppress(StepFailed):
         run(body)
-    if errors:
-        raise errors[0]
-    return results[0]
+    if job.error:
+        raise job.error
+    return cast(Result, job.result)
 
 
 def run_flow(

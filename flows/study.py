@@ -11,9 +11,11 @@ from tasks.runs.manifest import new_manifest
 from tasks.study.fitting import fit_methods, simulate_outcomes
 from tasks.study.history import rerun_history
 from tasks.study.result import StudyResult
+from tasks.study.risk import measure_risk
 from tasks.study.selecting import select_reserves
 from tasks.study.storing import input_hashes, render_study, store_study
 from tasks.study.study_file import StudyFile
+from tasks.study.valuing import value_reserves
 
 
 def analyse(file: StudyFile, step: Steps = Steps()) -> StudyResult:
@@ -22,6 +24,8 @@ def analyse(file: StudyFile, step: Steps = Steps()) -> StudyResult:
     fits = step("fit", fit_methods)(file.study, book)
     simulations = step("simulate", simulate_outcomes)(file.study, book)
     result = step("select", select_reserves)(file, book, fits, simulations)
+    result = step("measure risk", measure_risk)(result)
+    result = step("value", value_reserves)(file, result)
     return step("hindsight", rerun_history)(result)
 
 

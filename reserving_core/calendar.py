@@ -124,6 +124,11 @@ class Calendar:
         return np.array(self.ages)[self.latest_index]
 
     @property
+    def ages_at_valuation(self) -> Indices:
+        """Each origin's true age, which is past the last column for one that has run off the triangle's edge."""
+        return np.asarray(month_number(self.valuation) + 1 - self.starts)
+
+    @property
     def is_current(self) -> Mask:
         """The origins whose latest cell is at the valuation. The others have run off the triangle's edge."""
         return np.asarray(self.starts + self.latest_ages - 1 == month_number(self.valuation))

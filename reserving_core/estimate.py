@@ -51,6 +51,8 @@ class Estimate:
     cautions: tuple[Caution, ...] = ()
     notes: tuple[str, ...] = ()
     detail: object = None
+    one_year_standard_error: Array | None = None
+    total_one_year_standard_error: Array | None = None
 
     def __post_init__(self) -> None:
         for values in (self.ultimate, self.standard_error):

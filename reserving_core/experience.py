@@ -69,7 +69,8 @@ class Experience:
     def triangle(self, measure: str) -> Triangle:
         """The triangle that a method needs, or a refusal."""
         if measure not in self.triangles:
-            raise NotApplicable(f"the data have no {in_words(measure)} triangle")
+            hint = " (paid plus case is named reported)" * (measure == "incurred" and "reported" in self.triangles)
+            raise NotApplicable(f"the data have no {in_words(measure)} triangle{hint}")
         return self.triangles[measure]
 
     def diagonal(self, measure: str) -> Array:

@@ -77,6 +77,7 @@ class Source(Model):
     encoding: str | None = None
     separator: str | None = Field(default=None, min_length=1, max_length=1)
     decimal: Literal["point", "comma"] | None = None
+    dash: Literal["zero", "missing"] | None = None
     date_order: DateOrder | None = None
     keep: dict[str, Names] = Field(default_factory=dict, description="Keep only the rows with these values.")
     omit: dict[str, Names] = Field(default_factory=dict, description="Leave out the rows with these values.")

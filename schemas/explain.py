@@ -106,3 +106,18 @@ def valid_keys(annotation: Any, path: KeyPath) -> list[str]:
     if origin is tuple:
         return valid_keys(arguments[0], path[1:]) if path else []
     return [key for arm in arguments for key in valid_keys(arm, path)]
+
+
+def stray_keys(model: type[BaseModel], node: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
+    """Keys with no value that are no setting. In `{ibnr: 1,200}`, YAML reads 1 and then a key named 200."""
+    children = node.items() if isinstance(node, Mapping) else enumerate(node) if isinstance(node, list) else ()
+    for key, value in children:
+        if value is None and isinstance(key, str) and key not in valid_keys(model, path):
+            yield (
+                (*path, key),
+                (
+                    f"'{key}' is no key here, and has no value. Write numbers without commas, put a space after each "
+                    "colon, and put text that has a comma in quotation marks."
+                ),
+            )
+        yield from stray_keys(model, value, (*path, key))

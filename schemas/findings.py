@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
@@ -14,12 +14,16 @@ MOST_LISTED = 50
 
 @dataclass(frozen=True)
 class Finding:
-    """An error stops the run. A warning travels with it into the report. A note says how the data were read."""
+    """An error stops the run. A warning travels with it into the report. A note says how the data were read.
+
+    A `material` warning bears on the headline figure, and is spelt out on page one.
+    """
 
     severity: Severity
     message: str
     where: str = ""
     segment: str = ""
+    material: bool = False
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.where, self.segment, self.message) if part)
@@ -68,6 +72,11 @@ class Log:
 
     def warn(self, message: str, where: str = "", segment: str = "") -> None:
         self.add("warning", message, where, segment)
+
+    def alert(self, message: str, where: str = "", segment: str = "") -> None:
+        """A material warning."""
+        self.warn(message, where, segment)
+        self.findings[-1] = replace(self.findings[-1], material=True)
 
     def note(self, message: str, where: str = "", segment: str = "") -> None:
         self.add("note", message, where, segment)

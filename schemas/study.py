@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -12,11 +12,18 @@ from reserving_core.methods.table import MethodName
 from reserving_core.refusal import check_settings
 from reserving_core.selection.ultimates import Override
 from reserving_core.selection.weights import Weighting
-from reserving_core.stochastic.aggregation import Centring
+from reserving_core.stochastic.aggregation import Aggregation
+from reserving_core.stochastic.centring import Centring
+from reserving_core.stochastic.re_reserving import OneYear
 from reserving_core.stochastic.simulation import MOST_DRAWS, Simulation
+from reserving_core.stochastic.systematic import Systematic
 from reserving_core.triangle import COUNT_MEASURES
+from reserving_core.valuation.credit_security import CreditSecurity
+from reserving_core.valuation.margins import Value
 from schemas.base import Model, Names
 from schemas.data import Data
+
+NO_METHOD = ("none", "certain")
 
 
 def method_faults(
@@ -42,17 +49,29 @@ class Weights(Weighting):
 
 @dataclass(frozen=True)
 class Outcomes:
-    """The `method` that gives the distribution of outcomes, or `none`, and how it is centred on the selection."""
+    """The `method` that gives the distribution of outcomes, and how it is centred on the selection.
+
+    With `certain`, the segment joins the total at its selection, with no spread. With `none`, there is no total.
+    """
 
     method: str = "odp"
     centre: Centring = "shift"
     reason: str = ""
 
     def __post_init__(self) -> None:
-        if self.method != "none":
+        if self.method not in NO_METHOD:
             check_settings(*method_faults("method", (self.method,), of_losses=True))
             simulates = MethodName.parse(self.method).method.gives_distribution
             check_settings((simulates, f"method: {self.method} gives no distribution. Use one such as odp or mack"))
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """Proska's four ranges on each of `measures`, for the ultimate less its `latest` amount, or less `paid`."""
+
+    measures: tuple[Literal["paid", "reported"], ...] = ("paid", "reported")
+    base: Literal["latest", "paid"] = "latest"
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -64,6 +83,8 @@ class Plan(Assumptions):
     weights: tuple[Weights, ...] = ()
     overrides: tuple[Override, ...] = ()
     distribution: Outcomes = Outcomes()
+    ranges: Ranges | None = None
+    one_year: OneYear | None = None
     carried: float | None = None
 
     def __post_init__(self) -> None:
@@ -72,13 +93,6 @@ class Plan(Assumptions):
             *method_faults("methods", self.methods),
             (len({each.origin for each in self.overrides}) == len(self.overrides), "overrides name one origin twice"),
         )
-
-
-class Aggregation(Model):
-    """How the segments' outcomes move together."""
-
-    correlation: float = Field(default=0.5, ge=0, le=1)
-    reason: str = ""
 
 
 class Study(Model):
@@ -95,6 +109,9 @@ class Study(Model):
     defaults: Plan = Plan()
     segments: dict[str, Plan] = Field(default_factory=dict)
     aggregation: Aggregation = Aggregation()
+    systematic: Systematic | None = None
+    value: Value | None = None
+    credit_security: CreditSecurity | None = None
 
     @model_validator(mode="after")
     def _no_shared_amounts(self) -> Self:
@@ -104,7 +121,7 @@ class Study(Model):
 
     @property
     def simulation(self) -> Simulation:
-        return Simulation(self.draws, self.seed)
+        return Simulation(self.draws, self.seed, cash_flows=bool(self.value or self.systematic))
 
     def plan(self, segment: str) -> Plan:
         return self.segments.get(segment, self.defaults)

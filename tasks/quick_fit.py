@@ -36,7 +36,10 @@ class Fit:
 
     def table(self) -> pd.DataFrame:
         """A row for each segment and origin."""
-        return estimate_table(self.record()["segments"]).drop(columns="method")
+        table = estimate_table(self.record()["segments"]).drop(columns="method")
+        return (
+            table if table["one_year_standard_error"].notna().any() else table.drop(columns="one_year_standard_error")
+        )
 
     def totals(self) -> pd.DataFrame:
         """A row for each segment. `status` is `ok`, or the reason that it has no estimate."""
@@ -44,6 +47,7 @@ class Fit:
             each["segment"]: (each["total"] or {}) | {"status": each["status"]} for each in self.record()["segments"]
         }
         amounts = ["latest", "ultimate", "reserve", "standard_error"]
+        amounts += ["one_year_standard_error"] * any("one_year_standard_error" in row for row in rows.values())
         frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="segment"), [*amounts, "status"])
         return frame.astype(dict.fromkeys(amounts, np.float64))
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from reserving_core.estimate import Estimate
 from reserving_core.refusal import spoken
-from reserving_core.stochastic.distribution import Distribution
+from reserving_core.stochastic.distribution import Distribution, Simulated
 
 LEVELS = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
 
@@ -44,14 +44,18 @@ def by_origin(origins: tuple[str, ...], columns: Mapping[str, Any]) -> list[dict
 
 
 def distribution_record(distribution: Distribution) -> dict[str, Any]:
-    percentiles = {
-        f"{level * 100:g}": value for level, value in zip(LEVELS, distribution.quantile(LEVELS), strict=True)
-    }
-    return {
+    quantiles = zip(LEVELS, distribution.quantile(LEVELS), strict=True)
+    record = {
         "mean": distribution.mean,
         "standard_deviation": distribution.standard_deviation,
-        "percentiles": percentiles,
+        "percentiles": {f"{level * 100:g}": value for level, value in quantiles},
     }
+    if isinstance(distribution, Simulated):
+        return record | {
+            "simulation_error": distribution.simulation_error,
+            "negative_share": distribution.negative_share,
+        }
+    return record
 
 
 def estimate_record(segment: str, method: str, fit: Estimate | str) -> dict[str, Any]:
@@ -61,11 +65,15 @@ def estimate_record(segment: str, method: str, fit: Estimate | str) -> dict[str,
     amounts = {"latest": fit.latest, "ultimate": fit.ultimate, "reserve": fit.reserve}
     errors = np.full_like(fit.latest, np.nan) if fit.standard_error is None else fit.standard_error
     total = {key: values.sum() for key, values in amounts.items()} | {"standard_error": fit.total_standard_error}
+    columns = amounts | {"standard_error": errors}
+    if fit.one_year_standard_error is not None:
+        columns["one_year_standard_error"] = fit.one_year_standard_error
+        total["one_year_standard_error"] = fit.total_one_year_standard_error
     record = {
         "segment": segment,
         "method": method,
         "status": "ok",
-        "origins": by_origin(fit.calendar.origins, amounts | {"standard_error": errors}),
+        "origins": by_origin(fit.calendar.origins, columns),
         "total": total,
         "warnings": spoken(fit.cautions),
     }
@@ -75,9 +83,8 @@ def estimate_record(segment: str, method: str, fit: Estimate | str) -> dict[str,
 def estimate_table(records: list[dict[str, Any]]) -> pd.DataFrame:
     """A row for each segment, method and origin that has an estimate."""
     rows = [{"segment": r["segment"], "method": r["method"], **origin} for r in records for origin in r["origins"]]
-    return pd.DataFrame(
-        rows, columns=["segment", "method", "origin", "latest", "ultimate", "reserve", "standard_error"]
-    )
+    amounts = ["latest", "ultimate", "reserve", "standard_error", "one_year_standard_error"]
+    return pd.DataFrame(rows, columns=["segment", "method", "origin", *amounts]).astype(dict.fromkeys(amounts, float))
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

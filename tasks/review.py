@@ -1,5 +1,6 @@
 """The data review (ASOP 23): what an actuary would query before relying on a triangle."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -25,15 +26,18 @@ def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
     log = Log(list(book.findings))
     has_premium = "premium" in book.measures
     _check_names(book, log)
+    _check_double_counting(book, log)
     for name, experience in book.segments.items():
         for message in _errors(experience):
             log.error(message, segment=name)
         for message in _warnings(experience, has_premium=has_premium):
             log.warn(message, segment=name)
+        if experience.diagonal("paid").sum() > 2 * experience.diagonal("reported").sum() > 0:
+            log.alert("Paid is over twice reported. Check which columns were read as each.", segment=name)
     for total in control_totals:
         _check_total(book, total, log)
     if book.calendar.basis in ("policy", "underwriting"):
-        log.warn("Origins are policy periods, so the estimates include claims on cover that has not yet expired.")
+        log.alert("Origins are policy periods, so the estimates include claims on cover that has not yet expired.")
     return replace(book, findings=tuple(log.findings))
 
 
@@ -52,6 +56,28 @@ def _check_names(book: Book, log: Log) -> None:
         spellings.setdefault(name.casefold(), []).append(name)
     for names in (names for names in spellings.values() if len(names) > 1):
         log.warn(f"The segments {name_some(names)} differ only in case, and are kept apart. Should they be one?")
+
+
+def _check_double_counting(book: Book, log: Log) -> None:
+    """A study adds its segments, so none may contain another."""
+    remedy = "Leave it out, with sheet, keep or omit."
+    bases = {name: set(re.findall(r"\b(gross|net|ceded)\b", name.lower())) for name in book.segments}
+    if len({frozenset(found) for found in bases.values() if found}) > 1:
+        log.alert(
+            f"{name_some([name for name in bases if bases[name]])} are on different reinsurance bases, so their "
+            f"total means nothing. Keep one basis."
+        )
+    for batch in (each for each in book.batches() if len(each.names) > 2):
+        values = np.nan_to_num(next(iter(batch.triangles.values())).values)
+        rest, active = values.sum(axis=0) - values, np.count_nonzero(values.any(axis=(1, 2)))
+        for member in np.flatnonzero(
+            (np.abs(values - rest) <= len(values) + 1e-9).all(axis=(1, 2)) & (active > 2)
+        ).tolist():
+            if np.abs(values[member]).max() > 20 * len(values):
+                log.error(
+                    f"this segment is the sum of the others, and would count them twice. {remedy}",
+                    segment=batch.names[member],
+                )
 
 
 def _errors(experience: Experience) -> Iterator[str]:
@@ -104,6 +130,10 @@ def _triangle_warnings(triangle: Triangle) -> Iterator[str]:
     holes = np.isnan(values) & calendar.known & (np.arange(len(calendar.ages)) < calendar.latest_index[:, None])
     if holes.any():
         yield f"There is no {name} amount for {_cells(calendar, holes)} months. No link ratio is taken across a gap."
+    sizeable = values[:, 1:] > 0.25 * np.nanmax(np.nan_to_num(values[:, 1:]), axis=0, initial=0)
+    if (from_zero := (values[:, :-1] == 0) & sizeable & (values[:, :-1] > 0).any(axis=0)).any():
+        cells = _cells(calendar, from_zero, calendar.steps)
+        yield f"Cumulative {name} rises from zero for {cells} months. If that amount is not known, leave it empty."
     if (values < 0).any():
         yield f"Cumulative {name} is negative for {_cells(calendar, values < 0)} months."
     # Case reserves are often released, so reported has to fall further before it is worth a query.

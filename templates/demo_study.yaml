@@ -25,6 +25,7 @@ defaults:
       tail: {method: exponential, fit_from: 48, reason: Claims are still open at 120 months.}
     reported:
       tail: {method: bondy, reason: The last factor is repeated once for late reports.}
+  one_year: {rule: chain_ladder, measure: paid}
   cape_cod:
     decay: 0.75
     reason: Loss ratios move with the underwriting cycle, so nearby years count most.
@@ -59,6 +60,7 @@ segments:
     a_priori:
       loss_ratio: {2005..: 0.70}
       reason: About the developed ratio of 2002 to 2005.
+    ranges: {measures: [paid, reported], base: paid}
     weights:
       - origins: ..2005
         methods: {chain_ladder:paid: 0.25, chain_ladder:reported: 0.75}
@@ -118,8 +120,8 @@ segments:
         tail: {factor: 1.0, reason: No case reserves remain.}
       reported: *run_off
     distribution:
-      method: mack:paid
-      reason: The triangle is too thin to bootstrap.
+      method: certain
+      reason: There are too few claims to measure a range, and the line is too small to move the total's.
     overrides:
       - {origin: 2002, unpaid: 217, reason: &untestable "No claims to project, so the carried amount is adopted untested."}
       - {origin: 2003, unpaid: 313, reason: *untestable}
@@ -131,3 +133,15 @@ segments:
 aggregation:
   correlation: 0.5
   reason: A judgment. The lines share inflation and claims practice, and ten years are too few to measure it.
+
+systematic:
+  trend_error: 0.01
+  trend_noise: 0.01
+  persistence: 0.5
+  reason: An illustration of inflation that the triangles have not seen.
+
+value:
+  discount: {1: 0.033, 5: 0.035, 10: 0.040}
+  margins: {standard_deviation: 0.5, percentile: 0.75, wang: 0.5}
+  cost_of_capital: {rate: 0.06}
+  reason: The rates are illustrative. The carried reserves are not discounted.

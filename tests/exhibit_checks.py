@@ -5,7 +5,7 @@ def assert_adds_up(report):
     """Work out every printed formula, in every row and in the total. Returns how many there were."""
     checked = 0
     for exhibit in report.exhibits():
-        numeric = [column for column in exhibit.columns if column.kind != "text"]
+        numeric = [column for column in exhibit.columns if not any(isinstance(value, str) for value in column.values)]
         rows = {c.key: np.array([*c.values, exhibit.total_of(c) if exhibit.total else np.nan], float) for c in numeric}
         for column in numeric:
             names = {key: f"rows[{key!r}]" for key in rows}

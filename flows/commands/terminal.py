@@ -29,6 +29,8 @@ _DOING = {
     "fit": "Fitting the methods",
     "simulate": "Simulating outcomes",
     "select": "Selecting",
+    "measure risk": "Measuring risk",
+    "value": "Valuing",
     "score": "Scoring",
     "hindsight": "Rerunning earlier valuations",
     "store": "Storing the results",

@@ -8,7 +8,7 @@ from reserving_core.arrays import Array, Mask, append, divide
 from reserving_core.calendar import Calendar
 from reserving_core.development.factors import Development, Use, Uses, apply_picks, average_factors, classify_ratios
 from reserving_core.development.tails import FittedTail, fit_tail
-from reserving_core.refusal import refuse_where
+from reserving_core.refusal import Caution, refuse_where
 from reserving_core.triangle import Triangle, in_words
 
 
@@ -48,6 +48,18 @@ class Pattern:
     def developed(self) -> Array:
         """The share of each origin's ultimate that has emerged, shape (..., origins)."""
         return divide(1.0, self.origin_to_ultimate)
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """The tail's, and picks that look like slips."""
+        far = (self.factors > 3 * self.averages) | (self.factors < self.averages / 3)
+        words = (
+            f"the {in_words(self.measure)} pick at {{}} months is over three times the average, or under a third of it"
+        )
+        return (
+            *self.tail.cautions,
+            Caution(far & (self.averages > 0) & np.isfinite(self.averages), words, self.calendar.steps),
+        )
 
     def require(self, origins: Mask, *, finite: bool = True) -> None:
         """Refuse unless every step still ahead of `origins` has a positive factor.

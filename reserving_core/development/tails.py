@@ -22,6 +22,7 @@ class Tail:
 
     A curve is fitted to the selected factors above 1 that start from `fit_from` to `fit_to` months, and runs on
     for `years` past the last age. Bondy's tail is the last factor to the power `decay / (1 - decay)`.
+    The range methods extrapolate the factor's `standard_error` unless it is given.
     """
 
     method: TailMethod = "given"
@@ -30,16 +31,18 @@ class Tail:
     fit_to: int | None = None
     years: int | None = None
     decay: float | None = None
+    standard_error: float | None = None
     reason: str = ""
 
     def __post_init__(self) -> None:
         curve_settings = (self.fit_from, self.fit_to, self.years)
         check_settings(
             (self.method in (*CURVES, "given", "bondy", "carried"), f"there is no tail method {self.method}"),
-            (self.factor is None or self.factor > 0, "factor must be above 0"),
+            (self.factor is None or 0.5 <= self.factor <= 50, "factor is a multiple from 0.5 to 50: a 5% tail is 1.05"),
             (self.factor is None or self.method == "given", f"factor cannot be given with method {self.method}"),
             (self.decay is None or self.method == "bondy", "decay belongs to method bondy"),
             (self.decay is None or 0 < self.decay < 1, "decay must lie between 0 and 1"),
+            ((self.standard_error or 0) >= 0, "standard_error cannot be negative"),
             (self.years is None or 0 < self.years <= 200, "years must be from 1 to 200"),
             (self.method in CURVES or curve_settings == (None,) * 3, "fit_from, fit_to and years belong to a curve"),
         )
@@ -48,6 +51,11 @@ class Tail:
     def horizon(self) -> int:
         """Years of development that a curve adds."""
         return self.years or 100
+
+    @property
+    def present(self) -> bool:
+        """Whether anything may happen after the last age."""
+        return self.method != "given" or self.factor not in (None, 1) or bool(self.standard_error)
 
     def describe(self) -> str:
         if self.method == "given":

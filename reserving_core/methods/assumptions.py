@@ -14,6 +14,7 @@ from reserving_core.methods.cape_cod import CapeCod
 from reserving_core.methods.expected import Benktander, BornhuetterFerguson, Expectation
 from reserving_core.methods.relative import Relative
 from reserving_core.refusal import check_settings
+from reserving_core.stochastic.factor_ranges import EstimatedRange
 from reserving_core.stochastic.mack import Mack
 from reserving_core.stochastic.odp import Odp
 from reserving_core.stochastic.simulation import Simulation
@@ -35,6 +36,7 @@ class Assumptions:
     relative: Relative = field(default_factory=Relative)
     mack: Mack = Mack()
     odp: Odp = Odp()
+    estimated_range: EstimatedRange = EstimatedRange()
 
     def __post_init__(self) -> None:
         check_settings((all(factor > 0 for factor in values_of(self.on_level)), "on_level factors must be above 0"))

@@ -5,7 +5,7 @@ import numpy as np
 from reserving_core.arrays import Array
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
-from reserving_core.refusal import Caution, NotApplicable
+from reserving_core.refusal import Caution, NotApplicable, refuse_where
 from reserving_core.triangle import Triangle, in_words
 
 
@@ -17,6 +17,13 @@ def require_development(pattern: Pattern) -> None:
     """Refuse a single column with no tail, which would pass for a book with nothing left to pay."""
     if not pattern.calendar.steps and pattern.settings.tail.method == "given" and not pattern.settings.tail.factor:
         raise NotApplicable("the triangle has only one age, so it shows no development")
+
+
+def require_losses(triangle: Triangle) -> None:
+    """Refuse a range for a book with no amounts, which would pass for a certain zero."""
+    refuse_where(
+        np.asarray((triangle.latest == 0).all(axis=-1)), f"there is nothing {in_words(triangle.measure)} to vary"
+    )
 
 
 def chain_ladder(triangle: Triangle, pattern: Pattern) -> Estimate:
@@ -48,5 +55,5 @@ def chain_ladder(triangle: Triangle, pattern: Pattern) -> Estimate:
     )
     return Estimate(
         triangle.calendar, triangle.measure, latest, ultimate, workings, pattern,
-        cautions=pattern.tail.cautions + cautions,
+        cautions=pattern.cautions + cautions,
     )  # fmt: skip

@@ -97,7 +97,7 @@ def _credible(triangle: Triangle, pattern: Pattern, expectation: Expectation, it
         Working("ultimate", "Ultimate", ultimate, formula=f"{{latest}} + {{remaining}} * {{{key}}}"),
     )
     unpriced = Caution(_no_premium(triangle, expectation), "there are losses but no premium for {}", origins)
-    cautions = (*pattern.tail.cautions, unpriced)
+    cautions = (*pattern.cautions, unpriced)
     return Estimate(triangle.calendar, triangle.measure, latest, ultimate, workings, pattern, cautions=cautions)
 
 

@@ -10,7 +10,9 @@ from reserving_core.methods.cape_cod import cape_cod
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.methods.expected import benktander, bornhuetter_ferguson, expected_loss_ratio
 from reserving_core.methods.relative import RatioBasis, relative_unpaid
+from reserving_core.stochastic.factor_ranges import estimated_range, simulated_factors
 from reserving_core.stochastic.mack import mack
+from reserving_core.stochastic.mack_bootstrap import mack_bootstrap
 from reserving_core.stochastic.odp import odp_bootstrap
 from reserving_core.triangle import LOSS_MEASURES, in_words
 
@@ -115,6 +117,26 @@ METHODS: dict[str, Method] = {
         lambda given: mack(given.triangle, given.pattern, given.assumptions.mack),
         "The chain ladder with distribution-free standard errors and a lognormal total (Mack, 1993 and 1999).",
         measures=DEVELOPED_MEASURES,
+        gives_distribution=True,
+    ),
+    "mack_bootstrap": Method(
+        "Mack bootstrap",
+        lambda given: mack_bootstrap(
+            given.triangle, given.pattern, given.assumptions.mack, given.simulation, given.experience.names
+        ),
+        "The bootstrap of Mack's model, with the one-year error by re-reserving (England, 2009).",
+        gives_distribution=True,
+    ),
+    "estimated_range": Method(
+        "Estimated range",
+        lambda given: estimated_range(given.triangle, given.pattern, given.assumptions.estimated_range),
+        "Simple averages, with a lognormal ultimate from the variance of the link ratios (Proska, 2007).",
+        gives_distribution=True,
+    ),
+    "simulated_factors": Method(
+        "Simulated factors",
+        lambda given: simulated_factors(given.triangle, given.pattern, given.simulation, given.experience.names),
+        "One lognormal factor for each age, shared by all origins (Proska, 2007).",
         gives_distribution=True,
     ),
     "odp": Method(

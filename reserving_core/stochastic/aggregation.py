@@ -1,43 +1,112 @@
-"""Centre each segment's distribution on its selected reserve, and add the segments."""
+"""Add segments' outcomes under a copula, and allocate the total's risk back to them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from reserving_core.refusal import NotApplicable
-from reserving_core.stochastic.distribution import Distribution, Simulated
+from reserving_core.arrays import Array, Indices, divide
+from reserving_core.refusal import NotApplicable, check_settings, name_some
+from reserving_core.stochastic.distribution import Simulated
 from reserving_core.stochastic.simulation import Simulation
 
-Centring = Literal["shift", "scale", "none"]
+
+def matrix_faults(rows: Mapping[str, Sequence[float]]) -> list[str]:
+    """What keeps these rows, by segment, from being a correlation matrix."""
+    names = list(rows)
+    if short := [name for name in names if len(rows[name]) != len(names)]:
+        return [f"the row of {name} needs {len(names)} entries, one for each segment in order" for name in short]
+    matrix = np.array([rows[name] for name in names], dtype=float)
+    faults = [
+        f"{name} must have a correlation of 1 with itself" for at, name in enumerate(names) if matrix[at, at] != 1
+    ]
+    for row, column in zip(*np.triu_indices(len(names), 1), strict=True):
+        pair, there, back = f"{names[row]} and {names[column]}", matrix[row, column], matrix[column, row]
+        faults += [f"{pair} have {there:g} one way and {back:g} the other"] * bool(there != back)
+        faults += [f"{pair} have {there:g}, which is not from -1 to 1"] * bool(abs(there) > 1)
+    values, vectors = np.linalg.eigh(matrix)
+    if not faults and values[0] < -1e-9:
+        involved = name_some([names[at] for at in np.flatnonzero(np.abs(vectors[:, 0]) > 0.25).tolist()], most=6)
+        faults.append(f"the correlations of {involved} cannot all hold at once (an eigenvalue is {values[0]:.2g})")
+    return faults
 
 
-def centre(distribution: Distribution, known: float, target: float, how: Centring, draws: int) -> Simulated:
-    """One segment's outcomes, in rising order: the distribution plus a `known` amount, with `target` as the mean.
+@dataclass(frozen=True)
+class Aggregation:
+    """One `correlation` for every pair, or a matrix as a row for each segment. A t copula ties the extremes closer."""
 
-    `shift` keeps the standard deviation, and `scale` keeps the coefficient of variation.
-    """
-    if isinstance(distribution, Simulated) and len(distribution.draws) == draws:
-        outcomes = known + np.sort(distribution.draws)
-    else:
-        outcomes = known + distribution.quantile((np.arange(draws) + 0.5) / draws)
-    mean = outcomes.mean()
-    if how == "scale" and min(mean, target) <= 0:
-        raise NotApplicable("a distribution can be scaled only where its mean and the selection are both positive")
-    if how == "scale":
-        return Simulated(outcomes * target / mean)
-    return Simulated(outcomes + (target - mean if how == "shift" else 0.0))
+    correlation: float | Mapping[str, tuple[float, ...]] = 0.5
+    copula: Literal["gaussian", "t"] = "gaussian"
+    degrees_of_freedom: float = 4.0
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        if isinstance(self.correlation, Mapping):
+            faults = matrix_faults(self.correlation) if self.correlation else ["the matrix has no rows"]
+        else:
+            faults = ["it must be from 0 to 1. For negative ones, give a matrix"] * (not 0 <= self.correlation <= 1)
+        rules = [(False, f"correlation: {fault}") for fault in faults]
+        check_settings(*rules, (self.degrees_of_freedom >= 1, "degrees_of_freedom must be at least 1"))
+
+    def matrix(self, names: Sequence[str]) -> Array:
+        if not isinstance(self.correlation, Mapping):
+            return np.where(np.eye(len(names), dtype=bool), 1.0, self.correlation)
+        listed = list(self.correlation)
+        if odd := sorted(set(names) ^ set(listed)):
+            raise NotApplicable(
+                f"the matrix needs a row for each segment and no other, and differs in {name_some(odd)}"
+            )
+        places = [listed.index(name) for name in names]
+        return np.array(list(self.correlation.values()), dtype=np.float64)[np.ix_(places, places)]
+
+    def describe(self) -> str:
+        copula = (
+            "a Gaussian copula"
+            if self.copula == "gaussian"
+            else f"a t copula with {self.degrees_of_freedom:g} degrees of freedom"
+        )
+        if isinstance(self.correlation, Mapping):
+            return f"{copula}, and the correlations given"
+        return f"{copula}, and an assumed correlation of {self.correlation:g} between each pair"
 
 
-def aggregate(segments: Mapping[str, Simulated], correlation: float, simulation: Simulation) -> Simulated:
-    """The total under a Gaussian copula with one correlation, 0 to 1, between every pair of segments.
+def copula_ranks(names: Sequence[str], settings: Aggregation, simulation: Simulation) -> dict[str, Indices]:
+    """For each segment, the rank that its outcome has in each scenario."""
+    ordered = sorted(names)
+    values, vectors = np.linalg.eigh(settings.matrix(ordered))
+    normals = np.stack([simulation.generator("copula", name).standard_normal(simulation.draws) for name in ordered])
+    scores = (vectors * np.sqrt(np.where(values > 1e-12, values, 0))) @ vectors.T @ normals
+    if settings.copula == "t":
+        scores /= np.sqrt(simulation.generator("copula").chisquare(settings.degrees_of_freedom, simulation.draws))
+    return dict(zip(ordered, np.argsort(np.argsort(scores, axis=1), axis=1), strict=True))
 
-    Each segment's draws are only reordered, so the total's mean is the sum of the means.
-    """
-    common = simulation.generator("copula").standard_normal(simulation.draws)
-    total = np.zeros(simulation.draws)
-    for name in sorted(segments):
-        own = simulation.generator("copula", name).standard_normal(simulation.draws)
-        scores = np.sqrt(correlation) * common + np.sqrt(1 - correlation) * own
-        total[np.argsort(scores)] += np.sort(segments[name].draws)
-    return Simulated(total)
+
+def align(segments: Mapping[str, Simulated], settings: Aggregation, simulation: Simulation) -> dict[str, Simulated]:
+    """Each segment's own draws, reordered so that the same place is the same scenario."""
+    ranks = copula_ranks(list(segments), settings, simulation)
+    return {name: each.reordered(np.argsort(each.draws, kind="stable")[ranks[name]]) for name, each in segments.items()}
+
+
+def aggregate(segments: Mapping[str, Simulated], settings: Aggregation, simulation: Simulation) -> Simulated:
+    """The total, whose mean is the sum of the means."""
+    aligned = align({name: Simulated(each.draws) for name, each in segments.items()}, settings, simulation)
+    return Simulated(np.sum([aligned[name].draws for name in sorted(aligned)], axis=0))
+
+
+def tail_weights(total: Array, level: float) -> Array:
+    """Scenario weights whose mean is the TVaR: equal, over the worst `1 - level` of them."""
+    ranks = np.argsort(np.argsort(total))
+    shares = np.clip(ranks + 1 - level * len(total), 0, 1)
+    return np.asarray(shares / shares.sum())
+
+
+def deviation_weights(total: Array, multiple: float) -> Array:
+    """Scenario weights whose mean is the total's, plus `multiple` standard deviations. Some may be negative."""
+    scores = divide(total - total.mean(), total.std(ddof=1), 0.0)
+    return np.asarray(1 / len(total) + multiple * scores / (len(total) - 1))
+
+
+def euler_shares(draws: Array, weights: Array) -> Array:
+    """Each segment's part of the total's risk above its mean, by Euler's rule. `draws` is (segments, scenarios)."""
+    return np.asarray((draws * weights).sum(axis=-1) - draws.mean(axis=-1))

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reserving_core.arrays import Array, divide
+from reserving_core.arrays import Array, Indices, divide
 
 
 class Distribution(Protocol):
@@ -58,10 +58,25 @@ class Simulated:
     """Draws of the total reserve, shape (..., draws).
 
     `cash_flows` splits each draw by future development period, shape (..., periods, draws), and adds up to it.
+    `negative_share` is the share of draws that met the method's rule for negative values.
     """
 
     draws: Array
     cash_flows: Array | None = None
+    negative_share: Array | None = None
+
+    @property
+    def simulation_error(self) -> Array:
+        """The standard error of the mean."""
+        return np.asarray(self.standard_deviation / np.sqrt(self.draws.shape[-1]))
+
+    def quantile_error(self, level: float) -> Array:
+        """The standard error of a quantile, from the quantiles one binomial standard deviation either side."""
+        width = np.sqrt(level * (1 - level) / self.draws.shape[-1])
+        return np.asarray(np.diff(self.quantile(np.clip([level - width, level + width], 0, 1)))[..., 0] / 2)
+
+    def reordered(self, order: Indices) -> "Simulated":
+        return Simulated(self.draws[..., order], None if self.cash_flows is None else self.cash_flows[..., order])
 
     @property
     def mean(self) -> Array:

@@ -4,7 +4,7 @@ The noise is measured about the all-origin volume-weighted fit, which is the mod
 selected pattern. So picks, windows and the tail move the centre without distorting the residuals.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -14,18 +14,15 @@ from reserving_core.arrays import Array, Mask, append, divide, masked_sum
 from reserving_core.calendar import Calendar
 from reserving_core.development.factors import Development, Use
 from reserving_core.development.pattern import Pattern, develop
-from reserving_core.estimate import Estimate, Working
-from reserving_core.methods.chain_ladder import chain_ladder
-from reserving_core.refusal import Caution, check_settings, refuse_where
-from reserving_core.stochastic.distribution import Simulated
+from reserving_core.estimate import Estimate
+from reserving_core.methods.chain_ladder import chain_ladder, require_losses
+from reserving_core.refusal import check_settings, refuse_where
+from reserving_core.stochastic.futures import Chunk, Futures, simulated_estimate
 from reserving_core.stochastic.simulation import Simulation
+from reserving_core.stochastic.variances import tail_variance
 from reserving_core.triangle import Triangle
 
 Process = Literal["gamma", "normal", "poisson"]
-BLOCK_CELLS = 400_000
-"""Draws are made in blocks of about this many cells. The block depends on the triangle's shape alone."""
-DRIFT = 0.1
-"""A mean this far from the chain ladder reserve, as a share of it, is flagged."""
 
 
 @dataclass(frozen=True)
@@ -73,64 +70,53 @@ def pearson_residuals(triangle: Triangle, pattern: Pattern) -> tuple[Array, Mask
 class _Model:
     """One segment, ready to resample. `refit` marks the ratios that make each factor, shape (origins, steps)."""
 
-    calendar: Calendar
+    futures: Futures
     fitted: Array
     refit: Mask
     factors: Array
+    tail_error: float
     pool: Array
     scale: float
 
-    def expected(self, rng: np.random.Generator, draws: int) -> tuple[Array, Array]:
-        """The sums of the positive and of the negative expected future increments, each (origins, draws)."""
-        reached = self.calendar.known.sum(axis=0)
-        amount = np.zeros((self.calendar.origin_count, draws))
-        rises, falls = np.zeros_like(amount), np.zeros_like(amount)
-        for age, known in enumerate([*reached, 0]):
-            mean = self.fitted[:known, age, None] if known else np.empty((0, 1))
-            noise = self.pool[rng.integers(len(self.pool), size=(known, draws))]
-            increments = mean + noise * np.sqrt(np.abs(mean))
-            if age:
-                future = amount[known:] * self._growth(age - 1, amount[:known], increments)
-                rises[known:] += np.maximum(future, 0)
-                falls[known:] -= np.minimum(future, 0)
-                amount[known:] += future
+    def expected(self, resample: np.random.Generator, tail: np.random.Generator, draws: int) -> Array:
+        """The future increments that each resampled triangle projects, shape (cells, draws)."""
+        futures, count = self.futures, self.futures.calendar.origin_count
+        means = self.fitted.T[futures.calendar.known.T][:, None]
+        past = self.pool.take(resample.integers(len(self.pool), size=(draws, len(means)), dtype=np.uint32).T)
+        past *= np.sqrt(np.abs(means))
+        past += means
+        amount, cells, start = past[:count], np.empty((futures.size, draws)), count
+        for step, (known, block) in enumerate(zip(futures.reached, futures.blocks, strict=True)):
+            increments, growth = past[start : start + known], self.factors[step] - 1
+            if not known:
+                growth = growth + self.tail_error * tail.standard_normal(draws)
+            elif (used := self.refit[:known, step]).any():
+                rows = slice(None) if used.all() else used
+                growth = divide(increments[rows].sum(axis=0), amount[:known][rows].sum(axis=0), growth)
+            amount[known:] += np.multiply(amount[known:], growth, out=cells[block])
             amount[:known] += increments
-        return rises, falls
-
-    def _growth(self, step: int, opening: Array, increments: Array) -> Array | float:
-        """The refitted factor less 1. A step with no ratio to refit, such as the tail, keeps its selection."""
-        used = self.refit[: len(opening), step] if len(opening) else np.zeros(0, dtype=bool)
-        if not used.any():
-            return float(self.factors[step] - 1)
-        return divide(increments[used].sum(axis=0), opening[used].sum(axis=0), self.factors[step] - 1)
+            start += known
+        return cells
 
 
-def _outcomes(rng: np.random.Generator, mean: Array, scale: float, process: Process) -> Array:
-    """Draws with this mean and variance scale x mean. Each family adds up, so one draw serves many cells."""
-    if process == "gamma":
-        return np.asarray(rng.standard_gamma(mean / scale) * scale)
-    if process == "poisson":
-        return np.asarray(rng.poisson(np.minimum(mean / scale, 1e18)) * scale)
-    return np.asarray(mean + np.sqrt(scale * mean) * rng.standard_normal(mean.shape))
+def _with_process_error(rng: np.random.Generator, mean: Array, scale: float, process: Process) -> Array:
+    """Draws with each mean, and a variance of scale x its size."""
+    size = np.abs(mean.T, order="C")
+    if process == "normal":
+        return np.asarray(mean + (np.sqrt(scale * size) * rng.standard_normal(size.shape)).T)
+    size /= scale
+    drawn = rng.standard_gamma(size, out=size) if process == "gamma" else rng.poisson(np.minimum(size, 1e18))
+    return np.asarray(np.copysign(drawn.T, mean, order="C") * scale)
 
 
-def _simulate(model: _Model, rng: np.random.Generator, draws: int, process: Process) -> tuple[Array, Array, Array]:
-    """The total's draws, and the mean and standard deviation by origin."""
-    block = max(BLOCK_CELLS // model.fitted.size, 200)
-    totals = []
-    centre, first, second = np.zeros((3, model.calendar.origin_count))
-    for done in range(0, draws, block):
-        rises, falls = model.expected(rng, min(block, draws - done))
-        # Rounding alone can leave a perfect fit with a tiny scale, which would overflow the shape parameter.
-        if model.scale > 1e-15 * np.abs(model.fitted).max():
-            rises, falls = (_outcomes(rng, part, model.scale, process) for part in (rises, falls))
-        reserves = rises - falls
-        totals.append(reserves.sum(axis=0))
-        centre = centre if done else reserves.mean(axis=1)
-        reserves -= centre[:, None]
-        first, second = first + reserves.sum(axis=1), second + (reserves**2).sum(axis=1)
-    variance = np.maximum(second - first**2 / draws, 0) / (draws - 1)
-    return np.concatenate(totals), centre + first / draws, np.sqrt(variance)
+def _chunks(model: _Model, rng: np.random.Generator, draws: int, process: Process) -> Iterator[Chunk]:
+    resample, tail, noise = rng.spawn(3)
+    # Rounding alone can leave a perfect fit with a tiny scale, which would overflow the shape parameter.
+    noisy = model.scale > 1e-15 * np.abs(model.fitted).max()
+    for size in model.futures.chunks(draws):
+        mean = model.expected(resample, tail, size)
+        negative = int((mean.min(axis=0, initial=0) < 0).sum())
+        yield _with_process_error(noise, mean, model.scale, process) if noisy else mean, negative
 
 
 def odp_bootstrap(
@@ -141,40 +127,22 @@ def odp_bootstrap(
     names: Sequence[str] = ("All",),
 ) -> Estimate:
     """The mean and distribution of the bootstrap. `names` has one entry a member, and seeds its draws."""
+    require_losses(triangle)
     calendar, central = triangle.calendar, chain_ladder(triangle, pattern)
     residuals, pooled, scale = pearson_residuals(triangle, pattern)
     fitted = fitted_increments(central.latest, pattern.factors, calendar)
     refuse_where(np.isnan(fitted).any(axis=-1), "the factors give no fitted history for {}", calendar.origins)
     # Only origins with nothing to develop can still lack a factor.
     factors = np.where(np.isfinite(pattern.factors_with_tail), pattern.factors_with_tail, 1.0)
-    used = pattern.used
-    results = [
-        _simulate(
-            _Model(calendar, fitted[at], used[at], factors[at], residuals[at][pooled[at]], float(scale[at])),
-            simulation.generator("odp", name, triangle.measure),
-            simulation.draws,
-            settings.process,
-        )
-        for at, name in zip(np.ndindex(triangle.batch_shape), names, strict=True)
-    ]
-    draws, mean, deviation = (np.reshape(part, (*triangle.batch_shape, -1)) for part in zip(*results, strict=True))
-    distribution, ultimate = Simulated(draws), central.latest + mean
-    gap = np.abs(distribution.mean - central.total_reserve)
-    noise = 4 * distribution.standard_deviation / np.sqrt(simulation.draws)
-    unstable = (gap > DRIFT * np.abs(central.total_reserve)) & (gap > np.minimum(noise, np.abs(central.total_reserve)))
-    warning = f"the bootstrap is unstable: its mean is over {DRIFT:.0%} from the chain ladder reserve"
-    workings = (
-        central.workings[0],
-        Working("chain_ladder", "Chain ladder ultimate", central.ultimate),
-        Working("ultimate", "Mean ultimate", ultimate),
-    )
-    return replace(
-        central,
-        ultimate=ultimate,
-        workings=workings,
-        standard_error=deviation,
-        total_standard_error=distribution.standard_deviation,
-        distribution=distribution,
-        cautions=(*central.cautions, Caution(np.asarray(unstable), warning)),
-        notes=(f"{simulation.draws:,} draws with {settings.process} process error. The tail factor is held fixed.",),
-    )
+    tail, used = tail_variance(triangle, pattern), pattern.used
+    # The rule decides, not the factor, so that a member's cells are the same in any batch.
+    futures = Futures(calendar, tail=pattern.settings.tail.present)
+
+    def simulate(at: tuple[int, ...], name: str) -> Iterator[Chunk]:
+        error, pool = float(np.sqrt(tail.estimation[at])), residuals[at][pooled[at]]
+        model = _Model(futures, fitted[at], used[at], factors[at], error, pool, float(scale[at]))
+        return _chunks(model, simulation.generator("odp", name, triangle.measure), simulation.draws, settings.process)
+
+    notes = (f"The process error is {settings.process}. An increment whose mean is negative keeps its sign.",)
+    central = replace(central, cautions=central.cautions + tail.cautions)
+    return simulated_estimate(central, futures, simulate, simulation, names, notes)

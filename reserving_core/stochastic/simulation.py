@@ -12,8 +12,11 @@ MOST_DRAWS = 1_000_000
 
 @dataclass(frozen=True)
 class Simulation:
+    """With `cash_flows`, draws are also kept by future period. That takes memory, and changes no draw."""
+
     draws: int = 10_000
     seed: int = 0
+    cash_flows: bool = False
 
     def __post_init__(self) -> None:
         check_settings(

@@ -9,8 +9,9 @@ from reserving_core.arrays import divide
 from reserving_core.estimate import Estimate
 from reserving_core.methods.table import MethodName
 from reserving_core.refusal import spoken
+from reserving_core.stochastic.distribution import Simulated
 from reserving_core.triangle import COUNT_MEASURES
-from tasks.exhibits.formats import sentence
+from tasks.exhibits.formats import decimals_for, figure, sentence
 from tasks.exhibits.model import Block, Column, Exhibit
 
 RESERVE_TITLES = {"paid": "Unpaid", "reported": "IBNR"}
@@ -45,7 +46,16 @@ def method_exhibit(method: str, estimate: Estimate, subtitle: str) -> Exhibit:
             Column("error", "Standard error", estimate.standard_error, "number", formula, total=total),
             Column("share", "As a share", share, "percent", "{error} / {reserve}", total=whole),
         ]
-        notes.append("The total's standard error allows for dependence between origins, and is not a sum.")
+        notes.append("Standard errors do not add.")
+    if estimate.one_year_standard_error is not None and estimate.total_one_year_standard_error is not None:
+        total = float(estimate.total_one_year_standard_error)
+        columns.append(Column("one_year", "One-year error", estimate.one_year_standard_error, "number", total=total))
+    if isinstance(draws := estimate.distribution, Simulated):
+        ruled = (
+            "" if draws.negative_share is None else f" {draws.negative_share:.1%} of the draws met a negative value."
+        )
+        error = figure(float(draws.simulation_error), decimals=decimals_for(float(draws.mean)))
+        notes.append(f"The simulation error of the mean is {error}.{ruled}")
     calendar = estimate.calendar
     return Exhibit(
         MethodName.parse(method).title, calendar.origin_title, calendar.origins, columns, subtitle, "Total", notes

@@ -7,8 +7,9 @@ import numpy as np
 
 from reserving_core.arrays import divide
 from reserving_core.methods.table import MethodName
+from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
 from reserving_core.stochastic.distribution import Simulated
-from tasks.exhibits.formats import sentence
+from tasks.exhibits.formats import decimals_for, figure, sentence
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.study.fitting import in_full
 from tasks.study.result import SegmentResult, StudyResult
@@ -27,6 +28,8 @@ def basis(segment: SegmentResult) -> str:
     settings = segment.plan.distribution
     if not isinstance(segment.outcomes, Simulated):
         return f"none, because {segment.outcomes}"
+    if settings.method == "certain":
+        return "taken as certain, with no spread"
     return f"{MethodName.parse(in_full(settings.method, segment.experience)).title}, {_CENTRING[settings.centre]}"
 
 
@@ -86,18 +89,64 @@ def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
     if many and result.outcomes:
         labels = {"selected": "Total", "independent": "If independent", "dependent": "If fully dependent"}
         rows |= {label: (result.outcomes[case], carried) for case, label in labels.items()}
-        notes.append(
-            f"The total joins the segments by a Gaussian copula with an assumed correlation of "
-            f"{study.aggregation.correlation:g} between each pair. Percentiles do not add."
-        )
+        notes.append(f"The total joins the segments by {study.aggregation.describe()}. Percentiles do not add.")
+        notes += [f"Reason: {study.aggregation.reason}"] if study.aggregation.reason else []
     table = percentile_table(f"{result.reserve_title} outcomes by percentile", subtitle, rows)
-    table = replace(table, notes=[*notes, f"{study.draws:,} draws."], ruled=(count,), strong=(count,))
+    table = replace(table, notes=[*notes, _accuracy(result)], ruled=(count,), strong=(count,))
     chart = (
         histogram("Outcomes in total", result.reserve_title, result.outcomes["selected"], carried)
         if result.outcomes
         else []
     )
-    return [Text([CAVEAT]), table, *chart]
+    return [Text([CAVEAT]), table, *chart, *_allocation(result, subtitle)]
+
+
+def _accuracy(result: StudyResult) -> str:
+    if not result.outcomes:
+        return f"{result.study.draws:,} draws."
+    total = result.outcomes["selected"]
+    errors = [
+        figure(float(total.quantile_error(level)), decimals=decimals_for(float(total.mean))) for level in (0.95, 0.995)
+    ]
+    return (
+        f"{result.study.draws:,} draws. The simulation error of the total is {errors[0]} at the 95th percentile, and "
+        f"{errors[1]} at the 99.5th."
+    )
+
+
+def _allocation(result: StudyResult, subtitle: str) -> list[Block]:
+    """The total's risk, allocated back by Euler's rule, beside each segment's own."""
+    own = {s.name: s.outcomes for s in result.segments if isinstance(s.outcomes, Simulated)}
+    if len(own) < 2 or not result.outcomes:
+        return []
+    draws = np.array([each.draws for each in align(own, result.study.aggregation, result.study.simulation).values()])
+    total, titles = draws.sum(axis=0), [each.title for each in result.segments]
+    alone = np.array([euler_shares(each, tail_weights(each, 0.99)) for each in draws])
+    shared = euler_shares(draws, tail_weights(total, 0.99))
+    columns = [
+        Column("own", "Standard deviation alone", draws.std(axis=1, ddof=1)),
+        Column("part", "Allocated", euler_shares(draws, deviation_weights(total, 1))),
+        Column("alone", "TVaR 99% less mean, alone", alone),
+        Column("shared", "Allocated", shared),
+        Column("benefit", "Diversification", alone - shared, formula="{alone} - {shared}"),
+    ]
+    notes = ["Allocated by Euler's rule, so that the parts add to the total's own figure."]
+    x = np.arange(len(titles), dtype=float)
+    chart = Chart(
+        "TVaR 99% less mean",
+        [Series("Allocated", x, shared, "bars"), Series("Alone", x, alone, "hollow")],
+        categories=titles,
+        sideways=True,
+    )
+    blocks: list[Block] = [
+        Exhibit("Risk allocated to the segments", "Segment", titles, columns, subtitle, "Total", notes),
+        *([chart] if len(x) <= 20 else []),
+    ]
+    if isinstance(result.study.aggregation.correlation, Mapping):
+        matrix = result.study.aggregation.matrix(list(own))
+        pairs = [Column(str(place), title, matrix[place], "factor") for place, title in enumerate(titles)]
+        blocks.append(Exhibit("Correlations assumed", "Segment", titles, pairs, numbered=False))
+    return blocks
 
 
 def _carried(result: StudyResult, amount: float) -> float:

@@ -10,6 +10,7 @@ from reserving_core.methods.table import MethodName
 from reserving_core.selection.weights import DEFAULT_RULE
 from tasks.exhibits.formats import sentence
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Mark, Series
+from tasks.study.fitting import shown_methods
 from tasks.study.result import SegmentResult
 
 ROUNDING = "Totals are of unrounded amounts, and may differ from the sum of those shown."
@@ -75,7 +76,8 @@ def side_by_side(segment: SegmentResult, subtitle: str) -> Exhibit:
         ", or the override where boxed." if overridden else "."
     )
     columns.append(Column("ultimate", "Selected", selection.ultimate, note=chosen if part or overridden else weighted))
-    notes = [sentence(f"{_titled(name)} gives no estimate: {reason}") for name, reason in segment.refusals.items()]
+    refused = [name for name in shown_methods(segment.plan, segment.experience) if name in segment.refusals]
+    notes = [sentence(f"{_titled(name)} gives no estimate: {segment.refusals[name]}") for name in refused]
     marks = _overrides(segment, columns)
     return Exhibit(
         "Ultimates by method", calendar.origin_title, calendar.origins, columns, subtitle, "Total", notes, marks=marks

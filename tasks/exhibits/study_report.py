@@ -8,9 +8,13 @@ from tasks.exhibits.formats import decimals_for, long_date
 from tasks.exhibits.judgments import judgment_blocks
 from tasks.exhibits.methods import method_blocks
 from tasks.exhibits.model import Block, Report, Section, Text, numbered_sections
+from tasks.exhibits.one_year import segment_one_year, total_one_year
 from tasks.exhibits.own_history import hindsight_blocks
+from tasks.exhibits.ranges import range_blocks
+from tasks.exhibits.value import security_blocks, systematic_blocks, value_blocks
 from tasks.runs.manifest import Manifest
 from tasks.study.attention import attention
+from tasks.study.fitting import shown_methods
 from tasks.study.result import SegmentResult, StudyResult
 
 
@@ -44,7 +48,11 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
             children=[
                 Section("Matters for attention", overflow),
                 Section("By segment, origin and method", _across_segments(result, whole)),
-                Section("Distribution of outcomes", _outcomes(result, whole)),
+                Section("Distribution of outcomes", outcomes.outcome_blocks(result, whole)),
+                Section("Systematic risk", systematic_blocks(result, whole)),
+                Section("One-year view", total_one_year(result, whole)),
+                Section("Value", value_blocks(result, whole)),
+                Section("Cost of credit security", security_blocks(result, whole)),
             ],
         ),
         *(_segment(result, segment) for segment in result.segments),
@@ -64,14 +72,6 @@ def _across_segments(result: StudyResult, whole: str) -> list[Block]:
     several = [summary.by_segment_table, summary.by_origin_table] if len(result.segments) > 1 else []
     tables = [build(result, whole) for build in (*several, summary.by_method_table, summary.movement_table)]
     return [table for table in tables if table.columns]
-
-
-def _outcomes(result: StudyResult, whole: str) -> list[Block]:
-    reason = result.study.aggregation.reason
-    return [
-        *outcomes.outcome_blocks(result, whole),
-        *([Text([f"Reason for the correlation: {reason}"])] if reason else []),
-    ]
 
 
 def _segment(result: StudyResult, segment: SegmentResult) -> Section:
@@ -94,6 +94,7 @@ def _segment(result: StudyResult, segment: SegmentResult) -> Section:
             *triangles.tail_blocks(pattern, ratios),
         )
     ]
+    shown = [name for name in shown_methods(segment.plan, experience) if name in segment.estimates]
     return Section(
         segment.title,
         conclusions,
@@ -102,8 +103,10 @@ def _segment(result: StudyResult, segment: SegmentResult) -> Section:
             Section("Development", factors),
             Section(
                 "Methods",
-                [block for name, each in segment.estimates.items() for block in method_blocks(name, each, amounts)],
+                [block for name in shown for block in method_blocks(name, segment.estimates[name], amounts)],
             ),
+            Section("Ranges", list(range_blocks(segment, amounts))),
+            Section("One-year view", segment_one_year(segment, amounts)),
             Section("Hindsight", hindsight_blocks(result, segment, amounts)),
             Section("Diagnostics", triangles.diagnostic_exhibits(experience, ratios)),
         ],

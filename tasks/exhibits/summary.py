@@ -32,7 +32,8 @@ def _reserves(result: StudyResult) -> Array:
 def _ranges(result: StudyResult) -> tuple[Array, Array]:
     """The 5th and 95th percentiles by segment, shape (segments, 2), and of the total."""
     unknown = np.full(2, np.nan)
-    each = [s.outcomes.quantile(_RANGE) if isinstance(s.outcomes, Simulated) else unknown for s in result.segments]
+    spread = [None if s.plan.distribution.method == "certain" else s.outcomes for s in result.segments]
+    each = [one.quantile(_RANGE) if isinstance(one, Simulated) else unknown for one in spread]
     return np.array(each), result.outcomes["selected"].quantile(_RANGE) if result.outcomes else unknown
 
 
@@ -140,7 +141,7 @@ def _moved(result: StudyResult, decimals: int) -> list[Block]:
         place = int(np.argmax(np.abs(changes)))
         way = "adverse" if changes[place] > 0 else "favourable"
         size = figure(abs(changes[place]), decimals=decimals)
-        text += f" The largest change in carried was in {table.rows[place]}: {size}, {way}."
+        text += f" The largest change in the carried ultimate was in {table.rows[place]}: {size}, {way}."
     return [Text([text], "What moved")]
 
 

@@ -15,6 +15,7 @@ from tasks.reading.context import Context
 from tasks.reading.dates import Period, When, first_month
 from tasks.reading.numbers import tidy
 
+_COUNTING = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 _UNITS = {"m": 1, "q": 3, "h": 6, "y": 12}
 _UNIT = r"m|mos?|mths?|months?|q|qtrs?|quarters?|h|y|yrs?|years?"
 _AGE = re.compile(
@@ -41,7 +42,13 @@ class OriginAxis:
 
 def parse_age(text: str) -> Age | None:
     """An age or lag, such as `12`, `12m`, `Lag 1` or `2 years`."""
-    found = _AGE.fullmatch(tidy(text).lower())
+    label = tidy(text).lower()
+    if (later := re.fullmatch(r"(\w+) years? later", label)) and later[1] in _COUNTING:
+        return Age(_COUNTING.index(later[1]) + 2, 12)
+    if re.fullmatch(r"(at )?(the )?end of .*year", label):
+        return Age(1, 12)
+    label = re.sub(r"(?<=\d)(st|nd|rd|th)( report| valuation| evaluation)?$|^(paid|reported|incurred)[ _]", "", label)
+    found = _AGE.fullmatch(label)
     if not found or float(found[2]) >= 1900:
         return None
     unit = found[1] or found[3]

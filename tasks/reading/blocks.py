@@ -52,7 +52,7 @@ def _is_wide_header(cells: list[str], current: Block | None) -> bool:
         return True
     if any(is_when(cell) or is_amount(cell) or headers.is_total(cell) or headers.is_prior(cell) for cell in corner):
         return False
-    if current is None:
+    if current is None or [tidy(cell) for cell in cells] == current.header:
         return True
     # Below another header, a row of data can look much like this one, so it has to be unmistakable.
     if not columns[0] or any(map(is_amount, cells[columns[-1] + 1 :])):

@@ -180,7 +180,7 @@ def _divide(ledger: Ledger, context: Context) -> Ledger:
         number, amount = ledger.connection.execute(query).fetchall()[0]
         size = f"{plural(number, 'occurrence')}, {amount:,.0f} {ledger.size.rstrip('?')}"
         if treatment == "exclude":
-            context.warn(f"The {what} ({size}) are left out. Reserve them separately.")
+            context.alert(f"The {what} ({size}) are left out. Reserve them separately.")
             # Zeros, not absent rows, so that a valuation with nothing else in it is still known.
             kept = ledger.each("CASE WHEN marked THEN 0 ELSE {} END")
             ledger = ledger.then(
@@ -199,7 +199,7 @@ def _limit(ledger: Ledger, context: Context) -> Ledger:
     latest = f'SELECT arg_max("{ledger.size}", valued) AS amount FROM {ledger.name} GROUP BY segment, occurrence'
     query = f"SELECT count(*), coalesce(sum(amount - {limit!r}), 0) FROM ({latest}) WHERE amount > {limit!r}"
     number, excess = ledger.connection.execute(query).fetchall()[0]
-    context.warn(
+    context.alert(
         f"Amounts are limited to {limit:,.0f} an occurrence. That takes {excess:,.0f} off the latest "
         f"{ledger.size.rstrip('?')} of {plural(number, 'occurrence')}, and the excess is in no estimate."
     )

@@ -23,9 +23,7 @@ def needs_only_sums(layout: Layout, context: Context) -> bool:
 def claim_cells(records: Records, layout: Layout, unnamed: str, context: Context) -> pd.DataFrame:
     """One cell for each segment, origin month and month of valuation."""
     if "measure" in records.roles:
-        problem = "claim records of several types share one amount column. Read each type as its own extract, under"
-        remedy = "also, with keep and measure, and with columns.measure set to []."
-        raise bad_input(f"{problem} {remedy}", context.place)
+        raise bad_input("claim records cannot name their measure. Read each type under also, with keep.", context.place)
     measures = [unnamed if role == "amount" else role for role in records.amounts]
     try:
         if needs_only_sums(layout, context):

@@ -40,14 +40,30 @@ def check_accumulation(cells: pd.DataFrame, context: Context) -> None:
         rows = part.assign(size=part["amount"].abs()).groupby(_ROW)["size"].agg(["last", "max", "count"])
         rows = rows[(rows["count"] >= min(rows["count"].max(), 3)) & (rows["max"] > 0)]
         shrunk = (rows["last"] < 0.65 * rows["max"]).sum() * 2 >= max(len(rows), 1)
-        if kind == "cumulative" and "incremental" not in context.settled and falls >= max(2, moves / 4) and shrunk:
+        # Paid falls only by recoveries, so it takes less to raise the question than reported does.
+        paid = measure in ("paid", UNNAMED)
+        dropped = (rows["last"] < 0.95 * rows["max"]).sum() * 2 >= max(len(rows), 1)
+        suspect = falls >= max(2, moves / 4) and (shrunk or (paid and dropped))
+        oldest = rows[rows["count"] == rows["count"].max()]
+        suspect |= paid and falls >= 2 and len(oldest) > 0 and bool((oldest["last"] < 0.7 * oldest["max"]).all())
+        if (
+            kind == "cumulative"
+            and context.source.incremental is None
+            and context.settled.get("layout") != "cas"
+            and not context.source.cas
+            and suspect
+        ):
             context.log.error(
                 f"the {name} fall in {falls:,} of {moves:,} steps, so they look incremental. If they are, pass "
                 f"--incremental; if not, pass --cumulative. {setting('incremental', 'true', 'false')}",
                 context.place,
             )
-        if kind == "incremental" and moves >= 6 and falls <= moves / 20:
-            context.warn(f"The {name} are read as increments, but nearly always rise with age. Are they cumulative?")
+        rising = kind == "incremental" and moves >= 6 and falls <= moves / 20
+        if rising and context.source.incremental is None:
+            problem = f"the {name} are titled as increments, but nearly always rise with age."
+            context.log.error(f"{problem} {setting('incremental', 'true', 'false')}", context.place)
+        elif rising:
+            context.alert(f"The {name} are read as increments, but nearly always rise with age. Are they cumulative?")
     kinds = set(cells.loc[cells["measure"].isin(_RISING), "kind"])
     if len(kinds) == 1:
         context.settle(incremental=kinds == {"incremental"})

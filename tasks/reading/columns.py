@@ -15,7 +15,8 @@ from tasks.reading.context import LOOSE_INCURRED, Context
 Roles = dict[str, list[int]]
 """For each role, the places of its columns. Several amounts are added, and several segment names are joined."""
 AMOUNT_ROLES = (*get_args(Measure), LOOSE_INCURRED, "amount")
-_PREFERRED = (r"\b(cumulative|cum|to date)\b", r"\btotal\b", r"\bearned\b")
+_VARIANTS = re.compile(r"\b(cumulative|cum|to date|incremental|incr|in period|earned|written|[ng]?[ew]p)\b")
+_PARTS = r"\b(loss(es)?|indemnity|medical|expenses?|alae|dcc|legal)\b"
 
 
 def find_header(name: str, header: Sequence[str], context: Context) -> int:
@@ -57,11 +58,22 @@ def match_columns(header: Sequence[str], context: Context) -> Roles:
     return {role: places for role, places in roles.items() if places}
 
 
+def _preferred(places: list[int], header: Sequence[str]) -> list[int]:
+    """Of columns that differ only in such words, the cumulative or the earned one. Total paid beats its own parts."""
+    plain = {place: headers.words(header[place]) for place in places}
+    rests = {frozenset(_VARIANTS.sub("", text).split()) for text in plain.values()}
+    if len(rests) == 1:
+        return [
+            place for place in places if re.search(r"\b(cumulative|cum|to date|earned|n?ep)\b", plain[place])
+        ] or places
+    totals = [place for place in places if re.fullmatch(r"total \w+|\w+ total", plain[place])]
+    parts = [place for place in places if re.search(_PARTS, plain[place])]
+    return totals if len(totals) == 1 and len(parts) == len(places) - 1 > 1 else places
+
+
 def _one(role: str, found: Roles, header: Sequence[str], context: Context) -> list[int]:
     places = found.get(role, [])
-    for pattern in _PREFERRED:
-        preferred = [place for place in places if re.search(pattern, headers.words(header[place]))]
-        places = preferred if preferred else places
+    places = _preferred(places, header) if len(places) > 1 else places
     if len(places) > 1:
         key = "reported" if role == LOOSE_INCURRED else role
         choices = name_some([f'"{header[place]}"' for place in places])
@@ -87,6 +99,9 @@ def _finest(role: str, places: list[int], header: Sequence[str], context: Contex
 
 def _origin(header: Sequence[str], found: Roles, context: Context) -> list[int]:
     places, wanted = found.get("origin", []), context.data.origin_basis
+    # Premium by calendar year is premium by accident year.
+    if not places and "period" not in found and not set(found) & {"amount", "paid", "reported", "case", LOOSE_INCURRED}:
+        return found.pop("valuation", [])[:1]
     fitting = [place for place in places if headers.basis_of(header[place]) in (wanted or "accident", None)]
     if wanted and places and not fitting:
         problem = f'origin_basis is {wanted}, but "{header[places[0]]}" is not a {wanted} date or period.'

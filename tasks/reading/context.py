@@ -40,6 +40,9 @@ class Context:
     def warn(self, message: str) -> None:
         self.log.warn(message, self.place)
 
+    def alert(self, message: str) -> None:
+        self.log.alert(message, self.place)
+
     def origin_basis(self, named: Basis | None) -> Basis:
         """The basis that was set, or else the one that the origin's header names."""
         self.basis = named

@@ -36,7 +36,11 @@ When = Period | date
 
 @lru_cache(maxsize=2**16)
 def _plain(text: str) -> str:
-    label = _PREFIX.sub("", _TIME.sub("", tidy(text).lower())).strip()
+    label = re.sub(
+        r"^(ay|uy|py|ry|fy) ?'?(\d\d)$", lambda found: str(_full_year(found[2])), tidy(text).lower().rstrip("*")
+    )
+    label = re.sub(r"^([\d/.]{8,10}) ?(-|–|to) ?[\d/.]{8,10}$", r"\1", label)  # A span of dates is known by its start.
+    label = _PREFIX.sub("", _TIME.sub("", re.sub(r"\b(qtr|quarter) ?(?=\d)", "q", label))).strip()
     return re.sub(r"^(\d+)[.,]0+$", r"\1", re.sub(r"^([12])[, ](\d{3})$", r"\1\2", label))
 
 
@@ -159,3 +163,11 @@ def not_a_date(text: str, what: str) -> str:
         f"'{text.strip()}' cannot be read as the {what}. Write it as the others are, such as 2023, 2023Q2 or "
         f"2023-06-30, with a year from {YEARS[0]} to {YEARS[-1]}."
     )
+
+
+def as_quarters(texts: Iterable[str]) -> dict[str, str]:
+    """Labels under a header that says quarter. 202303 is then the third one, unless other labels show it is March."""
+    labels = {text: tidy(text) for text in texts}
+    if any(re.fullmatch(r"\d{4}[-/. ]?(0[5-9]|1[0-2])", label) for label in labels.values()):
+        return labels
+    return {text: re.sub(r"^((?:19|20)\d\d)[-/. ]?0?([1-4])$", r"\1Q\2", label) for text, label in labels.items()}

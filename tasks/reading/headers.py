@@ -9,7 +9,7 @@ from tasks.reading.context import LOOSE_INCURRED
 _PERIOD = r"(year|yr|quarter|qtr|half|half year|month|mth|period|date|dt|start|ending)"
 _BASES: dict[Basis, str] = {
     "accident": rf"((accident|acc|loss|occurrence|occ|injury|incident|incurred|event|claim) {_PERIOD}( start| ending)?"
-    r"|(date|year) of (loss|accident|occurrence|injury|incident)|a[yqm]|dol|doa|accident"
+    r"|(date|year) of (loss|accident|occurrence|injury|incident)|a[yqm]|dol|doa|doi|(date of )?service( date)?|accident"
     r"|years? in which (losses|premiums) were .*|(annee de )?survenance|anfalljahr|schadenjahr)",
     "report": rf"((report|reported|rpt|notification|notified|notice) {_PERIOD}|date (reported|notified)|r[yq])",
     "policy": rf"((policy|pol|inception|effective|policy effective) {_PERIOD}|p[yq])",
@@ -17,13 +17,15 @@ _BASES: dict[Basis, str] = {
 }
 _KEYS = {
     "origin": rf"(origin|cohort|exposure(?= {_PERIOD}))( {_PERIOD})?",
-    "valuation": rf"((valuation|evaluation|eval|val|as of|asof|as at|snapshot|statement|calendar|cal|accounting"
+    "valuation": rf"((valuation|evaluation|eval|val|as of|asof|as at|snapshot|statement|calendar|cal|accounting(?! "
+    "date)"
     rf"|financial|run|extract|closing)( {_PERIOD})?( end)?|valued( at| as of)?|cy|year end|date of valuation)",
-    "event": rf"((payment|paid|pay|transaction|trans|txn|tran|posting|posted|booking|booked|check|cheque|movement) "
+    "event": rf"((payment|paid|pay|transaction|trans|txn|tran|posting|posted|booking|booked|check|cheque|movement"
+    r"|process|processed|issue|gl|entry|accounting(?= date)) "
     rf"{_PERIOD}|date (paid|of payment|of transaction))",
     "age": rf"((development|devel|dev|maturity|age|lag|delay|duration|elapsed)( (lag|age|in|{_PERIOD}s?|mos))*"
     r"|months( of (development|maturity))?|dy|abwicklungsjahr)",
-    "period": r"(year|yr|quarter|qtr|month|period|annee|jahr|ano|anno)",
+    "period": r"(fiscal year|fy|date|year|yr|quarter|qtr|month|period|annee|jahr|ano|anno)",
     "claim": r"(claim|clm)( (id|no|nbr|num|number|ref|reference|key))?",
     "occurrence": r"(occurrence|occ|event)( (id|no|nbr|num|number|ref|key))?",
     "status": r"(claim )?status|open closed",
@@ -40,22 +42,26 @@ _COUNT = r"\b(counts?|cnt|number of|no of|num|nbr)\b"
 _MEASURES = {
     "closed_count": rf"(?=.*{_COUNT}).*\b(closed|settled)\b|^closed claims$",
     "open_count": rf"(?=.*{_COUNT}).*\b(open|outstanding|pending|unpaid)\b|^open claims$",
-    "reported_count": rf"(?=.*{_COUNT}).*\b(reported|incurred)\b|^(claims? count|number of claims|count)s?$",
+    "reported_count": rf"(?=.*{_COUNT}).*\b(reported|incurred)\b|^(claims? count|number of claims|count|reported "
+    "claim|claims reported)s?$",
     "premium": r"\b(premiums?|prem|[ng]?ep|[ng]wp|primes?|pramien?)\b",
     "exposure": r"\b(exposures?|payroll|car years|vehicle years)\b",
     "incurred": r"\bpart 2[a-z]?\b|\bincurred\b.*\b(incl|including|with)\b.*\b(ibnr|bulk)\b",
-    "bulk": r"\b(bulk|ibnr|part 4[a-z]?)\b(?<!excl ibnr)(?<!excluding ibnr)",
+    "reported  ": r"\bincurred\b.*\b(ex|excl|excluding|before|without|net of|less)\b.*\b(ibnr|bulk)\b",
+    "bulk": r"\b(bulk|ibnr|part 4[a-z]?)\b",
     "carried": r"\b(carried|booked|posted|held)\b(?!.*\bultimate\b)",
     "reported": r"\bcase incurred\b|\bincurred case\b|\bpaid (plus|and) (case|outstanding)\b",
-    "paid": r"\b(paid|payments?|payes?|paiements?|bezahlt|zahlungen|pagados?|part 3[a-z]?)\b",
-    "case": r"\b(case|outstanding|os|o s|oslr)\b|^(loss |claim |total )?reserves?( (change|movement|amount|balance))?$",
+    "paid": r"\b(paid|pd|payments?|payes?|paiements?|bezahlt|zahlungen|pagados?|part 3[a-z]?)\b",
+    "case": r"\b(case|outstanding|os|o s|oslr)\b|^(?!.*\b(class|segment)\b)(\w+ )?reserves?( "
+    "(change|movement|amount|balance))?$",
     "reported ": r"\b(reported|rptd)\b",
-    LOOSE_INCURRED: r"\b(incurred|incur|inc loss)\b",
+    LOOSE_INCURRED: r"\b(incurred|incur|inc loss)\b|(^| )inc$",
 }
 _NO_AMOUNT = r"\b(date|dt|ratios?|pct|percent|factors?|ldfs?|cdfs?|average|avg|severity|flag|type|id|code|status)\b"
 _FILLER = re.compile(
     r"\b(cumulative|cum|incremental|loss(es)?|claims?|triangles?|data|table|amounts?|counts?|development|and|of|the|in"
-    r"|net|sheet ?\d*|schedule p|part \d|reserves?|paid|payments?|reported|incurred|case|outstanding|os|bulk|ibnr"
+    r"|sheet ?\d*|schedule p|part \d[a-z]?|section \d|pd|inc"
+    r"|reserves?|paid|payments?|reported|incurred|case|outstanding|os|bulk|ibnr"
     r"|earned|premiums?|exposures?|carried|closed|open|dcc|alae)\b|\(.*?\)",
     re.IGNORECASE,
 )
@@ -69,7 +75,9 @@ def words(text: str) -> str:
     """
     plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
-    return " ".join(re.findall(r"[^\W_]+", spaced.replace("#", " number ").replace("%", " pct ").lower()))
+    return " ".join(
+        re.findall(r"[^\W_]+", spaced.replace("+", " plus ").replace("#", " number ").replace("%", " pct ").lower())
+    )
 
 
 def _matches(pattern: str, header: str) -> bool:
@@ -101,6 +109,12 @@ def measure_in(text: str) -> str | None:
                    r"\1 \2 ", words(text))  # fmt: skip
     plain = " ".join(plain.split())
     found = next((measure.strip() for measure, pattern in _MEASURES.items() if re.search(pattern, plain)), None)
+    if (
+        found in ("paid", "case")
+        and re.search(r"\b(salvage|subro(gation)?|recover(y|ies)|ceded)\b", plain)
+        and "net of" not in plain
+    ):
+        return None
     counted = re.search(_COUNT, plain) and found and not found.endswith("_count") and found != "exposure"
     return None if counted else found
 
@@ -110,14 +124,27 @@ def measure_of(header: str) -> str | None:
     return None if key_of(header) or re.search(_NO_AMOUNT, words(header)) else measure_in(header)
 
 
-def says_incremental(text: str) -> bool | None:
-    """Whether a header or title calls its amounts increments, cumulatives, or neither."""
+def says_incremental(text: str, *, title: bool = False) -> bool | None:
+    """Whether a header calls its amounts increments, cumulatives, or neither. A title must say it outright."""
     plain = words(text)
-    if re.search(
-        r"\b(incremental|increments?|incr|changes?|movements?|in (the )?(period|year|quarter|month))\b", plain
-    ):
+    loosely = "" if title else r"|changes?|movements?|in (the )?(period|year|quarter|month)"
+    if re.search(rf"\b(incremental|increments?|incr|non ?cumulative{loosely})\b", plain):
         return True
     return False if re.search(r"\b(cumulative|cumul|cum|to date|itd)\b", plain) else None
+
+
+def basis_in(title: str) -> Basis | None:
+    found = re.search(r"\b(accident|report|policy|underwriting) (year|quarter|period)", words(title))
+    return next((basis for basis in _BASES if found and basis == found[1]), None)
+
+
+def is_other_amount(title: str) -> bool:
+    """A title of amounts that are related to losses, but are not a measure."""
+    plain = words(title)
+    others = r"\b(salvage|subro(gation)?|recover(y|ies)|unpaid|ultimates?|paid to (incurred|reported))\b"
+    others += r"|^(paid |incurred )?(alae|ulae|dcc|expenses?)( paid)?$"
+    counts = bool(re.search(_COUNT, plain)) and not measure_in(title)
+    return counts or (bool(re.search(others, plain)) and "net of" not in plain and "part " not in plain)
 
 
 def unit_in(header: str) -> int | None:

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 
 from reserving_core.refusal import name_some
-from schemas.findings import bad_input, setting
 from tasks.reading import axes, dates, headers
 from tasks.reading.columns import Roles
 from tasks.reading.context import Context
 from tasks.reading.numbers import tidy
 from tasks.reading.tables import Table
 
-MOST_SEGMENTS = 20_000
 KEY_ROLES = ("origin", "development", "segment")
 _JOIN = "\x1f"
 _TOTALS = frozenset({"total", "totals", "grand total", "subtotal", "all lines", "all segments", "all classes"})
@@ -44,8 +42,7 @@ def read_keys(
 ) -> Keys:
     """`texts` has the distinct labels of each of `KEY_ROLES`. With `events`, dates are those of transactions."""
     origin_head, development_head = (table.header[roles[role][-1]] if role in roles else "" for role in KEY_ROLES[:2])
-    origin_labels = {text: _period_text(text, origin_head) for text in texts[0]}
-    labels = {text: _period_text(text, development_head) for text in texts[1]}
+    origin_labels, labels = _period_texts(texts[0], origin_head), _period_texts(texts[1], development_head)
     order = context.source.date_order or dates.date_order(
         [*origin_labels.values(), *labels.values()], context.place, years_suffice=events and _on_calendar_years(context)
     )
@@ -69,10 +66,16 @@ def read_keys(
         development=development,
         by_age=by_age,
         days={text: each.toordinal() for text, each in when.items() if isinstance(each, date) and not by_age},
-        segments=_segments(texts[2], context) if "segment" in roles else {"": segment},
+        segments=_segments(texts[2]) if "segment" in roles else {"": segment},
         priors=[text for text in texts[0] if text not in origins.starts and headers.is_prior(text)],
         totals=_total_segments(texts[2], context),
     )
+
+
+def _period_texts(texts: Sequence[str], header: str) -> dict[str, str]:
+    if headers.unit_in(header) == 3 and not any(_JOIN in text for text in texts):
+        return dates.as_quarters(texts)
+    return {text: _period_text(text, header) for text in texts}
 
 
 def _period_text(text: str, header: str) -> str:
@@ -103,10 +106,7 @@ def _last_ages(table: Table, roles: Roles, origins: axes.OriginAxis, ages: Mappi
     return last
 
 
-def _segments(texts: Sequence[str], context: Context) -> dict[str, str]:
-    if len(texts) > MOST_SEGMENTS:
-        problem = f"there are {len(texts):,} segments, and the limit is {MOST_SEGMENTS:,}."
-        raise bad_input(f"{problem} {setting('columns.segment', 'HEADER')}", context.place)
+def _segments(texts: Sequence[str]) -> dict[str, str]:
     parts = {text: [tidy(part) for part in text.split(_JOIN)] for text in texts}
     return {text: " / ".join(names) for text, names in parts.items() if all(names)}
 

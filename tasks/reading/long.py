@@ -1,10 +1,12 @@
 """Long tables: a row for each cell, each transaction, or each claim at each valuation."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
 
 from reserving_core.experience import ORIGIN_MEASURES
+from reserving_core.refusal import name_some
 from schemas.data import Claims, Layout
 from schemas.findings import at, bad_input, setting
 from tasks.reading import dates, headers
@@ -19,6 +21,7 @@ from tasks.reading.records import GOOD, Records, parse_records, report_rows
 from tasks.reading.tables import FILE_ROWS, Table
 
 _CLAIM_ROLES = ("claim", "occurrence", "status", "large", "catastrophe")
+_NOT_PAYMENT = r"\b(reserves?|rsv|res|recover(y|ies)|salvage|subro(gation)?|refunds?)\b"
 _DESCRIPTIONS = {"long": "A long table", "transactions": "Claim transactions", "snapshots": "Claim snapshots"}
 
 
@@ -26,6 +29,7 @@ def read_long(table: Table, naming: Naming, context: Context) -> pd.DataFrame:
     roles = match_columns(table.header, context)
     table = apply_filters(table, context)
     _complete(table, roles, context)
+    roles = _with_types(table, roles, context)
     declared = _declared(table, roles, naming, context)
     layout = _layout(table, roles, declared, context)
     context.claim_level = layout != "long"
@@ -77,6 +81,40 @@ def _complete(table: Table, roles: Roles, context: Context) -> None:
         context.log.error(f"{problem} {setting(f'columns.{role}', 'HEADER')}{other}", context.place)
     if any(lacking.values()):
         raise bad_input("the table cannot be read until its columns are named.", context.place)
+
+
+def _with_types(table: Table, roles: Roles, context: Context) -> Roles:
+    """Beside a lone amount, a column whose values say payment, reserve or recovery tells what each row holds."""
+    losses = [role for role in AMOUNT_ROLES if role in roles and role not in ORIGIN_MEASURES]
+    if (
+        losses not in (["amount"], ["paid"])
+        or "measure" in context.source.columns
+        or context.source.columns.get("paid", ())[1:]
+    ):
+        return roles
+    typed = [
+        p
+        for p in _unmatched(table, roles)
+        if re.search(r"type|category|code|kind|item|basis|desc", headers.words(table.header[p]))
+    ]
+    for place in roles.get("measure", typed):
+        labels = [label for label in table.distinct([table.text(place)])[0] if label.strip()]
+        named = {headers.measure_in(label) for label in labels}
+        other = [label for label in labels if re.search(_NOT_PAYMENT, headers.words(label))]
+        if len(labels) > 1 and len(named - {None}) > 1 and losses == ["amount"] and "claim" not in roles and not other:
+            return roles | {"measure": [place]}
+        if len(labels) > 1 and (other or "measure" in roles) and ("claim" in roles or other):
+            column = table.header[place]
+            raise bad_input(
+                f"its rows are of several types: {name_some(labels, most=8)}. Say which are payments, with "
+                f'keep: {{"{column}": [...]}}. Reserve changes are a second extract of the same file, under also, with '
+                "their own keep, measure: case and case_reserves: changes. To add all rows as they stand, with their "
+                "signs, set columns.measure to [].",
+                at(context.place, column=column),
+            )
+    if "claim" in roles and "measure" in roles:
+        return {role: places for role, places in roles.items() if role != "measure"}
+    return roles
 
 
 def _declared(table: Table, roles: Roles, naming: Naming, context: Context) -> bool | None:
@@ -139,7 +177,7 @@ def _for_cells(table: Table, roles: Roles, context: Context) -> Roles:
     if spare and repeats(keys) > 0.2:
         for place in spare:
             if repeats([*keys, place]) < 0.02 and repeats([place]) > 0.6:
-                context.warn(f'Cells repeat, and column "{table.header[place]}" tells them apart: it names segments.')
+                context.alert(f'Cells repeat, and column "{table.header[place]}" tells them apart: it names segments.')
                 return kept | {"segment": [*kept.get("segment", []), place]}
     return kept
 
@@ -157,6 +195,7 @@ def _describe(table: Table, roles: Roles, layout: Layout, context: Context) -> N
 def _case_is_a_balance(table: Table, roles: Roles, incremental: bool, layout: Layout, context: Context) -> bool:
     """Beside increments, a column of reserves may hold balances or changes."""
     stocks = [table.header[place] for role in ("case", "bulk", "open_count") for place in roles.get(role, [])]
+    stocks += [table.header[place] for place in roles.get("amount", []) if context.source.measure in ("case", "bulk")]
     if not incremental or not stocks:
         return not incremental
     choice = context.source.case_reserves or ("changes" if all(map(headers.says_incremental, stocks)) else None)

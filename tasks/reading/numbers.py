@@ -68,6 +68,10 @@ def parse_amount(text: str, decimal: Decimal) -> float | None:
     return sign * float(re.sub(f"[{group}' ]", "", body).replace(point, "."))
 
 
+def is_dash(text: str) -> bool:
+    return _unsigned(text)[1] == "0" and "0" not in text
+
+
 def is_amount(text: str) -> bool:
     return any(parse_amount(text, decimal) is not None for decimal in _FORMS)
 

@@ -134,7 +134,7 @@ def report_rows(records: Records, counts: Mapping[int, int], context: Context) -
             lines = ", ".join(str(table.locate(line, "")[1]) for (line,) in table.connection.execute(query).fetchall())
             more = ", ..." if counts[status] > 5 else ""
             message = f"{what} are left out: {plural(counts[status], 'row')} ({lines}{more})."
-            context.log.add("note" if status == ASIDE else "warning", message, context.place)
+            (context.note if status == ASIDE else context.alert)(message)
     if not counts.get(FAULTY):
         return
     query = f"SELECT * FROM {records.numbered} WHERE status = {FAULTY} ORDER BY line LIMIT {MOST_LISTED}"

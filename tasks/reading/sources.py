@@ -9,6 +9,7 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
+from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.refusal import name_some
 from schemas.findings import at, bad_input, setting
 from tasks.duck import Connection
@@ -147,7 +148,8 @@ def _blocks(path: Path, context: Context, *, whole: bool) -> tuple[list[Block], 
         blocks = _grid_blocks(grids.text_grid(text, separator, context.place), context)
         usual = "point" if separator == "," else None
     if not blocks:
-        raise bad_input(_NO_TABLE, context.place)
+        left_out = [each.message for each in context.log.findings if "is left out" in each.message]
+        raise bad_input(" ".join(left_out[-1:]) or _NO_TABLE, context.place)
     return blocks, usual, partial  # type: ignore[return-value]
 
 
@@ -160,6 +162,15 @@ def _grid_blocks(grid: grids.Grid, context: Context) -> list[Block]:
         if block.shape == "derived" or (block.shape == "wide" and any(map(headers.is_derived, labels))):
             context.log.note("A table of ratios or factors is left out.", where)
             continue
+        if (
+            block.shape == "wide"
+            and not context.source.measure
+            and (other := next(filter(headers.is_other_amount, labels), ""))
+        ):
+            context.log.alert(
+                f"The table '{other}' is none of the measures, and is left out. To read it, set measure.", where
+            )
+            continue
         if unread := [
             n for n, cells in block.above if sum(map(is_amount, cells)) > 2 and any(map(dates.is_when, cells[:2]))
         ]:
@@ -170,10 +181,28 @@ def _grid_blocks(grid: grids.Grid, context: Context) -> list[Block]:
     return kept
 
 
+def _is_summary(block: Block, context: Context) -> bool:
+    dated = {headers.key_of(cell) for cell in block.header} & {"valuation", "event", "age"} or context.source.valued
+    losses = {headers.measure_of(cell) for cell in block.header} - {None, *ORIGIN_MEASURES}
+    return block.shape == "long" and bool(losses) and not dated and not context.source.columns
+
+
 def _read_blocks(
     connection: Connection, blocks: Sequence[Block], usual: Decimal | None, file_name: str, context: Context
 ) -> Iterator[Extract]:
-    for block, naming in zip(blocks, name_blocks(blocks, context.source, file_name), strict=True):
+    named = list(zip(blocks, name_blocks(blocks, context.source, file_name), strict=True))
+    cumulative = {(naming.segment, naming.measure) for _, naming in named if not naming.incremental}
+    for block, naming in named:
+        if naming.incremental and (naming.segment, naming.measure) in cumulative:
+            context.note(
+                f"A table of increments (row {block.header_row} {block.sheet}) is left out for its cumulative one."
+            )
+            continue
+        if len(blocks) > 1 and _is_summary(block, context):
+            context.note(
+                f"A summary by origin, with no valuations (row {block.header_row} {block.sheet}), is left out."
+            )
+            continue
         place = f"{context.place}, sheet {block.sheet}" if block.sheet else context.place
         own = replace(context, place=place, settled=dict(context.settled))
         with context.log.collecting():

@@ -3,13 +3,17 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
+from reserving_core.calendar import month_end
 from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.refusal import name_some
-from schemas.findings import at, bad_input, plural
+from schemas.data import DateOrder
+from schemas.findings import at, bad_input, plural, setting
 from tasks.reading import axes, dates, headers
 from tasks.reading.blocks import Block, development_columns
 from tasks.reading.columns import find_header
@@ -17,7 +21,7 @@ from tasks.reading.context import Context, as_cells
 from tasks.reading.filtering import row_filter
 from tasks.reading.grids import Row
 from tasks.reading.naming import Naming
-from tasks.reading.numbers import Decimal, decimal_mark, is_amount, is_blank, not_an_amount, parse_amount, tidy
+from tasks.reading.numbers import Decimal, decimal_mark, is_amount, is_blank, is_dash, not_an_amount, parse_amount, tidy
 
 
 @dataclass(frozen=True)
@@ -35,10 +39,16 @@ def read_wide(block: Block, naming: Naming, usual: Decimal | None, context: Cont
     block = _upright(block, context)
     header, columns = block.header, _find_columns(block, context)
     rows = _data_rows(block, columns, context)
+    if headers.unit_in(header[columns.origin]) == 3:
+        quarters = dates.as_quarters(cells[columns.origin] for _, cells in rows)
+        for _, cells in rows:
+            cells[columns.origin] = quarters[cells[columns.origin]]
     labels = {cells[columns.origin] for _, cells in rows}
     heads = [header[place] for place in columns.development]
     order = context.source.date_order or dates.date_order([*labels, *heads], context.place)
-    basis = context.origin_basis(headers.basis_of(header[columns.origin]))
+    basis = context.origin_basis(
+        headers.basis_of(header[columns.origin]) or next(filter(None, map(headers.basis_in, naming.titles)), None)
+    )
     origins = axes.origin_axis(dates.parse_column(labels, order or "day_first"), basis, context)
     texts = (cells[place] for _, cells in rows for place in (*columns.development, *columns.beside))
     decimal = context.source.decimal or decimal_mark(texts, usual, context.place)
@@ -51,6 +61,7 @@ def read_wide(block: Block, naming: Naming, usual: Decimal | None, context: Cont
     if frame.empty:
         raise bad_input("the table has no rows with amounts.", context.place)
     valued = _valuations(frame, heads, origins, dates.parse_column(heads, order or "day_first"), context)
+    _check_title_date(naming, valued[frame["amount"] != 0].max(), context)
     declared = naming.incremental if context.source.incremental is None else context.source.incremental
     flows = bool(declared) & ~frame["measure"].isin(ORIGIN_MEASURES)
     context.settle(layout="wide", decimal=decimal, date_order=order, incremental=declared)
@@ -58,6 +69,24 @@ def read_wide(block: Block, naming: Naming, usual: Decimal | None, context: Cont
     context.note(f"A wide triangle with columns {heads[0]} to {heads[-1]}{f'; {read}' if read else ''}.")
     kinds = np.where(flows, "incremental", "cumulative")
     return as_cells(frame, valued=valued, kind=kinds, origin_months=origins.months, place=context.place)
+
+
+def _check_title_date(naming: Naming, latest: float, context: Context) -> None:
+    """Ages of 12, 24, ... under a title dated mid-year often hide a latest diagonal that is short of them."""
+    for title in naming.titles:
+        found = re.search(
+            r"(?i)\b(?:as (?:of|at)|valued(?: at| as of)?)\s+(\w+ \d\d?,? \d{4}|\d\d? \w+ \d{4}|[\d/.-]{8,10})", title
+        )
+        months = {
+            dates.first_month(day)
+            for order in get_args(DateOrder)
+            if found and (day := dates.parse_when(found[1], order))
+        }
+        if found and months and latest == latest and latest not in months:
+            context.alert(
+                f"The title says {found[0]}, but the ages put the latest diagonal at {month_end(int(latest))}. If the "
+                "title is right, the factors do not fit that diagonal: give the true ages."
+            )
 
 
 def _upright(block: Block, context: Context) -> Block:
@@ -156,7 +185,7 @@ def _data_rows(block: Block, columns: _Columns, context: Context) -> list[Row]:
         if headers.is_prior(label) and amounts:
             latest = f"its latest amount is {amounts[-1]}"
             message = f"The row '{label}' ({latest}) is in no factor and no estimate. Reserve those years separately."
-            context.log.warn(message, at(context.place, number))
+            context.log.alert(message, at(context.place, number))
         elif not dates.is_when(label) and (headers.is_summary(label) or not amounts):
             skipped.setdefault("Totals, workings and notes", []).append(str(number))
         elif not keeps(cells):
@@ -169,6 +198,14 @@ def _data_rows(block: Block, columns: _Columns, context: Context) -> list[Row]:
     for what, numbers in skipped.items():
         context.note(f"{what} are left out: {plural(len(numbers), 'row')} ({name_some(numbers)}).")
     return rows
+
+
+def _starts_midway(block: Block, cells: list[str], columns: _Columns, dashes: int) -> bool:
+    """Whether a row's leading dashes are followed by an amount, in a table by age."""
+    by_age = not dates.is_when(block.header[columns.development[0]])
+    return by_age and any(
+        is_amount(cells[place]) and not is_dash(cells[place]) for place in columns.development[dashes:]
+    )
 
 
 def _melt(
@@ -190,8 +227,17 @@ def _melt(
             problem = f"'{names[columns.measure]}' is no measure. Write paid or reported, or list it under omit."
             context.log.error(problem, at(context.place, number, block.header[columns.measure or 0]))
             continue
+        dashes = len(list(takewhile(lambda place: is_dash(cells[place]), columns.development)))  # noqa: B023
+        if (
+            dashes
+            and not context.source.incremental
+            and not context.source.dash
+            and _starts_midway(block, cells, columns, dashes)
+        ):
+            problem = "dashes before this origin's first amount could be zeros, or history that is not known."
+            raise bad_input(f"{problem} {setting('dash', 'missing', 'zero')}", at(context.place, number))
         for place in (*columns.development, *columns.beside):
-            if is_blank(text := cells[place]):
+            if is_blank(text := cells[place]) or (context.source.dash == "missing" and is_dash(text)):
                 continue
             if (amount := parse_amount(text, decimal)) is None:
                 context.log.error(not_an_amount(text, decimal), at(context.place, number, block.header[place]))

@@ -5,19 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from reserving_core.hindsight.panels import Panel
 from reserving_core.hindsight.trial import CARRIED, Outcome
 from reserving_core.methods.assumptions import Assumptions
 from reserving_core.methods.table import MethodName
 from reserving_core.triangle import LOSS_MEASURES
-from schemas.explain import explain
-from schemas.findings import Finding, InputError, Log
+from schemas.findings import Log
 from schemas.retro import RetroSettings
 from schemas.study import method_faults
 from tasks.study.options import validated
-from tasks.study.study_file import expand, for_validation, merge
+from tasks.study.study_file import expand, merge, validate_settings
 from tasks.study.yaml_file import load_yaml
 
 HOROWITZ = (
@@ -63,8 +60,8 @@ def papers_settings(method: str, outcome: Outcome) -> dict[str, Any]:
     rule: dict[str, Any] = {"latest": 3} if method in HOROWITZ else {}
     settings: dict[str, Any] = {"mack": {"lognormal_on": "ultimate"}}
     if outcome == "emergence":
-        rule["tail"] = {"method": "carried"}
-        settings = {"mack": {"tail_sigma": 0, "tail_standard_error": 0}}
+        rule["tail"] = {"method": "carried", "standard_error": 0}
+        settings = {"mack": {"tail_sigma": 0}}
     if method in HOROWITZ:
         held = {"chain_ladder_when_developed": True, "chain_ladder_for_oldest": True}
         settings |= {"a_priori": {"oldest": 3}, "bf": held}
@@ -80,12 +77,7 @@ def _own_settings(path: Path) -> dict[str, Any]:
     values = source.values | {"defaults": expand(source.values.get("defaults"))}
     if isinstance(values.get("methods"), dict):
         values["methods"] = {name: expand(each) for name, each in values["methods"].items()}
-    given = for_validation(values)
-    try:
-        RetroSettings.model_validate(given)
-    except ValidationError as error:
-        problems = explain(error, RetroSettings, given)
-        raise InputError(Finding("error", message, source.where(at)) for at, message in problems) from None
+    validate_settings(RetroSettings, values, source.where)
     return values | {"methods": {_in_full(name): each for name, each in (values.get("methods") or {}).items()}}
 
 

@@ -9,8 +9,9 @@ from reserving_core.methods.table import MethodName
 from reserving_core.refusal import name_some, spoken
 from reserving_core.stochastic.distribution import Simulated
 from schemas.findings import Finding, plural
+from schemas.study import NO_METHOD
 from tasks.exhibits.formats import decimals_for, figure
-from tasks.study.fitting import in_full
+from tasks.study.fitting import in_full, shown_methods
 from tasks.study.result import SegmentResult, StudyResult
 
 CARRIED_GAP = 0.10
@@ -32,6 +33,8 @@ def attention(result: StudyResult, *, data: bool = True) -> list[Finding]:
         for rank, text in (*_selection(segment, result), *_methods(segment), *_range(segment, result)):
             ranks.setdefault(text, rank + 3 * (minor and rank > 0))
             titles.setdefault(text, {})[segment.name] = segment.title
+    for finding in (each for each in result.book.findings if each.material and data):
+        ranks[f"{finding.segment}: {finding.message}" if finding.segment else finding.message] = 0
     if data and (warnings := sum(finding.severity == "warning" for finding in result.book.findings)):
         ranks[f"The data review raised {plural(warnings, 'warning')}, listed under Data findings."] = 2
 
@@ -54,9 +57,9 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     for method in selection.lost:
         yield 0, f"{_title(method)} has weight but no estimate, so its weight is spread over the other methods."
     if abs(gap) > CARRIED_GAP * abs(unpaid) > 0:
-        size = f"{figure(abs(gap), decimals=decimals_for(unpaid))}, or {abs(gap / unpaid):.0%},"
-        yield 1 if gap < 0 else 2, f"Carried is {size} {'below' if gap < 0 else 'above'} the estimate."
-    noticeable = 1e-4 * np.abs(selection.ultimate)
+        size = f"{figure(abs(gap), decimals=decimals_for(unpaid))} ({abs(gap / unpaid):.0%})"
+        yield 1 if gap < 0 else 2, f"Carried is {'below' if gap < 0 else 'above'} the estimate by {size}."
+    noticeable = 1e-3 * np.abs(result.reserve(segment)).sum()
     if (negative := selection.unpaid < -noticeable).any():
         yield 1, f"The selected ultimate is below paid for {name_some(origins[negative].tolist())}."
     if (negative := (selection.ibnr < -noticeable) & ~negative).any():
@@ -81,7 +84,11 @@ def _methods(segment: SegmentResult) -> Iterator[Item]:
             replace(c, mask=c.mask & counted) if c.labels == estimate.calendar.origins else c for c in estimate.cautions
         ]
         for caution in spoken(cautions):
-            yield 2, f"{estimate.measure.capitalize() if 'tail' in caution else _title(name)}: {caution}."
+            yield (
+                2,
+                f"{estimate.measure.capitalize() if 'tail' in caution or 'pick' in caution else _title(name)}: "
+                f"{caution}.",
+            )
         pattern = estimate.pattern
         if (
             pattern
@@ -93,16 +100,23 @@ def _methods(segment: SegmentResult) -> Iterator[Item]:
         given = np.isfinite(estimate.calendar.spread(segment.plan.a_priori.loss_ratio))
         if (counted & ~given).any() and any("from the data" in each.note for each in estimate.workings):
             yield 4, "A priori loss ratios are estimated from the triangles, not taken from pricing."
-    for name, reason in segment.refusals.items():
-        yield 3, f"{_title(name)} gives no estimate: {reason}."
+    for name in shown_methods(segment.plan, segment.experience):
+        if name in segment.refusals:
+            yield 3, f"{_title(name)} gives no estimate: {segment.refusals[name]}."
+    if isinstance(segment.one_year, str):
+        yield 2, f"There is no one-year view: {segment.one_year}."
 
 
 def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     method = segment.plan.distribution.method
-    if method == "none":
+    if method in NO_METHOD:
         return
     if not isinstance(segment.outcomes, Simulated):
-        yield 1, f"There is no distribution of outcomes here, and so none for the total: {segment.outcomes}."
+        yield (
+            1,
+            f"There is no distribution of outcomes here, and so none for the total: {segment.outcomes}. To add it "
+            f"with no spread, set distribution.method to certain.",
+        )
         return
     name = in_full(method, segment.experience)
     estimate, selected = segment.estimates[name], float(result.reserve(segment).sum())

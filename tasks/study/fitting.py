@@ -8,9 +8,10 @@ from reserving_core.methods.fitting import estimate
 from reserving_core.methods.table import MethodName
 from reserving_core.refusal import NotApplicable
 from reserving_core.triangle import LOSS_MEASURES
-from schemas.study import Plan, Study
+from schemas.study import NO_METHOD, Plan, Study
 from tasks.triangles.book import Book
 
+RANGE_METHODS = ("estimated_range", "mack", "simulated_factors", "odp")
 Fits = Mapping[str, Mapping[str, Estimate | str]]
 """By segment and method: the estimate, or the reason that there is none."""
 
@@ -39,9 +40,17 @@ def indications(plan: Plan, experience: Experience, estimates: Mapping[str, Esti
     return {name: each for name, each in estimates.items() if name in candidates and each.measure in LOSS_MEASURES}
 
 
-def planned_methods(plan: Plan, experience: Experience) -> list[str]:
-    for_range = [] if plan.distribution.method == "none" else [in_full(plan.distribution.method, experience)]
+def shown_methods(plan: Plan, experience: Experience) -> list[str]:
+    """Those that get an exhibit of their own."""
+    for_range = [] if plan.distribution.method in NO_METHOD else [in_full(plan.distribution.method, experience)]
     return list(dict.fromkeys([*candidate_methods(plan, experience), *for_range]))
+
+
+def planned_methods(plan: Plan, experience: Experience) -> list[str]:
+    compared = [
+        f"{name}:{measure}" for measure in (plan.ranges.measures if plan.ranges else ()) for name in RANGE_METHODS
+    ]
+    return list(dict.fromkeys([*shown_methods(plan, experience), *compared]))
 
 
 def _fit(study: Study, book: Book, *, distributions: bool) -> Fits:

@@ -1,28 +1,19 @@
 """Settings that come from the command line or from Python, held to the study file's rules."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
-
-from schemas.explain import explain
-from schemas.findings import Finding, InputError, bad_input
-from tasks.study.study_file import for_validation
+from schemas.explain import KeyPath
+from schemas.findings import bad_input
+from tasks.study.study_file import Settings, validate_settings
 from tasks.study.yaml_file import parse_value
-
-Settings = TypeVar("Settings", bound=BaseModel)
 
 
 def validated(model: type[Settings], values: Mapping[str, Any]) -> Settings:
-    given = for_validation(dict(values))
-    try:
-        return model.model_validate(given)
-    except ValidationError as error:
-        problems = explain(error, model, given)
-        raise InputError(
-            Finding("error", message, ".".join(key for key in path if key != "defaults" and isinstance(key, str)))
-            for path, message in problems
-        ) from None
+    def where(path: KeyPath) -> str:
+        return ".".join(key for key in path if key != "defaults" and isinstance(key, str))
+
+    return validate_settings(model, dict(values), where)
 
 
 def assignments(pairs: Iterable[str]) -> dict[str, Any]:

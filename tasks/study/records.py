@@ -41,6 +41,34 @@ def _segment_record(segment: SegmentResult, result: StudyResult) -> dict[str, An
     }
 
 
+def _risk_and_value(result: StudyResult) -> dict[str, Any]:
+    """The parts that the study asked for."""
+    names, record = [each.name for each in result.segments], dict[str, Any]()
+
+    def with_total(values: Any) -> dict[str, Any]:
+        return {"total": np.sum(values, axis=0), "segments": dict(zip(names, values, strict=True))}
+
+    if result.one_year_losses:
+        total = Simulated(np.sum([each.draws for each in result.one_year_losses.values()], axis=0))
+        segments = {name: distribution_record(each) for name, each in result.one_year_losses.items()}
+        record["one_year_loss"] = {"total": distribution_record(total), "segments": segments}
+    if valuation := result.valuation:
+        margins = {title: with_total(each) for title, each in valuation.margins.items()}
+        record["value"] = {
+            "payout": with_total(valuation.payouts),
+            "present_value": with_total(valuation.present),
+            "margins": margins,
+        }
+        if valuation.systematic is not None:
+            record["systematic"] = distribution_record(Simulated(valuation.systematic.sum(axis=0)))
+    if result.security:
+        record["credit_security"] = {
+            "nominal": result.security.cost.sum(),
+            "discounted": result.security.discounted.sum(),
+        }
+    return record
+
+
 def study_record(result: StudyResult) -> dict[str, Any]:
     """It holds no time or path, so that the same inputs give the same bytes."""
     study = result.study
@@ -53,6 +81,7 @@ def study_record(result: StudyResult) -> dict[str, Any]:
         "draws": study.draws,
         "total": result.totals,
         "distribution": distribution_record(result.outcomes["selected"]) if result.outcomes else None,
+        **_risk_and_value(result),
         "segments": [_segment_record(segment, result) for segment in result.segments],
         "attention": finding_records(attention(result)),
         "findings": finding_records(result.book.findings),

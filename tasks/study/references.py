@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from functools import partial
 
 from reserving_core.calendar import ByOrigin
+from reserving_core.development.factors import Development
 from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable, name_some
 from reserving_core.selection.weights import named_origins
@@ -21,6 +22,10 @@ def check_references(file: StudyFile, book: Book, log: Log) -> None:
         nearest = get_close_matches(name, names, n=1)
         hint = f"Did you mean '{nearest[0]}'?" if nearest else f"They have {name_some(names, most=8)}."
         log.error(f"the data have no segment '{name}'. {hint}", file.where(("segments", name)))
+    try:
+        file.study.aggregation.matrix(names)
+    except NotApplicable as fault:
+        log.error(f"{fault}.", file.where(("aggregation", "correlation")))
     for name, experience in book.segments.items():
         check_plan(file.study.plan(name), experience, partial(file.where_in, name), log, name)
 
@@ -36,7 +41,7 @@ def check_plan(plan: Plan, experience: Experience, where: Callable[[KeyPath], st
 def _references(plan: Plan, experience: Experience) -> Iterator[tuple[KeyPath, Callable[[], object]]]:
     calendar = experience.calendar
     for measure, rule in plan.development.items():
-        if rule.exclude or rule.picks:
+        if rule.exclude or rule.picks or (measure == "incurred" and rule != Development()):
             yield ("development", measure), partial(experience.triangle, measure)
         for place, exclusion in enumerate(rule.exclude):
             yield ("development", measure, "exclude", place), partial(exclusion.cells, calendar)

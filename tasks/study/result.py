@@ -1,7 +1,7 @@
 """What a study found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,40 @@ from reserving_core.experience import Experience
 from reserving_core.hindsight.own_history import Hindsight
 from reserving_core.selection.ultimates import Selection
 from reserving_core.stochastic.distribution import Simulated
+from reserving_core.stochastic.re_reserving import DevelopmentResults
+from reserving_core.valuation.credit_security import SecurityCost
 from schemas.study import Plan, Study
 from tasks.exhibits.formats import readable
 from tasks.study.fitting import indications
 from tasks.triangles.book import Book
 
 AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
+
+
+@dataclass(frozen=True, eq=False)
+class OneYearView:
+    """Mack's estimate with its closed-form errors; the simulated results; and the first year's `loss`."""
+
+    closed_form: Estimate
+    development: DevelopmentResults
+    loss: Simulated
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """Arrays lead with the segments. `payouts`, `capital` and `capital_costs` are by future year.
+
+    `values` has the discounted outcomes in common scenarios, and `systematic` the undiscounted ones with that overlay.
+    """
+
+    payouts: Array
+    present: Array
+    values: Array | None = None
+    margins: Mapping[str, Array] = field(default_factory=dict)
+    systematic: Array | None = None
+    slowed: float = 0.0
+    capital: Array | None = None
+    capital_costs: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +60,8 @@ class SegmentResult:
     refusals: Mapping[str, str]
     selection: Selection
     carried: float
-    outcomes: Simulated | str
+    outcomes: Simulated | str = "it has not been simulated"
+    one_year: OneYearView | str | None = None
     history: tuple[Hindsight, ...] = ()
 
     @property
@@ -70,13 +99,17 @@ class StudyResult:
     """`base` is the measure that the headline reserve is net of: paid, unless some segment has no paid data.
 
     `outcomes` has the total's distribution as `selected`, `independent` and `dependent`, if every segment has one.
+    `one_year_losses` is by segment, in common scenarios, if every segment has a one-year view.
     """
 
     study: Study
     book: Book
     segments: tuple[SegmentResult, ...]
     base: str
-    outcomes: Mapping[str, Simulated]
+    outcomes: Mapping[str, Simulated] = field(default_factory=dict)
+    one_year_losses: Mapping[str, Simulated] = field(default_factory=dict)
+    valuation: Valuation | None = None
+    security: SecurityCost | None = None
 
     @property
     def reserve_title(self) -> str:

@@ -1,16 +1,19 @@
 """Load a study file: expand its short forms, merge the defaults into each segment, and validate it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
-from schemas.explain import KeyPath, explain
+from schemas.explain import KeyPath, explain, stray_keys
 from schemas.findings import Finding, InputError
 from schemas.study import Study
 from tasks.study.yaml_file import YamlFile
 
+Settings = TypeVar("Settings", bound=BaseModel)
 _WHOLE = ("tail", "loss_ratio", "on_level", "basis", "ratios", "unpaid")
 """A segment replaces these keys of the defaults whole. Lists are replaced too. Other blocks merge key by key."""
 _OWN_REASONS = ("exclude", "picks", "tail")
@@ -45,12 +48,19 @@ def parse_study(source: YamlFile) -> StudyFile:
     defaults = values["defaults"] = expand(values.get("defaults"))
     if isinstance(segments := values.get("segments"), dict):
         values["segments"] = {name: merge(defaults, expand(plan)) for name, plan in segments.items()}
-    values = for_validation(values)
+    return StudyFile(validate_settings(Study, values, partial(locate, source)), source)
+
+
+def validate_settings(model: type[Settings], values: dict[str, Any], where: Callable[[KeyPath], str]) -> Settings:
+    """Raises `InputError` with every problem, each placed by `where`."""
+    problems, given = list(stray_keys(model, values)), for_validation(values)
     try:
-        return StudyFile(Study.model_validate(values), source)
+        settings = model.model_validate(given)
     except ValidationError as error:
-        problems = [Finding("error", message, locate(source, path)) for path, message in explain(error, Study, values)]
-        raise InputError(problems) from None
+        problems += explain(error, model, given)
+    if problems:
+        raise InputError(Finding("error", message, where(path)) for path, message in problems)
+    return settings
 
 
 def expand(plan: Any) -> Any:
@@ -58,7 +68,7 @@ def expand(plan: Any) -> Any:
     if not isinstance(plan, dict):
         return {} if plan is None else plan
     full = dict(plan)
-    if isinstance(plan.get("a_priori"), int | float):
+    if isinstance(plan.get("a_priori"), int | float | str):
         full["a_priori"] = {"loss_ratio": plan["a_priori"]}
     if isinstance(plan.get("development"), dict):
         full["development"] = {measure: _expand_development(rule) for measure, rule in plan["development"].items()}
@@ -72,7 +82,7 @@ def _expand_development(rule: Any) -> Any:
     if isinstance(tail, int | float | str):
         full["tail"] = {"method" if isinstance(tail, str) else "factor": tail}
     if isinstance(picks, dict):
-        full["picks"] = [{"age": age, "factor": factor} for age, factor in picks.items()]
+        full["picks"] = [{"age": age.partition("-")[0], "factor": factor} for age, factor in picks.items()]
     return full
 
 

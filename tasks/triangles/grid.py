@@ -11,6 +11,7 @@ from tasks.reading.axes import spacing
 from tasks.reading.read import Reading
 
 MOST_PERIODS = 600
+MOST_SEGMENTS = 20_000
 LONGEST_GAP = 25 * 12
 """Months with no data between two origins or valuations. A longer gap is a mistyped year."""
 
@@ -86,7 +87,7 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: Log) -> int:
         if dated.all():
             _say_last_transaction(losses, last, log)
         if month_end(last) > date.today():
-            log.warn(f"The last valuation, {month_end(last)}, is in the future. If that is not meant, set valuation.")
+            log.alert(f"The last valuation, {month_end(last)}, is in the future. If that is not meant, set valuation.")
         given = month_end(last)
     valuation = month_number(given)
     if given != month_end(valuation):
@@ -105,7 +106,7 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: Log) -> int:
     if later := int((losses["valued"] > valuation).sum()):
         log.note(f"Amounts after the valuation ({later:,} cells) are left out.")
     if dated.any() and (quiet := valuation - int(losses.loc[dated, "valued"].max())) >= 3:
-        log.warn(f"There is no transaction in the last {quiet} months before the valuation. Is the extract complete?")
+        log.alert(f"There is no transaction in the last {quiet} months before the valuation. Is the extract complete?")
     return valuation
 
 
@@ -114,7 +115,7 @@ def _say_last_transaction(losses: pd.DataFrame, last: int, log: Log) -> None:
     if len(before) and last - before.max() > 36:
         problem = f"the last transaction, in {period_label(last, 1)}, comes years after all the others."
         raise bad_input(f"{problem} Correct its date, or set valuation.", losses["place"].iloc[0])
-    log.warn(f"No valuation is set, so it is {month_end(last)}, the month end after the last transaction.")
+    log.alert(f"No valuation is set, so it is {month_end(last)}, the month end after the last transaction.")
 
 
 def _usual_step(losses: pd.DataFrame) -> int | None:
@@ -155,16 +156,24 @@ def _check_on_grid(losses: pd.DataFrame, grid: Grid, *, chosen: bool, log: Log) 
         return
     if not chosen or losses.loc[balances & ~between, "valued"].nunique() < 2:
         cell = off.nlargest(1, "valued").iloc[0]
+        usable = losses.loc[balances & ~between, "valued"].nunique() > 1
         raise bad_input(
             f"the valuation at {month_end(int(cell['valued']))} is not a whole number of {name}s before the latest, "
-            f"{month_end(grid.valuation)}. Set valuation to a date that is in step with the others, "
-            f"or correct this one. To leave such valuations out: {setting('development_grain', name)}",
+            f"{month_end(grid.valuation)}, so no factors apply to both. "
+            + (
+                f"Correct it, or to leave it out: {setting('development_grain', name)}"
+                if usable
+                else f"Set valuation to {month_end(int(cell['valued']))}; `reserve close` rolls that study on."
+            ),
             at(str(cell["place"]), int(cell["row"])),
         )
     log.note(f"Development is by {name}, so valuations in between ({off['valued'].nunique():,}) are not used.")
 
 
 def _check_size(losses: pd.DataFrame, grid: Grid) -> None:
+    if (count := losses["segment"].nunique()) > MOST_SEGMENTS:
+        problem = f"there are {count:,} segments, and the limit is {MOST_SEGMENTS:,}."
+        raise bad_input(f"{problem} {setting('columns.segment', 'HEADER')}", losses["place"].iloc[0])
     first = grid.origin_of(int(losses["origin"].min()))
     for name, months, key in (
         ("origins", grid.origin_months, "origin_grain"),

@@ -20,8 +20,15 @@ def test_fit_prints_the_json_contract(reserve):
         "ultimate": 3901463,
         "reserve": 0,
         "standard_error": 0,
+        "one_year_standard_error": 0,
     }
-    expected = {"latest": 34_358_090, "ultimate": 53_038_946, "reserve": 18_680_856, "standard_error": 2_447_095}
+    expected = {
+        "latest": 34_358_090,
+        "ultimate": 53_038_946,
+        "reserve": 18_680_856,
+        "standard_error": 2_447_095,
+        "one_year_standard_error": 1_778_968,
+    }
     assert segment["total"] == approx(expected, abs=0.5)
 
 

@@ -9,7 +9,8 @@ from reserving_core.development.factors import Development
 from reserving_core.development.pattern import develop
 from reserving_core.development.tails import Tail
 from reserving_core.refusal import NotApplicable, spoken
-from reserving_core.stochastic.mack import Mack, mack, step_variances
+from reserving_core.stochastic.mack import Mack, mack
+from reserving_core.stochastic.variances import step_variances
 from reserving_core.triangle import Triangle
 from tests.published import MERZ_WUTHRICH, MORTGAGE, TAYLOR_ASHE
 
@@ -40,7 +41,7 @@ def test_the_mortgage_data_of_mack_1999():
 
 
 def test_a_given_tail_by_hand():
-    result = fitted(MORTGAGE, Development(tail=Tail(factor=1.05)), tail_sigma=71, tail_standard_error=0.02)
+    result = fitted(MORTGAGE, Development(tail=Tail(factor=1.05, standard_error=0.02)), tail_sigma=71)
     assert result.standard_error[0] ** 2 == approx(71**2 * 1_950_105 + (0.02 * 1_950_105) ** 2)
 
 

@@ -10,7 +10,8 @@ from reserving_core.development.pattern import develop
 from reserving_core.development.tails import Tail
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.refusal import NotApplicable, spoken
-from reserving_core.stochastic.aggregation import aggregate, centre
+from reserving_core.stochastic.aggregation import Aggregation, aggregate
+from reserving_core.stochastic.centring import centre
 from reserving_core.stochastic.distribution import Lognormal, Simulated
 from reserving_core.stochastic.odp import Odp, odp_bootstrap, pearson_residuals
 from reserving_core.stochastic.simulation import Simulation
@@ -118,7 +119,7 @@ def test_centring():
 def test_normal_segments_add_by_the_variance_formula(correlation):
     rng = np.random.default_rng(0)
     segments = {"a": Simulated(rng.normal(10, 3, 100_000)), "b": Simulated(rng.normal(20, 4, 100_000))}
-    total = aggregate(segments, correlation, Simulation(100_000))
+    total = aggregate(segments, Aggregation(correlation), Simulation(100_000))
     assert total.mean == approx(segments["a"].mean + segments["b"].mean)
     assert total.standard_deviation == approx(np.sqrt(25 + 24 * correlation), rel=0.01)
 

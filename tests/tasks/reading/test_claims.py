@@ -52,6 +52,22 @@ def test_transactions(write, settings, measure, expected):
     np.testing.assert_equal(values(write("t.csv", PAYMENTS), measure, **settings)[:, :2], expected)
 
 
+def test_typed_transactions_are_read_a_type_at_a_time(write):
+    path = write(
+        "t.csv",
+        "Claim,Loss Date,Transaction Date,Transaction Type,Amount\nA,2023-03-15,2023-04-15,Reserve,9\nA,2023-03-15,2024-06-15,Payment,2",
+    )
+    reserves = {
+        "file": str(path),
+        "keep": {"Transaction Type": "Reserve"},
+        "measure": "case",
+        "case_reserves": "changes",
+    }
+    np.testing.assert_equal(
+        values(path, "reported", keep={"Transaction Type": "Payment"}, also=[reserves]), [[9, 11], [0, _]]
+    )
+
+
 def test_what_is_set_apart_adds_back_to_the_whole(write):
     path, claims = write("t.csv", PAYMENTS), {"catastrophes": "separate", "large": "separate", "large_from": 150}
     book = reserve_study.read(path, valuation="2024-12-31", claims=claims)

@@ -32,6 +32,12 @@ def said(book):
         "AY,12,24,36\n2022,100,150,165\n2023,110,176\n2024,120\n\nAY,12-24,24-36\n2022,1.5,1.1\n2023,1.6\nAverage,1.55,1.1",
         "origin,12,24,36\n2022-01-01,100,150,165\n2023-01-01,110,176\n2024-01-01,120",
         "origin,12,24,36\n12/31/2022,100,150,165\n12/31/2023,110,176\n12/31/2024,120",
+        "Non-cumulative paid losses\nAY,12,24,36\n2022,100,50,15\n2023,110,66\n2024,120",
+        "Paid on claims occurring in the year\nAY,1st Report,2nd Report,3rd Report\nAY22,100,150,165\nAY23,110,176\nAY24*,120",
+        "AY,At end of accident year,One year later,Two years later\n2022,100,150,165\n2023,110,176\n2024,120",
+        "Paid\nAY,12,24,36\n2022,100,150,165\n2023,110,176\n2024,120\n\nSalvage\nAY,12,24,36\n2022,1,2,3\n2023,1,2\n2024,1",
+        "ay,age,Type,Value\n2022,12,Paid,100\n2022,24,Paid,150\n2022,36,Paid,165\n2023,12,Paid,110\n2023,24,Paid,176\n2024,12,Paid,120\n"
+        "2022,36,Incurred,170\n2023,24,Incurred,190\n2024,12,Incurred,200",
         "sep=;\nAY;12;24;36\n2022;100;150;165\n2023;110;176\n2024;120",
         "ay,dev,x\n2022,1,100\n2022,2,150\n2022,3,165\nay,dev,x\n2023,1,110\n2023,2,176\n2024,1,120\nTotal,,821",
         "ay,lag,incremental_paid\n2022,0,100\n2022,1,50\n2022,2,15\n2023,0,110\n2023,1,66\n2024,0,120",
@@ -76,6 +82,35 @@ def test_schedule_p_parts_2_to_4(write):
     experience = book.segments["All"]
     assert [experience.balance(each).tolist() for each in ("paid", "case", "carried")] == [[60, 25], [20, 30], [35, 74]]
     assert "Prior" in said(book)
+
+
+def test_two_lines_of_schedule_p_in_one_file(write):
+    text = "".join(
+        f"SCHEDULE P - PART {part}{code} - {line}\n{words} NET LOSSES REPORTED AT YEAR END\nYears,2023,2024\n2. 2023,1,{amount}\n3. 2024,XXX,{amount}\n\n"
+        for code, line, size in (("B", "AUTO", 1), ("D", "COMPENSATION", 10))
+        for part, words, amount in ((2, "INCURRED", 9 * size), (3, "CUMULATIVE PAID", 2 * size))
+    )
+    segments = reserve_study.read(write("a.csv", text)).segments
+    assert {name: each.carried.sum() for name, each in segments.items()} == {"AUTO": 14, "COMPENSATION": 140}
+
+
+@pytest.mark.parametrize(
+    "title", ["Paid + case reserves", "Incurred (ex IBNR)", "Incurred losses excluding bulk and IBNR"]
+)
+def test_other_names_for_reported(write, title):
+    assert list(only(write("a.csv", f"{title}\nAY,12,24\n2023,1,2\n2024,1")).triangles) == ["reported"]
+
+
+def test_a_titles_date_and_basis_are_heeded(write):
+    book = reserve_study.read(write("a.csv", "Paid by policy year, as of 9/30/2024\nYear,12,24\n2023,1,2\n2024,1"))
+    assert book.calendar.basis == "policy"
+    assert any(each.material and "as of 9/30/2024" in each.message for each in book.findings)
+
+
+@pytest.mark.parametrize("label", ["{}-{}", "{}0{}", "{}{}", "{}.{}", "{} Qtr {}"])
+def test_quarters_by_number(write, label):
+    text = f"Accident Quarter,3,6\n{label.format(2023, 4)},1,2\n{label.format(2024, 1)},1"
+    assert only(write("a.csv", text)).calendar.origins == ("2023Q4", "2024Q1")
 
 
 def test_incurred_is_reported_unless_bulk_stands_beside_it(write):
@@ -201,6 +236,20 @@ def test_users_text_stays_text_in_sql(write):
         ("AY,12,2A,36,48\n2021,1,2,3,4\n2022,1,2,3\n2023,1,2\n2024,3", "Move or mend it"),
         ("AY,#REF!,24,36\n2022,1,2,3\n2023,1,2\n2024,3", "looks like the first age"),
         ("claim,loss date,payment date,payment\nA,2023-01-15,2023-02-15,", "no row has an amount"),
+        ("AY,12,24,36\n2022,-,18,22\n2023,11,20,-\n2024,12,-,-", "Set dash to missing or zero"),
+        ("AY,12,24,36,48\n2021,50,400,380,250\n2022,60,420,430\n2023,55,450\n2024,70", "look incremental"),
+        ("Incremental paid\nAY,12,24,36,48\n2021,1,2,3,4\n2022,1,2,3\n2023,1,2\n2024,1", "titled as increments"),
+        ("ay,age,Paid Loss,Total Paid ALAE\n2023,12,2,1", "columns.paid"),
+        ("ay,age,paid,Loss Reserve,Expense Reserve\n2023,12,2,1,1", "columns.case"),
+        (
+            "Claim,Loss Date,Transaction Date,Trans Type,Amount\nA,2023-03-15,2023-04-15,Reserve,9\nA,2023-03-15,2023-06-15,Payment,1",
+            "several types: Payment and Reserve",
+        ),
+        (
+            "lob,AY,12,24\nA,2023,100,200\nA,2024,100\nB,2023,50,70\nB,2024,60\nBoth,2023,150,270\nBoth,2024,160",
+            "Both: this segment is the sum",
+        ),
+        ("Paid\nAY,12,24\n2023,1,2\n2024,1\n\nPaid\nAY,12,24\n2023,3,4\n2024,3", "row 2 and at row 7 both hold paid"),
         ("ay,age,gross paid,net paid\n2023,12,2,1", "columns.paid"),
         ("ay,paid,reported\n2023,2,3", "columns.development"),
         ("ay,age,paid\n2023,12,inf\n2024,12,1", "'inf' is not an amount"),

@@ -46,6 +46,21 @@ def test_a_segment_that_one_method_cannot_fit_gets_the_others(study_file, tmp_pa
     assert "its weight is spread" in str(attention(result)[0])
 
 
+def test_a_line_with_nothing_paid_yet_has_no_range_unless_taken_as_certain(study_file, tmp_path):
+    path, frame = study_file(), long_frame(random_experience(1, name="auto"), random_experience(2, name="home"))
+    frame.assign(paid=frame["paid"].where(frame["segment"] == "auto", 0)).to_csv(tmp_path / "losses.csv", index=False)
+    assert "nothing paid to vary" in matters(reserve_study.study(path))
+    result = reserve_study.study(study_file("segments: {home: {distribution: {method: certain}}}"))
+    assert result.outcomes["selected"].standard_deviation == approx(result.segments[1].outcomes.standard_deviation)
+
+
+def test_a_warning_that_bears_on_the_headline_is_spelt_out(write):
+    write("losses.csv", "AY,12,24\nPrior,7,8\n2023,1,2\n2024,1")
+    assert "'Prior' (its latest amount is 8)" in str(
+        attention(reserve_study.study(write("study.yaml", "data: {file: losses.csv}")))[0]
+    )
+
+
 def test_an_uncentred_range_on_reported_data_includes_the_case_reserves(study_file):
     auto = reserve_study.study(study_file("defaults: {distribution: {method: mack:reported, centre: none}}")).segments[
         0
@@ -56,7 +71,7 @@ def test_an_uncentred_range_on_reported_data_includes_the_case_reserves(study_fi
 def test_a_missing_tail_and_a_short_reserve_need_attention(study_file):
     text = matters(reserve_study.study(study_file("segments: {auto: {carried: 1000}}")))
     assert "There is no paid tail" in text
-    assert "100%, below the estimate" in text
+    assert "Auto: Carried is below the estimate by" in text
 
 
 @pytest.mark.parametrize(("measure", "known", "unknown"), [("paid", "unpaid", "ibnr"), ("reported", "ibnr", "unpaid")])

@@ -1,0 +1,87 @@
+"""The variances of Mack's model, which the other range methods borrow for the tail."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array, divide, masked_sum
+from reserving_core.development.curves import fit_line
+from reserving_core.development.factors import WEIGHT_POWER
+from reserving_core.development.pattern import Pattern
+from reserving_core.refusal import Caution
+from reserving_core.triangle import Triangle
+
+SigmaRule = Literal["mack", "loglinear", "min2"]
+
+
+def ratio_weights(triangle: Triangle, pattern: Pattern) -> Array:
+    """Each used link ratio's weight in its average, and zero for the others. Shape (..., origins, steps)."""
+    opening, power = triangle.values[..., :-1], WEIGHT_POWER[pattern.settings.average]
+    return np.where(pattern.used & (opening > 0), opening if power == 1 else opening**power, 0.0)
+
+
+def step_variances(triangle: Triangle, pattern: Pattern, rule: SigmaRule) -> tuple[Array, Array]:
+    """Sigma squared, about the selected factor, and the variance of that factor. Each has shape (..., steps)."""
+    weights = ratio_weights(triangle, pattern)
+    counted = weights > 0
+    count = counted.sum(axis=-2)
+    with np.errstate(invalid="ignore"):
+        squares = masked_sum(weights * (triangle.link_ratios - pattern.factors[..., None, :]) ** 2, counted, -2)
+    sigma2 = _complete(np.where(count > 1, divide(squares, count - 1), np.nan), rule)
+    return sigma2, divide(sigma2, masked_sum(weights, counted, -2))
+
+
+def _complete(sigma2: Array, rule: SigmaRule) -> Array:
+    """Fill the steps with under two ratios. NaN stays where the rule has too little to go on."""
+    steps = np.arange(sigma2.shape[-1], dtype=np.float64)
+    if rule == "loglinear":
+        return np.where(np.isnan(sigma2), _log_linear(sigma2, steps), sigma2)
+    filled = sigma2.copy()
+    for step in range(2, len(steps)):
+        older, newer = filled[..., step - 2], filled[..., step - 1]
+        least = np.minimum(older, newer)
+        ruled = np.minimum(least, divide(newer**2, older, 0.0)) if rule == "mack" else least
+        filled[..., step] = np.where(np.isnan(filled[..., step]), ruled, filled[..., step])
+    return filled
+
+
+def _log_linear(values: Array, at: Array) -> Array:
+    """A straight line through the logs of the positive `values`, by step, evaluated `at`."""
+    positive = np.isfinite(values) & (values > 0)
+    line = fit_line(np.arange(values.shape[-1], dtype=np.float64), np.log(np.where(positive, values, 1.0)), positive)
+    with np.errstate(over="ignore"):
+        return np.exp(line.at(at))
+
+
+@dataclass(frozen=True, eq=False)
+class TailVariance:
+    """The tail's sigma squared, and the variance of the tail factor itself. Each has shape (...)."""
+
+    process: Array
+    estimation: Array
+    cautions: tuple[Caution, ...] = ()
+
+
+def tail_variance(
+    triangle: Triangle, pattern: Pattern, rule: SigmaRule = "mack", sigma: float | None = None
+) -> TailVariance:
+    """What is not given is read off log-linear fits, at the step where a factor of the tail's size would stand.
+
+    Where those cannot be fitted, the standard error is half of the tail's development, and sigma is zero.
+    """
+    size, error = np.asarray(np.abs(pattern.tail.factor - 1)), pattern.settings.tail.standard_error
+    process, estimation = (np.full(size.shape, float(given or 0) ** 2) for given in (sigma, error))
+    if not size.any():
+        return TailVariance(process, estimation)
+    factors, (sigma2, factor_variance) = pattern.factors, step_variances(triangle, pattern, rule)
+    rising = np.isfinite(factors) & (factors > 1)
+    line = fit_line(np.arange(factors.shape[-1], dtype=np.float64), np.log(np.where(rising, factors - 1, 1)), rising)
+    place = divide(np.log(np.where(size > 0, size, 1.0)) - line.intercept, line.slope)
+    place = np.where(line.slope < 0, np.maximum(place, 0), np.nan)[..., None]
+    read = [np.where(size > 0, _log_linear(values, place)[..., 0], 0.0) for values in (sigma2, factor_variance)]
+    failed = np.asarray(~np.isfinite(read[0] + read[1]))
+    process = np.where(failed, 0.0, read[0]) if sigma is None else process
+    estimation = np.where(failed, size**2 / 4, read[1]) if error is None else estimation
+    words = "the tail's standard error cannot be extrapolated, and is taken as half of its development"
+    return TailVariance(process, estimation, (Caution(failed & (error is None), words),))

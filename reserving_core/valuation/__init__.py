@@ -1,0 +1,1 @@
+"""What reserves are worth: payout, discount, margins and the cost of security."""
