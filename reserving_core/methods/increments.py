@@ -1,0 +1,73 @@
+"""What the methods that project increments, and not link ratios, have in common."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserving_core.arrays import Array, Mask
+from reserving_core.calendar import Calendar
+from reserving_core.development.factors import Development
+from reserving_core.development.pattern import Pattern
+from reserving_core.estimate import Estimate, Working
+from reserving_core.methods.chain_ladder import latest_working
+from reserving_core.refusal import Caution, NotApplicable
+from reserving_core.triangle import Triangle
+
+UNFINISHED = 1.005
+"""A last factor above this, with no tail, leaves development out."""
+
+
+@dataclass(frozen=True, eq=False)
+class ByAge:
+    """A method's selections. Each of `rows` has shape (..., heads)."""
+
+    title: str
+    heads: tuple[str, ...]
+    rows: tuple[Working, ...]
+
+
+def age_labels(calendar: Calendar) -> tuple[str, ...]:
+    return tuple(map(str, calendar.ages))
+
+
+def require_ages(calendar: Calendar) -> None:
+    if not calendar.steps:
+        raise NotApplicable("the triangle has only one age, so it shows no development")
+
+
+def newest(known: Mask, count: int | None) -> Mask:
+    """The `count` newest of the `known` cells in each column, or all of them."""
+    return known & (np.cumsum(known[::-1], axis=0)[::-1] <= (count or len(known)))
+
+
+def usable_increments(triangle: Triangle, rule: Development) -> Array:
+    """The increments, with NaN for the one that ends each link ratio that is excluded by name."""
+    require_ages(triangle.calendar)
+    increments = triangle.increments
+    for exclusion in rule.exclude:
+        increments[..., 1:][..., exclusion.cells(triangle.calendar)] = np.nan
+    return increments
+
+
+def from_increments(
+    triangle: Triangle, future: Array, pattern: Pattern, how: str, lead: tuple[Working, ...] = ()
+) -> Estimate:
+    """Ultimate = (latest + `future` increments up to the last age) x the selected tail."""
+    latest, tail = triangle.latest, pattern.tail.factor
+    ultimate = (latest + future) * tail[..., None]
+    workings = (
+        *lead,
+        latest_working(triangle.measure, latest),
+        Working("future", "Future increments", future, note=how),
+        Working("tail", "Tail factor", np.broadcast_to(tail[..., None], latest.shape), "factor"),
+        Working("ultimate", "Ultimate", ultimate, formula="({latest} + {future}) * {tail}"),
+    )
+    unfinished = Caution(
+        np.asarray((tail == 1) & (pattern.factors[..., -1] > UNFINISHED) & (not pattern.settings.tail.reason)),
+        "there is no tail, though losses still develop at the last age",
+    )
+    return Estimate(
+        triangle.calendar, triangle.measure, latest, ultimate, workings,
+        cautions=(*pattern.tail.cautions, unfinished),
+        notes=("Of the selected development, only the tail and the exclusions by name apply to this method.",),
+    )  # fmt: skip

@@ -1,0 +1,1 @@
+"""Models fitted to the increments of a triangle."""

@@ -1,0 +1,77 @@
+"""From a model of the increments to an estimate."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reserving_core.arrays import Array, Mask
+from reserving_core.estimate import Estimate, Working
+from reserving_core.refusal import Caution, refuse_where
+from reserving_core.regression.core import Regression
+from reserving_core.stochastic.distribution import Lognormal
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """The `future` increments by origin, with their variances. `residuals` are NaN in cells that were not fitted."""
+
+    future: Array
+    process: Array
+    estimation: Array
+    total_estimation: Array
+    parameters: Array
+    errors: Array
+    scale: Array
+    residuals: Array
+
+
+@dataclass(frozen=True, eq=False)
+class FittedModel:
+    """What a regression has to show. A parameter that was not estimated is NaN."""
+
+    title: str
+    names: tuple[str, ...]
+    projection: Projection
+    note: str
+
+
+def scatter(values: Array, places: Mask) -> Array:
+    """`values` in their `places`, and NaN elsewhere."""
+    whole = np.full(places.shape, np.nan)
+    whole[places] = values
+    return whole
+
+
+def delta_variances(gradients: Array, fit: Regression) -> tuple[Array, Array]:
+    """The estimation variance of each origin's reserve and of the total, from gradients (origins, parameters)."""
+    total = gradients.sum(axis=0)
+    return ((gradients @ fit.covariance) * gradients).sum(axis=-1), np.asarray(total @ fit.covariance @ total)
+
+
+def with_errors(estimate: Estimate, model: FittedModel, tail: Array | float = 1.0) -> Estimate:
+    """Add the model's standard errors, and a lognormal for the total. The `tail` factor is held fixed."""
+    projection, tail = model.projection, np.asarray(tail)
+    process, estimation = (tail[..., None] ** 2 * each for each in (projection.process, projection.estimation))
+    total = np.asarray(np.sqrt(process.sum(axis=-1) + tail**2 * projection.total_estimation))
+    refuse_where(np.asarray(~np.isfinite(total)), "the model gives no finite standard error")
+    reserve = estimate.total_reserve
+    forced = np.asarray((reserve <= 0) & (total > 0))
+    base = np.where(forced, estimate.latest.sum(axis=-1), 0.0)
+    refuse_where(forced & (reserve + base <= 0), "the total ultimate is not positive, so no lognormal fits it")
+    errors = (
+        Working("process", "Process error", np.sqrt(process), "number"),
+        Working("estimation", "Estimation error", np.sqrt(estimation), "number"),
+    )
+    cautions = (
+        Caution(forced, "the reserve is not positive, so the lognormal is fitted to the ultimate"),
+        Caution(np.asarray((total > reserve) & (reserve > 0)), "the standard error exceeds the reserve"),
+    )
+    return replace(
+        estimate,
+        workings=estimate.workings + errors,
+        standard_error=np.sqrt(process + estimation),
+        total_standard_error=total,
+        distribution=Lognormal(reserve, total, base),
+        cautions=estimate.cautions + cautions,
+        detail=model,
+    )
