@@ -1,0 +1,1 @@
+"""Losses under a per-occurrence limit (Adams, 2013)."""

@@ -1,0 +1,209 @@
+"""Three ways to develop limited losses: all together (A), large claims held at the limit (X), or each apart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array, Mask, divide
+from reserving_core.development.pattern import Pattern, develop
+from reserving_core.development.tails import Tail
+from reserving_core.estimate import Estimate, Working, take
+from reserving_core.limits.occurrences import FLOOR, Occurrences
+from reserving_core.members import At, each_member
+from reserving_core.methods.chain_ladder import chain_ladder
+from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
+from reserving_core.triangle import Triangle
+
+Rule = Literal["projected", "threshold"]
+Treatment = Literal["a", "x", "split"]
+NEAR_LIMIT = 0.9
+"""The default threshold, as a share of the limit. Adams splits his triangles there."""
+
+
+@dataclass(frozen=True)
+class LargeClaims:
+    """An occurrence is large if its latest amount reaches `threshold`.
+
+    By the `rule` `projected`, Method X takes instead those that the limited factors would carry past the limit.
+    """
+
+    rule: Rule = "threshold"
+    threshold: float | None = None
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        check_settings((self.threshold is None or self.threshold > 0, "threshold must be above 0"))
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """The `count` and latest `amount` of the occurrences that Method X holds at the limit, and its `ultimate`."""
+
+    count: Array
+    amount: Array
+    ultimate: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The triangles, and each treatment's ultimates by origin. NaN is an ultimate that the data cannot give.
+
+    `limited` is as read. `overshoot` is how far the small claims' own factors carry some of them past the limit.
+    """
+
+    limit: Array
+    threshold: Array
+    unlimited: Array
+    limited: Array
+    large: Array
+    small_factors: Array
+    large_factors: Array
+    together: Array
+    by_threshold: Held
+    by_projection: Held
+    apart: Array
+    overshoot: Array
+
+
+@dataclass(frozen=True, eq=False)
+class SideBySide:
+    """A comparison as one method's detail. Only Method A's report shows the triangles."""
+
+    treatment: Treatment
+    comparison: Comparison
+
+
+def hold_at_limit(latest: Array, factors: Array, count: Array, amount: Array, limit: float) -> Array:
+    """Method X: limit x number of large claims + factor x the rest.
+
+    >>> float(hold_at_limit(np.array(3000.0), np.array(1.2), np.array(2.0), np.array(950.0), 500))
+    3460.0
+    """
+    return limit * count + np.where(latest == amount, 0.0, (latest - amount) * factors)
+
+
+def develop_apart(limited: Triangle, large: Array, stopped: Mask, pattern: Pattern) -> tuple[Array, Array, Array]:
+    """The small and the large claims' own factors to ultimate by origin, and the ultimate that they give.
+
+    Picks belong to the limited triangle and are not used. Its tail is right for the whole, so both parts take it.
+    In the `stopped` origins every large claim is at the limit, so a step with no history is known to add nothing.
+    """
+    rule, factors, ultimate = replace(pattern.settings, picks=(), tail=Tail()), [], np.zeros_like(limited.diagonal)
+    # Rounding must not leave a speck of small claims where all are large.
+    small = np.where(np.isclose(limited.values, large, rtol=1e-12, atol=0), 0.0, limited.values - large)
+    for values, settled in ((small, np.zeros_like(stopped)), (large, stopped)):
+        part = Triangle(values, limited.calendar, limited.measure)
+        found = develop(part, rule)
+        filled = replace(found, factors=np.where(np.isnan(found.factors), 1.0, found.factors))
+        own = np.where(settled, filled.origin_to_ultimate, found.origin_to_ultimate) * pattern.tail.factor[..., None]
+        factors.append(np.where(np.isfinite(own) & (own > 0), own, np.nan))
+        ultimate = ultimate + np.where(part.diagonal == 0, 0.0, part.diagonal * factors[-1])
+    return factors[0], factors[1], ultimate
+
+
+def _compare(limited: Triangle, listed: Occurrences, pattern: Pattern, settings: LargeClaims) -> Comparison:
+    calendar, measure, limit = limited.calendar, limited.measure, listed.limit
+    threshold = settings.threshold or NEAR_LIMIT * limit
+    if not FLOOR * limit <= threshold <= limit:
+        raise NotApplicable(f"large_claims.threshold must be from {FLOOR * limit:,.10g} to the limit, {limit:,.10g}")
+    own, factors = listed.latest(measure, calendar), pattern.origin_to_ultimate
+    large = listed.latest("reported" if "reported" in listed.amounts else measure, calendar) >= threshold
+    capped = np.minimum(listed.amounts[measure], limit)
+    blank = np.where(np.isnan(limited.values), np.nan, 0.0)
+
+    def held(chosen: Mask) -> Held:
+        count, amount = listed.by_origin(chosen.astype(float), calendar), listed.by_origin(chosen * own, calendar)
+        return Held(count, amount, hold_at_limit(limited.latest, factors, count, amount, limit))
+
+    with np.errstate(invalid="ignore"):
+        projected = held(own * factors[listed.origin] > limit)
+        by_threshold = held(large)
+    # Above this factor, an occurrence that is not listed could pass the limit.
+    projected = replace(projected, ultimate=np.where(factors > 1 / FLOOR, np.nan, projected.ultimate))
+    large_values = blank + listed.by_origin(capped * large[:, None], calendar)
+    stopped = listed.by_origin(large * (limit - own), calendar) == 0
+    small_factors, large_factors, apart = develop_apart(limited, large_values, stopped, pattern)
+    reach = own * np.where(large, large_factors[listed.origin], small_factors[listed.origin])
+    return Comparison(
+        np.asarray(limit, dtype=np.float64), np.asarray(threshold, dtype=np.float64),
+        limited.values + listed.by_origin(listed.amounts[measure] - capped, calendar), limited.values, large_values,
+        small_factors, large_factors, chain_ladder(limited, pattern).ultimate, by_threshold, projected, apart,
+        listed.by_origin(np.where(large, 0.0, np.fmax(reach - limit, 0)), calendar),
+    )  # fmt: skip
+
+
+def _with_amounts(amounts: Array, template: str) -> tuple[Caution, ...]:
+    """A caution for each member whose amount is positive, with that amount for `{}`."""
+    sizes = np.unique(amounts[amounts > 0]).tolist()
+    return tuple(Caution(np.asarray(amounts == x), template.format(f"{x:,.{0 if x >= 100 else 2}f}")) for x in sizes)
+
+
+def _method_x(central: Estimate, compared: Comparison, rule: Rule) -> Estimate:
+    held = compared.by_projection if rule == "projected" else compared.by_threshold
+    words = f"the factor to ultimate of {{}} is over {1 / FLOOR:g}, too high for the projected rule"
+    refuse_where(np.isnan(held.ultimate), words, central.calendar.origins)
+    which = "that the factor would carry past the limit" if rule == "projected" else "at or above the threshold"
+    workings = (
+        *central.workings[:2],
+        Working("count", "Large claims", held.count, "count", note=f"Occurrences {which}."),
+        Working("large", "Their amount to date", held.amount),
+        Working("held", "Held at the limit", held.count * compared.limit[..., None], note="{count} x the limit."),
+        Working("ultimate", "Ultimate", held.ultimate, formula="{held} + ({latest} - {large}) * {to_ultimate}"),
+    )
+    gap = np.asarray((central.ultimate - held.ultimate).sum(axis=-1))
+    cautions = _with_amounts(
+        np.where(divide(gap, np.abs(central.ultimate).sum(axis=-1), 0.0) > 1e-9, gap, 0.0),
+        "large claims are taken out, yet the rest are developed by factors from the limited triangle, which are too "
+        "low for them. Over all origins the ultimate is {} below Method A's",
+    )
+    return replace(central, ultimate=held.ultimate, workings=workings, cautions=central.cautions + cautions)
+
+
+def _split(central: Estimate, compared: Comparison) -> Estimate:
+    calendar = central.calendar
+    words = "the small or the large claims have no history from which to develop {}"
+    refuse_where(np.isnan(compared.apart), words, calendar.origins)
+    large = Triangle(compared.large, calendar).diagonal
+    workings = (
+        central.workings[0],
+        Working("large", "Of which large", large),
+        Working("small_factor", "Small claims' factor", compared.small_factors, "factor"),
+        Working("large_factor", "Large claims' factor", compared.large_factors, "factor"),
+        Working(
+            "ultimate", "Ultimate", compared.apart,
+            formula="({latest} - {large}) * {small_factor} + {large} * {large_factor}",
+        ),
+    )  # fmt: skip
+    cautions = _with_amounts(
+        np.asarray(compared.overshoot.sum(axis=-1)),
+        "the small claims' factors carry some of them past the limit, by {} in all: try a lower threshold",
+    )
+    note = "Each part has its own factors, from its history as read, with no picks or benchmark. Both take the tail."
+    return replace(
+        central, ultimate=compared.apart, workings=workings, cautions=central.cautions + cautions, notes=(note,)
+    )
+
+
+def limited_losses(
+    treatment: Treatment,
+    limited: Triangle,
+    pattern: Pattern,
+    occurrences: Sequence[Occurrences | None],
+    settings: LargeClaims = LargeClaims(),
+) -> Estimate:
+    """One treatment's estimate, with the others beside it. `occurrences` has one entry a member."""
+
+    def member(at: At) -> Comparison:
+        listed = occurrences[at[0] if at else 0] if occurrences else None
+        if listed is None or limited.measure not in listed.amounts:
+            raise NotApplicable(f"it needs {limited.measure} losses claim by claim, read with data.claims.limit set")
+        alone = Triangle(limited.values[at], limited.calendar, limited.measure)
+        return _compare(alone, listed, take(pattern, at[0]) if at else pattern, settings)
+
+    compared = each_member(limited.batch_shape, member)
+    central = replace(chain_ladder(limited, pattern), detail=SideBySide(treatment, compared))
+    if treatment == "a":
+        return central
+    return _method_x(central, compared, settings.rule) if treatment == "x" else _split(central, compared)
