@@ -1,0 +1,1 @@
+"""Adjustments that any method can be run with."""

@@ -1,0 +1,118 @@
+"""An outside development pattern, blended with the triangle's own by credibility."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array, divide, masked_sum
+from reserving_core.calendar import values_of
+from reserving_core.development.factors import Development, apply_picks
+from reserving_core.development.pattern import Pattern, develop
+from reserving_core.development.tails import Tail, fit_tail
+from reserving_core.refusal import Caution, NotApplicable, check_settings
+from reserving_core.triangle import Triangle, in_words
+
+IndustryLine = Literal[
+    "commercial_auto", "medical_malpractice", "other_liability",
+    "private_passenger_auto", "products_liability", "workers_compensation",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """A pattern by age in months. Each of `factors` leads to the next age named, and the last to ultimate.
+
+    `credibility` is the weight of the triangle's own factors: one number, or each from an age on. With
+    `half_credible_at`, it is V / (V + that amount), where V is the sum of the opening amounts in the average.
+    """
+
+    factors: Mapping[int, float] | None = None
+    to_ultimate: Mapping[int, float] | None = None
+    industry: IndustryLine | None = None
+    credibility: float | Mapping[int, float] | None = None
+    half_credible_at: float | None = None
+    source: str = ""
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        forms, given = (self.factors, self.to_ultimate, self.industry), self.factors or self.to_ultimate or {}
+        weights = self.credibility.values() if isinstance(self.credibility, Mapping) else values_of(self.credibility)
+        check_settings(
+            (sum(map(bool, forms)) == 1, "a benchmark takes exactly one of factors, to_ultimate and industry"),
+            (
+                all(age > 0 and each > 0 for age, each in given.items()),
+                "a benchmark's ages and factors must be above 0",
+            ),
+            (
+                bool(weights) != (self.half_credible_at is not None),
+                "a benchmark takes exactly one of credibility and half_credible_at",
+            ),
+            (all(0 <= weight <= 1 for weight in weights), "credibility must be from 0 to 1"),
+            (self.half_credible_at is None or self.half_credible_at > 0, "half_credible_at must be above 0"),
+        )
+
+    def cumulative(self, ages: Array) -> Array:
+        """Factors to ultimate, NaN outside the ages given. Between them, the share emerged is a straight line."""
+        if not (given := self.factors or self.to_ultimate):
+            raise NotApplicable(f"the industry pattern for {in_words(str(self.industry))} has not been read")
+        named, values = np.array(sorted(given.items()), dtype=np.float64).T
+        to_ultimate = np.cumprod(values[::-1])[::-1] if self.factors else values
+        return np.asarray(1 / np.interp(ages, named, 1 / to_ultimate, left=np.nan, right=np.nan))
+
+
+@dataclass(frozen=True, eq=False)
+class BlendedPattern(Pattern):
+    """`outside` factors have shape (..., ages), with the remainder last. `credibility` has (..., steps)."""
+
+    outside: Array
+    credibility: Array
+    source: str
+
+
+def _credibility(triangle: Triangle, own: Pattern, benchmark: Benchmark) -> Array:
+    ages, given = triangle.calendar.ages[:-1], benchmark.credibility
+    if benchmark.half_credible_at is not None:
+        volume = np.maximum(masked_sum(triangle.values[..., :-1], own.used, -2), 0)
+        return divide(volume, volume + benchmark.half_credible_at)
+    if not isinstance(given, Mapping):
+        return np.full(len(ages), given, dtype=np.float64)
+    if ages and min(given) > ages[0]:
+        raise NotApplicable(f"the benchmark's credibility must start from the first age, {ages[0]} months")
+    return np.array([given[max(start for start in given if start <= age)] for age in ages], dtype=np.float64)
+
+
+def blend(
+    triangle: Triangle, settings: Development, benchmark: Benchmark, carried_ultimate: Array | None = None
+) -> BlendedPattern:
+    """Z x own average + (1 - Z) x benchmark. Picks come after, and the remainder is the tail unless one is set.
+
+    >>> paid = Triangle.from_rows([[100, 150], [120]], 2023)
+    >>> blend(paid, Development(), Benchmark({12: 2.0, 24: 1.25, 36: 1.0}, credibility=0.5)).factors_with_tail.tolist()
+    [1.75, 1.25]
+    """
+    calendar, own = triangle.calendar, develop(triangle, replace(settings, tail=Tail()))
+    cumulative = benchmark.cumulative(np.array(calendar.ages, dtype=np.float64))
+    outside, remainder = cumulative[:-1] / cumulative[1:], float(cumulative[-1])
+    if np.isnan(outside).all() and np.isnan(remainder):
+        ages = f"{calendar.ages[0]} to {calendar.ages[-1]} months"
+        raise NotApplicable(f"the {in_words(triangle.measure)} benchmark covers no step of the ages {ages}")
+    has_own, covered = np.isfinite(own.averages), np.isfinite(outside)
+    weight = np.where(covered, np.where(has_own, _credibility(triangle, own, benchmark), 0.0), 1.0)
+    mixed = weight * np.where(has_own, own.averages, 0.0) + (1 - weight) * outside
+    factors = apply_picks(np.where(covered, mixed, own.averages), calendar, settings.picks)
+    if replace(settings.tail, reason="") == Tail() and np.isfinite(remainder) and remainder != 1:
+        settings = replace(settings, tail=Tail(factor=remainder, reason="The benchmark's remainder."))
+    tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
+    uncovered = Caution(
+        np.broadcast_to(~covered, factors.shape),
+        "the benchmark does not reach {} months, where the triangle's own factors stand alone",
+        calendar.steps,
+    )
+    return BlendedPattern(
+        calendar, triangle.measure, settings, own.use, own.averages, factors,
+        replace(tail, cautions=(*tail.cautions, uncovered)),
+        np.broadcast_to(np.append(outside, remainder), (*triangle.batch_shape, len(calendar.ages))),
+        weight, benchmark.source,
+    )  # fmt: skip

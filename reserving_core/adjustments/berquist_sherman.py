@@ -1,0 +1,151 @@
+"""Restate history at today's case adequacy and speed of settlement (Berquist and Sherman, 1977).
+
+Each origin's latest amounts are never changed, so unpaid and IBNR are still measured from the books.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array, divide
+from reserving_core.calendar import Calendar
+from reserving_core.development.curves import fit_line
+from reserving_core.development.factors import Development
+from reserving_core.development.pattern import develop
+from reserving_core.experience import Experience
+from reserving_core.members import At, each_member
+from reserving_core.methods.chain_ladder import chain_ladder
+from reserving_core.methods.increments import age_labels
+from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
+from reserving_core.triangle import Triangle, in_words
+
+Curve = Literal["exponential", "linear"]
+
+
+@dataclass(frozen=True)
+class BerquistSherman:
+    """`trend` is the yearly trend in average case reserves. `curve` joins paid amounts between closed counts."""
+
+    adjust: Literal["none", "case", "settlement", "both"] = "none"
+    trend: float | None = None
+    curve: Curve = "exponential"
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        check_settings(
+            (self.trend is not None or not self.case, "adjust: restating case reserves needs a trend, such as 0.05"),
+            (self.trend is None or self.case, "trend has no effect unless adjust is case or both"),
+            (self.curve == "exponential" or self.settlement, "curve has no effect unless adjust is settlement or both"),
+            (-0.5 < (self.trend or 0) < 1, "trend is a yearly rate between -0.5 and 1, such as 0.03"),
+        )
+
+    @property
+    def case(self) -> bool:
+        return self.adjust in ("case", "both")
+
+    @property
+    def settlement(self) -> bool:
+        return self.adjust in ("settlement", "both")
+
+
+@dataclass(frozen=True, eq=False)
+class Restated:
+    """The experience that methods are fitted to, and the `measures` in which it differs from the data."""
+
+    experience: Experience
+    measures: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+
+
+def restate(experience: Experience, settings: BerquistSherman, count_rule: Development = Development()) -> Restated:
+    """`count_rule` develops the reported counts against which disposal rates are measured."""
+    if settings.adjust == "none":
+        return Restated(experience)
+    calendar = experience.calendar
+    needs = ["paid"] + ["reported"] * settings.case + ["reported_count", "closed_count"] * settings.settlement
+    if lacking := [each for each in (*needs, "open_count") if each not in experience.triangles]:
+        names = " and ".join(map(in_words, lacking))
+        raise NotApplicable(f"the Berquist-Sherman adjustment needs {names}, which the data lack")
+    if not calendar.is_current[-1]:
+        raise NotApplicable("the Berquist-Sherman adjustment needs amounts at the valuation")
+    changed, cautions = _settlement(experience, settings.curve, count_rule) if settings.settlement else ({}, [])
+    if settings.case:
+        paid, counts = (changed.get(each, experience.triangles[each].values) for each in ("paid", "open_count"))
+        case, caution = _case(experience, counts, settings.trend or 0.0)
+        changed["reported"] = paid + case
+        cautions.append(caution)
+    # An origin that has run off the triangle's edge ends in an actual amount, which restated ones cannot lead to.
+    ended = np.broadcast_to(~calendar.is_current, (*experience.batch_shape, calendar.origin_count))
+    cautions.append(Caution(ended, "{} ended before the valuation, so give no restated history", calendar.origins))
+    latest = np.arange(len(calendar.ages)) == calendar.latest_index[:, None]
+    triangles = dict(experience.triangles)
+    for measure, values in changed.items():
+        history = np.where(calendar.known & ~ended[..., None], values, np.nan)
+        triangles[measure] = Triangle(np.where(latest, triangles[measure].values, history), calendar, measure)
+    return Restated(replace(experience, triangles=triangles), tuple(changed), tuple(cautions))
+
+
+def _newest_cells(values: Array, calendar: Calendar) -> Array:
+    """At each age, the value of the newest origin to have reached it. Shape (..., 1, ages)."""
+    return values[..., calendar.known.sum(axis=0) - 1, np.arange(len(calendar.ages))][..., None, :]
+
+
+def _case(experience: Experience, counts: Array, trend: float) -> tuple[Array, Caution]:
+    """Open `counts` x the newest average case reserve at that age, taken back by the trend."""
+    calendar, labels = experience.calendar, age_labels(experience.calendar)
+    case = experience.triangles["reported"].values - experience.triangles["paid"].values
+    reserves, claims = (_newest_cells(each, calendar) for each in (case, experience.triangles["open_count"].values))
+    gaps = np.isnan(reserves + claims)[..., 0, :]
+    refuse_where(gaps, "Berquist-Sherman needs the newest case reserves and open count at {} months", labels)
+    years = (_newest_cells(calendar.valued.astype(np.float64), calendar) - calendar.valued) / 12
+    restated = np.where(claims > 0, counts * divide(reserves, claims) / (1 + trend) ** years, case)
+    unrestated = ((claims <= 0) & (np.nan_to_num(case) != 0)).any(axis=-2)
+    words = "case reserves at {} months are not restated, since the newest origin there has no open claim"
+    return restated, Caution(unrestated, words, labels)
+
+
+def _settlement(experience: Experience, curve: Curve, rule: Development) -> tuple[dict[str, Array], list[Caution]]:
+    """Close each origin's claims at the newest disposal rates, and read what would have been paid by then."""
+    calendar, origins = experience.calendar, experience.calendar.origins
+    reported, closed, paid = (experience.triangles[each] for each in ("reported_count", "closed_count", "paid"))
+    claims = chain_ladder(reported, develop(reported, rule)).ultimate[..., None]
+    rates = _newest_cells(divide(closed.values, claims), calendar)
+    words = "Berquist-Sherman has no disposal rate at {} months, where the newest origin has no claims or a gap"
+    refuse_where(np.isnan(rates[..., 0, :]), words, age_labels(calendar))
+    falls = (closed.values < np.fmax.accumulate(closed.values, axis=-1)).any(axis=-1) & calendar.is_current
+    refuse_where(falls, "Berquist-Sherman cannot take the falling closed counts of {}", origins)
+    # No more claims can close than had been reported.
+    target = np.minimum(rates * claims, reported.values)
+    target = np.where(np.isclose(target, closed.values, rtol=1e-12, atol=0), closed.values, target)
+    target = np.where(calendar.is_current[:, None], target, np.nan)
+
+    def member(at: At) -> Array:
+        rows = zip(closed.values[at], paid.values[at], target[at], strict=True)
+        return np.stack([_paid_at(*row, curve) for row in rows])
+
+    restated = each_member(experience.batch_shape, member)
+    lost = (~np.isfinite(restated) & ~np.isnan(target + closed.values + paid.values)).any(axis=-1)
+    remedy = "two different closed counts" + (" and positive paid amounts, or curve: linear" * (curve != "linear"))
+    refuse_where(lost, f"Berquist-Sherman cannot restate the paid of {{}}: it needs {remedy}", origins)
+    beyond = np.asarray((target > closed.diagonal[..., None]).any(axis=-1))
+    caution = Caution(beyond, "restated paid for {} is extrapolated past the claims closed so far", origins)
+    return {"paid": restated, "closed_count": target, "open_count": reported.values - target}, [caution]
+
+
+def _paid_at(closed: Array, paid: Array, target: Array, curve: Curve) -> Array:
+    """One origin's paid at `target` closed counts, from the two actual points on either side, or the nearest two."""
+    known = ~np.isnan(closed + paid)
+    x, y = closed[known], paid[known]
+    if curve == "linear":
+        x, y = np.append(0.0, x), np.append(0.0, y)
+    rising = np.flatnonzero(np.diff(x) > 0)
+    if not len(rising):
+        return np.where(target == closed, paid, np.nan)
+    first = rising[np.minimum(np.searchsorted(x[rising + 1], target), len(rising) - 1)]
+    pairs = np.stack([first, first + 1], axis=-1)
+    heights = y if curve == "linear" else np.log(np.where(y > 0, y, np.nan))
+    line = fit_line(x[pairs], heights[pairs], np.ones(pairs.shape, dtype=bool))
+    read = line.at(target[:, None])[:, 0]
+    with np.errstate(over="ignore"):
+        return np.where(target == closed, paid, read if curve == "linear" else np.exp(read))

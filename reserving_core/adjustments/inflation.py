@@ -1,0 +1,128 @@
+"""An explicit rate of future inflation, in place of the past rate that a method carries forward."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reserving_core.arrays import Array, append, divide
+from reserving_core.calendar import Calendar, month_number
+from reserving_core.development.pattern import Pattern
+from reserving_core.estimate import Estimate, Working
+from reserving_core.refusal import check_settings
+from reserving_core.stochastic.distribution import Distribution
+
+
+@dataclass(frozen=True)
+class Inflation:
+    """Yearly rates. `future` is one rate, or each from a calendar year on. `past` is the rate in the history.
+
+    What is unpaid beyond the paid pattern is paid `tail_years` after the last age.
+    """
+
+    past: float | None = None
+    future: float | Mapping[int, float] | None = None
+    tail_years: float = 1.0
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        rates = [*self.future.values()] if isinstance(self.future, Mapping) else [self.future or 0]
+        years = self.future if isinstance(self.future, Mapping) else ()
+        check_settings(
+            (
+                (self.past is None) == (self.future is None),
+                "inflation needs both past and future, since it is their gap",
+            ),
+            (
+                all(-0.5 < r < 1 for r in (*rates, self.past or 0)),
+                "inflation is a yearly rate from -0.5 to 1, such as 0.03",
+            ),
+            (
+                bool(rates) and all(1900 <= year < 2200 for year in years),
+                "future is keyed by calendar year, such as 2025",
+            ),
+            (0 <= self.tail_years <= 50, "tail_years must be from 0 to 50"),
+        )
+
+    def excess(self, calendar: Calendar, months: Array) -> Array:
+        """Future prices over those that the past rate would give, `months` after the valuation."""
+        count, past = int(months.max()) + 1, self.past or 0.0
+        years = (month_number(calendar.valuation) + 1 + np.arange(count)) // 12
+        rates = np.full(count, past)
+        starts = self.future if isinstance(self.future, Mapping) else {0: self.future or 0.0}
+        for year, rate in sorted(starts.items()):
+            rates[years >= year] = rate
+        index = np.cumsum(np.append(0.0, np.log1p(rates) - np.log1p(past))) / 12
+        return np.asarray(np.exp(np.interp(months, np.arange(count + 1), index)))
+
+
+@dataclass(frozen=True, eq=False)
+class Stretched:
+    """`shift` + `scale` x another distribution."""
+
+    inner: Distribution
+    scale: Array
+    shift: Array
+
+    @property
+    def mean(self) -> Array:
+        return np.asarray(self.shift + self.scale * self.inner.mean)
+
+    @property
+    def standard_deviation(self) -> Array:
+        return np.asarray(self.scale * self.inner.standard_deviation)
+
+    def quantile(self, levels: ArrayLike) -> Array:
+        return self.shift[..., None] + self.scale[..., None] * self.inner.quantile(levels)
+
+    def cdf(self, reserve: ArrayLike) -> Array:
+        return self.inner.cdf((np.asarray(reserve, dtype=np.float64) - self.shift) / self.scale)
+
+
+def inflation_factors(pattern: Pattern, settings: Inflation) -> Array:
+    """By origin: the excess inflation up to the middle of each future step, weighted by the paid pattern."""
+    calendar = pattern.calendar
+    ends = calendar.valued - month_number(calendar.valuation)
+    last = np.maximum(ends[:, -1], 0) + 12 * settings.tail_years
+    excess = settings.excess(calendar, append(np.maximum(ends[:, 1:] - calendar.development_months / 2, 0), last))
+    shares = np.diff(append(divide(1.0, pattern.to_ultimate), 1.0), axis=-1)[..., None, :]
+    # The pattern serves for timing alone, and a step of net recoveries has no payments to time.
+    weights = np.where((np.arange(len(calendar.ages)) >= calendar.latest_index[:, None]) & (shares > 0), shares, 0.0)
+    total = weights.sum(axis=-1)
+    return np.where(total > 0, divide((weights * excess).sum(axis=-1), total), excess[:, -1])
+
+
+def _before(working: Working, factors: Array) -> Working:
+    """A method's own column, with its result marked as before inflation."""
+    if working.key in ("process", "estimation"):
+        return replace(working, values=working.values * factors)
+    formula, note = (re.sub(r"\{(ultimate|unpaid)\}", r"{own_\1}", text) for text in (working.formula, working.note))
+    if working.key in ("ultimate", "unpaid"):
+        working = replace(working, key=f"own_{working.key}", title=f"{working.title}, at past inflation")
+    return replace(working, formula=formula, note=note)
+
+
+def inflate(estimate: Estimate, paid: Array, pattern: Pattern, settings: Inflation) -> Estimate:
+    """Ultimate = paid + the method's unpaid x the inflation factor. `pattern` is the paid pattern."""
+    unpaid = estimate.ultimate - paid
+    pattern.require(unpaid != 0, finite=False)
+    factors = inflation_factors(pattern, settings)
+    load, size = unpaid * (factors - 1), np.abs(unpaid)
+    scale = divide((size * factors).sum(axis=-1), size.sum(axis=-1), 1.0)
+    how = "Unpaid x the excess of future over past inflation, up to the dates at which the paid pattern pays it."
+    workings = (
+        *(_before(each, factors) for each in estimate.workings),
+        Working("inflation", "Change in inflation", load, note=how),
+        Working("ultimate", "Ultimate", estimate.ultimate + load, formula="{own_ultimate} + {inflation}"),
+    )
+    error, total, inner = estimate.standard_error, estimate.total_standard_error, estimate.distribution
+    return replace(
+        estimate,
+        ultimate=estimate.ultimate + load,
+        workings=workings,
+        standard_error=None if error is None else error * factors,
+        total_standard_error=None if total is None else np.asarray(total * scale),
+        distribution=inner and Stretched(inner, scale, np.asarray(load.sum(axis=-1) + (1 - scale) * inner.mean)),
+    )
