@@ -5,12 +5,21 @@ from typing import Annotated
 
 import typer
 
-from flows.commands import fit, retro, study
+from flows.commands import fit, limit_bias, retro, study
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
 )
-for command in (study.demo, study.init, study.check, fit.fit, study.study, retro.retro, fit.methods):
+for command in (
+    study.demo,
+    study.init,
+    study.check,
+    fit.fit,
+    study.study,
+    retro.retro,
+    fit.methods,
+    limit_bias.limit_bias,
+):
     app.command()(command)
 
 

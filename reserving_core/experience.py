@@ -8,6 +8,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Member, frozen
 from reserving_core.calendar import Calendar
+from reserving_core.limits.occurrences import Occurrences
 from reserving_core.refusal import NotApplicable, check_settings, refuse_where
 from reserving_core.triangle import Triangle, in_words
 
@@ -19,12 +20,13 @@ class Experience:
     """Triangles by measure, and amounts by origin, each with at most one batch axis.
 
     `by_origin` may hold `premium` and `exposure`, both for the full period, and `carried` unpaid.
-    `names` has one entry a segment, and seeds that segment's simulations.
+    `names` has one entry a segment, and seeds that segment's simulations. So has `occurrences`, under a limit.
     """
 
     triangles: Mapping[str, Triangle]
     by_origin: Mapping[str, Array] = field(default_factory=dict)
     names: tuple[str, ...] = ("All",)
+    occurrences: tuple[Occurrences | None, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "triangles", dict(self.triangles))
@@ -49,6 +51,7 @@ class Experience:
             },
             {key: np.stack([each.by_origin[key] for each in segments]) for key in first.by_origin},
             tuple(each.names[0] for each in segments),
+            tuple(each.occurrences[0] if each.occurrences else None for each in segments),
         )
 
     @property
@@ -103,6 +106,7 @@ class Experience:
             {key: Triangle(each.values[members], each.calendar, key) for key, each in self.triangles.items()},
             {key: values[members] for key, values in self.by_origin.items()},
             tuple(self.names[member] for member in np.atleast_1d(members)),
+            tuple(self.occurrences[member] for member in np.atleast_1d(members) if self.occurrences),
         )
 
     def as_of(self, valuation: date) -> "Experience":
@@ -112,4 +116,5 @@ class Experience:
             {measure: triangle.as_of(valuation) for measure, triangle in self.triangles.items()},
             {key: values[..., :count] for key, values in self.by_origin.items() if key != "carried"},
             self.names,
+            tuple(each and each.as_of(self.calendar.as_of(valuation)) for each in self.occurrences),
         )

@@ -86,6 +86,7 @@ class Plan(Assumptions):
     ranges: Ranges | None = None
     one_year: OneYear | None = None
     carried: float | None = None
+    diagnostics: tuple[Literal["claim_counts", "mack_tests"], ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -13,6 +13,7 @@ from reserving_core.methods.fitting import estimate_each
 from reserving_core.methods.table import MethodName
 from reserving_core.stochastic.simulation import Simulation
 from tasks.results import estimate_record, estimate_table, finding_records
+from tasks.study.industry import with_industry
 from tasks.triangles.book import Book
 
 
@@ -66,7 +67,7 @@ def fit_book(book: Book, method: MethodName, assumptions: Assumptions, simulatio
     method = method.on(book.measures)
     fits: dict[str, Estimate | str] = {}
     for batch in book.batches():
-        fitted = estimate_each(method, batch, assumptions, simulation)
+        fitted = estimate_each(method, batch, with_industry(assumptions, batch.calendar), simulation)
         fits |= {name: fitted.of(member) for member, name in enumerate(batch.names)}
     estimates = {name: fit for name in book.segments if isinstance(fit := fits[name], Estimate)}
     return Fit(

@@ -122,6 +122,8 @@ def inflate(estimate: Estimate, paid: Array, pattern: Pattern, settings: Inflati
         estimate,
         ultimate=estimate.ultimate + load,
         workings=workings,
+        one_year_standard_error=None,
+        total_one_year_standard_error=None,
         standard_error=None if error is None else error * factors,
         total_standard_error=None if total is None else np.asarray(total * scale),
         distribution=inner and Stretched(inner, scale, np.asarray(load.sum(axis=-1) + (1 - scale) * inner.mean)),

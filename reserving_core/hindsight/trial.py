@@ -1,7 +1,7 @@
 """Run methods on what was known at a valuation, and place the outcome in each result."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -42,7 +42,7 @@ def floored(experience: Experience) -> Experience:
     triangles = {
         key: Triangle(np.maximum(each.values, 1), each.calendar, key) for key, each in experience.triangles.items()
     }
-    return Experience(triangles, experience.by_origin, experience.names)
+    return replace(experience, triangles=triangles)
 
 
 def final_totals(whole: Experience, origins: int, outcome: Outcome) -> dict[str, Array]:

@@ -8,6 +8,7 @@ import numpy as np
 from reserving_core.arrays import Indices
 from reserving_core.estimate import Estimate, take
 from reserving_core.experience import Experience
+from reserving_core.methods.adjusting import fit_adjusted
 from reserving_core.methods.assumptions import Assumptions, Inputs
 from reserving_core.methods.table import MethodName
 from reserving_core.refusal import NotApplicable
@@ -22,7 +23,8 @@ def estimate(
 ) -> Estimate:
     """The method's estimate for every segment, or `NotApplicable`."""
     name = MethodName.parse(str(method)).on(experience.triangles)
-    return name.method.fit(Inputs(experience, name.measure or "paid", assumptions or Assumptions(), simulation))
+    given = Inputs(experience, name.measure or "paid", assumptions or Assumptions(), simulation)
+    return fit_adjusted(name.method.fit, given)
 
 
 @dataclass(frozen=True, eq=False)

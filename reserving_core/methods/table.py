@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from reserving_core.estimate import Estimate
+from reserving_core.methods import toolbox
 from reserving_core.methods.assumptions import Inputs
 from reserving_core.methods.cape_cod import cape_cod
 from reserving_core.methods.chain_ladder import chain_ladder
@@ -111,6 +112,79 @@ METHODS: dict[str, Method] = {
         "Relative unpaid claims on 75% one-period reported and 25% premium ratios (Horowitz, 2019).",
         "paid, reported, premium, the oldest unpaid",
         measures=(),
+    ),
+    "additive": Method(
+        "Additive",
+        toolbox.fit_additive,
+        "Losses to date, plus premium times the average incremental loss ratio at each age to come.",
+        "a triangle, premium or exposure",
+    ),
+    "case_outstanding": Method(
+        "Case outstanding",
+        toolbox.fit_case_outstanding,
+        "Case reserves, run off into payments by ratios to opening case reserves (Friedland, 2010).",
+        "paid, reported",
+        measures=(),
+    ),
+    "frequency_severity": Method(
+        "Frequency-severity",
+        toolbox.fit_frequency_severity,
+        "The ultimate claim count times the ultimate average claim, each by the chain ladder (Friedland, 2010).",
+        "a triangle, claim counts",
+    ),
+    "disposal_rate": Method(
+        "Disposal rate",
+        toolbox.fit_disposal_rate,
+        "The claims still to close at each age, times the trended payments per closure (Friedland, 2010).",
+        "paid, reported and closed counts",
+        measures=(),
+    ),
+    "clark": Method(
+        "Clark LDF",
+        toolbox.fit_clark,
+        "A loglogistic or Weibull growth curve, with an ultimate for each origin (Clark, 2003).",
+        gives_distribution=True,
+    ),
+    "clark_cape_cod": Method(
+        "Clark Cape Cod",
+        toolbox.fit_clark_cape_cod,
+        "A loglogistic or Weibull growth curve, with one loss ratio for all origins (Clark, 2003).",
+        "a triangle, premium",
+        gives_distribution=True,
+    ),
+    "glm": Method(
+        "GLM",
+        toolbox.fit_glm,
+        "A Tweedie model of the increments, with origin, development and calendar terms.",
+        gives_distribution=True,
+    ),
+    "barnett_zehnwirth": Method(
+        "Barnett-Zehnwirth",
+        toolbox.fit_barnett_zehnwirth,
+        "Levels and trends in the logs of the increments (Barnett and Zehnwirth, 2000).",
+        "a triangle of positive increments",
+        gives_distribution=True,
+    ),
+    "limited": Method(
+        "Limited losses (Method A)",
+        toolbox.fit_limited("a"),
+        "The chain ladder on all claims, capped at the limit, with the other treatments beside it (Adams, 2013).",
+        "claim data with a limit",
+        measures=("paid", "reported"),
+    ),
+    "limited_x": Method(
+        "Limited losses (Method X)",
+        toolbox.fit_limited("x"),
+        "Large claims held at the limit, and the rest developed by limited factors. It understates (Adams, 2013).",
+        "claim data with a limit",
+        measures=("paid", "reported"),
+    ),
+    "limited_split": Method(
+        "Limited losses (small and large apart)",
+        toolbox.fit_limited("split"),
+        "Small and large claims, each developed by factors from their own triangle (Adams, 2013).",
+        "claim data with a limit",
+        measures=("paid", "reported"),
     ),
     "mack": Method(
         "Mack",

@@ -40,7 +40,9 @@ def default_weights(estimates: Mapping[str, Estimate], count: int) -> dict[str, 
     """The weights of `DEFAULT_RULE`. Without a chain ladder or Bornhuetter-Ferguson, all methods count equally."""
     shares = {measure: found for measure in ("paid", "reported") if (found := _by_maturity(estimates, measure))}
     if not shares:
-        return {name: np.full(count, 1 / len(estimates)) for name in estimates}
+        # Method X and the split stand beside Method A for comparison.
+        names = [name for name in estimates if not name.startswith("limited_")] or list(estimates)
+        return {name: np.full(count, 1 / len(names)) for name in names}
     paid_share = np.full(count, ("paid" in shares) / len(shares))
     if len(shares) == 2:
         paid, reported = (sum(w * estimates[name].ultimate for name, w in each.items()) for each in shares.values())

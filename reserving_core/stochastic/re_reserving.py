@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from reserving_core.adjustments.berquist_sherman import BerquistSherman
 from reserving_core.arrays import Array, Mask
 from reserving_core.calendar import month_end, month_number
 from reserving_core.experience import Experience
@@ -76,6 +77,10 @@ def re_reserve(
     triangle, method = experience.triangle(settings.measure), f"{settings.rule}:{settings.measure}"
     if assumptions.development_of(settings.measure).tail.method == "carried":
         raise NotApplicable("a carried tail is no automatic rule, since later carried reserves are not known")
+    if assumptions.inflation.future is not None or assumptions.berquist_sherman != BerquistSherman(
+        reason=assumptions.berquist_sherman.reason
+    ):
+        raise NotApplicable("it cannot repeat a Berquist-Sherman or inflation adjustment on simulated years")
     volumes = {key: values for key, values in experience.by_origin.items() if key != "carried"}
     alone = Experience({settings.measure: triangle}, volumes, experience.names)
     assumptions = replace(assumptions, a_priori=replace(assumptions.a_priori, measure=settings.measure))

@@ -11,11 +11,10 @@ from reserving_core.adjustments.inflation import inflation_factors
 from reserving_core.adjustments.levels import rate_levels
 from reserving_core.arrays import append, divide
 from reserving_core.development.pattern import Pattern
-from reserving_core.methods.assumptions import Inputs
+from reserving_core.methods.assumptions import Assumptions, Inputs
 from reserving_core.refusal import NotApplicable, spoken
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import in_words
-from schemas.study import Plan
 from tasks.exhibits.formats import sentence
 from tasks.exhibits.model import Block, Column, Exhibit, Text
 from tasks.exhibits.triangles import data_triangle, factor_exhibit, grid
@@ -42,7 +41,7 @@ def adjusted_factors(segment: SegmentResult, pattern: Pattern, subtitle: str) ->
     return table
 
 
-def benchmark_judgments(plan: Plan, measures: list[str]) -> Iterator[tuple[str, str, str]]:
+def benchmark_judgments(plan: Assumptions, measures: list[str]) -> Iterator[tuple[str, str, str]]:
     for measure, each in plan.benchmark.items():
         if measure in measures:
             source = f"Industry {in_words(each.industry)}" if each.industry else each.source or "A given pattern"

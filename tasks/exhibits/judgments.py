@@ -9,11 +9,13 @@ from reserving_core.methods.assumptions import Assumptions
 from reserving_core.methods.table import METHODS, MethodName
 from reserving_core.triangle import in_words
 from schemas.study import Plan
+from tasks.exhibits.adjustments import benchmark_judgments
 from tasks.exhibits.model import Block, Text, listing
 
 Judgment = tuple[str, str, str]
 """The subject, the choice and the reason."""
 _SUBJECTS = {"a_priori": "A priori", "bf": "Bornhuetter-Ferguson", "cape_cod": "Cape Cod", "odp": "ODP bootstrap"}
+_SUBJECTS |= {"glm": "GLM", "barnett_zehnwirth": "Barnett-Zehnwirth", "berquist_sherman": "Berquist-Sherman"}
 
 
 def _value(value: Any) -> str:
@@ -76,6 +78,7 @@ def judgments(plan: Assumptions, measures: list[str], methods: list[str]) -> Ite
                 choice[0].upper() + choice[1:],
                 getattr(settings, "reason", ""),
             )
+    yield from benchmark_judgments(plan, measures)
     if plan.on_level != 1:
         yield "On-level factors", _value(plan.on_level), ""
     if isinstance(plan, Plan):

@@ -7,18 +7,27 @@ import numpy as np
 
 from reserving_core.arrays import divide
 from reserving_core.estimate import Estimate
+from reserving_core.limits.methods import SideBySide
+from reserving_core.methods.increments import ByAge
 from reserving_core.methods.table import MethodName
 from reserving_core.refusal import spoken
+from reserving_core.regression.projection import FittedModel
 from reserving_core.stochastic.distribution import Simulated
 from reserving_core.triangle import COUNT_MEASURES
+from tasks.exhibits.fitted import by_age_blocks, model_blocks
 from tasks.exhibits.formats import decimals_for, figure, sentence
+from tasks.exhibits.limits import limit_blocks
 from tasks.exhibits.model import Block, Column, Exhibit
 
 RESERVE_TITLES = {"paid": "Unpaid", "reported": "IBNR"}
 _ERROR_PARTS = ("process", "estimation")
 
 
-DETAILS: dict[type, Callable[[Any, Estimate, str], list[Block]]] = {}
+DETAILS: dict[type, Callable[[Any, Estimate, str], list[Block]]] = {
+    ByAge: by_age_blocks,
+    FittedModel: model_blocks,
+    SideBySide: limit_blocks,
+}
 """For each type of `Estimate.detail`: its further exhibits, from the detail, the estimate and the subtitle."""
 
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from reserving_core.stochastic.distribution import Simulated
 from tasks.exhibits import outcomes, provenance, selection, summary, triangles
+from tasks.exhibits.adjustments import adjusted_factors, adjustment_blocks
+from tasks.exhibits.checks import asked_diagnostics
 from tasks.exhibits.formats import decimals_for, long_date
 from tasks.exhibits.judgments import judgment_blocks
 from tasks.exhibits.methods import method_blocks
@@ -88,9 +90,9 @@ def _segment(result: StudyResult, segment: SegmentResult) -> Section:
     ]
     factors = [
         block
-        for measure, pattern in segment.patterns.items()
+        for pattern in segment.patterns.values()
         for block in (
-            triangles.factor_exhibit(experience.triangle(measure), pattern, ratios),
+            adjusted_factors(segment, pattern, ratios),
             *triangles.tail_blocks(pattern, ratios),
         )
     ]
@@ -100,6 +102,7 @@ def _segment(result: StudyResult, segment: SegmentResult) -> Section:
         conclusions,
         [
             Section("Selection", chosen),
+            Section("Adjustments", adjustment_blocks(segment, amounts)),
             Section("Development", factors),
             Section(
                 "Methods",
@@ -109,5 +112,6 @@ def _segment(result: StudyResult, segment: SegmentResult) -> Section:
             Section("One-year view", segment_one_year(segment, amounts)),
             Section("Hindsight", hindsight_blocks(result, segment, amounts)),
             Section("Diagnostics", triangles.diagnostic_exhibits(experience, ratios)),
+            Section("Further diagnostics", asked_diagnostics(segment.plan.diagnostics, experience, amounts)),
         ],
     )

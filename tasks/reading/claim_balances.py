@@ -9,6 +9,7 @@ from reserving_core.calendar import month_end
 from schemas.findings import bad_input, plural, setting
 from tasks.duck import Connection
 from tasks.reading.context import LOOSE_INCURRED, Context
+from tasks.reading.listing import list_occurrences
 from tasks.reading.tables import MONEY, fresh_name
 
 _KEYS = "segment, origin, valued, claim, occurrence, large, catastrophe"
@@ -196,6 +197,7 @@ def _divide(ledger: Ledger, context: Context) -> Ledger:
 def _limit(ledger: Ledger, context: Context) -> Ledger:
     if not (limit := context.source.claims.limit):
         return ledger
+    context.listing = list_occurrences(ledger.connection, ledger.name, ledger.measures, limit, ledger.snapshots)
     latest = f'SELECT arg_max("{ledger.size}", valued) AS amount FROM {ledger.name} GROUP BY segment, occurrence'
     query = f"SELECT count(*), coalesce(sum(amount - {limit!r}), 0) FROM ({latest}) WHERE amount > {limit!r}"
     number, excess = ledger.connection.execute(query).fetchall()[0]

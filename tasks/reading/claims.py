@@ -1,8 +1,11 @@
 """Sum claim-level records to cells, in DuckDB."""
 
+from datetime import date
+
 import duckdb
 import pandas as pd
 
+from reserving_core.calendar import month_number
 from schemas.data import Claims, Layout
 from schemas.findings import MOST_LISTED, at, bad_input, plural, setting
 from tasks.reading.claim_balances import Ledger, balance_sums
@@ -98,6 +101,8 @@ def _load(records: Records, layout: Layout, measures: list[str], context: Contex
         records, dict(connection.execute(f"SELECT status, count(*) FROM {records.rows} GROUP BY 1").fetchall()), context
     )
     amounts = ", ".join(f'a{number}::{MONEY} AS "{measure}"' for number, measure in enumerate(measures))
+    # A later record must not decide whether a claim is large, or absent, at the valuation.
+    last = month_number(context.valuation or date.max)
     name, label = fresh_name("claims"), key_sql(table, roles, "development")
     connection.execute(f"""
         CREATE TABLE {name} AS SELECT
@@ -109,7 +114,7 @@ def _load(records: Records, layout: Layout, measures: list[str], context: Contex
             {_no_amount(records)} AS bare, {amounts}
         FROM {records.numbered}
         LEFT JOIN {table.lookup(records.keys.days, "INTEGER")} days ON days.text = {label}
-        WHERE status = {GOOD}""")
+        WHERE status = {GOOD} AND valued <= {last}""")
     size, bare = connection.execute(f"SELECT count(*), count(*) FILTER (bare) FROM {name}").fetchall()[0]
     _say_counts(size, bare, context)
     checks = {f"SELECT line FROM {name} WHERE claim = ''": "the claim has no number. Fill it in, or remove the row."}

@@ -10,6 +10,7 @@ import pandas as pd
 from reserving_core.calendar import Basis
 from schemas.data import Data, Source
 from schemas.findings import Log
+from tasks.reading.listing import Listing
 
 UNNAMED = "unnamed"
 """Stands for a measure that nothing names, until every extract has been seen."""
@@ -30,6 +31,7 @@ class Context:
     settled: dict[str, Any] = field(default_factory=dict)
     basis: Basis | None = None
     claim_level: bool = False
+    listing: Listing | None = None
 
     def settle(self, **settings: Any) -> None:
         self.settled |= {key: value for key, value in settings.items() if value is not None}

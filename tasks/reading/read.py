@@ -14,6 +14,7 @@ from schemas.findings import Finding, Log
 from tasks.duck import connect
 from tasks.reading.cleaning import check_accumulation, drop_padding
 from tasks.reading.context import LOOSE_INCURRED, UNNAMED, Context
+from tasks.reading.listing import Listing
 from tasks.reading.sources import Extract, read_source
 
 
@@ -31,6 +32,7 @@ class Reading:
     claim_level: bool
     settled: dict[str, Any]
     findings: tuple[Finding, ...]
+    listings: tuple[Listing, ...] = ()
 
 
 def read_data(
@@ -72,6 +74,7 @@ def read_data(
         claim_level=any(each.context.claim_level for each in extracts),
         settled=_agreed(main, cells),
         findings=tuple(log.findings),
+        listings=tuple(each.context.listing for each in extracts if each.context.listing),
     )
 
 
@@ -93,6 +96,7 @@ def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
                 "includes bulk and IBNR" if full else "is read as reported (paid plus case): no bulk stands beside it"
             )
             context.note(f"Incurred {meaning}.")
+        context.listing = context.listing and context.listing.renamed(names)
         parts.append(cells.assign(measure=cells["measure"].replace(names)))
     return pd.concat(parts, ignore_index=True)
 

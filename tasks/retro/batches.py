@@ -16,16 +16,18 @@ from reserving_core.methods.assumptions import Assumptions
 from reserving_core.stochastic.simulation import Simulation
 from tasks.retro.settings import RetroRequest
 from tasks.retro.universe import Universe
+from tasks.study.industry import with_industry
 
 
 def trials(universe: Universe, methods: Mapping[str, Assumptions], request: RetroRequest) -> Iterator[Trial]:
     simulation = Simulation(request.draws, request.seed)
     for cohort in universe.cohorts:
+        own = {name: with_industry(each, cohort.known.calendar) for name, each in methods.items()}
         count = len(cohort.known.names)
         for start in range(0, count, request.batch_size):
             members = np.arange(start, min(start + request.batch_size, count))
             final = {measure: totals[members] for measure, totals in cohort.final.items()}
-            yield Trial(cohort.known.take(members), final, methods, request.outcome, simulation)
+            yield Trial(cohort.known.take(members), final, own, request.outcome, simulation)
 
 
 @cache

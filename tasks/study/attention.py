@@ -12,6 +12,7 @@ from schemas.findings import Finding, plural
 from schemas.study import NO_METHOD
 from tasks.exhibits.formats import decimals_for, figure
 from tasks.study.fitting import in_full, shown_methods
+from tasks.study.large_losses import borrowed_factors
 from tasks.study.result import SegmentResult, StudyResult
 
 CARRIED_GAP = 0.10
@@ -52,6 +53,7 @@ def _title(method: str) -> str:
 
 
 def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
+    yield from borrowed_factors(segment, result.study.data)
     selection, origins = segment.selection, np.array(segment.experience.calendar.origins)
     unpaid, gap = segment.totals["unpaid"], segment.carried - segment.totals["unpaid"]
     for method in selection.lost:

@@ -9,6 +9,7 @@ from reserving_core.methods.table import MethodName
 from reserving_core.refusal import NotApplicable
 from reserving_core.triangle import LOSS_MEASURES
 from schemas.study import NO_METHOD, Plan, Study
+from tasks.study.industry import with_industry
 from tasks.triangles.book import Book
 
 RANGE_METHODS = ("estimated_range", "mack", "simulated_factors", "odp")
@@ -56,7 +57,7 @@ def planned_methods(plan: Plan, experience: Experience) -> list[str]:
 def _fit(study: Study, book: Book, *, distributions: bool) -> Fits:
     fits: dict[str, dict[str, Estimate | str]] = {name: {} for name in book.segments}
     for segment, experience in book.segments.items():
-        plan = study.plan(segment)
+        plan = with_industry(study.plan(segment), experience.calendar)
         for name in planned_methods(plan, experience):
             if MethodName.parse(name).method.gives_distribution == distributions:
                 try:

@@ -11,7 +11,7 @@ def rerun_history(result: StudyResult) -> StudyResult:
         history = own_history(
             each.experience,
             list(each.indications),
-            each.plan,
+            each.assumptions,
             each.patterns,
             each.selection.ultimate,
             result.base,

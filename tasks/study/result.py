@@ -18,6 +18,7 @@ from reserving_core.valuation.credit_security import SecurityCost
 from schemas.study import Plan, Study
 from tasks.exhibits.formats import readable
 from tasks.study.fitting import indications
+from tasks.study.industry import with_industry
 from tasks.triangles.book import Book
 
 AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
@@ -72,6 +73,11 @@ class SegmentResult:
     def indications(self) -> dict[str, Estimate]:
         """The estimates that a selection may draw on: not those of counts, nor one run only for its distribution."""
         return indications(self.plan, self.experience, self.estimates)
+
+    @property
+    def assumptions(self) -> Plan:
+        """The plan as the methods take it, with any industry pattern filled in."""
+        return with_industry(self.plan, self.experience.calendar)
 
     @property
     def fits(self) -> dict[str, Estimate | str]:

@@ -60,8 +60,8 @@ def _one_year(segment: SegmentResult, result: StudyResult) -> OneYearView | str 
     if segment.plan.distribution.method == "certain":
         return None
     try:
-        closed_form = estimate(f"mack:{settings.measure}", segment.experience, segment.plan)
-        development = re_reserve(segment.experience, segment.plan, settings, simulation)
+        closed_form = estimate(f"mack:{settings.measure}", segment.experience, segment.assumptions)
+        development = re_reserve(segment.experience, segment.assumptions, settings, simulation)
     except NotApplicable as refusal:
         return str(refusal)
     # The copula needs every draw, so the places of any lost ones are filled from the quantiles of the rest.

@@ -14,7 +14,7 @@ from schemas.study import Study
 from tasks.study.yaml_file import YamlFile
 
 Settings = TypeVar("Settings", bound=BaseModel)
-_WHOLE = ("tail", "loss_ratio", "on_level", "basis", "ratios", "unpaid")
+_WHOLE = ("tail", "loss_ratio", "on_level", "basis", "ratios", "unpaid", "benchmark", "changes", "future")
 """A segment replaces these keys of the defaults whole. Lists are replaced too. Other blocks merge key by key."""
 _OWN_REASONS = ("exclude", "picks", "tail")
 

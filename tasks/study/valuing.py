@@ -37,7 +37,7 @@ def value_reserves(file: StudyFile, result: StudyResult) -> StudyResult:
 
 def paid_emergence(segment: SegmentResult, result: StudyResult) -> Emergence:
     try:
-        pattern = Inputs(segment.experience, "paid", segment.plan, result.study.simulation).pattern
+        pattern = Inputs(segment.experience, "paid", segment.assumptions, result.study.simulation).pattern
     except NotApplicable as refusal:
         raise NotApplicable(f"{segment.name} has no paid pattern to pay its reserve by: {refusal}") from None
     return Emergence.of(pattern.calendar.ages, pattern.to_ultimate).rising()

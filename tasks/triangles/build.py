@@ -16,6 +16,7 @@ from tasks.triangles.book import Book
 from tasks.triangles.by_origin import latest_amounts, origin_arrays
 from tasks.triangles.grid import Grid, settle_grid
 from tasks.triangles.layout import lay_out
+from tasks.triangles.occurrences import occurrences_of
 
 _SUMS = (
     ("reported", "paid", "case"),
@@ -49,7 +50,8 @@ def build_triangles(reading: Reading) -> Book:
         if open_claims_only and "case" not in arrays[name] and "reported" not in arrays[name]:
             log.warn("The extract of case reserves has no claim of this segment. Check its name.", segment=name)
         if triangles := _triangles(arrays[name], calendar, name, log):
-            segments[name] = Experience(triangles, volumes[name], (name,))
+            listed = occurrences_of(name, calendar, reading.listings, log)
+            segments[name] = Experience(triangles, volumes[name], (name,), listed)
     log.stop_on_errors()
     totals = amounts[amounts["origin"].isna()]
     carried = dict(zip(totals["segment"], totals["amount"], strict=True))

@@ -13,6 +13,7 @@ from reserving_core.methods.table import METHODS
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
 from tests.generated import random_experience
+from tests.generated_claims import with_claims
 
 FEW = Simulation(200, 7)
 RULE = Development(latest=5, drop_high=1, tail=Tail("exponential"))
@@ -21,7 +22,7 @@ SELECTED = Assumptions({"paid": RULE, "reported": RULE})
 
 def scaled(book, factor):
     triangles = {key: Triangle(each.values * factor, each.calendar, key) for key, each in book.triangles.items()}
-    return Experience(triangles, {key: each * factor for key, each in book.by_origin.items()}, book.names)
+    return with_claims(Experience(triangles, {key: each * factor for key, each in book.by_origin.items()}, book.names))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -36,7 +37,7 @@ def test_scaling_the_losses_scales_the_reserve(method, seed):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_segment_alone_equals_the_same_segment_in_a_batch(method):
-    segments = [random_experience(seed, name=f"segment {seed}") for seed in range(4)]
+    segments = [with_claims(random_experience(seed, name=f"segment {seed}")) for seed in range(4)]
     batch = estimate_each(method, Experience.stack(segments), SELECTED, FEW)
     for member, segment in enumerate(segments):
         alone, together = estimate(method, segment, SELECTED, FEW), batch.of(member)
@@ -53,7 +54,7 @@ def test_zeros_negatives_and_holes_give_a_finite_answer_or_a_reason(method, assu
         spoil = rng.choice([1, 0, -1, np.nan], book.calendar.known.shape, p=[0.94, 0.03, 0.02, 0.01])
         spoil[: seed % 5 // 3] = 0
         triangles = {key: Triangle(each.values * spoil, each.calendar, key) for key, each in book.triangles.items()}
-        segments.append(Experience(triangles, book.by_origin, book.names))
+        segments.append(with_claims(Experience(triangles, book.by_origin, book.names)))
     fitted = estimate_each(method, Experience.stack(segments), assumptions, FEW)
     assert len(fitted.members) + len(fitted.refusals) == 40
     assert fitted.estimate is not None

@@ -78,6 +78,13 @@ def test_what_is_set_apart_adds_back_to_the_whole(write):
     }
 
 
+def test_later_records_do_not_make_a_claim_large(write):
+    book = reserve_study.read(
+        write("t.csv", PAYMENTS), valuation="2023-12-31", claims={"large": "exclude", "large_from": 150}
+    )
+    assert book.segments["All"].diagonal("paid").tolist() == [60]
+
+
 def test_the_excess_over_a_limit_is_reported(write):
     book = reserve_study.read(write("t.csv", PAYMENTS), claims={"limit": 100})
     assert any(
