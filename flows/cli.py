@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from flows.commands import fit, limit_bias, retro, study
+from flows.commands import close, fit, limit_bias, retro, runs, study
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -16,11 +16,14 @@ for command in (
     study.check,
     fit.fit,
     study.study,
+    close.close,
+    close.serve,
     retro.retro,
     fit.methods,
     limit_bias.limit_bias,
 ):
     app.command()(command)
+app.add_typer(runs.app, name="runs")
 
 
 def _show_version(asked: bool) -> None:

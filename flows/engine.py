@@ -19,6 +19,8 @@ from urllib.parse import urlsplit
 from flows.steps import Arguments, Item, Result, Steps, process_pool
 from schemas.findings import bad_input
 
+SERVER_NOTE = Path(".prefect/server")
+"""Beside a study file: the URL of the server that `reserve serve` is running."""
 STARTUP_SECONDS = 180
 _PRIVATE = {
     "DO_NOT_TRACK": "1",
@@ -133,44 +135,62 @@ def _shielded(work: Callable[[], Result], run: Callable[[Callable[..., None]], o
     return cast(Result, job.result)
 
 
-def run_flow(
+def run_job(
     name: str,
-    parameters: dict[str, str],
+    place: Path,
     job: Callable[[Steps], Result],
     steps: Steps,
+    *,
+    draft: bool,
     server: str | None = None,
     cluster: str | None = None,
 ) -> Result:
-    """Run `job` as one flow run. `parameters` are shown on the server, so they are paths and ids only."""
+    """Run `job` as one flow run, unless it is a draft or is within one already. The server sees only `place`."""
+    if draft or steps.flow_run:
+        return job(steps)
     steps.announce("start")
-    with _engine(server):
+    with engine(server or _running_server(place if place.is_dir() else place.parent)):
         from prefect import flow
 
         runner = _task_runner(cluster, steps.workers)
 
         def run(body: Callable[..., None]) -> object:
-            return flow(name=name, validate_parameters=False, task_runner=runner)(body)(parameters)
+            return flow(name=name, validate_parameters=False, task_runner=runner)(body)({"path": str(place.resolve())})
 
         return _shielded(lambda: job(PrefectSteps(steps.announce, steps.workers, cluster is not None)), run)
 
 
+def _running_server(folder: Path) -> str | None:
+    """The server that `reserve serve` has running for this study. A note left by a killed one is passed over."""
+    import httpx
+
+    try:
+        url = (folder / SERVER_NOTE).read_text("utf-8")
+        alive = urlsplit(url).hostname == "127.0.0.1" and httpx.get(f"{url}/health", trust_env=False).text == "true"
+    except (OSError, httpx.HTTPError):
+        return None
+    return url if alive else None
+
+
 @contextlib.contextmanager
-def _engine(server: str | None) -> Iterator[None]:
-    with (
-        tempfile.TemporaryDirectory(prefix="reserve-prefect-", ignore_cleanup_errors=True) as home,
-        contextlib.ExitStack() as stack,
-    ):
-        stack.enter_context(_private_environment(home, named=server is not None))
-        url = _api_url(server) if server else stack.enter_context(_embedded_server(Path(home)))
+def engine(server: str | None, lasting: tuple[Path, int] | None = None) -> Iterator[str]:
+    """Connect Prefect to a server, and give its URL. `lasting` is the home and port of one that runs schedules."""
+    with contextlib.ExitStack() as stack:
+        scratch = stack.enter_context(
+            tempfile.TemporaryDirectory(prefix="reserve-prefect-", ignore_cleanup_errors=True)
+        )
+        home, port = lasting or (Path(scratch), None)
+        stack.enter_context(_private_environment(str(home), named=server is not None))
+        url = _api_url(server) if server else stack.enter_context(_embedded_server(home, port))
         # Prefect reads .env and prefect.toml from the working folder when it is imported.
-        with contextlib.chdir(home):
+        with contextlib.chdir(scratch):
             import prefect.main  # noqa: F401
             from prefect.settings import PREFECT_API_URL, temporary_settings
 
             stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
         logging.getLogger("prefect").setLevel(logging.CRITICAL)
-        _wait_for(url, None if server else Path(home) / "server.log")
-        yield
+        _wait_for(url, None if server else home / "server.log")
+        yield url
         _flush_events()
 
 
@@ -198,17 +218,21 @@ def _api_url(server: str) -> str:
 
 
 @contextlib.contextmanager
-def _embedded_server(home: Path) -> Iterator[str]:
-    command = [sys.executable, "-P", "-m", "flows.server", str(home)]
+def _embedded_server(home: Path, lasting_port: int | None = None) -> Iterator[str]:
+    command = [sys.executable, "-P", "-m", "flows.server", str(home), *[str(lasting_port)] * (lasting_port is not None)]
     with (
         (home / "server.log").open("wb") as log,
         subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, cwd=home) as process,
     ):
         try:
             port = process.stdout.readline().decode().strip() if process.stdout else ""
-            yield f"http://127.0.0.1:{port or 0}/api"
+            if not port:
+                raise EngineError(
+                    f"Prefect's server could not listen on port {lasting_port or 0}. Name another with --port"
+                )
+            yield f"http://127.0.0.1:{port}/api"
         finally:
-            process.kill()  # It holds nothing that is worth a clean stop.
+            process.kill()  # SQLite survives this, and a clean stop prints pages of tracebacks.
 
 
 def _wait_for(url: str, log: Path | None) -> None:

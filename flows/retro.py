@@ -4,7 +4,7 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from flows.engine import run_flow
+from flows.engine import run_job
 from flows.publishing import Destination, Written
 from flows.steps import Steps
 from reserving_core.hindsight.trial import run_trial
@@ -62,4 +62,4 @@ def run_retro(
     if draft and cluster:
         raise bad_input("a cluster is reached through Prefect, which a draft does not use. Leave one out.", "--cluster")
     job = partial(_pipeline, request, Destination.checked(out, out, draft, pdf))
-    return job(steps) if draft else run_flow("reserve-retro", {"out": str(out.resolve())}, job, steps, server, cluster)
+    return run_job("reserve-retro", out, job, steps, draft=draft, server=server, cluster=cluster)

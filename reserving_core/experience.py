@@ -12,7 +12,7 @@ from reserving_core.limits.occurrences import Occurrences
 from reserving_core.refusal import NotApplicable, check_settings, refuse_where
 from reserving_core.triangle import Triangle, in_words
 
-ORIGIN_MEASURES = ("premium", "exposure", "carried")
+ORIGIN_MEASURES = ("premium", "exposure", "carried", "commission")
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from schemas.base import Model, Names
 Measure = Literal[
     "paid", "reported", "incurred", "case", "bulk",
     "reported_count", "closed_count", "open_count",
-    "premium", "exposure", "carried",
+    "premium", "exposure", "carried", "commission",
 ]  # fmt: skip
 Key = Literal[
     "origin", "development", "segment", "measure", "amount",

@@ -21,6 +21,7 @@ from reserving_core.triangle import COUNT_MEASURES
 from reserving_core.valuation.credit_security import CreditSecurity
 from reserving_core.valuation.margins import Value
 from schemas.base import Model, Names
+from schemas.close import Close, Schedule
 from schemas.data import Data
 
 NO_METHOD = ("none", "certain")
@@ -113,6 +114,8 @@ class Study(Model):
     systematic: Systematic | None = None
     value: Value | None = None
     credit_security: CreditSecurity | None = None
+    close: Close | None = None
+    schedule: Schedule | None = None
 
     @model_validator(mode="after")
     def _no_shared_amounts(self) -> Self:

@@ -1,5 +1,6 @@
 """The DuckDB connection that every step uses."""
 
+import glob
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,3 +37,9 @@ def scratch_folder(connection: Connection) -> Path:
 def write_parquet(frame: pd.DataFrame, path: Path) -> None:
     with connect() as connection:
         connection.from_df(frame).write_parquet(str(path))
+
+
+def read_parquet(path: Path) -> pd.DataFrame:
+    with connect() as connection:
+        frame: pd.DataFrame = connection.read_parquet(glob.escape(str(path))).df()
+    return frame

@@ -87,10 +87,11 @@ def estimate_table(records: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["segment", "method", "origin", *amounts]).astype(dict.fromkeys(amounts, float))
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def csv_text(frame: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    texts = {
-        name: frame[name].str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True)
-        for name in frame.select_dtypes(["str", "object"])
-    }
-    frame.assign(**{str(name): values for name, values in texts.items()}).to_csv(path, index=False, lineterminator="\n")
+    safe = frame.map(lambda cell: f"'{cell}" if isinstance(cell, str) and cell[:1] in tuple("=+-@\t\r") else cell)
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    path.write_text(csv_text(frame), "utf-8", newline="")

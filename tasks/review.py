@@ -34,10 +34,15 @@ def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
             log.warn(message, segment=name)
         if experience.diagonal("paid").sum() > 2 * experience.diagonal("reported").sum() > 0:
             log.alert("Paid is over twice reported. Check which columns were read as each.", segment=name)
-    for total in control_totals:
-        _check_total(book, total, log)
     if book.calendar.basis in ("policy", "underwriting"):
         log.alert("Origins are policy periods, so the estimates include claims on cover that has not yet expired.")
+    return check_control_totals(replace(book, findings=tuple(log.findings)), control_totals)
+
+
+def check_control_totals(book: Book, control_totals: Sequence[ControlTotal]) -> Book:
+    log = Log(list(book.findings))
+    for total in control_totals:
+        _check_total(book, total, log)
     return replace(book, findings=tuple(log.findings))
 
 

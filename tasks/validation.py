@@ -8,6 +8,7 @@ from pandera.config import config_context
 from pandera.errors import SchemaErrors
 
 from reserving_core.calendar import month_end, period_label
+from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.refusal import name_some
 from schemas.cells import CELLS, KEY
 from schemas.findings import MOST_LISTED, Log, at, plural
@@ -94,6 +95,6 @@ def _without_repeats(cells: pd.DataFrame, log: Log) -> pd.DataFrame:
     for (place, kind), group in cells[repeated].groupby(["place", "kind"]):
         rows = [str(row) for row in group["row"].unique() if row]
         listed = f" (rows {name_some(rows)})" if rows else ""
-        if not group["measure"].isin(["premium", "exposure", "carried"]).all():
+        if not group["measure"].isin(ORIGIN_MEASURES).all():
             log.warn(f"Duplicates: {plural(len(group), 'amount')}{listed} {fates[str(kind)]}.", str(place))
     return cells[~(repeated & cells["kind"].isin(["cumulative", "snapshot"]))]

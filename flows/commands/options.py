@@ -1,9 +1,12 @@
 """Options that several commands share."""
 
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+from schemas.findings import bad_input
 
 StudyPath = Annotated[Path, Argument(metavar="STUDY", help="The study file, or its folder.", show_default=False)]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Put the report, the workbook and results.json here.")]
@@ -35,3 +38,10 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 def full_date(text: str | None) -> str | None:
     """A bare year is its 31 December."""
     return f"{text}-12-31" if text and len(text) == 4 and text.isdigit() else text
+
+
+def parse_date(text: str | None) -> date | None:
+    try:
+        return date.fromisoformat(full_date(text) or "") if text else None
+    except ValueError:
+        raise bad_input(f"'{text}' should be a date such as 2024-12-31.", "--valuation") from None

@@ -6,7 +6,19 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from flows.commands.options import DataSettings, Draft, Incremental, Out, Pdf, Server, StudyPath, Valuation, full_date
+from flows.commands.close import close
+from flows.commands.options import (
+    DataSettings,
+    Draft,
+    Incremental,
+    Out,
+    Pdf,
+    Server,
+    StudyPath,
+    Valuation,
+    full_date,
+    parse_date,
+)
 from flows.commands.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
 from schemas.findings import plural
 
@@ -15,15 +27,25 @@ MOST_SHOWN = 8
 
 class Job(StrEnum):
     study = "study"
+    close = "close"
 
 
-def study(path: StudyPath, draft: Draft = False, out: Out = None, pdf: Pdf = None, server: Server = None) -> None:
+def study(
+    path: StudyPath,
+    draft: Draft = False,
+    out: Out = None,
+    pdf: Pdf = None,
+    server: Server = None,
+    valuation: Valuation = None,
+) -> None:
     """Run the annual study."""
     with exit_status():
         with progress() as steps:
             from flows.study import run_study
 
-            result, written = run_study(path, out, draft=draft, pdf=pdf, server=server, steps=steps)
+            result, written = run_study(
+                path, out, valuation=parse_date(valuation), draft=draft, pdf=pdf, server=server, steps=steps
+            )
         from tasks.exhibits.study_report import report_decimals, subtitle
         from tasks.exhibits.summary import summary_table
         from tasks.study.attention import attention
@@ -38,9 +60,7 @@ def study(path: StudyPath, draft: Draft = False, out: Out = None, pdf: Pdf = Non
 
 def demo(
     job: Annotated[Job, Argument(help="The job to show.")] = Job.study,
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the study file and its report.")] = Path(
-        "reserve-demo"
-    ),
+    out: Annotated[Path | None, Option(metavar="DIR", help="The folder for the study file and its report.")] = None,
     draft: Draft = False,
     pdf: Pdf = None,
     server: Server = None,
@@ -49,9 +69,25 @@ def demo(
     from tasks.study.starter import write_demo
 
     with exit_status():
+        out = out or Path("reserve-demo" if job is Job.study else f"reserve-demo-{job}")
         path = write_demo(out, job.value)
-    study(path, draft, out, pdf, server)
-    say(f"Edit {path}, and rerun it with: reserve study {path} --draft")
+    if job is Job.study:
+        study(path, draft, out, pdf, server)
+    else:
+        _locked_study(path, server)
+        close(path, draft=draft, out=out, pdf=pdf, server=server)
+    say(f"Edit {path}, and rerun it with: reserve {job} {path} --draft")
+
+
+def _locked_study(path: Path, server: str | None) -> None:
+    """Record and lock the demo's study, unless that has been done."""
+    from flows.study import run_study
+    from tasks.runs.history import History
+
+    with exit_status(), progress() as steps:
+        if not History(path.parent).last("study", locked=True):
+            run_study(path, pdf=False, server=server, steps=steps)
+            History(path.parent).find("latest").lock("The demo's study.")
 
 
 def init(

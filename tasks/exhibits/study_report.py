@@ -5,6 +5,7 @@ import numpy as np
 from reserving_core.stochastic.distribution import Simulated
 from tasks.exhibits import outcomes, provenance, selection, summary, triangles
 from tasks.exhibits.adjustments import adjusted_factors, adjustment_blocks
+from tasks.exhibits.change import change_table
 from tasks.exhibits.checks import asked_diagnostics
 from tasks.exhibits.formats import decimals_for, long_date
 from tasks.exhibits.judgments import judgment_blocks
@@ -50,6 +51,7 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
             children=[
                 Section("Matters for attention", overflow),
                 Section("By segment, origin and method", _across_segments(result, whole)),
+                Section("Change since the last study", _change(result)),
                 Section("Distribution of outcomes", outcomes.outcome_blocks(result, whole)),
                 Section("Systematic risk", systematic_blocks(result, whole)),
                 Section("One-year view", total_one_year(result, whole)),
@@ -68,6 +70,13 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
     ]
     byline = " · ".join(filter(None, (study.company, f"As at {long_date(result.book.calendar.valuation)}")))
     return Report(study.title, byline, numbered_sections(sections), decimals, "" if manifest.id else "Draft")
+
+
+def _change(result: StudyResult) -> list[Block]:
+    if result.change is None or result.earlier is None:
+        return []
+    about = subtitle(result, f"Since {long_date(result.earlier)}")
+    return [change_table(result.change, by, about) for by in ("segment", "origin")]
 
 
 def _across_segments(result: StudyResult, whole: str) -> list[Block]:

@@ -142,6 +142,16 @@ def _moved(result: StudyResult, decimals: int) -> list[Block]:
         way = "adverse" if changes[place] > 0 else "favourable"
         size = figure(abs(changes[place]), decimals=decimals)
         text += f" The largest change in the carried ultimate was in {table.rows[place]}: {size}, {way}."
+    if result.change is not None and result.earlier:
+        moved = {
+            key: figure(float(result.change[key].sum()), decimals=decimals)
+            for key in ("data", "assumptions", "judgment")
+        }
+        text += (
+            f" Since the study at {long_date(result.earlier)}, its ultimates have moved by {moved['data']} on new "
+            f"data, "
+            f"{moved['assumptions']} on assumptions and {moved['judgment']} on judgment."
+        )
     return [Text([text], "What moved")]
 
 

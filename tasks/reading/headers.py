@@ -45,6 +45,7 @@ _MEASURES = {
     "reported_count": rf"(?=.*{_COUNT}).*\b(reported|incurred)\b|^(claims? count|number of claims|count|reported "
     "claim|claims reported)s?$",
     "premium": r"\b(premiums?|prem|[ng]?ep|[ng]wp|primes?|pramien?)\b",
+    "commission": r"\b(commissions?|brokerage)\b",
     "exposure": r"\b(exposures?|payroll|car years|vehicle years)\b",
     "incurred": r"\bpart 2[a-z]?\b|\bincurred\b.*\b(incl|including|with)\b.*\b(ibnr|bulk)\b",
     "reported  ": r"\bincurred\b.*\b(ex|excl|excluding|before|without|net of|less)\b.*\b(ibnr|bulk)\b",

@@ -1,5 +1,6 @@
 """The read step: every source of a study, as one long table."""
 
+import glob
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from reserving_core.calendar import Basis
+from reserving_core.calendar import Basis, month_number
 from reserving_core.experience import ORIGIN_MEASURES
 from schemas.data import Data
 from schemas.findings import Finding, Log
@@ -118,3 +119,16 @@ def _agreed(contexts: list[Context], cells: pd.DataFrame) -> dict[str, Any]:
             loose if role == LOOSE_INCURRED else role: name for role, name in agreed["columns"].items()
         }
     return agreed
+
+
+def has_arrived(data: Data, folder: Path, valuation: date) -> bool:
+    """Whether every file is there, and every measure reaches the valuation's month."""
+    if not all(
+        (folder / name).exists() or glob.glob(name, root_dir=folder)
+        for source in (data, *data.also)
+        for name in source.file
+    ):
+        return False
+    cells = read_data(data, folder, valuation, thorough=False).cells
+    losses = cells[~cells["measure"].isin(ORIGIN_MEASURES)]
+    return bool((losses.groupby("measure")["valued"].max() >= month_number(valuation)).all())

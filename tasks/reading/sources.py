@@ -71,7 +71,7 @@ def source_files(names: Sequence[str], folder: Path) -> list[Path]:
     paths: list[Path] = []
     for name in names:
         path = folder / Path(name).expanduser()
-        found = [path] if path.exists() else sorted(folder / each for each in glob.glob(name, root_dir=folder))  # noqa: PTH207
+        found = [path] if path.exists() else sorted(folder / each for each in glob.glob(name, root_dir=folder))
         if not found or not all(each.is_file() for each in found):
             raise bad_input(f"there is no such file{' (it is a folder)' if found else ''}. Check the path.", str(path))
         paths += found

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import logging
 import sys
 from pathlib import Path
 
@@ -25,4 +26,6 @@ def write_pdf(html: str, path: Path) -> None:
             from weasyprint.urls import URLFetcher
     except OSError as error:
         raise PangoMissing from error
+    # It warns of each screen-only style, which reaches the terminal once Prefect has set up logging.
+    logging.getLogger("weasyprint").setLevel(logging.ERROR)
     HTML(string=html, url_fetcher=URLFetcher(allowed_protocols={"data"})).write_pdf(path)

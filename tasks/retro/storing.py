@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from typing import Any
 
 from tasks.duck import write_parquet
 from tasks.exhibits.retro_report import retro_report
@@ -20,12 +21,9 @@ def store_retro(result: RetroResult, folder: Path) -> None:
         shutil.copyfile(path, folder / f"input-{role}")
 
 
-def render_retro(result: RetroResult, manifest: Manifest, pdf: bool, folder: Path) -> list[str]:
+def retro_record(result: RetroResult) -> dict[str, Any]:
     request = result.request
-    write_csv(result.estimates[CSV_COLUMNS], folder / "estimates.csv")
-    write_parquet(result.estimates, folder / "estimates.parquet")
-    write_parquet(result.scores, folder / "scores.parquet")
-    record = {
+    return {
         "valuation": request.valuation,
         "panel": request.chosen_panel,
         "outcome": request.outcome,
@@ -35,5 +33,11 @@ def render_retro(result: RetroResult, manifest: Manifest, pdf: bool, folder: Pat
         "scores": result.scores.to_dict("records"),
         "findings": finding_records(result.universe.findings),
     }
-    (folder / "results.json").write_text(to_json(record), "utf-8")
+
+
+def render_retro(result: RetroResult, manifest: Manifest, pdf: bool, folder: Path) -> list[str]:
+    write_csv(result.estimates[CSV_COLUMNS], folder / "estimates.csv")
+    write_parquet(result.estimates, folder / "estimates.parquet")
+    write_parquet(result.scores, folder / "scores.parquet")
+    (folder / "results.json").write_text(to_json(retro_record(result)), "utf-8")
     return render_report(retro_report(result, manifest), folder, pdf=pdf)

@@ -3,8 +3,9 @@
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from schemas.findings import bad_input
@@ -29,6 +30,11 @@ def check_destination(out: Path) -> None:
 @contextmanager
 def staging(parent: Path) -> Iterator[Path]:
     """An empty folder within `parent`, and so on its disk. Whatever is left in it goes."""
+    for left in parent.glob(f"{INCOMING}*"):
+        # A killed run leaves its folder. A younger one may belong to a run that is still going.
+        with suppress(FileNotFoundError):
+            if time.time() - left.stat().st_mtime > 24 * 3600:
+                shutil.rmtree(left)
     folder = parent / f"{INCOMING}{secrets.token_hex(4)}"
     folder.mkdir(parents=True)
     try:

@@ -15,7 +15,10 @@ _PACKAGES = ("reserve-study", "numpy", "scipy", "pandas", "duckdb", "cas-schedul
 
 
 class Manifest(BaseModel):
-    """`inputs` and `files` map names to SHA-256 hashes. A draft has no `id`."""
+    """`inputs` and `files` map names to SHA-256 hashes. A draft has no `id`.
+
+    A close names the `study` that it rolls forward, and the `previous` close. A study names its predecessor there.
+    """
 
     model_config = ConfigDict(frozen=True)
 
@@ -28,6 +31,8 @@ class Manifest(BaseModel):
     versions: Mapping[str, str]
     inputs: Mapping[str, str]
     flow_run: str | None = None
+    study: str | None = None
+    previous: str | None = None
     files: Mapping[str, str] = Field(default_factory=dict)
 
 

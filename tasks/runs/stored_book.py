@@ -1,18 +1,80 @@
 """A book's triangles in a run folder: `data.parquet` has the amounts, and `data.json` the calendars and findings."""
 
+import json
 from dataclasses import asdict
+from datetime import date
 from pathlib import Path
+from typing import Any
 
-from tasks.duck import write_parquet
+import numpy as np
+import pandas as pd
+
+from reserving_core.calendar import Calendar
+from reserving_core.experience import Experience
+from reserving_core.limits.occurrences import Occurrences
+from reserving_core.triangle import Triangle
+from schemas.findings import Finding
+from tasks.duck import read_parquet, write_parquet
 from tasks.results import finding_records, to_json
 from tasks.triangles.book import Book
 
 
 def store_book(book: Book, folder: Path) -> None:
     write_parquet(book.table(), folder / "data.parquet")
+    listed = {name: one for name, each in book.segments.items() for one in each.occurrences if one}
     segments = {
         name: {"calendar": asdict(each.calendar), "triangles": list(each.triangles), "by_origin": list(each.by_origin)}
+        | ({"limit": listed[name].limit, "occurrences": list(listed[name].amounts)} if name in listed else {})
         for name, each in book.segments.items()
     }
     about = {"segments": segments, "carried_totals": book.carried_totals, "findings": finding_records(book.findings)}
     (folder / "data.json").write_text(to_json(about), "utf-8")
+    rows = [
+        pd.DataFrame(
+            {
+                "segment": name,
+                "measure": measure,
+                "origin": np.repeat(one.origin, values.shape[1]),
+                "amount": values.ravel(),
+            }
+        )
+        for name, one in listed.items()
+        for measure, values in one.amounts.items()
+    ]
+    if rows:
+        write_parquet(pd.concat(rows, ignore_index=True), folder / "occurrences.parquet")
+
+
+def load_book(folder: Path) -> Book:
+    about = json.loads((folder / "data.json").read_text("utf-8"))
+    amounts = dict(list(read_parquet(folder / "data.parquet").groupby("segment")))
+    listing = read_parquet(folder / "occurrences.parquet") if (folder / "occurrences.parquet").exists() else None
+    segments = {name: _experience(name, each, amounts[name], listing) for name, each in about["segments"].items()}
+    return Book(segments, about["carried_totals"], tuple(Finding(**each) for each in about["findings"]), {})
+
+
+def _experience(name: str, about: dict[str, Any], rows: pd.DataFrame, listing: pd.DataFrame | None) -> Experience:
+    days = {key: date.fromisoformat(about["calendar"][key]) for key in ("start", "valuation")}
+    calendar = Calendar(**about["calendar"] | days | {"ages": tuple(about["calendar"]["ages"])})
+    origins, ages = list(calendar.origins), list(calendar.ages)
+    of = {measure: rows[rows["measure"] == measure] for measure in (*about["triangles"], *about["by_origin"])}
+    triangles = {
+        measure: Triangle(
+            of[measure]
+            .pivot(index="origin", columns="age", values="amount")
+            .reindex(index=origins, columns=ages)
+            .to_numpy(float),
+            calendar,
+            measure,
+        )
+        for measure in about["triangles"]
+    }
+    by_origin = {
+        key: of[key].set_index("origin")["amount"].reindex(origins).to_numpy(float) for key in about["by_origin"]
+    }
+    if listing is None or "limit" not in about:
+        return Experience(triangles, by_origin, (name,))
+    parts = {key: listing[(listing["segment"] == name) & (listing["measure"] == key)] for key in about["occurrences"]}
+    places = next(iter(parts.values()))["origin"].to_numpy()[:: len(ages)]
+    values = {key: part["amount"].to_numpy(float).reshape(-1, len(ages)) for key, part in parts.items()}
+    return Experience(triangles, by_origin, (name,), (Occurrences(about["limit"], places, values),))

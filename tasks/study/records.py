@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reserving_core.arrays import Array
+from reserving_core.methods.assumptions import Inputs
+from reserving_core.refusal import NotApplicable
 from reserving_core.stochastic.distribution import Simulated
 from tasks.results import by_origin, distribution_record, estimate_record, estimate_table, finding_records
 from tasks.study.attention import attention
@@ -61,6 +64,8 @@ def _risk_and_value(result: StudyResult) -> dict[str, Any]:
         }
         if valuation.systematic is not None:
             record["systematic"] = distribution_record(Simulated(valuation.systematic.sum(axis=0)))
+    if result.change is not None:
+        record["change"] = {"since": result.earlier, "origins": result.change.to_dict("records")}
     if result.security:
         record["credit_security"] = {
             "nominal": result.security.cost.sum(),
@@ -88,6 +93,29 @@ def study_record(result: StudyResult) -> dict[str, Any]:
     }
 
 
+def _a_priori(segment: SegmentResult, result: StudyResult) -> Array:
+    """For a later close. NaN where there is none, as without premium."""
+    try:
+        return Inputs(
+            segment.experience, result.base, segment.assumptions, result.study.simulation
+        ).expectation.loss_ratio
+    except NotApplicable:
+        return segment.experience.calendar.spread(segment.plan.a_priori.loss_ratio)
+
+
+def _percentiles(result: StudyResult) -> pd.DataFrame:
+    levels = np.arange(1, 100) / 100
+    rows = [
+        (each.name, level, amount, amount / reserve if (reserve := result.reserve(each).sum()) > 0 else np.nan)
+        for each in result.segments
+        if isinstance(each.outcomes, Simulated)
+        for level, amount in zip(levels, each.outcomes.quantile(levels), strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["segment", "level", "amount", "share"]).astype(
+        {"segment": str, "level": float, "amount": float, "share": float}
+    )
+
+
 def study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
     """By file name, without its ending."""
     patterns = [
@@ -97,7 +125,11 @@ def study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
         for step in zip(pattern.calendar.ages, pattern.factors_with_tail, pattern.to_ultimate, strict=True)
     ]
     return {
-        "selection": result.table(),
+        "selection": result.table().assign(
+            a_priori=np.concatenate([_a_priori(each, result) for each in result.segments]),
+            commission=np.concatenate([each.experience.diagonal("commission") for each in result.segments]),
+        ),
+        "percentiles": _percentiles(result),
         "estimates": estimate_table([record for segment in result.segments for record in _method_records(segment)]),
         "patterns": pd.DataFrame(patterns, columns=["segment", "measure", "age", "factor", "to_ultimate"]),
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -106,6 +107,7 @@ class StudyResult:
 
     `outcomes` has the total's distribution as `selected`, `independent` and `dependent`, if every segment has one.
     `one_year_losses` is by segment, in common scenarios, if every segment has a one-year view.
+    `change` explains the ultimates against those of the study valued at `earlier`.
     """
 
     study: Study
@@ -116,6 +118,8 @@ class StudyResult:
     one_year_losses: Mapping[str, Simulated] = field(default_factory=dict)
     valuation: Valuation | None = None
     security: SecurityCost | None = None
+    change: pd.DataFrame | None = None
+    earlier: date | None = None
 
     @property
     def reserve_title(self) -> str:

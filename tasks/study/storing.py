@@ -3,6 +3,7 @@
 import hashlib
 from pathlib import Path
 
+from schemas.data import Data
 from tasks.duck import write_parquet
 from tasks.exhibits.study_report import study_report
 from tasks.reading.sources import source_files
@@ -15,9 +16,9 @@ from tasks.study.result import StudyResult
 from tasks.study.study_file import StudyFile
 
 
-def input_hashes(file: StudyFile) -> dict[str, str]:
+def input_hashes(file: StudyFile, other: Data | None = None) -> dict[str, str]:
     """The study file and each data file. Files are known by name, since their paths may be private."""
-    data = file.study.data
+    data = other or file.study.data
     hashes = {file.source.path.name: hashlib.sha256(file.source.text.encode()).hexdigest()}
     for path in dict.fromkeys(path for source in (data, *data.also) for path in source_files(source.file, file.folder)):
         hashes[f"{path.parent.name}/{path.name}" if path.name in hashes else path.name] = file_hash(path)

@@ -1,7 +1,8 @@
 """Load a study file: expand its short forms, merge the defaults into each segment, and validate it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,7 +15,18 @@ from schemas.study import Study
 from tasks.study.yaml_file import YamlFile
 
 Settings = TypeVar("Settings", bound=BaseModel)
-_WHOLE = ("tail", "loss_ratio", "on_level", "basis", "ratios", "unpaid", "benchmark", "changes", "future")
+_WHOLE = (
+    "tail",
+    "loss_ratio",
+    "on_level",
+    "basis",
+    "ratios",
+    "unpaid",
+    "expected_loss_ratio",
+    "benchmark",
+    "changes",
+    "future",
+)
 """A segment replaces these keys of the defaults whole. Lists are replaced too. Other blocks merge key by key."""
 _OWN_REASONS = ("exclude", "picks", "tail")
 
@@ -28,6 +40,10 @@ class StudyFile:
     def folder(self) -> Path:
         return self.source.path.parent
 
+    def at(self, valuation: date | None) -> "StudyFile":
+        """With another valuation in place of the file's own."""
+        return replace(self, study=self.study.model_copy(update={"valuation": valuation})) if valuation else self
+
     def where(self, path: KeyPath) -> str:
         return locate(self.source, path)
 
@@ -37,8 +53,14 @@ class StudyFile:
 
 def locate(source: YamlFile, path: KeyPath) -> str:
     """The line of a key. A segment's key may have come from the defaults."""
-    inherited = ("defaults", *path[2:])
-    if path[:1] == ("segments",) and len(path) > 2 and source.depth(inherited) > max(source.depth(path) - 1, 1):
+    lead = path[:1] if path[:1] == ("close",) else ()
+    rest = path[len(lead) :]
+    inherited = (*lead, "defaults", *rest[2:])
+    if (
+        rest[:1] == ("segments",)
+        and len(rest) > 2
+        and source.depth(inherited) > max(source.depth(path) - 1, len(lead) + 1)
+    ):
         return source.where(inherited)
     return source.where(path)
 
@@ -48,6 +70,10 @@ def parse_study(source: YamlFile) -> StudyFile:
     defaults = values["defaults"] = expand(values.get("defaults"))
     if isinstance(segments := values.get("segments"), dict):
         values["segments"] = {name: merge(defaults, expand(plan)) for name, plan in segments.items()}
+    if isinstance(close := values.get("close"), dict) and isinstance(plans := close.get("segments"), dict):
+        values["close"] = close | {
+            "segments": {name: merge(close.get("defaults") or {}, plan or {}) for name, plan in plans.items()}
+        }
     return StudyFile(validate_settings(Study, values, partial(locate, source)), source)
 
 

@@ -26,7 +26,7 @@ _SUMS = (
 """Each is a total and its two parts. Any two give the third."""
 
 
-def build_triangles(reading: Reading) -> Book:
+def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     """Each segment gets the calendar that it would have alone, at the book's valuation."""
     log, cells = Log(list(reading.findings)), reading.cells
     by_origin = cells["measure"].isin(ORIGIN_MEASURES)
@@ -34,14 +34,14 @@ def build_triangles(reading: Reading) -> Book:
         raise bad_input(
             "the data hold no losses. Name the column in columns.paid or columns.reported.", cells["place"].iloc[0]
         )
-    grid = settle_grid(cells[~by_origin], reading, log)
+    grid = settle_grid(cells[~by_origin], reading, log, every_month=every_month)
     losses = cells[~by_origin & (cells["valued"] <= grid.valuation)]
     if later := sorted(set(cells.loc[~by_origin, "segment"]) - set(losses["segment"])):
         log.note(f"Segments that begin after the valuation are left out: {name_some(later)}.")
     amounts = _of_known_segments(latest_amounts(cells[by_origin], grid, log), losses, log)
-    spans = _spans(losses, amounts, grid, claim_level=reading.claim_level)
+    spans = _spans(losses, amounts, grid, claim_level=reading.claim_level, in_full=every_month)
     calendars = _calendars(spans, grid)
-    arrays = lay_out(losses, spans, grid, None if reading.claim_level else log)
+    arrays = lay_out(losses, spans, grid, None if reading.claim_level or every_month else log)
     volumes = origin_arrays(amounts, calendars, grid, earned=reading.data.part_period_premium == "earned", log=log)
     _say_absent_origins(losses, calendars, grid, log, claim_level=reading.claim_level)
     open_claims_only = set(losses.loc[losses["measure"] == "case", "kind"]) & {"snapshot", "transaction"}
@@ -71,7 +71,9 @@ def _of_known_segments(amounts: pd.DataFrame, losses: pd.DataFrame, log: Log) ->
     return amounts.drop(strangers.index)
 
 
-def _spans(losses: pd.DataFrame, amounts: pd.DataFrame, grid: Grid, *, claim_level: bool) -> pd.DataFrame:
+def _spans(
+    losses: pd.DataFrame, amounts: pd.DataFrame, grid: Grid, *, claim_level: bool, in_full: bool
+) -> pd.DataFrame:
     """Each segment's first origin and age, and its numbers of origins and ages."""
     size, step = grid.origin_months, grid.development_months
     start = losses["origin"] - (losses["origin"] - grid.phase) % size
@@ -79,7 +81,7 @@ def _spans(losses: pd.DataFrame, amounts: pd.DataFrame, grid: Grid, *, claim_lev
     frame = pd.DataFrame({"start": start, "column": column, "changes": losses["kind"] != "cumulative"})
     groups = frame.groupby(losses["segment"], sort=True)
     spans = groups.agg(start=("start", "min"), end=("start", "max"), low=("column", "min"), high=("column", "max"))
-    spans["low"] = spans["low"].where(~groups["changes"].any(), 0)
+    spans["low"] = spans["low"].where(~groups["changes"].any() & (not in_full), 0)
     spans["first_age"] = grid.first_age + spans["low"] * step
     newest = grid.valuation + 1 - spans["first_age"]
     newest -= (newest - grid.phase) % size
@@ -93,7 +95,7 @@ def _spans(losses: pd.DataFrame, amounts: pd.DataFrame, grid: Grid, *, claim_lev
     reach = frame.groupby([losses["segment"], start])["column"].max() + 1
     sparse = (reach > counted.size().to_numpy()).groupby(level=0).any() & groups["changes"].all()
     oldest = (grid.valuation + 1 - spans["start"] - grid.first_age) // step
-    spans["high"] = np.minimum(spans["high"].where(~(sparse | claim_level), oldest), oldest)
+    spans["high"] = np.minimum(spans["high"].where(~(sparse | claim_level | in_full), oldest), oldest)
     spans["origins"] = (spans["end"] - spans["start"]) // size + 1
     spans["ages"] = spans["high"] - spans["low"] + 1
     if (unaged := (spans["origins"] < 1) | (spans["ages"] < 1)).any():

@@ -33,10 +33,12 @@ def latest_amounts(cells: pd.DataFrame, grid: Grid, log: Log) -> pd.DataFrame:
     cells = cells[~stale].sort_values("valued", na_position="last", kind="stable")
     # Some tables give premium on an origin's first row, and zeros on the others.
     given = cells[cells["amount"] != 0]
-    volumes = given[given["measure"] != "carried"].drop_duplicates([*_KEY, "amount"])
+    # Premium to date rises while an origin is earning, and that is no change.
+    ended = ~(given["valued"] + 1 < given["origin"] + given["origin_months"])
+    volumes = given[given["measure"].isin(["premium", "exposure"]) & ended].drop_duplicates([*_KEY, "amount"])
     for measure in volumes.loc[volumes.duplicated(_KEY), "measure"].unique():
         log.warn(f"An origin's {measure} changes from one valuation to the next. The latest amount is used.")
-    return pd.concat([cells, given]).drop_duplicates(_KEY, keep="last")
+    return pd.concat([cells, given[given["measure"] != "carried"]]).drop_duplicates(_KEY, keep="last")
 
 
 def origin_arrays(
@@ -57,7 +59,7 @@ def origin_arrays(
             say(f"The {measure} of {labels} lies outside the triangle, and is left out.", segment=segment)
         count = calendar.origin_count
         total, parts = (np.bincount(row[inside], weights, count) for weights in (values[places][inside], None))
-        share = calendar.earned_share if earned and measure != "carried" else 1.0
+        share = calendar.earned_share if earned and measure in ("premium", "exposure") else 1.0
         begun = np.ceil(np.minimum(grid.valuation + 1 - calendar.starts, grid.origin_months) / months)
         arrays[segment][measure] = np.where(parts >= begun, total / share, np.nan)
     return arrays

@@ -31,7 +31,8 @@ class Grid:
         return month - (month - self.phase) % self.origin_months
 
 
-def settle_grid(losses: pd.DataFrame, reading: Reading, log: Log) -> Grid:
+def settle_grid(losses: pd.DataFrame, reading: Reading, log: Log, *, every_month: bool = False) -> Grid:
+    """With `every_month`, development is monthly whatever the data's own valuations, as a close needs."""
     data = reading.data
     _check_gaps(losses)
     native = int(losses["origin_months"].max())
@@ -41,6 +42,8 @@ def settle_grid(losses: pd.DataFrame, reading: Reading, log: Log) -> Grid:
         raise bad_input(f"{problem} {setting('origin_grain', GRAIN_NAMES[native])}")
     phase = _phase(losses, origin_months, native, data.year_end)
     valuation = _valuation(losses, reading.valuation, log)
+    if every_month:
+        return Grid(origin_months, 1, phase, valuation, 1, reading.basis)
     known = losses[losses["valued"] <= valuation]
     step = _usual_step(losses[losses["kind"] != "transaction"])
     months = max(origin_months, step or 1) if reading.claim_level else step or origin_months

@@ -31,7 +31,7 @@ def test_clean_data_raise_nothing():
         (changed("2017", "2019", paid=float("nan")), "no paid amount for 2017 at 36 months"),
         (changed("2017", "", premium=float("nan")), "Premium is missing, zero or negative for 2017"),
         (changed("2017", "", premium=3), "Premium for 2017 is far from"),
-        (changed("2017", "2017", premium=1.1), "premium changes from one valuation to the next"),
+        (changed("2017", "2018", premium=1.1), "premium changes from one valuation to the next"),
         (FRAME.assign(premium=FRAME["premium"] / 1000), "same units"),
         (FRAME.assign(case=1), "Reported is not paid plus case"),
         (FRAME.iloc[[*range(len(FRAME)), 3]], "Duplicates"),

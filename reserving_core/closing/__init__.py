@@ -1,0 +1,1 @@
+"""The financial close: a study rolled forward (Markowitz, 2019)."""

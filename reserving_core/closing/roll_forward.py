@@ -1,0 +1,64 @@
+"""Candidate ultimates at a close, on the last study's pattern."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array, divide
+from reserving_core.calendar import Calendar, Origins
+from reserving_core.refusal import NotApplicable, name_some
+
+Candidate = Literal["chain_ladder", "bf", "a_priori", "best_estimate", "rebook"]
+TITLES: dict[Candidate, str] = {
+    "chain_ladder": "Chain ladder",
+    "bf": "Bornhuetter-Ferguson",
+    "a_priori": "A priori",
+    "best_estimate": "Last best estimate",
+    "rebook": "Prior IBNR rebooked",
+}
+DEFAULT_ORDER: tuple[Candidate, ...] = ("best_estimate", "a_priori", "chain_ladder")
+
+
+@dataclass(frozen=True)
+class Choice:
+    method: Candidate
+    origins: Origins = "all"
+    reason: str = ""
+
+
+def roll_forward(
+    reported: Array, emerged: Array, earned_share: Array, full_premium: Array, expected_ratio: Array, best: Array
+) -> dict[Candidate, Array]:
+    """IBNR by each method, and NaN where one has none. `emerged` and `best` are of the full period's ultimate.
+
+    Each ratio is on the full period's premium, and is applied to the earned part of it.
+    """
+    expected = expected_ratio * full_premium
+    ultimates: dict[Candidate, Array] = {
+        "chain_ladder": divide(reported, np.where(emerged > 0, emerged, np.nan)),
+        "bf": reported + (1 - emerged) * expected,
+        "a_priori": expected,
+        "best_estimate": best,
+    }
+    return {name: ultimate * earned_share - reported for name, ultimate in ultimates.items()}
+
+
+def choose(
+    candidates: Mapping[Candidate, Array], choices: Sequence[Choice], calendar: Calendar
+) -> tuple[list[Candidate], Array]:
+    """Each origin's method and its IBNR. With no choice, it is the first of `DEFAULT_ORDER` that has a figure."""
+    chosen: list[Candidate] = [
+        next((name for name in DEFAULT_ORDER if np.isfinite(candidates[name][place])), "chain_ladder")
+        for place in range(calendar.origin_count)
+    ]
+    for choice in choices:
+        for place in np.flatnonzero(calendar.select(choice.origins)).tolist():
+            chosen[place] = choice.method
+    ibnr = np.array([candidates[name][place] for place, name in enumerate(chosen)])
+    if lacking := [f"{calendar.origins[place]} ({chosen[place]})" for place in np.flatnonzero(np.isnan(ibnr)).tolist()]:
+        raise NotApplicable(
+            f"there is no figure for {name_some(lacking)}. Select another method, or give expected_loss_ratio"
+        )
+    return chosen, ibnr

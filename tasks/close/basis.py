@@ -1,0 +1,66 @@
+"""What a close starts from: a recorded study, and the last close since."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from schemas.findings import bad_input
+from tasks.runs.history import History, Run
+from tasks.runs.stored_book import load_book
+from tasks.triangles.book import Book
+
+Frames = Mapping[str, pd.DataFrame]
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The tables are by segment. `opening` is the `previous` close's positions, or else the study's selection."""
+
+    study: Run
+    previous: Run | None
+    book: Book
+    selection: Frames
+    patterns: Frames
+    percentiles: Frames
+    opening: Frames
+    titles: Mapping[str, str]
+
+    @property
+    def opened(self) -> date:
+        return (self.previous or self.study).manifest.valuation
+
+
+def _by_segment(frame: pd.DataFrame) -> Frames:
+    return {str(name): rows for name, rows in frame.groupby("segment", sort=False)}
+
+
+def find_study(history: History, against: str | None, valuation: date | None) -> Run:
+    study = history.find(against) if against else history.last("study", valuation, locked=True)
+    if study is None:
+        remedy = "Run `reserve study`, and then `reserve runs lock latest`; or name a run with --against."
+        raise bad_input(
+            f"there is no locked study{f' before {valuation}' if valuation else ''}. {remedy}", str(history.home)
+        )
+    if study.manifest.kind != "study":
+        raise bad_input(f"this is a {study.manifest.kind} run, and a close rolls a study forward.", study.id)
+    return study.verified()
+
+
+def previous_close(history: History, study: Run, valuation: date) -> Run | None:
+    last = history.last("close", valuation)
+    return last.verified() if last and last.manifest.valuation > study.manifest.valuation else None
+
+
+def load_basis(study: Run, previous: Run | None) -> Basis:
+    return Basis(
+        study=study,
+        previous=previous,
+        book=load_book(study.folder),
+        selection=_by_segment(study.table("selection")),
+        patterns=_by_segment(study.table("patterns")),
+        percentiles=_by_segment(study.table("percentiles")),
+        opening=_by_segment((previous or study).table("selection")),
+        titles={each["segment"]: each["title"] for each in study.results()["segments"]},
+    )

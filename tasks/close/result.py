@@ -1,0 +1,125 @@
+"""What a close found."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.arrays import Array, Mask
+from reserving_core.calendar import Calendar
+from reserving_core.closing.ledger import Emerged, Position, technical_result
+from reserving_core.closing.proposals import Facts, Proposal
+from reserving_core.closing.roll_forward import Candidate
+from schemas.close import Close, ClosePlan
+from schemas.findings import Finding
+from schemas.study import Study
+from tasks.close.basis import Basis
+from tasks.triangles.book import Book
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentClose:
+    """`emerged` is keyed by span (period or year) and measure. `accepted` has each proposal with the actuary's reason.
+
+    `in_ledger` is true where the booked IBNR came with the data, and false where the opening ratios were held.
+    `margin` is what the chosen percentile adds to the indicated IBNR. `range` has the ends, for unpaid.
+    """
+
+    name: str
+    title: str
+    plan: ClosePlan
+    calendar: Calendar
+    measure: str
+    facts: Facts
+    shares: Array
+    full_premium: Array
+    candidates: Mapping[Candidate, Array]
+    chosen: Sequence[Candidate]
+    margin: Array
+    emerged: Mapping[tuple[str, str], Emerged]
+    current: Mask
+    in_ledger: bool
+    range: tuple[float, float]
+    open: Sequence[Proposal] = ()
+    accepted: Sequence[tuple[Proposal, str]] = ()
+
+    @property
+    def adjustment(self) -> Array:
+        amounts = {each.origin: each.amount for each, _ in self.accepted if each.books}
+        return np.array([amounts.get(origin, 0.0) for origin in self.calendar.origins])
+
+    @property
+    def closing(self) -> Position:
+        return replace(self.facts.booked, ibnr=self.facts.booked.ibnr + self.adjustment)
+
+    @property
+    def change(self) -> Position:
+        return self.closing - self.facts.opening
+
+    @property
+    def result(self) -> Array:
+        return technical_result(self.change)
+
+    @property
+    def to_post(self) -> Array:
+        """The change in IBNR that the ledger does not have yet."""
+        return self.adjustment if self.in_ledger else self.change.ibnr
+
+
+@dataclass(frozen=True, eq=False)
+class CloseResult:
+    study: Study
+    settings: Close
+    basis: Basis
+    book: Book
+    segments: tuple[SegmentClose, ...]
+    year_start: date
+    restated: pd.DataFrame
+    detail: pd.DataFrame | None
+    findings: tuple[Finding, ...]
+
+    @property
+    def valuation(self) -> date:
+        return self.book.calendar.valuation
+
+    def table(self) -> pd.DataFrame:
+        """The closing position: a row for each segment and origin."""
+        parts = [
+            {
+                "segment": s.name,
+                "origin": s.calendar.origins,
+                **{
+                    key: getattr(s.closing, key)
+                    for key in ("premium", "paid", "reported", "ibnr", "unpaid", "ultimate", "commission")
+                },
+                "case": s.closing.reported - s.closing.paid,
+                "indicated_ibnr": s.facts.indicated,
+                "adjustment": s.adjustment,
+                "result": s.result,
+            }
+            for s in self.segments
+        ]
+        return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+
+    def proposals(self) -> pd.DataFrame:
+        rows = [
+            (s.name, each.origin, each.kind, each.amount, each.books, why is not None, each.reason, why or "")
+            for s in self.segments
+            for each, why in (*s.accepted, *((one, None) for one in s.open))
+        ]
+        columns = ["segment", "origin", "proposal", "amount", "books", "accepted", "reason", "actuarys_reason"]
+        return pd.DataFrame(rows, columns=columns).astype({"amount": float, "books": bool, "accepted": bool})
+
+    def journal(self) -> pd.DataFrame:
+        """A debit and a credit for each origin whose IBNR is to change."""
+        accounts, rows = self.settings.accounts, []
+        for segment in self.segments:
+            for origin, amount in zip(segment.calendar.origins, segment.to_post.round(2).tolist(), strict=True):
+                debit, credit = (accounts.expense, accounts.reserve)[:: 1 if amount > 0 else -1]
+                sides = ((debit, abs(amount), 0.0), (credit, 0.0, abs(amount))) if amount else ()
+                rows += [(str(self.valuation), segment.name, origin, *side) for side in sides]
+        return pd.DataFrame(rows, columns=["date", "segment", "origin", "account", "debit", "credit"]).astype(
+            {"debit": float, "credit": float}
+        )

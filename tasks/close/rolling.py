@@ -1,0 +1,237 @@
+"""The roll-forward step: one segment's opening and booked positions, its indications, and its emergence."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.arrays import Array, Mask, divide
+from reserving_core.calendar import Calendar, month_number
+from reserving_core.closing.ledger import Emerged, Position
+from reserving_core.closing.proposals import Facts
+from reserving_core.closing.roll_forward import choose, roll_forward
+from reserving_core.development.emergence import Emergence
+from reserving_core.experience import Experience
+from reserving_core.refusal import NotApplicable, name_some
+from schemas.close import ClosePlan
+from schemas.findings import Log
+from tasks.close.basis import Basis
+from tasks.close.positions import amounts_at
+from tasks.close.result import SegmentClose
+
+
+@dataclass(frozen=True, eq=False)
+class Rolling:
+    """One segment. Every array is on the origins of the new data."""
+
+    name: str
+    plan: ClosePlan
+    basis: Basis
+    experience: Experience
+    detail: pd.DataFrame | None
+    log: Log
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.experience.calendar
+
+    @cached_property
+    def measure(self) -> str:
+        """Reported, or paid where the study or the data have no reported. IBNR then includes case reserves."""
+        patterns = set(self.basis.patterns[self.name]["measure"]) if self.name in self.basis.patterns else set()
+        usable = [each for each in ("reported", "paid") if each in patterns and each in self.experience.triangles]
+        if not usable or "paid" not in self.experience.triangles:
+            raise NotApplicable("a close needs paid data, and a paid or reported pattern in the study")
+        return usable[0]
+
+    def stored(self, frame: pd.DataFrame, column: str, new: float = np.nan) -> Array:
+        """A column of an earlier run. Origins that it did not have take `new`."""
+        values = frame.set_index("origin")[column] if column in frame else pd.Series(np.nan, frame["origin"])
+        return np.where(
+            np.isin(self.calendar.origins, values.index), values.reindex(self.calendar.origins).to_numpy(float), new
+        )
+
+    def names(self, mask: Mask) -> str:
+        return name_some(np.array(self.calendar.origins)[mask].tolist())
+
+    def latest(self, measure: str) -> Array:
+        """An origin that has passed the study's last age may drop out of the data, and keeps its last amount."""
+        now, last = (
+            amounts_at(self.experience, measure, self.calendar.valuation, stale=stale) for stale in (False, True)
+        )
+        run_off = self.calendar.ages_at_valuation > self.basis.book.segments[self.name].calendar.ages[-1]
+        if (lacking := np.isnan(np.where(run_off, last, now))).any():
+            raise NotApplicable(
+                f"the data have no {measure} amount at {self.calendar.valuation} for {self.names(lacking)}"
+            )
+        if np.isnan(now).any():
+            self.log.alert(
+                f"There is no new amount for {self.names(np.isnan(now))}, so the last one stands.", segment=self.name
+            )
+        return last
+
+    def share(self, measure: str, day: date) -> Array:
+        rows = self.basis.patterns[self.name].query("measure == @measure")
+        ages = np.maximum(month_number(day) + 1 - self.calendar.starts, 0)
+        return Emergence.of(rows["age"], rows["to_ultimate"]).at(ages, self.plan.interpolation)
+
+    @cached_property
+    def opening(self) -> Position:
+        """As the earlier run had it. Its IBNR is the ledger's if the data give that, and else that run's own."""
+        frame, day = self.basis.opening[self.name], self.basis.opened
+        if gone := sorted(set(frame["origin"]) - set(self.calendar.origins)):
+            raise NotApplicable(f"the new data have no {name_some(gone)}, which the last run had")
+        paid, reported, ultimate = (self.stored(frame, key, 0.0) for key in ("paid", self.measure, "ultimate"))
+        for ledger in (paid + self.stored(frame, "carried", 0.0), amounts_at(self.experience, "incurred", day)):
+            ultimate = np.where(np.isnan(ledger), ultimate, ledger)
+        premium = self.stored(frame, "premium", 0.0 if "premium" in self.experience.by_origin else np.nan)
+        return Position(premium, paid, reported, ultimate - reported, np.nan_to_num(self.stored(frame, "commission")))
+
+    @cached_property
+    def premium(self) -> Array:
+        return self.experience.balance("premium")
+
+    @cached_property
+    def full_premium(self) -> Array:
+        given = self.calendar.spread(self.plan.full_premium)
+        return np.where(np.isnan(given), self.experience.diagonal("premium"), given)
+
+    @cached_property
+    def earned_share(self) -> Array:
+        return np.where(self.full_premium > 0, divide(self.premium, self.full_premium), self.calendar.earned_share)
+
+    @cached_property
+    def expected_ratio(self) -> Array:
+        """As given; else the study's a priori; and for a new origin, that of the study's newest."""
+        selection = self.basis.selection[self.name]
+        given = self.calendar.spread(self.plan.expected_loss_ratio)
+        studied = self.stored(selection, "a_priori", selection["a_priori"].iloc[-1])
+        if (
+            borrowed := np.isnan(given) & np.isfinite(studied) & ~np.isin(self.calendar.origins, selection["origin"])
+        ).any():
+            ratio = f"{studied[borrowed][0]:.1%}"
+            self.log.warn(
+                f"No expected_loss_ratio is set for {self.names(borrowed)}, so it is the study's last, {ratio}.",
+                segment=self.name,
+            )
+        return np.where(np.isnan(given), studied, given)
+
+    @cached_property
+    def best(self) -> Array:
+        """The study's ultimate for the full period: its ratio on today's premium, where it had one."""
+        selection, then = self.basis.selection[self.name], self.basis.book.segments[self.name].calendar
+        ultimate, premium = (self.stored(selection, key) for key in ("ultimate", "premium"))
+        passed = self.stored(pd.DataFrame({"origin": then.origins, "share": then.earned_share}), "share")
+        return np.where(
+            (premium > 0) & (self.full_premium > 0), divide(ultimate, premium) * self.full_premium, ultimate / passed
+        )
+
+    def booked(self, ultimate: Array) -> Position:
+        paid, reported = self.latest("paid"), self.latest(self.measure)
+        return Position(
+            self.premium, paid, reported, ultimate - reported, np.nan_to_num(self.experience.diagonal("commission"))
+        )
+
+    def ledger_ultimate(self) -> Array:
+        if "carried" in self.experience.by_origin:
+            return self.latest("paid") + self.experience.by_origin["carried"]
+        known = np.isfinite(amounts_at(self.experience, "incurred", self.calendar.valuation)).any()
+        return self.latest("incurred") if known else np.full(self.calendar.origin_count, np.nan)
+
+    def held_ultimate(self, indicated: Array) -> Array:
+        """The opening ratio on today's premium. An origin with no opening ratio is booked as indicated."""
+        opening, then = (
+            self.opening,
+            np.clip((month_number(self.basis.opened) + 1 - self.calendar.starts) / self.calendar.origin_months, 0, 1),
+        )
+        unpriced = np.where(
+            then > 0,
+            opening.ultimate
+            * divide(self.calendar.earned_share, then if self.calendar.basis in ("accident", "report") else 1.0),
+            indicated,
+        )
+        return np.where((opening.premium > 0) & (self.premium > 0), opening.loss_ratio * self.premium, unpriced)
+
+    def exceptional(self) -> Array:
+        amounts = np.zeros(self.calendar.origin_count)
+        for each in (one for one in self.plan.exceptional if one.valuation == self.calendar.valuation):
+            amounts[self.calendar.origin_index(each.origin)] += each.amount
+        if self.plan.exceptional_from and self.detail is not None:
+            large = self.detail[
+                (self.detail["segment"] == self.name) & (self.detail["reported"] >= self.plan.exceptional_from)
+            ]
+            amounts += self.stored(large.groupby("origin", as_index=False)[["reported"]].sum(), "reported", 0.0)
+        return amounts
+
+    def emerged(self, measure: str, since: date, before: Array, reserve: Array) -> Emerged:
+        prior = np.where(np.isnan(self.best), self.expected_ratio * self.full_premium, self.best)
+        expected = prior * (self.share(measure, self.calendar.valuation) - self.share(measure, since))
+        return Emerged(self.latest(measure) - before, expected, reserve)
+
+    def outcome_share(self, level: float) -> float:
+        """The study's outcome at `level`, as a share of its selected reserve."""
+        rows = self.basis.percentiles.get(self.name)
+        return np.nan if rows is None else float(np.interp(level, rows["level"], rows["share"]))
+
+
+def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
+    calendar, plan, opening, measure = work.calendar, work.plan, work.opening, work.measure
+    reported, shares, exceptional = work.latest(measure), work.share(measure, calendar.valuation), work.exceptional()
+    # An exceptional loss is taken out before it can be developed, and then stands on top of the estimate.
+    candidates = roll_forward(
+        reported - exceptional, shares, work.earned_share, work.full_premium, work.expected_ratio, work.best
+    )
+    emerged, studied = {}, work.stored(work.basis.selection[work.name], "ultimate", 0.0)
+    for each in (
+        m
+        for m in ("reported", "paid")
+        if m in set(work.basis.patterns[work.name]["measure"]) and m in work.experience.triangles
+    ):
+        before, start = (
+            opening.paid if each == "paid" else opening.reported,
+            amounts_at(work.experience, each, year_start, stale=True),
+        )
+        emerged["period", each] = work.emerged(each, work.basis.opened, before, opening.ultimate - before)
+        if year_start < work.basis.opened:
+            emerged["year", each] = work.emerged(each, year_start, start, studied - start)
+    facts = Facts(
+        calendar.origins,
+        calendar.ages_at_valuation.astype(float),
+        opening,
+        work.booked(reported),
+        0 * reported,
+        work.expected_ratio,
+        exceptional,
+        (work.earned_share < 1) | (calendar.ages_at_valuation <= calendar.origin_months),
+        emerged["period", measure],
+    )
+    candidates["rebook"] = facts.rebooked
+    chosen, ibnr = choose(candidates, plan.select, calendar)
+    unpaid = ibnr + reported - facts.booked.paid
+    if plan.percentile and np.isnan(work.outcome_share(plan.percentile)):
+        raise NotApplicable("the study has no distribution of a positive reserve, from which to take a percentile")
+    margin = unpaid * (work.outcome_share(plan.percentile) - 1) if plan.percentile else 0 * unpaid
+    ledger = work.ledger_ultimate()
+    if np.isnan(ledger).any() and not np.isnan(ledger).all():
+        raise NotApplicable(f"the booked reserve is missing for {work.names(np.isnan(ledger))}")
+    booked = work.booked(work.held_ultimate(reported + ibnr) if np.isnan(ledger).all() else ledger)
+    ends = (plan.range.low, plan.range.high) if plan.range else (work.outcome_share(0.25), work.outcome_share(0.75))
+    return SegmentClose(
+        name=work.name,
+        title=work.basis.titles[work.name],
+        plan=plan,
+        calendar=calendar,
+        measure=measure,
+        facts=replace(facts, booked=booked, indicated=ibnr + margin),
+        shares=shares,
+        full_premium=work.full_premium,
+        candidates=candidates,
+        chosen=chosen,
+        margin=margin,
+        emerged=emerged,
+        current=calendar.starts + calendar.origin_months > month_number(year_start) + 1,
+        in_ledger=bool(np.isfinite(ledger).all()),
+        range=(ends[0] * float(unpaid.sum()), ends[1] * float(unpaid.sum())),
+    )

@@ -1,0 +1,149 @@
+"""The close pack."""
+
+import numpy as np
+
+from schemas.findings import plural
+from tasks.close.result import CloseResult
+from tasks.exhibits import close_tables as tables
+from tasks.exhibits import provenance
+from tasks.exhibits.formats import decimals_for, figure, long_date
+from tasks.exhibits.model import Block, Column, Exhibit, Report, Section, Text, listing, numbered_sections
+from tasks.runs.manifest import Manifest
+
+MOST_RESTATED = 40
+
+
+def close_subtitle(result: CloseResult, subject: str) -> str:
+    period = f"{long_date(result.basis.opened)} to {long_date(result.valuation)}"
+    return " · ".join(filter(None, (subject, period, f"In {result.study.units}" if result.study.units else "")))
+
+
+def close_decimals(result: CloseResult) -> int:
+    return decimals_for(float(result.table()["unpaid"].abs().sum()))
+
+
+def close_matters(result: CloseResult) -> list[str]:
+    """What needs attention: the data first, and then the largest proposals that are still open."""
+    lines = [str(each) for each in result.findings if each.material]
+    if len(result.restated):
+        lines.append(f"History has been restated since the study, in {plural(len(result.restated), 'cell')}.")
+    still = result.proposals().query("not accepted")
+    still = still.assign(first=still["proposal"] == "cherry_picking", size=still["amount"].abs())
+    for row in still.sort_values(["first", "books", "size"], ascending=False).head(6).to_dict("records"):
+        amount = figure(row["amount"], decimals=close_decimals(result))
+        lines.append(
+            f"{result.basis.titles[row['segment']]}, {row['origin']}: {row['reason']} ({row['proposal']}, {amount})"
+        )
+    return lines + [f"{len(still) - 6} more are listed under Proposals."] * (len(still) > 6)
+
+
+def _lead(result: CloseResult) -> Text:
+    total = result.table().sum(numeric_only=True)
+    gap, current = (
+        total["ibnr"] - total["indicated_ibnr"],
+        sum(float((s.result * s.current).sum()) for s in result.segments),
+    )
+
+    def amount(value: float) -> str:
+        return figure(value, decimals=close_decimals(result))
+
+    units = f" ({result.study.units})" if result.study.units else ""
+    text = (
+        f"Unpaid claims close at {amount(total['unpaid'])}{units}. Closing IBNR of {amount(total['ibnr'])} is "
+        f"{amount(abs(gap))} {'above' if gap >= 0 else 'below'} the indicated. The period's technical result is "
+        f"{amount(total['result'])}: {amount(current)} on the current year, and {amount(total['result'] - current)} "
+        f"on prior years."
+    )
+    priced = all(np.isfinite(each.closing.premium).all() for each in result.segments)
+    return Text([text + " Some premium is not known, and counts as nothing." * (not priced)], style="lead")
+
+
+def _restated(result: CloseResult, subtitle: str) -> list[Block]:
+    if not len(result.restated):
+        return [Text(["No paid or reported amount of the study that the new data also give has changed."])]
+    change = result.restated["amount_now"] - result.restated["amount_then"]
+    rows = result.restated.loc[change.abs().nlargest(MOST_RESTATED).index]
+    columns = [
+        *(
+            Column(key, key.capitalize(), rows[key].astype(str).tolist(), "number")
+            for key in ("measure", "origin", "valuation")
+        ),
+        Column("then", "In the study", rows["amount_then"].to_numpy(), "number"),
+        Column("now", "Now", rows["amount_now"].to_numpy(), "number"),
+        Column("change", "Change", change[rows.index].to_numpy(), "number", "{now} - {then}"),
+    ]
+    notes = [
+        f"The largest {len(rows)} of {len(change):,}. The opening position is as it was recorded, so a restatement "
+        f"passes through the period."
+    ]
+    return [
+        Exhibit(
+            "Restated history",
+            "Segment",
+            [result.basis.titles[name] for name in rows["segment"]],
+            columns,
+            subtitle,
+            notes=notes,
+        )
+    ]
+
+
+def _journal(result: CloseResult, subtitle: str) -> list[Block]:
+    totals = result.journal().groupby("account")[["debit", "credit"]].sum()
+    if totals.empty:
+        return [Text(["There is nothing to post."])]
+    columns = [Column(side, side.capitalize(), totals[side].to_numpy()) for side in ("debit", "credit")]
+    notes = [
+        "The accepted adjustments; or, where the data give no booked reserve, the whole change in IBNR. The lines "
+        "are in journal.csv."
+    ]
+    return [Exhibit("Proposed journal entry", "Account", totals.index.tolist(), columns, subtitle, "Total", notes)]
+
+
+def close_report(result: CloseResult, manifest: Manifest) -> Report:
+    whole, basis = close_subtitle(result, "All segments"), result.basis
+    worst_first = tables.Rows(sorted(result.segments, key=lambda s: s.result.sum()), whole, by_origin=False)
+    segments = tables.Rows(result.segments, whole, by_origin=False)
+    matters = [Text(lines, "What needs attention", "list")] if (lines := close_matters(result)) else []
+    parts = []
+    for each in result.segments:
+        rows = tables.Rows([each], close_subtitle(result, each.title), by_origin=True)
+        explained = [
+            tables.result_table(rows),
+            *tables.detail_table(result, each, rows.subtitle),
+            *tables.movement_tables(rows),
+        ]
+        children = [
+            Section("Roll-forward", tables.roll_forward_tables(each, rows)),
+            Section("Actual against expected", list(tables.emergence_blocks(rows))),
+            Section("Result", explained),
+        ]
+        parts.append(Section(each.title, [tables.booked_table(rows)], children))
+    runs = [
+        (
+            "Study",
+            f"{basis.study.id}, valued {basis.study.manifest.valuation}{'' if basis.study.locked else ', not locked'}",
+        )
+    ]
+    runs += [("Last close", f"{basis.previous.id}, valued {basis.opened}")] if basis.previous else []
+    sections = [
+        Section("Summary", [_lead(result), tables.booked_table(segments), tables.result_table(worst_first), *matters]),
+        Section("Proposals", [*tables.proposal_table(result, whole), *_journal(result, whole)]),
+        Section(
+            "All segments",
+            [*tables.movement_tables(segments), *tables.range_table(result, whole), *tables.emergence_blocks(segments)],
+        ),
+        *parts,
+        Section("Data", [*_restated(result, whole), *provenance.finding_blocks(result.findings, basis.titles)]),
+        Section(
+            "Provenance",
+            [
+                listing("Runs rolled forward", ("Item", "Run"), runs),
+                provenance.run_table(manifest, result.study.data.credit),
+            ],
+        ),
+    ]
+    byline = " · ".join(filter(None, (result.study.company, f"As at {long_date(result.valuation)}")))
+    return Report(
+        "Reserve close", byline, numbered_sections(sections), close_decimals(result), "" if manifest.id else "Draft"
+    )

@@ -1,0 +1,36 @@
+"""A SQL query across runs, in a DuckDB that can neither write nor read anything else."""
+
+import duckdb
+import pandas as pd
+
+from schemas.findings import bad_input
+from tasks.duck import connect
+from tasks.runs.history import History, Run
+
+TABLES = ("selection", "estimates", "patterns", "percentiles", "data", "proposals", "scores")
+
+
+def run_rows(runs: list[Run]) -> pd.DataFrame:
+    rows = [
+        (run.id, run.manifest.kind, run.manifest.valuation, run.manifest.created.replace(tzinfo=None), run.locked)
+        for run in runs
+    ]
+    return pd.DataFrame(rows, columns=["run", "kind", "valuation", "created", "locked"])
+
+
+def query_runs(history: History, sql: str) -> pd.DataFrame:
+    """`runs` has a row for each run. Each of `TABLES` that the query names has the rows of all, with a `run` column."""
+    if not (runs := history.runs()):
+        raise bad_input("there are no recorded runs here. --study names their study.", str(history.home))
+    with connect() as connection:
+        connection.from_df(run_rows(runs)).create("runs")
+        for name in (each for each in TABLES if each in sql.lower()):
+            if parts := [run.table(name).assign(run=run.id) for run in runs if f"{name}.parquet" in run.manifest.files]:
+                connection.from_df(pd.concat(parts, ignore_index=True)).create(name)
+        connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+        try:
+            return connection.execute(sql).df()
+        except duckdb.Error as error:
+            raise bad_input(
+                f"{str(error).splitlines()[0]} The tables are runs, {', '.join(TABLES)}.", "the query"
+            ) from None
