@@ -1,0 +1,1 @@
+"""Bayesian lognormal models (Meyers, 2019)."""

@@ -1,0 +1,132 @@
+"""Meyers' (2019) models as methods of the table."""
+
+from dataclasses import astuple, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reserving_core.arrays import Array
+from reserving_core.bayesian.design import log_ratios, non_positive_cells
+from reserving_core.bayesian.fitting import Fitter
+from reserving_core.bayesian.models import MODELS, Meyers, Model
+from reserving_core.bayesian.sampler import Convergence, across_cores
+from reserving_core.estimate import Estimate, Working
+from reserving_core.experience import Experience
+from reserving_core.methods.chain_ladder import latest_working
+from reserving_core.refusal import Caution
+from reserving_core.stochastic.distribution import Simulated
+from reserving_core.stochastic.heavy_tail import lopsided
+from reserving_core.stochastic.simulation import Simulation
+from reserving_core.triangle import LOSS_MEASURES, Triangle
+
+SKEW, NOTICEABLE = 0.25, 0.01
+"""A mean is flagged if it passes the median by these shares of the median and of the amount to date."""
+
+
+@dataclass(frozen=True, eq=False)
+class MeyersFit:
+    """`expected_error` is the posterior standard deviation of the total expected ultimate.
+
+    A batch could not hold every posterior, so this keeps the inputs, from which a report draws the same one again.
+    """
+
+    model: Model
+    measure: str
+    settings: Meyers
+    simulation: Simulation
+    triangles: tuple[Triangle, ...]
+    premium: Array
+    name: NDArray[np.str_]
+    expected: Array
+    expected_error: Array
+    convergence: Convergence
+
+    @property
+    def segment(self) -> Experience:
+        """The data, for the fit of a single segment."""
+        return Experience({each.measure: each for each in self.triangles}, {"premium": self.premium}, (str(self.name),))
+
+
+def _summary(fitter: Fitter, draws: int) -> tuple[Any, ...]:
+    run, verdict = fitter.converge()
+    chosen = np.arange(draws) * run.reserves.shape[-1] // draws
+    reserves = run.reserves[:, chosen]
+    with np.errstate(over="ignore", invalid="ignore"):
+        expected = run.posterior.expected_ultimate(fitter.layer, fitter.premium, fitter.latest)
+        moments = (
+            reserves.mean(axis=1),
+            reserves.std(axis=1, ddof=1),
+            expected.mean(axis=1),
+            expected.sum(0).std(ddof=1),
+        )
+        return reserves.sum(axis=0), run.flows[:, chosen], *moments, *astuple(verdict)
+
+
+def _rule_cautions(triangles: list[Triangle], settings: Meyers) -> list[Caution]:
+    rule = f"are fitted as {settings.floor:g}" if settings.non_positive == "floor" else "are left out of the fit"
+    return [
+        Caution(
+            np.asarray(non_positive_cells(each, settings).any(axis=-1)),
+            f"{each.measure} cells at or below zero, in {{}}, {rule}",
+            each.calendar.origins,
+        )
+        for each in triangles
+    ]
+
+
+def _skew_caution(distribution: Simulated, latest: Array) -> Caution:
+    """With few or noisy cells the prior on the variances still counts, and exp(sigma^2 / 2) lifts the mean."""
+    median = distribution.quantile([0.5])[..., 0]
+    lifted = distribution.mean - median > np.maximum(SKEW * np.abs(median), NOTICEABLE * latest.sum(axis=-1))
+    words = f"the mean reserve is unstable: uncertainty alone lifts it over {SKEW:.0%} above the median"
+    return Caution(np.asarray(lifted), words)
+
+
+def meyers(
+    name: str, experience: Experience, measure: str, settings: Meyers = Meyers(), simulation: Simulation = Simulation()
+) -> Estimate:
+    """The predicted outcome of `measure` at the triangle's last age, under the model `name`. There is no tail."""
+    model, calendar, batch = MODELS[name], experience.calendar, experience.batch_shape
+    triangles = [experience.triangle(each) for each in model.measures(measure)]
+    premium, latest = experience.volume("premium"), experience.triangle(measure).latest
+    # Refuse the whole batch's faults before any of it is sampled.
+    for triangle in triangles:
+        log_ratios(triangle, premium, settings)
+    segments = [experience.take(member) for member in range(batch[0])] if batch else [experience]
+
+    def fit(segment: Experience) -> tuple[Any, ...]:
+        fitter = Fitter(model, segment, measure, settings, simulation, share=len(segments) == 1)
+        return _summary(fitter, simulation.draws)
+
+    draws, flows, mean, deviation, expected, expected_error, *checks = (
+        np.reshape(part, (*batch, *np.shape(part[0]))) for part in zip(*across_cores(fit, segments), strict=True)
+    )
+    distribution, verdict = Simulated(draws, flows), Convergence(*checks)
+    losses = tuple(each for key, each in experience.triangles.items() if key in LOSS_MEASURES)
+    names = np.reshape(experience.names, batch)
+    workings = (
+        Working("premium", "Premium", premium),
+        latest_working(measure, latest),
+        Working(
+            "expected", "Expected ultimate", expected, note="is the model's mean for every origin, finished or not."
+        ),
+        Working("ultimate", "Predicted outcome", latest + mean, note="is the mean of the simulated last age."),
+    )
+    cautions = (
+        Caution(~verdict.reached, "the sampler is unstable: its chains have not converged, even on a longer run"),
+        *_rule_cautions(triangles, settings),
+    )
+    years = f"the latest {settings.latest_years} calendar years" if settings.latest_years else "all calendar years"
+    note = f"{simulation.draws:,} draws, fitted to {years}. There is no tail past {calendar.ages[-1]} months."
+    detail = MeyersFit(model, measure, settings, simulation, losses, premium, names, expected, expected_error, verdict)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return Estimate(
+            calendar, measure, latest, latest + mean, workings,
+            standard_error=deviation,
+            total_standard_error=distribution.standard_deviation,
+            distribution=distribution,
+            cautions=(*cautions, _skew_caution(distribution, latest), lopsided(distribution)),
+            notes=(note,),
+            detail=detail,
+        )  # fmt: skip

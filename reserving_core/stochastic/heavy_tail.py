@@ -1,0 +1,16 @@
+"""A warning for a simulated distribution whose mean rests on a few extreme draws."""
+
+import numpy as np
+
+from reserving_core.refusal import Caution
+from reserving_core.stochastic.distribution import Simulated
+
+MOST_SPREAD = 2.0
+"""The standard deviation, in units of the one that a normal with the same 5th and 95th percentiles would have."""
+
+
+def lopsided(distribution: Simulated) -> Caution:
+    """A lognormal passes the limit at a sigma of about 1.35, where its mean is 2.5 times its median."""
+    low, high = np.moveaxis(distribution.quantile([0.05, 0.95]), -1, 0)
+    heavy = distribution.standard_deviation > MOST_SPREAD * (high - low) / 3.29
+    return Caution(np.asarray(heavy), "the mean and standard error are unstable: a few extreme draws drive them")
