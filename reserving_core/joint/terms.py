@@ -1,0 +1,183 @@
+"""The settings of Venter's (2008) joint regression, and the design matrices that they describe."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from reserving_core.arrays import Array, Indices, Mask
+from reserving_core.calendar import Calendar, period_label
+from reserving_core.joint.families import FAMILIES, Family
+from reserving_core.joint.likelihood import POWERS
+from reserving_core.refusal import NotApplicable, check_settings
+
+Source = Literal["paid", "reported", "case", "payment", "current_payment", "constant"]
+Response = Literal["payments", "case reserves"]
+_WORDS = {"current_payment": "Current payment", "constant": "Constant"}
+
+
+@dataclass(frozen=True)
+class Term:
+    """One coefficient, shared by the cells from `from_age` to `to_age` months. Left out, either end is open.
+
+    The source is read at the age before, except `current_payment`, which is the payment at the cell's own age.
+    """
+
+    source: Source
+    from_age: int | None = None
+    to_age: int | None = None
+
+    def __post_init__(self) -> None:
+        check_settings(
+            (self.source in get_args(Source), f"source must be one of {', '.join(get_args(Source))}"),
+            (self.to_age is None or self.to_age >= (self.from_age or 0), "to_age cannot be below from_age"),
+        )
+
+    def __str__(self) -> str:
+        first, last = self.from_age, self.to_age
+        span = f"at {first}" if first == last else f"at {first} to {last}" if first and last else ""
+        ages = "at all ages" if not (first or last) else span or (f"from {first}" if first else f"up to {last}")
+        return f"{_WORDS.get(self.source, f'Prior {self.source}')} {ages}"
+
+    def covers(self, calendar: Calendar) -> Mask:
+        """Shape (ages,). The first age is never a response."""
+        ages = np.array(calendar.ages)
+        for age in (self.from_age, self.to_age):
+            if age is not None and age not in calendar.ages[1:]:
+                raise NotApplicable(f"a term's ages must be among those after the first, and {age} months is not")
+        return np.asarray((ages >= (self.from_age or ages[0] + 1)) & (ages <= (self.to_age or ages[-1])))
+
+
+@dataclass(frozen=True)
+class Diagonal:
+    """One coefficient, added on the calendar periods in `plus` and taken off on those in `minus`.
+
+    It multiplies the source of the first term listed that covers the cell's age.
+    """
+
+    plus: tuple[str, ...] = ()
+    minus: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        named = (*self.plus, *self.minus)
+        check_settings((0 < len(named) == len(set(named)), "a diagonal term names at least one period, and each once"))
+
+    def __str__(self) -> str:
+        return " ".join(["Diagonal", *(f"+{each}" for each in self.plus), *(f"-{each}" for each in self.minus)])
+
+    def weights(self, calendar: Calendar) -> Array:
+        """Shape (origins, ages)."""
+        labels = diagonal_labels(calendar)
+        known = sorted(set(labels[:, 1:][calendar.known[:, 1:]].tolist()))
+        if lacking := [each for each in (*self.plus, *self.minus) if each not in known]:
+            span = f": they are {known[0]} to {known[-1]}" if known else ""
+            raise NotApplicable(f"the regressions have no diagonal {lacking[0]}{span}")
+        return np.isin(labels, self.plus) - np.isin(labels, self.minus).astype(np.float64)
+
+
+@dataclass(frozen=True)
+class Venter:
+    """The terms of the regressions of payments and of case reserves. With none, the default design is used.
+
+    `power` fixes p. `negative_mean` says what a simulated cell does when its terms add to less than zero.
+    """
+
+    payment_terms: tuple[Term, ...] = ()
+    payment_diagonals: tuple[Diagonal, ...] = ()
+    case_terms: tuple[Term, ...] = ()
+    case_diagonals: tuple[Diagonal, ...] = ()
+    family: Family = "normal"
+    power: float | None = None
+    negative_mean: Literal["keep", "zero"] = "keep"
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        circular = any(term.source == "current_payment" for term in self.payment_terms)
+        check_settings(
+            (not circular, "payment_terms cannot use current_payment, which is what they explain"),
+            (self.family in FAMILIES, f"family must be one of {', '.join(FAMILIES)}"),
+            (self.power is None or POWERS[0] <= self.power <= POWERS[1], "power must be from 0 to 3"),
+            (self.power is None or self.family != "weibull", "power does not apply to the Weibull, whose p is 2"),
+            (self.negative_mean in ("keep", "zero"), "negative_mean must be keep or zero"),
+        )
+
+    def designs(self, calendar: Calendar) -> tuple["Design", "Design"]:
+        return (
+            Design("payments", calendar, self.payment_terms or default_terms(calendar), self.payment_diagonals),
+            Design("case reserves", calendar, self.case_terms or default_terms(calendar), self.case_diagonals),
+        )
+
+
+def diagonal_labels(calendar: Calendar) -> np.ndarray[tuple[int, ...], np.dtype[np.str_]]:
+    """The calendar period in which each cell's valuation falls, such as `2007` or `2007Q3`."""
+    months = min(calendar.origin_months, calendar.development_months)
+    return np.array([[period_label(end - end % months, months) for end in row] for row in calendar.valued.tolist()])
+
+
+def default_terms(calendar: Calendar) -> tuple[Term, ...]:
+    """The first step on reported, and the rest on case reserves. Steps after the first third share a coefficient."""
+    ages = calendar.ages[1:]
+    if not ages:
+        raise NotApplicable("the triangle has only one age, so it shows no development")
+    own = max(len(ages) // 3, 1)
+    single = [Term("case" if place else "reported", age, age) for place, age in enumerate(ages[:own])]
+    return (*single, *(Term("case", age) for age in ages[own : own + 1]))
+
+
+def sources(paid: Array, case: Array, payment: Array, current: Array) -> dict[str, Array]:
+    """Every source, from the amounts at the age before and the payment at this one."""
+    given = {"paid": paid, "reported": paid + case, "case": case, "payment": payment, "current_payment": current}
+    return given | {"constant": np.ones_like(paid)}
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Cells by age and then origin. `idle` marks the origins with a cell that no positive source could explain."""
+
+    matrix: Array
+    response: Array
+    origins: Indices
+    ages: Indices
+    idle: Mask
+
+
+@dataclass(frozen=True)
+class Design:
+    response: Response
+    calendar: Calendar
+    terms: tuple[Term, ...]
+    diagonals: tuple[Diagonal, ...] = ()
+
+    @property
+    def labels(self) -> list[str]:
+        return [str(each) for each in (*self.terms, *self.diagonals)]
+
+    def cover(self) -> Mask:
+        """Shape (terms, ages). An age with no term would project nothing, and is refused."""
+        cover = np.array([term.covers(self.calendar) for term in self.terms])
+        if len(bare := np.flatnonzero(~cover.any(axis=0))) > 1:
+            raise NotApplicable(f"no term explains the {self.response} at {self.calendar.ages[bare[1]]} months")
+        return cover
+
+    def combine(self, coefficients: Array, covered: Mask, values: Mapping[str, Array]) -> Array:
+        """The terms' sum at one future age, where diagonal terms are zero. `coefficients` is (columns, draws)."""
+        return np.asarray(sum(coefficients[at] * values[self.terms[at].source] for at in np.flatnonzero(covered)))
+
+    def rows(self, paid: Array, case: Array) -> Rows:
+        """One segment's cells, less those with a missing amount and those with no positive source."""
+        payments, cover = np.diff(paid, prepend=0.0), self.cover()[:, None, 1:]
+        values = sources(paid[:, :-1], case[:, :-1], payments[:, :-1], payments[:, 1:])
+        terms = np.where(cover, np.array([values[term.source] for term in self.terms]), 0.0)
+        scaling = np.take_along_axis(terms, cover.argmax(axis=0)[None], axis=0)[0]
+        columns = np.array([*terms, *(each.weights(self.calendar)[:, 1:] * scaling for each in self.diagonals)])
+        response = (payments if self.response == "payments" else case)[:, 1:]
+        known, live = ~np.isnan(columns.sum(axis=0) + response), (terms > 0).any(axis=0)
+        ages, origins = np.nonzero((known & live).T)
+        matrix = columns[:, origins, ages].T
+        if len(empty := np.flatnonzero(~matrix.any(axis=0))):
+            raise NotApplicable(f"the {self.response} have no cell from which to fit '{self.labels[empty[0]]}'")
+        if np.linalg.matrix_rank(matrix / np.abs(matrix).max(axis=0)) < matrix.shape[1]:
+            raise NotApplicable(f"the terms for {self.response} cannot be told apart: one is a mix of the others")
+        idle = (known & ~live & (response != 0)).any(axis=-1)
+        return Rows(matrix, response[origins, ages], origins, ages + 1, idle)

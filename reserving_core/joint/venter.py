@@ -1,0 +1,138 @@
+"""Venter's (2008) joint regression of payments and case reserves, as a method of the table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reserving_core.arrays import Array, Mask
+from reserving_core.estimate import Estimate, Working
+from reserving_core.experience import Experience
+from reserving_core.joint.families import TITLES
+from reserving_core.joint.likelihood import Regression, maximise
+from reserving_core.joint.runoff import Process, complete, draw_parameters, simulate
+from reserving_core.joint.terms import Design, Venter
+from reserving_core.methods.chain_ladder import latest_working
+from reserving_core.refusal import Caution, NotApplicable
+from reserving_core.stochastic.distribution import Simulated
+from reserving_core.stochastic.heavy_tail import lopsided
+from reserving_core.stochastic.simulation import Simulation
+from reserving_core.triangle import Triangle
+
+LEFT_OVER = 0.05
+"""Case reserves at the last age are flagged above this share of the future payments."""
+DRIFT = 0.1
+"""A simulated mean is flagged this far from the completed square, as a share of the unpaid amount that it shows."""
+
+
+@dataclass(frozen=True, eq=False)
+class VenterFit:
+    """The regressions of payments and of case reserves, and the squares that their means complete."""
+
+    settings: Venter
+    regressions: tuple[Regression, ...]
+    paid: Array
+    case: Array
+    negative_share: Array
+
+
+def _fit_all(
+    paid: Array, case: Array, designs: Sequence[Design], settings: Venter
+) -> tuple[list[list[Regression]], list[Mask]]:
+    """Every segment is tried before any is refused, so that a batch is fitted again only once."""
+    fits, idle, reasons = [], [], {}
+    for member, at in enumerate(np.ndindex(paid.shape[:-2])):
+        try:
+            rows = [design.rows(paid[at], case[at]) for design in designs]
+            pairs = zip(rows, designs, strict=True)
+            fits.append([maximise(settings.family, r.matrix, r.response, d.response, settings.power) for r, d in pairs])
+            idle.append(rows[0].idle | rows[1].idle)
+        except NotApplicable as refusal:
+            reasons[member] = str(refusal)
+    if reasons:
+        raise NotApplicable(next(iter(reasons.values())), reasons)
+    return fits, idle
+
+
+def _project(
+    paid: Array, case: Array, fits: Sequence[tuple[Design, Regression]], rng: np.random.Generator,
+    measure: str, settings: Venter, draws: int,
+) -> tuple[Any, ...]:  # fmt: skip
+    keep = settings.negative_mean == "keep"
+    means = [Process(design, fit, fit.mean_coefficients[:, None], None, keep) for design, fit in fits]
+    random = [Process(design, fit, draw_parameters(fit, rng, draws), rng, keep) for design, fit in fits]
+    reserves, flows, negative = simulate(paid, case, random, measure)
+    moments = reserves.mean(axis=1), reserves.std(axis=1, ddof=1)
+    return reserves.sum(axis=0), flows, *moments, negative.mean(), *complete(paid, case, means)
+
+
+def _stacked(parts: Sequence[Any], batch: tuple[int, ...]) -> Any:
+    return np.reshape(parts, (*batch, *np.shape(parts[0])))
+
+
+def _cautions(fit: VenterFit, paid: Triangle, measure: str, gap: Array, idle: Mask) -> list[Caution]:
+    """`gap` is the simulated mean less the completed square."""
+    payments, left = (fit.paid[..., -1] - paid.latest).sum(axis=-1), fit.case[..., -1].sum(axis=-1)
+    at_limit = np.any([each.standard_deviations[..., -1] == 0 for each in fit.regressions], axis=0)
+    return [
+        Caution(
+            np.asarray((measure == "paid") & (left > LEFT_OVER * np.abs(payments))),
+            "the reserve leaves out case reserves still open at the last age, which venter:reported includes",
+        ),
+        Caution(
+            np.asarray(np.abs(gap) > DRIFT * (np.abs(payments) + np.abs(left))),
+            f"the simulation is unstable: its mean is over {DRIFT:.0%} of unpaid from the completed square",
+        ),
+        Caution(
+            idle,
+            "amounts in {} that follow no positive source are left out of the fit, and none like them is projected",
+            paid.calendar.origins,
+        ),
+        Caution(np.asarray(at_limit & (fit.settings.power is None)), "a variance power stops at its limit of 0 or 3"),
+    ]
+
+
+def venter(
+    experience: Experience, measure: str = "paid", settings: Venter = Venter(), simulation: Simulation = Simulation()
+) -> Estimate:
+    """The mean and distribution of `measure` at the last age, with parameter and process risk. There is no tail."""
+    paid, reported, names = experience.triangle("paid"), experience.triangle("reported"), experience.names
+    calendar, batch, designs = paid.calendar, paid.batch_shape, settings.designs(paid.calendar)
+    latest, case = {"paid": paid.latest, "reported": reported.latest}[measure], reported.values - paid.values
+    fits, idle = _fit_all(paid.values, case, designs, settings)
+    # An overflow, or a missing payment that a term needs, leaves no finite result, which the estimate refuses.
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        results = [
+            _project(
+                paid.values[at], case[at], list(zip(designs, pair, strict=True)), simulation.generator("venter", name),
+                measure, settings, simulation.draws,
+            )
+            for at, name, pair in zip(np.ndindex(batch), names, fits, strict=True)
+        ]  # fmt: skip
+        draws, flows, mean, deviation, negative, paids, cases = (_stacked(p, batch) for p in zip(*results, strict=True))
+        keys = ("parameters", "covariance", "typical", "loss")
+        regressions = tuple(
+            Regression(settings.family, *(_stacked([getattr(each, key) for each in side], batch) for key in keys))
+            for side in zip(*fits, strict=True)
+        )
+        detail, distribution = VenterFit(settings, regressions, paids, cases, negative), Simulated(draws, flows)
+        projected = paids[..., -1] + (cases[..., -1] if measure == "reported" else 0.0)
+        gap, last = (latest + mean - projected).sum(axis=-1), f"{calendar.ages[-1]} months"
+        workings = (
+            latest_working(measure, latest),
+            Working("case", f"Case at {last}", cases[..., -1]),
+            Working("projected", "Completed square", projected, note=f"is {measure} at {last}, from the fitted means."),
+            Working("ultimate", "Mean ultimate", latest + mean),
+        )
+        scope = "payments up to" if measure == "paid" else "payments and case reserves at"
+        note = f"{simulation.draws:,} {TITLES[settings.family]} draws. The ultimate is {scope} {last}, with no tail."
+        return Estimate(
+            calendar, measure, latest, latest + mean, workings,
+            standard_error=deviation,
+            total_standard_error=distribution.standard_deviation,
+            distribution=distribution,
+            cautions=(*_cautions(detail, paid, measure, gap, _stacked(idle, batch)), lopsided(distribution)),
+            notes=(note,),
+            detail=detail,
+        )  # fmt: skip
