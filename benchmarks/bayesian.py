@@ -65,9 +65,7 @@ def timed(work: Callable[..., object], *arguments: object, **options: object) ->
 
 
 def ours(segment: Experience, seed: int) -> tuple[float, Draws]:
-    seconds, run = timed(
-        lambda: Fitter(MODELS["csr"], segment, "paid", Meyers(), Simulation(seed=seed), share=False).run()
-    )
+    seconds, run = timed(lambda: Fitter(MODELS["csr"], segment, "paid", Meyers(), Simulation(seed=seed)).run())
     drawn = run.posterior
     vectors = {"alpha": drawn.level[1:] - drawn.level[0], "beta": drawn.beta[0, :-1], "sigma": drawn.sigma[0]}
     vectors["a"] = -np.diff(drawn.sigma[0] ** 2, axis=0, append=0)

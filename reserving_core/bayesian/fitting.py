@@ -34,22 +34,21 @@ class Fitter:
     """A joint model's chains do not depend on `measure`, so its paid and reported figures share a posterior."""
 
     def __init__(
-        self, model: Model, segment: Experience, measure: str, settings: Meyers, simulation: Simulation, *, share: bool
+        self, model: Model, segment: Experience, measure: str, settings: Meyers, simulation: Simulation
     ) -> None:
         measures, identity = model.measures(measure), (model.name, segment.names[0])
         self.premium, self.latest = segment.volume("premium"), segment.triangle(measure).latest
         self.layer, self._model, self._calendar = measures.index(measure), model, segment.calendar
         logs = [log_ratios(segment.triangle(each), self.premium, settings) for each in measures]
         self._design = lay_out(model, logs, segment.calendar, settings)
-        streams = [simulation.generator(*identity, *measures, str(chain)) for chain in range(CHAINS)]
-        self._chains = Chains(self._design, streams, share=share)
+        self._chains = Chains(self._design, simulation.generator(*identity, *measures, "chains"))
         self._rng = simulation.generator(*identity, measure, "outcomes")
         self._kept = max(-(-simulation.draws // CHAINS), FEWEST_KEPT)
 
     def run(self, effort: int = 1) -> Run:
         """Warm up, sample and simulate once."""
         draws = self._chains.sample(self._kept, effort)
-        position, linear = (np.ascontiguousarray(each.reshape(-1, each.shape[-1]).T) for each in draws)
+        position, linear = (np.moveaxis(each, -1, 0).reshape(each.shape[-1], -1) for each in draws)
         posterior = Posterior(self._model, self._calendar, self._design, position, linear)
         # An overflow leaves no finite result, which the estimate refuses.
         with np.errstate(over="ignore", invalid="ignore"):

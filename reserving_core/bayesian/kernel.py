@@ -4,7 +4,8 @@ Given those, every model is linear and Gaussian in the levels and betas. A beta 
 `cay`, so the betas are eliminated an age at a time, which leaves one Cholesky factorisation the size of the origins.
 The gradient is the expected gradient of the full model under that Gaussian (Fisher's identity).
 
-All compiled code is in this one file, because Numba's cache does not notice a change to a function in another.
+Every number that belongs to a chain is `Lanes`. The mathematics is all in this one file, because Numba's cache does
+not notice a change in another.
 """
 
 import math
@@ -16,6 +17,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.bayesian.design import Design
+from reserving_core.bayesian.lanes import WIDTH, LaneArray, Lanes, if_below, lane, lane_zeros, pack
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 MOST_LEAPS = 64
@@ -34,32 +36,32 @@ def _compiled(function: Function) -> Function:
 class Work(NamedTuple):
     """Given the levels, beta is normal with mean `centre - slope . levels`, less `tie` x the first layer's beta."""
 
-    share: Array  # (layers, ages): each a, as a share of its range
-    weight: Array  # (layers, ages): 1 / sigma^2
-    centre: Array
-    spread: Array  # (layers, ages): beta's variance, given the levels
-    tie: Array  # (ages,)
-    slope: Array  # (layers, ages, origins)
-    speed: Array  # (layers, steps + 1)
-    pull: Array  # (layers, steps + 1): the gradient in each S
-    matrix: Array  # the levels' precision, then its Cholesky factor, then their covariance
-    root: Array  # the inverse of that factor
-    shift: Array
-    level: Array
-    cross: Array  # (layers, origins): the covariance of each level with one age's beta
-    error: Array
-    moves: Array  # (5, size): the sampler's own vectors
+    share: LaneArray  # (layers, ages): each a, as a share of its range
+    weight: LaneArray  # (layers, ages): 1 / sigma^2
+    centre: LaneArray
+    spread: LaneArray  # (layers, ages): beta's variance, given the levels
+    tie: LaneArray  # (ages,)
+    slope: LaneArray  # (layers, ages, origins)
+    speed: LaneArray  # (layers, steps + 1)
+    pull: LaneArray  # (layers, steps + 1): the gradient in each S
+    matrix: LaneArray  # the levels' precision, then its Cholesky factor, then their covariance
+    root: LaneArray  # the inverse of that factor
+    shift: LaneArray
+    level: LaneArray
+    cross: LaneArray  # (layers, origins): the covariance of each level with one age's beta
+    error: LaneArray
+    moves: LaneArray  # (5, size): the sampler's own vectors
 
 
 def workspace(design: Design) -> Work:
     layers, ages, origins = design.logs.shape
     paths, square = (layers, design.rate_of.shape[1] + 1), (origins, origins)
     shapes = [*[(layers, ages)] * 4, (ages,), design.logs.shape, paths, paths, square, square, (origins,), (origins,)]
-    return Work(*map(np.zeros, [*shapes, (layers, origins), (origins,), (5, design.size)]))
+    return Work(*(lane_zeros(*shape) for shape in [*shapes, (layers, origins), (origins,), (5, design.size)]))
 
 
 @_compiled
-def _unpack(m: Design, w: Work, position: Array) -> float:
+def _unpack(m: Design, w: Work, position: LaneArray) -> Lanes:
     """Set the variances and speeds, and return rho."""
     layers, ages = m.free.shape
     for layer in range(layers):
@@ -72,11 +74,11 @@ def _unpack(m: Design, w: Work, position: Array) -> float:
         for step in range(m.rate_of.shape[1]):
             gamma = m.gamma_sd * position[m.rate_of[layer, step]] if m.rate_of[layer, step] >= 0 else 0.0
             w.speed[layer, step + 1] = w.speed[layer, step] * (1 + m.direction * gamma)
-    return math.tanh(position[m.size - 1] / 2) if m.correlated >= 0 else 0.0
+    return 2 / (1 + math.exp(-position[m.size - 1])) - 1 if m.correlated >= 0 else 0.0
 
 
 @_compiled
-def _eliminate(m: Design, w: Work, rho: float) -> float:
+def _eliminate(m: Design, w: Work, rho: Lanes) -> Lanes:
     """Integrate out the betas, leaving the levels' precision and shift. Returns the sum of squares so far."""
     layers, ages, origins = m.logs.shape
     for i in range(origins):
@@ -145,7 +147,7 @@ def _eliminate(m: Design, w: Work, rho: float) -> float:
 
 
 @_compiled
-def _solve(w: Work) -> float:
+def _solve(w: Work) -> Lanes:
     """The levels' mean and covariance. Returns the part of the sum of squares that they explain."""
     size, explained = len(w.level), 0.0
     for j in range(size):
@@ -154,7 +156,7 @@ def _solve(w: Work) -> float:
             for k in range(j):
                 total -= w.matrix[i, k] * w.matrix[j, k]
             if i == j:
-                w.root[j, j] = 1 / np.sqrt(total)
+                w.root[j, j] = 1 / math.sqrt(total)
             else:
                 w.matrix[i, j] = total * w.root[j, j]
     for i in range(size):
@@ -179,7 +181,7 @@ def _solve(w: Work) -> float:
 
 
 @_compiled
-def _differentiate(m: Design, w: Work, rho: float, position: Array, gradient: Array) -> None:
+def _differentiate(m: Design, w: Work, rho: Lanes, position: LaneArray, gradient: LaneArray) -> None:
     layers, ages = m.free.shape
     rho_pull = 0.0
     w.pull[:] = 0.0
@@ -250,7 +252,7 @@ def _differentiate(m: Design, w: Work, rho: float, position: Array, gradient: Ar
 
 
 @_compiled
-def evaluate(m: Design, w: Work, position: Array, gradient: Array, valued: bool) -> float:
+def evaluate(m: Design, w: Work, position: LaneArray, gradient: LaneArray, valued: bool) -> Lanes:
     """Set the gradient of the log marginal posterior. With `valued`, return that log, up to a constant."""
     rho = _unpack(m, w, position)
     squares = _eliminate(m, w, rho) - _solve(w)
@@ -258,32 +260,37 @@ def evaluate(m: Design, w: Work, position: Array, gradient: Array, valued: bool)
     if not valued:
         return 0.0
     layers, ages, origins = m.logs.shape
-    total = m.rho_shape * np.log(1 - rho * rho) - squares / 2
+    total = m.rho_shape * math.log(1 - rho * rho) - squares / 2
     for layer in range(layers):
         for age in range(ages):
             share, count = w.share[layer, age], 0.0
             for i in range(m.reach[age]):
                 count += m.fitted[layer, age, i]
-            total += count * np.log(w.weight[layer, age]) / 2
-            total += np.log(share * (1 - share) * np.sqrt(w.spread[layer, age]))
+            total += count * math.log(w.weight[layer, age]) / 2
+            total += math.log(share * (1 - share) * math.sqrt(w.spread[layer, age]))
     for i in range(origins):
-        total += np.log(w.root[i, i])
+        total += math.log(w.root[i, i])
     for place in range(layers * ages, m.size - (m.correlated >= 0)):
-        total -= position[place] ** 2 / 2
-    return float(total)
+        total -= position[place] * position[place] / 2
+    return total
 
 
 @_compiled
-def _draw_linear(m: Design, w: Work, rng: np.random.Generator, out: Array) -> None:
+def _normal(rng: np.random.Generator) -> Any:
+    return pack(rng.standard_normal(), rng.standard_normal(), rng.standard_normal(), rng.standard_normal())
+
+
+@_compiled
+def _draw_linear(m: Design, w: Work, rng: np.random.Generator, out: LaneArray) -> None:
     """An exact draw of the levels, then the betas, at the position last evaluated."""
     layers, ages, origins = m.logs.shape
     for i in range(origins):
-        noise, out[i] = rng.standard_normal(), w.level[i]
+        noise, out[i] = _normal(rng), w.level[i]
         for j in range(i + 1):
             out[j] += w.root[i, j] * noise
     for age in range(ages):
         for layer in range(layers):
-            beta = w.centre[layer, age] + np.sqrt(w.spread[layer, age]) * rng.standard_normal()
+            beta = w.centre[layer, age] + math.sqrt(w.spread[layer, age]) * _normal(rng)
             for i in range(m.reach[age]):
                 beta -= w.slope[layer, age, i] * out[i]
             beta -= w.tie[age] * out[origins + age] if layer else 0.0
@@ -293,13 +300,13 @@ def _draw_linear(m: Design, w: Work, rng: np.random.Generator, out: Array) -> No
 @_compiled
 def _propose(
     m: Design, w: Work, rng: np.random.Generator, scale: Array, stride: float, leaps: int
-) -> tuple[float, float]:
+) -> tuple[Lanes, Lanes]:
     """Leapfrog from the current point. Returns the new log density, and the fall in kinetic energy."""
     position, gradient, trial, slope, momentum = w.moves[0], w.moves[1], w.moves[2], w.moves[3], w.moves[4]
     kinetic = density = 0.0
     for i in range(m.size):
-        trial[i], slope[i], momentum[i] = position[i], gradient[i], rng.standard_normal()
-        kinetic += momentum[i] ** 2 / 2
+        trial[i], slope[i], momentum[i] = position[i], gradient[i], _normal(rng)
+        kinetic += momentum[i] * momentum[i] / 2
     for leap in range(leaps + 1):
         kick = stride / 2 if leap == 0 or leap == leaps else stride
         for i in range(m.size):
@@ -313,14 +320,14 @@ def _propose(
                 trial[i] += stride * move
             density = evaluate(m, w, trial, slope, leap == leaps - 1)
     for i in range(m.size):
-        kinetic -= momentum[i] ** 2 / 2
+        kinetic -= momentum[i] * momentum[i] / 2
     return density, kinetic
 
 
 @_compiled
-def run_chain(
+def run_chains(
     m: Design, w: Work, rng: np.random.Generator, scale: Array, stride: float, length: float, aim: float, thin: int,
-    positions: Array, gradients: Array, linear: Array,
+    positions: LaneArray, gradients: LaneArray, linear: LaneArray,
 ) -> float:  # fmt: skip
     """Advance from `w.moves[0]`, filling the last three arrays a row a draw. `scale` is the metric's Cholesky factor.
 
@@ -335,12 +342,15 @@ def run_chain(
         leaps = int(min(length / stride * (0.5 + rng.random()) + 1, MOST_LEAPS))
         proposed, kinetic = _propose(m, w, rng, scale, jittered, leaps)
         gain = proposed - density + kinetic
-        chance = math.exp(min(gain, 0.0)) if math.isfinite(gain) else 0.0
-        moved = rng.random() < chance
-        if moved:
-            density = proposed
-            for i in range(m.size):
-                position[i], gradient[i] = w.moves[2, i], w.moves[3, i]
+        hurdle = math.log(pack(rng.random(), rng.random(), rng.random(), rng.random()))
+        density = if_below(hurdle, gain, proposed, density)
+        for i in range(m.size):
+            position[i] = if_below(hurdle, gain, w.moves[2, i], position[i])
+            gradient[i] = if_below(hurdle, gain, w.moves[3, i], gradient[i])
+        chance, moved = 0.0, True
+        for chain in range(WIDTH):
+            chance += 0.0 if math.isnan(lane(gain, chain)) else math.exp(min(lane(gain, chain), 0.0)) / WIDTH
+            moved &= lane(hurdle, chain) < lane(gain, chain)
         if aim:
             stride = min(stride * math.exp((chance - aim) * 2 / math.sqrt(turn + 2)), length)
             settled += math.log(stride) / (total - total // 2) if turn >= total // 2 else 0.0

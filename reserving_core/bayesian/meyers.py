@@ -96,7 +96,7 @@ def meyers(
     segments = [experience.take(member) for member in range(batch[0])] if batch else [experience]
 
     def fit(segment: Experience) -> tuple[Any, ...]:
-        fitter = Fitter(model, segment, measure, settings, simulation, share=len(segments) == 1)
+        fitter = Fitter(model, segment, measure, settings, simulation)
         return _summary(fitter, simulation.draws)
 
     draws, flows, mean, deviation, expected, expected_error, *checks = (

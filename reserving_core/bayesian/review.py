@@ -87,9 +87,7 @@ def _layer(posterior: Posterior, layer: int, measure: str) -> Layer:
 def review(fit: MeyersFit) -> Review:
     """The seed is the fit's own, so up to `MOST_DRAWS` these are the very draws behind its estimate."""
     simulation = replace(fit.simulation, draws=min(fit.simulation.draws, MOST_DRAWS))
-    posterior = (
-        Fitter(fit.model, fit.segment, fit.measure, fit.settings, simulation, share=True).converge()[0].posterior
-    )
+    posterior = Fitter(fit.model, fit.segment, fit.measure, fit.settings, simulation).converge()[0].posterior
     layers = tuple(_layer(posterior, *each) for each in enumerate(fit.model.measures(fit.measure)))
     return Review(layers, summary(posterior.level[0]), summary(posterior.rho))
 

@@ -1,6 +1,6 @@
 """Warm up and run the chains, and judge whether they have converged."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
@@ -13,6 +13,7 @@ from reserving_core.bayesian.design import Design
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 CHAINS = 4
+"""One for each of the compiled code's lanes."""
 WARM_UP = (30, 50, 80)
 """Draws a chain. The metric is estimated again after each stage."""
 SETTLING = 50
@@ -25,11 +26,11 @@ FEWEST_EFFECTIVE = 400
 """Both limits are those of Vehtari and others (2021) for four chains."""
 
 
-def across_cores(work: Callable[[Item], Result], items: Sequence[Item], *, share: bool = True) -> list[Result]:
+def across_cores(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """The compiled code releases the interpreter, so threads serve. NUMBA_NUM_THREADS limits them."""
     import numba
 
-    threads = min(len(items), vars(numba.config)["NUMBA_NUM_THREADS"]) if share else 1
+    threads = min(len(items), vars(numba.config)["NUMBA_NUM_THREADS"])
     if threads <= 1:
         return [work(item) for item in items]
     with ThreadPoolExecutor(threads) as pool:
@@ -56,33 +57,27 @@ def _metric(positions: Array, gradients: Array) -> Array:
 
 
 class Chains:
-    """Chains from scattered starts. Each has its own stream, so sharing them across cores changes no draw."""
+    """Chains from scattered starts, which advance together on one core and share their tuning."""
 
-    def __init__(self, design: Design, streams: Iterable[np.random.Generator], *, share: bool) -> None:
+    def __init__(self, design: Design, rng: np.random.Generator) -> None:
         from reserving_core.bayesian.kernel import workspace
 
-        self._design, self._streams, self._share = design, list(streams), share
-        self._work = [workspace(design) for _ in self._streams]
+        self._design, self._rng, self._work = design, rng, workspace(design)
         self._scale, self._stride = np.eye(design.size), 0.2
-        for work, rng in zip(self._work, self._streams, strict=True):
-            work.moves[0] = rng.uniform(-1, 1, design.size)
-            work.moves[0, : design.free.size] = rng.uniform(-8, -3, design.free.size)
+        start = self._work.moves.floats[0]
+        start[:] = rng.uniform(-1, 1, start.shape)
+        start[: design.free.size] = rng.uniform(-8, -3, (design.free.size, CHAINS))
 
-    def _run(self, count: int, thin: int, aim: float) -> tuple[Array, Array, Array]:
-        from reserving_core.bayesian.kernel import run_chain
+    def _run(self, count: int, thin: int, aim: float) -> list[Array]:
+        from reserving_core.bayesian.kernel import run_chains
+        from reserving_core.bayesian.lanes import lane_zeros
 
-        design, chains = self._design, len(self._work)
+        design = self._design
         widths = (design.size, design.size, design.logs.shape[-1] + design.free.size)
-        positions, gradients, linear = (np.empty((chains, count, width)) for width in widths)
-
-        def advance(at: int) -> float:
-            tuning = (self._scale, self._stride, LENGTH, aim, thin)
-            return run_chain(
-                design, self._work[at], self._streams[at], *tuning, positions[at], gradients[at], linear[at]
-            )
-
-        self._stride = float(np.median(across_cores(advance, range(chains), share=self._share and not aim)))
-        return positions, gradients, linear
+        positions, gradients, linear = (lane_zeros(count, width) for width in widths)
+        tuning = (self._scale, self._stride, LENGTH, aim, thin)
+        self._stride = run_chains(design, self._work, self._rng, *tuning, positions, gradients, linear)
+        return [each.floats.transpose(2, 0, 1) for each in (positions, gradients, linear)]
 
     def sample(self, count: int, effort: int = 1) -> tuple[Array, Array]:
         """Positions and linear blocks, each (chains, count, ...).

@@ -1,7 +1,6 @@
 """The collapsed sampler, against the models written out in full, and on data drawn from them."""
 
-from datetime import date
-
+import numba
 import numpy as np
 import pytest
 from pytest import approx
@@ -10,6 +9,8 @@ from scipy import special, stats
 from reserving_core.bayesian import fitting, sampler
 from reserving_core.bayesian.design import lay_out, log_ratios
 from reserving_core.bayesian.fitting import Fitter
+from reserving_core.bayesian.kernel import evaluate, workspace
+from reserving_core.bayesian.lanes import lane, lane_zeros
 from reserving_core.bayesian.models import MODELS, Meyers
 from reserving_core.calendar import Calendar
 from reserving_core.experience import Experience
@@ -71,11 +72,15 @@ def marginal(name, logs, position, settings):
     return data + np.log(shares * (1 - shares)).sum() + stats.norm.logpdf(scores).sum() + carry
 
 
+@numba.njit
+def rise_between(design, work, positions, gradients):
+    densities = evaluate(design, work, positions, gradients, True)
+    return lane(densities, 1) - lane(densities, 3)
+
+
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("years", [None, 4])
 def test_the_marginal_and_its_gradient_are_those_of_the_full_model(name, years):
-    from reserving_core.bayesian.kernel import evaluate, workspace
-
     settings = Meyers(years, logelr_sd=1, alpha_sd=0.7, beta_sd=2, gamma_sd=0.1, rho_shape=3, variance_max=0.5)
     book, model, rng = random_experience(3, Calendar.annual(2015, 6)), MODELS[name], np.random.default_rng(0)
     logs = np.array(
@@ -84,8 +89,10 @@ def test_the_marginal_and_its_gradient_are_those_of_the_full_model(name, years):
     logs[0, 2, 1] = logs[-1, 1, 2] = np.nan
     design = lay_out(model, logs, book.calendar, settings)
     here, there, direction = rng.normal(size=(3, design.size)) - 3 * (np.arange(design.size) < design.free.size)
-    gradient, work = np.zeros(design.size), workspace(design)
-    rise = evaluate(design, work, there, gradient, True) - evaluate(design, work, here, gradient, True)
+    positions, gradients = lane_zeros(design.size), lane_zeros(design.size)
+    # Each chain has its own point, and one chain's NaN must not reach the others.
+    positions.floats[:] = np.array([direction, there, np.nan * here, here]).T
+    rise, gradient = rise_between(design, workspace(design), positions, gradients), gradients.floats[:, 3]
     full = [
         marginal(name, logs, at, settings) for at in (here, there, here + 1e-5 * direction, here - 1e-5 * direction)
     ]
@@ -107,7 +114,7 @@ def calibration_ranks(name, trials, size=5):
         full = 100 * np.exp(write_out(name, size, linear, gammas, rho, noise=noise)[1])
         triangles = {key: Triangle(np.where(calendar.known, each, np.nan), calendar, key) for key, each in zip(measures, full, strict=True)}  # fmt: skip
         book = Experience(triangles, {"premium": np.full(size, 100.0)})
-        run = Fitter(model, book, measures[-1], settings, Simulation(100, trial), share=False).run()
+        run = Fitter(model, book, measures[-1], settings, Simulation(100, trial)).run()
         drawn, origins = run.posterior, np.arange(1, size)
         pairs = {
             "logelr": (drawn.level[0], linear[0]),
@@ -132,11 +139,6 @@ def test_simulation_based_calibration(name, trials):
         assert min(stats.kstest(each, "uniform").pvalue for each in (ranks, np.abs(2 * ranks - 1))) > 0.05 / 110, key
 
 
-def test_sharing_chains_across_cores_changes_no_draw():
-    runs = [Fitter(MODELS["ipi"], random_experience(1), "paid", Meyers(), Simulation(100), share=each).run() for each in (False, True)]  # fmt: skip
-    np.testing.assert_array_equal(runs[0].reserves, runs[1].reserves)
-
-
 def test_chains_that_disagree_or_stand_still_have_not_converged():
     positions = np.random.default_rng(0).normal(size=(4, 500, 2))
     assert sampler.convergence(positions, positions[..., 0], 2000).reached
@@ -146,7 +148,7 @@ def test_chains_that_disagree_or_stand_still_have_not_converged():
 
 
 def test_a_fit_that_does_not_converge_runs_longer_and_says_so(monkeypatch):
-    book = random_experience(1, Calendar(date(2020, 1, 1), 4, (12, 24, 36, 48), date(2023, 12, 31)))
+    book = random_experience(1)
     assert spoken(estimate("crc", book, simulation=Simulation(2000)).cautions) == []
     monkeypatch.setattr(sampler, "LENGTH", 0.01)
     fit = estimate("crc", book, simulation=Simulation(2000))
