@@ -48,8 +48,27 @@ def score(method: str, names: list[str], vintage: int, draws: int) -> tuple[floa
     return ks, outside, converged, words
 
 
+def compare_with_monograph(folder: Path) -> None:
+    """Name each published result that lies outside the limits of the tests."""
+    results = pd.read_csv(folder / "meyers_results.csv", dtype={"company": str})
+    for method in ("crc:paid", "csr:paid", "cay:reported", "ipi:paid", "ipi:reported"):
+        rows, misses = results[results["method"] == method], []
+        names = (rows["line"] + " / " + rows["company"]).tolist()
+        fitted = estimate_each(method, cas_batch(names)[0])
+        for member, row in enumerate(rows.itertuples()):
+            fit = fitted.of(member)
+            ultimate, error = fit.ultimate.sum() / row.ultimate - 1, fit.total_standard_error / row.standard_error - 1
+            points = 100 * fit.distribution.cdf(row.outcome - fit.latest.sum()) - row.percentile
+            if abs(ultimate) > 0.01 or abs(error) > 0.12 or abs(points) > 3:
+                misses.append(
+                    f"{names[member]}: ultimate {ultimate:+.1%}, error {error:+.0%}, percentile {points:+.1f}"
+                )
+        print(f"{method} agrees with {len(rows) - len(misses)} of his {len(rows)}.", "; ".join(misses), flush=True)
+
+
 def run() -> Iterator[Ratio]:
     if folder := os.environ.get("RESERVE_REFERENCE_DATA"):
+        compare_with_monograph(Path(folder))
         panel = pd.read_csv(Path(folder) / "meyers_panel.csv", dtype=str)
         ks, outside, _, words = score("csr", (panel["line"] + " / " + panel["company"]).tolist(), 1997, 10_000)
         yield Ratio("csr on Meyers' 200 segments, KS x 100", ks, 9.6, words, at_most=True)
