@@ -4,7 +4,7 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("mack", "draft", "transactions", "retro", "bootstrap")
+NAMES = ("mack", "draft", "transactions", "retro", "bootstrap", "bayesian", "bayesian_panels")
 
 
 def report(name: str) -> None:

@@ -9,10 +9,13 @@ from reserving_core.adjustments.berquist_sherman import BerquistSherman
 from reserving_core.adjustments.inflation import Inflation
 from reserving_core.adjustments.levels import LossTrend, RateHistory, on_level_factors
 from reserving_core.arrays import Array
+from reserving_core.bayesian.models import Meyers
 from reserving_core.calendar import ByOrigin, values_of
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.experience import Experience
+from reserving_core.joint.munich import Munich
+from reserving_core.joint.terms import Venter
 from reserving_core.limits.methods import LargeClaims
 from reserving_core.methods.a_priori import APriori, expectation
 from reserving_core.methods.additive import Additive
@@ -60,6 +63,9 @@ class Assumptions:
     loss_trend: LossTrend = LossTrend()
     inflation: Inflation = Inflation()
     benchmark: Mapping[Developed, Benchmark] = field(default_factory=dict)
+    munich: Munich = Munich()
+    venter: Venter = Venter()
+    meyers: Meyers = Meyers()
 
     def __post_init__(self) -> None:
         check_settings((all(factor > 0 for factor in values_of(self.on_level)), "on_level factors must be above 0"))

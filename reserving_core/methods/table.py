@@ -4,7 +4,10 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
+from reserving_core.bayesian.meyers import meyers
 from reserving_core.estimate import Estimate
+from reserving_core.joint.munich import munich
+from reserving_core.joint.venter import venter
 from reserving_core.methods import toolbox
 from reserving_core.methods.assumptions import Inputs
 from reserving_core.methods.cape_cod import cape_cod
@@ -18,6 +21,7 @@ from reserving_core.stochastic.odp import odp_bootstrap
 from reserving_core.triangle import LOSS_MEASURES, in_words
 
 DEVELOPED_MEASURES = (*LOSS_MEASURES, "reported_count", "closed_count")
+JOINT_MEASURES = ("paid", "reported")
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,18 @@ def _relative(basis: Mapping[RatioBasis, float] | None = None) -> Callable[[Inpu
         return relative_unpaid(given.experience, chosen, given.pattern_of, given.on_level)
 
     return fit
+
+
+def _meyers(name: str, title: str, summary: str, measures: tuple[str, ...] = LOSS_MEASURES) -> dict[str, Method]:
+    def fit(given: Inputs) -> Estimate:
+        return meyers(name, given.experience, given.measure, given.assumptions.meyers, given.simulation)
+
+    needs = "paid, reported, premium" if measures == JOINT_MEASURES else "a triangle, premium"
+    return {
+        name: Method(
+            title, fit, f"{summary} (Meyers, 2019).", needs, measures, gives_distribution=True, stops_at_last_age=True
+        )
+    }
 
 
 METHODS: dict[str, Method] = {
@@ -222,6 +238,34 @@ METHODS: dict[str, Method] = {
         measures=DEVELOPED_MEASURES,
         gives_distribution=True,
     ),
+    "munich": Method(
+        "Munich chain ladder",
+        lambda given: munich(given.experience, given.pattern_of, given.measure, given.assumptions.munich),
+        "The chain ladder, with factors corrected by the ratio of paid to reported (Quarg and Mack, 2004).",
+        "paid, reported",
+        JOINT_MEASURES,
+    ),
+    "venter": Method(
+        "Joint regression",
+        lambda given: venter(given.experience, given.measure, given.assumptions.venter, given.simulation),
+        "Regressions of payments and of case reserves, with a simulated run-off (Venter, 2008).",
+        "paid, reported",
+        JOINT_MEASURES,
+        gives_distribution=True,
+        stops_at_last_age=True,
+    ),
+    **_meyers("crc", "Cross-classified", "A Bayesian lognormal with a level by origin and a share by age"),
+    **_meyers("csr", "Changing settlement rate", "The cross-classified model, with one speed-up from origin to origin"),
+    **_meyers("csr_c", "Calendar settlement rate", "The cross-classified model, with one speed-up by calendar period"),
+    **_meyers("csr_vc", "Varying settlement rate", "The cross-classified model, with a speed-up for each diagonal"),
+    **_meyers("pos_vc", "Paid and outstanding", "Paid and reported together, each with varying speed", JOINT_MEASURES),
+    **_meyers(
+        "cay",
+        "Correlated accident year",
+        "The cross-classified model, with each origin's residual carried to the next",
+        ("reported", "paid", "incurred"),
+    ),
+    **_meyers("ipi", "Integrated paid and incurred", "csr on paid and cay on reported, sharing levels", JOINT_MEASURES),
 }
 
 

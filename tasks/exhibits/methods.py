@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 
 from reserving_core.arrays import divide
+from reserving_core.bayesian.meyers import MeyersFit
 from reserving_core.estimate import Estimate
+from reserving_core.joint.munich import MunichFit
+from reserving_core.joint.venter import VenterFit
 from reserving_core.limits.methods import SideBySide
 from reserving_core.methods.increments import ByAge
 from reserving_core.methods.table import MethodName
@@ -14,8 +17,10 @@ from reserving_core.refusal import spoken
 from reserving_core.regression.projection import FittedModel
 from reserving_core.stochastic.distribution import Simulated
 from reserving_core.triangle import COUNT_MEASURES
+from tasks.exhibits.bayesian import meyers_blocks
 from tasks.exhibits.fitted import by_age_blocks, model_blocks
 from tasks.exhibits.formats import decimals_for, figure, sentence
+from tasks.exhibits.joint import munich_blocks, venter_blocks
 from tasks.exhibits.limits import limit_blocks
 from tasks.exhibits.model import Block, Column, Exhibit
 
@@ -27,6 +32,9 @@ DETAILS: dict[type, Callable[[Any, Estimate, str], list[Block]]] = {
     ByAge: by_age_blocks,
     FittedModel: model_blocks,
     SideBySide: limit_blocks,
+    MeyersFit: meyers_blocks,
+    MunichFit: munich_blocks,
+    VenterFit: venter_blocks,
 }
 """For each type of `Estimate.detail`: its further exhibits, from the detail, the estimate and the subtitle."""
 

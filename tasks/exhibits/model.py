@@ -13,7 +13,7 @@ Kind = Literal["amount", "factor", "percent", "number", "count", "text"]
 """An amount adds up in a total. A number is written like one, but does not add."""
 Mark = Literal["excluded", "older", "picked"]
 Value = float | str
-Style = Literal["line", "points", "hollow", "bars", "histogram", "ranges", "reference"]
+Style = Literal["line", "points", "hollow", "bars", "histogram", "ranges", "whiskers", "reference"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ import numpy as np
 from reserving_core.stochastic.distribution import Simulated
 from tasks.exhibits import outcomes, provenance, selection, summary, triangles
 from tasks.exhibits.adjustments import adjusted_factors, adjustment_blocks
+from tasks.exhibits.bayesian import comparison_blocks
 from tasks.exhibits.change import change_table
 from tasks.exhibits.checks import asked_diagnostics
 from tasks.exhibits.formats import decimals_for, long_date
@@ -117,6 +118,7 @@ def _segment(result: StudyResult, segment: SegmentResult) -> Section:
                 "Methods",
                 [block for name in shown for block in method_blocks(name, segment.estimates[name], amounts)],
             ),
+            Section("Bayesian models compared", comparison_blocks(segment.estimates, ratios)),
             Section("Ranges", list(range_blocks(segment, amounts))),
             Section("One-year view", segment_one_year(segment, amounts)),
             Section("Hindsight", hindsight_blocks(result, segment, amounts)),

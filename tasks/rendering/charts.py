@@ -61,6 +61,8 @@ def _draw(axes: Axes, series: Series, turn: int, chart: Chart) -> None:
     elif series.style == "ranges":
         spans = axes.hlines if chart.sideways else axes.vlines
         spans(x, series.low, series.high, colors=PALE, linewidth=min(7, 250 / len(x)), label=label, zorder=1)
+    elif series.style == "whiskers":
+        axes.vlines(x, series.low, series.high, colors=GREY, linewidth=0.6, label=label, zorder=0.9)
     elif series.style == "bars":
         (axes.barh if chart.sideways else axes.bar)(x, y, 0.7, color=PALE, edgecolor=INK, linewidth=0.5, label=label)
     elif series.style == "points":

@@ -26,7 +26,17 @@ HOROWITZ = (
     "relative_3",
     "relative_4",
 )
-DEFAULT_METHODS = (*HOROWITZ, "cape_cod:reported", "mack:paid", "mack:reported", "odp:paid", CARRIED)
+_WIDER = (
+    "cape_cod:reported",
+    "additive:reported",
+    "case_outstanding",
+    "munich:paid",
+    "clark:paid",
+    "clark_cape_cod:paid",
+    "glm:paid",
+    "barnett_zehnwirth:paid",
+)
+DEFAULT_METHODS = (*HOROWITZ, *_WIDER, "mack:paid", "mack:reported", "odp:paid", CARRIED)
 
 
 @dataclass(frozen=True)
@@ -65,7 +75,7 @@ def papers_settings(method: str, outcome: Outcome) -> dict[str, Any]:
     if method in HOROWITZ:
         held = {"chain_ladder_when_developed": True, "chain_ladder_for_oldest": True}
         settings |= {"a_priori": {"oldest": 3}, "bf": held}
-    return settings | {"development": dict.fromkeys(LOSS_MEASURES, rule)}
+    return settings | {"development": dict.fromkeys(LOSS_MEASURES, rule), "clark": {"to_age": 120}}
 
 
 def _in_full(method: str) -> str:

@@ -61,6 +61,12 @@ def _references(plan: Plan, experience: Experience) -> Iterator[tuple[KeyPath, C
         yield path, partial(calendar.spread, values)
     if plan.relative.start is not None:
         yield ("relative", "start"), partial(calendar.origin_index, plan.relative.start)
+    for key in ("payment_terms", "case_terms"):
+        for place, term in enumerate(getattr(plan.venter, key)):
+            yield ("venter", key, place), partial(term.covers, calendar)
+    for key in ("payment_diagonals", "case_diagonals"):
+        for place, diagonal in enumerate(getattr(plan.venter, key)):
+            yield ("venter", key, place), partial(diagonal.weights, calendar)
     for place in range(len(plan.weights)):
         yield ("weights", place), partial(_new_origins, plan, place, experience)
     for place, override in enumerate(plan.overrides):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from reserving_core.bayesian.models import MODELS
 from reserving_core.development.factors import Development
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
@@ -45,7 +46,7 @@ def test_a_segment_alone_equals_the_same_segment_in_a_batch(method):
         np.testing.assert_array_equal(together.total_standard_error, alone.total_standard_error)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [pytest.param(m, marks=[pytest.mark.slow] * (m in MODELS)) for m in METHODS])
 @pytest.mark.parametrize("assumptions", [Assumptions(), SELECTED])
 def test_zeros_negatives_and_holes_give_a_finite_answer_or_a_reason(method, assumptions):
     rng, segments = np.random.default_rng(11), []
