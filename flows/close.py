@@ -12,7 +12,7 @@ from schemas.close import Close
 from schemas.findings import Log
 from tasks.close.basis import find_study, load_basis, previous_close
 from tasks.close.closing import close_books
-from tasks.close.positions import monthly_book, read_detail
+from tasks.close.positions import check_new, monthly_book, read_detail
 from tasks.close.result import CloseResult
 from tasks.close.storing import CLOSE_OUTPUTS, render_close, store_close
 from tasks.reading.read import read_data
@@ -39,6 +39,7 @@ def analyse(
     book = check_control_totals(book, settings.data.control_totals if settings.data else ())
     Log(list(book.findings)).stop_on_errors()
     basis = load_basis(study, previous_close(history, study, book.calendar.valuation))
+    check_new(reading, basis.opened)
     detail = (
         step("drill down", read_detail)(data, file.folder, settings.detail, book, basis.opened)
         if settings.detail

@@ -10,7 +10,7 @@ import pandas as pd
 
 from reserving_core.arrays import Array
 from reserving_core.calendar import GRAIN_NAMES, Calendar, month_number, period_label
-from reserving_core.experience import Experience
+from reserving_core.experience import ORIGIN_MEASURES, Experience
 from reserving_core.refusal import name_some
 from schemas.data import Data
 from schemas.findings import Log, bad_input
@@ -42,6 +42,13 @@ def monthly_book(reading: Reading, study: Book) -> Book:
         )
     log.stop_on_errors()
     return book
+
+
+def check_new(reading: Reading, opened: date) -> None:
+    """A stale extract of transactions would otherwise close as a period in which nothing happened."""
+    losses = reading.cells[~reading.cells["measure"].isin(ORIGIN_MEASURES)]
+    if not (losses["valued"] > month_number(opened)).any():
+        raise bad_input(f"no losses are dated after {opened}, where this close opens. Bring the data up to date.")
 
 
 def amounts_at(experience: Experience, measure: str, day: date, *, stale: bool = False) -> Array:

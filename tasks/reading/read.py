@@ -130,5 +130,7 @@ def has_arrived(data: Data, folder: Path, valuation: date) -> bool:
     ):
         return False
     cells = read_data(data, folder, valuation, thorough=False).cells
-    losses = cells[~cells["measure"].isin(ORIGIN_MEASURES)]
-    return bool((losses.groupby("measure")["valued"].max() >= month_number(valuation)).all())
+    # Undated amounts cannot be told from stale ones, and a full period's premium is given once.
+    exempt = ("premium", "exposure") if data.part_period_premium == "full" else ()
+    dated = cells[cells["valued"].notna() & ~cells["measure"].isin(exempt)]
+    return bool(len(dated) and (dated.groupby("measure")["valued"].max() >= month_number(valuation)).all())

@@ -38,11 +38,12 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     losses = cells[~by_origin & (cells["valued"] <= grid.valuation)]
     if later := sorted(set(cells.loc[~by_origin, "segment"]) - set(losses["segment"])):
         log.note(f"Segments that begin after the valuation are left out: {name_some(later)}.")
-    amounts = _of_known_segments(latest_amounts(cells[by_origin], grid, log), losses, log)
+    earned = reading.data.part_period_premium == "earned"
+    amounts = _of_known_segments(latest_amounts(cells[by_origin], grid, log, earned=earned), losses, log)
     spans = _spans(losses, amounts, grid, claim_level=reading.claim_level, in_full=every_month)
     calendars = _calendars(spans, grid)
     arrays = lay_out(losses, spans, grid, None if reading.claim_level or every_month else log)
-    volumes = origin_arrays(amounts, calendars, grid, earned=reading.data.part_period_premium == "earned", log=log)
+    volumes = origin_arrays(amounts, calendars, grid, earned=earned, log=log)
     _say_absent_origins(losses, calendars, grid, log, claim_level=reading.claim_level)
     open_claims_only = set(losses.loc[losses["measure"] == "case", "kind"]) & {"snapshot", "transaction"}
     segments = {}

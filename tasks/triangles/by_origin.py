@@ -15,7 +15,27 @@ from tasks.triangles.grid import Grid
 _KEY = ["segment", "measure", "origin"]
 
 
-def latest_amounts(cells: pd.DataFrame, grid: Grid, log: Log) -> pd.DataFrame:
+def _refuse_stale(given: pd.DataFrame, valuation: int, log: Log) -> None:
+    """An amount earned to an earlier date would pass for the amount earned now, and understate the origin."""
+    dated = given[given["measure"].isin(["premium", "exposure"])]
+    last = dated.assign(rising=dated.groupby(_KEY)["amount"].transform("nunique") > 1).drop_duplicates(
+        _KEY, keep="last"
+    )
+    end = last["origin"] + last["origin_months"] - 1
+    # Once an origin has ended, a lone early amount is taken for the whole, as some tables give it.
+    for cell in last[(last["valued"] < end.clip(upper=valuation)) & (last["rising"] | (end > valuation))].to_dict(
+        "records"
+    ):
+        log.error(
+            f"the {cell['measure']} of {period_label(int(cell['origin']), int(cell['origin_months']))} is earned "
+            f"only to "
+            f"{month_end(int(cell['valued']))}. Bring it up to date, or set part_period_premium: full.",
+            cell["place"],
+            cell["segment"],
+        )
+
+
+def latest_amounts(cells: pd.DataFrame, grid: Grid, log: Log, *, earned: bool) -> pd.DataFrame:
     """One row for each segment, measure and origin of the data's own grain, as at the valuation."""
     if (coarse := cells["origin"].notna() & (cells["origin_months"] > grid.origin_months)).any():
         cell = cells[coarse].iloc[0]
@@ -33,6 +53,8 @@ def latest_amounts(cells: pd.DataFrame, grid: Grid, log: Log) -> pd.DataFrame:
     cells = cells[~stale].sort_values("valued", na_position="last", kind="stable")
     # Some tables give premium on an origin's first row, and zeros on the others.
     given = cells[cells["amount"] != 0]
+    if earned:
+        _refuse_stale(given, grid.valuation, log)
     # Premium to date rises while an origin is earning, and that is no change.
     ended = ~(given["valued"] + 1 < given["origin"] + given["origin_months"])
     volumes = given[given["measure"].isin(["premium", "exposure"]) & ended].drop_duplicates([*_KEY, "amount"])

@@ -41,11 +41,12 @@ def settle_grid(losses: pd.DataFrame, reading: Reading, log: Log, *, every_month
         problem = f"the origins are {GRAIN_NAMES[native]}s, which cannot be split into {GRAIN_NAMES[origin_months]}s."
         raise bad_input(f"{problem} {setting('origin_grain', GRAIN_NAMES[native])}")
     phase = _phase(losses, origin_months, native, data.year_end)
-    valuation = _valuation(losses, reading.valuation, log)
+    valuation = _valuation(losses, reading.valuation, log, quiet_months=1 if every_month else 3)
     if every_month:
         return Grid(origin_months, 1, phase, valuation, 1, reading.basis)
     known = losses[losses["valued"] <= valuation]
-    step = _usual_step(losses[losses["kind"] != "transaction"])
+    # Later rows, such as the quarters added for a close, do not set the grain of an earlier study.
+    step = _usual_step(known[known["kind"] != "transaction"]) or _usual_step(losses[losses["kind"] != "transaction"])
     months = max(origin_months, step or 1) if reading.claim_level else step or origin_months
     months = GRAIN_MONTHS[data.development_grain] if data.development_grain else months
     if step and months < step and months % step:
@@ -83,7 +84,7 @@ def _phase(losses: pd.DataFrame, origin_months: int, native: int, year_end: int 
     return phase
 
 
-def _valuation(losses: pd.DataFrame, given: date | None, log: Log) -> int:
+def _valuation(losses: pd.DataFrame, given: date | None, log: Log, quiet_months: int) -> int:
     dated = losses["kind"] == "transaction"
     last = int(losses["valued"].max() if dated.all() else losses.loc[~dated, "valued"].max())
     if given is None:
@@ -108,8 +109,11 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: Log) -> int:
         raise bad_input(f"nothing happened on or before the valuation, {given}. Check it.")
     if later := int((losses["valued"] > valuation).sum()):
         log.note(f"Amounts after the valuation ({later:,} cells) are left out.")
-    if dated.any() and (quiet := valuation - int(losses.loc[dated, "valued"].max())) >= 3:
-        log.alert(f"There is no transaction in the last {quiet} months before the valuation. Is the extract complete?")
+    if dated.any() and (quiet := valuation - int(losses.loc[dated, "valued"].max())) >= quiet_months:
+        log.alert(
+            f"There is no transaction in the last {quiet} month{'s' * (quiet > 1)} before the valuation. Is the "
+            f"extract complete?"
+        )
     return valuation
 
 

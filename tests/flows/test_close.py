@@ -1,0 +1,148 @@
+"""A close on a book small enough to work by hand.
+
+The study has reported factors of 2 and 1.25, so shares of 0.4, 0.8 and 1, and an ultimate of 1,000 for each year.
+"""
+
+import csv
+from datetime import date
+
+import pytest
+from pytest import approx
+
+from flows.close import analyse
+from flows.preparing import open_study
+from reserve_study import InputError
+from tasks.exhibits.close_report import close_report
+from tests.exhibit_checks import assert_adds_up
+from tests.recording import record_close, record_study
+
+Q1, Q2 = date(2025, 3, 31), date(2025, 6, 30)
+STUDIED = """year,valuation,paid,reported,premium
+2022,2022-12-31,200,400,1600
+2022,2023-12-31,600,800,1600
+2022,2024-12-31,1000,1000,1600
+2023,2023-12-31,200,400,1600
+2023,2024-12-31,600,800,1600
+2024,2024-12-31,200,400,1600
+"""
+LATER = """2022,2025-03-31,1000,1010,1600
+2023,2025-03-31,700,884,1600
+2024,2025-03-31,330,450,1600
+2025,2025-03-31,40,120,500
+2022,2025-06-30,1010,1010,1600
+2023,2025-06-30,800,900,1600
+2024,2025-06-30,400,660,1600
+2025,2025-06-30,110,230,1000
+"""
+STUDY = """
+valuation: 2024-12-31
+draws: 200
+data: {file: losses.csv}
+defaults:
+  methods: [chain_ladder:paid, chain_ladder:reported]
+  weights: [{methods: {chain_ladder:reported: 1}}]
+"""
+
+
+@pytest.fixture
+def closing(write):
+    write("losses.csv", STUDIED)
+    record_study(write("study.yaml", STUDY))
+
+    def closing(plan="", data=STUDIED + LATER):
+        write("losses.csv", data)
+        return write("study.yaml", STUDY + f"close: {{segments: {{All: {{expected_loss_ratio: 0.6, {plan}}}}}}}")
+
+    return closing
+
+
+def first_quarter(path):
+    return analyse(open_study(path), Q1).segments[0]
+
+
+def test_the_roll_forward(closing):
+    close = first_quarter(closing())
+    assert close.shares == approx([1, 0.85, 0.5, 0.1])
+    assert close.candidates["chain_ladder"] == approx([0, 156, 450, 120 / 0.1 / 4 - 120])
+    assert close.candidates["bf"] == approx([0, 144, 480, (120 + 0.9 * 1200) / 4 - 120])
+    assert close.facts.indicated == approx([-10, 116, 550, 0.6 * 500 - 120])
+    assert close.emerged["period", "reported"].difference == approx([10, 84 - 50, 50 - 100, 120 - 120])
+    assert close.emerged["period", "paid"].expected == approx([0, 100, 100, 0.05 * 1200])
+    assert close.result == approx([0, 0, 0, 200])
+    assert close.current.tolist() == [False, False, False, True]
+    assert [(each.origin, each.amount) for each in close.open if each.kind == "negative_ibnr"] == [("2022", 10)]
+
+
+def test_an_accepted_proposal_is_booked_and_the_next_close_opens_from_it(closing):
+    path = closing("accept: [{valuation: 2025-03-31, proposal: negative_ibnr, loss_ratio: 0.65, reason: Reopened.}]")
+    result, run = record_close(path, valuation=Q1)
+    assert result.segments[0].closing.ibnr == approx([30, 116, 550, 180])
+    with (run.folder / "journal.csv").open(encoding="utf-8-sig") as file:
+        entries = [
+            (r["origin"], float(r["credit"]) - float(r["debit"]))
+            for r in csv.DictReader(file)
+            if r["account"] == "IBNR reserve"
+        ]
+    assert entries == [("2022", 30), ("2023", -84), ("2024", -50), ("2025", 180)]
+    assert "Reopened." in (run.folder / "report.html").read_text("utf-8")
+
+    result, later = record_close(path, valuation=Q2)
+    close = result.segments[0]
+    assert (later.manifest.previous, close.closing.ultimate) == (run.id, approx([1040, 1000, 1000, 600]))
+    assert close.emerged["period", "reported"].actual == approx([0, 16, 210, 110])
+    assert assert_adds_up(close_report(result, later.manifest)) > 10
+    assert close.emerged["year", "reported"].difference == approx([10, 0, 60, 230 - 240])
+
+
+def test_booked_amounts_come_from_the_ledger(closing):
+    carried = iter(["carried", "", "", 0, "", 420, 800, 15, 330, 700, 250])
+    data = "\n".join(f"{line},{amount}" for line, amount in zip((STUDIED + LATER).splitlines(), carried, strict=False))
+    close = first_quarter(closing(data=data))
+    assert close.closing.ibnr == approx([5, 146, 580, 170])
+    assert close.to_post.tolist() == [0, 0, 0, 0]
+
+
+def test_an_exceptional_loss_is_not_developed(closing):
+    close = first_quarter(
+        closing("select: [{method: chain_ladder}], exceptional: [{valuation: 2025-03-31, origin: 2023, amount: 34}]")
+    )
+    assert close.facts.indicated[1] == approx(850 / 0.85 - 850)
+    assert [each.amount for each in close.open if each.kind == "rebook"] == [approx(34)]
+
+
+def test_restated_history_is_shown(closing):
+    path = closing(data=STUDIED.replace("2023,2024-12-31,600,800", "2023,2024-12-31,600,830") + LATER)
+    result, run = record_close(path, valuation=Q1)
+    assert result.restated[["origin", "measure", "amount_then", "amount_now"]].values.tolist() == [
+        ["2023", "reported", 800, 830]
+    ]
+    assert "restated" in (run.folder / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("plan", "data", "words"),
+    [
+        ("", STUDIED, "2025-03-31"),
+        ("", STUDIED + LATER.replace("2024,2025-03-31,330,450,1600\n", ""), "2024"),
+        ("accept: [{valuation: 2025-03-31, proposal: catastrophe_year}]", STUDIED + LATER, "makes no proposal"),
+        ("select: [{origins: 2025, method: best_estimate}]", STUDIED + LATER, "no figure for 2025"),
+    ],
+)
+def test_what_stops_a_close(closing, plan, data, words):
+    with pytest.raises(InputError, match=words):
+        first_quarter(closing(plan, data))
+
+
+def test_premium_that_has_not_been_brought_up_to_date_stops_a_close(closing):
+    with pytest.raises(InputError, match="premium"):
+        analyse(open_study(closing(data=STUDIED + LATER.replace("230,1000", "230,"))), Q2)
+
+
+def test_a_close_needs_a_locked_study_that_is_intact(closing, reserve, tmp_path):
+    path = closing()
+    (lock,) = (tmp_path / "runs").glob("*.lock")
+    lock.unlink()
+    assert "no locked study" in reserve("close", path, "--draft").stderr
+    assert reserve("close", path, "--draft", "--against", "latest").exit_code == 0
+    (lock.with_suffix("") / "patterns.parquet").write_bytes(b"")
+    assert "patterns.parquet has changed" in reserve("close", path, "--draft", "--against", "latest").stderr

@@ -1,0 +1,123 @@
+"""`reserve runs`, the worked year, and the runs that every release must open."""
+
+import json
+import runpy
+import shutil
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from tasks.runs.history import History
+from tasks.runs.manifest import file_hash
+from tests.flows.test_close import STUDIED, STUDY
+from tests.recording import record_close, record_study
+
+PROJECT = Path(__file__).parents[2]
+STORED = sorted((PROJECT / "tests" / "stored_runs").iterdir())
+NEXT_YEAR = """2022,2025-12-31,1000,1000,1600
+2023,2025-12-31,1100,1100,1600
+2024,2025-12-31,600,800,1600
+2025,2025-12-31,200,400,1600
+"""
+
+
+@pytest.fixture
+def two_studies(write):
+    write("losses.csv", STUDIED + NEXT_YEAR)
+    first = record_study(write("study.yaml", STUDY))
+    later = (
+        STUDY + "  development: {reported: {tail: 1.1}}\nsegments: {All: {overrides: [{origin: 2024, ultimate: 1200}]}}"
+    )
+    return first, record_study(write("study.yaml", later), valuation=date(2025, 12, 31), lock=False)
+
+
+def test_a_change_is_explained(two_studies, reserve, tmp_path):
+    """The factor from 24 to 36 months becomes 2,100 / 1,600, so 2024 and 2025 each come to 1,050 before the tail."""
+    first, second = two_studies
+    change = json.loads(reserve("runs", "diff", first.id, "latest", "--study", tmp_path, "--json").stdout)["total"]
+    parts = {"exposure": 1155, "data": 100 + 50, "assumptions": 100 + 110 + 105, "judgment": 1200 - 1155}
+    assert change == approx({"before": 3000, "after": 3000 + sum(parts.values()), "unseparated": 0} | parts)
+    assert "1,155" in reserve("runs", "diff", first.id, second.id, "--study", tmp_path).stdout
+    assert "New exposure" in (second.folder / "report.html").read_text("utf-8")
+
+
+def test_list_show_lock_and_sql(two_studies, reserve, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    first, _ = two_studies
+    assert [run["locked"] for run in json.loads(reserve("runs", "list", "--json").stdout)["runs"]] == [True, False]
+    assert reserve("runs", "lock", "latest", "--note", "Signed.").exit_code == 0
+    assert reserve("runs", "list").stdout.count("locked") == 2
+    assert "3,000" in reserve("runs", "show", first.id).stdout
+    query = (
+        "SELECT valuation, sum(ultimate)::int AS ultimate FROM selection JOIN runs USING (run) GROUP BY 1 ORDER BY 1"
+    )
+    assert reserve("runs", "sql", query).stdout.split() == ["valuation,ultimate", "2024-12-31,3000", "2025-12-31,4665"]
+    assert "2 runs match" in reserve("runs", "show", "study").stderr
+    assert reserve("runs", "sql", "SELECT * FROM 'losses.csv'").exit_code == 2
+
+
+def test_verify_and_reproduce_can_fail(two_studies, reserve, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    first, second = two_studies
+    (tmp_path / "losses.csv").unlink()
+    assert [reserve("runs", job).exit_code for job in ("verify", "reproduce")] == [0, 0]
+
+    for run in two_studies:
+        results, manifest = run.folder / "results.json", run.folder / "manifest.json"
+        before, record = file_hash(results), run.results()
+        record["total"]["unpaid"] += 1
+        results.write_text(json.dumps(record))
+        assert "results.json has changed" in reserve("runs", "verify", run.id).stderr
+        manifest.write_text(manifest.read_text().replace(before, file_hash(results)))
+    assert "since the run was locked" in reserve("runs", "verify", first.id).stderr
+    failed = reserve("runs", "reproduce", second.id)
+    assert (failed.exit_code, "total.unpaid was" in failed.stderr) == (1, True)
+
+
+@pytest.mark.parametrize("home", STORED, ids=lambda home: home.name)
+def test_stored_runs_open_verify_and_reproduce(home, reserve):
+    study, close = History(home).runs()
+    assert (study.locked, study.table("selection")["ultimate"].tolist()) == (True, approx([1000] * 3))
+    assert close.table("selection")["ibnr"].tolist() == approx([-10, 116, 550, 180])
+    for command in (["verify"], ["reproduce", study.id], ["reproduce", close.id], ["diff", study.id, close.id]):
+        assert reserve("runs", *command, "--study", home).exit_code == 0
+
+
+def test_a_run_from_a_later_release_is_refused(reserve, tmp_path):
+    home = shutil.copytree(STORED[0], tmp_path / "home")
+    manifest = History(home).runs()[0].folder / "manifest.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format_version": 99}))
+    assert "Upgrade" in reserve("runs", "list", "--study", home).stderr
+
+
+def test_the_worked_year(reserve, tmp_path):
+    example = PROJECT / "examples" / "worked_year"
+    path = Path(shutil.copy(example / "study.yaml", tmp_path))
+    runpy.run_path(str(example / "generate.py"))["write"](tmp_path)
+    claims = pd.read_csv(tmp_path / "claims.csv")
+    last, opened = record_study(path), "2024-12-31"
+    for day in (date(2025, 3, 31), date(2025, 6, 30), date(2025, 9, 30)):
+        result, run = record_close(path, valuation=day)
+        moved = claims[(claims["transaction_date"] > opened) & (claims["transaction_date"] <= str(day))]
+        reported = (moved["paid"] + moved["case_reserve_change"]).groupby(moved["line"]).sum().to_dict()
+        assert {s.name: s.change.reported.sum() for s in result.segments} == approx(reported)
+        assert result.detail.groupby("segment")["reported"].sum().to_dict() == approx(reported)
+        liability = result.segments[0]
+        assert liability.change.premium.sum() == approx(120 * 20_000 / 0.65 / 4, abs=1)
+        assert (liability.closing.ibnr == approx(liability.facts.indicated)) == (day.month == 6)
+        journal = result.journal().query("account == 'IBNR reserve'")
+        change = run.table("selection")["ibnr"].sum() - last.table("selection")["ibnr"].sum()
+        assert (journal["credit"] - journal["debit"]).sum() == approx(change, abs=0.1)
+        last, opened = run, str(day)
+    assert reserve("runs", "reproduce", "--study", tmp_path).exit_code == 0
+    claims[claims["transaction_date"] <= opened].to_csv(tmp_path / "claims.csv", index=False)
+    assert (
+        "no losses are dated after 2025-09-30" in reserve("close", path, "--draft", "--valuation", "2025-12-31").stderr
+    )
+    claims.to_csv(tmp_path / "claims.csv", index=False)
+    second = record_study(path, valuation=date(2025, 12, 31))
+    assert second.table("selection")["paid"].sum() == claims["paid"].sum()
+    assert second.manifest.previous == History(tmp_path).runs()[0].id
