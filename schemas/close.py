@@ -7,13 +7,17 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
 
-from reserving_core.calendar import ByOrigin, Origins, values_of
+from reserving_core.calendar import ByOrigin, Origins, month_end, month_number, values_of
 from reserving_core.closing.proposals import Adjustment, Flag, Thresholds
 from reserving_core.closing.roll_forward import Choice
 from reserving_core.development.emergence import Interpolation
 from reserving_core.refusal import check_settings
 from schemas.base import Model, Names
 from schemas.data import Data
+
+
+def _closing_date(day: date) -> tuple[bool, str]:
+    return day == month_end(month_number(day)), "valuation is the date of the close, and so a month end"
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,9 @@ class Acceptance:
     reason: str = ""
 
     def __post_init__(self) -> None:
-        check_settings((0 <= (self.loss_ratio or 0) <= 10, "loss_ratio is a fraction: 65% is 0.65"))
+        check_settings(
+            (0 <= (self.loss_ratio or 0) <= 10, "loss_ratio is a fraction: 65% is 0.65"), _closing_date(self.valuation)
+        )
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,9 @@ class Exceptional:
     origin: str
     amount: float
     reason: str = ""
+
+    def __post_init__(self) -> None:
+        check_settings(_closing_date(self.valuation))
 
 
 @dataclass(frozen=True)

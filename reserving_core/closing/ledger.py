@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from reserving_core.arrays import Array, divide
+from reserving_core.arrays import Array, Mask, divide
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,11 @@ class Emerged:
     @property
     def difference(self) -> Array:
         return self.actual - self.expected
+
+    @property
+    def comparable(self) -> Mask:
+        """False for a new origin with no premium, of which nothing in particular was expected."""
+        return np.isfinite(self.difference)
 
     @property
     def impact(self) -> Array:

@@ -29,9 +29,9 @@ def last_period_end(day: date, months: int, year_end: int = 12) -> date:
 
 def close_books(file: StudyFile, basis: Basis, book: Book, detail: pd.DataFrame | None) -> CloseResult:
     settings, log, segments = file.study.close or Close(), Log(list(book.findings)), []
-    year_start = max(
-        last_period_end(book.calendar.valuation, 12, basis.book.calendar.year_end), basis.study.manifest.valuation
-    )
+    studied = basis.book.calendar
+    year_end = studied.year_end if studied.origin_months == 12 else file.study.data.year_end or 12
+    year_start = last_period_end(book.calendar.valuation, 12, year_end)
     for name in (name for name in settings.segments if name not in book.segments):
         log.error(
             f"the data have no segment '{name}'. They have {name_some(list(book.segments))}.",
@@ -49,7 +49,7 @@ def close_books(file: StudyFile, basis: Basis, book: Book, detail: pd.DataFrame 
     segments = [replace(s, open=[*s.open, *cherry_picking([each for each, _ in s.accepted], left)]) for s in segments]
     findings = tuple(dict.fromkeys(log.findings))
     return CloseResult(
-        file.study, settings, basis, book, tuple(segments), year_start, restatements(basis.book, book), detail, findings
+        file.study, settings, basis, book, tuple(segments), restatements(basis.book, book), detail, findings
     )
 
 
@@ -59,6 +59,11 @@ def _decide(segment: SegmentClose, file: StudyFile, log: Log) -> SegmentClose:
     raised = [*adjustments(facts, plan.thresholds, load=plan.catastrophe_load, **rules), *flags(facts, plan.thresholds)]
     accepted: dict[Proposal, tuple[Proposal, str]] = {}
     for place, acceptance in enumerate(plan.accept):
+        if segment.since["period"] < acceptance.valuation < segment.calendar.valuation:
+            missed = (
+                f"What is accepted at {acceptance.valuation} is not booked, since no close is recorded at that date."
+            )
+            log.alert(missed, segment=segment.name)
         if acceptance.valuation != segment.calendar.valuation or acceptance.proposal == "cherry_picking":
             continue
         where, found = (

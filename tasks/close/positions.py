@@ -40,8 +40,25 @@ def monthly_book(reading: Reading, study: Book) -> Book:
             f"the data end at {book.calendar.valuation}, and the study is at {calendar.valuation}. A close needs "
             f"later data."
         )
+    _check_ledger(reading.cells, book.calendar.valuation, log)
     log.stop_on_errors()
-    return book
+    return replace(book, findings=tuple(log.findings))
+
+
+def _check_ledger(cells: pd.DataFrame, valuation: date, log: Log) -> None:
+    """With no ledger a close holds its ratios and journals the whole change, so a ledger must not drop out unseen."""
+    ledger = cells[cells["measure"].isin(["carried", "incurred", "bulk"])]
+    by_origin = ledger[ledger["origin"].notna()]
+    current = (
+        by_origin["valued"].isna()
+        | (by_origin["valued"] == month_number(valuation))
+        | (by_origin["kind"] == "transaction")
+    )
+    for segment in sorted(set(by_origin["segment"]) - set(by_origin.loc[current, "segment"])):
+        remedy = "Bring them up to date, or give close.data without them to hold the opening loss ratios."
+        log.error(f"no booked reserves are dated {valuation}. {remedy}", segment=segment)
+    for segment in sorted(set(ledger["segment"]) - set(by_origin["segment"])):
+        log.alert("A carried total cannot be booked by origin, so the opening loss ratios are held.", segment=segment)
 
 
 def check_new(reading: Reading, opened: date) -> None:

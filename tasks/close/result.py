@@ -24,6 +24,7 @@ class SegmentClose:
     """`emerged` is keyed by span (period or year) and measure. `accepted` has each proposal with the actuary's reason.
 
     `in_ledger` is true where the booked IBNR came with the data, and false where the opening ratios were held.
+    `since` is where each span starts. `large_items` is what `exceptional_from` has picked out since the study.
     `margin` is what the chosen percentile adds to the indicated IBNR. `range` has the ends, for unpaid.
     """
 
@@ -38,6 +39,8 @@ class SegmentClose:
     candidates: Mapping[Candidate, Array]
     chosen: Sequence[Candidate]
     margin: Array
+    large_items: Array
+    since: Mapping[str, date]
     emerged: Mapping[tuple[str, str], Emerged]
     current: Mask
     in_ledger: bool
@@ -75,7 +78,6 @@ class CloseResult:
     basis: Basis
     book: Book
     segments: tuple[SegmentClose, ...]
-    year_start: date
     restated: pd.DataFrame
     detail: pd.DataFrame | None
     findings: tuple[Finding, ...]
@@ -98,6 +100,7 @@ class CloseResult:
                 "indicated_ibnr": s.facts.indicated,
                 "adjustment": s.adjustment,
                 "result": s.result,
+                "large_items": s.large_items,
             }
             for s in self.segments
         ]

@@ -79,15 +79,37 @@ class Rolling:
 
     @cached_property
     def opening(self) -> Position:
-        """As the earlier run had it. Its IBNR is the ledger's if the data give that, and else that run's own."""
+        """As the earlier run had it. A study books nothing, so there the IBNR is the ledger's if the data give that."""
         frame, day = self.basis.opening[self.name], self.basis.opened
         if gone := sorted(set(frame["origin"]) - set(self.calendar.origins)):
             raise NotApplicable(f"the new data have no {name_some(gone)}, which the last run had")
         paid, reported, ultimate = (self.stored(frame, key, 0.0) for key in ("paid", self.measure, "ultimate"))
-        for ledger in (paid + self.stored(frame, "carried", 0.0), amounts_at(self.experience, "incurred", day)):
+        if self.basis.previous is None:
+            ledger = paid + self.stored(frame, "carried", 0.0)
+            ledger = np.where(np.isnan(ledger), amounts_at(self.experience, "incurred", day), ledger)
             ultimate = np.where(np.isnan(ledger), ultimate, ledger)
+            if np.isnan(ledger).any() and np.isfinite(self.ledger_ultimate()).any():
+                self.log.alert(
+                    "The study has no booked reserves, so the period opens at its selected ultimates, and their "
+                    "difference "
+                    "from the ledger falls in the result. To avoid that, give the study its carried reserves.",
+                    segment=self.name,
+                )
         premium = self.stored(frame, "premium", 0.0 if "premium" in self.experience.by_origin else np.nan)
-        return Position(premium, paid, reported, ultimate - reported, np.nan_to_num(self.stored(frame, "commission")))
+        return Position(premium, paid, reported, ultimate - reported, self.commission[0])
+
+    @cached_property
+    def commission(self) -> tuple[Array, Array]:
+        """To date, at the opening and the close. Where either is unknown, so is the period's, which is left out."""
+        then = self.stored(self.basis.opening[self.name], "commission", 0.0)
+        now = self.experience.diagonal("commission")
+        if (unknown := np.isnan(now - then) & (np.nan_to_num(np.fmax(then, now)) != 0)).any():
+            self.log.alert(
+                f"The result leaves out commission for {self.names(unknown)}, which is not known at both ends of the "
+                f"period.",
+                segment=self.name,
+            )
+        return np.nan_to_num(np.where(np.isnan(then), now, then)), np.nan_to_num(np.where(np.isnan(now), then, now))
 
     @cached_property
     def premium(self) -> Array:
@@ -130,9 +152,7 @@ class Rolling:
 
     def booked(self, ultimate: Array) -> Position:
         paid, reported = self.latest("paid"), self.latest(self.measure)
-        return Position(
-            self.premium, paid, reported, ultimate - reported, np.nan_to_num(self.experience.diagonal("commission"))
-        )
+        return Position(self.premium, paid, reported, ultimate - reported, self.commission[1])
 
     def ledger_ultimate(self) -> Array:
         if "carried" in self.experience.by_origin:
@@ -154,16 +174,20 @@ class Rolling:
         )
         return np.where((opening.premium > 0) & (self.premium > 0), opening.loss_ratio * self.premium, unpriced)
 
-    def exceptional(self) -> Array:
+    def named_exceptional(self, since: date) -> Array:
         amounts = np.zeros(self.calendar.origin_count)
-        for each in (one for one in self.plan.exceptional if one.valuation == self.calendar.valuation):
+        for each in (one for one in self.plan.exceptional if since < one.valuation <= self.calendar.valuation):
             amounts[self.calendar.origin_index(each.origin)] += each.amount
-        if self.plan.exceptional_from and self.detail is not None:
-            large = self.detail[
-                (self.detail["segment"] == self.name) & (self.detail["reported"] >= self.plan.exceptional_from)
-            ]
-            amounts += self.stored(large.groupby("origin", as_index=False)[["reported"]].sum(), "reported", 0.0)
         return amounts
+
+    def large_items(self) -> tuple[Array, Array]:
+        """What `exceptional_from` picks out: in the period, and since the study."""
+        now = np.zeros(self.calendar.origin_count)
+        if self.plan.exceptional_from and self.detail is not None:
+            own = self.detail[self.detail["segment"] == self.name]
+            large = own[own["reported"] >= self.plan.exceptional_from]
+            now = self.stored(large.groupby("origin", as_index=False)[["reported"]].sum(), "reported", 0.0)
+        return now, now + np.nan_to_num(self.stored(self.basis.opening[self.name], "large_items"))
 
     def emerged(self, measure: str, since: date, before: Array, reserve: Array) -> Emerged:
         prior = np.where(np.isnan(self.best), self.expected_ratio * self.full_premium, self.best)
@@ -178,11 +202,14 @@ class Rolling:
 
 def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
     calendar, plan, opening, measure = work.calendar, work.plan, work.opening, work.measure
-    reported, shares, exceptional = work.latest(measure), work.share(measure, calendar.valuation), work.exceptional()
+    reported, shares = work.latest(measure), work.share(measure, calendar.valuation)
+    studied_at, (large_now, large_items) = work.basis.study.manifest.valuation, work.large_items()
+    exceptional = work.named_exceptional(studied_at) + large_items
     # An exceptional loss is taken out before it can be developed, and then stands on top of the estimate.
     candidates = roll_forward(
         reported - exceptional, shares, work.earned_share, work.full_premium, work.expected_ratio, work.best
     )
+    since = max(year_start, studied_at)
     emerged, studied = {}, work.stored(work.basis.selection[work.name], "ultimate", 0.0)
     for each in (
         m
@@ -191,11 +218,11 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
     ):
         before, start = (
             opening.paid if each == "paid" else opening.reported,
-            amounts_at(work.experience, each, year_start, stale=True),
+            amounts_at(work.experience, each, since, stale=True),
         )
         emerged["period", each] = work.emerged(each, work.basis.opened, before, opening.ultimate - before)
-        if year_start < work.basis.opened:
-            emerged["year", each] = work.emerged(each, year_start, start, studied - start)
+        if since < work.basis.opened:
+            emerged["year", each] = work.emerged(each, since, start, studied - start)
     facts = Facts(
         calendar.origins,
         calendar.ages_at_valuation.astype(float),
@@ -203,7 +230,7 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
         work.booked(reported),
         0 * reported,
         work.expected_ratio,
-        exceptional,
+        work.named_exceptional(work.basis.opened) + large_now,
         (work.earned_share < 1) | (calendar.ages_at_valuation <= calendar.origin_months),
         emerged["period", measure],
     )
@@ -216,7 +243,7 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
     ledger = work.ledger_ultimate()
     if np.isnan(ledger).any() and not np.isnan(ledger).all():
         raise NotApplicable(f"the booked reserve is missing for {work.names(np.isnan(ledger))}")
-    booked = work.booked(work.held_ultimate(reported + ibnr) if np.isnan(ledger).all() else ledger)
+    booked = work.booked(work.held_ultimate(reported + ibnr + margin) if np.isnan(ledger).all() else ledger)
     ends = (plan.range.low, plan.range.high) if plan.range else (work.outcome_share(0.25), work.outcome_share(0.75))
     return SegmentClose(
         name=work.name,
@@ -230,6 +257,8 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
         candidates=candidates,
         chosen=chosen,
         margin=margin,
+        large_items=large_items,
+        since={"period": work.basis.opened, "year": since},
         emerged=emerged,
         current=calendar.starts + calendar.origin_months > month_number(year_start) + 1,
         in_ledger=bool(np.isfinite(ledger).all()),

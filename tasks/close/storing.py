@@ -26,7 +26,8 @@ def close_record(result: CloseResult) -> dict[str, Any]:
             "total": table.loc[each.name].sum(skipna=False).to_dict(),
             "range": each.range,
             "actual_less_expected": {
-                f"{span}:{measure}": one.difference.sum() for (span, measure), one in each.emerged.items()
+                f"{span}:{measure}": one.difference[one.comparable].sum()
+                for (span, measure), one in each.emerged.items()
             },
         }
         for each in result.segments

@@ -9,6 +9,7 @@ from reserving_core.arrays import Array, divide
 from reserving_core.closing.ledger import Emerged, range_position, split_change
 from reserving_core.closing.roll_forward import TITLES
 from tasks.close.result import CloseResult, SegmentClose
+from tasks.exhibits.formats import long_date
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series
 from tasks.exhibits.selection import ratio_column
 
@@ -92,11 +93,10 @@ def movement_tables(rows: Rows) -> list[Block]:
 
 
 def _emerged(rows: Rows, key: tuple[str, str]) -> Emerged:
-    return Emerged(
-        rows.of(lambda s: s.emerged[key].actual),
-        rows.of(lambda s: s.emerged[key].expected),
-        rows.of(lambda s: s.emerged[key].reserve),
-    )
+    def part(name: str) -> Array:
+        return rows.of(lambda s: getattr(s.emerged[key], name)[s.emerged[key].comparable])
+
+    return Emerged(part("actual"), part("expected"), part("reserve"))
 
 
 def emergence_blocks(rows: Rows) -> Iterator[Block]:
@@ -111,11 +111,20 @@ def emergence_blocks(rows: Rows) -> Iterator[Block]:
             ratio_column("impact", "Impact", one.difference, one.reserve, "{difference} / {reserve}"),
         ]
         title = f"Actual against expected, {measure}, {'in the period' if span == 'period' else 'year to date'}"
-        table = rows.exhibit(
-            title,
-            columns,
+        first, notes = (
+            rows.segments[0],
             ["Expected is the study's ultimate times the step in its pattern. A positive difference is adverse."],
         )
+        if not all(each.emerged[key].comparable.all() for each in rows.segments):
+            notes.append("A new origin with no premium has no expected amount, and is left out.")
+        head = first.calendar.origin_title if rows.by_origin else "Segment"
+        labels = (
+            np.array(first.calendar.origins)[first.emerged[key].comparable].tolist()
+            if rows.by_origin
+            else [s.title for s in rows.segments]
+        )
+        subtitle = rows.subtitle.replace(long_date(first.since["period"]), long_date(first.since[span]))
+        table = Exhibit(title, head, labels, columns, subtitle, "Total", notes).known()
         yield table
         if key == ("period", rows.segments[0].measure) and (rows.by_origin or len(rows.segments) <= 12):
             x = np.arange(len(table.rows), dtype=float)

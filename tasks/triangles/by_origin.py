@@ -43,7 +43,7 @@ def latest_amounts(cells: pd.DataFrame, grid: Grid, log: Log, *, earned: bool) -
         raise bad_input(f"{cell['measure']} is {grains}. Give it by origin, or set origin_grain.", cell["place"])
     if (astray := (cells["origin"] - grid.phase) % cells["origin_months"] > 0).any():
         cell = cells[astray].iloc[0]
-        problem = f"the periods of {cell['measure']} end in other months than those of the losses. Check year_end."
+        problem = f"the periods of {cell['measure']} do not end as the losses' do. Check year_end and columns.origin."
         raise bad_input(problem, cell["place"])
     cells = cells[~(cells["valued"] > grid.valuation)]
     carried = cells["measure"] == "carried"

@@ -110,6 +110,54 @@ def test_an_exceptional_loss_is_not_developed(closing):
     assert [each.amount for each in close.open if each.kind == "rebook"] == [approx(34)]
 
 
+@pytest.mark.parametrize(("method", "ibnr"), [("chain_ladder", 866 / 0.9 - 866), ("best_estimate", 1000 - 866)])
+def test_an_exceptional_loss_stays_on_top_at_the_next_close(closing, method, ibnr):
+    path = closing(
+        f"select: [{{origins: 2023, method: {method}}}], exceptional: [{{valuation: 2025-03-31, origin: 2023, amount: 34}}]"
+    )
+    record_close(path, valuation=Q1)
+    close = analyse(open_study(path), Q2).segments[0]
+    assert (close.facts.indicated[1], [each for each in close.open if each.kind == "rebook"]) == (approx(ibnr), [])
+
+
+def with_column(name, amounts):
+    return "\n".join(
+        f"{line},{each}" for line, each in zip((STUDIED + LATER).splitlines(), [name, *amounts], strict=True)
+    )
+
+
+def test_an_adjustment_that_the_ledger_posts_later_is_charged_once(closing):
+    data = with_column("incurred", [*[1000] * 9, 300, 1010, 1000, 1000, 600])
+    path = closing("accept: [{valuation: 2025-03-31, proposal: negative_ibnr}]", data)
+    assert record_close(path, valuation=Q1)[0].segments[0].result[0] == -10
+    assert analyse(open_study(path), Q2).segments[0].result[0] == 0
+    with pytest.raises(InputError, match="no booked reserves are dated 2025-06-30"):
+        analyse(open_study(closing(data=with_column("incurred", [*[1000] * 9, 300, *[""] * 4]))), Q2)
+
+
+def test_commission_that_the_study_lacked_is_not_charged_to_one_quarter(closing):
+    result = analyse(open_study(closing(data=with_column("commission", [*[240] * 9, 75, 240, 240, 240, 150]))), Q1)
+    assert result.segments[0].change.commission.tolist() == [0, 0, 0, 75]
+    assert any(each.material and "leaves out commission for 2022" in each.message for each in result.findings)
+
+
+def test_booking_at_a_percentile(write):
+    write("losses.csv", STUDIED.replace("2023,2024-12-31,600", "2023,2024-12-31,650") + LATER)
+    study = record_study(
+        path := write("study.yaml", STUDY + "close: {defaults: {expected_loss_ratio: 0.6, percentile: 0.9}}")
+    )
+    share = study.table("percentiles").query("abs(level - 0.9) < 1e-9")["share"].item()
+    assert (share > 1, first_quarter(path).closing.unpaid[-1]) == (True, approx(share * (300 - 40)))
+
+
+def test_with_no_premium_the_new_origin_is_left_out_of_actual_against_expected(write):
+    write("losses.csv", "\n".join(line.rpartition(",")[0] for line in (STUDIED + LATER).splitlines()))
+    record_study(path := write("study.yaml", STUDY))
+    result, run = record_close(path, valuation=Q1)
+    assert run.results()["segments"][0]["actual_less_expected"]["period:reported"] == approx(10 + 34 - 50)
+    assert assert_adds_up(close_report(result, run.manifest)) > 10
+
+
 def test_restated_history_is_shown(closing):
     path = closing(data=STUDIED.replace("2023,2024-12-31,600,800", "2023,2024-12-31,600,830") + LATER)
     result, run = record_close(path, valuation=Q1)
@@ -125,6 +173,7 @@ def test_restated_history_is_shown(closing):
         ("", STUDIED, "2025-03-31"),
         ("", STUDIED + LATER.replace("2024,2025-03-31,330,450,1600\n", ""), "2024"),
         ("accept: [{valuation: 2025-03-31, proposal: catastrophe_year}]", STUDIED + LATER, "makes no proposal"),
+        ("accept: [{valuation: 2025-03-30, proposal: indicated}]", STUDIED + LATER, "a month end"),
         ("select: [{origins: 2025, method: best_estimate}]", STUDIED + LATER, "no figure for 2025"),
     ],
 )
