@@ -56,6 +56,8 @@ def settle_grid(losses: pd.DataFrame, reading: Reading, log: Log, *, every_month
     grid = Grid(origin_months, months, phase, valuation, first_age, reading.basis)
     _check_on_grid(known, grid, chosen=bool(data.development_grain) or reading.claim_level, log=log)
     _check_size(known, grid)
+    if not data.development_grain:
+        _say_coarser_history(known, months, log)
     return grid
 
 
@@ -175,6 +177,18 @@ def _check_on_grid(losses: pd.DataFrame, grid: Grid, *, chosen: bool, log: Log) 
             at(str(cell["place"]), int(cell["row"])),
         )
     log.note(f"Development is by {name}, so valuations in between ({off['valued'].nunique():,}) are not used.")
+
+
+def _say_coarser_history(losses: pd.DataFrame, months: int, log: Log) -> None:
+    """Such as a yearly history to which each quarter has since been added."""
+    dates = losses.loc[losses["kind"].isin(["cumulative", "snapshot"]), "valued"].drop_duplicates().sort_values()
+    gaps = dates.diff().dropna().astype(int)
+    if len(wide := gaps[gaps > months]) > 1 and (usual := int(wide.mode().max())) in GRAIN_NAMES:
+        log.alert(
+            f"Development is by {GRAIN_NAMES[months]}, but {len(wide)} valuations are further apart, and give no "
+            f"factors. "
+            f"To use them all: {setting('development_grain', GRAIN_NAMES[usual])}"
+        )
 
 
 def _check_size(losses: pd.DataFrame, grid: Grid) -> None:

@@ -9,6 +9,7 @@ from datetime import date
 import pytest
 from pytest import approx
 
+import reserve_study
 from flows.close import analyse
 from flows.preparing import open_study
 from reserve_study import InputError
@@ -156,6 +157,13 @@ def test_with_no_premium_the_new_origin_is_left_out_of_actual_against_expected(w
     result, run = record_close(path, valuation=Q1)
     assert run.results()["segments"][0]["actual_less_expected"]["period:reported"] == approx(10 + 34 - 50)
     assert assert_adds_up(close_report(result, run.manifest)) > 10
+
+
+def test_quarters_added_to_a_yearly_history_are_pointed_out(write):
+    book = reserve_study.read(write("losses.csv", STUDIED + LATER))
+    assert any(each.material and "development_grain" in each.message for each in book.findings)
+    earlier = reserve_study.read(write("losses.csv", STUDIED + LATER), valuation="2024-12-31")
+    assert list(earlier.calendar.ages) == [12, 24, 36]
 
 
 def test_restated_history_is_shown(closing):
