@@ -69,10 +69,9 @@ def test_a_schedule_fires_waits_for_its_data_and_closes(write, tmp_path):
             assert close.manifest.valuation in days
             assert run_command("study", path, "--no-pdf", cwd=tmp_path).returncode == 0
             with httpx.Client(base_url=note.read_text(), timeout=60, trust_env=False) as client:
-                assert (
-                    "Booked against indicated"
-                    in eventually(lambda: client.post("/artifacts/filter", json={}).json())[0]["data"]
-                )
+                summaries = {"artifacts": {"key": {"any_": ["reserve-summary"]}}}
+                published = eventually(lambda: client.post("/artifacts/filter", json=summaries).json())
+                assert "Booked against indicated" in published[0]["data"]
                 assert client.get(f"/flow_runs/{History(tmp_path).runs('study')[-1].manifest.flow_run}").is_success
                 tasks = client.post("/task_runs/filter", json={}).json()
                 assert 2 in [each["run_count"] for each in tasks if each["name"].startswith("await data")]
