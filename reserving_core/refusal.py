@@ -1,6 +1,6 @@
 """How a method says that it does not apply, or that its result needs care."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +35,20 @@ def _say(template: str, mask: Mask, labels: Sequence[str]) -> str:
     return template.replace(
         "{}", name_some([labels[place] for place in np.flatnonzero(mask).tolist()]) if labels else ""
     )
+
+
+def refuse_together(*checks: Callable[[], object]) -> None:
+    """Run every check, so that a batch is refitted once for them all. Each member keeps its first reason."""
+    refusals: list[NotApplicable] = []
+    for check in checks:
+        try:
+            check()
+        except NotApplicable as refusal:
+            if not refusal.reasons and not refusals:
+                raise
+            refusals.append(refusal)
+    if refusals:
+        raise NotApplicable(str(refusals[0]), {at: why for each in refusals[::-1] for at, why in each.reasons.items()})
 
 
 def refuse_where(bad: Mask | np.bool_, template: str, labels: Sequence[str] = ()) -> None:

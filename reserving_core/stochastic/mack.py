@@ -10,7 +10,7 @@ from reserving_core.development.factors import WEIGHT_POWER
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.chain_ladder import chain_ladder, require_losses
-from reserving_core.refusal import Caution, check_settings, refuse_where
+from reserving_core.refusal import Caution, check_settings, refuse_together, refuse_where
 from reserving_core.stochastic.distribution import Lognormal
 from reserving_core.stochastic.one_year import one_year_errors
 from reserving_core.stochastic.variances import SigmaRule, ratio_weights, step_variances, tail_variance
@@ -63,10 +63,15 @@ def _ahead(latest: Array, pattern: Pattern) -> Mask:
 
 
 def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) -> MackModel:
-    require_losses(triangle)
     calendar, opening, latest = triangle.calendar, triangle.values[..., :-1], triangle.latest
     negative = (pattern.used & (opening < 0)).any(axis=-1) | (latest < 0)
-    refuse_where(negative, "Mack's model cannot take the negative cumulative amounts of {}", calendar.origins)
+    refuse_together(
+        lambda: require_losses(triangle),
+        lambda: refuse_where(
+            negative, "Mack's model cannot take the negative cumulative amounts of {}", calendar.origins
+        ),
+        lambda: pattern.require(latest != 0),
+    )
     central, needed = chain_ladder(triangle, pattern), np.asarray(_ahead(latest, pattern).any(axis=-2))
     sigma2, factor_variance = step_variances(triangle, pattern, settings.last_sigma)
     lacking = needed[..., :-1] & np.isnan(sigma2 + factor_variance)
