@@ -94,8 +94,10 @@ class CloseResult:
                 "origin": s.calendar.origins,
                 **{
                     key: getattr(s.closing, key)
-                    for key in ("premium", "paid", "reported", "ibnr", "unpaid", "ultimate", "commission")
+                    for key in ("premium", "paid", "reported", "ibnr", "unpaid", "ultimate")
                 },
+                # Unknown where there is none, so that a later close does not charge it all to its own period.
+                "commission": s.closing.commission if s.closing.commission.any() else np.nan,
                 "case": s.closing.reported - s.closing.paid,
                 "indicated_ibnr": s.facts.indicated,
                 "adjustment": s.adjustment,

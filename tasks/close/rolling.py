@@ -37,6 +37,11 @@ class Rolling:
     def calendar(self) -> Calendar:
         return self.experience.calendar
 
+    @property
+    def by_policy(self) -> bool:
+        """A study's ultimate for a policy period is for the whole of it, earned or not."""
+        return self.calendar.basis in ("policy", "underwriting")
+
     @cached_property
     def measure(self) -> str:
         """Reported, or paid where the study or the data have no reported. IBNR then includes case reserves."""
@@ -84,7 +89,10 @@ class Rolling:
         if gone := sorted(set(frame["origin"]) - set(self.calendar.origins)):
             raise NotApplicable(f"the new data have no {name_some(gone)}, which the last run had")
         paid, reported, ultimate = (self.stored(frame, key, 0.0) for key in ("paid", self.measure, "ultimate"))
+        premium = self.stored(frame, "premium", 0.0 if "premium" in self.experience.by_origin else np.nan)
         if self.basis.previous is None:
+            if self.by_policy:
+                ultimate = ultimate * np.where(premium < self.full_premium, divide(premium, self.full_premium), 1.0)
             ledger = paid + self.stored(frame, "carried", 0.0)
             ledger = np.where(np.isnan(ledger), amounts_at(self.experience, "incurred", day), ledger)
             ultimate = np.where(np.isnan(ledger), ultimate, ledger)
@@ -95,7 +103,6 @@ class Rolling:
                     "from the ledger falls in the result. To avoid that, give the study its carried reserves.",
                     segment=self.name,
                 )
-        premium = self.stored(frame, "premium", 0.0 if "premium" in self.experience.by_origin else np.nan)
         return Position(premium, paid, reported, ultimate - reported, self.commission[0])
 
     @cached_property
@@ -118,6 +125,12 @@ class Rolling:
     @cached_property
     def full_premium(self) -> Array:
         given = self.calendar.spread(self.plan.full_premium)
+        months = month_number(self.basis.study.manifest.valuation) + 1 - self.calendar.starts
+        unknown = np.isnan(given) & np.isfinite(self.premium) & (months < self.calendar.origin_months + 12)
+        if self.by_policy and unknown.any():
+            raise NotApplicable(
+                f"policy periods go on earning after they end, so set full_premium for {self.names(unknown)}"
+            )
         return np.where(np.isnan(given), self.experience.diagonal("premium"), given)
 
     @cached_property
@@ -145,6 +158,8 @@ class Rolling:
         """The study's ultimate for the full period: its ratio on today's premium, where it had one."""
         selection, then = self.basis.selection[self.name], self.basis.book.segments[self.name].calendar
         ultimate, premium = (self.stored(selection, key) for key in ("ultimate", "premium"))
+        if self.by_policy:
+            return ultimate
         passed = self.stored(pd.DataFrame({"origin": then.origins, "share": then.earned_share}), "share")
         return np.where(
             (premium > 0) & (self.full_premium > 0), divide(ultimate, premium) * self.full_premium, ultimate / passed
@@ -168,8 +183,7 @@ class Rolling:
         )
         unpriced = np.where(
             then > 0,
-            opening.ultimate
-            * divide(self.calendar.earned_share, then if self.calendar.basis in ("accident", "report") else 1.0),
+            opening.ultimate * divide(self.calendar.earned_share, 1.0 if self.by_policy else then),
             indicated,
         )
         return np.where((opening.premium > 0) & (self.premium > 0), opening.loss_ratio * self.premium, unpriced)

@@ -142,6 +142,39 @@ def test_commission_that_the_study_lacked_is_not_charged_to_one_quarter(closing)
     assert any(each.material and "leaves out commission for 2022" in each.message for each in result.findings)
 
 
+def test_commission_that_the_last_close_lacked_is_left_out(closing):
+    record_close(closing(), valuation=Q1)
+    result = analyse(open_study(closing(data=with_column("commission", [240] * 14))), Q2)
+    assert not result.segments[0].change.commission.any()
+
+
+def test_a_large_treaty_is_exceptional_by_its_size_until_the_next_study(write):
+    head, *rows = (STUDIED + LATER).splitlines()
+    large = [
+        f"2023,{day},0,{amount},,B" for day, amount in (("2023-12-31", 0), ("2024-12-31", 0), (Q1, 900), (Q2, 900))
+    ]
+    write("losses.csv", "\n".join([f"{head},treaty", *(f"{row},A" for row in rows), *large]))
+    study = STUDY.replace("losses.csv", "losses.csv, columns: {origin: year, claim: [treaty, year]}")
+    record_study(path := write("study.yaml", study + "close: {detail: treaty, defaults: {exceptional_from: 500}}"))
+    for day, ordinary in ((Q1, 884), (Q2, 900)):
+        close = record_close(path, valuation=day)[0].segments[0]
+        assert (close.large_items.tolist(), close.facts.indicated[1]) == ([0, 900, 0, 0], approx(1000 - ordinary))
+
+
+def test_policy_years_are_booked_on_the_earned_part_of_their_premium(write):
+    """The study's 1,000 is for all of 2024's policies, of which half were earned then, and three quarters now."""
+    data = (STUDIED + LATER).replace("2024,2024-12-31,200,400,1600", "2024,2024-12-31,200,400,800")
+    write("losses.csv", data.replace("330,450,1600", "330,450,1200"))
+    study = STUDY.replace("losses.csv", "losses.csv, origin_basis: policy")
+    record_study(path := write("study.yaml", study))
+    with pytest.raises(InputError, match="set full_premium for 2024 and 2025"):
+        first_quarter(path)
+    plan = "close: {defaults: {expected_loss_ratio: 0.6, full_premium: {2024: 1600, 2025: 2000}}}"
+    close = first_quarter(write("study.yaml", study + plan))
+    assert (close.facts.opening.ultimate[2], close.closing.ultimate[2]) == approx((500, 750))
+    assert close.facts.indicated[2:] == approx([750 - 450, 0.6 * 500 - 120])
+
+
 def test_booking_at_a_percentile(write):
     write("losses.csv", STUDIED.replace("2023,2024-12-31,600", "2023,2024-12-31,650") + LATER)
     study = record_study(

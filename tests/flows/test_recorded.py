@@ -76,7 +76,7 @@ def test_a_run_of_record(study_file, tmp_path):
     results = (tmp_path / "out" / "results.json").read_text()
     (unpaid,) = duckdb.execute(
         "SELECT sum(unpaid) FROM read_parquet(?)", [str(folder / "selection.parquet")]
-    ).fetchone()
+    ).fetchall()[0]
     assert unpaid == approx(json.loads(results)["total"]["unpaid"])
 
     run_command("study", path, "--draft", cwd=tmp_path, PYTHONPATH=".")
