@@ -34,11 +34,12 @@ def analyse(
     study = find_study(history, against, valuation)
     reading = step("read", read_data)(data, file.folder, valuation)
     reading = step("validate", validate)(reading)
-    book = step("build triangles", monthly_book)(reading, load_book(study.folder))
+    studied = load_book(study.folder)
+    book = step("build triangles", monthly_book)(reading, studied)
     # The study's own control totals are of its own date.
     book = check_control_totals(book, settings.data.control_totals if settings.data else ())
     Log(list(book.findings)).stop_on_errors()
-    basis = load_basis(study, previous_close(history, study, book.calendar.valuation))
+    basis = load_basis(study, studied, previous_close(history, study, book.calendar.valuation))
     check_new(reading, basis.opened)
     detail = (
         step("drill down", read_detail)(data, file.folder, settings.detail, book, basis.opened)

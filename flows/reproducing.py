@@ -43,7 +43,8 @@ def _again(run: Run) -> dict[str, Any]:
         return study_record(study.analyse_book(file, book))
     earlier = [Run.open(folder.with_name(name)).verified() for name in (manifest.study, manifest.previous) if name]
     detail = run.table("detail") if "detail.parquet" in manifest.files else None
-    return close_record(close_books(file, load_basis(earlier[0], earlier[1] if earlier[1:] else None), book, detail))
+    basis = load_basis(earlier[0], load_book(earlier[0].folder), earlier[1] if earlier[1:] else None)
+    return close_record(close_books(file, basis, book, detail))
 
 
 def _differences(stored: Any, again: Any, path: str) -> Iterator[str]:

@@ -13,6 +13,7 @@ from reserving_core.arrays import Array, Indices, Mask
 from reserving_core.refusal import NotApplicable, check_settings
 
 Basis = Literal["accident", "report", "policy", "underwriting"]
+POLICY_BASES = ("policy", "underwriting")
 Grain = Literal["month", "quarter", "half", "year"]
 GRAIN_MONTHS: dict[Grain, int] = {"month": 1, "quarter": 3, "half": 6, "year": 12}
 GRAIN_NAMES: dict[int, Grain] = {months: name for name, months in GRAIN_MONTHS.items()}
@@ -139,9 +140,13 @@ class Calendar:
         return (self.start.month - 1 or 12) if self.origin_months == 12 else 12
 
     @property
+    def by_policy(self) -> bool:
+        return self.basis in POLICY_BASES
+
+    @property
     def earned_share(self) -> Array:
         """The share of each accident or report period that has passed. Policy periods count in full."""
-        if self.basis in ("policy", "underwriting"):
+        if self.by_policy:
             return np.ones(self.origin_count)
         return np.minimum((month_number(self.valuation) + 1 - self.starts) / self.origin_months, 1.0)
 

@@ -34,7 +34,7 @@ def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
             log.warn(message, segment=name)
         if experience.diagonal("paid").sum() > 2 * experience.diagonal("reported").sum() > 0:
             log.alert("Paid is over twice reported. Check which columns were read as each.", segment=name)
-    if book.calendar.basis in ("policy", "underwriting"):
+    if book.calendar.by_policy:
         log.alert("Origins are policy periods, so the estimates include claims on cover that has not yet expired.")
     return check_control_totals(replace(book, findings=tuple(log.findings)), control_totals)
 

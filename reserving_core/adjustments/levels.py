@@ -42,7 +42,7 @@ def _share_from(day: date, calendar: Calendar, term: int) -> Array:
     month = month_number(day)
     start = calendar.starts.astype(np.float64) - (month + (day.day - 1) / month_end(month).day)
     width = calendar.origin_months * calendar.earned_share
-    if calendar.basis in ("policy", "underwriting"):
+    if calendar.by_policy:
         return np.clip((start + width) / width, 0, 1)
 
     def earned(time: Array) -> Array:

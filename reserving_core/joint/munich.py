@@ -16,8 +16,7 @@ from reserving_core.estimate import Estimate, Working
 from reserving_core.experience import Experience
 from reserving_core.methods.chain_ladder import chain_ladder, latest_working
 from reserving_core.refusal import Caution, check_settings, refuse_where
-from reserving_core.stochastic.mack import RULE_WORDS
-from reserving_core.stochastic.variances import SigmaRule, step_variances
+from reserving_core.stochastic.variances import RULE_WORDS, SigmaRule, step_variances
 from reserving_core.triangle import Triangle
 
 STRAY, NOTICEABLE = 0.25, 0.02

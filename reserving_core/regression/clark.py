@@ -45,7 +45,7 @@ def exposed(calendar: Calendar, ages: Array) -> tuple[Array, Array]:
     """The share of an origin's losses that have occurred by each age, and their average age in months."""
     width = calendar.origin_months
     time = ages / width
-    if calendar.basis not in ("policy", "underwriting"):
+    if not calendar.by_policy:
         return np.minimum(time, 1), width * np.maximum(time - 0.5, time / 2)
     # Annual policies, written evenly: accident dates are the sum of two uniform spans.
     corners = [np.maximum(ages - start, 0) for start in (0, width, 12, width + 12)]

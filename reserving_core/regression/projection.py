@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reserving_core.arrays import Array, Mask
-from reserving_core.estimate import Estimate, Working
+from reserving_core.estimate import Estimate
 from reserving_core.refusal import Caution, refuse_where
 from reserving_core.regression.core import Regression
-from reserving_core.stochastic.distribution import Lognormal
+from reserving_core.stochastic.errors import with_variances
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,23 +55,8 @@ def with_errors(estimate: Estimate, model: FittedModel, tail: Array | float = 1.
     total = np.asarray(np.sqrt(process.sum(axis=-1) + tail**2 * projection.total_estimation))
     refuse_where(np.asarray(~np.isfinite(total)), "the model gives no finite standard error")
     reserve = estimate.total_reserve
-    forced = np.asarray((reserve <= 0) & (total > 0))
-    base = np.where(forced, estimate.latest.sum(axis=-1), 0.0)
-    refuse_where(forced & (reserve + base <= 0), "the total ultimate is not positive, so no lognormal fits it")
-    errors = (
-        Working("process", "Process error", np.sqrt(process), "number"),
-        Working("estimation", "Estimation error", np.sqrt(estimation), "number"),
-    )
-    cautions = (
-        Caution(forced, "the reserve is not positive, so the lognormal is fitted to the ultimate"),
-        Caution(np.asarray((total > reserve) & (reserve > 0)), "the standard error exceeds the reserve"),
-    )
-    return replace(
-        estimate,
-        workings=estimate.workings + errors,
-        standard_error=np.sqrt(process + estimation),
-        total_standard_error=total,
-        distribution=Lognormal(reserve, total, base),
-        cautions=estimate.cautions + cautions,
-        detail=model,
-    )
+    negative = (reserve <= 0) & (total > 0) & (reserve + estimate.latest.sum(axis=-1) <= 0)
+    refuse_where(np.asarray(negative), "the total ultimate is not positive, so no lognormal fits it")
+    estimate = with_variances(estimate, process, estimation, total)
+    wide = Caution(np.asarray((total > reserve) & (reserve > 0)), "the standard error exceeds the reserve")
+    return replace(estimate, cautions=(*estimate.cautions, wide), detail=model)

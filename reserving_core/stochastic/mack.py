@@ -8,19 +8,13 @@ import numpy as np
 from reserving_core.arrays import Array, Mask, append, masked_sum
 from reserving_core.development.factors import WEIGHT_POWER
 from reserving_core.development.pattern import Pattern
-from reserving_core.estimate import Estimate, Working
+from reserving_core.estimate import Estimate
 from reserving_core.methods.chain_ladder import chain_ladder, require_losses
 from reserving_core.refusal import Caution, check_settings, refuse_together, refuse_where
-from reserving_core.stochastic.distribution import Lognormal
+from reserving_core.stochastic.errors import with_variances
 from reserving_core.stochastic.one_year import one_year_errors
-from reserving_core.stochastic.variances import SigmaRule, ratio_weights, step_variances, tail_variance
+from reserving_core.stochastic.variances import RULE_WORDS, SigmaRule, ratio_weights, step_variances, tail_variance
 from reserving_core.triangle import Triangle
-
-RULE_WORDS: dict[SigmaRule, str] = {
-    "mack": "Mack's rule",
-    "loglinear": "a log-linear fit",
-    "min2": "the smaller of the two before it",
-}
 
 
 @dataclass(frozen=True)
@@ -107,23 +101,8 @@ def mack(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) -> Estim
     """The chain ladder with its standard errors, to ultimate and over one year, and a lognormal for the total."""
     model = mack_model(triangle, pattern, settings)
     central, (process, estimation, total_estimation) = model.central, _variances(model, pattern)
-    total, reserve = np.asarray(np.sqrt(process.sum(axis=-1) + total_estimation)), central.total_reserve
-    forced = np.asarray((reserve <= 0) & (total > 0) & (settings.lognormal_on == "reserve"))
-    base = np.where(forced | (settings.lognormal_on == "ultimate"), central.latest.sum(axis=-1), 0.0)
+    total = np.asarray(np.sqrt(process.sum(axis=-1) + total_estimation))
     weights = masked_sum(ratio_weights(triangle, pattern), pattern.used, -2)
     one_year = one_year_errors(central.latest, pattern, weights, model.factors, model.sigma2, model.factor_variance)
-    errors = (
-        Working("process", "Process error", np.sqrt(process), "number"),
-        Working("estimation", "Estimation error", np.sqrt(estimation), "number"),
-    )
-    moved = Caution(forced, "the reserve is not positive, so the lognormal is fitted to the ultimate")
-    return replace(
-        central,
-        workings=central.workings + errors,
-        standard_error=np.sqrt(process + estimation),
-        total_standard_error=total,
-        one_year_standard_error=one_year[0],
-        total_one_year_standard_error=one_year[1],
-        distribution=Lognormal(reserve, total, base),
-        cautions=(*central.cautions, moved),
-    )
+    estimate = with_variances(central, process, estimation, total, on_ultimate=settings.lognormal_on == "ultimate")
+    return replace(estimate, one_year_standard_error=one_year[0], total_one_year_standard_error=one_year[1])

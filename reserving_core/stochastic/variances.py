@@ -13,6 +13,11 @@ from reserving_core.refusal import Caution
 from reserving_core.triangle import Triangle
 
 SigmaRule = Literal["mack", "loglinear", "min2"]
+RULE_WORDS: dict[SigmaRule, str] = {
+    "mack": "Mack's rule",
+    "loglinear": "a log-linear fit",
+    "min2": "the smaller of the two before it",
+}
 
 
 def ratio_weights(triangle: Triangle, pattern: Pattern) -> Array:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from schemas.findings import bad_input
 from tasks.runs.history import History, Run
-from tasks.runs.stored_book import load_book
 from tasks.triangles.book import Book
 
 Frames = Mapping[str, pd.DataFrame]
@@ -53,11 +52,11 @@ def previous_close(history: History, study: Run, valuation: date) -> Run | None:
     return last.verified() if last and last.manifest.valuation > study.manifest.valuation else None
 
 
-def load_basis(study: Run, previous: Run | None) -> Basis:
+def load_basis(study: Run, book: Book, previous: Run | None) -> Basis:
     return Basis(
         study=study,
         previous=previous,
-        book=load_book(study.folder),
+        book=book,
         selection=_by_segment(study.table("selection")),
         patterns=_by_segment(study.table("patterns")),
         percentiles=_by_segment(study.table("percentiles")),

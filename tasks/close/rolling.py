@@ -37,19 +37,18 @@ class Rolling:
     def calendar(self) -> Calendar:
         return self.experience.calendar
 
-    @property
-    def by_policy(self) -> bool:
-        """A study's ultimate for a policy period is for the whole of it, earned or not."""
-        return self.calendar.basis in ("policy", "underwriting")
-
     @cached_property
+    def measures(self) -> list[str]:
+        """Those with both new data and a pattern in the study."""
+        patterns = set(self.basis.patterns[self.name]["measure"]) if self.name in self.basis.patterns else set()
+        return [each for each in ("reported", "paid") if each in patterns and each in self.experience.triangles]
+
+    @property
     def measure(self) -> str:
         """Reported, or paid where the study or the data have no reported. IBNR then includes case reserves."""
-        patterns = set(self.basis.patterns[self.name]["measure"]) if self.name in self.basis.patterns else set()
-        usable = [each for each in ("reported", "paid") if each in patterns and each in self.experience.triangles]
-        if not usable or "paid" not in self.experience.triangles:
+        if not self.measures or "paid" not in self.experience.triangles:
             raise NotApplicable("a close needs paid data, and a paid or reported pattern in the study")
-        return usable[0]
+        return self.measures[0]
 
     def stored(self, frame: pd.DataFrame, column: str, new: float = np.nan) -> Array:
         """A column of an earlier run. Origins that it did not have take `new`."""
@@ -91,7 +90,7 @@ class Rolling:
         paid, reported, ultimate = (self.stored(frame, key, 0.0) for key in ("paid", self.measure, "ultimate"))
         premium = self.stored(frame, "premium", 0.0 if "premium" in self.experience.by_origin else np.nan)
         if self.basis.previous is None:
-            if self.by_policy:
+            if self.calendar.by_policy:  # The study's ultimate is for the whole period, earned or not.
                 ultimate = ultimate * np.where(premium < self.full_premium, divide(premium, self.full_premium), 1.0)
             ledger = paid + self.stored(frame, "carried", 0.0)
             ledger = np.where(np.isnan(ledger), amounts_at(self.experience, "incurred", day), ledger)
@@ -99,8 +98,8 @@ class Rolling:
             if np.isnan(ledger).any() and np.isfinite(self.ledger_ultimate()).any():
                 self.log.alert(
                     "The study has no booked reserves, so the period opens at its selected ultimates, and their "
-                    "difference "
-                    "from the ledger falls in the result. To avoid that, give the study its carried reserves.",
+                    "difference from the ledger falls in the result. To avoid that, give the study its carried "
+                    "reserves.",
                     segment=self.name,
                 )
         return Position(premium, paid, reported, ultimate - reported, self.commission[0])
@@ -127,7 +126,7 @@ class Rolling:
         given = self.calendar.spread(self.plan.full_premium)
         months = month_number(self.basis.study.manifest.valuation) + 1 - self.calendar.starts
         unknown = np.isnan(given) & np.isfinite(self.premium) & (months < self.calendar.origin_months + 12)
-        if self.by_policy and unknown.any():
+        if self.calendar.by_policy and unknown.any():
             raise NotApplicable(
                 f"policy periods go on earning after they end, so set full_premium for {self.names(unknown)}"
             )
@@ -158,7 +157,7 @@ class Rolling:
         """The study's ultimate for the full period: its ratio on today's premium, where it had one."""
         selection, then = self.basis.selection[self.name], self.basis.book.segments[self.name].calendar
         ultimate, premium = (self.stored(selection, key) for key in ("ultimate", "premium"))
-        if self.by_policy:
+        if self.calendar.by_policy:
             return ultimate
         passed = self.stored(pd.DataFrame({"origin": then.origins, "share": then.earned_share}), "share")
         return np.where(
@@ -183,7 +182,7 @@ class Rolling:
         )
         unpriced = np.where(
             then > 0,
-            opening.ultimate * divide(self.calendar.earned_share, 1.0 if self.by_policy else then),
+            opening.ultimate * divide(self.calendar.earned_share, 1.0 if self.calendar.by_policy else then),
             indicated,
         )
         return np.where((opening.premium > 0) & (self.premium > 0), opening.loss_ratio * self.premium, unpriced)
@@ -225,11 +224,7 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
     )
     since = max(year_start, studied_at)
     emerged, studied = {}, work.stored(work.basis.selection[work.name], "ultimate", 0.0)
-    for each in (
-        m
-        for m in ("reported", "paid")
-        if m in set(work.basis.patterns[work.name]["measure"]) and m in work.experience.triangles
-    ):
+    for each in work.measures:
         before, start = (
             opening.paid if each == "paid" else opening.reported,
             amounts_at(work.experience, each, since, stale=True),

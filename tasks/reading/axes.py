@@ -9,7 +9,15 @@ from datetime import date
 from itertools import pairwise
 from statistics import fmean
 
-from reserving_core.calendar import GRAIN_MONTHS, GRAIN_NAMES, Basis, month_end, month_number, period_label
+from reserving_core.calendar import (
+    GRAIN_MONTHS,
+    GRAIN_NAMES,
+    POLICY_BASES,
+    Basis,
+    month_end,
+    month_number,
+    period_label,
+)
 from schemas.findings import bad_input, setting
 from tasks.reading.context import Context
 from tasks.reading.dates import Period, When, first_month
@@ -109,7 +117,7 @@ def _year_start(year: Period, basis: Basis, context: Context) -> int:
         return year.start + (end or 6)
     if end in (None, 12):
         return year.start
-    begins = basis in ("policy", "underwriting")
+    begins = basis in POLICY_BASES
     context.note(f"An origin named by one year is the year that {'begins' if begins else 'ends'} in it.")
     return year.start + (end or 12) - (0 if begins else 12)
 

@@ -50,12 +50,15 @@ def _ultimates(experience: Experience, plan: Plan, simulation: Simulation) -> Ar
         return np.full(experience.calendar.origin_count, np.nan)
 
 
-def _paired(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+def _paired(before: pd.DataFrame, after: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
+    """The ultimates side by side, which rows both runs have, and each row's change."""
     sides = [
         frame.set_index(["segment", "origin"])["ultimate"].rename(name)
         for name, frame in (("after", after), ("before", before))
     ]
-    return pd.concat(sides, axis=1).reset_index().assign(**dict.fromkeys(PARTS, 0.0))
+    frame = pd.concat(sides, axis=1).reset_index().assign(**dict.fromkeys(PARTS, 0.0))
+    shared = frame["before"].notna() & frame["after"].notna()
+    return frame.fillna({"before": 0, "after": 0}), shared, frame["after"].fillna(0) - frame["before"].fillna(0)
 
 
 def study_change(earlier: Run, study: Study, book: Book, selection: pd.DataFrame) -> pd.DataFrame:
@@ -65,7 +68,7 @@ def study_change(earlier: Run, study: Study, book: Book, selection: pd.DataFrame
     left is judgment. Origins that come or go, and the further part of one that had not ended, are exposure.
     """
     old, old_book = stored_study(earlier), load_book(earlier.folder)
-    frame = _paired(earlier.table("selection"), selection)
+    frame, shared, change = _paired(earlier.table("selection"), selection)
     steps: dict[tuple[str, str], tuple[float, float, float]] = {}
     for name in (each for each in book.segments if each in old_book.segments):
         experience, was, now = book.segments[name], old.plan(name), study.plan(name)
@@ -77,10 +80,6 @@ def study_change(earlier: Run, study: Study, book: Book, selection: pd.DataFrame
             steps[name, origin] = (first * (1 - shares.get(origin, 0) / share), first, second)
     keys = zip(frame["segment"], frame["origin"], strict=True)
     growth, first, second = np.array([steps.get(key, (np.nan,) * 3) for key in keys]).T
-    shared, change = (
-        frame["before"].notna() & frame["after"].notna(),
-        frame["after"].fillna(0) - frame["before"].fillna(0),
-    )
     separable = shared & np.isfinite(first + second)
     frame["exposure"] = np.where(separable, growth, np.where(shared, 0, change))
     frame["data"] = np.where(separable, first - growth - frame["before"], 0)
@@ -89,7 +88,7 @@ def study_change(earlier: Run, study: Study, book: Book, selection: pd.DataFrame
         np.where(separable, frame["after"] - second, 0),
     )
     frame["unseparated"] = np.where(shared & ~separable, change, 0)
-    return frame.fillna({"before": 0, "after": 0})
+    return frame
 
 
 def run_change(earlier: Run, later: Run) -> pd.DataFrame:
@@ -100,16 +99,12 @@ def run_change(earlier: Run, later: Run) -> pd.DataFrame:
     before, after = earlier.table("selection"), later.table("selection")
     if earlier.manifest.kind == later.manifest.kind == "study":
         return study_change(earlier, stored_study(later), load_book(later.folder), after)
-    frame = _paired(before, after)
+    frame, shared, change = _paired(before, after)
     index = pd.MultiIndex.from_frame(frame[["segment", "origin"]])
     old, new = (each.set_index(["segment", "origin"]).reindex(index).reset_index() for each in (before, after))
-    shared, change = (
-        frame["before"].notna() & frame["after"].notna(),
-        frame["after"].fillna(0) - frame["before"].fillna(0),
-    )
     volume = ((new["premium"] - old["premium"]) * new["ultimate"] / new["premium"].where(new["premium"] != 0)).fillna(0)
     frame["exposure"] = np.where(shared, volume, change)
     # A close books what it does not adjust, so only accepted adjustments can be told apart from the rest.
     frame["judgment"] = np.where(shared, new.get("adjustment", 0.0), 0.0)
     frame["unseparated"] = change - frame["exposure"] - frame["judgment"]
-    return frame.fillna({"before": 0, "after": 0})
+    return frame

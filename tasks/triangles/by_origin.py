@@ -28,8 +28,7 @@ def _refuse_stale(given: pd.DataFrame, valuation: int, log: Log) -> None:
     ):
         log.error(
             f"the {cell['measure']} of {period_label(int(cell['origin']), int(cell['origin_months']))} is earned "
-            f"only to "
-            f"{month_end(int(cell['valued']))}. Bring it up to date, or set part_period_premium: full.",
+            f"only to {month_end(int(cell['valued']))}. Bring it up to date, or set part_period_premium: full.",
             cell["place"],
             cell["segment"],
         )
