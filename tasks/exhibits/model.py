@@ -1,13 +1,14 @@
 """The exhibit model. Every figure is worked out before it gets here, and renderers only format."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from reserving_core.arrays import Array
+from tasks.exhibits.formulas import Formula, Given, Input, Source
 
 Kind = Literal["amount", "factor", "percent", "number", "count", "text"]
 """An amount adds up in a total. A number is written like one, but does not add."""
@@ -41,6 +42,10 @@ class Exhibit:
     """A table. `marks` and `shades` (0 to 1) are keyed by row and column; `row_kinds` overrides the columns' kind.
 
     Rows in `ruled` have a line above them, and rows in `strong` are bold. `total` labels a row of totals.
+
+    The fields from `name` on are for the workbook alone. Other exhibits refer to this one by its `name`. `cells` says,
+    by row and column key, where a figure comes from; one with no source is a fixed value, or with `given` is data.
+    `notices` are formulas that give a warning or no text. `in_workbook` are drawn in this exhibit's place.
     """
 
     title: str
@@ -57,6 +62,25 @@ class Exhibit:
     ruled: Sequence[int] = ()
     strong: Sequence[int] = ()
     number: str = ""
+    name: str = ""
+    cells: Mapping[tuple[int, str], Source] = field(default_factory=dict)
+    given: bool = False
+    notices: Sequence[Formula | str] = ()
+    in_workbook: Sequence["Exhibit"] = ()
+
+    def linked(self, name: str, sources: Mapping[str, Source | Callable[[int], Source | None]]) -> "Exhibit":
+        """Named, and with a source for each row of some columns. A key that is no column is passed over."""
+        cells = dict(self.cells)
+        for key in (column.key for column in self.columns if column.key in sources):
+            each = sources[key]
+            for row in range(len(self.rows)):
+                if (source := each if isinstance(each, Formula | Input | Given) else each(row)) is not None:
+                    cells[row, key] = source
+        return replace(self, name=name, cells=cells)
+
+    def with_workings(self, *workings: "Exhibit") -> "Exhibit":
+        """Followed, in the workbook, by further exhibits that its formulas need."""
+        return replace(self, in_workbook=[*(self.in_workbook or [self]), *workings]) if workings else self
 
     def known(self) -> "Exhibit":
         """Without the columns that the data leave wholly empty."""
@@ -129,10 +153,13 @@ Block = Exhibit | Chart | Text
 
 @dataclass(frozen=True, eq=False)
 class Section:
+    """In a report of two studies, a section's `scope` keeps the names of one apart, as in `gross:summary`."""
+
     title: str
     blocks: Sequence[Block] = ()
     children: Sequence["Section"] = ()
     number: str = ""
+    scope: str = ""
 
     def walk(self) -> Iterator[Block]:
         yield from self.blocks
@@ -160,9 +187,8 @@ def numbered_sections(sections: Sequence[Section]) -> list[Section]:
     def number(section: Section, label: str, counter: Iterator[str]) -> Section:
         blocks = [replace(b, number=next(counter)) if isinstance(b, Exhibit) else b for b in section.blocks]
         filled = [child for child in section.children if any(child.walk())]
-        return Section(
-            section.title, blocks, [number(c, f"{label}-{n}", counter) for n, c in enumerate(filled, 1)], label
-        )
+        children = [number(child, f"{label}-{n}", counter) for n, child in enumerate(filled, 1)]
+        return replace(section, blocks=blocks, children=children, number=label)
 
     kept = [section for section in sections if any(section.walk())]
     return [number(each, str(n), map(f"{n}.{{}}".format, range(1, 10**6))) for n, each in enumerate(kept, 1)]
