@@ -141,11 +141,11 @@ class Chart:
 
 @dataclass(frozen=True)
 class Text:
-    """Paragraphs, or with `style` set to `list`, a list."""
+    """Paragraphs, or with `style` set to `list`, a list. `open` marks what a report still lacks."""
 
     lines: Sequence[str]
     title: str = ""
-    style: Literal["lead", "plain", "list", "small"] = "plain"
+    style: Literal["lead", "plain", "list", "small", "open", "markdown"] = "plain"
 
 
 Block = Exhibit | Chart | Text

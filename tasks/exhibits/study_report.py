@@ -39,12 +39,7 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
     overflow = [Text([str(each) for each in matters], style="list")] if len(matters) > summary.ON_PAGE_ONE else []
     titles = {segment.name: segment.title for segment in result.segments}
     methods = [name for segment in result.segments for name in segment.fits]
-    data = [
-        Section(
-            s.title, [triangles.data_triangle(t, subtitle(result, s.title)) for t in s.experience.triangles.values()]
-        )
-        for s in result.segments
-    ]
+    data = data_sections(result)
     sections = [
         Section("Summary", summary.page_one(result, matters, whole, decimals)),
         Section(
@@ -60,7 +55,7 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
                 Section("Cost of credit security", security_blocks(result, whole)),
             ],
         ),
-        *(_segment(result, segment) for segment in result.segments),
+        *(segment_section(result, segment) for segment in result.segments),
         Section(
             "Data", children=[Section("Data findings", provenance.finding_blocks(result.book.findings, titles)), *data]
         ),
@@ -71,6 +66,15 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
     ]
     byline = " · ".join(filter(None, (study.company, f"As at {long_date(result.book.calendar.valuation)}")))
     return Report(study.title, byline, numbered_sections(sections), decimals, "" if manifest.id else "Draft")
+
+
+def data_sections(result: StudyResult) -> list[Section]:
+    return [
+        Section(
+            s.title, [triangles.data_triangle(t, subtitle(result, s.title)) for t in s.experience.triangles.values()]
+        )
+        for s in result.segments
+    ]
 
 
 def _change(result: StudyResult) -> list[Block]:
@@ -86,7 +90,7 @@ def _across_segments(result: StudyResult, whole: str) -> list[Block]:
     return [table for table in tables if table.columns]
 
 
-def _segment(result: StudyResult, segment: SegmentResult) -> Section:
+def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
     experience = segment.experience
     amounts, ratios = subtitle(result, segment.title), subtitle(result, segment.title, amounts=False)
     conclusions: list[Block] = [selection.segment_result(segment, amounts), selection.indication_chart(segment)]
