@@ -81,12 +81,16 @@ class Stretched:
         return self.inner.cdf((np.asarray(reserve, dtype=np.float64) - self.shift) / self.scale)
 
 
-def inflation_factors(pattern: Pattern, settings: Inflation) -> Array:
-    """By origin: the excess inflation up to the middle of each future step, weighted by the paid pattern."""
-    calendar = pattern.calendar
+def excess_by_step(calendar: Calendar, settings: Inflation) -> Array:
+    """The excess inflation up to the middle of each step, with the tail last. Shape (origins, ages)."""
     ends = calendar.valued - month_number(calendar.valuation)
     last = np.maximum(ends[:, -1], 0) + 12 * settings.tail_years
-    excess = settings.excess(calendar, append(np.maximum(ends[:, 1:] - calendar.development_months / 2, 0), last))
+    return settings.excess(calendar, append(np.maximum(ends[:, 1:] - calendar.development_months / 2, 0), last))
+
+
+def inflation_factors(pattern: Pattern, settings: Inflation) -> Array:
+    """By origin: the excess inflation of each future step, weighted by the paid pattern."""
+    calendar, excess = pattern.calendar, excess_by_step(pattern.calendar, settings)
     shares = np.diff(append(divide(1.0, pattern.to_ultimate), 1.0), axis=-1)[..., None, :]
     # The pattern serves for timing alone, and a step of net recoveries has no payments to time.
     weights = np.where((np.arange(len(calendar.ages)) >= calendar.latest_index[:, None]) & (shares > 0), shares, 0.0)

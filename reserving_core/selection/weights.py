@@ -12,6 +12,8 @@ from reserving_core.methods.table import MethodName
 from reserving_core.refusal import NotApplicable, check_settings
 
 YOUNG, MATURE = 0.6, 0.85
+SLACK = 0.0015
+"""How far from 1 weights may add. Thirds typed as 0.333 pass."""
 DEFAULT_RULE = (
     f"Paid and reported count equally. Each takes Bornhuetter-Ferguson where under {YOUNG:.0%} has emerged, the "
     f"chain ladder from {MATURE:.0%}, and half of each between. A paid indication below both reported to date and "
@@ -31,8 +33,7 @@ class Weighting:
         total = sum(self.methods.values())
         check_settings(
             (all(weight >= 0 for weight in self.methods.values()), "methods cannot have a negative weight"),
-            # Thirds typed as 0.333 pass.
-            (abs(total - 1) < 0.0015, f"methods have weights that add to {total:g}, not to 1"),
+            (abs(total - 1) < SLACK, f"methods have weights that add to {total:g}, not to 1"),
         )
 
 

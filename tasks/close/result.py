@@ -20,6 +20,25 @@ from tasks.triangles.book import Book
 
 
 @dataclass(frozen=True, eq=False)
+class Workings:
+    """What lies between a segment's data and its indications, for the workbook to show.
+
+    `best` is the study's ultimate for the full period, and `exceptional` is since the study. `steps` are the shares
+    expected to emerge, keyed as `emerged` is. `ends` and `margin` are shares of the indicated unpaid. `patterns` has
+    the study's ages and factors to ultimate.
+    """
+
+    earned_share: Array
+    best: Array
+    exceptional: Array
+    steps: Mapping[tuple[str, str], Array]
+    ends: tuple[float, float]
+    margin: float
+    booked_as_indicated: Mask
+    patterns: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
 class SegmentClose:
     """`emerged` is keyed by span (period or year) and measure. `accepted` has each proposal with the actuary's reason.
 
@@ -45,6 +64,7 @@ class SegmentClose:
     current: Mask
     in_ledger: bool
     range: tuple[float, float]
+    workings: Workings
     open: Sequence[Proposal] = ()
     accepted: Sequence[tuple[Proposal, str]] = ()
 

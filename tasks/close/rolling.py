@@ -19,7 +19,7 @@ from schemas.close import ClosePlan
 from schemas.findings import Log
 from tasks.close.basis import Basis
 from tasks.close.positions import amounts_at
-from tasks.close.result import SegmentClose
+from tasks.close.result import SegmentClose, Workings
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,8 +204,10 @@ class Rolling:
 
     def emerged(self, measure: str, since: date, before: Array, reserve: Array) -> Emerged:
         prior = np.where(np.isnan(self.best), self.expected_ratio * self.full_premium, self.best)
-        expected = prior * (self.share(measure, self.calendar.valuation) - self.share(measure, since))
-        return Emerged(self.latest(measure) - before, expected, reserve)
+        return Emerged(self.latest(measure) - before, prior * self.step(measure, since), reserve)
+
+    def step(self, measure: str, since: date) -> Array:
+        return self.share(measure, self.calendar.valuation) - self.share(measure, since)
 
     def outcome_share(self, level: float) -> float:
         """The study's outcome at `level`, as a share of its selected reserve."""
@@ -248,12 +250,16 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
     unpaid = ibnr + reported - facts.booked.paid
     if plan.percentile and np.isnan(work.outcome_share(plan.percentile)):
         raise NotApplicable("the study has no distribution of a positive reserve, from which to take a percentile")
-    margin = unpaid * (work.outcome_share(plan.percentile) - 1) if plan.percentile else 0 * unpaid
-    ledger = work.ledger_ultimate()
+    load = work.outcome_share(plan.percentile) - 1 if plan.percentile else 0.0
+    margin, ledger = unpaid * load, work.ledger_ultimate()
     if np.isnan(ledger).any() and not np.isnan(ledger).all():
         raise NotApplicable(f"the booked reserve is missing for {work.names(np.isnan(ledger))}")
     booked = work.booked(work.held_ultimate(reported + ibnr + margin) if np.isnan(ledger).all() else ledger)
     ends = (plan.range.low, plan.range.high) if plan.range else (work.outcome_share(0.25), work.outcome_share(0.75))
+    starts = {"period": work.basis.opened, "year": since}
+    steps = {(span, each): work.step(each, starts[span]) for span, each in emerged}
+    as_indicated = np.isnan(ledger) & np.isnan(work.held_ultimate(np.full_like(ibnr, np.nan)))
+    patterns = work.basis.patterns[work.name]
     return SegmentClose(
         name=work.name,
         title=work.basis.titles[work.name],
@@ -267,9 +273,10 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
         chosen=chosen,
         margin=margin,
         large_items=large_items,
-        since={"period": work.basis.opened, "year": since},
+        since=starts,
         emerged=emerged,
         current=calendar.starts + calendar.origin_months > month_number(year_start) + 1,
         in_ledger=bool(np.isfinite(ledger).all()),
         range=(ends[0] * float(unpaid.sum()), ends[1] * float(unpaid.sum())),
+        workings=Workings(work.earned_share, work.best, exceptional, steps, ends, load, as_indicated, patterns),
     )

@@ -6,26 +6,28 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.adjustments.benchmark import BlendedPattern
-from reserving_core.adjustments.berquist_sherman import Restated, restate
+from reserving_core.adjustments.berquist_sherman import Restated
 from reserving_core.adjustments.inflation import inflation_factors
 from reserving_core.adjustments.levels import rate_levels
 from reserving_core.arrays import append, divide
 from reserving_core.development.pattern import Pattern
-from reserving_core.methods.assumptions import Assumptions, Inputs
+from reserving_core.methods.assumptions import Assumptions
 from reserving_core.refusal import NotApplicable, spoken
-from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import in_words
 from tasks.exhibits.formats import sentence
+from tasks.exhibits.links.factors import link_benchmark, link_factors
+from tasks.exhibits.links.loss_ratios import a_priori_measure
+from tasks.exhibits.links.methods import link_inflation
+from tasks.exhibits.links.study import Links
+from tasks.exhibits.links.tails import link_tail_fit
 from tasks.exhibits.model import Block, Column, Exhibit, Text
-from tasks.exhibits.triangles import data_triangle, factor_exhibit, grid
-from tasks.study.industry import with_industry
+from tasks.exhibits.triangles import data_triangle, factor_exhibit, grid, tail_blocks
 from tasks.study.result import SegmentResult
 
 
 def restated(segment: SegmentResult) -> Restated:
     """The history that the segment's methods were fitted to."""
-    plan = segment.plan
-    return restate(segment.experience, plan.berquist_sherman, plan.development_of("reported_count"))
+    return Links(segment).history
 
 
 def adjusted_factors(segment: SegmentResult, pattern: Pattern, subtitle: str) -> Exhibit:
@@ -38,7 +40,31 @@ def adjusted_factors(segment: SegmentResult, pattern: Pattern, subtitle: str) ->
         own = pattern.settings.tail == segment.plan.development_of(pattern.measure).tail
         note = "The selection is blended with a benchmark" + ("." if own else ", which also gives the tail.")
         table = replace(table, notes=[*table.notes, note])
-    return table
+    return link_factors(table, Links(segment), pattern)
+
+
+def development_blocks(segment: SegmentResult, pattern: Pattern, subtitle: str) -> list[Block]:
+    tail = [
+        link_tail_fit(block, Links(segment), pattern) if isinstance(block, Exhibit) else block
+        for block in tail_blocks(pattern, subtitle)
+    ]
+    return [adjusted_factors(segment, pattern, subtitle), *tail]
+
+
+def unshown_patterns(segment: SegmentResult, subtitle: str) -> Iterator[Exhibit]:
+    """For the workbook: the factors that no method shows, but which give the a priori ratios or time the payments."""
+    links = Links(segment)
+    timed = "paid" if segment.plan.inflation.future is not None and segment.estimates else None
+    for measure in dict.fromkeys((a_priori_measure(links), timed)):
+        if measure is None or measure in segment.patterns:
+            continue
+        try:
+            pattern = links.inputs.pattern_of(measure)
+        except NotApplicable:
+            continue  # The exhibit of inflation says why.
+        outside = [_benchmark(links, pattern, subtitle)] if isinstance(pattern, BlendedPattern) else []
+        for block in (*development_blocks(segment, pattern, subtitle), *outside):
+            yield from (block.in_workbook or [block]) if isinstance(block, Exhibit) else ()
 
 
 def benchmark_judgments(plan: Assumptions, measures: list[str]) -> Iterator[tuple[str, str, str]]:
@@ -57,7 +83,7 @@ def adjustment_blocks(segment: SegmentResult, subtitle: str) -> list[Block]:
     return [
         *_berquist_sherman(segment, subtitle),
         *_rate_levels(segment, subtitle),
-        *(_benchmark(pattern, subtitle) for pattern in blended),
+        *(_benchmark(Links(segment), pattern, subtitle) for pattern in blended),
         *_unused_benchmarks(segment),
         *_inflation(segment, subtitle),
     ]
@@ -72,7 +98,9 @@ def _berquist_sherman(segment: SegmentResult, subtitle: str) -> Iterator[Block]:
         f"{settings.trend or 0:.1%} a year.",
     }
     for measure in (each for each in history.measures if each in rules):
-        table = data_triangle(history.experience.triangle(measure), subtitle)
+        table = data_triangle(
+            history.experience.triangle(measure), subtitle, Links(segment).name(f"restated/{measure}")
+        )
         notes = [rules[measure], "The latest amounts are the actual ones."]
         yield replace(table, title=f"Berquist-Sherman: restated {table.title.lower()}", notes=notes)
     if cautions := spoken(history.cautions):
@@ -98,11 +126,11 @@ def _rate_levels(segment: SegmentResult, subtitle: str) -> Iterator[Block]:
     if later := [str(day) for day in sorted(history.changes) if day > calendar.valuation]:
         notes.append(f"Changes after the valuation are left out: {', '.join(later)}.")
     yield Exhibit(
-        "On-level premium", calendar.origin_title, calendar.origins, columns, subtitle, "Total", notes
+        "On-level premium", calendar.origin_title, calendar.origins, columns, subtitle, "Total", notes, given=True
     ).known()
 
 
-def _benchmark(pattern: BlendedPattern, subtitle: str) -> Exhibit:
+def _benchmark(links: Links, pattern: BlendedPattern, subtitle: str) -> Exhibit:
     calendar, title = pattern.calendar, f"{in_words(pattern.measure).capitalize()} factors, blended with a benchmark"
     rows = {
         "Own average": append(pattern.averages, np.nan),
@@ -115,10 +143,11 @@ def _benchmark(pattern: BlendedPattern, subtitle: str) -> Exhibit:
         "development beyond the last age is the tail, unless the study sets one.",
         *([sentence(pattern.source)] if pattern.source else []),
     ]
-    return replace(
+    table = replace(
         grid(title, subtitle, calendar, [*calendar.steps, "Tail"], np.vstack(list(rows.values())), "factor"),
         row_title="Factor", rows=list(rows), row_kinds={2: "percent"}, strong=(3,), notes=notes,
     )  # fmt: skip
+    return link_benchmark(table, links, pattern.measure)
 
 
 def _unused_benchmarks(segment: SegmentResult) -> Iterator[Block]:
@@ -132,9 +161,9 @@ def _inflation(segment: SegmentResult, subtitle: str) -> Iterator[Block]:
     settings, calendar = segment.plan.inflation, segment.experience.calendar
     if settings.future is None:
         return
-    given = Inputs(restated(segment).experience, "paid", with_industry(segment.plan, calendar), Simulation())
+    links = Links(segment)
     try:
-        pattern = given.pattern
+        pattern = links.inputs.pattern_of("paid")
     except NotApplicable as refusal:
         yield Text([f"There are no inflation factors, because {refusal}."], style="small")
         return
@@ -147,4 +176,5 @@ def _inflation(segment: SegmentResult, subtitle: str) -> Iterator[Block]:
         "place, from the valuation to the middle of each step of the paid pattern. What lies beyond the pattern is "
         f"paid {12 * settings.tail_years:g} months after the last age.",
     ]
-    yield Exhibit("Future inflation", calendar.origin_title, calendar.origins, columns, subtitle, notes=notes)
+    table = Exhibit("Future inflation", calendar.origin_title, calendar.origins, columns, subtitle, notes=notes)
+    yield link_inflation(table, links, pattern)

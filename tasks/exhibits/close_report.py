@@ -84,6 +84,7 @@ def _restated(result: CloseResult, subtitle: str) -> list[Block]:
             columns,
             subtitle,
             notes=notes,
+            given=True,
         )
     ]
 
@@ -138,7 +139,7 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
         Section(
             "Provenance",
             [
-                listing("Runs rolled forward", ("Item", "Run"), runs),
+                listing("Runs rolled forward", ("Item", "Run"), runs, given=True),
                 provenance.run_table(manifest, result.study.data.credit),
             ],
         ),

@@ -10,6 +10,9 @@ from reserving_core.closing.ledger import Emerged, range_position, split_change
 from reserving_core.closing.roll_forward import TITLES
 from tasks.close.result import CloseResult, SegmentClose
 from tasks.exhibits.formats import long_date
+from tasks.exhibits.links.close import link_detail, link_segment
+from tasks.exhibits.links.close_totals import link_range, link_totals
+from tasks.exhibits.links.close_workings import close_workings
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series
 from tasks.exhibits.selection import ratio_column
 
@@ -29,14 +32,20 @@ class Rows:
     def column(self, key: str, title: str, amount: Amount, formula: str = "") -> Column:
         return Column(key, title, self.of(amount), formula=formula)
 
-    def exhibit(self, title: str, columns: Sequence[Column], notes: Sequence[str] = ()) -> Exhibit:
+    def linked(self, table: Exhibit, part: str) -> Exhibit:
+        return (
+            link_segment(table, self.segments[0], part) if self.by_origin else link_totals(table, self.segments, part)
+        )
+
+    def exhibit(self, part: str, title: str, columns: Sequence[Column], notes: Sequence[str] = ()) -> Exhibit:
+        """`part` names it in the workbook."""
         calendar = self.segments[0].calendar
         head, rows = (
             (calendar.origin_title, calendar.origins)
             if self.by_origin
             else ("Segment", [s.title for s in self.segments])
         )
-        return Exhibit(title, head, rows, columns, self.subtitle, "Total", notes).known()
+        return self.linked(Exhibit(title, head, rows, columns, self.subtitle, "Total", notes).known(), part)
 
 
 def booked_table(rows: Rows) -> Exhibit:
@@ -53,7 +62,7 @@ def booked_table(rows: Rows) -> Exhibit:
         not s.in_ledger for s in rows.segments
     )
     notes += ["With no reported data, IBNR includes case reserves."] * any(s.measure == "paid" for s in rows.segments)
-    return rows.exhibit("Booked against indicated", columns, notes)
+    return rows.exhibit("booked", "Booked against indicated", columns, notes)
 
 
 def result_table(rows: Rows) -> Exhibit:
@@ -69,7 +78,7 @@ def result_table(rows: Rows) -> Exhibit:
             rows.column("current", "Current year", lambda s: s.result * s.current),
             rows.column("prior", "Prior years", lambda s: s.result * ~s.current, "{result} - {current}"),
         ]
-    return rows.exhibit("Technical result", columns)
+    return rows.exhibit("result", "Technical result", columns)
 
 
 def movement_tables(rows: Rows) -> list[Block]:
@@ -89,7 +98,10 @@ def movement_tables(rows: Rows) -> list[Block]:
         rows.column("closing", "Closing ultimate", lambda s: s.closing.ultimate, "{opening} + {premium} + {ratio}"),
     ]
     mix = "New premium is at the closing ratio. The change in ratio also picks up any change of mix."
-    return [rows.exhibit("Opening to closing reserves", reserves), rows.exhibit("Change in ultimate", ultimates, [mix])]
+    return [
+        rows.exhibit("reserves", "Opening to closing reserves", reserves),
+        rows.exhibit("ultimates", "Change in ultimate", ultimates, [mix]),
+    ]
 
 
 def _emerged(rows: Rows, key: tuple[str, str]) -> Emerged:
@@ -125,7 +137,7 @@ def emergence_blocks(rows: Rows) -> Iterator[Block]:
         )
         subtitle = rows.subtitle.replace(long_date(first.since["period"]), long_date(first.since[span]))
         table = Exhibit(title, head, labels, columns, subtitle, "Total", notes).known()
-        yield table
+        yield rows.linked(table, f"emerged/{span}/{measure}")
         if key == ("period", rows.segments[0].measure) and (rows.by_origin or len(rows.segments) <= 12):
             x = np.arange(len(table.rows), dtype=float)
             yield Chart(
@@ -164,6 +176,7 @@ def roll_forward_tables(segment: SegmentClose, rows: Rows) -> list[Block]:
         Column("indicated", "Indicated", facts.indicated),
     ]
     table = rows.exhibit(
+        "methods",
         "IBNR by method",
         ibnr,
         [
@@ -171,9 +184,9 @@ def roll_forward_tables(segment: SegmentClose, rows: Rows) -> list[Block]:
             *(f"{TITLES[c.method]}: {c.reason}" for c in plan.select if c.reason),
         ],
     )
-    keys = [column.key for column in table.columns]
+    keys, workings = [column.key for column in table.columns], close_workings(segment, rows.subtitle)
     marked = replace(table, marks={(row, keys.index(name)): "picked" for row, name in enumerate(segment.chosen)})
-    return [rows.exhibit("Basis of the roll-forward", inputs), marked]
+    return [rows.exhibit("basis", "Basis of the roll-forward", inputs).with_workings(*workings), marked]
 
 
 def range_table(result: CloseResult, subtitle: str) -> list[Block]:
@@ -220,11 +233,9 @@ def range_table(result: CloseResult, subtitle: str) -> list[Block]:
         "Where no range is set, the ends are the study's 25th and 75th percentiles of outcomes, as shares of its "
         "estimate."
     ] * any(not s.plan.range for s in result.segments)
-    return [
-        Exhibit(
-            "Position in the range", "Segment", [s.title for s in result.segments], columns, subtitle, "Total", notes
-        )
-    ]
+    titles = [s.title for s in result.segments]
+    table = Exhibit("Position in the range", "Segment", titles, columns, subtitle, "Total", notes)
+    return [link_range(table, result.segments)]
 
 
 def detail_table(result: CloseResult, segment: SegmentClose, subtitle: str) -> list[Block]:
@@ -235,23 +246,18 @@ def detail_table(result: CloseResult, segment: SegmentClose, subtitle: str) -> l
     items = items.assign(result=items["premium"] - items["reported"] - items["commission"])
     items = items.loc[items["result"].abs().nlargest(MOST_ITEMS).index].sort_values("result")
     rows: list[tuple[str, float]] = []
+    rests: dict[int, tuple[str, int]] = {}
     totals = dict(zip(segment.calendar.origins, segment.result.tolist(), strict=True))
     for origin in sorted(set(items["origin"]), key=totals.__getitem__):
         own = items[items["origin"] == origin]
         rows += [(f"{origin}: {item}", amount) for item, amount in zip(own["item"], own["result"], strict=True)]
+        rests[len(rows)] = origin, len(own)
         rows.append((f"{origin}: IBNR and all else", totals.pop(origin) - own["result"].sum()))
     rows += [("Other origins", sum(totals.values()))] * bool(totals)
     columns = [Column("result", "Technical result", [amount for _, amount in rows])]
-    return [
-        Exhibit(
-            f"Technical result by {' and '.join(result.settings.detail)}",
-            "Item",
-            [label for label, _ in rows],
-            columns,
-            subtitle,
-            "Total",
-        )
-    ]
+    title = f"Technical result by {' and '.join(result.settings.detail)}"
+    table = Exhibit(title, "Item", [label for label, _ in rows], columns, subtitle, "Total")
+    return [link_detail(table, segment, rests, list(totals))]
 
 
 def proposal_table(result: CloseResult, subtitle: str) -> list[Block]:

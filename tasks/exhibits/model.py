@@ -15,6 +15,8 @@ Kind = Literal["amount", "factor", "percent", "number", "count", "text"]
 Mark = Literal["excluded", "older", "picked"]
 Value = float | str
 Style = Literal["line", "points", "hollow", "bars", "histogram", "ranges", "whiskers", "reference"]
+Sources = Mapping[str, Source | Callable[[int], Source | None]]
+"""By column key: one source for every row, or a function from the row to its source."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,7 @@ class Exhibit:
     notices: Sequence[Formula | str] = ()
     in_workbook: Sequence["Exhibit"] = ()
 
-    def linked(self, name: str, sources: Mapping[str, Source | Callable[[int], Source | None]]) -> "Exhibit":
+    def linked(self, name: str, sources: Sources) -> "Exhibit":
         """Named, and with a source for each row of some columns. A key that is no column is passed over."""
         cells = dict(self.cells)
         for key in (column.key for column in self.columns if column.key in sources):
@@ -194,7 +196,11 @@ def numbered_sections(sections: Sequence[Section]) -> list[Section]:
     return [number(each, str(n), map(f"{n}.{{}}".format, range(1, 10**6))) for n, each in enumerate(kept, 1)]
 
 
-def listing(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str] = ()) -> Exhibit:
-    """A table of text."""
+def listing(
+    title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str] = (), *, given: bool = False
+) -> Exhibit:
+    """A table of text. One that is `given` stays true whatever is edited in the workbook."""
     columns = [Column(name, name, [row[place] for row in rows], "text") for place, name in enumerate(headers) if place]
-    return Exhibit(title, headers[0], [row[0] for row in rows], columns, notes=notes, numbered=False).known()
+    return Exhibit(
+        title, headers[0], [row[0] for row in rows], columns, notes=notes, numbered=False, given=given
+    ).known()

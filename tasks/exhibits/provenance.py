@@ -19,14 +19,18 @@ def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str]) -> li
 
     clean = Text(["The review found no gaps, falls, outliers, duplicates or inconsistencies to report."])
     warnings = (
-        listing("Warnings from the data review", ("Where", "Finding"), rows("warning")) if rows("warning") else clean
+        listing("Warnings from the data review", ("Where", "Finding"), rows("warning"), given=True)
+        if rows("warning")
+        else clean
     )
-    return [warnings, listing("How the data were read", ("Where", "Reading"), rows("note"))]
+    return [warnings, listing("How the data were read", ("Where", "Reading"), rows("note"), given=True)]
 
 
 def method_list(names: Iterable[str]) -> Exhibit:
     methods = dict.fromkeys(MethodName.parse(name).method for name in names)
-    return listing("Methods", ("Method", "What it does"), [(method.title, method.summary) for method in methods])
+    return listing(
+        "Methods", ("Method", "What it does"), [(method.title, method.summary) for method in methods], given=True
+    )
 
 
 def run_table(manifest: Manifest, credit: str = "") -> Exhibit:
@@ -38,4 +42,4 @@ def run_table(manifest: Manifest, credit: str = "") -> Exhibit:
         ("Seed", str(manifest.seed)),
         ("Software", ", ".join(f"{name} {version}" for name, version in manifest.versions.items())),
     ]
-    return listing("Provenance", ("Item", "Value"), rows)
+    return listing("Provenance", ("Item", "Value"), rows, given=True)

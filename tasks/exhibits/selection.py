@@ -8,7 +8,12 @@ import numpy as np
 from reserving_core.arrays import Array, divide
 from reserving_core.methods.table import MethodName
 from reserving_core.selection.weights import DEFAULT_RULE
+from tasks.exhibits.adjustments import unshown_patterns
 from tasks.exhibits.formats import sentence
+from tasks.exhibits.links.loss_ratios import a_priori_workings
+from tasks.exhibits.links.selection import link_result, link_ultimates
+from tasks.exhibits.links.study import Links
+from tasks.exhibits.links.weights import link_weights
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Mark, Series
 from tasks.study.fitting import shown_methods
 from tasks.study.result import SegmentResult
@@ -60,7 +65,8 @@ def segment_result(segment: SegmentResult, subtitle: str) -> Exhibit:
         "Selected ultimate, IBNR and unpaid", subtitle, calendar.origin_title, calendar.origins, segment.amounts
     )
     marks = _overrides(segment, table.columns)
-    return replace(table, marks=marks, notes=["A boxed ultimate is the actuary's override."] if marks else [])
+    table = replace(table, marks=marks, notes=["A boxed ultimate is the actuary's override."] if marks else [])
+    return link_result(table, Links(segment, subtitle))
 
 
 def side_by_side(segment: SegmentResult, subtitle: str) -> Exhibit:
@@ -79,9 +85,11 @@ def side_by_side(segment: SegmentResult, subtitle: str) -> Exhibit:
     refused = [name for name in shown_methods(segment.plan, segment.experience) if name in segment.refusals]
     notes = [sentence(f"{_titled(name)} gives no estimate: {segment.refusals[name]}") for name in refused]
     marks = _overrides(segment, columns)
-    return Exhibit(
+    table = Exhibit(
         "Ultimates by method", calendar.origin_title, calendar.origins, columns, subtitle, "Total", notes, marks=marks
     )
+    links = Links(segment, subtitle)
+    return link_ultimates(table, links).with_workings(*a_priori_workings(links), *unshown_patterns(segment, subtitle))
 
 
 def weight_table(segment: SegmentResult, subtitle: str) -> list[Block]:
@@ -98,7 +106,8 @@ def weight_table(segment: SegmentResult, subtitle: str) -> list[Block]:
     by_maturity = any(name.partition(":")[0] in ("chain_ladder", "bf") for name in selection.weights)
     notes = [f"Default weights: {DEFAULT_RULE if by_maturity else 'equal.'}"] if selection.by_default.any() else []
     notes += [f"{_titled(name)} gives no estimate, so its weight is spread over the others." for name in selection.lost]
-    return [Exhibit("Weights", calendar.origin_title, calendar.origins, columns, subtitle, notes=notes)]
+    table = Exhibit("Weights", calendar.origin_title, calendar.origins, columns, subtitle, notes=notes)
+    return [link_weights(table, Links(segment, subtitle))]
 
 
 def indication_chart(segment: SegmentResult) -> Chart:

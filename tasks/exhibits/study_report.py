@@ -4,14 +4,16 @@ import numpy as np
 
 from reserving_core.stochastic.distribution import Simulated
 from tasks.exhibits import outcomes, provenance, selection, summary, triangles
-from tasks.exhibits.adjustments import adjusted_factors, adjustment_blocks
+from tasks.exhibits.adjustments import adjustment_blocks, development_blocks
 from tasks.exhibits.bayesian import comparison_blocks
 from tasks.exhibits.change import change_table
 from tasks.exhibits.checks import asked_diagnostics
 from tasks.exhibits.formats import decimals_for, long_date
 from tasks.exhibits.judgments import judgment_blocks
+from tasks.exhibits.links.methods import link_method
+from tasks.exhibits.links.study import Links
 from tasks.exhibits.methods import method_blocks
-from tasks.exhibits.model import Block, Report, Section, Text, numbered_sections
+from tasks.exhibits.model import Block, Exhibit, Report, Section, Text, numbered_sections
 from tasks.exhibits.one_year import segment_one_year, total_one_year
 from tasks.exhibits.own_history import hindsight_blocks
 from tasks.exhibits.ranges import range_blocks
@@ -69,12 +71,22 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
 
 
 def data_sections(result: StudyResult) -> list[Section]:
-    return [
-        Section(
-            s.title, [triangles.data_triangle(t, subtitle(result, s.title)) for t in s.experience.triangles.values()]
-        )
-        for s in result.segments
-    ]
+    return [_data(result, segment) for segment in result.segments]
+
+
+def _data(result: StudyResult, segment: SegmentResult) -> Section:
+    """The triangles, to which the formulas of the segment's own section refer."""
+    about, links = subtitle(result, segment.title), Links(segment)
+    found = segment.experience.triangles.items()
+    return Section(
+        segment.title, [triangles.data_triangle(each, about, links.name(f"data/{key}")) for key, each in found]
+    )
+
+
+def _method(segment: SegmentResult, name: str, about: str) -> list[Block]:
+    table, *more = method_blocks(name, segment.estimates[name], about)
+    linked = link_method(table, Links(segment, about), name) if isinstance(table, Exhibit) else table
+    return [linked, *more]
 
 
 def _change(result: StudyResult) -> list[Block]:
@@ -102,14 +114,7 @@ def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
         *selection.weight_table(segment, ratios),
         *judgment_blocks(segment.plan, list(experience.triangles), list(segment.fits)),
     ]
-    factors = [
-        block
-        for pattern in segment.patterns.values()
-        for block in (
-            adjusted_factors(segment, pattern, ratios),
-            *triangles.tail_blocks(pattern, ratios),
-        )
-    ]
+    factors = [block for each in segment.patterns.values() for block in development_blocks(segment, each, ratios)]
     shown = [name for name in shown_methods(segment.plan, experience) if name in segment.estimates]
     return Section(
         segment.title,
@@ -120,13 +125,13 @@ def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
             Section("Development", factors),
             Section(
                 "Methods",
-                [block for name in shown for block in method_blocks(name, segment.estimates[name], amounts)],
+                [block for name in shown for block in _method(segment, name, amounts)],
             ),
             Section("Bayesian models compared", comparison_blocks(segment.estimates, ratios)),
             Section("Ranges", list(range_blocks(segment, amounts))),
             Section("One-year view", segment_one_year(segment, amounts)),
             Section("Hindsight", hindsight_blocks(result, segment, amounts)),
-            Section("Diagnostics", triangles.diagnostic_exhibits(experience, ratios)),
+            Section("Diagnostics", triangles.diagnostic_exhibits(Links(segment), ratios)),
             Section("Further diagnostics", asked_diagnostics(segment.plan.diagnostics, experience, amounts)),
         ],
     )

@@ -11,6 +11,7 @@ from reserving_core.methods.table import MethodName
 from reserving_core.stochastic.distribution import Simulated
 from schemas.findings import Finding
 from tasks.exhibits.formats import figure, long_date
+from tasks.exhibits.links.totals import link_by_method, link_by_origin, link_by_segment, link_summary
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.exhibits.selection import ROUNDING, ratio_column, result_table
 from tasks.study.result import AMOUNTS, StudyResult
@@ -85,9 +86,8 @@ def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
     ]
     title = f"{result.reserve_title} by segment" + (", against carried" if np.isfinite(carried).any() else "")
     rows = [segment.title for segment in result.segments]
-    return Exhibit(
-        title, "Segment", rows, columns, subtitle, "Total", notes if np.isfinite(ranges).any() else []
-    ).known()
+    table = Exhibit(title, "Segment", rows, columns, subtitle, "Total", notes if np.isfinite(ranges).any() else [])
+    return link_summary(table.known(), result)
 
 
 def _position_chart(result: StudyResult) -> list[Block]:
@@ -123,7 +123,7 @@ def movement_table(result: StudyResult, subtitle: str) -> Exhibit:
     ]
     rows = [segment.title for segment in result.segments]
     notes = ["On the origins that were there a year ago. A rise in the carried ultimate is adverse development."]
-    return Exhibit("Movement in the last year", "Segment", rows, columns, subtitle, "Total", notes).known()
+    return Exhibit("Movement in the last year", "Segment", rows, columns, subtitle, "Total", notes, given=True).known()
 
 
 def _moved(result: StudyResult, decimals: int) -> list[Block]:
@@ -172,14 +172,16 @@ def page_one(result: StudyResult, matters: Sequence[Finding], subtitle: str, dec
 def by_segment_table(result: StudyResult, subtitle: str) -> Exhibit:
     amounts = {key: _by_segment(result, key) for key in AMOUNTS}
     rows = [segment.title for segment in result.segments]
-    return replace(result_table("Results by segment", subtitle, "Segment", rows, amounts), notes=[ROUNDING])
+    table = replace(result_table("Results by segment", subtitle, "Segment", rows, amounts), notes=[ROUNDING])
+    return link_by_segment(table, result)
 
 
 def by_origin_table(result: StudyResult, subtitle: str) -> Exhibit:
     totals = result.table().drop(columns="segment").groupby("origin").sum(skipna=False)
     amounts = {key: totals[key].to_numpy() for key in AMOUNTS}
     title = result.book.calendar.origin_title
-    return result_table(f"Results by {title.lower()}", subtitle, title, totals.index.tolist(), amounts)
+    table = result_table(f"Results by {title.lower()}", subtitle, title, totals.index.tolist(), amounts)
+    return link_by_origin(table, result)
 
 
 def by_method_table(result: StudyResult, subtitle: str) -> Exhibit:
@@ -198,4 +200,5 @@ def by_method_table(result: StudyResult, subtitle: str) -> Exhibit:
     columns.append(Column("selected", "Selected", _reserves(result)))
     notes = [f"Each is the method's ultimate less {result.base} to date. A method that lacks a segment has no total."]
     rows = [segment.title for segment in result.segments]
-    return Exhibit(f"{result.reserve_title} by method", "Segment", rows, columns, subtitle, "Total", notes)
+    table = Exhibit(f"{result.reserve_title} by method", "Segment", rows, columns, subtitle, "Total", notes)
+    return link_by_method(table, result)

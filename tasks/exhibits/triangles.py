@@ -1,7 +1,8 @@
 """Exhibits of triangles, link ratios, selected factors and tails."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from reserving_core.development.curves import CURVES
 from reserving_core.development.factors import Development, Use
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.diagnostics import ratio_ranks
-from reserving_core.experience import Experience
 from reserving_core.triangle import COUNT_MEASURES, Triangle, in_words
+from tasks.exhibits.formulas import Formula
+from tasks.exhibits.links.study import Links
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Kind, Mark, Series
 
 _MARKS: dict[int, Mark] = {Use.OLDER: "older", Use.EXCLUDED: "excluded", Use.HIGH: "excluded", Use.LOW: "excluded"}
@@ -28,21 +30,30 @@ def grid(title: str, subtitle: str, calendar: Calendar, heads: Sequence[object],
     return Exhibit(title, calendar.origin_title, calendar.origins, columns, subtitle, numbered=False)
 
 
-def data_triangle(triangle: Triangle, subtitle: str) -> Exhibit:
+def data_triangle(triangle: Triangle, subtitle: str, name: str = "") -> Exhibit:
     kind: Kind = "count" if triangle.measure in COUNT_MEASURES else "amount"
-    name = in_words(triangle.measure).capitalize() + (", with bulk and IBNR," if triangle.measure == "incurred" else "")
-    return grid(f"{name} by age in months", subtitle, triangle.calendar, triangle.calendar.ages, triangle.values, kind)
+    what = in_words(triangle.measure).capitalize() + (", with bulk and IBNR," if triangle.measure == "incurred" else "")
+    table = grid(f"{what} by age in months", subtitle, triangle.calendar, triangle.calendar.ages, triangle.values, kind)
+    return replace(table, name=name, given=True)
+
+
+def _with_ratios(calendar: Calendar) -> int:
+    """How many origins have a link ratio."""
+    return int(calendar.known[:, 1:].any(axis=-1).sum())
+
+
+def compared_averages(calendar: Calendar) -> dict[str, Development]:
+    return {
+        "Volume, all": Development(),
+        "Simple, all": Development("simple"),
+        **{f"Volume, latest {n}": Development(latest=n) for n in (5, 3) if n < _with_ratios(calendar)},
+    }
 
 
 def factor_exhibit(triangle: Triangle, pattern: Pattern, subtitle: str) -> Exhibit:
     """The link ratios with those not used marked, some averages to compare, and the selection."""
     calendar, settings = triangle.calendar, pattern.settings
-    shown = int(calendar.known[:, 1:].any(axis=-1).sum())
-    averages = {
-        "Volume, all": Development(),
-        "Simple, all": Development("simple"),
-        **{f"Volume, latest {n}": Development(latest=n) for n in (5, 3) if n < shown},
-    }
+    shown, averages = _with_ratios(calendar), compared_averages(calendar)
     rows = {label: append(develop(triangle, rule).averages, np.nan) for label, rule in averages.items()}
     rows |= {"Average used": append(pattern.averages, np.nan), "Selected": pattern.factors_with_tail}
     rows |= {"To ultimate": pattern.to_ultimate, "Share emerged": divide(1.0, pattern.to_ultimate)}
@@ -97,7 +108,7 @@ def tail_blocks(pattern: Pattern, subtitle: str) -> list[Block]:
 
 
 def heat_map(triangle: Triangle, subtitle: str) -> Exhibit:
-    calendar, shown = triangle.calendar, int(triangle.calendar.known[:, 1:].any(axis=-1).sum())
+    calendar, shown = triangle.calendar, _with_ratios(triangle.calendar)
     title = f"{in_words(triangle.measure).capitalize()} link-ratio heat map"
     return replace(
         grid(title, subtitle, calendar, calendar.steps, triangle.link_ratios[:shown], "factor"),
@@ -107,16 +118,34 @@ def heat_map(triangle: Triangle, subtitle: str) -> Exhibit:
     )
 
 
-def diagnostic_exhibits(experience: Experience, subtitle: str) -> list[Block]:
+def _linked(table: Exhibit, formula: Callable[[int, int], Formula]) -> Exhibit:
+    """`formula` takes the places of a row and a column."""
+    cells = {
+        (row, column.key): formula(row, place)
+        for place, column in enumerate(table.columns)
+        for row in np.flatnonzero(np.isfinite(np.asarray(column.values, dtype=float))).tolist()
+    }
+    return replace(table, cells=cells)
+
+
+def diagnostic_exhibits(links: Links, subtitle: str) -> list[Block]:
+    experience, amount = links.segment.experience, links.amount
     calendar, triangles = experience.calendar, experience.triangles
+
+    def link_ratio(measure: str, row: int, step: int) -> Formula:
+        return amount(measure, row, step + 1) / amount(measure, row, step)
+
     losses = [triangles[measure] for measure in ("paid", "reported") if measure in triangles]
-    blocks: list[Block] = [heat_map(triangle, subtitle) for triangle in losses if calendar.steps]
+    blocks: list[Block] = [
+        _linked(heat_map(each, subtitle), partial(link_ratio, each.measure)) for each in losses if calendar.steps
+    ]
     if len(losses) == 2:
         share = divide(losses[0].values, losses[1].values)
-        blocks.append(grid("Paid as a share of reported", subtitle, calendar, calendar.ages, share, "percent"))
+        table = grid("Paid as a share of reported", subtitle, calendar, calendar.ages, share, "percent")
+        blocks.append(_linked(table, lambda row, age: amount("paid", row, age) / amount("reported", row, age)))
     if losses and "premium" in experience.by_origin:
         ratios = divide(losses[-1].values, experience.by_origin["premium"][:, None])
-        blocks.append(
-            grid(f"{losses[-1].measure.capitalize()} loss ratios", subtitle, calendar, calendar.ages, ratios, "percent")
-        )
+        measure = losses[-1].measure
+        table = grid(f"{measure.capitalize()} loss ratios", subtitle, calendar, calendar.ages, ratios, "percent")
+        blocks.append(_linked(table, lambda row, age: amount(measure, row, age) / links.to_date("premium", row)))
     return blocks

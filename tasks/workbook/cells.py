@@ -93,7 +93,9 @@ class Cells:
             return call("SUM", here(0, own.key).to(row - 1)) if row else GIVEN
         if own.formula:
             formula = on_row(own.formula, row)
-            if all(each.column in table.places for each in references(formula)):
+            needed = [table.places.get(each.column) for each in references(formula)]
+            # A total such as a standard error has a rule of its own, and the parts of its column's formula have none.
+            if all(each is not None and not (total and np.isnan(table.numbers[row, each])) for each in needed):
                 return formula
         return GIVEN if exhibit.given else None
 

@@ -20,10 +20,6 @@ VALUES_NOTE = (
 _WITHDRAWN = "The workbook has been edited, so the run's conclusion is withdrawn. The tables have the new figures."
 
 
-def _has_figures(text: str) -> bool:
-    return bool(re.search(r"\d", text))
-
-
 def draw_prose(page: Page, prose: Prose) -> None:
     text = prose.text
     if text.title:
@@ -33,8 +29,7 @@ def draw_prose(page: Page, prose: Prose) -> None:
             page.prose(row, line, formula=f'=IF({EDITED}>0,"{_WITHDRAWN}",{formula_text(line, str)})')
         else:
             page.prose(row, line)
-            if _has_figures(line):
-                page.strike_when_edited((row, 0, row, 0))
+            page.strike_when_edited((row, 0, row, 0))
 
 
 def draw_table(page: Page, table: Table, cells: Cells) -> None:
@@ -45,16 +40,11 @@ def draw_table(page: Page, table: Table, cells: Cells) -> None:
         page.grow(table.first + row, math.ceil(len(label) / LABEL_WIDTH))
     for row, column, cell in cells.of(table):
         _cell(page, table, row, column, cell)
-    fixed = sorted((column, row) for row, column, cell in cells.of(table) if _is_fixed(cell))
+    fixed = sorted((column, row) for row, column, cell in cells.of(table) if cell.role == "value")
     for (column, _), run in groupby(enumerate(fixed), lambda each: (each[1][0], each[1][1] - each[0])):
         rows = [table.first + row for _, (_, row) in run]
         page.strike_when_edited((rows[0], table.starts[column], rows[-1], table.starts[column]))
     _foot(page, table, cells, fixed=any(not isinstance(table.values[column][row], str) for column, row in fixed))
-
-
-def _is_fixed(cell: Cell) -> bool:
-    value = cell.value
-    return cell.role == "value" and (not isinstance(value, str) or bool(cell.formula) or _has_figures(value))
 
 
 def _heads(page: Page, table: Table) -> None:
