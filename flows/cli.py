@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from flows.commands import close, fit, limit_bias, retro, runs, study
+from flows.commands import close, fit, limit_bias, opinion, retro, runs, study
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -17,6 +17,7 @@ for command in (
     fit.fit,
     study.study,
     close.close,
+    opinion.opinion,
     close.serve,
     retro.retro,
     fit.methods,

@@ -23,6 +23,7 @@ from reserving_core.valuation.margins import Value
 from schemas.base import Model, Names
 from schemas.close import Close, Schedule
 from schemas.data import Data
+from schemas.opinion import Opinion
 
 NO_METHOD = ("none", "certain")
 
@@ -115,6 +116,7 @@ class Study(Model):
     value: Value | None = None
     credit_security: CreditSecurity | None = None
     close: Close | None = None
+    opinion: Opinion | None = None
     schedule: Schedule | None = None
 
     @model_validator(mode="after")

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from flows.commands.close import close
+from flows.commands.opinion import opinion
 from flows.commands.options import (
     DataSettings,
     Draft,
@@ -20,6 +21,7 @@ from flows.commands.options import (
     parse_date,
 )
 from flows.commands.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
+from flows.steps import Steps
 from schemas.findings import plural
 
 MOST_SHOWN = 8
@@ -28,6 +30,7 @@ MOST_SHOWN = 8
 class Job(StrEnum):
     study = "study"
     close = "close"
+    opinion = "opinion"
 
 
 def study(
@@ -74,20 +77,27 @@ def demo(
     if job is Job.study:
         study(path, draft, out, pdf, server)
     else:
-        _locked_study(path, server)
-        close(path, draft=draft, out=out, pdf=pdf, server=server)
+        _locked_studies(path, server)
+        (close if job is Job.close else opinion)(path, draft=draft, out=out, pdf=pdf, server=server)
     say(f"Edit {path}, and rerun it with: reserve {job} {path} --draft")
 
 
-def _locked_study(path: Path, server: str | None) -> None:
-    """Record and lock the demo's study, unless that has been done."""
+def _locked_studies(path: Path, server: str | None) -> None:
+    """Record and lock the demo's study, after its prior study if it has one, unless that has been done."""
+    from flows.engine import run_job
     from flows.study import run_study
     from tasks.runs.history import History
+    from tasks.study.starter import DEMO_PRIOR
+
+    def record(step: Steps) -> None:
+        files = filter(Path.exists, (path.with_name(DEMO_PRIOR), path))
+        # Both are recorded before either is locked, so that a demo which is cut short starts again.
+        for folder in [run_study(each, pdf=False, steps=step)[1].run for each in files]:
+            History(path.parent).find(str(folder)).lock("The demo's study.")
 
     with exit_status(), progress() as steps:
         if not History(path.parent).last("study", locked=True):
-            run_study(path, pdf=False, server=server, steps=steps)
-            History(path.parent).find("latest").lock("The demo's study.")
+            run_job("reserve-study", path, record, steps, draft=False, server=server)
 
 
 def init(

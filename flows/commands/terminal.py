@@ -34,6 +34,8 @@ _DOING = {
     "compare": "Comparing with the last study",
     "drill down": "Drilling down",
     "roll forward": "Rolling forward",
+    "read words": "Reading the actuary's words",
+    "assess": "Setting the estimates against the statement",
     "score": "Scoring",
     "hindsight": "Rerunning earlier valuations",
     "store": "Storing the results",

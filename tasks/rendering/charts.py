@@ -64,7 +64,8 @@ def _draw(axes: Axes, series: Series, turn: int, chart: Chart) -> None:
     elif series.style == "whiskers":
         axes.vlines(x, series.low, series.high, colors=GREY, linewidth=0.6, label=label, zorder=0.9)
     elif series.style == "bars":
-        (axes.barh if chart.sideways else axes.bar)(x, y, 0.7, color=PALE, edgecolor=INK, linewidth=0.5, label=label)
+        bars, fill = axes.barh if chart.sideways else axes.bar, INK if series.strong else PALE
+        bars(x, y, 0.7, color=fill, edgecolor=INK, linewidth=0.5, label=label)
     elif series.style == "points":
         axes.plot(across, up, "o", color=INK, label=label, markersize=4 if len(x) < 60 else 2, zorder=3)
     elif series.style == "hollow":

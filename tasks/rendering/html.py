@@ -1,13 +1,18 @@
 """A report as one HTML file that needs no network."""
 
+import re
 from dataclasses import dataclass, field
 from functools import partial
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
+from schemas.findings import bad_input
 from tasks.exhibits.model import Chart, Report
 from tasks.rendering.charts import chart_svg
+from tasks.rendering.house import HouseStyle
+from tasks.rendering.markdown import markdown_html
 from tasks.rendering.tables import table_parts
 
 
@@ -16,6 +21,7 @@ class HtmlRenderer:
     """Draws each chart once, for the screen and the page alike."""
 
     report: Report
+    house: HouseStyle = field(default_factory=HouseStyle)
     drawn: dict[Chart, Markup] = field(default_factory=dict)
 
     def svg(self, chart: Chart) -> Markup:
@@ -24,8 +30,21 @@ class HtmlRenderer:
         return self.drawn[chart]
 
     def render(self, *, paged: bool) -> str:
-        environment = Environment(
-            loader=PackageLoader("templates", ""),
+        if not self.house.templates:
+            return self._render(Environment, paged)
+        try:
+            html = self._render(SandboxedEnvironment, paged)
+        except (TemplateError, RecursionError, TypeError, ValueError, ArithmeticError) as error:
+            place = f" ({error.name}, line {error.lineno})" if isinstance(error, TemplateSyntaxError) else ""
+            remedy = "Mend it. To build on a standard template, name it as standard/NAME."
+            raise bad_input(f"{error}{place}. {remedy}", "the firm's templates") from None
+        if self.report.stamp and not re.search(rf">\s*{re.escape(self.report.stamp)}\s*<", html):
+            raise bad_input("they leave out report.stamp, which marks a draft. Put it back.", "the firm's templates")
+        return html
+
+    def _render(self, kind: type[Environment], paged: bool) -> str:
+        environment = kind(
+            loader=self.house.loader,
             autoescape=True,
             undefined=StrictUndefined,
             trim_blocks=True,
@@ -34,6 +53,8 @@ class HtmlRenderer:
         environment.globals |= {
             "parts": partial(table_parts, decimals=self.report.decimals, paged=paged),
             "svg": self.svg,
+            "markdown": markdown_html,
+            "logo": self.house.logo_url,
             "kind": lambda block: type(block).__name__,
         }
         return environment.get_template("report.html.j2").render(report=self.report, paged=paged)

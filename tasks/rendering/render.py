@@ -3,19 +3,25 @@
 from pathlib import Path
 
 from tasks.exhibits.model import Report
+from tasks.rendering.house import HouseStyle
 from tasks.rendering.html import HtmlRenderer
 from tasks.rendering.pdf import PangoMissing, write_pdf
 from tasks.rendering.workbook import write_workbook
 
 
-def render_report(report: Report, folder: Path, *, pdf: bool) -> list[str]:
-    """Returns warnings for the user. The PDF comes last, since the machine may be unable to make it."""
-    html = HtmlRenderer(report)
-    (folder / "report.html").write_text(html.render(paged=False), "utf-8")
-    write_workbook(report, folder / "exhibits.xlsx")
+def render_document(report: Report, stem: Path, *, pdf: bool, house: HouseStyle = HouseStyle()) -> list[str]:
+    """As `stem` with the endings .html and .pdf. Returns a warning if the machine is unable to make the PDF."""
+    html = HtmlRenderer(report, house)
+    stem.with_suffix(".html").write_text(html.render(paged=False), "utf-8")
     try:
         if pdf:
-            write_pdf(html.render(paged=True), folder / "report.pdf")
+            write_pdf(html.render(paged=True), stem.with_suffix(".pdf"))
     except PangoMissing as missing:
         return [str(missing)]
     return []
+
+
+def render_report(report: Report, folder: Path, *, pdf: bool, house: HouseStyle = HouseStyle()) -> list[str]:
+    """Returns warnings for the user."""
+    warnings = write_workbook(report, folder / "exhibits.xlsx")
+    return [*warnings, *render_document(report, folder / "report", pdf=pdf, house=house)]

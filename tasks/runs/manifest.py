@@ -18,6 +18,7 @@ class Manifest(BaseModel):
     """`inputs` and `files` map names to SHA-256 hashes. A draft has no `id`.
 
     A close names the `study` that it rolls forward, and the `previous` close. A study names its predecessor there.
+    An opinion names its net `study`.
     """
 
     model_config = ConfigDict(frozen=True)

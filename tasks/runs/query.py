@@ -7,7 +7,7 @@ from schemas.findings import bad_input
 from tasks.duck import connect
 from tasks.runs.history import History, Run
 
-TABLES = ("selection", "estimates", "patterns", "percentiles", "data", "proposals", "scores")
+TABLES = ("selection", "estimates", "patterns", "percentiles", "data", "proposals", "scores", "reserves")
 
 
 def run_rows(runs: list[Run]) -> pd.DataFrame:

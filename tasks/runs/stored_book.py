@@ -45,10 +45,14 @@ def store_book(book: Book, folder: Path) -> None:
         write_parquet(pd.concat(rows, ignore_index=True), folder / "occurrences.parquet")
 
 
-def load_book(folder: Path) -> Book:
-    about = json.loads((folder / "data.json").read_text("utf-8"))
-    amounts = dict(list(read_parquet(folder / "data.parquet").groupby("segment")))
-    listing = read_parquet(folder / "occurrences.parquet") if (folder / "occurrences.parquet").exists() else None
+def load_book(folder: Path, prefix: str = "") -> Book:
+    """`prefix` leads the names of files that were copied from another run."""
+    about, large = (
+        json.loads((folder / f"{prefix}data.json").read_text("utf-8")),
+        folder / f"{prefix}occurrences.parquet",
+    )
+    amounts = dict(list(read_parquet(folder / f"{prefix}data.parquet").groupby("segment")))
+    listing = read_parquet(large) if large.exists() else None
     segments = {name: _experience(name, each, amounts[name], listing) for name, each in about["segments"].items()}
     return Book(segments, about["carried_totals"], tuple(Finding(**each) for each in about["findings"]), {})
 

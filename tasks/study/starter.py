@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Mapping
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from tasks.study.fitting import default_methods
 from tasks.triangles.book import Book
 
 SAMPLE = {"cas": {"company": 1767, "lines": ["commercial_auto", "workers_compensation"]}, "credit": CREDIT}
+DEMO_PRIOR = "prior-study.yaml"
 
 
 def write_demo(folder: Path, job: str) -> Path:
@@ -26,8 +28,27 @@ def write_demo(folder: Path, job: str) -> Path:
     path = folder / "study.yaml"
     if not path.exists():
         folder.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(files("templates").joinpath(f"demo_{job}.yaml").read_bytes())
+        if job == "opinion":
+            _write_opinion_demo(path)
+        else:
+            path.write_bytes(files("templates").joinpath(f"demo_{job}.yaml").read_bytes())
     return path
+
+
+def _write_opinion_demo(path: Path) -> None:
+    """The demo's own study with an opinion section after it, and the files that the section names."""
+    templates = files("templates")
+    _copy_missing(templates.joinpath("demo_opinion"), path.parent)
+    path.write_bytes(b"\n".join(templates.joinpath(f"demo_{job}.yaml").read_bytes() for job in ("study", "opinion")))
+
+
+def _copy_missing(source: Traversable, target: Path) -> None:
+    if source.is_dir():
+        target.mkdir(exist_ok=True)
+        for each in source.iterdir():
+            _copy_missing(each, target / each.name)
+    elif not target.exists():
+        target.write_bytes(source.read_bytes())
 
 
 def _yaml(value: Any) -> str:

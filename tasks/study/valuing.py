@@ -47,6 +47,11 @@ def _ages(segment: SegmentResult) -> Array:
     return segment.experience.calendar.ages_at_valuation.astype(np.float64)
 
 
+def expected_payout(segment: SegmentResult, result: StudyResult) -> Array:
+    """The selected unpaid, by the future year in which it is paid."""
+    return segment.selection.unpaid @ payout_shares(paid_emergence(segment, result), _ages(segment))
+
+
 def _stacked(flows: Iterable[Array]) -> Array:
     each = list(flows)
     return np.stack([padded(one, max(map(len, each))) for one in each])
@@ -65,9 +70,7 @@ def _cash_flows(segment: SegmentResult, payout: Array) -> Simulated:
 def _valuation(result: StudyResult) -> Valuation:
     study, segments = result.study, result.segments
     patterns = [paid_emergence(each, result) for each in segments]
-    payouts = _stacked(
-        s.selection.unpaid @ payout_shares(paid, _ages(s)) for s, paid in zip(segments, patterns, strict=True)
-    )
+    payouts = _stacked(expected_payout(each, result) for each in segments)
     payouts = payouts[:, : max(np.flatnonzero(payouts.any(axis=0)), default=0) + 1]
     rates, asked = (study.value.discount, study.value.margins) if study.value else (0.0, Margins())
     valuation = Valuation(payouts, present_value(payouts.T, rates))

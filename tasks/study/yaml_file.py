@@ -33,13 +33,12 @@ class YamlFile:
         return f"{self.path.name}, line {self.lines[found]}, {keys}" if found else self.path.name
 
 
-def _decode(path: Path) -> str:
+def read_text(path: Path, remedy: str) -> str:
+    """A file that a person typed. `remedy` is for one that cannot be opened."""
     try:
         raw = path.read_bytes()
     except OSError as error:
-        raise bad_input(
-            f"it cannot be opened ({error.strerror}). `reserve init` writes a study file.", str(path)
-        ) from None
+        raise bad_input(f"it cannot be opened ({error.strerror}). {remedy}", str(path)) from None
     try:
         return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeError:
@@ -47,7 +46,7 @@ def _decode(path: Path) -> str:
 
 
 def load_yaml(path: Path) -> YamlFile:
-    text, lines = _decode(path), dict[KeyPath, int]()
+    text, lines = read_text(path, "`reserve init` writes a study file."), dict[KeyPath, int]()
     try:
         values = _plain(YAML().load(text), (), lines)
     except MarkedYAMLError as error:

@@ -1,0 +1,134 @@
+"""The actuarial report behind an opinion."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from flows.engine import run_job
+from flows.preparing import load_book, open_study
+from flows.publishing import Destination, Written
+from flows.steps import Steps
+from flows.study import analyse_book
+from schemas.findings import Log, bad_input
+from schemas.opinion import Opinion, Side
+from tasks.opinion.assembling import assemble
+from tasks.opinion.basis import Basis, find_study, key_path, load_basis
+from tasks.opinion.papers import Papers, read_papers
+from tasks.opinion.reconciling import balances
+from tasks.opinion.reserves import Studied
+from tasks.opinion.result import OpinionResult
+from tasks.opinion.storing import OPINION_OUTPUTS, render_opinion, store_opinion
+from tasks.runs import stored_book
+from tasks.runs.differences import differences
+from tasks.runs.history import Run
+from tasks.runs.manifest import new_manifest
+from tasks.study.records import study_record
+from tasks.study.storing import input_hashes
+from tasks.study.study_file import StudyFile, parse_study
+from tasks.study.yaml_file import load_yaml
+
+Found = Mapping[str, tuple[StudyFile, Run]]
+"""By side: the study's file as it now stands, and its recorded run."""
+
+
+def _settings(file: StudyFile) -> Opinion:
+    return file.study.opinion or Opinion()
+
+
+def _sides(file: StudyFile) -> dict[str, Side]:
+    settings = _settings(file)
+    return {"net": settings, **({"gross": settings.gross} if settings.gross else {})}
+
+
+def find_studies(file: StudyFile) -> Found:
+    settings = _settings(file)
+    net = find_study(file, settings, file.study.valuation)
+    if settings.gross is None:
+        return {"net": (file, net)}
+    gross = open_study(file.folder / settings.gross.study)
+    if gross.folder.resolve() == file.folder.resolve():
+        problem = "the two studies would share their runs. Keep the gross study in a folder of its own."
+        raise bad_input(problem, file.where(key_path("gross", "study")))
+    return {"net": (file, net), "gross": (gross, find_study(gross, settings.gross, net.manifest.valuation))}
+
+
+def _with_schedule_p(file: StudyFile, basis: Basis, settings: Side, step: Steps) -> Basis:
+    if settings.schedule_p is None:
+        return basis
+    valuation = basis.about.manifest.valuation
+    book = load_book(settings.schedule_p.data, file.folder, valuation, step)
+    Log(list(book.findings)).stop_on_errors()
+    if book.calendar.valuation != valuation:
+        problem = f"Schedule P is at {book.calendar.valuation}, and the study at {valuation}."
+        raise bad_input(problem, file.where(key_path(basis.side, "schedule_p")))
+    read = tuple(each for each in book.findings if each.severity == "note" or each.material)
+    return basis.with_schedule_p(balances(book), read)
+
+
+def _rerun(basis: Basis, settings: Side, step: Steps) -> Studied:
+    """The workings are not stored, so the study runs again. Every figure must come back as it was locked."""
+    file = parse_study(load_yaml(basis.path("study.yaml")))
+    result = analyse_book(file, stored_book.load_book(basis.folder, basis.prefix), step)
+    if faults := differences(json.loads(basis.path("results.json").read_text("utf-8")), study_record(result)):
+        remedy = "Use the software that recorded it, or record and lock the study again."
+        raise bad_input(
+            f"this study does not come back as it was locked: {faults[0]}. {remedy}", basis.about.manifest.id
+        )
+    return Studied(basis, replace(result, change=basis.change, earlier=basis.about.earlier), settings)
+
+
+def _assess(file: StudyFile, bases: Mapping[str, Basis], papers: Papers, step: Steps) -> OpinionResult:
+    studies = {side: _rerun(bases[side], settings, step) for side, settings in _sides(file).items()}
+    return step("assess", assemble)(file, _settings(file), studies, papers)
+
+
+def analyse(file: StudyFile, step: Steps = Steps()) -> OpinionResult:
+    """From the study file and the locked studies to every figure of the report. Nothing is written."""
+    papers, sides, bases = step("read words", read_papers)(file, _settings(file)), _sides(file), {}
+    for side, (own, run) in find_studies(file).items():
+        basis = step("compare", load_basis)(side, own, sides[side], run)
+        bases[side] = _with_schedule_p(file, basis, sides[side], step)
+    return _assess(file, bases, papers, step)
+
+
+def analyse_stored(run: Run) -> OpinionResult:
+    file = parse_study(load_yaml(run.folder / "study.yaml"))
+    bases = {side: Basis.stored(run.folder, side) for side in _sides(file)}
+    return _assess(file, bases, Papers.stored(run.folder), Steps())
+
+
+def _hashes(file: StudyFile, papers: Papers) -> dict[str, str]:
+    hashes = {file.source.path.name: hashlib.sha256(file.source.text.encode()).hexdigest()}
+    for side, rules in ((side, each.schedule_p) for side, each in _sides(file).items() if each.schedule_p):
+        read = input_hashes(file, rules.data)
+        hashes |= {f"{name} ({side})": digest for name, digest in read.items() if name != file.source.path.name}
+    return hashes | {name: hashlib.sha256(content).hexdigest() for name, content in papers.files.items()}
+
+
+def _pipeline(file: StudyFile, to: Destination, step: Steps) -> tuple[OpinionResult, Written]:
+    result = analyse(file, step)
+    study = result.studies["net"].basis.about.manifest
+    manifest = new_manifest("opinion", study.valuation, study.seed, _hashes(file, result.papers), step.flow_run)
+    manifest = manifest.model_copy(update={"study": study.id})
+    store, render = partial(store_opinion, file, result), partial(render_opinion, result, manifest, to.pdf)
+    return result, to.publish(manifest, store, render, step, OPINION_OUTPUTS)
+
+
+def run_opinion(
+    path: Path,
+    out: Path | None = None,
+    *,
+    draft: bool = False,
+    pdf: bool | None = None,
+    server: str | None = None,
+    steps: Steps = Steps(),
+) -> tuple[OpinionResult, Written]:
+    file = open_study(path)
+    # A slip in these should not wait for the engine.
+    find_studies(file)
+    read_papers(file, _settings(file))
+    job = partial(_pipeline, file, Destination.checked(file.folder, out, draft, pdf, "draft-opinion"))
+    return run_job("reserve-opinion", file.source.path, job, steps, draft=draft, server=server)

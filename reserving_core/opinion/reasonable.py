@@ -1,0 +1,115 @@
+"""The range of reasonable estimates, and where a carried reserve stands in it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array, divide
+from reserving_core.estimate import Estimate
+from reserving_core.refusal import NotApplicable, check_settings
+from reserving_core.selection.ultimates import Selection
+
+Verdict = Literal["reasonable", "deficient", "redundant"]
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Spread:
+    """One segment's range: that of its weighted `methods`, or `low` and `high` as `shares` of unpaid or `amounts`."""
+
+    basis: Literal["methods", "shares", "amounts"]
+    low: float | None = None
+    high: float | None = None
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        given = [end for end in (self.low, self.high) if end is not None]
+        check_settings(
+            (self.basis != "methods" or not given, "basis methods takes no low or high"),
+            (self.basis == "methods" or len(given) == 2, f"basis {self.basis} needs both low and high"),
+        )
+        check_settings(
+            (given == sorted(given), "low is above high"),
+            (
+                self.basis != "shares" or 0 <= given[0] <= 1 <= given[1] < 10,
+                "low and high are shares of the estimate, either side of 1, such as 0.95 and 1.08",
+            ),
+        )
+
+
+@dataclass(frozen=True)
+class ReasonableRange:
+    """With a `correlation` of 1, the segments' lows are added, and so are their highs."""
+
+    defaults: Spread | None = None
+    segments: Mapping[str, Spread] = field(default_factory=dict)
+    correlation: float = 1.0
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        check_settings(
+            (0 <= self.correlation <= 1, "correlation is from 0 to 1"),
+            (not self.defaults or self.defaults.basis != "amounts", "defaults cannot hold one segment's amounts"),
+        )
+
+    def of(self, segment: str) -> Spread | None:
+        return self.segments.get(segment, self.defaults)
+
+
+@dataclass(frozen=True)
+class Indication:
+    """`gap` is the distance from carried to the nearer end of a range that it lies outside."""
+
+    verdict: Verdict
+    gap: float = 0.0
+
+
+def method_ends(selection: Selection, estimates: Mapping[str, Estimate]) -> Array:
+    """Unpaid on the lowest and the highest method that has weight in each origin, shape (2, origins).
+
+    An overridden origin has its override at both ends.
+    """
+    own = np.where(selection.overridden, selection.ultimate, np.nan)
+    weighted = [
+        np.where((weight > 0) & ~selection.overridden, estimates[name].ultimate * selection.share, np.nan)
+        for name, weight in selection.weights.items()
+    ]
+    return np.array([pick([own, *weighted], axis=0) - selection.paid for pick in (np.nanmin, np.nanmax)])
+
+
+def segment_ends(spread: Spread, selection: Selection, estimates: Mapping[str, Estimate]) -> Array:
+    """The low and the high estimate of one segment's unpaid."""
+    unpaid, given = float(selection.unpaid.sum()), np.array([spread.low, spread.high], dtype=np.float64)
+    if spread.basis == "methods":
+        return np.asarray(method_ends(selection, estimates).sum(axis=-1))
+    if spread.basis == "shares":
+        return np.sort(unpaid * given)
+    if indicate(unpaid, *given) != Indication("reasonable"):
+        raise NotApplicable(f"the range {given[0]:,.2f} to {given[1]:,.2f} does not hold the estimate, {unpaid:,.2f}")
+    return given
+
+
+def combined_ends(estimates: Array, ends: Array, correlation: float) -> Array:
+    """Each segment's part of the total's low and high. `ends` and the result have shape (2, segments).
+
+    Distances d from the estimates combine as sqrt((1 - r) x sum(d^2) + r x sum(d)^2), and are scaled to that.
+
+    >>> combined_ends(np.array([10.0, 20.0]), np.array([[7.0, 16.0], [16.0, 28.0]]), 0).sum(axis=1).round(9).tolist()
+    [25.0, 40.0]
+    """
+    distances = ends - estimates
+    added = np.abs(distances).sum(axis=-1, keepdims=True)
+    joint = np.sqrt((1 - correlation) * (distances**2).sum(axis=-1, keepdims=True) + correlation * added**2)
+    return np.asarray(estimates + distances * divide(joint, added, 1.0))
+
+
+def indicate(carried: float, low: float, high: float) -> Indication | None:
+    """Both ends are within the range. With any amount unknown, nothing is indicated."""
+    if np.isnan(carried + low + high):
+        return None
+    slack = _ROUNDING * abs(carried)
+    if carried < low - slack:
+        return Indication("deficient", low - carried)
+    return Indication("redundant", carried - high) if carried > high + slack else Indication("reasonable")

@@ -1,0 +1,120 @@
+"""How one segment's selection moves when one kind of assumption does. Weights and overrides stay as they are."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from reserving_core.arrays import Array
+from reserving_core.development.factors import Pick
+from reserving_core.development.pattern import Pattern
+from reserving_core.development.tails import Tail
+from reserving_core.estimate import Estimate
+from reserving_core.experience import Experience
+from reserving_core.methods.assumptions import Assumptions
+from reserving_core.methods.fitting import estimate
+from reserving_core.methods.table import MethodName
+from reserving_core.refusal import NotApplicable, check_settings
+from reserving_core.selection.ultimates import Selection
+from reserving_core.stochastic.simulation import Simulation
+from reserving_core.triangle import LOSS_MEASURES
+from reserving_core.valuation.payout import mid_years
+
+_TAKE_A_RATIO = ("expected_loss_ratio", "bf", "benktander")
+
+
+@dataclass(frozen=True)
+class Shocks:
+    """`tail` and `factors` are shares of a factor's distance from 1, `a_priori` of the ratio. `inflation` is a rate."""
+
+    tail: float = 0.5
+    a_priori: float = 0.1
+    factors: float = 0.1
+    inflation: float = 0.01
+
+    def __post_init__(self) -> None:
+        check_settings(*((0 < size < 1, f"{key} is a fraction between 0 and 1") for key, size in vars(self).items()))
+
+
+def _moved(factor: float, shock: float) -> float:
+    """A positive shock raises a factor, whichever side of 1 it is on."""
+    return factor + shock * abs(factor - 1)
+
+
+def inflation_change(payout: Array, rate: float) -> float:
+    """The cost of `rate` more inflation a year, on yearly payments made at mid-year.
+
+    >>> round(inflation_change(np.array([100.0, 100.0]), 0.21), 1)
+    43.1
+    """
+    return float(payout @ ((1 + rate) ** mid_years(len(payout)) - 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """Each method gives the change in the selected ultimate, or raises `NotApplicable`."""
+
+    experience: Experience
+    assumptions: Assumptions
+    estimates: Mapping[str, Estimate]
+    selection: Selection
+    simulation: Simulation
+
+    @property
+    def _weights(self) -> dict[str, Array]:
+        """What each method's ultimate counts for. A model that takes no pattern is not fitted again."""
+        counted = self.selection.share * ~self.selection.overridden
+        return {
+            name: weight * counted
+            for name, weight in self.selection.weights.items()
+            if (weight * counted).any() and not MethodName.parse(name).method.stops_at_last_age
+        }
+
+    @property
+    def _patterns(self) -> dict[str, Pattern]:
+        found = [each.pattern for each in self.estimates.values() if each.pattern]
+        return {each.measure: each for each in found if each.measure in LOSS_MEASURES}
+
+    def _change(self, changed: Callable[[float], Assumptions], shock: float) -> float:
+        """Against the same assumptions with no shock, so that writing them out moves nothing by itself."""
+
+        def total(size: float) -> float:
+            try:
+                assumptions = changed(size)
+            except ValueError as fault:
+                raise NotApplicable(f"the changed assumption is out of bounds ({fault})") from None
+            fits = {name: estimate(name, self.experience, assumptions, self.simulation) for name in self._weights}
+            return sum(float(weight @ fits[name].ultimate) for name, weight in self._weights.items())
+
+        return total(shock) - total(0.0) if self._weights else 0.0
+
+    def _developed(self, factors: float, tail: float) -> Assumptions:
+        rules: dict[Any, Any] = dict(self.assumptions.development)
+        for measure, pattern in self._patterns.items():
+            steps = zip(pattern.calendar.ages, pattern.factors.tolist(), strict=False)
+            picks = tuple(Pick(age, _moved(factor, factors)) for age, factor in steps if 0 < factor < np.inf)
+            last = Tail(factor=_moved(float(pattern.tail.factor), tail))
+            rules[measure] = replace(pattern.settings, picks=picks, tail=last)
+        return replace(self.assumptions, development=rules)
+
+    def to_tail(self, shock: float) -> float:
+        return self._change(lambda size: self._developed(0.0, size), shock)
+
+    def to_factors(self, shock: float) -> float:
+        """The tail is held, even where it is a curve through those factors."""
+        return self._change(lambda size: self._developed(size, 0.0), shock)
+
+    def to_a_priori(self, shock: float) -> float:
+        """Of the methods that are given a ratio. Cape Cod makes its own, and does not move."""
+        takers = [name for name in self._weights if name.partition(":")[0] in _TAKE_A_RATIO]
+        if not takers:
+            return 0.0
+        ratios = next(each.values for each in self.estimates[takers[0]].workings if each.key == "loss_ratio")
+        given = dict(zip(self.experience.calendar.origins, ratios.tolist(), strict=True))
+
+        def changed(size: float) -> Assumptions:
+            moved = {origin: ratio * (1 + size) for origin, ratio in given.items()}
+            return replace(self.assumptions, a_priori=replace(self.assumptions.a_priori, loss_ratio=moved))
+
+        return self._change(changed, shock)

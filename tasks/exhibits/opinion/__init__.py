@@ -1,0 +1,1 @@
+"""The exhibits of the actuarial report, and the opinion summary."""

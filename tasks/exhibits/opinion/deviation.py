@@ -1,0 +1,149 @@
+"""Materiality, the risk of material adverse deviation, and the bright line."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reserving_core.opinion.materiality import Materiality, Standing
+from tasks.exhibits.formats import figure
+from tasks.exhibits.formulas import GIVEN, here, when
+from tasks.exhibits.model import Block, Column, Exhibit, Text, Value
+from tasks.exhibits.opinion.context import Context, reason_notes, steps_table, yes_or_no
+from tasks.exhibits.opinion.positions import total_ref
+from tasks.opinion.deviation import Standard
+
+_MODELS = {"modelled": "Modelled chance of exceeding", "systematic": "With systematic risk"}
+_SMALLEST = 0.001
+
+
+def standard_title(rule: Materiality, standing: Standing) -> str:
+    if rule.basis == "capital":
+        return f"Capital above the {standing.next_level or 'next action'} level"
+    base = "net carried reserves" if rule.basis == "reserves" else "surplus"
+    return "A stated amount" if rule.share is None else f"{rule.share * 100:g}% of {base}"
+
+
+def chance(value: float) -> Value:
+    """A simulation cannot show that something is impossible, or certain."""
+    return (
+        f"under {_SMALLEST:.1%}"
+        if value < _SMALLEST
+        else f"over {1 - _SMALLEST:.1%}"
+        if value > 1 - _SMALLEST
+        else value
+    )
+
+
+def _standards_table(context: Context) -> Exhibit:
+    deviation, total = context.result.deviation, context.result.positions["net"].comparable
+    standards = [*deviation.candidates, *filter(None, [deviation.selected])]
+    amounts, count = np.array([each.amount for each in standards]), len(deviation.candidates)
+    columns = [
+        Column("amount", "Standard", amounts, "number"),
+        Column("level", "Carried plus standard", total.carried + amounts, "number", note="Net carried, plus {amount}."),
+        Column("high", "High estimate", amounts * 0 + total.high, "number"),
+        Column(
+            "within",
+            "At or below the high",
+            ["" if s.within_range is None else yes_or_no(s.within_range) for s in standards],
+            "number",
+        ),
+        *(
+            Column(key, title, [chance(s.chances.get(key, np.nan)) for s in standards], "percent")
+            for key, title in _MODELS.items()
+        ),
+    ]
+    rows = [
+        ("Selected: " if place == count else "") + standard_title(s.rule, deviation.standing)
+        for place, s in enumerate(standards)
+    ]
+    notes = [
+        "A deviation that stays at or below the high estimate points to a significant risk. One that goes above it "
+        "does not rule that risk out.",
+        "The chances are those of an outcome above carried plus the standard. Only the study's segments vary, and the "
+        "other reserves stand at their estimates. They are likely to be understated: see Distribution of outcomes."
+        if standards[0].chances
+        else "The study has no distribution of its total, so no chance is modelled.",
+    ]
+    about = context.about("Net of reinsurance", "capital", totals=True)
+    table = Exhibit(
+        "Materiality standards", "Basis", rows, columns, about, notes=notes, ruled=(count,), strong=(count,)
+    )
+    sources = {
+        "amount": GIVEN,
+        "level": lambda row: total_ref("net", "carried") + here(row, "amount"),
+        "high": lambda row: total_ref("net", "high") if np.isfinite(amounts[row]) else None,
+        "within": lambda row: (
+            None if standards[row].within_range is None else when(here(row, "level") <= here(row, "high"), "Yes", "No")
+        ),
+    }
+    return table.known().linked("opinion/materiality", sources)  # type: ignore[arg-type]
+
+
+def risk_text(context: Context, chosen: Standard) -> str:
+    title = standard_title(chosen.rule, context.result.deviation.standing)
+    text = f"The materiality standard is {context.amount(chosen.amount)} ({title[0].lower()}{title[1:]})."
+    if chosen.within_range is not None:
+        text += " Carried plus that amount is " + (
+            "at or below the high estimate, which points to a significant risk of material adverse deviation."
+            if chosen.within_range
+            else "above the high estimate, which does not rule out a material adverse deviation."
+        )
+    shown = {key: figure(chance(value), "percent") for key, value in chosen.chances.items()}
+    if shown.get("modelled"):
+        wider = f", and {shown['systematic']} with systematic risk" if "systematic" in shown else ""
+        text += f" Its modelled chance is {shown['modelled']}{wider}; such models tend to understate it."
+    if (significant := chosen.rule.significant_risk) is not None:
+        text += f" The actuary finds that there is {'a' if significant else 'no'} significant risk."
+    return text
+
+
+def materiality_blocks(context: Context) -> list[Block]:
+    chosen, table = context.result.deviation.selected, _standards_table(context)
+    known = chosen is not None and np.isfinite(chosen.amount)
+    return [
+        *(
+            [Text([risk_text(context, chosen), *reason_notes(chosen.rule.reason, "Basis of the standard")])]
+            if chosen and known
+            else []
+        ),
+        *([table] if table.columns else []),
+        *context.pending("materiality"),
+    ]
+
+
+def bright_line_text(context: Context) -> str:
+    standing, crossed = context.result.deviation.standing, context.result.deviation.bright_line
+    share = context.result.settings.thresholds.bright_line
+    return (
+        f"The bright line is {'' if crossed else 'not '}crossed: {share * 100:g}% of net carried reserves, "
+        f"{context.amount(share * standing.reserves)}, is {'more' if crossed else 'no more'} than the capital above "
+        f"the company action level, {context.amount(standing.cushion)}."
+    )
+
+
+def bright_line_blocks(context: Context) -> list[Block]:
+    deviation, share = context.result.deviation, context.result.settings.thresholds.bright_line
+    if deviation.bright_line is None:
+        return [*context.pending("bright_line"), *context.words("bright_line")]
+    standing, at = deviation.standing, partial(here, column="amount")
+    table = steps_table(
+        "The bright line",
+        context.about("Net of reinsurance", "capital", "statement"),
+        {"amount": "Amount"},
+        [
+            ("(a) Total adjusted capital", [standing.capital], [GIVEN]),
+            ("(b) Authorized control level", [standing.control_level], [GIVEN]),
+            ("(c) Cushion: (a) - 2 x (b)", [standing.cushion], [at(0) - 2 * at(1)]),
+            ("(d) Net carried reserves", [standing.reserves], [GIVEN]),
+            (f"(e) {share * 100:g}% of (d)", [share * standing.reserves], [share * at(3)]),
+            ("Crossed: (e) is over (c)", [yes_or_no(deviation.bright_line)], [when(at(4) > at(2), "Yes", "No")]),
+        ],
+    )
+    notes = ["Where it is crossed, regulators expect an explanation from an actuary who finds no significant risk."]
+    return [
+        Text([bright_line_text(context)]),
+        replace(table, notes=notes, ruled=(5,), strong=(5,)),
+        *context.words("bright_line"),
+    ]

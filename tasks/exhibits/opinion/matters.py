@@ -1,0 +1,64 @@
+"""What a reader of the opinion should question, beyond its open items."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tasks.exhibits.opinion.context import Context
+
+FAR = 100
+"""Two amounts of one company that differ by more than this factor may be in different units."""
+
+
+def _findings(context: Context) -> Iterator[str]:
+    result = context.result
+    conclusion, chosen = result.settings.conclusion, result.deviation.selected
+    for side, verdict in result.verdicts.items():
+        if conclusion in ("reasonable", "deficient", "redundant") and conclusion != verdict:
+            yield f"The actuary's conclusion, {conclusion}, is not what the {side} figures indicate."
+    if chosen and chosen.rule.significant_risk is False and (chosen.within_range or result.deviation.bright_line):
+        sign = "carried plus the standard is within the range" if chosen.within_range else "the bright line is crossed"
+        yield f"The actuary finds no significant risk of material adverse deviation, although {sign}."
+
+
+def _bases(context: Context) -> Iterator[str]:
+    result = context.result
+    net, gross, filed = result.positions["net"], result.positions.get("gross"), result.filed
+    if gross and gross.total.estimate < net.total.estimate:
+        yield "The gross estimate is below the net, so the ceded estimate is negative."
+    for side, studied in result.studies.items():
+        for each in (s for s in studied.result.segments if s.name in studied.settings.carried):
+            if abs((given := studied.settings.carried[each.name]) - each.carried) > result.settings.tolerance:
+                yield (
+                    f"{each.title}: the {side} carried reserve is {context.amount(given)}. Its own section shows the "
+                    f"{context.amount(each.carried)} that the locked study had."
+                )
+    sizes = np.abs([*filed.surplus, *filed.reserves, *filed.premium, result.deviation.standing.capital])
+    if (reserve := abs(net.total.estimate)) and (
+        (sizes > FAR * reserve) | ((sizes > 0) & (sizes * FAR < reserve))
+    ).any():
+        yield f"A figure of the statement is over {FAR} times larger or smaller than the estimate. Check its units."
+
+
+def range_against_outcomes(context: Context) -> list[str]:
+    """Outcomes should be wider than estimates. If they are not, a modelled chance cannot be taken at its word."""
+    result, net = context.result, context.result.positions["net"]
+    high = sum(line.high for line in (*net.of("segment"), *net.of("diversification")))
+    if not result.study.outcomes or not high > result.study.outcomes["selected"].quantile(0.95):
+        return []
+    return [
+        "The segments' high estimate is above the 95th percentile of their modelled outcomes. Either the model is too "
+        "narrow, or the range is too wide."
+    ]
+
+
+def _segments(context: Context) -> Iterator[str]:
+    """A total within its range can hide a segment that is not."""
+    lines = context.result.positions["net"].of("segment")
+    short = [f"{line.title}, by {context.amount(line.low - line.carried)}" for line in lines if line.carried < line.low]
+    if short and context.result.verdicts.get("net") not in (None, "deficient"):
+        yield f"Carried below the low estimate, and made up for by other reserves: {'; '.join(short)}."
+
+
+def matters(context: Context) -> list[str]:
+    return [*_findings(context), *range_against_outcomes(context), *_segments(context), *_bases(context)]

@@ -1,0 +1,77 @@
+"""How far the estimate moves with each kind of assumption."""
+
+import numpy as np
+
+from reserving_core.refusal import name_some
+from tasks.exhibits.formats import sentence
+from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
+from tasks.exhibits.opinion.context import Context
+from tasks.study.result import StudyResult
+
+_TITLES = {"tail": "Tail", "a_priori": "A priori ratios", "factors": "Factor picks", "inflation": "Inflation"}
+_MOVES = {
+    "tail": "each tail factor moves by {:g}% of its distance from 1",
+    "a_priori": "each ratio moves by {:g}% of itself. Cape Cod's own ratios do not move",
+    "factors": "every selected age-to-age factor moves by {:g}% of its distance from 1, with the tail held",
+    "inflation": "future payments grow by {:g}% a year more, or less, than the estimate allows for",
+}
+_BASIS = (
+    "One kind of assumption is moved at a time, in all of the net study's segments together. Weights and overrides "
+    "are held, and the other reserves are left out. The moves are tests of size, and carry no probability."
+)
+
+
+def _untested(study: StudyResult) -> list[str]:
+    tailless = [s.title for s in study.segments if all(each.tail.factor == 1 for each in s.patterns.values())]
+    return [f"There is no tail to move in {name_some(tailless)}."] if tailless else []
+
+
+def sensitivity_blocks(context: Context) -> list[Block]:
+    study, about = context.result.study, context.about("The net study's segments")
+    stresses = dict(sorted(context.result.stresses.items(), key=lambda pair: -np.nan_to_num(np.ptp(pair[1].total))))
+    titles, totals = [_TITLES[key] for key in stresses], np.array([each.total for each in stresses.values()])
+    unpaid, x = study.totals["unpaid"], np.arange(len(stresses), dtype=float)
+    columns = [
+        Column("down", "Moved down", totals[:, 0], "number"),
+        Column("up", "Moved up", totals[:, 1], "number"),
+        Column("unpaid", "Unpaid before", np.full_like(x, unpaid), "number"),
+        *(
+            Column(
+                f"{key}_share",
+                f"{key.capitalize()}, as a share",
+                totals[:, end] / unpaid,
+                "percent",
+                f"{{{key}}} / {{unpaid}}",
+            )
+            for end, key in enumerate(("down", "up"))
+            if unpaid > 0
+        ),
+    ]
+    notes = [
+        *(f"{_TITLES[key]}: {_MOVES[key].format(each.size * 100)}." for key, each in stresses.items()),
+        *_untested(study),
+        *(
+            sentence(f"{_TITLES[key]} cannot be moved in {name}: {why}")
+            for key, each in stresses.items()
+            for name, why in each.refusals.items()
+        ),
+    ]
+    series = [Series("Moved down", x, totals[:, 0], "bars"), Series("Moved up", x, totals[:, 1], "bars", strong=True)]
+    by_segment = [Column(key, _TITLES[key], each.changes[:, 1]) for key, each in stresses.items()]
+    rows = [each.title for each in study.segments]
+    return [
+        Text([_BASIS]),
+        Chart(
+            "Change in unpaid, by the assumption moved",
+            series,
+            y_title="Change in unpaid",
+            categories=titles,
+            sideways=True,
+        ),
+        Exhibit("Change in unpaid, by the assumption moved", "Assumption", titles, columns, about, notes=notes),
+        *(
+            [Exhibit("Change when moved up, by segment", "Segment", rows, by_segment, about, "Total")]
+            if rows[1:]
+            else []
+        ),
+    ]

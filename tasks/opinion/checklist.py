@@ -1,0 +1,226 @@
+"""What a final report needs, and which of those things are still open."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserving_core.refusal import name_some
+from schemas.findings import plural
+from tasks.exhibits.formats import decimals_for, figure
+from tasks.exhibits.judgments import judgments
+from tasks.opinion.basis import key_path
+from tasks.opinion.position import Position
+from tasks.opinion.reserves import Studied
+from tasks.opinion.result import OpinionResult
+
+TOPICS = {
+    "purpose": "purpose, users and scope",
+    "company": "the company and its business",
+    "conclusion": "the conclusion",
+    "range": "the range",
+    "reinsurance": "reinsurance",
+    "risks": "the major risk factors",
+    "bright_line": "the bright line",
+    "iris": "the IRIS ratios",
+    "five_year": "five years of development",
+    "data": "the data",
+    "changes": "changes since the prior study",
+    "methods": "methods and assumptions",
+    "reliances": "reliances",
+    "limits": "limits of the work",
+}
+_ALWAYS = ("purpose", "reinsurance", "risks", "data", "changes", "methods", "reliances", "limits")
+_SAMPLE = "Sample text, which the actuary replaces."
+_UNFINISHED = re.compile(r"\b(TODO|TBD|TBC|FIXME)\b")
+_NEEDS_REASON = re.compile(
+    r"(Weights|Override), .*|A priori|(Paid|Reported|Incurred|.* count) (factors|exclusion|pick|tail)"
+)
+
+
+@dataclass(frozen=True)
+class Item:
+    """`lacks` says what is missing and how to give it. It is empty once the item is done."""
+
+    key: str
+    title: str
+    lacks: str
+
+
+def _give(keys: Iterable[str], lead: str = "opinion.", under: str = "") -> str:
+    names = [f"{lead}{key}" for key in keys]
+    return f"Give {name_some(names)}{f' under {under}' * bool(under)}." if names else ""
+
+
+def _unset(settings: object, *keys: str) -> list[str]:
+    return [key for key in keys if getattr(settings, key) in (None, "")]
+
+
+def _first(*problems: tuple[object, str]) -> str:
+    return next((message for holds, message in problems if holds), "")
+
+
+def _range(studied: Studied) -> str:
+    rules, key = studied.settings.range, ".".join(map(str, key_path(studied.side, "range")))
+    spreads = {each.title: rules.of(each.name) for each in studied.result.segments}
+    lacking = [title for title, each in spreads.items() if each is None]
+    silent = [title for title, each in spreads.items() if each and not each.reason]
+    return _first(
+        (lacking, f"There is no range for {name_some(lacking)}. Give {key}."),
+        (silent, f"The range of {name_some(silent)} has no reason."),
+        (rules.correlation < 1 and not rules.reason, f"The correlation has no reason. Give {key}.reason."),
+    )
+
+
+def _reasons(studied: Studied) -> str:
+    silent = [
+        f"{each.title} ({subject})"
+        for each in studied.result.segments
+        for subject, _, reason in judgments(each.plan, list(each.experience.triangles), list(each.fits))
+        if not reason and _NEEDS_REASON.fullmatch(subject)
+    ]
+    remedy = "Add each reason, and record and lock the study again."
+    return f"No reason is given for {name_some(list(dict.fromkeys(silent)))}. {remedy}" if silent else ""
+
+
+def _reconciled(result: OpinionResult, side: str) -> str:
+    if side not in result.reconciliations:
+        return _give([".".join(map(str, key_path(side, "schedule_p")))], "")
+    flagged = result.reconciliations[side].flagged
+    absent = flagged[flagged["filed"].isna()]["measure"].unique().tolist()
+    return _first(
+        (absent, f"Schedule P, as read, lacks some {name_some(absent)} amounts."),
+        (len(flagged), f"There is no explanation for {plural(len(flagged), 'difference')} from Schedule P."),
+    )
+
+
+def _study_items(result: OpinionResult, studied: Studied) -> Iterator[Item]:
+    side, about, name = studied.side, studied.basis.about, studied.side.capitalize()
+    edited = (
+        f"The study file has been edited since {about.manifest.id}, whose figures these are. Record and lock the "
+        f"study again, or name that run in {'.'.join(map(str, key_path(side, 'run')))}."
+    )
+    lacks = _first((not about.locked, f"Lock the run {about.manifest.id}."), (about.edited, edited))
+    yield Item(f"{side}_study", f"{name} study is locked", lacks)
+    yield Item(f"{side}_reasons", f"{name} selections have reasons", _reasons(studied))
+    yield Item(f"{side}_range", f"{name} range and its basis", _range(studied))
+    yield Item(f"{side}_schedule_p", f"{name} data agree with Schedule P", _reconciled(result, side))
+
+
+def _position_items(position: Position) -> Iterator[Item]:
+    side, name = position.side, position.side.capitalize()
+    estimates, carried = (
+        [line.title for line in position.lines if np.isnan(getattr(line, key))] for key in ("estimate", "carried")
+    )
+    lacks = _first(
+        (estimates, f"There is no {side} estimate for {name_some(estimates)}."),
+        (carried, f"There is no {side} carried amount for {name_some(carried)}."),
+    )
+    yield Item(f"{side}_amounts", f"{name} reserves are each estimated", lacks)
+    gap = figure(abs(position.uncovered), decimals=decimals_for(position.uncovered))
+    differs = (
+        f"The statement carries {gap} {'more' if position.uncovered > 0 else 'less'} than the {side} reserves listed. "
+        "Check the units, and enter any other reserve under opinion.other."
+    )
+    lacks = _first((np.isnan(position.stated), _give([f"statement.{side}"])), (position.disagrees, differs))
+    yield Item(f"{side}_statement", f"{name} carried agrees with the statement", lacks)
+
+
+def _scope_items(result: OpinionResult) -> Iterator[Item]:
+    settings, nil = result.settings, " Give zeros if there are none."
+    gross = "Give opinion.gross, a gross study; or opinion.ceded, with zeros if nothing is ceded."
+    yield Item("gross", "Gross and ceded reserves", "" if "gross" in result.positions else gross)
+    blocks = {"prior_years": "Prior years", "salvage": "Salvage and subrogation", "discount": "Discount"}
+    if any(each.result.book.calendar.by_policy for each in result.studies.values()):
+        blocks["unexpired"] = "Unexpired cover in the policy periods"
+    for key, title in blocks.items():
+        yield Item(key, title, _give([key]) + nil if getattr(settings, key) is None else "")
+    unreasoned = settings.ulae and not settings.ulae.reason
+    yield Item(
+        "ulae", "Adjusting and other expense", _give(_unset(settings, "ulae") or ["ulae.reason"] * bool(unreasoned))
+    )
+
+
+def _materiality(result: OpinionResult) -> str:
+    if (chosen := result.deviation.selected) is None:
+        return _give(["materiality"])
+    unknown = "The standard has no amount: its base is missing, or is not above zero."
+    unset = _give(_unset(chosen.rule, "reason", "significant_risk"), "", "opinion.materiality")
+    return _first((unset, unset), (np.isnan(chosen.amount), unknown))
+
+
+def _development(result: OpinionResult) -> str:
+    filed, tolerance = result.filed, result.settings.tolerance
+    differing = [
+        f"{key.replace('_', '-')} in {year}"
+        for key, each in filed.development.items()
+        for year, gap in zip(filed.years, each.filed - each.derived, strict=True)
+        if each.all_lines and abs(gap) > tolerance
+    ]
+    return f"The filed development is not that of the data and the Prior row: {name_some(differing)}." * bool(differing)
+
+
+def _test_items(result: OpinionResult) -> Iterator[Item]:
+    filed, years = result.filed, "Give their figures in opinion.statement.years."
+    yield Item("materiality", "Materiality and the finding on risk", _materiality(result))
+    needs = _unset(result.settings, "capital") + ["statement.net"] * (result.settings.statement.net is None)
+    yield Item("bright_line", "Bright line", _give(needs))
+    lacking = [str(number) for number, ratio in filed.iris.items() if ratio.meaningful and np.isnan(ratio.value)]
+    yield Item("iris", "IRIS ratios", f"IRIS {name_some(lacking)} cannot be worked out. {years}" * bool(lacking))
+    missing = np.isnan(filed.development["one_year"].used[1:] + filed.surplus[:-1]).any()
+    unsettled = f"The years that are known do not settle it. {years}" * bool(filed.often_adverse is None and missing)
+    yield Item("five_year", "Five-year development test", unsettled or _development(result))
+
+
+def required_topics(result: OpinionResult) -> list[str]:
+    """Some words are needed only when a figure, or the actuary's own finding, calls for them."""
+    conclusion, chosen, verdicts = result.settings.conclusion, result.deviation.selected, set(result.verdicts.values())
+    denied = chosen is not None and chosen.rule.significant_risk is False
+    called = {
+        "conclusion": conclusion is not None and (conclusion != "reasonable" or bool(verdicts - {conclusion})),
+        "bright_line": bool(result.deviation.bright_line) and denied,
+        "iris": bool(result.filed.unusual),
+        "five_year": bool(result.filed.often_adverse),
+    }
+    return [topic for topic in TOPICS if topic in _ALWAYS or called.get(topic)]
+
+
+def _word_items(result: OpinionResult) -> Iterator[Item]:
+    words, required = result.papers.words, required_topics(result)
+    for topic in (each for each in TOPICS if each in required or each in words):
+        mark = _UNFINISHED.search(words.get(topic, ""))
+        lacks = _first(
+            (topic not in words, f"Name a Markdown file in opinion.words.{topic}."),
+            (not words.get(topic), f"The file of opinion.words.{topic} is empty."),
+            (mark, f"The file of opinion.words.{topic} still says {mark and mark[0]}."),
+        )
+        yield Item(f"words_{topic}", f"The actuary's words on {TOPICS[topic]}", lacks)
+
+
+def _illustrations(result: OpinionResult) -> str:
+    figures = name_some(result.settings.illustrative, most=9)
+    samples = name_some([topic for topic in TOPICS if _SAMPLE in result.papers.words.get(topic, "")], most=9)
+    lacks = [f"Put the company's own figures in {figures}, and remove opinion.illustrative."] * bool(figures)
+    return " ".join(lacks + [f"Replace the demo's sample text on {samples}."] * bool(samples))
+
+
+def checklist(result: OpinionResult) -> list[Item]:
+    settings, study = result.settings, result.study.study
+    person = _unset(settings.actuary, "name", "qualifications", "role", "appointed")
+    return [
+        Item("actuary", "The appointed actuary", _give(person, "", "opinion.actuary")),
+        Item("conclusion", "The actuary's conclusion", _give(_unset(settings, "conclusion"))),
+        Item("review_date", "Review date", _give(_unset(settings, "review_date"))),
+        Item("company", "Company and units, in the locked study", _give(_unset(study, "company", "units"), "")),
+        Item("illustrative", "Real figures and words", _illustrations(result)),
+        *(item for each in result.studies.values() for item in _study_items(result, each)),
+        *(item for each in result.positions.values() for item in _position_items(each)),
+        *_scope_items(result),
+        *_test_items(result),
+        *_word_items(result),
+    ]
+
+
+def open_items(result: OpinionResult) -> list[Item]:
+    return [item for item in checklist(result) if item.lacks]

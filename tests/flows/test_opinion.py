@@ -1,0 +1,342 @@
+"""`reserve opinion`, on the case of `tests/opinion_case.py`."""
+
+import json
+import re
+import shutil
+import zipfile
+from datetime import date
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from flows.opinion import analyse
+from flows.preparing import open_study
+from reserve_study import InputError
+from tasks.exhibits.opinion.confidential import opinion_summary
+from tasks.exhibits.opinion.context import Context
+from tasks.exhibits.opinion.matters import matters
+from tasks.exhibits.opinion.report import opinion_report
+from tasks.opinion.checklist import open_items
+from tasks.opinion.storing import opinion_record
+from tasks.results import to_json
+from tasks.runs.history import History
+from tasks.runs.manifest import file_hash, new_manifest
+from tasks.study.records import study_record
+from tasks.study.starter import DEMO_PRIOR, write_demo
+from tests.exhibit_checks import assert_adds_up
+from tests.opinion_case import LOSSES, RANGE, SCHEDULE_P, STUDY, assessed, record_opinion, with_opinion, write_study
+from tests.recording import record_study
+
+MANIFEST = new_manifest("opinion", date(2024, 12, 31), 0, {}, "test")
+DOUBLED = re.sub(r"(?<=,)\d+(?=,|\n)", lambda found: str(2 * int(found[0])), LOSSES)
+
+
+@pytest.fixture(scope="module")
+def locked(tmp_path_factory):
+    home = tmp_path_factory.mktemp("locked")
+    record_study(write_study(home / "net"))
+    record_study(write_study(home / "gross", losses=DOUBLED))
+    return home
+
+
+@pytest.fixture
+def path(locked, tmp_path):
+    return shutil.copytree(locked, tmp_path / "home") / "net" / "study.yaml"
+
+
+def figures(line):
+    return [line.low, line.estimate, line.high, line.carried]
+
+
+def opened(result):
+    return [item.key for item in open_items(result)]
+
+
+def with_gross_study(**changes):
+    return {
+        "ceded": None,
+        "gross": {"study": "../gross", "range": RANGE, "schedule_p": {"data": {"file": "schedule_p.csv"}, "scale": 2}},
+        "prior_years__gross": {"carried": 180, "estimate": 200},
+        "discount__gross": 0,
+        "statement__gross": {"loss": 2400, "defence": 380, "adjusting": 115},
+    } | changes
+
+
+def test_a_complete_opinion_is_final_and_a_draft_run_is_not(path, reserve):
+    run, warnings = record_opinion(path)
+    record = run.results()
+    assert (record["complete"], warnings) == (True, [])
+    # ULAE is 10% of the unpaid, less half of the case reserves: 1,160 - 230, and 1,650 - 230.
+    assert record["net"]["total"] == approx({"low": 1253, "estimate": 1407, "high": 1792, "carried": 1500})
+    assert record["gross"]["total"] == approx({"low": 1503, "estimate": 1657, "high": 2042, "carried": 1700})
+    assert [each["value"] for each in record["iris"].values()] == approx([0.096, 0.1, (1520 - 1500) / 2000])
+    assert (record["five_year"]["met"], record["bright_line"]) == (False, {"cushion": 1200, "crossed": False})
+    assert record["materiality"]["selected"]["within_range"] is True
+    for name in ("report.html", "opinion-summary.html"):
+        text = (run.folder / name).read_text("utf-8")
+        assert ("DRAFT" in text, "Open item" in text, "Signed ___" in text) == (False, False, True)
+    assert "marked DRAFT, with 1 open item" in reserve("opinion", path, "--draft").stdout
+    draft = (path.parent / "draft-opinion" / "report.html").read_text("utf-8")
+    assert (">DRAFT<" in draft, "Signed ___" in draft) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("changes", "keys"),
+    [
+        ({"actuary__name": None}, ["actuary"]),
+        ({"conclusion": None, "review_date": None}, ["conclusion", "review_date"]),
+        ({"conclusion": "qualified"}, ["words_conclusion"]),
+        ({"range": None}, ["net_range"]),
+        ({"range__defaults__reason": None}, ["net_range"]),
+        ({"ceded": None}, ["gross"]),
+        ({"ulae": None}, ["net_amounts", "gross_amounts", "ulae"]),
+        ({"prior_years": None}, ["net_statement", "gross_statement", "prior_years"]),
+        ({"salvage": None, "discount": None}, ["salvage", "discount"]),
+        ({"capital": None}, ["bright_line"]),
+        ({"materiality__significant_risk": None}, ["materiality"]),
+        ({"statement__years__2022__premium": None}, ["iris"]),
+        ({"statement__years__2021": {}, "statement__years__2022__one_year": None}, ["five_year"]),
+        ({"statement__years__2024__two_year": 200}, ["words_iris"]),
+        ({"statement__years__2022__one_year": 51, "statement__years__2023__one_year": 51}, ["words_five_year"]),
+        ({"capital__authorized_control_level": 930, "materiality__significant_risk": False}, ["words_bright_line"]),
+        ({"schedule_p": None, "words__risks": None}, ["net_schedule_p", "words_risks"]),
+        ({"illustrative": ["capital"]}, ["illustrative"]),
+    ],
+    ids=str,
+)
+def test_whatever_is_missing_is_open(path, changes, keys):
+    result = assessed(path, **changes)
+    report = opinion_report(result, MANIFEST)
+    assert (opened(result), report.stamp) == (keys, "DRAFT")
+    assert opinion_summary(result, MANIFEST).stamp == "CONFIDENTIAL · DRAFT"
+    assert assert_adds_up(report) > 10
+
+
+def test_with_no_settings_nothing_is_invented(path, reserve):
+    done = reserve("opinion", path, "--draft", "--out", path.parent / "out")
+    record = json.loads((path.parent / "out" / "results.json").read_text("utf-8"))
+    assert record["net"]["total"] == approx({"low": None, "estimate": 1200, "high": None, "carried": 1300})
+    assert [record["net"]["indication"], record["gross"], record["conclusion"], record["five_year"]["met"]] == [
+        None
+    ] * 4
+    assert "Nothing is indicated net of reinsurance, because there is no total range." in done.stdout
+    assert not re.search(r"\bnan\b", (path.parent / "out" / "report.html").read_text("utf-8"), re.IGNORECASE)
+
+
+def test_unfinished_words_and_unreasoned_selections_are_open(tmp_path):
+    path = write_study(tmp_path, STUDY + "  development: {reported: {picks: {12: 2}}}\n")
+    record_study(path)
+    (tmp_path / "risks.md").write_text("TODO: ask claims.")
+    (tmp_path / "data.md").write_text(" \n")
+    assert opened(assessed(path)) == ["net_reasons", "words_risks", "words_data"]
+
+
+@pytest.mark.parametrize(("carried", "verdict", "gap"), [(1000, "deficient", 53), (1600, "redundant", 8)])
+def test_carried_outside_the_range(path, carried, verdict, gap):
+    result = assessed(path, carried={"All": carried}, statement__net__loss=carried - 100)
+    assert opinion_record(result)["net"]["indication"] == approx({"verdict": verdict, "gap": gap})
+    assert "words_conclusion" in opened(result)
+    assert "is not what the net figures indicate" in matters(Context(result, recorded=True))[0]
+
+
+def test_a_statement_that_covers_more_gets_no_indication(path):
+    result = assessed(path, statement__net__loss=1250)
+    record = opinion_record(result)
+    assert (record["net"]["indication"], record["materiality"]["selected"]["within_range"]) == (None, None)
+    assert "carries 50.00 more" in open_items(result)[0].lacks
+    net = opinion_summary(result, MANIFEST).exhibits()[0].columns[0].values
+    np.testing.assert_allclose(net, [1253, 1792, 1407, 1550, np.nan, np.nan, np.nan])
+
+
+def test_deductions_and_other_reserves(path):
+    """Of the unpaid, 400 + 400 is paid in the first year and 400 in the second, so 21% discounts by 1.1 and 1.331."""
+    salvage = {"data": "gross", "net": {"carried": 25, "estimate": 30, "low": 10, "high": 40}}
+    other = [{"title": "Pools", "net": {"carried": 15, "estimate": 20}}]
+    result = assessed(
+        path, salvage=salvage, other=other, discount={"net": 150, "rate": 0.21}, statement__net__loss=1040
+    )
+    lines, discount = (
+        {each.name: figures(each) for each in result.positions["net"].lines},
+        1200 - 800 / 1.1 - 400 / 1.331,
+    )
+    assert lines["salvage"] == [-40, -30, -10, -25]
+    assert lines["Pools"] == [20, 20, 20, 15]
+    assert lines["discount"] == approx([-0.9 * discount, -discount, -1.25 * discount, -150])
+    assert lines["ulae"] == approx([93, 107, 142, 110])
+    assert result.positions["net"].uncovered == 0
+    assert result.stresses["inflation"].total[1] == approx(800 * 1.01**0.5 + 400 * 1.01**1.5 - 1200)
+
+
+def test_a_gross_study(path, reserve):
+    """ULAE is 10% of the gross 2,400 - 800 / 2, and the net is 5 less, as the statement has it."""
+    run, warnings = record_opinion(path, **with_gross_study(ulae__losses="gross"))
+    record = run.results()
+    assert (record["complete"], warnings) == (True, [])
+    assert [each["estimate"] for each in record["gross"]["lines"]] == approx([2400, 200, 200])
+    assert [each["estimate"] for each in record["net"]["lines"]] == approx([1200, 100, 195])
+    assert "All, gross" in (run.folder / "report.html").read_text("utf-8")
+    assert opened(assessed(path, **with_gross_study(prior_years__gross=None))) == ["gross_amounts"]
+    shutil.rmtree(path.parents[1] / "gross")
+    assert reserve("runs", "reproduce", "--study", path).exit_code == 0
+
+
+def test_segments_offset_and_defence_costs_are_apart(tmp_path):
+    """The lows are 120 and 240 below the estimates, which at no correlation is 120 times the root of 5."""
+    header, *rows = LOSSES.splitlines()
+    both = [f"line,{header}", *(f"costs,{row}" for row in rows), *(f"loss,{row}" for row in DOUBLED.splitlines()[1:])]
+    path = write_study(tmp_path, losses="\n".join(both))
+    record_study(path)
+    changes = {"range__correlation": 0, "range__reason": "Apart.", "defence_segments": "costs"}
+    run, warnings = record_opinion(path, **changes, schedule_p__scale=3, schedule_p__lines={"All": ["costs", "loss"]})
+    lines = {each["name"]: each for each in run.results()["net"]["lines"]}
+    assert (lines["diversification"]["low"], warnings) == (approx(360 - 120 * 5**0.5), [])
+    assert lines["ulae"]["low"] == approx(0.1 * (3600 - 120 * 5**0.5 + 80 - 1260 / 2))
+    assert run.results()["checklist"]["net_schedule_p"]["done"]
+    kinds = next(e for e in opinion_report(analyse(open_study(path)), MANIFEST).exhibits() if e.row_title == "Kind")
+    assert list(kinds.columns[0].values[:2]) == approx([2400, 1200])
+
+
+def test_the_chance_of_a_material_deviation(path):
+    """The outcomes are certain, at 1,407 with the other reserves. Carried is 1,400."""
+    changes = {"carried": {"All": 1200}, "statement__net__loss": 1100}
+    chances = [
+        assessed(path, **changes, materiality={"basis": "amount", "amount": each}).deviation.selected.chances
+        for each in (6, 8)
+    ]
+    assert chances == [{"modelled": 1}, {"modelled": 0}]
+
+
+def test_development_from_the_data_and_the_prior_row(path):
+    """In 2024 the carried ultimates rose by 50 and 60, and 2022's by 100 over two years."""
+    years = {2024: {"surplus": 2000}, 2023: {"surplus": 1000}}
+    changes = {"statement__years": years, "prior_years__development": {2023: 3, 2024: 10}}
+    assert np.isnan(assessed(path, **changes).filed.iris[11].amount)
+    ratios = assessed(path, **changes, statement__all_lines=True).filed.iris
+    assert (ratios[11].value, ratios[12].amount) == approx((0.12, 113))
+    result = assessed(path, statement__all_lines=True, prior_years__development={2023: 0, 2024: 10})
+    assert [item.lacks.partition(": ")[2] for item in open_items(result)] == ["two-year in 2024."]
+
+
+def test_differences_from_schedule_p(path):
+    (path.parent / "schedule_p.csv").write_text(SCHEDULE_P.replace("600,200", "590,230"))
+    explained = [{"line": "All", "year": 2023, "measure": "paid", "amount": 10, "reason": "A late cheque."}]
+    result = assessed(path, schedule_p__explained=explained)
+    flagged = result.reconciliations["net"].flagged
+    assert flagged[["year", "measure", "unexplained"]].to_numpy().tolist() == [["2023", "case", -30]]
+    assert opened(result) == ["net_schedule_p"]
+    table = next(e for e in opinion_report(result, MANIFEST).exhibits() if e.title == "Differences from Schedule P")
+    assert list(table.columns[-1].values) == ["A late cheque.", "None given"]
+    (path.parent / "schedule_p.csv").write_text(re.sub(",premium|,1600", "", SCHEDULE_P))
+    assert "lacks some premium" in open_items(assessed(path))[0].lacks
+
+
+def test_the_figures_are_those_of_the_locked_study(path):
+    path.write_text(STUDY + "  development: {reported: {tail: 1.5}}\n")
+    (path.parent / "losses.csv").unlink()
+    result, run = assessed(path), History(path.parent).find("latest")
+    assert (result.positions["net"].total.estimate, opened(result)) == (approx(1407), ["net_study"])
+    assert opened(assessed(path, run=run.id)) == []
+
+    run.lock_file.unlink()
+    assert opened(assessed(path, run=run.id)) == ["net_study"]
+    stored, manifest = run.folder / "results.json", run.folder / "manifest.json"
+    before = file_hash(stored)
+    stored.write_text(stored.read_text().replace('"unpaid": 1200.0', '"unpaid": 1201.0'))
+    manifest.write_text(manifest.read_text().replace(before, file_hash(stored)))
+    with pytest.raises(InputError, match="does not come back as it was locked: total.unpaid was 1201"):
+        assessed(path, run=run.id)
+
+
+def test_change_from_the_prior_study(path):
+    """A year earlier there was no factor past 24 months, so 2022 and 2023 each stood at 800."""
+    record_study(path, valuation=date(2023, 12, 31))
+    change = assessed(path).study.change
+    assert change[["before", "exposure", "data", "after"]].sum().tolist() == approx([1600, 1000, 400, 3000])
+
+
+def test_the_history_has_it(path, reserve, monkeypatch):
+    run, _ = record_opinion(path)
+    monkeypatch.chdir(path.parent)
+    for name in ("schedule_p.csv", "risks.md", "losses.csv"):
+        (path.parent / name).unlink()
+    assert re.search(r"opinion +2024-12-31 +1,407", reserve("runs", "list").stdout)
+    for command in ("show", "lock", "verify", "reproduce"):
+        assert reserve("runs", command, run.id).exit_code == 0
+    assert (
+        reserve("runs", "sql", "SELECT sum(carried)::int FROM reserves WHERE side = 'net'").stdout.split()[-1] == "1500"
+    )
+
+
+def test_the_summary_is_kept_out_of_the_report(path):
+    (path.parent / "why.md").write_text("The secret cause.")
+    run, _ = record_opinion(path, words__five_year="why.md")
+    with zipfile.ZipFile(run.folder / "exhibits.xlsx") as book:
+        texts = [
+            book.read("xl/sharedStrings.xml").decode(),
+            *((run.folder / n).read_text("utf-8") for n in ("report.html", "results.json")),
+        ]
+    summary = (run.folder / "opinion-summary.html").read_text("utf-8")
+    for words in ("The secret cause.", "CONFIDENTIAL", "D. Carried less low"):
+        assert (words in summary, any(words in text for text in texts)) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"matreiality": {}}, "Did you mean 'materiality'?"),
+        ({"words__risk": "risks.md"}, "Did you mean 'risks'?"),
+        ({"words__risks": "absent.md"}, "absent.md: it cannot be opened"),
+        ({"logo": "risks.md"}, "not a whole PNG, JPEG or SVG"),
+        ({"templates": "absent"}, "has none of firm.css"),
+        ({"range__defaults__low": 90, "range__defaults__high": 110}, "shares of the estimate"),
+        ({"range__segments": {"All": {"basis": "amounts", "low": 1.1, "high": 1.3}}}, "does not hold the estimate"),
+        ({"carried": {"Al": 5}}, "no segment 'Al'"),
+        ({"statement__years__2025": {"surplus": 1}}, "after the locked study's valuation"),
+        ({"statement__years__2024__reserves": 1400}, "is not the sum of statement.net"),
+        ({"discount": {"net": 10}}, "Give a rate"),
+        ({"ulae__method": "kittel"}, "needs a history with incurred"),
+        ({"salvage__net__carried": -25}, "give positive amounts"),
+        (
+            {"other": [{"title": "Fees", "net": {"carried": 1}, "from_study": "credit_security"}]},
+            "has no credit_security",
+        ),
+        ({"prior_years__gross": {"carried": 1}}, "need a gross study"),
+        ({"ceded": None, "gross": {"study": "."}}, "a folder of its own"),
+        (
+            {"schedule_p__explained": [{"line": "All", "year": 1999, "measure": "paid", "amount": 1, "reason": "?"}]},
+            "for 1999 to explain",
+        ),
+        ({"run": "absent"}, "there is no run 'absent'"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_bad_input(path, reserve, changes, message):
+    done = reserve("opinion", with_opinion(path, **changes), "--draft")
+    assert (done.exit_code, message in done.stderr) == (2, True), done.stderr
+    assert not (path.parent / "draft-opinion" / "report.html").exists()
+
+
+def test_the_studies_must_be_locked_and_alike(path, reserve, tmp_path):
+    assert "there is no locked study" in reserve("opinion", write_study(tmp_path / "bare")).stderr
+    record_study(write_study(path.parents[1] / "gross", STUDY.replace("dollars", "thousands")))
+    assert "units are 'thousands'" in reserve("opinion", with_opinion(path, **with_gross_study()), "--draft").stderr
+
+
+def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch):
+    monkeypatch.setattr("flows.study.render_study", lambda result, manifest, pdf, folder: _results_only(result, folder))
+    path = write_demo(tmp_path, "opinion")
+    path.write_text(path.read_text("utf-8").replace("draws: 10000", "draws: 200"), "utf-8")
+    for each in (tmp_path / DEMO_PRIOR, path):
+        record_study(each)
+    result = analyse(open_study(path))
+    report = opinion_report(result, MANIFEST)
+    assert opened(result) == ["actuary", "conclusion", "illustrative", "materiality"]
+    assert assert_adds_up(report) > 50
+    marked = {each.title for each in report.exhibits() if "ILLUSTRATIVE" in each.subtitle}
+    assert {"IRIS ratios 11 to 13", "The bright line", "Materiality standards", "Unpaid ULAE"} <= marked
+
+
+def _results_only(result, folder):
+    (folder / "results.json").write_text(to_json(study_record(result)), "utf-8")
+    return []
