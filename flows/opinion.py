@@ -64,7 +64,7 @@ def _with_schedule_p(file: StudyFile, basis: Basis, settings: Side, step: Steps)
     if book.calendar.valuation != valuation:
         problem = f"Schedule P is at {book.calendar.valuation}, and the study at {valuation}."
         raise bad_input(problem, file.where(key_path(basis.side, "schedule_p")))
-    read = tuple(each for each in book.findings if each.severity == "note" or each.material)
+    read = tuple(each for each in book.findings if each.severity == "note")
     return basis.with_schedule_p(balances(book), read)
 
 

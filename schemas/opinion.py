@@ -20,6 +20,7 @@ Topic = Literal[
     "data", "changes", "methods", "reliances", "limits",
 ]  # fmt: skip
 Entered = Literal["statement", "capital", "prior_years", "salvage", "ulae", "discount", "other", "ceded", "unexpired"]
+_NO_CASE = "this amount bears no ULAE, so it takes no case reserves"
 Reconciled = Literal["paid", "case", "premium"]
 
 
@@ -51,6 +52,10 @@ class Ceded(Amounts):
 
     reason: str = ""
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_settings((self.case is None, _NO_CASE))
+
 
 class Item(Model):
     """A reserve that is entered by hand. `gross` goes with a gross study."""
@@ -64,7 +69,10 @@ class Deduction(Item):
     @model_validator(mode="after")
     def _positive(self) -> Self:
         negative = any(each.has_negative for each in (self.net, self.gross) if each)
-        check_settings((not negative, "give positive amounts: the report takes them off"))
+        check_settings(
+            (not negative, "give positive amounts: the report takes them off"),
+            (all(each.case is None for each in (self.net, self.gross) if each), _NO_CASE),
+        )
         return self
 
 

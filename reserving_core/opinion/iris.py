@@ -46,8 +46,8 @@ def development_shares(one_year: Array, opening_surplus: Array) -> Array:
 
 def exceeding(one_year: Array, opening_surplus: Array, limit: float) -> Array:
     """By year: 1 if adverse development was over `limit` of the opening surplus, 0 if not, and NaN if unknown."""
-    shares = development_shares(one_year, opening_surplus)
-    return np.where(one_year <= 0, 0.0, np.where(np.isnan(shares), np.nan, shares.round(12) > limit))
+    over = (opening_surplus <= 0) | (development_shares(one_year, opening_surplus).round(12) > limit)
+    return np.where(one_year <= 0, 0.0, np.where(np.isnan(one_year + opening_surplus), np.nan, over))
 
 
 def often_adverse(exceeded: Array, years: int) -> bool | None:

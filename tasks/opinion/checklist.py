@@ -168,8 +168,7 @@ def _test_items(result: OpinionResult) -> Iterator[Item]:
     yield Item("bright_line", "Bright line", _give(needs))
     lacking = [str(number) for number, ratio in filed.iris.items() if ratio.meaningful and np.isnan(ratio.value)]
     yield Item("iris", "IRIS ratios", f"IRIS {name_some(lacking)} cannot be worked out. {years}" * bool(lacking))
-    missing = np.isnan(filed.development["one_year"].used[1:] + filed.surplus[:-1]).any()
-    unsettled = f"The years that are known do not settle it. {years}" * bool(filed.often_adverse is None and missing)
+    unsettled = f"The years that are known do not settle it. {years}" * (filed.often_adverse is None)
     yield Item("five_year", "Five-year development test", unsettled or _development(result))
 
 

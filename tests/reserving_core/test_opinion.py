@@ -73,8 +73,8 @@ def test_five_year_test(development, answer):
     assert often_adverse(exceeding(np.array(development, float), np.full(5, 100.0), 0.05), 3) is answer
 
 
-def test_a_favourable_year_needs_no_surplus():
-    np.testing.assert_equal(exceeding(np.array([-1.0, 1.0]), np.full(2, NAN), 0.05), [0, NAN])
+def test_development_against_a_surplus_that_is_missing_or_gone():
+    np.testing.assert_equal(exceeding(np.array([-1.0, 1, -1, 1]), np.array([NAN, NAN, -5, -5]), 0.05), [0, NAN, 0, 1])
 
 
 @pytest.mark.parametrize(("method", "reserve"), [("classical", 840), ("kittel", 560)])

@@ -1,18 +1,16 @@
-"""The development of carried reserves: the IRIS ratios, the five-year test and the run-off."""
+"""The regulators' tests of development: the IRIS ratios and the five-year test."""
 
 import numpy as np
 
-from reserving_core.arrays import divide
 from reserving_core.opinion.iris import Ratio, development_shares, held_ratios
 from reserving_core.refusal import name_some
-from tasks.exhibits.formulas import GIVEN, Formula, Ref, added, call, here, when
+from tasks.exhibits.formulas import GIVEN, Formula, Ref, added, here, when
 from tasks.exhibits.model import Block, Column, Exhibit, Text, Value
 from tasks.exhibits.opinion.context import UNKNOWN, Context, yes_or_no
-from tasks.exhibits.selection import ratio_column
 from tasks.opinion.statement import SPANS, YEARS, Filed
 
 _IRIS = {11: "11: one-year development", 12: "12: two-year development", 13: "13: estimated deficiency"}
-_SPAN_TITLES = {"one_year": "One-year development", "two_year": "Two-year development"}
+SPAN_TITLES = {"one_year": "One-year development", "two_year": "Two-year development"}
 _NOW = YEARS - 1
 
 
@@ -20,7 +18,7 @@ def _statement(row: int, key: str) -> Ref:
     return Ref("opinion/statement", row, key)
 
 
-def _about(context: Context) -> str:
+def about_statement(context: Context) -> str:
     return context.about("Net of reinsurance", "statement", "prior_years")
 
 
@@ -30,7 +28,7 @@ def _statement_table(context: Context) -> Exhibit:
         Column("surplus", "Surplus", filed.surplus, "number"),
         Column("reserves", "Loss and expense reserves", filed.reserves, "number"),
         Column("premium", "Earned premium", filed.premium, "number"),
-        *(Column(key, _SPAN_TITLES[key], each.used, "number") for key, each in filed.development.items()),
+        *(Column(key, SPAN_TITLES[key], each.used, "number") for key, each in filed.development.items()),
     ]
     derived = any((np.isnan(each.filed) & np.isfinite(each.used)).any() for each in filed.development.values())
     notes = ["Development above zero is adverse. It is of losses and defence costs, as in Schedule P, Part 2."]
@@ -41,7 +39,7 @@ def _statement_table(context: Context) -> Exhibit:
         "Year",
         years,
         columns,
-        _about(context),
+        about_statement(context),
         notes=notes,
         name="opinion/statement",
         given=True,
@@ -51,7 +49,7 @@ def _statement_table(context: Context) -> Exhibit:
 def _derived_table(context: Context) -> Exhibit:
     filed, columns = context.result.filed, list[Column]()
     for key, each in filed.development.items():
-        span = _SPAN_TITLES[key].split()[0]
+        span = SPAN_TITLES[key].split()[0]
         columns += [
             Column(f"{key}_data", f"{span}, in the triangles", each.data[1:], "number"),
             Column(f"{key}_prior", "Prior row", (each.prior + 0 * each.data)[1:], "number"),
@@ -61,7 +59,7 @@ def _derived_table(context: Context) -> Exhibit:
     notes = ["The change in carried ultimates, on the origins that there were one year, or two years, before."]
     years = list(map(str, filed.years[1:]))
     return Exhibit(
-        "Development in the study's data", "Year", years, columns, _about(context), notes=notes, given=True
+        "Development in the study's data", "Year", years, columns, about_statement(context), notes=notes, given=True
     ).known()
 
 
@@ -108,7 +106,7 @@ def _iris_table(context: Context) -> Exhibit:
         "Ratio",
         list(_IRIS.values()),
         columns,
-        _about(context),
+        about_statement(context),
         notes=[how] * bool(np.isfinite(held).all()),
     )
     amounts = [_statement(_NOW, "one_year"), _statement(_NOW, "two_year"), _deficiency()]
@@ -179,79 +177,12 @@ def five_year_blocks(context: Context) -> list[Block]:
         ),
     ]
     table = Exhibit(
-        "Five years of development", "Year", list(map(str, filed.years[1:])), columns, _about(context), given=True
+        "Five years of development",
+        "Year",
+        list(map(str, filed.years[1:])),
+        columns,
+        about_statement(context),
+        given=True,
     )
     shown = np.isfinite(development).any() or np.isfinite(surplus).any()
     return [Text([five_year_text(filed)]), *([table] if shown else []), *context.pending("five_year")]
-
-
-def _run_off_table(context: Context) -> Exhibit:
-    filed, segments = context.result.filed, context.result.study.segments
-    rows = np.flatnonzero(np.isfinite(filed.run_off_total("carried") + filed.run_off_total("carried_now")))
-    then, paid, now, estimate = (
-        filed.run_off_total(key)[rows] for key in ("carried", "paid_since", "carried_now", "estimate_now")
-    )
-    columns = [
-        Column("then", "Carried then", then, "number"),
-        Column("paid", "Paid since", paid, "number"),
-        Column("now", "Carried now", now, "number"),
-        Column("developed", "Development", paid + now - then, "number", "{paid} + {now} - {then}"),
-        ratio_column("share", "As a share", paid + now - then, then, "{developed} / {then}"),
-        Column("estimate", "Point estimate now", estimate, "number"),
-        Column(
-            "final", "Development at the estimate", paid + estimate - then, "number", "{paid} + {estimate} - {then}"
-        ),
-        ratio_column("final_share", "As a share", paid + estimate - then, then, "{final} / {then}"),
-    ]
-    notes = ["On the origins in the triangles that there were at each date. Development above zero is adverse."]
-    valuation = context.result.valuation
-
-    def estimate_now(row: int) -> Formula:
-        month = 12 * filed.years[rows[row]] + valuation.month
-        counts = {each.name: int((each.experience.calendar.starts < month).sum()) for each in segments}
-        return call("SUM", 0, *(Ref(f"{name}/result", 0, "unpaid").to(n - 1) for name, n in counts.items() if n))
-
-    years, about = [str(filed.years[row]) for row in rows], context.about("The net study's segments")
-    table = Exhibit("Run-off of earlier carried reserves", "Year-end", years, columns, about, notes=notes, given=True)
-    return table.linked("opinion/run_off", {"estimate": estimate_now})
-
-
-def _run_off_by_segment(context: Context, table: Exhibit) -> Exhibit:
-    filed, columns = context.result.filed, list[Column]()
-    for year in table.rows:
-        each = [one[filed.years.index(int(year))] for one in filed.run_offs.values()]
-        then = np.array([one.carried for one in each])
-        developed = np.array([one.paid_since + one.carried_now for one in each]) - then
-        columns.append(ratio_column(year, year, developed, then, ""))
-    rows = [each.title for each in context.result.study.segments]
-    notes = ["Development to date, as a share of the reserve carried at the end of each year."]
-    return Exhibit(
-        "Run-off by segment", "Segment", rows, columns, table.subtitle, "Total", notes, numbered=False, given=True
-    )
-
-
-def _stated_run_off(context: Context) -> Exhibit:
-    """For data that have no triangle of carried ultimates."""
-    filed, columns = context.result.filed, list[Column]()
-    reserves = filed.reserves[:-1]
-    for key, span in SPANS.items():
-        later = np.append(filed.development[key].used[span:], [np.nan] * (span - 1))
-        share = Column(f"{key}_share", "As a share", divide(later, reserves), "percent", f"{{{key}}} / {{then}}")
-        columns += [Column(key, _SPAN_TITLES[key], later, "number"), share]
-    years, then = list(map(str, filed.years[:-1])), Column("then", "Carried then", reserves, "number")
-    return Exhibit(
-        "Run-off in the annual statement", "Year-end", years, [then, *columns], _about(context), given=True
-    ).known()
-
-
-def run_off_blocks(context: Context) -> list[Block]:
-    lead = "This is the development of the company's own booked amounts, and not of the actuary's estimates."
-    if (table := _run_off_table(context)).rows:
-        return [
-            Text([lead]),
-            table,
-            *([_run_off_by_segment(context, table)] if len(context.result.filed.run_offs) > 1 else []),
-        ]
-    lack = f"{lead} The study's data do not show earlier carried reserves, so only the statement can."
-    stated = _stated_run_off(context)
-    return [Text([lack]), *([stated] if stated.columns[1:] else [])]

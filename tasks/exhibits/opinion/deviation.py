@@ -8,7 +8,7 @@ import numpy as np
 from reserving_core.opinion.materiality import Materiality, Standing
 from tasks.exhibits.formats import figure
 from tasks.exhibits.formulas import GIVEN, here, when
-from tasks.exhibits.model import Block, Column, Exhibit, Text, Value
+from tasks.exhibits.model import Block, Column, Exhibit, Sources, Text, Value
 from tasks.exhibits.opinion.context import Context, reason_notes, steps_table, yes_or_no
 from tasks.exhibits.opinion.positions import total_ref
 from tasks.opinion.deviation import Standard
@@ -70,7 +70,7 @@ def _standards_table(context: Context) -> Exhibit:
     table = Exhibit(
         "Materiality standards", "Basis", rows, columns, about, notes=notes, ruled=(count,), strong=(count,)
     )
-    sources = {
+    sources: Sources = {
         "amount": GIVEN,
         "level": lambda row: total_ref("net", "carried") + here(row, "amount"),
         "high": lambda row: total_ref("net", "high") if np.isfinite(amounts[row]) else None,
@@ -78,7 +78,7 @@ def _standards_table(context: Context) -> Exhibit:
             None if standards[row].within_range is None else when(here(row, "level") <= here(row, "high"), "Yes", "No")
         ),
     }
-    return table.known().linked("opinion/materiality", sources)  # type: ignore[arg-type]
+    return table.known().linked("opinion/materiality", sources)
 
 
 def risk_text(context: Context, chosen: Standard) -> str:

@@ -1,21 +1,20 @@
-"""Carried reserves against the estimates and their range: net, gross and ceded, and tied to the statement."""
-
-from dataclasses import replace
+"""Carried reserves against the estimates and their range, and what that indicates."""
 
 import numpy as np
 
 from reserving_core.refusal import name_some
 from tasks.exhibits.formulas import GIVEN, TOTAL, Disclosed, Formula, Ref, Source, call, here, when
-from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text, Value
-from tasks.exhibits.opinion.context import Context, Step, reason_notes, scoped, steps_table
+from tasks.exhibits.links.study import is_live
+from tasks.exhibits.links.totals import study_notices
+from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Value
+from tasks.exhibits.opinion.context import Context, scoped
 from tasks.exhibits.opinion.ranges import end_source, offset_source
 from tasks.exhibits.selection import ROUNDING
 from tasks.exhibits.summary import MOST_CHARTED
-from tasks.opinion.position import FIGURES, Line, Position, added
+from tasks.opinion.position import FIGURES, Line, Position
 
-_HEADS = {"low": "Low", "estimate": "Point estimate", "high": "High", "carried": "Carried"}
+HEADS = {"low": "Low", "estimate": "Point estimate", "high": "High", "carried": "Carried"}
 _PLACES = {"reasonable": "Within", "deficient": "Below", "redundant": "Above"}
-_KINDS = {"loss": "Losses", "defence": "Defence and cost containment", "adjusting": "Adjusting and other expense"}
 
 
 def total_ref(side: str, key: str) -> Ref:
@@ -56,13 +55,25 @@ def _place_formula(row: int) -> Formula:
     return when(carried < here(row, "low") - slack, "Below", above)
 
 
+def _notices(context: Context, side: str, held: list[str]) -> list[Formula | str]:
+    """What would not follow an edit in the workbook. `held` has the reserves whose estimates are values."""
+    gross = context.result.studies.get("gross") if side == "gross" else None
+    # A study's own notices are formulas, which from here would read the net study's cells.
+    fixed = [s.title for s in (gross.result.segments if gross else ()) if not all(map(is_live, s.selection.weights))]
+    return [
+        *(study_notices(context.result.study) if side == "net" else ()),
+        *[f"An edit does not move the estimate of {name_some(held)}, here or in the total."] * bool(held),
+        *[f"Some weighted methods of {name_some(fixed)} are values from the run, and follow no edit."] * bool(fixed),
+    ]
+
+
 def position_table(context: Context, side: str) -> Exhibit:
     position = context.result.positions[side]
     lines, count = position.lines, len(position.lines)
     values = {key: np.array([getattr(line, key) for line in lines]) for key in FIGURES}
     places = [*map(_place, lines), _place(position.comparable)]
     columns = [
-        *(Column(key, head, values[key]) for key, head in _HEADS.items()),
+        *(Column(key, head, values[key]) for key, head in HEADS.items()),
         Column("gap", "Carried less point", values["carried"] - values["estimate"], formula="{carried} - {estimate}"),
         Column("place", "Carried against range", places[:-1], "number", total=places[-1]),
     ]
@@ -89,7 +100,7 @@ def position_table(context: Context, side: str) -> Exhibit:
         ruled=[len(position.of("segment"))] if position.of("segment") else [],
         name=f"opinion/{side}",
         cells=cells,
-        notices=[f"An edit does not move the estimate of {name_some(held)}, here or in the total."] if held else [],
+        notices=_notices(context, side, held),
     )
     return table.without(*(each.key for each in columns if each.is_empty and each.key not in ("estimate", "carried")))
 
@@ -133,80 +144,3 @@ def indication_text(context: Context, side: str) -> str:
     untied = " This covers only the reserves listed, which are not yet tied to the annual statement."
     text = f"The {side} carried reserve of {amount(total.carried)} {where}. That indicates a {found.verdict} provision."
     return text + untied * bool(np.isnan(position.stated))
-
-
-def _by_basis(title: str, about: str, row_title: str, rows: dict[str, tuple[float, float]]) -> Exhibit:
-    gross, net = np.array(list(rows.values())).T
-    columns = [
-        Column("gross", "Gross", gross, "number"),
-        Column("net", "Net", net, "number"),
-        Column("ceded", "Ceded", gross - net, "number", "{gross} - {net}"),
-    ]
-    return Exhibit(title, row_title, list(rows), columns, about)
-
-
-def ceded_blocks(context: Context) -> list[Block]:
-    result = context.result
-    if "gross" not in result.positions:
-        return context.pending("gross")
-    gross, net, keys = result.positions["gross"].total, result.positions["net"].total, ("estimate", "carried")
-    rows = {_HEADS[key]: (getattr(gross, key), getattr(net, key)) for key in keys}
-    rows["Carried less point"] = (gross.carried - gross.estimate, net.carried - net.estimate)
-    table = _by_basis("Gross, net and ceded", context.about("All reserves", totals=True), "", rows)
-    cells: dict[tuple[int, str], Source] = {
-        (row, side): total_ref(side, key) for row, key in enumerate((*keys, "gap")) for side in ("gross", "net")
-    }
-    how = (
-        "There is no gross study. Gross is the net reserve plus a ceded amount that the actuary entered."
-        if result.settings.ceded
-        else "Gross and net are separate studies, and ceded is their difference."
-    )
-    notes = [how, *reason_notes(result.settings.ceded.reason if result.settings.ceded else "")]
-    return [
-        position_table(context, "gross"),
-        *position_chart(result.positions["gross"]) * ("gross" in result.studies),
-        replace(table, cells=cells, notes=[*notes, "This report adds no allowance for uncollectible reinsurance."]),
-        *context.pending("gross_amounts"),
-    ]
-
-
-def statement_blocks(context: Context) -> list[Block]:
-    result = context.result
-    booked = {side: each for side in result.positions if (each := getattr(result.settings.statement, side))}
-    pending = context.pending("net_statement", "gross_statement")
-    positions = [result.positions[side] for side in booked]
-    steps: list[Step] = [
-        *(
-            (title, [getattr(each, key) for each in booked.values()], [GIVEN for _ in booked])
-            for key, title in _KINDS.items()
-        ),
-        ("Annual statement", [each.stated for each in positions], [call("SUM", here(0, s).to(2)) for s in booked]),
-        ("Reserves in this report", [p.total.carried for p in positions], [total_ref(s, "carried") for s in booked]),
-        ("Difference", [each.uncovered for each in positions], [here(3, s) - here(4, s) for s in booked]),
-    ]
-    heads = {side: side.capitalize() for side in booked}
-    table = steps_table(
-        "Carried reserves, tied to the annual statement", context.about("Unpaid", totals=True), heads, steps
-    )
-    return [replace(table, ruled=(3, 5), strong=(3, 5)), *pending] if booked else pending
-
-
-def kind_blocks(context: Context, side: str) -> list[Block]:
-    """Losses and defence costs, as far as the study tells them apart."""
-    position, named = context.result.positions[side], context.result.studies[side].settings.defence_segments
-    if not named:
-        return [Text([f"The {side} study does not estimate defence costs apart from losses."])]
-    rows: dict[str, list[int]] = {title: [] for title in (*_KINDS.values(), "Not split")}
-    for row, line in enumerate(position.lines):
-        kind = ("defence" if line.name in named else "loss") if line.source == "segment" else line.source
-        rows[_KINDS.get("adjusting" if kind == "ulae" else kind, "Not split")].append(row)
-    rows = {title: each for title, each in rows.items() if each}
-    sums = [added((position.lines[row] for row in each), "", "") for each in rows.values()]
-    columns = [Column(key, _HEADS[key], [getattr(each, key) for each in sums]) for key in ("estimate", "carried")]
-    cells: dict[tuple[int, str], Source] = {
-        (place, column.key): call("SUM", *(Ref(f"opinion/{side}", row, column.key) for row in each))
-        for place, each in enumerate(rows.values())
-        for column in columns
-    }
-    about = context.about(f"{side.capitalize()} of reinsurance", totals=True)
-    return [Exhibit("Losses and expenses", "Kind", list(rows), columns, about, "Total", cells=cells)]

@@ -1,7 +1,7 @@
 """The basis of the range of reasonable estimates."""
 
 from reserving_core.opinion.reasonable import Spread, method_ends
-from tasks.exhibits.formulas import GIVEN, TOTAL, Formula, Ref, Source, call, here, when
+from tasks.exhibits.formulas import GIVEN, TOTAL, Disclosed, Formula, Ref, Source, call, here, when
 from tasks.exhibits.model import Block, Column, Exhibit, Text, listing
 from tasks.exhibits.opinion.context import Context, reason_notes, scoped
 from tasks.opinion.reserves import Studied
@@ -50,18 +50,15 @@ def _end_formula(segment: SegmentResult, side: str, row: int, key: str) -> Formu
     def cell(exhibit: str, column: str) -> Ref:
         return Ref(scoped(side, f"{segment.name}/{exhibit}"), row, column)
 
-    selected, share = cell("result", "ultimate"), float(segment.selection.share[row])
+    def indicated(name: str) -> Formula:
+        """The segment's own sheet says which methods' ultimates are values."""
+        ultimate, share = Disclosed(cell("ultimates", name)), float(segment.selection.share[row])
+        weighted = call("N", cell("weights", name)) > 0
+        return when(weighted, ultimate * share if share < 1 else ultimate, cell("result", "ultimate"))
+
     if segment.selection.overridden[row]:
         return cell("result", "unpaid")
-    methods = [
-        when(
-            call("N", cell("weights", name)) > 0,
-            cell("ultimates", name) * share if share < 1 else cell("ultimates", name),
-            selected,
-        )
-        for name in segment.selection.weights
-    ]
-    return call(_PICK[key], *methods) - cell("result", "paid")
+    return call(_PICK[key], *map(indicated, segment.indications)) - cell("result", "paid")
 
 
 def _ends_table(context: Context, studied: Studied, segment: SegmentResult) -> Exhibit:

@@ -7,7 +7,7 @@ from tasks.exhibits import outcomes, provenance, summary
 from tasks.exhibits.change import change_table
 from tasks.exhibits.formats import long_date
 from tasks.exhibits.model import Block, Report, Section, Text, numbered_sections
-from tasks.exhibits.opinion import development, deviation, entered, front, positions
+from tasks.exhibits.opinion import breakdown, development, deviation, entered, front, run_off
 from tasks.exhibits.opinion.context import Context
 from tasks.exhibits.opinion.glossary import glossary, model_limits
 from tasks.exhibits.opinion.matters import range_against_outcomes
@@ -39,12 +39,12 @@ def _scope(context: Context) -> Section:
 
 
 def _reserves(context: Context) -> Section:
-    kinds = [block for side in context.result.studies for block in positions.kind_blocks(context, side)]
+    kinds = [block for side in context.result.studies for block in breakdown.kind_blocks(context, side)]
     return Section(
         "Reserves",
         children=[
-            Section("Gross, ceded and net", [*positions.ceded_blocks(context), *context.words("reinsurance")]),
-            Section("The annual statement", [*positions.statement_blocks(context), *kinds]),
+            Section("Gross, ceded and net", [*breakdown.ceded_blocks(context), *context.words("reinsurance")]),
+            Section("The annual statement", [*breakdown.statement_blocks(context), *kinds]),
             Section("The range of reasonable estimates", range_section(context)),
             Section("Adjusting and other expense (ULAE)", entered.ulae_blocks(context)),
             Section("Salvage and subrogation", entered.salvage_blocks(context)),
@@ -91,7 +91,7 @@ def _development(context: Context) -> Section:
         children=[
             Section("IRIS ratios", development.iris_blocks(context)),
             Section("The five-year test", development.five_year_blocks(context)),
-            Section("Run-off of carried reserves", development.run_off_blocks(context)),
+            Section("Run-off of carried reserves", run_off.run_off_blocks(context)),
             Section("Change from the prior study", [*context.words("changes"), *changes]),
         ],
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from reserving_core.methods.table import MethodName
 from reserving_core.refusal import name_some
 from tasks.exhibits.formats import sentence
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
@@ -23,7 +24,16 @@ _BASIS = (
 
 def _untested(study: StudyResult) -> list[str]:
     tailless = [s.title for s in study.segments if all(each.tail.factor == 1 for each in s.patterns.values())]
-    return [f"There is no tail to move in {name_some(tailless)}."] if tailless else []
+    apart = dict.fromkeys(
+        MethodName.parse(name).method.title
+        for each in study.segments
+        for name in each.selection.weights
+        if each.estimates[name].pattern is None
+    )
+    return [
+        *[f"There is no tail to move in {name_some(tailless)}."] * bool(tailless),
+        *[f"Weighted methods with no selected pattern of their own may not move: {', '.join(apart)}."] * bool(apart),
+    ]
 
 
 def sensitivity_blocks(context: Context) -> list[Block]:

@@ -1,0 +1,90 @@
+"""The totals taken apart: gross, ceded and net; and losses and expenses, tied to the annual statement."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tasks.exhibits.formulas import GIVEN, Ref, Source, call, here
+from tasks.exhibits.model import Block, Column, Exhibit, Text
+from tasks.exhibits.opinion.context import Context, Step, reason_notes, steps_table
+from tasks.exhibits.opinion.positions import HEADS, position_chart, position_table, total_ref
+from tasks.opinion.position import added
+
+_KINDS = {"loss": "Losses", "defence": "Defence and cost containment", "adjusting": "Adjusting and other expense"}
+
+
+def _by_basis(title: str, about: str, row_title: str, rows: dict[str, tuple[float, float]]) -> Exhibit:
+    gross, net = np.array(list(rows.values())).T
+    columns = [
+        Column("gross", "Gross", gross, "number"),
+        Column("net", "Net", net, "number"),
+        Column("ceded", "Ceded", gross - net, "number", "{gross} - {net}"),
+    ]
+    return Exhibit(title, row_title, list(rows), columns, about)
+
+
+def ceded_blocks(context: Context) -> list[Block]:
+    result = context.result
+    if "gross" not in result.positions:
+        return context.pending("gross")
+    gross, net, keys = result.positions["gross"].total, result.positions["net"].total, ("estimate", "carried")
+    rows = {HEADS[key]: (getattr(gross, key), getattr(net, key)) for key in keys}
+    rows["Carried less point"] = (gross.carried - gross.estimate, net.carried - net.estimate)
+    table = _by_basis("Gross, net and ceded", context.about("All reserves", totals=True), "", rows)
+    cells: dict[tuple[int, str], Source] = {
+        (row, side): total_ref(side, key) for row, key in enumerate((*keys, "gap")) for side in ("gross", "net")
+    }
+    how = (
+        "There is no gross study. Gross is the net reserve plus a ceded amount that the actuary entered."
+        if result.settings.ceded
+        else "Gross and net are separate studies, and ceded is their difference."
+    )
+    notes = [how, *reason_notes(result.settings.ceded.reason if result.settings.ceded else "")]
+    return [
+        position_table(context, "gross"),
+        *position_chart(result.positions["gross"]) * ("gross" in result.studies),
+        replace(table, cells=cells, notes=[*notes, "This report adds no allowance for uncollectible reinsurance."]),
+        *context.pending("gross_amounts"),
+    ]
+
+
+def statement_blocks(context: Context) -> list[Block]:
+    result = context.result
+    booked = {side: each for side in result.positions if (each := getattr(result.settings.statement, side))}
+    pending = context.pending("net_statement", "gross_statement")
+    positions = [result.positions[side] for side in booked]
+    steps: list[Step] = [
+        *(
+            (title, [getattr(each, key) for each in booked.values()], [GIVEN for _ in booked])
+            for key, title in _KINDS.items()
+        ),
+        ("Annual statement", [each.stated for each in positions], [call("SUM", here(0, s).to(2)) for s in booked]),
+        ("Reserves in this report", [p.total.carried for p in positions], [total_ref(s, "carried") for s in booked]),
+        ("Difference", [each.uncovered for each in positions], [here(3, s) - here(4, s) for s in booked]),
+    ]
+    heads = {side: side.capitalize() for side in booked}
+    table = steps_table(
+        "Carried reserves, tied to the annual statement", context.about("Unpaid", totals=True), heads, steps
+    )
+    return [replace(table, ruled=(3, 5), strong=(3, 5)), *pending] if booked else pending
+
+
+def kind_blocks(context: Context, side: str) -> list[Block]:
+    """Losses and defence costs, as far as the study tells them apart."""
+    position, named = context.result.positions[side], context.result.studies[side].settings.defence_segments
+    if not named:
+        return [Text([f"The {side} study does not estimate defence costs apart from losses."])]
+    rows: dict[str, list[int]] = {title: [] for title in (*_KINDS.values(), "Not split")}
+    for row, line in enumerate(position.lines):
+        kind = ("defence" if line.name in named else "loss") if line.source == "segment" else line.source
+        rows[_KINDS.get("adjusting" if kind == "ulae" else kind, "Not split")].append(row)
+    rows = {title: each for title, each in rows.items() if each}
+    sums = [added((position.lines[row] for row in each), "", "") for each in rows.values()]
+    columns = [Column(key, HEADS[key], [getattr(each, key) for each in sums]) for key in ("estimate", "carried")]
+    cells: dict[tuple[int, str], Source] = {
+        (place, column.key): call("SUM", *(Ref(f"opinion/{side}", row, column.key) for row in each))
+        for place, each in enumerate(rows.values())
+        for column in columns
+    }
+    about = context.about(f"{side.capitalize()} of reinsurance", totals=True)
+    return [Exhibit("Losses and expenses", "Kind", list(rows), columns, about, "Total", cells=cells)]
