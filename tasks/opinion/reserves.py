@@ -115,7 +115,7 @@ def _losses(file: StudyFile, settings: Opinion, studied: Studied) -> list[Line]:
 def _ulae_base(file: StudyFile, ulae: Ulae | None, losses: Mapping[str, list[Line]]) -> UlaeBase | None:
     if ulae is None or ulae.estimate is not None:
         return None
-    studied = ("segment", "diversification")
+    studied = ("segment", "diversification", "unexpired")
     lines = tuple(line for line in losses[ulae.losses] if line.source in studied or np.isfinite(line.case))
     if lacking := [line.name for line in lines if line.source == "segment" and np.isnan(line.case)]:
         problem = f"the data have no case reserves for {lacking[0]}, so a ratio cannot be applied. Give an estimate."

@@ -168,6 +168,15 @@ def test_deductions_and_other_reserves(path):
     assert result.stresses["inflation"].total[1] == approx(800 * 1.01**0.5 + 400 * 1.01**1.5 - 1200)
 
 
+def test_policy_periods_need_their_unexpired_cover_taken_off(tmp_path):
+    path = write_study(tmp_path, STUDY.replace("losses.csv", "losses.csv, origin_basis: policy"))
+    record_study(path)
+    assert opened(assessed(path)) == ["unexpired"]
+    result = assessed(path, unexpired={"net": {"carried": 0, "estimate": 50}})
+    assert (opened(result), result.positions["net"].total.estimate) == ([], approx(1407 - 50 - 5))
+    assert result.reconciliations["net"].table["study"].tolist() == [1800, 400, 4800]
+
+
 def test_a_gross_study(path, reserve):
     """ULAE is 10% of the gross 2,400 - 800 / 2, and the net is 5 less, as the statement has it."""
     run, warnings = record_opinion(path, **with_gross_study(ulae__losses="gross"))

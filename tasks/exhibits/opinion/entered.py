@@ -121,6 +121,7 @@ def _ulae_reserve(context: Context, ulae: Ulae, base: UlaeBase) -> Exhibit:
     about = context.about(f"{ulae.losses.capitalize()} of reinsurance", "ulae", "prior_years", "other")
     table = steps_table("Unpaid ULAE", about, _ENDS, list(_ulae_steps(context, ulae, base)), {4: "percent"})
     others = [line.title for line in base.lines if line.source in ("prior_years", "other")]
+    own = "the study's segments" + ", less unexpired cover" * any(line.source == "unexpired" for line in base.lines)
     chosen = (
         "the actuary's selection"
         if ulae.ratio is not None
@@ -128,7 +129,7 @@ def _ulae_reserve(context: Context, ulae: Ulae, base: UlaeBase) -> Exhibit:
     )
     notes = [
         f"ULAE = ratio x (case / 2 + IBNR). The ratio is {chosen}, {ulae.selected:.3%}. It is applied to "
-        + name_some(["the study's segments", *others])
+        + name_some([own, *others])
         + ".",
         *["Gross and net differ by the ceded ULAE that the statement carries."] * (len(context.result.studies) > 1),
         *reason_notes(ulae.reason),
