@@ -5,6 +5,7 @@ With prior years (100, with 60 of case) the ULAE is 10% of 460 / 2 + 840, or 107
 """
 
 import copy
+import re
 from datetime import date
 
 from ruamel.yaml import YAML
@@ -22,6 +23,7 @@ LOSSES = """year,valuation,paid,reported,incurred,premium
 2023,2024-12-31,600,800,1040,1600
 2024,2024-12-31,200,400,1060,1600
 """
+DOUBLED = re.sub(r"(?<=,)\d+(?=,|\n)", lambda found: str(2 * int(found[0])), LOSSES)
 SCHEDULE_P = """year,valuation,paid,case,premium
 2022,2024-12-31,1000,0,1600
 2023,2024-12-31,600,200,1600
@@ -49,11 +51,11 @@ OPINION = {
     "review_date": date(2025, 2, 14),
     "conclusion": "reasonable",
     "range": RANGE,
-    "prior_years": {"net": {"carried": 90, "estimate": 100, "low": 80, "high": 150, "case": 60}},
+    "prior_years": {"net": {"carried": 90, "estimate": 100, "low": 80, "high": 150, "case": 60}, "reason": "Reviewed."},
     "salvage": {"data": "net", "net": {"carried": 25}},
     "discount": {"net": 0},
     "ulae": {"history": [{"year": 2024, "expense": 100, "paid": 1000}], "reason": "The latest year."},
-    "ceded": {"carried": 200, "estimate": 250},
+    "ceded": {"carried": 200, "estimate": 250, "reason": "By treaty."},
     "statement": {
         "net": {"loss": 1200, "defence": 190, "adjusting": 110},
         "gross": {"loss": 1380, "defence": 210, "adjusting": 110},
@@ -93,6 +95,16 @@ def with_opinion(path, **changes):
         file.write(study)
         YAML().dump({"opinion": opinion}, file)
     return path
+
+
+def with_gross_study(**changes):
+    return {
+        "ceded": None,
+        "gross": {"study": "../gross", "range": RANGE, "schedule_p": {"data": {"file": "schedule_p.csv"}, "scale": 2}},
+        "prior_years__gross": {"carried": 180, "estimate": 200},
+        "discount__gross": 0,
+        "statement__gross": {"loss": 2400, "defence": 380, "adjusting": 115},
+    } | changes
 
 
 def assessed(path, **changes):

@@ -102,10 +102,10 @@ def _study_items(result: OpinionResult, studied: Studied) -> Iterator[Item]:
         f"study again, or name that run in {'.'.join(map(str, key_path(side, 'run')))}."
     )
     lacks = _first((not about.locked, f"Lock the run {about.manifest.id}."), (about.edited, edited))
-    yield Item(f"{side}_study", f"{name} study is locked", lacks)
-    yield Item(f"{side}_reasons", f"{name} selections have reasons", _reasons(studied))
+    yield Item(f"{side}_study", f"Lock on the {side} study", lacks)
+    yield Item(f"{side}_reasons", f"Reasons for the {side} selections", _reasons(studied))
     yield Item(f"{side}_range", f"{name} range and its basis", _range(studied))
-    yield Item(f"{side}_schedule_p", f"{name} data agree with Schedule P", _reconciled(result, side))
+    yield Item(f"{side}_schedule_p", f"{name} reconciliation to Schedule P", _reconciled(result, side))
 
 
 def _position_items(position: Position) -> Iterator[Item]:
@@ -117,18 +117,30 @@ def _position_items(position: Position) -> Iterator[Item]:
         (estimates, f"There is no {side} estimate for {name_some(estimates)}."),
         (carried, f"There is no {side} carried amount for {name_some(carried)}."),
     )
-    yield Item(f"{side}_amounts", f"{name} reserves are each estimated", lacks)
+    yield Item(f"{side}_amounts", f"{name} estimates and carried amounts", lacks)
     gap = figure(abs(position.uncovered), decimals=decimals_for(position.uncovered))
     differs = (
         f"The statement carries {gap} {'more' if position.uncovered > 0 else 'less'} than the {side} reserves listed. "
         "Check the units, and enter any other reserve under opinion.other."
     )
     lacks = _first((np.isnan(position.stated), _give([f"statement.{side}"])), (position.disagrees, differs))
-    yield Item(f"{side}_statement", f"{name} carried agrees with the statement", lacks)
+    yield Item(f"{side}_statement", f"{name} tie to the annual statement", lacks)
+
+
+def _unreasoned(result: OpinionResult) -> list[str]:
+    """The keys of reserves that are in a total, and have no reason."""
+    settings, lines = result.settings, [line for each in result.positions.values() for line in each.lines]
+    blocks = {
+        key: getattr(settings, key) for key in ("prior_years", "salvage", "unexpired", "discount", "ulae", "ceded")
+    }
+    silent = [
+        key for key, each in blocks.items() if each and not each.reason and any(key == one.source for one in lines)
+    ]
+    return [f"opinion.{key}" for key in silent] + [f"'{each.title}'" for each in settings.other if not each.reason]
 
 
 def _scope_items(result: OpinionResult) -> Iterator[Item]:
-    settings, nil = result.settings, " Give zeros if there are none."
+    settings, silent, nil = result.settings, _unreasoned(result), " Give zeros if there are none."
     gross = "Give opinion.gross, a gross study; or opinion.ceded, with zeros if nothing is ceded."
     yield Item("gross", "Gross and ceded reserves", "" if "gross" in result.positions else gross)
     blocks = {"prior_years": "Prior years", "salvage": "Salvage and subrogation", "discount": "Discount"}
@@ -136,10 +148,8 @@ def _scope_items(result: OpinionResult) -> Iterator[Item]:
         blocks["unexpired"] = "Unexpired cover in the policy periods"
     for key, title in blocks.items():
         yield Item(key, title, _give([key]) + nil if getattr(settings, key) is None else "")
-    unreasoned = settings.ulae and not settings.ulae.reason
-    yield Item(
-        "ulae", "Adjusting and other expense", _give(_unset(settings, "ulae") or ["ulae.reason"] * bool(unreasoned))
-    )
+    yield Item("ulae", "Adjusting and other expense", _give(_unset(settings, "ulae")))
+    yield Item("reasons", "Reasons for the other reserves", _give(["a reason"], "", name_some(silent)) * bool(silent))
 
 
 def _materiality(result: OpinionResult) -> str:

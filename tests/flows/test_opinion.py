@@ -25,11 +25,10 @@ from tasks.runs.manifest import file_hash, new_manifest
 from tasks.study.records import study_record
 from tasks.study.starter import DEMO_PRIOR, write_demo
 from tests.exhibit_checks import assert_adds_up
-from tests.opinion_case import LOSSES, RANGE, SCHEDULE_P, STUDY, assessed, record_opinion, with_opinion, write_study
+from tests.opinion_case import LOSSES, SCHEDULE_P, STUDY, assessed, record_opinion, with_opinion, write_study
 from tests.recording import record_study
 
 MANIFEST = new_manifest("opinion", date(2024, 12, 31), 0, {}, "test")
-DOUBLED = re.sub(r"(?<=,)\d+(?=,|\n)", lambda found: str(2 * int(found[0])), LOSSES)
 
 
 @pytest.fixture(scope="module")
@@ -51,16 +50,6 @@ def figures(line):
 
 def opened(result):
     return [item.key for item in open_items(result)]
-
-
-def with_gross_study(**changes):
-    return {
-        "ceded": None,
-        "gross": {"study": "../gross", "range": RANGE, "schedule_p": {"data": {"file": "schedule_p.csv"}, "scale": 2}},
-        "prior_years__gross": {"carried": 180, "estimate": 200},
-        "discount__gross": 0,
-        "statement__gross": {"loss": 2400, "defence": 380, "adjusting": 115},
-    } | changes
 
 
 def test_a_complete_opinion_is_final_and_a_draft_run_is_not(path, reserve):
@@ -93,6 +82,7 @@ def test_a_complete_opinion_is_final_and_a_draft_run_is_not(path, reserve):
         ({"ulae": None}, ["net_amounts", "gross_amounts", "ulae"]),
         ({"prior_years": None}, ["net_statement", "gross_statement", "prior_years"]),
         ({"salvage": None, "discount": None}, ["salvage", "discount"]),
+        ({"prior_years__reason": None}, ["reasons"]),
         ({"capital": None}, ["bright_line"]),
         ({"materiality__significant_risk": None}, ["materiality"]),
         ({"statement__years__2022__premium": None}, ["iris"]),
@@ -172,7 +162,7 @@ def test_policy_periods_need_their_unexpired_cover_taken_off(tmp_path):
     path = write_study(tmp_path, STUDY.replace("losses.csv", "losses.csv, origin_basis: policy"))
     record_study(path)
     assert opened(assessed(path)) == ["unexpired"]
-    result = assessed(path, unexpired={"net": {"carried": 0, "estimate": 50}})
+    result = assessed(path, unexpired={"net": {"carried": 0, "estimate": 50}, "reason": "Pro rata."})
     assert (opened(result), result.positions["net"].total.estimate) == ([], approx(1407 - 50 - 5))
     assert result.reconciliations["net"].table["study"].tolist() == [1800, 400, 4800]
 
@@ -184,6 +174,10 @@ def test_a_gross_study(path, reserve):
     assert (record["complete"], warnings) == (True, [])
     assert [each["estimate"] for each in record["gross"]["lines"]] == approx([2400, 200, 200])
     assert [each["estimate"] for each in record["net"]["lines"]] == approx([1200, 100, 195])
+    ceded = next(
+        e for e in opinion_report(analyse(open_study(path)), MANIFEST).exhibits() if e.title.startswith("Point")
+    )
+    assert list(ceded.columns[-1].values) == approx([1200, 100, 5])
     assert "All, gross" in (run.folder / "report.html").read_text("utf-8")
     assert opened(assessed(path, **with_gross_study(prior_years__gross=None))) == ["gross_amounts"]
     shutil.rmtree(path.parents[1] / "gross")

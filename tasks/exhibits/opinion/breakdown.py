@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reserving_core.arrays import Array
 from tasks.exhibits.formulas import GIVEN, Ref, Source, call, here
 from tasks.exhibits.model import Block, Column, Exhibit, Text
 from tasks.exhibits.opinion.context import Context, Step, reason_notes, steps_table
@@ -13,14 +14,29 @@ from tasks.opinion.position import added
 _KINDS = {"loss": "Losses", "defence": "Defence and cost containment", "adjusting": "Adjusting and other expense"}
 
 
-def _by_basis(title: str, about: str, row_title: str, rows: dict[str, tuple[float, float]]) -> Exhibit:
-    gross, net = np.array(list(rows.values())).T
-    columns = [
+def _basis_columns(gross: Array, net: Array) -> list[Column]:
+    return [
         Column("gross", "Gross", gross, "number"),
         Column("net", "Net", net, "number"),
         Column("ceded", "Ceded", gross - net, "number", "{gross} - {net}"),
     ]
-    return Exhibit(title, row_title, list(rows), columns, about)
+
+
+def _by_reserve(context: Context, key: str) -> list[Block]:
+    """Only if the two studies have the same segments. A reserve that one basis does not list is nil there."""
+    studies, positions = context.result.studies, context.result.positions
+    if "gross" not in studies or set(studies["gross"].result.book.segments) != set(studies["net"].result.book.segments):
+        return []
+    sides, cells = ("gross", "net"), dict[tuple[int, str], Source]()
+    titles = {(line.source, line.name): line.title for side in sides for line in positions[side].lines}
+    amounts = np.zeros((2, len(titles)))
+    for place, side in enumerate(sides):
+        for own, line in enumerate(positions[side].lines):
+            row = list(titles).index((line.source, line.name))
+            amounts[place, row], cells[row, side] = getattr(line, key), Ref(f"opinion/{side}", own, key)
+    about, title = context.about("All reserves", totals=True), f"{HEADS[key]}: gross, net and ceded"
+    columns = [replace(each, kind="amount") for each in _basis_columns(*amounts)]
+    return [Exhibit(title, "Reserve", list(titles.values()), columns, about, "Total", cells=cells, given=True)]
 
 
 def ceded_blocks(context: Context) -> list[Block]:
@@ -30,7 +46,8 @@ def ceded_blocks(context: Context) -> list[Block]:
     gross, net, keys = result.positions["gross"].total, result.positions["net"].total, ("estimate", "carried")
     rows = {HEADS[key]: (getattr(gross, key), getattr(net, key)) for key in keys}
     rows["Carried less point"] = (gross.carried - gross.estimate, net.carried - net.estimate)
-    table = _by_basis("Gross, net and ceded", context.about("All reserves", totals=True), "", rows)
+    columns, about = _basis_columns(*np.array(list(rows.values())).T), context.about("All reserves", totals=True)
+    table = Exhibit("Gross, net and ceded", "", list(rows), columns, about)
     cells: dict[tuple[int, str], Source] = {
         (row, side): total_ref(side, key) for row, key in enumerate((*keys, "gap")) for side in ("gross", "net")
     }
@@ -44,6 +61,7 @@ def ceded_blocks(context: Context) -> list[Block]:
         position_table(context, "gross"),
         *position_chart(result.positions["gross"]) * ("gross" in result.studies),
         replace(table, cells=cells, notes=[*notes, "This report adds no allowance for uncollectible reinsurance."]),
+        *(block for key in keys for block in _by_reserve(context, key)),
         *context.pending("gross_amounts"),
     ]
 

@@ -7,7 +7,7 @@ from schemas.findings import plural
 from tasks.exhibits.formats import long_date
 from tasks.exhibits.model import Block, Exhibit, Text, listing
 from tasks.exhibits.opinion.context import Context
-from tasks.exhibits.opinion.development import iris_text
+from tasks.exhibits.opinion.development import five_year_text, iris_text
 from tasks.exhibits.opinion.deviation import bright_line_text, risk_text
 from tasks.exhibits.opinion.matters import matters
 from tasks.exhibits.opinion.positions import indication_text, position_chart, position_table
@@ -64,7 +64,7 @@ def _findings(context: Context) -> list[str]:
         lines.append(risk_text(context, chosen))
     if result.deviation.bright_line is not None:
         lines.append(bright_line_text(context))
-    lines.append(iris_text(result.filed))
+    lines += [iris_text(result.filed), *[five_year_text(result.filed)] * bool(result.filed.often_adverse)]
     if (change := result.study.change) is not None and result.study.earlier:
         moved = float((change["after"] - change["before"] - change["exposure"]).sum())
         lines.append(

@@ -45,8 +45,9 @@ def _is_from_the_run(context: Context, line: Line) -> bool:
 
 
 def _place(line: Line) -> Value:
-    spread = line.source in ("segment", "total", "net") or line.low != line.high
-    return _PLACES[line.indication.verdict] if line.indication and spread and line.source != "diversification" else ""
+    """Only for a reserve with a range of its own. An offset or a deduction has none."""
+    ranged = line.source in ("segment", "total", "net") or (0 <= line.low < line.high)
+    return _PLACES[line.indication.verdict] if line.indication and ranged else ""
 
 
 def _place_formula(row: int) -> Formula:

@@ -49,7 +49,7 @@ def _reserves(context: Context) -> Section:
             Section("Adjusting and other expense (ULAE)", entered.ulae_blocks(context)),
             Section("Salvage and subrogation", entered.salvage_blocks(context)),
             Section("Discount and margins", entered.discount_blocks(context)),
-            Section("Prior years and other reserves", entered.entered_blocks(context)),
+            Section("Prior years and other reserves", [*entered.entered_blocks(context), *context.pending("reasons")]),
         ],
     )
 
