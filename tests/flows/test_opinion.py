@@ -25,7 +25,17 @@ from tasks.runs.manifest import file_hash, new_manifest
 from tasks.study.records import study_record
 from tasks.study.starter import DEMO_PRIOR, write_demo
 from tests.exhibit_checks import assert_adds_up
-from tests.opinion_case import LOSSES, SCHEDULE_P, STUDY, assessed, record_opinion, with_opinion, write_study
+from tests.opinion_case import (
+    DOUBLED,
+    LOSSES,
+    SCHEDULE_P,
+    STUDY,
+    assessed,
+    record_opinion,
+    with_gross_study,
+    with_opinion,
+    write_study,
+)
 from tests.recording import record_study
 
 MANIFEST = new_manifest("opinion", date(2024, 12, 31), 0, {}, "test")

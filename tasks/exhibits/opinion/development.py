@@ -103,7 +103,7 @@ def _iris_table(context: Context) -> Exhibit:
     )
     table = Exhibit(
         "IRIS ratios 11 to 13",
-        "Ratio",
+        "Test",
         list(_IRIS.values()),
         columns,
         about_statement(context),
