@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from flows.commands import close, fit, limit_bias, opinion, retro, runs, study
+from flows.commands import close, fit, limit_bias, opinion, picks, retro, runs, study
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -16,6 +16,7 @@ for command in (
     study.check,
     fit.fit,
     study.study,
+    picks.picks,
     close.close,
     opinion.opinion,
     close.serve,

@@ -13,13 +13,13 @@ from tasks.workbook.drawing import draw_prose, draw_table
 from tasks.workbook.layout import FIRST_ROW, Sheet, Table, lay_out
 from tasks.workbook.page import PROSE_SPAN, Page
 from tasks.workbook.record import write_record
-from tasks.workbook.styles import LEGEND, NOTICE, ROLES, Styles
+from tasks.workbook.styles import FONT, LEGEND, NOTICE, ROLES, Styles
 
 
 def _legend(page: Page, top: int) -> tuple[int, int]:
     page.prose(top, "Colours", bold=True)
     for row, (role, (name, meaning)) in enumerate(LEGEND.items(), top + 1):
-        page.sheet.write_string(row, 0, name, page.styles(**ROLES[role]))
+        page.text(row, 0, name, page.styles(**ROLES[role]))
         page.prose(row, meaning, 1, PROSE_SPAN - 1)
     return top, top + 1 + len(LEGEND)
 
@@ -27,11 +27,12 @@ def _legend(page: Page, top: int) -> tuple[int, int]:
 def _contents(page: Page, sheets: Sequence[Sheet], cells: Cells) -> None:
     entries = [(sheet, table) for sheet in sheets for table in sheet.tables]
     for row, (sheet, table) in enumerate(entries, FIRST_ROW):
-        page.sheet.write_string(row, 0, sheet.title)
+        page.text(row, 0, sheet.title)
         place, title = f"internal:'{sheet.name}'!A{table.top + 1}", table.heading.removeprefix("Exhibit ")
         page.sheet.write_url(row, 1, place, string=title)
+        page.texts.add(title)
         if any(cell.input for _, _, cell in cells.of(table)):
-            page.sheet.write_string(row, PROSE_SPAN - 1, "Has inputs", page.styles(**ROLES["input"]))
+            page.text(row, PROSE_SPAN - 1, "Has inputs", page.styles(**ROLES["input"]))
     page.finish([(FIRST_ROW, FIRST_ROW + len(entries))], PROSE_SPAN)
 
 
@@ -67,13 +68,14 @@ def write_workbook(report: Report, path: Path) -> list[str]:
             page.prose(top, warning, **NOTICE)
         return [(top, top + 1)] * len(warnings) + ([_legend(page, top + 2 * len(warnings))] if live else [])
 
-    with Workbook(packed, {"in_memory": True}) as book:
+    with Workbook(packed, {"in_memory": True, "default_format_properties": FONT}) as book:
         styles = Styles(book, report.decimals)
-        for sheet in sheets:
-            page = Page(styles, sheet.name, sheet.title, byline, live=live)
+        pages = [Page(styles, sheet.name, sheet.title, byline, live=live) for sheet in sheets]
+        for page, sheet in zip(pages, sheets, strict=True):
             _draw(page, sheet, cells, foot if sheet is sheets[0] else None)
-        _contents(Page(styles, "Contents", "Contents", byline, live=live), sheets, cells)
+        pages.append(Page(styles, "Contents", "Contents", byline, live=live))
+        _contents(pages[-1], sheets, cells)
         if live:
-            write_record(book, tables, cells)
+            write_record(book, tables, cells, (text for page in pages for text in page.texts))
     path.write_bytes(packed.getvalue())
     return warnings

@@ -46,7 +46,11 @@ def read_text(path: Path, remedy: str) -> str:
 
 
 def load_yaml(path: Path) -> YamlFile:
-    text, lines = read_text(path, "`reserve init` writes a study file."), dict[KeyPath, int]()
+    return parse_yaml(path, read_text(path, "`reserve init` writes a study file."))
+
+
+def parse_yaml(path: Path, text: str) -> YamlFile:
+    lines = dict[KeyPath, int]()
     try:
         values = _plain(YAML().load(text), (), lines)
     except MarkedYAMLError as error:

@@ -36,7 +36,7 @@ def draw_table(page: Page, table: Table, cells: Cells) -> None:
     _heads(page, table)
     for row, label in enumerate(table.labels):
         style = page.styles(text_wrap=True, **_row_look(table, row))
-        page.sheet.write_string(table.first + row, 0, label, style)
+        page.text(table.first + row, 0, label, style)
         page.grow(table.first + row, math.ceil(len(label) / LABEL_WIDTH))
     for row, column, cell in cells.of(table):
         _cell(page, table, row, column, cell)
@@ -48,14 +48,14 @@ def draw_table(page: Page, table: Table, cells: Cells) -> None:
 
 
 def _heads(page: Page, table: Table) -> None:
-    sheet, styles, exhibit, row = page.sheet, page.styles, table.exhibit, table.first - 1
-    sheet.write_string(table.top, 0, table.heading, styles(bold=True, font_color=INK))
-    sheet.write_string(table.top + 1, 0, exhibit.subtitle, styles(font_color=GREY))
-    sheet.write_string(row, 0, exhibit.row_title, styles(**HEAD))
+    styles, exhibit, row = page.styles, table.exhibit, table.first - 1
+    page.text(table.top, 0, table.heading, styles(bold=True, font_color=INK))
+    page.text(table.top + 1, 0, exhibit.subtitle, styles(font_color=GREY))
+    page.text(row, 0, exhibit.row_title, styles(**HEAD))
     for place, (column, head) in enumerate(zip(exhibit.columns, table.heads, strict=True)):
         style = styles(align="left" if column.kind == "text" else "right", **HEAD)
         for each in range(table.starts[place], table.starts[place + 1]):
-            sheet.write_string(row, each, head if each == table.starts[place] else "", style)
+            page.text(row, each, head if each == table.starts[place] else "", style)
         page.grow(row, math.ceil(len(column.title) / (WIDTH - 3)) + exhibit.numbered)
 
 
@@ -84,8 +84,10 @@ def _cell(page: Page, table: Table, line: int, place: int, cell: Cell) -> None:
         page.formula(row, column, cell.formula, style, "" if value is None else value)
     elif value is None:
         page.sheet.write_blank(row, column, None, style)
+    elif isinstance(value, str):
+        page.text(row, column, value, style)
     else:
-        (page.sheet.write_string if isinstance(value, str) else page.sheet.write_number)(row, column, value, style)
+        page.sheet.write_number(row, column, value, style)
     if cell.input:
         _guard(page, row, column, cell.input, value if isinstance(value, float) else 0.0)
 

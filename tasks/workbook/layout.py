@@ -70,7 +70,7 @@ class Table:
 
     @cached_property
     def notes(self) -> list[str]:
-        return [*self.exhibit.formula_notes(), *self.exhibit.notes]
+        return [*filter(None, ["    ".join(self.exhibit.formula_notes())]), *self.exhibit.notes]
 
     @property
     def after(self) -> int:

@@ -9,13 +9,13 @@ from tasks.workbook.styles import GREY, INK, NOTICE, STALE, Styles
 
 WIDTH, LABEL_WIDTH = 13, 28
 PROSE_SPAN = 9
-LINE = 15
+LINE = 13.5
 EDITED = "Edited"
 """The workbook's name for the number of exhibits that differ from the run."""
 _BANNER = (
     "EDITED since the run. Whatever is struck out has not followed the edit. To keep it, run reserve picks and rerun."
 )
-_PAPER = (690, 505)
+_PAPER = (680, 505)
 """In points: what Letter and A4 both leave inside the margins, less room for a font that runs wide."""
 _SMALLEST_PRINT = 0.45
 
@@ -24,14 +24,19 @@ class Page:
     def __init__(self, styles: Styles, name: str, heading: str, byline: str, *, live: bool) -> None:
         self.styles, self.live, self.sheet = styles, live, styles.book.add_worksheet(name)
         self.lines: dict[int, int] = {}
+        self.texts: set[str] = set()
         self.sheet.hide_gridlines(2)
         self.sheet.set_column(0, 0, LABEL_WIDTH)
         self.sheet.set_column(1, 700, WIDTH)
         self.sheet.freeze_panes(FIRST_ROW, 1)
-        self.sheet.write_string(0, 0, heading, styles(bold=True, font_size=14, font_color=INK))
-        self.sheet.write_string(1, 0, byline, styles(font_color=GREY))
+        self.text(0, 0, heading, styles(bold=True, font_size=14, font_color=INK))
+        self.text(1, 0, byline, styles(font_color=GREY))
         if live:
             self.formula(2, 0, f'=IF({EDITED}>0,"{_BANNER}","")', styles(**NOTICE), "")
+
+    def text(self, row: int, column: int, text: str, style: Any = None) -> None:
+        self.texts.add(text)
+        self.sheet.write_string(row, column, text, style)
 
     def formula(self, row: int, column: int, text: str, style: Any, result: float | str) -> None:
         self.sheet.write_formula(row, column, text, style, result)
@@ -48,7 +53,7 @@ class Page:
         if formula:
             self.formula(row, column, formula, style, text)
         else:
-            self.sheet.write_string(row, column, text, style)
+            self.text(row, column, text, style)
         self.make_room(row, text, column, span)
 
     def make_room(self, row: int, text: str, column: int = 0, span: int = PROSE_SPAN) -> None:
@@ -65,7 +70,7 @@ class Page:
     def finish(self, blocks: Sequence[tuple[int, int]], columns: int) -> None:
         """Set the heights, and print so that none of `blocks`, a first row and an end, is split if it fits a page."""
         columns, end = max(columns, PROSE_SPAN), blocks[-1][1] if blocks else FIRST_ROW
-        self.sheet.set_row(0, LINE + 5)
+        self.sheet.set_row(0, LINE + 6)
         for row in range(1, end):
             self.sheet.set_row(row, LINE * self.lines.get(row, 1))
         # A set scale, since Excel drops page breaks from a sheet that it is asked to fit.

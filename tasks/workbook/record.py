@@ -46,7 +46,14 @@ class WrittenTable(BaseModel):
 
 
 class Record(BaseModel):
+    """`texts` has the `text_mark` of every title, label and note."""
+
     tables: list[WrittenTable]
+    texts: list[int]
+
+
+def text_mark(text: str) -> int:
+    return zlib.crc32("".join(text.split()).encode())
 
 
 def _written(table: Table, cells: Cells) -> WrittenTable:
@@ -65,11 +72,11 @@ def _written(table: Table, cells: Cells) -> WrittenTable:
     )  # fmt: skip
 
 
-def write_record(book: Any, tables: Sequence[Table], cells: Cells) -> None:
+def write_record(book: Any, tables: Sequence[Table], cells: Cells, texts: Iterable[str]) -> None:
     """Column A has the record, packed. Column B is 1 for each exhibit whose figures no longer add as they did."""
     sheet = book.add_worksheet(RECORD)
     sheet.hide()
-    record = Record(tables=[_written(table, cells) for table in tables])
+    record = Record(tables=[_written(table, cells) for table in tables], texts=sorted(set(map(text_mark, texts))))
     packed = base64.b32encode(zlib.compress(record.model_dump_json(exclude_defaults=True).encode())).decode()
     for row, start in enumerate(range(0, len(packed), _PART)):
         sheet.write_string(row, 0, "#" + packed[start : start + _PART])

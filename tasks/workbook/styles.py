@@ -9,6 +9,8 @@ from tasks.workbook.cells import Role
 
 Look = dict[str, Any]
 INK, GREY = "#173A5E", "#5B6672"
+FONT: Look = {"font_name": "Arial", "font_size": 10}
+"""Column widths follow the font, and this one has a twin of the same widths wherever it is missing."""
 SHADES = ("#FFFFFF", "#E8EFF6", "#CDDDEC", "#ABC6DF", "#86ACD0")
 MARKS: dict[str, Look] = {
     "excluded": {"font_strikeout": True, "font_color": "#A4400A"},

@@ -1,6 +1,5 @@
 """The formulas of one segment's close. Its inputs are the expected loss ratios."""
 
-import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,18 +9,17 @@ import numpy as np
 from tasks.close.result import SegmentClose
 from tasks.exhibits.formulas import GIVEN, REFUSED, Formula, Input, Ref, Source, added, call, here, when
 from tasks.exhibits.links.close_workings import cell, share_emerged
-from tasks.exhibits.links.study import LIMITS
+from tasks.exhibits.links.study import LIMITS, fingerprint
 from tasks.exhibits.model import Exhibit
 
 Sources = Mapping[str, Source | None]
 
 
-def close_fingerprint(segment: SegmentClose) -> str:
+def _fingerprint(segment: SegmentClose) -> str:
     """Of the date, the data and the opening position."""
     opening, booked = segment.facts.opening, segment.facts.booked
-    amounts = np.nan_to_num([opening.ultimate, segment.workings.best, booked.paid, booked.reported, booked.premium])
-    packed = (amounts.round(4) + 0.0).astype("<f4").tobytes()
-    return hashlib.sha256(str(segment.calendar.valuation).encode() + packed).hexdigest()[:12]
+    amounts = {"opening": opening.ultimate, "best": segment.workings.best, "premium": booked.premium}
+    return fingerprint(segment.calendar, amounts | {"paid": booked.paid, "reported": booked.reported})
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ class _Origin:
     def basis(self) -> Sources:
         segment = self.segment
         setting = ("expected", segment.name, segment.calendar.origins[self.row])
-        typed = Input(setting, None, *LIMITS["expected"], close_fingerprint(segment))
+        typed = Input(setting, None, *LIMITS["expected"], _fingerprint(segment))
         return {
             **dict.fromkeys(("age", "premium", "full", "reported"), GIVEN),
             "exceptional": self.at("rolled", "new"),

@@ -1,14 +1,13 @@
 """One segment of a study, as its exhibits name and refer to it."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from reserving_core.adjustments.berquist_sherman import Restated, restate
+from reserving_core.arrays import Array
 from reserving_core.calendar import Calendar
-from reserving_core.experience import Experience
 from reserving_core.methods.assumptions import Inputs
 from reserving_core.methods.table import MethodName
 from reserving_core.stochastic.simulation import Simulation
@@ -33,14 +32,12 @@ def is_live(method: str) -> bool:
     return MethodName.parse(method).name in LIVE_METHODS
 
 
-def fingerprint(experience: Experience) -> str:
-    """Of a segment's data. Amounts are rounded, since a sum's last digits depend on its order."""
-    calendar = experience.calendar
-    amounts = {key: each.values for key, each in experience.triangles.items()} | dict(experience.by_origin)
-    digest = hashlib.sha256(repr((calendar.origins, calendar.ages, str(calendar.valuation))).encode())
+def fingerprint(calendar: Calendar, amounts: Mapping[str, Array]) -> str:
+    """The valuation date and a hash. Amounts are rounded, since a sum's last digits depend on its order."""
+    digest = hashlib.sha256(repr(calendar.origins).encode())
     for key in sorted(amounts):
-        digest.update(key.encode() + (np.nan_to_num(amounts[key], nan=-0.125).round(4) + 0.0).astype("<f4").tobytes())
-    return digest.hexdigest()[:12]
+        digest.update(" ".join([key, *(f"{round(each, 4) + 0.0:.10g}" for each in amounts[key].flat)]).encode())
+    return f"{calendar.valuation}/{digest.hexdigest()[:12]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +65,9 @@ class Links:
 
     @cached_property
     def data(self) -> str:
-        return fingerprint(self.segment.experience)
+        experience = self.segment.experience
+        triangles = {key: each.values for key, each in experience.triangles.items()}
+        return fingerprint(self.calendar, triangles | dict(experience.by_origin))
 
     @cached_property
     def heads(self) -> list[str]:

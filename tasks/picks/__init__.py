@@ -1,0 +1,1 @@
+"""Read what was edited in a workbook back into the study file."""

@@ -1,0 +1,97 @@
+"""The study or the close that a workbook came from, run again on a study file that is being changed."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from schemas.study import Outcomes
+from tasks.close.closing import close_books
+from tasks.close.result import CloseResult
+from tasks.exhibits.close_tables import Rows, roll_forward_tables
+from tasks.exhibits.formulas import Input
+from tasks.exhibits.model import Block, Exhibit
+from tasks.exhibits.study_report import segment_section
+from tasks.study.fitting import fit_methods, simulate_outcomes
+from tasks.study.selecting import select_reserves
+from tasks.study.study_file import StudyFile
+from tasks.triangles.book import Book
+
+Setting = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class State:
+    """An input as a study file has it: its value, whether that comes from a rule, and the mark of its data."""
+
+    value: float
+    by_rule: bool
+    data: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One segment's `figure`, which is the total of `column` in the exhibit `part`, and is called `title`."""
+
+    name: str
+    figure: float
+    title: str
+    part: str
+    column: str
+    inputs: Mapping[Setting, State]
+    refusals: Mapping[str, str]
+
+
+class Job(Protocol):
+    @property
+    def book(self) -> Book: ...
+
+    def run(self, file: StudyFile, segment: str) -> Outcome:
+        """Raises `InputError` where the job itself would."""
+
+
+def _inputs(blocks: Iterable[Block]) -> dict[Setting, State]:
+    """As a new workbook would show them."""
+    tables = [each for block in blocks if isinstance(block, Exhibit) for each in block.in_workbook or [block]]
+    return {
+        source.setting: State(float(column.values[row]), source.default is not None, source.data)
+        for table in tables
+        for (row, key), source in table.cells.items()
+        if isinstance(source, Input)
+        for column in table.columns
+        if column.key == key
+    }
+
+
+@dataclass(frozen=True)
+class StudyJob:
+    book: Book
+
+    def run(self, file: StudyFile, segment: str) -> Outcome:
+        """Only as far as the selection, and with no method that is there for its range alone."""
+        plan = replace(file.study.plan(segment), distribution=Outcomes("none"), ranges=None, diagnostics=())
+        study = file.study.model_copy(update={"segments": {segment: plan}})
+        book = replace(self.book, segments={segment: self.book.segments[segment]})
+        result = select_reserves(
+            replace(file, study=study), book, fit_methods(study, book), simulate_outcomes(study, book)
+        )
+        own, every = result.segments[0], self.book.segments.values()
+        bases = {"paid": ("unpaid", "unpaid"), "reported": ("IBNR", "ibnr")}
+        shared = (names for base, names in bases.items() if all(base in each.triangles for each in every))
+        title, key = next(shared, ("ultimate", "ultimate"))
+        inputs = _inputs(segment_section(result, own).walk())
+        return Outcome(own.title, own.totals[key], title, "result", key, inputs, own.refusals)
+
+
+@dataclass(frozen=True)
+class CloseJob:
+    first: CloseResult
+
+    @property
+    def book(self) -> Book:
+        return self.first.book
+
+    def run(self, file: StudyFile, segment: str) -> Outcome:
+        basis = replace(self.first.basis, titles={segment: self.first.basis.titles[segment]})
+        own = close_books(file, basis, self.book, self.first.detail).segments[0]
+        inputs = _inputs(roll_forward_tables(own, Rows([own], "", by_origin=True)))
+        return Outcome(own.title, float(own.facts.indicated.sum()), "indicated IBNR", "booked", "indicated", inputs, {})
