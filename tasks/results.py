@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -89,8 +90,10 @@ def estimate_table(records: list[dict[str, Any]]) -> pd.DataFrame:
 
 def _inert(cell: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe. Some strip spaces first."""
-    risky = isinstance(cell, str) and (cell.startswith(("\t", "\r")) or cell.lstrip().startswith(("=", "+", "-", "@")))
-    return f"'{cell}" if risky else cell
+    if not isinstance(cell, str):
+        return cell
+    text = re.sub(r"\r\n?", "\n", cell)  # A lone return would go unquoted, and so start a row of its own.
+    return f"'{text}" if re.match(r"[\t\n]|\s*[=+@-]", text) else text
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -53,3 +53,11 @@ def refusal():
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture(scope="module")
+def without_html():
+    """For tests of the workbook, in which drawing the report's charts would take most of the time."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tasks.rendering.render.render_document", lambda *_, **__: [])
+        yield

@@ -1,8 +1,12 @@
 import numpy as np
 
+from tasks.workbook.cells import Cells
+from tasks.workbook.layout import lay_out
+
 
 def assert_adds_up(report):
-    """Work out every printed formula, in every row and in the total. Returns how many there were."""
+    """Work out every printed formula, in every row and in the total, and the workbook's. Returns how many are printed."""
+    assert Cells([table for sheet in lay_out(report) for table in sheet.tables]).fault_lines() == []
     checked = 0
     for exhibit in report.exhibits():
         numeric = [column for column in exhibit.columns if not any(isinstance(value, str) for value in column.values)]

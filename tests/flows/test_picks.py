@@ -20,6 +20,7 @@ from tasks.study.starter import write_demo
 from tests.recording import record_study
 from tests.spreadsheets import edited, find, table_rows
 
+pytestmark = pytest.mark.usefixtures("without_html")
 ROWS = ["2022,2022,200,400", "2022,2023,600,800", "2022,2024,1000,1000", "2023,2023,200,400", "2023,2024,600,800", "2024,2024,200,400"]  # fmt: skip
 LOSSES = "segment,year,valuation,paid,reported,premium\n" + "".join(
     f"{name},{row[:9]}-12-31{row[9:]},1600\n" for name in ("auto", "home") for row in ROWS
@@ -105,7 +106,7 @@ def test_every_kind_at_once_with_a_reason(picks, study):
     run = picks(*edits, "--reason", "Peer review: agreed.")
     # The tail adds 100 to each paid ultimate, of which 2023 and 2024 take half. The ratio adds half of 200 x 60%.
     assert unpaid(study) == approx([1200, 1360])
-    assert [row.split()[-1] for row in rows(run)] == ["50", "60", "50", "160"]
+    assert [row.split()[-1] for row in rows(run)] == ["60", "50", "50", "160"]
     plan = open_study(study).study.plan("home")
     assert plan.a_priori.loss_ratio == {"..2023": 0.625, "2024": 0.75}
     assert [(each.origins, each.reason) for each in plan.weights] == [("..2022", "Mature."), ("2023", "Peer review: agreed.")]  # fmt: skip

@@ -11,7 +11,8 @@ from tasks.results import csv_text
 from tests.recording import record_close, record_study
 from tests.workbook_cases import write_close
 
-RISKY = ["=1+1", "+1+1", "-1+1", "@SUM(1)", " =1+1", "\t=1+1", "\r=1+1"]
+pytestmark = pytest.mark.usefixtures("without_html")
+RISKY = ["=1+1", "+1+1", "-1+1", "@SUM(1)", " =1+1", "\t=1+1", "\n=1+1"]
 
 
 def read(text):
@@ -21,7 +22,7 @@ def read(text):
 @pytest.mark.parametrize("kind", [object, "str", "category"])
 def test_cells_and_headers_of_a_csv(kind):
     frame = pd.DataFrame({"=name": pd.Series([*RISKY, "a\r=1+1"], dtype=kind), "amount": -1.5})
-    rows = [*([f"'{each}", "-1.5"] for each in RISKY), ["a\r=1+1", "-1.5"]]
+    rows = [*([f"'{each}", "-1.5"] for each in RISKY), ["a\n=1+1", "-1.5"]]
     assert read(csv_text(frame)) == [["'=name", "amount"], *rows]
 
 

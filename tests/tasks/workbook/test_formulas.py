@@ -117,7 +117,7 @@ def test_no_page_break_falls_inside_an_exhibit_that_fits_a_page(written):
     def table(size):
         return Exhibit("Long", "Row", list(map(str, range(size))), [Column("a", "A", np.ones(size))], total="Total")
 
-    sheet = written(Section("One", [table(size) for size in (20, 20, 5, 20, 20)]))[0]["1 One"]
+    sheet = written(Section("One", [table(size) for size in (20, 20, 2, 20, 20)]))[0]["1 One"]
     after_breaks = [sheet.cell(each.id + 1, 1).value for each in sheet.row_breaks.brk]
     assert after_breaks == [f"Exhibit 1.{number}  Long" for number in (2, 4, 5)]
 

@@ -15,7 +15,7 @@ from tests.recording import record_close, record_study
 from tests.spreadsheets import edited, figures, find, needs_libreoffice, recalculated, results, texts
 from tests.workbook_cases import CLOSES, STUDIES, write_close, write_study
 
-pytestmark = [pytest.mark.slow, needs_libreoffice]
+pytestmark = [pytest.mark.slow, needs_libreoffice, pytest.mark.usefixtures("without_html")]
 SUMMARY = ("Summary", "Unpaid by segment")
 FOLLOW = ("summary", "by ", "range", "booked", "result", "ultimates", "reserves", "emerged/", "basis", "methods", "weights", "factors/", "method/", "inflation")  # fmt: skip
 PURPLE = "FF7030A0"
@@ -56,7 +56,7 @@ def same(found, wanted):
 
 
 @pytest.fixture(scope="module")
-def cases(tmp_path_factory):
+def cases(tmp_path_factory, without_html):
     """By name: the study file, its workbook, and LibreOffice's of that as written and as edited."""
     root, made, queue = tmp_path_factory.mktemp("cases"), {}, []
     for name in (*STUDIES, *CLOSES):
