@@ -53,7 +53,8 @@ def _heads(page: Page, table: Table) -> None:
     page.text(table.top + 1, 0, exhibit.subtitle, styles(font_color=GREY))
     page.text(row, 0, exhibit.row_title, styles(**HEAD))
     for place, (column, head) in enumerate(zip(exhibit.columns, table.heads, strict=True)):
-        style = styles(align="left" if column.kind == "text" else "right", **HEAD)
+        look: Look = {"align": "left"} if column.kind == "text" else {"align": "right", "left": 1, "left_color": GREY}
+        style = styles(**look, **HEAD)
         for each in range(table.starts[place], table.starts[place + 1]):
             page.text(row, each, head if each == table.starts[place] else "", style)
         page.grow(row, math.ceil(len(column.title) / (WIDTH - 3)) + exhibit.numbered)
