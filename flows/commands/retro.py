@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
-from typer import Option
+from typer import Option, echo
 
 from flows.commands.options import Draft, Pdf, Server
 from flows.commands.terminal import exit_status, progress, show_exhibit, show_findings, show_written
@@ -59,4 +59,6 @@ def retro(
         show_findings(result.universe.findings)
         table = league_table(result.league(), "League table", scope(result))
         show_exhibit(table.without("within_10_interval", "error_interval", "bias_interval"))
+        for note in result.notes:
+            echo(note)
         show_written(written)

@@ -11,6 +11,8 @@ from reserving_core.adjustments.levels import LossTrend, RateHistory, on_level_f
 from reserving_core.arrays import Array
 from reserving_core.bayesian.models import Meyers
 from reserving_core.calendar import ByOrigin, values_of
+from reserving_core.calibration.lines import Line
+from reserving_core.calibration.parameters import Calibrated
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.experience import Experience
@@ -66,6 +68,8 @@ class Assumptions:
     munich: Munich = Munich()
     venter: Venter = Venter()
     meyers: Meyers = Meyers()
+    calibrated: Calibrated = Calibrated()
+    line: Line | None = None
 
     def __post_init__(self) -> None:
         check_settings((all(factor > 0 for factor in values_of(self.on_level)), "on_level factors must be above 0"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from reserving_core.bayesian.meyers import meyers
+from reserving_core.calibration.method import calibrated
 from reserving_core.estimate import Estimate
 from reserving_core.joint.munich import munich
 from reserving_core.joint.venter import venter
@@ -236,6 +237,16 @@ METHODS: dict[str, Method] = {
         ),
         "The over-dispersed Poisson bootstrap of the chain ladder (England and Verrall, 2002).",
         measures=DEVELOPED_MEASURES,
+        gives_distribution=True,
+    ),
+    "calibrated": Method(
+        "Calibrated",
+        lambda given: calibrated(
+            given.experience, given.pattern_of("reported"), given.assumptions.calibrated, given.assumptions.line
+        ),
+        "A blend of four standard methods, with weights and a range learned in hindsight from the CAS database.",
+        "paid, reported, premium",
+        measures=(),
         gives_distribution=True,
     ),
     "munich": Method(

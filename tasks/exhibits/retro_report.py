@@ -109,6 +109,7 @@ def retro_report(result: RetroResult, manifest: Manifest) -> Report:
         _lead(result),
         league_table(league, "League table", subtitle),
         *range_table(league, "Ranges", subtitle),
+        *([Text(result.notes, style="small")] if result.notes else []),
     ]
     sections = [
         Section("Summary", summary),

@@ -14,6 +14,7 @@ import reserving_core
 from reserving_core.hindsight.trial import Row, Trial
 from reserving_core.methods.assumptions import Assumptions
 from reserving_core.stochastic.simulation import Simulation
+from tasks.retro.held_out import held_out
 from tasks.retro.settings import RetroRequest
 from tasks.retro.universe import Universe
 from tasks.study.industry import with_industry
@@ -23,11 +24,11 @@ def trials(universe: Universe, methods: Mapping[str, Assumptions], request: Retr
     simulation = Simulation(request.draws, request.seed)
     for cohort in universe.cohorts:
         own = {name: with_industry(each, cohort.known.calendar) for name, each in methods.items()}
-        count = len(cohort.known.names)
-        for start in range(0, count, request.batch_size):
-            members = np.arange(start, min(start + request.batch_size, count))
-            final = {measure: totals[members] for measure, totals in cohort.final.items()}
-            yield Trial(cohort.known.take(members), final, own, request.outcome, simulation)
+        for members, settings in held_out(cohort.known, own):
+            for start in range(0, len(members), request.batch_size):
+                batch = members[start : start + request.batch_size]
+                final = {measure: totals[batch] for measure, totals in cohort.final.items()}
+                yield Trial(cohort.known.take(batch), final, settings, request.outcome, simulation)
 
 
 @cache

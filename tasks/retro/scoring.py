@@ -12,6 +12,7 @@ from reserving_core.hindsight import scores
 from reserving_core.hindsight.trial import FIGURES, Row, Trial
 from reserving_core.methods.assumptions import Assumptions
 from reserving_core.stochastic.simulation import Simulation
+from tasks.retro.held_out import training_notes
 from tasks.retro.lists import KEYS
 from tasks.retro.settings import RetroRequest
 from tasks.retro.universe import SIZES, Universe
@@ -28,6 +29,12 @@ class RetroResult:
     universe: Universe
     estimates: pd.DataFrame
     scores: pd.DataFrame
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the calibrated method's scores must know."""
+        years = sorted(self.estimates["valuation"].unique().tolist())
+        return training_notes(years, self.methods)
 
     def league(self, by: str = "all", group: str = "all") -> pd.DataFrame:
         """One group's scores by method, best first."""

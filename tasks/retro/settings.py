@@ -10,7 +10,7 @@ from reserving_core.hindsight.trial import CARRIED, Outcome
 from reserving_core.methods.assumptions import Assumptions
 from reserving_core.methods.table import MethodName
 from reserving_core.triangle import LOSS_MEASURES
-from schemas.findings import Log
+from schemas.findings import Log, bad_input
 from schemas.retro import RetroSettings
 from schemas.study import method_faults
 from tasks.study.options import validated
@@ -36,7 +36,7 @@ _WIDER = (
     "glm:paid",
     "barnett_zehnwirth:paid",
 )
-DEFAULT_METHODS = (*HOROWITZ, *_WIDER, "mack:paid", "mack:reported", "odp:paid", CARRIED)
+DEFAULT_METHODS = (*HOROWITZ, *_WIDER, "mack:paid", "mack:reported", "odp:paid", "calibrated", CARRIED)
 
 
 @dataclass(frozen=True)
@@ -108,4 +108,9 @@ def method_settings(request: RetroRequest) -> dict[str, Assumptions]:
         method: merge(merge(papers_settings(method, request.outcome), own["defaults"]), own["methods"].get(method, {}))
         for method in map(_in_full, request.methods)
     }
-    return {method: validated(RetroSettings, {"defaults": values}).defaults for method, values in merged.items()}
+    settings = {method: validated(RetroSettings, {"defaults": values}).defaults for method, values in merged.items()}
+    if "calibrated" in settings and settings["calibrated"].calibrated.parameters:
+        raise bad_input(
+            "a hindsight test chooses calibrated.parameters itself, so that no outcome is trained on.", "--settings"
+        )
+    return settings

@@ -31,6 +31,7 @@ def retro_record(result: RetroResult) -> dict[str, Any]:
         "draws": request.draws,
         "seed": request.seed,
         "scores": result.scores.to_dict("records"),
+        "warnings": result.notes,
         "findings": finding_records(result.universe.findings),
     }
 

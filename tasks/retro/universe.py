@@ -21,6 +21,7 @@ from tasks.reading.cas import PLACE, database_cells
 from tasks.reading.read import Reading, read_data
 from tasks.retro.lists import listed_segments, with_groups
 from tasks.retro.settings import RetroRequest
+from tasks.triangles.book import Book
 from tasks.triangles.build import build_triangles
 from tasks.validation import validate
 
@@ -80,7 +81,7 @@ def validate_vintages(readings: Mapping[int, Reading]) -> dict[int, Reading]:
 
 def cut_segments(request: RetroRequest, readings: Mapping[int, Reading]) -> Universe:
     """Build the triangles, choose the panel, and cut off the future."""
-    log, books = Log(), {year: build_triangles(_premium_as_known(reading, year)) for year, reading in readings.items()}
+    log, books = Log(), {year: vintage_book(reading, year) for year, reading in readings.items()}
     present = {name for book in books.values() for name in book.segments}
     listed = listed_segments(request.segments, present, log) if request.segments else present
     log.stop_on_errors()
@@ -88,7 +89,7 @@ def cut_segments(request: RetroRequest, readings: Mapping[int, Reading]) -> Univ
     for year, book in books.items():
         day = date(year, 12, 31)
         for batch in (each for each in book.batches() if each.calendar.start < day):
-            chosen = np.flatnonzero(_in_panel(request, batch, day) & np.isin(batch.names, list(listed)))
+            chosen = np.flatnonzero(in_panel(request, batch, day) & np.isin(batch.names, list(listed)))
             if len(chosen):
                 whole = batch.take(chosen)
                 known = whole.as_of(day)
@@ -112,15 +113,14 @@ def cut_segments(request: RetroRequest, readings: Mapping[int, Reading]) -> Univ
     )
 
 
-def _premium_as_known(reading: Reading, year: int) -> Reading:
-    """A later statement may restate an origin's premium, and that is the future too."""
+def vintage_book(reading: Reading, year: int) -> Book:
+    """With premium as it was known in `year`. A later statement may restate it, and that is the future too."""
     cells = reading.cells
-    return replace(
-        reading, cells=cells[~(cells["measure"].isin(ORIGIN_MEASURES) & (cells["valued"] >= 12 * (year + 1)))]
-    )
+    restated = cells["measure"].isin(ORIGIN_MEASURES) & (cells["valued"] >= 12 * (year + 1))
+    return build_triangles(replace(reading, cells=cells[~restated]))
 
 
-def _in_panel(request: RetroRequest, whole: Experience, day: date) -> Mask:
+def in_panel(request: RetroRequest, whole: Experience, day: date) -> Mask:
     if request.chosen_panel == "all":
         return np.ones(len(whole.names), dtype=bool)
     known = whole.as_of(day)
