@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint bench constraints
+.PHONY: demo test test-slow lint bench calibration constraints
 
 demo: $(VENV)/.installed
 	$(BIN)/reserve demo
@@ -21,6 +21,11 @@ lint: $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed-benchmarks
 	$(BIN)/python -m benchmarks
+
+# Learns the shipped parameters again, and then every method's track record.
+calibration: $(VENV)/.installed
+	$(BIN)/reserve calibrate --out reserving_core/calibration/shipped
+	$(BIN)/reserve calibrate --track-record --out tasks/calibration
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from flows.commands import close, fit, limit_bias, opinion, picks, retro, runs, study
+from flows.commands import calibrate, close, fit, limit_bias, opinion, picks, retro, runs, study
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -21,6 +21,7 @@ for command in (
     opinion.opinion,
     close.serve,
     retro.retro,
+    calibrate.calibrate,
     fit.methods,
     limit_bias.limit_bias,
 ):

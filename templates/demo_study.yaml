@@ -19,12 +19,15 @@ data:
 
 # These hold for every segment, unless it sets its own.
 defaults:
-  methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, cape_cod:reported]
+  methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, cape_cod:reported, calibrated]
   development:
     paid:
       tail: {method: exponential, fit_from: 48, reason: Claims are still open at 120 months.}
     reported:
       tail: {method: bondy, reason: The last factor is repeated once for late reports.}
+  distribution:
+    method: calibrated
+    reason: Its range held in hindsight, where those of Mack and the bootstrap were too narrow.
   one_year: {rule: chain_ladder, measure: paid}
   cape_cod:
     decay: 0.75
@@ -32,7 +35,7 @@ defaults:
 
 segments:
   private_passenger_auto:
-    methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, cape_cod:reported, relative_3]
+    methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, cape_cod:reported, relative_3, calibrated]
     development:
       paid:
         latest: 5
@@ -46,7 +49,7 @@ segments:
     # No weights are set, so the default ones apply.
 
   other_liability:
-    methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, benktander:reported, mack:reported]
+    methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, benktander:reported, mack:reported, calibrated]
     development:
       paid:
         drop_high: 1
@@ -82,6 +85,9 @@ segments:
           reason: Benefits are paid for decades, and an exponential curve would not cover the open case reserves.
       reported:
         tail: {factor: 1.02, reason: Brings the oldest year's reported ultimate level with its paid one.}
+    distribution:
+      method: odp
+      reason: The calibrated method reads premium, and the 2001 premium is in doubt.
     a_priori:
       loss_ratio: 0.52
       reason: >-

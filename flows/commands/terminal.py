@@ -37,6 +37,7 @@ _DOING = {
     "read words": "Reading the actuary's words",
     "assess": "Setting the estimates against the statement",
     "score": "Scoring",
+    "learn": "Learning from hindsight",
     "hindsight": "Rerunning earlier valuations",
     "store": "Storing the results",
     "render": "Writing the report",

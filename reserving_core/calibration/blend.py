@@ -102,7 +102,7 @@ def _expected(square: Square, reported_ahead: Array, constants: Constants) -> Ar
 
 def weights_by_year(constants: Constants) -> Array:
     """Shape (years, indications). At 120 months only the case reserves are left, as the reported methods have it."""
-    odds = np.tile([1, constants.chain_ladder_odds, constants.paid_odds, constants.case_odds], (YEARS, 1))
+    odds = np.tile([1.0, constants.chain_ladder_odds, constants.paid_odds, constants.case_odds], (YEARS, 1))
     odds[:, 2] *= np.exp(-constants.paid_odds_by_year * LATEST)
     odds[0] = [0, 1, 0, 0]
     return np.asarray(odds / odds.sum(axis=-1, keepdims=True))

@@ -69,9 +69,12 @@ def _bounded(point: Array) -> dict[str, float]:
     return {key: float(expit(v) if key in SHARES else np.exp(v) if key in POSITIVE else v) for key, v in given}
 
 
-def fit_constants(cases: Cases, patterns: Mapping[str, LinePattern], start: Constants, doubt: float = 1.0) -> Constants:
+def fit_constants(
+    cases: Cases, patterns: Mapping[str, LinePattern], start: Constants, doubt: float = 1.0, held: Sequence[str] = ()
+) -> Constants:
     """The most probable constants, under normal priors about `start`. `doubt` scales the priors' widths."""
-    line, centre, doubts = patterns_for(patterns, cases.lines), _unbounded(start), doubt * _DOUBTS
+    line, centre = patterns_for(patterns, cases.lines), _unbounded(start)
+    doubts = np.where(np.isin(_KEYS, held), 0.0, doubt * _DOUBTS)
 
     def cost(shift: Array) -> float:
         total, widths = estimates(cases, line, Constants(**_bounded(centre + shift * doubts)))

@@ -1,6 +1,6 @@
 """The calibrated estimate of one segment or a batch, with the rules for data unlike those it was trained on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -39,6 +39,7 @@ class CalibratedFit:
     line: Array
     years: int
     blend: Blend
+    paid: Array
     case: Array
     signal_names: tuple[str, ...]
     signals: Array
@@ -64,7 +65,7 @@ def calibrated(
     tail = _tail(experience, reported, square, blended, patterns, learned, paid + within)
     total = (within + tail).sum(axis=-1)
     refuse_where(
-        ~(total > LEAST_UNPAID * square.size), "next to nothing is unpaid, and it was not trained on such books"
+        ~(total > LEAST_UNPAID * square.size), "its four methods find next to nothing unpaid, which gives no range"
     )
     signals = width_signals(square, blended, total - blended.unpaid.sum(axis=-1))
     width = own_width(signals, learned.constants)
@@ -72,7 +73,8 @@ def calibrated(
     errors = LogErrors(total, np.hypot(width, learned.shock), learned.shape)
     multiples = width_multiples(signals, learned.constants)
     detail = CalibratedFit(
-        np.array(lines), int(YEARS - rows[rows >= 0].min()), blended, square.to_date["case"], tuple(signals),
+        np.array(lines), int(YEARS - rows[rows >= 0].min()), blended, square.to_date["paid"],
+        square.to_date["case"], tuple(signals),
         np.stack(list(signals.values()), axis=-1), np.stack(list(multiples.values()), axis=-1), errors,
         _payments(blended, rows, within, tail), learned.constants, learned.shock,
     )  # fmt: skip
@@ -81,7 +83,8 @@ def calibrated(
         total_standard_error=errors.standard_deviation, distribution=errors, detail=detail,
         cautions=_cautions(calendar, lines, learned, detail), notes=_notes(calendar, settings, learned, reported, rows),
     )  # fmt: skip
-    return batch if experience.batch_shape else take(batch, 0)
+    fit = batch if experience.batch_shape else take(batch, 0)
+    return replace(fit, pattern=reported, cautions=(*fit.cautions, *reported.tail.cautions))
 
 
 def _flat(values: Array) -> Array:

@@ -97,7 +97,8 @@ class Calibration:
 
 
 def _pattern(saved: dict[str, Any]) -> LinePattern:
-    return LinePattern(**saved | {key: tuple(each) for key, each in saved.items() if isinstance(each, list)})
+    parts: dict[str, Any] = {key: tuple(each) if isinstance(each, list) else each for key, each in saved.items()}
+    return LinePattern(**parts)
 
 
 @cache

@@ -7,6 +7,7 @@ import numpy as np
 
 from reserving_core.arrays import divide
 from reserving_core.bayesian.meyers import MeyersFit
+from reserving_core.calibration.method import CalibratedFit
 from reserving_core.estimate import Estimate
 from reserving_core.joint.munich import MunichFit
 from reserving_core.joint.venter import VenterFit
@@ -18,6 +19,7 @@ from reserving_core.regression.projection import FittedModel
 from reserving_core.stochastic.distribution import Simulated
 from reserving_core.triangle import COUNT_MEASURES
 from tasks.exhibits.bayesian import meyers_blocks
+from tasks.exhibits.calibrated import calibrated_blocks
 from tasks.exhibits.fitted import by_age_blocks, model_blocks
 from tasks.exhibits.formats import decimals_for, figure, sentence
 from tasks.exhibits.joint import munich_blocks, venter_blocks
@@ -32,6 +34,7 @@ DETAILS: dict[type, Callable[[Any, Estimate, str], list[Block]]] = {
     ByAge: by_age_blocks,
     FittedModel: model_blocks,
     SideBySide: limit_blocks,
+    CalibratedFit: calibrated_blocks,
     MeyersFit: meyers_blocks,
     MunichFit: munich_blocks,
     VenterFit: venter_blocks,

@@ -9,19 +9,33 @@ from reserving_core.arrays import divide
 from reserving_core.methods.table import MethodName
 from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
 from reserving_core.stochastic.distribution import Simulated
+from schemas.study import NO_METHOD
 from tasks.exhibits.formats import decimals_for, figure, sentence
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.study.fitting import in_full
 from tasks.study.result import SegmentResult, StudyResult
 
-_LEVELS = {"5th": 0.05, "25th": 0.25, "50th": 0.5, "75th": 0.75, "95th": 0.95, "99.5th": 0.995}
+LEVELS = {"5th": 0.05, "25th": 0.25, "50th": 0.5, "75th": 0.75, "95th": 0.95, "99.5th": 0.995}
 _CENTRING = {"shift": "shifted to the selection", "scale": "scaled to the selection", "none": "about its own mean"}
-CAVEAT = (
+_NOT_A_RANGE = (
     "This is a distribution of outcomes: what may finally be paid. It is not a range of reasonable estimates, which "
-    "is narrower. It holds only the variation that the triangles show. In Meyers' (2019) test of 200 paid triangles, "
-    "the outcome fell outside the 5th to 95th percentiles of the bootstrap and of Mack about one time in three, not "
-    "one in ten."
+    "is narrower."
 )
+_FROM_TRIANGLES = (
+    "holds only the variation that the triangles show. In Meyers' (2019) test of 200 paid triangles, the outcome fell "
+    "outside the 5th to 95th percentiles of the bootstrap and of Mack about one time in three, not one in ten."
+)
+_FROM_HINDSIGHT = (
+    "The calibrated method's spread is that of its errors in hindsight, on US liability lines at two valuation dates. "
+    "Each segment's section gives its track record."
+)
+
+
+def caveat(result: StudyResult) -> str:
+    methods = {each.plan.distribution.method for each in result.segments} - set(NO_METHOD)
+    if "calibrated" not in methods:
+        return f"{_NOT_A_RANGE} It {_FROM_TRIANGLES}"
+    return f"{_NOT_A_RANGE} {_FROM_HINDSIGHT}" + f" Any other method's {_FROM_TRIANGLES}" * (len(methods) > 1)
 
 
 def basis(segment: SegmentResult) -> str:
@@ -38,12 +52,12 @@ def percentile_table(title: str, subtitle: str, rows: Mapping[str, tuple[Simulat
     means, deviations = (
         np.array([getattr(each, key) for each, _ in rows.values()]) for key in ("mean", "standard_deviation")
     )
-    quantiles = np.array([each.quantile(list(_LEVELS.values())) for each, _ in rows.values()])
+    quantiles = np.array([each.quantile(list(LEVELS.values())) for each, _ in rows.values()])
     places = [np.nan if np.isnan(carried) else float(each.cdf(carried)) for each, carried in rows.values()]
     columns = [
         Column("mean", "Mean", means, "number"),
         Column("cv", "Coeff. of variation", divide(deviations, np.where(means > 0, means, np.nan)), "percent"),
-        *(Column(name, name, quantiles[:, place], "number") for place, name in enumerate(_LEVELS)),
+        *(Column(name, name, quantiles[:, place], "number") for place, name in enumerate(LEVELS)),
         Column("place", "Percentile of carried", places, "percent"),
     ]
     return Exhibit(title, "Segment", list(rows), columns, subtitle).known()
@@ -98,7 +112,7 @@ def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
         if result.outcomes
         else []
     )
-    return [Text([CAVEAT]), table, *chart, *_allocation(result, subtitle)]
+    return [Text([caveat(result)]), table, *chart, *_allocation(result, subtitle)]
 
 
 def _accuracy(result: StudyResult) -> str:

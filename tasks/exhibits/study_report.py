@@ -17,6 +17,7 @@ from tasks.exhibits.model import Block, Exhibit, Report, Section, Text, numbered
 from tasks.exhibits.one_year import segment_one_year, total_one_year
 from tasks.exhibits.own_history import hindsight_blocks
 from tasks.exhibits.ranges import range_blocks
+from tasks.exhibits.track_record import track_record_blocks
 from tasks.exhibits.value import security_blocks, systematic_blocks, value_blocks
 from tasks.runs.manifest import Manifest
 from tasks.study.attention import attention
@@ -112,6 +113,7 @@ def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
     chosen = [
         selection.side_by_side(segment, amounts),
         *selection.weight_table(segment, ratios),
+        *track_record_blocks(result, segment, ratios),
         *judgment_blocks(segment.plan, list(experience.triangles), list(segment.fits)),
     ]
     factors = [block for each in segment.patterns.values() for block in development_blocks(segment, each, ratios)]

@@ -81,8 +81,8 @@ def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
         Column("high", "Outcome, 95th percentile", ranges[:, 1], "number", total=float(total[1])),
     ]
     notes = [
-        "Percentiles are of modelled outcomes, and do not add. They are not a range of reasonable estimates, and "
-        "such models have proved too narrow in hindsight: see Distribution of outcomes."
+        "Percentiles are of modelled outcomes, and do not add. They are not a range of reasonable estimates. See "
+        "Distribution of outcomes for how such models have held in hindsight."
     ]
     title = f"{result.reserve_title} by segment" + (", against carried" if np.isfinite(carried).any() else "")
     rows = [segment.title for segment in result.segments]

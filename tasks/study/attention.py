@@ -10,6 +10,7 @@ from reserving_core.refusal import name_some, spoken
 from reserving_core.stochastic.distribution import Simulated
 from schemas.findings import Finding, plural
 from schemas.study import NO_METHOD
+from tasks.calibration.track_record import dollars_in
 from tasks.exhibits.formats import decimals_for, figure
 from tasks.study.fitting import in_full, shown_methods
 from tasks.study.large_losses import borrowed_factors
@@ -21,6 +22,8 @@ MINOR = 0.01
 METHOD_GAP = 0.25
 UNFINISHED = 1.005
 """A last factor above this, with no tail, leaves development out."""
+SMALLEST_TRAINED = 300_000
+"""In dollars unpaid, of the segments that the calibrated method was trained on."""
 Item = tuple[int, str]
 
 
@@ -31,7 +34,8 @@ def attention(result: StudyResult, *, data: bool = True) -> list[Finding]:
     titles: dict[str, dict[str, str]] = {}
     for segment in sorted(result.segments, key=lambda each: -sizes[each.name]):
         minor = sizes[segment.name] < MINOR * sum(sizes.values())
-        for rank, text in (*_selection(segment, result), *_methods(segment), *_range(segment, result)):
+        items = (*_selection(segment, result), *_methods(segment), *_range(segment, result))
+        for rank, text in (*items, *_small_book(segment, result)):
             ranks.setdefault(text, rank + 3 * (minor and rank > 0))
             titles.setdefault(text, {})[segment.name] = segment.title
     for finding in (each for each in result.book.findings if each.material and data):
@@ -109,6 +113,17 @@ def _methods(segment: SegmentResult) -> Iterator[Item]:
         yield 2, f"There is no one-year view: {segment.one_year}."
 
 
+def _small_book(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
+    fit, dollars = segment.estimates.get("calibrated"), dollars_in(result.study.units)
+    if fit and dollars and fit.total_reserve * dollars < SMALLEST_TRAINED:
+        yield (
+            1,
+            f"Calibrated was trained on hardly any book with under {SMALLEST_TRAINED:,} dollars unpaid. It widens "
+            f"its range "
+            "for noise, but on far smaller books that range has been too narrow.",
+        )
+
+
 def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     method = segment.plan.distribution.method
     if method in NO_METHOD:
@@ -125,6 +140,8 @@ def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     for caution in spoken(estimate.cautions):
         if "unstable" in caution:
             yield 1, f"The range is unreliable, because {caution}."
+        elif name == "calibrated" and name not in segment.selection.weights and "tail" not in caution:
+            yield 2, f"{_title(name)}: {caution}."
     own = float((estimate.ultimate * segment.selection.share - segment.experience.diagonal(result.base)).sum())
     if abs(own - selected) > METHOD_GAP * abs(selected) > 0:
         yield (

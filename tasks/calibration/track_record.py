@@ -1,0 +1,107 @@
+"""How each method fared in hindsight on the broad panels, as counts by line and size, and the look-up for a segment."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.calibration.lines import Line
+from reserving_core.experience import Experience
+from reserving_core.hindsight.scores import within
+from reserving_core.hindsight.trial import CARRIED
+from reserving_core.methods.table import METHODS
+from reserving_core.triangle import LOSS_MEASURES, in_words
+from tasks.retro.universe import size_band
+
+FILE = "track_record.csv"
+FEWEST = 15
+"""A group of fewer segments is widened to its whole line."""
+_SCALES = {r"millions?|mm?": 1e6, r"thousands?|k|'?000'?s?": 1e3}
+_DOLLARS = r"(?:usd|u\.?s\.?|dollars?|\$|in|of|whole|[\s,()])*"
+
+
+def every_method() -> list[str]:
+    """Each method on paid and on reported, where it takes a measure, and the carried reserves."""
+    named = {name: [each for each in method.measures if each in LOSS_MEASURES[:2]] for name, method in METHODS.items()}
+    return [*(f"{name}:{each}".rstrip(":") for name, measures in named.items() for each in measures or [""]), CARRIED]
+
+
+def tally(estimates: pd.DataFrame) -> pd.DataFrame:
+    """From a hindsight test's estimates. A method that the database can never feed is left out."""
+    unpaid, actual, place = (estimates[key].to_numpy() for key in ("unpaid", "actual", "percentile"))
+    close = within(unpaid, actual, 0.2)
+    counts = {
+        "segments": np.ones_like(close),
+        "within_20": close,
+        "too_low": ~close & (unpaid < actual),
+        "too_high": ~close & (unpaid > actual),
+        "ranges": np.isfinite(place),
+        "inside_90": (place >= 0.05) & (place <= 0.95),
+        "above_995": place > 0.995,
+    }
+    keys = ["method", "line", "size"]
+    fed = estimates.groupby("method")["unpaid"].transform("count") > 0
+    return estimates[keys].assign(**counts)[fed].groupby(keys, as_index=False).sum()
+
+
+@cache
+def _shipped() -> pd.DataFrame:
+    with (files(__package__) / FILE).open(encoding="utf-8") as text:
+        return pd.read_csv(text)
+
+
+def dollars_in(units: str) -> float | None:
+    """The US dollars in one unit, where a study's `units` say so and name no other currency.
+
+    >>> [dollars_in(text) for text in ("thousands of US dollars", "$000s", "USD", "thousands of euros", "")]
+    [1000.0, 1000.0, 1.0, None, None]
+    """
+    text = units.lower()
+    for scale, dollars in _SCALES.items():
+        if re.fullmatch(f"{_DOLLARS}(?:{scale}){_DOLLARS}", text):
+            return dollars
+    return 1.0 if re.fullmatch(_DOLLARS, text) and re.search(r"usd|dollar|\$", text) else None
+
+
+def size_of(experience: Experience, units: str) -> str | None:
+    """The band of mean yearly premium over the latest ten years, or None where that is not known in dollars."""
+    dollars, a_year = dollars_in(units), 12 // experience.calendar.origin_months
+    premium = experience.diagonal("premium")[-10 * a_year :]
+    if dollars is None or np.isnan(premium).all():
+        return None
+    return size_band(np.full((1, 1), np.nanmean(premium) * a_year * dollars / 1000))[0]
+
+
+@dataclass(frozen=True, eq=False)
+class TrackRecord:
+    """`counts` by method, over the `segments` that `group` describes. `why` says why the group is no narrower."""
+
+    group: str
+    why: tuple[str, ...]
+    segments: int
+    counts: pd.DataFrame
+
+
+def track_record(line: Line, size: str | None) -> TrackRecord:
+    rows, why = _shipped(), []
+    if line == "other":
+        why.append("The segment's line is not one of the database's six; set line if it is.")
+    else:
+        rows = rows[rows["line"] == line]
+    if size is None:
+        why.append("Its size is not known, which takes premium, and units in US dollars.")
+    elif _count(sized := rows[rows["size"] == size]) < FEWEST:
+        why.append(f"Only {_count(sized)} of them are of its size, so all sizes are taken.")
+        size = None
+    else:
+        rows = sized
+    kind = "all six lines" if line == "other" else in_words(line)
+    group = f"{kind}, " + (f"with a yearly premium of {size.lower()} dollars" if size else "of all sizes")
+    return TrackRecord(group, tuple(why), _count(rows), rows.groupby("method").sum(numeric_only=True))
+
+
+def _count(rows: pd.DataFrame) -> int:
+    return int(rows.loc[rows["method"] == CARRIED, "segments"].sum())
