@@ -92,7 +92,7 @@ def _factor_table(measure: str, factors: Factors, fit: CalibratedFit, subtitle: 
     columns = [Column(head, head, values[:, place], "factor") for place, head in enumerate(heads)]
     return Exhibit(
         f"Calibrated: {measure} factors", "Age in months", list(rows), columns, subtitle, numbered=False,
-        notes=["The second and third rows are blended in logs."], row_kinds={3: "percent"}, strong=[4],
+        notes=["The line's, at this speed, are blended in logs with its own."], row_kinds={3: "percent"}, strong=[4],
     )  # fmt: skip
 
 

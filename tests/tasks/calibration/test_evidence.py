@@ -69,6 +69,8 @@ def test_the_shipped_track_record_is_current(tested):
     stored = pd.read_csv(files("tasks.calibration") / track_record.FILE)
     again = track_record.tally(tested.estimates)
     pd.testing.assert_frame_equal(stored[stored["method"].isin(METHODS)].reset_index(drop=True), again)
+    unfed = {name.partition(":")[0] for name in set(track_record.every_method()) - set(stored["method"])}
+    assert unfed == {"frequency_severity", "disposal_rate", "limited", "limited_x", "limited_split"}
 
 
 def test_the_track_record_agrees_with_an_independent_count():
