@@ -16,6 +16,7 @@ from reserve_study import InputError
 from tasks.exhibits.close_report import close_report
 from tests.exhibit_checks import assert_adds_up
 from tests.recording import record_close, record_study
+from tests.spreadsheets import edited
 
 Q1, Q2 = date(2025, 3, 31), date(2025, 6, 30)
 STUDIED = """year,valuation,paid,reported,premium
@@ -236,3 +237,20 @@ def test_a_close_needs_a_locked_study_that_is_intact(closing, reserve, tmp_path)
     assert reserve("close", path, "--draft", "--against", "latest").exit_code == 0
     (lock.with_suffix("") / "patterns.parquet").write_bytes(b"")
     assert "patterns.parquet has changed" in reserve("close", path, "--draft", "--against", "latest").stderr
+
+
+def test_the_workbook_follows_each_kind_of_adjustment(closing):
+    accepted = "accept: [{valuation: 2025-03-31, proposal: negative_ibnr}, {valuation: 2025-03-31, proposal: falling_reported}]"
+    path = closing(f"short_tailed: true, {accepted}", STUDIED + LATER.replace("700,884", "700,750"))
+    result = analyse(open_study(path), Q1)
+    assert result.segments[0].adjustment == approx([10, -50, 0, 0])
+    assert assert_adds_up(close_report(result, result.basis.study.manifest)) > 10
+
+
+def test_an_expected_ratio_is_read_back_from_the_workbook(closing, reserve, tmp_path):
+    path = closing()
+    reserve("close", path, "--draft", "--valuation", Q1)
+    pick = ("All", "Basis of the roll-forward", 2025, "Expected loss ratio", 0.7)
+    run = reserve("picks", edited(tmp_path / "draft-close" / "exhibits.xlsx", tmp_path / "e.xlsx", [pick]), path)
+    assert "Total indicated IBNR moves from 836.0 to 886.0." in run.stdout
+    assert "expected_loss_ratio: {..2024: 0.6, 2025: 0.7}" in path.read_text("utf-8")

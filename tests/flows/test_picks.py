@@ -17,6 +17,7 @@ from flows.picks import read_picks
 from flows.preparing import open_study
 from flows.study import run_study
 from tasks.study.starter import write_demo
+from tests import opinion_case
 from tests.recording import record_study
 from tests.spreadsheets import edited, find, table_rows
 
@@ -314,3 +315,18 @@ def test_the_demos_file_changes_only_where_it_must(tmp_path):
         "- reported: *run_off", "+ reported:", "+ picks:", '+ - {age: 96, factor: 1.0, reason: "One small year rose ',
         "+ - {age: 108, factor: 1.0, reason: As at 96 months.}", "+ tail: {factor: 1.0, reason: No case reserves remain.}",
     ])  # fmt: skip
+
+
+def test_an_opinions_workbook_gives_each_study_its_own_edits(tmp_path, reserve):
+    net, gross = opinion_case.write_study(tmp_path / "net"), tmp_path / "gross"
+    record_study(gross := opinion_case.write_study(gross, losses=opinion_case.DOUBLED))
+    record_study(net)
+    run, _ = opinion_case.record_opinion(net, **opinion_case.with_gross_study())
+    tail = ("Reported link ratios", "Selected", "Tail")
+    book = openpyxl.load_workbook(run.folder / "exhibits.xlsx")
+    for sheet in (each.title.partition(" ")[2] for each in book if each.title.endswith(("All, net", "All, gross"))):
+        find(book, sheet, *tail).value = 1.2 if "gross" in sheet else 1.1
+    book.save(tmp_path / "e.xlsx")
+    for path in (net, gross):
+        assert "belongs to the workbook's other study" in reserve("picks", tmp_path / "e.xlsx", path).stderr
+    assert [*unpaid(net), *unpaid(gross)] == approx([1200 + 300, 2400 + 1200])
