@@ -12,9 +12,7 @@ PROSE_SPAN = 9
 LINE = 13.5
 EDITED = "Edited"
 """The workbook's name for the number of exhibits that differ from the run."""
-_BANNER = (
-    "EDITED since the run. Whatever is struck out has not followed the edit. To keep it, run reserve picks and rerun."
-)
+_BANNER = "EDITED since the run. What is struck out has not followed. To keep the edit, run reserve picks, and rerun."
 _PAPER = (680, 505)
 """In points: what Letter and A4 both leave inside the margins, less room for a font that runs wide."""
 _SMALLEST_PRINT = 0.45

@@ -330,3 +330,19 @@ def test_an_opinions_workbook_gives_each_study_its_own_edits(tmp_path, reserve):
     for path in (net, gross):
         assert "belongs to the workbook's other study" in reserve("picks", tmp_path / "e.xlsx", path).stderr
     assert [*unpaid(net), *unpaid(gross)] == approx([1200 + 300, 2400 + 1200])
+
+
+def test_formulas_that_a_spreadsheet_has_moved_are_no_edit(written, study, tmp_path, monkeypatch):
+    """The same workbook drawn two rows lower is what inserting those rows would leave."""
+    monkeypatch.setattr("tasks.workbook.layout.FIRST_ROW", 5)
+    run_study(study, draft=True)
+    lower, first = map(openpyxl.load_workbook, (tmp_path / "draft" / "exhibits.xlsx", written))
+    for cell in first["Record"]["A"]:
+        lower["Record"].cell(cell.row, 1).value = cell.value
+    made = ("Methods and provenance", "Provenance", "Made", "Value")
+    find(lower, *made).value = find(first, *made).value
+    assert find(lower, *FACTOR).value != find(first, *FACTOR).value
+    find(lower, *TAIL).value = 1.1
+    lower.save(tmp_path / "e.xlsx")
+    picked = read_picks(tmp_path / "e.xlsx", study, reason="Judged.")
+    assert ([each.subject for each in picked.changes], picked.findings) == (["Paid tail"], [])
