@@ -67,9 +67,7 @@ def assemble(file: StudyFile, settings: Opinion, studies: Mapping[str, Studied],
         raise InputError(Finding("error", message, file.where(path)) for path, message in faults)
     reserves, filed = build_reserves(file, settings, studies), read_statement(settings, net)
     reconciliations = {
-        side: reconcile(
-            each.result.book, each.basis.schedule_p, rules, settings.tolerance, partial(_placed, file, side)
-        )
+        side: reconcile(each.result, each.basis.schedule_p, rules, settings.tolerance, partial(_placed, file, side))
         for side, each in studies.items()
         if (rules := each.settings.schedule_p) and each.basis.schedule_p is not None
     }

@@ -204,7 +204,7 @@ def _word_items(result: OpinionResult) -> Iterator[Item]:
             (not words.get(topic), f"The file of opinion.words.{topic} is empty."),
             (mark, f"The file of opinion.words.{topic} still says {mark and mark[0]}."),
         )
-        yield Item(f"words_{topic}", f"The actuary's words on {TOPICS[topic]}", lacks)
+        yield Item(f"words_{topic}", f"Words on {TOPICS[topic]}", lacks)
 
 
 def _illustrations(result: OpinionResult) -> str:

@@ -1,7 +1,7 @@
 """The data that a study used, against Schedule P, by line and year."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 from reserving_core.refusal import name_some
 from schemas.findings import Log
 from schemas.opinion import Reconciled, ScheduleP
+from tasks.study.result import StudyResult
 from tasks.triangles.book import Book
 
 MEASURES = get_args(Reconciled)
@@ -68,9 +69,10 @@ def _side_by_side(used: pd.DataFrame, filed: pd.DataFrame) -> pd.DataFrame:
 
 
 def reconcile(
-    book: Book, filed: pd.DataFrame, settings: ScheduleP, tolerance: float, where: Callable[..., str]
+    study: StudyResult, filed: pd.DataFrame, settings: ScheduleP, tolerance: float, where: Callable[..., str]
 ) -> Reconciliation:
     """`filed` has Schedule P's `balances`, and `where` places a key of the settings."""
+    book = replace(study.book, segments={each.name: each.experience for each in study.segments})  # The report's order.
     log, used = Log(), balances(book)
 
     def error(message: str, *keys: str | int) -> None:

@@ -22,23 +22,24 @@ _FROM_STUDY = {
 }
 
 
-def _how(item: Item) -> str:
+def _how(context: Context, item: Item) -> str:
     if item.net.estimate is None:
         return "Not estimated"
     if item.net.estimate == item.net.carried == 0 and not (item.gross and item.gross.carried):
         return "None"
-    return "Entered by the actuary" + ", with no spread" * (item.net.low is None)
+    case = "" if item.net.case is None else f". Net case reserves are {context.amount(item.net.case)}"
+    return "Entered by the actuary" + ", with no spread" * (item.net.low is None) + case
 
 
 def _entered(context: Context) -> Iterator[tuple[str, str, str]]:
     settings = context.result.settings
     for title, item in (("Prior years", settings.prior_years), ("Unexpired cover", settings.unexpired)):
         if item:
-            yield title, _how(item), item.reason or "None given"
+            yield title, _how(context, item), item.reason or "None given"
     for other in settings.other:
         yield (
             other.title,
-            _FROM_STUDY[other.from_study] if other.from_study else _how(other),
+            _FROM_STUDY[other.from_study] if other.from_study else _how(context, other),
             other.reason or "None given",
         )
 

@@ -87,7 +87,6 @@ def page_one(context: Context) -> list[Block]:
         _lead(context),
         *illustration_notice(context),
         position_table(context, "net"),
-        *position_chart(context.result.positions["net"]),
         Text(_findings(context), "Findings", "list"),
         *draft_notice(context),
     ]
@@ -130,7 +129,9 @@ def conclusion_blocks(context: Context) -> list[Block]:
     indications = [indication_text(context, side) for side in context.result.positions]
     standing = "An indication is worked out from the figures. The opinion is the actuary's, and is a separate document."
     return [
-        Text([*indications, standing, _declared(context)]),
+        Text(indications),
+        *position_chart(context.result.positions["net"]),
+        Text([standing, _declared(context)]),
         *context.words("conclusion"),
         *context.pending("conclusion", "net_amounts", "net_study", "gross_study"),
         *signature(context),
@@ -139,6 +140,6 @@ def conclusion_blocks(context: Context) -> list[Block]:
 
 def checklist_table(context: Context) -> Exhibit:
     items = sorted(context.checklist, key=lambda item: not item.lacks)
-    rows = [(item.title, f"OPEN. {item.lacks}" if item.lacks else "Done") for item in items]
+    rows = [(item.title, f"OPEN. {item.lacks}" if item.lacks else "In place") for item in items]
     notes = ["The checklist shows that each thing is there. Whether it is adequate is for the actuary to judge."]
     return listing("Checklist", ("Item", "State"), rows, notes)

@@ -4,7 +4,6 @@ from tasks.exhibits.model import Exhibit, Text, listing
 
 _TERMS = {
     "A priori ratio": "The loss ratio expected of an origin before its own claims are taken into account.",
-    "ASOP": "An Actuarial Standard of Practice, issued by the Actuarial Standards Board.",
     "Authorized control level": "The risk-based capital below which a regulator may take control of the insurer.",
     "Bright line": "A regulators' test of whether a modest rise in reserves would take capital to the company action "
     "level, which is twice the authorized control level.",

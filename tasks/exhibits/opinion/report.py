@@ -60,7 +60,8 @@ def _outcomes(context: Context) -> list[Block]:
     segments = tuple(replace(each, carried=line.carried) for each, line in zip(study.segments, lines, strict=True))
     study, about = replace(study, segments=segments), context.about("The net study's segments, not discounted")
     doubts: list[Block] = [Text([line]) for line in range_against_outcomes(context)]
-    return [*doubts, *outcomes.outcome_blocks(study, about), *systematic_blocks(study, about)]
+    meaning, *blocks = outcomes.outcome_blocks(study, about)
+    return [meaning, *doubts, *blocks, *systematic_blocks(study, about)]
 
 
 def _risk(context: Context) -> Section:

@@ -1,0 +1,42 @@
+"""The opinion's workbook, recalculated by LibreOffice before and after a pick is changed in each study."""
+
+from pytest import approx
+
+from tests.opinion_case import DOUBLED, STUDY, record_opinion, with_gross_study, write_study
+from tests.recording import record_study
+from tests.spreadsheets import edited, figures, find, needs_libreoffice, recalculated
+
+HEADS = {"low": "Low", "estimate": "Point estimate", "high": "High", "carried": "Carried"}
+PLACES = {"net": ("Summary", "Net reserves"), "gross": ("Reserves", "Gross reserves")}
+
+
+def totals(book, side):
+    return {key: find(book, *PLACES[side], "Total", head).value for key, head in HEADS.items()}
+
+
+@needs_libreoffice
+def test_a_changed_factor_moves_the_summary(tmp_path):
+    blended = STUDY.replace("{chain_ladder:reported: 1}", "{chain_ladder:reported: 0.5, chain_ladder:paid: 0.5}")
+    record_study(write_study(tmp_path / "gross", blended, DOUBLED))
+    record_study(path := write_study(tmp_path / "net"))
+    run, warnings = record_opinion(path, **with_gross_study(gross__range={"defaults": {"basis": "methods"}}))
+    picks = [(f"All, {side}", "Reported link ratios", "Selected", "24-36", 1.5) for side in PLACES]
+    copies = [edited(run.folder / "exhibits.xlsx", tmp_path / f"{len(each)}.xlsx", each) for each in ([], picks)]
+    before, after = map(figures, recalculated(tmp_path, *copies))
+
+    assert warnings == []
+    for side in PLACES:
+        assert totals(before, side) == approx(run.results()[side]["total"])
+    iris = [
+        find(before, "Development", "IRIS", row, "Ratio").value
+        for row in ("11: one-year development", "13: estimated deficiency")
+    ]
+    assert iris == approx([0.096, 0.01])
+
+    # Two ultimates rise by 200, so net unpaid is 1,600. With prior years, ULAE is 129, 147 and 192.
+    assert totals(after, "net") == approx({"low": 1649, "estimate": 1847, "high": 2342, "carried": 1500})
+    # Gross unpaid is 2,400 on paid and 3,200 on reported. Prior years are 200, and ULAE is 5 above the net.
+    assert totals(after, "gross") == approx({"low": 2734, "estimate": 3152, "high": 3597, "carried": 2895})
+    places = [find(book, *PLACES["net"], "Total", "Carried against range").value for book in (before, after)]
+    assert places == ["Within", "Below"]
+    assert find(after, "Risk", "Materiality", "10% of surplus", "High estimate").value == approx(2342)
