@@ -32,7 +32,7 @@ class Context:
     @cached_property
     def checklist(self) -> list[Item]:
         unrecorded = "" if self.recorded else "Run it without --draft."
-        return [*checklist(self.result), Item("recorded", "A run of record", unrecorded)]
+        return [*checklist(self.result), Item("recorded", "Run of record", unrecorded)]
 
     @property
     def open_items(self) -> list[Item]:

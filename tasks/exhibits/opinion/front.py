@@ -10,7 +10,7 @@ from tasks.exhibits.opinion.context import Context
 from tasks.exhibits.opinion.development import five_year_text, iris_text
 from tasks.exhibits.opinion.deviation import bright_line_text, risk_text
 from tasks.exhibits.opinion.matters import matters
-from tasks.exhibits.opinion.positions import indication_text, position_chart, position_table
+from tasks.exhibits.opinion.positions import indication_text, position_table
 
 _CONCLUSIONS = {
     "reasonable": "a reasonable provision",
@@ -129,9 +129,7 @@ def conclusion_blocks(context: Context) -> list[Block]:
     indications = [indication_text(context, side) for side in context.result.positions]
     standing = "An indication is worked out from the figures. The opinion is the actuary's, and is a separate document."
     return [
-        Text(indications),
-        *position_chart(context.result.positions["net"]),
-        Text([standing, _declared(context)]),
+        Text([*indications, standing, _declared(context)]),
         *context.words("conclusion"),
         *context.pending("conclusion", "net_amounts", "net_study", "gross_study"),
         *signature(context),

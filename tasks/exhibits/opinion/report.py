@@ -11,6 +11,7 @@ from tasks.exhibits.opinion import breakdown, development, deviation, entered, f
 from tasks.exhibits.opinion.context import Context
 from tasks.exhibits.opinion.glossary import glossary, model_limits
 from tasks.exhibits.opinion.matters import range_against_outcomes
+from tasks.exhibits.opinion.positions import position_chart
 from tasks.exhibits.opinion.ranges import range_section
 from tasks.exhibits.opinion.reconciliation import reconciliation_blocks
 from tasks.exhibits.opinion.sensitivity import sensitivity_blocks
@@ -39,13 +40,14 @@ def _scope(context: Context) -> Section:
 
 
 def _reserves(context: Context) -> Section:
+    chart = position_chart(context.result.positions["net"])
     kinds = [block for side in context.result.studies for block in breakdown.kind_blocks(context, side)]
     return Section(
         "Reserves",
         children=[
             Section("Gross, ceded and net", [*breakdown.ceded_blocks(context), *context.words("reinsurance")]),
             Section("The annual statement", [*breakdown.statement_blocks(context), *kinds]),
-            Section("The range of reasonable estimates", range_section(context)),
+            Section("The range of reasonable estimates", [*range_section(context), *chart]),
             Section("Adjusting and other expense (ULAE)", entered.ulae_blocks(context)),
             Section("Salvage and subrogation", entered.salvage_blocks(context)),
             Section("Discount and margins", entered.discount_blocks(context)),
