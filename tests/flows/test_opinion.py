@@ -346,6 +346,7 @@ def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch
     report = opinion_report(result, MANIFEST)
     assert opened(result) == ["actuary", "conclusion", "illustrative", "materiality"]
     assert assert_adds_up(report) > 50
+    assert any("track record" in each.title.lower() for each in report.exhibits())
     marked = {each.title for each in report.exhibits() if "ILLUSTRATIVE" in each.subtitle}
     assert {"IRIS ratios 11 to 13", "The bright line", "Materiality standards", "Unpaid ULAE"} <= marked
 

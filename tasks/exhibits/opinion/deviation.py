@@ -62,7 +62,7 @@ def _standards_table(context: Context) -> Exhibit:
         "A deviation that stays at or below the high estimate points to a significant risk. One that goes above it "
         "does not rule that risk out.",
         "The chances are those of an outcome above carried plus the standard. Only the study's segments vary, and the "
-        "other reserves stand at their estimates. They are likely to be understated: see Distribution of outcomes."
+        "other reserves stand at their estimates. They may be understated: see Distribution of outcomes."
         if standards[0].chances
         else "The study has no distribution of its total, so no chance is modelled.",
     ]
@@ -93,7 +93,7 @@ def risk_text(context: Context, chosen: Standard) -> str:
     shown = {key: figure(chance(value), "percent") for key, value in chosen.chances.items()}
     if shown.get("modelled"):
         wider = f", and {shown['systematic']} with systematic risk" if "systematic" in shown else ""
-        text += f" Its modelled chance is {shown['modelled']}{wider}; such models tend to understate it."
+        text += f" Its modelled chance is {shown['modelled']}{wider}; a model can understate it."
     if (significant := chosen.rule.significant_risk) is not None:
         text += f" The actuary finds that there is {'a' if significant else 'no'} significant risk."
     return text
