@@ -10,6 +10,9 @@ def main() -> None:
     sys.path[:] = [
         entry for entry in sys.path if Path(entry).resolve() != Path.cwd().resolve() or Path(entry).resolve() == home
     ]
+    from flows.memory import collect_rarely
+
+    collect_rarely()
     from flows.cli import app
 
     app(prog_name="reserve")

@@ -41,7 +41,7 @@ def _rebuild(out: Path, track_record: bool, workers: int) -> None:
         sets = {} if track_record else rebuild_sets(out, steps)
         written = [rebuild_track_record(out, steps)] if track_record else [path for _, path in sets.values()]
     from reserving_core.calibration.parameters import shipped
-    from tasks.exhibits.calibrated import constants_table
+    from tasks.exhibits.refit import constants_table
 
     for name in (each for each in sets if "fold" not in each):
         show_exhibit(constants_table(name, {"Installed": shipped(name).constants, "Rebuilt": sets[name][0].constants}))
@@ -59,7 +59,7 @@ def _refit(path: Path) -> None:
         book = prepare(file, steps)
         start, found = steps("learn", refit_study)(file.study, book, log)
     from reserving_core.calibration.parameters import shipped
-    from tasks.exhibits.calibrated import constants_table, refit_table
+    from tasks.exhibits.refit import constants_table, refit_table
 
     show_findings(log.findings)
     show_exhibit(constants_table("Constants", {start: shipped(start).constants, "Refitted": found.constants}))

@@ -1,0 +1,8 @@
+"""The garbage collector's setting for processes that are our own."""
+
+import gc
+
+
+def collect_rarely() -> None:
+    """Imports and the PDF's layout make millions of objects that stay alive, and each collection walks them all."""
+    gc.set_threshold(200_000, 20, 20)
