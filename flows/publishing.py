@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from flows.steps import Steps
-from tasks.runs.folder import OUTPUTS, check_destination, deliver, seal, staging
+from tasks.runs.folder import OUTPUTS, check_destination, deliver, keep_edited_workbook, seal, staging
 from tasks.runs.manifest import Manifest
 
 
@@ -52,6 +52,7 @@ class Destination:
                 step("store", store)(staged)
             warnings = step("render", render)(staged)
             folder = staged if self.draft else step("record", seal)(staged, manifest)
+            warnings += keep_edited_workbook(self.out) if self.out else []
             made = [folder / name for name in names if (folder / name).exists()]
             return Written(
                 deliver(folder, self.out, names) if self.out else made, None if self.draft else folder, warnings

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from io import BytesIO
 from pathlib import Path
+from zipfile import ZipFile
 
 from xlsxwriter import Workbook
 
 from schemas.findings import plural
 from tasks.exhibits.model import Report
+from tasks.runs.folder import AS_WRITTEN
 from tasks.workbook.cells import Cells
 from tasks.workbook.drawing import draw_prose, draw_table
 from tasks.workbook.layout import FIRST_ROW, Sheet, Table, lay_out
@@ -77,5 +79,7 @@ def write_workbook(report: Report, path: Path) -> list[str]:
         _contents(pages[-1], sheets, cells)
         if live:
             write_record(book, tables, cells, (text for page in pages for text in page.texts))
+    with ZipFile(packed, "a") as archive:
+        archive.comment = AS_WRITTEN
     path.write_bytes(packed.getvalue())
     return warnings

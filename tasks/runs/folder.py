@@ -6,6 +6,7 @@ import shutil
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from schemas.findings import bad_input
@@ -14,6 +15,8 @@ from tasks.runs.manifest import Manifest, file_hash
 OUTPUTS = ("report.html", "report.pdf", "exhibits.xlsx", "results.json")
 MANIFEST = "manifest.json"
 INCOMING = ".incoming-"
+AS_WRITTEN = b"reserve-study"
+"""The zip comment that ends a workbook as we write it. A spreadsheet drops it on saving."""
 
 
 def check_destination(out: Path) -> None:
@@ -53,6 +56,17 @@ def seal(staged: Path, manifest: Manifest) -> Path:
         with path.open("rb+") as file:
             os.fsync(file.fileno())
     return staged.rename(staged.with_name(manifest.id))
+
+
+def keep_edited_workbook(out: Path) -> list[str]:
+    """Copy aside a workbook that has been saved since we wrote it, before it is replaced. Returns a warning."""
+    path = out / "exhibits.xlsx"
+    if not path.is_file() or (saved := path.read_bytes()).endswith(AS_WRITTEN):
+        return []
+    places = (path.with_stem(f"exhibits-edited-{number}") for number in count(1))
+    kept = next(each for each in places if not each.exists() or each.read_bytes() == saved)
+    kept.write_bytes(saved)
+    return [f"{path} had been edited, and is kept as {kept.name}. `reserve picks` reads its edits."]
 
 
 def deliver(source: Path, out: Path, names: Sequence[str] = OUTPUTS) -> list[Path]:

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 from pytest import approx
 
@@ -142,3 +143,15 @@ def test_the_demo_keeps_an_edited_study_file(reserve, study_file, tmp_path):
     reserve("demo", "--out", tmp_path, "--draft")
     assert "Mine" in path.read_text()
     assert json.loads((tmp_path / "results.json").read_text())["title"] == "Mine"
+
+
+def test_a_rerun_keeps_a_workbook_that_was_edited(reserve, study_file, tmp_path):
+    path, draft = study_file("draws: 100"), tmp_path / "draft"
+    reserve("study", path, "--draft")
+    assert "edited" not in reserve("study", path, "--draft").stderr
+    book = openpyxl.load_workbook(draft / "exhibits.xlsx")
+    book.worksheets[0]["Z1"] = "my afternoon's work"
+    book.save(draft / "exhibits.xlsx")
+    assert "kept as exhibits-edited-1.xlsx" in reserve("study", path, "--draft").stderr
+    cells = [openpyxl.load_workbook(each).worksheets[0]["Z1"].value for each in sorted(draft.glob("*.xlsx"))]
+    assert cells == ["my afternoon's work", None]
