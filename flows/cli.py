@@ -23,6 +23,7 @@ for command in (
     retro.retro,
     calibrate.calibrate,
     fit.methods,
+    study.schema,
     limit_bias.limit_bias,
 ):
     app.command()(command)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from flows.preparing import load_book
+from schemas import json_schema
 from schemas.findings import Log, bad_input
 from schemas.study import Study
 from tasks.runs.folder import check_destination
@@ -32,5 +33,6 @@ def start_study(
     Log(list(book.findings)).stop_on_errors()
     text = starter_text(book, given, folder)
     folder.mkdir(parents=True, exist_ok=True)
+    (folder / json_schema.FILE).write_text(json_schema.schema_text(), "utf-8")
     path.write_text(text, "utf-8")
     return path, book

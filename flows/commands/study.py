@@ -1,5 +1,6 @@
 """`reserve demo`, `init`, `check` and `study`."""
 
+import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -133,3 +134,10 @@ def check(path: StudyPath) -> None:
         findings = sorted(result.book.findings, key=lambda finding: finding.severity) + attention(result, data=False)
         show_findings(findings, errors=False)
         say(f"No errors, and {plural(sum(each.severity == 'warning' for each in findings), 'warning')}.")
+
+
+def schema() -> None:
+    """Print the JSON Schema of the study file, with which an editor can check and complete it."""
+    from schemas.json_schema import schema_text
+
+    sys.stdout.write(schema_text())
