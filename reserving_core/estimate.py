@@ -1,15 +1,19 @@
 """What a method returns."""
 
 from dataclasses import dataclass, fields, is_dataclass, replace
-from typing import Any, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import numpy as np
 
 from reserving_core.arrays import Array, Member
 from reserving_core.calendar import Calendar
 from reserving_core.development.pattern import Pattern
-from reserving_core.refusal import Caution, refuse_where
+from reserving_core.refusal import Caution, refuse_where, spoken
 from reserving_core.stochastic.distribution import Distribution
+from reserving_core.tabular import Tabular, by_origin_index
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Kind = Literal["amount", "factor", "percent", "number", "count"]
 Result = TypeVar("Result")
@@ -31,8 +35,8 @@ class Working:
     note: str = ""
 
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(Tabular):
     """Ultimates by origin, shape (..., origins), with the workings that lead to them.
 
     `latest` is the latest diagonal of `measure`. `distribution` is that of the total reserve. `detail` is a
@@ -68,6 +72,25 @@ class Estimate:
     @property
     def total_reserve(self) -> Array:
         return np.asarray(self.reserve.sum(axis=-1))
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each origin."""
+        import pandas as pd
+
+        columns = {key: getattr(self, key) for key in ("latest", "ultimate", "reserve", "standard_error")}
+        known = {key: values.ravel() for key, values in columns.items() if values is not None}
+        return pd.DataFrame(known, by_origin_index(self.calendar, self.latest.shape[:-1]))
+
+    def _shown(self) -> "pd.DataFrame":
+        frame = self.table()
+        if self.latest.ndim == 1:
+            frame.loc["Total"] = frame.sum()
+            if self.total_standard_error is not None:
+                frame.loc["Total", "standard_error"] = float(self.total_standard_error)
+        return frame
+
+    def _remarks(self) -> list[str]:
+        return [f"Warning: {each}." for each in spoken(self.cautions)] if self.latest.ndim == 1 else []
 
 
 def take(result: Result, members: Member) -> Result:

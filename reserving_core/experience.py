@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,13 +11,17 @@ from reserving_core.arrays import Array, Member, frozen
 from reserving_core.calendar import Calendar
 from reserving_core.limits.occurrences import Occurrences
 from reserving_core.refusal import NotApplicable, check_settings, refuse_where
+from reserving_core.tabular import Tabular, by_origin_index
 from reserving_core.triangle import Triangle, in_words
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 ORIGIN_MEASURES = ("premium", "exposure", "carried", "commission")
 
 
-@dataclass(frozen=True, eq=False)
-class Experience:
+@dataclass(frozen=True, eq=False, repr=False)
+class Experience(Tabular):
     """Triangles by measure, and amounts by origin, each with at most one batch axis.
 
     `by_origin` may hold `premium` and `exposure`, both for the full period, and `carried` unpaid.
@@ -118,3 +123,12 @@ class Experience:
             self.names,
             tuple(each and each.as_of(self.calendar.as_of(valuation)) for each in self.occurrences),
         )
+
+    def table(self) -> "pd.DataFrame":
+        """Each measure as it stands at the valuation, a row for each origin."""
+        import pandas as pd
+
+        amounts = {measure: self.balance(measure).ravel() for measure in (*self.triangles, *self.by_origin)}
+        return pd.DataFrame(amounts, by_origin_index(self.calendar, self.batch_shape))
+
+    _shown = table

@@ -3,12 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reserving_core.arrays import Array, divide, frozen
 from reserving_core.calendar import Calendar
 from reserving_core.refusal import check_settings, refuse_where
+from reserving_core.tabular import Tabular, by_origin_index
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 LOSS_MEASURES = ("paid", "reported", "incurred")
 COUNT_MEASURES = ("reported_count", "closed_count", "open_count")
@@ -18,8 +23,8 @@ def in_words(measure: str) -> str:
     return measure.replace("_", " ")
 
 
-@dataclass(frozen=True, eq=False)
-class Triangle:
+@dataclass(frozen=True, eq=False, repr=False)
+class Triangle(Tabular):
     """Cumulative amounts, shape (..., origins, ages). An unobserved cell is NaN, and a zero is a zero.
 
     >>> triangle = Triangle.from_rows([[100, 150, 165], [110, 176], [120]], first_year=2022)
@@ -85,3 +90,12 @@ class Triangle:
         calendar = self.calendar.as_of(valuation)
         values = self.values[..., : calendar.origin_count, : len(calendar.ages)]
         return Triangle(np.where(calendar.known, values, np.nan), calendar, self.measure)
+
+    def table(self) -> "pd.DataFrame":
+        """Origins down, and ages in months across. A batch has each member's origins in turn."""
+        import pandas as pd
+
+        index = by_origin_index(self.calendar, self.batch_shape)
+        return pd.DataFrame(self.values.reshape(len(index), -1), index, pd.Index(self.calendar.ages, name=self.measure))
+
+    _shown = table

@@ -11,14 +11,17 @@ from reserving_core.estimate import Estimate
 from reserving_core.methods.assumptions import Assumptions
 from reserving_core.methods.fitting import estimate_each
 from reserving_core.methods.table import MethodName
+from reserving_core.refusal import spoken
 from reserving_core.stochastic.simulation import Simulation
+from reserving_core.tabular import Tabular
+from schemas.findings import DEFAULT_SEGMENT, Finding
 from tasks.results import estimate_record, estimate_table, finding_records
 from tasks.study.industry import with_industry
-from tasks.triangles.book import Book
+from tasks.triangles.book import Book, warnings_of
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Tabular):
     """By segment: the `estimates`, and for the segments with none, the `refusals`."""
 
     method: str
@@ -52,9 +55,29 @@ class Fit:
         frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="segment"), [*amounts, "status"])
         return frame.astype(dict.fromkeys(amounts, np.float64))
 
-    def _repr_html_(self) -> str:
-        frame = self.table() if len(self.book.segments) == len(self.estimates) == 1 else self.totals()
-        return frame.dropna(axis="columns", how="all").to_html(float_format="{:,.0f}".format, na_rep="")
+    @property
+    def warnings(self) -> list[Finding]:
+        """Of the calendar, the data and the method."""
+        part = "The newest origin has not ended. Its reserve is for the whole period, future claims included."
+        return [
+            *[Finding("warning", part)] * bool((self.book.calendar.earned_share < 1).any() and self.estimates),
+            *(each for each in self.book.findings if each.severity == "warning"),
+            *(
+                Finding("warning", f"{text}.", segment="" if name == DEFAULT_SEGMENT else name)
+                for name, each in self.estimates.items()
+                for text in spoken(each.cautions)
+            ),
+        ]
+
+    def _shown(self) -> pd.DataFrame:
+        alone = len(self.book.segments) == len(self.estimates) == 1
+        return next(iter(self.estimates.values()))._shown() if alone else self.totals()
+
+    def _remarks(self) -> list[str]:
+        return [
+            f"{MethodName.parse(self.method).title}, at {self.book.calendar.valuation}.",
+            *warnings_of(self.warnings),
+        ]
 
 
 def fit_book(book: Book, method: MethodName, assumptions: Assumptions, simulation: Simulation) -> Fit:

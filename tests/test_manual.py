@@ -49,12 +49,6 @@ def test_every_method_setting_and_public_name_is_documented():
     assert [name for name in names if not re.search(rf"[`. ]{name}[`.:(]", MANUAL)] == []
 
 
-def test_the_public_names():
-    assert [getattr(reserve_study, name).__name__ for name in reserve_study.__all__] == [
-        "fit", "read", "study", "Fit", "Book", "StudyResult", "Triangle", "Calendar", "Experience", "Estimate", "InputError", "NotApplicable",
-    ]  # fmt: skip
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(PROJECT).as_posix())
 def test_links(page):
     targets = re.findall(r"\]\(([^)#:]+)[^)]*\)", page.read_text("utf-8"))

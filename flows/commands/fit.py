@@ -48,29 +48,16 @@ def fit(
 
 
 def _show_remarks(result: "Fit") -> None:
-    from reserving_core.refusal import spoken
-
-    def remark(severity: str, segment: str, text: str) -> Finding:
-        return Finding(severity, f"{text}.", segment="" if segment == DEFAULT_SEGMENT else segment)  # type: ignore[arg-type]
-
     show_findings([each for each in result.book.findings if each.severity == "note"], most=MOST_WARNINGS)
-    severity = "warning" if result.estimates else "error"
+    show_findings(result.warnings, most=MOST_WARNINGS)
     refused = [
-        remark(severity, name, f"{result.method} gives no estimate: {why}") for name, why in result.refusals.items()
-    ]
-    warnings = [each for each in result.book.findings if each.severity == "warning"]
-    warnings += [
-        remark("warning", name, text) for name, each in result.estimates.items() for text in spoken(each.cautions)
-    ]
-    if (result.book.calendar.earned_share < 1).any() and result.estimates:
-        warnings.insert(
-            0,
-            Finding(
-                "warning",
-                "The newest origin has not ended. Its reserve is for the whole period, future claims included.",
-            ),
+        Finding(
+            "warning" if result.estimates else "error",
+            f"{result.method} gives no estimate: {why}.",
+            segment="" if name == DEFAULT_SEGMENT else name,
         )
-    show_findings(warnings, most=MOST_WARNINGS)
+        for name, why in result.refusals.items()
+    ]
     if not result.estimates:
         raise InputError(refused)
     show_findings(refused, most=MOST_WARNINGS)

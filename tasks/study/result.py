@@ -15,12 +15,13 @@ from reserving_core.hindsight.own_history import Hindsight
 from reserving_core.selection.ultimates import Selection
 from reserving_core.stochastic.distribution import Simulated
 from reserving_core.stochastic.re_reserving import DevelopmentResults
+from reserving_core.tabular import Tabular
 from reserving_core.valuation.credit_security import SecurityCost
 from schemas.study import Plan, Study
 from tasks.exhibits.formats import readable
 from tasks.study.fitting import indications
 from tasks.study.industry import with_industry
-from tasks.triangles.book import Book
+from tasks.triangles.book import Book, warnings_of
 
 AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
 
@@ -51,8 +52,8 @@ class Valuation:
     capital_costs: Array | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class SegmentResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class SegmentResult(Tabular):
     """`outcomes` is the distribution of the study's `reserve`, or the reason that there is none."""
 
     name: str
@@ -100,9 +101,14 @@ class SegmentResult:
     def totals(self) -> dict[str, float]:
         return {key: float(values.sum()) for key, values in self.amounts.items()} | {"carried": self.carried}
 
+    def _shown(self) -> pd.DataFrame:
+        frame = pd.DataFrame(self.amounts, pd.Index(self.experience.calendar.origins, name="origin"))
+        frame.loc["Total"] = pd.Series(self.totals)
+        return frame
 
-@dataclass(frozen=True, eq=False)
-class StudyResult:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StudyResult(Tabular):
     """`base` is the measure that the headline reserve is net of: paid, unless some segment has no paid data.
 
     `outcomes` has the total's distribution as `selected`, `independent` and `dependent`, if every segment has one.
@@ -144,5 +150,9 @@ class StudyResult:
         frame = pd.DataFrame([*rows.values(), self.totals], index=pd.Index([*rows, "Total"], name="segment"))
         return frame.dropna(axis="columns", how="all")
 
-    def _repr_html_(self) -> str:
-        return self.summary().to_html(float_format="{:,.0f}".format, na_rep="")
+    _shown = summary
+
+    def _remarks(self) -> list[str]:
+        from tasks.study.attention import attention  # It reads this module.
+
+        return warnings_of(attention(self))

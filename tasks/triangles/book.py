@@ -1,6 +1,6 @@
 """A book of business: its segments as triangles, and what is known about how they were read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +9,12 @@ import pandas as pd
 
 from reserving_core.calendar import Calendar, month_end
 from reserving_core.experience import Experience
+from reserving_core.tabular import Tabular
 from schemas.findings import Finding
 
 
-@dataclass(frozen=True)
-class Book:
+@dataclass(frozen=True, repr=False)
+class Book(Tabular):
     """`carried_totals` are carried reserves that the data give by segment only."""
 
     segments: Mapping[str, Experience]
@@ -58,3 +59,17 @@ class Book:
                 dated = {"origin": calendar.origins, "valuation": calendar.valuation}
                 parts.append(pd.DataFrame({"segment": name, "measure": measure, **dated, "amount": values}))
         return pd.concat(parts, ignore_index=True).dropna(subset="amount").astype({"age": "Int64"})
+
+    def _shown(self) -> pd.DataFrame:
+        rows = [
+            {"origins": f"{each.calendar.origins[0]} to {each.calendar.origins[-1]}", **each.table().sum(skipna=False)}
+            for each in self.segments.values()
+        ]
+        return pd.DataFrame(rows, pd.Index(list(self.segments), name="segment"))
+
+    def _remarks(self) -> list[str]:
+        return [f"Valued at {self.calendar.valuation}.", *warnings_of(self.findings)]
+
+
+def warnings_of(findings: Sequence[Finding]) -> list[str]:
+    return [f"Warning: {each}" for each in findings if each.severity == "warning"]
