@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from flows.engine import SERVER_NOTE, engine
+from flows.connection import SERVER_NOTE, engine
 from flows.preparing import open_study
 from schemas.findings import Log, bad_input
 

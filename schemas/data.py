@@ -7,6 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from reserving_core.calendar import Basis, Grain
+from reserving_core.lines import IndustryLine
 from reserving_core.refusal import check_settings
 from schemas.base import Model, Names
 
@@ -22,17 +23,13 @@ Key = Literal[
 Layout = Literal["long", "wide", "transactions", "snapshots", "cas"]
 DateOrder = Literal["day_first", "month_first"]
 Treatment = Literal["keep", "exclude", "separate"]
-CasLine = Literal[
-    "commercial_auto", "medical_malpractice", "other_liability",
-    "private_passenger_auto", "products_liability", "workers_compensation",
-]  # fmt: skip
 
 
 class Cas(Model):
     """One insurer group of the CAS loss reserve database. Amounts are in thousands of US dollars."""
 
     company: str
-    lines: tuple[CasLine, ...] = ()
+    lines: tuple[IndustryLine, ...] = ()
     vintage: Literal[1997, 2007] = 2007
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
@@ -11,13 +10,9 @@ from reserving_core.calendar import values_of
 from reserving_core.development.factors import Development, apply_picks
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.development.tails import Tail, fit_tail
+from reserving_core.lines import IndustryLine
 from reserving_core.refusal import Caution, NotApplicable, check_settings
 from reserving_core.triangle import Triangle, in_words
-
-IndustryLine = Literal[
-    "commercial_auto", "medical_malpractice", "other_liability",
-    "private_passenger_auto", "products_liability", "workers_compensation",
-]  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from reserving_core.arrays import Array, Mask
 from reserving_core.calibration.blend import Patterns, blend, carried_tail, patterns_for
 from reserving_core.calibration.cases import Cases
 from reserving_core.calibration.errors import LEAST_UNPAID, own_width, width_signals
-from reserving_core.calibration.lines import LINES
 from reserving_core.calibration.parameters import POSITIVE, SHARES, Constants, ErrorShape, LinePattern
 from reserving_core.calibration.square import LATEST, ROWS
 from reserving_core.hindsight.scores import weighted_median
+from reserving_core.lines import LINES
 
 NEUTRAL = Constants(
     reported_decay=0.5, paid_decay=0.73, case_decay=0.73, neighbours=0.5, reported_prior=2.7, paid_prior=1.0,

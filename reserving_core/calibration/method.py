@@ -16,12 +16,12 @@ from reserving_core.calibration.errors import (
     width_multiples,
     width_signals,
 )
-from reserving_core.calibration.lines import Line, line_of
 from reserving_core.calibration.parameters import Calibrated, Calibration, Constants
 from reserving_core.calibration.square import LATEST, ROWS, YEARS, Square, by_year, rows_of, square_of
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working, take
 from reserving_core.experience import Experience
+from reserving_core.lines import Line, line_of
 from reserving_core.refusal import Caution, refuse_where
 
 THIN = 1.5

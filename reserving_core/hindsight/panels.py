@@ -12,6 +12,16 @@ from reserving_core.methods.relative_ratios import last_payments, reported_ratio
 
 Panel = Literal["broad", "horowitz", "all"]
 SQUARE = 10
+SIZES = {"Under 5 million": 0, "5 to 50 million": 5_000, "Over 50 million": 50_000}
+"""Bands of mean yearly net premium, by their lower ends in thousands."""
+
+
+def size_band(premium: Array) -> list[str]:
+    """From premium by origin, shape (segments, origins)."""
+    means = np.nan_to_num(premium).mean(axis=-1)
+    return [
+        list(SIZES)[max(place, 1) - 1] for place in np.searchsorted(list(SIZES.values()), means, side="right").tolist()
+    ]
 
 
 def _written_throughout(known: Experience, emerged: Array) -> Mask:

@@ -86,9 +86,10 @@ def point_scores(estimate: Array, actual: Array, weights: Array) -> dict[str, Sc
 
 def ks_distance(percentiles: Array) -> float:
     """The two-sided Kolmogorov-Smirnov distance from the uniform, over the percentiles that are not NaN."""
-    ordered = np.sort(percentiles[~np.isnan(percentiles)])
-    steps = np.arange(len(ordered) + 1) / max(len(ordered), 1)
-    return float(np.max([steps[1:] - ordered, ordered - steps[:-1]])) if len(ordered) else np.nan
+    from scipy.stats import kstest
+
+    known = percentiles[~np.isnan(percentiles)]
+    return float(kstest(known, "uniform", method="asymp").statistic) if len(known) else np.nan
 
 
 def ks_limit(count: int) -> float:

@@ -98,9 +98,7 @@ def _fit(trial: Trial, name: MethodName, figures: dict[str, Array]) -> dict[int,
     if fitted.estimate is None:
         return refusals
     at, estimate = fitted.members, fitted.estimate
-    # Clark's curve is its own tail, unless it is stopped at the last age.
-    stopped = str(name).startswith("clark") and assumptions.clark.to_age == data.calendar.ages[-1]
-    outside = name.method.stops_at_last_age or stopped
+    outside = name.method.stops_at_last_age or name.method.ends_at(assumptions) == data.calendar.ages[-1]
     tail = _outside_tail(trial.known.take(at), estimate, assumptions) if outside else np.ones(len(at))
     refusals |= dict.fromkeys(at[np.isnan(tail)].tolist(), "the oldest origin's amounts give no carried tail")
     refusals |= dict.fromkeys(at[np.isnan(figures["paid"][at])].tolist(), "paid to date is missing")

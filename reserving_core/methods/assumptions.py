@@ -11,7 +11,6 @@ from reserving_core.adjustments.levels import LossTrend, RateHistory, on_level_f
 from reserving_core.arrays import Array
 from reserving_core.bayesian.models import Meyers
 from reserving_core.calendar import ByOrigin, values_of
-from reserving_core.calibration.lines import Line
 from reserving_core.calibration.parameters import Calibrated
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern, develop
@@ -19,6 +18,7 @@ from reserving_core.experience import Experience
 from reserving_core.joint.munich import Munich
 from reserving_core.joint.terms import Venter
 from reserving_core.limits.methods import LargeClaims
+from reserving_core.lines import Line
 from reserving_core.methods.a_priori import APriori, expectation
 from reserving_core.methods.additive import Additive
 from reserving_core.methods.cape_cod import CapeCod, trend_to_latest

@@ -10,7 +10,7 @@ from reserving_core.estimate import Estimate
 from reserving_core.joint.munich import munich
 from reserving_core.joint.venter import venter
 from reserving_core.methods import toolbox
-from reserving_core.methods.assumptions import Inputs
+from reserving_core.methods.assumptions import Assumptions, Inputs
 from reserving_core.methods.cape_cod import cape_cod
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.methods.expected import benktander, bornhuetter_ferguson, expected_loss_ratio
@@ -29,7 +29,8 @@ JOINT_MEASURES = ("paid", "reported")
 class Method:
     """A row of the table. A method with no `measures` chooses its own data, and estimates unpaid.
 
-    One that `stops_at_last_age` takes no tail, so a hindsight test applies the tail from outside.
+    One that `stops_at_last_age` takes no tail, so a hindsight test applies the tail from outside. `ends_at` gives
+    the age, if any, at which its settings stop a method that would otherwise run on.
     """
 
     title: str
@@ -39,6 +40,7 @@ class Method:
     measures: tuple[str, ...] = LOSS_MEASURES
     gives_distribution: bool = False
     stops_at_last_age: bool = False
+    ends_at: Callable[[Assumptions], int | None] = lambda _: None
 
 
 def _relative(basis: Mapping[RatioBasis, float] | None = None) -> Callable[[Inputs], Estimate]:
@@ -161,6 +163,7 @@ METHODS: dict[str, Method] = {
         toolbox.fit_clark,
         "A loglogistic or Weibull growth curve, with an ultimate for each origin (Clark, 2003).",
         gives_distribution=True,
+        ends_at=lambda settings: settings.clark.to_age,
     ),
     "clark_cape_cod": Method(
         "Clark Cape Cod",
@@ -168,6 +171,7 @@ METHODS: dict[str, Method] = {
         "A loglogistic or Weibull growth curve, with one loss ratio for all origins (Clark, 2003).",
         "a triangle, premium",
         gives_distribution=True,
+        ends_at=lambda settings: settings.clark.to_age,
     ),
     "glm": Method(
         "GLM",

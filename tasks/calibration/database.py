@@ -11,10 +11,10 @@ import numpy as np
 
 from reserving_core.calibration.cases import Cases, vintage_cases
 from reserving_core.calibration.learning import NEUTRAL, fit_constants, fit_errors, line_patterns
-from reserving_core.calibration.lines import line_of
 from reserving_core.calibration.parameters import Calibration, SetName
 from reserving_core.calibration.square import YEARS
 from reserving_core.experience import Experience
+from reserving_core.lines import line_of
 from tasks.reading.cas import CREDIT
 from tasks.retro.held_out import fold_of
 from tasks.retro.settings import RetroRequest

@@ -3,9 +3,9 @@
 from dataclasses import asdict
 
 from reserving_core.calibration.cases import Cases
-from reserving_core.calibration.lines import line_of
 from reserving_core.calibration.parameters import Constants, SetName, shipped
 from reserving_core.calibration.refit import Refit, own_cases, refit
+from reserving_core.lines import line_of
 from reserving_core.methods.assumptions import Inputs
 from reserving_core.refusal import NotApplicable
 from schemas.findings import Finding, InputError, Log

@@ -8,13 +8,13 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-from reserving_core.calibration.lines import Line
 from reserving_core.experience import Experience
+from reserving_core.hindsight.panels import size_band
 from reserving_core.hindsight.scores import within
 from reserving_core.hindsight.trial import CARRIED
+from reserving_core.lines import Line
 from reserving_core.methods.table import METHODS
 from reserving_core.triangle import LOSS_MEASURES, in_words
-from tasks.retro.universe import size_band
 
 FILE = "track_record.csv"
 FEWEST = 15

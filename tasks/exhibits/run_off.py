@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import divide
+from reserving_core.hindsight.panels import SIZES
 from reserving_core.hindsight.run_off import RUN_OFF
 from tasks.exhibits.formats import readable
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Section, Series, Text
 from tasks.retro.lists import KEYS
-from tasks.retro.universe import SIZES, Universe
+from tasks.retro.universe import Universe
 
 MOST_CHARTED = 7
 _EXHIBITS = (

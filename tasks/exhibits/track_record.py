@@ -3,8 +3,8 @@
 import numpy as np
 
 from reserving_core.arrays import Array, divide
-from reserving_core.calibration.lines import line_of
 from reserving_core.hindsight.trial import CARRIED
+from reserving_core.lines import line_of
 from reserving_core.methods.table import MethodName
 from reserving_core.refusal import name_some
 from tasks.calibration.track_record import size_of, track_record

@@ -9,13 +9,14 @@ import pandas as pd
 
 from reserving_core.arrays import divide
 from reserving_core.hindsight import scores
+from reserving_core.hindsight.panels import SIZES
 from reserving_core.hindsight.trial import FIGURES, Row, Trial
 from reserving_core.methods.assumptions import Assumptions
 from reserving_core.stochastic.simulation import Simulation
 from tasks.retro.held_out import training_notes
 from tasks.retro.lists import KEYS
 from tasks.retro.settings import RetroRequest
-from tasks.retro.universe import SIZES, Universe
+from tasks.retro.universe import Universe
 
 CSV_COLUMNS = [*KEYS, "method", "status", *(key for key in FIGURES if key != "crps")]
 

@@ -11,7 +11,7 @@ import pandas as pd
 from reserving_core.arrays import Array, Mask
 from reserving_core.calendar import month_end
 from reserving_core.experience import ORIGIN_MEASURES, Experience
-from reserving_core.hindsight.panels import broad_panel, horowitz_panel
+from reserving_core.hindsight.panels import broad_panel, horowitz_panel, size_band
 from reserving_core.hindsight.run_off import run_off
 from reserving_core.hindsight.trial import final_totals
 from schemas.data import Data
@@ -26,8 +26,6 @@ from tasks.triangles.build import build_triangles
 from tasks.validation import validate
 
 VINTAGES = (1997, 2007)
-SIZES = {"Under 5 million": 0, "5 to 50 million": 5_000, "Over 50 million": 50_000}
-"""Bands of mean yearly net premium, by their lower ends in thousands."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +45,6 @@ class Universe:
     groupings: tuple[str, ...]
     run_off: pd.DataFrame
     findings: tuple[Finding, ...]
-
-
-def size_band(premium: Array) -> list[str]:
-    """From premium by origin, shape (segments, origins)."""
-    means = np.nan_to_num(premium).mean(axis=-1)
-    return [
-        list(SIZES)[max(place, 1) - 1] for place in np.searchsorted(list(SIZES.values()), means, side="right").tolist()
-    ]
 
 
 def read_vintages(request: RetroRequest) -> dict[int, Reading]:

@@ -14,7 +14,7 @@ import httpx
 import pytest
 from pytest import approx
 
-from flows.engine import _embedded_server, _private_environment
+from flows.connection import _embedded_server, _private_environment
 
 COMMAND = shutil.which("reserve", path=Path(sys.executable).parent)
 # Loaded by every Python process, the embedded server's too. It stops a connection before it is made.

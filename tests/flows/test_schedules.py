@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, timedelta
 import httpx
 import pytest
 
-from flows.engine import SERVER_NOTE
+from flows.connection import SERVER_NOTE
 from schemas.data import Data
 from tasks.reading.read import has_arrived
 from tasks.runs.history import History

@@ -7,7 +7,7 @@ from contextlib import closing
 import httpx
 import pytest
 
-from flows.engine import _embedded_server, _private_environment
+from flows.connection import _embedded_server, _private_environment
 
 
 @pytest.mark.slow

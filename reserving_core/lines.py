@@ -3,8 +3,10 @@
 import re
 from typing import Literal
 
-from reserving_core.adjustments.benchmark import IndustryLine
-
+IndustryLine = Literal[
+    "commercial_auto", "medical_malpractice", "other_liability",
+    "private_passenger_auto", "products_liability", "workers_compensation",
+]  # fmt: skip
 Line = IndustryLine | Literal["other"]
 _SPELLINGS: dict[IndustryLine, str] = {
     "commercial_auto": "com(m|mercial)?auto(liab(ility)?)?",
