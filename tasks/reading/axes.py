@@ -34,10 +34,11 @@ _AGE = re.compile(
 
 @dataclass(frozen=True)
 class Age:
-    """A number, with its unit in months where the label gives one."""
+    """A number, with its unit in months where the label gives one. `onward` is for a label such as `60+`."""
 
     number: float
     unit: int | None
+    onward: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,8 @@ class OriginAxis:
 
 
 def parse_age(text: str) -> Age | None:
-    """An age or lag, such as `12`, `12m`, `Lag 1` or `2 years`."""
-    label = tidy(text).lower()
+    """An age or lag, such as `12`, `12m`, `Lag 1`, `2 years` or `60+`."""
+    label, onward = re.subn(r"(?<=\d) ?\+(?!\d)| (and|&) (over|later|older)$", "", tidy(text).lower())
     if (later := re.fullmatch(r"(\w+) years? later", label)) and later[1] in _COUNTING:
         return Age(_COUNTING.index(later[1]) + 2, 12)
     if re.fullmatch(r"(at )?(the )?end of .*year", label):
@@ -60,7 +61,7 @@ def parse_age(text: str) -> Age | None:
     if not found or float(found[2]) >= 1900:
         return None
     unit = found[1] or found[3]
-    return Age(float(found[2]), _UNITS[unit[0]] if unit else None)
+    return Age(float(found[2]), _UNITS[unit[0]] if unit else None, bool(onward))
 
 
 def spacing(months: Collection[int]) -> int:
@@ -162,6 +163,15 @@ def age_axis(
     if odd := [text for text, age in ages.items() if abs(age - round(age)) > 0.05]:
         problem = f"the age '{odd[0]}' is no whole number of months."
         raise bad_input(f"{problem} {setting('age_unit', *GRAIN_MONTHS)}", context.place)
+    for text in (text for text, age in labels.items() if age.onward):
+        by_number = {age.number: ages[label] for label, age in labels.items()}
+        ends = {start: start + by_number[number] for start, number in last_labels.items()}
+        if any(last_labels[start] >= labels[text].number and end < max(ends.values()) for start, end in ends.items()):
+            raise bad_input(
+                f"'{text}' holds origins of several ages, so no factor leads to it. Give each age its own column; or, "
+                f"if all its amounts are at that very age, head it {labels[text].number:g}.",
+                context.place,
+            )
     context.settle(age_unit=GRAIN_NAMES[unit])
     start = f"; 0 is the first period, which ends at {offset:g} months" if offset else ""
     context.note(f"Ages count {GRAIN_NAMES[unit]}s from the start of the origin{start}.".replace("halfs", "half-years"))

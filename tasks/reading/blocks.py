@@ -15,6 +15,7 @@ from tasks.reading.numbers import is_amount, is_blank, tidy
 
 Shape = Literal["long", "wide", "derived"]
 _STEP = re.compile(r"\d+ ?m? ?(-|–|:|/|to) ?(\d{1,3} ?m?|ult\w*)", re.IGNORECASE)
+_SPAN = re.compile(r"(\d{1,3}) ?(?:-|–|to) ?(\d{1,3})(?: ?(?:m|mos?|months))?", re.IGNORECASE)
 
 
 @dataclass
@@ -86,6 +87,17 @@ def _shape(cells: list[str], source: Source, current: Block | None) -> Shape | N
     return "long" if source.layout != "wide" and _is_long_header(cells, source) else None
 
 
+def _spans_as_ages(cells: list[str], current: Block | None) -> list[str]:
+    """Spans of months from the start, 0-12 and 12-24, head amounts. Factors start later, unless ages count from 0."""
+    spans = {place: found for place, cell in enumerate(cells) if (found := _SPAN.fullmatch(cell.strip()))}
+    first = next(iter(spans.values()), None)
+    if len(spans) < 2 or not first or int(first[1]) > 1 or int(first[2]) not in (3, 6, 12):
+        return cells
+    if current and current.shape == "wide" and not _position(current.header[development_columns(current.header)[0]]):
+        return cells
+    return [spans[place][2] if place in spans else cell for place, cell in enumerate(cells)]
+
+
 def _is_text(cells: list[str]) -> bool:
     return not any(is_amount(cell) or is_when(cell) for cell in cells if cell.strip())
 
@@ -98,11 +110,13 @@ def _stacked(rows: list[Row], source: Source, sheet: str) -> list[Block]:
         # A long table runs on until a blank row, which keeps the search for headers off its many rows.
         if current and current.shape == "long" and current.rows and not pending and any(map(str.strip, cells)):
             current.rows.append((number, cells))
-        elif (shape := _shape(cells, source, current)) and not (current and _repeats(cells, current, pending)):
+            continue
+        header = _spans_as_ages(cells, current)
+        if (shape := _shape(header, source, current)) and not (current and _repeats(cells, current, pending)):
             if current and not current.rows:
                 blocks.pop()
                 pending = [*current.above, (current.header_row, current.header), *pending]
-            blocks.append(Block(shape, [tidy(cell) for cell in cells], number, pending, sheet))
+            blocks.append(Block(shape, [tidy(cell) for cell in header], number, pending, sheet))
             pending = []
         elif current is None or _is_text(cells):
             pending.append((number, cells))

@@ -28,8 +28,17 @@ def drop_padding(cells: pd.DataFrame, latest: float, context: Context) -> pd.Dat
     return cells[~padding]
 
 
-def check_accumulation(cells: pd.DataFrame, context: Context) -> None:
-    """Refuse undeclared increments, and warn of declared increments that look cumulative."""
+def _covers_paid(reported: pd.DataFrame, everything: pd.DataFrame) -> bool:
+    """Reported increments end below paid ones, so amounts that stay above a rising paid triangle are cumulative."""
+    paid = everything[(everything["measure"] == "paid") & (everything["kind"] == "cumulative")]
+    both = reported.merge(paid, on=["segment", "origin", "valued"], suffixes=("", "_paid")).sort_values("valued")
+    steps = both.groupby(["segment", "origin"])["amount_paid"].diff().dropna()
+    covered = (both["amount"] >= both["amount_paid"]).sum() >= 0.9 * len(reported)
+    return bool(covered and (steps < 0).sum() * 5 < (steps > 0).sum())
+
+
+def check_accumulation(cells: pd.DataFrame, everything: pd.DataFrame, context: Context) -> None:
+    """Refuse undeclared increments, and warn of declared ones that look cumulative. `everything` has all extracts."""
     if context.claim_level:
         return
     ordered = cells[cells["measure"].isin(_RISING)].dropna(subset="origin").sort_values([*_ROW, "valued"])
@@ -52,6 +61,7 @@ def check_accumulation(cells: pd.DataFrame, context: Context) -> None:
             and context.settled.get("layout") != "cas"
             and not context.source.cas
             and suspect
+            and not (measure in ("reported", LOOSE_INCURRED) and _covers_paid(part, everything))
         ):
             context.log.error(
                 f"the {name} fall in {falls:,} of {moves:,} steps, so they look incremental. If they are, pass "

@@ -19,6 +19,11 @@ _PREFIX = re.compile(r"^(\d{1,2}\. (?=\d{4}$)|(ay|uy|uwy|uw|py|ry|cy|fy|yoa|year
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)")
 _SPLIT_YEAR = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})")
 _EXCEL_DAYS = range(20_000, 60_000)
+VALUED = re.compile(
+    r"(?i)\b(?:as (?:of|at)|valued(?: at| as of)?|valuation date):?\s+"
+    r"(\w+ \d\d?,? \d{4}|\d\d? \w+ \d{4}|[\d/.-]{8,10})"
+)
+"""A valuation date in a title."""
 
 
 @dataclass(frozen=True)

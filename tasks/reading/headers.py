@@ -58,7 +58,9 @@ _MEASURES = {
     "reported ": r"\b(reported|rptd)\b",
     LOOSE_INCURRED: r"\b(incurred|incur|inc loss)\b|(^| )inc$",
 }
-_NO_AMOUNT = r"\b(date|dt|ratios?|pct|percent|factors?|ldfs?|cdfs?|average|avg|severity|flag|type|id|code|status)\b"
+_NO_AMOUNT = (
+    r"\b((?<!\bto )(date|dt)|ratios?|pct|percent|factors?|ldfs?|cdfs?|average|avg|severity|flag|type|id|code|status)\b"
+)
 _FILLER = re.compile(
     r"\b(cumulative|cum|incremental|loss(es)?|claims?|triangles?|data|table|amounts?|counts?|development|and|of|the|in"
     r"|sheet ?\d*|schedule p|part \d[a-z]?|section \d|pd|inc"

@@ -18,7 +18,7 @@ from tasks.reading.filtering import apply_filters
 from tasks.reading.naming import Naming
 from tasks.reading.numbers import is_amount, is_blank
 from tasks.reading.records import GOOD, Records, parse_records, report_rows
-from tasks.reading.tables import FILE_ROWS, Table
+from tasks.reading.tables import ADDED_DATE, FILE_ROWS, Table
 
 _CLAIM_ROLES = ("claim", "occurrence", "status", "large", "catastrophe")
 _NOT_PAYMENT = r"\b(reserves?|rsv|res|recover(y|ies)|salvage|subro(gation)?|refunds?)\b"
@@ -184,7 +184,8 @@ def _for_cells(table: Table, roles: Roles, context: Context) -> Roles:
 
 def _describe(table: Table, roles: Roles, layout: Layout, context: Context) -> None:
     named = {role: [table.header[place] for place in places] for role, places in roles.items()}
-    context.settle(columns={role: names[0] if len(names) == 1 else names for role, names in named.items()})
+    own = {role: names for role, names in named.items() if names != [ADDED_DATE]}
+    context.settle(columns={role: names[0] if len(names) == 1 else names for role, names in own.items()})
     read = "; ".join(
         f"{role.rstrip('?')} from " + " and ".join(f'"{n}"' for n in names) for role, names in named.items()
     )

@@ -89,7 +89,7 @@ def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
     for extract in extracts:
         context, own = extract.context, set(extract.cells["measure"])
         cells = drop_padding(extract.cells, observed["valued"].max(), context)
-        check_accumulation(cells, context)
+        check_accumulation(cells, everything, context)
         if UNNAMED in own:
             context.note(f"Nothing names the amounts, so they are read as {unnamed}. If they are not, set measure.")
         if LOOSE_INCURRED in own:

@@ -16,11 +16,12 @@ from tasks.duck import Connection
 from tasks.reading import cas, dates, grids, headers
 from tasks.reading.blocks import Block, development_columns, find_blocks
 from tasks.reading.context import Context
+from tasks.reading.crosstabs import unpivot
 from tasks.reading.database import query_frame
 from tasks.reading.long import read_long
 from tasks.reading.naming import Naming, name_blocks, name_table
 from tasks.reading.numbers import Decimal, is_amount
-from tasks.reading.series import stack
+from tasks.reading.series import has_dates, sheet_dates, stack, stack_files
 from tasks.reading.tables import Table, block_table, frame_table, relation_table, streamed_table
 from tasks.reading.wide import read_wide
 from tasks.reading.workbooks import workbook_grids
@@ -93,7 +94,7 @@ def _read_series(connection: Connection, paths: Sequence[Path], context: Context
             ]
         tables.append(block_table(connection, blocks[0], usual, own))
     context = replace(context, place=name_some([path.name for path in paths], most=2))
-    return _read_table(stack(tables, paths, context), context)
+    return _read_table(stack_files(tables, paths, context), context)
 
 
 def _head(path: Path, context: Context) -> bytes:
@@ -156,7 +157,7 @@ def _blocks(path: Path, context: Context, *, whole: bool) -> tuple[list[Block], 
 def _grid_blocks(grid: grids.Grid, context: Context) -> list[Block]:
     """The tables of data. Tables of ratios are left out, and numbers above the first header are pointed out."""
     kept = []
-    for block in find_blocks(grid, context.source):
+    for block in find_blocks(unpivot(grid, Path(context.place).stem), context.source):
         where = at(f"{context.place}, sheet {grid.sheet}" if grid.sheet else context.place, block.header_row)
         labels = [*block.titles[:1], *block.header[:1], *([] if context.source.sheet else [block.sheet])]
         if block.shape == "derived" or (block.shape == "wide" and any(map(headers.is_derived, labels))):
@@ -181,15 +182,46 @@ def _grid_blocks(grid: grids.Grid, context: Context) -> list[Block]:
     return kept
 
 
+def _measures(block: Block) -> set[str]:
+    return set(filter(None, map(headers.measure_of, block.header)))
+
+
+def _has_losses(block: Block) -> bool:
+    """Whether a table is anything but one of premium and the like."""
+    return block.shape == "wide" or not _measures(block) or bool(_measures(block) - set(ORIGIN_MEASURES))
+
+
 def _is_summary(block: Block, context: Context) -> bool:
-    dated = {headers.key_of(cell) for cell in block.header} & {"valuation", "event", "age"} or context.source.valued
-    losses = {headers.measure_of(cell) for cell in block.header} - {None, *ORIGIN_MEASURES}
-    return block.shape == "long" and bool(losses) and not dated and not context.source.columns
+    """Whether a table has losses, but nothing to say when they were valued."""
+    losses = _measures(block) - set(ORIGIN_MEASURES)
+    named = {headers.words(name) for name in context.source.columns.get("development", ())}
+    dated = has_dates(block.header) or named & set(map(headers.words, block.header))
+    return block.shape == "long" and bool(losses) and not (dated or context.source.valued)
+
+
+def _read_sheets(
+    connection: Connection, blocks: Sequence[Block], usual: Decimal | None, file_name: str, context: Context
+) -> Extract:
+    """A loss run with a sheet for each valuation."""
+    places, days = [f"{context.place}, sheet {block.sheet}" for block in blocks], sheet_dates(blocks)
+    own = replace(context, settled=dict(context.settled))
+    tables = [block_table(connection, b, usual, replace(own, place=p)) for b, p in zip(blocks, places, strict=True)]
+    own.note(f"Each sheet's valuation date is taken from its title or its name: {name_some(days)}.")
+    return _long(stack(tables, places, days), name_table(context.source, file_name), own)
 
 
 def _read_blocks(
     connection: Connection, blocks: Sequence[Block], usual: Decimal | None, file_name: str, context: Context
 ) -> Iterator[Extract]:
+    undated = [block for block in blocks if _is_summary(block, context)]
+    triangles = any(_has_losses(block) for block in blocks if block not in undated)
+    if len(undated) > 1 and not triangles:
+        if not sheet_dates(undated):
+            problem = "its tables have no valuation column, and no date of their own in each title or sheet's name."
+            raise bad_input(f"{problem} Add the column, or title each one as: Valued as of 2024-12-31.", context.place)
+        with context.log.collecting():
+            yield _read_sheets(connection, undated, usual, file_name, context)
+        blocks = [block for block in blocks if block not in undated]
     named = list(zip(blocks, name_blocks(blocks, context.source, file_name), strict=True))
     cumulative = {(naming.segment, naming.measure) for _, naming in named if not naming.incremental}
     for block, naming in named:
@@ -198,7 +230,7 @@ def _read_blocks(
                 f"A table of increments (row {block.header_row} {block.sheet}) is left out for its cumulative one."
             )
             continue
-        if len(blocks) > 1 and _is_summary(block, context):
+        if triangles and block in undated:
             context.note(
                 f"A summary by origin, with no valuations (row {block.header_row} {block.sheet}), is left out."
             )

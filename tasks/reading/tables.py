@@ -26,6 +26,8 @@ MONEY = "DECIMAL(18, 5)"
 """Claims are summed as decimals, so that neither row order nor thread count moves a total."""
 FILE_ROWS = 10**9
 """In a series of files, `line` is the file's number times this, plus the row."""
+ADDED_DATE = "Valuation date (of each table)"
+"""The header of the column that a series gains, and that none of its files has."""
 _serial = count()
 
 

@@ -74,9 +74,7 @@ def read_wide(block: Block, naming: Naming, usual: Decimal | None, context: Cont
 def _check_title_date(naming: Naming, latest: float, context: Context) -> None:
     """Ages of 12, 24, ... under a title dated mid-year often hide a latest diagonal that is short of them."""
     for title in naming.titles:
-        found = re.search(
-            r"(?i)\b(?:as (?:of|at)|valued(?: at| as of)?)\s+(\w+ \d\d?,? \d{4}|\d\d? \w+ \d{4}|[\d/.-]{8,10})", title
-        )
+        found = dates.VALUED.search(title)
         months = {
             dates.first_month(day)
             for order in get_args(DateOrder)

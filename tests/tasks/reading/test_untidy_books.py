@@ -1,0 +1,122 @@
+"""Workbooks as a finance department or a claims administrator sends them."""
+
+import numpy as np
+import openpyxl
+import pytest
+
+import reserve_study
+
+NAN = np.nan
+PAID = [[2022, 100, 150, 165], [2023, 110, 176], [2024, 120]]
+TRIANGLE = [[100, 150, 165], [110, 176, NAN], [120, NAN, NAN]]
+HEADER = ["Year", 12, 24, 36]
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def workbook(sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / "book.xlsx")
+        return tmp_path / "book.xlsx"
+
+    return workbook
+
+
+def values(path, measure="paid"):
+    return reserve_study.read(path).segments["All"].triangles[measure].values
+
+
+def test_paid_to_date_is_an_amount_and_no_date(write):
+    text = "AY,As of,Paid to Date,Incurred\n2023,2023-12-31,5,9\n2023,2024-12-31,8,10\n2024,2024-12-31,6,11"
+    np.testing.assert_equal(values(write("a.csv", text)), [[5, 8], [6, NAN]])
+
+
+@pytest.mark.parametrize(
+    "ages", [[12, 24, "36+"], ["12 mos", "24 mos", "36+ mos"], ["0-12", "12-24", "24-36"], ["1-12", "13-24", "25-36"]]
+)
+def test_ages_as_spans_or_with_an_open_end(workbook, ages):
+    factors = [[], ["Year", "12-24", "24-36"], [2022, 1.5, 1.1], [2023, 1.6]]
+    np.testing.assert_equal(values(workbook({"Paid": [["Year", *ages], *PAID, *factors]})), TRIANGLE)
+
+
+def test_spans_below_ages_from_zero_are_factors(workbook):
+    rows = [["Year", 0, 12, 24], *PAID, [], ["Year", "0-12", "12-24"], [2022, 1.5, 1.1], [2023, 1.6]]
+    np.testing.assert_equal(values(workbook({"Paid": rows})), TRIANGLE)
+
+
+def test_an_open_end_that_mixes_ages_is_refused(workbook, refusal):
+    rows = [["Year", 12, 24, "36+"], [2021, 90, 140, 190], *PAID]
+    assert "'36+' holds origins of several ages" in refusal(workbook({"Paid": rows}))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [["Line", 2022, 2023, 2024, "Total"], ["Auto", 1, 2, 3, 6], ["GL", 4, 5, 6, 15], ["Total", 5, 7, 9, 21]],
+        [[None, "Auto", "GL", "Total"], [2022, 1, 4, 5], [2023, 2, 5, 7], [2024, 3, 6, 9], ["Total", 6, 15, 21]],
+    ],
+)
+def test_premium_by_year_and_segment(workbook, table):
+    sheets = {"Auto paid": [HEADER, *PAID], "GL paid": [HEADER, *PAID], "Finance": [["Earned premium"], [], *table]}
+    segments = reserve_study.read(workbook(sheets)).segments
+    assert {name: list(each.by_origin["premium"]) for name, each in segments.items()} == {
+        "Auto": [1, 2, 3],
+        "GL": [4, 5, 6],
+    }
+
+
+def test_a_row_of_earned_premium_is_preferred_to_written(workbook):
+    premium = [[None, 2022, 2023, 2024], ["Written premium", 7, 8, 9], ["Earned premium", 1, 2, 3]]
+    book = reserve_study.read(workbook({"Paid": [HEADER, *PAID], "Finance": premium}))
+    assert list(book.segments["All"].by_origin["premium"]) == [1, 2, 3]
+
+
+def loss_run(*titles):
+    header = ["Claim #", "Date of Loss", "Total Paid"]
+    earlier = [header, ["A", "03/15/2023", 10], ["Grand Total", None, 10]]
+    later = [header, ["A", "03/15/2023", 25], ["B", "07/20/2024", 4], ["Grand Total", None, 29]]
+    return [[[title], *rows] for title, rows in zip(titles, (earlier, later), strict=True)]
+
+
+@pytest.mark.parametrize(
+    ("names", "titles"),
+    [
+        (["Old", "New"], ["Valued as of 12/31/2023", "Valued as of December 31, 2024"]),
+        (["12-31-2023", "YE 2024"], ["Loss run", "Loss run"]),
+    ],
+)
+def test_a_loss_run_with_a_sheet_for_each_valuation(workbook, names, titles):
+    np.testing.assert_equal(values(workbook(dict(zip(names, loss_run(*titles), strict=True)))), [[10, 25], [4, NAN]])
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        dict(zip(["2023", "2024"], loss_run("Loss run", "Loss run"), strict=True)),
+        {
+            "Data": [["AY", "Age", "Paid"], [2023, 12, 10], [2023, 24, 25], [2024, 12, 4]],
+            "Summary": [["AY", "Paid"], [2023, 25], [2024, 4]],
+        },
+    ],
+)
+def test_what_init_writes_reads_the_same_sheets(workbook, reserve, tmp_path, sheets):
+    assert reserve("init", tmp_path, "--data", workbook(sheets)).exit_code == 0
+    assert reserve_study.study(tmp_path).table()["unpaid"].sum() == pytest.approx(4 * 2.5 - 4)
+
+
+def test_sheets_with_no_dates_are_refused(workbook, refusal):
+    sheets = dict(zip(["Old", "New"], loss_run("Loss run", "Loss run"), strict=True))
+    assert "title each one as: Valued as of" in refusal(workbook(sheets))
+
+
+def test_reported_that_falls_towards_paid_is_cumulative(workbook, refusal):
+    reported = [HEADER, [2022, 400, 250, 170], [2023, 420, 260], [2024, 450]]
+    path = workbook({"Paid": [HEADER, *PAID], "Reported": reported})
+    np.testing.assert_equal(values(path, "reported")[0], [400, 250, 170])
+    increments = [HEADER, [2022, 140, 20, 5], [2023, 150, 30], [2024, 160]]
+    assert "look incremental" in refusal(workbook({"Paid": [HEADER, *PAID], "Reported": increments}))
