@@ -6,18 +6,18 @@ from typing import Any
 
 from flows.preparing import load_book
 from schemas import json_schema
-from schemas.findings import Log, bad_input
+from schemas.findings import Finding, Log, bad_input
 from schemas.study import Study
 from tasks.runs.folder import check_destination
 from tasks.study.options import validated
+from tasks.study.placeholders import placeholder_ages
 from tasks.study.starter import SAMPLE, starter_text
 from tasks.study.study_file import without_empty
-from tasks.triangles.book import Book
 
 
 def start_study(
     folder: Path, file: Path | None, valuation: str | None, settings: Mapping[str, Any]
-) -> tuple[Path, Book]:
+) -> tuple[Path, list[Finding]]:
     path, given = folder / "study.yaml", without_empty(dict(settings))
     check_destination(folder)
     if path.exists():
@@ -31,8 +31,10 @@ def start_study(
     study = validated(Study, {"data": given, "valuation": valuation})
     book = load_book(study.data, Path(), study.valuation)
     Log(list(book.findings)).stop_on_errors()
-    text = starter_text(book, given, folder)
+    placeholders = {name: ages for name, each in book.segments.items() if (ages := placeholder_ages(each))}
+    text = starter_text(book, given, folder, placeholders)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / json_schema.FILE).write_text(json_schema.schema_text(), "utf-8")
     path.write_text(text, "utf-8")
-    return path, book
+    thin = "Too little history for any method, so the study file picks 1.0 where the data give no factor. Review that."
+    return path, [*(Finding("warning", thin, segment=name, material=True) for name in placeholders), *book.findings]

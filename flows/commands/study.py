@@ -54,7 +54,7 @@ def study(
         from tasks.exhibits.summary import summary_table
         from tasks.study.attention import attention
 
-        show_findings(attention(result), most=MOST_SHOWN)
+        show_findings(attention(result), most=MOST_SHOWN, rest="The report lists them all.")
         show_exhibit(
             summary_table(result, subtitle(result, result.study.company)).without("case", "ibnr"),
             report_decimals(result),
@@ -115,10 +115,14 @@ def init(
     from tasks.study.options import assignments
 
     with exit_status():
-        path, book = start_study(
+        path, findings = start_study(
             folder, data, full_date(valuation), {"incremental": incremental} | assignments(settings or [])
         )
-        show_findings(sorted(book.findings, key=lambda finding: finding.severity), most=30)
+        rest = f"reserve check {path} lists them all."
+        warnings = sorted((each for each in findings if each.severity != "note"), key=lambda each: not each.material)
+        notes = [each for each in findings if each.severity == "note"]
+        show_findings(notes[:-1], most=30, rest=rest)
+        show_findings([*notes[-1:], *warnings], most=MOST_SHOWN + 1, rest=rest)
         say(f"Wrote {path}")
         say(f"Next: reserve study {path} --draft")
 

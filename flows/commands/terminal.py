@@ -57,12 +57,13 @@ def say(text: str, *, errors: bool = False) -> None:
     console(errors=errors).print(text, soft_wrap=True)
 
 
-def show_findings(findings: Sequence[Finding], *, errors: bool = True, most: int | None = None) -> None:
+def show_findings(findings: Sequence[Finding], *, errors: bool = True, most: int | None = None, rest: str = "") -> None:
+    """`rest` says where to find those beyond `most`."""
     out = console(errors=errors)
     for finding in findings[:most]:
         out.print(Text.assemble((f"{finding.severity}: ", _COLOURS[finding.severity]), str(finding)), soft_wrap=True)
     if most is not None and len(findings) > most:
-        out.print(f"... and {len(findings) - most:,} more.")
+        out.print(f"... and {len(findings) - most:,} more. {rest}".rstrip())
 
 
 def show_exhibit(exhibit: "Exhibit", decimals: int = 0) -> None:

@@ -56,8 +56,13 @@ class Pattern:
         words = (
             f"the {in_words(self.measure)} pick at {{}} months is over three times the average, or under a third of it"
         )
+        blind = (self.factors == 1) & ~(np.isfinite(self.averages) & (self.averages > 0))
+        assumed = (
+            f"the data give no {in_words(self.measure)} factor at {{}} months, and the pick assumes no development"
+        )
         return (
             *self.tail.cautions,
+            Caution(blind, assumed, self.calendar.steps),
             Caution(far & (self.averages > 0) & np.isfinite(self.averages), words, self.calendar.steps),
         )
 

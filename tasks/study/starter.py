@@ -16,6 +16,7 @@ from schemas.findings import DEFAULT_SEGMENT
 from tasks.reading.cas import CREDIT
 from tasks.runs.folder import check_destination
 from tasks.study.fitting import default_methods
+from tasks.study.placeholders import REASON, Ages
 from tasks.triangles.book import Book
 
 SAMPLE = {"cas": {"company": 1767, "lines": ["commercial_auto", "workers_compensation"]}, "credit": CREDIT}
@@ -79,7 +80,7 @@ def _located(source: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     }
 
 
-def starter_text(book: Book, given: Mapping[str, Any], folder: Path) -> str:
+def starter_text(book: Book, given: Mapping[str, Any], folder: Path, placeholders: Mapping[str, Ages]) -> str:
     """`given` has the data settings that the user passed. The rest are as they were worked out."""
     calendar = book.calendar
     settled = {} if "cas" in given else dict(book.settled)
@@ -108,6 +109,7 @@ def starter_text(book: Book, given: Mapping[str, Any], folder: Path) -> str:
         methods=methods,
         measures=[each for each in ("paid", "reported") if each in book.measures] or ["incurred"],
         has_premium="premium" in book.measures,
-        segments=[_yaml({name: None}) for name in book.segments],
+        segments=[(_yaml({name: None}), placeholders.get(name, {})) for name in book.segments],
+        reason=REASON,
         unnamed=list(book.segments) == [DEFAULT_SEGMENT],
     )

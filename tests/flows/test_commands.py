@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
+import reserve_study
 from reserving_core.methods.table import METHODS
 
 LONG = Path(__file__).parents[1] / "inputs" / "long.csv"
@@ -136,6 +137,13 @@ def test_init_runs_as_written_and_never_overwrites(reserve, tmp_path):
     assert reserve("init", tmp_path).exit_code == 0
     assert reserve("check", tmp_path).exit_code == 0
     assert "exists already" in reserve("init", tmp_path, "--data", LONG).stderr
+
+
+def test_init_picks_what_a_thin_segment_lacks_and_says_so(reserve, write, tmp_path):
+    path = write("paid.csv", "Year,12,24,36\n2022,0,0,0\n2023,10,15\n2024,20")
+    assert "Too little history" in reserve("init", tmp_path, "--data", path).stderr
+    assert "no paid factor at 24-36 months, and the pick assumes no development" in reserve("check", tmp_path).stdout
+    assert reserve_study.study(tmp_path).table()["unpaid"].sum() == pytest.approx(20 * 1.5 - 20)
 
 
 def test_the_demo_keeps_an_edited_study_file(reserve, study_file, tmp_path):
