@@ -8,6 +8,7 @@ import numpy as np
 from reserving_core.arrays import Array, divide
 from reserving_core.diagnostics import movement
 from reserving_core.methods.table import MethodName
+from reserving_core.refusal import name_some
 from reserving_core.stochastic.distribution import Simulated
 from schemas.findings import Finding
 from tasks.exhibits.formats import figure, long_date
@@ -15,6 +16,7 @@ from tasks.exhibits.links.totals import link_by_method, link_by_origin, link_by_
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.exhibits.selection import ROUNDING, ratio_column, result_table
 from tasks.study.result import AMOUNTS, StudyResult
+from tasks.study.unreliable import instability, unsettling
 
 ON_PAGE_ONE = 8
 """Matters for attention. The rest follow in the next section."""
@@ -54,7 +56,9 @@ def _lead(result: StudyResult, decimals: int) -> Text:
             f"{amount(abs(gap))}{share} {'above' if gap > 0 else 'below'}" if amount(gap) != amount(0) else "equal to"
         )
         text += f" The carried reserve of {amount(result.totals['carried'])} is {side} that estimate."
-    if np.isfinite(low):
+    if unsettling(result):
+        text += " The modelled range of outcomes is unreliable, because a simulation is unstable."
+    elif np.isfinite(low):
         text += f" Nine in ten modelled outcomes lie between {amount(low)} and {amount(high)}."
     return Text([text], style="lead")
 
@@ -84,6 +88,11 @@ def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
         "Percentiles are of modelled outcomes, and do not add. They are not a range of reasonable estimates. See "
         "Distribution of outcomes for how such models have held in hindsight."
     ]
+    if shaky := [segment.title for segment in result.segments if instability(segment)]:
+        also = " So are those of the total." if unsettling(result) and len(result.segments) > 1 else ""
+        notes.append(
+            f"The percentiles of {name_some(shaky, len(shaky))} are unreliable: the simulation is unstable.{also}"
+        )
     title = f"{result.reserve_title} by segment" + (", against carried" if np.isfinite(carried).any() else "")
     rows = [segment.title for segment in result.segments]
     table = Exhibit(title, "Segment", rows, columns, subtitle, "Total", notes if np.isfinite(ranges).any() else [])

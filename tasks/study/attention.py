@@ -15,6 +15,7 @@ from tasks.exhibits.formats import decimals_for, figure
 from tasks.study.fitting import in_full, shown_methods
 from tasks.study.large_losses import borrowed_factors
 from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.unreliable import instability, unsettling
 
 CARRIED_GAP = 0.10
 MINOR = 0.01
@@ -32,6 +33,11 @@ def attention(result: StudyResult, *, data: bool = True) -> list[Finding]:
     sizes = {segment.name: abs(float(result.reserve(segment).sum())) for segment in result.segments}
     ranks: dict[str, int] = {}
     titles: dict[str, dict[str, str]] = {}
+    if wild := [segment.title for segment in unsettling(result) if len(result.segments) > 1]:
+        ranks[f"The total's range is unreliable: it leans on the unstable simulation of {name_some(wild)}."] = 0
+    lacking = [s.title for s in result.segments if s.plan.distribution.method != "none" and isinstance(s.outcomes, str)]
+    if lacking and len(result.segments) > 1:
+        ranks[f"The total has no range, because there is none for {name_some(lacking)}."] = 1
     for segment in sorted(result.segments, key=lambda each: -sizes[each.name]):
         minor = sizes[segment.name] < MINOR * sum(sizes.values())
         items = (*_selection(segment, result), *_methods(segment), *_range(segment, result))
@@ -131,14 +137,14 @@ def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     if not isinstance(segment.outcomes, Simulated):
         yield (
             1,
-            f"There is no distribution of outcomes here, and so none for the total: {segment.outcomes}. To add it "
-            f"with no spread, set distribution.method to certain.",
+            f"There is no distribution of outcomes here: {segment.outcomes}. Name another distribution.method, or, if "
+            "the reserve can hardly vary, certain.",
         )
         return
     name = in_full(method, segment.experience)
     estimate, selected = segment.estimates[name], float(result.reserve(segment).sum())
     for caution in spoken(estimate.cautions):
-        if "unstable" in caution:
+        if caution in instability(segment):
             yield 1, f"The range is unreliable, because {caution}."
         elif name == "calibrated" and name not in segment.selection.weights and "tail" not in caution:
             yield 2, f"{_title(name)}: {caution}."

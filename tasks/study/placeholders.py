@@ -1,16 +1,17 @@
 """Picks that let a new study run where a segment has too little history for any default method."""
 
 from contextlib import suppress
+from typing import cast
 
 import numpy as np
 
 from reserving_core.development.factors import Development, Pick
 from reserving_core.development.pattern import develop
 from reserving_core.experience import Experience
+from reserving_core.methods.assumptions import Assumptions, Developed
 from reserving_core.methods.fitting import estimate
 from reserving_core.refusal import NotApplicable
 from reserving_core.selection.ultimates import select
-from schemas.study import Plan
 from tasks.study.fitting import default_methods
 
 REASON = "A placeholder: the data give no factor."
@@ -32,8 +33,11 @@ def placeholder_ages(experience: Experience) -> Ages:
 
 
 def _runs(experience: Experience, ages: Ages) -> bool:
-    picks = {measure: Development(picks=tuple(Pick(age, 1.0) for age in steps)) for measure, steps in ages.items()}
-    plan, estimates = Plan(development=picks), {}
+    picks = {
+        cast(Developed, measure): Development(picks=tuple(Pick(age, 1.0) for age in steps))
+        for measure, steps in ages.items()
+    }
+    plan, estimates = Assumptions(development=picks), {}
     for name in default_methods(experience):
         with suppress(NotApplicable):  # The study itself reports each method's refusal.
             estimates[name] = estimate(name, experience, plan)

@@ -26,6 +26,13 @@ def select_reserves(file: StudyFile, book: Book, fits: Fits, simulations: Fits) 
     return StudyResult(study, book, tuple(segments), shared[0])
 
 
+def _reasons(refusals: Mapping[str, str]) -> str:
+    methods: dict[str, list[str]] = {}
+    for method, reason in refusals.items():
+        methods.setdefault(reason, []).append(method)
+    return "".join(f" {', '.join(names)}: {reason}." for reason, names in methods.items())
+
+
 def _segment(file: StudyFile, book: Book, name: str, fits: Mapping[str, Estimate | str]) -> SegmentResult:
     plan, experience = file.study.plan(name), book.segments[name]
     ordered = {method: fits[method] for method in planned_methods(plan, experience)}
@@ -34,8 +41,10 @@ def _segment(file: StudyFile, book: Book, name: str, fits: Mapping[str, Estimate
     try:
         selection = select(experience, indications(plan, experience, estimates), plan.weights, plan.overrides)
     except NotApplicable as fault:
-        why = "".join(f" {method}: {reason}." for method, reason in refusals.items())
-        remedy = "Pick the missing factors, weight another method, override those origins, or omit the segment."
-        raise bad_input(f"{name}: {fault}.{why} {remedy}", file.where(("segments", name))) from None
+        usable = ", ".join(indications(plan, experience, estimates))
+        remedy = f"Weight a method that has one ({usable})" if usable else "Pick the missing factors"
+        problem = f"{fault}.{_reasons(refusals)} {remedy}, override those origins, or list the segment under data.omit."
+        where = file.where(("segments", name))
+        raise bad_input(problem if name in where else f"{name}: {problem}", where) from None
     carried = book.carried_totals.get(name, float(experience.carried.sum())) if plan.carried is None else plan.carried
     return SegmentResult(name, plan, experience, estimates, refusals, selection, carried)

@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import reserve_study
+from tasks.exhibits.summary import page_one
 from tasks.results import to_json
 from tasks.study.attention import attention
 from tasks.study.records import study_record
@@ -50,8 +51,27 @@ def test_a_line_with_nothing_paid_yet_has_no_range_unless_taken_as_certain(study
     path, frame = study_file(), long_frame(random_experience(1, name="auto"), random_experience(2, name="home"))
     frame.assign(paid=frame["paid"].where(frame["segment"] == "auto", 0)).to_csv(tmp_path / "losses.csv", index=False)
     assert "nothing paid to vary" in matters(reserve_study.study(path))
+    assert "The total has no range, because there is none for Home" in matters(reserve_study.study(path))
     result = reserve_study.study(study_file("segments: {home: {distribution: {method: certain}}}"))
     assert result.outcomes["selected"].standard_deviation == approx(result.segments[1].outcomes.standard_deviation)
+
+
+def test_a_small_segment_with_a_wild_simulation_is_not_allowed_to_pass_as_the_totals_range(write):
+    """The small segment's first column nearly cancels, so resampled factors divide by next to nothing."""
+    steady = [[1000, 1500, 1650, 1700], [1000, 1501, 1650], [1000, 1499], [1000]]
+    wild = [[9, 30, 31, 31], [-8, 1, 3], [1, 2], [1]]
+    rows = [
+        f"{name},{2021 + year},{12 * (age + 1)},{paid}"
+        for name, triangle in (("steady", steady), ("wild", wild))
+        for year, row in enumerate(triangle)
+        for age, paid in enumerate(row)
+    ]
+    write("losses.csv", "\n".join(["line,year,age,paid", *rows]))
+    result = reserve_study.study(write("study.yaml", "data: {file: losses.csv, incremental: false}"))
+    assert "The total's range is unreliable: it leans on the unstable simulation of Wild" in str(attention(result)[0])
+    lead, table, *_ = page_one(result, [], "", 0)
+    assert "Nine in ten" not in str(lead)
+    assert "The percentiles of Wild are unreliable" in table.notes[-1]
 
 
 def test_a_warning_that_bears_on_the_headline_is_spelt_out(write):

@@ -1,0 +1,40 @@
+"""Ranges that rest on an unstable simulation."""
+
+import numpy as np
+
+from reserving_core.arrays import Array
+from reserving_core.refusal import spoken
+from reserving_core.stochastic.distribution import Simulated
+from schemas.study import NO_METHOD
+from tasks.study.fitting import in_full
+from tasks.study.result import SegmentResult, StudyResult
+
+TELLING = 0.2
+"""A segment whose range is this share of the total's, or more, moves that range however small its reserve."""
+
+
+def instability(segment: SegmentResult) -> list[str]:
+    """Why the segment's range cannot be relied on, if it cannot."""
+    method = segment.plan.distribution.method
+    if method in NO_METHOD or not isinstance(segment.outcomes, Simulated):
+        return []
+    return [
+        each for each in spoken(segment.estimates[in_full(method, segment.experience)].cautions) if "unstable" in each
+    ]
+
+
+def unsettling(result: StudyResult) -> list[SegmentResult]:
+    """The segments whose unreliable range makes the total's unreliable too."""
+    if not result.outcomes:
+        return []
+    least = TELLING * _spread(result.outcomes["selected"])
+    return [
+        each
+        for each in result.segments
+        if isinstance(each.outcomes, Simulated) and instability(each) and (_spread(each.outcomes) >= least).any()
+    ]
+
+
+def _spread(outcomes: Simulated) -> Array:
+    """Wild draws may show in the percentiles, or only in the standard deviation."""
+    return np.append(np.diff(outcomes.quantile([0.05, 0.95])), outcomes.standard_deviation)
