@@ -1,5 +1,6 @@
 """The store and render steps of an opinion."""
 
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -49,7 +50,11 @@ def _tests(result: OpinionResult) -> dict[str, Any]:
         },
         "bright_line": {"cushion": deviation.standing.cushion, "crossed": deviation.bright_line},
         "iris": {
-            number: {"value": each.value, "meaningful": each.meaningful, "unusual": number in filed.unusual}
+            number: {
+                "value": each.value,
+                "meaningful": each.meaningful,
+                "unusual": None if math.isnan(each.value) else number in filed.unusual,
+            }
             for number, each in filed.iris.items()
         },
         "five_year": {
