@@ -7,7 +7,10 @@ from typer.testing import CliRunner
 
 import reserve_study
 from flows.cli import app
+from flows.memory import collect_rarely
 from tests.generated import long_frame, random_experience
+
+collect_rarely()
 
 
 @pytest.fixture(scope="session")
