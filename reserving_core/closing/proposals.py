@@ -117,7 +117,7 @@ def flags(facts: Facts, thresholds: Thresholds) -> Iterator[Proposal]:
         ),
         (
             "thin_ibnr",
-            (emerged.expected > emerged.reserve) & ~facts.earning & (change.premium <= 0),
+            (emerged.expected > np.maximum(emerged.reserve, 0)) & ~facts.earning & (change.premium <= 0),
             emerged.expected - emerged.reserve,
             "More was expected to emerge than the whole opening IBNR.",
         ),

@@ -15,7 +15,10 @@ Frames = Mapping[str, pd.DataFrame]
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The tables are by segment. `opening` is the `previous` close's positions, or else the study's selection."""
+    """The tables are by segment. `opening` is the `previous` close's positions, or else the study's selection.
+
+    `carried` has the study's total carried reserves, where it had them.
+    """
 
     study: Run
     previous: Run | None
@@ -25,6 +28,7 @@ class Basis:
     percentiles: Frames
     opening: Frames
     titles: Mapping[str, str]
+    carried: Mapping[str, float | None]
 
     @property
     def opened(self) -> date:
@@ -53,6 +57,7 @@ def previous_close(history: History, study: Run, valuation: date) -> Run | None:
 
 
 def load_basis(study: Run, book: Book, previous: Run | None) -> Basis:
+    segments = study.results()["segments"]
     return Basis(
         study=study,
         previous=previous,
@@ -61,5 +66,6 @@ def load_basis(study: Run, book: Book, previous: Run | None) -> Basis:
         patterns=_by_segment(study.table("patterns")),
         percentiles=_by_segment(study.table("percentiles")),
         opening=_by_segment((previous or study).table("selection")),
-        titles={each["segment"]: each["title"] for each in study.results()["segments"]},
+        titles={each["segment"]: each["title"] for each in segments},
+        carried={each["segment"]: each["total"].get("carried") for each in segments},
     )

@@ -102,7 +102,19 @@ class Rolling:
                     "reserves.",
                     segment=self.name,
                 )
+            elif np.isnan(ledger).any():
+                self._check_carried(float((ultimate - paid).sum()))
         return Position(premium, paid, reported, ultimate - reported, self.commission[0])
+
+    def _check_carried(self, opened: float) -> None:
+        """A carried total has no origins, so the journal starts from a balance that the ledger does not have."""
+        carried = self.basis.carried[self.name]
+        if carried is not None and abs(opened - carried) > 0.5:
+            self.log.alert(
+                f"The period opens at the study's selected unpaid of {opened:,.0f}, not at the {carried:,.0f} carried, "
+                "and the journal does not post the difference. To open at the ledger, give carried reserves by origin.",
+                segment=self.name,
+            )
 
     @cached_property
     def commission(self) -> tuple[Array, Array]:
@@ -214,6 +226,20 @@ class Rolling:
         rows = self.basis.percentiles.get(self.name)
         return np.nan if rows is None else float(np.interp(level, rows["level"], rows["share"]))
 
+    def range_ends(self) -> tuple[float, float]:
+        """As shares of indicated unpaid. Quartiles that miss the selection would call the estimate itself redundant."""
+        if self.plan.range:
+            return self.plan.range.low, self.plan.range.high
+        low, high = self.outcome_share(0.25), self.outcome_share(0.75)
+        if low > 1 + 1e-9 or high < 1 - 1e-9:
+            self.log.warn(
+                "The study's selection lies outside the middle half of its outcomes, so that is no range for the "
+                "close. Set range.",
+                segment=self.name,
+            )
+            return np.nan, np.nan
+        return low, high
+
 
 def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
     calendar, plan, opening, measure = work.calendar, work.plan, work.opening, work.measure
@@ -255,7 +281,7 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
     if np.isnan(ledger).any() and not np.isnan(ledger).all():
         raise NotApplicable(f"the booked reserve is missing for {work.names(np.isnan(ledger))}")
     booked = work.booked(work.held_ultimate(reported + ibnr + margin) if np.isnan(ledger).all() else ledger)
-    ends = (plan.range.low, plan.range.high) if plan.range else (work.outcome_share(0.25), work.outcome_share(0.75))
+    ends = work.range_ends()
     starts = {"period": work.basis.opened, "year": since}
     steps = {(span, each): work.step(each, starts[span]) for span, each in emerged}
     as_indicated = np.isnan(ledger) & np.isnan(work.held_ultimate(np.full_like(ibnr, np.nan)))

@@ -48,12 +48,15 @@ def _lead(result: CloseResult) -> Text:
         return figure(value, decimals=close_decimals(result))
 
     units = f" ({result.study.units})" if result.study.units else ""
+    side = "equal to" if amount(abs(gap)) == amount(0) else f"{amount(abs(gap))} {'above' if gap > 0 else 'below'}"
     text = (
         f"Unpaid claims close at {amount(total['unpaid'])}{units}. Closing IBNR of {amount(total['ibnr'])} is "
-        f"{amount(abs(gap))} {'above' if gap >= 0 else 'below'} the indicated. The period's technical result is "
+        f"{side} the indicated. The period's technical result is "
         f"{amount(total['result'])}: {amount(current)} on the current year, and {amount(total['result'] - current)} "
         f"on prior years."
     )
+    if not any(each.in_ledger for each in result.segments):
+        text += " The data give no booked reserves, so the opening loss ratios are held, but for accepted adjustments."
     priced = all(np.isfinite(each.closing.premium).all() for each in result.segments)
     return Text([text + " Some premium is not known, and counts as nothing." * (not priced)], style="lead")
 

@@ -11,6 +11,7 @@ from reserving_core.methods.table import MethodName
 from reserving_core.refusal import name_some
 from reserving_core.stochastic.distribution import Simulated
 from schemas.findings import Finding
+from schemas.study import NO_METHOD
 from tasks.exhibits.formats import figure, long_date
 from tasks.exhibits.links.totals import link_by_method, link_by_origin, link_by_segment, link_summary
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
@@ -88,6 +89,12 @@ def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
         "Percentiles are of modelled outcomes, and do not add. They are not a range of reasonable estimates. See "
         "Distribution of outcomes for how such models have held in hindsight."
     ]
+    if apart := [
+        s.title
+        for s in result.segments
+        if s.plan.distribution.centre == "none" and s.plan.distribution.method not in NO_METHOD
+    ]:
+        notes.append(f"For {name_some(apart)}, the outcomes lie about their own method's mean, not about the estimate.")
     if shaky := [segment.title for segment in result.segments if instability(segment)]:
         also = " So are those of the total." if unsettling(result) and len(result.segments) > 1 else ""
         notes.append(

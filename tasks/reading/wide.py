@@ -13,11 +13,11 @@ from reserving_core.calendar import month_end
 from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.refusal import name_some
 from schemas.data import DateOrder
-from schemas.findings import at, bad_input, plural, setting
+from schemas.findings import DEFAULT_SEGMENT, at, bad_input, plural, setting
 from tasks.reading import axes, dates, headers
 from tasks.reading.blocks import Block, development_columns
 from tasks.reading.columns import find_header
-from tasks.reading.context import Context, as_cells
+from tasks.reading.context import UNNAMED, Context, as_cells
 from tasks.reading.filtering import row_filter
 from tasks.reading.grids import Row
 from tasks.reading.naming import Naming
@@ -66,7 +66,12 @@ def read_wide(block: Block, naming: Naming, usual: Decimal | None, context: Cont
     flows = bool(declared) & ~frame["measure"].isin(ORIGIN_MEASURES)
     context.settle(layout="wide", decimal=decimal, date_order=order, incremental=declared)
     read = ", ".join(f'{measure} from "{header[place]}"' for place, measure in columns.beside.items())
-    context.note(f"A wide triangle with columns {heads[0]} to {heads[-1]}{f'; {read}' if read else ''}.")
+    held, names = (frame.loc[frame["in_triangle"], key].unique().tolist() for key in ("measure", "segment"))
+    what = " and ".join("amounts" if each == UNNAMED else each.rstrip("?") for each in held)
+    whose = "" if names == [DEFAULT_SEGMENT] else f" for {name_some(names)}"
+    context.note(
+        f"A wide triangle of {what}{whose}, with columns {heads[0]} to {heads[-1]}{f'; {read}' if read else ''}."
+    )
     kinds = np.where(flows, "incremental", "cumulative")
     return as_cells(frame, valued=valued, kind=kinds, origin_months=origins.months, place=context.place)
 

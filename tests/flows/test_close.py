@@ -6,6 +6,7 @@ The study has reported factors of 2 and 1.25, so shares of 0.4, 0.8 and 1, and a
 import csv
 from datetime import date
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -13,7 +14,7 @@ import reserve_study
 from flows.close import analyse
 from flows.preparing import open_study
 from reserve_study import InputError
-from tasks.exhibits.close_report import close_report
+from tasks.exhibits.close_report import close_matters, close_report
 from tests.exhibit_checks import assert_adds_up
 from tests.recording import record_close, record_study
 from tests.spreadsheets import edited
@@ -102,6 +103,18 @@ def test_booked_amounts_come_from_the_ledger(closing):
     close = first_quarter(closing(data=data))
     assert close.closing.ibnr == approx([5, 146, 580, 170])
     assert close.to_post.tolist() == [0, 0, 0, 0]
+
+
+def test_a_close_says_when_it_cannot_open_at_the_carried_total_or_use_the_studys_quartiles(write):
+    """The override lifts the selection from 1,200 to 1,700, and leaves the outcomes about 1,200."""
+    plan = "segments: {All: {carried: 1500, overrides: [{origin: 2024, ultimate: 1500}], distribution: {centre: none}}}"
+    write("losses.csv", STUDIED + LATER)
+    record_study(path := write("study.yaml", STUDY + plan))
+    result = analyse(open_study(path), Q1)
+    said = "\n".join(map(str, result.findings))
+    assert "opens at the study's selected unpaid of 1,700, not at the 1,500 carried" in close_matters(result)[0]
+    assert "outside the middle half" in said
+    assert np.isnan(result.segments[0].range).all()
 
 
 def test_an_exceptional_loss_is_not_developed(closing):

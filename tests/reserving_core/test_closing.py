@@ -82,6 +82,11 @@ def test_table_3_compares_actual_with_expected():
     assert flagged(facts(oldest, oldest, expected=210)) == {"emergence": -210, "thin_ibnr": 127}
 
 
+def test_expected_savings_do_not_make_negative_ibnr_thin():
+    redundant = position(9000, 8131, -500)
+    assert "thin_ibnr" not in flagged(facts(redundant, redundant, expected=-60))
+
+
 def test_table_4_has_negative_ibnr():
     opening, held, revised = position(10_000, 5000, 2500), position(10_000, 8000, -500), position(10_000, 8000, 500)
     assert proposed(facts(opening, held)) == {"negative_ibnr": 500}

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reserving_core.refusal import name_some
 from tasks.exhibits.opinion.context import Context
+from tasks.study.unreliable import unsettling
 
 FAR = 100
 """Two amounts of one company that differ by more than this factor may be in different units."""
@@ -43,6 +45,8 @@ def _bases(context: Context) -> Iterator[str]:
 def range_against_outcomes(context: Context) -> list[str]:
     """Outcomes should be wider than estimates. If they are not, a modelled chance cannot be taken at its word."""
     result, net = context.result, context.result.positions["net"]
+    if wild := [segment.title for segment in unsettling(result.study)]:
+        return [f"The modelled chances are unreliable: they lean on the unstable simulation of {name_some(wild)}."]
     high = sum(line.high for line in (*net.of("segment"), *net.of("diversification")))
     if not result.study.outcomes or not high > result.study.outcomes["selected"].quantile(0.95):
         return []

@@ -63,7 +63,9 @@ def test_an_open_end_that_mixes_ages_is_refused(workbook, refusal):
 )
 def test_premium_by_year_and_segment(workbook, table):
     sheets = {"Auto paid": [HEADER, *PAID], "GL paid": [HEADER, *PAID], "Finance": [["Earned premium"], [], *table]}
-    segments = reserve_study.read(workbook(sheets)).segments
+    book = reserve_study.read(workbook(sheets))
+    segments = book.segments
+    assert "A wide triangle of paid for GL" in "\n".join(map(str, book.findings))
     assert {name: list(each.by_origin["premium"]) for name, each in segments.items()} == {
         "Auto": [1, 2, 3],
         "GL": [4, 5, 6],
