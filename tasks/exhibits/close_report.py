@@ -1,8 +1,11 @@
 """The close pack."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from schemas.findings import plural
+from reserving_core.refusal import name_some
+from schemas.findings import Finding, plural
 from tasks.close.result import CloseResult
 from tasks.exhibits import close_tables as tables
 from tasks.exhibits import provenance
@@ -11,6 +14,8 @@ from tasks.exhibits.model import Block, Column, Exhibit, Report, Section, Text, 
 from tasks.runs.manifest import Manifest
 
 MOST_RESTATED = 40
+MOST_ABOVE = 10
+"""With more segments, their tables would push what needs attention off page one."""
 
 
 def close_subtitle(result: CloseResult, subject: str) -> str:
@@ -24,7 +29,14 @@ def close_decimals(result: CloseResult) -> int:
 
 def close_matters(result: CloseResult) -> list[str]:
     """What needs attention: the data first, and then the largest proposals that are still open."""
-    lines = [str(each) for each in result.findings if each.material]
+    alike: dict[Finding, list[str]] = {}
+    for each in (finding for finding in result.findings if finding.material):
+        alike.setdefault(replace(each, segment=""), []).append(result.basis.titles.get(each.segment, each.segment))
+    everywhere = len(result.segments) if len(result.segments) > 1 else None
+    lines = [
+        str(replace(each, segment="All segments" if len(names) == everywhere else name_some(names)))
+        for each, names in alike.items()
+    ]
     if len(result.restated):
         lines.append(f"History has been restated since the study, in {plural(len(result.restated), 'cell')}.")
     still = result.proposals().query("not accepted")
@@ -34,7 +46,9 @@ def close_matters(result: CloseResult) -> list[str]:
         lines.append(
             f"{result.basis.titles[row['segment']]}, {row['origin']}: {row['reason']} ({row['proposal']}, {amount})"
         )
-    return lines + [f"{len(still) - 6} more are listed under Proposals."] * (len(still) > 6)
+    return lines + [f"{len(still) - 6} more {'is' if len(still) == 7 else 'are'} listed under Proposals."] * (
+        len(still) > 6
+    )
 
 
 def _lead(result: CloseResult) -> Text:
@@ -108,7 +122,8 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
     whole, basis = close_subtitle(result, "All segments"), result.basis
     worst_first = tables.Rows(sorted(result.segments, key=lambda s: s.result.sum()), whole, by_origin=False)
     segments = tables.Rows(result.segments, whole, by_origin=False)
-    matters = [Text(lines, "What needs attention", "list")] if (lines := close_matters(result)) else []
+    matters: list[Block] = [Text(lines, "What needs attention", "list")] if (lines := close_matters(result)) else []
+    summary: list[Block] = [tables.booked_table(segments), tables.result_table(worst_first)]
     parts = []
     for each in result.segments:
         rows = tables.Rows([each], close_subtitle(result, each.title), by_origin=True)
@@ -131,7 +146,7 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
     ]
     runs += [("Last close", f"{basis.previous.id}, valued {basis.opened}")] if basis.previous else []
     sections = [
-        Section("Summary", [_lead(result), tables.booked_table(segments), tables.result_table(worst_first), *matters]),
+        Section("Summary", [_lead(result), *(matters + summary if len(parts) > MOST_ABOVE else summary + matters)]),
         Section("Proposals", [*tables.proposal_table(result, whole), *_journal(result, whole)]),
         Section(
             "All segments",

@@ -22,6 +22,8 @@ from tasks.study.unreliable import instability, unsettling
 ON_PAGE_ONE = 8
 """Matters for attention. The rest follow in the next section."""
 MOST_CHARTED = 8
+MOST_ABOVE = 20
+"""With more segments, their table would push what needs attention off page one."""
 _RANGE = (0.05, 0.95)
 
 
@@ -176,13 +178,8 @@ def page_one(result: StudyResult, matters: Sequence[Finding], subtitle: str, dec
     if len(matters) > ON_PAGE_ONE:
         lines.append(f"{len(matters) - ON_PAGE_ONE} more are listed under Matters for attention.")
     needs = [Text(lines, "What needs attention", "list")] if lines else []
-    return [
-        _lead(result, decimals),
-        summary_table(result, subtitle),
-        *_position_chart(result),
-        *_moved(result, decimals),
-        *needs,
-    ]
+    tables, words = [summary_table(result, subtitle), *_position_chart(result)], [*_moved(result, decimals), *needs]
+    return [_lead(result, decimals), *([*words, *tables] if len(result.segments) > MOST_ABOVE else [*tables, *words])]
 
 
 def by_segment_table(result: StudyResult, subtitle: str) -> Exhibit:

@@ -112,9 +112,12 @@ def _methods(segment: SegmentResult) -> Iterator[Item]:
         given = np.isfinite(estimate.calendar.spread(segment.plan.a_priori.loss_ratio))
         if (counted & ~given).any() and any("from the data" in each.note for each in estimate.workings):
             yield 4, "A priori loss ratios are estimated from the triangles, not taken from pricing."
+    refused: dict[str, list[str]] = {}
     for name in shown_methods(segment.plan, segment.experience):
         if name in segment.refusals:
-            yield 3, f"{_title(name)} gives no estimate: {segment.refusals[name]}."
+            refused.setdefault(segment.refusals[name], []).append(_title(name))
+    for reason, titles in refused.items():
+        yield 3, f"{'; '.join(titles)} {'give' if titles[1:] else 'gives'} no estimate: {reason}."
     if isinstance(segment.one_year, str):
         yield 2, f"There is no one-year view: {segment.one_year}."
 

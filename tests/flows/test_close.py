@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import reserve_study
-from flows.close import analyse
+from flows.close import analyse, run_close
 from flows.preparing import open_study
 from reserve_study import InputError
 from tasks.exhibits.close_report import close_matters, close_report
@@ -115,6 +115,17 @@ def test_a_close_says_when_it_cannot_open_at_the_carried_total_or_use_the_studys
     assert "opens at the study's selected unpaid of 1,700, not at the 1,500 carried" in close_matters(result)[0]
     assert "outside the middle half" in said
     assert np.isnan(result.segments[0].range).all()
+
+
+def test_segments_share_a_warning_and_a_pattern_may_rise_from_nothing(write):
+    """Nothing is reported by 12 months, and the oldest year has dropped out of the new data."""
+    rows = (STUDIED + LATER).replace(",200,400,", ",0,0,").replace("2022,2025-03-31,1000,1010,1600\n", "").splitlines()
+    write("losses.csv", "\n".join([f"line,{rows[0]}", *(f"{line},{row}" for line in "AB" for row in rows[1:])]))
+    study = STUDY.replace("chain_ladder", "bf") + "  a_priori: 0.6\n"
+    record_study(path := write("study.yaml", study))
+    result, written = run_close(path, valuation=Q1, draft=True)
+    assert close_matters(result)[0] == "All segments: There is no new amount for 2022, so the last one stands."
+    assert not written.warnings
 
 
 def test_an_exceptional_loss_is_not_developed(closing):

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import reserve_study
+from flows.preparing import open_study
 from reserving_core.methods.table import METHODS
 
 LONG = Path(__file__).parents[1] / "inputs" / "long.csv"
@@ -137,6 +138,12 @@ def test_init_runs_as_written_and_never_overwrites(reserve, tmp_path):
     assert reserve("init", tmp_path).exit_code == 0
     assert reserve("check", tmp_path).exit_code == 0
     assert "exists already" in reserve("init", tmp_path, "--data", LONG).stderr
+
+
+def test_init_sets_no_tail_for_the_actuary(reserve, tmp_path):
+    """A tail of 1 would be printed as a judgment, and would stop the calibrated method short of 120 months."""
+    reserve("init", tmp_path, "--data", LONG)
+    assert open_study(tmp_path).study.defaults.development_of("paid").tail.factor is None
 
 
 def test_init_picks_what_a_thin_segment_lacks_and_says_so(reserve, write, tmp_path):

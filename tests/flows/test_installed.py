@@ -11,6 +11,9 @@ from pathlib import Path
 import pypdf
 import pytest
 
+from tests.opinion_case import with_opinion, write_study
+from tests.recording import record_study
+
 PROJECT = Path(__file__).parents[2]
 pytestmark = pytest.mark.slow
 
@@ -27,11 +30,16 @@ def test_a_wheel_runs_the_demo_outside_the_checkout(tmp_path):
     )
 
 
-def test_the_report_lays_out_in_chromium(reserve, tmp_path):
+@pytest.mark.parametrize(("job", "least"), [("study", 10), ("opinion", 2)])
+def test_the_report_lays_out_in_chromium(reserve, tmp_path, job, least):
     browser = shutil.which("chromium") or shutil.which("google-chrome")
     if not browser:
         pytest.skip("no chromium on PATH")
-    reserve("demo", "--out", tmp_path, "--draft")
+    if job == "study":
+        reserve("demo", "--out", tmp_path, "--draft")
+    else:
+        record_study(path := write_study(tmp_path / "net"))
+        reserve("opinion", with_opinion(path), "--out", tmp_path, "--draft")
     probe = """<script>
         const charts = [...document.querySelectorAll("svg")].map(each => each.getBoundingClientRect().height);
         const page = document.documentElement;
@@ -53,4 +61,4 @@ def test_the_report_lays_out_in_chromium(reserve, tmp_path):
         [*command, "--dump-dom", (tmp_path / "probed.html").as_uri()], capture_output=True, text=True, timeout=120
     ).stdout
     charts, lowest, overflow = map(int, re.search(r"RESULT (\d+) (\d+) (\d+)", dom).groups())
-    assert (charts > 10, lowest > 100, overflow) == (True, True, 0)
+    assert (charts > least, lowest > 100, overflow) == (True, True, 0)

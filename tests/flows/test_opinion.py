@@ -140,6 +140,16 @@ def test_carried_outside_the_range(path, carried, verdict, gap):
     assert "is not what the net figures indicate" in matters(Context(result, recorded=True))[0]
 
 
+def test_a_range_of_one_method_and_outcomes_about_another_mean_are_questioned(tmp_path):
+    """The override lifts the estimate from 1,200 to 1,700."""
+    study = STUDY.replace("{method: certain}", "{method: odp, centre: none}")
+    study += "segments: {All: {overrides: [{origin: 2024, ultimate: 1500}]}}\n"
+    record_study(path := write_study(tmp_path, study))
+    said = "\n".join(matters(Context(assessed(path, range={"defaults": {"basis": "methods"}}), recorded=True)))
+    assert "The range has no width in All" in said
+    assert "not about their estimate of 1,700" in said
+
+
 def test_a_statement_that_covers_more_gets_no_indication(path):
     result = assessed(path, statement__net__loss=1250)
     record = opinion_record(result)

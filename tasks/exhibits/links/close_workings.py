@@ -85,7 +85,9 @@ def _pattern(segment: SegmentClose, subtitle: str) -> Exhibit:
         Column("share", "Share emerged", divide(1.0, factors), "percent", "1 / {factor}"),
     ]
     title, labels = f"The study's {segment.measure} pattern", [f"At {age:g} months" for age in ages]
-    return Exhibit(title, "Age", labels, columns, subtitle, name=f"{segment.name}/pattern", given=True)
+    table = Exhibit(title, "Age", labels, columns, subtitle, given=True)
+    # After a rise from nothing the factor is infinite, and no cell can hold it.
+    return table.linked(f"{segment.name}/pattern", {"share": lambda row: GIVEN if np.isinf(factors[row]) else None})
 
 
 def share_emerged(segment: SegmentClose, row: int) -> Source:

@@ -10,6 +10,8 @@ from tasks.study.unreliable import unsettling
 
 FAR = 100
 """Two amounts of one company that differ by more than this factor may be in different units."""
+SLIGHT = 0.01
+"""Under this share of the estimate, a segment needs no range, and a gap to the outcomes' mean no remark."""
 
 
 def _findings(context: Context) -> Iterator[str]:
@@ -42,6 +44,17 @@ def _bases(context: Context) -> Iterator[str]:
         yield f"A figure of the statement is over {FAR} times larger or smaller than the estimate. Check its units."
 
 
+def _off_centre(context: Context) -> Iterator[str]:
+    study = context.result.study
+    if study.outcomes and abs((mean := float(study.outcomes["selected"].mean)) - study.totals["unpaid"]) > SLIGHT * abs(
+        mean
+    ):
+        yield (
+            f"The modelled chances are about a mean of {context.amount(mean)} for the segments, and not about their "
+            f"estimate of {context.amount(study.totals['unpaid'])}. That is set by distribution.centre."
+        )
+
+
 def range_against_outcomes(context: Context) -> list[str]:
     """Outcomes should be wider than estimates. If they are not, a modelled chance cannot be taken at its word."""
     result, net = context.result, context.result.positions["net"]
@@ -59,10 +72,19 @@ def range_against_outcomes(context: Context) -> list[str]:
 def _segments(context: Context) -> Iterator[str]:
     """A total within its range can hide a segment that is not."""
     lines = context.result.positions["net"].of("segment")
+    least = SLIGHT * abs(sum(line.estimate for line in lines))
+    if flat := [line.title for line in lines if line.low == line.high and abs(line.estimate) > least]:
+        yield f"The range has no width in {name_some(flat)}, so the total's is too narrow if that estimate is in doubt."
     short = [f"{line.title}, by {context.amount(line.low - line.carried)}" for line in lines if line.carried < line.low]
     if short and context.result.verdicts.get("net") not in (None, "deficient"):
         yield f"Carried below the low estimate, and made up for by other reserves: {'; '.join(short)}."
 
 
 def matters(context: Context) -> list[str]:
-    return [*_findings(context), *range_against_outcomes(context), *_segments(context), *_bases(context)]
+    return [
+        *_findings(context),
+        *range_against_outcomes(context),
+        *_off_centre(context),
+        *_segments(context),
+        *_bases(context),
+    ]

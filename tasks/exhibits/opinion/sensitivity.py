@@ -30,7 +30,12 @@ def _untested(study: StudyResult) -> list[str]:
         for name in each.selection.weights
         if each.estimates[name].pattern is None
     )
+    learned = [each.title for each in study.segments if "calibrated" in each.selection.weights]
+    unmoved = (
+        f"Calibrated reads no pick or a priori ratio, so its share of {name_some(learned)} does not move with them."
+    )
     return [
+        *[unmoved] * bool(learned),
         *[f"There is no tail to move in {name_some(tailless)}."] * bool(tailless),
         *[f"Weighted methods with no selected pattern of their own may not move: {', '.join(apart)}."] * bool(apart),
     ]
