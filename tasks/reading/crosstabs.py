@@ -1,5 +1,6 @@
 """Premium or exposure by year and segment, with one of the two across the top, as the rows of a long table."""
 
+import re
 from collections.abc import Sequence
 from itertools import takewhile
 
@@ -10,6 +11,8 @@ from tasks.reading.grids import Grid, Row
 from tasks.reading.numbers import is_amount, tidy
 
 _VOLUMES = ("premium", "exposure")
+_KINDS = {"written": "Written premium", "earned": "Earned premium"}
+_RATES = re.compile(r"\b(rates?|changes?|growth|index|trend)\b")
 
 
 def unpivot(grid: Grid, file_name: str = "") -> Grid:
@@ -46,6 +49,7 @@ def _as_long(header: Row, body: Sequence[Row], titles: Sequence[str]) -> list[Ro
     table = [[*map(tidy, cells), *[""] * (width - len(cells))] for _, cells in (header, *body)]
     table = [list(row) for row in zip(*(column for column in zip(*table, strict=True) if any(column)), strict=True)]
     numbers = [number for number, _ in body]
+    table = [[_KINDS.get(cell.lower(), cell) for cell in row] for row in table]
     corner, heads, labels = table[0][0], table[0][1:], [row[0] for row in table[1:]]
     title = _volume([corner, *titles])
     origin = corner if headers.key_of(corner) == "origin" else "origin"
@@ -55,10 +59,12 @@ def _as_long(header: Row, body: Sequence[Row], titles: Sequence[str]) -> list[Ro
         for head, amount in zip(heads, row[1:], strict=True)
     ]
     if _are_periods(heads) and _are_names(labels):
-        if all(_is_volume(label) for label in labels):
+        if any(map(_is_volume, labels)) and all(_is_volume(each) or headers.is_derived(each) for each in labels):
             years = [list(column) for column in zip(*table, strict=True)][1:]
             return [(header[0], [origin, *labels]), *((numbers[0], year) for year in years)]
     elif _are_periods(labels) and _are_names(heads):
+        if set(heads) <= set(_KINDS.values()):
+            return [(header[0], [origin, *heads]), *zip(numbers, table[1:], strict=True)]
         cells = [(number, name, year, amount) for number, year, name, amount in cells]
     else:
         return []
@@ -73,9 +79,13 @@ def _is_volume(text: str) -> bool:
 
 
 def _volume(texts: Sequence[str]) -> str:
-    """The nearest text that names a measure, if that is premium or exposure."""
-    nearest = next(filter(headers.measure_in, texts), "")
-    return nearest if _is_volume(nearest) else ""
+    """The nearest text that says what a table holds, if that is premium or exposure."""
+    for text in texts:
+        if headers.is_derived(text) or _RATES.search(headers.words(text)):
+            return ""
+        if headers.measure_in(text):
+            return text if _is_volume(text) else ""
+    return ""
 
 
 def _are_periods(labels: Sequence[str]) -> bool:

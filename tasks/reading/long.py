@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from reserving_core.calendar import POLICY_BASES
 from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.refusal import name_some
 from schemas.data import Claims, Layout
@@ -189,6 +190,10 @@ def _describe(table: Table, roles: Roles, layout: Layout, context: Context) -> N
     read = "; ".join(
         f"{role.rstrip('?')} from " + " and ".join(f'"{n}"' for n in names) for role, names in named.items()
     )
+    bases = {context.data.origin_basis, *map(headers.basis_of, named.get("origin", []))}
+    for name in named.get("premium", []):
+        if re.search(r"\b(written|[ng]wp)\b", headers.words(name)) and bases.isdisjoint(POLICY_BASES):
+            context.warn(f'"{name}" is taken as the premium. Accident periods need earned premium.')
     unread = ", ".join(table.header[place] for place in _unmatched(table, roles))
     context.note(f"{_DESCRIPTIONS[layout]}: {read}.{f' Columns not read: {unread}.' if unread else ''}")
 

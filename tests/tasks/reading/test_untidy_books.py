@@ -72,8 +72,26 @@ def test_premium_by_year_and_segment(workbook, table):
     }
 
 
-def test_a_row_of_earned_premium_is_preferred_to_written(workbook):
-    premium = [[None, 2022, 2023, 2024], ["Written premium", 7, 8, 9], ["Earned premium", 1, 2, 3]]
+def test_rate_changes_on_the_premium_sheet_are_not_premium(workbook):
+    rates = [["Rate changes"], ["Year", "Auto", "GL"], [2023, 0.05, 0.02], [2024, 0.03, 0.01]]
+    book = reserve_study.read(workbook({"Auto paid": [HEADER, *PAID], "GL paid": [HEADER, *PAID], "Premium": rates}))
+    assert "premium" not in book.measures
+
+
+def test_written_premium_alone_is_pointed_out(workbook):
+    premium = [[None, 2022, 2023, 2024], ["Written premium", 700, 800, 900]]
+    book = reserve_study.read(workbook({"Paid": [HEADER, *PAID], "Finance": premium}))
+    assert "Accident periods need earned premium" in "\n".join(map(str, book.findings))
+
+
+@pytest.mark.parametrize(
+    "premium",
+    [
+        [[None, 2022, 2023, 2024], ["Written premium", 7, 8, 9], ["Earned premium", 1, 2, 3], ["Loss ratio", 1, 1, 1]],
+        [["Premium"], ["Year", "Written", "Earned"], [2022, 7, 1], [2023, 8, 2], [2024, 9, 3]],
+    ],
+)
+def test_earned_premium_is_preferred_to_written(workbook, premium):
     book = reserve_study.read(workbook({"Paid": [HEADER, *PAID], "Finance": premium}))
     assert list(book.segments["All"].by_origin["premium"]) == [1, 2, 3]
 
