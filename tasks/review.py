@@ -116,7 +116,8 @@ def _warnings(experience: Experience, *, has_premium: bool) -> Iterator[str]:
     if np.nansum(premium) > 0:
         ratio = max(np.nansum(each.diagonal) for each in triangles.values()) / np.nansum(premium)
         if ratio > 10 or 0 < ratio < 0.002:
-            yield f"Losses to date are {ratio:{',.0f' if ratio > 10 else '.2g'}} times premium. Are the two in the same units?"
+            times = f"{ratio:,.0f}" if ratio > 10 else f"{ratio:.2g}"
+            yield f"Losses to date are {times} times premium. Are the two in the same units?"
     if (unbooked := np.isnan(experience.carried)).any() and not unbooked.all():
         yield f"The carried reserve is missing for {_origins(calendar, unbooked)}, so there is no carried total."
     if calendar.origin_count > 2 and experience.carried[0] != 0 and (experience.carried == experience.carried[0]).all():
