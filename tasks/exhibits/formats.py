@@ -26,6 +26,16 @@ def figure(value: Value, kind: Kind = "amount", decimals: int = 0) -> str:
     return f"{rounded or abs(rounded):,}{'%' if kind == 'percent' else ''}"
 
 
+def simulated_share(value: float, draws: int) -> Value:
+    """A share of draws. A simulation cannot show that something is impossible, or certain.
+
+    >>> simulated_share(0, 10_000), simulated_share(1, 200), simulated_share(0.005, 200)
+    ('under 0.1%', 'over 99.5%', 0.005)
+    """
+    least = math.ceil(1000 / draws) / 1000
+    return f"under {least:.1%}" if value < least else f"over {1 - least:.1%}" if value > 1 - least else value
+
+
 def decimals_for(size: float) -> int:
     """Enough places for amounts that add to about `size`."""
     return 0 if abs(size) >= 2000 or not size else 1 if abs(size) >= 200 else 2

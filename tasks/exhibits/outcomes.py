@@ -10,7 +10,7 @@ from reserving_core.methods.table import MethodName
 from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
 from reserving_core.stochastic.distribution import Simulated
 from schemas.study import NO_METHOD
-from tasks.exhibits.formats import decimals_for, figure, sentence
+from tasks.exhibits.formats import decimals_for, figure, sentence, simulated_share
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.study.fitting import in_full
 from tasks.study.result import SegmentResult, StudyResult
@@ -19,7 +19,7 @@ LEVELS = {"5th": 0.05, "25th": 0.25, "50th": 0.5, "75th": 0.75, "95th": 0.95, "9
 _CENTRING = {"shift": "shifted to the selection", "scale": "scaled to the selection", "none": "about its own mean"}
 _NOT_A_RANGE = (
     "This is a distribution of outcomes: what may finally be paid. It is not a range of reasonable estimates, which "
-    "is narrower."
+    "should be narrower."
 )
 _FROM_TRIANGLES = (
     "holds only the variation that the triangles show. In Meyers' (2019) test of 200 paid triangles, the outcome fell "
@@ -35,7 +35,12 @@ def caveat(result: StudyResult) -> str:
     methods = {each.plan.distribution.method for each in result.segments} - set(NO_METHOD)
     if "calibrated" not in methods:
         return f"{_NOT_A_RANGE} It {_FROM_TRIANGLES}"
-    return f"{_NOT_A_RANGE} {_FROM_HINDSIGHT}" + f" Any other method's {_FROM_TRIANGLES}" * (len(methods) > 1)
+    rules = [each.plan.distribution for each in result.segments]
+    moved = any(each.method == "calibrated" and each.centre != "none" for each in rules)
+    hindsight = (
+        _FROM_HINDSIGHT + " That record is of the spread about its own estimate, not about the selection." * moved
+    )
+    return f"{_NOT_A_RANGE} {hindsight}" + f" Any other method's {_FROM_TRIANGLES}" * (len(methods) > 1)
 
 
 def basis(segment: SegmentResult) -> str:
@@ -53,7 +58,12 @@ def percentile_table(title: str, subtitle: str, rows: Mapping[str, tuple[Simulat
         np.array([getattr(each, key) for each, _ in rows.values()]) for key in ("mean", "standard_deviation")
     )
     quantiles = np.array([each.quantile(list(LEVELS.values())) for each, _ in rows.values()])
-    places = [np.nan if np.isnan(carried) else float(each.cdf(carried)) for each, carried in rows.values()]
+    places = [
+        np.nan
+        if np.isnan(carried) or not np.ptp(each.draws)
+        else simulated_share(float(each.cdf(carried)), len(each.draws))
+        for each, carried in rows.values()
+    ]
     columns = [
         Column("mean", "Mean", means, "number"),
         Column("cv", "Coeff. of variation", divide(deviations, np.where(means > 0, means, np.nan)), "percent"),

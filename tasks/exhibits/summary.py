@@ -69,7 +69,8 @@ def _lead(result: StudyResult, decimals: int) -> Text:
 def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
     reserves, (ranges, total) = _reserves(result), _ranges(result)
     carried = _by_segment(result, "carried")
-    gap = carried - _by_segment(result, "unpaid")
+    unpaid = _by_segment(result, "unpaid")
+    gap, against = carried - unpaid, "{reserve}" if result.base == "paid" else "{unpaid}"
     parts = [
         Column(key, title, _by_segment(result, key)) for key, title in (("case", "Case reserves"), ("ibnr", "IBNR"))
     ]
@@ -81,9 +82,16 @@ def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
             reserves,
             formula="{case} + {ibnr}",
         ),
+        # Carried is unpaid, so it is not set against a headline of IBNR.
+        *([Column("unpaid", "Estimated unpaid", unpaid)] if result.base != "paid" and np.isfinite(gap).any() else []),
         Column("carried", "Carried", carried),
-        Column("gap", "Carried less estimate", gap, formula="{carried} - {reserve}"),
-        ratio_column("share", "As a share", gap, reserves, "{gap} / {reserve}"),
+        Column(
+            "gap",
+            f"Carried less {'estimate' if result.base == 'paid' else 'unpaid'}",
+            gap,
+            formula=f"{{carried}} - {against}",
+        ),
+        ratio_column("share", "As a share", gap, unpaid, f"{{gap}} / {against}"),
         Column("low", "Outcome, 5th percentile", ranges[:, 0], "number", total=float(total[0])),
         Column("high", "Outcome, 95th percentile", ranges[:, 1], "number", total=float(total[1])),
     ]

@@ -44,11 +44,11 @@ def systematic_blocks(result: StudyResult, subtitle: str) -> list[Block]:
         s.title: (Simulated(draws), s.carried) for s, draws in zip(result.segments, valuation.systematic, strict=True)
     }
     rows |= {"Total": (total, carried), "Total, without it": (result.outcomes["selected"], carried)}
+    share = max(valuation.slowed, 0.001)
+    slowed = f" Slower payment turns some year's payments negative in up to {share:.1%} of draws."
     notes = [
         f"Gluck's model, with {changed(settings) or 'nothing set to vary'}. All segments share its draws. It raises "
-        f"the "
-        f"mean as well as the spread. Slower payment turns some year's payments negative in up to "
-        f"{valuation.slowed:.1%} of draws.",
+        f"the mean as well as the spread.{slowed * bool(valuation.slowed)}",
         *_reason(settings.reason),
     ]
     count = len(result.segments)

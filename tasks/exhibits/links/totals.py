@@ -43,13 +43,7 @@ def study_notices(result: StudyResult) -> list[Formula | str]:
 
 
 def link_summary(table: Exhibit, result: StudyResult) -> Exhibit:
-    def gap(row: int) -> Source | None:
-        unpaid = Links(result.segments[row]).cell("result", TOTAL, "unpaid")
-        return None if result.base == "paid" else here(row, "carried") - unpaid
-
-    table = _segment_totals(table, result, "summary").linked(
-        "summary", {"reserve": partial(_reserve, result), "gap": gap}
-    )
+    table = _segment_totals(table, result, "summary").linked("summary", {"reserve": partial(_reserve, result)})
     refused = when(call("ISERROR", here(TOTAL, "reserve")), _REFUSED, "")
     return replace(table, notices=[*study_notices(result), refused])
 
