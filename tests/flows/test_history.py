@@ -16,7 +16,7 @@ from tests.flows.test_close import STUDIED, STUDY
 from tests.recording import record_close, record_study
 
 PROJECT = Path(__file__).parents[2]
-STORED = sorted((PROJECT / "tests" / "stored_runs").iterdir())
+STORED = sorted((PROJECT / "tests" / "stored_runs").glob("format_*"))
 NEXT_YEAR = """2022,2025-12-31,1000,1000,1600
 2023,2025-12-31,1100,1100,1600
 2024,2025-12-31,600,800,1600
@@ -83,6 +83,15 @@ def test_stored_runs_open_verify_and_reproduce(home, reserve):
     assert (study.locked, study.table("selection")["ultimate"].tolist()) == (True, approx([1000] * 3))
     assert close.table("selection")["ibnr"].tolist() == approx([-10, 116, 550, 180])
     for command in (["verify"], ["reproduce", study.id], ["reproduce", close.id], ["diff", study.id, close.id]):
+        assert reserve("runs", *command, "--study", home).exit_code == 0
+
+
+def test_a_stored_opinion_opens_verifies_and_reproduces(reserve):
+    """It is the case of `tests/opinion_case.py`, with a gross study of twice the amounts."""
+    home = PROJECT / "tests" / "stored_runs" / "opinion_1"
+    _, opinion = History(home).runs()
+    assert opinion.table("reserves").groupby("side")["estimate"].sum().to_dict() == approx({"net": 1407, "gross": 2712})
+    for command in (["verify"], ["show", opinion.id], ["reproduce", opinion.id]):
         assert reserve("runs", *command, "--study", home).exit_code == 0
 
 
