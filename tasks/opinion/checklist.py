@@ -173,6 +173,8 @@ def _development(result: OpinionResult) -> str:
 
 def _test_items(result: OpinionResult) -> Iterator[Item]:
     filed, years = result.filed, "Give their figures in opinion.statement.years."
+    if filed.rebooked and result.settings.statement.all_lines:
+        years += f" Give the latest development too: the triangles lack what {name_some(filed.rebooked)} now carries."
     yield Item("materiality", "Materiality and the finding on risk", _materiality(result))
     needs = _unset(result.settings, "capital") + ["statement.net"] * (result.settings.statement.net is None)
     yield Item("bright_line", "Bright line", _give(needs))
@@ -189,7 +191,7 @@ def required_topics(result: OpinionResult) -> list[str]:
     called = {
         "conclusion": conclusion is not None and (conclusion != "reasonable" or bool(verdicts - {conclusion})),
         "bright_line": bool(result.deviation.bright_line) and denied,
-        "iris": bool(result.filed.unusual),
+        "iris": bool(result.filed.unusual) or not all(each.meaningful for each in result.filed.iris.values()),
         "five_year": bool(result.filed.often_adverse),
     }
     return [topic for topic in TOPICS if topic in _ALWAYS or called.get(topic)]

@@ -15,6 +15,8 @@ from tasks.triangles.book import Book
 
 MEASURES = get_args(Reconciled)
 ALL_YEARS = "all"
+_YEARS_FILED = (2, 10)
+"""Schedule P shows ten years before its Prior row, or two for a short line."""
 _KEYS = ["line", "year", "measure"]
 
 
@@ -68,6 +70,13 @@ def _side_by_side(used: pd.DataFrame, filed: pd.DataFrame) -> pd.DataFrame:
     return table[table["study"].notna() & table.index.get_level_values("measure").isin(held)].copy()
 
 
+def _in_prior_row(years: pd.Series, filed: pd.Series, last: int) -> pd.Series:
+    """A table that stops short of Schedule P's own span has lost years, which are differences."""
+    short, full = (str(last - span + 1) for span in _YEARS_FILED)
+    first = filed.min()
+    return years < (first if first == short else min(first, full))
+
+
 def reconcile(
     study: StudyResult, filed: pd.DataFrame, settings: ScheduleP, tolerance: float, where: Callable[..., str]
 ) -> Reconciliation:
@@ -82,7 +91,7 @@ def reconcile(
     filed = filed.assign(amount=filed["amount"] * settings.scale)
     if ALL_YEARS in (*used["year"], *filed["year"]):
         used, filed = used.assign(year=ALL_YEARS), filed.assign(year=ALL_YEARS)
-    earlier = used["year"] < filed["year"].min()
+    earlier = _in_prior_row(used["year"], filed["year"], book.calendar.valuation.year)
     table = _side_by_side(used[~earlier], filed).assign(explained=0.0)
     for place, each in enumerate(settings.explained):
         if (key := (each.line, each.year, each.measure)) in table.index:

@@ -37,7 +37,10 @@ class Development:
 
 @dataclass(frozen=True, eq=False)
 class Filed:
-    """Arrays are by year, oldest first. `run_offs` is by segment, for each year but the last."""
+    """Arrays are by year, oldest first. `run_offs` is by segment, for each year but the last.
+
+    `rebooked` has the titles of the segments whose carried reserve is not the one in their triangles.
+    """
 
     years: tuple[int, ...]
     surplus: Array
@@ -46,6 +49,7 @@ class Filed:
     development: Mapping[str, Development]
     run_offs: Mapping[str, tuple[RunOff, ...]]
     limits: Limits
+    rebooked: tuple[str, ...]
 
     @property
     def iris(self) -> dict[int, Ratio]:
@@ -78,9 +82,21 @@ def _prior_development(settings: Opinion, year: int, span: int) -> float:
     return sum(given.get(year - back, np.nan) for back in range(span))
 
 
+def _rebooked(settings: Opinion, result: StudyResult) -> tuple[str, ...]:
+    return tuple(
+        each.title
+        for each in result.segments
+        if abs(
+            settings.carried.get(each.name, each.carried)
+            - (each.experience.diagonal("incurred") - each.experience.diagonal("paid")).sum()
+        )
+        > settings.tolerance
+    )
+
+
 def read_statement(settings: Opinion, result: StudyResult) -> Filed:
     statement, last = settings.statement, result.book.calendar.valuation.year
-    years = tuple(range(last - YEARS + 1, last + 1))
+    years, rebooked = tuple(range(last - YEARS + 1, last + 1)), _rebooked(settings, result)
     run_offs = {
         each.name: tuple(run_off(each.experience, each.selection.unpaid, last - year) for year in years[:-1])
         for each in result.segments
@@ -91,10 +107,13 @@ def read_statement(settings: Opinion, result: StudyResult) -> Filed:
 
     def development(key: str, span: int) -> Development:
         data = np.append(np.full(span, np.nan), run_off_total(run_offs, key)[: YEARS - span])
+        if rebooked:  # Nothing says how much of the difference is on earlier origins, and so is development.
+            data[-1] = np.nan
         prior = np.array([_prior_development(settings, year, span) for year in years])
         return Development(data, prior, given(key), statement.all_lines)
 
     reserves = given("reserves")
     reserves[-1] = statement.net.total if statement.net else reserves[-1]
     developments = {key: development(key, span) for key, span in SPANS.items()}
-    return Filed(years, given("surplus"), reserves, given("premium"), developments, run_offs, settings.thresholds)
+    surplus, premium = given("surplus"), given("premium")
+    return Filed(years, surplus, reserves, premium, developments, run_offs, settings.thresholds, rebooked)

@@ -56,6 +56,8 @@ def ceded_blocks(context: Context) -> list[Block]:
         if result.settings.ceded
         else "Gross and net are separate studies, and ceded is their difference."
     )
+    if (ceded := result.settings.ceded) and ceded.estimate and ceded.low is None:
+        how += " It has no low or high, so the gross range is no wider than the net."
     notes = [how, *reason_notes(result.settings.ceded.reason if result.settings.ceded else "")]
     return [
         position_table(context, "gross"),

@@ -6,15 +6,16 @@ from functools import partial
 import numpy as np
 
 from reserving_core.opinion.materiality import Materiality, Standing
-from tasks.exhibits.formats import figure
+from reserving_core.refusal import name_some
+from tasks.exhibits.formats import figure, simulated_share
 from tasks.exhibits.formulas import GIVEN, here, when
 from tasks.exhibits.model import Block, Column, Exhibit, Sources, Text, Value
 from tasks.exhibits.opinion.context import Context, reason_notes, steps_table, yes_or_no
 from tasks.exhibits.opinion.positions import total_ref
 from tasks.opinion.deviation import Standard
+from tasks.study.result import StudyResult
 
 _MODELS = {"modelled": "Modelled chance of exceeding", "systematic": "With systematic risk"}
-_SMALLEST = 0.001
 
 
 def standard_title(rule: Materiality, standing: Standing) -> str:
@@ -24,15 +25,13 @@ def standard_title(rule: Materiality, standing: Standing) -> str:
     return "A stated amount" if rule.share is None else f"{rule.share * 100:g}% of {base}"
 
 
-def chance(value: float) -> Value:
-    """A simulation cannot show that something is impossible, or certain."""
-    return (
-        f"under {_SMALLEST:.1%}"
-        if value < _SMALLEST
-        else f"over {1 - _SMALLEST:.1%}"
-        if value > 1 - _SMALLEST
-        else value
-    )
+def _chance(context: Context, value: float) -> Value:
+    return simulated_share(value, context.result.study.study.draws)
+
+
+def _unmodelled(study: StudyResult) -> list[str]:
+    certain = [each.title for each in study.segments if each.plan.distribution.method == "certain"]
+    return [f"The model takes {name_some(certain)} as certain, which adds nothing to the chance."] * bool(certain)
 
 
 def _standards_table(context: Context) -> Exhibit:
@@ -50,7 +49,7 @@ def _standards_table(context: Context) -> Exhibit:
             "number",
         ),
         *(
-            Column(key, title, [chance(s.chances.get(key, np.nan)) for s in standards], "percent")
+            Column(key, title, [_chance(context, s.chances.get(key, np.nan)) for s in standards], "percent")
             for key, title in _MODELS.items()
         ),
     ]
@@ -65,6 +64,7 @@ def _standards_table(context: Context) -> Exhibit:
         "other reserves stand at their estimates. They may be understated: see Distribution of outcomes."
         if standards[0].chances
         else "The study has no distribution of its total, so no chance is modelled.",
+        *(_unmodelled(context.result.study) if standards[0].chances else ()),
     ]
     about = context.about("Net of reinsurance", "capital", totals=True)
     table = Exhibit(
@@ -90,10 +90,11 @@ def risk_text(context: Context, chosen: Standard) -> str:
             if chosen.within_range
             else "above the high estimate, which does not rule out a material adverse deviation."
         )
-    shown = {key: figure(chance(value), "percent") for key, value in chosen.chances.items()}
+    shown = {key: figure(_chance(context, value), "percent") for key, value in chosen.chances.items()}
     if shown.get("modelled"):
         wider = f", and {shown['systematic']} with systematic risk" if "systematic" in shown else ""
         text += f" Its modelled chance is {shown['modelled']}{wider}; a model can understate it."
+        text = " ".join([text, *_unmodelled(context.result.study)])
     if (significant := chosen.rule.significant_risk) is not None:
         text += f" The actuary finds that there is {'a' if significant else 'no'} significant risk."
     return text

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from reserving_core.refusal import name_some
+from reserving_core.stochastic.distribution import Simulated
+from tasks.exhibits.formats import long_date
 from tasks.exhibits.opinion.context import Context
 from tasks.study.unreliable import unsettling
 
@@ -30,6 +32,19 @@ def _bases(context: Context) -> Iterator[str]:
     net, gross, filed = result.positions["net"], result.positions.get("gross"), result.filed
     if gross and gross.total.estimate < net.total.estimate:
         yield "The gross estimate is below the net, so the ceded estimate is negative."
+    if gross and gross.carried < net.carried:
+        yield "The gross carried reserve is below the net, so the ceded reserve is negative."
+    if result.valuation.month != 12:
+        yield (
+            f"The study is at {long_date(result.valuation)}, and an annual statement is at 31 December. Check that "
+            "the statement's figures are of the study's date, or set valuation to take the year-end's study."
+        )
+    salvage = result.settings.salvage
+    if salvage and salvage.data == "net" and salvage.net.carried == 0 and salvage.net.estimate:
+        yield (
+            f"The net estimate is after {context.amount(salvage.net.estimate)} of salvage and subrogation, and the "
+            "carried reserve anticipates none. The two are on unlike bases by that amount."
+        )
     for side, studied in result.studies.items():
         for each in (s for s in studied.result.segments if s.name in studied.settings.carried):
             if abs((given := studied.settings.carried[each.name]) - each.carried) > result.settings.tolerance:
@@ -67,6 +82,18 @@ def range_against_outcomes(context: Context) -> list[str]:
         "The segments' high estimate is above the 95th percentile of their modelled outcomes. Either the model is too "
         "narrow, or the range is too wide."
     ]
+
+
+def segments_against_outcomes(context: Context) -> list[str]:
+    """A large segment can hide that a smaller one's model is narrower than its range."""
+    study, lines = context.result.study, context.result.positions["net"].of("segment")
+    narrow = [
+        line.title
+        for line, each in zip(lines, study.segments, strict=True)
+        if isinstance(each.outcomes, Simulated) and line.high > each.outcomes.quantile(0.95)
+    ]
+    text = f"For {name_some(narrow, len(narrow))}, the high estimate is above the 95th percentile of modelled outcomes."
+    return [f"{text} The model may be too narrow there."] if narrow and lines[1:] else []
 
 
 def _segments(context: Context) -> Iterator[str]:

@@ -10,7 +10,7 @@ from tasks.exhibits.model import Block, Report, Section, Text, numbered_sections
 from tasks.exhibits.opinion import breakdown, development, deviation, entered, front, run_off
 from tasks.exhibits.opinion.context import Context
 from tasks.exhibits.opinion.glossary import glossary, model_limits
-from tasks.exhibits.opinion.matters import range_against_outcomes
+from tasks.exhibits.opinion.matters import range_against_outcomes, segments_against_outcomes
 from tasks.exhibits.opinion.positions import position_chart
 from tasks.exhibits.opinion.ranges import range_section
 from tasks.exhibits.opinion.reconciliation import reconciliation_blocks
@@ -61,7 +61,9 @@ def _outcomes(context: Context) -> list[Block]:
     study, lines = context.result.study, context.result.positions["net"].of("segment")
     segments = tuple(replace(each, carried=line.carried) for each, line in zip(study.segments, lines, strict=True))
     study, about = replace(study, segments=segments), context.about("The net study's segments, not discounted")
-    doubts: list[Block] = [Text([line]) for line in range_against_outcomes(context)]
+    doubts: list[Block] = [
+        Text([line]) for line in (*range_against_outcomes(context), *segments_against_outcomes(context))
+    ]
     meaning, *blocks = outcomes.outcome_blocks(study, about)
     return [meaning, *doubts, *blocks, *systematic_blocks(study, about)]
 

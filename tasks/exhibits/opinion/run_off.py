@@ -3,6 +3,7 @@
 import numpy as np
 
 from reserving_core.arrays import divide
+from reserving_core.refusal import name_some
 from tasks.exhibits.formulas import Formula, Ref, call
 from tasks.exhibits.model import Block, Column, Exhibit, Text
 from tasks.exhibits.opinion.context import Context
@@ -31,6 +32,11 @@ def _run_off_table(context: Context) -> Exhibit:
         ratio_column("final_share", "As a share", paid + estimate - then, then, "{final} / {then}"),
     ]
     notes = ["On the origins in the triangles that there were at each date. Development above zero is adverse."]
+    if filed.rebooked:
+        notes.append(
+            f"Carried now is as the triangles have it. For {name_some(filed.rebooked)}, that is not the carried "
+            "reserve of this report, and the development leaves out the difference."
+        )
     valuation = context.result.valuation
 
     def estimate_now(row: int) -> Formula:

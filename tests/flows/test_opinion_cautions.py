@@ -1,0 +1,108 @@
+"""Where a figure of the opinion could mislead, on the case of `tests/opinion_case.py`."""
+
+import shutil
+from datetime import date
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tasks.exhibits.opinion.context import Context
+from tasks.exhibits.opinion.deviation import risk_text
+from tasks.exhibits.opinion.matters import matters, segments_against_outcomes
+from tasks.exhibits.opinion.run_off import run_off_blocks
+from tasks.opinion.checklist import open_items
+from tests.opinion_case import DOUBLED, LOSSES, SCHEDULE_P, assessed, write_study
+from tests.recording import record_study
+
+
+@pytest.fixture(scope="module")
+def locked(tmp_path_factory):
+    return record_study(write_study(tmp_path_factory.mktemp("locked"))).folder.parents[1]
+
+
+@pytest.fixture
+def path(locked, tmp_path):
+    return shutil.copytree(locked, tmp_path / "home") / "study.yaml"
+
+
+def opened(result):
+    return [item.key for item in open_items(result)]
+
+
+def test_a_later_booking_leaves_the_triangles_no_say_in_the_latest_development(path):
+    """The triangles give 110 + 10 for 2024, and know nothing of the 200 that was booked after the study."""
+    changes = {
+        "carried": {"All": 1500},
+        "statement__net__loss": 1400,
+        "statement__gross__loss": 1580,
+        "statement__all_lines": True,
+        "prior_years__development": {2024: 10},
+    }
+    derived = assessed(path, **changes, statement__years__2024__one_year=None)
+    assert np.isnan(derived.filed.iris[11].value)
+    assert "the triangles lack what All now carries" in open_items(derived)[0].lacks
+    filed = assessed(path, **changes, statement__years__2024__one_year=200)
+    assert (filed.filed.iris[11].value, opened(filed)) == (approx(200 / 1250), [])
+    assert "leaves out the difference" in run_off_blocks(Context(filed, True))[1].notes[-1]
+
+
+def test_years_lost_from_schedule_p_are_not_taken_for_its_prior_row(path):
+    header, *rows = SCHEDULE_P.splitlines()
+    (path.parent / "schedule_p.csv").write_text(f"{header}\n{rows[-1]}\n")
+    result = assessed(path)
+    assert (opened(result), set(result.reconciliations["net"].flagged["year"])) == (
+        ["net_schedule_p"],
+        {"2022", "2023"},
+    )
+    (path.parent / "schedule_p.csv").write_text("\n".join([header, *rows[1:]]))
+    result = assessed(path)
+    assert (opened(result), result.reconciliations["net"].earlier) == ([], ("2022",))
+
+
+def test_a_surplus_below_zero_needs_words_on_iris(path):
+    assert opened(assessed(path, statement__years__2023__surplus=-100)) == ["words_iris"]
+
+
+def test_a_chance_claims_no_more_than_its_model_and_draws_show(path):
+    result = assessed(path)
+    text = risk_text(Context(result, True), result.deviation.selected)
+    assert "chance is under 0.5%" in text  # None of 200 draws.
+    assert "takes All as certain" in text
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"salvage__net": {"carried": 0, "estimate": 30}}, "unlike bases"),
+        ({"ceded__carried": -50, "statement__gross__loss": 1130}, "ceded reserve is negative"),
+    ],
+)
+def test_unlike_bases_are_pointed_out(path, changes, words):
+    said = [" ".join(matters(Context(assessed(path, **each), True))) for each in ({}, changes)]
+    assert [words in each for each in said] == [False, True]
+
+
+def test_a_study_that_is_not_at_the_year_end_is_pointed_out(tmp_path):
+    path = write_study(tmp_path)
+    record_study(path)
+    later = ["2022,2025-06-30,1000,1000,1000,1600", "2023,2025-06-30,800,900,1040,1600"]
+    later += ["2024,2025-06-30,400,600,1060,1600", "2025,2025-06-30,50,100,500,1600"]
+    half = [
+        f"{origin},{year}-06-30,{100 + 400 * (year - origin)},{200 + 400 * (year - origin)},1000,1600"
+        for origin in (2022, 2023, 2024)
+        for year in range(origin, 2025)
+    ]
+    write_study(tmp_path, losses=LOSSES + "\n".join(later + half))
+    record_study(path)
+    result = assessed(path, schedule_p=None, review_date=date(2025, 8, 1))
+    assert any("The study is at 30 June 2025" in each for each in matters(Context(result, True)))
+
+
+def test_a_segment_s_range_wider_than_its_outcomes_is_pointed_out(tmp_path):
+    header, *rows = LOSSES.splitlines()
+    both = [f"line,{header}", *(f"A,{row}" for row in rows), *(f"B,{row}" for row in DOUBLED.splitlines()[1:])]
+    path = write_study(tmp_path, losses="\n".join(both))
+    record_study(path)
+    result = assessed(path, schedule_p=None, range__segments={"A": {"basis": "shares", "low": 0.9, "high": 1}})
+    assert segments_against_outcomes(Context(result, True))[0].startswith("For B, the high estimate is above")
