@@ -12,7 +12,7 @@ from flows.preparing import load_book, open_study
 from flows.publishing import Destination, Written
 from flows.steps import Steps
 from flows.study import analyse_book
-from schemas.findings import Log, bad_input
+from schemas.findings import InputError, Log, bad_input
 from schemas.opinion import Opinion, Side
 from tasks.opinion.assembling import assemble
 from tasks.opinion.basis import Basis, find_study, key_path, load_basis
@@ -58,13 +58,17 @@ def find_studies(file: StudyFile) -> Found:
 def _with_schedule_p(file: StudyFile, basis: Basis, settings: Side, step: Steps) -> Basis:
     if settings.schedule_p is None:
         return basis
-    valuation = basis.about.manifest.valuation
-    book = load_book(settings.schedule_p.data, file.folder, valuation, step)
-    Log(list(book.findings)).stop_on_errors()
+    valuation, where = basis.about.manifest.valuation, file.where(key_path(basis.side, "schedule_p"))
+    try:
+        book = load_book(settings.schedule_p.data, file.folder, valuation, step)
+        Log(list(book.findings)).stop_on_errors()
+    except InputError as error:  # With no place, it would be taken for a fault in the study's own data.
+        raise InputError(replace(each, where=each.where or where) for each in error.findings) from None
     if book.calendar.valuation != valuation:
         problem = f"Schedule P is at {book.calendar.valuation}, and the study at {valuation}."
-        raise bad_input(problem, file.where(key_path(basis.side, "schedule_p")))
-    read = tuple(each for each in book.findings if each.severity == "note")
+        raise bad_input(problem, where)
+    # Warnings with no place are about development, which is not read from Schedule P.
+    read = tuple(each for each in book.findings if each.severity == "note" or each.where)
     return basis.with_schedule_p(balances(book), read)
 
 

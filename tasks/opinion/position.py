@@ -88,7 +88,10 @@ class Position:
 
     @property
     def disagrees(self) -> bool:
-        return abs(self.uncovered) > self.tolerance
+        """No difference is tolerated that would change the indication."""
+        total = self.total
+        found = (indicate(each, total.low, total.high) for each in (self.stated, total.carried))
+        return abs(self.uncovered) > self.tolerance or len({each.verdict for each in found if each}) > 1
 
     @property
     def carried(self) -> float:

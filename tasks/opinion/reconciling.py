@@ -62,7 +62,9 @@ def _lines(settings: ScheduleP, segments: list[str], filed: list[str], error: Ca
 
 
 def _side_by_side(used: pd.DataFrame, filed: pd.DataFrame) -> pd.DataFrame:
-    """A line or year that one side lacks is nothing there. A measure that the study lacks is not compared."""
+    """A line or year that one side lacks is nothing there. A measure that a line lacks is not compared."""
+    given = used.groupby(["line", "measure"])["amount"].transform("count") > 0
+    used = used.assign(amount=used["amount"].fillna(0.0).where(given))
     sums = [each.groupby(_KEYS, sort=False)["amount"].sum(skipna=False) for each in (used, filed)]
     index = sums[0].index.union(sums[1].index, sort=False)
     table = pd.concat([each.reindex(index, fill_value=0.0) for each in sums], axis=1, keys=["study", "filed"])

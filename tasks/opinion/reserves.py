@@ -121,7 +121,11 @@ def _ulae_base(file: StudyFile, ulae: Ulae | None, losses: Mapping[str, list[Lin
         problem = f"the data have no case reserves for {lacking[0]}, so a ratio cannot be applied. Give an estimate."
         raise bad_input(problem, file.where(("opinion", "ulae")))
     case = float(np.nansum([line.case for line in lines]))
-    return UlaeBase(lines, case, tuple((added(lines, "", "").estimates - case).tolist()))
+    ibnr = added(lines, "", "").estimates - case
+    if ulae_reserve(ulae.selected, case, ibnr[1]) < 0:
+        problem = f"case reserves of {case:,.2f} are over twice the unpaid, so ULAE would be negative."
+        raise bad_input(f"{problem} Check each case amount, or give an estimate.", file.where(("opinion", "ulae")))
+    return UlaeBase(lines, case, tuple(ibnr.tolist()))
 
 
 def _ulae(settings: Opinion, base: UlaeBase | None, side: str) -> list[Line]:

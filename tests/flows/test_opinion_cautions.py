@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from reserve_study import InputError
 from tasks.exhibits.opinion.context import Context
 from tasks.exhibits.opinion.deviation import risk_text
 from tasks.exhibits.opinion.matters import matters, segments_against_outcomes
@@ -60,6 +61,33 @@ def test_years_lost_from_schedule_p_are_not_taken_for_its_prior_row(path):
     assert (opened(result), result.reconciliations["net"].earlier) == ([], ("2022",))
 
 
+def test_an_amount_that_the_study_lacks_for_one_year_is_a_difference(tmp_path):
+    path = write_study(tmp_path, losses=LOSSES.replace("1060,1600", "1060,"))
+    record_study(path)
+    flagged = assessed(path).reconciliations["net"].flagged
+    assert flagged[["year", "measure", "difference"]].to_numpy().tolist() == [["2024", "premium", -1600]]
+
+
+def test_what_was_left_out_of_schedule_p_or_is_wrong_with_it_is_said(path):
+    (path.parent / "schedule_p.csv").write_text(SCHEDULE_P + "Prior,2024-12-31,50,60,XXX\n")
+    read = assessed(path).studies["net"].basis.about.schedule_p_findings
+    assert any("prior origins are left out" in each.message for each in read)
+    (path.parent / "schedule_p.csv").write_text(SCHEDULE_P.replace("600,200", "XXX,200"))
+    with pytest.raises(InputError, match="schedule_p.*paid amount is missing for 2023"):
+        assessed(path)
+
+
+def test_no_tolerance_hides_a_different_indication(path):
+    """The reserves listed add to 1,500, and the statement's 1,900 is above the high estimate of 1,792."""
+    result = assessed(path, tolerance=500, statement__net__loss=1600)
+    assert ("net" in result.verdicts, opened(result)) == (False, ["net_statement"])
+
+
+def test_ulae_is_never_negative(path):
+    with pytest.raises(InputError, match="6,400.00 are over twice the unpaid"):
+        assessed(path, prior_years__net__case=6000)
+
+
 def test_a_surplus_below_zero_needs_words_on_iris(path):
     assert opened(assessed(path, statement__years__2023__surplus=-100)) == ["words_iris"]
 
@@ -75,6 +103,7 @@ def test_a_chance_claims_no_more_than_its_model_and_draws_show(path):
     ("changes", "words"),
     [
         ({"salvage__net": {"carried": 0, "estimate": 30}}, "unlike bases"),
+        ({"tolerance": 500, "statement__net__loss": 1250}, "differ from the statement by 50"),
         ({"ceded__carried": -50, "statement__gross__loss": 1130}, "ceded reserve is negative"),
     ],
 )

@@ -34,6 +34,12 @@ def _bases(context: Context) -> Iterator[str]:
         yield "The gross estimate is below the net, so the ceded estimate is negative."
     if gross and gross.carried < net.carried:
         yield "The gross carried reserve is below the net, so the ceded reserve is negative."
+    for side, position in result.positions.items():
+        if not position.disagrees and abs(position.uncovered) > SLIGHT * abs(position.stated):
+            yield (
+                f"The {side} reserves listed differ from the statement by {context.amount(abs(position.uncovered))}, "
+                "and are taken to agree only because the tolerance is so wide."
+            )
     if result.valuation.month != 12:
         yield (
             f"The study is at {long_date(result.valuation)}, and an annual statement is at 31 December. Check that "
