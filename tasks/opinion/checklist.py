@@ -168,7 +168,14 @@ def _development(result: OpinionResult) -> str:
         for year, gap in zip(filed.years, each.filed - each.derived, strict=True)
         if each.all_lines and abs(gap) > tolerance
     ]
-    return f"The filed development is not that of the data and the Prior row: {name_some(differing)}." * bool(differing)
+    unchecked = any(
+        each.all_lines and np.isfinite(each.filed[-1] + each.data[-1]) and np.isnan(each.prior[-1])
+        for each in filed.development.values()
+    )
+    return _first(
+        (differing, f"The filed development is not that of the data and the Prior row: {name_some(differing)}."),
+        (unchecked, "To check the filed development, give the last two years in opinion.prior_years.development."),
+    )
 
 
 def _test_items(result: OpinionResult) -> Iterator[Item]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reserving_core.calibration.origins import has_tail
 from reserving_core.methods.table import MethodName
 from reserving_core.refusal import name_some, spoken
 from reserving_core.stochastic.distribution import Simulated
@@ -102,8 +103,10 @@ def _methods(segment: SegmentResult) -> Iterator[Item]:
                 f"{caution}.",
             )
         pattern = estimate.pattern
+        runs_on = pattern and name == "calibrated" and estimate.calendar.ages[-1] < 120 and not has_tail(pattern)
         if (
             pattern
+            and not runs_on
             and pattern.tail.factor == 1
             and not pattern.settings.tail.reason
             and pattern.factors[-1:] > UNFINISHED

@@ -240,6 +240,7 @@ def test_development_from_the_data_and_the_prior_row(path):
     assert (ratios[11].value, ratios[12].amount) == approx((0.12, 113))
     result = assessed(path, statement__all_lines=True, prior_years__development={2023: 0, 2024: 10})
     assert [item.lacks.partition(": ")[2] for item in open_items(result)] == ["two-year in 2024."]
+    assert opened(assessed(path, statement__all_lines=True)) == ["five_year"]
 
 
 def test_differences_from_schedule_p(path):

@@ -17,7 +17,9 @@ FILES = [
     *PROJECT.glob("tests/stored_runs/**/study.yaml"),
 ]
 MANUAL = "\n".join(page.read_text("utf-8") for page in sorted(PROJECT.glob("docs/**/*.md")))
-TEXTS = [*(path.read_text("utf-8") for path in sorted(FILES)), *re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)]
+# A block with `methods` at its top is a hindsight test's settings.
+EXAMPLES = [text for text in re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL) if "\nmethods:" not in text]
+TEXTS = [*(path.read_text("utf-8") for path in sorted(FILES)), *EXAMPLES]
 SCHEMA = study_schema()
 
 

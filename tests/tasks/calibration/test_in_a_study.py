@@ -73,6 +73,16 @@ def test_a_far_smaller_book_is_flagged(write, units, flagged):
     assert ("far smaller books" in words) == flagged
 
 
+@pytest.mark.parametrize(("tail", "warned"), [("", False), ("1.0", True)])
+def test_a_short_triangle_is_said_to_lack_a_tail_only_if_it_is_not_run_on(write, tmp_path, tail, warned):
+    book = random_experience(1, Calendar.annual(2019, 6))
+    rising = Triangle(book.triangle("reported").values * 1.1 ** np.arange(6), book.calendar, "reported")
+    long_frame(replace(book, triangles={"paid": book.triangle("paid"), "reported": rising})).to_csv(tmp_path / "a.csv", index=False)  # fmt: skip
+    plan = f"{{methods: calibrated, development: {{reported: {{tail: {tail}}}}}}}"
+    result = reserve_study.study(write("study.yaml", f"data: {{file: a.csv}}\ndraws: 100\ndefaults: {plan}"))
+    assert ("no reported tail" in " ".join(map(str, attention(result)))) == warned
+
+
 def test_a_refit_s_outcomes_are_what_emerged():
     book = random_experience(1, Calendar.annual(2005, 20, 10))
     cases = list(own_cases(book, develop(book.triangle("reported")), "other"))
