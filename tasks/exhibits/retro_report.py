@@ -86,7 +86,8 @@ def _basis(result: RetroResult) -> list[Block]:
 
 
 def _measures(method: str) -> list[str]:
-    return [method.partition(":")[2]]
+    """Those whose development settings the method reads. Calibrated takes the reported tail."""
+    return ["reported" if method == "calibrated" else method.partition(":")[2]]
 
 
 def retro_report(result: RetroResult, manifest: Manifest) -> Report:
@@ -102,14 +103,14 @@ def retro_report(result: RetroResult, manifest: Manifest) -> Report:
     groups = [
         Section(f"By {by}", list(by_group(result, by, subtitle))) for by in ("line", "size", *result.universe.groupings)
     ]
-    guide = "A calibrated method lies between the dashed lines of its PP plot, and has a level histogram."
+    guide = "A true range lies between the dashed lines of its PP plot, and has a level histogram."
     charts = list(calibration_charts(estimates))
     methods = [method for method in result.methods if method != CARRIED]
     summary = [
         _lead(result),
+        *([Text(result.notes, style="small")] if result.notes else []),
         league_table(league, "League table", subtitle),
         *range_table(league, "Ranges", subtitle),
-        *([Text(result.notes, style="small")] if result.notes else []),
     ]
     sections = [
         Section("Summary", summary),

@@ -86,7 +86,7 @@ def range_table(scores: pd.DataFrame, title: str, subtitle: str) -> list[Block]:
         Column("median_crps", "Median CRPS", rows["median_crps"].to_numpy(), "factor"),
     ]
     notes = [
-        "A calibrated method has 50%, 90% and 0.5%, and a KS under its limit. CRPS is over the carried reserve, and "
+        "A true range has 50%, 90% and 0.5%, and a KS under its limit. CRPS is over the carried reserve, and "
         "lower is better. KS and CRPS cover only the segments that were fitted."
     ]
     return [Exhibit(title, "Method", [*map(titled, rows.index)], columns, subtitle, notes=notes)]
