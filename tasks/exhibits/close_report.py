@@ -14,6 +14,8 @@ from tasks.exhibits.model import Block, Column, Exhibit, Report, Section, Text, 
 from tasks.runs.manifest import Manifest
 
 MOST_RESTATED = 40
+OUTRUN = 0.1
+"""Emergence above expected by this share of opening unpaid puts a held ultimate in doubt."""
 MOST_ABOVE = 10
 """With more segments, their tables would push what needs attention off page one."""
 
@@ -27,6 +29,22 @@ def close_decimals(result: CloseResult) -> int:
     return decimals_for(float(result.table()["unpaid"].abs().sum()))
 
 
+def _outrun(result: CloseResult) -> list[str]:
+    """Under a held ultimate, bad news uses up indicated IBNR, and so shows as a surplus."""
+    excess = {}
+    for each in result.segments:
+        held = np.isin(each.chosen, ("best_estimate", "a_priori", "rebook"))
+        over = float(np.nansum(each.facts.emerged.difference[held]))
+        if over > OUTRUN * abs(float(each.facts.opening.unpaid.sum())) > 0:
+            excess[each.title] = over
+    names = name_some(sorted(excess, key=lambda title: -excess[title]))
+    amount = figure(sum(excess.values()), decimals=close_decimals(result))
+    return [
+        f"{names}: Losses emerged {amount} above expected. The indication holds the ultimates, so that lowers "
+        "indicated IBNR, and does not raise it. Consider bf or chain_ladder under select."
+    ] * bool(excess)
+
+
 def close_matters(result: CloseResult) -> list[str]:
     """What needs attention: the data first, and then the largest proposals that are still open."""
     alike: dict[Finding, list[str]] = {}
@@ -37,6 +55,7 @@ def close_matters(result: CloseResult) -> list[str]:
         str(replace(each, segment="All segments" if len(names) == everywhere else name_some(names)))
         for each, names in alike.items()
     ]
+    lines += _outrun(result)
     if len(result.restated):
         lines.append(f"History has been restated since the study, in {plural(len(result.restated), 'cell')}.")
     still = result.proposals().query("not accepted")

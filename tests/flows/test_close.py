@@ -128,6 +128,14 @@ def test_segments_share_a_warning_and_a_pattern_may_rise_from_nothing(write):
     assert not written.warnings
 
 
+def test_bad_news_under_held_ultimates_is_not_left_to_pass_as_a_surplus(closing):
+    """The years' differences are 10, 34, 250 and 0, against an opening unpaid of 1,200."""
+    data = STUDIED + LATER.replace("330,450", "330,750")
+    assert "Losses emerged 294.0 above expected" in close_matters(analyse(open_study(closing(data=data)), Q1))[0]
+    responsive = analyse(open_study(closing("select: [{method: bf}]", data)), Q1)
+    assert "above expected" not in "".join(close_matters(responsive))
+
+
 def test_an_exceptional_loss_is_not_developed(closing):
     close = first_quarter(
         closing("select: [{method: chain_ladder}], exceptional: [{valuation: 2025-03-31, origin: 2023, amount: 34}]")
