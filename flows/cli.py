@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from flows.commands import calibrate, close, fit, limit_bias, opinion, picks, retro, runs, study
+from flows.commands import calibrate, close, demo, fit, limit_bias, opinion, picks, retro, runs, study
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
 )
 for command in (
-    study.demo,
+    demo.demo,
     study.init,
     study.check,
     fit.fit,

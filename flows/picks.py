@@ -9,7 +9,7 @@ from pathlib import Path
 from flows import close
 from flows.preparing import open_study, prepare
 from schemas.findings import Finding, Log, bad_input, plural
-from tasks.exhibits.formats import decimals_for, figure
+from tasks.formats import decimals_for, figure
 from tasks.picks.edits import Edits, Entry, is_number
 from tasks.picks.jobs import CloseJob, Job, Outcome, StudyJob
 from tasks.picks.picking import Change, Picking

@@ -17,11 +17,11 @@ from flows.study import run_study
 from schemas.data import Data
 from schemas.findings import InputError
 from tasks.close.closing import last_period_end
-from tasks.exhibits import close_tables
-from tasks.exhibits.close_report import close_decimals, close_matters
+from tasks.exhibits.close import tables as close_tables
+from tasks.exhibits.close.report import close_decimals, close_matters
 from tasks.exhibits.model import Exhibit
-from tasks.exhibits.study_report import report_decimals
-from tasks.exhibits.summary import summary_table
+from tasks.exhibits.study.report import report_decimals
+from tasks.exhibits.study.summary import summary_table
 from tasks.reading.read import has_arrived
 from tasks.rendering.tables import formatted_lines
 from tasks.retro.settings import RetroRequest

@@ -8,7 +8,7 @@ import numpy as np
 
 from reserving_core.arrays import Mask
 from reserving_core.calendar import Calendar
-from reserving_core.diagnostics import outlying_ratios
+from reserving_core.diagnostics.ratios import outlying_ratios
 from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable, name_some
 from reserving_core.triangle import Triangle, in_words

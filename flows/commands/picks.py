@@ -46,8 +46,8 @@ def picks(
 
 
 def _show_changes(picked: "Picked") -> None:
-    from tasks.exhibits.formats import decimals_for, figure
     from tasks.exhibits.model import Column, Exhibit
+    from tasks.formats import decimals_for, figure
 
     changes, decimals, moved = picked.changes, decimals_for(picked.before), picked.after - picked.before
     columns = [

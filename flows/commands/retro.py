@@ -53,8 +53,8 @@ def retro(
             )
             steps = replace(steps, workers=workers or os.cpu_count() or 1)
             result, written = run_retro(request, out, draft=draft, pdf=pdf, server=server, cluster=cluster, steps=steps)
-        from tasks.exhibits.retro_report import scope
-        from tasks.exhibits.retro_scores import league_table
+        from tasks.exhibits.retro.report import scope
+        from tasks.exhibits.retro.scores import league_table
 
         show_findings(result.universe.findings)
         table = league_table(result.league(), "League table", scope(result))

@@ -32,8 +32,8 @@ def _fail(run: "Run", faults: list[str]) -> None:
 @app.command("list")
 def list_runs(study: Study = Path(), as_json: Json = False) -> None:
     """List the runs, oldest first."""
-    from tasks.exhibits.formats import figure
     from tasks.exhibits.model import listing
+    from tasks.formats import figure
     from tasks.results import to_json
     from tasks.runs.query import run_rows
 
@@ -61,9 +61,9 @@ def list_runs(study: Study = Path(), as_json: Json = False) -> None:
 @app.command()
 def show(name: RunName = "latest", study: Study = Path()) -> None:
     """Show a run's provenance, totals and files."""
-    from tasks.exhibits.formats import decimals_for
     from tasks.exhibits.model import Column, Exhibit
     from tasks.exhibits.provenance import run_table
+    from tasks.formats import decimals_for
 
     with exit_status():
         run = _history(study).find(name)
@@ -86,8 +86,8 @@ def show(name: RunName = "latest", study: Study = Path()) -> None:
 @app.command()
 def diff(earlier: RunName, later: RunName, study: Study = Path(), as_json: Json = False) -> None:
     """Explain the change in ultimates between two runs."""
-    from tasks.exhibits.change import change_table
-    from tasks.exhibits.formats import decimals_for
+    from tasks.exhibits.study.change import change_table
+    from tasks.formats import decimals_for
     from tasks.results import to_json
     from tasks.runs.change import run_change
 

@@ -1,14 +1,11 @@
-"""`reserve demo`, `init`, `check` and `study`."""
+"""`reserve init`, `check`, `study` and `schema`."""
 
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from flows.commands.close import close
-from flows.commands.opinion import opinion
 from flows.commands.options import (
     DataSettings,
     Draft,
@@ -22,16 +19,9 @@ from flows.commands.options import (
     parse_date,
 )
 from flows.commands.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
-from flows.steps import Steps
 from schemas.findings import plural
 
 MOST_SHOWN = 8
-
-
-class Job(StrEnum):
-    study = "study"
-    close = "close"
-    opinion = "opinion"
 
 
 def study(
@@ -50,8 +40,8 @@ def study(
             result, written = run_study(
                 path, out, valuation=parse_date(valuation), draft=draft, pdf=pdf, server=server, steps=steps
             )
-        from tasks.exhibits.study_report import report_decimals, subtitle
-        from tasks.exhibits.summary import summary_table
+        from tasks.exhibits.study.report import report_decimals, subtitle
+        from tasks.exhibits.study.summary import summary_table
         from tasks.study.attention import attention
 
         show_findings(attention(result), most=MOST_SHOWN, rest="The report lists them all.")
@@ -60,45 +50,6 @@ def study(
             report_decimals(result),
         )
         show_written(written)
-
-
-def demo(
-    job: Annotated[Job, Argument(help="The job to show.")] = Job.study,
-    out: Annotated[Path | None, Option(metavar="DIR", help="The folder for the study file and its report.")] = None,
-    draft: Draft = False,
-    pdf: Pdf = None,
-    server: Server = None,
-) -> None:
-    """Run a job on a real insurer from the CAS database, and leave its study file to edit."""
-    from tasks.study.starter import write_demo
-
-    with exit_status():
-        out = out or Path("reserve-demo" if job is Job.study else f"reserve-demo-{job}")
-        path = write_demo(out, job.value)
-    if job is Job.study:
-        study(path, draft, out, pdf, server)
-    else:
-        _locked_studies(path, server)
-        (close if job is Job.close else opinion)(path, draft=draft, out=out, pdf=pdf, server=server)
-    say(f"Edit {path}, and rerun it with: reserve {job} {path} --draft")
-
-
-def _locked_studies(path: Path, server: str | None) -> None:
-    """Record and lock the demo's study, after its prior study if it has one, unless that has been done."""
-    from flows.engine import run_job
-    from flows.study import run_study
-    from tasks.runs.history import History
-    from tasks.study.starter import DEMO_PRIOR
-
-    def record(step: Steps) -> None:
-        files = filter(Path.exists, (path.with_name(DEMO_PRIOR), path))
-        # Both are recorded before either is locked, so that a demo which is cut short starts again.
-        for folder in [run_study(each, pdf=False, steps=step)[1].run for each in files]:
-            History(path.parent).find(str(folder)).lock("The demo's study.")
-
-    with exit_status(), progress() as steps:
-        if not History(path.parent).last("study", locked=True):
-            run_job("reserve-study", path, record, steps, draft=False, server=server)
 
 
 def init(

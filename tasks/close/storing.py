@@ -5,7 +5,7 @@ from typing import Any
 
 from tasks.close.result import CloseResult
 from tasks.duck import write_parquet
-from tasks.exhibits.close_report import close_report
+from tasks.exhibits.close.report import close_report
 from tasks.rendering.render import render_report
 from tasks.results import finding_records, to_json, write_csv
 from tasks.runs.folder import OUTPUTS

@@ -4,8 +4,8 @@ import numpy as np
 
 from reserving_core.methods.table import MethodName
 from schemas.findings import DEFAULT_SEGMENT
-from tasks.exhibits.formats import decimals_for, long_date
 from tasks.exhibits.model import Column, Exhibit
+from tasks.formats import decimals_for, long_date
 from tasks.quick_fit import Fit
 
 MOST_IN_FULL = 3

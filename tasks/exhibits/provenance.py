@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from reserving_core.methods.table import MethodName
 from schemas.findings import Finding
-from tasks.exhibits.formats import sentence
 from tasks.exhibits.model import Block, Exhibit, Text, listing
+from tasks.formats import sentence
 from tasks.runs.manifest import Manifest
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from reserving_core.refusal import name_some
 from schemas.findings import plural
-from tasks.exhibits.formats import decimals_for, figure
-from tasks.exhibits.judgments import judgments
+from tasks.exhibits.study.judgments import judgments
+from tasks.formats import decimals_for, figure
 from tasks.opinion.basis import key_path
 from tasks.opinion.position import Position
 from tasks.opinion.reserves import Studied

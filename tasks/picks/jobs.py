@@ -7,10 +7,10 @@ from typing import Protocol
 from schemas.study import Outcomes
 from tasks.close.closing import close_books
 from tasks.close.result import CloseResult
-from tasks.exhibits.close_tables import Rows, roll_forward_tables
+from tasks.exhibits.close.tables import Rows, roll_forward_tables
 from tasks.exhibits.formulas import Input
 from tasks.exhibits.model import Block, Exhibit
-from tasks.exhibits.study_report import segment_section
+from tasks.exhibits.study.report import segment_section
 from tasks.study.fitting import fit_methods, simulate_outcomes
 from tasks.study.selecting import select_reserves
 from tasks.study.study_file import StudyFile

@@ -6,7 +6,7 @@ from tasks.exhibits.model import Report
 from tasks.rendering.house import HouseStyle
 from tasks.rendering.html import HtmlRenderer
 from tasks.rendering.pdf import PangoMissing, write_pdf
-from tasks.rendering.workbook import write_workbook
+from tasks.workbook.writing import write_workbook
 
 
 def render_document(report: Report, stem: Path, *, pdf: bool, house: HouseStyle = HouseStyle()) -> list[str]:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tasks.exhibits.formats import figure
 from tasks.exhibits.model import Exhibit
+from tasks.formats import figure
 
 PAGE_WIDTH = 112
 """The page, in widths of a digit at the tables' type size, in the widest of the usual fonts."""

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tasks.duck import write_parquet
-from tasks.exhibits.retro_report import retro_report
+from tasks.exhibits.retro.report import retro_report
 from tasks.rendering.render import render_report
 from tasks.results import finding_records, to_json, write_csv
 from tasks.retro.scoring import CSV_COLUMNS, RetroResult

@@ -12,7 +12,7 @@ from reserving_core.stochastic.distribution import Simulated
 from schemas.findings import Finding, plural
 from schemas.study import NO_METHOD
 from tasks.calibration.track_record import dollars_in
-from tasks.exhibits.formats import decimals_for, figure
+from tasks.formats import decimals_for, figure
 from tasks.study.fitting import in_full, shown_methods
 from tasks.study.large_losses import borrowed_factors
 from tasks.study.result import SegmentResult, StudyResult

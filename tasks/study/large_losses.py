@@ -7,7 +7,7 @@ import numpy as np
 
 from reserving_core.triangle import LOSS_MEASURES
 from schemas.data import Data
-from tasks.exhibits.formats import decimals_for, figure
+from tasks.formats import decimals_for, figure
 from tasks.study.result import SegmentResult
 
 

@@ -18,7 +18,7 @@ from reserving_core.stochastic.re_reserving import DevelopmentResults
 from reserving_core.tabular import Tabular
 from reserving_core.valuation.credit_security import SecurityCost
 from schemas.study import Plan, Study
-from tasks.exhibits.formats import readable
+from tasks.formats import readable
 from tasks.study.fitting import indications
 from tasks.study.industry import with_industry
 from tasks.triangles.book import Book, warnings_of

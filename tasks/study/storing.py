@@ -5,7 +5,7 @@ from pathlib import Path
 
 from schemas.data import Data
 from tasks.duck import write_parquet
-from tasks.exhibits.study_report import study_report
+from tasks.exhibits.study.report import study_report
 from tasks.reading.sources import source_files
 from tasks.rendering.render import render_report
 from tasks.results import to_json

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from tasks.exhibits.formats import places
 from tasks.exhibits.model import Kind
+from tasks.formats import places
 from tasks.workbook.cells import Role
 
 Look = dict[str, Any]

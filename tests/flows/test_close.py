@@ -14,7 +14,7 @@ import reserve_study
 from flows.close import analyse, run_close
 from flows.preparing import open_study
 from reserve_study import InputError
-from tasks.exhibits.close_report import close_matters, close_report
+from tasks.exhibits.close.report import close_matters, close_report
 from tests.exhibit_checks import assert_adds_up
 from tests.recording import record_close, record_study
 from tests.spreadsheets import edited

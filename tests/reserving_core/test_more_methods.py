@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from reserving_core.assumption_tests import calendar_effect, factor_correlation, mack_residuals
+from reserving_core.diagnostics.assumption_tests import calendar_effect, factor_correlation, mack_residuals
 from reserving_core.methods.additive import Additive
 from reserving_core.methods.assumptions import Assumptions
 from reserving_core.methods.case_outstanding import CaseOutstanding

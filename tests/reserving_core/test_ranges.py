@@ -22,7 +22,7 @@ from reserving_core.stochastic.mack_bootstrap import residual_pool
 from reserving_core.stochastic.re_reserving import OneYear, re_reserve
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
-from tasks.exhibits.ranges import LEVELS, average_of_shown
+from tasks.exhibits.study.ranges import LEVELS, average_of_shown
 from tests.generated import random_experience
 from tests.published import MERZ_WUTHRICH, TAYLOR_ASHE
 

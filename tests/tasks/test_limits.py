@@ -13,7 +13,7 @@ from reserving_core.development.pattern import develop
 from reserving_core.methods.fitting import estimate
 from reserving_core.refusal import spoken
 from reserving_core.triangle import Triangle
-from tasks.exhibits.study_report import study_report
+from tasks.exhibits.study.report import study_report
 from tasks.limit_bias import ADAMS
 from tasks.runs.manifest import new_manifest
 from tasks.study.attention import attention

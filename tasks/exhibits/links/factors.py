@@ -14,7 +14,7 @@ from tasks.exhibits.formulas import REFUSED, Formula, Ref, Source, added, call, 
 from tasks.exhibits.links.study import Links
 from tasks.exhibits.links.tails import tail_formula
 from tasks.exhibits.model import Exhibit
-from tasks.exhibits.triangles import compared_averages
+from tasks.exhibits.study.triangles import compared_averages
 
 Sources = Iterator[tuple[tuple[int, str], Source]]
 _CHOICE = "Each average reads the ratios that the study file chose. To exclude another, change that file."

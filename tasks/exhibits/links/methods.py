@@ -14,7 +14,7 @@ from tasks.exhibits.formulas import GIVEN, Formula, Source, call, here, when
 from tasks.exhibits.links.loss_ratios import cape_cod_workings, is_active
 from tasks.exhibits.links.study import Links, is_live
 from tasks.exhibits.model import Exhibit, Sources
-from tasks.exhibits.triangles import grid
+from tasks.exhibits.study.triangles import grid
 
 _PAID = "Share paid in the step"
 

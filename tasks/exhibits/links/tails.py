@@ -12,7 +12,7 @@ from reserving_core.development.pattern import Pattern
 from tasks.exhibits.formulas import REFUSED, Formula, Numbers, Source, call, here, when
 from tasks.exhibits.links.study import Links
 from tasks.exhibits.model import Column, Exhibit
-from tasks.exhibits.triangles import grid
+from tasks.exhibits.study.triangles import grid
 
 Transform = Callable[[Formula], Formula]
 _CURVES: dict[str, tuple[Transform, Transform, Transform]] = {

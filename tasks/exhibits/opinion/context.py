@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tasks.exhibits.formats import figure, long_date
 from tasks.exhibits.formulas import Source
 from tasks.exhibits.model import Block, Column, Exhibit, Kind, Text, Value
-from tasks.exhibits.study_report import report_decimals, subtitle
+from tasks.exhibits.study.report import report_decimals, subtitle
+from tasks.formats import figure, long_date
 from tasks.opinion.checklist import Item, checklist
 from tasks.opinion.result import OpinionResult
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from reserving_core.opinion.materiality import Materiality, Standing
 from reserving_core.refusal import name_some
-from tasks.exhibits.formats import figure, simulated_share
 from tasks.exhibits.formulas import GIVEN, here, when
 from tasks.exhibits.model import Block, Column, Exhibit, Sources, Text, Value
 from tasks.exhibits.opinion.context import Context, reason_notes, steps_table, yes_or_no
 from tasks.exhibits.opinion.positions import total_ref
+from tasks.formats import figure, simulated_share
 from tasks.opinion.deviation import Standard
 from tasks.study.result import StudyResult
 

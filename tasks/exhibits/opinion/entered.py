@@ -11,8 +11,8 @@ from schemas.opinion import Item
 from tasks.exhibits.formulas import GIVEN, TOTAL, Ref, call, here
 from tasks.exhibits.model import Block, Column, Exhibit, Text, listing
 from tasks.exhibits.opinion.context import Context, Step, reason_notes, steps_table
-from tasks.exhibits.selection import ratio_column
-from tasks.exhibits.value import security_blocks, value_blocks
+from tasks.exhibits.study.selection import ratio_column
+from tasks.exhibits.study.value import security_blocks, value_blocks
 from tasks.opinion.reserves import Discounting, UlaeBase
 
 _ENDS = {"low": "Low", "estimate": "Point estimate", "high": "High"}

@@ -4,13 +4,13 @@ import numpy as np
 
 from reserving_core.refusal import name_some
 from schemas.findings import plural
-from tasks.exhibits.formats import long_date
 from tasks.exhibits.model import Block, Exhibit, Text, listing
 from tasks.exhibits.opinion.context import Context
 from tasks.exhibits.opinion.development import five_year_text, iris_text
 from tasks.exhibits.opinion.deviation import bright_line_text, risk_text
 from tasks.exhibits.opinion.matters import matters
 from tasks.exhibits.opinion.positions import indication_text, position_table
+from tasks.formats import long_date
 
 _CONCLUSIONS = {
     "reasonable": "a reasonable provision",

@@ -6,8 +6,8 @@ import numpy as np
 
 from reserving_core.refusal import name_some
 from reserving_core.stochastic.distribution import Simulated
-from tasks.exhibits.formats import long_date
 from tasks.exhibits.opinion.context import Context
+from tasks.formats import long_date
 from tasks.study.unreliable import unsettling
 
 FAR = 100

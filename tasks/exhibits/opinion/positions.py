@@ -9,8 +9,8 @@ from tasks.exhibits.links.totals import study_notices
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Value
 from tasks.exhibits.opinion.context import Context, scoped
 from tasks.exhibits.opinion.ranges import end_source, offset_source
-from tasks.exhibits.selection import ROUNDING
-from tasks.exhibits.summary import MOST_CHARTED
+from tasks.exhibits.study.selection import ROUNDING
+from tasks.exhibits.study.summary import MOST_CHARTED
 from tasks.opinion.position import FIGURES, Line, Position
 
 HEADS = {"low": "Low", "estimate": "Point estimate", "high": "High", "carried": "Carried"}

@@ -4,9 +4,9 @@ import pandas as pd
 
 from reserving_core.refusal import name_some
 from schemas.findings import plural
-from tasks.exhibits.formats import readable, sentence
 from tasks.exhibits.model import Block, Column, Exhibit, Mark, Text, listing
 from tasks.exhibits.opinion.context import Context
+from tasks.formats import readable, sentence
 from tasks.opinion.reconciling import MEASURES, Reconciliation
 from tasks.opinion.reserves import Studied
 

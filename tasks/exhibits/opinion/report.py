@@ -3,9 +3,7 @@
 from dataclasses import replace
 
 from schemas.study import NO_METHOD
-from tasks.exhibits import outcomes, provenance, summary
-from tasks.exhibits.change import change_table
-from tasks.exhibits.formats import long_date
+from tasks.exhibits import provenance
 from tasks.exhibits.model import Block, Report, Section, Text, numbered_sections
 from tasks.exhibits.opinion import breakdown, development, deviation, entered, front, run_off
 from tasks.exhibits.opinion.context import Context
@@ -15,8 +13,11 @@ from tasks.exhibits.opinion.positions import position_chart
 from tasks.exhibits.opinion.ranges import range_section
 from tasks.exhibits.opinion.reconciliation import reconciliation_blocks
 from tasks.exhibits.opinion.sensitivity import sensitivity_blocks
-from tasks.exhibits.study_report import data_sections, segment_section
-from tasks.exhibits.value import systematic_blocks
+from tasks.exhibits.study import outcomes, summary
+from tasks.exhibits.study.change import change_table
+from tasks.exhibits.study.report import data_sections, segment_section
+from tasks.exhibits.study.value import systematic_blocks
+from tasks.formats import long_date
 from tasks.opinion.reserves import Studied
 from tasks.opinion.result import OpinionResult
 from tasks.runs.manifest import Manifest

@@ -8,7 +8,7 @@ from tasks.exhibits.formulas import Formula, Ref, call
 from tasks.exhibits.model import Block, Column, Exhibit, Text
 from tasks.exhibits.opinion.context import Context
 from tasks.exhibits.opinion.development import SPAN_TITLES, about_statement
-from tasks.exhibits.selection import ratio_column
+from tasks.exhibits.study.selection import ratio_column
 from tasks.opinion.statement import SPANS
 
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from reserving_core.methods.table import MethodName
 from reserving_core.refusal import name_some
-from tasks.exhibits.formats import sentence
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.exhibits.opinion.context import Context
+from tasks.formats import sentence
 from tasks.study.result import StudyResult
 
 _TITLES = {"tail": "Tail", "a_priori": "A priori ratios", "factors": "Factor picks", "inflation": "Inflation"}

@@ -14,7 +14,7 @@ from reserving_core.calibration.refit import own_cases, refit
 from reserving_core.development.pattern import develop
 from reserving_core.triangle import Triangle
 from tasks.calibration.track_record import size_of, track_record
-from tasks.exhibits.study_report import study_report
+from tasks.exhibits.study.report import study_report
 from tasks.runs.manifest import new_manifest
 from tasks.study.attention import attention
 from tests.exhibit_checks import assert_adds_up

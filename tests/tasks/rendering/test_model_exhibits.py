@@ -15,8 +15,8 @@ from reserving_core.methods.assumptions import Assumptions
 from reserving_core.methods.fitting import estimate
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
-from tasks.exhibits.bayesian import comparison_blocks
-from tasks.exhibits.methods import method_blocks
+from tasks.exhibits.methods.bayesian import comparison_blocks
+from tasks.exhibits.methods.workings import method_blocks
 from tasks.rendering.charts import chart_svg
 from tests.generated import long_frame, random_experience
 from tests.quarg_mack import book
@@ -100,5 +100,5 @@ def test_standard_errors_of_elpd():
 
 
 def test_the_table_and_the_exhibits_import_neither_numba_nor_arviz():
-    code = "import sys, tasks.exhibits.methods; print(sorted({'numba', 'arviz_stats'} & set(sys.modules)))"
+    code = "import sys, tasks.exhibits.methods.workings; print(sorted({'numba', 'arviz_stats'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"

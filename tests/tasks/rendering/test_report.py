@@ -14,10 +14,10 @@ from pytest import approx
 import reserve_study
 from reserving_core.calendar import Calendar
 from reserving_core.methods.table import METHODS
-from tasks.exhibits.formats import figure
 from tasks.exhibits.model import Report, Section, numbered_sections
-from tasks.exhibits.study_report import study_report
-from tasks.exhibits.triangles import data_triangle
+from tasks.exhibits.study.report import study_report
+from tasks.exhibits.study.triangles import data_triangle
+from tasks.formats import figure
 from tasks.rendering.html import HtmlRenderer
 from tasks.rendering.render import render_report
 from tasks.runs.manifest import new_manifest

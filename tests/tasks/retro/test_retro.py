@@ -19,7 +19,7 @@ import reserve_study
 from flows import retro
 from flows.steps import Steps
 from reserving_core.methods.table import METHODS
-from tasks.exhibits.retro_report import retro_report
+from tasks.exhibits.retro.report import retro_report
 from tasks.retro.batches import Checkpoints
 from tasks.retro.settings import RetroRequest
 from tasks.runs.manifest import new_manifest

@@ -5,8 +5,8 @@ from pytest import approx
 
 import reserve_study
 from reserving_core.stochastic.distribution import Simulated
-from tasks.exhibits.outcomes import percentile_table
-from tasks.exhibits.summary import summary_table
+from tasks.exhibits.study.outcomes import percentile_table
+from tasks.exhibits.study.summary import summary_table
 from tests.opinion_case import LOSSES, STUDY, write_study
 
 

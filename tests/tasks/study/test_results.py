@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import reserve_study
-from tasks.exhibits.summary import page_one
+from tasks.exhibits.study.summary import page_one
 from tasks.results import to_json
 from tasks.study.attention import attention
 from tasks.study.records import study_record

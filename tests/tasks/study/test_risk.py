@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import reserve_study
-from tasks.exhibits.study_report import study_report
+from tasks.exhibits.study.report import study_report
 from tasks.rendering.render import render_report
 from tasks.results import to_json
 from tasks.runs.manifest import new_manifest

@@ -12,8 +12,8 @@ import reserve_study
 from reserving_core.calendar import Calendar
 from reserving_core.methods.table import METHODS
 from reserving_core.triangle import Triangle
-from tasks.exhibits.checks import count_blocks, mack_test_blocks
-from tasks.exhibits.study_report import study_report
+from tasks.exhibits.study.checks import count_blocks, mack_test_blocks
+from tasks.exhibits.study.report import study_report
 from tasks.runs.manifest import new_manifest
 from tests.exhibit_checks import assert_adds_up
 from tests.generated import long_frame, random_experience

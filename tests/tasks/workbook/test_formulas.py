@@ -9,12 +9,12 @@ import pytest
 import reserve_study
 from tasks.exhibits.formulas import GIVEN, TOTAL, Input, Ref, call, here
 from tasks.exhibits.model import Column, Exhibit, Report, Section, Text, numbered_sections
-from tasks.exhibits.study_report import study_report
-from tasks.rendering.workbook import write_workbook
+from tasks.exhibits.study.report import study_report
 from tasks.runs.manifest import new_manifest
 from tasks.workbook.calculation import formula_text
 from tasks.workbook.cells import Cells
 from tasks.workbook.layout import lay_out
+from tasks.workbook.writing import write_workbook
 from tests.spreadsheets import figures, find, texts
 from tests.workbook_cases import STUDIES, write_study
 

@@ -3,9 +3,9 @@
 from reserving_core.hindsight.trial import CARRIED
 from reserving_core.refusal import name_some
 from tasks.exhibits import provenance
-from tasks.exhibits.judgments import judgments
 from tasks.exhibits.model import Block, Report, Section, Text, listing, numbered_sections
-from tasks.exhibits.retro_scores import (
+from tasks.exhibits.retro.run_off import run_off_section
+from tasks.exhibits.retro.scores import (
     by_group,
     calibration_charts,
     league_chart,
@@ -16,7 +16,7 @@ from tasks.exhibits.retro_scores import (
     scatter_charts,
     titled,
 )
-from tasks.exhibits.run_off import run_off_section
+from tasks.exhibits.study.judgments import judgments
 from tasks.reading.cas import CREDIT
 from tasks.retro.scoring import RetroResult
 from tasks.runs.manifest import Manifest

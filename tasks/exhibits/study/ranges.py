@@ -6,8 +6,8 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.methods.table import METHODS
-from tasks.exhibits.formats import sentence
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text, Value
+from tasks.formats import sentence
 from tasks.study.fitting import RANGE_METHODS
 from tasks.study.result import SegmentResult
 

@@ -9,12 +9,12 @@ from reserving_core.arrays import Array, divide
 from reserving_core.closing.ledger import Emerged, range_position, split_change
 from reserving_core.closing.roll_forward import TITLES
 from tasks.close.result import CloseResult, SegmentClose
-from tasks.exhibits.formats import long_date
 from tasks.exhibits.links.close import link_detail, link_segment
 from tasks.exhibits.links.close_totals import link_range, link_totals
 from tasks.exhibits.links.close_workings import close_workings
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series
-from tasks.exhibits.selection import ratio_column
+from tasks.exhibits.study.selection import ratio_column
+from tasks.formats import long_date
 
 MOST_ITEMS = 10
 Amount = Callable[[SegmentClose], Array]

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from tasks.exhibits.formats import readable
 from tasks.exhibits.model import Column, Exhibit
+from tasks.formats import readable
 from tasks.runs.change import PARTS
 
 _HOW = (

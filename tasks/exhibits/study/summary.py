@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.arrays import Array, divide
-from reserving_core.diagnostics import movement
+from reserving_core.diagnostics.ratios import movement
 from reserving_core.methods.table import MethodName
 from reserving_core.refusal import name_some
 from reserving_core.stochastic.distribution import Simulated
 from schemas.findings import Finding
 from schemas.study import NO_METHOD
-from tasks.exhibits.formats import figure, long_date
 from tasks.exhibits.links.totals import link_by_method, link_by_origin, link_by_segment, link_summary
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
-from tasks.exhibits.selection import ROUNDING, ratio_column, result_table
+from tasks.exhibits.study.selection import ROUNDING, ratio_column, result_table
+from tasks.formats import figure, long_date
 from tasks.study.result import AMOUNTS, StudyResult
 from tasks.study.unreliable import instability, unsettling
 

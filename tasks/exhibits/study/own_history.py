@@ -4,8 +4,8 @@ import numpy as np
 
 from reserving_core.arrays import divide
 from reserving_core.methods.table import MethodName
-from tasks.exhibits.formats import sentence
 from tasks.exhibits.model import Block, Column, Exhibit
+from tasks.formats import sentence
 from tasks.study.result import SegmentResult, StudyResult
 
 _BASIS = (

@@ -3,22 +3,23 @@
 import numpy as np
 
 from reserving_core.stochastic.distribution import Simulated
-from tasks.exhibits import outcomes, provenance, selection, summary, triangles
-from tasks.exhibits.adjustments import adjustment_blocks, development_blocks
-from tasks.exhibits.bayesian import comparison_blocks
-from tasks.exhibits.change import change_table
-from tasks.exhibits.checks import asked_diagnostics
-from tasks.exhibits.formats import decimals_for, long_date
-from tasks.exhibits.judgments import judgment_blocks
+from tasks.exhibits import provenance
 from tasks.exhibits.links.methods import link_method
 from tasks.exhibits.links.study import Links
-from tasks.exhibits.methods import method_blocks
+from tasks.exhibits.methods.bayesian import comparison_blocks
+from tasks.exhibits.methods.workings import method_blocks
 from tasks.exhibits.model import Block, Exhibit, Report, Section, Text, numbered_sections
-from tasks.exhibits.one_year import segment_one_year, total_one_year
-from tasks.exhibits.own_history import hindsight_blocks
-from tasks.exhibits.ranges import range_blocks
-from tasks.exhibits.track_record import track_record_blocks
-from tasks.exhibits.value import security_blocks, systematic_blocks, value_blocks
+from tasks.exhibits.study import outcomes, selection, summary, triangles
+from tasks.exhibits.study.adjustments import adjustment_blocks, development_blocks
+from tasks.exhibits.study.change import change_table
+from tasks.exhibits.study.checks import asked_diagnostics
+from tasks.exhibits.study.judgments import judgment_blocks
+from tasks.exhibits.study.one_year import segment_one_year, total_one_year
+from tasks.exhibits.study.own_history import hindsight_blocks
+from tasks.exhibits.study.ranges import range_blocks
+from tasks.exhibits.study.track_record import track_record_blocks
+from tasks.exhibits.study.value import security_blocks, systematic_blocks, value_blocks
+from tasks.formats import decimals_for, long_date
 from tasks.runs.manifest import Manifest
 from tasks.study.attention import attention
 from tasks.study.fitting import shown_methods

@@ -18,13 +18,13 @@ from reserving_core.refusal import spoken
 from reserving_core.regression.projection import FittedModel
 from reserving_core.stochastic.distribution import Simulated
 from reserving_core.triangle import COUNT_MEASURES
-from tasks.exhibits.bayesian import meyers_blocks
-from tasks.exhibits.calibrated import calibrated_blocks
-from tasks.exhibits.fitted import by_age_blocks, model_blocks
-from tasks.exhibits.formats import decimals_for, figure, sentence
-from tasks.exhibits.joint import munich_blocks, venter_blocks
-from tasks.exhibits.limits import limit_blocks
+from tasks.exhibits.methods.bayesian import meyers_blocks
+from tasks.exhibits.methods.calibrated import calibrated_blocks
+from tasks.exhibits.methods.fitted import by_age_blocks, model_blocks
+from tasks.exhibits.methods.joint import munich_blocks, venter_blocks
+from tasks.exhibits.methods.limits import limit_blocks
 from tasks.exhibits.model import Block, Column, Exhibit
+from tasks.formats import decimals_for, figure, sentence
 
 RESERVE_TITLES = {"paid": "Unpaid", "reported": "IBNR"}
 _ERROR_PARTS = ("process", "estimation")

@@ -14,9 +14,9 @@ from reserving_core.estimate import Estimate
 from reserving_core.joint.terms import diagonal_labels
 from reserving_core.methods.table import MethodName
 from schemas.findings import plural
-from tasks.exhibits.formats import figure, long_date, sentence
+from tasks.exhibits.methods.predictive import predictive_blocks
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Kind, Series, Text
-from tasks.exhibits.predictive import predictive_blocks
+from tasks.formats import figure, long_date, sentence
 
 QUARTILE = 0.6745
 """Of the standard normal."""

@@ -6,14 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.arrays import divide
-from reserving_core.assumption_tests import Statistic, calendar_effect, diagonals, factor_correlation, mack_residuals
 from reserving_core.calendar import month_end
+from reserving_core.diagnostics.assumption_tests import (
+    Statistic,
+    calendar_effect,
+    diagonals,
+    factor_correlation,
+    mack_residuals,
+)
 from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable, name_some
 from reserving_core.triangle import LOSS_MEASURES, Triangle
-from tasks.exhibits.fitted import residual_charts
+from tasks.exhibits.methods.fitted import residual_charts
 from tasks.exhibits.model import Block, Column, Exhibit, Kind, Text
-from tasks.exhibits.triangles import grid
+from tasks.exhibits.study.triangles import grid
 
 CLEAR = 0.05
 STRICT = 0.5

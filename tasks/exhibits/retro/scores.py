@@ -9,8 +9,8 @@ import pandas as pd
 from reserving_core.hindsight.scores import ks_limit
 from reserving_core.hindsight.trial import CARRIED
 from reserving_core.methods.table import MethodName
-from tasks.exhibits.formats import figure, readable, sentence
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Kind, Series, listing
+from tasks.formats import figure, readable, sentence
 from tasks.retro.scoring import RetroResult
 
 INTERVALS = "Intervals are 90%, from resampling whole companies. A segment with no estimate counts as a miss."

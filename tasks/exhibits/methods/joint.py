@@ -14,10 +14,10 @@ from reserving_core.joint.munich import MunichFit, Side
 from reserving_core.joint.terms import Design, Rows, Venter
 from reserving_core.joint.venter import VenterFit
 from reserving_core.methods.table import MethodName
-from tasks.exhibits.formats import sentence
+from tasks.exhibits.methods.predictive import predictive_blocks
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
-from tasks.exhibits.predictive import predictive_blocks
-from tasks.exhibits.triangles import grid
+from tasks.exhibits.study.triangles import grid
+from tasks.formats import sentence
 
 
 def munich_blocks(fit: MunichFit, estimate: Estimate, subtitle: str) -> list[Block]:

@@ -8,10 +8,10 @@ import numpy as np
 from reserving_core.arrays import Array, divide
 from reserving_core.stochastic.distribution import Simulated
 from reserving_core.valuation.payout import discount_factors, mid_years
-from tasks.exhibits.judgments import changed
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Kind, Series
-from tasks.exhibits.outcomes import histogram, percentile_table
-from tasks.exhibits.selection import ratio_column
+from tasks.exhibits.study.judgments import changed
+from tasks.exhibits.study.outcomes import histogram, percentile_table
+from tasks.exhibits.study.selection import ratio_column
 from tasks.study.result import StudyResult, Valuation
 
 _TIMINGS = {

@@ -8,8 +8,8 @@ import pandas as pd
 from reserving_core.arrays import divide
 from reserving_core.hindsight.panels import SIZES
 from reserving_core.hindsight.run_off import RUN_OFF
-from tasks.exhibits.formats import readable
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Section, Series, Text
+from tasks.formats import readable
 from tasks.retro.lists import KEYS
 from tasks.retro.universe import Universe
 

@@ -11,7 +11,7 @@ from reserving_core.calendar import Calendar
 from reserving_core.development.curves import CURVES
 from reserving_core.development.factors import Development, Use
 from reserving_core.development.pattern import Pattern, develop
-from reserving_core.diagnostics import ratio_ranks
+from reserving_core.diagnostics.ratios import ratio_ranks
 from reserving_core.triangle import COUNT_MEASURES, Triangle, in_words
 from tasks.exhibits.formulas import Formula
 from tasks.exhibits.links.study import Links

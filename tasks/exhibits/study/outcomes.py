@@ -10,8 +10,8 @@ from reserving_core.methods.table import MethodName
 from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
 from reserving_core.stochastic.distribution import Simulated
 from schemas.study import NO_METHOD
-from tasks.exhibits.formats import decimals_for, figure, sentence, simulated_share
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
+from tasks.formats import decimals_for, figure, sentence, simulated_share
 from tasks.study.fitting import in_full
 from tasks.study.result import SegmentResult, StudyResult
 

@@ -10,7 +10,7 @@ from reserving_core.estimate import Estimate
 from reserving_core.limits.methods import Comparison, SideBySide
 from reserving_core.triangle import Triangle
 from tasks.exhibits.model import Block, Column, Exhibit
-from tasks.exhibits.triangles import grid
+from tasks.exhibits.study.triangles import grid
 
 
 def limit_blocks(detail: SideBySide, estimate: Estimate, subtitle: str) -> list[Block]:

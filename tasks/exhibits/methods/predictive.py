@@ -7,7 +7,7 @@ import numpy as np
 from reserving_core.estimate import Estimate
 from reserving_core.stochastic.distribution import Simulated
 from tasks.exhibits.model import Block, Column, Exhibit
-from tasks.exhibits.outcomes import histogram, percentile_table
+from tasks.exhibits.study.outcomes import histogram, percentile_table
 
 
 def predictive_blocks(title: str, estimate: Estimate, subtitle: str) -> list[Block]:

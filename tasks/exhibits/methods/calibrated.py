@@ -10,7 +10,7 @@ from reserving_core.calibration.square import LATEST, YEARS
 from reserving_core.estimate import Estimate
 from reserving_core.triangle import in_words
 from tasks.exhibits.model import Block, Column, Exhibit
-from tasks.exhibits.outcomes import LEVELS
+from tasks.exhibits.study.outcomes import LEVELS
 
 _FORMULAS = (
     "{case} + {expected} * (1 - 1 / {reported_ahead})",

@@ -14,14 +14,14 @@ from reserving_core.development.pattern import Pattern
 from reserving_core.methods.assumptions import Assumptions
 from reserving_core.refusal import NotApplicable, spoken
 from reserving_core.triangle import in_words
-from tasks.exhibits.formats import sentence
 from tasks.exhibits.links.factors import link_benchmark, link_factors
 from tasks.exhibits.links.loss_ratios import a_priori_measure
 from tasks.exhibits.links.methods import link_inflation
 from tasks.exhibits.links.study import Links
 from tasks.exhibits.links.tails import link_tail_fit
 from tasks.exhibits.model import Block, Column, Exhibit, Text
-from tasks.exhibits.triangles import data_triangle, factor_exhibit, grid, tail_blocks
+from tasks.exhibits.study.triangles import data_triangle, factor_exhibit, grid, tail_blocks
+from tasks.formats import sentence
 from tasks.study.result import SegmentResult
 
 

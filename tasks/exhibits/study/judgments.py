@@ -9,8 +9,8 @@ from reserving_core.methods.assumptions import Assumptions
 from reserving_core.methods.table import METHODS, MethodName
 from reserving_core.triangle import in_words
 from schemas.study import Plan
-from tasks.exhibits.adjustments import benchmark_judgments
 from tasks.exhibits.model import Block, Text, listing
+from tasks.exhibits.study.adjustments import benchmark_judgments
 
 Judgment = tuple[str, str, str]
 """The subject, the choice and the reason."""

@@ -7,10 +7,10 @@ import numpy as np
 from reserving_core.refusal import name_some
 from schemas.findings import Finding, plural
 from tasks.close.result import CloseResult
-from tasks.exhibits import close_tables as tables
 from tasks.exhibits import provenance
-from tasks.exhibits.formats import decimals_for, figure, long_date
+from tasks.exhibits.close import tables
 from tasks.exhibits.model import Block, Column, Exhibit, Report, Section, Text, listing, numbered_sections
+from tasks.formats import decimals_for, figure, long_date
 from tasks.runs.manifest import Manifest
 
 MOST_RESTATED = 40

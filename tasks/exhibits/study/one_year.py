@@ -9,9 +9,9 @@ from reserving_core.arrays import Array, divide
 from reserving_core.methods.table import METHODS
 from reserving_core.stochastic.aggregation import tail_weights
 from reserving_core.stochastic.distribution import Simulated
-from tasks.exhibits.formats import sentence
 from tasks.exhibits.model import Block, Column, Exhibit, Text
-from tasks.exhibits.outcomes import histogram
+from tasks.exhibits.study.outcomes import histogram
+from tasks.formats import sentence
 from tasks.study.result import OneYearView, SegmentResult, StudyResult
 
 _SIGN = "A loss is a rise in the estimated ultimate: the claims development result with its sign changed."

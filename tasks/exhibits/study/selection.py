@@ -8,13 +8,13 @@ import numpy as np
 from reserving_core.arrays import Array, divide
 from reserving_core.methods.table import MethodName
 from reserving_core.selection.weights import DEFAULT_RULE
-from tasks.exhibits.adjustments import unshown_patterns
-from tasks.exhibits.formats import sentence
 from tasks.exhibits.links.loss_ratios import a_priori_workings
 from tasks.exhibits.links.selection import link_result, link_ultimates
 from tasks.exhibits.links.study import Links
 from tasks.exhibits.links.weights import link_weights
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Mark, Series
+from tasks.exhibits.study.adjustments import unshown_patterns
+from tasks.formats import sentence
 from tasks.study.fitting import shown_methods
 from tasks.study.result import SegmentResult
 

@@ -1,0 +1,1 @@
+"""What the triangles say of the methods' assumptions."""
