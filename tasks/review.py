@@ -69,8 +69,8 @@ def _check_double_counting(book: Book, log: Log) -> None:
     bases = {name: set(re.findall(r"\b(gross|net|ceded)\b", name.lower())) for name in book.segments}
     if len({frozenset(found) for found in bases.values() if found}) > 1:
         log.alert(
-            f"{name_some([name for name in bases if bases[name]])} are on different reinsurance bases, so their "
-            f"total means nothing. Keep one basis."
+            f"{name_some([name for name in bases if bases[name]])} are on different reinsurance bases, so their total "
+            "means nothing. Keep one basis."
         )
     for batch in (each for each in book.batches() if len(each.names) > 2):
         values = np.nan_to_num(next(iter(batch.triangles.values())).values)

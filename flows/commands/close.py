@@ -51,7 +51,7 @@ def serve(
     def ready(url: str, jobs: dict[str, str]) -> None:
         say(
             f"Serving {', '.join(f'{job} at {cron}' for job, cron in jobs.items())} on {url.removesuffix('/api')}. "
-            f"Ctrl-C stops it."
+            "Ctrl-C stops it."
         )
 
     with exit_status():

@@ -104,7 +104,9 @@ def _workings(paid: Array, within: Array, tail: Array) -> tuple[Working, ...]:
     return (
         Working("latest", "Paid", paid),
         Working("blend", "Unpaid before the tail", within, note="The four indications, weighted."),
-        Working("tail", "Tail", tail, note="From the selected reported tail."),
+        Working(
+            "tail", "Tail", tail, note="The selected reported tail, less any run-on to 120 months that it replaces."
+        ),
         Working("unpaid", "Unpaid", within + tail, formula="{blend} + {tail}"),
         Working("ultimate", "Ultimate", paid + within + tail, formula="{latest} + {unpaid}"),
     )

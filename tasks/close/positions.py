@@ -37,8 +37,8 @@ def monthly_book(reading: Reading, study: Book) -> Book:
         log.error(f"the study has no pattern for {name_some(extra)}. Omit it from this close, or run a new study.")
     if book.calendar.valuation <= calendar.valuation:
         log.error(
-            f"the data end at {book.calendar.valuation}, and the study is at {calendar.valuation}. A close needs "
-            f"later data."
+            f"the data end at {book.calendar.valuation}, and the study is at {calendar.valuation}. A close needs later "
+            "data."
         )
     _check_ledger(reading.cells, book.calendar.valuation, log)
     log.stop_on_errors()

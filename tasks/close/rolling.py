@@ -124,7 +124,7 @@ class Rolling:
         if (unknown := np.isnan(now - then) & (np.nan_to_num(np.fmax(then, now)) != 0)).any():
             self.log.alert(
                 f"The result leaves out commission for {self.names(unknown)}, which is not known at both ends of the "
-                f"period.",
+                "period.",
                 segment=self.name,
             )
         return np.nan_to_num(np.where(np.isnan(then), now, then)), np.nan_to_num(np.where(np.isnan(now), then, now))

@@ -130,9 +130,8 @@ def _small_book(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     if fit and dollars and fit.total_reserve * dollars < SMALLEST_TRAINED:
         yield (
             1,
-            f"Calibrated was trained on hardly any book with under {SMALLEST_TRAINED:,} dollars unpaid. It widens "
-            f"its range "
-            "for noise, but on far smaller books that range has been too narrow.",
+            f"Calibrated was trained on hardly any book with under {SMALLEST_TRAINED:,} dollars unpaid. It widens its "
+            "range for noise, but on far smaller books that range has been too narrow.",
         )
 
 

@@ -114,7 +114,7 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: Log, quiet_months:
     if dated.any() and (quiet := valuation - int(losses.loc[dated, "valued"].max())) >= quiet_months:
         log.alert(
             f"There is no transaction in the last {quiet} month{'s' * (quiet > 1)} before the valuation. Is the "
-            f"extract complete?"
+            "extract complete?"
         )
     return valuation
 
@@ -186,8 +186,7 @@ def _say_coarser_history(losses: pd.DataFrame, months: int, log: Log) -> None:
     if len(wide := gaps[gaps > months]) > 1 and (usual := int(wide.mode().max())) in GRAIN_NAMES:
         log.alert(
             f"Development is by {GRAIN_NAMES[months]}, but {len(wide)} valuations are further apart, and give no "
-            f"factors. "
-            f"To use them all: {setting('development_grain', GRAIN_NAMES[usual])}"
+            f"factors. To use them all: {setting('development_grain', GRAIN_NAMES[usual])}"
         )
 
 

@@ -83,10 +83,9 @@ def _lead(result: CloseResult) -> Text:
     units = f" ({result.study.units})" if result.study.units else ""
     side = "equal to" if amount(abs(gap)) == amount(0) else f"{amount(abs(gap))} {'above' if gap > 0 else 'below'}"
     text = (
-        f"Unpaid claims close at {amount(total['unpaid'])}{units}. Closing IBNR of {amount(total['ibnr'])} is "
-        f"{side} the indicated. The period's technical result is "
-        f"{amount(total['result'])}: {amount(current)} on the current year, and {amount(total['result'] - current)} "
-        f"on prior years."
+        f"Unpaid claims close at {amount(total['unpaid'])}{units}. Closing IBNR of {amount(total['ibnr'])} is {side} "
+        f"the indicated. The period's technical result is {amount(total['result'])}: {amount(current)} on the current "
+        f"year, and {amount(total['result'] - current)} on prior years."
     )
     if not any(each.in_ledger for each in result.segments):
         text += " The data give no booked reserves, so the opening loss ratios are held, but for accepted adjustments."
@@ -110,7 +109,7 @@ def _restated(result: CloseResult, subtitle: str) -> list[Block]:
     ]
     notes = [
         f"The largest {len(rows)} of {len(change):,}. The opening position is as it was recorded, so a restatement "
-        f"passes through the period."
+        "passes through the period."
     ]
     return [
         Exhibit(

@@ -175,8 +175,7 @@ def _moved(result: StudyResult, decimals: int) -> list[Block]:
         }
         text += (
             f" Since the study at {long_date(result.earlier)}, its ultimates have moved by {moved['data']} on new "
-            f"data, "
-            f"{moved['assumptions']} on assumptions and {moved['judgment']} on judgment."
+            f"data, {moved['assumptions']} on assumptions and {moved['judgment']} on judgment."
         )
     return [Text([text], "What moved")]
 

@@ -152,8 +152,7 @@ def _capital_blocks(result: StudyResult, valuation: Valuation, subtitle: str) ->
     fading = f", times the larger of {settings.decay:g}^t and {settings.floor:g}" if settings.decay < 1 else ""
     notes = [
         f"Capital is next year's total loss at the {settings.level:.1%} level, allocated to the segments and run off "
-        f"with "
-        f"their unpaid. It costs {settings.rate:.2%} at each year's end{fading}."
+        f"with their unpaid. It costs {settings.rate:.2%} at each year's end{fading}."
     ]
     return [Exhibit("Cost-of-capital risk margin", "Year", _years(len(capital)), columns, subtitle, "Total", notes)]
 
