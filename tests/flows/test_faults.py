@@ -43,6 +43,7 @@ def intact(path):
     return len([run.verified() for run in History(path.parent).runs()])
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_any_stage(path):
     assert [start(path, stage).wait() for stage in ("fit", "store", "render", "record")] == [9] * 4
     assert intact(path) == 1
@@ -66,6 +67,7 @@ def test_a_full_disk(path, failing, monkeypatch):
     assert (set(path.parent.rglob("*")), intact(path)) == (before, 1)
 
 
+@pytest.mark.slow
 def test_two_runs_at_once(path):
     assert [each.wait() for each in [start(path, "never"), start(path, "never")]] == [0, 0]
     assert intact(path) == 3

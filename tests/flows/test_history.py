@@ -102,6 +102,7 @@ def test_a_run_from_a_later_release_is_refused(reserve, tmp_path):
     assert "Upgrade" in reserve("runs", "list", "--study", home).stderr
 
 
+@pytest.mark.slow
 def test_the_worked_year(reserve, tmp_path):
     example = PROJECT / "examples" / "worked_year"
     path = Path(shutil.copy(example / "study.yaml", tmp_path))

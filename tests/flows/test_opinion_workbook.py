@@ -1,5 +1,6 @@
 """The opinion's workbook, recalculated by LibreOffice before and after a pick is changed in each study."""
 
+import pytest
 from pytest import approx
 
 from tests.opinion_case import DOUBLED, STUDY, record_opinion, with_gross_study, write_study
@@ -15,6 +16,7 @@ def totals(book, side):
 
 
 @needs_libreoffice
+@pytest.mark.slow
 def test_a_changed_factor_moves_the_summary(tmp_path):
     blended = STUDY.replace("{chain_ladder:reported: 1}", "{chain_ladder:reported: 0.5, chain_ladder:paid: 0.5}")
     record_study(write_study(tmp_path / "gross", blended, DOUBLED))

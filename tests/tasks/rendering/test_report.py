@@ -51,6 +51,7 @@ def test_every_exhibit_of_the_demo_adds_up(demo):
 @pytest.mark.parametrize(
     "calendar", [None, Calendar(date(2018, 1, 1), 6, tuple(range(3, 67, 3)), date(2023, 6, 30), 12, 3)]
 )
+@pytest.mark.slow
 def test_every_exhibit_of_every_method_adds_up(write, tmp_path, calendar):
     long_frame(random_experience(1, calendar)).to_csv(tmp_path / "losses.csv", index=False)
     _, report = report_of(

@@ -49,6 +49,7 @@ def test_the_worked_example(screened):
     assert rows.loc[["relative_1", "carried"], "unpaid"].tolist() == approx([853_442, 869_426], abs=0.5)
 
 
+@pytest.mark.slow
 def test_the_broad_panel():
     methods = ["chain_ladder:paid", "chain_ladder:reported", "bf:reported", "relative_3", "carried"]
     result = analyse(RetroRequest(methods=methods))
@@ -61,6 +62,7 @@ def test_the_broad_panel():
         assert (100 * league["within_20"]).tolist() == approx(shares, abs=0.05)
 
 
+@pytest.mark.slow
 def test_macks_calibration_on_the_broad_panel():
     result = analyse(RetroRequest(methods=["mack:paid", "mack:reported"], outcome="lag10"))
     scores = result.scores.query("by == 'valuation'").sort_values(["method", "group"])

@@ -89,6 +89,7 @@ def test_an_interrupted_run_resumes(request_on, tmp_path, monkeypatch):
     assert run.count(run[0]) == 2
 
 
+@pytest.mark.slow
 def test_every_segment_of_the_database_gets_a_row():
     estimates = retro.analyse(RetroRequest(panel="all", methods=[*QUICK, "relative_2"], draws=100)).estimates
     assert estimates.query("method == 'odp:paid'").groupby("valuation").size().tolist() == [779, 772]
