@@ -105,7 +105,7 @@ def analyse_stored(run: Run) -> OpinionResult:
 
 
 def _hashes(file: StudyFile, papers: Papers) -> dict[str, str]:
-    hashes = {file.source.path.name: hashlib.sha256(file.source.text.encode()).hexdigest()}
+    hashes = {file.source.path.name: file.source.digest}
     for side, rules in ((side, each.schedule_p) for side, each in _sides(file).items() if each.schedule_p):
         read = input_hashes(file, rules.data)
         hashes |= {f"{name} ({side})": digest for name, digest in read.items() if name != file.source.path.name}

@@ -155,6 +155,10 @@ class Calendar:
         """Such as `Accident year`."""
         return f"{self.basis.capitalize()} {GRAIN_NAMES[self.origin_months]}"
 
+    def anniversary(self, years_back: int) -> date:
+        """The month end that is whole years before the valuation."""
+        return month_end(month_number(self.valuation) - 12 * years_back)
+
     def as_of(self, valuation: date) -> "Calendar":
         """The calendar as it stood at an earlier valuation."""
         known = self.valued <= month_number(valuation)

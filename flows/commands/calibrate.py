@@ -7,6 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from flows.commands.options import Workers
 from flows.commands.terminal import exit_status, progress, say, show_exhibit, show_findings
 from schemas.findings import Log, bad_input, plural
 
@@ -21,7 +22,7 @@ def calibrate(
     track_record: Annotated[
         bool, Option("--track-record", help="Rebuild every method's track record, and not the parameters. It is slow.")
     ] = False,
-    workers: Annotated[int | None, Option(metavar="N", min=1, help="Processes. By default, one a core.")] = None,
+    workers: Workers = None,
 ) -> None:
     """Refit the calibrated method on a study's history. With no study, rebuild it from the CAS database."""
     with exit_status():

@@ -32,6 +32,7 @@ DataSettings = Annotated[
         "--set", metavar="KEY=VALUE", help="Any data setting of a study file, such as date_order=day_first. Repeatable."
     ),
 ]
+Workers = Annotated[int | None, Option(metavar="N", min=1, help="Processes. By default, one a core.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from typer import Option, echo
 
-from flows.commands.options import Draft, Pdf, Server
+from flows.commands.options import Draft, Pdf, Server, Workers
 from flows.commands.terminal import exit_status, progress, show_exhibit, show_findings, show_written
 
 
@@ -29,7 +29,7 @@ def retro(
     ] = None,
     draws: Annotated[int, Option(metavar="N", min=100, max=1_000_000, help="Draws, for methods that simulate.")] = 1000,
     seed: Annotated[int, Option(metavar="N", min=0, help="The seed of the draws.")] = 0,
-    workers: Annotated[int | None, Option(metavar="N", min=1, help="Processes. By default, one a core.")] = None,
+    workers: Workers = None,
     batch_size: Annotated[int, Option(metavar="N", min=1, help="Segments in a batch.")] = 50,
     cluster: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run the batches.")] = None,
     draft: Draft = False,

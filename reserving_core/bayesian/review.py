@@ -13,7 +13,7 @@ from reserving_core.bayesian.fitting import Fitter
 from reserving_core.bayesian.meyers import MeyersFit, meyers
 from reserving_core.bayesian.posterior import Posterior
 from reserving_core.bayesian.sampler import CHAINS
-from reserving_core.calendar import month_end, month_number
+from reserving_core.calendar import month_number
 from reserving_core.refusal import NotApplicable, spoken
 
 MOST_DRAWS = 10_000
@@ -117,7 +117,7 @@ def hindsight(fit: MeyersFit) -> list[Hindsight]:
     now = month_number(segment.calendar.valuation)
     most = (now - int(segment.calendar.valued[0, 0])) // 12
     for back in range(min(fit.settings.hindsight_years, most), 0, -1):
-        past = segment.as_of(month_end(now - 12 * back))
+        past = segment.as_of(segment.calendar.anniversary(back))
         calendar = past.calendar
         try:
             refit = meyers(fit.model.name, past, fit.measure, fit.settings, simulation)

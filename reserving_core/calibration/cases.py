@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from reserving_core.arrays import Array, Mask
-from reserving_core.calendar import month_end, month_number
 from reserving_core.calibration.square import YEARS, Square, square_of
 from reserving_core.experience import Experience
 
@@ -49,7 +48,7 @@ def cases_at(known: Experience, lines: Sequence[str], outcome: Array, weight: fl
 
 
 def years_before(experience: Experience, years: int) -> Experience:
-    return experience.as_of(month_end(month_number(experience.calendar.valuation) - 12 * years))
+    return experience.as_of(experience.calendar.anniversary(years))
 
 
 def vintage_cases(whole: Experience, lines: Sequence[str]) -> Cases:

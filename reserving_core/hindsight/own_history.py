@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from reserving_core.arrays import Array
-from reserving_core.calendar import Calendar, month_end, month_number
+from reserving_core.calendar import Calendar, month_number
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern
 from reserving_core.development.tails import Tail
@@ -90,7 +90,7 @@ def own_history(
     """Up to `years` anniversaries of the valuation, oldest first. `selected` has today's ultimates."""
     now, to_date = experience.calendar, experience.diagonal(base)
     for back in range(years, 0, -1):
-        day = month_end(month_number(now.valuation) - 12 * back)
+        day = now.anniversary(back)
         reached = now.valued <= month_number(day)
         if min(reached[:, 0].sum(), reached[0].sum()) < FEWEST:
             continue

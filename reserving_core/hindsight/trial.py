@@ -37,6 +37,10 @@ class Trial:
     simulation: Simulation
 
 
+def titled(method: str) -> str:
+    return "Carried reserves" if method == CARRIED else MethodName.parse(method).title
+
+
 def floored(experience: Experience) -> Experience:
     """Every amount at least 1 (Meyers, 2019)."""
     triangles = {

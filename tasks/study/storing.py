@@ -1,6 +1,5 @@
 """The store and render steps of a study."""
 
-import hashlib
 from pathlib import Path
 
 from schemas.data import Data
@@ -19,7 +18,7 @@ from tasks.study.study_file import StudyFile
 def input_hashes(file: StudyFile, other: Data | None = None) -> dict[str, str]:
     """The study file and each data file. Files are known by name, since their paths may be private."""
     data = other or file.study.data
-    hashes = {file.source.path.name: hashlib.sha256(file.source.text.encode()).hexdigest()}
+    hashes = {file.source.path.name: file.source.digest}
     for path in dict.fromkeys(path for source in (data, *data.also) for path in source_files(source.file, file.folder)):
         hashes[f"{path.parent.name}/{path.name}" if path.name in hashes else path.name] = file_hash(path)
     return hashes

@@ -1,5 +1,6 @@
 """A YAML file that remembers the line of every key."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,10 @@ class YamlFile:
     text: str
     values: dict[str, Any]
     lines: Mapping[KeyPath, int]
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.text.encode()).hexdigest()
 
     def depth(self, path: KeyPath) -> int:
         """How much of `path` the file has."""

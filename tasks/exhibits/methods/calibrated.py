@@ -3,7 +3,6 @@
 import numpy as np
 
 from reserving_core.arrays import append
-from reserving_core.calendar import month_end, month_number
 from reserving_core.calibration.blend import INDICATIONS, Factors
 from reserving_core.calibration.method import CalibratedFit
 from reserving_core.calibration.square import LATEST, YEARS
@@ -43,7 +42,7 @@ def _blend_tables(fit: CalibratedFit, estimate: Estimate, subtitle: str) -> list
     if calendar.origin_months == 12:
         heading, labels = calendar.origin_title, list(calendar.origins[-fit.years :])
     else:
-        heading, labels = "Year ending", [str(month_end(month_number(calendar.valuation) - 12 * int(a))) for a in ages]
+        heading, labels = "Year ending", [str(calendar.anniversary(back)) for back in ages.tolist()]
     inputs = [
         Column("paid", "Paid", fit.paid[rows]),
         Column("case", "Case", fit.case[rows]),

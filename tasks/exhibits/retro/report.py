@@ -1,6 +1,6 @@
 """The hindsight test's report."""
 
-from reserving_core.hindsight.trial import CARRIED
+from reserving_core.hindsight.trial import CARRIED, titled
 from reserving_core.refusal import name_some
 from tasks.exhibits import provenance
 from tasks.exhibits.model import Block, Report, Section, Text, listing, numbered_sections
@@ -14,7 +14,6 @@ from tasks.exhibits.retro.scores import (
     ranged,
     refusal_table,
     scatter_charts,
-    titled,
 )
 from tasks.exhibits.study.judgments import judgments
 from tasks.reading.cas import CREDIT

@@ -7,17 +7,12 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.hindsight.scores import ks_limit
-from reserving_core.hindsight.trial import CARRIED
-from reserving_core.methods.table import MethodName
+from reserving_core.hindsight.trial import titled
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Kind, Series, listing
 from tasks.formats import figure, readable, sentence
 from tasks.retro.scoring import RetroResult
 
 INTERVALS = "Intervals are 90%, from resampling whole companies. A segment with no estimate counts as a miss."
-
-
-def titled(method: str) -> str:
-    return "Carried reserves" if method == CARRIED else MethodName.parse(method).title
 
 
 def _with_interval(rows: pd.DataFrame, key: str, title: str, kind: Kind = "percent") -> list[Column]:

@@ -3,9 +3,8 @@
 import numpy as np
 
 from reserving_core.arrays import Array, divide
-from reserving_core.hindsight.trial import CARRIED
+from reserving_core.hindsight.trial import CARRIED, titled
 from reserving_core.lines import line_of
-from reserving_core.methods.table import MethodName
 from reserving_core.refusal import name_some
 from tasks.calibration.track_record import size_of, track_record
 from tasks.exhibits.model import Block, Column, Exhibit
@@ -40,7 +39,7 @@ def track_record_blocks(result: StudyResult, segment: SegmentResult, subtitle: s
         Column("inside", "Inside 5th to 95th", share("inside_90", True), "percent", note="A true range holds 90%."),
         Column("above", "Above 99.5th", share("above_995", True), "percent"),
     ]
-    titles = ["Carried reserves" if name == CARRIED else MethodName.parse(name).title for name in methods]
+    titles = list(map(titled, methods))
     lacking = [title for name, title in zip(methods, titles, strict=True) if name not in record.counts.index]
     noise = 100 * 1.645 * np.sqrt(0.25 / record.segments)
     notes = [
