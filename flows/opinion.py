@@ -27,8 +27,7 @@ from tasks.runs.history import Run
 from tasks.runs.manifest import new_manifest
 from tasks.study.records import study_record
 from tasks.study.storing import input_hashes
-from tasks.study.study_file import StudyFile, parse_study
-from tasks.study.yaml_file import load_yaml
+from tasks.study.study_file import StudyFile, load_study
 
 Found = Mapping[str, tuple[StudyFile, Run]]
 """By side: the study's file as it now stands, and its recorded run."""
@@ -74,7 +73,7 @@ def _with_schedule_p(file: StudyFile, basis: Basis, settings: Side, step: Steps)
 
 def _rerun(basis: Basis, settings: Side, step: Steps) -> Studied:
     """The workings are not stored, so the study runs again. Every figure must come back as it was locked."""
-    file = parse_study(load_yaml(basis.path("study.yaml")))
+    file = load_study(basis.path("study.yaml"))
     result = analyse_book(file, stored_book.load_book(basis.folder, basis.prefix), step)
     if faults := differences(json.loads(basis.path("results.json").read_text("utf-8")), study_record(result)):
         remedy = "Use the software that recorded it, or record and lock the study again."
@@ -99,7 +98,7 @@ def analyse(file: StudyFile, step: Steps = Steps()) -> OpinionResult:
 
 
 def analyse_stored(run: Run) -> OpinionResult:
-    file = parse_study(load_yaml(run.folder / "study.yaml"))
+    file = load_study(run.folder / "study.yaml")
     bases = {side: Basis.stored(run.folder, side) for side in _sides(file)}
     return _assess(file, bases, Papers.stored(run.folder), Steps())
 

@@ -14,8 +14,7 @@ from tasks.runs.differences import differences
 from tasks.runs.history import Run
 from tasks.runs.stored_book import load_book
 from tasks.study.records import study_record
-from tasks.study.study_file import parse_study
-from tasks.study.yaml_file import load_yaml
+from tasks.study.study_file import load_study
 
 
 def _again(run: Run) -> dict[str, Any]:
@@ -34,7 +33,7 @@ def _again(run: Run) -> dict[str, Any]:
         return retro_record(retro.analyse(RetroRequest(**options, **files)))
     if manifest.kind == "opinion":
         return opinion_record(opinion.analyse_stored(run))
-    file, book = parse_study(load_yaml(folder / "study.yaml")), load_book(folder)
+    file, book = load_study(folder / "study.yaml"), load_book(folder)
     if manifest.kind == "study":
         return study_record(study.analyse_book(file, book))
     earlier = [Run.open(folder.with_name(name)).verified() for name in (manifest.study, manifest.previous) if name]

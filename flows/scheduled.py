@@ -18,7 +18,7 @@ from schemas.data import Data
 from schemas.findings import InputError
 from tasks.close.closing import last_period_end
 from tasks.exhibits.close import tables as close_tables
-from tasks.exhibits.close.report import close_decimals, close_matters
+from tasks.exhibits.close.matters import close_decimals, close_matters
 from tasks.exhibits.model import Exhibit
 from tasks.exhibits.study.report import report_decimals
 from tasks.exhibits.study.summary import summary_table

@@ -1,5 +1,6 @@
 """The annual study."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -9,6 +10,7 @@ from flows.engine import run_job
 from flows.preparing import open_study, prepare
 from flows.publishing import Destination, Written
 from flows.steps import Steps
+from tasks.rendering.chart_worker import Drawing, chart_worker, draw_here
 from tasks.runs.change import study_change
 from tasks.runs.history import History
 from tasks.runs.manifest import new_manifest
@@ -37,7 +39,7 @@ def analyse_book(file: StudyFile, book: Book, step: Steps = Steps()) -> StudyRes
     return step("hindsight", rerun_history)(result)
 
 
-def _pipeline(file: StudyFile, to: Destination, step: Steps) -> tuple[StudyResult, Written]:
+def _pipeline(file: StudyFile, to: Destination, draw: Drawing, step: Steps) -> tuple[StudyResult, Written]:
     result = analyse(file, step)
     history, valuation = History(file.folder), result.book.calendar.valuation
     manifest = new_manifest("study", valuation, file.study.seed, input_hashes(file), step.flow_run)
@@ -45,7 +47,7 @@ def _pipeline(file: StudyFile, to: Destination, step: Steps) -> tuple[StudyResul
         change = step("compare", study_change)(earlier.verified(), file.study, result.book, result.table())
         result = replace(result, change=change, earlier=earlier.manifest.valuation)
         manifest = manifest.model_copy(update={"previous": earlier.id})
-    store, render = partial(store_study, file, result), partial(render_study, result, manifest, to.pdf)
+    store, render = partial(store_study, file, result), partial(render_study, result, manifest, to.pdf, draw=draw)
     return result, to.publish(manifest, store, render, step)
 
 
@@ -61,5 +63,8 @@ def run_study(
 ) -> tuple[StudyResult, Written]:
     """A run of record goes through Prefect into `runs/`, beside the study file. A draft goes to `draft/`."""
     file = open_study(path).at(valuation)
-    job = partial(_pipeline, file, Destination.checked(file.folder, out, draft, pdf))
-    return run_job("reserve-study", file.source.path, job, steps, draft=draft, server=server)
+    to = Destination.checked(file.folder, out, draft, pdf)
+    # In a run of record, Prefect's server has the other core.
+    with chart_worker() if draft else nullcontext(draw_here) as draw:
+        job = partial(_pipeline, file, to, draw)
+        return run_job("reserve-study", file.source.path, job, steps, draft=draft, server=server)

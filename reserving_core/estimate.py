@@ -40,7 +40,8 @@ class Estimate(Tabular):
     """Ultimates by origin, shape (..., origins), with the workings that lead to them.
 
     `latest` is the latest diagonal of `measure`. `distribution` is that of the total reserve. `detail` is a
-    frozen dataclass of whatever else a method has to show, such as its parameters.
+    frozen dataclass of whatever else a method has to show, such as its parameters. `reads` names the measures that
+    it rests on beside `measure`. One that `runs_on` develops beyond the last age, though its pattern has no tail.
     """
 
     calendar: Calendar
@@ -57,6 +58,8 @@ class Estimate(Tabular):
     detail: object = None
     one_year_standard_error: Array | None = None
     total_one_year_standard_error: Array | None = None
+    reads: tuple[str, ...] = ()
+    runs_on: bool = False
 
     def __post_init__(self) -> None:
         for values in (self.ultimate, self.standard_error):

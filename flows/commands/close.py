@@ -29,7 +29,8 @@ def close(
             result, written = run_close(
                 path, out, valuation=day, against=against, draft=draft, pdf=pdf, server=server, steps=steps
             )
-        from tasks.exhibits.close.report import close_decimals, close_matters, close_subtitle
+        from tasks.exhibits.close.matters import close_decimals, close_matters
+        from tasks.exhibits.close.report import close_subtitle
         from tasks.exhibits.close.tables import Rows, booked_table
 
         show_findings([Finding("warning", line) for line in close_matters(result)])

@@ -129,4 +129,5 @@ def meyers(
             cautions=(*cautions, _skew_caution(distribution, latest), lopsided(distribution)),
             notes=(note,),
             detail=detail,
+            reads=tuple(model.measures(measure)),
         )  # fmt: skip

@@ -31,6 +31,7 @@ from reserving_core.estimate import Estimate, Working, take
 from reserving_core.experience import Experience
 from reserving_core.lines import Line, line_of
 from reserving_core.refusal import Caution, refuse_where
+from reserving_core.triangle import LOSS_MEASURES
 
 THIN = 1.5
 """The noise that about one in a hundred of the segments trained on exceeded."""
@@ -92,7 +93,8 @@ def calibrated(
         cautions=_cautions(calendar, lines, learned, detail), notes=_notes(calendar, settings, learned, reported, rows),
     )  # fmt: skip
     fit = batch if experience.batch_shape else take(batch, 0)
-    return replace(fit, pattern=reported, cautions=(*fit.cautions, *reported.tail.cautions))
+    cautions, runs_on = (*fit.cautions, *reported.tail.cautions), calendar.ages[-1] < 120 and not has_tail(reported)
+    return replace(fit, pattern=reported, cautions=cautions, reads=LOSS_MEASURES, runs_on=runs_on)
 
 
 def _refuse_sparse(square: Square) -> None:

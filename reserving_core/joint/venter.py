@@ -135,4 +135,5 @@ def venter(
             cautions=(*_cautions(detail, paid, measure, gap, _stacked(idle, batch)), lopsided(distribution)),
             notes=(note,),
             detail=detail,
+            reads=("paid", "reported"),
         )  # fmt: skip

@@ -7,7 +7,6 @@ import numpy as np
 
 from reserving_core.adjustments.berquist_sherman import restate
 from reserving_core.adjustments.inflation import inflate
-from reserving_core.calibration.method import CalibratedFit
 from reserving_core.estimate import Estimate
 from reserving_core.methods.assumptions import Assumptions, Inputs
 from reserving_core.refusal import Caution, NotApplicable, name_some
@@ -30,7 +29,7 @@ def fit_adjusted(fit: Callable[[Inputs], Estimate], given: Inputs) -> Estimate:
     estimate = fit(given)
     if restated.measures:
         note = f"Berquist-Sherman has restated the history of {name_some([in_words(m) for m in restated.measures])}."
-        read = LOSS_MEASURES if isinstance(estimate.detail, CalibratedFit) else (estimate.measure,)
+        read = (estimate.measure, *estimate.reads)
         smoothed = estimate.total_standard_error is not None and any(each in restated.measures for each in read)
         words = "the standard error is measured on restated history, and leaves out the doubt in the restatement"
         cautions = (*restated.cautions, Caution(np.full(given.experience.batch_shape, smoothed), words))

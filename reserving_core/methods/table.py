@@ -30,7 +30,9 @@ class Method:
     """A row of the table. A method with no `measures` chooses its own data, and estimates unpaid.
 
     One that `stops_at_last_age` takes no tail, so a hindsight test applies the tail from outside. `ends_at` gives
-    the age, if any, at which its settings stop a method that would otherwise run on.
+    the age, if any, at which its settings stop a method that would otherwise run on. One that is `learned` has
+    its weights and its range from hindsight. Of the selected patterns and ratios, it takes only the tail of
+    `tail_from`.
     """
 
     title: str
@@ -41,6 +43,8 @@ class Method:
     gives_distribution: bool = False
     stops_at_last_age: bool = False
     ends_at: Callable[[Assumptions], int | None] = lambda _: None
+    learned: bool = False
+    tail_from: str | None = None
 
 
 def _relative(basis: Mapping[RatioBasis, float] | None = None) -> Callable[[Inputs], Estimate]:
@@ -252,6 +256,8 @@ METHODS: dict[str, Method] = {
         "paid, reported, premium",
         measures=(),
         gives_distribution=True,
+        learned=True,
+        tail_from="reported",
     ),
     "munich": Method(
         "Munich chain ladder",
@@ -325,3 +331,8 @@ class MethodName:
         if self.measure or not self.method.measures:
             return self
         return replace(self, measure=next((each for each in self.method.measures if each in measures), "paid"))
+
+
+def is_learned(name: str) -> bool:
+    """False, too, for a word that stands in a method's place, such as `none`."""
+    return name in METHODS and METHODS[name].learned

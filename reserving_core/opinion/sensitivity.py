@@ -1,7 +1,7 @@
 """How one segment's selection moves when one kind of assumption does. Weights and overrides stay as they are."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -60,6 +60,7 @@ class Sensitivity:
     estimates: Mapping[str, Estimate]
     selection: Selection
     simulation: Simulation
+    _unshocked: dict[str, float] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def _weights(self) -> dict[str, Array]:
@@ -76,7 +77,7 @@ class Sensitivity:
         found = [each.pattern for each in self.estimates.values() if each.pattern]
         return {each.measure: each for each in found if each.measure in LOSS_MEASURES}
 
-    def _change(self, changed: Callable[[float], Assumptions], shock: float) -> float:
+    def _change(self, kind: str, changed: Callable[[float], Assumptions], shock: float) -> float:
         """Against the same assumptions with no shock, so that writing them out moves nothing by itself."""
 
         def total(size: float) -> float:
@@ -87,7 +88,12 @@ class Sensitivity:
             fits = {name: estimate(name, self.experience, assumptions, self.simulation) for name in self._weights}
             return sum(float(weight @ fits[name].ultimate) for name, weight in self._weights.items())
 
-        return total(shock) - total(0.0) if self._weights else 0.0
+        if not self._weights:
+            return 0.0
+        shocked = total(shock)
+        if kind not in self._unshocked:
+            self._unshocked[kind] = total(0.0)
+        return shocked - self._unshocked[kind]
 
     def _developed(self, factors: float, tail: float) -> Assumptions:
         rules: dict[Any, Any] = dict(self.assumptions.development)
@@ -99,11 +105,11 @@ class Sensitivity:
         return replace(self.assumptions, development=rules)
 
     def to_tail(self, shock: float) -> float:
-        return self._change(lambda size: self._developed(0.0, size), shock)
+        return self._change("development", lambda size: self._developed(0.0, size), shock)
 
     def to_factors(self, shock: float) -> float:
         """The tail is held, even where it is a curve through those factors."""
-        return self._change(lambda size: self._developed(size, 0.0), shock)
+        return self._change("development", lambda size: self._developed(size, 0.0), shock)
 
     def to_a_priori(self, shock: float) -> float:
         """Of the methods that are given a ratio. Cape Cod makes its own, and does not move."""
@@ -117,4 +123,4 @@ class Sensitivity:
             moved = {origin: ratio * (1 + size) for origin, ratio in given.items()}
             return replace(self.assumptions, a_priori=replace(self.assumptions.a_priori, loss_ratio=moved))
 
-        return self._change(changed, shock)
+        return self._change("a_priori", changed, shock)

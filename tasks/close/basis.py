@@ -34,6 +34,13 @@ class Basis:
     def opened(self) -> date:
         return (self.previous or self.study).manifest.valuation
 
+    def earlier_closes(self) -> list[Run]:
+        """Those that this one follows, oldest first. The list starts after any whose folder has gone."""
+        runs = [self.previous] if self.previous else []
+        while runs and (name := runs[0].manifest.previous) and (folder := runs[0].folder.with_name(name)).exists():
+            runs.insert(0, Run.open(folder).verified())
+        return runs
+
 
 def _by_segment(frame: pd.DataFrame) -> Frames:
     return {str(name): rows for name, rows in frame.groupby("segment", sort=False)}

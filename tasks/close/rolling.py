@@ -1,6 +1,6 @@
 """The roll-forward step: one segment's opening and booked positions, its indications, and its emergence."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from reserving_core.arrays import Array, Mask, divide
 from reserving_core.calendar import Calendar, month_number
-from reserving_core.closing.ledger import Emerged, Position
+from reserving_core.closing.ledger import Emerged, Position, rebooked_ibnr
 from reserving_core.closing.proposals import Facts
 from reserving_core.closing.roll_forward import choose, roll_forward
 from reserving_core.development.emergence import Emergence
@@ -260,20 +260,11 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
         emerged["period", each] = work.emerged(each, work.basis.opened, before, opening.ultimate - before)
         if since < work.basis.opened:
             emerged["year", each] = work.emerged(each, since, start, studied - start)
-    facts = Facts(
-        calendar.origins,
-        calendar.ages_at_valuation.astype(float),
-        opening,
-        work.booked(reported),
-        0 * reported,
-        work.expected_ratio,
-        work.named_exceptional(work.basis.opened) + large_now,
-        (work.earned_share < 1) | (calendar.ages_at_valuation <= calendar.origin_months),
-        emerged["period", measure],
-    )
-    candidates["rebook"] = facts.rebooked
+    one_off = work.named_exceptional(work.basis.opened) + large_now
+    ordinary = reported - opening.reported - one_off
+    candidates["rebook"] = rebooked_ibnr(opening.ibnr, work.expected_ratio, work.premium - opening.premium, ordinary)
     chosen, ibnr = choose(candidates, plan.select, calendar)
-    unpaid = ibnr + reported - facts.booked.paid
+    unpaid = ibnr + reported - work.latest("paid")
     if plan.percentile and np.isnan(work.outcome_share(plan.percentile)):
         raise NotApplicable("the study has no distribution of a positive reserve, from which to take a percentile")
     load = work.outcome_share(plan.percentile) - 1 if plan.percentile else 0.0
@@ -281,6 +272,17 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
     if np.isnan(ledger).any() and not np.isnan(ledger).all():
         raise NotApplicable(f"the booked reserve is missing for {work.names(np.isnan(ledger))}")
     booked = work.booked(work.held_ultimate(reported + ibnr + margin) if np.isnan(ledger).all() else ledger)
+    facts = Facts(
+        origins=calendar.origins,
+        ages=calendar.ages_at_valuation.astype(float),
+        opening=opening,
+        booked=booked,
+        indicated=ibnr + margin,
+        expected_ratio=work.expected_ratio,
+        exceptional=one_off,
+        earning=(work.earned_share < 1) | (calendar.ages_at_valuation <= calendar.origin_months),
+        emerged=emerged["period", measure],
+    )
     ends = work.range_ends()
     starts = {"period": work.basis.opened, "year": since}
     steps = {(span, each): work.step(each, starts[span]) for span, each in emerged}
@@ -292,7 +294,7 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
         plan=plan,
         calendar=calendar,
         measure=measure,
-        facts=replace(facts, booked=booked, indicated=ibnr + margin),
+        facts=facts,
         shares=shares,
         full_premium=work.full_premium,
         candidates=candidates,

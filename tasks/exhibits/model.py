@@ -182,6 +182,9 @@ class Report:
     def exhibits(self) -> list[Exhibit]:
         return [block for section in self.sections for block in section.walk() if isinstance(block, Exhibit)]
 
+    def charts(self) -> list[Chart]:
+        return list(dict.fromkeys(b for section in self.sections for b in section.walk() if isinstance(b, Chart)))
+
 
 def numbered_sections(sections: Sequence[Section]) -> list[Section]:
     """Number the sections 1, 2, ..., and the exhibits of each 1.1, 1.2, .... Empty sections go."""

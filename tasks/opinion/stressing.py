@@ -38,11 +38,13 @@ def _changers(segment: SegmentResult, result: StudyResult) -> dict[str, Callable
 
 
 def stress_assumptions(result: StudyResult, shocks: Shocks) -> dict[str, Stress]:
+    changers = [_changers(segment, result) for segment in result.segments]
+
     def stress(key: str, size: float) -> Stress:
         changes, refusals = np.full((len(result.segments), 2), np.nan), {}
         for place, segment in enumerate(result.segments):
             try:
-                changes[place] = [_changers(segment, result)[key](shock) for shock in (-size, size)]
+                changes[place] = [changers[place][key](shock) for shock in (-size, size)]
             except NotApplicable as refusal:
                 refusals[segment.title] = str(refusal)
         return Stress(size, changes, refusals)

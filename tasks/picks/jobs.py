@@ -1,7 +1,8 @@
 """The study or the close that a workbook came from, run again on a study file that is being changed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Protocol
 
 from schemas.study import Outcomes
@@ -37,8 +38,23 @@ class Outcome:
     title: str
     part: str
     column: str
-    inputs: Mapping[Setting, State]
+    blocks: Callable[[], Iterable[Block]]
     refusals: Mapping[str, str]
+
+    @cached_property
+    def inputs(self) -> dict[Setting, State]:
+        """As a new workbook would show them. Most picks need only the figure, so these are built when asked for."""
+        tables = [
+            each for block in self.blocks() if isinstance(block, Exhibit) for each in block.in_workbook or [block]
+        ]
+        return {
+            source.setting: State(float(column.values[row]), source.default is not None, source.data)
+            for table in tables
+            for (row, key), source in table.cells.items()
+            if isinstance(source, Input)
+            for column in table.columns
+            if column.key == key
+        }
 
 
 class Job(Protocol):
@@ -47,19 +63,6 @@ class Job(Protocol):
 
     def run(self, file: StudyFile, segment: str) -> Outcome:
         """Raises `InputError` where the job itself would."""
-
-
-def _inputs(blocks: Iterable[Block]) -> dict[Setting, State]:
-    """As a new workbook would show them."""
-    tables = [each for block in blocks if isinstance(block, Exhibit) for each in block.in_workbook or [block]]
-    return {
-        source.setting: State(float(column.values[row]), source.default is not None, source.data)
-        for table in tables
-        for (row, key), source in table.cells.items()
-        if isinstance(source, Input)
-        for column in table.columns
-        if column.key == key
-    }
 
 
 @dataclass(frozen=True)
@@ -78,8 +81,9 @@ class StudyJob:
         bases = {"paid": ("unpaid", "unpaid"), "reported": ("IBNR", "ibnr")}
         shared = (names for base, names in bases.items() if all(base in each.triangles for each in every))
         title, key = next(shared, ("ultimate", "ultimate"))
-        inputs = _inputs(segment_section(result, own).walk())
-        return Outcome(own.title, own.totals[key], title, "result", key, inputs, own.refusals)
+        return Outcome(
+            own.title, own.totals[key], title, "result", key, lambda: segment_section(result, own).walk(), own.refusals
+        )
 
 
 @dataclass(frozen=True)
@@ -93,5 +97,5 @@ class CloseJob:
     def run(self, file: StudyFile, segment: str) -> Outcome:
         basis = replace(self.first.basis, titles={segment: self.first.basis.titles[segment]})
         own = close_books(file, basis, self.book, self.first.detail).segments[0]
-        inputs = _inputs(roll_forward_tables(own, Rows([own], "", by_origin=True)))
-        return Outcome(own.title, float(own.facts.indicated.sum()), "indicated IBNR", "booked", "indicated", inputs, {})
+        tables = partial(roll_forward_tables, own, Rows([own], "", by_origin=True))
+        return Outcome(own.title, float(own.facts.indicated.sum()), "indicated IBNR", "booked", "indicated", tables, {})

@@ -1,8 +1,9 @@
 """A report as one HTML file that needs no network."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 from jinja2 import Environment, StrictUndefined, TemplateError, TemplateSyntaxError
 from jinja2.sandbox import SandboxedEnvironment
@@ -10,7 +11,7 @@ from markupsafe import Markup
 
 from schemas.findings import bad_input
 from tasks.exhibits.model import Chart, Report
-from tasks.rendering.charts import chart_svg
+from tasks.rendering.chart_worker import draw_here
 from tasks.rendering.house import HouseStyle
 from tasks.rendering.markdown import markdown_html
 from tasks.rendering.tables import table_parts
@@ -22,12 +23,16 @@ class HtmlRenderer:
 
     report: Report
     house: HouseStyle = field(default_factory=HouseStyle)
-    drawn: dict[Chart, Markup] = field(default_factory=dict)
+    drawings: Callable[[], list[str]] | None = None
+    """Gives the SVG of the report's charts, if they are being drawn elsewhere."""
+
+    @cached_property
+    def drawn(self) -> dict[Chart, str]:
+        charts = self.report.charts()
+        return dict(zip(charts, (self.drawings or draw_here(charts))(), strict=True))
 
     def svg(self, chart: Chart) -> Markup:
-        if chart not in self.drawn:
-            self.drawn[chart] = Markup(chart_svg(chart, f"chart{len(self.drawn)}"))  # matplotlib escapes the text.
-        return self.drawn[chart]
+        return Markup(self.drawn[chart])  # matplotlib escapes the text.
 
     def render(self, *, paged: bool) -> str:
         if not self.house.templates:

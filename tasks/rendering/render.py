@@ -1,17 +1,26 @@
 """Write a report in every format."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from tasks.exhibits.model import Report
+from tasks.rendering.chart_worker import Drawing, draw_here
 from tasks.rendering.house import HouseStyle
 from tasks.rendering.html import HtmlRenderer
 from tasks.rendering.pdf import PangoMissing, write_pdf
 from tasks.workbook.writing import write_workbook
 
 
-def render_document(report: Report, stem: Path, *, pdf: bool, house: HouseStyle = HouseStyle()) -> list[str]:
+def render_document(
+    report: Report,
+    stem: Path,
+    *,
+    pdf: bool,
+    house: HouseStyle = HouseStyle(),
+    drawings: Callable[[], list[str]] | None = None,
+) -> list[str]:
     """As `stem` with the endings .html and .pdf. Returns a warning if the machine is unable to make the PDF."""
-    html = HtmlRenderer(report, house)
+    html = HtmlRenderer(report, house, drawings)
     stem.with_suffix(".html").write_text(html.render(paged=False), "utf-8")
     try:
         if pdf:
@@ -21,7 +30,10 @@ def render_document(report: Report, stem: Path, *, pdf: bool, house: HouseStyle 
     return []
 
 
-def render_report(report: Report, folder: Path, *, pdf: bool, house: HouseStyle = HouseStyle()) -> list[str]:
+def render_report(
+    report: Report, folder: Path, *, pdf: bool, house: HouseStyle = HouseStyle(), draw: Drawing = draw_here
+) -> list[str]:
     """Returns warnings for the user."""
+    drawings = draw(report.charts())
     warnings = write_workbook(report, folder / "exhibits.xlsx")
-    return [*warnings, *render_document(report, folder / "report", pdf=pdf, house=house)]
+    return [*warnings, *render_document(report, folder / "report", pdf=pdf, house=house, drawings=drawings)]

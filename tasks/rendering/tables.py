@@ -60,7 +60,10 @@ def formatted_lines(exhibit: Exhibit, decimals: int) -> list[Line]:
         styles = [name for name, rows in (("ruled", exhibit.ruled), ("strong", exhibit.strong)) if row in rows]
         lines.append(Line(label, cells, " ".join(styles)))
     if exhibit.total:
-        totals = [Cell(figure(exhibit.total_of(column), column.kind, decimals)) for column in exhibit.columns]
+        totals = [
+            Cell(figure(exhibit.total_of(column), column.kind, decimals), "text" * (column.kind == "text"))
+            for column in exhibit.columns
+        ]
         lines.append(Line(exhibit.total, totals, "ruled strong"))
     return lines
 
@@ -87,7 +90,7 @@ def _least_widths(exhibit: Exhibit, lines: Sequence[Line]) -> list[float]:
         for place in range(len(exhibit.columns))
     ]
     columns = [
-        max(_longest_word(c.title), 12 if c.kind == "text" else width)
+        max(_longest_word(c.title), 13 if c.kind == "text" else width)
         for c, width in zip(exhibit.columns, figures, strict=True)
     ]
     return [PADDING + width for width in (label, *columns)]

@@ -19,8 +19,7 @@ from tasks.runs.history import Run
 from tasks.runs.stored_book import load_book
 from tasks.study.fitting import candidate_methods, indications
 from tasks.study.industry import with_industry
-from tasks.study.study_file import parse_study
-from tasks.study.yaml_file import load_yaml
+from tasks.study.study_file import load_study
 from tasks.triangles.book import Book
 
 PARTS = {
@@ -33,7 +32,7 @@ PARTS = {
 
 
 def stored_study(run: Run) -> Study:
-    return parse_study(load_yaml(run.folder / "study.yaml")).study
+    return load_study(run.folder / "study.yaml").study
 
 
 def _ultimates(experience: Experience, plan: Plan, simulation: Simulation) -> Array:

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving_core.calibration.origins import has_tail
-from reserving_core.methods.table import MethodName
+from reserving_core.methods.table import MethodName, is_learned
 from reserving_core.refusal import name_some, spoken
 from reserving_core.stochastic.distribution import Simulated
 from schemas.findings import Finding, plural
@@ -103,10 +102,9 @@ def _methods(segment: SegmentResult) -> Iterator[Item]:
                 f"{caution}.",
             )
         pattern = estimate.pattern
-        runs_on = pattern and name == "calibrated" and estimate.calendar.ages[-1] < 120 and not has_tail(pattern)
         if (
             pattern
-            and not runs_on
+            and not estimate.runs_on
             and pattern.tail.factor == 1
             and not pattern.settings.tail.reason
             and pattern.factors[-1:] > UNFINISHED
@@ -126,13 +124,14 @@ def _methods(segment: SegmentResult) -> Iterator[Item]:
 
 
 def _small_book(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
-    fit, dollars = segment.estimates.get("calibrated"), dollars_in(result.study.units)
-    if fit and dollars and fit.total_reserve * dollars < SMALLEST_TRAINED:
-        yield (
-            1,
-            f"Calibrated was trained on hardly any book with under {SMALLEST_TRAINED:,} dollars unpaid. It widens its "
-            "range for noise, but on far smaller books that range has been too narrow.",
-        )
+    dollars = dollars_in(result.study.units)
+    for name, fit in segment.estimates.items():
+        if is_learned(name) and dollars and fit.total_reserve * dollars < SMALLEST_TRAINED:
+            yield (
+                1,
+                f"{_title(name)} was trained on hardly any book with under {SMALLEST_TRAINED:,} dollars unpaid. It "
+                "widens its range for noise, but on far smaller books that range has been too narrow.",
+            )
 
 
 def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
@@ -151,7 +150,7 @@ def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     for caution in spoken(estimate.cautions):
         if caution in instability(segment):
             yield 1, f"The range is unreliable, because {caution}."
-        elif name == "calibrated" and name not in segment.selection.weights and "tail" not in caution:
+        elif is_learned(name) and name not in segment.selection.weights and "tail" not in caution:
             yield 2, f"{_title(name)}: {caution}."
     own = float((estimate.ultimate * segment.selection.share - segment.experience.diagonal(result.base)).sum())
     if abs(own - selected) > METHOD_GAP * abs(selected) > 0:

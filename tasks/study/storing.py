@@ -6,6 +6,7 @@ from schemas.data import Data
 from tasks.duck import write_parquet
 from tasks.exhibits.study.report import study_report
 from tasks.reading.sources import source_files
+from tasks.rendering.chart_worker import Drawing, draw_here
 from tasks.rendering.render import render_report
 from tasks.results import to_json
 from tasks.runs.manifest import Manifest, file_hash
@@ -32,7 +33,9 @@ def store_study(file: StudyFile, result: StudyResult, folder: Path) -> None:
         write_parquet(table, folder / f"{name}.parquet")
 
 
-def render_study(result: StudyResult, manifest: Manifest, pdf: bool, folder: Path) -> list[str]:
+def render_study(
+    result: StudyResult, manifest: Manifest, pdf: bool, folder: Path, draw: Drawing = draw_here
+) -> list[str]:
     """Write the outputs, and return any warnings about them."""
     (folder / "results.json").write_text(to_json(study_record(result)), "utf-8")
-    return render_report(study_report(result, manifest), folder, pdf=pdf)
+    return render_report(study_report(result, manifest), folder, pdf=pdf, draw=draw)

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from schemas.explain import KeyPath, explain, stray_keys
 from schemas.findings import Finding, InputError
 from schemas.study import Study
-from tasks.study.yaml_file import YamlFile
+from tasks.study.yaml_file import YamlFile, load_yaml
 
 Settings = TypeVar("Settings", bound=BaseModel)
 _WHOLE = (
@@ -135,3 +135,7 @@ def for_validation(node: Any) -> Any:
     if isinstance(node, list | tuple):
         return [for_validation(value) for value in node]
     return str(node).lower() if isinstance(node, bool) else node
+
+
+def load_study(path: Path) -> StudyFile:
+    return parse_study(load_yaml(path))

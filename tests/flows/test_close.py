@@ -14,7 +14,8 @@ import reserve_study
 from flows.close import analyse, run_close
 from flows.preparing import open_study
 from reserve_study import InputError
-from tasks.exhibits.close.report import close_matters, close_report
+from tasks.exhibits.close.matters import close_matters
+from tasks.exhibits.close.report import close_report
 from tests.exhibit_checks import assert_adds_up
 from tests.recording import record_close, record_study
 from tests.spreadsheets import edited
@@ -95,6 +96,23 @@ def test_an_accepted_proposal_is_booked_and_the_next_close_opens_from_it(closing
     assert close.emerged["period", "reported"].actual == approx([0, 16, 210, 110])
     assert assert_adds_up(close_report(result, later.manifest)) > 10
     assert close.emerged["year", "reported"].difference == approx([10, 0, 60, 230 - 240])
+
+    tables = {each.title: each for each in reversed(close_report(result, later.manifest).exhibits())}
+    figures = {c.key: c.values[0] for c in tables["Actual against expected, reported, year to date"].columns}
+    assert [figures[key] for key in ("difference", "prior_difference", "impact")] == approx([60, 70, 70 / 800])
+    assert tables["Closes since the study"].columns[0].values == approx([500 - 300 - 40, 500 - 300])
+    assert [c.values[0] for c in tables["Adjustments accepted at earlier closes"].columns[-2:]] == [40, "Reopened."]
+
+
+def test_a_later_close_still_says_that_the_gap_to_carried_is_not_posted(write):
+    write("losses.csv", STUDIED + LATER)
+    plan = "segments: {All: {carried: 1000}}\nclose: {defaults: {range: {low: 1.1, high: 1.2}}}"
+    path = write("study.yaml", STUDY + plan)
+    record_study(path)
+    record_close(path, valuation=Q1)
+    matters = "\n".join(close_matters(analyse(open_study(path), Q2)))
+    assert "no journal has posted its difference from carried, 200.0" in matters
+    assert "Closing unpaid is below the range" in matters
 
 
 def test_booked_amounts_come_from_the_ledger(closing):

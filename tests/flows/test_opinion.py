@@ -349,7 +349,9 @@ def test_the_studies_must_be_locked_and_alike(path, reserve, tmp_path):
 
 
 def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch):
-    monkeypatch.setattr("flows.study.render_study", lambda result, manifest, pdf, folder: _results_only(result, folder))
+    monkeypatch.setattr(
+        "flows.study.render_study", lambda result, manifest, pdf, folder, draw: _results_only(result, folder)
+    )
     path = write_demo(tmp_path, "opinion")
     path.write_text(path.read_text("utf-8").replace("draws: 10000", "draws: 200"), "utf-8")
     for each in (tmp_path / DEMO_PRIOR, path):

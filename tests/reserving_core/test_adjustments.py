@@ -85,6 +85,13 @@ def test_restating_keeps_the_latest_amounts_on_other_calendars(calendar):
     assert np.isnan(restated.triangles["paid"].values[~calendar.is_current, :-1]).all()
 
 
+@pytest.mark.parametrize(("method", "warned"), [("mack:paid", False), ("mack:reported", True), ("venter:paid", True)])
+def test_an_error_that_rests_on_restated_history_says_so(method, warned):
+    case_only = Assumptions(berquist_sherman=BerquistSherman("case", 0.05))
+    fit = estimate(method, with_claims(random_experience(3)), case_only, Simulation(100))
+    assert any("restated history" in each for each in spoken(fit.cautions)) == warned
+
+
 def test_the_parallelogram_by_hand():
     rise, calendar = {date(2022, 7, 1): 0.2}, Calendar.annual(2022, 3)
     cases = [

@@ -4,18 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving_core.refusal import name_some
-from schemas.findings import Finding, plural
 from tasks.close.result import CloseResult
 from tasks.exhibits import provenance
 from tasks.exhibits.close import tables
+from tasks.exhibits.close.earlier import earlier_blocks
+from tasks.exhibits.close.emergence import emergence_blocks
+from tasks.exhibits.close.matters import close_decimals, close_matters
 from tasks.exhibits.model import Block, Column, Exhibit, Report, Section, Text, listing, numbered_sections
-from tasks.formats import decimals_for, figure, long_date
+from tasks.formats import figure, long_date
 from tasks.runs.manifest import Manifest
 
 MOST_RESTATED = 40
-OUTRUN = 0.1
-"""Emergence above expected by this share of opening unpaid puts a held ultimate in doubt."""
 MOST_ABOVE = 10
 """With more segments, their tables would push what needs attention off page one."""
 
@@ -23,51 +22,6 @@ MOST_ABOVE = 10
 def close_subtitle(result: CloseResult, subject: str) -> str:
     period = f"{long_date(result.basis.opened)} to {long_date(result.valuation)}"
     return " · ".join(filter(None, (subject, period, f"In {result.study.units}" if result.study.units else "")))
-
-
-def close_decimals(result: CloseResult) -> int:
-    return decimals_for(float(result.table()["unpaid"].abs().sum()))
-
-
-def _outrun(result: CloseResult) -> list[str]:
-    """Under a held ultimate, bad news uses up indicated IBNR, and so shows as a surplus."""
-    excess = {}
-    for each in result.segments:
-        held = np.isin(each.chosen, ("best_estimate", "a_priori", "rebook"))
-        over = float(np.nansum(each.facts.emerged.difference[held]))
-        if over > OUTRUN * abs(float(each.facts.opening.unpaid.sum())) > 0:
-            excess[each.title] = over
-    names = name_some(sorted(excess, key=lambda title: -excess[title]))
-    amount = figure(sum(excess.values()), decimals=close_decimals(result))
-    return [
-        f"{names}: Losses emerged {amount} above expected. The indication holds the ultimates, so that lowers "
-        "indicated IBNR, and does not raise it. Consider bf or chain_ladder under select."
-    ] * bool(excess)
-
-
-def close_matters(result: CloseResult) -> list[str]:
-    """What needs attention: the data first, and then the largest proposals that are still open."""
-    alike: dict[Finding, list[str]] = {}
-    for each in (finding for finding in result.findings if finding.material):
-        alike.setdefault(replace(each, segment=""), []).append(result.basis.titles.get(each.segment, each.segment))
-    everywhere = len(result.segments) if len(result.segments) > 1 else None
-    lines = [
-        str(replace(each, segment="All segments" if len(names) == everywhere else name_some(names)))
-        for each, names in alike.items()
-    ]
-    lines += _outrun(result)
-    if len(result.restated):
-        lines.append(f"History has been restated since the study, in {plural(len(result.restated), 'cell')}.")
-    still = result.proposals().query("not accepted")
-    still = still.assign(first=still["proposal"] == "cherry_picking", size=still["amount"].abs())
-    for row in still.sort_values(["first", "books", "size"], ascending=False).head(6).to_dict("records"):
-        amount = figure(row["amount"], decimals=close_decimals(result))
-        lines.append(
-            f"{result.basis.titles[row['segment']]}, {row['origin']}: {row['reason']} ({row['proposal']}, {amount})"
-        )
-    return lines + [f"{len(still) - 6} more {'is' if len(still) == 7 else 'are'} listed under Proposals."] * (
-        len(still) > 6
-    )
 
 
 def _lead(result: CloseResult) -> Text:
@@ -129,6 +83,8 @@ def _journal(result: CloseResult, subtitle: str) -> list[Block]:
     if totals.empty:
         return [Text(["There is nothing to post."])]
     columns = [Column(side, side.capitalize(), totals[side].to_numpy()) for side in ("debit", "credit")]
+    net = (totals["debit"] - totals["credit"]).to_numpy()
+    columns.append(Column("net", "Net debit", net, formula="{debit} - {credit}"))
     notes = [
         "The accepted adjustments; or, where the data give no booked reserve, the whole change in IBNR. The lines "
         "are in journal.csv."
@@ -141,7 +97,10 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
     worst_first = tables.Rows(sorted(result.segments, key=lambda s: s.result.sum()), whole, by_origin=False)
     segments = tables.Rows(result.segments, whole, by_origin=False)
     matters: list[Block] = [Text(lines, "What needs attention", "list")] if (lines := close_matters(result)) else []
-    summary: list[Block] = [tables.booked_table(segments), tables.result_table(worst_first)]
+    summary: list[Block] = [
+        tables.booked_table(segments),
+        replace(tables.result_table(worst_first), notes=["The worst result is first."] * (len(result.segments) > 1)),
+    ]
     parts = []
     for each in result.segments:
         rows = tables.Rows([each], close_subtitle(result, each.title), by_origin=True)
@@ -152,7 +111,7 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
         ]
         children = [
             Section("Roll-forward", tables.roll_forward_tables(each, rows)),
-            Section("Actual against expected", list(tables.emergence_blocks(rows))),
+            Section("Actual against expected", list(emergence_blocks(rows))),
             Section("Result", explained),
         ]
         parts.append(Section(each.title, [tables.booked_table(rows)], children))
@@ -168,8 +127,9 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
         Section("Proposals", [*tables.proposal_table(result, whole), *_journal(result, whole)]),
         Section(
             "All segments",
-            [*tables.movement_tables(segments), *tables.range_table(result, whole), *tables.emergence_blocks(segments)],
+            [*tables.movement_tables(segments), *tables.range_table(result, whole), *emergence_blocks(segments)],
         ),
+        Section("Since the study", earlier_blocks(result)),
         *parts,
         Section("Data", [*_restated(result, whole), *provenance.finding_blocks(result.findings, basis.titles)]),
         Section(

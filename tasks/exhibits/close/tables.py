@@ -1,20 +1,19 @@
 """The exhibits of a close. Each is drawn from amounts by row, so that one serves origins and segments alike."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from reserving_core.arrays import Array, divide
-from reserving_core.closing.ledger import Emerged, range_position, split_change
+from reserving_core.closing.ledger import range_position, split_change
 from reserving_core.closing.roll_forward import TITLES
 from tasks.close.result import CloseResult, SegmentClose
 from tasks.exhibits.links.close import link_detail, link_segment
 from tasks.exhibits.links.close_totals import link_range, link_totals
 from tasks.exhibits.links.close_workings import close_workings
-from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series
+from tasks.exhibits.model import Block, Column, Exhibit
 from tasks.exhibits.study.selection import ratio_column
-from tasks.formats import long_date
 
 MOST_ITEMS = 10
 Amount = Callable[[SegmentClose], Array]
@@ -93,59 +92,15 @@ def movement_tables(rows: Rows) -> list[Block]:
     ]
     ultimates = [
         rows.column("opening", "Opening ultimate", lambda s: s.facts.opening.ultimate),
-        rows.column("premium", "New premium", lambda s: split_change(s.facts.opening, s.closing)[0]),
+        rows.column("premium", "Losses on new premium", lambda s: split_change(s.facts.opening, s.closing)[0]),
         rows.column("ratio", "Change in loss ratio", lambda s: split_change(s.facts.opening, s.closing)[1]),
         rows.column("closing", "Closing ultimate", lambda s: s.closing.ultimate, "{opening} + {premium} + {ratio}"),
     ]
-    mix = "New premium is at the closing ratio. The change in ratio also picks up any change of mix."
+    mix = "Losses on new premium are at the closing ratio. The change in ratio also picks up any change of mix."
     return [
         rows.exhibit("reserves", "Opening to closing reserves", reserves),
         rows.exhibit("ultimates", "Change in ultimate", ultimates, [mix]),
     ]
-
-
-def _emerged(rows: Rows, key: tuple[str, str]) -> Emerged:
-    def part(name: str) -> Array:
-        return rows.of(lambda s: getattr(s.emerged[key], name)[s.emerged[key].comparable])
-
-    return Emerged(part("actual"), part("expected"), part("reserve"))
-
-
-def emergence_blocks(rows: Rows) -> Iterator[Block]:
-    for key in (key for key in rows.segments[0].emerged if all(key in each.emerged for each in rows.segments)):
-        one, (span, measure) = _emerged(rows, key), key
-        columns = [
-            Column("actual", "Actual", one.actual),
-            Column("expected", "Expected", one.expected),
-            Column("difference", "Difference", one.difference, formula="{actual} - {expected}"),
-            ratio_column("ratio", "Actual to expected", one.actual, one.expected, "{actual} / {expected}"),
-            Column("reserve", "Opening unpaid" if measure == "paid" else "Opening IBNR", one.reserve),
-            ratio_column("impact", "Impact", one.difference, one.reserve, "{difference} / {reserve}"),
-        ]
-        title = f"Actual against expected, {measure}, {'in the period' if span == 'period' else 'year to date'}"
-        first, notes = (
-            rows.segments[0],
-            ["Expected is the study's ultimate times the step in its pattern. A positive difference is adverse."],
-        )
-        if not all(each.emerged[key].comparable.all() for each in rows.segments):
-            notes.append("A new origin with no premium has no expected amount, and is left out.")
-        head = first.calendar.origin_title if rows.by_origin else "Segment"
-        labels = (
-            np.array(first.calendar.origins)[first.emerged[key].comparable].tolist()
-            if rows.by_origin
-            else [s.title for s in rows.segments]
-        )
-        subtitle = rows.subtitle.replace(long_date(first.since["period"]), long_date(first.since[span]))
-        table = Exhibit(title, head, labels, columns, subtitle, "Total", notes).known()
-        yield rows.linked(table, f"emerged/{span}/{measure}")
-        if key == ("period", rows.segments[0].measure) and (rows.by_origin or len(rows.segments) <= 12):
-            x = np.arange(len(table.rows), dtype=float)
-            yield Chart(
-                title,
-                [Series("Actual", x, one.actual, "bars"), Series("Expected", x, one.expected, "hollow")],
-                categories=table.rows,
-                sideways=not rows.by_origin,
-            )
 
 
 def roll_forward_tables(segment: SegmentClose, rows: Rows) -> list[Block]:

@@ -23,8 +23,11 @@ def link_totals(table: Exhibit, segments: Sequence[SegmentClose], part: str) -> 
             return call("SUMPRODUCT", results.to(last), current.to(last))
         if part.startswith("emerged/"):
             _, span, measure = part.split("/")
-            if not segment.emerged[span, measure].comparable.any():
+            prior = key.startswith("prior_")
+            if not (count := int((segment.emerged[span, measure].comparable & ~(segment.current & prior)).sum())):
                 return GIVEN
+            if prior:
+                return call("SUM", cell(segment, part, 0, key.removeprefix("prior_")).to(count - 1))
         return cell(segment, part, TOTAL, key)
 
     conditional = any(each.books and each.kind != "indicated" for s in segments for each, _ in s.accepted)

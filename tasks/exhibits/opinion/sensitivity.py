@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reserving_core.methods.table import MethodName
+from reserving_core.methods.table import MethodName, is_learned
 from reserving_core.refusal import name_some
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.exhibits.opinion.context import Context
@@ -30,7 +30,7 @@ def _untested(study: StudyResult) -> list[str]:
         for name in each.selection.weights
         if each.estimates[name].pattern is None
     )
-    learned = [each.title for each in study.segments if "calibrated" in each.selection.weights]
+    learned = [each.title for each in study.segments if any(map(is_learned, each.selection.weights))]
     unmoved = (
         f"Calibrated reads no pick or a priori ratio, so its share of {name_some(learned)} does not move with them."
     )

@@ -1,6 +1,7 @@
 """The hindsight test's report."""
 
 from reserving_core.hindsight.trial import CARRIED, titled
+from reserving_core.methods.table import MethodName
 from reserving_core.refusal import name_some
 from tasks.exhibits import provenance
 from tasks.exhibits.model import Block, Report, Section, Text, listing, numbered_sections
@@ -85,8 +86,9 @@ def _basis(result: RetroResult) -> list[Block]:
 
 
 def _measures(method: str) -> list[str]:
-    """Those whose development settings the method reads. Calibrated takes the reported tail."""
-    return ["reported" if method == "calibrated" else method.partition(":")[2]]
+    """Those whose development settings the method reads."""
+    name = MethodName.parse(method)
+    return [name.method.tail_from or name.measure or ""]
 
 
 def retro_report(result: RetroResult, manifest: Manifest) -> Report:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.arrays import divide
-from reserving_core.methods.table import MethodName
+from reserving_core.methods.table import MethodName, is_learned
 from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
 from reserving_core.stochastic.distribution import Simulated
 from schemas.study import NO_METHOD
@@ -33,10 +33,10 @@ _FROM_HINDSIGHT = (
 
 def caveat(result: StudyResult) -> str:
     methods = {each.plan.distribution.method for each in result.segments} - set(NO_METHOD)
-    if "calibrated" not in methods:
+    if not any(map(is_learned, methods)):
         return f"{_NOT_A_RANGE} It {_FROM_TRIANGLES}"
     rules = [each.plan.distribution for each in result.segments]
-    moved = any(each.method == "calibrated" and each.centre != "none" for each in rules)
+    moved = any(is_learned(each.method) and each.centre != "none" for each in rules)
     hindsight = (
         _FROM_HINDSIGHT + " That record is of the spread about its own estimate, not about the selection." * moved
     )

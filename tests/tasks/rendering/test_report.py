@@ -14,7 +14,7 @@ from pytest import approx
 import reserve_study
 from reserving_core.calendar import Calendar
 from reserving_core.methods.table import METHODS
-from tasks.exhibits.model import Report, Section, numbered_sections
+from tasks.exhibits.model import Column, Exhibit, Report, Section, numbered_sections
 from tasks.exhibits.study.report import study_report
 from tasks.exhibits.study.triangles import data_triangle
 from tasks.formats import figure
@@ -135,6 +135,14 @@ def test_the_pdf_has_its_answer_on_page_one_then_contents(study_file, tmp_path):
     start = int(re.search(r"3\s*Auto[ .]*(\d+)", pages[1])[1])
     assert "Exhibit 3.1" in pages[start - 1]
     assert f"Page {len(pages)} of {len(pages)}" in pages[-1]
+
+
+def test_a_table_that_runs_over_has_its_title_and_units_on_every_page(tmp_path):
+    table = Exhibit("Long list", "Row", [f"r{n}" for n in range(150)], [Column("a", "Paid", range(150))], "In dollars")
+    render_report(Report("Long", "", numbered_sections([Section("Data", [table])])), tmp_path, pdf=True)
+    pages = [page.extract_text() for page in pypdf.PdfReader(tmp_path / "report.pdf").pages]
+    assert len(pages) > 2
+    assert [(page.count("Long list"), page.count("In dollars")) for page in pages] == [(1, 1)] * len(pages)
 
 
 @pytest.mark.parametrize("font", ["Arial", "DejaVu Sans"])

@@ -1,0 +1,83 @@
+"""What a reader of the close should look at first."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reserving_core.refusal import name_some
+from schemas.findings import Finding, plural
+from tasks.close.result import CloseResult
+from tasks.formats import decimals_for, figure
+
+OUTRUN = 0.1
+"""Emergence above expected by this share of opening unpaid puts a held ultimate in doubt."""
+
+
+def close_decimals(result: CloseResult) -> int:
+    return decimals_for(float(result.table()["unpaid"].abs().sum()))
+
+
+def _outrun(result: CloseResult) -> list[str]:
+    """Under a held ultimate, bad news uses up indicated IBNR, and so shows as a surplus."""
+    excess = {}
+    for each in result.segments:
+        held = np.isin(each.chosen, ("best_estimate", "a_priori", "rebook"))
+        # The indication has absorbed every period's news, and a light current year must not hide that of prior years.
+        difference = each.emerged.get(("year", each.measure), each.facts.emerged).difference
+        over = max(float(np.nansum(difference[origins])) for origins in (held, held & ~each.current))
+        if over > OUTRUN * abs(float(each.facts.opening.unpaid.sum())) > 0:
+            excess[each.title] = over
+    names = name_some(sorted(excess, key=lambda title: -excess[title]))
+    amount = figure(sum(excess.values()), decimals=close_decimals(result))
+    return [
+        f"{names}: Losses emerged {amount} above expected. The indication holds the ultimates, so that lowers "
+        "indicated IBNR, and does not raise it. Consider bf or chain_ladder under select."
+    ] * bool(excess)
+
+
+def close_matters(result: CloseResult) -> list[str]:
+    """What needs attention: the data first, and then the largest proposals that are still open."""
+    alike: dict[Finding, list[str]] = {}
+    for each in (finding for finding in result.findings if finding.material):
+        alike.setdefault(replace(each, segment=""), []).append(result.basis.titles.get(each.segment, each.segment))
+    everywhere = len(result.segments) if len(result.segments) > 1 else None
+    lines = [
+        str(replace(each, segment="All segments" if len(names) == everywhere else name_some(names)))
+        for each, names in alike.items()
+    ]
+    lines += [*_unposted(result), *_outrun(result), *_outside_range(result)]
+    if len(result.restated):
+        lines.append(f"History has been restated since the study, in {plural(len(result.restated), 'cell')}.")
+    still = result.proposals().query("not accepted")
+    still = still.assign(first=still["proposal"] == "cherry_picking", size=still["amount"].abs())
+    for row in still.sort_values(["first", "books", "size"], ascending=False).head(6).to_dict("records"):
+        amount = figure(row["amount"], decimals=close_decimals(result))
+        size = "The proposal '{}' would change IBNR by {}." if row["books"] else "The flag '{}' is for {}."
+        about = f"{result.basis.titles[row['segment']]}, {row['origin']}"
+        lines.append(f"{about}: {row['reason']} {size.format(row['proposal'], amount)}")
+    return lines + [f"{len(still) - 6} more {'is' if len(still) == 7 else 'are'} listed under Proposals."] * (
+        len(still) > 6
+    )
+
+
+def _outside_range(result: CloseResult) -> Iterator[str]:
+    for side, end, sign in (("below", 0, -1), ("above", 1, 1)):
+        slack = 0.5 * 10.0 ** -close_decimals(result)
+        if names := [s.title for s in result.segments if sign * (s.closing.unpaid.sum() - s.range[end]) > slack]:
+            yield f"{name_some(names)}: Closing unpaid is {side} the range."
+
+
+def _unposted(result: CloseResult) -> Iterator[str]:
+    """The first close says this as it opens, and every later one inherits the gap."""
+    basis, gaps = result.basis, {}
+    for each in (segment for segment in result.segments if basis.previous and not segment.in_ledger):
+        selection, carried = basis.selection[each.name], basis.carried[each.name]
+        if carried is not None and ("carried" not in selection or selection["carried"].isna().all()):
+            gaps[each.title] = float(selection["unpaid"].sum()) - carried
+    if gaps := {title: gap for title, gap in gaps.items() if abs(gap) > 0.5}:
+        yield (
+            f"{name_some(list(gaps))}: The first close opened at the study's selected unpaid, and no journal has "
+            f"posted "
+            f"its difference from carried, {figure(sum(gaps.values()), decimals=close_decimals(result))}."
+        )
