@@ -169,6 +169,7 @@ class ScheduleP(Model):
     scale: float = Field(default=1, gt=0)
     lines: dict[str, Names] = Field(default_factory=dict)
     explained: tuple[Explained, ...] = ()
+    tolerance: float | None = Field(default=None, ge=0, description="In the study's units. By default, the opinion's.")
 
 
 class Actuary(Model):

@@ -139,7 +139,10 @@ def _triangle_warnings(triangle: Triangle) -> Iterator[str]:
     sizeable = values[:, 1:] > 0.25 * np.nanmax(np.nan_to_num(values[:, 1:]), axis=0, initial=0)
     if (from_zero := (values[:, :-1] == 0) & sizeable & (values[:, :-1] > 0).any(axis=0)).any():
         cells = _cells(calendar, from_zero, calendar.steps)
-        yield f"Cumulative {name} rises from zero for {cells} months. If that amount is not known, leave it empty."
+        yield (
+            f"Cumulative {name} rises from zero to a sizeable amount for {cells} months. If the zero stands for an "
+            "unknown amount, leave it empty."
+        )
     if (values < 0).any():
         yield f"Cumulative {name} is negative for {_cells(calendar, values < 0)} months."
     # Case reserves are often released, so reported has to fall further before it is worth a query.

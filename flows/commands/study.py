@@ -19,7 +19,7 @@ from flows.commands.options import (
     parse_date,
 )
 from flows.commands.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
-from schemas.findings import plural
+from schemas.findings import Finding, plural
 
 MOST_SHOWN = 8
 
@@ -83,10 +83,13 @@ def check(path: StudyPath) -> None:
     from flows.preparing import open_study
     from flows.study import analyse
     from tasks.study.attention import attention
+    from tasks.study.reasons import missing_reasons
 
     with exit_status():
         result = analyse(open_study(path))
         findings = sorted(result.book.findings, key=lambda finding: finding.severity) + attention(result, data=False)
+        if silent := missing_reasons(result.segments):
+            findings.append(Finding("note", f"{silent} An opinion on this study would stay a draft."))
         show_findings(findings, errors=False)
         say(f"No errors, and {plural(sum(each.severity == 'warning' for each in findings), 'warning')}.")
 

@@ -59,6 +59,7 @@ def choose(
     ibnr = np.array([candidates[name][place] for place, name in enumerate(chosen)])
     if lacking := [f"{calendar.origins[place]} ({chosen[place]})" for place in np.flatnonzero(np.isnan(ibnr)).tolist()]:
         raise NotApplicable(
-            f"there is no figure for {name_some(lacking)}. Select another method, or give expected_loss_ratio"
+            f"there is no figure for {name_some(lacking)}. Select another method for this segment: chain_ladder needs "
+            "a pattern, and bf and a_priori need premium and an expected_loss_ratio"
         )
     return chosen, ibnr

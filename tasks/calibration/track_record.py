@@ -88,7 +88,7 @@ class TrackRecord:
 def track_record(line: Line, size: str | None) -> TrackRecord:
     rows, why = _shipped(), []
     if line == "other":
-        why.append("The segment's line is not one of the database's six; set line if it is.")
+        why.append("The study file gives this segment none of the database's six lines.")
     else:
         rows = rows[rows["line"] == line]
     if size is None:

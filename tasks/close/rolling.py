@@ -78,6 +78,12 @@ class Rolling:
 
     def share(self, measure: str, day: date) -> Array:
         rows = self.basis.patterns[self.name].query("measure == @measure")
+        if len(known := rows.loc[np.isfinite(rows["to_ultimate"]), "age"]) and known.min() > rows["age"].min():
+            self.log.warn(
+                f"The study has no {measure} factor to ultimate before {known.min()} months, so up to that age the "
+                "share emerged is a straight line from nothing.",
+                segment=self.name,
+            )
         ages = np.maximum(month_number(day) + 1 - self.calendar.starts, 0)
         return Emergence.of(rows["age"], rows["to_ultimate"]).at(ages, self.plan.interpolation)
 
@@ -283,7 +289,8 @@ def roll_segment(work: Rolling, year_start: date) -> SegmentClose:
         earning=(work.earned_share < 1) | (calendar.ages_at_valuation <= calendar.origin_months),
         emerged=emerged["period", measure],
     )
-    ends = work.range_ends()
+    low, high = work.range_ends()
+    ends = (high, low) if unpaid.sum() < 0 else (low, high)
     starts = {"period": work.basis.opened, "year": since}
     steps = {(span, each): work.step(each, starts[span]) for span, each in emerged}
     as_indicated = np.isnan(ledger) & np.isnan(work.held_ultimate(np.full_like(ibnr, np.nan)))

@@ -11,10 +11,13 @@ from tasks.runs.manifest import Manifest
 
 def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str]) -> list[Block]:
     def rows(severity: str) -> list[tuple[str, str]]:
+        places: dict[str, list[str]] = {}
+        for each in (finding for finding in findings if finding.severity == severity):
+            place = ", ".join(filter(None, (titles.get(each.segment, each.segment), each.where))) or "All data"
+            places.setdefault(sentence(each.message), []).append(place)
         return [
-            (", ".join(filter(None, (titles.get(f.segment, f.segment), f.where))) or "All data", sentence(f.message))
-            for f in findings
-            if f.severity == severity
+            ("All segments" if len(titles) > 1 and set(own) == set(titles.values()) else "; ".join(own), message)
+            for message, own in places.items()
         ]
 
     clean = Text(["The review found no gaps, falls, outliers, duplicates or inconsistencies to report."])

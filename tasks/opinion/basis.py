@@ -31,6 +31,7 @@ class About(BaseModel):
     edited: bool
     earlier: date | None = None
     schedule_p_findings: tuple[Finding, ...] = ()
+    edited_keys: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,17 +85,20 @@ def find_study(file: StudyFile, settings: Side, valuation: date | None) -> Run:
     return max(runs, key=lambda run: (run.manifest.valuation, run.manifest.created)).verified()
 
 
-def _selections(study: Study) -> Study:
-    return study.model_copy(update=dict.fromkeys(("opinion", "close", "schedule", "valuation")))
+def _edited_keys(then: Study, now: Study) -> tuple[str, ...]:
+    keys = (key for key in Study.model_fields if key not in ("opinion", "close", "schedule", "valuation"))
+    return tuple(key for key in keys if getattr(then, key) != getattr(now, key))
 
 
 def load_basis(side: str, file: StudyFile, settings: Side, run: Run) -> Basis:
     """With the change since the last locked study before it."""
     study, prior = stored_study(run), History(file.folder).last("study", run.manifest.valuation, locked=True)
+    edited = () if settings.run else _edited_keys(study, file.study)
     about = About(
         manifest=run.manifest,
         locked=run.locked,
-        edited=not settings.run and _selections(study) != _selections(file.study),
+        edited=bool(edited),
+        edited_keys=edited,
         earlier=prior.manifest.valuation if prior else None,
     )
     if prior and (units := stored_study(prior.verified()).units) and study.units and units != study.units:

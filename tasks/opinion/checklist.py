@@ -8,12 +8,12 @@ import numpy as np
 
 from reserving_core.refusal import name_some
 from schemas.findings import plural
-from tasks.exhibits.study.judgments import judgments
 from tasks.formats import decimals_for, figure
 from tasks.opinion.basis import key_path
 from tasks.opinion.position import Position
 from tasks.opinion.reserves import Studied
 from tasks.opinion.result import OpinionResult
+from tasks.study.reasons import missing_reasons
 
 TOPICS = {
     "purpose": "purpose, users and scope",
@@ -34,9 +34,6 @@ TOPICS = {
 _ALWAYS = ("purpose", "reinsurance", "risks", "data", "changes", "methods", "reliances", "limits")
 _SAMPLE = "Sample text, which the actuary replaces."
 _UNFINISHED = re.compile(r"\b(TODO|TBD|TBC|FIXME)\b")
-_NEEDS_REASON = re.compile(
-    r"(Weights|Override), .*|A priori|(Paid|Reported|Incurred|.* count) (factors|exclusion|pick|tail)"
-)
 
 
 @dataclass(frozen=True)
@@ -74,32 +71,29 @@ def _range(studied: Studied) -> str:
 
 
 def _reasons(studied: Studied) -> str:
-    silent = [
-        f"{each.title} ({subject})"
-        for each in studied.result.segments
-        for subject, _, reason in judgments(each.plan, list(each.experience.triangles), list(each.fits))
-        if not reason and _NEEDS_REASON.fullmatch(subject)
-    ]
-    remedy = "Add each reason, and record and lock the study again."
-    return f"No reason is given for {name_some(list(dict.fromkeys(silent)))}. {remedy}" if silent else ""
+    silent = missing_reasons(studied.result.segments)
+    return f"{silent} Add each reason, and record and lock the study again." if silent else ""
 
 
 def _reconciled(result: OpinionResult, side: str) -> str:
     if side not in result.reconciliations:
         return _give([".".join(map(str, key_path(side, "schedule_p")))], "")
-    flagged = result.reconciliations[side].flagged
+    flagged, rules = result.reconciliations[side].flagged, result.studies[side].settings.schedule_p
+    rounded = rules and (flagged["unexplained"].abs() <= rules.scale).all() and rules.scale > 1
+    hint = " Each could be its rounding: to allow for that, set schedule_p.tolerance." if rounded else ""
     absent = flagged[flagged["filed"].isna()]["measure"].unique().tolist()
     return _first(
         (absent, f"Schedule P, as read, lacks some {name_some(absent)} amounts."),
-        (len(flagged), f"There is no explanation for {plural(len(flagged), 'difference')} from Schedule P."),
+        (len(flagged), f"There is no explanation for {plural(len(flagged), 'difference')} from Schedule P.{hint}"),
     )
 
 
 def _study_items(result: OpinionResult, studied: Studied) -> Iterator[Item]:
     side, about, name = studied.side, studied.basis.about, studied.side.capitalize()
+    keys = f" ({name_some(about.edited_keys)})" if about.edited_keys else ""
     edited = (
-        f"The study file has been edited since {about.manifest.id}, whose figures these are. Record and lock the "
-        f"study again, or name that run in {'.'.join(map(str, key_path(side, 'run')))}."
+        f"The study file{keys} has been edited since {about.manifest.id}, whose figures these are. Record and lock "
+        f"the study again, or name that run in {'.'.join(map(str, key_path(side, 'run')))}."
     )
     lacks = _first((not about.locked, f"Lock the run {about.manifest.id}."), (about.edited, edited))
     yield Item(f"{side}_study", f"Lock on the {side} study", lacks)
@@ -147,7 +141,8 @@ def _scope_items(result: OpinionResult) -> Iterator[Item]:
     if any(each.result.book.calendar.by_policy for each in result.studies.values()):
         blocks["unexpired"] = "Unexpired cover in the policy periods"
     for key, title in blocks.items():
-        yield Item(key, title, _give([key]) + nil if getattr(settings, key) is None else "")
+        also = " It needs data too: gross or net." * (key == "salvage")
+        yield Item(key, title, _give([key]) + nil + also if getattr(settings, key) is None else "")
     yield Item("ulae", "Adjusting and other expense", _give(_unset(settings, "ulae")))
     yield Item("reasons", "Reasons for the other reserves", _give(["a reason"], "", name_some(silent)) * bool(silent))
 
@@ -182,6 +177,8 @@ def _test_items(result: OpinionResult) -> Iterator[Item]:
     filed, years = result.filed, "Give their figures in opinion.statement.years."
     if filed.rebooked and result.settings.statement.all_lines:
         years += f" Give the latest development too: the triangles lack what {name_some(filed.rebooked)} now carries."
+    if result.settings.statement.all_lines and np.isnan(filed.development["one_year"].prior[-1]):
+        years += " To take development from the triangles, give opinion.prior_years.development, with zeros if none."
     yield Item("materiality", "Materiality and the finding on risk", _materiality(result))
     needs = _unset(result.settings, "capital") + ["statement.net"] * (result.settings.statement.net is None)
     yield Item("bright_line", "Bright line", _give(needs))

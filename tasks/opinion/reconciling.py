@@ -29,6 +29,7 @@ class Reconciliation:
 
     table: pd.DataFrame
     earlier: tuple[str, ...]
+    tolerance: float
 
     @property
     def flagged(self) -> pd.DataFrame:
@@ -85,6 +86,7 @@ def reconcile(
     """`filed` has Schedule P's `balances`, and `where` places a key of the settings."""
     book = replace(study.book, segments={each.name: each.experience for each in study.segments})  # The report's order.
     log, used = Log(), balances(book)
+    tolerance = tolerance if settings.tolerance is None else settings.tolerance
 
     def error(message: str, *keys: str | int) -> None:
         log.error(message, where(*keys))
@@ -104,4 +106,4 @@ def reconcile(
     table["difference"] = table["study"] - table["filed"]
     table["unexplained"] = table["difference"] - table["explained"]
     table["flagged"] = ~(table["unexplained"].abs() <= tolerance)
-    return Reconciliation(table.reset_index(), tuple(sorted(set(used["year"][earlier]))))
+    return Reconciliation(table.reset_index(), tuple(sorted(set(used["year"][earlier]))), tolerance)

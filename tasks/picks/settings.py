@@ -114,6 +114,11 @@ class Setter:
             plan["a_priori"] = {}
         own = _own(plan, "a_priori", self.defaults.get("a_priori"))
         ratios = _with_ratio(rule.get("loss_ratio"), self.calendar, origin, value)
+        if self.reason and rule.get("reason") not in (None, "", self.reason):
+            # The block has one reason, and the old one still stands for the other origins.
+            kept = [each for each in str(rule["reason"]).split(" | ") if not each.startswith(f"{origin}: ")]
+            plan["a_priori"] = own | {"loss_ratio": ratios, "reason": " | ".join([*kept, f"{origin}: {self.reason}"])}
+            return
         plan["a_priori"] = self._reasoned(own | {"reason": rule.get("reason")}, loss_ratio=ratios)
 
     def override(self, origin: str, form: str, value: float) -> None:

@@ -36,13 +36,18 @@ def find_header(name: str, header: Sequence[str], context: Context) -> int:
 def match_columns(header: Sequence[str], context: Context) -> Roles:
     """The roles that were set, and the others by their headers. Two equal candidates are never chosen between."""
     given: Roles = {
-        role: [find_header(name, header, context) for name in names] for role, names in context.source.columns.items()
+        role: [find_header(name, header, context) for name in names]
+        for role, names in context.source.columns.items()
+        if not _of_another_table(role, names, header, context)
     }
     taken = {place for places in given.values() for place in places}
     found: Roles = {}
     for place, cell in enumerate(header):
         if place not in taken and (kind := headers.key_of(cell) or headers.measure_of(cell)):
             found.setdefault(kind, []).append(place)
+    found |= {
+        role: _on_basis(found[role], header, context) for role in AMOUNT_ROLES if role in found and role not in given
+    }
     roles = {
         "origin": given.get("origin") or _origin(header, found, context),
         "development": given.get("development") or _development(header, found, context),
@@ -56,6 +61,25 @@ def match_columns(header: Sequence[str], context: Context) -> Roles:
         roles["measure"] = []
     roles["segment"] = given.get("segment", sorted(found.get("line", []) + found.get("group", [])))
     return {role: places for role, places in roles.items() if places}
+
+
+def _of_another_table(role: str, names: Sequence[str], header: Sequence[str], context: Context) -> bool:
+    """A setting for the sheet of losses is no fault in the sheet of premium, unless that has such amounts too."""
+    named, own = set(map(headers.words, names)), set(map(headers.words, header))
+    alike = {role, LOOSE_INCURRED} if role in ("reported", "incurred") else {role}
+    rival = role in AMOUNT_ROLES and any((headers.key_of(cell) or headers.measure_of(cell)) in alike for cell in header)
+    return bool(named) and named <= context.file_headers - own and not rival
+
+
+def _on_basis(places: list[int], header: Sequence[str], context: Context) -> list[int]:
+    """Those that the setting `reinsurance` asks for; or, if no header says so, those that say neither."""
+    if not (wanted := context.source.reinsurance or context.data.reinsurance):
+        return places
+    for side in (wanted, None):
+        if fitting := [place for place in places if headers.reinsurance_of(header[place]) == side]:
+            return fitting
+    problem = f'reinsurance is {wanted}, but "{header[places[0]]}" has no {wanted} column beside it.'
+    raise bad_input(f"{problem} Add one; or, to read it as it is, name it in columns.", context.place)
 
 
 def _preferred(places: list[int], header: Sequence[str]) -> list[int]:
@@ -79,6 +103,8 @@ def _one(role: str, found: Roles, header: Sequence[str], context: Context) -> li
         choices = name_some([f'"{header[place]}"' for place in places])
         adding = " A list of columns is added up." if role in AMOUNT_ROLES else ""
         remedy = setting(f"columns.{key}", f'"{header[places[0]]}"')
+        if role in AMOUNT_ROLES and {"net", "gross"} <= {headers.reinsurance_of(header[place]) for place in places}:
+            remedy, adding = setting("reinsurance", "net", "gross"), ""
         raise bad_input(f"{choices} could each be the {key} column. {remedy}{adding}", context.place)
     return places
 

@@ -20,7 +20,10 @@ LOOSE_INCURRED = "incurred?"
 
 @dataclass
 class Context:
-    """`settled` gathers the settings that were worked out, so that `reserve init` can write them down."""
+    """`settled` gathers the settings that were worked out, so that `reserve init` can write them down.
+
+    `file_headers` has the words of each header in the file, where that holds several tables.
+    """
 
     data: Data
     source: Source
@@ -32,6 +35,7 @@ class Context:
     basis: Basis | None = None
     claim_level: bool = False
     listing: Listing | None = None
+    file_headers: frozenset[str] = frozenset()
 
     def settle(self, **settings: Any) -> None:
         self.settled |= {key: value for key, value in settings.items() if value is not None}

@@ -38,6 +38,7 @@ _KEYS = {
     "group": r"(company|entity|insurer|group|state|region|country|territory|coverage|product|peril|program|book"
     r"|division|currency)( (name|code|id))?",
 }
+_REINSURANCE = {"net": "net|n[ew]p", "gross": "gross|direct|assumed|g[ew]p", "ceded": "ceded"}
 _COUNT = r"\b(counts?|cnt|number of|no of|num|nbr)\b"
 _MEASURES = {
     "closed_count": rf"(?=.*{_COUNT}).*\b(closed|settled)\b|^closed claims$",
@@ -93,6 +94,17 @@ def _matches(pattern: str, header: str) -> bool:
 
 def basis_of(header: str) -> Basis | None:
     return next((basis for basis, pattern in _BASES.items() if _matches(pattern, header)), None)
+
+
+def reinsurance_of(header: str) -> str | None:
+    """Net, gross or ceded, if a header says which. To be net of something else, such as salvage, is none of them.
+
+    >>> [reinsurance_of(text) for text in ("Gross paid, net of salvage", "NEP", "Paid net of ceded", "Paid")]
+    ['gross', 'net', 'net', None]
+    """
+    plain = re.sub(r"\b(net|gross) of (ceded|(?!reins|ri\b))", lambda m: m[1] * bool(m[2]), words(header))
+    found = [side for side, pattern in _REINSURANCE.items() if re.search(rf"\b({pattern})\b", plain)]
+    return found[0] if len(found) == 1 else None
 
 
 def key_of(header: str) -> str | None:

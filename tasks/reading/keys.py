@@ -121,5 +121,7 @@ def _total_segments(texts: Sequence[str], context: Context) -> list[str]:
     if not totals or len(totals) == sum(bool(text.strip(f"{_JOIN} ")) for text in texts):
         return []
     names = name_some([text.replace(_JOIN, " / ") for text in totals])
-    context.warn(f"The segment {names} is taken for a total of the others, and is left out.")
+    # "All lines" could be a segment in its own right, and "Total" could not.
+    say = context.note if all("total" in text.lower() for text in totals) else context.warn
+    say(f"The segment {names} is taken for a total of the others, and is left out.")
     return totals

@@ -10,11 +10,13 @@ import pandas as pd
 
 from reserving_core.calendar import Basis, month_number
 from reserving_core.experience import ORIGIN_MEASURES
+from reserving_core.triangle import COUNT_MEASURES
 from schemas.data import Data
 from schemas.findings import Finding, Log
 from tasks.duck import connect
 from tasks.reading.cleaning import check_accumulation, drop_padding
 from tasks.reading.context import LOOSE_INCURRED, UNNAMED, Context
+from tasks.reading.headers import reinsurance_of
 from tasks.reading.listing import Listing
 from tasks.reading.sources import Extract, read_source
 
@@ -63,6 +65,7 @@ def read_data(
         log.error("there are no rows with amounts.", extracts[0].context.place if extracts else "")
         log.stop_on_errors()
     cells = _clean(extracts, unnamed)
+    _check_reinsurance(cells, log)
     main = [each.context for each in extracts if each.context.source is data]
     basis = data.origin_basis or next((each.context.basis for each in extracts if each.context.basis), "accident")
     if len({each.context.basis for each in extracts} - {None}) > 1:
@@ -100,6 +103,13 @@ def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
         context.listing = context.listing and context.listing.renamed(names)
         parts.append(cells.assign(measure=cells["measure"].replace(names)))
     return pd.concat(parts, ignore_index=True)
+
+
+def _check_reinsurance(cells: pd.DataFrame, log: Log) -> None:
+    amounts = cells.loc[~cells["measure"].isin(COUNT_MEASURES), "column"].unique()
+    sides = {reinsurance_of(name): name for name in reversed(amounts)}
+    if "net" in sides and "gross" in sides:
+        log.alert(f'"{sides["net"]}" is read with "{sides["gross"]}". A study should be all net, or all gross.')
 
 
 def _agreed(contexts: list[Context], cells: pd.DataFrame) -> dict[str, Any]:

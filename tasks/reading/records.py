@@ -13,7 +13,7 @@ from tasks.reading.columns import AMOUNT_ROLES, Roles
 from tasks.reading.context import Context
 from tasks.reading.keys import KEY_ROLES, Keys, key_sql, read_keys
 from tasks.reading.numbers import Decimal, decimal_mark, is_blank, not_an_amount, parse_amount
-from tasks.reading.tables import Table, fresh_name
+from tasks.reading.tables import ADDED_DATE, Table, fresh_name
 
 GOOD, EMPTY, ASIDE, PRIOR, FAULTY = range(5)
 """A record's status. Totals, repeated headers and footnotes are set aside."""
@@ -109,10 +109,12 @@ def parse_records(table: Table, roles: Roles, segment: str, context: Context, *,
 
 def _status(table: Table, roles: Roles, keys: Keys, amounts: Mapping[int, _Amount], context: Context) -> str:
     lacking = " OR ".join(f"{role} IS NULL" for role in KEY_ROLES if role in roles) or "false"
-    everything = f"concat_ws(' ', {', '.join(f'c{place}::VARCHAR' for place in range(len(table.header)))})"
+    written = [place for place, name in enumerate(table.header) if name != ADDED_DATE]
+    everything = f"concat_ws(' ', {', '.join(f'c{place}::VARCHAR' for place in written)})"
     labels = {0, *(place for role in (*KEY_ROLES, "claim") for place in roles.get(role, []))}
     totalling = " OR ".join(f"regexp_matches({table.text(place)}, '{_TOTAL_LABEL}')" for place in sorted(labels))
-    keyless = ["origin" if "origin" in roles else "segment", "development", *(f"v{place}" for place in amounts)]
+    keyless = ["origin" if "origin" in roles else "segment", *(f"v{place}" for place in amounts)]
+    keyless += ["development"] * (ADDED_DATE not in table.header)
     wrong = " OR ".join(f"{amount.unread} OR isinf(v{place})" for place, amount in amounts.items())
     return f"""CASE
         WHEN {table.is_one_of(key_sql(table, roles, "origin"), keys.priors)} THEN {PRIOR}

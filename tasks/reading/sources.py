@@ -213,6 +213,7 @@ def _read_sheets(
 def _read_blocks(
     connection: Connection, blocks: Sequence[Block], usual: Decimal | None, file_name: str, context: Context
 ) -> Iterator[Extract]:
+    context = replace(context, file_headers=frozenset(headers.words(each) for b in blocks for each in b.header))
     undated = [block for block in blocks if _is_summary(block, context)]
     triangles = any(_has_losses(block) for block in blocks if block not in undated)
     if len(undated) > 1 and not triangles:

@@ -98,7 +98,9 @@ def _axes(axes: Axes, chart: Chart, width: float) -> None:
     x_axis.set_label_text(chart.x_title)
     y_axis.set_label_text(chart.y_title)
     y_axis.grid(visible=True)
-    for label, place in chart.rules.items():
+    # Where a few wild draws stretch the axis, a percentile's label would print over the mean's.
+    room, labelled = 0.045 * np.ptp(axes.get_xlim()), list[float]()
+    for label, place in sorted(chart.rules.items(), key=lambda rule: rule[0][0].isdigit()):
         carried = label == "Carried"
         colour = _LINES[0][0] if carried else INK
         axes.axvline(
@@ -107,6 +109,9 @@ def _axes(axes: Axes, chart: Chart, width: float) -> None:
             linewidth=1.4 if carried else 0.9,
             linestyle=":" if label[0].isdigit() else "--" if carried else "-",
         )
+        if not carried and any(abs(place - other) < room for other in labelled):
+            continue
+        labelled += [] if carried else [place]
         axes.text(
             place, 1.1 if carried else 1.02, label, transform=axes.get_xaxis_transform(), ha="center", color=colour
         )

@@ -21,6 +21,10 @@ CARRIED_GAP = 0.10
 MINOR = 0.01
 """The items of a segment under this share of the total come after the others."""
 METHOD_GAP = 0.25
+BEYOND_METHODS = 0.02
+"""Weights that vary by origin can take a selection outside all of its methods. This is a share of the reserve."""
+WIDEST = 3
+"""A standard deviation, as a multiple of the reserve, above which a range says little."""
 UNFINISHED = 1.005
 """A last factor above this, with no tail, leaves development out."""
 SMALLEST_TRAINED = 300_000
@@ -34,7 +38,10 @@ def attention(result: StudyResult, *, data: bool = True) -> list[Finding]:
     ranks: dict[str, int] = {}
     titles: dict[str, dict[str, str]] = {}
     if wild := [segment.title for segment in unsettling(result) if len(result.segments) > 1]:
-        ranks[f"The total's range is unreliable: it leans on the unstable simulation of {name_some(wild)}."] = 0
+        remedy = "Try another distribution.method there, such as mack."
+        ranks[
+            f"The total's range is unreliable: it leans on the unstable simulation of {name_some(wild)}. {remedy}"
+        ] = 0
     lacking = [s.title for s in result.segments if s.plan.distribution.method != "none" and isinstance(s.outcomes, str)]
     if lacking and len(result.segments) > 1:
         ranks[f"The total has no range, because there is none for {name_some(lacking)}."] = 1
@@ -71,6 +78,11 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     if abs(gap) > CARRIED_GAP * abs(unpaid) > 0:
         size = f"{figure(abs(gap), decimals=decimals_for(unpaid))} ({abs(gap / unpaid):.0%})"
         yield 1 if gap < 0 else 2, f"Carried is {'below' if gap < 0 else 'above'} the estimate by {size}."
+    totals = [float((each.ultimate * selection.share).sum()) for each in segment.indications.values()]
+    beyond = max(segment.totals["ultimate"] - max(totals), min(totals) - segment.totals["ultimate"]) if totals else 0.0
+    if beyond > BEYOND_METHODS * abs(reserve := float(result.reserve(segment).sum())) > 0:
+        side = "above" if segment.totals["ultimate"] > max(totals) else "below"
+        yield 2, f"The selection is {side} every method's total, by {figure(beyond, decimals=decimals_for(reserve))}."
     noticeable = 1e-3 * np.abs(result.reserve(segment)).sum()
     if (negative := selection.unpaid < -noticeable).any():
         yield 1, f"The selected ultimate is below paid for {name_some(origins[negative].tolist())}."
@@ -152,6 +164,8 @@ def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
             yield 1, f"The range is unreliable, because {caution}."
         elif is_learned(name) and name not in segment.selection.weights and "tail" not in caution:
             yield 2, f"{_title(name)}: {caution}."
+    if not instability(segment) and segment.outcomes.standard_deviation > WIDEST * abs(selected) > 0:
+        yield 1, f"The range says little: its standard deviation is over {WIDEST} times the estimate."
     own = float((estimate.ultimate * segment.selection.share - segment.experience.diagonal(result.base)).sum())
     if abs(own - selected) > METHOD_GAP * abs(selected) > 0:
         yield (

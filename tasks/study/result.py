@@ -72,6 +72,12 @@ class SegmentResult(Tabular):
         return self.plan.title or readable(self.name)
 
     @property
+    def is_empty(self) -> bool:
+        """With no losses at any age, and none selected."""
+        amounts = (*(each.values for each in self.experience.triangles.values()), self.selection.ultimate)
+        return not any(np.nan_to_num(each).any() for each in amounts)
+
+    @property
     def indications(self) -> dict[str, Estimate]:
         """The estimates that a selection may draw on: not those of counts, nor one run only for its distribution."""
         return indications(self.plan, self.experience, self.estimates)

@@ -16,7 +16,7 @@ from schemas.findings import DEFAULT_SEGMENT
 from tasks.reading.cas import CREDIT
 from tasks.runs.folder import check_destination
 from tasks.study.fitting import default_methods
-from tasks.study.placeholders import REASON, Ages
+from tasks.study.placeholders import REASON, Ages, has_nothing_unpaid
 from tasks.triangles.book import Book
 
 SAMPLE = {"cas": {"company": 1767, "lines": ["commercial_auto", "workers_compensation"]}, "credit": CREDIT}
@@ -109,7 +109,11 @@ def starter_text(book: Book, given: Mapping[str, Any], folder: Path, placeholder
         methods=methods,
         measures=[each for each in ("paid", "reported") if each in book.measures] or ["incurred"],
         has_premium="premium" in book.measures,
-        segments=[(_yaml({name: None}), placeholders.get(name, {})) for name in book.segments],
+        segments=[
+            (_yaml({name: None}), ages, has_nothing_unpaid(each, ages))
+            for name, each in book.segments.items()
+            for ages in [placeholders.get(name, {})]
+        ],
         reason=REASON,
         unnamed=list(book.segments) == [DEFAULT_SEGMENT],
     )

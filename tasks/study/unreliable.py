@@ -3,7 +3,7 @@
 import numpy as np
 
 from reserving_core.arrays import Array
-from reserving_core.refusal import spoken
+from reserving_core.refusal import name_some, spoken
 from reserving_core.stochastic.distribution import Simulated
 from schemas.study import NO_METHOD
 from tasks.study.fitting import in_full
@@ -33,6 +33,17 @@ def unsettling(result: StudyResult) -> list[SegmentResult]:
         for each in result.segments
         if isinstance(each.outcomes, Simulated) and instability(each) and (_spread(each.outcomes) >= least).any()
     ]
+
+
+def unreliable_note(result: StudyResult) -> list[str]:
+    """For any exhibit of percentiles."""
+    shaky = [segment.title for segment in result.segments if instability(segment)]
+    also = " So are those of the total." if unsettling(result) and len(result.segments) > 1 else ""
+    return (
+        [f"The percentiles of {name_some(shaky, len(shaky))} are unreliable: the simulation is unstable.{also}"]
+        if shaky
+        else []
+    )
 
 
 def _spread(outcomes: Simulated) -> Array:

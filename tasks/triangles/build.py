@@ -56,7 +56,7 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     log.stop_on_errors()
     totals = amounts[amounts["origin"].isna()]
     carried = dict(zip(totals["segment"], totals["amount"], strict=True))
-    log.note(_describe(segments, grid))
+    log.note(_describe(segments, grid, with_ages=not every_month))
     return Book(segments, carried, tuple(dict.fromkeys(log.findings)), reading.settled)
 
 
@@ -164,12 +164,13 @@ def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: 
     return triangles
 
 
-def _describe(segments: Mapping[str, Experience], grid: Grid) -> str:
+def _describe(segments: Mapping[str, Experience], grid: Grid, *, with_ages: bool) -> str:
     calendars = [each.calendar for each in segments.values()]
     measures = dict.fromkeys(key for each in segments.values() for key in (*each.triangles, *each.by_origin))
     first, last = min(each.origins[0] for each in calendars), max(each.origins[-1] for each in calendars)
     ages = f"{min(each.ages[0] for each in calendars)} to {max(each.ages[-1] for each in calendars)} months"
+    development = f"ages {ages}, by {GRAIN_NAMES[grid.development_months]}; " * with_ages
     return (
-        f"{plural(len(segments), 'segment')}; {calendars[0].origin_title.lower()}s {first} to {last}; ages {ages}, by "
-        f"{GRAIN_NAMES[grid.development_months]}; valued {month_end(grid.valuation)}; {', '.join(measures)}."
+        f"{plural(len(segments), 'segment')}; {calendars[0].origin_title.lower()}s {first} to {last}; {development}"
+        f"valued {month_end(grid.valuation)}; {', '.join(measures)}."
     ).replace("halfs", "half-years")

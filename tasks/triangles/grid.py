@@ -98,7 +98,10 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: Log, quiet_months:
     valuation = month_number(given)
     if given != month_end(valuation):
         raise bad_input(f"the valuation {given} is not a month end. Use {month_end(valuation)}, or an earlier one.")
-    for place, months in losses[~dated].groupby("place")["valued"]:
+    # A file or a sheet of earlier amounts to date is history, if another brings the same triangles to the valuation.
+    reached = (losses["valued"] == valuation).groupby([losses["segment"], losses["measure"]]).transform("any")
+    history = (reached & (losses["kind"] == "cumulative")).groupby(losses["place"]).transform("all")
+    for place, months in losses[~dated & ~history].groupby("place")["valued"]:
         sparse = (losses.loc[months.index, "kind"] == "incremental").all() and months.min() < valuation
         on_step = sparse and (valuation - months.max()) % spacing(months.astype(int).tolist()) == 0
         if valuation not in months.to_numpy() and not (on_step and valuation < months.max()):

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
-from string import ascii_lowercase
 
 import numpy as np
+from xlsxwriter.utility import xl_col_to_name
 
 from reserving_core.arrays import Array
 from tasks.exhibits.formulas import TOTAL, Row
@@ -127,7 +127,8 @@ def _drawn(section: Section, scope: str = "") -> Iterator[tuple[Exhibit | Text, 
         if isinstance(block, Text):
             yield block, scope
         elif isinstance(block, Exhibit):
-            for each, letter in zip(block.in_workbook or [block], ["", *ascii_lowercase], strict=False):
+            for place, each in enumerate(block.in_workbook or [block]):
+                letter = xl_col_to_name(place - 1).lower() if place else ""
                 yield replace(each, number=block.number + letter), scope
     for child in section.children:
         yield from _drawn(child, scope)

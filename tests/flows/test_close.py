@@ -151,7 +151,7 @@ def test_bad_news_under_held_ultimates_is_not_left_to_pass_as_a_surplus(closing)
     data = STUDIED + LATER.replace("330,450", "330,750")
     assert "Losses emerged 294.0 above expected" in close_matters(analyse(open_study(closing(data=data)), Q1))[0]
     responsive = analyse(open_study(closing("select: [{method: bf}]", data)), Q1)
-    assert "above expected" not in "".join(close_matters(responsive))
+    assert "holds the ultimates" not in "".join(close_matters(responsive))
 
 
 def test_an_exceptional_loss_is_not_developed(closing):
@@ -304,3 +304,20 @@ def test_an_expected_ratio_is_read_back_from_the_workbook(closing, reserve, tmp_
     run = reserve("picks", edited(tmp_path / "draft-close" / "exhibits.xlsx", tmp_path / "e.xlsx", [pick]), path)
     assert "Total indicated IBNR moves from 836.0 to 886.0." in run.stdout
     assert "expected_loss_ratio: {..2024: 0.6, 2025: 0.7}" in path.read_text("utf-8")
+
+
+def test_page_one_has_the_worst_emergence_and_what_stands_for_the_new_origin(closing, write):
+    """2023 emerges 34 + 100 above expected, 2022 by 10, and 2024 is 50 below."""
+    responsive = "select: [{method: bf}]"
+    path = closing(responsive, STUDIED + LATER.replace("700,884", "700,984"))
+    assert "All: Reported losses in the period were 94.0 above expected." in close_matters(
+        analyse(open_study(path), Q1)
+    )
+    without_2025 = "".join(line for line in LATER.splitlines(keepends=True) if not line.startswith("2025"))
+    found = close_matters(analyse(open_study(closing(data=STUDIED + without_2025)), Q1))
+    assert "All: The data have no origin that runs to the close, so no new losses are booked." in found
+
+
+def test_the_range_of_a_negative_reserve_runs_from_low_to_high(closing):
+    data = STUDIED + "2022,2025-03-31,1100,1100,1600\n2023,2025-03-31,1000,1000,1600\n2024,2025-03-31,1000,1000,1600\n"
+    assert first_quarter(closing("range: {low: 0.9, high: 1.2}", data)).range == approx((-120, -90))

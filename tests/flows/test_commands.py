@@ -10,6 +10,7 @@ from pytest import approx
 import reserve_study
 from flows.preparing import open_study
 from reserving_core.methods.table import METHODS
+from tests.generated import long_frame, random_experience
 
 LONG = Path(__file__).parents[1] / "inputs" / "long.csv"
 
@@ -170,3 +171,23 @@ def test_a_rerun_keeps_a_workbook_that_was_edited(reserve, study_file, tmp_path)
     assert "kept as exhibits-edited-1.xlsx" in reserve("study", path, "--draft").stderr
     cells = [openpyxl.load_workbook(each).worksheets[0]["Z1"].value for each in sorted(draft.glob("*.xlsx"))]
     assert cells == ["my afternoon's work", None]
+
+
+def test_a_segment_with_no_losses_is_short_and_leaves_the_total_its_range(reserve, tmp_path):
+    frame = long_frame(random_experience(1, name="auto"), random_experience(2, name="idle"))
+    losses = [key for key in ("paid", "reported", "incurred") if key in frame]
+    frame.loc[frame["segment"] == "idle", losses] = 0
+    frame.to_csv(tmp_path / "losses.csv", index=False)
+    reserve("init", tmp_path, "--data", tmp_path / "losses.csv")
+    run = reserve("study", tmp_path, "--draft")
+    assert "in place of a formula" not in run.output
+    result = reserve_study.study(tmp_path)
+    assert result.outcomes["selected"].mean == approx(result.segments[0].totals["unpaid"])
+    html = (tmp_path / "draft" / "report.html").read_text("utf-8")
+    assert ("Exhibit 3.5<" in html, "Exhibit 4.2<" in html, "Exhibit 4.3<" in html) == (True, True, False)
+
+
+def test_a_selection_outside_all_of_its_methods_is_pointed_out(reserve, study_file):
+    assert "every method's total" not in reserve("check", study_file("defaults: {methods: [chain_ladder]}")).output
+    raised = study_file("segments: {auto: {overrides: [{origin: 2022, ultimate: 9000000000}]}}")
+    assert "Auto: The selection is above every method's total" in reserve("check", raised).output

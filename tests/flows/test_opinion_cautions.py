@@ -13,7 +13,8 @@ from tasks.exhibits.opinion.deviation import risk_text
 from tasks.exhibits.opinion.matters import matters, segments_against_outcomes
 from tasks.exhibits.opinion.run_off import run_off_blocks
 from tasks.opinion.checklist import open_items
-from tests.opinion_case import DOUBLED, LOSSES, SCHEDULE_P, assessed, write_study
+from tasks.study.placeholders import REASON
+from tests.opinion_case import DOUBLED, LOSSES, SCHEDULE_P, STUDY, assessed, with_gross_study, write_study
 from tests.recording import record_study
 
 
@@ -135,3 +136,39 @@ def test_a_segment_s_range_wider_than_its_outcomes_is_pointed_out(tmp_path):
     record_study(path)
     result = assessed(path, schedule_p=None, range__segments={"A": {"basis": "shares", "low": 0.9, "high": 1}})
     assert segments_against_outcomes(Context(result, True))[0].startswith("For B, the high estimate is above")
+
+
+def test_schedule_p_has_its_own_tolerance_for_rounding(path):
+    """In hundreds, with one amount rounded the other way."""
+    header, *rows = SCHEDULE_P.replace("00", "").replace(",6,", ",7,").splitlines()
+    (path.parent / "schedule_p.csv").write_text("\n".join([header, *rows]))
+    (item,) = open_items(assessed(path, schedule_p__scale=100))
+    assert "1 difference from Schedule P. Each could be its rounding" in item.lacks
+    rounded = {"schedule_p__scale": 100, "schedule_p__tolerance": 100}
+    assert opened(assessed(path, **rounded)) == []
+    assert "net_statement" in opened(assessed(path, **rounded, statement__net__loss=1210))
+
+
+def test_an_edit_after_the_lock_is_named(path):
+    path.write_text(path.read_text().replace("draws: 200", "draws: 300"))
+    assert "The study file (draws) has been edited" in open_items(assessed(path))[0].lacks
+
+
+def test_a_placeholder_or_a_missing_reason_is_raised_by_check_and_keeps_the_opinion_a_draft(tmp_path, reserve):
+    picks = f"{{paid: {{picks: [{{age: 24, factor: 1.0, reason: '{REASON}'}}]}}, reported: {{tail: 1.01}}}}"
+    path = write_study(tmp_path, STUDY + f"  development: {picks}\n")
+    lacks = "No reason is given for All (Paid pick, still a placeholder) and All (Reported tail). A tail's goes inside"
+    assert lacks in reserve("check", path).output
+    record_study(path)
+    assert lacks in open_items(assessed(path))[0].lacks
+
+
+def test_ceded_ibnr_that_is_negative_is_pointed_out(path):
+    """The gross study has 40 more of case reserves, and 40 less of IBNR, in 2023."""
+    overrides = "[{origin: 2023, ultimate: 1000, reason: Known.}, {origin: 2024, ultimate: 1000, reason: Known.}]"
+    study = STUDY + f"segments: {{All: {{overrides: {overrides}}}}}\n"
+    record_study(write_study(path.parent.parent / "gross", study, LOSSES.replace("600,800,1040", "600,840,1040")))
+    found = matters(Context(assessed(path, **with_gross_study()), True))
+    assert [each for each in found if "above gross" in each] == [
+        "Net IBNR is above gross, so ceded IBNR is negative: All, by 40.0."
+    ]

@@ -111,7 +111,8 @@ def test_every_kind_at_once_with_a_reason(picks, study):
     plan = open_study(study).study.plan("home")
     assert plan.a_priori.loss_ratio == {"..2023": 0.625, "2024": 0.75}
     assert [(each.origins, each.reason) for each in plan.weights] == [("..2022", "Mature."), ("2023", "Peer review: agreed.")]  # fmt: skip
-    assert (plan.a_priori.reason, plan.development["paid"].tail.reason) == ("Peer review: agreed.",) * 2
+    assert plan.development["paid"].tail.reason == "Peer review: agreed."
+    assert plan.a_priori.reason == "The plan. | 2024: Peer review: agreed."
 
 
 def test_a_reason_does_not_stay_beside_a_changed_pick(picks, study):

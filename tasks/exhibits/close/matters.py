@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from reserving_core.calendar import month_number
 from reserving_core.refusal import name_some
 from schemas.findings import Finding, plural
 from tasks.close.result import CloseResult
 from tasks.formats import decimals_for, figure
 
+ADVERSE = 0.02
+"""Of the whole book's opening unpaid."""
 OUTRUN = 0.1
 """Emergence above expected by this share of opening unpaid puts a held ultimate in doubt."""
 
@@ -46,7 +49,7 @@ def close_matters(result: CloseResult) -> list[str]:
         str(replace(each, segment="All segments" if len(names) == everywhere else name_some(names)))
         for each, names in alike.items()
     ]
-    lines += [*_unposted(result), *_outrun(result), *_outside_range(result)]
+    lines += [*_new_origins(result), *_unposted(result), *_adverse(result), *_outrun(result), *_outside_range(result)]
     if len(result.restated):
         lines.append(f"History has been restated since the study, in {plural(len(result.restated), 'cell')}.")
     still = result.proposals().query("not accepted")
@@ -81,3 +84,32 @@ def _unposted(result: CloseResult) -> Iterator[str]:
             f"posted "
             f"its difference from carried, {figure(sum(gaps.values()), decimals=close_decimals(result))}."
         )
+
+
+def _adverse(result: CloseResult) -> Iterator[str]:
+    """The period's worst news, which a method that responds to it shows nowhere else on page one."""
+    least = ADVERSE * sum(abs(float(each.facts.opening.unpaid.sum())) for each in result.segments)
+    over = {
+        each: float(np.nansum(each.facts.emerged.difference[np.isin(each.chosen, ("chain_ladder", "bf"))]))
+        for each in result.segments
+    }
+    for each in sorted((s for s in over if over[s] > least > 0), key=lambda s: -over[s])[:3]:
+        amount = figure(over[each], decimals=close_decimals(result))
+        yield f"{each.title}: {each.measure.capitalize()} losses in the period were {amount} above expected."
+
+
+def _new_origins(result: CloseResult) -> Iterator[str]:
+    absent, borrowed = [], []
+    for each in result.segments:
+        calendar, studied = each.calendar, result.basis.selection[each.name]
+        then, end = result.basis.book.segments[each.name].calendar, calendar.starts[-1] + calendar.origin_months
+        was_writing = then.starts[-1] + then.origin_months > month_number(then.valuation)
+        if was_writing and end <= month_number(calendar.valuation) and studied["ultimate"].iloc[-1] > 0:
+            absent.append(each.title)
+        new = ~np.isin(calendar.origins, studied["origin"]) & np.isin(each.chosen, ("a_priori", "bf", "rebook"))
+        if (new & np.isnan(calendar.spread(each.plan.expected_loss_ratio)) & (each.full_premium > 0)).any():
+            borrowed.append(each.title)
+    if absent:
+        yield f"{name_some(absent)}: The data have no origin that runs to the close, so no new losses are booked."
+    if borrowed:
+        yield f"{name_some(borrowed)}: A new origin has no expected_loss_ratio, so it takes the study's last."

@@ -219,6 +219,7 @@ def proposal_table(result: CloseResult, subtitle: str) -> list[Block]:
     frame, titles = result.proposals(), result.basis.titles
     if frame.empty:
         return []
+    frame = frame.assign(size=frame["amount"].abs()).sort_values(["accepted", "books", "size"], ascending=False)
     states = np.where(frame["accepted"], "Accepted", np.where(frame["books"], "Open", "Flag"))
     columns = [
         Column("origin", "Origin", frame["origin"].tolist(), "number"),
@@ -229,7 +230,8 @@ def proposal_table(result: CloseResult, subtitle: str) -> list[Block]:
     ]
     notes = [
         "An adjustment's amount is its change to booked IBNR, and those for one origin are alternatives. A flag's is "
-        "the size of what was seen, and books nothing."
+        "the size of what was seen, and books nothing. Those accepted come first, and then adjustments and flags by "
+        "size."
     ]
     return [
         Exhibit(

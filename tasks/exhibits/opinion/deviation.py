@@ -14,6 +14,7 @@ from tasks.exhibits.opinion.positions import total_ref
 from tasks.formats import figure, simulated_share
 from tasks.opinion.deviation import Standard
 from tasks.study.result import StudyResult
+from tasks.study.unreliable import unsettling
 
 _MODELS = {"modelled": "Modelled chance of exceeding", "systematic": "With systematic risk"}
 
@@ -30,7 +31,7 @@ def _chance(context: Context, value: float) -> Value:
 
 
 def _unmodelled(study: StudyResult) -> list[str]:
-    certain = [each.title for each in study.segments if each.plan.distribution.method == "certain"]
+    certain = [s.title for s in study.segments if s.plan.distribution.method == "certain" and not s.is_empty]
     return [f"The model takes {name_some(certain)} as certain, which adds nothing to the chance."] * bool(certain)
 
 
@@ -93,7 +94,9 @@ def risk_text(context: Context, chosen: Standard) -> str:
     shown = {key: figure(_chance(context, value), "percent") for key, value in chosen.chances.items()}
     if shown.get("modelled"):
         wider = f", and {shown['systematic']} with systematic risk" if "systematic" in shown else ""
-        text += f" Its modelled chance is {shown['modelled']}{wider}; a model can understate it."
+        wild = unsettling(context.result.study)
+        doubt = "that is unreliable, because a simulation is unstable" if wild else "a model can understate it"
+        text += f" Its modelled chance is {shown['modelled']}{wider}; {doubt}."
         text = " ".join([text, *_unmodelled(context.result.study)])
     if (significant := chosen.rule.significant_risk) is not None:
         text += f" The actuary finds that there is {'a' if significant else 'no'} significant risk."

@@ -12,6 +12,8 @@ from tasks.exhibits.opinion.matters import matters
 from tasks.exhibits.opinion.positions import indication_text, position_table
 from tasks.formats import long_date
 
+MOST_ABOVE = 25
+"""With more reserves, their table would push the findings off page one."""
 _CONCLUSIONS = {
     "reasonable": "a reasonable provision",
     "deficient": "a deficient provision",
@@ -41,14 +43,15 @@ def illustration_notice(context: Context) -> list[Block]:
 
 def _lead(context: Context) -> Text:
     result, amount = context.result, context.amount
-    total, units = result.positions["net"].total, result.study.study.units
-    text = ""
-    if np.isfinite(total.estimate):
-        ends = f", in a range of reasonable estimates from {amount(total.low)} to {amount(total.high)}"
-        text = (
-            f"The net reserves below are estimated at {amount(total.estimate)}{f' ({units})' * bool(units)}"
-            f"{ends * bool(np.isfinite(total.low))}. "
-        )
+    units, text = result.study.study.units, ""
+    for side, position in result.positions.items():
+        if np.isfinite((total := position.total).estimate):
+            ends = f", in a range of reasonable estimates from {amount(total.low)} to {amount(total.high)}"
+            subject = "The net reserves below are" if side == "net" else "Gross of reinsurance, they are"
+            text += (
+                f"{subject} estimated at {amount(total.estimate)}{f' ({units})' * bool(units and not text)}"
+                f"{ends * bool(np.isfinite(total.low))}. "
+            )
     return Text([text + " ".join(indication_text(context, side) for side in result.positions)], style="lead")
 
 
@@ -83,13 +86,10 @@ def draft_notice(context: Context) -> list[Block]:
 
 
 def page_one(context: Context) -> list[Block]:
-    return [
-        _lead(context),
-        *illustration_notice(context),
-        position_table(context, "net"),
-        Text(_findings(context), "Findings", "list"),
-        *draft_notice(context),
-    ]
+    table, findings = position_table(context, "net"), Text(_findings(context), "Findings", "list")
+    words: list[Block] = [findings, *draft_notice(context)]
+    body = [*words, table] if len(table.rows) > MOST_ABOVE else [table, *words]
+    return [_lead(context), *illustration_notice(context), *body]
 
 
 def engagement(context: Context) -> Exhibit:

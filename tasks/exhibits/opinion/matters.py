@@ -1,6 +1,6 @@
 """What a reader of the opinion should question, beyond its open items."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -27,11 +27,28 @@ def _findings(context: Context) -> Iterator[str]:
         yield f"The actuary finds no significant risk of material adverse deviation, although {sign}."
 
 
+def _negative_ceded(context: Context) -> Iterator[str]:
+    """The total ceded reserve can hide a segment's, and its case reserves can hide its IBNR."""
+    studies = context.result.studies
+    gross = {each.name: each.totals for each in studies["gross"].result.segments} if "gross" in studies else {}
+    for key, title in (("unpaid", "unpaid"), ("ibnr", "IBNR")):
+        gaps = {s.title: s.totals[key] - gross[s.name][key] for s in context.result.study.segments if s.name in gross}
+        if over := _amounts_over(context, gaps):
+            yield f"Net {title} is above gross, so ceded {title} is negative: {over}."
+
+
+def _amounts_over(context: Context, gaps: Mapping[str, float]) -> str:
+    """Those above zero as the report rounds them, the largest first."""
+    shown = [title for title, gap in gaps.items() if gap > 0 and context.amount(gap) != context.amount(0)]
+    return "; ".join(f"{title}, by {context.amount(gaps[title])}" for title in sorted(shown, key=lambda t: -gaps[t]))
+
+
 def _bases(context: Context) -> Iterator[str]:
     result = context.result
     net, gross, filed = result.positions["net"], result.positions.get("gross"), result.filed
     if gross and gross.total.estimate < net.total.estimate:
         yield "The gross estimate is below the net, so the ceded estimate is negative."
+    yield from _negative_ceded(context)
     if gross and gross.carried < net.carried:
         yield "The gross carried reserve is below the net, so the ceded reserve is negative."
     for side, position in result.positions.items():
@@ -108,9 +125,9 @@ def _segments(context: Context) -> Iterator[str]:
     least = SLIGHT * abs(sum(line.estimate for line in lines))
     if flat := [line.title for line in lines if line.low == line.high and abs(line.estimate) > least]:
         yield f"The range has no width in {name_some(flat)}, so the total's is too narrow if that estimate is in doubt."
-    short = [f"{line.title}, by {context.amount(line.low - line.carried)}" for line in lines if line.carried < line.low]
+    short = _amounts_over(context, {line.title: line.low - line.carried for line in lines})
     if short and context.result.verdicts.get("net") not in (None, "deficient"):
-        yield f"Carried below the low estimate, and made up for by other reserves: {'; '.join(short)}."
+        yield f"Carried below the low estimate, and made up for by other reserves: {short}."
 
 
 def matters(context: Context) -> list[str]:

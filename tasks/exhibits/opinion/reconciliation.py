@@ -60,7 +60,7 @@ def _differences(context: Context, studied: Studied, found: Reconciliation) -> l
 
 
 def reconciliation_text(context: Context, studied: Studied, found: Reconciliation) -> str:
-    table, rules, tolerance = found.table, studied.settings.schedule_p, context.result.settings.tolerance
+    table, rules, tolerance = found.table, studied.settings.schedule_p, found.tolerance
     explained = int((~table["flagged"] & (table["difference"].abs() > tolerance)).sum())
     agreed, flagged = len(table) - explained - len(found.flagged), len(found.flagged)
     compared = plural(len(table), f"{studied.side} amount")

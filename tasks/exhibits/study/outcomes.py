@@ -14,6 +14,7 @@ from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.formats import decimals_for, figure, sentence, simulated_share
 from tasks.study.fitting import in_full
 from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.unreliable import unreliable_note
 
 LEVELS = {"5th": 0.05, "25th": 0.25, "50th": 0.5, "75th": 0.75, "95th": 0.95, "99.5th": 0.995}
 _CENTRING = {"shift": "shifted to the selection", "scale": "scaled to the selection", "none": "about its own mean"}
@@ -122,7 +123,7 @@ def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
         if result.outcomes
         else []
     )
-    return [Text([caveat(result)]), table, *chart, *_allocation(result, subtitle)]
+    return [Text([caveat(result), *unreliable_note(result)]), table, *chart, *_allocation(result, subtitle)]
 
 
 def _accuracy(result: StudyResult) -> str:

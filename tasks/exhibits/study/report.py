@@ -105,6 +105,24 @@ def _across_segments(result: StudyResult, whole: str) -> list[Block]:
 
 
 def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
+    """A segment with no losses shows only its result and its judgments. The workbook still has its workings."""
+    whole = _worked_section(result, segment)
+    if not segment.is_empty:
+        return whole
+    table, *others = (
+        each for block in whole.walk() if isinstance(block, Exhibit) for each in block.in_workbook or [block]
+    )
+    judged = _judgments(segment)
+    workings = [each for each in others if each.title != judged[0].title]
+    words = Text(["This segment has no losses, and none are selected. Its workings are in the workbook."])
+    return Section(segment.title, [words, table.with_workings(*workings), *judged])
+
+
+def _judgments(segment: SegmentResult) -> list[Block]:
+    return judgment_blocks(segment.plan, list(segment.experience.triangles), list(segment.fits))
+
+
+def _worked_section(result: StudyResult, segment: SegmentResult) -> Section:
     experience = segment.experience
     amounts, ratios = subtitle(result, segment.title), subtitle(result, segment.title, amounts=False)
     conclusions: list[Block] = [selection.segment_result(segment, amounts), selection.indication_chart(segment)]
@@ -115,7 +133,7 @@ def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
         selection.side_by_side(segment, amounts),
         *selection.weight_table(segment, ratios),
         *track_record_blocks(result, segment, ratios),
-        *judgment_blocks(segment.plan, list(experience.triangles), list(segment.fits)),
+        *_judgments(segment),
     ]
     factors = [block for each in segment.patterns.values() for block in development_blocks(segment, each, ratios)]
     shown = [name for name in shown_methods(segment.plan, experience) if name in segment.estimates]

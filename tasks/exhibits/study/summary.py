@@ -17,7 +17,7 @@ from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.exhibits.study.selection import ROUNDING, ratio_column, result_table
 from tasks.formats import figure, long_date
 from tasks.study.result import AMOUNTS, StudyResult
-from tasks.study.unreliable import instability, unsettling
+from tasks.study.unreliable import unreliable_note, unsettling
 
 ON_PAGE_ONE = 8
 """Matters for attention. The rest follow in the next section."""
@@ -105,11 +105,7 @@ def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
         if s.plan.distribution.centre == "none" and s.plan.distribution.method not in NO_METHOD
     ]:
         notes.append(f"For {name_some(apart)}, the outcomes lie about their own method's mean, not about the estimate.")
-    if shaky := [segment.title for segment in result.segments if instability(segment)]:
-        also = " So are those of the total." if unsettling(result) and len(result.segments) > 1 else ""
-        notes.append(
-            f"The percentiles of {name_some(shaky, len(shaky))} are unreliable: the simulation is unstable.{also}"
-        )
+    notes += unreliable_note(result)
     title = f"{result.reserve_title} by segment" + (", against carried" if np.isfinite(carried).any() else "")
     rows = [segment.title for segment in result.segments]
     table = Exhibit(title, "Segment", rows, columns, subtitle, "Total", notes if np.isfinite(ranges).any() else [])

@@ -5,6 +5,7 @@ import numpy as np
 from reserving_core.arrays import Array, divide
 from reserving_core.hindsight.trial import CARRIED, titled
 from reserving_core.lines import line_of
+from reserving_core.methods.table import is_learned
 from reserving_core.refusal import name_some
 from tasks.calibration.track_record import size_of, track_record
 from tasks.exhibits.model import Block, Column, Exhibit
@@ -13,9 +14,9 @@ from tasks.study.result import SegmentResult, StudyResult
 
 _BASIS = (
     "Each method ran on standard settings, with no judgment and the oldest year's carried reserve as its tail. Its "
-    "total unpaid is set against incurred losses at ten years. Calibrated is cross-validated at 1997, and at 2007 "
-    "knew only the 1997 vintage."
+    "total unpaid is set against incurred losses at ten years."
 )
+_LEARNED = " Calibrated is cross-validated at 1997, and at 2007 knew only the 1997 vintage."
 
 
 def track_record_blocks(result: StudyResult, segment: SegmentResult, subtitle: str) -> list[Block]:
@@ -48,7 +49,7 @@ def track_record_blocks(result: StudyResult, segment: SegmentResult, subtitle: s
             *record.why,
             f"With that number, a share near a half may be off by {noise:.0f} points.",
         ]),
-        _BASIS,
+        _BASIS + _LEARNED * any(map(is_learned, shown)),
         *[f"There is no record of {name_some(lacking)}: the database cannot give it a fair test."] * bool(lacking),
     ]  # fmt: skip
     return [Exhibit("Track record of the methods", "Method", titles, columns, subtitle, notes=notes).known()]

@@ -250,7 +250,7 @@ def test_users_text_stays_text_in_sql(write):
             "Both: this segment is the sum",
         ),
         ("Paid\nAY,12,24\n2023,1,2\n2024,1\n\nPaid\nAY,12,24\n2023,3,4\n2024,3", "row 2 and at row 7 both hold paid"),
-        ("ay,age,gross paid,net paid\n2023,12,2,1", "columns.paid"),
+        ("ay,age,gross paid,net paid\n2023,12,2,1", "reinsurance"),
         ("ay,paid,reported\n2023,2,3", "columns.development"),
         ("ay,age,paid\n2023,12,inf\n2024,12,1", "'inf' is not an amount"),
         ('ay,age,paid\n2023,12,"5\n2023,24,6\n2024,12,1\n', "quotation mark"),

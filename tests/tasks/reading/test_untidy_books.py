@@ -140,3 +140,52 @@ def test_reported_that_falls_towards_paid_is_cumulative(workbook, refusal):
     np.testing.assert_equal(values(path, "reported")[0], [400, 250, 170])
     increments = [HEADER, [2022, 140, 20, 5], [2023, 150, 30], [2024, 160]]
     assert "look incremental" in refusal(workbook({"Paid": [HEADER, *PAID], "Reported": increments}))
+
+
+def valued(year, *rows):
+    head = ["Line", "Accident Year", "Gross Paid", "Net Paid"]
+    return [[f"Valued as of 12/31/{year}"], head, *rows, [], ["Grand Total", None, 1, 1], ["Note: unaudited."]]
+
+
+BOTH_BASES = {
+    "Dec 2023": valued(2023, ["Auto", 2023, 100, 80]),
+    "Dec 2024": valued(2024, ["Auto", 2023, 150, 110], [], ["Auto", 2024, 120, 90]),
+    "Premium": [
+        ["Line", "Year", "Gross Earned Premium", "Net Earned Premium"],
+        ["Auto", 2023, 300, 200],
+        ["Auto", 2024, 330, 220],
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("settings", "paid", "premium"),
+    [
+        ({"reinsurance": "net"}, [[80, 110], [90, np.nan]], [200, 220]),
+        ({"reinsurance": "gross"}, [[100, 150], [120, np.nan]], [300, 330]),
+        ({"columns": {"paid": "Net Paid", "premium": "Net Earned Premium"}}, [[80, 110], [90, np.nan]], [200, 220]),
+    ],
+)
+def test_a_sheet_of_years_for_each_valuation_with_net_and_gross_columns(workbook, settings, paid, premium):
+    book = reserve_study.read(workbook(BOTH_BASES), **settings)
+    np.testing.assert_array_equal(book.segments["Auto"].triangles["paid"].values, paid)
+    assert book.segments["Auto"].by_origin["premium"].tolist() == premium
+    assert not [each for each in book.findings if each.severity != "note"]
+
+
+def test_net_and_gross_are_never_mixed_in_silence(workbook, refusal):
+    path = workbook(BOTH_BASES)
+    assert "Set reinsurance to net or gross" in refusal(path)
+    assert "there is no column 'Net Payd'" in refusal(path, reinsurance="net", columns={"paid": "Net Payd"})
+    mixed = reserve_study.read(path, columns={"paid": "Net Paid", "premium": "Gross Earned Premium"})
+    assert '"Net Paid" is read with "Gross Earned Premium"' in str([each.message for each in mixed.findings])
+    gross_premium = BOTH_BASES | {"Premium": [row[:3] for row in BOTH_BASES["Premium"]]}
+    assert "has no net column beside it" in refusal(workbook(gross_premium), reinsurance="net")
+
+
+def test_a_file_for_each_valuation_must_still_bring_every_segment_up_to_date(write, refusal, tmp_path):
+    write("run 2023.csv", "line,accident year,paid\nAuto,2023,100\nHome,2023,50")
+    write("run 2024.csv", "line,accident year,paid\nAuto,2023,150\nAuto,2024,120")
+    assert "run 2023.csv: the data have no valuation at 2024-12-31" in refusal(tmp_path / "run*.csv")
+    auto = reserve_study.read(tmp_path / "run*.csv", keep={"line": "Auto"}).segments["Auto"]
+    assert auto.diagonal("paid").tolist() == [150, 120]
