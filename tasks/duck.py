@@ -4,6 +4,7 @@ import glob
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -12,21 +13,29 @@ import pandas as pd
 Connection = duckdb.DuckDBPyConnection
 
 
-@contextmanager
-def connect() -> Iterator[Connection]:
-    """An in-memory database that installs nothing from the network and spills only to a private folder."""
-    with tempfile.TemporaryDirectory(prefix="reserve-") as scratch:
-        settings: dict[str, str | bool | int | float | list[str]] = {
+def _open(**settings: str | bool) -> Connection:
+    """An in-memory database that installs nothing from the network."""
+    return duckdb.connect(
+        config={
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
             "python_enable_replacements": False,
-            "temp_directory": scratch,
             "allocator_flush_threshold": "4MB",
             "allocator_bulk_deallocation_flush_threshold": "4MB",
+            **settings,
         }
-        with duckdb.connect(config=settings) as connection:
-            connection.execute("SET enable_progress_bar = false")
-            yield connection
+    )
+
+
+@contextmanager
+def connect() -> Iterator[Connection]:
+    """A database of its own, which spills only to a private folder."""
+    with tempfile.TemporaryDirectory(prefix="reserve-") as scratch, _open(temp_directory=scratch) as connection:
+        yield _quiet(connection)
+
+
+def _quiet(connection: Connection) -> Connection:
+    return connection.execute("SET enable_progress_bar = false")
 
 
 def scratch_folder(connection: Connection) -> Path:
@@ -34,12 +43,18 @@ def scratch_folder(connection: Connection) -> Path:
     return Path(connection.execute("SELECT current_setting('temp_directory')").fetchall()[0][0])
 
 
+@cache
+def _for_files() -> Connection:
+    """Opening a database takes longer than writing one of a run's tables. This one holds nothing between uses."""
+    return _open(temp_directory="", threads="1", enable_external_file_cache=False)
+
+
 def write_parquet(frame: pd.DataFrame, path: Path) -> None:
-    with connect() as connection:
+    with _quiet(_for_files().cursor()) as connection:
         connection.from_df(frame).write_parquet(str(path))
 
 
 def read_parquet(path: Path) -> pd.DataFrame:
-    with connect() as connection:
+    with _quiet(_for_files().cursor()) as connection:
         frame: pd.DataFrame = connection.read_parquet(glob.escape(str(path))).df()
     return frame

@@ -78,11 +78,7 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     if abs(gap) > CARRIED_GAP * abs(unpaid) > 0:
         size = f"{figure(abs(gap), decimals=decimals_for(unpaid))} ({abs(gap / unpaid):.0%})"
         yield 1 if gap < 0 else 2, f"Carried is {'below' if gap < 0 else 'above'} the estimate by {size}."
-    totals = [float((each.ultimate * selection.share).sum()) for each in segment.indications.values()]
-    beyond = max(segment.totals["ultimate"] - max(totals), min(totals) - segment.totals["ultimate"]) if totals else 0.0
-    if beyond > BEYOND_METHODS * abs(reserve := float(result.reserve(segment).sum())) > 0:
-        side = "above" if segment.totals["ultimate"] > max(totals) else "below"
-        yield 2, f"The selection is {side} every method's total, by {figure(beyond, decimals=decimals_for(reserve))}."
+    yield from _beyond_methods(segment, float(result.reserve(segment).sum()))
     noticeable = 1e-3 * np.abs(result.reserve(segment)).sum()
     if (negative := selection.unpaid < -noticeable).any():
         yield 1, f"The selected ultimate is below paid for {name_some(origins[negative].tolist())}."
@@ -98,6 +94,17 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
         )
     if result.base != "paid":
         yield 0, "The data have no paid amounts, so unpaid claims are not known."
+
+
+def _beyond_methods(segment: SegmentResult, reserve: float) -> Iterator[Item]:
+    """Overridden origins are left out, since there the actuary has set the methods aside."""
+    selection, weighted = segment.selection, ~segment.selection.overridden
+    totals = [(each.ultimate * selection.share)[weighted].sum() for each in segment.indications.values()]
+    selected = selection.ultimate[weighted].sum()
+    gap = float(selected - np.clip(selected, min(totals), max(totals))) if totals else 0.0
+    if abs(gap) > BEYOND_METHODS * abs(reserve) > 0:
+        size = figure(abs(gap), decimals=decimals_for(reserve))
+        yield 2, f"The weights put the selection {'above' if gap > 0 else 'below'} every method's total, by {size}."
 
 
 def _methods(segment: SegmentResult) -> Iterator[Item]:

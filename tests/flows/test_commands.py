@@ -187,7 +187,12 @@ def test_a_segment_with_no_losses_is_short_and_leaves_the_total_its_range(reserv
     assert ("Exhibit 3.5<" in html, "Exhibit 4.2<" in html, "Exhibit 4.3<" in html) == (True, True, False)
 
 
-def test_a_selection_outside_all_of_its_methods_is_pointed_out(reserve, study_file):
-    assert "every method's total" not in reserve("check", study_file("defaults: {methods: [chain_ladder]}")).output
-    raised = study_file("segments: {auto: {overrides: [{origin: 2022, ultimate: 9000000000}]}}")
-    assert "Auto: The selection is above every method's total" in reserve("check", raised).output
+def test_a_selection_outside_all_of_its_methods_is_pointed_out(reserve, write):
+    """Paid gives 200, 200 and 100, and reported 200, 100 and 200. The weights take the higher of each year."""
+    rows = ["2022,12,50,50", "2022,24,100,100", "2022,36,200,200", "2023,12,50,25", "2023,24,100,50", "2024,12,25,50"]
+    write("losses.csv", "\n".join(["ay,age,paid,reported", *rows]))
+    study = "data: {file: losses.csv}\ndefaults:\n  methods: [chain_ladder:paid, chain_ladder:reported]\n  weights: "
+    paid, reported = "methods: {chain_ladder:paid: 1}", "methods: {chain_ladder:reported: 1}"
+    assert "every method" not in reserve("check", write("study.yaml", f"{study}[{{{paid}}}]")).output
+    mixed = write("study.yaml", f"{study}[{{origins: ..2023, {paid}}}, {{origins: 2024, {reported}}}]")
+    assert "above every method's total, by 100.0" in reserve("check", mixed).output

@@ -12,9 +12,7 @@ from tasks.close.result import CloseResult
 from tasks.formats import decimals_for, figure
 
 ADVERSE = 0.02
-"""Of the whole book's opening unpaid."""
-OUTRUN = 0.1
-"""Emergence above expected by this share of opening unpaid puts a held ultimate in doubt."""
+"""Emergence above expected by this share of opening unpaid is pointed out."""
 
 
 def close_decimals(result: CloseResult) -> int:
@@ -29,7 +27,7 @@ def _outrun(result: CloseResult) -> list[str]:
         # The indication has absorbed every period's news, and a light current year must not hide that of prior years.
         difference = each.emerged.get(("year", each.measure), each.facts.emerged).difference
         over = max(float(np.nansum(difference[origins])) for origins in (held, held & ~each.current))
-        if over > OUTRUN * abs(float(each.facts.opening.unpaid.sum())) > 0:
+        if over > ADVERSE * abs(float(each.facts.opening.unpaid.sum())) > 0:
             excess[each.title] = over
     names = name_some(sorted(excess, key=lambda title: -excess[title]))
     amount = figure(sum(excess.values()), decimals=close_decimals(result))
