@@ -65,7 +65,7 @@ class Source(Model):
     sheet: Names = ()
     layout: Layout | None = None
     columns: dict[Key | Measure, Names] = Field(default_factory=dict)
-    reinsurance: Literal["net", "gross"] | None = Field(default=None, description="Which of such columns to read.")
+    reinsurance: Literal["net", "gross"] | None = Field(default=None, description="Which of such amounts to read.")
     measure: Measure | None = Field(default=None, description="The measure of amounts whose header does not name one.")
     segment: str | None = Field(default=None, description="The segment's name, where no column gives one.")
     valued: date | None = Field(default=None, description="The valuation date of a table that has no column for it.")

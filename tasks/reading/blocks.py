@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import Literal
 
+from reserving_core.experience import ORIGIN_MEASURES
 from schemas.data import Source
+from schemas.findings import at
 from tasks.reading import headers
 from tasks.reading.axes import parse_age
 from tasks.reading.dates import first_month, is_when, parse_when
@@ -34,6 +36,18 @@ class Block:
         """The lines of text above the header, nearest first."""
         lines = [" ".join(tidy(cell) for cell in cells if cell.strip()) for _, cells in reversed(self.above)]
         return [line for line in lines if re.search(r"[^\W\d_]{2}", line)]
+
+    @property
+    def measures(self) -> set[str]:
+        return set(filter(None, map(headers.measure_of, self.header)))
+
+    @property
+    def has_losses(self) -> bool:
+        """Whether it is anything but a table of premium and the like."""
+        return self.shape == "wide" or not self.measures or bool(self.measures - set(ORIGIN_MEASURES))
+
+    def where(self, file: str) -> str:
+        return at(f"{file}, sheet {self.sheet}" if self.sheet else file, self.header_row)
 
 
 def development_columns(header: list[str]) -> list[int]:

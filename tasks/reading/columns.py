@@ -73,7 +73,7 @@ def _of_another_table(role: str, names: Sequence[str], header: Sequence[str], co
 
 def _on_basis(places: list[int], header: Sequence[str], context: Context) -> list[int]:
     """Those that the setting `reinsurance` asks for; or, if no header says so, those that say neither."""
-    if not (wanted := context.source.reinsurance or context.data.reinsurance):
+    if not (wanted := context.reinsurance):
         return places
     for side in (wanted, None):
         if fitting := [place for place in places if headers.reinsurance_of(header[place]) == side]:

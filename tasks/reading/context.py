@@ -37,6 +37,10 @@ class Context:
     listing: Listing | None = None
     file_headers: frozenset[str] = frozenset()
 
+    @property
+    def reinsurance(self) -> str | None:
+        return self.source.reinsurance or self.data.reinsurance
+
     def settle(self, **settings: Any) -> None:
         self.settled |= {key: value for key, value in settings.items() if value is not None}
 

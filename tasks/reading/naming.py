@@ -50,9 +50,7 @@ def name_blocks(blocks: Sequence[Block], source: Source, file_name: str) -> list
         for b in blocks
     ]
     holdings = [
-        {measure + " increments" * bool(increments)}
-        if block.shape == "wide"
-        else set(filter(None, map(headers.measure_of, block.header))) or {measure}
+        {measure + " increments" * bool(increments)} if block.shape == "wide" else block.measures or {measure}
         for block, measure, increments in zip(blocks, measures, said, strict=True)
     ]
     segments = [source.segment or DEFAULT_SEGMENT] * len(blocks)

@@ -11,9 +11,10 @@ import pandas as pd
 
 from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.refusal import name_some
-from schemas.findings import at, bad_input, setting
+from schemas.findings import bad_input, setting
 from tasks.duck import Connection
 from tasks.reading import cas, dates, grids, headers
+from tasks.reading.alternatives import wanted_blocks
 from tasks.reading.blocks import Block, development_columns, find_blocks
 from tasks.reading.context import Context
 from tasks.reading.crosstabs import unpivot
@@ -151,14 +152,14 @@ def _blocks(path: Path, context: Context, *, whole: bool) -> tuple[list[Block], 
     if not blocks:
         left_out = [each.message for each in context.log.findings if "is left out" in each.message]
         raise bad_input(" ".join(left_out[-1:]) or _NO_TABLE, context.place)
-    return blocks, usual, partial  # type: ignore[return-value]
+    return wanted_blocks(blocks, context), usual, partial  # type: ignore[return-value]
 
 
 def _grid_blocks(grid: grids.Grid, context: Context) -> list[Block]:
     """The tables of data. Tables of ratios are left out, and numbers above the first header are pointed out."""
     kept = []
     for block in find_blocks(unpivot(grid, Path(context.place).stem), context.source):
-        where = at(f"{context.place}, sheet {grid.sheet}" if grid.sheet else context.place, block.header_row)
+        where = block.where(context.place)
         labels = [*block.titles[:1], *block.header[:1], *([] if context.source.sheet else [block.sheet])]
         if block.shape == "derived" or (block.shape == "wide" and any(map(headers.is_derived, labels))):
             context.log.note("A table of ratios or factors is left out.", where)
@@ -182,18 +183,9 @@ def _grid_blocks(grid: grids.Grid, context: Context) -> list[Block]:
     return kept
 
 
-def _measures(block: Block) -> set[str]:
-    return set(filter(None, map(headers.measure_of, block.header)))
-
-
-def _has_losses(block: Block) -> bool:
-    """Whether a table is anything but one of premium and the like."""
-    return block.shape == "wide" or not _measures(block) or bool(_measures(block) - set(ORIGIN_MEASURES))
-
-
 def _is_summary(block: Block, context: Context) -> bool:
     """Whether a table has losses, but nothing to say when they were valued."""
-    losses = _measures(block) - set(ORIGIN_MEASURES)
+    losses = block.measures - set(ORIGIN_MEASURES)
     named = {headers.words(name) for name in context.source.columns.get("development", ())}
     dated = has_dates(block.header) or named & set(map(headers.words, block.header))
     return block.shape == "long" and bool(losses) and not (dated or context.source.valued)
@@ -215,7 +207,7 @@ def _read_blocks(
 ) -> Iterator[Extract]:
     context = replace(context, file_headers=frozenset(headers.words(each) for b in blocks for each in b.header))
     undated = [block for block in blocks if _is_summary(block, context)]
-    triangles = any(_has_losses(block) for block in blocks if block not in undated)
+    triangles = any(block.has_losses for block in blocks if block not in undated)
     if len(undated) > 1 and not triangles:
         if not sheet_dates(undated):
             problem = "its tables have no valuation column, and no date of their own in each title or sheet's name."

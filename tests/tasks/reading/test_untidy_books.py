@@ -180,7 +180,7 @@ def test_net_and_gross_are_never_mixed_in_silence(workbook, refusal):
     mixed = reserve_study.read(path, columns={"paid": "Net Paid", "premium": "Gross Earned Premium"})
     assert '"Net Paid" is read with "Gross Earned Premium"' in str([each.message for each in mixed.findings])
     gross_premium = BOTH_BASES | {"Premium": [row[:3] for row in BOTH_BASES["Premium"]]}
-    assert "has no net column beside it" in refusal(workbook(gross_premium), reinsurance="net")
+    assert "has no net table beside it" in refusal(workbook(gross_premium), reinsurance="net")
 
 
 def test_a_file_for_each_valuation_must_still_bring_every_segment_up_to_date(write, refusal, tmp_path):
@@ -189,3 +189,25 @@ def test_a_file_for_each_valuation_must_still_bring_every_segment_up_to_date(wri
     assert "run 2023.csv: the data have no valuation at 2024-12-31" in refusal(tmp_path / "run*.csv")
     auto = reserve_study.read(tmp_path / "run*.csv", keep={"line": "Auto"}).segments["Auto"]
     assert auto.diagonal("paid").tolist() == [150, 120]
+
+
+def across(title, first):
+    return [[title], ["Line", 2022, 2023, 2024], ["All", first, first + 1, first + 2], []]
+
+
+@pytest.mark.parametrize(
+    "premium",
+    [
+        across("Written premium", 900) + across("Earned premium", 300),
+        across("Gross earned premium", 900) + across("Net earned premium", 300),
+        [["Earned premium"], ["Line", "Year", "Direct", "Ceded", "Net"]]
+        + [["All", 2022 + n, 900, 600 - n, 300 + n] for n in range(3)],
+    ],
+)
+def test_net_is_chosen_among_tables_too(workbook, refusal, premium):
+    gross = [["Gross paid"], HEADER, *([year, *(2 * each for each in row)] for year, *row in PAID), []]
+    sheets = {"Losses": [*gross, ["Net paid"], HEADER, *PAID], "Premium": premium}
+    (net,) = reserve_study.read(workbook(sheets), reinsurance="net").segments.values()
+    np.testing.assert_equal(net.triangles["paid"].values, TRIANGLE)
+    assert net.by_origin["premium"].tolist() == [300, 301, 302]
+    assert "has no net table beside it" in refusal(workbook({"Losses": gross}), reinsurance="net")
