@@ -1,5 +1,6 @@
 """How a method says that it does not apply, or that its result needs care."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -31,10 +32,17 @@ def name_some(labels: Sequence[str], most: int = 4) -> str:
     return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
 
 
+def fill(template: str, labels: Sequence[str]) -> str:
+    """With a short list in place of `{}`.
+
+    >>> fill("none at {} months", list("123456"))
+    'none at 1, 2, 3, 4 months and 2 more'
+    """
+    return re.sub(r"( and \d+ more) months", r" months\1", template.replace("{}", name_some(labels)))
+
+
 def _say(template: str, mask: Mask, labels: Sequence[str]) -> str:
-    return template.replace(
-        "{}", name_some([labels[place] for place in np.flatnonzero(mask).tolist()]) if labels else ""
-    )
+    return fill(template, [labels[place] for place in np.flatnonzero(mask).tolist()] if labels else [])
 
 
 def refuse_together(*checks: Callable[[], object]) -> None:

@@ -10,7 +10,7 @@ from reserving_core.arrays import Mask
 from reserving_core.calendar import Calendar
 from reserving_core.diagnostics.ratios import outlying_ratios
 from reserving_core.experience import Experience
-from reserving_core.refusal import NotApplicable, name_some
+from reserving_core.refusal import NotApplicable, fill, name_some
 from reserving_core.triangle import Triangle, in_words
 from schemas.data import ControlTotal
 from schemas.findings import Log
@@ -52,7 +52,7 @@ def _origins(calendar: Calendar, mask: Mask) -> str:
 
 def _cells(calendar: Calendar, mask: Mask, labels: Sequence[object] | None = None) -> str:
     names = labels or calendar.ages
-    return name_some([f"{calendar.origins[row]} at {names[column]}" for row, column in np.argwhere(mask)])
+    return fill("{} months", [f"{calendar.origins[row]} at {names[column]}" for row, column in np.argwhere(mask)])
 
 
 def _check_names(book: Book, log: Log) -> None:
@@ -91,7 +91,7 @@ def _errors(experience: Experience) -> Iterator[str]:
             calendar = experience.calendar
             latest = calendar.known & (np.arange(len(calendar.ages)) == calendar.latest_index[:, None])
             yield (
-                f"the latest {measure} amount is missing for {_cells(calendar, latest & gaps[:, None])} months. "
+                f"the latest {measure} amount is missing for {_cells(calendar, latest & gaps[:, None])}. "
                 f"Fill it in (a zero, if there is nothing), or check that the valuation is {calendar.valuation}."
             )
 
@@ -104,7 +104,7 @@ def _warnings(experience: Experience, *, has_premium: bool) -> Iterator[str]:
     if {"paid", "reported"} <= set(triangles):
         paid, reported = triangles["paid"].values, triangles["reported"].values
         if (above := paid - reported > SMALL * np.abs(reported)).any():
-            yield f"Paid is above reported for {_cells(calendar, above)} months."
+            yield f"Paid is above reported for {_cells(calendar, above)}."
     premium = experience.diagonal("premium")
     active = np.any([np.nan_to_num(each.diagonal) != 0 for each in triangles.values()], axis=0)
     if has_premium and (lacking := ~(premium > 0) & (active | (premium != 0))).any():
@@ -135,23 +135,23 @@ def _triangle_warnings(triangle: Triangle) -> Iterator[str]:
     calendar, values, name = triangle.calendar, triangle.values, in_words(triangle.measure)
     holes = np.isnan(values) & calendar.known & (np.arange(len(calendar.ages)) < calendar.latest_index[:, None])
     if holes.any():
-        yield f"There is no {name} amount for {_cells(calendar, holes)} months. No link ratio is taken across a gap."
+        yield f"There is no {name} amount for {_cells(calendar, holes)}. No link ratio is taken across a gap."
     sizeable = values[:, 1:] > 0.25 * np.nanmax(np.nan_to_num(values[:, 1:]), axis=0, initial=0)
     if (from_zero := (values[:, :-1] == 0) & sizeable & (values[:, :-1] > 0).any(axis=0)).any():
         cells = _cells(calendar, from_zero, calendar.steps)
         yield (
-            f"Cumulative {name} rises from zero to a sizeable amount for {cells} months. If the zero stands for an "
+            f"Cumulative {name} rises from zero to a sizeable amount for {cells}. If the zero stands for an "
             "unknown amount, leave it empty."
         )
     if (values < 0).any():
-        yield f"Cumulative {name} is negative for {_cells(calendar, values < 0)} months."
+        yield f"Cumulative {name} is negative for {_cells(calendar, values < 0)}."
     # Case reserves are often released, so reported has to fall further before it is worth a query.
     share = SMALL if triangle.measure == "paid" else 0.1
     if (falls := -np.diff(values) > share * np.abs(values[:, :-1])).any():
         much = "" if triangle.measure == "paid" else f" by over {share:.0%}"
-        yield f"Cumulative {name} falls{much} for {_cells(calendar, falls, calendar.steps)} months."
+        yield f"Cumulative {name} falls{much} for {_cells(calendar, falls, calendar.steps)}."
     if (outlying := outlying_ratios(triangle)).any():
-        yield f"The {name} link ratio is an outlier for {_cells(calendar, outlying, calendar.steps)} months."
+        yield f"The {name} link ratio is an outlier for {_cells(calendar, outlying, calendar.steps)}."
 
 
 def _check_total(book: Book, total: ControlTotal, log: Log) -> None:

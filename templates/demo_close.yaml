@@ -36,4 +36,4 @@ close:
     commercial_auto:
       expected_loss_ratio: {2007: 0.63}
       accept:
-        - {valuation: 2007-12-31, proposal: indicated, origins: 2005.., reason: Booked IBNR is far below every method.}
+        - {valuation: 2007-12-31, proposal: indicated, origins: 2005.., reason: Booked IBNR is far below the indicated.}

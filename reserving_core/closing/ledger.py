@@ -67,7 +67,7 @@ class Emerged:
 
     @property
     def comparable(self) -> Mask:
-        """False for a new origin with no premium, of which nothing in particular was expected."""
+        """False for an origin with no new amount, and for a new one with no premium, of which nothing was expected."""
         return np.isfinite(self.difference)
 
     @property

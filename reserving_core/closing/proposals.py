@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reserving_core.arrays import Array, Mask
 from reserving_core.closing.ledger import Emerged, Position, rebooked_ibnr
@@ -72,10 +73,17 @@ class Facts:
 
 
 def _each(
-    facts: Facts, kind: Adjustment | Flag, where: Mask, amounts: Array, reason: str, *, books: bool = True
+    facts: Facts,
+    kind: Adjustment | Flag,
+    where: Mask,
+    amounts: Array,
+    reason: str | NDArray[np.str_],
+    *,
+    books: bool = True,
 ) -> Iterator[Proposal]:
+    reasons = np.broadcast_to(reason, amounts.shape).tolist()
     for place in np.flatnonzero(where & np.isfinite(amounts)).tolist():
-        yield Proposal(kind, facts.origins[place], float(amounts[place]), reason, books)
+        yield Proposal(kind, facts.origins[place], float(amounts[place]), reasons[place], books)
 
 
 def adjustments(
@@ -85,14 +93,18 @@ def adjustments(
     booked, change, least = facts.booked, facts.change, facts.least(thresholds)
     gap, to_rebooked = facts.indicated - booked.ibnr, facts.rebooked - booked.ibnr
     large = np.abs(gap) > np.maximum(least, thresholds.difference * np.abs(facts.indicated))
-    yield from _each(facts, "indicated", large, gap, "Booked IBNR is far from the indicated.")
+    far, overpaid = "Booked IBNR is far from the indicated", booked.unpaid + gap < -1e-9 * np.abs(booked.paid)
+    reasons = np.where(overpaid, f"{far}, which would leave unpaid below zero.", f"{far}.")
+    yield from _each(facts, "indicated", large, gap, reasons)
     swollen = (facts.opening.loss_ratio > thresholds.catastrophe_ratio * facts.expected_ratio) & (change.premium > 0)
     charged = "The booked ratio is swollen by past losses, and charges them again to new premium."
     yield from _each(facts, "catastrophe_year", swollen & (to_rebooked < -least), to_rebooked, charged)
     one_off = (facts.exceptional != 0) & (np.abs(to_rebooked) > 0)
     yield from _each(facts, "rebook", one_off, to_rebooked, "An exceptional loss should not use up the IBNR.")
     negative = (booked.ibnr < -1e-9 * np.abs(booked.reported)) & (not negative_allowed)
-    yield from _each(facts, "negative_ibnr", negative, -booked.ibnr, "Reported losses exceed the booked ultimate.")
+    exceed = "Reported losses exceed the booked ultimate"
+    reasons = np.where(facts.indicated < 0, f"{exceed}, and the indicated one too.", f"{exceed}.")
+    yield from _each(facts, "negative_ibnr", negative, -booked.ibnr, reasons)
     ceiling = rebooked_ibnr(facts.opening.ibnr, facts.expected_ratio, change.premium, np.zeros_like(gap))
     falling = (change.reported < -least) & (booked.ibnr > ceiling)
     words = "Reported losses fell, and IBNR rose in their place." + " On a long-tailed line that may stand." * (

@@ -84,7 +84,7 @@ def share_to_emerge(triangle: Triangle, pattern: Pattern, premium: Array) -> Arr
 def _credible(triangle: Triangle, pattern: Pattern, expectation: Expectation, iterations: int) -> Estimate:
     latest, origins = triangle.latest, triangle.calendar.origins
     remaining = share_to_emerge(triangle, pattern, expectation.premium)
-    prior = expectation.losses
+    prior, idle = expectation.losses, (expectation.premium == 0) & (latest == 0)
     for _ in range(iterations - 1):
         prior = latest + remaining * prior
     ultimate, key = latest + remaining * prior, "expected" if iterations == 1 else "prior"
@@ -92,12 +92,19 @@ def _credible(triangle: Triangle, pattern: Pattern, expectation: Expectation, it
     workings = (
         *expectation.workings,
         latest_working(triangle.measure, latest),
-        Working("remaining", "Share to emerge", remaining, "percent", note="1 - 1 / factor to ultimate."),
+        Working(
+            "remaining",
+            "Share to emerge",
+            remaining,
+            "percent",
+            note="1 - 1 / factor to ultimate" + ", or 0 with neither premium nor losses" * bool(idle.any()) + ".",
+        ),
         *([earlier] if iterations > 1 else []),
         Working("ultimate", "Ultimate", ultimate, formula=f"{{latest}} + {{remaining}} * {{{key}}}"),
     )
     unpriced = Caution(_no_premium(triangle, expectation), "there are losses but no premium for {}", origins)
-    cautions = (*pattern.cautions, unpriced)
+    words = "a later rise from zero leaves nothing emerged for {}, so all of the expected losses are still to come"
+    cautions = (*pattern.cautions, unpriced, Caution((pattern.developed == 0) & (latest > 0), words, origins))
     return Estimate(triangle.calendar, triangle.measure, latest, ultimate, workings, pattern, cautions=cautions)
 
 

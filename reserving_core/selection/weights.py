@@ -17,7 +17,7 @@ SLACK = 0.0015
 DEFAULT_RULE = (
     f"Paid and reported count equally. Each takes Bornhuetter-Ferguson where under {YOUNG:.0%} has emerged, the "
     f"chain ladder from {MATURE:.0%}, and half of each between. A paid indication below both reported to date and "
-    "the reported indication gets no weight."
+    "the reported indication gets no weight. Where only one of the two methods has an estimate, it stands for both."
 )
 
 

@@ -15,6 +15,7 @@ from reserving_core.calendar import Calendar, month_number
 from reserving_core.estimate import Estimate, Working
 from reserving_core.refusal import Caution
 from reserving_core.stochastic.distribution import Simulated
+from reserving_core.stochastic.heavy_tail import lopsided
 from reserving_core.stochastic.simulation import Simulation
 
 CHUNK_CELLS = 250_000
@@ -134,7 +135,9 @@ def simulated_estimate(
     draws, flows, mean, deviation, ruled = parts
     distribution, reserve = Simulated(draws, flows if simulation.cash_flows else None, ruled), central.total_reserve
     gap, noise = np.abs(distribution.mean - reserve), 4 * distribution.standard_deviation / np.sqrt(simulation.draws)
-    unstable = (gap > DRIFT * np.abs(reserve)) & (gap > np.minimum(noise, np.abs(reserve)))
+    # Too few draws can explain a gap, but not where the noise itself comes from wild draws.
+    wild = distribution.standard_deviation > np.abs(reserve)
+    unstable = (gap > DRIFT * np.abs(reserve)) & ((gap > np.minimum(noise, np.abs(reserve))) | wild)
     warning = f"the simulation is unstable: its mean is over {DRIFT:.0%} from the chain ladder reserve"
     workings = (
         central.workings[0],
@@ -151,6 +154,7 @@ def simulated_estimate(
         cautions=(
             *central.cautions,
             Caution(np.asarray(unstable & (gap > 1e-9 * np.abs(central.latest).sum(axis=-1))), warning),
+            lopsided(distribution),
         ),
         notes=(f"{simulation.draws:,} draws.", *notes),
     )

@@ -86,6 +86,13 @@ class SegmentClose:
         return technical_result(self.change)
 
     @property
+    def is_idle(self) -> bool:
+        """With no losses or reserves at either end of the period, and no result."""
+        ends = (self.facts.opening, self.facts.booked, self.closing)
+        amounts = [getattr(each, key) for each in ends for key in ("paid", "reported", "ibnr")]
+        return not np.any([*amounts, self.facts.indicated, self.result])
+
+    @property
     def to_post(self) -> Array:
         """The change in IBNR that the ledger does not have yet."""
         return self.adjustment if self.in_ledger else self.change.ibnr

@@ -78,7 +78,7 @@ class Rolling:
 
     def share(self, measure: str, day: date) -> Array:
         rows = self.basis.patterns[self.name].query("measure == @measure")
-        if len(known := rows.loc[np.isfinite(rows["to_ultimate"]), "age"]) and known.min() > rows["age"].min():
+        if len(known := rows.loc[rows["to_ultimate"].notna(), "age"]) and known.min() > rows["age"].min():
             self.log.warn(
                 f"The study has no {measure} factor to ultimate before {known.min()} months, so up to that age the "
                 "share emerged is a straight line from nothing.",
@@ -222,7 +222,9 @@ class Rolling:
 
     def emerged(self, measure: str, since: date, before: Array, reserve: Array) -> Emerged:
         prior = np.where(np.isnan(self.best), self.expected_ratio * self.full_premium, self.best)
-        return Emerged(self.latest(measure) - before, prior * self.step(measure, since), reserve)
+        # An amount that only stands in for a missing one is no news, good or bad.
+        now = amounts_at(self.experience, measure, self.calendar.valuation)
+        return Emerged(now - before, prior * self.step(measure, since), reserve)
 
     def step(self, measure: str, since: date) -> Array:
         return self.share(measure, self.calendar.valuation) - self.share(measure, since)

@@ -4,6 +4,11 @@ from reserving_core.limits.simulation import FREQUENCIES, POWERS, TREATMENTS
 from tasks.exhibits.model import Chart, Column, Exhibit, Report, Section, Series, Text, listing, numbered_sections
 from tasks.limit_bias import ADAMS, PERCENTILES, LimitBias
 
+METHODS = (
+    "Method A develops all limited losses with the limited triangle's factors. Method X sets large claims at the "
+    "limit, "
+    "and develops the rest with those same factors. Taken apart, small and large claims each have factors of their own."
+)
 MODEL = (
     "Every claim is known at the first age and grows by the same unlimited factors. Each method takes all-year "
     "volume-weighted factors, with no tail. Real claims vary more than these, so read the sizes as a guide. "
@@ -16,7 +21,7 @@ INFERRED = (
 
 
 def assumptions_text(result: LimitBias) -> list[str]:
-    return [MODEL, *([INFERRED] if result.portfolio == ADAMS else [])]
+    return [METHODS, MODEL, *([INFERRED] if result.portfolio == ADAMS else [])]
 
 
 def error_table(result: LimitBias) -> Exhibit:
@@ -76,7 +81,10 @@ def _book(result: LimitBias) -> Exhibit:
         ("Limit", f"{book.limit:,.10g}"),
         ("Threshold of a large claim", f"{book.threshold:,.10g}"),
         ("Unlimited factors", ", ".join(f"{factor:g}" for factor in book.factors)),
-        *((f"Claims of {each.size:,.10g} a year", words) for each, words in zip(book.claims, counts, strict=True)),
+        *(
+            (f"Yearly number of claims of size {each.size:,.10g}", words)
+            for each, words in zip(book.claims, counts, strict=True)
+        ),
     ]
     return listing("The simulated book", ("Item", "Value"), rows)
 
@@ -93,8 +101,6 @@ def limit_bias_report(result: LimitBias) -> Report:
         "Error by method", series, y_title="Share of true IBNR", categories=list(TREATMENTS.values()),
         y_kind="percent", sideways=True,
     )  # fmt: skip
-    sections = [
-        Section("Bias", [error_table(result), chart, Text(assumptions_text(result))]),
-        Section("Sensitivity and assumptions", [sensitivity_table(result), _book(result)]),
-    ]
+    more = Section("Sensitivity and assumptions", [sensitivity_table(result), _book(result)])
+    sections = [Section("Bias", [error_table(result), chart, Text(assumptions_text(result))], [more])]
     return Report("Bias under a per-occurrence limit", "A simulation after Adams (2013)", numbered_sections(sections))

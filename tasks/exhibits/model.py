@@ -168,6 +168,11 @@ class Section:
         for child in self.children:
             yield from child.walk()
 
+    def folded(self, but: str = "") -> Exhibit:
+        """Its first exhibit. The workbook alone shows the others, less any that has the title `but`."""
+        first, *others = (each for b in self.walk() if isinstance(b, Exhibit) for each in b.in_workbook or [b])
+        return first.with_workings(*(each for each in others if each.title != but))
+
 
 @dataclass(frozen=True, eq=False)
 class Report:

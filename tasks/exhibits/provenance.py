@@ -9,7 +9,7 @@ from tasks.formats import sentence
 from tasks.runs.manifest import Manifest
 
 
-def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str]) -> list[Block]:
+def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str], *, reviewed: bool = True) -> list[Block]:
     def rows(severity: str) -> list[tuple[str, str]]:
         places: dict[str, list[str]] = {}
         for each in (finding for finding in findings if finding.severity == severity):
@@ -21,12 +21,13 @@ def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str]) -> li
         ]
 
     clean = Text(["The review found no gaps, falls, outliers, duplicates or inconsistencies to report."])
-    warnings = (
-        listing("Warnings from the data review", ("Where", "Finding"), rows("warning"), given=True)
-        if rows("warning")
-        else clean
+    scope = Text(
+        ["A close reads and validates its data. It does not repeat the study's search for falls and outliers."]
     )
-    return [warnings, listing("How the data were read", ("Where", "Reading"), rows("note"), given=True)]
+    warnings = [listing("Warnings from the data review", ("Where", "Finding"), rows("warning"), given=True)]
+    read = listing("How the data were read", ("Where", "Reading"), rows("note"), given=True)
+    words: list[Block] = [scope] if not reviewed else [] if rows("warning") else [clean]
+    return [*words, *warnings * bool(rows("warning")), read]
 
 
 def method_list(names: Iterable[str]) -> Exhibit:

@@ -11,20 +11,22 @@ from reserving_core.stochastic.distribution import Simulated
 from schemas.findings import Finding, plural
 from schemas.study import NO_METHOD
 from tasks.calibration.track_record import dollars_in
-from tasks.formats import decimals_for, figure
+from tasks.formats import figure
 from tasks.study.fitting import in_full, shown_methods
 from tasks.study.large_losses import borrowed_factors
 from tasks.study.result import SegmentResult, StudyResult
 from tasks.study.unreliable import instability, unsettling
 
 CARRIED_GAP = 0.10
+TELLING_GAP = 0.05
+"""A segment's redundancy of this share of the total ranks with the deficiencies."""
 MINOR = 0.01
 """The items of a segment under this share of the total come after the others."""
 METHOD_GAP = 0.25
 BEYOND_METHODS = 0.02
 """Weights that vary by origin can take a selection outside all of its methods. This is a share of the reserve."""
 WIDEST = 3
-"""A standard deviation, as a multiple of the reserve, above which a range says little."""
+"""A standard deviation, as a multiple of the reserve, above which a distribution says little."""
 UNFINISHED = 1.005
 """A last factor above this, with no tail, leaves development out."""
 SMALLEST_TRAINED = 300_000
@@ -40,11 +42,12 @@ def attention(result: StudyResult, *, data: bool = True) -> list[Finding]:
     if wild := [segment.title for segment in unsettling(result) if len(result.segments) > 1]:
         remedy = "Try another distribution.method there, such as mack."
         ranks[
-            f"The total's range is unreliable: it leans on the unstable simulation of {name_some(wild)}. {remedy}"
+            f"The total's distribution is unreliable: it leans on the unstable simulation of {name_some(wild)}. "
+            f"{remedy}"
         ] = 0
     lacking = [s.title for s in result.segments if s.plan.distribution.method != "none" and isinstance(s.outcomes, str)]
     if lacking and len(result.segments) > 1:
-        ranks[f"The total has no range, because there is none for {name_some(lacking)}."] = 1
+        ranks[f"The total has no distribution, because there is none for {name_some(lacking)}."] = 1
     for segment in sorted(result.segments, key=lambda each: -sizes[each.name]):
         minor = sizes[segment.name] < MINOR * sum(sizes.values())
         items = (*_selection(segment, result), *_methods(segment), *_range(segment, result))
@@ -75,11 +78,13 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     unpaid, gap = segment.totals["unpaid"], segment.carried - segment.totals["unpaid"]
     for method in selection.lost:
         yield 0, f"{_title(method)} has weight but no estimate, so its weight is spread over the other methods."
-    if abs(gap) > CARRIED_GAP * abs(unpaid) > 0:
-        size = f"{figure(abs(gap), decimals=decimals_for(unpaid))} ({abs(gap / unpaid):.0%})"
-        yield 1 if gap < 0 else 2, f"Carried is {'below' if gap < 0 else 'above'} the estimate by {size}."
-    yield from _beyond_methods(segment, float(result.reserve(segment).sum()))
-    noticeable = 1e-3 * np.abs(result.reserve(segment)).sum()
+    least = 0.5 * 10.0**-result.decimals
+    if abs(gap) > max(CARRIED_GAP * abs(unpaid), least) and unpaid:
+        size = f"{figure(abs(gap), decimals=result.decimals)} ({abs(gap / unpaid):.0%})"
+        rank = 1 if gap < 0 or gap > TELLING_GAP * abs(result.totals["unpaid"]) else 2
+        yield rank, f"Carried is {'below' if gap < 0 else 'above'} the estimate by {size}."
+    yield from _beyond_methods(segment, result)
+    noticeable = max(1e-3 * np.abs(result.reserve(segment)).sum(), least)
     if (negative := selection.unpaid < -noticeable).any():
         yield 1, f"The selected ultimate is below paid for {name_some(origins[negative].tolist())}."
     if (negative := (selection.ibnr < -noticeable) & ~negative).any():
@@ -96,14 +101,14 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
         yield 0, "The data have no paid amounts, so unpaid claims are not known."
 
 
-def _beyond_methods(segment: SegmentResult, reserve: float) -> Iterator[Item]:
+def _beyond_methods(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     """Overridden origins are left out, since there the actuary has set the methods aside."""
     selection, weighted = segment.selection, ~segment.selection.overridden
     totals = [(each.ultimate * selection.share)[weighted].sum() for each in segment.indications.values()]
     selected = selection.ultimate[weighted].sum()
     gap = float(selected - np.clip(selected, min(totals), max(totals))) if totals else 0.0
-    if abs(gap) > BEYOND_METHODS * abs(reserve) > 0:
-        size = figure(abs(gap), decimals=decimals_for(reserve))
+    if abs(gap) > BEYOND_METHODS * abs(result.reserve(segment).sum()) > 0:
+        size = figure(abs(gap), decimals=result.decimals)
         yield 2, f"The weights put the selection {'above' if gap > 0 else 'below'} every method's total, by {size}."
 
 
@@ -130,8 +135,13 @@ def _methods(segment: SegmentResult) -> Iterator[Item]:
         ):
             yield 1, f"There is no {pattern.measure} tail, though losses still develop at the last age."
         given = np.isfinite(estimate.calendar.spread(segment.plan.a_priori.loss_ratio))
-        if (counted & ~given).any() and any("from the data" in each.note for each in estimate.workings):
+        estimated = (counted & ~given).any() and any("from the data" in each.note for each in estimate.workings)
+        if estimated:
             yield 4, "A priori loss ratios are estimated from the triangles, not taken from pricing."
+        unpriced = (segment.experience.balance("premium") == 0) & (estimate.latest > 0)
+        if unpriced.any() and (estimated or MethodName.parse(name).name == "cape_cod"):
+            origins = name_some(np.array(estimate.calendar.origins)[unpriced].tolist())
+            yield 1, f"There are losses but no premium for {origins}, which inflates the loss ratios from the data."
     refused: dict[str, list[str]] = {}
     for name in shown_methods(segment.plan, segment.experience):
         if name in segment.refusals:
@@ -168,15 +178,18 @@ def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     estimate, selected = segment.estimates[name], float(result.reserve(segment).sum())
     for caution in spoken(estimate.cautions):
         if caution in instability(segment):
-            yield 1, f"The range is unreliable, because {caution}."
+            yield 1, f"The distribution is unreliable, because {caution}."
         elif is_learned(name) and name not in segment.selection.weights and "tail" not in caution:
             yield 2, f"{_title(name)}: {caution}."
     if not instability(segment) and segment.outcomes.standard_deviation > WIDEST * abs(selected) > 0:
-        yield 1, f"The range says little: its standard deviation is over {WIDEST} times the estimate."
+        yield 1, f"The distribution says little: its standard deviation is over {WIDEST} times the estimate."
+    totals = [(segment.estimates[each].ultimate * segment.selection.share).sum() for each in segment.selection.weights]
+    if totals and np.ptp(totals) > np.ptp(segment.outcomes.quantile([0.05, 0.95])) > 0:
+        yield 2, "The weighted methods lie further apart than the 5th and 95th percentiles, so those are too close."
     own = float((estimate.ultimate * segment.selection.share - segment.experience.diagonal(result.base)).sum())
     if abs(own - selected) > METHOD_GAP * abs(selected) > 0:
         yield (
             2,
-            f"The range takes its width from a method ({_title(name)}) "
+            f"The distribution takes its width from a method ({_title(name)}) "
             f"whose own mean is {abs(own / selected - 1):.0%} from the selection.",
         )

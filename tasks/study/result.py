@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from reserving_core.stochastic.re_reserving import DevelopmentResults
 from reserving_core.tabular import Tabular
 from reserving_core.valuation.credit_security import SecurityCost
 from schemas.study import Plan, Study
-from tasks.formats import readable
+from tasks.formats import decimals_for, readable
 from tasks.study.fitting import indications
 from tasks.study.industry import with_industry
 from tasks.triangles.book import Book, warnings_of
@@ -73,8 +74,11 @@ class SegmentResult(Tabular):
 
     @property
     def is_empty(self) -> bool:
-        """With no losses at any age, and none selected."""
-        amounts = (*(each.values for each in self.experience.triangles.values()), self.selection.ultimate)
+        """With no paid or reported losses at any age, and none selected."""
+        amounts = (
+            *(each.values for key, each in self.experience.triangles.items() if key != "incurred"),
+            self.selection.ultimate,
+        )
         return not any(np.nan_to_num(each).any() for each in amounts)
 
     @property
@@ -136,6 +140,11 @@ class StudyResult(Tabular):
     @property
     def reserve_title(self) -> str:
         return {"paid": "Unpaid", "reported": "IBNR"}.get(self.base, "Development")
+
+    @cached_property
+    def decimals(self) -> int:
+        """The places to which the report writes amounts."""
+        return decimals_for(sum(float(np.abs(self.reserve(segment)).sum()) for segment in self.segments))
 
     def reserve(self, segment: SegmentResult) -> Array:
         return segment.selection.ultimate - segment.experience.diagonal(self.base)

@@ -143,6 +143,7 @@ def test_segments_share_a_warning_and_a_pattern_may_rise_from_nothing(write):
     record_study(path := write("study.yaml", study))
     result, written = run_close(path, valuation=Q1, draft=True)
     assert close_matters(result)[0] == "All segments: There is no new amount for 2022, so the last one stands."
+    assert not result.segments[0].facts.emerged.comparable[0]
     assert not written.warnings
 
 

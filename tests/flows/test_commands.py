@@ -196,3 +196,11 @@ def test_a_selection_outside_all_of_its_methods_is_pointed_out(reserve, write):
     assert "every method" not in reserve("check", write("study.yaml", f"{study}[{{{paid}}}]")).output
     mixed = write("study.yaml", f"{study}[{{origins: ..2023, {paid}}}, {{origins: 2024, {reported}}}]")
     assert "above every method's total, by 100.0" in reserve("check", mixed).output
+
+
+def test_losses_with_no_premium_are_said_to_inflate_an_estimated_loss_ratio(reserve, write):
+    rows = ["2022,12,50,0", "2022,24,100,0", "2022,36,110,0", "2023,12,50,200", "2023,24,100,200", "2024,12,25,200"]
+    write("losses.csv", "\n".join(["ay,age,paid,premium", *rows]))
+    study, words = "data: {file: losses.csv}\n", "no premium for 2022, which inflates the loss ratios"
+    assert words in reserve("check", write("study.yaml", study)).output
+    assert words not in reserve("check", write("study.yaml", study + "defaults: {a_priori: 0.6}")).output

@@ -7,6 +7,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.closing.ledger import Emerged
+from tasks.close.result import SegmentClose
 from tasks.exhibits.close.tables import Rows
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Series
 from tasks.exhibits.study.selection import ratio_column
@@ -44,6 +45,10 @@ def _columns(rows: Rows, key: Key) -> list[Column]:
     ]
 
 
+def _has_young_origin(segment: SegmentClose) -> bool:
+    return bool(segment.facts.ages.min() < segment.workings.patterns["age"].min())
+
+
 def emergence_blocks(rows: Rows) -> Iterator[Block]:
     for key in (key for key in rows.segments[0].emerged if all(key in each.emerged for each in rows.segments)):
         one, (span, measure) = _emerged(rows, key), key
@@ -53,7 +58,9 @@ def emergence_blocks(rows: Rows) -> Iterator[Block]:
             ["Expected is the study's ultimate times the step in its pattern. A positive difference is adverse."],
         )
         if not all(each.emerged[key].comparable.all() for each in rows.segments):
-            notes.append("A new origin with no premium has no expected amount, and is left out.")
+            notes.append("An origin with no new amount is left out, as is a new origin with no premium.")
+        if any(map(_has_young_origin, rows.segments)):
+            notes.append("Below the study's first age, the pattern is a straight line, which overstates the expected.")
         head = first.calendar.origin_title if rows.by_origin else "Segment"
         labels = (
             np.array(first.calendar.origins)[first.emerged[key].comparable].tolist()

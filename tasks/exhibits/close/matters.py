@@ -63,10 +63,15 @@ def close_matters(result: CloseResult) -> list[str]:
 
 
 def _outside_range(result: CloseResult) -> Iterator[str]:
-    for side, end, sign in (("below", 0, -1), ("above", 1, 1)):
-        slack = 0.5 * 10.0 ** -close_decimals(result)
-        if names := [s.title for s in result.segments if sign * (s.closing.unpaid.sum() - s.range[end]) > slack]:
-            yield f"{name_some(names)}: Closing unpaid is {side} the range."
+    slack = 0.5 * 10.0 ** -close_decimals(result)
+    outside: dict[str, list[str]] = {}
+    for each in (segment for segment in result.segments if segment.range[0] < segment.range[1]):
+        unpaid, (low, high) = float(each.closing.unpaid.sum()), each.range
+        if not low - slack <= unpaid <= high + slack:
+            what = "the range" if each.plan.range else "the middle half of the modelled outcomes"
+            outside.setdefault(f"{'below' if unpaid < low else 'above'} {what}", []).append(each.title)
+    for where, names in outside.items():
+        yield f"{name_some(names)}: Closing unpaid is {where}."
 
 
 def _unposted(result: CloseResult) -> Iterator[str]:

@@ -114,14 +114,18 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
             Section("Actual against expected", list(emergence_blocks(rows))),
             Section("Result", explained),
         ]
-        parts.append(Section(each.title, [tables.booked_table(rows)], children))
+        section = Section(each.title, [tables.booked_table(rows)], children)
+        idle = Text(["This segment has no losses, reserves or new premium. Its workings are in the workbook."])
+        parts.append(Section(each.title, [idle, section.folded()]) if each.is_idle else section)
     runs = [
         (
             "Study",
             f"{basis.study.id}, valued {basis.study.manifest.valuation}{'' if basis.study.locked else ', not locked'}",
         )
     ]
-    runs += [("Last close", f"{basis.previous.id}, valued {basis.opened}")] if basis.previous else []
+    if last := basis.previous:
+        other = f". It rolled forward another study, {last.manifest.study}" * (last.manifest.study != basis.study.id)
+        runs.append(("Last close", f"{last.id}, valued {basis.opened}{other}"))
     sections = [
         Section("Summary", [_lead(result), *(matters + summary if len(parts) > MOST_ABOVE else summary + matters)]),
         Section("Proposals", [*tables.proposal_table(result, whole), *_journal(result, whole)]),
@@ -131,7 +135,10 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
         ),
         Section("Since the study", earlier_blocks(result)),
         *parts,
-        Section("Data", [*_restated(result, whole), *provenance.finding_blocks(result.findings, basis.titles)]),
+        Section(
+            "Data",
+            [*_restated(result, whole), *provenance.finding_blocks(result.findings, basis.titles, reviewed=False)],
+        ),
         Section(
             "Provenance",
             [

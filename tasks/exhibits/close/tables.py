@@ -60,6 +60,7 @@ def booked_table(rows: Rows) -> Exhibit:
     notes = ["Where the data give no booked reserve, it is the opening loss ratio held on earned premium."] * any(
         not s.in_ledger for s in rows.segments
     )
+    notes += ["Indicated IBNR includes the margin to a percentile."] * any(s.plan.percentile for s in rows.segments)
     notes += ["With no reported data, IBNR includes case reserves."] * any(s.measure == "paid" for s in rows.segments)
     return rows.exhibit("booked", "Booked against indicated", columns, notes)
 
@@ -93,7 +94,7 @@ def movement_tables(rows: Rows) -> list[Block]:
     ultimates = [
         rows.column("opening", "Opening ultimate", lambda s: s.facts.opening.ultimate),
         rows.column("premium", "Losses on new premium", lambda s: split_change(s.facts.opening, s.closing)[0]),
-        rows.column("ratio", "Change in loss ratio", lambda s: split_change(s.facts.opening, s.closing)[1]),
+        rows.column("ratio", "From the change in loss ratio", lambda s: split_change(s.facts.opening, s.closing)[1]),
         rows.column("closing", "Closing ultimate", lambda s: s.closing.ultimate, "{opening} + {premium} + {ratio}"),
     ]
     mix = "Losses on new premium are at the closing ratio. The change in ratio also picks up any change of mix."
@@ -136,6 +137,8 @@ def roll_forward_tables(segment: SegmentClose, rows: Rows) -> list[Block]:
         ibnr,
         [
             "The boxed figure is the one selected.",
+            *["A period that is still earning takes the earned share of its whole ultimate, less reported losses."]
+            * bool((segment.workings.earned_share < 1).any()),
             *(f"{TITLES[c.method]}: {c.reason}" for c in plan.select if c.reason),
         ],
     )
@@ -182,12 +185,13 @@ def range_table(result: CloseResult, subtitle: str) -> list[Block]:
     ]
     notes = [
         "Below the range is deficient, and above it redundant. Near the low end, consider the risk of material "
-        "adverse deviation. The total adds the ends."
+        "adverse deviation. The total adds the ends, if every segment has them."
     ]
     notes += [
         "Where no range is set, the ends are the study's 25th and 75th percentiles of outcomes, as shares of its "
-        "estimate."
+        "estimate. That is no range of reasonable estimates, and is only as sound as the study's distribution."
     ] * any(not s.plan.range for s in result.segments)
+    notes += ["Here, indicated is before the margin to a percentile."] * any(s.plan.percentile for s in result.segments)
     titles = [s.title for s in result.segments]
     table = Exhibit("Position in the range", "Segment", titles, columns, subtitle, "Total", notes)
     return [link_range(table, result.segments)]

@@ -132,7 +132,7 @@ def _ulae_reserve(context: Context, ulae: Ulae, base: UlaeBase) -> Exhibit:
         f"ULAE = ratio x (case / 2 + IBNR). The ratio is {chosen}, {ulae.selected:.3%}. It is applied to "
         + name_some([own, *others])
         + ".",
-        *["Gross and net differ by the ceded ULAE that the statement carries."] * (len(context.result.studies) > 1),
+        *["Gross exceeds net by any ceded ULAE that the statement carries."] * (len(context.result.studies) > 1),
         *reason_notes(ulae.reason),
     ]
     return replace(table, name="opinion/ulae", notes=notes, ruled=(5,), strong=(5,)).known()

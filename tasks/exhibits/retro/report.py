@@ -60,7 +60,7 @@ def _lead(result: RetroResult) -> Text:
     if len(covers := ranged(league)):
         low, high = covers["cover_90"].min(), covers["cover_90"].max()
         held = " to ".join(dict.fromkeys(f"{share:.0%}" for share in (low, high)))
-        text += f" The 90% ranges held {held} of outcomes."
+        text += f" The 90% ranges held {held} of outcomes. A segment with no estimate counts as a miss."
     return Text([text], style="lead")
 
 

@@ -23,6 +23,8 @@ def _value(value: Any) -> str:
         return ", ".join(f"{_span(str(key))}: {_value(each)}" for key, each in value.items())
     if is_dataclass(value):
         return ", ".join(f"{in_words(each.name)} {_value(getattr(value, each.name))}" for each in fields(value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, tuple):
         return ", ".join(map(_value, value))
     return f"{value:,.10g}" if isinstance(value, float) else str(value).replace("_", " ")

@@ -15,6 +15,11 @@ from tasks.formats import sentence
 from tasks.study.result import OneYearView, SegmentResult, StudyResult
 
 _SIGN = "A loss is a rise in the estimated ultimate: the claims development result with its sign changed."
+ON_MACK = (
+    "The one-year view rests on Mack's model, whatever gives the segment's distribution. That model has been too "
+    "narrow "
+    "in hindsight."
+)
 
 
 def loss_columns(losses: list[Array]) -> list[Column]:
@@ -57,6 +62,11 @@ def segment_one_year(segment: SegmentResult, subtitle: str) -> list[Block]:
         {"All of them": -results.sum(axis=0)} if len(results) > 1 else {}
     )
     notes = [f"{_SIGN} Futures are from the bootstrap of Mack's model, and the rule is {METHODS[settings.rule].title}."]
+    if segment.plan.development_of(settings.measure).tail.method != "given":
+        notes.append(
+            "The tail is fitted again in each draw. The errors above, and those to ultimate, leave that out, and so "
+            "may be smaller than this."
+        )
     notes += [f"The rule failed in {view.development.lost:,} draws, which are left out."] * bool(view.development.lost)
     return [
         closed,
@@ -70,7 +80,7 @@ def total_one_year(result: StudyResult, subtitle: str) -> list[Block]:
     rows = {each.title: result.one_year_losses[each.name].draws for each in result.segments}
     total, count = np.sum(list(rows.values()), axis=0), len(rows)
     losses, labels = [*rows.values(), *[total] * (count > 1)], [*rows, *["Total"] * (count > 1)]
-    notes = [_SIGN, *[f"The segments are joined by {result.study.aggregation.describe()}."] * (count > 1)]
+    notes = [_SIGN, ON_MACK, *[f"The segments are joined by {result.study.aggregation.describe()}."] * (count > 1)]
     table = Exhibit(
         "Next year's loss on reserves",
         "Segment",

@@ -75,17 +75,19 @@ def percentile_table(title: str, subtitle: str, rows: Mapping[str, tuple[Simulat
 
 
 def histogram(title: str, x_title: str, outcomes: Simulated, carried: float) -> list[Block]:
-    low, high = outcomes.quantile([0.001, 0.999])
+    lowest, fifth, last, highest = outcomes.quantile([0.001, 0.05, 0.95, 0.999]).tolist()
+    # A few wild draws would squeeze all the others into one bar.
+    reach = 1.5 * (last - fifth) or np.inf
+    low, high = max(lowest, fifth - reach), min(highest, last + reach)
     if high - low <= 1e-9 * abs(high):
         return []
     counts, edges = np.histogram(outcomes.draws, bins=50, range=(low, high))
-    rules = dict(zip(("5th", "95th"), outcomes.quantile([0.05, 0.95]).tolist(), strict=True)) | {
-        "Mean": float(outcomes.mean)
-    }
-    # Far outside the outcomes, a line for carried would squeeze them into a sliver.
-    near = low - (high - low) <= carried <= high + (high - low)
+    marks = {"5th": fifth, "95th": last, "Mean": float(outcomes.mean), "Carried": carried}
+    rules = {name: at for name, at in marks.items() if low - (high - low) <= at <= high + (high - low)}
     series = [Series("", edges, counts / len(outcomes.draws), "histogram")]
-    note = "" if near or np.isnan(carried) else "Carried lies off this scale."
+    notes = [f"{name} lies off this scale." for name, at in marks.items() if name not in rules and not np.isnan(at)]
+    if (low, high) != (lowest, highest):
+        notes.append(f"{1 - counts.sum() / len(outcomes.draws):.1%} of the draws are too far out to be shown.")
     return [
         Chart(
             title,
@@ -93,8 +95,8 @@ def histogram(title: str, x_title: str, outcomes: Simulated, carried: float) -> 
             x_title,
             "Share of draws",
             y_kind="percent",
-            rules=rules | ({"Carried": carried} if near else {}),
-            note=note,
+            rules=rules,
+            note=" ".join(notes),
         )
     ]
 
@@ -150,9 +152,9 @@ def _allocation(result: StudyResult, subtitle: str) -> list[Block]:
     shared = euler_shares(draws, tail_weights(total, 0.99))
     columns = [
         Column("own", "Standard deviation alone", draws.std(axis=1, ddof=1)),
-        Column("part", "Allocated", euler_shares(draws, deviation_weights(total, 1))),
+        Column("part", "Standard deviation allocated", euler_shares(draws, deviation_weights(total, 1))),
         Column("alone", "TVaR 99% less mean, alone", alone),
-        Column("shared", "Allocated", shared),
+        Column("shared", "TVaR 99% less mean, allocated", shared),
         Column("benefit", "Diversification", alone - shared, formula="{alone} - {shared}"),
     ]
     notes = ["Allocated by Euler's rule, so that the parts add to the total's own figure."]

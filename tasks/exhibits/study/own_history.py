@@ -15,7 +15,7 @@ _BASIS = (
 )
 
 
-def hindsight_blocks(result: StudyResult, segment: SegmentResult, subtitle: str) -> list[Block]:
+def hindsight_blocks(result: StudyResult, segment: SegmentResult, subtitle: str, of_ratios: str) -> list[Block]:
     if not (history := segment.history):
         return []
     rows, name = [str(each.valuation) for each in history], result.reserve_title
@@ -47,6 +47,8 @@ def hindsight_blocks(result: StudyResult, segment: SegmentResult, subtitle: str)
     ]
     tables = [
         Exhibit(f"{name} at earlier valuations", "Valuation", rows, columns, subtitle, notes=notes),
-        Exhibit("Error against hindsight", "Valuation", rows, errors, subtitle, notes=["Positive is an overestimate."]),
+        Exhibit(
+            "Error against hindsight", "Valuation", rows, errors, of_ratios, notes=["Positive is an overestimate."]
+        ),
     ]
     return [table.known() for table in tables if table.known().columns]

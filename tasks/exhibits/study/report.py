@@ -19,7 +19,7 @@ from tasks.exhibits.study.own_history import hindsight_blocks
 from tasks.exhibits.study.ranges import range_blocks
 from tasks.exhibits.study.track_record import track_record_blocks
 from tasks.exhibits.study.value import security_blocks, systematic_blocks, value_blocks
-from tasks.formats import decimals_for, long_date
+from tasks.formats import long_date
 from tasks.runs.manifest import Manifest
 from tasks.study.attention import attention
 from tasks.study.fitting import shown_methods
@@ -33,7 +33,7 @@ def subtitle(result: StudyResult, subject: str, *, amounts: bool = True) -> str:
 
 
 def report_decimals(result: StudyResult) -> int:
-    return decimals_for(sum(float(np.abs(result.reserve(segment)).sum()) for segment in result.segments))
+    return result.decimals
 
 
 def study_report(result: StudyResult, manifest: Manifest) -> Report:
@@ -109,13 +109,9 @@ def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
     whole = _worked_section(result, segment)
     if not segment.is_empty:
         return whole
-    table, *others = (
-        each for block in whole.walk() if isinstance(block, Exhibit) for each in block.in_workbook or [block]
-    )
     judged = _judgments(segment)
-    workings = [each for each in others if each.title != judged[0].title]
-    words = Text(["This segment has no losses, and none are selected. Its workings are in the workbook."])
-    return Section(segment.title, [words, table.with_workings(*workings), *judged])
+    words = "This segment has no paid or reported losses, and none are selected. Its workings are in the workbook."
+    return Section(segment.title, [Text([words]), whole.folded(but=judged[0].title), *judged])
 
 
 def _judgments(segment: SegmentResult) -> list[Block]:
@@ -151,7 +147,7 @@ def _worked_section(result: StudyResult, segment: SegmentResult) -> Section:
             Section("Bayesian models compared", comparison_blocks(segment.estimates, ratios)),
             Section("Ranges", list(range_blocks(segment, amounts))),
             Section("One-year view", segment_one_year(segment, amounts)),
-            Section("Hindsight", hindsight_blocks(result, segment, amounts)),
+            Section("Hindsight", hindsight_blocks(result, segment, amounts, ratios)),
             Section("Diagnostics", triangles.diagnostic_exhibits(Links(segment), ratios)),
             Section("Further diagnostics", asked_diagnostics(segment.plan.diagnostics, experience, amounts)),
         ],

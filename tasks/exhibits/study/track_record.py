@@ -14,7 +14,8 @@ from tasks.study.result import SegmentResult, StudyResult
 
 _BASIS = (
     "Each method ran on standard settings, with no judgment and the oldest year's carried reserve as its tail. Its "
-    "total unpaid is set against incurred losses at ten years."
+    "total unpaid is set against incurred losses at ten years. The chain ladder, reported Bornhuetter-Ferguson and the "
+    "relative methods averaged the latest three years, as in Horowitz (2019), and the others all years."
 )
 _LEARNED = " Calibrated is cross-validated at 1997, and at 2007 knew only the 1997 vintage."
 
@@ -47,7 +48,7 @@ def track_record_blocks(result: StudyResult, segment: SegmentResult, subtitle: s
         " ".join([
             f"The {record.segments} comparable segments are from the CAS database at 1997 and 2007: {record.group}.",
             *record.why,
-            f"With that number, a share near a half may be off by {noise:.0f} points.",
+            f"With {record.segments} segments, a share near a half may be off by {noise:.0f} points.",
         ]),
         _BASIS + _LEARNED * any(map(is_learned, shown)),
         *[f"There is no record of {name_some(lacking)}: the database cannot give it a fair test."] * bool(lacking),

@@ -21,7 +21,7 @@ _MARKS: dict[int, Mark] = {Use.OLDER: "older", Use.EXCLUDED: "excluded", Use.HIG
 _LEGEND = {
     "older": "Ratios in grey italics are older than the window.",
     "excluded": "Struck-out ratios are left out, by name or as the highest or lowest.",
-    "picked": "Boxed factors are picked by the actuary.",
+    "picked": "Boxed factors are picked in the study file.",
 }
 
 

@@ -10,6 +10,7 @@ from reserving_core.stochastic.distribution import Simulated
 from reserving_core.valuation.payout import discount_factors, mid_years
 from tasks.exhibits.model import Block, Chart, Column, Exhibit, Kind, Series
 from tasks.exhibits.study.judgments import changed
+from tasks.exhibits.study.one_year import ON_MACK
 from tasks.exhibits.study.outcomes import histogram, percentile_table
 from tasks.exhibits.study.selection import ratio_column
 from tasks.study.result import StudyResult, Valuation
@@ -154,7 +155,11 @@ def _capital_blocks(result: StudyResult, valuation: Valuation, subtitle: str) ->
         f"Capital is next year's total loss at the {settings.level:.1%} level, allocated to the segments and run off "
         f"with their unpaid. It costs {settings.rate:.2%} at each year's end{fading}."
     ]
-    return [Exhibit("Cost-of-capital risk margin", "Year", _years(len(capital)), columns, subtitle, "Total", notes)]
+    return [
+        Exhibit(
+            "Cost-of-capital risk margin", "Year", _years(len(capital)), columns, subtitle, "Total", [*notes, ON_MACK]
+        )
+    ]
 
 
 def security_blocks(result: StudyResult, subtitle: str) -> list[Block]:

@@ -13,10 +13,12 @@ from reserving_core.bayesian.review import Loo
 from reserving_core.experience import Experience
 from reserving_core.methods.assumptions import Assumptions
 from reserving_core.methods.fitting import estimate
+from reserving_core.stochastic.distribution import Simulated
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
 from tasks.exhibits.methods.bayesian import comparison_blocks
 from tasks.exhibits.methods.workings import method_blocks
+from tasks.exhibits.study.outcomes import histogram
 from tasks.rendering.charts import chart_svg
 from tests.generated import long_frame, random_experience
 from tests.quarg_mack import book
@@ -102,3 +104,11 @@ def test_standard_errors_of_elpd():
 def test_the_table_and_the_exhibits_import_neither_numba_nor_arviz():
     code = "import sys, tasks.exhibits.methods.workings; print(sorted({'numba', 'arviz_stats'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_a_few_wild_draws_do_not_set_a_histograms_scale():
+    draws = np.append(np.linspace(0, 100, 990), np.full(10, 1e9))
+    (chart,) = histogram("Outcomes", "Unpaid", Simulated(draws), np.nan)
+    assert chart.series[0].x[-1] < 250
+    assert set(chart.rules) == {"5th", "95th"}
+    assert chart.note.startswith("Mean lies off this scale. 1.1% of the draws")

@@ -51,7 +51,7 @@ def test_a_line_with_nothing_paid_yet_has_no_range_unless_taken_as_certain(study
     path, frame = study_file(), long_frame(random_experience(1, name="auto"), random_experience(2, name="home"))
     frame.assign(paid=frame["paid"].where(frame["segment"] == "auto", 0)).to_csv(tmp_path / "losses.csv", index=False)
     assert "nothing paid to vary" in matters(reserve_study.study(path))
-    assert "The total has no range, because there is none for Home" in matters(reserve_study.study(path))
+    assert "The total has no distribution, because there is none for Home" in matters(reserve_study.study(path))
     result = reserve_study.study(study_file("segments: {home: {distribution: {method: certain}}}"))
     assert result.outcomes["selected"].standard_deviation == approx(result.segments[1].outcomes.standard_deviation)
 
@@ -68,7 +68,9 @@ def test_a_small_segment_with_a_wild_simulation_is_not_allowed_to_pass_as_the_to
     ]
     write("losses.csv", "\n".join(["line,year,age,paid", *rows]))
     result = reserve_study.study(write("study.yaml", "data: {file: losses.csv, incremental: false}"))
-    assert "The total's range is unreliable: it leans on the unstable simulation of Wild" in str(attention(result)[0])
+    assert "The total's distribution is unreliable: it leans on the unstable simulation of Wild" in str(
+        attention(result)[0]
+    )
     lead, table, *_ = page_one(result, [], "", 0)
     assert "Nine in ten" not in str(lead)
     assert "The percentiles of Wild are unreliable" in table.notes[-1]
