@@ -14,6 +14,7 @@ from tasks.calibration.track_record import dollars_in
 from tasks.formats import figure
 from tasks.study.fitting import in_full, shown_methods
 from tasks.study.large_losses import borrowed_factors
+from tasks.study.placeholders import NOTHING_UNPAID
 from tasks.study.result import SegmentResult, StudyResult
 from tasks.study.unreliable import instability, unsettling
 
@@ -165,6 +166,9 @@ def _small_book(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
 
 def _range(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     method = segment.plan.distribution.method
+    outgrown = segment.plan.distribution.reason == NOTHING_UNPAID and abs(segment.totals["unpaid"]) > 1e-3
+    if method == "certain" and outgrown:
+        yield 1, "It is taken as certain because nothing was unpaid, and now something is. Set distribution.method."
     if method in NO_METHOD:
         return
     if not isinstance(segment.outcomes, Simulated):

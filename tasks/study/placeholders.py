@@ -15,6 +15,7 @@ from reserving_core.selection.ultimates import Selection, select
 from tasks.study.fitting import default_methods
 
 REASON = "A placeholder: the data give no factor."
+NOTHING_UNPAID = "The default methods find nothing unpaid."
 Ages = dict[str, list[int]]
 """By measure, the ages at which a factor of 1 is picked."""
 

@@ -16,7 +16,7 @@ from schemas.findings import DEFAULT_SEGMENT
 from tasks.reading.cas import CREDIT
 from tasks.runs.folder import check_destination
 from tasks.study.fitting import default_methods
-from tasks.study.placeholders import REASON, Ages, has_nothing_unpaid
+from tasks.study.placeholders import NOTHING_UNPAID, REASON, Ages, has_nothing_unpaid
 from tasks.triangles.book import Book
 
 SAMPLE = {"cas": {"company": 1767, "lines": ["commercial_auto", "workers_compensation"]}, "credit": CREDIT}
@@ -115,5 +115,6 @@ def starter_text(book: Book, given: Mapping[str, Any], folder: Path, placeholder
             for ages in [placeholders.get(name, {})]
         ],
         reason=REASON,
+        why_certain=NOTHING_UNPAID,
         unnamed=list(book.segments) == [DEFAULT_SEGMENT],
     )

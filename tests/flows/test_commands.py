@@ -186,6 +186,11 @@ def test_a_segment_with_no_losses_is_short_and_leaves_the_total_its_range(reserv
     html = (tmp_path / "draft" / "report.html").read_text("utf-8")
     assert ("Exhibit 3.5<" in html, "Exhibit 4.2<" in html, "Exhibit 4.3<" in html) == (True, True, False)
 
+    path, grown = tmp_path / "study.yaml", "  idle:\n    overrides: [{origin: 2022, unpaid: 50}]\n"
+    assert "now something is" not in reserve("check", path).output
+    path.write_text(path.read_text("utf-8").replace("  idle:\n", grown), "utf-8")
+    assert "Idle: It is taken as certain because nothing was unpaid" in reserve("check", path).output
+
 
 def test_a_selection_outside_all_of_its_methods_is_pointed_out(reserve, write):
     """Paid gives 200, 200 and 100, and reported 200, 100 and 200. The weights take the higher of each year."""
