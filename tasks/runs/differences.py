@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -10,6 +11,12 @@ from tasks.results import to_json
 TOLERANCE = 1e-9
 _WORDS = ("findings", "attention", "warnings", "reason", "change")
 """Keys that hold prose, or that depend on other runs, and are not compared."""
+_REFUSAL = re.compile(r".*(\.status|\.hindsight\[\d+\]\.estimates\..*)")
+"""Where a method's reason for giving no estimate may stand. It must refuse again, in whatever words."""
+
+
+def _both_refuse(stored: Any, again: Any, path: str) -> bool:
+    return bool(_REFUSAL.fullmatch(path)) and all(isinstance(each, str) and each != "ok" for each in (stored, again))
 
 
 def _differences(stored: Any, again: Any, path: str) -> Iterator[str]:
@@ -23,7 +30,7 @@ def _differences(stored: Any, again: Any, path: str) -> Iterator[str]:
     elif isinstance(stored, int | float) and isinstance(again, int | float):
         if not math.isclose(stored, again, rel_tol=TOLERANCE, abs_tol=1e-6):
             yield f"{path[1:]} was {stored}, and is now {again}"
-    elif stored != again:
+    elif stored != again and not _both_refuse(stored, again, path):
         yield f"{path[1:]} was {str(stored)[:60]}, and is now {str(again)[:60]}"
 
 

@@ -322,3 +322,18 @@ def test_page_one_has_the_worst_emergence_and_what_stands_for_the_new_origin(clo
 def test_the_range_of_a_negative_reserve_runs_from_low_to_high(closing):
     data = STUDIED + "2022,2025-03-31,1100,1100,1600\n2023,2025-03-31,1000,1000,1600\n2024,2025-03-31,1000,1000,1600\n"
     assert first_quarter(closing("range: {low: 0.9, high: 1.2}", data)).range == approx((-120, -90))
+
+
+def test_an_idle_segment_is_short_and_the_close_claims_no_review_of_its_data(write):
+    header, *rows = (STUDIED + LATER).splitlines()
+    idle = [",".join([*row.split(",")[:2], "0,0,0,idle"]) for row in rows]
+    write("losses.csv", "\n".join([f"{header},line", *(f"{row},auto" for row in rows), *idle]))
+    path = write(
+        "study.yaml", STUDY + "  development: {paid: {picks: {12: 3, 24: 1.5}}, reported: {picks: {12: 2, 24: 1.25}}}"
+    )
+    record_study(path)
+    result, written = run_close(path, valuation=Q1, draft=True)
+    assert ([each.is_idle for each in result.segments], written.warnings) == ([False, True], [])
+    html = written.outputs[0].read_text("utf-8")
+    assert (html.count("Basis of the roll-forward"), "found no gaps" in html) == (1, False)
+    assert "does not repeat the study" in html
