@@ -30,7 +30,7 @@ def analyse(
 ) -> CloseResult:
     """From the study file and the recorded runs to the closing position. Nothing is written."""
     settings, history = file.study.close or Close(), History(file.folder)
-    data, valuation = settings.data or file.study.data, valuation or settings.valuation
+    data, valuation = file.study.close_data, valuation or settings.valuation
     study = find_study(history, against, valuation)
     reading = step("read", read_data)(data, file.folder, valuation)
     reading = step("validate", validate)(reading)

@@ -64,7 +64,7 @@ def _run(job: str, path: Path) -> None:
     day = flow_run.scheduled_start_time.astimezone(ZoneInfo(schedule.timezone)).date()
     months = 12 if job == "study" else {"month": 1, "quarter": 3}[schedule.close_period]
     valuation = last_period_end(day, months, study.valuation.month if study.valuation else study.data.year_end or 12)
-    data = study.close.data if job == "close" and study.close and study.close.data else study.data
+    data = study.close_data if job == "close" else study.data
     _await_data(data, file.folder, valuation, schedule.retries, schedule.retry_minutes)
     if job == "study":
         result, _ = run_study(path, valuation=valuation, steps=steps)

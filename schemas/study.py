@@ -129,5 +129,18 @@ class Study(Model):
     def simulation(self) -> Simulation:
         return Simulation(self.draws, self.seed, cash_flows=bool(self.value or self.systematic))
 
+    @property
+    def close_data(self) -> Data:
+        """What a close reads: its own data on the study's basis of reinsurance, or else the study's."""
+        if not (self.close and (own := self.close.data)):
+            return self.data
+        return own.model_copy(update={"reinsurance": own.reinsurance or self.data.reinsurance})
+
+    @model_validator(mode="after")
+    def _one_basis(self) -> Self:
+        agrees = self.data.reinsurance in (None, self.close_data.reinsurance)
+        check_settings((agrees, "close.data.reinsurance must be the same as data.reinsurance"))
+        return self
+
     def plan(self, segment: str) -> Plan:
         return self.segments.get(segment, self.defaults)

@@ -27,6 +27,7 @@ def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
     has_premium = "premium" in book.measures
     _check_names(book, log)
     _check_double_counting(book, log)
+    _check_movement(book, log)
     for name, experience in book.segments.items():
         for message in _errors(experience):
             log.error(message, segment=name)
@@ -61,6 +62,19 @@ def _check_names(book: Book, log: Log) -> None:
         spellings.setdefault(name.casefold(), []).append(name)
     for names in (names for names in spellings.values() if len(names) > 1):
         log.warn(f"The segments {name_some(names)} differ only in case, and are kept apart. Should they be one?")
+
+
+def _check_movement(book: Book, log: Log) -> None:
+    """An extract that repeats the one before it would pull every factor towards 1."""
+    moved = np.zeros(2, dtype=int)
+    for batch in book.batches():
+        calendar, known = batch.calendar, batch.calendar.known
+        steps_left = (known[:, ::-1].cumsum(axis=1)[:, ::-1] - 1)[:, 1:]
+        for triangle in batch.triangles.values():
+            changed = (np.nan_to_num(np.diff(triangle.values)) != 0) & known[:, 1:] & calendar.is_current[:, None]
+            moved += [int((changed & (steps_left == back)).sum()) for back in (0, 1)]
+    if not moved[0] and moved[1] > 1:
+        log.alert("No amount changed in the latest period, though several did in the one before. Is the extract new?")
 
 
 def _check_double_counting(book: Book, log: Log) -> None:

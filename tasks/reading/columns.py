@@ -16,6 +16,7 @@ Roles = dict[str, list[int]]
 """For each role, the places of its columns. Several amounts are added, and several segment names are joined."""
 AMOUNT_ROLES = (*get_args(Measure), LOOSE_INCURRED, "amount")
 _VARIANTS = re.compile(r"\b(cumulative|cum|to date|incremental|incr|in period|earned|written|[ng]?[ew]p)\b")
+_COUNTS = ("reported_count", "closed_count", "open_count")
 _PARTS = r"\b(loss(es)?|indemnity|medical|expenses?|alae|dcc|legal)\b"
 
 
@@ -75,9 +76,19 @@ def _on_basis(places: list[int], header: Sequence[str], context: Context) -> lis
     """Those that the setting `reinsurance` asks for; or, if no header says so, those that say neither."""
     if not (wanted := context.reinsurance):
         return places
-    for side in (wanted, None):
-        if fitting := [place for place in places if headers.reinsurance_of(header[place]) == side]:
-            return fitting
+    sides = {place: headers.reinsurance_of(header[place]) for place in places}
+    if fitting := [place for place in places if sides[place] == wanted]:
+        return fitting
+    # Beside a ceded column, one that says nothing is gross.
+    ceded = {
+        headers.measure_in(re.sub(r"\bceded\b", "", text)) for text in map(headers.words, header) if "ceded" in text
+    }
+    is_gross = headers.measure_in(header[places[0]]) in ceded
+    if (silent := [p for p in places if not sides[p]]) and not (wanted == "net" and is_gross):
+        others_say = any(headers.measure_of(cell) and headers.reinsurance_of(cell) for cell in header)
+        if others_say and headers.measure_of(header[silent[0]]) not in ("exposure", *_COUNTS):
+            context.alert(f'"{header[silent[0]]}" does not say net or gross, as others do. It is read as {wanted}.')
+        return silent
     problem = f'reinsurance is {wanted}, but "{header[places[0]]}" has no {wanted} column beside it.'
     raise bad_input(f"{problem} Add one; or, to read it as it is, name it in columns.", context.place)
 

@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from reserving_core.calendar import GRAIN_MONTHS, GRAIN_NAMES, Basis, month_end, month_number, period_label
+from reserving_core.refusal import name_some
 from schemas.findings import Log, at, bad_input, setting
 from tasks.reading.axes import spacing
 from tasks.reading.read import Reading
@@ -109,6 +110,9 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: Log, quiet_months:
             remedy = (
                 f"The nearest before it is {month_end(int(earlier.max()))}." if len(earlier) else "They begin later."
             )
+            behind = losses.loc[~reached & (losses["place"] == place), "segment"].unique().tolist()
+            if 0 < len(behind) < losses["segment"].nunique():
+                remedy = f"It is missing for {name_some(behind)}."
             raise bad_input(f"the data have no valuation at {given}. {remedy}", str(place))
     if not (losses["valued"] <= valuation).any():
         raise bad_input(f"nothing happened on or before the valuation, {given}. Check it.")

@@ -337,3 +337,13 @@ def test_an_idle_segment_is_short_and_the_close_claims_no_review_of_its_data(wri
     html = written.outputs[0].read_text("utf-8")
     assert (html.count("Basis of the roll-forward"), "found no gaps" in html) == (1, False)
     assert "does not repeat the study" in html
+
+
+def test_a_net_study_does_not_close_on_gross_data(write):
+    write("losses.csv", STUDIED)
+    write("new.csv", (STUDIED + LATER).replace("paid,reported", "gross paid,gross reported"))
+    study = STUDY.replace("losses.csv", "losses.csv, reinsurance: net")
+    record_study(write("study.yaml", study))
+    for data, words in (("", "reinsurance is net"), (", reinsurance: gross", "must be the same as data.reinsurance")):
+        with pytest.raises(InputError, match=words):
+            first_quarter(write("study.yaml", f"{study}close: {{data: {{file: new.csv{data}}}}}"))

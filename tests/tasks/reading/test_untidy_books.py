@@ -186,7 +186,9 @@ def test_net_and_gross_are_never_mixed_in_silence(workbook, refusal):
 def test_a_file_for_each_valuation_must_still_bring_every_segment_up_to_date(write, refusal, tmp_path):
     write("run 2023.csv", "line,accident year,paid\nAuto,2023,100\nHome,2023,50")
     write("run 2024.csv", "line,accident year,paid\nAuto,2023,150\nAuto,2024,120")
-    assert "run 2023.csv: the data have no valuation at 2024-12-31" in refusal(tmp_path / "run*.csv")
+    assert "run 2023.csv: the data have no valuation at 2024-12-31. It is missing for Home" in refusal(
+        tmp_path / "run*.csv"
+    )
     auto = reserve_study.read(tmp_path / "run*.csv", keep={"line": "Auto"}).segments["Auto"]
     assert auto.diagonal("paid").tolist() == [150, 120]
 
@@ -211,3 +213,37 @@ def test_net_is_chosen_among_tables_too(workbook, refusal, premium):
     np.testing.assert_equal(net.triangles["paid"].values, TRIANGLE)
     assert net.by_origin["premium"].tolist() == [300, 301, 302]
     assert "has no net table beside it" in refusal(workbook({"Losses": gross}), reinsurance="net")
+
+
+def triangle(title, times=1):
+    return [[title], HEADER, *([year, *(times * each for each in row)] for year, *row in PAID), []]
+
+
+def alerts(book):
+    return " ".join(each.message for each in book.findings if each.material)
+
+
+def test_a_table_is_left_out_only_for_its_twin(workbook, refusal):
+    unlabelled = workbook({"Paid": triangle("Paid", 2), "Net paid": triangle("Paid losses net of reinsurance")})
+    (net,) = reserve_study.read(unlabelled, reinsurance="net").segments.values()
+    np.testing.assert_equal(net.triangles["paid"].values, TRIANGLE)
+    lines = {"Auto Gross": triangle("Paid", 2), "Auto Net": triangle("Paid"), "GL Gross": triangle("Paid", 3)}
+    assert "sheet GL Gross, row 2: reinsurance is net" in refusal(workbook(lines), reinsurance="net")
+    headed = [["Gross of reinsurance"], *triangle("Paid", 2), *triangle("Reported", 3), *triangle("Net paid")]
+    assert "has no net table beside it" in refusal(workbook({"Losses": headed}), reinsurance="net")
+
+
+def test_amounts_that_do_not_say_their_basis_beside_some_that_do(write, refusal):
+    ceded = write("a.csv", "ay,age,paid,ceded paid\n2023,12,9,2")
+    assert "has no net column beside it" in refusal(ceded, reinsurance="net")
+    assert reserve_study.read(ceded, reinsurance="gross").segments["All"].diagonal("paid").tolist() == [9]
+    mixed = reserve_study.read(write("b.csv", "ay,age,paid,net paid,case\n2023,12,9,7,4"), reinsurance="net")
+    assert '"case" does not say net or gross' in alerts(mixed)
+    assert "this table is not" in refusal(write("gross.csv", "ay,age,paid\n2023,12,9"), reinsurance="net")
+
+
+def test_an_extract_that_repeats_the_last_is_pointed_out(write):
+    rows = "ay,age,paid 2021,12,5 2021,24,8 2021,36,9 2021,48,9 2022,12,5 2022,24,8 2022,36,8 2023,12,5 2024,12,1"
+    for last, stale in (("2023,24,5", True), ("2023,24,6", False)):
+        book = reserve_study.read(write("a.csv", "\n".join([*rows.split(), last])))
+        assert ("No amount changed in the latest period" in alerts(book)) == stale
