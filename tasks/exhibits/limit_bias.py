@@ -6,8 +6,8 @@ from tasks.limit_bias import ADAMS, PERCENTILES, LimitBias
 
 METHODS = (
     "Method A develops all limited losses with the limited triangle's factors. Method X sets large claims at the "
-    "limit, "
-    "and develops the rest with those same factors. Taken apart, small and large claims each have factors of their own."
+    "limit, and develops the rest with those same factors. Taken apart, small and large claims each have factors of "
+    "their own."
 )
 MODEL = (
     "Every claim is known at the first age and grows by the same unlimited factors. Each method takes all-year "

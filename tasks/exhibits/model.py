@@ -80,9 +80,13 @@ class Exhibit:
                     cells[row, key] = source
         return replace(self, name=name, cells=cells)
 
+    @property
+    def workbook_tables(self) -> Sequence["Exhibit"]:
+        return self.in_workbook or [self]
+
     def with_workings(self, *workings: "Exhibit") -> "Exhibit":
         """Followed, in the workbook, by further exhibits that its formulas need."""
-        return replace(self, in_workbook=[*(self.in_workbook or [self]), *workings]) if workings else self
+        return replace(self, in_workbook=[*self.workbook_tables, *workings]) if workings else self
 
     def known(self) -> "Exhibit":
         """Without the columns that the data leave wholly empty."""
@@ -170,7 +174,7 @@ class Section:
 
     def folded(self, but: str = "") -> Exhibit:
         """Its first exhibit. The workbook alone shows the others, less any that has the title `but`."""
-        first, *others = (each for b in self.walk() if isinstance(b, Exhibit) for each in b.in_workbook or [b])
+        first, *others = (each for b in self.walk() if isinstance(b, Exhibit) for each in b.workbook_tables)
         return first.with_workings(*(each for each in others if each.title != but))
 
 

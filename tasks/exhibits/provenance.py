@@ -8,6 +8,8 @@ from tasks.exhibits.model import Block, Exhibit, Text, listing
 from tasks.formats import sentence
 from tasks.runs.manifest import Manifest
 
+_NOT_REVIEWED = "A close reads and validates its data. It does not repeat the study's search for falls and outliers."
+
 
 def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str], *, reviewed: bool = True) -> list[Block]:
     def rows(severity: str) -> list[tuple[str, str]]:
@@ -20,14 +22,12 @@ def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str], *, re
             for message, own in places.items()
         ]
 
-    clean = Text(["The review found no gaps, falls, outliers, duplicates or inconsistencies to report."])
-    scope = Text(
-        ["A close reads and validates its data. It does not repeat the study's search for falls and outliers."]
-    )
-    warnings = [listing("Warnings from the data review", ("Where", "Finding"), rows("warning"), given=True)]
-    read = listing("How the data were read", ("Where", "Reading"), rows("note"), given=True)
-    words: list[Block] = [scope] if not reviewed else [] if rows("warning") else [clean]
-    return [*words, *warnings * bool(rows("warning")), read]
+    blocks: list[Block] = [] if reviewed else [Text([_NOT_REVIEWED])]
+    if warnings := rows("warning"):
+        blocks.append(listing("Warnings from the data review", ("Where", "Finding"), warnings, given=True))
+    elif reviewed:
+        blocks.append(Text(["The review found no gaps, falls, outliers, duplicates or inconsistencies to report."]))
+    return [*blocks, listing("How the data were read", ("Where", "Reading"), rows("note"), given=True)]
 
 
 def method_list(names: Iterable[str]) -> Exhibit:

@@ -44,9 +44,7 @@ class Outcome:
     @cached_property
     def inputs(self) -> dict[Setting, State]:
         """As a new workbook would show them. Most picks need only the figure, so these are built when asked for."""
-        tables = [
-            each for block in self.blocks() if isinstance(block, Exhibit) for each in block.in_workbook or [block]
-        ]
+        tables = [each for block in self.blocks() if isinstance(block, Exhibit) for each in block.workbook_tables]
         return {
             source.setting: State(float(column.values[row]), source.default is not None, source.data)
             for table in tables

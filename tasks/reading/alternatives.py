@@ -27,7 +27,7 @@ def wanted_blocks(blocks: Sequence[Block], context: Context) -> list[Block]:
 
 
 def _amounts(block: Block) -> list[str]:
-    return [cell for cell in block.header if not headers.key_of(cell) and headers.measure_of(cell)]
+    return [cell for cell in block.header if headers.measure_of(cell)]
 
 
 def _is_premium(block: Block, kind: str) -> bool:

@@ -7,6 +7,7 @@ from typing import get_args
 
 from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.refusal import name_some
+from reserving_core.triangle import COUNT_MEASURES
 from schemas.data import Measure
 from schemas.findings import bad_input, setting
 from tasks.reading import headers
@@ -16,7 +17,6 @@ Roles = dict[str, list[int]]
 """For each role, the places of its columns. Several amounts are added, and several segment names are joined."""
 AMOUNT_ROLES = (*get_args(Measure), LOOSE_INCURRED, "amount")
 _VARIANTS = re.compile(r"\b(cumulative|cum|to date|incremental|incr|in period|earned|written|[ng]?[ew]p)\b")
-_COUNTS = ("reported_count", "closed_count", "open_count")
 _PARTS = r"\b(loss(es)?|indemnity|medical|expenses?|alae|dcc|legal)\b"
 
 
@@ -86,7 +86,7 @@ def _on_basis(places: list[int], header: Sequence[str], context: Context) -> lis
     is_gross = headers.measure_in(header[places[0]]) in ceded
     if (silent := [p for p in places if not sides[p]]) and not (wanted == "net" and is_gross):
         others_say = any(headers.measure_of(cell) and headers.reinsurance_of(cell) for cell in header)
-        if others_say and headers.measure_of(header[silent[0]]) not in ("exposure", *_COUNTS):
+        if others_say and headers.measure_of(header[silent[0]]) not in ("exposure", *COUNT_MEASURES):
             context.alert(f'"{header[silent[0]]}" does not say net or gross, as others do. It is read as {wanted}.')
         return silent
     problem = f'reinsurance is {wanted}, but "{header[places[0]]}" has no {wanted} column beside it.'

@@ -49,9 +49,10 @@ def attention(result: StudyResult, *, data: bool = True) -> list[Finding]:
     lacking = [s.title for s in result.segments if s.plan.distribution.method != "none" and isinstance(s.outcomes, str)]
     if lacking and len(result.segments) > 1:
         ranks[f"The total has no distribution, because there is none for {name_some(lacking)}."] = 1
+    total = result.totals["unpaid"]
     for segment in sorted(result.segments, key=lambda each: -sizes[each.name]):
         minor = sizes[segment.name] < MINOR * sum(sizes.values())
-        items = (*_selection(segment, result), *_methods(segment), *_range(segment, result))
+        items = (*_selection(segment, result, total), *_methods(segment), *_range(segment, result))
         for rank, text in (*items, *_small_book(segment, result)):
             ranks.setdefault(text, rank + 3 * (minor and rank > 0))
             titles.setdefault(text, {})[segment.name] = segment.title
@@ -73,7 +74,7 @@ def _title(method: str) -> str:
     return MethodName.parse(method).title
 
 
-def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
+def _selection(segment: SegmentResult, result: StudyResult, total: float) -> Iterator[Item]:
     yield from borrowed_factors(segment, result.study.data)
     selection, origins = segment.selection, np.array(segment.experience.calendar.origins)
     unpaid, gap = segment.totals["unpaid"], segment.carried - segment.totals["unpaid"]
@@ -82,7 +83,7 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Iterator[Item]:
     least = 0.5 * 10.0**-result.decimals
     if abs(gap) > max(CARRIED_GAP * abs(unpaid), least) and unpaid:
         size = f"{figure(abs(gap), decimals=result.decimals)} ({abs(gap / unpaid):.0%})"
-        rank = 1 if gap < 0 or gap > TELLING_GAP * abs(result.totals["unpaid"]) else 2
+        rank = 1 if gap < 0 or gap > TELLING_GAP * abs(total) else 2
         yield rank, f"Carried is {'below' if gap < 0 else 'above'} the estimate by {size}."
     yield from _beyond_methods(segment, result)
     noticeable = max(1e-3 * np.abs(result.reserve(segment)).sum(), least)

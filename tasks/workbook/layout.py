@@ -127,7 +127,7 @@ def _drawn(section: Section, scope: str = "") -> Iterator[tuple[Exhibit | Text, 
         if isinstance(block, Text):
             yield block, scope
         elif isinstance(block, Exhibit):
-            for place, each in enumerate(block.in_workbook or [block]):
+            for place, each in enumerate(block.workbook_tables):
                 letter = xl_col_to_name(place - 1).lower() if place else ""
                 yield replace(each, number=block.number + letter), scope
     for child in section.children:

@@ -12,13 +12,9 @@ _THIS_CLOSE = {"result": ("result", "result"), "adjustment": ("booked", "accepte
 """Where the workbook has this close's own figures."""
 
 
-def earlier_blocks(result: CloseResult) -> list[Block]:
+def earlier_blocks(result: CloseResult, subtitle: str) -> list[Block]:
     if not (runs := result.basis.earlier_closes()):
         return []
-    units = f" · In {result.study.units}" if result.study.units else ""
-    subtitle = (
-        f"All segments · {long_date(result.basis.study.manifest.valuation)} to {long_date(result.valuation)}{units}"
-    )
     return [_closes(result, runs, subtitle), *_accepted(result, runs, subtitle)]
 
 

@@ -84,8 +84,7 @@ def _unposted(result: CloseResult) -> Iterator[str]:
     if gaps := {title: gap for title, gap in gaps.items() if abs(gap) > 0.5}:
         yield (
             f"{name_some(list(gaps))}: The first close opened at the study's selected unpaid, and no journal has "
-            f"posted "
-            f"its difference from carried, {figure(sum(gaps.values()), decimals=close_decimals(result))}."
+            f"posted its difference from carried, {figure(sum(gaps.values()), decimals=close_decimals(result))}."
         )
 
 

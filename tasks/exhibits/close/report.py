@@ -1,6 +1,7 @@
 """The close pack."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
@@ -19,8 +20,8 @@ MOST_ABOVE = 10
 """With more segments, their tables would push what needs attention off page one."""
 
 
-def close_subtitle(result: CloseResult, subject: str) -> str:
-    period = f"{long_date(result.basis.opened)} to {long_date(result.valuation)}"
+def close_subtitle(result: CloseResult, subject: str, since: date | None = None) -> str:
+    period = f"{long_date(since or result.basis.opened)} to {long_date(result.valuation)}"
     return " · ".join(filter(None, (subject, period, f"In {result.study.units}" if result.study.units else "")))
 
 
@@ -133,7 +134,10 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
             "All segments",
             [*tables.movement_tables(segments), *tables.range_table(result, whole), *emergence_blocks(segments)],
         ),
-        Section("Since the study", earlier_blocks(result)),
+        Section(
+            "Since the study",
+            earlier_blocks(result, close_subtitle(result, "All segments", basis.study.manifest.valuation)),
+        ),
         *parts,
         Section(
             "Data",

@@ -64,7 +64,7 @@ def unshown_patterns(segment: SegmentResult, subtitle: str) -> Iterator[Exhibit]
             continue  # The exhibit of inflation says why.
         outside = [_benchmark(links, pattern, subtitle)] if isinstance(pattern, BlendedPattern) else []
         for block in (*development_blocks(segment, pattern, subtitle), *outside):
-            yield from (block.in_workbook or [block]) if isinstance(block, Exhibit) else ()
+            yield from block.workbook_tables if isinstance(block, Exhibit) else ()
 
 
 def benchmark_judgments(plan: Assumptions, measures: list[str]) -> Iterator[tuple[str, str, str]]:

@@ -17,8 +17,7 @@ from tasks.study.result import OneYearView, SegmentResult, StudyResult
 _SIGN = "A loss is a rise in the estimated ultimate: the claims development result with its sign changed."
 ON_MACK = (
     "The one-year view rests on Mack's model, whatever gives the segment's distribution. That model has been too "
-    "narrow "
-    "in hindsight."
+    "narrow in hindsight."
 )
 
 
