@@ -17,7 +17,7 @@ from benchmarks.measure import Ratio
 from reserving_core.bayesian.fitting import Fitter
 from reserving_core.bayesian.models import MODELS, Meyers
 from reserving_core.experience import Experience
-from reserving_core.methods.fitting import estimate
+from reserving_core.registry.fitting import estimate
 from reserving_core.stochastic.simulation import Simulation
 from tests.meyers_data import cas_batch
 

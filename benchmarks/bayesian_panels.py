@@ -14,7 +14,7 @@ import pandas as pd
 from benchmarks.measure import Ratio
 from reserving_core.bayesian.models import MODELS
 from reserving_core.calendar import Calendar
-from reserving_core.methods.fitting import estimate_each
+from reserving_core.registry.fitting import estimate_each
 from reserving_core.stochastic.simulation import Simulation
 from tests.meyers_data import cas_batch, squares
 

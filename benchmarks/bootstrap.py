@@ -9,7 +9,7 @@ from datetime import date
 from benchmarks.measure import Ratio, best_time, run_python
 from reserving_core.calendar import Calendar
 from reserving_core.experience import Experience
-from reserving_core.methods.fitting import estimate
+from reserving_core.registry.fitting import estimate
 from reserving_core.stochastic.simulation import Simulation
 from tests.published import TAYLOR_ASHE
 

@@ -10,10 +10,10 @@ import pandas as pd
 from benchmarks.measure import Ratio, best_time
 from reserving_core.calendar import Calendar
 from reserving_core.experience import Experience
-from reserving_core.methods.fitting import estimate_each
+from reserving_core.registry.fitting import estimate_each
 from reserving_core.triangle import Triangle
-from tasks.duck import connect
-from tasks.reading.cas import database_cells
+from tasks.ingest.duck import connect
+from tasks.ingest.reading.cas import database_cells
 
 
 def run() -> Iterator[Ratio]:

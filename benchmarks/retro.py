@@ -34,9 +34,9 @@ def _against_peer() -> Ratio:
 
     from benchmarks.mack import to_peer
     from reserving_core.hindsight.trial import run_trial
-    from tasks.retro.batches import trials
-    from tasks.retro.settings import RetroRequest, method_settings
-    from tasks.retro.universe import cut_segments, read_vintages
+    from tasks.backtest.batches import trials
+    from tasks.backtest.settings import RetroRequest, method_settings
+    from tasks.backtest.universe import cut_segments, read_vintages
 
     warnings.simplefilter("ignore")
     request = RetroRequest(methods=METHODS, outcome="lag10")

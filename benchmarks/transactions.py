@@ -32,7 +32,7 @@ def generate(path: str, rows: str) -> None:
 
 
 def ours(path: str) -> None:
-    from flows.preparing import load_book
+    from flows.prepare import load_book
     from schemas.data import Data
 
     start = time.perf_counter()

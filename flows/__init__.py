@@ -1,1 +1,1 @@
-"""The command line, and one Prefect flow for each job."""
+"""One file for each job. It lists the job's steps, which `runtime` runs."""

@@ -4,25 +4,26 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from flows.engine import run_job
-from flows.preparing import open_study
-from flows.publishing import Destination, Written
-from flows.steps import Steps
+from flows.prepare import open_study
+from flows.publish import Destination, RunOutputs
+from flows.runtime.engine import run_job
+from flows.runtime.steps import Steps
 from schemas.close import Close
-from schemas.findings import Log
-from tasks.close.basis import find_study, load_basis, previous_close
+from schemas.findings import FindingLog
 from tasks.close.closing import close_books
+from tasks.close.inputs import find_study, load_inputs, previous_close
 from tasks.close.positions import check_new, monthly_book, read_detail
 from tasks.close.result import CloseResult
-from tasks.close.storing import CLOSE_OUTPUTS, render_close, store_close
-from tasks.reading.read import read_data
-from tasks.review import check_control_totals
+from tasks.close.storing import CLOSE_OUTPUTS, export_close, store_close
+from tasks.config.study_file import StudyFile
+from tasks.ingest.reading.read import read_data
+from tasks.ingest.review import check_control_totals
+from tasks.ingest.validation import validate
+from tasks.render.outputs import render_report
+from tasks.reports.close.report import close_report
 from tasks.runs.history import History
-from tasks.runs.manifest import new_manifest
-from tasks.runs.stored_book import load_book
-from tasks.study.storing import input_hashes
-from tasks.study.study_file import StudyFile
-from tasks.validation import validate
+from tasks.runs.manifest import input_hashes, new_manifest
+from tasks.runs.stored_book import load_stored_book
 
 
 def analyse(
@@ -34,12 +35,12 @@ def analyse(
     study = find_study(history, against, valuation)
     reading = step("read", read_data)(data, file.folder, valuation)
     reading = step("validate", validate)(reading)
-    studied = load_book(study.folder)
+    studied = load_stored_book(study.folder)
     book = step("build triangles", monthly_book)(reading, studied)
     # The study's own control totals are of its own date.
     book = check_control_totals(book, settings.data.control_totals if settings.data else ())
-    Log(list(book.findings)).stop_on_errors()
-    basis = load_basis(study, studied, previous_close(history, study, book.calendar.valuation))
+    FindingLog(list(book.findings)).stop_on_errors()
+    basis = load_inputs(study, studied, previous_close(history, study, book.calendar.valuation))
     check_new(reading, basis.opened)
     detail = (
         step("drill down", read_detail)(data, file.folder, settings.detail, book, basis.opened)
@@ -51,14 +52,24 @@ def analyse(
 
 def _pipeline(
     file: StudyFile, valuation: date | None, against: str | None, to: Destination, step: Steps
-) -> tuple[CloseResult, Written]:
+) -> tuple[CloseResult, RunOutputs]:
     result = analyse(file, valuation, against, step)
-    hashes = input_hashes(file, result.settings.data)
-    manifest = new_manifest("close", result.valuation, file.study.seed, hashes, step.flow_run)
-    previous = result.basis.previous
-    manifest = manifest.model_copy(update={"study": result.basis.study.id, "previous": previous and previous.id})
-    store, render = partial(store_close, file, result), partial(render_close, result, manifest, to.pdf)
-    return result, to.publish(manifest, store, render, step, CLOSE_OUTPUTS)
+    manifest = new_manifest(
+        "close",
+        result.valuation,
+        seed=file.study.seed,
+        inputs=input_hashes(file, result.settings.data),
+        flow_run=step.flow_run,
+        study=result.basis.study.id,
+        previous=result.basis.previous.id if result.basis.previous else None,
+    )
+    with to.staging() as folder:
+        if not to.draft:
+            step("store", store_close)(file, result, folder)
+        step("export", export_close)(result, folder)
+        report = step("build exhibits", close_report)(result, manifest)
+        warnings = step("render", render_report)(report, folder, pdf=to.pdf)
+        return result, to.publish(folder, manifest, warnings, step, CLOSE_OUTPUTS)
 
 
 def run_close(
@@ -71,8 +82,9 @@ def run_close(
     pdf: bool | None = None,
     server: str | None = None,
     steps: Steps = Steps(),
-) -> tuple[CloseResult, Written]:
+) -> tuple[CloseResult, RunOutputs]:
     file = open_study(path)
     find_study(History(file.folder), against, valuation)  # A slip here should not wait for the engine.
-    job = partial(_pipeline, file, valuation, against, Destination.checked(file.folder, out, draft, pdf, "draft-close"))
+    to = Destination.checked(file.folder, out, draft=draft, pdf=pdf, drafts="draft-close")
+    job = partial(_pipeline, file, valuation, against, to)
     return run_job("reserve-close", file.source.path, job, steps, draft=draft, server=server)

@@ -7,27 +7,30 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from flows.engine import run_job
-from flows.preparing import load_book, open_study
-from flows.publishing import Destination, Written
-from flows.steps import Steps
+from flows.prepare import load_book, open_study
+from flows.publish import Destination, RunOutputs
+from flows.runtime.engine import run_job
+from flows.runtime.steps import Steps
 from flows.study import analyse_book
-from schemas.findings import InputError, Log, bad_input
+from schemas.findings import FindingLog, InputError, bad_input
 from schemas.opinion import Opinion, Side
-from tasks.opinion.assembling import assemble
-from tasks.opinion.basis import Basis, find_study, key_path, load_basis
-from tasks.opinion.papers import Papers, read_papers
-from tasks.opinion.reconciling import balances
-from tasks.opinion.reserves import Studied
+from tasks.config.study_file import StudyFile, load_study
+from tasks.opinion.assessment import assemble
+from tasks.opinion.attachments import Attachments, read_attachments
+from tasks.opinion.reconciliation import balances
+from tasks.opinion.reserves import LockedStudy
 from tasks.opinion.result import OpinionResult
-from tasks.opinion.storing import OPINION_OUTPUTS, render_opinion, store_opinion
+from tasks.opinion.sources import StudySource, find_study, key_path, load_source
+from tasks.opinion.storing import OPINION_OUTPUTS, SUMMARY, opinion_record, store_opinion
+from tasks.render.outputs import render_document, render_report
+from tasks.reports.opinion.confidential import opinion_summary
+from tasks.reports.opinion.report import opinion_report
 from tasks.runs import stored_book
 from tasks.runs.differences import differences
+from tasks.runs.files import write_results
 from tasks.runs.history import Run
-from tasks.runs.manifest import new_manifest
+from tasks.runs.manifest import input_hashes, new_manifest
 from tasks.study.records import study_record
-from tasks.study.storing import input_hashes
-from tasks.study.study_file import StudyFile, load_study
 
 Found = Mapping[str, tuple[StudyFile, Run]]
 """By side: the study's file as it now stands, and its recorded run."""
@@ -54,13 +57,13 @@ def find_studies(file: StudyFile) -> Found:
     return {"net": (file, net), "gross": (gross, find_study(gross, settings.gross, net.manifest.valuation))}
 
 
-def _with_schedule_p(file: StudyFile, basis: Basis, settings: Side, step: Steps) -> Basis:
+def _with_schedule_p(file: StudyFile, basis: StudySource, settings: Side, step: Steps) -> StudySource:
     if settings.schedule_p is None:
         return basis
     valuation, where = basis.about.manifest.valuation, file.where(key_path(basis.side, "schedule_p"))
     try:
         book = load_book(settings.schedule_p.data, file.folder, valuation, step)
-        Log(list(book.findings)).stop_on_errors()
+        FindingLog(list(book.findings)).stop_on_errors()
     except InputError as error:  # With no place, it would be taken for a fault in the study's own data.
         raise InputError(replace(each, where=each.where or where) for each in error.findings) from None
     if book.calendar.valuation != valuation:
@@ -71,39 +74,39 @@ def _with_schedule_p(file: StudyFile, basis: Basis, settings: Side, step: Steps)
     return basis.with_schedule_p(balances(book), read)
 
 
-def _rerun(basis: Basis, settings: Side, step: Steps) -> Studied:
+def _rerun(basis: StudySource, settings: Side, step: Steps) -> LockedStudy:
     """The workings are not stored, so the study runs again. Every figure must come back as it was locked."""
     file = load_study(basis.path("study.yaml"))
-    result = analyse_book(file, stored_book.load_book(basis.folder, basis.prefix), step)
+    result = analyse_book(file, stored_book.load_stored_book(basis.folder, basis.prefix), step)
     if faults := differences(json.loads(basis.path("results.json").read_text("utf-8")), study_record(result)):
         remedy = "Use the software that recorded it, or record and lock the study again."
         raise bad_input(
             f"this study does not come back as it was locked: {faults[0]}. {remedy}", basis.about.manifest.id
         )
-    return Studied(basis, replace(result, change=basis.change, earlier=basis.about.earlier), settings)
+    return LockedStudy(basis, replace(result, change=basis.change, earlier=basis.about.earlier), settings)
 
 
-def _assess(file: StudyFile, bases: Mapping[str, Basis], papers: Papers, step: Steps) -> OpinionResult:
+def _assess(file: StudyFile, bases: Mapping[str, StudySource], papers: Attachments, step: Steps) -> OpinionResult:
     studies = {side: _rerun(bases[side], settings, step) for side, settings in _sides(file).items()}
     return step("assess", assemble)(file, _settings(file), studies, papers)
 
 
 def analyse(file: StudyFile, step: Steps = Steps()) -> OpinionResult:
     """From the study file and the locked studies to every figure of the report. Nothing is written."""
-    papers, sides, bases = step("read words", read_papers)(file, _settings(file)), _sides(file), {}
+    papers, sides, bases = step("read words", read_attachments)(file, _settings(file)), _sides(file), {}
     for side, (own, run) in find_studies(file).items():
-        basis = step("compare", load_basis)(side, own, sides[side], run)
+        basis = step("compare", load_source)(side, own, sides[side], run)
         bases[side] = _with_schedule_p(file, basis, sides[side], step)
     return _assess(file, bases, papers, step)
 
 
 def analyse_stored(run: Run) -> OpinionResult:
     file = load_study(run.folder / "study.yaml")
-    bases = {side: Basis.stored(run.folder, side) for side in _sides(file)}
-    return _assess(file, bases, Papers.stored(run.folder), Steps())
+    bases = {side: StudySource.stored(run.folder, side) for side in _sides(file)}
+    return _assess(file, bases, Attachments.stored(run.folder), Steps())
 
 
-def _hashes(file: StudyFile, papers: Papers) -> dict[str, str]:
+def _hashes(file: StudyFile, papers: Attachments) -> dict[str, str]:
     hashes = {file.source.path.name: file.source.digest}
     for side, rules in ((side, each.schedule_p) for side, each in _sides(file).items() if each.schedule_p):
         read = input_hashes(file, rules.data)
@@ -111,13 +114,22 @@ def _hashes(file: StudyFile, papers: Papers) -> dict[str, str]:
     return hashes | {name: hashlib.sha256(content).hexdigest() for name, content in papers.files.items()}
 
 
-def _pipeline(file: StudyFile, to: Destination, step: Steps) -> tuple[OpinionResult, Written]:
+def _pipeline(file: StudyFile, to: Destination, step: Steps) -> tuple[OpinionResult, RunOutputs]:
     result = analyse(file, step)
     study = result.studies["net"].basis.about.manifest
-    manifest = new_manifest("opinion", study.valuation, study.seed, _hashes(file, result.papers), step.flow_run)
-    manifest = manifest.model_copy(update={"study": study.id})
-    store, render = partial(store_opinion, file, result), partial(render_opinion, result, manifest, to.pdf)
-    return result, to.publish(manifest, store, render, step, OPINION_OUTPUTS)
+    inputs, look = _hashes(file, result.papers), result.papers.house
+    manifest = new_manifest(
+        "opinion", study.valuation, seed=study.seed, inputs=inputs, flow_run=step.flow_run, study=study.id
+    )
+    with to.staging() as folder:
+        if not to.draft:
+            step("store", store_opinion)(file, result, folder)
+        step("export", write_results)(opinion_record(result), folder)
+        report = step("build exhibits", opinion_report)(result, manifest)
+        warnings = step("render", render_report)(report, folder, pdf=to.pdf, house=look)
+        summary = opinion_summary(result, manifest)
+        warnings += step("render summary", render_document)(summary, folder / SUMMARY, pdf=to.pdf, house=look)
+        return result, to.publish(folder, manifest, list(dict.fromkeys(warnings)), step, OPINION_OUTPUTS)
 
 
 def run_opinion(
@@ -128,10 +140,10 @@ def run_opinion(
     pdf: bool | None = None,
     server: str | None = None,
     steps: Steps = Steps(),
-) -> tuple[OpinionResult, Written]:
+) -> tuple[OpinionResult, RunOutputs]:
     file = open_study(path)
     # A slip in these should not wait for the engine.
     find_studies(file)
-    read_papers(file, _settings(file))
-    job = partial(_pipeline, file, Destination.checked(file.folder, out, draft, pdf, "draft-opinion"))
+    read_attachments(file, _settings(file))
+    job = partial(_pipeline, file, Destination.checked(file.folder, out, draft=draft, pdf=pdf, drafts="draft-opinion"))
     return run_job("reserve-opinion", file.source.path, job, steps, draft=draft, server=server)

@@ -7,23 +7,24 @@ from datetime import date
 from pathlib import Path
 
 from flows import close
-from flows.preparing import open_study, prepare
-from schemas.findings import Finding, Log, bad_input, plural
-from tasks.formats import decimals_for, figure
-from tasks.picks.edits import Edits, Entry, is_number
-from tasks.picks.jobs import CloseJob, Job, Outcome, StudyJob
-from tasks.picks.picking import Change, Picking
-from tasks.picks.saving import save_study
-from tasks.picks.sheets import open_workbook
+from flows.prepare import open_study, prepare
+from reserving_core.messages import plural
+from schemas.findings import Finding, FindingLog, bad_input
+from tasks.config.study_file import StudyFile
+from tasks.document.formats import decimals_for, figure
+from tasks.editing.edits import WorkbookEdits, WorkbookInput, is_number
+from tasks.editing.jobs import CloseJob, Job, SegmentOutcome, StudyJob
+from tasks.editing.picks import PickChange, PickEditor
+from tasks.editing.saving import save_study
+from tasks.editing.sheets import open_workbook
 from tasks.study.references import check_references
-from tasks.study.study_file import StudyFile
 
 
 @dataclass(frozen=True)
 class Picked:
     """`before` and `after` are the total of what `title` names. `already` counts edits that the file had."""
 
-    changes: Sequence[Change]
+    changes: Sequence[PickChange]
     already: int
     title: str
     before: float
@@ -33,12 +34,12 @@ class Picked:
     findings: Sequence[Finding]
 
 
-def _valued(entry: Entry) -> date:
+def _valued(entry: WorkbookInput) -> date:
     return date.fromisoformat(entry.written.data.partition("/")[0])
 
 
 def _job(
-    file: StudyFile, entries: Sequence[Entry], valuation: date | None, against: str | None
+    file: StudyFile, entries: Sequence[WorkbookInput], valuation: date | None, against: str | None
 ) -> tuple[Job, list[str]]:
     """The job, and its segments."""
     if entries[0].written.setting[0] == "expected":
@@ -50,7 +51,9 @@ def _job(
     return StudyJob(book), list(dict.fromkeys([*file.study.segments, *book.segments]))
 
 
-def _own(entries: Sequence[Entry], outcomes: Mapping[str, Outcome], job: Job, name: str, log: Log) -> list[Entry]:
+def _own(
+    entries: Sequence[WorkbookInput], outcomes: Mapping[str, SegmentOutcome], job: Job, name: str, log: FindingLog
+) -> list[WorkbookInput]:
     """The inputs that were chosen for this study's data. A workbook may hold another study's too, in another scope."""
     marks = {key[1]: state.data for outcome in outcomes.values() for key, state in outcome.inputs.items()}
     matching = [each for each in entries if marks.get(each.written.setting[1]) == each.written.data]
@@ -71,7 +74,7 @@ def _own(entries: Sequence[Entry], outcomes: Mapping[str, Outcome], job: Job, na
     return own
 
 
-def _compare(edits: Edits, scope: str, first: Outcome, picking: Picking, log: Log) -> None:
+def _compare(edits: WorkbookEdits, scope: str, first: SegmentOutcome, picking: PickEditor, log: FindingLog) -> None:
     """Say where the workbook's figure is not the study's."""
     as_run, shown = edits.total(scope, f"{picking.segment}/{first.part}", first.column)
 
@@ -100,7 +103,7 @@ def read_picks(
     force: bool = False,
     dry_run: bool = False,
 ) -> Picked:
-    edits, log = Edits(open_workbook(workbook)), Log()
+    edits, log = WorkbookEdits(open_workbook(workbook)), FindingLog()
     old = file = open_study(path)
     if not edits.inputs:
         raise bad_input("it has no input that a study file keeps. Name a study's or a close's workbook.", workbook.name)
@@ -109,7 +112,7 @@ def read_picks(
     entries, pickings = _own(edits.inputs, outcomes, job, workbook.name, log), []
     edits.report_unreadable(log)
     for name, first in outcomes.items():
-        pickings.append(picking := Picking(job, file, name, first, reason.strip(), force, log))
+        pickings.append(picking := PickEditor(job, file, name, first, reason.strip(), force, log))
         with log.collecting():
             picking.take([each for each in entries if each.written.setting[1] == name])
         _compare(edits, entries[0].scope, first, picking, log)

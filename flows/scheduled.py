@@ -9,23 +9,21 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 
+from flows.backtest import run_retro
 from flows.close import run_close
-from flows.engine import PrefectSteps
-from flows.preparing import open_study
-from flows.retro import run_retro
+from flows.prepare import open_study
+from flows.runtime.engine import PrefectSteps
 from flows.study import run_study
 from schemas.data import Data
 from schemas.findings import InputError
+from tasks.backtest.settings import RetroRequest
 from tasks.close.closing import last_period_end
-from tasks.exhibits.close import tables as close_tables
-from tasks.exhibits.close.matters import close_decimals, close_matters
-from tasks.exhibits.model import Exhibit
-from tasks.exhibits.study.report import report_decimals
-from tasks.exhibits.study.summary import summary_table
-from tasks.reading.read import has_arrived
-from tasks.rendering.tables import formatted_lines
-from tasks.retro.settings import RetroRequest
-from tasks.study.attention import attention
+from tasks.document.model import Exhibit
+from tasks.ingest.reading.read import has_arrived
+from tasks.render.tables import formatted_lines
+from tasks.reports.close import tables as close_tables
+from tasks.reports.close.key_findings import close_decimals, close_key_findings
+from tasks.reports.study.summary import summary_table
 
 
 class DataNotArrived(Exception):
@@ -68,11 +66,11 @@ def _run(job: str, path: Path) -> None:
     _await_data(data, file.folder, valuation, schedule.retries, schedule.retry_minutes)
     if job == "study":
         result, _ = run_study(path, valuation=valuation, steps=steps)
-        summary = summary_table(result, ""), report_decimals(result), [str(each) for each in attention(result)]
+        summary = summary_table(result, ""), result.decimals, [str(each) for each in result.key_findings]
     else:
         closed, _ = run_close(path, valuation=valuation, steps=steps)
-        rows = close_tables.Rows(closed.segments, "", by_origin=False)
-        summary = close_tables.booked_table(rows), close_decimals(closed), close_matters(closed)
+        rows = close_tables.CloseRows(closed.segments, "", by_origin=False)
+        summary = close_tables.booked_table(rows), close_decimals(closed), close_key_findings(closed)
     if schedule.artifacts:
         _publish(*summary)
 

@@ -1,28 +1,29 @@
 """The annual study."""
 
 from contextlib import nullcontext
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 
-from flows.engine import run_job
-from flows.preparing import open_study, prepare
-from flows.publishing import Destination, Written
-from flows.steps import Steps
-from tasks.rendering.chart_worker import Drawing, chart_worker, draw_here
-from tasks.runs.change import study_change
+from flows.prepare import open_study, prepare
+from flows.publish import Destination, RunOutputs
+from flows.runtime.engine import run_job
+from flows.runtime.steps import Steps
+from tasks.config.study_file import StudyFile
+from tasks.ingest.book import Book
+from tasks.render.chart_worker import Drawing, chart_worker, draw_here
+from tasks.render.outputs import render_report
+from tasks.reports.study.report import study_report
+from tasks.runs.files import write_results
 from tasks.runs.history import History
-from tasks.runs.manifest import new_manifest
-from tasks.study.fitting import fit_methods, simulate_outcomes
-from tasks.study.history import rerun_history
+from tasks.runs.manifest import input_hashes, new_manifest
+from tasks.study.change import with_change
+from tasks.study.discounting import value_reserves
+from tasks.study.key_findings import with_key_findings
+from tasks.study.records import store_study, study_record
 from tasks.study.result import StudyResult
-from tasks.study.risk import measure_risk
-from tasks.study.selecting import select_reserves
-from tasks.study.storing import input_hashes, render_study, store_study
-from tasks.study.study_file import StudyFile
-from tasks.study.valuing import value_reserves
-from tasks.triangles.book import Book
+from tasks.study.segment import analyse_segment
+from tasks.study.totals import add_segments, segment_inputs
 
 
 def analyse(file: StudyFile, step: Steps = Steps()) -> StudyResult:
@@ -31,24 +32,33 @@ def analyse(file: StudyFile, step: Steps = Steps()) -> StudyResult:
 
 
 def analyse_book(file: StudyFile, book: Book, step: Steps = Steps()) -> StudyResult:
-    fits = step("fit", fit_methods)(file.study, book)
-    simulations = step("simulate", simulate_outcomes)(file.study, book)
-    result = step("select", select_reserves)(file, book, fits, simulations)
-    result = step("measure risk", measure_risk)(result)
+    inputs = step("plan", segment_inputs)(file.study, book)
+    analyses = dict(step.map("analyse", analyse_segment, inputs))
+    result = step("add up", add_segments)(file, book, analyses)
     result = step("value", value_reserves)(file, result)
-    return step("hindsight", rerun_history)(result)
+    return step("rank findings", with_key_findings)(result)
 
 
-def _pipeline(file: StudyFile, to: Destination, draw: Drawing, step: Steps) -> tuple[StudyResult, Written]:
+def _pipeline(file: StudyFile, to: Destination, draw: Drawing, step: Steps) -> tuple[StudyResult, RunOutputs]:
     result = analyse(file, step)
-    history, valuation = History(file.folder), result.book.calendar.valuation
-    manifest = new_manifest("study", valuation, file.study.seed, input_hashes(file), step.flow_run)
-    if earlier := history.last("study", valuation, locked=True) or history.last("study", valuation):
-        change = step("compare", study_change)(earlier.verified(), file.study, result.book, result.table())
-        result = replace(result, change=change, earlier=earlier.manifest.valuation)
-        manifest = manifest.model_copy(update={"previous": earlier.id})
-    store, render = partial(store_study, file, result), partial(render_study, result, manifest, to.pdf, draw=draw)
-    return result, to.publish(manifest, store, render, step)
+    valuation = result.book.calendar.valuation
+    if prior := History(file.folder).prior_study(valuation):
+        result = step("compare", with_change)(result, prior)
+    manifest = new_manifest(
+        "study",
+        valuation,
+        seed=file.study.seed,
+        inputs=input_hashes(file),
+        flow_run=step.flow_run,
+        previous=prior.id if prior else None,
+    )
+    with to.staging() as folder:
+        if not to.draft:
+            step("store", store_study)(file, result, folder)
+        step("export", write_results)(study_record(result), folder)
+        report = step("build exhibits", study_report)(result, manifest)
+        warnings = step("render", render_report)(report, folder, pdf=to.pdf, draw=draw)
+        return result, to.publish(folder, manifest, warnings, step)
 
 
 def run_study(
@@ -60,10 +70,10 @@ def run_study(
     pdf: bool | None = None,
     server: str | None = None,
     steps: Steps = Steps(),
-) -> tuple[StudyResult, Written]:
+) -> tuple[StudyResult, RunOutputs]:
     """A run of record goes through Prefect into `runs/`, beside the study file. A draft goes to `draft/`."""
     file = open_study(path).at(valuation)
-    to = Destination.checked(file.folder, out, draft, pdf)
+    to = Destination.checked(file.folder, out, draft=draft, pdf=pdf)
     # In a run of record, Prefect's server has the other core.
     with chart_worker() if draft else nullcontext(draw_here) as draw:
         job = partial(_pipeline, file, to, draw)

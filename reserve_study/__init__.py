@@ -10,11 +10,11 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "fit": "flows.api",
-    "read": "flows.api",
-    "study": "flows.api",
-    "Fit": "tasks.quick_fit",
-    "Book": "tasks.triangles.book",
+    "fit": "reserve_study.api",
+    "read": "reserve_study.api",
+    "study": "reserve_study.api",
+    "Fit": "tasks.study.quick_fit",
+    "Book": "tasks.ingest.book",
     "StudyResult": "tasks.study.result",
     "Triangle": "reserving_core.triangle",
     "Calendar": "reserving_core.calendar",

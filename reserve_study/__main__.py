@@ -10,10 +10,10 @@ def main() -> None:
     sys.path[:] = [
         entry for entry in sys.path if Path(entry).resolve() != Path.cwd().resolve() or Path(entry).resolve() == home
     ]
-    from flows.memory import collect_rarely
+    from flows.runtime.memory import collect_rarely
 
     collect_rarely()
-    from flows.cli import app
+    from reserve_study.cli.app import app
 
     app(prog_name="reserve")
 

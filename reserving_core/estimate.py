@@ -8,8 +8,8 @@ import numpy as np
 from reserving_core.arrays import Array, Member
 from reserving_core.calendar import Calendar
 from reserving_core.development.pattern import Pattern
-from reserving_core.refusal import Caution, refuse_where, spoken
-from reserving_core.stochastic.distribution import Distribution
+from reserving_core.distribution import Distribution
+from reserving_core.refusal import Caution, active_messages, refuse_where
 from reserving_core.tabular import Tabular, by_origin_index
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ class Estimate(Tabular):
         return frame
 
     def _remarks(self) -> list[str]:
-        return [f"Warning: {each}." for each in spoken(self.cautions)] if self.latest.ndim == 1 else []
+        return [f"Warning: {each}." for each in active_messages(self.cautions)] if self.latest.ndim == 1 else []
 
 
 def take(result: Result, members: Member) -> Result:

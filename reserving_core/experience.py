@@ -9,7 +9,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Member, frozen
 from reserving_core.calendar import Calendar
-from reserving_core.limits.occurrences import Occurrences
+from reserving_core.occurrences import Occurrences
 from reserving_core.refusal import NotApplicable, check_settings, refuse_where
 from reserving_core.tabular import Tabular, by_origin_index
 from reserving_core.triangle import Triangle, in_words

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from reserving_core.refusal import NotApplicable
+from reserving_core.refusal import NotApplicable, Refusal
 
 Result = TypeVar("Result")
 At = tuple[int, ...]
@@ -15,12 +15,12 @@ At = tuple[int, ...]
 
 def each_member(batch_shape: tuple[int, ...], work: Callable[[At], Result]) -> Result:
     """Stack each member's array, or dataclass of arrays. Every refused member keeps its own reason."""
-    results, reasons = list[Any](), dict[int, str]()
+    results, reasons = list[Any](), dict[int, Refusal]()
     for member, at in enumerate(np.ndindex(batch_shape)):
         try:
             results.append(work(at))
-        except NotApplicable as refusal:
-            reasons[member] = str(refusal)
+        except NotApplicable as error:
+            reasons[member] = error.refusal
     if reasons:
         raise NotApplicable(next(iter(reasons.values())), reasons)
     return cast(Result, _stack(results, batch_shape))

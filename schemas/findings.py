@@ -1,9 +1,11 @@
 """What the product has to say about its input."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
+
+from reserving_core.messages import Code, Message
 
 Severity = Literal["error", "warning", "note"]
 DEFAULT_SEGMENT = "All"
@@ -20,13 +22,35 @@ class Finding:
     """
 
     severity: Severity
-    message: str
+    message: Message
     where: str = ""
     segment: str = ""
     material: bool = False
 
+    @property
+    def code(self) -> Code | None:
+        return Message.of(self.message).code  # TRANSITION
+
+    @property
+    def figures(self) -> Mapping[str, Any]:
+        return self.message.figures
+
     def __str__(self) -> str:
         return ": ".join(part for part in (self.where, self.segment, self.message) if part)
+
+    def record(self) -> dict[str, Any]:
+        """For JSON."""
+        return vars(self) | Message.of(self.message).record()  # TRANSITION
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> "Finding":
+        """With the sentence as it was stored."""
+        message = Message(record["message"], Code.named(record.get("code")), record.get("figures"))
+        return cls(record["severity"], message, record["where"], record["segment"], record.get("material", False))
+
+
+def finding_records(findings: Iterable[Finding]) -> list[dict[str, Any]]:
+    return [finding.record() for finding in findings]
 
 
 class InputError(Exception):
@@ -40,7 +64,7 @@ class InputError(Exception):
         return "\n".join(map(str, self.findings))
 
 
-def bad_input(message: str, where: str = "") -> InputError:
+def bad_input(message: Message, where: str = "") -> InputError:
     return InputError([Finding("error", message, where)])
 
 
@@ -54,31 +78,27 @@ def setting(key: str, *values: object) -> str:
     return f"Set {key} to {' or '.join(map(str, values))} (under data: in a study file, or --set {key}={values[0]})."
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 @dataclass
-class Log:
+class FindingLog:
     """Collects findings, so that one run lists them all."""
 
     findings: list[Finding] = field(default_factory=list)
 
-    def add(self, severity: Severity, message: str, where: str = "", segment: str = "") -> None:
+    def add(self, severity: Severity, message: Message, where: str = "", segment: str = "") -> None:
         self.findings.append(Finding(severity, message, where, "" if segment == DEFAULT_SEGMENT else segment))
 
-    def error(self, message: str, where: str = "", segment: str = "") -> None:
+    def error(self, message: Message, where: str = "", segment: str = "") -> None:
         self.add("error", message, where, segment)
 
-    def warn(self, message: str, where: str = "", segment: str = "") -> None:
+    def warn(self, message: Message, where: str = "", segment: str = "") -> None:
         self.add("warning", message, where, segment)
 
-    def alert(self, message: str, where: str = "", segment: str = "") -> None:
+    def alert(self, message: Message, where: str = "", segment: str = "") -> None:
         """A material warning."""
         self.warn(message, where, segment)
         self.findings[-1] = replace(self.findings[-1], material=True)
 
-    def note(self, message: str, where: str = "", segment: str = "") -> None:
+    def note(self, message: Message, where: str = "", segment: str = "") -> None:
         self.add("note", message, where, segment)
 
     @contextmanager

@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from reserving_core.methods.assumptions import Assumptions
 from reserving_core.refusal import check_settings
+from reserving_core.registry.assumptions import Assumptions
 from schemas.base import Model
 from schemas.study import method_faults
 

@@ -7,25 +7,28 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from reserving_core.methods.assumptions import Assumptions
-from reserving_core.methods.table import MethodName
 from reserving_core.refusal import check_settings
+from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.table import MethodName
 from reserving_core.selection.ultimates import Override
 from reserving_core.selection.weights import Weighting
 from reserving_core.stochastic.aggregation import Aggregation
 from reserving_core.stochastic.centring import Centring
-from reserving_core.stochastic.re_reserving import OneYear
 from reserving_core.stochastic.simulation import MOST_DRAWS, Simulation
 from reserving_core.stochastic.systematic import Systematic
 from reserving_core.triangle import COUNT_MEASURES
 from reserving_core.valuation.credit_security import CreditSecurity
 from reserving_core.valuation.margins import Value
+from reserving_core.valuation.re_reserving import OneYear
 from schemas.base import Model, Names
 from schemas.close import Close, Schedule
 from schemas.data import Data
 from schemas.opinion import Opinion
 
 NO_METHOD = ("none", "certain")
+PLACEHOLDER = "A placeholder: the data give no factor."
+NOTHING_UNPAID = "The default methods find nothing unpaid."
+"""These two reasons mark what `reserve init` chose. Study files hold them, so they cannot be reworded."""
 
 
 def method_faults(

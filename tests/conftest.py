@@ -6,11 +6,22 @@ import pytest
 from typer.testing import CliRunner
 
 import reserve_study
-from flows.cli import app
-from flows.memory import collect_rarely
+from flows.runtime.memory import collect_rarely
+from reserve_study.cli.app import app
 from tests.generated import long_frame, random_experience
+from tests.messages import every_code, reworded
 
 collect_rarely()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--reword", action="store_true", help="Change every message's words, to show what reads them.")
+
+
+def pytest_configure(config):
+    if config.getoption("--reword"):
+        for code in every_code():
+            code.template = reworded(code)
 
 
 @pytest.fixture(scope="session")
@@ -62,5 +73,5 @@ def refusal():
 def without_html():
     """For tests of the workbook, in which drawing the report's charts would take most of the time."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tasks.rendering.render.render_document", lambda *_, **__: [])
+        patch.setattr("tasks.render.outputs.render_document", lambda *_, **__: [])
         yield

@@ -1,7 +1,7 @@
 import numpy as np
 
-from tasks.workbook.cells import Cells
-from tasks.workbook.layout import lay_out
+from tasks.render.workbook.cells import Cells
+from tasks.render.workbook.layout import lay_out
 
 
 def assert_adds_up(report):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving_core.limits.occurrences import Occurrences
+from reserving_core.occurrences import Occurrences
 from reserving_core.triangle import Triangle
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from reserving_core.calendar import Calendar
 from reserving_core.experience import Experience
 from reserving_core.triangle import Triangle
-from tasks.duck import connect
-from tasks.reading.cas import database_cells
+from tasks.ingest.duck import connect
+from tasks.ingest.reading.cas import database_cells
 
 
 @cache

@@ -11,7 +11,7 @@ from datetime import date
 from ruamel.yaml import YAML
 
 from flows.opinion import analyse, run_opinion
-from flows.preparing import open_study
+from flows.prepare import open_study
 from tasks.runs.history import Run
 from tests.recording import WithinAFlow
 

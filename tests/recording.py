@@ -1,7 +1,7 @@
 """Runs of record without Prefect, whose start would take most of each test's time."""
 
 from flows.close import run_close
-from flows.steps import Steps
+from flows.runtime.steps import Steps
 from flows.study import run_study
 from tasks.runs.history import Run
 

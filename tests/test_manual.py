@@ -11,14 +11,14 @@ import pandas as pd
 import pytest
 
 import reserve_study
-from flows import retro
+from flows import backtest as retro
 from flows.opinion import run_opinion
-from reserving_core.methods.table import METHODS
+from reserving_core.registry.table import METHODS
 from schemas.data import Claims, Data
 from schemas.explain import valid_keys
 from schemas.study import Plan, Study
-from tasks.calibration.track_record import track_record
-from tasks.retro.settings import RetroRequest
+from tasks.backtest.settings import RetroRequest
+from tasks.backtest.track_record import track_record
 from tests.generated import long_frame, random_experience
 from tests.recording import record_close, record_study
 

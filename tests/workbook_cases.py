@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from reserving_core.calendar import Calendar
-from reserving_core.methods.table import METHODS
+from reserving_core.registry.table import METHODS
 from tests.generated import long_frame, random_experience
 from tests.generated_claims import with_claims
 

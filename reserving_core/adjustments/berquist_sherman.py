@@ -50,7 +50,7 @@ class BerquistSherman:
 
 
 @dataclass(frozen=True, eq=False)
-class Restated:
+class RestatedExperience:
     """The experience that methods are fitted to, and the `measures` in which it differs from the data."""
 
     experience: Experience
@@ -58,10 +58,12 @@ class Restated:
     cautions: tuple[Caution, ...] = ()
 
 
-def restate(experience: Experience, settings: BerquistSherman, count_rule: Development = Development()) -> Restated:
+def restate(
+    experience: Experience, settings: BerquistSherman, count_rule: Development = Development()
+) -> RestatedExperience:
     """`count_rule` develops the reported counts against which disposal rates are measured."""
     if settings.adjust == "none":
-        return Restated(experience)
+        return RestatedExperience(experience)
     calendar = experience.calendar
     needs = ["paid"] + ["reported"] * settings.case + ["reported_count", "closed_count"] * settings.settlement
     if lacking := [each for each in (*needs, "open_count") if each not in experience.triangles]:
@@ -83,7 +85,7 @@ def restate(experience: Experience, settings: BerquistSherman, count_rule: Devel
     for measure, values in changed.items():
         history = np.where(calendar.known & ~ended[..., None], values, np.nan)
         triangles[measure] = Triangle(np.where(latest, triangles[measure].values, history), calendar, measure)
-    return Restated(replace(experience, triangles=triangles), tuple(changed), tuple(cautions))
+    return RestatedExperience(replace(experience, triangles=triangles), tuple(changed), tuple(cautions))
 
 
 def _newest_cells(values: Array, calendar: Calendar) -> Array:

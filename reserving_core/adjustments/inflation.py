@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from reserving_core.arrays import Array, append, divide
 from reserving_core.calendar import Calendar, month_number
 from reserving_core.development.pattern import Pattern
+from reserving_core.distribution import Distribution
 from reserving_core.estimate import Estimate, Working
 from reserving_core.refusal import check_settings
-from reserving_core.stochastic.distribution import Distribution
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Inflation:
 
 
 @dataclass(frozen=True, eq=False)
-class Stretched:
+class AffineDistribution:
     """`shift` + `scale` x another distribution."""
 
     inner: Distribution
@@ -130,5 +130,6 @@ def inflate(estimate: Estimate, paid: Array, pattern: Pattern, settings: Inflati
         total_one_year_standard_error=None,
         standard_error=None if error is None else error * factors,
         total_standard_error=None if total is None else np.asarray(total * scale),
-        distribution=inner and Stretched(inner, scale, np.asarray(load.sum(axis=-1) + (1 - scale) * inner.mean)),
+        distribution=inner
+        and AffineDistribution(inner, scale, np.asarray(load.sum(axis=-1) + (1 - scale) * inner.mean)),
     )

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from reserving_core.arrays import Array, Indices, Mask
-from reserving_core.bayesian.models import Meyers, Model
+from reserving_core.bayesian.models import Meyers, MeyersModel
 from reserving_core.calendar import Calendar, month_number
 from reserving_core.refusal import NotApplicable, refuse_where
 from reserving_core.triangle import Triangle
 
 
-class Design(NamedTuple):
+class ModelDesign(NamedTuple):
     """A layer is one triangle. A level is logelr + alpha, and a position is the sampler's unbounded form of the rest:
     the logit of every a, then each gamma over its prior standard deviation, then the logit of (rho + 1) / 2.
     """
@@ -94,14 +94,14 @@ def _require_support(fitted: Mask, calendar: Calendar, name: str) -> None:
     refuse_where(by_origin & ~linked, f"no run of {name} cells links {{}} to the last age", calendar.origins)
 
 
-def speed_steps(model: Model, calendar: Calendar) -> Indices:
+def speed_steps(model: MeyersModel, calendar: Calendar) -> Indices:
     """Shape (ages, origins). Steps count from the oldest origin, or back from the latest diagonal."""
     if model.speed in ("calendar", "varying"):
         return np.ascontiguousarray(periods_back(calendar).T)
     return np.tile(np.arange(calendar.origin_count) * (model.speed == "origin"), (len(calendar.ages), 1))
 
 
-def _gamma_sd(model: Model, calendar: Calendar, settings: Meyers) -> float:
+def _gamma_sd(model: MeyersModel, calendar: Calendar, settings: Meyers) -> float:
     """The prior is for a year. One rate for all periods scales with time, and independent ones with its root."""
     years = (calendar.origin_months if model.speed == "origin" else period_months(calendar)) / 12
     return float(settings.gamma_sd * (np.sqrt(years) if model.speed == "varying" else years))
@@ -115,7 +115,7 @@ def _level_prior(origins: int, settings: Meyers) -> tuple[Array, Array]:
     return contrasts.T * weights @ contrasts, np.eye(origins)[0] * weights[0] * settings.logelr_mean
 
 
-def lay_out(model: Model, logs: Sequence[Array], calendar: Calendar, settings: Meyers) -> Design:
+def lay_out(model: MeyersModel, logs: Sequence[Array], calendar: Calendar, settings: Meyers) -> ModelDesign:
     """`logs` has one segment's `log_ratios` for each triangle."""
     values = np.ascontiguousarray(np.swapaxes(logs, -1, -2))
     layers, ages, origins = values.shape
@@ -127,7 +127,7 @@ def lay_out(model: Model, logs: Sequence[Array], calendar: Calendar, settings: M
     for layer in range(layers - model.correlated if count else 0):
         rate_of[layer] = size + np.arange(count) * (model.speed == "varying")
         size = int(rate_of.max()) + 1
-    return Design(
+    return ModelDesign(
         np.nan_to_num(values),
         fitted.astype(np.float64),
         (fitted.any(axis=0) * np.arange(1, origins + 1)).max(axis=-1),

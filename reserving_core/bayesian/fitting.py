@@ -6,7 +6,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.bayesian.design import lay_out, log_ratios
-from reserving_core.bayesian.models import Meyers, Model
+from reserving_core.bayesian.models import Meyers, MeyersModel
 from reserving_core.bayesian.posterior import Posterior
 from reserving_core.bayesian.sampler import CHAINS, Chains, Convergence, convergence
 from reserving_core.experience import Experience
@@ -18,7 +18,7 @@ EFFORTS = (1, 3, 9)
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class SamplerRun:
     """`reserves` has shape (origins, draws) and `flows` (periods, draws). The chains lie end to end."""
 
     posterior: Posterior
@@ -34,7 +34,7 @@ class Fitter:
     """A joint model's chains do not depend on `measure`, so its paid and reported figures share a posterior."""
 
     def __init__(
-        self, model: Model, segment: Experience, measure: str, settings: Meyers, simulation: Simulation
+        self, model: MeyersModel, segment: Experience, measure: str, settings: Meyers, simulation: Simulation
     ) -> None:
         measures, identity = model.measures(measure), (model.name, segment.names[0])
         self.premium, self.latest = segment.volume("premium"), segment.triangle(measure).latest
@@ -45,16 +45,16 @@ class Fitter:
         self._rng = simulation.generator(*identity, measure, "outcomes")
         self._kept = max(-(-simulation.draws // CHAINS), FEWEST_KEPT)
 
-    def run(self, effort: int = 1) -> Run:
+    def run(self, effort: int = 1) -> SamplerRun:
         """Warm up, sample and simulate once."""
         draws = self._chains.sample(self._kept, effort)
         position, linear = (np.moveaxis(each, -1, 0).reshape(each.shape[-1], -1) for each in draws)
         posterior = Posterior(self._model, self._calendar, self._design, position, linear)
         # An overflow leaves no finite result, which the estimate refuses.
         with np.errstate(over="ignore", invalid="ignore"):
-            return Run(posterior, *posterior.outcomes(self.layer, self.premium, self.latest, self._rng))
+            return SamplerRun(posterior, *posterior.outcomes(self.layer, self.premium, self.latest, self._rng))
 
-    def converge(self) -> tuple[Run, Convergence]:
+    def converge(self) -> tuple[SamplerRun, Convergence]:
         """The first run that converges, or else the longest."""
         for effort in EFFORTS:
             run = self.run(effort)

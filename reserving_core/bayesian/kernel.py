@@ -16,8 +16,8 @@ import numba
 import numpy as np
 
 from reserving_core.arrays import Array
-from reserving_core.bayesian.design import Design
-from reserving_core.bayesian.lanes import WIDTH, LaneArray, Lanes, if_below, lane, lane_zeros, pack
+from reserving_core.bayesian.design import ModelDesign
+from reserving_core.bayesian.simd import WIDTH, LaneArray, Lanes, if_below, lane, lane_zeros, pack
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 MOST_LEAPS = 64
@@ -33,7 +33,7 @@ def _compiled(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, **options)(function))
 
 
-class Work(NamedTuple):
+class Workspace(NamedTuple):
     """Given the levels, beta is normal with mean `centre - slope . levels`, less `tie` x the first layer's beta."""
 
     share: LaneArray  # (layers, ages): each a, as a share of its range
@@ -53,15 +53,15 @@ class Work(NamedTuple):
     moves: LaneArray  # (5, size): the sampler's own vectors
 
 
-def workspace(design: Design) -> Work:
+def workspace(design: ModelDesign) -> Workspace:
     layers, ages, origins = design.logs.shape
     paths, square = (layers, design.rate_of.shape[1] + 1), (origins, origins)
     shapes = [*[(layers, ages)] * 4, (ages,), design.logs.shape, paths, paths, square, square, (origins,), (origins,)]
-    return Work(*(lane_zeros(*shape) for shape in [*shapes, (layers, origins), (origins,), (5, design.size)]))
+    return Workspace(*(lane_zeros(*shape) for shape in [*shapes, (layers, origins), (origins,), (5, design.size)]))
 
 
 @_compiled
-def _unpack(m: Design, w: Work, position: LaneArray) -> Lanes:
+def _unpack(m: ModelDesign, w: Workspace, position: LaneArray) -> Lanes:
     """Set the variances and speeds, and return rho."""
     layers, ages = m.free.shape
     for layer in range(layers):
@@ -78,7 +78,7 @@ def _unpack(m: Design, w: Work, position: LaneArray) -> Lanes:
 
 
 @_compiled
-def _eliminate(m: Design, w: Work, rho: Lanes) -> Lanes:
+def _eliminate(m: ModelDesign, w: Workspace, rho: Lanes) -> Lanes:
     """Integrate out the betas, leaving the levels' precision and shift. Returns the sum of squares so far."""
     layers, ages, origins = m.logs.shape
     for i in range(origins):
@@ -147,7 +147,7 @@ def _eliminate(m: Design, w: Work, rho: Lanes) -> Lanes:
 
 
 @_compiled
-def _solve(w: Work) -> Lanes:
+def _solve(w: Workspace) -> Lanes:
     """The levels' mean and covariance. Returns the part of the sum of squares that they explain."""
     size, explained = len(w.level), 0.0
     for j in range(size):
@@ -181,7 +181,7 @@ def _solve(w: Work) -> Lanes:
 
 
 @_compiled
-def _differentiate(m: Design, w: Work, rho: Lanes, position: LaneArray, gradient: LaneArray) -> None:
+def _differentiate(m: ModelDesign, w: Workspace, rho: Lanes, position: LaneArray, gradient: LaneArray) -> None:
     layers, ages = m.free.shape
     rho_pull = 0.0
     w.pull[:] = 0.0
@@ -252,7 +252,7 @@ def _differentiate(m: Design, w: Work, rho: Lanes, position: LaneArray, gradient
 
 
 @_compiled
-def evaluate(m: Design, w: Work, position: LaneArray, gradient: LaneArray, valued: bool) -> Lanes:
+def evaluate(m: ModelDesign, w: Workspace, position: LaneArray, gradient: LaneArray, valued: bool) -> Lanes:
     """Set the gradient of the log marginal posterior. With `valued`, return that log, up to a constant."""
     rho = _unpack(m, w, position)
     squares = _eliminate(m, w, rho) - _solve(w)
@@ -281,7 +281,7 @@ def _normal(rng: np.random.Generator) -> Any:
 
 
 @_compiled
-def _draw_linear(m: Design, w: Work, rng: np.random.Generator, out: LaneArray) -> None:
+def _draw_linear(m: ModelDesign, w: Workspace, rng: np.random.Generator, out: LaneArray) -> None:
     """An exact draw of the levels, then the betas, at the position last evaluated."""
     layers, ages, origins = m.logs.shape
     for i in range(origins):
@@ -299,7 +299,7 @@ def _draw_linear(m: Design, w: Work, rng: np.random.Generator, out: LaneArray) -
 
 @_compiled
 def _propose(
-    m: Design, w: Work, rng: np.random.Generator, scale: Array, stride: float, leaps: int
+    m: ModelDesign, w: Workspace, rng: np.random.Generator, scale: Array, stride: float, leaps: int
 ) -> tuple[Lanes, Lanes]:
     """Leapfrog from the current point. Returns the new log density, and the fall in kinetic energy."""
     position, gradient, trial, slope, momentum = w.moves[0], w.moves[1], w.moves[2], w.moves[3], w.moves[4]
@@ -326,8 +326,8 @@ def _propose(
 
 @_compiled
 def run_chains(
-    m: Design, w: Work, rng: np.random.Generator, scale: Array, stride: float, length: float, aim: float, thin: int,
-    positions: LaneArray, gradients: LaneArray, linear: LaneArray,
+    m: ModelDesign, w: Workspace, rng: np.random.Generator, scale: Array, stride: float, length: float, aim: float,
+    thin: int, positions: LaneArray, gradients: LaneArray, linear: LaneArray,
 ) -> float:  # fmt: skip
     """Advance from `w.moves[0]`, filling the last three arrays a row a draw. `scale` is the metric's Cholesky factor.
 

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from reserving_core.arrays import Array
 from reserving_core.bayesian.design import log_ratios, non_positive_cells
 from reserving_core.bayesian.fitting import Fitter
-from reserving_core.bayesian.models import MODELS, Meyers, Model
+from reserving_core.bayesian.models import MODELS, Meyers, MeyersModel
 from reserving_core.bayesian.sampler import Convergence, across_cores
+from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate, Working
 from reserving_core.experience import Experience
 from reserving_core.methods.chain_ladder import latest_working
 from reserving_core.refusal import Caution
-from reserving_core.stochastic.distribution import Simulated
 from reserving_core.stochastic.heavy_tail import lopsided
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import LOSS_MEASURES, Triangle
@@ -31,7 +31,7 @@ class MeyersFit:
     A batch could not hold every posterior, so this keeps the inputs, from which a report draws the same one again.
     """
 
-    model: Model
+    model: MeyersModel
     measure: str
     settings: Meyers
     simulation: Simulation

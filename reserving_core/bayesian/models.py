@@ -15,7 +15,7 @@ NonPositive = Literal["floor", "omit", "refuse"]
 
 
 @dataclass(frozen=True)
-class Model:
+class MeyersModel:
     """`second` is how a reported triangle joins the paid one: as paid plus `outstanding`, or `alongside` it.
 
     With `correlated`, the last triangle has no speed, and each of its residuals carries to the next origin.
@@ -34,13 +34,13 @@ class Model:
 MODELS = {
     model.name: model
     for model in (
-        Model("crc"),
-        Model("csr", "origin"),
-        Model("csr_c", "calendar"),
-        Model("csr_vc", "varying"),
-        Model("pos_vc", "varying", second="outstanding"),
-        Model("cay", correlated=True),
-        Model("ipi", "origin", correlated=True, second="alongside"),
+        MeyersModel("crc"),
+        MeyersModel("csr", "origin"),
+        MeyersModel("csr_c", "calendar"),
+        MeyersModel("csr_vc", "varying"),
+        MeyersModel("pos_vc", "varying", second="outstanding"),
+        MeyersModel("cay", correlated=True),
+        MeyersModel("ipi", "origin", correlated=True, second="alongside"),
     )
 }
 

@@ -6,18 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from reserving_core.arrays import Array
-from reserving_core.bayesian.design import Design, speed_steps
-from reserving_core.bayesian.models import Model
+from reserving_core.bayesian.design import ModelDesign, speed_steps
+from reserving_core.bayesian.models import MeyersModel
 from reserving_core.calendar import Calendar
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Draws are on the last axis of `position` and `linear`, which hold what `Design` describes."""
+    """Draws are on the last axis of `position` and `linear`, which hold what `ModelDesign` describes."""
 
-    model: Model
+    model: MeyersModel
     calendar: Calendar
-    design: Design
+    design: ModelDesign
     position: Array
     linear: Array
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from reserving_core.arrays import Array, Mask
-from reserving_core.bayesian.design import Design
+from reserving_core.bayesian.design import ModelDesign
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -59,7 +59,7 @@ def _metric(positions: Array, gradients: Array) -> Array:
 class Chains:
     """Chains from scattered starts, which advance together on one core and share their tuning."""
 
-    def __init__(self, design: Design, rng: np.random.Generator) -> None:
+    def __init__(self, design: ModelDesign, rng: np.random.Generator) -> None:
         from reserving_core.bayesian.kernel import workspace
 
         self._design, self._rng, self._work = design, rng, workspace(design)
@@ -70,7 +70,7 @@ class Chains:
 
     def _run(self, count: int, thin: int, aim: float) -> list[Array]:
         from reserving_core.bayesian.kernel import run_chains
-        from reserving_core.bayesian.lanes import lane_zeros
+        from reserving_core.bayesian.simd import lane_zeros
 
         design = self._design
         widths = (design.size, design.size, design.logs.shape[-1] + design.free.size)

@@ -13,8 +13,8 @@ from reserving_core.calibration.cases import Cases
 from reserving_core.calibration.errors import LEAST_UNPAID, own_width, width_signals
 from reserving_core.calibration.parameters import POSITIVE, SHARES, Constants, ErrorShape, LinePattern
 from reserving_core.calibration.square import LATEST, ROWS
-from reserving_core.hindsight.scores import weighted_median
 from reserving_core.lines import LINES
+from reserving_core.scores import weighted_median
 
 NEUTRAL = Constants(
     reported_decay=0.5, paid_decay=0.73, case_decay=0.73, neighbours=0.5, reported_prior=2.7, paid_prior=1.0,

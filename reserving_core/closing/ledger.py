@@ -54,7 +54,7 @@ def rebooked_ibnr(prior: Array, expected_ratio: Array, new_premium: Array, ordin
 
 
 @dataclass(frozen=True, eq=False)
-class Emerged:
+class ActualVersusExpected:
     """Actual against expected. A positive difference is adverse."""
 
     actual: Array

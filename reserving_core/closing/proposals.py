@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reserving_core.arrays import Array, Mask
-from reserving_core.closing.ledger import Emerged, Position, rebooked_ibnr
+from reserving_core.closing.ledger import ActualVersusExpected, Position, rebooked_ibnr
 from reserving_core.refusal import check_settings
 
 Adjustment = Literal["indicated", "rebook", "negative_ibnr", "catastrophe_year", "falling_reported", "catastrophe_load"]
@@ -46,7 +46,7 @@ class Proposal:
 
 
 @dataclass(frozen=True, eq=False)
-class Facts:
+class ProposalInputs:
     """What the rules look at, by origin. `exceptional` is the period's losses that no IBNR was meant for."""
 
     origins: tuple[str, ...]
@@ -57,7 +57,7 @@ class Facts:
     expected_ratio: Array
     exceptional: Array
     earning: Mask
-    emerged: Emerged
+    emerged: ActualVersusExpected
 
     @property
     def change(self) -> Position:
@@ -73,7 +73,7 @@ class Facts:
 
 
 def _each(
-    facts: Facts,
+    facts: ProposalInputs,
     kind: Adjustment | Flag,
     where: Mask,
     amounts: Array,
@@ -87,7 +87,7 @@ def _each(
 
 
 def adjustments(
-    facts: Facts, thresholds: Thresholds, *, short_tailed: bool, negative_allowed: bool, load: float
+    facts: ProposalInputs, thresholds: Thresholds, *, short_tailed: bool, negative_allowed: bool, load: float
 ) -> Iterator[Proposal]:
     """`load` is the catastrophe load within the expected loss ratio."""
     booked, change, least = facts.booked, facts.change, facts.least(thresholds)
@@ -116,7 +116,7 @@ def adjustments(
     yield from _each(facts, "catastrophe_load", facts.earning & (loaded > 0), -loaded, attritional)
 
 
-def flags(facts: Facts, thresholds: Thresholds) -> Iterator[Proposal]:
+def flags(facts: ProposalInputs, thresholds: Thresholds) -> Iterator[Proposal]:
     change, least, emerged = facts.change, facts.least(thresholds), facts.emerged
     case = change.reported - change.paid
     far = np.abs(emerged.difference) > thresholds.actual_to_expected * np.abs(emerged.expected)

@@ -8,7 +8,8 @@ import numpy as np
 
 from reserving_core.arrays import Array, divide
 from reserving_core.calendar import Calendar, Origins
-from reserving_core.refusal import NotApplicable, name_some
+from reserving_core.messages import format_list
+from reserving_core.refusal import NotApplicable
 
 Candidate = Literal["chain_ladder", "bf", "a_priori", "best_estimate", "rebook"]
 TITLES: dict[Candidate, str] = {
@@ -59,7 +60,7 @@ def choose(
     ibnr = np.array([candidates[name][place] for place, name in enumerate(chosen)])
     if lacking := [f"{calendar.origins[place]} ({chosen[place]})" for place in np.flatnonzero(np.isnan(ibnr)).tolist()]:
         raise NotApplicable(
-            f"there is no figure for {name_some(lacking)}. Select another method for this segment: chain_ladder needs "
-            "a pattern, and bf and a_priori need premium and an expected_loss_ratio"
+            f"there is no figure for {format_list(lacking)}. Select another method for this segment: chain_ladder "
+            "needs a pattern, and bf and a_priori need premium and an expected_loss_ratio"
         )
     return chosen, ibnr

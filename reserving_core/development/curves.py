@@ -9,7 +9,7 @@ from reserving_core.arrays import Array, Mask, divide, masked_sum
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class FittedLine:
     """A least-squares line for each member of a batch. It is NaN where there were under two points."""
 
     intercept: Array
@@ -21,14 +21,14 @@ class Line:
         return self.intercept[..., None] + self.slope[..., None] * x
 
 
-def fit_line(x: Array, y: Array, used: Mask) -> Line:
+def fit_line(x: Array, y: Array, used: Mask) -> FittedLine:
     """Regress `y` on `x` along the last axis, where `used` holds."""
     y, count = np.where(used, y, 0.0), used.sum(axis=-1)
     mean_x, mean_y = divide(masked_sum(x, used, -1), count), divide(y.sum(axis=-1), count)
     dx, dy = x - mean_x[..., None], y - mean_y[..., None]
     xx, xy, yy = (masked_sum(product, used, -1) for product in (dx * dx, dx * dy, dy * dy))
     slope = divide(xy, xx)
-    return Line(np.asarray(mean_y - slope * mean_x), slope, divide(xy * xy, xx * yy))
+    return FittedLine(np.asarray(mean_y - slope * mean_x), slope, divide(xy * xy, xx * yy))
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,10 @@ class Curve:
     y: Callable[[Array], Array]
     factor: Callable[[Array], Array]
 
-    def fit(self, periods: Array, factors: Array, used: Mask) -> Line:
+    def fit(self, periods: Array, factors: Array, used: Mask) -> FittedLine:
         return fit_line(self.x(periods), self.y(np.where(used, factors, 2.0)), used)
 
-    def factors(self, line: Line, periods: Array) -> Array:
+    def factors(self, line: FittedLine, periods: Array) -> Array:
         with np.errstate(over="ignore", divide="ignore"):
             return self.factor(line.at(self.x(periods)))
 

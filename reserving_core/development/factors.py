@@ -24,7 +24,7 @@ WEIGHT_POWER: dict[Average, int] = {"simple": 0, "volume": 1, "regression": 2}
 Uses = NDArray[np.int8]
 
 
-class Use(IntEnum):
+class LinkRatioStatus(IntEnum):
     """What became of a link ratio."""
 
     ABSENT = 0
@@ -98,23 +98,23 @@ class Development:
 
 
 def classify_ratios(triangle: Triangle, settings: Development) -> Uses:
-    """The `Use` of each link ratio, shape (..., origins, steps).
+    """The `LinkRatioStatus` of each link ratio, shape (..., origins, steps).
 
     Zero to zero is no ratio. A rise from zero counts in the volume-weighted average only, and ranks highest.
     """
     opening, closing = triangle.values[..., :-1], triangle.values[..., 1:]
     present = ~np.isnan(opening + closing) & ((opening != 0) | ((closing != 0) & (settings.average == "volume")))
-    use = present * np.int8(Use.USED)
+    use = present * np.int8(LinkRatioStatus.USED)
     if settings.latest:
         made = triangle.calendar.known[:, 1:]
-        use[present & (np.cumsum(made[::-1], axis=0)[::-1] > settings.latest)] = Use.OLDER
+        use[present & (np.cumsum(made[::-1], axis=0)[::-1] > settings.latest)] = LinkRatioStatus.OLDER
     for exclusion in settings.exclude:
-        use[present & exclusion.cells(triangle.calendar)] = Use.EXCLUDED
+        use[present & exclusion.cells(triangle.calendar)] = LinkRatioStatus.EXCLUDED
     if settings.drop_high or settings.drop_low:
         ratios = np.where(opening == 0, np.copysign(np.finfo(float).max, closing), triangle.link_ratios)
-        enough = (use == Use.USED).sum(axis=-2, keepdims=True) > settings.drop_high + settings.drop_low
-        use[_smallest(-ratios, enough & (use == Use.USED), settings.drop_high)] = Use.HIGH
-        use[_smallest(ratios, enough & (use == Use.USED), settings.drop_low)] = Use.LOW
+        enough = (use == LinkRatioStatus.USED).sum(axis=-2, keepdims=True) > settings.drop_high + settings.drop_low
+        use[_smallest(-ratios, enough & (use == LinkRatioStatus.USED), settings.drop_high)] = LinkRatioStatus.HIGH
+        use[_smallest(ratios, enough & (use == LinkRatioStatus.USED), settings.drop_low)] = LinkRatioStatus.LOW
     return np.asarray(use)
 
 

@@ -6,7 +6,14 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask, append, divide
 from reserving_core.calendar import Calendar
-from reserving_core.development.factors import Development, Use, Uses, apply_picks, average_factors, classify_ratios
+from reserving_core.development.factors import (
+    Development,
+    LinkRatioStatus,
+    Uses,
+    apply_picks,
+    average_factors,
+    classify_ratios,
+)
 from reserving_core.development.tails import FittedTail, fit_tail
 from reserving_core.refusal import Caution, refuse_where
 from reserving_core.triangle import Triangle, in_words
@@ -26,7 +33,7 @@ class Pattern:
 
     @property
     def used(self) -> Mask:
-        return np.asarray(self.use == Use.USED.value)
+        return np.asarray(self.use == LinkRatioStatus.USED.value)
 
     @property
     def factors_with_tail(self) -> Array:
@@ -87,7 +94,7 @@ def develop(
     [1.6, 1.1]
     """
     use = classify_ratios(triangle, settings)
-    averages = average_factors(triangle, use == Use.USED.value, settings.average)
+    averages = average_factors(triangle, use == LinkRatioStatus.USED.value, settings.average)
     factors = apply_picks(averages, triangle.calendar, settings.picks)
     tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
     return Pattern(triangle.calendar, triangle.measure, settings, use, averages, factors, tail)

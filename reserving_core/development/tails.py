@@ -7,7 +7,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask, divide
 from reserving_core.calendar import Calendar
-from reserving_core.development.curves import CURVES, Line
+from reserving_core.development.curves import CURVES, FittedLine
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
 from reserving_core.triangle import Triangle
 
@@ -72,7 +72,7 @@ class FittedTail:
     """The tail `factor`, shape (...). A curve also has its `line`, and by step the points `used` and `fitted`."""
 
     factor: Array
-    line: Line | None = None
+    line: FittedLine | None = None
     used: Mask | None = None
     fitted: Array | None = None
     cautions: tuple[Caution, ...] = ()

@@ -30,7 +30,7 @@ class Statistic:
 
 
 @dataclass(frozen=True)
-class Diagonal:
+class DiagonalCounts:
     """The numbers of link ratios below and above their column's median, among those that end in one `month`."""
 
     month: int
@@ -68,7 +68,7 @@ def factor_correlation(triangle: Triangle) -> Statistic:
     return Statistic(float(sum(each * pairs for each, pairs in found) / weight), 0.0, 1 / weight)
 
 
-def diagonals(triangle: Triangle) -> list[Diagonal]:
+def diagonals(triangle: Triangle) -> list[DiagonalCounts]:
     """Those with at least two ratios off their medians."""
     ratios, months = _ratios(triangle), triangle.calendar.valued[:, 1:]
     sides = np.zeros_like(ratios)
@@ -76,7 +76,7 @@ def diagonals(triangle: Triangle) -> list[Diagonal]:
         if (present := np.isfinite(column)).any():
             sides[present, step] = np.sign(column[present] - np.median(column[present]))
     counted = [
-        Diagonal(month, int((sides[months == month] < 0).sum()), int((sides[months == month] > 0).sum()))
+        DiagonalCounts(month, int((sides[months == month] < 0).sum()), int((sides[months == month] > 0).sum()))
         for month in np.unique(months).tolist()
     ]
     return [each for each in counted if each.low + each.high > 1]

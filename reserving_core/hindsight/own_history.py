@@ -13,10 +13,10 @@ from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
-from reserving_core.methods.assumptions import Assumptions
-from reserving_core.methods.fitting import estimate
-from reserving_core.methods.table import MethodName
-from reserving_core.refusal import NotApplicable
+from reserving_core.refusal import NotApplicable, Refusal
+from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.fitting import estimate
+from reserving_core.registry.table import MethodName
 from reserving_core.stochastic.simulation import Simulation
 
 FEWEST = 3
@@ -24,7 +24,7 @@ FEWEST = 3
 
 
 @dataclass(frozen=True)
-class Hindsight:
+class HindsightReserves:
     """Reserves at an earlier valuation, net of the base measure then. `estimates` holds a reason for a refusal.
 
     `emerged` is the base measure's change since, and `remaining` is today's selected reserve on the same origins.
@@ -34,7 +34,7 @@ class Hindsight:
     emerged: float
     remaining: float
     carried: float
-    estimates: Mapping[str, float | str]
+    estimates: Mapping[str, float | Refusal]
 
 
 def _restricted(setting: Any, now: Calendar, then: Calendar) -> Any:
@@ -86,7 +86,7 @@ def own_history(
     base: str,
     years: int,
     simulation: Simulation,
-) -> Iterator[Hindsight]:
+) -> Iterator[HindsightReserves]:
     """Up to `years` anniversaries of the valuation, oldest first. `selected` has today's ultimates."""
     now, to_date = experience.calendar, experience.diagonal(base)
     for back in range(years, 0, -1):
@@ -102,12 +102,12 @@ def own_history(
         remaining = float(((selected - to_date)[:count] * share).sum())
         if np.isnan(hindsight).any():
             continue
-        rules, estimates = assumptions_then(assumptions, patterns, now, then), dict[str, float | str]()
+        rules, estimates = assumptions_then(assumptions, patterns, now, then), dict[str, float | Refusal]()
         for method in methods:
             try:
                 fit = estimate(method, known, rules, simulation)
-            except NotApplicable as refusal:
-                estimates[method] = str(refusal)
+            except NotApplicable as error:
+                estimates[method] = error.refusal
                 continue
             beyond = (
                 rules.development_of(fit.measure).tail.factor
@@ -116,4 +116,4 @@ def own_history(
             )
             estimates[method] = float((fit.ultimate * (beyond or 1) * then.earned_share - before).sum())
         carried = float(known.carried.sum()) if base == "paid" else np.nan
-        yield Hindsight(day, float(hindsight.sum()) - remaining, remaining, carried, estimates)
+        yield HindsightReserves(day, float(hindsight.sum()) - remaining, remaining, carried, estimates)

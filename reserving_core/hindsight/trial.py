@@ -9,9 +9,9 @@ import numpy as np
 from reserving_core.arrays import Array, divide
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
-from reserving_core.methods.assumptions import Assumptions
-from reserving_core.methods.fitting import estimate_each
-from reserving_core.methods.table import MethodName
+from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.fitting import estimate_each
+from reserving_core.registry.table import MethodName
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import LOSS_MEASURES, Triangle
 

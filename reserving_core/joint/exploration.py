@@ -5,8 +5,8 @@ import numpy as np
 from reserving_core.arrays import Array, divide, masked_sum
 from reserving_core.calendar import Calendar
 from reserving_core.joint.families import FAMILIES, Family
-from reserving_core.joint.likelihood import Regression, maximise
-from reserving_core.joint.terms import Rows, diagonal_labels
+from reserving_core.joint.likelihood import LikelihoodFit, maximise
+from reserving_core.joint.terms import RegressionCells, diagonal_labels
 from reserving_core.refusal import NotApplicable
 
 
@@ -26,16 +26,16 @@ def payout_factors(paid: Array, case: Array) -> Array:
     return divide(masked_sum(payments, known, -2), masked_sum(prior, known, -2))
 
 
-def by_diagonal(rows: Rows, residuals: Array, calendar: Calendar) -> dict[str, tuple[float, int, int]]:
+def by_diagonal(rows: RegressionCells, residuals: Array, calendar: Calendar) -> dict[str, tuple[float, int, int]]:
     """For each calendar period, in order: the sum of the residuals, how many are positive, and how many there are."""
     labels = diagonal_labels(calendar)[rows.origins, rows.ages]
     groups = {label: residuals[labels == label] for label in sorted(set(labels.tolist()))}
     return {label: (float(each.sum()), int((each > 0).sum()), len(each)) for label, each in groups.items()}
 
 
-def compare_families(rows: Rows, name: str, power: float | None = None) -> dict[Family, Regression | str]:
+def compare_families(rows: RegressionCells, name: str, power: float | None = None) -> dict[Family, LikelihoodFit | str]:
     """Each family's fit to the same cells, or the reason that it has none."""
-    fits: dict[Family, Regression | str] = {}
+    fits: dict[Family, LikelihoodFit | str] = {}
     for family in FAMILIES:
         try:
             fits[family] = maximise(family, rows.matrix, rows.response, name, power)

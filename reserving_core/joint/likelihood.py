@@ -33,7 +33,7 @@ def least_squares(matrix: Array, response: Array) -> LeastSquares:
 
 
 @dataclass(frozen=True, eq=False)
-class Regression:
+class LikelihoodFit:
     """`parameters` are the coefficients, then the Weibull's shape c, or else ln k and p.
 
     The variance is k x typical^2 x (mean / typical)^p, so that k has no units and is little correlated with p. A p
@@ -136,7 +136,7 @@ def _starts(family: Family, matrix: Array, y: Array, power: float) -> list[Array
     return starts
 
 
-def maximise(family: Family, matrix: Array, response: Array, name: str, power: float | None = None) -> Regression:
+def maximise(family: Family, matrix: Array, response: Array, name: str, power: float | None = None) -> LikelihoodFit:
     """Fit the coefficients and the spread together. `name` is the regression's, for a refusal."""
     title, weibull = TITLES[family], family == "weibull"
     if family != "normal" and (response < 0 if family == "zmcsp" else response <= 0).any():
@@ -162,4 +162,4 @@ def maximise(family: Family, matrix: Array, response: Array, name: str, power: f
         loss = objective(best[None])[0][0] + np.log(typical) * (np.count_nonzero(y) if family == "zmcsp" else len(y))
     units = np.append(typical / sizes, np.exp(best[-1]) if weibull else [1.0, 1.0])
     parameters = np.append(best[:-1] * units[:-1], units[-1] if weibull else best[-1])
-    return Regression(family, parameters, covariance * np.outer(units, units), np.asarray(typical), np.asarray(loss))
+    return LikelihoodFit(family, parameters, covariance * np.outer(units, units), np.asarray(typical), np.asarray(loss))

@@ -35,7 +35,7 @@ class Munich:
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
+class MunichParameters:
     """One measure's parameters by step. `ratio` is q, the average of the other measure over this. `slope` is lambda.
 
     The residuals have shape (..., origins, steps), and are NaN where they take no part in the slope.
@@ -60,13 +60,13 @@ class Side:
 class MunichFit:
     """Both sides, and both measures at the last age by origin, with and without the correction."""
 
-    paid: Side
-    reported: Side
+    paid: MunichParameters
+    reported: MunichParameters
     projected: tuple[Array, Array]
     separate: tuple[Array, Array]
 
 
-def _side(own: Triangle, other: Triangle, pattern: Pattern, ahead: Mask, rule: SigmaRule) -> Side:
+def _side(own: Triangle, other: Triangle, pattern: Pattern, ahead: Mask, rule: SigmaRule) -> MunichParameters:
     name, steps = own.measure, own.calendar.steps
     opening, beside = own.values[..., :-1], other.values[..., :-1]
     paired = (opening > 0) & (beside > 0)
@@ -85,7 +85,7 @@ def _side(own: Triangle, other: Triangle, pattern: Pattern, ahead: Mask, rule: S
     links, ratios = (np.where(counted, divide(a, b[..., None, :]), np.nan) for a, b in ((errors, sigma), (gaps, rho)))
     slope = divide(masked_sum(links * ratios, counted, -1).sum(-1), masked_sum(ratios**2, counted, -1).sum(-1))
     refuse_where(np.isnan(slope), f"the {name} link ratios, or the ratios of paid to reported, do not vary")
-    return Side(pattern.factors, sigma, ratio, rho, slope, links, ratios)
+    return MunichParameters(pattern.factors, sigma, ratio, rho, slope, links, ratios)
 
 
 def munich(

@@ -7,11 +7,11 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask, divide
 from reserving_core.joint.families import draw_cells
-from reserving_core.joint.likelihood import POWERS, Regression
-from reserving_core.joint.terms import Design, sources
+from reserving_core.joint.likelihood import POWERS, LikelihoodFit
+from reserving_core.joint.terms import JointDesign, sources
 
 
-def draw_parameters(fit: Regression, rng: np.random.Generator, draws: int) -> Array:
+def draw_parameters(fit: LikelihoodFit, rng: np.random.Generator, draws: int) -> Array:
     """Shape (parameters, draws). Each is lognormal with its own sign, mean and variance, under a normal copula.
 
     ln k and p have no sign to keep, so they are normal, with p held within its limits.
@@ -30,8 +30,8 @@ def draw_parameters(fit: Regression, rng: np.random.Generator, draws: int) -> Ar
 class Process:
     """One regression's future cells. With no `rng` each is its mean, and `parameters` are the mean coefficients."""
 
-    design: Design
-    fit: Regression
+    design: JointDesign
+    fit: LikelihoodFit
     parameters: Array
     rng: np.random.Generator | None = None
     keep_sign: bool = True

@@ -102,10 +102,10 @@ class Venter:
             (self.negative_mean in ("keep", "zero"), "negative_mean must be keep or zero"),
         )
 
-    def designs(self, calendar: Calendar) -> tuple["Design", "Design"]:
+    def designs(self, calendar: Calendar) -> tuple["JointDesign", "JointDesign"]:
         return (
-            Design("payments", calendar, self.payment_terms or default_terms(calendar), self.payment_diagonals),
-            Design("case reserves", calendar, self.case_terms or default_terms(calendar), self.case_diagonals),
+            JointDesign("payments", calendar, self.payment_terms or default_terms(calendar), self.payment_diagonals),
+            JointDesign("case reserves", calendar, self.case_terms or default_terms(calendar), self.case_diagonals),
         )
 
 
@@ -132,7 +132,7 @@ def sources(paid: Array, case: Array, payment: Array, current: Array) -> dict[st
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class RegressionCells:
     """Cells by age and then origin. `idle` marks the origins with a cell that no positive source could explain."""
 
     matrix: Array
@@ -143,7 +143,7 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Design:
+class JointDesign:
     response: Response
     calendar: Calendar
     terms: tuple[Term, ...]
@@ -164,7 +164,7 @@ class Design:
         """The terms' sum at one future age, where diagonal terms are zero. `coefficients` is (columns, draws)."""
         return np.asarray(sum(coefficients[at] * values[self.terms[at].source] for at in np.flatnonzero(covered)))
 
-    def rows(self, paid: Array, case: Array) -> Rows:
+    def rows(self, paid: Array, case: Array) -> RegressionCells:
         """One segment's cells, less those with a missing amount and those with no positive source."""
         payments, cover = np.diff(paid, prepend=0.0), self.cover()[:, None, 1:]
         values = sources(paid[:, :-1], case[:, :-1], payments[:, :-1], payments[:, 1:])
@@ -180,4 +180,4 @@ class Design:
         if np.linalg.matrix_rank(matrix / np.abs(matrix).max(axis=0)) < matrix.shape[1]:
             raise NotApplicable(f"the terms for {self.response} cannot be told apart: one is a mix of the others")
         idle = (known & ~live & (response != 0)).any(axis=-1)
-        return Rows(matrix, response[origins, ages], origins, ages + 1, idle)
+        return RegressionCells(matrix, response[origins, ages], origins, ages + 1, idle)

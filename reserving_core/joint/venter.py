@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from reserving_core.arrays import Array, Mask
+from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate, Working
 from reserving_core.experience import Experience
 from reserving_core.joint.families import TITLES
-from reserving_core.joint.likelihood import Regression, maximise
+from reserving_core.joint.likelihood import LikelihoodFit, maximise
 from reserving_core.joint.runoff import Process, complete, draw_parameters, simulate
-from reserving_core.joint.terms import Design, Venter
+from reserving_core.joint.terms import JointDesign, Venter
 from reserving_core.methods.chain_ladder import latest_working
 from reserving_core.refusal import Caution, NotApplicable
-from reserving_core.stochastic.distribution import Simulated
 from reserving_core.stochastic.heavy_tail import lopsided
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
@@ -31,15 +31,15 @@ class VenterFit:
     """The regressions of payments and of case reserves, and the squares that their means complete."""
 
     settings: Venter
-    regressions: tuple[Regression, ...]
+    regressions: tuple[LikelihoodFit, ...]
     paid: Array
     case: Array
     negative_share: Array
 
 
 def _fit_all(
-    paid: Array, case: Array, designs: Sequence[Design], settings: Venter
-) -> tuple[list[list[Regression]], list[Mask]]:
+    paid: Array, case: Array, designs: Sequence[JointDesign], settings: Venter
+) -> tuple[list[list[LikelihoodFit]], list[Mask]]:
     """Every segment is tried before any is refused, so that a batch is fitted again only once."""
     fits, idle, reasons = [], [], {}
     for member, at in enumerate(np.ndindex(paid.shape[:-2])):
@@ -56,7 +56,7 @@ def _fit_all(
 
 
 def _project(
-    paid: Array, case: Array, fits: Sequence[tuple[Design, Regression]], rng: np.random.Generator,
+    paid: Array, case: Array, fits: Sequence[tuple[JointDesign, LikelihoodFit]], rng: np.random.Generator,
     measure: str, settings: Venter, draws: int,
 ) -> tuple[Any, ...]:  # fmt: skip
     keep = settings.negative_mean == "keep"
@@ -113,7 +113,7 @@ def venter(
         draws, flows, mean, deviation, negative, paids, cases = (_stacked(p, batch) for p in zip(*results, strict=True))
         keys = ("parameters", "covariance", "typical", "loss")
         regressions = tuple(
-            Regression(settings.family, *(_stacked([getattr(each, key) for each in side], batch) for key in keys))
+            LikelihoodFit(settings.family, *(_stacked([getattr(each, key) for each in side], batch) for key in keys))
             for side in zip(*fits, strict=True)
         )
         detail, distribution = VenterFit(settings, regressions, paids, cases, negative), Simulated(draws, flows)

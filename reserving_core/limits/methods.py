@@ -10,9 +10,9 @@ from reserving_core.arrays import Array, Mask, divide
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.development.tails import Tail
 from reserving_core.estimate import Estimate, Working, take
-from reserving_core.limits.occurrences import FLOOR, Occurrences
 from reserving_core.members import At, each_member
 from reserving_core.methods.chain_ladder import chain_ladder
+from reserving_core.occurrences import FLOOR, Occurrences
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
 from reserving_core.triangle import Triangle
 
@@ -38,7 +38,7 @@ class LargeClaims:
 
 
 @dataclass(frozen=True, eq=False)
-class Held:
+class HeldOccurrences:
     """The `count` and latest `amount` of the occurrences that Method X holds at the limit, and its `ultimate`."""
 
     count: Array
@@ -47,7 +47,7 @@ class Held:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class TreatmentComparison:
     """The triangles, and each treatment's ultimates by origin. NaN is an ultimate that the data cannot give.
 
     `limited` is as read. `overshoot` is how far the small claims' own factors carry some of them past the limit.
@@ -61,18 +61,18 @@ class Comparison:
     small_factors: Array
     large_factors: Array
     together: Array
-    by_threshold: Held
-    by_projection: Held
+    by_threshold: HeldOccurrences
+    by_projection: HeldOccurrences
     apart: Array
     overshoot: Array
 
 
 @dataclass(frozen=True, eq=False)
-class SideBySide:
+class LimitedFit:
     """A comparison as one method's detail. Only Method A's report shows the triangles."""
 
     treatment: Treatment
-    comparison: Comparison
+    comparison: TreatmentComparison
 
 
 def hold_at_limit(latest: Array, factors: Array, count: Array, amount: Array, limit: float) -> Array:
@@ -103,7 +103,7 @@ def develop_apart(limited: Triangle, large: Array, stopped: Mask, pattern: Patte
     return factors[0], factors[1], ultimate
 
 
-def _compare(limited: Triangle, listed: Occurrences, pattern: Pattern, settings: LargeClaims) -> Comparison:
+def _compare(limited: Triangle, listed: Occurrences, pattern: Pattern, settings: LargeClaims) -> TreatmentComparison:
     calendar, measure, limit = limited.calendar, limited.measure, listed.limit
     threshold = settings.threshold or NEAR_LIMIT * limit
     if not FLOOR * limit <= threshold <= limit:
@@ -113,9 +113,9 @@ def _compare(limited: Triangle, listed: Occurrences, pattern: Pattern, settings:
     capped = np.minimum(listed.amounts[measure], limit)
     blank = np.where(np.isnan(limited.values), np.nan, 0.0)
 
-    def held(chosen: Mask) -> Held:
+    def held(chosen: Mask) -> HeldOccurrences:
         count, amount = listed.by_origin(chosen.astype(float), calendar), listed.by_origin(chosen * own, calendar)
-        return Held(count, amount, hold_at_limit(limited.latest, factors, count, amount, limit))
+        return HeldOccurrences(count, amount, hold_at_limit(limited.latest, factors, count, amount, limit))
 
     with np.errstate(invalid="ignore"):
         projected = held(own * factors[listed.origin] > limit)
@@ -126,7 +126,7 @@ def _compare(limited: Triangle, listed: Occurrences, pattern: Pattern, settings:
     stopped = listed.by_origin(large * (limit - own), calendar) == 0
     small_factors, large_factors, apart = develop_apart(limited, large_values, stopped, pattern)
     reach = own * np.where(large, large_factors[listed.origin], small_factors[listed.origin])
-    return Comparison(
+    return TreatmentComparison(
         np.asarray(limit, dtype=np.float64), np.asarray(threshold, dtype=np.float64),
         limited.values + listed.by_origin(listed.amounts[measure] - capped, calendar), limited.values, large_values,
         small_factors, large_factors, chain_ladder(limited, pattern).ultimate, by_threshold, projected, apart,
@@ -140,7 +140,7 @@ def _with_amounts(amounts: Array, template: str) -> tuple[Caution, ...]:
     return tuple(Caution(np.asarray(amounts == x), template.format(f"{x:,.{0 if x >= 100 else 2}f}")) for x in sizes)
 
 
-def _method_x(central: Estimate, compared: Comparison, rule: Rule) -> Estimate:
+def _method_x(central: Estimate, compared: TreatmentComparison, rule: Rule) -> Estimate:
     held = compared.by_projection if rule == "projected" else compared.by_threshold
     words = f"the factor to ultimate of {{}} is over {1 / FLOOR:g}, too high for the projected rule"
     refuse_where(np.isnan(held.ultimate), words, central.calendar.origins)
@@ -161,7 +161,7 @@ def _method_x(central: Estimate, compared: Comparison, rule: Rule) -> Estimate:
     return replace(central, ultimate=held.ultimate, workings=workings, cautions=central.cautions + cautions)
 
 
-def _split(central: Estimate, compared: Comparison) -> Estimate:
+def _split(central: Estimate, compared: TreatmentComparison) -> Estimate:
     calendar = central.calendar
     words = "the small or the large claims have no history from which to develop {}"
     refuse_where(np.isnan(compared.apart), words, calendar.origins)
@@ -195,7 +195,7 @@ def limited_losses(
 ) -> Estimate:
     """One treatment's estimate, with the others beside it. `occurrences` has one entry a member."""
 
-    def member(at: At) -> Comparison:
+    def member(at: At) -> TreatmentComparison:
         listed = occurrences[at[0] if at else 0] if occurrences else None
         if listed is None or limited.measure not in listed.amounts:
             raise NotApplicable(f"it needs {limited.measure} losses claim by claim, read with data.claims.limit set")
@@ -203,7 +203,7 @@ def limited_losses(
         return _compare(alone, listed, take(pattern, at[0]) if at else pattern, settings)
 
     compared = each_member(limited.batch_shape, member)
-    central = replace(chain_ladder(limited, pattern), detail=SideBySide(treatment, compared))
+    central = replace(chain_ladder(limited, pattern), detail=LimitedFit(treatment, compared))
     if treatment == "a":
         return central
     return _method_x(central, compared, settings.rule) if treatment == "x" else _split(central, compared)

@@ -10,10 +10,11 @@ from reserving_core.arrays import Array
 from reserving_core.calendar import ByOrigin, values_of
 from reserving_core.development.pattern import Pattern
 from reserving_core.experience import Experience
+from reserving_core.messages import format_list
 from reserving_core.methods.cape_cod import CapeCod, cape_cod_ratios, trend_to_latest
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.methods.expected import Expectation
-from reserving_core.refusal import check_settings, name_some, refuse_where
+from reserving_core.refusal import check_settings, refuse_where
 from reserving_core.triangle import LOSS_MEASURES, Triangle
 
 
@@ -58,7 +59,7 @@ def expectation(
     else:
         ratios = cape_cod_ratios(triangle, pattern, premium, CapeCod(settings.trend, settings.decay), on_level)
         rule = f"the {measure} Cape Cod ratio with decay {settings.decay:g}"
-    which = name_some([origin for origin, lacks in zip(calendar.origins, unnamed, strict=True) if lacks])
+    which = format_list([origin for origin, lacks in zip(calendar.origins, unnamed, strict=True) if lacks])
     lead = "Estimated from the data" if unnamed.all() else f"Given, but for {which} estimated from the data"
     return Expectation(premium, np.where(unnamed, ratios, given), f"{lead}: {rule}, trend {settings.trend:.1%}.")
 

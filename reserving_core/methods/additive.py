@@ -8,7 +8,7 @@ import numpy as np
 from reserving_core.arrays import Array, divide, masked_sum
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
-from reserving_core.methods.increments import ByAge, age_labels, from_increments, newest, usable_increments
+from reserving_core.methods.increments import SelectionsByAge, age_labels, from_increments, newest, usable_increments
 from reserving_core.refusal import Caution, check_settings, refuse_where
 from reserving_core.triangle import Triangle
 
@@ -58,5 +58,5 @@ def additive(
     row = Working("ratio", f"Increment over {per}", ratios, kind, note="At the newest origin's cost level.")
     thin = (masked_sum(base, used, -2) < THIN * np.where(ahead, base, 0.0).max(axis=-2)) & (ratios != 0)
     caution = Caution(thin, f"the ratios at {{}} months rest on far less {per} than they are applied to", labels)
-    detail = ByAge(f"Additive {triangle.measure} ratios by age", labels, (row,))
+    detail = SelectionsByAge(f"Additive {triangle.measure} ratios by age", labels, (row,))
     return replace(estimate, cautions=(*estimate.cautions, caution), detail=detail)

@@ -8,7 +8,7 @@ import numpy as np
 from reserving_core.arrays import Array, Mask, divide, masked_sum
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.chain_ladder import latest_working
-from reserving_core.methods.increments import ByAge, newest, require_ages
+from reserving_core.methods.increments import SelectionsByAge, newest, require_ages
 from reserving_core.refusal import Caution, check_settings, refuse_where
 from reserving_core.triangle import Triangle
 
@@ -80,5 +80,5 @@ def case_outstanding(paid: Triangle, reported: Triangle, settings: CaseOutstandi
     return Estimate(
         calendar, "paid", paid.latest, paid.latest + unpaid, workings, cautions=cautions,
         notes=("The selected development factors and tails do not apply to this method.",),
-        detail=ByAge("Case outstanding ratios", calendar.steps, rows),
+        detail=SelectionsByAge("Case outstanding ratios", calendar.steps, rows),
     )  # fmt: skip

@@ -12,7 +12,7 @@ from reserving_core.development.tails import Tail
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.cape_cod import trend_to_latest
 from reserving_core.methods.chain_ladder import chain_ladder, latest_working
-from reserving_core.methods.increments import UNFINISHED, ByAge, age_labels, newest, require_ages
+from reserving_core.methods.increments import UNFINISHED, SelectionsByAge, age_labels, newest, require_ages
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
 from reserving_core.triangle import Triangle, in_words
 
@@ -87,7 +87,7 @@ def frequency_severity(
         calendar, losses.measure, latest, ultimate, workings, projected.pattern,
         cautions=(*projected.cautions, *developed.cautions, unfinished),
         notes=(f"The factors and the tail selected for {losses.measure} losses do not apply to this method.",),
-        detail=ByAge(f"{losses.measure.capitalize()} severity factors", (*calendar.steps, "Tail"), rows),
+        detail=SelectionsByAge(f"{losses.measure.capitalize()} severity factors", (*calendar.steps, "Tail"), rows),
     )  # fmt: skip
 
 
@@ -149,7 +149,7 @@ def disposal_rate(
     )
     return Estimate(
         calendar, "paid", paid.latest, paid.latest + unpaid, workings, projected.pattern,
-        cautions=projected.cautions + cautions, detail=ByAge("Disposal rates and severities", labels, rows),
+        cautions=projected.cautions + cautions, detail=SelectionsByAge("Disposal rates and severities", labels, rows),
     )  # fmt: skip
 
 

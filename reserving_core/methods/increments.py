@@ -18,7 +18,7 @@ UNFINISHED = 1.005
 
 
 @dataclass(frozen=True, eq=False)
-class ByAge:
+class SelectionsByAge:
     """A method's selections. Each of `rows` has shape (..., heads)."""
 
     title: str

@@ -8,7 +8,7 @@ from reserving_core.arrays import Array, divide
 
 
 @dataclass(frozen=True)
-class Ratio:
+class IrisRatio:
     """An amount over surplus. `value` is NaN if a figure is missing, or if the ratio is not `meaningful`."""
 
     amount: float
@@ -28,14 +28,16 @@ def held_ratios(reserves: Array, premium: Array, one_year: float, two_year: floa
     return divide(reserves[:2] + np.array([two_year, one_year]), np.where(premium[:2] > 0, premium[:2], np.nan))
 
 
-def iris_ratios(surplus: Array, reserves: Array, premium: Array, one_year: float, two_year: float) -> dict[int, Ratio]:
+def iris_ratios(
+    surplus: Array, reserves: Array, premium: Array, one_year: float, two_year: float
+) -> dict[int, IrisRatio]:
     """From the last three years. Ratio 13's amount is the deficiency, at the mean of `held_ratios`."""
     deficiency = float(premium[2] * held_ratios(reserves, premium, one_year, two_year).mean() - reserves[2])
     void = surplus <= 0
     return {
-        11: Ratio(one_year, float(surplus[1]), not void[1]),
-        12: Ratio(two_year, float(surplus[0]), not void[0]),
-        13: Ratio(deficiency, float(surplus[2]), not (void[2] or (premium <= 0).any())),
+        11: IrisRatio(one_year, float(surplus[1]), not void[1]),
+        12: IrisRatio(two_year, float(surplus[0]), not void[0]),
+        13: IrisRatio(deficiency, float(surplus[2]), not (void[2] or (premium <= 0).any())),
     }
 
 

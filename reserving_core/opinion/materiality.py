@@ -48,7 +48,7 @@ CANDIDATES = (
 
 
 @dataclass(frozen=True)
-class Standing:
+class CapitalPosition:
     """Net carried reserves, surplus, total adjusted capital and the authorized control level. NaN is unknown."""
 
     reserves: float

@@ -12,10 +12,10 @@ from reserving_core.development.pattern import Pattern
 from reserving_core.development.tails import Tail
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
-from reserving_core.methods.assumptions import Assumptions
-from reserving_core.methods.fitting import estimate
-from reserving_core.methods.table import MethodName
 from reserving_core.refusal import NotApplicable, check_settings
+from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.fitting import estimate
+from reserving_core.registry.table import MethodName
 from reserving_core.selection.ultimates import Selection
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import LOSS_MEASURES

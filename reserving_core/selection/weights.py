@@ -8,8 +8,8 @@ import numpy as np
 from reserving_core.arrays import Array, Mask, divide
 from reserving_core.calendar import Calendar, Origins
 from reserving_core.estimate import Estimate
-from reserving_core.methods.table import MethodName
 from reserving_core.refusal import NotApplicable, check_settings
+from reserving_core.registry.table import MethodName
 
 YOUNG, MATURE = 0.6, 0.85
 SLACK = 0.0015

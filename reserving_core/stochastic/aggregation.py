@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, Indices, divide
-from reserving_core.refusal import NotApplicable, check_settings, name_some
-from reserving_core.stochastic.distribution import Simulated
+from reserving_core.distribution import Simulated
+from reserving_core.messages import format_list
+from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.stochastic.simulation import Simulation
 
 
@@ -27,7 +28,7 @@ def matrix_faults(rows: Mapping[str, Sequence[float]]) -> list[str]:
         faults += [f"{pair} have {there:g}, which is not from -1 to 1"] * bool(abs(there) > 1)
     values, vectors = np.linalg.eigh(matrix)
     if not faults and values[0] < -1e-9:
-        involved = name_some([names[at] for at in np.flatnonzero(np.abs(vectors[:, 0]) > 0.25).tolist()], most=6)
+        involved = format_list([names[at] for at in np.flatnonzero(np.abs(vectors[:, 0]) > 0.25).tolist()], most=6)
         faults.append(f"the correlations of {involved} cannot all hold at once (an eigenvalue is {values[0]:.2g})")
     return faults
 
@@ -55,7 +56,7 @@ class Aggregation:
         listed = list(self.correlation)
         if odd := sorted(set(names) ^ set(listed)):
             raise NotApplicable(
-                f"the matrix needs a row for each segment and no other, and differs in {name_some(odd)}"
+                f"the matrix needs a row for each segment and no other, and differs in {format_list(odd)}"
             )
         places = [listed.index(name) for name in names]
         return np.array(list(self.correlation.values()), dtype=np.float64)[np.ix_(places, places)]

@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, divide
+from reserving_core.distribution import Distribution, Simulated
 from reserving_core.refusal import NotApplicable
-from reserving_core.stochastic.distribution import Distribution, Simulated
 
 Centring = Literal["shift", "scale", "none"]
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.arrays import Array
+from reserving_core.distribution import Lognormal
 from reserving_core.estimate import Estimate, Working
 from reserving_core.refusal import Caution
-from reserving_core.stochastic.distribution import Lognormal
 
 
 def with_variances(

@@ -11,11 +11,11 @@ import numpy as np
 from reserving_core.arrays import Array, append, divide, masked_sum
 from reserving_core.development.factors import apply_picks, average_factors
 from reserving_core.development.pattern import Pattern
+from reserving_core.distribution import Lognormal
 from reserving_core.estimate import Estimate
 from reserving_core.methods.chain_ladder import chain_ladder, require_losses
 from reserving_core.refusal import refuse_where
-from reserving_core.stochastic.distribution import Lognormal
-from reserving_core.stochastic.futures import Chunk, Futures, simulated_estimate
+from reserving_core.stochastic.future_cells import Chunk, FutureCells, simulated_estimate
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.stochastic.variances import tail_variance
 from reserving_core.triangle import Triangle
@@ -87,7 +87,7 @@ def simulated_factors(
 ) -> Estimate:
     """Each draw takes one lognormal factor for each step, and develops every origin with it."""
     central, means, variances = ratio_moments(triangle, pattern, 3)
-    futures, sigma = Futures(triangle.calendar, tail=True), np.sqrt(np.log1p(variances / means**2))
+    futures, sigma = FutureCells(triangle.calendar, tail=True), np.sqrt(np.log1p(variances / means**2))
 
     def simulate(at: tuple[int, ...], name: str) -> Iterator[Chunk]:
         rng = simulation.generator("simulated_factors", name, triangle.measure)

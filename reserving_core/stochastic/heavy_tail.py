@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from reserving_core.distribution import Simulated
 from reserving_core.refusal import Caution
-from reserving_core.stochastic.distribution import Simulated
 
 MOST_SPREAD = 2.0
 """The standard deviation, in units of the one that a normal with the same 5th and 95th percentiles would have."""

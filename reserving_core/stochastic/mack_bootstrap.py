@@ -9,7 +9,7 @@ from reserving_core.arrays import Array, divide
 from reserving_core.development.factors import WEIGHT_POWER
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, take
-from reserving_core.stochastic.futures import Chunk, Futures, Moments, simulated_estimate
+from reserving_core.stochastic.future_cells import Chunk, FutureCells, Moments, simulated_estimate
 from reserving_core.stochastic.mack import Mack, MackModel, mack_model
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.stochastic.variances import ratio_weights
@@ -29,7 +29,7 @@ def residual_pool(triangle: Triangle, pattern: Pattern, sigma2: Array) -> Array:
 
 
 def future_chunks(
-    triangle: Triangle, pattern: Pattern, model: MackModel, futures: Futures, simulation: Simulation, name: str
+    triangle: Triangle, pattern: Pattern, model: MackModel, futures: FutureCells, simulation: Simulation, name: str
 ) -> Iterator[Chunk]:
     """One segment's future increments. Each next cumulative amount is a gamma about the resampled factor."""
     weights, power = ratio_weights(triangle, pattern), WEIGHT_POWER[pattern.settings.average]
@@ -59,7 +59,9 @@ def future_chunks(
         yield cells, int(ruled.sum())
 
 
-def _next_years_ultimates(cells: Array, futures: Futures, pattern: Pattern, model: MackModel, weights: Array) -> Array:
+def _next_years_ultimates(
+    cells: Array, futures: FutureCells, pattern: Pattern, model: MackModel, weights: Array
+) -> Array:
     """Add the year's new ratios to each average, and project again. Shape (origins, draws)."""
     calendar, power = pattern.calendar, WEIGHT_POWER[pattern.settings.average]
     fixed = {calendar.step_index(pick.age) for pick in pattern.settings.picks} | {len(calendar.steps)}
@@ -85,7 +87,7 @@ def mack_bootstrap(
 ) -> Estimate:
     """The distribution of the reserve, and by re-reserving, the error of next year's development result."""
     model = mack_model(triangle, pattern, settings)
-    futures, errors = Futures(triangle.calendar, tail=True), list[Array]()
+    futures, errors = FutureCells(triangle.calendar, tail=True), list[Array]()
 
     def simulate(at: tuple[int, ...], name: str) -> Iterator[Chunk]:
         own, selected, fitted = take((triangle, pattern, model), at[0]) if at else (triangle, pattern, model)

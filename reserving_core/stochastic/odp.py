@@ -12,12 +12,12 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask, append, divide, masked_sum
 from reserving_core.calendar import Calendar
-from reserving_core.development.factors import Development, Use
+from reserving_core.development.factors import Development, LinkRatioStatus
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.estimate import Estimate
 from reserving_core.methods.chain_ladder import chain_ladder, require_losses
 from reserving_core.refusal import check_settings, refuse_where
-from reserving_core.stochastic.futures import Chunk, Futures, simulated_estimate
+from reserving_core.stochastic.future_cells import Chunk, FutureCells, simulated_estimate
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.stochastic.variances import tail_variance
 from reserving_core.triangle import Triangle
@@ -49,7 +49,7 @@ def pearson_residuals(triangle: Triangle, pattern: Pattern) -> tuple[Array, Mask
     plain = develop(triangle, Development(exclude=pattern.settings.exclude))
     factors = np.where(np.isnan(plain.factors), pattern.factors, plain.factors)
     # An excluded ratio is replaced by the average, or it would distort the fit of its whole origin.
-    ratios = np.where(plain.use == Use.EXCLUDED, divide(factors[..., None, :], triangle.link_ratios), 1.0)
+    ratios = np.where(plain.use == LinkRatioStatus.EXCLUDED, divide(factors[..., None, :], triangle.link_ratios), 1.0)
     values = triangle.values.copy()
     values[..., 1:] *= np.cumprod(np.where(np.isfinite(ratios), ratios, 1.0), axis=-1)
     triangle = Triangle(values, calendar, triangle.measure)
@@ -57,7 +57,7 @@ def pearson_residuals(triangle: Triangle, pattern: Pattern) -> tuple[Array, Mask
     refuse_where(np.isnan(fitted).any(axis=-1), "the factors give no fitted history for {}", calendar.origins)
     written = (np.nan_to_num(triangle.values) != 0).any(axis=-1)
     pooled = ~np.isnan(triangle.increments) & written[..., None]
-    pooled[..., 1:] &= plain.use != Use.EXCLUDED
+    pooled[..., 1:] &= plain.use != LinkRatioStatus.EXCLUDED
     residuals = divide(triangle.increments - fitted, np.sqrt(np.abs(fitted)), 0.0)
     cells = pooled.sum(axis=(-2, -1))
     freedom = cells - (pooled.any(axis=-1).sum(axis=-1) + pooled.any(axis=-2).sum(axis=-1) - 1)
@@ -70,7 +70,7 @@ def pearson_residuals(triangle: Triangle, pattern: Pattern) -> tuple[Array, Mask
 class _Model:
     """One segment, ready to resample. `refit` marks the ratios that make each factor, shape (origins, steps)."""
 
-    futures: Futures
+    futures: FutureCells
     fitted: Array
     refit: Mask
     factors: Array
@@ -136,7 +136,7 @@ def odp_bootstrap(
     factors = np.where(np.isfinite(pattern.factors_with_tail), pattern.factors_with_tail, 1.0)
     tail, used = tail_variance(triangle, pattern), pattern.used
     # The rule decides, not the factor, so that a member's cells are the same in any batch.
-    futures = Futures(calendar, tail=pattern.settings.tail.present)
+    futures = FutureCells(calendar, tail=pattern.settings.tail.present)
 
     def simulate(at: tuple[int, ...], name: str) -> Iterator[Chunk]:
         error, pool = float(np.sqrt(tail.estimation[at])), residuals[at][pooled[at]]

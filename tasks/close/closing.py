@@ -7,15 +7,16 @@ import pandas as pd
 
 from reserving_core.calendar import month_end, month_number
 from reserving_core.closing.proposals import Proposal, adjustments, cherry_picking, flags
-from reserving_core.refusal import NotApplicable, name_some
+from reserving_core.messages import format_list
+from reserving_core.refusal import NotApplicable
 from schemas.close import Acceptance, Close
-from schemas.findings import Log
-from tasks.close.basis import Basis
+from schemas.findings import FindingLog
+from tasks.close.inputs import CloseInputs
 from tasks.close.positions import restatements
 from tasks.close.result import CloseResult, SegmentClose
-from tasks.close.rolling import Rolling, roll_segment
-from tasks.study.study_file import StudyFile
-from tasks.triangles.book import Book
+from tasks.close.roll_forward import RollForward, roll_segment
+from tasks.config.study_file import StudyFile
+from tasks.ingest.book import Book
 
 
 def last_period_end(day: date, months: int, year_end: int = 12) -> date:
@@ -27,19 +28,19 @@ def last_period_end(day: date, months: int, year_end: int = 12) -> date:
     return month_end(month_number(day) - 1 - (month_number(day) - year_end) % months)
 
 
-def close_books(file: StudyFile, basis: Basis, book: Book, detail: pd.DataFrame | None) -> CloseResult:
-    settings, log, segments = file.study.close or Close(), Log(list(book.findings)), []
+def close_books(file: StudyFile, basis: CloseInputs, book: Book, detail: pd.DataFrame | None) -> CloseResult:
+    settings, log, segments = file.study.close or Close(), FindingLog(list(book.findings)), []
     studied = basis.book.calendar
     year_end = studied.year_end if studied.origin_months == 12 else file.study.data.year_end or 12
     year_start = last_period_end(book.calendar.valuation, 12, year_end)
     for name in (name for name in settings.segments if name not in book.segments):
         log.error(
-            f"the data have no segment '{name}'. They have {name_some(list(book.segments))}.",
+            f"the data have no segment '{name}'. They have {format_list(list(book.segments))}.",
             file.where(("close", "segments", name)),
         )
     for name in basis.titles:
         try:
-            work = Rolling(name, settings.plan(name), basis, book.segments[name], detail, log)
+            work = RollForward(name, settings.plan(name), basis, book.segments[name], detail, log)
             segments.append(_decide(roll_segment(work, year_start), file, log))
         except NotApplicable as fault:
             log.error(f"{fault}.", file.where(("close", "segments", name)), name)
@@ -53,7 +54,7 @@ def close_books(file: StudyFile, basis: Basis, book: Book, detail: pd.DataFrame 
     )
 
 
-def _decide(segment: SegmentClose, file: StudyFile, log: Log) -> SegmentClose:
+def _decide(segment: SegmentClose, file: StudyFile, log: FindingLog) -> SegmentClose:
     plan, facts = segment.plan, segment.facts
     rules = {"short_tailed": plan.short_tailed, "negative_allowed": plan.negative_ibnr_allowed}
     raised = [*adjustments(facts, plan.thresholds, load=plan.catastrophe_load, **rules), *flags(facts, plan.thresholds)]

@@ -11,13 +11,13 @@ import pandas as pd
 from reserving_core.arrays import Array
 from reserving_core.calendar import GRAIN_NAMES, Calendar, month_number, period_label
 from reserving_core.experience import ORIGIN_MEASURES, Experience
-from reserving_core.refusal import name_some
+from reserving_core.messages import format_list
 from schemas.data import Data
-from schemas.findings import Log, bad_input
-from tasks.reading.read import Reading, read_data
-from tasks.triangles.book import Book
-from tasks.triangles.build import build_triangles
-from tasks.validation import validate
+from schemas.findings import FindingLog, bad_input
+from tasks.ingest.book import Book
+from tasks.ingest.reading.read import Reading, read_data
+from tasks.ingest.triangles.build import build_triangles
+from tasks.ingest.validation import validate
 
 DETAIL = ["segment", "origin", "item", "premium", "reported", "commission"]
 
@@ -30,11 +30,11 @@ def monthly_book(reading: Reading, study: Book) -> Book:
         "year_end": calendar.year_end if calendar.origin_months == 12 else reading.data.year_end,
     }
     book = build_triangles(replace(reading, data=reading.data.model_copy(update=grain), listings=()), every_month=True)
-    log = Log(list(book.findings))
+    log = FindingLog(list(book.findings))
     if lacking := [name for name in study.segments if name not in book.segments]:
-        log.error(f"the new data have no {name_some(lacking)}, which the study has.")
+        log.error(f"the new data have no {format_list(lacking)}, which the study has.")
     if extra := [name for name in book.segments if name not in study.segments]:
-        log.error(f"the study has no pattern for {name_some(extra)}. Omit it from this close, or run a new study.")
+        log.error(f"the study has no pattern for {format_list(extra)}. Omit it from this close, or run a new study.")
     if book.calendar.valuation <= calendar.valuation:
         log.error(
             f"the data end at {book.calendar.valuation}, and the study is at {calendar.valuation}. A close needs later "
@@ -45,7 +45,7 @@ def monthly_book(reading: Reading, study: Book) -> Book:
     return replace(book, findings=tuple(log.findings))
 
 
-def _check_ledger(cells: pd.DataFrame, valuation: date, log: Log) -> None:
+def _check_ledger(cells: pd.DataFrame, valuation: date, log: FindingLog) -> None:
     """With no ledger a close holds its ratios and journals the whole change, so a ledger must not drop out unseen."""
     ledger = cells[cells["measure"].isin(["carried", "incurred", "bulk"])]
     by_origin = ledger[ledger["origin"].notna()]

@@ -9,18 +9,18 @@ import pandas as pd
 
 from reserving_core.arrays import Array, Mask
 from reserving_core.calendar import Calendar
-from reserving_core.closing.ledger import Emerged, Position, technical_result
-from reserving_core.closing.proposals import Facts, Proposal
+from reserving_core.closing.ledger import ActualVersusExpected, Position, technical_result
+from reserving_core.closing.proposals import Proposal, ProposalInputs
 from reserving_core.closing.roll_forward import Candidate
 from schemas.close import Close, ClosePlan
 from schemas.findings import Finding
 from schemas.study import Study
-from tasks.close.basis import Basis
-from tasks.triangles.book import Book
+from tasks.close.inputs import CloseInputs
+from tasks.ingest.book import Book
 
 
 @dataclass(frozen=True, eq=False)
-class Workings:
+class CloseWorkings:
     """What lies between a segment's data and its indications, for the workbook to show.
 
     `best` is the study's ultimate for the full period, and `exceptional` is since the study. `steps` are the shares
@@ -52,7 +52,7 @@ class SegmentClose:
     plan: ClosePlan
     calendar: Calendar
     measure: str
-    facts: Facts
+    facts: ProposalInputs
     shares: Array
     full_premium: Array
     candidates: Mapping[Candidate, Array]
@@ -60,11 +60,11 @@ class SegmentClose:
     margin: Array
     large_items: Array
     since: Mapping[str, date]
-    emerged: Mapping[tuple[str, str], Emerged]
+    emerged: Mapping[tuple[str, str], ActualVersusExpected]
     current: Mask
     in_ledger: bool
     range: tuple[float, float]
-    workings: Workings
+    workings: CloseWorkings
     open: Sequence[Proposal] = ()
     accepted: Sequence[tuple[Proposal, str]] = ()
 
@@ -102,7 +102,7 @@ class SegmentClose:
 class CloseResult:
     study: Study
     settings: Close
-    basis: Basis
+    basis: CloseInputs
     book: Book
     segments: tuple[SegmentClose, ...]
     restated: pd.DataFrame

@@ -1,17 +1,15 @@
-"""The store and render steps of a close."""
+"""A close's files, other than its report."""
 
 from pathlib import Path
 from typing import Any
 
+from schemas.findings import finding_records
 from tasks.close.result import CloseResult
-from tasks.duck import write_parquet
-from tasks.exhibits.close.report import close_report
-from tasks.rendering.render import render_report
-from tasks.results import finding_records, to_json, write_csv
+from tasks.config.study_file import StudyFile
+from tasks.ingest.duck import write_parquet
+from tasks.runs.files import write_csv, write_results
 from tasks.runs.folder import OUTPUTS
-from tasks.runs.manifest import Manifest
 from tasks.runs.stored_book import store_book
-from tasks.study.study_file import StudyFile
 
 CLOSE_OUTPUTS = (*OUTPUTS, "journal.csv")
 
@@ -51,7 +49,6 @@ def store_close(file: StudyFile, result: CloseResult, folder: Path) -> None:
             write_parquet(table, folder / f"{name}.parquet")
 
 
-def render_close(result: CloseResult, manifest: Manifest, pdf: bool, folder: Path) -> list[str]:
-    (folder / "results.json").write_text(to_json(close_record(result)), "utf-8")
+def export_close(result: CloseResult, folder: Path) -> None:
+    write_results(close_record(result), folder)
     write_csv(result.journal(), folder / "journal.csv")
-    return render_report(close_report(result, manifest), folder, pdf=pdf)

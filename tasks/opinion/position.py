@@ -13,7 +13,7 @@ FIGURES = ("low", "estimate", "high", "carried")
 
 
 @dataclass(frozen=True)
-class Line:
+class ReserveLine:
     """`source` is `segment`, or the key of the opinion that the line comes from. NaN is an amount not yet given.
 
     `case` is known for the lines that bear ULAE.
@@ -29,13 +29,13 @@ class Line:
     case: float = np.nan
 
     @classmethod
-    def of(cls, source: str, title: str, estimates: Array, carried: float) -> "Line":
+    def of(cls, source: str, title: str, estimates: Array, carried: float) -> "ReserveLine":
         """`estimates` is the low, the point and the high."""
         low, point, high = estimates.tolist()
         return cls(source, source, title, low, point, high, carried)
 
     @classmethod
-    def entered(cls, source: str, title: str, amounts: Amounts | None, *, deducted: bool = False) -> "Line":
+    def entered(cls, source: str, title: str, amounts: Amounts | None, *, deducted: bool = False) -> "ReserveLine":
         """The larger a deduction, the lower the total, so its ends change places."""
         name = title if source == "other" else source
         if amounts is None:
@@ -59,26 +59,26 @@ class Line:
         return indicate(self.carried, self.low, self.high)
 
 
-def added(lines: Iterable[Line], source: str, title: str) -> Line:
+def added(lines: Iterable[ReserveLine], source: str, title: str) -> ReserveLine:
     """One unknown amount leaves the sum unknown."""
     each = list(lines)
-    return Line(source, source, title, *(float(sum(getattr(line, key) for line in each)) for key in FIGURES))
+    return ReserveLine(source, source, title, *(float(sum(getattr(line, key) for line in each)) for key in FIGURES))
 
 
 @dataclass(frozen=True)
-class Position:
+class ReservePosition:
     """`stated` is the annual statement's total, which the lines must add to within `tolerance`."""
 
     side: str
-    lines: tuple[Line, ...]
+    lines: tuple[ReserveLine, ...]
     stated: float
     tolerance: float
 
     @property
-    def total(self) -> Line:
+    def total(self) -> ReserveLine:
         return added(self.lines, "total", "Total")
 
-    def of(self, source: str) -> list[Line]:
+    def of(self, source: str) -> list[ReserveLine]:
         return [line for line in self.lines if line.source == source]
 
     @property
@@ -99,7 +99,7 @@ class Position:
         return self.total.carried if np.isnan(self.stated) else self.stated
 
     @property
-    def comparable(self) -> Line:
+    def comparable(self) -> ReserveLine:
         """The total, with no carried amount if the statement covers other reserves than the estimate does."""
         total = self.total
-        return Line.of("total", total.title, total.estimates, np.nan if self.disagrees else total.carried)
+        return ReserveLine.of("total", total.title, total.estimates, np.nan if self.disagrees else total.carried)

@@ -12,20 +12,20 @@ from reserving_core.refusal import NotApplicable
 from reserving_core.valuation.payout import Rates, present_value
 from schemas.findings import bad_input
 from schemas.opinion import Amounts, Opinion, Other, Side
-from tasks.opinion.basis import Basis, key_path
-from tasks.opinion.position import Line, Position, added
+from tasks.config.study_file import StudyFile
+from tasks.opinion.position import ReserveLine, ReservePosition, added
+from tasks.opinion.sources import StudySource, key_path
+from tasks.study.discounting import expected_payout
 from tasks.study.result import SegmentResult, StudyResult
-from tasks.study.study_file import StudyFile
-from tasks.study.valuing import expected_payout
 
 ULAE_TITLE = "ULAE"
 
 
 @dataclass(frozen=True, eq=False)
-class Studied:
+class LockedStudy:
     """A locked study, run again from its stored inputs, with the opinion's settings for it."""
 
-    basis: Basis
+    basis: StudySource
     result: StudyResult
     settings: Side
 
@@ -38,7 +38,7 @@ class Studied:
 class UlaeBase:
     """The `lines` that bear ULAE: their case reserves, and their IBNR at the low, the point and the high."""
 
-    lines: tuple[Line, ...]
+    lines: tuple[ReserveLine, ...]
     case: float
     ibnr: tuple[float, ...]
 
@@ -55,12 +55,12 @@ class Discounting:
 class Reserves:
     """`positions` has net, and gross if there is a gross study or a ceded amount."""
 
-    positions: Mapping[str, Position]
+    positions: Mapping[str, ReservePosition]
     ulae: UlaeBase | None
     discounting: Mapping[str, Discounting]
 
 
-def _segment(file: StudyFile, studied: Studied, segment: SegmentResult) -> Line:
+def _segment(file: StudyFile, studied: LockedStudy, segment: SegmentResult) -> ReserveLine:
     spread, totals = studied.settings.range.of(segment.name), segment.totals
     try:
         low, high = segment_ends(spread, segment.selection, segment.estimates).tolist() if spread else (np.nan, np.nan)
@@ -68,16 +68,16 @@ def _segment(file: StudyFile, studied: Studied, segment: SegmentResult) -> Line:
         where = file.where(key_path(studied.side, "range", "segments", segment.name))
         raise bad_input(f"{fault}. Check its units, or widen it.", where) from None
     carried = studied.settings.carried.get(segment.name, segment.carried)
-    return Line("segment", segment.name, segment.title, low, totals["unpaid"], high, carried, totals["case"])
+    return ReserveLine("segment", segment.name, segment.title, low, totals["unpaid"], high, carried, totals["case"])
 
 
-def _combined(segments: list[Line], correlation: float) -> Array:
+def _combined(segments: list[ReserveLine], correlation: float) -> Array:
     """Each segment's part of the total's low, point and high, shape (3, segments)."""
     own = np.array([line.estimates for line in segments]).T
     return np.insert(combined_ends(own[1], own[::2], correlation), 1, own[1], axis=0)
 
 
-def _other(file: StudyFile, place: int, item: Other, studied: Studied) -> Amounts | None:
+def _other(file: StudyFile, place: int, item: Other, studied: LockedStudy) -> Amounts | None:
     amounts: Amounts | None = getattr(item, studied.side)
     if amounts is None or item.from_study is None:
         return amounts
@@ -88,19 +88,21 @@ def _other(file: StudyFile, place: int, item: Other, studied: Studied) -> Amount
     return replace(amounts, estimate=float(yearly.sum()))
 
 
-def _entered(file: StudyFile, settings: Opinion, studied: Studied) -> Iterator[Line]:
+def _entered(file: StudyFile, settings: Opinion, studied: LockedStudy) -> Iterator[ReserveLine]:
     side = studied.side
     if settings.prior_years:
-        yield Line.entered("prior_years", "Prior years", getattr(settings.prior_years, side))
+        yield ReserveLine.entered("prior_years", "Prior years", getattr(settings.prior_years, side))
     if settings.unexpired:
-        yield Line.entered("unexpired", "Less unexpired cover", getattr(settings.unexpired, side), deducted=True)
+        yield ReserveLine.entered("unexpired", "Less unexpired cover", getattr(settings.unexpired, side), deducted=True)
     if settings.salvage and settings.salvage.data == "gross":
-        yield Line.entered("salvage", "Less salvage and subrogation", getattr(settings.salvage, side), deducted=True)
+        yield ReserveLine.entered(
+            "salvage", "Less salvage and subrogation", getattr(settings.salvage, side), deducted=True
+        )
     for place, item in enumerate(settings.other):
-        yield Line.entered("other", item.title, _other(file, place, item, studied))
+        yield ReserveLine.entered("other", item.title, _other(file, place, item, studied))
 
 
-def _losses(file: StudyFile, settings: Opinion, studied: Studied) -> list[Line]:
+def _losses(file: StudyFile, settings: Opinion, studied: LockedStudy) -> list[ReserveLine]:
     segments, correlation = (
         [_segment(file, studied, each) for each in studied.result.segments],
         studied.settings.range.correlation,
@@ -108,11 +110,11 @@ def _losses(file: StudyFile, settings: Opinion, studied: Studied) -> list[Line]:
     if correlation == 1 or len(segments) == 1:
         return [*segments, *_entered(file, settings, studied)]
     offset = (_combined(segments, correlation) - np.array([line.estimates for line in segments]).T).sum(axis=1)
-    between = Line.of("diversification", "Offset between segments", offset, 0.0)
+    between = ReserveLine.of("diversification", "Offset between segments", offset, 0.0)
     return [*segments, between, *_entered(file, settings, studied)]
 
 
-def _ulae_base(file: StudyFile, ulae: Ulae | None, losses: Mapping[str, list[Line]]) -> UlaeBase | None:
+def _ulae_base(file: StudyFile, ulae: Ulae | None, losses: Mapping[str, list[ReserveLine]]) -> UlaeBase | None:
     if ulae is None or ulae.estimate is not None:
         return None
     studied = ("segment", "diversification", "unexpired")
@@ -128,18 +130,18 @@ def _ulae_base(file: StudyFile, ulae: Ulae | None, losses: Mapping[str, list[Lin
     return UlaeBase(lines, case, tuple(ibnr.tolist()))
 
 
-def _ulae(settings: Opinion, base: UlaeBase | None, side: str) -> list[Line]:
+def _ulae(settings: Opinion, base: UlaeBase | None, side: str) -> list[ReserveLine]:
     """It is estimated on one basis. The other differs by the ceded amount that the statement carries."""
     booked = {"net": settings.statement.net, "gross": settings.statement.gross}
     carried, ulae = {name: each.adjusting if each else np.nan for name, each in booked.items()}, settings.ulae
     if ulae is None:
-        return [Line("ulae", "ulae", ULAE_TITLE, carried=carried[side])] if abs(carried[side]) > 0 else []
+        return [ReserveLine("ulae", "ulae", ULAE_TITLE, carried=carried[side])] if abs(carried[side]) > 0 else []
     own = ulae_reserve(ulae.selected, base.case, np.array(base.ibnr)) if base else np.full(3, ulae.estimate, float)
     ceded = 0.0 if side == ulae.losses else carried[side] - carried[ulae.losses]
-    return [Line.of("ulae", ULAE_TITLE, own + ceded, carried[side])]
+    return [ReserveLine.of("ulae", ULAE_TITLE, own + ceded, carried[side])]
 
 
-def _discounting(file: StudyFile, settings: Opinion, studied: Studied) -> Discounting | None:
+def _discounting(file: StudyFile, settings: Opinion, studied: LockedStudy) -> Discounting | None:
     """Only where the carried reserves are discounted."""
     discount, result = settings.discount, studied.result
     if discount is None or not getattr(discount, studied.side):
@@ -159,21 +161,23 @@ def _discounting(file: StudyFile, settings: Opinion, studied: Studied) -> Discou
     return Discounting(rates, shares)
 
 
-def _discount(settings: Opinion, studied: Studied, lines: list[Line], how: Discounting | None) -> list[Line]:
+def _discount(
+    settings: Opinion, studied: LockedStudy, lines: list[ReserveLine], how: Discounting | None
+) -> list[ReserveLine]:
     if settings.discount is None or (carried := getattr(settings.discount, studied.side)) == 0:
         return []
     if how is None:
-        return [Line("discount", "discount", "Less discount")]
+        return [ReserveLine("discount", "discount", "Less discount")]
     segments = [line for line in lines if line.source == "segment"]
     shares = np.array([how.shares.get(line.name, 0.0) for line in segments])
     return [
-        Line.of(
+        ReserveLine.of(
             "discount", "Less discount", -_combined(segments, studied.settings.range.correlation) @ shares, -carried
         )
     ]
 
 
-def build_reserves(file: StudyFile, settings: Opinion, studies: Mapping[str, Studied]) -> Reserves:
+def build_reserves(file: StudyFile, settings: Opinion, studies: Mapping[str, LockedStudy]) -> Reserves:
     losses = {side: _losses(file, settings, each) for side, each in studies.items()}
     base = _ulae_base(file, settings.ulae, losses)
     discounting = {side: how for side, each in studies.items() if (how := _discounting(file, settings, each))}
@@ -182,13 +186,13 @@ def build_reserves(file: StudyFile, settings: Opinion, studies: Mapping[str, Stu
         for side, own in losses.items()
     }
     if settings.ceded:
-        lines["gross"] = [added(lines["net"], "net", "Net"), Line.entered("ceded", "Ceded", settings.ceded)]
+        lines["gross"] = [added(lines["net"], "net", "Net"), ReserveLine.entered("ceded", "Ceded", settings.ceded)]
 
-    def position(side: str) -> Position:
+    def position(side: str) -> ReservePosition:
         booked, shown = (
             getattr(settings.statement, side),
             [line for line in lines[side] if line.source == "segment" or not line.is_nil],
         )
-        return Position(side, tuple(shown), booked.total if booked else np.nan, settings.tolerance)
+        return ReservePosition(side, tuple(shown), booked.total if booked else np.nan, settings.tolerance)
 
     return Reserves({side: position(side) for side in lines}, base, discounting)

@@ -7,13 +7,13 @@ from datetime import date
 import pandas as pd
 
 from schemas.opinion import Opinion
+from tasks.opinion.attachments import Attachments
 from tasks.opinion.deviation import Deviation
-from tasks.opinion.papers import Papers
-from tasks.opinion.position import Position
-from tasks.opinion.reconciling import Reconciliation
-from tasks.opinion.reserves import Reserves, Studied
-from tasks.opinion.statement import Filed
-from tasks.opinion.stressing import Stress
+from tasks.opinion.position import ReservePosition
+from tasks.opinion.reconciliation import Reconciliation
+from tasks.opinion.reserves import LockedStudy, Reserves
+from tasks.opinion.sensitivity import Stress
+from tasks.opinion.statement import StatementHistory
 from tasks.study.result import StudyResult
 
 
@@ -22,10 +22,10 @@ class OpinionResult:
     """`studies` and `reconciliations` are by side. The tests and the `stresses` are net."""
 
     settings: Opinion
-    papers: Papers
-    studies: Mapping[str, Studied]
+    papers: Attachments
+    studies: Mapping[str, LockedStudy]
     reserves: Reserves
-    filed: Filed
+    filed: StatementHistory
     deviation: Deviation
     reconciliations: Mapping[str, Reconciliation]
     stresses: Mapping[str, Stress]
@@ -36,7 +36,7 @@ class OpinionResult:
         return self.studies["net"].result
 
     @property
-    def positions(self) -> Mapping[str, Position]:
+    def positions(self) -> Mapping[str, ReservePosition]:
         return self.reserves.positions
 
     @property

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reserving_core.arrays import Array
-from reserving_core.opinion.iris import Ratio, exceeding, iris_ratios, often_adverse
+from reserving_core.opinion.iris import IrisRatio, exceeding, iris_ratios, often_adverse
 from reserving_core.opinion.run_off import RunOff, run_off
 from schemas.opinion import Limits, Opinion, StatementYear
 from tasks.study.result import StudyResult
@@ -17,7 +17,7 @@ SPANS = {"one_year": 1, "two_year": 2}
 
 
 @dataclass(frozen=True, eq=False)
-class Development:
+class ReserveDevelopment:
     """One- or two-year development by year: in the study's data, in the Prior row, and as filed."""
 
     data: Array
@@ -36,7 +36,7 @@ class Development:
 
 
 @dataclass(frozen=True, eq=False)
-class Filed:
+class StatementHistory:
     """Arrays are by year, oldest first. `run_offs` is by segment, for each year but the last.
 
     `rebooked` has the titles of the segments whose carried reserve is not the one in their triangles.
@@ -46,13 +46,13 @@ class Filed:
     surplus: Array
     reserves: Array
     premium: Array
-    development: Mapping[str, Development]
+    development: Mapping[str, ReserveDevelopment]
     run_offs: Mapping[str, tuple[RunOff, ...]]
     limits: Limits
     rebooked: tuple[str, ...]
 
     @property
-    def iris(self) -> dict[int, Ratio]:
+    def iris(self) -> dict[int, IrisRatio]:
         latest = [float(self.development[key].used[-1]) for key in SPANS]
         return iris_ratios(self.surplus[-3:], self.reserves[-3:], self.premium[-3:], *latest)
 
@@ -94,7 +94,7 @@ def _rebooked(settings: Opinion, result: StudyResult) -> tuple[str, ...]:
     )
 
 
-def read_statement(settings: Opinion, result: StudyResult) -> Filed:
+def read_statement(settings: Opinion, result: StudyResult) -> StatementHistory:
     statement, last = settings.statement, result.book.calendar.valuation.year
     years, rebooked = tuple(range(last - YEARS + 1, last + 1)), _rebooked(settings, result)
     run_offs = {
@@ -105,15 +105,15 @@ def read_statement(settings: Opinion, result: StudyResult) -> Filed:
     def given(key: str) -> Array:
         return np.array([getattr(statement.years.get(year, StatementYear()), key) for year in years], dtype=np.float64)
 
-    def development(key: str, span: int) -> Development:
+    def development(key: str, span: int) -> ReserveDevelopment:
         data = np.append(np.full(span, np.nan), run_off_total(run_offs, key)[: YEARS - span])
         if rebooked:  # Nothing says how much of the difference is on earlier origins, and so is development.
             data[-1] = np.nan
         prior = np.array([_prior_development(settings, year, span) for year in years])
-        return Development(data, prior, given(key), statement.all_lines)
+        return ReserveDevelopment(data, prior, given(key), statement.all_lines)
 
     reserves = given("reserves")
     reserves[-1] = statement.net.total if statement.net else reserves[-1]
     developments = {key: development(key, span) for key, span in SPANS.items()}
     surplus, premium = given("surplus"), given("premium")
-    return Filed(years, surplus, reserves, premium, developments, run_offs, settings.thresholds, rebooked)
+    return StatementHistory(years, surplus, reserves, premium, developments, run_offs, settings.thresholds, rebooked)

@@ -1,32 +1,27 @@
-"""The store and render steps of an opinion."""
+"""An opinion's files, other than its reports."""
 
 import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from tasks.duck import write_parquet
-from tasks.exhibits.opinion.confidential import opinion_summary
-from tasks.exhibits.opinion.report import opinion_report
+from tasks.config.study_file import StudyFile
+from tasks.ingest.duck import write_parquet
 from tasks.opinion.checklist import checklist, open_items
-from tasks.opinion.deviation import Standard
-from tasks.opinion.position import FIGURES, Line, Position
+from tasks.opinion.deviation import MaterialityStandard
+from tasks.opinion.position import FIGURES, ReserveLine, ReservePosition
 from tasks.opinion.result import OpinionResult
-from tasks.rendering.render import render_document, render_report
-from tasks.results import to_json
 from tasks.runs.folder import OUTPUTS
-from tasks.runs.manifest import Manifest
-from tasks.study.study_file import StudyFile
 
 SUMMARY = "opinion-summary"
 OPINION_OUTPUTS = (*OUTPUTS, f"{SUMMARY}.html", f"{SUMMARY}.pdf")
 
 
-def _line(line: Line) -> dict[str, Any]:
+def _line(line: ReserveLine) -> dict[str, Any]:
     return {key: getattr(line, key) for key in FIGURES}
 
 
-def _position(position: Position) -> dict[str, Any]:
+def _position(position: ReservePosition) -> dict[str, Any]:
     indication = position.comparable.indication
     return {
         "lines": [{"source": line.source, "name": line.name, **_line(line)} for line in position.lines],
@@ -36,7 +31,7 @@ def _position(position: Position) -> dict[str, Any]:
     }
 
 
-def _standard(standard: Standard) -> dict[str, Any]:
+def _standard(standard: MaterialityStandard) -> dict[str, Any]:
     rule = {"basis": standard.rule.basis, "share": standard.rule.share}
     return rule | {"amount": standard.amount, "within_range": standard.within_range, "chance": standard.chances}
 
@@ -105,11 +100,3 @@ def store_opinion(file: StudyFile, result: OpinionResult, folder: Path) -> None:
     for studied in result.studies.values():
         studied.basis.store(folder)
     write_parquet(result.table(), folder / "reserves.parquet")
-
-
-def render_opinion(result: OpinionResult, manifest: Manifest, pdf: bool, folder: Path) -> list[str]:
-    (folder / "results.json").write_text(to_json(opinion_record(result)), "utf-8")
-    house = result.papers.house
-    warnings = render_report(opinion_report(result, manifest), folder, pdf=pdf, house=house)
-    warnings += render_document(opinion_summary(result, manifest), folder / SUMMARY, pdf=pdf, house=house)
-    return list(dict.fromkeys(warnings))

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tasks.results import to_json
+from tasks.runs.files import to_json
 
 TOLERANCE = 1e-9
-_WORDS = ("findings", "attention", "warnings", "reason", "change")
-"""Keys that hold prose, or that depend on other runs, and are not compared."""
+_WORDS = ("findings", "attention", "warnings", "cautions", "refusal", "refusals", "reason", "change")
+"""Keys that hold messages, or that depend on other runs, and are not compared."""
 _REFUSAL = re.compile(r".*(\.status|\.hindsight\[\d+\]\.estimates\..*)")
 """Where a method's reason for giving no estimate may stand. It must refuse again, in whatever words."""
 

@@ -11,7 +11,9 @@ import pandas as pd
 from pydantic import ValidationError
 
 from schemas.findings import bad_input
-from tasks.duck import read_parquet
+from schemas.study import Study
+from tasks.config.study_file import load_study
+from tasks.ingest.duck import read_parquet
 from tasks.runs.folder import MANIFEST
 from tasks.runs.manifest import FORMAT_VERSION, Manifest, file_hash
 
@@ -48,6 +50,9 @@ class Run:
 
     def table(self, name: str) -> pd.DataFrame:
         return read_parquet(self.folder / f"{name}.parquet")
+
+    def study(self) -> Study:
+        return load_study(self.folder / "study.yaml").study
 
     def results(self) -> dict[str, Any]:
         return dict(json.loads((self.folder / "results.json").read_text("utf-8")))
@@ -111,3 +116,7 @@ class History:
             if run.manifest.valuation < (before or date.max) and (run.locked or not locked)
         ]
         return max(runs, key=lambda run: (run.manifest.valuation, run.locked, run.manifest.created), default=None)
+
+    def prior_study(self, valuation: date) -> Run | None:
+        """The last locked study before a valuation, or with none locked, the last study."""
+        return self.last("study", valuation, locked=True) or self.last("study", valuation)

@@ -4,7 +4,7 @@ import duckdb
 import pandas as pd
 
 from schemas.findings import bad_input
-from tasks.duck import connect
+from tasks.ingest.duck import connect
 from tasks.runs.history import History, Run
 
 TABLES = ("selection", "estimates", "patterns", "percentiles", "data", "proposals", "scores", "reserves")

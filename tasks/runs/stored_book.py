@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict
 from datetime import date
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,12 @@ import pandas as pd
 
 from reserving_core.calendar import Calendar
 from reserving_core.experience import Experience
-from reserving_core.limits.occurrences import Occurrences
+from reserving_core.occurrences import Occurrences
 from reserving_core.triangle import Triangle
-from schemas.findings import Finding
-from tasks.duck import read_parquet, write_parquet
-from tasks.results import finding_records, to_json
-from tasks.triangles.book import Book
+from schemas.findings import Finding, finding_records
+from tasks.ingest.book import Book
+from tasks.ingest.duck import read_parquet, write_parquet
+from tasks.runs.files import to_json
 
 
 def store_book(book: Book, folder: Path) -> None:
@@ -27,7 +28,10 @@ def store_book(book: Book, folder: Path) -> None:
         | ({"limit": listed[name].limit, "occurrences": list(listed[name].amounts)} if name in listed else {})
         for name, each in book.segments.items()
     }
-    about = {"segments": segments, "carried_totals": book.carried_totals, "findings": finding_records(book.findings)}
+    findings = finding_records(book.findings)
+    # Apart from the findings, in which earlier releases accept no further key.
+    codes = [{key: each.pop(key) for key in ("code", "figures")} for each in findings]
+    about = {"segments": segments, "carried_totals": book.carried_totals, "findings": findings, "codes": codes}
     (folder / "data.json").write_text(to_json(about), "utf-8")
     rows = [
         pd.DataFrame(
@@ -45,7 +49,7 @@ def store_book(book: Book, folder: Path) -> None:
         write_parquet(pd.concat(rows, ignore_index=True), folder / "occurrences.parquet")
 
 
-def load_book(folder: Path, prefix: str = "") -> Book:
+def load_stored_book(folder: Path, prefix: str = "") -> Book:
     """`prefix` leads the names of files that were copied from another run."""
     about, large = (
         json.loads((folder / f"{prefix}data.json").read_text("utf-8")),
@@ -54,7 +58,8 @@ def load_book(folder: Path, prefix: str = "") -> Book:
     amounts = dict(list(read_parquet(folder / f"{prefix}data.parquet").groupby("segment")))
     listing = read_parquet(large) if large.exists() else None
     segments = {name: _experience(name, each, amounts[name], listing) for name, each in about["segments"].items()}
-    return Book(segments, about["carried_totals"], tuple(Finding(**each) for each in about["findings"]), {})
+    coded = zip(about["findings"], about.get("codes") or repeat({}), strict=False)
+    return Book(segments, about["carried_totals"], tuple(Finding.from_record(each | code) for each, code in coded), {})
 
 
 def _experience(name: str, about: dict[str, Any], rows: pd.DataFrame, listing: pd.DataFrame | None) -> Experience:

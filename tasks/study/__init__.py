@@ -1,1 +1,1 @@
-"""The annual study: its file, and the steps from triangles to selected reserves."""
+"""The annual study: each segment's analysis, and the book's totals."""

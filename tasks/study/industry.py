@@ -9,11 +9,12 @@ import numpy as np
 
 from reserving_core.adjustments.benchmark import Benchmark
 from reserving_core.calendar import Calendar
-from reserving_core.methods.assumptions import Assumptions
+from reserving_core.registry.assumptions import Assumptions
 from reserving_core.triangle import in_words
 from schemas.findings import bad_input
-from tasks.duck import connect
-from tasks.reading.cas import CREDIT
+from tasks.ingest.duck import connect
+from tasks.ingest.reading.cas import CREDIT
+from tasks.study.codes import StudyCode
 
 Settings = TypeVar("Settings", bound=Assumptions)
 _AMOUNTS = {"paid": "cum_paid_loss", "reported": "incurred_loss - bulk_loss", "incurred": "incurred_loss"}
@@ -44,16 +45,15 @@ def _filled(benchmark: Benchmark, measure: str, calendar: Calendar) -> Benchmark
         return benchmark
     where, valuation = f"benchmark.{measure}.industry", calendar.valuation
     if measure not in _AMOUNTS:
-        raise bad_input("the CAS database has no claim counts. Give the benchmark's factors.", where)
+        raise bad_input(StudyCode.INDUSTRY_HAS_NO_COUNTS(), where)
     if (calendar.basis, calendar.origin_months) != ("accident", 12):
-        problem = f"industry patterns are by accident year, and these data are by {calendar.origin_title.lower()}."
-        raise bad_input(f"{problem} Give the benchmark's factors.", where)
+        raise bad_input(StudyCode.INDUSTRY_BY_ACCIDENT_YEAR(origins=calendar.origin_title.lower()), where)
     year = valuation.year - (valuation.month < 12)
     if not (steps := _steps(benchmark.industry, measure, year)):
-        raise bad_input(f"the CAS database shows no development by {valuation}: its first year is 1988.", where)
+        raise bad_input(StudyCode.INDUSTRY_TOO_EARLY(valuation=valuation), where)
     ages, factors, firsts, lasts = zip(*steps, strict=True)
     if not np.all(np.array(factors, dtype=np.float64) > 0):
-        raise bad_input(f"the industry's {measure} factors at {valuation} are not all positive.", where)
+        raise bad_input(StudyCode.INDUSTRY_NOT_POSITIVE(measure=measure, valuation=valuation), where)
     end = ages[-1] + 12
     source = (
         f"Industry {in_words(benchmark.industry)}: volume-weighted factors of accident years {min(firsts)} to "

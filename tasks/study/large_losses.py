@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from reserving_core.messages import Message
 from reserving_core.triangle import LOSS_MEASURES
 from schemas.data import Data
-from tasks.formats import decimals_for, figure
+from tasks.document.formats import Amount
+from tasks.study.codes import StudyCode
 from tasks.study.result import SegmentResult
 
 
-def borrowed_factors(segment: SegmentResult, data: Data) -> Iterator[tuple[int, str]]:
+def borrowed_factors(segment: SegmentResult, data: Data) -> Iterator[Message]:
     """Picks and benchmarks may come from a limited triangle, which is too low for small claims (Adams, 2013)."""
     taken_out = any(each.claims.limit and each.claims.large != "keep" for each in (data, *data.also))
     if not taken_out or segment.name.endswith((" / large losses", " / catastrophes")):
@@ -25,9 +27,4 @@ def borrowed_factors(segment: SegmentResult, data: Data) -> Iterator[tuple[int, 
         held = latest != 0
         gap = float((latest[held] * (own.origin_to_ultimate[held] - pattern.origin_to_ultimate[held])).sum())
         if gap > 1e-9 * np.abs(latest).sum():
-            yield (
-                1,
-                f"Large claims are taken out, and the picked or benchmark {measure} factors give a chain ladder "
-                f"ultimate {figure(gap, decimals=decimals_for(gap))} below that of the remaining claims' own. If they "
-                "come from a limited triangle with the large claims in it, they understate.",
-            )
+            yield StudyCode.BORROWED_FACTORS_TOO_LOW(measure=measure, gap=Amount(gap))

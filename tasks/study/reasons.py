@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from reserving_core.refusal import name_some
-from tasks.exhibits.study.judgments import judgments
-from tasks.study.placeholders import REASON
+from reserving_core.messages import format_list
+from schemas.study import PLACEHOLDER
+from tasks.reports.study.judgments import judgments
 from tasks.study.result import SegmentResult
 
 _NEEDS_REASON = re.compile(
@@ -19,7 +19,7 @@ def missing_reasons(segments: Sequence[SegmentResult]) -> str:
         f"{each.title} ({subject}{', still a placeholder' * bool(reason)})"
         for each in segments
         for subject, _, reason in judgments(each.plan, list(each.experience.triangles), list(each.fits))
-        if (not reason or (reason == REASON and not each.is_empty)) and _NEEDS_REASON.fullmatch(subject)
+        if (not reason or (reason == PLACEHOLDER and not each.is_empty)) and _NEEDS_REASON.fullmatch(subject)
     ]
     form = " A tail's goes inside it, as in tail: {method: exponential, reason: ...}." * ("tail)" in "".join(silent))
-    return f"No reason is given for {name_some(list(dict.fromkeys(silent)))}.{form}" if silent else ""
+    return f"No reason is given for {format_list(list(dict.fromkeys(silent)))}.{form}" if silent else ""

@@ -1,22 +1,31 @@
 """A study's results as `results.json` and as Parquet tables."""
 
-from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import Array
-from reserving_core.methods.assumptions import Inputs
-from reserving_core.refusal import NotApplicable
-from reserving_core.stochastic.distribution import Simulated
-from tasks.results import by_origin, distribution_record, estimate_record, estimate_table, finding_records
-from tasks.study.attention import attention
+from reserving_core.distribution import Simulated
+from reserving_core.hindsight.own_history import HindsightReserves
+from reserving_core.refusal import NotApplicable, Refusal
+from reserving_core.registry.assumptions import MethodInputs
+from schemas.findings import finding_records
+from tasks.config.study_file import StudyFile
+from tasks.ingest.duck import write_parquet
+from tasks.runs.stored_book import store_book
+from tasks.study.estimate_records import by_origin, distribution_record, estimate_record, estimate_table
 from tasks.study.result import SegmentResult, StudyResult
 
 
 def _method_records(segment: SegmentResult) -> list[dict[str, Any]]:
     return [estimate_record(segment.name, name, fit) for name, fit in segment.fits.items()]
+
+
+def _hindsight_record(reserves: HindsightReserves) -> dict[str, Any]:
+    refusals = {name: each.record() for name, each in reserves.estimates.items() if isinstance(each, Refusal)}
+    return vars(reserves) | {"refusals": refusals}
 
 
 def _segment_record(segment: SegmentResult, result: StudyResult) -> dict[str, Any]:
@@ -39,7 +48,7 @@ def _segment_record(segment: SegmentResult, result: StudyResult) -> dict[str, An
         ),
         "total": total | segment.totals,
         "distribution": outcomes and distribution_record(outcomes),
-        "hindsight": [asdict(each) for each in segment.history],
+        "hindsight": [_hindsight_record(each) for each in segment.history],
         "methods": _method_records(segment),
     }
 
@@ -55,15 +64,15 @@ def _risk_and_value(result: StudyResult) -> dict[str, Any]:
         total = Simulated(np.sum([each.draws for each in result.one_year_losses.values()], axis=0))
         segments = {name: distribution_record(each) for name, each in result.one_year_losses.items()}
         record["one_year_loss"] = {"total": distribution_record(total), "segments": segments}
-    if valuation := result.valuation:
-        margins = {title: with_total(each) for title, each in valuation.margins.items()}
+    if discounted := result.discounted:
+        margins = {title: with_total(each) for title, each in discounted.margins.items()}
         record["value"] = {
-            "payout": with_total(valuation.payouts),
-            "present_value": with_total(valuation.present),
+            "payout": with_total(discounted.payouts),
+            "present_value": with_total(discounted.present),
             "margins": margins,
         }
-        if valuation.systematic is not None:
-            record["systematic"] = distribution_record(Simulated(valuation.systematic.sum(axis=0)))
+        if discounted.systematic is not None:
+            record["systematic"] = distribution_record(Simulated(discounted.systematic.sum(axis=0)))
     if result.change is not None:
         record["change"] = {"since": result.earlier, "origins": result.change.to_dict("records")}
     if result.security:
@@ -88,7 +97,7 @@ def study_record(result: StudyResult) -> dict[str, Any]:
         "distribution": distribution_record(result.outcomes["selected"]) if result.outcomes else None,
         **_risk_and_value(result),
         "segments": [_segment_record(segment, result) for segment in result.segments],
-        "attention": finding_records(attention(result)),
+        "attention": finding_records(result.key_findings),
         "findings": finding_records(result.book.findings),
     }
 
@@ -96,7 +105,7 @@ def study_record(result: StudyResult) -> dict[str, Any]:
 def _a_priori(segment: SegmentResult, result: StudyResult) -> Array:
     """For a later close. NaN where there is none, as without premium."""
     try:
-        return Inputs(
+        return MethodInputs(
             segment.experience, result.base, segment.assumptions, result.study.simulation
         ).expectation.loss_ratio
     except NotApplicable:
@@ -133,3 +142,11 @@ def study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
         "estimates": estimate_table([record for segment in result.segments for record in _method_records(segment)]),
         "patterns": pd.DataFrame(patterns, columns=["segment", "measure", "age", "factor", "to_ultimate"]),
     }
+
+
+def store_study(file: StudyFile, result: StudyResult, folder: Path) -> None:
+    """The study file as it was read, the validated data, and the results as tables."""
+    (folder / "study.yaml").write_bytes(file.source.text.encode())
+    store_book(result.book, folder)
+    for name, table in study_tables(result).items():
+        write_parquet(table, folder / f"{name}.parquet")

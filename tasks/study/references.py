@@ -7,35 +7,39 @@ from functools import partial
 from reserving_core.calendar import ByOrigin
 from reserving_core.development.factors import Development
 from reserving_core.experience import Experience
-from reserving_core.refusal import NotApplicable, name_some
+from reserving_core.refusal import NotApplicable
 from reserving_core.selection.weights import named_origins
+from schemas.codes import SettingCode
 from schemas.explain import KeyPath
-from schemas.findings import Log
+from schemas.findings import FindingLog
 from schemas.study import Plan
-from tasks.study.study_file import StudyFile
-from tasks.triangles.book import Book
+from tasks.config.study_file import StudyFile
+from tasks.ingest.book import Book
+from tasks.study.codes import StudyCode
 
 
-def check_references(file: StudyFile, book: Book, log: Log) -> None:
+def check_references(file: StudyFile, book: Book, log: FindingLog) -> None:
     names = list(book.segments)
     for name in (name for name in file.study.segments if name not in names):
         nearest = get_close_matches(name, names, n=1)
-        hint = f"Did you mean '{nearest[0]}'?" if nearest else f"They have {name_some(names, most=8)}."
-        log.error(f"the data have no segment '{name}'. {hint}", file.where(("segments", name)))
+        hint = SettingCode.DID_YOU_MEAN(nearest=nearest[0]) if nearest else StudyCode.SEGMENTS_IN_DATA(segments=names)
+        log.error(StudyCode.UNKNOWN_SEGMENT(segment=name, hint=hint), file.where(("segments", name)))
     try:
         file.study.aggregation.matrix(names)
-    except NotApplicable as fault:
-        log.error(f"{fault}.", file.where(("aggregation", "correlation")))
+    except NotApplicable as error:
+        log.error(error.refusal.framed(after="."), file.where(("aggregation", "correlation")))
     for name, experience in book.segments.items():
         check_plan(file.study.plan(name), experience, partial(file.where_in, name), log, name)
 
 
-def check_plan(plan: Plan, experience: Experience, where: Callable[[KeyPath], str], log: Log, segment: str) -> None:
+def check_plan(
+    plan: Plan, experience: Experience, where: Callable[[KeyPath], str], log: FindingLog, segment: str
+) -> None:
     for path, check in _references(plan, experience):
         try:
             check()
-        except NotApplicable as fault:
-            log.error(f"{fault}. Correct or remove it.", where(path), segment)
+        except NotApplicable as error:
+            log.error(error.refusal.framed(after=". Correct or remove it."), where(path), segment)
 
 
 def _references(plan: Plan, experience: Experience) -> Iterator[tuple[KeyPath, Callable[[], object]]]:

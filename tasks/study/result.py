@@ -10,19 +10,20 @@ import pandas as pd
 
 from reserving_core.arrays import Array
 from reserving_core.development.pattern import Pattern
+from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
-from reserving_core.hindsight.own_history import Hindsight
+from reserving_core.hindsight.own_history import HindsightReserves
+from reserving_core.refusal import Refusal
 from reserving_core.selection.ultimates import Selection
-from reserving_core.stochastic.distribution import Simulated
-from reserving_core.stochastic.re_reserving import DevelopmentResults
 from reserving_core.tabular import Tabular
 from reserving_core.valuation.credit_security import SecurityCost
+from reserving_core.valuation.re_reserving import DevelopmentResults
+from schemas.findings import Finding
 from schemas.study import Plan, Study
-from tasks.formats import decimals_for, readable
-from tasks.study.fitting import indications
-from tasks.study.industry import with_industry
-from tasks.triangles.book import Book, warnings_of
+from tasks.document.formats import decimals_for, readable
+from tasks.ingest.book import Book, warnings_of
+from tasks.study.planned_methods import indications
 
 AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
 
@@ -37,7 +38,7 @@ class OneYearView:
 
 
 @dataclass(frozen=True, eq=False)
-class Valuation:
+class DiscountedReserves:
     """Arrays lead with the segments. `payouts`, `capital` and `capital_costs` are by future year.
 
     `values` has the discounted outcomes in common scenarios, and `systematic` the undiscounted ones with that overlay.
@@ -55,18 +56,22 @@ class Valuation:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SegmentResult(Tabular):
-    """`outcomes` is the distribution of the study's `reserve`, or the reason that there is none."""
+    """`outcomes` is the distribution of the study's `reserve`, or the reason that there is none.
+
+    `plan` is as the study file gives it, and `assumptions` as the methods took it.
+    """
 
     name: str
     plan: Plan
+    assumptions: Plan
     experience: Experience
     estimates: Mapping[str, Estimate]
-    refusals: Mapping[str, str]
+    refusals: Mapping[str, Refusal]
     selection: Selection
     carried: float
-    outcomes: Simulated | str = "it has not been simulated"
-    one_year: OneYearView | str | None = None
-    history: tuple[Hindsight, ...] = ()
+    outcomes: Simulated | Refusal
+    one_year: OneYearView | Refusal | None
+    history: tuple[HindsightReserves, ...] = ()
 
     @property
     def title(self) -> str:
@@ -87,12 +92,7 @@ class SegmentResult(Tabular):
         return indications(self.plan, self.experience, self.estimates)
 
     @property
-    def assumptions(self) -> Plan:
-        """The plan as the methods take it, with any industry pattern filled in."""
-        return with_industry(self.plan, self.experience.calendar)
-
-    @property
-    def fits(self) -> dict[str, Estimate | str]:
+    def fits(self) -> dict[str, Estimate | Refusal]:
         """Every method that was run: its estimate, or the reason that it has none."""
         return {**self.estimates, **self.refusals}
 
@@ -123,6 +123,7 @@ class StudyResult(Tabular):
 
     `outcomes` has the total's distribution as `selected`, `independent` and `dependent`, if every segment has one.
     `one_year_losses` is by segment, in common scenarios, if every segment has a one-year view.
+    `key_findings` are what a reader should look at first, most serious first.
     `change` explains the ultimates against those of the study valued at `earlier`.
     """
 
@@ -132,10 +133,16 @@ class StudyResult(Tabular):
     base: str
     outcomes: Mapping[str, Simulated] = field(default_factory=dict)
     one_year_losses: Mapping[str, Simulated] = field(default_factory=dict)
-    valuation: Valuation | None = None
+    discounted: DiscountedReserves | None = None
     security: SecurityCost | None = None
     change: pd.DataFrame | None = None
     earlier: date | None = None
+    key_findings: tuple[Finding, ...] = ()
+
+    @property
+    def valuation(self) -> DiscountedReserves | None:
+        """The released name of `discounted`."""
+        return self.discounted
 
     @property
     def reserve_title(self) -> str:
@@ -168,6 +175,4 @@ class StudyResult(Tabular):
     _shown = summary
 
     def _remarks(self) -> list[str]:
-        from tasks.study.attention import attention  # It reads this module.
-
-        return warnings_of(attention(self))
+        return warnings_of(self.key_findings)

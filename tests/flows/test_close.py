@@ -12,10 +12,10 @@ from pytest import approx
 
 import reserve_study
 from flows.close import analyse, run_close
-from flows.preparing import open_study
+from flows.prepare import open_study
 from reserve_study import InputError
-from tasks.exhibits.close.matters import close_matters
-from tasks.exhibits.close.report import close_report
+from tasks.reports.close.key_findings import close_key_findings
+from tasks.reports.close.report import close_report
 from tests.exhibit_checks import assert_adds_up
 from tests.recording import record_close, record_study
 from tests.spreadsheets import edited
@@ -110,7 +110,7 @@ def test_a_later_close_still_says_that_the_gap_to_carried_is_not_posted(write):
     path = write("study.yaml", STUDY + plan)
     record_study(path)
     record_close(path, valuation=Q1)
-    matters = "\n".join(close_matters(analyse(open_study(path), Q2)))
+    matters = "\n".join(close_key_findings(analyse(open_study(path), Q2)))
     assert "no journal has posted its difference from carried, 200.0" in matters
     assert "Closing unpaid is below the range" in matters
 
@@ -130,7 +130,7 @@ def test_a_close_says_when_it_cannot_open_at_the_carried_total_or_use_the_studys
     record_study(path := write("study.yaml", STUDY + plan))
     result = analyse(open_study(path), Q1)
     said = "\n".join(map(str, result.findings))
-    assert "opens at the study's selected unpaid of 1,700, not at the 1,500 carried" in close_matters(result)[0]
+    assert "opens at the study's selected unpaid of 1,700, not at the 1,500 carried" in close_key_findings(result)[0]
     assert "outside the middle half" in said
     assert np.isnan(result.segments[0].range).all()
 
@@ -142,7 +142,7 @@ def test_segments_share_a_warning_and_a_pattern_may_rise_from_nothing(write):
     study = STUDY.replace("chain_ladder", "bf") + "  a_priori: 0.6\n"
     record_study(path := write("study.yaml", study))
     result, written = run_close(path, valuation=Q1, draft=True)
-    assert close_matters(result)[0] == "All segments: There is no new amount for 2022, so the last one stands."
+    assert close_key_findings(result)[0] == "All segments: There is no new amount for 2022, so the last one stands."
     assert not result.segments[0].facts.emerged.comparable[0]
     assert not written.warnings
 
@@ -150,9 +150,9 @@ def test_segments_share_a_warning_and_a_pattern_may_rise_from_nothing(write):
 def test_bad_news_under_held_ultimates_is_not_left_to_pass_as_a_surplus(closing):
     """The years' differences are 10, 34, 250 and 0, against an opening unpaid of 1,200."""
     data = STUDIED + LATER.replace("330,450", "330,750")
-    assert "Losses emerged 294.0 above expected" in close_matters(analyse(open_study(closing(data=data)), Q1))[0]
+    assert "Losses emerged 294.0 above expected" in close_key_findings(analyse(open_study(closing(data=data)), Q1))[0]
     responsive = analyse(open_study(closing("select: [{method: bf}]", data)), Q1)
-    assert "holds the ultimates" not in "".join(close_matters(responsive))
+    assert "holds the ultimates" not in "".join(close_key_findings(responsive))
 
 
 def test_an_exceptional_loss_is_not_developed(closing):
@@ -311,11 +311,11 @@ def test_page_one_has_the_worst_emergence_and_what_stands_for_the_new_origin(clo
     """2023 emerges 34 + 100 above expected, 2022 by 10, and 2024 is 50 below."""
     responsive = "select: [{method: bf}]"
     path = closing(responsive, STUDIED + LATER.replace("700,884", "700,984"))
-    assert "All: Reported losses in the period were 94.0 above expected." in close_matters(
+    assert "All: Reported losses in the period were 94.0 above expected." in close_key_findings(
         analyse(open_study(path), Q1)
     )
     without_2025 = "".join(line for line in LATER.splitlines(keepends=True) if not line.startswith("2025"))
-    found = close_matters(analyse(open_study(closing(data=STUDIED + without_2025)), Q1))
+    found = close_key_findings(analyse(open_study(closing(data=STUDIED + without_2025)), Q1))
     assert "All: The data have no origin that runs to the close, so no new losses are booked." in found
 
 

@@ -11,19 +11,17 @@ import pytest
 from pytest import approx
 
 from flows.opinion import analyse
-from flows.preparing import open_study
+from flows.prepare import open_study
 from reserve_study import InputError
-from tasks.exhibits.opinion.confidential import opinion_summary
-from tasks.exhibits.opinion.context import Context
-from tasks.exhibits.opinion.matters import matters
-from tasks.exhibits.opinion.report import opinion_report
+from tasks.editing.starter import DEMO_PRIOR, write_demo
 from tasks.opinion.checklist import open_items
 from tasks.opinion.storing import opinion_record
-from tasks.results import to_json
+from tasks.reports.opinion.confidential import opinion_summary
+from tasks.reports.opinion.context import OpinionContext
+from tasks.reports.opinion.key_findings import opinion_key_findings
+from tasks.reports.opinion.report import opinion_report
 from tasks.runs.history import History
 from tasks.runs.manifest import file_hash, new_manifest
-from tasks.study.records import study_record
-from tasks.study.starter import DEMO_PRIOR, write_demo
 from tests.exhibit_checks import assert_adds_up
 from tests.opinion_case import (
     DOUBLED,
@@ -38,7 +36,7 @@ from tests.opinion_case import (
 )
 from tests.recording import record_study
 
-MANIFEST = new_manifest("opinion", date(2024, 12, 31), 0, {}, "test")
+MANIFEST = new_manifest("opinion", date(2024, 12, 31), seed=0, inputs={}, flow_run="test")
 
 
 @pytest.fixture(scope="module")
@@ -137,7 +135,7 @@ def test_carried_outside_the_range(path, carried, verdict, gap):
     result = assessed(path, carried={"All": carried}, statement__net__loss=carried - 100)
     assert opinion_record(result)["net"]["indication"] == approx({"verdict": verdict, "gap": gap})
     assert "words_conclusion" in opened(result)
-    assert "is not what the net figures indicate" in matters(Context(result, recorded=True))[0]
+    assert "is not what the net figures indicate" in opinion_key_findings(OpinionContext(result, recorded=True))[0]
 
 
 def test_a_range_of_one_method_and_outcomes_about_another_mean_are_questioned(tmp_path):
@@ -145,7 +143,9 @@ def test_a_range_of_one_method_and_outcomes_about_another_mean_are_questioned(tm
     study = STUDY.replace("{method: certain}", "{method: odp, centre: none}")
     study += "segments: {All: {overrides: [{origin: 2024, ultimate: 1500}]}}\n"
     record_study(path := write_study(tmp_path, study))
-    said = "\n".join(matters(Context(assessed(path, range={"defaults": {"basis": "methods"}}), recorded=True)))
+    said = "\n".join(
+        opinion_key_findings(OpinionContext(assessed(path, range={"defaults": {"basis": "methods"}}), recorded=True))
+    )
     assert "The range has no width in All" in said
     assert "not about their estimate of 1,700" in said
 
@@ -349,9 +349,8 @@ def test_the_studies_must_be_locked_and_alike(path, reserve, tmp_path):
 
 
 def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "flows.study.render_study", lambda result, manifest, pdf, folder, draw: _results_only(result, folder)
-    )
+    monkeypatch.setattr("flows.study.study_report", lambda *_: None)
+    monkeypatch.setattr("flows.study.render_report", lambda *_, **__: [])
     path = write_demo(tmp_path, "opinion")
     path.write_text(path.read_text("utf-8").replace("draws: 10000", "draws: 200"), "utf-8")
     for each in (tmp_path / DEMO_PRIOR, path):
@@ -363,8 +362,3 @@ def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch
     assert any("track record" in each.title.lower() for each in report.exhibits())
     marked = {each.title for each in report.exhibits() if "ILLUSTRATIVE" in each.subtitle}
     assert {"IRIS ratios 11 to 13", "The bright line", "Materiality standards", "Unpaid ULAE"} <= marked
-
-
-def _results_only(result, folder):
-    (folder / "results.json").write_text(to_json(study_record(result)), "utf-8")
-    return []

@@ -8,12 +8,12 @@ import pytest
 from pytest import approx
 
 from reserve_study import InputError
-from tasks.exhibits.opinion.context import Context
-from tasks.exhibits.opinion.deviation import risk_text
-from tasks.exhibits.opinion.matters import matters, segments_against_outcomes
-from tasks.exhibits.opinion.run_off import run_off_blocks
+from schemas.study import PLACEHOLDER
 from tasks.opinion.checklist import open_items
-from tasks.study.placeholders import REASON
+from tasks.reports.opinion.context import OpinionContext
+from tasks.reports.opinion.deviation import risk_text
+from tasks.reports.opinion.key_findings import opinion_key_findings, segments_against_outcomes
+from tasks.reports.opinion.run_off import run_off_blocks
 from tests.opinion_case import DOUBLED, LOSSES, SCHEDULE_P, STUDY, assessed, with_gross_study, write_study
 from tests.recording import record_study
 
@@ -46,7 +46,7 @@ def test_a_later_booking_leaves_the_triangles_no_say_in_the_latest_development(p
     assert "the triangles lack what All now carries" in open_items(derived)[0].lacks
     filed = assessed(path, **changes, statement__years__2024__one_year=200)
     assert (filed.filed.iris[11].value, opened(filed)) == (approx(200 / 1250), [])
-    assert "leaves out the difference" in run_off_blocks(Context(filed, True))[1].notes[-1]
+    assert "leaves out the difference" in run_off_blocks(OpinionContext(filed, True))[1].notes[-1]
 
 
 def test_years_lost_from_schedule_p_are_not_taken_for_its_prior_row(path):
@@ -95,7 +95,7 @@ def test_a_surplus_below_zero_needs_words_on_iris(path):
 
 def test_a_chance_claims_no_more_than_its_model_and_draws_show(path):
     result = assessed(path)
-    text = risk_text(Context(result, True), result.deviation.selected)
+    text = risk_text(OpinionContext(result, True), result.deviation.selected)
     assert "chance is under 0.5%" in text  # None of 200 draws.
     assert "takes All as certain" in text
 
@@ -109,7 +109,7 @@ def test_a_chance_claims_no_more_than_its_model_and_draws_show(path):
     ],
 )
 def test_unlike_bases_are_pointed_out(path, changes, words):
-    said = [" ".join(matters(Context(assessed(path, **each), True))) for each in ({}, changes)]
+    said = [" ".join(opinion_key_findings(OpinionContext(assessed(path, **each), True))) for each in ({}, changes)]
     assert [words in each for each in said] == [False, True]
 
 
@@ -126,7 +126,7 @@ def test_a_study_that_is_not_at_the_year_end_is_pointed_out(tmp_path):
     write_study(tmp_path, losses=LOSSES + "\n".join(later + half))
     record_study(path)
     result = assessed(path, schedule_p=None, review_date=date(2025, 8, 1))
-    assert any("The study is at 30 June 2025" in each for each in matters(Context(result, True)))
+    assert any("The study is at 30 June 2025" in each for each in opinion_key_findings(OpinionContext(result, True)))
 
 
 def test_a_segment_s_range_wider_than_its_outcomes_is_pointed_out(tmp_path):
@@ -135,7 +135,7 @@ def test_a_segment_s_range_wider_than_its_outcomes_is_pointed_out(tmp_path):
     path = write_study(tmp_path, losses="\n".join(both))
     record_study(path)
     result = assessed(path, schedule_p=None, range__segments={"A": {"basis": "shares", "low": 0.9, "high": 1}})
-    assert segments_against_outcomes(Context(result, True))[0].startswith("For B, the high estimate is above")
+    assert segments_against_outcomes(OpinionContext(result, True))[0].startswith("For B, the high estimate is above")
 
 
 def test_schedule_p_has_its_own_tolerance_for_rounding(path):
@@ -155,7 +155,7 @@ def test_an_edit_after_the_lock_is_named(path):
 
 
 def test_a_placeholder_or_a_missing_reason_is_raised_by_check_and_keeps_the_opinion_a_draft(tmp_path, reserve):
-    picks = f"{{paid: {{picks: [{{age: 24, factor: 1.0, reason: '{REASON}'}}]}}, reported: {{tail: 1.01}}}}"
+    picks = f"{{paid: {{picks: [{{age: 24, factor: 1.0, reason: '{PLACEHOLDER}'}}]}}, reported: {{tail: 1.01}}}}"
     path = write_study(tmp_path, STUDY + f"  development: {picks}\n")
     lacks = "No reason is given for All (Paid pick, still a placeholder) and All (Reported tail). A tail's goes inside"
     assert lacks in reserve("check", path).output
@@ -168,7 +168,7 @@ def test_ceded_ibnr_that_is_negative_is_pointed_out(path):
     overrides = "[{origin: 2023, ultimate: 1000, reason: Known.}, {origin: 2024, ultimate: 1000, reason: Known.}]"
     study = STUDY + f"segments: {{All: {{overrides: {overrides}}}}}\n"
     record_study(write_study(path.parent.parent / "gross", study, LOSSES.replace("600,800,1040", "600,840,1040")))
-    found = matters(Context(assessed(path, **with_gross_study()), True))
+    found = opinion_key_findings(OpinionContext(assessed(path, **with_gross_study()), True))
     assert [each for each in found if "above gross" in each] == [
         "Net IBNR is above gross, so ceded IBNR is negative: All, by 40.0."
     ]

@@ -14,9 +14,9 @@ from pytest import approx
 
 import reserve_study
 from flows.picks import read_picks
-from flows.preparing import open_study
+from flows.prepare import open_study
 from flows.study import run_study
-from tasks.study.starter import write_demo
+from tasks.editing.starter import write_demo
 from tests import opinion_case
 from tests.recording import record_study
 from tests.spreadsheets import edited, find, table_rows
@@ -335,7 +335,7 @@ def test_an_opinions_workbook_gives_each_study_its_own_edits(tmp_path, reserve):
 
 def test_formulas_that_a_spreadsheet_has_moved_are_no_edit(written, study, tmp_path, monkeypatch):
     """The same workbook drawn two rows lower is what inserting those rows would leave."""
-    monkeypatch.setattr("tasks.workbook.layout.FIRST_ROW", 5)
+    monkeypatch.setattr("tasks.render.workbook.layout.FIRST_ROW", 5)
     run_study(study, draft=True)
     lower, first = map(openpyxl.load_workbook, (tmp_path / "draft" / "exhibits.xlsx", written))
     for cell in first["Record"]["A"]:

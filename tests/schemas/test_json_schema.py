@@ -8,7 +8,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from schemas.json_schema import study_schema
-from tasks.study.yaml_file import parse_yaml
+from tasks.config.yaml_file import parse_yaml
 
 PROJECT = Path(__file__).parents[2]
 FILES = [

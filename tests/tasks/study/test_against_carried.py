@@ -4,9 +4,9 @@ import numpy as np
 from pytest import approx
 
 import reserve_study
-from reserving_core.stochastic.distribution import Simulated
-from tasks.exhibits.study.outcomes import percentile_table
-from tasks.exhibits.study.summary import summary_table
+from reserving_core.distribution import Simulated
+from tasks.reports.study.outcomes import percentile_table
+from tasks.reports.study.summary import summary_table
 from tests.opinion_case import LOSSES, STUDY, write_study
 
 

@@ -4,15 +4,15 @@ import pytest
 from pytest import approx
 
 import reserve_study
-from tasks.exhibits.study.summary import page_one
-from tasks.results import to_json
-from tasks.study.attention import attention
+from tasks.reports.study.summary import page_one
+from tasks.runs.files import to_json
+from tasks.study.key_findings import key_findings
 from tasks.study.records import study_record
 from tests.generated import long_frame, random_experience
 
 
 def matters(result):
-    return "\n".join(map(str, attention(result)))
+    return "\n".join(map(str, key_findings(result)))
 
 
 def test_results_add_up(study_file):
@@ -44,7 +44,7 @@ def test_a_segment_that_one_method_cannot_fit_gets_the_others(study_file, tmp_pa
     home = result.segments[1]
     assert home.selection.ultimate == approx(home.estimates["chain_ladder:paid"].ultimate)
     assert "Home: Bornhuetter-Ferguson, paid gives no estimate: the data have no premium" in matters(result)
-    assert "its weight is spread" in str(attention(result)[0])
+    assert "its weight is spread" in str(key_findings(result)[0])
 
 
 def test_a_line_with_nothing_paid_yet_has_no_range_unless_taken_as_certain(study_file, tmp_path):
@@ -69,7 +69,7 @@ def test_a_small_segment_with_a_wild_simulation_is_not_allowed_to_pass_as_the_to
     write("losses.csv", "\n".join(["line,year,age,paid", *rows]))
     result = reserve_study.study(write("study.yaml", "data: {file: losses.csv, incremental: false}"))
     assert "The total's distribution is unreliable: it leans on the unstable simulation of Wild" in str(
-        attention(result)[0]
+        key_findings(result)[0]
     )
     lead, table, *_ = page_one(result, [], "", 0)
     assert "Nine in ten" not in str(lead)
@@ -79,7 +79,7 @@ def test_a_small_segment_with_a_wild_simulation_is_not_allowed_to_pass_as_the_to
 def test_a_warning_that_bears_on_the_headline_is_spelt_out(write):
     write("losses.csv", "AY,12,24\nPrior,7,8\n2023,1,2\n2024,1")
     assert "'Prior' (its latest amount is 8)" in str(
-        attention(reserve_study.study(write("study.yaml", "data: {file: losses.csv}")))[0]
+        key_findings(reserve_study.study(write("study.yaml", "data: {file: losses.csv}")))[0]
     )
 
 

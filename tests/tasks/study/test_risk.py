@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 import reserve_study
-from tasks.exhibits.study.report import study_report
-from tasks.rendering.render import render_report
-from tasks.results import to_json
+from tasks.render.outputs import render_report
+from tasks.reports.study.report import study_report
+from tasks.runs.files import to_json
 from tasks.runs.manifest import new_manifest
 from tasks.study.records import study_record
 from tests.exhibit_checks import assert_adds_up
@@ -34,7 +34,9 @@ EVERYTHING = """
 @pytest.mark.parametrize("distribution", [("odp", "shift"), ("mack:reported", "scale")])
 def test_every_block_reaches_the_report_and_adds_up(study_file, tmp_path, distribution):
     result = reserve_study.study(study_file(EVERYTHING % distribution))
-    report = study_report(result, new_manifest("study", result.book.calendar.valuation, 0, {}, None))
+    report = study_report(
+        result, new_manifest("study", result.book.calendar.valuation, seed=0, inputs={}, flow_run=None)
+    )
     render_report(report, tmp_path, pdf=False)
     titles = {each.title for each in report.exhibits()}
     assert titles >= {
@@ -47,16 +49,16 @@ def test_every_block_reaches_the_report_and_adds_up(study_file, tmp_path, distri
     assert assert_adds_up(report) > 40
     record = json.loads(to_json(study_record(result)))
     assert sum(record["value"]["payout"]["total"]) == approx(record["total"]["unpaid"])
-    outcomes = result.valuation.values.sum(axis=0)
+    outcomes = result.discounted.values.sum(axis=0)
     assert record["value"]["margins"]["Percentile 80"]["total"] == approx(np.quantile(outcomes, 0.8) - outcomes.mean())
-    assert result.valuation.capital[:, 0].sum() == approx(record["one_year_loss"]["total"]["percentiles"]["99.5"])
+    assert result.discounted.capital[:, 0].sum() == approx(record["one_year_loss"]["total"]["percentiles"]["99.5"])
     assert result.security.cost[0] == approx(0.015 * record["total"]["unpaid"])
 
 
 def test_undiscounted_cash_flows_add_to_the_outcomes(study_file):
     result = reserve_study.study(study_file("value: {margins: {wang: 0}}"))
-    assert result.valuation.values.sum(axis=0) == approx(result.outcomes["selected"].draws)
-    assert result.valuation.present.sum() == approx(result.totals["unpaid"])
+    assert result.discounted.values.sum(axis=0) == approx(result.outcomes["selected"].draws)
+    assert result.discounted.present.sum() == approx(result.totals["unpaid"])
 
 
 @pytest.mark.parametrize(

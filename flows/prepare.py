@@ -1,0 +1,66 @@
+"""The steps that every job starts with: from a study file to reviewed triangles."""
+
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+from pydantic import ValidationError
+
+from flows.runtime.steps import Steps
+from schemas.data import Data
+from schemas.findings import FindingLog, InputError
+from tasks.config.study_file import StudyFile, for_validation, parse_study
+from tasks.config.yaml_file import YamlFile, load_yaml
+from tasks.ingest.book import Book
+from tasks.ingest.reading.read import read_data
+from tasks.ingest.review import review
+from tasks.ingest.triangles.build import build_triangles
+from tasks.ingest.validation import validate
+from tasks.study.references import check_references
+
+
+def load_book(
+    data: Data,
+    folder: Path,
+    valuation: date | None,
+    step: Steps = Steps(),
+    *,
+    frame: pd.DataFrame | None = None,
+    unnamed: str = "paid",
+    thorough: bool = True,
+) -> Book:
+    """Read, validate, build and review. The review's errors are left among the book's findings."""
+    reading = step("read", read_data)(data, folder, valuation, frame=frame, unnamed=unnamed, thorough=thorough)
+    valid = step("validate", validate)(reading)
+    book = step("build triangles", build_triangles)(valid)
+    return step("review", review)(book, data.control_totals)
+
+
+def open_study(path: Path) -> StudyFile:
+    """`path` is the file, or its folder. If the file is bad, the data's errors are listed with its own."""
+    source = load_yaml(path / "study.yaml" if path.is_dir() else path)
+    try:
+        return parse_study(source)
+    except InputError as error:
+        log = FindingLog(list(error.findings))
+        with log.collecting():
+            _check_data_alone(source, log)
+        raise InputError(finding for finding in log.findings if finding.severity == "error") from None
+
+
+def _check_data_alone(source: YamlFile, log: FindingLog) -> None:
+    valuation = source.values.get("valuation")
+    try:
+        data = Data.model_validate(for_validation(source.values.get("data")))
+    except ValidationError:
+        return  # These faults are among the file's own.
+    log.findings += load_book(data, source.path.parent, valuation if isinstance(valuation, date) else None).findings
+
+
+def prepare(file: StudyFile, step: Steps = Steps()) -> Book:
+    """The study's triangles. Raises `InputError` for errors in the data, or in the file's references to them."""
+    book = load_book(file.study.data, file.folder, file.study.valuation, step)
+    log = FindingLog(list(book.findings))
+    check_references(file, book, log)
+    log.stop_on_errors()
+    return book

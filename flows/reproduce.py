@@ -1,0 +1,48 @@
+"""Run a recorded job again from its stored inputs alone, and compare the figures."""
+
+from pathlib import Path
+from typing import Any
+
+from flows import backtest as retro
+from flows import opinion, study
+from tasks.backtest.settings import RetroRequest
+from tasks.backtest.storing import retro_record
+from tasks.close.closing import close_books
+from tasks.close.inputs import load_inputs
+from tasks.close.storing import close_record
+from tasks.config.study_file import load_study
+from tasks.opinion.storing import opinion_record
+from tasks.runs.differences import differences
+from tasks.runs.history import Run
+from tasks.runs.stored_book import load_stored_book
+from tasks.study.records import study_record
+
+
+def _again(run: Run) -> dict[str, Any]:
+    folder, manifest = run.folder, run.manifest
+    if manifest.kind == "retro":
+        options = {
+            key: value
+            for key, value in run.results().items()
+            if key in ("valuation", "panel", "outcome", "methods", "draws", "seed")
+        }
+        files: dict[str, Any] = {
+            Path(name).name.removeprefix("input-"): folder / name
+            for name in manifest.files
+            if name.startswith("input-")
+        }
+        return retro_record(retro.analyse(RetroRequest(**options, **files)))
+    if manifest.kind == "opinion":
+        return opinion_record(opinion.analyse_stored(run))
+    file, book = load_study(folder / "study.yaml"), load_stored_book(folder)
+    if manifest.kind == "study":
+        return study_record(study.analyse_book(file, book))
+    earlier = [Run.open(folder.with_name(name)).verified() for name in (manifest.study, manifest.previous) if name]
+    detail = run.table("detail") if "detail.parquet" in manifest.files else None
+    basis = load_inputs(earlier[0], load_stored_book(earlier[0].folder), earlier[1] if earlier[1:] else None)
+    return close_record(close_books(file, basis, book, detail))
+
+
+def reproduce(run: Run) -> list[str]:
+    """Each figure of `results.json` that does not come back."""
+    return differences(run.verified().results(), _again(run))

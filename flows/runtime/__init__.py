@@ -1,0 +1,1 @@
+"""How steps are run: directly, in worker processes, or as Prefect tasks."""

@@ -1,0 +1,45 @@
+"""The `reserve` command."""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from reserve_study.cli import calibrate, close, demo, fit, limit_bias, opinion, picks, retro, runs, study
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+)
+for command in (
+    demo.demo,
+    study.init,
+    study.check,
+    fit.fit,
+    study.study,
+    picks.picks,
+    close.close,
+    opinion.opinion,
+    close.serve,
+    retro.retro,
+    calibrate.calibrate,
+    fit.methods,
+    study.schema,
+    limit_bias.limit_bias,
+):
+    app.command()(command)
+app.add_typer(runs.app, name="runs")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"reserve-study {version('reserve-study')}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Property and casualty loss reserving, from data to a finished report. Start with `reserve demo`."""

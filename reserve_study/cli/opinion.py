@@ -1,0 +1,27 @@
+"""`reserve opinion`."""
+
+from reserve_study.cli.options import Draft, Out, Pdf, Server, StudyPath
+from reserve_study.cli.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
+from reserving_core.messages import plural
+from schemas.findings import Finding
+
+
+def opinion(path: StudyPath, draft: Draft = False, out: Out = None, pdf: Pdf = None, server: Server = None) -> None:
+    """Write the actuarial report behind an opinion, and the opinion summary, from the locked study."""
+    with exit_status():
+        with progress() as steps:
+            from flows.opinion import run_opinion
+
+            result, written = run_opinion(path, out, draft=draft, pdf=pdf, server=server, steps=steps)
+        from tasks.reports.opinion.context import OpinionContext
+        from tasks.reports.opinion.key_findings import opinion_key_findings
+        from tasks.reports.opinion.positions import indication_text, position_table
+
+        context = OpinionContext(result, recorded=not draft)
+        lacking = [f"Open item. {item.title}: {item.lacks}" for item in context.open_items]
+        show_findings([Finding("warning", line) for line in (*opinion_key_findings(context), *lacking)])
+        show_exhibit(position_table(context, "net"), context.decimals)
+        for side in result.positions:
+            say(indication_text(context, side))
+        say(f"The report is marked DRAFT, with {plural(len(lacking), 'open item')}." if lacking else "Nothing is open.")
+        show_written(written)

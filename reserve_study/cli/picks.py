@@ -1,0 +1,65 @@
+"""`reserve picks`."""
+
+from difflib import unified_diff
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from reserve_study.cli.options import StudyPath, parse_date
+from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_findings
+from reserving_core.messages import plural
+
+if TYPE_CHECKING:
+    from flows.picks import Picked
+
+
+def picks(
+    workbook: Annotated[Path, Argument(metavar="WORKBOOK", help="An edited exhibits.xlsx.", show_default=False)],
+    path: StudyPath,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the changes, and write nothing.")] = False,
+    reason: Annotated[str, Option(metavar="TEXT", help="The reason to record beside each change.")] = "",
+    force: Annotated[
+        bool, Option("--force", help="Take the workbook's pick where the study file has changed the same one.")
+    ] = False,
+    valuation: Annotated[str | None, Option(metavar="DATE", help="The run's --valuation, if it had one.")] = None,
+    against: Annotated[str | None, Option(metavar="RUN", help="The close's --against, if it had one.")] = None,
+) -> None:
+    """Read edited factors, tails, a priori ratios and weights from a workbook back into the study file."""
+    from flows.picks import read_picks
+
+    with exit_status():
+        day = parse_date(valuation)
+        picked = read_picks(workbook, path, valuation=day, against=against, reason=reason, force=force, dry_run=dry_run)
+        show_findings(picked.findings)
+        target = picked.old.source.path
+        if picked.already:
+            say(f"The study file already has {plural(picked.already, 'edit')} of this workbook.")
+        if not picked.changes:
+            say(f"There is nothing to change in {target}.")
+            return
+        _show_changes(picked)
+        if dry_run:
+            texts = (each.source.text.splitlines() for each in (picked.old, picked.new))
+            say("\n".join(unified_diff(next(texts), next(texts), str(target), str(target), n=2, lineterm="")))
+        say("This is a dry run: nothing was written." if dry_run else f"Wrote {target}. Rerun it for new reports.")
+
+
+def _show_changes(picked: "Picked") -> None:
+    from tasks.document.formats import decimals_for, figure
+    from tasks.document.model import Column, Exhibit
+
+    changes, decimals, moved = picked.changes, decimals_for(picked.before), picked.after - picked.before
+    columns = [
+        *(
+            Column(key, title, [str(getattr(each, key)) for each in changes], "text")
+            for key, title in (("subject", "Pick"), ("old", "Old"), ("new", "New"))
+        ),
+        Column("effect", f"Effect on {picked.title}", [each.effect for each in changes], total=moved),
+    ]
+    rows = [each.segment for each in changes]
+    show_exhibit(
+        Exhibit("Changes", "Segment", rows, columns, "Each effect is on top of those above", "Total"), decimals
+    )
+    before, after = (figure(each, decimals=decimals) for each in (picked.before, picked.after))
+    say(f"Total {picked.title} moves from {before} to {after}.")

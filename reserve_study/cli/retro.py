@@ -1,0 +1,64 @@
+"""`reserve retro`."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option, echo
+
+from reserve_study.cli.options import Draft, Pdf, Server, Workers
+from reserve_study.cli.terminal import exit_status, progress, show_exhibit, show_findings, show_written
+
+
+def retro(
+    valuation: Annotated[int | None, Option(metavar="YEAR", help="1997 or 2007. By default, both.")] = None,
+    panel: Annotated[
+        Literal["broad", "horowitz", "all"] | None,
+        Option(help="The segments to test. By default broad, or with --segments, all."),
+    ] = None,
+    segments: Annotated[Path | None, Option(metavar="CSV", help="Only these line,company pairs.")] = None,
+    methods: Annotated[str | None, Option(metavar="A,B", help="Any of `reserve methods`, and carried.")] = None,
+    outcome: Annotated[
+        Literal["emergence", "lag10"], Option(help="Horowitz's outcome and tail, or Meyers'.")
+    ] = "emergence",
+    data: Annotated[Path | None, Option(metavar="FILE", help="Your own file in the CAS layout.")] = None,
+    settings: Annotated[Path | None, Option(metavar="YAML", help="Your own rules, in place of the papers'.")] = None,
+    groups: Annotated[
+        Path | None, Option(metavar="CSV", help="Companies with columns to group by, such as rating.")
+    ] = None,
+    draws: Annotated[int, Option(metavar="N", min=100, max=1_000_000, help="Draws, for methods that simulate.")] = 1000,
+    seed: Annotated[int, Option(metavar="N", min=0, help="The seed of the draws.")] = 0,
+    workers: Workers = None,
+    batch_size: Annotated[int, Option(metavar="N", min=1, help="Segments in a batch.")] = 50,
+    cluster: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run the batches.")] = None,
+    draft: Draft = False,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the report and the estimates.")] = Path(
+        "reserve-retro"
+    ),
+    pdf: Pdf = None,
+    server: Server = None,
+) -> None:
+    """Test methods in hindsight on the CAS database. An interrupted run resumes where it stopped."""
+    with exit_status():
+        with progress() as steps:
+            from flows.backtest import run_retro
+            from tasks.backtest.settings import DEFAULT_METHODS, RetroRequest
+
+            names = (
+                DEFAULT_METHODS if methods is None else [name.strip() for name in methods.split(",") if name.strip()]
+            )
+            request = RetroRequest(
+                valuation, panel, segments, names, outcome, data, groups, settings, draws, seed, batch_size
+            )
+            steps = replace(steps, workers=workers or os.cpu_count() or 1)
+            result, written = run_retro(request, out, draft=draft, pdf=pdf, server=server, cluster=cluster, steps=steps)
+        from tasks.reports.backtest.report import scope
+        from tasks.reports.backtest.scores import league_table
+
+        show_findings(result.universe.findings)
+        table = league_table(result.league(), "League table", scope(result))
+        show_exhibit(table.without("within_10_interval", "error_interval", "bias_interval"))
+        for note in result.notes:
+            echo(note)
+        show_written(written)

@@ -1,0 +1,163 @@
+"""`reserve runs`: the history of a study."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from reserve_study.cli.options import Json
+from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_findings
+from schemas.findings import Finding
+
+if TYPE_CHECKING:
+    from tasks.runs.history import History, Run
+
+app = typer.Typer(no_args_is_help=True, help="List, compare, lock, verify and query recorded runs.")
+Study = Annotated[Path, Option("--study", metavar="STUDY", help="The study file, or its folder.")]
+RunName = Annotated[str, Argument(metavar="RUN", help="A run's folder, any unique part of its id, or latest.")]
+
+
+def _history(study: Path) -> "History":
+    from tasks.runs.history import History
+
+    return History(study.parent if study.is_file() else study)
+
+
+def _fail(run: "Run", faults: list[str]) -> None:
+    show_findings([Finding("error", f"{fault}.", run.id) for fault in faults], most=20)
+
+
+@app.command("list")
+def list_runs(study: Study = Path(), as_json: Json = False) -> None:
+    """List the runs, oldest first."""
+    from tasks.document.formats import figure
+    from tasks.document.model import listing
+    from tasks.runs.files import to_json
+    from tasks.runs.query import run_rows
+
+    with exit_status():
+        runs = _history(study).runs()
+        if as_json:
+            sys.stdout.write(to_json({"runs": run_rows(runs).to_dict("records")}))
+            return
+        unpaid = [(run.results().get("total") or {}).get("unpaid") for run in runs]
+        rows = [
+            (
+                run.id,
+                run.manifest.kind,
+                str(run.manifest.valuation),
+                "" if amount is None else figure(amount),
+                "locked" * run.locked,
+            )
+            for run, amount in zip(runs, unpaid, strict=True)
+        ]
+        show_exhibit(listing("Runs", ("Run", "Kind", "Valuation", "Unpaid", "State"), rows)) if rows else say(
+            "No runs are recorded here."
+        )
+
+
+@app.command()
+def show(name: RunName = "latest", study: Study = Path()) -> None:
+    """Show a run's provenance, totals and files."""
+    from tasks.document.formats import decimals_for
+    from tasks.document.model import Column, Exhibit
+    from tasks.reports.provenance import run_table
+
+    with exit_status():
+        run = _history(study).find(name)
+        show_exhibit(run_table(run.manifest))
+        if "selection.parquet" in run.manifest.files:
+            totals = (
+                run.table("selection")
+                .groupby("segment", sort=False)[["paid", "case", "ibnr", "unpaid", "ultimate"]]
+                .sum(skipna=False)
+            )
+            columns = [
+                Column(key, key.replace("ibnr", "IBNR") if key == "ibnr" else key.capitalize(), totals[key].to_numpy())
+                for key in totals.columns
+            ]
+            table = Exhibit(f"As at {run.manifest.valuation}", "Segment", totals.index.tolist(), columns, total="Total")
+            show_exhibit(table.known(), decimals_for(totals["ultimate"].sum()))
+        say(f"{'Locked' if run.locked else 'Not locked'}. In {run.folder}: {', '.join(run.manifest.files)}")
+
+
+@app.command()
+def diff(earlier: RunName, later: RunName, study: Study = Path(), as_json: Json = False) -> None:
+    """Explain the change in ultimates between two runs."""
+    from tasks.document.formats import decimals_for
+    from tasks.reports.study.change import change_table
+    from tasks.runs.files import to_json
+    from tasks.study.change import run_change
+
+    with exit_status():
+        first, second = (_history(study).find(name) for name in (earlier, later))
+        change = run_change(first, second)
+        if as_json:
+            sys.stdout.write(
+                to_json({"origins": change.to_dict("records"), "total": change.sum(numeric_only=True).to_dict()})
+            )
+            return
+        for by in ("segment", "origin"):
+            show_exhibit(change_table(change, by, f"{first.id} to {second.id}"), decimals_for(change["after"].sum()))
+
+
+@app.command()
+def lock(name: RunName, study: Study = Path(), note: Annotated[str, Option(help="Kept with the lock.")] = "") -> None:
+    """Pencils down: make this the run that later closes start from."""
+    with exit_status():
+        history = _history(study)
+        run = history.find(name)
+        if run.locked:
+            say(f"{run.id} is locked already.")
+            return
+        run.lock(note)
+        for other in history.runs(run.manifest.kind):
+            if other.locked and other.id != run.id and other.manifest.valuation == run.manifest.valuation:
+                show_findings(
+                    [Finding("warning", "this is locked at the same valuation. The newer run is used.", other.id)]
+                )
+        say(f"Locked {run.id}")
+
+
+@app.command()
+def verify(
+    name: Annotated[str | None, Argument(metavar="[RUN]", help="By default, every run.")] = None, study: Study = Path()
+) -> None:
+    """Check the files of runs against their hashes. Exits 1 if any differs."""
+    with exit_status():
+        runs = [_history(study).find(name)] if name else _history(study).runs() or [_history(study).find("latest")]
+        faults = {run.id: list(run.faults()) for run in runs}
+        for run in runs:
+            _fail(run, faults[run.id]) if faults[run.id] else say(
+                f"{run.id}: {len(run.manifest.files)} files are as recorded."
+            )
+        raise typer.Exit(any(faults.values()))
+
+
+@app.command()
+def reproduce(name: RunName = "latest", study: Study = Path()) -> None:
+    """Rerun a run from its stored inputs alone, and compare. Exits 1 if any figure differs."""
+    from flows.reproduce import reproduce as differences
+
+    with exit_status():
+        run = _history(study).find(name)
+        if faults := differences(run):
+            _fail(run, faults)
+            say(f"It was recorded with {', '.join(map(' '.join, run.manifest.versions.items()))}.", errors=True)
+            raise typer.Exit(1)
+        say(f"{run.id}: every figure is reproduced.")
+
+
+@app.command()
+def sql(
+    query: Annotated[str, Argument(help="Such as: SELECT run, sum(unpaid) FROM selection GROUP BY run")],
+    study: Study = Path(),
+) -> None:
+    """Query all runs with DuckDB, and print CSV."""
+    from tasks.runs.files import csv_text
+    from tasks.runs.query import query_runs
+
+    with exit_status():
+        sys.stdout.write(csv_text(query_runs(_history(study), query)))

@@ -1,0 +1,101 @@
+"""`reserve init`, `check`, `study` and `schema`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from reserve_study.cli.options import (
+    DataSettings,
+    Draft,
+    Incremental,
+    Out,
+    Pdf,
+    Server,
+    StudyPath,
+    Valuation,
+    full_date,
+    parse_date,
+)
+from reserve_study.cli.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
+from reserving_core.messages import plural
+from schemas.findings import Finding
+
+MOST_SHOWN = 8
+
+
+def study(
+    path: StudyPath,
+    draft: Draft = False,
+    out: Out = None,
+    pdf: Pdf = None,
+    server: Server = None,
+    valuation: Valuation = None,
+) -> None:
+    """Run the annual study."""
+    with exit_status():
+        with progress() as steps:
+            from flows.study import run_study
+
+            result, written = run_study(
+                path, out, valuation=parse_date(valuation), draft=draft, pdf=pdf, server=server, steps=steps
+            )
+        from tasks.reports.study.report import subtitle
+        from tasks.reports.study.summary import summary_table
+
+        show_findings(result.key_findings, most=MOST_SHOWN, rest="The report lists them all.")
+        show_exhibit(
+            summary_table(result, subtitle(result, result.study.company)).without("case", "ibnr"),
+            result.decimals,
+        )
+        show_written(written)
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder for study.yaml.", show_default=False)],
+    data: Annotated[
+        Path | None, Option(metavar="FILE", help="Your losses. Without it, the study is of sample data.")
+    ] = None,
+    incremental: Incremental = None,
+    valuation: Valuation = None,
+    settings: DataSettings = None,
+) -> None:
+    """Write a commented study file, filled in from the data, that runs as written."""
+    from flows.init import start_study
+    from tasks.config.options import assignments
+
+    with exit_status():
+        path, findings = start_study(
+            folder, data, full_date(valuation), {"incremental": incremental} | assignments(settings or [])
+        )
+        rest = f"reserve check {path} lists them all."
+        warnings = sorted((each for each in findings if each.severity != "note"), key=lambda each: not each.material)
+        notes = [each for each in findings if each.severity == "note"]
+        show_findings(notes[:-1], most=30, rest=rest)
+        show_findings([*notes[-1:], *warnings], most=MOST_SHOWN + 1, rest=rest)
+        say(f"Wrote {path}")
+        say(f"Next: reserve study {path} --draft")
+
+
+def check(path: StudyPath) -> None:
+    """Validate a study file and its data, and list every finding."""
+    from flows.prepare import open_study
+    from flows.study import analyse
+    from tasks.study.key_findings import key_findings
+    from tasks.study.reasons import missing_reasons
+
+    with exit_status():
+        result = analyse(open_study(path))
+        findings = sorted(result.book.findings, key=lambda finding: finding.severity) + key_findings(result, data=False)
+        if silent := missing_reasons(result.segments):
+            findings.append(Finding("note", f"{silent} An opinion on this study would stay a draft."))
+        show_findings(findings, errors=False)
+        say(f"No errors, and {plural(sum(each.severity == 'warning' for each in findings), 'warning')}.")
+
+
+def schema() -> None:
+    """Print the JSON Schema of the study file, with which an editor can check and complete it."""
+    from schemas.json_schema import schema_text
+
+    sys.stdout.write(schema_text())

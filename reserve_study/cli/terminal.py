@@ -1,0 +1,140 @@
+"""What the commands print. Results go to standard output, and progress and warnings to standard error."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from flows.runtime.steps import Steps
+from reserving_core.messages import plural
+from schemas.findings import Finding, InputError
+
+if TYPE_CHECKING:
+    from flows.publish import RunOutputs
+    from tasks.document.model import Exhibit
+
+_COLOURS = {"error": "bold red", "warning": "yellow", "note": "dim"}
+_DOING = {
+    "start": "Starting Prefect",
+    "read": "Reading the data",
+    "validate": "Validating",
+    "build triangles": "Building triangles",
+    "review": "Reviewing the data",
+    "fit": "Fitting the methods",
+    "plan": "Reading each segment's settings",
+    "analyse": "Analysing the segments",
+    "add up": "Adding the segments",
+    "rank findings": "Ranking the findings",
+    "value": "Valuing",
+    "compare": "Comparing with the last study",
+    "drill down": "Drilling down",
+    "roll forward": "Rolling forward",
+    "read words": "Reading the actuary's words",
+    "assess": "Setting the estimates against the statement",
+    "score": "Scoring",
+    "learn": "Learning from hindsight",
+    "store": "Storing the results",
+    "export": "Writing the figures",
+    "build exhibits": "Building the exhibits",
+    "render": "Writing the report",
+    "render summary": "Writing the opinion summary",
+    "record": "Recording the run",
+}
+
+
+def console(*, errors: bool = False) -> Console:
+    """Users' text is never markup, and a figure is never cut short to fit a pipe."""
+    stream = sys.stderr if errors else sys.stdout
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(errors="replace")
+    return Console(stderr=errors, markup=False, emoji=False, highlight=False, width=None if stream.isatty() else 200)
+
+
+def say(text: str, *, errors: bool = False) -> None:
+    console(errors=errors).print(text, soft_wrap=True)
+
+
+def show_findings(findings: Sequence[Finding], *, errors: bool = True, most: int | None = None, rest: str = "") -> None:
+    """`rest` says where to find those beyond `most`."""
+    out = console(errors=errors)
+    for finding in findings[:most]:
+        out.print(Text.assemble((f"{finding.severity}: ", _COLOURS[finding.severity]), str(finding)), soft_wrap=True)
+    if most is not None and len(findings) > most:
+        out.print(f"... and {len(findings) - most:,} more. {rest}".rstrip())
+
+
+def show_exhibit(exhibit: "Exhibit", decimals: int = 0) -> None:
+    from tasks.render.tables import formatted_lines
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
+    table.add_column(exhibit.row_title, overflow="fold")
+    lines = formatted_lines(exhibit, decimals)
+    for place, column in enumerate(exhibit.columns):
+        if column.kind == "text":
+            table.add_column(column.title, overflow="fold")
+        else:
+            widest = max(map(len, [*column.title.split(), *(line.cells[place].text for line in lines)]))
+            table.add_column(column.title, justify="right", width=max(widest, min(len(column.title), 10)))
+    for line in lines:
+        table.add_row(
+            Text(line.label), *(Text(cell.text) for cell in line.cells), style="bold" if "strong" in line.style else ""
+        )
+    out = console()
+    out.print(
+        Text(" - ".join(filter(None, (exhibit.title, exhibit.subtitle.replace(" · ", " - ")))), "bold"), soft_wrap=True
+    )
+    # On a narrow terminal the lines wrap: dropping digits would be worse.
+    figures = sum((column.width or 12) + 2 for column in table.columns)
+    out.width = max(out.width, figures)
+    out.print(table)
+    out.print()
+
+
+def show_written(written: "RunOutputs") -> None:
+    show_findings([Finding("warning", text) for text in written.warnings])
+    for path in written.outputs:
+        say(f"Wrote {path}")
+    say(f"Recorded as {written.run}" if written.run else "This is a draft: nothing was recorded.")
+
+
+@contextmanager
+def progress() -> Iterator[Steps]:
+    """A spinner on a terminal, and a line for each step in a log."""
+    errors = console(errors=True)
+    if not errors.is_terminal:
+        yield Steps(lambda name: errors.print(f"{_DOING.get(name, name)}..."))
+        return
+    with Progress(
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        TimeElapsedColumn(),
+        console=errors,
+        transient=True,
+    ) as bar:
+        job = bar.add_task("Starting")
+        yield Steps(lambda name: bar.update(job, description=_DOING.get(name, name)))
+
+
+@contextmanager
+def exit_status() -> Iterator[None]:
+    """Bad input exits 2, and a fault of the machine 1, each with a message. Only a bug shows a traceback."""
+    try:
+        yield
+    except InputError as error:
+        show_findings(error.findings)
+        if len(error.findings) > 1:
+            say(f"{plural(len(error.findings), 'problem')} found.", errors=True)
+        raise typer.Exit(2) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        hint = " If it is open in Excel or a PDF reader, close it." if isinstance(error, PermissionError) else ""
+        show_findings([Finding("error", f"{error.strerror or error}.{hint}", str(error.filename or ""))])
+        raise typer.Exit(1) from None

@@ -1,0 +1,70 @@
+"""What the rows of the table hand to the methods that need more than a triangle and a pattern."""
+
+from collections.abc import Callable
+
+from reserving_core.estimate import Estimate
+from reserving_core.limits.methods import Treatment, limited_losses
+from reserving_core.methods.additive import additive
+from reserving_core.methods.case_outstanding import case_outstanding
+from reserving_core.methods.chain_ladder import chain_ladder
+from reserving_core.methods.frequency_severity import disposal_rate, frequency_severity
+from reserving_core.registry.assumptions import MethodInputs
+from reserving_core.regression.clark import clark
+from reserving_core.regression.linear import barnett_zehnwirth, glm
+
+
+def _projected(given: MethodInputs, counts: str) -> Estimate:
+    return chain_ladder(given.experience.triangle(counts), given.pattern_of(counts))
+
+
+def fit_frequency_severity(given: MethodInputs) -> Estimate:
+    settings = given.assumptions.frequency_severity
+    counts = given.experience.triangle(settings.counts)
+    return frequency_severity(given.triangle, counts, _projected(given, settings.counts), settings)
+
+
+def fit_disposal_rate(given: MethodInputs) -> Estimate:
+    paid, closed = map(given.experience.triangle, ("paid", "closed_count"))
+    return disposal_rate(paid, closed, _projected(given, "reported_count"), given.assumptions.disposal_rate)
+
+
+def fit_case_outstanding(given: MethodInputs) -> Estimate:
+    paid, reported = map(given.experience.triangle, ("paid", "reported"))
+    return case_outstanding(paid, reported, given.assumptions.case_outstanding)
+
+
+def fit_additive(given: MethodInputs) -> Estimate:
+    settings = given.assumptions.additive
+    return additive(given.triangle, given.pattern, given.volume(settings.per), settings, given.trend)
+
+
+def fit_clark(given: MethodInputs) -> Estimate:
+    return clark(given.triangle, given.assumptions.clark, given.assumptions.development_of(given.measure))
+
+
+def fit_clark_cape_cod(given: MethodInputs) -> Estimate:
+    rule, volume = given.assumptions.development_of(given.measure), given.volume("premium") / given.trend
+    return clark(given.triangle, given.assumptions.clark, rule, volume)
+
+
+def fit_glm(given: MethodInputs) -> Estimate:
+    settings = given.assumptions.glm
+    return glm(
+        given.triangle, given.pattern, settings, given.volume(settings.per) / given.trend if settings.per else None
+    )
+
+
+def fit_barnett_zehnwirth(given: MethodInputs) -> Estimate:
+    settings = given.assumptions.barnett_zehnwirth
+    volume = given.volume(settings.per) / given.trend if settings.per else None
+    return barnett_zehnwirth(given.triangle, given.pattern, settings, volume)
+
+
+def fit_limited(treatment: Treatment) -> Callable[[MethodInputs], Estimate]:
+    def fit(given: MethodInputs) -> Estimate:
+        # Occurrences add up to the data as read, and not to a restated history.
+        actual = given.actual or given.experience
+        limited, settings = actual.triangle(given.measure), given.assumptions.large_claims
+        return limited_losses(treatment, limited, given.pattern, actual.occurrences, settings)
+
+    return fit

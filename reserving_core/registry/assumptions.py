@@ -1,0 +1,138 @@
+"""The settings of every method for one segment, and the inputs that methods share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from reserving_core.adjustments.benchmark import Benchmark, blend
+from reserving_core.adjustments.berquist_sherman import BerquistSherman
+from reserving_core.adjustments.inflation import Inflation
+from reserving_core.adjustments.levels import LossTrend, RateHistory, on_level_factors
+from reserving_core.arrays import Array
+from reserving_core.bayesian.models import Meyers
+from reserving_core.calendar import ByOrigin, values_of
+from reserving_core.calibration.parameters import Calibrated
+from reserving_core.development.factors import Development
+from reserving_core.development.pattern import Pattern, develop
+from reserving_core.experience import Experience
+from reserving_core.joint.munich import Munich
+from reserving_core.joint.terms import Venter
+from reserving_core.limits.methods import LargeClaims
+from reserving_core.lines import Line
+from reserving_core.methods.a_priori import APriori, expectation
+from reserving_core.methods.additive import Additive
+from reserving_core.methods.cape_cod import CapeCod, trend_to_latest
+from reserving_core.methods.case_outstanding import CaseOutstanding
+from reserving_core.methods.expected import Benktander, BornhuetterFerguson, Expectation
+from reserving_core.methods.frequency_severity import DisposalRate, FrequencySeverity
+from reserving_core.methods.relative import Relative
+from reserving_core.refusal import check_settings
+from reserving_core.regression.clark import Clark
+from reserving_core.regression.linear import BarnettZehnwirth, Glm
+from reserving_core.stochastic.factor_ranges import EstimatedRange
+from reserving_core.stochastic.mack import Mack
+from reserving_core.stochastic.odp import Odp
+from reserving_core.stochastic.simulation import Simulation
+from reserving_core.triangle import LOSS_MEASURES, Triangle
+
+Developed = Literal["paid", "reported", "incurred", "reported_count", "closed_count"]
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """The fields are the study file's keys. `on_level` brings premium to the latest rate level."""
+
+    development: Mapping[Developed, Development] = field(default_factory=dict)
+    a_priori: APriori = APriori()
+    on_level: ByOrigin = 1.0
+    bf: BornhuetterFerguson = BornhuetterFerguson()
+    benktander: Benktander = Benktander()
+    cape_cod: CapeCod = CapeCod()
+    relative: Relative = field(default_factory=Relative)
+    mack: Mack = Mack()
+    odp: Odp = Odp()
+    estimated_range: EstimatedRange = EstimatedRange()
+    additive: Additive = Additive()
+    case_outstanding: CaseOutstanding = CaseOutstanding()
+    frequency_severity: FrequencySeverity = FrequencySeverity()
+    disposal_rate: DisposalRate = DisposalRate()
+    clark: Clark = Clark()
+    glm: Glm = Glm()
+    barnett_zehnwirth: BarnettZehnwirth = BarnettZehnwirth()
+    large_claims: LargeClaims = LargeClaims()
+    berquist_sherman: BerquistSherman = BerquistSherman()
+    rate_history: RateHistory = field(default_factory=RateHistory)
+    loss_trend: LossTrend = LossTrend()
+    inflation: Inflation = Inflation()
+    benchmark: Mapping[Developed, Benchmark] = field(default_factory=dict)
+    munich: Munich = Munich()
+    venter: Venter = Venter()
+    meyers: Meyers = Meyers()
+    calibrated: Calibrated = Calibrated()
+    line: Line | None = None
+
+    def __post_init__(self) -> None:
+        check_settings((all(factor > 0 for factor in values_of(self.on_level)), "on_level factors must be above 0"))
+        rate, own = self.loss_trend.rate, (self.glm.future_trend, self.barnett_zehnwirth.future_trend)
+        check_settings(
+            (
+                not rate or {self.a_priori.trend, self.cape_cod.trend} <= {0, rate},
+                "loss_trend differs from a_priori.trend or cape_cod.trend: give the trend once",
+            ),
+            (
+                self.inflation.future is None or own == (None, None),
+                "inflation and a model's future_trend would count the change twice: give one",
+            ),
+        )
+
+    def development_of(self, measure: str) -> Development:
+        return next((rule for key, rule in self.development.items() if key == measure), Development())
+
+
+@dataclass(frozen=True, eq=False)
+class MethodInputs:
+    """What a row of the method table may hand to its method. Nothing is computed until it is asked for."""
+
+    experience: Experience
+    measure: str
+    assumptions: Assumptions
+    simulation: Simulation
+    actual: Experience | None = None
+    """The data as read, where `experience` may have a restated history."""
+
+    @property
+    def triangle(self) -> Triangle:
+        return self.experience.triangle(self.measure)
+
+    @property
+    def pattern(self) -> Pattern:
+        return self.pattern_of(self.measure)
+
+    @property
+    def premium(self) -> Array:
+        return self.experience.volume("premium")
+
+    @property
+    def on_level(self) -> Array:
+        calendar, given = self.experience.calendar, self.assumptions
+        return calendar.spread(given.on_level, 1.0) * on_level_factors(calendar, given.rate_history)
+
+    @property
+    def trend(self) -> Array:
+        return trend_to_latest(self.experience.calendar, self.assumptions.loss_trend.rate)
+
+    def volume(self, measure: str) -> Array:
+        """On-level premium, or exposure."""
+        return self.experience.volume(measure) * (self.on_level if measure == "premium" else 1.0)
+
+    @property
+    def expectation(self) -> Expectation:
+        return expectation(self.experience, self.assumptions.a_priori, self.pattern_of, self.on_level)
+
+    def pattern_of(self, measure: str) -> Pattern:
+        experience, settings = self.experience, self.assumptions.development_of(measure)
+        reads_carried = settings.tail.method == "carried" and measure in LOSS_MEASURES
+        booked = experience.diagonal("paid") + experience.carried if reads_carried else None
+        if benchmark := next((each for key, each in self.assumptions.benchmark.items() if key == measure), None):
+            return blend(experience.triangle(measure), settings, benchmark, booked)
+        return develop(experience.triangle(measure), settings, booked)

@@ -1,0 +1,160 @@
+"""What the simulating methods share: the future cells, and the tally of their draws.
+
+Arrays of draws have shape (cells, draws). Random numbers are drawn a whole draw at a time, with one stream for each
+kind, so the size of a chunk cannot change them.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from reserving_core.arrays import Array, Indices
+from reserving_core.calendar import Calendar, month_number
+from reserving_core.distribution import Simulated
+from reserving_core.estimate import Estimate, Working
+from reserving_core.refusal import Caution
+from reserving_core.stochastic.heavy_tail import lopsided
+from reserving_core.stochastic.simulation import Simulation
+
+CHUNK_CELLS = 250_000
+DRIFT = 0.1
+"""A mean this far from the chain ladder reserve, as a share of it, is flagged."""
+
+
+@dataclass(frozen=True, eq=False)
+class FutureCells:
+    """The future cells, age by age. With `tail`, each origin has one more, after the last age."""
+
+    calendar: Calendar
+    tail: bool
+
+    @cached_property
+    def reached(self) -> list[int]:
+        """For each age after the first, how many origins have reached it. They are the oldest."""
+        return [*self.calendar.known[:, 1:].sum(axis=0).tolist(), *[0] * self.tail]
+
+    @cached_property
+    def blocks(self) -> list[slice]:
+        """For each of those ages, its cells."""
+        ends = np.cumsum([0, *(self.calendar.origin_count - known for known in self.reached)]).tolist()
+        return [slice(*ends[place : place + 2]) for place in range(len(self.reached))]
+
+    @cached_property
+    def periods(self) -> list[Indices]:
+        """For each of those ages, the future development period, from 0, of each of its cells."""
+        calendar, step = self.calendar, self.calendar.development_months
+        months = calendar.valued[:, 0] - month_number(calendar.valuation)
+        return [
+            np.maximum((months[known:] + (age + 1) * step - 1) // step, 0) for age, known in enumerate(self.reached)
+        ]
+
+    @property
+    def size(self) -> int:
+        return self.blocks[-1].stop if self.blocks else 0
+
+    @property
+    def period_count(self) -> int:
+        return max((int(each.max()) + 1 for each in self.periods if len(each)), default=1)
+
+    def chunks(self, draws: int) -> Iterator[int]:
+        size = max(CHUNK_CELLS // self.calendar.known.size, 64)
+        return (min(size, draws - done) for done in range(0, draws, size))
+
+    def by_origin(self, cells: Array) -> Array:
+        sums = np.zeros((self.calendar.origin_count, cells.shape[1]))
+        for known, block in zip(self.reached, self.blocks, strict=True):
+            sums[known:] += cells[block]
+        return sums
+
+    def by_period(self, cells: Array) -> Array:
+        sums = np.zeros((self.period_count, cells.shape[1]))
+        for periods, block in zip(self.periods, self.blocks, strict=True):
+            if len(set(periods.tolist())) == len(periods):
+                sums[periods] += cells[block]
+            else:
+                np.add.at(sums, periods, cells[block])
+        return sums
+
+
+@dataclass
+class Moments:
+    """Running means and standard deviations by row, about the first draw so that nothing cancels."""
+
+    count: int = 0
+    centre: Array | float = 0.0
+    first: Array | float = 0.0
+    second: Array | float = 0.0
+
+    def add(self, draws: Array) -> None:
+        self.centre = self.centre if self.count else draws[:, :1].copy()
+        gaps = draws - self.centre
+        self.count += draws.shape[1]
+        self.first, self.second = self.first + gaps.sum(axis=1), self.second + np.einsum("ij,ij->i", gaps, gaps)
+
+    @property
+    def mean(self) -> Array:
+        return np.asarray(np.ravel(self.centre) + self.first / self.count)
+
+    @property
+    def deviation(self) -> Array:
+        return np.asarray(np.sqrt(np.maximum(self.second - self.first**2 / self.count, 0) / (self.count - 1)))
+
+
+Chunk = tuple[Array, int]
+"""Future increments, shape (cells, draws), and how many of the draws met the method's rule for negative values."""
+
+
+def _tally(futures: FutureCells, chunks: Iterable[Chunk], simulation: Simulation) -> tuple[Array, ...]:
+    totals, moments, ruled = np.empty(simulation.draws), Moments(), 0
+    flows = np.empty((futures.period_count if simulation.cash_flows else 0, simulation.draws))
+    for cells, negative in chunks:
+        span, reserves = slice(moments.count, moments.count + cells.shape[1]), futures.by_origin(cells)
+        totals[span], ruled = sum(reserves), ruled + negative
+        moments.add(reserves)
+        if simulation.cash_flows:
+            flows[:, span] = futures.by_period(cells)
+    return totals, flows, moments.mean, moments.deviation, np.asarray(ruled / simulation.draws)
+
+
+def simulated_estimate(
+    central: Estimate,
+    futures: FutureCells,
+    simulate: Callable[[tuple[int, ...], str], Iterable[Chunk]],
+    simulation: Simulation,
+    names: Sequence[str],
+    notes: Sequence[str],
+) -> Estimate:
+    """The mean and distribution of `simulate`, which is given each member's index and name in turn."""
+    batch = central.latest.shape[:-1]
+    members = [
+        _tally(futures, simulate(at, name), simulation) for at, name in zip(np.ndindex(batch), names, strict=True)
+    ]
+    parts = members[0] if not batch else [np.stack(part) for part in zip(*members, strict=True)]
+    draws, flows, mean, deviation, ruled = parts
+    distribution, reserve = Simulated(draws, flows if simulation.cash_flows else None, ruled), central.total_reserve
+    gap, noise = np.abs(distribution.mean - reserve), 4 * distribution.standard_deviation / np.sqrt(simulation.draws)
+    # Too few draws can explain a gap, but not where the noise itself comes from wild draws.
+    wild = distribution.standard_deviation > np.abs(reserve)
+    unstable = (gap > DRIFT * np.abs(reserve)) & ((gap > np.minimum(noise, np.abs(reserve))) | wild)
+    warning = f"the simulation is unstable: its mean is over {DRIFT:.0%} from the chain ladder reserve"
+    workings = (
+        central.workings[0],
+        Working("chain_ladder", "Chain ladder ultimate", central.ultimate),
+        Working("ultimate", "Mean ultimate", central.latest + mean),
+    )
+    return replace(
+        central,
+        ultimate=central.latest + mean,
+        workings=workings,
+        standard_error=deviation,
+        total_standard_error=distribution.standard_deviation,
+        distribution=distribution,
+        cautions=(
+            *central.cautions,
+            Caution(np.asarray(unstable & (gap > 1e-9 * np.abs(central.latest).sum(axis=-1))), warning),
+            lopsided(distribution),
+        ),
+        notes=(f"{simulation.draws:,} draws.", *notes),
+    )

@@ -1,0 +1,1 @@
+"""Tests of the methods: in hindsight on the CAS database, and on simulated claims under a limit."""

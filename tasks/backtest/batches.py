@@ -1,0 +1,69 @@
+"""Split a hindsight test into batches, and keep each finished one until the run is complete."""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import reserving_core
+from reserving_core.hindsight.trial import Row, Trial
+from reserving_core.registry.assumptions import Assumptions
+from reserving_core.stochastic.simulation import Simulation
+from tasks.backtest.held_out import held_out
+from tasks.backtest.settings import RetroRequest
+from tasks.backtest.universe import Universe
+from tasks.study.industry import with_industry
+
+
+def trials(universe: Universe, methods: Mapping[str, Assumptions], request: RetroRequest) -> Iterator[Trial]:
+    simulation = Simulation(request.draws, request.seed)
+    for cohort in universe.cohorts:
+        own = {name: with_industry(each, cohort.known.calendar) for name, each in methods.items()}
+        for members, settings in held_out(cohort.known, own):
+            for start in range(0, len(members), request.batch_size):
+                batch = members[start : start + request.batch_size]
+                final = {measure: totals[batch] for measure, totals in cohort.final.items()}
+                yield Trial(cohort.known.take(batch), final, settings, request.outcome, simulation)
+
+
+@cache
+def _code_hash() -> bytes:
+    files = sorted(path for path in Path(reserving_core.__file__).parent.rglob("*") if path.suffix in (".py", ".json"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files) + np.__version__.encode()).digest()
+
+
+def fingerprint(trial: Trial) -> str:
+    """Of everything that decides a batch's result, the code included, so that a stale one is never reused."""
+    known, digest = trial.known, hashlib.sha256(_code_hash())
+    digest.update(repr((known.names, known.calendar, trial.methods, trial.outcome, trial.simulation)).encode())
+    for values in (
+        *(each.values for each in known.triangles.values()),
+        *known.by_origin.values(),
+        *trial.final.values(),
+    ):
+        digest.update(np.ascontiguousarray(values).tobytes())
+    return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class Checkpoints:
+    folder: Path
+
+    def load(self, trial: Trial) -> list[Row] | None:
+        """None if the batch has not been run, or its file did not survive a crash."""
+        try:
+            return list(json.loads((self.folder / f"{fingerprint(trial)}.json").read_text("utf-8")))
+        except (FileNotFoundError, ValueError):
+            return None
+
+    def save(self, trial: Trial, rows: list[Row]) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        (self.folder / f"{fingerprint(trial)}.json").write_text(json.dumps(rows), "utf-8")
+
+    def clear(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)

@@ -1,0 +1,78 @@
+"""What a close starts from: a recorded study, and the last close since."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from schemas.findings import bad_input
+from tasks.ingest.book import Book
+from tasks.runs.history import History, Run
+
+Frames = Mapping[str, pd.DataFrame]
+
+
+@dataclass(frozen=True, eq=False)
+class CloseInputs:
+    """The tables are by segment. `opening` is the `previous` close's positions, or else the study's selection.
+
+    `carried` has the study's total carried reserves, where it had them.
+    """
+
+    study: Run
+    previous: Run | None
+    book: Book
+    selection: Frames
+    patterns: Frames
+    percentiles: Frames
+    opening: Frames
+    titles: Mapping[str, str]
+    carried: Mapping[str, float | None]
+
+    @property
+    def opened(self) -> date:
+        return (self.previous or self.study).manifest.valuation
+
+    def earlier_closes(self) -> list[Run]:
+        """Those that this one follows, oldest first. The list starts after any whose folder has gone."""
+        runs = [self.previous] if self.previous else []
+        while runs and (name := runs[0].manifest.previous) and (folder := runs[0].folder.with_name(name)).exists():
+            runs.insert(0, Run.open(folder).verified())
+        return runs
+
+
+def _by_segment(frame: pd.DataFrame) -> Frames:
+    return {str(name): rows for name, rows in frame.groupby("segment", sort=False)}
+
+
+def find_study(history: History, against: str | None, valuation: date | None) -> Run:
+    study = history.find(against) if against else history.last("study", valuation, locked=True)
+    if study is None:
+        remedy = "Run `reserve study`, and then `reserve runs lock latest`; or name a run with --against."
+        raise bad_input(
+            f"there is no locked study{f' before {valuation}' if valuation else ''}. {remedy}", str(history.home)
+        )
+    if study.manifest.kind != "study":
+        raise bad_input(f"this is a {study.manifest.kind} run, and a close rolls a study forward.", study.id)
+    return study.verified()
+
+
+def previous_close(history: History, study: Run, valuation: date) -> Run | None:
+    last = history.last("close", valuation)
+    return last.verified() if last and last.manifest.valuation > study.manifest.valuation else None
+
+
+def load_inputs(study: Run, book: Book, previous: Run | None) -> CloseInputs:
+    segments = study.results()["segments"]
+    return CloseInputs(
+        study=study,
+        previous=previous,
+        book=book,
+        selection=_by_segment(study.table("selection")),
+        patterns=_by_segment(study.table("patterns")),
+        percentiles=_by_segment(study.table("percentiles")),
+        opening=_by_segment((previous or study).table("selection")),
+        titles={each["segment"]: each["title"] for each in segments},
+        carried={each["segment"]: each["total"].get("carried") for each in segments},
+    )

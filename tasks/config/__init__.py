@@ -1,0 +1,1 @@
+"""From the study file, or the command line, to settings."""

@@ -1,0 +1,141 @@
+"""Load a study file: expand its short forms, merge the defaults into each segment, and validate it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from schemas.explain import KeyPath, explain, stray_keys
+from schemas.findings import Finding, InputError
+from schemas.study import Study
+from tasks.config.yaml_file import YamlFile, load_yaml
+
+Settings = TypeVar("Settings", bound=BaseModel)
+_WHOLE = (
+    "tail",
+    "loss_ratio",
+    "on_level",
+    "basis",
+    "ratios",
+    "unpaid",
+    "expected_loss_ratio",
+    "benchmark",
+    "changes",
+    "future",
+)
+"""A segment replaces these keys of the defaults whole. Lists are replaced too. Other blocks merge key by key."""
+_OWN_REASONS = ("exclude", "picks", "tail")
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    study: Study
+    source: YamlFile
+
+    @property
+    def folder(self) -> Path:
+        return self.source.path.parent
+
+    def at(self, valuation: date | None) -> "StudyFile":
+        """With another valuation in place of the file's own."""
+        return replace(self, study=self.study.model_copy(update={"valuation": valuation})) if valuation else self
+
+    def where(self, path: KeyPath) -> str:
+        return locate(self.source, path)
+
+    def where_in(self, segment: str, path: KeyPath) -> str:
+        return self.where(("segments", segment, *path))
+
+
+def locate(source: YamlFile, path: KeyPath) -> str:
+    """The line of a key. A segment's key may have come from the defaults."""
+    lead = path[:1] if path[:1] == ("close",) else ()
+    rest = path[len(lead) :]
+    inherited = (*lead, "defaults", *rest[2:])
+    if (
+        rest[:1] == ("segments",)
+        and len(rest) > 2
+        and source.depth(inherited) > max(source.depth(path) - 1, len(lead) + 1)
+    ):
+        return source.where(inherited)
+    return source.where(path)
+
+
+def parse_study(source: YamlFile) -> StudyFile:
+    values = dict(source.values)
+    defaults = values["defaults"] = expand(values.get("defaults"))
+    if isinstance(segments := values.get("segments"), dict):
+        values["segments"] = {name: merge(defaults, expand(plan)) for name, plan in segments.items()}
+    if isinstance(close := values.get("close"), dict) and isinstance(plans := close.get("segments"), dict):
+        values["close"] = close | {
+            "segments": {name: merge(close.get("defaults") or {}, plan or {}) for name, plan in plans.items()}
+        }
+    return StudyFile(validate_settings(Study, values, partial(locate, source)), source)
+
+
+def validate_settings(model: type[Settings], values: dict[str, Any], where: Callable[[KeyPath], str]) -> Settings:
+    """Raises `InputError` with every problem, each placed by `where`."""
+    problems, given = list(stray_keys(model, values)), for_validation(values)
+    try:
+        settings = model.model_validate(given)
+    except ValidationError as error:
+        problems += explain(error, model, given)
+    if problems:
+        raise InputError(Finding("error", message, where(path)) for path, message in problems)
+    return settings
+
+
+def expand(plan: Any) -> Any:
+    """`a_priori: 0.65`, `tail: 1.05`, `tail: exponential` and `picks: {12: 1.8}`, written out in full."""
+    if not isinstance(plan, dict):
+        return {} if plan is None else plan
+    full = dict(plan)
+    if isinstance(plan.get("a_priori"), int | float | str):
+        full["a_priori"] = {"loss_ratio": plan["a_priori"]}
+    if isinstance(plan.get("development"), dict):
+        full["development"] = {measure: _expand_development(rule) for measure, rule in plan["development"].items()}
+    return full
+
+
+def _expand_development(rule: Any) -> Any:
+    if not isinstance(rule, dict):
+        return rule
+    full, tail, picks = dict(rule), rule.get("tail"), rule.get("picks")
+    if isinstance(tail, int | float | str):
+        full["tail"] = {"method" if isinstance(tail, str) else "factor": tail}
+    if isinstance(picks, dict):
+        full["picks"] = [{"age": age.partition("-")[0], "factor": factor} for age, factor in picks.items()]
+    return full
+
+
+def merge(defaults: Any, own: Any) -> Any:
+    """`own` over `defaults`. A default's reason is not printed beside settings that the segment has changed."""
+    if not (isinstance(defaults, dict) and isinstance(own, dict)):
+        return own
+    changed = any(key not in _OWN_REASONS and value != defaults.get(key) for key, value in own.items())
+    kept = {key: value for key, value in defaults.items() if not (changed and key == "reason")}
+    return kept | {key: value if key in _WHOLE else merge(kept.get(key), value) for key, value in own.items()}
+
+
+def without_empty(node: Any) -> Any:
+    """A key with no value takes its built-in default."""
+    if isinstance(node, dict):
+        return {key: without_empty(value) for key, value in node.items() if value is not None}
+    return [without_empty(value) for value in node] if isinstance(node, list) else node
+
+
+def for_validation(node: Any) -> Any:
+    """Without empty keys, and with true and false as text, which pydantic would otherwise take for 1 and 0."""
+    if isinstance(node, dict):
+        return {key: for_validation(value) for key, value in without_empty(node).items()}
+    if isinstance(node, list | tuple):
+        return [for_validation(value) for value in node]
+    return str(node).lower() if isinstance(node, bool) else node
+
+
+def load_study(path: Path) -> StudyFile:
+    return parse_study(load_yaml(path))

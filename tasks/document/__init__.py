@@ -1,0 +1,1 @@
+"""The exhibit model and number formats, which every report and renderer shares."""

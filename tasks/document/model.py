@@ -1,0 +1,218 @@
+"""The exhibit model. Every figure is worked out before it gets here, and renderers only format."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from reserving_core.arrays import Array
+from tasks.document.formulas import Formula, Given, Input, Source
+
+Kind = Literal["amount", "factor", "percent", "number", "count", "text"]
+"""An amount adds up in a total. A number is written like one, but does not add."""
+Mark = Literal["excluded", "older", "picked"]
+Value = float | str
+Style = Literal["line", "points", "hollow", "bars", "histogram", "ranges", "whiskers", "reference"]
+Sources = Mapping[str, Source | Callable[[int], Source | None]]
+"""By column key: one source for every row, or a function from the row to its source."""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`formula` is arithmetic on other columns, such as `{paid} + {case}`. A NaN shows as an empty cell.
+
+    Amounts and counts are summed in the total row. Any other column shows `total`.
+    """
+
+    key: str
+    title: str
+    values: Sequence[Value] | Array
+    kind: Kind = "amount"
+    formula: str = ""
+    note: str = ""
+    total: Value | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return all(value == "" or value != value for value in self.values)
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    """A table. `marks` and `shades` (0 to 1) are keyed by row and column; `row_kinds` overrides the columns' kind.
+
+    Rows in `ruled` have a line above them, and rows in `strong` are bold. `total` labels a row of totals.
+
+    The fields from `name` on are for the workbook alone. Other exhibits refer to this one by its `name`. `cells` says,
+    by row and column key, where a figure comes from; one with no source is a fixed value, or with `given` is data.
+    `notices` are formulas that give a warning or no text. `in_workbook` are drawn in this exhibit's place.
+    """
+
+    title: str
+    row_title: str
+    rows: Sequence[str]
+    columns: Sequence[Column]
+    subtitle: str = ""
+    total: str = ""
+    notes: Sequence[str] = ()
+    numbered: bool = True
+    marks: Mapping[tuple[int, int], Mark] = field(default_factory=dict)
+    shades: Mapping[tuple[int, int], float] = field(default_factory=dict)
+    row_kinds: Mapping[int, Kind] = field(default_factory=dict)
+    ruled: Sequence[int] = ()
+    strong: Sequence[int] = ()
+    number: str = ""
+    name: str = ""
+    cells: Mapping[tuple[int, str], Source] = field(default_factory=dict)
+    given: bool = False
+    notices: Sequence[Formula | str] = ()
+    in_workbook: Sequence["Exhibit"] = ()
+
+    def linked(self, name: str, sources: Sources) -> "Exhibit":
+        """Named, and with a source for each row of some columns. A key that is no column is passed over."""
+        cells = dict(self.cells)
+        for key in (column.key for column in self.columns if column.key in sources):
+            each = sources[key]
+            for row in range(len(self.rows)):
+                if (source := each if isinstance(each, Formula | Input | Given) else each(row)) is not None:
+                    cells[row, key] = source
+        return replace(self, name=name, cells=cells)
+
+    @property
+    def workbook_tables(self) -> Sequence["Exhibit"]:
+        return self.in_workbook or [self]
+
+    def with_workings(self, *workings: "Exhibit") -> "Exhibit":
+        """Followed, in the workbook, by further exhibits that its formulas need."""
+        return replace(self, in_workbook=[*self.workbook_tables, *workings]) if workings else self
+
+    def known(self) -> "Exhibit":
+        """Without the columns that the data leave wholly empty."""
+        return self.without(*(column.key for column in self.columns if column.is_empty))
+
+    def without(self, *keys: str) -> "Exhibit":
+        kept = [place for place, column in enumerate(self.columns) if column.key not in keys]
+        marks = {(row, kept.index(place)): mark for (row, place), mark in self.marks.items() if place in kept}
+        return replace(self, columns=[self.columns[place] for place in kept], marks=marks)
+
+    def total_of(self, column: Column) -> Value:
+        if column.total is not None:
+            return column.total
+        return float(np.sum(np.asarray(column.values, dtype=float))) if column.kind in ("amount", "count") else np.nan
+
+    def formula_notes(self) -> list[str]:
+        """Such as `(5) = (3) x (4)`. A formula that needs a column which is not shown is left out."""
+        numbers = {column.key: f"({place})" for place, column in enumerate(self.columns, 1)}
+
+        def numbered(text: str) -> str:
+            return re.sub(r"\{([^}]+)\}", lambda found: numbers.get(found[1], found[0]), text)
+
+        formulas = [(column, numbered(column.formula).replace("*", "x")) for column in self.columns]
+        notes = [f"{numbers[column.key]} = {text}" for column, text in formulas if text and "{" not in text]
+        return notes + [f"{numbers[column.key]} {numbered(column.note)}" for column in self.columns if column.note]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """With the style `ranges`, each value has a `low` and a `high`. With `histogram`, `x` has the bins' edges."""
+
+    label: str
+    x: Sequence[float] | Array
+    y: Sequence[float] | Array
+    style: Style = "line"
+    low: Sequence[float] | Array = ()
+    high: Sequence[float] | Array = ()
+    strong: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """`categories` label the places 0, 1, ... of x. `rules` are labelled places on x. `sideways` puts x downward."""
+
+    title: str
+    series: Sequence[Series]
+    x_title: str = ""
+    y_title: str = ""
+    categories: Sequence[str] = ()
+    x_kind: Kind = "amount"
+    y_kind: Kind = "amount"
+    rules: Mapping[str, float] = field(default_factory=dict)
+    sideways: bool = False
+    log: Literal["", "y", "xy"] = ""
+    half: bool = False
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Text:
+    """Paragraphs, or with `style` set to `list`, a list. `open` marks what a report still lacks."""
+
+    lines: Sequence[str]
+    title: str = ""
+    style: Literal["lead", "plain", "list", "small", "open", "markdown"] = "plain"
+
+
+Block = Exhibit | Chart | Text
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """In a report of two studies, a section's `scope` keeps the names of one apart, as in `gross:summary`."""
+
+    title: str
+    blocks: Sequence[Block] = ()
+    children: Sequence["Section"] = ()
+    number: str = ""
+    scope: str = ""
+
+    def walk(self) -> Iterator[Block]:
+        yield from self.blocks
+        for child in self.children:
+            yield from child.walk()
+
+    def folded(self, but: str = "") -> Exhibit:
+        """Its first exhibit. The workbook alone shows the others, less any that has the title `but`."""
+        first, *others = (each for b in self.walk() if isinstance(b, Exhibit) for each in b.workbook_tables)
+        return first.with_workings(*(each for each in others if each.title != but))
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """The first section is page one. Amounts show `decimals` places. `stamp` marks a report that is not final."""
+
+    title: str
+    byline: str
+    sections: Sequence[Section]
+    decimals: int = 0
+    stamp: str = ""
+
+    def exhibits(self) -> list[Exhibit]:
+        return [block for section in self.sections for block in section.walk() if isinstance(block, Exhibit)]
+
+    def charts(self) -> list[Chart]:
+        return list(dict.fromkeys(b for section in self.sections for b in section.walk() if isinstance(b, Chart)))
+
+
+def numbered_sections(sections: Sequence[Section]) -> list[Section]:
+    """Number the sections 1, 2, ..., and the exhibits of each 1.1, 1.2, .... Empty sections go."""
+
+    def number(section: Section, label: str, counter: Iterator[str]) -> Section:
+        blocks = [replace(b, number=next(counter)) if isinstance(b, Exhibit) else b for b in section.blocks]
+        filled = [child for child in section.children if any(child.walk())]
+        children = [number(child, f"{label}-{n}", counter) for n, child in enumerate(filled, 1)]
+        return replace(section, blocks=blocks, children=children, number=label)
+
+    kept = [section for section in sections if any(section.walk())]
+    return [number(each, str(n), map(f"{n}.{{}}".format, range(1, 10**6))) for n, each in enumerate(kept, 1)]
+
+
+def listing(
+    title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str] = (), *, given: bool = False
+) -> Exhibit:
+    """A table of text. One that is `given` stays true whatever is edited in the workbook."""
+    columns = [Column(name, name, [row[place] for row in rows], "text") for place, name in enumerate(headers) if place]
+    return Exhibit(
+        title, headers[0], [row[0] for row in rows], columns, notes=notes, numbered=False, given=given
+    ).known()

@@ -1,0 +1,1 @@
+"""Write a study file, or change one and keep its comments."""

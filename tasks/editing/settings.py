@@ -1,0 +1,156 @@
+"""Put one pick into a study file's values, under its own segment, so that no other segment changes."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from reserving_core.calendar import Calendar
+from reserving_core.experience import Experience
+from tasks.config.study_file import StudyFile, expand, merge
+from tasks.study.planned_methods import default_methods, qualified_name
+
+Values = dict[str, Any]
+
+
+def _origin(label: str) -> int | str:
+    return int(label) if label.isdigit() else label
+
+
+def _spans(calendar: Calendar, origins: Sequence[str], like: Any = "") -> list[str]:
+    """The fewest spans that name `origins`. An end that was open in `like` stays open, for next year's origins."""
+    texts, every = [str(each) for each in (like if isinstance(like, list) else [like])], calendar.origins
+    low, high = (any(t == "all" or test(t, "..") for t in texts) for test in (str.startswith, str.endswith))
+    runs = [list(run) for named, run in groupby(every, origins.__contains__) if named]
+    spans = []
+    for first, last in ((run[0], run[-1]) for run in runs):
+        ends = ("" if low and first == every[0] else first, "" if high and last == every[-1] else last)
+        spans.append(first if ends == (first, first) else "..".join(ends))
+    return spans
+
+
+def _named(calendar: Calendar, origins: Any) -> list[str]:
+    chosen = calendar.select(tuple(map(str, origins)) if isinstance(origins, list) else str(origins))
+    return [origin for origin, named in zip(calendar.origins, chosen, strict=True) if named]
+
+
+def _as_origins(spans: Sequence[str]) -> Any:
+    return _origin(spans[0]) if len(spans) == 1 else [_origin(each) for each in spans]
+
+
+def _with_ratio(ratios: Any, calendar: Calendar, origin: str, value: float) -> Values:
+    """A by-origin setting, with the span that held `origin` split around it."""
+    old = ratios if isinstance(ratios, dict) else {} if ratios is None else {"all": ratios}
+    new = {origin: value}
+    for span, ratio in old.items():
+        named = _named(calendar, span)
+        rest = _spans(calendar, [each for each in named if each != origin], span) if origin in named else [span]
+        new |= dict.fromkeys(rest, ratio)
+    return dict(sorted(new.items(), key=lambda each: _named(calendar, each[0])))
+
+
+def _own(parent: Values, key: str, inherited: Any) -> Values:
+    """The segment's block. One that was null had turned the defaults off, and must keep them off."""
+    if not isinstance(parent.get(key), dict):
+        parent[key] = dict.fromkeys(inherited) if key in parent and isinstance(inherited, dict) else {}
+    own: Values = parent[key]
+    return own
+
+
+@dataclass
+class Setter:
+    """Each method changes `values`, and leaves in `dropped` any reason that was given for the old setting."""
+
+    file: StudyFile
+    segments: Mapping[str, Experience]
+    segment: str
+    reason: str
+    dropped: str = ""
+
+    def __post_init__(self) -> None:
+        self.values: Values = deepcopy(self.file.source.values)
+        self.calendar = self.segments[self.segment].calendar
+        self.defaults = expand(self.values.get("defaults"))
+        self.merged = deepcopy(merge(self.defaults, expand((self.values.get("segments") or {}).get(self.segment))))
+
+    def _plan(self) -> Values:
+        # Listed segments come first in the report, so those before this one are listed too.
+        listed, names = _own(self.values, "segments", None), list(self.segments)
+        for name in names[: names.index(self.segment)] if self.segment not in listed else ():
+            listed.setdefault(name, {})
+        return _own(listed, self.segment, None)
+
+    def _development(self, measure: str) -> tuple[Values, Values]:
+        """The segment's own block, and the rule in force, written out in full."""
+        inherited = self.defaults.get("development") or {}
+        own = _own(_own(self._plan(), "development", inherited), measure, inherited.get(measure))
+        return own, (self.merged.get("development") or {}).get(measure) or {}
+
+    def _reasoned(self, old: Mapping[str, Any], **changes: Any) -> Values:
+        self.dropped = "" if old.get("reason") == self.reason else str(old.get("reason") or "")
+        new = {**old, **changes, "reason": self.reason}
+        return {key: value for key, value in new.items() if key != "reason" or value}
+
+    def factor(self, measure: str, age: str, value: float) -> None:
+        own, rule = self._development(measure)
+        if isinstance(short := own.get("picks"), dict) and not self.reason:
+            short[next((key for key in short if key.partition("-")[0] == age), age)] = value
+            return
+        picks = [each | {"age": int(each["age"])} for each in rule.get("picks") or []]
+        place = next((n for n, each in enumerate(picks) if each["age"] == int(age)), len(picks))
+        picks[place : place + 1] = [self._reasoned([*picks, {}][place], age=int(age), factor=value)]
+        own["picks"] = picks
+
+    def tail(self, measure: str, value: float) -> None:
+        own, rule = self._development(measure)
+        kept = {key: each for key, each in (rule.get("tail") or {}).items() if key in ("standard_error", "reason")}
+        new = {"factor": value} | self._reasoned(kept)
+        own["tail"] = new if len(new) > 1 or isinstance(own.get("tail"), dict) else value
+
+    def a_priori(self, origin: str, value: float) -> None:
+        plan, rule = self._plan(), self.merged.get("a_priori") or {}
+        if isinstance(plan.get("a_priori"), int | float | str):
+            plan["a_priori"] = {}
+        own = _own(plan, "a_priori", self.defaults.get("a_priori"))
+        ratios = _with_ratio(rule.get("loss_ratio"), self.calendar, origin, value)
+        if self.reason and rule.get("reason") not in (None, "", self.reason):
+            # The block has one reason, and the old one still stands for the other origins.
+            kept = [each for each in str(rule["reason"]).split(" | ") if not each.startswith(f"{origin}: ")]
+            plan["a_priori"] = own | {"loss_ratio": ratios, "reason": " | ".join([*kept, f"{origin}: {self.reason}"])}
+            return
+        plan["a_priori"] = self._reasoned(own | {"reason": rule.get("reason")}, loss_ratio=ratios)
+
+    def override(self, origin: str, form: str, value: float) -> None:
+        overrides = self._plan()["overrides"]
+        place = next(n for n, each in enumerate(overrides) if str(each["origin"]) == origin)
+        overrides[place] = self._reasoned(overrides[place], **{form: value})
+
+    def weight(self, origins: Sequence[str], weights: Mapping[str, float]) -> None:
+        """`origins` are all in one entry of `weights`, or all in none."""
+        entries, plan = self.merged.get("weights") or [], self._plan()
+        methods = {name: weight for name, weight in weights.items() if weight}
+        new = {"origins": _as_origins(_spans(self.calendar, origins))}
+        plan["weights"] = [*entries, self._reasoned(new, methods=methods)]
+        for place, entry in enumerate(entries):
+            named = _named(self.calendar, like := entry.get("origins") or "all")
+            if rest := [each for each in named if each not in origins]:
+                if rest != named:
+                    plan["weights"][place] = entry | {"origins": _as_origins(_spans(self.calendar, rest, like))}
+            else:
+                plan["weights"] = list(entries)
+                plan["weights"][place] = self._reasoned(entry, methods=methods | self._unlisted(entry, methods))
+                return
+
+    def _unlisted(self, entry: Values, methods: Mapping[str, float]) -> dict[str, float]:
+        """A method that runs only because it has weight keeps a weight of 0, since default weights may draw on it."""
+        experience = self.segments[self.segment]
+        listed = self.file.study.plan(self.segment).methods or default_methods(experience)
+        running = {*methods, *(qualified_name(name, experience) for name in listed)}
+        return {name: 0 for name in entry["methods"] if qualified_name(name, experience) not in running}
+
+    def expected(self, origin: str, value: float) -> None:
+        close = _own(self.values, "close", None)
+        own = _own(_own(close, "segments", None), self.segment, None)
+        ratios = merge(close.get("defaults") or {}, own).get("expected_loss_ratio")
+        own["expected_loss_ratio"] = _with_ratio(ratios, self.calendar, origin, value)

@@ -1,1 +1,0 @@
-"""Reports as data: tables, charts and text, which every renderer draws alike."""

@@ -1,0 +1,206 @@
+"""Turn the labels of a table's two axes, origin and development, into month numbers."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from statistics import fmean
+
+from reserving_core.calendar import (
+    GRAIN_MONTHS,
+    GRAIN_NAMES,
+    POLICY_BASES,
+    Basis,
+    month_end,
+    month_number,
+    period_label,
+)
+from schemas.findings import bad_input, setting
+from tasks.ingest.reading.context import TableContext
+from tasks.ingest.reading.dates import Period, When, first_month
+from tasks.ingest.reading.numbers import tidy
+
+_COUNTING = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
+_UNITS = {"m": 1, "q": 3, "h": 6, "y": 12}
+_UNIT = r"m|mos?|mths?|months?|q|qtrs?|quarters?|h|y|yrs?|years?"
+_AGE = re.compile(
+    rf"(?:(?:age|lag|dev|development|maturity|period|at|x|d|t)[ _.+-]*)*(?:({_UNIT})[ _.]*)?"
+    rf"(\d{{1,4}}(?:\.\d+(?:e[+-]\d+)?)?)[ _-]*({_UNIT})?\.?"
+)
+
+
+@dataclass(frozen=True)
+class Age:
+    """A number, with its unit in months where the label gives one. `onward` is for a label such as `60+`."""
+
+    number: float
+    unit: int | None
+    onward: bool = False
+
+
+@dataclass(frozen=True)
+class OriginAxis:
+    """The first month of each label's period, and the periods' length."""
+
+    starts: Mapping[str, int]
+    months: int
+
+
+def parse_age(text: str) -> Age | None:
+    """An age or lag, such as `12`, `12m`, `Lag 1`, `2 years` or `60+`."""
+    label, onward = re.subn(r"(?<=\d) ?\+(?!\d)| (and|&) (over|later|older)$", "", tidy(text).lower())
+    if (later := re.fullmatch(r"(\w+) years? later", label)) and later[1] in _COUNTING:
+        return Age(_COUNTING.index(later[1]) + 2, 12)
+    if re.fullmatch(r"(at )?(the )?end of .*year", label):
+        return Age(1, 12)
+    label = re.sub(r"(?<=\d)(st|nd|rd|th)( report| valuation| evaluation)?$|^(paid|reported|incurred)[ _]", "", label)
+    found = _AGE.fullmatch(label)
+    if not found or float(found[2]) >= 1900:
+        return None
+    unit = found[1] or found[3]
+    return Age(float(found[2]), _UNITS[unit[0]] if unit else None, bool(onward))
+
+
+def spacing(months: Collection[int]) -> int:
+    """The coarsest grain on which all these months lie."""
+    common = math.gcd(12, *(later - earlier for earlier, later in pairwise(sorted(set(months)))))
+    return max(grain for grain in GRAIN_NAMES if common % grain == 0)
+
+
+def origin_axis(labels: Mapping[str, When], basis: Basis, context: TableContext, *, claims: bool = False) -> OriginAxis:
+    """Claims' dates fall in their months. In other tables a date stands for the period that it starts or ends."""
+    forms = Counter(when.months if isinstance(when, Period) else 0 for when in labels.values())
+    if len(forms) > 1:
+        usual = forms.most_common(1)[0][0]
+        odd = next(text for text, when in labels.items() if getattr(when, "months", 0) != usual)
+        raise bad_input(f"the origin '{odd}' is not of the same kind as the others. Use one grain.", context.place)
+    days = {text: when for text, when in labels.items() if isinstance(when, date)}
+    if days and claims:
+        return OriginAxis({text: month_number(day) for text, day in days.items()}, 1)
+    if days:
+        return _dated_origins(days, context)
+    periods = {text: when for text, when in labels.items() if isinstance(when, Period)}
+    starts = {text: _year_start(when, basis, context) if when.year else when.start for text, when in periods.items()}
+    months = next(iter(forms), 12)
+    if months == 1 and not claims and len(set(starts.values())) > 2 and spacing(starts.values()) > 1:
+        return _named_by_month(starts, context)
+    return OriginAxis(starts, months)
+
+
+def _named_by_month(named: Mapping[str, int], context: TableContext) -> OriginAxis:
+    """Quarters or years labelled with a month: the last month if all are quarter ends, and else the first."""
+    months = spacing(named.values())
+    back = months - 1 if all(month % 3 == 2 for month in named.values()) else 0
+    context.note(f"Each origin is a {GRAIN_NAMES[months]}, named by its {'last' if back else 'first'} month.")
+    return OriginAxis({text: month - back for text, month in named.items()}, months)
+
+
+def _dated_origins(days: Mapping[str, date], context: TableContext) -> OriginAxis:
+    months = spacing([month_number(day) for day in days.values()])
+    if all(day == month_end(month_number(day)) for day in days.values()):
+        return OriginAxis({text: month_number(day) + 1 - months for text, day in days.items()}, months)
+    if len({day.day for day in days.values()}) > 1:
+        problem = "the origins are dates within periods, as in claim data, but no column names the claim."
+        raise bad_input(f"{problem} {setting('layout', 'transactions')}", context.place)
+    return OriginAxis({text: month_number(day) for text, day in days.items()}, months)
+
+
+def _year_start(year: Period, basis: Basis, context: TableContext) -> int:
+    end = context.data.year_end
+    if year.split and end is None:
+        context.warn(f"Split years are taken to end on 30 June. If they do not: {setting('year_end', 3, 9)}")
+    if year.split and end == 12:
+        raise bad_input(f"the origins are split years, so they cannot end in December. {setting('year_end', 6)}")
+    if year.split:
+        return year.start + (end or 6)
+    if end in (None, 12):
+        return year.start
+    begins = basis in POLICY_BASES
+    context.note(f"An origin named by one year is the year that {'begins' if begins else 'ends'} in it.")
+    return year.start + (end or 12) - (0 if begins else 12)
+
+
+def valuation_axis(
+    labels: Mapping[str, When], origins: OriginAxis, context: TableContext, *, events: bool = False
+) -> dict[str, int]:
+    """The month at whose end each label is valued. With `events`, a date is the day of a transaction."""
+    days = [when for when in labels.values() if isinstance(when, date)]
+    first = min(origins.starts.values(), default=0)
+    shift = 0
+    if days and not events and all(day.day == 1 for day in days):
+        months = [month_number(day) for day in days]
+        # Nothing is valued on the day that it starts, so such dates name whole periods.
+        names_periods = min(months) == first
+        shift = (spacing(months) if names_periods else 0) - 1
+        meaning = "the end of the period that it starts" if names_periods else "the month end before it"
+        context.note(f"Each valuation is dated the first of a month, and is taken as {meaning}.")
+    elif not events and (inside := [day for day in days if (month_end(month_number(day)) - day).days > 3]):
+        context.warn(f"Valuations within a month, such as {inside[0]}, are taken as at that month's end.")
+    year_end = (first % 12 or 12) if origins.months == 12 else context.data.year_end or 12
+
+    def month(when: When) -> int:
+        if isinstance(when, Period):
+            return when.start + (year_end + 12 * when.split if when.year else when.months) - 1
+        return first_month(when) + shift
+
+    return {text: month(when) for text, when in labels.items()}
+
+
+def age_axis(
+    labels: Mapping[str, Age],
+    last_labels: Mapping[int, float],
+    origins: OriginAxis,
+    hint: int | None,
+    context: TableContext,
+) -> dict[str, int]:
+    """Each label's age in months. `last_labels` has each origin's highest number, and shows the staircase."""
+    numbers = sorted({age.number for age in labels.values()})
+    step = min((later - earlier for earlier, later in pairwise(numbers)), default=numbers[0] or 1)
+    given = GRAIN_MONTHS[context.source.age_unit] if context.source.age_unit else hint
+    named = {age.unit for age in labels.values() if age.unit}
+    unit = given or next(iter(named), None) or _unit(numbers, step, last_labels, origins.months, context)
+    offset = step * unit if numbers[0] == 0 else 0
+    ages = {text: age.number * (age.unit or unit) + offset for text, age in labels.items()}
+    if odd := [text for text, age in ages.items() if abs(age - round(age)) > 0.05]:
+        problem = f"the age '{odd[0]}' is no whole number of months."
+        raise bad_input(f"{problem} {setting('age_unit', *GRAIN_MONTHS)}", context.place)
+    for text in (text for text, age in labels.items() if age.onward):
+        by_number = {age.number: ages[label] for label, age in labels.items()}
+        ends = {start: start + by_number[number] for start, number in last_labels.items()}
+        if any(last_labels[start] >= labels[text].number and end < max(ends.values()) for start, end in ends.items()):
+            raise bad_input(
+                f"'{text}' holds origins of several ages, so no factor leads to it. Give each age its own column; or, "
+                f"if all its amounts are at that very age, head it {labels[text].number:g}.",
+                context.place,
+            )
+    context.settle(age_unit=GRAIN_NAMES[unit])
+    start = f"; 0 is the first period, which ends at {offset:g} months" if offset else ""
+    context.note(f"Ages count {GRAIN_NAMES[unit]}s from the start of the origin{start}.".replace("halfs", "half-years"))
+    return {text: round(age) for text, age in ages.items()}
+
+
+def _unit(
+    numbers: list[float], step: float, last: Mapping[int, float], origin_months: int, context: TableContext
+) -> int:
+    """Steps above 1 are months. Otherwise they are lags, and the staircase shows how many make an origin period."""
+    if step > 1:
+        return 1
+    if step < 1:
+        return 12
+    young = [(start, last[start]) for start in sorted(last)]
+    young = young[max(place for place, (_, lag) in enumerate(young) if lag == max(last.values())) :] if young else []
+    slopes = [(later - start) / (lag - less) for (start, lag), (later, less) in pairwise(young) if lag > less]
+    if not slopes:
+        return origin_months
+    unit, votes = Counter(slopes).most_common(1)[0]
+    flat = fmean(lag == less for (_, lag), (_, less) in pairwise(young)) >= 0.5 and origin_months < 12
+    if unit in GRAIN_NAMES and unit <= origin_months and votes * 2 > len(slopes) and not flat:
+        return int(unit)
+    if origin_months == 12 and numbers[-1] <= (max(last) - min(last)) / 12 + 2:
+        return 12
+    newest = period_label(max(last), origin_months)
+    problem = f"the lags up to {newest} do not show how long one lag is."
+    raise bad_input(f"{problem} {setting('age_unit', *reversed(GRAIN_MONTHS))}", context.place)

@@ -1,0 +1,174 @@
+"""Find the tables in a grid: below titles, above one another, or side by side."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+from typing import Literal
+
+from reserving_core.experience import ORIGIN_MEASURES
+from schemas.data import Source
+from schemas.findings import at
+from tasks.ingest.reading import headers
+from tasks.ingest.reading.axes import parse_age
+from tasks.ingest.reading.dates import first_month, is_when, parse_when
+from tasks.ingest.reading.grids import Row, TextGrid
+from tasks.ingest.reading.numbers import is_amount, is_blank, tidy
+
+Shape = Literal["long", "wide", "derived"]
+_STEP = re.compile(r"\d+ ?m? ?(-|–|:|/|to) ?(\d{1,3} ?m?|ult\w*)", re.IGNORECASE)
+_SPAN = re.compile(r"(\d{1,3}) ?(?:-|–|to) ?(\d{1,3})(?: ?(?:m|mos?|months))?", re.IGNORECASE)
+
+
+@dataclass
+class Block:
+    """A header with its rows. `derived` is a table of ratios. `above` holds the rows before the header."""
+
+    shape: Shape
+    header: list[str]
+    header_row: int
+    above: list[Row]
+    sheet: str
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def titles(self) -> list[str]:
+        """The lines of text above the header, nearest first."""
+        lines = [" ".join(tidy(cell) for cell in cells if cell.strip()) for _, cells in reversed(self.above)]
+        return [line for line in lines if re.search(r"[^\W\d_]{2}", line)]
+
+    @property
+    def measures(self) -> set[str]:
+        return set(filter(None, map(headers.measure_of, self.header)))
+
+    @property
+    def has_losses(self) -> bool:
+        """Whether it is anything but a table of premium and the like."""
+        return self.shape == "wide" or not self.measures or bool(self.measures - set(ORIGIN_MEASURES))
+
+    def where(self, file: str) -> str:
+        return at(f"{file}, sheet {self.sheet}" if self.sheet else file, self.header_row)
+
+
+def development_columns(header: list[str]) -> list[int]:
+    """The longest run of columns that are headed with ages, or with dates."""
+    kinds = ["when" if is_when(cell) else "age" if parse_age(cell) else "" for cell in header]
+    places = [place for place, cell in enumerate(header) if cell.strip()]
+    runs = [list(run) for kind, run in groupby(places, kinds.__getitem__) if kind]
+    return max(runs, key=len, default=[])
+
+
+def _is_wide_header(cells: list[str], current: Block | None) -> bool:
+    columns = development_columns(cells)
+    if len(columns) < 2:
+        return False
+    corner = [cell for cell in cells[: columns[0]] if cell.strip()]
+    if current is None and any(headers.key_of(cell) == "origin" for cell in corner):
+        return True
+    if any(is_when(cell) or is_amount(cell) or headers.is_total(cell) or headers.is_prior(cell) for cell in corner):
+        return False
+    if current is None or [tidy(cell) for cell in cells] == current.header:
+        return True
+    # Below another header, a row of data can look much like this one, so it has to be unmistakable.
+    if not columns[0] or any(map(is_amount, cells[columns[-1] + 1 :])):
+        return False
+    if any(headers.key_of(cell) in ("origin", "period") for cell in corner):
+        return True
+    numbers = [_position(cells[place]) for place in columns]
+    even = {later - earlier for earlier, later in pairwise(numbers)} in ({1}, {3}, {6}, {12})
+    return even and (len(columns) > 2 or (not corner and current.shape != "long"))
+
+
+def _position(label: str) -> float:
+    when = parse_when(label) or parse_when(label, "month_first")
+    return first_month(when) if when else getattr(parse_age(label), "number", 0)
+
+
+def _is_long_header(cells: list[str], source: Source) -> bool:
+    named = {headers.words(name) for names in source.columns.values() for name in names}
+    filled = [cell for cell in cells if cell.strip()]
+    if len(filled) < 2 or sum(is_amount(cell) or is_when(cell) for cell in filled) * 2 >= len(filled):
+        return False
+    return sum(bool(headers.key_of(c) or headers.measure_of(c) or headers.words(c) in named) for c in filled) >= 2
+
+
+def _shape(cells: list[str], source: Source, current: Block | None) -> Shape | None:
+    """The kind of table that this row heads, if it heads one."""
+    if sum(bool(_STEP.fullmatch(tidy(cell))) and not is_when(cell) for cell in cells) >= 2:
+        return "derived"
+    if source.layout in (None, "wide") and _is_wide_header(cells, current):
+        return "wide"
+    return "long" if source.layout != "wide" and _is_long_header(cells, source) else None
+
+
+def _spans_as_ages(cells: list[str], current: Block | None) -> list[str]:
+    """Spans of months from the start, 0-12 and 12-24, head amounts. Factors start later, unless ages count from 0."""
+    spans = {place: found for place, cell in enumerate(cells) if (found := _SPAN.fullmatch(cell.strip()))}
+    first = next(iter(spans.values()), None)
+    if len(spans) < 2 or not first or int(first[1]) > 1 or int(first[2]) not in (3, 6, 12):
+        return cells
+    if current and current.shape == "wide" and not _position(current.header[development_columns(current.header)[0]]):
+        return cells
+    return [spans[place][2] if place in spans else cell for place, cell in enumerate(cells)]
+
+
+def _is_text(cells: list[str]) -> bool:
+    return not any(is_amount(cell) or is_when(cell) for cell in cells if cell.strip())
+
+
+def _stacked(rows: list[Row], source: Source, sheet: str) -> list[Block]:
+    blocks: list[Block] = []
+    pending: list[Row] = []
+    for number, cells in rows:
+        current = blocks[-1] if blocks else None
+        # A long table runs on until a blank row, which keeps the search for headers off its many rows.
+        if current and current.shape == "long" and current.rows and not pending and any(map(str.strip, cells)):
+            current.rows.append((number, cells))
+            continue
+        header = _spans_as_ages(cells, current)
+        if (shape := _shape(header, source, current)) and not (current and _repeats(cells, current, pending)):
+            if current and not current.rows:
+                blocks.pop()
+                pending = [*current.above, (current.header_row, current.header), *pending]
+            blocks.append(Block(shape, [tidy(cell) for cell in header], number, pending, sheet))
+            pending = []
+        elif current is None or _is_text(cells):
+            pending.append((number, cells))
+        else:
+            current.rows += [*pending, (number, cells)]
+            pending = []
+    if blocks:
+        blocks[-1].rows += pending
+    return blocks
+
+
+def _repeats(cells: list[str], current: Block, pending: list[Row]) -> bool:
+    """A long table's header, printed again on a new page."""
+    untitled = all(is_blank(cell) for _, row in pending for cell in row)
+    return current.shape == "long" and untitled and [tidy(cell) for cell in cells] == current.header
+
+
+def _panels(rows: list[Row]) -> Iterator[list[Row]]:
+    """The parts of a grid that wholly empty columns divide."""
+    filled = sorted({place for _, cells in rows for place, cell in enumerate(cells) if cell.strip()})
+    for _, run in groupby(enumerate(filled), lambda pair: pair[1] - pair[0]):
+        places = [place for _, place in run]
+        yield [(number, cells[places[0] : places[-1] + 1]) for number, cells in rows]
+
+
+def _has_origins(block: Block) -> bool:
+    if block.shape == "long":
+        return any(headers.key_of(cell) in ("origin", "period") for cell in block.header)
+    labels = (development_columns(block.header) or [1])[0]
+    return any(is_when(cell) for _, cells in block.rows for cell in cells[:labels])
+
+
+def find_blocks(grid: TextGrid, source: Source) -> list[Block]:
+    """The grid's tables, left to right and top to bottom."""
+    panels = list(_panels(grid.rows))
+    if len(panels) > 1:
+        found = [_stacked(panel, source, grid.sheet) for panel in panels]
+        tables = [blocks for blocks in found if blocks]
+        if len(tables) > 1 and all(any(map(_has_origins, blocks)) for blocks in tables) and len(tables) == len(found):
+            return [block for blocks in tables for block in blocks]
+    return _stacked(grid.rows, source, grid.sheet)

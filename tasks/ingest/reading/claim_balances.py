@@ -1,0 +1,210 @@
+"""Follow each claim through time, for snapshots, claim counts, flags and the per-occurrence limit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from reserving_core.calendar import month_end
+from reserving_core.messages import plural
+from schemas.findings import bad_input, setting
+from tasks.ingest.duck import Connection
+from tasks.ingest.reading.context import LOOSE_INCURRED, TableContext
+from tasks.ingest.reading.listing import list_occurrences
+from tasks.ingest.reading.tables import MONEY, fresh_name
+
+_KEYS = "segment, origin, valued, claim, occurrence, large, catastrophe"
+_STOCKS = ("case", "bulk")
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """A table of claims, with a column for each of `measures`. Their names are the product's, never a user's."""
+
+    connection: Connection
+    name: str
+    measures: tuple[str, ...]
+    snapshots: bool
+
+    def then(self, query: str, measures: Sequence[str] | None = None) -> "Ledger":
+        name = fresh_name("claims")
+        self.connection.execute(f"CREATE TABLE {name} AS {query}")
+        self.connection.execute(f"DROP TABLE {self.name}")
+        return replace(self, name=name, measures=tuple(measures or self.measures))
+
+    def each(self, template: str) -> str:
+        """`template`, with `{}` for the column, for every measure."""
+        return ", ".join(template.replace("{}", f'"{measure}"') + f' AS "{measure}"' for measure in self.measures)
+
+    @property
+    def size(self) -> str:
+        """The measure by which a claim is large: reported, or else the first."""
+        return next((each for each in ("reported", LOOSE_INCURRED) if each in self.measures), self.measures[0])
+
+
+def balance_sums(ledger: Ledger, context: TableContext) -> pd.DataFrame:
+    """By segment, origin and month: the balances of snapshots, or the changes of transactions."""
+    ledger = _carry_forward(ledger, context) if ledger.snapshots else _run_up(ledger, context)
+    ledger = _by_occurrence(_with_counts(_with_reported(ledger, context), context), context)
+    ledger = _limit(_divide(ledger, context), context)
+    if not ledger.snapshots:
+        ledger = ledger.then(f"SELECT segment, origin, valued, {_changes(ledger, 'occurrence')} FROM {ledger.name}")
+    query = f"SELECT segment, origin, valued, {ledger.each('sum({})::DOUBLE')} FROM {ledger.name} GROUP BY ALL"
+    return ledger.connection.execute(f"{query} ORDER BY ALL").df()
+
+
+def _over(unit: str) -> str:
+    return f"OVER (PARTITION BY segment, origin, {unit} ORDER BY valued)"
+
+
+def _changes(ledger: Ledger, unit: str) -> str:
+    return ledger.each(f"{{}} - coalesce(lag({{}}) {_over(unit)}, 0)")
+
+
+def _run_up(ledger: Ledger, context: TableContext) -> Ledger:
+    """Each claim's balances in the months in which it has a transaction."""
+    stocks = _STOCKS if context.settled.get("case_reserves") == "balances" else ()
+    last = "arg_max({0}, (coalesce(day, 0), line)) AS {0}"
+    held = "last_value({0} IGNORE NULLS) " + _over("claim")
+    quoted = {measure: f'"{measure}"' for measure in ledger.measures}
+    monthly = [last.format(q) if measure in stocks else f"sum({q}) AS {q}" for measure, q in quoted.items()]
+    running = [
+        f"coalesce({held.format(q) if measure in stocks else f'sum({q}) ' + _over('claim')}, 0) AS {q}"
+        for measure, q in quoted.items()
+    ]
+    return ledger.then(f"""
+        SELECT segment, origin, valued, claim, large, catastrophe,
+            max(occurrence) OVER (PARTITION BY segment, origin, claim) AS occurrence,
+            {held.format("closed")} AS closed, {", ".join(running)}
+        FROM (
+            SELECT segment, origin, valued, claim, max(occurrence) AS occurrence, bool_or(large) AS large,
+                bool_or(catastrophe) AS catastrophe, {last.format("closed")}, {", ".join(monthly)}
+            FROM {ledger.name} GROUP BY segment, origin, valued, claim)""")
+
+
+def _carry_forward(ledger: Ledger, context: TableContext) -> Ledger:
+    """Each claim at each valuation since it appeared. One that has left the listing is closed, or dropped."""
+    connection, choice = ledger.connection, context.source.claims.absent
+    shared = f"SELECT count(*) > count(DISTINCT (claim, valued)) FROM {ledger.name}"
+    # Where numbers are unique across segments, a claim that is recoded to another is still the same claim.
+    identity = "segment, claim" if connection.execute(shared).fetchall()[0][0] else "claim"
+    ledger = ledger.then(f"""
+        SELECT c.* REPLACE (d.valued AS valued), c.valued < d.valued AS absent
+        FROM (SELECT *, lead(valued, 1, 99999) OVER (PARTITION BY {identity} ORDER BY valued) AS next
+              FROM {ledger.name}) c
+        JOIN (SELECT DISTINCT valued FROM {ledger.name}) d ON d.valued >= c.valued AND d.valued < c.next""")
+    query = "SELECT count(DISTINCT claim), first(claim ORDER BY valued, claim), min(valued)"
+    gone, claim, month = connection.execute(f"{query} FROM {ledger.name} WHERE absent").fetchall()[0]
+    if gone and not choice and ledger.measures != ("case",):
+        problem = f"later snapshots lack {plural(gone, 'claim')}, such as {claim} at {month_end(month)}."
+        raise bad_input(f"{problem} {setting('claims.absent', 'carry_forward', 'drop')}", context.place)
+    if gone:
+        fate = "count for nothing from then on" if choice == "drop" else "are closed at their last paid amount"
+        context.note(f"Claims that later snapshots lack ({gone:,}) {fate}.")
+    paid = ("reported", "incurred", LOOSE_INCURRED) if "paid" in ledger.measures else ()
+    closing = dict.fromkeys(_STOCKS, "0") | dict.fromkeys(paid, "paid")
+    amounts = [
+        f"coalesce(CASE WHEN absent THEN {closing.get(measure, quoted)} ELSE {quoted} END, 0) AS {quoted}"
+        for measure in ledger.measures
+        for quoted in [f'"{measure}"']
+    ]
+    return ledger.then(f"""
+        SELECT {_KEYS}, CASE WHEN absent THEN true ELSE closed END AS closed, {", ".join(amounts)}
+        FROM {ledger.name} {"WHERE NOT absent" if choice == "drop" else ""}""")
+
+
+def _with_reported(ledger: Ledger, context: TableContext) -> Ledger:
+    """Reported in place of case, since that is the amount that a limit caps and that makes a claim large."""
+    measures = ledger.measures
+    if context.source.claims.limit and ({"bulk", "incurred"} & set(measures) or measures == ("case",)):
+        problem = "a limit caps paid and reported amounts. It needs paid beside case reserves, and no bulk reserves."
+        raise bad_input(problem, context.place)
+    if not {"paid", "case"} <= set(measures):
+        return ledger
+    rest = [measure for measure in measures if measure != "case"]
+    if {"reported", LOOSE_INCURRED} & set(measures):
+        return replace(ledger, measures=tuple(rest)) if context.source.claims.limit else ledger
+    return ledger.then(f'SELECT *, paid + "case" AS reported FROM {ledger.name}', [*rest, "reported"])
+
+
+def _with_counts(ledger: Ledger, context: TableContext) -> Ledger:
+    """A claim is closed by its status, or else when it has no case reserve."""
+    if not context.source.claims.counts:
+        return ledger
+    with_case = "paid" in ledger.measures and ledger.size != "paid"
+    has_status = ledger.connection.execute(f"SELECT count(closed) FROM {ledger.name}").fetchall()[0][0]
+    closed = f'coalesce(closed, "{ledger.size}" = paid)' if with_case else "coalesce(closed, false)"
+    counts = {"reported_count": "1"}
+    if with_case or ("status" in context.settled.get("columns", {}) and has_status):
+        counts |= {"closed_count": f"{closed}::INTEGER", "open_count": f"(NOT {closed})::INTEGER"}
+    context.note("A claim is counted from its first record, and is closed by its status or else with no case reserve.")
+    added = ", ".join(f"{sql} AS {name}" for name, sql in counts.items())
+    rest = [measure for measure in ledger.measures if measure not in counts]
+    kept = ", ".join(f'"{measure}"' for measure in rest)
+    return ledger.then(f"SELECT {_KEYS}, {kept}, {added} FROM {ledger.name}", [*rest, *counts])
+
+
+def _by_occurrence(ledger: Ledger, context: TableContext) -> Ledger:
+    """Balances by occurrence. Under a limit, an occurrence belongs to the origin of its earliest claim."""
+    amounts = ledger.each("{}") if ledger.snapshots else _changes(ledger, "claim")
+    within = "segment, occurrence, valued" if ledger.snapshots else "segment, occurrence"
+    origin = f"min(origin) OVER (PARTITION BY {within})" if context.source.claims.limit else "origin"
+    summed = ledger.then(f"""
+        SELECT segment, start AS origin, valued, occurrence, bool_or(large) AS large,
+            bool_or(catastrophe) AS catastrophe, {ledger.each("sum({})")}
+        FROM (SELECT segment, {origin} AS start, valued, occurrence, large, catastrophe, {amounts} FROM {ledger.name})
+        GROUP BY segment, start, valued, occurrence""")
+    if ledger.snapshots:
+        return summed
+    running = summed.each(f"sum({{}}) {_over('occurrence')}")
+    return summed.then(f"SELECT segment, origin, valued, occurrence, large, catastrophe, {running} FROM {summed.name}")
+
+
+def _divide(ledger: Ledger, context: TableContext) -> Ledger:
+    """Leave out, or set apart, catastrophes and then large losses. An occurrence's whole history goes with it."""
+    settings = context.source.claims
+    over = "OVER (PARTITION BY segment, occurrence)"
+    latest = f'arg_max("{ledger.size}", valued) {over}'
+    threshold = f" OR {latest} >= {settings.large_from!r}" if settings.large_from else ""
+    for what, treatment, test in (
+        ("catastrophes", settings.catastrophes, f"bool_or(catastrophe) {over}"),
+        (
+            "large losses",
+            settings.large,
+            f"(bool_or(large) {over}{threshold}) AND NOT ends_with(segment, ' / catastrophes')",
+        ),
+    ):
+        if treatment == "keep":
+            continue
+        marked = f"(SELECT *, {test} AS marked, {latest} AS latest FROM {ledger.name})"
+        chosen = f"SELECT DISTINCT segment, occurrence, latest FROM {marked} WHERE marked"
+        query = f"SELECT count(*), coalesce(sum(latest), 0) FROM ({chosen})"
+        number, amount = ledger.connection.execute(query).fetchall()[0]
+        size = f"{plural(number, 'occurrence')}, {amount:,.0f} {ledger.size.rstrip('?')}"
+        if treatment == "exclude":
+            context.alert(f"The {what} ({size}) are left out. Reserve them separately.")
+            # Zeros, not absent rows, so that a valuation with nothing else in it is still known.
+            kept = ledger.each("CASE WHEN marked THEN 0 ELSE {} END")
+            ledger = ledger.then(
+                f"SELECT segment, origin, valued, occurrence, large, catastrophe, {kept} FROM {marked}"
+            )
+        else:
+            context.note(f"The {what} ({size}) form segments of their own.")
+            name = f"CASE WHEN marked THEN segment || ' / {what}' ELSE segment END"
+            ledger = ledger.then(f"SELECT * EXCLUDE (marked, latest) REPLACE ({name} AS segment) FROM {marked}")
+    return ledger
+
+
+def _limit(ledger: Ledger, context: TableContext) -> Ledger:
+    if not (limit := context.source.claims.limit):
+        return ledger
+    context.listing = list_occurrences(ledger.connection, ledger.name, ledger.measures, limit, ledger.snapshots)
+    latest = f'SELECT arg_max("{ledger.size}", valued) AS amount FROM {ledger.name} GROUP BY segment, occurrence'
+    query = f"SELECT count(*), coalesce(sum(amount - {limit!r}), 0) FROM ({latest}) WHERE amount > {limit!r}"
+    number, excess = ledger.connection.execute(query).fetchall()[0]
+    context.alert(
+        f"Amounts are limited to {limit:,.0f} an occurrence. That takes {excess:,.0f} off the latest "
+        f"{ledger.size.rstrip('?')} of {plural(number, 'occurrence')}, and the excess is in no estimate."
+    )
+    capped = [f'least("{m}", {limit!r}::{MONEY}) AS "{m}"' for m in ledger.measures if not m.endswith("_count")]
+    return ledger.then(f"SELECT * REPLACE ({', '.join(capped)}) FROM {ledger.name}")

@@ -1,0 +1,130 @@
+"""Sum claim-level records to cells, in DuckDB."""
+
+from datetime import date
+
+import duckdb
+import pandas as pd
+
+from reserving_core.calendar import month_number
+from reserving_core.messages import plural
+from schemas.data import Claims, Layout
+from schemas.findings import MOST_LISTED, at, bad_input, setting
+from tasks.ingest.reading.claim_balances import Ledger, balance_sums
+from tasks.ingest.reading.context import TableContext, as_cells
+from tasks.ingest.reading.keys import key_sql
+from tasks.ingest.reading.records import GOOD, Records, report_rows
+from tasks.ingest.reading.tables import MONEY, SourceTable, fresh_name
+
+_NOT_FLAGGED = "('', '0', '0.0', 'n', 'no', 'f', 'false', 'none', 'na', 'n/a', 'null', '-', 'non-cat', 'noncat')"
+
+
+def needs_only_sums(layout: Layout, context: TableContext) -> bool:
+    """Whether no claim has to be followed through time."""
+    by_claim = context.source.claims != Claims() or context.settled.get("case_reserves") == "balances"
+    return layout == "transactions" and not by_claim
+
+
+def claim_cells(records: Records, layout: Layout, unnamed: str, context: TableContext) -> pd.DataFrame:
+    """One cell for each segment, origin month and month of valuation."""
+    if "measure" in records.roles:
+        raise bad_input("claim records cannot name their measure. Read each type under also, with keep.", context.place)
+    measures = [unnamed if role == "amount" else role for role in records.amounts]
+    try:
+        if needs_only_sums(layout, context):
+            sums = _plain_sums(records, measures, context)
+        else:
+            sums = balance_sums(_load(records, layout, measures, context), context)
+    except duckdb.ConversionException:
+        raise bad_input(
+            "a claim's amount is 10 trillion or more. Correct it, or change the units.", context.place
+        ) from None
+    cells = sums.melt(["segment", "origin", "valued"], var_name="measure", value_name="amount").dropna(subset="amount")
+    kind = "snapshot" if layout == "snapshots" else "transaction" if records.keys.days else "incremental"
+    return as_cells(cells, kind=kind, origin_months=records.keys.origins.months, place=context.place, row=0, column="")
+
+
+def _plain_sums(records: Records, measures: list[str], context: TableContext) -> pd.DataFrame:
+    """Transactions that need nothing claim by claim: one scan, and no row kept."""
+    sums = ", ".join(
+        f'coalesce(sum(CASE WHEN status = {GOOD} THEN a{number} END::{MONEY}), 0)::DOUBLE AS "{measure}"'
+        for number, measure in enumerate(measures)
+    )
+    frame = records.table.connection.execute(f"""
+        SELECT status, segment, origin, valued, sum({records.table.size})::BIGINT AS records,
+            count(*) FILTER ({_no_amount(records)}) AS bare, {sums}
+        FROM {records.rows} GROUP BY status, segment, origin, valued ORDER BY ALL""").df()
+    report_rows(records, frame.groupby("status")["records"].sum().to_dict(), context)  # type: ignore[arg-type]
+    good = frame[frame["status"] == GOOD]
+    _say_counts(int(good["records"].sum()), int(good["bare"].sum()), context)
+    return good.drop(columns=["status", "records", "bare"])
+
+
+def _no_amount(records: Records) -> str:
+    return " AND ".join(f"a{number} IS NULL" for number in range(len(records.amounts)))
+
+
+def _say_counts(size: int, bare: int, context: TableContext) -> None:
+    if size and bare == size:
+        raise bad_input("no row has an amount. Check the export, and columns.paid.", context.place)
+    context.note(f"{plural(size, 'claim record')} read.")
+    if bare:
+        context.warn(f"{plural(bare, 'claim record')} with no amount at all are taken as zero.")
+
+
+def warn_of_repeats(table: SourceTable, context: TableContext) -> None:
+    columns = ", ".join(f"c{place}" for place in range(len(table.header)))
+    query = f"SELECT count(*) - count(DISTINCT hash({columns})) FROM {table.rows} WHERE trim(concat({columns})) <> ''"
+    if repeats := table.connection.execute(query).fetchall()[0][0]:
+        context.warn(f"Duplicates: {plural(repeats, 'row')} the same as another in every column. All are counted.")
+
+
+def _require_columns(records: Records, context: TableContext) -> None:
+    roles, settings = records.roles, context.source.claims
+    needs = {
+        "claim": "claim" not in roles,
+        "catastrophe": settings.catastrophes != "keep" and "catastrophe" not in roles,
+        "large": settings.large != "keep" and "large" not in roles and not settings.large_from,
+    }
+    for role in (role for role, lacks in needs.items() if lacks):
+        other = " Or set claims.large_from to an amount." if role == "large" else ""
+        raise bad_input(f"a {role} column is needed. {setting(f'columns.{role}', 'HEADER')}{other}", context.place)
+
+
+def _load(records: Records, layout: Layout, measures: list[str], context: TableContext) -> Ledger:
+    """The good records, with their keys and flags, as a table."""
+    _require_columns(records, context)
+    table, roles, connection = records.table, records.roles, records.table.connection
+
+    def text(role: str) -> str:
+        return f"trim(concat_ws('/', {', '.join(map(table.text, roles[role]))}))" if role in roles else "''"
+
+    report_rows(
+        records, dict(connection.execute(f"SELECT status, count(*) FROM {records.rows} GROUP BY 1").fetchall()), context
+    )
+    amounts = ", ".join(f'a{number}::{MONEY} AS "{measure}"' for number, measure in enumerate(measures))
+    # A later record must not decide whether a claim is large, or absent, at the valuation.
+    last = month_number(context.valuation or date.max)
+    name, label = fresh_name("claims"), key_sql(table, roles, "development")
+    connection.execute(f"""
+        CREATE TABLE {name} AS SELECT
+            line, segment, origin, valued, days.value AS day, {text("claim")} AS claim,
+            coalesce('o' || nullif({text("occurrence")}, ''), 'c' || {text("claim")}) AS occurrence,
+            lower({text("large")}) NOT IN {_NOT_FLAGGED} AS large,
+            lower({text("catastrophe")}) NOT IN {_NOT_FLAGGED} AS catastrophe,
+            regexp_matches(lower(nullif({text("status")}, '')), '^(c|settled|final)') AS closed,
+            {_no_amount(records)} AS bare, {amounts}
+        FROM {records.numbered}
+        LEFT JOIN {table.lookup(records.keys.days, "INTEGER")} days ON days.text = {label}
+        WHERE status = {GOOD} AND valued <= {last}""")
+    size, bare = connection.execute(f"SELECT count(*), count(*) FILTER (bare) FROM {name}").fetchall()[0]
+    _say_counts(size, bare, context)
+    checks = {f"SELECT line FROM {name} WHERE claim = ''": "the claim has no number. Fill it in, or remove the row."}
+    if layout == "snapshots":
+        checks[f"SELECT max(line) FROM {name} GROUP BY segment, claim, valued HAVING count(*) > 1"] = (
+            "this claim stands twice at one valuation. Remove one row; or list the columns that together name a "
+            "claim under columns.claim; or, if the rows are payments, set incremental to true."
+        )
+    for query, message in checks.items():
+        for (line,) in connection.execute(f"{query} ORDER BY 1 LIMIT {MOST_LISTED}").fetchall():
+            context.log.error(message, at(*table.locate(line, context.place), table.header[roles["claim"][0]]))
+    return Ledger(connection, name, tuple(measures), snapshots=layout == "snapshots")

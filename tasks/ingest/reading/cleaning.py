@@ -1,0 +1,81 @@
+"""Mend or refuse what a spreadsheet does to a triangle: padding with zeros, and increments taken for cumulatives."""
+
+import pandas as pd
+
+from reserving_core.experience import ORIGIN_MEASURES
+from reserving_core.messages import plural
+from schemas.findings import setting
+from tasks.ingest.reading.context import LOOSE_INCURRED, UNNAMED, TableContext
+
+_RISING = ("paid", "reported", "reported_count", "closed_count", LOOSE_INCURRED, UNNAMED)
+_ROW = ["segment", "measure", "origin"]
+
+
+def drop_padding(cells: pd.DataFrame, latest: float, context: TableContext) -> pd.DataFrame:
+    """Zeros before their origin, or after `latest`, the last valuation with any amount, are no observations."""
+    losses = ~cells["measure"].isin(ORIGIN_MEASURES) & cells["kind"].isin(["cumulative", "incremental"])
+    if context.claim_level or not losses.any():
+        return cells
+    if (cells.loc[losses, "kind"] == "incremental").all():
+        # A whole diagonal of increments can truly be zero, so only what lies past the newest origin's first age goes.
+        begun = cells[losses & (cells["valued"] >= cells["origin"])]
+        rows = begun.groupby("origin")["valued"].agg(["min", "max", "size"])
+        filled_out = rows["size"].nunique() == 1 or rows["max"].nunique() > 1
+        latest = max(latest, rows["min"].max()) if filled_out else rows["max"].max()
+    future, early = cells["valued"] > latest, cells["valued"] < cells["origin"]
+    padding = losses & (cells["amount"] == 0) & (future | early)
+    if padding.any():
+        context.note(f"{plural(int(padding.sum()), 'zero')} outside the triangle are padding, and are left out.")
+    return cells[~padding]
+
+
+def _covers_paid(reported: pd.DataFrame, everything: pd.DataFrame) -> bool:
+    """Reported increments end below paid ones, so amounts that stay above a rising paid triangle are cumulative."""
+    paid = everything[(everything["measure"] == "paid") & (everything["kind"] == "cumulative")]
+    both = reported.merge(paid, on=["segment", "origin", "valued"], suffixes=("", "_paid")).sort_values("valued")
+    steps = both.groupby(["segment", "origin"])["amount_paid"].diff().dropna()
+    covered = (both["amount"] >= both["amount_paid"]).sum() >= 0.9 * len(reported)
+    return bool(covered and (steps < 0).sum() * 5 < (steps > 0).sum())
+
+
+def check_accumulation(cells: pd.DataFrame, everything: pd.DataFrame, context: TableContext) -> None:
+    """Refuse undeclared increments, and warn of declared ones that look cumulative. `everything` has all extracts."""
+    if context.claim_level:
+        return
+    ordered = cells[cells["measure"].isin(_RISING)].dropna(subset="origin").sort_values([*_ROW, "valued"])
+    for (measure, kind), part in ordered.groupby(["measure", "kind"]):
+        name = "amounts" if measure == UNNAMED else f"{str(measure).rstrip('?')} amounts"
+        steps = part.groupby(_ROW)["amount"].diff().dropna()
+        moves, falls = int((steps != 0).sum()), int((steps < 0).sum())
+        rows = part.assign(size=part["amount"].abs()).groupby(_ROW)["size"].agg(["last", "max", "count"])
+        rows = rows[(rows["count"] >= min(rows["count"].max(), 3)) & (rows["max"] > 0)]
+        shrunk = (rows["last"] < 0.65 * rows["max"]).sum() * 2 >= max(len(rows), 1)
+        # Paid falls only by recoveries, so it takes less to raise the question than reported does.
+        paid = measure in ("paid", UNNAMED)
+        dropped = (rows["last"] < 0.95 * rows["max"]).sum() * 2 >= max(len(rows), 1)
+        suspect = falls >= max(2, moves / 4) and (shrunk or (paid and dropped))
+        oldest = rows[rows["count"] == rows["count"].max()]
+        suspect |= paid and falls >= 2 and len(oldest) > 0 and bool((oldest["last"] < 0.7 * oldest["max"]).all())
+        if (
+            kind == "cumulative"
+            and context.source.incremental is None
+            and context.settled.get("layout") != "cas"
+            and not context.source.cas
+            and suspect
+            and not (measure in ("reported", LOOSE_INCURRED) and _covers_paid(part, everything))
+        ):
+            context.log.error(
+                f"the {name} fall in {falls:,} of {moves:,} steps, so they look incremental. If they are, pass "
+                f"--incremental; if not, pass --cumulative. {setting('incremental', 'true', 'false')}",
+                context.place,
+            )
+        rising = kind == "incremental" and moves >= 6 and falls <= moves / 20
+        if rising and context.source.incremental is None:
+            problem = f"the {name} are titled as increments, but nearly always rise with age."
+            context.log.error(f"{problem} {setting('incremental', 'true', 'false')}", context.place)
+        elif rising:
+            context.alert(f"The {name} are read as increments, but nearly always rise with age. Are they cumulative?")
+    kinds = set(cells.loc[cells["measure"].isin(_RISING), "kind"])
+    if len(kinds) == 1:
+        context.settle(incremental=kinds == {"incremental"})
+        context.note(f"Amounts are {kinds.pop()}.")

@@ -1,0 +1,69 @@
+"""What the reader of one table is told, and where it says what it found."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.calendar import Basis
+from schemas.data import Data, Source
+from schemas.findings import FindingLog
+from tasks.ingest.reading.listing import Listing
+
+UNNAMED = "unnamed"
+"""Stands for a measure that nothing names, until every extract has been seen."""
+LOOSE_INCURRED = "incurred?"
+"""Stands for a header that says incurred, which many companies use for reported."""
+
+
+@dataclass
+class TableContext:
+    """`settled` gathers the settings that were worked out, so that `reserve init` can write them down.
+
+    `file_headers` has the words of each header in the file, where that holds several tables.
+    """
+
+    data: Data
+    source: Source
+    valuation: date | None
+    place: str
+    log: FindingLog
+    thorough: bool = False
+    settled: dict[str, Any] = field(default_factory=dict)
+    basis: Basis | None = None
+    claim_level: bool = False
+    listing: Listing | None = None
+    file_headers: frozenset[str] = frozenset()
+
+    @property
+    def reinsurance(self) -> str | None:
+        return self.source.reinsurance or self.data.reinsurance
+
+    def settle(self, **settings: Any) -> None:
+        self.settled |= {key: value for key, value in settings.items() if value is not None}
+
+    def note(self, message: str) -> None:
+        self.log.note(message, self.place)
+
+    def warn(self, message: str) -> None:
+        self.log.warn(message, self.place)
+
+    def alert(self, message: str) -> None:
+        self.log.alert(message, self.place)
+
+    def origin_basis(self, named: Basis | None) -> Basis:
+        """The basis that was set, or else the one that the origin's header names."""
+        self.basis = named
+        return self.data.origin_basis or named or "accident"
+
+
+def as_cells(frame: pd.DataFrame, **constants: object) -> pd.DataFrame:
+    """`frame`, with constant columns added, in the columns and types of `schemas.cells`."""
+    types = {
+        "segment": str, "measure": str, "kind": str, "origin": np.float64, "origin_months": np.int64,
+        "valued": np.float64, "amount": np.float64, "place": str, "row": np.int64, "column": str,
+    }  # fmt: skip
+    filled = frame.assign(**constants)  # type: ignore[arg-type]
+    return filled[list(types)].astype(types)

@@ -1,0 +1,103 @@
+"""Delimited text, as a grid of cells."""
+
+import codecs
+import csv
+import io
+import re
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from schemas.findings import at, bad_input, setting
+from tasks.ingest.reading.context import TableContext
+from tasks.ingest.reading.numbers import exact_text
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+Row = tuple[int, list[str]]
+"""A row's number as its owner sees it, and its cells."""
+
+
+@dataclass(frozen=True)
+class TextGrid:
+    rows: list[Row]
+    sheet: str = ""
+
+
+def detect_encoding(path: Path, context: TableContext) -> str:
+    """The encoding that was set or marked; else UTF-8 if the whole file is that; else Windows-1252."""
+    with path.open("rb") as file:
+        head = file.read(4096)
+    marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
+    if head.count(0) * 4 > len(head) and not marked:
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if stated := context.source.encoding or marked:
+        if not _decodes(path, stated):
+            raise bad_input(f"it is not {stated} text. {setting('encoding', 'cp1252', 'utf-8')}", context.place)
+        return codecs.lookup(stated).name
+    if 0 not in head and (_is_ascii(path) or _decodes(path, "utf-8")):
+        return "utf-8"
+    if 0 in head or not _decodes(path, "cp1252"):
+        problem = "it is not text in a usual encoding, a workbook or Parquet. Save it as CSV UTF-8, or:"
+        raise bad_input(f"{problem} {setting('encoding', 'cp850', 'shift_jis')}", context.place)
+    context.note("It is not UTF-8, and is read as Windows-1252. If names look wrong, set encoding.")
+    return "cp1252"
+
+
+def _is_ascii(path: Path) -> bool:
+    with path.open("rb", buffering=0) as file:
+        return all(chunk.isascii() for chunk in iter(lambda: file.read(2**17), b""))
+
+
+def _decodes(path: Path, encoding: str) -> bool:
+    try:
+        with path.open(encoding=encoding, newline="") as file:
+            while file.read(2**22):
+                pass
+    except UnicodeError:
+        return False
+    return True
+
+
+def detect_separator(text: str) -> str:
+    """A comma comes last, because it also stands inside amounts."""
+    if declared := re.match(r'\ufeff?"?sep=(.)', text):
+        return declared[1]
+    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:200_000].splitlines()[:200] if line.strip()]
+    holding = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
+    return next(
+        mark for mark, count in holding.items() if count >= 0.6 * max(holding.values()) and (count or mark == ",")
+    )
+
+
+def text_grid(text: str, separator: str, place: str) -> TextGrid:
+    text = text.removeprefix("\ufeff").rstrip("\x1a")
+    stream = io.StringIO(text, newline="")
+    reader = csv.reader(stream, delimiter=separator, skipinitialspace=separator != " ")
+    rows: list[Row] = []
+    line = 1
+    try:
+        for cells in reader:
+            # A quote that is never closed swallows the rows after it.
+            if (
+                reader.line_num > line
+                and stream.tell() == len(text)
+                and not text.rstrip().endswith('"')
+                and "\n" in cells[-1].replace("\r", "\n")
+            ):
+                raise csv.Error("a quotation mark is never closed")
+            rows.append((line, cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise bad_input(f"it cannot be read as CSV ({error}). Check the quotation marks.", at(place, line)) from None
+    return TextGrid(rows)
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, float):
+        return exact_text(value)
+    return value.isoformat()[:10] if isinstance(value, date) else str(value)

@@ -1,0 +1,146 @@
+"""The read step: every source of a study, as one long table."""
+
+import glob
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from reserving_core.calendar import Basis, month_number
+from reserving_core.experience import ORIGIN_MEASURES
+from reserving_core.triangle import COUNT_MEASURES
+from schemas.data import Data
+from schemas.findings import Finding, FindingLog
+from tasks.ingest.duck import connect
+from tasks.ingest.reading.cleaning import check_accumulation, drop_padding
+from tasks.ingest.reading.context import LOOSE_INCURRED, UNNAMED, TableContext
+from tasks.ingest.reading.headers import reinsurance_of
+from tasks.ingest.reading.listing import Listing
+from tasks.ingest.reading.sources import Extract, read_source
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`cells` follows `schemas.cells`, but is not yet validated, and `findings` may hold errors.
+
+    `settled` has the main source's settings as they were worked out.
+    """
+
+    cells: pd.DataFrame
+    data: Data
+    valuation: date | None
+    basis: Basis
+    claim_level: bool
+    settled: dict[str, Any]
+    findings: tuple[Finding, ...]
+    listings: tuple[Listing, ...] = ()
+
+
+def read_data(
+    data: Data,
+    folder: Path,
+    valuation: date | None = None,
+    *,
+    frame: pd.DataFrame | None = None,
+    unnamed: str = "paid",
+    thorough: bool = True,
+) -> Reading:
+    """Read the sources, whose paths are relative to `folder`. `frame` stands in for the main one.
+
+    Amounts that nothing names are taken as `unnamed`. With `thorough` off, transactions are not searched for
+    duplicates, which takes a second scan.
+    """
+    log, extracts = FindingLog(), list[Extract]()
+    with connect() as connection:
+        # DuckDB cannot tell a CSV file's length, and would hash its rows in place of the small tables of labels.
+        connection.execute("SET disabled_optimizers = 'build_side_probe_side,join_order'")
+        for source in (data, *data.also):
+            with log.collecting():
+                context = TableContext(data, source, valuation, "", log, thorough)
+                extracts += read_source(connection, folder, context, frame if source is data else None)
+    if not any(len(each.cells) for each in extracts):
+        log.stop_on_errors()
+        log.error("there are no rows with amounts.", extracts[0].context.place if extracts else "")
+        log.stop_on_errors()
+    cells = _clean(extracts, unnamed)
+    _check_reinsurance(cells, log)
+    main = [each.context for each in extracts if each.context.source is data]
+    basis = data.origin_basis or next((each.context.basis for each in extracts if each.context.basis), "accident")
+    if len({each.context.basis for each in extracts} - {None}) > 1:
+        log.warn(f"The tables' headers name different origin bases. All are taken as {basis} periods.")
+    return Reading(
+        cells=cells,
+        data=data,
+        valuation=valuation or next((each.valuation for each in extracts if each.valuation), None),
+        basis=basis,
+        claim_level=any(each.context.claim_level for each in extracts),
+        settled=_agreed(main, cells),
+        findings=tuple(log.findings),
+        listings=tuple(each.context.listing for each in extracts if each.context.listing),
+    )
+
+
+def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
+    everything = pd.concat([each.cells for each in extracts], ignore_index=True)
+    observed = everything[~everything["measure"].isin(ORIGIN_MEASURES) & (everything["amount"] != 0)]
+    measures = set(everything["measure"])
+    full = bool(measures & {"bulk", "reported"})
+    names = {UNNAMED: unnamed, LOOSE_INCURRED: "incurred" if full else "reported"}
+    parts = []
+    for extract in extracts:
+        context, own = extract.context, set(extract.cells["measure"])
+        cells = drop_padding(extract.cells, observed["valued"].max(), context)
+        check_accumulation(cells, everything, context)
+        if UNNAMED in own:
+            context.note(f"Nothing names the amounts, so they are read as {unnamed}. If they are not, set measure.")
+        if LOOSE_INCURRED in own:
+            meaning = (
+                "includes bulk and IBNR" if full else "is read as reported (paid plus case): no bulk stands beside it"
+            )
+            context.note(f"Incurred {meaning}.")
+        context.listing = context.listing and context.listing.renamed(names)
+        parts.append(cells.assign(measure=cells["measure"].replace(names)))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _check_reinsurance(cells: pd.DataFrame, log: FindingLog) -> None:
+    amounts = cells.loc[~cells["measure"].isin(COUNT_MEASURES), "column"].unique()
+    sides = {reinsurance_of(name): name for name in reversed(amounts)}
+    if "net" in sides and "gross" in sides:
+        log.alert(f'"{sides["net"]}" is read with "{sides["gross"]}". A study should be all net, or all gross.')
+
+
+def _agreed(contexts: list[TableContext], cells: pd.DataFrame) -> dict[str, Any]:
+    """The settings on which all of a source's tables agree."""
+    first = contexts[0].settled if contexts else {}
+    agreed = {key: value for key, value in first.items() if all(c.settled.get(key) == value for c in contexts)}
+    measures = set(cells["measure"]) - set(ORIGIN_MEASURES)
+    if (
+        len(contexts) == 1
+        and len(measures) == 1
+        and (agreed.get("layout") == "wide" or "amount" in agreed.get("columns", {}))
+    ):
+        agreed["measure"] = measures.pop()
+    if "columns" in agreed:
+        loose = "incurred" if "incurred" in measures else "reported"
+        agreed["columns"] = {
+            loose if role == LOOSE_INCURRED else role: name for role, name in agreed["columns"].items()
+        }
+    return agreed
+
+
+def has_arrived(data: Data, folder: Path, valuation: date) -> bool:
+    """Whether every file is there, and every measure reaches the valuation's month."""
+    if not all(
+        (folder / name).exists() or glob.glob(name, root_dir=folder)
+        for source in (data, *data.also)
+        for name in source.file
+    ):
+        return False
+    cells = read_data(data, folder, valuation, thorough=False).cells
+    # Undated amounts cannot be told from stale ones, and a full period's premium is given once.
+    exempt = ("premium", "exposure") if data.part_period_premium == "full" else ()
+    dated = cells[cells["valued"].notna() & ~cells["measure"].isin(exempt)]
+    return bool(len(dated) and (dated.groupby("measure")["valued"].max() >= month_number(valuation)).all())

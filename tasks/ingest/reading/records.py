@@ -1,0 +1,172 @@
+"""A long table's rows, with their keys and amounts parsed and their status set.
+
+Each distinct label is parsed once in Python and joined back, so the rows themselves never leave DuckDB.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from reserving_core.calendar import month_number
+from reserving_core.messages import plural
+from schemas.findings import MOST_LISTED, at
+from tasks.ingest.reading import dates
+from tasks.ingest.reading.columns import AMOUNT_ROLES, Roles
+from tasks.ingest.reading.context import TableContext
+from tasks.ingest.reading.keys import KEY_ROLES, Keys, key_sql, read_keys
+from tasks.ingest.reading.numbers import Decimal, decimal_mark, is_blank, not_an_amount, parse_amount
+from tasks.ingest.reading.tables import ADDED_DATE, SourceTable, fresh_name
+
+GOOD, EMPTY, ASIDE, PRIOR, FAULTY = range(5)
+"""A record's status. Totals, repeated headers and footnotes are set aside."""
+_TOTAL_LABEL = r"(?i)^\s*(grand |sub ?)?(totals?|sum)\b|\btotals?:?\s*$"
+_SAMPLE_ROWS = 20_000
+"""The rows that settle the decimal mark. A later amount that disagrees is an error."""
+
+
+@dataclass(frozen=True)
+class Records:
+    """Views with the table's own columns, segment, origin, valued, status, and `a0`, `a1`, ... for the `amounts`."""
+
+    table: SourceTable
+    roles: Roles
+    keys: Keys
+    rows: str
+    numbered: str
+    amounts: tuple[str, ...]
+    decimal: Decimal
+
+
+@dataclass(frozen=True)
+class _Amount:
+    """SQL for one column of amounts: its `value`, the `join` that this needs, and whether its text is `unread`."""
+
+    value: str
+    join: str = ""
+    unread: str = "false"
+
+
+def plain_amount(table: SourceTable, place: int, decimal: Decimal) -> str:
+    """SQL for an amount that needs no interpretation, and NULL for any other."""
+    if place in table.numeric:
+        return f"nullif(c{place}::DOUBLE, 'nan'::DOUBLE)"
+    text = f"c{place}::VARCHAR"
+    plain = f"NOT contains({text}, '_')" + ("" if decimal == "point" else f" AND NOT contains({text}, '.')")
+    number = text if decimal == "point" else f"replace({text}, ',', '.')"
+    return f"CASE WHEN {plain} THEN nullif(try_cast({number} AS DOUBLE), 'nan'::DOUBLE) END"
+
+
+def _amount(table: SourceTable, place: int, decimal: Decimal, odd: Sequence[str]) -> _Amount:
+    """`odd` has the column's texts that are no plain number."""
+    plain, text = plain_amount(table, place, decimal), f"c{place}::VARCHAR"
+    parsed = {each: parse_amount(each, decimal) for each in odd if not is_blank(each)}
+    if not parsed:
+        return _Amount(plain)
+    known = table.lookup({each: value for each, value in parsed.items() if value is not None}, "DOUBLE")
+    unread = table.is_one_of(text, [each for each, value in parsed.items() if value is None])
+    return _Amount(
+        f"coalesce({plain}, n{place}.value)", f"LEFT JOIN {known} n{place} ON n{place}.text = {text}", unread
+    )
+
+
+def _added(places: Sequence[int]) -> str:
+    """SQL for the sum of several columns, and NULL if all are empty."""
+    if len(places) == 1:
+        return f"v{places[0]}"
+    any_value = f"coalesce({', '.join(f'v{place}' for place in places)})"
+    return f"CASE WHEN {any_value} IS NOT NULL THEN {' + '.join(f'coalesce(v{place}, 0)' for place in places)} END"
+
+
+def parse_records(table: SourceTable, roles: Roles, segment: str, context: TableContext, *, events: bool) -> Records:
+    """`segment` names the rows of a table with no segment column. With `events`, dates are of transactions."""
+    named = tuple(role for role in AMOUNT_ROLES if role in roles)
+    places = sorted({place for role in named for place in roles[role]})
+    written = [place for place in places if place not in table.numeric]
+    sample = (text for place in written for text in table.sample(place, _SAMPLE_ROWS))
+    decimal = context.source.decimal or decimal_mark(sample, table.usual, context.place)
+    context.settle(decimal=decimal if written else None)
+    labels = [key_sql(table, roles, role) for role in KEY_ROLES]
+    odd = [f"CASE WHEN {plain_amount(table, place, decimal)} IS NULL THEN c{place}::VARCHAR END" for place in places]
+    found = table.distinct([*labels, *odd])
+    keys = read_keys(table, roles, found[:3], segment, context, events=events)
+    amounts = {place: _amount(table, place, decimal, texts) for place, texts in zip(places, found[3:], strict=True)}
+    meanings = (keys.origins.starts, "INTEGER"), (keys.development, "INTEGER"), (keys.segments, "VARCHAR")
+    joins = [
+        f"LEFT JOIN {table.lookup(*meaning)} {alias} ON {alias}.text = {label}"
+        for alias, label, meaning in zip("ods", labels, meanings, strict=True)
+    ]
+    valued = "o.value + d.value - 1" if keys.by_age else "d.value"
+    if "development" not in roles and context.source.valued:
+        valued = str(month_number(context.source.valued))
+    values = ", ".join(f"{amount.value} AS v{place}" for place, amount in amounts.items())
+    sums = ", ".join(f"{_added(roles[role])} AS a{number}" for number, role in enumerate(named))
+    status, rows, numbered = _status(table, roles, keys, amounts, context), fresh_name("records"), fresh_name("records")
+    for view, source in ((rows, table.rows), (numbered, table.numbered)):
+        table.connection.execute(f"""
+            CREATE VIEW {view} AS SELECT *, {sums}, {status} AS status FROM (
+                SELECT t.*, s.value AS segment, o.value AS origin, d.value AS development, {valued} AS valued, {values}
+                FROM {source} t {" ".join([*joins, *(amount.join for amount in amounts.values())])})""")
+    return Records(table, roles, keys, rows, numbered, named, decimal)
+
+
+def _status(table: SourceTable, roles: Roles, keys: Keys, amounts: Mapping[int, _Amount], context: TableContext) -> str:
+    lacking = " OR ".join(f"{role} IS NULL" for role in KEY_ROLES if role in roles) or "false"
+    written = [place for place, name in enumerate(table.header) if name != ADDED_DATE]
+    everything = f"concat_ws(' ', {', '.join(f'c{place}::VARCHAR' for place in written)})"
+    labels = {0, *(place for role in (*KEY_ROLES, "claim") for place in roles.get(role, []))}
+    totalling = " OR ".join(f"regexp_matches({table.text(place)}, '{_TOTAL_LABEL}')" for place in sorted(labels))
+    keyless = ["origin" if "origin" in roles else "segment", *(f"v{place}" for place in amounts)]
+    keyless += ["development"] * (ADDED_DATE not in table.header)
+    wrong = " OR ".join(f"{amount.unread} OR isinf(v{place})" for place, amount in amounts.items())
+    return f"""CASE
+        WHEN {table.is_one_of(key_sql(table, roles, "origin"), keys.priors)} THEN {PRIOR}
+        WHEN {table.is_one_of(key_sql(table, roles, "segment"), keys.totals)} THEN {ASIDE}
+        WHEN {lacking} THEN CASE
+            WHEN regexp_full_match({everything}, '\\s*') THEN {EMPTY}
+            WHEN {totalling} OR ({" AND ".join(f"{column} IS NULL" for column in keyless)}) THEN {ASIDE}
+            ELSE {FAULTY} END
+        WHEN {wrong} OR {"valued < origin" if context.claim_level else "false"} THEN {FAULTY}
+        ELSE {GOOD} END"""
+
+
+def report_rows(records: Records, counts: Mapping[int, int], context: TableContext) -> None:
+    """Say which rows were set aside, and what is wrong with each faulty one. `counts` is by status."""
+    table = records.table
+    for status, what in ((ASIDE, "Totals, repeated headers and notes"), (PRIOR, "Rows for prior origins")):
+        if counts.get(status):
+            query = f"SELECT line FROM {records.numbered} WHERE status = {status} ORDER BY line LIMIT 5"
+            lines = ", ".join(str(table.locate(line, "")[1]) for (line,) in table.connection.execute(query).fetchall())
+            more = ", ..." if counts[status] > 5 else ""
+            message = f"{what} are left out: {plural(counts[status], 'row')} ({lines}{more})."
+            (context.note if status == ASIDE else context.alert)(message)
+    if not counts.get(FAULTY):
+        return
+    query = f"SELECT * FROM {records.numbered} WHERE status = {FAULTY} ORDER BY line LIMIT {MOST_LISTED}"
+    cursor = table.connection.execute(query)
+    names = [column[0] for column in cursor.description]
+    for values in cursor.fetchall():
+        row = dict(zip(names, values, strict=True))
+        for place, message in _faults(row, records):
+            context.log.error(message, at(*table.locate(row["line"], context.place), table.header[place]))
+    if counts[FAULTY] > MOST_LISTED:
+        context.log.error(f"{counts[FAULTY] - MOST_LISTED:,} more rows have faults like these.", context.place)
+
+
+def _faults(row: Mapping[str, object], records: Records) -> list[tuple[int, str]]:
+    roles, decimal = records.roles, records.decimal
+    cells = ["" if row[f"c{place}"] is None else str(row[f"c{place}"]) for place in range(len(records.table.header))]
+    faults = [
+        (roles[role][-1], dates.not_a_date(" ".join(cells[place] for place in roles[role]), what))
+        for role, what in (("origin", "origin"), ("development", "valuation or age"))
+        if role in roles and row[role] is None
+    ]
+    if row["segment"] is None:
+        faults.append((roles["segment"][0], "the segment is empty. Fill it in, or remove the row."))
+    faults += [
+        (place, not_an_amount(text, decimal))
+        for place, text in enumerate(cells)
+        if row.get(f"v{place}", 0) in (None, float("inf"), float("-inf")) and not is_blank(text)
+    ]
+    if faults:
+        return faults
+    place = roles.get("development", roles["origin"])[-1]
+    return [(place, f"'{cells[place]}' is before the origin '{cells[roles['origin'][-1]]}'. Correct one of them.")]

@@ -1,0 +1,69 @@
+"""Several files or sheets of one form, such as a loss run at each year end, as one table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import duckdb
+
+from reserving_core.calendar import month_end
+from schemas.findings import bad_input
+from tasks.ingest.reading import dates, headers
+from tasks.ingest.reading.blocks import Block
+from tasks.ingest.reading.context import TableContext
+from tasks.ingest.reading.tables import ADDED_DATE, FILE_ROWS, SourceTable
+
+
+def has_dates(header: Sequence[str]) -> bool:
+    return any(headers.key_of(name) in ("valuation", "event", "age") for name in header)
+
+
+def stack_files(tables: Sequence[SourceTable], paths: Sequence[Path], context: TableContext) -> SourceTable:
+    dated = has_dates(tables[0].header) or "development" in context.source.columns
+    days = [] if dated else [_date_in_name(path) for path in paths]
+    if days:
+        context.note("Each file's valuation date is taken from its name.")
+    return stack(tables, [path.name for path in paths], days)
+
+
+def sheet_dates(blocks: Sequence[Block]) -> list[str]:
+    """Each table's valuation, from its titles or else its sheet's name. Empty, unless all have one of their own."""
+    titled = [found[1] if (found := dates.VALUED.search("\n".join(block.titles))) else "" for block in blocks]
+    for texts in (titled, [block.sheet for block in blocks]):
+        labels = [_date_label(text) for text in texts]
+        if all(labels) and len(set(labels)) == len(labels):
+            return labels
+    return []
+
+
+def _date_label(text: str) -> str:
+    """A full date is left as it is written, for the reader to settle the order of day and month."""
+    for label in (text, *re.findall(r"\d[\d.\-/Qq]*\d", text)):
+        if when := dates.parse_when(label) or dates.parse_when(label, "month_first"):
+            return str(month_end(when.start + when.months - 1)) if isinstance(when, dates.Period) else label
+    return ""
+
+
+def stack(tables: Sequence[SourceTable], places: Sequence[str], days: Sequence[str]) -> SourceTable:
+    """`days` has each table's valuation date, if the tables have no column for it."""
+    first, parts = tables[0], []
+    for number, (table, place) in enumerate(zip(tables, places, strict=True), 1):
+        if sorted(table.header) != sorted(first.header):
+            raise bad_input(f"its columns differ from those of {places[0]}. Read it under also.", place)
+        columns = [f"c{table.header.index(name)} AS c{place}" for place, name in enumerate(first.header)]
+        columns += [f"{duckdb.ConstantExpression(days[number - 1])} AS c{len(columns)}"] if days else []
+        parts.append(f"SELECT {', '.join(columns)}, line + {number * FILE_ROWS} AS line FROM {table.numbered}")
+    view = f"{first.rows}_series"
+    first.connection.execute(f"CREATE VIEW {view} AS {' UNION ALL '.join(parts)}")
+    numeric = frozenset.intersection(*(table.numeric for table in tables))
+    header = (*first.header, ADDED_DATE) if days else first.header
+    return replace(first, rows=view, numbered=view, header=header, numeric=numeric, files=tuple(places))
+
+
+def _date_in_name(path: Path) -> str:
+    for label in re.findall(r"(?<!\d)\d{4}(?:[-_]?\d\d){0,2}(?:[-_]?[qQ]\d)?(?!\d)", path.stem):
+        when = dates.parse_when(label.replace("_", "-"))
+        if when:
+            return str(month_end(when.start + when.months - 1) if isinstance(when, dates.Period) else when)
+    raise bad_input("it has no valuation column, and no date such as 2024-12-31 in its name. Add one.", path.name)

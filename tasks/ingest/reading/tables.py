@@ -1,0 +1,173 @@
+"""A long table of any origin, as a DuckDB view whose columns are c0, c1, ... and `line`.
+
+Renaming the columns keeps users' text out of the SQL. Text stays text until the reader parses it: DuckDB's own
+sniffer would guess at dates and decimal marks.
+"""
+
+import glob
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from schemas.findings import at, bad_input
+from tasks.ingest.duck import Connection, scratch_folder
+from tasks.ingest.reading.blocks import Block, development_columns
+from tasks.ingest.reading.context import TableContext
+from tasks.ingest.reading.numbers import Decimal, is_blank, tidy
+
+_NUMERIC = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "FLOAT", "DOUBLE", "DECIMAL")
+MONEY = "DECIMAL(18, 5)"
+"""Claims are summed as decimals, so that neither row order nor thread count moves a total."""
+FILE_ROWS = 10**9
+"""In a series of files, `line` is the file's number times this, plus the row."""
+ADDED_DATE = "Valuation date (of each table)"
+"""The header of the column that a series gains, and that none of its files has."""
+_serial = count()
+
+
+def fresh_name(prefix: str) -> str:
+    return f"{prefix}_{next(_serial)}"
+
+
+@dataclass(frozen=True)
+class SourceTable:
+    """`rows` has no `line`, because numbering rows makes a scan serial. `numbered` has it, for messages.
+
+    `numeric` holds the columns that are stored as numbers. `usual` is the decimal mark that the format implies.
+    `size` is SQL for the number of records in a row.
+    """
+
+    connection: Connection
+    rows: str
+    numbered: str
+    header: tuple[str, ...]
+    numeric: frozenset[int] = frozenset()
+    usual: Decimal | None = "point"
+    files: tuple[str, ...] = ()
+    size: str = "1"
+
+    def locate(self, line: int, place: str) -> tuple[str, int]:
+        """The file and row of a `line`."""
+        return (self.files[line // FILE_ROWS - 1], line % FILE_ROWS) if self.files else (place, line)
+
+    def text(self, place: int) -> str:
+        """SQL for a column as text, and never NULL."""
+        return f"coalesce(c{place}::VARCHAR, '')"
+
+    def sample(self, place: int, size: int) -> list[str]:
+        """The distinct texts in a column's first `size` rows."""
+        head = f"SELECT {self.text(place)} AS text FROM {self.rows} LIMIT {size}"
+        return [
+            text for (text,) in self.connection.execute(f"SELECT DISTINCT text FROM ({head}) ORDER BY 1").fetchall()
+        ]
+
+    def distinct(self, expressions: Sequence[str]) -> list[list[str]]:
+        """The distinct texts of each SQL expression, in one scan."""
+        lists = ", ".join(f"list(DISTINCT {expression})" for expression in expressions)
+        found = self.connection.execute(f"SELECT {lists} FROM {self.rows}").fetchall()[0]
+        return [sorted(text for text in texts or [] if text is not None) for texts in found]
+
+    def lookup(self, values: Mapping[str, object], kind: str) -> str:
+        """The name of a new table of `text` and `value`, to join to this one."""
+        name = fresh_name("lookup")
+        frame = pd.DataFrame({"text": list(values), "value": list(values.values())}, dtype=object)
+        self.connection.from_df(frame).project(f"text::VARCHAR AS text, value::{kind} AS value").create(name)
+        return name
+
+    def is_one_of(self, expression: str, texts: Sequence[str]) -> str:
+        """SQL for whether an expression is among `texts`, which stay out of the SQL itself."""
+        if not texts:
+            return "false"
+        return f"({expression} IN (SELECT text FROM {self.lookup(dict.fromkeys(texts, True), 'BOOLEAN')}))"
+
+
+def relation_table(
+    connection: Connection,
+    relation: duckdb.DuckDBPyRelation,
+    header: Sequence[str] | None = None,
+    first_row: int = 1,
+    usual: Decimal | None = "point",
+) -> SourceTable:
+    source, rows, numbered = fresh_name("source"), fresh_name("rows"), fresh_name("numbered")
+    relation.create_view(source)
+    types = [str(each) for each in relation.types]
+    # A timestamp with a zone needs an extension to print; its day is all that matters.
+    columns = [
+        f"#{place + 1}{'::TIMESTAMP::DATE' if kind.startswith('TIMESTAMP') else ''} AS c{place}"
+        for place, kind in enumerate(types)
+    ]
+    connection.execute(f"CREATE VIEW {rows} AS SELECT {', '.join(columns)} FROM {source}")
+    connection.execute(
+        f"CREATE VIEW {numbered} AS SELECT *, row_number() OVER () + {first_row - 1} AS line FROM {rows}"
+    )
+    numeric = frozenset(place for place, kind in enumerate(types) if kind.removeprefix("U").startswith(_NUMERIC))
+    return SourceTable(connection, rows, numbered, tuple(map(tidy, header or relation.columns)), numeric, usual)
+
+
+def block_table(connection: Connection, block: Block, usual: Decimal | None, context: TableContext) -> SourceTable:
+    width = max(place for place, cell in enumerate(block.header) if cell) + 1
+    kept = []
+    for number, cells in block.rows:
+        if len(cells) > len(block.header) and not all(map(is_blank, cells[width:])):
+            problem = "it has more cells than the header. An amount or a name with commas needs quotation marks."
+            context.log.error(problem, at(context.place, number))
+        else:
+            kept.append([*cells[:width], *[""] * (width - len(cells)), number])
+    if not any(cell.strip() for _, cells in block.rows for cell in cells):
+        raise bad_input("there are no rows under the header. Export the data again.", context.place)
+    frame = pd.DataFrame(kept, columns=[*(f"c{place}" for place in range(width)), "line"], dtype=object)
+    texts = ", ".join(f"c{place}::VARCHAR AS c{place}" for place in range(width))
+    name = fresh_name("rows")
+    connection.from_df(frame.astype({"line": "int64"})).project(f"{texts}, line").create(name)
+    return SourceTable(connection, name, name, tuple(block.header[:width]), usual=usual)
+
+
+def streamed_table(
+    connection: Connection, path: Path, encoding: str, separator: str, block: Block, usual: Decimal | None
+) -> SourceTable:
+    """A large CSV file, which DuckDB scans in place. `block` was found in its first rows."""
+    if encoding != "utf-8":
+        copy = scratch_folder(connection) / fresh_name("utf8")
+        with path.open(encoding=encoding, newline="") as original, copy.open("w", encoding="utf-8", newline="") as out:
+            shutil.copyfileobj(original, out)
+        path = copy
+    relation = connection.read_csv(
+        glob.escape(str(path)),
+        header=False,
+        skiprows=block.header_row,
+        sep=separator,
+        quotechar='"',
+        escapechar='"',
+        auto_detect=False,
+        compression="none",
+        columns={f"c{place}": "VARCHAR" for place in range(len(block.header))},
+        buffer_size=2**22,
+    )
+    return relation_table(connection, relation, block.header, block.header_row + 1, usual)
+
+
+def frame_table(connection: Connection, frame: pd.DataFrame, place: str) -> SourceTable:
+    """A pandas frame or a query's result. A named index counts as columns, and so does that of a wide triangle."""
+    if frame.empty:
+        raise bad_input("there are no rows.", place)
+    labelled = any(frame.index.names) or development_columns([str(name) for name in frame.columns])[:1] == [0]
+    flat = frame.reset_index(allow_duplicates=True) if labelled else frame
+    header = [str(name) for name in flat.columns]
+    plain = pd.DataFrame({f"c{number}": _plain(flat.iloc[:, number]) for number in range(len(header))})
+    return relation_table(connection, connection.from_df(plain), header)
+
+
+def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        return pd.Series(column.dt.tz_localize(None))
+    if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_dtype(column):
+        return column
+    if pd.api.types.infer_dtype(column) in ("decimal", "floating", "integer", "mixed-integer-float"):
+        return column.astype(float)
+    return column.astype(str).where(column.notna(), "")

@@ -1,0 +1,283 @@
+"""Wide triangles: a row for each origin, and a column for each age, lag or valuation."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.calendar import month_end
+from reserving_core.experience import ORIGIN_MEASURES
+from reserving_core.messages import format_list, plural
+from schemas.data import DateOrder
+from schemas.findings import DEFAULT_SEGMENT, at, bad_input, setting
+from tasks.ingest.reading import axes, dates, headers
+from tasks.ingest.reading.blocks import Block, development_columns
+from tasks.ingest.reading.columns import find_header
+from tasks.ingest.reading.context import UNNAMED, TableContext, as_cells
+from tasks.ingest.reading.filtering import row_filter
+from tasks.ingest.reading.grids import Row
+from tasks.ingest.reading.naming import Naming
+from tasks.ingest.reading.numbers import (
+    Decimal,
+    decimal_mark,
+    is_amount,
+    is_blank,
+    is_dash,
+    not_an_amount,
+    parse_amount,
+    tidy,
+)
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """Places in the header. `beside` maps a place to the measure, such as premium, that it gives by origin."""
+
+    origin: int
+    development: list[int]
+    segments: list[int]
+    measure: int | None
+    beside: dict[int, str]
+
+
+def read_wide(block: Block, naming: Naming, usual: Decimal | None, context: TableContext) -> pd.DataFrame:
+    block = _upright(block, context)
+    header, columns = block.header, _find_columns(block, context)
+    rows = _data_rows(block, columns, context)
+    if headers.unit_in(header[columns.origin]) == 3:
+        quarters = dates.as_quarters(cells[columns.origin] for _, cells in rows)
+        for _, cells in rows:
+            cells[columns.origin] = quarters[cells[columns.origin]]
+    labels = {cells[columns.origin] for _, cells in rows}
+    heads = [header[place] for place in columns.development]
+    order = context.source.date_order or dates.date_order([*labels, *heads], context.place)
+    basis = context.origin_basis(
+        headers.basis_of(header[columns.origin]) or next(filter(None, map(headers.basis_in, naming.titles)), None)
+    )
+    origins = axes.origin_axis(dates.parse_column(labels, order or "day_first"), basis, context)
+    texts = (cells[place] for _, cells in rows for place in (*columns.development, *columns.beside))
+    decimal = context.source.decimal or decimal_mark(texts, usual, context.place)
+    for number, cells in rows:
+        if cells[columns.origin] not in origins.starts:
+            where = at(context.place, number, header[columns.origin])
+            context.log.error(dates.not_a_date(cells[columns.origin], "origin"), where)
+    rows = [(number, cells) for number, cells in rows if cells[columns.origin] in origins.starts]
+    frame = _melt(block, rows, columns, origins, naming, decimal, context)
+    if frame.empty:
+        raise bad_input("the table has no rows with amounts.", context.place)
+    valued = _valuations(frame, heads, origins, dates.parse_column(heads, order or "day_first"), context)
+    _check_title_date(naming, valued[frame["amount"] != 0].max(), context)
+    declared = naming.incremental if context.source.incremental is None else context.source.incremental
+    flows = bool(declared) & ~frame["measure"].isin(ORIGIN_MEASURES)
+    context.settle(layout="wide", decimal=decimal, date_order=order, incremental=declared)
+    read = ", ".join(f'{measure} from "{header[place]}"' for place, measure in columns.beside.items())
+    held, names = (frame.loc[frame["in_triangle"], key].unique().tolist() for key in ("measure", "segment"))
+    what = " and ".join("amounts" if each == UNNAMED else each.rstrip("?") for each in held)
+    whose = "" if names == [DEFAULT_SEGMENT] else f" for {format_list(names)}"
+    context.note(
+        f"A wide triangle of {what}{whose}, with columns {heads[0]} to {heads[-1]}{f'; {read}' if read else ''}."
+    )
+    kinds = np.where(flows, "incremental", "cumulative")
+    return as_cells(frame, valued=valued, kind=kinds, origin_months=origins.months, place=context.place)
+
+
+def _check_title_date(naming: Naming, latest: float, context: TableContext) -> None:
+    """Ages of 12, 24, ... under a title dated mid-year often hide a latest diagonal that is short of them."""
+    for title in naming.titles:
+        found = dates.VALUED.search(title)
+        months = {
+            dates.first_month(day)
+            for order in get_args(DateOrder)
+            if found and (day := dates.parse_when(found[1], order))
+        }
+        if found and months and latest == latest and latest not in months:
+            context.alert(
+                f"The title says {found[0]}, but the ages put the latest diagonal at {month_end(int(latest))}. If the "
+                "title is right, the factors do not fit that diagonal: give the true ages."
+            )
+
+
+def _upright(block: Block, context: TableContext) -> Block:
+    """Turn a triangle that has its origins across the top."""
+    columns = development_columns(block.header)
+    labelled = [(n, cells) for n, cells in block.rows if 0 < columns[0] <= len(cells) and cells[columns[0] - 1].strip()]
+    ages = [cells[columns[0] - 1] for _, cells in labelled]
+    if not dates.is_when(block.header[columns[0]]) or sum(bool(axes.parse_age(age)) for age in ages) * 2 <= len(ages):
+        return block
+    context.note("Origins run across the top, and ages down the side. Row numbers in messages count the columns.")
+    rows = [
+        (place + 1, [block.header[place], *(cells[place] if place < len(cells) else "" for _, cells in labelled)])
+        for place in columns
+    ]
+    return replace(block, header=["origin", *map(tidy, ages)], rows=rows)
+
+
+def _find_columns(block: Block, context: TableContext) -> _Columns:
+    header, given = block.header, context.source.columns
+    development = development_columns(header)
+    others = [place for place in range(len(header)) if place not in development]
+    named: dict[str, list[int]] = {
+        role: [find_header(name, header, context) for name in names] for role, names in given.items()
+    }
+
+    def dated(place: int) -> int:
+        return sum(dates.is_when(cells[place]) for _, cells in block.rows if place < len(cells))
+
+    left = [place for place in others if place < development[0]]
+    if not left:
+        raise bad_input("there is no column of origins to the left of the ages. Add one.", context.place)
+    origin = max(left, key=lambda place: (headers.key_of(header[place]) == "origin", dated(place)))
+    origin = named.get("origin", [origin])[0]
+    keys = {place: headers.key_of(header[place]) for place in others if place != origin}
+    segments = named.get("segment", [place for place, key in keys.items() if key in ("line", "group")])
+    measure = next(iter(named.get("measure", [place for place, key in keys.items() if key == "measure"])), None)
+    beside: dict[int, str] = {}
+    for name in ORIGIN_MEASURES:
+        places = named.get(name, [place for place in keys if headers.measure_of(header[place]) == name])
+        if len(places) > 1:
+            choices = format_list([f'"{header[place]}"' for place in places])
+            raise bad_input(f"{choices} could each be the {name}. Name one in columns.{name}.", context.place)
+        beside |= dict.fromkeys(places, name)
+    unread = [place for place in keys if place not in (*segments, measure, *beside) and header[place]]
+    for place in unread:
+        if development[0] < place and re.search(r"\d", header[place]) and place <= development[-1] + 1:
+            problem = f"'{header[place]}' stands among the ages, but is not one. Write it as the others are."
+            raise bad_input(problem, at(context.place, block.header_row))
+        if axes.parse_age(header[place]) or dates.is_when(header[place]):
+            problem = f"a column that is no age stands between '{header[place]}' and the other ages. Move or mend it."
+            raise bad_input(problem, at(context.place, block.header_row))
+    if (
+        (before := development[0] - 1) in keys
+        and before not in (*segments, measure, *beside)
+        and _is_first_age(block, before, development)
+    ):
+        problem = f"'{header[before]}' heads what looks like the first age, but is not one. Write it as the others are."
+        raise bad_input(problem, at(context.place, block.header_row))
+    if unread:
+        context.note(f"Columns not read: {', '.join(header[place] for place in unread)}.")
+    if unnamed := [
+        p for p in left if p in keys and not header[p] and _holds_names(block, p) and "segment" not in named
+    ]:
+        segments = [*segments, *unnamed]
+    return _Columns(origin, development, segments, measure, beside)
+
+
+def _is_first_age(block: Block, place: int, development: list[int]) -> bool:
+    """Whether a column that is not read has amounts under a spoilt header, or the only amount of some origin."""
+    rows = [
+        cells
+        for _, cells in block.rows
+        if place < len(cells) and is_amount(cells[place]) and any(map(dates.is_when, cells[:place]))
+    ]
+    spoilt = is_blank(block.header[place]) or bool(re.search(r"\d|^#", block.header[place]))
+    return bool(rows) and (spoilt or any(all(map(is_blank, cells[development[0] :])) for cells in rows))
+
+
+def _holds_names(block: Block, place: int) -> bool:
+    texts = [cells[place] for _, cells in block.rows if place < len(cells) and not is_blank(cells[place])]
+    return len(texts) * 2 > len(block.rows) and not any(map(is_amount, texts)) and len(set(texts)) < len(texts)
+
+
+def _data_rows(block: Block, columns: _Columns, context: TableContext) -> list[Row]:
+    """The rows that hold data. Every other row that holds anything is reported."""
+    width, keeps = len(block.header), row_filter(block.header, context)
+    rows: list[Row] = []
+    skipped: dict[str, list[str]] = {}
+    for number, raw in block.rows:
+        cells = [tidy(cell) for cell in raw] + [""] * (width - len(raw))
+        label = cells[columns.origin] or " ".join(cells[: columns.development[0]]).strip()
+        amounts = [cells[place] for place in (*columns.development, *columns.beside) if is_amount(cells[place])]
+        stray = [c for p, c in enumerate(cells) if p > columns.development[0] and not any(block.header[p : p + 1])]
+        if not any(cells):
+            continue
+        if headers.is_prior(label) and amounts:
+            latest = f"its latest amount is {amounts[-1]}"
+            message = f"The row '{label}' ({latest}) is in no factor and no estimate. Reserve those years separately."
+            context.log.alert(message, at(context.place, number))
+        elif not dates.is_when(label) and (headers.is_summary(label) or not amounts):
+            skipped.setdefault("Totals, workings and notes", []).append(str(number))
+        elif not keeps(cells):
+            skipped.setdefault("Rows outside keep and omit", []).append(str(number))
+        elif any(map(is_amount, stray)):
+            problem = f"'{next(filter(is_amount, stray))}' stands under no age. Give it a header, or remove it. "
+            context.log.error(problem + "An amount with commas needs quotation marks.", at(context.place, number))
+        else:
+            rows.append((number, cells))
+    for what, numbers in skipped.items():
+        context.note(f"{what} are left out: {plural(len(numbers), 'row')} ({format_list(numbers)}).")
+    return rows
+
+
+def _starts_midway(block: Block, cells: list[str], columns: _Columns, dashes: int) -> bool:
+    """Whether a row's leading dashes are followed by an amount, in a table by age."""
+    by_age = not dates.is_when(block.header[columns.development[0]])
+    return by_age and any(
+        is_amount(cells[place]) and not is_dash(cells[place]) for place in columns.development[dashes:]
+    )
+
+
+def _melt(
+    block: Block,
+    rows: list[Row],
+    columns: _Columns,
+    origins: axes.OriginAxis,
+    naming: Naming,
+    decimal: Decimal,
+    context: TableContext,
+) -> pd.DataFrame:
+    records, names = [], dict.fromkeys([*columns.segments, columns.measure], "")
+    for number, cells in rows:
+        # A merged cell gives its text to the first of its rows only.
+        names |= {place: cells[place] for place in names if place is not None and cells[place]}
+        segment = " / ".join(names[place] for place in columns.segments) or naming.segment
+        measure = naming.measure if columns.measure is None else headers.measure_in(names[columns.measure])
+        if measure is None:
+            problem = f"'{names[columns.measure]}' is no measure. Write paid or reported, or list it under omit."
+            context.log.error(problem, at(context.place, number, block.header[columns.measure or 0]))
+            continue
+        dashes = len(list(takewhile(lambda place: is_dash(cells[place]), columns.development)))  # noqa: B023
+        if (
+            dashes
+            and not context.source.incremental
+            and not context.source.dash
+            and _starts_midway(block, cells, columns, dashes)
+        ):
+            problem = "dashes before this origin's first amount could be zeros, or history that is not known."
+            raise bad_input(f"{problem} {setting('dash', 'missing', 'zero')}", at(context.place, number))
+        for place in (*columns.development, *columns.beside):
+            if is_blank(text := cells[place]) or (context.source.dash == "missing" and is_dash(text)):
+                continue
+            if (amount := parse_amount(text, decimal)) is None:
+                context.log.error(not_an_amount(text, decimal), at(context.place, number, block.header[place]))
+                continue
+            start, in_triangle = origins.starts[cells[columns.origin]], place not in columns.beside
+            name = columns.beside.get(place, measure)
+            records.append((segment, name, start, amount, number, block.header[place], in_triangle))
+    return pd.DataFrame(records, columns=["segment", "measure", "origin", "amount", "row", "column", "in_triangle"])
+
+
+def _valuations(
+    frame: pd.DataFrame,
+    heads: list[str],
+    origins: axes.OriginAxis,
+    when: Mapping[str, dates.When],
+    context: TableContext,
+) -> "pd.Series[float]":
+    """The month in which each cell is valued."""
+    if len(set(heads)) < len(heads):
+        twice = next(head for head in heads if heads.count(head) > 1)
+        raise bad_input(f"two columns are headed '{twice}'. Mend or remove one.", context.place)
+    heading = frame["column"].where(frame["in_triangle"])
+    if when:
+        if unread := [head for head in heads if head not in when]:
+            raise bad_input(dates.not_a_date(unread[0], "valuation"), context.place)
+        return heading.map(axes.valuation_axis(when, origins, context))
+    ages = {head: age for head in heads if (age := axes.parse_age(head))}
+    numbers = heading.map({head: age.number for head, age in ages.items()})[frame["amount"] != 0].dropna()
+    last = numbers.groupby(frame["origin"]).max().to_dict()
+    months = axes.age_axis(ages, last, origins, None, context)  # type: ignore[arg-type]
+    return frame["origin"] + heading.map(months) - 1

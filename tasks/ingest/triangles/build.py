@@ -1,0 +1,176 @@
+"""The build step: validated cells to one `Experience` a segment."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.arrays import Array
+from reserving_core.calendar import GRAIN_NAMES, Calendar, month_end, month_start, period_label
+from reserving_core.experience import ORIGIN_MEASURES, Experience
+from reserving_core.messages import format_list, plural
+from reserving_core.triangle import COUNT_MEASURES, LOSS_MEASURES, Triangle
+from schemas.findings import FindingLog, bad_input
+from tasks.ingest.book import Book
+from tasks.ingest.reading.read import Reading
+from tasks.ingest.triangles.by_origin import latest_amounts, origin_arrays
+from tasks.ingest.triangles.grid import PeriodGrid, settle_grid
+from tasks.ingest.triangles.layout import lay_out
+from tasks.ingest.triangles.occurrences import occurrences_of
+
+_SUMS = (
+    ("reported", "paid", "case"),
+    ("incurred", "reported", "bulk"),
+    ("reported_count", "closed_count", "open_count"),
+)
+"""Each is a total and its two parts. Any two give the third."""
+
+
+def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
+    """Each segment gets the calendar that it would have alone, at the book's valuation."""
+    log, cells = FindingLog(list(reading.findings)), reading.cells
+    by_origin = cells["measure"].isin(ORIGIN_MEASURES)
+    if by_origin.all():
+        raise bad_input(
+            "the data hold no losses. Name the column in columns.paid or columns.reported.", cells["place"].iloc[0]
+        )
+    grid = settle_grid(cells[~by_origin], reading, log, every_month=every_month)
+    losses = cells[~by_origin & (cells["valued"] <= grid.valuation)]
+    if later := sorted(set(cells.loc[~by_origin, "segment"]) - set(losses["segment"])):
+        log.note(f"Segments that begin after the valuation are left out: {format_list(later)}.")
+    earned = reading.data.part_period_premium == "earned"
+    amounts = _of_known_segments(latest_amounts(cells[by_origin], grid, log, earned=earned), losses, log)
+    spans = _spans(losses, amounts, grid, claim_level=reading.claim_level, in_full=every_month)
+    calendars = _calendars(spans, grid)
+    arrays = lay_out(losses, spans, grid, None if reading.claim_level or every_month else log)
+    volumes = origin_arrays(amounts, calendars, grid, earned=earned, log=log)
+    _say_absent_origins(losses, calendars, grid, log, claim_level=reading.claim_level)
+    open_claims_only = set(losses.loc[losses["measure"] == "case", "kind"]) & {"snapshot", "transaction"}
+    segments = {}
+    for name, calendar in calendars.items():
+        if open_claims_only and "case" not in arrays[name] and "reported" not in arrays[name]:
+            log.warn("The extract of case reserves has no claim of this segment. Check its name.", segment=name)
+        if triangles := _triangles(arrays[name], calendar, name, log):
+            listed = occurrences_of(name, calendar, reading.listings, log)
+            segments[name] = Experience(triangles, volumes[name], (name,), listed)
+    log.stop_on_errors()
+    totals = amounts[amounts["origin"].isna()]
+    carried = dict(zip(totals["segment"], totals["amount"], strict=True))
+    log.note(_describe(segments, grid, with_ages=not every_month))
+    return Book(segments, carried, tuple(dict.fromkeys(log.findings)), reading.settled)
+
+
+def _of_known_segments(amounts: pd.DataFrame, losses: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
+    names = losses["segment"].unique().tolist()
+    strangers = amounts[~amounts["segment"].isin(names)]
+    for (place, measure), group in strangers.groupby(["place", "measure"]):
+        log.warn(
+            f"The {measure} of {format_list(group['segment'].unique().tolist())} is left out, because no losses have "
+            f"that segment's name. The losses are of {format_list(names)}.",
+            str(place),
+        )
+    return amounts.drop(strangers.index)
+
+
+def _spans(
+    losses: pd.DataFrame, amounts: pd.DataFrame, grid: PeriodGrid, *, claim_level: bool, in_full: bool
+) -> pd.DataFrame:
+    """Each segment's first origin and age, and its numbers of origins and ages."""
+    size, step = grid.origin_months, grid.development_months
+    start = losses["origin"] - (losses["origin"] - grid.phase) % size
+    column = np.ceil((losses["valued"] + 1 - start - grid.first_age) / step).clip(0)
+    frame = pd.DataFrame({"start": start, "column": column, "changes": losses["kind"] != "cumulative"})
+    groups = frame.groupby(losses["segment"], sort=True)
+    spans = groups.agg(start=("start", "min"), end=("start", "max"), low=("column", "min"), high=("column", "max"))
+    spans["low"] = spans["low"].where(~groups["changes"].any() & (not in_full), 0)
+    spans["first_age"] = grid.first_age + spans["low"] * step
+    newest = grid.valuation + 1 - spans["first_age"]
+    newest -= (newest - grid.phase) % size
+    # An origin with premium and no claims yet still needs its row.
+    volume = amounts[(amounts["amount"] != 0) & (amounts["origin"] <= grid.valuation)].groupby("segment")["origin"]
+    spans["end"] = np.minimum(np.fmax(spans["end"], volume.max().reindex(spans.index)), newest)
+    if claim_level:
+        spans["end"] = newest
+    # Where rows with no change are left out, the last ages may have no row at all.
+    counted = losses.assign(start=start).drop_duplicates(["segment", "start", "valued"]).groupby(["segment", "start"])
+    reach = frame.groupby([losses["segment"], start])["column"].max() + 1
+    sparse = (reach > counted.size().to_numpy()).groupby(level=0).any() & groups["changes"].all()
+    oldest = (grid.valuation + 1 - spans["start"] - grid.first_age) // step
+    spans["high"] = np.minimum(spans["high"].where(~(sparse | claim_level | in_full), oldest), oldest)
+    spans["origins"] = (spans["end"] - spans["start"]) // size + 1
+    spans["ages"] = spans["high"] - spans["low"] + 1
+    if (unaged := (spans["origins"] < 1) | (spans["ages"] < 1)).any():
+        raise bad_input(f"{spans.index[unaged][0]} has no amount at any valuation of the grid. Check its dates.")
+    return spans[["start", "origins", "first_age", "ages"]].astype(int)
+
+
+def _calendars(spans: pd.DataFrame, grid: PeriodGrid) -> dict[str, Calendar]:
+    step, rows = grid.development_months, [tuple(row) for row in spans.to_numpy().tolist()]
+    shared = {
+        (start, origins, first, ages): Calendar(
+            month_start(start),
+            origins,
+            tuple(range(first, first + ages * step, step)),
+            month_end(grid.valuation),
+            grid.origin_months,
+            step,
+            grid.basis,
+        )
+        for start, origins, first, ages in set(rows)
+    }
+    return {str(name): shared[row] for name, row in zip(spans.index, rows, strict=True)}
+
+
+def _say_absent_origins(
+    losses: pd.DataFrame, calendars: Mapping[str, Calendar], grid: PeriodGrid, log: FindingLog, *, claim_level: bool
+) -> None:
+    native = grid.origin_months if claim_level else int(losses["origin_months"].max())
+    origins = losses[["segment", "origin"]].drop_duplicates()
+    starts = (origins["origin"] - (origins["origin"] - grid.phase) % native).astype(int)
+    for segment, present in starts.groupby(origins["segment"]).agg(set).items():
+        end = min(int(calendars[str(segment)].starts[-1]) + grid.origin_months, grid.valuation + 1)
+        if absent := [
+            period_label(start, native) for start in range(min(present), end, native) if start not in present
+        ]:
+            say = log.note if claim_level else log.warn
+            say(f"There are no rows for {format_list(absent)}. That is taken to mean no claims.", segment=str(segment))
+
+
+def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: FindingLog) -> dict[str, Triangle]:
+    """The triangles given, and those that follow from them, now that all are on one calendar."""
+    known = dict(arrays)
+    for total, first, second in _SUMS:
+        if {total, first, second} <= set(arrays):
+            gap = np.abs(known[total] - known[first] - known[second])
+            if (wrong := (gap > np.maximum(1.5, 1e-6 * np.abs(known[total]))).any(axis=-1)).any():
+                origins = format_list([calendar.origins[place] for place in np.flatnonzero(wrong)])
+                log.warn(
+                    f"{total.capitalize()} is not {first} plus {second} for {origins}. It is used as given.",
+                    segment=segment,
+                )
+    for total, first, second in (*_SUMS, *_SUMS):
+        if total not in known and {first, second} <= set(known):
+            known[total] = known[first] + known[second]
+        for part, other in ((first, second), (second, first)):
+            if part not in known and {total, other} <= set(known):
+                known[part] = known[total] - known[other]
+    triangles = {
+        each: Triangle(known[each], calendar, each) for each in (*LOSS_MEASURES, *COUNT_MEASURES) if each in known
+    }
+    if not triangles:
+        log.error(
+            f"there is only {' and '.join(arrays)}, with no paid or reported amounts to go with it.", segment=segment
+        )
+    return triangles
+
+
+def _describe(segments: Mapping[str, Experience], grid: PeriodGrid, *, with_ages: bool) -> str:
+    calendars = [each.calendar for each in segments.values()]
+    measures = dict.fromkeys(key for each in segments.values() for key in (*each.triangles, *each.by_origin))
+    first, last = min(each.origins[0] for each in calendars), max(each.origins[-1] for each in calendars)
+    ages = f"{min(each.ages[0] for each in calendars)} to {max(each.ages[-1] for each in calendars)} months"
+    development = f"ages {ages}, by {GRAIN_NAMES[grid.development_months]}; " * with_ages
+    return (
+        f"{plural(len(segments), 'segment')}; {calendars[0].origin_title.lower()}s {first} to {last}; {development}"
+        f"valued {month_end(grid.valuation)}; {', '.join(measures)}."
+    ).replace("halfs", "half-years")

@@ -1,0 +1,52 @@
+"""The sensitivity step: each segment's unpaid with one kind of assumption moved down, and then up."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserving_core.arrays import Array
+from reserving_core.opinion.sensitivity import Sensitivity, Shocks, inflation_change
+from reserving_core.refusal import NotApplicable
+from tasks.study.discounting import expected_payout
+from tasks.study.result import SegmentResult, StudyResult
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    """`changes` has shape (segments, 2). It is NaN for the segments in `refusals`."""
+
+    size: float
+    changes: Array
+    refusals: Mapping[str, str]
+
+    @property
+    def total(self) -> Array:
+        return np.asarray(self.changes.sum(axis=0))
+
+
+def _changers(segment: SegmentResult, result: StudyResult) -> dict[str, Callable[[float], float]]:
+    moves = Sensitivity(
+        segment.experience, segment.assumptions, segment.estimates, segment.selection, result.study.simulation
+    )
+    return {
+        "tail": moves.to_tail,
+        "a_priori": moves.to_a_priori,
+        "factors": moves.to_factors,
+        "inflation": lambda rate: inflation_change(expected_payout(segment, result), rate),
+    }
+
+
+def stress_assumptions(result: StudyResult, shocks: Shocks) -> dict[str, Stress]:
+    changers = [_changers(segment, result) for segment in result.segments]
+
+    def stress(key: str, size: float) -> Stress:
+        changes, refusals = np.full((len(result.segments), 2), np.nan), {}
+        for place, segment in enumerate(result.segments):
+            try:
+                changes[place] = [changers[place][key](shock) for shock in (-size, size)]
+            except NotApplicable as refusal:
+                refusals[segment.title] = str(refusal)
+        return Stress(size, changes, refusals)
+
+    return {key: stress(key, size) for key, size in vars(shocks).items()}

@@ -1,1 +1,0 @@
-"""Read what was edited in a workbook back into the study file."""

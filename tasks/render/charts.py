@@ -1,0 +1,155 @@
+"""Charts as inline SVG. Series differ in marker and dash as well as colour, so that they read in grey."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from tasks.document.model import Chart, Kind, Series
+
+INK, PALE, GREY = "#173a5e", "#b9cde0", "#5b6672"
+_LINES = (
+    ("#b4530a", "--", "D"),
+    ("#4a7fae", "-", "s"),
+    (GREY, ":", "^"),
+    ("#2f7d5b", "-.", "v"),
+    ("#7a4b94", "--", "x"),
+    ("#111111", ":", "+"),
+)
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "font.size": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "axes.unicode_minus": False,
+    "grid.color": "#e2e6ea",
+    "grid.linewidth": 0.6,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": "#222222",
+    "ytick.labelcolor": "#222222",
+    "lines.markersize": 3.5,
+    "lines.linewidth": 1.0,
+}
+_CHARACTER = 0.068
+"""Inches, at the charts' type size."""
+
+
+def _tick(kind: Kind) -> Callable[[float, object], str]:
+    return lambda value, _: (
+        f"{round(value * 100, 6) + 0:,.10g}%" if kind == "percent" else f"{round(value, 9) + 0:,.14g}"
+    )
+
+
+def _draw(axes: Axes, series: Series, turn: int, chart: Chart) -> None:
+    x, y, label = np.asarray(series.x), np.asarray(series.y), series.label
+    across, up = (y, x) if chart.sideways else (x, y)
+    colour, dash, marker = (INK, "-", "o") if series.strong else _LINES[turn % len(_LINES)]
+    if series.style == "histogram":
+        axes.stairs(y, x, fill=True, facecolor=PALE, edgecolor=INK, linewidth=0.5, label=label)
+    elif series.style == "ranges":
+        spans = axes.hlines if chart.sideways else axes.vlines
+        spans(x, series.low, series.high, colors=PALE, linewidth=min(7, 250 / len(x)), label=label, zorder=1)
+    elif series.style == "whiskers":
+        axes.vlines(x, series.low, series.high, colors=GREY, linewidth=0.6, label=label, zorder=0.9)
+    elif series.style == "bars":
+        bars, fill = axes.barh if chart.sideways else axes.bar, INK if series.strong else PALE
+        bars(x, y, 0.7, color=fill, edgecolor=INK, linewidth=0.5, label=label)
+    elif series.style == "points":
+        axes.plot(across, up, "o", color=INK, label=label, markersize=4 if len(x) < 60 else 2, zorder=3)
+    elif series.style == "hollow":
+        axes.plot(across, up, "D", color=_LINES[0][0], markerfacecolor="white", markersize=4.5, label=label, zorder=2)
+    elif series.style == "reference":
+        axes.plot(across, up, "-" if label else "--", color=GREY, linewidth=0.8, label=label)
+    else:
+        width, marked = 1.8 if series.strong else 1.0, marker if len(x) <= 30 else ""
+        axes.plot(across, up, linestyle=dash, marker=marked, color=colour, linewidth=width, label=label)
+
+
+def _axes(axes: Axes, chart: Chart, width: float) -> None:
+    x_axis, y_axis = (axes.yaxis, axes.xaxis) if chart.sideways else (axes.xaxis, axes.yaxis)
+    for name, axis, kind in (("x", x_axis, chart.x_kind), ("y", y_axis, chart.y_kind)):
+        if name in chart.log:
+            axes.set(**{f"{name}scale": "log"})
+            axis.set_major_locator(LogLocator(numticks=4 if chart.half else 7))
+            axis.set_minor_locator(NullLocator())
+        else:
+            axis.set_major_locator(MaxNLocator(4 if chart.half else 6, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(_tick(kind)))
+    if chart.categories:
+        labels = [name if len(name) <= 34 else f"{name[:33]}…" for name in chart.categories]
+        every = (
+            1 if chart.sideways else int(np.ceil(len(labels) * (max(map(len, labels)) + 2) * _CHARACTER / (width - 1)))
+        )
+        x_axis.set_ticks(range(0, len(labels), every), labels[::every])
+    if chart.sideways:
+        axes.set_ylim(len(chart.categories) - 0.4, -0.6)
+    x_axis.set_label_text(chart.x_title)
+    y_axis.set_label_text(chart.y_title)
+    y_axis.grid(visible=True)
+    # Where a few wild draws stretch the axis, a percentile's label would print over the mean's.
+    room, labelled = 0.045 * np.ptp(axes.get_xlim()), list[float]()
+    for label, place in sorted(chart.rules.items(), key=lambda rule: rule[0][0].isdigit()):
+        carried = label == "Carried"
+        colour = _LINES[0][0] if carried else INK
+        axes.axvline(
+            place,
+            color=colour,
+            linewidth=1.4 if carried else 0.9,
+            linestyle=":" if label[0].isdigit() else "--" if carried else "-",
+        )
+        if not carried and any(abs(place - other) < room for other in labelled):
+            continue
+        labelled += [] if carried else [place]
+        axes.text(
+            place, 1.1 if carried else 1.02, label, transform=axes.get_xaxis_transform(), ha="center", color=colour
+        )
+
+
+def chart_svg(chart: Chart, name: str) -> str:
+    """`name` keeps this chart's ids apart from those of the others on the page."""
+    shown = [series for series in chart.series if len(series.x)]
+    labelled = sum(bool(series.label) for series in shown)
+    width = 3.55 if chart.half else 7.2
+    across = max(
+        1, min(labelled, int(width / ((max((len(s.label) for s in shown), default=0) + 6) * _CHARACTER * 0.8)))
+    )
+    top = 0.08 + (0.17 * int(np.ceil(labelled / across)) + 0.05 if labelled > 1 else 0) + (0.3 if chart.rules else 0)
+    bottom = 0.45 if (chart.y_title if chart.sideways else chart.x_title) else 0.27
+    height = top + bottom + (0.19 * len(chart.categories) + 0.1 if chart.sideways else 1.9 if chart.half else 1.55)
+    with mpl.rc_context(_STYLE | {"svg.hashsalt": name}), warnings.catch_warnings():
+        # The text stays text, so a glyph that matplotlib's font lacks is drawn by the reader's.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure = Figure(figsize=(width, height))
+        axes = figure.add_subplot()
+        for place, series in enumerate(shown):
+            _draw(axes, series, sum(each.style == "line" and not each.strong for each in shown[:place]), chart)
+        _axes(axes, chart, width)
+        ticks = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
+        left = 0.2 + max(map(len, ticks), default=0) * _CHARACTER + (0.2 if axes.get_ylabel() else 0)
+        figure.subplots_adjust(left / width, bottom / height, 1 - 0.3 / width, 1 - top / height)
+        if labelled > 1:
+            figure.legend(loc="upper center", ncols=across, frameon=False, borderaxespad=0, columnspacing=1.2)
+        text = io.StringIO()
+        figure.savefig(
+            text, format="svg", transparent=True, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    svg = re.sub(
+        r"<defs>\s*<style.*?</style>\s*</defs>", "", text.getvalue()[text.getvalue().index("<svg") :], flags=re.DOTALL
+    )
+    return re.sub(
+        r"font-family: [^;\"]*",
+        "font-family: Arial, 'Liberation Sans', sans-serif",
+        svg.replace('<g id="', f'<g id="{name}-'),
+    )

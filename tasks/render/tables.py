@@ -1,0 +1,161 @@
+"""An exhibit as formatted cells, in parts that each fit the width of a page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from tasks.document.formats import figure
+from tasks.document.model import Exhibit
+
+PAGE_WIDTH = 112
+"""The page, in widths of a digit at the tables' type size, in the widest of the usual fonts."""
+PADDING = 1.4
+SMALLEST = 0.86
+"""A table shrinks to this share of its type size before it is split."""
+
+
+@dataclass(frozen=True)
+class FormattedCell:
+    text: str
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class FormattedRow:
+    label: str
+    cells: Sequence[FormattedCell]
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class TablePart:
+    """On a page: `widths` are percentages of the table, label first; `span` of the page; `scale` of the type size."""
+
+    heads: Sequence[FormattedCell]
+    numbers: Sequence[str]
+    lines: Sequence[FormattedRow]
+    widths: Sequence[float] = ()
+    span: float = 100
+    scale: float = 100
+
+
+def shade_step(shade: float) -> int:
+    """A shade from 0 to 1, as one of five steps."""
+    return min(int(shade * 5), 4)
+
+
+def formatted_lines(exhibit: Exhibit, decimals: int) -> list[FormattedRow]:
+    lines = []
+    for row, label in enumerate(exhibit.rows):
+        cells = []
+        for place, column in enumerate(exhibit.columns):
+            shade = exhibit.shades.get((row, place))
+            style = (
+                "text"
+                if column.kind == "text"
+                else exhibit.marks.get((row, place), "")
+                if shade is None
+                else f"shade{shade_step(shade)}"
+            )
+            cells.append(
+                FormattedCell(figure(column.values[row], exhibit.row_kinds.get(row, column.kind), decimals), style)
+            )
+        styles = [name for name, rows in (("ruled", exhibit.ruled), ("strong", exhibit.strong)) if row in rows]
+        lines.append(FormattedRow(label, cells, " ".join(styles)))
+    if exhibit.total:
+        totals = [
+            FormattedCell(figure(exhibit.total_of(column), column.kind, decimals), "text" * (column.kind == "text"))
+            for column in exhibit.columns
+        ]
+        lines.append(FormattedRow(exhibit.total, totals, "ruled strong"))
+    return lines
+
+
+def _width(text: str) -> float:
+    return sum(0.55 if each in ",.-il " else 1.5 if each == "%" else 1.0 for each in text)
+
+
+def _longest_word(title: str) -> float:
+    """A head wraps at spaces and, if it is words, at hyphens."""
+    pieces = title.split() if title[:1].isdigit() else title.replace("-", "- ").split()
+    return max(map(_width, pieces), default=0) * 1.05
+
+
+def _least_widths(exhibit: Exhibit, lines: Sequence[FormattedRow]) -> list[float]:
+    """The label's, and then each column's. Text can wrap, and figures cannot."""
+    label = max(
+        min(_width(exhibit.row_title), 12),
+        _longest_word(exhibit.row_title),
+        min(max((_width(line.label) for line in lines), default=0), 14),
+    )
+    figures = [
+        1.06 * max((_width(line.cells[place].text) for line in lines), default=0)
+        for place in range(len(exhibit.columns))
+    ]
+    columns = [
+        max(_longest_word(c.title), 13 if c.kind == "text" else width)
+        for c, width in zip(exhibit.columns, figures, strict=True)
+    ]
+    return [PADDING + width for width in (label, *columns)]
+
+
+def _groups(least: Sequence[float]) -> list[range]:
+    """The fewest runs of columns, about equal, that each fit beside the row labels."""
+    count = len(least) - 1
+    for parts in range(1, count):
+        size = -(-count // parts)
+        groups = [range(start, min(start + size, count)) for start in range(0, count, size)]
+        room = PAGE_WIDTH / (SMALLEST if parts == 1 else 1) - least[0]
+        if all(sum(least[place + 1] for place in group) <= room for group in groups):
+            return groups
+    return [range(place, place + 1) for place in range(count)]
+
+
+def _laid_out(part: TablePart, least: Sequence[float]) -> TablePart:
+    """Spare room goes to labels and text, so that they wrap less, and then evens out the columns of figures."""
+    texts = [
+        [line.label for line in part.lines],
+        *([line.cells[p].text for line in part.lines] for p in range(len(part.heads))),
+    ]
+    prose = [True, *(head.style == "text" for head in part.heads)]
+    caps = [26, *(90 if wraps else 0 for wraps in prose[1:])]
+    wanted = [
+        max(low, PADDING + min(max(map(_width, cells), default=0), cap))
+        for low, cells, cap in zip(least, texts, caps, strict=True)
+    ]
+    spare, asked = max(PAGE_WIDTH - sum(least), 0), sum(wanted) - sum(least)
+    widths = [low + (high - low) * min(1, spare / (asked or 1)) for low, high in zip(least, wanted, strict=True)]
+    figures = prose.count(False)
+    each = min(max(PAGE_WIDTH - sum(widths), 0) / (figures or 1), 6)
+    widths = [width + (0 if wraps else each) for width, wraps in zip(widths, prose, strict=True)]
+    total = sum(widths)
+    span = 100 if any(prose[1:]) or total > 0.85 * PAGE_WIDTH else 100 * total / PAGE_WIDTH
+    return replace(
+        part, widths=[100 * width / total for width in widths], span=span, scale=100 * min(1, PAGE_WIDTH / total)
+    )
+
+
+def _part(exhibit: Exhibit, lines: Sequence[FormattedRow], group: range) -> TablePart:
+    kept = [FormattedRow(line.label, [line.cells[place] for place in group], line.style) for line in lines]
+    columns = [exhibit.columns[place] for place in group]
+    return TablePart(
+        [
+            FormattedCell(
+                c.title, "text" if c.kind == "text" else "age" if c.title[:1].isdigit() and " " not in c.title else ""
+            )
+            for c in columns
+        ],
+        [f"({place + 1})" for place in group] if exhibit.numbered else [],
+        [line for line in kept if not group.start or any(cell.text for cell in line.cells)],
+    )
+
+
+def table_parts(exhibit: Exhibit, decimals: int, *, paged: bool) -> list[TablePart]:
+    """On a screen a table scrolls and stays whole. On a page, the later parts of a triangle drop their empty rows."""
+    lines = formatted_lines(exhibit, decimals)
+    if not paged:
+        return [_part(exhibit, lines, range(len(exhibit.columns)))]
+    least = _least_widths(exhibit, lines)
+    return [
+        _laid_out(_part(exhibit, lines, group), [least[0], *(least[place + 1] for place in group)])
+        for group in _groups(least)
+    ]

@@ -1,0 +1,125 @@
+"""Draw exhibits and prose on a page."""
+
+import math
+import re
+from itertools import groupby
+
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from tasks.document.formulas import Call, Formula, Input, Term
+from tasks.render.tables import shade_step
+from tasks.render.workbook.calculation import formula_text
+from tasks.render.workbook.cells import LONGEST_FORMULA, Cells, SheetCell, shown
+from tasks.render.workbook.layout import TEXT_SPAN, PlacedTable, Prose
+from tasks.render.workbook.page import EDITED, LABEL_WIDTH, WIDTH, Page
+from tasks.render.workbook.styles import CHANGED, GREY, HEAD, INK, MARKS, NOTE, NOTICE, ROLES, SHADES, Look
+
+VALUES_NOTE = (
+    "Figures in purple are values from the run, such as simulated or fitted results, and do not follow an edit."
+)
+_WITHDRAWN = "The workbook has been edited, so the run's conclusion is withdrawn. The tables have the new figures."
+
+
+def draw_prose(page: Page, prose: Prose) -> None:
+    text = prose.text
+    if text.title:
+        page.prose(prose.top, text.title, bold=True)
+    for row, line in enumerate(text.lines, prose.top + bool(text.title)):
+        if page.live and text.style == "lead" and len(line) < LONGEST_FORMULA / 2:
+            page.prose(row, line, formula=f'=IF({EDITED}>0,"{_WITHDRAWN}",{formula_text(line, str)})')
+        else:
+            page.prose(row, line)
+            page.strike_when_edited((row, 0, row, 0))
+
+
+def draw_table(page: Page, table: PlacedTable, cells: Cells) -> None:
+    _heads(page, table)
+    for row, label in enumerate(table.labels):
+        style = page.styles(text_wrap=True, **_row_look(table, row))
+        page.text(table.first + row, 0, label, style)
+        page.grow(table.first + row, math.ceil(len(label) / LABEL_WIDTH))
+    for row, column, cell in cells.of(table):
+        _cell(page, table, row, column, cell)
+    fixed = sorted((column, row) for row, column, cell in cells.of(table) if cell.role == "value")
+    for (column, _), run in groupby(enumerate(fixed), lambda each: (each[1][0], each[1][1] - each[0])):
+        rows = [table.first + row for _, (_, row) in run]
+        page.strike_when_edited((rows[0], table.starts[column], rows[-1], table.starts[column]))
+    _foot(page, table, cells, fixed=any(not isinstance(table.values[column][row], str) for column, row in fixed))
+
+
+def _heads(page: Page, table: PlacedTable) -> None:
+    styles, exhibit, row = page.styles, table.exhibit, table.first - 1
+    page.text(table.top, 0, table.heading, styles(bold=True, font_color=INK))
+    page.text(table.top + 1, 0, exhibit.subtitle, styles(font_color=GREY))
+    page.text(row, 0, exhibit.row_title, styles(**HEAD))
+    for place, (column, head) in enumerate(zip(exhibit.columns, table.heads, strict=True)):
+        look: Look = {"align": "left"} if column.kind == "text" else {"align": "right", "left": 1, "left_color": GREY}
+        style = styles(**look, **HEAD)
+        for each in range(table.starts[place], table.starts[place + 1]):
+            page.text(row, each, head if each == table.starts[place] else "", style)
+        page.grow(row, math.ceil(len(column.title) / (WIDTH - 3)) + exhibit.numbered)
+
+
+def _row_look(table: PlacedTable, row: int) -> Look:
+    exhibit, total = table.exhibit, row == len(table.exhibit.rows)
+    return ({"top": 1} if total or row in exhibit.ruled else {}) | (
+        {"bold": True} if total or row in exhibit.strong else {}
+    )
+
+
+def _cell(page: Page, table: PlacedTable, line: int, place: int, cell: SheetCell) -> None:
+    exhibit, row, column, value = table.exhibit, table.first + line, table.starts[place], shown(cell.value)
+    coloured = page.live and (cell.input or isinstance(value, float))
+    look = _row_look(table, line) | (ROLES[cell.role] if coloured else {})
+    look |= MARKS.get(exhibit.marks.get((line, place), ""), {})
+    if (shade := exhibit.shades.get((line, place))) is not None:
+        look["bg_color"] = SHADES[shade_step(shade)]
+    if exhibit.columns[place].kind == "text":
+        page.prose(row, str(value or ""), column, TEXT_SPAN, cell.formula, **look)
+        return
+    if value is None and not (look or cell.formula):
+        return
+    kind = exhibit.row_kinds.get(line, exhibit.columns[place].kind)
+    style = page.styles(num_format=page.styles.number_format(kind), align="right", **look)
+    if cell.formula:
+        page.formula(row, column, cell.formula, style, "" if value is None else value)
+    elif value is None:
+        page.sheet.write_blank(row, column, None, style)
+    elif isinstance(value, str):
+        page.text(row, column, value, style)
+    else:
+        page.sheet.write_number(row, column, value, style)
+    if cell.input:
+        _guard(page, row, column, cell.input, value if isinstance(value, float) else 0.0)
+
+
+def _guard(page: Page, row: int, column: int, limits: Input, as_run: float) -> None:
+    area = (row, column, row, column)
+    page.highlight(
+        area, f"=ABS(N({xl_rowcol_to_cell(row, column)})-({as_run:.15G}))>{1e-9 * (abs(as_run) + 1):G}", CHANGED
+    )
+    message = f"Enter a number from {limits.low:g} to {limits.high:g}."
+    rule = {"validate": "decimal", "criteria": "between", "minimum": limits.low, "maximum": limits.high}
+    page.sheet.data_validation(*area, rule | {"error_message": message})
+
+
+def _longest_text(term: Term) -> str:
+    if isinstance(term, Call):
+        return max(map(_longest_text, term.terms), key=len, default="")
+    return term if isinstance(term, str) else ""
+
+
+def _foot(page: Page, table: PlacedTable, cells: Cells, *, fixed: bool) -> None:
+    for row, notice in enumerate(table.exhibit.notices, table.after):
+        try:
+            text = cells.text(table, notice) if isinstance(notice, Formula) else ""
+            page.prose(row, str(cells.result(table, notice)), formula=text, **NOTICE)
+        except LookupError:  # The cells that would decide are not in this workbook, so the warning stands.
+            page.prose(row, _longest_text(notice), **NOTICE)
+        page.make_room(row, _longest_text(notice))
+    for row, note in enumerate(table.notes, table.after + len(table.exhibit.notices)):
+        page.prose(row, note, **NOTE)
+        if fixed and note in table.exhibit.notes and re.search(r"\d[.,]\d", note):
+            page.strike_when_edited((row, 0, row, 0))
+    if fixed and page.live:
+        page.prose(table.end - 1, VALUES_NOTE, **NOTE | ROLES["value"])

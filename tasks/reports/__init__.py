@@ -1,0 +1,1 @@
+"""From results to exhibits, with a folder for each report."""

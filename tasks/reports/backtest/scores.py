@@ -1,0 +1,176 @@
+"""The hindsight test's league tables and plots."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.hindsight.trial import titled
+from reserving_core.scores import ks_limit
+from tasks.backtest.scoring import RetroResult
+from tasks.document.formats import figure, readable, sentence
+from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series, listing
+
+INTERVALS = "Intervals are 90%, from resampling whole companies. A segment with no estimate counts as a miss."
+
+
+def _with_interval(rows: pd.DataFrame, key: str, title: str, kind: Kind = "percent") -> list[Column]:
+    ends = zip(rows[f"{key}_low"], rows[f"{key}_high"], strict=True)
+    spans = [
+        f"{figure(low, kind).rstrip('%')} to {figure(high, kind).rstrip('%')}" if np.isfinite(high) else ""
+        for low, high in ends
+    ]
+    return [Column(key, title, rows[key].to_numpy(), kind), Column(f"{key}_interval", "Interval", spans, "number")]
+
+
+def league_table(rows: pd.DataFrame, title: str, subtitle: str) -> Exhibit:
+    behind = [
+        "Yes" if high < 0 else "Leader" if gap == 0 else "No"
+        for gap, high in zip(rows["gap"], rows["gap_high"], strict=True)
+    ]
+    columns = [
+        Column("refused", "No estimate", rows["refused"].to_numpy(float), "count"),
+        *_with_interval(rows, "within_20", "Within 20%"),
+        Column(
+            "behind",
+            "Clearly behind",
+            behind,
+            "number",
+            note="Yes where the interval of the paired gap to the leader is below zero.",
+        ),
+        *_with_interval(rows, "within_10", "Within 10%"),
+        *_with_interval(rows, "error", "Median log error", "factor"),
+        *_with_interval(rows, "bias", "Median bias"),
+    ]
+    notes = [
+        f"{INTERVALS} The log error is absolute, and n/a where over half miss. A positive bias is an overestimate."
+    ]
+    return Exhibit(title, "Method", [*map(titled, rows.index)], columns, subtitle, notes=notes)
+
+
+def league_chart(rows: pd.DataFrame) -> Chart:
+    x = np.arange(len(rows), dtype=float)
+    low, share, high = (rows[f"within_20{end}"].to_numpy() for end in ("_low", "", "_high"))
+    series = [Series("90% interval", x, share, "ranges", low, high), Series("Share within 20%", x, share, "points")]
+    return Chart(
+        "Estimates within 20% of the outcome",
+        series,
+        categories=[*map(titled, rows.index)],
+        y_kind="percent",
+        sideways=True,
+    )
+
+
+def ranged(rows: pd.DataFrame) -> pd.DataFrame:
+    """The methods that give a distribution."""
+    return rows[rows["ks"].notna()] if "ks" in rows else rows.iloc[:0]
+
+
+def range_table(scores: pd.DataFrame, title: str, subtitle: str) -> list[Block]:
+    if (rows := ranged(scores)).empty:
+        return []
+    columns = [
+        *_with_interval(rows, "cover_50", "Inside 25th to 75th"),
+        *_with_interval(rows, "cover_90", "Inside 5th to 95th"),
+        Column("breaches", "Above 99.5th", rows["breaches"].to_numpy(), "count"),
+        Column("breach", "As a share", rows["breach"].to_numpy(), "percent"),
+        Column("ks", "KS", rows["ks"].to_numpy(), "factor"),
+        Column("ks_limit", "Its 5% limit", rows["ks_limit"].to_numpy(), "factor"),
+        Column("crps", "Mean CRPS", rows["crps"].to_numpy(), "factor"),
+        Column("median_crps", "Median CRPS", rows["median_crps"].to_numpy(), "factor"),
+    ]
+    notes = [
+        "A true range has 50%, 90% and 0.5%, and a KS under its limit. CRPS is over the carried reserve, and "
+        "lower is better. KS and CRPS cover only the segments that were fitted."
+    ]
+    return [Exhibit(title, "Method", [*map(titled, rows.index)], columns, subtitle, notes=notes)]
+
+
+def by_group(result: RetroResult, by: str, subtitle: str) -> Iterator[Block]:
+    """Each score as a table of methods by groups. Nothing is shown for a single group."""
+    rows, methods = result.scores[result.scores["by"] == by], result.league().index
+    sizes = rows.groupby("group", sort=False)["segments"].first()
+    measures: list[tuple[str, str, Kind]] = [
+        ("within_20", "Within 20%", "percent"),
+        ("within_10", "Within 10%", "percent"),
+        ("error", "Median absolute log error", "factor"),
+        ("bias", "Median bias", "percent"),
+        ("cover_90", "Inside the 5th to 95th percentiles", "percent"),
+    ]
+    for key, title, kind in (each for each in measures if each[0] in rows and len(sizes) > 1):
+        shown = ranged(result.league()).index if key == "cover_90" else methods
+        columns = []
+        for group, count in sizes.items():
+            scores = result.league(by, str(group)).loc[shown]
+            value, interval = _with_interval(scores, key, f"{readable(str(group))} ({count:,})", kind)
+            columns += [
+                Column(f"{group}", value.title, value.values, kind),
+                Column(f"{group} interval", "Interval", interval.values, "number"),
+            ]
+        notes = ["The number of segments is in brackets."]
+        yield Exhibit(
+            f"{title}, by {by}", "Method", [*map(titled, shown)], columns, subtitle, notes=notes, numbered=False
+        )
+
+
+def calibration_charts(estimates: pd.DataFrame) -> Iterator[Chart]:
+    for method, rows in estimates.dropna(subset="percentile").groupby("method", sort=False):
+        placed, limit = np.sort(rows["percentile"].to_numpy()), ks_limit(len(rows))
+        expected = np.arange(1, len(placed) + 1) / (len(placed) + 1)
+        shown = np.unique(np.linspace(0, len(placed) - 1, 150).astype(int))
+        bands = [
+            Series("", [0, 1 - limit], [limit, 1], "reference"),
+            Series("", [limit, 1], [0, 1 - limit], "reference"),
+        ]
+        series = [*(bands if limit < 1 else []), Series("", expected[shown], placed[shown], "points")]
+        title = titled(str(method))
+        yield Chart(
+            f"{title}: PP plot",
+            series,
+            "Expected percentile",
+            "Observed",
+            x_kind="percent",
+            y_kind="percent",
+            half=True,
+        )
+        counts, edges = np.histogram(placed, bins=10, range=(0, 1))
+        bars = [Series("", edges, counts / len(placed), "histogram"), Series("", [0, 1], [0.1, 0.1], "reference")]
+        yield Chart(
+            f"{title}: outcomes",
+            bars,
+            "Percentile of the outcome",
+            "Share",
+            x_kind="percent",
+            y_kind="percent",
+            half=True,
+        )
+
+
+def scatter_charts(estimates: pd.DataFrame) -> Iterator[Chart]:
+    for method, rows in estimates.groupby("method", sort=False):
+        shown = rows[(rows["unpaid"] >= 1) & (rows["actual"] >= 1)]
+        if len(shown) > 1:
+            ends = np.array([shown["actual"].min(), shown["actual"].max()])
+            lines = [Series("", ends, ends * factor, "reference") for factor in (1.2, 1 / 1.2)]
+            points = Series("", shown["actual"].to_numpy(), shown["unpaid"].to_numpy(), "points")
+            note = (
+                f"Not shown: {len(rows) - len(shown):,} with no estimate, or an amount under 1."
+                if len(shown) < len(rows)
+                else ""
+            )
+            yield Chart(titled(str(method)), [*lines, points], "Actual", "Estimate", log="xy", half=True, note=note)
+
+
+def refusal_table(estimates: pd.DataFrame) -> list[Block]:
+    """The reasons, with their origins and ages taken out so that like ones count together."""
+    refused = estimates[estimates["status"] != "ok"]
+    some = r"\d[\d-]*(, \d[\d-]*)*( and \d[\d-]*( more)?)?"
+    reasons = refused["status"].map(
+        lambda text: re.sub(
+            rf"(for|of|near) {some}", r"\1 some years", re.sub(rf"at {some} months", "at some ages", text)
+        )
+    )
+    counts = reasons.groupby(refused["method"], sort=False).value_counts().reset_index()
+    rows = [(titled(method), sentence(reason), f"{count:,}") for method, reason, count in counts.to_numpy()]
+    return [listing("Why methods gave no estimate", ("Method", "Reason", "Segments"), rows)] if rows else []

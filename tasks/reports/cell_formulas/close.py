@@ -1,0 +1,170 @@
+"""The formulas of one segment's close. Its inputs are the expected loss ratios."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from tasks.close.result import SegmentClose
+from tasks.document.formulas import GIVEN, REFUSED, Formula, Input, Ref, Source, added, call, here, when
+from tasks.document.model import Exhibit
+from tasks.reports.cell_formulas.close_workings import cell, share_emerged
+from tasks.reports.cell_formulas.study import LIMITS, fingerprint
+
+Sources = Mapping[str, Source | None]
+
+
+def _fingerprint(segment: SegmentClose) -> str:
+    """Of the date, the data and the opening position."""
+    opening, booked = segment.facts.opening, segment.facts.booked
+    amounts = {"opening": opening.ultimate, "best": segment.workings.best, "premium": booked.premium}
+    return fingerprint(segment.calendar, amounts | {"paid": booked.paid, "reported": booked.reported})
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """Each method gives the sources of this origin's row in the exhibit of that name."""
+
+    segment: SegmentClose
+    row: int
+
+    def at(self, part: str, column: str) -> Ref:
+        return cell(self.segment, part, self.row, column)
+
+    @property
+    def priced(self) -> bool:
+        return bool(np.isfinite(self.segment.facts.change.premium[self.row]))
+
+    @property
+    def ratio(self) -> Formula:
+        """An emptied cell would otherwise count as 0."""
+        return when(call("ISNUMBER", self.at("basis", "expected")), self.at("basis", "expected"), REFUSED)
+
+    @property
+    def expected_on_new_premium(self) -> Formula | float:
+        known = self.priced and np.isfinite(self.segment.facts.expected_ratio[self.row])
+        return self.ratio * self.at("result", "premium") if known else 0.0
+
+    def basis(self) -> Sources:
+        segment = self.segment
+        setting = ("expected", segment.name, segment.calendar.origins[self.row])
+        typed = Input(setting, None, *LIMITS["expected"], _fingerprint(segment))
+        return {
+            **dict.fromkeys(("age", "premium", "full", "reported"), GIVEN),
+            "exceptional": self.at("rolled", "new"),
+            "share": share_emerged(segment, self.row),
+            "expected": typed if np.isfinite(segment.facts.expected_ratio[self.row]) else GIVEN,
+            "closing": self.at("closing", "ultimate") / self.at("basis", "premium"),
+        }
+
+    def methods(self) -> Sources:
+        at, segment = self.at, self.segment
+        ordinary, share = at("basis", "reported") - at("rolled", "exceptional"), at("basis", "share")
+        expected, chosen = self.ratio * at("basis", "full"), at("methods", segment.chosen[self.row])
+        ultimates = {
+            "chain_ladder": ordinary / share,
+            "bf": ordinary + (1 - share) * expected,
+            "a_priori": expected,
+            "best_estimate": at("rolled", "best"),
+        }
+        return {
+            **{name: ultimate * at("rolled", "earned") - ordinary for name, ultimate in ultimates.items()},
+            "rebook": at("opening", "ibnr")
+            + self.expected_on_new_premium
+            - at("result", "reported")
+            + at("rolled", "new"),
+            "margin": (chosen + at("basis", "reported") - at("closing", "paid")) * segment.workings.margin,
+            "indicated": chosen + at("methods", "margin") if segment.plan.percentile else chosen,
+        }
+
+    def booked(self) -> Sources:
+        return {
+            "booked": self.at("closing", "booked") - self.at("basis", "reported"),
+            "accepted": self._accepted(),
+            "indicated": self.at("methods", "indicated"),
+        }
+
+    def _accepted(self) -> Source:
+        segment, at, calendar = self.segment, self.at, self.segment.calendar
+        kind = next((p.kind for p, _ in segment.accepted if p.books and p.origin == calendar.origins[self.row]), None)
+        if kind is None:
+            return GIVEN
+        premium, ultimate, load = at("basis", "premium"), at("closing", "booked"), segment.plan.catastrophe_load
+        for each in segment.plan.accept:
+            same = (each.valuation, each.proposal) == (calendar.valuation, kind)
+            if same and each.loss_ratio is not None and calendar.select(each.origins)[self.row]:
+                return each.loss_ratio * premium - ultimate
+        if kind == "catastrophe_load":
+            return -call("MIN", load * premium, ultimate - (self.ratio - load) * premium)
+        targets: dict[str, Formula | float] = {
+            "indicated": at("booked", "indicated"),
+            "rebook": at("methods", "rebook"),
+            "catastrophe_year": at("methods", "rebook"),
+            "negative_ibnr": 0.0,
+            "falling_reported": at("opening", "ibnr") + self.expected_on_new_premium,
+        }
+        return targets[kind] - at("booked", "booked")
+
+    def result(self) -> Sources:
+        at = self.at
+        return {
+            "premium": at("basis", "premium") - at("opening", "premium") if self.priced else GIVEN,
+            "reported": at("basis", "reported") - at("opening", "reported"),
+            "ibnr": at("booked", "closing") - at("opening", "ibnr"),
+            "commission": at("closing", "commission") - at("opening", "commission"),
+        }
+
+    def reserves(self) -> Sources:
+        at = self.at
+        change = at("closing", "ultimate") - at("opening", "ultimate")
+        return {
+            "opening": at("opening", "ultimate") - at("opening", "paid"),
+            "current": change * at("closing", "current"),
+            "prior": change * (1 - at("closing", "current")),
+            "paid": at("closing", "paid") - at("opening", "paid"),
+        }
+
+    def ultimates(self) -> Sources:
+        at, rated = self.at, self.priced and np.isfinite(self.segment.closing.loss_ratio[self.row])
+        return {
+            "opening": at("opening", "ultimate"),
+            "premium": at("result", "premium") * at("basis", "closing") if rated else GIVEN,
+            "ratio": at("closing", "ultimate") - at("opening", "ultimate") - at("ultimates", "premium"),
+        }
+
+    def emerged(self, span: str, measure: str) -> Sources:
+        at, studied = self.at, np.isfinite(self.segment.workings.best[self.row])
+        prior = at("rolled", "best") if studied else self.ratio * at("basis", "full")
+        expected = {"expected": prior * at("rolled", f"{span}/{measure}")}
+        if span != "period":
+            return {**expected, "actual": GIVEN, "reserve": GIVEN}
+        now = at("closing", "paid") if measure == "paid" else at("basis", "reported")
+        return {
+            **expected,
+            "actual": now - at("opening", measure),
+            "reserve": at("opening", "ultimate") - at("opening", measure),
+        }
+
+
+def link_segment(table: Exhibit, segment: SegmentClose, part: str) -> Exhibit:
+    """`part` is a method of `_Origin`, with any arguments after slashes."""
+    method, *arguments = part.split("/")
+    sources: Callable[..., Sources] = getattr(_Origin, method)
+    rows = [sources(_Origin(segment, segment.calendar.origin_index(origin)), *arguments) for origin in table.rows]
+    keys = rows[0] if rows else ()
+    return table.linked(f"{segment.name}/{part}", {key: partial(lambda key, row: rows[row][key], key) for key in keys})
+
+
+def link_detail(
+    table: Exhibit, segment: SegmentClose, rests: Mapping[int, tuple[str, int]], others: Sequence[str]
+) -> Exhibit:
+    """`rests` has, for each row of an origin's remainder, the origin and how many items stand above it."""
+    cells: dict[tuple[int, str], Source] = {
+        (row, "result"): cell(segment, "result", origin, "result")
+        - call("SUM", here(row - items, "result").to(row - 1))
+        for row, (origin, items) in rests.items()
+    }
+    if others:
+        cells[len(table.rows) - 1, "result"] = added(cell(segment, "result", origin, "result") for origin in others)
+    return replace(table, cells=cells, given=True)

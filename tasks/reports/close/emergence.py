@@ -1,0 +1,80 @@
+"""Actual against expected in a close."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reserving_core.arrays import Array
+from reserving_core.closing.ledger import ActualVersusExpected
+from tasks.close.result import SegmentClose
+from tasks.document.formats import long_date
+from tasks.document.model import Block, Chart, Column, Exhibit, Series
+from tasks.reports.close.tables import CloseRows
+from tasks.reports.study.selection import ratio_column
+
+Key = tuple[str, str]
+
+
+def _emerged(rows: CloseRows, key: Key, *, prior_only: bool = False) -> ActualVersusExpected:
+    def part(name: str) -> Array:
+        return rows.of(lambda s: getattr(s.emerged[key], name)[s.emerged[key].comparable & ~(s.current & prior_only)])
+
+    return ActualVersusExpected(part("actual"), part("expected"), part("reserve"))
+
+
+def _columns(rows: CloseRows, key: Key) -> list[Column]:
+    """Where origins are added up, the impact is of prior years: the current year's losses are not from its reserve."""
+    one, prior = _emerged(rows, key), _emerged(rows, key, prior_only=True)
+    opening = "Opening unpaid" if key[1] == "paid" else "Opening IBNR"
+    columns = [
+        Column("actual", "Actual", one.actual),
+        Column("expected", "Expected", one.expected),
+        Column("difference", "Difference", one.difference, formula="{actual} - {expected}"),
+        ratio_column("ratio", "Actual to expected", one.actual, one.expected, "{actual} / {expected}"),
+    ]
+    if rows.by_origin:
+        impact = ratio_column("impact", "Impact", one.difference, one.reserve, "{difference} / {reserve}")
+        mixed = len(prior.actual) < len(one.actual)
+        return [*columns, Column("reserve", opening, one.reserve), replace(impact, total=np.nan) if mixed else impact]
+    return [
+        *columns,
+        Column("prior_difference", "Difference, prior years", prior.difference),
+        Column("prior_reserve", f"{opening}, prior years", prior.reserve),
+        ratio_column("impact", "Impact", prior.difference, prior.reserve, "{prior_difference} / {prior_reserve}"),
+    ]
+
+
+def _has_young_origin(segment: SegmentClose) -> bool:
+    return bool(segment.facts.ages.min() < segment.workings.patterns["age"].min())
+
+
+def emergence_blocks(rows: CloseRows) -> Iterator[Block]:
+    for key in (key for key in rows.segments[0].emerged if all(key in each.emerged for each in rows.segments)):
+        one, (span, measure) = _emerged(rows, key), key
+        title = f"Actual against expected, {measure}, {'in the period' if span == 'period' else 'year to date'}"
+        first, notes = (
+            rows.segments[0],
+            ["Expected is the study's ultimate times the step in its pattern. A positive difference is adverse."],
+        )
+        if not all(each.emerged[key].comparable.all() for each in rows.segments):
+            notes.append("An origin with no new amount is left out, as is a new origin with no premium.")
+        if any(map(_has_young_origin, rows.segments)):
+            notes.append("Below the study's first age, the pattern is a straight line, which overstates the expected.")
+        head = first.calendar.origin_title if rows.by_origin else "Segment"
+        labels = (
+            np.array(first.calendar.origins)[first.emerged[key].comparable].tolist()
+            if rows.by_origin
+            else [s.title for s in rows.segments]
+        )
+        subtitle = rows.subtitle.replace(long_date(first.since["period"]), long_date(first.since[span]))
+        table = Exhibit(title, head, labels, _columns(rows, key), subtitle, "Total", notes).known()
+        yield rows.linked(table, f"emerged/{span}/{measure}")
+        if key == ("period", rows.segments[0].measure) and (rows.by_origin or len(rows.segments) <= 12):
+            x = np.arange(len(table.rows), dtype=float)
+            yield Chart(
+                title,
+                [Series("Actual", x, one.actual, "bars"), Series("Expected", x, one.expected, "hollow")],
+                categories=table.rows,
+                sideways=not rows.by_origin,
+            )

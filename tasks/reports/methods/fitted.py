@@ -1,0 +1,66 @@
+"""Exhibits of what a method fitted: selections by age, parameters and residuals."""
+
+import numpy as np
+
+from reserving_core.arrays import Array, divide
+from reserving_core.calendar import Calendar
+from reserving_core.estimate import Estimate
+from reserving_core.methods.increments import SelectionsByAge
+from reserving_core.regression.projection import FittedModel
+from tasks.document.model import Block, Chart, Column, Exhibit, Series
+
+
+def by_age_blocks(detail: SelectionsByAge, _: Estimate, subtitle: str) -> list[Block]:
+    values = np.stack([row.values for row in detail.rows])
+    return [
+        Exhibit(
+            detail.title,
+            "Age in months",
+            [row.title for row in detail.rows],
+            [Column(head, head, values[:, place], "factor") for place, head in enumerate(detail.heads)],
+            subtitle,
+            notes=[f"{row.title}: {row.note[0].lower()}{row.note[1:]}" for row in detail.rows if row.note],
+            numbered=False,
+            row_kinds={place: row.kind for place, row in enumerate(detail.rows)},
+        )
+    ]
+
+
+def model_blocks(model: FittedModel, estimate: Estimate, subtitle: str) -> list[Block]:
+    fit, name = model.projection, f"{model.title}, {estimate.measure}"
+    columns = [
+        Column("value", "Estimate", fit.parameters, "factor"),
+        Column("error", "Standard error", fit.errors, "factor"),
+    ]
+    scale = f"{fit.scale:,.0f}" if fit.scale >= 1000 else f"{fit.scale:.4g}"
+    notes = [model.note, f"It is fitted to {np.isfinite(fit.residuals).sum():,} increments, and the scale is {scale}."]
+    table = Exhibit(f"{name}: parameters", "Parameter", model.names, columns, subtitle, notes=notes, numbered=False)
+    return [table, *residual_charts(name, fit.residuals, estimate.calendar)]
+
+
+def residual_charts(name: str, residuals: Array, calendar: Calendar, opening: Array | None = None) -> list[Block]:
+    """Standardised residuals, shape (origins, ages), in each direction of the triangle, with their means."""
+    rows, columns = np.nonzero(np.isfinite(residuals))
+    if not len(rows):
+        return []
+    scores = residuals[rows, columns]
+    months, diagonal = np.unique(calendar.valued[rows, columns], return_inverse=True)
+    valuations = [f"{month // 12}" + f"-{month % 12 + 1:02d}" * (calendar.development_months < 12) for month in months]
+    directions = (
+        ("origin", calendar.origin_title, rows, calendar.origins),
+        ("age", "Age in months", columns, [str(age) for age in calendar.ages]),
+        ("valuation", "Valuation", diagonal, valuations),
+    )
+    charts: list[Block] = []
+    for word, title, places, labels in directions:
+        means = divide(np.bincount(places, scores), np.bincount(places))
+        series = [
+            Series("", [0, len(labels) - 1], [0, 0], "reference"),
+            Series("Residual", places.astype(np.float64), scores, "points"),
+            Series("Mean", np.arange(len(means), dtype=np.float64), means),
+        ]
+        charts.append(Chart(f"{name}: residuals by {word}", series, title, "Standard deviations", labels, half=True))
+    if opening is not None:
+        series = [Series("Residual", opening[rows, columns], scores, "points")]
+        charts.append(Chart(f"{name}: residuals by size", series, "Opening amount", "Standard deviations", half=True))
+    return charts

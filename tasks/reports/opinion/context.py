@@ -1,0 +1,102 @@
+"""What every part of the opinion's documents needs: its figures in words, its subtitles and its open items."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tasks.document.formats import figure, long_date
+from tasks.document.formulas import Source
+from tasks.document.model import Block, Column, Exhibit, Kind, Text, Value
+from tasks.opinion.checklist import ChecklistItem, checklist
+from tasks.opinion.result import OpinionResult
+from tasks.reports.study.report import subtitle
+
+Step = tuple[str, Sequence[Value], Sequence[Source | None]]
+"""A row's label, and by column its figures and where they come from."""
+UNKNOWN = "Cannot be determined"
+_SOURCES = ("statement", "prior_years", "salvage", "ulae", "discount", "other", "ceded", "unexpired")
+"""The entered figures that reach a total."""
+
+
+@dataclass(frozen=True, eq=False)
+class OpinionContext:
+    result: OpinionResult
+    recorded: bool
+
+    @cached_property
+    def decimals(self) -> int:
+        return self.result.study.decimals
+
+    @cached_property
+    def checklist(self) -> list[ChecklistItem]:
+        unrecorded = "" if self.recorded else "Run it without --draft."
+        return [*checklist(self.result), ChecklistItem("recorded", "Run of record", unrecorded)]
+
+    @property
+    def open_items(self) -> list[ChecklistItem]:
+        return [item for item in self.checklist if item.lacks]
+
+    @property
+    def stamp(self) -> str:
+        return "DRAFT" if self.open_items else ""
+
+    @property
+    def byline(self) -> str:
+        return " · ".join(filter(None, (self.result.study.study.company, f"As at {long_date(self.result.valuation)}")))
+
+    def amount(self, value: float) -> str:
+        return figure(value, decimals=self.decimals)
+
+    def illustrates(self, *keys: str) -> bool:
+        return bool(set(keys) & set(self.result.settings.illustrative))
+
+    def about(self, subject: str, *keys: str, totals: bool = False) -> str:
+        """A subtitle. It is marked if the exhibit draws on any of the opinion's `keys` that is illustrative."""
+        marked = self.illustrates(*keys, *(_SOURCES if totals else ()))
+        return subtitle(self.result.study, subject) + " · HAS ILLUSTRATIVE FIGURES" * marked
+
+    def pending(self, *keys: str) -> list[Block]:
+        """Those of these items that are open, for the place where the reader would look for them."""
+        lines = [f"Open item. {item.title}: {item.lacks}" for item in self.open_items if item.key in keys]
+        return [Text(lines, style="open")] if lines else []
+
+    def words(self, topic: str) -> list[Block]:
+        text = self.result.papers.words.get(topic)
+        return [*([Text(text.split("\n\n"), style="markdown")] if text else []), *self.pending(f"words_{topic}")]
+
+
+def scoped(side: str, name: str) -> str:
+    """The workbook's name for an exhibit of that side's study."""
+    return name if side == "net" else f"{side}:{name}"
+
+
+def yes_or_no(answer: bool | None) -> str:
+    return UNKNOWN if answer is None else "Yes" if answer else "No"
+
+
+def reason_notes(reason: str, subject: str = "Reason") -> list[str]:
+    return [f"{subject}: {reason}"] if reason else []
+
+
+def steps_table(
+    title: str,
+    about: str,
+    heads: Mapping[str, str],
+    steps: Sequence[Step],
+    kinds: Mapping[int, Kind] | None = None,
+) -> Exhibit:
+    """A calculation down the page."""
+    columns = [
+        Column(key, head, [values[place] for _, values, _ in steps], "number")
+        for place, (key, head) in enumerate(heads.items())
+    ]
+    cells = {
+        (row, key): source
+        for row, (_, values, sources) in enumerate(steps)
+        for key, value, source in zip(heads, values, sources, strict=True)
+        if source is not None and (isinstance(value, str) or np.isfinite(value))
+    }
+    rows = [label for label, _, _ in steps]
+    return Exhibit(title, "", rows, columns, about, numbered=False, row_kinds=kinds or {}, cells=cells)

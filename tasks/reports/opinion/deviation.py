@@ -1,0 +1,153 @@
+"""Materiality, the risk of material adverse deviation, and the bright line."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reserving_core.messages import format_list
+from reserving_core.opinion.materiality import CapitalPosition, Materiality
+from tasks.document.formats import figure, simulated_share
+from tasks.document.formulas import GIVEN, here, when
+from tasks.document.model import Block, Column, Exhibit, Sources, Text, Value
+from tasks.opinion.deviation import MaterialityStandard
+from tasks.reports.opinion.context import OpinionContext, reason_notes, steps_table, yes_or_no
+from tasks.reports.opinion.positions import total_ref
+from tasks.study.result import StudyResult
+from tasks.study.stability import unstable_segments
+
+_MODELS = {"modelled": "Modelled chance of exceeding", "systematic": "With systematic risk"}
+
+
+def standard_title(rule: Materiality, standing: CapitalPosition) -> str:
+    if rule.basis == "capital":
+        return f"Capital above the {standing.next_level or 'next action'} level"
+    base = "net carried reserves" if rule.basis == "reserves" else "surplus"
+    return "A stated amount" if rule.share is None else f"{rule.share * 100:g}% of {base}"
+
+
+def _chance(context: OpinionContext, value: float) -> Value:
+    return simulated_share(value, context.result.study.study.draws)
+
+
+def _unmodelled(study: StudyResult) -> list[str]:
+    certain = [s.title for s in study.segments if s.plan.distribution.method == "certain" and not s.is_empty]
+    return [f"The model takes {format_list(certain)} as certain, which adds nothing to the chance."] * bool(certain)
+
+
+def _standards_table(context: OpinionContext) -> Exhibit:
+    deviation, total = context.result.deviation, context.result.positions["net"].comparable
+    standards = [*deviation.candidates, *filter(None, [deviation.selected])]
+    amounts, count = np.array([each.amount for each in standards]), len(deviation.candidates)
+    columns = [
+        Column("amount", "Standard", amounts, "number"),
+        Column("level", "Carried plus standard", total.carried + amounts, "number", note="Net carried, plus {amount}."),
+        Column("high", "High estimate", amounts * 0 + total.high, "number"),
+        Column(
+            "within",
+            "At or below the high",
+            ["" if s.within_range is None else yes_or_no(s.within_range) for s in standards],
+            "number",
+        ),
+        *(
+            Column(key, title, [_chance(context, s.chances.get(key, np.nan)) for s in standards], "percent")
+            for key, title in _MODELS.items()
+        ),
+    ]
+    rows = [
+        ("Selected: " if place == count else "") + standard_title(s.rule, deviation.standing)
+        for place, s in enumerate(standards)
+    ]
+    notes = [
+        "A deviation that stays at or below the high estimate points to a significant risk. One that goes above it "
+        "does not rule that risk out.",
+        "The chances are those of an outcome above carried plus the standard. Only the study's segments vary, and the "
+        "other reserves stand at their estimates. They may be understated: see Distribution of outcomes."
+        if standards[0].chances
+        else "The study has no distribution of its total, so no chance is modelled.",
+        *(_unmodelled(context.result.study) if standards[0].chances else ()),
+    ]
+    about = context.about("Net of reinsurance", "capital", totals=True)
+    table = Exhibit(
+        "Materiality standards", "Basis", rows, columns, about, notes=notes, ruled=(count,), strong=(count,)
+    )
+    sources: Sources = {
+        "amount": GIVEN,
+        "level": lambda row: total_ref("net", "carried") + here(row, "amount"),
+        "high": lambda row: total_ref("net", "high") if np.isfinite(amounts[row]) else None,
+        "within": lambda row: (
+            None if standards[row].within_range is None else when(here(row, "level") <= here(row, "high"), "Yes", "No")
+        ),
+    }
+    return table.known().linked("opinion/materiality", sources)
+
+
+def risk_text(context: OpinionContext, chosen: MaterialityStandard) -> str:
+    title = standard_title(chosen.rule, context.result.deviation.standing)
+    text = f"The materiality standard is {context.amount(chosen.amount)} ({title[0].lower()}{title[1:]})."
+    if chosen.within_range is not None:
+        text += " Carried plus that amount is " + (
+            "at or below the high estimate, which points to a significant risk of material adverse deviation."
+            if chosen.within_range
+            else "above the high estimate, which does not rule out a material adverse deviation."
+        )
+    shown = {key: figure(_chance(context, value), "percent") for key, value in chosen.chances.items()}
+    if shown.get("modelled"):
+        wider = f", and {shown['systematic']} with systematic risk" if "systematic" in shown else ""
+        wild = unstable_segments(context.result.study)
+        doubt = "that is unreliable, because a simulation is unstable" if wild else "a model can understate it"
+        text += f" Its modelled chance is {shown['modelled']}{wider}; {doubt}."
+        text = " ".join([text, *_unmodelled(context.result.study)])
+    if (significant := chosen.rule.significant_risk) is not None:
+        text += f" The actuary finds that there is {'a' if significant else 'no'} significant risk."
+    return text
+
+
+def materiality_blocks(context: OpinionContext) -> list[Block]:
+    chosen, table = context.result.deviation.selected, _standards_table(context)
+    known = chosen is not None and np.isfinite(chosen.amount)
+    return [
+        *(
+            [Text([risk_text(context, chosen), *reason_notes(chosen.rule.reason, "Basis of the standard")])]
+            if chosen and known
+            else []
+        ),
+        *([table] if table.columns else []),
+        *context.pending("materiality"),
+    ]
+
+
+def bright_line_text(context: OpinionContext) -> str:
+    standing, crossed = context.result.deviation.standing, context.result.deviation.bright_line
+    share = context.result.settings.thresholds.bright_line
+    return (
+        f"The bright line is {'' if crossed else 'not '}crossed: {share * 100:g}% of net carried reserves, "
+        f"{context.amount(share * standing.reserves)}, is {'more' if crossed else 'no more'} than the capital above "
+        f"the company action level, {context.amount(standing.cushion)}."
+    )
+
+
+def bright_line_blocks(context: OpinionContext) -> list[Block]:
+    deviation, share = context.result.deviation, context.result.settings.thresholds.bright_line
+    if deviation.bright_line is None:
+        return [*context.pending("bright_line"), *context.words("bright_line")]
+    standing, at = deviation.standing, partial(here, column="amount")
+    table = steps_table(
+        "The bright line",
+        context.about("Net of reinsurance", "capital", "statement"),
+        {"amount": "Amount"},
+        [
+            ("(a) Total adjusted capital", [standing.capital], [GIVEN]),
+            ("(b) Authorized control level", [standing.control_level], [GIVEN]),
+            ("(c) Cushion: (a) - 2 x (b)", [standing.cushion], [at(0) - 2 * at(1)]),
+            ("(d) Net carried reserves", [standing.reserves], [GIVEN]),
+            (f"(e) {share * 100:g}% of (d)", [share * standing.reserves], [share * at(3)]),
+            ("Crossed: (e) is over (c)", [yes_or_no(deviation.bright_line)], [when(at(4) > at(2), "Yes", "No")]),
+        ],
+    )
+    notes = ["Where it is crossed, regulators expect an explanation from an actuary who finds no significant risk."]
+    return [
+        Text([bright_line_text(context)]),
+        replace(table, notes=notes, ruled=(5,), strong=(5,)),
+        *context.words("bright_line"),
+    ]

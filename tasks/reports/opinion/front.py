@@ -1,0 +1,142 @@
+"""Page one of the actuarial report, the engagement, the conclusion and the checklist."""
+
+import numpy as np
+
+from reserving_core.messages import format_list, plural
+from tasks.document.formats import long_date
+from tasks.document.model import Block, Exhibit, Text, listing
+from tasks.reports.opinion.context import OpinionContext
+from tasks.reports.opinion.development import five_year_text, iris_text
+from tasks.reports.opinion.deviation import bright_line_text, risk_text
+from tasks.reports.opinion.key_findings import opinion_key_findings
+from tasks.reports.opinion.positions import indication_text, position_table
+
+MOST_ABOVE = 25
+"""With more reserves, their table would push the findings off page one."""
+_CONCLUSIONS = {
+    "reasonable": "a reasonable provision",
+    "deficient": "a deficient provision",
+    "redundant": "a redundant provision",
+    "qualified": "a qualified opinion",
+    "no_opinion": "no opinion",
+}
+_INVENTED = {
+    "statement": "the statement's surplus and other figures",
+    "capital": "capital",
+    "prior_years": "prior years",
+    "salvage": "salvage and subrogation",
+    "ulae": "ULAE",
+    "discount": "discount",
+    "other": "other reserves",
+    "ceded": "ceded reserves",
+    "unexpired": "unexpired cover",
+}
+_NOT_GIVEN = "Not given"
+
+
+def illustration_notice(context: OpinionContext) -> list[Block]:
+    names = format_list([_INVENTED[key] for key in context.result.settings.illustrative], len(_INVENTED))
+    text = f"These figures are illustrative, and not the company's: {names}. So is each total and test that uses them."
+    return [Text([text], style="open")] if names else []
+
+
+def _lead(context: OpinionContext) -> Text:
+    result, amount = context.result, context.amount
+    units, text = result.study.study.units, ""
+    for side, position in result.positions.items():
+        if np.isfinite((total := position.total).estimate):
+            ends = f", in a range of reasonable estimates from {amount(total.low)} to {amount(total.high)}"
+            subject = "The net reserves below are" if side == "net" else "Gross of reinsurance, they are"
+            text += (
+                f"{subject} estimated at {amount(total.estimate)}{f' ({units})' * bool(units and not text)}"
+                f"{ends * bool(np.isfinite(total.low))}. "
+            )
+    return Text([text + " ".join(indication_text(context, side) for side in result.positions)], style="lead")
+
+
+def _declared(context: OpinionContext) -> str:
+    if (conclusion := context.result.settings.conclusion) is None:
+        return "The actuary has not yet stated a conclusion."
+    return f"The actuary's conclusion: {_CONCLUSIONS[conclusion]}."
+
+
+def _findings(context: OpinionContext) -> list[str]:
+    result, lines = context.result, [_declared(context)]
+    if (chosen := result.deviation.selected) and np.isfinite(chosen.amount):
+        lines.append(risk_text(context, chosen))
+    if result.deviation.bright_line is not None:
+        lines.append(bright_line_text(context))
+    lines += [iris_text(result.filed), *[five_year_text(result.filed)] * bool(result.filed.often_adverse)]
+    if (change := result.study.change) is not None and result.study.earlier:
+        moved = float((change["after"] - change["before"] - change["exposure"]).sum())
+        lines.append(
+            f"Apart from new exposure, the actuary's net ultimates have {'risen' if moved > 0 else 'fallen'} by "
+            f"{context.amount(abs(moved))} since the study at {long_date(result.study.earlier)}."
+        )
+    return [*lines, *opinion_key_findings(context)]
+
+
+def draft_notice(context: OpinionContext) -> list[Block]:
+    titles = [
+        item.title[0].lower() + item.title[1:] if item.title[1].islower() else item.title for item in context.open_items
+    ]
+    text = f"This is a draft. The report's checklist has {plural(len(titles), 'open item')}: {'; '.join(titles[:5])}"
+    return [Text([text + ("; and more." if titles[5:] else ".")], style="open")] if titles else []
+
+
+def page_one(context: OpinionContext) -> list[Block]:
+    table, findings = position_table(context, "net"), Text(_findings(context), "Findings", "list")
+    words: list[Block] = [findings, *draft_notice(context)]
+    body = [*words, table] if len(table.rows) > MOST_ABOVE else [table, *words]
+    return [_lead(context), *illustration_notice(context), *body]
+
+
+def engagement(context: OpinionContext) -> Exhibit:
+    result = context.result
+    actuary, study, review = result.settings.actuary, result.study.study, result.settings.review_date
+    rows = [
+        ("Company", study.company),
+        ("Appointed actuary", actuary.name),
+        ("Qualifications", actuary.qualifications),
+        ("Role", ", ".join(filter(None, (actuary.role, actuary.firm)))),
+        ("Appointed on", long_date(actuary.appointed) if actuary.appointed else ""),
+        ("Accounting and valuation date", long_date(result.valuation)),
+        ("Review date", long_date(review) if review else ""),
+        ("Amounts", f"In {study.units}" if study.units else ""),
+        *(
+            (f"{side.capitalize()} study", f"{each.result.study.title}, run {each.basis.about.manifest.id}")
+            for side, each in result.studies.items()
+        ),
+    ]
+    return listing("The engagement", ("Item", "Detail"), [(title, text or _NOT_GIVEN) for title, text in rows])
+
+
+def signature(context: OpinionContext) -> list[Block]:
+    """A place to sign, and only on a final document."""
+    actuary = context.result.settings.actuary
+    if context.stamp:
+        return [Text(["A draft is not for signature."], "Signature")]
+    return [
+        Text(
+            ["\N{NO-BREAK SPACE}", f"Signed {'_' * 44}   Date {'_' * 20}", f"{actuary.name}, {actuary.qualifications}"],
+            "Signature",
+        )
+    ]
+
+
+def conclusion_blocks(context: OpinionContext) -> list[Block]:
+    indications = [indication_text(context, side) for side in context.result.positions]
+    standing = "An indication is worked out from the figures. The opinion is the actuary's, and is a separate document."
+    return [
+        Text([*indications, standing, _declared(context)]),
+        *context.words("conclusion"),
+        *context.pending("conclusion", "net_amounts", "net_study", "gross_study"),
+        *signature(context),
+    ]
+
+
+def checklist_table(context: OpinionContext) -> Exhibit:
+    items = sorted(context.checklist, key=lambda item: not item.lacks)
+    rows = [(item.title, f"OPEN. {item.lacks}" if item.lacks else "In place") for item in items]
+    notes = ["The checklist shows that each thing is there. Whether it is adequate is for the actuary to judge."]
+    return listing("Checklist", ("Item", "State"), rows, notes)

@@ -1,0 +1,147 @@
+"""Carried reserves against the estimates and their range, and what that indicates."""
+
+import numpy as np
+
+from reserving_core.messages import format_list
+from tasks.document.formulas import GIVEN, TOTAL, Disclosed, Formula, Ref, Source, call, here, when
+from tasks.document.model import Block, Chart, Column, Exhibit, Series, Value
+from tasks.opinion.position import FIGURES, ReserveLine, ReservePosition
+from tasks.reports.cell_formulas.study import is_live
+from tasks.reports.cell_formulas.totals import study_notices
+from tasks.reports.opinion.context import OpinionContext, scoped
+from tasks.reports.opinion.ranges import end_source, offset_source
+from tasks.reports.study.selection import ROUNDING
+from tasks.reports.study.summary import MOST_CHARTED
+
+HEADS = {"low": "Low", "estimate": "Point estimate", "high": "High", "carried": "Carried"}
+_PLACES = {"reasonable": "Within", "deficient": "Below", "redundant": "Above"}
+
+
+def total_ref(side: str, key: str) -> Ref:
+    return Ref(f"opinion/{side}", TOTAL, key)
+
+
+def _source(context: OpinionContext, side: str, row: int, key: str) -> Source | None:
+    result = context.result
+    line = result.positions[side].lines[row]
+    if line.source == "net":
+        return total_ref("net", key)
+    if key == "carried":
+        return GIVEN
+    if line.source == "segment":
+        estimate = Ref(scoped(side, f"{line.name}/result"), TOTAL, "unpaid")
+        return estimate if key == "estimate" else end_source(result.studies[side], line.name, row, key)
+    if line.source == "diversification":
+        return GIVEN if key == "estimate" else offset_source(result.studies[side], key)
+    if line.source == "ulae" and result.reserves.ulae:
+        return Ref("opinion/ulae", side.capitalize() + " ULAE", key)
+    return None if _is_from_the_run(context, line) else GIVEN
+
+
+def _is_from_the_run(context: OpinionContext, line: ReserveLine) -> bool:
+    """Such an estimate rests on the payout, which the workbook does not work out."""
+    studied = [each.title for each in context.result.settings.other if each.from_study]
+    return line.source == "discount" or (line.source == "other" and line.name in studied)
+
+
+def _place(line: ReserveLine) -> Value:
+    """Only for a reserve with a range of its own. An offset or a deduction has none."""
+    ranged = line.source in ("segment", "total", "net") or (0 <= line.low < line.high)
+    return _PLACES[line.indication.verdict] if line.indication and ranged else ""
+
+
+def _place_formula(row: int) -> Formula:
+    carried, slack = here(row, "carried"), 1e-9 * call("ABS", here(row, "carried"))
+    above = when(carried > here(row, "high") + slack, "Above", "Within")
+    return when(carried < here(row, "low") - slack, "Below", above)
+
+
+def _notices(context: OpinionContext, side: str, held: list[str]) -> list[Formula | str]:
+    """What would not follow an edit in the workbook. `held` has the reserves whose estimates are values."""
+    gross = context.result.studies.get("gross") if side == "gross" else None
+    # A study's own notices are formulas, which from here would read the net study's cells.
+    fixed = [s.title for s in (gross.result.segments if gross else ()) if not all(map(is_live, s.selection.weights))]
+    return [
+        *(study_notices(context.result.study) if side == "net" else ()),
+        *[f"An edit does not move the estimate of {format_list(held)}, here or in the total."] * bool(held),
+        *[f"Some weighted methods of {format_list(fixed)} are values from the run, and follow no edit."] * bool(fixed),
+    ]
+
+
+def position_table(context: OpinionContext, side: str) -> Exhibit:
+    position = context.result.positions[side]
+    lines, count = position.lines, len(position.lines)
+    values = {key: np.array([getattr(line, key) for line in lines]) for key in FIGURES}
+    places = [*map(_place, lines), _place(position.comparable)]
+    columns = [
+        *(Column(key, head, values[key]) for key, head in HEADS.items()),
+        Column("gap", "Carried less point", values["carried"] - values["estimate"], formula="{carried} - {estimate}"),
+        Column("place", "Carried against range", places[:-1], "number", total=places[-1]),
+    ]
+    cells = {
+        (row, key): source
+        for row in range(count)
+        for key in FIGURES
+        if np.isfinite(values[key][row]) and (source := _source(context, side, row, key)) is not None
+    }
+    cells |= {
+        (row, "place"): _place_formula(row) for row, place in zip([*range(count), TOTAL], places, strict=True) if place
+    }
+    if held := [line.title for line in lines if _is_from_the_run(context, line)]:
+        known = [key for key in FIGURES if np.isfinite(values[key]).all()]
+        cells |= {(TOTAL, key): Disclosed(call("SUM", here(0, key).to(count - 1))) for key in known}
+    table = Exhibit(
+        f"{side.capitalize()} reserves against the range of reasonable estimates",
+        "Reserve",
+        [line.title + " (illustrative)" * context.illustrates(line.source) for line in lines],
+        columns,
+        context.about(f"{side.capitalize()} of reinsurance", totals=True),
+        "Total",
+        [f"Only the total decides the indication. {ROUNDING}"],
+        ruled=[len(position.of("segment"))] if position.of("segment") else [],
+        name=f"opinion/{side}",
+        cells=cells,
+        notices=_notices(context, side, held),
+    )
+    return table.without(*(each.key for each in columns if each.is_empty and each.key not in ("estimate", "carried")))
+
+
+def position_chart(position: ReservePosition) -> list[Block]:
+    lines = [line for line in (*position.of("segment"), position.comparable) if line.estimate > 0]
+    low, high, carried = (
+        np.array([getattr(line, key) / line.estimate for line in lines]) for key in ("low", "high", "carried")
+    )
+    if len(lines) > MOST_CHARTED + 1 or not np.isfinite(low + carried).any():
+        return []
+    x = np.arange(len(lines), dtype=float)
+    series = [
+        Series("Range of reasonable estimates", x, x * np.nan, "ranges", low, high),
+        Series("Point estimate", x, np.ones_like(x), "points"),
+        Series("Carried", x, carried, "hollow"),
+    ]
+    title = f"{position.side.capitalize()} carried and range, as a share of the point estimate"
+    return [Chart(title, series, categories=[line.title for line in lines], y_kind="percent", sideways=True)]
+
+
+def indication_text(context: OpinionContext, side: str) -> str:
+    """What the figures indicate. It is never put as the actuary's conclusion."""
+    position, amount = context.result.positions[side], context.amount
+    total = position.comparable
+    if position.disagrees:
+        return (
+            f"Nothing is indicated {side} of reinsurance: the statement carries {amount(position.stated)}, and the "
+            f"reserves listed here add to {amount(position.total.carried)}."
+        )
+    if (found := total.indication) is None:
+        lacking = "estimate" if np.isnan(total.estimate) else "carried amount" if np.isnan(total.carried) else "range"
+        return f"Nothing is indicated {side} of reinsurance, because there is no total {lacking}."
+    over, under = total.carried - total.low, total.high - total.carried
+    nearer = f"{amount(over)} above its low end" if over < under else f"{amount(under)} below its high end"
+    where = {
+        "reasonable": f"lies within the range, {nearer}",
+        "deficient": f"is {amount(found.gap)} below the low estimate of {amount(total.low)}",
+        "redundant": f"is {amount(found.gap)} above the high estimate of {amount(total.high)}",
+    }[found.verdict]
+    untied = " This covers only the reserves listed, which are not yet tied to the annual statement."
+    text = f"The {side} carried reserve of {amount(total.carried)} {where}. That indicates a {found.verdict} provision."
+    return text + untied * bool(np.isnan(position.stated))

@@ -1,0 +1,118 @@
+"""The basis of the range of reasonable estimates."""
+
+from reserving_core.opinion.reasonable import Spread, method_ends
+from tasks.document.formulas import GIVEN, TOTAL, Disclosed, Formula, Ref, Source, call, here, when
+from tasks.document.model import Block, Column, Exhibit, Text, listing
+from tasks.opinion.reserves import LockedStudy
+from tasks.reports.opinion.context import OpinionContext, reason_notes, scoped
+from tasks.study.result import SegmentResult
+
+MEANING = (
+    "A range of reasonable estimates spans the results of methods and assumptions that an actuary could defend. It is "
+    "not a range of what may finally be paid: that is the distribution of outcomes, which is shown apart and plays no "
+    "part in the indication."
+)
+_PICK = {"low": "MIN", "high": "MAX"}
+
+
+def end_source(studied: LockedStudy, name: str, row: int, key: str) -> Source:
+    """A segment's low or high, in that row of the table of reserves."""
+    spread = studied.settings.range.of(name)
+    if spread is None or spread.basis == "amounts":
+        return GIVEN
+    if spread.basis == "methods":
+        return Ref(f"opinion/{studied.side}/ends/{name}", TOTAL, key)
+    return call(_PICK[key], *(here(row, "estimate") * (share or 0.0) for share in (spread.low, spread.high)))
+
+
+def offset_source(studied: LockedStudy, key: str) -> Formula:
+    """`combined_ends`, less the sum of the segments' own."""
+    last, rho = len(studied.result.segments) - 1, studied.settings.range.correlation
+    distances = here(0, key).to(last) - here(0, "estimate").to(last)
+    added = call("ABS", call("SUMPRODUCT", distances))
+    joint = call("SQRT", (1 - rho) * call("SUMPRODUCT", distances, distances) + rho * added**2)
+    return added - joint if key == "low" else joint - added
+
+
+def _basis(context: OpinionContext, spread: Spread | None) -> str:
+    if spread is None:
+        return "None given"
+    if spread.low is None or spread.high is None:
+        return "The lowest and highest weighted method in each origin"
+    if spread.basis == "shares":
+        return f"{spread.low * 100:g}% to {spread.high * 100:g}% of the point estimate"
+    return f"Selected: {context.amount(spread.low)} to {context.amount(spread.high)}"
+
+
+def _end_formula(segment: SegmentResult, side: str, row: int, key: str) -> Formula:
+    """It follows the weights and the overrides, which the workbook lets a reader change."""
+
+    def cell(exhibit: str, column: str) -> Ref:
+        return Ref(scoped(side, f"{segment.name}/{exhibit}"), row, column)
+
+    def indicated(name: str) -> Formula:
+        """The segment's own sheet says which methods' ultimates are values."""
+        ultimate, share = Disclosed(cell("ultimates", name)), float(segment.selection.share[row])
+        weighted = call("N", cell("weights", name)) > 0
+        return when(weighted, ultimate * share if share < 1 else ultimate, cell("result", "ultimate"))
+
+    if segment.selection.overridden[row]:
+        return cell("result", "unpaid")
+    return call(_PICK[key], *map(indicated, segment.indications)) - cell("result", "paid")
+
+
+def _ends_table(context: OpinionContext, studied: LockedStudy, segment: SegmentResult) -> Exhibit:
+    side, calendar = studied.side, segment.experience.calendar
+    low, high = method_ends(segment.selection, segment.estimates)
+    columns = [
+        Column("low", "Low", low),
+        Column("estimate", "Point estimate", segment.selection.unpaid),
+        Column("high", "High", high),
+    ]
+    notes = ["The lowest and highest ultimate of the methods that have weight, less paid. An override has no spread."]
+    about = context.about(f"{segment.title}, {side}")
+    table = Exhibit(
+        "Unpaid on the weighted methods", calendar.origin_title, calendar.origins, columns, about, "Total", notes
+    )
+    return table.linked(
+        f"opinion/{side}/ends/{segment.name}",
+        {
+            "low": lambda row: _end_formula(segment, side, row, "low"),
+            "estimate": lambda row: Ref(scoped(side, f"{segment.name}/result"), row, "unpaid"),
+            "high": lambda row: _end_formula(segment, side, row, "high"),
+        },
+    )
+
+
+def _combination(studied: LockedStudy) -> str:
+    rho = studied.settings.range.correlation
+    if rho == 1:
+        return "The lows are added, and so are the highs. That takes the segments to be low, or high, together."
+    return (
+        f"The segments' distances d from their point estimates are combined at a correlation r of {rho:g}, as "
+        "the square root of (1 - r) x sum(d x d) + r x sum(d) x sum(d). The other reserves' ends are added."
+    )
+
+
+def range_blocks(context: OpinionContext, studied: LockedStudy) -> list[Block]:
+    rules, segments = studied.settings.range, studied.result.segments
+    spreads = {each: rules.of(each.name) for each in segments}
+    pending = context.pending(f"{studied.side}_range")
+    if not any(spreads.values()):
+        return pending
+    rows = [(each.title, _basis(context, one), (one and one.reason) or "None given") for each, one in spreads.items()]
+    notes = [_combination(studied), *reason_notes(rules.reason)]
+    return [
+        listing(f"Basis of the {studied.side} range", ("Segment", "Basis", "Reason"), rows, notes),
+        *pending,
+        *(_ends_table(context, studied, each) for each, one in spreads.items() if one and one.basis == "methods"),
+    ]
+
+
+def range_section(context: OpinionContext) -> list[Block]:
+    studies = context.result.studies.values()
+    return [
+        Text([MEANING]),
+        *context.words("range"),
+        *(block for each in studies for block in range_blocks(context, each)),
+    ]

@@ -1,0 +1,198 @@
+"""The actuarial report: the conclusion, what supports it, the locked study's workings, and the data."""
+
+from dataclasses import replace
+
+from schemas.study import NO_METHOD
+from tasks.document.formats import long_date
+from tasks.document.model import Block, Report, Section, Text, numbered_sections
+from tasks.opinion.reserves import LockedStudy
+from tasks.opinion.result import OpinionResult
+from tasks.reports import provenance
+from tasks.reports.opinion import breakdown, development, deviation, entered, front, run_off
+from tasks.reports.opinion.context import OpinionContext
+from tasks.reports.opinion.glossary import glossary, model_limits
+from tasks.reports.opinion.key_findings import range_against_outcomes, segments_against_outcomes
+from tasks.reports.opinion.positions import position_chart
+from tasks.reports.opinion.ranges import range_section
+from tasks.reports.opinion.reconciliation import reconciliation_blocks
+from tasks.reports.opinion.sensitivity import sensitivity_blocks
+from tasks.reports.study import outcomes, summary
+from tasks.reports.study.change import change_table
+from tasks.reports.study.report import data_sections, segment_section
+from tasks.reports.study.value import systematic_blocks
+from tasks.runs.manifest import Manifest
+from tasks.study.result import StudyResult
+
+_LEFT_OUT = ("Ranges", "One-year view")
+"""Parts of a segment's section that bear on no figure here. Its ranges are of outcomes, and could be misread."""
+
+
+def _scope(context: OpinionContext) -> Section:
+    return Section(
+        "Scope and conclusion",
+        [front.engagement(context), *context.pending("actuary", "review_date", "company")],
+        [
+            Section("Purpose, users and scope", context.words("purpose")),
+            Section("The company", context.words("company")),
+            Section("Conclusion", front.conclusion_blocks(context)),
+        ],
+    )
+
+
+def _reserves(context: OpinionContext) -> Section:
+    chart = position_chart(context.result.positions["net"])
+    kinds = [block for side in context.result.studies for block in breakdown.kind_blocks(context, side)]
+    return Section(
+        "Reserves",
+        children=[
+            Section("Gross, ceded and net", [*breakdown.ceded_blocks(context), *context.words("reinsurance")]),
+            Section("The annual statement", [*breakdown.statement_blocks(context), *kinds]),
+            Section("The range of reasonable estimates", [*range_section(context), *chart]),
+            Section("Adjusting and other expense (ULAE)", entered.ulae_blocks(context)),
+            Section("Salvage and subrogation", entered.salvage_blocks(context)),
+            Section("Discount and margins", entered.discount_blocks(context)),
+            Section("Prior years and other reserves", [*entered.entered_blocks(context), *context.pending("reasons")]),
+        ],
+    )
+
+
+def _outcomes(context: OpinionContext) -> list[Block]:
+    """With the opinion's own carried amounts, which may have been booked after the study."""
+    study, lines = context.result.study, context.result.positions["net"].of("segment")
+    segments = tuple(replace(each, carried=line.carried) for each, line in zip(study.segments, lines, strict=True))
+    study, about = replace(study, segments=segments), context.about("The net study's segments, not discounted")
+    doubts: list[Block] = [
+        Text([line]) for line in (*range_against_outcomes(context), *segments_against_outcomes(context))
+    ]
+    meaning, *blocks = outcomes.outcome_blocks(study, about)
+    return [meaning, *doubts, *blocks, *systematic_blocks(study, about)]
+
+
+def _risk(context: OpinionContext) -> Section:
+    return Section(
+        "Risk",
+        children=[
+            Section("Material adverse deviation", deviation.materiality_blocks(context)),
+            Section("Major risk factors", context.words("risks")),
+            Section("The bright line", deviation.bright_line_blocks(context)),
+            Section("Sensitivity", sensitivity_blocks(context)),
+            Section("Distribution of outcomes", _outcomes(context)),
+        ],
+    )
+
+
+def _change(context: OpinionContext, studied: LockedStudy) -> list[Block]:
+    change, earlier = studied.result.change, studied.result.earlier
+    if change is None or earlier is None:
+        return [Text([f"There is no earlier locked {studied.side} study, so no change in its estimates is shown."])]
+    about = context.about(f"{studied.side.capitalize()}, since {long_date(earlier)}")
+    return [change_table(change, by, about) for by in ("segment", "origin")]
+
+
+def _development(context: OpinionContext) -> Section:
+    changes = [block for each in context.result.studies.values() for block in _change(context, each)]
+    return Section(
+        "Development",
+        children=[
+            Section("IRIS ratios", development.iris_blocks(context)),
+            Section("The five-year test", development.five_year_blocks(context)),
+            Section("Run-off of carried reserves", run_off.run_off_blocks(context)),
+            Section("Change from the prior study", [*context.words("changes"), *changes]),
+        ],
+    )
+
+
+def _selection(context: OpinionContext, studied: LockedStudy) -> Section:
+    study, about = studied.result, context.about(f"The {studied.side} study's segments")
+    noted = [str(each) for each in study.key_findings]
+    blocks: list[Block] = [
+        *([summary.by_segment_table(study, about)] if study.segments[1:] else []),
+        summary.by_method_table(study, about),
+        *([Text(noted, "What the study marks for attention", "list")] if noted else []),
+        *context.pending(f"{studied.side}_reasons"),
+    ]
+    return Section(f"The {studied.side} study", blocks, scope=_workbook_scope(studied))
+
+
+def _methods(context: OpinionContext) -> Section:
+    studies = context.result.studies.values()
+    names = [name for each in studies for segment in each.result.segments for name in segment.indications]
+    names += [
+        each.plan.distribution.method
+        for one in studies
+        for each in one.result.segments
+        if each.plan.distribution.method not in NO_METHOD
+    ]
+    where = Text(
+        ["Each segment's own section lists its judgments with their reasons, and shows how its methods have fared."]
+    )
+    return Section(
+        "Methods, reliances and limits",
+        children=[
+            Section("Methods and assumptions", [*context.words("methods"), provenance.method_list(names), where]),
+            *(_selection(context, each) for each in studies),
+            Section("Reliances", context.words("reliances")),
+            Section("Limits", [*context.words("limits"), model_limits()]),
+        ],
+    )
+
+
+def _workbook_scope(studied: LockedStudy) -> str:
+    return "" if studied.side == "net" else studied.side
+
+
+def _titled(context: OpinionContext, studied: LockedStudy) -> StudyResult:
+    """Beside a second study, every exhibit of a segment must say which it is from."""
+    study = studied.result
+    if len(context.result.studies) == 1:
+        return study
+    segments = tuple(
+        replace(each, plan=replace(each.plan, title=f"{each.title}, {studied.side}")) for each in study.segments
+    )
+    return replace(study, segments=segments)
+
+
+def _segments(context: OpinionContext, studied: LockedStudy) -> list[Section]:
+    study = _titled(context, studied)
+    sections = [segment_section(study, each) for each in study.segments]
+    return [
+        replace(
+            each,
+            children=[part for part in each.children if part.title not in _LEFT_OUT],
+            scope=_workbook_scope(studied),
+        )
+        for each in sections
+    ]
+
+
+def _data(context: OpinionContext) -> Section:
+    studies, parts = context.result.studies.values(), [Section("Sources", context.words("data"))]
+    for each in studies:
+        side, titles = f", {each.side}" * (len(studies) > 1), {one.name: one.title for one in each.result.segments}
+        parts.append(Section(f"Reconciliation to Schedule P{side}", reconciliation_blocks(context, each)))
+        parts.append(Section(f"Data findings{side}", provenance.finding_blocks(each.result.book.findings, titles)))
+    triangles = [
+        replace(one, scope=_workbook_scope(each)) for each in studies for one in data_sections(_titled(context, each))
+    ]
+    return Section("Data", children=[*parts, *triangles])
+
+
+def _record(context: OpinionContext, manifest: Manifest) -> Section:
+    runs = [replace(provenance.run_table(manifest), title="Provenance of this report")]
+    for side, each in context.result.studies.items():
+        table = provenance.run_table(each.basis.about.manifest, each.result.study.data.credit)
+        runs.append(replace(table, title=f"Provenance of the {side} study"))
+    return Section("Checklist and provenance", [front.checklist_table(context), *runs])
+
+
+def opinion_report(result: OpinionResult, manifest: Manifest) -> Report:
+    context = OpinionContext(result, bool(manifest.id))
+    sections = [
+        Section("Summary", front.page_one(context)),
+        *(build(context) for build in (_scope, _reserves, _risk, _development, _methods)),
+        *(section for each in result.studies.values() for section in _segments(context, each)),
+        _data(context),
+        Section("Glossary", [glossary()]),
+        _record(context, manifest),
+    ]
+    return Report(result.settings.title, context.byline, numbered_sections(sections), context.decimals, context.stamp)

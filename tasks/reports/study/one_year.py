@@ -1,0 +1,93 @@
+"""Exhibits of the claims development result."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from reserving_core.arrays import Array, divide
+from reserving_core.distribution import Simulated
+from reserving_core.registry.table import METHODS
+from reserving_core.stochastic.aggregation import tail_weights
+from tasks.document.formats import sentence
+from tasks.document.model import Block, Column, Exhibit, Text
+from tasks.reports.study.outcomes import histogram
+from tasks.study.result import OneYearView, SegmentResult, StudyResult
+
+_SIGN = "A loss is a rise in the estimated ultimate: the claims development result with its sign changed."
+ON_MACK = (
+    "The one-year view rests on Mack's model, whatever gives the segment's distribution. That model has been too "
+    "narrow in hindsight."
+)
+
+
+def loss_columns(losses: list[Array]) -> list[Column]:
+    measures: dict[str, Callable[[Array], Any]] = {
+        "Mean loss": np.mean,
+        "Standard deviation": lambda each: np.std(each, ddof=1),
+        "VaR 99.5%": lambda each: np.quantile(each, 0.995),
+        "TVaR 99%": lambda each: each @ tail_weights(each, 0.99),
+    }
+    return [
+        Column(title, title, [float(measure(each)) for each in losses], "number") for title, measure in measures.items()
+    ]
+
+
+def segment_one_year(segment: SegmentResult, subtitle: str) -> list[Block]:
+    view, settings = segment.one_year, segment.plan.one_year
+    if not isinstance(view, OneYearView) or settings is None:
+        return [Text([sentence(f"There is no one-year view: {view}")])] if view else []
+    fit, results = view.closed_form, view.development.results
+    by_origin = np.array([fit.one_year_standard_error, fit.standard_error])
+    errors = np.column_stack([by_origin, np.array([fit.total_one_year_standard_error, fit.total_standard_error])])
+    shares = divide(errors[0], errors[1])
+    columns = [
+        Column("reserve", "Chain ladder reserve", fit.reserve),
+        Column("year", "One-year error", errors[0, :-1], "number", total=errors[0, -1]),
+        Column("ultimate", "Error to ultimate", errors[1, :-1], "number", total=errors[1, -1]),
+        Column("share", "As a share", shares[:-1], "percent", "{year} / {ultimate}", total=shares[-1]),
+    ]
+    notes = ["Merz and Wüthrich (2008), and Mack (1993). The totals allow for dependence between origins."]
+    closed = Exhibit(
+        f"One-year standard error, {fit.measure}",
+        fit.calendar.origin_title,
+        fit.calendar.origins,
+        columns,
+        subtitle,
+        "Total",
+        notes,
+    )
+    rows = {f"Year {year}": -each for year, each in enumerate(results, 1)} | (
+        {"All of them": -results.sum(axis=0)} if len(results) > 1 else {}
+    )
+    notes = [f"{_SIGN} Futures are from the bootstrap of Mack's model, and the rule is {METHODS[settings.rule].title}."]
+    if segment.plan.development_of(settings.measure).tail.method != "given":
+        notes.append(
+            "The tail is fitted again in each draw. The errors above, and those to ultimate, leave that out, and so "
+            "may be smaller than this."
+        )
+    notes += [f"The rule failed in {view.development.lost:,} draws, which are left out."] * bool(view.development.lost)
+    return [
+        closed,
+        Exhibit("Loss on re-reserving", "Period", list(rows), loss_columns(list(rows.values())), subtitle, notes=notes),
+    ]
+
+
+def total_one_year(result: StudyResult, subtitle: str) -> list[Block]:
+    if not result.one_year_losses:
+        return []
+    rows = {each.title: result.one_year_losses[each.name].draws for each in result.segments}
+    total, count = np.sum(list(rows.values()), axis=0), len(rows)
+    losses, labels = [*rows.values(), *[total] * (count > 1)], [*rows, *["Total"] * (count > 1)]
+    notes = [_SIGN, ON_MACK, *[f"The segments are joined by {result.study.aggregation.describe()}."] * (count > 1)]
+    table = Exhibit(
+        "Next year's loss on reserves",
+        "Segment",
+        labels,
+        loss_columns(losses),
+        subtitle,
+        notes=notes,
+        ruled=(count,),
+        strong=(count,),
+    )
+    return [table, *histogram("Next year's loss in total", "Loss", Simulated(total), np.nan)]

@@ -1,0 +1,183 @@
+"""Exhibits of the distribution of outcomes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from reserving_core.arrays import divide
+from reserving_core.distribution import Simulated
+from reserving_core.registry.table import MethodName, is_learned
+from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
+from schemas.study import NO_METHOD
+from tasks.document.formats import decimals_for, figure, sentence, simulated_share
+from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
+from tasks.study.planned_methods import qualified_name
+from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.stability import unreliable_note
+
+LEVELS = {"5th": 0.05, "25th": 0.25, "50th": 0.5, "75th": 0.75, "95th": 0.95, "99.5th": 0.995}
+_CENTRING = {"shift": "shifted to the selection", "scale": "scaled to the selection", "none": "about its own mean"}
+_NOT_A_RANGE = (
+    "This is a distribution of outcomes: what may finally be paid. It is not a range of reasonable estimates, which "
+    "should be narrower."
+)
+_FROM_TRIANGLES = (
+    "holds only the variation that the triangles show. In Meyers' (2019) test of 200 paid triangles, the outcome fell "
+    "outside the 5th to 95th percentiles of the bootstrap and of Mack about one time in three, not one in ten."
+)
+_FROM_HINDSIGHT = (
+    "The calibrated method's spread is that of its errors in hindsight, on US liability lines at two valuation dates. "
+    "Each segment's section gives its track record."
+)
+
+
+def caveat(result: StudyResult) -> str:
+    methods = {each.plan.distribution.method for each in result.segments} - set(NO_METHOD)
+    if not any(map(is_learned, methods)):
+        return f"{_NOT_A_RANGE} It {_FROM_TRIANGLES}"
+    rules = [each.plan.distribution for each in result.segments]
+    moved = any(is_learned(each.method) and each.centre != "none" for each in rules)
+    hindsight = (
+        _FROM_HINDSIGHT + " That record is of the spread about its own estimate, not about the selection." * moved
+    )
+    return f"{_NOT_A_RANGE} {hindsight}" + f" Any other method's {_FROM_TRIANGLES}" * (len(methods) > 1)
+
+
+def basis(segment: SegmentResult) -> str:
+    settings = segment.plan.distribution
+    if not isinstance(segment.outcomes, Simulated):
+        return f"none, because {segment.outcomes}"
+    if settings.method == "certain":
+        return "taken as certain, with no spread"
+    return (
+        f"{MethodName.parse(qualified_name(settings.method, segment.experience)).title}, {_CENTRING[settings.centre]}"
+    )
+
+
+def percentile_table(title: str, subtitle: str, rows: Mapping[str, tuple[Simulated, float]]) -> Exhibit:
+    """A row for each distribution, with the carried amount to place in it."""
+    means, deviations = (
+        np.array([getattr(each, key) for each, _ in rows.values()]) for key in ("mean", "standard_deviation")
+    )
+    quantiles = np.array([each.quantile(list(LEVELS.values())) for each, _ in rows.values()])
+    places = [
+        np.nan
+        if np.isnan(carried) or not np.ptp(each.draws)
+        else simulated_share(float(each.cdf(carried)), len(each.draws))
+        for each, carried in rows.values()
+    ]
+    columns = [
+        Column("mean", "Mean", means, "number"),
+        Column("cv", "Coeff. of variation", divide(deviations, np.where(means > 0, means, np.nan)), "percent"),
+        *(Column(name, name, quantiles[:, place], "number") for place, name in enumerate(LEVELS)),
+        Column("place", "Percentile of carried", places, "percent"),
+    ]
+    return Exhibit(title, "Segment", list(rows), columns, subtitle).known()
+
+
+def histogram(title: str, x_title: str, outcomes: Simulated, carried: float) -> list[Block]:
+    lowest, fifth, last, highest = outcomes.quantile([0.001, 0.05, 0.95, 0.999]).tolist()
+    # A few wild draws would squeeze all the others into one bar.
+    reach = 1.5 * (last - fifth) or np.inf
+    low, high = max(lowest, fifth - reach), min(highest, last + reach)
+    if high - low <= 1e-9 * abs(high):
+        return []
+    counts, edges = np.histogram(outcomes.draws, bins=50, range=(low, high))
+    marks = {"5th": fifth, "95th": last, "Mean": float(outcomes.mean), "Carried": carried}
+    rules = {name: at for name, at in marks.items() if low - (high - low) <= at <= high + (high - low)}
+    series = [Series("", edges, counts / len(outcomes.draws), "histogram")]
+    notes = [f"{name} lies off this scale." for name, at in marks.items() if name not in rules and not np.isnan(at)]
+    if (low, high) != (lowest, highest):
+        notes.append(f"{1 - counts.sum() / len(outcomes.draws):.1%} of the draws are too far out to be shown.")
+    return [
+        Chart(
+            title,
+            series,
+            x_title,
+            "Share of draws",
+            y_kind="percent",
+            rules=rules,
+            note=" ".join(notes),
+        )
+    ]
+
+
+def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
+    study, many = result.study, len(result.segments) > 1
+    rows = {
+        s.title: (s.outcomes, _carried(result, s.carried)) for s in result.segments if isinstance(s.outcomes, Simulated)
+    }
+    bases: dict[str, list[str]] = {}
+    for segment in result.segments:
+        bases.setdefault(basis(segment), []).append(segment.title)
+    notes = [sentence(text if len(bases) == 1 else f"{', '.join(titles)}: {text}") for text, titles in bases.items()]
+    if not rows:
+        return [Text([f"Distribution: {note[0].lower()}{note[1:]}" for note in notes])]
+    count, carried = len(rows), _carried(result, result.totals["carried"])
+    if many and result.outcomes:
+        labels = {"selected": "Total", "independent": "If independent", "dependent": "If fully dependent"}
+        rows |= {label: (result.outcomes[case], carried) for case, label in labels.items()}
+        notes.append(f"The total joins the segments by {study.aggregation.describe()}. Percentiles do not add.")
+        notes += [f"Reason: {study.aggregation.reason}"] if study.aggregation.reason else []
+    table = percentile_table(f"{result.reserve_title} outcomes by percentile", subtitle, rows)
+    table = replace(table, notes=[*notes, _accuracy(result)], ruled=(count,), strong=(count,))
+    chart = (
+        histogram("Outcomes in total", result.reserve_title, result.outcomes["selected"], carried)
+        if result.outcomes
+        else []
+    )
+    return [Text([caveat(result), *unreliable_note(result)]), table, *chart, *_allocation(result, subtitle)]
+
+
+def _accuracy(result: StudyResult) -> str:
+    if not result.outcomes:
+        return f"{result.study.draws:,} draws."
+    total = result.outcomes["selected"]
+    errors = [
+        figure(float(total.quantile_error(level)), decimals=decimals_for(float(total.mean))) for level in (0.95, 0.995)
+    ]
+    return (
+        f"{result.study.draws:,} draws. The simulation error of the total is {errors[0]} at the 95th percentile, and "
+        f"{errors[1]} at the 99.5th."
+    )
+
+
+def _allocation(result: StudyResult, subtitle: str) -> list[Block]:
+    """The total's risk, allocated back by Euler's rule, beside each segment's own."""
+    own = {s.name: s.outcomes for s in result.segments if isinstance(s.outcomes, Simulated)}
+    if len(own) < 2 or not result.outcomes:
+        return []
+    draws = np.array([each.draws for each in align(own, result.study.aggregation, result.study.simulation).values()])
+    total, titles = draws.sum(axis=0), [each.title for each in result.segments]
+    alone = np.array([euler_shares(each, tail_weights(each, 0.99)) for each in draws])
+    shared = euler_shares(draws, tail_weights(total, 0.99))
+    columns = [
+        Column("own", "Standard deviation alone", draws.std(axis=1, ddof=1)),
+        Column("part", "Standard deviation allocated", euler_shares(draws, deviation_weights(total, 1))),
+        Column("alone", "TVaR 99% less mean, alone", alone),
+        Column("shared", "TVaR 99% less mean, allocated", shared),
+        Column("benefit", "Diversification", alone - shared, formula="{alone} - {shared}"),
+    ]
+    notes = ["Allocated by Euler's rule, so that the parts add to the total's own figure."]
+    x = np.arange(len(titles), dtype=float)
+    chart = Chart(
+        "TVaR 99% less mean",
+        [Series("Allocated", x, shared, "bars"), Series("Alone", x, alone, "hollow")],
+        categories=titles,
+        sideways=True,
+    )
+    blocks: list[Block] = [
+        Exhibit("Risk allocated to the segments", "Segment", titles, columns, subtitle, "Total", notes),
+        *([chart] if len(x) <= 20 else []),
+    ]
+    if isinstance(result.study.aggregation.correlation, Mapping):
+        matrix = result.study.aggregation.matrix(list(own))
+        pairs = [Column(str(place), title, matrix[place], "factor") for place, title in enumerate(titles)]
+        blocks.append(Exhibit("Correlations assumed", "Segment", titles, pairs, numbered=False))
+    return blocks
+
+
+def _carried(result: StudyResult, amount: float) -> float:
+    """Carried is unpaid, so it has no place in a distribution of IBNR."""
+    return amount if result.base == "paid" else np.nan

@@ -1,0 +1,149 @@
+"""The annual study's report: conclusions, then workings, then data."""
+
+import numpy as np
+
+from reserving_core.distribution import Simulated
+from tasks.document.formats import long_date
+from tasks.document.model import Block, Exhibit, Report, Section, Text, numbered_sections
+from tasks.reports import provenance
+from tasks.reports.cell_formulas.methods import link_method
+from tasks.reports.cell_formulas.study import SegmentReferences
+from tasks.reports.methods.bayesian import comparison_blocks
+from tasks.reports.methods.workings import method_blocks
+from tasks.reports.study import outcomes, selection, summary, triangles
+from tasks.reports.study.adjustments import adjustment_blocks, development_blocks
+from tasks.reports.study.change import change_table
+from tasks.reports.study.checks import asked_diagnostics
+from tasks.reports.study.judgments import judgment_blocks
+from tasks.reports.study.one_year import segment_one_year, total_one_year
+from tasks.reports.study.own_history import hindsight_blocks
+from tasks.reports.study.ranges import range_blocks
+from tasks.reports.study.track_record import track_record_blocks
+from tasks.reports.study.value import security_blocks, systematic_blocks, value_blocks
+from tasks.runs.manifest import Manifest
+from tasks.study.planned_methods import shown_methods
+from tasks.study.result import SegmentResult, StudyResult
+
+
+def subtitle(result: StudyResult, subject: str, *, amounts: bool = True) -> str:
+    """The segment, the valuation date and the units."""
+    units = (f"In {result.study.units}" if result.study.units else "In the data's units") if amounts else ""
+    return " · ".join(filter(None, (subject, f"As at {long_date(result.book.calendar.valuation)}", units)))
+
+
+def study_report(result: StudyResult, manifest: Manifest) -> Report:
+    study, matters = result.study, result.key_findings
+    decimals = result.decimals
+    whole = subtitle(result, "All segments")
+    overflow = [Text([str(each) for each in matters], style="list")] if len(matters) > summary.ON_PAGE_ONE else []
+    titles = {segment.name: segment.title for segment in result.segments}
+    methods = [name for segment in result.segments for name in segment.fits]
+    data = data_sections(result)
+    sections = [
+        Section("Summary", summary.page_one(result, matters, whole, decimals)),
+        Section(
+            "Results",
+            children=[
+                Section("Matters for attention", overflow),
+                Section("By segment, origin and method", _across_segments(result, whole)),
+                Section("Change since the last study", _change(result)),
+                Section("Distribution of outcomes", outcomes.outcome_blocks(result, whole)),
+                Section("Systematic risk", systematic_blocks(result, whole)),
+                Section("One-year view", total_one_year(result, whole)),
+                Section("Value", value_blocks(result, whole)),
+                Section("Cost of credit security", security_blocks(result, whole)),
+            ],
+        ),
+        *(segment_section(result, segment) for segment in result.segments),
+        Section(
+            "Data", children=[Section("Data findings", provenance.finding_blocks(result.book.findings, titles)), *data]
+        ),
+        Section(
+            "Methods and provenance",
+            [provenance.method_list(methods), provenance.run_table(manifest, study.data.credit)],
+        ),
+    ]
+    byline = " · ".join(filter(None, (study.company, f"As at {long_date(result.book.calendar.valuation)}")))
+    return Report(study.title, byline, numbered_sections(sections), decimals, "" if manifest.id else "Draft")
+
+
+def data_sections(result: StudyResult) -> list[Section]:
+    return [_data(result, segment) for segment in result.segments]
+
+
+def _data(result: StudyResult, segment: SegmentResult) -> Section:
+    """The triangles, to which the formulas of the segment's own section refer."""
+    about, links = subtitle(result, segment.title), SegmentReferences(segment)
+    found = segment.experience.triangles.items()
+    return Section(
+        segment.title, [triangles.data_triangle(each, about, links.name(f"data/{key}")) for key, each in found]
+    )
+
+
+def _method(segment: SegmentResult, name: str, about: str) -> list[Block]:
+    table, *more = method_blocks(name, segment.estimates[name], about)
+    linked = link_method(table, SegmentReferences(segment, about), name) if isinstance(table, Exhibit) else table
+    return [linked, *more]
+
+
+def _change(result: StudyResult) -> list[Block]:
+    if result.change is None or result.earlier is None:
+        return []
+    about = subtitle(result, f"Since {long_date(result.earlier)}")
+    return [change_table(result.change, by, about) for by in ("segment", "origin")]
+
+
+def _across_segments(result: StudyResult, whole: str) -> list[Block]:
+    several = [summary.by_segment_table, summary.by_origin_table] if len(result.segments) > 1 else []
+    tables = [build(result, whole) for build in (*several, summary.by_method_table, summary.movement_table)]
+    return [table for table in tables if table.columns]
+
+
+def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
+    """A segment with no losses shows only its result and its judgments. The workbook still has its workings."""
+    whole = _worked_section(result, segment)
+    if not segment.is_empty:
+        return whole
+    judged = _judgments(segment)
+    words = "This segment has no paid or reported losses, and none are selected. Its workings are in the workbook."
+    return Section(segment.title, [Text([words]), whole.folded(but=judged[0].title), *judged])
+
+
+def _judgments(segment: SegmentResult) -> list[Block]:
+    return judgment_blocks(segment.plan, list(segment.experience.triangles), list(segment.fits))
+
+
+def _worked_section(result: StudyResult, segment: SegmentResult) -> Section:
+    experience = segment.experience
+    amounts, ratios = subtitle(result, segment.title), subtitle(result, segment.title, amounts=False)
+    conclusions: list[Block] = [selection.segment_result(segment, amounts), selection.indication_chart(segment)]
+    if isinstance(segment.outcomes, Simulated) and len(result.segments) > 1:
+        carried = segment.carried if result.base == "paid" else np.nan
+        conclusions += outcomes.histogram("Outcomes", result.reserve_title, segment.outcomes, carried)
+    chosen = [
+        selection.side_by_side(segment, amounts),
+        *selection.weight_table(segment, ratios),
+        *track_record_blocks(result, segment, ratios),
+        *_judgments(segment),
+    ]
+    factors = [block for each in segment.patterns.values() for block in development_blocks(segment, each, ratios)]
+    shown = [name for name in shown_methods(segment.plan, experience) if name in segment.estimates]
+    return Section(
+        segment.title,
+        conclusions,
+        [
+            Section("Selection", chosen),
+            Section("Adjustments", adjustment_blocks(segment, amounts)),
+            Section("Development", factors),
+            Section(
+                "Methods",
+                [block for name in shown for block in _method(segment, name, amounts)],
+            ),
+            Section("Bayesian models compared", comparison_blocks(segment.estimates, ratios)),
+            Section("Ranges", list(range_blocks(segment, amounts))),
+            Section("One-year view", segment_one_year(segment, amounts)),
+            Section("Hindsight", hindsight_blocks(result, segment, amounts, ratios)),
+            Section("Diagnostics", triangles.diagnostic_exhibits(SegmentReferences(segment), ratios)),
+            Section("Further diagnostics", asked_diagnostics(segment.plan.diagnostics, experience, amounts)),
+        ],
+    )

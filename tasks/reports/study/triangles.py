@@ -1,0 +1,158 @@
+"""Exhibits of triangles, link ratios, selected factors and tails."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reserving_core.arrays import Array, append, divide
+from reserving_core.calendar import Calendar
+from reserving_core.development.curves import CURVES
+from reserving_core.development.factors import Development, LinkRatioStatus
+from reserving_core.development.pattern import Pattern, develop
+from reserving_core.diagnostics.ratios import ratio_ranks
+from reserving_core.triangle import COUNT_MEASURES, Triangle, in_words
+from tasks.document.formulas import Formula
+from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Mark, Series
+from tasks.reports.cell_formulas.study import SegmentReferences
+
+_MARKS: dict[int, Mark] = {
+    LinkRatioStatus.OLDER: "older",
+    LinkRatioStatus.EXCLUDED: "excluded",
+    LinkRatioStatus.HIGH: "excluded",
+    LinkRatioStatus.LOW: "excluded",
+}
+_LEGEND = {
+    "older": "Ratios in grey italics are older than the window.",
+    "excluded": "Struck-out ratios are left out, by name or as the highest or lowest.",
+    "picked": "Boxed factors are picked in the study file.",
+}
+
+
+def grid(title: str, subtitle: str, calendar: Calendar, heads: Sequence[object], values: Array, kind: Kind) -> Exhibit:
+    columns = [Column(str(head), str(head), values[:, place], kind) for place, head in enumerate(heads)]
+    return Exhibit(title, calendar.origin_title, calendar.origins, columns, subtitle, numbered=False)
+
+
+def data_triangle(triangle: Triangle, subtitle: str, name: str = "") -> Exhibit:
+    kind: Kind = "count" if triangle.measure in COUNT_MEASURES else "amount"
+    what = in_words(triangle.measure).capitalize() + (", with bulk and IBNR," if triangle.measure == "incurred" else "")
+    table = grid(f"{what} by age in months", subtitle, triangle.calendar, triangle.calendar.ages, triangle.values, kind)
+    return replace(table, name=name, given=True)
+
+
+def _with_ratios(calendar: Calendar) -> int:
+    """How many origins have a link ratio."""
+    return int(calendar.known[:, 1:].any(axis=-1).sum())
+
+
+def compared_averages(calendar: Calendar) -> dict[str, Development]:
+    return {
+        "Volume, all": Development(),
+        "Simple, all": Development("simple"),
+        **{f"Volume, latest {n}": Development(latest=n) for n in (5, 3) if n < _with_ratios(calendar)},
+    }
+
+
+def factor_exhibit(triangle: Triangle, pattern: Pattern, subtitle: str) -> Exhibit:
+    """The link ratios with those not used marked, some averages to compare, and the selection."""
+    calendar, settings = triangle.calendar, pattern.settings
+    shown, averages = _with_ratios(calendar), compared_averages(calendar)
+    rows = {label: append(develop(triangle, rule).averages, np.nan) for label, rule in averages.items()}
+    rows |= {"Average used": append(pattern.averages, np.nan), "Selected": pattern.factors_with_tail}
+    rows |= {"To ultimate": pattern.to_ultimate, "Share emerged": divide(1.0, pattern.to_ultimate)}
+    ratios = np.where(
+        (pattern.use != LinkRatioStatus.ABSENT) & np.isnan(triangle.link_ratios), np.inf, triangle.link_ratios
+    )
+    values = np.vstack([append(ratios, np.nan)[:shown], *rows.values()])
+    selected = len(values) - 3
+    marks = {(int(i), int(j)): _MARKS[int(use)] for (i, j), use in np.ndenumerate(pattern.use) if use in _MARKS}
+    marks |= {(selected, calendar.step_index(pick.age)): "picked" for pick in settings.picks}
+    if settings.tail.factor is not None:
+        marks[selected, len(calendar.steps)] = "picked"
+    notes = [f"Average used: {settings.describe().lower()}. {settings.tail.describe()}."]
+    notes += [" ".join(text for mark, text in _LEGEND.items() if mark in marks.values())] if marks else []
+    notes += ["n/a is a rise from zero, which has no ratio."] if np.isinf(values).any() else []
+    title = f"{in_words(triangle.measure).capitalize()} link ratios and selected factors"
+    return replace(
+        grid(title, subtitle, calendar, [*calendar.steps, "Tail"], values, "factor"),
+        rows=[*calendar.origins[:shown], *rows],
+        notes=notes,
+        marks=marks,
+        row_kinds={len(values) - 1: "percent"},
+        ruled=(shown, selected),
+        strong=(selected,),
+    )
+
+
+def tail_blocks(pattern: Pattern, subtitle: str) -> list[Block]:
+    """The points behind a fitted tail."""
+    tail, calendar, name = pattern.tail, pattern.calendar, in_words(pattern.measure).capitalize()
+    if tail.line is None or tail.used is None or tail.fitted is None:
+        return []
+    line, ages, excess = tail.line, np.array(calendar.ages[:-1], dtype=float), pattern.factors - 1
+    fit = (
+        f"{pattern.settings.tail.describe()}: {CURVES[pattern.settings.tail.method].formula}, where t counts steps of "
+        f"{calendar.development_months} months, a = {line.intercept:.4f} and b = {line.slope:.4f}."
+        + (f" R-squared is {line.r_squared:.3f}." if np.isfinite(line.r_squared) else "")
+    )
+    rows = np.vstack([pattern.factors_with_tail, append(tail.fitted, tail.factor)])
+    table = replace(
+        grid(f"{name} tail fit", subtitle, calendar, [*calendar.steps, "Tail"], rows, "factor"),
+        row_title="Factor",
+        rows=["Selected", "Fitted"],
+        marks={(0, int(step)): "older" for step in np.flatnonzero(~tail.used)},
+        notes=[fit + (" Factors in grey italics are not in the fit." if not tail.used.all() else "")],
+    )
+    others = ~tail.used & (excess > 0) & np.isfinite(excess)
+    series = [
+        Series("Fitted curve", ages, tail.fitted - 1, "reference"),
+        Series("In the fit", ages[tail.used], excess[tail.used], "points"),
+        Series("Not in the fit", ages[others], excess[others], "hollow"),
+    ]
+    return [table, Chart(f"{name} tail fit", series, "Age in months", "Factor less 1", y_kind="factor", log="y")]
+
+
+def heat_map(triangle: Triangle, subtitle: str) -> Exhibit:
+    calendar, shown = triangle.calendar, _with_ratios(triangle.calendar)
+    title = f"{in_words(triangle.measure).capitalize()} link-ratio heat map"
+    return replace(
+        grid(title, subtitle, calendar, calendar.steps, triangle.link_ratios[:shown], "factor"),
+        rows=calendar.origins[:shown],
+        shades={(i, j): (rank + 1) / 2 for (i, j), rank in np.ndenumerate(ratio_ranks(triangle)) if np.isfinite(rank)},
+        notes=["Darker is higher within its column. A dark or a light diagonal points to a calendar-period effect."],
+    )
+
+
+def _linked(table: Exhibit, formula: Callable[[int, int], Formula]) -> Exhibit:
+    """`formula` takes the places of a row and a column."""
+    cells = {
+        (row, column.key): formula(row, place)
+        for place, column in enumerate(table.columns)
+        for row in np.flatnonzero(np.isfinite(np.asarray(column.values, dtype=float))).tolist()
+    }
+    return replace(table, cells=cells)
+
+
+def diagnostic_exhibits(links: SegmentReferences, subtitle: str) -> list[Block]:
+    experience, amount = links.segment.experience, links.amount
+    calendar, triangles = experience.calendar, experience.triangles
+
+    def link_ratio(measure: str, row: int, step: int) -> Formula:
+        return amount(measure, row, step + 1) / amount(measure, row, step)
+
+    losses = [triangles[measure] for measure in ("paid", "reported") if measure in triangles]
+    blocks: list[Block] = [
+        _linked(heat_map(each, subtitle), partial(link_ratio, each.measure)) for each in losses if calendar.steps
+    ]
+    if len(losses) == 2:
+        share = divide(losses[0].values, losses[1].values)
+        table = grid("Paid as a share of reported", subtitle, calendar, calendar.ages, share, "percent")
+        blocks.append(_linked(table, lambda row, age: amount("paid", row, age) / amount("reported", row, age)))
+    if losses and "premium" in experience.by_origin:
+        ratios = divide(losses[-1].values, experience.by_origin["premium"][:, None])
+        measure = losses[-1].measure
+        table = grid(f"{measure.capitalize()} loss ratios", subtitle, calendar, calendar.ages, ratios, "percent")
+        blocks.append(_linked(table, lambda row, age: amount(measure, row, age) / links.to_date("premium", row)))
+    return blocks

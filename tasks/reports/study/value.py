@@ -1,0 +1,205 @@
+"""Exhibits of systematic risk, payout, discount, margins and the cost of credit security."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from reserving_core.arrays import Array, divide
+from reserving_core.distribution import Simulated
+from reserving_core.valuation.payout import discount_factors, mid_years
+from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series
+from tasks.reports.study.judgments import changed
+from tasks.reports.study.one_year import ON_MACK
+from tasks.reports.study.outcomes import histogram, percentile_table
+from tasks.reports.study.selection import ratio_column
+from tasks.study.result import DiscountedReserves, StudyResult
+
+_TIMINGS = {
+    "closing": "Fees fall on closing balances and are discounted from mid-year, so the opening balance bears none.",
+    "opening": "Fees fall on opening balances, and are paid at the start of each year.",
+    "average": "Fees fall on average balances, and are paid at mid-year.",
+}
+
+
+def _reason(reason: str) -> list[str]:
+    return [f"Reason: {reason}"] if reason else []
+
+
+def _years(count: int) -> list[str]:
+    return [str(year) for year in range(1, count + 1)]
+
+
+def _bars(title: str, values: Array) -> Chart:
+    return Chart(
+        title, [Series("", np.arange(len(values), dtype=float), values, "bars")], "Year", categories=_years(len(values))
+    )
+
+
+def systematic_blocks(result: StudyResult, subtitle: str) -> list[Block]:
+    settings, valuation = result.study.systematic, result.discounted
+    if settings is None or valuation is None or valuation.systematic is None:
+        return []
+    total, carried = Simulated(valuation.systematic.sum(axis=0)), result.totals["carried"]
+    rows = {
+        s.title: (Simulated(draws), s.carried) for s, draws in zip(result.segments, valuation.systematic, strict=True)
+    }
+    rows |= {"Total": (total, carried), "Total, without it": (result.outcomes["selected"], carried)}
+    share = max(valuation.slowed, 0.001)
+    slowed = f" Slower payment turns some year's payments negative in up to {share:.1%} of draws."
+    notes = [
+        f"Gluck's model, with {changed(settings) or 'nothing set to vary'}. All segments share its draws. It raises "
+        f"the mean as well as the spread.{slowed * bool(valuation.slowed)}",
+        *_reason(settings.reason),
+    ]
+    count = len(result.segments)
+    table = replace(
+        percentile_table("Outcomes with systematic risk", subtitle, rows), notes=notes, ruled=(count,), strong=(count,)
+    )
+    return [table, *histogram("Outcomes with systematic risk, in total", "Unpaid", total, carried)]
+
+
+def value_blocks(result: StudyResult, subtitle: str) -> list[Block]:
+    settings, valuation = result.study.value, result.discounted
+    if settings is None or valuation is None:
+        return []
+    titles, unpaid, payout = (
+        [each.title for each in result.segments],
+        valuation.payouts.sum(axis=1),
+        valuation.payouts.sum(axis=0),
+    )
+    times, rates = mid_years(len(payout)), settings.discount
+    basis = (
+        "spot rates of " + ", ".join(f"{rate:.2%} at year {term}" for term, rate in sorted(rates.items()))
+        if isinstance(rates, Mapping)
+        else f"{rates:.2%} a year"
+    )
+    term = divide((valuation.payouts * times).sum(axis=1), unpaid)
+    columns = [
+        Column("unpaid", "Unpaid", unpaid),
+        Column("value", "Present value", valuation.present),
+        Column("discount", "Discount", unpaid - valuation.present, formula="{unpaid} - {value}"),
+        ratio_column("share", "As a share", unpaid - valuation.present, unpaid, "{discount} / {unpaid}"),
+        Column("term", "Mean term in years", term, "factor", total=float(divide(payout @ times, payout.sum()))),
+    ]
+    notes = [f"Discounted at {basis}, from the middle of each year.", *_reason(settings.reason)]
+    factors = discount_factors(rates, times)
+    yearly = [
+        *(
+            Column(str(place), title, each)
+            for place, (title, each) in enumerate(zip(titles, valuation.payouts, strict=True))
+            if len(titles) > 1
+        ),
+        Column("paid", "Expected payments", payout),
+        Column("factor", "Discount factor", factors, "factor"),
+        Column("value", "Present value", payout * factors, formula="{paid} * {factor}"),
+    ]
+    how = (
+        "Each origin's selected unpaid, on the selected paid pattern. The tail decays at the pace of the last year "
+        "observed."
+    )
+    return [
+        Exhibit("Discounted unpaid", "Segment", titles, columns, subtitle, "Total", notes),
+        *_margin_blocks(result, valuation, subtitle),
+        Exhibit("Expected payout", "Year", _years(len(payout)), yearly, subtitle, "Total", [how]),
+        _bars("Expected payout", payout),
+        *_capital_blocks(result, valuation, subtitle),
+    ]
+
+
+def _margin_blocks(result: StudyResult, valuation: DiscountedReserves, subtitle: str) -> list[Block]:
+    if not valuation.margins:
+        return []
+    means = valuation.present if valuation.values is None else valuation.values.mean(axis=1)
+    margins = {title: np.append(each, each.sum()) for title, each in valuation.margins.items()}
+    mean, count = float(means.sum()), len(means)
+    outcomes = None if valuation.values is None else Simulated(valuation.values.sum(axis=0))
+    columns = [Column("mean", "Mean present value", [*means, mean, np.nan, np.nan], "number")]
+    for title, each in margins.items():
+        level = float(outcomes.cdf(mean + each[-1])) if outcomes else np.nan
+        columns.append(Column(title, title, [*each, each[-1] / mean if mean else np.nan, level], "number"))
+    rows = [*(each.title for each in result.segments), "Total", "As a share of the mean", "Confidence level"]
+    notes = [
+        "Each margin is set on the total's discounted outcomes"
+        + (", with systematic risk," if result.study.systematic else "")
+        + " and allocated by its own scenario weights, so the segments add. The confidence level is the share of those"
+        " outcomes that the mean and margin cover."
+    ]
+    kinds: dict[int, Kind] = dict.fromkeys((count + 1, count + 2), "percent")
+    table = Exhibit(
+        "Risk margins",
+        "Segment",
+        rows,
+        columns,
+        subtitle,
+        notes=notes,
+        row_kinds=kinds,
+        ruled=(count,),
+        strong=(count,),
+    )
+    series = [Series("", np.arange(len(margins), dtype=float), [each[-1] for each in margins.values()], "bars")]
+    return [table, Chart("Risk margins in total", series, categories=list(margins), sideways=True)]
+
+
+def _capital_blocks(result: StudyResult, valuation: DiscountedReserves, subtitle: str) -> list[Block]:
+    settings = result.study.value.cost_of_capital if result.study.value else None
+    if settings is None or valuation.capital is None or valuation.capital_costs is None:
+        return []
+    capital = valuation.capital.sum(axis=0)
+    columns = [
+        Column("capital", "Opening capital", capital, "number"),
+        Column("cost", "Present cost", valuation.capital_costs.sum(axis=0)),
+    ]
+    fading = f", times the larger of {settings.decay:g}^t and {settings.floor:g}" if settings.decay < 1 else ""
+    notes = [
+        f"Capital is next year's total loss at the {settings.level:.1%} level, allocated to the segments and run off "
+        f"with their unpaid. It costs {settings.rate:.2%} at each year's end{fading}."
+    ]
+    return [
+        Exhibit(
+            "Cost-of-capital risk margin", "Year", _years(len(capital)), columns, subtitle, "Total", [*notes, ON_MACK]
+        )
+    ]
+
+
+def security_blocks(result: StudyResult, subtitle: str) -> list[Block]:
+    settings, cost = result.study.credit_security, result.security
+    if settings is None or cost is None:
+        return []
+    blocks: list[Block] = []
+    if settings.history:
+        fees, faces, reserves = (
+            np.array([getattr(each, key) for each in settings.history])
+            for key in ("cost", "face_amount", "loss_reserve")
+        )
+        columns = [
+            Column("face", "Face amount", faces),
+            Column("cost", "Cost", fees),
+            Column("reserve", "Loss reserve", reserves),
+            ratio_column("to_reserve", "Cost to reserve", fees, reserves, "{cost} / {reserve}"),
+            ratio_column("to_face", "Cost to face", fees, faces, "{cost} / {face}"),
+        ]
+        blocks.append(
+            Exhibit("Cost ratios", "Year", [str(each.year) for each in settings.history], columns, subtitle, "Total")
+        )
+    columns = [
+        Column("paid", "Losses paid", cost.paid),
+        Column("closing", "Closing balance", cost.closing),
+        *([Column("charged", "Balance charged", cost.charged)] if settings.timing != "closing" else []),
+        Column(
+            "cost",
+            "Cost",
+            cost.cost,
+            formula=f"{settings.fee:.10g} * {{{'closing' if settings.timing == 'closing' else 'charged'}}}",
+        ),
+        Column("factor", "Discount factor", cost.discount, "factor", note=f"At {settings.interest:.2%} a year."),
+        Column("discounted", "Discounted cost", cost.discounted, formula="{cost} * {factor}"),
+    ]
+    curve = [
+        f"The payout is an inverse power curve, with everything left paid in year {settings.final_year}."
+    ] * settings.inverse_power
+    notes = [_TIMINGS[settings.timing], *curve, "This reserve is not in the study's unpaid.", *_reason(settings.reason)]
+    table = Exhibit(
+        "Reserve for the cost of credit security", "Year", _years(len(cost.paid)), columns, subtitle, "Total", notes
+    )
+    return [*blocks, table, _bars("Yearly cost of credit security", cost.cost)]

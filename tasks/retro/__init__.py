@@ -1,1 +1,0 @@
-"""The hindsight test across the CAS database."""

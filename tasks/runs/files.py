@@ -1,0 +1,46 @@
+"""JSON and CSV, as programs and spreadsheets read them."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+def _plain(node: Any) -> Any:
+    if isinstance(node, Mapping):
+        return {key: _plain(value) for key, value in node.items()}
+    if isinstance(node, np.ndarray | np.generic):
+        return _plain(node.tolist())
+    if isinstance(node, list | tuple):
+        return [_plain(value) for value in node]
+    return None if isinstance(node, float) and not math.isfinite(node) else node
+
+
+def to_json(document: Mapping[str, Any]) -> str:
+    """Strict JSON, in which an amount that is not known is null."""
+    return json.dumps(_plain(document), indent=1, allow_nan=False, default=str) + "\n"
+
+
+def write_results(record: Mapping[str, Any], folder: Path) -> None:
+    (folder / "results.json").write_text(to_json(record), "utf-8")
+
+
+def _inert(cell: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe. Some strip spaces first."""
+    if not isinstance(cell, str):
+        return cell
+    text = re.sub(r"\r\n?", "\n", cell)  # A lone return would go unquoted, and so start a row of its own.
+    return f"'{text}" if re.match(r"[\t\n]|\s*[=+@-]", text) else text
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    return frame.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    path.write_text(csv_text(frame), "utf-8", newline="")

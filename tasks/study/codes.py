@@ -1,0 +1,88 @@
+"""What a study has to say of its selections, methods and ranges."""
+
+from reserving_core.messages import Code
+
+
+class StudyCode(Code):
+    # Errors
+    NO_SHARED_MEASURE = "no loss measure, paid or reported, is in every segment, so the segments cannot be added."
+    NO_SELECTION = "{cause}.{refusals:join} {remedy}, override those origins, or list the segment under data.omit."
+    METHODS_REFUSED_BRIEF = " {methods:join, }: {cause}."
+    WEIGHT_ANOTHER_METHOD = "Weight a method that has one ({methods:join, })"
+    PICK_MISSING_FACTORS = "Pick the missing factors"
+    UNKNOWN_SEGMENT = "the data have no segment '{segment}'. {hint}"
+    SEGMENTS_IN_DATA = "They have {segments:8}."
+    NO_ULTIMATES_TO_COMPARE = "a {kind} run selects no ultimates, so there is nothing to compare."
+    INDUSTRY_HAS_NO_COUNTS = "the CAS database has no claim counts. Give the benchmark's factors."
+    INDUSTRY_BY_ACCIDENT_YEAR = (
+        "industry patterns are by accident year, and these data are by {origins}. Give the benchmark's factors."
+    )
+    INDUSTRY_TOO_EARLY = "the CAS database shows no development by {valuation}: its first year is 1988."
+    INDUSTRY_NOT_POSITIVE = "the industry's {measure} factors at {valuation} are not all positive."
+
+    # Refusals
+    NO_DISTRIBUTION_ASKED = "the study asks for none"
+    NO_PAYOUT_PATTERN = "{segment} has no paid pattern to pay its reserve by: {cause}"
+    NO_OUTCOMES_TO_VALUE = "{segment} has no distribution of outcomes: {cause}"
+    CAPITAL_NEEDS_ONE_YEAR = "cost_of_capital needs the one-year view of {segment}: {cause}"
+    SET_ONE_YEAR = "set one_year"
+    UNKNOWN_SECURED_SEGMENT = "the data have no segment '{segment}'"
+
+    # Key findings: the book
+    TOTAL_UNRELIABLE = (
+        "The total's distribution is unreliable: it leans on the unstable simulation of {segments}. "
+        "Try another distribution.method there, such as mack."
+    )
+    TOTAL_WITHOUT_DISTRIBUTION = "The total has no distribution, because there is none for {segments}."
+    DATA_WARNINGS = "The data review raised {count:#warning}, listed under Data findings."
+
+    # Key findings: the selection
+    WEIGHT_SPREAD = "{method} has weight but no estimate, so its weight is spread over the other methods."
+    CARRIED_BELOW_ESTIMATE = "Carried is below the estimate by {gap} ({share:.0%})."
+    CARRIED_ABOVE_ESTIMATE = "Carried is above the estimate by {gap} ({share:.0%})."
+    SELECTION_ABOVE_METHODS = "The weights put the selection above every method's total, by {gap}."
+    SELECTION_BELOW_METHODS = "The weights put the selection below every method's total, by {gap}."
+    ULTIMATE_BELOW_PAID = "The selected ultimate is below paid for {origins}."
+    NEGATIVE_IBNR = "Selected IBNR is negative for {origins}."
+    PART_PERIOD_SELECTED = (
+        "Only {share:.0%} of {origin} has passed. The methods project the whole period, and the selection keeps that "
+        "share of it."
+    )
+    UNPAID_UNKNOWN = "The data have no paid amounts, so unpaid claims are not known."
+    BORROWED_FACTORS_TOO_LOW = (
+        "Large claims are taken out, and the picked or benchmark {measure} factors give a chain ladder ultimate {gap} "
+        "below that of the remaining claims' own. If they come from a limited triangle with the large claims in it, "
+        "they understate."
+    )
+
+    # Key findings: the methods
+    NO_TAIL_SELECTED = "There is no {measure} tail, though losses still develop at the last age."
+    A_PRIORI_FROM_DATA = "A priori loss ratios are estimated from the triangles, not taken from pricing."
+    LOSSES_WITHOUT_PREMIUM = (
+        "There are losses but no premium for {origins}, which inflates the loss ratios from the data."
+    )
+    METHOD_REFUSED = "{method} gives no estimate: {cause}."
+    METHODS_REFUSED = "{methods:join; } give no estimate: {cause}."
+    NO_ONE_YEAR_VIEW = "There is no one-year view: {cause}."
+    SMALLER_THAN_TRAINED = (
+        "{method} was trained on hardly any book with under {dollars:,} dollars unpaid. It widens its range for noise, "
+        "but on far smaller books that range has been too narrow."
+    )
+    PART_PERIOD_FITTED = "The newest origin has not ended. Its reserve is for the whole period, future claims included."
+
+    # Key findings: the range
+    NO_LONGER_CERTAIN = (
+        "It is taken as certain because nothing was unpaid, and now something is. Set distribution.method."
+    )
+    NO_DISTRIBUTION = (
+        "There is no distribution of outcomes here: {cause}. Name another distribution.method, or, if the reserve can "
+        "hardly vary, certain."
+    )
+    DISTRIBUTION_UNRELIABLE = "The distribution is unreliable, because {cause}."
+    DISTRIBUTION_TOO_WIDE = "The distribution says little: its standard deviation is over {times} times the estimate."
+    METHODS_WIDER_THAN_RANGE = (
+        "The weighted methods lie further apart than the 5th and 95th percentiles, so those are too close."
+    )
+    RANGE_METHOD_FAR_FROM_SELECTION = (
+        "The distribution takes its width from a method ({method}) whose own mean is {share:.0%} from the selection."
+    )

@@ -1,0 +1,200 @@
+"""What a reader of the study should look at first, most serious first."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from enum import IntEnum
+
+import numpy as np
+
+from reserving_core.estimate import Estimate
+from reserving_core.messages import Message, format_list
+from reserving_core.refusal import Refusal, active_messages
+from reserving_core.registry.table import MethodName, is_learned
+from schemas.findings import Finding
+from schemas.study import NO_METHOD, NOTHING_UNPAID
+from tasks.document.formats import Amount
+from tasks.document.units import dollars_in
+from tasks.study.codes import StudyCode
+from tasks.study.large_losses import borrowed_factors
+from tasks.study.planned_methods import qualified_name, shown_methods
+from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.stability import instability, unstable_segments
+
+CARRIED_GAP = 0.10
+TELLING_GAP = 0.05
+"""A segment's redundancy of this share of the total ranks with the deficiencies."""
+MINOR = 0.01
+"""The items of a segment under this share of the total come after the others."""
+METHOD_GAP = 0.25
+BEYOND_METHODS = 0.02
+"""Weights that vary by origin can take a selection outside all of its methods. This is a share of the reserve."""
+WIDEST = 3
+"""A standard deviation, as a multiple of the reserve, above which a distribution says little."""
+UNFINISHED = 1.005
+"""A last factor above this, with no tail, leaves development out."""
+SMALLEST_TRAINED = 300_000
+"""In dollars unpaid, of the segments that the calibrated method was trained on."""
+
+
+class Rank(IntEnum):
+    GRAVE = 0
+    SERIOUS = 1
+    NOTABLE = 2
+    SLIGHT = 3
+    ROUTINE = 4
+
+
+Ranked = Iterator[tuple[Rank, Message]]
+
+
+def with_key_findings(result: StudyResult) -> StudyResult:
+    return replace(result, key_findings=tuple(key_findings(result)))
+
+
+def key_findings(result: StudyResult, *, data: bool = True) -> list[Finding]:
+    """A finding that several segments share is given once. With `data`, the data review has its say too."""
+    sizes = {segment.name: abs(float(result.reserve(segment).sum())) for segment in result.segments}
+    ranks: dict[Message, int] = {message: rank for rank, message in _total(result)}
+    titles: dict[Message, dict[str, str]] = {}
+    whole, total = sum(sizes.values()), result.totals["unpaid"]
+    for segment in sorted(result.segments, key=lambda each: -sizes[each.name]):
+        minor = sizes[segment.name] < MINOR * whole
+        found = (*_selection(segment, result, total), *_methods(segment), *_range(segment, result))
+        for rank, message in (*found, *_small_book(segment, result)):
+            ranks.setdefault(message, rank + Rank.SLIGHT if minor and rank > Rank.GRAVE else rank)
+            titles.setdefault(message, {})[segment.name] = segment.title
+    if data:
+        ranks |= {message: rank for rank, message in _data(result)}
+
+    def subject(named: dict[str, str]) -> str:
+        if len(result.segments) == 1:
+            return ""
+        return "All segments" if len(named) == len(result.segments) else format_list(list(named.values()))
+
+    ordered = sorted(ranks, key=ranks.__getitem__)
+    return [Finding("warning", message, segment=subject(titles.get(message, {}))) for message in ordered]
+
+
+def _title(method: str) -> str:
+    return MethodName.parse(method).title
+
+
+def _total(result: StudyResult) -> Ranked:
+    if len(result.segments) == 1:
+        return
+    if unstable := [segment.title for segment in unstable_segments(result)]:
+        yield Rank.GRAVE, StudyCode.TOTAL_UNRELIABLE(segments=unstable)
+    asked = [each for each in result.segments if each.plan.distribution.method != "none"]
+    if lacking := [each.title for each in asked if isinstance(each.outcomes, Refusal)]:
+        yield Rank.SERIOUS, StudyCode.TOTAL_WITHOUT_DISTRIBUTION(segments=lacking)
+
+
+def _data(result: StudyResult) -> Ranked:
+    for finding in (each for each in result.book.findings if each.material):
+        yield Rank.GRAVE, Message.of(finding.message).framed(f"{finding.segment}: " if finding.segment else "")
+    if count := sum(finding.severity == "warning" for finding in result.book.findings):
+        yield Rank.NOTABLE, StudyCode.DATA_WARNINGS(count=count)
+
+
+def _selection(segment: SegmentResult, result: StudyResult, total: float) -> Ranked:
+    yield from ((Rank.SERIOUS, message) for message in borrowed_factors(segment, result.study.data))
+    selection, origins = segment.selection, np.array(segment.experience.calendar.origins)
+    unpaid, gap = segment.totals["unpaid"], segment.carried - segment.totals["unpaid"]
+    for method in selection.lost:
+        yield Rank.GRAVE, StudyCode.WEIGHT_SPREAD(method=_title(method))
+    least = 0.5 * 10.0**-result.decimals
+    if abs(gap) > max(CARRIED_GAP * abs(unpaid), least) and unpaid:
+        code = StudyCode.CARRIED_BELOW_ESTIMATE if gap < 0 else StudyCode.CARRIED_ABOVE_ESTIMATE
+        rank = Rank.SERIOUS if gap < 0 or gap > TELLING_GAP * abs(total) else Rank.NOTABLE
+        yield rank, code(gap=Amount(abs(gap), result.decimals), share=abs(gap / unpaid))
+    yield from _beyond_methods(segment, result)
+    noticeable = max(1e-3 * np.abs(result.reserve(segment)).sum(), least)
+    if (negative := selection.unpaid < -noticeable).any():
+        yield Rank.SERIOUS, StudyCode.ULTIMATE_BELOW_PAID(origins=origins[negative].tolist())
+    if (negative := (selection.ibnr < -noticeable) & ~negative).any():
+        yield Rank.SLIGHT, StudyCode.NEGATIVE_IBNR(origins=origins[negative].tolist())
+    for place in np.flatnonzero(selection.share < 1):
+        yield Rank.NOTABLE, StudyCode.PART_PERIOD_SELECTED(share=selection.share[place], origin=origins[place])
+    if result.base != "paid":
+        yield Rank.GRAVE, StudyCode.UNPAID_UNKNOWN()
+
+
+def _beyond_methods(segment: SegmentResult, result: StudyResult) -> Ranked:
+    """Overridden origins are left out, since there the actuary has set the methods aside."""
+    selection, weighted = segment.selection, ~segment.selection.overridden
+    totals = [(each.ultimate * selection.share)[weighted].sum() for each in segment.indications.values()]
+    selected = selection.ultimate[weighted].sum()
+    gap = float(selected - np.clip(selected, min(totals), max(totals))) if totals else 0.0
+    if abs(gap) > BEYOND_METHODS * abs(result.reserve(segment).sum()) > 0:
+        code = StudyCode.SELECTION_ABOVE_METHODS if gap > 0 else StudyCode.SELECTION_BELOW_METHODS
+        yield Rank.NOTABLE, code(gap=Amount(abs(gap), result.decimals))
+
+
+def _methods(segment: SegmentResult) -> Ranked:
+    for name in segment.selection.weights:
+        yield from _weighted_method(segment, name, segment.estimates[name])
+    refused: dict[Refusal, list[str]] = {}
+    for name in shown_methods(segment.plan, segment.experience):
+        if name in segment.refusals:
+            refused.setdefault(segment.refusals[name], []).append(_title(name))
+    for cause, titles in refused.items():
+        if titles[1:]:
+            yield Rank.SLIGHT, StudyCode.METHODS_REFUSED(methods=titles, cause=cause)
+        else:
+            yield Rank.SLIGHT, StudyCode.METHOD_REFUSED(method=titles[0], cause=cause)
+    if isinstance(segment.one_year, Refusal):
+        yield Rank.NOTABLE, StudyCode.NO_ONE_YEAR_VIEW(cause=segment.one_year)
+
+
+def _weighted_method(segment: SegmentResult, name: str, estimate: Estimate) -> Ranked:
+    counted, origins = (segment.selection.weights[name] > 0) & ~segment.selection.overridden, estimate.calendar.origins
+    cautions = [replace(c, mask=c.mask & counted) if c.labels == origins else c for c in estimate.cautions]
+    for caution in active_messages(cautions):
+        subject = estimate.measure.capitalize() if "tail" in caution or "pick" in caution else _title(name)
+        yield Rank.NOTABLE, caution.framed(f"{subject}: ", ".")
+    if (pattern := estimate.pattern) and not estimate.runs_on:
+        without_tail = pattern.tail.factor == 1 and not pattern.settings.tail.reason
+        if without_tail and pattern.factors[-1:] > UNFINISHED:
+            yield Rank.SERIOUS, StudyCode.NO_TAIL_SELECTED(measure=pattern.measure)
+    given = np.isfinite(estimate.calendar.spread(segment.plan.a_priori.loss_ratio))
+    estimated = (counted & ~given).any() and any("from the data" in each.note for each in estimate.workings)
+    if estimated:
+        yield Rank.ROUTINE, StudyCode.A_PRIORI_FROM_DATA()
+    unpriced = (segment.experience.balance("premium") == 0) & (estimate.latest > 0)
+    if unpriced.any() and (estimated or MethodName.parse(name).name == "cape_cod"):
+        yield Rank.SERIOUS, StudyCode.LOSSES_WITHOUT_PREMIUM(origins=np.array(origins)[unpriced].tolist())
+
+
+def _small_book(segment: SegmentResult, result: StudyResult) -> Ranked:
+    dollars = dollars_in(result.study.units)
+    for name, fit in segment.estimates.items():
+        if is_learned(name) and dollars and fit.total_reserve * dollars < SMALLEST_TRAINED:
+            yield Rank.SERIOUS, StudyCode.SMALLER_THAN_TRAINED(method=_title(name), dollars=SMALLEST_TRAINED)
+
+
+def _range(segment: SegmentResult, result: StudyResult) -> Ranked:
+    method = segment.plan.distribution.method
+    outgrown = segment.plan.distribution.reason == NOTHING_UNPAID and abs(segment.totals["unpaid"]) > 1e-3
+    if method == "certain" and outgrown:
+        yield Rank.SERIOUS, StudyCode.NO_LONGER_CERTAIN()
+    if method in NO_METHOD:
+        return
+    if isinstance(segment.outcomes, Refusal):
+        yield Rank.SERIOUS, StudyCode.NO_DISTRIBUTION(cause=segment.outcomes)
+        return
+    name, unstable = qualified_name(method, segment.experience), instability(segment)
+    estimate, selected = segment.estimates[name], float(result.reserve(segment).sum())
+    for caution in active_messages(estimate.cautions):
+        if caution in unstable:
+            yield Rank.SERIOUS, StudyCode.DISTRIBUTION_UNRELIABLE(cause=caution)
+        elif is_learned(name) and name not in segment.selection.weights and "tail" not in caution:
+            yield Rank.NOTABLE, caution.framed(f"{_title(name)}: ", ".")
+    if not unstable and segment.outcomes.standard_deviation > WIDEST * abs(selected) > 0:
+        yield Rank.SERIOUS, StudyCode.DISTRIBUTION_TOO_WIDE(times=WIDEST)
+    totals = [(segment.estimates[each].ultimate * segment.selection.share).sum() for each in segment.selection.weights]
+    if totals and np.ptp(totals) > np.ptp(segment.outcomes.quantile([0.05, 0.95])) > 0:
+        yield Rank.NOTABLE, StudyCode.METHODS_WIDER_THAN_RANGE()
+    own = float((estimate.ultimate * segment.selection.share - segment.experience.diagonal(result.base)).sum())
+    if abs(own - selected) > METHOD_GAP * abs(selected) > 0:
+        far = StudyCode.RANGE_METHOD_FAR_FROM_SELECTION(method=_title(name), share=abs(own / selected - 1))
+        yield Rank.NOTABLE, far

@@ -1,0 +1,100 @@
+"""One method on every segment of a book, with no study file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.estimate import Estimate
+from reserving_core.refusal import Refusal, active_messages
+from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.fitting import estimate_each
+from reserving_core.registry.table import MethodName
+from reserving_core.stochastic.simulation import Simulation
+from reserving_core.tabular import Tabular
+from schemas.findings import DEFAULT_SEGMENT, Finding, finding_records
+from tasks.ingest.book import Book, warnings_of
+from tasks.study.codes import StudyCode
+from tasks.study.estimate_records import estimate_record, estimate_table
+from tasks.study.industry import with_industry
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Tabular):
+    """By segment: the `estimates`, and for the segments with none, the `refusals`."""
+
+    method: str
+    book: Book
+    estimates: Mapping[str, Estimate]
+    refusals: Mapping[str, Refusal]
+
+    def record(self) -> dict[str, Any]:
+        """What `reserve fit --json` prints."""
+        fits: dict[str, Estimate | Refusal] = {**self.estimates, **self.refusals}
+        return {
+            "valuation": self.book.calendar.valuation,
+            "segments": [estimate_record(name, self.method, fits[name]) for name in self.book.segments],
+            "findings": finding_records(self.book.findings),
+        }
+
+    def table(self) -> pd.DataFrame:
+        """A row for each segment and origin."""
+        table = estimate_table(self.record()["segments"]).drop(columns="method")
+        return (
+            table if table["one_year_standard_error"].notna().any() else table.drop(columns="one_year_standard_error")
+        )
+
+    def totals(self) -> pd.DataFrame:
+        """A row for each segment. `status` is `ok`, or the reason that it has no estimate."""
+        rows = {
+            each["segment"]: (each["total"] or {}) | {"status": each["status"]} for each in self.record()["segments"]
+        }
+        amounts = ["latest", "ultimate", "reserve", "standard_error"]
+        if any("one_year_standard_error" in row for row in rows.values()):
+            amounts.append("one_year_standard_error")
+        frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="segment"), [*amounts, "status"])
+        return frame.astype(dict.fromkeys(amounts, np.float64))
+
+    @property
+    def warnings(self) -> list[Finding]:
+        """Of the calendar, the data and the method."""
+        unended = (self.book.calendar.earned_share < 1).any() and self.estimates
+        return [
+            *([Finding("warning", StudyCode.PART_PERIOD_FITTED())] if unended else []),
+            *(each for each in self.book.findings if each.severity == "warning"),
+            *(
+                Finding("warning", text.framed(after="."), segment="" if name == DEFAULT_SEGMENT else name)
+                for name, each in self.estimates.items()
+                for text in active_messages(each.cautions)
+            ),
+        ]
+
+    def _shown(self) -> pd.DataFrame:
+        alone = len(self.book.segments) == len(self.estimates) == 1
+        return next(iter(self.estimates.values()))._shown() if alone else self.totals()
+
+    def _remarks(self) -> list[str]:
+        return [
+            f"{MethodName.parse(self.method).title}, at {self.book.calendar.valuation}.",
+            *warnings_of(self.warnings),
+        ]
+
+
+def fit_book(book: Book, method: MethodName, assumptions: Assumptions, simulation: Simulation) -> Fit:
+    if (
+        method.measure == "incurred"
+        and "incurred" not in book.measures
+        and any("Incurred is read as" in f.message for f in book.findings)
+    ):
+        method = MethodName(method.name, "reported")  # The reading says so, and the result is labelled so.
+    method = method.on(book.measures)
+    fits: dict[str, Estimate | Refusal] = {}
+    for batch in book.batches():
+        fitted = estimate_each(method, batch, with_industry(assumptions, batch.calendar), simulation)
+        fits |= {name: fitted.of(member) for member, name in enumerate(batch.names)}
+    estimates = {name: fit for name in book.segments if isinstance(fit := fits[name], Estimate)}
+    return Fit(
+        str(method), book, estimates, {name: fit for name in book.segments if isinstance(fit := fits[name], Refusal)}
+    )

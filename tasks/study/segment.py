@@ -1,0 +1,133 @@
+"""One segment's analysis: a pure function of its data and its settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reserving_core.distribution import Simulated
+from reserving_core.estimate import Estimate
+from reserving_core.experience import Experience
+from reserving_core.hindsight.own_history import own_history
+from reserving_core.refusal import NotApplicable, Refusal
+from reserving_core.registry.fitting import estimate
+from reserving_core.selection.ultimates import select
+from reserving_core.stochastic.centring import centre
+from reserving_core.stochastic.simulation import Simulation
+from reserving_core.valuation.re_reserving import re_reserve
+from schemas.study import Outcomes, Plan
+from tasks.study.codes import StudyCode
+from tasks.study.planned_methods import indications, planned_methods, qualified_name
+from tasks.study.result import OneYearView, SegmentResult
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentInputs:
+    """Everything that a segment's result depends on.
+
+    `plan` is as the study file gives it. `assumptions` is that plan with whatever it borrows, such as an industry
+    pattern, filled in. `base` is the measure that the book's reserves are net of.
+    """
+
+    name: str
+    experience: Experience
+    plan: Plan
+    assumptions: Plan
+    base: str = "paid"
+    carried: float = np.nan
+    simulation: Simulation = Simulation()
+    hindsight_years: int = 0
+
+    def for_selection(self) -> "SegmentInputs":
+        """The same selection, without the work that cannot move it: ranges, diagnostics and hindsight."""
+        plan, assumptions = (
+            replace(each, distribution=Outcomes("none"), ranges=None, one_year=None, diagnostics=())
+            for each in (self.plan, self.assumptions)
+        )
+        return replace(self, plan=plan, assumptions=assumptions, hindsight_years=0)
+
+
+def analyse_segment(given: SegmentInputs) -> SegmentResult | Refusal:
+    """Fit, select, measure the risk and look back. It is refused if any origin is left with no estimate."""
+    plan, experience = given.plan, given.experience
+    fits = {name: _fit(name, given) for name in planned_methods(plan, experience)}
+    estimates = {name: fit for name, fit in fits.items() if isinstance(fit, Estimate)}
+    refusals = {name: fit for name, fit in fits.items() if isinstance(fit, Refusal)}
+    candidates = indications(plan, experience, estimates)
+    try:
+        selection = select(experience, candidates, plan.weights, plan.overrides)
+    except NotApplicable as error:
+        return _no_selection(error.refusal, refusals, list(candidates))
+    reserve = float((selection.ultimate - experience.diagonal(given.base)).sum())
+    result = SegmentResult(
+        name=given.name,
+        plan=plan,
+        assumptions=given.assumptions,
+        experience=experience,
+        estimates=estimates,
+        refusals=refusals,
+        selection=selection,
+        carried=given.carried,
+        outcomes=_outcomes(given, fits, reserve),
+        one_year=_one_year(given),
+    )
+    history = own_history(
+        experience,
+        methods=list(candidates),
+        assumptions=given.assumptions,
+        patterns=result.patterns,
+        selected=selection.ultimate,
+        base=given.base,
+        years=given.hindsight_years,
+        simulation=given.simulation,
+    )
+    return replace(result, history=tuple(history))
+
+
+def _fit(method: str, given: SegmentInputs) -> Estimate | Refusal:
+    try:
+        return estimate(method, given.experience, given.assumptions, given.simulation)
+    except NotApplicable as error:
+        return error.refusal
+
+
+def _no_selection(cause: Refusal, refusals: Mapping[str, Refusal], usable: list[str]) -> Refusal:
+    grouped = [
+        StudyCode.METHODS_REFUSED_BRIEF(methods=[name for name in refusals if refusals[name] == why], cause=why)
+        for why in dict.fromkeys(refusals.values())
+    ]
+    remedy = StudyCode.WEIGHT_ANOTHER_METHOD(methods=usable) if usable else StudyCode.PICK_MISSING_FACTORS()
+    return Refusal.of(StudyCode.NO_SELECTION(cause=cause, refusals=grouped, remedy=remedy))
+
+
+def _outcomes(given: SegmentInputs, fits: Mapping[str, Estimate | Refusal], reserve: float) -> Simulated | Refusal:
+    settings, draws = given.plan.distribution, given.simulation.draws
+    if settings.method == "none":
+        return Refusal.of(StudyCode.NO_DISTRIBUTION_ASKED())
+    if settings.method == "certain":
+        return Simulated(np.full(draws, reserve))
+    fit = fits[qualified_name(settings.method, given.experience)]
+    if isinstance(fit, Refusal):
+        return fit
+    assert fit.distribution is not None, "the study file admits only a method that gives one"
+    # On reported data the method's reserve is IBNR, and the case reserves are added to make it unpaid.
+    known = float((fit.latest - given.experience.diagonal(given.base)).sum())
+    try:
+        return centre(fit.distribution, known, reserve, settings.centre, draws)
+    except NotApplicable as error:
+        return error.refusal
+
+
+def _one_year(given: SegmentInputs) -> OneYearView | Refusal | None:
+    settings = given.plan.one_year
+    if settings is None or given.plan.distribution.method == "certain":
+        return None
+    try:
+        closed_form = estimate(f"mack:{settings.measure}", given.experience, given.assumptions)
+        development = re_reserve(given.experience, given.assumptions, settings, given.simulation)
+    except NotApplicable as error:
+        return error.refusal
+    # The copula needs every draw, so the places of any lost ones are filled from the quantiles of the rest.
+    losses = Simulated(-development.results[0])
+    full = Simulated(losses.quantile(np.linspace(0, 1, given.simulation.draws))) if development.lost else losses
+    return OneYearView(closed_form, development, full)

@@ -1,0 +1,59 @@
+"""The Python API, as a notebook meets it."""
+
+import inspect
+from io import StringIO
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import reserve_study
+
+LOSSES = pd.DataFrame({"origin": [2023, 2023, 2024], "age": [12, 24, 12], "paid": [1000, 1500, 1200]})
+
+
+def test_the_public_names_and_their_arguments():
+    assert [getattr(reserve_study, name).__name__ for name in reserve_study.__all__] == [
+        "fit", "read", "study", "Fit", "Book", "StudyResult", "Triangle", "Calendar", "Experience", "Estimate", "InputError", "NotApplicable",
+    ]  # fmt: skip
+    assert {name: list(inspect.signature(getattr(reserve_study, name)).parameters) for name in ("fit", "read", "study")} == {
+        "fit": ["source", "method", "valuation", "assumptions", "draws", "seed", "data"],
+        "read": ["source", "valuation", "data"],
+        "study": ["path"],
+    }  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("shown", "figure"),
+    [
+        (lambda fit: fit, "3,300"),
+        (lambda fit: fit.estimates["All"], "3,300"),
+        (lambda fit: fit.book, "2,700"),
+        (lambda fit: fit.book.segments["All"], "1,500"),
+        (lambda fit: fit.book.segments["All"].triangle("paid"), "1,000"),
+    ],
+)
+def test_every_result_shows_as_a_table(shown, figure):
+    result = shown(reserve_study.fit(LOSSES))
+    assert f"<td>{figure}</td>" in result._repr_html_()
+    assert figure in repr(result)
+    assert len(repr(result)) < 400
+
+
+def test_a_triangle_s_table_reads_back():
+    triangle = reserve_study.read(LOSSES).segments["All"].triangle("paid")
+    again = pd.read_csv(StringIO(triangle.table().to_csv()))
+    assert reserve_study.fit(again).totals().loc["All", "reserve"] == 600
+
+
+def test_a_total_standard_error_is_not_a_sum():
+    fit = reserve_study.fit(Path(__file__).parents[1] / "inputs" / "long.csv", "mack")
+    assert "2,447,095" in repr(fit).splitlines()[-2]
+
+
+def test_warnings_stand_under_the_table_as_text(study_file):
+    half = LOSSES.assign(age=[6, 18, 6], segment="<b>")
+    assert "has not ended" in reserve_study.fit(half, valuation="2024-06-30")._repr_html_()
+    result = reserve_study.study(study_file("segments: {auto: {title: <b>, carried: 1}}"))
+    assert "&lt;b&gt;: Carried is below the estimate" in result._repr_html_()
+    assert f"{result.segments[0].totals['unpaid']:,.0f}" in repr(result.segments[0])

@@ -1,0 +1,47 @@
+"""Files as actuaries save them, each with its right answer, and three published files."""
+
+import json
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import reserve_study
+
+INPUTS = Path(__file__).parents[3] / "inputs"
+CASES = json.loads((INPUTS / "cases.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["what"])
+def test_case(reserve, case):
+    run = reserve("fit", INPUTS / case["file"], "--json", *case.get("args", []))
+    if "refusal" in case:
+        assert (run.exit_code, run.stdout) == (2, "")
+        assert case["refusal"] in run.stderr.lower()
+    else:
+        assert json.loads(run.stdout)["segments"][0]["total"]["reserve"] == approx(case["reserve"], abs=0.1)
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if "reserve" in case], ids=lambda case: case["what"])
+def test_init_writes_a_study_that_reads_the_same(reserve, case, tmp_path):
+    assert reserve("init", tmp_path, "--data", INPUTS / case["file"], *case.get("args", [])).exit_code == 0
+    (segment,) = reserve_study.study(tmp_path).segments
+    assert segment.estimates["chain_ladder:paid"].total_reserve == approx(case["reserve"], abs=0.1)
+
+
+def test_the_case_study_triangles_of_meyers_2019(reference_data):
+    also = [{"file": str(reference_data / "LL_Incurred_Triangle.csv")}]
+    (book,) = reserve_study.read(reference_data / "LL_Paid_Triangle.csv", also=also).segments.values()
+    assert book.diagonal("paid").round().sum() == 959_928
+    assert book.triangles["reported"].values[0, :2].tolist() == [6854, 6965]
+    assert book.by_origin["premium"][0] == 13_750.01
+
+
+def test_the_cas_file_is_the_packaged_database(reference_data):
+    book = reserve_study.read(reference_data / "medmal_pos.csv")
+    packaged = reserve_study.read(cas={"company": 669, "vintage": 1997}).segments["medical_malpractice"]
+    from_file = book.segments["medical_malpractice / 669"]
+    assert len(book.segments) == 34
+    assert from_file.calendar == packaged.calendar
+    for measure in ("paid", "case", "bulk", "carried", "premium"):
+        assert from_file.balance(measure).tolist() == packaged.balance(measure).tolist()
