@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from flows import backtest as retro
-from flows import opinion, study
+from flows import backtest, opinion, study
+from reserving_core.messages import Message
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.storing import retro_record
 from tasks.close.closing import close_books
@@ -31,7 +31,7 @@ def _again(run: Run) -> dict[str, Any]:
             for name in manifest.files
             if name.startswith("input-")
         }
-        return retro_record(retro.analyse(RetroRequest(**options, **files)))
+        return retro_record(backtest.analyse(RetroRequest(**options, **files)))
     if manifest.kind == "opinion":
         return opinion_record(opinion.analyse_stored(run))
     file, book = load_study(folder / "study.yaml"), load_stored_book(folder)
@@ -43,6 +43,6 @@ def _again(run: Run) -> dict[str, Any]:
     return close_record(close_books(file, basis, book, detail))
 
 
-def reproduce(run: Run) -> list[str]:
+def reproduce(run: Run) -> list[Message]:
     """Each figure of `results.json` that does not come back."""
     return differences(run.verified().results(), _again(run))

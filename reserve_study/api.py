@@ -5,37 +5,31 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from flows.prepare import load_book, open_study
-from reserving_core.registry.table import MethodName
-from schemas.findings import FindingLog, bad_input
-from schemas.study import Study
-from tasks.config.options import validated
-from tasks.config.study_file import expand
+from flows.fit import Losses, run_fit, run_read
+from flows.prepare import open_study
 from tasks.ingest.book import Book
-from tasks.study.quick_fit import Fit, fit_book
-from tasks.study.references import check_plan
+from tasks.study.quick_fit import Fit
 from tasks.study.result import StudyResult
-
-Losses = pd.DataFrame | str | Path | None
-
-
-def _settings(source: Losses | Book, valuation: date | str | None, data: Mapping[str, Any], **others: Any) -> Study:
-    place = {} if source is None else {"file": str(source) if isinstance(source, str | Path) else "the data frame"}
-    return validated(Study, {"data": {**place, **data}, "valuation": valuation, **others})
-
-
-def _book(source: Losses, settings: Study, unnamed: str = "paid", *, thorough: bool = True) -> Book:
-    frame = source if isinstance(source, pd.DataFrame) else None
-    book = load_book(settings.data, Path(), settings.valuation, frame=frame, unnamed=unnamed, thorough=thorough)
-    FindingLog(list(book.findings)).stop_on_errors()
-    return book
 
 
 def read(source: Losses = None, *, valuation: date | str | None = None, **data: Any) -> Book:
-    """Triangles from a frame or a file. `data` takes the keys of a study file's `data`, such as `cas` or `sql`."""
-    return _book(source, _settings(source, valuation, data))
+    """Read losses into triangles.
+
+    Args:
+        source: A pandas frame or a file. Leave it out when `data` names the source, with `cas` or `sql`.
+        valuation: The valuation date. Later data are left out. By default it is the latest date in the data.
+        **data: Any key of a study file's `data`, such as `incremental` or `columns`.
+
+    Returns:
+        The triangles by segment, with the findings of the data review.
+
+    Raises:
+        InputError: The data or the settings are bad. Its `findings` list every problem.
+
+    >>> read(cas={"company": 1767, "lines": "commercial_auto"}).segments["commercial_auto"].calendar.ages[:3]
+    (12, 24, 36)
+    """
+    return run_read(source, data, valuation=valuation)
 
 
 def fit(
@@ -48,40 +42,41 @@ def fit(
     seed: int = 0,
     **data: Any,
 ) -> Fit:
-    """One method on every segment. `assumptions` takes the keys of a study file's `defaults`.
+    """Fit one method to every segment.
 
-    Raises `InputError` for bad input. A segment that the method cannot fit is listed in the result's `refusals`.
+    Args:
+        source: As for `read`, or a `Book` that `read` returned.
+        method: A name that `reserve methods` lists, with a measure if it takes one, such as `mack:reported`.
+        valuation: As for `read`.
+        assumptions: Any keys of a study file's `defaults`, such as `{"development": {"paid": {"tail": 1.05}}}`.
+        draws: The number of draws, for a method that simulates.
+        seed: The seed of the draws.
+        **data: As for `read`.
+
+    Returns:
+        The estimates by segment. A segment that the method cannot fit is in `refusals`, with the reason.
+
+    Raises:
+        InputError: As for `read`.
+
+    >>> import pandas as pd
+    >>> losses = pd.DataFrame({"origin": [2023, 2023, 2024], "age": [12, 24, 12], "paid": [100, 150, 120]})
+    >>> fit(losses, "chain_ladder:paid").totals()["reserve"].tolist()
+    [60.0]
     """
-    return fit_with(source, method, valuation, assumptions or {}, draws, seed, data)
-
-
-def fit_with(
-    source: Losses | Book,
-    method: str,
-    valuation: date | str | None,
-    assumptions: Mapping[str, Any],
-    draws: int,
-    seed: int,
-    data: Mapping[str, Any],
-) -> Fit:
-    """`fit`, with the data settings apart, so that one named `seed` is an unknown key and not a clash."""
-    try:
-        name = MethodName.parse(method)
-    except ValueError as error:
-        raise bad_input(str(error), "method") from None
-    settings = _settings(source, valuation, data, defaults=expand(dict(assumptions)), draws=draws, seed=seed)
-    if isinstance(source, Book) and (data or valuation):
-        raise bad_input("these data have been read already. Pass the reading's settings to read().")
-    book = source if isinstance(source, Book) else _book(source, settings, name.measure or "paid", thorough=False)
-    log = FindingLog()
-    for segment, experience in book.segments.items():
-        check_plan(settings.defaults, experience, lambda path: ".".join(map(str, path)), log, segment)
-    log.stop_on_errors()
-    return fit_book(book, name, settings.defaults, settings.simulation)
+    assumptions = assumptions or {}
+    return run_fit(source, method, data=data, assumptions=assumptions, valuation=valuation, draws=draws, seed=seed)
 
 
 def study(path: str | Path) -> StudyResult:
-    """Run a study file as far as the selected reserves."""
-    from flows.study import analyse
+    """Run a study as far as its selected reserves and their ranges, and write nothing.
+
+    Args:
+        path: The study file, or its folder.
+
+    Raises:
+        InputError: The study file or its data are bad.
+    """
+    from flows.study import analyse  # Late, since it loads the reports too.
 
     return analyse(open_study(Path(path)))

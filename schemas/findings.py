@@ -110,5 +110,9 @@ class FindingLog:
             self.findings.extend(error.findings)
 
     def stop_on_errors(self) -> None:
-        if errors := [finding for finding in self.findings if finding.severity == "error"]:
-            raise InputError(errors)
+        stop_on_errors(self.findings)
+
+
+def stop_on_errors(findings: Iterable[Finding]) -> None:
+    if errors := [finding for finding in findings if finding.severity == "error"]:
+        raise InputError(errors)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from flows.codes import JobCode
 from schemas.findings import bad_input
 
 SERVER_NOTE = Path(".prefect/server")
@@ -86,20 +87,15 @@ def _private_environment(home: str, *, named: bool) -> Iterator[None]:
 def _api_url(server: str) -> str:
     parts = urlsplit(server)
     if parts.scheme not in ("http", "https") or not parts.hostname:
-        raise bad_input("the Prefect server must be a URL such as http://127.0.0.1:4200/api.", "--server")
+        raise bad_input(JobCode.SERVER_NOT_A_URL(), "--server")
     return server.rstrip("/") + ("" if parts.path.strip("/") else "/api")
 
 
 @contextlib.contextmanager
 def _embedded_server(home: Path, lasting_port: int | None = None) -> Iterator[str]:
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "flows.runtime.server",
-        str(home),
-        *[str(lasting_port)] * (lasting_port is not None),
-    ]
+    command = [sys.executable, "-P", "-m", "flows.runtime.server", str(home)]
+    if lasting_port is not None:
+        command.append(str(lasting_port))
     with (
         (home / "server.log").open("wb") as log,
         subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, cwd=home) as process,
@@ -129,9 +125,7 @@ def _wait_for(url: str, log: Path | None) -> None:
             f"Prefect's embedded server did not start; --draft runs without it.\n{log.read_text()[-2000:]}"
         )
     if error:
-        raise bad_input(
-            f"no Prefect server answers at {urlsplit(url).hostname}. Start it, or leave --server out.", "--server"
-        )
+        raise bad_input(JobCode.SERVER_NOT_ANSWERING(host=urlsplit(url).hostname), "--server")
 
 
 def _flush_events() -> None:

@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
+from flows.codes import JobCode
 from flows.runtime.connection import engine, running_server
 from flows.runtime.steps import Arguments, Item, Result, Steps, process_pool
 from schemas.findings import bad_input
@@ -80,11 +81,11 @@ def _task_runner(cluster: str | None, workers: int) -> Any:
         from distributed import Client
         from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
-        raise bad_input('this needs Dask. Install it with: pip install ".[dask]"', "--cluster") from None
+        raise bad_input(JobCode.DASK_NOT_INSTALLED(), "--cluster") from None
     try:
         Client(cluster, timeout=10, set_as_default=False).close()  # type: ignore[no-untyped-call]
     except (OSError, ValueError):
-        raise bad_input(f"no Dask scheduler answers at {cluster}. Give one as tcp://HOST:8786.", "--cluster") from None
+        raise bad_input(JobCode.CLUSTER_NOT_ANSWERING(address=cluster), "--cluster") from None
     return DaskTaskRunner(address=cluster)
 
 

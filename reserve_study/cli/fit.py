@@ -33,13 +33,22 @@ def fit(
     ] = None,
 ) -> None:
     """Fit one method to one file, at once. By default: the paid chain ladder, volume-weighted, with no tail."""
-    from reserve_study import api
+    from flows.fit import run_fit
     from tasks.config.options import assignments
     from tasks.runs.files import to_json
 
     with exit_status():
         data = {"incremental": incremental} | assignments(settings or [])
-        result = api.fit_with(file, method, full_date(valuation), assignments(assume or []), draws, seed, data)
+        assumed, day = assignments(assume or []), full_date(valuation)
+        result = run_fit(
+            file,
+            method,
+            data=data,
+            assumptions=assignments(assume or []),
+            valuation=full_date(valuation),
+            draws=draws,
+            seed=seed,
+        )
         _show_remarks(result)
         if as_json:
             sys.stdout.write(to_json(result.record()))
@@ -48,12 +57,14 @@ def fit(
 
 
 def _show_remarks(result: "Fit") -> None:
+    from tasks.study.codes import StudyCode
+
     show_findings([each for each in result.book.findings if each.severity == "note"], most=MOST_WARNINGS)
     show_findings(result.warnings, most=MOST_WARNINGS)
     refused = [
         Finding(
             "warning" if result.estimates else "error",
-            f"{result.method} gives no estimate: {why}.",
+            StudyCode.METHOD_REFUSED(method=result.method, cause=why),
             segment="" if name == DEFAULT_SEGMENT else name,
         )
         for name, why in result.refusals.items()

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from flows.codes import JobCode
 from schemas.findings import bad_input
 
 StudyPath = Annotated[Path, Argument(metavar="STUDY", help="The study file, or its folder.", show_default=False)]
@@ -45,4 +46,4 @@ def parse_date(text: str | None) -> date | None:
     try:
         return date.fromisoformat(full_date(text) or "") if text else None
     except ValueError:
-        raise bad_input(f"'{text}' should be a date such as 2024-12-31.", "--valuation") from None
+        raise bad_input(JobCode.VALUATION_NOT_A_DATE(given=text), "--valuation") from None

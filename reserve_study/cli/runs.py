@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
+from flows.codes import JobCode
 from reserve_study.cli.options import Json
 from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_findings
+from reserving_core.messages import Message
 from schemas.findings import Finding
 
 if TYPE_CHECKING:
@@ -25,8 +27,8 @@ def _history(study: Path) -> "History":
     return History(study.parent if study.is_file() else study)
 
 
-def _fail(run: "Run", faults: list[str]) -> None:
-    show_findings([Finding("error", f"{fault}.", run.id) for fault in faults], most=20)
+def _show_faults(run: "Run", faults: list[Message]) -> None:
+    show_findings([Finding("error", fault.framed(after="."), run.id) for fault in faults], most=20)
 
 
 @app.command("list")
@@ -49,13 +51,14 @@ def list_runs(study: Study = Path(), as_json: Json = False) -> None:
                 run.manifest.kind,
                 str(run.manifest.valuation),
                 "" if amount is None else figure(amount),
-                "locked" * run.locked,
+                "locked" if run.locked else "",
             )
             for run, amount in zip(runs, unpaid, strict=True)
         ]
-        show_exhibit(listing("Runs", ("Run", "Kind", "Valuation", "Unpaid", "State"), rows)) if rows else say(
-            "No runs are recorded here."
-        )
+        if rows:
+            show_exhibit(listing("Runs", ("Run", "Kind", "Valuation", "Unpaid", "State"), rows))
+        else:
+            say("No runs are recorded here.")
 
 
 @app.command()
@@ -75,7 +78,7 @@ def show(name: RunName = "latest", study: Study = Path()) -> None:
                 .sum(skipna=False)
             )
             columns = [
-                Column(key, key.replace("ibnr", "IBNR") if key == "ibnr" else key.capitalize(), totals[key].to_numpy())
+                Column(key, "IBNR" if key == "ibnr" else key.capitalize(), totals[key].to_numpy())
                 for key in totals.columns
             ]
             table = Exhibit(f"As at {run.manifest.valuation}", "Segment", totals.index.tolist(), columns, total="Total")
@@ -115,9 +118,7 @@ def lock(name: RunName, study: Study = Path(), note: Annotated[str, Option(help=
         run.lock(note)
         for other in history.runs(run.manifest.kind):
             if other.locked and other.id != run.id and other.manifest.valuation == run.manifest.valuation:
-                show_findings(
-                    [Finding("warning", "this is locked at the same valuation. The newer run is used.", other.id)]
-                )
+                show_findings([Finding("warning", JobCode.LOCKED_TWICE(), other.id)])
         say(f"Locked {run.id}")
 
 
@@ -130,21 +131,21 @@ def verify(
         runs = [_history(study).find(name)] if name else _history(study).runs() or [_history(study).find("latest")]
         faults = {run.id: list(run.faults()) for run in runs}
         for run in runs:
-            _fail(run, faults[run.id]) if faults[run.id] else say(
-                f"{run.id}: {len(run.manifest.files)} files are as recorded."
-            )
+            _show_faults(run, faults[run.id])
+            if not faults[run.id]:
+                say(f"{run.id}: {len(run.manifest.files)} files are as recorded.")
         raise typer.Exit(any(faults.values()))
 
 
 @app.command()
 def reproduce(name: RunName = "latest", study: Study = Path()) -> None:
     """Rerun a run from its stored inputs alone, and compare. Exits 1 if any figure differs."""
-    from flows.reproduce import reproduce as differences
+    from flows.reproduce import reproduce as run_again
 
     with exit_status():
         run = _history(study).find(name)
-        if faults := differences(run):
-            _fail(run, faults)
+        if faults := run_again(run):
+            _show_faults(run, faults)
             say(f"It was recorded with {', '.join(map(' '.join, run.manifest.versions.items()))}.", errors=True)
             raise typer.Exit(1)
         say(f"{run.id}: every figure is reproduced.")

@@ -89,7 +89,7 @@ def check(path: StudyPath) -> None:
         result = analyse(open_study(path))
         findings = sorted(result.book.findings, key=lambda finding: finding.severity) + key_findings(result, data=False)
         if silent := missing_reasons(result.segments):
-            findings.append(Finding("note", f"{silent} An opinion on this study would stay a draft."))
+            findings.append(Finding("note", silent.framed(after=" An opinion on this study would stay a draft.")))
         show_findings(findings, errors=False)
         say(f"No errors, and {plural(sum(each.severity == 'warning' for each in findings), 'warning')}.")
 

@@ -12,6 +12,7 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from flows.codes import JobCode
 from flows.runtime.steps import Steps
 from reserving_core.messages import plural
 from schemas.findings import Finding, InputError
@@ -135,6 +136,6 @@ def exit_status() -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        hint = " If it is open in Excel or a PDF reader, close it." if isinstance(error, PermissionError) else ""
-        show_findings([Finding("error", f"{error.strerror or error}.{hint}", str(error.filename or ""))])
+        code = JobCode.FILE_IN_USE if isinstance(error, PermissionError) else JobCode.SYSTEM_ERROR
+        show_findings([Finding("error", code(problem=error.strerror or str(error)), str(error.filename or ""))])
         raise typer.Exit(1) from None

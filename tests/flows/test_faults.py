@@ -45,7 +45,7 @@ def intact(path):
 
 @pytest.mark.slow
 def test_a_run_killed_at_any_stage(path):
-    assert [start(path, stage).wait() for stage in ("fit", "store", "render", "record")] == [9] * 4
+    assert [start(path, stage).wait() for stage in ("add up", "store", "render", "record")] == [9] * 4
     assert intact(path) == 1
     left = list((path.parent / "runs").glob(".incoming-*"))
     for folder in left:

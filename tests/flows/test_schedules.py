@@ -12,8 +12,8 @@ from flows.runtime.connection import SERVER_NOTE
 from schemas.data import Data
 from tasks.ingest.reading.read import has_arrived
 from tasks.runs.history import History
-from tests.flows.test_close import LATER, STUDIED, STUDY
 from tests.flows.runtime.test_recorded import COMMAND, run_command
+from tests.flows.test_close import LATER, STUDIED, STUDY
 from tests.recording import record_study
 
 

@@ -96,6 +96,13 @@ def test_quick_commands_import_neither_prefect_nor_weasyprint(arguments):
     assert not imported & {"prefect", "weasyprint", "matplotlib"}
 
 
+def test_a_draft_never_imports_prefect(study_file):
+    script = "import sys; from pathlib import Path; from flows.study import run_study; run_study(Path(sys.argv[1]), draft=True); sys.exit('prefect' in sys.modules)"
+    path = study_file("draws: 100\nhindsight_years: 0")
+    subprocess.run([sys.executable, "-c", script, path], check=True)
+    assert path.with_name("draft").is_dir()
+
+
 def test_a_draft_records_nothing_and_leaves_no_stale_pdf(reserve, study_file, tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "report.pdf").write_text("older figures")

@@ -1,0 +1,25 @@
+"""What is wrong with how a job was asked for, or with the machine that runs it."""
+
+from reserving_core.messages import Code
+
+
+class JobCode(Code):
+    # Commands and the Python API
+    UNKNOWN_METHOD = "{problem}"
+    BOOK_ALREADY_READ = "these data have been read already. Pass the reading's settings to read()."
+    VALUATION_NOT_A_DATE = "'{given}' should be a date such as 2024-12-31."
+    STUDY_FILE_EXISTS = "it exists already, and may hold your selections. Name another folder, or delete it."
+    PLACEHOLDERS_PICKED = (
+        "Too little history for any method, so the study file picks 1.0 where the data give no factor. Review that."
+    )
+    LOCKED_TWICE = "this is locked at the same valuation. The newer run is used."
+    SYSTEM_ERROR = "{problem}."
+    FILE_IN_USE = "{problem}. If it is open in Excel or a PDF reader, close it."
+
+    # Servers, clusters and schedules
+    SERVER_NOT_A_URL = "the Prefect server must be a URL such as http://127.0.0.1:4200/api."
+    SERVER_NOT_ANSWERING = "no Prefect server answers at {host}. Start it, or leave --server out."
+    DASK_NOT_INSTALLED = 'this needs Dask. Install it with: pip install ".[dask]"'
+    CLUSTER_NOT_ANSWERING = "no Dask scheduler answers at {address}. Give one as tcp://HOST:8786."
+    NO_SCHEDULE = "there is no schedule. Add one with a timezone, and close, study or retro."
+    SCHEDULE_NOT_CRON = "'{given}' is no cron schedule, such as '0 6 5 1,4,7,10 *'."

@@ -1,0 +1,56 @@
+"""Read data, or fit one method to them, with no study file. Nothing is recorded."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from flows.codes import JobCode
+from flows.prepare import load_book
+from reserving_core.registry.table import MethodName
+from schemas.findings import FindingLog, bad_input, stop_on_errors
+from schemas.study import Study
+from tasks.config.options import validated
+from tasks.config.study_file import expand
+from tasks.ingest.book import Book
+from tasks.study.quick_fit import Fit, fit_book
+from tasks.study.references import check_plan
+
+Losses = pd.DataFrame | str | Path | None
+
+
+def _settings(source: Losses | Book, data: Mapping[str, Any], others: Mapping[str, Any]) -> Study:
+    place = {} if source is None else {"file": str(source) if isinstance(source, str | Path) else "the data frame"}
+    return validated(Study, {"data": {**place, **data}, **others})
+
+
+def _book(source: Losses, settings: Study, unnamed: str = "paid", *, thorough: bool = True) -> Book:
+    frame = source if isinstance(source, pd.DataFrame) else None
+    book = load_book(settings.data, Path(), settings.valuation, frame=frame, unnamed=unnamed, thorough=thorough)
+    stop_on_errors(book.findings)
+    return book
+
+
+def run_read(source: Losses, data: Mapping[str, Any], **others: Any) -> Book:
+    """`data` has the keys of a study file's `data`, and `others` those of its top level."""
+    return _book(source, _settings(source, data, others))
+
+
+def run_fit(
+    source: Losses | Book, method: str, *, data: Mapping[str, Any], assumptions: Mapping[str, Any], **others: Any
+) -> Fit:
+    """`data` stands apart, so that a data setting named `seed` is an unknown key and not a clash."""
+    try:
+        name = MethodName.parse(method)
+    except ValueError as error:
+        raise bad_input(JobCode.UNKNOWN_METHOD(problem=str(error)), "method") from None
+    settings = _settings(source, data, others | {"defaults": expand(dict(assumptions))})
+    if isinstance(source, Book) and (data or settings.valuation):
+        raise bad_input(JobCode.BOOK_ALREADY_READ())
+    book = source if isinstance(source, Book) else _book(source, settings, name.measure or "paid", thorough=False)
+    log = FindingLog()
+    for segment, experience in book.segments.items():
+        check_plan(settings.defaults, experience, lambda path: ".".join(map(str, path)), log, segment)
+    log.stop_on_errors()
+    return fit_book(book, name, settings.defaults, settings.simulation)
