@@ -26,7 +26,7 @@ def read(source: Losses = None, *, valuation: date | str | None = None, **data: 
     Raises:
         InputError: The data or the settings are bad. Its `findings` list every problem.
 
-    >>> read(cas={"company": 1767, "lines": "commercial_auto"}).segments["commercial_auto"].calendar.ages[:3]
+    >>> read(cas={"company": 1767, "lines": ["commercial_auto"]}).segments["commercial_auto"].calendar.ages[:3]
     (12, 24, 36)
     """
     return run_read(source, data, valuation=valuation)

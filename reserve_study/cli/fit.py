@@ -40,15 +40,7 @@ def fit(
     with exit_status():
         data = {"incremental": incremental} | assignments(settings or [])
         assumed, day = assignments(assume or []), full_date(valuation)
-        result = run_fit(
-            file,
-            method,
-            data=data,
-            assumptions=assignments(assume or []),
-            valuation=full_date(valuation),
-            draws=draws,
-            seed=seed,
-        )
+        result = run_fit(file, method, data=data, assumptions=assumed, valuation=day, draws=draws, seed=seed)
         _show_remarks(result)
         if as_json:
             sys.stdout.write(to_json(result.record()))
