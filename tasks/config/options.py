@@ -3,17 +3,15 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from schemas.explain import KeyPath
+from schemas.codes import SettingCode
+from schemas.explain import dotted
 from schemas.findings import bad_input
 from tasks.config.study_file import Settings, validate_settings
 from tasks.config.yaml_file import parse_value
 
 
 def validated(model: type[Settings], values: Mapping[str, Any]) -> Settings:
-    def where(path: KeyPath) -> str:
-        return ".".join(key for key in path if key != "defaults" and isinstance(key, str))
-
-    return validate_settings(model, dict(values), where)
+    return validate_settings(model, dict(values), lambda path: dotted(tuple(key for key in path if key != "defaults")))
 
 
 def assignments(pairs: Iterable[str]) -> dict[str, Any]:
@@ -30,6 +28,6 @@ def assignments(pairs: Iterable[str]) -> dict[str, Any]:
         for part in outer:
             node = node.setdefault(part, {}) if isinstance(node, dict) else node
         if not equals or not isinstance(node, dict):
-            raise bad_input(f"'{pair}' should be KEY=VALUE, such as date_order=day_first, and each key is set once.")
+            raise bad_input(SettingCode.NOT_AN_ASSIGNMENT(pair=pair))
         node[last] = text.replace("\\t", "\t") if last == "separator" else parse_value(text)
     return values

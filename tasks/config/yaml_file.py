@@ -10,7 +10,9 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.scalarbool import ScalarBoolean
 
-from schemas.explain import KeyPath
+from reserving_core.messages import Message
+from schemas.codes import SettingCode
+from schemas.explain import KeyPath, dotted
 from schemas.findings import bad_input
 
 
@@ -34,24 +36,23 @@ class YamlFile:
     def where(self, path: KeyPath) -> str:
         """Such as `study.yaml, line 12, segments.auto.weights`."""
         found = path[: self.depth(path)]
-        keys = ".".join(part for part in found if isinstance(part, str))
-        return f"{self.path.name}, line {self.lines[found]}, {keys}" if found else self.path.name
+        return f"{self.path.name}, line {self.lines[found]}, {dotted(found)}" if found else self.path.name
 
 
-def read_text(path: Path, remedy: str) -> str:
+def read_text(path: Path, remedy: Message) -> str:
     """A file that a person typed. `remedy` is for one that cannot be opened."""
     try:
         raw = path.read_bytes()
     except OSError as error:
-        raise bad_input(f"it cannot be opened ({error.strerror}). {remedy}", str(path)) from None
+        raise bad_input(SettingCode.CANNOT_OPEN_FILE(cause=error.strerror, remedy=remedy), str(path)) from None
     try:
         return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeError:
-        raise bad_input("it is not UTF-8 text. Save it as UTF-8.", path.name) from None
+        raise bad_input(SettingCode.TEXT_NOT_UTF8(), path.name) from None
 
 
 def load_yaml(path: Path) -> YamlFile:
-    return parse_yaml(path, read_text(path, "`reserve init` writes a study file."))
+    return parse_yaml(path, read_text(path, SettingCode.INIT_WRITES_STUDY()))
 
 
 def parse_yaml(path: Path, text: str) -> YamlFile:
@@ -59,13 +60,12 @@ def parse_yaml(path: Path, text: str) -> YamlFile:
     try:
         values = _plain(YAML().load(text), (), lines)
     except MarkedYAMLError as error:
-        problem = str(error.problem).split(" with value")[0]
-        remedy = "Indent with spaces, give each key once, and put text that has a colon or # in quotation marks."
-        raise bad_input(f"{problem}. {remedy}", f"{path.name}, line {error.problem_mark.line + 1}") from None
+        message = SettingCode.YAML_SYNTAX(problem=str(error.problem).split(" with value")[0])
+        raise bad_input(message, f"{path.name}, line {error.problem_mark.line + 1}") from None
     except (YAMLError, ValueError, RecursionError) as error:
-        raise bad_input(f"it cannot be read as YAML ({error}). Check its dates and symbols.", path.name) from None
+        raise bad_input(SettingCode.YAML_UNREADABLE(problem=str(error)), path.name) from None
     if not isinstance(values, dict):
-        raise bad_input("it holds no keys. `reserve init` writes a study file to start from.", path.name)
+        raise bad_input(SettingCode.YAML_WITHOUT_KEYS(), path.name)
     return YamlFile(path, text, values, lines)
 
 

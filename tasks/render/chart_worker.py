@@ -11,7 +11,8 @@ from functools import partial
 
 from tasks.document.model import Chart
 
-Drawing = Callable[[Sequence[Chart]], Callable[[], list[str]]]
+Drawings = Callable[[], list[str]]
+Drawing = Callable[[Sequence[Chart]], Drawings]
 """Takes a report's charts, and gives a function that waits for their SVG."""
 
 
@@ -21,7 +22,7 @@ def _draw(charts: Sequence[Chart]) -> list[str]:
     return [chart_svg(chart, f"chart{place}") for place, chart in enumerate(charts)]
 
 
-def draw_here(charts: Sequence[Chart]) -> Callable[[], list[str]]:
+def draw_here(charts: Sequence[Chart]) -> Drawings:
     return partial(_draw, charts)
 
 
@@ -32,10 +33,8 @@ def chart_worker() -> Iterator[Drawing]:
         yield draw_here
         return
     # With our own path, on which a user's `tasks.py` does not stand in for ours.
-    command, environment = (
-        [sys.executable, "-P", "-m", __name__],
-        os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-    )
+    command = [sys.executable, "-P", "-m", __name__]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     with subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as worker:
         try:
             yield partial(_send, worker)
@@ -43,7 +42,7 @@ def chart_worker() -> Iterator[Drawing]:
             worker.kill()
 
 
-def _send(worker: "subprocess.Popen[bytes]", charts: Sequence[Chart]) -> Callable[[], list[str]]:
+def _send(worker: "subprocess.Popen[bytes]", charts: Sequence[Chart]) -> Drawings:
     assert worker.stdin
     assert worker.stdout
     worker.stdin.write(pickle.dumps(charts))

@@ -6,26 +6,21 @@ import logging
 import sys
 from pathlib import Path
 
-_INSTALL = {
-    "win32": "install MSYS2, run `pacman -S mingw-w64-x86_64-pango` in it, and run again",
-    "darwin": "run `brew install pango`, and run again",
-}
+from reserving_core.messages import Message
+from tasks.render.codes import RenderCode
 
 
-class PangoMissing(Exception):
-    def __str__(self) -> str:
-        how = _INSTALL.get(sys.platform, "run `apt-get install libpango-1.0-0 libpangoft2-1.0-0`, and run again")
-        return f"No PDF was written, because Pango is not installed: {how}; or print report.html from a browser."
-
-
-def write_pdf(html: str, path: Path) -> None:
+def write_pdf(html: str, path: Path) -> list[Message]:
+    """Returns a warning, and writes nothing, if Pango is missing."""
     try:
         # Without Pango, WeasyPrint prints a banner of its own before it raises.
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             from weasyprint import HTML
             from weasyprint.urls import URLFetcher
-    except OSError as error:
-        raise PangoMissing from error
+    except OSError:
+        by_system = {"win32": RenderCode.INSTALL_WITH_MSYS2, "darwin": RenderCode.INSTALL_WITH_BREW}
+        return [RenderCode.PANGO_MISSING(remedy=by_system.get(sys.platform, RenderCode.INSTALL_WITH_APT)())]
     # It warns of each screen-only style, which reaches the terminal once Prefect has set up logging.
     logging.getLogger("weasyprint").setLevel(logging.ERROR)
     HTML(string=html, url_fetcher=URLFetcher(allowed_protocols={"data"})).write_pdf(path)
+    return []

@@ -9,7 +9,9 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+from reserving_core.messages import Message
 from schemas.findings import bad_input
+from tasks.runs.codes import RunCode
 from tasks.runs.manifest import Manifest, file_hash
 
 OUTPUTS = ("report.html", "report.pdf", "exhibits.xlsx", "results.json")
@@ -23,11 +25,11 @@ def check_destination(out: Path) -> None:
     """Refuse, before any work is done, a place where the outputs cannot or must not go."""
     nearest = next(each for each in (out.absolute(), *out.absolute().parents) if each.exists())
     if not nearest.is_dir():
-        raise bad_input("this is a file, and the outputs need a folder. Name another.", str(nearest))
+        raise bad_input(RunCode.DESTINATION_IS_FILE(), str(nearest))
     if not os.access(nearest, os.W_OK):
-        raise bad_input("this folder cannot be written to. Name another.", str(nearest))
+        raise bad_input(RunCode.DESTINATION_READ_ONLY(), str(nearest))
     if (nearest / MANIFEST).exists() and nearest.parent.name == "runs":
-        raise bad_input("this is a recorded run, which is never changed. Name another folder.", str(nearest))
+        raise bad_input(RunCode.DESTINATION_IS_RUN(), str(nearest))
 
 
 @contextmanager
@@ -49,16 +51,15 @@ def staging(parent: Path) -> Iterator[Path]:
 def seal(staged: Path, manifest: Manifest) -> Path:
     """Add the manifest, flush everything to disk, and give the folder its run's name."""
     files = {path.name: file_hash(path) for path in sorted(staged.iterdir())}
-    (staged / MANIFEST).write_text(
-        manifest.model_copy(update={"files": files}).model_dump_json(indent=1) + "\n", "utf-8"
-    )
+    text = manifest.model_copy(update={"files": files}).model_dump_json(indent=1)
+    (staged / MANIFEST).write_text(text + "\n", "utf-8")
     for path in staged.iterdir():
         with path.open("rb+") as file:
             os.fsync(file.fileno())
     return staged.rename(staged.with_name(manifest.id))
 
 
-def keep_edited_workbook(out: Path) -> list[str]:
+def keep_edited_workbook(out: Path) -> list[Message]:
     """Copy aside a workbook that has been saved since we wrote it, before it is replaced. Returns a warning."""
     path = out / "exhibits.xlsx"
     if not path.is_file() or (saved := path.read_bytes()).endswith(AS_WRITTEN):
@@ -66,7 +67,7 @@ def keep_edited_workbook(out: Path) -> list[str]:
     places = (path.with_stem(f"exhibits-edited-{number}") for number in count(1))
     kept = next(each for each in places if not each.exists() or each.read_bytes() == saved)
     kept.write_bytes(saved)
-    return [f"{path} had been edited, and is kept as {kept.name}. `reserve picks` reads its edits."]
+    return [RunCode.EDITED_WORKBOOK_KEPT(path=str(path), kept=kept.name)]
 
 
 def deliver(source: Path, out: Path, names: Sequence[str] = OUTPUTS) -> list[Path]:

@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from pydantic import ValidationError
 
+from reserving_core.messages import Message
 from schemas.findings import bad_input
 from schemas.study import Study
 from tasks.config.study_file import load_study
 from tasks.ingest.duck import read_parquet
+from tasks.runs.codes import RunCode
+from tasks.runs.files import to_json
 from tasks.runs.folder import MANIFEST
 from tasks.runs.manifest import FORMAT_VERSION, Manifest, file_hash
 
@@ -28,12 +30,10 @@ class Run:
         try:
             text = (folder / MANIFEST).read_text("utf-8")
             if json.loads(text)["format_version"] > FORMAT_VERSION:
-                raise bad_input("a later release wrote this run. Upgrade reserve-study to open it.", str(folder))
+                raise bad_input(RunCode.RUN_FROM_LATER_RELEASE(), str(folder))
             return cls(folder, Manifest.model_validate_json(text))
-        except (OSError, ValueError, KeyError, TypeError, ValidationError):
-            raise bad_input(
-                f"its {MANIFEST} is missing or damaged. Restore the run, or move it away.", str(folder)
-            ) from None
+        except (OSError, ValueError, KeyError, TypeError):
+            raise bad_input(RunCode.MANIFEST_DAMAGED(), str(folder)) from None
 
     @property
     def id(self) -> str:
@@ -57,28 +57,27 @@ class Run:
     def results(self) -> dict[str, Any]:
         return dict(json.loads((self.folder / "results.json").read_text("utf-8")))
 
-    def faults(self) -> Iterator[str]:
+    def faults(self) -> Iterator[Message]:
         """How the folder differs from its manifest, and the manifest from the one that was locked."""
         present = {path.name: path for path in self.folder.iterdir() if path.name != MANIFEST}
         for name, digest in self.manifest.files.items():
-            if name not in present or file_hash(present[name]) != digest:
-                yield f"{name} {'has changed' if name in present else 'is missing'}"
+            if name not in present:
+                yield RunCode.RUN_FILE_MISSING(file=name)
+            elif file_hash(present[name]) != digest:
+                yield RunCode.RUN_FILE_CHANGED(file=name)
         if self.locked and file_hash(self.folder / MANIFEST) not in self.lock_file.read_text("utf-8"):
-            yield f"{MANIFEST} has changed since the run was locked"
+            yield RunCode.MANIFEST_CHANGED()
 
     def verified(self) -> "Run":
         if faults := list(self.faults()):
-            raise bad_input(f"this run is not as it was recorded: {'; '.join(faults)}. Restore it.", str(self.folder))
+            raise bad_input(RunCode.RUN_ALTERED(faults=faults), str(self.folder))
         return self
 
     def lock(self, note: str) -> None:
-        record = {
-            "locked": datetime.now(UTC).isoformat(),
-            "note": note,
-            "manifest": file_hash(self.verified().folder / MANIFEST),
-        }
+        digest = file_hash(self.verified().folder / MANIFEST)
+        record = {"locked": datetime.now(UTC).isoformat(), "note": note, "manifest": digest}
         aside = self.lock_file.with_name(f".{self.lock_file.name}")
-        aside.write_text(json.dumps(record, indent=1) + "\n", "utf-8")
+        aside.write_text(to_json(record), "utf-8")
         aside.replace(self.lock_file)
 
 
@@ -90,10 +89,8 @@ class History:
 
     def runs(self, kind: str | None = None) -> list[Run]:
         folders = [each for each in (self.home / "runs").glob("*") if each.is_dir() and not each.name.startswith(".")]
-        return sorted(
-            (run for run in map(Run.open, folders) if kind in (None, run.manifest.kind)),
-            key=lambda run: run.manifest.created,
-        )
+        runs = [run for run in map(Run.open, folders) if kind in (None, run.manifest.kind)]
+        return sorted(runs, key=lambda run: run.manifest.created)
 
     def find(self, name: str) -> Run:
         """By folder, by any unique part of an id, or `latest`."""
@@ -102,19 +99,14 @@ class History:
         runs = self.runs()
         found = runs[-1:] if name == "latest" else [run for run in runs if name in run.id]
         if len(found) != 1:
-            problem = f"{len(found)} runs match '{name}'" if found else f"there is no run '{name}'"
-            raise bad_input(
-                f"{problem}. `reserve runs list` shows them; --study names their study.", str(self.home / "runs")
-            )
+            code = RunCode.AMBIGUOUS_RUN if found else RunCode.UNKNOWN_RUN
+            raise bad_input(code(name=name, count=len(found)), str(self.home / "runs"))
         return found[0]
 
     def last(self, kind: str, before: date | None = None, *, locked: bool = False) -> Run | None:
         """The run with the latest valuation before a date. Of several, a locked one, and then the newest."""
-        runs = [
-            run
-            for run in self.runs(kind)
-            if run.manifest.valuation < (before or date.max) and (run.locked or not locked)
-        ]
+        earlier = [run for run in self.runs(kind) if run.manifest.valuation < (before or date.max)]
+        runs = [run for run in earlier if run.locked or not locked]
         return max(runs, key=lambda run: (run.manifest.valuation, run.locked, run.manifest.created), default=None)
 
     def prior_study(self, valuation: date) -> Run | None:

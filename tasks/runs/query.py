@@ -5,6 +5,7 @@ import pandas as pd
 
 from schemas.findings import bad_input
 from tasks.ingest.duck import connect
+from tasks.runs.codes import RunCode
 from tasks.runs.history import History, Run
 
 TABLES = ("selection", "estimates", "patterns", "percentiles", "data", "proposals", "scores", "reserves")
@@ -21,7 +22,7 @@ def run_rows(runs: list[Run]) -> pd.DataFrame:
 def query_runs(history: History, sql: str) -> pd.DataFrame:
     """`runs` has a row for each run. Each of `TABLES` that the query names has the rows of all, with a `run` column."""
     if not (runs := history.runs()):
-        raise bad_input("there are no recorded runs here. --study names their study.", str(history.home))
+        raise bad_input(RunCode.NO_RUNS_TO_QUERY(), str(history.home))
     with connect() as connection:
         connection.from_df(run_rows(runs)).create("runs")
         for name in (each for each in TABLES if each in sql.lower()):
@@ -31,6 +32,5 @@ def query_runs(history: History, sql: str) -> pd.DataFrame:
         try:
             return connection.execute(sql).df()
         except duckdb.Error as error:
-            raise bad_input(
-                f"{str(error).splitlines()[0]} The tables are runs, {', '.join(TABLES)}.", "the query"
-            ) from None
+            message = RunCode.RUN_QUERY_FAILED(problem=str(error).splitlines()[0], tables=["runs", *TABLES])
+            raise bad_input(message, "the query") from None

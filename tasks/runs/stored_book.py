@@ -31,19 +31,13 @@ def store_book(book: Book, folder: Path) -> None:
     findings = finding_records(book.findings)
     # Apart from the findings, in which earlier releases accept no further key.
     codes = [{key: each.pop(key) for key in ("code", "figures")} for each in findings]
-    about = {"segments": segments, "carried_totals": book.carried_totals, "findings": findings, "codes": codes}
-    (folder / "data.json").write_text(to_json(about), "utf-8")
+    layout = {"segments": segments, "carried_totals": book.carried_totals, "findings": findings, "codes": codes}
+    (folder / "data.json").write_text(to_json(layout), "utf-8")
     rows = [
-        pd.DataFrame(
-            {
-                "segment": name,
-                "measure": measure,
-                "origin": np.repeat(one.origin, values.shape[1]),
-                "amount": values.ravel(),
-            }
-        )
+        pd.DataFrame({"segment": name, "measure": measure, "origin": origins, "amount": values.ravel()})
         for name, one in listed.items()
         for measure, values in one.amounts.items()
+        for origins in [np.repeat(one.origin, values.shape[1])]
     ]
     if rows:
         write_parquet(pd.concat(rows, ignore_index=True), folder / "occurrences.parquet")
@@ -51,39 +45,28 @@ def store_book(book: Book, folder: Path) -> None:
 
 def load_stored_book(folder: Path, prefix: str = "") -> Book:
     """`prefix` leads the names of files that were copied from another run."""
-    about, large = (
-        json.loads((folder / f"{prefix}data.json").read_text("utf-8")),
-        folder / f"{prefix}occurrences.parquet",
-    )
+    layout = json.loads((folder / f"{prefix}data.json").read_text("utf-8"))
+    large = folder / f"{prefix}occurrences.parquet"
     amounts = dict(list(read_parquet(folder / f"{prefix}data.parquet").groupby("segment")))
     listing = read_parquet(large) if large.exists() else None
-    segments = {name: _experience(name, each, amounts[name], listing) for name, each in about["segments"].items()}
-    coded = zip(about["findings"], about.get("codes") or repeat({}), strict=False)
-    return Book(segments, about["carried_totals"], tuple(Finding.from_record(each | code) for each, code in coded), {})
+    segments = {name: _experience(name, each, amounts[name], listing) for name, each in layout["segments"].items()}
+    coded = zip(layout["findings"], layout.get("codes") or repeat({}), strict=False)
+    return Book(segments, layout["carried_totals"], tuple(Finding.from_record(each | code) for each, code in coded), {})
 
 
-def _experience(name: str, about: dict[str, Any], rows: pd.DataFrame, listing: pd.DataFrame | None) -> Experience:
-    days = {key: date.fromisoformat(about["calendar"][key]) for key in ("start", "valuation")}
-    calendar = Calendar(**about["calendar"] | days | {"ages": tuple(about["calendar"]["ages"])})
+def _experience(name: str, layout: dict[str, Any], rows: pd.DataFrame, listing: pd.DataFrame | None) -> Experience:
+    days = {key: date.fromisoformat(layout["calendar"][key]) for key in ("start", "valuation")}
+    calendar = Calendar(**layout["calendar"] | days | {"ages": tuple(layout["calendar"]["ages"])})
     origins, ages = list(calendar.origins), list(calendar.ages)
-    of = {measure: rows[rows["measure"] == measure] for measure in (*about["triangles"], *about["by_origin"])}
-    triangles = {
-        measure: Triangle(
-            of[measure]
-            .pivot(index="origin", columns="age", values="amount")
-            .reindex(index=origins, columns=ages)
-            .to_numpy(float),
-            calendar,
-            measure,
-        )
-        for measure in about["triangles"]
-    }
-    by_origin = {
-        key: of[key].set_index("origin")["amount"].reindex(origins).to_numpy(float) for key in about["by_origin"]
-    }
-    if listing is None or "limit" not in about:
+    triangles, by_origin = {}, {}
+    for key in layout["triangles"]:
+        grid = rows[rows["measure"] == key].pivot(index="origin", columns="age", values="amount")
+        triangles[key] = Triangle(grid.reindex(index=origins, columns=ages).to_numpy(float), calendar, key)
+    for key in layout["by_origin"]:
+        by_origin[key] = rows[rows["measure"] == key].set_index("origin")["amount"].reindex(origins).to_numpy(float)
+    if listing is None or "limit" not in layout:
         return Experience(triangles, by_origin, (name,))
-    parts = {key: listing[(listing["segment"] == name) & (listing["measure"] == key)] for key in about["occurrences"]}
+    parts = {key: listing[(listing["segment"] == name) & (listing["measure"] == key)] for key in layout["occurrences"]}
     places = next(iter(parts.values()))["origin"].to_numpy()[:: len(ages)]
     values = {key: part["amount"].to_numpy(float).reshape(-1, len(ages)) for key, part in parts.items()}
-    return Experience(triangles, by_origin, (name,), (Occurrences(about["limit"], places, values),))
+    return Experience(triangles, by_origin, (name,), (Occurrences(layout["limit"], places, values),))

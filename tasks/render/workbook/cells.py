@@ -11,8 +11,10 @@ from typing import Literal
 import numpy as np
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from reserving_core.messages import Message
 from tasks.document.formulas import GIVEN, Call, Formula, Input, Ref, Source, Term, call, here, on_row, references
 from tasks.document.model import Value
+from tasks.render.codes import RenderCode
 from tasks.render.workbook.calculation import CellError, Result, calculate, formula_text
 from tasks.render.workbook.layout import PlacedTable
 
@@ -50,7 +52,7 @@ class Cells:
         self.named: dict[str, PlacedTable] = {}
         for table in (each for each in tables if each.exhibit.name):
             self.named.setdefault(_full_name(table), table)
-        self.faults: dict[Place, str] = {}
+        self.faults: dict[Place, Message] = {}
         self._readers: dict[tuple[PlacedTable, range, range], list[Place]] = defaultdict(list)
         self.at = {place: self._cell(place) for table in tables for place in _places(table)}
         self._spread_values()
@@ -121,14 +123,15 @@ class Cells:
         try:
             text, found = self.text(table, formula), self.result(table, formula)
         except LookupError:
-            return "" if unknown else self._fault(place, "needs a cell that this workbook lacks")
+            return "" if unknown else self._fault(place, RenderCode.FORMULA_LACKS_CELL())
         except CellError:
-            return self._fault(place, "gives an error")
+            return self._fault(place, RenderCode.FORMULA_GIVES_ERROR())
         if unknown:  # A spreadsheet takes an empty cell for 0, so what the data leave unknown may stay empty.
             return text if found == (wanted or "") else ""
         if len(text) > LONGEST_FORMULA or _too_many(formula):
-            return self._fault(place, "is too long for Excel")
-        return text if self._agrees(place, formula, found) else self._fault(place, f"gives {found}")
+            return self._fault(place, RenderCode.FORMULA_TOO_LONG())
+        agrees = self._agrees(place, formula, found)
+        return text if agrees else self._fault(place, RenderCode.FORMULA_DISAGREES(result=str(found)))
 
     def _agrees(self, place: Place, formula: Formula, found: Result) -> bool:
         table, row, column = place
@@ -143,8 +146,10 @@ class Cells:
         largest = math.sqrt(max((size for size in sizes if isinstance(size, float)), default=0.0))
         return table.exhibit.columns[column].kind in ("amount", "number") and gap <= 1e-12 * largest
 
-    def _fault(self, place: Place, why: str) -> str:
-        self.faults[place] = why
+    def _fault(self, place: Place, cause: Message) -> str:
+        table, row, column = place
+        where = {"exhibit": table.heading, "row": table.labels[row], "column": table.exhibit.columns[column].title}
+        self.faults[place] = RenderCode.FORMULA_FAULT(**where, cause=cause)
         return ""
 
     def _spread_values(self) -> None:
@@ -164,11 +169,8 @@ class Cells:
     def of(self, table: PlacedTable) -> Iterator[tuple[int, int, SheetCell]]:
         return ((row, column, self.at[table, row, column]) for _, row, column in _places(table))
 
-    def fault_lines(self) -> list[str]:
-        return [
-            f"{table.heading}, {table.labels[row]}, {table.exhibit.columns[column].title}: its formula {why}"
-            for (table, row, column), why in self.faults.items()
-        ]
+    def fault_lines(self) -> list[Message]:
+        return list(self.faults.values())
 
 
 def _full_name(table: PlacedTable) -> str:

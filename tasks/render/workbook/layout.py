@@ -29,8 +29,12 @@ class PlacedTable:
     top: int
 
     @property
+    def title(self) -> str:
+        return f"{self.exhibit.number}  {self.exhibit.title}"
+
+    @property
     def heading(self) -> str:
-        return f"Exhibit {self.exhibit.number}  {self.exhibit.title}"
+        return f"Exhibit {self.title}"
 
     @property
     def first(self) -> int:
