@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, Indices, Mask
+from reserving_core.codes import MethodCode
 from reserving_core.refusal import NotApplicable, check_settings
 
 Basis = Literal["accident", "report", "policy", "underwriting"]
@@ -163,20 +164,21 @@ class Calendar:
         """The calendar as it stood at an earlier valuation."""
         known = self.valued <= month_number(valuation)
         if valuation > self.valuation or not known.any():
-            raise NotApplicable(f"the data have no valuation at {valuation}")
+            raise NotApplicable(MethodCode.NO_SUCH_VALUATION(valuation=str(valuation)))
         ages = self.ages[: int(known[0].sum())]
         return replace(self, origin_count=int(known[:, 0].sum()), ages=ages, valuation=valuation)
 
     def origin_index(self, origin: str) -> int:
         if origin not in self.origins:
-            raise NotApplicable(f"there is no origin {origin}: the data have {self.origins[0]} to {self.origins[-1]}")
+            raise NotApplicable(MethodCode.NO_SUCH_ORIGIN(origin=origin, first=self.origins[0], last=self.origins[-1]))
         return self.origins.index(origin)
 
     def step_index(self, age: int) -> int:
         """The place of the step that starts at `age` months."""
+        if not self.steps:
+            raise NotApplicable(MethodCode.NO_STEPS(age=age))
         if age not in self.ages[:-1]:
-            steps = f"the steps are {self.steps[0]} to {self.steps[-1]}" if self.steps else "there is only one age"
-            raise NotApplicable(f"no step starts at age {age} months: {steps}")
+            raise NotApplicable(MethodCode.NO_SUCH_STEP(age=age, first=self.steps[0], last=self.steps[-1]))
         return self.ages.index(age)
 
     def select(self, origins: Origins) -> Mask:
@@ -191,7 +193,9 @@ class Calendar:
         form = re.sub(r"\d", r"\\d", self.origins[0])
         chosen = np.array([first <= origin and (not last or origin <= last) for origin in self.origins])
         if not chosen.any() or any(end and not re.fullmatch(form, end) for end in (first, last)):
-            raise NotApplicable(f"{origins} is no span of the origins {self.origins[0]} to {self.origins[-1]}")
+            raise NotApplicable(
+                MethodCode.NO_SUCH_ORIGIN_SPAN(span=origins, first=self.origins[0], last=self.origins[-1])
+            )
         return chosen
 
     def spread(self, setting: ByOrigin | None, otherwise: float = np.nan) -> Array:
@@ -202,6 +206,6 @@ class Calendar:
         for origins, value in setting.items():
             chosen = self.select(str(origins))
             if (chosen & named).any():
-                raise NotApplicable(f"origin {self.origins[int(np.argmax(chosen & named))]} is given twice")
+                raise NotApplicable(MethodCode.ORIGIN_GIVEN_TWICE(origin=self.origins[int(np.argmax(chosen & named))]))
             values[chosen], named = value, named | chosen
         return values

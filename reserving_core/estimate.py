@@ -7,6 +7,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Member
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.distribution import Distribution
 from reserving_core.refusal import Caution, active_messages, refuse_where
@@ -24,7 +25,8 @@ class Working:
     """One column of a method's exhibit, by origin.
 
     `formula` is arithmetic on the keys of other columns, such as `{latest} * {to_ultimate}`, and holds in every
-    row. `note` explains a column that has no such formula.
+    row. `note` explains a column that has no such formula. `from_data` marks a priori loss ratios that were
+    estimated from the triangles.
     """
 
     key: str
@@ -33,6 +35,7 @@ class Working:
     kind: Kind = "amount"
     formula: str = ""
     note: str = ""
+    from_data: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +67,7 @@ class Estimate(Tabular):
     def __post_init__(self) -> None:
         for values in (self.ultimate, self.standard_error):
             if values is not None:
-                refuse_where(~np.isfinite(values), "the data give no finite result for {}", self.calendar.origins)
+                refuse_where(~np.isfinite(values), MethodCode.RESULT_NOT_FINITE, self.calendar.origins)
                 values.flags.writeable = False
 
     @property

@@ -9,10 +9,11 @@ import numpy as np
 
 from reserving_core.arrays import Array, Member, frozen
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.occurrences import Occurrences
 from reserving_core.refusal import NotApplicable, check_settings, refuse_where
 from reserving_core.tabular import Tabular, by_origin_index
-from reserving_core.triangle import Triangle, in_words
+from reserving_core.triangle import Triangle
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,8 +78,9 @@ class Experience(Tabular):
     def triangle(self, measure: str) -> Triangle:
         """The triangle that a method needs, or a refusal."""
         if measure not in self.triangles:
-            hint = " (paid plus case is named reported)" * (measure == "incurred" and "reported" in self.triangles)
-            raise NotApplicable(f"the data have no {in_words(measure)} triangle{hint}")
+            misnamed = measure == "incurred" and "reported" in self.triangles
+            hint = MethodCode.PAID_PLUS_CASE_IS_REPORTED() if misnamed else None
+            raise NotApplicable(MethodCode.NO_TRIANGLE(measure=measure, hint=hint))
         return self.triangles[measure]
 
     def diagonal(self, measure: str) -> Array:
@@ -99,10 +101,10 @@ class Experience(Tabular):
     def volume(self, measure: str) -> Array:
         """The premium or exposure that a method needs, or a refusal."""
         if measure not in self.by_origin:
-            raise NotApplicable(f"the data have no {measure}")
+            raise NotApplicable(MethodCode.NO_VOLUME(measure=measure))
         values = self.by_origin[measure]
-        refuse_where(np.isnan(values), f"{measure} is missing for {{}}", self.calendar.origins)
-        refuse_where(values < 0, f"{measure} is negative for {{}}", self.calendar.origins)
+        refuse_where(np.isnan(values), MethodCode.VOLUME_MISSING, self.calendar.origins, measure=measure)
+        refuse_where(values < 0, MethodCode.VOLUME_NEGATIVE, self.calendar.origins, measure=measure)
         return values
 
     def take(self, members: Member) -> "Experience":

@@ -9,6 +9,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, divide, frozen
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.refusal import check_settings, refuse_where
 from reserving_core.tabular import Tabular, by_origin_index
 
@@ -72,7 +73,7 @@ class Triangle(Tabular):
     def latest(self) -> Array:
         """The latest diagonal, for a method to build on. A gap in it is refused."""
         cells = self.diagonal
-        refuse_where(np.isnan(cells), f"the latest {in_words(self.measure)} is missing for {{}}", self.calendar.origins)
+        refuse_where(np.isnan(cells), MethodCode.LATEST_MISSING, self.calendar.origins, measure=self.measure)
         return cells
 
     @property

@@ -7,12 +7,13 @@ import numpy as np
 
 from reserving_core.arrays import Array, divide, masked_sum
 from reserving_core.calendar import values_of
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development, apply_picks
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.development.tails import Tail, fit_tail
 from reserving_core.lines import IndustryLine
 from reserving_core.refusal import Caution, NotApplicable, check_settings
-from reserving_core.triangle import Triangle, in_words
+from reserving_core.triangle import Triangle
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Benchmark:
     def cumulative(self, ages: Array) -> Array:
         """Factors to ultimate, NaN outside the ages given. Between them, the share emerged is a straight line."""
         if not (given := self.factors or self.to_ultimate):
-            raise NotApplicable(f"the industry pattern for {in_words(str(self.industry))} has not been read")
+            raise NotApplicable(MethodCode.INDUSTRY_PATTERN_NOT_READ(line=self.industry))
         named, values = np.array(sorted(given.items()), dtype=np.float64).T
         to_ultimate = np.cumprod(values[::-1])[::-1] if self.factors else values
         return np.asarray(1 / np.interp(ages, named, 1 / to_ultimate, left=np.nan, right=np.nan))
@@ -74,7 +75,7 @@ def _credibility(triangle: Triangle, own: Pattern, benchmark: Benchmark) -> Arra
     if not isinstance(given, Mapping):
         return np.full(len(ages), given, dtype=np.float64)
     if ages and min(given) > ages[0]:
-        raise NotApplicable(f"the benchmark's credibility must start from the first age, {ages[0]} months")
+        raise NotApplicable(MethodCode.CREDIBILITY_STARTS_LATE(age=ages[0]))
     return np.array([given[max(start for start in given if start <= age)] for age in ages], dtype=np.float64)
 
 
@@ -91,8 +92,11 @@ def blend(
     cumulative = benchmark.cumulative(np.array(calendar.ages, dtype=np.float64))
     outside, remainder = cumulative[:-1] / cumulative[1:], float(cumulative[-1])
     if np.isnan(outside).all() and np.isnan(remainder):
-        ages = f"{calendar.ages[0]} to {calendar.ages[-1]} months"
-        raise NotApplicable(f"the {in_words(triangle.measure)} benchmark covers no step of the ages {ages}")
+        raise NotApplicable(
+            MethodCode.BENCHMARK_COVERS_NO_STEP(
+                measure=triangle.measure, first=calendar.ages[0], last=calendar.ages[-1]
+            )
+        )
     has_own, covered = np.isfinite(own.averages), np.isfinite(outside)
     weight = np.where(covered, np.where(has_own, _credibility(triangle, own, benchmark), 0.0), 1.0)
     mixed = weight * np.where(has_own, own.averages, 0.0) + (1 - weight) * outside
@@ -100,11 +104,7 @@ def blend(
     if replace(settings.tail, reason="") == Tail() and np.isfinite(remainder) and remainder != 1:
         settings = replace(settings, tail=Tail(factor=remainder, reason="The benchmark's remainder."))
     tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
-    uncovered = Caution(
-        np.broadcast_to(~covered, factors.shape),
-        "the benchmark does not reach {} months, where the triangle's own factors stand alone",
-        calendar.steps,
-    )
+    uncovered = Caution(np.broadcast_to(~covered, factors.shape), MethodCode.BENCHMARK_LACKS_STEPS, calendar.steps)
     return BlendedPattern(
         calendar, triangle.measure, settings, own.use, own.averages, factors,
         replace(tail, cautions=(*tail.cautions, uncovered)),

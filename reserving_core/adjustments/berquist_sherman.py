@@ -10,6 +10,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, divide
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.curves import fit_line
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import develop
@@ -65,12 +66,13 @@ def restate(
     if settings.adjust == "none":
         return RestatedExperience(experience)
     calendar = experience.calendar
-    needs = ["paid"] + ["reported"] * settings.case + ["reported_count", "closed_count"] * settings.settlement
-    if lacking := [each for each in (*needs, "open_count") if each not in experience.triangles]:
-        names = " and ".join(map(in_words, lacking))
-        raise NotApplicable(f"the Berquist-Sherman adjustment needs {names}, which the data lack")
+    needs = ["paid", "reported"] if settings.case else ["paid"]
+    if settings.settlement:
+        needs += ["reported_count", "closed_count"]
+    if lacking := [in_words(each) for each in (*needs, "open_count") if each not in experience.triangles]:
+        raise NotApplicable(MethodCode.RESTATEMENT_LACKS_MEASURES(measures=lacking))
     if not calendar.is_current[-1]:
-        raise NotApplicable("the Berquist-Sherman adjustment needs amounts at the valuation")
+        raise NotApplicable(MethodCode.RESTATEMENT_NEEDS_CURRENT_AMOUNTS())
     changed, cautions = _settlement(experience, settings.curve, count_rule) if settings.settlement else ({}, [])
     if settings.case:
         paid, counts = (changed.get(each, experience.triangles[each].values) for each in ("paid", "open_count"))
@@ -79,7 +81,7 @@ def restate(
         cautions.append(caution)
     # An origin that has run off the triangle's edge ends in an actual amount, which restated ones cannot lead to.
     ended = np.broadcast_to(~calendar.is_current, (*experience.batch_shape, calendar.origin_count))
-    cautions.append(Caution(ended, "{} ended before the valuation, so give no restated history", calendar.origins))
+    cautions.append(Caution(ended, MethodCode.ORIGINS_NOT_RESTATED, calendar.origins))
     latest = np.arange(len(calendar.ages)) == calendar.latest_index[:, None]
     triangles = dict(experience.triangles)
     for measure, values in changed.items():
@@ -99,12 +101,11 @@ def _case(experience: Experience, counts: Array, trend: float) -> tuple[Array, C
     case = experience.triangles["reported"].values - experience.triangles["paid"].values
     reserves, claims = (_newest_cells(each, calendar) for each in (case, experience.triangles["open_count"].values))
     gaps = np.isnan(reserves + claims)[..., 0, :]
-    refuse_where(gaps, "Berquist-Sherman needs the newest case reserves and open count at {} months", labels)
+    refuse_where(gaps, MethodCode.RESTATEMENT_LACKS_CASE, labels)
     years = (_newest_cells(calendar.valued.astype(np.float64), calendar) - calendar.valued) / 12
     restated = np.where(claims > 0, counts * divide(reserves, claims) / (1 + trend) ** years, case)
     unrestated = ((claims <= 0) & (np.nan_to_num(case) != 0)).any(axis=-2)
-    words = "case reserves at {} months are not restated, since the newest origin there has no open claim"
-    return restated, Caution(unrestated, words, labels)
+    return restated, Caution(unrestated, MethodCode.CASE_NOT_RESTATED, labels)
 
 
 def _settlement(experience: Experience, curve: Curve, rule: Development) -> tuple[dict[str, Array], list[Caution]]:
@@ -113,10 +114,9 @@ def _settlement(experience: Experience, curve: Curve, rule: Development) -> tupl
     reported, closed, paid = (experience.triangles[each] for each in ("reported_count", "closed_count", "paid"))
     claims = chain_ladder(reported, develop(reported, rule)).ultimate[..., None]
     rates = _newest_cells(divide(closed.values, claims), calendar)
-    words = "Berquist-Sherman has no disposal rate at {} months, where the newest origin has no claims or a gap"
-    refuse_where(np.isnan(rates[..., 0, :]), words, age_labels(calendar))
+    refuse_where(np.isnan(rates[..., 0, :]), MethodCode.RESTATEMENT_LACKS_DISPOSAL_RATE, age_labels(calendar))
     falls = (closed.values < np.fmax.accumulate(closed.values, axis=-1)).any(axis=-1) & calendar.is_current
-    refuse_where(falls, "Berquist-Sherman cannot take the falling closed counts of {}", origins)
+    refuse_where(falls, MethodCode.RESTATEMENT_CLOSED_COUNTS_FALL, origins)
     # No more claims can close than had been reported.
     target = np.minimum(rates * claims, reported.values)
     target = np.where(np.isclose(target, closed.values, rtol=1e-12, atol=0), closed.values, target)
@@ -128,10 +128,10 @@ def _settlement(experience: Experience, curve: Curve, rule: Development) -> tupl
 
     restated = each_member(experience.batch_shape, member)
     lost = (~np.isfinite(restated) & ~np.isnan(target + closed.values + paid.values)).any(axis=-1)
-    remedy = "two different closed counts" + (" and positive paid amounts, or curve: linear" * (curve != "linear"))
-    refuse_where(lost, f"Berquist-Sherman cannot restate the paid of {{}}: it needs {remedy}", origins)
+    remedy = None if curve == "linear" else MethodCode.POSITIVE_PAID_OR_LINEAR()
+    refuse_where(lost, MethodCode.PAID_NOT_RESTATED, origins, remedy=remedy)
     beyond = np.asarray((target > closed.diagonal[..., None]).any(axis=-1))
-    caution = Caution(beyond, "restated paid for {} is extrapolated past the claims closed so far", origins)
+    caution = Caution(beyond, MethodCode.RESTATED_PAID_EXTRAPOLATED, origins)
     return {"paid": restated, "closed_count": target, "open_count": reported.values - target}, [caution]
 
 

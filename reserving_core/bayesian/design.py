@@ -8,6 +8,7 @@ import numpy as np
 from reserving_core.arrays import Array, Indices, Mask
 from reserving_core.bayesian.models import Meyers, MeyersModel
 from reserving_core.calendar import Calendar, month_number
+from reserving_core.codes import MethodCode
 from reserving_core.refusal import NotApplicable, refuse_where
 from reserving_core.triangle import Triangle
 
@@ -63,15 +64,14 @@ def log_ratios(triangle: Triangle, premium: Array, settings: Meyers) -> Array:
     """ln(amount / premium), shape (..., origins, ages), and NaN in the cells that are not fitted."""
     calendar, name = triangle.calendar, triangle.measure
     low = non_positive_cells(triangle, settings)
-    refuse_where(premium <= 0, "the model takes the log of premium, which is zero for {}", calendar.origins)
-    refuse_where(~(triangle.values > 0).any(axis=(-2, -1)), f"there is no positive {name} amount")
+    refuse_where(premium <= 0, MethodCode.LOG_OF_ZERO_PREMIUM, calendar.origins)
+    refuse_where(~(triangle.values > 0).any(axis=(-2, -1)), MethodCode.NO_POSITIVE_AMOUNT, measure=name)
     if settings.non_positive == "refuse":
-        refuse_where(low.any(axis=-1), f"{name} is at or below zero in cells of {{}}", calendar.origins)
+        refuse_where(low.any(axis=-1), MethodCode.NON_POSITIVE_CELLS, calendar.origins, measure=name)
     if settings.non_positive == "floor":
         # In large units, such as millions, the floor would turn a zero into one of the biggest cells.
         smaller = ((triangle.values > 0) & (triangle.values < settings.floor)).any(axis=(-2, -1))
-        remedy = "lower meyers.floor, or set meyers.non_positive to omit"
-        refuse_where(low.any(axis=(-2, -1)) & smaller, f"the floor for zeros is above real {name} amounts: {remedy}")
+        refuse_where(low.any(axis=(-2, -1)) & smaller, MethodCode.FLOOR_ABOVE_AMOUNTS, measure=name)
     amounts = np.where(low, settings.floor if settings.non_positive == "floor" else np.nan, triangle.values)
     logs = np.log(np.where(window(calendar, settings), amounts, np.nan) / premium[..., None])
     _require_support(~np.isnan(logs), calendar, name)
@@ -81,17 +81,17 @@ def log_ratios(triangle: Triangle, premium: Array, settings: Meyers) -> Array:
 def _require_support(fitted: Mask, calendar: Calendar, name: str) -> None:
     """Refuse where a figure would come from the vague priors, with nothing in the data to hold it."""
     if not calendar.steps:
-        raise NotApplicable("the triangle has only one age, so it shows no development")
+        raise NotApplicable(MethodCode.ONLY_ONE_AGE())
     ages, ahead = [str(age) for age in calendar.ages], ~calendar.known
     by_origin, by_age = fitted.any(axis=-1), fitted.any(axis=-2)
-    refuse_where(ahead.any(axis=-1) & ~by_origin, f"there is no {name} cell to fit for {{}}", calendar.origins)
-    refuse_where(ahead.any(axis=0) & ~by_age, f"there is no {name} cell to fit at {{}} months", ages)
+    refuse_where(ahead.any(axis=-1) & ~by_origin, MethodCode.ORIGIN_WITHOUT_CELLS, calendar.origins, measure=name)
+    refuse_where(ahead.any(axis=0) & ~by_age, MethodCode.AGE_WITHOUT_CELLS, ages, measure=name)
     spare = fitted.sum(axis=(-2, -1)) - (by_origin.sum(axis=-1) + by_age.sum(axis=-1) - 1)
-    refuse_where(np.asarray(spare < 1), f"there are too few {name} cells to measure the noise in them")
+    refuse_where(np.asarray(spare < 1), MethodCode.MEYERS_TOO_FEW_CELLS, measure=name)
     linked = fitted[..., -1]
     for _ in calendar.ages:
         linked = np.asarray((fitted & (fitted & linked[..., None]).any(axis=-2, keepdims=True)).any(axis=-1))
-    refuse_where(by_origin & ~linked, f"no run of {name} cells links {{}} to the last age", calendar.origins)
+    refuse_where(by_origin & ~linked, MethodCode.ORIGIN_NOT_LINKED, calendar.origins, measure=name)
 
 
 def speed_steps(model: MeyersModel, calendar: Calendar) -> Indices:

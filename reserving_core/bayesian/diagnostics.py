@@ -14,6 +14,7 @@ from reserving_core.bayesian.meyers import MeyersFit, meyers
 from reserving_core.bayesian.posterior import Posterior
 from reserving_core.bayesian.sampler import CHAINS
 from reserving_core.calendar import month_number
+from reserving_core.codes import UNSTABLE
 from reserving_core.refusal import NotApplicable, active_messages
 
 MOST_DRAWS = 10_000
@@ -123,9 +124,9 @@ def hindsight(fit: MeyersFit) -> list[EarlierFit]:
             refit = meyers(fit.model.name, past, fit.measure, fit.settings, simulation)
             detail = cast(MeyersFit, refit.detail)
             then, error = float(detail.expected.sum()), float(detail.expected_error)
-            remark = "; ".join(each for each in active_messages(refit.cautions) if "unstable" in each)
-        except NotApplicable as refusal:
-            then, error, remark = np.nan, np.nan, str(refusal)
+            remark = "; ".join(each for each in active_messages(refit.cautions) if each.code in UNSTABLE)
+        except NotApplicable as refused:
+            then, error, remark = np.nan, np.nan, refused.refusal
         today = float(fit.expected[: calendar.origin_count].sum())
         settled = float(past.diagonal("paid" if "paid" in past.triangles else fit.measure).sum())
         carried = float(past.carried.sum())

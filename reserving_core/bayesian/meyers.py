@@ -11,6 +11,7 @@ from reserving_core.bayesian.design import log_ratios, non_positive_cells
 from reserving_core.bayesian.fitting import Fitter
 from reserving_core.bayesian.models import MODELS, Meyers, MeyersModel
 from reserving_core.bayesian.sampler import Convergence, across_cores
+from reserving_core.codes import MethodCode
 from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate, Working
 from reserving_core.experience import Experience
@@ -64,12 +65,14 @@ def _summary(fitter: Fitter, draws: int) -> tuple[Any, ...]:
 
 
 def _rule_cautions(triangles: list[Triangle], settings: Meyers) -> list[Caution]:
-    rule = f"are fitted as {settings.floor:g}" if settings.non_positive == "floor" else "are left out of the fit"
+    floored = settings.non_positive == "floor"
+    code = MethodCode.NON_POSITIVE_CELLS_FLOORED if floored else MethodCode.NON_POSITIVE_CELLS_OMITTED
     return [
         Caution(
             np.asarray(non_positive_cells(each, settings).any(axis=-1)),
-            f"{each.measure} cells at or below zero, in {{}}, {rule}",
+            code,
             each.calendar.origins,
+            {"measure": each.measure, "floor": settings.floor},
         )
         for each in triangles
     ]
@@ -79,8 +82,7 @@ def _skew_caution(distribution: Simulated, latest: Array) -> Caution:
     """With few or noisy cells the prior on the variances still counts, and exp(sigma^2 / 2) lifts the mean."""
     median = distribution.quantile([0.5])[..., 0]
     lifted = distribution.mean - median > np.maximum(SKEW * np.abs(median), NOTICEABLE * latest.sum(axis=-1))
-    words = f"the mean reserve is unstable: uncertainty alone lifts it over {SKEW:.0%} above the median"
-    return Caution(np.asarray(lifted), words)
+    return Caution(np.asarray(lifted), MethodCode.MEAN_FAR_ABOVE_MEDIAN, figures={"share": SKEW})
 
 
 def meyers(
@@ -114,7 +116,7 @@ def meyers(
         Working("ultimate", "Predicted outcome", latest + mean, note="is the mean of the simulated last age."),
     )
     cautions = (
-        Caution(~verdict.reached, "the sampler is unstable: its chains have not converged, even on a longer run"),
+        Caution(~verdict.reached, MethodCode.CHAINS_NOT_CONVERGED),
         *_rule_cautions(triangles, settings),
     )
     years = f"the latest {settings.latest_years} calendar years" if settings.latest_years else "all calendar years"

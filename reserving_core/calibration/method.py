@@ -26,6 +26,7 @@ from reserving_core.calibration.origins import (
 )
 from reserving_core.calibration.parameters import Calibrated, Calibration, Constants
 from reserving_core.calibration.square import YEARS, Square, rows_of, square_of
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working, take
 from reserving_core.experience import Experience
@@ -73,12 +74,10 @@ def calibrated(
     within = np.where(rows >= 0, unpaid_by_origin(blended, square, experience, rows), to_date - paid)
     tail = tail_by_origin(experience, reported, square, blended, patterns, learned, paid + within)
     total = (within + tail).sum(axis=-1)
-    refuse_where(
-        ~(total > LEAST_UNPAID * square.size), "its four methods find next to nothing unpaid, which gives no range"
-    )
+    refuse_where(~(total > LEAST_UNPAID * square.size), MethodCode.CALIBRATED_NOTHING_UNPAID)
     signals = width_signals(square, blended, total - blended.unpaid.sum(axis=-1))
     width = own_width(signals, learned.constants)
-    refuse_where(~(width <= WIDEST), "these triangles are more erratic than any that it was trained on")
+    refuse_where(~(width <= WIDEST), MethodCode.MORE_ERRATIC_THAN_TRAINED)
     errors = LogErrors(total, np.hypot(width, learned.shock), learned.shape)
     multiples = width_multiples(signals, learned.constants)
     detail = CalibratedFit(
@@ -99,7 +98,7 @@ def calibrated(
 
 def _refuse_sparse(square: Square) -> None:
     blank = (square.present & (square.reported[..., 0] <= 0)).sum(axis=-1)
-    refuse_where(blank > 1, "several years had no losses by 12 months, and on books so sparse its range did not hold")
+    refuse_where(blank > 1, MethodCode.SPARSER_THAN_TRAINED)
 
 
 def _workings(paid: Array, within: Array, tail: Array) -> tuple[Working, ...]:
@@ -117,23 +116,17 @@ def _workings(paid: Array, within: Array, tail: Array) -> tuple[Working, ...]:
 def _cautions(calendar: Calendar, lines: list[Line], learned: Calibration, fit: CalibratedFit) -> tuple[Caution, ...]:
     everyone = np.ones(len(lines), dtype=bool)
     return (
-        Caution(
-            np.array(lines) == "other",
-            "the line is not one of the six trained on, so their pooled pattern is scaled to this segment's speed. "
-            "Set line, if it is one of them",
-        ),
-        Caution(
-            fit.signals[:, fit.signal_names.index("noise")] > THIN,
-            "the book is thinner than nearly all that it was trained on. Its range is widened for that, and may still "
-            "be too narrow",
-        ),
+        Caution(np.array(lines) == "other", MethodCode.LINE_NOT_TRAINED),
+        Caution(fit.signals[:, fit.signal_names.index("noise")] > THIN, MethodCode.THINNER_THAN_TRAINED),
         Caution(
             everyone & (fit.years < TRAINED_YEARS),
-            f"it was trained on {TRAINED_YEARS} years or more, so its range on {fit.years} is widened",
+            MethodCode.SHORTER_THAN_TRAINED,
+            figures={"trained": TRAINED_YEARS, "years": fit.years},
         ),
         Caution(
             everyone & (calendar.valuation < date(learned.known_from, 12, 31)),
-            f"its parameters rest on outcomes up to {learned.known_from}, which were not known at this valuation",
+            MethodCode.TRAINED_ON_LATER_OUTCOMES,
+            figures={"year": learned.known_from},
         ),
     )
 

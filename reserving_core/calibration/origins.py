@@ -7,6 +7,7 @@ from reserving_core.calendar import Calendar
 from reserving_core.calibration.blend import Blend, Patterns, carried_tail
 from reserving_core.calibration.parameters import Calibration
 from reserving_core.calibration.square import LATEST, ROWS, YEARS, Square, by_year, rows_of
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.experience import Experience
 from reserving_core.refusal import refuse_where
@@ -51,7 +52,7 @@ def tail_by_origin(
     column = calendar.ages.index(12 * (last + 1))
     reported.require(rows < 0)
     ahead = as_batch(reported.to_ultimate)
-    refuse_where(~(np.isfinite(ahead[:, column]) & (ahead[:, column] > 0)), "the reported pattern gives no tail")
+    refuse_where(~(np.isfinite(ahead[:, column]) & (ahead[:, column] > 0)), MethodCode.REPORTED_TAIL_UNDEFINED)
     beyond = ahead[:, column] / blended.reported_ahead[:, last] if has_tail(reported) or last == YEARS - 1 else 1.0
     factors = np.where(rows >= 0, np.reshape(beyond, (-1, 1)), as_batch(reported.origin_to_ultimate))
     return np.asarray(losses * (factors - 1))

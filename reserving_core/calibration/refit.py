@@ -11,9 +11,10 @@ from reserving_core.calibration.cases import EARLIER_VALUATIONS, Cases, cases_at
 from reserving_core.calibration.learning import estimates, fit_constants
 from reserving_core.calibration.parameters import Calibration, Constants
 from reserving_core.calibration.square import FEWEST_YEARS, YEARS, rows_of
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.experience import Experience
-from reserving_core.refusal import NotApplicable
+from reserving_core.refusal import NotApplicable, Refusal
 
 RUN_OFF = 3
 """The years that must have passed since a valuation, for today's figures to stand as its outcome."""
@@ -32,22 +33,22 @@ def _at_ten_years(experience: Experience, reported: Pattern) -> Array:
     return np.where(calendar.known[:, column], triangle.values[:, column], ultimate / reported.to_ultimate[column])
 
 
-def own_cases(experience: Experience, reported: Pattern, line: str) -> Iterator[Cases | str]:
+def own_cases(experience: Experience, reported: Pattern, line: str) -> Iterator[Cases | Refusal]:
     """A case for each earlier anniversary of the valuation, or the reason that it gives none."""
     calendar, final = experience.calendar, _at_ten_years(experience, reported)
     span = calendar.origin_count * calendar.origin_months // 12
     if span < RUN_OFF + FEWEST_YEARS:
-        yield f"a refit needs {RUN_OFF + FEWEST_YEARS} years of origins, and there are {span}"
+        yield Refusal.of(MethodCode.REFIT_TOO_FEW_YEARS(fewest=RUN_OFF + FEWEST_YEARS, years=span))
     for back in range(RUN_OFF, span - FEWEST_YEARS + 1):
         try:
             known = years_before(experience, back)
             inside = rows_of(known.calendar) >= 0
             outcome = (final[: len(inside)] - known.diagonal("paid"))[inside].sum(keepdims=True)
             case = cases_at(known, [line], outcome, 1 / EARLIER_VALUATIONS)
-        except NotApplicable as refusal:
-            yield str(refusal)
+        except NotApplicable as error:
+            yield error.refusal
             continue
-        yield case if outcome[0] > 0 else "an outcome is not a positive amount"
+        yield case if outcome[0] > 0 else Refusal.of(MethodCode.REFIT_OUTCOME_NOT_POSITIVE())
 
 
 def _refitted(cases: Cases, start: Calibration) -> Constants:

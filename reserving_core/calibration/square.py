@@ -8,6 +8,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Indices, Mask, append, divide
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable, refuse_where
 
@@ -99,17 +100,15 @@ def to_last_age(factors: Array) -> Array:
 def rows_of(calendar: Calendar) -> Indices:
     """The row of the square that each origin joins. It is negative for the older origins that are left out."""
     if calendar.basis != "accident":
-        raise NotApplicable(f"it was trained on accident years, and declines {calendar.basis} periods")
+        raise NotApplicable(MethodCode.CALIBRATED_NEEDS_ACCIDENT_YEARS(periods=calendar.basis))
     ages, months = calendar.ages_at_valuation, calendar.origin_months
     if ages[-1] != months or not calendar.is_current[-1]:
-        raise NotApplicable(
-            "it was trained on whole years, and declines data whose newest origin does not end at the valuation"
-        )
+        raise NotApplicable(MethodCode.CALIBRATED_NEEDS_WHOLE_YEARS())
     if calendar.development_months > months:
-        raise NotApplicable("it declines data whose ages are further apart than their origins")
+        raise NotApplicable(MethodCode.AGES_COARSER_THAN_ORIGINS())
     years = min(int(calendar.is_current.sum()) * months // 12, YEARS)
     if years < FEWEST_YEARS:
-        raise NotApplicable(f"it declines data with under {FEWEST_YEARS} whole years of origins and of development")
+        raise NotApplicable(MethodCode.CALIBRATED_TOO_FEW_YEARS(fewest=FEWEST_YEARS))
     back = (ages - 1) // 12
     return np.where(back < years, YEARS - 1 - back, -1)
 
@@ -125,10 +124,10 @@ def square_of(experience: Experience) -> Square:
     inside, count = rows >= 0, calendar.origin_count
     premium = experience.diagonal("premium").reshape(-1, count)
     if "premium" not in experience.by_origin:
-        raise NotApplicable("the data have no premium")
-    refuse_where(inside & ~(premium > 0), "it needs a positive premium, and there is none for {}", calendar.origins)
+        raise NotApplicable(MethodCode.NO_VOLUME(measure="premium"))
+    refuse_where(inside & ~(premium > 0), MethodCode.CALIBRATED_NEEDS_PREMIUM, calendar.origins)
     square = Square(_cells(experience, "paid", rows), _cells(experience, "reported", rows), by_year(premium, rows))
-    refuse_where(square.size <= 0, "no losses are reported")
+    refuse_where(square.size <= 0, MethodCode.NO_REPORTED_LOSSES)
     return square
 
 
@@ -138,7 +137,7 @@ def _cells(experience: Experience, measure: str, rows: Indices) -> Array:
     columns = calendar.latest_index[:, None] - ROWS * (12 // calendar.development_months)
     needed = (rows >= 0)[:, None] & (columns >= 0)
     earlier = np.where(needed, values[:, np.arange(len(rows))[:, None], np.maximum(columns, 0)], 0.0)
-    refuse_where(np.isnan(earlier).any(axis=-1), f"a year-end's {measure} is missing for {{}}", calendar.origins)
+    refuse_where(np.isnan(earlier).any(axis=-1), MethodCode.YEAR_END_MISSING, calendar.origins, measure=measure)
     cells = np.zeros((len(values), YEARS, YEARS))
     for back in ROWS:
         cells[:, ROWS[: YEARS - back], LATEST[back:]] = by_year(earlier[..., back], rows)[:, : YEARS - back]

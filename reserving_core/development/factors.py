@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from reserving_core.arrays import Array, Mask, divide, masked_sum
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.tails import Tail
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.triangle import Triangle
@@ -49,8 +50,8 @@ class Exclusion:
         steps = slice(None) if self.age is None else calendar.step_index(self.age)
         named[calendar.origin_index(str(self.origin)), steps] = True
         if not (named & calendar.known[:, 1:]).any():
-            at = "" if self.age is None else f" from age {self.age}"
-            raise NotApplicable(f"origin {self.origin} has no link ratio{at} yet")
+            code = MethodCode.NO_LINK_RATIOS_YET if self.age is None else MethodCode.NO_LINK_RATIO_YET
+            raise NotApplicable(code(origin=self.origin, age=self.age))
         return named
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask, append, divide
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import (
     Development,
     LinkRatioStatus,
@@ -16,7 +17,7 @@ from reserving_core.development.factors import (
 )
 from reserving_core.development.tails import FittedTail, fit_tail
 from reserving_core.refusal import Caution, refuse_where
-from reserving_core.triangle import Triangle, in_words
+from reserving_core.triangle import Triangle
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,17 +61,16 @@ class Pattern:
     def cautions(self) -> tuple[Caution, ...]:
         """The tail's, and picks that look like slips."""
         far = (self.factors > 3 * self.averages) | (self.factors < self.averages / 3)
-        words = (
-            f"the {in_words(self.measure)} pick at {{}} months is over three times the average, or under a third of it"
-        )
         blind = (self.factors == 1) & ~(np.isfinite(self.averages) & (self.averages > 0))
-        assumed = (
-            f"the data give no {in_words(self.measure)} factor at {{}} months, and the pick assumes no development"
-        )
         return (
             *self.tail.cautions,
-            Caution(blind, assumed, self.calendar.steps),
-            Caution(far & (self.averages > 0) & np.isfinite(self.averages), words, self.calendar.steps),
+            Caution(blind, MethodCode.PICK_ASSUMES_NO_DEVELOPMENT, self.calendar.steps, {"measure": self.measure}),
+            Caution(
+                far & (self.averages > 0) & np.isfinite(self.averages),
+                MethodCode.PICK_FAR_FROM_AVERAGE,
+                self.calendar.steps,
+                {"measure": self.measure},
+            ),
         )
 
     def require(self, origins: Mask, *, finite: bool = True) -> None:
@@ -78,11 +78,11 @@ class Pattern:
 
         With `finite` off, a rise from nothing passes: it means that nothing is expected to have emerged.
         """
-        steps, name = self.calendar.steps, in_words(self.measure)
+        steps, measure = self.calendar.steps, self.measure
         ahead = origins @ (~self.calendar.known[:, 1:]).astype(np.float32) > 0
         lacking = ~np.isfinite(self.factors) if finite else np.isnan(self.factors)
-        refuse_where(ahead & lacking, f"there is no {name} history from which to take a factor at {{}} months", steps)
-        refuse_where(ahead & (self.factors <= 0), f"the {name} factor at {{}} months is not positive", steps)
+        refuse_where(ahead & lacking, MethodCode.NO_FACTOR_HISTORY, steps, measure=measure)
+        refuse_where(ahead & (self.factors <= 0), MethodCode.FACTOR_NOT_POSITIVE, steps, measure=measure)
 
 
 def develop(

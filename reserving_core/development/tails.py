@@ -7,6 +7,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask, divide
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.curves import CURVES, FittedLine
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
 from reserving_core.triangle import Triangle
@@ -85,10 +86,10 @@ def fit_tail(triangle: Triangle, factors: Array, settings: Tail, carried_ultimat
     if settings.method == "carried":
         return _carried_tail(triangle, carried_ultimate)
     if not triangle.calendar.steps:
-        raise NotApplicable("a triangle with one age has no factor from which to fit a tail")
+        raise NotApplicable(MethodCode.TAIL_NEEDS_FACTORS())
     if settings.method == "bondy":
         last, decay = factors[..., -1], settings.decay or 0.5
-        refuse_where(~(np.isfinite(last) & (last > 0)), "the Bondy tail needs a positive last factor")
+        refuse_where(~(np.isfinite(last) & (last > 0)), MethodCode.BONDY_FACTOR_NOT_POSITIVE)
         return FittedTail(np.asarray(last ** (decay / (1 - decay))))
     return _curve_tail(triangle.calendar, factors, settings)
 
@@ -96,36 +97,37 @@ def fit_tail(triangle: Triangle, factors: Array, settings: Tail, carried_ultimat
 def _carried_tail(triangle: Triangle, carried_ultimate: Array | None) -> FittedTail:
     """The oldest origin's carried ultimate over its latest amount (Horowitz, 2019)."""
     if carried_ultimate is None:
-        raise NotApplicable("the carried tail needs the oldest origin's carried reserve")
+        raise NotApplicable(MethodCode.CARRIED_TAIL_NEEDS_RESERVE())
     oldest, booked = triangle.calendar.origins[0], carried_ultimate[..., 0]
-    refuse_where(np.isnan(booked), f"the carried tail needs the paid amount and the carried reserve of {oldest}")
+    refuse_where(np.isnan(booked), MethodCode.CARRIED_TAIL_AMOUNT_MISSING, origin=oldest)
     factor = divide(booked, triangle.latest[..., 0])
-    refuse_where(~(factor > 0), f"the carried tail needs a positive {triangle.measure} and carried amount for {oldest}")
+    refuse_where(~(factor > 0), MethodCode.CARRIED_TAIL_NOT_POSITIVE, measure=triangle.measure, origin=oldest)
     return FittedTail(factor)
 
 
 def _curve_tail(calendar: Calendar, factors: Array, settings: Tail) -> FittedTail:
-    curve, name = CURVES[settings.method], f"the {settings.method.replace('_', ' ')} tail"
+    curve, figures = CURVES[settings.method], {"curve": settings.method}
     ages, step = np.array(calendar.ages[:-1]), calendar.development_months
     window = (ages >= (settings.fit_from or 0)) & (ages <= (settings.fit_to or np.inf))
     used = window & np.isfinite(factors) & (factors > 1)
-    refuse_where(np.asarray(used.sum(axis=-1) < 2), f"{name} needs at least two factors above 1")
+    refuse_where(np.asarray(used.sum(axis=-1) < 2), MethodCode.TAIL_TOO_FEW_FACTORS, **figures)
     line = curve.fit(ages / step, factors, used)
-    refuse_where(line.slope >= 0, f"{name} cannot be fitted, because the factors do not fall with age")
+    refuse_where(line.slope >= 0, MethodCode.TAIL_FACTORS_NOT_FALLING, **figures)
     beyond = calendar.ages[-1] / step + np.arange(settings.horizon * 12 // step, dtype=np.float64)
     with np.errstate(over="ignore"):
         factor = np.asarray(curve.factors(line, beyond).prod(axis=-1))
-    refuse_where(~np.isfinite(factor), f"{name} has no finite value")
+    refuse_where(~np.isfinite(factor), MethodCode.TAIL_NOT_FINITE, **figures)
     later_half = np.where(np.isfinite(factors), factors, 1.0)[..., len(ages) // 2 :].prod(axis=-1)
     unbounded = (line.slope >= -1) & (settings.method == "inverse_power")
     cautions = (
-        Caution(np.asarray(used.sum(axis=-1) == 2), f"{name} rests on only two factors"),
-        Caution(np.asarray(line.r_squared < POOR_FIT), f"{name} fits poorly: R-squared is under {POOR_FIT}"),
-        Caution(np.asarray(unbounded), f"{name} does not converge, so its size depends on the years it runs on"),
+        Caution(np.asarray(used.sum(axis=-1) == 2), MethodCode.TAIL_ON_TWO_FACTORS, figures=figures),
         Caution(
-            np.asarray(factor > np.maximum(later_half, 1.005)),
-            f"{name} is implausibly large: it exceeds all development in the later half of the triangle",
+            np.asarray(line.r_squared < POOR_FIT),
+            MethodCode.TAIL_FITS_POORLY,
+            figures={**figures, "least_r_squared": POOR_FIT},
         ),
-        Caution(window & ~used, f"{name} ignores the factors at {{}}, which are not above 1", calendar.steps),
+        Caution(np.asarray(unbounded), MethodCode.TAIL_DIVERGES, figures=figures),
+        Caution(np.asarray(factor > np.maximum(later_half, 1.005)), MethodCode.TAIL_IMPLAUSIBLE, figures=figures),
+        Caution(window & ~used, MethodCode.TAIL_IGNORES_FACTORS, calendar.steps, figures),
     )
     return FittedTail(factor, line, used, curve.factors(line, ages / step), cautions)

@@ -6,6 +6,7 @@ from math import comb, erfc, sqrt
 import numpy as np
 
 from reserving_core.arrays import Array, divide, masked_sum
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import develop
 from reserving_core.refusal import NotApplicable
 from reserving_core.triangle import Triangle
@@ -64,7 +65,7 @@ def factor_correlation(triangle: Triangle) -> Statistic:
         if x.any() and y.any():
             found.append((x @ y / sqrt((x @ x) * (y @ y)), len(x) - 1))
     if (weight := sum(pairs for _, pairs in found)) < 3:
-        raise NotApplicable("there are too few pairs of link ratios that differ")
+        raise NotApplicable(MethodCode.TOO_FEW_RATIO_PAIRS())
     return Statistic(float(sum(each * pairs for each, pairs in found) / weight), 0.0, 1 / weight)
 
 
@@ -86,7 +87,7 @@ def calendar_effect(triangle: Triangle) -> Statistic:
     """The sum over diagonals of the lesser of the two counts. It is low where diagonals are high or low as a whole."""
     parts = [each.statistic for each in diagonals(triangle)]
     if len(parts) < 3:
-        raise NotApplicable("there are too few diagonals with link ratios that differ")
+        raise NotApplicable(MethodCode.TOO_FEW_DIAGONALS())
     return Statistic(sum(p.value for p in parts), sum(p.mean for p in parts), sum(p.variance for p in parts))
 
 

@@ -6,9 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, divide
+from reserving_core.arrays import Array, Indices, divide
+from reserving_core.codes import MethodCode
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
+from reserving_core.refusal import Refusal
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate_each
 from reserving_core.registry.table import MethodName
@@ -73,6 +75,10 @@ def run_trial(trial: Trial) -> list[Row]:
     return [row for method in trial.methods for row in _rows(trial, method)]
 
 
+def _refused(members: Indices, code: MethodCode) -> dict[int, Refusal]:
+    return dict.fromkeys(members.tolist(), Refusal.of(code()))
+
+
 def _rows(trial: Trial, method: str) -> Iterator[Row]:
     known = trial.known
     paid = known.diagonal("paid").sum(axis=-1)
@@ -85,7 +91,7 @@ def _rows(trial: Trial, method: str) -> Iterator[Row]:
     }
     if name is None:
         figures["unpaid"] = known.carried.sum(axis=-1)
-        refusals = dict.fromkeys(np.flatnonzero(np.isnan(figures["unpaid"])).tolist(), "no carried reserve is given")
+        refusals = _refused(np.flatnonzero(np.isnan(figures["unpaid"])), MethodCode.HINDSIGHT_LACKS_CARRIED)
     else:
         refusals = _fit(trial, name, figures)
     for member, segment in enumerate(known.names):
@@ -93,7 +99,7 @@ def _rows(trial: Trial, method: str) -> Iterator[Row]:
         yield {"segment": segment, "method": method, "status": refusals.get(member, "ok"), **values}
 
 
-def _fit(trial: Trial, name: MethodName, figures: dict[str, Array]) -> dict[int, str]:
+def _fit(trial: Trial, name: MethodName, figures: dict[str, Array]) -> dict[int, Refusal]:
     """Fill in `figures` for the members that the method fits, and return the others' reasons."""
     data = floored(trial.known) if trial.outcome == "lag10" else trial.known
     assumptions = trial.methods[str(name)]
@@ -104,8 +110,8 @@ def _fit(trial: Trial, name: MethodName, figures: dict[str, Array]) -> dict[int,
     at, estimate = fitted.members, fitted.estimate
     outside = name.method.stops_at_last_age or name.method.ends_at(assumptions) == data.calendar.ages[-1]
     tail = _outside_tail(trial.known.take(at), estimate, assumptions) if outside else np.ones(len(at))
-    refusals |= dict.fromkeys(at[np.isnan(tail)].tolist(), "the oldest origin's amounts give no carried tail")
-    refusals |= dict.fromkeys(at[np.isnan(figures["paid"][at])].tolist(), "paid to date is missing")
+    refusals |= _refused(at[np.isnan(tail)], MethodCode.HINDSIGHT_LACKS_TAIL)
+    refusals |= _refused(at[np.isnan(figures["paid"][at])], MethodCode.HINDSIGHT_LACKS_PAID)
     paid, latest, actual = figures["paid"][at], estimate.latest.sum(axis=-1), figures["actual"][at]
     figures["unpaid"][at] = tail * estimate.ultimate.sum(axis=-1) - paid
     if estimate.total_standard_error is not None:

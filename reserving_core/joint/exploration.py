@@ -7,7 +7,7 @@ from reserving_core.calendar import Calendar
 from reserving_core.joint.families import FAMILIES, Family
 from reserving_core.joint.likelihood import LikelihoodFit, maximise
 from reserving_core.joint.terms import RegressionCells, diagonal_labels
-from reserving_core.refusal import NotApplicable
+from reserving_core.refusal import NotApplicable, Refusal
 
 
 def payment_correlations(paid: Array, case: Array) -> Array:
@@ -33,12 +33,14 @@ def by_diagonal(rows: RegressionCells, residuals: Array, calendar: Calendar) -> 
     return {label: (float(each.sum()), int((each > 0).sum()), len(each)) for label, each in groups.items()}
 
 
-def compare_families(rows: RegressionCells, name: str, power: float | None = None) -> dict[Family, LikelihoodFit | str]:
+def compare_families(
+    rows: RegressionCells, name: str, power: float | None = None
+) -> dict[Family, LikelihoodFit | Refusal]:
     """Each family's fit to the same cells, or the reason that it has none."""
-    fits: dict[Family, LikelihoodFit | str] = {}
+    fits: dict[Family, LikelihoodFit | Refusal] = {}
     for family in FAMILIES:
         try:
             fits[family] = maximise(family, rows.matrix, rows.response, name, power)
-        except NotApplicable as refusal:
-            fits[family] = str(refusal)
+        except NotApplicable as error:
+            fits[family] = error.refusal
     return fits

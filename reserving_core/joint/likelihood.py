@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reserving_core.arrays import Array
+from reserving_core.codes import MethodCode
 from reserving_core.joint.families import TITLES, Family, cell_losses
 from reserving_core.refusal import NotApplicable
 
@@ -140,12 +141,12 @@ def maximise(family: Family, matrix: Array, response: Array, name: str, power: f
     """Fit the coefficients and the spread together. `name` is the regression's, for a refusal."""
     title, weibull = TITLES[family], family == "weibull"
     if family != "normal" and (response < 0 if family == "zmcsp" else response <= 0).any():
-        bound = "below" if family == "zmcsp" else "at or below"
-        raise NotApplicable(f"the {title} cannot take {name} {bound} zero")
+        code = MethodCode.FAMILY_NEEDS_NON_NEGATIVE if family == "zmcsp" else MethodCode.FAMILY_NEEDS_POSITIVE
+        raise NotApplicable(code(family=title, response=name))
     if len(response) <= matrix.shape[1] + (1 if weibull or power is not None else 2):
-        raise NotApplicable(f"there are too few cells for the terms of the regression of {name}")
+        raise NotApplicable(MethodCode.TOO_FEW_CELLS_FOR_TERMS(response=name))
     if not response.any():
-        raise NotApplicable(f"the {name} after the first age are all zero")
+        raise NotApplicable(MethodCode.RESPONSE_ALL_ZERO(response=name))
     typical, sizes = np.abs(response).mean(), np.abs(matrix).max(axis=0)
     x, y = matrix / sizes, response / typical
     objective = _objective(family, x, y)
@@ -157,7 +158,7 @@ def maximise(family: Family, matrix: Array, response: Array, name: str, power: f
         attempts = (_minimise(objective, starts[at], powers) for at in np.argsort(losses) if np.isfinite(losses[at]))
         found = next(filter(None, attempts), None)
         if found is None:
-            raise NotApplicable(f"the {title} likelihood of {name} has no maximum with a positive mean in every cell")
+            raise NotApplicable(MethodCode.NO_LIKELIHOOD_MAXIMUM(family=title, response=name))
         best, covariance = found
         loss = objective(best[None])[0][0] + np.log(typical) * (np.count_nonzero(y) if family == "zmcsp" else len(y))
     units = np.append(typical / sizes, np.exp(best[-1]) if weibull else [1.0, 1.0])

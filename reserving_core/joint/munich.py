@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reserving_core.arrays import Array, Mask, divide, masked_sum
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
 from reserving_core.experience import Experience
@@ -78,13 +79,13 @@ def _side(own: Triangle, other: Triangle, pattern: Pattern, ahead: Mask, rule: S
     rho = np.where(rho**2 < 1e-24 * masked_sum(opening, paired, -2), 0.0, rho)
     sigma = np.sqrt(step_variances(own, pattern, rule)[0])
     lacking = ahead & (np.isnan(rho) | (np.isnan(sigma) & (rho > 0)))
-    refuse_where(lacking, f"there are too few {name} ratios to estimate the variance at {{}} months", steps)
+    refuse_where(lacking, MethodCode.MUNICH_TOO_FEW_RATIOS, steps, measure=name)
     counted = pattern.used & paired
     counted &= ((counted.sum(axis=-2) > 1) & (sigma > 1e-12 * rho) & (rho > 0))[..., None, :]
     errors = (own.link_ratios - pattern.factors[..., None, :]) * root
     links, ratios = (np.where(counted, divide(a, b[..., None, :]), np.nan) for a, b in ((errors, sigma), (gaps, rho)))
     slope = divide(masked_sum(links * ratios, counted, -1).sum(-1), masked_sum(ratios**2, counted, -1).sum(-1))
-    refuse_where(np.isnan(slope), f"the {name} link ratios, or the ratios of paid to reported, do not vary")
+    refuse_where(np.isnan(slope), MethodCode.MUNICH_RATIOS_CONSTANT, measure=name)
     return MunichParameters(pattern.factors, sigma, ratio, rho, slope, links, ratios)
 
 
@@ -99,7 +100,7 @@ def munich(
     amounts, future = (paid.latest, reported.latest), ~calendar.known[:, 1:]
     moving = future.any(axis=-1) & ((amounts[0] != 0) | (amounts[1] != 0))
     low = moving & (np.minimum(*amounts) <= 0)
-    refuse_where(low, "the ratio of paid to reported needs both to be positive for {}", calendar.origins)
+    refuse_where(low, MethodCode.MUNICH_AMOUNTS_NOT_POSITIVE, calendar.origins)
     ahead = moving[..., None] & future
     needed = np.asarray(ahead.any(axis=-2))
     sides = [_side(triangles[at], triangles[1 - at], patterns[at], needed, settings.last_sigma) for at in (0, 1)]
@@ -110,7 +111,7 @@ def munich(
         )
         broken |= (first <= 0) | (second <= 0)
         amounts = amounts[0] * first, amounts[1] * second
-    refuse_where(broken, "the correction makes a factor negative for {}", calendar.origins)
+    refuse_where(broken, MethodCode.MUNICH_FACTOR_NEGATIVE, calendar.origins)
     pattern, latest = patterns[own], triangles[own].latest
     tail = np.broadcast_to(np.asarray(pattern.tail.factor)[..., None], latest.shape)
     ultimate = amounts[own] * tail
@@ -121,14 +122,9 @@ def munich(
     stray = outside > np.maximum(STRAY * np.abs(upper - paid.latest), NOTICEABLE * upper)
     flat = needed & (sides[own].rho == 0) & (sides[own].sigma > 0)
     cautions = (
-        Caution(moving & stray, "the correction takes {} well outside both chain ladders", calendar.origins),
-        Caution(
-            np.asarray((sides[0].slope < 0) | (sides[1].slope < 0)),
-            "a correlation is negative, so its correction drives paid and reported apart",
-        ),
-        Caution(
-            flat, "the ratio of paid to reported is constant at {} months, so nothing is corrected", calendar.steps
-        ),
+        Caution(moving & stray, MethodCode.MUNICH_OUTSIDE_CHAIN_LADDERS, calendar.origins),
+        Caution(np.asarray((sides[0].slope < 0) | (sides[1].slope < 0)), MethodCode.MUNICH_CORRELATION_NEGATIVE),
+        Caution(flat, MethodCode.MUNICH_STEP_UNCORRECTED, calendar.steps),
     )
     workings = (
         latest_working(measure, latest),

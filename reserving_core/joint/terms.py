@@ -8,6 +8,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Indices, Mask
 from reserving_core.calendar import Calendar, period_label
+from reserving_core.codes import MethodCode
 from reserving_core.joint.families import FAMILIES, Family
 from reserving_core.joint.likelihood import POWERS
 from reserving_core.refusal import NotApplicable, check_settings
@@ -45,7 +46,7 @@ class Term:
         ages = np.array(calendar.ages)
         for age in (self.from_age, self.to_age):
             if age is not None and age not in calendar.ages[1:]:
-                raise NotApplicable(f"a term's ages must be among those after the first, and {age} months is not")
+                raise NotApplicable(MethodCode.TERM_AGE_UNKNOWN(age=age))
         return np.asarray((ages >= (self.from_age or ages[0] + 1)) & (ages <= (self.to_age or ages[-1])))
 
 
@@ -71,8 +72,8 @@ class Diagonal:
         labels = diagonal_labels(calendar)
         known = sorted(set(labels[:, 1:][calendar.known[:, 1:]].tolist()))
         if lacking := [each for each in (*self.plus, *self.minus) if each not in known]:
-            span = f": they are {known[0]} to {known[-1]}" if known else ""
-            raise NotApplicable(f"the regressions have no diagonal {lacking[0]}{span}")
+            span = MethodCode.KNOWN_DIAGONALS(first=known[0], last=known[-1]) if known else None
+            raise NotApplicable(MethodCode.NO_SUCH_DIAGONAL(diagonal=lacking[0], span=span))
         return np.isin(labels, self.plus) - np.isin(labels, self.minus).astype(np.float64)
 
 
@@ -119,7 +120,7 @@ def default_terms(calendar: Calendar) -> tuple[Term, ...]:
     """The first step on reported, and the rest on case reserves. Steps after the first third share a coefficient."""
     ages = calendar.ages[1:]
     if not ages:
-        raise NotApplicable("the triangle has only one age, so it shows no development")
+        raise NotApplicable(MethodCode.ONLY_ONE_AGE())
     own = max(len(ages) // 3, 1)
     single = [Term("case" if place else "reported", age, age) for place, age in enumerate(ages[:own])]
     return (*single, *(Term("case", age) for age in ages[own : own + 1]))
@@ -157,7 +158,7 @@ class JointDesign:
         """Shape (terms, ages). An age with no term would project nothing, and is refused."""
         cover = np.array([term.covers(self.calendar) for term in self.terms])
         if len(bare := np.flatnonzero(~cover.any(axis=0))) > 1:
-            raise NotApplicable(f"no term explains the {self.response} at {self.calendar.ages[bare[1]]} months")
+            raise NotApplicable(MethodCode.AGE_WITHOUT_TERM(response=self.response, age=self.calendar.ages[bare[1]]))
         return cover
 
     def combine(self, coefficients: Array, covered: Mask, values: Mapping[str, Array]) -> Array:
@@ -176,8 +177,8 @@ class JointDesign:
         ages, origins = np.nonzero((known & live).T)
         matrix = columns[:, origins, ages].T
         if len(empty := np.flatnonzero(~matrix.any(axis=0))):
-            raise NotApplicable(f"the {self.response} have no cell from which to fit '{self.labels[empty[0]]}'")
+            raise NotApplicable(MethodCode.TERM_WITHOUT_CELLS(response=self.response, term=self.labels[empty[0]]))
         if np.linalg.matrix_rank(matrix / np.abs(matrix).max(axis=0)) < matrix.shape[1]:
-            raise NotApplicable(f"the terms for {self.response} cannot be told apart: one is a mix of the others")
+            raise NotApplicable(MethodCode.JOINT_TERMS_COLLINEAR(response=self.response))
         idle = (known & ~live & (response != 0)).any(axis=-1)
         return RegressionCells(matrix, response[origins, ages], origins, ages + 1, idle)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from reserving_core.arrays import Array, Mask
+from reserving_core.codes import MethodCode
 from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate, Working
 from reserving_core.experience import Experience
@@ -48,8 +49,8 @@ def _fit_all(
             pairs = zip(rows, designs, strict=True)
             fits.append([maximise(settings.family, r.matrix, r.response, d.response, settings.power) for r, d in pairs])
             idle.append(rows[0].idle | rows[1].idle)
-        except NotApplicable as refusal:
-            reasons[member] = str(refusal)
+        except NotApplicable as error:
+            reasons[member] = error.refusal
     if reasons:
         raise NotApplicable(next(iter(reasons.values())), reasons)
     return fits, idle
@@ -77,19 +78,15 @@ def _cautions(fit: VenterFit, paid: Triangle, measure: str, gap: Array, idle: Ma
     at_limit = np.any([each.standard_deviations[..., -1] == 0 for each in fit.regressions], axis=0)
     return [
         Caution(
-            np.asarray((measure == "paid") & (left > LEFT_OVER * np.abs(payments))),
-            "the reserve leaves out case reserves still open at the last age, which venter:reported includes",
+            np.asarray((measure == "paid") & (left > LEFT_OVER * np.abs(payments))), MethodCode.CASE_LEFT_AT_LAST_AGE
         ),
         Caution(
             np.asarray(np.abs(gap) > DRIFT * (np.abs(payments) + np.abs(left))),
-            f"the simulation is unstable: its mean is over {DRIFT:.0%} of unpaid from the completed square",
+            MethodCode.MEAN_FAR_FROM_SQUARE,
+            figures={"share": DRIFT},
         ),
-        Caution(
-            idle,
-            "amounts in {} that follow no positive source are left out of the fit, and none like them is projected",
-            paid.calendar.origins,
-        ),
-        Caution(np.asarray(at_limit & (fit.settings.power is None)), "a variance power stops at its limit of 0 or 3"),
+        Caution(idle, MethodCode.AMOUNTS_WITHOUT_SOURCE, paid.calendar.origins),
+        Caution(np.asarray(at_limit & (fit.settings.power is None)), MethodCode.VARIANCE_POWER_AT_LIMIT),
     ]
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, Mask, divide
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.development.tails import Tail
 from reserving_core.estimate import Estimate, Working, take
@@ -107,7 +108,7 @@ def _compare(limited: Triangle, listed: Occurrences, pattern: Pattern, settings:
     calendar, measure, limit = limited.calendar, limited.measure, listed.limit
     threshold = settings.threshold or NEAR_LIMIT * limit
     if not FLOOR * limit <= threshold <= limit:
-        raise NotApplicable(f"large_claims.threshold must be from {FLOOR * limit:,.10g} to the limit, {limit:,.10g}")
+        raise NotApplicable(MethodCode.THRESHOLD_OUT_OF_RANGE(least=FLOOR * limit, limit=limit))
     own, factors = listed.latest(measure, calendar), pattern.origin_to_ultimate
     large = listed.latest("reported" if "reported" in listed.amounts else measure, calendar) >= threshold
     capped = np.minimum(listed.amounts[measure], limit)
@@ -134,16 +135,19 @@ def _compare(limited: Triangle, listed: Occurrences, pattern: Pattern, settings:
     )  # fmt: skip
 
 
-def _with_amounts(amounts: Array, template: str) -> tuple[Caution, ...]:
-    """A caution for each member whose amount is positive, with that amount for `{}`."""
+def _with_amounts(amounts: Array, code: MethodCode) -> tuple[Caution, ...]:
+    """A caution for each member whose amount is positive, with that amount as its figure."""
     sizes = np.unique(amounts[amounts > 0]).tolist()
-    return tuple(Caution(np.asarray(amounts == x), template.format(f"{x:,.{0 if x >= 100 else 2}f}")) for x in sizes)
+    return tuple(
+        Caution(np.asarray(amounts == x), code, figures={"amount": x, "decimals": 0 if x >= 100 else 2}) for x in sizes
+    )
 
 
 def _method_x(central: Estimate, compared: TreatmentComparison, rule: Rule) -> Estimate:
     held = compared.by_projection if rule == "projected" else compared.by_threshold
-    words = f"the factor to ultimate of {{}} is over {1 / FLOOR:g}, too high for the projected rule"
-    refuse_where(np.isnan(held.ultimate), words, central.calendar.origins)
+    refuse_where(
+        np.isnan(held.ultimate), MethodCode.FACTOR_TOO_HIGH_TO_PROJECT, central.calendar.origins, most=1 / FLOOR
+    )
     which = "that the factor would carry past the limit" if rule == "projected" else "at or above the threshold"
     workings = (
         *central.workings[:2],
@@ -155,16 +159,14 @@ def _method_x(central: Estimate, compared: TreatmentComparison, rule: Rule) -> E
     gap = np.asarray((central.ultimate - held.ultimate).sum(axis=-1))
     cautions = _with_amounts(
         np.where(divide(gap, np.abs(central.ultimate).sum(axis=-1), 0.0) > 1e-9, gap, 0.0),
-        "large claims are taken out, yet the rest are developed by factors from the limited triangle, which are too "
-        "low for them. Over all origins the ultimate is {} below Method A's",
+        MethodCode.METHOD_X_UNDERSTATES,
     )
     return replace(central, ultimate=held.ultimate, workings=workings, cautions=central.cautions + cautions)
 
 
 def _split(central: Estimate, compared: TreatmentComparison) -> Estimate:
     calendar = central.calendar
-    words = "the small or the large claims have no history from which to develop {}"
-    refuse_where(np.isnan(compared.apart), words, calendar.origins)
+    refuse_where(np.isnan(compared.apart), MethodCode.NO_SPLIT_HISTORY, calendar.origins)
     large = Triangle(compared.large, calendar).diagonal
     workings = (
         central.workings[0],
@@ -176,10 +178,7 @@ def _split(central: Estimate, compared: TreatmentComparison) -> Estimate:
             formula="({latest} - {large}) * {small_factor} + {large} * {large_factor}",
         ),
     )  # fmt: skip
-    cautions = _with_amounts(
-        np.asarray(compared.overshoot.sum(axis=-1)),
-        "the small claims' factors carry some of them past the limit, by {} in all: try a lower threshold",
-    )
+    cautions = _with_amounts(np.asarray(compared.overshoot.sum(axis=-1)), MethodCode.SMALL_CLAIMS_PASS_LIMIT)
     note = "Each part has its own factors, from its history as read, with no picks or benchmark. Both take the tail."
     return replace(
         central, ultimate=compared.apart, workings=workings, cautions=central.cautions + cautions, notes=(note,)
@@ -198,7 +197,7 @@ def limited_losses(
     def member(at: At) -> TreatmentComparison:
         listed = occurrences[at[0] if at else 0] if occurrences else None
         if listed is None or limited.measure not in listed.amounts:
-            raise NotApplicable(f"it needs {limited.measure} losses claim by claim, read with data.claims.limit set")
+            raise NotApplicable(MethodCode.NO_OCCURRENCES(measure=limited.measure))
         alone = Triangle(limited.values[at], limited.calendar, limited.measure)
         return _compare(alone, listed, take(pattern, at[0]) if at else pattern, settings)
 

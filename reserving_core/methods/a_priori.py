@@ -8,6 +8,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.calendar import ByOrigin, values_of
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.experience import Experience
 from reserving_core.messages import format_list
@@ -61,7 +62,8 @@ def expectation(
         rule = f"the {measure} Cape Cod ratio with decay {settings.decay:g}"
     which = format_list([origin for origin, lacks in zip(calendar.origins, unnamed, strict=True) if lacks])
     lead = "Estimated from the data" if unnamed.all() else f"Given, but for {which} estimated from the data"
-    return Expectation(premium, np.where(unnamed, ratios, given), f"{lead}: {rule}, trend {settings.trend:.1%}.")
+    source = f"{lead}: {rule}, trend {settings.trend:.1%}."
+    return Expectation(premium, np.where(unnamed, ratios, given), source, from_data=True)
 
 
 def _oldest_ratio(
@@ -70,6 +72,6 @@ def _oldest_ratio(
     trend = trend_to_latest(triangle.calendar, settings.trend)
     losses = (chain_ladder(triangle, pattern).ultimate * trend)[..., : settings.oldest].sum(axis=-1)
     volume = (premium * on_level)[..., : settings.oldest].sum(axis=-1)
-    refuse_where(np.asarray(volume <= 0), f"the {settings.oldest} oldest origins have no premium")
-    refuse_where(np.asarray(losses < 0), f"the losses of the {settings.oldest} oldest origins are negative")
+    refuse_where(np.asarray(volume <= 0), MethodCode.OLDEST_WITHOUT_PREMIUM, count=settings.oldest)
+    refuse_where(np.asarray(losses < 0), MethodCode.OLDEST_LOSSES_NEGATIVE, count=settings.oldest)
     return np.asarray((losses / volume)[..., None] * on_level / trend)

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, divide, masked_sum
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.increments import SelectionsByAge, age_labels, from_increments, newest, usable_increments
@@ -39,7 +40,7 @@ def additive(
     calendar, per, labels = triangle.calendar, settings.per, age_labels(triangle.calendar)
     increments = usable_increments(triangle, pattern.settings) * np.asarray(trend)[..., None]
     losses = (np.nan_to_num(triangle.values) != 0).any(axis=-1)
-    refuse_where(losses & (volume == 0), f"there are losses but no {per} for {{}}", calendar.origins)
+    refuse_where(losses & (volume == 0), MethodCode.LOSSES_WITHOUT_VOLUME, calendar.origins, measure=per)
     base = volume[..., None]
     used = newest(calendar.known, settings.latest) & ~np.isnan(increments) & (base > 0)
     if settings.average == "volume":
@@ -47,7 +48,7 @@ def additive(
     else:
         ratios = divide(masked_sum(divide(increments, base), used, -2), used.sum(axis=-2))
     ahead = ~calendar.known & (base > 0)
-    refuse_where(ahead.any(axis=-2) & np.isnan(ratios), "there is no increment to average at {} months", labels)
+    refuse_where(ahead.any(axis=-2) & np.isnan(ratios), MethodCode.NO_INCREMENT_TO_AVERAGE, labels)
     to_come = masked_sum(ratios[..., None, :], ahead, -1) / trend
     kind: Literal["percent", "factor"] = "percent" if per == "premium" else "factor"
     lead = (
@@ -57,6 +58,6 @@ def additive(
     estimate = from_increments(triangle, volume * to_come, pattern, "= {volume} x {to_come}", lead)
     row = Working("ratio", f"Increment over {per}", ratios, kind, note="At the newest origin's cost level.")
     thin = (masked_sum(base, used, -2) < THIN * np.where(ahead, base, 0.0).max(axis=-2)) & (ratios != 0)
-    caution = Caution(thin, f"the ratios at {{}} months rest on far less {per} than they are applied to", labels)
+    caution = Caution(thin, MethodCode.RATIOS_ON_LITTLE_VOLUME, labels, {"measure": per})
     detail = SelectionsByAge(f"Additive {triangle.measure} ratios by age", labels, (row,))
     return replace(estimate, cautions=(*estimate.cautions, caution), detail=detail)

@@ -6,6 +6,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, divide
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.expected import Expectation, bornhuetter_ferguson, share_to_emerge
@@ -45,8 +46,8 @@ def cape_cod_ratios(
     used_up = premium * on_level * (1 - share_to_emerge(triangle, pattern, premium))
     weights = settings.decay ** (np.abs(calendar.starts[:, None] - calendar.starts) / 12)
     losses, volume = ((weights * each[..., None, :]).sum(axis=-1) for each in (triangle.latest * trend, used_up))
-    refuse_where((volume <= 0) & (premium != 0), "no premium has been used up in or near {}", calendar.origins)
-    refuse_where((losses < 0) & (premium != 0), "losses in and near {} are negative in total", calendar.origins)
+    refuse_where((volume <= 0) & (premium != 0), MethodCode.NO_USED_UP_PREMIUM, calendar.origins)
+    refuse_where((losses < 0) & (premium != 0), MethodCode.CAPE_COD_LOSSES_NEGATIVE, calendar.origins)
     return np.asarray(divide(losses, volume, 0.0) * on_level / trend)
 
 

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, Mask, divide, masked_sum
+from reserving_core.codes import MethodCode
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.chain_ladder import latest_working
 from reserving_core.methods.increments import SelectionsByAge, newest, require_ages
@@ -53,9 +54,7 @@ def case_outstanding(paid: Triangle, reported: Triangle, settings: CaseOutstandi
         needed[..., step] = moving.any(axis=-1)
         payments = payments + np.where(moving, left * paying[..., step, None], 0.0)
         left = np.where(moving, left * staying[..., step, None], left)
-    refuse_where(
-        needed & np.isnan(paying), "there are no opening case reserves to give a ratio at {} months", calendar.steps
-    )
+    refuse_where(needed & np.isnan(paying), MethodCode.NO_OPENING_CASE, calendar.steps)
     unpaid = payments + settings.final_ratio * left
     workings = (
         Working("case", "Case reserves", held),
@@ -67,11 +66,9 @@ def case_outstanding(paid: Triangle, reported: Triangle, settings: CaseOutstandi
     )
     bare = (held == 0) & ~calendar.known[:, -1] & (paid.latest != 0).any(axis=-1, keepdims=True)
     cautions = (
-        Caution(bare, "there is no case reserve for {}, and so no unpaid", calendar.origins),
-        Caution(unpaid < 0, "unpaid is negative for {}", calendar.origins),
-        Caution(
-            unpaid > THIN * np.abs(held), f"unpaid is over {THIN:g} times case reserves for {{}}", calendar.origins
-        ),
+        Caution(bare, MethodCode.NO_CASE_TO_RUN_OFF, calendar.origins),
+        Caution(unpaid < 0, MethodCode.PROJECTED_UNPAID_NEGATIVE, calendar.origins),
+        Caution(unpaid > THIN * np.abs(held), MethodCode.UNPAID_FAR_ABOVE_CASE, calendar.origins, {"times": THIN}),
     )
     rows = (
         Working("paying", "Paid over opening case", paying, "factor"),

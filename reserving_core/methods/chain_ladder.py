@@ -3,6 +3,7 @@
 import numpy as np
 
 from reserving_core.arrays import Array
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
 from reserving_core.refusal import Caution, NotApplicable, refuse_where
@@ -16,14 +17,12 @@ def latest_working(measure: str, latest: Array) -> Working:
 def require_development(pattern: Pattern) -> None:
     """Refuse a single column with no tail, which would pass for a book with nothing left to pay."""
     if not pattern.calendar.steps and pattern.settings.tail.method == "given" and not pattern.settings.tail.factor:
-        raise NotApplicable("the triangle has only one age, so it shows no development")
+        raise NotApplicable(MethodCode.ONLY_ONE_AGE())
 
 
 def require_losses(triangle: Triangle) -> None:
     """Refuse a range for a book with no amounts, which would pass for a certain zero."""
-    refuse_where(
-        np.asarray((triangle.latest == 0).all(axis=-1)), f"there is nothing {in_words(triangle.measure)} to vary"
-    )
+    refuse_where(np.asarray((triangle.latest == 0).all(axis=-1)), MethodCode.NOTHING_TO_VARY, measure=triangle.measure)
 
 
 def chain_ladder(triangle: Triangle, pattern: Pattern) -> Estimate:
@@ -34,7 +33,7 @@ def chain_ladder(triangle: Triangle, pattern: Pattern) -> Estimate:
     >>> chain_ladder(paid, develop(paid)).reserve.round(1).tolist()
     [0.0, 17.0, 91.2]
     """
-    latest, to_ultimate, name = triangle.latest, pattern.origin_to_ultimate, in_words(triangle.measure)
+    latest, to_ultimate, measure = triangle.latest, pattern.origin_to_ultimate, triangle.measure
     require_development(pattern)
     pattern.require(latest != 0)
     ultimate = latest * np.where(latest == 0, 0.0, to_ultimate)
@@ -42,11 +41,9 @@ def chain_ladder(triangle: Triangle, pattern: Pattern) -> Estimate:
     active = (latest != 0).any(axis=-1, keepdims=True)
     cautions = (
         Caution(
-            active & (latest == 0) & (to_ultimate != 1), f"{name} is zero for {{}}, and so is its projection", origins
+            active & (latest == 0) & (to_ultimate != 1), MethodCode.PROJECTED_FROM_ZERO, origins, {"measure": measure}
         ),
-        Caution(
-            (latest < 0) & (to_ultimate > 1), f"{name} is negative for {{}}, and is projected lower still", origins
-        ),
+        Caution((latest < 0) & (to_ultimate > 1), MethodCode.PROJECTED_FROM_NEGATIVE, origins, {"measure": measure}),
     )
     workings = (
         latest_working(triangle.measure, latest),

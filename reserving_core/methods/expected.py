@@ -1,10 +1,11 @@
 """Methods that lean on an expected loss ratio: alone, Bornhuetter-Ferguson and Benktander."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reserving_core.arrays import Array, Mask
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.chain_ladder import latest_working, require_development
@@ -42,6 +43,7 @@ class Expectation:
     premium: Array
     loss_ratio: Array
     source: str = "Given."
+    from_data: bool = False
 
     @property
     def losses(self) -> Array:
@@ -51,7 +53,14 @@ class Expectation:
     def workings(self) -> tuple[Working, ...]:
         return (
             Working("premium", "Premium", self.premium),
-            Working("loss_ratio", "Expected loss ratio", self.loss_ratio, "percent", note=self.source),
+            Working(
+                "loss_ratio",
+                "Expected loss ratio",
+                self.loss_ratio,
+                "percent",
+                note=self.source,
+                from_data=self.from_data,
+            ),
             Working("expected", "Expected losses", self.losses, formula="{premium} * {loss_ratio}"),
         )
 
@@ -63,13 +72,13 @@ def _no_premium(triangle: Triangle, expectation: Expectation) -> Mask:
 def expected_loss_ratio(triangle: Triangle, expectation: Expectation) -> Estimate:
     """Ultimate = premium x expected loss ratio, whatever has emerged."""
     latest, ultimate, origins = triangle.latest, expectation.losses, triangle.calendar.origins
-    refuse_where(_no_premium(triangle, expectation), "there are losses but no premium for {}", origins)
+    refuse_where(_no_premium(triangle, expectation), MethodCode.LOSSES_WITHOUT_VOLUME, origins, measure="premium")
     workings = (
         *expectation.workings[:2],
         Working("ultimate", "Ultimate", ultimate, formula="{premium} * {loss_ratio}"),
         latest_working(triangle.measure, latest),
     )
-    below = Caution(ultimate < latest, f"expected losses are below {triangle.measure} to date for {{}}", origins)
+    below = Caution(ultimate < latest, MethodCode.EXPECTED_BELOW_LATEST, origins, {"measure": triangle.measure})
     return Estimate(triangle.calendar, triangle.measure, latest, ultimate, workings, cautions=(below,))
 
 
@@ -102,9 +111,14 @@ def _credible(triangle: Triangle, pattern: Pattern, expectation: Expectation, it
         *([earlier] if iterations > 1 else []),
         Working("ultimate", "Ultimate", ultimate, formula=f"{{latest}} + {{remaining}} * {{{key}}}"),
     )
-    unpriced = Caution(_no_premium(triangle, expectation), "there are losses but no premium for {}", origins)
-    words = "a later rise from zero leaves nothing emerged for {}, so all of the expected losses are still to come"
-    cautions = (*pattern.cautions, unpriced, Caution((pattern.developed == 0) & (latest > 0), words, origins))
+    unpriced = Caution(
+        _no_premium(triangle, expectation), MethodCode.LOSSES_WITHOUT_VOLUME, origins, {"measure": "premium"}
+    )
+    cautions = (
+        *pattern.cautions,
+        unpriced,
+        Caution((pattern.developed == 0) & (latest > 0), MethodCode.NOTHING_EMERGED, origins),
+    )
     return Estimate(triangle.calendar, triangle.measure, latest, ultimate, workings, pattern, cautions=cautions)
 
 
@@ -123,9 +137,9 @@ def bornhuetter_ferguson(
         with np.errstate(divide="ignore", invalid="ignore"):
             own = triangle.latest * to_ultimate / expectation.premium
         held &= (expectation.premium != 0) | (triangle.latest != 0)
-        refuse_where(held & ~np.isfinite(own), "there is no chain ladder loss ratio for {}", triangle.calendar.origins)
+        refuse_where(held & ~np.isfinite(own), MethodCode.NO_CHAIN_LADDER_RATIO, triangle.calendar.origins)
         source = f"{expectation.source} Origins held at the chain ladder ultimate show their own ratio."
-        expectation = Expectation(expectation.premium, np.where(held, own, expectation.loss_ratio), source)
+        expectation = replace(expectation, loss_ratio=np.where(held, own, expectation.loss_ratio), source=source)
     return _credible(triangle, pattern, expectation, iterations=1)
 
 

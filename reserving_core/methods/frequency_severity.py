@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, Indices, append, divide, masked_sum
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Average, Development
 from reserving_core.development.pattern import develop
 from reserving_core.development.tails import Tail
@@ -59,7 +60,9 @@ def frequency_severity(
     """Ultimate = ultimate count x ultimate severity. `projected` is the chain ladder on `counts`."""
     calendar, latest, name = losses.calendar, losses.latest, in_words(counts.measure)
     require_ages(calendar)
-    refuse_where((counts.latest <= 0) & (latest != 0), f"there are losses but no {name} for {{}}", calendar.origins)
+    refuse_where(
+        (counts.latest <= 0) & (latest != 0), MethodCode.LOSSES_WITHOUT_VOLUME, calendar.origins, measure=counts.measure
+    )
     # With no claims and no losses there is nothing to develop. Losses with no claims have no average.
     averages = np.where((counts.values == 0) & (losses.values == 0), 0.0, divide(losses.values, counts.values))
     severity = Triangle(averages, calendar, f"{losses.measure}_severity")
@@ -80,8 +83,7 @@ def frequency_severity(
         Working("to_ultimate", "To ultimate", pattern.to_ultimate, "factor"),
     )
     unfinished = Caution(
-        np.asarray((pattern.factors[..., -1] > UNFINISHED) & (settings.severity_tail == 1)),
-        "there is no severity_tail, though severity still develops at the last age",
+        np.asarray((pattern.factors[..., -1] > UNFINISHED) & (settings.severity_tail == 1)), MethodCode.NO_SEVERITY_TAIL
     )
     return Estimate(
         calendar, losses.measure, latest, ultimate, workings, projected.pattern,
@@ -103,15 +105,15 @@ def disposal_rate(
     calendar, claims = paid.calendar, projected.ultimate
     require_ages(calendar)
     if (settings.pool_from or calendar.ages[-1]) not in calendar.ages[1:]:
-        raise NotApplicable(f"disposal_rate.pool_from must be an age from {calendar.ages[1]} to {calendar.ages[-1]}")
+        raise NotApplicable(MethodCode.POOLING_AGE_UNKNOWN(first=calendar.ages[1], last=calendar.ages[-1]))
     start = calendar.ages.index(settings.pool_from or calendar.ages[-1])
     labels = (*age_labels(calendar)[:start], f"{calendar.ages[start]}+")
     unsettled = claims - closed.latest
-    refuse_where(unsettled < -0.5, "more claims are closed than the ultimate count of {}", calendar.origins)
+    refuse_where(unsettled < -0.5, MethodCode.CLOSED_ABOVE_ULTIMATE_COUNT, calendar.origins)
     unsettled, window = np.maximum(unsettled, 0), newest(calendar.known, settings.latest)
     counted = window & ~np.isnan(closed.values)
     rates = divide(masked_sum(closed.values, counted, -2), masked_sum(claims[..., None], counted, -2))[..., :start]
-    refuse_where(np.isnan(rates), "there are no claims to give a disposal rate at {} months", labels[:-1])
+    refuse_where(np.isnan(rates), MethodCode.NO_DISPOSAL_RATE, labels[:-1])
     rates = append(np.minimum(rates, 1), 1.0)
     trend = trend_to_latest(calendar, settings.trend)
     used = window & ~np.isnan(paid.increments + closed.increments)
@@ -123,8 +125,7 @@ def disposal_rate(
     to_close = shares * unsettled[..., None]
     ahead = (np.arange(start + 1) > calendar.latest_index[:, None]) & (unsettled[..., None] > 0)
     needed = (to_close != 0).any(axis=-2) | (ahead.any(axis=-2) & (payments != 0))
-    remedy = "set disposal_rate.pool_from to an earlier age"
-    refuse_where(needed & np.isnan(severity), f"no claims closed at {{}} months to give a severity: {remedy}", labels)
+    refuse_where(needed & np.isnan(severity), MethodCode.NO_CLOSURES, labels)
     unpaid = masked_sum(to_close * severity[..., None, :], to_close != 0, -1) / trend
     falls = np.asarray((to_close < 0).any(axis=-2))
     how = f"Severities by age, weighted by the claims to close, with a trend of {settings.trend:.1%} a year."
@@ -143,9 +144,9 @@ def disposal_rate(
         Working("severity", "Paid per closure", severity, "factor", note="At the newest origin's cost level."),
     )
     cautions = (
-        Caution(needed & (closures < FEW_CLAIMS), f"the severity at {{}} months rests on few claims: {remedy}", labels),
-        Caution(falls, f"the disposal rate falls at {{}} months: {remedy}", labels),
-        Caution(unpaid < 0, "unpaid is negative for {}", calendar.origins),
+        Caution(needed & (closures < FEW_CLAIMS), MethodCode.FEW_CLOSURES, labels),
+        Caution(falls, MethodCode.DISPOSAL_RATE_FALLS, labels),
+        Caution(unpaid < 0, MethodCode.PROJECTED_UNPAID_NEGATIVE, calendar.origins),
     )
     return Estimate(
         calendar, "paid", paid.latest, paid.latest + unpaid, workings, projected.pattern,

@@ -6,6 +6,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
@@ -32,7 +33,7 @@ def age_labels(calendar: Calendar) -> tuple[str, ...]:
 
 def require_ages(calendar: Calendar) -> None:
     if not calendar.steps:
-        raise NotApplicable("the triangle has only one age, so it shows no development")
+        raise NotApplicable(MethodCode.ONLY_ONE_AGE())
 
 
 def newest(known: Mask, count: int | None) -> Mask:
@@ -64,7 +65,7 @@ def from_increments(
     )
     unfinished = Caution(
         np.asarray((tail == 1) & (pattern.factors[..., -1] > UNFINISHED) & (not pattern.settings.tail.reason)),
-        "there is no tail, though losses still develop at the last age",
+        MethodCode.DEVELOPS_WITHOUT_TAIL,
     )
     return Estimate(
         triangle.calendar, triangle.measure, latest, ultimate, workings,

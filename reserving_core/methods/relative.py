@@ -8,6 +8,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.calendar import ByOrigin, Calendar, values_of
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
 from reserving_core.experience import Experience
@@ -83,7 +84,7 @@ def relative_unpaid(
     rolled = calendar.origins[first + 1 :]
     older = _older_unpaid(experience, settings, pattern_of, first)
     payments = estimators.last_payments(paid)[..., first:]
-    refuse_where(np.isnan(payments), "the last period's payments are missing for {}", calendar.origins[first:-1])
+    refuse_where(np.isnan(payments), MethodCode.LAST_PAYMENTS_MISSING, calendar.origins[first:-1])
     ratios, shown = _blend(experience, settings, on_level, first)
     unpaid = np.concatenate([older[..., :-1], roll_unpaid(older[..., -1], ratios, payments)], axis=-1)
     ultimate, growth = paid.latest + unpaid, settings.growth(calendar)
@@ -96,8 +97,8 @@ def relative_unpaid(
         latest_working("paid", paid.latest),
         Working("ultimate", "Ultimate", ultimate, formula="{unpaid} + {latest}"),
     )
-    far = Caution((ratios > growth * FAR) | (ratios < growth / FAR), "the ratio for {} is far from 1 + trend", rolled)
-    negative = Caution(unpaid < 0, "unpaid is negative for {}", calendar.origins)
+    far = Caution((ratios > growth * FAR) | (ratios < growth / FAR), MethodCode.RELATIVE_RATIO_FAR, rolled)
+    negative = Caution(unpaid < 0, MethodCode.PROJECTED_UNPAID_NEGATIVE, calendar.origins)
     return Estimate(calendar, "paid", paid.latest, ultimate, workings, cautions=(far, negative))
 
 
@@ -105,11 +106,11 @@ def _starting_origin(calendar: Calendar, settings: Relative) -> int:
     earliest = int(np.argmax(calendar.is_current))
     first = earliest if settings.start is None else calendar.origin_index(str(settings.start))
     if not calendar.is_current[first]:
-        raise NotApplicable(f"it cannot start at {calendar.origins[first]}, which has no amount at the valuation")
+        raise NotApplicable(MethodCode.START_NOT_CURRENT(origin=calendar.origins[first]))
     if first == calendar.origin_count - 1:
-        raise NotApplicable("it needs at least one origin after the starting one")
+        raise NotApplicable(MethodCode.NO_ORIGIN_AFTER_START())
     if not np.isnan(calendar.spread(settings.unpaid)[first + 1 :]).all():
-        raise NotApplicable(f"unpaid is given for an origin after the start, {calendar.origins[first]}")
+        raise NotApplicable(MethodCode.UNPAID_GIVEN_AFTER_START(origin=calendar.origins[first]))
     return first
 
 
@@ -129,10 +130,7 @@ def _older_unpaid(
             others = chain_ladder(experience.triangle(measure), pattern_of(measure)).ultimate - paid
         unpaid = np.where(np.isnan(unpaid), others, unpaid)
     refuse_where(
-        np.isnan(unpaid[..., : first + 1]),
-        "it needs the unpaid of {} to start from, and the data have no carried reserve: set relative.older or "
-        "relative.unpaid in a study file",
-        experience.calendar.origins[: first + 1],
+        np.isnan(unpaid[..., : first + 1]), MethodCode.NO_STARTING_UNPAID, experience.calendar.origins[: first + 1]
     )
     return unpaid[..., : first + 1]
 
@@ -149,14 +147,12 @@ def _blend(
     }
     unbalanced = np.isnan(given) & ~np.isclose(sum(weights.values()), 1)
     if unbalanced.any():
-        raise NotApplicable(f"the basis weights of {rolled[int(np.argmax(unbalanced))]} do not add to 1")
+        raise NotApplicable(MethodCode.BASIS_WEIGHTS_UNBALANCED(origin=rolled[int(np.argmax(unbalanced))]))
     blend, shown = np.broadcast_to(np.nan_to_num(given), (*experience.batch_shape, len(rolled))), []
     for basis, weight in weights.items():
         ratios, title = _estimate_ratios(experience, basis, settings, on_level)[..., first:], BASIS_TITLES[basis]
         refuse_where(
-            np.isnan(ratios) & (weight > 0),
-            f"the {title.lower()} ratio for {{}} would divide by a zero or missing amount: start at a later origin",
-            rolled,
+            np.isnan(ratios) & (weight > 0), MethodCode.RELATIVE_RATIO_UNDEFINED, rolled, estimator=title.lower()
         )
         blend = blend + np.where(weight > 0, weight * ratios, 0.0)
         shown.append(Working(f"{basis}_ratio", f"{title} ratio", _by_origin(ratios, first), "factor"))

@@ -7,13 +7,14 @@ import numpy as np
 
 from reserving_core.arrays import Array, divide, masked_sum
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.refusal import NotApplicable
 from reserving_core.triangle import Triangle
 
 
 def columns_per_period(calendar: Calendar) -> int:
     if calendar.origin_months < calendar.development_months:
-        raise NotApplicable("it needs a valuation at least once an origin period")
+        raise NotApplicable(MethodCode.VALUATIONS_TOO_RARE())
     return calendar.origin_months // calendar.development_months
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask, divide
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.estimate import Estimate, Working
 from reserving_core.members import At, each_member
@@ -122,7 +123,7 @@ class _Fit:
 def _fit(increments: Array, live: Mask, volume: Array | None, calendar: Calendar, settings: Clark) -> _Fit:
     seen = ~np.isnan(increments) & live[:, None]
     if not increments[seen].sum() > 0:
-        raise NotApplicable("the increments do not add to a positive amount")
+        raise NotApplicable(MethodCode.INCREMENT_SUM_NOT_POSITIVE())
     unit = np.abs(increments[seen]).mean()
     levels = np.eye(len(live))[:, live] if volume is None else np.ones((len(live), 1))
     offset = np.zeros(len(live)) if volume is None else np.log(np.where(live, volume, unit) / unit)
@@ -150,10 +151,10 @@ def _fit(increments: Array, live: Mask, volume: Array | None, calendar: Calendar
 def _live_origins(triangle: Triangle, increments: Array, volume: Array | None) -> Mask:
     origins, moved = triangle.calendar.origins, (np.nan_to_num(increments) != 0).any(axis=-1) | (triangle.latest != 0)
     if volume is not None:
-        refuse_where(moved & (volume == 0), "there are losses but no premium for {}", origins)
+        refuse_where(moved & (volume == 0), MethodCode.LOSSES_WITHOUT_VOLUME, origins, measure="premium")
         return np.asarray(volume > 0)
     falls = moved & (np.nansum(increments, axis=-1) <= 0)
-    refuse_where(falls, "the usable increments of {} do not add to a positive amount", origins)
+    refuse_where(falls, MethodCode.USABLE_SUM_NOT_POSITIVE, origins)
     return np.asarray(moved)
 
 
@@ -163,9 +164,9 @@ def clark(
     """The LDF form, with an ultimate for each origin; or, with `volume`, the Cape Cod form, with one loss ratio."""
     calendar, latest, increments = triangle.calendar, triangle.latest, usable_increments(triangle, rule)
     if len(calendar.ages) < 3:
-        raise NotApplicable("a growth curve needs at least three ages")
+        raise NotApplicable(MethodCode.GROWTH_NEEDS_THREE_AGES())
     if settings.to_age and settings.to_age < calendar.ages[-1]:
-        raise NotApplicable(f"clark.to_age is before the triangle's last age, {calendar.ages[-1]} months")
+        raise NotApplicable(MethodCode.GROWTH_ENDS_EARLY(age=calendar.ages[-1]))
     require_size(int(calendar.known.sum()), calendar.origin_count + 2)
     live = _live_origins(triangle, increments, volume)
 
@@ -186,9 +187,10 @@ def clark(
     cautions = (
         Caution(
             np.asarray(divide(fit.end, fit.grown[..., -1]) > LONG_TAIL),
-            f"the curve adds over {LONG_TAIL - 1:.0%} beyond the last age, where there are no data: see clark.to_age",
+            MethodCode.GROWTH_BEYOND_DATA,
+            figures={"share": LONG_TAIL - 1},
         ),
-        Caution(~live, "there is nothing to project for {}, so its reserve is zero", calendar.origins),
+        Caution(~live, MethodCode.NOTHING_TO_PROJECT, calendar.origins),
     )
     notes = ("The curve is its own tail. Of the selected development, only the exclusions by name apply.",)
     names = ("Loss ratio",) * (volume is not None) + ("Omega", "Theta, in months")

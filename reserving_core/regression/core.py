@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from reserving_core.arrays import Array
+from reserving_core.codes import MethodCode
 from reserving_core.refusal import NotApplicable
 
 MOST_STEPS = 100
 SETTLED = 1e-9
 """The fit has converged when no parameter, on the log scale, moves by more than this."""
 MOST_ENTRIES = 30_000_000
-NO_FIT = "the fit does not settle on finite parameters, as happens where increments are mostly zero or negative"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +39,12 @@ class Regression:
 
 def require_size(cells: int, parameters: int) -> None:
     if cells * parameters > MOST_ENTRIES:
-        raise NotApplicable(f"{cells:,} cells and {parameters:,} parameters are too many: use a coarser grain")
+        raise NotApplicable(MethodCode.MODEL_TOO_LARGE(cells=cells, parameters=parameters))
 
 
 def _freedom(cells: int, parameters: int) -> int:
     if cells <= parameters:
-        raise NotApplicable(f"the triangle has too few usable increments ({cells}) for {parameters} parameters")
+        raise NotApplicable(MethodCode.TOO_FEW_INCREMENTS(cells=cells, parameters=parameters))
     return cells - parameters
 
 
@@ -66,10 +66,7 @@ def least_squares(design: Array, values: Array) -> Regression:
     """
     freedom, inverse = _freedom(*design.shape), _inverse(design.T @ design)
     if inverse is None:
-        raise NotApplicable(
-            "the increments cannot tell the model's terms apart. A calendar trend, for one, needs fewer origin "
-            "levels or development terms"
-        )
+        raise NotApplicable(MethodCode.TERMS_COLLINEAR())
     parameters = inverse @ (design.T @ values)
     gaps = values - design @ parameters
     scale = float(gaps @ gaps) / freedom
@@ -113,7 +110,7 @@ def quasi_likelihood(
         scale = float(gaps @ gaps) / freedom
     inverse = _inverse(observed if at.curvature else expected)
     if inverse is None or not np.isfinite(scale):
-        raise NotApplicable(NO_FIT)
+        raise NotApplicable(MethodCode.FIT_DIVERGES())
     return Regression(parameters, scale * inverse, scale, _standardised(gaps, scale))
 
 
@@ -137,4 +134,4 @@ def _climb(values: Array, predict: Callable[[Array], Prediction], parameters: Ar
         else:
             break
         parameters, height = trial, reached
-    raise NotApplicable(NO_FIT)
+    raise NotApplicable(MethodCode.FIT_DIVERGES())

@@ -7,6 +7,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate
 from reserving_core.members import At, each_member
@@ -56,7 +57,9 @@ class _Cells:
 def _live(increments: Array, calendar: Calendar, terms: Terms, volume: Array) -> Mask:
     """All cells but those whose fit is exactly zero: an origin or age with its own level, and only zeros."""
     observed, moved = ~np.isnan(increments), np.nan_to_num(increments) != 0
-    refuse_where(moved.any(axis=-1) & (volume == 0), f"there are losses but no {terms.per} for {{}}", calendar.origins)
+    refuse_where(
+        moved.any(axis=-1) & (volume == 0), MethodCode.LOSSES_WITHOUT_VOLUME, calendar.origins, measure=terms.per
+    )
     rows = (volume > 0) & (moved.any(axis=-1) | ~observed.any(axis=-1) | (terms.origin != "each"))
     witnessed = (observed & rows[..., None]).any(axis=-2)
     columns = moved.any(axis=-2) | ~witnessed | (terms.development != "each")
@@ -66,9 +69,9 @@ def _live(increments: Array, calendar: Calendar, terms: Terms, volume: Array) ->
 def _cells(usable: Mask, live: Mask, calendar: Calendar, model: Design, volume: Array) -> _Cells:
     seen, ahead = usable & live, ~calendar.known & live
     if not seen.any():
-        raise NotApplicable("the triangle has no increments to fit")
+        raise NotApplicable(MethodCode.NO_INCREMENTS())
     unseen = (model.matrix[ahead] != 0).any(axis=0) & ~(model.matrix[seen] != 0).any(axis=0)
-    refuse_where(unseen, "there is no usable increment from which to estimate {}", [n.lower() for n in model.names])
+    refuse_where(unseen, MethodCode.PARAMETER_WITHOUT_INCREMENT, [n.lower() for n in model.names])
     kept = model.kept(seen)
     offset = model.offset + np.log(np.where(volume > 0, volume, 1.0))[:, None]
     return _Cells(seen, ahead, kept, model.matrix[..., kept], offset)
@@ -77,7 +80,7 @@ def _cells(usable: Mask, live: Mask, calendar: Calendar, model: Design, volume: 
 def _fit_glm(increments: Array, cells: _Cells, power: float) -> Projection:
     unit = np.abs(increments[cells.seen]).mean()
     if not unit:
-        raise NotApplicable("the triangle has no increments to fit")
+        raise NotApplicable(MethodCode.NO_INCREMENTS())
     values, matrix, offset = increments[cells.seen] / unit, cells.matrix[cells.seen], cells.offset[cells.seen]
     start = least_squares(matrix, np.log(np.maximum(values, 0.01)) - offset).parameters
     fit = quasi_likelihood(values, lambda beta: Prediction(matrix @ beta + offset, matrix), start, power)
@@ -120,7 +123,7 @@ def _estimate(triangle: Triangle, pattern: Pattern, live: Mask, model: FittedMod
     calendar = triangle.calendar
     estimate = from_increments(triangle, model.projection.future, pattern, how)
     empty = ~live.any(axis=-1) & ~calendar.known[:, -1]
-    zero = Caution(empty, f"{triangle.measure} is zero for {{}}, and so is its projection", calendar.origins)
+    zero = Caution(empty, MethodCode.PROJECTED_FROM_ZERO, calendar.origins, {"measure": triangle.measure})
     return with_errors(replace(estimate, cautions=(*estimate.cautions, zero)), model, pattern.tail.factor)
 
 
@@ -133,16 +136,16 @@ def glm(triangle: Triangle, pattern: Pattern, settings: Glm = Glm(), volume: Arr
     per = np.ones_like(triangle.latest) if volume is None else volume
     model, live, power = design(calendar, settings), _live(increments, calendar, settings, per), settings.power
     if power > 1:
-        bad, what = (increments <= 0, "zero or negative") if power >= 2 else (increments < 0, "negative")
-        refusal = f"a power of {power:g} cannot take the {what} increments of {{}}"
-        refuse_where((bad & live).any(axis=-1), refusal, calendar.origins)
-    for term, axis, labels, which in (
-        (settings.origin, -1, calendar.origins, "of {}"),
-        (settings.development, -2, age_labels(calendar), "at {} months"),
+        bad = increments <= 0 if power >= 2 else increments < 0
+        code = MethodCode.POWER_NEEDS_POSITIVE if power >= 2 else MethodCode.POWER_NEEDS_NON_NEGATIVE
+        refuse_where((bad & live).any(axis=-1), code, calendar.origins, power=power)
+    for term, axis, labels, code in (
+        (settings.origin, -1, calendar.origins, MethodCode.ORIGIN_SUM_NOT_POSITIVE),
+        (settings.development, -2, age_labels(calendar), MethodCode.AGE_SUM_NOT_POSITIVE),
     ):
         if term == "each":
             falls = (np.nansum(increments, axis=axis) <= 0) & (increments < 0).any(axis=axis)
-            refuse_where(falls, f"the increments {which} do not add to a positive amount, as a log link needs", labels)
+            refuse_where(falls, code, labels)
 
     def fit(at: At) -> Projection:
         return _fit_glm(increments[at], _cells(~np.isnan(increments[at]), live[at], calendar, model, per[at]), power)
@@ -161,8 +164,7 @@ def barnett_zehnwirth(
     model, live = design(calendar, settings), _live(increments, calendar, settings, per)
     no_log = np.asarray(((increments <= 0) & live).any(axis=-1))
     if settings.not_positive == "refuse":
-        remedy = "Use glm, or set barnett_zehnwirth.not_positive to omit"
-        refuse_where(no_log, f"the zero or negative increments of {{}} have no log. {remedy}", calendar.origins)
+        refuse_where(no_log, MethodCode.INCREMENTS_WITHOUT_LOG, calendar.origins)
 
     def fit(at: At) -> Projection:
         return _fit_logs(increments[at], _cells(increments[at] > 0, live[at], calendar, model, per[at]))
@@ -171,10 +173,11 @@ def barnett_zehnwirth(
     fitted = FittedModel("Barnett-Zehnwirth", model.names, each_member(triangle.batch_shape, fit), note)
     estimate = _estimate(triangle, pattern, live, fitted, "The sum of the lognormal means, up to the last age.")
     cautions = (
-        Caution(no_log, "the zero or negative increments of {} are left out, which overstates", calendar.origins),
+        Caution(no_log, MethodCode.INCREMENTS_OMITTED, calendar.origins),
         Caution(
             np.asarray(fitted.projection.scale > 2 * np.log(WIDE_SKEW)),
-            f"the logs vary so much that each cell's mean is over {WIDE_SKEW:g} times its median",
+            MethodCode.LOGS_VARY_WIDELY,
+            figures={"times": WIDE_SKEW},
         ),
     )
     return replace(estimate, cautions=estimate.cautions + cautions)

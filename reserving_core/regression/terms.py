@@ -7,6 +7,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask
 from reserving_core.calendar import Calendar, month_end
+from reserving_core.codes import MethodCode
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.regression.core import require_size
 
@@ -91,8 +92,11 @@ def _calendar_terms(calendar: Calendar, terms: Terms, time: Array) -> dict[str, 
     if not isinstance(terms.calendar, str):
         starts = sorted({year * 12 + calendar.year_end - 1 for year in terms.calendar})
         if outside := [start // 12 for start in starts if not first - 12 < start < last]:
-            span = f"the valuations run from {month_end(first)} to {month_end(last)}"
-            raise NotApplicable(f"no calendar trend can start at the end of {outside[0]}: {span}")
+            raise NotApplicable(
+                MethodCode.CALENDAR_TREND_OUT_OF_RANGE(
+                    year=outside[0], first=str(month_end(first)), last=str(month_end(last))
+                )
+            )
     pieces = zip(starts, _pieces(time, starts), strict=True)
     return {f"Calendar trend from {month_end(start)}, a year": values for start, values in pieces}
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, Indices, divide
+from reserving_core.codes import MethodCode
 from reserving_core.distribution import Simulated
 from reserving_core.messages import format_list
 from reserving_core.refusal import NotApplicable, check_settings
@@ -55,9 +56,7 @@ class Aggregation:
             return np.where(np.eye(len(names), dtype=bool), 1.0, self.correlation)
         listed = list(self.correlation)
         if odd := sorted(set(names) ^ set(listed)):
-            raise NotApplicable(
-                f"the matrix needs a row for each segment and no other, and differs in {format_list(odd)}"
-            )
+            raise NotApplicable(MethodCode.CORRELATION_SEGMENTS_DIFFER(segments=odd))
         places = [listed.index(name) for name in names]
         return np.array(list(self.correlation.values()), dtype=np.float64)[np.ix_(places, places)]
 

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, divide
+from reserving_core.codes import MethodCode
 from reserving_core.distribution import Distribution, Simulated
 from reserving_core.refusal import NotApplicable
 
@@ -22,7 +23,7 @@ def centre(distribution: Distribution, known: float, target: float, how: Centrin
         outcomes = known + distribution.quantile((np.arange(draws) + 0.5) / draws)
     mean = outcomes.mean()
     if how == "scale" and min(mean, target) <= 0:
-        raise NotApplicable("a distribution can be scaled only where its mean and the selection are both positive")
+        raise NotApplicable(MethodCode.SCALING_NEEDS_POSITIVE())
     return Simulated(
         outcomes * target / mean if how == "scale" else outcomes + (target - mean if how == "shift" else 0.0)
     )

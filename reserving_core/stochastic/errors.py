@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.arrays import Array
+from reserving_core.codes import MethodCode
 from reserving_core.distribution import Lognormal
 from reserving_core.estimate import Estimate, Working
 from reserving_core.refusal import Caution
@@ -21,7 +22,7 @@ def with_variances(
         Working("process", "Process error", np.sqrt(process), "number"),
         Working("estimation", "Estimation error", np.sqrt(estimation), "number"),
     )
-    moved = Caution(forced, "the reserve is not positive, so the lognormal is fitted to the ultimate")
+    moved = Caution(forced, MethodCode.LOGNORMAL_ON_ULTIMATE)
     return replace(
         central,
         workings=central.workings + errors,

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reserving_core.arrays import Array, append, divide, masked_sum
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import apply_picks, average_factors
 from reserving_core.development.pattern import Pattern
 from reserving_core.distribution import Lognormal
@@ -53,9 +54,7 @@ def ratio_moments(
     )
     tail = tail_variance(triangle, pattern)
     variances = np.where(needed, append(variances, tail.estimation), 0.0)
-    refuse_where(
-        np.isnan(variances[..., :-1]), f"it needs {fewest} link ratios at or before {{}} months", calendar.steps
-    )
+    refuse_where(np.isnan(variances[..., :-1]), MethodCode.TOO_FEW_LINK_RATIOS, calendar.steps, fewest=fewest)
     central = replace(central, pattern=None, cautions=central.cautions + tail.cautions, notes=(_SIMPLE,))
     return central, np.where(needed, simple.factors_with_tail, 1.0), variances
 
@@ -72,7 +71,7 @@ def estimated_range(triangle: Triangle, pattern: Pattern, settings: EstimatedRan
     spread = np.ascontiguousarray(to_ultimate_moments(means, variances)[1][..., triangle.calendar.latest_index])
     by_origin = central.latest**2 * spread
     total = np.asarray(np.sqrt(by_origin.sum(axis=-1)))
-    refuse_where((central.ultimate.sum(axis=-1) <= 0) & (total > 0), "the lognormal needs a positive total ultimate")
+    refuse_where((central.ultimate.sum(axis=-1) <= 0) & (total > 0), MethodCode.LOGNORMAL_NEEDS_POSITIVE_ULTIMATE)
     return replace(
         central,
         standard_error=np.sqrt(by_origin),

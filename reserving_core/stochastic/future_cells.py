@@ -12,6 +12,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Indices
 from reserving_core.calendar import Calendar, month_number
+from reserving_core.codes import MethodCode
 from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate, Working
 from reserving_core.refusal import Caution
@@ -138,7 +139,6 @@ def simulated_estimate(
     # Too few draws can explain a gap, but not where the noise itself comes from wild draws.
     wild = distribution.standard_deviation > np.abs(reserve)
     unstable = (gap > DRIFT * np.abs(reserve)) & ((gap > np.minimum(noise, np.abs(reserve))) | wild)
-    warning = f"the simulation is unstable: its mean is over {DRIFT:.0%} from the chain ladder reserve"
     workings = (
         central.workings[0],
         Working("chain_ladder", "Chain ladder ultimate", central.ultimate),
@@ -153,7 +153,11 @@ def simulated_estimate(
         distribution=distribution,
         cautions=(
             *central.cautions,
-            Caution(np.asarray(unstable & (gap > 1e-9 * np.abs(central.latest).sum(axis=-1))), warning),
+            Caution(
+                np.asarray(unstable & (gap > 1e-9 * np.abs(central.latest).sum(axis=-1))),
+                MethodCode.MEAN_FAR_FROM_CHAIN_LADDER,
+                figures={"share": DRIFT},
+            ),
             lopsided(distribution),
         ),
         notes=(f"{simulation.draws:,} draws.", *notes),

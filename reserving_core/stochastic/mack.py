@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, Mask, append, masked_sum
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import WEIGHT_POWER
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate
@@ -61,18 +62,16 @@ def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) ->
     negative = (pattern.used & (opening < 0)).any(axis=-1) | (latest < 0)
     refuse_together(
         lambda: require_losses(triangle),
-        lambda: refuse_where(
-            negative, "Mack's model cannot take the negative cumulative amounts of {}", calendar.origins
-        ),
+        lambda: refuse_where(negative, MethodCode.MACK_NEGATIVE_AMOUNTS, calendar.origins),
         lambda: pattern.require(latest != 0),
     )
     central, needed = chain_ladder(triangle, pattern), np.asarray(_ahead(latest, pattern).any(axis=-2))
     sigma2, factor_variance = step_variances(triangle, pattern, settings.last_sigma)
     lacking = needed[..., :-1] & np.isnan(sigma2 + factor_variance)
-    refuse_where(lacking, "there are too few link ratios to estimate the variance at {} months", calendar.steps)
+    refuse_where(lacking, MethodCode.MACK_TOO_FEW_RATIOS, calendar.steps)
     tail = tail_variance(triangle, pattern, settings.last_sigma, settings.tail_sigma)
     from_zero = (pattern.used & (opening == 0)).any(axis=-2)
-    rise = Caution(from_zero, "rises from zero at {} months are in the factor, but not in its variance", calendar.steps)
+    rise = Caution(from_zero, MethodCode.RISE_FROM_ZERO, calendar.steps)
     note = f"A step with one link ratio takes its sigma from {RULE_WORDS[settings.last_sigma]}."
     return MackModel(
         replace(central, cautions=(*central.cautions, *tail.cautions, rise), notes=(note,)),

@@ -12,6 +12,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask, append, divide, masked_sum
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development, LinkRatioStatus
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.estimate import Estimate
@@ -54,14 +55,14 @@ def pearson_residuals(triangle: Triangle, pattern: Pattern) -> tuple[Array, Mask
     values[..., 1:] *= np.cumprod(np.where(np.isfinite(ratios), ratios, 1.0), axis=-1)
     triangle = Triangle(values, calendar, triangle.measure)
     fitted = fitted_increments(triangle.latest, factors, calendar)
-    refuse_where(np.isnan(fitted).any(axis=-1), "the factors give no fitted history for {}", calendar.origins)
+    refuse_where(np.isnan(fitted).any(axis=-1), MethodCode.NO_FITTED_HISTORY, calendar.origins)
     written = (np.nan_to_num(triangle.values) != 0).any(axis=-1)
     pooled = ~np.isnan(triangle.increments) & written[..., None]
     pooled[..., 1:] &= plain.use != LinkRatioStatus.EXCLUDED
     residuals = divide(triangle.increments - fitted, np.sqrt(np.abs(fitted)), 0.0)
     cells = pooled.sum(axis=(-2, -1))
     freedom = cells - (pooled.any(axis=-1).sum(axis=-1) + pooled.any(axis=-2).sum(axis=-1) - 1)
-    refuse_where(np.asarray(freedom < 1), "the triangle has too few cells to measure the noise in it")
+    refuse_where(np.asarray(freedom < 1), MethodCode.ODP_TOO_FEW_CELLS)
     scale = divide(masked_sum(residuals**2, pooled, -1).sum(axis=-1), freedom)
     return residuals * np.sqrt(divide(cells, freedom))[..., None, None], pooled, scale
 
@@ -131,7 +132,7 @@ def odp_bootstrap(
     calendar, central = triangle.calendar, chain_ladder(triangle, pattern)
     residuals, pooled, scale = pearson_residuals(triangle, pattern)
     fitted = fitted_increments(central.latest, pattern.factors, calendar)
-    refuse_where(np.isnan(fitted).any(axis=-1), "the factors give no fitted history for {}", calendar.origins)
+    refuse_where(np.isnan(fitted).any(axis=-1), MethodCode.NO_FITTED_HISTORY, calendar.origins)
     # Only origins with nothing to develop can still lack a factor.
     factors = np.where(np.isfinite(pattern.factors_with_tail), pattern.factors_with_tail, 1.0)
     tail, used = tail_variance(triangle, pattern), pattern.used

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array, divide, masked_sum
+from reserving_core.codes import MethodCode
 from reserving_core.development.curves import fit_line
 from reserving_core.development.factors import WEIGHT_POWER
 from reserving_core.development.pattern import Pattern
@@ -88,5 +89,4 @@ def tail_variance(
     failed = np.asarray(~np.isfinite(read[0] + read[1]))
     process = np.where(failed, 0.0, read[0]) if sigma is None else process
     estimation = np.where(failed, size**2 / 4, read[1]) if error is None else estimation
-    words = "the tail's standard error cannot be extrapolated, and is taken as half of its development"
-    return TailVariance(process, estimation, (Caution(failed & (error is None), words),))
+    return TailVariance(process, estimation, (Caution(failed & (error is None), MethodCode.TAIL_ERROR_ASSUMED),))

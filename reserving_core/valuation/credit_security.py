@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array
+from reserving_core.codes import MethodCode
 from reserving_core.development.curves import fit_line
 from reserving_core.development.emergence import Emergence
 from reserving_core.refusal import NotApplicable, check_settings
@@ -79,7 +80,7 @@ def fit_inverse_power(shares: Array) -> tuple[float, float, float]:
 
     years, used = np.arange(1.0, len(shares) + 1), (shares > 0) & (shares < 1)
     if used.sum() < 4:
-        raise NotApplicable("an inverse power curve needs at least four paid shares between 0 and 1")
+        raise NotApplicable(MethodCode.TOO_FEW_PAID_SHARES())
     odds = np.log(1 / np.where(used, shares, 0.5) - 1)
 
     def misfit(offset: float) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from reserving_core.adjustments.berquist_sherman import BerquistSherman
 from reserving_core.arrays import Array, Mask
 from reserving_core.calendar import month_end, month_number
+from reserving_core.codes import MethodCode
 from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.registry.assumptions import Assumptions, MethodInputs
@@ -76,11 +77,11 @@ def re_reserve(
     """
     triangle, method = experience.triangle(settings.measure), f"{settings.rule}:{settings.measure}"
     if assumptions.development_of(settings.measure).tail.method == "carried":
-        raise NotApplicable("a carried tail is no automatic rule, since later carried reserves are not known")
+        raise NotApplicable(MethodCode.RE_RESERVING_CARRIED_TAIL())
     if assumptions.inflation.future is not None or assumptions.berquist_sherman != BerquistSherman(
         reason=assumptions.berquist_sherman.reason
     ):
-        raise NotApplicable("it cannot repeat a Berquist-Sherman or inflation adjustment on simulated years")
+        raise NotApplicable(MethodCode.RE_RESERVING_ADJUSTED())
     volumes = {key: values for key, values in experience.by_origin.items() if key != "carried"}
     alone = Experience({settings.measure: triangle}, volumes, experience.names)
     assumptions = replace(assumptions, a_priori=replace(assumptions.a_priori, measure=settings.measure))
@@ -95,5 +96,5 @@ def re_reserve(
     results = -np.diff(np.concatenate(parts, axis=1), axis=0, prepend=opening)
     kept = ~np.isnan(results).any(axis=0)
     if (~kept).mean() > MOST_LOST:
-        raise NotApplicable(f"the rule gives no estimate in {(~kept).mean():.0%} of the draws")
+        raise NotApplicable(MethodCode.RE_RESERVING_FAILS(share=(~kept).mean()))
     return DevelopmentResults(results[:, kept], int((~kept).sum()))
