@@ -33,11 +33,11 @@ def iris_ratios(
 ) -> dict[int, IrisRatio]:
     """From the last three years. Ratio 13's amount is the deficiency, at the mean of `held_ratios`."""
     deficiency = float(premium[2] * held_ratios(reserves, premium, one_year, two_year).mean() - reserves[2])
-    void = surplus <= 0
+    no_surplus = surplus <= 0
     return {
-        11: IrisRatio(one_year, float(surplus[1]), not void[1]),
-        12: IrisRatio(two_year, float(surplus[0]), not void[0]),
-        13: IrisRatio(deficiency, float(surplus[2]), not (void[2] or (premium <= 0).any())),
+        11: IrisRatio(one_year, float(surplus[1]), not no_surplus[1]),
+        12: IrisRatio(two_year, float(surplus[0]), not no_surplus[0]),
+        13: IrisRatio(deficiency, float(surplus[2]), not (no_surplus[2] or (premium <= 0).any())),
     }
 
 
@@ -59,4 +59,4 @@ def often_adverse(exceeded: Array, years: int) -> bool | None:
     [True, None]
     """
     known, missing = np.nansum(exceeded), np.isnan(exceeded).sum()
-    return True if known >= years else False if known + missing < years else None
+    return None if known < years <= known + missing else bool(known >= years)

@@ -9,6 +9,7 @@ import numpy as np
 from reserving_core.arrays import Array, divide
 from reserving_core.estimate import Estimate
 from reserving_core.refusal import NotApplicable, check_settings
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.selection.ultimates import Selection
 
 Verdict = Literal["reasonable", "deficient", "redundant"]
@@ -87,7 +88,7 @@ def segment_ends(spread: Spread, selection: Selection, estimates: Mapping[str, E
     if spread.basis == "shares":
         return np.sort(unpaid * given)
     if indicate(unpaid, *given) != Indication("reasonable"):
-        raise NotApplicable(f"the range {given[0]:,.2f} to {given[1]:,.2f} does not hold the estimate, {unpaid:,.2f}")
+        raise NotApplicable(RegistryCode.RANGE_EXCLUDES_ESTIMATE(low=given[0], high=given[1], unpaid=unpaid))
     return given
 
 

@@ -14,14 +14,13 @@ from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.registry.fitting import estimate
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.table import LossRatioSource, method_row
 from reserving_core.selection.ultimates import Selection
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import LOSS_MEASURES
 from reserving_core.valuation.payout import mid_years
-
-_TAKE_A_RATIO = ("expected_loss_ratio", "bf", "benktander")
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Sensitivity:
         return {
             name: weight * counted
             for name, weight in self.selection.weights.items()
-            if (weight * counted).any() and not MethodName.parse(name).method.stops_at_last_age
+            if (weight * counted).any() and not method_row(name).stops_at_last_age
         }
 
     @property
@@ -84,7 +83,7 @@ class Sensitivity:
             try:
                 assumptions = changed(size)
             except ValueError as fault:
-                raise NotApplicable(f"the changed assumption is out of bounds ({fault})") from None
+                raise NotApplicable(RegistryCode.SHOCK_OUT_OF_BOUNDS(rule=str(fault))) from None
             fits = {name: estimate(name, self.experience, assumptions, self.simulation) for name in self._weights}
             return sum(float(weight @ fits[name].ultimate) for name, weight in self._weights.items())
 
@@ -113,10 +112,10 @@ class Sensitivity:
 
     def to_a_priori(self, shock: float) -> float:
         """Of the methods that are given a ratio. Cape Cod makes its own, and does not move."""
-        takers = [name for name in self._weights if name.partition(":")[0] in _TAKE_A_RATIO]
-        if not takers:
+        on_a_priori = [name for name in self._weights if method_row(name).loss_ratio is LossRatioSource.A_PRIORI]
+        if not on_a_priori:
             return 0.0
-        ratios = next(each.values for each in self.estimates[takers[0]].workings if each.key == "loss_ratio")
+        ratios = next(each.values for each in self.estimates[on_a_priori[0]].workings if each.key == "loss_ratio")
         given = dict(zip(self.experience.calendar.origins, ratios.tolist(), strict=True))
 
         def changed(size: float) -> Assumptions:

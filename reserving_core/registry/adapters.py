@@ -1,13 +1,16 @@
 """What the rows of the table hand to the methods that need more than a triangle and a pattern."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from dataclasses import replace
 
+from reserving_core.arrays import Array
 from reserving_core.estimate import Estimate
 from reserving_core.limits.methods import Treatment, limited_losses
 from reserving_core.methods.additive import additive
 from reserving_core.methods.case_outstanding import case_outstanding
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.methods.frequency_severity import disposal_rate, frequency_severity
+from reserving_core.methods.relative import RatioBasis, relative_unpaid
 from reserving_core.registry.assumptions import MethodInputs
 from reserving_core.regression.clark import clark
 from reserving_core.regression.linear import barnett_zehnwirth, glm
@@ -42,29 +45,34 @@ def fit_clark(given: MethodInputs) -> Estimate:
     return clark(given.triangle, given.assumptions.clark, given.assumptions.development_of(given.measure))
 
 
+def _trended_volume(given: MethodInputs, measure: str | None) -> Array | None:
+    return given.volume(measure) / given.trend if measure else None
+
+
 def fit_clark_cape_cod(given: MethodInputs) -> Estimate:
-    rule, volume = given.assumptions.development_of(given.measure), given.volume("premium") / given.trend
+    rule, volume = given.assumptions.development_of(given.measure), _trended_volume(given, "premium")
     return clark(given.triangle, given.assumptions.clark, rule, volume)
 
 
 def fit_glm(given: MethodInputs) -> Estimate:
     settings = given.assumptions.glm
-    return glm(
-        given.triangle, given.pattern, settings, given.volume(settings.per) / given.trend if settings.per else None
-    )
+    return glm(given.triangle, given.pattern, settings, _trended_volume(given, settings.per))
 
 
 def fit_barnett_zehnwirth(given: MethodInputs) -> Estimate:
     settings = given.assumptions.barnett_zehnwirth
-    volume = given.volume(settings.per) / given.trend if settings.per else None
+    volume = _trended_volume(given, settings.per)
     return barnett_zehnwirth(given.triangle, given.pattern, settings, volume)
 
 
-def fit_limited(treatment: Treatment) -> Callable[[MethodInputs], Estimate]:
-    def fit(given: MethodInputs) -> Estimate:
-        # Occurrences add up to the data as read, and not to a restated history.
-        actual = given.actual or given.experience
-        limited, settings = actual.triangle(given.measure), given.assumptions.large_claims
-        return limited_losses(treatment, limited, given.pattern, actual.occurrences, settings)
+def fit_limited(treatment: Treatment, given: MethodInputs) -> Estimate:
+    # Occurrences add up to the data as read, and not to a restated history.
+    actual = given.actual or given.experience
+    limited, settings = actual.triangle(given.measure), given.assumptions.large_claims
+    return limited_losses(treatment, limited, given.pattern, actual.occurrences, settings)
 
-    return fit
+
+def fit_relative(given: MethodInputs, basis: Mapping[RatioBasis, float] | None = None) -> Estimate:
+    settings = given.assumptions.relative
+    chosen = replace(settings, basis=basis, ratios=None) if basis else settings
+    return relative_unpaid(given.experience, chosen, given.pattern_of, given.on_level)

@@ -1,8 +1,8 @@
 """The settings of every method for one segment, and the inputs that methods share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 from reserving_core.adjustments.benchmark import Benchmark, blend
 from reserving_core.adjustments.berquist_sherman import BerquistSherman
@@ -36,6 +36,15 @@ from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import LOSS_MEASURES, Triangle
 
 Developed = Literal["paid", "reported", "incurred", "reported_count", "closed_count"]
+SETTING_TITLES = {
+    "bf": "Bornhuetter-Ferguson",
+    "cape_cod": "Cape Cod",
+    "odp": "ODP bootstrap",
+    "glm": "GLM",
+    "barnett_zehnwirth": "Barnett-Zehnwirth",
+    "berquist_sherman": "Berquist-Sherman",
+}
+"""For the fields of `Assumptions` whose keys do not read as titles."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +93,12 @@ class Assumptions:
                 "inflation and a model's future_trend would count the change twice: give one",
             ),
         )
+
+    def with_trend(self) -> Self:
+        """With the segment's loss trend handed to the methods that have a setting for it."""
+        if not (rate := self.loss_trend.rate):
+            return self
+        return replace(self, a_priori=replace(self.a_priori, trend=rate), cape_cod=replace(self.cape_cod, trend=rate))
 
     def development_of(self, measure: str) -> Development:
         return next((rule for key, rule in self.development.items() if key == measure), Development())

@@ -1,18 +1,22 @@
 """Run a method of the table on one segment, or on a batch in which some segments may be refused."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reserving_core.adjustments.berquist_sherman import restate
+from reserving_core.adjustments.inflation import inflate
 from reserving_core.arrays import Indices
 from reserving_core.estimate import Estimate, take
 from reserving_core.experience import Experience
-from reserving_core.refusal import NotApplicable, Refusal
-from reserving_core.registry.adjusting import fit_adjusted
+from reserving_core.messages import format_list
+from reserving_core.refusal import Caution, NotApplicable, Refusal
 from reserving_core.registry.assumptions import Assumptions, MethodInputs
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.registry.table import MethodName
 from reserving_core.stochastic.simulation import Simulation
+from reserving_core.triangle import LOSS_MEASURES, in_words
 
 
 def estimate(
@@ -21,10 +25,25 @@ def estimate(
     assumptions: Assumptions | None = None,
     simulation: Simulation = Simulation(),
 ) -> Estimate:
-    """The method's estimate for every segment, or `NotApplicable`."""
+    """The method's estimate for every segment, or `NotApplicable`.
+
+    The history is restated before the fit, and the inflation in what is unpaid is changed after it.
+    """
     name = MethodName.parse(str(method)).on(experience.triangles)
-    given = MethodInputs(experience, name.measure or "paid", assumptions or Assumptions(), simulation)
-    return fit_adjusted(name.method.fit, given)
+    settings = (assumptions or Assumptions()).with_trend()
+    restated = restate(experience, settings.berquist_sherman, settings.development_of("reported_count"))
+    given = MethodInputs(restated.experience, name.measure or "paid", settings, simulation, actual=experience)
+    fit = name.method.fit(given)
+    if restated.measures:
+        note = f"Berquist-Sherman has restated the history of {format_list([in_words(m) for m in restated.measures])}."
+        smoothed = fit.total_standard_error is not None and not {fit.measure, *fit.reads}.isdisjoint(restated.measures)
+        caution = Caution(np.full(experience.batch_shape, smoothed), RegistryCode.ERROR_ON_RESTATED_HISTORY)
+        fit = replace(fit, cautions=(*fit.cautions, *restated.cautions, caution), notes=(*fit.notes, note))
+    if settings.inflation.future is None or fit.measure not in LOSS_MEASURES:
+        return fit
+    if "paid" not in given.experience.triangles:
+        raise NotApplicable(RegistryCode.INFLATION_NEEDS_PAID())
+    return inflate(fit, given.experience.triangle("paid").latest, given.pattern_of("paid"), settings.inflation)
 
 
 @dataclass(frozen=True, eq=False)

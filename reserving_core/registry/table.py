@@ -3,6 +3,8 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from enum import Enum, auto
+from functools import partial
 
 from reserving_core.bayesian.meyers import meyers
 from reserving_core.calibration.method import calibrated
@@ -12,9 +14,10 @@ from reserving_core.joint.venter import venter
 from reserving_core.methods.cape_cod import cape_cod
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.methods.expected import benktander, bornhuetter_ferguson, expected_loss_ratio
-from reserving_core.methods.relative import RatioBasis, relative_unpaid
+from reserving_core.methods.relative import RatioBasis
 from reserving_core.registry import adapters
 from reserving_core.registry.assumptions import Assumptions, MethodInputs
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.stochastic.factor_ranges import estimated_range, simulated_factors
 from reserving_core.stochastic.mack import mack
 from reserving_core.stochastic.mack_bootstrap import mack_bootstrap
@@ -25,14 +28,42 @@ DEVELOPED_MEASURES = (*LOSS_MEASURES, "reported_count", "closed_count")
 JOINT_MEASURES = ("paid", "reported")
 
 
+class LossRatioSource(Enum):
+    """Where a method takes its expected loss ratios from."""
+
+    A_PRIORI = auto()
+    CAPE_COD = auto()
+
+
+class FormulaFamily(Enum):
+    """The formulas that give a method's ultimates in the workbook."""
+
+    DEVELOPMENT = auto()
+    EXPECTED_LOSSES = auto()
+    BORNHUETTER_FERGUSON = auto()  # Expected losses, but its settings may put the chain ladder's ratio in their place.
+
+
+class DefaultWeight(Enum):
+    """A method's part in the default weights. Those by maturity, if there are any, take all the weight."""
+
+    MATURE_ORIGINS = auto()
+    YOUNG_ORIGINS = auto()
+    EQUAL = auto()
+    LAST_RESORT = auto()  # It stands beside another method, for comparison.
+
+
 @dataclass(frozen=True)
 class Method:
-    """A row of the table. A method with no `measures` chooses its own data, and estimates unpaid.
+    """A row of the table. It holds all that is known of a method, so nothing else asks for one by its name.
 
-    One that `stops_at_last_age` takes no tail, so a hindsight test applies the tail from outside. `ends_at` gives
-    the age, if any, at which its settings stop a method that would otherwise run on. One that is `learned` has
-    its weights and its range from hindsight. Of the selected patterns and ratios, it takes only the tail of
-    `tail_from`.
+    - `summary` and `needs` are prose, which no logic reads.
+    - With no `measures`, it chooses its own data, and estimates unpaid.
+    - `settings` is its field of `Assumptions`, which counts as a judgment only where such a method is run.
+    - With no `formulas`, its ultimates are fixed values in the workbook.
+    - If it `stops_at_last_age` it takes no tail, so a hindsight test applies the tail from outside. `ends_at` gives
+      the age, if any, at which its settings stop a method that would otherwise run on.
+    - If it is `learned`, its weights and range are from hindsight. Of the selected patterns and ratios, it takes only
+      the tail of `tail_from`.
     """
 
     title: str
@@ -40,6 +71,11 @@ class Method:
     summary: str
     needs: str = "a triangle"
     measures: tuple[str, ...] = LOSS_MEASURES
+    settings: str | None = None
+    uses_premium: bool = False
+    loss_ratio: LossRatioSource | None = None
+    formulas: FormulaFamily | None = None
+    default_weight: DefaultWeight = DefaultWeight.EQUAL
     gives_distribution: bool = False
     stops_at_last_age: bool = False
     ends_at: Callable[[Assumptions], int | None] = lambda _: None
@@ -47,13 +83,24 @@ class Method:
     tail_from: str | None = None
 
 
-def _relative(basis: Mapping[RatioBasis, float] | None = None) -> Callable[[MethodInputs], Estimate]:
-    def fit(given: MethodInputs) -> Estimate:
-        settings = given.assumptions.relative
-        chosen = replace(settings, basis=basis, ratios=None) if basis else settings
-        return relative_unpaid(given.experience, chosen, given.pattern_of, given.on_level)
+_on_premium = partial(Method, needs="a triangle, premium", uses_premium=True)
+_on_a_priori = partial(_on_premium, loss_ratio=LossRatioSource.A_PRIORI, formulas=FormulaFamily.EXPECTED_LOSSES)
+_stochastic = partial(Method, gives_distribution=True)
+_clark = partial(_stochastic, settings="clark", ends_at=lambda settings: settings.clark.to_age)
+_limited = partial(Method, needs="claim data with a limit", measures=JOINT_MEASURES)
 
-    return fit
+
+def _relative(number: int, ratios: str, basis: Mapping[RatioBasis, float]) -> Method:
+    premium = "premium" in basis
+    return Method(
+        f"Relative unpaid {number}",
+        partial(adapters.fit_relative, basis=basis),
+        f"Relative unpaid claims on {ratios} ratios (Horowitz, 2019).",
+        f"paid, reported, {'premium, ' if premium else ''}the oldest unpaid",
+        measures=(),
+        settings="relative",
+        uses_premium=premium,
+    )
 
 
 def _meyers(name: str, title: str, summary: str, measures: tuple[str, ...] = LOSS_MEASURES) -> dict[str, Method]:
@@ -61,11 +108,8 @@ def _meyers(name: str, title: str, summary: str, measures: tuple[str, ...] = LOS
         return meyers(name, given.experience, given.measure, given.assumptions.meyers, given.simulation)
 
     needs = "paid, reported, premium" if measures == JOINT_MEASURES else "a triangle, premium"
-    return {
-        name: Method(
-            title, fit, f"{summary} (Meyers, 2019).", needs, measures, gives_distribution=True, stops_at_last_age=True
-        )
-    }
+    summary += " (Meyers, 2019)."
+    return {name: _stochastic(title, fit, summary, needs, measures, uses_premium=True, stops_at_last_age=True)}
 
 
 METHODS: dict[str, Method] = {
@@ -74,73 +118,57 @@ METHODS: dict[str, Method] = {
         lambda given: chain_ladder(given.triangle, given.pattern),
         "Losses to date times the selected factor to ultimate.",
         measures=DEVELOPED_MEASURES,
+        formulas=FormulaFamily.DEVELOPMENT,
+        default_weight=DefaultWeight.MATURE_ORIGINS,
     ),
-    "expected_loss_ratio": Method(
+    "expected_loss_ratio": _on_a_priori(
         "Expected loss ratio",
         lambda given: expected_loss_ratio(given.triangle, given.expectation),
         "Premium times the a priori loss ratio, whatever has emerged.",
-        "a triangle, premium",
     ),
-    "bf": Method(
+    "bf": _on_a_priori(
         "Bornhuetter-Ferguson",
         lambda given: bornhuetter_ferguson(given.triangle, given.pattern, given.expectation, given.assumptions.bf),
         "Losses to date, plus the part of the a priori losses that has still to emerge.",
-        "a triangle, premium",
+        settings="bf",
+        formulas=FormulaFamily.BORNHUETTER_FERGUSON,
+        default_weight=DefaultWeight.YOUNG_ORIGINS,
     ),
-    "benktander": Method(
+    "benktander": _on_a_priori(
         "Benktander",
         lambda given: benktander(given.triangle, given.pattern, given.expectation, given.assumptions.benktander),
         "Bornhuetter-Ferguson, repeated with its own result as the a priori.",
-        "a triangle, premium",
+        settings="benktander",
     ),
-    "cape_cod": Method(
+    "cape_cod": _on_premium(
         "Cape Cod",
         lambda given: cape_cod(
             given.triangle, given.pattern, given.premium, given.assumptions.cape_cod, given.on_level
         ),
         "Bornhuetter-Ferguson with loss ratios from the triangle itself, with trend and decay (Gluck, 1997).",
-        "a triangle, premium",
+        settings="cape_cod",
+        loss_ratio=LossRatioSource.CAPE_COD,
+        formulas=FormulaFamily.EXPECTED_LOSSES,
     ),
     "relative": Method(
         "Relative unpaid",
-        _relative(),
+        adapters.fit_relative,
         "Each origin's unpaid in proportion to its predecessor's at the same age, on any basis (Horowitz, 2019).",
         "paid, the basis's data, the oldest unpaid",
         measures=(),
+        settings="relative",
     ),
-    "relative_1": Method(
-        "Relative unpaid 1",
-        _relative({"case": 1.0}),
-        "Relative unpaid claims on case reserve ratios (Horowitz, 2019).",
-        "paid, reported, the oldest unpaid",
-        measures=(),
-    ),
-    "relative_2": Method(
-        "Relative unpaid 2",
-        _relative({"reported": 1.0}),
-        "Relative unpaid claims on one-period reported ratios (Horowitz, 2019).",
-        "paid, reported, the oldest unpaid",
-        measures=(),
-    ),
-    "relative_3": Method(
-        "Relative unpaid 3",
-        _relative({"case": 0.75, "premium": 0.25}),
-        "Relative unpaid claims on 75% case reserve and 25% premium ratios (Horowitz, 2019).",
-        "paid, reported, premium, the oldest unpaid",
-        measures=(),
-    ),
-    "relative_4": Method(
-        "Relative unpaid 4",
-        _relative({"reported": 0.75, "premium": 0.25}),
-        "Relative unpaid claims on 75% one-period reported and 25% premium ratios (Horowitz, 2019).",
-        "paid, reported, premium, the oldest unpaid",
-        measures=(),
-    ),
+    "relative_1": _relative(1, "case reserve", {"case": 1.0}),
+    "relative_2": _relative(2, "one-period reported", {"reported": 1.0}),
+    "relative_3": _relative(3, "75% case reserve and 25% premium", {"case": 0.75, "premium": 0.25}),
+    "relative_4": _relative(4, "75% one-period reported and 25% premium", {"reported": 0.75, "premium": 0.25}),
     "additive": Method(
         "Additive",
         adapters.fit_additive,
         "Losses to date, plus premium times the average incremental loss ratio at each age to come.",
         "a triangle, premium or exposure",
+        settings="additive",
+        uses_premium=True,
     ),
     "case_outstanding": Method(
         "Case outstanding",
@@ -148,12 +176,14 @@ METHODS: dict[str, Method] = {
         "Case reserves, run off into payments by ratios to opening case reserves (Friedland, 2010).",
         "paid, reported",
         measures=(),
+        settings="case_outstanding",
     ),
     "frequency_severity": Method(
         "Frequency-severity",
         adapters.fit_frequency_severity,
         "The ultimate claim count times the ultimate average claim, each by the chain ladder (Friedland, 2010).",
         "a triangle, claim counts",
+        settings="frequency_severity",
     ),
     "disposal_rate": Method(
         "Disposal rate",
@@ -161,93 +191,87 @@ METHODS: dict[str, Method] = {
         "The claims still to close at each age, times the trended payments per closure (Friedland, 2010).",
         "paid, reported and closed counts",
         measures=(),
+        settings="disposal_rate",
     ),
-    "clark": Method(
+    "clark": _clark(
         "Clark LDF",
         adapters.fit_clark,
         "A loglogistic or Weibull growth curve, with an ultimate for each origin (Clark, 2003).",
-        gives_distribution=True,
-        ends_at=lambda settings: settings.clark.to_age,
     ),
-    "clark_cape_cod": Method(
+    "clark_cape_cod": _clark(
         "Clark Cape Cod",
         adapters.fit_clark_cape_cod,
         "A loglogistic or Weibull growth curve, with one loss ratio for all origins (Clark, 2003).",
         "a triangle, premium",
-        gives_distribution=True,
-        ends_at=lambda settings: settings.clark.to_age,
+        uses_premium=True,
     ),
-    "glm": Method(
+    "glm": _stochastic(
         "GLM",
         adapters.fit_glm,
         "A Tweedie model of the increments, with origin, development and calendar terms.",
-        gives_distribution=True,
+        settings="glm",
     ),
-    "barnett_zehnwirth": Method(
+    "barnett_zehnwirth": _stochastic(
         "Barnett-Zehnwirth",
         adapters.fit_barnett_zehnwirth,
         "Levels and trends in the logs of the increments (Barnett and Zehnwirth, 2000).",
         "a triangle of positive increments",
-        gives_distribution=True,
+        settings="barnett_zehnwirth",
     ),
-    "limited": Method(
+    "limited": _limited(
         "Limited losses (Method A)",
-        adapters.fit_limited("a"),
+        partial(adapters.fit_limited, "a"),
         "The chain ladder on all claims, capped at the limit, with the other treatments beside it (Adams, 2013).",
-        "claim data with a limit",
-        measures=("paid", "reported"),
     ),
-    "limited_x": Method(
+    "limited_x": _limited(
         "Limited losses (Method X)",
-        adapters.fit_limited("x"),
+        partial(adapters.fit_limited, "x"),
         "Large claims held at the limit, and the rest developed by limited factors. It understates (Adams, 2013).",
-        "claim data with a limit",
-        measures=("paid", "reported"),
+        default_weight=DefaultWeight.LAST_RESORT,
     ),
-    "limited_split": Method(
+    "limited_split": _limited(
         "Limited losses (small and large apart)",
-        adapters.fit_limited("split"),
+        partial(adapters.fit_limited, "split"),
         "Small and large claims, each developed by factors from their own triangle (Adams, 2013).",
-        "claim data with a limit",
-        measures=("paid", "reported"),
+        default_weight=DefaultWeight.LAST_RESORT,
     ),
-    "mack": Method(
+    "mack": _stochastic(
         "Mack",
         lambda given: mack(given.triangle, given.pattern, given.assumptions.mack),
         "The chain ladder with distribution-free standard errors and a lognormal total (Mack, 1993 and 1999).",
         measures=DEVELOPED_MEASURES,
-        gives_distribution=True,
+        settings="mack",
+        formulas=FormulaFamily.DEVELOPMENT,
     ),
-    "mack_bootstrap": Method(
+    "mack_bootstrap": _stochastic(
         "Mack bootstrap",
         lambda given: mack_bootstrap(
             given.triangle, given.pattern, given.assumptions.mack, given.simulation, given.experience.names
         ),
         "The bootstrap of Mack's model, with the one-year error by re-reserving (England, 2009).",
-        gives_distribution=True,
+        settings="mack",
     ),
-    "estimated_range": Method(
+    "estimated_range": _stochastic(
         "Estimated range",
         lambda given: estimated_range(given.triangle, given.pattern, given.assumptions.estimated_range),
         "Simple averages, with a lognormal ultimate from the variance of the link ratios (Proska, 2007).",
-        gives_distribution=True,
+        settings="estimated_range",
     ),
-    "simulated_factors": Method(
+    "simulated_factors": _stochastic(
         "Simulated factors",
         lambda given: simulated_factors(given.triangle, given.pattern, given.simulation, given.experience.names),
         "One lognormal factor for each age, shared by all origins (Proska, 2007).",
-        gives_distribution=True,
     ),
-    "odp": Method(
+    "odp": _stochastic(
         "ODP bootstrap",
         lambda given: odp_bootstrap(
             given.triangle, given.pattern, given.assumptions.odp, given.simulation, given.experience.names
         ),
         "The over-dispersed Poisson bootstrap of the chain ladder (England and Verrall, 2002).",
         measures=DEVELOPED_MEASURES,
-        gives_distribution=True,
+        settings="odp",
     ),
-    "calibrated": Method(
+    "calibrated": _stochastic(
         "Calibrated",
         lambda given: calibrated(
             given.experience, given.pattern_of("reported"), given.assumptions.calibrated, given.assumptions.line
@@ -255,9 +279,10 @@ METHODS: dict[str, Method] = {
         "A blend of four standard methods, with weights and a range learned in hindsight from the CAS database.",
         "paid, reported, premium",
         measures=(),
-        gives_distribution=True,
         learned=True,
         tail_from="reported",
+        settings="calibrated",
+        uses_premium=True,
     ),
     "munich": Method(
         "Munich chain ladder",
@@ -265,15 +290,16 @@ METHODS: dict[str, Method] = {
         "The chain ladder, with factors corrected by the ratio of paid to reported (Quarg and Mack, 2004).",
         "paid, reported",
         JOINT_MEASURES,
+        settings="munich",
     ),
-    "venter": Method(
+    "venter": _stochastic(
         "Joint regression",
         lambda given: venter(given.experience, given.measure, given.assumptions.venter, given.simulation),
         "Regressions of payments and of case reserves, with a simulated run-off (Venter, 2008).",
         "paid, reported",
         JOINT_MEASURES,
-        gives_distribution=True,
         stops_at_last_age=True,
+        settings="venter",
     ),
     **_meyers("crc", "Cross-classified", "A Bayesian lognormal with a level by origin and a share by age"),
     **_meyers("csr", "Changing settlement rate", "The cross-classified model, with one speed-up from origin to origin"),
@@ -303,16 +329,16 @@ class MethodName:
 
     @classmethod
     def parse(cls, text: str) -> "MethodName":
-        """Raises `ValueError`, with the nearest valid name, for one that the table lacks."""
+        """For a name that the table lacks, raises a `ValueError` whose argument is a `Message`."""
         name, _, measure = (part.strip() for part in text.partition(":"))
         if name not in METHODS:
-            nearest = get_close_matches(name.lower(), METHODS, n=1, cutoff=0.5)
-            hint = f"Did you mean '{nearest[0]}'?" if nearest else f"The methods are {', '.join(METHODS)}."
-            raise ValueError(f"there is no method '{name}'. {hint}")
+            if nearest := get_close_matches(name.lower(), METHODS, n=1, cutoff=0.5):
+                raise ValueError(RegistryCode.METHOD_MISSPELT(method=name, nearest=nearest[0]))
+            raise ValueError(RegistryCode.UNKNOWN_METHOD(method=name, methods=list(METHODS)))
         allowed = METHODS[name].measures
         if measure and measure not in allowed:
-            hint = f"Its measures are {', '.join(allowed)}." if allowed else "It takes no measure."
-            raise ValueError(f"{name} does not run on '{measure}'. {hint}")
+            code = RegistryCode.METHOD_LACKS_MEASURE if allowed else RegistryCode.METHOD_TAKES_NO_MEASURE
+            raise ValueError(code(method=name, measure=measure, measures=allowed))
         return cls(name, measure or None)
 
     def __str__(self) -> str:
@@ -331,6 +357,14 @@ class MethodName:
         if self.measure or not self.method.measures:
             return self
         return replace(self, measure=next((each for each in self.method.measures if each in measures), "paid"))
+
+
+def method_row(name: str) -> Method:
+    return MethodName.parse(name).method
+
+
+def method_title(name: str) -> str:
+    return MethodName.parse(name).title
 
 
 def is_learned(name: str) -> bool:

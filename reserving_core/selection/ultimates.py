@@ -9,7 +9,11 @@ from reserving_core.arrays import Array, Mask
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable, check_settings, refuse_where
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.selection.weights import Weighting, named_origins, resolve_weights
+
+FORMS = {"ultimate": "Ultimate", "unpaid": "Unpaid", "ibnr": "IBNR", "loss_ratio": "Loss ratio"}
+"""The forms of an override, with their titles."""
 
 
 @dataclass(frozen=True)
@@ -24,11 +28,15 @@ class Override:
     reason: str = ""
 
     def __post_init__(self) -> None:
-        given = [each for each in (self.ultimate, self.unpaid, self.ibnr, self.loss_ratio) if each is not None]
+        given = [form for form in FORMS if getattr(self, form) is not None]
         check_settings(
             (len(given) == 1, "an override takes exactly one of ultimate, unpaid, ibnr and loss_ratio"),
             (0 <= (self.loss_ratio or 0) <= 10, "loss_ratio is a fraction: 65% is 0.65"),
         )
+
+    @property
+    def form(self) -> str:
+        return next(form for form in FORMS if getattr(self, form) is not None)
 
     def as_ultimate(self, experience: Experience) -> float:
         place = experience.calendar.origin_index(str(self.origin))
@@ -38,7 +46,7 @@ class Override:
             return float(experience.triangle("reported").latest[place] + self.ibnr)
         if self.loss_ratio is not None:
             if not (premium := experience.balance("premium")[place]) > 0:
-                raise NotApplicable(f"a loss ratio needs a positive premium for {self.origin}")
+                raise NotApplicable(RegistryCode.OVERRIDE_NEEDS_PREMIUM(origin=self.origin))
             return float(premium * self.loss_ratio)
         return float(self.ultimate or 0.0)
 
@@ -90,7 +98,7 @@ def select(
     for override in overrides:
         place = calendar.origin_index(str(override.origin))
         ultimate[place], overridden[place] = override.as_ultimate(experience), True
-    refuse_where(np.isnan(ultimate), "no weighted method gives an estimate for {}", calendar.origins)
+    refuse_where(np.isnan(ultimate), RegistryCode.NO_WEIGHTED_ESTIMATE, calendar.origins)
     return Selection(
         weights=weights,
         by_default=~named_origins(weightings, calendar),

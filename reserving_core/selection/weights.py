@@ -1,6 +1,6 @@
 """The weight of each method in each origin of one segment."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +9,11 @@ from reserving_core.arrays import Array, Mask, divide
 from reserving_core.calendar import Calendar, Origins
 from reserving_core.estimate import Estimate
 from reserving_core.refusal import NotApplicable, check_settings
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.codes import RegistryCode
+from reserving_core.registry.table import DefaultWeight, MethodName, method_row
 
 YOUNG, MATURE = 0.6, 0.85
+BY_MATURITY = (DefaultWeight.MATURE_ORIGINS, DefaultWeight.YOUNG_ORIGINS)
 SLACK = 0.0015
 """How far from 1 weights may add. Thirds typed as 0.333 pass."""
 DEFAULT_RULE = (
@@ -38,11 +40,11 @@ class Weighting:
 
 
 def default_weights(estimates: Mapping[str, Estimate], count: int) -> dict[str, Array]:
-    """The weights of `DEFAULT_RULE`. Without a chain ladder or Bornhuetter-Ferguson, all methods count equally."""
-    shares = {measure: found for measure in ("paid", "reported") if (found := _by_maturity(estimates, measure))}
+    """The weights of `DEFAULT_RULE`. Where no method is weighted by maturity, all count equally."""
+    shares = {measure: found for measure in ("paid", "reported") if (found := maturity_shares(estimates, measure))}
     if not shares:
-        # Method X and the split stand beside Method A for comparison.
-        names = [name for name in estimates if not name.startswith("limited_")] or list(estimates)
+        names = [name for name in estimates if method_row(name).default_weight is not DefaultWeight.LAST_RESORT]
+        names = names or list(estimates)
         return {name: np.full(count, 1 / len(names)) for name in names}
     paid_share = np.full(count, ("paid" in shares) / len(shares))
     if len(shares) == 2:
@@ -53,20 +55,26 @@ def default_weights(estimates: Mapping[str, Estimate], count: int) -> dict[str, 
     return {name: weight * sides[measure] for measure, each in shares.items() for name, weight in each.items()}
 
 
-def _by_maturity(estimates: Mapping[str, Estimate], measure: str) -> dict[str, Array]:
-    developing, expecting = f"chain_ladder:{measure}", f"bf:{measure}"
-    present = [name for name in (developing, expecting) if name in estimates]
-    if len(present) < 2 or (pattern := estimates[developing].pattern) is None:
-        return {name: np.ones_like(estimates[name].ultimate) for name in present}
-    share = np.where(pattern.developed >= MATURE, 1.0, np.where(pattern.developed >= YOUNG, 0.5, 0.0))
-    return {developing: share, expecting: 1 - share}
+def maturity_methods(names: Iterable[str], measure: str) -> list[str]:
+    """One measure's method for mature origins, and then that for young ones. Of two with one part, the last has it."""
+    parts = {method_row(name).default_weight: name for name in names if MethodName.parse(name).measure == measure}
+    return [parts[part] for part in BY_MATURITY if part in parts]
+
+
+def maturity_shares(estimates: Mapping[str, Estimate], measure: str) -> dict[str, Array]:
+    """How `maturity_methods` share one measure's weight."""
+    names = maturity_methods(estimates, measure)
+    if len(names) < 2 or (pattern := estimates[names[0]].pattern) is None:
+        return {name: np.ones_like(estimates[name].ultimate) for name in names}
+    share = np.select([pattern.developed >= MATURE, pattern.developed >= YOUNG], [1.0, 0.5], 0.0)
+    return {names[0]: share, names[1]: 1 - share}
 
 
 def named_origins(weightings: Sequence[Weighting], calendar: Calendar) -> Mask:
     """The origins that the actuary weights. None may be named twice."""
     counts = sum((calendar.select(each.origins).astype(int) for each in weightings), np.zeros(calendar.origin_count))
     if (counts > 1).any():
-        raise NotApplicable(f"origin {calendar.origins[int(np.argmax(counts))]} has two sets of weights")
+        raise NotApplicable(RegistryCode.ORIGIN_WEIGHTED_TWICE(origin=calendar.origins[int(np.argmax(counts))]))
     return np.asarray(counts > 0)
 
 

@@ -28,6 +28,12 @@ class StudyCode(Code):
     SET_ONE_YEAR = "set one_year"
     UNKNOWN_SECURED_SEGMENT = "the data have no segment '{segment}'"
 
+    # Reasons that an opinion needs
+    REASONS_MISSING = "No reason is given for {judgments}.{hint}"
+    JUDGMENT_WITHOUT_REASON = "{segment} ({subject})"
+    JUDGMENT_IS_PLACEHOLDER = "{segment} ({subject}, still a placeholder)"
+    TAIL_REASON_GOES_INSIDE = " A tail's goes inside it, as in tail: {{method: exponential, reason: ...}}."
+
     # Key findings: the book
     TOTAL_UNRELIABLE = (
         "The total's distribution is unreliable: it leans on the unstable simulation of {segments}. "

@@ -1,25 +1,128 @@
-"""The selections that an opinion needs a reason for, and that have none."""
+"""Every choice in a segment's plan, with the actuary's reason."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
 
-from reserving_core.messages import format_list
-from schemas.study import PLACEHOLDER
-from tasks.reports.study.judgments import judgments
+from reserving_core.development.factors import Development
+from reserving_core.messages import Message
+from reserving_core.registry.assumptions import SETTING_TITLES, Assumptions
+from reserving_core.registry.table import METHODS, MethodName, method_title
+from reserving_core.selection.ultimates import FORMS
+from reserving_core.triangle import in_words
+from schemas.study import PLACEHOLDER, Plan
+from tasks.study.codes import StudyCode
 from tasks.study.result import SegmentResult
 
-_NEEDS_REASON = re.compile(
-    r"(Weights|Override), .*|A priori|(Paid|Reported|Incurred|.* count) (factors|exclusion|pick|tail)"
-)
+
+@dataclass(frozen=True)
+class Judgment:
+    """An opinion stays a draft while one that `needs_reason` has none."""
+
+    subject: str
+    choice: str
+    reason: str = ""
+    needs_reason: bool = True
+    is_tail: bool = False
 
 
-def missing_reasons(segments: Sequence[SegmentResult]) -> str:
-    """A sentence, or nothing. What `reserve init` wrote is no reason, unless the segment has no losses to develop."""
-    silent = [
-        f"{each.title} ({subject}{', still a placeholder' * bool(reason)})"
-        for each in segments
-        for subject, _, reason in judgments(each.plan, list(each.experience.triangles), list(each.fits))
-        if (not reason or (reason == PLACEHOLDER and not each.is_empty)) and _NEEDS_REASON.fullmatch(subject)
-    ]
-    form = " A tail's goes inside it, as in tail: {method: exponential, reason: ...}." * ("tail)" in "".join(silent))
-    return f"No reason is given for {format_list(list(dict.fromkeys(silent)))}.{form}" if silent else ""
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{_span(str(key))}: {_value(each)}" for key, each in value.items())
+    if is_dataclass(value):
+        return ", ".join(f"{in_words(each.name)} {_value(getattr(value, each.name))}" for each in fields(value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return ", ".join(map(_value, value))
+    return f"{value:,.10g}" if isinstance(value, float) else str(value).replace("_", " ")
+
+
+def _span(origins: str | tuple[str, ...]) -> str:
+    if not isinstance(origins, str):
+        return ", ".join(map(_span, origins))
+    first, span, last = origins.partition("..")
+    if not span:
+        return origins
+    if not first:
+        return f"up to {last}"
+    return f"{first} to {last}" if last else f"{first} on"
+
+
+def changed_settings(settings: Any, *others: str) -> str:
+    """The fields that differ from their defaults, in words."""
+    default = type(settings)()
+    named = [each.name for each in fields(settings) if each.name not in ("reason", *others)]
+    return "; ".join(
+        f"{in_words(key)} {_value(getattr(settings, key))}"
+        for key in named
+        if getattr(settings, key) != getattr(default, key)
+    )
+
+
+def _development(measure: str, rule: Development) -> Iterator[Judgment]:
+    name = in_words(measure).capitalize()
+    if changed_settings(rule, "exclude", "picks", "tail") or rule.reason:
+        yield Judgment(f"{name} factors", rule.describe(), rule.reason)
+    for each in rule.exclude:
+        ratios = "All link ratios" if each.age is None else f"The link ratio from {each.age} months"
+        yield Judgment(f"{name} exclusion", f"{ratios} of {each.origin}", each.reason)
+    for pick in rule.picks:
+        factor = f"{pick.factor:.3f}" if round(pick.factor, 3) == pick.factor else pick.factor
+        yield Judgment(f"{name} pick", f"{factor} from {pick.age} months", pick.reason)
+    if changed_settings(rule.tail) or rule.tail.reason:
+        choice = "; ".join(
+            filter(None, (rule.tail.describe(), changed_settings(rule.tail, "method", "years", "decay")))
+        )
+        yield Judgment(f"{name} tail", choice, rule.tail.reason, is_tail=True)
+
+
+def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -> Iterator[Judgment]:
+    """`measures` and `methods` are the segment's own: the defaults may speak of others."""
+    run = [MethodName.parse(name) for name in methods]
+    unused = {row.settings for row in METHODS.values()} - {each.method.settings for each in run}
+    if not any(each.measure and each.method.uses_premium for each in run):
+        unused.add("a_priori")
+    for measure, rule in plan.development.items():
+        if measure in measures:
+            yield from _development(measure, rule)
+    for key in (each.name for each in fields(plan) if each.name not in unused):
+        settings: Any = getattr(plan, key)
+        reason = getattr(settings, "reason", "")
+        if is_dataclass(settings) and (changed_settings(settings) or reason):
+            subject = SETTING_TITLES.get(key, in_words(key).capitalize())
+            choice = changed_settings(settings) or "the defaults"
+            yield Judgment(subject, choice[0].upper() + choice[1:], reason, needs_reason=key == "a_priori")
+    for measure, each in plan.benchmark.items():
+        if measure in measures:
+            source = f"Industry {in_words(each.industry)}" if each.industry else each.source or "A given pattern"
+            weight = f"{each.credibility:.0%}" if isinstance(each.credibility, float | int) else "by age"
+            choice = f"{source.rstrip('.')}; credibility of the segment's own factors {weight}"
+            yield Judgment(f"{in_words(measure).capitalize()} benchmark", choice, each.reason, needs_reason=False)
+    if plan.on_level != 1:
+        yield Judgment("On-level factors", _value(plan.on_level), needs_reason=False)
+    if isinstance(plan, Plan):
+        yield from _selections(plan)
+
+
+def _selections(plan: Plan) -> Iterator[Judgment]:
+    for weighting in plan.weights:
+        parts = "; ".join(f"{weight:.0%} {method_title(name)}" for name, weight in weighting.methods.items())
+        yield Judgment(f"Weights, {_span(weighting.origins)}", parts, weighting.reason)
+    for each in plan.overrides:
+        yield Judgment(
+            f"Override, {each.origin}", f"{FORMS[each.form]} {_value(getattr(each, each.form))}", each.reason
+        )
+
+
+def missing_reasons(segments: Sequence[SegmentResult]) -> Message | None:
+    """What `reserve init` wrote is no reason, unless the segment has no losses to develop."""
+    lacking, hint = [], None
+    for segment in segments:
+        for each in list_judgments(segment.plan, list(segment.experience.triangles), list(segment.fits)):
+            if each.needs_reason and not each.reason:
+                lacking.append(StudyCode.JUDGMENT_WITHOUT_REASON(segment=segment.title, subject=each.subject))
+                hint = StudyCode.TAIL_REASON_GOES_INSIDE() if each.is_tail else hint
+            elif each.needs_reason and each.reason == PLACEHOLDER and not segment.is_empty:
+                lacking.append(StudyCode.JUDGMENT_IS_PLACEHOLDER(segment=segment.title, subject=each.subject))
+    return StudyCode.REASONS_MISSING(judgments=list(dict.fromkeys(lacking)), hint=hint) if lacking else None

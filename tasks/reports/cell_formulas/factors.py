@@ -12,9 +12,9 @@ from reserving_core.development.factors import Average, LinkRatioStatus, classif
 from reserving_core.development.pattern import Pattern
 from tasks.document.formulas import REFUSED, Formula, Ref, Source, added, call, here, when
 from tasks.document.model import Exhibit
+from tasks.reports.blocks import compared_averages
 from tasks.reports.cell_formulas.study import SegmentReferences
 from tasks.reports.cell_formulas.tails import tail_formula
-from tasks.reports.study.triangles import compared_averages
 
 Sources = Iterator[tuple[tuple[int, str], Source]]
 _CHOICE = "Each average reads the ratios that the study file chose. To exclude another, change that file."

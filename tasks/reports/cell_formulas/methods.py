@@ -12,9 +12,9 @@ from reserving_core.estimate import Estimate
 from reserving_core.registry.table import MethodName
 from tasks.document.formulas import GIVEN, Formula, Source, call, here, when
 from tasks.document.model import Exhibit, Sources
+from tasks.reports.blocks import grid
 from tasks.reports.cell_formulas.loss_ratios import cape_cod_workings, is_active
 from tasks.reports.cell_formulas.study import SegmentReferences, is_live
-from tasks.reports.study.triangles import grid
 
 _PAID = "Share paid in the step"
 

@@ -11,8 +11,8 @@ from reserving_core.development.curves import CURVES
 from reserving_core.development.pattern import Pattern
 from tasks.document.formulas import REFUSED, Formula, Numbers, Source, call, here, when
 from tasks.document.model import Column, Exhibit
+from tasks.reports.blocks import grid
 from tasks.reports.cell_formulas.study import SegmentReferences
-from tasks.reports.study.triangles import grid
 
 Transform = Callable[[Formula], Formula]
 _CURVES: dict[str, tuple[Transform, Transform, Transform]] = {

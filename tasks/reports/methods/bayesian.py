@@ -16,7 +16,7 @@ from reserving_core.messages import plural
 from reserving_core.registry.table import MethodName
 from tasks.document.formats import figure, long_date, sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series, Text
-from tasks.reports.methods.predictive import predictive_blocks
+from tasks.reports.blocks import predictive_blocks
 
 QUARTILE = 0.6745
 """Of the standard normal."""

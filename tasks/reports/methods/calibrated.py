@@ -9,7 +9,7 @@ from reserving_core.calibration.square import LATEST, YEARS
 from reserving_core.estimate import Estimate
 from reserving_core.triangle import in_words
 from tasks.document.model import Block, Column, Exhibit
-from tasks.reports.study.outcomes import LEVELS
+from tasks.reports.blocks import LEVELS
 
 _FORMULAS = (
     "{case} + {expected} * (1 - 1 / {reported_ahead})",

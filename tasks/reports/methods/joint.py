@@ -16,8 +16,7 @@ from reserving_core.joint.venter import VenterFit
 from reserving_core.registry.table import MethodName
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
-from tasks.reports.methods.predictive import predictive_blocks
-from tasks.reports.study.triangles import grid
+from tasks.reports.blocks import grid, predictive_blocks
 
 
 def munich_blocks(fit: MunichFit, estimate: Estimate, subtitle: str) -> list[Block]:

@@ -10,7 +10,7 @@ from reserving_core.estimate import Estimate
 from reserving_core.limits.methods import LimitedFit, TreatmentComparison
 from reserving_core.triangle import Triangle
 from tasks.document.model import Block, Column, Exhibit
-from tasks.reports.study.triangles import grid
+from tasks.reports.blocks import grid
 
 
 def limit_blocks(detail: LimitedFit, estimate: Estimate, subtitle: str) -> list[Block]:

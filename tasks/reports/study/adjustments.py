@@ -12,16 +12,16 @@ from reserving_core.adjustments.levels import rate_levels
 from reserving_core.arrays import append, divide
 from reserving_core.development.pattern import Pattern
 from reserving_core.refusal import NotApplicable, active_messages
-from reserving_core.registry.assumptions import Assumptions
 from reserving_core.triangle import in_words
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Column, Exhibit, Text
+from tasks.reports.blocks import grid
 from tasks.reports.cell_formulas.factors import link_benchmark, link_factors
 from tasks.reports.cell_formulas.loss_ratios import a_priori_measure
 from tasks.reports.cell_formulas.methods import link_inflation
 from tasks.reports.cell_formulas.study import SegmentReferences
 from tasks.reports.cell_formulas.tails import link_tail_fit
-from tasks.reports.study.triangles import data_triangle, factor_exhibit, grid, tail_blocks
+from tasks.reports.study.triangles import data_triangle, factor_exhibit, tail_blocks
 from tasks.study.result import SegmentResult
 
 
@@ -65,15 +65,6 @@ def unshown_patterns(segment: SegmentResult, subtitle: str) -> Iterator[Exhibit]
         outside = [_benchmark(links, pattern, subtitle)] if isinstance(pattern, BlendedPattern) else []
         for block in (*development_blocks(segment, pattern, subtitle), *outside):
             yield from block.workbook_tables if isinstance(block, Exhibit) else ()
-
-
-def benchmark_judgments(plan: Assumptions, measures: list[str]) -> Iterator[tuple[str, str, str]]:
-    for measure, each in plan.benchmark.items():
-        if measure in measures:
-            source = f"Industry {in_words(each.industry)}" if each.industry else each.source or "A given pattern"
-            weight = f"{each.credibility:.0%}" if isinstance(each.credibility, float | int) else "by age"
-            choice = f"{source.rstrip('.')}; credibility of the segment's own factors {weight}"
-            yield f"{in_words(measure).capitalize()} benchmark", choice, each.reason
 
 
 def adjustment_blocks(segment: SegmentResult, subtitle: str) -> list[Block]:

@@ -19,8 +19,8 @@ from reserving_core.messages import format_list
 from reserving_core.refusal import NotApplicable
 from reserving_core.triangle import LOSS_MEASURES, Triangle
 from tasks.document.model import Block, Column, Exhibit, Kind, Text
+from tasks.reports.blocks import grid
 from tasks.reports.methods.fitted import residual_charts
-from tasks.reports.study.triangles import grid
 
 CLEAR = 0.05
 STRICT = 0.5

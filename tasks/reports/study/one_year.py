@@ -11,7 +11,7 @@ from reserving_core.registry.table import METHODS
 from reserving_core.stochastic.aggregation import tail_weights
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Column, Exhibit, Text
-from tasks.reports.study.outcomes import histogram
+from tasks.reports.blocks import histogram
 from tasks.study.result import OneYearView, SegmentResult, StudyResult
 
 _SIGN = "A loss is a rise in the estimated ultimate: the claims development result with its sign changed."

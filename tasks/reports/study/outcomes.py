@@ -5,18 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving_core.arrays import divide
 from reserving_core.distribution import Simulated
 from reserving_core.registry.table import MethodName, is_learned
 from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
 from schemas.study import NO_METHOD
-from tasks.document.formats import decimals_for, figure, sentence, simulated_share
+from tasks.document.formats import decimals_for, figure, sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
+from tasks.reports.blocks import histogram, percentile_table
 from tasks.study.planned_methods import qualified_name
 from tasks.study.result import SegmentResult, StudyResult
 from tasks.study.stability import unreliable_note
 
-LEVELS = {"5th": 0.05, "25th": 0.25, "50th": 0.5, "75th": 0.75, "95th": 0.95, "99.5th": 0.995}
 _CENTRING = {"shift": "shifted to the selection", "scale": "scaled to the selection", "none": "about its own mean"}
 _NOT_A_RANGE = (
     "This is a distribution of outcomes: what may finally be paid. It is not a range of reasonable estimates, which "
@@ -53,54 +52,6 @@ def basis(segment: SegmentResult) -> str:
     return (
         f"{MethodName.parse(qualified_name(settings.method, segment.experience)).title}, {_CENTRING[settings.centre]}"
     )
-
-
-def percentile_table(title: str, subtitle: str, rows: Mapping[str, tuple[Simulated, float]]) -> Exhibit:
-    """A row for each distribution, with the carried amount to place in it."""
-    means, deviations = (
-        np.array([getattr(each, key) for each, _ in rows.values()]) for key in ("mean", "standard_deviation")
-    )
-    quantiles = np.array([each.quantile(list(LEVELS.values())) for each, _ in rows.values()])
-    places = [
-        np.nan
-        if np.isnan(carried) or not np.ptp(each.draws)
-        else simulated_share(float(each.cdf(carried)), len(each.draws))
-        for each, carried in rows.values()
-    ]
-    columns = [
-        Column("mean", "Mean", means, "number"),
-        Column("cv", "Coeff. of variation", divide(deviations, np.where(means > 0, means, np.nan)), "percent"),
-        *(Column(name, name, quantiles[:, place], "number") for place, name in enumerate(LEVELS)),
-        Column("place", "Percentile of carried", places, "percent"),
-    ]
-    return Exhibit(title, "Segment", list(rows), columns, subtitle).known()
-
-
-def histogram(title: str, x_title: str, outcomes: Simulated, carried: float) -> list[Block]:
-    lowest, fifth, last, highest = outcomes.quantile([0.001, 0.05, 0.95, 0.999]).tolist()
-    # A few wild draws would squeeze all the others into one bar.
-    reach = 1.5 * (last - fifth) or np.inf
-    low, high = max(lowest, fifth - reach), min(highest, last + reach)
-    if high - low <= 1e-9 * abs(high):
-        return []
-    counts, edges = np.histogram(outcomes.draws, bins=50, range=(low, high))
-    marks = {"5th": fifth, "95th": last, "Mean": float(outcomes.mean), "Carried": carried}
-    rules = {name: at for name, at in marks.items() if low - (high - low) <= at <= high + (high - low)}
-    series = [Series("", edges, counts / len(outcomes.draws), "histogram")]
-    notes = [f"{name} lies off this scale." for name, at in marks.items() if name not in rules and not np.isnan(at)]
-    if (low, high) != (lowest, highest):
-        notes.append(f"{1 - counts.sum() / len(outcomes.draws):.1%} of the draws are too far out to be shown.")
-    return [
-        Chart(
-            title,
-            series,
-            x_title,
-            "Share of draws",
-            y_kind="percent",
-            rules=rules,
-            note=" ".join(notes),
-        )
-    ]
 
 
 def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:

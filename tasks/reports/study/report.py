@@ -6,6 +6,7 @@ from reserving_core.distribution import Simulated
 from tasks.document.formats import long_date
 from tasks.document.model import Block, Exhibit, Report, Section, Text, numbered_sections
 from tasks.reports import provenance
+from tasks.reports.blocks import histogram
 from tasks.reports.cell_formulas.methods import link_method
 from tasks.reports.cell_formulas.study import SegmentReferences
 from tasks.reports.methods.bayesian import comparison_blocks
@@ -14,7 +15,7 @@ from tasks.reports.study import outcomes, selection, summary, triangles
 from tasks.reports.study.adjustments import adjustment_blocks, development_blocks
 from tasks.reports.study.change import change_table
 from tasks.reports.study.checks import asked_diagnostics
-from tasks.reports.study.judgments import judgment_blocks
+from tasks.reports.study.judgments import judgment_block
 from tasks.reports.study.one_year import segment_one_year, total_one_year
 from tasks.reports.study.own_history import hindsight_blocks
 from tasks.reports.study.ranges import range_blocks
@@ -101,30 +102,25 @@ def _across_segments(result: StudyResult, whole: str) -> list[Block]:
 
 def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
     """A segment with no losses shows only its result and its judgments. The workbook still has its workings."""
-    whole = _worked_section(result, segment)
+    judged = judgment_block(segment)
     if not segment.is_empty:
-        return whole
-    judged = _judgments(segment)
+        return _worked_section(result, segment, judged)
     words = "This segment has no paid or reported losses, and none are selected. Its workings are in the workbook."
-    return Section(segment.title, [Text([words]), whole.folded(but=judged[0].title), *judged])
+    return Section(segment.title, [Text([words]), _worked_section(result, segment).folded(), judged])
 
 
-def _judgments(segment: SegmentResult) -> list[Block]:
-    return judgment_blocks(segment.plan, list(segment.experience.triangles), list(segment.fits))
-
-
-def _worked_section(result: StudyResult, segment: SegmentResult) -> Section:
+def _worked_section(result: StudyResult, segment: SegmentResult, *judged: Block) -> Section:
     experience = segment.experience
     amounts, ratios = subtitle(result, segment.title), subtitle(result, segment.title, amounts=False)
     conclusions: list[Block] = [selection.segment_result(segment, amounts), selection.indication_chart(segment)]
     if isinstance(segment.outcomes, Simulated) and len(result.segments) > 1:
         carried = segment.carried if result.base == "paid" else np.nan
-        conclusions += outcomes.histogram("Outcomes", result.reserve_title, segment.outcomes, carried)
+        conclusions += histogram("Outcomes", result.reserve_title, segment.outcomes, carried)
     chosen = [
         selection.side_by_side(segment, amounts),
         *selection.weight_table(segment, ratios),
         *track_record_blocks(result, segment, ratios),
-        *_judgments(segment),
+        *judged,
     ]
     factors = [block for each in segment.patterns.values() for block in development_blocks(segment, each, ratios)]
     shown = [name for name in shown_methods(segment.plan, experience) if name in segment.estimates]

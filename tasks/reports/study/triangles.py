@@ -1,20 +1,20 @@
 """Exhibits of triangles, link ratios, selected factors and tails."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from reserving_core.arrays import Array, append, divide
-from reserving_core.calendar import Calendar
+from reserving_core.arrays import append, divide
 from reserving_core.development.curves import CURVES
-from reserving_core.development.factors import Development, LinkRatioStatus
+from reserving_core.development.factors import LinkRatioStatus
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.diagnostics.ratios import ratio_ranks
 from reserving_core.triangle import COUNT_MEASURES, Triangle, in_words
 from tasks.document.formulas import Formula
-from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Mark, Series
+from tasks.document.model import Block, Chart, Exhibit, Kind, Mark, Series
+from tasks.reports.blocks import compared_averages, grid, origins_with_ratios
 from tasks.reports.cell_formulas.study import SegmentReferences
 
 _MARKS: dict[int, Mark] = {
@@ -30,11 +30,6 @@ _LEGEND = {
 }
 
 
-def grid(title: str, subtitle: str, calendar: Calendar, heads: Sequence[object], values: Array, kind: Kind) -> Exhibit:
-    columns = [Column(str(head), str(head), values[:, place], kind) for place, head in enumerate(heads)]
-    return Exhibit(title, calendar.origin_title, calendar.origins, columns, subtitle, numbered=False)
-
-
 def data_triangle(triangle: Triangle, subtitle: str, name: str = "") -> Exhibit:
     kind: Kind = "count" if triangle.measure in COUNT_MEASURES else "amount"
     what = in_words(triangle.measure).capitalize() + (", with bulk and IBNR," if triangle.measure == "incurred" else "")
@@ -42,23 +37,10 @@ def data_triangle(triangle: Triangle, subtitle: str, name: str = "") -> Exhibit:
     return replace(table, name=name, given=True)
 
 
-def _with_ratios(calendar: Calendar) -> int:
-    """How many origins have a link ratio."""
-    return int(calendar.known[:, 1:].any(axis=-1).sum())
-
-
-def compared_averages(calendar: Calendar) -> dict[str, Development]:
-    return {
-        "Volume, all": Development(),
-        "Simple, all": Development("simple"),
-        **{f"Volume, latest {n}": Development(latest=n) for n in (5, 3) if n < _with_ratios(calendar)},
-    }
-
-
 def factor_exhibit(triangle: Triangle, pattern: Pattern, subtitle: str) -> Exhibit:
     """The link ratios with those not used marked, some averages to compare, and the selection."""
     calendar, settings = triangle.calendar, pattern.settings
-    shown, averages = _with_ratios(calendar), compared_averages(calendar)
+    shown, averages = origins_with_ratios(calendar), compared_averages(calendar)
     rows = {label: append(develop(triangle, rule).averages, np.nan) for label, rule in averages.items()}
     rows |= {"Average used": append(pattern.averages, np.nan), "Selected": pattern.factors_with_tail}
     rows |= {"To ultimate": pattern.to_ultimate, "Share emerged": divide(1.0, pattern.to_ultimate)}
@@ -115,7 +97,7 @@ def tail_blocks(pattern: Pattern, subtitle: str) -> list[Block]:
 
 
 def heat_map(triangle: Triangle, subtitle: str) -> Exhibit:
-    calendar, shown = triangle.calendar, _with_ratios(triangle.calendar)
+    calendar, shown = triangle.calendar, origins_with_ratios(triangle.calendar)
     title = f"{in_words(triangle.measure).capitalize()} link-ratio heat map"
     return replace(
         grid(title, subtitle, calendar, calendar.steps, triangle.link_ratios[:shown], "factor"),

@@ -9,10 +9,10 @@ from reserving_core.arrays import Array, divide
 from reserving_core.distribution import Simulated
 from reserving_core.valuation.payout import discount_factors, mid_years
 from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series
-from tasks.reports.study.judgments import changed
+from tasks.reports.blocks import histogram, percentile_table
 from tasks.reports.study.one_year import ON_MACK
-from tasks.reports.study.outcomes import histogram, percentile_table
 from tasks.reports.study.selection import ratio_column
+from tasks.study.reasons import changed_settings
 from tasks.study.result import DiscountedReserves, StudyResult
 
 _TIMINGS = {
@@ -48,8 +48,8 @@ def systematic_blocks(result: StudyResult, subtitle: str) -> list[Block]:
     share = max(valuation.slowed, 0.001)
     slowed = f" Slower payment turns some year's payments negative in up to {share:.1%} of draws."
     notes = [
-        f"Gluck's model, with {changed(settings) or 'nothing set to vary'}. All segments share its draws. It raises "
-        f"the mean as well as the spread.{slowed * bool(valuation.slowed)}",
+        f"Gluck's model, with {changed_settings(settings) or 'nothing set to vary'}. All segments share its draws. "
+        f"It raises the mean as well as the spread.{slowed * bool(valuation.slowed)}",
         *_reason(settings.reason),
     ]
     count = len(result.segments)

@@ -17,9 +17,9 @@ from reserving_core.registry.fitting import estimate
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
 from tasks.render.charts import chart_svg
+from tasks.reports.blocks import histogram
 from tasks.reports.methods.bayesian import comparison_blocks
 from tasks.reports.methods.workings import method_blocks
-from tasks.reports.study.outcomes import histogram
 from tests.generated import long_frame, random_experience
 from tests.quarg_mack import book
 

@@ -5,7 +5,7 @@ from pytest import approx
 
 import reserve_study
 from reserving_core.distribution import Simulated
-from tasks.reports.study.outcomes import percentile_table
+from tasks.reports.blocks import percentile_table
 from tasks.reports.study.summary import summary_table
 from tests.opinion_case import LOSSES, STUDY, write_study
 

@@ -1,0 +1,24 @@
+"""What the table of methods, the selection and the opinion's mathematics have to say."""
+
+from reserving_core.messages import Code
+
+
+class RegistryCode(Code):
+    # Names of methods
+    UNKNOWN_METHOD = "there is no method '{method}'. The methods are {methods:join, }."
+    METHOD_MISSPELT = "there is no method '{method}'. Did you mean '{nearest}'?"
+    METHOD_LACKS_MEASURE = "{method} does not run on '{measure}'. Its measures are {measures:join, }."
+    METHOD_TAKES_NO_MEASURE = "{method} does not run on '{measure}'. It takes no measure."
+
+    # Adjustments
+    ERROR_ON_RESTATED_HISTORY = (
+        "the standard error is measured on restated history, and leaves out the doubt in the restatement"
+    )
+    INFLATION_NEEDS_PAID = "future inflation needs a paid triangle, to say what is unpaid and when it is paid"
+
+    # The selection and its range
+    ORIGIN_WEIGHTED_TWICE = "origin {origin} has two sets of weights"
+    NO_WEIGHTED_ESTIMATE = "no weighted method gives an estimate for {at}"
+    OVERRIDE_NEEDS_PREMIUM = "a loss ratio needs a positive premium for {origin}"
+    RANGE_EXCLUDES_ESTIMATE = "the range {low:,.2f} to {high:,.2f} does not hold the estimate, {unpaid:,.2f}"
+    SHOCK_OUT_OF_BOUNDS = "the changed assumption is out of bounds ({rule})"
