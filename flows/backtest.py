@@ -7,9 +7,10 @@ from pathlib import Path
 from flows.publish import Destination, RunOutputs
 from flows.runtime.engine import run_job
 from flows.runtime.steps import Steps
-from reserving_core.hindsight.trial import run_trial
+from reserving_core.hindsight.trial import Row, Trial
 from schemas.findings import bad_input
-from tasks.backtest.batches import Checkpoints, trials
+from tasks.backtest.batches import Checkpoints, run_batch, trials
+from tasks.backtest.codes import BacktestCode
 from tasks.backtest.scoring import RetroResult, score_trials
 from tasks.backtest.settings import RetroRequest, method_settings
 from tasks.backtest.storing import RETRO_OUTPUTS, export_retro, store_retro
@@ -26,17 +27,21 @@ def analyse(request: RetroRequest, step: Steps = Steps(), checkpoints: Checkpoin
     readings = step("validate", validate_vintages)(readings)
     universe = step("build triangles", cut_segments)(request, readings)
     del readings
-    batches = list(trials(universe, methods, request))
+    done = _run_batches(list(trials(universe, methods, request)), checkpoints, step)
+    return step("score", score_trials)(request, methods, universe, done)
+
+
+def _run_batches(batches: list[Trial], checkpoints: Checkpoints | None, step: Steps) -> list[tuple[Trial, list[Row]]]:
     done = {trial: rows for trial in batches if checkpoints and (rows := checkpoints.load(trial))}
     if done:
         step.announce(f"Resuming after {len(done)} of {len(batches)} batches")
-    for trial, rows in step.map("fit", run_trial, [trial for trial in batches if trial not in done]):
+    for trial, rows in step.map("fit", run_batch, [trial for trial in batches if trial not in done]):
         done[trial] = rows
         if checkpoints:
             checkpoints.save(trial, rows)
         if len(done) * 10 // len(batches) > (len(done) - 1) * 10 // len(batches):
             step.announce(f"Finished {len(done)} of {len(batches)} batches")
-    return step("score", score_trials)(request, methods, universe, list(done.items()))
+    return list(done.items())
 
 
 def _pipeline(request: RetroRequest, to: Destination, step: Steps) -> tuple[RetroResult, RunOutputs]:
@@ -69,6 +74,6 @@ def run_retro(
     """The outputs go to `out`, and a run of record to `out/runs` as well."""
     method_settings(request)  # A slip here should not wait for the engine.
     if draft and cluster:
-        raise bad_input("a cluster is reached through Prefect, which a draft does not use. Leave one out.", "--cluster")
+        raise bad_input(BacktestCode.CLUSTER_IN_DRAFT(), "--cluster")
     job = partial(_pipeline, request, Destination.checked(out, out, draft=draft, pdf=pdf))
     return run_job("reserve-retro", out, job, steps, draft=draft, server=server, cluster=cluster)

@@ -1,15 +1,23 @@
-"""Rebuild what the calibrated method ships with, from the CAS database."""
+"""Refit the calibrated method on a study's history, or rebuild what it ships with from the CAS database."""
 
 from pathlib import Path
 
 from flows import backtest as retro
+from flows.prepare import open_study, prepare
 from flows.runtime.steps import Steps
 from reserving_core.calibration.parameters import Calibration, SetName
 from tasks.backtest import track_record
+from tasks.backtest.refit import StudyRefit, refit_study
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.training import broad_squares, learn, training_sets, write_set
 from tasks.backtest.universe import VINTAGES
 from tasks.runs.files import write_csv
+
+
+def run_refit(path: Path, step: Steps = Steps()) -> StudyRefit:
+    file = open_study(path)
+    book = prepare(file, step)
+    return step("learn", refit_study)(file.study, book)
 
 
 def rebuild_sets(out: Path, step: Steps = Steps()) -> dict[SetName, tuple[Calibration, Path]]:

@@ -11,12 +11,12 @@ _NUMBER: Node = {"type": "number"}
 
 
 def _or(node: Node, *others: Node) -> Node:
-    words = {key: node[key] for key in ("description", "default") if key in node}
-    rest = {key: each for key, each in node.items() if key not in words}
-    return words | {"anyOf": [*(rest["anyOf"] if list(rest) == ["anyOf"] else [rest]), *others]}
+    annotations = {key: node[key] for key in ("description", "default") if key in node}
+    rest = {key: each for key, each in node.items() if key not in annotations}
+    return annotations | {"anyOf": [*(rest["anyOf"] if list(rest) == ["anyOf"] else [rest]), *others]}
 
 
-def _eased(node: Node) -> Node:
+def _lenient(node: Node) -> Node:
     """YAML reads the origin 2005 as a number, and an empty key takes its default."""
     node = {key: each for key, each in node.items() if key != "title"}
     if isinstance(node.get("default"), dict | list):
@@ -24,9 +24,9 @@ def _eased(node: Node) -> Node:
     if node.get("type") == "string" and not node.keys() & {"enum", "const", "format", "pattern"}:
         node["type"] = ["string", "number"]
     if "anyOf" in node:
-        node["anyOf"] = [_eased(each) for each in node["anyOf"]]
+        node["anyOf"] = [_lenient(each) for each in node["anyOf"]]
     if isinstance(node.get("items"), dict):
-        node["items"] = _eased(node["items"])
+        node["items"] = _lenient(node["items"])
     if isinstance(node.get("additionalProperties"), dict):
         node["additionalProperties"] = _nullable(node["additionalProperties"])
     if "properties" in node:
@@ -36,20 +36,20 @@ def _eased(node: Node) -> Node:
 
 
 def _nullable(node: Node) -> Node:
-    eased = _eased(node)
-    return eased if {"type": "null"} in eased.get("anyOf", ()) else _or(eased, {"type": "null"})
+    lenient = _lenient(node)
+    return lenient if {"type": "null"} in lenient.get("anyOf", ()) else _or(lenient, {"type": "null"})
 
 
 def study_schema() -> Node:
     """It checks keys, types and choices. Rules that span keys, or need the data, are left to `reserve check`."""
     raw = Study.model_json_schema()
-    kinds = {name: _eased(each) for name, each in raw.pop("$defs").items()}
+    kinds = {name: _lenient(each) for name, each in raw.pop("$defs").items()}
     plan, development = kinds["Plan"]["properties"], kinds["Development"]["properties"]
     plan["a_priori"] = _or(plan["a_priori"], _NUMBER)
     development["tail"] = _or(development["tail"], _NUMBER, kinds["Tail"]["properties"]["method"]["anyOf"][0])
     development["picks"] = _or(development["picks"], {"type": "object", "additionalProperties": _NUMBER})
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "A reserve-study study file"}
-    return head | _eased(raw) | {"description": "The data, and every selection with its reason.", "$defs": kinds}
+    return head | _lenient(raw) | {"description": "The data, and every selection with its reason.", "$defs": kinds}
 
 
 def schema_text() -> str:

@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from reserve_study.cli.options import Workers
 from reserve_study.cli.terminal import exit_status, progress, say, show_exhibit, show_findings
-from reserving_core.messages import plural
-from schemas.findings import FindingLog, bad_input
+from schemas.findings import bad_input
+from tasks.backtest.codes import BacktestCode
 
 
 def calibrate(
@@ -28,7 +28,7 @@ def calibrate(
     """Refit the calibrated method on a study's history. With no study, rebuild it from the CAS database."""
     with exit_status():
         if study and (track_record or out):
-            raise bad_input("a refit prints its settings, and takes neither --out nor --track-record.")
+            raise bad_input(BacktestCode.REFIT_TAKES_NO_OPTIONS())
         if study:
             _refit(study)
         else:
@@ -52,22 +52,18 @@ def _rebuild(out: Path, track_record: bool, workers: int) -> None:
 
 
 def _refit(path: Path) -> None:
-    log = FindingLog()
     with progress() as steps:
-        from flows.prepare import open_study, prepare
-        from tasks.backtest.refit import refit_study, settings_block
+        from flows.calibrate import run_refit
 
-        file = open_study(path)
-        book = prepare(file, steps)
-        start, found = steps("learn", refit_study)(file.study, book, log)
+        result = run_refit(path, steps)
     from reserving_core.calibration.parameters import shipped
     from tasks.reports.refit import constants_table, refit_table
 
-    show_findings(log.findings)
-    show_exhibit(constants_table("Constants", {start: shipped(start).constants, "Refitted": found.constants}))
-    show_exhibit(table := refit_table(found))
+    show_findings(result.findings)
+    sets = {result.start: shipped(result.start).constants, "Refitted": result.refit.constants}
+    show_exhibit(constants_table("Constants", sets))
+    show_exhibit(table := refit_table(result.refit))
     for note in table.notes:
         say(note)
-    reason = f"Refitted on {plural(len(found.outcome), 'earlier valuation')} of the data at {book.calendar.valuation}."
     say("\nTo use the refit, put this under defaults in the study file:\n")
-    say(settings_block(start, found.constants, reason))
+    say(result.settings_block())

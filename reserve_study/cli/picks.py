@@ -11,7 +11,7 @@ from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_find
 from reserving_core.messages import plural
 
 if TYPE_CHECKING:
-    from flows.picks import Picked
+    from tasks.editing.read_back import PicksResult
 
 
 def picks(
@@ -40,26 +40,23 @@ def picks(
             return
         _show_changes(picked)
         if dry_run:
-            texts = (each.source.text.splitlines() for each in (picked.old, picked.new))
-            say("\n".join(unified_diff(next(texts), next(texts), str(target), str(target), n=2, lineterm="")))
+            old, new = (each.source.text.splitlines() for each in (picked.old, picked.new))
+            say("\n".join(unified_diff(old, new, str(target), str(target), n=2, lineterm="")))
         say("This is a dry run: nothing was written." if dry_run else f"Wrote {target}. Rerun it for new reports.")
 
 
-def _show_changes(picked: "Picked") -> None:
+def _show_changes(picked: "PicksResult") -> None:
     from tasks.document.formats import decimals_for, figure
     from tasks.document.model import Column, Exhibit
 
     changes, decimals, moved = picked.changes, decimals_for(picked.before), picked.after - picked.before
     columns = [
-        *(
-            Column(key, title, [str(getattr(each, key)) for each in changes], "text")
-            for key, title in (("subject", "Pick"), ("old", "Old"), ("new", "New"))
-        ),
+        Column("subject", "Pick", [each.subject for each in changes], "text"),
+        Column("old", "Old", [str(each.old) for each in changes], "text"),
+        Column("new", "New", [str(each.new) for each in changes], "text"),
         Column("effect", f"Effect on {picked.title}", [each.effect for each in changes], total=moved),
     ]
-    rows = [each.segment for each in changes]
-    show_exhibit(
-        Exhibit("Changes", "Segment", rows, columns, "Each effect is on top of those above", "Total"), decimals
-    )
+    rows, subtitle = [each.segment for each in changes], "Each effect is on top of those above"
+    show_exhibit(Exhibit("Changes", "Segment", rows, columns, subtitle, total="Total"), decimals)
     before, after = (figure(each, decimals=decimals) for each in (picked.before, picked.after))
     say(f"Total {picked.title} moves from {before} to {after}.")

@@ -10,6 +10,8 @@ from typer import Option, echo
 from reserve_study.cli.options import Draft, Pdf, Server, Workers
 from reserve_study.cli.terminal import exit_status, progress, show_exhibit, show_findings, show_written
 
+_OUT = Path("reserve-retro")
+
 
 def retro(
     valuation: Annotated[int | None, Option(metavar="YEAR", help="1997 or 2007. By default, both.")] = None,
@@ -33,9 +35,7 @@ def retro(
     batch_size: Annotated[int, Option(metavar="N", min=1, help="Segments in a batch.")] = 50,
     cluster: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run the batches.")] = None,
     draft: Draft = False,
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the report and the estimates.")] = Path(
-        "reserve-retro"
-    ),
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the report and the estimates.")] = _OUT,
     pdf: Pdf = None,
     server: Server = None,
 ) -> None:
@@ -45,11 +45,10 @@ def retro(
             from flows.backtest import run_retro
             from tasks.backtest.settings import DEFAULT_METHODS, RetroRequest
 
-            names = (
-                DEFAULT_METHODS if methods is None else [name.strip() for name in methods.split(",") if name.strip()]
-            )
+            names = DEFAULT_METHODS if methods is None else list(filter(None, map(str.strip, methods.split(","))))
+            files = {"segments": segments, "data": data, "groups": groups, "settings": settings}
             request = RetroRequest(
-                valuation, panel, segments, names, outcome, data, groups, settings, draws, seed, batch_size
+                valuation, panel, methods=names, outcome=outcome, draws=draws, seed=seed, batch_size=batch_size, **files
             )
             steps = replace(steps, workers=workers or os.cpu_count() or 1)
             result, written = run_retro(request, out, draft=draft, pdf=pdf, server=server, cluster=cluster, steps=steps)

@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 
 import reserving_core
-from reserving_core.hindsight.trial import Row, Trial
+from reserving_core.hindsight.trial import Row, Trial, run_trial
+from reserving_core.messages import Message
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.stochastic.simulation import Simulation
 from tasks.backtest.held_out import held_out
@@ -31,6 +32,23 @@ def trials(universe: Universe, methods: Mapping[str, Assumptions], request: Retr
                 yield Trial(cohort.known.take(batch), final, settings, request.outcome, simulation)
 
 
+class _Unnamed:
+    """Stands in a refusal for its origins or ages, so that like refusals count together."""
+
+    def __format__(self, spec: str) -> str:
+        return "some ages" if spec == "months" else "some years"
+
+
+def run_batch(trial: Trial) -> list[Row]:
+    """A refused row gains its `code` and its `reason` in general terms, as text that a checkpoint keeps."""
+    rows = run_trial(trial)
+    for row in rows:
+        if isinstance(refusal := row["status"], Message) and refusal.code:
+            figures = {**refusal.figures, "at": _Unnamed(), "origin": _Unnamed()}
+            row |= {"code": str(refusal.code), "reason": str(refusal.code(**figures))}
+    return rows
+
+
 @cache
 def _code_hash() -> bytes:
     files = sorted(path for path in Path(reserving_core.__file__).parent.rglob("*") if path.suffix in (".py", ".json"))
@@ -41,11 +59,8 @@ def fingerprint(trial: Trial) -> str:
     """Of everything that decides a batch's result, the code included, so that a stale one is never reused."""
     known, digest = trial.known, hashlib.sha256(_code_hash())
     digest.update(repr((known.names, known.calendar, trial.methods, trial.outcome, trial.simulation)).encode())
-    for values in (
-        *(each.values for each in known.triangles.values()),
-        *known.by_origin.values(),
-        *trial.final.values(),
-    ):
+    triangles = [each.values for each in known.triangles.values()]
+    for values in (*triangles, *known.by_origin.values(), *trial.final.values()):
         digest.update(np.ascontiguousarray(values).tobytes())
     return digest.hexdigest()
 

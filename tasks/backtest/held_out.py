@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import product
 from typing import cast
 
 import numpy as np
@@ -11,10 +12,12 @@ import numpy as np
 from reserving_core.arrays import Indices
 from reserving_core.calibration.parameters import Calibrated, SetName, shipped
 from reserving_core.experience import Experience
+from reserving_core.messages import Message
 from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.table import is_learned
+from tasks.backtest.codes import BacktestCode
 
 FOLDS = 5
-_METHOD = "calibrated"
 
 
 def fold_of(segment: str) -> SetName:
@@ -32,29 +35,24 @@ def held_out(
 ) -> Iterator[tuple[Indices, Mapping[str, Assumptions]]]:
     """Members, with the methods to run on them. Before any set could be known, each company gets its own fold's."""
     everyone = np.arange(len(known.names))
-    if _METHOD not in methods or not _cross_validated(known.calendar.valuation.year):
+    learned = {name: each for name, each in methods.items() if is_learned(name)}
+    if not learned or not _cross_validated(known.calendar.valuation.year):
         yield everyone, methods
         return
-    if others := {name: each for name, each in methods.items() if name != _METHOD}:
+    if others := {name: each for name, each in methods.items() if name not in learned}:
         yield everyone, others
-    folds, own = np.array([fold_of(name) for name in known.names]), methods[_METHOD]
-    for fold in np.unique(folds).tolist():
-        yield everyone[folds == fold], {_METHOD: replace(own, calibrated=replace(own.calibrated, parameters=fold))}
+    folds = np.array([fold_of(name) for name in known.names])
+    for fold, (name, own) in product(np.unique(folds).tolist(), learned.items()):
+        yield everyone[folds == fold], {name: replace(own, calibrated=replace(own.calibrated, parameters=fold))}
 
 
-def training_notes(years: Sequence[int], methods: Mapping[str, Assumptions]) -> list[str]:
-    def note(year: int) -> str:
+def training_notes(years: Sequence[int], methods: Mapping[str, Assumptions]) -> Iterator[Message]:
+    learned = [each for name, each in methods.items() if is_learned(name)]
+    for year in years if learned else ():
         if _cross_validated(year):
-            return (
-                f"Calibrated is cross-validated at {year}: each company was left out of the training, but the others' "
-                "later outcomes were not, and the design was chosen on the 1997 vintage."
-            )
-        name = Calibrated().set_at(date(year, 12, 31))
-        return (
-            f"Calibrated at {year} uses the parameters {name}, learned from outcomes up to {shipped(name).known_from}."
-        )
-
-    if _METHOD not in methods:
-        return []
-    own = ["Its constants are from the settings file, which may have seen these outcomes."]
-    return [*map(note, years), *own * bool(methods[_METHOD].calibrated.constants)]
+            yield BacktestCode.CALIBRATED_CROSS_VALIDATED(year=year)
+        else:
+            name = Calibrated().set_at(date(year, 12, 31))
+            yield BacktestCode.CALIBRATED_OUT_OF_SAMPLE(year=year, name=name, known=shipped(name).known_from)
+    if any(each.calibrated.constants for each in learned):
+        yield BacktestCode.CONSTANTS_FROM_SETTINGS()

@@ -1,7 +1,8 @@
 """The bias of each treatment of large claims, on a simulated book and on its neighbours."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,9 @@ from reserving_core.limits.simulation import (
     varied,
 )
 from reserving_core.stochastic.simulation import Simulation
+from schemas.codes import SettingCode
 from schemas.findings import bad_input
+from tasks.backtest.codes import BacktestCode
 
 PERCENTILES = (10, 25, 75, 90)
 MOST_CELLS = 200_000_000
@@ -50,32 +53,35 @@ class LimitBias:
         return {**asdict(self.portfolio), **asdict(self.simulation), "errors": self.errors, "sensitivity": cases}
 
 
+@contextmanager
+def _checking_settings() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise bad_input(SettingCode.INVALID_SETTING(rule="; ".join(str(error).splitlines()) + ".", key="")) from None
+
+
 def _numbers(text: str, separator: str, option: str, example: str) -> list[float]:
     try:
         return [float(part) for part in text.split(separator)]
     except ValueError:
-        raise bad_input(f"'{text}' should be numbers, such as {example}.", option) from None
+        raise bad_input(BacktestCode.OPTION_NOT_NUMBERS(given=text, example=example), option) from None
 
 
 def portfolio_of(limit: float | None, factors: str | None, claims: Sequence[str], threshold: float | None) -> Portfolio:
     """The user's own book, or with none of its parts, Adams'. The two are never mixed."""
     given = {"--limit": limit is not None, "--factors": factors is not None, "--claims": bool(claims)}
     if any(given.values()) and not all(given.values()):
-        lacking = " and ".join(option for option, has in given.items() if not has)
-        raise bad_input(f"your own book also needs {lacking}.")
+        raise bad_input(BacktestCode.SIMULATED_BOOK_INCOMPLETE(options=[key for key in given if not given[key]]))
     mix = [_numbers(text, ":", "--claims", "150:0.2 or 15:14:2") for text in claims]
     if any(len(each) not in (2, 3) for each in mix):
-        raise bad_input("give each class as SIZE:MEAN, or as SIZE:MEAN:DEVIATION.", "--claims")
-    try:
+        raise bad_input(BacktestCode.CLAIM_CLASS_MALFORMED(), "--claims")
+    with _checking_settings():
         if limit is None or factors is None:
-            return Portfolio(
-                ADAMS.limit, ADAMS.factors, ADAMS.claims, ADAMS.threshold if threshold is None else threshold
-            )
+            return ADAMS if threshold is None else replace(ADAMS, threshold=threshold)
         pattern = tuple(_numbers(factors, ",", "--factors", "2.1,1.4,1.1"))
         classes = tuple(ClaimClass(*each) for each in mix)
         return Portfolio(limit, pattern, classes, NEAR_LIMIT * limit if threshold is None else threshold)
-    except ValueError as error:
-        raise bad_input("; ".join(str(error).splitlines()) + ".") from None
 
 
 def summarise(trials: Trials) -> Summary:
@@ -93,14 +99,12 @@ def summarise(trials: Trials) -> Summary:
 
 
 def limit_bias(portfolio: Portfolio, draws: int, seed: int) -> LimitBias:
-    try:
+    with _checking_settings():
         simulation = Simulation(draws, seed)
         cases = {(times, power): varied(portfolio, times, power) for times in FREQUENCIES for power in POWERS}
-    except ValueError as error:
-        raise bad_input("; ".join(str(error).splitlines()) + ".") from None
     if draws * (years := len(portfolio.factors) + 1) ** 2 > MOST_CELLS:
-        raise bad_input(f"with {years} years, the most is {MOST_CELLS // years**2:,}.", "--draws")
+        raise bad_input(BacktestCode.TOO_MANY_SIMULATED_BOOKS(years=years, most=MOST_CELLS // years**2), "--draws")
     sensitivity = {case: summarise(simulate(each, simulation)) for case, each in cases.items()}
     if not sensitivity[1, 1]["a"]["runs"] > 1:
-        raise bad_input("these books have no IBNR against which to measure an error. Check the sizes and the limit.")
+        raise bad_input(BacktestCode.SIMULATED_BOOKS_LACK_IBNR())
     return LimitBias(portfolio, simulation, sensitivity[1, 1], sensitivity)

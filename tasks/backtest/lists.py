@@ -7,6 +7,7 @@ import pandas as pd
 
 from schemas.data import Data
 from schemas.findings import FindingLog, at, bad_input
+from tasks.backtest.codes import BacktestCode
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.grids import detect_encoding, detect_separator, text_grid
 from tasks.ingest.reading.numbers import tidy
@@ -19,20 +20,16 @@ def read_list(path: Path, required: Sequence[str]) -> pd.DataFrame:
     """A CSV file as text, indexed by row number, with headers in lower case."""
     data = Data(file=(str(path),))
     source_files(data.file, Path())
-    with path.open(
-        encoding=detect_encoding(path, TableContext(data, data, None, path.name, FindingLog())), newline=""
-    ) as file:
+    encoding = detect_encoding(path, TableContext(data, data, None, path.name, FindingLog()))
+    with path.open(encoding=encoding, newline="") as file:
         text = file.read()
-    rows = [
-        (n, [*map(tidy, cells)])
-        for n, cells in text_grid(text, detect_separator(text), path.name).rows
-        if "".join(cells).strip()
-    ]
+    grid = text_grid(text, detect_separator(text), path.name)
+    rows = [(number, [*map(tidy, cells)]) for number, cells in grid.rows if "".join(cells).strip()]
     header = [name.lower() for name in rows[0][1]] if rows else []
     if len(rows) < 2 or not set(required) <= set(header) or len(set(header)) < len(header):
-        raise bad_input(f"it needs rows under a header that has, once each, {' and '.join(required)}.", path.name)
+        raise bad_input(BacktestCode.LIST_LACKS_HEADER(columns=required), path.name)
     if uneven := [number for number, cells in rows if len(cells) != len(header)]:
-        raise bad_input("this row has more or fewer cells than the header.", at(path.name, uneven[0]))
+        raise bad_input(BacktestCode.LIST_ROW_UNEVEN(), at(path.name, uneven[0]))
     frame = pd.DataFrame([cells for _, cells in rows[1:]], [number for number, _ in rows[1:]], header)
     return frame.assign(company=frame["company"].str.removesuffix(".0"))
 
@@ -42,10 +39,7 @@ def listed_segments(path: Path, present: set[str], log: FindingLog) -> set[str]:
     frame = read_list(path, ("line", "company"))
     names = frame["line"].str.lower() + " / " + frame["company"]
     for row, name in names[~names.isin(present)].items():
-        log.error(
-            f"the data have no segment {name} at any valuation tested. Correct or remove the row.",
-            at(path.name, int(str(row))),
-        )
+        log.error(BacktestCode.LISTED_SEGMENT_UNKNOWN(segment=name), at(path.name, int(str(row))))
     return set(names)
 
 
@@ -55,13 +49,11 @@ def with_groups(segments: pd.DataFrame, path: Path, log: FindingLog) -> tuple[pd
     keys = [key for key in KEYS if key in frame]
     names = [name for name in frame.columns if name not in KEYS]
     if not names or (clash := set(names) & {*segments.columns, "year", "method", ""}):
-        reserved = f" '{min(clash)}' cannot be one: rename it." if names else ""
-        raise bad_input(f"it needs a column for each grouping, such as rating.{reserved}", path.name)
+        hint = BacktestCode.GROUPING_NAME_RESERVED(name=min(clash)) if names else None
+        raise bad_input(BacktestCode.NO_GROUPING_COLUMN(hint=hint), path.name)
     if (twice := frame.duplicated(keys)).any():
-        raise bad_input("this company is listed twice. Remove one row.", at(path.name, int(frame.index[twice][0])))
+        raise bad_input(BacktestCode.COMPANY_LISTED_TWICE(), at(path.name, int(frame.index[twice][0])))
     matched = segments[keys].astype(str).merge(frame, how="left", on=keys)[names].replace("", None)
     if ungrouped := int(matched.isna().any(axis=1).sum()):
-        log.warn(
-            f"{ungrouped:,} of the {len(segments):,} segments are not listed, and are shown as Not given.", path.name
-        )
+        log.warn(BacktestCode.SEGMENTS_UNGROUPED(count=ungrouped, total=len(segments)), path.name)
     return pd.concat([segments.reset_index(drop=True), matched.fillna("Not given")], axis=1), names

@@ -11,6 +11,7 @@ from reserving_core import scores
 from reserving_core.arrays import divide
 from reserving_core.hindsight.panels import SIZES
 from reserving_core.hindsight.trial import FIGURES, Row, Trial
+from reserving_core.messages import Message
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.stochastic.simulation import Simulation
 from tasks.backtest.held_out import training_notes
@@ -23,19 +24,26 @@ CSV_COLUMNS = [*KEYS, "method", "status", *(key for key in FIGURES if key != "cr
 
 @dataclass(frozen=True, eq=False)
 class RetroResult:
-    """`estimates` has a row for each segment and method. `scores` has one for each `by`, `group` and `method`."""
+    """`estimates` has a row for each segment and method. `scores` has one for each `by`, `group` and `method`.
+
+    `refusals` counts the `segments` with no estimate, by `method`, `code` and `reason`.
+    """
 
     request: RetroRequest
     methods: Mapping[str, Assumptions]
     universe: Universe
     estimates: pd.DataFrame
     scores: pd.DataFrame
+    refusals: pd.DataFrame
 
     @property
-    def notes(self) -> list[str]:
+    def years(self) -> list[int]:
+        return sorted(self.estimates["valuation"].unique().tolist())
+
+    @property
+    def notes(self) -> list[Message]:
         """What a reader of the calibrated method's scores must know."""
-        years = sorted(self.estimates["valuation"].unique().tolist())
-        return training_notes(years, self.methods)
+        return list(training_notes(self.years, self.methods))
 
     def league(self, by: str = "all", group: str = "all") -> pd.DataFrame:
         """One group's scores by method, best first."""
@@ -49,25 +57,27 @@ def score_trials(
     universe: Universe,
     done: Sequence[tuple[Trial, list[Row]]],
 ) -> RetroResult:
-    frame = pd.DataFrame(
-        [row | {"valuation": trial.known.calendar.valuation.year} for trial, rows in done for row in rows]
-    )
+    dated = [row | {"valuation": trial.known.calendar.valuation.year} for trial, rows in done for row in rows]
+    frame = pd.DataFrame(dated, columns=["segment", "method", "status", *FIGURES, "valuation", "code", "reason"])
     frame[["line", "company"]] = frame.pop("segment").str.rsplit(" / ", n=1, expand=True)
     frame = frame.merge(universe.segments, on=list(KEYS), validate="many_to_one")
     frame.loc[frame["status"] != "ok", [key for key in FIGURES if key not in ("paid", "actual")]] = np.nan
     frame["scaled_crps"] = divide(frame["crps"], frame["carried"].where(frame["carried"] > 0))
-    order = {"code": frame["company"].str.zfill(12), "place": frame["method"].map(list(methods).index)}
-    frame = frame.assign(**order).sort_values(["valuation", "line", "code", "place"]).drop(columns=list(order))
-    frame = frame[[*CSV_COLUMNS, *(key for key in frame if key not in CSV_COLUMNS)]].reset_index(drop=True)
+    order = {"padded": frame["company"].str.zfill(12), "place": frame["method"].map(list(methods).index)}
+    frame = frame.assign(**order).sort_values(["valuation", "line", "padded", "place"]).drop(columns=list(order))
+    refused = frame.loc[frame["status"] != "ok", ["method", "code", "reason"]]
+    refusals = refused.groupby("method", sort=False).value_counts().reset_index(name="segments")
+    others = [key for key in frame if key not in (*CSV_COLUMNS, "code", "reason")]
+    frame = frame[[*CSV_COLUMNS, *others]].reset_index(drop=True)
     scored = frame[frame["actual"].notna().groupby([frame[key] for key in KEYS]).transform("all")]
-    groups = _groups(scored, universe.groupings)
+    groups = _groups(scored, universe.dimensions)
     table = [row for by, group, rows in groups for row in _group_scores(by, group, rows, request.seed)]
-    return RetroResult(request, methods, universe, frame, pd.DataFrame(table))
+    return RetroResult(request, methods, universe, frame, pd.DataFrame(table), refusals)
 
 
-def _groups(scored: pd.DataFrame, groupings: Sequence[str]) -> Iterator[tuple[str, str, pd.DataFrame]]:
+def _groups(scored: pd.DataFrame, dimensions: Sequence[str]) -> Iterator[tuple[str, str, pd.DataFrame]]:
     yield "all", "all", scored
-    for by in ("valuation", "line", "size", *groupings):
+    for by in ("valuation", *dimensions):
         found = {str(group): rows for group, rows in scored.groupby(by)}
         for group in (each for each in (SIZES if by == "size" else found) if each in found):
             yield by, group, found[group]
@@ -91,13 +101,8 @@ def _group_scores(by: str, group: str, rows: pd.DataFrame, seed: int) -> Iterato
     leader = max(hits.values(), key=lambda resampled: resampled[0])
     for method, each in methods.items():
         named = scores.point_scores(*amounts[method], weights) | {"gap": scores.Score.of(hits[method] - leader)}
-        row = {
-            "by": by,
-            "group": group,
-            "method": method,
-            "segments": len(each),
-            "refused": int((each["status"] != "ok").sum()),
-        }
+        refused = int((each["status"] != "ok").sum())
+        row = {"by": by, "group": group, "method": method, "segments": len(each), "refused": refused}
         if placed := int(each["percentile"].notna().sum()):
             percentiles = each["percentile"].to_numpy()
             named |= scores.distribution_scores(percentiles, each["scaled_crps"].to_numpy(), weights)

@@ -8,24 +8,19 @@ from typing import Any
 from reserving_core.hindsight.panels import Panel
 from reserving_core.hindsight.trial import CARRIED, Outcome
 from reserving_core.registry.assumptions import Assumptions
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.table import MethodName, is_learned
 from reserving_core.triangle import LOSS_MEASURES
+from schemas.codes import SettingCode
 from schemas.findings import FindingLog, bad_input
 from schemas.retro import RetroSettings
 from schemas.study import method_faults
+from tasks.backtest.codes import BacktestCode
 from tasks.config.options import validated
 from tasks.config.study_file import expand, merge, validate_settings
 from tasks.config.yaml_file import load_yaml
 
-HOROWITZ = (
-    "chain_ladder:paid",
-    "chain_ladder:reported",
-    "bf:reported",
-    "relative_1",
-    "relative_2",
-    "relative_3",
-    "relative_4",
-)
+_RELATIVE = ("relative_1", "relative_2", "relative_3", "relative_4")
+HOROWITZ = ("chain_ladder:paid", "chain_ladder:reported", "bf:reported", *_RELATIVE)
 _WIDER = (
     "cape_cod:reported",
     "additive:reported",
@@ -65,7 +60,7 @@ class RetroRequest:
         return {role: path for role, path in named.items() if path}
 
 
-def papers_settings(method: str, outcome: Outcome) -> dict[str, Any]:
+def published_settings(method: str, outcome: Outcome) -> dict[str, Any]:
     """Horowitz's (2019) for his seven methods, and his tail for all. Under lag10, Meyers' (2019) with no tail."""
     rule: dict[str, Any] = {"latest": 3} if method in HOROWITZ else {}
     settings: dict[str, Any] = {"mack": {"lognormal_on": "ultimate"}}
@@ -78,7 +73,7 @@ def papers_settings(method: str, outcome: Outcome) -> dict[str, Any]:
     return settings | {"development": dict.fromkeys(LOSS_MEASURES, rule), "clark": {"to_age": 120}}
 
 
-def _in_full(method: str) -> str:
+def _qualified_name(method: str) -> str:
     return method if method == CARRIED else str(MethodName.parse(method).on(LOSS_MEASURES))
 
 
@@ -88,29 +83,26 @@ def _own_settings(path: Path) -> dict[str, Any]:
     if isinstance(values.get("methods"), dict):
         values["methods"] = {name: expand(each) for name, each in values["methods"].items()}
     validate_settings(RetroSettings, values, source.where)
-    return values | {"methods": {_in_full(name): each for name, each in (values.get("methods") or {}).items()}}
+    return values | {"methods": {_qualified_name(name): each for name, each in (values.get("methods") or {}).items()}}
 
 
 def method_settings(request: RetroRequest) -> dict[str, Assumptions]:
     """By method, named in full."""
     log = FindingLog()
-    for _, fault in method_faults(
-        "--methods", tuple(each for each in request.methods if each != CARRIED), of_losses=True
-    ):
-        log.error(fault)
+    named = tuple(each for each in request.methods if each != CARRIED)
+    for _, rule in method_faults("--methods", named, of_losses=True):
+        log.error(SettingCode.INVALID_SETTING(rule=rule, key="--methods"))
     if not request.methods:
-        log.error("name at least one method.", "--methods")
+        log.error(BacktestCode.NO_METHODS_TO_TEST(), "--methods")
     own: dict[str, Any] = {"defaults": {}, "methods": {}}
     with log.collecting():
         own = _own_settings(request.settings) if request.settings else own
     log.stop_on_errors()
-    merged = {
-        method: merge(merge(papers_settings(method, request.outcome), own["defaults"]), own["methods"].get(method, {}))
-        for method in map(_in_full, request.methods)
-    }
-    settings = {method: validated(RetroSettings, {"defaults": values}).defaults for method, values in merged.items()}
-    if "calibrated" in settings and settings["calibrated"].calibrated.parameters:
-        raise bad_input(
-            "a hindsight test chooses calibrated.parameters itself, so that no outcome is trained on.", "--settings"
-        )
+    settings = {}
+    for method in map(_qualified_name, request.methods):
+        defaults = merge(published_settings(method, request.outcome), own["defaults"])
+        values = merge(defaults, own["methods"].get(method, {}))
+        settings[method] = validated(RetroSettings, {"defaults": values}).defaults
+    if any(is_learned(method) and each.calibrated.parameters for method, each in settings.items()):
+        raise bad_input(BacktestCode.PARAMETERS_SET_IN_HINDSIGHT(), "--settings")
     return settings

@@ -30,6 +30,8 @@ def retro_record(result: RetroResult) -> dict[str, Any]:
         "seed": request.seed,
         "scores": result.scores.to_dict("records"),
         "warnings": result.notes,
+        "cautions": [note.record() for note in result.notes],
+        "refusals": result.refusals.to_dict("records"),
         "findings": finding_records(result.universe.findings),
     }
 

@@ -34,7 +34,7 @@ class TrainingSet:
     """The full squares from which one set is learned: a batch for each vintage."""
 
     name: SetName
-    about: str
+    description: str
     vintages: Sequence[Experience]
 
 
@@ -47,18 +47,18 @@ def training_sets(early: Experience, late: Experience) -> Iterator[TrainingSet]:
         yield TrainingSet(fold, "the 1997 vintage, without one fifth of the companies", [rest])
 
 
-def learn(lesson: TrainingSet) -> Calibration:
-    lines = [[line_of(name) for name in whole.names] for whole in lesson.vintages]
+def learn(training: TrainingSet) -> Calibration:
+    lines = [[line_of(name) for name in whole.names] for whole in training.vintages]
     paid, reported, incurred = (
-        np.concatenate([whole.triangle(measure).values[:, :YEARS, :YEARS] for whole in lesson.vintages])
+        np.concatenate([whole.triangle(measure).values[:, :YEARS, :YEARS] for whole in training.vintages])
         for measure in ("paid", "reported", "incurred")
     )
     patterns = line_patterns(paid, reported, incurred, [line for each in lines for line in each])
-    cases = Cases.join([vintage_cases(whole, each) for whole, each in zip(lesson.vintages, lines, strict=True)])
+    cases = Cases.join([vintage_cases(whole, each) for whole, each in zip(training.vintages, lines, strict=True)])
     cases = cases.take(cases.outcome > 0)  # The others have no log error. A hindsight test still scores them.
     constants = fit_constants(cases, patterns, NEUTRAL)
-    source = f"The broad panel of {lesson.about}. {CREDIT}"
-    known_from = max(whole.calendar.valuation.year for whole in lesson.vintages)
+    source = f"The broad panel of {training.description}. {CREDIT}"
+    known_from = max(whole.calendar.valuation.year for whole in training.vintages)
     return Calibration(source, known_from, len(paid), constants, *fit_errors(cases, patterns, constants), patterns)
 
 

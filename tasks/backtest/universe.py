@@ -1,6 +1,6 @@
 """The segments of a hindsight test, each cut at its valuation."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -15,7 +15,8 @@ from reserving_core.hindsight.panels import broad_panel, horowitz_panel, size_ba
 from reserving_core.hindsight.run_off import run_off
 from reserving_core.hindsight.trial import final_totals
 from schemas.data import Data
-from schemas.findings import Finding, FindingLog, bad_input
+from schemas.findings import Finding, FindingLog, bad_input, stop_on_errors
+from tasks.backtest.codes import BacktestCode
 from tasks.backtest.lists import listed_segments, with_groups
 from tasks.backtest.settings import RetroRequest
 from tasks.ingest.book import Book
@@ -40,26 +41,29 @@ class Cohort:
 class Universe:
     """`segments` has valuation, line, company, size, carried and the user's `groupings`; `run_off` has a row a year."""
 
-    cohorts: tuple[Cohort, ...]
+    cohorts: Sequence[Cohort]
     segments: pd.DataFrame
-    groupings: tuple[str, ...]
+    groupings: Sequence[str]
     run_off: pd.DataFrame
-    findings: tuple[Finding, ...]
+    findings: Sequence[Finding]
+
+    @property
+    def dimensions(self) -> tuple[str, ...]:
+        """The columns of `segments` by which results are broken down."""
+        return ("line", "size", *self.groupings)
 
 
 def read_vintages(request: RetroRequest) -> dict[int, Reading]:
     """By valuation year: every cell, the future included."""
     if request.data:
         reading = read_data(Data(file=(str(request.data),), layout="cas"), Path())
-        FindingLog(list(reading.findings)).stop_on_errors()
+        stop_on_errors(reading.findings)
         first, last = (int(end(reading.cells["origin"])) // 12 for end in (min, max))
         if not first < (request.valuation or last) <= last:
-            raise bad_input(
-                f"the valuation must be from {first + 1} to {last}, the data's accident years.", "--valuation"
-            )
+            raise bad_input(BacktestCode.VALUATION_OUTSIDE_ACCIDENT_YEARS(first=first + 1, last=last), "--valuation")
         return {request.valuation or last: replace(reading, valuation=month_end(int(reading.cells["valued"].max())))}
     if request.valuation not in (None, *VINTAGES):
-        raise bad_input("the CAS database has the valuations 1997 and 2007.", "--valuation")
+        raise bad_input(BacktestCode.UNKNOWN_VINTAGE(vintages=VINTAGES), "--valuation")
     with connect() as connection:
         cells = {year: database_cells(connection, year) for year in VINTAGES if request.valuation in (None, year)}
     return {year: Reading(each, Data(file=(PLACE,)), None, "accident", False, {}, ()) for year, each in cells.items()}
@@ -87,20 +91,12 @@ def cut_segments(request: RetroRequest, readings: Mapping[int, Reading]) -> Univ
                 segments.append(_described(known, year))
                 run_offs.append(_run_off(whole, known, segments[-1]))
     if not any(np.isfinite(cohort.final["incurred"]).any() for cohort in cohorts):
-        why = (
-            "no segment has reached lag 10, so there is no outcome to score"
-            if cohorts
-            else "no segment is in this panel"
-        )
-        raise bad_input(
-            f"{why}. The broad and horowitz panels need full 10 x 10 squares; --panel all takes any segment."
-        )
+        cause = BacktestCode.NO_OUTCOME_YET() if cohorts else BacktestCode.PANEL_EMPTY()
+        raise bad_input(BacktestCode.NOTHING_TO_SCORE(cause=cause))
     table, groupings = pd.concat(segments, ignore_index=True), list[str]()
     if request.groups:
         table, groupings = with_groups(table, request.groups, log)
-    return Universe(
-        tuple(cohorts), table, tuple(groupings), pd.concat(run_offs, ignore_index=True), tuple(log.findings)
-    )
+    return Universe(cohorts, table, groupings, pd.concat(run_offs, ignore_index=True), log.findings)
 
 
 def vintage_book(reading: Reading, year: int) -> Book:

@@ -56,11 +56,8 @@ def locate(source: YamlFile, path: KeyPath) -> str:
     lead = path[:1] if path[:1] == ("close",) else ()
     rest = path[len(lead) :]
     inherited = (*lead, "defaults", *rest[2:])
-    if (
-        rest[:1] == ("segments",)
-        and len(rest) > 2
-        and source.depth(inherited) > max(source.depth(path) - 1, len(lead) + 1)
-    ):
+    in_segment = rest[:1] == ("segments",) and len(rest) > 2
+    if in_segment and source.depth(inherited) > max(source.depth(path) - 1, len(lead) + 1):
         return source.where(inherited)
     return source.where(path)
 
@@ -71,9 +68,8 @@ def parse_study(source: YamlFile) -> StudyFile:
     if isinstance(segments := values.get("segments"), dict):
         values["segments"] = {name: merge(defaults, expand(plan)) for name, plan in segments.items()}
     if isinstance(close := values.get("close"), dict) and isinstance(plans := close.get("segments"), dict):
-        values["close"] = close | {
-            "segments": {name: merge(close.get("defaults") or {}, plan or {}) for name, plan in plans.items()}
-        }
+        merged = {name: merge(close.get("defaults") or {}, plan or {}) for name, plan in plans.items()}
+        values["close"] = close | {"segments": merged}
     return StudyFile(validate_settings(Study, values, partial(locate, source)), source)
 
 

@@ -4,15 +4,17 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from itertools import product
 from typing import Any
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from reserving_core.messages import plural
+from reserving_core.messages import Message
 from schemas.findings import FindingLog
-from tasks.editing.sheets import Address, LocatedTable, SavedWorkbook, TypedFormula, address_text, find_tables
+from tasks.editing.codes import EditCode
+from tasks.editing.sheets import Address, LocatedTable, SavedWorkbook, TypedFormula, address_text, find_tables, one_line
 from tasks.render.workbook.record import WrittenCell, text_mark
 from tasks.reports.cell_formulas.study import LIMITS
 
@@ -31,7 +33,7 @@ class WorkbookInput:
     scope: str
     where: str
     typed: float | None = None
-    problem: str = ""
+    problem: Message | None = None
 
     @property
     def edited(self) -> bool:
@@ -85,26 +87,32 @@ class WorkbookEdits:
         if not cell.formula:
             if is_number(now) and isinstance(cell.value, float):
                 return not math.isclose(now, cell.value, rel_tol=1e-13, abs_tol=1e-300)
-            return ("" if now is None else str(now)).split() != ("" if cell.value is None else str(cell.value)).split()
+            return one_line("" if now is None else now) != one_line("" if cell.value is None else cell.value)
         if not isinstance(now, TypedFormula):
             return True
         then = _tokens(cell.formula, found.table.sheet, self._moved)
         return now.text != cell.formula and list(_tokens(now.text, found.sheet, {})) != list(then)
 
     def _entry(self, found: LocatedTable, cell: WrittenCell, address: Address) -> WorkbookInput:
-        where = f"{address_text(address)}, {_cell_name(found, cell)}"
+        where = _cell_name(found, cell, address)
         if not self._changed(found, cell, address):
             return WorkbookInput(cell, found.table.scope, where)
         value, content = self.saved.result(address), self.saved.content(address)
         value = 0 if content is None and cell.setting[0] == "weight" else value
-        problem = _problem(
-            value, isinstance(content, TypedFormula), *LIMITS.get(cell.setting[0], (-math.inf, math.inf))
-        )
+        problem = _problem(value, content, cell.setting[0])
         return WorkbookInput(cell, found.table.scope, where, None if problem else float(f"{value:.15g}"), problem)
 
     @cached_property
     def inputs(self) -> list[WorkbookInput]:
         return [self._entry(found, cell, address) for found, cell, address in self._cells if cell.setting]
+
+    @property
+    def valuation(self) -> date:
+        return date.fromisoformat(self.inputs[0].written.data.partition("/")[0])
+
+    @property
+    def is_of_close(self) -> bool:
+        return self.inputs[0].written.setting[0] == "expected"
 
     def total(self, scope: str, name: str, key: str) -> tuple[Any, Any]:
         """A column's total as it was written, and as the workbook last worked it out. Either may be no number."""
@@ -114,42 +122,38 @@ class WorkbookEdits:
                 return cell.value, self.saved.result(address)
         return None, None
 
-    def _unreadable(self) -> Iterator[tuple[str, str]]:
+    def _unreadable(self) -> Iterator[tuple[str, Message]]:
         for found, cell, address in self._cells:
             if not cell.setting and self._changed(found, cell, address):
-                yield (
-                    f"{address_text(address)}, {_cell_name(found, cell)}",
-                    "this cell is not an input of the study file",
-                )
+                yield _cell_name(found, cell, address), EditCode.EDIT_NOT_AN_INPUT()
         inside, known = {address for _, _, address in self._cells}, set(self.saved.record.texts)
         broken = {found.sheet for found in self.tables if not found.is_whole}
         for sheet, grid in self.saved.contents.items():
             for (row, column), content in grid.items() if sheet not in broken else ():
                 own = not column if isinstance(content, TypedFormula) else text_mark(str(content)) in known
                 if (sheet, row, column) not in inside and not own:
-                    yield address_text((sheet, row, column)), "this cell is outside the exhibits"
+                    yield address_text((sheet, row, column)), EditCode.EDIT_OUTSIDE_EXHIBITS()
 
     def report_unreadable(self, log: FindingLog) -> None:
         for found in (each for each in self.tables if not each.is_whole):
-            lost = "it, or one of its rows or columns, has been deleted or renamed"
-            log.warn(f"{lost}, so an edit there is not read back.", " ".join(found.table.heading.split()))
+            log.warn(EditCode.EXHIBIT_DELETED_OR_RENAMED(), one_line(found.table.heading))
         cells = list(self._unreadable())
-        for where, why in cells[:MOST_NAMED]:
-            log.warn(f"{why}, so its edit is not read back.", where)
+        for where, message in cells[:MOST_NAMED]:
+            log.warn(message, where)
         if more := cells[MOST_NAMED:]:
-            log.warn(f"Edits to {plural(len(more), 'more cell')} are not read back, the last at {more[-1][0]}.")
+            log.warn(EditCode.MORE_EDITS_NOT_READ(count=len(more), last=more[-1][0]))
 
 
-def _cell_name(found: LocatedTable, cell: WrittenCell) -> str:
+def _cell_name(found: LocatedTable, cell: WrittenCell, address: Address) -> str:
     table = found.table
-    return " ".join(f"{table.heading}, {table.labels[cell.row]}, {table.heads[cell.column].splitlines()[0]}".split())
+    name = one_line(f"{table.heading}, {table.labels[cell.row]}, {table.heads[cell.column].splitlines()[0]}")
+    return f"{address_text(address)}, {name}"
 
 
-def _problem(value: Any, is_formula: bool, low: float, high: float) -> str:
-    if value is None and is_formula:
-        return "its formula has no saved result. Open the workbook in a spreadsheet and save it, or type the number."
+def _problem(value: Any, content: Any, kind: str) -> Message | None:
     if value is None:
-        return "it is empty. Type a number; to remove a selection, delete it in the study file."
+        return EditCode.INPUT_NOT_CALCULATED() if isinstance(content, TypedFormula) else EditCode.INPUT_EMPTY()
     if not is_number(value):
-        return f"it holds '{value}', which is not a number to the spreadsheet. Type one."
-    return "" if low <= value <= high else f"{value:g} is not from {low:g} to {high:g}. A share of 65% is 0.65."
+        return EditCode.INPUT_NOT_A_NUMBER(value=str(value))
+    low, high = LIMITS.get(kind, (-math.inf, math.inf))
+    return None if low <= value <= high else EditCode.INPUT_OUT_OF_RANGE(value=value, low=low, high=high)

@@ -1,10 +1,10 @@
 """The study or the close that a workbook came from, run again on a study file that is being changed."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Protocol
 
+from reserving_core.messages import Message
 from tasks.close.closing import close_books
 from tasks.close.result import CloseResult
 from tasks.config.study_file import StudyFile
@@ -38,7 +38,7 @@ class SegmentOutcome:
     part: str
     column: str
     blocks: Callable[[], Iterable[Block]]
-    refusals: Mapping[str, str]
+    refusals: Mapping[str, Message]
 
     @cached_property
     def inputs(self) -> dict[Setting, InputState]:
@@ -54,17 +54,10 @@ class SegmentOutcome:
         }
 
 
-class Job(Protocol):
-    @property
-    def book(self) -> Book: ...
-
-    def run(self, file: StudyFile, segment: str) -> SegmentOutcome:
-        """Raises `InputError` where the job itself would."""
-
-
 @dataclass(frozen=True)
 class StudyJob:
     book: Book
+    segments: Sequence[str]
 
     def run(self, file: StudyFile, segment: str) -> SegmentOutcome:
         """Only as far as the selection, and with no method that is there for its range alone."""
@@ -72,8 +65,8 @@ class StudyJob:
         given = segment_inputs(file.study, book)[0].for_selection()
         result = add_segments(file, book, {given: analyse_segment(given)})
         own, every = result.segments[0], self.book.segments.values()
-        bases = {"paid": ("unpaid", "unpaid"), "reported": ("IBNR", "ibnr")}
-        shared = (names for base, names in bases.items() if all(base in each.triangles for each in every))
+        totals = {"paid": ("unpaid", "unpaid"), "reported": ("IBNR", "ibnr")}
+        shared = (names for measure, names in totals.items() if all(measure in each.triangles for each in every))
         title, key = next(shared, ("ultimate", "ultimate"))
         return SegmentOutcome(
             own.title, own.totals[key], title, "result", key, lambda: segment_section(result, own).walk(), own.refusals
@@ -88,6 +81,10 @@ class CloseJob:
     def book(self) -> Book:
         return self.first.book
 
+    @property
+    def segments(self) -> list[str]:
+        return [segment.name for segment in self.first.segments]
+
     def run(self, file: StudyFile, segment: str) -> SegmentOutcome:
         basis = replace(self.first.basis, titles={segment: self.first.basis.titles[segment]})
         own = close_books(file, basis, self.book, self.first.detail).segments[0]
@@ -95,3 +92,7 @@ class CloseJob:
         return SegmentOutcome(
             own.title, float(own.facts.indicated.sum()), "indicated IBNR", "booked", "indicated", tables, {}
         )
+
+
+Job = StudyJob | CloseJob
+"""Its `run` raises `InputError` where the job itself would."""

@@ -6,15 +6,17 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
-from reserving_core.messages import format_list
+from reserving_core.messages import Message, format_list
 from reserving_core.registry.table import MethodName
 from reserving_core.selection.weights import SLACK
 from reserving_core.triangle import in_words
-from schemas.findings import FindingLog, InputError
+from schemas.findings import Finding, FindingLog, InputError
 from tasks.config.study_file import StudyFile, parse_study
+from tasks.editing.codes import EditCode
 from tasks.editing.edits import WorkbookInput
 from tasks.editing.jobs import Job, SegmentOutcome, Setting
-from tasks.editing.settings import Setter
+from tasks.editing.settings import PickWriter
+from tasks.editing.sheets import one_line
 from tasks.editing.yaml_text import rewritten
 from tasks.reports.cell_formulas.selection import FORMS
 
@@ -85,12 +87,15 @@ class PickEditor:
     file: StudyFile
     segment: str
     now: SegmentOutcome
+    log: FindingLog
     reason: str
     force: bool
-    log: FindingLog
     changes: list[PickChange] = field(default_factory=list)
     already: int = 0
     failure: InputError | None = None
+
+    def warn(self, message: Message) -> None:
+        self.log.warn(message, segment=self.now.name)
 
     def take(self, entries: Sequence[WorkbookInput]) -> None:
         """Weights come last, since a default weight that was left alone follows the other picks."""
@@ -105,15 +110,14 @@ class PickEditor:
         if self.failure:
             raise self.failure
         for method in (name for name in self.now.refusals if name not in first.refusals):
-            lost = f"{MethodName.parse(method).title} now gives no estimate: {self.now.refusals[method]}."
-            self.log.warn(f"With these picks, {lost}", segment=self.now.name)
+            title = MethodName.parse(method).title
+            self.warn(EditCode.PICKS_LOSE_METHOD(method=title, cause=self.now.refusals[method]))
 
     def _weights(self, entries: Sequence[WorkbookInput]) -> Iterator[tuple[list[str], PickValue, PickValue]]:
         """Neighbouring origins that had one set of weights, and now have another, change together."""
         rows = [list(row) for _, row in groupby(entries, lambda each: each.written.setting[2])]
-        edited = (
-            (row[0].written.setting[2], self._decide(row, self.now)) for row in rows if any(e.edited for e in row)
-        )
+        edited = [row for row in rows if any(each.edited for each in row)]
+        decided = [(row[0].written.setting[2], choices) for row in edited if (choices := self._decide(row, self.now))]
         calendar, weightings = self.job.book.segments[self.segment].calendar, self.file.study.plan(self.segment).weights
 
         def alike(each: tuple[str, tuple[PickValue, PickValue]]) -> object:
@@ -121,19 +125,18 @@ class PickEditor:
             within = [bool(calendar.select(w.origins)[calendar.origin_index(origin)]) for w in weightings]
             return within, str(old), list(new.values.values())
 
-        for _, group in groupby([(origin, choices) for origin, choices in edited if choices], alike):
-            origins, choices = zip(*group, strict=True)
-            yield list(origins), choices[0][0], choices[0][1]
+        for _, group in groupby(decided, alike):
+            origins, pairs = zip(*group, strict=True)
+            yield list(origins), *pairs[0]
 
     def _decide(self, entries: Sequence[WorkbookInput], study: SegmentOutcome) -> tuple[PickValue, PickValue] | None:
         """The study's choice and the workbook's, unless they are the same or the workbook's cannot be taken."""
         where = next(each.where for each in entries if each.edited)
-        if faulty := [each for each in entries if each.problem]:
-            for each in faulty:
-                self.log.error(each.problem, each.where)
+        if faults := [Finding("error", each.problem, each.where) for each in entries if each.problem]:
+            self.log.findings += faults
             return None
         if any(e.written.setting not in study.inputs and (e.edited or e.written.value) for e in entries):
-            self.log.error("the study file no longer has a method that uses this. Edit a new run's workbook.", where)
+            self.log.error(EditCode.INPUT_NO_LONGER_USED(), where)
             return None
         entries, group = [each for each in entries if each.written.setting in study.inputs], entries[0].written.setting
         size = 3 if group[0] == "weight" else len(group)
@@ -142,31 +145,28 @@ class PickEditor:
         then = PickValue({e.written.setting: _as_run(e) for e in entries}, any(e.written.formula for e in entries))
         new = PickValue({e.written.setting: _wanted(e, now) for e in entries})
         if new.kind == "weight" and not abs((total := sum(new.values.values())) - 1) < SLACK:
-            self.log.error(f"this origin's weights add to {100 * total:.6g}%, not to 100%: {new}.", where)
+            self.log.error(EditCode.EDITED_WEIGHTS_UNBALANCED(percent=100 * total, weights=str(new)), where)
         elif new.same(now):
             self.already += 1
         elif then.same(now) or self.force:
             return now, new
         else:
-            both = f"the run had {then}, the study file now has {now}, and the workbook has {new}"
-            self.log.error(f"{both}. To take the workbook's, add --force.", where)
+            self.log.error(EditCode.PICK_CONFLICT(run=str(then), study=str(now), workbook=str(new)), where)
         return None
 
     def _apply(self, subject: str, old: PickValue, new: PickValue, kind: str, *arguments: Any) -> None:
-        setter = Setter(self.file, self.job.book.segments, self.segment, self.reason)
-        getattr(setter, kind)(*arguments)
-        self.file = parse_study(rewritten(self.file.source, setter.values))
+        writer = PickWriter(self.file, self.job.book.segments, self.segment, self.reason)
+        getattr(writer, kind)(*arguments)
+        self.file = parse_study(rewritten(self.file.source, writer.values))
         before, self.failure = self.now.figure, None
         try:
             self.now = self.job.run(self.file, self.segment)
         except InputError as error:
             self.failure = error
-        self.changes.append(
-            PickChange(self.now.name, subject, old, new, math.nan if self.failure else self.now.figure - before)
-        )
-        if setter.dropped:
-            stale = f"the reason for the old choice no longer stands beside it: {' '.join(setter.dropped.split())}"
-            self.log.warn(f"{subject}: {stale}", segment=self.now.name)
+        effect = math.nan if self.failure else self.now.figure - before
+        self.changes.append(PickChange(self.now.name, subject, old, new, effect))
+        if writer.dropped:
+            self.warn(EditCode.OLD_REASON_DROPPED(subject=subject, reason=one_line(writer.dropped)))
 
 
 def _as_run(entry: WorkbookInput) -> float:

@@ -41,16 +41,16 @@ def _as_origins(spans: Sequence[str]) -> Any:
 
 def _with_ratio(ratios: Any, calendar: Calendar, origin: str, value: float) -> Values:
     """A by-origin setting, with the span that held `origin` split around it."""
-    old = ratios if isinstance(ratios, dict) else {} if ratios is None else {"all": ratios}
+    old = ratios if isinstance(ratios, dict | None) else {"all": ratios}
     new = {origin: value}
-    for span, ratio in old.items():
+    for span, ratio in (old or {}).items():
         named = _named(calendar, span)
         rest = _spans(calendar, [each for each in named if each != origin], span) if origin in named else [span]
         new |= dict.fromkeys(rest, ratio)
     return dict(sorted(new.items(), key=lambda each: _named(calendar, each[0])))
 
 
-def _own(parent: Values, key: str, inherited: Any) -> Values:
+def _block(parent: Values, key: str, inherited: Any) -> Values:
     """The segment's block. One that was null had turned the defaults off, and must keep them off."""
     if not isinstance(parent.get(key), dict):
         parent[key] = dict.fromkeys(inherited) if key in parent and isinstance(inherited, dict) else {}
@@ -59,7 +59,7 @@ def _own(parent: Values, key: str, inherited: Any) -> Values:
 
 
 @dataclass
-class Setter:
+class PickWriter:
     """Each method changes `values`, and leaves in `dropped` any reason that was given for the old setting."""
 
     file: StudyFile
@@ -76,18 +76,18 @@ class Setter:
 
     def _plan(self) -> Values:
         # Listed segments come first in the report, so those before this one are listed too.
-        listed, names = _own(self.values, "segments", None), list(self.segments)
+        listed, names = _block(self.values, "segments", None), list(self.segments)
         for name in names[: names.index(self.segment)] if self.segment not in listed else ():
             listed.setdefault(name, {})
-        return _own(listed, self.segment, None)
+        return _block(listed, self.segment, None)
 
     def _development(self, measure: str) -> tuple[Values, Values]:
         """The segment's own block, and the rule in force, written out in full."""
         inherited = self.defaults.get("development") or {}
-        own = _own(_own(self._plan(), "development", inherited), measure, inherited.get(measure))
+        own = _block(_block(self._plan(), "development", inherited), measure, inherited.get(measure))
         return own, (self.merged.get("development") or {}).get(measure) or {}
 
-    def _reasoned(self, old: Mapping[str, Any], **changes: Any) -> Values:
+    def _with_reason(self, old: Mapping[str, Any], **changes: Any) -> Values:
         self.dropped = "" if old.get("reason") == self.reason else str(old.get("reason") or "")
         new = {**old, **changes, "reason": self.reason}
         return {key: value for key, value in new.items() if key != "reason" or value}
@@ -99,39 +99,39 @@ class Setter:
             return
         picks = [each | {"age": int(each["age"])} for each in rule.get("picks") or []]
         place = next((n for n, each in enumerate(picks) if each["age"] == int(age)), len(picks))
-        picks[place : place + 1] = [self._reasoned([*picks, {}][place], age=int(age), factor=value)]
+        picks[place : place + 1] = [self._with_reason([*picks, {}][place], age=int(age), factor=value)]
         own["picks"] = picks
 
     def tail(self, measure: str, value: float) -> None:
         own, rule = self._development(measure)
         kept = {key: each for key, each in (rule.get("tail") or {}).items() if key in ("standard_error", "reason")}
-        new = {"factor": value} | self._reasoned(kept)
+        new = {"factor": value} | self._with_reason(kept)
         own["tail"] = new if len(new) > 1 or isinstance(own.get("tail"), dict) else value
 
     def a_priori(self, origin: str, value: float) -> None:
         plan, rule = self._plan(), self.merged.get("a_priori") or {}
         if isinstance(plan.get("a_priori"), int | float | str):
             plan["a_priori"] = {}
-        own = _own(plan, "a_priori", self.defaults.get("a_priori"))
+        own = _block(plan, "a_priori", self.defaults.get("a_priori"))
         ratios = _with_ratio(rule.get("loss_ratio"), self.calendar, origin, value)
         if self.reason and rule.get("reason") not in (None, "", self.reason):
             # The block has one reason, and the old one still stands for the other origins.
             kept = [each for each in str(rule["reason"]).split(" | ") if not each.startswith(f"{origin}: ")]
             plan["a_priori"] = own | {"loss_ratio": ratios, "reason": " | ".join([*kept, f"{origin}: {self.reason}"])}
             return
-        plan["a_priori"] = self._reasoned(own | {"reason": rule.get("reason")}, loss_ratio=ratios)
+        plan["a_priori"] = self._with_reason(own | {"reason": rule.get("reason")}, loss_ratio=ratios)
 
     def override(self, origin: str, form: str, value: float) -> None:
         overrides = self._plan()["overrides"]
         place = next(n for n, each in enumerate(overrides) if str(each["origin"]) == origin)
-        overrides[place] = self._reasoned(overrides[place], **{form: value})
+        overrides[place] = self._with_reason(overrides[place], **{form: value})
 
     def weight(self, origins: Sequence[str], weights: Mapping[str, float]) -> None:
         """`origins` are all in one entry of `weights`, or all in none."""
         entries, plan = self.merged.get("weights") or [], self._plan()
         methods = {name: weight for name, weight in weights.items() if weight}
         new = {"origins": _as_origins(_spans(self.calendar, origins))}
-        plan["weights"] = [*entries, self._reasoned(new, methods=methods)]
+        plan["weights"] = [*entries, self._with_reason(new, methods=methods)]
         for place, entry in enumerate(entries):
             named = _named(self.calendar, like := entry.get("origins") or "all")
             if rest := [each for each in named if each not in origins]:
@@ -139,7 +139,7 @@ class Setter:
                     plan["weights"][place] = entry | {"origins": _as_origins(_spans(self.calendar, rest, like))}
             else:
                 plan["weights"] = list(entries)
-                plan["weights"][place] = self._reasoned(entry, methods=methods | self._unlisted(entry, methods))
+                plan["weights"][place] = self._with_reason(entry, methods=methods | self._unlisted(entry, methods))
                 return
 
     def _unlisted(self, entry: Values, methods: Mapping[str, float]) -> dict[str, float]:
@@ -150,7 +150,7 @@ class Setter:
         return {name: 0 for name in entry["methods"] if qualified_name(name, experience) not in running}
 
     def expected(self, origin: str, value: float) -> None:
-        close = _own(self.values, "close", None)
-        own = _own(_own(close, "segments", None), self.segment, None)
+        close = _block(self.values, "close", None)
+        own = _block(_block(close, "segments", None), self.segment, None)
         ratios = merge(close.get("defaults") or {}, own).get("expected_loss_ratio")
         own["expected_loss_ratio"] = _with_ratio(ratios, self.calendar, origin, value)

@@ -2,7 +2,7 @@
 
 import warnings
 import zlib
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +13,9 @@ import openpyxl
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.exceptions import InvalidFileException
 
+from schemas.codes import SettingCode
 from schemas.findings import bad_input
+from tasks.editing.codes import EditCode
 from tasks.render.workbook.record import RECORD, WorkbookRecord, WrittenTable, unpack
 
 Grid = Mapping[tuple[int, int], Any]
@@ -29,6 +31,7 @@ def address_text(address: Address) -> str:
 class SavedWorkbook:
     """`contents` has formulas as they were typed, and `results` has them as they were last worked out."""
 
+    name: str
     record: WorkbookRecord
     contents: Mapping[str, Grid]
     results: Mapping[str, Grid]
@@ -72,19 +75,17 @@ def open_workbook(path: Path) -> SavedWorkbook:
     try:
         contents, results = _grids(path, results=False), _grids(path, results=True)
     except (FileNotFoundError, IsADirectoryError, NotADirectoryError) as error:
-        raise bad_input(f"it cannot be opened ({error.strerror}). Name an exhibits.xlsx.", str(path)) from None
+        message = SettingCode.CANNOT_OPEN_FILE(cause=error.strerror, remedy=EditCode.NAME_A_WORKBOOK())
+        raise bad_input(message, str(path)) from None
     except PermissionError:
         raise
     except (BadZipFile, InvalidFileException, KeyError, ValueError, OSError, SyntaxError, zlib.error):
-        raise bad_input(
-            "it cannot be read as an Excel workbook. Save it as .xlsx, with no password.", path.name
-        ) from None
+        raise bad_input(EditCode.EDITED_FILE_NOT_EXCEL(), path.name) from None
     try:
         record = unpack(value for (_, column), value in sorted(contents.pop(RECORD).items()) if not column)
-    except (KeyError, ValueError):
-        problem = f"its hidden sheet {RECORD} is missing or damaged, so there is no telling what was edited"
-        raise bad_input(f"{problem}. Edit the exhibits.xlsx of a new run.", path.name) from None
-    return SavedWorkbook(record, contents, results)
+    except (KeyError, ValueError, zlib.error):
+        raise bad_input(EditCode.WORKBOOK_RECORD_DAMAGED(sheet=RECORD), path.name) from None
+    return SavedWorkbook(path.name, record, contents, results)
 
 
 @dataclass(frozen=True)
@@ -105,26 +106,22 @@ class LocatedTable:
         return None not in (*self.rows, *self.columns)
 
 
-def _spaced(text: object) -> str:
+def one_line(text: object) -> str:
     return " ".join(str(text).split())
 
 
 def _places(wanted: Iterable[str], present: Iterable[tuple[int, Any]]) -> list[int | None]:
     """The second of two equal labels is the second such on the sheet."""
-    places: dict[str, list[int]] = {}
+    places = defaultdict[str, list[int]](list)
     for place, text in present:
-        places.setdefault(_spaced(text), []).append(place)
-    seen, found = Counter[str](), list[int | None]()
-    for label in map(_spaced, wanted):
-        found.append([*places.get(label, [])[seen[label] :], None][0])
-        seen[label] += 1
-    return found
+        places[one_line(text)].append(place)
+    return [places[label].pop(0) if places[label] else None for label in map(one_line, wanted)]
 
 
 def _find(table: WrittenTable, sheet: str, grid: Grid, cells: Sequence[tuple[int, int]]) -> LocatedTable:
     """`cells` are those from the table's heading to the next, in order."""
-    heads, left = set(map(_spaced, table.heads)), cells[0][1]
-    head = next((row for row, column in cells if column > left and _spaced(grid[row, column]) in heads), None)
+    heads, left = set(map(one_line, table.heads)), cells[0][1]
+    head = next((row for row, column in cells if column > left and one_line(grid[row, column]) in heads), None)
     labels = [(row, grid[row, left]) for row, column in cells if head is not None and row > head and column == left]
     across = [(column, grid[row, column]) for row, column in cells if row == head and column > left]
     return LocatedTable(table, sheet, _places(table.labels, labels), _places(table.heads, across))
@@ -132,12 +129,14 @@ def _find(table: WrittenTable, sheet: str, grid: Grid, cells: Sequence[tuple[int
 
 def find_tables(saved: SavedWorkbook) -> list[LocatedTable]:
     """An exhibit is looked for on its own sheet, and on the others only if it is not there."""
-    tables, found = {_spaced(table.heading): table for table in saved.record.tables}, dict[str, LocatedTable]()
+    tables, found = {one_line(table.heading): table for table in saved.record.tables}, dict[str, LocatedTable]()
     for sheet, grid in saved.contents.items():
         cells = sorted(grid)
-        starts = [n for n, place in enumerate(cells) if isinstance(grid[place], str) and _spaced(grid[place]) in tables]
+        starts = [
+            n for n, place in enumerate(cells) if isinstance(grid[place], str) and one_line(grid[place]) in tables
+        ]
         for start, end in zip(starts, [*starts[1:], len(cells)], strict=False):
-            table = tables[_spaced(grid[cells[start]])]
+            table = tables[one_line(grid[cells[start]])]
             if table.heading not in found or found[table.heading].sheet != table.sheet == sheet:
                 found[table.heading] = _find(table, sheet, grid, cells[start:end])
     return [

@@ -27,21 +27,15 @@ DEMO_PRIOR = "prior-study.yaml"
 def write_demo(folder: Path, job: str) -> Path:
     """A study file that is already there may have been edited, so it is kept and run."""
     check_destination(folder)
-    path = folder / "study.yaml"
+    path, templates = folder / "study.yaml", files("templates")
     if not path.exists():
         folder.mkdir(parents=True, exist_ok=True)
-        if job == "opinion":
-            _write_opinion_demo(path)
-        else:
-            path.write_bytes(files("templates").joinpath(f"demo_{job}.yaml").read_bytes())
+        parts = [job]
+        if job == "opinion":  # The demo's own study with an opinion section after it, and the files that it names.
+            parts = ["study", "opinion"]
+            _copy_missing(templates.joinpath("demo_opinion"), folder)
+        path.write_bytes(b"\n".join(templates.joinpath(f"demo_{part}.yaml").read_bytes() for part in parts))
     return path
-
-
-def _write_opinion_demo(path: Path) -> None:
-    """The demo's own study with an opinion section after it, and the files that the section names."""
-    templates = files("templates")
-    _copy_missing(templates.joinpath("demo_opinion"), path.parent)
-    path.write_bytes(b"\n".join(templates.joinpath(f"demo_{job}.yaml").read_bytes() for job in ("study", "opinion")))
 
 
 def _copy_missing(source: Traversable, target: Path) -> None:
@@ -61,7 +55,7 @@ def _yaml(value: Any) -> str:
     return text.getvalue().rstrip()
 
 
-def _from(folder: Path, name: str) -> str:
+def _path_from(folder: Path, name: str) -> str:
     """A path as the study file gives it: relative, so that the two can move together, unless they are far apart."""
     target = Path(name).expanduser().resolve()
     try:
@@ -72,13 +66,10 @@ def _from(folder: Path, name: str) -> str:
 
 
 def _located(source: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    names = source.get("file")
-    if names is None:
+    if (names := source.get("file")) is None:
         return dict(source)
-    return {
-        **source,
-        "file": _from(folder, names) if isinstance(names, str) else [_from(folder, name) for name in names],
-    }
+    paths = _path_from(folder, names) if isinstance(names, str) else [_path_from(folder, name) for name in names]
+    return {**source, "file": paths}
 
 
 def starter_text(book: Book, given: Mapping[str, Any], folder: Path, placeholders: Mapping[str, Ages]) -> str:
@@ -87,12 +78,11 @@ def starter_text(book: Book, given: Mapping[str, Any], folder: Path, placeholder
     settled = {} if "cas" in given else dict(book.settled)
     if "columns" in settled:
         settled["columns"] = {**settled["columns"], **given.get("columns", {})}
-    data = _located(given, folder) | {
-        key: value for key, value in settled.items() if key not in given or key == "columns"
-    }
+    data = _located(given, folder)
+    data |= {key: value for key, value in settled.items() if key not in given or key == "columns"}
     if "also" in data:
         data["also"] = [_located(source, folder) for source in data["also"]]
-    data = data | {
+    data |= {
         "origin_basis": calendar.basis,
         "origin_grain": GRAIN_NAMES[calendar.origin_months],
         "development_grain": GRAIN_NAMES[calendar.development_months],

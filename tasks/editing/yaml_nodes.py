@@ -86,8 +86,8 @@ def inline(value: Any) -> str:
 
 def after_key(value: Any, indent: int, newline: str) -> str:
     """What follows a key's colon in a block: the value on that line if it is flat, or else on the lines below."""
-    children = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
-    if not any(isinstance(each, dict | list) for each in children):
+    children = value.values() if isinstance(value, dict) else value
+    if not isinstance(value, dict | list) or not any(isinstance(each, dict | list) for each in children):
         return f" {inline(value)}"
     lead = newline + " " * (indent + 2)
     if isinstance(value, list):

@@ -3,14 +3,22 @@
 Loading and dumping would keep the comments, but would indent, wrap and space the whole file anew.
 """
 
+import codecs
+import os
 import re
+import shutil
+import tempfile
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from schemas.findings import InputError, bad_input
-from tasks.config.yaml_file import YamlFile, parse_yaml
+from tasks.config.yaml_file import YamlFile, load_yaml, parse_yaml
+from tasks.editing.codes import EditCode
 from tasks.editing.yaml_nodes import Node, after_key, inline, key_text, read_nodes
+from tasks.runs.folder import check_destination
 
+_MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be", b"": "utf-8"}
 _MOST_STEPS = 500
 _FORMER = "# The reason given before this was changed: "
 
@@ -26,7 +34,28 @@ def rewritten(source: YamlFile, values: dict[str, Any]) -> YamlFile:
             source = parse_yaml(source.path, text)
     except InputError:
         pass  # The edit broke the text, which is then never written.
-    raise bad_input("its layout is one that cannot be edited safely. Make the changes by hand.", source.path.name)
+    raise bad_input(EditCode.YAML_NOT_EDITABLE(), source.path.name)
+
+
+def save_study(old: YamlFile, text: str) -> None:
+    """Replace the file in one step, in the encoding that it had."""
+    path = old.path.resolve()
+    check_destination(path.parent)
+    if not os.access(path, os.W_OK):
+        raise bad_input(EditCode.STUDY_FILE_READ_ONLY(), str(old.path))
+    if load_yaml(path).text != old.text:
+        raise bad_input(EditCode.STUDY_FILE_CHANGED_MEANWHILE(), str(old.path))
+    mark = next(filter(path.read_bytes().startswith, _MARKS))
+    handle, name = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
+    try:
+        with os.fdopen(handle, "wb") as file:
+            file.write(mark + text.encode(_MARKS[mark]))
+            file.flush()
+            os.fsync(file.fileno())
+        shutil.copymode(path, name)
+        Path(name).replace(path)
+    finally:
+        Path(name).unlink(missing_ok=True)
 
 
 @dataclass(frozen=True)
@@ -63,7 +92,7 @@ class _Editor:
                 return self.step(node.items[place], node, None, old[place], new[place])
             if place < len(new):
                 return self.appended(node, new[place])
-        return self.noting(self.replaced(node, parent, key, new), key, old)
+        return self.with_former_reason(self.replaced(node, parent, key, new), key, old)
 
     def is_flat(self, node: Node, old: dict[str, Any] | list[Any]) -> bool:
         """Numbers or origins on one line, which are simply written again, in order."""
@@ -82,14 +111,14 @@ class _Editor:
 
     def replaced(self, node: Node, parent: Node | None, key: Node | None, new: Any) -> str:
         if key is None or parent is None or parent.flow or node.flow:
-            return self.spliced(node.start, node.end, " " * (node.start == node.end) + inline(new))
+            return self.spliced(node.start, node.end, f" {inline(new)}" if node.start == node.end else inline(new))
         written, start = after_key(new, self.column(key.start), self.newline), len(self.text[: node.start].rstrip(" "))
         if written[0] == " ":
             return self.spliced(node.start, node.end, written if node.start == node.end else written[1:])
         end = self.line_end(node.end)
         return self.spliced(start, end, self.text[node.end : end] + written)
 
-    def noting(self, text: str, key: Node | None, old: Any) -> str:
+    def with_former_reason(self, text: str, key: Node | None, old: Any) -> str:
         """`text` differs from this one's only from `key` on."""
         if key is None or key.text != "reason" or not old:
             return text
@@ -109,7 +138,7 @@ class _Editor:
         if name not in own:
             return self.replaced(node, None, None, new)
         key, item = own[name]
-        return self.detached(item, old[name]) or self.noting(self.removed(node, key, item), key, old[name])
+        return self.detached(item, old[name]) or self.with_former_reason(self.removed(node, key, item), key, old[name])
 
     def inserted(self, node: Node, name: str, value: Any) -> str:
         if node.flow:

@@ -18,8 +18,11 @@ def image_type(content: bytes) -> str | None:
         if content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
             return "image/svg+xml" if ElementTree.fromstring(content).tag == "{http://www.w3.org/2000/svg}svg" else None
         with Image.open(io.BytesIO(content), formats=("PNG", "JPEG")) as image:
-            image.verify() if image.format == "PNG" else image.load()
-            return "image/png" if image.format == "PNG" else "image/jpeg"
+            if image.format == "PNG":
+                image.verify()
+                return "image/png"
+            image.load()
+            return "image/jpeg"
     except (OSError, SyntaxError, Image.DecompressionBombError):
         return None
 

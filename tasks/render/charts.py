@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
@@ -46,10 +46,8 @@ _CHARACTER = 0.068
 """Inches, at the charts' type size."""
 
 
-def _tick(kind: Kind) -> Callable[[float, object], str]:
-    return lambda value, _: (
-        f"{round(value * 100, 6) + 0:,.10g}%" if kind == "percent" else f"{round(value, 9) + 0:,.14g}"
-    )
+def _tick(kind: Kind, value: float, _: object) -> str:
+    return f"{round(value * 100, 6) + 0:,.10g}%" if kind == "percent" else f"{round(value, 9) + 0:,.14g}"
 
 
 def _draw(axes: Axes, series: Series, turn: int, chart: Chart) -> None:
@@ -86,35 +84,32 @@ def _axes(axes: Axes, chart: Chart, width: float) -> None:
             axis.set_minor_locator(NullLocator())
         else:
             axis.set_major_locator(MaxNLocator(4 if chart.half else 6, steps=[1, 2, 2.5, 5, 10]))
-        axis.set_major_formatter(FuncFormatter(_tick(kind)))
+        axis.set_major_formatter(FuncFormatter(partial(_tick, kind)))
     if chart.categories:
         labels = [name if len(name) <= 34 else f"{name[:33]}…" for name in chart.categories]
-        every = (
-            1 if chart.sideways else int(np.ceil(len(labels) * (max(map(len, labels)) + 2) * _CHARACTER / (width - 1)))
-        )
+        needed = len(labels) * (max(map(len, labels)) + 2) * _CHARACTER
+        every = 1 if chart.sideways else int(np.ceil(needed / (width - 1)))
         x_axis.set_ticks(range(0, len(labels), every), labels[::every])
     if chart.sideways:
         axes.set_ylim(len(chart.categories) - 0.4, -0.6)
     x_axis.set_label_text(chart.x_title)
     y_axis.set_label_text(chart.y_title)
     y_axis.grid(visible=True)
+
+
+def _rules(axes: Axes, chart: Chart) -> None:
     # Where a few wild draws stretch the axis, a percentile's label would print over the mean's.
     room, labelled = 0.045 * np.ptp(axes.get_xlim()), list[float]()
+    write = partial(axes.text, transform=axes.get_xaxis_transform(), ha="center")
     for label, place in sorted(chart.rules.items(), key=lambda rule: rule[0][0].isdigit()):
-        carried = label == "Carried"
-        colour = _LINES[0][0] if carried else INK
-        axes.axvline(
-            place,
-            color=colour,
-            linewidth=1.4 if carried else 0.9,
-            linestyle=":" if label[0].isdigit() else "--" if carried else "-",
-        )
-        if not carried and any(abs(place - other) < room for other in labelled):
+        if label == "Carried":
+            axes.axvline(place, color=_LINES[0][0], linewidth=1.4, linestyle="--")
+            write(place, 1.1, label, color=_LINES[0][0])
             continue
-        labelled += [] if carried else [place]
-        axes.text(
-            place, 1.1 if carried else 1.02, label, transform=axes.get_xaxis_transform(), ha="center", color=colour
-        )
+        axes.axvline(place, color=INK, linewidth=0.9, linestyle=":" if label[0].isdigit() else "-")
+        if not any(abs(place - other) < room for other in labelled):
+            labelled.append(place)
+            write(place, 1.02, label, color=INK)
 
 
 def chart_svg(chart: Chart, name: str) -> str:
@@ -122,12 +117,12 @@ def chart_svg(chart: Chart, name: str) -> str:
     shown = [series for series in chart.series if len(series.x)]
     labelled = sum(bool(series.label) for series in shown)
     width = 3.55 if chart.half else 7.2
-    across = max(
-        1, min(labelled, int(width / ((max((len(s.label) for s in shown), default=0) + 6) * _CHARACTER * 0.8)))
-    )
+    legend_entry = (max((len(series.label) for series in shown), default=0) + 6) * _CHARACTER * 0.8
+    across = max(1, min(labelled, int(width / legend_entry)))
     top = 0.08 + (0.17 * int(np.ceil(labelled / across)) + 0.05 if labelled > 1 else 0) + (0.3 if chart.rules else 0)
     bottom = 0.45 if (chart.y_title if chart.sideways else chart.x_title) else 0.27
-    height = top + bottom + (0.19 * len(chart.categories) + 0.1 if chart.sideways else 1.9 if chart.half else 1.55)
+    upright = 1.9 if chart.half else 1.55
+    height = top + bottom + (0.19 * len(chart.categories) + 0.1 if chart.sideways else upright)
     with mpl.rc_context(_STYLE | {"svg.hashsalt": name}), warnings.catch_warnings():
         # The text stays text, so a glyph that matplotlib's font lacks is drawn by the reader's.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -136,20 +131,14 @@ def chart_svg(chart: Chart, name: str) -> str:
         for place, series in enumerate(shown):
             _draw(axes, series, sum(each.style == "line" and not each.strong for each in shown[:place]), chart)
         _axes(axes, chart, width)
+        _rules(axes, chart)
         ticks = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
         left = 0.2 + max(map(len, ticks), default=0) * _CHARACTER + (0.2 if axes.get_ylabel() else 0)
         figure.subplots_adjust(left / width, bottom / height, 1 - 0.3 / width, 1 - top / height)
         if labelled > 1:
             figure.legend(loc="upper center", ncols=across, frameon=False, borderaxespad=0, columnspacing=1.2)
-        text = io.StringIO()
-        figure.savefig(
-            text, format="svg", transparent=True, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
-    svg = re.sub(
-        r"<defs>\s*<style.*?</style>\s*</defs>", "", text.getvalue()[text.getvalue().index("<svg") :], flags=re.DOTALL
-    )
-    return re.sub(
-        r"font-family: [^;\"]*",
-        "font-family: Arial, 'Liberation Sans', sans-serif",
-        svg.replace('<g id="', f'<g id="{name}-'),
-    )
+        text, no_metadata = io.StringIO(), dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        figure.savefig(text, format="svg", transparent=True, metadata=no_metadata)
+    svg = text.getvalue()[text.getvalue().index("<svg") :].replace('<g id="', f'<g id="{name}-')
+    svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg, flags=re.DOTALL)
+    return re.sub(r"font-family: [^;\"]*", "font-family: Arial, 'Liberation Sans', sans-serif", svg)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from tasks.document.formats import figure
-from tasks.document.model import Exhibit
+from tasks.document.model import Column, Exhibit
 
 PAGE_WIDTH = 112
 """The page, in widths of a digit at the tables' type size, in the widest of the usual fonts."""
+_CHARACTER_WIDTHS = dict.fromkeys(",.-il ", 0.55) | {"%": 1.5}
 PADDING = 1.4
 SMALLEST = 0.86
 """A table shrinks to this share of its type size before it is split."""
@@ -43,35 +44,31 @@ def shade_step(shade: float) -> int:
     return min(int(shade * 5), 4)
 
 
+def _cell_style(exhibit: Exhibit, row: int, place: int) -> str:
+    if exhibit.columns[place].kind == "text":
+        return "text"
+    shade = exhibit.shades.get((row, place))
+    return exhibit.marks.get((row, place), "") if shade is None else f"shade{shade_step(shade)}"
+
+
 def formatted_lines(exhibit: Exhibit, decimals: int) -> list[FormattedRow]:
     lines = []
     for row, label in enumerate(exhibit.rows):
-        cells = []
-        for place, column in enumerate(exhibit.columns):
-            shade = exhibit.shades.get((row, place))
-            style = (
-                "text"
-                if column.kind == "text"
-                else exhibit.marks.get((row, place), "")
-                if shade is None
-                else f"shade{shade_step(shade)}"
-            )
-            cells.append(
-                FormattedCell(figure(column.values[row], exhibit.row_kinds.get(row, column.kind), decimals), style)
-            )
+        texts = [figure(c.values[row], exhibit.row_kinds.get(row, c.kind), decimals) for c in exhibit.columns]
+        cells = [FormattedCell(text, _cell_style(exhibit, row, place)) for place, text in enumerate(texts)]
         styles = [name for name, rows in (("ruled", exhibit.ruled), ("strong", exhibit.strong)) if row in rows]
         lines.append(FormattedRow(label, cells, " ".join(styles)))
     if exhibit.total:
         totals = [
-            FormattedCell(figure(exhibit.total_of(column), column.kind, decimals), "text" * (column.kind == "text"))
-            for column in exhibit.columns
+            FormattedCell(figure(exhibit.total_of(c), c.kind, decimals), "text" if c.kind == "text" else "")
+            for c in exhibit.columns
         ]
         lines.append(FormattedRow(exhibit.total, totals, "ruled strong"))
     return lines
 
 
 def _width(text: str) -> float:
-    return sum(0.55 if each in ",.-il " else 1.5 if each == "%" else 1.0 for each in text)
+    return sum(_CHARACTER_WIDTHS.get(each, 1.0) for each in text)
 
 
 def _longest_word(title: str) -> float:
@@ -82,20 +79,12 @@ def _longest_word(title: str) -> float:
 
 def _least_widths(exhibit: Exhibit, lines: Sequence[FormattedRow]) -> list[float]:
     """The label's, and then each column's. Text can wrap, and figures cannot."""
-    label = max(
-        min(_width(exhibit.row_title), 12),
-        _longest_word(exhibit.row_title),
-        min(max((_width(line.label) for line in lines), default=0), 14),
-    )
-    figures = [
-        1.06 * max((_width(line.cells[place].text) for line in lines), default=0)
-        for place in range(len(exhibit.columns))
-    ]
-    columns = [
-        max(_longest_word(c.title), 13 if c.kind == "text" else width)
-        for c, width in zip(exhibit.columns, figures, strict=True)
-    ]
-    return [PADDING + width for width in (label, *columns)]
+    longest = max((_width(line.label) for line in lines), default=0)
+    widths = [max(min(_width(exhibit.row_title), 12), _longest_word(exhibit.row_title), min(longest, 14))]
+    for place, column in enumerate(exhibit.columns):
+        figures = 1.06 * max((_width(line.cells[place].text) for line in lines), default=0)
+        widths.append(max(_longest_word(column.title), 13 if column.kind == "text" else figures))
+    return [PADDING + width for width in widths]
 
 
 def _groups(least: Sequence[float]) -> list[range]:
@@ -112,10 +101,8 @@ def _groups(least: Sequence[float]) -> list[range]:
 
 def _laid_out(part: TablePart, least: Sequence[float]) -> TablePart:
     """Spare room goes to labels and text, so that they wrap less, and then evens out the columns of figures."""
-    texts = [
-        [line.label for line in part.lines],
-        *([line.cells[p].text for line in part.lines] for p in range(len(part.heads))),
-    ]
+    texts = [[line.label for line in part.lines]]
+    texts += [[line.cells[place].text for line in part.lines] for place in range(len(part.heads))]
     prose = [True, *(head.style == "text" for head in part.heads)]
     caps = [26, *(90 if wraps else 0 for wraps in prose[1:])]
     wanted = [
@@ -129,21 +116,20 @@ def _laid_out(part: TablePart, least: Sequence[float]) -> TablePart:
     widths = [width + (0 if wraps else each) for width, wraps in zip(widths, prose, strict=True)]
     total = sum(widths)
     span = 100 if any(prose[1:]) or total > 0.85 * PAGE_WIDTH else 100 * total / PAGE_WIDTH
-    return replace(
-        part, widths=[100 * width / total for width in widths], span=span, scale=100 * min(1, PAGE_WIDTH / total)
-    )
+    shares = [100 * width / total for width in widths]
+    return replace(part, widths=shares, span=span, scale=100 * min(1, PAGE_WIDTH / total))
+
+
+def _head(column: Column) -> FormattedCell:
+    if column.kind == "text":
+        return FormattedCell(column.title, "text")
+    return FormattedCell(column.title, "age" if column.title[:1].isdigit() and " " not in column.title else "")
 
 
 def _part(exhibit: Exhibit, lines: Sequence[FormattedRow], group: range) -> TablePart:
     kept = [FormattedRow(line.label, [line.cells[place] for place in group], line.style) for line in lines]
-    columns = [exhibit.columns[place] for place in group]
     return TablePart(
-        [
-            FormattedCell(
-                c.title, "text" if c.kind == "text" else "age" if c.title[:1].isdigit() and " " not in c.title else ""
-            )
-            for c in columns
-        ],
+        [_head(exhibit.columns[place]) for place in group],
         [f"({place + 1})" for place in group] if exhibit.numbered else [],
         [line for line in kept if not group.start or any(cell.text for cell in line.cells)],
     )

@@ -62,9 +62,8 @@ def _heads(page: Page, table: PlacedTable) -> None:
 
 def _row_look(table: PlacedTable, row: int) -> Look:
     exhibit, total = table.exhibit, row == len(table.exhibit.rows)
-    return ({"top": 1} if total or row in exhibit.ruled else {}) | (
-        {"bold": True} if total or row in exhibit.strong else {}
-    )
+    ruled = {"top": 1} if total or row in exhibit.ruled else {}
+    return ruled | ({"bold": True} if total or row in exhibit.strong else {})
 
 
 def _cell(page: Page, table: PlacedTable, line: int, place: int, cell: SheetCell) -> None:
@@ -90,14 +89,13 @@ def _cell(page: Page, table: PlacedTable, line: int, place: int, cell: SheetCell
     else:
         page.sheet.write_number(row, column, value, style)
     if cell.input:
-        _guard(page, row, column, cell.input, value if isinstance(value, float) else 0.0)
+        _limit_input(page, row, column, cell.input, value if isinstance(value, float) else 0.0)
 
 
-def _guard(page: Page, row: int, column: int, limits: Input, as_run: float) -> None:
+def _limit_input(page: Page, row: int, column: int, limits: Input, as_run: float) -> None:
     area = (row, column, row, column)
-    page.highlight(
-        area, f"=ABS(N({xl_rowcol_to_cell(row, column)})-({as_run:.15G}))>{1e-9 * (abs(as_run) + 1):G}", CHANGED
-    )
+    moved = f"=ABS(N({xl_rowcol_to_cell(row, column)})-({as_run:.15G}))>{1e-9 * (abs(as_run) + 1):G}"
+    page.highlight(area, moved, CHANGED)
     message = f"Enter a number from {limits.low:g} to {limits.high:g}."
     rule = {"validate": "decimal", "criteria": "between", "minimum": limits.low, "maximum": limits.high}
     page.sheet.data_validation(*area, rule | {"error_message": message})

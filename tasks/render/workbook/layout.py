@@ -90,8 +90,10 @@ class PlacedTable:
         """Raises `LookupError` for a row that the exhibit lacks."""
         if row == TOTAL and self.exhibit.total:
             return len(self.exhibit.rows)
-        if row in self.labels if isinstance(row, str) else 0 <= row < len(self.labels):
-            return self.labels.index(row) if isinstance(row, str) else row
+        if isinstance(row, str) and row in self.labels:
+            return self.labels.index(row)
+        if not isinstance(row, str) and 0 <= row < len(self.labels):
+            return row
         raise LookupError(row)
 
 
@@ -144,7 +146,6 @@ def lay_out(report: Report) -> list[Sheet]:
         sheets.append(sheet := Sheet(sheet_name(section), section.title))
         for block, scope in _drawn(section):
             top = sheet.next_row
-            sheet.items.append(
-                Prose(block, top) if isinstance(block, Text) else PlacedTable(block, sheet.name, scope, top)
-            )
+            item = Prose(block, top) if isinstance(block, Text) else PlacedTable(block, sheet.name, scope, top)
+            sheet.items.append(item)
     return sheets

@@ -76,9 +76,8 @@ def write_record(book: Any, tables: Sequence[PlacedTable], cells: Cells, texts: 
     """Column A has the record, packed. Column B is 1 for each exhibit whose figures no longer add as they did."""
     sheet = book.add_worksheet(RECORD)
     sheet.hide()
-    record = WorkbookRecord(
-        tables=[_written(table, cells) for table in tables], texts=sorted(set(map(text_mark, texts)))
-    )
+    marks = sorted(set(map(text_mark, texts)))
+    record = WorkbookRecord(tables=[_written(table, cells) for table in tables], texts=marks)
     packed = base64.b32encode(zlib.compress(record.model_dump_json(exclude_defaults=True).encode())).decode()
     for row, start in enumerate(range(0, len(packed), _PART)):
         sheet.write_string(row, 0, "#" + packed[start : start + _PART])
@@ -93,10 +92,6 @@ def write_record(book: Any, tables: Sequence[PlacedTable], cells: Cells, texts: 
 
 
 def unpack(parts: Iterable[object]) -> WorkbookRecord:
-    """From the sheet's column A. Raises `ValueError` if that has been damaged."""
-    try:
-        return WorkbookRecord.model_validate_json(
-            zlib.decompress(base64.b32decode("".join(str(p)[1:] for p in parts if p)))
-        )
-    except zlib.error as error:
-        raise ValueError(str(error)) from None
+    """From the sheet's column A. Raises `ValueError` or `zlib.error` if that has been damaged."""
+    packed = "".join(str(part)[1:] for part in parts if part)
+    return WorkbookRecord.model_validate_json(zlib.decompress(base64.b32decode(packed)))

@@ -1,7 +1,10 @@
 """The hindsight test's report."""
 
+from collections.abc import Iterator
+
 from reserving_core.hindsight.trial import CARRIED, titled
 from reserving_core.messages import format_list
+from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.table import MethodName
 from tasks.backtest.scoring import RetroResult
 from tasks.document.model import Block, Report, Section, Text, listing, numbered_sections
@@ -38,14 +41,15 @@ _LIMITS = (
     "The segments of one valuation share one reserving cycle, which the intervals do not allow for. Compare the "
     "vintages before trusting a ranking. The data are US liability lines of companies that survived."
 )
+_CALIBRATION_GUIDE = "A true range lies between the dashed lines of its PP plot, and has a level histogram."
+_SCATTER_GUIDE = "Unpaid, in thousands. The dashed lines are 20% either way."
 
 
 def scope(result: RetroResult) -> str:
-    years = format_list([str(year) for year in sorted(result.estimates["valuation"].unique())])
     panel = result.request.chosen_panel
     which = "Listed segments" if result.request.segments and panel == "all" else f"Panel {panel}"
     count = result.league()["segments"].iloc[0]
-    return f"{which} · Valued {years} · {count:,} segments · Outcome {result.request.outcome}"
+    return f"{which} · Valued {format_list(result.years)} · {count:,} segments · Outcome {result.request.outcome}"
 
 
 def _lead(result: RetroResult) -> Text:
@@ -64,76 +68,48 @@ def _lead(result: RetroResult) -> Text:
     return Text([text], style="lead")
 
 
-def _basis(result: RetroResult) -> list[Block]:
-    rows = [
-        (
-            titled(method),
-            "; ".join(f"{subject}: {choice}" for subject, choice, _ in judgments(settings, _measures(method), [method]))
-            or "The defaults",
-        )
-        for method, settings in result.methods.items()
-        if method != CARRIED
-    ]
+def _assumptions(result: RetroResult) -> list[Block]:
+    rows = [(titled(method), _settings(method, each)) for method, each in result.methods.items() if method != CARRIED]
     unscored = len(result.universe.segments) - result.league()["segments"].iloc[0]
     lines = [_OUTCOMES[result.request.outcome], _PANELS[result.request.chosen_panel], _LIMITS]
-    lines += [f"{unscored:,} segments have not reached lag 10, and are in no score."] * bool(unscored)
+    if unscored:
+        lines.append(f"{unscored:,} segments have not reached lag 10, and are in no score.")
     lines += ["Size is mean yearly net premium, in US dollars.", *map(str, result.universe.findings)]
-    return [
-        Text(lines),
-        *([listing("Settings", ("Method", "Settings"), rows)] if rows else []),
-        *refusal_table(result.estimates),
-    ]
+    settings = [listing("Settings", ("Method", "Settings"), rows)] if rows else []
+    methods = [method for method in result.methods if method != CARRIED]
+    method_list = [provenance.method_list(methods)] if methods else []
+    return [Text(lines), *settings, *refusal_table(result.refusals), *method_list]
 
 
-def _measures(method: str) -> list[str]:
-    """Those whose development settings the method reads."""
+def _settings(method: str, settings: Assumptions) -> str:
+    """With the development settings of only the measure that the method reads."""
     name = MethodName.parse(method)
-    return [name.method.tail_from or name.measure or ""]
+    chosen = judgments(settings, [name.method.tail_from or name.measure or ""], [method])
+    return "; ".join(f"{subject}: {choice}" for subject, choice, _ in chosen) or "The defaults"
+
+
+def _by_vintage(result: RetroResult) -> Iterator[Block]:
+    vintages = result.scores.loc[result.scores["by"] == "valuation", "group"].unique().tolist()
+    for year in vintages if len(vintages) > 1 else []:
+        rows = result.league("valuation", year)
+        subtitle = f"Valued {year} · {rows['segments'].iloc[0]:,} segments"
+        yield league_table(rows, f"League table, {year}", subtitle)
+        yield from range_table(rows, f"Ranges, {year}", subtitle)
 
 
 def retro_report(result: RetroResult, manifest: Manifest) -> Report:
     subtitle, league, estimates = scope(result), result.league(), result.estimates
-    vintages = result.scores.loc[result.scores["by"] == "valuation", "group"].unique().tolist()
-    by_vintage = [
-        block
-        for year in (vintages if len(vintages) > 1 else [])
-        for rows in [result.league("valuation", year)]
-        for about in [f"Valued {year} · {rows['segments'].iloc[0]:,} segments"]
-        for block in (league_table(rows, f"League table, {year}", about), *range_table(rows, f"Ranges, {year}", about))
-    ]
-    groups = [
-        Section(f"By {by}", list(by_group(result, by, subtitle))) for by in ("line", "size", *result.universe.groupings)
-    ]
-    guide = "A true range lies between the dashed lines of its PP plot, and has a level histogram."
+    groups = [Section(f"By {by}", list(by_group(result, by, subtitle))) for by in result.universe.dimensions]
     charts = list(calibration_charts(estimates))
-    methods = [method for method in result.methods if method != CARRIED]
-    summary = [
-        _lead(result),
-        *([Text(result.notes, style="small")] if result.notes else []),
-        league_table(league, "League table", subtitle),
-        *range_table(league, "Ranges", subtitle),
-    ]
+    notes = [Text(result.notes, style="small")] if result.notes else []
+    tables = [league_table(league, "League table", subtitle), *range_table(league, "Ranges", subtitle)]
     sections = [
-        Section("Summary", summary),
-        Section("Scores", [league_chart(league)], children=[Section("By vintage", by_vintage), *groups]),
-        Section("Calibration", [Text([guide]), *charts] if charts else []),
-        Section(
-            "Estimate against actual",
-            [Text(["Unpaid, in thousands. The dashed lines are 20% either way."]), *scatter_charts(estimates)],
-        ),
+        Section("Summary", [_lead(result), *notes, *tables]),
+        Section("Scores", [league_chart(league)], [Section("By vintage", list(_by_vintage(result))), *groups]),
+        Section("Calibration", [Text([_CALIBRATION_GUIDE]), *charts] if charts else []),
+        Section("Estimate against actual", [Text([_SCATTER_GUIDE]), *scatter_charts(estimates)]),
         run_off_section(result.universe, subtitle),
-        Section(
-            "Basis and provenance",
-            [
-                *_basis(result),
-                *([provenance.method_list(methods)] if methods else []),
-                provenance.run_table(manifest, CREDIT),
-            ],
-        ),
+        Section("Basis and provenance", [*_assumptions(result), provenance.run_table(manifest, CREDIT)]),
     ]
-    return Report(
-        "Hindsight test of reserving methods",
-        subtitle,
-        numbered_sections(sections),
-        stamp="" if manifest.id else "Draft",
-    )
+    stamp = "" if manifest.id else "Draft"
+    return Report("Hindsight test of reserving methods", subtitle, numbered_sections(sections), stamp=stamp)

@@ -14,23 +14,12 @@ from tasks.document.formats import readable
 from tasks.document.model import Block, Chart, Column, Exhibit, Section, Series, Text
 
 MOST_CHARTED = 7
-_EXHIBITS = (
-    (
-        "Development of year-end reserves",
-        "Year-end",
-        "year_end_development",
-        "year_end_reserve",
-        "the reserve carried then",
-    ),
-    (
-        "Development of first reserves",
-        "Accident year",
-        "first_development",
-        "first_reserve",
-        "the reserve at 12 months",
-    ),
-    ("Change in first loss ratios", "Accident year", "first_development", "premium", "net earned premium"),
-)
+_EXHIBITS = {
+    "year_end_reserve": ("Development of year-end reserves", "the reserve carried then"),
+    "first_reserve": ("Development of first reserves", "the reserve at 12 months"),
+    "premium": ("Change in first loss ratios", "net earned premium"),
+}
+"""By the amount that development is divided by: the title, and that amount in words."""
 _ABOUT = (
     "Development is the booked ultimate at lag 10, or at the data's end, less the one booked at the time. Positive "
     "is adverse. Amounts are added within a group before they are divided, so large companies dominate. A year-end "
@@ -49,19 +38,18 @@ def _blocks(rows: pd.DataFrame, by: str, subtitle: str) -> Iterator[Block]:
     found = {str(group): _totals(each).reindex(whole.index) for group, each in rows.groupby(by)}
     groups = {readable(group): found[group] for group in (SIZES if by == "size" else found) if group in found}
     years, x = [str(year) for year in whole.index], np.arange(len(whole), dtype=float)
-    for title, axis, top, bottom, base in _EXHIBITS:
-        every = [*groups.items(), ("All", whole)]
+    every = [*groups.items(), ("All", whole)]
+    for bottom, (title, base) in _EXHIBITS.items():
+        by_year_end = bottom == "year_end_reserve"
+        axis, top = ("Year-end", "year_end_development") if by_year_end else ("Accident year", "first_development")
         shares = [(name, divide(each[top], each[bottom].where(each[bottom] > 0))) for name, each in every]
         columns = [Column(str(place), name, values, "percent") for place, (name, values) in enumerate(shares)]
         if bottom == "premium":
-            columns.append(
-                Column("first", "First loss ratio, all", divide(whole["first_ultimate"], whole["premium"]), "percent")
-            )
+            first = divide(whole["first_ultimate"], whole["premium"])
+            columns.append(Column("first", "First loss ratio, all", first, "percent"))
         yield Exhibit(f"{title}, by {by}", axis, years, columns, subtitle, notes=[f"As a share of {base}."])
         if len(groups) <= MOST_CHARTED:
-            series = [
-                Series(name, x, values, strong=place == len(groups)) for place, (name, values) in enumerate(shares)
-            ]
+            series = [Series(name, x, values, strong=n == len(groups)) for n, (name, values) in enumerate(shares)]
             zero = Series("", x[[0, -1]], [0, 0], "reference")
             yield Chart(f"{title}, by {by}", [zero, *series], axis, categories=years, y_kind="percent")
 
@@ -69,10 +57,8 @@ def _blocks(rows: pd.DataFrame, by: str, subtitle: str) -> Iterator[Block]:
 def run_off_section(universe: Universe, subtitle: str) -> Section:
     rows = universe.run_off.merge(universe.segments, on=list(KEYS))
     complete = rows.dropna(subset=[key for key in RUN_OFF if key != "premium"])
-    gaps = [f"{len(rows) - len(complete):,} segment-years with a missing amount are left out."] * (
-        len(complete) < len(rows)
-    )
-    children = [
-        Section(f"By {by}", list(_blocks(complete, by, subtitle))) for by in ("line", "size", *universe.groupings)
-    ]
-    return Section("Run-off of carried reserves", [Text([_ABOUT, *gaps])], children)
+    lines = [_ABOUT]
+    if left_out := len(rows) - len(complete):
+        lines.append(f"{left_out:,} segment-years with a missing amount are left out.")
+    children = [Section(f"By {by}", list(_blocks(complete, by, subtitle))) for by in universe.dimensions]
+    return Section("Run-off of carried reserves", [Text(lines)], children)

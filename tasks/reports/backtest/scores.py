@@ -1,7 +1,8 @@
 """The hindsight test's league tables and plots."""
 
-import re
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -25,41 +26,25 @@ def _with_interval(rows: pd.DataFrame, key: str, title: str, kind: Kind = "perce
 
 
 def league_table(rows: pd.DataFrame, title: str, subtitle: str) -> Exhibit:
-    behind = [
-        "Yes" if high < 0 else "Leader" if gap == 0 else "No"
-        for gap, high in zip(rows["gap"], rows["gap_high"], strict=True)
-    ]
+    behind = np.select([rows["gap_high"] < 0, rows["gap"] == 0], ["Yes", "Leader"], "No").tolist()
+    rule = "Yes where the interval of the paired gap to the leader is below zero."
     columns = [
         Column("refused", "No estimate", rows["refused"].to_numpy(float), "count"),
         *_with_interval(rows, "within_20", "Within 20%"),
-        Column(
-            "behind",
-            "Clearly behind",
-            behind,
-            "number",
-            note="Yes where the interval of the paired gap to the leader is below zero.",
-        ),
+        Column("behind", "Clearly behind", behind, "number", note=rule),
         *_with_interval(rows, "within_10", "Within 10%"),
         *_with_interval(rows, "error", "Median log error", "factor"),
         *_with_interval(rows, "bias", "Median bias"),
     ]
-    notes = [
-        f"{INTERVALS} The log error is absolute, and n/a where over half miss. A positive bias is an overestimate."
-    ]
-    return Exhibit(title, "Method", [*map(titled, rows.index)], columns, subtitle, notes=notes)
+    note = f"{INTERVALS} The log error is absolute, and n/a where over half miss. A positive bias is an overestimate."
+    return Exhibit(title, "Method", [*map(titled, rows.index)], columns, subtitle, notes=[note])
 
 
 def league_chart(rows: pd.DataFrame) -> Chart:
-    x = np.arange(len(rows), dtype=float)
+    x, methods = np.arange(len(rows), dtype=float), [*map(titled, rows.index)]
     low, share, high = (rows[f"within_20{end}"].to_numpy() for end in ("_low", "", "_high"))
     series = [Series("90% interval", x, share, "ranges", low, high), Series("Share within 20%", x, share, "points")]
-    return Chart(
-        "Estimates within 20% of the outcome",
-        series,
-        categories=[*map(titled, rows.index)],
-        y_kind="percent",
-        sideways=True,
-    )
+    return Chart("Estimates within 20% of the outcome", series, categories=methods, y_kind="percent", sideways=True)
 
 
 def ranged(rows: pd.DataFrame) -> pd.DataFrame:
@@ -89,7 +74,7 @@ def range_table(scores: pd.DataFrame, title: str, subtitle: str) -> list[Block]:
 
 def by_group(result: RetroResult, by: str, subtitle: str) -> Iterator[Block]:
     """Each score as a table of methods by groups. Nothing is shown for a single group."""
-    rows, methods = result.scores[result.scores["by"] == by], result.league().index
+    rows, league = result.scores[result.scores["by"] == by], result.league()
     sizes = rows.groupby("group", sort=False)["segments"].first()
     measures: list[tuple[str, str, Kind]] = [
         ("within_20", "Within 20%", "percent"),
@@ -99,52 +84,29 @@ def by_group(result: RetroResult, by: str, subtitle: str) -> Iterator[Block]:
         ("cover_90", "Inside the 5th to 95th percentiles", "percent"),
     ]
     for key, title, kind in (each for each in measures if each[0] in rows and len(sizes) > 1):
-        shown = ranged(result.league()).index if key == "cover_90" else methods
+        shown = (ranged(league) if key == "cover_90" else league).index
         columns = []
         for group, count in sizes.items():
             scores = result.league(by, str(group)).loc[shown]
             value, interval = _with_interval(scores, key, f"{readable(str(group))} ({count:,})", kind)
-            columns += [
-                Column(f"{group}", value.title, value.values, kind),
-                Column(f"{group} interval", "Interval", interval.values, "number"),
-            ]
-        notes = ["The number of segments is in brackets."]
-        yield Exhibit(
-            f"{title}, by {by}", "Method", [*map(titled, shown)], columns, subtitle, notes=notes, numbered=False
-        )
+            columns += [replace(value, key=str(group)), replace(interval, key=f"{group} interval")]
+        methods, notes = [*map(titled, shown)], ["The number of segments is in brackets."]
+        yield Exhibit(f"{title}, by {by}", "Method", methods, columns, subtitle, notes=notes, numbered=False)
 
 
 def calibration_charts(estimates: pd.DataFrame) -> Iterator[Chart]:
+    chart = partial(Chart, x_kind="percent", y_kind="percent", half=True)
     for method, rows in estimates.dropna(subset="percentile").groupby("method", sort=False):
         placed, limit = np.sort(rows["percentile"].to_numpy()), ks_limit(len(rows))
         expected = np.arange(1, len(placed) + 1) / (len(placed) + 1)
         shown = np.unique(np.linspace(0, len(placed) - 1, 150).astype(int))
-        bands = [
-            Series("", [0, 1 - limit], [limit, 1], "reference"),
-            Series("", [limit, 1], [0, 1 - limit], "reference"),
-        ]
-        series = [*(bands if limit < 1 else []), Series("", expected[shown], placed[shown], "points")]
-        title = titled(str(method))
-        yield Chart(
-            f"{title}: PP plot",
-            series,
-            "Expected percentile",
-            "Observed",
-            x_kind="percent",
-            y_kind="percent",
-            half=True,
-        )
+        low, high = [0, 1 - limit], [limit, 1]
+        bands = [Series("", low, high, "reference"), Series("", high, low, "reference")] if limit < 1 else []
+        points, title = Series("", expected[shown], placed[shown], "points"), titled(str(method))
+        yield chart(f"{title}: PP plot", [*bands, points], "Expected percentile", "Observed")
         counts, edges = np.histogram(placed, bins=10, range=(0, 1))
         bars = [Series("", edges, counts / len(placed), "histogram"), Series("", [0, 1], [0.1, 0.1], "reference")]
-        yield Chart(
-            f"{title}: outcomes",
-            bars,
-            "Percentile of the outcome",
-            "Share",
-            x_kind="percent",
-            y_kind="percent",
-            half=True,
-        )
+        yield chart(f"{title}: outcomes", bars, "Percentile of the outcome", "Share")
 
 
 def scatter_charts(estimates: pd.DataFrame) -> Iterator[Chart]:
@@ -154,23 +116,11 @@ def scatter_charts(estimates: pd.DataFrame) -> Iterator[Chart]:
             ends = np.array([shown["actual"].min(), shown["actual"].max()])
             lines = [Series("", ends, ends * factor, "reference") for factor in (1.2, 1 / 1.2)]
             points = Series("", shown["actual"].to_numpy(), shown["unpaid"].to_numpy(), "points")
-            note = (
-                f"Not shown: {len(rows) - len(shown):,} with no estimate, or an amount under 1."
-                if len(shown) < len(rows)
-                else ""
-            )
+            hidden = len(rows) - len(shown)
+            note = f"Not shown: {hidden:,} with no estimate, or an amount under 1." if hidden else ""
             yield Chart(titled(str(method)), [*lines, points], "Actual", "Estimate", log="xy", half=True, note=note)
 
 
-def refusal_table(estimates: pd.DataFrame) -> list[Block]:
-    """The reasons, with their origins and ages taken out so that like ones count together."""
-    refused = estimates[estimates["status"] != "ok"]
-    some = r"\d[\d-]*(, \d[\d-]*)*( and \d[\d-]*( more)?)?"
-    reasons = refused["status"].map(
-        lambda text: re.sub(
-            rf"(for|of|near) {some}", r"\1 some years", re.sub(rf"at {some} months", "at some ages", text)
-        )
-    )
-    counts = reasons.groupby(refused["method"], sort=False).value_counts().reset_index()
-    rows = [(titled(method), sentence(reason), f"{count:,}") for method, reason, count in counts.to_numpy()]
+def refusal_table(refusals: pd.DataFrame) -> list[Block]:
+    rows = [(titled(method), sentence(reason), f"{count:,}") for method, _, reason, count in refusals.to_numpy()]
     return [listing("Why methods gave no estimate", ("Method", "Reason", "Segments"), rows)] if rows else []

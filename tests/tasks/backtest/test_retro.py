@@ -71,7 +71,7 @@ def test_results_do_not_depend_on_workers_or_batches(request_on):
 
 
 def test_an_interrupted_run_resumes(request_on, tmp_path, monkeypatch):
-    request, saved, run, real = request_on(batch_size=3), Checkpoints(tmp_path / "batches"), [], retro.run_trial
+    request, saved, run, real = request_on(batch_size=3), Checkpoints(tmp_path / "batches"), [], retro.run_batch
 
     def interrupted(trial):
         run.append(trial.known.names)
@@ -80,7 +80,7 @@ def test_an_interrupted_run_resumes(request_on, tmp_path, monkeypatch):
         return real(trial)
 
     whole = retro.analyse(request).estimates
-    monkeypatch.setattr(retro, "run_trial", interrupted)
+    monkeypatch.setattr(retro, "run_batch", interrupted)
     with pytest.raises(KeyboardInterrupt):
         retro.analyse(request, checkpoints=saved)
     pd.testing.assert_frame_equal(retro.analyse(request, checkpoints=saved).estimates, whole, check_exact=True)
