@@ -38,7 +38,8 @@ def limit_bias(
     with exit_status():
         portfolio = portfolio_of(limit, factors, claims or [], threshold)
         result, written = run_limit_bias(portfolio, out, draws=draws, seed=seed, pdf=bool(pdf))
-        show_findings([Finding("note", text) for text in assumptions_text(result)])
+        for text in assumptions_text(result):
+            say(f"note: {text}", errors=True)
         if as_json:
             sys.stdout.write(to_json(result.record()))
         else:

@@ -11,14 +11,22 @@ from pathlib import Path
 import numpy as np
 
 import reserving_core
+from reserving_core.codes import MethodCode
 from reserving_core.hindsight.trial import Row, Trial, run_trial
-from reserving_core.messages import Message
+from reserving_core.messages import Code, Message
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.stochastic.simulation import Simulation
 from tasks.backtest.held_out import held_out
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.universe import Universe
 from tasks.study.industry import with_industry
+
+_PLACES: Mapping[Code, list[str]] = {
+    MethodCode.CARRIED_TAIL_AMOUNT_MISSING: ["origin"],
+    MethodCode.CARRIED_TAIL_NOT_POSITIVE: ["origin"],
+    MethodCode.PARAMETER_WITHOUT_INCREMENT: [],
+}
+"""The figures that hold a refusal's origins or ages, where that is not `at`."""
 
 
 def trials(universe: Universe, methods: Mapping[str, Assumptions], request: RetroRequest) -> Iterator[Trial]:
@@ -44,7 +52,7 @@ def run_batch(trial: Trial) -> list[Row]:
     rows = run_trial(trial)
     for row in rows:
         if isinstance(refusal := row["status"], Message) and refusal.code:
-            figures = {**refusal.figures, "at": _Unnamed(), "origin": _Unnamed()}
+            figures = {**refusal.figures, **dict.fromkeys(_PLACES.get(refusal.code, ["at"]), _Unnamed())}
             row |= {"code": str(refusal.code), "reason": str(refusal.code(**figures))}
     return rows
 

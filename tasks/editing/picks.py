@@ -127,7 +127,7 @@ class PickEditor:
 
         for _, group in groupby(decided, alike):
             origins, pairs = zip(*group, strict=True)
-            yield list(origins), *pairs[0]
+            yield list(origins), pairs[0][0], pairs[0][1]
 
     def _decide(self, entries: Sequence[WorkbookInput], study: SegmentOutcome) -> tuple[PickValue, PickValue] | None:
         """The study's choice and the workbook's, unless they are the same or the workbook's cannot be taken."""

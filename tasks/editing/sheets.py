@@ -132,9 +132,7 @@ def find_tables(saved: SavedWorkbook) -> list[LocatedTable]:
     tables, found = {one_line(table.heading): table for table in saved.record.tables}, dict[str, LocatedTable]()
     for sheet, grid in saved.contents.items():
         cells = sorted(grid)
-        starts = [
-            n for n, place in enumerate(cells) if isinstance(grid[place], str) and one_line(grid[place]) in tables
-        ]
+        starts = [n for n, at in enumerate(cells) if isinstance(grid[at], str) and one_line(grid[at]) in tables]
         for start, end in zip(starts, [*starts[1:], len(cells)], strict=False):
             table = tables[one_line(grid[cells[start]])]
             if table.heading not in found or found[table.heading].sheet != table.sheet == sheet:

@@ -39,8 +39,9 @@ class HtmlRenderer:
         try:
             html = self._render(SandboxedEnvironment, paged)
         except (TemplateError, RecursionError, TypeError, ValueError, ArithmeticError) as error:
-            located = isinstance(error, TemplateSyntaxError)
-            place = RenderCode.TEMPLATE_LINE(file=error.name, line=error.lineno) if located else None
+            place = None
+            if isinstance(error, TemplateSyntaxError):
+                place = RenderCode.TEMPLATE_LINE(file=error.name, line=error.lineno)
             raise bad_input(RenderCode.TEMPLATE_FAILED(problem=str(error), place=place), _WHERE) from None
         if self.report.stamp and not re.search(rf">\s*{re.escape(self.report.stamp)}\s*<", html):
             raise bad_input(RenderCode.TEMPLATE_OMITS_STAMP(), _WHERE)
