@@ -1,6 +1,7 @@
 """The validate step: hold the long table to its schema, and put each failure in plain words."""
 
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -9,17 +10,18 @@ from pandera.errors import SchemaErrors
 
 from reserving_core.calendar import month_end, period_label
 from reserving_core.experience import ORIGIN_MEASURES
-from reserving_core.messages import format_list, plural
 from schemas.cells import CELLS, KEY
 from schemas.findings import MOST_LISTED, FindingLog, at
+from tasks.ingest.codes import DataCode
 from tasks.ingest.reading.read import Reading
 
-_MESSAGES = {
-    "finite": "the amount {amount:g} is too large to be real. Correct it.",
-    "placed": "this {measure} amount has no origin or no valuation. Fill it in.",
-    "not_before_origin": "origin {origin} is valued at {valued}, before it began. Correct the origin or the valuation.",
-    "counts_are_counts": "a claim count cannot be negative. Correct it.",
+_CHECKS = {
+    "finite": DataCode.AMOUNT_TOO_LARGE,
+    "placed": DataCode.AMOUNT_UNDATED,
+    "not_before_origin": DataCode.VALUED_BEFORE_ORIGIN,
+    "counts_are_counts": DataCode.NEGATIVE_CLAIM_COUNT,
 }
+_REPEATS = {"incremental": DataCode.REPEATED_INCREMENTS, "transaction": DataCode.OVERLAPPING_TRANSACTIONS}
 
 
 def validate(reading: Reading) -> Reading:
@@ -36,65 +38,55 @@ def validate(reading: Reading) -> Reading:
     return replace(reading, cells=_without_repeats(cells, log), findings=tuple(log.findings))
 
 
-def _words(cell: "pd.Series[Any]") -> dict[str, Any]:
-    values = cell.to_dict()
-    origin, valued = values["origin"], values["valued"]
-    return {str(key): value for key, value in values.items()} | {
-        "origin": "(none)" if pd.isna(origin) else period_label(int(origin), values["origin_months"]),
-        "valued": "" if pd.isna(valued) else month_end(int(valued)),
-        "where": at(values["place"], values["row"], values["column"]),
-    }
+def _figures(cell: "pd.Series[Any]") -> dict[str, Any]:
+    origin = "(none)" if pd.isna(cell["origin"]) else period_label(int(cell["origin"]), cell["origin_months"])
+    valuation = None if pd.isna(cell["valued"]) else month_end(int(cell["valued"]))
+    return {"measure": cell["measure"], "origin": origin, "valuation": valuation, "amount": cell["amount"]}
+
+
+def _where(cell: "pd.Series[Any]") -> str:
+    return at(cell["place"], cell["row"], cell["column"])
 
 
 def _explain(errors: SchemaErrors, cells: pd.DataFrame, log: FindingLog) -> None:
     for check, failures in errors.failure_cases.groupby("check"):
-        if check not in (*_MESSAGES, "one_value_a_cell"):
+        if check not in (*_CHECKS, "one_value_a_cell"):
             raise errors  # The reader broke the schema: no fault of the data's.
         failed = cells.loc[sorted(failures["index"].dropna().unique())]
         if check == "one_value_a_cell":
             _explain_conflicts(failed, log)
             continue
         for _, cell in failed.head(MOST_LISTED).iterrows():
-            log.error(_MESSAGES[str(check)].format(**_words(cell)), str(_words(cell)["where"]))
+            log.error(_CHECKS[str(check)](**_figures(cell)), _where(cell))
         if len(failed) > MOST_LISTED:
-            log.error(f"{len(failed) - MOST_LISTED:,} more amounts have this fault.")
+            log.error(DataCode.MORE_FAULTY_AMOUNTS(count=len(failed) - MOST_LISTED))
 
 
 def _explain_conflicts(failed: pd.DataFrame, log: FindingLog) -> None:
     groups = failed.groupby(KEY, dropna=False, sort=False)
-    remedy = "Remove one. If they belong to different segments or measures, name those in columns, segment or measure."
-    for _, (_, group) in zip(range(MOST_LISTED), groups, strict=False):
-        first, other = (_words(cell) for _, cell in group.drop_duplicates("amount").head(2).iterrows())
-        when = f" at {first['valued']}" if first["valued"] else ""
-        log.error(
-            f"{first['measure']} of origin {first['origin']}{when} is {other['amount']:,.10g} here, but "
-            f"{first['amount']:,.10g} in {first['where']}. {remedy}",
-            str(other["where"]),
-            str(first["segment"]),
-        )
+    for _, group in islice(groups, MOST_LISTED):
+        first, second = (cell for _, cell in group.drop_duplicates("amount").head(2).iterrows())
+        figures = _figures(second)
+        valued = figures["valuation"] and DataCode.CELL_VALUED_AT(valuation=figures["valuation"])
+        conflict = DataCode.CONFLICTING_AMOUNTS(**figures, valued=valued, other=first["amount"], where=_where(first))
+        log.error(conflict, _where(second), first["segment"])
     if groups.ngroups > MOST_LISTED:
-        log.error(f"{groups.ngroups - MOST_LISTED:,} more cells have two values.")
+        log.error(DataCode.MORE_CONFLICTING_AMOUNTS(count=groups.ngroups - MOST_LISTED))
 
 
 def _check_overlap(cells: pd.DataFrame, log: FindingLog) -> None:
     """One measure of one segment must come in one form, or it would be counted twice or mixed."""
     forms = cells.drop_duplicates(["segment", "measure", "kind", "origin_months"])
     for (segment, measure), group in forms[forms.duplicated(["segment", "measure"], keep=False)].groupby(KEY[:2]):
-        places = format_list(group["place"].unique().tolist())
-        log.error(f"{measure} comes in two forms or grains, from {places}. Keep one.", segment=str(segment))
+        places = group["place"].unique().tolist()
+        log.error(DataCode.MEASURE_IN_TWO_FORMS(measure=measure, places=places), segment=str(segment))
 
 
 def _without_repeats(cells: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
     repeated = cells.duplicated(KEY)
-    fates = {
-        "cumulative": "repeat an earlier cell with the same amount, and count once",
-        "snapshot": "repeat an earlier cell with the same amount, and count once",
-        "incremental": "are further increments of an earlier cell, and are added to it",
-        "transaction": "fall in months that another extract also covers, and are added",
-    }
     for (place, kind), group in cells[repeated].groupby(["place", "kind"]):
-        rows = [str(row) for row in group["row"].unique() if row]
-        listed = f" (rows {format_list(rows)})" if rows else ""
+        rows = [row for row in group["row"].unique().tolist() if row]
+        code = _REPEATS.get(str(kind), DataCode.REPEATED_BALANCES)
         if not group["measure"].isin(ORIGIN_MEASURES).all():
-            log.warn(f"Duplicates: {plural(len(group), 'amount')}{listed} {fates[str(kind)]}.", str(place))
+            log.warn(code(count=len(group), rows=DataCode.REPEATED_IN_ROWS(rows=rows) if rows else None), str(place))
     return cells[~(repeated & cells["kind"].isin(["cumulative", "snapshot"]))]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from reserving_core.experience import ORIGIN_MEASURES
 from schemas.findings import bad_input
+from tasks.ingest.codes import DataCode
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.blocks import Block
 from tasks.ingest.reading.context import TableContext
@@ -22,7 +23,7 @@ def wanted_blocks(blocks: Sequence[Block], context: TableContext) -> list[Block]
     earned = {each.sheet for each in kept if _is_premium(each, "earned")}
     written = [each for each in kept if each.sheet in earned and _is_premium(each, "written")]
     for block in written:
-        context.log.note("A table of written premium is left out for the earned.", block.where(context.place))
+        context.log.note(DataCode.WRITTEN_PREMIUM_LEFT_OUT(), block.where(context.place))
     return [each for each in kept if each not in written]
 
 
@@ -77,16 +78,15 @@ def _on_basis(blocks: Sequence[Block], context: TableContext) -> list[Block]:
             kept.append(block)
         elif passed[frozenset(side)] + _holdings(block) <= twins:
             passed[frozenset(side)] += _holdings(block)
-            context.log.note(f"A table is left out for its {wanted} twin.", where)
+            context.log.note(DataCode.OTHER_BASIS_LEFT_OUT(basis=wanted), where)
         elif None in side or named & set(block.header):
             kept.append(block)
             if side == {None} and any(each != {None} for each in sides) and not _are_counts(block):
-                context.log.alert(f"This table does not say net or gross, as others do. It is read as {wanted}.", where)
+                context.log.alert(DataCode.TABLE_BASIS_ASSUMED(basis=wanted), where)
         elif side == {"ceded"}:
-            context.log.note("A table of ceded amounts is left out.", where)
+            context.log.note(DataCode.CEDED_TABLE_LEFT_OUT(), where)
         else:
-            problem = f"reinsurance is {wanted}, but this table is not, and has no {wanted} table beside it."
-            raise bad_input(f"{problem} Add one, or name the sheets to read in sheet.", where)
+            raise bad_input(DataCode.NO_TABLE_ON_BASIS(basis=wanted), where)
     return kept
 
 

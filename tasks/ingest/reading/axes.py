@@ -18,11 +18,13 @@ from reserving_core.calendar import (
     month_number,
     period_label,
 )
-from schemas.findings import bad_input, setting
+from schemas.findings import bad_input
+from tasks.ingest.codes import DataCode, suggest
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.dates import Period, When, first_month
 from tasks.ingest.reading.numbers import tidy
 
+PERIOD_NOUNS = {**GRAIN_NAMES, 6: "half-year"}
 _COUNTING = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 _UNITS = {"m": 1, "q": 3, "h": 6, "y": 12}
 _UNIT = r"m|mos?|mths?|months?|q|qtrs?|quarters?|h|y|yrs?|years?"
@@ -76,7 +78,7 @@ def origin_axis(labels: Mapping[str, When], basis: Basis, context: TableContext,
     if len(forms) > 1:
         usual = forms.most_common(1)[0][0]
         odd = next(text for text, when in labels.items() if getattr(when, "months", 0) != usual)
-        raise bad_input(f"the origin '{odd}' is not of the same kind as the others. Use one grain.", context.place)
+        raise context.bad_input(DataCode.MIXED_ORIGIN_GRAINS(origin=odd))
     days = {text: when for text, when in labels.items() if isinstance(when, date)}
     if days and claims:
         return OriginAxis({text: month_number(day) for text, day in days.items()}, 1)
@@ -94,7 +96,7 @@ def _named_by_month(named: Mapping[str, int], context: TableContext) -> OriginAx
     """Quarters or years labelled with a month: the last month if all are quarter ends, and else the first."""
     months = spacing(named.values())
     back = months - 1 if all(month % 3 == 2 for month in named.values()) else 0
-    context.note(f"Each origin is a {GRAIN_NAMES[months]}, named by its {'last' if back else 'first'} month.")
+    context.note(DataCode.ORIGINS_NAMED_BY_MONTH(grain=GRAIN_NAMES[months], month="last" if back else "first"))
     return OriginAxis({text: month - back for text, month in named.items()}, months)
 
 
@@ -103,23 +105,22 @@ def _dated_origins(days: Mapping[str, date], context: TableContext) -> OriginAxi
     if all(day == month_end(month_number(day)) for day in days.values()):
         return OriginAxis({text: month_number(day) + 1 - months for text, day in days.items()}, months)
     if len({day.day for day in days.values()}) > 1:
-        problem = "the origins are dates within periods, as in claim data, but no column names the claim."
-        raise bad_input(f"{problem} {setting('layout', 'transactions')}", context.place)
+        raise context.bad_input(DataCode.ORIGINS_LOOK_LIKE_CLAIMS(remedy=suggest("layout", "transactions")))
     return OriginAxis({text: month_number(day) for text, day in days.items()}, months)
 
 
 def _year_start(year: Period, basis: Basis, context: TableContext) -> int:
     end = context.data.year_end
     if year.split and end is None:
-        context.warn(f"Split years are taken to end on 30 June. If they do not: {setting('year_end', 3, 9)}")
+        context.warn(DataCode.SPLIT_YEAR_END_ASSUMED(remedy=suggest("year_end", 3, 9)))
     if year.split and end == 12:
-        raise bad_input(f"the origins are split years, so they cannot end in December. {setting('year_end', 6)}")
+        raise bad_input(DataCode.SPLIT_YEARS_END_IN_DECEMBER(remedy=suggest("year_end", 6)))
     if year.split:
         return year.start + (end or 6)
     if end in (None, 12):
         return year.start
     begins = basis in POLICY_BASES
-    context.note(f"An origin named by one year is the year that {'begins' if begins else 'ends'} in it.")
+    context.note(DataCode.ORIGINS_NAMED_BY_YEAR(edge="begins" if begins else "ends"))
     return year.start + (end or 12) - (0 if begins else 12)
 
 
@@ -135,10 +136,9 @@ def valuation_axis(
         # Nothing is valued on the day that it starts, so such dates name whole periods.
         names_periods = min(months) == first
         shift = (spacing(months) if names_periods else 0) - 1
-        meaning = "the end of the period that it starts" if names_periods else "the month end before it"
-        context.note(f"Each valuation is dated the first of a month, and is taken as {meaning}.")
+        context.note(DataCode.VALUED_AT_PERIOD_END() if names_periods else DataCode.VALUED_AT_PRIOR_MONTH_END())
     elif not events and (inside := [day for day in days if (month_end(month_number(day)) - day).days > 3]):
-        context.warn(f"Valuations within a month, such as {inside[0]}, are taken as at that month's end.")
+        context.warn(DataCode.VALUED_WITHIN_MONTH(date=inside[0]))
     year_end = (first % 12 or 12) if origins.months == 12 else context.data.year_end or 12
 
     def month(when: When) -> int:
@@ -165,20 +165,15 @@ def age_axis(
     offset = step * unit if numbers[0] == 0 else 0
     ages = {text: age.number * (age.unit or unit) + offset for text, age in labels.items()}
     if odd := [text for text, age in ages.items() if abs(age - round(age)) > 0.05]:
-        problem = f"the age '{odd[0]}' is no whole number of months."
-        raise bad_input(f"{problem} {setting('age_unit', *GRAIN_MONTHS)}", context.place)
+        raise context.bad_input(DataCode.FRACTIONAL_AGE(age=odd[0], remedy=suggest("age_unit", *GRAIN_MONTHS)))
     for text in (text for text, age in labels.items() if age.onward):
         by_number = {age.number: ages[label] for label, age in labels.items()}
         ends = {start: start + by_number[number] for start, number in last_labels.items()}
         if any(last_labels[start] >= labels[text].number and end < max(ends.values()) for start, end in ends.items()):
-            raise bad_input(
-                f"'{text}' holds origins of several ages, so no factor leads to it. Give each age its own column; or, "
-                f"if all its amounts are at that very age, head it {labels[text].number:g}.",
-                context.place,
-            )
+            raise context.bad_input(DataCode.OPEN_AGE_MIXES_ORIGINS(label=text, age=labels[text].number))
     context.settle(age_unit=GRAIN_NAMES[unit])
-    start = f"; 0 is the first period, which ends at {offset:g} months" if offset else ""
-    context.note(f"Ages count {GRAIN_NAMES[unit]}s from the start of the origin{start}.".replace("halfs", "half-years"))
+    from_zero = DataCode.AGES_FROM_ZERO(months=offset) if offset else None
+    context.note(DataCode.AGES_READ(unit=PERIOD_NOUNS[unit], from_zero=from_zero))
     return {text: round(age) for text, age in ages.items()}
 
 
@@ -202,5 +197,4 @@ def _unit(
     if origin_months == 12 and numbers[-1] <= (max(last) - min(last)) / 12 + 2:
         return 12
     newest = period_label(max(last), origin_months)
-    problem = f"the lags up to {newest} do not show how long one lag is."
-    raise bad_input(f"{problem} {setting('age_unit', *reversed(GRAIN_MONTHS))}", context.place)
+    raise context.bad_input(DataCode.AMBIGUOUS_LAG(origin=newest, remedy=suggest("age_unit", *reversed(GRAIN_MONTHS))))

@@ -12,6 +12,7 @@ import pandas as pd
 from reserving_core.lines import IndustryLine
 from schemas.data import Cas
 from schemas.findings import bad_input
+from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import Connection
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.filtering import apply_filters
@@ -55,10 +56,9 @@ def read_cas_layout(table: SourceTable, context: TableContext) -> tuple[pd.DataF
     """The cells, with a segment for each line and company, and the end of the last accident year."""
     header = table.header
     if not is_cas_layout(header):
-        needed = "GRCODE, AccidentYear, DevelopmentYear, IncurLoss, CumPaidLoss, BulkLoss and EarnedPremNet"
-        raise bad_input(f"the CAS layout needs the columns {needed}.", context.place)
+        raise context.bad_input(DataCode.CAS_COLUMNS_MISSING())
     if len(_find(header, _ROLES["paid"])) > 1:
-        raise bad_input("it holds several lines side by side. Stack them, with a LOB column.", context.place)
+        raise context.bad_input(DataCode.CAS_LINES_SIDE_BY_SIDE())
     columns: dict[str, tuple[str, ...]] = {
         role: (header[_find(header, pattern)[0]],) for role, pattern in _ROLES.items()
     }
@@ -75,7 +75,7 @@ def read_cas_layout(table: SourceTable, context: TableContext) -> tuple[pd.DataF
     cells = read_long(_with_line(apply_filters(table, context), context), Naming("paid", ""), inner)
     context.settle(layout="cas", incremental=False)
     if cells.empty:
-        raise bad_input("there are no rows that can be read.", context.place)
+        raise context.bad_input(DataCode.CAS_ROWS_UNREADABLE())
     return cells, date(int(cells["origin"].max()) // 12, 12, 31)
 
 
@@ -119,11 +119,9 @@ def database_cells(connection: Connection, vintage: int, choice: Cas | None = No
     lines = cells["segment"].unique().tolist()
     if not lines:
         codes = connection.execute("SELECT DISTINCT company_code FROM read_parquet(?)", [path]).fetchall()
-        near = [
-            code for code in get_close_matches(choice.company, [code for (code,) in codes]) if code != choice.company
-        ]
-        hint = f" Codes like it are {', '.join(near)}." if near else ""
-        raise bad_input(f"there is no company {choice.company} in the {vintage} vintage.{hint}", PLACE)
+        near = [each for each in get_close_matches(choice.company, [row[0] for row in codes]) if each != choice.company]
+        hint = DataCode.CAS_SIMILAR_COMPANIES(companies=near) if near else None
+        raise bad_input(DataCode.CAS_COMPANY_UNKNOWN(company=choice.company, vintage=vintage, hint=hint), PLACE)
     if lacking := [line for line in choice.lines if line not in lines]:
-        raise bad_input(f"company {choice.company} has no {lacking[0]}. Its lines are {', '.join(lines)}.", PLACE)
+        raise bad_input(DataCode.CAS_LINE_MISSING(company=choice.company, line=lacking[0], lines=lines), PLACE)
     return cells[cells["segment"].isin(choice.lines or lines)].reset_index(drop=True)

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from reserving_core.calendar import month_end
-from reserving_core.messages import plural
-from schemas.findings import bad_input, setting
+from tasks.ingest.codes import DataCode, suggest
 from tasks.ingest.duck import Connection
-from tasks.ingest.reading.context import LOOSE_INCURRED, TableContext
+from tasks.ingest.reading.context import LOOSE_INCURRED, TableContext, measure_name
 from tasks.ingest.reading.listing import list_occurrences
 from tasks.ingest.reading.tables import MONEY, fresh_name
 
+SEPARATED_SUFFIXES = (" / catastrophes", " / large losses")
+"""The endings of the names of segments that hold occurrences set apart."""
 _KEYS = "segment, origin, valued, claim, occurrence, large, catastrophe"
 _STOCKS = ("case", "bulk")
 
@@ -96,11 +97,13 @@ def _carry_forward(ledger: Ledger, context: TableContext) -> Ledger:
     query = "SELECT count(DISTINCT claim), first(claim ORDER BY valued, claim), min(valued)"
     gone, claim, month = connection.execute(f"{query} FROM {ledger.name} WHERE absent").fetchall()[0]
     if gone and not choice and ledger.measures != ("case",):
-        problem = f"later snapshots lack {plural(gone, 'claim')}, such as {claim} at {month_end(month)}."
-        raise bad_input(f"{problem} {setting('claims.absent', 'carry_forward', 'drop')}", context.place)
+        remedy = suggest("claims.absent", "carry_forward", "drop")
+        raise context.bad_input(
+            DataCode.CLAIMS_ABSENT(count=gone, claim=claim, valuation=month_end(month), remedy=remedy)
+        )
     if gone:
-        fate = "count for nothing from then on" if choice == "drop" else "are closed at their last paid amount"
-        context.note(f"Claims that later snapshots lack ({gone:,}) {fate}.")
+        code = DataCode.ABSENT_CLAIMS_DROPPED if choice == "drop" else DataCode.ABSENT_CLAIMS_CLOSED
+        context.note(code(count=gone))
     paid = ("reported", "incurred", LOOSE_INCURRED) if "paid" in ledger.measures else ()
     closing = dict.fromkeys(_STOCKS, "0") | dict.fromkeys(paid, "paid")
     amounts = [
@@ -117,8 +120,7 @@ def _with_reported(ledger: Ledger, context: TableContext) -> Ledger:
     """Reported in place of case, since that is the amount that a limit caps and that makes a claim large."""
     measures = ledger.measures
     if context.source.claims.limit and ({"bulk", "incurred"} & set(measures) or measures == ("case",)):
-        problem = "a limit caps paid and reported amounts. It needs paid beside case reserves, and no bulk reserves."
-        raise bad_input(problem, context.place)
+        raise context.bad_input(DataCode.LIMIT_NEEDS_PAID_AND_CASE())
     if not {"paid", "case"} <= set(measures):
         return ledger
     rest = [measure for measure in measures if measure != "case"]
@@ -137,7 +139,7 @@ def _with_counts(ledger: Ledger, context: TableContext) -> Ledger:
     counts = {"reported_count": "1"}
     if with_case or ("status" in context.settled.get("columns", {}) and has_status):
         counts |= {"closed_count": f"{closed}::INTEGER", "open_count": f"(NOT {closed})::INTEGER"}
-    context.note("A claim is counted from its first record, and is closed by its status or else with no case reserve.")
+    context.note(DataCode.CLAIMS_COUNTED())
     added = ", ".join(f"{sql} AS {name}" for name, sql in counts.items())
     rest = [measure for measure in ledger.measures if measure not in counts]
     kept = ", ".join(f'"{measure}"' for measure in rest)
@@ -166,13 +168,10 @@ def _divide(ledger: Ledger, context: TableContext) -> Ledger:
     over = "OVER (PARTITION BY segment, occurrence)"
     latest = f'arg_max("{ledger.size}", valued) {over}'
     threshold = f" OR {latest} >= {settings.large_from!r}" if settings.large_from else ""
-    for what, treatment, test in (
-        ("catastrophes", settings.catastrophes, f"bool_or(catastrophe) {over}"),
-        (
-            "large losses",
-            settings.large,
-            f"(bool_or(large) {over}{threshold}) AND NOT ends_with(segment, ' / catastrophes')",
-        ),
+    catastrophes, large = SEPARATED_SUFFIXES
+    for suffix, treatment, test in (
+        (catastrophes, settings.catastrophes, f"bool_or(catastrophe) {over}"),
+        (large, settings.large, f"(bool_or(large) {over}{threshold}) AND NOT ends_with(segment, '{catastrophes}')"),
     ):
         if treatment == "keep":
             continue
@@ -180,17 +179,17 @@ def _divide(ledger: Ledger, context: TableContext) -> Ledger:
         chosen = f"SELECT DISTINCT segment, occurrence, latest FROM {marked} WHERE marked"
         query = f"SELECT count(*), coalesce(sum(latest), 0) FROM ({chosen})"
         number, amount = ledger.connection.execute(query).fetchall()[0]
-        size = f"{plural(number, 'occurrence')}, {amount:,.0f} {ledger.size.rstrip('?')}"
+        kind, measure = suffix.removeprefix(" / "), measure_name(ledger.size)
         if treatment == "exclude":
-            context.alert(f"The {what} ({size}) are left out. Reserve them separately.")
+            context.alert(DataCode.OCCURRENCES_EXCLUDED(kind=kind, count=number, amount=float(amount), measure=measure))
             # Zeros, not absent rows, so that a valuation with nothing else in it is still known.
             kept = ledger.each("CASE WHEN marked THEN 0 ELSE {} END")
             ledger = ledger.then(
                 f"SELECT segment, origin, valued, occurrence, large, catastrophe, {kept} FROM {marked}"
             )
         else:
-            context.note(f"The {what} ({size}) form segments of their own.")
-            name = f"CASE WHEN marked THEN segment || ' / {what}' ELSE segment END"
+            context.note(DataCode.OCCURRENCES_SEPARATED(kind=kind, count=number, amount=float(amount), measure=measure))
+            name = f"CASE WHEN marked THEN segment || '{suffix}' ELSE segment END"
             ledger = ledger.then(f"SELECT * EXCLUDE (marked, latest) REPLACE ({name} AS segment) FROM {marked}")
     return ledger
 
@@ -202,9 +201,7 @@ def _limit(ledger: Ledger, context: TableContext) -> Ledger:
     latest = f'SELECT arg_max("{ledger.size}", valued) AS amount FROM {ledger.name} GROUP BY segment, occurrence'
     query = f"SELECT count(*), coalesce(sum(amount - {limit!r}), 0) FROM ({latest}) WHERE amount > {limit!r}"
     number, excess = ledger.connection.execute(query).fetchall()[0]
-    context.alert(
-        f"Amounts are limited to {limit:,.0f} an occurrence. That takes {excess:,.0f} off the latest "
-        f"{ledger.size.rstrip('?')} of {plural(number, 'occurrence')}, and the excess is in no estimate."
-    )
+    measure = measure_name(ledger.size)
+    context.alert(DataCode.OCCURRENCES_LIMITED(limit=limit, excess=float(excess), measure=measure, count=number))
     capped = [f'least("{m}", {limit!r}::{MONEY}) AS "{m}"' for m in ledger.measures if not m.endswith("_count")]
     return ledger.then(f"SELECT * REPLACE ({', '.join(capped)}) FROM {ledger.name}")

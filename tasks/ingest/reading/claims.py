@@ -6,9 +6,9 @@ import duckdb
 import pandas as pd
 
 from reserving_core.calendar import month_number
-from reserving_core.messages import plural
 from schemas.data import Claims, Layout
-from schemas.findings import MOST_LISTED, at, bad_input, setting
+from schemas.findings import MOST_LISTED, at
+from tasks.ingest.codes import DataCode, suggest
 from tasks.ingest.reading.claim_balances import Ledger, balance_sums
 from tasks.ingest.reading.context import TableContext, as_cells
 from tasks.ingest.reading.keys import key_sql
@@ -27,7 +27,7 @@ def needs_only_sums(layout: Layout, context: TableContext) -> bool:
 def claim_cells(records: Records, layout: Layout, unnamed: str, context: TableContext) -> pd.DataFrame:
     """One cell for each segment, origin month and month of valuation."""
     if "measure" in records.roles:
-        raise bad_input("claim records cannot name their measure. Read each type under also, with keep.", context.place)
+        raise context.bad_input(DataCode.CLAIM_RECORDS_NAME_MEASURE())
     measures = [unnamed if role == "amount" else role for role in records.amounts]
     try:
         if needs_only_sums(layout, context):
@@ -35,9 +35,7 @@ def claim_cells(records: Records, layout: Layout, unnamed: str, context: TableCo
         else:
             sums = balance_sums(_load(records, layout, measures, context), context)
     except duckdb.ConversionException:
-        raise bad_input(
-            "a claim's amount is 10 trillion or more. Correct it, or change the units.", context.place
-        ) from None
+        raise context.bad_input(DataCode.CLAIM_AMOUNT_TOO_LARGE()) from None
     cells = sums.melt(["segment", "origin", "valued"], var_name="measure", value_name="amount").dropna(subset="amount")
     kind = "snapshot" if layout == "snapshots" else "transaction" if records.keys.days else "incremental"
     return as_cells(cells, kind=kind, origin_months=records.keys.origins.months, place=context.place, row=0, column="")
@@ -65,17 +63,17 @@ def _no_amount(records: Records) -> str:
 
 def _say_counts(size: int, bare: int, context: TableContext) -> None:
     if size and bare == size:
-        raise bad_input("no row has an amount. Check the export, and columns.paid.", context.place)
-    context.note(f"{plural(size, 'claim record')} read.")
+        raise context.bad_input(DataCode.CLAIM_RECORDS_ALL_BLANK())
+    context.note(DataCode.CLAIM_RECORDS_READ(count=size))
     if bare:
-        context.warn(f"{plural(bare, 'claim record')} with no amount at all are taken as zero.")
+        context.warn(DataCode.CLAIM_RECORDS_BLANK(count=bare))
 
 
 def warn_of_repeats(table: SourceTable, context: TableContext) -> None:
     columns = ", ".join(f"c{place}" for place in range(len(table.header)))
     query = f"SELECT count(*) - count(DISTINCT hash({columns})) FROM {table.rows} WHERE trim(concat({columns})) <> ''"
     if repeats := table.connection.execute(query).fetchall()[0][0]:
-        context.warn(f"Duplicates: {plural(repeats, 'row')} the same as another in every column. All are counted.")
+        context.warn(DataCode.CLAIM_RECORDS_REPEATED(count=repeats))
 
 
 def _require_columns(records: Records, context: TableContext) -> None:
@@ -86,8 +84,8 @@ def _require_columns(records: Records, context: TableContext) -> None:
         "large": settings.large != "keep" and "large" not in roles and not settings.large_from,
     }
     for role in (role for role, lacks in needs.items() if lacks):
-        other = " Or set claims.large_from to an amount." if role == "large" else ""
-        raise bad_input(f"a {role} column is needed. {setting(f'columns.{role}', 'HEADER')}{other}", context.place)
+        hint = DataCode.SET_LARGE_FROM(key="claims.large_from") if role == "large" else None
+        raise context.bad_input(DataCode.CLAIM_COLUMN_NEEDED(role=role, remedy=suggest(f"columns.{role}"), hint=hint))
 
 
 def _load(records: Records, layout: Layout, measures: list[str], context: TableContext) -> Ledger:
@@ -118,12 +116,10 @@ def _load(records: Records, layout: Layout, measures: list[str], context: TableC
         WHERE status = {GOOD} AND valued <= {last}""")
     size, bare = connection.execute(f"SELECT count(*), count(*) FILTER (bare) FROM {name}").fetchall()[0]
     _say_counts(size, bare, context)
-    checks = {f"SELECT line FROM {name} WHERE claim = ''": "the claim has no number. Fill it in, or remove the row."}
+    checks = {f"SELECT line FROM {name} WHERE claim = ''": DataCode.CLAIM_WITHOUT_NUMBER()}
     if layout == "snapshots":
-        checks[f"SELECT max(line) FROM {name} GROUP BY segment, claim, valued HAVING count(*) > 1"] = (
-            "this claim stands twice at one valuation. Remove one row; or list the columns that together name a "
-            "claim under columns.claim; or, if the rows are payments, set incremental to true."
-        )
+        twice = f"SELECT max(line) FROM {name} GROUP BY segment, claim, valued HAVING count(*) > 1"
+        checks[twice] = DataCode.CLAIM_TWICE_IN_SNAPSHOT(key="incremental", values=["true"])
     for query, message in checks.items():
         for (line,) in connection.execute(f"{query} ORDER BY 1 LIMIT {MOST_LISTED}").fetchall():
             context.log.error(message, at(*table.locate(line, context.place), table.header[roles["claim"][0]]))

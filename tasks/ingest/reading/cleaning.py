@@ -3,9 +3,8 @@
 import pandas as pd
 
 from reserving_core.experience import ORIGIN_MEASURES
-from reserving_core.messages import plural
-from schemas.findings import setting
-from tasks.ingest.reading.context import LOOSE_INCURRED, UNNAMED, TableContext
+from tasks.ingest.codes import DataCode, suggest
+from tasks.ingest.reading.context import LOOSE_INCURRED, UNNAMED, TableContext, measure_name
 
 _RISING = ("paid", "reported", "reported_count", "closed_count", LOOSE_INCURRED, UNNAMED)
 _ROW = ["segment", "measure", "origin"]
@@ -25,7 +24,7 @@ def drop_padding(cells: pd.DataFrame, latest: float, context: TableContext) -> p
     future, early = cells["valued"] > latest, cells["valued"] < cells["origin"]
     padding = losses & (cells["amount"] == 0) & (future | early)
     if padding.any():
-        context.note(f"{plural(int(padding.sum()), 'zero')} outside the triangle are padding, and are left out.")
+        context.note(DataCode.PADDING_LEFT_OUT(count=int(padding.sum())))
     return cells[~padding]
 
 
@@ -42,9 +41,10 @@ def check_accumulation(cells: pd.DataFrame, everything: pd.DataFrame, context: T
     """Refuse undeclared increments, and warn of declared ones that look cumulative. `everything` has all extracts."""
     if context.claim_level:
         return
+    remedy = suggest("incremental", "true", "false")
     ordered = cells[cells["measure"].isin(_RISING)].dropna(subset="origin").sort_values([*_ROW, "valued"])
     for (measure, kind), part in ordered.groupby(["measure", "kind"]):
-        name = "amounts" if measure == UNNAMED else f"{str(measure).rstrip('?')} amounts"
+        amounts = "amounts" if measure == UNNAMED else DataCode.MEASURE_AMOUNTS(measure=measure_name(str(measure)))
         steps = part.groupby(_ROW)["amount"].diff().dropna()
         moves, falls = int((steps != 0).sum()), int((steps < 0).sum())
         rows = part.assign(size=part["amount"].abs()).groupby(_ROW)["size"].agg(["last", "max", "count"])
@@ -64,18 +64,13 @@ def check_accumulation(cells: pd.DataFrame, everything: pd.DataFrame, context: T
             and suspect
             and not (measure in ("reported", LOOSE_INCURRED) and _covers_paid(part, everything))
         ):
-            context.log.error(
-                f"the {name} fall in {falls:,} of {moves:,} steps, so they look incremental. If they are, pass "
-                f"--incremental; if not, pass --cumulative. {setting('incremental', 'true', 'false')}",
-                context.place,
-            )
+            context.error(DataCode.LOOKS_INCREMENTAL(amounts=amounts, falls=falls, steps=moves, remedy=remedy))
         rising = kind == "incremental" and moves >= 6 and falls <= moves / 20
         if rising and context.source.incremental is None:
-            problem = f"the {name} are titled as increments, but nearly always rise with age."
-            context.log.error(f"{problem} {setting('incremental', 'true', 'false')}", context.place)
+            context.error(DataCode.TITLED_INCREMENTS_RISE(amounts=amounts, remedy=remedy))
         elif rising:
-            context.alert(f"The {name} are read as increments, but nearly always rise with age. Are they cumulative?")
+            context.alert(DataCode.DECLARED_INCREMENTS_RISE(amounts=amounts, key="incremental", values=["false"]))
     kinds = set(cells.loc[cells["measure"].isin(_RISING), "kind"])
     if len(kinds) == 1:
         context.settle(incremental=kinds == {"incremental"})
-        context.note(f"Amounts are {kinds.pop()}.")
+        context.note(DataCode.ACCUMULATION_READ(kind=kinds.pop()))

@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from typing import get_args
 
 from reserving_core.experience import ORIGIN_MEASURES
-from reserving_core.messages import format_list
 from reserving_core.triangle import COUNT_MEASURES
+from schemas.codes import SettingCode
 from schemas.data import Measure
-from schemas.findings import bad_input, setting
+from tasks.ingest.codes import DataCode, Quoted, suggest
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.context import LOOSE_INCURRED, TableContext
 
@@ -26,11 +26,12 @@ def find_header(name: str, header: Sequence[str], context: TableContext) -> int:
         place for place, cell in enumerate(header) if headers.words(cell) == headers.words(name)
     ]
     if len(places) > 1:
-        raise bad_input(f"two columns are headed '{name}'. Rename one.", context.place)
+        raise context.bad_input(DataCode.REPEATED_HEADER(column=name))
     if not places:
         nearest = get_close_matches(name, header, n=1)
-        hint = f"Did you mean '{nearest[0]}'?" if nearest else f"The columns are {', '.join(filter(None, header))}."
-        raise bad_input(f"there is no column '{name}'. {hint}", context.place)
+        listed = DataCode.COLUMNS_IN_TABLE(columns=[*filter(None, header)])
+        hint = SettingCode.DID_YOU_MEAN(nearest=nearest[0]) if nearest else listed
+        raise context.bad_input(DataCode.UNKNOWN_COLUMN(column=name, hint=hint))
     return places[0]
 
 
@@ -87,10 +88,9 @@ def _on_basis(places: list[int], header: Sequence[str], context: TableContext) -
     if (silent := [p for p in places if not sides[p]]) and not (wanted == "net" and is_gross):
         others_say = any(headers.measure_of(cell) and headers.reinsurance_of(cell) for cell in header)
         if others_say and headers.measure_of(header[silent[0]]) not in ("exposure", *COUNT_MEASURES):
-            context.alert(f'"{header[silent[0]]}" does not say net or gross, as others do. It is read as {wanted}.')
+            context.alert(DataCode.COLUMN_BASIS_ASSUMED(column=header[silent[0]], basis=wanted))
         return silent
-    problem = f'reinsurance is {wanted}, but "{header[places[0]]}" has no {wanted} column beside it.'
-    raise bad_input(f"{problem} Add one; or, to read it as it is, name it in columns.", context.place)
+    raise context.bad_input(DataCode.NO_COLUMN_ON_BASIS(basis=wanted, column=header[places[0]]))
 
 
 def _preferred(places: list[int], header: Sequence[str]) -> list[int]:
@@ -111,12 +111,12 @@ def _one(role: str, found: Roles, header: Sequence[str], context: TableContext) 
     places = _preferred(places, header) if len(places) > 1 else places
     if len(places) > 1:
         key = "reported" if role == LOOSE_INCURRED else role
-        choices = format_list([f'"{header[place]}"' for place in places])
-        adding = " A list of columns is added up." if role in AMOUNT_ROLES else ""
-        remedy = setting(f"columns.{key}", f'"{header[places[0]]}"')
-        if role in AMOUNT_ROLES and {"net", "gross"} <= {headers.reinsurance_of(header[place]) for place in places}:
-            remedy, adding = setting("reinsurance", "net", "gross"), ""
-        raise bad_input(f"{choices} could each be the {key} column. {remedy}{adding}", context.place)
+        choices = [Quoted(header[place]) for place in places]
+        remedy = suggest(f"columns.{key}", choices[0])
+        hint = DataCode.COLUMNS_CAN_BE_ADDED() if role in AMOUNT_ROLES else None
+        if role in AMOUNT_ROLES and {"net", "gross"} <= set(map(headers.reinsurance_of, choices)):
+            remedy, hint = suggest("reinsurance", "net", "gross"), None
+        raise context.bad_input(DataCode.AMBIGUOUS_COLUMNS(columns=choices, role=key, remedy=remedy, hint=hint))
     return places
 
 
@@ -141,8 +141,8 @@ def _origin(header: Sequence[str], found: Roles, context: TableContext) -> list[
         return found.pop("valuation", [])[:1]
     fitting = [place for place in places if headers.basis_of(header[place]) in (wanted or "accident", None)]
     if wanted and places and not fitting:
-        problem = f'origin_basis is {wanted}, but "{header[places[0]]}" is not a {wanted} date or period.'
-        raise bad_input(f"{problem} {setting('columns.origin', 'HEADER')}", context.place)
+        remedy = suggest("columns.origin")
+        raise context.bad_input(DataCode.ORIGIN_COLUMN_OFF_BASIS(basis=wanted, column=header[places[0]], remedy=remedy))
     return _finest("origin", fitting or places or found.pop("period", []), header, context)
 
 

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.calendar import Basis
+from reserving_core.messages import Message
 from schemas.data import Data, Source
-from schemas.findings import FindingLog
+from schemas.findings import FindingLog, InputError, at, bad_input
 from tasks.ingest.reading.listing import Listing
 
 UNNAMED = "unnamed"
@@ -44,19 +45,31 @@ class TableContext:
     def settle(self, **settings: Any) -> None:
         self.settled |= {key: value for key, value in settings.items() if value is not None}
 
-    def note(self, message: str) -> None:
+    def note(self, message: Message) -> None:
         self.log.note(message, self.place)
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: Message) -> None:
         self.log.warn(message, self.place)
 
-    def alert(self, message: str) -> None:
+    def alert(self, message: Message) -> None:
         self.log.alert(message, self.place)
+
+    def error(self, message: Message, row: int | None = None, column: str | None = None) -> None:
+        self.log.error(message, at(self.place, row, column))
+
+    def bad_input(self, message: Message, row: int | None = None, column: str | None = None) -> InputError:
+        """To raise, for an error after which the table cannot be read."""
+        return bad_input(message, at(self.place, row, column))
 
     def origin_basis(self, named: Basis | None) -> Basis:
         """The basis that was set, or else the one that the origin's header names."""
         self.basis = named
         return self.data.origin_basis or named or "accident"
+
+
+def measure_name(measure: str) -> str:
+    """As a message gives it."""
+    return "incurred" if measure == LOOSE_INCURRED else measure
 
 
 def as_cells(frame: pd.DataFrame, **constants: object) -> pd.DataFrame:

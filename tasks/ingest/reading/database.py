@@ -6,6 +6,7 @@ import pandas as pd
 
 from schemas.data import Sql
 from schemas.findings import bad_input
+from tasks.ingest.codes import DataCode
 
 
 def query_frame(sql: Sql, place: str) -> pd.DataFrame:
@@ -13,23 +14,20 @@ def query_frame(sql: Sql, place: str) -> pd.DataFrame:
     from sqlalchemy import NullPool, create_engine, exc, make_url
 
     if not (address := os.environ.get(sql.url_variable)):
-        raise bad_input(f"the environment variable {sql.url_variable} is not set. Put the database's URL in it.", place)
+        raise bad_input(DataCode.DATABASE_URL_UNSET(variable=sql.url_variable), place)
     try:
         url = make_url(address)
     except (exc.ArgumentError, ValueError):
-        raise bad_input(
-            f"{sql.url_variable} is no URL such as postgresql+psycopg://user:password@host/db.", place
-        ) from None
+        raise bad_input(DataCode.DATABASE_URL_MALFORMED(variable=sql.url_variable), place) from None
     if url.get_backend_name() == "sqlite" and not os.path.isfile(url.database or ""):  # noqa: PTH113
-        raise bad_input(f"the SQLite file that {sql.url_variable} names does not exist.", place)
+        raise bad_input(DataCode.SQLITE_FILE_MISSING(variable=sql.url_variable), place)
     try:
         connection = create_engine(url, poolclass=NullPool).connect()
     except (ImportError, exc.NoSuchModuleError) as error:
-        raise bad_input(f"the database's driver is not installed ({error}). Install it with pip.", place) from None
+        raise bad_input(DataCode.DATABASE_DRIVER_MISSING(cause=str(error)), place) from None
     except exc.SQLAlchemyError:
         # The driver's own message names the host and the user.
-        problem = f"the database refused or did not answer. Check the host, user and password in {sql.url_variable}."
-        raise bad_input(problem, place) from None
+        raise bad_input(DataCode.DATABASE_UNREACHABLE(variable=sql.url_variable), place) from None
     with connection:
         try:
             result = connection.execution_options(no_parameters=True).exec_driver_sql(sql.query)
@@ -37,4 +35,4 @@ def query_frame(sql: Sql, place: str) -> pd.DataFrame:
         except exc.SQLAlchemyError as error:
             reason = str(getattr(error, "orig", None) or error).splitlines()[0]
             reason = reason.replace(url.password, "***") if url.password else reason
-            raise bad_input(f"the query failed: {reason}", place) from None
+            raise bad_input(DataCode.DATABASE_QUERY_FAILED(cause=reason), place) from None

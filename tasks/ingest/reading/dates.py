@@ -7,8 +7,10 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 from reserving_core.calendar import month_number
+from reserving_core.messages import Message
 from schemas.data import DateOrder
-from schemas.findings import bad_input, setting
+from schemas.findings import bad_input
+from tasks.ingest.codes import DataCode, suggest
 from tasks.ingest.reading.numbers import tidy
 
 YEARS = range(1900, 2200)
@@ -152,8 +154,8 @@ def date_order(texts: Iterable[str], where: str, *, years_suffice: bool = False)
     if any(votes.values()):
         return max(votes, key=lambda order: votes[order])
     if doubtful and not years_suffice:
-        problem = f"the date '{doubtful.strip()}' could be day-first or month-first, and no date shows which."
-        raise bad_input(f"{problem} {setting('date_order', 'day_first', 'month_first')}", where)
+        remedy = suggest("date_order", *votes)
+        raise bad_input(DataCode.AMBIGUOUS_DATE_ORDER(text=doubtful.strip(), remedy=remedy), where)
     return None
 
 
@@ -161,13 +163,10 @@ def first_month(when: When) -> int:
     return when.start if isinstance(when, Period) else month_number(when)
 
 
-def not_a_date(text: str, what: str) -> str:
+def not_a_date(text: str, role: str) -> Message:
     if not text.strip():
-        return f"the {what} is empty. Fill it in, or remove the row."
-    return (
-        f"'{text.strip()}' cannot be read as the {what}. Write it as the others are, such as 2023, 2023Q2 or "
-        f"2023-06-30, with a year from {YEARS[0]} to {YEARS[-1]}."
-    )
+        return DataCode.BLANK_KEY(role=role)
+    return DataCode.UNREADABLE_DATE(text=text.strip(), role=role, first_year=YEARS[0], last_year=YEARS[-1])
 
 
 def as_quarters(texts: Iterable[str]) -> dict[str, str]:

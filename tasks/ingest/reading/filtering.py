@@ -3,8 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from reserving_core.messages import plural
-from schemas.findings import bad_input
+from tasks.ingest.codes import DataCode
 from tasks.ingest.reading.columns import find_header
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.numbers import tidy
@@ -36,8 +35,8 @@ def apply_filters(table: SourceTable, context: TableContext) -> SourceTable:
     for place, kept, values in _rules(table.header, context):
         plain = {text: _plain(text) for text in table.distinct([table.text(place)])[0]}
         if unknown := sorted(values - set(plain.values())):
-            message = f"no row has '{unknown[0]}' in column \"{table.header[place]}\". Check its spelling."
-            context.log.add("error" if kept else "warning", message, context.place)
+            say = context.error if kept else context.warn
+            say(DataCode.FILTER_VALUE_ABSENT(value=unknown[0], column=table.header[place]))
         named = table.is_one_of(table.text(place), [text for text, value in plain.items() if value in values])
         conditions.append(named if kept else f"NOT {named}")
     if not conditions:
@@ -48,6 +47,6 @@ def apply_filters(table: SourceTable, context: TableContext) -> SourceTable:
     counts = f"SELECT count(*) FILTER ({condition}), count(*) FROM {table.rows}"
     left, total = table.connection.execute(counts).fetchall()[0]
     if not left:
-        raise bad_input("keep and omit leave no rows. Check their values.", context.place)
-    context.note(f"The settings keep and omit leave out {plural(total - left, 'row')} of {total:,}.")
+        raise context.bad_input(DataCode.FILTERS_LEAVE_NO_ROWS())
+    context.note(DataCode.ROWS_FILTERED(count=total - left, total=total))
     return replace(table, rows=rows, numbered=numbered)

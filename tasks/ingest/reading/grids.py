@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from schemas.findings import at, bad_input, setting
+from schemas.findings import at, bad_input
+from tasks.ingest.codes import DataCode, suggest
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.numbers import exact_text
 
@@ -37,14 +38,15 @@ def detect_encoding(path: Path, context: TableContext) -> str:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if stated := context.source.encoding or marked:
         if not _decodes(path, stated):
-            raise bad_input(f"it is not {stated} text. {setting('encoding', 'cp1252', 'utf-8')}", context.place)
+            raise context.bad_input(
+                DataCode.WRONG_ENCODING(encoding=stated, remedy=suggest("encoding", "cp1252", "utf-8"))
+            )
         return codecs.lookup(stated).name
     if 0 not in head and (_is_ascii(path) or _decodes(path, "utf-8")):
         return "utf-8"
     if 0 in head or not _decodes(path, "cp1252"):
-        problem = "it is not text in a usual encoding, a workbook or Parquet. Save it as CSV UTF-8, or:"
-        raise bad_input(f"{problem} {setting('encoding', 'cp850', 'shift_jis')}", context.place)
-    context.note("It is not UTF-8, and is read as Windows-1252. If names look wrong, set encoding.")
+        raise context.bad_input(DataCode.UNKNOWN_FILE_FORMAT(remedy=suggest("encoding", "cp850", "shift_jis")))
+    context.note(DataCode.READ_AS_WINDOWS_1252(key="encoding"))
     return "cp1252"
 
 
@@ -89,11 +91,11 @@ def text_grid(text: str, separator: str, place: str) -> TextGrid:
                 and not text.rstrip().endswith('"')
                 and "\n" in cells[-1].replace("\r", "\n")
             ):
-                raise csv.Error("a quotation mark is never closed")
+                raise csv.Error(DataCode.UNCLOSED_QUOTE())
             rows.append((line, cells))
             line = reader.line_num + 1
     except csv.Error as error:
-        raise bad_input(f"it cannot be read as CSV ({error}). Check the quotation marks.", at(place, line)) from None
+        raise bad_input(DataCode.MALFORMED_CSV(cause=error.args[0]), at(place, line)) from None
     return TextGrid(rows)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from reserving_core.messages import format_list
+from tasks.ingest.codes import DataCode
 from tasks.ingest.reading import axes, dates, headers
 from tasks.ingest.reading.columns import Roles
 from tasks.ingest.reading.context import TableContext
@@ -128,8 +128,7 @@ def _total_segments(texts: Sequence[str], context: TableContext) -> list[str]:
     totals = [text for text in texts if any(map(is_total_segment, text.split(_JOIN)))]
     if not totals or len(totals) == sum(bool(text.strip(f"{_JOIN} ")) for text in texts):
         return []
-    names = format_list([text.replace(_JOIN, " / ") for text in totals])
     # "All lines" could be a segment in its own right, and "Total" could not.
     say = context.note if all("total" in text.lower() for text in totals) else context.warn
-    say(f"The segment {names} is taken for a total of the others, and is left out.")
+    say(DataCode.TOTAL_SEGMENT_LEFT_OUT(segments=[text.replace(_JOIN, " / ") for text in totals]))
     return totals

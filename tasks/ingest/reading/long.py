@@ -7,14 +7,13 @@ import pandas as pd
 
 from reserving_core.calendar import POLICY_BASES
 from reserving_core.experience import ORIGIN_MEASURES
-from reserving_core.messages import format_list
 from schemas.data import Claims, Layout
-from schemas.findings import at, bad_input, setting
+from tasks.ingest.codes import DataCode, Quoted, suggest
 from tasks.ingest.reading import dates, headers
 from tasks.ingest.reading.claims import claim_cells, needs_only_sums, warn_of_repeats
 from tasks.ingest.reading.columns import AMOUNT_ROLES, Roles, match_columns
 from tasks.ingest.reading.condense import condense
-from tasks.ingest.reading.context import TableContext, as_cells
+from tasks.ingest.reading.context import TableContext, as_cells, measure_name
 from tasks.ingest.reading.filtering import apply_filters
 from tasks.ingest.reading.naming import Naming
 from tasks.ingest.reading.numbers import is_amount, is_blank
@@ -23,7 +22,11 @@ from tasks.ingest.reading.tables import ADDED_DATE, FILE_ROWS, SourceTable
 
 _CLAIM_ROLES = ("claim", "occurrence", "status", "large", "catastrophe")
 _NOT_PAYMENT = r"\b(reserves?|rsv|res|recover(y|ies)|salvage|subro(gation)?|refunds?)\b"
-_DESCRIPTIONS = {"long": "A long table", "transactions": "Claim transactions", "snapshots": "Claim snapshots"}
+_DESCRIPTIONS = {
+    "long": DataCode.LONG_TABLE_READ,
+    "transactions": DataCode.TRANSACTIONS_READ,
+    "snapshots": DataCode.SNAPSHOTS_READ,
+}
 
 
 def read_long(table: SourceTable, naming: Naming, context: TableContext) -> pd.DataFrame:
@@ -74,14 +77,15 @@ def _complete(table: SourceTable, roles: Roles, context: TableContext) -> None:
         "development": "development" not in roles and bool(losses) and not by_origin and not context.source.valued,
         "paid": not amounts,
     }
-    what = {"origin": "the origin period", "development": "the valuation date or age", "paid": "an amount"}
-    found = ", ".join(filter(None, table.header))
+    codes = {
+        "origin": DataCode.NO_ORIGIN_COLUMN,
+        "development": DataCode.NO_DEVELOPMENT_COLUMN,
+        "paid": DataCode.NO_AMOUNT_COLUMN,
+    }
     for role in (role for role, lacks in lacking.items() if lacks):
-        other = " For a loss run at one date, set valued to that date." if role == "development" else ""
-        problem = f"no column gives {what[role]}: the columns are {found}."
-        context.log.error(f"{problem} {setting(f'columns.{role}', 'HEADER')}{other}", context.place)
+        context.error(codes[role](columns=[*filter(None, table.header)], remedy=suggest(f"columns.{role}")))
     if any(lacking.values()):
-        raise bad_input("the table cannot be read until its columns are named.", context.place)
+        raise context.bad_input(DataCode.COLUMNS_NOT_NAMED())
 
 
 def _with_types(table: SourceTable, roles: Roles, context: TableContext) -> Roles:
@@ -106,12 +110,8 @@ def _with_types(table: SourceTable, roles: Roles, context: TableContext) -> Role
             return roles | {"measure": [place]}
         if len(labels) > 1 and (other or "measure" in roles) and ("claim" in roles or other):
             column = table.header[place]
-            raise bad_input(
-                f"its rows are of several types: {format_list(labels, most=8)}. Say which are payments, with "
-                f'keep: {{"{column}": [...]}}. Reserve changes are a second extract of the same file, under also, with '
-                "their own keep, measure: case and case_reserves: changes. To add all rows as they stand, with their "
-                "signs, set columns.measure to [].",
-                at(context.place, column=column),
+            raise context.bad_input(
+                DataCode.MIXED_TRANSACTION_TYPES(types=labels, column=column, key="keep"), column=column
             )
     if "claim" in roles and "measure" in roles:
         return {role: places for role, places in roles.items() if role != "measure"}
@@ -127,8 +127,7 @@ def _declared(table: SourceTable, roles: Roles, naming: Naming, context: TableCo
     ]
     said = {headers.says_incremental(table.header[place]) for role in flows for place in roles[role]} - {None}
     if len(said) > 1:
-        problem = "some columns are cumulative and some incremental. Read each kind as its own extract, under also."
-        raise bad_input(problem, context.place)
+        raise context.bad_input(DataCode.MIXED_ACCUMULATION())
     return said.pop() if said else naming.incremental
 
 
@@ -154,8 +153,9 @@ def _for_claims(table: SourceTable, roles: Roles, context: TableContext) -> Role
         money = [p for p, name in enumerate(table.header) if headers.words(name).startswith("currency")]
         for place in money:
             if len(currencies := [text for text in table.distinct([table.text(place)])[0] if text.strip()]) > 1:
-                problem = f"amounts in {' and '.join(currencies[:2])} cannot be added. Convert them, or use keep."
-                raise bad_input(problem, at(context.place, column=table.header[place]))
+                raise context.bad_input(
+                    DataCode.MIXED_CURRENCIES(currencies=currencies[:2]), column=table.header[place]
+                )
         kept |= {"segment": lines} if lines else {}
     return kept
 
@@ -163,7 +163,7 @@ def _for_claims(table: SourceTable, roles: Roles, context: TableContext) -> Role
 def _for_cells(table: SourceTable, roles: Roles, context: TableContext) -> Roles:
     """Where cells repeat, a spare column of names that tells them apart is a segment."""
     if context.source.claims != Claims():
-        raise bad_input("the claims settings need claim-level data, and this table has none.", context.place)
+        raise context.bad_input(DataCode.CLAIM_SETTINGS_NEED_CLAIMS())
     kept = {role: places for role, places in roles.items() if role not in _CLAIM_ROLES}
     if "segment" in context.source.columns or "origin" not in kept:
         return kept
@@ -178,7 +178,7 @@ def _for_cells(table: SourceTable, roles: Roles, context: TableContext) -> Roles
     if spare and repeats(keys) > 0.2:
         for place in spare:
             if repeats([*keys, place]) < 0.02 and repeats([place]) > 0.6:
-                context.alert(f'Cells repeat, and column "{table.header[place]}" tells them apart: it names segments.')
+                context.alert(DataCode.SEGMENT_COLUMN_INFERRED(column=table.header[place]))
                 return kept | {"segment": [*kept.get("segment", []), place]}
     return kept
 
@@ -187,15 +187,14 @@ def _describe(table: SourceTable, roles: Roles, layout: Layout, context: TableCo
     named = {role: [table.header[place] for place in places] for role, places in roles.items()}
     own = {role: names for role, names in named.items() if names != [ADDED_DATE]}
     context.settle(columns={role: names[0] if len(names) == 1 else names for role, names in own.items()})
-    read = "; ".join(
-        f"{role.rstrip('?')} from " + " and ".join(f'"{n}"' for n in names) for role, names in named.items()
-    )
+    read = [DataCode.ROLE_READ_FROM(role=measure_name(role), columns=[*map(Quoted, named[role])]) for role in named]
     bases = {context.data.origin_basis, *map(headers.basis_of, named.get("origin", []))}
     for name in named.get("premium", []):
         if re.search(r"\b(written|[ng]wp)\b", headers.words(name)) and bases.isdisjoint(POLICY_BASES):
-            context.warn(f'"{name}" is taken as the premium. Accident periods need earned premium.')
-    unread = ", ".join(table.header[place] for place in _unmatched(table, roles))
-    context.note(f"{_DESCRIPTIONS[layout]}: {read}.{f' Columns not read: {unread}.' if unread else ''}")
+            context.warn(DataCode.WRITTEN_PREMIUM_USED(column=name))
+    spare = [table.header[place] for place in _unmatched(table, roles)]
+    unread = DataCode.UNREAD_COLUMNS(columns=spare).framed(" ") if spare else None
+    context.note(_DESCRIPTIONS[layout](roles=read, unread=unread))
 
 
 def _case_is_a_balance(
@@ -208,10 +207,10 @@ def _case_is_a_balance(
         return not incremental
     choice = context.source.case_reserves or ("changes" if all(map(headers.says_incremental, stocks)) else None)
     if choice is None:
-        problem = f'beside increments, "{stocks[0]}" could hold balances or changes.'
-        raise bad_input(f"{problem} {setting('case_reserves', 'balances', 'changes')}", context.place)
+        remedy = suggest("case_reserves", "balances", "changes")
+        raise context.bad_input(DataCode.CASE_BALANCES_OR_CHANGES(column=stocks[0], remedy=remedy))
     if choice == "balances" and layout == "transactions" and "claim" not in roles:
-        raise bad_input(f"balances by claim need a claim column. {setting('columns.claim', 'HEADER')}", context.place)
+        raise context.bad_input(DataCode.BALANCES_NEED_CLAIM_COLUMN(remedy=suggest("columns.claim")))
     context.settle(case_reserves=choice)
     return choice == "balances"
 
@@ -242,10 +241,9 @@ def _cells(records: Records, naming: Naming, incremental: bool, balances: bool, 
 
 def _named_measures(labels: Sequence[str], records: Records, context: TableContext) -> dict[str, str]:
     """The measure that each label of a measure column names."""
-    where = at(context.place, column=records.table.header[records.roles["measure"][0]])
     named = {label: headers.measure_in(label) for label in labels}
     for label in (label for label, measure in named.items() if measure is None):
-        context.log.error(
-            f"'{label}' is no measure, such as paid or reported. Rename it, or list it under omit.", where
+        context.error(
+            DataCode.UNKNOWN_MEASURE_LABEL(label=label), column=records.table.header[records.roles["measure"][0]]
         )
     return {label: measure for label, measure in named.items() if measure}

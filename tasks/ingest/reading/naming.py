@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from schemas.data import Source
-from schemas.findings import DEFAULT_SEGMENT, bad_input
+from schemas.findings import DEFAULT_SEGMENT, at, bad_input
+from tasks.ingest.codes import DataCode
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.blocks import Block, development_columns
-from tasks.ingest.reading.context import UNNAMED
+from tasks.ingest.reading.context import UNNAMED, measure_name
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,11 @@ def _refuse_twins(
         for measure in held if block.shape == "wide" and not keyed else ():
             other = seen.setdefault((segment, measure), block)
             if other is not block and other.header == block.header and other.rows != block.rows:
-                first, second = (f"{f'sheet {b.sheet}, ' if b.sheet else ''}row {b.header_row}" for b in (other, block))
-                what = "have no measure in their titles" if measure == UNNAMED else f"both hold {measure.rstrip('?')}"
-                remedy = (
-                    "Title each with its segment and measure, such as Auto paid; or name the sheets to read in sheet."
+                first, second = (
+                    at(f"sheet {b.sheet}", b.header_row) if b.sheet else f"row {b.header_row}" for b in (other, block)
                 )
-                raise bad_input(f"the triangles at {first} and at {second} {what}. {remedy}", file_name)
+                code = DataCode.TRIANGLES_WITHOUT_MEASURE if measure == UNNAMED else DataCode.TRIANGLES_OF_ONE_MEASURE
+                remedy = DataCode.TITLE_EACH_TRIANGLE()
+                raise bad_input(
+                    code(first=first, second=second, measure=measure_name(measure), remedy=remedy), file_name
+                )

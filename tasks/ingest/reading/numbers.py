@@ -5,7 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
-from schemas.findings import bad_input, setting
+from reserving_core.messages import Message
+from schemas.findings import bad_input
+from tasks.ingest.codes import DataCode, suggest
 
 Decimal = Literal["point", "comma"]
 NO_VALUE = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null", "\\n", "none", "xxx", "xx", "."})
@@ -94,12 +96,11 @@ def decimal_mark(texts: Iterable[str], usual: Decimal | None, where: str) -> Dec
     if any(votes.values()):
         return "comma" if votes["comma"] > votes["point"] else "point"
     if doubtful and not usual:
-        problem = f"'{doubtful.strip()}' could have a decimal mark or a thousands separator, and no amount shows which."
-        raise bad_input(f"{problem} {setting('decimal', 'point', 'comma')}", where)
+        remedy = suggest("decimal", "point", "comma")
+        raise bad_input(DataCode.AMBIGUOUS_DECIMAL_MARK(text=doubtful.strip(), remedy=remedy), where)
     return usual or "point"
 
 
-def not_an_amount(text: str, decimal: Decimal) -> str:
-    if is_amount(text):
-        return f"'{text.strip()}' is not an amount with a decimal {decimal}, as the others are. Write them all one way."
-    return f"'{text.strip()}' is not an amount. Put a number there, or leave the cell empty."
+def not_an_amount(text: str, decimal: Decimal) -> Message:
+    code = DataCode.OTHER_DECIMAL_MARK if is_amount(text) else DataCode.NOT_AN_AMOUNT
+    return code(text=text.strip(), decimal=decimal)

@@ -13,6 +13,7 @@ from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.triangle import COUNT_MEASURES
 from schemas.data import Data
 from schemas.findings import Finding, FindingLog
+from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import connect
 from tasks.ingest.reading.cleaning import check_accumulation, drop_padding
 from tasks.ingest.reading.context import LOOSE_INCURRED, UNNAMED, TableContext
@@ -62,14 +63,14 @@ def read_data(
                 extracts += read_source(connection, folder, context, frame if source is data else None)
     if not any(len(each.cells) for each in extracts):
         log.stop_on_errors()
-        log.error("there are no rows with amounts.", extracts[0].context.place if extracts else "")
+        log.error(DataCode.NO_ROWS_WITH_AMOUNTS(), extracts[0].context.place if extracts else "")
         log.stop_on_errors()
     cells = _clean(extracts, unnamed)
     _check_reinsurance(cells, log)
     main = [each.context for each in extracts if each.context.source is data]
     basis = data.origin_basis or next((each.context.basis for each in extracts if each.context.basis), "accident")
     if len({each.context.basis for each in extracts} - {None}) > 1:
-        log.warn(f"The tables' headers name different origin bases. All are taken as {basis} periods.")
+        log.warn(DataCode.ORIGIN_BASES_DIFFER(basis=basis))
     return Reading(
         cells=cells,
         data=data,
@@ -94,12 +95,9 @@ def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
         cells = drop_padding(extract.cells, observed["valued"].max(), context)
         check_accumulation(cells, everything, context)
         if UNNAMED in own:
-            context.note(f"Nothing names the amounts, so they are read as {unnamed}. If they are not, set measure.")
+            context.note(DataCode.MEASURE_ASSUMED(measure=unnamed, key="measure"))
         if LOOSE_INCURRED in own:
-            meaning = (
-                "includes bulk and IBNR" if full else "is read as reported (paid plus case): no bulk stands beside it"
-            )
-            context.note(f"Incurred {meaning}.")
+            context.note(DataCode.INCURRED_INCLUDES_BULK() if full else DataCode.INCURRED_READ_AS_REPORTED())
         context.listing = context.listing and context.listing.renamed(names)
         parts.append(cells.assign(measure=cells["measure"].replace(names)))
     return pd.concat(parts, ignore_index=True)
@@ -109,7 +107,7 @@ def _check_reinsurance(cells: pd.DataFrame, log: FindingLog) -> None:
     amounts = cells.loc[~cells["measure"].isin(COUNT_MEASURES), "column"].unique()
     sides = {reinsurance_of(name): name for name in reversed(amounts)}
     if "net" in sides and "gross" in sides:
-        log.alert(f'"{sides["net"]}" is read with "{sides["gross"]}". A study should be all net, or all gross.')
+        log.alert(DataCode.NET_READ_WITH_GROSS(net=sides["net"], gross=sides["gross"]))
 
 
 def _agreed(contexts: list[TableContext], cells: pd.DataFrame) -> dict[str, Any]:

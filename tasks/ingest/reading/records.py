@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from reserving_core.calendar import month_number
-from reserving_core.messages import plural
+from reserving_core.messages import Message
 from schemas.findings import MOST_LISTED, at
+from tasks.ingest.codes import DataCode
 from tasks.ingest.reading import dates
 from tasks.ingest.reading.columns import AMOUNT_ROLES, Roles
 from tasks.ingest.reading.context import TableContext
@@ -131,13 +132,14 @@ def _status(table: SourceTable, roles: Roles, keys: Keys, amounts: Mapping[int, 
 def report_rows(records: Records, counts: Mapping[int, int], context: TableContext) -> None:
     """Say which rows were set aside, and what is wrong with each faulty one. `counts` is by status."""
     table = records.table
-    for status, what in ((ASIDE, "Totals, repeated headers and notes"), (PRIOR, "Rows for prior origins")):
-        if counts.get(status):
+    for status, say, code in (
+        (ASIDE, context.note, DataCode.TOTAL_ROWS_LEFT_OUT),
+        (PRIOR, context.alert, DataCode.PRIOR_ROWS_LEFT_OUT),
+    ):
+        if count := counts.get(status):
             query = f"SELECT line FROM {records.numbered} WHERE status = {status} ORDER BY line LIMIT 5"
-            lines = ", ".join(str(table.locate(line, "")[1]) for (line,) in table.connection.execute(query).fetchall())
-            more = ", ..." if counts[status] > 5 else ""
-            message = f"{what} are left out: {plural(counts[status], 'row')} ({lines}{more})."
-            (context.note if status == ASIDE else context.alert)(message)
+            rows = [table.locate(line, "")[1] for (line,) in table.connection.execute(query).fetchall()]
+            say(code(count=count, rows=rows, more=DataCode.FURTHER_ROWS() if count > 5 else None))
     if not counts.get(FAULTY):
         return
     query = f"SELECT * FROM {records.numbered} WHERE status = {FAULTY} ORDER BY line LIMIT {MOST_LISTED}"
@@ -148,10 +150,10 @@ def report_rows(records: Records, counts: Mapping[int, int], context: TableConte
         for place, message in _faults(row, records):
             context.log.error(message, at(*table.locate(row["line"], context.place), table.header[place]))
     if counts[FAULTY] > MOST_LISTED:
-        context.log.error(f"{counts[FAULTY] - MOST_LISTED:,} more rows have faults like these.", context.place)
+        context.error(DataCode.MORE_FAULTY_ROWS(count=counts[FAULTY] - MOST_LISTED))
 
 
-def _faults(row: Mapping[str, object], records: Records) -> list[tuple[int, str]]:
+def _faults(row: Mapping[str, object], records: Records) -> list[tuple[int, Message]]:
     roles, decimal = records.roles, records.decimal
     cells = ["" if row[f"c{place}"] is None else str(row[f"c{place}"]) for place in range(len(records.table.header))]
     faults = [
@@ -160,7 +162,7 @@ def _faults(row: Mapping[str, object], records: Records) -> list[tuple[int, str]
         if role in roles and row[role] is None
     ]
     if row["segment"] is None:
-        faults.append((roles["segment"][0], "the segment is empty. Fill it in, or remove the row."))
+        faults.append((roles["segment"][0], DataCode.BLANK_KEY(role="segment")))
     faults += [
         (place, not_an_amount(text, decimal))
         for place, text in enumerate(cells)
@@ -169,4 +171,4 @@ def _faults(row: Mapping[str, object], records: Records) -> list[tuple[int, str]
     if faults:
         return faults
     place = roles.get("development", roles["origin"])[-1]
-    return [(place, f"'{cells[place]}' is before the origin '{cells[roles['origin'][-1]]}'. Correct one of them.")]
+    return [(place, DataCode.DATE_BEFORE_ORIGIN(date=cells[place], origin=cells[roles["origin"][-1]]))]

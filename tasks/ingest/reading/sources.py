@@ -11,7 +11,8 @@ import pandas as pd
 
 from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.messages import format_list
-from schemas.findings import bad_input, setting
+from schemas.findings import bad_input
+from tasks.ingest.codes import DataCode, suggest
 from tasks.ingest.duck import Connection
 from tasks.ingest.reading import cas, dates, grids, headers
 from tasks.ingest.reading.alternatives import wanted_blocks
@@ -30,10 +31,17 @@ from tasks.ingest.reading.workbooks import workbook_grids
 STREAM_FROM = 2 * 2**20
 """Bytes from which a long CSV file is scanned in place, and not loaded."""
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_NO_TABLE = (
-    "no table was found. A long table needs headers such as accident_year, valuation_date and paid; a wide one needs "
-    f"origins down the side and ages across the top. If the headers differ: {setting('columns.origin', 'HEADER')}"
+_LEFT_OUT = (
+    DataCode.RATIO_TABLE_LEFT_OUT,
+    DataCode.OTHER_TABLE_LEFT_OUT,
+    DataCode.INCREMENTS_TABLE_LEFT_OUT,
+    DataCode.SUMMARY_TABLE_LEFT_OUT,
+    DataCode.WRITTEN_PREMIUM_LEFT_OUT,
+    DataCode.CEDED_TABLE_LEFT_OUT,
+    DataCode.OTHER_BASIS_LEFT_OUT,
+    DataCode.TOTAL_SEGMENT_LEFT_OUT,
 )
+"""Where a file has no table, the last such finding is given as the reason."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +62,7 @@ def read_source(
         return _read_table(frame_table(connection, frame, "the data frame"), replace(context, place="the data frame"))
     if source.cas:
         context = replace(context, place=cas.PLACE, settled={"incremental": False})
-        context.note("Reported is incurred less bulk, carried is incurred less paid, and premium is net earned.")
+        context.note(DataCode.CAS_MEASURES())
         cells = cas.database_cells(connection, source.cas.vintage, source.cas)
         return [Extract(cells, context, date(source.cas.vintage, 12, 31))]
     if source.sql:
@@ -75,7 +83,7 @@ def source_files(names: Sequence[str], folder: Path) -> list[Path]:
         path = folder / Path(name).expanduser()
         found = [path] if path.exists() else sorted(folder / each for each in glob.glob(name, root_dir=folder))
         if not found or not all(each.is_file() for each in found):
-            raise bad_input(f"there is no such file{' (it is a folder)' if found else ''}. Check the path.", str(path))
+            raise bad_input(DataCode.DATA_PATH_IS_FOLDER() if found else DataCode.NO_SUCH_FILE(), str(path))
         paths += found
     return list(dict.fromkeys(paths))
 
@@ -103,14 +111,14 @@ def _head(path: Path, context: TableContext) -> bytes:
         with path.open("rb") as file:
             return file.read(8)
     except OSError as error:
-        raise bad_input(f"it cannot be opened ({error.strerror}). Close it in other programs.", context.place) from None
+        raise context.bad_input(DataCode.DATA_FILE_UNREADABLE(cause=error.strerror)) from None
 
 
 def _parquet(connection: Connection, path: Path, context: TableContext) -> SourceTable:
     try:
         return relation_table(connection, connection.read_parquet(glob.escape(str(path))))
     except duckdb.Error:
-        raise bad_input("it is a damaged Parquet file. Export it again.", context.place) from None
+        raise context.bad_input(DataCode.DAMAGED_PARQUET()) from None
 
 
 def _read_file(connection: Connection, path: Path, context: TableContext) -> list[Extract]:
@@ -124,7 +132,7 @@ def _read_file(connection: Connection, path: Path, context: TableContext) -> lis
             return [_long(table, name_blocks(blocks, context.source, path.stem)[0], context)]
         except duckdb.InvalidInputException:
             del context.log.findings[said:]
-            context.note("Its rows are uneven, so it is read line by line, which is slower.")
+            context.note(DataCode.UNEVEN_ROWS())
     if partial:
         blocks, usual, _ = _blocks(path, context, whole=True)
     return list(_read_blocks(connection, blocks, usual, path.stem, context))
@@ -135,23 +143,22 @@ def _blocks(path: Path, context: TableContext, *, whole: bool) -> tuple[list[Blo
     if _head(path, context).startswith(_WORKBOOK_MARKS):
         found = {grid.sheet: _grid_blocks(grid, context) for grid in workbook_grids(path, context)}
         if (bare := [sheet for sheet, blocks in found.items() if not blocks]) and any(found.values()):
-            context.log.add(
-                "error" if context.source.sheet else "note", f"No table is found on: {', '.join(bare)}.", context.place
-            )
+            say = context.error if context.source.sheet else context.note
+            say(DataCode.SHEETS_WITHOUT_TABLES(sheets=bare))
         blocks, usual, partial = [block for each in found.values() for block in each], None, False
     else:
         encoding, partial = grids.detect_encoding(path, context), not whole and path.stat().st_size > STREAM_FROM
         with path.open(encoding=encoding, newline="") as file:
             text = "".join(file.readlines(50_000)) if partial else file.read()
         if not text.strip("\ufeff \r\n\t"):
-            raise bad_input("the file is empty: it has no rows.", context.place)
+            raise context.bad_input(DataCode.DATA_FILE_EMPTY())
         separator = context.source.separator or grids.detect_separator(text)
         context.settle(encoding=encoding, separator=separator)
         blocks = _grid_blocks(grids.text_grid(text, separator, context.place), context)
         usual = "point" if separator == "," else None
     if not blocks:
-        left_out = [each.message for each in context.log.findings if "is left out" in each.message]
-        raise bad_input(" ".join(left_out[-1:]) or _NO_TABLE, context.place)
+        left_out = [each.message for each in context.log.findings if each.code in _LEFT_OUT]
+        raise context.bad_input(left_out[-1] if left_out else DataCode.NO_TABLE_FOUND(remedy=suggest("columns.origin")))
     return wanted_blocks(blocks, context), usual, partial  # type: ignore[return-value]
 
 
@@ -162,23 +169,19 @@ def _grid_blocks(grid: grids.TextGrid, context: TableContext) -> list[Block]:
         where = block.where(context.place)
         labels = [*block.titles[:1], *block.header[:1], *([] if context.source.sheet else [block.sheet])]
         if block.shape == "derived" or (block.shape == "wide" and any(map(headers.is_derived, labels))):
-            context.log.note("A table of ratios or factors is left out.", where)
+            context.log.note(DataCode.RATIO_TABLE_LEFT_OUT(), where)
             continue
         if (
             block.shape == "wide"
             and not context.source.measure
             and (other := next(filter(headers.is_other_amount, labels), ""))
         ):
-            context.log.alert(
-                f"The table '{other}' is none of the measures, and is left out. To read it, set measure.", where
-            )
+            context.log.alert(DataCode.OTHER_TABLE_LEFT_OUT(title=other, key="measure"), where)
             continue
         if unread := [
             n for n, cells in block.above if sum(map(is_amount, cells)) > 2 and any(map(dates.is_when, cells[:2]))
         ]:
-            context.log.warn(
-                f"Rows above the header hold numbers, and are not read: {format_list([*map(str, unread)])}.", where
-            )
+            context.log.warn(DataCode.NUMBERS_ABOVE_HEADER(rows=unread), where)
         kept.append(block)
     return kept
 
@@ -198,7 +201,7 @@ def _read_sheets(
     places, days = [f"{context.place}, sheet {block.sheet}" for block in blocks], sheet_dates(blocks)
     own = replace(context, settled=dict(context.settled))
     tables = [block_table(connection, b, usual, replace(own, place=p)) for b, p in zip(blocks, places, strict=True)]
-    own.note(f"Each sheet's valuation date is taken from its title or its name: {format_list(days)}.")
+    own.note(DataCode.SHEETS_DATED_BY_TITLE(dates=days))
     return _long(stack(tables, places, days), name_table(context.source, file_name), own)
 
 
@@ -210,8 +213,7 @@ def _read_blocks(
     triangles = any(block.has_losses for block in blocks if block not in undated)
     if len(undated) > 1 and not triangles:
         if not sheet_dates(undated):
-            problem = "its tables have no valuation column, and no date of their own in each title or sheet's name."
-            raise bad_input(f"{problem} Add the column, or title each one as: Valued as of 2024-12-31.", context.place)
+            raise context.bad_input(DataCode.SHEETS_UNDATED())
         with context.log.collecting():
             yield _read_sheets(connection, undated, usual, file_name, context)
         blocks = [block for block in blocks if block not in undated]
@@ -219,14 +221,10 @@ def _read_blocks(
     cumulative = {(naming.segment, naming.measure) for _, naming in named if not naming.incremental}
     for block, naming in named:
         if naming.incremental and (naming.segment, naming.measure) in cumulative:
-            context.note(
-                f"A table of increments (row {block.header_row} {block.sheet}) is left out for its cumulative one."
-            )
+            context.note(DataCode.INCREMENTS_TABLE_LEFT_OUT(row=block.header_row, sheet=block.sheet))
             continue
         if triangles and block in undated:
-            context.note(
-                f"A summary by origin, with no valuations (row {block.header_row} {block.sheet}), is left out."
-            )
+            context.note(DataCode.SUMMARY_TABLE_LEFT_OUT(row=block.header_row, sheet=block.sheet))
             continue
         place = f"{context.place}, sheet {block.sheet}" if block.sheet else context.place
         own = replace(context, place=place, settled=dict(context.settled))

@@ -15,7 +15,8 @@ from typing import Any
 import duckdb
 import pandas as pd
 
-from schemas.findings import at, bad_input
+from schemas.findings import bad_input
+from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import Connection, scratch_folder
 from tasks.ingest.reading.blocks import Block, development_columns
 from tasks.ingest.reading.context import TableContext
@@ -115,12 +116,11 @@ def block_table(connection: Connection, block: Block, usual: Decimal | None, con
     kept = []
     for number, cells in block.rows:
         if len(cells) > len(block.header) and not all(map(is_blank, cells[width:])):
-            problem = "it has more cells than the header. An amount or a name with commas needs quotation marks."
-            context.log.error(problem, at(context.place, number))
+            context.error(DataCode.ROW_WIDER_THAN_HEADER(), number)
         else:
             kept.append([*cells[:width], *[""] * (width - len(cells)), number])
     if not any(cell.strip() for _, cells in block.rows for cell in cells):
-        raise bad_input("there are no rows under the header. Export the data again.", context.place)
+        raise context.bad_input(DataCode.NO_ROWS_UNDER_HEADER())
     frame = pd.DataFrame(kept, columns=[*(f"c{place}" for place in range(width)), "line"], dtype=object)
     texts = ", ".join(f"c{place}::VARCHAR AS c{place}" for place in range(width))
     name = fresh_name("rows")
@@ -155,7 +155,7 @@ def streamed_table(
 def frame_table(connection: Connection, frame: pd.DataFrame, place: str) -> SourceTable:
     """A pandas frame or a query's result. A named index counts as columns, and so does that of a wide triangle."""
     if frame.empty:
-        raise bad_input("there are no rows.", place)
+        raise bad_input(DataCode.NO_ROWS(), place)
     labelled = any(frame.index.names) or development_columns([str(name) for name in frame.columns])[:1] == [0]
     flat = frame.reset_index(allow_duplicates=True) if labelled else frame
     header = [str(name) for name in flat.columns]

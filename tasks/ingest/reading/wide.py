@@ -11,13 +11,13 @@ import pandas as pd
 
 from reserving_core.calendar import month_end
 from reserving_core.experience import ORIGIN_MEASURES
-from reserving_core.messages import format_list, plural
 from schemas.data import DateOrder
-from schemas.findings import DEFAULT_SEGMENT, at, bad_input, setting
+from schemas.findings import DEFAULT_SEGMENT, at
+from tasks.ingest.codes import DataCode, Quoted, suggest
 from tasks.ingest.reading import axes, dates, headers
 from tasks.ingest.reading.blocks import Block, development_columns
 from tasks.ingest.reading.columns import find_header
-from tasks.ingest.reading.context import UNNAMED, TableContext, as_cells
+from tasks.ingest.reading.context import UNNAMED, TableContext, as_cells, measure_name
 from tasks.ingest.reading.filtering import row_filter
 from tasks.ingest.reading.grids import Row
 from tasks.ingest.reading.naming import Naming
@@ -63,23 +63,25 @@ def read_wide(block: Block, naming: Naming, usual: Decimal | None, context: Tabl
     decimal = context.source.decimal or decimal_mark(texts, usual, context.place)
     for number, cells in rows:
         if cells[columns.origin] not in origins.starts:
-            where = at(context.place, number, header[columns.origin])
-            context.log.error(dates.not_a_date(cells[columns.origin], "origin"), where)
+            context.error(dates.not_a_date(cells[columns.origin], "origin"), number, header[columns.origin])
     rows = [(number, cells) for number, cells in rows if cells[columns.origin] in origins.starts]
     frame = _melt(block, rows, columns, origins, naming, decimal, context)
     if frame.empty:
-        raise bad_input("the table has no rows with amounts.", context.place)
+        raise context.bad_input(DataCode.WIDE_TABLE_EMPTY())
     valued = _valuations(frame, heads, origins, dates.parse_column(heads, order or "day_first"), context)
     _check_title_date(naming, valued[frame["amount"] != 0].max(), context)
     declared = naming.incremental if context.source.incremental is None else context.source.incremental
     flows = bool(declared) & ~frame["measure"].isin(ORIGIN_MEASURES)
     context.settle(layout="wide", decimal=decimal, date_order=order, incremental=declared)
-    read = ", ".join(f'{measure} from "{header[place]}"' for place, measure in columns.beside.items())
+    read = [
+        DataCode.ROLE_READ_FROM(role=role, columns=[Quoted(header[place])]) for place, role in columns.beside.items()
+    ]
     held, names = (frame.loc[frame["in_triangle"], key].unique().tolist() for key in ("measure", "segment"))
-    what = " and ".join("amounts" if each == UNNAMED else each.rstrip("?") for each in held)
-    whose = "" if names == [DEFAULT_SEGMENT] else f" for {format_list(names)}"
+    measures = ["amounts" if each == UNNAMED else measure_name(each) for each in held]
+    segments = None if names == [DEFAULT_SEGMENT] else DataCode.WIDE_TABLE_SEGMENTS(segments=names)
+    beside = DataCode.WIDE_TABLE_BESIDE(roles=read) if read else None
     context.note(
-        f"A wide triangle of {what}{whose}, with columns {heads[0]} to {heads[-1]}{f'; {read}' if read else ''}."
+        DataCode.WIDE_TABLE_READ(measures=measures, segments=segments, first=heads[0], last=heads[-1], beside=beside)
     )
     kinds = np.where(flows, "incremental", "cumulative")
     return as_cells(frame, valued=valued, kind=kinds, origin_months=origins.months, place=context.place)
@@ -95,10 +97,7 @@ def _check_title_date(naming: Naming, latest: float, context: TableContext) -> N
             if found and (day := dates.parse_when(found[1], order))
         }
         if found and months and latest == latest and latest not in months:
-            context.alert(
-                f"The title says {found[0]}, but the ages put the latest diagonal at {month_end(int(latest))}. If the "
-                "title is right, the factors do not fit that diagonal: give the true ages."
-            )
+            context.alert(DataCode.TITLE_DATE_DIFFERS(title=found[0], valuation=month_end(int(latest))))
 
 
 def _upright(block: Block, context: TableContext) -> Block:
@@ -108,7 +107,7 @@ def _upright(block: Block, context: TableContext) -> Block:
     ages = [cells[columns[0] - 1] for _, cells in labelled]
     if not dates.is_when(block.header[columns[0]]) or sum(bool(axes.parse_age(age)) for age in ages) * 2 <= len(ages):
         return block
-    context.note("Origins run across the top, and ages down the side. Row numbers in messages count the columns.")
+    context.note(DataCode.WIDE_TABLE_TRANSPOSED())
     rows = [
         (place + 1, [block.header[place], *(cells[place] if place < len(cells) else "" for _, cells in labelled)])
         for place in columns
@@ -129,7 +128,7 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
 
     left = [place for place in others if place < development[0]]
     if not left:
-        raise bad_input("there is no column of origins to the left of the ages. Add one.", context.place)
+        raise context.bad_input(DataCode.WIDE_TABLE_WITHOUT_ORIGINS())
     origin = max(left, key=lambda place: (headers.key_of(header[place]) == "origin", dated(place)))
     origin = named.get("origin", [origin])[0]
     keys = {place: headers.key_of(header[place]) for place in others if place != origin}
@@ -139,26 +138,23 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
     for name in ORIGIN_MEASURES:
         places = named.get(name, [place for place in keys if headers.measure_of(header[place]) == name])
         if len(places) > 1:
-            choices = format_list([f'"{header[place]}"' for place in places])
-            raise bad_input(f"{choices} could each be the {name}. Name one in columns.{name}.", context.place)
+            choices = [Quoted(header[place]) for place in places]
+            raise context.bad_input(DataCode.WIDE_COLUMNS_AMBIGUOUS(columns=choices, role=name, key=f"columns.{name}"))
         beside |= dict.fromkeys(places, name)
     unread = [place for place in keys if place not in (*segments, measure, *beside) and header[place]]
     for place in unread:
         if development[0] < place and re.search(r"\d", header[place]) and place <= development[-1] + 1:
-            problem = f"'{header[place]}' stands among the ages, but is not one. Write it as the others are."
-            raise bad_input(problem, at(context.place, block.header_row))
+            raise context.bad_input(DataCode.UNREADABLE_AGE_HEADER(column=header[place]), block.header_row)
         if axes.parse_age(header[place]) or dates.is_when(header[place]):
-            problem = f"a column that is no age stands between '{header[place]}' and the other ages. Move or mend it."
-            raise bad_input(problem, at(context.place, block.header_row))
+            raise context.bad_input(DataCode.AGE_COLUMNS_INTERRUPTED(column=header[place]), block.header_row)
     if (
         (before := development[0] - 1) in keys
         and before not in (*segments, measure, *beside)
         and _is_first_age(block, before, development)
     ):
-        problem = f"'{header[before]}' heads what looks like the first age, but is not one. Write it as the others are."
-        raise bad_input(problem, at(context.place, block.header_row))
+        raise context.bad_input(DataCode.UNREADABLE_FIRST_AGE(column=header[before]), block.header_row)
     if unread:
-        context.note(f"Columns not read: {', '.join(header[place] for place in unread)}.")
+        context.note(DataCode.UNREAD_COLUMNS(columns=[header[place] for place in unread]))
     if unnamed := [
         p for p in left if p in keys and not header[p] and _holds_names(block, p) and "segment" not in named
     ]:
@@ -186,7 +182,7 @@ def _data_rows(block: Block, columns: _Columns, context: TableContext) -> list[R
     """The rows that hold data. Every other row that holds anything is reported."""
     width, keeps = len(block.header), row_filter(block.header, context)
     rows: list[Row] = []
-    skipped: dict[str, list[str]] = {}
+    skipped: dict[DataCode, list[int]] = {}
     for number, raw in block.rows:
         cells = [tidy(cell) for cell in raw] + [""] * (width - len(raw))
         label = cells[columns.origin] or " ".join(cells[: columns.development[0]]).strip()
@@ -195,20 +191,17 @@ def _data_rows(block: Block, columns: _Columns, context: TableContext) -> list[R
         if not any(cells):
             continue
         if headers.is_prior(label) and amounts:
-            latest = f"its latest amount is {amounts[-1]}"
-            message = f"The row '{label}' ({latest}) is in no factor and no estimate. Reserve those years separately."
-            context.log.alert(message, at(context.place, number))
+            context.log.alert(DataCode.PRIOR_ROW_NOT_RESERVED(label=label, text=amounts[-1]), at(context.place, number))
         elif not dates.is_when(label) and (headers.is_summary(label) or not amounts):
-            skipped.setdefault("Totals, workings and notes", []).append(str(number))
+            skipped.setdefault(DataCode.WORKINGS_LEFT_OUT, []).append(number)
         elif not keeps(cells):
-            skipped.setdefault("Rows outside keep and omit", []).append(str(number))
+            skipped.setdefault(DataCode.WIDE_ROWS_FILTERED, []).append(number)
         elif any(map(is_amount, stray)):
-            problem = f"'{next(filter(is_amount, stray))}' stands under no age. Give it a header, or remove it. "
-            context.log.error(problem + "An amount with commas needs quotation marks.", at(context.place, number))
+            context.error(DataCode.AMOUNT_UNDER_NO_AGE(text=next(filter(is_amount, stray))), number)
         else:
             rows.append((number, cells))
-    for what, numbers in skipped.items():
-        context.note(f"{what} are left out: {plural(len(numbers), 'row')} ({format_list(numbers)}).")
+    for code, numbers in skipped.items():
+        context.note(code(count=len(numbers), rows=numbers))
     return rows
 
 
@@ -236,8 +229,8 @@ def _melt(
         segment = " / ".join(names[place] for place in columns.segments) or naming.segment
         measure = naming.measure if columns.measure is None else headers.measure_in(names[columns.measure])
         if measure is None:
-            problem = f"'{names[columns.measure]}' is no measure. Write paid or reported, or list it under omit."
-            context.log.error(problem, at(context.place, number, block.header[columns.measure or 0]))
+            column = block.header[columns.measure or 0]
+            context.error(DataCode.WIDE_MEASURE_UNKNOWN(label=names[columns.measure]), number, column)
             continue
         dashes = len(list(takewhile(lambda place: is_dash(cells[place]), columns.development)))  # noqa: B023
         if (
@@ -246,13 +239,12 @@ def _melt(
             and not context.source.dash
             and _starts_midway(block, cells, columns, dashes)
         ):
-            problem = "dashes before this origin's first amount could be zeros, or history that is not known."
-            raise bad_input(f"{problem} {setting('dash', 'missing', 'zero')}", at(context.place, number))
+            raise context.bad_input(DataCode.AMBIGUOUS_DASHES(remedy=suggest("dash", "missing", "zero")), number)
         for place in (*columns.development, *columns.beside):
             if is_blank(text := cells[place]) or (context.source.dash == "missing" and is_dash(text)):
                 continue
             if (amount := parse_amount(text, decimal)) is None:
-                context.log.error(not_an_amount(text, decimal), at(context.place, number, block.header[place]))
+                context.error(not_an_amount(text, decimal), number, block.header[place])
                 continue
             start, in_triangle = origins.starts[cells[columns.origin]], place not in columns.beside
             name = columns.beside.get(place, measure)
@@ -270,11 +262,11 @@ def _valuations(
     """The month in which each cell is valued."""
     if len(set(heads)) < len(heads):
         twice = next(head for head in heads if heads.count(head) > 1)
-        raise bad_input(f"two columns are headed '{twice}'. Mend or remove one.", context.place)
+        raise context.bad_input(DataCode.REPEATED_AGE_HEADER(column=twice))
     heading = frame["column"].where(frame["in_triangle"])
     if when:
         if unread := [head for head in heads if head not in when]:
-            raise bad_input(dates.not_a_date(unread[0], "valuation"), context.place)
+            raise context.bad_input(dates.not_a_date(unread[0], "valuation"))
         return heading.map(axes.valuation_axis(when, origins, context))
     ages = {head: age for head in heads if (age := axes.parse_age(head))}
     numbers = heading.map({head: age.number for head, age in ages.items()})[frame["amount"] != 0].dropna()

@@ -8,10 +8,12 @@ import pandas as pd
 from reserving_core.arrays import Array
 from reserving_core.calendar import GRAIN_NAMES, Calendar, month_end, month_start, period_label
 from reserving_core.experience import ORIGIN_MEASURES, Experience
-from reserving_core.messages import format_list, plural
+from reserving_core.messages import Message
 from reserving_core.triangle import COUNT_MEASURES, LOSS_MEASURES, Triangle
 from schemas.findings import FindingLog, bad_input
 from tasks.ingest.book import Book
+from tasks.ingest.codes import DataCode
+from tasks.ingest.reading.axes import PERIOD_NOUNS
 from tasks.ingest.reading.read import Reading
 from tasks.ingest.triangles.by_origin import latest_amounts, origin_arrays
 from tasks.ingest.triangles.grid import PeriodGrid, settle_grid
@@ -31,13 +33,11 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     log, cells = FindingLog(list(reading.findings)), reading.cells
     by_origin = cells["measure"].isin(ORIGIN_MEASURES)
     if by_origin.all():
-        raise bad_input(
-            "the data hold no losses. Name the column in columns.paid or columns.reported.", cells["place"].iloc[0]
-        )
+        raise bad_input(DataCode.NO_LOSSES_IN_DATA(), cells["place"].iloc[0])
     grid = settle_grid(cells[~by_origin], reading, log, every_month=every_month)
     losses = cells[~by_origin & (cells["valued"] <= grid.valuation)]
     if later := sorted(set(cells.loc[~by_origin, "segment"]) - set(losses["segment"])):
-        log.note(f"Segments that begin after the valuation are left out: {format_list(later)}.")
+        log.note(DataCode.LATER_SEGMENTS_LEFT_OUT(segments=later))
     earned = reading.data.part_period_premium == "earned"
     amounts = _of_known_segments(latest_amounts(cells[by_origin], grid, log, earned=earned), losses, log)
     spans = _spans(losses, amounts, grid, claim_level=reading.claim_level, in_full=every_month)
@@ -49,7 +49,7 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     segments = {}
     for name, calendar in calendars.items():
         if open_claims_only and "case" not in arrays[name] and "reported" not in arrays[name]:
-            log.warn("The extract of case reserves has no claim of this segment. Check its name.", segment=name)
+            log.warn(DataCode.SEGMENT_WITHOUT_CASE(), segment=name)
         if triangles := _triangles(arrays[name], calendar, name, log):
             listed = occurrences_of(name, calendar, reading.listings, log)
             segments[name] = Experience(triangles, volumes[name], (name,), listed)
@@ -64,11 +64,8 @@ def _of_known_segments(amounts: pd.DataFrame, losses: pd.DataFrame, log: Finding
     names = losses["segment"].unique().tolist()
     strangers = amounts[~amounts["segment"].isin(names)]
     for (place, measure), group in strangers.groupby(["place", "measure"]):
-        log.warn(
-            f"The {measure} of {format_list(group['segment'].unique().tolist())} is left out, because no losses have "
-            f"that segment's name. The losses are of {format_list(names)}.",
-            str(place),
-        )
+        segments = group["segment"].unique().tolist()
+        log.warn(DataCode.ORIGIN_AMOUNTS_WITHOUT_LOSSES(measure=measure, segments=segments, known=names), str(place))
     return amounts.drop(strangers.index)
 
 
@@ -100,7 +97,7 @@ def _spans(
     spans["origins"] = (spans["end"] - spans["start"]) // size + 1
     spans["ages"] = spans["high"] - spans["low"] + 1
     if (unaged := (spans["origins"] < 1) | (spans["ages"] < 1)).any():
-        raise bad_input(f"{spans.index[unaged][0]} has no amount at any valuation of the grid. Check its dates.")
+        raise bad_input(DataCode.SEGMENT_OFF_GRID(segment=spans.index[unaged][0]))
     return spans[["start", "origins", "first_age", "ages"]].astype(int)
 
 
@@ -133,7 +130,7 @@ def _say_absent_origins(
             period_label(start, native) for start in range(min(present), end, native) if start not in present
         ]:
             say = log.note if claim_level else log.warn
-            say(f"There are no rows for {format_list(absent)}. That is taken to mean no claims.", segment=str(segment))
+            say(DataCode.ORIGINS_WITHOUT_ROWS(origins=absent), segment=str(segment))
 
 
 def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: FindingLog) -> dict[str, Triangle]:
@@ -143,11 +140,9 @@ def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: 
         if {total, first, second} <= set(arrays):
             gap = np.abs(known[total] - known[first] - known[second])
             if (wrong := (gap > np.maximum(1.5, 1e-6 * np.abs(known[total]))).any(axis=-1)).any():
-                origins = format_list([calendar.origins[place] for place in np.flatnonzero(wrong)])
-                log.warn(
-                    f"{total.capitalize()} is not {first} plus {second} for {origins}. It is used as given.",
-                    segment=segment,
-                )
+                origins = [calendar.origins[place] for place in np.flatnonzero(wrong)]
+                message = DataCode.MEASURES_DO_NOT_ADD(total=total.capitalize(), parts=[first, second], origins=origins)
+                log.warn(message, segment=segment)
     for total, first, second in (*_SUMS, *_SUMS):
         if total not in known and {first, second} <= set(known):
             known[total] = known[first] + known[second]
@@ -158,19 +153,21 @@ def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: 
         each: Triangle(known[each], calendar, each) for each in (*LOSS_MEASURES, *COUNT_MEASURES) if each in known
     }
     if not triangles:
-        log.error(
-            f"there is only {' and '.join(arrays)}, with no paid or reported amounts to go with it.", segment=segment
-        )
+        log.error(DataCode.SEGMENT_WITHOUT_LOSSES(measures=list(arrays)), segment=segment)
     return triangles
 
 
-def _describe(segments: Mapping[str, Experience], grid: PeriodGrid, *, with_ages: bool) -> str:
+def _describe(segments: Mapping[str, Experience], grid: PeriodGrid, *, with_ages: bool) -> Message:
     calendars = [each.calendar for each in segments.values()]
-    measures = dict.fromkeys(key for each in segments.values() for key in (*each.triangles, *each.by_origin))
-    first, last = min(each.origins[0] for each in calendars), max(each.origins[-1] for each in calendars)
-    ages = f"{min(each.ages[0] for each in calendars)} to {max(each.ages[-1] for each in calendars)} months"
-    development = f"ages {ages}, by {GRAIN_NAMES[grid.development_months]}; " * with_ages
-    return (
-        f"{plural(len(segments), 'segment')}; {calendars[0].origin_title.lower()}s {first} to {last}; {development}"
-        f"valued {month_end(grid.valuation)}; {', '.join(measures)}."
-    ).replace("halfs", "half-years")
+    youngest, oldest = min(each.ages[0] for each in calendars), max(each.ages[-1] for each in calendars)
+    ages = DataCode.BOOK_AGES(first=youngest, last=oldest, grain=GRAIN_NAMES[grid.development_months])
+    return DataCode.BOOK_BUILT(
+        segments=len(segments),
+        basis=grid.basis,
+        period=PERIOD_NOUNS[grid.origin_months],
+        first=min(each.origins[0] for each in calendars),
+        last=max(each.origins[-1] for each in calendars),
+        ages=ages if with_ages else None,
+        valuation=month_end(grid.valuation),
+        measures=list(dict.fromkeys(key for each in segments.values() for key in (*each.triangles, *each.by_origin))),
+    )

@@ -8,8 +8,8 @@ import pandas as pd
 
 from reserving_core.arrays import Array
 from reserving_core.calendar import GRAIN_NAMES, Calendar, month_end, period_label
-from reserving_core.messages import format_list
 from schemas.findings import FindingLog, bad_input
+from tasks.ingest.codes import DataCode
 from tasks.ingest.triangles.grid import PeriodGrid
 
 _KEY = ["segment", "measure", "origin"]
@@ -18,37 +18,32 @@ _KEY = ["segment", "measure", "origin"]
 def _refuse_stale(given: pd.DataFrame, valuation: int, log: FindingLog) -> None:
     """An amount earned to an earlier date would pass for the amount earned now, and understate the origin."""
     dated = given[given["measure"].isin(["premium", "exposure"])]
-    last = dated.assign(rising=dated.groupby(_KEY)["amount"].transform("nunique") > 1).drop_duplicates(
-        _KEY, keep="last"
-    )
+    rising = dated.groupby(_KEY)["amount"].transform("nunique") > 1
+    last = dated.assign(rising=rising).drop_duplicates(_KEY, keep="last")
     end = last["origin"] + last["origin_months"] - 1
     # Once an origin has ended, a lone early amount is taken for the whole, as some tables give it.
-    for cell in last[(last["valued"] < end.clip(upper=valuation)) & (last["rising"] | (end > valuation))].to_dict(
-        "records"
-    ):
-        log.error(
-            f"the {cell['measure']} of {period_label(int(cell['origin']), int(cell['origin_months']))} is earned "
-            f"only to {month_end(int(cell['valued']))}. Bring it up to date, or set part_period_premium: full.",
-            cell["place"],
-            cell["segment"],
-        )
+    stale = last[(last["valued"] < end.clip(upper=valuation)) & (last["rising"] | (end > valuation))]
+    remedy = {"key": "part_period_premium", "values": ["full"]}
+    for cell in stale.to_dict("records"):
+        origin, valued = period_label(int(cell["origin"]), int(cell["origin_months"])), month_end(int(cell["valued"]))
+        message = DataCode.STALE_EARNED_AMOUNT(measure=cell["measure"], origin=origin, valuation=valued, **remedy)
+        log.error(message, cell["place"], cell["segment"])
 
 
 def latest_amounts(cells: pd.DataFrame, grid: PeriodGrid, log: FindingLog, *, earned: bool) -> pd.DataFrame:
     """One row for each segment, measure and origin of the data's own grain, as at the valuation."""
     if (coarse := cells["origin"].notna() & (cells["origin_months"] > grid.origin_months)).any():
         cell = cells[coarse].iloc[0]
-        grains = f"by {GRAIN_NAMES[cell['origin_months']]}, and the origins are by {GRAIN_NAMES[grid.origin_months]}"
-        raise bad_input(f"{cell['measure']} is {grains}. Give it by origin, or set origin_grain.", cell["place"])
+        grains = {"given": GRAIN_NAMES[cell["origin_months"]], "grain": GRAIN_NAMES[grid.origin_months]}
+        raise bad_input(DataCode.ORIGIN_AMOUNTS_TOO_COARSE(measure=cell["measure"], **grains), cell["place"])
     if (astray := (cells["origin"] - grid.phase) % cells["origin_months"] > 0).any():
         cell = cells[astray].iloc[0]
-        problem = f"the periods of {cell['measure']} do not end as the losses' do. Check year_end and columns.origin."
-        raise bad_input(problem, cell["place"])
+        raise bad_input(DataCode.ORIGIN_AMOUNTS_OFF_YEAR_END(measure=cell["measure"]), cell["place"])
     cells = cells[~(cells["valued"] > grid.valuation)]
     carried = cells["measure"] == "carried"
     stale = carried & (cells["valued"] < grid.valuation)
     if stale.any() and not (carried & ~stale).any():
-        log.warn(f"No carried reserve is dated {month_end(grid.valuation)}, so none is used.")
+        log.warn(DataCode.STALE_CARRIED(valuation=month_end(grid.valuation)))
     cells = cells[~stale].sort_values("valued", na_position="last", kind="stable")
     # Some tables give premium on an origin's first row, and zeros on the others.
     given = cells[cells["amount"] != 0]
@@ -58,7 +53,7 @@ def latest_amounts(cells: pd.DataFrame, grid: PeriodGrid, log: FindingLog, *, ea
     ended = ~(given["valued"] + 1 < given["origin"] + given["origin_months"])
     volumes = given[given["measure"].isin(["premium", "exposure"]) & ended].drop_duplicates([*_KEY, "amount"])
     for measure in volumes.loc[volumes.duplicated(_KEY), "measure"].unique():
-        log.warn(f"An origin's {measure} changes from one valuation to the next. The latest amount is used.")
+        log.warn(DataCode.ORIGIN_AMOUNTS_CHANGE(measure=measure))
     return pd.concat([cells, given[given["measure"] != "carried"]]).drop_duplicates(_KEY, keep="last")
 
 
@@ -75,9 +70,9 @@ def origin_arrays(
         row = (starts - calendar.starts[0]) // grid.origin_months
         inside = (row >= 0) & (row < calendar.origin_count) & ((starts <= grid.valuation) | (not earned))
         if (outside := ~inside & (values[places] != 0)).any():
-            labels = format_list([period_label(start, months) for start in starts[outside]])
+            labels = [period_label(start, months) for start in starts[outside]]
             say = log.warn if measure == "carried" else log.note
-            say(f"The {measure} of {labels} lies outside the triangle, and is left out.", segment=segment)
+            say(DataCode.ORIGIN_AMOUNTS_OUTSIDE(measure=measure, origins=labels), segment=segment)
         count = calendar.origin_count
         total, parts = (np.bincount(row[inside], weights, count) for weights in (values[places][inside], None))
         share = calendar.earned_share if earned and measure in ("premium", "exposure") else 1.0

@@ -6,8 +6,8 @@ from datetime import date
 import pandas as pd
 
 from reserving_core.calendar import GRAIN_MONTHS, GRAIN_NAMES, Basis, month_end, month_number, period_label
-from reserving_core.messages import format_list
-from schemas.findings import FindingLog, at, bad_input, setting
+from schemas.findings import FindingLog, at, bad_input
+from tasks.ingest.codes import DataCode, suggest
 from tasks.ingest.reading.axes import spacing
 from tasks.ingest.reading.read import Reading
 
@@ -39,8 +39,8 @@ def settle_grid(losses: pd.DataFrame, reading: Reading, log: FindingLog, *, ever
     native = int(losses["origin_months"].max())
     origin_months = GRAIN_MONTHS[data.origin_grain] if data.origin_grain else 12 if reading.claim_level else native
     if origin_months < native:
-        problem = f"the origins are {GRAIN_NAMES[native]}s, which cannot be split into {GRAIN_NAMES[origin_months]}s."
-        raise bad_input(f"{problem} {setting('origin_grain', GRAIN_NAMES[native])}")
+        given, grain = GRAIN_NAMES[native], GRAIN_NAMES[origin_months]
+        raise bad_input(DataCode.ORIGIN_GRAIN_TOO_FINE(given=given, grain=grain, remedy=suggest("origin_grain", given)))
     phase = _phase(losses, origin_months, native, data.year_end)
     valuation = _valuation(losses, reading.valuation, log, quiet_months=1 if every_month else 3)
     if every_month:
@@ -51,8 +51,8 @@ def settle_grid(losses: pd.DataFrame, reading: Reading, log: FindingLog, *, ever
     months = max(origin_months, step or 1) if reading.claim_level else step or origin_months
     months = GRAIN_MONTHS[data.development_grain] if data.development_grain else months
     if step and months < step and months % step:
-        problem = f"the data are valued every {step} months, which gives no {GRAIN_NAMES[months]}ly development."
-        raise bad_input(f"{problem} {setting('development_grain', GRAIN_NAMES[step])}")
+        remedy = suggest("development_grain", GRAIN_NAMES[step])
+        raise bad_input(DataCode.DEVELOPMENT_GRAIN_TOO_FINE(months=step, grain=GRAIN_NAMES[months], remedy=remedy))
     first_age = _first_age(known, origin_months, months, phase, valuation)
     grid = PeriodGrid(origin_months, months, phase, valuation, first_age, reading.basis)
     _check_on_grid(known, grid, chosen=bool(data.development_grain) or reading.claim_level, log=log)
@@ -69,8 +69,8 @@ def _check_gaps(losses: pd.DataFrame) -> None:
         if gaps.max() > LONGEST_GAP:
             later = losses[axis] >= months[gaps == gaps.max()].iloc[0]
             cell = losses[later if later.mean() < 0.5 else ~later].iloc[0]
-            problem = f"the {name} in {int(cell[axis]) // 12} lies over {LONGEST_GAP // 12} years from the others."
-            raise bad_input(f"{problem} Correct the year, or omit it.", at(cell["place"], cell["row"]))
+            problem = DataCode.OUTLYING_YEAR(axis=name, year=int(cell[axis]) // 12, years=LONGEST_GAP // 12)
+            raise bad_input(problem, at(cell["place"], cell["row"]))
 
 
 def _phase(losses: pd.DataFrame, origin_months: int, native: int, year_end: int | None) -> int:
@@ -80,10 +80,7 @@ def _phase(losses: pd.DataFrame, origin_months: int, native: int, year_end: int 
     if len(astray):
         cell = astray.iloc[0]
         label = period_label(int(cell["origin"]), cell["origin_months"])
-        problem = (
-            f"origin {label} does not fit periods that end in month {phase or 12}. Check year_end and the origins."
-        )
-        raise bad_input(problem, at(cell["place"], cell["row"]))
+        raise bad_input(DataCode.ORIGIN_OFF_YEAR_END(origin=label, month=phase or 12), at(cell["place"], cell["row"]))
     return phase
 
 
@@ -94,11 +91,13 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: FindingLog, quiet_
         if dated.all():
             _say_last_transaction(losses, last, log)
         if month_end(last) > date.today():
-            log.alert(f"The last valuation, {month_end(last)}, is in the future. If that is not meant, set valuation.")
+            log.alert(DataCode.LAST_VALUATION_IN_FUTURE(valuation=month_end(last), key="valuation"))
         given = month_end(last)
     valuation = month_number(given)
     if given != month_end(valuation):
-        raise bad_input(f"the valuation {given} is not a month end. Use {month_end(valuation)}, or an earlier one.")
+        raise bad_input(
+            DataCode.DATA_VALUATION_MID_MONTH(valuation=given, key="valuation", values=[month_end(valuation)])
+        )
     # A file or a sheet of earlier amounts to date is history, if another brings the same triangles to the valuation.
     reached = (losses["valued"] == valuation).groupby([losses["segment"], losses["measure"]]).transform("any")
     history = (reached & (losses["kind"] == "cumulative")).groupby(losses["place"]).transform("all")
@@ -107,31 +106,29 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: FindingLog, quiet_
         on_step = sparse and (valuation - months.max()) % spacing(months.astype(int).tolist()) == 0
         if valuation not in months.to_numpy() and not (on_step and valuation < months.max()):
             earlier = months[months < valuation]
-            remedy = (
-                f"The nearest before it is {month_end(int(earlier.max()))}." if len(earlier) else "They begin later."
-            )
             behind = losses.loc[~reached & (losses["place"] == place), "segment"].unique().tolist()
+            hint = DataCode.DATA_BEGIN_LATER()
             if 0 < len(behind) < losses["segment"].nunique():
-                remedy = f"It is missing for {format_list(behind)}."
-            raise bad_input(f"the data have no valuation at {given}. {remedy}", str(place))
+                hint = DataCode.SEGMENTS_BEHIND(segments=behind)
+            elif len(earlier):
+                hint = DataCode.NEAREST_VALUATION(key="valuation", values=[month_end(int(earlier.max()))])
+            raise bad_input(DataCode.VALUATION_NOT_IN_DATA(valuation=given, hint=hint), str(place))
     if not (losses["valued"] <= valuation).any():
-        raise bad_input(f"nothing happened on or before the valuation, {given}. Check it.")
+        raise bad_input(DataCode.NO_DATA_BY_VALUATION(valuation=given))
     if later := int((losses["valued"] > valuation).sum()):
-        log.note(f"Amounts after the valuation ({later:,} cells) are left out.")
+        log.note(DataCode.LATER_AMOUNTS_LEFT_OUT(count=later))
     if dated.any() and (quiet := valuation - int(losses.loc[dated, "valued"].max())) >= quiet_months:
-        log.alert(
-            f"There is no transaction in the last {quiet} month{'s' * (quiet > 1)} before the valuation. Is the "
-            "extract complete?"
-        )
+        log.alert(DataCode.NO_RECENT_TRANSACTIONS(months=quiet))
     return valuation
 
 
 def _say_last_transaction(losses: pd.DataFrame, last: int, log: FindingLog) -> None:
     before = losses.loc[losses["valued"] < last, "valued"]
     if len(before) and last - before.max() > 36:
-        problem = f"the last transaction, in {period_label(last, 1)}, comes years after all the others."
-        raise bad_input(f"{problem} Correct its date, or set valuation.", losses["place"].iloc[0])
-    log.alert(f"No valuation is set, so it is {month_end(last)}, the month end after the last transaction.")
+        raise bad_input(
+            DataCode.OUTLYING_TRANSACTION(month=period_label(last, 1), key="valuation"), losses["place"].iloc[0]
+        )
+    log.alert(DataCode.VALUATION_ASSUMED(valuation=month_end(last)))
 
 
 def _usual_step(losses: pd.DataFrame) -> int | None:
@@ -155,10 +152,8 @@ def _first_age(losses: pd.DataFrame, origin_months: int, months: int, phase: int
         or (losses["kind"] == "transaction").any()
     ):
         fine, coarse = GRAIN_NAMES[origin_months], GRAIN_NAMES[months]
-        problem = (
-            f"origins by {fine} that are valued once a {coarse} stand at different ages, so they share no factors."
-        )
-        raise bad_input(f"{problem} {setting('origin_grain', coarse)}")
+        remedy = suggest("origin_grain", coarse)
+        raise bad_input(DataCode.ORIGINS_AT_DIFFERENT_AGES(origin_grain=fine, grain=coarse, remedy=remedy))
     return int(ages.iloc[0])
 
 
@@ -170,20 +165,16 @@ def _check_on_grid(losses: pd.DataFrame, grid: PeriodGrid, *, chosen: bool, log:
     off, name = losses[between & balances], GRAIN_NAMES[grid.development_months]
     if off.empty:
         return
-    if not chosen or losses.loc[balances & ~between, "valued"].nunique() < 2:
+    usable = losses.loc[balances & ~between, "valued"].nunique() > 1
+    if not chosen or not usable:
         cell = off.nlargest(1, "valued").iloc[0]
-        usable = losses.loc[balances & ~between, "valued"].nunique() > 1
-        raise bad_input(
-            f"the valuation at {month_end(int(cell['valued']))} is not a whole number of {name}s before the latest, "
-            f"{month_end(grid.valuation)}, so no factors apply to both. "
-            + (
-                f"Correct it, or to leave it out: {setting('development_grain', name)}"
-                if usable
-                else f"Set valuation to {month_end(int(cell['valued']))}; `reserve close` rolls that study on."
-            ),
-            at(str(cell["place"]), int(cell["row"])),
-        )
-    log.note(f"Development is by {name}, so valuations in between ({off['valued'].nunique():,}) are not used.")
+        valued, latest = month_end(int(cell["valued"])), month_end(grid.valuation)
+        remedy = DataCode.STUDY_EARLIER_VALUATION(key="valuation", values=[valued])
+        if usable:
+            remedy = DataCode.LEAVE_VALUATION_OUT(remedy=suggest("development_grain", name))
+        problem = DataCode.VALUATION_OFF_GRID(valuation=valued, grain=name, latest=latest, remedy=remedy)
+        raise bad_input(problem, at(str(cell["place"]), int(cell["row"])))
+    log.note(DataCode.INTERIM_VALUATIONS_UNUSED(grain=name, count=off["valued"].nunique()))
 
 
 def _say_coarser_history(losses: pd.DataFrame, months: int, log: FindingLog) -> None:
@@ -191,21 +182,19 @@ def _say_coarser_history(losses: pd.DataFrame, months: int, log: FindingLog) -> 
     dates = losses.loc[losses["kind"].isin(["cumulative", "snapshot"]), "valued"].drop_duplicates().sort_values()
     gaps = dates.diff().dropna().astype(int)
     if len(wide := gaps[gaps > months]) > 1 and (usual := int(wide.mode().max())) in GRAIN_NAMES:
-        log.alert(
-            f"Development is by {GRAIN_NAMES[months]}, but {len(wide)} valuations are further apart, and give no "
-            f"factors. To use them all: {setting('development_grain', GRAIN_NAMES[usual])}"
-        )
+        remedy = suggest("development_grain", GRAIN_NAMES[usual])
+        log.alert(DataCode.COARSER_HISTORY(grain=GRAIN_NAMES[months], count=len(wide), remedy=remedy))
 
 
 def _check_size(losses: pd.DataFrame, grid: PeriodGrid) -> None:
     if (count := losses["segment"].nunique()) > MOST_SEGMENTS:
-        problem = f"there are {count:,} segments, and the limit is {MOST_SEGMENTS:,}."
-        raise bad_input(f"{problem} {setting('columns.segment', 'HEADER')}", losses["place"].iloc[0])
+        problem = DataCode.TOO_MANY_SEGMENTS(count=count, limit=MOST_SEGMENTS, remedy=suggest("columns.segment"))
+        raise bad_input(problem, losses["place"].iloc[0])
     first = grid.origin_of(int(losses["origin"].min()))
     for name, months, key in (
         ("origins", grid.origin_months, "origin_grain"),
         ("ages", grid.development_months, "development_grain"),
     ):
         if (size := (grid.valuation - first) // months + 1) > MOST_PERIODS:
-            problem = f"the data span {size:,} {name} from {first // 12}, and the limit is {MOST_PERIODS}."
-            raise bad_input(f"{problem} Correct a mistyped year, or: {setting(key, 'year')}", losses["place"].iloc[0])
+            figures = {"count": size, "axis": name, "year": first // 12, "limit": MOST_PERIODS}
+            raise bad_input(DataCode.TOO_MANY_PERIODS(**figures, remedy=suggest(key, "year")), losses["place"].iloc[0])

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import Array
-from reserving_core.messages import plural
 from schemas.findings import FindingLog, bad_input
+from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import connect
 from tasks.ingest.triangles.grid import PeriodGrid
 
@@ -64,8 +64,7 @@ def lay_out(
     """
     size = int((spans["origins"] * spans["ages"]).sum()) * losses["measure"].nunique()
     if size > MOST_CELLS:
-        problem = f"the triangles would have {size:,} cells, and the limit is {MOST_CELLS:,}."
-        raise bad_input(f"{problem} Use a coarser grain or fewer segments.")
+        raise bad_input(DataCode.TOO_MANY_CELLS(count=size, limit=MOST_CELLS))
     arrays: dict[str, dict[str, Array]] = {name: {} for name in spans.index}
     measures, absent = losses["measure"].unique().tolist(), 0
     cells = losses[["kind", "origin", "origin_months", "valued", "amount"]].astype({"origin": int, "valued": int})
@@ -91,5 +90,5 @@ def lay_out(
                 values[rows[places], columns[places]] = amounts[places]
                 arrays[spans.index[segment]][measures[measure]] = values.cumsum(-1) if changes[places[0]] else values
     if log and absent:
-        log.warn(f"There is no increment for {plural(absent, 'cell')} within the triangle. Each is taken as zero.")
+        log.warn(DataCode.MISSING_INCREMENTS(count=absent))
     return arrays

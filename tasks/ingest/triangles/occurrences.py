@@ -9,6 +9,7 @@ from reserving_core.arrays import Array, Indices
 from reserving_core.calendar import Calendar, month_number
 from reserving_core.occurrences import Occurrences
 from schemas.findings import FindingLog
+from tasks.ingest.codes import DataCode
 from tasks.ingest.reading.listing import Listing
 from tasks.ingest.triangles.layout import MOST_CELLS
 
@@ -20,13 +21,12 @@ def occurrences_of(
     own = [each for each in listings if segment in each.segments]
     if not own:
         return ()
-    lost = "so the methods for limited losses cannot follow its occurrences."
     if len({(each.limit, frozenset(each.measures)) for each in own}) > 1:
-        log.warn(f"Its extracts differ in limit or in measures, {lost}", segment=segment)
+        log.warn(DataCode.EXTRACT_LIMITS_DIFFER(), segment=segment)
         return ()
     rows = [each.rows[each.rows["segment"] == segment] for each in own]
     if sum(part["occurrence"].nunique() for part in rows) * len(calendar.ages) > MOST_CELLS:
-        log.warn(f"It has too many occurrences near the limit for this grain, {lost}", segment=segment)
+        log.warn(DataCode.TOO_MANY_OCCURRENCES(), segment=segment)
         return ()
     parts = [_lay(part, each, calendar) for part, each in zip(rows, own, strict=True)]
     amounts = {key: np.concatenate([laid[key] for _, laid in parts]) for key in own[0].measures}
