@@ -10,6 +10,8 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.int64]
 Member = int | Indices
 """One member of a batch, or several."""
+MemberIndex = tuple[int, ...]
+"""The index of one member. It is empty where there is no batch."""
 
 
 def frozen(values: ArrayLike) -> Array:
@@ -30,6 +32,16 @@ def masked_sum(values: ArrayLike, mask: Mask, axis: int) -> Array:
     kept = np.where(mask, values, 0.0)
     # einsum is several times as fast as sum down the short columns of a batch of triangles.
     return np.asarray(np.einsum("...ij->...j", kept) if axis == -2 else kept.sum(axis=axis))
+
+
+def product_to_end(factors: Array) -> Array:
+    """Each factor times all that follow it on the last axis."""
+    return np.cumprod(factors[..., ::-1], axis=-1, dtype=np.float64)[..., ::-1]
+
+
+def newest(known: Mask, count: int | None) -> Mask:
+    """The `count` newest of the `known` cells in each column, or all of them."""
+    return known & (np.cumsum(known[::-1], axis=0)[::-1] <= (count or len(known)))
 
 
 def append(values: NDArray[Any], last: ArrayLike) -> Array:

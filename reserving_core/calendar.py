@@ -102,6 +102,10 @@ class Calendar:
         return tuple(period_label(int(start), self.origin_months) for start in self.starts)
 
     @cached_property
+    def age_labels(self) -> tuple[str, ...]:
+        return tuple(map(str, self.ages))
+
+    @cached_property
     def steps(self) -> tuple[str, ...]:
         """Names of the steps from one age to the next, such as `12-24`."""
         return tuple(f"{age}-{age + self.development_months}" for age in self.ages[:-1])
@@ -120,6 +124,11 @@ class Calendar:
     def latest_index(self) -> Indices:
         """Each origin's last known column."""
         return np.asarray(self.known.sum(axis=-1) - 1)
+
+    @property
+    def ahead(self) -> Mask:
+        """The steps that each origin has still to make, with the tail last. Shape (origins, ages)."""
+        return np.arange(len(self.ages)) >= self.latest_index[:, None]
 
     @property
     def latest_ages(self) -> Indices:
@@ -168,6 +177,10 @@ class Calendar:
         ages = self.ages[: int(known[0].sum())]
         return replace(self, origin_count=int(known[:, 0].sum()), ages=ages, valuation=valuation)
 
+    def require_steps(self) -> None:
+        if not self.steps:
+            raise NotApplicable(MethodCode.ONLY_ONE_AGE())
+
     def origin_index(self, origin: str) -> int:
         if origin not in self.origins:
             raise NotApplicable(MethodCode.NO_SUCH_ORIGIN(origin=origin, first=self.origins[0], last=self.origins[-1]))
@@ -190,12 +203,10 @@ class Calendar:
         if ".." not in origins:
             return np.asarray(np.arange(self.origin_count) == self.origin_index(origins))
         first, last = (end.strip() for end in origins.split("..", 1))
-        form = re.sub(r"\d", r"\\d", self.origins[0])
-        chosen = np.array([first <= origin and (not last or origin <= last) for origin in self.origins])
+        labels, form = self.origins, re.sub(r"\d", r"\\d", self.origins[0])
+        chosen = np.array([first <= origin and (not last or origin <= last) for origin in labels])
         if not chosen.any() or any(end and not re.fullmatch(form, end) for end in (first, last)):
-            raise NotApplicable(
-                MethodCode.NO_SUCH_ORIGIN_SPAN(span=origins, first=self.origins[0], last=self.origins[-1])
-            )
+            raise NotApplicable(MethodCode.NO_SUCH_ORIGIN_SPAN(span=origins, first=labels[0], last=labels[-1]))
         return chosen
 
     def spread(self, setting: ByOrigin | None, otherwise: float = np.nan) -> Array:

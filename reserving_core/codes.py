@@ -46,7 +46,7 @@ class MethodCode(Code):
     TAIL_FACTORS_NOT_FALLING = "the {curve:words} tail cannot be fitted, because the factors do not fall with age"
     TAIL_NOT_FINITE = "the {curve:words} tail has no finite value"
     TAIL_ON_TWO_FACTORS = "the {curve:words} tail rests on only two factors"
-    TAIL_FITS_POORLY = "the {curve:words} tail fits poorly: R-squared is under {least_r_squared}"
+    TAIL_FITS_POORLY = "the {curve:words} tail fits poorly: R-squared is under {least}"
     TAIL_DIVERGES = "the {curve:words} tail does not converge, so its size depends on the years it runs on"
     TAIL_IMPLAUSIBLE = (
         "the {curve:words} tail is implausibly large: it exceeds all development in the later half of the triangle"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import numpy as np
 
-from reserving_core.arrays import Array, Member
+from reserving_core.arrays import Array, Member, MemberIndex
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
@@ -99,7 +99,7 @@ class Estimate(Tabular):
         return [f"Warning: {each}." for each in active_messages(self.cautions)] if self.latest.ndim == 1 else []
 
 
-def take(result: Result, members: Member) -> Result:
+def take(result: Result, members: Member | MemberIndex) -> Result:
     """One member of a batch's result. Every array inside a result leads with the batch axis."""
     if isinstance(result, np.ndarray):
         return cast(Result, np.asarray(result[members]))

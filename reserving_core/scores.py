@@ -12,7 +12,7 @@ INTERVAL = (0.05, 0.95)
 
 
 def within(estimate: Array, actual: Array, tolerance: float) -> Mask:
-    """1 / (1 + x) <= estimate / actual <= 1 + x (Horowitz, 2019). Nothing against nothing is a hit.
+    """1 / (1 + x) <= estimate / actual <= 1 + x (Horowitz, 2019). Zero is correct if the outcome is zero.
 
     >>> within(np.array([120.0, 83.0, np.nan, 0.0]), np.array([100.0, 100.0, 100.0, 0.0]), 0.2).tolist()
     [True, False, False, True]

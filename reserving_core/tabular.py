@@ -34,9 +34,10 @@ class Tabular:
         frame, remarks = self._shown().dropna(axis="columns", how="all"), list(self._remarks())
         largest = frame.select_dtypes("float").abs().max(axis=None)
         places = 0 if largest >= 1000 else 3  # type: ignore[operator]
-        more = [f"... and {len(remarks) - MOST_REMARKS:,} more."] * (len(remarks) > MOST_REMARKS)
+        if len(remarks) > MOST_REMARKS:
+            remarks[MOST_REMARKS:] = [f"... and {len(remarks) - MOST_REMARKS:,} more."]
         style = {"float_format": f"{{:,.{places}f}}".format, "na_rep": "", "max_rows": MOST_ROWS}
-        return frame, style, remarks[:MOST_REMARKS] + more
+        return frame, style, remarks
 
     def _repr_html_(self) -> str:
         frame, style, remarks = self._parts()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving_core.arrays import Array, divide, masked_sum
+from reserving_core.arrays import Array, divide, masked_sum, product_to_end
 from reserving_core.calendar import values_of
 from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development, apply_picks
@@ -54,7 +54,7 @@ class Benchmark:
         if not (given := self.factors or self.to_ultimate):
             raise NotApplicable(MethodCode.INDUSTRY_PATTERN_NOT_READ(line=self.industry))
         named, values = np.array(sorted(given.items()), dtype=np.float64).T
-        to_ultimate = np.cumprod(values[::-1])[::-1] if self.factors else values
+        to_ultimate = product_to_end(values) if self.factors else values
         return np.asarray(1 / np.interp(ages, named, 1 / to_ultimate, left=np.nan, right=np.nan))
 
 
@@ -92,11 +92,8 @@ def blend(
     cumulative = benchmark.cumulative(np.array(calendar.ages, dtype=np.float64))
     outside, remainder = cumulative[:-1] / cumulative[1:], float(cumulative[-1])
     if np.isnan(outside).all() and np.isnan(remainder):
-        raise NotApplicable(
-            MethodCode.BENCHMARK_COVERS_NO_STEP(
-                measure=triangle.measure, first=calendar.ages[0], last=calendar.ages[-1]
-            )
-        )
+        first, last = calendar.ages[0], calendar.ages[-1]
+        raise NotApplicable(MethodCode.BENCHMARK_COVERS_NO_STEP(measure=triangle.measure, first=first, last=last))
     has_own, covered = np.isfinite(own.averages), np.isfinite(outside)
     weight = np.where(covered, np.where(has_own, _credibility(triangle, own, benchmark), 0.0), 1.0)
     mixed = weight * np.where(has_own, own.averages, 0.0) + (1 - weight) * outside
@@ -106,8 +103,7 @@ def blend(
     tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
     uncovered = Caution(np.broadcast_to(~covered, factors.shape), MethodCode.BENCHMARK_LACKS_STEPS, calendar.steps)
     return BlendedPattern(
-        calendar, triangle.measure, settings, own.use, own.averages, factors,
-        replace(tail, cautions=(*tail.cautions, uncovered)),
-        np.broadcast_to(np.append(outside, remainder), (*triangle.batch_shape, len(calendar.ages))),
-        weight, benchmark.source,
+        calendar, triangle.measure, settings, use=own.use, averages=own.averages, factors=factors,
+        tail=replace(tail, cautions=(*tail.cautions, uncovered)), credibility=weight, source=benchmark.source,
+        outside=np.broadcast_to(np.append(outside, remainder), (*triangle.batch_shape, len(calendar.ages))),
     )  # fmt: skip

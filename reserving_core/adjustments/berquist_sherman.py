@@ -8,20 +8,19 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, divide
+from reserving_core.arrays import Array, MemberIndex, divide
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
 from reserving_core.development.curves import fit_line
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import develop
 from reserving_core.experience import Experience
-from reserving_core.members import At, each_member
+from reserving_core.members import each_member
 from reserving_core.methods.chain_ladder import chain_ladder
-from reserving_core.methods.increments import age_labels
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
 from reserving_core.triangle import Triangle, in_words
 
-Curve = Literal["exponential", "linear"]
+PaidCurve = Literal["exponential", "linear"]
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class BerquistSherman:
 
     adjust: Literal["none", "case", "settlement", "both"] = "none"
     trend: float | None = None
-    curve: Curve = "exponential"
+    curve: PaidCurve = "exponential"
     reason: str = ""
 
     def __post_init__(self) -> None:
@@ -97,7 +96,7 @@ def _newest_cells(values: Array, calendar: Calendar) -> Array:
 
 def _case(experience: Experience, counts: Array, trend: float) -> tuple[Array, Caution]:
     """Open `counts` x the newest average case reserve at that age, taken back by the trend."""
-    calendar, labels = experience.calendar, age_labels(experience.calendar)
+    calendar, labels = experience.calendar, experience.calendar.age_labels
     case = experience.triangles["reported"].values - experience.triangles["paid"].values
     reserves, claims = (_newest_cells(each, calendar) for each in (case, experience.triangles["open_count"].values))
     gaps = np.isnan(reserves + claims)[..., 0, :]
@@ -108,13 +107,13 @@ def _case(experience: Experience, counts: Array, trend: float) -> tuple[Array, C
     return restated, Caution(unrestated, MethodCode.CASE_NOT_RESTATED, labels)
 
 
-def _settlement(experience: Experience, curve: Curve, rule: Development) -> tuple[dict[str, Array], list[Caution]]:
+def _settlement(experience: Experience, curve: PaidCurve, rule: Development) -> tuple[dict[str, Array], list[Caution]]:
     """Close each origin's claims at the newest disposal rates, and read what would have been paid by then."""
     calendar, origins = experience.calendar, experience.calendar.origins
     reported, closed, paid = (experience.triangles[each] for each in ("reported_count", "closed_count", "paid"))
     claims = chain_ladder(reported, develop(reported, rule)).ultimate[..., None]
     rates = _newest_cells(divide(closed.values, claims), calendar)
-    refuse_where(np.isnan(rates[..., 0, :]), MethodCode.RESTATEMENT_LACKS_DISPOSAL_RATE, age_labels(calendar))
+    refuse_where(np.isnan(rates[..., 0, :]), MethodCode.RESTATEMENT_LACKS_DISPOSAL_RATE, calendar.age_labels)
     falls = (closed.values < np.fmax.accumulate(closed.values, axis=-1)).any(axis=-1) & calendar.is_current
     refuse_where(falls, MethodCode.RESTATEMENT_CLOSED_COUNTS_FALL, origins)
     # No more claims can close than had been reported.
@@ -122,7 +121,7 @@ def _settlement(experience: Experience, curve: Curve, rule: Development) -> tupl
     target = np.where(np.isclose(target, closed.values, rtol=1e-12, atol=0), closed.values, target)
     target = np.where(calendar.is_current[:, None], target, np.nan)
 
-    def member(at: At) -> Array:
+    def member(at: MemberIndex) -> Array:
         rows = zip(closed.values[at], paid.values[at], target[at], strict=True)
         return np.stack([_paid_at(*row, curve) for row in rows])
 
@@ -135,7 +134,7 @@ def _settlement(experience: Experience, curve: Curve, rule: Development) -> tupl
     return {"paid": restated, "closed_count": target, "open_count": reported.values - target}, [caution]
 
 
-def _paid_at(closed: Array, paid: Array, target: Array, curve: Curve) -> Array:
+def _paid_at(closed: Array, paid: Array, target: Array, curve: PaidCurve) -> Array:
     """One origin's paid at `target` closed counts, from the two actual points on either side, or the nearest two."""
     known = ~np.isnan(closed + paid)
     x, y = closed[known], paid[known]

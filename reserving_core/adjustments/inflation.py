@@ -93,7 +93,7 @@ def inflation_factors(pattern: Pattern, settings: Inflation) -> Array:
     calendar, excess = pattern.calendar, excess_by_step(pattern.calendar, settings)
     shares = np.diff(append(divide(1.0, pattern.to_ultimate), 1.0), axis=-1)[..., None, :]
     # The pattern serves for timing alone, and a step of net recoveries has no payments to time.
-    weights = np.where((np.arange(len(calendar.ages)) >= calendar.latest_index[:, None]) & (shares > 0), shares, 0.0)
+    weights = np.where(calendar.ahead & (shares > 0), shares, 0.0)
     total = weights.sum(axis=-1)
     return np.where(total > 0, divide((weights * excess).sum(axis=-1), total), excess[:, -1])
 

@@ -9,7 +9,7 @@ from reserving_core.arrays import Array, Indices, Mask
 from reserving_core.bayesian.models import Meyers, MeyersModel
 from reserving_core.calendar import Calendar, month_number
 from reserving_core.codes import MethodCode
-from reserving_core.refusal import NotApplicable, refuse_where
+from reserving_core.refusal import refuse_where
 from reserving_core.triangle import Triangle
 
 
@@ -51,9 +51,8 @@ def window(calendar: Calendar, settings: Meyers) -> Mask:
     """The known cells of the calendar years that are fitted."""
     if settings.latest_years is None:
         return calendar.known
-    return np.asarray(
-        calendar.known & (month_number(calendar.valuation) - calendar.valued < 12 * settings.latest_years)
-    )
+    months_ago = month_number(calendar.valuation) - calendar.valued
+    return calendar.known & (months_ago < 12 * settings.latest_years)
 
 
 def non_positive_cells(triangle: Triangle, settings: Meyers) -> Mask:
@@ -80,14 +79,13 @@ def log_ratios(triangle: Triangle, premium: Array, settings: Meyers) -> Array:
 
 def _require_support(fitted: Mask, calendar: Calendar, name: str) -> None:
     """Refuse where a figure would come from the vague priors, with nothing in the data to hold it."""
-    if not calendar.steps:
-        raise NotApplicable(MethodCode.ONLY_ONE_AGE())
-    ages, ahead = [str(age) for age in calendar.ages], ~calendar.known
+    calendar.require_steps()
+    ages, ahead = calendar.age_labels, ~calendar.known
     by_origin, by_age = fitted.any(axis=-1), fitted.any(axis=-2)
     refuse_where(ahead.any(axis=-1) & ~by_origin, MethodCode.ORIGIN_WITHOUT_CELLS, calendar.origins, measure=name)
     refuse_where(ahead.any(axis=0) & ~by_age, MethodCode.AGE_WITHOUT_CELLS, ages, measure=name)
     spare = fitted.sum(axis=(-2, -1)) - (by_origin.sum(axis=-1) + by_age.sum(axis=-1) - 1)
-    refuse_where(np.asarray(spare < 1), MethodCode.MEYERS_TOO_FEW_CELLS, measure=name)
+    refuse_where(spare < 1, MethodCode.MEYERS_TOO_FEW_CELLS, measure=name)
     linked = fitted[..., -1]
     for _ in calendar.ages:
         linked = np.asarray((fitted & (fitted & linked[..., None]).any(axis=-2, keepdims=True)).any(axis=-1))
@@ -127,21 +125,23 @@ def lay_out(model: MeyersModel, logs: Sequence[Array], calendar: Calendar, setti
     for layer in range(layers - model.correlated if count else 0):
         rate_of[layer] = size + np.arange(count) * (model.speed == "varying")
         size = int(rate_of.max()) + 1
+    level_precision, level_shift = _level_prior(origins, settings)
     return ModelDesign(
-        np.nan_to_num(values),
-        fitted.astype(np.float64),
-        (fitted.any(axis=0) * np.arange(1, origins + 1)).max(axis=-1),
-        free,
-        np.clip(steps, 0, count),
-        rate_of,
-        -1.0 if model.speed == "origin" else 1.0,
-        _gamma_sd(model, calendar, settings),
-        layers - 1 if model.correlated else -1,
-        model.second == "outstanding",
-        *_level_prior(origins, settings),
-        float(settings.beta_sd) ** -2,
-        float(settings.variance_min),
-        float(settings.variance_max - settings.variance_min),
-        float(settings.rho_shape),
-        size + model.correlated,
+        logs=np.nan_to_num(values),
+        fitted=fitted.astype(np.float64),
+        reach=(fitted.any(axis=0) * np.arange(1, origins + 1)).max(axis=-1),
+        free=free,
+        steps=np.clip(steps, 0, count),
+        rate_of=rate_of,
+        direction=-1.0 if model.speed == "origin" else 1.0,
+        gamma_sd=_gamma_sd(model, calendar, settings),
+        correlated=layers - 1 if model.correlated else -1,
+        nested=model.second == "outstanding",
+        level_precision=level_precision,
+        level_shift=level_shift,
+        beta_precision=float(settings.beta_sd) ** -2,
+        variance_min=float(settings.variance_min),
+        variance_span=float(settings.variance_max - settings.variance_min),
+        rho_shape=float(settings.rho_shape),
+        size=size + model.correlated,
     )

@@ -129,6 +129,16 @@ def hindsight(fit: MeyersFit) -> list[EarlierFit]:
             then, error, remark = np.nan, np.nan, refused.refusal
         today = float(fit.expected[: calendar.origin_count].sum())
         settled = float(past.diagonal("paid" if "paid" in past.triangles else fit.measure).sum())
-        carried = float(past.carried.sum())
-        rows.append(EarlierFit(calendar.valuation, today, then, error, settled, carried, calendar.ages[-1], remark))
+        rows.append(
+            EarlierFit(
+                calendar.valuation,
+                today,
+                then,
+                error,
+                settled=settled,
+                carried=float(past.carried.sum()),
+                last_age=calendar.ages[-1],
+                remark=remark,
+            )
+        )
     return rows

@@ -1,6 +1,6 @@
 """Meyers' (2019) models as methods of the table."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,10 @@ from reserving_core.codes import MethodCode
 from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate, Working
 from reserving_core.experience import Experience
+from reserving_core.members import stack
 from reserving_core.methods.chain_ladder import latest_working
 from reserving_core.refusal import Caution
-from reserving_core.stochastic.heavy_tail import lopsided
+from reserving_core.stochastic.future_cells import heavy_tail_caution
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import LOSS_MEASURES, Triangle
 
@@ -55,34 +56,23 @@ def _summary(fitter: Fitter, draws: int) -> tuple[Any, ...]:
     reserves = run.reserves[:, chosen]
     with np.errstate(over="ignore", invalid="ignore"):
         expected = run.posterior.expected_ultimate(fitter.layer, fitter.premium, fitter.latest)
-        moments = (
-            reserves.mean(axis=1),
-            reserves.std(axis=1, ddof=1),
-            expected.mean(axis=1),
-            expected.sum(0).std(ddof=1),
-        )
-        return reserves.sum(axis=0), run.flows[:, chosen], *moments, *astuple(verdict)
+        outcomes = Simulated(reserves.sum(axis=0), run.flows[:, chosen])
+        moments = reserves.mean(axis=1), reserves.std(axis=1, ddof=1)
+        return outcomes, *moments, expected.mean(axis=1), expected.sum(0).std(ddof=1), verdict
 
 
-def _rule_cautions(triangles: list[Triangle], settings: Meyers) -> list[Caution]:
+def _non_positive_caution(triangle: Triangle, settings: Meyers) -> Caution:
     floored = settings.non_positive == "floor"
     code = MethodCode.NON_POSITIVE_CELLS_FLOORED if floored else MethodCode.NON_POSITIVE_CELLS_OMITTED
-    return [
-        Caution(
-            np.asarray(non_positive_cells(each, settings).any(axis=-1)),
-            code,
-            each.calendar.origins,
-            {"measure": each.measure, "floor": settings.floor},
-        )
-        for each in triangles
-    ]
+    origins = np.asarray(non_positive_cells(triangle, settings).any(axis=-1))
+    return Caution(origins, code, triangle.calendar.origins, {"measure": triangle.measure, "floor": settings.floor})
 
 
 def _skew_caution(distribution: Simulated, latest: Array) -> Caution:
     """With few or noisy cells the prior on the variances still counts, and exp(sigma^2 / 2) lifts the mean."""
     median = distribution.quantile([0.5])[..., 0]
     lifted = distribution.mean - median > np.maximum(SKEW * np.abs(median), NOTICEABLE * latest.sum(axis=-1))
-    return Caution(np.asarray(lifted), MethodCode.MEAN_FAR_ABOVE_MEDIAN, figures={"share": SKEW})
+    return Caution(lifted, MethodCode.MEAN_FAR_ABOVE_MEDIAN, figures={"share": SKEW})
 
 
 def meyers(
@@ -98,15 +88,10 @@ def meyers(
     segments = [experience.take(member) for member in range(batch[0])] if batch else [experience]
 
     def fit(segment: Experience) -> tuple[Any, ...]:
-        fitter = Fitter(model, segment, measure, settings, simulation)
-        return _summary(fitter, simulation.draws)
+        return _summary(Fitter(model, segment, measure, settings, simulation), simulation.draws)
 
-    draws, flows, mean, deviation, expected, expected_error, *checks = (
-        np.reshape(part, (*batch, *np.shape(part[0]))) for part in zip(*across_cores(fit, segments), strict=True)
-    )
-    distribution, verdict = Simulated(draws, flows), Convergence(*checks)
+    distribution, mean, deviation, expected, expected_error, verdict = stack(across_cores(fit, segments), batch)
     losses = tuple(each for key, each in experience.triangles.items() if key in LOSS_MEASURES)
-    names = np.reshape(experience.names, batch)
     workings = (
         Working("premium", "Premium", premium),
         latest_working(measure, latest),
@@ -117,18 +102,29 @@ def meyers(
     )
     cautions = (
         Caution(~verdict.reached, MethodCode.CHAINS_NOT_CONVERGED),
-        *_rule_cautions(triangles, settings),
+        *(_non_positive_caution(each, settings) for each in triangles),
     )
     years = f"the latest {settings.latest_years} calendar years" if settings.latest_years else "all calendar years"
     note = f"{simulation.draws:,} draws, fitted to {years}. There is no tail past {calendar.ages[-1]} months."
-    detail = MeyersFit(model, measure, settings, simulation, losses, premium, names, expected, expected_error, verdict)
+    detail = MeyersFit(
+        model,
+        measure,
+        settings,
+        simulation,
+        triangles=losses,
+        premium=premium,
+        name=np.reshape(experience.names, batch),
+        expected=expected,
+        expected_error=expected_error,
+        convergence=verdict,
+    )
     with np.errstate(over="ignore", invalid="ignore"):
         return Estimate(
             calendar, measure, latest, latest + mean, workings,
             standard_error=deviation,
             total_standard_error=distribution.standard_deviation,
             distribution=distribution,
-            cautions=(*cautions, _skew_caution(distribution, latest), lopsided(distribution)),
+            cautions=(*cautions, _skew_caution(distribution, latest), heavy_tail_caution(distribution)),
             notes=(note,),
             detail=detail,
             reads=tuple(model.measures(measure)),

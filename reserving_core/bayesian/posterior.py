@@ -58,10 +58,8 @@ class Posterior:
         """beta x S. In the future a constant calendar trend runs on, and a varying one stays at today's speed."""
         speed = self._speeds[layer, self.design.steps[age, origins]]
         if self.model.speed == "calendar":
-            speed = (
-                speed
-                * self._speeds[layer, 1] ** np.minimum(speed_steps(self.model, self.calendar), 0)[age, origins, None]
-            )
+            ahead = np.minimum(speed_steps(self.model, self.calendar), 0)[age, origins, None]
+            speed = speed * self._speeds[layer, 1] ** ahead
         return np.asarray(self.beta[layer, age] * speed)
 
     def mean(self, layer: int, age: int, origins: slice = slice(None)) -> Array:

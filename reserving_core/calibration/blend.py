@@ -51,6 +51,7 @@ class Blend:
     case_multiples: Array
     indications: Array
     weights: Array
+    line_bulk: Array
 
     @property
     def unpaid(self) -> Array:
@@ -109,11 +110,11 @@ def weights_by_year(constants: Constants) -> Array:
 
 
 def blend(square: Square, line: Patterns, constants: Constants) -> Blend:
-    doubt, near = (square.noise / USUAL_NOISE) ** constants.prior_by_noise, constants.neighbours
+    noisiness, near = (square.noise / USUAL_NOISE) ** constants.prior_by_noise, constants.neighbours
     reported = _factors(
-        square, square.reported, line["reported"], constants.reported_decay, constants.reported_prior * doubt, near
+        square, square.reported, line["reported"], constants.reported_decay, constants.reported_prior * noisiness, near
     )
-    paid = _factors(square, square.paid, line["paid"], constants.paid_decay, constants.paid_prior * doubt, near)
+    paid = _factors(square, square.paid, line["paid"], constants.paid_decay, constants.paid_prior * noisiness, near)
     still_open = line["reported_over_paid"] ** np.maximum(1 + paid.last_speed, 0)
     reported_ahead, paid_ahead = to_last_age(reported.selected), to_last_age(append(paid.selected, still_open))[:, :-1]
     expected, multiples = _expected(square, reported_ahead, constants), _case_multiples(square, line, constants)
@@ -126,12 +127,22 @@ def blend(square: Square, line: Patterns, constants: Constants) -> Blend:
     )
     indications = np.stack(each, axis=-1)
     weights = np.broadcast_to(weights_by_year(constants), indications.shape)
-    return Blend(reported, paid, reported_ahead, paid_ahead, expected, multiples, indications, weights)
+    return Blend(
+        reported,
+        paid,
+        reported_ahead,
+        paid_ahead,
+        expected=expected,
+        case_multiples=multiples,
+        indications=indications,
+        weights=weights,
+        line_bulk=line["bulk"],
+    )
 
 
-def carried_tail(square: Square, unpaid: Array, bulk: Array, line: Patterns, constants: Constants) -> Array:
+def carried_tail(square: Square, blended: Blend, bulk: Array, constants: Constants) -> Array:
     """By year: the oldest year's `bulk`, and for the others a share of losses between that year's and the line's."""
     own = 0.3 * np.tanh(divide(bulk, square.to_date["reported"][:, 0], 0.0) / 0.3)
-    share = constants.tail_credibility * own + (1 - constants.tail_credibility) * line["bulk"]
-    later = share[:, None] * (square.to_date["paid"] + unpaid)[:, 1:]
+    share = constants.tail_credibility * own + (1 - constants.tail_credibility) * blended.line_bulk
+    later = share[:, None] * (square.to_date["paid"] + blended.unpaid)[:, 1:]
     return np.concatenate([bulk[:, None], later], axis=-1)

@@ -24,9 +24,11 @@ NEUTRAL = Constants(
 )  # fmt: skip
 """Where the database's fit starts, and what it is drawn toward."""
 _KEYS = list(asdict(NEUTRAL))
-_OWN_DOUBTS = {"premium_power": 0.2, "paid_odds_by_year": 0.4}
-_DOUBTS = np.array([_OWN_DOUBTS.get(key, 0.5 if key.startswith("width") else 1.2) for key in _KEYS])
+_OWN_SDS = {"premium_power": 0.2, "paid_odds_by_year": 0.4}
+_PRIOR_SDS = np.array([_OWN_SDS.get(key, 0.5 if key.startswith("width") else 1.2) for key in _KEYS])
 """Prior standard deviations: of the logit for a share, and of the log for a positive constant."""
+_TO_REAL = dict.fromkeys(SHARES, logit) | dict.fromkeys(POSITIVE, np.log)
+_FROM_REAL = dict.fromkeys(SHARES, expit) | dict.fromkeys(POSITIVE, np.exp)
 _PLACES = 4
 
 
@@ -49,7 +51,7 @@ def line_patterns(paid: Array, reported: Array, incurred: Array, lines: Sequence
 def estimates(cases: Cases, line: Patterns, constants: Constants) -> tuple[Array, Array]:
     """Each case's total unpaid, and its width before the cycle's shock."""
     square, blended = cases.square, blend(cases.square, line, constants)
-    tail = np.nan_to_num(carried_tail(square, blended.unpaid, cases.bulk, line, constants).sum(axis=-1))
+    tail = np.nan_to_num(carried_tail(square, blended, cases.bulk, constants).sum(axis=-1))
     total = np.maximum(blended.unpaid.sum(axis=-1) + tail, LEAST_UNPAID * square.size)
     return total, own_width(width_signals(square, blended, tail), constants)
 
@@ -60,28 +62,26 @@ def misfit(errors: Array, widths: Array) -> Array:
 
 
 def _unbounded(constants: Constants) -> Array:
-    given = asdict(constants).items()
-    return np.array([logit(v) if key in SHARES else np.log(v) if key in POSITIVE else v for key, v in given])
+    return np.array([_TO_REAL.get(key, float)(value) for key, value in asdict(constants).items()])
 
 
 def _bounded(point: Array) -> dict[str, float]:
-    given = zip(_KEYS, point, strict=True)
-    return {key: float(expit(v) if key in SHARES else np.exp(v) if key in POSITIVE else v) for key, v in given}
+    return {key: float(_FROM_REAL.get(key, float)(value)) for key, value in zip(_KEYS, point, strict=True)}
 
 
 def fit_constants(
-    cases: Cases, patterns: Mapping[str, LinePattern], start: Constants, doubt: float = 1.0, held: Sequence[str] = ()
+    cases: Cases, patterns: Mapping[str, LinePattern], start: Constants, spread: float = 1.0, held: Sequence[str] = ()
 ) -> Constants:
-    """The most probable constants, under normal priors about `start`. `doubt` scales the priors' widths."""
+    """The most probable constants, under normal priors about `start`. `spread` scales the priors' widths."""
     line, centre = patterns_for(patterns, cases.lines), _unbounded(start)
-    doubts = np.where(np.isin(_KEYS, held), 0.0, doubt * _DOUBTS)
+    sds = np.where(np.isin(_KEYS, held), 0.0, spread * _PRIOR_SDS)
 
     def cost(shift: Array) -> float:
-        total, widths = estimates(cases, line, Constants(**_bounded(centre + shift * doubts)))
+        total, widths = estimates(cases, line, Constants(**_bounded(centre + shift * sds)))
         return float(cases.weight @ misfit(np.log(cases.outcome / total), widths) + shift @ shift / 2)
 
     best = minimize(cost, np.zeros(len(centre)), method="L-BFGS-B", bounds=[(-2.5, 2.5)] * len(centre), tol=1e-9)
-    return Constants(**{key: round(value, _PLACES) for key, value in _bounded(centre + best.x * doubts).items()})
+    return Constants(**{key: round(value, _PLACES) for key, value in _bounded(centre + best.x * sds).items()})
 
 
 def fit_errors(cases: Cases, patterns: Mapping[str, LinePattern], constants: Constants) -> tuple[ErrorShape, float]:

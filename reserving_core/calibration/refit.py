@@ -53,7 +53,7 @@ def own_cases(experience: Experience, reported: Pattern, line: str) -> Iterator[
 
 def _refitted(cases: Cases, start: Calibration) -> Constants:
     """The range may widen but not narrow, since a recent outcome is partly a projection and hides error."""
-    fitted = fit_constants(cases, start.patterns, start.constants, doubt=0.5, held=_HELD)
+    fitted = fit_constants(cases, start.patterns, start.constants, spread=0.5, held=_HELD)
     return replace(fitted, width=max(fitted.width, start.constants.width))
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reserving_core.arrays import Array, Indices, Mask, append, divide
+from reserving_core.arrays import Array, Indices, Mask, append, divide, product_to_end
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
 from reserving_core.experience import Experience
@@ -94,7 +94,7 @@ class Square:
 
 def to_last_age(factors: Array) -> Array:
     """Cumulative factors by age, from those by step."""
-    return append(np.cumprod(factors[..., ::-1], axis=-1)[..., ::-1], 1.0)
+    return append(product_to_end(factors), 1.0)
 
 
 def rows_of(calendar: Calendar) -> Indices:

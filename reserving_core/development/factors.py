@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from reserving_core.arrays import Array, Mask, divide, masked_sum
+from reserving_core.arrays import Array, Mask, divide, masked_sum, newest
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
 from reserving_core.development.tails import Tail
@@ -20,9 +20,6 @@ from reserving_core.triangle import Triangle
 Average = Literal["volume", "simple", "regression"]
 WEIGHT_POWER: dict[Average, int] = {"simple": 0, "volume": 1, "regression": 2}
 """Each average weights a ratio by its opening amount to this power (Mack, 1999)."""
-
-
-Uses = NDArray[np.int8]
 
 
 class LinkRatioStatus(IntEnum):
@@ -98,7 +95,7 @@ class Development:
         return f"{name} average of {span} link ratios" + (f", without the {' and '.join(drops)}" if drops else "")
 
 
-def classify_ratios(triangle: Triangle, settings: Development) -> Uses:
+def classify_ratios(triangle: Triangle, settings: Development) -> NDArray[np.int8]:
     """The `LinkRatioStatus` of each link ratio, shape (..., origins, steps).
 
     Zero to zero is no ratio. A rise from zero counts in the volume-weighted average only, and ranks highest.
@@ -107,8 +104,7 @@ def classify_ratios(triangle: Triangle, settings: Development) -> Uses:
     present = ~np.isnan(opening + closing) & ((opening != 0) | ((closing != 0) & (settings.average == "volume")))
     use = present * np.int8(LinkRatioStatus.USED)
     if settings.latest:
-        made = triangle.calendar.known[:, 1:]
-        use[present & (np.cumsum(made[::-1], axis=0)[::-1] > settings.latest)] = LinkRatioStatus.OLDER
+        use[present & ~newest(triangle.calendar.known[:, 1:], settings.latest)] = LinkRatioStatus.OLDER
     for exclusion in settings.exclude:
         use[present & exclusion.cells(triangle.calendar)] = LinkRatioStatus.EXCLUDED
     if settings.drop_high or settings.drop_low:

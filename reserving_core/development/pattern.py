@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reserving_core.arrays import Array, Mask, append, divide
+from reserving_core.arrays import Array, Mask, append, divide, product_to_end
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
 from reserving_core.development.factors import (
     Development,
     LinkRatioStatus,
-    Uses,
     apply_picks,
     average_factors,
     classify_ratios,
@@ -27,7 +27,7 @@ class Pattern:
     calendar: Calendar
     measure: str
     settings: Development
-    use: Uses
+    use: NDArray[np.int8]
     averages: Array
     factors: Array
     tail: FittedTail
@@ -35,6 +35,11 @@ class Pattern:
     @property
     def used(self) -> Mask:
         return np.asarray(self.use == LinkRatioStatus.USED.value)
+
+    @property
+    def fixed_steps(self) -> set[int]:
+        """The steps that new link ratios cannot change: the picks and the tail."""
+        return {self.calendar.step_index(pick.age) for pick in self.settings.picks} | {len(self.calendar.steps)}
 
     @property
     def factors_with_tail(self) -> Array:
@@ -45,7 +50,7 @@ class Pattern:
     def to_ultimate(self) -> Array:
         """Cumulative factors by age, shape (..., ages)."""
         with np.errstate(invalid="ignore", over="ignore"):
-            return np.asarray(np.cumprod(self.factors_with_tail[..., ::-1], axis=-1)[..., ::-1])
+            return product_to_end(self.factors_with_tail)
 
     @property
     def origin_to_ultimate(self) -> Array:
@@ -60,17 +65,12 @@ class Pattern:
     @property
     def cautions(self) -> tuple[Caution, ...]:
         """The tail's, and picks that look like slips."""
-        far = (self.factors > 3 * self.averages) | (self.factors < self.averages / 3)
-        blind = (self.factors == 1) & ~(np.isfinite(self.averages) & (self.averages > 0))
+        usable, figures = np.isfinite(self.averages) & (self.averages > 0), {"measure": self.measure}
+        steps, far = self.calendar.steps, (self.factors > 3 * self.averages) | (self.factors < self.averages / 3)
         return (
             *self.tail.cautions,
-            Caution(blind, MethodCode.PICK_ASSUMES_NO_DEVELOPMENT, self.calendar.steps, {"measure": self.measure}),
-            Caution(
-                far & (self.averages > 0) & np.isfinite(self.averages),
-                MethodCode.PICK_FAR_FROM_AVERAGE,
-                self.calendar.steps,
-                {"measure": self.measure},
-            ),
+            Caution((self.factors == 1) & ~usable, MethodCode.PICK_ASSUMES_NO_DEVELOPMENT, steps, figures),
+            Caution(far & usable, MethodCode.PICK_FAR_FROM_AVERAGE, steps, figures),
         )
 
     def require(self, origins: Mask, *, finite: bool = True) -> None:
@@ -97,4 +97,4 @@ def develop(
     averages = average_factors(triangle, use == LinkRatioStatus.USED.value, settings.average)
     factors = apply_picks(averages, triangle.calendar, settings.picks)
     tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
-    return Pattern(triangle.calendar, triangle.measure, settings, use, averages, factors, tail)
+    return Pattern(triangle.calendar, triangle.measure, settings, use, averages=averages, factors=factors, tail=tail)

@@ -110,7 +110,7 @@ def _curve_tail(calendar: Calendar, factors: Array, settings: Tail) -> FittedTai
     ages, step = np.array(calendar.ages[:-1]), calendar.development_months
     window = (ages >= (settings.fit_from or 0)) & (ages <= (settings.fit_to or np.inf))
     used = window & np.isfinite(factors) & (factors > 1)
-    refuse_where(np.asarray(used.sum(axis=-1) < 2), MethodCode.TAIL_TOO_FEW_FACTORS, **figures)
+    refuse_where(used.sum(axis=-1) < 2, MethodCode.TAIL_TOO_FEW_FACTORS, **figures)
     line = curve.fit(ages / step, factors, used)
     refuse_where(line.slope >= 0, MethodCode.TAIL_FACTORS_NOT_FALLING, **figures)
     beyond = calendar.ages[-1] / step + np.arange(settings.horizon * 12 // step, dtype=np.float64)
@@ -120,14 +120,14 @@ def _curve_tail(calendar: Calendar, factors: Array, settings: Tail) -> FittedTai
     later_half = np.where(np.isfinite(factors), factors, 1.0)[..., len(ages) // 2 :].prod(axis=-1)
     unbounded = (line.slope >= -1) & (settings.method == "inverse_power")
     cautions = (
-        Caution(np.asarray(used.sum(axis=-1) == 2), MethodCode.TAIL_ON_TWO_FACTORS, figures=figures),
+        Caution(used.sum(axis=-1) == 2, MethodCode.TAIL_ON_TWO_FACTORS, figures=figures),
         Caution(
-            np.asarray(line.r_squared < POOR_FIT),
+            line.r_squared < POOR_FIT,
             MethodCode.TAIL_FITS_POORLY,
-            figures={**figures, "least_r_squared": POOR_FIT},
+            figures={**figures, "least": POOR_FIT},
         ),
-        Caution(np.asarray(unbounded), MethodCode.TAIL_DIVERGES, figures=figures),
-        Caution(np.asarray(factor > np.maximum(later_half, 1.005)), MethodCode.TAIL_IMPLAUSIBLE, figures=figures),
+        Caution(unbounded, MethodCode.TAIL_DIVERGES, figures=figures),
+        Caution(factor > np.maximum(later_half, 1.005), MethodCode.TAIL_IMPLAUSIBLE, figures=figures),
         Caution(window & ~used, MethodCode.TAIL_IGNORES_FACTORS, calendar.steps, figures),
     )
     return FittedTail(factor, line, used, curve.factors(line, ages / step), cautions)

@@ -41,11 +41,8 @@ def _restricted(setting: Any, now: Calendar, then: Calendar) -> Any:
     """A by-origin setting, for the origins that there were."""
     if not isinstance(setting, Mapping):
         return setting
-    return {
-        origin: value
-        for origin, value in zip(then.origins, now.spread(setting).tolist(), strict=False)
-        if value == value
-    }
+    values = zip(then.origins, now.spread(setting).tolist(), strict=False)
+    return {origin: value for origin, value in values if not np.isnan(value)}
 
 
 def _rule_then(rule: Development, today: Pattern | None, then: Calendar) -> Development:
@@ -79,6 +76,7 @@ def assumptions_then(
 
 def own_history(
     experience: Experience,
+    *,
     methods: Sequence[str],
     assumptions: Assumptions,
     patterns: Mapping[str, Pattern],
@@ -109,11 +107,8 @@ def own_history(
             except NotApplicable as error:
                 estimates[method] = error.refusal
                 continue
-            beyond = (
-                rules.development_of(fit.measure).tail.factor
-                if MethodName.parse(method).method.stops_at_last_age
-                else 1
-            )
-            estimates[method] = float((fit.ultimate * (beyond or 1) * then.earned_share - before).sum())
+            stops = MethodName.parse(method).method.stops_at_last_age
+            tail = rules.development_of(fit.measure).tail.factor if stops else None
+            estimates[method] = float((fit.ultimate * (tail or 1) * then.earned_share - before).sum())
         carried = float(known.carried.sum()) if base == "paid" else np.nan
         yield HindsightReserves(day, float(hindsight.sum()) - remaining, remaining, carried, estimates)

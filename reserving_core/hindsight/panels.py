@@ -18,10 +18,8 @@ SIZES = {"Under 5 million": 0, "5 to 50 million": 5_000, "Over 50 million": 50_0
 
 def size_band(premium: Array) -> list[str]:
     """From premium by origin, shape (segments, origins)."""
-    means = np.nan_to_num(premium).mean(axis=-1)
-    return [
-        list(SIZES)[max(place, 1) - 1] for place in np.searchsorted(list(SIZES.values()), means, side="right").tolist()
-    ]
+    places = np.searchsorted(list(SIZES.values()), np.nan_to_num(premium).mean(axis=-1), side="right")
+    return [list(SIZES)[max(place, 1) - 1] for place in places.tolist()]
 
 
 def _written_throughout(known: Experience, emerged: Array) -> Mask:
@@ -50,8 +48,7 @@ def horowitz_panel(known: Experience, emerged: Array) -> Mask:
     # None of the seven methods may divide by zero.
     fit &= np.isfinite(reported_ratios(paid, reported, 3)).all(axis=-1)
     for triangle in (paid, reported):
-        fit &= np.isfinite(develop(triangle, Development(latest=3)).factors).all(axis=-1) & (
-            triangle.latest[..., 0] != 0
-        )
+        fit &= np.isfinite(develop(triangle, Development(latest=3)).factors).all(axis=-1)
+        fit &= triangle.latest[..., 0] != 0
     passed[passed] = fit
     return passed

@@ -54,13 +54,10 @@ def floored(experience: Experience) -> Experience:
 def final_totals(whole: Experience, origins: int, outcome: Outcome) -> dict[str, Array]:
     """Totals at lag 10 over the first `origins`. NaN where that has not been reached."""
     source = floored(whole) if outcome == "lag10" else whole
-    columns = [place for place, age in enumerate(whole.calendar.ages) if age == 120]
-    return {
-        measure: source.triangle(measure).values[..., :origins, columns[0]].sum(axis=-1)
-        if columns
-        else np.full(whole.batch_shape, np.nan)
-        for measure in LOSS_MEASURES
-    }
+    if 120 not in whole.calendar.ages:
+        return {measure: np.full(whole.batch_shape, np.nan) for measure in LOSS_MEASURES}
+    column = whole.calendar.ages.index(120)
+    return {measure: source.triangle(measure).values[..., :origins, column].sum(axis=-1) for measure in LOSS_MEASURES}
 
 
 def crps(quantiles: Array, outcome: Array) -> Array:
@@ -85,10 +82,8 @@ def _rows(trial: Trial, method: str) -> Iterator[Row]:
     name = None if method == CARRIED else MethodName.parse(method)
     # Under lag10 a method is held to its own measure. One that estimates all unpaid claims is held to incurred.
     target = name.measure if name and name.measure in LOSS_MEASURES and trial.outcome == "lag10" else "incurred"
-    figures = {key: np.full(len(paid), np.nan) for key in FIGURES} | {
-        "paid": paid,
-        "actual": trial.final[target] - paid,
-    }
+    figures = {key: np.full(len(paid), np.nan) for key in FIGURES}
+    figures |= {"paid": paid, "actual": trial.final[target] - paid}
     if name is None:
         figures["unpaid"] = known.carried.sum(axis=-1)
         refusals = _refused(np.flatnonzero(np.isnan(figures["unpaid"])), MethodCode.HINDSIGHT_LACKS_CARRIED)

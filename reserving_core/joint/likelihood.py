@@ -150,7 +150,9 @@ def maximise(family: Family, matrix: Array, response: Array, name: str, power: f
     typical, sizes = np.abs(response).mean(), np.abs(matrix).max(axis=0)
     x, y = matrix / sizes, response / typical
     objective = _objective(family, x, y)
-    powers = (-np.inf, np.inf) if weibull else POWERS if power is None else (power, power)
+    powers = POWERS if power is None else (power, power)
+    if weibull:
+        powers = (-np.inf, np.inf)
     # A trial point may give a negative mean. Its loss is infinite, and it is not taken.
     with np.errstate(all="ignore"):
         starts = np.array(_starts(family, x, y, 1.5 if power is None else power))

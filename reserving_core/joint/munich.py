@@ -86,7 +86,7 @@ def _side(own: Triangle, other: Triangle, pattern: Pattern, ahead: Mask, rule: S
     links, ratios = (np.where(counted, divide(a, b[..., None, :]), np.nan) for a, b in ((errors, sigma), (gaps, rho)))
     slope = divide(masked_sum(links * ratios, counted, -1).sum(-1), masked_sum(ratios**2, counted, -1).sum(-1))
     refuse_where(np.isnan(slope), MethodCode.MUNICH_RATIOS_CONSTANT, measure=name)
-    return MunichParameters(pattern.factors, sigma, ratio, rho, slope, links, ratios)
+    return MunichParameters(pattern.factors, sigma, ratio, rho, slope, link_residuals=links, ratio_residuals=ratios)
 
 
 def munich(
@@ -123,7 +123,7 @@ def munich(
     flat = needed & (sides[own].rho == 0) & (sides[own].sigma > 0)
     cautions = (
         Caution(moving & stray, MethodCode.MUNICH_OUTSIDE_CHAIN_LADDERS, calendar.origins),
-        Caution(np.asarray((sides[0].slope < 0) | (sides[1].slope < 0)), MethodCode.MUNICH_CORRELATION_NEGATIVE),
+        Caution((sides[0].slope < 0) | (sides[1].slope < 0), MethodCode.MUNICH_CORRELATION_NEGATIVE),
         Caution(flat, MethodCode.MUNICH_STEP_UNCORRECTED, calendar.steps),
     )
     workings = (

@@ -27,7 +27,7 @@ def draw_parameters(fit: LikelihoodFit, rng: np.random.Generator, draws: int) ->
 
 
 @dataclass(frozen=True, eq=False)
-class Process:
+class CellModel:
     """One regression's future cells. With no `rng` each is its mean, and `parameters` are the mean coefficients."""
 
     design: JointDesign
@@ -47,7 +47,7 @@ class Process:
         return np.asarray(sign * draw_cells(self.fit.family, size, spread, self.rng))
 
 
-def run_off(paid: Array, case: Array, origin: int, processes: Sequence[Process]) -> tuple[Array, Array, Mask]:
+def run_off(paid: Array, case: Array, origin: int, processes: Sequence[CellModel]) -> tuple[Array, Array, Mask]:
     """One origin's paid and case from its latest age on, each (ages, draws), and the draws with a negative centre."""
     calendar, draws = processes[0].design.calendar, processes[0].parameters.shape[-1]
     start, covers = int(calendar.latest_index[origin]), [each.design.cover() for each in processes]
@@ -65,7 +65,7 @@ def run_off(paid: Array, case: Array, origin: int, processes: Sequence[Process])
     return np.array(paids), np.array(cases), negative
 
 
-def complete(paid: Array, case: Array, processes: Sequence[Process]) -> tuple[Array, Array]:
+def complete(paid: Array, case: Array, processes: Sequence[CellModel]) -> tuple[Array, Array]:
     """Both squares, shape (origins, ages), from processes at their means."""
     squares = paid.copy(), case.copy()
     for origin in range(len(paid)):
@@ -74,7 +74,7 @@ def complete(paid: Array, case: Array, processes: Sequence[Process]) -> tuple[Ar
     return squares
 
 
-def simulate(paid: Array, case: Array, processes: Sequence[Process], measure: str) -> tuple[Array, Array, Mask]:
+def simulate(paid: Array, case: Array, processes: Sequence[CellModel], measure: str) -> tuple[Array, Array, Mask]:
     """The change in `measure` by origin and by period, each (..., draws), and the draws with a negative centre."""
     calendar, draws = processes[0].design.calendar, processes[0].parameters.shape[-1]
     reserves, negative = np.zeros((len(paid), draws)), np.zeros(draws, dtype=bool)

@@ -37,8 +37,12 @@ class Term:
 
     def __str__(self) -> str:
         first, last = self.from_age, self.to_age
-        span = f"at {first}" if first == last else f"at {first} to {last}" if first and last else ""
-        ages = "at all ages" if not (first or last) else span or (f"from {first}" if first else f"up to {last}")
+        if first and last:
+            ages = f"at {first}" if first == last else f"at {first} to {last}"
+        elif first or last:
+            ages = f"from {first}" if first else f"up to {last}"
+        else:
+            ages = "at all ages"
         return f"{_WORDS.get(self.source, f'Prior {self.source}')} {ages}"
 
     def covers(self, calendar: Calendar) -> Mask:
@@ -118,9 +122,8 @@ def diagonal_labels(calendar: Calendar) -> np.ndarray[tuple[int, ...], np.dtype[
 
 def default_terms(calendar: Calendar) -> tuple[Term, ...]:
     """The first step on reported, and the rest on case reserves. Steps after the first third share a coefficient."""
+    calendar.require_steps()
     ages = calendar.ages[1:]
-    if not ages:
-        raise NotApplicable(MethodCode.ONLY_ONE_AGE())
     own = max(len(ages) // 3, 1)
     single = [Term("case" if place else "reported", age, age) for place, age in enumerate(ages[:own])]
     return (*single, *(Term("case", age) for age in ages[own : own + 1]))
@@ -134,13 +137,13 @@ def sources(paid: Array, case: Array, payment: Array, current: Array) -> dict[st
 
 @dataclass(frozen=True, eq=False)
 class RegressionCells:
-    """Cells by age and then origin. `idle` marks the origins with a cell that no positive source could explain."""
+    """Cells by age and then origin. `unexplained` marks the origins with a cell that has no positive source."""
 
     matrix: Array
     response: Array
     origins: Indices
     ages: Indices
-    idle: Mask
+    unexplained: Mask
 
 
 @dataclass(frozen=True)
@@ -180,5 +183,5 @@ class JointDesign:
             raise NotApplicable(MethodCode.TERM_WITHOUT_CELLS(response=self.response, term=self.labels[empty[0]]))
         if np.linalg.matrix_rank(matrix / np.abs(matrix).max(axis=0)) < matrix.shape[1]:
             raise NotApplicable(MethodCode.JOINT_TERMS_COLLINEAR(response=self.response))
-        idle = (known & ~live & (response != 0)).any(axis=-1)
-        return RegressionCells(matrix, response[origins, ages], origins, ages + 1, idle)
+        unexplained = (known & ~live & (response != 0)).any(axis=-1)
+        return RegressionCells(matrix, response[origins, ages], origins, ages + 1, unexplained)

@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask
+from reserving_core.arrays import Array, Mask, MemberIndex
 from reserving_core.codes import MethodCode
 from reserving_core.distribution import Simulated
-from reserving_core.estimate import Estimate, Working
+from reserving_core.estimate import Estimate, Working, take
 from reserving_core.experience import Experience
 from reserving_core.joint.families import TITLES
 from reserving_core.joint.likelihood import LikelihoodFit, maximise
-from reserving_core.joint.runoff import Process, complete, draw_parameters, simulate
+from reserving_core.joint.runoff import CellModel, complete, draw_parameters, simulate
 from reserving_core.joint.terms import JointDesign, Venter
+from reserving_core.members import each_member
 from reserving_core.methods.chain_ladder import latest_working
-from reserving_core.refusal import Caution, NotApplicable
-from reserving_core.stochastic.heavy_tail import lopsided
+from reserving_core.refusal import Caution
+from reserving_core.stochastic.future_cells import heavy_tail_caution
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
 
@@ -38,55 +39,28 @@ class VenterFit:
     negative_share: Array
 
 
-def _fit_all(
-    paid: Array, case: Array, designs: Sequence[JointDesign], settings: Venter
-) -> tuple[list[list[LikelihoodFit]], list[Mask]]:
-    """Every segment is tried before any is refused, so that a batch is fitted again only once."""
-    fits, idle, reasons = [], [], {}
-    for member, at in enumerate(np.ndindex(paid.shape[:-2])):
-        try:
-            rows = [design.rows(paid[at], case[at]) for design in designs]
-            pairs = zip(rows, designs, strict=True)
-            fits.append([maximise(settings.family, r.matrix, r.response, d.response, settings.power) for r, d in pairs])
-            idle.append(rows[0].idle | rows[1].idle)
-        except NotApplicable as error:
-            reasons[member] = error.refusal
-    if reasons:
-        raise NotApplicable(next(iter(reasons.values())), reasons)
-    return fits, idle
+def _regress(
+    designs: Sequence[JointDesign], paid: Array, case: Array, settings: Venter
+) -> tuple[tuple[LikelihoodFit, ...], Mask]:
+    """One segment's two fits, and the origins with an amount that neither could use."""
+    cells = {design.response: design.rows(paid, case) for design in designs}
+    fits = (maximise(settings.family, each.matrix, each.response, name, settings.power) for name, each in cells.items())
+    return tuple(fits), np.logical_or(*(each.unexplained for each in cells.values()))
 
 
-def _project(
-    paid: Array, case: Array, fits: Sequence[tuple[JointDesign, LikelihoodFit]], rng: np.random.Generator,
-    measure: str, settings: Venter, draws: int,
-) -> tuple[Any, ...]:  # fmt: skip
-    keep = settings.negative_mean == "keep"
-    means = [Process(design, fit, fit.mean_coefficients[:, None], None, keep) for design, fit in fits]
-    random = [Process(design, fit, draw_parameters(fit, rng, draws), rng, keep) for design, fit in fits]
-    reserves, flows, negative = simulate(paid, case, random, measure)
-    moments = reserves.mean(axis=1), reserves.std(axis=1, ddof=1)
-    return reserves.sum(axis=0), flows, *moments, negative.mean(), *complete(paid, case, means)
-
-
-def _stacked(parts: Sequence[Any], batch: tuple[int, ...]) -> Any:
-    return np.reshape(parts, (*batch, *np.shape(parts[0])))
-
-
-def _cautions(fit: VenterFit, paid: Triangle, measure: str, gap: Array, idle: Mask) -> list[Caution]:
+def _cautions(fit: VenterFit, paid: Triangle, measure: str, gap: Array, unexplained: Mask) -> list[Caution]:
     """`gap` is the simulated mean less the completed square."""
     payments, left = (fit.paid[..., -1] - paid.latest).sum(axis=-1), fit.case[..., -1].sum(axis=-1)
     at_limit = np.any([each.standard_deviations[..., -1] == 0 for each in fit.regressions], axis=0)
     return [
+        Caution((measure == "paid") & (left > LEFT_OVER * np.abs(payments)), MethodCode.CASE_LEFT_AT_LAST_AGE),
         Caution(
-            np.asarray((measure == "paid") & (left > LEFT_OVER * np.abs(payments))), MethodCode.CASE_LEFT_AT_LAST_AGE
-        ),
-        Caution(
-            np.asarray(np.abs(gap) > DRIFT * (np.abs(payments) + np.abs(left))),
+            np.abs(gap) > DRIFT * (np.abs(payments) + np.abs(left)),
             MethodCode.MEAN_FAR_FROM_SQUARE,
             figures={"share": DRIFT},
         ),
-        Caution(idle, MethodCode.AMOUNTS_WITHOUT_SOURCE, paid.calendar.origins),
-        Caution(np.asarray(at_limit & (fit.settings.power is None)), MethodCode.VARIANCE_POWER_AT_LIMIT),
+        Caution(unexplained, MethodCode.AMOUNTS_WITHOUT_SOURCE, paid.calendar.origins),
+        Caution(at_limit & (fit.settings.power is None), MethodCode.VARIANCE_POWER_AT_LIMIT),
     ]
 
 
@@ -97,22 +71,20 @@ def venter(
     paid, reported, names = experience.triangle("paid"), experience.triangle("reported"), experience.names
     calendar, batch, designs = paid.calendar, paid.batch_shape, settings.designs(paid.calendar)
     latest, case = {"paid": paid.latest, "reported": reported.latest}[measure], reported.values - paid.values
-    fits, idle = _fit_all(paid.values, case, designs, settings)
+    regressions, unexplained = each_member(batch, lambda at: _regress(designs, paid.values[at], case[at], settings))
+
+    def project(at: MemberIndex) -> tuple[Any, ...]:
+        fits = list(zip(designs, take(regressions, at), strict=True))
+        rng, keep = simulation.generator("venter", names[at[0] if at else 0]), settings.negative_mean == "keep"
+        means = [CellModel(design, fit, fit.mean_coefficients[:, None], None, keep) for design, fit in fits]
+        drawn = [CellModel(design, fit, draw_parameters(fit, rng, simulation.draws), rng, keep) for design, fit in fits]
+        reserves, flows, negative = simulate(paid.values[at], case[at], drawn, measure)
+        moments = reserves.mean(axis=1), reserves.std(axis=1, ddof=1)
+        return reserves.sum(axis=0), flows, *moments, negative.mean(), *complete(paid.values[at], case[at], means)
+
     # An overflow, or a missing payment that a term needs, leaves no finite result, which the estimate refuses.
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        results = [
-            _project(
-                paid.values[at], case[at], list(zip(designs, pair, strict=True)), simulation.generator("venter", name),
-                measure, settings, simulation.draws,
-            )
-            for at, name, pair in zip(np.ndindex(batch), names, fits, strict=True)
-        ]  # fmt: skip
-        draws, flows, mean, deviation, negative, paids, cases = (_stacked(p, batch) for p in zip(*results, strict=True))
-        keys = ("parameters", "covariance", "typical", "loss")
-        regressions = tuple(
-            LikelihoodFit(settings.family, *(_stacked([getattr(each, key) for each in side], batch) for key in keys))
-            for side in zip(*fits, strict=True)
-        )
+        draws, flows, mean, deviation, negative, paids, cases = each_member(batch, project)
         detail, distribution = VenterFit(settings, regressions, paids, cases, negative), Simulated(draws, flows)
         projected = paids[..., -1] + (cases[..., -1] if measure == "reported" else 0.0)
         gap, last = (latest + mean - projected).sum(axis=-1), f"{calendar.ages[-1]} months"
@@ -129,7 +101,7 @@ def venter(
             standard_error=deviation,
             total_standard_error=distribution.standard_deviation,
             distribution=distribution,
-            cautions=(*_cautions(detail, paid, measure, gap, _stacked(idle, batch)), lopsided(distribution)),
+            cautions=(*_cautions(detail, paid, measure, gap, unexplained), heavy_tail_caution(distribution)),
             notes=(note,),
             detail=detail,
             reads=("paid", "reported"),

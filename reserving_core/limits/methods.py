@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask, divide
+from reserving_core.arrays import Array, Mask, MemberIndex, divide
 from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.development.tails import Tail
 from reserving_core.estimate import Estimate, Working, take
-from reserving_core.members import At, each_member
+from reserving_core.members import each_member
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.occurrences import FLOOR, Occurrences
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
@@ -128,19 +128,18 @@ def _compare(limited: Triangle, listed: Occurrences, pattern: Pattern, settings:
     small_factors, large_factors, apart = develop_apart(limited, large_values, stopped, pattern)
     reach = own * np.where(large, large_factors[listed.origin], small_factors[listed.origin])
     return TreatmentComparison(
-        np.asarray(limit, dtype=np.float64), np.asarray(threshold, dtype=np.float64),
-        limited.values + listed.by_origin(listed.amounts[measure] - capped, calendar), limited.values, large_values,
-        small_factors, large_factors, chain_ladder(limited, pattern).ultimate, by_threshold, projected, apart,
-        listed.by_origin(np.where(large, 0.0, np.fmax(reach - limit, 0)), calendar),
+        limit=np.asarray(limit, dtype=np.float64), threshold=np.asarray(threshold, dtype=np.float64),
+        unlimited=limited.values + listed.by_origin(listed.amounts[measure] - capped, calendar), limited=limited.values,
+        large=large_values, small_factors=small_factors, large_factors=large_factors, by_threshold=by_threshold,
+        together=chain_ladder(limited, pattern).ultimate, by_projection=projected, apart=apart,
+        overshoot=listed.by_origin(np.where(large, 0.0, np.fmax(reach - limit, 0)), calendar),
     )  # fmt: skip
 
 
 def _with_amounts(amounts: Array, code: MethodCode) -> tuple[Caution, ...]:
     """A caution for each member whose amount is positive, with that amount as its figure."""
     sizes = np.unique(amounts[amounts > 0]).tolist()
-    return tuple(
-        Caution(np.asarray(amounts == x), code, figures={"amount": x, "decimals": 0 if x >= 100 else 2}) for x in sizes
-    )
+    return tuple(Caution(amounts == x, code, figures={"amount": x, "decimals": 0 if x >= 100 else 2}) for x in sizes)
 
 
 def _method_x(central: Estimate, compared: TreatmentComparison, rule: Rule) -> Estimate:
@@ -157,10 +156,8 @@ def _method_x(central: Estimate, compared: TreatmentComparison, rule: Rule) -> E
         Working("ultimate", "Ultimate", held.ultimate, formula="{held} + ({latest} - {large}) * {to_ultimate}"),
     )
     gap = np.asarray((central.ultimate - held.ultimate).sum(axis=-1))
-    cautions = _with_amounts(
-        np.where(divide(gap, np.abs(central.ultimate).sum(axis=-1), 0.0) > 1e-9, gap, 0.0),
-        MethodCode.METHOD_X_UNDERSTATES,
-    )
+    material = divide(gap, np.abs(central.ultimate).sum(axis=-1), 0.0) > 1e-9
+    cautions = _with_amounts(np.where(material, gap, 0.0), MethodCode.METHOD_X_UNDERSTATES)
     return replace(central, ultimate=held.ultimate, workings=workings, cautions=central.cautions + cautions)
 
 
@@ -194,12 +191,11 @@ def limited_losses(
 ) -> Estimate:
     """One treatment's estimate, with the others beside it. `occurrences` has one entry a member."""
 
-    def member(at: At) -> TreatmentComparison:
+    def member(at: MemberIndex) -> TreatmentComparison:
         listed = occurrences[at[0] if at else 0] if occurrences else None
         if listed is None or limited.measure not in listed.amounts:
             raise NotApplicable(MethodCode.NO_OCCURRENCES(measure=limited.measure))
-        alone = Triangle(limited.values[at], limited.calendar, limited.measure)
-        return _compare(alone, listed, take(pattern, at[0]) if at else pattern, settings)
+        return _compare(take(limited, at), listed, take(pattern, at), settings)
 
     compared = each_member(limited.batch_shape, member)
     central = replace(chain_ladder(limited, pattern), detail=LimitedFit(treatment, compared))

@@ -1,1 +1,1 @@
-"""Reserving methods, and the table that names them."""
+"""Reserving methods that give a central estimate."""

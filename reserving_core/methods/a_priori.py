@@ -47,8 +47,8 @@ def expectation(
 ) -> Expectation:
     """Premium and a priori loss ratios by origin."""
     calendar, premium = experience.calendar, experience.volume("premium")
-    given = np.broadcast_to(calendar.spread(settings.loss_ratio), premium.shape)
-    unnamed = np.isnan(calendar.spread(settings.loss_ratio))
+    named = calendar.spread(settings.loss_ratio)
+    given, unnamed = np.broadcast_to(named, premium.shape), np.isnan(named)
     if not unnamed.any():
         return Expectation(premium, given)
     present = [measure for measure in ("reported", *LOSS_MEASURES) if measure in experience.triangles]
@@ -72,6 +72,6 @@ def _oldest_ratio(
     trend = trend_to_latest(triangle.calendar, settings.trend)
     losses = (chain_ladder(triangle, pattern).ultimate * trend)[..., : settings.oldest].sum(axis=-1)
     volume = (premium * on_level)[..., : settings.oldest].sum(axis=-1)
-    refuse_where(np.asarray(volume <= 0), MethodCode.OLDEST_WITHOUT_PREMIUM, count=settings.oldest)
-    refuse_where(np.asarray(losses < 0), MethodCode.OLDEST_LOSSES_NEGATIVE, count=settings.oldest)
+    refuse_where(volume <= 0, MethodCode.OLDEST_WITHOUT_PREMIUM, count=settings.oldest)
+    refuse_where(losses < 0, MethodCode.OLDEST_LOSSES_NEGATIVE, count=settings.oldest)
     return np.asarray((losses / volume)[..., None] * on_level / trend)

@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, divide, masked_sum
+from reserving_core.arrays import Array, divide, masked_sum, newest
 from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
-from reserving_core.methods.increments import SelectionsByAge, age_labels, from_increments, newest, usable_increments
+from reserving_core.methods.increments import SelectionsByAge, from_increments, usable_increments
 from reserving_core.refusal import Caution, check_settings, refuse_where
 from reserving_core.triangle import Triangle
 
@@ -37,7 +37,7 @@ def additive(
 
     `trend` brings each origin's losses to the newest one's cost level, at which the ratios are averaged.
     """
-    calendar, per, labels = triangle.calendar, settings.per, age_labels(triangle.calendar)
+    calendar, per, labels = triangle.calendar, settings.per, triangle.calendar.age_labels
     increments = usable_increments(triangle, pattern.settings) * np.asarray(trend)[..., None]
     losses = (np.nan_to_num(triangle.values) != 0).any(axis=-1)
     refuse_where(losses & (volume == 0), MethodCode.LOSSES_WITHOUT_VOLUME, calendar.origins, measure=per)

@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask, divide, masked_sum
+from reserving_core.arrays import Array, Mask, divide, masked_sum, newest
 from reserving_core.codes import MethodCode
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.chain_ladder import latest_working
-from reserving_core.methods.increments import SelectionsByAge, newest, require_ages
+from reserving_core.methods.increments import SelectionsByAge
 from reserving_core.refusal import Caution, check_settings, refuse_where
 from reserving_core.triangle import Triangle
 
@@ -44,7 +44,7 @@ def _ratio(amounts: Array, opening: Array, used: Mask, average: str) -> Array:
 def case_outstanding(paid: Triangle, reported: Triangle, settings: CaseOutstanding = CaseOutstanding()) -> Estimate:
     """At each step, payments and closing case reserves are each a ratio of opening case reserves."""
     calendar, case, held = paid.calendar, reported.values - paid.values, reported.latest - paid.latest
-    require_ages(calendar)
+    calendar.require_steps()
     opening, closing = case[..., :-1], case[..., 1:]
     used = newest(calendar.known[:, 1:], settings.latest) & ~np.isnan(opening + closing)
     paying, staying = (_ratio(each, opening, used, settings.average) for each in (paid.increments[..., 1:], closing))

@@ -6,7 +6,7 @@ from reserving_core.arrays import Array
 from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
-from reserving_core.refusal import Caution, NotApplicable, refuse_where
+from reserving_core.refusal import Caution, refuse_where
 from reserving_core.triangle import Triangle, in_words
 
 
@@ -16,13 +16,13 @@ def latest_working(measure: str, latest: Array) -> Working:
 
 def require_development(pattern: Pattern) -> None:
     """Refuse a single column with no tail, which would pass for a book with nothing left to pay."""
-    if not pattern.calendar.steps and pattern.settings.tail.method == "given" and not pattern.settings.tail.factor:
-        raise NotApplicable(MethodCode.ONLY_ONE_AGE())
+    if pattern.settings.tail.method == "given" and not pattern.settings.tail.factor:
+        pattern.calendar.require_steps()
 
 
 def require_losses(triangle: Triangle) -> None:
     """Refuse a range for a book with no amounts, which would pass for a certain zero."""
-    refuse_where(np.asarray((triangle.latest == 0).all(axis=-1)), MethodCode.NOTHING_TO_VARY, measure=triangle.measure)
+    refuse_where((triangle.latest == 0).all(axis=-1), MethodCode.NOTHING_TO_VARY, measure=triangle.measure)
 
 
 def chain_ladder(triangle: Triangle, pattern: Pattern) -> Estimate:

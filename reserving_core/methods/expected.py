@@ -51,16 +51,10 @@ class Expectation:
 
     @property
     def workings(self) -> tuple[Working, ...]:
+        ratio = Working("loss_ratio", "Expected loss ratio", self.loss_ratio, "percent")
         return (
             Working("premium", "Premium", self.premium),
-            Working(
-                "loss_ratio",
-                "Expected loss ratio",
-                self.loss_ratio,
-                "percent",
-                note=self.source,
-                from_data=self.from_data,
-            ),
+            replace(ratio, note=self.source, from_data=self.from_data),
             Working("expected", "Expected losses", self.losses, formula="{premium} * {loss_ratio}"),
         )
 
@@ -93,30 +87,22 @@ def share_to_emerge(triangle: Triangle, pattern: Pattern, premium: Array) -> Arr
 def _credible(triangle: Triangle, pattern: Pattern, expectation: Expectation, iterations: int) -> Estimate:
     latest, origins = triangle.latest, triangle.calendar.origins
     remaining = share_to_emerge(triangle, pattern, expectation.premium)
-    prior, idle = expectation.losses, (expectation.premium == 0) & (latest == 0)
+    prior, empty = expectation.losses, (expectation.premium == 0) & (latest == 0)
     for _ in range(iterations - 1):
         prior = latest + remaining * prior
     ultimate, key = latest + remaining * prior, "expected" if iterations == 1 else "prior"
+    exception = ", or 0 with neither premium nor losses" if empty.any() else ""
     earlier = Working("prior", "Prior estimate", prior, note=f"The ultimate after iteration {iterations - 1}.")
     workings = (
         *expectation.workings,
         latest_working(triangle.measure, latest),
-        Working(
-            "remaining",
-            "Share to emerge",
-            remaining,
-            "percent",
-            note="1 - 1 / factor to ultimate" + ", or 0 with neither premium nor losses" * bool(idle.any()) + ".",
-        ),
+        Working("remaining", "Share to emerge", remaining, "percent", note=f"1 - 1 / factor to ultimate{exception}."),
         *([earlier] if iterations > 1 else []),
         Working("ultimate", "Ultimate", ultimate, formula=f"{{latest}} + {{remaining}} * {{{key}}}"),
     )
-    unpriced = Caution(
-        _no_premium(triangle, expectation), MethodCode.LOSSES_WITHOUT_VOLUME, origins, {"measure": "premium"}
-    )
     cautions = (
         *pattern.cautions,
-        unpriced,
+        Caution(_no_premium(triangle, expectation), MethodCode.LOSSES_WITHOUT_VOLUME, origins, {"measure": "premium"}),
         Caution((pattern.developed == 0) & (latest > 0), MethodCode.NOTHING_EMERGED, origins),
     )
     return Estimate(triangle.calendar, triangle.measure, latest, ultimate, workings, pattern, cautions=cautions)

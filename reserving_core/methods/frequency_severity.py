@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, Indices, append, divide, masked_sum
+from reserving_core.arrays import Array, Indices, append, divide, masked_sum, newest
 from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Average, Development
 from reserving_core.development.pattern import develop
@@ -13,7 +13,7 @@ from reserving_core.development.tails import Tail
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.cape_cod import trend_to_latest
 from reserving_core.methods.chain_ladder import chain_ladder, latest_working
-from reserving_core.methods.increments import UNFINISHED, SelectionsByAge, age_labels, newest, require_ages
+from reserving_core.methods.increments import UNFINISHED, SelectionsByAge
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
 from reserving_core.triangle import Triangle, in_words
 
@@ -59,7 +59,7 @@ def frequency_severity(
 ) -> Estimate:
     """Ultimate = ultimate count x ultimate severity. `projected` is the chain ladder on `counts`."""
     calendar, latest, name = losses.calendar, losses.latest, in_words(counts.measure)
-    require_ages(calendar)
+    calendar.require_steps()
     refuse_where(
         (counts.latest <= 0) & (latest != 0), MethodCode.LOSSES_WITHOUT_VOLUME, calendar.origins, measure=counts.measure
     )
@@ -83,7 +83,7 @@ def frequency_severity(
         Working("to_ultimate", "To ultimate", pattern.to_ultimate, "factor"),
     )
     unfinished = Caution(
-        np.asarray((pattern.factors[..., -1] > UNFINISHED) & (settings.severity_tail == 1)), MethodCode.NO_SEVERITY_TAIL
+        (pattern.factors[..., -1] > UNFINISHED) & (settings.severity_tail == 1), MethodCode.NO_SEVERITY_TAIL
     )
     return Estimate(
         calendar, losses.measure, latest, ultimate, workings, projected.pattern,
@@ -103,11 +103,11 @@ def disposal_rate(
 ) -> Estimate:
     """Unpaid = the claims to close at each age x the payments per closure. `projected` gives ultimate counts."""
     calendar, claims = paid.calendar, projected.ultimate
-    require_ages(calendar)
+    calendar.require_steps()
     if (settings.pool_from or calendar.ages[-1]) not in calendar.ages[1:]:
         raise NotApplicable(MethodCode.POOLING_AGE_UNKNOWN(first=calendar.ages[1], last=calendar.ages[-1]))
     start = calendar.ages.index(settings.pool_from or calendar.ages[-1])
-    labels = (*age_labels(calendar)[:start], f"{calendar.ages[start]}+")
+    labels = (*calendar.age_labels[:start], f"{calendar.ages[start]}+")
     unsettled = claims - closed.latest
     refuse_where(unsettled < -0.5, MethodCode.CLOSED_ABOVE_ULTIMATE_COUNT, calendar.origins)
     unsettled, window = np.maximum(unsettled, 0), newest(calendar.known, settings.latest)

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask
-from reserving_core.calendar import Calendar
+from reserving_core.arrays import Array
 from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.chain_ladder import latest_working
-from reserving_core.refusal import Caution, NotApplicable
+from reserving_core.refusal import Caution
 from reserving_core.triangle import Triangle
 
 UNFINISHED = 1.005
@@ -27,23 +26,9 @@ class SelectionsByAge:
     rows: tuple[Working, ...]
 
 
-def age_labels(calendar: Calendar) -> tuple[str, ...]:
-    return tuple(map(str, calendar.ages))
-
-
-def require_ages(calendar: Calendar) -> None:
-    if not calendar.steps:
-        raise NotApplicable(MethodCode.ONLY_ONE_AGE())
-
-
-def newest(known: Mask, count: int | None) -> Mask:
-    """The `count` newest of the `known` cells in each column, or all of them."""
-    return known & (np.cumsum(known[::-1], axis=0)[::-1] <= (count or len(known)))
-
-
 def usable_increments(triangle: Triangle, rule: Development) -> Array:
     """The increments, with NaN for the one that ends each link ratio that is excluded by name."""
-    require_ages(triangle.calendar)
+    triangle.calendar.require_steps()
     increments = triangle.increments
     for exclusion in rule.exclude:
         increments[..., 1:][..., exclusion.cells(triangle.calendar)] = np.nan
@@ -64,7 +49,7 @@ def from_increments(
         Working("ultimate", "Ultimate", ultimate, formula="({latest} + {future}) * {tail}"),
     )
     unfinished = Caution(
-        np.asarray((tail == 1) & (pattern.factors[..., -1] > UNFINISHED) & (not pattern.settings.tail.reason)),
+        (tail == 1) & (pattern.factors[..., -1] > UNFINISHED) & (not pattern.settings.tail.reason),
         MethodCode.DEVELOPS_WITHOUT_TAIL,
     )
     return Estimate(

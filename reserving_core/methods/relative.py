@@ -187,7 +187,7 @@ def _by_origin(values: Array, first: int) -> Array:
 
 def _describe(settings: Relative) -> str:
     terms = [
-        f"{f'{{{basis}_weight}}' if isinstance(weight, Mapping) else f'{weight:g}'} x {{{basis}_ratio}}"
+        f"{{{basis}_weight}} x {{{basis}_ratio}}" if isinstance(weight, Mapping) else f"{weight:g} x {{{basis}_ratio}}"
         for basis, weight in settings.basis.items()
     ]
     return " + ".join(terms) + (f", but given for {', '.join(map(str, settings.ratios))}." if settings.ratios else ".")

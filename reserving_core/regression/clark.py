@@ -5,12 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask, divide
+from reserving_core.arrays import Array, Mask, MemberIndex, divide
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.estimate import Estimate, Working
-from reserving_core.members import At, each_member
+from reserving_core.members import each_member
 from reserving_core.methods.chain_ladder import latest_working
 from reserving_core.methods.increments import usable_increments
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
@@ -142,8 +142,8 @@ def _fit(increments: Array, live: Mask, volume: Array | None, calendar: Calendar
     shown = np.exp(fit.parameters[-count:])
     projection = Projection(
         future, fit.scale * unit * future, *delta_variances(gradients, fit),
-        shown, shown * np.sqrt(np.diag(fit.covariance)[-count:]),
-        np.asarray(fit.scale * unit), scatter(fit.residuals, seen),
+        parameters=shown, errors=shown * np.sqrt(np.diag(fit.covariance)[-count:]),
+        scale=np.asarray(fit.scale * unit), residuals=scatter(fit.residuals, seen),
     )  # fmt: skip
     return _Fit(projection, level, 1 - left, np.asarray(1 - beyond[0]))
 
@@ -170,7 +170,7 @@ def clark(
     require_size(int(calendar.known.sum()), calendar.origin_count + 2)
     live = _live_origins(triangle, increments, volume)
 
-    def member(at: At) -> _Fit:
+    def member(at: MemberIndex) -> _Fit:
         return _fit(increments[at], live[at], None if volume is None else volume[at], calendar, settings)
 
     fit = each_member(triangle.batch_shape, member)
@@ -184,16 +184,13 @@ def clark(
         latest_working(triangle.measure, latest),
         Working("ultimate", "Ultimate", latest + future, formula="{latest} + {level} * ({end} - {grown})"),
     )
+    long_tail = divide(fit.end, fit.grown[..., -1]) > LONG_TAIL
     cautions = (
-        Caution(
-            np.asarray(divide(fit.end, fit.grown[..., -1]) > LONG_TAIL),
-            MethodCode.GROWTH_BEYOND_DATA,
-            figures={"share": LONG_TAIL - 1},
-        ),
+        Caution(long_tail, MethodCode.GROWTH_BEYOND_DATA, figures={"share": LONG_TAIL - 1}),
         Caution(~live, MethodCode.NOTHING_TO_PROJECT, calendar.origins),
     )
     notes = ("The curve is its own tail. Of the selected development, only the exclusions by name apply.",)
-    names = ("Loss ratio",) * (volume is not None) + ("Omega", "Theta, in months")
+    names = ("Omega", "Theta, in months") if volume is None else ("Loss ratio", "Omega", "Theta, in months")
     note = (
         f"{settings.growth.capitalize()} growth: {FORMULAS[settings.growth]}, where x is months from the average date "
         "of loss. The variance of a cell is the scale times its mean."

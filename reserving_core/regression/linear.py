@@ -5,15 +5,15 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask
+from reserving_core.arrays import Array, Mask, MemberIndex
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate
-from reserving_core.members import At, each_member
-from reserving_core.methods.increments import age_labels, from_increments, usable_increments
+from reserving_core.members import each_member
+from reserving_core.methods.increments import from_increments, usable_increments
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
-from reserving_core.regression.core import Prediction, least_squares, quasi_likelihood
+from reserving_core.regression.core import Prediction, Regression, least_squares, quasi_likelihood
 from reserving_core.regression.projection import FittedModel, Projection, delta_variances, scatter, with_errors
 from reserving_core.regression.terms import Design, Terms, design
 from reserving_core.triangle import Triangle
@@ -53,6 +53,11 @@ class _Cells:
     matrix: Array
     offset: Array
 
+    def projection(self, fit: Regression, future: Array, process: Array, estimation: Array, total: Array) -> Projection:
+        parameters, errors = (scatter(each, self.kept) for each in (fit.parameters, np.sqrt(np.diag(fit.covariance))))
+        scale, residuals = np.asarray(fit.scale), scatter(fit.residuals, self.seen)
+        return Projection(future, process, estimation, total, parameters, errors, scale=scale, residuals=residuals)
+
 
 def _live(increments: Array, calendar: Calendar, terms: Terms, volume: Array) -> Mask:
     """All cells but those whose fit is exactly zero: an origin or age with its own level, and only zeros."""
@@ -86,15 +91,11 @@ def _fit_glm(increments: Array, cells: _Cells, power: float) -> Projection:
     fit = quasi_likelihood(values, lambda beta: Prediction(matrix @ beta + offset, matrix), start, power)
     with np.errstate(over="ignore", invalid="ignore"):
         mean = np.where(cells.ahead, unit * np.exp(cells.matrix @ fit.parameters + cells.offset), 0.0)
-        scale = np.asarray(fit.scale * unit ** (2 - power))
+        scale = fit.scale * unit ** (2 - power)
         process = scale * np.where(cells.ahead, mean**power, 0.0).sum(axis=-1)
         estimation = delta_variances((mean[..., None] * cells.matrix).sum(axis=1), fit)
-    parameters = fit.parameters + np.log(unit) * (np.arange(len(start)) == 0)
-    return Projection(
-        mean.sum(axis=-1), process, *estimation,
-        scatter(parameters, cells.kept), scatter(np.sqrt(np.diag(fit.covariance)), cells.kept),
-        scale, scatter(fit.residuals, cells.seen),
-    )  # fmt: skip
+    in_units = replace(fit, parameters=fit.parameters + np.log(unit) * (np.arange(len(start)) == 0), scale=scale)
+    return cells.projection(in_units, mean.sum(axis=-1), process, *estimation)
 
 
 def _fit_logs(increments: Array, cells: _Cells) -> Projection:
@@ -112,11 +113,7 @@ def _fit_logs(increments: Array, cells: _Cells) -> Projection:
             shared = mean[mine] @ np.expm1(spread[mine] @ matrix.T) * mean
             future[row], estimation[row], total = mean[mine].sum(), shared[mine].sum(), total + shared.sum()
             process[row] = (mean[mine] ** 2 * np.exp(own[mine])).sum() * np.expm1(fit.scale)
-    return Projection(
-        future, process, estimation, np.asarray(total),
-        scatter(fit.parameters, cells.kept), scatter(np.sqrt(np.diag(fit.covariance)), cells.kept),
-        np.asarray(fit.scale), scatter(fit.residuals, cells.seen),
-    )  # fmt: skip
+    return cells.projection(fit, future, process, estimation, np.asarray(total))
 
 
 def _estimate(triangle: Triangle, pattern: Pattern, live: Mask, model: FittedModel, how: str) -> Estimate:
@@ -141,13 +138,13 @@ def glm(triangle: Triangle, pattern: Pattern, settings: Glm = Glm(), volume: Arr
         refuse_where((bad & live).any(axis=-1), code, calendar.origins, power=power)
     for term, axis, labels, code in (
         (settings.origin, -1, calendar.origins, MethodCode.ORIGIN_SUM_NOT_POSITIVE),
-        (settings.development, -2, age_labels(calendar), MethodCode.AGE_SUM_NOT_POSITIVE),
+        (settings.development, -2, calendar.age_labels, MethodCode.AGE_SUM_NOT_POSITIVE),
     ):
         if term == "each":
             falls = (np.nansum(increments, axis=axis) <= 0) & (increments < 0).any(axis=axis)
             refuse_where(falls, code, labels)
 
-    def fit(at: At) -> Projection:
+    def fit(at: MemberIndex) -> Projection:
         return _fit_glm(increments[at], _cells(~np.isnan(increments[at]), live[at], calendar, model, per[at]), power)
 
     note = f"{_BASES} The variance of a cell is the scale times its mean to the power {power:g}."
@@ -166,18 +163,15 @@ def barnett_zehnwirth(
     if settings.not_positive == "refuse":
         refuse_where(no_log, MethodCode.INCREMENTS_WITHOUT_LOG, calendar.origins)
 
-    def fit(at: At) -> Projection:
+    def fit(at: MemberIndex) -> Projection:
         return _fit_logs(increments[at], _cells(increments[at] > 0, live[at], calendar, model, per[at]))
 
     note = f"{_BASES} The scale is the variance of a cell's log."
     fitted = FittedModel("Barnett-Zehnwirth", model.names, each_member(triangle.batch_shape, fit), note)
     estimate = _estimate(triangle, pattern, live, fitted, "The sum of the lognormal means, up to the last age.")
+    skewed = fitted.projection.scale > 2 * np.log(WIDE_SKEW)
     cautions = (
         Caution(no_log, MethodCode.INCREMENTS_OMITTED, calendar.origins),
-        Caution(
-            np.asarray(fitted.projection.scale > 2 * np.log(WIDE_SKEW)),
-            MethodCode.LOGS_VARY_WIDELY,
-            figures={"times": WIDE_SKEW},
-        ),
+        Caution(skewed, MethodCode.LOGS_VARY_WIDELY, figures={"times": WIDE_SKEW}),
     )
     return replace(estimate, cautions=estimate.cautions + cautions)

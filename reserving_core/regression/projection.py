@@ -9,7 +9,7 @@ from reserving_core.codes import MethodCode
 from reserving_core.estimate import Estimate
 from reserving_core.refusal import Caution, refuse_where
 from reserving_core.regression.core import Regression
-from reserving_core.stochastic.errors import with_variances
+from reserving_core.stochastic.variances import with_variances
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +54,10 @@ def with_errors(estimate: Estimate, model: FittedModel, tail: Array | float = 1.
     projection, tail = model.projection, np.asarray(tail)
     process, estimation = (tail[..., None] ** 2 * each for each in (projection.process, projection.estimation))
     total = np.asarray(np.sqrt(process.sum(axis=-1) + tail**2 * projection.total_estimation))
-    refuse_where(np.asarray(~np.isfinite(total)), MethodCode.ERROR_NOT_FINITE)
+    refuse_where(~np.isfinite(total), MethodCode.ERROR_NOT_FINITE)
     reserve = estimate.total_reserve
     negative = (reserve <= 0) & (total > 0) & (reserve + estimate.latest.sum(axis=-1) <= 0)
-    refuse_where(np.asarray(negative), MethodCode.TOTAL_ULTIMATE_NOT_POSITIVE)
+    refuse_where(negative, MethodCode.TOTAL_ULTIMATE_NOT_POSITIVE)
     estimate = with_variances(estimate, process, estimation, total)
-    wide = Caution(np.asarray((total > reserve) & (reserve > 0)), MethodCode.ERROR_EXCEEDS_RESERVE)
+    wide = Caution((total > reserve) & (reserve > 0), MethodCode.ERROR_EXCEEDS_RESERVE)
     return replace(estimate, cautions=(*estimate.cautions, wide), detail=model)

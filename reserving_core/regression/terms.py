@@ -92,11 +92,8 @@ def _calendar_terms(calendar: Calendar, terms: Terms, time: Array) -> dict[str, 
     if not isinstance(terms.calendar, str):
         starts = sorted({year * 12 + calendar.year_end - 1 for year in terms.calendar})
         if outside := [start // 12 for start in starts if not first - 12 < start < last]:
-            raise NotApplicable(
-                MethodCode.CALENDAR_TREND_OUT_OF_RANGE(
-                    year=outside[0], first=str(month_end(first)), last=str(month_end(last))
-                )
-            )
+            span = {"first": str(month_end(first)), "last": str(month_end(last))}
+            raise NotApplicable(MethodCode.CALENDAR_TREND_OUT_OF_RANGE(year=outside[0], **span))
     pieces = zip(starts, _pieces(time, starts), strict=True)
     return {f"Calendar trend from {month_end(start)}, a year": values for start, values in pieces}
 

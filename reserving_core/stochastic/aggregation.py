@@ -25,8 +25,10 @@ def matrix_faults(rows: Mapping[str, Sequence[float]]) -> list[str]:
     ]
     for row, column in zip(*np.triu_indices(len(names), 1), strict=True):
         pair, there, back = f"{names[row]} and {names[column]}", matrix[row, column], matrix[column, row]
-        faults += [f"{pair} have {there:g} one way and {back:g} the other"] * bool(there != back)
-        faults += [f"{pair} have {there:g}, which is not from -1 to 1"] * bool(abs(there) > 1)
+        if there != back:
+            faults.append(f"{pair} have {there:g} one way and {back:g} the other")
+        if abs(there) > 1:
+            faults.append(f"{pair} have {there:g}, which is not from -1 to 1")
     values, vectors = np.linalg.eigh(matrix)
     if not faults and values[0] < -1e-9:
         involved = format_list([names[at] for at in np.flatnonzero(np.abs(vectors[:, 0]) > 0.25).tolist()], most=6)
@@ -46,9 +48,10 @@ class Aggregation:
     def __post_init__(self) -> None:
         if isinstance(self.correlation, Mapping):
             faults = matrix_faults(self.correlation) if self.correlation else ["the matrix has no rows"]
+            rules = [(False, f"correlation: {fault}") for fault in faults]
         else:
-            faults = ["it must be from 0 to 1. For negative ones, give a matrix"] * (not 0 <= self.correlation <= 1)
-        rules = [(False, f"correlation: {fault}") for fault in faults]
+            rule = "correlation: it must be from 0 to 1. For negative ones, give a matrix"
+            rules = [(0 <= self.correlation <= 1, rule)]
         check_settings(*rules, (self.degrees_of_freedom >= 1, "degrees_of_freedom must be at least 1"))
 
     def matrix(self, names: Sequence[str]) -> Array:
@@ -61,11 +64,8 @@ class Aggregation:
         return np.array(list(self.correlation.values()), dtype=np.float64)[np.ix_(places, places)]
 
     def describe(self) -> str:
-        copula = (
-            "a Gaussian copula"
-            if self.copula == "gaussian"
-            else f"a t copula with {self.degrees_of_freedom:g} degrees of freedom"
-        )
+        student = f"a t copula with {self.degrees_of_freedom:g} degrees of freedom"
+        copula = "a Gaussian copula" if self.copula == "gaussian" else student
         if isinstance(self.correlation, Mapping):
             return f"{copula}, and the correlations given"
         return f"{copula}, and an assumed correlation of {self.correlation:g} between each pair"

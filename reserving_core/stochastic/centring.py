@@ -24,9 +24,9 @@ def centre(distribution: Distribution, known: float, target: float, how: Centrin
     mean = outcomes.mean()
     if how == "scale" and min(mean, target) <= 0:
         raise NotApplicable(MethodCode.SCALING_NEEDS_POSITIVE())
-    return Simulated(
-        outcomes * target / mean if how == "scale" else outcomes + (target - mean if how == "shift" else 0.0)
-    )
+    if how == "scale":
+        return Simulated(outcomes * target / mean)
+    return Simulated(outcomes + (target - mean) if how == "shift" else outcomes)
 
 
 def with_cash_flows(outcomes: Simulated, payout: Array, source: Simulated | None, periods_a_year: int) -> Simulated:
@@ -41,7 +41,6 @@ def with_cash_flows(outcomes: Simulated, payout: Array, source: Simulated | None
     yearly = np.add.reduceat(source.cash_flows, np.arange(0, len(source.cash_flows), periods_a_year), axis=0)
     flows = np.zeros((max(len(yearly), len(shares)), len(outcomes.draws)))
     flows[: len(shares)] = shares[:, None] * outcomes.mean
-    flows[: len(yearly)] += (yearly - yearly.mean(axis=1, keepdims=True)) * divide(
-        outcomes.standard_deviation, source.standard_deviation, 0.0
-    )
+    stretch = divide(outcomes.standard_deviation, source.standard_deviation, 0.0)
+    flows[: len(yearly)] += (yearly - yearly.mean(axis=1, keepdims=True)) * stretch
     return Simulated(outcomes.draws, flows)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving_core.arrays import Array, append, divide, masked_sum
+from reserving_core.arrays import Array, MemberIndex, append, divide, masked_sum, product_to_end
 from reserving_core.codes import MethodCode
 from reserving_core.development.factors import apply_picks, average_factors
 from reserving_core.development.pattern import Pattern
@@ -49,9 +49,7 @@ def ratio_moments(
     variances = np.where(count >= fewest, variances * (divide(count, count - 1) if correct_twice else 1), np.nan)
     for step in range(1, len(calendar.steps)):
         variances[..., step] = np.where(np.isnan(variances[..., step]), variances[..., step - 1], variances[..., step])
-    needed = ((central.latest[..., None] != 0) & (np.arange(len(calendar.ages)) >= calendar.latest_index[:, None])).any(
-        axis=-2
-    )
+    needed = ((central.latest[..., None] != 0) & calendar.ahead).any(axis=-2)
     tail = tail_variance(triangle, pattern)
     variances = np.where(needed, append(variances, tail.estimation), 0.0)
     refuse_where(np.isnan(variances[..., :-1]), MethodCode.TOO_FEW_LINK_RATIOS, calendar.steps, fewest=fewest)
@@ -61,8 +59,8 @@ def ratio_moments(
 
 def to_ultimate_moments(means: Array, variances: Array) -> tuple[Array, Array]:
     """The mean and variance of each product of independent factors, from a step to the last."""
-    mean, square = (np.cumprod(each[..., ::-1], axis=-1)[..., ::-1] for each in (means, means**2 + variances))
-    return np.asarray(mean), np.asarray(np.maximum(square - mean**2, 0))
+    mean = product_to_end(means)
+    return mean, np.maximum(product_to_end(means**2 + variances) - mean**2, 0)
 
 
 def estimated_range(triangle: Triangle, pattern: Pattern, settings: EstimatedRange = EstimatedRange()) -> Estimate:
@@ -88,7 +86,7 @@ def simulated_factors(
     central, means, variances = ratio_moments(triangle, pattern, 3)
     futures, sigma = FutureCells(triangle.calendar, tail=True), np.sqrt(np.log1p(variances / means**2))
 
-    def simulate(at: tuple[int, ...], name: str) -> Iterator[Chunk]:
+    def simulate(at: MemberIndex, name: str) -> Iterator[Chunk]:
         rng = simulation.generator("simulated_factors", name, triangle.measure)
         for draws in futures.chunks(simulation.draws):
             factors = means[at] * np.exp(sigma[at] * rng.standard_normal((draws, means.shape[-1])) - sigma[at] ** 2 / 2)

@@ -10,18 +10,20 @@ from functools import cached_property
 
 import numpy as np
 
-from reserving_core.arrays import Array, Indices
+from reserving_core.arrays import Array, Indices, MemberIndex
 from reserving_core.calendar import Calendar, month_number
 from reserving_core.codes import MethodCode
 from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate, Working
+from reserving_core.members import stack
 from reserving_core.refusal import Caution
-from reserving_core.stochastic.heavy_tail import lopsided
 from reserving_core.stochastic.simulation import Simulation
 
 CHUNK_CELLS = 250_000
 DRIFT = 0.1
 """A mean this far from the chain ladder reserve, as a share of it, is flagged."""
+MOST_SPREAD = 2.0
+"""The standard deviation, in units of the one that a normal with the same 5th and 95th percentiles would have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,8 @@ class FutureCells:
     @cached_property
     def reached(self) -> list[int]:
         """For each age after the first, how many origins have reached it. They are the oldest."""
-        return [*self.calendar.known[:, 1:].sum(axis=0).tolist(), *[0] * self.tail]
+        counts: list[int] = self.calendar.known[:, 1:].sum(axis=0).tolist()
+        return [*counts, 0] if self.tail else counts
 
     @cached_property
     def blocks(self) -> list[slice]:
@@ -108,37 +111,44 @@ Chunk = tuple[Array, int]
 
 
 def _tally(futures: FutureCells, chunks: Iterable[Chunk], simulation: Simulation) -> tuple[Array, ...]:
-    totals, moments, ruled = np.empty(simulation.draws), Moments(), 0
+    totals, moments, negatives = np.empty(simulation.draws), Moments(), 0
     flows = np.empty((futures.period_count if simulation.cash_flows else 0, simulation.draws))
     for cells, negative in chunks:
         span, reserves = slice(moments.count, moments.count + cells.shape[1]), futures.by_origin(cells)
-        totals[span], ruled = sum(reserves), ruled + negative
+        totals[span], negatives = sum(reserves), negatives + negative
         moments.add(reserves)
         if simulation.cash_flows:
             flows[:, span] = futures.by_period(cells)
-    return totals, flows, moments.mean, moments.deviation, np.asarray(ruled / simulation.draws)
+    return totals, flows, moments.mean, moments.deviation, np.asarray(negatives / simulation.draws)
+
+
+def heavy_tail_caution(distribution: Simulated) -> Caution:
+    """A lognormal passes `MOST_SPREAD` at a sigma of about 1.35, where its mean is 2.5 times its median."""
+    low, high = np.moveaxis(distribution.quantile([0.05, 0.95]), -1, 0)
+    heavy = distribution.standard_deviation > MOST_SPREAD * (high - low) / 3.29
+    return Caution(heavy, MethodCode.EXTREME_DRAWS)
 
 
 def simulated_estimate(
     central: Estimate,
     futures: FutureCells,
-    simulate: Callable[[tuple[int, ...], str], Iterable[Chunk]],
+    simulate: Callable[[MemberIndex, str], Iterable[Chunk]],
     simulation: Simulation,
     names: Sequence[str],
     notes: Sequence[str],
 ) -> Estimate:
     """The mean and distribution of `simulate`, which is given each member's index and name in turn."""
     batch = central.latest.shape[:-1]
-    members = [
-        _tally(futures, simulate(at, name), simulation) for at, name in zip(np.ndindex(batch), names, strict=True)
-    ]
-    parts = members[0] if not batch else [np.stack(part) for part in zip(*members, strict=True)]
-    draws, flows, mean, deviation, ruled = parts
-    distribution, reserve = Simulated(draws, flows if simulation.cash_flows else None, ruled), central.total_reserve
+    members = zip(np.ndindex(batch), names, strict=True)
+    tallies = [_tally(futures, simulate(at, name), simulation) for at, name in members]
+    draws, flows, mean, deviation, negatives = stack(tallies, batch) if batch else tallies[0]
+    distribution, reserve = Simulated(draws, flows if simulation.cash_flows else None, negatives), central.total_reserve
     gap, noise = np.abs(distribution.mean - reserve), 4 * distribution.standard_deviation / np.sqrt(simulation.draws)
     # Too few draws can explain a gap, but not where the noise itself comes from wild draws.
     wild = distribution.standard_deviation > np.abs(reserve)
     unstable = (gap > DRIFT * np.abs(reserve)) & ((gap > np.minimum(noise, np.abs(reserve))) | wild)
+    unstable &= gap > 1e-9 * np.abs(central.latest).sum(axis=-1)
+    drift = Caution(unstable, MethodCode.MEAN_FAR_FROM_CHAIN_LADDER, figures={"share": DRIFT})
     workings = (
         central.workings[0],
         Working("chain_ladder", "Chain ladder ultimate", central.ultimate),
@@ -151,14 +161,6 @@ def simulated_estimate(
         standard_error=deviation,
         total_standard_error=distribution.standard_deviation,
         distribution=distribution,
-        cautions=(
-            *central.cautions,
-            Caution(
-                np.asarray(unstable & (gap > 1e-9 * np.abs(central.latest).sum(axis=-1))),
-                MethodCode.MEAN_FAR_FROM_CHAIN_LADDER,
-                figures={"share": DRIFT},
-            ),
-            lopsided(distribution),
-        ),
+        cautions=(*central.cautions, drift, heavy_tail_caution(distribution)),
         notes=(f"{simulation.draws:,} draws.", *notes),
     )

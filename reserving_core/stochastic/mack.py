@@ -5,16 +5,21 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask, append, masked_sum
+from reserving_core.arrays import Array, append, divide, masked_sum, product_to_end
 from reserving_core.codes import MethodCode
 from reserving_core.development.factors import WEIGHT_POWER
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate
 from reserving_core.methods.chain_ladder import chain_ladder, require_losses
 from reserving_core.refusal import Caution, check_settings, refuse_together, refuse_where
-from reserving_core.stochastic.errors import with_variances
-from reserving_core.stochastic.one_year import one_year_errors
-from reserving_core.stochastic.variances import RULE_WORDS, SigmaRule, ratio_weights, step_variances, tail_variance
+from reserving_core.stochastic.variances import (
+    RULE_WORDS,
+    SigmaRule,
+    ratio_weights,
+    step_variances,
+    tail_variance,
+    with_variances,
+)
 from reserving_core.triangle import Triangle
 
 
@@ -50,13 +55,6 @@ class MackModel:
     factor_variance: Array
 
 
-def _ahead(latest: Array, pattern: Pattern) -> Mask:
-    """The steps still to make, shape (..., origins, ages)."""
-    return np.asarray(
-        (latest[..., None] > 0) & (np.arange(len(pattern.calendar.ages)) >= pattern.calendar.latest_index[:, None])
-    )
-
-
 def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) -> MackModel:
     calendar, opening, latest = triangle.calendar, triangle.values[..., :-1], triangle.latest
     negative = (pattern.used & (opening < 0)).any(axis=-1) | (latest < 0)
@@ -65,7 +63,7 @@ def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) ->
         lambda: refuse_where(negative, MethodCode.MACK_NEGATIVE_AMOUNTS, calendar.origins),
         lambda: pattern.require(latest != 0),
     )
-    central, needed = chain_ladder(triangle, pattern), np.asarray(_ahead(latest, pattern).any(axis=-2))
+    central, needed = chain_ladder(triangle, pattern), np.asarray(((latest[..., None] > 0) & calendar.ahead).any(-2))
     sigma2, factor_variance = step_variances(triangle, pattern, settings.last_sigma)
     lacking = needed[..., :-1] & np.isnan(sigma2 + factor_variance)
     refuse_where(lacking, MethodCode.MACK_TOO_FEW_RATIOS, calendar.steps)
@@ -84,7 +82,8 @@ def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) ->
 def _variances(model: MackModel, pattern: Pattern) -> tuple[Array, Array, Array]:
     """Process and estimation variance by origin, and the total's estimation variance, by Mack's recursion."""
     amount, power = model.central.latest, WEIGHT_POWER[pattern.settings.average]
-    ahead, process, estimation = _ahead(amount, pattern), np.zeros_like(amount), np.zeros_like(amount)
+    ahead = (amount[..., None] > 0) & pattern.calendar.ahead
+    process, estimation = np.zeros_like(amount), np.zeros_like(amount)
     total = np.zeros((*amount.shape[:-1], 1))
     for step in range(model.factors.shape[-1]):
         factor, s2, variance = (each[..., step, None] for each in (model.factors, model.sigma2, model.factor_variance))
@@ -96,12 +95,42 @@ def _variances(model: MackModel, pattern: Pattern) -> tuple[Array, Array, Array]
     return process, estimation, total[..., 0]
 
 
+def _one_year_errors(model: MackModel, pattern: Pattern, weights: Array) -> tuple[Array, Array]:
+    """The error of next year's claims development result, by origin and in total (Merz and Wuthrich, 2008).
+
+    This is their linearised formula, written by step so that it holds on any calendar: a year may span several steps.
+    Each new link ratio moves its own origin in full, and moves the younger origins by its weight in the new average.
+    A picked factor is not re-estimated. The tail emerges at once, in the step after the last age.
+    `weights` is each step's total weight.
+    """
+    latest, calendar, power = model.central.latest, pattern.calendar, WEIGHT_POWER[pattern.settings.average]
+    distance = np.arange(len(calendar.ages))[:, None] - calendar.latest_index
+    within_year = 12 // calendar.development_months
+    onward = product_to_end(append(model.factors, 1.0))
+    amount, by_origin, total = latest, np.zeros_like(latest), np.zeros(latest.shape[:-1])
+    for step in range(len(calendar.ages)):
+        s2, variance = model.sigma2[..., step, None], model.factor_variance[..., step, None]
+        now, later = (distance[step] >= 0) & (distance[step] < within_year), distance[step] >= within_year
+        effect = amount * onward[..., step + 1, None]  # The change in the ultimate for a unit change in the factor.
+        new = np.where(now & (amount > 0), amount**power, 0.0)
+        noise = divide(s2, new, 0.0)
+        share = np.zeros_like(new)
+        if step not in pattern.fixed_steps:
+            share = divide(new, weights[..., step, None] + new.sum(axis=-1, keepdims=True), 0.0)
+        revision = share.sum(axis=-1, keepdims=True) ** 2 * variance + (share**2 * noise).sum(axis=-1, keepdims=True)
+        by_origin = by_origin + effect**2 * (now * (variance + noise) + later * revision)
+        pull = now * effect + share * (later * effect).sum(axis=-1, keepdims=True)
+        total = total + pull.sum(axis=-1) ** 2 * variance[..., 0] + (pull**2 * noise).sum(axis=-1)
+        amount = np.where(distance[step] >= 0, amount * model.factors[..., step, None], amount)
+    return np.sqrt(by_origin), np.asarray(np.sqrt(total))
+
+
 def mack(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) -> Estimate:
     """The chain ladder with its standard errors, to ultimate and over one year, and a lognormal for the total."""
     model = mack_model(triangle, pattern, settings)
     central, (process, estimation, total_estimation) = model.central, _variances(model, pattern)
     total = np.asarray(np.sqrt(process.sum(axis=-1) + total_estimation))
     weights = masked_sum(ratio_weights(triangle, pattern), pattern.used, -2)
-    one_year = one_year_errors(central.latest, pattern, weights, model.factors, model.sigma2, model.factor_variance)
+    one_year = _one_year_errors(model, pattern, weights)
     estimate = with_variances(central, process, estimation, total, on_ultimate=settings.lognormal_on == "ultimate")
     return replace(estimate, one_year_standard_error=one_year[0], total_one_year_standard_error=one_year[1])

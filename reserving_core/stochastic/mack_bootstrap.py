@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving_core.arrays import Array, divide
+from reserving_core.arrays import Array, MemberIndex, divide
 from reserving_core.development.factors import WEIGHT_POWER
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, take
@@ -42,7 +42,7 @@ def future_chunks(
     for draws in futures.chunks(simulation.draws):
         shifts = pool[resample.integers(len(pool), size=(draws, len(steps)))] * pull
         amount, cells = np.repeat(model.central.latest[:, None], draws, axis=1), np.empty((futures.size, draws))
-        ruled = np.zeros(draws, dtype=bool)
+        negatives = np.zeros(draws, dtype=bool)
         for step, (known, block) in enumerate(zip(futures.reached, futures.blocks, strict=True)):
             if step < len(ends) - 1:
                 factor = model.factors[step] + shifts[:, ends[step] : ends[step + 1]].sum(axis=1)
@@ -53,10 +53,10 @@ def future_chunks(
             random = (mean > 0) & (variance > 1e-24 * mean**2)
             scale = np.where(random, divide(variance, mean), 1.0)
             drawn = processes[step].standard_gamma(np.where(random, mean / scale, 1.0).T.copy()).T * scale
-            ruled |= ((mean <= 0) & (opening != 0)).any(axis=0)
+            negatives |= ((mean <= 0) & (opening != 0)).any(axis=0)
             cells[block] = np.where(random, drawn, mean) - opening
             amount[known:] += cells[block]
-        yield cells, int(ruled.sum())
+        yield cells, int(negatives.sum())
 
 
 def _next_years_ultimates(
@@ -64,12 +64,11 @@ def _next_years_ultimates(
 ) -> Array:
     """Add the year's new ratios to each average, and project again. Shape (origins, draws)."""
     calendar, power = pattern.calendar, WEIGHT_POWER[pattern.settings.average]
-    fixed = {calendar.step_index(pick.age) for pick in pattern.settings.picks} | {len(calendar.steps)}
     amount = np.repeat(model.central.latest[:, None], cells.shape[1], axis=1)
     for step, (known, block) in enumerate(zip(futures.reached, futures.blocks, strict=True)):
         seen = int((futures.periods[step] < 12 // calendar.development_months).sum())
         opening, change, factor = amount[known : known + seen], cells[block][:seen], model.factors[step]
-        if step not in fixed:
+        if step not in pattern.fixed_steps:
             new = np.where(opening > 0, opening**power, 0.0)
             surprise = (new * (divide(change, opening, 0.0) + 1 - factor)).sum(axis=0)
             factor = factor + divide(surprise, weights[step] + new.sum(axis=0), 0.0)
@@ -89,13 +88,13 @@ def mack_bootstrap(
     model = mack_model(triangle, pattern, settings)
     futures, errors = FutureCells(triangle.calendar, tail=True), list[Array]()
 
-    def simulate(at: tuple[int, ...], name: str) -> Iterator[Chunk]:
-        own, selected, fitted = take((triangle, pattern, model), at[0]) if at else (triangle, pattern, model)
+    def simulate(at: MemberIndex, name: str) -> Iterator[Chunk]:
+        own, selected, fitted = take((triangle, pattern, model), at)
         weights, moments = ratio_weights(own, selected).sum(axis=0), Moments()
-        for cells, ruled in future_chunks(own, selected, fitted, futures, simulation, name):
+        for cells, negatives in future_chunks(own, selected, fitted, futures, simulation, name):
             ultimates = _next_years_ultimates(cells, futures, selected, fitted, weights)
             moments.add(np.vstack([ultimates, ultimates.sum(axis=0)]))
-            yield cells, ruled
+            yield cells, negatives
         errors.append(moments.deviation)
 
     result = simulated_estimate(

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask, append, divide, masked_sum
+from reserving_core.arrays import Array, Mask, MemberIndex, append, divide, masked_sum, product_to_end
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development, LinkRatioStatus
@@ -40,7 +40,7 @@ class Odp:
 def fitted_increments(latest: Array, factors: Array, calendar: Calendar) -> Array:
     """Divide back from the latest diagonal, and difference. Shape (..., origins, ages); zero in the future."""
     passed = np.where(calendar.known[:, 1:] & (latest[..., None] != 0), factors[..., None, :], 1.0)
-    back = np.cumprod(append(passed, 1.0)[..., ::-1], axis=-1)[..., ::-1]
+    back = product_to_end(append(passed, 1.0))
     return np.diff(divide(latest[..., None], back), axis=-1, prepend=0.0)
 
 
@@ -62,7 +62,7 @@ def pearson_residuals(triangle: Triangle, pattern: Pattern) -> tuple[Array, Mask
     residuals = divide(triangle.increments - fitted, np.sqrt(np.abs(fitted)), 0.0)
     cells = pooled.sum(axis=(-2, -1))
     freedom = cells - (pooled.any(axis=-1).sum(axis=-1) + pooled.any(axis=-2).sum(axis=-1) - 1)
-    refuse_where(np.asarray(freedom < 1), MethodCode.ODP_TOO_FEW_CELLS)
+    refuse_where(freedom < 1, MethodCode.ODP_TOO_FEW_CELLS)
     scale = divide(masked_sum(residuals**2, pooled, -1).sum(axis=-1), freedom)
     return residuals * np.sqrt(divide(cells, freedom))[..., None, None], pooled, scale
 
@@ -139,9 +139,9 @@ def odp_bootstrap(
     # The rule decides, not the factor, so that a member's cells are the same in any batch.
     futures = FutureCells(calendar, tail=pattern.settings.tail.present)
 
-    def simulate(at: tuple[int, ...], name: str) -> Iterator[Chunk]:
+    def simulate(at: MemberIndex, name: str) -> Iterator[Chunk]:
         error, pool = float(np.sqrt(tail.estimation[at])), residuals[at][pooled[at]]
-        model = _Model(futures, fitted[at], used[at], factors[at], error, pool, float(scale[at]))
+        model = _Model(futures, fitted[at], used[at], factors[at], tail_error=error, pool=pool, scale=float(scale[at]))
         return _chunks(model, simulation.generator("odp", name, triangle.measure), simulation.draws, settings.process)
 
     notes = (f"The process error is {settings.process}. An increment whose mean is negative keeps its sign.",)

@@ -1,6 +1,6 @@
-"""The variances of Mack's model, which the other range methods borrow for the tail."""
+"""The variances of Mack's model, which other range methods borrow, and the standard errors that variances give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,6 +10,8 @@ from reserving_core.codes import MethodCode
 from reserving_core.development.curves import fit_line
 from reserving_core.development.factors import WEIGHT_POWER
 from reserving_core.development.pattern import Pattern
+from reserving_core.distribution import Lognormal
+from reserving_core.estimate import Estimate, Working
 from reserving_core.refusal import Caution
 from reserving_core.triangle import Triangle
 
@@ -90,3 +92,25 @@ def tail_variance(
     process = np.where(failed, 0.0, read[0]) if sigma is None else process
     estimation = np.where(failed, size**2 / 4, read[1]) if error is None else estimation
     return TailVariance(process, estimation, (Caution(failed & (error is None), MethodCode.TAIL_ERROR_ASSUMED),))
+
+
+def with_variances(
+    central: Estimate, process: Array, estimation: Array, total: Array, *, on_ultimate: bool = False
+) -> Estimate:
+    """`process` and `estimation` are variances by origin, and `total` is the total's standard error."""
+    reserve = central.total_reserve
+    forced = np.asarray((reserve <= 0) & (total > 0) & (not on_ultimate))
+    base = np.where(forced | on_ultimate, central.latest.sum(axis=-1), 0.0)
+    errors = (
+        Working("process", "Process error", np.sqrt(process), "number"),
+        Working("estimation", "Estimation error", np.sqrt(estimation), "number"),
+    )
+    moved = Caution(forced, MethodCode.LOGNORMAL_ON_ULTIMATE)
+    return replace(
+        central,
+        workings=central.workings + errors,
+        standard_error=np.sqrt(process + estimation),
+        total_standard_error=total,
+        distribution=Lognormal(reserve, total, base),
+        cautions=(*central.cautions, moved),
+    )

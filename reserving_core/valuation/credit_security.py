@@ -94,10 +94,8 @@ def fit_inverse_power(shares: Array) -> tuple[float, float, float]:
 def security_payout(reserves: Array, ages: Array, paid: Emergence, settings: CreditSecurity) -> Array:
     """Yearly payments of `reserves` at `ages` in months. `paid_shares`, if given, replace the pattern `paid`."""
     if settings.paid_shares:
-        paid = Emergence(
-            12 * np.arange(len(settings.paid_shares) + 1, dtype=np.float64),
-            np.array([0, *settings.paid_shares], np.float64),
-        )
+        shares = np.array([0, *settings.paid_shares], np.float64)
+        paid = Emergence(12 * np.arange(len(shares), dtype=np.float64), shares)
     if settings.final_year:
         a, b, c = fit_inverse_power(paid.at(np.arange(12, paid.ages[-1] + 1, 12)))
         years = np.arange(settings.final_year + 1, dtype=np.float64)

@@ -39,12 +39,7 @@ class CostOfCapital:
     floor: float = 0.5
 
     def __post_init__(self) -> None:
-        check_settings(
-            *(
-                (0 < getattr(self, key) <= 1, f"{key} is a fraction from 0 to 1")
-                for key in ("rate", "level", "decay", "floor")
-            )
-        )
+        check_settings(*((0 < value <= 1, f"{key} is a fraction from 0 to 1") for key, value in vars(self).items()))
 
 
 @dataclass(frozen=True)
@@ -82,19 +77,16 @@ def esscher_weights(total: Array, load: float) -> Array:
 def percentile_weights(total: Array, level: float) -> Array:
     """The scenarios within a percentile of `level`, tilted so that their mean is exactly that quantile."""
     near = np.abs(np.argsort(np.argsort(total)) / (len(total) - 1) - level) <= max(0.01, 2 / len(total))
-    gaps = (total - total[near].mean()) * near
-    return np.asarray(
-        near / near.sum() + (np.quantile(total, level) - total[near].mean()) * divide(gaps, (gaps**2).sum(), 0.0)
-    )
+    centre = total[near].mean()
+    gaps = (total - centre) * near
+    return np.asarray(near / near.sum() + (np.quantile(total, level) - centre) * divide(gaps, (gaps**2).sum(), 0.0))
 
 
 def margins(draws: Array, settings: Margins) -> dict[str, Array]:
     """By title, each segment's margin over its mean. `draws` is (segments, scenarios)."""
     total, weights = draws.sum(axis=0), dict[str, Array]()
-    if settings.standard_deviation is not None:
-        weights[f"{settings.standard_deviation:g} standard deviations"] = deviation_weights(
-            total, settings.standard_deviation
-        )
+    if (multiple := settings.standard_deviation) is not None:
+        weights[f"{multiple:g} standard deviations"] = deviation_weights(total, multiple)
     if settings.percentile is not None:
         weights[f"Percentile {100 * settings.percentile:g}"] = percentile_weights(total, settings.percentile)
     if settings.wang is not None:

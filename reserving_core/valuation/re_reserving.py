@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.adjustments.berquist_sherman import BerquistSherman
 from reserving_core.arrays import Array, Mask
 from reserving_core.calendar import month_end, month_number
 from reserving_core.codes import MethodCode
@@ -78,9 +77,7 @@ def re_reserve(
     triangle, method = experience.triangle(settings.measure), f"{settings.rule}:{settings.measure}"
     if assumptions.development_of(settings.measure).tail.method == "carried":
         raise NotApplicable(MethodCode.RE_RESERVING_CARRIED_TAIL())
-    if assumptions.inflation.future is not None or assumptions.berquist_sherman != BerquistSherman(
-        reason=assumptions.berquist_sherman.reason
-    ):
+    if assumptions.inflation.future is not None or assumptions.berquist_sherman.adjust != "none":
         raise NotApplicable(MethodCode.RE_RESERVING_ADJUSTED())
     volumes = {key: values for key, values in experience.by_origin.items() if key != "carried"}
     alone = Experience({settings.measure: triangle}, volumes, experience.names)
