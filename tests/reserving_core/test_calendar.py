@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from reserving_core.calendar import Calendar
-from reserving_core.refusal import NotApplicable
+from reserving_core.codes import MethodCode
 from reserving_core.triangle import Triangle
 from tests.published import TAYLOR_ASHE
+from tests.reserving_core.refusals import refused
 
 
 def test_annual_origins_valued_by_quarter():
@@ -32,14 +33,19 @@ def test_naming_origins(origins, places):
     assert np.flatnonzero(Calendar.annual(2000, 4).select(origins)).tolist() == places
 
 
-@pytest.mark.parametrize("origins", ["1999", "2005..", "2001..20003", "2003..2001"])
-def test_origins_that_are_not_there_are_refused(origins):
-    with pytest.raises(NotApplicable):
+@pytest.mark.parametrize("origins", ["2005..", "2001..20003", "2003..2001"])
+def test_a_span_that_is_not_there_is_refused(origins):
+    with refused(MethodCode.NO_SUCH_ORIGIN_SPAN(span=origins, first="2000", last="2003")):
         Calendar.annual(2000, 4).select(origins)
 
 
+def test_an_origin_that_is_not_there_is_refused():
+    with refused(MethodCode.NO_SUCH_ORIGIN(origin="1999", first="2000", last="2003")):
+        Calendar.annual(2000, 4).select("1999")
+
+
 def test_an_origin_cannot_take_two_values():
-    with pytest.raises(NotApplicable, match="2001 is given twice"):
+    with refused(MethodCode.ORIGIN_GIVEN_TWICE(origin="2001")):
         Calendar.annual(2000, 4).spread({"..2001": 1, "2001..": 2})
 
 

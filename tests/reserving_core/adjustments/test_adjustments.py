@@ -12,17 +12,19 @@ from reserving_core.adjustments.berquist_sherman import BerquistSherman, restate
 from reserving_core.adjustments.inflation import Inflation
 from reserving_core.adjustments.levels import LossTrend, RateHistory, on_level_factors
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development, Pick
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
-from reserving_core.refusal import NotApplicable, active_messages
 from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.registry.fitting import estimate, estimate_each
 from reserving_core.registry.table import METHODS
 from reserving_core.stochastic.simulation import Simulation
 from tests.generated import random_experience
 from tests.generated_claims import with_claims
 from tests.published_methods import MED_MAL, book
+from tests.reserving_core.refusals import cautions, refused
 
 SMALL = book(2022, paid=[[100, 150, 165], [100, 170], [120]], reported=[[160, 170, 175], [170, 190], [200]])
 EVERYTHING = Assumptions(
@@ -59,7 +61,7 @@ def test_both_adjustments_by_hand():
 
 
 def test_berquist_sherman_says_what_it_lacks():
-    with pytest.raises(NotApplicable, match="needs open count"):
+    with refused(MethodCode.RESTATEMENT_LACKS_MEASURES(measures=["open count"])):
         estimate("chain_ladder", SMALL, Assumptions(berquist_sherman=BerquistSherman("case", 0.05)))
 
 
@@ -89,7 +91,7 @@ def test_restating_keeps_the_latest_amounts_on_other_calendars(calendar):
 def test_an_error_that_rests_on_restated_history_says_so(method, warned):
     case_only = Assumptions(berquist_sherman=BerquistSherman("case", 0.05))
     fit = estimate(method, with_claims(random_experience(3)), case_only, Simulation(100))
-    assert any("restated history" in each for each in active_messages(fit.cautions)) == warned
+    assert (RegistryCode.ERROR_ON_RESTATED_HISTORY in cautions(fit)) == warned
 
 
 def test_the_parallelogram_by_hand():
@@ -168,7 +170,9 @@ def test_blending_by_hand(benchmark, rule, expected):
     fit = estimate("chain_ladder", SMALL, Assumptions({"paid": rule}, benchmark={"paid": benchmark}))
     assert fit.pattern.factors_with_tail == approx(expected)
     assert fit.ultimate[-1] == approx(120 * np.prod(expected))
-    assert any("does not reach" in each for each in active_messages(fit.cautions)) == (expected == [2, 1.1, 1])
+    assert cautions(fit).get(MethodCode.BENCHMARK_LACKS_STEPS) == (
+        {"at": ["24-36"]} if expected == [2, 1.1, 1] else None
+    )
 
 
 @pytest.mark.parametrize("rows", [[[0, 0, 0], [0, 0], [10]], [[10]]])
@@ -179,5 +183,5 @@ def test_a_benchmark_stands_in_where_there_is_no_history(rows):
 
 def test_an_industry_pattern_that_was_not_read_is_refused():
     settings = Assumptions(benchmark={"paid": Benchmark(industry="commercial_auto", credibility=0.5)})
-    with pytest.raises(NotApplicable, match="has not been read"):
+    with refused(MethodCode.INDUSTRY_PATTERN_NOT_READ(line="commercial_auto")):
         estimate("chain_ladder", SMALL, settings)

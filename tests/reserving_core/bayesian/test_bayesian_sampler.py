@@ -13,12 +13,14 @@ from reserving_core.bayesian.kernel import evaluate, workspace
 from reserving_core.bayesian.models import MODELS, Meyers
 from reserving_core.bayesian.simd import lane, lane_zeros
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.experience import Experience
 from reserving_core.refusal import active_messages
 from reserving_core.registry.fitting import estimate
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
 from tests.generated import random_experience
+from tests.reserving_core.refusals import cautions
 
 
 def write_out(name, size, linear, gammas, rho, logs=None, noise=None):
@@ -153,4 +155,4 @@ def test_a_fit_that_does_not_converge_runs_longer_and_says_so(monkeypatch):
     monkeypatch.setattr(sampler, "LENGTH", 0.01)
     fit = estimate("crc", book, simulation=Simulation(2000))
     assert fit.detail.convergence.iterations == 2000 * fitting.EFFORTS[-1]
-    assert any("have not converged" in each for each in active_messages(fit.cautions))
+    assert MethodCode.CHAINS_NOT_CONVERGED in cautions(fit)

@@ -10,14 +10,16 @@ from pytest import approx
 from reserving_core.bayesian.diagnostics import hindsight, review
 from reserving_core.bayesian.models import MODELS, Meyers
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.experience import Experience
-from reserving_core.refusal import NotApplicable, active_messages
+from reserving_core.refusal import active_messages
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate, estimate_each
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
 from tests.generated import random_experience
 from tests.meyers_data import cas_batch, case_study
+from tests.reserving_core.refusals import cautions, refused
 
 BOOK = random_experience(1)
 
@@ -133,7 +135,7 @@ def test_a_known_pattern_gives_its_cash_flows_and_hindsight():
     assert [row.valuation.year for row in rows] == list(range(2015, 2022))
     assert (rows[-1].today, rows[-1].then, rows[-1].settled) == approx((4200, 4200, 3600), abs=1)
     assert np.isnan(rows[0].then)
-    assert "only one age" in rows[0].remark
+    assert rows[0].remark.code is MethodCode.ONLY_ONE_AGE
 
 
 def test_cells_outside_the_window_have_no_effect():
@@ -152,20 +154,21 @@ def test_the_rules_for_cells_at_or_below_zero():
     floored, omitted = fit("csr", spoilt, floor=50_000), fit("csr", spoilt, non_positive="omit")
     np.testing.assert_array_equal(floored.ultimate, fit("csr", with_cells({(1, 0): 50_000, (3, 1): 50_000})).ultimate)
     np.testing.assert_array_equal(omitted.ultimate, fit("csr", with_cells({(1, 0): np.nan, (3, 1): np.nan})).ultimate)
-    assert "paid cells at or below zero, in 2016 and 2018, are fitted as 50000" in active_messages(floored.cautions)
-    assert "paid cells at or below zero, in 2016 and 2018, are left out of the fit" in active_messages(omitted.cautions)
-    with pytest.raises(NotApplicable, match="at or below zero in cells of 2016 and 2018"):
+    at_fault = {"measure": "paid", "at": ["2016", "2018"]}
+    assert cautions(floored)[MethodCode.NON_POSITIVE_CELLS_FLOORED] == at_fault | {"floor": 50_000}
+    assert cautions(omitted)[MethodCode.NON_POSITIVE_CELLS_OMITTED].items() >= at_fault.items()
+    with refused(MethodCode.NON_POSITIVE_CELLS(**at_fault)):
         fit("csr", spoilt, non_positive="refuse")
 
 
 def test_a_mean_that_rests_on_extreme_draws_is_flagged():
     found = fit("crc", with_cells({(1, 0): 0, (3, 0): 0}), 2000)
-    assert any("extreme draws" in each for each in active_messages(found.cautions))
+    assert MethodCode.EXTREME_DRAWS in cautions(found)
 
 
 def test_a_triangle_too_small_to_outweigh_the_variance_prior_is_flagged():
     small = cas_batch(["commercial_auto / 353"])[0].take(0).as_of(date(1992, 12, 31))
-    assert any("above the median" in each for each in active_messages(fit("crc", small, 2000).cautions))
+    assert MethodCode.MEAN_FAR_ABOVE_MEDIAN in cautions(fit("crc", small, 2000))
 
 
 def test_a_firm_prior_holds_the_loss_ratio():
@@ -176,15 +179,23 @@ def test_a_firm_prior_holds_the_loss_ratio():
 @pytest.mark.parametrize(
     ("book", "settings", "reason"),
     [
-        (Experience(BOOK.triangles), {}, "the data have no premium"),
-        (Experience(BOOK.triangles, {"premium": np.arange(8.0)}), {}, "premium, which is zero for 2015"),
-        (with_cells({(1, 0): 0, (2, 0): 0.4}), {}, "the floor for zeros is above real paid amounts"),
-        (BOOK, {"latest_years": 2}, "too few paid cells"),
-        (with_cells({(7, 0): 0}), {"non_positive": "omit"}, "no paid cell to fit for 2022"),
-        (with_cells({(0, 7): 0}), {"non_positive": "omit"}, "no paid cell to fit at 96 months"),
-        (with_cells({(origin, 0): np.nan for origin in range(7)}), {}, "links 2022 to the last age"),
+        (Experience(BOOK.triangles), {}, MethodCode.NO_VOLUME(measure="premium")),
+        (Experience(BOOK.triangles, {"premium": np.arange(8.0)}), {}, MethodCode.LOG_OF_ZERO_PREMIUM(at=["2015"])),
+        (with_cells({(1, 0): 0, (2, 0): 0.4}), {}, MethodCode.FLOOR_ABOVE_AMOUNTS(measure="paid")),
+        (BOOK, {"latest_years": 2}, MethodCode.MEYERS_TOO_FEW_CELLS(measure="paid")),
+        (
+            with_cells({(7, 0): 0}),
+            {"non_positive": "omit"},
+            MethodCode.ORIGIN_WITHOUT_CELLS(measure="paid", at=["2022"]),
+        ),
+        (with_cells({(0, 7): 0}), {"non_positive": "omit"}, MethodCode.AGE_WITHOUT_CELLS(measure="paid", at=["96"])),
+        (
+            with_cells({(origin, 0): np.nan for origin in range(7)}),
+            {},
+            MethodCode.ORIGIN_NOT_LINKED(measure="paid", at=["2022"]),
+        ),
     ],
 )
 def test_refusals(book, settings, reason):
-    with pytest.raises(NotApplicable, match=reason):
+    with refused(reason):
         fit("crc", book, **settings)

@@ -13,15 +13,16 @@ from reserving_core.calibration.errors import LogErrors
 from reserving_core.calibration.learning import NEUTRAL
 from reserving_core.calibration.parameters import Calibrated, Constants, ErrorShape, shipped
 from reserving_core.calibration.square import square_of
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
-from reserving_core.refusal import NotApplicable, active_messages
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate
 from reserving_core.triangle import Triangle
 from tests.generated import random_experience
 from tests.published import TAYLOR_ASHE
+from tests.reserving_core.refusals import cautions, refused
 
 TEN = Calendar.annual(2015, 10)
 AUTO = shipped("cas-1997-2007").patterns["commercial_auto"]
@@ -184,7 +185,7 @@ def test_a_short_triangle_runs_on_by_the_line_unless_a_tail_is_set():
     settings = Assumptions(calibrated=Calibrated(constants=replace(NEUTRAL, case_odds=1e-12)))
     fit = estimate("calibrated", book, settings)
     assert fit.ultimate == approx(np.full(6, 1000))
-    assert "so its range on 6 is widened" in " ".join(active_messages(fit.cautions))
+    assert cautions(fit)[MethodCode.SHORTER_THAN_TRAINED] == {"trained": 7, "years": 6}
     stopped = estimate("calibrated", book, replace(with_tail(Tail(factor=1.0)), calibrated=settings.calibrated))
     assert stopped.ultimate == approx(np.full(6, reported[-1]))
 
@@ -194,7 +195,7 @@ def test_a_short_tailed_line_is_not_given_a_liability_pattern():
     paid, reported = np.array([700.0, *[1000] * 9]), np.array([950.0, *[1000] * 9])
     fit = estimate("calibrated", book_of(paid, reported, 1500, name="property"))
     assert fit.total_reserve == approx(300, rel=0.2)
-    assert "not one of the six" in " ".join(active_messages(fit.cautions))
+    assert MethodCode.LINE_NOT_TRAINED in cautions(fit)
 
 
 def _hole(values):
@@ -206,20 +207,20 @@ def _late(values):
 
 
 @pytest.mark.parametrize(
-    ("book", "words"),
+    ("book", "reason"),
     [
-        (random_experience(1, Calendar.annual(2021, 4)), "under 5 whole years"),
-        (random_experience(1, replace(TEN, basis="policy")), "declines policy periods"),
-        (random_experience(1, Calendar(date(2015, 1, 1), 10, tuple(range(6, 115, 12)), date(2024, 6, 30))), "whole years"),
-        (replace(random_experience(1), by_origin={}), "no premium"),
-        (replace(random_experience(1), by_origin={"premium": np.arange(8.0)}), "positive premium.*2015"),
-        (changed(random_experience(1), "paid", _hole), "paid is missing for 2017"),
-        (changed(random_experience(1), "reported", _late), "so sparse"),
-        (book_of(np.full(10, 9.0), np.full(10, 9.0), 20), "next to nothing"),
+        (random_experience(1, Calendar.annual(2021, 4)), MethodCode.CALIBRATED_TOO_FEW_YEARS(fewest=5)),
+        (random_experience(1, replace(TEN, basis="policy")), MethodCode.CALIBRATED_NEEDS_ACCIDENT_YEARS(periods="policy")),
+        (random_experience(1, Calendar(date(2015, 1, 1), 10, tuple(range(6, 115, 12)), date(2024, 6, 30))), MethodCode.CALIBRATED_NEEDS_WHOLE_YEARS()),
+        (replace(random_experience(1), by_origin={}), MethodCode.NO_VOLUME(measure="premium")),
+        (replace(random_experience(1), by_origin={"premium": np.arange(8.0)}), MethodCode.CALIBRATED_NEEDS_PREMIUM(at=["2015"])),
+        (changed(random_experience(1), "paid", _hole), MethodCode.YEAR_END_MISSING(measure="paid", at=["2017"])),
+        (changed(random_experience(1), "reported", _late), MethodCode.SPARSER_THAN_TRAINED()),
+        (book_of(np.full(10, 9.0), np.full(10, 9.0), 20), MethodCode.CALIBRATED_NOTHING_UNPAID()),
     ],
 )  # fmt: skip
-def test_it_declines_and_says_why(book, words):
-    with pytest.raises(NotApplicable, match=words):
+def test_it_declines_and_says_why(book, reason):
+    with refused(reason):
         estimate("calibrated", book)
 
 
@@ -229,7 +230,7 @@ def test_it_declines_and_says_why(book, words):
 def test_the_parameters_are_those_known_at_the_valuation(year, name, early):
     fit = estimate("calibrated", random_experience(1, Calendar.annual(year - 9, 10)))
     assert f"Parameters {name}," in fit.notes[0]
-    assert ("not known at this valuation" in " ".join(active_messages(fit.cautions))) == early
+    assert (MethodCode.TRAINED_ON_LATER_OUTCOMES in cautions(fit)) == early
 
 
 def test_constants_out_of_bounds_are_refused():

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development, Exclusion, LinkRatioStatus, Pick
 from reserving_core.development.pattern import develop
 from reserving_core.development.tails import Tail
-from reserving_core.refusal import NotApplicable, active_messages
+from reserving_core.refusal import active_messages
 from reserving_core.triangle import Triangle
 from tests.published import TAYLOR_ASHE
+from tests.reserving_core.refusals import cautions, refused
 
 
 def first_step(pairs):
@@ -83,7 +85,7 @@ def test_a_rise_from_zero_counts_only_by_volume():
 
 
 def test_an_exclusion_of_a_ratio_not_yet_made_is_refused():
-    with pytest.raises(NotApplicable, match="no link ratio"):
+    with refused(MethodCode.NO_LINK_RATIO_YET(origin="2024", age=12)):
         develop(TAYLOR_ASHE, Development(exclude=(Exclusion("2024", 12),)))
 
 
@@ -118,14 +120,20 @@ def test_the_carried_tail():
 
 def test_an_implausible_tail_is_flagged():
     tail = develop(with_factors(1.2, 1.18, 1.17, 1.16), Development(tail=Tail("inverse_power"))).tail
-    words = " ".join(active_messages(tail.cautions))
-    assert "implausibly large" in words
-    assert "does not converge" in words
+    assert (
+        cautions(tail)[MethodCode.TAIL_IMPLAUSIBLE]
+        == cautions(tail)[MethodCode.TAIL_DIVERGES]
+        == {"curve": "inverse_power"}
+    )
 
 
 @pytest.mark.parametrize(
-    ("factors", "why"), [((1.1, 1.2, 1.3), "do not fall"), ((1.5, 1.0, 0.9), "two factors above 1")]
+    ("factors", "why"),
+    [
+        ((1.1, 1.2, 1.3), MethodCode.TAIL_FACTORS_NOT_FALLING(curve="exponential")),
+        ((1.5, 1.0, 0.9), MethodCode.TAIL_TOO_FEW_FACTORS(curve="exponential")),
+    ],
 )
 def test_a_curve_that_cannot_fit_says_why(factors, why):
-    with pytest.raises(NotApplicable, match=why):
+    with refused(why):
         develop(with_factors(*factors), Development(tail=Tail("exponential")))

@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.development.tails import Tail
 from reserving_core.joint.munich import Munich
-from reserving_core.refusal import NotApplicable, active_messages
+from reserving_core.refusal import active_messages
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate
 from tests.quarg_mack import PAID, REPORTED, book
+from tests.reserving_core.refusals import cautions, refused
 
 PEER = {
     ("loglinear", "paid"): [2131, 2381.838566, 4609.623453, 6133.651649, 4954.310174, 4671.887771, 7561.219697],
@@ -43,30 +45,28 @@ def test_a_ratio_that_never_varies_gives_no_correction():
     closed = [[*reported[:5], *paid[5:]] for paid, reported in zip(PAID, REPORTED, strict=True)]
     fit = estimate("munich", book(reported=closed))
     assert fit.ultimate[1] == approx(2348 * 2131 / 2102)
-    assert "the ratio of paid to reported is constant at 72-84 months, so nothing is corrected" in active_messages(
-        fit.cautions
-    )
+    assert cautions(fit)[MethodCode.MUNICH_STEP_UNCORRECTED] == {"at": ["72-84"]}
 
 
 def test_a_result_far_from_both_chain_ladders_is_refused_or_flagged():
     # The two oldest origins have nearly the same ratio at 72 months, so rho is tiny and the correction huge.
     reported = [REPORTED[0], [*REPORTED[1][:-1], 2438], [*REPORTED[2][:-1], 5200], *REPORTED[3:]]
     data = book(reported=reported)
-    with pytest.raises(NotApplicable, match="makes a factor negative for 2003"):
+    with refused(MethodCode.MUNICH_FACTOR_NEGATIVE(at=["2003", "2004", "2005", "2006", "2007"])):
         estimate("munich", data)
     fit = estimate("munich", book(reported=[*reported[:1], [*REPORTED[1][:-1], 2438], *REPORTED[2:]]))
     assert fit.ultimate[2] < PAID[2][-1]
-    assert any("takes 2003" in each and "outside both chain ladders" in each for each in active_messages(fit.cautions))
+    assert cautions(fit)[MethodCode.MUNICH_OUTSIDE_CHAIN_LADDERS]["at"][0] == "2003"
 
 
 @pytest.mark.parametrize(
     ("data", "reason"),
     [
-        (book(paid=[*PAID[:-1], [0]]), "needs both to be positive for 2007"),
-        (book(reported=PAID), "do not vary"),
-        (book([[1, 2], [3]], [[2, 3], [5]]), "too few paid ratios"),
+        (book(paid=[*PAID[:-1], [0]]), MethodCode.MUNICH_AMOUNTS_NOT_POSITIVE(at=["2007"])),
+        (book(reported=PAID), MethodCode.MUNICH_RATIOS_CONSTANT(measure="paid")),
+        (book([[1, 2], [3]], [[2, 3], [5]]), MethodCode.MUNICH_TOO_FEW_RATIOS(measure="paid", at=["12-24"])),
     ],
 )
 def test_refusals(data, reason):
-    with pytest.raises(NotApplicable, match=reason):
+    with refused(reason):
         estimate("munich", data)

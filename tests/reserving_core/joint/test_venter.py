@@ -9,17 +9,18 @@ from pytest import approx
 from scipy import integrate, special, stats
 
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.experience import Experience
 from reserving_core.joint.exploration import by_diagonal, compare_families, payment_correlations, payout_factors
 from reserving_core.joint.families import FAMILIES, cell_losses, draw_cells, zero_mass
 from reserving_core.joint.likelihood import least_squares, maximise
 from reserving_core.joint.terms import Diagonal, Term, Venter
-from reserving_core.refusal import NotApplicable, active_messages
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate, estimate_each
 from reserving_core.stochastic.simulation import Simulation
 from tests.generated import random_experience
 from tests.quarg_mack import CASE, FOUR_DUMMIES, MERGED, PAID, REPORTED, book
+from tests.reserving_core.refusals import cautions, parts, refused
 
 BOOK = book()
 PAIDS = BOOK.triangle("paid").values
@@ -134,7 +135,7 @@ def test_the_simulated_run_off(policy, measure, mean, deviation, percentiles):
     assert found.detail.negative_share == approx(0.2316, abs=0.007)
     assert found.total_reserve == approx(outcomes.mean)
     np.testing.assert_allclose(outcomes.cash_flows.sum(axis=0), outcomes.draws, atol=1e-6)
-    assert any("leaves out case reserves" in each for each in active_messages(found.cautions)) == (measure == "paid")
+    assert (MethodCode.CASE_LEFT_AT_LAST_AGE in cautions(found)) == (measure == "paid")
 
 
 def test_the_last_cash_flow_is_the_newest_origins_last_payment():
@@ -185,8 +186,7 @@ def test_each_familys_simulation_centres_on_its_square(family):
 
 def test_a_payment_with_no_case_reserve_before_it_is_flagged():
     reported = [[*REPORTED[0][:5], PAID[0][5], REPORTED[0][6]], *REPORTED[1:]]
-    cautions = active_messages(fit(Venter(), data=book(reported=reported)).cautions)
-    assert any(each.startswith("amounts in 2001 that follow no positive source") for each in cautions)
+    assert cautions(fit(Venter(), data=book(reported=reported)))[MethodCode.AMOUNTS_WITHOUT_SOURCE] == {"at": ["2001"]}
 
 
 def test_quarterly_ages_give_quarterly_cash_flows():
@@ -198,22 +198,31 @@ def test_quarterly_ages_give_quarterly_cash_flows():
 def test_one_segments_fault_spares_the_others():
     stalled = book(paid=[[*PAID[0][:-1], PAID[0][-2]], *PAID[1:]])
     fitted = estimate_each("venter", Experience.stack([stalled, BOOK]), Assumptions(venter=PAPER), Simulation(200))
-    assert fitted.of(0) == "the Weibull cannot take payments at or below zero"
+    assert parts(fitted.of(0)) == (MethodCode.FAMILY_NEEDS_POSITIVE, {"family": "Weibull", "response": "payments"})
     np.testing.assert_array_equal(fitted.of(1).ultimate, fit().ultimate)
 
 
 @pytest.mark.parametrize(
     ("settings", "reason"),
     [
-        (Venter(payment_terms=(Term("case", 36),)), "no term explains the payments at 24 months"),
-        (Venter(case_terms=(Term("case", 30),)), "30 months is not"),
-        (Venter(case_terms=(Term("case"), Term("paid"), Term("reported"))), "cannot be told apart"),
-        (Venter(case_diagonals=(Diagonal(("2001",)),)), "no diagonal 2001: they are 2002 to 2007"),
+        (Venter(payment_terms=(Term("case", 36),)), MethodCode.AGE_WITHOUT_TERM(response="payments", age=24)),
+        (Venter(case_terms=(Term("case", 30),)), MethodCode.TERM_AGE_UNKNOWN(age=30)),
+        (
+            Venter(case_terms=(Term("case"), Term("paid"), Term("reported"))),
+            MethodCode.JOINT_TERMS_COLLINEAR(response="case reserves"),
+        ),
     ],
 )
 def test_designs_that_cannot_be_fitted(settings, reason):
-    with pytest.raises(NotApplicable, match=reason):
+    with refused(reason):
         fit(settings)
+
+
+def test_an_unknown_diagonal_is_refused_with_those_that_there_are():
+    with refused(
+        MethodCode.NO_SUCH_DIAGONAL(diagonal="2001", span=MethodCode.KNOWN_DIAGONALS(first="2002", last="2007"))
+    ):
+        fit(Venter(case_diagonals=(Diagonal(("2001",)),)))
 
 
 def test_payments_cannot_explain_themselves():

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from reserving_core.limits.simulation import ClaimClass, Portfolio, apply_methods, simulate, varied
+from reserving_core.limits.simulation import TREATMENTS, ClaimClass, Portfolio, apply_methods, simulate, varied
 from reserving_core.stochastic.simulation import Simulation
 from tasks.backtest.limit_bias import ADAMS
 
@@ -85,5 +85,5 @@ def test_a_neighbour_has_adams_high_pattern_and_the_same_ultimate_claims():
 
 def test_with_no_claim_near_the_limit_every_method_is_exact():
     trials = simulate(replace(ADAMS, limit=1e6, threshold=1e6), Simulation(100))
-    for key in trials.estimates:
+    for key in TREATMENTS:
         assert trials.errors(key) == approx(np.zeros(100), abs=1e-12)

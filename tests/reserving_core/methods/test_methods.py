@@ -4,17 +4,19 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development, Pick
 from reserving_core.experience import Experience
 from reserving_core.methods.a_priori import APriori
 from reserving_core.methods.cape_cod import CapeCod
-from reserving_core.methods.expected import Benktander
-from reserving_core.refusal import NotApplicable, active_messages
+from reserving_core.methods.expected import Benktander, BornhuetterFerguson
 from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.registry.fitting import estimate, estimate_each
 from reserving_core.registry.table import MethodName
 from reserving_core.triangle import Triangle
 from tests.published import TAYLOR_ASHE, TAYLOR_ASHE_RESERVE
+from tests.reserving_core.refusals import cautions, parts, refused
 
 PRICED = Experience({"paid": TAYLOR_ASHE}, {"premium": 1e7 + 4e5 * np.arange(10)})
 HALF = Assumptions(a_priori=APriori(0.5))
@@ -47,7 +49,7 @@ def test_expected_loss_ratio_by_origin():
     assumptions = Assumptions(a_priori=APriori({"2000": 0.5, "2001..": 0.8}))
     result = estimate("expected_loss_ratio", paid([[10, 60], [30]], premium=[100, 200]), assumptions)
     assert result.ultimate.tolist() == [50, 160]
-    assert active_messages(result.cautions) == ["expected losses are below paid to date for 2000"]
+    assert cautions(result) == {MethodCode.EXPECTED_BELOW_LATEST: {"measure": "paid", "at": ["2000"]}}
 
 
 @pytest.mark.parametrize(
@@ -72,27 +74,37 @@ def test_an_a_priori_that_is_estimated_says_so():
     assert "for 2015 estimated from the data" in next(w.note for w in result.workings if w.key == "loss_ratio")
 
 
+@pytest.mark.parametrize("method", ["bf", "benktander", "expected_loss_ratio", "cape_cod"])
+@pytest.mark.parametrize("given", [None, {"2016..": 0.5}, 0.5])
+def test_only_an_a_priori_that_is_estimated_is_marked_as_from_the_data(method, given):
+    settings = Assumptions(a_priori=APriori(given), bf=BornhuetterFerguson(chain_ladder_for_oldest=True))
+    marked = [each.key for each in estimate(method, PRICED, settings).workings if each.from_data]
+    assert marked == ([] if given == 0.5 or method == "cape_cod" else ["loss_ratio"])
+
+
 def test_nothing_paid_at_the_first_age():
     book = paid([[0, 50, 100], [0, 60], [0]], premium=[200, 200, 200])
     assert estimate("chain_ladder", book).ultimate.tolist() == [100, 120, 0]
-    assert "paid is zero for 2002" in active_messages(estimate("chain_ladder", book).cautions)[0]
+    assert cautions(estimate("chain_ladder", book)) == {
+        MethodCode.PROJECTED_FROM_ZERO: {"measure": "paid", "at": ["2002"]}
+    }
     assert estimate("bf", book, HALF).ultimate.tolist() == [100, 110, 100]
 
 
 @pytest.mark.parametrize(
     ("method", "book", "why"),
     [
-        ("bf", paid([[1, 2], [1]]), "no premium"),
-        ("bf", paid([[1, 2], [1]], premium=[1, np.nan]), "premium is missing for 2001"),
-        ("chain_ladder:reported", paid([[1, 2], [1]]), "no reported triangle"),
-        ("chain_ladder", paid([[0, 0], [5]]), "no paid history from which to take a factor at 12-24"),
-        ("chain_ladder", paid([[5, -1], [5]]), "not positive"),
-        ("chain_ladder", paid([[1, 2, 3], [1, np.nan], [1]]), "latest paid is missing for 2001"),
-        ("chain_ladder", paid([[1], [2]]), "only one age"),
+        ("bf", paid([[1, 2], [1]]), MethodCode.NO_VOLUME(measure="premium")),
+        ("bf", paid([[1, 2], [1]], premium=[1, np.nan]), MethodCode.VOLUME_MISSING(measure="premium", at=["2001"])),
+        ("chain_ladder:reported", paid([[1, 2], [1]]), MethodCode.NO_TRIANGLE(measure="reported", hint=None)),
+        ("chain_ladder", paid([[0, 0], [5]]), MethodCode.NO_FACTOR_HISTORY(measure="paid", at=["12-24"])),
+        ("chain_ladder", paid([[5, -1], [5]]), MethodCode.FACTOR_NOT_POSITIVE(measure="paid", at=["12-24"])),
+        ("chain_ladder", paid([[1, 2, 3], [1, np.nan], [1]]), MethodCode.LATEST_MISSING(measure="paid", at=["2001"])),
+        ("chain_ladder", paid([[1], [2]]), MethodCode.ONLY_ONE_AGE()),
     ],
 )
 def test_a_method_says_why_it_does_not_apply(method, book, why):
-    with pytest.raises(NotApplicable, match=why):
+    with refused(why):
         estimate(method, book)
 
 
@@ -105,10 +117,13 @@ def test_a_refused_member_leaves_the_rest_of_its_batch():
     members = [paid(rows) for rows in ([[1, 2], [3]], [[0, 0], [5]], [[1, 2], [np.nan]], [[2, 3], [4]])]
     fitted = estimate_each("chain_ladder", Experience.stack(members))
     assert [fitted.of(0).total_reserve, fitted.of(3).total_reserve] == [3, 2]
-    assert "no paid history" in fitted.of(1)
-    assert "is missing" in fitted.of(2)
+    assert [fitted.of(1).code, fitted.of(2).code] == [MethodCode.NO_FACTOR_HISTORY, MethodCode.LATEST_MISSING]
 
 
 def test_a_misspelt_method_gets_the_nearest():
-    with pytest.raises(ValueError, match="Did you mean 'chain_ladder'"):
+    with pytest.raises(ValueError, match="chainladder") as raised:
         MethodName.parse("chainladder:paid")
+    assert parts(raised.value.args[0]) == (
+        RegistryCode.METHOD_MISSPELT,
+        {"method": "chainladder", "nearest": "chain_ladder"},
+    )

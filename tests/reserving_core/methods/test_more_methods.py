@@ -4,15 +4,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from reserving_core.codes import MethodCode
 from reserving_core.diagnostics.assumption_tests import calendar_effect, factor_correlation, mack_residuals
 from reserving_core.methods.additive import Additive
 from reserving_core.methods.case_outstanding import CaseOutstanding
 from reserving_core.methods.frequency_severity import DisposalRate, FrequencySeverity
-from reserving_core.refusal import NotApplicable, active_messages
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate
 from reserving_core.triangle import Triangle
 from tests.published_methods import ADDITIVE, MED_MAL, RAA, book
+from tests.reserving_core.refusals import cautions, refused
 
 COUNTED = book(
     2022,
@@ -55,7 +56,7 @@ def test_case_outstanding_by_hand():
 
 
 def test_case_reserves_with_no_history_are_refused():
-    with pytest.raises(NotApplicable, match="no opening case reserves to give a ratio at 12-24"):
+    with refused(MethodCode.NO_OPENING_CASE(at=["12-24"])):
         estimate("case_outstanding", book(2023, paid=[[50, 80], [10]], reported=[[50, 80], [40]]))
 
 
@@ -91,7 +92,7 @@ def test_disposal_rate_by_hand(pool_from, unpaid):
 def test_payments_with_no_closure_are_not_lost():
     rows = {"reported_count": [[10, 10, 10], [10, 10], [10]], "closed_count": [[5, 5, 10], [5, 5], [5]]}
     data = book(2022, paid=[[50, 90, 150], [50, 90], [50]], **rows)
-    with pytest.raises(NotApplicable, match="no claims closed at 24 months"):
+    with refused(MethodCode.NO_CLOSURES(at=["24"])):
         estimate("disposal_rate", data)
     pooled = estimate("disposal_rate", data, Assumptions(disposal_rate=DisposalRate(pool_from=24)))
     assert pooled.reserve[-1] == approx(5 * 140 / 5)
@@ -100,30 +101,34 @@ def test_payments_with_no_closure_are_not_lost():
 @pytest.mark.parametrize(
     ("method", "lack"),
     [
-        ("additive", "no premium"),
-        ("clark_cape_cod", "no premium"),
-        ("case_outstanding", "no reported triangle"),
-        ("frequency_severity", "no reported count triangle"),
-        ("disposal_rate", "no closed count triangle"),
-        ("limited", "claim by claim, read with data.claims.limit"),
+        ("additive", MethodCode.NO_VOLUME(measure="premium")),
+        ("clark_cape_cod", MethodCode.NO_VOLUME(measure="premium")),
+        ("case_outstanding", MethodCode.NO_TRIANGLE(measure="reported", hint=None)),
+        ("frequency_severity", MethodCode.NO_TRIANGLE(measure="reported_count", hint=None)),
+        ("disposal_rate", MethodCode.NO_TRIANGLE(measure="closed_count", hint=None)),
+        ("limited", MethodCode.NO_OCCURRENCES(measure="paid")),
     ],
 )
 def test_a_method_says_what_it_lacks(method, lack):
-    with pytest.raises(NotApplicable, match=lack):
+    with refused(lack):
         estimate(method, ADDITIVE)
 
 
 def test_a_missing_tail_is_flagged():
     fit = estimate("additive", ADDITIVE, Assumptions(additive=Additive("exposure")))
-    assert active_messages(fit.cautions) == ["there is no tail, though losses still develop at the last age"]
+    assert list(cautions(fit)) == [MethodCode.DEVELOPS_WITHOUT_TAIL]
 
 
 def test_ratios_from_a_thin_history_are_flagged():
     data = book(2023, {"premium": [10, 1000]}, paid=[[1, 30], [50]], reported=[[2, 30], [150]])
-    assert "at 24 months rest on far less premium" in " ".join(active_messages(estimate("additive", data).cautions))
-    assert "over 10 times case reserves for 2024" in " ".join(
-        active_messages(estimate("case_outstanding", data).cautions)
-    )
+    assert cautions(estimate("additive", data))[MethodCode.RATIOS_ON_LITTLE_VOLUME] == {
+        "measure": "premium",
+        "at": ["24"],
+    }
+    assert cautions(estimate("case_outstanding", data))[MethodCode.UNPAID_FAR_ABOVE_CASE] == {
+        "times": 10,
+        "at": ["2024"],
+    }
 
 
 def test_macks_tests_against_chainladder_python():
@@ -134,9 +139,10 @@ def test_macks_tests_against_chainladder_python():
 
 def test_ratios_that_are_all_alike_cannot_be_tested():
     flat = Triangle.from_rows([[1, 2, 4, 8, 16, 32][: 6 - row] for row in range(6)], 2018)
-    for test in (factor_correlation, calendar_effect):
-        with pytest.raises(NotApplicable, match="too few"):
-            test(flat)
+    with refused(MethodCode.TOO_FEW_RATIO_PAIRS()):
+        factor_correlation(flat)
+    with refused(MethodCode.TOO_FEW_DIAGONALS()):
+        calendar_effect(flat)
 
 
 def test_residuals_by_hand():

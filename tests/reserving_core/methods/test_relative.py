@@ -9,17 +9,18 @@ from pytest import approx
 
 import reserve_study
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
 from reserving_core.methods.a_priori import APriori
 from reserving_core.methods.expected import BornhuetterFerguson
 from reserving_core.methods.relative import Relative
-from reserving_core.refusal import NotApplicable, active_messages
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate
 from reserving_core.triangle import Triangle
 from tests.generated import random_experience
+from tests.reserving_core.refusals import cautions, refused
 
 RULE = Development(latest=3, tail=Tail("carried"))
 STANDARD = Assumptions({"paid": RULE, "reported": RULE}, APriori(oldest=3), bf=BornhuetterFerguson(True, True))
@@ -100,7 +101,7 @@ def test_each_basis_by_hand(basis, first, second):
 
 
 def test_a_later_start_mends_a_zero_case_reserve():
-    with pytest.raises(NotApplicable, match="2001 would divide by a zero"):
+    with refused(MethodCode.RELATIVE_RATIO_UNDEFINED(estimator="case reserve", at=["2001"])):
         estimate("relative_1", SMALL, Assumptions(relative=FROM_SIX))
     result = estimate("relative_1", SMALL, Assumptions(relative=Relative(start="2001", older="case")))
     assert result.reserve == approx([5, 20, 0.75 * 50])
@@ -108,9 +109,9 @@ def test_a_later_start_mends_a_zero_case_reserve():
 
 def test_a_ratio_far_from_the_trend_is_flagged():
     result = estimate("relative", SMALL, Assumptions(relative=replace(FROM_SIX, basis={"exposure": 1})))
-    assert active_messages(result.cautions) == ["the ratio for 2002 is far from 1 + trend"]
+    assert cautions(result) == {MethodCode.RELATIVE_RATIO_FAR: {"at": ["2002"]}}
 
 
 def test_weights_must_add_to_one():
-    with pytest.raises(NotApplicable, match="do not add to 1"):
+    with refused(MethodCode.BASIS_WEIGHTS_UNBALANCED(origin="2001")):
         estimate("relative", SMALL, Assumptions(relative=replace(FROM_SIX, basis={"premium": 0.5})))

@@ -1,20 +1,25 @@
 """What must hold for every method in the table, on seeded data."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
 
 from reserving_core.bayesian.models import MODELS
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate, estimate_each
 from reserving_core.registry.table import METHODS
+from reserving_core.regression.linear import BarnettZehnwirth
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
 from tests.generated import random_experience
 from tests.generated_claims import with_claims
+from tests.reserving_core.refusals import cautions
 
 FEW = Simulation(200, 7)
 RULE = Development(latest=5, drop_high=1, tail=Tail("exponential"))
@@ -46,19 +51,73 @@ def test_a_segment_alone_equals_the_same_segment_in_a_batch(method):
         np.testing.assert_array_equal(together.total_standard_error, alone.total_standard_error)
 
 
-@pytest.mark.parametrize("method", [pytest.param(m, marks=[pytest.mark.slow] * (m in MODELS)) for m in METHODS])
-@pytest.mark.parametrize("assumptions", [Assumptions(), SELECTED])
-def test_zeros_negatives_and_holes_give_a_finite_answer_or_a_reason(method, assumptions):
-    rng, segments = np.random.default_rng(11), []
-    for seed in range(40):
-        book = random_experience(seed, name=str(seed))
-        spoil = rng.choice([1, 0, -1, np.nan], book.calendar.known.shape, p=[0.94, 0.03, 0.02, 0.01])
-        spoil[: seed % 5 // 3] = 0
-        triangles = {key: Triangle(each.values * spoil, each.calendar, key) for key, each in book.triangles.items()}
-        segments.append(with_claims(Experience(triangles, book.by_origin, book.names)))
-    fitted = estimate_each(method, Experience.stack(segments), assumptions, FEW)
-    assert len(fitted.members) + len(fitted.refusals) == 40
-    assert fitted.estimate is not None
+def spoiled(book, change):
+    triangles = {key: Triangle(change(each.values), each.calendar, key) for key, each in book.triangles.items()}
+    return with_claims(Experience(triangles, book.by_origin, book.names))
+
+
+def with_many_faults(seed, rng):
+    """Zeros, negatives and holes anywhere, and in two books of five an oldest origin with nothing in it."""
+    book = random_experience(seed, name=f"many {seed}")
+    multiples = rng.choice([1, 0, -1, np.nan], book.calendar.known.shape, p=[0.94, 0.03, 0.02, 0.01])
+    multiples[: seed % 5 // 3] = 0
+    return spoiled(book, lambda values: values * multiples)
+
+
+def with_one_fault(fault, origin, age):
+    def change(values):
+        values = values.copy()
+        row = values[origin]
+        if fault == "hole":
+            row[age] = np.nan
+        elif fault == "late start":
+            row[0] = 0
+        elif fault == "empty origin":
+            row *= 0
+        elif fault == "no movement":
+            row[age:] -= row[age] - row[age - 1]
+        elif fault == "recovery":
+            row[age:] -= row[age] - 0.95 * row[age - 1]
+        else:
+            row[0] *= -0.05
+        return values
+
+    return spoiled(random_experience(8 * origin + age, name=f"{fault} {origin} {age}"), change)
+
+
+@pytest.fixture(scope="module")
+def faulty_books():
+    """Forty with many faults, and then sixty with one each. No method is built for every kind."""
+    rng = np.random.default_rng(11)
+    faults = ("hole", "late start", "empty origin", "no movement", "recovery", "negative start")
+    cells = [(0, 3), (1, 1), (1, 4), (2, 2), (2, 3), (3, 1), (3, 2), (4, 1), (4, 2), (5, 1)]
+    many = [with_many_faults(seed, rng) for seed in range(40)]
+    return Experience.stack(many + [with_one_fault(fault, *cell) for fault in faults for cell in cells])
+
+
+def assert_finite_or_refused(fitted):
+    assert sorted([*fitted.members, *fitted.refusals]) == list(range(100))
+    assert all(isinstance(each.code, MethodCode) for each in fitted.refusals.values())
     assert np.isfinite(fitted.estimate.ultimate).all()
     if fitted.estimate.distribution is not None:
         assert np.isfinite(fitted.estimate.distribution.quantile([0.05, 0.995])).all()
+
+
+@pytest.mark.parametrize("method", [pytest.param(m, marks=pytest.mark.slow if m in MODELS else ()) for m in METHODS])
+@pytest.mark.parametrize("assumptions", [Assumptions(), SELECTED])
+def test_zeros_negatives_and_holes_give_a_finite_answer_or_a_reason(method, assumptions, faulty_books):
+    lenient = replace(assumptions, barnett_zehnwirth=BarnettZehnwirth(not_positive="omit"))
+    fitted = estimate_each(method, faulty_books, lenient, FEW)
+    assert_finite_or_refused(fitted)
+    assert len(fitted.members) > 50
+    assert (fitted.members < 40).sum() >= 10
+
+
+@pytest.mark.parametrize("assumptions", [Assumptions(), SELECTED])
+def test_by_default_barnett_zehnwirth_refuses_only_the_increments_with_no_log(assumptions, faulty_books):
+    lenient = replace(assumptions, barnett_zehnwirth=BarnettZehnwirth(not_positive="omit"))
+    strict, omitting = (estimate_each("barnett_zehnwirth", faulty_books, each) for each in (assumptions, lenient))
+    assert_finite_or_refused(strict)
+    whole = [at for at in omitting.members if MethodCode.INCREMENTS_OMITTED not in cautions(omitting.of(at))]
+    assert strict.members.tolist() == whole
+    assert len(whole) >= 20

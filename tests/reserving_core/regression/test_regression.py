@@ -8,10 +8,11 @@ import pytest
 from pytest import approx
 
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development, Exclusion
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
-from reserving_core.refusal import NotApplicable, active_messages
+from reserving_core.refusal import active_messages
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate, estimate_each
 from reserving_core.regression.clark import Clark, exposed
@@ -19,6 +20,7 @@ from reserving_core.regression.linear import BarnettZehnwirth, Glm
 from reserving_core.triangle import Triangle
 from tests.published import TAYLOR_ASHE, TAYLOR_ASHE_RESERVE
 from tests.published_methods import ABC, book
+from tests.reserving_core.refusals import cautions, parts, refused
 
 ASHE = Experience({"paid": TAYLOR_ASHE}, {"premium": 10e6 + 0.4e6 * np.arange(10)})
 # Clark's copy of the triangle has 2,182,708 for Taylor and Ashe's 2,218,270.
@@ -71,15 +73,15 @@ def test_the_exposure_of_a_policy_year():
 
 
 def test_clark_flags_a_long_tail_and_refuses_an_early_stop():
-    assert "beyond the last age" in active_messages(estimate("clark", ASHE).cautions)[0]
+    assert list(cautions(estimate("clark", ASHE))) == [MethodCode.GROWTH_BEYOND_DATA]
     assert active_messages(estimate("clark", ASHE, Assumptions(clark=Clark("weibull"))).cautions) == []
-    with pytest.raises(NotApplicable, match="before the triangle's last age"):
+    with refused(MethodCode.GROWTH_ENDS_EARLY(age=120)):
         estimate("clark", ASHE, Assumptions(clark=Clark(to_age=60)))
 
 
 def test_clark_refuses_growth_that_never_slows():
     values = np.outer(np.ones(6), 2.0 ** np.arange(6))
-    with pytest.raises(NotApplicable, match="does not settle"):
+    with refused(MethodCode.FIT_DIVERGES()):
         estimate("clark", from_increments(values, Calendar.annual(2018, 6)))
 
 
@@ -118,20 +120,23 @@ def test_the_glm_takes_a_finished_age_an_empty_origin_and_the_tail():
     data = book(2020, paid=[[100, 150, 160, 160], [110, 170, 190], [0, 0], [120]])
     fit = estimate("glm", data, Assumptions({"paid": Development(tail=Tail(factor=1.1))}))
     assert fit.ultimate == approx(1.1 * np.array([160, 190, 0, 120 * 350 / 210]))
-    assert "zero for 2022" in " ".join(active_messages(fit.cautions))
+    assert cautions(fit)[MethodCode.PROJECTED_FROM_ZERO] == {"measure": "paid", "at": ["2022"]}
 
 
 @pytest.mark.parametrize(
-    ("settings", "words"),
+    ("settings", "reason"),
     [
-        (Glm(calendar="trend"), "cannot tell the model's terms apart"),
-        (Glm(origin="none", calendar=(1990,)), "no calendar trend can start at the end of 1990"),
-        (Glm(origin=("1990",)), "there is no origin 1990"),
-        (Glm(per="exposure"), "no exposure"),
+        (Glm(calendar="trend"), MethodCode.TERMS_COLLINEAR()),
+        (
+            Glm(origin="none", calendar=(1990,)),
+            MethodCode.CALENDAR_TREND_OUT_OF_RANGE(year=1990, first="2015-12-31", last="2024-12-31"),
+        ),
+        (Glm(origin=("1990",)), MethodCode.NO_SUCH_ORIGIN(origin="1990", first="2015", last="2024")),
+        (Glm(per="exposure"), MethodCode.NO_VOLUME(measure="exposure")),
     ],
 )
-def test_terms_that_cannot_be_fitted(settings, words):
-    with pytest.raises(NotApplicable, match=words):
+def test_terms_that_cannot_be_fitted(settings, reason):
+    with refused(reason):
         estimate("glm", ASHE, Assumptions(glm=settings))
 
 
@@ -140,8 +145,8 @@ def test_each_member_keeps_its_own_reason():
     members = [book(2020, paid=each) for each in (rows, [[100, 150, 160, 150], *rows[1:]], [*rows[:3], [-5]])]
     fitted = estimate_each("glm", Experience.stack(members))
     assert fitted.members.tolist() == [0]
-    assert "at 48 months" in fitted.refusals[1]
-    assert "of 2023" in fitted.refusals[2]
+    assert parts(fitted.refusals[1]) == (MethodCode.AGE_SUM_NOT_POSITIVE, {"at": ["48"]})
+    assert parts(fitted.refusals[2]) == (MethodCode.ORIGIN_SUM_NOT_POSITIVE, {"at": ["2023"]})
 
 
 def test_barnett_and_zehnwirth_2000_as_chainladder_python_fits_it():
@@ -169,7 +174,7 @@ def test_lognormal_moments_by_hand():
 
 def test_an_increment_with_no_log_is_left_out_only_on_request():
     data = book(2020, paid=[[100, 150, 160, 165], [110, 170, 165], [90, 140], [120]])
-    with pytest.raises(NotApplicable, match="increments of 2021 have no log"):
+    with refused(MethodCode.INCREMENTS_WITHOUT_LOG(at=["2021"])):
         estimate("barnett_zehnwirth", data)
     fit = estimate("barnett_zehnwirth", data, Assumptions(barnett_zehnwirth=BarnettZehnwirth(not_positive="omit")))
-    assert "2021 are left out" in " ".join(active_messages(fit.cautions))
+    assert cautions(fit)[MethodCode.INCREMENTS_OMITTED] == {"at": ["2021"]}

@@ -5,14 +5,15 @@ import pytest
 from pytest import approx
 
 import reserve_study
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import develop
 from reserving_core.development.tails import Tail
-from reserving_core.refusal import NotApplicable, active_messages
 from reserving_core.stochastic.mack import Mack, mack
 from reserving_core.stochastic.variances import step_variances
 from reserving_core.triangle import Triangle
 from tests.published import MERZ_WUTHRICH, MORTGAGE, TAYLOR_ASHE
+from tests.reserving_core.refusals import cautions, refused
 
 
 def fitted(triangle, development=Development(), **settings):
@@ -86,16 +87,16 @@ def test_no_variation_gives_no_error():
 def test_a_negative_reserve_moves_the_lognormal_to_the_ultimate():
     result = fitted(Triangle.from_rows([[100, 90, 85, 84], [100, 92, 86], [100, 88], [100]], 2000))
     assert result.distribution.quantile([0.5])[0] < 0
-    assert "fitted to the ultimate" in active_messages(result.cautions)[0]
+    assert list(cautions(result)) == [MethodCode.LOGNORMAL_ON_ULTIMATE]
 
 
 @pytest.mark.parametrize(
     ("rows", "why"),
     [
-        ([[1, 2, 3], [1, 3], [2]], "too few link ratios"),
-        ([[5, 6, 7, 8], [-1, 5, 6], [5, 7], [5]], "negative cumulative"),
+        ([[1, 2, 3], [1, 3], [2]], MethodCode.MACK_TOO_FEW_RATIOS(at=["24-36"])),
+        ([[5, 6, 7, 8], [-1, 5, 6], [5, 7], [5]], MethodCode.MACK_NEGATIVE_AMOUNTS(at=["2001"])),
     ],
 )
 def test_refusals(rows, why):
-    with pytest.raises(NotApplicable, match=why):
+    with refused(why):
         fitted(Triangle.from_rows(rows, 2000))

@@ -5,12 +5,12 @@ import pytest
 from pytest import approx
 
 from reserving_core.calendar import Calendar
+from reserving_core.codes import UNSTABLE, MethodCode
 from reserving_core.development.factors import Development, Exclusion, Pick
 from reserving_core.development.pattern import develop
 from reserving_core.development.tails import Tail
 from reserving_core.distribution import Lognormal, Simulated
 from reserving_core.methods.chain_ladder import chain_ladder
-from reserving_core.refusal import NotApplicable, active_messages
 from reserving_core.stochastic.aggregation import Aggregation, aggregate
 from reserving_core.stochastic.centring import centre
 from reserving_core.stochastic.odp import Odp, odp_bootstrap, pearson_residuals
@@ -18,6 +18,7 @@ from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import Triangle
 from tests.generated import random_experience
 from tests.published import TAYLOR_ASHE, TAYLOR_ASHE_RESERVE
+from tests.reserving_core.refusals import cautions, refused
 
 
 def bootstrap(triangle, development=Development(), process="gamma", draws=20_000, seed=1):
@@ -103,8 +104,8 @@ def test_falling_amounts_give_a_negative_reserve():
 
 def test_a_thin_triangle_is_flagged_and_a_tiny_one_refused():
     thin = Triangle.from_rows([[1, 400, 410, 900], [2, 3, 700], [1, 90], [30]], 2000)
-    assert "unstable" in " ".join(active_messages(bootstrap(thin).cautions))
-    with pytest.raises(NotApplicable, match="too few cells"):
+    assert UNSTABLE & set(cautions(bootstrap(thin)))
+    with refused(MethodCode.ODP_TOO_FEW_CELLS()):
         bootstrap(Triangle.from_rows([[1, 2], [1]], 2000))
 
 

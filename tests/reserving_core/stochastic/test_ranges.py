@@ -7,12 +7,12 @@ import pytest
 from pytest import approx
 
 from reserving_core.calendar import Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development, Exclusion, Pick
 from reserving_core.development.pattern import develop
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
 from reserving_core.methods.a_priori import APriori
-from reserving_core.refusal import NotApplicable
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate
 from reserving_core.stochastic import future_cells as futures
@@ -25,6 +25,7 @@ from reserving_core.valuation.re_reserving import OneYear, re_reserve
 from tasks.reports.study.ranges import LEVELS, average_of_shown
 from tests.generated import random_experience
 from tests.published import MERZ_WUTHRICH, TAYLOR_ASHE
+from tests.reserving_core.refusals import refused
 
 XYZ_RATIOS = [
     [1.445, 1.462, 2.661, 1.074, 0.89, 1.14, 1.09, 0.827, 1.179, 0.998, 1.0, 1.0, 0.999, 1.0],
@@ -183,7 +184,7 @@ def test_other_rules_in_the_box():
     )
     tailed = re_reserve(book, Assumptions({"paid": Development(tail=Tail("exponential"))}), OneYear(), few).results
     assert steadier.std() < 0.8 * plain.std() < 0.8 * tailed.std()
-    with pytest.raises(NotApplicable, match="no automatic rule"):
+    with refused(MethodCode.RE_RESERVING_CARRIED_TAIL()):
         re_reserve(book, Assumptions({"paid": Development(tail=Tail("carried"))}), OneYear(), few)
 
 
@@ -222,5 +223,5 @@ def test_draws_that_meet_a_negative_value_are_counted():
 
 @pytest.mark.parametrize("method", [*SIMULATING, "estimated_range", "mack"])
 def test_a_book_with_nothing_paid_has_no_range(method):
-    with pytest.raises(NotApplicable, match="nothing"):
+    with refused(MethodCode.NOTHING_TO_VARY(measure="paid")):
         fit(method, Triangle.from_rows([[0, 0, 0, 0], [0, 0, 0], [0, 0], [0]], 2000))
