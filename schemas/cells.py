@@ -18,14 +18,14 @@ import pandera.pandas as pa
 from reserving_core.experience import ORIGIN_MEASURES
 from schemas.data import Measure
 
+BALANCE_KINDS = ("cumulative", "snapshot")
 KINDS = ("cumulative", "incremental", "snapshot", "transaction")
 KEY = ["segment", "measure", "origin", "valued"]
 LARGEST_AMOUNT = 1e18
 
 
 def _one_value_a_cell(cells: pd.DataFrame) -> "pd.Series[bool]":
-    balances = cells["kind"].isin(["cumulative", "snapshot"])
-    repeated = cells[balances & cells.duplicated(KEY, keep=False)]
+    repeated = cells[cells["kind"].isin(BALANCE_KINDS) & cells.duplicated(KEY, keep=False)]
     amounts = repeated.groupby(KEY, dropna=False)["amount"]
     spread = amounts.transform("max") - amounts.transform("min")
     # Two files often give the same premium, one of them rounded.
@@ -33,7 +33,7 @@ def _one_value_a_cell(cells: pd.DataFrame) -> "pd.Series[bool]":
     return ~(spread > rounding).reindex(cells.index, fill_value=False)
 
 
-def _placed(cells: pd.DataFrame) -> "pd.Series[bool]":
+def _dated(cells: pd.DataFrame) -> "pd.Series[bool]":
     dated = cells["valued"].notna() | cells["measure"].isin(ORIGIN_MEASURES)
     return dated & (cells["origin"].notna() | (cells["measure"] == "carried"))
 
@@ -42,7 +42,7 @@ def _not_before_origin(cells: pd.DataFrame) -> "pd.Series[bool]":
     return ~(cells["valued"] < cells["origin"])
 
 
-def _counts_are_counts(cells: pd.DataFrame) -> "pd.Series[bool]":
+def _counts_not_negative(cells: pd.DataFrame) -> "pd.Series[bool]":
     return ~(cells["measure"].str.endswith("_count") & (cells["kind"] == "cumulative") & (cells["amount"] < 0))
 
 
@@ -61,9 +61,9 @@ CELLS = pa.DataFrameSchema(
     },
     checks=[
         pa.Check(_one_value_a_cell, name="one_value_a_cell", ignore_na=False),
-        pa.Check(_placed, name="placed", ignore_na=False),
+        pa.Check(_dated, name="dated", ignore_na=False),
         pa.Check(_not_before_origin, name="not_before_origin", ignore_na=False),
-        pa.Check(_counts_are_counts, name="counts_are_counts", ignore_na=False),
+        pa.Check(_counts_not_negative, name="counts_not_negative", ignore_na=False),
     ],
     strict=True,
 )

@@ -50,11 +50,8 @@ class Book(Tabular):
                 "valuation": [month_end(month) for month in calendar.valued[rows, columns].tolist()],
             }
             for measure, triangle in experience.triangles.items():
-                parts.append(
-                    pd.DataFrame(
-                        {"segment": name, "measure": measure, **keys, "amount": triangle.values[rows, columns]}
-                    )
-                )
+                amounts = triangle.values[rows, columns]
+                parts.append(pd.DataFrame({"segment": name, "measure": measure, **keys, "amount": amounts}))
             for measure, values in experience.by_origin.items():
                 dated = {"origin": calendar.origins, "valuation": calendar.valuation}
                 parts.append(pd.DataFrame({"segment": name, "measure": measure, **dated, "amount": values}))

@@ -1,6 +1,6 @@
 """What the reader, the validation and the data review have to say.
 
-A message that suggests a setting has its name in the figure `key`, and any values to choose from in `values`.
+The figure `key` names a setting that would help, and `values` has those to choose from, as `--set` takes them.
 """
 
 from reserving_core.messages import Code, Message
@@ -110,8 +110,10 @@ class DataCode(Code):
     )
     NO_AMOUNT_COLUMN = "no column gives an amount: the columns are {columns:join, }. {remedy}"
     COLUMNS_NOT_NAMED = "the table cannot be read until its columns are named."
-    ORIGIN_COLUMN_OFF_BASIS = 'origin_basis is {basis}, but "{column}" is not a {basis} date or period. {remedy}'
-    ORIGIN_BASES_DIFFER = "The tables' headers name different origin bases. All are taken as {basis} periods."
+    ORIGIN_COLUMN_OFF_BASIS = (
+        'origin_basis is {origin_basis}, but "{column}" is not a {origin_basis} date or period. {remedy}'
+    )
+    ORIGIN_BASES_DIFFER = "The tables' headers name different origin bases. All are taken as {origin_basis} periods."
     SEGMENT_COLUMN_INFERRED = 'Cells repeat, and column "{column}" tells them apart: it names segments.'
 
     # Columns and roles: what the amounts are
@@ -275,7 +277,7 @@ class DataCode(Code):
     # Triangles: the valuation
     VALUATION_ASSUMED = "No valuation is set, so it is {valuation}, the month end after the last transaction."
     LAST_VALUATION_IN_FUTURE = "The last valuation, {valuation}, is in the future. If that is not meant, set valuation."
-    DATA_VALUATION_MID_MONTH = "the valuation {valuation} is not a month end. Use {values[0]}, or an earlier one."
+    DATA_VALUATION_MID_MONTH = "the valuation {date} is not a month end. Use {values[0]}, or an earlier one."
     VALUATION_NOT_IN_DATA = "the data have no valuation at {valuation}. {hint}"
     NEAREST_VALUATION = "The nearest before it is {values[0]}."
     DATA_BEGIN_LATER = "They begin later."
@@ -324,7 +326,7 @@ class DataCode(Code):
 
     # Triangles: losses
     BOOK_BUILT = (
-        "{segments:#segment}; {basis} {period}s {first} to {last}; {ages}valued {valuation}; {measures:join, }."
+        "{segments:#segment}; {origin_basis} {period}s {first} to {last}; {ages}valued {valuation}; {measures:join, }."
     )
     BOOK_AGES = "ages {first} to {last} months, by {grain}; "
     NO_LOSSES_IN_DATA = "the data hold no losses. Name the column in columns.paid or columns.reported."
@@ -447,4 +449,4 @@ class Quoted(str):
 
 def suggest(key: str, *values: object) -> Message:
     """The remedy that names a data setting. With no values, it asks for a column's header."""
-    return DataCode.SUGGESTED_SETTING(key=key, values=values) if values else DataCode.SUGGESTED_COLUMN(key=key)
+    return DataCode.SUGGESTED_SETTING(key=key, values=list(values)) if values else DataCode.SUGGESTED_COLUMN(key=key)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pandas as pd
@@ -38,9 +39,13 @@ def _quiet(connection: Connection) -> Connection:
     return connection.execute("SET enable_progress_bar = false")
 
 
+def first_row(connection: Connection, query: str) -> tuple[Any, ...]:
+    return connection.execute(query).fetchall()[0]
+
+
 def scratch_folder(connection: Connection) -> Path:
     """A folder that goes when the connection does."""
-    return Path(connection.execute("SELECT current_setting('temp_directory')").fetchall()[0][0])
+    return Path(*first_row(connection, "SELECT current_setting('temp_directory')"))
 
 
 @cache

@@ -98,11 +98,9 @@ def _check_double_counting(book: Book, log: FindingLog) -> None:
     for batch in (each for each in book.batches() if len(each.names) > 2):
         values = np.nan_to_num(next(iter(batch.triangles.values())).values)
         rest, active = values.sum(axis=0) - values, np.count_nonzero(values.any(axis=(1, 2)))
-        for member in np.flatnonzero(
-            (np.abs(values - rest) <= len(values) + 1e-9).all(axis=(1, 2)) & (active > 2)
-        ).tolist():
-            if np.abs(values[member]).max() > 20 * len(values):
-                log.error(DataCode.SEGMENT_SUMS_OTHERS(), segment=batch.names[member])
+        is_sum = (np.abs(values - rest) <= len(values) + 1e-9).all(axis=(1, 2)) & (active > 2)
+        for member in np.flatnonzero(is_sum & (np.abs(values).max(axis=(1, 2)) > 20 * len(values))).tolist():
+            log.error(DataCode.SEGMENT_SUMS_OTHERS(), segment=batch.names[member])
 
 
 def _errors(experience: Experience) -> Iterator[Message]:
@@ -157,10 +155,9 @@ def _triangle_warnings(triangle: Triangle) -> Iterator[Message]:
     if (values < 0).any():
         yield DataCode.CUMULATIVE_BELOW_ZERO(measure=measure, cells=_cells(calendar, values < 0))
     # Case reserves are often released, so reported has to fall further before it is worth a query.
-    share, code = (
-        (SMALL, DataCode.CUMULATIVE_PAID_FALLS) if measure == "paid" else (0.1, DataCode.CUMULATIVE_REPORTED_FALLS)
-    )
+    share = SMALL if measure == "paid" else 0.1
     if (falls := -np.diff(values) > share * np.abs(values[:, :-1])).any():
+        code = DataCode.CUMULATIVE_PAID_FALLS if measure == "paid" else DataCode.CUMULATIVE_REPORTED_FALLS
         yield code(share=share, cells=_cells(calendar, falls, calendar.steps))
     if (outlying := outlying_ratios(triangle)).any():
         yield DataCode.OUTLYING_LINK_RATIO(measure=measure, cells=_cells(calendar, outlying, calendar.steps))

@@ -10,16 +10,16 @@ from pandera.errors import SchemaErrors
 
 from reserving_core.calendar import month_end, period_label
 from reserving_core.experience import ORIGIN_MEASURES
-from schemas.cells import CELLS, KEY
+from schemas.cells import BALANCE_KINDS, CELLS, KEY
 from schemas.findings import MOST_LISTED, FindingLog, at
 from tasks.ingest.codes import DataCode
 from tasks.ingest.reading.read import Reading
 
 _CHECKS = {
     "finite": DataCode.AMOUNT_TOO_LARGE,
-    "placed": DataCode.AMOUNT_UNDATED,
+    "dated": DataCode.AMOUNT_UNDATED,
     "not_before_origin": DataCode.VALUED_BEFORE_ORIGIN,
-    "counts_are_counts": DataCode.NEGATIVE_CLAIM_COUNT,
+    "counts_not_negative": DataCode.NEGATIVE_CLAIM_COUNT,
 }
 _REPEATS = {"incremental": DataCode.REPEATED_INCREMENTS, "transaction": DataCode.OVERLAPPING_TRANSACTIONS}
 
@@ -89,4 +89,4 @@ def _without_repeats(cells: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
         code = _REPEATS.get(str(kind), DataCode.REPEATED_BALANCES)
         if not group["measure"].isin(ORIGIN_MEASURES).all():
             log.warn(code(count=len(group), rows=DataCode.REPEATED_IN_ROWS(rows=rows) if rows else None), str(place))
-    return cells[~(repeated & cells["kind"].isin(["cumulative", "snapshot"]))]
+    return cells[~(repeated & cells["kind"].isin(BALANCE_KINDS))]

@@ -13,8 +13,8 @@ from tasks.ingest.reading import headers
 from tasks.ingest.reading.blocks import Block
 from tasks.ingest.reading.context import TableContext
 
-_BARE = ("net", "gross", "direct", "assumed", "ceded")
-_SIDE_WORDS = re.compile(rf"\b({'|'.join(_BARE)}|reinsurance|basis)\b")
+_BASIS_HEADERS = ("net", "gross", "direct", "assumed", "ceded")
+_BASIS_WORDS = re.compile(rf"\b({'|'.join(_BASIS_HEADERS)}|reinsurance|basis)\b")
 
 
 def wanted_blocks(blocks: Sequence[Block], context: TableContext) -> list[Block]:
@@ -44,10 +44,10 @@ def _titled(block: Block) -> Block:
     measure = next(filter(None, map(headers.measure_in, (*block.titles[:1], block.sheet))), None)
     if block.shape != "long" or measure not in ORIGIN_MEASURES:
         return block
-    return replace(block, header=[f"{c} {measure}" if headers.words(c) in _BARE else c for c in block.header])
+    return replace(block, header=[f"{c} {measure}" if headers.words(c) in _BASIS_HEADERS else c for c in block.header])
 
 
-def _sides(blocks: Sequence[Block], file_name: str) -> Iterator[set[str | None]]:
+def _bases(blocks: Sequence[Block], file_name: str) -> Iterator[set[str | None]]:
     """What each table's amounts' headers say; or else its titles, a heading further up, its sheet or its file."""
     headings: dict[str, str] = {}
     for block in blocks:
@@ -58,9 +58,9 @@ def _sides(blocks: Sequence[Block], file_name: str) -> Iterator[set[str | None]]
         yield named if named - {None} else {next(filter(None, map(headers.reinsurance_of, texts)), None)}
 
 
-def _holdings(block: Block) -> Counter[tuple[str, str]]:
+def _contents(block: Block) -> Counter[tuple[str, str]]:
     """Its measures, each with its sheet's name less the basis, so that a net table and its gross twin hold the same."""
-    sheet = _SIDE_WORDS.sub("", headers.words(headers.without_measure(block.sheet))).split()
+    sheet = _BASIS_WORDS.sub("", headers.words(headers.without_measure(block.sheet))).split()
     titled = next(filter(None, map(headers.measure_in, (*block.header[:1], *block.titles, block.sheet))), "")
     measures = block.measures if block.shape == "long" and block.measures else {titled}
     return Counter((" ".join(sheet), measure) for measure in measures)
@@ -68,22 +68,22 @@ def _holdings(block: Block) -> Counter[tuple[str, str]]:
 
 def _on_basis(blocks: Sequence[Block], context: TableContext) -> list[Block]:
     """A table is left out only for a twin on the wanted basis, so that no line or measure is lost."""
-    wanted, sides, kept = context.reinsurance, list(_sides(blocks, Path(context.place).stem)), []
-    twins = sum((_holdings(b) for b, side in zip(blocks, sides, strict=True) if wanted in side), Counter())
-    passed: dict[frozenset[str | None], Counter[tuple[str, str]]] = defaultdict(Counter)
+    wanted, bases, kept = context.reinsurance, list(_bases(blocks, Path(context.place).stem)), []
+    twins = sum((_contents(b) for b, basis in zip(blocks, bases, strict=True) if wanted in basis), Counter())
+    left_out: dict[frozenset[str | None], Counter[tuple[str, str]]] = defaultdict(Counter)
     named = {name for names in context.source.columns.values() for name in names}
-    for block, side in zip(blocks, sides, strict=True):
+    for block, basis in zip(blocks, bases, strict=True):
         where = block.where(context.place)
-        if wanted in side:
+        if wanted in basis:
             kept.append(block)
-        elif passed[frozenset(side)] + _holdings(block) <= twins:
-            passed[frozenset(side)] += _holdings(block)
+        elif left_out[frozenset(basis)] + _contents(block) <= twins:
+            left_out[frozenset(basis)] += _contents(block)
             context.log.note(DataCode.OTHER_BASIS_LEFT_OUT(basis=wanted), where)
-        elif None in side or named & set(block.header):
+        elif None in basis or named & set(block.header):
             kept.append(block)
-            if side == {None} and any(each != {None} for each in sides) and not _are_counts(block):
+            if basis == {None} and any(each != {None} for each in bases) and not _are_counts(block):
                 context.log.alert(DataCode.TABLE_BASIS_ASSUMED(basis=wanted), where)
-        elif side == {"ceded"}:
+        elif basis == {"ceded"}:
             context.log.note(DataCode.CEDED_TABLE_LEFT_OUT(), where)
         else:
             raise bad_input(DataCode.NO_TABLE_ON_BASIS(basis=wanted), where)
@@ -91,4 +91,4 @@ def _on_basis(blocks: Sequence[Block], context: TableContext) -> list[Block]:
 
 
 def _are_counts(block: Block) -> bool:
-    return all(measure.endswith("_count") for _, measure in _holdings(block))
+    return all(measure.endswith("_count") for _, measure in _contents(block))

@@ -21,7 +21,7 @@ from reserving_core.calendar import (
 from schemas.findings import bad_input
 from tasks.ingest.codes import DataCode, suggest
 from tasks.ingest.reading.context import TableContext
-from tasks.ingest.reading.dates import Period, When, first_month
+from tasks.ingest.reading.dates import Period, When
 from tasks.ingest.reading.numbers import tidy
 
 PERIOD_NOUNS = {**GRAIN_NAMES, 6: "half-year"}
@@ -72,7 +72,7 @@ def spacing(months: Collection[int]) -> int:
     return max(grain for grain in GRAIN_NAMES if common % grain == 0)
 
 
-def origin_axis(labels: Mapping[str, When], basis: Basis, context: TableContext, *, claims: bool = False) -> OriginAxis:
+def origin_axis(labels: Mapping[str, When], origin_basis: Basis, context: TableContext) -> OriginAxis:
     """Claims' dates fall in their months. In other tables a date stands for the period that it starts or ends."""
     forms = Counter(when.months if isinstance(when, Period) else 0 for when in labels.values())
     if len(forms) > 1:
@@ -80,14 +80,14 @@ def origin_axis(labels: Mapping[str, When], basis: Basis, context: TableContext,
         odd = next(text for text, when in labels.items() if getattr(when, "months", 0) != usual)
         raise context.bad_input(DataCode.MIXED_ORIGIN_GRAINS(origin=odd))
     days = {text: when for text, when in labels.items() if isinstance(when, date)}
-    if days and claims:
+    if days and context.claim_level:
         return OriginAxis({text: month_number(day) for text, day in days.items()}, 1)
     if days:
         return _dated_origins(days, context)
     periods = {text: when for text, when in labels.items() if isinstance(when, Period)}
-    starts = {text: _year_start(when, basis, context) if when.year else when.start for text, when in periods.items()}
+    starts = {text: _period_start(when, origin_basis, context) for text, when in periods.items()}
     months = next(iter(forms), 12)
-    if months == 1 and not claims and len(set(starts.values())) > 2 and spacing(starts.values()) > 1:
+    if months == 1 and not context.claim_level and len(set(starts.values())) > 2 and spacing(starts.values()) > 1:
         return _named_by_month(starts, context)
     return OriginAxis(starts, months)
 
@@ -109,19 +109,19 @@ def _dated_origins(days: Mapping[str, date], context: TableContext) -> OriginAxi
     return OriginAxis({text: month_number(day) for text, day in days.items()}, months)
 
 
-def _year_start(year: Period, basis: Basis, context: TableContext) -> int:
+def _period_start(period: Period, origin_basis: Basis, context: TableContext) -> int:
     end = context.data.year_end
-    if year.split and end is None:
+    if period.split and end is None:
         context.warn(DataCode.SPLIT_YEAR_END_ASSUMED(remedy=suggest("year_end", 3, 9)))
-    if year.split and end == 12:
+    if period.split and end == 12:
         raise bad_input(DataCode.SPLIT_YEARS_END_IN_DECEMBER(remedy=suggest("year_end", 6)))
-    if year.split:
-        return year.start + (end or 6)
-    if end in (None, 12):
-        return year.start
-    begins = basis in POLICY_BASES
+    if period.split:
+        return period.start + (end or 6)
+    if not period.year or end is None or end == 12:
+        return period.start
+    begins = origin_basis in POLICY_BASES
     context.note(DataCode.ORIGINS_NAMED_BY_YEAR(edge="begins" if begins else "ends"))
-    return year.start + (end or 12) - (0 if begins else 12)
+    return period.start + end - (0 if begins else 12)
 
 
 def valuation_axis(
@@ -142,9 +142,11 @@ def valuation_axis(
     year_end = (first % 12 or 12) if origins.months == 12 else context.data.year_end or 12
 
     def month(when: When) -> int:
-        if isinstance(when, Period):
-            return when.start + (year_end + 12 * when.split if when.year else when.months) - 1
-        return first_month(when) + shift
+        if isinstance(when, date):
+            return month_number(when) + shift
+        if when.year:
+            return when.start + year_end + (11 if when.split else -1)
+        return when.start + when.months - 1
 
     return {text: month(when) for text, when in labels.items()}
 
@@ -153,8 +155,8 @@ def age_axis(
     labels: Mapping[str, Age],
     last_labels: Mapping[int, float],
     origins: OriginAxis,
-    hint: int | None,
     context: TableContext,
+    hint: int | None = None,
 ) -> dict[str, int]:
     """Each label's age in months. `last_labels` has each origin's highest number, and shows the staircase."""
     numbers = sorted({age.number for age in labels.values()})

@@ -11,9 +11,9 @@ from schemas.data import Source
 from schemas.findings import at
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.axes import parse_age
-from tasks.ingest.reading.dates import first_month, is_when, parse_when
+from tasks.ingest.reading.dates import first_month, is_when, parse_either_order
 from tasks.ingest.reading.grids import Row, TextGrid
-from tasks.ingest.reading.numbers import is_amount, is_blank, tidy
+from tasks.ingest.reading.numbers import DecimalMark, is_amount, is_blank, tidy
 
 Shape = Literal["long", "wide", "derived"]
 _STEP = re.compile(r"\d+ ?m? ?(-|–|:|/|to) ?(\d{1,3} ?m?|ult\w*)", re.IGNORECASE)
@@ -22,7 +22,10 @@ _SPAN = re.compile(r"(\d{1,3}) ?(?:-|–|to) ?(\d{1,3})(?: ?(?:m|mos?|months))?"
 
 @dataclass
 class Block:
-    """A header with its rows. `derived` is a table of ratios. `above` holds the rows before the header."""
+    """A header with its rows. `derived` is a table of ratios. `above` holds the rows before the header.
+
+    `default_decimal` is the decimal mark that the file's format implies.
+    """
 
     shape: Shape
     header: list[str]
@@ -30,6 +33,7 @@ class Block:
     above: list[Row]
     sheet: str
     rows: list[Row] = field(default_factory=list)
+    default_decimal: DecimalMark | None = None
 
     @property
     def titles(self) -> list[str]:
@@ -46,15 +50,26 @@ class Block:
         """Whether it is anything but a table of premium and the like."""
         return self.shape == "wide" or not self.measures or bool(self.measures - set(ORIGIN_MEASURES))
 
+    def column(self, place: int) -> list[str]:
+        return [cells[place] for _, cells in self.rows if place < len(cells)]
+
+    def place(self, file: str) -> str:
+        return f"{file}, sheet {self.sheet}" if self.sheet else file
+
     def where(self, file: str) -> str:
-        return at(f"{file}, sheet {self.sheet}" if self.sheet else file, self.header_row)
+        return at(self.place(file), self.header_row)
+
+
+def _header_kind(cell: str) -> str | None:
+    if is_when(cell):
+        return "date"
+    return "age" if parse_age(cell) else None
 
 
 def development_columns(header: list[str]) -> list[int]:
     """The longest run of columns that are headed with ages, or with dates."""
-    kinds = ["when" if is_when(cell) else "age" if parse_age(cell) else "" for cell in header]
     places = [place for place, cell in enumerate(header) if cell.strip()]
-    runs = [list(run) for kind, run in groupby(places, kinds.__getitem__) if kind]
+    runs = [list(run) for kind, run in groupby(places, lambda place: _header_kind(header[place])) if kind]
     return max(runs, key=len, default=[])
 
 
@@ -80,7 +95,7 @@ def _is_wide_header(cells: list[str], current: Block | None) -> bool:
 
 
 def _position(label: str) -> float:
-    when = parse_when(label) or parse_when(label, "month_first")
+    when = parse_either_order(label)
     return first_month(when) if when else getattr(parse_age(label), "number", 0)
 
 

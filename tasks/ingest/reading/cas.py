@@ -18,7 +18,7 @@ from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.filtering import apply_filters
 from tasks.ingest.reading.long import read_long
 from tasks.ingest.reading.naming import Naming
-from tasks.ingest.reading.tables import SourceTable, fresh_name
+from tasks.ingest.reading.tables import SourceTable
 
 CREDIT = (
     "CAS loss reserve database, compiled from NAIC Schedule P by Glenn Meyers and Peng Shi for the Casualty "
@@ -59,18 +59,11 @@ def read_cas_layout(table: SourceTable, context: TableContext) -> tuple[pd.DataF
         raise context.bad_input(DataCode.CAS_COLUMNS_MISSING())
     if len(_find(header, _ROLES["paid"])) > 1:
         raise context.bad_input(DataCode.CAS_LINES_SIDE_BY_SIDE())
-    columns: dict[str, tuple[str, ...]] = {
-        role: (header[_find(header, pattern)[0]],) for role, pattern in _ROLES.items()
-    }
+    columns: dict[str, tuple[str, ...]] = {role: (header[_find(header, name)[0]],) for role, name in _ROLES.items()}
     columns["segment"] = ("line of business", header[_find(header, "grcode")[0]])
     # PostedReserve is one total for the company, repeated on every row.
-    settings = {
-        "columns": columns | {"carried": ()} | context.source.columns,
-        "layout": "long",
-        "incremental": False,
-        "keep": {},
-        "omit": {},
-    }
+    columns |= {"carried": ()} | context.source.columns
+    settings = {"columns": columns, "layout": "long", "incremental": False, "keep": {}, "omit": {}}
     inner = replace(context, source=context.source.model_copy(update=settings), settled={})
     cells = read_long(_with_line(apply_filters(table, context), context), Naming("paid", ""), inner)
     context.settle(layout="cas", incremental=False)
@@ -84,17 +77,14 @@ def _with_line(table: SourceTable, context: TableContext) -> SourceTable:
     names = {alias: line for line, aliases in LINES.items() for alias in (line, *aliases)}
     if places := _find(table.header, "lob"):
         key = table.text(places[0])
-        lines = {text: names.get(text.strip().lower(), text) for text in table.distinct([key])[0]}
+        lines = {text: names.get(text.strip().lower(), text) for text in table.labels(places[0])}
     else:
         suffix = table.header[_find(table.header, _ROLES["paid"])[0]].lower().partition("_")[2]
         key, lines = "''", {"": names.get(suffix) or context.source.segment or "unnamed_line"}
-    rows, numbered, known = fresh_name("rows"), fresh_name("numbered"), table.lookup(lines, "VARCHAR")
-    for view, source in ((rows, table.rows), (numbered, table.numbered)):
-        line = f"CASE WHEN {table.text(_find(table.header, 'grcode')[0])} <> '' THEN value END AS c{len(table.header)}"
-        table.connection.execute(
-            f"CREATE VIEW {view} AS SELECT t.*, {line} FROM {source} t JOIN {known} ON text = {key}"
-        )
-    return replace(table, rows=rows, numbered=numbered, header=(*table.header, "line of business"))
+    known, company = table.lookup(lines, "VARCHAR"), table.text(_find(table.header, "grcode")[0])
+    line = f"CASE WHEN {company} <> '' THEN value END AS c{len(table.header)}"
+    joined = table.derived(lambda view: f"SELECT t.*, {line} FROM {view} t JOIN {known} ON text = {key}")
+    return replace(joined, header=(*table.header, "line of business"))
 
 
 def database_cells(connection: Connection, vintage: int, choice: Cas | None = None) -> pd.DataFrame:

@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from reserving_core.calendar import month_end
+from reserving_core.occurrences import FLOOR
+from reserving_core.triangle import COUNT_MEASURES
 from tasks.ingest.codes import DataCode, suggest
-from tasks.ingest.duck import Connection
-from tasks.ingest.reading.context import LOOSE_INCURRED, TableContext, measure_name
-from tasks.ingest.reading.listing import list_occurrences
+from tasks.ingest.duck import Connection, first_row
+from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, Listing, TableContext, measure_name
 from tasks.ingest.reading.tables import MONEY, fresh_name
 
 SEPARATED_SUFFIXES = (" / catastrophes", " / large losses")
 """The endings of the names of segments that hold occurrences set apart."""
-_KEYS = "segment, origin, valued, claim, occurrence, large, catastrophe"
-_STOCKS = ("case", "bulk")
+_KEYS = "segment, origin, valued, occurrence, large, catastrophe"
+_RESERVES = ("case", "bulk")
 
 
 @dataclass(frozen=True)
@@ -38,16 +39,20 @@ class Ledger:
         return ", ".join(template.replace("{}", f'"{measure}"') + f' AS "{measure}"' for measure in self.measures)
 
     @property
+    def losses(self) -> tuple[str, ...]:
+        return tuple(each for each in self.measures if each not in COUNT_MEASURES)
+
+    @property
     def size(self) -> str:
         """The measure by which a claim is large: reported, or else the first."""
-        return next((each for each in ("reported", LOOSE_INCURRED) if each in self.measures), self.measures[0])
+        return next((each for each in ("reported", AMBIGUOUS_INCURRED) if each in self.measures), self.measures[0])
 
 
 def balance_sums(ledger: Ledger, context: TableContext) -> pd.DataFrame:
     """By segment, origin and month: the balances of snapshots, or the changes of transactions."""
-    ledger = _carry_forward(ledger, context) if ledger.snapshots else _run_up(ledger, context)
+    ledger = _carry_forward(ledger, context) if ledger.snapshots else _running_balances(ledger, context)
     ledger = _by_occurrence(_with_counts(_with_reported(ledger, context), context), context)
-    ledger = _limit(_divide(ledger, context), context)
+    ledger = _limit(_set_apart(ledger, context), context)
     if not ledger.snapshots:
         ledger = ledger.then(f"SELECT segment, origin, valued, {_changes(ledger, 'occurrence')} FROM {ledger.name}")
     query = f"SELECT segment, origin, valued, {ledger.each('sum({})::DOUBLE')} FROM {ledger.name} GROUP BY ALL"
@@ -62,15 +67,15 @@ def _changes(ledger: Ledger, unit: str) -> str:
     return ledger.each(f"{{}} - coalesce(lag({{}}) {_over(unit)}, 0)")
 
 
-def _run_up(ledger: Ledger, context: TableContext) -> Ledger:
+def _running_balances(ledger: Ledger, context: TableContext) -> Ledger:
     """Each claim's balances in the months in which it has a transaction."""
-    stocks = _STOCKS if context.settled.get("case_reserves") == "balances" else ()
+    reserves = _RESERVES if context.settled.get("case_reserves") == "balances" else ()
     last = "arg_max({0}, (coalesce(day, 0), line)) AS {0}"
     held = "last_value({0} IGNORE NULLS) " + _over("claim")
     quoted = {measure: f'"{measure}"' for measure in ledger.measures}
-    monthly = [last.format(q) if measure in stocks else f"sum({q}) AS {q}" for measure, q in quoted.items()]
+    monthly = [last.format(q) if measure in reserves else f"sum({q}) AS {q}" for measure, q in quoted.items()]
     running = [
-        f"coalesce({held.format(q) if measure in stocks else f'sum({q}) ' + _over('claim')}, 0) AS {q}"
+        f"coalesce({held.format(q) if measure in reserves else f'sum({q}) ' + _over('claim')}, 0) AS {q}"
         for measure, q in quoted.items()
     ]
     return ledger.then(f"""
@@ -88,31 +93,27 @@ def _carry_forward(ledger: Ledger, context: TableContext) -> Ledger:
     connection, choice = ledger.connection, context.source.claims.absent
     shared = f"SELECT count(*) > count(DISTINCT (claim, valued)) FROM {ledger.name}"
     # Where numbers are unique across segments, a claim that is recoded to another is still the same claim.
-    identity = "segment, claim" if connection.execute(shared).fetchall()[0][0] else "claim"
+    identity = "segment, claim" if first_row(connection, shared)[0] else "claim"
     ledger = ledger.then(f"""
         SELECT c.* REPLACE (d.valued AS valued), c.valued < d.valued AS absent
         FROM (SELECT *, lead(valued, 1, 99999) OVER (PARTITION BY {identity} ORDER BY valued) AS next
               FROM {ledger.name}) c
         JOIN (SELECT DISTINCT valued FROM {ledger.name}) d ON d.valued >= c.valued AND d.valued < c.next""")
     query = "SELECT count(DISTINCT claim), first(claim ORDER BY valued, claim), min(valued)"
-    gone, claim, month = connection.execute(f"{query} FROM {ledger.name} WHERE absent").fetchall()[0]
+    gone, claim, month = first_row(connection, f"{query} FROM {ledger.name} WHERE absent")
     if gone and not choice and ledger.measures != ("case",):
         remedy = suggest("claims.absent", "carry_forward", "drop")
-        raise context.bad_input(
-            DataCode.CLAIMS_ABSENT(count=gone, claim=claim, valuation=month_end(month), remedy=remedy)
-        )
+        problem = DataCode.CLAIMS_ABSENT(count=gone, claim=claim, valuation=month_end(month), remedy=remedy)
+        raise context.bad_input(problem)
     if gone:
         code = DataCode.ABSENT_CLAIMS_DROPPED if choice == "drop" else DataCode.ABSENT_CLAIMS_CLOSED
         context.note(code(count=gone))
-    paid = ("reported", "incurred", LOOSE_INCURRED) if "paid" in ledger.measures else ()
-    closing = dict.fromkeys(_STOCKS, "0") | dict.fromkeys(paid, "paid")
-    amounts = [
-        f"coalesce(CASE WHEN absent THEN {closing.get(measure, quoted)} ELSE {quoted} END, 0) AS {quoted}"
-        for measure in ledger.measures
-        for quoted in [f'"{measure}"']
-    ]
+    paid = ("reported", "incurred", AMBIGUOUS_INCURRED) if "paid" in ledger.measures else ()
+    closing = dict.fromkeys(_RESERVES, "0") | dict.fromkeys(paid, "paid")
+    quoted = {measure: f'"{measure}"' for measure in ledger.measures}
+    amounts = [f"coalesce(CASE WHEN absent THEN {closing.get(m, q)} ELSE {q} END, 0) AS {q}" for m, q in quoted.items()]
     return ledger.then(f"""
-        SELECT {_KEYS}, CASE WHEN absent THEN true ELSE closed END AS closed, {", ".join(amounts)}
+        SELECT {_KEYS}, claim, CASE WHEN absent THEN true ELSE closed END AS closed, {", ".join(amounts)}
         FROM {ledger.name} {"WHERE NOT absent" if choice == "drop" else ""}""")
 
 
@@ -124,7 +125,7 @@ def _with_reported(ledger: Ledger, context: TableContext) -> Ledger:
     if not {"paid", "case"} <= set(measures):
         return ledger
     rest = [measure for measure in measures if measure != "case"]
-    if {"reported", LOOSE_INCURRED} & set(measures):
+    if {"reported", AMBIGUOUS_INCURRED} & set(measures):
         return replace(ledger, measures=tuple(rest)) if context.source.claims.limit else ledger
     return ledger.then(f'SELECT *, paid + "case" AS reported FROM {ledger.name}', [*rest, "reported"])
 
@@ -134,7 +135,7 @@ def _with_counts(ledger: Ledger, context: TableContext) -> Ledger:
     if not context.source.claims.counts:
         return ledger
     with_case = "paid" in ledger.measures and ledger.size != "paid"
-    has_status = ledger.connection.execute(f"SELECT count(closed) FROM {ledger.name}").fetchall()[0][0]
+    has_status = first_row(ledger.connection, f"SELECT count(closed) FROM {ledger.name}")[0]
     closed = f'coalesce(closed, "{ledger.size}" = paid)' if with_case else "coalesce(closed, false)"
     counts = {"reported_count": "1"}
     if with_case or ("status" in context.settled.get("columns", {}) and has_status):
@@ -143,7 +144,7 @@ def _with_counts(ledger: Ledger, context: TableContext) -> Ledger:
     added = ", ".join(f"{sql} AS {name}" for name, sql in counts.items())
     rest = [measure for measure in ledger.measures if measure not in counts]
     kept = ", ".join(f'"{measure}"' for measure in rest)
-    return ledger.then(f"SELECT {_KEYS}, {kept}, {added} FROM {ledger.name}", [*rest, *counts])
+    return ledger.then(f"SELECT {_KEYS}, claim, {kept}, {added} FROM {ledger.name}", [*rest, *counts])
 
 
 def _by_occurrence(ledger: Ledger, context: TableContext) -> Ledger:
@@ -159,10 +160,10 @@ def _by_occurrence(ledger: Ledger, context: TableContext) -> Ledger:
     if ledger.snapshots:
         return summed
     running = summed.each(f"sum({{}}) {_over('occurrence')}")
-    return summed.then(f"SELECT segment, origin, valued, occurrence, large, catastrophe, {running} FROM {summed.name}")
+    return summed.then(f"SELECT {_KEYS}, {running} FROM {summed.name}")
 
 
-def _divide(ledger: Ledger, context: TableContext) -> Ledger:
+def _set_apart(ledger: Ledger, context: TableContext) -> Ledger:
     """Leave out, or set apart, catastrophes and then large losses. An occurrence's whole history goes with it."""
     settings = context.source.claims
     over = "OVER (PARTITION BY segment, occurrence)"
@@ -178,15 +179,13 @@ def _divide(ledger: Ledger, context: TableContext) -> Ledger:
         marked = f"(SELECT *, {test} AS marked, {latest} AS latest FROM {ledger.name})"
         chosen = f"SELECT DISTINCT segment, occurrence, latest FROM {marked} WHERE marked"
         query = f"SELECT count(*), coalesce(sum(latest), 0) FROM ({chosen})"
-        number, amount = ledger.connection.execute(query).fetchall()[0]
+        number, amount = first_row(ledger.connection, query)
         kind, measure = suffix.removeprefix(" / "), measure_name(ledger.size)
         if treatment == "exclude":
             context.alert(DataCode.OCCURRENCES_EXCLUDED(kind=kind, count=number, amount=float(amount), measure=measure))
             # Zeros, not absent rows, so that a valuation with nothing else in it is still known.
             kept = ledger.each("CASE WHEN marked THEN 0 ELSE {} END")
-            ledger = ledger.then(
-                f"SELECT segment, origin, valued, occurrence, large, catastrophe, {kept} FROM {marked}"
-            )
+            ledger = ledger.then(f"SELECT {_KEYS}, {kept} FROM {marked}")
         else:
             context.note(DataCode.OCCURRENCES_SEPARATED(kind=kind, count=number, amount=float(amount), measure=measure))
             name = f"CASE WHEN marked THEN segment || '{suffix}' ELSE segment END"
@@ -194,14 +193,26 @@ def _divide(ledger: Ledger, context: TableContext) -> Ledger:
     return ledger
 
 
+def _list_occurrences(ledger: Ledger, limit: float) -> Listing:
+    """The many small occurrences stay in the database."""
+    quoted = [f'"{each}"' for each in ledger.losses]
+    query = f"""
+        SELECT segment, origin, valued, occurrence, {", ".join(f"{each}::DOUBLE AS {each}" for each in quoted)}
+        FROM {ledger.name} QUALIFY max(greatest({", ".join(quoted)})) OVER (PARTITION BY segment, occurrence) >= ?
+        ORDER BY segment, occurrence, valued"""
+    rows = ledger.connection.execute(query, [FLOOR * limit]).df()
+    segments = ledger.connection.execute(f"SELECT DISTINCT segment FROM {ledger.name}").df()["segment"]
+    return Listing(limit, ledger.snapshots, ledger.losses, frozenset(segments), rows)
+
+
 def _limit(ledger: Ledger, context: TableContext) -> Ledger:
     if not (limit := context.source.claims.limit):
         return ledger
-    context.listing = list_occurrences(ledger.connection, ledger.name, ledger.measures, limit, ledger.snapshots)
+    context.listing = _list_occurrences(ledger, limit)
     latest = f'SELECT arg_max("{ledger.size}", valued) AS amount FROM {ledger.name} GROUP BY segment, occurrence'
     query = f"SELECT count(*), coalesce(sum(amount - {limit!r}), 0) FROM ({latest}) WHERE amount > {limit!r}"
-    number, excess = ledger.connection.execute(query).fetchall()[0]
+    number, excess = first_row(ledger.connection, query)
     measure = measure_name(ledger.size)
     context.alert(DataCode.OCCURRENCES_LIMITED(limit=limit, excess=float(excess), measure=measure, count=number))
-    capped = [f'least("{m}", {limit!r}::{MONEY}) AS "{m}"' for m in ledger.measures if not m.endswith("_count")]
+    capped = [f'least("{m}", {limit!r}::{MONEY}) AS "{m}"' for m in ledger.losses]
     return ledger.then(f"SELECT * REPLACE ({', '.join(capped)}) FROM {ledger.name}")

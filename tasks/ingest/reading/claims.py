@@ -9,6 +9,7 @@ from reserving_core.calendar import month_number
 from schemas.data import Claims, Layout
 from schemas.findings import MOST_LISTED, at
 from tasks.ingest.codes import DataCode, suggest
+from tasks.ingest.duck import first_row
 from tasks.ingest.reading.claim_balances import Ledger, balance_sums
 from tasks.ingest.reading.context import TableContext, as_cells
 from tasks.ingest.reading.keys import key_sql
@@ -37,7 +38,8 @@ def claim_cells(records: Records, layout: Layout, unnamed: str, context: TableCo
     except duckdb.ConversionException:
         raise context.bad_input(DataCode.CLAIM_AMOUNT_TOO_LARGE()) from None
     cells = sums.melt(["segment", "origin", "valued"], var_name="measure", value_name="amount").dropna(subset="amount")
-    kind = "snapshot" if layout == "snapshots" else "transaction" if records.keys.days else "incremental"
+    changes = "transaction" if records.keys.days else "incremental"
+    kind = "snapshot" if layout == "snapshots" else changes
     return as_cells(cells, kind=kind, origin_months=records.keys.origins.months, place=context.place, row=0, column="")
 
 
@@ -50,10 +52,10 @@ def _plain_sums(records: Records, measures: list[str], context: TableContext) ->
     frame = records.table.connection.execute(f"""
         SELECT status, segment, origin, valued, sum({records.table.size})::BIGINT AS records,
             count(*) FILTER ({_no_amount(records)}) AS bare, {sums}
-        FROM {records.rows} GROUP BY status, segment, origin, valued ORDER BY ALL""").df()
+        FROM {records.table.rows} GROUP BY status, segment, origin, valued ORDER BY ALL""").df()
     report_rows(records, frame.groupby("status")["records"].sum().to_dict(), context)  # type: ignore[arg-type]
     good = frame[frame["status"] == GOOD]
-    _say_counts(int(good["records"].sum()), int(good["bare"].sum()), context)
+    _report_counts(int(good["records"].sum()), int(good["bare"].sum()), context)
     return good.drop(columns=["status", "records", "bare"])
 
 
@@ -61,7 +63,7 @@ def _no_amount(records: Records) -> str:
     return " AND ".join(f"a{number} IS NULL" for number in range(len(records.amounts)))
 
 
-def _say_counts(size: int, bare: int, context: TableContext) -> None:
+def _report_counts(size: int, bare: int, context: TableContext) -> None:
     if size and bare == size:
         raise context.bad_input(DataCode.CLAIM_RECORDS_ALL_BLANK())
     context.note(DataCode.CLAIM_RECORDS_READ(count=size))
@@ -72,7 +74,7 @@ def _say_counts(size: int, bare: int, context: TableContext) -> None:
 def warn_of_repeats(table: SourceTable, context: TableContext) -> None:
     columns = ", ".join(f"c{place}" for place in range(len(table.header)))
     query = f"SELECT count(*) - count(DISTINCT hash({columns})) FROM {table.rows} WHERE trim(concat({columns})) <> ''"
-    if repeats := table.connection.execute(query).fetchall()[0][0]:
+    if repeats := first_row(table.connection, query)[0]:
         context.warn(DataCode.CLAIM_RECORDS_REPEATED(count=repeats))
 
 
@@ -96,9 +98,8 @@ def _load(records: Records, layout: Layout, measures: list[str], context: TableC
     def text(role: str) -> str:
         return f"trim(concat_ws('/', {', '.join(map(table.text, roles[role]))}))" if role in roles else "''"
 
-    report_rows(
-        records, dict(connection.execute(f"SELECT status, count(*) FROM {records.rows} GROUP BY 1").fetchall()), context
-    )
+    counts = connection.execute(f"SELECT status, count(*) FROM {table.rows} GROUP BY 1").fetchall()
+    report_rows(records, dict(counts), context)
     amounts = ", ".join(f'a{number}::{MONEY} AS "{measure}"' for number, measure in enumerate(measures))
     # A later record must not decide whether a claim is large, or absent, at the valuation.
     last = month_number(context.valuation or date.max)
@@ -111,16 +112,16 @@ def _load(records: Records, layout: Layout, measures: list[str], context: TableC
             lower({text("catastrophe")}) NOT IN {_NOT_FLAGGED} AS catastrophe,
             regexp_matches(lower(nullif({text("status")}, '')), '^(c|settled|final)') AS closed,
             {_no_amount(records)} AS bare, {amounts}
-        FROM {records.numbered}
+        FROM {table.numbered}
         LEFT JOIN {table.lookup(records.keys.days, "INTEGER")} days ON days.text = {label}
         WHERE status = {GOOD} AND valued <= {last}""")
-    size, bare = connection.execute(f"SELECT count(*), count(*) FILTER (bare) FROM {name}").fetchall()[0]
-    _say_counts(size, bare, context)
+    size, bare = first_row(connection, f"SELECT count(*), count(*) FILTER (bare) FROM {name}")
+    _report_counts(size, bare, context)
     checks = {f"SELECT line FROM {name} WHERE claim = ''": DataCode.CLAIM_WITHOUT_NUMBER()}
     if layout == "snapshots":
         twice = f"SELECT max(line) FROM {name} GROUP BY segment, claim, valued HAVING count(*) > 1"
         checks[twice] = DataCode.CLAIM_TWICE_IN_SNAPSHOT(key="incremental", values=["true"])
     for query, message in checks.items():
-        for (line,) in connection.execute(f"{query} ORDER BY 1 LIMIT {MOST_LISTED}").fetchall():
+        for line in table.values(f"{query} ORDER BY 1 LIMIT {MOST_LISTED}"):
             context.log.error(message, at(*table.locate(line, context.place), table.header[roles["claim"][0]]))
     return Ledger(connection, name, tuple(measures), snapshots=layout == "snapshots")

@@ -4,9 +4,9 @@ import pandas as pd
 
 from reserving_core.experience import ORIGIN_MEASURES
 from tasks.ingest.codes import DataCode, suggest
-from tasks.ingest.reading.context import LOOSE_INCURRED, UNNAMED, TableContext, measure_name
+from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, UNNAMED, TableContext, measure_name
 
-_RISING = ("paid", "reported", "reported_count", "closed_count", LOOSE_INCURRED, UNNAMED)
+_RISING = ("paid", "reported", "reported_count", "closed_count", AMBIGUOUS_INCURRED, UNNAMED)
 _ROW = ["segment", "measure", "origin"]
 
 
@@ -41,6 +41,7 @@ def check_accumulation(cells: pd.DataFrame, everything: pd.DataFrame, context: T
     """Refuse undeclared increments, and warn of declared ones that look cumulative. `everything` has all extracts."""
     if context.claim_level:
         return
+    is_cas = context.source.cas or context.settled.get("layout") == "cas"
     remedy = suggest("incremental", "true", "false")
     ordered = cells[cells["measure"].isin(_RISING)].dropna(subset="origin").sort_values([*_ROW, "valued"])
     for (measure, kind), part in ordered.groupby(["measure", "kind"]):
@@ -49,21 +50,14 @@ def check_accumulation(cells: pd.DataFrame, everything: pd.DataFrame, context: T
         moves, falls = int((steps != 0).sum()), int((steps < 0).sum())
         rows = part.assign(size=part["amount"].abs()).groupby(_ROW)["size"].agg(["last", "max", "count"])
         rows = rows[(rows["count"] >= min(rows["count"].max(), 3)) & (rows["max"] > 0)]
-        shrunk = (rows["last"] < 0.65 * rows["max"]).sum() * 2 >= max(len(rows), 1)
+        shrunk, dropped = ((rows["last"] < to * rows["max"]).sum() * 2 >= max(len(rows), 1) for to in (0.65, 0.95))
         # Paid falls only by recoveries, so it takes less to raise the question than reported does.
         paid = measure in ("paid", UNNAMED)
-        dropped = (rows["last"] < 0.95 * rows["max"]).sum() * 2 >= max(len(rows), 1)
         suspect = falls >= max(2, moves / 4) and (shrunk or (paid and dropped))
         oldest = rows[rows["count"] == rows["count"].max()]
         suspect |= paid and falls >= 2 and len(oldest) > 0 and bool((oldest["last"] < 0.7 * oldest["max"]).all())
-        if (
-            kind == "cumulative"
-            and context.source.incremental is None
-            and context.settled.get("layout") != "cas"
-            and not context.source.cas
-            and suspect
-            and not (measure in ("reported", LOOSE_INCURRED) and _covers_paid(part, everything))
-        ):
+        suspect &= kind == "cumulative" and context.source.incremental is None and not is_cas
+        if suspect and not (measure in ("reported", AMBIGUOUS_INCURRED) and _covers_paid(part, everything)):
             context.error(DataCode.LOOKS_INCREMENTAL(amounts=amounts, falls=falls, steps=moves, remedy=remedy))
         rising = kind == "incremental" and moves >= 6 and falls <= moves / 20
         if rising and context.source.incremental is None:

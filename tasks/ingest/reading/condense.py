@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from tasks.ingest.duck import first_row
 from tasks.ingest.reading.columns import AMOUNT_ROLES, Roles
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.dates import YEARS
@@ -27,8 +28,8 @@ def condense(table: SourceTable, roles: Roles, context: TableContext) -> SourceT
     if not all(re.fullmatch(r"\d{4}-\d\d-\d\d", text) for text in days):
         return None
     written = (text for place in amounts if place not in table.numeric for text in table.sample(place, _SAMPLE_ROWS))
-    decimal = context.source.decimal or decimal_mark(written, table.usual or "point", context.place)
-    if decimal != "point" or not (table.usual or context.source.decimal):
+    decimal = context.source.decimal or decimal_mark(written, table.default_decimal or "point", context.place)
+    if decimal != "point" or not (table.default_decimal or context.source.decimal):
         return None
     months = [f"(year(d{place}) * 12 + month(d{place}) - 1)::INTEGER AS m{place}" for place in origin + development]
     parsed = [f"try_cast(c{place} AS DATE) AS d{place}" for place in origin + development]
@@ -42,7 +43,7 @@ def condense(table: SourceTable, roles: Roles, context: TableContext) -> SourceT
     first, last = f"m{origin[0]}", f"m{development[0]}"
     clean = [f"{YEARS[0] * 12} <= {first}", f"{first} <= {last}", f"{last} < {YEARS.stop * 12}"]
     clean += [f"n{place} = size" for place in amounts]
-    if not connection.execute(f"SELECT bool_and(coalesce({' AND '.join(clean)}, false)) FROM {name}").fetchall()[0][0]:
+    if not first_row(connection, f"SELECT bool_and(coalesce({' AND '.join(clean)}, false)) FROM {name}")[0]:
         return None
     columns = {place: f"make_date(m{place} // 12, m{place} % 12 + 1, 15)" for place in origin + development}
     columns |= {place: f"c{place}" for place in segments} | {place: f"s{place}" for place in amounts}

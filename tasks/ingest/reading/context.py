@@ -1,6 +1,7 @@
-"""What the reader of one table is told, and where it says what it found."""
+"""The settings with which one table is read, and what its reader finds."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -11,12 +12,31 @@ from reserving_core.calendar import Basis
 from reserving_core.messages import Message
 from schemas.data import Data, Source
 from schemas.findings import FindingLog, InputError, at, bad_input
-from tasks.ingest.reading.listing import Listing
 
+VOLUMES = ("premium", "exposure")
 UNNAMED = "unnamed"
 """Stands for a measure that nothing names, until every extract has been seen."""
-LOOSE_INCURRED = "incurred?"
+AMBIGUOUS_INCURRED = "incurred?"
 """Stands for a header that says incurred, which many companies use for reported."""
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """The larger occurrences of an extract with a limit, kept before they are capped.
+
+    `rows` has segment, origin, valued, occurrence and a balance for each of `measures`. Snapshots have a row at every
+    valuation, and transactions one in each month with a change. `segments` includes those with none large enough.
+    """
+
+    limit: float
+    snapshots: bool
+    measures: tuple[str, ...]
+    segments: frozenset[str]
+    rows: pd.DataFrame
+
+    def renamed(self, names: Mapping[str, str]) -> "Listing":
+        measures = tuple(names.get(each, each) for each in self.measures)
+        return replace(self, measures=measures, rows=self.rows.rename(columns=dict(names)))
 
 
 @dataclass
@@ -33,7 +53,7 @@ class TableContext:
     log: FindingLog
     thorough: bool = False
     settled: dict[str, Any] = field(default_factory=dict)
-    basis: Basis | None = None
+    header_basis: Basis | None = None
     claim_level: bool = False
     listing: Listing | None = None
     file_headers: frozenset[str] = frozenset()
@@ -63,13 +83,13 @@ class TableContext:
 
     def origin_basis(self, named: Basis | None) -> Basis:
         """The basis that was set, or else the one that the origin's header names."""
-        self.basis = named
+        self.header_basis = named
         return self.data.origin_basis or named or "accident"
 
 
 def measure_name(measure: str) -> str:
     """As a message gives it."""
-    return "incurred" if measure == LOOSE_INCURRED else measure
+    return "incurred" if measure == AMBIGUOUS_INCURRED else measure
 
 
 def as_cells(frame: pd.DataFrame, **constants: object) -> pd.DataFrame:

@@ -6,16 +6,16 @@ from itertools import takewhile
 
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.axes import parse_age
+from tasks.ingest.reading.context import VOLUMES
 from tasks.ingest.reading.dates import is_when
 from tasks.ingest.reading.grids import Row, TextGrid
 from tasks.ingest.reading.numbers import is_amount, tidy
 
-_VOLUMES = ("premium", "exposure")
 _KINDS = {"written": "Written premium", "earned": "Earned premium"}
 _RATES = re.compile(r"\b(rates?|changes?|growth|index|trend)\b")
 
 
-def unpivot(grid: TextGrid, file_name: str = "") -> TextGrid:
+def unpivot(grid: TextGrid, file_name: str) -> TextGrid:
     """The grid with each such table rewritten. Rows keep their numbers, and all others are left as they are."""
     rows: list[Row] = []
     titles: list[str] = []
@@ -75,7 +75,7 @@ def _as_long(header: Row, body: Sequence[Row], titles: Sequence[str]) -> list[Ro
 
 
 def _is_volume(text: str) -> bool:
-    return headers.measure_of(text) in _VOLUMES
+    return headers.measure_of(text) in VOLUMES
 
 
 def _volume(texts: Sequence[str]) -> str:

@@ -43,9 +43,8 @@ When = Period | date
 
 @lru_cache(maxsize=2**16)
 def _plain(text: str) -> str:
-    label = re.sub(
-        r"^(ay|uy|py|ry|fy) ?'?(\d\d)$", lambda found: str(_full_year(found[2])), tidy(text).lower().rstrip("*")
-    )
+    label = tidy(text).lower().rstrip("*")
+    label = re.sub(r"^(ay|uy|py|ry|fy) ?'?(\d\d)$", lambda found: str(_full_year(found[2])), label)
     label = re.sub(r"^([\d/.]{8,10}) ?(-|–|to) ?[\d/.]{8,10}$", r"\1", label)  # A span of dates is known by its start.
     label = _PREFIX.sub("", _TIME.sub("", re.sub(r"\b(qtr|quarter) ?(?=\d)", "q", label))).strip()
     return re.sub(r"^(\d+)[.,]0+$", r"\1", re.sub(r"^([12])[, ](\d{3})$", r"\1\2", label))
@@ -89,10 +88,8 @@ def _parse_period(label: str, split_years: bool) -> Period | None:
 
 
 def _parse_date(label: str, order: DateOrder) -> date | None:
-    if found := re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})", label) or re.fullmatch(
-        r"(\d{4})(\d\d)(\d\d)", label
-    ):
-        return _day(int(found[1]), int(found[2]), int(found[3]))
+    if found := re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\d)", label):
+        return _day(*map(int, filter(None, found.groups())))
     if found := _NUMERIC_DATE.fullmatch(label):
         day, month = (found[1], found[2]) if order == "day_first" else (found[2], found[1])
         return _day(_full_year(found[3]), int(month), int(day))
@@ -114,6 +111,10 @@ def parse_when(text: str, order: DateOrder = "day_first", *, split_years: bool =
     return _parse_date(label, order) or _parse_period(label, split_years)
 
 
+def parse_either_order(text: str) -> When | None:
+    return parse_when(text) or parse_when(text, "month_first")
+
+
 def is_when(text: str) -> bool:
     return bool(parse_when(text, split_years=_is_split_year(text)) or parse_when(text, "month_first"))
 
@@ -123,9 +124,9 @@ def _is_split_year(text: str) -> bool:
     return found is not None and int(found[2]) == (int(found[1]) + 1) % 10 ** len(found[2])
 
 
-def parse_column(texts: Iterable[str], order: DateOrder) -> dict[str, When]:
+def parse_column(texts: Iterable[str], order: DateOrder | None = None) -> dict[str, When]:
     """The labels that can be read. The whole column decides whether 2011-12 is a month or a split year."""
-    labels = list(texts)
+    labels, order = list(texts), order or "day_first"
     candidates = [text for text in labels if len(text) < 16 and _SPLIT_YEAR.fullmatch(_plain(text))]
     split = sum(map(_is_split_year, candidates)) * 2 > len(candidates)
     parsed = {text: parse_when(text, order, split_years=split and _is_split_year(text)) for text in labels}

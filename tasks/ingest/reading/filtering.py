@@ -1,13 +1,13 @@
 """The `keep` and `omit` settings."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from tasks.ingest.codes import DataCode
+from tasks.ingest.duck import first_row
 from tasks.ingest.reading.columns import find_header
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.numbers import tidy
-from tasks.ingest.reading.tables import SourceTable, fresh_name
+from tasks.ingest.reading.tables import SourceTable
 
 
 def _plain(text: str) -> str:
@@ -33,7 +33,7 @@ def apply_filters(table: SourceTable, context: TableContext) -> SourceTable:
     """The rows of a long table that stay."""
     conditions = []
     for place, kept, values in _rules(table.header, context):
-        plain = {text: _plain(text) for text in table.distinct([table.text(place)])[0]}
+        plain = {text: _plain(text) for text in table.labels(place)}
         if unknown := sorted(values - set(plain.values())):
             say = context.error if kept else context.warn
             say(DataCode.FILTER_VALUE_ABSENT(value=unknown[0], column=table.header[place]))
@@ -41,12 +41,9 @@ def apply_filters(table: SourceTable, context: TableContext) -> SourceTable:
         conditions.append(named if kept else f"NOT {named}")
     if not conditions:
         return table
-    rows, numbered, condition = fresh_name("rows"), fresh_name("numbered"), " AND ".join(conditions)
-    for view, source in ((rows, table.rows), (numbered, table.numbered)):
-        table.connection.execute(f"CREATE VIEW {view} AS FROM {source} WHERE {condition}")
-    counts = f"SELECT count(*) FILTER ({condition}), count(*) FROM {table.rows}"
-    left, total = table.connection.execute(counts).fetchall()[0]
+    condition = " AND ".join(conditions)
+    left, total = first_row(table.connection, f"SELECT count(*) FILTER ({condition}), count(*) FROM {table.rows}")
     if not left:
         raise context.bad_input(DataCode.FILTERS_LEAVE_NO_ROWS())
     context.note(DataCode.ROWS_FILTERED(count=total - left, total=total))
-    return replace(table, rows=rows, numbered=numbered)
+    return table.derived(lambda view: f"FROM {view} WHERE {condition}")

@@ -38,9 +38,8 @@ def detect_encoding(path: Path, context: TableContext) -> str:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if stated := context.source.encoding or marked:
         if not _decodes(path, stated):
-            raise context.bad_input(
-                DataCode.WRONG_ENCODING(encoding=stated, remedy=suggest("encoding", "cp1252", "utf-8"))
-            )
+            remedy = suggest("encoding", "cp1252", "utf-8")
+            raise context.bad_input(DataCode.WRONG_ENCODING(encoding=stated, remedy=remedy))
         return codecs.lookup(stated).name
     if 0 not in head and (_is_ascii(path) or _decodes(path, "utf-8")):
         return "utf-8"
@@ -71,9 +70,8 @@ def detect_separator(text: str) -> str:
         return declared[1]
     lines = [re.sub(r'"[^"]*"', "", line) for line in text[:200_000].splitlines()[:200] if line.strip()]
     holding = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
-    return next(
-        mark for mark, count in holding.items() if count >= 0.6 * max(holding.values()) and (count or mark == ",")
-    )
+    least = 0.6 * max(holding.values())
+    return next(mark for mark, count in holding.items() if count >= least and (count or mark == ","))
 
 
 def text_grid(text: str, separator: str, place: str) -> TextGrid:
@@ -85,12 +83,8 @@ def text_grid(text: str, separator: str, place: str) -> TextGrid:
     try:
         for cells in reader:
             # A quote that is never closed swallows the rows after it.
-            if (
-                reader.line_num > line
-                and stream.tell() == len(text)
-                and not text.rstrip().endswith('"')
-                and "\n" in cells[-1].replace("\r", "\n")
-            ):
+            runs_to_end = reader.line_num > line and stream.tell() == len(text)
+            if runs_to_end and not text.rstrip().endswith('"') and "\n" in cells[-1].replace("\r", "\n"):
                 raise csv.Error(DataCode.UNCLOSED_QUOTE())
             rows.append((line, cells))
             line = reader.line_num + 1

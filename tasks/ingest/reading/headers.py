@@ -4,10 +4,10 @@ import re
 import unicodedata
 
 from reserving_core.calendar import Basis
-from tasks.ingest.reading.context import LOOSE_INCURRED
+from tasks.ingest.reading.context import AMBIGUOUS_INCURRED
 
 _PERIOD = r"(year|yr|quarter|qtr|half|half year|month|mth|period|date|dt|start|ending)"
-_BASES: dict[Basis, str] = {
+_ORIGIN_BASES: dict[Basis, str] = {
     "accident": rf"((accident|acc|loss|occurrence|occ|injury|incident|incurred|event|claim) {_PERIOD}( start| ending)?"
     r"|(date|year) of (loss|accident|occurrence|injury|incident)|a[yqm]|dol|doa|doi|(date of )?service( date)?|accident"
     r"|years? in which (losses|premiums) were .*|(annee de )?survenance|anfalljahr|schadenjahr)",
@@ -17,9 +17,9 @@ _BASES: dict[Basis, str] = {
 }
 _KEYS = {
     "origin": rf"(origin|cohort|exposure(?= {_PERIOD}))( {_PERIOD})?",
-    "valuation": rf"((valuation|evaluation|eval|val|as of|asof|as at|snapshot|statement|calendar|cal|accounting(?! "
-    "date)"
-    rf"|financial|run|extract|closing)( {_PERIOD})?( end)?|valued( at| as of)?|cy|year end|date of valuation)",
+    "valuation": rf"((valuation|evaluation|eval|val|as of|asof|as at|snapshot|statement|calendar|cal"
+    rf"|accounting(?! date)|financial|run|extract|closing)( {_PERIOD})?( end)?"
+    r"|valued( at| as of)?|cy|year end|date of valuation)",
     "event": rf"((payment|paid|pay|transaction|trans|txn|tran|posting|posted|booking|booked|check|cheque|movement"
     r"|process|processed|issue|gl|entry|accounting(?= date)) "
     rf"{_PERIOD}|date (paid|of payment|of transaction))",
@@ -40,25 +40,26 @@ _KEYS = {
 }
 _REINSURANCE = {"net": "net|n[ew]p", "gross": "gross|direct|assumed|g[ew]p", "ceded": "ceded"}
 _COUNT = r"\b(counts?|cnt|number of|no of|num|nbr)\b"
-_MEASURES = {
-    "closed_count": rf"(?=.*{_COUNT}).*\b(closed|settled)\b|^closed claims$",
-    "open_count": rf"(?=.*{_COUNT}).*\b(open|outstanding|pending|unpaid)\b|^open claims$",
-    "reported_count": rf"(?=.*{_COUNT}).*\b(reported|incurred)\b|^(claims? count|number of claims|count|reported "
-    "claim|claims reported)s?$",
-    "premium": r"\b(premiums?|prem|[ng]?ep|[ng]wp|primes?|pramien?)\b",
-    "commission": r"\b(commissions?|brokerage)\b",
-    "exposure": r"\b(exposures?|payroll|car years|vehicle years)\b",
-    "incurred": r"\bpart 2[a-z]?\b|\bincurred\b.*\b(incl|including|with)\b.*\b(ibnr|bulk)\b",
-    "reported  ": r"\bincurred\b.*\b(ex|excl|excluding|before|without|net of|less)\b.*\b(ibnr|bulk)\b",
-    "bulk": r"\b(bulk|ibnr|part 4[a-z]?)\b",
-    "carried": r"\b(carried|booked|posted|held)\b(?!.*\bultimate\b)",
-    "reported": r"\bcase incurred\b|\bincurred case\b|\bpaid (plus|and) (case|outstanding)\b",
-    "paid": r"\b(paid|pd|payments?|payes?|paiements?|bezahlt|zahlungen|pagados?|part 3[a-z]?)\b",
-    "case": r"\b(case|outstanding|os|o s|oslr)\b|^(?!.*\b(class|segment)\b)(\w+ )?reserves?( "
-    "(change|movement|amount|balance))?$",
-    "reported ": r"\b(reported|rptd)\b",
-    LOOSE_INCURRED: r"\b(incurred|incur|inc loss)\b|(^| )inc$",
-}
+_MEASURES = (
+    ("closed_count", rf"(?=.*{_COUNT}).*\b(closed|settled)\b|^closed claims$"),
+    ("open_count", rf"(?=.*{_COUNT}).*\b(open|outstanding|pending|unpaid)\b|^open claims$"),
+    ("reported_count", rf"(?=.*{_COUNT}).*\b(reported|incurred)\b"),
+    ("reported_count", r"^(claims? count|number of claims|count|reported claim|claims reported)s?$"),
+    ("premium", r"\b(premiums?|prem|[ng]?ep|[ng]wp|primes?|pramien?)\b"),
+    ("commission", r"\b(commissions?|brokerage)\b"),
+    ("exposure", r"\b(exposures?|payroll|car years|vehicle years)\b"),
+    ("incurred", r"\bpart 2[a-z]?\b|\bincurred\b.*\b(incl|including|with)\b.*\b(ibnr|bulk)\b"),
+    ("reported", r"\bincurred\b.*\b(ex|excl|excluding|before|without|net of|less)\b.*\b(ibnr|bulk)\b"),
+    ("bulk", r"\b(bulk|ibnr|part 4[a-z]?)\b"),
+    ("carried", r"\b(carried|booked|posted|held)\b(?!.*\bultimate\b)"),
+    ("reported", r"\bcase incurred\b|\bincurred case\b|\bpaid (plus|and) (case|outstanding)\b"),
+    ("paid", r"\b(paid|pd|payments?|payes?|paiements?|bezahlt|zahlungen|pagados?|part 3[a-z]?)\b"),
+    ("case", r"\b(case|outstanding|os|o s|oslr)\b"),
+    ("case", r"^(?!.*\b(class|segment)\b)(\w+ )?reserves?( (change|movement|amount|balance))?$"),
+    ("reported", r"\b(reported|rptd)\b"),
+    (AMBIGUOUS_INCURRED, r"\b(incurred|incur|inc loss)\b|(^| )inc$"),
+)
+"""The first pattern that matches gives the measure."""
 _NO_AMOUNT = (
     r"\b((?<!\bto )(date|dt)|ratios?|pct|percent|factors?|ldfs?|cdfs?|average|avg|severity|flag|type|id|code|status)\b"
 )
@@ -79,21 +80,18 @@ def words(text: str) -> str:
     """
     plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
-    return " ".join(
-        re.findall(r"[^\W_]+", spaced.replace("+", " plus ").replace("#", " number ").replace("%", " pct ").lower())
-    )
+    spelt = spaced.replace("+", " plus ").replace("#", " number ").replace("%", " pct ")
+    return " ".join(re.findall(r"[^\W_]+", spelt.lower()))
 
 
 def _matches(pattern: str, header: str) -> bool:
     """Whether a header fits, with or without its units, and even if it is written as one word."""
-    bare = words(re.sub(r"\(.*?\)|\[.*?\]", " ", header))
-    return any(
-        re.fullmatch(pattern, text) or re.fullmatch(pattern.replace(" ", " ?"), text) for text in (words(header), bare)
-    )
+    plain, bare = words(header), words(re.sub(r"\(.*?\)|\[.*?\]", " ", header))
+    return any(re.fullmatch(pattern.replace(" ", " ?"), text) or re.fullmatch(pattern, text) for text in (plain, bare))
 
 
-def basis_of(header: str) -> Basis | None:
-    return next((basis for basis, pattern in _BASES.items() if _matches(pattern, header)), None)
+def origin_basis_of(header: str) -> Basis | None:
+    return next((basis for basis, pattern in _ORIGIN_BASES.items() if _matches(pattern, header)), None)
 
 
 def reinsurance_of(header: str) -> str | None:
@@ -102,14 +100,14 @@ def reinsurance_of(header: str) -> str | None:
     >>> [reinsurance_of(text) for text in ("Gross paid, net of salvage", "NEP", "Paid net of ceded", "Paid")]
     ['gross', 'net', 'net', None]
     """
-    plain = re.sub(r"\b(net|gross) of (ceded|(?!reins|ri\b))", lambda m: m[1] * bool(m[2]), words(header))
-    found = [side for side, pattern in _REINSURANCE.items() if re.search(rf"\b({pattern})\b", plain)]
+    plain = re.sub(r"\b(net|gross) of (ceded|(?!reins|ri\b))", lambda m: m[1] if m[2] else "", words(header))
+    found = [basis for basis, pattern in _REINSURANCE.items() if re.search(rf"\b({pattern})\b", plain)]
     return found[0] if len(found) == 1 else None
 
 
 def key_of(header: str) -> str | None:
     """The kind of key that a column holds, if it is one."""
-    if basis_of(header):
+    if origin_basis_of(header):
         return "origin"
     return next((key for key, pattern in _KEYS.items() if _matches(pattern, header)), None)
 
@@ -120,15 +118,11 @@ def measure_in(text: str) -> str | None:
     >>> [measure_in(text) for text in ("Net Paid Loss", "Case incurred", "Closed claim counts", "Notes")]
     ['paid', 'reported', 'closed_count', None]
     """
-    plain = re.sub(r"\b(cum|total|net|earned)?(paid|incurred|reported|premium|case)(?=loss|amount|reserve|\b)",
-                   r"\1 \2 ", words(text))  # fmt: skip
-    plain = " ".join(plain.split())
-    found = next((measure.strip() for measure, pattern in _MEASURES.items() if re.search(pattern, plain)), None)
-    if (
-        found in ("paid", "case")
-        and re.search(r"\b(salvage|subro(gation)?|recover(y|ies)|ceded)\b", plain)
-        and "net of" not in plain
-    ):
+    joined = r"\b(cum|total|net|earned)?(paid|incurred|reported|premium|case)(?=loss|amount|reserve|\b)"
+    plain = " ".join(re.sub(joined, r"\1 \2 ", words(text)).split())
+    found = next((measure for measure, pattern in _MEASURES if re.search(pattern, plain)), None)
+    recovered = re.search(r"\b(salvage|subro(gation)?|recover(y|ies)|ceded)\b", plain) and "net of" not in plain
+    if found in ("paid", "case") and recovered:
         return None
     counted = re.search(_COUNT, plain) and found and not found.endswith("_count") and found != "exposure"
     return None if counted else found
@@ -148,9 +142,9 @@ def says_incremental(text: str, *, title: bool = False) -> bool | None:
     return False if re.search(r"\b(cumulative|cumul|cum|to date|itd)\b", plain) else None
 
 
-def basis_in(title: str) -> Basis | None:
+def origin_basis_in(title: str) -> Basis | None:
     found = re.search(r"\b(accident|report|policy|underwriting) (year|quarter|period)", words(title))
-    return next((basis for basis in _BASES if found and basis == found[1]), None)
+    return next((basis for basis in _ORIGIN_BASES if found and basis == found[1]), None)
 
 
 def is_other_amount(title: str) -> bool:
@@ -169,9 +163,8 @@ def unit_in(header: str) -> int | None:
 
 
 def is_total(label: str) -> bool:
-    return bool(
-        re.search(r"\b(totals?|sub ?total|sum|summe|gesamt|all (years|lines|segments|classes))\b", words(label))
-    )
+    pattern = r"\b(totals?|sub ?total|sum|summe|gesamt|all (years|lines|segments|classes))\b"
+    return bool(re.search(pattern, words(label)))
 
 
 def is_summary(label: str) -> bool:

@@ -38,15 +38,10 @@ def key_sql(table: SourceTable, roles: Roles, role: str) -> str:
 
 
 def read_keys(
-    table: SourceTable,
-    roles: Roles,
-    texts: Sequence[Sequence[str]],
-    segment: str,
-    context: TableContext,
-    *,
-    events: bool,
+    table: SourceTable, roles: Roles, texts: Sequence[Sequence[str]], segment: str, context: TableContext
 ) -> Keys:
-    """`texts` has the distinct labels of each of `KEY_ROLES`. With `events`, dates are those of transactions."""
+    """`texts` has the distinct labels of each of `KEY_ROLES`."""
+    events = context.settled.get("layout") == "transactions"
     origin_head, development_head = (table.header[roles[role][-1]] if role in roles else "" for role in KEY_ROLES[:2])
     origin_labels, labels = _period_texts(texts[0], origin_head), _period_texts(texts[1], development_head)
     order = context.source.date_order or dates.date_order(
@@ -55,16 +50,16 @@ def read_keys(
     context.settle(date_order=order)
 
     def parse(named: Mapping[str, str]) -> dict[str, dates.When]:
-        known = dates.parse_column(named.values(), order or "day_first")
+        known = dates.parse_column(named.values(), order)
         return {text: known[label] for text, label in named.items() if label in known}
 
-    basis = context.origin_basis(headers.basis_of(origin_head))
-    origins = axes.origin_axis(parse(origin_labels), basis, context, claims=context.claim_level)
+    origin_basis = context.origin_basis(headers.origin_basis_of(origin_head))
+    origins = axes.origin_axis(parse(origin_labels), origin_basis, context)
     when = parse(labels)
     ages = {text: age for text, label in labels.items() if text not in when and (age := axes.parse_age(label))}
     if by_age := len(ages) > len(when):
         last = _last_ages(table, roles, origins, ages)
-        development = axes.age_axis(ages, last, origins, headers.unit_in(development_head), context)
+        development = axes.age_axis(ages, last, origins, context, hint=headers.unit_in(development_head))
     else:
         development = axes.valuation_axis(when, origins, context, events=events)
     return Keys(
@@ -93,7 +88,8 @@ def _period_text(text: str, header: str) -> str:
         return part
     if part.isalpha():
         return f"{part} {year}"
-    return f"{year}{('M' if headers.unit_in(header) == 1 else 'Q') if part.isdigit() else ''}{part}"
+    unit = "M" if headers.unit_in(header) == 1 else "Q"
+    return f"{year}{unit if part.isdigit() else ''}{part}"
 
 
 def _on_calendar_years(context: TableContext) -> bool:

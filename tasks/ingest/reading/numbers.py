@@ -9,7 +9,7 @@ from reserving_core.messages import Message
 from schemas.findings import bad_input
 from tasks.ingest.codes import DataCode, suggest
 
-Decimal = Literal["point", "comma"]
+DecimalMark = Literal["point", "comma"]
 NO_VALUE = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null", "\\n", "none", "xxx", "xx", "."})
 _CURRENCY = re.compile(r"(?:us|au|ca|nz|hk|[acrs])?[$€£¥₹]|usd|eur|gbp|cad|aud|chf|jpy|sek|nok|dkk|zar|inr|kr\.?")
 _EXACT = re.compile(r"\d\.\d+e[+-]?\d+")
@@ -22,7 +22,7 @@ def _pattern(group: str, point: str) -> re.Pattern[str]:
     return re.compile(rf"(?:(?:{whole})(?:[{point}]\d*)?|[{point}]\d+)(?:e[+-]?\d{{1,2}})?")
 
 
-_FORMS: dict[Decimal, re.Pattern[str]] = {"point": _pattern(",", "."), "comma": _pattern(".", ",")}
+_FORMS: dict[DecimalMark, re.Pattern[str]] = {"point": _pattern(",", "."), "comma": _pattern(".", ",")}
 
 
 def tidy(text: str) -> str:
@@ -55,7 +55,7 @@ def _unsigned(text: str) -> tuple[float, str]:
     return 1.0, body.removeprefix("+")
 
 
-def parse_amount(text: str, decimal: Decimal) -> float | None:
+def parse_amount(text: str, decimal: DecimalMark) -> float | None:
     """The amount, or None if the text is not one.
 
     >>> parse_amount(" $1,250.50 ", "point"), parse_amount("(1.250,50)", "comma"), parse_amount("1,25", "point")
@@ -78,10 +78,10 @@ def is_amount(text: str) -> bool:
     return any(parse_amount(text, decimal) is not None for decimal in _FORMS)
 
 
-def decimal_mark(texts: Iterable[str], usual: Decimal | None, where: str) -> Decimal:
+def decimal_mark(texts: Iterable[str], default: DecimalMark | None, where: str) -> DecimalMark:
     """The mark under which most amounts can be read.
 
-    Where every amount reads both ways and some differ, as 1.234 does, `usual` settles it or nothing does.
+    Where every amount reads both ways and some differ, as 1.234 does, `default` settles it or nothing does.
     """
     votes, doubtful = {"point": 0, "comma": 0}, None
     for text in texts:
@@ -95,12 +95,12 @@ def decimal_mark(texts: Iterable[str], usual: Decimal | None, where: str) -> Dec
                 doubtful = doubtful or text
     if any(votes.values()):
         return "comma" if votes["comma"] > votes["point"] else "point"
-    if doubtful and not usual:
+    if doubtful and not default:
         remedy = suggest("decimal", "point", "comma")
         raise bad_input(DataCode.AMBIGUOUS_DECIMAL_MARK(text=doubtful.strip(), remedy=remedy), where)
-    return usual or "point"
+    return default or "point"
 
 
-def not_an_amount(text: str, decimal: Decimal) -> Message:
+def not_an_amount(text: str, decimal: DecimalMark) -> Message:
     code = DataCode.OTHER_DECIMAL_MARK if is_amount(text) else DataCode.NOT_AN_AMOUNT
     return code(text=text.strip(), decimal=decimal)

@@ -16,9 +16,8 @@ from schemas.findings import Finding, FindingLog
 from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import connect
 from tasks.ingest.reading.cleaning import check_accumulation, drop_padding
-from tasks.ingest.reading.context import LOOSE_INCURRED, UNNAMED, TableContext
+from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, UNNAMED, VOLUMES, Listing, TableContext
 from tasks.ingest.reading.headers import reinsurance_of
-from tasks.ingest.reading.listing import Listing
 from tasks.ingest.reading.sources import Extract, read_source
 
 
@@ -32,7 +31,7 @@ class Reading:
     cells: pd.DataFrame
     data: Data
     valuation: date | None
-    basis: Basis
+    origin_basis: Basis
     claim_level: bool
     settled: dict[str, Any]
     findings: tuple[Finding, ...]
@@ -59,7 +58,7 @@ def read_data(
         connection.execute("SET disabled_optimizers = 'build_side_probe_side,join_order'")
         for source in (data, *data.also):
             with log.collecting():
-                context = TableContext(data, source, valuation, "", log, thorough)
+                context = TableContext(data, source, valuation, place="", log=log, thorough=thorough)
                 extracts += read_source(connection, folder, context, frame if source is data else None)
     if not any(len(each.cells) for each in extracts):
         log.stop_on_errors()
@@ -67,19 +66,20 @@ def read_data(
         log.stop_on_errors()
     cells = _clean(extracts, unnamed)
     _check_reinsurance(cells, log)
-    main = [each.context for each in extracts if each.context.source is data]
-    basis = data.origin_basis or next((each.context.basis for each in extracts if each.context.basis), "accident")
-    if len({each.context.basis for each in extracts} - {None}) > 1:
-        log.warn(DataCode.ORIGIN_BASES_DIFFER(basis=basis))
+    contexts = [each.context for each in extracts]
+    named = [each.header_basis for each in contexts if each.header_basis]
+    origin_basis = data.origin_basis or next(iter(named), "accident")
+    if len(set(named)) > 1:
+        log.warn(DataCode.ORIGIN_BASES_DIFFER(origin_basis=origin_basis))
     return Reading(
         cells=cells,
         data=data,
         valuation=valuation or next((each.valuation for each in extracts if each.valuation), None),
-        basis=basis,
-        claim_level=any(each.context.claim_level for each in extracts),
-        settled=_agreed(main, cells),
+        origin_basis=origin_basis,
+        claim_level=any(each.claim_level for each in contexts),
+        settled=_agreed([each for each in contexts if each.source is data], cells),
         findings=tuple(log.findings),
-        listings=tuple(each.context.listing for each in extracts if each.context.listing),
+        listings=tuple(each.listing for each in contexts if each.listing),
     )
 
 
@@ -87,8 +87,8 @@ def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
     everything = pd.concat([each.cells for each in extracts], ignore_index=True)
     observed = everything[~everything["measure"].isin(ORIGIN_MEASURES) & (everything["amount"] != 0)]
     measures = set(everything["measure"])
-    full = bool(measures & {"bulk", "reported"})
-    names = {UNNAMED: unnamed, LOOSE_INCURRED: "incurred" if full else "reported"}
+    includes_bulk = bool(measures & {"bulk", "reported"})
+    names = {UNNAMED: unnamed, AMBIGUOUS_INCURRED: "incurred" if includes_bulk else "reported"}
     parts = []
     for extract in extracts:
         context, own = extract.context, set(extract.cells["measure"])
@@ -96,8 +96,8 @@ def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
         check_accumulation(cells, everything, context)
         if UNNAMED in own:
             context.note(DataCode.MEASURE_ASSUMED(measure=unnamed, key="measure"))
-        if LOOSE_INCURRED in own:
-            context.note(DataCode.INCURRED_INCLUDES_BULK() if full else DataCode.INCURRED_READ_AS_REPORTED())
+        if AMBIGUOUS_INCURRED in own:
+            context.note(DataCode.INCURRED_INCLUDES_BULK() if includes_bulk else DataCode.INCURRED_READ_AS_REPORTED())
         context.listing = context.listing and context.listing.renamed(names)
         parts.append(cells.assign(measure=cells["measure"].replace(names)))
     return pd.concat(parts, ignore_index=True)
@@ -105,9 +105,9 @@ def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
 
 def _check_reinsurance(cells: pd.DataFrame, log: FindingLog) -> None:
     amounts = cells.loc[~cells["measure"].isin(COUNT_MEASURES), "column"].unique()
-    sides = {reinsurance_of(name): name for name in reversed(amounts)}
-    if "net" in sides and "gross" in sides:
-        log.alert(DataCode.NET_READ_WITH_GROSS(net=sides["net"], gross=sides["gross"]))
+    bases = {reinsurance_of(name): name for name in reversed(amounts)}
+    if "net" in bases and "gross" in bases:
+        log.alert(DataCode.NET_READ_WITH_GROSS(net=bases["net"], gross=bases["gross"]))
 
 
 def _agreed(contexts: list[TableContext], cells: pd.DataFrame) -> dict[str, Any]:
@@ -115,30 +115,22 @@ def _agreed(contexts: list[TableContext], cells: pd.DataFrame) -> dict[str, Any]
     first = contexts[0].settled if contexts else {}
     agreed = {key: value for key, value in first.items() if all(c.settled.get(key) == value for c in contexts)}
     measures = set(cells["measure"]) - set(ORIGIN_MEASURES)
-    if (
-        len(contexts) == 1
-        and len(measures) == 1
-        and (agreed.get("layout") == "wide" or "amount" in agreed.get("columns", {}))
-    ):
+    unnamed = agreed.get("layout") == "wide" or "amount" in agreed.get("columns", {})
+    if unnamed and len(contexts) == len(measures) == 1:
         agreed["measure"] = measures.pop()
     if "columns" in agreed:
-        loose = "incurred" if "incurred" in measures else "reported"
-        agreed["columns"] = {
-            loose if role == LOOSE_INCURRED else role: name for role, name in agreed["columns"].items()
-        }
+        meant = {AMBIGUOUS_INCURRED: "incurred" if "incurred" in measures else "reported"}
+        agreed["columns"] = {meant.get(role, role): name for role, name in agreed["columns"].items()}
     return agreed
 
 
 def has_arrived(data: Data, folder: Path, valuation: date) -> bool:
     """Whether every file is there, and every measure reaches the valuation's month."""
-    if not all(
-        (folder / name).exists() or glob.glob(name, root_dir=folder)
-        for source in (data, *data.also)
-        for name in source.file
-    ):
+    names = [name for source in (data, *data.also) for name in source.file]
+    if not all((folder / name).exists() or glob.glob(name, root_dir=folder) for name in names):
         return False
     cells = read_data(data, folder, valuation, thorough=False).cells
     # Undated amounts cannot be told from stale ones, and a full period's premium is given once.
-    exempt = ("premium", "exposure") if data.part_period_premium == "full" else ()
+    exempt = VOLUMES if data.part_period_premium == "full" else ()
     dated = cells[cells["valued"].notna() & ~cells["measure"].isin(exempt)]
     return bool(len(dated) and (dated.groupby("measure")["valued"].max() >= month_number(valuation)).all())

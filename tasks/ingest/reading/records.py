@@ -14,10 +14,10 @@ from tasks.ingest.reading import dates
 from tasks.ingest.reading.columns import AMOUNT_ROLES, Roles
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.keys import KEY_ROLES, Keys, key_sql, read_keys
-from tasks.ingest.reading.numbers import Decimal, decimal_mark, is_blank, not_an_amount, parse_amount
-from tasks.ingest.reading.tables import ADDED_DATE, SourceTable, fresh_name
+from tasks.ingest.reading.numbers import DecimalMark, decimal_mark, is_blank, not_an_amount, parse_amount
+from tasks.ingest.reading.tables import ADDED_DATE, SourceTable
 
-GOOD, EMPTY, ASIDE, PRIOR, FAULTY = range(5)
+GOOD, EMPTY, SKIPPED, PRIOR, FAULTY = range(5)
 """A record's status. Totals, repeated headers and footnotes are set aside."""
 _TOTAL_LABEL = r"(?i)^\s*(grand |sub ?)?(totals?|sum)\b|\btotals?:?\s*$"
 _SAMPLE_ROWS = 20_000
@@ -26,15 +26,13 @@ _SAMPLE_ROWS = 20_000
 
 @dataclass(frozen=True)
 class Records:
-    """Views with the table's own columns, segment, origin, valued, status, and `a0`, `a1`, ... for the `amounts`."""
+    """The views of `table` have segment, origin, valued and status added, and `a0`, `a1`, ... for the `amounts`."""
 
     table: SourceTable
     roles: Roles
     keys: Keys
-    rows: str
-    numbered: str
     amounts: tuple[str, ...]
-    decimal: Decimal
+    decimal: DecimalMark
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ class _Amount:
     unread: str = "false"
 
 
-def plain_amount(table: SourceTable, place: int, decimal: Decimal) -> str:
+def plain_amount(table: SourceTable, place: int, decimal: DecimalMark) -> str:
     """SQL for an amount that needs no interpretation, and NULL for any other."""
     if place in table.numeric:
         return f"nullif(c{place}::DOUBLE, 'nan'::DOUBLE)"
@@ -56,7 +54,7 @@ def plain_amount(table: SourceTable, place: int, decimal: Decimal) -> str:
     return f"CASE WHEN {plain} THEN nullif(try_cast({number} AS DOUBLE), 'nan'::DOUBLE) END"
 
 
-def _amount(table: SourceTable, place: int, decimal: Decimal, odd: Sequence[str]) -> _Amount:
+def _amount(table: SourceTable, place: int, decimal: DecimalMark, odd: Sequence[str]) -> _Amount:
     """`odd` has the column's texts that are no plain number."""
     plain, text = plain_amount(table, place, decimal), f"c{place}::VARCHAR"
     parsed = {each: parse_amount(each, decimal) for each in odd if not is_blank(each)}
@@ -64,9 +62,8 @@ def _amount(table: SourceTable, place: int, decimal: Decimal, odd: Sequence[str]
         return _Amount(plain)
     known = table.lookup({each: value for each, value in parsed.items() if value is not None}, "DOUBLE")
     unread = table.is_one_of(text, [each for each, value in parsed.items() if value is None])
-    return _Amount(
-        f"coalesce({plain}, n{place}.value)", f"LEFT JOIN {known} n{place} ON n{place}.text = {text}", unread
-    )
+    join = f"LEFT JOIN {known} n{place} ON n{place}.text = {text}"
+    return _Amount(f"coalesce({plain}, n{place}.value)", join, unread)
 
 
 def _added(places: Sequence[int]) -> str:
@@ -77,18 +74,18 @@ def _added(places: Sequence[int]) -> str:
     return f"CASE WHEN {any_value} IS NOT NULL THEN {' + '.join(f'coalesce(v{place}, 0)' for place in places)} END"
 
 
-def parse_records(table: SourceTable, roles: Roles, segment: str, context: TableContext, *, events: bool) -> Records:
-    """`segment` names the rows of a table with no segment column. With `events`, dates are of transactions."""
+def parse_records(table: SourceTable, roles: Roles, segment: str, context: TableContext) -> Records:
+    """`segment` names the rows of a table with no segment column."""
     named = tuple(role for role in AMOUNT_ROLES if role in roles)
     places = sorted({place for role in named for place in roles[role]})
     written = [place for place in places if place not in table.numeric]
     sample = (text for place in written for text in table.sample(place, _SAMPLE_ROWS))
-    decimal = context.source.decimal or decimal_mark(sample, table.usual, context.place)
+    decimal = context.source.decimal or decimal_mark(sample, table.default_decimal, context.place)
     context.settle(decimal=decimal if written else None)
     labels = [key_sql(table, roles, role) for role in KEY_ROLES]
     odd = [f"CASE WHEN {plain_amount(table, place, decimal)} IS NULL THEN c{place}::VARCHAR END" for place in places]
     found = table.distinct([*labels, *odd])
-    keys = read_keys(table, roles, found[:3], segment, context, events=events)
+    keys = read_keys(table, roles, found[:3], segment, context)
     amounts = {place: _amount(table, place, decimal, texts) for place, texts in zip(places, found[3:], strict=True)}
     meanings = (keys.origins.starts, "INTEGER"), (keys.development, "INTEGER"), (keys.segments, "VARCHAR")
     joins = [
@@ -100,13 +97,14 @@ def parse_records(table: SourceTable, roles: Roles, segment: str, context: Table
         valued = str(month_number(context.source.valued))
     values = ", ".join(f"{amount.value} AS v{place}" for place, amount in amounts.items())
     sums = ", ".join(f"{_added(roles[role])} AS a{number}" for number, role in enumerate(named))
-    status, rows, numbered = _status(table, roles, keys, amounts, context), fresh_name("records"), fresh_name("records")
-    for view, source in ((rows, table.rows), (numbered, table.numbered)):
-        table.connection.execute(f"""
-            CREATE VIEW {view} AS SELECT *, {sums}, {status} AS status FROM (
-                SELECT t.*, s.value AS segment, o.value AS origin, d.value AS development, {valued} AS valued, {values}
-                FROM {source} t {" ".join([*joins, *(amount.join for amount in amounts.values())])})""")
-    return Records(table, roles, keys, rows, numbered, named, decimal)
+    status = _status(table, roles, keys, amounts, context)
+
+    def parsed(view: str) -> str:
+        return f"""SELECT *, {sums}, {status} AS status FROM (
+            SELECT t.*, s.value AS segment, o.value AS origin, d.value AS development, {valued} AS valued, {values}
+            FROM {view} t {" ".join([*joins, *(amount.join for amount in amounts.values())])})"""
+
+    return Records(table.derived(parsed), roles, keys, amounts=named, decimal=decimal)
 
 
 def _status(table: SourceTable, roles: Roles, keys: Keys, amounts: Mapping[int, _Amount], context: TableContext) -> str:
@@ -116,14 +114,15 @@ def _status(table: SourceTable, roles: Roles, keys: Keys, amounts: Mapping[int, 
     labels = {0, *(place for role in (*KEY_ROLES, "claim") for place in roles.get(role, []))}
     totalling = " OR ".join(f"regexp_matches({table.text(place)}, '{_TOTAL_LABEL}')" for place in sorted(labels))
     keyless = ["origin" if "origin" in roles else "segment", *(f"v{place}" for place in amounts)]
-    keyless += ["development"] * (ADDED_DATE not in table.header)
+    if ADDED_DATE not in table.header:
+        keyless.append("development")
     wrong = " OR ".join(f"{amount.unread} OR isinf(v{place})" for place, amount in amounts.items())
     return f"""CASE
         WHEN {table.is_one_of(key_sql(table, roles, "origin"), keys.priors)} THEN {PRIOR}
-        WHEN {table.is_one_of(key_sql(table, roles, "segment"), keys.totals)} THEN {ASIDE}
+        WHEN {table.is_one_of(key_sql(table, roles, "segment"), keys.totals)} THEN {SKIPPED}
         WHEN {lacking} THEN CASE
             WHEN regexp_full_match({everything}, '\\s*') THEN {EMPTY}
-            WHEN {totalling} OR ({" AND ".join(f"{column} IS NULL" for column in keyless)}) THEN {ASIDE}
+            WHEN {totalling} OR ({" AND ".join(f"{column} IS NULL" for column in keyless)}) THEN {SKIPPED}
             ELSE {FAULTY} END
         WHEN {wrong} OR {"valued < origin" if context.claim_level else "false"} THEN {FAULTY}
         ELSE {GOOD} END"""
@@ -133,16 +132,16 @@ def report_rows(records: Records, counts: Mapping[int, int], context: TableConte
     """Say which rows were set aside, and what is wrong with each faulty one. `counts` is by status."""
     table = records.table
     for status, say, code in (
-        (ASIDE, context.note, DataCode.TOTAL_ROWS_LEFT_OUT),
+        (SKIPPED, context.note, DataCode.TOTAL_ROWS_LEFT_OUT),
         (PRIOR, context.alert, DataCode.PRIOR_ROWS_LEFT_OUT),
     ):
         if count := counts.get(status):
-            query = f"SELECT line FROM {records.numbered} WHERE status = {status} ORDER BY line LIMIT 5"
-            rows = [table.locate(line, "")[1] for (line,) in table.connection.execute(query).fetchall()]
+            lines = table.values(f"SELECT line FROM {table.numbered} WHERE status = {status} ORDER BY line LIMIT 5")
+            rows = [table.locate(line, "")[1] for line in lines]
             say(code(count=count, rows=rows, more=DataCode.FURTHER_ROWS() if count > 5 else None))
     if not counts.get(FAULTY):
         return
-    query = f"SELECT * FROM {records.numbered} WHERE status = {FAULTY} ORDER BY line LIMIT {MOST_LISTED}"
+    query = f"SELECT * FROM {table.numbered} WHERE status = {FAULTY} ORDER BY line LIMIT {MOST_LISTED}"
     cursor = table.connection.execute(query)
     names = [column[0] for column in cursor.description]
     for values in cursor.fetchall():

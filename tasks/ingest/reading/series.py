@@ -41,7 +41,7 @@ def sheet_dates(blocks: Sequence[Block]) -> list[str]:
 def _date_label(text: str) -> str:
     """A full date is left as it is written, for the reader to settle the order of day and month."""
     for label in (text, *re.findall(r"\d[\d.\-/Qq]*\d", text)):
-        if when := dates.parse_when(label) or dates.parse_when(label, "month_first"):
+        if when := dates.parse_either_order(label):
             return str(month_end(when.start + when.months - 1)) if isinstance(when, dates.Period) else label
     return ""
 
@@ -64,7 +64,6 @@ def stack(tables: Sequence[SourceTable], places: Sequence[str], days: Sequence[s
 
 def _date_in_name(path: Path) -> str:
     for label in re.findall(r"(?<!\d)\d{4}(?:[-_]?\d\d){0,2}(?:[-_]?[qQ]\d)?(?!\d)", path.stem):
-        when = dates.parse_when(label.replace("_", "-"))
-        if when:
+        if when := dates.parse_when(label.replace("_", "-")):
             return str(month_end(when.start + when.months - 1) if isinstance(when, dates.Period) else when)
     raise bad_input(DataCode.FILE_UNDATED(), path.name)

@@ -22,7 +22,7 @@ from tasks.ingest.reading.crosstabs import unpivot
 from tasks.ingest.reading.database import query_frame
 from tasks.ingest.reading.long import read_long
 from tasks.ingest.reading.naming import Naming, name_blocks, name_table
-from tasks.ingest.reading.numbers import Decimal, is_amount
+from tasks.ingest.reading.numbers import is_amount
 from tasks.ingest.reading.series import has_dates, sheet_dates, stack, stack_files
 from tasks.ingest.reading.tables import SourceTable, block_table, frame_table, relation_table, streamed_table
 from tasks.ingest.reading.wide import read_wide
@@ -67,9 +67,8 @@ def read_source(
         return [Extract(cells, context, date(source.cas.vintage, 12, 31))]
     if source.sql:
         place = f"the query on ${source.sql.url_variable}"
-        return _read_table(
-            frame_table(connection, query_frame(source.sql, place), place), replace(context, place=place)
-        )
+        table = frame_table(connection, query_frame(source.sql, place), place)
+        return _read_table(table, replace(context, place=place))
     paths = source_files(source.file, folder)
     if len(paths) > 1:
         return _read_series(connection, paths, context)
@@ -96,12 +95,11 @@ def _read_series(connection: Connection, paths: Sequence[Path], context: TableCo
         if _head(path, own).startswith(b"PAR1"):
             tables.append(_parquet(connection, path, own))
             continue
-        blocks, usual, _ = _blocks(path, own, whole=True)
+        blocks, _ = _blocks(path, own, whole=True)
         if [block.shape for block in blocks] != ["long"]:
-            return [
-                each for p in paths for each in _read_file(connection, p, replace(context, place=p.name, settled={}))
-            ]
-        tables.append(block_table(connection, blocks[0], usual, own))
+            apart = (_read_file(connection, each, replace(context, place=each.name, settled={})) for each in paths)
+            return [extract for extracts in apart for extract in extracts]
+        tables.append(block_table(connection, blocks[0], own))
     context = replace(context, place=format_list([path.name for path in paths], most=2))
     return _read_table(stack_files(tables, paths, context), context)
 
@@ -124,28 +122,28 @@ def _parquet(connection: Connection, path: Path, context: TableContext) -> Sourc
 def _read_file(connection: Connection, path: Path, context: TableContext) -> list[Extract]:
     if _head(path, context).startswith(b"PAR1"):
         return _read_table(_parquet(connection, path, context), context, path.stem)
-    blocks, usual, partial = _blocks(path, context, whole=False)
+    blocks, partial = _blocks(path, context, whole=False)
     if partial and [block.shape for block in blocks] == ["long"]:
         said, encoding, separator = len(context.log.findings), context.settled["encoding"], context.settled["separator"]
         try:
-            table = streamed_table(connection, path, encoding, separator, blocks[0], usual)
+            table = streamed_table(connection, path, encoding, separator, blocks[0])
             return [_long(table, name_blocks(blocks, context.source, path.stem)[0], context)]
         except duckdb.InvalidInputException:
             del context.log.findings[said:]
             context.note(DataCode.UNEVEN_ROWS())
     if partial:
-        blocks, usual, _ = _blocks(path, context, whole=True)
-    return list(_read_blocks(connection, blocks, usual, path.stem, context))
+        blocks, _ = _blocks(path, context, whole=True)
+    return list(_read_blocks(connection, blocks, path.stem, context))
 
 
-def _blocks(path: Path, context: TableContext, *, whole: bool) -> tuple[list[Block], Decimal | None, bool]:
-    """A file's tables; the decimal mark that its format implies; and whether only its start was read."""
+def _blocks(path: Path, context: TableContext, *, whole: bool) -> tuple[list[Block], bool]:
+    """A file's tables, and whether only its start was read."""
     if _head(path, context).startswith(_WORKBOOK_MARKS):
         found = {grid.sheet: _grid_blocks(grid, context) for grid in workbook_grids(path, context)}
         if (bare := [sheet for sheet, blocks in found.items() if not blocks]) and any(found.values()):
             say = context.error if context.source.sheet else context.note
             say(DataCode.SHEETS_WITHOUT_TABLES(sheets=bare))
-        blocks, usual, partial = [block for each in found.values() for block in each], None, False
+        blocks, partial = [block for each in found.values() for block in each], False
     else:
         encoding, partial = grids.detect_encoding(path, context), not whole and path.stat().st_size > STREAM_FROM
         with path.open(encoding=encoding, newline="") as file:
@@ -155,11 +153,11 @@ def _blocks(path: Path, context: TableContext, *, whole: bool) -> tuple[list[Blo
         separator = context.source.separator or grids.detect_separator(text)
         context.settle(encoding=encoding, separator=separator)
         blocks = _grid_blocks(grids.text_grid(text, separator, context.place), context)
-        usual = "point" if separator == "," else None
+        blocks = [replace(block, default_decimal="point") for block in blocks] if separator == "," else blocks
     if not blocks:
         left_out = [each.message for each in context.log.findings if each.code in _LEFT_OUT]
         raise context.bad_input(left_out[-1] if left_out else DataCode.NO_TABLE_FOUND(remedy=suggest("columns.origin")))
-    return wanted_blocks(blocks, context), usual, partial  # type: ignore[return-value]
+    return wanted_blocks(blocks, context), partial
 
 
 def _grid_blocks(grid: grids.TextGrid, context: TableContext) -> list[Block]:
@@ -168,21 +166,16 @@ def _grid_blocks(grid: grids.TextGrid, context: TableContext) -> list[Block]:
     for block in find_blocks(unpivot(grid, Path(context.place).stem), context.source):
         where = block.where(context.place)
         labels = [*block.titles[:1], *block.header[:1], *([] if context.source.sheet else [block.sheet])]
+        other = next(filter(headers.is_other_amount, labels), None)
         if block.shape == "derived" or (block.shape == "wide" and any(map(headers.is_derived, labels))):
             context.log.note(DataCode.RATIO_TABLE_LEFT_OUT(), where)
-            continue
-        if (
-            block.shape == "wide"
-            and not context.source.measure
-            and (other := next(filter(headers.is_other_amount, labels), ""))
-        ):
+        elif block.shape == "wide" and other and not context.source.measure:
             context.log.alert(DataCode.OTHER_TABLE_LEFT_OUT(title=other, key="measure"), where)
-            continue
-        if unread := [
-            n for n, cells in block.above if sum(map(is_amount, cells)) > 2 and any(map(dates.is_when, cells[:2]))
-        ]:
-            context.log.warn(DataCode.NUMBERS_ABOVE_HEADER(rows=unread), where)
-        kept.append(block)
+        else:
+            dated = [(number, cells) for number, cells in block.above if any(map(dates.is_when, cells[:2]))]
+            if unread := [number for number, cells in dated if sum(map(is_amount, cells)) > 2]:
+                context.log.warn(DataCode.NUMBERS_ABOVE_HEADER(rows=unread), where)
+            kept.append(block)
     return kept
 
 
@@ -194,19 +187,17 @@ def _is_summary(block: Block, context: TableContext) -> bool:
     return block.shape == "long" and bool(losses) and not (dated or context.source.valued)
 
 
-def _read_sheets(
-    connection: Connection, blocks: Sequence[Block], usual: Decimal | None, file_name: str, context: TableContext
-) -> Extract:
+def _read_sheets(connection: Connection, blocks: Sequence[Block], file_name: str, context: TableContext) -> Extract:
     """A loss run with a sheet for each valuation."""
     places, days = [f"{context.place}, sheet {block.sheet}" for block in blocks], sheet_dates(blocks)
     own = replace(context, settled=dict(context.settled))
-    tables = [block_table(connection, b, usual, replace(own, place=p)) for b, p in zip(blocks, places, strict=True)]
+    tables = [block_table(connection, b, replace(own, place=p)) for b, p in zip(blocks, places, strict=True)]
     own.note(DataCode.SHEETS_DATED_BY_TITLE(dates=days))
     return _long(stack(tables, places, days), name_table(context.source, file_name), own)
 
 
 def _read_blocks(
-    connection: Connection, blocks: Sequence[Block], usual: Decimal | None, file_name: str, context: TableContext
+    connection: Connection, blocks: Sequence[Block], file_name: str, context: TableContext
 ) -> Iterator[Extract]:
     context = replace(context, file_headers=frozenset(headers.words(each) for b in blocks for each in b.header))
     undated = [block for block in blocks if _is_summary(block, context)]
@@ -215,24 +206,22 @@ def _read_blocks(
         if not sheet_dates(undated):
             raise context.bad_input(DataCode.SHEETS_UNDATED())
         with context.log.collecting():
-            yield _read_sheets(connection, undated, usual, file_name, context)
+            yield _read_sheets(connection, undated, file_name, context)
         blocks = [block for block in blocks if block not in undated]
     named = list(zip(blocks, name_blocks(blocks, context.source, file_name), strict=True))
     cumulative = {(naming.segment, naming.measure) for _, naming in named if not naming.incremental}
     for block, naming in named:
         if naming.incremental and (naming.segment, naming.measure) in cumulative:
             context.note(DataCode.INCREMENTS_TABLE_LEFT_OUT(row=block.header_row, sheet=block.sheet))
-            continue
-        if triangles and block in undated:
+        elif triangles and block in undated:
             context.note(DataCode.SUMMARY_TABLE_LEFT_OUT(row=block.header_row, sheet=block.sheet))
-            continue
-        place = f"{context.place}, sheet {block.sheet}" if block.sheet else context.place
-        own = replace(context, place=place, settled=dict(context.settled))
-        with context.log.collecting():
-            if block.shape == "wide":
-                yield Extract(read_wide(block, naming, usual, own), own)
-            else:
-                yield _long(block_table(connection, block, usual, own), naming, own)
+        else:
+            own = replace(context, place=block.place(context.place), settled=dict(context.settled))
+            with context.log.collecting():
+                if block.shape == "wide":
+                    yield Extract(read_wide(block, naming, own), own)
+                else:
+                    yield _long(block_table(connection, block, own), naming, own)
 
 
 def _read_table(table: SourceTable, context: TableContext, file_name: str = "") -> list[Extract]:
@@ -241,8 +230,8 @@ def _read_table(table: SourceTable, context: TableContext, file_name: str = "") 
     if context.source.layout in (None, "wide") and len(development_columns(list(table.header))) > 1:
         rows = table.connection.execute(f"SELECT line, * EXCLUDE (line) FROM {table.numbered} ORDER BY line").fetchall()
         grid = [(row[0], ["" if value is None else grids.cell_text(value) for value in row[1:]]) for row in rows]
-        block = Block("wide", list(table.header), 0, [], "", grid)
-        return [Extract(read_wide(block, naming, "point", context), context)]
+        block = Block("wide", list(table.header), header_row=0, above=[], sheet="", rows=grid, default_decimal="point")
+        return [Extract(read_wide(block, naming, context), context)]
     return [_long(table, naming, context)]
 
 

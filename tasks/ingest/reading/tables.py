@@ -6,8 +6,8 @@ sniffer would guess at dates and decimal marks.
 
 import glob
 import shutil
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -17,10 +17,10 @@ import pandas as pd
 
 from schemas.findings import bad_input
 from tasks.ingest.codes import DataCode
-from tasks.ingest.duck import Connection, scratch_folder
+from tasks.ingest.duck import Connection, first_row, scratch_folder
 from tasks.ingest.reading.blocks import Block, development_columns
 from tasks.ingest.reading.context import TableContext
-from tasks.ingest.reading.numbers import Decimal, is_blank, tidy
+from tasks.ingest.reading.numbers import DecimalMark, is_blank, tidy
 
 _NUMERIC = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "FLOAT", "DOUBLE", "DECIMAL")
 MONEY = "DECIMAL(18, 5)"
@@ -40,7 +40,7 @@ def fresh_name(prefix: str) -> str:
 class SourceTable:
     """`rows` has no `line`, because numbering rows makes a scan serial. `numbered` has it, for messages.
 
-    `numeric` holds the columns that are stored as numbers. `usual` is the decimal mark that the format implies.
+    `numeric` holds the columns that are stored as numbers. `default_decimal` is the mark that the format implies.
     `size` is SQL for the number of records in a row.
     """
 
@@ -49,7 +49,7 @@ class SourceTable:
     numbered: str
     header: tuple[str, ...]
     numeric: frozenset[int] = frozenset()
-    usual: Decimal | None = "point"
+    default_decimal: DecimalMark | None = "point"
     files: tuple[str, ...] = ()
     size: str = "1"
 
@@ -64,14 +64,27 @@ class SourceTable:
     def sample(self, place: int, size: int) -> list[str]:
         """The distinct texts in a column's first `size` rows."""
         head = f"SELECT {self.text(place)} AS text FROM {self.rows} LIMIT {size}"
-        return [
-            text for (text,) in self.connection.execute(f"SELECT DISTINCT text FROM ({head}) ORDER BY 1").fetchall()
-        ]
+        return self.values(f"SELECT DISTINCT text FROM ({head}) ORDER BY 1")
+
+    def values(self, query: str) -> list[Any]:
+        """The result of a query that has one column."""
+        return [value for (value,) in self.connection.execute(query).fetchall()]
+
+    def labels(self, place: int) -> list[str]:
+        """The distinct texts in a column."""
+        return self.distinct([self.text(place)])[0]
+
+    def derived(self, query: Callable[[str], str]) -> "SourceTable":
+        """The table with each of its two views replaced by `query` of that view's name."""
+        rows, numbered = fresh_name("rows"), fresh_name("numbered")
+        for view, source in ((rows, self.rows), (numbered, self.numbered)):
+            self.connection.execute(f"CREATE VIEW {view} AS {query(source)}")
+        return replace(self, rows=rows, numbered=numbered)
 
     def distinct(self, expressions: Sequence[str]) -> list[list[str]]:
         """The distinct texts of each SQL expression, in one scan."""
         lists = ", ".join(f"list(DISTINCT {expression})" for expression in expressions)
-        found = self.connection.execute(f"SELECT {lists} FROM {self.rows}").fetchall()[0]
+        found = first_row(self.connection, f"SELECT {lists} FROM {self.rows}")
         return [sorted(text for text in texts or [] if text is not None) for texts in found]
 
     def lookup(self, values: Mapping[str, object], kind: str) -> str:
@@ -89,11 +102,7 @@ class SourceTable:
 
 
 def relation_table(
-    connection: Connection,
-    relation: duckdb.DuckDBPyRelation,
-    header: Sequence[str] | None = None,
-    first_row: int = 1,
-    usual: Decimal | None = "point",
+    connection: Connection, relation: duckdb.DuckDBPyRelation, header: Sequence[str] = (), rows_above: int = 0
 ) -> SourceTable:
     source, rows, numbered = fresh_name("source"), fresh_name("rows"), fresh_name("numbered")
     relation.create_view(source)
@@ -104,14 +113,12 @@ def relation_table(
         for place, kind in enumerate(types)
     ]
     connection.execute(f"CREATE VIEW {rows} AS SELECT {', '.join(columns)} FROM {source}")
-    connection.execute(
-        f"CREATE VIEW {numbered} AS SELECT *, row_number() OVER () + {first_row - 1} AS line FROM {rows}"
-    )
+    connection.execute(f"CREATE VIEW {numbered} AS SELECT *, row_number() OVER () + {rows_above} AS line FROM {rows}")
     numeric = frozenset(place for place, kind in enumerate(types) if kind.removeprefix("U").startswith(_NUMERIC))
-    return SourceTable(connection, rows, numbered, tuple(map(tidy, header or relation.columns)), numeric, usual)
+    return SourceTable(connection, rows, numbered, tuple(map(tidy, header or relation.columns)), numeric)
 
 
-def block_table(connection: Connection, block: Block, usual: Decimal | None, context: TableContext) -> SourceTable:
+def block_table(connection: Connection, block: Block, context: TableContext) -> SourceTable:
     width = max(place for place, cell in enumerate(block.header) if cell) + 1
     kept = []
     for number, cells in block.rows:
@@ -125,12 +132,10 @@ def block_table(connection: Connection, block: Block, usual: Decimal | None, con
     texts = ", ".join(f"c{place}::VARCHAR AS c{place}" for place in range(width))
     name = fresh_name("rows")
     connection.from_df(frame.astype({"line": "int64"})).project(f"{texts}, line").create(name)
-    return SourceTable(connection, name, name, tuple(block.header[:width]), usual=usual)
+    return SourceTable(connection, name, name, tuple(block.header[:width]), default_decimal=block.default_decimal)
 
 
-def streamed_table(
-    connection: Connection, path: Path, encoding: str, separator: str, block: Block, usual: Decimal | None
-) -> SourceTable:
+def streamed_table(connection: Connection, path: Path, encoding: str, separator: str, block: Block) -> SourceTable:
     """A large CSV file, which DuckDB scans in place. `block` was found in its first rows."""
     if encoding != "utf-8":
         copy = scratch_folder(connection) / fresh_name("utf8")
@@ -149,7 +154,8 @@ def streamed_table(
         columns={f"c{place}": "VARCHAR" for place in range(len(block.header))},
         buffer_size=2**22,
     )
-    return relation_table(connection, relation, block.header, block.header_row + 1, usual)
+    table = relation_table(connection, relation, block.header, block.header_row)
+    return replace(table, default_decimal=block.default_decimal)
 
 
 def frame_table(connection: Connection, frame: pd.DataFrame, place: str) -> SourceTable:

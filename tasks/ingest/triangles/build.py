@@ -1,6 +1,7 @@
 """The build step: validated cells to one `Experience` a segment."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,7 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     calendars = _calendars(spans, grid)
     arrays = lay_out(losses, spans, grid, None if reading.claim_level or every_month else log)
     volumes = origin_arrays(amounts, calendars, grid, earned=earned, log=log)
-    _say_absent_origins(losses, calendars, grid, log, claim_level=reading.claim_level)
+    _report_absent_origins(losses, calendars, grid, log, claim_level=reading.claim_level)
     open_claims_only = set(losses.loc[losses["measure"] == "case", "kind"]) & {"snapshot", "transaction"}
     segments = {}
     for name, calendar in calendars.items():
@@ -62,11 +63,11 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
 
 def _of_known_segments(amounts: pd.DataFrame, losses: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
     names = losses["segment"].unique().tolist()
-    strangers = amounts[~amounts["segment"].isin(names)]
-    for (place, measure), group in strangers.groupby(["place", "measure"]):
+    unknown = amounts[~amounts["segment"].isin(names)]
+    for (place, measure), group in unknown.groupby(["place", "measure"]):
         segments = group["segment"].unique().tolist()
         log.warn(DataCode.ORIGIN_AMOUNTS_WITHOUT_LOSSES(measure=measure, segments=segments, known=names), str(place))
-    return amounts.drop(strangers.index)
+    return amounts.drop(unknown.index)
 
 
 def _spans(
@@ -74,15 +75,14 @@ def _spans(
 ) -> pd.DataFrame:
     """Each segment's first origin and age, and its numbers of origins and ages."""
     size, step = grid.origin_months, grid.development_months
-    start = losses["origin"] - (losses["origin"] - grid.phase) % size
+    start = grid.origin_of(losses["origin"])
     column = np.ceil((losses["valued"] + 1 - start - grid.first_age) / step).clip(0)
     frame = pd.DataFrame({"start": start, "column": column, "changes": losses["kind"] != "cumulative"})
     groups = frame.groupby(losses["segment"], sort=True)
     spans = groups.agg(start=("start", "min"), end=("start", "max"), low=("column", "min"), high=("column", "max"))
     spans["low"] = spans["low"].where(~groups["changes"].any() & (not in_full), 0)
     spans["first_age"] = grid.first_age + spans["low"] * step
-    newest = grid.valuation + 1 - spans["first_age"]
-    newest -= (newest - grid.phase) % size
+    newest = grid.origin_of(grid.valuation + 1 - spans["first_age"])
     # An origin with premium and no claims yet still needs its row.
     volume = amounts[(amounts["amount"] != 0) & (amounts["origin"] <= grid.valuation)].groupby("segment")["origin"]
     spans["end"] = np.minimum(np.fmax(spans["end"], volume.max().reindex(spans.index)), newest)
@@ -102,33 +102,27 @@ def _spans(
 
 
 def _calendars(spans: pd.DataFrame, grid: PeriodGrid) -> dict[str, Calendar]:
-    step, rows = grid.development_months, [tuple(row) for row in spans.to_numpy().tolist()]
-    shared = {
-        (start, origins, first, ages): Calendar(
-            month_start(start),
-            origins,
-            tuple(range(first, first + ages * step, step)),
-            month_end(grid.valuation),
-            grid.origin_months,
-            step,
-            grid.basis,
-        )
-        for start, origins, first, ages in set(rows)
-    }
-    return {str(name): shared[row] for name, row in zip(spans.index, rows, strict=True)}
+    step, valuation = grid.development_months, month_end(grid.valuation)
+
+    @cache
+    def calendar(start: int, origins: int, first_age: int, age_count: int) -> Calendar:
+        ages = tuple(range(first_age, first_age + age_count * step, step))
+        grains = {"origin_months": grid.origin_months, "development_months": step}
+        return Calendar(month_start(start), origins, ages, valuation, **grains, basis=grid.origin_basis)
+
+    return {str(name): calendar(*span) for name, span in zip(spans.index, spans.to_numpy().tolist(), strict=True)}
 
 
-def _say_absent_origins(
+def _report_absent_origins(
     losses: pd.DataFrame, calendars: Mapping[str, Calendar], grid: PeriodGrid, log: FindingLog, *, claim_level: bool
 ) -> None:
     native = grid.origin_months if claim_level else int(losses["origin_months"].max())
     origins = losses[["segment", "origin"]].drop_duplicates()
-    starts = (origins["origin"] - (origins["origin"] - grid.phase) % native).astype(int)
-    for segment, present in starts.groupby(origins["segment"]).agg(set).items():
+    written = (origins["origin"] - (origins["origin"] - grid.phase) % native).astype(int)
+    for segment, present in written.groupby(origins["segment"]).agg(set).items():
         end = min(int(calendars[str(segment)].starts[-1]) + grid.origin_months, grid.valuation + 1)
-        if absent := [
-            period_label(start, native) for start in range(min(present), end, native) if start not in present
-        ]:
+        starts = range(min(present), end, native)
+        if absent := [period_label(start, native) for start in starts if start not in present]:
             say = log.note if claim_level else log.warn
             say(DataCode.ORIGINS_WITHOUT_ROWS(origins=absent), segment=str(segment))
 
@@ -149,9 +143,8 @@ def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: 
         for part, other in ((first, second), (second, first)):
             if part not in known and {total, other} <= set(known):
                 known[part] = known[total] - known[other]
-    triangles = {
-        each: Triangle(known[each], calendar, each) for each in (*LOSS_MEASURES, *COUNT_MEASURES) if each in known
-    }
+    measures = [each for each in (*LOSS_MEASURES, *COUNT_MEASURES) if each in known]
+    triangles = {each: Triangle(known[each], calendar, each) for each in measures}
     if not triangles:
         log.error(DataCode.SEGMENT_WITHOUT_LOSSES(measures=list(arrays)), segment=segment)
     return triangles
@@ -163,7 +156,7 @@ def _describe(segments: Mapping[str, Experience], grid: PeriodGrid, *, with_ages
     ages = DataCode.BOOK_AGES(first=youngest, last=oldest, grain=GRAIN_NAMES[grid.development_months])
     return DataCode.BOOK_BUILT(
         segments=len(segments),
-        basis=grid.basis,
+        origin_basis=grid.origin_basis,
         period=PERIOD_NOUNS[grid.origin_months],
         first=min(each.origins[0] for each in calendars),
         last=max(each.origins[-1] for each in calendars),

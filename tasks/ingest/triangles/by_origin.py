@@ -10,6 +10,7 @@ from reserving_core.arrays import Array
 from reserving_core.calendar import GRAIN_NAMES, Calendar, month_end, period_label
 from schemas.findings import FindingLog, bad_input
 from tasks.ingest.codes import DataCode
+from tasks.ingest.reading.context import VOLUMES
 from tasks.ingest.triangles.grid import PeriodGrid
 
 _KEY = ["segment", "measure", "origin"]
@@ -17,7 +18,7 @@ _KEY = ["segment", "measure", "origin"]
 
 def _refuse_stale(given: pd.DataFrame, valuation: int, log: FindingLog) -> None:
     """An amount earned to an earlier date would pass for the amount earned now, and understate the origin."""
-    dated = given[given["measure"].isin(["premium", "exposure"])]
+    dated = given[given["measure"].isin(VOLUMES)]
     rising = dated.groupby(_KEY)["amount"].transform("nunique") > 1
     last = dated.assign(rising=rising).drop_duplicates(_KEY, keep="last")
     end = last["origin"] + last["origin_months"] - 1
@@ -36,8 +37,8 @@ def latest_amounts(cells: pd.DataFrame, grid: PeriodGrid, log: FindingLog, *, ea
         cell = cells[coarse].iloc[0]
         grains = {"given": GRAIN_NAMES[cell["origin_months"]], "grain": GRAIN_NAMES[grid.origin_months]}
         raise bad_input(DataCode.ORIGIN_AMOUNTS_TOO_COARSE(measure=cell["measure"], **grains), cell["place"])
-    if (astray := (cells["origin"] - grid.phase) % cells["origin_months"] > 0).any():
-        cell = cells[astray].iloc[0]
+    if (misaligned := (cells["origin"] - grid.phase) % cells["origin_months"] > 0).any():
+        cell = cells[misaligned].iloc[0]
         raise bad_input(DataCode.ORIGIN_AMOUNTS_OFF_YEAR_END(measure=cell["measure"]), cell["place"])
     cells = cells[~(cells["valued"] > grid.valuation)]
     carried = cells["measure"] == "carried"
@@ -51,7 +52,7 @@ def latest_amounts(cells: pd.DataFrame, grid: PeriodGrid, log: FindingLog, *, ea
         _refuse_stale(given, grid.valuation, log)
     # Premium to date rises while an origin is earning, and that is no change.
     ended = ~(given["valued"] + 1 < given["origin"] + given["origin_months"])
-    volumes = given[given["measure"].isin(["premium", "exposure"]) & ended].drop_duplicates([*_KEY, "amount"])
+    volumes = given[given["measure"].isin(VOLUMES) & ended].drop_duplicates([*_KEY, "amount"])
     for measure in volumes.loc[volumes.duplicated(_KEY), "measure"].unique():
         log.warn(DataCode.ORIGIN_AMOUNTS_CHANGE(measure=measure))
     return pd.concat([cells, given[given["measure"] != "carried"]]).drop_duplicates(_KEY, keep="last")
@@ -75,7 +76,7 @@ def origin_arrays(
             say(DataCode.ORIGIN_AMOUNTS_OUTSIDE(measure=measure, origins=labels), segment=segment)
         count = calendar.origin_count
         total, parts = (np.bincount(row[inside], weights, count) for weights in (values[places][inside], None))
-        share = calendar.earned_share if earned and measure in ("premium", "exposure") else 1.0
+        share = calendar.earned_share if earned and measure in VOLUMES else 1.0
         begun = np.ceil(np.minimum(grid.valuation + 1 - calendar.starts, grid.origin_months) / months)
         arrays[segment][measure] = np.where(parts >= begun, total / share, np.nan)
     return arrays

@@ -1,11 +1,12 @@
 """Settle the grid that all segments share: the two grains, the year end and the valuation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
 
 from reserving_core.calendar import GRAIN_MONTHS, GRAIN_NAMES, Basis, month_end, month_number, period_label
+from schemas.cells import BALANCE_KINDS
 from schemas.findings import FindingLog, at, bad_input
 from tasks.ingest.codes import DataCode, suggest
 from tasks.ingest.reading.axes import spacing
@@ -22,14 +23,15 @@ class PeriodGrid:
     """Origins start in the months equal to `phase`, modulo their length. `valuation` is a month number."""
 
     origin_months: int
-    development_months: int
     phase: int
     valuation: int
-    first_age: int
-    basis: Basis
+    origin_basis: Basis
+    development_months: int = 1
+    first_age: int = 1
 
-    def origin_of(self, month: int) -> int:
-        return month - (month - self.phase) % self.origin_months
+    def origin_of(self, months: "pd.Series[float]") -> "pd.Series[float]":
+        """The first month of the origin in which each month falls."""
+        return months - (months - self.phase) % self.origin_months
 
 
 def settle_grid(losses: pd.DataFrame, reading: Reading, log: FindingLog, *, every_month: bool = False) -> PeriodGrid:
@@ -37,14 +39,16 @@ def settle_grid(losses: pd.DataFrame, reading: Reading, log: FindingLog, *, ever
     data = reading.data
     _check_gaps(losses)
     native = int(losses["origin_months"].max())
-    origin_months = GRAIN_MONTHS[data.origin_grain] if data.origin_grain else 12 if reading.claim_level else native
+    default = 12 if reading.claim_level else native
+    origin_months = GRAIN_MONTHS[data.origin_grain] if data.origin_grain else default
     if origin_months < native:
         given, grain = GRAIN_NAMES[native], GRAIN_NAMES[origin_months]
         raise bad_input(DataCode.ORIGIN_GRAIN_TOO_FINE(given=given, grain=grain, remedy=suggest("origin_grain", given)))
     phase = _phase(losses, origin_months, native, data.year_end)
     valuation = _valuation(losses, reading.valuation, log, quiet_months=1 if every_month else 3)
+    monthly = PeriodGrid(origin_months, phase, valuation, reading.origin_basis)
     if every_month:
-        return PeriodGrid(origin_months, 1, phase, valuation, 1, reading.basis)
+        return monthly
     known = losses[losses["valued"] <= valuation]
     # Later rows, such as the quarters added for a close, do not set the grain of an earlier study.
     step = _usual_step(known[known["kind"] != "transaction"]) or _usual_step(losses[losses["kind"] != "transaction"])
@@ -53,12 +57,12 @@ def settle_grid(losses: pd.DataFrame, reading: Reading, log: FindingLog, *, ever
     if step and months < step and months % step:
         remedy = suggest("development_grain", GRAIN_NAMES[step])
         raise bad_input(DataCode.DEVELOPMENT_GRAIN_TOO_FINE(months=step, grain=GRAIN_NAMES[months], remedy=remedy))
-    first_age = _first_age(known, origin_months, months, phase, valuation)
-    grid = PeriodGrid(origin_months, months, phase, valuation, first_age, reading.basis)
+    grid = replace(monthly, development_months=months)
+    grid = replace(grid, first_age=_first_age(known, grid))
     _check_on_grid(known, grid, chosen=bool(data.development_grain) or reading.claim_level, log=log)
     _check_size(known, grid)
     if not data.development_grain:
-        _say_coarser_history(known, months, log)
+        _report_coarser_history(known, months, log)
     return grid
 
 
@@ -76,9 +80,9 @@ def _check_gaps(losses: pd.DataFrame) -> None:
 def _phase(losses: pd.DataFrame, origin_months: int, native: int, year_end: int | None) -> int:
     own = int(losses.loc[losses["origin_months"] == native, "origin"].min()) % native
     phase = own if year_end is None else year_end % origin_months
-    astray = losses[(losses["origin"] - phase) % losses["origin_months"] != 0]
-    if len(astray):
-        cell = astray.iloc[0]
+    misaligned = losses[(losses["origin"] - phase) % losses["origin_months"] != 0]
+    if len(misaligned):
+        cell = misaligned.iloc[0]
         label = period_label(int(cell["origin"]), cell["origin_months"])
         raise bad_input(DataCode.ORIGIN_OFF_YEAR_END(origin=label, month=phase or 12), at(cell["place"], cell["row"]))
     return phase
@@ -89,15 +93,13 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: FindingLog, quiet_
     last = int(losses["valued"].max() if dated.all() else losses.loc[~dated, "valued"].max())
     if given is None:
         if dated.all():
-            _say_last_transaction(losses, last, log)
+            _report_last_transaction(losses, last, log)
         if month_end(last) > date.today():
             log.alert(DataCode.LAST_VALUATION_IN_FUTURE(valuation=month_end(last), key="valuation"))
         given = month_end(last)
     valuation = month_number(given)
     if given != month_end(valuation):
-        raise bad_input(
-            DataCode.DATA_VALUATION_MID_MONTH(valuation=given, key="valuation", values=[month_end(valuation)])
-        )
+        raise bad_input(DataCode.DATA_VALUATION_MID_MONTH(date=given, key="valuation", values=[month_end(valuation)]))
     # A file or a sheet of earlier amounts to date is history, if another brings the same triangles to the valuation.
     reached = (losses["valued"] == valuation).groupby([losses["segment"], losses["measure"]]).transform("any")
     history = (reached & (losses["kind"] == "cumulative")).groupby(losses["place"]).transform("all")
@@ -122,12 +124,10 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: FindingLog, quiet_
     return valuation
 
 
-def _say_last_transaction(losses: pd.DataFrame, last: int, log: FindingLog) -> None:
+def _report_last_transaction(losses: pd.DataFrame, last: int, log: FindingLog) -> None:
     before = losses.loc[losses["valued"] < last, "valued"]
     if len(before) and last - before.max() > 36:
-        raise bad_input(
-            DataCode.OUTLYING_TRANSACTION(month=period_label(last, 1), key="valuation"), losses["place"].iloc[0]
-        )
+        raise bad_input(DataCode.OUTLYING_TRANSACTION(month=period_label(last, 1)), losses["place"].iloc[0])
     log.alert(DataCode.VALUATION_ASSUMED(valuation=month_end(last)))
 
 
@@ -142,15 +142,12 @@ def _usual_step(losses: pd.DataFrame) -> int | None:
     return spacing([0, int(steps.mode().min())])
 
 
-def _first_age(losses: pd.DataFrame, origin_months: int, months: int, phase: int, valuation: int) -> int:
+def _first_age(losses: pd.DataFrame, grid: PeriodGrid) -> int:
+    origin_months, months = grid.origin_months, grid.development_months
     if origin_months >= months:
-        return (valuation - phase) % months + 1
+        return (grid.valuation - grid.phase) % months + 1
     ages = (losses["valued"] - losses["origin"]).astype(int) % months + 1
-    if (
-        ages.nunique() > 1
-        or (losses["origin_months"] != origin_months).any()
-        or (losses["kind"] == "transaction").any()
-    ):
+    if ages.nunique() > 1 or ((losses["origin_months"] != origin_months) | (losses["kind"] == "transaction")).any():
         fine, coarse = GRAIN_NAMES[origin_months], GRAIN_NAMES[months]
         remedy = suggest("origin_grain", coarse)
         raise bad_input(DataCode.ORIGINS_AT_DIFFERENT_AGES(origin_grain=fine, grain=coarse, remedy=remedy))
@@ -159,9 +156,8 @@ def _first_age(losses: pd.DataFrame, origin_months: int, months: int, phase: int
 
 def _check_on_grid(losses: pd.DataFrame, grid: PeriodGrid, *, chosen: bool, log: FindingLog) -> None:
     """Balances between the grid's valuations are left out if the grain was chosen, and are an error otherwise."""
-    starts = losses["origin"] - (losses["origin"] - grid.phase) % grid.origin_months
-    between = (losses["valued"] + 1 - starts - grid.first_age) % grid.development_months != 0
-    balances = losses["kind"].isin(["cumulative", "snapshot"])
+    between = (losses["valued"] + 1 - grid.origin_of(losses["origin"]) - grid.first_age) % grid.development_months != 0
+    balances = losses["kind"].isin(BALANCE_KINDS)
     off, name = losses[between & balances], GRAIN_NAMES[grid.development_months]
     if off.empty:
         return
@@ -177,9 +173,9 @@ def _check_on_grid(losses: pd.DataFrame, grid: PeriodGrid, *, chosen: bool, log:
     log.note(DataCode.INTERIM_VALUATIONS_UNUSED(grain=name, count=off["valued"].nunique()))
 
 
-def _say_coarser_history(losses: pd.DataFrame, months: int, log: FindingLog) -> None:
+def _report_coarser_history(losses: pd.DataFrame, months: int, log: FindingLog) -> None:
     """Such as a yearly history to which each quarter has since been added."""
-    dates = losses.loc[losses["kind"].isin(["cumulative", "snapshot"]), "valued"].drop_duplicates().sort_values()
+    dates = losses.loc[losses["kind"].isin(BALANCE_KINDS), "valued"].drop_duplicates().sort_values()
     gaps = dates.diff().dropna().astype(int)
     if len(wide := gaps[gaps > months]) > 1 and (usual := int(wide.mode().max())) in GRAIN_NAMES:
         remedy = suggest("development_grain", GRAIN_NAMES[usual])
@@ -190,7 +186,7 @@ def _check_size(losses: pd.DataFrame, grid: PeriodGrid) -> None:
     if (count := losses["segment"].nunique()) > MOST_SEGMENTS:
         problem = DataCode.TOO_MANY_SEGMENTS(count=count, limit=MOST_SEGMENTS, remedy=suggest("columns.segment"))
         raise bad_input(problem, losses["place"].iloc[0])
-    first = grid.origin_of(int(losses["origin"].min()))
+    first = int(grid.origin_of(losses["origin"]).min())
     for name, months, key in (
         ("origins", grid.origin_months, "origin_grain"),
         ("ages", grid.development_months, "development_grain"),

@@ -74,9 +74,8 @@ def lay_out(
     shapes = list(zip(spans["origins"], spans["ages"], strict=True))
     grain = {"origin_months": grid.origin_months, "step": grid.development_months, "valuation": grid.valuation}
     with connect() as connection:
-        connection.register(
-            "snapshots", cells.loc[cells["kind"] == "snapshot", ["measure", "valued"]].drop_duplicates()
-        )
+        snapshots = cells.loc[cells["kind"] == "snapshot", ["measure", "valued"]]
+        connection.register("snapshots", snapshots.drop_duplicates())
         for _, some in numbered.groupby((numbered["origins"] * numbered["ages"]).cumsum() // _CELLS_AT_ONCE):
             connection.register("spans", some)
             connection.register("cells", cells[cells["segment"].isin(some["segment"])])

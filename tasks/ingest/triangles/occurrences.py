@@ -10,7 +10,7 @@ from reserving_core.calendar import Calendar, month_number
 from reserving_core.occurrences import Occurrences
 from schemas.findings import FindingLog
 from tasks.ingest.codes import DataCode
-from tasks.ingest.reading.listing import Listing
+from tasks.ingest.reading.context import Listing
 from tasks.ingest.triangles.layout import MOST_CELLS
 
 
