@@ -157,18 +157,18 @@ class DataCode(Code):
     MORE_FAULTY_ROWS = "{count:,} more rows have faults like these."
 
     # Dates and numbers: cells
-    NOT_AN_AMOUNT = "'{text}' is not an amount. Put a number there, or leave the cell empty."
+    NOT_AN_AMOUNT = "'{cell}' is not an amount. Put a number there, or leave the cell empty."
     OTHER_DECIMAL_MARK = (
-        "'{text}' is not an amount with a decimal {decimal}, as the others are. Write them all one way."
+        "'{cell}' is not an amount with a decimal {decimal}, as the others are. Write them all one way."
     )
     AMBIGUOUS_DECIMAL_MARK = (
-        "'{text}' could have a decimal mark or a thousands separator, and no amount shows which. {remedy}"
+        "'{cell}' could have a decimal mark or a thousands separator, and no amount shows which. {remedy}"
     )
     UNREADABLE_DATE = (
-        "'{text}' cannot be read as the {role}. Write it as the others are, such as 2023, 2023Q2 or 2023-06-30, with a "
+        "'{cell}' cannot be read as the {role}. Write it as the others are, such as 2023, 2023Q2 or 2023-06-30, with a "
         "year from {first_year} to {last_year}."
     )
-    AMBIGUOUS_DATE_ORDER = "the date '{text}' could be day-first or month-first, and no date shows which. {remedy}"
+    AMBIGUOUS_DATE_ORDER = "the date '{cell}' could be day-first or month-first, and no date shows which. {remedy}"
 
     # Dates and numbers: origins
     MIXED_ORIGIN_GRAINS = "the origin '{origin}' is not of the same kind as the others. Use one grain."
@@ -211,7 +211,7 @@ class DataCode(Code):
     UNREADABLE_FIRST_AGE = "'{column}' heads what looks like the first age, but is not one. Write it as the others are."
     AGE_COLUMNS_INTERRUPTED = "a column that is no age stands between '{column}' and the other ages. Move or mend it."
     AMOUNT_UNDER_NO_AGE = (
-        "'{text}' stands under no age. Give it a header, or remove it. An amount with commas needs quotation marks."
+        "'{cell}' stands under no age. Give it a header, or remove it. An amount with commas needs quotation marks."
     )
     AMBIGUOUS_DASHES = "dashes before this origin's first amount could be zeros, or history that is not known. {remedy}"
     TITLE_DATE_DIFFERS = (
@@ -219,7 +219,7 @@ class DataCode(Code):
         "factors do not fit that diagonal: give the true ages."
     )
     PRIOR_ROW_NOT_RESERVED = (
-        "The row '{label}' (its latest amount is {text}) is in no factor and no estimate. Reserve those years "
+        "The row '{label}' (its latest amount is {cell}) is in no factor and no estimate. Reserve those years "
         "separately."
     )
     WORKINGS_LEFT_OUT = "Totals, workings and notes are left out: {count:#row} ({rows})."

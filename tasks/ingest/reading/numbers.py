@@ -97,10 +97,10 @@ def decimal_mark(texts: Iterable[str], default: DecimalMark | None, where: str) 
         return "comma" if votes["comma"] > votes["point"] else "point"
     if doubtful and not default:
         remedy = suggest("decimal", "point", "comma")
-        raise bad_input(DataCode.AMBIGUOUS_DECIMAL_MARK(text=doubtful.strip(), remedy=remedy), where)
+        raise bad_input(DataCode.AMBIGUOUS_DECIMAL_MARK(cell=doubtful.strip(), remedy=remedy), where)
     return default or "point"
 
 
 def not_an_amount(text: str, decimal: DecimalMark) -> Message:
     code = DataCode.OTHER_DECIMAL_MARK if is_amount(text) else DataCode.NOT_AN_AMOUNT
-    return code(text=text.strip(), decimal=decimal)
+    return code(cell=text.strip(), decimal=decimal)

@@ -172,13 +172,13 @@ def _data_rows(block: Block, columns: _Columns, context: TableContext) -> list[R
         if not any(cells):
             continue
         if headers.is_prior(label) and amounts:
-            context.log.alert(DataCode.PRIOR_ROW_NOT_RESERVED(label=label, text=amounts[-1]), at(context.place, number))
+            context.log.alert(DataCode.PRIOR_ROW_NOT_RESERVED(label=label, cell=amounts[-1]), at(context.place, number))
         elif not dates.is_when(label) and (headers.is_summary(label) or not amounts):
             skipped.setdefault(DataCode.WORKINGS_LEFT_OUT, []).append(number)
         elif not keeps(cells):
             skipped.setdefault(DataCode.WIDE_ROWS_FILTERED, []).append(number)
         elif any(map(is_amount, stray)):
-            context.error(DataCode.AMOUNT_UNDER_NO_AGE(text=next(filter(is_amount, stray))), number)
+            context.error(DataCode.AMOUNT_UNDER_NO_AGE(cell=next(filter(is_amount, stray))), number)
         else:
             rows.append((number, cells))
     for code, numbers in skipped.items():

@@ -1,13 +1,15 @@
 import pytest
 
 import reserve_study
+from tasks.ingest.codes import DataCode
 from tests.generated import long_frame, random_experience
+from tests.tasks.ingest.findings import found, refusal
 
 FRAME = long_frame(random_experience(1))
 
 
-def warnings(frame, **settings):
-    return [each.message for each in reserve_study.read(frame, **settings).findings if each.severity == "warning"]
+def warns(book, code, **figures):
+    return any(each.severity == "warning" for each in found(book, code, **figures))
 
 
 def changed(origin, year, **factors):
@@ -19,37 +21,52 @@ def changed(origin, year, **factors):
 
 
 def test_clean_data_raise_nothing():
-    assert warnings(FRAME) == []
+    assert {each.severity for each in reserve_study.read(FRAME).findings} == {"note"}
 
 
 @pytest.mark.parametrize(
-    ("frame", "words"),
+    ("frame", "code", "figures"),
     [
-        (changed("2017", "2019", paid=1.5), "Paid is above reported for 2017 at 36 months"),
-        (changed("2017", "2019", paid=0.5), "Cumulative paid falls for 2017 at 24-36 months"),
-        (changed("2021", "2022", reported=3), "reported link ratio is an outlier for 2021 at 12-24 months"),
-        (changed("2017", "2019", paid=float("nan")), "no paid amount for 2017 at 36 months"),
-        (changed("2017", "", premium=float("nan")), "Premium is missing, zero or negative for 2017"),
-        (changed("2017", "", premium=3), "Premium for 2017 is far from"),
-        (changed("2017", "2018", premium=1.1), "premium changes from one valuation to the next"),
-        (FRAME.assign(premium=FRAME["premium"] / 1000), "same units"),
-        (FRAME.assign(case=1), "Reported is not paid plus case"),
-        (FRAME.iloc[[*range(len(FRAME)), 3]], "Duplicates"),
+        (changed("2017", "2019", paid=1.5), DataCode.PAID_ABOVE_REPORTED, {"cells": [("2017", 36)]}),
+        (changed("2017", "2019", paid=0.5), DataCode.CUMULATIVE_PAID_FALLS, {"cells": [("2017", "24-36")]}),
+        (
+            changed("2021", "2022", reported=3),
+            DataCode.OUTLYING_LINK_RATIO,
+            {"measure": "reported", "cells": [("2021", "12-24")]},
+        ),
+        (
+            changed("2017", "2019", paid=float("nan")),
+            DataCode.GAP_IN_TRIANGLE,
+            {"measure": "paid", "cells": [("2017", 36)]},
+        ),
+        (changed("2017", "", premium=float("nan")), DataCode.PREMIUM_GAPS, {"origins": ["2017"]}),
+        (changed("2017", "", premium=3), DataCode.PREMIUM_SPIKE, {"origins": ["2017"]}),
+        (changed("2017", "2018", premium=1.1), DataCode.ORIGIN_AMOUNTS_CHANGE, {"measure": "premium"}),
+        (FRAME.assign(premium=FRAME["premium"] / 1000), DataCode.LOSSES_FAR_ABOVE_PREMIUM, {}),
+        (FRAME.assign(case=1), DataCode.MEASURES_DO_NOT_ADD, {"total": "Reported", "parts": ["paid", "case"]}),
+        (FRAME.iloc[[*range(len(FRAME)), 3]], DataCode.REPEATED_BALANCES, {}),
     ],
 )
-def test_warnings(frame, words):
-    assert words in "\n".join(warnings(frame))
+def test_warnings(frame, code, figures):
+    assert warns(reserve_study.read(frame), code, **figures)
 
 
 def test_cumulatives_declared_as_increments_are_queried():
-    assert "Are they cumulative?" in "\n".join(warnings(FRAME.drop(columns="incurred"), incremental=True))
+    assert warns(
+        reserve_study.read(FRAME.drop(columns="incurred"), incremental=True), DataCode.DECLARED_INCREMENTS_RISE
+    )
 
 
-def test_control_totals(refusal):
+def test_control_totals():
     latest = FRAME[FRAME["valuation_date"] == "2022-12-31"]
     total = {"measure": "paid", "amount": latest["paid"].sum(), "source": "ledger"}
     case = {"measure": "case", "origins": "2022", "amount": (latest["reported"] - latest["paid"]).iloc[-1]}
-    notes = [each.message for each in reserve_study.read(FRAME, control_totals=[total, case]).findings]
-    assert sum("within 0.5 of the control total" in note for note in notes) == 2
-    assert "a difference of -7.00" in refusal(FRAME, control_totals=[total | {"amount": total["amount"] + 7}])
-    assert "cannot be checked" in refusal(FRAME, control_totals=[{"measure": "exposure", "amount": 1}])
+    assert (
+        len(found(reserve_study.read(FRAME, control_totals=[total, case]), DataCode.CONTROL_TOTAL_MET, tolerance=0.5))
+        == 2
+    )
+    missed = refusal(FRAME, control_totals=[total | {"amount": total["amount"] + 7}])
+    assert found(missed, DataCode.CONTROL_TOTAL_MISSED, difference=pytest.approx(-7))
+    assert found(
+        refusal(FRAME, control_totals=[{"measure": "exposure", "amount": 1}]), DataCode.CONTROL_TOTAL_UNCHECKED
+    )

@@ -1,11 +1,15 @@
 """Claim-level data, against sums by hand and against pandas."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import reserve_study
+from tasks.ingest.codes import DataCode
 from tasks.ingest.reading import sources
+from tests.tasks.ingest.findings import found, refusal
 
 _ = np.nan
 PAYMENTS = """
@@ -87,9 +91,8 @@ def test_later_records_do_not_make_a_claim_large(write):
 
 def test_the_excess_over_a_limit_is_reported(write):
     book = reserve_study.read(write("t.csv", PAYMENTS), claims={"limit": 100})
-    assert any(
-        "takes 70 off the latest reported" in each.message for each in book.findings if each.severity == "warning"
-    )
+    (finding,) = found(book, DataCode.OCCURRENCES_LIMITED, limit=100, excess=70, measure="reported", count=1)
+    assert finding.severity == "warning"
 
 
 def test_case_reserves_as_balances_after_each_transaction(write):
@@ -97,9 +100,9 @@ def test_case_reserves_as_balances_after_each_transaction(write):
     np.testing.assert_equal(values(write("t.csv", text), "reported", case_reserves="balances"), [[50, 55], [0, _]])
 
 
-def test_a_claim_that_leaves_the_snapshots_needs_a_rule(write, refusal):
+def test_a_claim_that_leaves_the_snapshots_needs_a_rule(write):
     path = write("runs.csv", RUNS)
-    assert "such as E at 2024-12-31" in refusal(path)
+    assert found(refusal(path), DataCode.CLAIMS_ABSENT, claim="E", valuation=date(2024, 12, 31))
     np.testing.assert_equal(values(path, "reported", claims={"absent": "carry_forward"}), [[118, 178], [20, _]])
     np.testing.assert_equal(values(path, "paid", claims={"absent": "drop", "limit": 100}), [[68, 110], [5, _]])
     np.testing.assert_equal(
@@ -107,12 +110,14 @@ def test_a_claim_that_leaves_the_snapshots_needs_a_rule(write, refusal):
     )
 
 
-def test_a_series_of_files_dated_by_name(write, refusal, tmp_path):
+def test_a_series_of_files_dated_by_name(write, tmp_path):
     write("run_2023-12-31.csv", "claim,loss date,paid\nA,2023-03-15,60")
     write("run_2024Q4.csv", "paid,claim,loss date\n130,A,2023-03-15\n5,D,2024-06-01")
     np.testing.assert_equal(values(tmp_path / "run_*.csv", "paid"), [[60, 130], [5, _]])
     write("run_2022.csv", "claim,loss date,paid\nA,2022-03-15,6\nZ,2022-03-15,oops")
-    assert 'run_2022.csv, row 3, column "paid"' in refusal(tmp_path / "run_*.csv")
+    assert found(
+        refusal(tmp_path / "run_*.csv"), DataCode.NOT_AN_AMOUNT, 'run_2022.csv, row 3, column "paid"', cell="oops"
+    )
 
 
 def test_a_missing_snapshot_is_a_hole_and_not_a_zero(write):
@@ -129,16 +134,16 @@ def test_payments_with_case_reserves_from_a_listing_of_open_claims(write):
 
 
 @pytest.mark.parametrize(
-    ("row", "words"),
+    ("row", "code", "figures"),
     [
-        ("Z,9,,2024-05-01,2024-05-01,2023-01-01,1,0", "is before the origin"),
-        ("Z,9,,2024-02-30,2024-05-01,2024-06-01,1,0", "'2024-02-30' cannot be read"),
-        ("Z,9,,2024-05-01,2024-05-01,2042-06-01,1,0", "years after all the others"),
-        ("Z,9,total loss,,2024-05-01,2024-06-01,1,0", "the origin is empty"),
+        ("Z,9,,2024-05-01,2024-05-01,2023-01-01,1,0", DataCode.DATE_BEFORE_ORIGIN, {"date": "2023-01-01"}),
+        ("Z,9,,2024-02-30,2024-05-01,2024-06-01,1,0", DataCode.UNREADABLE_DATE, {"cell": "2024-02-30"}),
+        ("Z,9,,2024-05-01,2024-05-01,2042-06-01,1,0", DataCode.OUTLYING_TRANSACTION, {"month": "2042-06"}),
+        ("Z,9,total loss,,2024-05-01,2024-06-01,1,0", DataCode.BLANK_KEY, {"role": "origin"}),
     ],
 )
-def test_bad_transactions(write, refusal, row, words):
-    assert words in refusal(write("t.csv", f"{PAYMENTS}    {row}"))
+def test_bad_transactions(write, row, code, figures):
+    assert found(refusal(write("t.csv", f"{PAYMENTS}    {row}")), code, **figures)
 
 
 @pytest.fixture(scope="module")
@@ -165,20 +170,19 @@ def test_quarterly_triangles_against_pandas(generated, form, tmp_path, monkeypat
     triangle = book.segments["All"].triangles["paid"]
     known = triangle.calendar.known
     np.testing.assert_allclose(triangle.values[known], expected.fillna(0).cumsum(axis=1).to_numpy()[known])
-    assert any("uneven" in each.message for each in book.findings) == (form == "uneven")
+    assert bool(found(book, DataCode.UNEVEN_ROWS)) == (form == "uneven")
 
 
 @pytest.mark.parametrize(
     "last", ["1,2023-02-30,5,2023-03-01", "1,2023-02-01,x,2023-03-01", "1,2023-04-01,5,2023-03-01"]
 )
-def test_a_fault_deep_in_a_clean_file_is_not_summed_away(generated, last, tmp_path, refusal, monkeypatch):
+def test_a_fault_deep_in_a_clean_file_is_not_summed_away(generated, last, tmp_path, monkeypatch):
     monkeypatch.setattr(sources, "STREAM_FROM", 0)
     (tmp_path / "t.csv").write_text(generated.to_csv(index=False, lineterminator="\n") + last)
-    assert f"row {len(generated) + 2}, column" in refusal(tmp_path / "t.csv")
+    assert f"row {len(generated) + 2}, column" in str(refusal(tmp_path / "t.csv"))
 
 
-def test_a_streamed_file_names_the_faulty_row(write, refusal, monkeypatch):
+def test_a_streamed_file_names_the_faulty_row(write, monkeypatch):
     monkeypatch.setattr(sources, "STREAM_FROM", 0)
-    assert 'row 5, column "payment"' in refusal(
-        write("t.csv", "Title\n" + PAYMENTS.replace("    ", "").strip().replace(",70,", ",7O,"))
-    )
+    path = write("t.csv", "Title\n" + PAYMENTS.replace("    ", "").strip().replace(",70,", ",7O,"))
+    assert found(refusal(path), DataCode.NOT_AN_AMOUNT, 'row 5, column "payment"', cell="7O")

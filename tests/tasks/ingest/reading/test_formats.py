@@ -11,9 +11,11 @@ import sqlalchemy
 import xlwt
 
 import reserve_study
+from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import write_parquet
 from tasks.ingest.reading import workbooks
 from tests.generated import long_frame, random_experience
+from tests.tasks.ingest.findings import found, refusal
 
 BOOK = random_experience(1)
 FRAME = long_frame(BOOK)
@@ -71,34 +73,38 @@ def test_stored_numbers_are_not_subject_to_a_decimal_mark(tmp_path):
     assert reserve_study.read(tmp_path / "a.xlsx").segments["All"].diagonal("paid").tolist() == [2.345, 1.5]
 
 
-@pytest.mark.parametrize(("cell", "words"), [("#REF!", "'#REF!'"), ("=B2*2", "a formula with no saved value")])
-def test_a_spoilt_cell_is_not_taken_for_an_empty_one(tmp_path, refusal, cell, words):
+@pytest.mark.parametrize(("cell", "text"), [("#REF!", "#REF!"), ("=B2*2", "=(a formula with no saved value)")])
+def test_a_spoilt_cell_is_not_taken_for_an_empty_one(tmp_path, cell, text):
     book = openpyxl.Workbook()
     book.active.title = "Paid & more"
     for row in (["AY", 12, 24, 36], [2022, 1, cell, 3], [2023, 1, 2], [2024, 1]):
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
-    assert 'row 2, column "24"' in refusal(tmp_path / "a.xlsx")
-    assert words in refusal(tmp_path / "a.xlsx")
+    assert found(refusal(tmp_path / "a.xlsx"), DataCode.NOT_AN_AMOUNT, 'row 2, column "24"', cell=text)
 
 
-def test_workbooks_past_the_limits_are_refused(tmp_path, refusal, monkeypatch):
+def test_workbooks_past_the_limits_are_refused(tmp_path, monkeypatch):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = "AY", 1
     book.save(tmp_path / "stray.xlsx")
-    assert "XFD1048576 stretches" in refusal(tmp_path / "stray.xlsx")
+    assert found(refusal(tmp_path / "stray.xlsx"), DataCode.SHEET_TOO_LARGE, cell="XFD1048576")
     monkeypatch.setattr(workbooks, "LARGEST_WORKBOOK", 2**20)
     with zipfile.ZipFile(tmp_path / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2**21)
-    assert "unpacks to 2 MB" in refusal(tmp_path / "large.xlsx")
+    assert found(refusal(tmp_path / "large.xlsx"), DataCode.WORKBOOK_TOO_LARGE, megabytes=2, limit=1)
 
 
 @pytest.mark.parametrize(
-    ("start", "words"), [(b"PK\x03\x04", "workbook"), (b"PAR1", "Parquet"), (b"\x89PNG\x00\x81", "not text")]
+    ("start", "code"),
+    [
+        (b"PK\x03\x04", DataCode.DAMAGED_WORKBOOK),
+        (b"PAR1", DataCode.DAMAGED_PARQUET),
+        (b"\x89PNG\x00\x81", DataCode.UNKNOWN_FILE_FORMAT),
+    ],
 )
-def test_damaged_files(tmp_path, refusal, start, words):
+def test_damaged_files(tmp_path, start, code):
     (tmp_path / "file").write_bytes(start + b"damaged" * 20)
-    assert words in refusal(tmp_path / "file")
+    assert found(refusal(tmp_path / "file"), code)
 
 
 def test_parquet_and_frames(tmp_path):
@@ -137,8 +143,9 @@ def test_a_query(database):
     )
 
 
-def test_a_query_changes_nothing(database, refusal):
-    assert "the query failed" in refusal(None, sql={"url_variable": "LOSS_DB", "query": f"DELETE FROM {database}"})
+def test_a_query_changes_nothing(database):
+    error = refusal(None, sql={"url_variable": "LOSS_DB", "query": f"DELETE FROM {database}"})
+    assert found(error, DataCode.DATABASE_QUERY_FAILED)
     assert_same(reserve_study.read(sql={"url_variable": "LOSS_DB", "query": f"SELECT * FROM {database}"}))
 
 
@@ -153,16 +160,20 @@ def test_the_url_is_in_no_output(database, write, reserve, tmp_path):
     assert os.environ["LOSS_DB"].rpartition("/")[2] not in written + run.output
 
 
-def test_a_bad_url__repeated(refusal, monkeypatch, tmp_path):
-    for url, words in [
-        ("user:hunter2 at somewhere", "is no URL"),
-        (f"postgresql+psycopg://user:hunter2@/db?host={tmp_path}", "refused or did not answer"),
-        (f"sqlite:///{tmp_path}/hunter2.db", "does not exist"),
+def everything_in(error):
+    return str(error) + str([each.record() for each in error.findings])
+
+
+def test_a_bad_url_is_in_no_sentence_and_no_figure(monkeypatch, tmp_path):
+    for url, code in [
+        ("user:hunter2 at somewhere", DataCode.DATABASE_URL_MALFORMED),
+        (f"postgresql+psycopg://user:hunter2@/db?host={tmp_path}", DataCode.DATABASE_UNREACHABLE),
+        (f"sqlite:///{tmp_path}/hunter2.db", DataCode.SQLITE_FILE_MISSING),
+        ("nosuchdriver://user:hunter2@/db", DataCode.DATABASE_DRIVER_MISSING),
     ]:
         monkeypatch.setenv("LOSS_DB", url)
-        text = refusal(None, sql={"url_variable": "LOSS_DB", "query": "SELECT 1"})
-        assert words in text
-        assert "hunter2" not in text
-    assert "hunter2" not in refusal(
-        None, sql={"url_variable": "postgresql://u:hunter2@localhost/db", "query": "SELECT 1"}
-    )
+        error = refusal(None, sql={"url_variable": "LOSS_DB", "query": "SELECT 1"})
+        assert found(error, code)
+        assert "hunter2" not in everything_in(error)
+    error = refusal(None, sql={"url_variable": "postgresql://u:hunter2@localhost/db", "query": "SELECT 1"})
+    assert "hunter2" not in everything_in(error)

@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 import reserve_study
+from tasks.ingest.codes import DataCode
+from tests.messages import figures
+from tests.tasks.ingest.findings import found, refusal
 
 _ = np.nan
 PAID = [[100, 150, 165], [110, 176, _], [120, _, _]]
@@ -14,10 +17,6 @@ PAID = [[100, 150, 165], [110, 176, _], [120, _, _]]
 def only(path, **settings):
     (experience,) = reserve_study.read(path, **settings).segments.values()
     return experience
-
-
-def said(book):
-    return "\n".join(map(str, book.findings))
 
 
 @pytest.mark.parametrize(
@@ -81,7 +80,7 @@ def test_schedule_p_parts_2_to_4(write):
     book = reserve_study.read(write("statement.csv", text))
     experience = book.segments["All"]
     assert [experience.balance(each).tolist() for each in ("paid", "case", "carried")] == [[60, 25], [20, 30], [35, 74]]
-    assert "Prior" in said(book)
+    assert len(found(book, DataCode.PRIOR_ROW_NOT_RESERVED, label="1. Prior", cell="9")) == 3
 
 
 def test_two_lines_of_schedule_p_in_one_file(write):
@@ -104,7 +103,7 @@ def test_other_names_for_reported(write, title):
 def test_a_titles_date_and_basis_are_heeded(write):
     book = reserve_study.read(write("a.csv", "Paid by policy year, as of 9/30/2024\nYear,12,24\n2023,1,2\n2024,1"))
     assert book.calendar.basis == "policy"
-    assert any(each.material and "as of 9/30/2024" in each.message for each in book.findings)
+    assert found(book, DataCode.TITLE_DATE_DIFFERS, title="as of 9/30/2024", valuation=date(2024, 12, 31))[0].material
 
 
 @pytest.mark.parametrize("label", ["{}-{}", "{}0{}", "{}{}", "{}.{}", "{} Qtr {}"])
@@ -117,7 +116,7 @@ def test_incurred_is_reported_unless_bulk_stands_beside_it(write):
     plain = reserve_study.read(write("a.csv", "ay,age,paid,incurred\n2023,12,1,5\n2023,24,2,6\n2024,12,1,7"))
     full = only(write("b.csv", "ay,age,paid,incurred,bulk\n2023,12,1,5,2\n2023,24,2,6,1\n2024,12,1,7,3"))
     assert plain.segments["All"].diagonal("reported").tolist() == [6, 7]
-    assert "is read as reported" in said(plain)
+    assert found(plain, DataCode.INCURRED_READ_AS_REPORTED)
     assert (full.diagonal("reported").tolist(), full.carried.tolist()) == ([5, 4], [4, 6])
 
 
@@ -189,7 +188,7 @@ def test_periods_with_no_claims_keep_their_row_and_column(write):
 def test_a_blank_increment_is_zero_and_is_pointed_out(write):
     book = reserve_study.read(write("a.csv", "AY,12,24,36\n2022,9,,1\n2023,8,2\n2024,7"), incremental=True)
     assert book.segments["All"].triangles["paid"].values[0].tolist() == [9, 9, 10]
-    assert "no increment for 1 cell" in said(book)
+    assert found(book, DataCode.MISSING_INCREMENTS, count=1)
 
 
 def test_an_earlier_valuation_cuts_the_data(write):
@@ -207,7 +206,7 @@ def test_filters_totals_and_named_columns(write):
     path = write("a.csv", "\n".join(["lob,basis,ay,age,paid loss,paid alae", *rows]))
     book = reserve_study.read(path, keep={"basis": "NET"}, columns={"paid": ["paid loss", "paid alae"]})
     assert {name: each.diagonal("paid").tolist() for name, each in book.segments.items()} == {"A": [7, 6], "B": [7, 6]}
-    assert "leave out 9 rows of 18" in said(book)
+    assert found(book, DataCode.ROWS_FILTERED, count=9, total=18)
 
 
 def test_users_text_stays_text_in_sql(write):
@@ -220,71 +219,147 @@ def test_users_text_stays_text_in_sql(write):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "code", "known"),
     [
-        ("", "no rows"),
-        ("just some words\nand more", "no table was found"),
-        ("AY;12;24\n2023;1.234;2.345\n2024;1.500", "decimal"),
-        ('AY,12,24\n2023,"1,5",2.25\n2024,1.75', "row 2, column \"12\": '1,5'"),
-        ("AY,12,24\n2023,1,234,2,345\n2024,1,500", "stands under no age"),
-        ("ay,age,paid\n2023,12,1,234\n2023,24,5", "more cells than the header"),
-        ("AY,12,24\n20015,1,2\n2023,1,2\n2024,3", "row 2, column \"AY\": '20015'"),
-        ("ay,age,paid\n20015,12,1\n2023,12,1\n2023,24,2\n2024,12,1", "row 2, column \"ay\": '20015'"),
-        ("AY,12,24\n1923,1,2\n2023,1,2\n2024,3", "row 2: the origin in 1923"),
-        ("AY,12,24,36\n2022,1,2,3\n2023,1\n2024,3", "missing for 2023 at 24 months"),
-        ("AY,12,24,24\n2022,1,2,3\n2023,1,2\n2024,3", "two columns are headed '24'"),
-        ("AY,12,2A,36,48\n2021,1,2,3,4\n2022,1,2,3\n2023,1,2\n2024,3", "Move or mend it"),
-        ("AY,#REF!,24,36\n2022,1,2,3\n2023,1,2\n2024,3", "looks like the first age"),
-        ("claim,loss date,payment date,payment\nA,2023-01-15,2023-02-15,", "no row has an amount"),
-        ("AY,12,24,36\n2022,-,18,22\n2023,11,20,-\n2024,12,-,-", "Set dash to missing or zero"),
-        ("AY,12,24,36,48\n2021,50,400,380,250\n2022,60,420,430\n2023,55,450\n2024,70", "look incremental"),
-        ("Incremental paid\nAY,12,24,36,48\n2021,1,2,3,4\n2022,1,2,3\n2023,1,2\n2024,1", "titled as increments"),
-        ("ay,age,Paid Loss,Total Paid ALAE\n2023,12,2,1", "columns.paid"),
-        ("ay,age,paid,Loss Reserve,Expense Reserve\n2023,12,2,1,1", "columns.case"),
+        ("", DataCode.DATA_FILE_EMPTY, {}),
+        ("just some words\nand more", DataCode.NO_TABLE_FOUND, {}),
+        ("AY,12-24,24-36\n2022,1.5,1.1\n2023,1.6", DataCode.RATIO_TABLE_LEFT_OUT, {}),
+        ("Salvage\nAY,12,24\n2023,1,2\n2024,1", DataCode.OTHER_TABLE_LEFT_OUT, {"title": "Salvage"}),
+        (
+            "AY;12;24\n2023;1.234;2.345\n2024;1.500",
+            DataCode.SUGGESTED_SETTING,
+            {"key": "decimal", "values": ["point", "comma"]},
+        ),
+        (
+            'AY,12,24\n2023,"1,5",2.25\n2024,1.75',
+            DataCode.OTHER_DECIMAL_MARK,
+            {"place": 'row 2, column "12"', "cell": "1,5"},
+        ),
+        ("AY,12,24\n2023,1,234,2,345\n2024,1,500", DataCode.AMOUNT_UNDER_NO_AGE, {"place": "row 2"}),
+        ("ay,age,paid\n2023,12,1,234\n2023,24,5", DataCode.ROW_WIDER_THAN_HEADER, {"place": "row 2"}),
+        (
+            "AY,12,24\n20015,1,2\n2023,1,2\n2024,3",
+            DataCode.UNREADABLE_DATE,
+            {"place": 'row 2, column "AY"', "cell": "20015"},
+        ),
+        (
+            "ay,age,paid\n20015,12,1\n2023,12,1\n2023,24,2\n2024,12,1",
+            DataCode.UNREADABLE_DATE,
+            {"place": 'row 2, column "ay"', "cell": "20015"},
+        ),
+        (
+            "AY,12,24\n1923,1,2\n2023,1,2\n2024,3",
+            DataCode.OUTLYING_YEAR,
+            {"place": "row 2", "axis": "origin", "year": 1923},
+        ),
+        ("AY,12,24,36\n2022,1,2,3\n2023,1\n2024,3", DataCode.LATEST_AMOUNT_MISSING, {"cells": [("2023", 24)]}),
+        ("AY,12,24,24\n2022,1,2,3\n2023,1,2\n2024,3", DataCode.REPEATED_AGE_HEADER, {"column": "24"}),
+        (
+            "AY,12,2A,36,48\n2021,1,2,3,4\n2022,1,2,3\n2023,1,2\n2024,3",
+            DataCode.AGE_COLUMNS_INTERRUPTED,
+            {"column": "12"},
+        ),
+        ("AY,#REF!,24,36\n2022,1,2,3\n2023,1,2\n2024,3", DataCode.UNREADABLE_FIRST_AGE, {"column": "#REF!"}),
+        ("claim,loss date,payment date,payment\nA,2023-01-15,2023-02-15,", DataCode.CLAIM_RECORDS_ALL_BLANK, {}),
+        (
+            "AY,12,24,36\n2022,-,18,22\n2023,11,20,-\n2024,12,-,-",
+            DataCode.SUGGESTED_SETTING,
+            {"key": "dash", "values": ["missing", "zero"]},
+        ),
+        (
+            "AY,12,24,36,48\n2021,50,400,380,250\n2022,60,420,430\n2023,55,450\n2024,70",
+            DataCode.LOOKS_INCREMENTAL,
+            {"falls": 2, "steps": 6},
+        ),
+        (
+            "Incremental paid\nAY,12,24,36,48\n2021,1,2,3,4\n2022,1,2,3\n2023,1,2\n2024,1",
+            DataCode.TITLED_INCREMENTS_RISE,
+            {},
+        ),
+        (
+            "ay,age,Paid Loss,Total Paid ALAE\n2023,12,2,1",
+            DataCode.SUGGESTED_SETTING,
+            {"key": "columns.paid", "values": ["Paid Loss"]},
+        ),
+        (
+            "ay,age,paid,Loss Reserve,Expense Reserve\n2023,12,2,1,1",
+            DataCode.SUGGESTED_SETTING,
+            {"key": "columns.case", "values": ["Loss Reserve"]},
+        ),
         (
             "Claim,Loss Date,Transaction Date,Trans Type,Amount\nA,2023-03-15,2023-04-15,Reserve,9\nA,2023-03-15,2023-06-15,Payment,1",
-            "several types: Payment and Reserve",
+            DataCode.MIXED_TRANSACTION_TYPES,
+            {"types": ["Payment", "Reserve"]},
         ),
         (
-            "lob,AY,12,24\nA,2023,100,200\nA,2024,100\nB,2023,50,70\nB,2024,60\nBoth,2023,150,270\nBoth,2024,160",
-            "Both: this segment is the sum",
+            "Paid\nAY,12,24\n2023,1,2\n2024,1\n\nPaid\nAY,12,24\n2023,3,4\n2024,3",
+            DataCode.TRIANGLES_OF_ONE_MEASURE,
+            {"first": "row 2", "second": "row 7", "measure": "paid"},
         ),
-        ("Paid\nAY,12,24\n2023,1,2\n2024,1\n\nPaid\nAY,12,24\n2023,3,4\n2024,3", "row 2 and at row 7 both hold paid"),
-        ("ay,age,gross paid,net paid\n2023,12,2,1", "reinsurance"),
-        ("ay,paid,reported\n2023,2,3", "columns.development"),
-        ("ay,age,paid\n2023,12,inf\n2024,12,1", "'inf' is not an amount"),
-        ('ay,age,paid\n2023,12,"5\n2023,24,6\n2024,12,1\n', "quotation mark"),
-        ("ay,age,incremental paid,case\n2023,12,2,1", "case_reserves"),
+        ("ay,age,gross paid,net paid\n2023,12,2,1", DataCode.SUGGESTED_SETTING, {"key": "reinsurance"}),
+        ("ay,paid,reported\n2023,2,3", DataCode.SUGGESTED_COLUMN, {"key": "columns.development"}),
+        ("ay,age,paid\n2023,12,inf\n2024,12,1", DataCode.NOT_AN_AMOUNT, {"cell": "inf"}),
+        ('ay,age,paid\n2023,12,"5\n2023,24,6\n2024,12,1\n', DataCode.UNCLOSED_QUOTE, {"place": "row 2"}),
+        ("ay,age,incremental paid,case\n2023,12,2,1", DataCode.SUGGESTED_SETTING, {"key": "case_reserves"}),
         (
             "ay,valuation,paid\n2021,2021-12-31,1\n2021,2022-12-31,2\n2021,2023-12-31,3\n2021,2024-09-30,4\n"
             "2022,2022-12-31,1\n2022,2023-12-31,2\n2022,2024-09-30,3",
-            "not a whole number of years before the latest",
+            DataCode.VALUATION_OFF_GRID,
+            {"grain": "year", "latest": date(2024, 9, 30)},
         ),
-        ("origin,valuation,paid\n2023Q1,2023,1\n2023Q1,2024,2\n2023Q2,2023,1\n2023Q2,2024,2", "origin_grain"),
+        (
+            "origin,valuation,paid\n2023Q1,2023,1\n2023Q1,2024,2\n2023Q2,2023,1\n2023Q2,2024,2",
+            DataCode.SUGGESTED_SETTING,
+            {"key": "origin_grain", "values": ["year"]},
+        ),
         (
             "origin,age,paid\n"
             + "".join(f"{year}-01,{age},1\n{year}-02,{age},1\n" for year in range(1960, 2021, 10) for age in (1, 2)),
-            "the limit is 600",
+            DataCode.TOO_MANY_PERIODS,
+            {"limit": 600},
         ),
     ],
 )
-def test_what_cannot_be_read_is_refused_with_its_cause(write, refusal, text, words):
-    assert words in refusal(write("losses.csv", text))
+def test_what_cannot_be_read_is_refused_with_its_cause(write, text, code, known):
+    assert found(refusal(write("losses.csv", text)), code, **known)
 
 
-def test_all_problems_are_listed_at_once(write, refusal):
-    text = refusal(write("losses.csv", "ay,age,paid\n2O22,12,1\n2022,24,n.b.\n2023,12,5\n2023,12,6\n2024,soon,1"))
+@pytest.mark.parametrize(
+    "text",
+    [
+        "AY;12;24\n2023;1.234;2.345\n2024;1.500",
+        "ay,age,Paid Loss,Total Paid ALAE\n2023,12,2,1",
+        "ay,age,gross paid,net paid\n2023,12,2,1",
+        "origin,valuation,paid\n2023Q1,2023,1\n2023Q1,2024,2\n2023Q2,2023,1\n2023Q2,2024,2",
+    ],
+)
+def test_a_program_can_follow_a_suggested_setting(write, reserve, text):
+    path = write("losses.csv", text)
+    suggested = figures(refusal(path), DataCode.SUGGESTED_SETTING)
+    for value in suggested["values"]:
+        assert (
+            reserve("init", path.parent / value, "--data", path, "--set", f"{suggested['key']}={value}").exit_code == 0
+        )
+
+
+def test_a_segment_that_adds_up_the_others_is_refused(write):
+    text = "lob,AY,12,24\nA,2023,100,200\nA,2024,100\nB,2023,50,70\nB,2024,60\nBoth,2023,150,270\nBoth,2024,160"
+    assert [each.segment for each in found(refusal(write("a.csv", text)), DataCode.SEGMENT_SUMS_OTHERS)] == ["Both"]
+
+
+def test_all_problems_are_listed_at_once(write):
+    text = str(refusal(write("losses.csv", "ay,age,paid\n2O22,12,1\n2022,24,n.b.\n2023,12,5\n2023,12,6\n2024,soon,1")))
     assert [f"row {row}, column" in text for row in (2, 3, 5, 6)] == [True] * 4
 
 
-def test_a_valuation_that_the_data_lack(write, refusal):
-    assert "nearest before it is 2024-12-31" in refusal(
-        write("a.csv", "AY,12,24\n2023,1,2\n2024,3"), valuation="2025-12-31"
-    )
+def test_a_valuation_that_the_data_lack(write):
+    error = refusal(write("a.csv", "AY,12,24\n2023,1,2\n2024,3"), valuation="2025-12-31")
+    assert found(error, DataCode.NEAREST_VALUATION, key="valuation", values=[date(2024, 12, 31)])
 
 
-def test_the_environment_cannot_switch_validation_off(write, refusal):
+def test_the_environment_cannot_switch_validation_off(write):
     from pandera.config import config_context
 
     with config_context(validation_enabled=False):
-        assert "is 6 here, but 5" in refusal(write("a.csv", "ay,age,paid\n2023,12,5\n2023,12,6"))
+        error = refusal(write("a.csv", "ay,age,paid\n2023,12,5\n2023,12,6"))
+    assert found(error, DataCode.CONFLICTING_AMOUNTS, amount=6, other=5)

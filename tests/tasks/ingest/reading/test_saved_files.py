@@ -7,9 +7,19 @@ import pytest
 from pytest import approx
 
 import reserve_study
+from tasks.ingest.codes import DataCode
+from tests.messages import says
 
 INPUTS = Path(__file__).parents[3] / "inputs"
 CASES = json.loads((INPUTS / "cases.json").read_text("utf-8"))
+REFUSALS = {
+    "incremental.csv": (DataCode.LOOKS_INCREMENTAL, {}),
+    "payments_ambiguous_dates.csv": (DataCode.AMBIGUOUS_DATE_ORDER, {}),
+    "conflicting_rows.csv": (DataCode.CONFLICTING_AMOUNTS, {"origin": "2017"}),
+    "text_in_a_cell.csv": (DataCode.NOT_AN_AMOUNT, {"cell": "see note"}),
+    "valued_before_origin.csv": (DataCode.VALUED_BEFORE_ORIGIN, {"origin": "2020"}),
+    "header_only.csv": (DataCode.NO_ROWS_UNDER_HEADER, {}),
+}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["what"])
@@ -17,7 +27,8 @@ def test_case(reserve, case):
     run = reserve("fit", INPUTS / case["file"], "--json", *case.get("args", []))
     if "refusal" in case:
         assert (run.exit_code, run.stdout) == (2, "")
-        assert case["refusal"] in run.stderr.lower()
+        code, figures = REFUSALS[case["file"]]
+        assert says(run.stderr, code, **figures)
     else:
         assert json.loads(run.stdout)["segments"][0]["total"]["reserve"] == approx(case["reserve"], abs=0.1)
 

@@ -1,10 +1,14 @@
 """Workbooks as a finance department or a claims administrator sends them."""
 
+from datetime import date
+
 import numpy as np
 import openpyxl
 import pytest
 
 import reserve_study
+from tasks.ingest.codes import DataCode
+from tests.tasks.ingest.findings import found, refusal
 
 NAN = np.nan
 PAID = [[2022, 100, 150, 165], [2023, 110, 176], [2024, 120]]
@@ -49,9 +53,9 @@ def test_spans_below_ages_from_zero_are_factors(workbook):
     np.testing.assert_equal(values(workbook({"Paid": rows})), TRIANGLE)
 
 
-def test_an_open_end_that_mixes_ages_is_refused(workbook, refusal):
+def test_an_open_end_that_mixes_ages_is_refused(workbook):
     rows = [["Year", 12, 24, "36+"], [2021, 90, 140, 190], *PAID]
-    assert "'36+' holds origins of several ages" in refusal(workbook({"Paid": rows}))
+    assert found(refusal(workbook({"Paid": rows})), DataCode.OPEN_AGE_MIXES_ORIGINS, label="36+")
 
 
 @pytest.mark.parametrize(
@@ -65,7 +69,9 @@ def test_premium_by_year_and_segment(workbook, table):
     sheets = {"Auto paid": [HEADER, *PAID], "GL paid": [HEADER, *PAID], "Finance": [["Earned premium"], [], *table]}
     book = reserve_study.read(workbook(sheets))
     segments = book.segments
-    assert "A wide triangle of paid for GL" in "\n".join(map(str, book.findings))
+    assert found(
+        book, DataCode.WIDE_TABLE_READ, measures=["paid"], segments=DataCode.WIDE_TABLE_SEGMENTS(segments=["GL"])
+    )
     assert {name: list(each.by_origin["premium"]) for name, each in segments.items()} == {
         "Auto": [1, 2, 3],
         "GL": [4, 5, 6],
@@ -81,7 +87,7 @@ def test_rate_changes_on_the_premium_sheet_are_not_premium(workbook):
 def test_written_premium_alone_is_pointed_out(workbook):
     premium = [[None, 2022, 2023, 2024], ["Written premium", 700, 800, 900]]
     book = reserve_study.read(workbook({"Paid": [HEADER, *PAID], "Finance": premium}))
-    assert "Accident periods need earned premium" in "\n".join(map(str, book.findings))
+    assert found(book, DataCode.WRITTEN_PREMIUM_USED, column="Written premium")
 
 
 @pytest.mark.parametrize(
@@ -129,17 +135,17 @@ def test_what_init_writes_reads_the_same_sheets(workbook, reserve, tmp_path, she
     assert reserve_study.study(tmp_path).table()["unpaid"].sum() == pytest.approx(4 * 2.5 - 4)
 
 
-def test_sheets_with_no_dates_are_refused(workbook, refusal):
+def test_sheets_with_no_dates_are_refused(workbook):
     sheets = dict(zip(["Old", "New"], loss_run("Loss run", "Loss run"), strict=True))
-    assert "title each one as: Valued as of" in refusal(workbook(sheets))
+    assert found(refusal(workbook(sheets)), DataCode.SHEETS_UNDATED)
 
 
-def test_reported_that_falls_towards_paid_is_cumulative(workbook, refusal):
+def test_reported_that_falls_towards_paid_is_cumulative(workbook):
     reported = [HEADER, [2022, 400, 250, 170], [2023, 420, 260], [2024, 450]]
     path = workbook({"Paid": [HEADER, *PAID], "Reported": reported})
     np.testing.assert_equal(values(path, "reported")[0], [400, 250, 170])
     increments = [HEADER, [2022, 140, 20, 5], [2023, 150, 30], [2024, 160]]
-    assert "look incremental" in refusal(workbook({"Paid": [HEADER, *PAID], "Reported": increments}))
+    assert found(refusal(workbook({"Paid": [HEADER, *PAID], "Reported": increments})), DataCode.LOOKS_INCREMENTAL)
 
 
 def valued(year, *rows):
@@ -173,22 +179,23 @@ def test_a_sheet_of_years_for_each_valuation_with_net_and_gross_columns(workbook
     assert not [each for each in book.findings if each.severity != "note"]
 
 
-def test_net_and_gross_are_never_mixed_in_silence(workbook, refusal):
+def test_net_and_gross_are_never_mixed_in_silence(workbook):
     path = workbook(BOTH_BASES)
-    assert "Set reinsurance to net or gross" in refusal(path)
-    assert "there is no column 'Net Payd'" in refusal(path, reinsurance="net", columns={"paid": "Net Payd"})
+    assert found(refusal(path), DataCode.SUGGESTED_SETTING, key="reinsurance", values=["net", "gross"])
+    assert found(
+        refusal(path, reinsurance="net", columns={"paid": "Net Payd"}), DataCode.UNKNOWN_COLUMN, column="Net Payd"
+    )
     mixed = reserve_study.read(path, columns={"paid": "Net Paid", "premium": "Gross Earned Premium"})
-    assert '"Net Paid" is read with "Gross Earned Premium"' in str([each.message for each in mixed.findings])
+    assert found(mixed, DataCode.NET_READ_WITH_GROSS, net="Net Paid", gross="Gross Earned Premium")
     gross_premium = BOTH_BASES | {"Premium": [row[:3] for row in BOTH_BASES["Premium"]]}
-    assert "has no net table beside it" in refusal(workbook(gross_premium), reinsurance="net")
+    assert found(refusal(workbook(gross_premium), reinsurance="net"), DataCode.NO_TABLE_ON_BASIS, basis="net")
 
 
-def test_a_file_for_each_valuation_must_still_bring_every_segment_up_to_date(write, refusal, tmp_path):
+def test_a_file_for_each_valuation_must_still_bring_every_segment_up_to_date(write, tmp_path):
     write("run 2023.csv", "line,accident year,paid\nAuto,2023,100\nHome,2023,50")
     write("run 2024.csv", "line,accident year,paid\nAuto,2023,150\nAuto,2024,120")
-    assert "run 2023.csv: the data have no valuation at 2024-12-31. It is missing for Home" in refusal(
-        tmp_path / "run*.csv"
-    )
+    error, behind = refusal(tmp_path / "run*.csv"), DataCode.SEGMENTS_BEHIND(segments=["Home"])
+    assert found(error, DataCode.VALUATION_NOT_IN_DATA, "run 2023.csv", valuation=date(2024, 12, 31), hint=behind)
     auto = reserve_study.read(tmp_path / "run*.csv", keep={"line": "Auto"}).segments["Auto"]
     assert auto.diagonal("paid").tolist() == [150, 120]
 
@@ -206,44 +213,40 @@ def across(title, first):
         + [["All", 2022 + n, 900, 600 - n, 300 + n] for n in range(3)],
     ],
 )
-def test_net_is_chosen_among_tables_too(workbook, refusal, premium):
+def test_net_is_chosen_among_tables_too(workbook, premium):
     gross = [["Gross paid"], HEADER, *([year, *(2 * each for each in row)] for year, *row in PAID), []]
     sheets = {"Losses": [*gross, ["Net paid"], HEADER, *PAID], "Premium": premium}
     (net,) = reserve_study.read(workbook(sheets), reinsurance="net").segments.values()
     np.testing.assert_equal(net.triangles["paid"].values, TRIANGLE)
     assert net.by_origin["premium"].tolist() == [300, 301, 302]
-    assert "has no net table beside it" in refusal(workbook({"Losses": gross}), reinsurance="net")
+    assert found(refusal(workbook({"Losses": gross}), reinsurance="net"), DataCode.NO_TABLE_ON_BASIS, basis="net")
 
 
 def triangle(title, times=1):
     return [[title], HEADER, *([year, *(times * each for each in row)] for year, *row in PAID), []]
 
 
-def alerts(book):
-    return " ".join(each.message for each in book.findings if each.material)
-
-
-def test_a_table_is_left_out_only_for_its_twin(workbook, refusal):
+def test_a_table_is_left_out_only_for_its_twin(workbook):
     unlabelled = workbook({"Paid": triangle("Paid", 2), "Net paid": triangle("Paid losses net of reinsurance")})
     (net,) = reserve_study.read(unlabelled, reinsurance="net").segments.values()
     np.testing.assert_equal(net.triangles["paid"].values, TRIANGLE)
     lines = {"Auto Gross": triangle("Paid", 2), "Auto Net": triangle("Paid"), "GL Gross": triangle("Paid", 3)}
-    assert "sheet GL Gross, row 2: reinsurance is net" in refusal(workbook(lines), reinsurance="net")
+    assert found(refusal(workbook(lines), reinsurance="net"), DataCode.NO_TABLE_ON_BASIS, "sheet GL Gross, row 2")
     headed = [["Gross of reinsurance"], *triangle("Paid", 2), *triangle("Reported", 3), *triangle("Net paid")]
-    assert "has no net table beside it" in refusal(workbook({"Losses": headed}), reinsurance="net")
+    assert found(refusal(workbook({"Losses": headed}), reinsurance="net"), DataCode.NO_TABLE_ON_BASIS, basis="net")
 
 
-def test_amounts_that_do_not_say_their_basis_beside_some_that_do(write, refusal):
+def test_amounts_that_do_not_say_their_basis_beside_some_that_do(write):
     ceded = write("a.csv", "ay,age,paid,ceded paid\n2023,12,9,2")
-    assert "has no net column beside it" in refusal(ceded, reinsurance="net")
+    assert found(refusal(ceded, reinsurance="net"), DataCode.NO_COLUMN_ON_BASIS, basis="net", column="paid")
     assert reserve_study.read(ceded, reinsurance="gross").segments["All"].diagonal("paid").tolist() == [9]
     mixed = reserve_study.read(write("b.csv", "ay,age,paid,net paid,case\n2023,12,9,7,4"), reinsurance="net")
-    assert '"case" does not say net or gross' in alerts(mixed)
-    assert "this table is not" in refusal(write("gross.csv", "ay,age,paid\n2023,12,9"), reinsurance="net")
+    assert found(mixed, DataCode.COLUMN_BASIS_ASSUMED, column="case")[0].material
+    assert found(refusal(write("gross.csv", "ay,age,paid\n2023,12,9"), reinsurance="net"), DataCode.NO_TABLE_ON_BASIS)
 
 
 def test_an_extract_that_repeats_the_last_is_pointed_out(write):
     rows = "ay,age,paid 2021,12,5 2021,24,8 2021,36,9 2021,48,9 2022,12,5 2022,24,8 2022,36,8 2023,12,5 2024,12,1"
     for last, stale in (("2023,24,5", True), ("2023,24,6", False)):
         book = reserve_study.read(write("a.csv", "\n".join([*rows.split(), last])))
-        assert ("No amount changed in the latest period" in alerts(book)) == stale
+        assert any(each.material for each in found(book, DataCode.NO_LATEST_MOVEMENT)) == stale
