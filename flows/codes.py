@@ -5,7 +5,6 @@ from reserving_core.messages import Code
 
 class JobCode(Code):
     # Commands and the Python API
-    UNKNOWN_METHOD = "{problem}"
     BOOK_ALREADY_READ = "these data have been read already. Pass the reading's settings to read()."
     VALUATION_NOT_A_DATE = "'{given}' should be a date such as 2024-12-31."
     STUDY_FILE_EXISTS = "it exists already, and may hold your selections. Name another folder, or delete it."

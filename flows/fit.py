@@ -44,7 +44,7 @@ def run_fit(
     try:
         name = MethodName.parse(method)
     except ValueError as error:
-        raise bad_input(JobCode.UNKNOWN_METHOD(problem=str(error)), "method") from None
+        raise bad_input(error.args[0], "method") from None
     settings = _settings(source, data, others | {"defaults": expand(dict(assumptions))})
     if isinstance(source, Book) and (data or settings.valuation):
         raise bad_input(JobCode.BOOK_ALREADY_READ())

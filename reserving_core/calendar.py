@@ -13,7 +13,7 @@ from reserving_core.arrays import Array, Indices, Mask
 from reserving_core.codes import MethodCode
 from reserving_core.refusal import NotApplicable, check_settings
 
-Basis = Literal["accident", "report", "policy", "underwriting"]
+OriginBasis = Literal["accident", "report", "policy", "underwriting"]
 POLICY_BASES = ("policy", "underwriting")
 Grain = Literal["month", "quarter", "half", "year"]
 GRAIN_MONTHS: dict[Grain, int] = {"month": 1, "quarter": 3, "half": 6, "year": 12}
@@ -74,7 +74,7 @@ class Calendar:
     valuation: date
     origin_months: int = 12
     development_months: int = 12
-    basis: Basis = "accident"
+    basis: OriginBasis = "accident"
 
     def __post_init__(self) -> None:
         check_settings(

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from reserving_core.calendar import Basis, Grain
+from reserving_core.calendar import Grain, OriginBasis
 from reserving_core.lines import IndustryLine
 from reserving_core.refusal import check_settings
 from schemas.base import Model, Names
@@ -112,7 +112,7 @@ class Data(Source):
     """The main extract, any others, and the calendar on which they are laid."""
 
     also: tuple[Source, ...] = ()
-    origin_basis: Basis | None = None
+    origin_basis: OriginBasis | None = None
     origin_grain: Grain | None = None
     development_grain: Grain | None = None
     year_end: int | None = Field(default=None, ge=1, le=12, description="The month in which an origin year ends.")

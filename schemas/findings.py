@@ -73,11 +73,6 @@ def at(place: str, row: int | None = None, column: str | None = None) -> str:
     return ", ".join([place, *([f"row {row}"] if row else []), *([f'column "{column}"'] if column else [])])
 
 
-def setting(key: str, *values: object) -> str:
-    """The remedy that names a data setting."""
-    return f"Set {key} to {' or '.join(map(str, values))} (under data: in a study file, or --set {key}={values[0]})."
-
-
 @dataclass
 class FindingLog:
     """Collects findings, so that one run lists them all."""

@@ -31,7 +31,7 @@ def figures(source, code):
     return found[0]
 
 
-def says(text, code, **known):
+def says(text, code, /, **known):
     """Whether printed text has this code's sentence, with these figures and any others."""
     parts = []
     for words, name, spec, _ in Formatter().parse(code.template):

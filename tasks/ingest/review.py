@@ -17,7 +17,7 @@ from reserving_core.triangle import Triangle
 from schemas.data import ControlTotal
 from schemas.findings import FindingLog
 from tasks.ingest.book import Book
-from tasks.ingest.codes import DataCode
+from tasks.ingest.review_codes import ReviewCode
 
 SPIKE = 1.75
 SMALL = 0.001
@@ -47,9 +47,9 @@ def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
         for message in _warnings(experience, has_premium=has_premium):
             log.warn(message, segment=name)
         if experience.diagonal("paid").sum() > 2 * experience.diagonal("reported").sum() > 0:
-            log.alert(DataCode.PAID_TWICE_REPORTED(), segment=name)
+            log.alert(ReviewCode.PAID_TWICE_REPORTED(), segment=name)
     if book.calendar.by_policy:
-        log.alert(DataCode.UNEXPIRED_COVER_INCLUDED())
+        log.alert(ReviewCode.UNEXPIRED_COVER_INCLUDED())
     return check_control_totals(replace(book, findings=tuple(log.findings)), control_totals)
 
 
@@ -74,7 +74,7 @@ def _check_names(book: Book, log: FindingLog) -> None:
     for name in book.segments:
         spellings.setdefault(name.casefold(), []).append(name)
     for names in (names for names in spellings.values() if len(names) > 1):
-        log.warn(DataCode.SEGMENTS_DIFFER_IN_CASE(segments=names))
+        log.warn(ReviewCode.SEGMENTS_DIFFER_IN_CASE(segments=names))
 
 
 def _check_movement(book: Book, log: FindingLog) -> None:
@@ -87,20 +87,20 @@ def _check_movement(book: Book, log: FindingLog) -> None:
             changed = (np.nan_to_num(np.diff(triangle.values)) != 0) & known[:, 1:] & calendar.is_current[:, None]
             moved += [int((changed & (steps_left == back)).sum()) for back in (0, 1)]
     if not moved[0] and moved[1] > 1:
-        log.alert(DataCode.NO_LATEST_MOVEMENT())
+        log.alert(ReviewCode.NO_LATEST_MOVEMENT())
 
 
 def _check_double_counting(book: Book, log: FindingLog) -> None:
     """A study adds its segments, so none may contain another."""
     bases = {name: set(re.findall(r"\b(gross|net|ceded)\b", name.lower())) for name in book.segments}
     if len({frozenset(found) for found in bases.values() if found}) > 1:
-        log.alert(DataCode.SEGMENTS_ON_MIXED_BASES(segments=[name for name in bases if bases[name]]))
+        log.alert(ReviewCode.SEGMENTS_ON_MIXED_BASES(segments=[name for name in bases if bases[name]]))
     for batch in (each for each in book.batches() if len(each.names) > 2):
         values = np.nan_to_num(next(iter(batch.triangles.values())).values)
         rest, active = values.sum(axis=0) - values, np.count_nonzero(values.any(axis=(1, 2)))
         is_sum = (np.abs(values - rest) <= len(values) + 1e-9).all(axis=(1, 2)) & (active > 2)
         for member in np.flatnonzero(is_sum & (np.abs(values).max(axis=(1, 2)) > 20 * len(values))).tolist():
-            log.error(DataCode.SEGMENT_SUMS_OTHERS(), segment=batch.names[member])
+            log.error(ReviewCode.SEGMENT_SUMS_OTHERS(), segment=batch.names[member])
 
 
 def _errors(experience: Experience) -> Iterator[Message]:
@@ -109,7 +109,7 @@ def _errors(experience: Experience) -> Iterator[Message]:
             calendar = experience.calendar
             latest = calendar.known & (np.arange(len(calendar.ages)) == calendar.latest_index[:, None])
             cells = _cells(calendar, latest & gaps[:, None])
-            yield DataCode.LATEST_AMOUNT_MISSING(measure=measure, cells=cells, valuation=calendar.valuation)
+            yield ReviewCode.LATEST_AMOUNT_MISSING(measure=measure, cells=cells, valuation=calendar.valuation)
 
 
 def _warnings(experience: Experience, *, has_premium: bool) -> Iterator[Message]:
@@ -120,54 +120,54 @@ def _warnings(experience: Experience, *, has_premium: bool) -> Iterator[Message]
     if {"paid", "reported"} <= set(triangles):
         paid, reported = triangles["paid"].values, triangles["reported"].values
         if (above := paid - reported > SMALL * np.abs(reported)).any():
-            yield DataCode.PAID_ABOVE_REPORTED(cells=_cells(calendar, above))
+            yield ReviewCode.PAID_ABOVE_REPORTED(cells=_cells(calendar, above))
     premium = experience.diagonal("premium")
     active = np.any([np.nan_to_num(each.diagonal) != 0 for each in triangles.values()], axis=0)
     if has_premium and (lacking := ~(premium > 0) & (active | (premium != 0))).any():
-        yield DataCode.PREMIUM_GAPS(origins=_origins(calendar, lacking))
+        yield ReviewCode.PREMIUM_GAPS(origins=_origins(calendar, lacking))
     inner, lower, upper = premium[1:-1], np.minimum(premium[:-2], premium[2:]), np.maximum(premium[:-2], premium[2:])
     if (odd := (lower > 0) & (inner > 0) & ((inner > SPIKE * upper) | (inner * SPIKE < lower))).any():
-        yield DataCode.PREMIUM_SPIKE(origins=_origins(calendar, np.pad(odd, 1)))
+        yield ReviewCode.PREMIUM_SPIKE(origins=_origins(calendar, np.pad(odd, 1)))
     if np.nansum(premium) > 0:
         ratio = max(np.nansum(each.diagonal) for each in triangles.values()) / np.nansum(premium)
         if ratio > 10:
-            yield DataCode.LOSSES_FAR_ABOVE_PREMIUM(ratio=ratio)
+            yield ReviewCode.LOSSES_FAR_ABOVE_PREMIUM(ratio=ratio)
         elif 0 < ratio < 0.002:
-            yield DataCode.LOSSES_FAR_BELOW_PREMIUM(ratio=ratio)
+            yield ReviewCode.LOSSES_FAR_BELOW_PREMIUM(ratio=ratio)
     if (unbooked := np.isnan(experience.carried)).any() and not unbooked.all():
-        yield DataCode.CARRIED_GAPS(origins=_origins(calendar, unbooked))
+        yield ReviewCode.CARRIED_GAPS(origins=_origins(calendar, unbooked))
     if calendar.origin_count > 2 and experience.carried[0] != 0 and (experience.carried == experience.carried[0]).all():
-        yield DataCode.CARRIED_ALL_EQUAL()
+        yield ReviewCode.CARRIED_ALL_EQUAL()
     if calendar.origin_months < calendar.development_months:
-        yield DataCode.VALUED_AT_ANNIVERSARIES()
+        yield ReviewCode.VALUED_AT_ANNIVERSARIES()
     elif not calendar.is_current.all():
-        yield DataCode.ORIGINS_STOP_EARLY(origins=_origins(calendar, ~calendar.is_current), age=calendar.ages[-1])
+        yield ReviewCode.ORIGINS_STOP_EARLY(origins=_origins(calendar, ~calendar.is_current), age=calendar.ages[-1])
 
 
 def _triangle_warnings(triangle: Triangle) -> Iterator[Message]:
     calendar, values, measure = triangle.calendar, triangle.values, triangle.measure
     holes = np.isnan(values) & calendar.known & (np.arange(len(calendar.ages)) < calendar.latest_index[:, None])
     if holes.any():
-        yield DataCode.GAP_IN_TRIANGLE(measure=measure, cells=_cells(calendar, holes))
+        yield ReviewCode.GAP_IN_TRIANGLE(measure=measure, cells=_cells(calendar, holes))
     sizeable = values[:, 1:] > 0.25 * np.nanmax(np.nan_to_num(values[:, 1:]), axis=0, initial=0)
     if (from_zero := (values[:, :-1] == 0) & sizeable & (values[:, :-1] > 0).any(axis=0)).any():
-        yield DataCode.CUMULATIVE_RISES_FROM_ZERO(measure=measure, cells=_cells(calendar, from_zero, calendar.steps))
+        yield ReviewCode.CUMULATIVE_RISES_FROM_ZERO(measure=measure, cells=_cells(calendar, from_zero, calendar.steps))
     if (values < 0).any():
-        yield DataCode.CUMULATIVE_BELOW_ZERO(measure=measure, cells=_cells(calendar, values < 0))
+        yield ReviewCode.CUMULATIVE_BELOW_ZERO(measure=measure, cells=_cells(calendar, values < 0))
     # Case reserves are often released, so reported has to fall further before it is worth a query.
     share = SMALL if measure == "paid" else 0.1
     if (falls := -np.diff(values) > share * np.abs(values[:, :-1])).any():
-        code = DataCode.CUMULATIVE_PAID_FALLS if measure == "paid" else DataCode.CUMULATIVE_REPORTED_FALLS
+        code = ReviewCode.CUMULATIVE_PAID_FALLS if measure == "paid" else ReviewCode.CUMULATIVE_REPORTED_FALLS
         yield code(share=share, cells=_cells(calendar, falls, calendar.steps))
     if (outlying := outlying_ratios(triangle)).any():
-        yield DataCode.OUTLYING_LINK_RATIO(measure=measure, cells=_cells(calendar, outlying, calendar.steps))
+        yield ReviewCode.OUTLYING_LINK_RATIO(measure=measure, cells=_cells(calendar, outlying, calendar.steps))
 
 
 def _check_total(book: Book, total: ControlTotal, log: FindingLog) -> None:
-    source = DataCode.CONTROL_TOTAL_SOURCE(source=total.source) if total.source else None
-    title = DataCode.CONTROL_TOTAL(measure=total.measure, source=source)
+    source = ReviewCode.CONTROL_TOTAL_SOURCE(source=total.source) if total.source else None
+    title = ReviewCode.CONTROL_TOTAL(measure=total.measure, source=source)
     if total.segment is not None and total.segment not in book.segments:
-        log.error(DataCode.CONTROL_SEGMENT_UNKNOWN(total=title, segments=list(book.segments)))
+        log.error(ReviewCode.CONTROL_SEGMENT_UNKNOWN(total=title, segments=list(book.segments)))
         return
     found, named = 0.0, False
     for name in [total.segment] if total.segment else book.segments:
@@ -181,8 +181,8 @@ def _check_total(book: Book, total: ControlTotal, log: FindingLog) -> None:
     segment, difference = total.segment or "", found - total.amount
     figures = {"total": title, "found": found, "amount": total.amount, "tolerance": total.tolerance}
     if not named or np.isnan(found):
-        log.error(DataCode.CONTROL_TOTAL_UNCHECKED(total=title), segment=segment)
+        log.error(ReviewCode.CONTROL_TOTAL_UNCHECKED(total=title), segment=segment)
     elif abs(difference) > total.tolerance:
-        log.error(DataCode.CONTROL_TOTAL_MISSED(**figures, difference=difference), segment=segment)
+        log.error(ReviewCode.CONTROL_TOTAL_MISSED(**figures, difference=difference), segment=segment)
     else:
-        log.note(DataCode.CONTROL_TOTAL_MET(**figures), segment=segment)
+        log.note(ReviewCode.CONTROL_TOTAL_MET(**figures), segment=segment)

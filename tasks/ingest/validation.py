@@ -12,16 +12,16 @@ from reserving_core.calendar import month_end, period_label
 from reserving_core.experience import ORIGIN_MEASURES
 from schemas.cells import BALANCE_KINDS, CELLS, KEY
 from schemas.findings import MOST_LISTED, FindingLog, at
-from tasks.ingest.codes import DataCode
 from tasks.ingest.reading.read import Reading
+from tasks.ingest.review_codes import ReviewCode
 
 _CHECKS = {
-    "finite": DataCode.AMOUNT_TOO_LARGE,
-    "dated": DataCode.AMOUNT_UNDATED,
-    "not_before_origin": DataCode.VALUED_BEFORE_ORIGIN,
-    "counts_not_negative": DataCode.NEGATIVE_CLAIM_COUNT,
+    "finite": ReviewCode.AMOUNT_TOO_LARGE,
+    "dated": ReviewCode.AMOUNT_UNDATED,
+    "not_before_origin": ReviewCode.VALUED_BEFORE_ORIGIN,
+    "counts_not_negative": ReviewCode.NEGATIVE_CLAIM_COUNT,
 }
-_REPEATS = {"incremental": DataCode.REPEATED_INCREMENTS, "transaction": DataCode.OVERLAPPING_TRANSACTIONS}
+_REPEATS = {"incremental": ReviewCode.REPEATED_INCREMENTS, "transaction": ReviewCode.OVERLAPPING_TRANSACTIONS}
 
 
 def validate(reading: Reading) -> Reading:
@@ -59,7 +59,7 @@ def _explain(errors: SchemaErrors, cells: pd.DataFrame, log: FindingLog) -> None
         for _, cell in failed.head(MOST_LISTED).iterrows():
             log.error(_CHECKS[str(check)](**_figures(cell)), _where(cell))
         if len(failed) > MOST_LISTED:
-            log.error(DataCode.MORE_FAULTY_AMOUNTS(count=len(failed) - MOST_LISTED))
+            log.error(ReviewCode.MORE_FAULTY_AMOUNTS(count=len(failed) - MOST_LISTED))
 
 
 def _explain_conflicts(failed: pd.DataFrame, log: FindingLog) -> None:
@@ -67,11 +67,11 @@ def _explain_conflicts(failed: pd.DataFrame, log: FindingLog) -> None:
     for _, group in islice(groups, MOST_LISTED):
         first, second = (cell for _, cell in group.drop_duplicates("amount").head(2).iterrows())
         figures = _figures(second)
-        valued = figures["valuation"] and DataCode.CELL_VALUED_AT(valuation=figures["valuation"])
-        conflict = DataCode.CONFLICTING_AMOUNTS(**figures, valued=valued, other=first["amount"], where=_where(first))
+        valued = figures["valuation"] and ReviewCode.CELL_VALUED_AT(valuation=figures["valuation"])
+        conflict = ReviewCode.CONFLICTING_AMOUNTS(**figures, valued=valued, other=first["amount"], where=_where(first))
         log.error(conflict, _where(second), first["segment"])
     if groups.ngroups > MOST_LISTED:
-        log.error(DataCode.MORE_CONFLICTING_AMOUNTS(count=groups.ngroups - MOST_LISTED))
+        log.error(ReviewCode.MORE_CONFLICTING_AMOUNTS(count=groups.ngroups - MOST_LISTED))
 
 
 def _check_overlap(cells: pd.DataFrame, log: FindingLog) -> None:
@@ -79,14 +79,14 @@ def _check_overlap(cells: pd.DataFrame, log: FindingLog) -> None:
     forms = cells.drop_duplicates(["segment", "measure", "kind", "origin_months"])
     for (segment, measure), group in forms[forms.duplicated(["segment", "measure"], keep=False)].groupby(KEY[:2]):
         places = group["place"].unique().tolist()
-        log.error(DataCode.MEASURE_IN_TWO_FORMS(measure=measure, places=places), segment=str(segment))
+        log.error(ReviewCode.MEASURE_IN_TWO_FORMS(measure=measure, places=places), segment=str(segment))
 
 
 def _without_repeats(cells: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
     repeated = cells.duplicated(KEY)
     for (place, kind), group in cells[repeated].groupby(["place", "kind"]):
         rows = [row for row in group["row"].unique().tolist() if row]
-        code = _REPEATS.get(str(kind), DataCode.REPEATED_BALANCES)
+        code = _REPEATS.get(str(kind), ReviewCode.REPEATED_BALANCES)
         if not group["measure"].isin(ORIGIN_MEASURES).all():
-            log.warn(code(count=len(group), rows=DataCode.REPEATED_IN_ROWS(rows=rows) if rows else None), str(place))
+            log.warn(code(count=len(group), rows=ReviewCode.REPEATED_IN_ROWS(rows=rows) if rows else None), str(place))
     return cells[~(repeated & cells["kind"].isin(BALANCE_KINDS))]

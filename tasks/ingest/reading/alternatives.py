@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reserving_core.experience import ORIGIN_MEASURES
 from schemas.findings import bad_input
-from tasks.ingest.codes import DataCode
+from tasks.ingest.period_codes import PeriodCode
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.blocks import Block
 from tasks.ingest.reading.context import TableContext
@@ -23,7 +23,7 @@ def wanted_blocks(blocks: Sequence[Block], context: TableContext) -> list[Block]
     earned = {each.sheet for each in kept if _is_premium(each, "earned")}
     written = [each for each in kept if each.sheet in earned and _is_premium(each, "written")]
     for block in written:
-        context.log.note(DataCode.WRITTEN_PREMIUM_LEFT_OUT(), block.where(context.place))
+        context.log.note(PeriodCode.WRITTEN_PREMIUM_LEFT_OUT(), block.where(context.place))
     return [each for each in kept if each not in written]
 
 
@@ -78,15 +78,15 @@ def _on_basis(blocks: Sequence[Block], context: TableContext) -> list[Block]:
             kept.append(block)
         elif left_out[frozenset(basis)] + _contents(block) <= twins:
             left_out[frozenset(basis)] += _contents(block)
-            context.log.note(DataCode.OTHER_BASIS_LEFT_OUT(basis=wanted), where)
+            context.log.note(PeriodCode.OTHER_BASIS_LEFT_OUT(basis=wanted), where)
         elif None in basis or named & set(block.header):
             kept.append(block)
             if basis == {None} and any(each != {None} for each in bases) and not _are_counts(block):
-                context.log.alert(DataCode.TABLE_BASIS_ASSUMED(basis=wanted), where)
+                context.log.alert(PeriodCode.TABLE_BASIS_ASSUMED(basis=wanted), where)
         elif basis == {"ceded"}:
-            context.log.note(DataCode.CEDED_TABLE_LEFT_OUT(), where)
+            context.log.note(PeriodCode.CEDED_TABLE_LEFT_OUT(), where)
         else:
-            raise bad_input(DataCode.NO_TABLE_ON_BASIS(basis=wanted), where)
+            raise bad_input(PeriodCode.NO_TABLE_ON_BASIS(basis=wanted), where)
     return kept
 
 

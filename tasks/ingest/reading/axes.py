@@ -13,13 +13,14 @@ from reserving_core.calendar import (
     GRAIN_MONTHS,
     GRAIN_NAMES,
     POLICY_BASES,
-    Basis,
+    OriginBasis,
     month_end,
     month_number,
     period_label,
 )
 from schemas.findings import bad_input
-from tasks.ingest.codes import DataCode, suggest
+from tasks.ingest.codes import suggest
+from tasks.ingest.period_codes import PeriodCode
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.dates import Period, When
 from tasks.ingest.reading.numbers import tidy
@@ -72,13 +73,13 @@ def spacing(months: Collection[int]) -> int:
     return max(grain for grain in GRAIN_NAMES if common % grain == 0)
 
 
-def origin_axis(labels: Mapping[str, When], origin_basis: Basis, context: TableContext) -> OriginAxis:
+def origin_axis(labels: Mapping[str, When], origin_basis: OriginBasis, context: TableContext) -> OriginAxis:
     """Claims' dates fall in their months. In other tables a date stands for the period that it starts or ends."""
     forms = Counter(when.months if isinstance(when, Period) else 0 for when in labels.values())
     if len(forms) > 1:
         usual = forms.most_common(1)[0][0]
         odd = next(text for text, when in labels.items() if getattr(when, "months", 0) != usual)
-        raise context.bad_input(DataCode.MIXED_ORIGIN_GRAINS(origin=odd))
+        raise context.bad_input(PeriodCode.MIXED_ORIGIN_GRAINS(origin=odd))
     days = {text: when for text, when in labels.items() if isinstance(when, date)}
     if days and context.claim_level:
         return OriginAxis({text: month_number(day) for text, day in days.items()}, 1)
@@ -96,7 +97,7 @@ def _named_by_month(named: Mapping[str, int], context: TableContext) -> OriginAx
     """Quarters or years labelled with a month: the last month if all are quarter ends, and else the first."""
     months = spacing(named.values())
     back = months - 1 if all(month % 3 == 2 for month in named.values()) else 0
-    context.note(DataCode.ORIGINS_NAMED_BY_MONTH(grain=GRAIN_NAMES[months], month="last" if back else "first"))
+    context.note(PeriodCode.ORIGINS_NAMED_BY_MONTH(grain=GRAIN_NAMES[months], month="last" if back else "first"))
     return OriginAxis({text: month - back for text, month in named.items()}, months)
 
 
@@ -105,22 +106,22 @@ def _dated_origins(days: Mapping[str, date], context: TableContext) -> OriginAxi
     if all(day == month_end(month_number(day)) for day in days.values()):
         return OriginAxis({text: month_number(day) + 1 - months for text, day in days.items()}, months)
     if len({day.day for day in days.values()}) > 1:
-        raise context.bad_input(DataCode.ORIGINS_LOOK_LIKE_CLAIMS(remedy=suggest("layout", "transactions")))
+        raise context.bad_input(PeriodCode.ORIGINS_LOOK_LIKE_CLAIMS(remedy=suggest("layout", "transactions")))
     return OriginAxis({text: month_number(day) for text, day in days.items()}, months)
 
 
-def _period_start(period: Period, origin_basis: Basis, context: TableContext) -> int:
+def _period_start(period: Period, origin_basis: OriginBasis, context: TableContext) -> int:
     end = context.data.year_end
     if period.split and end is None:
-        context.warn(DataCode.SPLIT_YEAR_END_ASSUMED(remedy=suggest("year_end", 3, 9)))
+        context.warn(PeriodCode.SPLIT_YEAR_END_ASSUMED(remedy=suggest("year_end", 3, 9)))
     if period.split and end == 12:
-        raise bad_input(DataCode.SPLIT_YEARS_END_IN_DECEMBER(remedy=suggest("year_end", 6)))
+        raise bad_input(PeriodCode.SPLIT_YEARS_END_IN_DECEMBER(remedy=suggest("year_end", 6)))
     if period.split:
         return period.start + (end or 6)
     if not period.year or end is None or end == 12:
         return period.start
     begins = origin_basis in POLICY_BASES
-    context.note(DataCode.ORIGINS_NAMED_BY_YEAR(edge="begins" if begins else "ends"))
+    context.note(PeriodCode.ORIGINS_NAMED_BY_YEAR(edge="begins" if begins else "ends"))
     return period.start + end - (0 if begins else 12)
 
 
@@ -136,9 +137,9 @@ def valuation_axis(
         # Nothing is valued on the day that it starts, so such dates name whole periods.
         names_periods = min(months) == first
         shift = (spacing(months) if names_periods else 0) - 1
-        context.note(DataCode.VALUED_AT_PERIOD_END() if names_periods else DataCode.VALUED_AT_PRIOR_MONTH_END())
+        context.note(PeriodCode.VALUED_AT_PERIOD_END() if names_periods else PeriodCode.VALUED_AT_PRIOR_MONTH_END())
     elif not events and (inside := [day for day in days if (month_end(month_number(day)) - day).days > 3]):
-        context.warn(DataCode.VALUED_WITHIN_MONTH(date=inside[0]))
+        context.warn(PeriodCode.VALUED_WITHIN_MONTH(date=inside[0]))
     year_end = (first % 12 or 12) if origins.months == 12 else context.data.year_end or 12
 
     def month(when: When) -> int:
@@ -167,15 +168,15 @@ def age_axis(
     offset = step * unit if numbers[0] == 0 else 0
     ages = {text: age.number * (age.unit or unit) + offset for text, age in labels.items()}
     if odd := [text for text, age in ages.items() if abs(age - round(age)) > 0.05]:
-        raise context.bad_input(DataCode.FRACTIONAL_AGE(age=odd[0], remedy=suggest("age_unit", *GRAIN_MONTHS)))
+        raise context.bad_input(PeriodCode.FRACTIONAL_AGE(age=odd[0], remedy=suggest("age_unit", *GRAIN_MONTHS)))
     for text in (text for text, age in labels.items() if age.onward):
         by_number = {age.number: ages[label] for label, age in labels.items()}
         ends = {start: start + by_number[number] for start, number in last_labels.items()}
         if any(last_labels[start] >= labels[text].number and end < max(ends.values()) for start, end in ends.items()):
-            raise context.bad_input(DataCode.OPEN_AGE_MIXES_ORIGINS(label=text, age=labels[text].number))
+            raise context.bad_input(PeriodCode.OPEN_AGE_MIXES_ORIGINS(label=text, age=labels[text].number))
     context.settle(age_unit=GRAIN_NAMES[unit])
-    from_zero = DataCode.AGES_FROM_ZERO(months=offset) if offset else None
-    context.note(DataCode.AGES_READ(unit=PERIOD_NOUNS[unit], from_zero=from_zero))
+    from_zero = PeriodCode.AGES_FROM_ZERO(months=offset) if offset else None
+    context.note(PeriodCode.AGES_READ(unit=PERIOD_NOUNS[unit], from_zero=from_zero))
     return {text: round(age) for text, age in ages.items()}
 
 
@@ -199,4 +200,6 @@ def _unit(
     if origin_months == 12 and numbers[-1] <= (max(last) - min(last)) / 12 + 2:
         return 12
     newest = period_label(max(last), origin_months)
-    raise context.bad_input(DataCode.AMBIGUOUS_LAG(origin=newest, remedy=suggest("age_unit", *reversed(GRAIN_MONTHS))))
+    raise context.bad_input(
+        PeriodCode.AMBIGUOUS_LAG(origin=newest, remedy=suggest("age_unit", *reversed(GRAIN_MONTHS)))
+    )

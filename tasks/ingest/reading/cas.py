@@ -12,8 +12,8 @@ import pandas as pd
 from reserving_core.lines import IndustryLine
 from schemas.data import Cas
 from schemas.findings import bad_input
-from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import Connection
+from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.filtering import apply_filters
 from tasks.ingest.reading.long import read_long
@@ -56,9 +56,9 @@ def read_cas_layout(table: SourceTable, context: TableContext) -> tuple[pd.DataF
     """The cells, with a segment for each line and company, and the end of the last accident year."""
     header = table.header
     if not is_cas_layout(header):
-        raise context.bad_input(DataCode.CAS_COLUMNS_MISSING())
+        raise context.bad_input(FileCode.CAS_COLUMNS_MISSING())
     if len(_find(header, _ROLES["paid"])) > 1:
-        raise context.bad_input(DataCode.CAS_LINES_SIDE_BY_SIDE())
+        raise context.bad_input(FileCode.CAS_LINES_SIDE_BY_SIDE())
     columns: dict[str, tuple[str, ...]] = {role: (header[_find(header, name)[0]],) for role, name in _ROLES.items()}
     columns["segment"] = ("line of business", header[_find(header, "grcode")[0]])
     # PostedReserve is one total for the company, repeated on every row.
@@ -68,7 +68,7 @@ def read_cas_layout(table: SourceTable, context: TableContext) -> tuple[pd.DataF
     cells = read_long(_with_line(apply_filters(table, context), context), Naming("paid", ""), inner)
     context.settle(layout="cas", incremental=False)
     if cells.empty:
-        raise context.bad_input(DataCode.CAS_ROWS_UNREADABLE())
+        raise context.bad_input(FileCode.CAS_ROWS_UNREADABLE())
     return cells, date(int(cells["origin"].max()) // 12, 12, 31)
 
 
@@ -110,8 +110,8 @@ def database_cells(connection: Connection, vintage: int, choice: Cas | None = No
     if not lines:
         codes = connection.execute("SELECT DISTINCT company_code FROM read_parquet(?)", [path]).fetchall()
         near = [each for each in get_close_matches(choice.company, [row[0] for row in codes]) if each != choice.company]
-        hint = DataCode.CAS_SIMILAR_COMPANIES(companies=near) if near else None
-        raise bad_input(DataCode.CAS_COMPANY_UNKNOWN(company=choice.company, vintage=vintage, hint=hint), PLACE)
+        hint = FileCode.CAS_SIMILAR_COMPANIES(companies=near) if near else None
+        raise bad_input(FileCode.CAS_COMPANY_UNKNOWN(company=choice.company, vintage=vintage, hint=hint), PLACE)
     if lacking := [line for line in choice.lines if line not in lines]:
-        raise bad_input(DataCode.CAS_LINE_MISSING(company=choice.company, line=lacking[0], lines=lines), PLACE)
+        raise bad_input(FileCode.CAS_LINE_MISSING(company=choice.company, line=lacking[0], lines=lines), PLACE)
     return cells[cells["segment"].isin(choice.lines or lines)].reset_index(drop=True)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reserving_core.calendar import Basis
+from reserving_core.calendar import OriginBasis
 from reserving_core.messages import Message
 from schemas.data import Data, Source
 from schemas.findings import FindingLog, InputError, at, bad_input
@@ -53,7 +53,7 @@ class TableContext:
     log: FindingLog
     thorough: bool = False
     settled: dict[str, Any] = field(default_factory=dict)
-    header_basis: Basis | None = None
+    header_basis: OriginBasis | None = None
     claim_level: bool = False
     listing: Listing | None = None
     file_headers: frozenset[str] = frozenset()
@@ -81,7 +81,7 @@ class TableContext:
         """To raise, for an error after which the table cannot be read."""
         return bad_input(message, at(self.place, row, column))
 
-    def origin_basis(self, named: Basis | None) -> Basis:
+    def origin_basis(self, named: OriginBasis | None) -> OriginBasis:
         """The basis that was set, or else the one that the origin's header names."""
         self.header_basis = named
         return self.data.origin_basis or named or "accident"

@@ -11,6 +11,7 @@ from reserving_core.messages import Message
 from schemas.data import DateOrder
 from schemas.findings import bad_input
 from tasks.ingest.codes import DataCode, suggest
+from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.numbers import tidy
 
 YEARS = range(1900, 2200)
@@ -156,7 +157,7 @@ def date_order(texts: Iterable[str], where: str, *, years_suffice: bool = False)
         return max(votes, key=lambda order: votes[order])
     if doubtful and not years_suffice:
         remedy = suggest("date_order", *votes)
-        raise bad_input(DataCode.AMBIGUOUS_DATE_ORDER(cell=doubtful.strip(), remedy=remedy), where)
+        raise bad_input(FileCode.AMBIGUOUS_DATE_ORDER(cell=doubtful.strip(), remedy=remedy), where)
     return None
 
 
@@ -167,7 +168,7 @@ def first_month(when: When) -> int:
 def not_a_date(text: str, role: str) -> Message:
     if not text.strip():
         return DataCode.BLANK_KEY(role=role)
-    return DataCode.UNREADABLE_DATE(cell=text.strip(), role=role, first_year=YEARS[0], last_year=YEARS[-1])
+    return FileCode.UNREADABLE_DATE(cell=text.strip(), role=role, first_year=YEARS[0], last_year=YEARS[-1])
 
 
 def as_quarters(texts: Iterable[str]) -> dict[str, str]:

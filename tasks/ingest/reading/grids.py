@@ -9,7 +9,8 @@ from datetime import date
 from pathlib import Path
 
 from schemas.findings import at, bad_input
-from tasks.ingest.codes import DataCode, suggest
+from tasks.ingest.codes import suggest
+from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.numbers import exact_text
 
@@ -39,13 +40,13 @@ def detect_encoding(path: Path, context: TableContext) -> str:
     if stated := context.source.encoding or marked:
         if not _decodes(path, stated):
             remedy = suggest("encoding", "cp1252", "utf-8")
-            raise context.bad_input(DataCode.WRONG_ENCODING(encoding=stated, remedy=remedy))
+            raise context.bad_input(FileCode.WRONG_ENCODING(encoding=stated, remedy=remedy))
         return codecs.lookup(stated).name
     if 0 not in head and (_is_ascii(path) or _decodes(path, "utf-8")):
         return "utf-8"
     if 0 in head or not _decodes(path, "cp1252"):
-        raise context.bad_input(DataCode.UNKNOWN_FILE_FORMAT(remedy=suggest("encoding", "cp850", "shift_jis")))
-    context.note(DataCode.READ_AS_WINDOWS_1252(key="encoding"))
+        raise context.bad_input(FileCode.UNKNOWN_FILE_FORMAT(remedy=suggest("encoding", "cp850", "shift_jis")))
+    context.note(FileCode.READ_AS_WINDOWS_1252(key="encoding"))
     return "cp1252"
 
 
@@ -85,11 +86,11 @@ def text_grid(text: str, separator: str, place: str) -> TextGrid:
             # A quote that is never closed swallows the rows after it.
             runs_to_end = reader.line_num > line and stream.tell() == len(text)
             if runs_to_end and not text.rstrip().endswith('"') and "\n" in cells[-1].replace("\r", "\n"):
-                raise csv.Error(DataCode.UNCLOSED_QUOTE())
+                raise csv.Error(FileCode.UNCLOSED_QUOTE())
             rows.append((line, cells))
             line = reader.line_num + 1
     except csv.Error as error:
-        raise bad_input(DataCode.MALFORMED_CSV(cause=error.args[0]), at(place, line)) from None
+        raise bad_input(FileCode.MALFORMED_CSV(cause=error.args[0]), at(place, line)) from None
     return TextGrid(rows)
 
 

@@ -3,11 +3,11 @@
 import re
 import unicodedata
 
-from reserving_core.calendar import Basis
+from reserving_core.calendar import OriginBasis
 from tasks.ingest.reading.context import AMBIGUOUS_INCURRED
 
 _PERIOD = r"(year|yr|quarter|qtr|half|half year|month|mth|period|date|dt|start|ending)"
-_ORIGIN_BASES: dict[Basis, str] = {
+_ORIGIN_BASES: dict[OriginBasis, str] = {
     "accident": rf"((accident|acc|loss|occurrence|occ|injury|incident|incurred|event|claim) {_PERIOD}( start| ending)?"
     r"|(date|year) of (loss|accident|occurrence|injury|incident)|a[yqm]|dol|doa|doi|(date of )?service( date)?|accident"
     r"|years? in which (losses|premiums) were .*|(annee de )?survenance|anfalljahr|schadenjahr)",
@@ -90,7 +90,7 @@ def _matches(pattern: str, header: str) -> bool:
     return any(re.fullmatch(pattern.replace(" ", " ?"), text) or re.fullmatch(pattern, text) for text in (plain, bare))
 
 
-def origin_basis_of(header: str) -> Basis | None:
+def origin_basis_of(header: str) -> OriginBasis | None:
     return next((basis for basis, pattern in _ORIGIN_BASES.items() if _matches(pattern, header)), None)
 
 
@@ -142,7 +142,7 @@ def says_incremental(text: str, *, title: bool = False) -> bool | None:
     return False if re.search(r"\b(cumulative|cumul|cum|to date|itd)\b", plain) else None
 
 
-def origin_basis_in(title: str) -> Basis | None:
+def origin_basis_in(title: str) -> OriginBasis | None:
     found = re.search(r"\b(accident|report|policy|underwriting) (year|quarter|period)", words(title))
     return next((basis for basis in _ORIGIN_BASES if found and basis == found[1]), None)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from schemas.data import Source
 from schemas.findings import DEFAULT_SEGMENT, bad_input
-from tasks.ingest.codes import DataCode
+from tasks.ingest.period_codes import PeriodCode
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.blocks import Block, development_columns
 from tasks.ingest.reading.context import UNNAMED, VOLUMES, measure_name
@@ -101,6 +101,6 @@ def _refuse_lookalikes(blocks: Sequence[Block], namings: Sequence[Naming], file_
         if other.header == block.header and other.rows != block.rows:
             first, second = (f"{f'sheet {b.sheet}, ' if b.sheet else ''}row {b.header_row}" for b in (other, block))
             measure = f"{naming.measure} increments" if naming.incremental else measure_name(naming.measure)
-            code = DataCode.TRIANGLES_WITHOUT_MEASURE if measure == UNNAMED else DataCode.TRIANGLES_OF_ONE_MEASURE
-            remedy = DataCode.TITLE_EACH_TRIANGLE()
+            code = PeriodCode.TRIANGLES_WITHOUT_MEASURE if measure == UNNAMED else PeriodCode.TRIANGLES_OF_ONE_MEASURE
+            remedy = PeriodCode.TITLE_EACH_TRIANGLE()
             raise bad_input(code(first=first, second=second, measure=measure, remedy=remedy), file_name)

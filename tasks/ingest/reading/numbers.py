@@ -7,7 +7,8 @@ from typing import Literal
 
 from reserving_core.messages import Message
 from schemas.findings import bad_input
-from tasks.ingest.codes import DataCode, suggest
+from tasks.ingest.codes import suggest
+from tasks.ingest.file_codes import FileCode
 
 DecimalMark = Literal["point", "comma"]
 NO_VALUE = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null", "\\n", "none", "xxx", "xx", "."})
@@ -97,10 +98,10 @@ def decimal_mark(texts: Iterable[str], default: DecimalMark | None, where: str) 
         return "comma" if votes["comma"] > votes["point"] else "point"
     if doubtful and not default:
         remedy = suggest("decimal", "point", "comma")
-        raise bad_input(DataCode.AMBIGUOUS_DECIMAL_MARK(cell=doubtful.strip(), remedy=remedy), where)
+        raise bad_input(FileCode.AMBIGUOUS_DECIMAL_MARK(cell=doubtful.strip(), remedy=remedy), where)
     return default or "point"
 
 
 def not_an_amount(text: str, decimal: DecimalMark) -> Message:
-    code = DataCode.OTHER_DECIMAL_MARK if is_amount(text) else DataCode.NOT_AN_AMOUNT
+    code = FileCode.OTHER_DECIMAL_MARK if is_amount(text) else FileCode.NOT_AN_AMOUNT
     return code(cell=text.strip(), decimal=decimal)

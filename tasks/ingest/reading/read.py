@@ -8,17 +8,19 @@ from typing import Any
 
 import pandas as pd
 
-from reserving_core.calendar import Basis, month_number
+from reserving_core.calendar import OriginBasis, month_number
 from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.triangle import COUNT_MEASURES
 from schemas.data import Data
 from schemas.findings import Finding, FindingLog
 from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import connect
+from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.cleaning import check_accumulation, drop_padding
 from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, UNNAMED, VOLUMES, Listing, TableContext
+from tasks.ingest.reading.extracts import Extract
 from tasks.ingest.reading.headers import reinsurance_of
-from tasks.ingest.reading.sources import Extract, read_source
+from tasks.ingest.reading.sources import read_source
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Reading:
     cells: pd.DataFrame
     data: Data
     valuation: date | None
-    origin_basis: Basis
+    origin_basis: OriginBasis
     claim_level: bool
     settled: dict[str, Any]
     findings: tuple[Finding, ...]
@@ -62,7 +64,7 @@ def read_data(
                 extracts += read_source(connection, folder, context, frame if source is data else None)
     if not any(len(each.cells) for each in extracts):
         log.stop_on_errors()
-        log.error(DataCode.NO_ROWS_WITH_AMOUNTS(), extracts[0].context.place if extracts else "")
+        log.error(FileCode.NO_ROWS_WITH_AMOUNTS(), extracts[0].context.place if extracts else "")
         log.stop_on_errors()
     cells = _clean(extracts, unnamed)
     _check_reinsurance(cells, log)

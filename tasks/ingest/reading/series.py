@@ -9,7 +9,7 @@ import duckdb
 
 from reserving_core.calendar import month_end
 from schemas.findings import bad_input
-from tasks.ingest.codes import DataCode
+from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading import dates, headers
 from tasks.ingest.reading.blocks import Block
 from tasks.ingest.reading.context import TableContext
@@ -24,7 +24,7 @@ def stack_files(tables: Sequence[SourceTable], paths: Sequence[Path], context: T
     dated = has_dates(tables[0].header) or "development" in context.source.columns
     days = [] if dated else [_date_in_name(path) for path in paths]
     if days:
-        context.note(DataCode.FILES_DATED_BY_NAME())
+        context.note(FileCode.FILES_DATED_BY_NAME())
     return stack(tables, [path.name for path in paths], days)
 
 
@@ -51,7 +51,7 @@ def stack(tables: Sequence[SourceTable], places: Sequence[str], days: Sequence[s
     first, parts = tables[0], []
     for number, (table, place) in enumerate(zip(tables, places, strict=True), 1):
         if sorted(table.header) != sorted(first.header):
-            raise bad_input(DataCode.SERIES_COLUMNS_DIFFER(first=places[0]), place)
+            raise bad_input(FileCode.SERIES_COLUMNS_DIFFER(first=places[0]), place)
         columns = [f"c{table.header.index(name)} AS c{place}" for place, name in enumerate(first.header)]
         columns += [f"{duckdb.ConstantExpression(days[number - 1])} AS c{len(columns)}"] if days else []
         parts.append(f"SELECT {', '.join(columns)}, line + {number * FILE_ROWS} AS line FROM {table.numbered}")
@@ -66,4 +66,4 @@ def _date_in_name(path: Path) -> str:
     for label in re.findall(r"(?<!\d)\d{4}(?:[-_]?\d\d){0,2}(?:[-_]?[qQ]\d)?(?!\d)", path.stem):
         if when := dates.parse_when(label.replace("_", "-")):
             return str(month_end(when.start + when.months - 1) if isinstance(when, dates.Period) else when)
-    raise bad_input(DataCode.FILE_UNDATED(), path.name)
+    raise bad_input(FileCode.FILE_UNDATED(), path.name)

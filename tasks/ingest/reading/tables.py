@@ -16,8 +16,8 @@ import duckdb
 import pandas as pd
 
 from schemas.findings import bad_input
-from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import Connection, first_row, scratch_folder
+from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.blocks import Block, development_columns
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.numbers import DecimalMark, is_blank, tidy
@@ -123,11 +123,11 @@ def block_table(connection: Connection, block: Block, context: TableContext) -> 
     kept = []
     for number, cells in block.rows:
         if len(cells) > len(block.header) and not all(map(is_blank, cells[width:])):
-            context.error(DataCode.ROW_WIDER_THAN_HEADER(), number)
+            context.error(FileCode.ROW_WIDER_THAN_HEADER(), number)
         else:
             kept.append([*cells[:width], *[""] * (width - len(cells)), number])
     if not any(cell.strip() for _, cells in block.rows for cell in cells):
-        raise context.bad_input(DataCode.NO_ROWS_UNDER_HEADER())
+        raise context.bad_input(FileCode.NO_ROWS_UNDER_HEADER())
     frame = pd.DataFrame(kept, columns=[*(f"c{place}" for place in range(width)), "line"], dtype=object)
     texts = ", ".join(f"c{place}::VARCHAR AS c{place}" for place in range(width))
     name = fresh_name("rows")
@@ -161,7 +161,7 @@ def streamed_table(connection: Connection, path: Path, encoding: str, separator:
 def frame_table(connection: Connection, frame: pd.DataFrame, place: str) -> SourceTable:
     """A pandas frame or a query's result. A named index counts as columns, and so does that of a wide triangle."""
     if frame.empty:
-        raise bad_input(DataCode.NO_ROWS(), place)
+        raise bad_input(FileCode.NO_ROWS(), place)
     labelled = any(frame.index.names) or development_columns([str(name) for name in frame.columns])[:1] == [0]
     flat = frame.reset_index(allow_duplicates=True) if labelled else frame
     header = [str(name) for name in flat.columns]

@@ -12,6 +12,7 @@ from reserving_core.experience import ORIGIN_MEASURES
 from schemas.data import DateOrder
 from schemas.findings import DEFAULT_SEGMENT, at
 from tasks.ingest.codes import DataCode, Quoted, suggest
+from tasks.ingest.period_codes import PeriodCode
 from tasks.ingest.reading import axes, dates, headers
 from tasks.ingest.reading.blocks import Block, development_columns
 from tasks.ingest.reading.columns import Roles, find_header
@@ -64,7 +65,7 @@ def read_wide(block: Block, naming: Naming, context: TableContext) -> pd.DataFra
     rows = [(number, cells) for number, cells in rows if cells[columns.origin] in origins.starts]
     frame = _melt(replace(block, rows=rows), columns, naming, decimal, context)
     if frame.empty:
-        raise context.bad_input(DataCode.WIDE_TABLE_EMPTY())
+        raise context.bad_input(PeriodCode.WIDE_TABLE_EMPTY())
     frame["origin"] = frame["origin"].map(origins.starts)
     valued = _valuations(frame, heads, origins, order, context)
     _check_title_date(naming, valued[frame["amount"] != 0].max(), context)
@@ -76,10 +77,10 @@ def read_wide(block: Block, naming: Naming, context: TableContext) -> pd.DataFra
     ]
     held, names = (frame.loc[frame["in_triangle"], key].unique().tolist() for key in ("measure", "segment"))
     measures = ["amounts" if each == UNNAMED else measure_name(each) for each in held]
-    segments = None if names == [DEFAULT_SEGMENT] else DataCode.WIDE_TABLE_SEGMENTS(segments=names)
-    beside = DataCode.WIDE_TABLE_BESIDE(roles=read) if read else None
+    segments = None if names == [DEFAULT_SEGMENT] else PeriodCode.WIDE_TABLE_SEGMENTS(segments=names)
+    beside = PeriodCode.WIDE_TABLE_BESIDE(roles=read) if read else None
     context.note(
-        DataCode.WIDE_TABLE_READ(measures=measures, segments=segments, first=heads[0], last=heads[-1], beside=beside)
+        PeriodCode.WIDE_TABLE_READ(measures=measures, segments=segments, first=heads[0], last=heads[-1], beside=beside)
     )
     kinds = np.where(increments, "incremental", "cumulative")
     return as_cells(frame, valued=valued, kind=kinds, origin_months=origins.months, place=context.place)
@@ -91,7 +92,7 @@ def _check_title_date(naming: Naming, latest: float, context: TableContext) -> N
         days = filter(None, (dates.parse_when(found[1], order) for order in get_args(DateOrder)))
         months = set(map(dates.first_month, days))
         if months and pd.notna(latest) and latest not in months:
-            context.alert(DataCode.TITLE_DATE_DIFFERS(title=found[0], valuation=month_end(int(latest))))
+            context.alert(PeriodCode.TITLE_DATE_DIFFERS(title=found[0], valuation=month_end(int(latest))))
 
 
 def _with_origins_down(block: Block, context: TableContext) -> Block:
@@ -101,7 +102,7 @@ def _with_origins_down(block: Block, context: TableContext) -> Block:
     ages = [cells[columns[0] - 1] for _, cells in labelled]
     if not dates.is_when(block.header[columns[0]]) or sum(bool(axes.parse_age(age)) for age in ages) * 2 <= len(ages):
         return block
-    context.note(DataCode.WIDE_TABLE_TRANSPOSED())
+    context.note(PeriodCode.WIDE_TABLE_TRANSPOSED())
     rows = [
         (place + 1, [block.header[place], *(cells[place] if place < len(cells) else "" for _, cells in labelled)])
         for place in columns
@@ -116,7 +117,7 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
     named: Roles = {role: [find_header(name, header, context) for name in names] for role, names in given.items()}
     left = [place for place in others if place < development[0]]
     if not left:
-        raise context.bad_input(DataCode.WIDE_TABLE_WITHOUT_ORIGINS())
+        raise context.bad_input(PeriodCode.WIDE_TABLE_WITHOUT_ORIGINS())
     dated = {place: sum(map(dates.is_when, block.column(place))) for place in left}
     origin = max(left, key=lambda place: (headers.key_of(header[place]) == "origin", dated[place]))
     origin = named.get("origin", [origin])[0]
@@ -128,17 +129,19 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
         places = named.get(name, [place for place in keys if headers.measure_of(header[place]) == name])
         if len(places) > 1:
             choices = [Quoted(header[place]) for place in places]
-            raise context.bad_input(DataCode.WIDE_COLUMNS_AMBIGUOUS(columns=choices, role=name, key=f"columns.{name}"))
+            raise context.bad_input(
+                PeriodCode.WIDE_COLUMNS_AMBIGUOUS(columns=choices, role=name, key=f"columns.{name}")
+            )
         beside |= dict.fromkeys(places, name)
     spare = [place for place in keys if place not in (*segments, measure, *beside)]
     unread = [place for place in spare if header[place]]
     for place in unread:
         if development[0] < place and re.search(r"\d", header[place]) and place <= development[-1] + 1:
-            raise context.bad_input(DataCode.UNREADABLE_AGE_HEADER(column=header[place]), block.header_row)
+            raise context.bad_input(PeriodCode.UNREADABLE_AGE_HEADER(column=header[place]), block.header_row)
         if axes.parse_age(header[place]) or dates.is_when(header[place]):
-            raise context.bad_input(DataCode.AGE_COLUMNS_INTERRUPTED(column=header[place]), block.header_row)
+            raise context.bad_input(PeriodCode.AGE_COLUMNS_INTERRUPTED(column=header[place]), block.header_row)
     if (before := development[0] - 1) in spare and _is_first_age(block, before, development):
-        raise context.bad_input(DataCode.UNREADABLE_FIRST_AGE(column=header[before]), block.header_row)
+        raise context.bad_input(PeriodCode.UNREADABLE_FIRST_AGE(column=header[before]), block.header_row)
     if unread:
         context.note(DataCode.UNREAD_COLUMNS(columns=[header[place] for place in unread]))
     if "segment" not in named:
@@ -172,13 +175,15 @@ def _data_rows(block: Block, columns: _Columns, context: TableContext) -> list[R
         if not any(cells):
             continue
         if headers.is_prior(label) and amounts:
-            context.log.alert(DataCode.PRIOR_ROW_NOT_RESERVED(label=label, cell=amounts[-1]), at(context.place, number))
+            context.log.alert(
+                PeriodCode.PRIOR_ROW_NOT_RESERVED(label=label, cell=amounts[-1]), at(context.place, number)
+            )
         elif not dates.is_when(label) and (headers.is_summary(label) or not amounts):
-            skipped.setdefault(DataCode.WORKINGS_LEFT_OUT, []).append(number)
+            skipped.setdefault(PeriodCode.WORKINGS_LEFT_OUT, []).append(number)
         elif not keeps(cells):
-            skipped.setdefault(DataCode.WIDE_ROWS_FILTERED, []).append(number)
+            skipped.setdefault(PeriodCode.WIDE_ROWS_FILTERED, []).append(number)
         elif any(map(is_amount, stray)):
-            context.error(DataCode.AMOUNT_UNDER_NO_AGE(cell=next(filter(is_amount, stray))), number)
+            context.error(PeriodCode.AMOUNT_UNDER_NO_AGE(cell=next(filter(is_amount, stray))), number)
         else:
             rows.append((number, cells))
     for code, numbers in skipped.items():
@@ -203,10 +208,10 @@ def _melt(block: Block, columns: _Columns, naming: Naming, decimal: DecimalMark,
         measure = naming.measure if columns.measure is None else headers.measure_in(names[columns.measure])
         if measure is None:
             column = block.header[columns.measure or 0]
-            context.error(DataCode.WIDE_MEASURE_UNKNOWN(label=names[columns.measure]), number, column)
+            context.error(PeriodCode.WIDE_MEASURE_UNKNOWN(label=names[columns.measure]), number, column)
             continue
         if not (context.source.incremental or context.source.dash) and _starts_with_dashes(block, cells, columns):
-            raise context.bad_input(DataCode.AMBIGUOUS_DASHES(remedy=suggest("dash", "missing", "zero")), number)
+            raise context.bad_input(PeriodCode.AMBIGUOUS_DASHES(remedy=suggest("dash", "missing", "zero")), number)
         for place in (*columns.development, *columns.beside):
             if is_blank(text := cells[place]) or (context.source.dash == "missing" and is_dash(text)):
                 continue
@@ -224,7 +229,7 @@ def _valuations(
     """The month in which each cell is valued."""
     if len(set(heads)) < len(heads):
         twice = next(head for head in heads if heads.count(head) > 1)
-        raise context.bad_input(DataCode.REPEATED_AGE_HEADER(column=twice))
+        raise context.bad_input(PeriodCode.REPEATED_AGE_HEADER(column=twice))
     heading = frame["column"].where(frame["in_triangle"])
     if when := dates.parse_column(heads, order):
         if unread := [head for head in heads if head not in when]:

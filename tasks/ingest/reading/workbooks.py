@@ -9,7 +9,7 @@ from pathlib import Path
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from schemas.findings import bad_input
-from tasks.ingest.codes import DataCode
+from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.grids import TextGrid, cell_text
 
@@ -29,7 +29,7 @@ def workbook_grids(path: Path, context: TableContext) -> list[TextGrid]:
             book = CalamineWorkbook.from_filelike(file)
         return [_grid(book, name, faults.get(name, {})) for name in _sheet_names(book, context)]
     except (CalamineError, zipfile.BadZipFile) as error:
-        raise context.bad_input(DataCode.DAMAGED_WORKBOOK(cause=str(error))) from None
+        raise context.bad_input(FileCode.DAMAGED_WORKBOOK(cause=str(error))) from None
 
 
 def _grid(book: CalamineWorkbook, name: str, faults: Faults) -> TextGrid:
@@ -46,10 +46,10 @@ def _sheet_names(book: CalamineWorkbook, context: TableContext) -> Iterable[str]
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     if unknown := [name for name in context.source.sheet if name not in names]:
-        raise context.bad_input(DataCode.UNKNOWN_SHEET(sheet=unknown[0], sheets=names))
+        raise context.bad_input(FileCode.UNKNOWN_SHEET(sheet=unknown[0], sheets=names))
     hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
     if hidden and not context.source.sheet:
-        context.note(DataCode.HIDDEN_SHEETS(sheets=hidden))
+        context.note(FileCode.HIDDEN_SHEETS(sheets=hidden))
     return context.source.sheet or [name for name in names if name not in hidden]
 
 
@@ -60,7 +60,7 @@ def _inspect(path: Path, place: str) -> Iterator[tuple[str, Faults]]:
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
         if size > LARGEST_WORKBOOK:
-            raise bad_input(DataCode.WORKBOOK_TOO_LARGE(megabytes=size >> 20, limit=LARGEST_WORKBOOK >> 20), place)
+            raise bad_input(FileCode.WORKBOOK_TOO_LARGE(megabytes=size >> 20, limit=LARGEST_WORKBOOK >> 20), place)
         names = _names_by_part(archive)
         for part in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
@@ -84,7 +84,7 @@ def _scan(sheet: bytes, place: str) -> Faults:
         column = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
         width, height = max(width, column), max(height, int(row))
         if width * height > MOST_SHEET_CELLS:
-            raise bad_input(DataCode.SHEET_TOO_LARGE(cell=(letters + row).decode(), limit=MOST_SHEET_CELLS), place)
+            raise bad_input(FileCode.SHEET_TOO_LARGE(cell=(letters + row).decode(), limit=MOST_SHEET_CELLS), place)
         if b't="e"' in attributes:
             faults[int(row) - 1, column - 1] = (value or b"#ERROR").decode("utf-8", "replace")
         elif formula and not value and b't="str"' not in attributes:

@@ -14,6 +14,7 @@ from reserving_core.triangle import COUNT_MEASURES, LOSS_MEASURES, Triangle
 from schemas.findings import FindingLog, bad_input
 from tasks.ingest.book import Book
 from tasks.ingest.codes import DataCode
+from tasks.ingest.period_codes import PeriodCode
 from tasks.ingest.reading.axes import PERIOD_NOUNS
 from tasks.ingest.reading.read import Reading
 from tasks.ingest.triangles.by_origin import latest_amounts, origin_arrays
@@ -34,11 +35,11 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     log, cells = FindingLog(list(reading.findings)), reading.cells
     by_origin = cells["measure"].isin(ORIGIN_MEASURES)
     if by_origin.all():
-        raise bad_input(DataCode.NO_LOSSES_IN_DATA(), cells["place"].iloc[0])
+        raise bad_input(PeriodCode.NO_LOSSES_IN_DATA(), cells["place"].iloc[0])
     grid = settle_grid(cells[~by_origin], reading, log, every_month=every_month)
     losses = cells[~by_origin & (cells["valued"] <= grid.valuation)]
     if later := sorted(set(cells.loc[~by_origin, "segment"]) - set(losses["segment"])):
-        log.note(DataCode.LATER_SEGMENTS_LEFT_OUT(segments=later))
+        log.note(PeriodCode.LATER_SEGMENTS_LEFT_OUT(segments=later))
     earned = reading.data.part_period_premium == "earned"
     amounts = _of_known_segments(latest_amounts(cells[by_origin], grid, log, earned=earned), losses, log)
     spans = _spans(losses, amounts, grid, claim_level=reading.claim_level, in_full=every_month)
@@ -50,7 +51,7 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     segments = {}
     for name, calendar in calendars.items():
         if open_claims_only and "case" not in arrays[name] and "reported" not in arrays[name]:
-            log.warn(DataCode.SEGMENT_WITHOUT_CASE(), segment=name)
+            log.warn(PeriodCode.SEGMENT_WITHOUT_CASE(), segment=name)
         if triangles := _triangles(arrays[name], calendar, name, log):
             listed = occurrences_of(name, calendar, reading.listings, log)
             segments[name] = Experience(triangles, volumes[name], (name,), listed)
@@ -97,7 +98,7 @@ def _spans(
     spans["origins"] = (spans["end"] - spans["start"]) // size + 1
     spans["ages"] = spans["high"] - spans["low"] + 1
     if (unaged := (spans["origins"] < 1) | (spans["ages"] < 1)).any():
-        raise bad_input(DataCode.SEGMENT_OFF_GRID(segment=spans.index[unaged][0]))
+        raise bad_input(PeriodCode.SEGMENT_OFF_GRID(segment=spans.index[unaged][0]))
     return spans[["start", "origins", "first_age", "ages"]].astype(int)
 
 
@@ -124,7 +125,7 @@ def _report_absent_origins(
         starts = range(min(present), end, native)
         if absent := [period_label(start, native) for start in starts if start not in present]:
             say = log.note if claim_level else log.warn
-            say(DataCode.ORIGINS_WITHOUT_ROWS(origins=absent), segment=str(segment))
+            say(PeriodCode.ORIGINS_WITHOUT_ROWS(origins=absent), segment=str(segment))
 
 
 def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: FindingLog) -> dict[str, Triangle]:
@@ -135,7 +136,9 @@ def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: 
             gap = np.abs(known[total] - known[first] - known[second])
             if (wrong := (gap > np.maximum(1.5, 1e-6 * np.abs(known[total]))).any(axis=-1)).any():
                 origins = [calendar.origins[place] for place in np.flatnonzero(wrong)]
-                message = DataCode.MEASURES_DO_NOT_ADD(total=total.capitalize(), parts=[first, second], origins=origins)
+                message = PeriodCode.MEASURES_DO_NOT_ADD(
+                    total=total.capitalize(), parts=[first, second], origins=origins
+                )
                 log.warn(message, segment=segment)
     for total, first, second in (*_SUMS, *_SUMS):
         if total not in known and {first, second} <= set(known):
@@ -146,15 +149,15 @@ def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: 
     measures = [each for each in (*LOSS_MEASURES, *COUNT_MEASURES) if each in known]
     triangles = {each: Triangle(known[each], calendar, each) for each in measures}
     if not triangles:
-        log.error(DataCode.SEGMENT_WITHOUT_LOSSES(measures=list(arrays)), segment=segment)
+        log.error(PeriodCode.SEGMENT_WITHOUT_LOSSES(measures=list(arrays)), segment=segment)
     return triangles
 
 
 def _describe(segments: Mapping[str, Experience], grid: PeriodGrid, *, with_ages: bool) -> Message:
     calendars = [each.calendar for each in segments.values()]
     youngest, oldest = min(each.ages[0] for each in calendars), max(each.ages[-1] for each in calendars)
-    ages = DataCode.BOOK_AGES(first=youngest, last=oldest, grain=GRAIN_NAMES[grid.development_months])
-    return DataCode.BOOK_BUILT(
+    ages = PeriodCode.BOOK_AGES(first=youngest, last=oldest, grain=GRAIN_NAMES[grid.development_months])
+    return PeriodCode.BOOK_BUILT(
         segments=len(segments),
         origin_basis=grid.origin_basis,
         period=PERIOD_NOUNS[grid.origin_months],

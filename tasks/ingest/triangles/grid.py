@@ -5,10 +5,11 @@ from datetime import date
 
 import pandas as pd
 
-from reserving_core.calendar import GRAIN_MONTHS, GRAIN_NAMES, Basis, month_end, month_number, period_label
+from reserving_core.calendar import GRAIN_MONTHS, GRAIN_NAMES, OriginBasis, month_end, month_number, period_label
 from schemas.cells import BALANCE_KINDS
 from schemas.findings import FindingLog, at, bad_input
-from tasks.ingest.codes import DataCode, suggest
+from tasks.ingest.codes import suggest
+from tasks.ingest.period_codes import PeriodCode
 from tasks.ingest.reading.axes import spacing
 from tasks.ingest.reading.read import Reading
 
@@ -25,7 +26,7 @@ class PeriodGrid:
     origin_months: int
     phase: int
     valuation: int
-    origin_basis: Basis
+    origin_basis: OriginBasis
     development_months: int = 1
     first_age: int = 1
 
@@ -43,7 +44,9 @@ def settle_grid(losses: pd.DataFrame, reading: Reading, log: FindingLog, *, ever
     origin_months = GRAIN_MONTHS[data.origin_grain] if data.origin_grain else default
     if origin_months < native:
         given, grain = GRAIN_NAMES[native], GRAIN_NAMES[origin_months]
-        raise bad_input(DataCode.ORIGIN_GRAIN_TOO_FINE(given=given, grain=grain, remedy=suggest("origin_grain", given)))
+        raise bad_input(
+            PeriodCode.ORIGIN_GRAIN_TOO_FINE(given=given, grain=grain, remedy=suggest("origin_grain", given))
+        )
     phase = _phase(losses, origin_months, native, data.year_end)
     valuation = _valuation(losses, reading.valuation, log, quiet_months=1 if every_month else 3)
     monthly = PeriodGrid(origin_months, phase, valuation, reading.origin_basis)
@@ -56,7 +59,7 @@ def settle_grid(losses: pd.DataFrame, reading: Reading, log: FindingLog, *, ever
     months = GRAIN_MONTHS[data.development_grain] if data.development_grain else months
     if step and months < step and months % step:
         remedy = suggest("development_grain", GRAIN_NAMES[step])
-        raise bad_input(DataCode.DEVELOPMENT_GRAIN_TOO_FINE(months=step, grain=GRAIN_NAMES[months], remedy=remedy))
+        raise bad_input(PeriodCode.DEVELOPMENT_GRAIN_TOO_FINE(months=step, grain=GRAIN_NAMES[months], remedy=remedy))
     grid = replace(monthly, development_months=months)
     grid = replace(grid, first_age=_first_age(known, grid))
     _check_on_grid(known, grid, chosen=bool(data.development_grain) or reading.claim_level, log=log)
@@ -73,7 +76,7 @@ def _check_gaps(losses: pd.DataFrame) -> None:
         if gaps.max() > LONGEST_GAP:
             later = losses[axis] >= months[gaps == gaps.max()].iloc[0]
             cell = losses[later if later.mean() < 0.5 else ~later].iloc[0]
-            problem = DataCode.OUTLYING_YEAR(axis=name, year=int(cell[axis]) // 12, years=LONGEST_GAP // 12)
+            problem = PeriodCode.OUTLYING_YEAR(axis=name, year=int(cell[axis]) // 12, years=LONGEST_GAP // 12)
             raise bad_input(problem, at(cell["place"], cell["row"]))
 
 
@@ -84,7 +87,7 @@ def _phase(losses: pd.DataFrame, origin_months: int, native: int, year_end: int 
     if len(misaligned):
         cell = misaligned.iloc[0]
         label = period_label(int(cell["origin"]), cell["origin_months"])
-        raise bad_input(DataCode.ORIGIN_OFF_YEAR_END(origin=label, month=phase or 12), at(cell["place"], cell["row"]))
+        raise bad_input(PeriodCode.ORIGIN_OFF_YEAR_END(origin=label, month=phase or 12), at(cell["place"], cell["row"]))
     return phase
 
 
@@ -95,11 +98,11 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: FindingLog, quiet_
         if dated.all():
             _report_last_transaction(losses, last, log)
         if month_end(last) > date.today():
-            log.alert(DataCode.LAST_VALUATION_IN_FUTURE(valuation=month_end(last), key="valuation"))
+            log.alert(PeriodCode.LAST_VALUATION_IN_FUTURE(valuation=month_end(last), key="valuation"))
         given = month_end(last)
     valuation = month_number(given)
     if given != month_end(valuation):
-        raise bad_input(DataCode.DATA_VALUATION_MID_MONTH(date=given, key="valuation", values=[month_end(valuation)]))
+        raise bad_input(PeriodCode.DATA_VALUATION_MID_MONTH(date=given, key="valuation", values=[month_end(valuation)]))
     # A file or a sheet of earlier amounts to date is history, if another brings the same triangles to the valuation.
     reached = (losses["valued"] == valuation).groupby([losses["segment"], losses["measure"]]).transform("any")
     history = (reached & (losses["kind"] == "cumulative")).groupby(losses["place"]).transform("all")
@@ -109,26 +112,26 @@ def _valuation(losses: pd.DataFrame, given: date | None, log: FindingLog, quiet_
         if valuation not in months.to_numpy() and not (on_step and valuation < months.max()):
             earlier = months[months < valuation]
             behind = losses.loc[~reached & (losses["place"] == place), "segment"].unique().tolist()
-            hint = DataCode.DATA_BEGIN_LATER()
+            hint = PeriodCode.DATA_BEGIN_LATER()
             if 0 < len(behind) < losses["segment"].nunique():
-                hint = DataCode.SEGMENTS_BEHIND(segments=behind)
+                hint = PeriodCode.SEGMENTS_BEHIND(segments=behind)
             elif len(earlier):
-                hint = DataCode.NEAREST_VALUATION(key="valuation", values=[month_end(int(earlier.max()))])
-            raise bad_input(DataCode.VALUATION_NOT_IN_DATA(valuation=given, hint=hint), str(place))
+                hint = PeriodCode.NEAREST_VALUATION(key="valuation", values=[month_end(int(earlier.max()))])
+            raise bad_input(PeriodCode.VALUATION_NOT_IN_DATA(valuation=given, hint=hint), str(place))
     if not (losses["valued"] <= valuation).any():
-        raise bad_input(DataCode.NO_DATA_BY_VALUATION(valuation=given))
+        raise bad_input(PeriodCode.NO_DATA_BY_VALUATION(valuation=given))
     if later := int((losses["valued"] > valuation).sum()):
-        log.note(DataCode.LATER_AMOUNTS_LEFT_OUT(count=later))
+        log.note(PeriodCode.LATER_AMOUNTS_LEFT_OUT(count=later))
     if dated.any() and (quiet := valuation - int(losses.loc[dated, "valued"].max())) >= quiet_months:
-        log.alert(DataCode.NO_RECENT_TRANSACTIONS(months=quiet))
+        log.alert(PeriodCode.NO_RECENT_TRANSACTIONS(months=quiet))
     return valuation
 
 
 def _report_last_transaction(losses: pd.DataFrame, last: int, log: FindingLog) -> None:
     before = losses.loc[losses["valued"] < last, "valued"]
     if len(before) and last - before.max() > 36:
-        raise bad_input(DataCode.OUTLYING_TRANSACTION(month=period_label(last, 1)), losses["place"].iloc[0])
-    log.alert(DataCode.VALUATION_ASSUMED(valuation=month_end(last)))
+        raise bad_input(PeriodCode.OUTLYING_TRANSACTION(month=period_label(last, 1)), losses["place"].iloc[0])
+    log.alert(PeriodCode.VALUATION_ASSUMED(valuation=month_end(last)))
 
 
 def _usual_step(losses: pd.DataFrame) -> int | None:
@@ -150,7 +153,7 @@ def _first_age(losses: pd.DataFrame, grid: PeriodGrid) -> int:
     if ages.nunique() > 1 or ((losses["origin_months"] != origin_months) | (losses["kind"] == "transaction")).any():
         fine, coarse = GRAIN_NAMES[origin_months], GRAIN_NAMES[months]
         remedy = suggest("origin_grain", coarse)
-        raise bad_input(DataCode.ORIGINS_AT_DIFFERENT_AGES(origin_grain=fine, grain=coarse, remedy=remedy))
+        raise bad_input(PeriodCode.ORIGINS_AT_DIFFERENT_AGES(origin_grain=fine, grain=coarse, remedy=remedy))
     return int(ages.iloc[0])
 
 
@@ -165,12 +168,12 @@ def _check_on_grid(losses: pd.DataFrame, grid: PeriodGrid, *, chosen: bool, log:
     if not chosen or not usable:
         cell = off.nlargest(1, "valued").iloc[0]
         valued, latest = month_end(int(cell["valued"])), month_end(grid.valuation)
-        remedy = DataCode.STUDY_EARLIER_VALUATION(key="valuation", values=[valued])
+        remedy = PeriodCode.STUDY_EARLIER_VALUATION(key="valuation", values=[valued])
         if usable:
-            remedy = DataCode.LEAVE_VALUATION_OUT(remedy=suggest("development_grain", name))
-        problem = DataCode.VALUATION_OFF_GRID(valuation=valued, grain=name, latest=latest, remedy=remedy)
+            remedy = PeriodCode.LEAVE_VALUATION_OUT(remedy=suggest("development_grain", name))
+        problem = PeriodCode.VALUATION_OFF_GRID(valuation=valued, grain=name, latest=latest, remedy=remedy)
         raise bad_input(problem, at(str(cell["place"]), int(cell["row"])))
-    log.note(DataCode.INTERIM_VALUATIONS_UNUSED(grain=name, count=off["valued"].nunique()))
+    log.note(PeriodCode.INTERIM_VALUATIONS_UNUSED(grain=name, count=off["valued"].nunique()))
 
 
 def _report_coarser_history(losses: pd.DataFrame, months: int, log: FindingLog) -> None:
@@ -179,12 +182,12 @@ def _report_coarser_history(losses: pd.DataFrame, months: int, log: FindingLog) 
     gaps = dates.diff().dropna().astype(int)
     if len(wide := gaps[gaps > months]) > 1 and (usual := int(wide.mode().max())) in GRAIN_NAMES:
         remedy = suggest("development_grain", GRAIN_NAMES[usual])
-        log.alert(DataCode.COARSER_HISTORY(grain=GRAIN_NAMES[months], count=len(wide), remedy=remedy))
+        log.alert(PeriodCode.COARSER_HISTORY(grain=GRAIN_NAMES[months], count=len(wide), remedy=remedy))
 
 
 def _check_size(losses: pd.DataFrame, grid: PeriodGrid) -> None:
     if (count := losses["segment"].nunique()) > MOST_SEGMENTS:
-        problem = DataCode.TOO_MANY_SEGMENTS(count=count, limit=MOST_SEGMENTS, remedy=suggest("columns.segment"))
+        problem = PeriodCode.TOO_MANY_SEGMENTS(count=count, limit=MOST_SEGMENTS, remedy=suggest("columns.segment"))
         raise bad_input(problem, losses["place"].iloc[0])
     first = int(grid.origin_of(losses["origin"]).min())
     for name, months, key in (
@@ -193,4 +196,6 @@ def _check_size(losses: pd.DataFrame, grid: PeriodGrid) -> None:
     ):
         if (size := (grid.valuation - first) // months + 1) > MOST_PERIODS:
             figures = {"count": size, "axis": name, "year": first // 12, "limit": MOST_PERIODS}
-            raise bad_input(DataCode.TOO_MANY_PERIODS(**figures, remedy=suggest(key, "year")), losses["place"].iloc[0])
+            raise bad_input(
+                PeriodCode.TOO_MANY_PERIODS(**figures, remedy=suggest(key, "year")), losses["place"].iloc[0]
+            )

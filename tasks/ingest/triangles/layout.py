@@ -7,8 +7,8 @@ import pandas as pd
 
 from reserving_core.arrays import Array
 from schemas.findings import FindingLog, bad_input
-from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import connect
+from tasks.ingest.period_codes import PeriodCode
 from tasks.ingest.triangles.grid import PeriodGrid
 
 MOST_CELLS = 50_000_000
@@ -64,7 +64,7 @@ def lay_out(
     """
     size = int((spans["origins"] * spans["ages"]).sum()) * losses["measure"].nunique()
     if size > MOST_CELLS:
-        raise bad_input(DataCode.TOO_MANY_CELLS(count=size, limit=MOST_CELLS))
+        raise bad_input(PeriodCode.TOO_MANY_CELLS(count=size, limit=MOST_CELLS))
     arrays: dict[str, dict[str, Array]] = {name: {} for name in spans.index}
     measures, absent = losses["measure"].unique().tolist(), 0
     cells = losses[["kind", "origin", "origin_months", "valued", "amount"]].astype({"origin": int, "valued": int})
@@ -89,5 +89,5 @@ def lay_out(
                 values[rows[places], columns[places]] = amounts[places]
                 arrays[spans.index[segment]][measures[measure]] = values.cumsum(-1) if changes[places[0]] else values
     if log and absent:
-        log.warn(DataCode.MISSING_INCREMENTS(count=absent))
+        log.warn(PeriodCode.MISSING_INCREMENTS(count=absent))
     return arrays

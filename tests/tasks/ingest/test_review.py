@@ -2,6 +2,8 @@ import pytest
 
 import reserve_study
 from tasks.ingest.codes import DataCode
+from tasks.ingest.period_codes import PeriodCode
+from tasks.ingest.review_codes import ReviewCode
 from tests.generated import long_frame, random_experience
 from tests.tasks.ingest.findings import found, refusal
 
@@ -27,24 +29,24 @@ def test_clean_data_raise_nothing():
 @pytest.mark.parametrize(
     ("frame", "code", "figures"),
     [
-        (changed("2017", "2019", paid=1.5), DataCode.PAID_ABOVE_REPORTED, {"cells": [("2017", 36)]}),
-        (changed("2017", "2019", paid=0.5), DataCode.CUMULATIVE_PAID_FALLS, {"cells": [("2017", "24-36")]}),
+        (changed("2017", "2019", paid=1.5), ReviewCode.PAID_ABOVE_REPORTED, {"cells": [("2017", 36)]}),
+        (changed("2017", "2019", paid=0.5), ReviewCode.CUMULATIVE_PAID_FALLS, {"cells": [("2017", "24-36")]}),
         (
             changed("2021", "2022", reported=3),
-            DataCode.OUTLYING_LINK_RATIO,
+            ReviewCode.OUTLYING_LINK_RATIO,
             {"measure": "reported", "cells": [("2021", "12-24")]},
         ),
         (
             changed("2017", "2019", paid=float("nan")),
-            DataCode.GAP_IN_TRIANGLE,
+            ReviewCode.GAP_IN_TRIANGLE,
             {"measure": "paid", "cells": [("2017", 36)]},
         ),
-        (changed("2017", "", premium=float("nan")), DataCode.PREMIUM_GAPS, {"origins": ["2017"]}),
-        (changed("2017", "", premium=3), DataCode.PREMIUM_SPIKE, {"origins": ["2017"]}),
+        (changed("2017", "", premium=float("nan")), ReviewCode.PREMIUM_GAPS, {"origins": ["2017"]}),
+        (changed("2017", "", premium=3), ReviewCode.PREMIUM_SPIKE, {"origins": ["2017"]}),
         (changed("2017", "2018", premium=1.1), DataCode.ORIGIN_AMOUNTS_CHANGE, {"measure": "premium"}),
-        (FRAME.assign(premium=FRAME["premium"] / 1000), DataCode.LOSSES_FAR_ABOVE_PREMIUM, {}),
-        (FRAME.assign(case=1), DataCode.MEASURES_DO_NOT_ADD, {"total": "Reported", "parts": ["paid", "case"]}),
-        (FRAME.iloc[[*range(len(FRAME)), 3]], DataCode.REPEATED_BALANCES, {}),
+        (FRAME.assign(premium=FRAME["premium"] / 1000), ReviewCode.LOSSES_FAR_ABOVE_PREMIUM, {}),
+        (FRAME.assign(case=1), PeriodCode.MEASURES_DO_NOT_ADD, {"total": "Reported", "parts": ["paid", "case"]}),
+        (FRAME.iloc[[*range(len(FRAME)), 3]], ReviewCode.REPEATED_BALANCES, {}),
     ],
 )
 def test_warnings(frame, code, figures):
@@ -62,11 +64,11 @@ def test_control_totals():
     total = {"measure": "paid", "amount": latest["paid"].sum(), "source": "ledger"}
     case = {"measure": "case", "origins": "2022", "amount": (latest["reported"] - latest["paid"]).iloc[-1]}
     assert (
-        len(found(reserve_study.read(FRAME, control_totals=[total, case]), DataCode.CONTROL_TOTAL_MET, tolerance=0.5))
+        len(found(reserve_study.read(FRAME, control_totals=[total, case]), ReviewCode.CONTROL_TOTAL_MET, tolerance=0.5))
         == 2
     )
     missed = refusal(FRAME, control_totals=[total | {"amount": total["amount"] + 7}])
-    assert found(missed, DataCode.CONTROL_TOTAL_MISSED, difference=pytest.approx(-7))
+    assert found(missed, ReviewCode.CONTROL_TOTAL_MISSED, difference=pytest.approx(-7))
     assert found(
-        refusal(FRAME, control_totals=[{"measure": "exposure", "amount": 1}]), DataCode.CONTROL_TOTAL_UNCHECKED
+        refusal(FRAME, control_totals=[{"measure": "exposure", "amount": 1}]), ReviewCode.CONTROL_TOTAL_UNCHECKED
     )

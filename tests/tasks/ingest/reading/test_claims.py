@@ -8,6 +8,8 @@ import pytest
 
 import reserve_study
 from tasks.ingest.codes import DataCode
+from tasks.ingest.file_codes import FileCode
+from tasks.ingest.period_codes import PeriodCode
 from tasks.ingest.reading import sources
 from tests.tasks.ingest.findings import found, refusal
 
@@ -116,7 +118,7 @@ def test_a_series_of_files_dated_by_name(write, tmp_path):
     np.testing.assert_equal(values(tmp_path / "run_*.csv", "paid"), [[60, 130], [5, _]])
     write("run_2022.csv", "claim,loss date,paid\nA,2022-03-15,6\nZ,2022-03-15,oops")
     assert found(
-        refusal(tmp_path / "run_*.csv"), DataCode.NOT_AN_AMOUNT, 'run_2022.csv, row 3, column "paid"', cell="oops"
+        refusal(tmp_path / "run_*.csv"), FileCode.NOT_AN_AMOUNT, 'run_2022.csv, row 3, column "paid"', cell="oops"
     )
 
 
@@ -137,8 +139,8 @@ def test_payments_with_case_reserves_from_a_listing_of_open_claims(write):
     ("row", "code", "figures"),
     [
         ("Z,9,,2024-05-01,2024-05-01,2023-01-01,1,0", DataCode.DATE_BEFORE_ORIGIN, {"date": "2023-01-01"}),
-        ("Z,9,,2024-02-30,2024-05-01,2024-06-01,1,0", DataCode.UNREADABLE_DATE, {"cell": "2024-02-30"}),
-        ("Z,9,,2024-05-01,2024-05-01,2042-06-01,1,0", DataCode.OUTLYING_TRANSACTION, {"month": "2042-06"}),
+        ("Z,9,,2024-02-30,2024-05-01,2024-06-01,1,0", FileCode.UNREADABLE_DATE, {"cell": "2024-02-30"}),
+        ("Z,9,,2024-05-01,2024-05-01,2042-06-01,1,0", PeriodCode.OUTLYING_TRANSACTION, {"month": "2042-06"}),
         ("Z,9,total loss,,2024-05-01,2024-06-01,1,0", DataCode.BLANK_KEY, {"role": "origin"}),
     ],
 )
@@ -170,7 +172,7 @@ def test_quarterly_triangles_against_pandas(generated, form, tmp_path, monkeypat
     triangle = book.segments["All"].triangles["paid"]
     known = triangle.calendar.known
     np.testing.assert_allclose(triangle.values[known], expected.fillna(0).cumsum(axis=1).to_numpy()[known])
-    assert bool(found(book, DataCode.UNEVEN_ROWS)) == (form == "uneven")
+    assert bool(found(book, FileCode.UNEVEN_ROWS)) == (form == "uneven")
 
 
 @pytest.mark.parametrize(
@@ -185,4 +187,4 @@ def test_a_fault_deep_in_a_clean_file_is_not_summed_away(generated, last, tmp_pa
 def test_a_streamed_file_names_the_faulty_row(write, monkeypatch):
     monkeypatch.setattr(sources, "STREAM_FROM", 0)
     path = write("t.csv", "Title\n" + PAYMENTS.replace("    ", "").strip().replace(",70,", ",7O,"))
-    assert found(refusal(path), DataCode.NOT_AN_AMOUNT, 'row 5, column "payment"', cell="7O")
+    assert found(refusal(path), FileCode.NOT_AN_AMOUNT, 'row 5, column "payment"', cell="7O")

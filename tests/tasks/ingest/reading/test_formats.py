@@ -11,8 +11,8 @@ import sqlalchemy
 import xlwt
 
 import reserve_study
-from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import write_parquet
+from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading import workbooks
 from tests.generated import long_frame, random_experience
 from tests.tasks.ingest.findings import found, refusal
@@ -80,26 +80,26 @@ def test_a_spoilt_cell_is_not_taken_for_an_empty_one(tmp_path, cell, text):
     for row in (["AY", 12, 24, 36], [2022, 1, cell, 3], [2023, 1, 2], [2024, 1]):
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
-    assert found(refusal(tmp_path / "a.xlsx"), DataCode.NOT_AN_AMOUNT, 'row 2, column "24"', cell=text)
+    assert found(refusal(tmp_path / "a.xlsx"), FileCode.NOT_AN_AMOUNT, 'row 2, column "24"', cell=text)
 
 
 def test_workbooks_past_the_limits_are_refused(tmp_path, monkeypatch):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = "AY", 1
     book.save(tmp_path / "stray.xlsx")
-    assert found(refusal(tmp_path / "stray.xlsx"), DataCode.SHEET_TOO_LARGE, cell="XFD1048576")
+    assert found(refusal(tmp_path / "stray.xlsx"), FileCode.SHEET_TOO_LARGE, cell="XFD1048576")
     monkeypatch.setattr(workbooks, "LARGEST_WORKBOOK", 2**20)
     with zipfile.ZipFile(tmp_path / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2**21)
-    assert found(refusal(tmp_path / "large.xlsx"), DataCode.WORKBOOK_TOO_LARGE, megabytes=2, limit=1)
+    assert found(refusal(tmp_path / "large.xlsx"), FileCode.WORKBOOK_TOO_LARGE, megabytes=2, limit=1)
 
 
 @pytest.mark.parametrize(
     ("start", "code"),
     [
-        (b"PK\x03\x04", DataCode.DAMAGED_WORKBOOK),
-        (b"PAR1", DataCode.DAMAGED_PARQUET),
-        (b"\x89PNG\x00\x81", DataCode.UNKNOWN_FILE_FORMAT),
+        (b"PK\x03\x04", FileCode.DAMAGED_WORKBOOK),
+        (b"PAR1", FileCode.DAMAGED_PARQUET),
+        (b"\x89PNG\x00\x81", FileCode.UNKNOWN_FILE_FORMAT),
     ],
 )
 def test_damaged_files(tmp_path, start, code):
@@ -145,7 +145,7 @@ def test_a_query(database):
 
 def test_a_query_changes_nothing(database):
     error = refusal(None, sql={"url_variable": "LOSS_DB", "query": f"DELETE FROM {database}"})
-    assert found(error, DataCode.DATABASE_QUERY_FAILED)
+    assert found(error, FileCode.DATABASE_QUERY_FAILED)
     assert_same(reserve_study.read(sql={"url_variable": "LOSS_DB", "query": f"SELECT * FROM {database}"}))
 
 
@@ -166,10 +166,10 @@ def everything_in(error):
 
 def test_a_bad_url_is_in_no_sentence_and_no_figure(monkeypatch, tmp_path):
     for url, code in [
-        ("user:hunter2 at somewhere", DataCode.DATABASE_URL_MALFORMED),
-        (f"postgresql+psycopg://user:hunter2@/db?host={tmp_path}", DataCode.DATABASE_UNREACHABLE),
-        (f"sqlite:///{tmp_path}/hunter2.db", DataCode.SQLITE_FILE_MISSING),
-        ("nosuchdriver://user:hunter2@/db", DataCode.DATABASE_DRIVER_MISSING),
+        ("user:hunter2 at somewhere", FileCode.DATABASE_URL_MALFORMED),
+        (f"postgresql+psycopg://user:hunter2@/db?host={tmp_path}", FileCode.DATABASE_UNREACHABLE),
+        (f"sqlite:///{tmp_path}/hunter2.db", FileCode.SQLITE_FILE_MISSING),
+        ("nosuchdriver://user:hunter2@/db", FileCode.DATABASE_DRIVER_MISSING),
     ]:
         monkeypatch.setenv("LOSS_DB", url)
         error = refusal(None, sql={"url_variable": "LOSS_DB", "query": "SELECT 1"})

@@ -7,6 +7,9 @@ import pytest
 
 import reserve_study
 from tasks.ingest.codes import DataCode
+from tasks.ingest.file_codes import FileCode
+from tasks.ingest.period_codes import PeriodCode
+from tasks.ingest.review_codes import ReviewCode
 from tests.messages import figures
 from tests.tasks.ingest.findings import found, refusal
 
@@ -80,7 +83,7 @@ def test_schedule_p_parts_2_to_4(write):
     book = reserve_study.read(write("statement.csv", text))
     experience = book.segments["All"]
     assert [experience.balance(each).tolist() for each in ("paid", "case", "carried")] == [[60, 25], [20, 30], [35, 74]]
-    assert len(found(book, DataCode.PRIOR_ROW_NOT_RESERVED, label="1. Prior", cell="9")) == 3
+    assert len(found(book, PeriodCode.PRIOR_ROW_NOT_RESERVED, label="1. Prior", cell="9")) == 3
 
 
 def test_two_lines_of_schedule_p_in_one_file(write):
@@ -103,7 +106,7 @@ def test_other_names_for_reported(write, title):
 def test_a_titles_date_and_basis_are_heeded(write):
     book = reserve_study.read(write("a.csv", "Paid by policy year, as of 9/30/2024\nYear,12,24\n2023,1,2\n2024,1"))
     assert book.calendar.basis == "policy"
-    assert found(book, DataCode.TITLE_DATE_DIFFERS, title="as of 9/30/2024", valuation=date(2024, 12, 31))[0].material
+    assert found(book, PeriodCode.TITLE_DATE_DIFFERS, title="as of 9/30/2024", valuation=date(2024, 12, 31))[0].material
 
 
 @pytest.mark.parametrize("label", ["{}-{}", "{}0{}", "{}{}", "{}.{}", "{} Qtr {}"])
@@ -188,7 +191,7 @@ def test_periods_with_no_claims_keep_their_row_and_column(write):
 def test_a_blank_increment_is_zero_and_is_pointed_out(write):
     book = reserve_study.read(write("a.csv", "AY,12,24,36\n2022,9,,1\n2023,8,2\n2024,7"), incremental=True)
     assert book.segments["All"].triangles["paid"].values[0].tolist() == [9, 9, 10]
-    assert found(book, DataCode.MISSING_INCREMENTS, count=1)
+    assert found(book, PeriodCode.MISSING_INCREMENTS, count=1)
 
 
 def test_an_earlier_valuation_cuts_the_data(write):
@@ -221,10 +224,10 @@ def test_users_text_stays_text_in_sql(write):
 @pytest.mark.parametrize(
     ("text", "code", "known"),
     [
-        ("", DataCode.DATA_FILE_EMPTY, {}),
-        ("just some words\nand more", DataCode.NO_TABLE_FOUND, {}),
-        ("AY,12-24,24-36\n2022,1.5,1.1\n2023,1.6", DataCode.RATIO_TABLE_LEFT_OUT, {}),
-        ("Salvage\nAY,12,24\n2023,1,2\n2024,1", DataCode.OTHER_TABLE_LEFT_OUT, {"title": "Salvage"}),
+        ("", FileCode.DATA_FILE_EMPTY, {}),
+        ("just some words\nand more", FileCode.NO_TABLE_FOUND, {}),
+        ("AY,12-24,24-36\n2022,1.5,1.1\n2023,1.6", PeriodCode.RATIO_TABLE_LEFT_OUT, {}),
+        ("Salvage\nAY,12,24\n2023,1,2\n2024,1", PeriodCode.OTHER_TABLE_LEFT_OUT, {"title": "Salvage"}),
         (
             "AY;12;24\n2023;1.234;2.345\n2024;1.500",
             DataCode.SUGGESTED_SETTING,
@@ -232,34 +235,34 @@ def test_users_text_stays_text_in_sql(write):
         ),
         (
             'AY,12,24\n2023,"1,5",2.25\n2024,1.75',
-            DataCode.OTHER_DECIMAL_MARK,
+            FileCode.OTHER_DECIMAL_MARK,
             {"place": 'row 2, column "12"', "cell": "1,5"},
         ),
-        ("AY,12,24\n2023,1,234,2,345\n2024,1,500", DataCode.AMOUNT_UNDER_NO_AGE, {"place": "row 2"}),
-        ("ay,age,paid\n2023,12,1,234\n2023,24,5", DataCode.ROW_WIDER_THAN_HEADER, {"place": "row 2"}),
+        ("AY,12,24\n2023,1,234,2,345\n2024,1,500", PeriodCode.AMOUNT_UNDER_NO_AGE, {"place": "row 2"}),
+        ("ay,age,paid\n2023,12,1,234\n2023,24,5", FileCode.ROW_WIDER_THAN_HEADER, {"place": "row 2"}),
         (
             "AY,12,24\n20015,1,2\n2023,1,2\n2024,3",
-            DataCode.UNREADABLE_DATE,
+            FileCode.UNREADABLE_DATE,
             {"place": 'row 2, column "AY"', "cell": "20015"},
         ),
         (
             "ay,age,paid\n20015,12,1\n2023,12,1\n2023,24,2\n2024,12,1",
-            DataCode.UNREADABLE_DATE,
+            FileCode.UNREADABLE_DATE,
             {"place": 'row 2, column "ay"', "cell": "20015"},
         ),
         (
             "AY,12,24\n1923,1,2\n2023,1,2\n2024,3",
-            DataCode.OUTLYING_YEAR,
+            PeriodCode.OUTLYING_YEAR,
             {"place": "row 2", "axis": "origin", "year": 1923},
         ),
-        ("AY,12,24,36\n2022,1,2,3\n2023,1\n2024,3", DataCode.LATEST_AMOUNT_MISSING, {"cells": [("2023", 24)]}),
-        ("AY,12,24,24\n2022,1,2,3\n2023,1,2\n2024,3", DataCode.REPEATED_AGE_HEADER, {"column": "24"}),
+        ("AY,12,24,36\n2022,1,2,3\n2023,1\n2024,3", ReviewCode.LATEST_AMOUNT_MISSING, {"cells": [("2023", 24)]}),
+        ("AY,12,24,24\n2022,1,2,3\n2023,1,2\n2024,3", PeriodCode.REPEATED_AGE_HEADER, {"column": "24"}),
         (
             "AY,12,2A,36,48\n2021,1,2,3,4\n2022,1,2,3\n2023,1,2\n2024,3",
-            DataCode.AGE_COLUMNS_INTERRUPTED,
+            PeriodCode.AGE_COLUMNS_INTERRUPTED,
             {"column": "12"},
         ),
-        ("AY,#REF!,24,36\n2022,1,2,3\n2023,1,2\n2024,3", DataCode.UNREADABLE_FIRST_AGE, {"column": "#REF!"}),
+        ("AY,#REF!,24,36\n2022,1,2,3\n2023,1,2\n2024,3", PeriodCode.UNREADABLE_FIRST_AGE, {"column": "#REF!"}),
         ("claim,loss date,payment date,payment\nA,2023-01-15,2023-02-15,", DataCode.CLAIM_RECORDS_ALL_BLANK, {}),
         (
             "AY,12,24,36\n2022,-,18,22\n2023,11,20,-\n2024,12,-,-",
@@ -293,18 +296,18 @@ def test_users_text_stays_text_in_sql(write):
         ),
         (
             "Paid\nAY,12,24\n2023,1,2\n2024,1\n\nPaid\nAY,12,24\n2023,3,4\n2024,3",
-            DataCode.TRIANGLES_OF_ONE_MEASURE,
+            PeriodCode.TRIANGLES_OF_ONE_MEASURE,
             {"first": "row 2", "second": "row 7", "measure": "paid"},
         ),
         ("ay,age,gross paid,net paid\n2023,12,2,1", DataCode.SUGGESTED_SETTING, {"key": "reinsurance"}),
         ("ay,paid,reported\n2023,2,3", DataCode.SUGGESTED_COLUMN, {"key": "columns.development"}),
-        ("ay,age,paid\n2023,12,inf\n2024,12,1", DataCode.NOT_AN_AMOUNT, {"cell": "inf"}),
-        ('ay,age,paid\n2023,12,"5\n2023,24,6\n2024,12,1\n', DataCode.UNCLOSED_QUOTE, {"place": "row 2"}),
+        ("ay,age,paid\n2023,12,inf\n2024,12,1", FileCode.NOT_AN_AMOUNT, {"cell": "inf"}),
+        ('ay,age,paid\n2023,12,"5\n2023,24,6\n2024,12,1\n', FileCode.UNCLOSED_QUOTE, {"place": "row 2"}),
         ("ay,age,incremental paid,case\n2023,12,2,1", DataCode.SUGGESTED_SETTING, {"key": "case_reserves"}),
         (
             "ay,valuation,paid\n2021,2021-12-31,1\n2021,2022-12-31,2\n2021,2023-12-31,3\n2021,2024-09-30,4\n"
             "2022,2022-12-31,1\n2022,2023-12-31,2\n2022,2024-09-30,3",
-            DataCode.VALUATION_OFF_GRID,
+            PeriodCode.VALUATION_OFF_GRID,
             {"grain": "year", "latest": date(2024, 9, 30)},
         ),
         (
@@ -315,7 +318,7 @@ def test_users_text_stays_text_in_sql(write):
         (
             "origin,age,paid\n"
             + "".join(f"{year}-01,{age},1\n{year}-02,{age},1\n" for year in range(1960, 2021, 10) for age in (1, 2)),
-            DataCode.TOO_MANY_PERIODS,
+            PeriodCode.TOO_MANY_PERIODS,
             {"limit": 600},
         ),
     ],
@@ -344,7 +347,7 @@ def test_a_program_can_follow_a_suggested_setting(write, reserve, text):
 
 def test_a_segment_that_adds_up_the_others_is_refused(write):
     text = "lob,AY,12,24\nA,2023,100,200\nA,2024,100\nB,2023,50,70\nB,2024,60\nBoth,2023,150,270\nBoth,2024,160"
-    assert [each.segment for each in found(refusal(write("a.csv", text)), DataCode.SEGMENT_SUMS_OTHERS)] == ["Both"]
+    assert [each.segment for each in found(refusal(write("a.csv", text)), ReviewCode.SEGMENT_SUMS_OTHERS)] == ["Both"]
 
 
 def test_all_problems_are_listed_at_once(write):
@@ -354,7 +357,7 @@ def test_all_problems_are_listed_at_once(write):
 
 def test_a_valuation_that_the_data_lack(write):
     error = refusal(write("a.csv", "AY,12,24\n2023,1,2\n2024,3"), valuation="2025-12-31")
-    assert found(error, DataCode.NEAREST_VALUATION, key="valuation", values=[date(2024, 12, 31)])
+    assert found(error, PeriodCode.NEAREST_VALUATION, key="valuation", values=[date(2024, 12, 31)])
 
 
 def test_the_environment_cannot_switch_validation_off(write):
@@ -362,4 +365,4 @@ def test_the_environment_cannot_switch_validation_off(write):
 
     with config_context(validation_enabled=False):
         error = refusal(write("a.csv", "ay,age,paid\n2023,12,5\n2023,12,6"))
-    assert found(error, DataCode.CONFLICTING_AMOUNTS, amount=6, other=5)
+    assert found(error, ReviewCode.CONFLICTING_AMOUNTS, amount=6, other=5)

@@ -8,17 +8,19 @@ from pytest import approx
 
 import reserve_study
 from tasks.ingest.codes import DataCode
+from tasks.ingest.file_codes import FileCode
+from tasks.ingest.review_codes import ReviewCode
 from tests.messages import says
 
 INPUTS = Path(__file__).parents[3] / "inputs"
 CASES = json.loads((INPUTS / "cases.json").read_text("utf-8"))
 REFUSALS = {
     "incremental.csv": (DataCode.LOOKS_INCREMENTAL, {}),
-    "payments_ambiguous_dates.csv": (DataCode.AMBIGUOUS_DATE_ORDER, {}),
-    "conflicting_rows.csv": (DataCode.CONFLICTING_AMOUNTS, {"origin": "2017"}),
-    "text_in_a_cell.csv": (DataCode.NOT_AN_AMOUNT, {"cell": "see note"}),
-    "valued_before_origin.csv": (DataCode.VALUED_BEFORE_ORIGIN, {"origin": "2020"}),
-    "header_only.csv": (DataCode.NO_ROWS_UNDER_HEADER, {}),
+    "payments_ambiguous_dates.csv": (FileCode.AMBIGUOUS_DATE_ORDER, {}),
+    "conflicting_rows.csv": (ReviewCode.CONFLICTING_AMOUNTS, {"origin": "2017"}),
+    "text_in_a_cell.csv": (FileCode.NOT_AN_AMOUNT, {"cell": "see note"}),
+    "valued_before_origin.csv": (ReviewCode.VALUED_BEFORE_ORIGIN, {"origin": "2020"}),
+    "header_only.csv": (FileCode.NO_ROWS_UNDER_HEADER, {}),
 }
 
 

@@ -8,6 +8,9 @@ import pytest
 
 import reserve_study
 from tasks.ingest.codes import DataCode
+from tasks.ingest.file_codes import FileCode
+from tasks.ingest.period_codes import PeriodCode
+from tasks.ingest.review_codes import ReviewCode
 from tests.tasks.ingest.findings import found, refusal
 
 NAN = np.nan
@@ -55,7 +58,7 @@ def test_spans_below_ages_from_zero_are_factors(workbook):
 
 def test_an_open_end_that_mixes_ages_is_refused(workbook):
     rows = [["Year", 12, 24, "36+"], [2021, 90, 140, 190], *PAID]
-    assert found(refusal(workbook({"Paid": rows})), DataCode.OPEN_AGE_MIXES_ORIGINS, label="36+")
+    assert found(refusal(workbook({"Paid": rows})), PeriodCode.OPEN_AGE_MIXES_ORIGINS, label="36+")
 
 
 @pytest.mark.parametrize(
@@ -70,7 +73,7 @@ def test_premium_by_year_and_segment(workbook, table):
     book = reserve_study.read(workbook(sheets))
     segments = book.segments
     assert found(
-        book, DataCode.WIDE_TABLE_READ, measures=["paid"], segments=DataCode.WIDE_TABLE_SEGMENTS(segments=["GL"])
+        book, PeriodCode.WIDE_TABLE_READ, measures=["paid"], segments=PeriodCode.WIDE_TABLE_SEGMENTS(segments=["GL"])
     )
     assert {name: list(each.by_origin["premium"]) for name, each in segments.items()} == {
         "Auto": [1, 2, 3],
@@ -137,7 +140,7 @@ def test_what_init_writes_reads_the_same_sheets(workbook, reserve, tmp_path, she
 
 def test_sheets_with_no_dates_are_refused(workbook):
     sheets = dict(zip(["Old", "New"], loss_run("Loss run", "Loss run"), strict=True))
-    assert found(refusal(workbook(sheets)), DataCode.SHEETS_UNDATED)
+    assert found(refusal(workbook(sheets)), FileCode.SHEETS_UNDATED)
 
 
 def test_reported_that_falls_towards_paid_is_cumulative(workbook):
@@ -188,14 +191,14 @@ def test_net_and_gross_are_never_mixed_in_silence(workbook):
     mixed = reserve_study.read(path, columns={"paid": "Net Paid", "premium": "Gross Earned Premium"})
     assert found(mixed, DataCode.NET_READ_WITH_GROSS, net="Net Paid", gross="Gross Earned Premium")
     gross_premium = BOTH_BASES | {"Premium": [row[:3] for row in BOTH_BASES["Premium"]]}
-    assert found(refusal(workbook(gross_premium), reinsurance="net"), DataCode.NO_TABLE_ON_BASIS, basis="net")
+    assert found(refusal(workbook(gross_premium), reinsurance="net"), PeriodCode.NO_TABLE_ON_BASIS, basis="net")
 
 
 def test_a_file_for_each_valuation_must_still_bring_every_segment_up_to_date(write, tmp_path):
     write("run 2023.csv", "line,accident year,paid\nAuto,2023,100\nHome,2023,50")
     write("run 2024.csv", "line,accident year,paid\nAuto,2023,150\nAuto,2024,120")
-    error, behind = refusal(tmp_path / "run*.csv"), DataCode.SEGMENTS_BEHIND(segments=["Home"])
-    assert found(error, DataCode.VALUATION_NOT_IN_DATA, "run 2023.csv", valuation=date(2024, 12, 31), hint=behind)
+    error, behind = refusal(tmp_path / "run*.csv"), PeriodCode.SEGMENTS_BEHIND(segments=["Home"])
+    assert found(error, PeriodCode.VALUATION_NOT_IN_DATA, "run 2023.csv", valuation=date(2024, 12, 31), hint=behind)
     auto = reserve_study.read(tmp_path / "run*.csv", keep={"line": "Auto"}).segments["Auto"]
     assert auto.diagonal("paid").tolist() == [150, 120]
 
@@ -219,7 +222,7 @@ def test_net_is_chosen_among_tables_too(workbook, premium):
     (net,) = reserve_study.read(workbook(sheets), reinsurance="net").segments.values()
     np.testing.assert_equal(net.triangles["paid"].values, TRIANGLE)
     assert net.by_origin["premium"].tolist() == [300, 301, 302]
-    assert found(refusal(workbook({"Losses": gross}), reinsurance="net"), DataCode.NO_TABLE_ON_BASIS, basis="net")
+    assert found(refusal(workbook({"Losses": gross}), reinsurance="net"), PeriodCode.NO_TABLE_ON_BASIS, basis="net")
 
 
 def triangle(title, times=1):
@@ -231,9 +234,9 @@ def test_a_table_is_left_out_only_for_its_twin(workbook):
     (net,) = reserve_study.read(unlabelled, reinsurance="net").segments.values()
     np.testing.assert_equal(net.triangles["paid"].values, TRIANGLE)
     lines = {"Auto Gross": triangle("Paid", 2), "Auto Net": triangle("Paid"), "GL Gross": triangle("Paid", 3)}
-    assert found(refusal(workbook(lines), reinsurance="net"), DataCode.NO_TABLE_ON_BASIS, "sheet GL Gross, row 2")
+    assert found(refusal(workbook(lines), reinsurance="net"), PeriodCode.NO_TABLE_ON_BASIS, "sheet GL Gross, row 2")
     headed = [["Gross of reinsurance"], *triangle("Paid", 2), *triangle("Reported", 3), *triangle("Net paid")]
-    assert found(refusal(workbook({"Losses": headed}), reinsurance="net"), DataCode.NO_TABLE_ON_BASIS, basis="net")
+    assert found(refusal(workbook({"Losses": headed}), reinsurance="net"), PeriodCode.NO_TABLE_ON_BASIS, basis="net")
 
 
 def test_amounts_that_do_not_say_their_basis_beside_some_that_do(write):
@@ -242,11 +245,11 @@ def test_amounts_that_do_not_say_their_basis_beside_some_that_do(write):
     assert reserve_study.read(ceded, reinsurance="gross").segments["All"].diagonal("paid").tolist() == [9]
     mixed = reserve_study.read(write("b.csv", "ay,age,paid,net paid,case\n2023,12,9,7,4"), reinsurance="net")
     assert found(mixed, DataCode.COLUMN_BASIS_ASSUMED, column="case")[0].material
-    assert found(refusal(write("gross.csv", "ay,age,paid\n2023,12,9"), reinsurance="net"), DataCode.NO_TABLE_ON_BASIS)
+    assert found(refusal(write("gross.csv", "ay,age,paid\n2023,12,9"), reinsurance="net"), PeriodCode.NO_TABLE_ON_BASIS)
 
 
 def test_an_extract_that_repeats_the_last_is_pointed_out(write):
     rows = "ay,age,paid 2021,12,5 2021,24,8 2021,36,9 2021,48,9 2022,12,5 2022,24,8 2022,36,8 2023,12,5 2024,12,1"
     for last, stale in (("2023,24,5", True), ("2023,24,6", False)):
         book = reserve_study.read(write("a.csv", "\n".join([*rows.split(), last])))
-        assert any(each.material for each in found(book, DataCode.NO_LATEST_MOVEMENT)) == stale
+        assert any(each.material for each in found(book, ReviewCode.NO_LATEST_MOVEMENT)) == stale
