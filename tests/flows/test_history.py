@@ -10,9 +10,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from tasks.runs.codes import RunCode
 from tasks.runs.history import History
 from tasks.runs.manifest import file_hash
 from tests.flows.test_close import STUDIED, STUDY
+from tests.messages import says
 from tests.recording import record_close, record_study
 
 PROJECT = Path(__file__).parents[2]
@@ -55,7 +57,7 @@ def test_list_show_lock_and_sql(two_studies, reserve, tmp_path, monkeypatch):
         "SELECT valuation, sum(ultimate)::int AS ultimate FROM selection JOIN runs USING (run) GROUP BY 1 ORDER BY 1"
     )
     assert reserve("runs", "sql", query).stdout.split() == ["valuation,ultimate", "2024-12-31,3000", "2025-12-31,4665"]
-    assert "2 runs match" in reserve("runs", "show", "study").stderr
+    assert says(reserve("runs", "show", "study").stderr, RunCode.AMBIGUOUS_RUN, count=2)
     assert reserve("runs", "sql", "SELECT * FROM 'losses.csv'").exit_code == 2
 
 
@@ -70,11 +72,11 @@ def test_verify_and_reproduce_can_fail(two_studies, reserve, tmp_path, monkeypat
         before, record = file_hash(results), run.results()
         record["total"]["unpaid"] += 1
         results.write_text(json.dumps(record))
-        assert "results.json has changed" in reserve("runs", "verify", run.id).stderr
+        assert says(reserve("runs", "verify", run.id).stderr, RunCode.RUN_FILE_CHANGED, file="results.json")
         manifest.write_text(manifest.read_text().replace(before, file_hash(results)))
-    assert "since the run was locked" in reserve("runs", "verify", first.id).stderr
+    assert says(reserve("runs", "verify", first.id).stderr, RunCode.MANIFEST_CHANGED)
     failed = reserve("runs", "reproduce", second.id)
-    assert (failed.exit_code, "total.unpaid was" in failed.stderr) == (1, True)
+    assert (failed.exit_code, says(failed.stderr, RunCode.FIGURE_NOT_REPRODUCED, key="total.unpaid")) == (1, True)
 
 
 @pytest.mark.parametrize("home", STORED, ids=lambda home: home.name)
@@ -99,7 +101,7 @@ def test_a_run_from_a_later_release_is_refused(reserve, tmp_path):
     home = shutil.copytree(STORED[0], tmp_path / "home")
     manifest = History(home).runs()[0].folder / "manifest.json"
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format_version": 99}))
-    assert "Upgrade" in reserve("runs", "list", "--study", home).stderr
+    assert says(reserve("runs", "list", "--study", home).stderr, RunCode.RUN_FROM_LATER_RELEASE)
 
 
 @pytest.mark.slow

@@ -16,8 +16,12 @@ import reserve_study
 from flows.picks import read_picks
 from flows.prepare import open_study
 from flows.study import run_study
+from schemas.codes import SettingCode
+from tasks.editing.codes import EditCode
 from tasks.editing.starter import write_demo
+from tasks.runs.codes import RunCode
 from tests import opinion_case
+from tests.messages import says
 from tests.recording import record_study
 from tests.spreadsheets import edited, find, table_rows
 
@@ -117,9 +121,9 @@ def test_every_kind_at_once_with_a_reason(picks, study):
 
 def test_a_reason_does_not_stay_beside_a_changed_pick(picks, study):
     run = picks((*PICKED, 1.3), (*RATIO, 0.7))
-    assert "no longer stands beside it: As observed." in run.stderr
-    assert "no longer stands beside it: The plan." in run.stderr
-    assert "No reason is given for 2 changes" in run.stderr
+    assert says(run.stderr, EditCode.OLD_REASON_DROPPED, reason="As observed.")
+    assert says(run.stderr, EditCode.OLD_REASON_DROPPED, reason="The plan.")
+    assert says(run.stderr, EditCode.PICKS_WITHOUT_REASON, count=2)
     auto, home = map(open_study(study).study.plan, ("auto", "home"))
     assert [each.development["reported"].picks[0].reason for each in (auto, home)] == ["As observed.", ""]
     assert (auto.a_priori.reason, home.a_priori.reason) == ("The plan.", "")
@@ -152,7 +156,7 @@ def test_a_pick_changed_in_both_places_needs_force(picks, study):
     study.write_text(since := STUDY.replace("factor: 1.25", "factor: 1.5"))
     run = picks((*PICKED, 1.3))
     assert (run.exit_code, study.read_text()) == (2, since)
-    assert "the run had 1.25, the study file now has 1.5, and the workbook has 1.3" in run.stderr
+    assert says(run.stderr, EditCode.PICK_CONFLICT, run=1.25, study=1.5, workbook=1.3)
     assert picks((*PICKED, 1.3), "--force").exit_code == 0
     assert open_study(study).study.plan("home").development["reported"].picks[0].factor == 1.3
 
@@ -160,28 +164,28 @@ def test_a_pick_changed_in_both_places_needs_force(picks, study):
 def test_other_changes_to_the_study_file_are_kept_and_mentioned(picks, study):
     study.write_text(STUDY.replace("0.625", "0.75"))
     run = picks((*TAIL, 1.1))
-    assert "Home: The run's unpaid was 1,200.0, and the study file gave 1,260.0" in run.stderr
+    assert f"Home: {EditCode.STUDY_CHANGED_SINCE_RUN(title='unpaid', run='1,200.0', study='1,260.0')}" in run.stderr
     assert unpaid(study) == approx([1260, 1310])
 
 
 @pytest.mark.parametrize(
-    ("edit", "words"),
+    ("edit", "code", "known"),
     [
-        ((*FACTOR, "2.1x"), "it holds '2.1x', which is not a number"),
-        ((*FACTOR, "#DIV/0!"), "it holds '#DIV/0!'"),
-        ((*FACTOR, True), "it holds 'True'"),
-        ((*FACTOR, None), "it is empty"),
-        ((*FACTOR, "=1+1.5"), "its formula has no saved result"),
-        ((*FACTOR, -1), "-1 is not from"),
-        ((*RATIO, 65), "65 is not from 0 to 10"),
-        (weight(2023, "bf", 0.2), "weights add to 120%, not to 100%"),
-        (weight(2023, "reported", None), "weights add to 0%"),
+        ((*FACTOR, "2.1x"), EditCode.INPUT_NOT_A_NUMBER, {"value": "2.1x"}),
+        ((*FACTOR, "#DIV/0!"), EditCode.INPUT_NOT_A_NUMBER, {"value": "#DIV/0!"}),
+        ((*FACTOR, True), EditCode.INPUT_NOT_A_NUMBER, {"value": "True"}),
+        ((*FACTOR, None), EditCode.INPUT_EMPTY, {}),
+        ((*FACTOR, "=1+1.5"), EditCode.INPUT_NOT_CALCULATED, {}),
+        ((*FACTOR, -1), EditCode.INPUT_OUT_OF_RANGE, {"value": -1}),
+        ((*RATIO, 65), EditCode.INPUT_OUT_OF_RANGE, {"value": 65, "low": 0, "high": 10}),
+        (weight(2023, "bf", 0.2), EditCode.EDITED_WEIGHTS_UNBALANCED, {"percent": 120}),
+        (weight(2023, "reported", None), EditCode.EDITED_WEIGHTS_UNBALANCED, {"percent": 0}),
     ],
 )
-def test_one_bad_input_stops_them_all(picks, study, edit, words):
+def test_one_bad_input_stops_them_all(picks, study, edit, code, known):
     run = picks((*TAIL, 1.1), edit)
     assert (run.exit_code, study.read_text()) == (2, STUDY)
-    assert words in run.stderr
+    assert says(run.stderr, code, **known)
     assert "'4 Home'!" in run.stderr
 
 
@@ -195,7 +199,8 @@ def test_edits_that_cannot_be_read_back_are_named(written, study, reserve, tmp_p
     find(book, *TAIL).value = 1.1
     book.save(tmp_path / "edited.xlsx")
     run = reserve("picks", tmp_path / "edited.xlsx", study)
-    lines = [line for line in run.stderr.splitlines() if "not read back" in line]
+    kinds = (EditCode.EDIT_NOT_AN_INPUT, EditCode.EDIT_OUTSIDE_EXHIBITS)
+    lines = [line for code in kinds for line in run.stderr.splitlines() if says(line, code)]
     places = ["Average used, 12-24", "Chain ladder, paid, 2024, Ultimate", "Paid by age in months, 2023, 12", "!P7"]
     assert [place in line for place, line in zip(places, lines, strict=True)] == [True] * 4
     assert unpaid(study) == approx([1200, 1250])
@@ -222,40 +227,42 @@ def test_a_renamed_row_is_reported(written, study, reserve, tmp_path):
     next(row for row in table_rows(book, *FACTOR[:2]) if row[0].value == "Selected")[0].value = "Mine"
     book.save(tmp_path / "edited.xlsx")
     run = reserve("picks", tmp_path / "edited.xlsx", study)
-    assert "Reported link ratios and selected factors: it, or one of its rows or columns, has been" in run.stderr
+    assert f"Reported link ratios and selected factors: {EditCode.EXHIBIT_DELETED_OR_RENAMED()}" in run.stderr
     assert study.read_text() == STUDY
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "words"),
+    ("old", "new", "code"),
     [
-        (",1600", ",1700", "of another study, or of data that have changed"),
-        ("home,2024,2024-12-31,200", "home,2024,2024-12-31,201", "this segment's data are not those of the study"),
+        (",1600", ",1700", EditCode.WORKBOOK_OF_OTHER_DATA),
+        ("home,2024,2024-12-31,200", "home,2024,2024-12-31,201", EditCode.INPUT_OF_OTHER_DATA),
     ],
 )
-def test_other_data(picks, study, write, old, new, words):
+def test_other_data(picks, study, write, old, new, code):
     write("losses.csv", LOSSES.replace(old, new))
     run = picks((*TAIL, 1.1))
     assert (run.exit_code, study.read_text() == STUDY) == (2, True)
-    assert words in run.stderr
+    assert says(run.stderr, code)
 
 
 def test_another_valuation(picks, study):
     study.write_text(STUDY.replace("{age: 24, factor: 1.25", "{age: 12, factor: 2") + "valuation: 2023-12-31\n")
-    assert "it is valued at 2024-12-31, and the study at 2023-12-31" in picks((*TAIL, 1.1)).stderr
+    assert says(
+        picks((*TAIL, 1.1)).stderr, EditCode.WORKBOOK_OF_OTHER_VALUATION, workbook="2024-12-31", study="2023-12-31"
+    )
     assert picks((*TAIL, 1.1), "--valuation", "2024").exit_code == 0
 
 
 def test_files_that_are_no_workbook_of_a_run(study, reserve, tmp_path):
     openpyxl.Workbook().save(tmp_path / "other.xlsx")
     messages = {
-        "other.xlsx": "Record is missing",
-        "losses.csv": "cannot be read as an Excel",
-        "no.xlsx": "cannot be opened",
+        "other.xlsx": EditCode.WORKBOOK_RECORD_DAMAGED,
+        "losses.csv": EditCode.EDITED_FILE_NOT_EXCEL,
+        "no.xlsx": SettingCode.CANNOT_OPEN_FILE,
     }
-    for name, words in messages.items():
+    for name, code in messages.items():
         run = reserve("picks", tmp_path / name, study)
-        assert (run.exit_code, words in run.stderr) == (2, True)
+        assert (run.exit_code, says(run.stderr, code)) == (2, True)
 
 
 def test_null_goes_on_turning_the_defaults_off(study, tmp_path):
@@ -289,7 +296,7 @@ def test_a_recorded_run_is_never_changed(study, reserve, tmp_path):
     shutil.copy(tmp_path / "losses.csv", folder)
     run = reserve("picks", edited(folder / "exhibits.xlsx", tmp_path / "e.xlsx", [(*TAIL, 1.1)]), folder)
     assert (run.exit_code, (folder / "study.yaml").read_text()) == (2, STUDY)
-    assert "recorded run" in run.stderr
+    assert says(run.stderr, RunCode.DESTINATION_IS_RUN)
 
 
 def test_the_demos_file_changes_only_where_it_must(tmp_path):
@@ -329,7 +336,7 @@ def test_an_opinions_workbook_gives_each_study_its_own_edits(tmp_path, reserve):
         find(book, sheet, *tail).value = 1.2 if "gross" in sheet else 1.1
     book.save(tmp_path / "e.xlsx")
     for path in (net, gross):
-        assert "belongs to the workbook's other study" in reserve("picks", tmp_path / "e.xlsx", path).stderr
+        assert says(reserve("picks", tmp_path / "e.xlsx", path).stderr, EditCode.EDIT_OF_OTHER_STUDY)
     assert [*unpaid(net), *unpaid(gross)] == approx([1200 + 300, 2400 + 1200])
 
 

@@ -33,6 +33,10 @@ def test_the_project_s_study_files_pass(text):
     assert faults(text) == []
 
 
+def test_those_files_were_found():
+    assert min(len(FILES), len(EXAMPLES)) >= 5
+
+
 def test_short_forms_and_empty_keys_pass():
     rule = "{paid: {tail: 1.05, picks: {12: 1.8}}, reported: {tail: bondy, latest: }}"
     assert faults(f"segments: {{a: , 7: {{methods: mack, a_priori: 0.65, development: {rule}}}}}") == []

@@ -13,9 +13,11 @@ from reserving_core.calibration.parameters import shipped
 from schemas.findings import InputError
 from tasks.backtest import track_record
 from tasks.backtest.batches import trials
+from tasks.backtest.codes import BacktestCode
 from tasks.backtest.held_out import fold_of
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.training import broad_squares, learn, training_sets
+from tests.messages import codes, figures
 
 METHODS = ("calibrated", "mack:paid", "mack:reported", "bf:reported", "carried")
 
@@ -26,7 +28,7 @@ def tested():
 
 
 @pytest.fixture(scope="module")
-def taught():
+def training():
     return {each.name: each for each in training_sets(broad_squares(1997), broad_squares(2007))}
 
 
@@ -41,13 +43,13 @@ def test_the_range_holds_on_2007(tested):
     assert league.index[0] == "calibrated"
 
 
-def test_no_hindsight_run_has_trained_on_its_own_company_or_outcome(tested, taught):
+def test_no_hindsight_run_has_trained_on_its_own_company_or_outcome(tested, training):
     seen = 0
     for trial in trials(tested.universe, tested.methods, tested.request):
         if "calibrated" in trial.methods:
             valuation = trial.known.calendar.valuation
             name = trial.methods["calibrated"].calibrated.set_at(valuation)
-            trained = taught[name].vintages
+            trained = training[name].vintages
             assert shipped(name).segments == sum(len(whole.names) for whole in trained)
             if valuation.year == 2007:
                 assert all(whole.calendar.valuation < valuation for whole in trained)
@@ -56,13 +58,14 @@ def test_no_hindsight_run_has_trained_on_its_own_company_or_outcome(tested, taug
                 assert not companies & {each.split(" / ")[1] for each in trial.known.names}
             seen += len(trial.known.names)
     assert seen == 530
-    assert "cross-validated at 1997" in tested.notes[0]
+    assert figures(tested.notes[0], BacktestCode.CALIBRATED_CROSS_VALIDATED) == {"year": 1997}
 
 
 def test_a_hindsight_test_cannot_be_told_to_use_later_parameters(write):
     settings = write("settings.yaml", "defaults: {calibrated: {parameters: cas-1997-2007}}")
-    with pytest.raises(InputError, match="no outcome is trained on"):
+    with pytest.raises(InputError) as caught:
         retro.analyse(RetroRequest(2007, methods=["calibrated"], settings=settings))
+    assert codes(caught.value) == [BacktestCode.PARAMETERS_SET_IN_HINDSIGHT]
 
 
 def test_the_shipped_track_record_is_current(tested):
@@ -82,8 +85,8 @@ def test_the_track_record_agrees_with_an_independent_count():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["cas-1997", "cas-1997-2007", fold_of("any / 1767")])
-def test_the_shipped_sets_are_rebuilt_from_the_database(taught, name):
-    again, stored = learn(taught[name]), shipped(name)
+def test_the_shipped_sets_are_rebuilt_from_the_database(training, name):
+    again, stored = learn(training[name]), shipped(name)
     assert asdict(again.constants) == approx(asdict(stored.constants), rel=0.01, abs=0.002)
     assert asdict(again.shape) == approx(asdict(stored.shape), abs=0.002)
     assert again.shock == approx(stored.shock, abs=0.002)

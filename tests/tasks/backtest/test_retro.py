@@ -18,11 +18,14 @@ from pytest import approx
 import reserve_study
 from flows import backtest as retro
 from flows.runtime.steps import Steps
+from reserving_core.codes import MethodCode
 from reserving_core.registry.table import METHODS
 from tasks.backtest.batches import Checkpoints
+from tasks.backtest.codes import BacktestCode
 from tasks.backtest.settings import RetroRequest
 from tasks.reports.backtest.report import retro_report
 from tasks.runs.manifest import new_manifest
+from tests.messages import says
 
 QUICK = ("chain_ladder:paid", "bf:reported", "mack:paid", "odp:paid", "carried")
 COMMAND = shutil.which("reserve", path=Path(sys.executable).parent)
@@ -61,11 +64,13 @@ def test_changing_the_future_moves_no_estimate(squares, request_on, outcome):
         check_exact=True,
     )
     assert (true["actual"] != changed["actual"]).all()
+    assert (true["status"] == "ok").mean() > 0.75
 
 
 def test_results_do_not_depend_on_workers_or_batches(request_on):
     plain = retro.analyse(request_on())
     split = retro.analyse(request_on(batch_size=3), Steps(workers=2))
+    assert (plain.estimates["status"] == "ok").mean() > 0.75
     pd.testing.assert_frame_equal(plain.estimates, split.estimates, check_exact=True)
     pd.testing.assert_frame_equal(plain.scores, split.scores, check_exact=True)
 
@@ -96,6 +101,17 @@ def test_every_segment_of_the_database_gets_a_row():
     assert (np.isfinite(estimates["unpaid"]) == (estimates["status"] == "ok")).all()
 
 
+def test_like_refusals_count_together_even_from_checkpoints(squares, request_on, tmp_path):
+    frame = squares.query("LOB == 'commercial_auto'").copy()
+    for company, year in (("353", 1995), ("620", 1996)):
+        frame.loc[(frame["GRCODE"] == company) & (frame["AccidentYear"] == year), "EarnedPremNet"] = 0
+    request, saved = request_on(frame, methods=["calibrated"]), Checkpoints(tmp_path / "batches")
+    code = MethodCode.CALIBRATED_NEEDS_PREMIUM
+    wanted = [{"method": "calibrated", "code": str(code), "reason": code(at="some years"), "segments": 2}]
+    for _ in range(2):
+        assert retro.analyse(request, checkpoints=saved).refusals.to_dict("records") == wanted
+
+
 def test_a_settings_file_overrides_the_papers(request_on, write):
     path = write(
         "rules.yaml",
@@ -114,7 +130,7 @@ def test_the_command_writes_its_contract(reserve, request_on, write, tmp_path):
     options = ["--data", request_on().data, "--groups", groups, "--methods", ",".join(QUICK), "--workers", 1]
     run = reserve("retro", "--draft", "--out", tmp_path / "out", *options)
     assert "League table" in run.stdout
-    assert "Not given" in run.stderr
+    assert says(run.stderr, BacktestCode.SEGMENTS_UNGROUPED)
     header = (tmp_path / "out" / "estimates.csv").read_text().splitlines()[0]
     assert (
         header
@@ -129,17 +145,18 @@ def test_the_command_writes_its_contract(reserve, request_on, write, tmp_path):
 @pytest.mark.parametrize(
     ("options", "text", "words"),
     [
-        (["--valuation", 2001], "", "1997 and 2007"),
+        (["--valuation", 2001], "", BacktestCode.UNKNOWN_VINTAGE),
         (["--methods", "mak,odp:payd"], "", "2 problems"),
         (["--valuation", 1997, "--segments"], "line,company\ncommercial_auto,353\nmarine,1", "row 3"),
         (["--settings"], "defaults:\n  cape_cod: {decai: 1}", "line 2"),
         (["--data"], "ay,age,paid\n2023,12,1", "CAS layout"),
-        (["--cluster", "tcp://127.0.0.1:1"], "", "draft does not use"),
+        (["--cluster", "tcp://127.0.0.1:1"], "", BacktestCode.CLUSTER_IN_DRAFT),
     ],
 )
 def test_bad_input_exits_2(reserve, write, tmp_path, options, text, words):
     run = reserve("retro", "--draft", "--out", tmp_path / "out", *options, *([write("given", text)] if text else []))
-    assert (run.exit_code, words in run.stderr, (tmp_path / "out").exists()) == (2, True, False)
+    said = words in run.stderr if isinstance(words, str) else says(run.stderr, words)
+    assert (run.exit_code, said, (tmp_path / "out").exists()) == (2, True, False)
 
 
 def test_a_study_reruns_its_own_history(write):

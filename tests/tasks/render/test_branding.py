@@ -10,9 +10,11 @@ from pypdf import PdfReader
 from reserve_study import InputError
 from tasks.document.model import Report, Section, Text, numbered_sections
 from tasks.render.branding import Branding, image_type
+from tasks.render.codes import RenderCode
 from tasks.render.html import HtmlRenderer
 from tasks.render.markdown import has_image, markdown_html
 from tasks.render.outputs import render_document
+from tests.messages import figures
 
 REPORT = Report(
     "Title",
@@ -72,13 +74,14 @@ def test_templates_add_to_the_standard_ones():
 
 
 @pytest.mark.parametrize(
-    ("page", "message"),
+    ("page", "code", "known"),
     [
-        ("<h1>{{ report.title }}</h1>", "leave out report.stamp"),
-        ("\n{% if %}", "report.html.j2, line 2"),
-        ("{{ report.titel }}", "titel"),
+        ("<h1>{{ report.title }}</h1>", RenderCode.TEMPLATE_OMITS_STAMP, ""),
+        ("\n{% if %}", RenderCode.TEMPLATE_LINE, "{'file': 'report.html.j2', 'line': 2}"),
+        ("{{ report.titel }}", RenderCode.TEMPLATE_FAILED, "titel"),
     ],
 )
-def test_a_faulty_template_is_bad_input(page, message):
-    with pytest.raises(InputError, match=message):
+def test_a_faulty_template_is_bad_input(page, code, known):
+    with pytest.raises(InputError) as caught:
         rendered(report_html_j2=page)
+    assert known in str(figures(caught.value, code))
