@@ -23,6 +23,7 @@ from reserving_core.registry.table import METHODS
 from tasks.backtest.batches import Checkpoints
 from tasks.backtest.codes import BacktestCode
 from tasks.backtest.settings import RetroRequest
+from tasks.ingest.file_codes import FileCode
 from tasks.reports.backtest.report import retro_report
 from tasks.runs.manifest import new_manifest
 from tests.messages import says
@@ -149,7 +150,7 @@ def test_the_command_writes_its_contract(reserve, request_on, write, tmp_path):
         (["--methods", "mak,odp:payd"], "", "2 problems"),
         (["--valuation", 1997, "--segments"], "line,company\ncommercial_auto,353\nmarine,1", "row 3"),
         (["--settings"], "defaults:\n  cape_cod: {decai: 1}", "line 2"),
-        (["--data"], "ay,age,paid\n2023,12,1", "CAS layout"),
+        (["--data"], "ay,age,paid\n2023,12,1", FileCode.CAS_COLUMNS_MISSING),
         (["--cluster", "tcp://127.0.0.1:1"], "", BacktestCode.CLUSTER_IN_DRAFT),
     ],
 )
