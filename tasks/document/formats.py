@@ -20,8 +20,10 @@ def figure(value: Value, kind: Kind = "amount", decimals: int = 0) -> str:
     >>> figure(-1234.5), figure(0.1234, "percent"), figure(-0.2), figure(float("nan"))
     ('-1,235', '12.3%', '0', '')
     """
-    if isinstance(value, str) or not math.isfinite(value):
-        return value if isinstance(value, str) else "" if math.isnan(value) else "n/a"
+    if isinstance(value, str):
+        return value
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "n/a"
     scaled = Decimal(f"{value * 100 if kind == 'percent' else value:.15g}")
     rounded = scaled.quantize(Decimal(10) ** -places(kind, decimals), context=_WIDE)
     return f"{rounded or abs(rounded):,}{'%' if kind == 'percent' else ''}"
@@ -52,12 +54,21 @@ def simulated_share(value: float, draws: int) -> Value:
     ('under 0.1%', 'over 99.5%', 0.005)
     """
     least = math.ceil(1000 / draws) / 1000
-    return f"under {least:.1%}" if value < least else f"over {1 - least:.1%}" if value > 1 - least else value
+    if value < least:
+        return f"under {least:.1%}"
+    return f"over {1 - least:.1%}" if value > 1 - least else value
 
 
 def decimals_for(size: float) -> int:
     """Enough places for amounts that add to about `size`."""
-    return 0 if abs(size) >= 2000 or not size else 1 if abs(size) >= 200 else 2
+    if abs(size) >= 2000 or not size:
+        return 0
+    return 1 if abs(size) >= 200 else 2
+
+
+def reserve_title(measure: str) -> str:
+    """What the ultimate less this measure is called."""
+    return {"paid": "Unpaid", "reported": "IBNR"}.get(measure, "Development")
 
 
 def long_date(day: date) -> str:

@@ -143,7 +143,7 @@ def when(condition: Formula, then: Term, otherwise: Term) -> Formula:
 
 def added(terms: Iterable[Formula]) -> Formula:
     first, *others = terms
-    return call("SUM", first, *others) if others[1:] else first + others[0] if others else first
+    return call("SUM", first, *others) if others[1:] else sum(others, first)
 
 
 REFUSED = call("NA")

@@ -172,10 +172,10 @@ class Section:
         for child in self.children:
             yield from child.walk()
 
-    def folded(self, but: str = "") -> Exhibit:
-        """Its first exhibit. The workbook alone shows the others, less any that has the title `but`."""
+    def folded(self) -> Exhibit:
+        """Its first exhibit. The workbook alone shows the others."""
         first, *others = (each for b in self.walk() if isinstance(b, Exhibit) for each in b.workbook_tables)
-        return first.with_workings(*(each for each in others if each.title != but))
+        return first.with_workings(*others)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,29 @@ from reserving_core.calendar import Calendar
 from reserving_core.development.factors import Development
 from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate
-from tasks.document.formats import simulated_share
+from tasks.document.formats import reserve_title, simulated_share
 from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series
 
 LEVELS = {"5th": 0.05, "25th": 0.25, "50th": 0.5, "75th": 0.75, "95th": 0.95, "99.5th": 0.995}
+
+
+def positive(values: Array) -> Array:
+    """NaN in place of any value that is not above zero, and so is no base for a ratio."""
+    return np.where(values > 0, values, np.nan)
+
+
+def origin_table(
+    title: str, calendar: Calendar, columns: Sequence[Column], subtitle: str, notes: Sequence[str] = ()
+) -> Exhibit:
+    """A row for each origin, and their total."""
+    return Exhibit(title, calendar.origin_title, calendar.origins, columns, subtitle, total="Total", notes=notes)
+
+
+def factor_rows(title: str, subtitle: str, heads: Sequence[str], rows: Mapping[str, Array]) -> Exhibit:
+    """Labelled rows of factors, with a column for each step."""
+    values = np.vstack(list(rows.values()))
+    columns = [Column(head, head, values[:, place], "factor") for place, head in enumerate(heads)]
+    return Exhibit(title, "Factor", list(rows), columns, subtitle, numbered=False)
 
 
 def grid(title: str, subtitle: str, calendar: Calendar, heads: Sequence[object], values: Array, kind: Kind) -> Exhibit:
@@ -48,7 +67,7 @@ def percentile_table(title: str, subtitle: str, rows: Mapping[str, tuple[Simulat
     ]
     columns = [
         Column("mean", "Mean", means, "number"),
-        Column("cv", "Coeff. of variation", divide(deviations, np.where(means > 0, means, np.nan)), "percent"),
+        Column("cv", "Coeff. of variation", divide(deviations, positive(means)), "percent"),
         *(Column(name, name, quantiles[:, place], "number") for place, name in enumerate(LEVELS)),
         Column("place", "Percentile of carried", places, "percent"),
     ]
@@ -69,17 +88,7 @@ def histogram(title: str, x_title: str, outcomes: Simulated, carried: float) -> 
     notes = [f"{name} lies off this scale." for name, at in marks.items() if name not in rules and not np.isnan(at)]
     if (low, high) != (lowest, highest):
         notes.append(f"{1 - counts.sum() / len(outcomes.draws):.1%} of the draws are too far out to be shown.")
-    return [
-        Chart(
-            title,
-            series,
-            x_title,
-            "Share of draws",
-            y_kind="percent",
-            rules=rules,
-            note=" ".join(notes),
-        )
-    ]
+    return [Chart(title, series, x_title, "Share of draws", y_kind="percent", rules=rules, note=" ".join(notes))]
 
 
 def predictive_blocks(title: str, estimate: Estimate, subtitle: str) -> list[Block]:
@@ -87,17 +96,16 @@ def predictive_blocks(title: str, estimate: Estimate, subtitle: str) -> list[Blo
     outcomes = estimate.distribution
     if not isinstance(outcomes, Simulated) or outcomes.cash_flows is None:
         return []
-    name = {"paid": "Unpaid", "reported": "IBNR"}.get(estimate.measure, "Development")
+    name = reserve_title(estimate.measure)
     table = percentile_table(f"{title}: predictive distribution", subtitle, {name: (outcomes, np.nan)})
     blocks = [replace(table, row_title="Reserve"), *histogram(f"{title}: outcomes", name, outcomes, np.nan)]
     flows, months = outcomes.cash_flows, estimate.calendar.development_months
     if not len(flows):
         return blocks
+    errors, total = flows.std(axis=-1, ddof=1), float(outcomes.standard_deviation)
     columns = [
         Column("mean", "Mean", flows.mean(axis=-1)),
-        Column(
-            "error", "Standard error", flows.std(axis=-1, ddof=1), "number", total=float(outcomes.standard_deviation)
-        ),
+        Column("error", "Standard error", errors, "number", total=total),
     ]
     periods = [f"{months * place + 1} to {months * (place + 1)}" for place in range(len(flows))]
     subject = "future payments" if estimate.measure == "paid" else f"future changes in {estimate.measure}"

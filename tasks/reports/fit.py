@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.table import method_title
 from schemas.findings import DEFAULT_SEGMENT
 from tasks.document.formats import decimals_for, long_date
 from tasks.document.model import Column, Exhibit
@@ -20,13 +20,13 @@ _TITLES = {
 
 def fit_exhibits(fit: Fit) -> list[tuple[Exhibit, int]]:
     """Each with its decimals: by origin for a few segments, and by segment for more."""
-    title, when = MethodName.parse(fit.method).title, f"As at {long_date(fit.book.calendar.valuation)}"
+    title, when = method_title(fit.method), f"As at {long_date(fit.book.calendar.valuation)}"
     totals = fit.totals()
     titles = {key: name for key, name in _TITLES.items() if key in totals}
     decimals = decimals_for(float(totals["reserve"].abs().sum()))
     if len(totals) > MOST_IN_FULL:
         columns = [Column(key, name, totals[key].to_numpy()) for key, name in titles.items()]
-        status = Column("status", "No estimate, because", totals["status"].replace("ok", "").tolist(), "text")
+        status = Column("status", "No estimate, because", [fit.refusals.get(name, "") for name in totals.index], "text")
         return [(Exhibit(title, "Segment", totals.index.tolist(), [*columns, status], when).known(), decimals)]
     exhibits = []
     for segment, rows in fit.table().groupby("segment", sort=False):

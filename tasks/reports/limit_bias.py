@@ -4,24 +4,24 @@ from reserving_core.limits.simulation import FREQUENCIES, POWERS, TREATMENTS
 from tasks.backtest.limit_bias import ADAMS, PERCENTILES, LimitBias
 from tasks.document.model import Chart, Column, Exhibit, Report, Section, Series, Text, listing, numbered_sections
 
-METHODS = (
+_METHODS = (
     "Method A develops all limited losses with the limited triangle's factors. Method X sets large claims at the "
     "limit, and develops the rest with those same factors. Taken apart, small and large claims each have factors of "
     "their own."
 )
-MODEL = (
+_MODEL = (
     "Every claim is known at the first age and grows by the same unlimited factors. Each method takes all-year "
     "volume-weighted factors, with no tail. Real claims vary more than these, so read the sizes as a guide. "
     "The model flatters separate development, because a claim's size shows early what it will become."
 )
-INFERRED = (
+_INFERRED = (
     "The limit, the pattern and the claim sizes are those of Adams (2013). He does not give the numbers of claims "
     "or the threshold, which are inferred from his results."
 )
 
 
 def assumptions_text(result: LimitBias) -> list[str]:
-    return [METHODS, MODEL, *([INFERRED] if result.portfolio == ADAMS else [])]
+    return [_METHODS, _MODEL, *([_INFERRED] if result.portfolio == ADAMS else [])]
 
 
 def error_table(result: LimitBias) -> Exhibit:
@@ -97,10 +97,10 @@ def limit_bias_report(result: LimitBias) -> Report:
         Series("10th to 90th percentile", places, means, "ranges", low, high),
         Series("Mean", places, means, "points"),
     ]
+    names = list(TREATMENTS.values())
     chart = Chart(
-        "Error by method", series, y_title="Share of true IBNR", categories=list(TREATMENTS.values()),
-        y_kind="percent", sideways=True,
-    )  # fmt: skip
+        "Error by method", series, "", "Share of true IBNR", categories=names, y_kind="percent", sideways=True
+    )
     more = Section("Sensitivity and assumptions", [sensitivity_table(result), _book(result)])
     sections = [Section("Bias", [error_table(result), chart, Text(assumptions_text(result))], [more])]
     return Report("Bias under a per-occurrence limit", "A simulation after Adams (2013)", numbered_sections(sections))

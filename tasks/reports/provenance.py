@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.table import method_row
 from schemas.findings import Finding
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Exhibit, Text, listing
@@ -31,7 +31,7 @@ def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str], *, re
 
 
 def method_list(names: Iterable[str]) -> Exhibit:
-    methods = dict.fromkeys(MethodName.parse(name).method for name in names)
+    methods = dict.fromkeys(method_row(name) for name in names)
     return listing(
         "Methods", ("Method", "What it does"), [(method.title, method.summary) for method in methods], given=True
     )

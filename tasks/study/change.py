@@ -1,6 +1,5 @@
 """Explain the change in ultimates between two runs, in parts that add up exactly."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -62,10 +61,9 @@ def study_change(earlier: Run, study: Study, book: Book, selection: pd.DataFrame
         experience, was, now = book.segments[name], old.plan(name), study.plan(name)
         calendar, then = experience.calendar, old_book.segments[name].calendar
         rolled = _ultimates(name, experience, was, old.simulation)
-        assumed = _ultimates(
-            name, experience, replace(now, weights=was.weights, overrides=was.overrides), study.simulation
-        )
-        shares: Mapping[str, float] = dict(zip(then.origins, then.earned_share.tolist(), strict=True))
+        unjudged = replace(now, weights=was.weights, overrides=was.overrides)
+        assumed = _ultimates(name, experience, unjudged, study.simulation)
+        shares = dict(zip(then.origins, then.earned_share.tolist(), strict=True))
         for origin, share, first, second in zip(calendar.origins, calendar.earned_share, rolled, assumed, strict=True):
             steps[name, origin] = (first * (1 - shares.get(origin, 0) / share), first, second)
     keys = zip(frame["segment"], frame["origin"], strict=True)
@@ -73,10 +71,8 @@ def study_change(earlier: Run, study: Study, book: Book, selection: pd.DataFrame
     separable = shared & np.isfinite(first + second)
     frame["exposure"] = np.where(separable, growth, np.where(shared, 0, change))
     frame["data"] = np.where(separable, first - growth - frame["before"], 0)
-    frame["assumptions"], frame["judgment"] = (
-        np.where(separable, second - first, 0),
-        np.where(separable, frame["after"] - second, 0),
-    )
+    frame["assumptions"] = np.where(separable, second - first, 0)
+    frame["judgment"] = np.where(separable, frame["after"] - second, 0)
     frame["unseparated"] = np.where(shared & ~separable, change, 0)
     return frame
 

@@ -19,6 +19,8 @@ class StudyCode(Code):
     )
     INDUSTRY_TOO_EARLY = "the CAS database shows no development by {valuation}: its first year is 1988."
     INDUSTRY_NOT_POSITIVE = "the industry's {measure} factors at {valuation} are not all positive."
+    BLOCK_NOT_POSSIBLE = "{cause}. Mend that, or remove this block."
+    REFERENCE_NOT_IN_DATA = "{cause}. Correct or remove it."
 
     # Refusals
     NO_DISTRIBUTION_ASKED = "the study asks for none"

@@ -19,7 +19,6 @@ from reserving_core.valuation.payout import padded, payout_shares, present_value
 from schemas.findings import bad_input
 from tasks.config.study_file import StudyFile
 from tasks.study.codes import StudyCode
-from tasks.study.planned_methods import qualified_name
 from tasks.study.result import DiscountedReserves, SegmentResult, StudyResult
 
 
@@ -32,13 +31,12 @@ def value_reserves(file: StudyFile, result: StudyResult) -> StudyResult:
         asked = "credit_security"
         security = _security(result, study.credit_security) if study.credit_security else None
     except NotApplicable as error:
-        raise bad_input(
-            error.refusal.framed(after=". Mend that, or remove this block."), file.where((asked,))
-        ) from None
+        message = StudyCode.BLOCK_NOT_POSSIBLE(cause=error.refusal)
+        raise bad_input(message, file.where((asked,))) from None
     return replace(result, discounted=discounted, security=security)
 
 
-def paid_emergence(segment: SegmentResult, result: StudyResult) -> Emergence:
+def _paid_emergence(segment: SegmentResult, result: StudyResult) -> Emergence:
     try:
         pattern = MethodInputs(segment.experience, "paid", segment.assumptions, result.study.simulation).pattern
     except NotApplicable as error:
@@ -52,7 +50,7 @@ def _ages(segment: SegmentResult) -> Array:
 
 def expected_payout(segment: SegmentResult, result: StudyResult) -> Array:
     """The selected unpaid, by the future year in which it is paid."""
-    return segment.selection.unpaid @ payout_shares(paid_emergence(segment, result), _ages(segment))
+    return segment.selection.unpaid @ payout_shares(_paid_emergence(segment, result), _ages(segment))
 
 
 def _stacked(flows: Iterable[Array]) -> Array:
@@ -63,25 +61,24 @@ def _stacked(flows: Iterable[Array]) -> Array:
 def _cash_flows(segment: SegmentResult, payout: Array) -> Simulated:
     if not isinstance(segment.outcomes, Simulated):
         raise NotApplicable(StudyCode.NO_OUTCOMES_TO_VALUE(segment=segment.name, cause=segment.outcomes))
-    if segment.plan.distribution.method == "certain":
+    if segment.range_method is None:
         return with_cash_flows(segment.outcomes, payout, None, 1)
-    fit = segment.estimates[qualified_name(segment.plan.distribution.method, segment.experience)]
+    fit = segment.estimates[segment.range_method]
     source = fit.distribution if isinstance(fit.distribution, Simulated) and fit.measure == "paid" else None
     return with_cash_flows(segment.outcomes, payout, source, 12 // fit.calendar.development_months)
 
 
 def _discounted(result: StudyResult) -> DiscountedReserves:
     study, segments = result.study, result.segments
-    patterns = [paid_emergence(each, result) for each in segments]
+    patterns = [_paid_emergence(each, result) for each in segments]
     payouts = _stacked(expected_payout(each, result) for each in segments)
     payouts = payouts[:, : max(np.flatnonzero(payouts.any(axis=0)), default=0) + 1]
     rates, asked = (study.value.discount, study.value.margins) if study.value else (0.0, Margins())
     discounted = DiscountedReserves(payouts, present_value(payouts.T, rates))
     if study.systematic or asked != Margins():
         each = {s.name: _cash_flows(s, payout) for s, payout in zip(segments, payouts, strict=True)}
-        flows = list(
-            _stacked(np.asarray(one.cash_flows) for one in align(each, study.aggregation, study.simulation).values())
-        )
+        aligned = align(each, study.aggregation, study.simulation).values()
+        flows = list(_stacked(np.asarray(one.cash_flows) for one in aligned))
         if study.systematic:
             scenarios = draw_scenarios(study.systematic, len(flows[0]), study.simulation)
             laid = [
@@ -96,21 +93,14 @@ def _discounted(result: StudyResult) -> DiscountedReserves:
     if study.value and (settings := study.value.cost_of_capital):
         if not result.one_year_losses:
             lacking = next(s for s in segments if not s.one_year or isinstance(s.one_year, Refusal))
-            raise NotApplicable(
-                StudyCode.CAPITAL_NEEDS_ONE_YEAR(
-                    segment=lacking.name, cause=lacking.one_year or StudyCode.SET_ONE_YEAR()
-                )
-            )
+            cause = lacking.one_year or StudyCode.SET_ONE_YEAR()
+            raise NotApplicable(StudyCode.CAPITAL_NEEDS_ONE_YEAR(segment=lacking.name, cause=cause))
         losses = np.array([result.one_year_losses[s.name].draws for s in segments])
         shares = euler_shares(losses, percentile_weights(losses.sum(axis=0), settings.level)) + losses.mean(axis=1)
         capital = np.array([capital_run_off(share, payout) for share, payout in zip(shares, payouts, strict=True)])
         costs = np.array([capital_costs(one, settings, rates) for one in capital])
-        discounted = replace(
-            discounted,
-            capital=capital,
-            capital_costs=costs,
-            margins={**discounted.margins, "Cost of capital": costs.sum(axis=1)},
-        )
+        with_capital = {**discounted.margins, "Cost of capital": costs.sum(axis=1)}
+        discounted = replace(discounted, capital=capital, capital_costs=costs, margins=with_capital)
     return discounted
 
 
@@ -121,5 +111,5 @@ def _security(result: StudyResult, settings: CreditSecurity) -> SecurityCost:
     if unknown := [name for name in settings.segments if name not in result.book.segments]:
         raise NotApplicable(StudyCode.UNKNOWN_SECURED_SEGMENT(segment=unknown[0]))
     chosen = [each for each in result.segments if each.name in (settings.segments or result.book.segments)]
-    payouts = (security_payout(s.selection.unpaid, _ages(s), paid_emergence(s, result), settings) for s in chosen)
+    payouts = (security_payout(s.selection.unpaid, _ages(s), _paid_emergence(s, result), settings) for s in chosen)
     return security_cost(_stacked(payouts).sum(axis=0), settings)

@@ -6,22 +6,23 @@ from enum import IntEnum
 
 import numpy as np
 
+from reserving_core.codes import ABOUT_PICKS, ABOUT_TAIL
 from reserving_core.estimate import Estimate
 from reserving_core.messages import Message, format_list
 from reserving_core.refusal import Refusal, active_messages
-from reserving_core.registry.table import MethodName, is_learned
+from reserving_core.registry.table import LossRatioSource, is_learned, method_row, method_title
+from reserving_core.triangle import LOSS_MEASURES
+from schemas.data import Data
 from schemas.findings import Finding
-from schemas.study import NO_METHOD, NOTHING_UNPAID
+from schemas.study import NOTHING_UNPAID
 from tasks.document.formats import Amount
 from tasks.document.units import dollars_in
 from tasks.study.codes import StudyCode
-from tasks.study.large_losses import borrowed_factors
-from tasks.study.planned_methods import qualified_name, shown_methods
 from tasks.study.result import SegmentResult, StudyResult
 from tasks.study.stability import instability, unstable_segments
 
 CARRIED_GAP = 0.10
-TELLING_GAP = 0.05
+MATERIAL_REDUNDANCY = 0.05
 """A segment's redundancy of this share of the total ranks with the deficiencies."""
 MINOR = 0.01
 """The items of a segment under this share of the total come after the others."""
@@ -75,10 +76,6 @@ def key_findings(result: StudyResult, *, data: bool = True) -> list[Finding]:
     return [Finding("warning", message, segment=subject(titles.get(message, {}))) for message in ordered]
 
 
-def _title(method: str) -> str:
-    return MethodName.parse(method).title
-
-
 def _total(result: StudyResult) -> Ranked:
     if len(result.segments) == 1:
         return
@@ -97,15 +94,15 @@ def _data(result: StudyResult) -> Ranked:
 
 
 def _selection(segment: SegmentResult, result: StudyResult, total: float) -> Ranked:
-    yield from ((Rank.SERIOUS, message) for message in borrowed_factors(segment, result.study.data))
+    yield from _borrowed_factors(segment, result.study.data)
     selection, origins = segment.selection, np.array(segment.experience.calendar.origins)
     unpaid, gap = segment.totals["unpaid"], segment.carried - segment.totals["unpaid"]
     for method in selection.lost:
-        yield Rank.GRAVE, StudyCode.WEIGHT_SPREAD(method=_title(method))
+        yield Rank.GRAVE, StudyCode.WEIGHT_SPREAD(method=method_title(method))
     least = 0.5 * 10.0**-result.decimals
     if abs(gap) > max(CARRIED_GAP * abs(unpaid), least) and unpaid:
         code = StudyCode.CARRIED_BELOW_ESTIMATE if gap < 0 else StudyCode.CARRIED_ABOVE_ESTIMATE
-        rank = Rank.SERIOUS if gap < 0 or gap > TELLING_GAP * abs(total) else Rank.NOTABLE
+        rank = Rank.SERIOUS if gap < 0 or gap > MATERIAL_REDUNDANCY * abs(total) else Rank.NOTABLE
         yield rank, code(gap=Amount(abs(gap), result.decimals), share=abs(gap / unpaid))
     yield from _beyond_methods(segment, result)
     noticeable = max(1e-3 * np.abs(result.reserve(segment)).sum(), least)
@@ -117,6 +114,23 @@ def _selection(segment: SegmentResult, result: StudyResult, total: float) -> Ran
         yield Rank.NOTABLE, StudyCode.PART_PERIOD_SELECTED(share=selection.share[place], origin=origins[place])
     if result.base != "paid":
         yield Rank.GRAVE, StudyCode.UNPAID_UNKNOWN()
+
+
+def _borrowed_factors(segment: SegmentResult, data: Data) -> Ranked:
+    """Picks and benchmarks may come from a limited triangle, which is too low for small claims (Adams, 2013)."""
+    taken_out = any(each.claims.limit and each.claims.large != "keep" for each in (data, *data.also))
+    if not taken_out or segment.name.endswith((" / large losses", " / catastrophes")):
+        return
+    for measure, pattern in segment.patterns.items():
+        if measure not in LOSS_MEASURES or not (pattern.settings.picks or measure in segment.plan.benchmark):
+            continue
+        # A step with no history of its own has nothing to be compared with.
+        own = replace(pattern, factors=np.where(np.isfinite(pattern.averages), pattern.averages, pattern.factors))
+        latest = segment.experience.diagonal(measure)
+        held = latest != 0
+        gap = float((latest[held] * (own.origin_to_ultimate[held] - pattern.origin_to_ultimate[held])).sum())
+        if gap > 1e-9 * np.abs(latest).sum():
+            yield Rank.SERIOUS, StudyCode.BORROWED_FACTORS_TOO_LOW(measure=measure, gap=Amount(gap))
 
 
 def _beyond_methods(segment: SegmentResult, result: StudyResult) -> Ranked:
@@ -134,9 +148,8 @@ def _methods(segment: SegmentResult) -> Ranked:
     for name in segment.selection.weights:
         yield from _weighted_method(segment, name, segment.estimates[name])
     refused: dict[Refusal, list[str]] = {}
-    for name in shown_methods(segment.plan, segment.experience):
-        if name in segment.refusals:
-            refused.setdefault(segment.refusals[name], []).append(_title(name))
+    for name in segment.shown_refusals:
+        refused.setdefault(segment.refusals[name], []).append(method_title(name))
     for cause, titles in refused.items():
         if titles[1:]:
             yield Rank.SLIGHT, StudyCode.METHODS_REFUSED(methods=titles, cause=cause)
@@ -150,18 +163,18 @@ def _weighted_method(segment: SegmentResult, name: str, estimate: Estimate) -> R
     counted, origins = (segment.selection.weights[name] > 0) & ~segment.selection.overridden, estimate.calendar.origins
     cautions = [replace(c, mask=c.mask & counted) if c.labels == origins else c for c in estimate.cautions]
     for caution in active_messages(cautions):
-        subject = estimate.measure.capitalize() if "tail" in caution or "pick" in caution else _title(name)
+        subject = estimate.measure.capitalize() if caution.code in ABOUT_TAIL | ABOUT_PICKS else method_title(name)
         yield Rank.NOTABLE, caution.framed(f"{subject}: ", ".")
     if (pattern := estimate.pattern) and not estimate.runs_on:
         without_tail = pattern.tail.factor == 1 and not pattern.settings.tail.reason
         if without_tail and pattern.factors[-1:] > UNFINISHED:
             yield Rank.SERIOUS, StudyCode.NO_TAIL_SELECTED(measure=pattern.measure)
     given = np.isfinite(estimate.calendar.spread(segment.plan.a_priori.loss_ratio))
-    estimated = (counted & ~given).any() and any("from the data" in each.note for each in estimate.workings)
+    estimated = (counted & ~given).any() and any(each.from_data for each in estimate.workings)
     if estimated:
         yield Rank.ROUTINE, StudyCode.A_PRIORI_FROM_DATA()
     unpriced = (segment.experience.balance("premium") == 0) & (estimate.latest > 0)
-    if unpriced.any() and (estimated or MethodName.parse(name).name == "cape_cod"):
+    if unpriced.any() and (estimated or method_row(name).loss_ratio is LossRatioSource.CAPE_COD):
         yield Rank.SERIOUS, StudyCode.LOSSES_WITHOUT_PREMIUM(origins=np.array(origins)[unpriced].tolist())
 
 
@@ -169,32 +182,30 @@ def _small_book(segment: SegmentResult, result: StudyResult) -> Ranked:
     dollars = dollars_in(result.study.units)
     for name, fit in segment.estimates.items():
         if is_learned(name) and dollars and fit.total_reserve * dollars < SMALLEST_TRAINED:
-            yield Rank.SERIOUS, StudyCode.SMALLER_THAN_TRAINED(method=_title(name), dollars=SMALLEST_TRAINED)
+            yield Rank.SERIOUS, StudyCode.SMALLER_THAN_TRAINED(method=method_title(name), dollars=SMALLEST_TRAINED)
 
 
 def _range(segment: SegmentResult, result: StudyResult) -> Ranked:
-    method = segment.plan.distribution.method
     outgrown = segment.plan.distribution.reason == NOTHING_UNPAID and abs(segment.totals["unpaid"]) > 1e-3
-    if method == "certain" and outgrown:
+    if segment.plan.distribution.method == "certain" and outgrown:
         yield Rank.SERIOUS, StudyCode.NO_LONGER_CERTAIN()
-    if method in NO_METHOD:
+    if (name := segment.range_method) is None:
         return
     if isinstance(segment.outcomes, Refusal):
         yield Rank.SERIOUS, StudyCode.NO_DISTRIBUTION(cause=segment.outcomes)
         return
-    name, unstable = qualified_name(method, segment.experience), instability(segment)
-    estimate, selected = segment.estimates[name], float(result.reserve(segment).sum())
-    for caution in active_messages(estimate.cautions):
+    unstable, selected = instability(segment), float(result.reserve(segment).sum())
+    for caution in active_messages(segment.estimates[name].cautions):
         if caution in unstable:
             yield Rank.SERIOUS, StudyCode.DISTRIBUTION_UNRELIABLE(cause=caution)
-        elif is_learned(name) and name not in segment.selection.weights and "tail" not in caution:
-            yield Rank.NOTABLE, caution.framed(f"{_title(name)}: ", ".")
+        elif is_learned(name) and name not in segment.selection.weights and caution.code not in ABOUT_TAIL:
+            yield Rank.NOTABLE, caution.framed(f"{method_title(name)}: ", ".")
     if not unstable and segment.outcomes.standard_deviation > WIDEST * abs(selected) > 0:
         yield Rank.SERIOUS, StudyCode.DISTRIBUTION_TOO_WIDE(times=WIDEST)
     totals = [(segment.estimates[each].ultimate * segment.selection.share).sum() for each in segment.selection.weights]
     if totals and np.ptp(totals) > np.ptp(segment.outcomes.quantile([0.05, 0.95])) > 0:
         yield Rank.NOTABLE, StudyCode.METHODS_WIDER_THAN_RANGE()
-    own = float((estimate.ultimate * segment.selection.share - segment.experience.diagonal(result.base)).sum())
+    own = result.indicated(segment, name)
     if abs(own - selected) > METHOD_GAP * abs(selected) > 0:
-        far = StudyCode.RANGE_METHOD_FAR_FROM_SELECTION(method=_title(name), share=abs(own / selected - 1))
+        far = StudyCode.RANGE_METHOD_FAR_FROM_SELECTION(method=method_title(name), share=abs(own / selected - 1))
         yield Rank.NOTABLE, far

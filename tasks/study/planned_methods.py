@@ -4,17 +4,20 @@ from collections.abc import Mapping
 
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.table import METHODS, MethodName
 from reserving_core.triangle import LOSS_MEASURES
 from schemas.study import NO_METHOD, Plan
 
+DEFAULT_METHODS = ("chain_ladder", "bf", "cape_cod")
 RANGE_METHODS = ("estimated_range", "mack", "simulated_factors", "odp")
+"""The four that Proska (2007) compares."""
+ONE_YEAR_METHOD = "mack"
 
 
 def default_methods(experience: Experience) -> list[str]:
-    """The chain ladder on paid and on reported, and with premium Bornhuetter-Ferguson and Cape Cod too."""
+    """Each of `DEFAULT_METHODS` that the data allow, on paid and on reported."""
     present = [measure for measure in ("paid", "reported") if measure in experience.triangles] or ["incurred"]
-    names = ("chain_ladder", "bf", "cape_cod") if "premium" in experience.by_origin else ("chain_ladder",)
+    names = [name for name in DEFAULT_METHODS if "premium" in experience.by_origin or not METHODS[name].uses_premium]
     return [f"{name}:{measure}" for name in names for measure in present]
 
 
@@ -25,11 +28,8 @@ def qualified_name(name: str, experience: Experience) -> str:
 def candidate_methods(plan: Plan, experience: Experience) -> list[str]:
     """The methods listed, and those that are given weight."""
     weighted = [name for weighting in plan.weights for name in weighting.methods]
-    return list(
-        dict.fromkeys(
-            qualified_name(name, experience) for name in (*(plan.methods or default_methods(experience)), *weighted)
-        )
-    )
+    listed = plan.methods or default_methods(experience)
+    return list(dict.fromkeys(qualified_name(name, experience) for name in (*listed, *weighted)))
 
 
 def indications(plan: Plan, experience: Experience, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
@@ -37,14 +37,17 @@ def indications(plan: Plan, experience: Experience, estimates: Mapping[str, Esti
     return {name: each for name, each in estimates.items() if name in candidates and each.measure in LOSS_MEASURES}
 
 
+def range_method(plan: Plan, experience: Experience) -> str | None:
+    """The method that gives the distribution of outcomes, if one does."""
+    return None if plan.distribution.method in NO_METHOD else qualified_name(plan.distribution.method, experience)
+
+
 def shown_methods(plan: Plan, experience: Experience) -> list[str]:
     """Those that get an exhibit of their own."""
-    for_range = [] if plan.distribution.method in NO_METHOD else [qualified_name(plan.distribution.method, experience)]
-    return list(dict.fromkeys([*candidate_methods(plan, experience), *for_range]))
+    return list(dict.fromkeys(filter(None, [*candidate_methods(plan, experience), range_method(plan, experience)])))
 
 
 def planned_methods(plan: Plan, experience: Experience) -> list[str]:
-    compared = [
-        f"{name}:{measure}" for measure in (plan.ranges.measures if plan.ranges else ()) for name in RANGE_METHODS
-    ]
+    measures = plan.ranges.measures if plan.ranges else ()
+    compared = [f"{name}:{measure}" for measure in measures for name in RANGE_METHODS]
     return list(dict.fromkeys([*shown_methods(plan, experience), *compared]))

@@ -11,7 +11,7 @@ from reserving_core.estimate import Estimate
 from reserving_core.refusal import Refusal, active_messages
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate_each
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.table import MethodName, method_title
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.tabular import Tabular
 from schemas.findings import DEFAULT_SEGMENT, Finding, finding_records
@@ -19,6 +19,8 @@ from tasks.ingest.book import Book, warnings_of
 from tasks.study.codes import StudyCode
 from tasks.study.estimate_records import estimate_record, estimate_table
 from tasks.study.industry import with_industry
+
+_ONE_YEAR = "one_year_standard_error"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,9 +44,7 @@ class Fit(Tabular):
     def table(self) -> pd.DataFrame:
         """A row for each segment and origin."""
         table = estimate_table(self.record()["segments"]).drop(columns="method")
-        return (
-            table if table["one_year_standard_error"].notna().any() else table.drop(columns="one_year_standard_error")
-        )
+        return table if table[_ONE_YEAR].notna().any() else table.drop(columns=_ONE_YEAR)
 
     def totals(self) -> pd.DataFrame:
         """A row for each segment. `status` is `ok`, or the reason that it has no estimate."""
@@ -52,8 +52,8 @@ class Fit(Tabular):
             each["segment"]: (each["total"] or {}) | {"status": each["status"]} for each in self.record()["segments"]
         }
         amounts = ["latest", "ultimate", "reserve", "standard_error"]
-        if any("one_year_standard_error" in row for row in rows.values()):
-            amounts.append("one_year_standard_error")
+        if any(_ONE_YEAR in row for row in rows.values()):
+            amounts.append(_ONE_YEAR)
         frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="segment"), [*amounts, "status"])
         return frame.astype(dict.fromkeys(amounts, np.float64))
 
@@ -76,10 +76,7 @@ class Fit(Tabular):
         return next(iter(self.estimates.values()))._shown() if alone else self.totals()
 
     def _remarks(self) -> list[str]:
-        return [
-            f"{MethodName.parse(self.method).title}, at {self.book.calendar.valuation}.",
-            *warnings_of(self.warnings),
-        ]
+        return [f"{method_title(self.method)}, at {self.book.calendar.valuation}.", *warnings_of(self.warnings)]
 
 
 def fit_book(book: Book, method: MethodName, assumptions: Assumptions, simulation: Simulation) -> Fit:
@@ -95,6 +92,5 @@ def fit_book(book: Book, method: MethodName, assumptions: Assumptions, simulatio
         fitted = estimate_each(method, batch, with_industry(assumptions, batch.calendar), simulation)
         fits |= {name: fitted.of(member) for member, name in enumerate(batch.names)}
     estimates = {name: fit for name in book.segments if isinstance(fit := fits[name], Estimate)}
-    return Fit(
-        str(method), book, estimates, {name: fit for name in book.segments if isinstance(fit := fits[name], Refusal)}
-    )
+    refusals = {name: fit for name in book.segments if isinstance(fit := fits[name], Refusal)}
+    return Fit(str(method), book, estimates, refusals)

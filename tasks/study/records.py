@@ -104,10 +104,9 @@ def study_record(result: StudyResult) -> dict[str, Any]:
 
 def _a_priori(segment: SegmentResult, result: StudyResult) -> Array:
     """For a later close. NaN where there is none, as without premium."""
+    given = MethodInputs(segment.experience, result.base, segment.assumptions, result.study.simulation)
     try:
-        return MethodInputs(
-            segment.experience, result.base, segment.assumptions, result.study.simulation
-        ).expectation.loss_ratio
+        return given.expectation.loss_ratio
     except NotApplicable:
         return segment.experience.calendar.spread(segment.plan.a_priori.loss_ratio)
 
@@ -120,12 +119,11 @@ def _percentiles(result: StudyResult) -> pd.DataFrame:
         if isinstance(each.outcomes, Simulated)
         for level, amount in zip(levels, each.outcomes.quantile(levels), strict=True)
     ]
-    return pd.DataFrame(rows, columns=["segment", "level", "amount", "share"]).astype(
-        {"segment": str, "level": float, "amount": float, "share": float}
-    )
+    types = {"segment": str, "level": float, "amount": float, "share": float}
+    return pd.DataFrame(rows, columns=list(types)).astype(types)
 
 
-def study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
+def _study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
     """By file name, without its ending."""
     patterns = [
         (segment.name, measure, *step)
@@ -148,5 +146,5 @@ def store_study(file: StudyFile, result: StudyResult, folder: Path) -> None:
     """The study file as it was read, the validated data, and the results as tables."""
     (folder / "study.yaml").write_bytes(file.source.text.encode())
     store_book(result.book, folder)
-    for name, table in study_tables(result).items():
+    for name, table in _study_tables(result).items():
         write_parquet(table, folder / f"{name}.parquet")

@@ -39,7 +39,7 @@ def check_plan(
         try:
             check()
         except NotApplicable as error:
-            log.error(error.refusal.framed(after=". Correct or remove it."), where(path), segment)
+            log.error(StudyCode.REFERENCE_NOT_IN_DATA(cause=error.refusal), where(path), segment)
 
 
 def _references(plan: Plan, experience: Experience) -> Iterator[tuple[KeyPath, Callable[[], object]]]:

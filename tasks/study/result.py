@@ -21,9 +21,9 @@ from reserving_core.valuation.credit_security import SecurityCost
 from reserving_core.valuation.re_reserving import DevelopmentResults
 from schemas.findings import Finding
 from schemas.study import Plan, Study
-from tasks.document.formats import decimals_for, readable
+from tasks.document.formats import decimals_for, readable, reserve_title
 from tasks.ingest.book import Book, warnings_of
-from tasks.study.planned_methods import indications
+from tasks.study.planned_methods import indications, range_method, shown_methods
 
 AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
 
@@ -97,6 +97,18 @@ class SegmentResult(Tabular):
         return {**self.estimates, **self.refusals}
 
     @property
+    def shown_estimates(self) -> list[str]:
+        return [name for name in shown_methods(self.plan, self.experience) if name in self.estimates]
+
+    @property
+    def shown_refusals(self) -> list[str]:
+        return [name for name in shown_methods(self.plan, self.experience) if name in self.refusals]
+
+    @property
+    def range_method(self) -> str | None:
+        return range_method(self.plan, self.experience)
+
+    @property
     def patterns(self) -> dict[str, Pattern]:
         return {each.pattern.measure: each.pattern for each in self.estimates.values() if each.pattern}
 
@@ -146,7 +158,7 @@ class StudyResult(Tabular):
 
     @property
     def reserve_title(self) -> str:
-        return {"paid": "Unpaid", "reported": "IBNR"}.get(self.base, "Development")
+        return reserve_title(self.base)
 
     @cached_property
     def decimals(self) -> int:
@@ -155,6 +167,11 @@ class StudyResult(Tabular):
 
     def reserve(self, segment: SegmentResult) -> Array:
         return segment.selection.ultimate - segment.experience.diagonal(self.base)
+
+    def indicated(self, segment: SegmentResult, method: str) -> float:
+        """One method's total reserve, on the footing of the selection."""
+        ultimate = segment.estimates[method].ultimate * segment.selection.share
+        return float((ultimate - segment.experience.diagonal(self.base)).sum())
 
     @property
     def totals(self) -> dict[str, float]:

@@ -17,7 +17,7 @@ from reserving_core.stochastic.simulation import Simulation
 from reserving_core.valuation.re_reserving import re_reserve
 from schemas.study import Outcomes, Plan
 from tasks.study.codes import StudyCode
-from tasks.study.planned_methods import indications, planned_methods, qualified_name
+from tasks.study.planned_methods import ONE_YEAR_METHOD, indications, planned_methods, qualified_name
 from tasks.study.result import OneYearView, SegmentResult
 
 
@@ -123,7 +123,7 @@ def _one_year(given: SegmentInputs) -> OneYearView | Refusal | None:
     if settings is None or given.plan.distribution.method == "certain":
         return None
     try:
-        closed_form = estimate(f"mack:{settings.measure}", given.experience, given.assumptions)
+        closed_form = estimate(f"{ONE_YEAR_METHOD}:{settings.measure}", given.experience, given.assumptions)
         development = re_reserve(given.experience, given.assumptions, settings, given.simulation)
     except NotApplicable as error:
         return error.refusal

@@ -1,1 +1,1 @@
-"""The formulas and inputs behind the exhibits, for the workbook. Each is checked against the figure that it links."""
+"""The formulas and inputs behind the exhibits, for the workbook. Each is checked against the figure that it refs."""

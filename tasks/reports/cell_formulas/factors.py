@@ -16,23 +16,23 @@ from tasks.reports.blocks import compared_averages
 from tasks.reports.cell_formulas.study import SegmentReferences
 from tasks.reports.cell_formulas.tails import tail_formula
 
-Sources = Iterator[tuple[tuple[int, str], Source]]
+SourcedCells = Iterator[tuple[tuple[int, str], Source]]
 _CHOICE = "Each average reads the ratios that the study file chose. To exclude another, change that file."
 
 
-def link_factors(table: Exhibit, links: SegmentReferences, pattern: Pattern) -> Exhibit:
-    cells = dict([*_ratios(links, pattern), *_averages(table, links, pattern), *_selections(table, links, pattern)])
-    table = replace(table, name=links.name(f"factors/{pattern.measure}"), cells=cells, given=True)
+def link_factors(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> Exhibit:
+    cells = dict([*_ratios(refs, pattern), *_averages(table, refs, pattern), *_selections(table, refs, pattern)])
+    table = replace(table, name=refs.name(f"factors/{pattern.measure}"), cells=cells, given=True)
     # The report's note names the tail rule, which a typed tail would make untrue.
     notes = [f"As run: {table.notes[0][0].lower()}{table.notes[0][1:]}", *table.notes[1:], _CHOICE]
     return replace(table, in_workbook=[replace(table, notes=notes)])
 
 
-def _ratios(links: SegmentReferences, pattern: Pattern) -> Sources:
-    amount = partial(links.amount, pattern.measure, restated=True)
-    values = links.history.experience.triangle(pattern.measure).values
+def _ratios(refs: SegmentReferences, pattern: Pattern) -> SourcedCells:
+    amount = partial(refs.amount, pattern.measure, restated=True)
+    values = refs.history.experience.triangle(pattern.measure).values
     for row, step in np.argwhere(np.isfinite(values[:, :-1] + values[:, 1:])).tolist():
-        yield (row, links.heads[step]), amount(row, step + 1) / amount(row, step)
+        yield (row, refs.heads[step]), amount(row, step + 1) / amount(row, step)
 
 
 def _runs(used: Mask) -> list[list[int]]:
@@ -45,66 +45,65 @@ def _runs(used: Mask) -> list[list[int]]:
     return [[first, end - 1] for first, end in edges.tolist()]
 
 
-def _average(links: SegmentReferences, measure: str, step: int, used: Mask, average: Average) -> Formula:
+def _average(refs: SegmentReferences, measure: str, step: int, used: Mask, average: Average) -> Formula:
     def amounts(age: int) -> list[Ref]:
-        return [links.amount(measure, first, age, restated=True).to(last) for first, last in _runs(used)]
+        return [refs.amount(measure, first, age, restated=True).to(last) for first, last in _runs(used)]
 
     if average == "simple":
-        return call("AVERAGE", *(here(first, links.heads[step]).to(last) for first, last in _runs(used)))
+        return call("AVERAGE", *(here(first, refs.heads[step]).to(last) for first, last in _runs(used)))
     opening, closing = amounts(step), amounts(step + 1)
     if average == "volume":
         return call("SUM", *closing) / call("SUM", *opening)
     return added(map(partial(call, "SUMPRODUCT"), opening, closing)) / call("SUMSQ", *opening)
 
 
-def _averages(table: Exhibit, links: SegmentReferences, pattern: Pattern) -> Sources:
-    triangle = links.history.experience.triangle(pattern.measure)
-    for label, rule in (compared_averages(links.calendar) | {"Average used": pattern.settings}).items():
+def _averages(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> SourcedCells:
+    triangle = refs.history.experience.triangle(pattern.measure)
+    for label, rule in (compared_averages(refs.calendar) | {"Average used": pattern.settings}).items():
         used, row = classify_ratios(triangle, rule) == LinkRatioStatus.USED.value, table.rows.index(label)
         for step in np.flatnonzero(used.any(axis=0)).tolist():
-            yield (row, links.heads[step]), _average(links, pattern.measure, step, used[:, step], rule.average)
+            yield (row, refs.heads[step]), _average(refs, pattern.measure, step, used[:, step], rule.average)
 
 
-def _unpicked(links: SegmentReferences, pattern: Pattern, step: int) -> Formula | None:
+def _unpicked(refs: SegmentReferences, pattern: Pattern, step: int) -> Formula | None:
     """The selected factor, had there been no pick."""
-    own = here("Average used", links.heads[step])
+    own = here("Average used", refs.heads[step])
     if not (isinstance(pattern, BlendedPattern) and np.isfinite(pattern.outside[step])):
         return None if np.isnan(pattern.averages[step]) else own
     outside, weight = (
-        links.cell(f"benchmark/{pattern.measure}", row, links.heads[step]) for row in ("Benchmark", "Credibility")
+        refs.cell(f"benchmark/{pattern.measure}", row, refs.heads[step]) for row in ("Benchmark", "Credibility")
     )
     return weight * own + (1 - weight) * outside if np.isfinite(pattern.averages[step]) else outside
 
 
-def _selections(table: Exhibit, links: SegmentReferences, pattern: Pattern) -> Sources:
+def _selections(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> SourcedCells:
     row, measure, picked = table.rows.index("Selected"), pattern.measure, {each.age for each in pattern.settings.picks}
     # Berquist-Sherman's restated amounts are constants here, and would not follow an edit of the count pattern.
-    editable = not (links.history.measures and measure == "reported_count")
-    for step, (age, head) in enumerate(zip(links.calendar.ages, links.heads, strict=True)):
+    editable = not (refs.history.measures and measure == "reported_count")
+    for step, (age, head) in enumerate(zip(refs.calendar.ages, refs.heads, strict=True)):
         if head == "Tail":
-            source = links.input("tail", measure, default=tail_formula(links, pattern))
+            source = refs.input("tail", measure, default=tail_formula(refs, pattern))
         else:
-            default = None if age in picked else _unpicked(links, pattern, step)
-            source = links.input("factor", measure, str(age), default=default)
+            default = None if age in picked else _unpicked(refs, pattern, step)
+            source = refs.input("factor", measure, str(age), default=default)
         if (chosen := source if editable else source.default) is not None:
             yield (row, head), chosen
         factor, to_ultimate = here(row, head), here(row + 1, head)
-        product = factor if head == "Tail" else factor * here(row + 1, links.heads[step + 1])
+        product = factor if head == "Tail" else factor * here(row + 1, refs.heads[step + 1])
         # An emptied cell would otherwise count as 0.
         guarded = when(call("N", factor) > 0, product, REFUSED)
         yield (row + 1, head), product if pattern.factors_with_tail[step] <= 0 else guarded
         share = 1 / to_ultimate
-        yield (
-            (row + 2, head),
-            when(call("ISNUMBER", to_ultimate), share, 0) if np.isinf(pattern.to_ultimate[step]) else share,
-        )
+        if np.isinf(pattern.to_ultimate[step]):
+            share = when(call("ISNUMBER", to_ultimate), share, 0)
+        yield (row + 2, head), share
 
 
-def link_benchmark(table: Exhibit, links: SegmentReferences, measure: str) -> Exhibit:
+def link_benchmark(table: Exhibit, refs: SegmentReferences, measure: str) -> Exhibit:
     rows = {"Own average": "Average used", "Selected": "Selected"}
     cells = {
-        (table.rows.index(own), head): links.cell(f"factors/{measure}", label, head)
+        (table.rows.index(own), head): refs.cell(f"factors/{measure}", label, head)
         for own, label in rows.items()
-        for head in links.heads
+        for head in refs.heads
     }
-    return replace(table, name=links.name(f"benchmark/{measure}"), cells=cells, given=True)
+    return replace(table, name=refs.name(f"benchmark/{measure}"), cells=cells, given=True)

@@ -9,14 +9,12 @@ from reserving_core.adjustments.berquist_sherman import RestatedExperience, rest
 from reserving_core.arrays import Array
 from reserving_core.calendar import Calendar
 from reserving_core.registry.assumptions import MethodInputs
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.table import method_row
 from reserving_core.stochastic.simulation import Simulation
 from tasks.document.formulas import Formula, Input, Ref, Row
 from tasks.document.model import Column, Exhibit
 from tasks.study.result import SegmentResult
 
-LIVE_METHODS = ("chain_ladder", "mack", "expected_loss_ratio", "bf", "benktander", "cape_cod")
-"""Those whose ultimates are formulas. Any other method's are values."""
 LIMITS = {
     "factor": (1e-6, 1e6),
     "tail": (0.5, 50),
@@ -29,7 +27,8 @@ LIMITS = {
 
 
 def is_live(method: str) -> bool:
-    return MethodName.parse(method).name in LIVE_METHODS
+    """Whether its ultimates are formulas in the workbook, and not values."""
+    return method_row(method).formulas is not None
 
 
 def fingerprint(calendar: Calendar, amounts: Mapping[str, Array]) -> str:
@@ -61,10 +60,10 @@ class SegmentReferences:
 
     @cached_property
     def inputs(self) -> MethodInputs:
-        return MethodInputs(self.history.experience, "paid", self.segment.assumptions, Simulation())
+        return MethodInputs(self.history.experience, "paid", self.segment.assumptions.with_trend(), Simulation())
 
     @cached_property
-    def data(self) -> str:
+    def data_fingerprint(self) -> str:
         experience = self.segment.experience
         triangles = {key: each.values for key, each in experience.triangles.items()}
         return fingerprint(self.calendar, triangles | dict(experience.by_origin))
@@ -96,7 +95,7 @@ class SegmentReferences:
         return self.cell(f"factors/{measure}", label, self.heads[self.calendar.latest_index[row]])
 
     def input(self, kind: str, *place: str, default: Formula | None = None) -> Input:
-        return Input((kind, self.segment.name, *place), default, *LIMITS[kind], self.data)
+        return Input((kind, self.segment.name, *place), default, *LIMITS[kind], self.data_fingerprint)
 
-    def by_origin(self, title: str, columns: list[Column], *notes: str, total: str = "") -> Exhibit:
-        return Exhibit(title, self.calendar.origin_title, self.calendar.origins, columns, self.subtitle, total, notes)
+    def by_origin(self, title: str, columns: list[Column], total: str = "") -> Exhibit:
+        return Exhibit(title, self.calendar.origin_title, self.calendar.origins, columns, self.subtitle, total)

@@ -11,7 +11,7 @@ from reserving_core.development.curves import CURVES
 from reserving_core.development.pattern import Pattern
 from tasks.document.formulas import REFUSED, Formula, Numbers, Source, call, here, when
 from tasks.document.model import Column, Exhibit
-from tasks.reports.blocks import grid
+from tasks.reports.blocks import factor_rows
 from tasks.reports.cell_formulas.study import SegmentReferences
 
 Transform = Callable[[Formula], Formula]
@@ -25,53 +25,53 @@ _CURVES: dict[str, tuple[Transform, Transform, Transform]] = {
     ),
 }
 """As `CURVES`: from the age to x, from the factor to y, and from y back to the factor."""
-_ROWS = ("Selected", "Fitted", "In the fit", "t", "x", "y")
 
 
-def tail_formula(links: SegmentReferences, pattern: Pattern) -> Formula | None:
+def tail_formula(refs: SegmentReferences, pattern: Pattern) -> Formula | None:
     """None for a tail that the study file gives as a number."""
     tail, measure = pattern.settings.tail, pattern.measure
     if tail.method == "bondy":
         decay = tail.decay or 0.5
-        return here("Selected", links.heads[-2]) ** (decay / (1 - decay))
+        return here("Selected", refs.heads[-2]) ** (decay / (1 - decay))
     if tail.method == "carried":
-        return (links.to_date("paid", 0) + links.to_date("carried", 0)) / links.to_date(measure, 0)
+        return (refs.to_date("paid", 0) + refs.to_date("carried", 0)) / refs.to_date(measure, 0)
     if tail.method in _CURVES:
-        return links.cell(f"tail/{measure}", "Fitted", "Tail")
-    outside = isinstance(pattern, BlendedPattern) and tail != links.segment.plan.development_of(measure).tail
-    return links.cell(f"benchmark/{measure}", "Benchmark", "Tail") if outside else None
+        return refs.cell(f"tail/{measure}", "Fitted", "Tail")
+    outside = isinstance(pattern, BlendedPattern) and tail != refs.segment.plan.development_of(measure).tail
+    return refs.cell(f"benchmark/{measure}", "Benchmark", "Tail") if outside else None
 
 
-def link_tail_fit(table: Exhibit, links: SegmentReferences, pattern: Pattern) -> Exhibit:
+def link_tail_fit(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> Exhibit:
     """The report's two rows, with the points of the regression below them, and then its line."""
-    tail, settings, calendar = pattern.tail, pattern.settings.tail, links.calendar
+    tail, settings, calendar = pattern.tail, pattern.settings.tail, refs.calendar
     if tail.line is None or tail.used is None or tail.fitted is None:
         return table
     curve, periods = CURVES[settings.method], np.array(calendar.ages[:-1]) / calendar.development_months
     x, y = curve.x(periods), np.where(tail.used, curve.y(np.where(tail.used, pattern.factors, 2.0)), 0.0)
-    rows = [pattern.factors_with_tail, append(tail.fitted, tail.factor)]
-    rows += [append(each, np.nan) for each in (tail.used, periods, x, y)]
+    rows = {"Selected": pattern.factors_with_tail, "Fitted": append(tail.fitted, tail.factor)}
+    rows |= {
+        label: append(each, np.nan) for label, each in {"In the fit": tail.used, "t": periods, "x": x, "y": y}.items()
+    }
     points = replace(
-        grid(table.title, table.subtitle, calendar, links.heads, np.vstack(rows), "factor"),
-        row_title=table.row_title, rows=_ROWS, row_kinds={2: "count"}, ruled=(2,), given=True,
+        factor_rows(table.title, table.subtitle, refs.heads, rows), row_kinds={2: "count"}, ruled=(2,), given=True,
         notes=[f"{settings.describe()}: {curve.formula}, or y = a + b x, on the factors above 1 in the fit's ages."],
-        name=links.name(f"tail/{pattern.measure}"), cells=_points(links, pattern),
+        name=refs.name(f"tail/{pattern.measure}"), cells=_points(refs, pattern),
     )  # fmt: skip
     line = tail.line
     figures = {"Mean of x": x[tail.used].mean(), "Mean of y": y[tail.used].mean()}
     figures |= {"a": line.intercept, "b": line.slope, "R-squared": line.r_squared}
     column = Column("value", "Value", np.array(list(figures.values())), "factor")
     fit = Exhibit(f"{table.title}: the line", "Item", list(figures), [column], table.subtitle, numbered=False)
-    formulas = _line(links, pattern.measure)
-    return replace(table, in_workbook=[points, fit.linked(links.name(f"line/{pattern.measure}"), {"value": formulas})])
+    formulas = _line(refs, pattern.measure)
+    return replace(table, in_workbook=[points, fit.linked(refs.name(f"line/{pattern.measure}"), {"value": formulas})])
 
 
-def _points(links: SegmentReferences, pattern: Pattern) -> dict[tuple[int, str], Source]:
-    settings, calendar, measure = pattern.settings.tail, links.calendar, pattern.measure
+def _points(refs: SegmentReferences, pattern: Pattern) -> dict[tuple[int, str], Source]:
+    settings, calendar, measure = pattern.settings.tail, refs.calendar, pattern.measure
     to_x, to_y, to_factor = _CURVES[settings.method]
-    a, b = (links.cell(f"line/{measure}", row, "value") for row in "ab")
+    a, b = (refs.cell(f"line/{measure}", row, "value") for row in "ab")
     cells: dict[tuple[int, str], Source] = {
-        (0, head): links.cell(f"factors/{measure}", "Selected", head) for head in links.heads
+        (0, head): refs.cell(f"factors/{measure}", "Selected", head) for head in refs.heads
     }
     for age, head in zip(calendar.ages, calendar.steps, strict=False):
         cells[1, head] = to_factor(a + b * here("x", head))
@@ -82,15 +82,15 @@ def _points(links: SegmentReferences, pattern: Pattern) -> dict[tuple[int, str],
     # Years down and steps across: one list of every step would be too long for a formula.
     yearly = 12 // calendar.development_months
     years = Numbers(tuple(range(0, settings.horizon * yearly, yearly)), down=True)
-    beyond = here("t", links.heads[-2]) + Numbers(tuple(range(1, yearly + 1))) + years
+    beyond = here("t", refs.heads[-2]) + Numbers(tuple(range(1, yearly + 1))) + years
     product = call("EXP", call("SUMPRODUCT", call("LN", to_factor(a + b * to_x(beyond)))))
     cells[1, "Tail"] = when(b < 0, product, REFUSED)
     return cells
 
 
-def _line(links: SegmentReferences, measure: str) -> Callable[[int], Formula]:
+def _line(refs: SegmentReferences, measure: str) -> Callable[[int], Formula]:
     used, x, y = (
-        links.cell(f"tail/{measure}", row, links.heads[0]).to(row, links.heads[-2]) for row in ("In the fit", "x", "y")
+        refs.cell(f"tail/{measure}", row, refs.heads[0]).to(row, refs.heads[-2]) for row in ("In the fit", "x", "y")
     )
     mean_x, mean_y, slope = here(0, "value"), here(1, "value"), here("b", "value")
     dx, dy = x - mean_x, y - mean_y

@@ -18,20 +18,20 @@ _REFUSED = (
 
 
 def _amount(segment: SegmentResult, key: str, row: int) -> Source:
-    links = SegmentReferences(segment)
+    refs = SegmentReferences(segment)
     if key == "carried" and row == TOTAL and segment.carried != segment.amounts["carried"].sum():
         return GIVEN
-    return links.to_date(key, row) if key == "reported" else links.cell("result", row, key)
+    return refs.to_date(key, row) if key == "reported" else refs.cell("result", row, key)
 
 
 def _reserve(result: StudyResult, row: int) -> Formula:
-    links = SegmentReferences(result.segments[row])
+    refs = SegmentReferences(result.segments[row])
     if key := {"paid": "unpaid", "reported": "ibnr"}.get(result.base):
-        return links.cell("result", TOTAL, key)
-    return links.cell("result", TOTAL, "ultimate") - links.to_date(result.base, TOTAL)
+        return refs.cell("result", TOTAL, key)
+    return refs.cell("result", TOTAL, "ultimate") - refs.to_date(result.base, TOTAL)
 
 
-def _segment_totals(table: Exhibit, result: StudyResult, name: str) -> Exhibit:
+def link_segment_totals(table: Exhibit, result: StudyResult, name: str) -> Exhibit:
     return table.linked(
         name, {key: partial(lambda k, row: _amount(result.segments[row], k, TOTAL), key) for key in AMOUNTS}
     )
@@ -43,13 +43,9 @@ def study_notices(result: StudyResult) -> list[Formula | str]:
 
 
 def link_summary(table: Exhibit, result: StudyResult) -> Exhibit:
-    table = _segment_totals(table, result, "summary").linked("summary", {"reserve": partial(_reserve, result)})
+    table = link_segment_totals(table, result, "summary").linked("summary", {"reserve": partial(_reserve, result)})
     refused = when(call("ISERROR", here(TOTAL, "reserve")), _REFUSED, "")
     return replace(table, notices=[*study_notices(result), refused])
-
-
-def link_by_segment(table: Exhibit, result: StudyResult) -> Exhibit:
-    return _segment_totals(table, result, "by segment")
 
 
 def link_by_origin(table: Exhibit, result: StudyResult) -> Exhibit:
@@ -64,13 +60,13 @@ def link_by_origin(table: Exhibit, result: StudyResult) -> Exhibit:
 
 def link_by_method(table: Exhibit, result: StudyResult) -> Exhibit:
     def indicated(method: str, row: int) -> Source | None:
-        links = SegmentReferences(segment := result.segments[row])
+        refs = SegmentReferences(segment := result.segments[row])
         if method not in segment.indications or not is_live(method):
             return None
-        ultimates, shares = links.column("ultimates", method), links.column("to date", "share")
+        ultimates, shares = refs.column("ultimates", method), refs.column("to date", "share")
         whole = np.all(segment.selection.share == 1)
         total = call("SUM", ultimates) if whole else call("SUMPRODUCT", ultimates, shares)
-        return total - links.to_date(result.base, TOTAL)
+        return total - refs.to_date(result.base, TOTAL)
 
     sources = {column.key: partial(indicated, column.key) for column in table.columns[:-1]}
     return table.linked("by method", {**sources, "selected": partial(_reserve, result)})

@@ -13,7 +13,7 @@ from reserving_core.calendar import GRAIN_NAMES, Calendar
 from reserving_core.estimate import Estimate
 from reserving_core.joint.terms import diagonal_labels
 from reserving_core.messages import plural
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.table import MethodName, method_title
 from tasks.document.formats import figure, long_date, sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series, Text
 from tasks.reports.blocks import predictive_blocks
@@ -23,19 +23,19 @@ QUARTILE = 0.6745
 _SUMMARY = ("Mean", "Standard deviation", "5th percentile", "95th percentile")
 
 
-def meyers_blocks(fit: MeyersFit, estimate: Estimate, subtitle: str) -> list[Block]:
-    title, calendar, found = MethodName(fit.model.name, fit.measure).title, estimate.calendar, review(fit)
+def meyers_blocks(name: MethodName, fit: MeyersFit, estimate: Estimate, subtitle: str) -> list[Block]:
+    title, calendar, found = name.title, estimate.calendar, review(fit)
     return [
-        Text(_facts(fit, found), f"{title}: the fit", "small"),
+        Text([_describe_fit(fit, found)], f"{title}: the fit", "small"),
         *predictive_blocks(title, estimate, subtitle),
         _parameters(title, fit, found, calendar, subtitle),
         *(_speed_blocks(title, found, calendar, subtitle) if fit.model.speed == "varying" else []),
-        *(chart for layer in found.layers for chart in _residual_charts(fit.model.name, layer, calendar)),
+        *(chart for layer in found.layers for chart in _residual_charts(name.name, layer, calendar)),
         *_hindsight_blocks(title, fit, subtitle),
     ]
 
 
-def _facts(fit: MeyersFit, found: FitDiagnostics) -> list[str]:
+def _describe_fit(fit: MeyersFit, found: FitDiagnostics) -> str:
     checks, settings = fit.convergence, fit.settings
     rule, cells = f"fitted as {settings.floor:g}" if settings.non_positive == "floor" else "left out", []
     for layer in found.layers:
@@ -51,7 +51,7 @@ def _facts(fit: MeyersFit, found: FitDiagnostics) -> list[str]:
         f"The expected ultimate has a standard error of {figure(float(fit.expected_error))} in total, "
         "from the parameters alone."
     )
-    return [" ".join([*cells, verdict, error])]
+    return " ".join([*cells, verdict, error])
 
 
 def _summary_columns(values: Array, kind: Kind, prefix: str = "") -> list[Column]:
@@ -60,13 +60,13 @@ def _summary_columns(values: Array, kind: Kind, prefix: str = "") -> list[Column
 
 
 def _parameters(title: str, fit: MeyersFit, found: FitDiagnostics, calendar: Calendar, subtitle: str) -> Exhibit:
-    rows = {"Log loss ratio of the first origin": found.logelr}
+    rows, kinds = {"Log loss ratio of the first origin": found.logelr}, dict[int, Kind]()
     if fit.model.speed in ("origin", "calendar"):
+        kinds[len(rows)] = "percent"
         months = calendar.origin_months if fit.model.speed == "origin" else period_months(calendar)
         rows[f"Speed-up of {found.layers[0].measure}, a {GRAIN_NAMES[months]}"] = found.layers[0].gamma[:, 0]
     if fit.model.correlated:
         rows["Correlation with the origin before"] = found.rho
-    kinds: dict[int, Kind] = {row: "percent" for row, label in enumerate(rows) if label.startswith("Speed")}
     columns = _summary_columns(np.array(list(rows.values())).T, "factor")
     notes = ["A positive rate is a speed-up."] if kinds else []
     return Exhibit(f"{title}: parameters", "Parameter", list(rows), columns, subtitle, notes=notes, row_kinds=kinds)
@@ -115,7 +115,7 @@ def _residual_charts(name: str, layer: TriangleDiagnostics, calendar: Calendar) 
         ]
         title, last = f"{name}: {layer.measure} residuals by {words}", key == "diagonal"
         names = [str(labels[place]) for place in places]
-        charts.append(Chart(title, series, categories=names, y_kind="factor", half=not last, note=note * last))
+        charts.append(Chart(title, series, categories=names, y_kind="factor", half=not last, note=note if last else ""))
     return charts
 
 
@@ -148,13 +148,17 @@ def _hindsight_blocks(title: str, fit: MeyersFit, subtitle: str) -> list[Block]:
 def comparison_blocks(estimates: Mapping[str, Estimate], subtitle: str) -> list[Block]:
     """For each triangle, the Bayesian models that a segment ran on it, best first."""
     layers: dict[str, dict[str, TriangleDiagnostics]] = {}
-    for fit in (each.detail for each in estimates.values() if isinstance(each.detail, MeyersFit)):
-        for layer in review(fit).layers:
-            layers.setdefault(layer.measure, {}).setdefault(fit.model.name, layer)
-    return [_comparison(measure, each, subtitle) for measure, each in layers.items()]
+    joint = set()
+    for name, fit in ((MethodName.parse(name).name, each.detail) for name, each in estimates.items()):
+        if isinstance(fit, MeyersFit):
+            for layer in review(fit).layers:
+                layers.setdefault(layer.measure, {}).setdefault(name, layer)
+                if fit.model.second:
+                    joint.add(layer.measure)
+    return [_comparison(measure, each, subtitle, joint=measure in joint) for measure, each in layers.items()]
 
 
-def _comparison(measure: str, layers: Mapping[str, TriangleDiagnostics], subtitle: str) -> Exhibit:
+def _comparison(measure: str, layers: Mapping[str, TriangleDiagnostics], subtitle: str, *, joint: bool) -> Exhibit:
     names = sorted(layers, key=lambda name: -layers[name].loo.elpd)
     loos = [layers[name].loo for name in names]
 
@@ -179,7 +183,7 @@ def _comparison(measure: str, layers: Mapping[str, TriangleDiagnostics], subtitl
     notes = [
         "A gap under twice its standard error does not separate two models. This scores known cells, not reserves."
     ]
-    if {"pos_vc", "ipi"} & set(names):
+    if joint:
         notes.append("A model of paid and reported sees the other triangle's cell, which favours it here.")
-    titles = [MethodName(name).title for name in names]
+    titles = list(map(method_title, names))
     return Exhibit(f"Bayesian models compared on {measure}", "Model", titles, columns, subtitle, notes=notes)

@@ -1,5 +1,7 @@
 """The calibrated method's workings: its indications and weights, its factors, its range and its payments."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from reserving_core.arrays import append
@@ -9,7 +11,7 @@ from reserving_core.calibration.square import LATEST, YEARS
 from reserving_core.estimate import Estimate
 from reserving_core.triangle import in_words
 from tasks.document.model import Block, Column, Exhibit
-from tasks.reports.blocks import LEVELS
+from tasks.reports.blocks import LEVELS, factor_rows, origin_table
 
 _FORMULAS = (
     "{case} + {expected} * (1 - 1 / {reported_ahead})",
@@ -66,8 +68,10 @@ def _blend_tables(fit: CalibratedFit, estimate: Estimate, subtitle: str) -> list
     learned = ["The weights were learned in hindsight, and depend on age alone."]
     scope = ["Each is unpaid, up to reported losses at 120 months. The study's own picks are not used."]
     return [
-        Exhibit("Calibrated: weights", heading, labels, weighted, subtitle, "Total", learned),
-        Exhibit("Calibrated: the four indications", heading, labels, [*inputs, *worked], subtitle, "Total", scope),
+        Exhibit("Calibrated: weights", heading, labels, weighted, subtitle, "Total", notes=learned),
+        Exhibit(
+            "Calibrated: the four indications", heading, labels, [*inputs, *worked], subtitle, "Total", notes=scope
+        ),
     ]
 
 
@@ -80,13 +84,10 @@ def _factor_table(measure: str, factors: Factors, fit: CalibratedFit, subtitle: 
         "Credibility of own": factors.credibility,
         "Used": factors.selected,
     }
-    values = np.stack(list(rows.values()))
     heads = [f"{12 * step}-{12 * step + 12}" for step in range(1, YEARS)]
-    columns = [Column(head, head, values[:, place], "factor") for place, head in enumerate(heads)]
-    return Exhibit(
-        f"Calibrated: {measure} factors", "Age in months", list(rows), columns, subtitle, numbered=False,
-        notes=["The line's, at this speed, are blended in logs with its own."], row_kinds={3: "percent"}, strong=[4],
-    )  # fmt: skip
+    table = factor_rows(f"Calibrated: {measure} factors", subtitle, heads, rows)
+    notes = ["The line's, at this speed, are blended in logs with its own."]
+    return replace(table, row_title="Age in months", notes=notes, row_kinds={3: "percent"}, strong=[4])
 
 
 def _width_table(fit: CalibratedFit, subtitle: str) -> Exhibit:
@@ -118,8 +119,8 @@ def _payment_table(fit: CalibratedFit, estimate: Estimate, subtitle: str) -> Exh
     flows = append(fit.payments, fit.payments.sum(axis=-1))
     columns = [Column(head, head, flows[:, place]) for place, head in enumerate([*heads, "Unpaid"])]
     notes = ["By the paid factors above. Later is all after 120 months. Discounting uses the selected paid pattern."]
-    notes += ["These are before the change in inflation."] * (not np.allclose(flows[:, -1], estimate.reserve))
-    calendar = estimate.calendar
-    return Exhibit(
-        "Calibrated: future payments", calendar.origin_title, calendar.origins, columns, subtitle, "Total", notes, False
+    if not np.allclose(flows[:, -1], estimate.reserve):
+        notes.append("These are before the change in inflation.")
+    return replace(
+        origin_table("Calibrated: future payments", estimate.calendar, columns, subtitle, notes), numbered=False
     )

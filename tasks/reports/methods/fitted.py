@@ -1,29 +1,23 @@
 """Exhibits of what a method fitted: selections by age, parameters and residuals."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from reserving_core.arrays import Array, divide
-from reserving_core.calendar import Calendar
+from reserving_core.calendar import Calendar, month_end
 from reserving_core.estimate import Estimate
 from reserving_core.methods.increments import SelectionsByAge
 from reserving_core.regression.projection import FittedModel
-from tasks.document.model import Block, Chart, Column, Exhibit, Series
+from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series
+from tasks.reports.blocks import factor_rows
 
 
 def by_age_blocks(detail: SelectionsByAge, _: Estimate, subtitle: str) -> list[Block]:
-    values = np.stack([row.values for row in detail.rows])
-    return [
-        Exhibit(
-            detail.title,
-            "Age in months",
-            [row.title for row in detail.rows],
-            [Column(head, head, values[:, place], "factor") for place, head in enumerate(detail.heads)],
-            subtitle,
-            notes=[f"{row.title}: {row.note[0].lower()}{row.note[1:]}" for row in detail.rows if row.note],
-            numbered=False,
-            row_kinds={place: row.kind for place, row in enumerate(detail.rows)},
-        )
-    ]
+    table = factor_rows(detail.title, subtitle, detail.heads, {row.title: row.values for row in detail.rows})
+    notes = [f"{row.title}: {row.note[0].lower()}{row.note[1:]}" for row in detail.rows if row.note]
+    kinds: dict[int, Kind] = {place: row.kind for place, row in enumerate(detail.rows)}
+    return [replace(table, row_title="Age in months", notes=notes, row_kinds=kinds)]
 
 
 def model_blocks(model: FittedModel, estimate: Estimate, subtitle: str) -> list[Block]:
@@ -45,7 +39,8 @@ def residual_charts(name: str, residuals: Array, calendar: Calendar, opening: Ar
         return []
     scores = residuals[rows, columns]
     months, diagonal = np.unique(calendar.valued[rows, columns], return_inverse=True)
-    valuations = [f"{month // 12}" + f"-{month % 12 + 1:02d}" * (calendar.development_months < 12) for month in months]
+    form = "%Y-%m" if calendar.development_months < 12 else "%Y"
+    valuations = [month_end(month).strftime(form) for month in months.tolist()]
     directions = (
         ("origin", calendar.origin_title, rows, calendar.origins),
         ("age", "Age in months", columns, [str(age) for age in calendar.ages]),

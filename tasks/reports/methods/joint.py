@@ -16,7 +16,7 @@ from reserving_core.joint.venter import VenterFit
 from reserving_core.registry.table import MethodName
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
-from tasks.reports.blocks import grid, predictive_blocks
+from tasks.reports.blocks import grid, origin_table, positive, predictive_blocks
 
 
 def munich_blocks(fit: MunichFit, estimate: Estimate, subtitle: str) -> list[Block]:
@@ -32,34 +32,33 @@ def munich_blocks(fit: MunichFit, estimate: Estimate, subtitle: str) -> list[Blo
         f"Lambda is {fit.paid.slope:.3f} on paid and {fit.reported.slope:.3f} on reported.",
     ]
     columns = []
-    for key, (paid, reported) in (("Chain ladder", fit.separate), ("Munich", fit.projected)):
-        total, formula = float(divide(paid.sum(), reported.sum())), f"{{{key[0]}p}} / {{{key[0]}r}}"
+    for name, (paid, reported) in (("Chain ladder", fit.separate), ("Munich", fit.projected)):
+        top, bottom, ratio = (f"{name} {part}" for part in ("paid", "reported", "ratio"))
+        total, formula = float(divide(paid.sum(), reported.sum())), f"{{{top}}} / {{{bottom}}}"
         columns += [
-            Column(f"{key[0]}p", f"{key} paid", paid),
-            Column(f"{key[0]}r", f"{key} reported", reported),
-            Column(f"{key[0]}q", f"{key} ratio", divide(paid, reported), "percent", formula, total=total),
+            Column(top, top, paid),
+            Column(bottom, bottom, reported),
+            Column(ratio, ratio, divide(paid, reported), "percent", formula, total=total),
         ]
     title = f"Munich chain ladder: paid against reported at {calendar.ages[-1]} months"
     return [
-        Exhibit(title, calendar.origin_title, calendar.origins, columns, subtitle, "Total"),
+        origin_table(title, calendar, columns, subtitle),
         Exhibit("Munich chain ladder: parameters", "Months", calendar.steps, parameters, subtitle, notes=notes),
-        *(_residual_chart(name, side) for name, side in sides.items()),
+        _residual_chart("Paid", "Reported / paid", fit.paid),
+        _residual_chart("Reported", "Paid / reported", fit.reported),
     ]
 
 
-def _residual_chart(name: str, side: MunichParameters) -> Chart:
+def _residual_chart(name: str, ratio: str, side: MunichParameters) -> Chart:
     counted = ~np.isnan(side.link_residuals)
     x, y = side.ratio_residuals[counted], side.link_residuals[counted]
     ends = np.array([x.min(), x.max()])
     series = [Series("", x, y, "points"), Series("", ends, side.slope * ends, "reference")]
-    title, ratio = (
-        f"{name} residuals, with slope {side.slope:.2f}",
-        "Reported / paid" if name == "Paid" else "Paid / reported",
-    )
+    title = f"{name} residuals, with slope {side.slope:.2f}"
     return Chart(title, series, ratio, "Link ratio", x_kind="factor", y_kind="factor", half=True)
 
 
-def venter_blocks(fit: VenterFit, estimate: Estimate, subtitle: str) -> list[Block]:
+def venter_blocks(method: MethodName, fit: VenterFit, estimate: Estimate, subtitle: str) -> list[Block]:
     calendar, settings = estimate.calendar, fit.settings
     paid, case = (np.where(calendar.known, each, np.nan) for each in (fit.paid, fit.case))
     payout = Column("payout", "Payments over prior case", payout_factors(paid, case), "factor")
@@ -72,7 +71,7 @@ def venter_blocks(fit: VenterFit, estimate: Estimate, subtitle: str) -> list[Blo
         f"In {fit.negative_share:.1%} of draws the terms of some cell add to less than zero. Such a cell {policy}."
     )
     blocks = [
-        *predictive_blocks(MethodName("venter", estimate.measure).title, estimate, subtitle),
+        *predictive_blocks(method.title, estimate, subtitle),
         Text([negative], style="small"),
         Exhibit("What explains payments", "Months", calendar.steps, [*correlations, payout], subtitle).known(),
     ]
@@ -99,7 +98,7 @@ def _labels(design: JointDesign, fit: LikelihoodFit) -> list[str]:
 
 def _coefficients(design: JointDesign, rows: RegressionCells, fit: LikelihoodFit, subtitle: str) -> Exhibit:
     plain, blanks = least_squares(rows.matrix, rows.response), [np.nan] * (len(fit.parameters) - len(design.labels))
-    deviations = np.where(fit.standard_deviations > 0, fit.standard_deviations, np.nan)
+    deviations = positive(fit.standard_deviations)
     columns = [
         Column("plain", "Least squares", [*plain.coefficients, *blanks], "factor"),
         Column("plain_error", "Standard error", [*plain.standard_errors, *blanks], "factor"),
@@ -141,7 +140,7 @@ def _families(design: JointDesign, rows: RegressionCells, settings: Venter, subt
     ]
     notes = [
         "Lower is better. The family in bold is the one used.",
-        *(sentence(f) for f in fits.values() if isinstance(f, str)),
+        *(sentence(f) for f in fits.values() if not isinstance(f, LikelihoodFit)),
     ]
     if (rows.response == 0).any():
         notes.append("ZMCSP gives a zero a probability and the normal a density, so their scores cannot be compared.")
@@ -162,4 +161,4 @@ def _diagonals(
         ]
     note = "Actual less fitted. A period whose residuals share one sign may need a diagonal term."
     title = f"Regression of {design.response}: residuals by diagonal"
-    return Exhibit(title, "Calendar period", list(plain), columns, subtitle, "Total", [note])
+    return Exhibit(title, "Calendar period", list(plain), columns, subtitle, "Total", notes=[note])

@@ -10,7 +10,7 @@ from reserving_core.estimate import Estimate
 from reserving_core.limits.methods import LimitedFit, TreatmentComparison
 from reserving_core.triangle import Triangle
 from tasks.document.model import Block, Column, Exhibit
-from tasks.reports.blocks import grid
+from tasks.reports.blocks import grid, origin_table
 
 
 def limit_blocks(detail: LimitedFit, estimate: Estimate, subtitle: str) -> list[Block]:
@@ -54,7 +54,7 @@ def _side_by_side(compared: TreatmentComparison, estimate: Estimate, subtitle: s
     if any(np.isnan(values).any() for _, values in others.values()):
         notes.append("A blank is an ultimate for which the history gives no usable factor.")
     title = f"Limited {estimate.measure} ultimates, by treatment of large claims"
-    return Exhibit(title, calendar.origin_title, calendar.origins, columns, subtitle, "Total", notes)
+    return origin_table(title, calendar, columns, subtitle, notes)
 
 
 def _with_factors(name: str, values: Array, estimate: Estimate, subtitle: str) -> Exhibit:

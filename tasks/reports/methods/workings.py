@@ -1,6 +1,7 @@
 """The exhibit of any method, drawn from its workings."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,51 +16,48 @@ from reserving_core.joint.venter import VenterFit
 from reserving_core.limits.methods import LimitedFit
 from reserving_core.methods.increments import SelectionsByAge
 from reserving_core.refusal import active_messages
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.table import MethodName, method_title
 from reserving_core.regression.projection import FittedModel
 from reserving_core.triangle import COUNT_MEASURES
-from tasks.document.formats import decimals_for, figure, sentence
+from tasks.document.formats import decimals_for, figure, reserve_title, sentence
 from tasks.document.model import Block, Column, Exhibit
+from tasks.reports.blocks import origin_table, positive
 from tasks.reports.methods.bayesian import meyers_blocks
 from tasks.reports.methods.calibrated import calibrated_blocks
 from tasks.reports.methods.fitted import by_age_blocks, model_blocks
 from tasks.reports.methods.joint import munich_blocks, venter_blocks
 from tasks.reports.methods.limits import limit_blocks
 
-RESERVE_TITLES = {"paid": "Unpaid", "reported": "IBNR"}
 _ERROR_PARTS = ("process", "estimation")
 
 
-DETAILS: dict[type, Callable[[Any, Estimate, str], list[Block]]] = {
-    SelectionsByAge: by_age_blocks,
-    FittedModel: model_blocks,
-    LimitedFit: limit_blocks,
-    CalibratedFit: calibrated_blocks,
-    MeyersFit: meyers_blocks,
-    MunichFit: munich_blocks,
-    VenterFit: venter_blocks,
-}
-"""For each type of `Estimate.detail`: its further exhibits, from the detail, the estimate and the subtitle."""
-
-
 def method_blocks(method: str, estimate: Estimate, subtitle: str) -> list[Block]:
-    more = [] if estimate.detail is None else DETAILS[type(estimate.detail)](estimate.detail, estimate, subtitle)
-    return [method_exhibit(method, estimate, subtitle), *more]
+    """Its exhibit by origin, and then those that the type of its `detail` calls for."""
+    name = MethodName(MethodName.parse(method).name, estimate.measure)
+    details: dict[type, Callable[[Any, Estimate, str], list[Block]]] = {
+        SelectionsByAge: by_age_blocks,
+        FittedModel: model_blocks,
+        LimitedFit: limit_blocks,
+        CalibratedFit: calibrated_blocks,
+        MeyersFit: partial(meyers_blocks, name),
+        MunichFit: munich_blocks,
+        VenterFit: partial(venter_blocks, name),
+    }
+    more = [] if estimate.detail is None else details[type(estimate.detail)](estimate.detail, estimate, subtitle)
+    return [_method_exhibit(method, estimate, subtitle), *more]
 
 
-def method_exhibit(method: str, estimate: Estimate, subtitle: str) -> Exhibit:
+def _method_exhibit(method: str, estimate: Estimate, subtitle: str) -> Exhibit:
     columns = [Column(w.key, w.title, w.values, w.kind, w.formula, w.note) for w in estimate.workings]
     parts = [column for column in columns if column.key in _ERROR_PARTS]
     columns = [column for column in columns if column not in parts]
     if not any(column.key == "unpaid" for column in columns):
-        title = RESERVE_TITLES.get(
-            estimate.measure, "To emerge" if estimate.measure in COUNT_MEASURES else "Development"
-        )
+        title = "To emerge" if estimate.measure in COUNT_MEASURES else reserve_title(estimate.measure)
         columns.append(Column("reserve", title, estimate.reserve, formula="{ultimate} - {latest}"))
     notes = [*estimate.notes, *map(sentence, active_messages(estimate.cautions))]
     if estimate.standard_error is not None and estimate.total_standard_error is not None:
         total, formula = float(estimate.total_standard_error), "sqrt({process}^2 + {estimation}^2)" if parts else ""
-        share = divide(estimate.standard_error, np.where(estimate.reserve > 0, estimate.reserve, np.nan))
+        share = divide(estimate.standard_error, positive(estimate.reserve))
         whole = total / float(estimate.total_reserve) if estimate.total_reserve > 0 else np.nan
         columns += [
             *parts,
@@ -71,12 +69,8 @@ def method_exhibit(method: str, estimate: Estimate, subtitle: str) -> Exhibit:
         total = float(estimate.total_one_year_standard_error)
         columns.append(Column("one_year", "One-year error", estimate.one_year_standard_error, "number", total=total))
     if isinstance(draws := estimate.distribution, Simulated):
-        ruled = (
-            "" if draws.negative_share is None else f" {draws.negative_share:.1%} of the draws met a negative value."
-        )
         error = figure(float(draws.simulation_error), decimals=decimals_for(float(draws.mean)))
-        notes.append(f"The simulation error of the mean is {error}.{ruled}")
-    calendar = estimate.calendar
-    return Exhibit(
-        MethodName.parse(method).title, calendar.origin_title, calendar.origins, columns, subtitle, "Total", notes
-    )
+        notes.append(f"The simulation error of the mean is {error}.")
+        if draws.negative_share is not None:
+            notes[-1] += f" {draws.negative_share:.1%} of the draws met a negative value."
+    return origin_table(method_title(method), estimate.calendar, columns, subtitle, notes)

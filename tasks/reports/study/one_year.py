@@ -1,17 +1,18 @@
 """Exhibits of the claims development result."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from reserving_core.arrays import Array, divide
 from reserving_core.distribution import Simulated
-from reserving_core.registry.table import METHODS
+from reserving_core.registry.table import method_title
 from reserving_core.stochastic.aggregation import tail_weights
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Column, Exhibit, Text
-from tasks.reports.blocks import histogram
+from tasks.reports.blocks import histogram, origin_table
 from tasks.study.result import OneYearView, SegmentResult, StudyResult
 
 _SIGN = "A loss is a rise in the estimated ultimate: the claims development result with its sign changed."
@@ -21,7 +22,7 @@ ON_MACK = (
 )
 
 
-def loss_columns(losses: list[Array]) -> list[Column]:
+def _loss_columns(losses: list[Array]) -> list[Column]:
     measures: dict[str, Callable[[Array], Any]] = {
         "Mean loss": np.mean,
         "Standard deviation": lambda each: np.std(each, ddof=1),
@@ -48,28 +49,23 @@ def segment_one_year(segment: SegmentResult, subtitle: str) -> list[Block]:
         Column("share", "As a share", shares[:-1], "percent", "{year} / {ultimate}", total=shares[-1]),
     ]
     notes = ["Merz and Wüthrich (2008), and Mack (1993). The totals allow for dependence between origins."]
-    closed = Exhibit(
-        f"One-year standard error, {fit.measure}",
-        fit.calendar.origin_title,
-        fit.calendar.origins,
-        columns,
-        subtitle,
-        "Total",
-        notes,
-    )
-    rows = {f"Year {year}": -each for year, each in enumerate(results, 1)} | (
-        {"All of them": -results.sum(axis=0)} if len(results) > 1 else {}
-    )
-    notes = [f"{_SIGN} Futures are from the bootstrap of Mack's model, and the rule is {METHODS[settings.rule].title}."]
+    closed = origin_table(f"One-year standard error, {fit.measure}", fit.calendar, columns, subtitle, notes)
+    rows = {f"Year {year}": -each for year, each in enumerate(results, 1)}
+    if len(results) > 1:
+        rows["All of them"] = -results.sum(axis=0)
+    notes = [f"{_SIGN} Futures are from the bootstrap of Mack's model, and the rule is {method_title(settings.rule)}."]
     if segment.plan.development_of(settings.measure).tail.method != "given":
         notes.append(
             "The tail is fitted again in each draw. The errors above, and those to ultimate, leave that out, and so "
             "may be smaller than this."
         )
-    notes += [f"The rule failed in {view.development.lost:,} draws, which are left out."] * bool(view.development.lost)
+    if view.development.lost:
+        notes.append(f"The rule failed in {view.development.lost:,} draws, which are left out.")
     return [
         closed,
-        Exhibit("Loss on re-reserving", "Period", list(rows), loss_columns(list(rows.values())), subtitle, notes=notes),
+        Exhibit(
+            "Loss on re-reserving", "Period", list(rows), _loss_columns(list(rows.values())), subtitle, notes=notes
+        ),
     ]
 
 
@@ -78,16 +74,10 @@ def total_one_year(result: StudyResult, subtitle: str) -> list[Block]:
         return []
     rows = {each.title: result.one_year_losses[each.name].draws for each in result.segments}
     total, count = np.sum(list(rows.values()), axis=0), len(rows)
-    losses, labels = [*rows.values(), *[total] * (count > 1)], [*rows, *["Total"] * (count > 1)]
-    notes = [_SIGN, ON_MACK, *[f"The segments are joined by {result.study.aggregation.describe()}."] * (count > 1)]
-    table = Exhibit(
-        "Next year's loss on reserves",
-        "Segment",
-        labels,
-        loss_columns(losses),
-        subtitle,
-        notes=notes,
-        ruled=(count,),
-        strong=(count,),
-    )
+    losses, labels, notes = list(rows.values()), list(rows), [_SIGN, ON_MACK]
+    if count > 1:
+        losses, labels = [*losses, total], [*labels, "Total"]
+        notes.append(f"The segments are joined by {result.study.aggregation.describe()}.")
+    table = Exhibit("Next year's loss on reserves", "Segment", labels, _loss_columns(losses), subtitle, notes=notes)
+    table = replace(table, ruled=(count,), strong=(count,))
     return [table, *histogram("Next year's loss in total", "Loss", Simulated(total), np.nan)]

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.distribution import Simulated
-from reserving_core.registry.table import MethodName, is_learned
+from reserving_core.messages import format_list
+from reserving_core.registry.table import is_learned, method_title
 from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
 from schemas.study import NO_METHOD
 from tasks.document.formats import decimals_for, figure, sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.blocks import histogram, percentile_table
-from tasks.study.planned_methods import qualified_name
 from tasks.study.result import SegmentResult, StudyResult
-from tasks.study.stability import unreliable_note
+from tasks.study.stability import instability, unstable_segments
 
 _CENTRING = {"shift": "shifted to the selection", "scale": "scaled to the selection", "none": "about its own mean"}
 _NOT_A_RANGE = (
@@ -31,41 +31,50 @@ _FROM_HINDSIGHT = (
 )
 
 
-def caveat(result: StudyResult) -> str:
+def _caveat(result: StudyResult) -> str:
     methods = {each.plan.distribution.method for each in result.segments} - set(NO_METHOD)
     if not any(map(is_learned, methods)):
         return f"{_NOT_A_RANGE} It {_FROM_TRIANGLES}"
-    rules = [each.plan.distribution for each in result.segments]
-    moved = any(is_learned(each.method) and each.centre != "none" for each in rules)
-    hindsight = (
-        _FROM_HINDSIGHT + " That record is of the spread about its own estimate, not about the selection." * moved
-    )
-    return f"{_NOT_A_RANGE} {hindsight}" + f" Any other method's {_FROM_TRIANGLES}" * (len(methods) > 1)
+    parts = [_NOT_A_RANGE, _FROM_HINDSIGHT]
+    if any(is_learned(s.plan.distribution.method) and s.plan.distribution.centre != "none" for s in result.segments):
+        parts.append("That record is of the spread about its own estimate, not about the selection.")
+    if len(methods) > 1:
+        parts.append(f"Any other method's {_FROM_TRIANGLES}")
+    return " ".join(parts)
 
 
-def basis(segment: SegmentResult) -> str:
-    settings = segment.plan.distribution
+def unreliable_note(result: StudyResult) -> list[str]:
+    """For any exhibit of percentiles."""
+    if not (titles := [segment.title for segment in result.segments if instability(segment)]):
+        return []
+    also = " So are those of the total." if unstable_segments(result) and len(result.segments) > 1 else ""
+    return [f"The percentiles of {format_list(titles, len(titles))} are unreliable: the simulation is unstable.{also}"]
+
+
+def _source(segment: SegmentResult) -> str:
     if not isinstance(segment.outcomes, Simulated):
         return f"none, because {segment.outcomes}"
-    if settings.method == "certain":
+    if segment.range_method is None:
         return "taken as certain, with no spread"
-    return (
-        f"{MethodName.parse(qualified_name(settings.method, segment.experience)).title}, {_CENTRING[settings.centre]}"
-    )
+    return f"{method_title(segment.range_method)}, {_CENTRING[segment.plan.distribution.centre]}"
 
 
 def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
     study, many = result.study, len(result.segments) > 1
     rows = {
-        s.title: (s.outcomes, _carried(result, s.carried)) for s in result.segments if isinstance(s.outcomes, Simulated)
+        s.title: (s.outcomes, comparable_carried(result, s.carried))
+        for s in result.segments
+        if isinstance(s.outcomes, Simulated)
     }
-    bases: dict[str, list[str]] = {}
+    sources: dict[str, list[str]] = {}
     for segment in result.segments:
-        bases.setdefault(basis(segment), []).append(segment.title)
-    notes = [sentence(text if len(bases) == 1 else f"{', '.join(titles)}: {text}") for text, titles in bases.items()]
+        sources.setdefault(_source(segment), []).append(segment.title)
+    notes = [
+        sentence(text if len(sources) == 1 else f"{', '.join(titles)}: {text}") for text, titles in sources.items()
+    ]
     if not rows:
         return [Text([f"Distribution: {note[0].lower()}{note[1:]}" for note in notes])]
-    count, carried = len(rows), _carried(result, result.totals["carried"])
+    count, carried = len(rows), comparable_carried(result, result.totals["carried"])
     if many and result.outcomes:
         labels = {"selected": "Total", "independent": "If independent", "dependent": "If fully dependent"}
         rows |= {label: (result.outcomes[case], carried) for case, label in labels.items()}
@@ -73,12 +82,9 @@ def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
         notes += [f"Reason: {study.aggregation.reason}"] if study.aggregation.reason else []
     table = percentile_table(f"{result.reserve_title} outcomes by percentile", subtitle, rows)
     table = replace(table, notes=[*notes, _accuracy(result)], ruled=(count,), strong=(count,))
-    chart = (
-        histogram("Outcomes in total", result.reserve_title, result.outcomes["selected"], carried)
-        if result.outcomes
-        else []
-    )
-    return [Text([caveat(result), *unreliable_note(result)]), table, *chart, *_allocation(result, subtitle)]
+    total = result.outcomes.get("selected")
+    chart = histogram("Outcomes in total", result.reserve_title, total, carried) if total else []
+    return [Text([_caveat(result), *unreliable_note(result)]), table, *chart, *_allocation(result, subtitle)]
 
 
 def _accuracy(result: StudyResult) -> str:
@@ -112,16 +118,12 @@ def _allocation(result: StudyResult, subtitle: str) -> list[Block]:
     ]
     notes = ["Allocated by Euler's rule, so that the parts add to the total's own figure."]
     x = np.arange(len(titles), dtype=float)
-    chart = Chart(
-        "TVaR 99% less mean",
-        [Series("Allocated", x, shared, "bars"), Series("Alone", x, alone, "hollow")],
-        categories=titles,
-        sideways=True,
-    )
     blocks: list[Block] = [
-        Exhibit("Risk allocated to the segments", "Segment", titles, columns, subtitle, "Total", notes),
-        *([chart] if len(x) <= 20 else []),
+        Exhibit("Risk allocated to the segments", "Segment", titles, columns, subtitle, "Total", notes=notes)
     ]
+    if len(x) <= 20:
+        series = [Series("Allocated", x, shared, "bars"), Series("Alone", x, alone, "hollow")]
+        blocks.append(Chart("TVaR 99% less mean", series, categories=titles, sideways=True))
     if isinstance(result.study.aggregation.correlation, Mapping):
         matrix = result.study.aggregation.matrix(list(own))
         pairs = [Column(str(place), title, matrix[place], "factor") for place, title in enumerate(titles)]
@@ -129,6 +131,6 @@ def _allocation(result: StudyResult, subtitle: str) -> list[Block]:
     return blocks
 
 
-def _carried(result: StudyResult, amount: float) -> float:
+def comparable_carried(result: StudyResult, amount: float) -> float:
     """Carried is unpaid, so it has no place in a distribution of IBNR."""
     return amount if result.base == "paid" else np.nan

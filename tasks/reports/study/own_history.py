@@ -3,12 +3,14 @@
 import numpy as np
 
 from reserving_core.arrays import divide
-from reserving_core.registry.table import MethodName
+from reserving_core.refusal import Refusal
+from reserving_core.registry.table import method_title
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Column, Exhibit
+from tasks.reports.blocks import positive
 from tasks.study.result import SegmentResult, StudyResult
 
-_BASIS = (
+_HOW = (
     "Each method is rerun on the data known then, with today's averaging rules, exclusions and given loss ratios, but "
     "no picks. Development past the earlier triangle's last age is today's. Those choices, and today's selection in "
     "column (2), use hindsight, so the errors are understated."
@@ -24,8 +26,8 @@ def hindsight_blocks(result: StudyResult, segment: SegmentResult, subtitle: str,
     )
     hindsight = emerged + remaining
     estimates = {
-        MethodName.parse(method).title: np.array(
-            [np.nan if isinstance(v := each.estimates[method], str) else v for each in history]
+        method_title(method): np.array(
+            [np.nan if isinstance(v := each.estimates[method], Refusal) else v for each in history]
         )
         for method in history[0].estimates
     } | {"Carried": carried}
@@ -35,15 +37,14 @@ def hindsight_blocks(result: StudyResult, segment: SegmentResult, subtitle: str,
         Column("hindsight", f"{name} in hindsight", hindsight, formula="{emerged} + {remaining}"),
         *(Column(title, title, values) for title, values in estimates.items()),
     ]
-    reasons = {(method, why) for each in history for method, why in each.estimates.items() if isinstance(why, str)}
+    reasons = {(method, why) for each in history for method, why in each.estimates.items() if isinstance(why, Refusal)}
     first = dict(sorted(reasons, reverse=True))
     notes = [
-        _BASIS,
-        *(sentence(f"{MethodName.parse(method).title} has a gap: {why}") for method, why in sorted(first.items())),
+        _HOW,
+        *(sentence(f"{method_title(method)} has a gap: {why}") for method, why in sorted(first.items())),
     ]
     errors = [
-        Column(title, title, divide(values, np.where(hindsight > 0, hindsight, np.nan)) - 1, "percent")
-        for title, values in estimates.items()
+        Column(title, title, divide(values, positive(hindsight)) - 1, "percent") for title, values in estimates.items()
     ]
     tables = [
         Exhibit(f"{name} at earlier valuations", "Valuation", rows, columns, subtitle, notes=notes),

@@ -1,7 +1,5 @@
 """The annual study's report: conclusions, then workings, then data."""
 
-import numpy as np
-
 from reserving_core.distribution import Simulated
 from tasks.document.formats import long_date
 from tasks.document.model import Block, Exhibit, Report, Section, Text, numbered_sections
@@ -22,7 +20,6 @@ from tasks.reports.study.ranges import range_blocks
 from tasks.reports.study.track_record import track_record_blocks
 from tasks.reports.study.value import security_blocks, systematic_blocks, value_blocks
 from tasks.runs.manifest import Manifest
-from tasks.study.planned_methods import shown_methods
 from tasks.study.result import SegmentResult, StudyResult
 
 
@@ -33,15 +30,14 @@ def subtitle(result: StudyResult, subject: str, *, amounts: bool = True) -> str:
 
 
 def study_report(result: StudyResult, manifest: Manifest) -> Report:
-    study, matters = result.study, result.key_findings
-    decimals = result.decimals
-    whole = subtitle(result, "All segments")
-    overflow = [Text([str(each) for each in matters], style="list")] if len(matters) > summary.ON_PAGE_ONE else []
+    study, findings, whole = result.study, result.key_findings, subtitle(result, "All segments")
+    overflow = [Text([str(each) for each in findings], style="list")] if len(findings) > summary.ON_PAGE_ONE else []
     titles = {segment.name: segment.title for segment in result.segments}
     methods = [name for segment in result.segments for name in segment.fits]
-    data = data_sections(result)
+    run = provenance.run_table(manifest, study.data.credit)
+    review = Section("Data findings", provenance.finding_blocks(result.book.findings, titles))
     sections = [
-        Section("Summary", summary.page_one(result, matters, whole, decimals)),
+        Section("Summary", summary.page_one(result, whole)),
         Section(
             "Results",
             children=[
@@ -56,16 +52,11 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
             ],
         ),
         *(segment_section(result, segment) for segment in result.segments),
-        Section(
-            "Data", children=[Section("Data findings", provenance.finding_blocks(result.book.findings, titles)), *data]
-        ),
-        Section(
-            "Methods and provenance",
-            [provenance.method_list(methods), provenance.run_table(manifest, study.data.credit)],
-        ),
+        Section("Data", children=[review, *data_sections(result)]),
+        Section("Methods and provenance", [provenance.method_list(methods), run]),
     ]
     byline = " · ".join(filter(None, (study.company, f"As at {long_date(result.book.calendar.valuation)}")))
-    return Report(study.title, byline, numbered_sections(sections), decimals, "" if manifest.id else "Draft")
+    return Report(study.title, byline, numbered_sections(sections), result.decimals, "" if manifest.id else "Draft")
 
 
 def data_sections(result: StudyResult) -> list[Section]:
@@ -74,17 +65,16 @@ def data_sections(result: StudyResult) -> list[Section]:
 
 def _data(result: StudyResult, segment: SegmentResult) -> Section:
     """The triangles, to which the formulas of the segment's own section refer."""
-    about, links = subtitle(result, segment.title), SegmentReferences(segment)
+    about, refs = subtitle(result, segment.title), SegmentReferences(segment)
     found = segment.experience.triangles.items()
     return Section(
-        segment.title, [triangles.data_triangle(each, about, links.name(f"data/{key}")) for key, each in found]
+        segment.title, [triangles.data_triangle(each, about, refs.name(f"data/{key}")) for key, each in found]
     )
 
 
-def _method(segment: SegmentResult, name: str, about: str) -> list[Block]:
-    table, *more = method_blocks(name, segment.estimates[name], about)
-    linked = link_method(table, SegmentReferences(segment, about), name) if isinstance(table, Exhibit) else table
-    return [linked, *more]
+def _method(refs: SegmentReferences, name: str) -> list[Block]:
+    table, *more = method_blocks(name, refs.segment.estimates[name], refs.subtitle)
+    return [link_method(table, refs, name) if isinstance(table, Exhibit) else table, *more]
 
 
 def _change(result: StudyResult) -> list[Block]:
@@ -110,36 +100,32 @@ def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
 
 
 def _worked_section(result: StudyResult, segment: SegmentResult, *judged: Block) -> Section:
-    experience = segment.experience
     amounts, ratios = subtitle(result, segment.title), subtitle(result, segment.title, amounts=False)
-    conclusions: list[Block] = [selection.segment_result(segment, amounts), selection.indication_chart(segment)]
+    refs = SegmentReferences(segment, amounts)
+    conclusions: list[Block] = [selection.segment_result(refs), selection.indication_chart(segment)]
     if isinstance(segment.outcomes, Simulated) and len(result.segments) > 1:
-        carried = segment.carried if result.base == "paid" else np.nan
+        carried = outcomes.comparable_carried(result, segment.carried)
         conclusions += histogram("Outcomes", result.reserve_title, segment.outcomes, carried)
     chosen = [
-        selection.side_by_side(segment, amounts),
+        selection.side_by_side(refs),
         *selection.weight_table(segment, ratios),
         *track_record_blocks(result, segment, ratios),
         *judged,
     ]
-    factors = [block for each in segment.patterns.values() for block in development_blocks(segment, each, ratios)]
-    shown = [name for name in shown_methods(segment.plan, experience) if name in segment.estimates]
+    factors = [block for each in segment.patterns.values() for block in development_blocks(refs, each, ratios)]
     return Section(
         segment.title,
         conclusions,
         [
             Section("Selection", chosen),
-            Section("Adjustments", adjustment_blocks(segment, amounts)),
+            Section("Adjustments", adjustment_blocks(refs)),
             Section("Development", factors),
-            Section(
-                "Methods",
-                [block for name in shown for block in _method(segment, name, amounts)],
-            ),
+            Section("Methods", [block for name in segment.shown_estimates for block in _method(refs, name)]),
             Section("Bayesian models compared", comparison_blocks(segment.estimates, ratios)),
             Section("Ranges", list(range_blocks(segment, amounts))),
             Section("One-year view", segment_one_year(segment, amounts)),
             Section("Hindsight", hindsight_blocks(result, segment, amounts, ratios)),
-            Section("Diagnostics", triangles.diagnostic_exhibits(SegmentReferences(segment), ratios)),
-            Section("Further diagnostics", asked_diagnostics(segment.plan.diagnostics, experience, amounts)),
+            Section("Diagnostics", triangles.diagnostic_exhibits(refs, ratios)),
+            Section("Further diagnostics", asked_diagnostics(segment.plan.diagnostics, segment.experience, amounts)),
         ],
     )

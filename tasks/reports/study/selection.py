@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.arrays import Array, divide
-from reserving_core.registry.table import MethodName
-from reserving_core.selection.weights import DEFAULT_RULE
+from reserving_core.registry.table import method_row, method_title
+from reserving_core.selection.weights import BY_MATURITY, DEFAULT_RULE
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Mark, Series
+from tasks.reports.blocks import origin_table, positive
 from tasks.reports.cell_formulas.loss_ratios import a_priori_workings
 from tasks.reports.cell_formulas.selection import link_result, link_ultimates
 from tasks.reports.cell_formulas.study import SegmentReferences
 from tasks.reports.cell_formulas.weights import link_weights
 from tasks.reports.study.adjustments import unshown_patterns
-from tasks.study.planned_methods import shown_methods
 from tasks.study.result import SegmentResult
 
 ROUNDING = "Totals are of unrounded amounts, and may differ from the sum of those shown."
@@ -23,9 +23,8 @@ ROUNDING = "Totals are of unrounded amounts, and may differ from the sum of thos
 
 def ratio_column(key: str, title: str, top: Array, bottom: Array, formula: str) -> Column:
     """A ratio by row, and in the total row the ratio of the totals."""
-    positive = np.where(bottom > 0, bottom, np.nan)
     total = float(top.sum() / bottom.sum()) if bottom.sum() > 0 else np.nan
-    return Column(key, title, divide(top, positive), "percent", formula, total=total)
+    return Column(key, title, divide(top, positive(bottom)), "percent", formula, total=total)
 
 
 def result_table(
@@ -50,28 +49,22 @@ def result_table(
     return Exhibit(title, row_title, rows, columns, subtitle, "Total").known()
 
 
-def _titled(method: str) -> str:
-    return MethodName.parse(method).title
-
-
 def _overrides(segment: SegmentResult, columns: Sequence[Column]) -> dict[tuple[int, int], Mark]:
     place = [column.key for column in columns].index("ultimate")
     return {(int(row), place): "picked" for row in np.flatnonzero(segment.selection.overridden)}
 
 
-def segment_result(segment: SegmentResult, subtitle: str) -> Exhibit:
-    calendar = segment.experience.calendar
-    table = result_table(
-        "Selected ultimate, IBNR and unpaid", subtitle, calendar.origin_title, calendar.origins, segment.amounts
-    )
+def segment_result(refs: SegmentReferences) -> Exhibit:
+    segment, calendar, title = refs.segment, refs.calendar, "Selected ultimate, IBNR and unpaid"
+    table = result_table(title, refs.subtitle, calendar.origin_title, calendar.origins, segment.amounts)
     marks = _overrides(segment, table.columns)
     table = replace(table, marks=marks, notes=["A boxed ultimate is the actuary's override."] if marks else [])
-    return link_result(table, SegmentReferences(segment, subtitle))
+    return link_result(table, refs)
 
 
-def side_by_side(segment: SegmentResult, subtitle: str) -> Exhibit:
-    calendar, selection = segment.experience.calendar, segment.selection
-    columns = [Column(name, _titled(name), each.ultimate) for name, each in segment.indications.items()]
+def side_by_side(refs: SegmentReferences) -> Exhibit:
+    segment, selection = refs.segment, refs.segment.selection
+    columns = [Column(name, method_title(name), each.ultimate) for name, each in segment.indications.items()]
     part, overridden = (selection.share < 1).any(), selection.overridden.any()
     weighted = "The methods' ultimates times the weights of the next exhibit."
     if part or overridden:
@@ -82,30 +75,28 @@ def side_by_side(segment: SegmentResult, subtitle: str) -> Exhibit:
         ", or the override where boxed." if overridden else "."
     )
     columns.append(Column("ultimate", "Selected", selection.ultimate, note=chosen if part or overridden else weighted))
-    refused = [name for name in shown_methods(segment.plan, segment.experience) if name in segment.refusals]
-    notes = [sentence(f"{_titled(name)} gives no estimate: {segment.refusals[name]}") for name in refused]
-    marks = _overrides(segment, columns)
-    table = Exhibit(
-        "Ultimates by method", calendar.origin_title, calendar.origins, columns, subtitle, "Total", notes, marks=marks
-    )
-    links = SegmentReferences(segment, subtitle)
-    return link_ultimates(table, links).with_workings(*a_priori_workings(links), *unshown_patterns(segment, subtitle))
+    notes = [
+        sentence(f"{method_title(name)} gives no estimate: {segment.refusals[name]}") for name in segment.shown_refusals
+    ]
+    table = origin_table("Ultimates by method", refs.calendar, columns, refs.subtitle, notes)
+    table = replace(table, marks=_overrides(segment, columns))
+    return link_ultimates(table, refs).with_workings(*a_priori_workings(refs), *unshown_patterns(refs))
 
 
 def weight_table(segment: SegmentResult, subtitle: str) -> list[Block]:
     calendar, selection = segment.experience.calendar, segment.selection
-    columns = [
-        Column(name, _titled(name), np.where(w > 0, w, np.nan), "percent") for name, w in selection.weights.items()
-    ]
+    columns = [Column(name, method_title(name), positive(w), "percent") for name, w in selection.weights.items()]
     if not columns:
         return []
     if 0 < selection.by_default.sum() < calendar.origin_count:
         columns.append(
             Column("set", "Set by", ["Default" if each else "Actuary" for each in selection.by_default], "text")
         )
-    by_maturity = any(name.partition(":")[0] in ("chain_ladder", "bf") for name in selection.weights)
+    by_maturity = any(method_row(name).default_weight in BY_MATURITY for name in selection.weights)
     notes = [f"Default weights: {DEFAULT_RULE if by_maturity else 'equal.'}"] if selection.by_default.any() else []
-    notes += [f"{_titled(name)} gives no estimate, so its weight is spread over the others." for name in selection.lost]
+    notes += [
+        f"{method_title(name)} gives no estimate, so its weight is spread over the others." for name in selection.lost
+    ]
     table = Exhibit("Weights", calendar.origin_title, calendar.origins, columns, subtitle, notes=notes)
     return [link_weights(table, SegmentReferences(segment, subtitle))]
 
@@ -122,14 +113,12 @@ def indication_chart(segment: SegmentResult) -> Chart:
         "Paid": amounts["paid"],
     }
     series = [
-        *(
-            [Series("Span of the methods", x, x * np.nan, "ranges", np.min(indications, 0), np.max(indications, 0))]
-            if len(indications) > 1
-            else []
-        ),
         Series("Selected", x, amounts["ultimate"] / scale, strong=True),
         *(Series(label, x, values / scale) for label, values in lines.items() if np.isfinite(values).all()),
     ]
+    if len(indications) > 1:
+        low, high = np.min(indications, 0), np.max(indications, 0)
+        series.insert(0, Series("Span of the methods", x, x * np.nan, "ranges", low, high))
     title = "Ultimate loss ratios" if as_ratio else "Ultimates"
     return Chart(
         title, series, calendar.origin_title, categories=calendar.origins, y_kind="percent" if as_ratio else "amount"

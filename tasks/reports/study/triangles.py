@@ -14,14 +14,12 @@ from reserving_core.diagnostics.ratios import ratio_ranks
 from reserving_core.triangle import COUNT_MEASURES, Triangle, in_words
 from tasks.document.formulas import Formula
 from tasks.document.model import Block, Chart, Exhibit, Kind, Mark, Series
-from tasks.reports.blocks import compared_averages, grid, origins_with_ratios
+from tasks.reports.blocks import compared_averages, factor_rows, grid, origins_with_ratios
 from tasks.reports.cell_formulas.study import SegmentReferences
 
 _MARKS: dict[int, Mark] = {
     LinkRatioStatus.OLDER: "older",
-    LinkRatioStatus.EXCLUDED: "excluded",
-    LinkRatioStatus.HIGH: "excluded",
-    LinkRatioStatus.LOW: "excluded",
+    **dict.fromkeys((LinkRatioStatus.EXCLUDED, LinkRatioStatus.HIGH, LinkRatioStatus.LOW), "excluded"),
 }
 _LEGEND = {
     "older": "Ratios in grey italics are older than the window.",
@@ -79,11 +77,9 @@ def tail_blocks(pattern: Pattern, subtitle: str) -> list[Block]:
         f"{calendar.development_months} months, a = {line.intercept:.4f} and b = {line.slope:.4f}."
         + (f" R-squared is {line.r_squared:.3f}." if np.isfinite(line.r_squared) else "")
     )
-    rows = np.vstack([pattern.factors_with_tail, append(tail.fitted, tail.factor)])
+    rows = {"Selected": pattern.factors_with_tail, "Fitted": append(tail.fitted, tail.factor)}
     table = replace(
-        grid(f"{name} tail fit", subtitle, calendar, [*calendar.steps, "Tail"], rows, "factor"),
-        row_title="Factor",
-        rows=["Selected", "Fitted"],
+        factor_rows(f"{name} tail fit", subtitle, [*calendar.steps, "Tail"], rows),
         marks={(0, int(step)): "older" for step in np.flatnonzero(~tail.used)},
         notes=[fit + (" Factors in grey italics are not in the fit." if not tail.used.all() else "")],
     )
@@ -117,8 +113,8 @@ def _linked(table: Exhibit, formula: Callable[[int, int], Formula]) -> Exhibit:
     return replace(table, cells=cells)
 
 
-def diagnostic_exhibits(links: SegmentReferences, subtitle: str) -> list[Block]:
-    experience, amount = links.segment.experience, links.amount
+def diagnostic_exhibits(refs: SegmentReferences, subtitle: str) -> list[Block]:
+    experience, amount = refs.segment.experience, refs.amount
     calendar, triangles = experience.calendar, experience.triangles
 
     def link_ratio(measure: str, row: int, step: int) -> Formula:
@@ -136,5 +132,5 @@ def diagnostic_exhibits(links: SegmentReferences, subtitle: str) -> list[Block]:
         ratios = divide(losses[-1].values, experience.by_origin["premium"][:, None])
         measure = losses[-1].measure
         table = grid(f"{measure.capitalize()} loss ratios", subtitle, calendar, calendar.ages, ratios, "percent")
-        blocks.append(_linked(table, lambda row, age: amount(measure, row, age) / links.to_date("premium", row)))
+        blocks.append(_linked(table, lambda row, age: amount(measure, row, age) / refs.to_date("premium", row)))
     return blocks

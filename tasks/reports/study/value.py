@@ -37,21 +37,22 @@ def _bars(title: str, values: Array) -> Chart:
 
 
 def systematic_blocks(result: StudyResult, subtitle: str) -> list[Block]:
-    settings, valuation = result.study.systematic, result.discounted
-    if settings is None or valuation is None or valuation.systematic is None:
+    settings, discounted = result.study.systematic, result.discounted
+    if settings is None or discounted is None or discounted.systematic is None:
         return []
-    total, carried = Simulated(valuation.systematic.sum(axis=0)), result.totals["carried"]
+    total, carried = Simulated(discounted.systematic.sum(axis=0)), result.totals["carried"]
     rows = {
-        s.title: (Simulated(draws), s.carried) for s, draws in zip(result.segments, valuation.systematic, strict=True)
+        s.title: (Simulated(draws), s.carried) for s, draws in zip(result.segments, discounted.systematic, strict=True)
     }
     rows |= {"Total": (total, carried), "Total, without it": (result.outcomes["selected"], carried)}
-    share = max(valuation.slowed, 0.001)
-    slowed = f" Slower payment turns some year's payments negative in up to {share:.1%} of draws."
     notes = [
         f"Gluck's model, with {changed_settings(settings) or 'nothing set to vary'}. All segments share its draws. "
-        f"It raises the mean as well as the spread.{slowed * bool(valuation.slowed)}",
+        "It raises the mean as well as the spread.",
         *_reason(settings.reason),
     ]
+    if discounted.slowed:
+        share = max(discounted.slowed, 0.001)
+        notes[0] += f" Slower payment turns some year's payments negative in up to {share:.1%} of draws."
     count = len(result.segments)
     table = replace(
         percentile_table("Outcomes with systematic risk", subtitle, rows), notes=notes, ruled=(count,), strong=(count,)
@@ -60,34 +61,31 @@ def systematic_blocks(result: StudyResult, subtitle: str) -> list[Block]:
 
 
 def value_blocks(result: StudyResult, subtitle: str) -> list[Block]:
-    settings, valuation = result.study.value, result.discounted
-    if settings is None or valuation is None:
+    settings, discounted = result.study.value, result.discounted
+    if settings is None or discounted is None:
         return []
-    titles, unpaid, payout = (
-        [each.title for each in result.segments],
-        valuation.payouts.sum(axis=1),
-        valuation.payouts.sum(axis=0),
-    )
+    titles = [each.title for each in result.segments]
+    unpaid, payout = discounted.payouts.sum(axis=1), discounted.payouts.sum(axis=0)
     times, rates = mid_years(len(payout)), settings.discount
-    basis = (
+    described = (
         "spot rates of " + ", ".join(f"{rate:.2%} at year {term}" for term, rate in sorted(rates.items()))
         if isinstance(rates, Mapping)
         else f"{rates:.2%} a year"
     )
-    term = divide((valuation.payouts * times).sum(axis=1), unpaid)
+    term = divide((discounted.payouts * times).sum(axis=1), unpaid)
     columns = [
         Column("unpaid", "Unpaid", unpaid),
-        Column("value", "Present value", valuation.present),
-        Column("discount", "Discount", unpaid - valuation.present, formula="{unpaid} - {value}"),
-        ratio_column("share", "As a share", unpaid - valuation.present, unpaid, "{discount} / {unpaid}"),
+        Column("value", "Present value", discounted.present),
+        Column("discount", "Discount", unpaid - discounted.present, formula="{unpaid} - {value}"),
+        ratio_column("share", "As a share", unpaid - discounted.present, unpaid, "{discount} / {unpaid}"),
         Column("term", "Mean term in years", term, "factor", total=float(divide(payout @ times, payout.sum()))),
     ]
-    notes = [f"Discounted at {basis}, from the middle of each year.", *_reason(settings.reason)]
+    notes = [f"Discounted at {described}, from the middle of each year.", *_reason(settings.reason)]
     factors = discount_factors(rates, times)
     yearly = [
         *(
             Column(str(place), title, each)
-            for place, (title, each) in enumerate(zip(titles, valuation.payouts, strict=True))
+            for place, (title, each) in enumerate(zip(titles, discounted.payouts, strict=True))
             if len(titles) > 1
         ),
         Column("paid", "Expected payments", payout),
@@ -99,21 +97,21 @@ def value_blocks(result: StudyResult, subtitle: str) -> list[Block]:
         "observed."
     )
     return [
-        Exhibit("Discounted unpaid", "Segment", titles, columns, subtitle, "Total", notes),
-        *_margin_blocks(result, valuation, subtitle),
-        Exhibit("Expected payout", "Year", _years(len(payout)), yearly, subtitle, "Total", [how]),
+        Exhibit("Discounted unpaid", "Segment", titles, columns, subtitle, "Total", notes=notes),
+        *_margin_blocks(result, discounted, subtitle),
+        Exhibit("Expected payout", "Year", _years(len(payout)), yearly, subtitle, "Total", notes=[how]),
         _bars("Expected payout", payout),
-        *_capital_blocks(result, valuation, subtitle),
+        *_capital_blocks(result, discounted, subtitle),
     ]
 
 
-def _margin_blocks(result: StudyResult, valuation: DiscountedReserves, subtitle: str) -> list[Block]:
-    if not valuation.margins:
+def _margin_blocks(result: StudyResult, discounted: DiscountedReserves, subtitle: str) -> list[Block]:
+    if not discounted.margins:
         return []
-    means = valuation.present if valuation.values is None else valuation.values.mean(axis=1)
-    margins = {title: np.append(each, each.sum()) for title, each in valuation.margins.items()}
+    means = discounted.present if discounted.values is None else discounted.values.mean(axis=1)
+    margins = {title: np.append(each, each.sum()) for title, each in discounted.margins.items()}
     mean, count = float(means.sum()), len(means)
-    outcomes = None if valuation.values is None else Simulated(valuation.values.sum(axis=0))
+    outcomes = None if discounted.values is None else Simulated(discounted.values.sum(axis=0))
     columns = [Column("mean", "Mean present value", [*means, mean, np.nan, np.nan], "number")]
     for title, each in margins.items():
         level = float(outcomes.cdf(mean + each[-1])) if outcomes else np.nan
@@ -126,39 +124,29 @@ def _margin_blocks(result: StudyResult, valuation: DiscountedReserves, subtitle:
         " outcomes that the mean and margin cover."
     ]
     kinds: dict[int, Kind] = dict.fromkeys((count + 1, count + 2), "percent")
-    table = Exhibit(
-        "Risk margins",
-        "Segment",
-        rows,
-        columns,
-        subtitle,
-        notes=notes,
-        row_kinds=kinds,
-        ruled=(count,),
-        strong=(count,),
-    )
+    table = Exhibit("Risk margins", "Segment", rows, columns, subtitle, notes=notes, row_kinds=kinds)
+    table = replace(table, ruled=(count,), strong=(count,))
     series = [Series("", np.arange(len(margins), dtype=float), [each[-1] for each in margins.values()], "bars")]
     return [table, Chart("Risk margins in total", series, categories=list(margins), sideways=True)]
 
 
-def _capital_blocks(result: StudyResult, valuation: DiscountedReserves, subtitle: str) -> list[Block]:
+def _capital_blocks(result: StudyResult, discounted: DiscountedReserves, subtitle: str) -> list[Block]:
     settings = result.study.value.cost_of_capital if result.study.value else None
-    if settings is None or valuation.capital is None or valuation.capital_costs is None:
+    if settings is None or discounted.capital is None or discounted.capital_costs is None:
         return []
-    capital = valuation.capital.sum(axis=0)
+    capital = discounted.capital.sum(axis=0)
     columns = [
         Column("capital", "Opening capital", capital, "number"),
-        Column("cost", "Present cost", valuation.capital_costs.sum(axis=0)),
+        Column("cost", "Present cost", discounted.capital_costs.sum(axis=0)),
     ]
     fading = f", times the larger of {settings.decay:g}^t and {settings.floor:g}" if settings.decay < 1 else ""
     notes = [
         f"Capital is next year's total loss at the {settings.level:.1%} level, allocated to the segments and run off "
-        f"with their unpaid. It costs {settings.rate:.2%} at each year's end{fading}."
+        f"with their unpaid. It costs {settings.rate:.2%} at each year's end{fading}.",
+        ON_MACK,
     ]
     return [
-        Exhibit(
-            "Cost-of-capital risk margin", "Year", _years(len(capital)), columns, subtitle, "Total", [*notes, ON_MACK]
-        )
+        Exhibit("Cost-of-capital risk margin", "Year", _years(len(capital)), columns, subtitle, "Total", notes=notes)
     ]
 
 
@@ -182,24 +170,27 @@ def security_blocks(result: StudyResult, subtitle: str) -> list[Block]:
         blocks.append(
             Exhibit("Cost ratios", "Year", [str(each.year) for each in settings.history], columns, subtitle, "Total")
         )
+    balance = "{closing}" if settings.timing == "closing" else "{charged}"
     columns = [
         Column("paid", "Losses paid", cost.paid),
         Column("closing", "Closing balance", cost.closing),
         *([Column("charged", "Balance charged", cost.charged)] if settings.timing != "closing" else []),
-        Column(
-            "cost",
-            "Cost",
-            cost.cost,
-            formula=f"{settings.fee:.10g} * {{{'closing' if settings.timing == 'closing' else 'charged'}}}",
-        ),
+        Column("cost", "Cost", cost.cost, formula=f"{settings.fee:.10g} * {balance}"),
         Column("factor", "Discount factor", cost.discount, "factor", note=f"At {settings.interest:.2%} a year."),
         Column("discounted", "Discounted cost", cost.discounted, formula="{cost} * {factor}"),
     ]
-    curve = [
-        f"The payout is an inverse power curve, with everything left paid in year {settings.final_year}."
-    ] * settings.inverse_power
-    notes = [_TIMINGS[settings.timing], *curve, "This reserve is not in the study's unpaid.", *_reason(settings.reason)]
+    notes = [_TIMINGS[settings.timing], "This reserve is not in the study's unpaid.", *_reason(settings.reason)]
+    if settings.inverse_power:
+        notes.insert(
+            1, f"The payout is an inverse power curve, with everything left paid in year {settings.final_year}."
+        )
     table = Exhibit(
-        "Reserve for the cost of credit security", "Year", _years(len(cost.paid)), columns, subtitle, "Total", notes
+        "Reserve for the cost of credit security",
+        "Year",
+        _years(len(cost.paid)),
+        columns,
+        subtitle,
+        "Total",
+        notes=notes,
     )
     return [*blocks, table, _bars("Yearly cost of credit security", cost.cost)]

@@ -71,7 +71,7 @@ def test_a_small_segment_with_a_wild_simulation_is_not_allowed_to_pass_as_the_to
     assert "The total's distribution is unreliable: it leans on the unstable simulation of Wild" in str(
         key_findings(result)[0]
     )
-    lead, table, *_ = page_one(result, [], "", 0)
+    lead, table, *_ = page_one(result, "")
     assert "Nine in ten" not in str(lead)
     assert "The percentiles of Wild are unreliable" in table.notes[-1]
 
