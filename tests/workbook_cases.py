@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 
+from reserving_core.bayesian.models import MODELS
 from reserving_core.calendar import Calendar
 from reserving_core.registry.table import METHODS
 from tests.generated import long_frame, random_experience
@@ -68,7 +69,7 @@ STUDIES = {
     "reported_only": (lambda: book().drop(columns=["paid", "incurred"]), ""),
     "paid_only": (lambda: one().drop(columns=["reported", "incurred", "premium"]), ""),
     "mixed": (mixed, ""),
-    "every_method": (counted, f"defaults: {{methods: {[name for name, each in METHODS.items() if 'Meyers' not in each.summary]}, diagnostics: [claim_counts, mack_tests], ranges: {{}}, one_year: {{}}}}\nvalue: {{discount: 0.03}}"),
+    "every_method": (counted, f"defaults: {{methods: {[name for name in METHODS if name not in MODELS]}, diagnostics: [claim_counts, mack_tests], ranges: {{}}, one_year: {{}}}}\nvalue: {{discount: 0.03}}"),
 }  # fmt: skip
 
 

@@ -17,6 +17,7 @@ from schemas.findings import Finding
 from schemas.study import NOTHING_UNPAID
 from tasks.document.formats import Amount
 from tasks.document.units import dollars_in
+from tasks.ingest.reading.claim_balances import SEPARATED_SUFFIXES
 from tasks.study.codes import StudyCode
 from tasks.study.result import SegmentResult, StudyResult
 from tasks.study.stability import instability, unstable_segments
@@ -119,7 +120,7 @@ def _selection(segment: SegmentResult, result: StudyResult, total: float) -> Ran
 def _borrowed_factors(segment: SegmentResult, data: Data) -> Ranked:
     """Picks and benchmarks may come from a limited triangle, which is too low for small claims (Adams, 2013)."""
     taken_out = any(each.claims.limit and each.claims.large != "keep" for each in (data, *data.also))
-    if not taken_out or segment.name.endswith((" / large losses", " / catastrophes")):
+    if not taken_out or segment.name.endswith(SEPARATED_SUFFIXES):
         return
     for measure, pattern in segment.patterns.items():
         if measure not in LOSS_MEASURES or not (pattern.settings.picks or measure in segment.plan.benchmark):

@@ -16,6 +16,7 @@ from reserving_core.stochastic.simulation import Simulation
 from reserving_core.tabular import Tabular
 from schemas.findings import DEFAULT_SEGMENT, Finding, finding_records
 from tasks.ingest.book import Book, warnings_of
+from tasks.ingest.codes import DataCode
 from tasks.study.codes import StudyCode
 from tasks.study.estimate_records import estimate_record, estimate_table
 from tasks.study.industry import with_industry
@@ -80,11 +81,8 @@ class Fit(Tabular):
 
 
 def fit_book(book: Book, method: MethodName, assumptions: Assumptions, simulation: Simulation) -> Fit:
-    if (
-        method.measure == "incurred"
-        and "incurred" not in book.measures
-        and any("Incurred is read as" in f.message for f in book.findings)
-    ):
+    as_reported = any(each.code is DataCode.INCURRED_READ_AS_REPORTED for each in book.findings)
+    if method.measure == "incurred" and "incurred" not in book.measures and as_reported:
         method = MethodName(method.name, "reported")  # The reading says so, and the result is labelled so.
     method = method.on(book.measures)
     fits: dict[str, Estimate | Refusal] = {}

@@ -157,6 +157,10 @@ class StudyResult(Tabular):
         return self.discounted
 
     @property
+    def titles(self) -> list[str]:
+        return [segment.title for segment in self.segments]
+
+    @property
     def reserve_title(self) -> str:
         return reserve_title(self.base)
 

@@ -106,7 +106,7 @@ def _allocation(result: StudyResult, subtitle: str) -> list[Block]:
     if len(own) < 2 or not result.outcomes:
         return []
     draws = np.array([each.draws for each in align(own, result.study.aggregation, result.study.simulation).values()])
-    total, titles = draws.sum(axis=0), [each.title for each in result.segments]
+    total, titles = draws.sum(axis=0), result.titles
     alone = np.array([euler_shares(each, tail_weights(each, 0.99)) for each in draws])
     shared = euler_shares(draws, tail_weights(total, 0.99))
     columns = [

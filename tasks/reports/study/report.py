@@ -13,11 +13,10 @@ from tasks.reports.study import outcomes, selection, summary, triangles
 from tasks.reports.study.adjustments import adjustment_blocks, development_blocks
 from tasks.reports.study.change import change_table
 from tasks.reports.study.checks import asked_diagnostics
+from tasks.reports.study.hindsight import hindsight_blocks, track_record_blocks
 from tasks.reports.study.judgments import judgment_block
 from tasks.reports.study.one_year import segment_one_year, total_one_year
-from tasks.reports.study.own_history import hindsight_blocks
 from tasks.reports.study.ranges import range_blocks
-from tasks.reports.study.track_record import track_record_blocks
 from tasks.reports.study.value import security_blocks, systematic_blocks, value_blocks
 from tasks.runs.manifest import Manifest
 from tasks.study.result import SegmentResult, StudyResult
@@ -25,8 +24,10 @@ from tasks.study.result import SegmentResult, StudyResult
 
 def subtitle(result: StudyResult, subject: str, *, amounts: bool = True) -> str:
     """The segment, the valuation date and the units."""
-    units = (f"In {result.study.units}" if result.study.units else "In the data's units") if amounts else ""
-    return " · ".join(filter(None, (subject, f"As at {long_date(result.book.calendar.valuation)}", units)))
+    parts = [subject, f"As at {long_date(result.book.calendar.valuation)}"]
+    if amounts:
+        parts.append(f"In {result.study.units}" if result.study.units else "In the data's units")
+    return " · ".join(filter(None, parts))
 
 
 def study_report(result: StudyResult, manifest: Manifest) -> Report:
@@ -55,7 +56,7 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
         Section("Data", children=[review, *data_sections(result)]),
         Section("Methods and provenance", [provenance.method_list(methods), run]),
     ]
-    byline = " · ".join(filter(None, (study.company, f"As at {long_date(result.book.calendar.valuation)}")))
+    byline = subtitle(result, study.company, amounts=False)
     return Report(study.title, byline, numbered_sections(sections), result.decimals, "" if manifest.id else "Draft")
 
 

@@ -93,7 +93,8 @@ def weight_table(segment: SegmentResult, subtitle: str) -> list[Block]:
             Column("set", "Set by", ["Default" if each else "Actuary" for each in selection.by_default], "text")
         )
     by_maturity = any(method_row(name).default_weight in BY_MATURITY for name in selection.weights)
-    notes = [f"Default weights: {DEFAULT_RULE if by_maturity else 'equal.'}"] if selection.by_default.any() else []
+    rule = DEFAULT_RULE if by_maturity else "equal."
+    notes = [f"Default weights: {rule}"] if selection.by_default.any() else []
     notes += [
         f"{method_title(name)} gives no estimate, so its weight is spread over the others." for name in selection.lost
     ]

@@ -90,14 +90,15 @@ def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
         )
     notes += unreliable_note(result)
     title = f"{result.reserve_title} by segment" + (", against carried" if np.isfinite(carried).any() else "")
-    rows = [segment.title for segment in result.segments]
-    table = Exhibit(title, "Segment", rows, columns, subtitle, "Total", notes if np.isfinite(ranges).any() else [])
+    table = Exhibit(
+        title, "Segment", result.titles, columns, subtitle, "Total", notes if np.isfinite(ranges).any() else []
+    )
     return link_summary(table.known(), result)
 
 
 def _position_chart(result: StudyResult) -> list[Block]:
     reserves, (ranges, total) = _reserves(result), _ranges(result)
-    labels, carried = [segment.title for segment in result.segments], _by_segment(result, "carried")
+    labels, carried = result.titles, _by_segment(result, "carried")
     if len(labels) > 1:
         labels, ranges = [*labels, "Total"], np.vstack([ranges, total])
         reserves, carried = np.append(reserves, reserves.sum()), np.append(carried, carried.sum())
@@ -119,9 +120,10 @@ def movement_table(result: StudyResult, subtitle: str) -> Exhibit:
     columns = [
         Column(key, title, [movement(s.experience, key) for s in result.segments]) for key, title in titles.items()
     ]
-    rows = [segment.title for segment in result.segments]
     notes = ["On the origins that were there a year ago. A rise in the carried ultimate is adverse development."]
-    return Exhibit("Movement in the last year", "Segment", rows, columns, subtitle, "Total", notes, given=True).known()
+    return Exhibit(
+        "Movement in the last year", "Segment", result.titles, columns, subtitle, "Total", notes=notes, given=True
+    ).known()
 
 
 def _moved(result: StudyResult) -> list[Block]:
@@ -162,8 +164,7 @@ def page_one(result: StudyResult, subtitle: str) -> list[Block]:
 
 def by_segment_table(result: StudyResult, subtitle: str) -> Exhibit:
     amounts = {key: _by_segment(result, key) for key in AMOUNTS}
-    rows = [segment.title for segment in result.segments]
-    table = replace(result_table("Results by segment", subtitle, "Segment", rows, amounts), notes=[ROUNDING])
+    table = replace(result_table("Results by segment", subtitle, "Segment", result.titles, amounts), notes=[ROUNDING])
     return link_segment_totals(table, result, "by segment")
 
 
@@ -185,6 +186,7 @@ def by_method_table(result: StudyResult, subtitle: str) -> Exhibit:
     columns = [Column(name, method_title(name), indicated(name)) for name in names]
     columns.append(Column("selected", "Selected", _reserves(result)))
     notes = [f"Each is the method's ultimate less {result.base} to date. A method that lacks a segment has no total."]
-    rows = [segment.title for segment in result.segments]
-    table = Exhibit(f"{result.reserve_title} by method", "Segment", rows, columns, subtitle, "Total", notes=notes)
+    table = Exhibit(
+        f"{result.reserve_title} by method", "Segment", result.titles, columns, subtitle, "Total", notes=notes
+    )
     return link_by_method(table, result)

@@ -64,7 +64,7 @@ def value_blocks(result: StudyResult, subtitle: str) -> list[Block]:
     settings, discounted = result.study.value, result.discounted
     if settings is None or discounted is None:
         return []
-    titles = [each.title for each in result.segments]
+    titles = result.titles
     unpaid, payout = discounted.payouts.sum(axis=1), discounted.payouts.sum(axis=0)
     times, rates = mid_years(len(payout)), settings.discount
     described = (
@@ -116,7 +116,7 @@ def _margin_blocks(result: StudyResult, discounted: DiscountedReserves, subtitle
     for title, each in margins.items():
         level = float(outcomes.cdf(mean + each[-1])) if outcomes else np.nan
         columns.append(Column(title, title, [*each, each[-1] / mean if mean else np.nan, level], "number"))
-    rows = [*(each.title for each in result.segments), "Total", "As a share of the mean", "Confidence level"]
+    rows = [*result.titles, "Total", "As a share of the mean", "Confidence level"]
     notes = [
         "Each margin is set on the total's discounted outcomes"
         + (", with systematic risk," if result.study.systematic else "")

@@ -9,10 +9,12 @@ from reserving_core.experience import Experience
 from reserving_core.methods.a_priori import APriori
 from reserving_core.refusal import NotApplicable
 from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.registry.fitting import estimate
 from reserving_core.selection.ultimates import Override, select
 from reserving_core.selection.weights import Weighting
 from reserving_core.triangle import Triangle
+from tests.messages import figures
 
 # Paid is 25%, 75% and 100% emerged, and reported 70%, 100% and 100%.
 BOOK = Experience(
@@ -51,8 +53,9 @@ def test_the_weight_of_a_method_with_no_estimate_is_spread_and_named():
 
 def test_an_origin_with_no_estimate_is_refused_unless_overridden():
     weightings = [Weighting({"relative_1": 1}, "2002")]
-    with pytest.raises(NotApplicable, match="2002"):
+    with pytest.raises(NotApplicable) as caught:
         select(BOOK, FITS, weightings)
+    assert figures(caught.value, RegistryCode.NO_WEIGHTED_ESTIMATE) == {"at": ["2002"]}
     assert select(BOOK, FITS, weightings, [Override("2002", ultimate=1)]).ultimate[2] == 1
 
 

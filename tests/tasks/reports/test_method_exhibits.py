@@ -10,6 +10,7 @@ from pytest import approx
 import reserve_study
 from reserving_core.bayesian.diagnostics import Loo
 from reserving_core.bayesian.models import Meyers
+from reserving_core.codes import MethodCode
 from reserving_core.distribution import Simulated
 from reserving_core.experience import Experience
 from reserving_core.registry.assumptions import Assumptions
@@ -21,6 +22,7 @@ from tasks.reports.blocks import histogram
 from tasks.reports.methods.bayesian import comparison_blocks
 from tasks.reports.methods.workings import method_blocks
 from tests.generated import long_frame, random_experience
+from tests.messages import figures
 from tests.quarg_mack import book
 
 VENTER = """
@@ -53,8 +55,11 @@ def test_venters_design_in_a_study_file_gives_his_tables(write, tmp_path):
 
 def test_a_diagonal_that_the_data_lack_is_an_error_at_its_line(write, tmp_path):
     long_frame(book()).to_csv(tmp_path / "losses.csv", index=False)
-    with pytest.raises(reserve_study.InputError, match=r"(?s)line 7.*no diagonal 2030"):
+    with pytest.raises(reserve_study.InputError) as caught:
         reserve_study.study(write("study.yaml", VENTER.replace("2003", "2030")))
+    (finding,) = caught.value.findings
+    assert "line 7" in finding.where
+    assert str(figures(finding, MethodCode.NO_SUCH_DIAGONAL)["diagonal"]) == "2030"
 
 
 @pytest.fixture(scope="module")

@@ -17,6 +17,7 @@ from reserving_core.registry.table import METHODS
 from tasks.document.formats import figure
 from tasks.document.model import Column, Exhibit, Report, Section, numbered_sections
 from tasks.editing.starter import write_demo
+from tasks.render.codes import RenderCode
 from tasks.render.html import HtmlRenderer
 from tasks.render.outputs import render_report
 from tasks.reports.study.report import study_report
@@ -24,6 +25,7 @@ from tasks.reports.study.triangles import data_triangle
 from tasks.runs.manifest import new_manifest
 from tests.exhibit_checks import assert_adds_up
 from tests.generated import long_frame, random_experience
+from tests.messages import says
 
 
 def report_of(path):
@@ -168,7 +170,7 @@ def test_without_pango_the_other_outputs_are_written(study_file, reserve, tmp_pa
     monkeypatch.syspath_prepend(tmp_path)
     run = reserve("study", study_file(), "--draft", "--pdf")
     assert run.exit_code == 0
-    assert "Pango is not installed" in run.stderr
+    assert says(run.stderr, RenderCode.PANGO_MISSING)
     assert "banner" not in run.output
     assert sorted(path.name for path in (tmp_path / "draft").iterdir()) == [
         "exhibits.xlsx",

@@ -12,12 +12,15 @@ import reserve_study
 from reserving_core.calendar import Calendar
 from reserving_core.registry.table import METHODS
 from reserving_core.triangle import Triangle
+from schemas.codes import SettingCode
 from tasks.reports.study.checks import count_blocks, mack_test_blocks
 from tasks.reports.study.report import study_report
 from tasks.runs.manifest import new_manifest
+from tasks.study.codes import StudyCode
 from tests.exhibit_checks import assert_adds_up
 from tests.generated import long_frame, random_experience
 from tests.generated_claims import with_claims
+from tests.messages import figures
 from tests.published_methods import MED_MAL, RAA
 
 ADJUSTED = """
@@ -89,17 +92,36 @@ def test_adjustments_from_the_command_line(reserve, write):
         ("rate_history: {changes: {2020: 0.05}}", "2020"),
         ("loss_trend: {rate: 0.02}, cape_cod: {trend: 0.03}", "give the trend once"),
         ("benchmark: {paid: {industry: commercial_auto}}", "credibility"),
-        ("benchmark: {paid: {industry: comercial_auto, credibility: 0}}", "Did you mean 'commercial_auto'"),
-        ("benchmark: {closed_count: {industry: commercial_auto, credibility: 0}}", "no claim counts"),
         ("glm: {power: 0.5}", "power must be"),
         ("glm: {future_trend: 0.05}", "needs a calendar term"),
         ("glm: {calendar: trend, future_trend: 0}, inflation: {past: 0, future: 0.1}", "twice"),
-        ("diagnostics: [mack_test]", "Did you mean 'mack_tests'"),
     ],
 )
 def test_bad_settings(study_file, setting, words):
     with pytest.raises(reserve_study.InputError, match=words):
         reserve_study.study(study_file(f"defaults: {{{setting}}}"))
+
+
+@pytest.mark.parametrize(
+    ("setting", "code", "shown"),
+    [
+        (
+            "benchmark: {paid: {industry: comercial_auto, credibility: 0}}",
+            SettingCode.DID_YOU_MEAN,
+            {"nearest": "commercial_auto"},
+        ),
+        (
+            "benchmark: {closed_count: {industry: commercial_auto, credibility: 0}}",
+            StudyCode.INDUSTRY_HAS_NO_COUNTS,
+            {},
+        ),
+        ("diagnostics: [mack_test]", SettingCode.DID_YOU_MEAN, {"nearest": "mack_tests"}),
+    ],
+)
+def test_a_setting_that_names_what_is_not_there(study_file, setting, code, shown):
+    with pytest.raises(reserve_study.InputError) as caught:
+        reserve_study.study(study_file(f"defaults: {{{setting}}}"))
+    assert figures(caught.value, code) == shown
 
 
 @pytest.mark.parametrize("year", [1995, 2003])

@@ -11,14 +11,17 @@ from reserving_core.calendar import Calendar
 from reserving_core.calibration.cases import Cases
 from reserving_core.calibration.parameters import shipped
 from reserving_core.calibration.refit import own_cases, refit
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import develop
 from reserving_core.triangle import Triangle
 from tasks.backtest.track_record import size_of, track_record
 from tasks.reports.study.report import study_report
 from tasks.runs.manifest import new_manifest
+from tasks.study.codes import StudyCode
 from tasks.study.key_findings import key_findings
 from tests.exhibit_checks import assert_adds_up
 from tests.generated import long_frame, random_experience
+from tests.messages import codes, says
 
 STUDY = """
     units: thousands of US dollars
@@ -71,8 +74,8 @@ def test_size_is_read_in_dollars_a_year():
 @pytest.mark.parametrize(("units", "flagged"), [("US dollars", True), ("thousands of US dollars", False)])
 def test_a_far_smaller_book_is_flagged(write, units, flagged):
     text = STUDY.replace("thousands of US dollars", units).replace(", other_liability", "").replace("1767", "353")
-    words = " ".join(map(str, key_findings(reserve_study.study(write("study.yaml", text)))))
-    assert ("far smaller books" in words) == flagged
+    found = key_findings(reserve_study.study(write("study.yaml", text)))
+    assert (StudyCode.SMALLER_THAN_TRAINED in codes(found)) == flagged
 
 
 @pytest.mark.parametrize(("tail", "warned"), [("", False), ("1.0", True)])
@@ -82,7 +85,8 @@ def test_a_short_triangle_is_said_to_lack_a_tail_only_if_it_is_not_run_on(write,
     long_frame(replace(book, triangles={"paid": book.triangle("paid"), "reported": rising})).to_csv(tmp_path / "a.csv", index=False)  # fmt: skip
     plan = f"{{methods: calibrated, development: {{reported: {{tail: {tail}}}}}}}"
     result = reserve_study.study(write("study.yaml", f"data: {{file: a.csv}}\ndraws: 100\ndefaults: {plan}"))
-    assert ("no reported tail" in " ".join(map(str, key_findings(result)))) == warned
+    lacking = [each.figures["measure"] for each in key_findings(result) if each.code is StudyCode.NO_TAIL_SELECTED]
+    assert ("reported" in lacking) == warned
 
 
 def test_a_refit_s_outcomes_are_what_emerged():
@@ -126,4 +130,4 @@ def test_a_refit_on_too_short_a_history_says_so(reserve, write, tmp_path):
     long_frame(random_experience(1, Calendar.annual(2018, 7))).to_csv(tmp_path / "losses.csv", index=False)
     printed = reserve("calibrate", write("study.yaml", "data: {file: losses.csv}"))
     assert printed.exit_code == 2
-    assert "needs 8 years of origins, and there are 7" in printed.stderr
+    assert says(printed.stderr, MethodCode.REFIT_TOO_FEW_YEARS, fewest=8, years=7)

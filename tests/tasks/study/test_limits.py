@@ -9,15 +9,19 @@ import pytest
 from pytest import approx
 
 import reserve_study
+from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import develop
 from reserving_core.refusal import active_messages
 from reserving_core.registry.fitting import estimate
 from reserving_core.triangle import Triangle
+from tasks.backtest.codes import BacktestCode
 from tasks.backtest.limit_bias import ADAMS
 from tasks.reports.study.report import study_report
 from tasks.runs.manifest import new_manifest
+from tasks.study.codes import StudyCode
 from tasks.study.key_findings import key_findings
 from tests.exhibit_checks import assert_adds_up
+from tests.messages import codes, figures, says
 
 # For each year to 2013: the number of claims of 15, and the other claims.
 TEN = [(12,), (12,), (12, 150, 250), (12,), (11, 250), (12,), (15,), (10, 250), (12,), (9, 150)]
@@ -59,7 +63,9 @@ def test_the_worked_totals(ten):
     assert fitted(ten, "limited_x", rule="projected").ultimate.sum() == approx(18_220, abs=0.5)
     held = fitted(ten, "limited_x", threshold=200)
     assert held.ultimate.sum() == approx(18_799, abs=0.5)
-    assert "1,374 below Method A's" in active_messages(held.cautions)[0]
+    assert figures(active_messages(held.cautions)[0], MethodCode.METHOD_X_UNDERSTATES)["amount"] == approx(
+        1374, abs=0.5
+    )
 
 
 def test_the_four_triangles(five):
@@ -80,7 +86,8 @@ def test_small_and_large_apart(five):
     apart = fitted(five, "limited_split")
     small = 2.055 * 1.475 * 1.315 * 1.24
     assert apart.ultimate == approx([165 * small + 500, 180 * small, 180 * small + 954.66875, 180 * small, 415 * small])
-    assert f"past the limit, by {250 * small - 500:,.0f}" in active_messages(apart.cautions)[0]
+    excess = figures(active_messages(apart.cautions)[0], MethodCode.SMALL_CLAIMS_PASS_LIMIT)["amount"]
+    assert excess == approx(250 * small - 500, abs=0.5)
 
 
 def test_large_claims_at_the_limit_need_no_history(ten):
@@ -139,21 +146,22 @@ def test_the_occurrences_add_up_to_the_triangles(settings):
 
 def test_a_threshold_above_the_limit_is_refused(five):
     fit = reserve_study.fit(five, "limited_x", assumptions={"large_claims": {"threshold": 600}})
-    assert "from 10 to the limit, 500" in fit.refusals["All"]
+    assert figures(fit.refusals["All"], MethodCode.THRESHOLD_OUT_OF_RANGE) == {"least": 10, "limit": 500}
 
 
-def studied(write, tmp_path, settings, plan):
+def run_study(write, tmp_path, settings, plan):
     claims(TEN).to_csv(tmp_path / "claims.csv", index=False)
     text = f"data: {{file: claims.csv, claims: {settings}}}\ndefaults: {{distribution: {{method: none}}, {plan}}}"
     result = reserve_study.study(write("study.yaml", text))
-    return result, " ".join(each.message for each in key_findings(result))
+    return result, key_findings(result)
 
 
 @pytest.mark.parametrize("weights", ["[]", "[{methods: {limited_x: 1}}]"])
 def test_a_study_warns_only_if_it_relies_on_method_x(write, tmp_path, weights):
     plan = f"methods: [limited, limited_x, limited_split], weights: {weights}"
-    result, said = studied(write, tmp_path, "{limit: 500}", plan)
-    assert ("1,374 below Method A's" in said) == (weights != "[]")
+    result, said = run_study(write, tmp_path, "{limit: 500}", plan)
+    gaps = [round(each.figures["amount"]) for each in said if each.code is MethodCode.METHOD_X_UNDERSTATES]
+    assert gaps == ([] if weights == "[]" else [1374])
     assert result.totals["ultimate"] == approx(20_173 if weights == "[]" else 18_799, abs=0.5)
     report = study_report(
         result, new_manifest("study", result.book.calendar.valuation, seed=0, inputs={}, flow_run=None)
@@ -164,9 +172,11 @@ def test_a_study_warns_only_if_it_relies_on_method_x(write, tmp_path, weights):
 
 def test_a_study_warns_of_borrowed_factors_on_small_claims(write, tmp_path):
     settings = "{limit: 500, large: exclude, large_from: 450}"
-    _, said = studied(write, tmp_path, settings, "development: {reported: {picks: {12: 1.855}}}")
-    assert f"ultimate {285 * 0.2 * 4.848859:.1f} below" in said
-    assert "understate" not in studied(write, tmp_path, settings, "methods: [chain_ladder]")[1]
+    _, said = run_study(write, tmp_path, settings, "development: {reported: {picks: {12: 1.855}}}")
+    assert figures(said, StudyCode.BORROWED_FACTORS_TOO_LOW)["gap"] == approx(285 * 0.2 * 4.848859, abs=0.05)
+    assert StudyCode.BORROWED_FACTORS_TOO_LOW not in codes(
+        run_study(write, tmp_path, settings, "methods: [chain_ladder]")[1]
+    )
 
 
 def test_the_simulation_command(reserve, tmp_path):
@@ -182,12 +192,8 @@ def test_the_simulation_command(reserve, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("--limit 100", "also needs --factors and --claims"),
-        ("--limit 100 --factors 2,x --claims 1:2", "should be numbers"),
         ("--limit 100 --factors 2,0.9 --claims 1:2", "from 1 to 100"),
         ("--limit 100 --factors 2,nan --claims 1:2", "from 1 to 100"),
-        ("--limit 100 --factors 2,1.1 --claims 7", "SIZE:MEAN"),
-        ("--limit 100 --factors 2,1.1 --claims 500:2 --draws 100", "no IBNR"),
         ("--threshold 900", "at most the limit"),
         ("--draws 5", "draws must be"),
     ],
@@ -195,3 +201,17 @@ def test_the_simulation_command(reserve, tmp_path):
 def test_bad_input_to_the_simulation(reserve, arguments, words):
     run = reserve("limit-bias", *arguments.split())
     assert (run.exit_code, words in run.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "shown"),
+    [
+        ("", BacktestCode.SIMULATED_BOOK_INCOMPLETE, {"options": ["--factors", "--claims"]}),
+        ("--factors 2,x --claims 1:2", BacktestCode.OPTION_NOT_NUMBERS, {"given": "2,x"}),
+        ("--factors 2,1.1 --claims 7", BacktestCode.CLAIM_CLASS_MALFORMED, {}),
+        ("--factors 2,1.1 --claims 500:2 --draws 100", BacktestCode.SIMULATED_BOOKS_LACK_IBNR, {}),
+    ],
+)
+def test_a_book_that_cannot_be_simulated(reserve, arguments, code, shown):
+    run = reserve("limit-bias", "--limit", 100, *arguments.split())
+    assert (run.exit_code, says(run.stderr, code, **shown)) == (2, True)

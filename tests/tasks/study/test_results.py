@@ -4,15 +4,21 @@ import pytest
 from pytest import approx
 
 import reserve_study
+from reserving_core.codes import MethodCode
+from schemas.study import PLACEHOLDER
+from tasks.ingest.codes import DataCode
 from tasks.reports.study.summary import page_one
 from tasks.runs.files import to_json
+from tasks.study.codes import StudyCode
 from tasks.study.key_findings import key_findings
+from tasks.study.reasons import missing_reasons
 from tasks.study.records import study_record
 from tests.generated import long_frame, random_experience
+from tests.messages import codes, figures
 
 
-def matters(result):
-    return "\n".join(map(str, key_findings(result)))
+def about(result, segment):
+    return [each for each in key_findings(result) if each.segment == segment]
 
 
 def test_results_add_up(study_file):
@@ -43,15 +49,18 @@ def test_a_segment_that_one_method_cannot_fit_gets_the_others(study_file, tmp_pa
     result = reserve_study.study(study_file("defaults: {weights: [{methods: {bf:paid: 0.5, chain_ladder:paid: 0.5}}]}"))
     home = result.segments[1]
     assert home.selection.ultimate == approx(home.estimates["chain_ladder:paid"].ultimate)
-    assert "Home: Bornhuetter-Ferguson, paid gives no estimate: the data have no premium" in matters(result)
-    assert "its weight is spread" in str(key_findings(result)[0])
+    refused = [each.figures for each in about(result, "Home") if each.code is StudyCode.METHOD_REFUSED]
+    (cause,) = [each["cause"] for each in refused if each["method"] == "Bornhuetter-Ferguson, paid"]
+    assert figures(cause, MethodCode.NO_VOLUME) == {"measure": "premium"}
+    assert key_findings(result)[0].code is StudyCode.WEIGHT_SPREAD
 
 
 def test_a_line_with_nothing_paid_yet_has_no_range_unless_taken_as_certain(study_file, tmp_path):
     path, frame = study_file(), long_frame(random_experience(1, name="auto"), random_experience(2, name="home"))
     frame.assign(paid=frame["paid"].where(frame["segment"] == "auto", 0)).to_csv(tmp_path / "losses.csv", index=False)
-    assert "nothing paid to vary" in matters(reserve_study.study(path))
-    assert "The total has no distribution, because there is none for Home" in matters(reserve_study.study(path))
+    found = key_findings(reserve_study.study(path))
+    assert figures(found, MethodCode.NOTHING_TO_VARY) == {"measure": "paid"}
+    assert figures(found, StudyCode.TOTAL_WITHOUT_DISTRIBUTION) == {"segments": ["Home"]}
     result = reserve_study.study(study_file("segments: {home: {distribution: {method: certain}}}"))
     assert result.outcomes["selected"].standard_deviation == approx(result.segments[1].outcomes.standard_deviation)
 
@@ -68,9 +77,7 @@ def test_a_small_segment_with_a_wild_simulation_is_not_allowed_to_pass_as_the_to
     ]
     write("losses.csv", "\n".join(["line,year,age,paid", *rows]))
     result = reserve_study.study(write("study.yaml", "data: {file: losses.csv, incremental: false}"))
-    assert "The total's distribution is unreliable: it leans on the unstable simulation of Wild" in str(
-        key_findings(result)[0]
-    )
+    assert figures(key_findings(result)[0], StudyCode.TOTAL_UNRELIABLE) == {"segments": ["Wild"]}
     lead, table, *_ = page_one(result, "")
     assert "Nine in ten" not in str(lead)
     assert "The percentiles of Wild are unreliable" in table.notes[-1]
@@ -78,9 +85,8 @@ def test_a_small_segment_with_a_wild_simulation_is_not_allowed_to_pass_as_the_to
 
 def test_a_warning_that_bears_on_the_headline_is_spelt_out(write):
     write("losses.csv", "AY,12,24\nPrior,7,8\n2023,1,2\n2024,1")
-    assert "'Prior' (its latest amount is 8)" in str(
-        key_findings(reserve_study.study(write("study.yaml", "data: {file: losses.csv}")))[0]
-    )
+    first = key_findings(reserve_study.study(write("study.yaml", "data: {file: losses.csv}")))[0]
+    assert figures(first, DataCode.PRIOR_ROW_NOT_RESERVED) == {"label": "Prior", "text": "8"}
 
 
 def test_an_uncentred_range_on_reported_data_includes_the_case_reserves(study_file):
@@ -91,9 +97,27 @@ def test_an_uncentred_range_on_reported_data_includes_the_case_reserves(study_fi
 
 
 def test_a_missing_tail_and_a_short_reserve_need_attention(study_file):
-    text = matters(reserve_study.study(study_file("segments: {auto: {carried: 1000}}")))
-    assert "There is no paid tail" in text
-    assert "Auto: Carried is below the estimate by" in text
+    result = reserve_study.study(study_file("segments: {auto: {carried: 1000}}"))
+    assert figures(key_findings(result), StudyCode.NO_TAIL_SELECTED) == {"measure": "paid"}
+    gap = figures(about(result, "Auto"), StudyCode.CARRIED_BELOW_ESTIMATE)["gap"]
+    assert gap == approx(result.segments[0].totals["unpaid"] - 1000)
+
+
+def test_only_a_selection_needs_a_reason(study_file):
+    plan = f"""
+    draws: 100
+    segments:
+      auto:
+        cape_cod: {{decay: 0.5}}
+        development: {{paid: {{tail: 1.01, picks: [{{age: 12, factor: 2, reason: "{PLACEHOLDER}"}}]}}}}
+        overrides: [{{origin: 2022, unpaid: 5, reason: Settled.}}]
+    """
+    auto, home = reserve_study.study(study_file(plan)).segments
+    lacking = missing_reasons([auto, home])
+    assert figures(lacking, StudyCode.JUDGMENT_IS_PLACEHOLDER) == {"segment": "Auto", "subject": "Paid pick"}
+    assert figures(lacking, StudyCode.JUDGMENT_WITHOUT_REASON) == {"segment": "Auto", "subject": "Paid tail"}
+    assert (len(lacking.figures["judgments"]), codes(lacking)[-1]) == (2, StudyCode.TAIL_REASON_GOES_INSIDE)
+    assert missing_reasons([home]) is None
 
 
 @pytest.mark.parametrize(("measure", "known", "unknown"), [("paid", "unpaid", "ibnr"), ("reported", "ibnr", "unpaid")])

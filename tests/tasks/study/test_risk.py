@@ -5,12 +5,16 @@ import pytest
 from pytest import approx
 
 import reserve_study
+from reserving_core.codes import MethodCode
+from schemas.codes import SettingCode
 from tasks.render.outputs import render_report
 from tasks.reports.study.report import study_report
 from tasks.runs.files import to_json
 from tasks.runs.manifest import new_manifest
+from tasks.study.codes import StudyCode
 from tasks.study.records import study_record
 from tests.exhibit_checks import assert_adds_up
+from tests.messages import says
 
 EVERYTHING = """
     draws: 2000
@@ -62,22 +66,36 @@ def test_undiscounted_cash_flows_add_to_the_outcomes(study_file):
 
 
 @pytest.mark.parametrize(
-    ("yaml", "words"),
+    ("yaml", "where", "code", "shown"),
     [
         (
             "aggregation: {correlation: {auto: [1]}}",
-            "line 2, aggregation.correlation: the matrix needs a row for each segment",
+            "line 2, aggregation.correlation",
+            MethodCode.CORRELATION_SEGMENTS_DIFFER,
+            {"segments": "home"},
         ),
         (
             "aggregation:\n  correlation: {auto: [1, 0.2], home: [0.3, 1]}",
-            "line 3, aggregation.correlation: auto and home have",
+            "line 3, aggregation.correlation",
+            SettingCode.INVALID_SETTING,
+            {"rule": "auto and home have 0.2 one way and 0.3 the other."},
         ),
-        ("value: {cost_of_capital: {}}", "set one_year"),
-        ("value: {discount: 3}", "3% is 0.03"),
-        ("value: {margins: {wang: 1}}\ndefaults: {distribution: {method: none}}", "no distribution"),
-        ("credit_security: {rate: 0.01, segments: [marine]}", "no segment 'marine'"),
+        ("value: {cost_of_capital: {}}", "line 2, value", StudyCode.SET_ONE_YEAR, {}),
+        ("value: {discount: 3}", "3% is 0.03", SettingCode.INVALID_SETTING, {}),
+        (
+            "value: {margins: {wang: 1}}\ndefaults: {distribution: {method: none}}",
+            "line 2, value",
+            StudyCode.NO_OUTCOMES_TO_VALUE,
+            {"segment": "auto"},
+        ),
+        (
+            "credit_security: {rate: 0.01, segments: [marine]}",
+            "line 2, credit_security",
+            StudyCode.UNKNOWN_SECURED_SEGMENT,
+            {"segment": "marine"},
+        ),
     ],
 )
-def test_what_cannot_be_done_is_refused(study_file, reserve, yaml, words):
+def test_what_cannot_be_done_is_refused(study_file, reserve, yaml, where, code, shown):
     run = reserve("check", study_file(yaml))
-    assert (run.exit_code, words in run.stderr) == (2, True), run.stderr
+    assert (run.exit_code, where in run.stderr, says(run.stderr, code, **shown)) == (2, True, True), run.stderr

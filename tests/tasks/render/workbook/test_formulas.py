@@ -9,12 +9,14 @@ import pytest
 import reserve_study
 from tasks.document.formulas import GIVEN, TOTAL, Input, Ref, call, here
 from tasks.document.model import Column, Exhibit, Report, Section, Text, numbered_sections
+from tasks.render.codes import RenderCode
 from tasks.render.workbook.calculation import formula_text
 from tasks.render.workbook.cells import Cells
 from tasks.render.workbook.layout import lay_out
 from tasks.render.workbook.writing import write_workbook
 from tasks.reports.study.report import study_report
 from tasks.runs.manifest import new_manifest
+from tests.messages import says
 from tests.spreadsheets import figures, find, texts
 from tests.workbook_cases import STUDIES, write_study
 
@@ -62,18 +64,18 @@ def test_formulas_reach_across_sheets_and_carry_their_results(written):
 
 
 @pytest.mark.parametrize(
-    ("source", "words"),
+    ("source", "code", "shown"),
     [
-        (Ref("base", 0, "ultimate") + 0.001, "gives 150.001"),
-        (Ref("base", 0, "ultimate") / 0, "gives an error"),
-        (Ref("base", 5, "ultimate"), "needs a cell that this workbook lacks"),
-        (call("SUM", 150, *[0] * 255), "is too long for Excel"),
+        (Ref("base", 0, "ultimate") + 0.001, RenderCode.FORMULA_DISAGREES, {"result": "150.001"}),
+        (Ref("base", 0, "ultimate") / 0, RenderCode.FORMULA_GIVES_ERROR, {}),
+        (Ref("base", 5, "ultimate"), RenderCode.FORMULA_LACKS_CELL, {}),
+        (call("SUM", 150, *[0] * 255), RenderCode.FORMULA_TOO_LONG, {}),
     ],
 )
-def test_a_formula_that_is_wrong_is_never_written(written, source, words):
+def test_a_formula_that_is_wrong_is_never_written(written, source, code, shown):
     typed, _, (warning,) = written(Section("One", [reader(150, source), BASE]))
     assert find(typed, "One", "Reader", "All", "Value").value == 150
-    assert words in warning
+    assert says(warning, code, **shown)
     assert warning in texts(typed, "1 One")
 
 

@@ -9,8 +9,11 @@ from pytest import approx
 from flows.close import run_close
 from flows.picks import read_picks
 from flows.study import run_study
+from tasks.editing.codes import EditCode
 from tasks.editing.sheets import open_workbook
 from tasks.editing.starter import write_demo
+from tasks.render.codes import RenderCode
+from tests.messages import says
 from tests.recording import record_close, record_study
 from tests.spreadsheets import edited, figures, find, needs_libreoffice, recalculated, results, texts
 from tests.workbook_cases import CLOSES, STUDIES, write_close, write_study
@@ -75,7 +78,7 @@ def cases(tmp_path_factory, without_html):
 def test_every_cell_recalculates_to_the_products_figure(cases, name):
     path, written, saved, _ = cases[name]
     book, everything = figures(saved), list(cells(written))
-    assert "must hold the run's value" not in texts(book, "1 Summary")
+    assert not says(texts(book, "1 Summary"), RenderCode.FORMULAS_HELD_AS_VALUES)
     assert sum(bool(cell.formula) for _, cell, _ in everything) > 150
     wrong = [(t.heading, c) for t, c, (sheet, *at) in everything if not same(book[sheet].cell(*at).value, c.value)]
     assert wrong == []
@@ -92,7 +95,11 @@ def test_an_edit_moves_every_formula_to_what_the_product_gives_for_it(cases, nam
     rerun = draft(path, path.parent / "second")
     path.write_text(text, "utf-8")
     assert len(picked.changes) > 1
-    assert [each for each in picked.findings if "reason" not in each.message] == []
+    assert [
+        each
+        for each in picked.findings
+        if each.code not in (EditCode.OLD_REASON_DROPPED, EditCode.PICKS_WITHOUT_REASON)
+    ] == []
     wanted = {(t.name, t.labels[c.row], t.keys[c.column]): c.value for t, c, _ in cells(rerun)}
     book, colours, wrong, moved = figures(saved), openpyxl.load_workbook(written), [], 0
     for table, cell, (sheet, *at) in cells(written):

@@ -1,4 +1,4 @@
-"""Beside each method of a segment: how it fared in hindsight on comparable segments of the CAS database."""
+"""How a segment's methods have fared: on its own earlier data, and on comparable segments of the CAS database."""
 
 import numpy as np
 
@@ -6,17 +6,63 @@ from reserving_core.arrays import Array, divide
 from reserving_core.hindsight.trial import CARRIED, titled
 from reserving_core.lines import line_of
 from reserving_core.messages import format_list
-from reserving_core.registry.table import is_learned
+from reserving_core.refusal import Refusal
+from reserving_core.registry.table import is_learned, method_title
 from tasks.backtest.track_record import size_of, track_record
+from tasks.document.formats import sentence
 from tasks.document.model import Block, Column, Exhibit
+from tasks.reports.blocks import positive
 from tasks.study.result import SegmentResult, StudyResult
 
-_HOW = (
+_RERUN = (
+    "Each method is rerun on the data known then, with today's averaging rules, exclusions and given loss ratios, but "
+    "no picks. Development past the earlier triangle's last age is today's. Those choices, and today's selection in "
+    "column (2), use hindsight, so the errors are understated."
+)
+_STANDARD = (
     "Each method ran on standard settings, with no judgment and the oldest year's carried reserve as its tail. Its "
     "total unpaid is set against incurred losses at ten years. The chain ladder, reported Bornhuetter-Ferguson and the "
     "relative methods averaged the latest three years, as in Horowitz (2019), and the others all years."
 )
 _LEARNED = " Calibrated is cross-validated at 1997, and at 2007 knew only the 1997 vintage."
+
+
+def hindsight_blocks(result: StudyResult, segment: SegmentResult, subtitle: str, of_ratios: str) -> list[Block]:
+    if not (history := segment.history):
+        return []
+    rows, name = [str(each.valuation) for each in history], result.reserve_title
+    emerged, remaining, carried = (
+        np.array([getattr(each, key) for each in history]) for key in ("emerged", "remaining", "carried")
+    )
+    hindsight = emerged + remaining
+    estimates = {
+        method_title(method): np.array(
+            [np.nan if isinstance(v := each.estimates[method], Refusal) else v for each in history]
+        )
+        for method in history[0].estimates
+    } | {"Carried": carried}
+    columns = [
+        Column("emerged", f"{result.base.capitalize()} since", emerged),
+        Column("remaining", f"{name} now", remaining),
+        Column("hindsight", f"{name} in hindsight", hindsight, formula="{emerged} + {remaining}"),
+        *(Column(title, title, values) for title, values in estimates.items()),
+    ]
+    reasons = {(method, why) for each in history for method, why in each.estimates.items() if isinstance(why, Refusal)}
+    first = dict(sorted(reasons, reverse=True))
+    notes = [
+        _RERUN,
+        *(sentence(f"{method_title(method)} has a gap: {why}") for method, why in sorted(first.items())),
+    ]
+    errors = [
+        Column(title, title, divide(values, positive(hindsight)) - 1, "percent") for title, values in estimates.items()
+    ]
+    tables = [
+        Exhibit(f"{name} at earlier valuations", "Valuation", rows, columns, subtitle, notes=notes),
+        Exhibit(
+            "Error against hindsight", "Valuation", rows, errors, of_ratios, notes=["Positive is an overestimate."]
+        ),
+    ]
+    return [table.known() for table in tables if table.known().columns]
 
 
 def track_record_blocks(result: StudyResult, segment: SegmentResult, subtitle: str) -> list[Block]:
@@ -50,7 +96,7 @@ def track_record_blocks(result: StudyResult, segment: SegmentResult, subtitle: s
     noise = 100 * 1.645 * np.sqrt(0.25 / record.segments)
     peers = f"The {record.segments} comparable segments are from the CAS database at 1997 and 2007: {record.group}."
     error = f"With {record.segments} segments, a share near a half may be off by {noise:.0f} points."
-    notes = [" ".join([peers, *record.why, error]), _HOW + _LEARNED if any(map(is_learned, shown)) else _HOW]
+    notes = [" ".join([peers, *record.why, error]), _STANDARD + _LEARNED if any(map(is_learned, shown)) else _STANDARD]
     if lacking:
         notes.append(f"There is no record of {format_list(lacking)}: the database cannot give it a fair test.")
     return [Exhibit("Track record of the methods", "Method", titles, columns, subtitle, notes=notes).known()]
