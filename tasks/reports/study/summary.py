@@ -91,7 +91,7 @@ def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
     notes += unreliable_note(result)
     title = f"{result.reserve_title} by segment" + (", against carried" if np.isfinite(carried).any() else "")
     table = Exhibit(
-        title, "Segment", result.titles, columns, subtitle, "Total", notes if np.isfinite(ranges).any() else []
+        title, "Segment", result.titles, columns, subtitle, "Total", notes=notes if np.isfinite(ranges).any() else []
     )
     return link_summary(table.known(), result)
 

@@ -40,12 +40,7 @@ def shown(path):
         "weights": segment.selection.weights,
         "sensitivity": [moves.to_a_priori(0.1), moves.to_tail(0.5), moves.to_factors(0.1)],
         "findings": list(map(str, result.key_findings)),
-        # The track record is of the names that were tested in hindsight.
-        "report": [
-            (each.title, each.notes, each.rows, each.columns)
-            for each in report.exhibits()
-            if not each.title.startswith("Track record")
-        ],
+        "report": [(each.title, each.notes, each.rows, each.columns) for each in report.exhibits()],
         "formulas": [(cell.role, cell.formula) for cell in cells.at.values()],
     }
     return {key: repr(value) for key, value in outputs.items()}
@@ -53,6 +48,8 @@ def shown(path):
 
 def assert_treated_alike(monkeypatch, write, name, text):
     """`text` is a study file, with NAME for the method."""
+    # The track record is stored data, and has only the names that were tested in hindsight.
+    monkeypatch.setattr("tasks.reports.study.report.track_record_blocks", lambda *_: [])
     monkeypatch.setitem(METHODS, COPY, replace(METHODS[name]))
     own, copied = (shown(write("study.yaml", text.replace("NAME", each))) for each in (name, COPY))
     assert COPY in copied["report"]
@@ -70,9 +67,9 @@ def assert_treated_alike(monkeypatch, write, name, text):
 )
 def test_a_copy_of_a_row_is_treated_as_the_row(monkeypatch, write, tmp_path, name, methods):
     frame = long_frame(random_experience(1))
-    frame.assign(premium=frame["premium"].where(frame["origin"] != "2018", 0)).to_csv(
-        tmp_path / "losses.csv", index=False
-    )
+    if name == "cape_cod":  # It has a finding of its own for this.
+        frame.loc[frame["origin"] == "2018", "premium"] = 0
+    frame.to_csv(tmp_path / "losses.csv", index=False)
     text = f"data: {{file: losses.csv}}\ndraws: 100\nhindsight_years: 1\ndefaults: {{methods: [{methods}], {SETTINGS}}}"
     assert_treated_alike(monkeypatch, write, name, text)
 
