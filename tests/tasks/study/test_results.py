@@ -6,7 +6,7 @@ from pytest import approx
 import reserve_study
 from reserving_core.codes import MethodCode
 from schemas.study import PLACEHOLDER
-from tasks.ingest.codes import DataCode
+from tasks.ingest.period_codes import PeriodCode
 from tasks.reports.study.summary import page_one
 from tasks.runs.files import to_json
 from tasks.study.codes import StudyCode
@@ -86,7 +86,7 @@ def test_a_small_segment_with_a_wild_simulation_is_not_allowed_to_pass_as_the_to
 def test_a_warning_that_bears_on_the_headline_is_spelt_out(write):
     write("losses.csv", "AY,12,24\nPrior,7,8\n2023,1,2\n2024,1")
     first = key_findings(reserve_study.study(write("study.yaml", "data: {file: losses.csv}")))[0]
-    assert figures(first, DataCode.PRIOR_ROW_NOT_RESERVED) == {"label": "Prior", "text": "8"}
+    assert figures(first, PeriodCode.PRIOR_ROW_NOT_RESERVED) == {"label": "Prior", "cell": "8"}
 
 
 def test_an_uncentred_range_on_reported_data_includes_the_case_reserves(study_file):

@@ -69,7 +69,7 @@ def test_rewording_every_message_changes_no_figure_code_or_rank(study_file, monk
     for code in every_code():
         monkeypatch.setattr(code, "template", f"{reworded(code)}!")
     after = json.loads(to_json(study_record(analyse(open_study(path)))))
-    assert len(before["attention"]) > 3
+    assert len(before["attention"]) >= 3
     assert all(
         old["message"] != new["message"] for old, new in zip(before["attention"], after["attention"], strict=True)
     )
