@@ -9,7 +9,6 @@ from flows.publish import Destination, RunOutputs
 from flows.runtime.engine import run_job
 from flows.runtime.steps import Steps
 from schemas.close import Close
-from schemas.findings import FindingLog
 from tasks.close.closing import close_books
 from tasks.close.inputs import find_study, load_inputs, previous_close
 from tasks.close.positions import check_new, monthly_book, read_detail
@@ -17,7 +16,6 @@ from tasks.close.result import CloseResult
 from tasks.close.storing import CLOSE_OUTPUTS, export_close, store_close
 from tasks.config.study_file import StudyFile
 from tasks.ingest.reading.read import read_data
-from tasks.ingest.review import check_control_totals
 from tasks.ingest.validation import validate
 from tasks.render.outputs import render_report
 from tasks.reports.close.report import close_report
@@ -35,19 +33,14 @@ def analyse(
     study = find_study(history, against, valuation)
     reading = step("read", read_data)(data, file.folder, valuation)
     reading = step("validate", validate)(reading)
-    studied = load_stored_book(study.folder)
-    book = step("build triangles", monthly_book)(reading, studied)
-    # The study's own control totals are of its own date.
-    book = check_control_totals(book, settings.data.control_totals if settings.data else ())
-    FindingLog(list(book.findings)).stop_on_errors()
-    basis = load_inputs(study, studied, previous_close(history, study, book.calendar.valuation))
-    check_new(reading, basis.opened)
-    detail = (
-        step("drill down", read_detail)(data, file.folder, settings.detail, book, basis.opened)
-        if settings.detail
-        else None
-    )
-    return step("roll forward", close_books)(file, basis, book, detail)
+    study_book = load_stored_book(study.folder)
+    book = step("build triangles", monthly_book)(reading, study_book, settings)
+    inputs = load_inputs(study, study_book, previous_close(history, study, book.calendar.valuation))
+    check_new(reading, inputs.opened)
+    detail = None
+    if settings.detail:
+        detail = step("drill down", read_detail)(data, file.folder, settings.detail, book, inputs.opened)
+    return step("roll forward", close_books)(file, inputs, book, detail)
 
 
 def _pipeline(

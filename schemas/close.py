@@ -38,7 +38,7 @@ class Acceptance:
 
 @dataclass(frozen=True)
 class Exceptional:
-    """Losses reported in the period ending at `valuation` that no IBNR was meant for."""
+    """Losses reported in the period ending at `valuation` that the IBNR did not anticipate."""
 
     valuation: date
     origin: str

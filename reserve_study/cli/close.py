@@ -6,7 +6,6 @@ from typer import Option
 
 from reserve_study.cli.options import Draft, Out, Pdf, Server, StudyPath, Valuation, parse_date
 from reserve_study.cli.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
-from schemas.findings import Finding
 
 
 def close(
@@ -29,13 +28,13 @@ def close(
             result, written = run_close(
                 path, out, valuation=day, against=against, draft=draft, pdf=pdf, server=server, steps=steps
             )
-        from tasks.reports.close.key_findings import close_decimals, close_key_findings
+        from tasks.reports.close.key_findings import close_key_findings
         from tasks.reports.close.report import close_subtitle
         from tasks.reports.close.tables import CloseRows, booked_table
 
-        show_findings([Finding("warning", line) for line in close_key_findings(result)])
+        show_findings(close_key_findings(result))
         rows = CloseRows(result.segments, close_subtitle(result, result.study.company), by_origin=False)
-        show_exhibit(booked_table(rows), close_decimals(result))
+        show_exhibit(booked_table(rows), result.decimals)
         show_written(written)
 
 

@@ -76,6 +76,6 @@ class ActualVersusExpected:
         return divide(self.difference, np.where(self.reserve > 0, self.reserve, np.nan))
 
 
-def range_position(booked: float, low: float, high: float) -> float:
+def range_position(booked: Array, low: Array, high: Array) -> Array:
     """0 at the low end of the range, and 1 at the high."""
-    return float(divide(booked - low, high - low))
+    return divide(booked - low, high - low)

@@ -1,14 +1,15 @@
 """Adjustments that a close proposes, and flags that it raises. Nothing is booked until the actuary accepts it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reserving_core.arrays import Array, Mask
+from reserving_core.closing.codes import ProposalCode
 from reserving_core.closing.ledger import ActualVersusExpected, Position, rebooked_ibnr
+from reserving_core.messages import Code, Message
 from reserving_core.refusal import check_settings
 
 Adjustment = Literal["indicated", "rebook", "negative_ibnr", "catastrophe_year", "falling_reported", "catastrophe_load"]
@@ -41,13 +42,13 @@ class Proposal:
     kind: Adjustment | Flag
     origin: str
     amount: float
-    reason: str
+    reason: Message
     books: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class ProposalInputs:
-    """What the rules look at, by origin. `exceptional` is the period's losses that no IBNR was meant for."""
+    """What the rules look at, by origin. `exceptional` is the period's losses that the IBNR did not anticipate."""
 
     origins: tuple[str, ...]
     ages: Array
@@ -71,96 +72,65 @@ class ProposalInputs:
     def least(self, thresholds: Thresholds) -> float:
         return 0.005 * float(np.abs(self.booked.unpaid).sum()) if thresholds.amount is None else thresholds.amount
 
-
-def _each(
-    facts: ProposalInputs,
-    kind: Adjustment | Flag,
-    where: Mask,
-    amounts: Array,
-    reason: str | NDArray[np.str_],
-    *,
-    books: bool = True,
-) -> Iterator[Proposal]:
-    reasons = np.broadcast_to(reason, amounts.shape).tolist()
-    for place in np.flatnonzero(where & np.isfinite(amounts)).tolist():
-        yield Proposal(kind, facts.origins[place], float(amounts[place]), reasons[place], books)
+    def propose(
+        self, kind: Adjustment | Flag, where: Mask, amounts: Array, reason: Code | Sequence[Code], *, books: bool = True
+    ) -> Iterator[Proposal]:
+        """There is one `reason` for all origins, or one for each."""
+        for place in np.flatnonzero(where & np.isfinite(amounts)).tolist():
+            code = reason if isinstance(reason, Code) else reason[place]
+            yield Proposal(kind, self.origins[place], float(amounts[place]), code(), books)
 
 
 def adjustments(
-    facts: ProposalInputs, thresholds: Thresholds, *, short_tailed: bool, negative_allowed: bool, load: float
+    inputs: ProposalInputs, thresholds: Thresholds, *, short_tailed: bool, negative_allowed: bool, load: float
 ) -> Iterator[Proposal]:
     """`load` is the catastrophe load within the expected loss ratio."""
-    booked, change, least = facts.booked, facts.change, facts.least(thresholds)
-    gap, to_rebooked = facts.indicated - booked.ibnr, facts.rebooked - booked.ibnr
-    large = np.abs(gap) > np.maximum(least, thresholds.difference * np.abs(facts.indicated))
-    far, overpaid = "Booked IBNR is far from the indicated", booked.unpaid + gap < -1e-9 * np.abs(booked.paid)
-    reasons = np.where(overpaid, f"{far}, which would leave unpaid below zero.", f"{far}.")
-    yield from _each(facts, "indicated", large, gap, reasons)
-    swollen = (facts.opening.loss_ratio > thresholds.catastrophe_ratio * facts.expected_ratio) & (change.premium > 0)
-    charged = "The booked ratio is swollen by past losses, and charges them again to new premium."
-    yield from _each(facts, "catastrophe_year", swollen & (to_rebooked < -least), to_rebooked, charged)
-    one_off = (facts.exceptional != 0) & (np.abs(to_rebooked) > 0)
-    yield from _each(facts, "rebook", one_off, to_rebooked, "An exceptional loss should not use up the IBNR.")
-    negative = (booked.ibnr < -1e-9 * np.abs(booked.reported)) & (not negative_allowed)
-    exceed = "Reported losses exceed the booked ultimate"
-    reasons = np.where(facts.indicated < 0, f"{exceed}, and the indicated one too.", f"{exceed}.")
-    yield from _each(facts, "negative_ibnr", negative, -booked.ibnr, reasons)
-    ceiling = rebooked_ibnr(facts.opening.ibnr, facts.expected_ratio, change.premium, np.zeros_like(gap))
+    booked, change, ratio, least = inputs.booked, inputs.change, inputs.expected_ratio, inputs.least(thresholds)
+    gap, to_rebooked = inputs.indicated - booked.ibnr, inputs.rebooked - booked.ibnr
+    large = np.abs(gap) > np.maximum(least, thresholds.difference * np.abs(inputs.indicated))
+    overpaid = booked.unpaid + gap < -1e-9 * np.abs(booked.paid)
+    reasons = [ProposalCode.INDICATED_UNPAID_NEGATIVE if o else ProposalCode.IBNR_FAR_FROM_INDICATED for o in overpaid]
+    yield from inputs.propose("indicated", large, gap, reasons)
+    swollen = (inputs.opening.loss_ratio > thresholds.catastrophe_ratio * ratio) & (change.premium > 0)
+    recharged = swollen & (to_rebooked < -least)
+    yield from inputs.propose("catastrophe_year", recharged, to_rebooked, ProposalCode.PAST_LOSSES_RECHARGED)
+    one_off = (inputs.exceptional != 0) & (np.abs(to_rebooked) > 0)
+    yield from inputs.propose("rebook", one_off, to_rebooked, ProposalCode.EXCEPTIONAL_LOSS)
+    if not negative_allowed:
+        both = inputs.indicated < 0
+        reasons = [ProposalCode.REPORTED_ABOVE_INDICATED if b else ProposalCode.REPORTED_ABOVE_BOOKED for b in both]
+        yield from inputs.propose("negative_ibnr", booked.ibnr < -1e-9 * np.abs(booked.reported), -booked.ibnr, reasons)
+    ceiling = rebooked_ibnr(inputs.opening.ibnr, ratio, change.premium, np.zeros_like(gap))
     falling = (change.reported < -least) & (booked.ibnr > ceiling)
-    words = "Reported losses fell, and IBNR rose in their place." + " On a long-tailed line that may stand." * (
-        not short_tailed
-    )
-    yield from _each(facts, "falling_reported", falling, ceiling - booked.ibnr, words, books=short_tailed)
-    loaded = np.minimum(load * booked.premium, booked.ultimate - (facts.expected_ratio - load) * booked.premium)
-    attritional = "The year is immature, and its ratio holds a catastrophe load. Reserve actual events separately."
-    yield from _each(facts, "catastrophe_load", facts.earning & (loaded > 0), -loaded, attritional)
+    reason = ProposalCode.REPORTED_FELL if short_tailed else ProposalCode.REPORTED_FELL_LONG_TAIL
+    yield from inputs.propose("falling_reported", falling, ceiling - booked.ibnr, reason, books=short_tailed)
+    loaded = np.minimum(load * booked.premium, booked.ultimate - (ratio - load) * booked.premium)
+    yield from inputs.propose("catastrophe_load", inputs.earning & (loaded > 0), -loaded, ProposalCode.CATASTROPHE_LOAD)
 
 
-def flags(facts: ProposalInputs, thresholds: Thresholds) -> Iterator[Proposal]:
-    change, least, emerged = facts.change, facts.least(thresholds), facts.emerged
+def flags(inputs: ProposalInputs, thresholds: Thresholds) -> Iterator[Proposal]:
+    change, least, emerged = inputs.change, inputs.least(thresholds), inputs.emerged
     case = change.reported - change.paid
     far = np.abs(emerged.difference) > thresholds.actual_to_expected * np.abs(emerged.expected)
-    rules: list[tuple[Flag, Mask, Array, str]] = [
-        (
-            "emergence",
-            far | (np.abs(emerged.impact) > thresholds.impact),
-            emerged.difference,
-            "Actual less expected is outside its band.",
-        ),
-        (
-            "thin_ibnr",
-            (emerged.expected > np.maximum(emerged.reserve, 0)) & ~facts.earning & (change.premium <= 0),
-            emerged.expected - emerged.reserve,
-            "More was expected to emerge than the whole opening IBNR.",
-        ),
-        (
-            "commission",
-            np.abs(change.commission) > thresholds.commission * np.abs(np.nan_to_num(change.premium)),
-            change.commission,
-            "Commission is out of proportion to earned premium.",
-        ),
-        (
-            "case_movement",
-            case > thresholds.case_movement * np.abs(facts.opening.unpaid).sum(),
-            case,
-            "Case reserves rose by an unusual amount.",
-        ),
-        (
-            "hidden_loss",
-            (emerged.difference > least) & far & (change.ibnr < -0.9 * change.reported),
-            change.reported,
-            "A large loss is hidden by an opposite movement in IBNR.",
-        ),
-        ("old_year", facts.ages > 12 * thresholds.old_years, change.reported, "An old year moved."),
+    outside = far | (np.abs(emerged.impact) > thresholds.impact)
+    thin = (emerged.expected > np.maximum(emerged.reserve, 0)) & ~inputs.earning & (change.premium <= 0)
+    costly = np.abs(change.commission) > thresholds.commission * np.abs(np.nan_to_num(change.premium))
+    risen = case > thresholds.case_movement * np.abs(inputs.opening.unpaid).sum()
+    hidden = (emerged.difference > least) & far & (change.ibnr < -0.9 * change.reported)
+    rules: list[tuple[Flag, Mask, Array, Code]] = [
+        ("emergence", outside, emerged.difference, ProposalCode.EMERGENCE_OUTSIDE_BAND),
+        ("thin_ibnr", thin, emerged.expected - emerged.reserve, ProposalCode.THIN_IBNR),
+        ("commission", costly, change.commission, ProposalCode.UNUSUAL_COMMISSION),
+        ("case_movement", risen, case, ProposalCode.UNUSUAL_CASE_RISE),
+        ("hidden_loss", hidden, change.reported, ProposalCode.HIDDEN_LOSS),
+        ("old_year", inputs.ages > 12 * thresholds.old_years, change.reported, ProposalCode.OLD_YEAR_MOVED),
     ]
     for kind, where, amounts, reason in rules:
-        yield from _each(facts, kind, where & (np.abs(amounts) > least), amounts, reason, books=False)
+        yield from inputs.propose(kind, where & (np.abs(amounts) > least), amounts, reason, books=False)
 
 
 def cherry_picking(taken: list[Proposal], left: list[Proposal]) -> Iterator[Proposal]:
     """Surpluses that are released while deficiencies stand."""
     short = sum(each.amount for each in left if each.kind == "indicated" and each.amount > 0)
     for release in (each for each in taken if each.kind == "indicated" and each.amount < 0 and short):
-        yield Proposal(
-            "cherry_picking", release.origin, short, "This surplus is taken while deficiencies are left.", False
-        )
+        yield Proposal("cherry_picking", release.origin, short, ProposalCode.CHERRY_PICKING(), books=False)

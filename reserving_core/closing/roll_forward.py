@@ -8,7 +8,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, divide
 from reserving_core.calendar import Calendar, Origins
-from reserving_core.messages import format_list
+from reserving_core.closing.codes import ProposalCode
 from reserving_core.refusal import NotApplicable
 
 Candidate = Literal["chain_ladder", "bf", "a_priori", "best_estimate", "rebook"]
@@ -20,6 +20,9 @@ TITLES: dict[Candidate, str] = {
     "rebook": "Prior IBNR rebooked",
 }
 DEFAULT_ORDER: tuple[Candidate, ...] = ("best_estimate", "a_priori", "chain_ladder")
+RESPONSIVE: tuple[Candidate, ...] = ("chain_ladder", "bf")
+"""These follow the losses that emerge. The others hold the ultimate."""
+ON_EXPECTED_RATIO: tuple[Candidate, ...] = ("a_priori", "bf", "rebook")
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Choice:
 
 
 def roll_forward(
-    reported: Array, emerged: Array, earned_share: Array, full_premium: Array, expected_ratio: Array, best: Array
+    reported: Array, emerged: Array, earned_share: Array, *, full_premium: Array, expected_ratio: Array, best: Array
 ) -> dict[Candidate, Array]:
     """IBNR by each method, and NaN where one has none. `emerged` and `best` are of the full period's ultimate.
 
@@ -58,9 +61,7 @@ def choose(
         for place in np.flatnonzero(calendar.select(choice.origins)).tolist():
             chosen[place] = choice.method
     ibnr = np.array([candidates[name][place] for place, name in enumerate(chosen)])
-    if lacking := [f"{calendar.origins[place]} ({chosen[place]})" for place in np.flatnonzero(np.isnan(ibnr)).tolist()]:
-        raise NotApplicable(
-            f"there is no figure for {format_list(lacking)}. Select another method for this segment: chain_ladder "
-            "needs a pattern, and bf and a_priori need premium and an expected_loss_ratio"
-        )
+    if lacking := np.flatnonzero(np.isnan(ibnr)).tolist():
+        origins = [ProposalCode.ORIGIN_AND_METHOD(origin=calendar.origins[at], method=chosen[at]) for at in lacking]
+        raise NotApplicable(ProposalCode.NO_INDICATED_IBNR(origins=origins))
     return chosen, ibnr

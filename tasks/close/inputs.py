@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 
 from schemas.findings import bad_input
+from tasks.close.codes import CloseCode
 from tasks.ingest.book import Book
 from tasks.runs.history import History, Run
 
@@ -49,12 +50,10 @@ def _by_segment(frame: pd.DataFrame) -> Frames:
 def find_study(history: History, against: str | None, valuation: date | None) -> Run:
     study = history.find(against) if against else history.last("study", valuation, locked=True)
     if study is None:
-        remedy = "Run `reserve study`, and then `reserve runs lock latest`; or name a run with --against."
-        raise bad_input(
-            f"there is no locked study{f' before {valuation}' if valuation else ''}. {remedy}", str(history.home)
-        )
+        when = CloseCode.BEFORE_CLOSE(valuation=valuation) if valuation else None
+        raise bad_input(CloseCode.NO_STUDY_TO_ROLL(when=when), str(history.home))
     if study.manifest.kind != "study":
-        raise bad_input(f"this is a {study.manifest.kind} run, and a close rolls a study forward.", study.id)
+        raise bad_input(CloseCode.CLOSE_NEEDS_STUDY_RUN(kind=study.manifest.kind), study.id)
     return study.verified()
 
 

@@ -9,20 +9,22 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import Array
-from reserving_core.calendar import GRAIN_NAMES, Calendar, month_number, period_label
+from reserving_core.calendar import GRAIN_NAMES, month_number, period_label
 from reserving_core.experience import ORIGIN_MEASURES, Experience
-from reserving_core.messages import format_list
+from schemas.close import Close
 from schemas.data import Data
 from schemas.findings import FindingLog, bad_input
+from tasks.close.codes import CloseCode
 from tasks.ingest.book import Book
 from tasks.ingest.reading.read import Reading, read_data
+from tasks.ingest.review import check_control_totals
 from tasks.ingest.triangles.build import build_triangles
 from tasks.ingest.validation import validate
 
 DETAIL = ["segment", "origin", "item", "premium", "reported", "commission"]
 
 
-def monthly_book(reading: Reading, study: Book) -> Book:
+def monthly_book(reading: Reading, study: Book, settings: Close) -> Book:
     """Triangles with a column for every month, most of them holes unless the data are that fine."""
     calendar = study.calendar
     grain = {
@@ -32,53 +34,48 @@ def monthly_book(reading: Reading, study: Book) -> Book:
     book = build_triangles(replace(reading, data=reading.data.model_copy(update=grain), listings=()), every_month=True)
     log = FindingLog(list(book.findings))
     if lacking := [name for name in study.segments if name not in book.segments]:
-        log.error(f"the new data have no {format_list(lacking)}, which the study has.")
+        log.error(CloseCode.SEGMENTS_DROPPED(segments=lacking))
     if extra := [name for name in book.segments if name not in study.segments]:
-        log.error(f"the study has no pattern for {format_list(extra)}. Omit it from this close, or run a new study.")
+        log.error(CloseCode.SEGMENTS_NOT_STUDIED(segments=extra))
     if book.calendar.valuation <= calendar.valuation:
-        log.error(
-            f"the data end at {book.calendar.valuation}, and the study is at {calendar.valuation}. A close needs later "
-            "data."
-        )
+        log.error(CloseCode.CLOSE_NEEDS_LATER_DATA(valuation=book.calendar.valuation, study=calendar.valuation))
     _check_ledger(reading.cells, book.calendar.valuation, log)
     log.stop_on_errors()
-    return replace(book, findings=tuple(log.findings))
+    # The study's own control totals are of its own date.
+    totals = settings.data.control_totals if settings.data else ()
+    book = check_control_totals(replace(book, findings=tuple(log.findings)), totals)
+    FindingLog(list(book.findings)).stop_on_errors()
+    return book
 
 
 def _check_ledger(cells: pd.DataFrame, valuation: date, log: FindingLog) -> None:
     """With no ledger a close holds its ratios and journals the whole change, so a ledger must not drop out unseen."""
     ledger = cells[cells["measure"].isin(["carried", "incurred", "bulk"])]
     by_origin = ledger[ledger["origin"].notna()]
-    current = (
-        by_origin["valued"].isna()
-        | (by_origin["valued"] == month_number(valuation))
-        | (by_origin["kind"] == "transaction")
-    )
+    valued = by_origin["valued"]
+    current = valued.isna() | (valued == month_number(valuation)) | (by_origin["kind"] == "transaction")
     for segment in sorted(set(by_origin["segment"]) - set(by_origin.loc[current, "segment"])):
-        remedy = "Bring them up to date, or give close.data without them to hold the opening loss ratios."
-        log.error(f"no booked reserves are dated {valuation}. {remedy}", segment=segment)
+        log.error(CloseCode.STALE_LEDGER(valuation=valuation), segment=segment)
     for segment in sorted(set(ledger["segment"]) - set(by_origin["segment"])):
-        log.alert("A carried total cannot be booked by origin, so the opening loss ratios are held.", segment=segment)
+        log.alert(CloseCode.CARRIED_NOT_BY_ORIGIN(), segment=segment)
 
 
 def check_new(reading: Reading, opened: date) -> None:
     """A stale extract of transactions would otherwise close as a period in which nothing happened."""
     losses = reading.cells[~reading.cells["measure"].isin(ORIGIN_MEASURES)]
     if not (losses["valued"] > month_number(opened)).any():
-        raise bad_input(f"no losses are dated after {opened}, where this close opens. Bring the data up to date.")
+        raise bad_input(CloseCode.STALE_LOSSES(opened=opened))
 
 
 def amounts_at(experience: Experience, measure: str, day: date, *, stale: bool = False) -> Array:
     """By origin: zero before it began, and NaN if unknown. With `stale`, the last amount known by then."""
-    calendar = experience.calendar
+    calendar, month = experience.calendar, month_number(day)
     if measure not in experience.triangles:
         return np.full(calendar.origin_count, np.nan)
     values = experience.triangles[measure].values
-    cells = (calendar.valued <= month_number(day) if stale else calendar.valued == month_number(day)) & ~np.isnan(
-        values
-    )
+    cells = (calendar.valued <= month if stale else calendar.valued == month) & ~np.isnan(values)
     last = values[np.arange(len(values)), values.shape[1] - 1 - np.argmax(cells[:, ::-1], axis=1)]
-    return np.where(calendar.starts > month_number(day), 0.0, np.where(cells.any(axis=1), last, np.nan))
+    return np.where(calendar.starts > month, 0.0, np.where(cells.any(axis=1), last, np.nan))
 
 
 def restatements(study: Book, book: Book) -> pd.DataFrame:
@@ -93,24 +90,22 @@ def read_detail(data: Data, folder: Path, columns: Sequence[str], book: Book, op
     """The period's movement of each treaty or claim, with the columns of `DETAIL`."""
     named = book.settled.get("columns", {})
     if "origin" not in named:
-        raise bad_input("drilling down needs a long table, or claim data, as the main source.", "close.detail")
-    lines = named.get("segment", [])
-    lines = [lines] if isinstance(lines, str) else lines
-    given = {role: (name,) if isinstance(name, str) else tuple(name) for role, name in named.items() if role == "claim"}
-    split = data.model_copy(
-        update={"columns": data.columns | given | {"segment": (*lines, *columns)}, "also": (), "control_totals": ()}
-    )
-    cells = validate(read_data(split, folder, book.calendar.valuation, thorough=False)).cells.dropna(
-        subset=["origin", "valued"]
-    )
-    moved = pd.concat(list(_movements(cells, month_number(opened), month_number(book.calendar.valuation))))
+        raise bad_input(CloseCode.NO_DETAIL(), "close.detail")
+    lines = _columns(named.get("segment", ()))
+    roles = ({"claim": _columns(named["claim"])} if "claim" in named else {}) | {"segment": (*lines, *columns)}
+    split = data.model_copy(update={"columns": data.columns | roles, "also": (), "control_totals": ()})
+    cells = validate(read_data(split, folder, book.calendar.valuation, thorough=False)).cells
+    dated = cells.dropna(subset=["origin", "valued"])
+    moved = pd.concat(_movements(dated, month_number(opened), month_number(book.calendar.valuation)))
     table = moved.pivot_table("amount", ["segment", "origin"], "measure", "sum", fill_value=0.0).reset_index()
     if "reported" not in table:
-        table["reported"] = sum(
-            sign * table.get(key, 0.0)
-            for key, sign in ((("incurred", 1), ("bulk", -1)) if "incurred" in table else (("paid", 1), ("case", 1)))
-        )
+        signs = {"incurred": 1, "bulk": -1} if "incurred" in table else {"paid": 1, "case": 1}
+        table["reported"] = sum(sign * table.get(key, 0.0) for key, sign in signs.items())
     return _named(table.reindex(columns=["segment", "origin", *DETAIL[3:]], fill_value=0.0), book, len(lines))
+
+
+def _columns(names: str | Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
 
 
 def _movements(cells: pd.DataFrame, opened: int, closed: int) -> Iterator[pd.DataFrame]:
@@ -123,7 +118,7 @@ def _movements(cells: pd.DataFrame, opened: int, closed: int) -> Iterator[pd.Dat
 
 def _named(table: pd.DataFrame, book: Book, depth: int) -> pd.DataFrame:
     """Split each name into the study's segment and the item. Claims set apart keep their segment's ending."""
-    calendar: Calendar = book.calendar
+    calendar = book.calendar
     apart = table["segment"].str.extract(r"( / (?:catastrophes|large losses))$")[0].fillna("")
     parts = [name.removesuffix(end).split(" / ") for name, end in zip(table["segment"], apart, strict=True)]
     whole = min(book.segments, key=len)

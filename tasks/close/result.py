@@ -1,8 +1,9 @@
 """What a close found."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,26 +17,8 @@ from schemas.close import Close, ClosePlan
 from schemas.findings import Finding
 from schemas.study import Study
 from tasks.close.inputs import CloseInputs
+from tasks.document.formats import decimals_for
 from tasks.ingest.book import Book
-
-
-@dataclass(frozen=True, eq=False)
-class CloseWorkings:
-    """What lies between a segment's data and its indications, for the workbook to show.
-
-    `best` is the study's ultimate for the full period, and `exceptional` is since the study. `steps` are the shares
-    expected to emerge, keyed as `emerged` is. `ends` and `margin` are shares of the indicated unpaid. `patterns` has
-    the study's ages and factors to ultimate.
-    """
-
-    earned_share: Array
-    best: Array
-    exceptional: Array
-    steps: Mapping[tuple[str, str], Array]
-    ends: tuple[float, float]
-    margin: float
-    booked_as_indicated: Mask
-    patterns: pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +28,11 @@ class SegmentClose:
     `in_ledger` is true where the booked IBNR came with the data, and false where the opening ratios were held.
     `since` is where each span starts. `large_items` is what `exceptional_from` has picked out since the study.
     `margin` is what the chosen percentile adds to the indicated IBNR. `range` has the ends, for unpaid.
+    `borrows_ratio` marks new origins with no expected loss ratio. `unposted` is the first close's gap to carried.
+
+    `best` is the study's ultimate for the full period, and `exceptional` is since the study. `steps` are the shares
+    expected to emerge, keyed as `emerged` is. `ends` and `load` are the range and the margin as shares of the
+    indicated unpaid. `patterns` has the study's ages and factors to ultimate.
     """
 
     name: str
@@ -63,17 +51,26 @@ class SegmentClose:
     emerged: Mapping[tuple[str, str], ActualVersusExpected]
     current: Mask
     in_ledger: bool
+    borrows_ratio: Mask
+    unposted: float
     range: tuple[float, float]
-    workings: CloseWorkings
+    earned_share: Array
+    best: Array
+    exceptional: Array
+    steps: Mapping[tuple[str, str], Array]
+    ends: tuple[float, float]
+    load: float
+    booked_as_indicated: Mask
+    patterns: pd.DataFrame
     open: Sequence[Proposal] = ()
-    accepted: Sequence[tuple[Proposal, str]] = ()
+    accepted: Mapping[Proposal, str] = field(default_factory=dict)
 
     @property
     def adjustment(self) -> Array:
-        amounts = {each.origin: each.amount for each, _ in self.accepted if each.books}
+        amounts = {each.origin: each.amount for each in self.accepted if each.books}
         return np.array([amounts.get(origin, 0.0) for origin in self.calendar.origins])
 
-    @property
+    @cached_property
     def closing(self) -> Position:
         return replace(self.facts.booked, ibnr=self.facts.booked.ibnr + self.adjustment)
 
@@ -101,7 +98,6 @@ class SegmentClose:
 @dataclass(frozen=True, eq=False)
 class CloseResult:
     study: Study
-    settings: Close
     basis: CloseInputs
     book: Book
     segments: tuple[SegmentClose, ...]
@@ -113,16 +109,22 @@ class CloseResult:
     def valuation(self) -> date:
         return self.book.calendar.valuation
 
+    @property
+    def settings(self) -> Close:
+        return self.study.close or Close()
+
+    @cached_property
+    def decimals(self) -> int:
+        return decimals_for(float(self.table()["unpaid"].abs().sum()))
+
     def table(self) -> pd.DataFrame:
         """The closing position: a row for each segment and origin."""
+        amounts = ("premium", "paid", "reported", "ibnr", "unpaid", "ultimate")
         parts = [
             {
                 "segment": s.name,
                 "origin": s.calendar.origins,
-                **{
-                    key: getattr(s.closing, key)
-                    for key in ("premium", "paid", "reported", "ibnr", "unpaid", "ultimate")
-                },
+                **{key: getattr(s.closing, key) for key in amounts},
                 # Unknown where there is none, so that a later close does not charge it all to its own period.
                 "commission": s.closing.commission if s.closing.commission.any() else np.nan,
                 "case": s.closing.reported - s.closing.paid,
@@ -137,21 +139,20 @@ class CloseResult:
 
     def proposals(self) -> pd.DataFrame:
         rows = [
-            (s.name, each.origin, each.kind, each.amount, each.books, why is not None, each.reason, why or "")
+            (s.name, p.origin, p.kind, p.amount, p.books, p in s.accepted, str(p.reason), s.accepted.get(p, ""))
             for s in self.segments
-            for each, why in (*s.accepted, *((one, None) for one in s.open))
+            for p in (*s.accepted, *s.open)
         ]
         columns = ["segment", "origin", "proposal", "amount", "books", "accepted", "reason", "actuarys_reason"]
         return pd.DataFrame(rows, columns=columns).astype({"amount": float, "books": bool, "accepted": bool})
 
     def journal(self) -> pd.DataFrame:
         """A debit and a credit for each origin whose IBNR is to change."""
-        accounts, rows = self.settings.accounts, []
+        expense, reserve, rows = self.settings.accounts.expense, self.settings.accounts.reserve, []
         for segment in self.segments:
             for origin, amount in zip(segment.calendar.origins, segment.to_post.round(2).tolist(), strict=True):
-                debit, credit = (accounts.expense, accounts.reserve)[:: 1 if amount > 0 else -1]
+                debit, credit = (expense, reserve) if amount > 0 else (reserve, expense)
                 sides = ((debit, abs(amount), 0.0), (credit, 0.0, abs(amount))) if amount else ()
                 rows += [(str(self.valuation), segment.name, origin, *side) for side in sides]
-        return pd.DataFrame(rows, columns=["date", "segment", "origin", "account", "debit", "credit"]).astype(
-            {"debit": float, "credit": float}
-        )
+        columns = ["date", "segment", "origin", "account", "debit", "credit"]
+        return pd.DataFrame(rows, columns=columns).astype({"debit": float, "credit": float})

@@ -30,12 +30,13 @@ def close_record(result: CloseResult) -> dict[str, Any]:
         }
         for each in result.segments
     ]
+    reasons = [each.reason.record() for s in result.segments for each in (*s.accepted, *s.open)]
     return {
         "valuation": result.valuation,
         "opened": result.basis.opened,
         "total": table.sum(skipna=False).to_dict(),
         "segments": segments,
-        "proposals": result.proposals().to_dict("records"),
+        "proposals": result.proposals().assign(findings=[[each] for each in reasons]).to_dict("records"),
         "restated": result.restated.to_dict("records"),
         "findings": finding_records(result.findings),
     }

@@ -1,4 +1,4 @@
-"""The formulas of one segment's close. Its inputs are the expected loss ratios."""
+"""The formulas of a close. Its inputs are the expected loss ratios."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,18 +7,23 @@ from functools import partial
 import numpy as np
 
 from tasks.close.result import SegmentClose
-from tasks.document.formulas import GIVEN, REFUSED, Formula, Input, Ref, Source, added, call, here, when
+from tasks.document.formulas import GIVEN, REFUSED, TOTAL, Formula, Input, Ref, Source, added, call, here, when
 from tasks.document.model import Exhibit
 from tasks.reports.cell_formulas.close_workings import cell, share_emerged
 from tasks.reports.cell_formulas.study import LIMITS, fingerprint
 
 Sources = Mapping[str, Source | None]
+NEAR_LOW = 0.2
+"""A position in the range under this is near its low end."""
+_ACCEPTED = (
+    "Accepted adjustments follow an edit here. Whether each is still proposed, only a rerun of the close can tell."
+)
 
 
 def _fingerprint(segment: SegmentClose) -> str:
     """Of the date, the data and the opening position."""
     opening, booked = segment.facts.opening, segment.facts.booked
-    amounts = {"opening": opening.ultimate, "best": segment.workings.best, "premium": booked.premium}
+    amounts = {"opening": opening.ultimate, "best": segment.best, "premium": booked.premium}
     return fingerprint(segment.calendar, amounts | {"paid": booked.paid, "reported": booked.reported})
 
 
@@ -42,9 +47,10 @@ class _Origin:
         return when(call("ISNUMBER", self.at("basis", "expected")), self.at("basis", "expected"), REFUSED)
 
     @property
-    def expected_on_new_premium(self) -> Formula | float:
+    def held_ibnr(self) -> Formula:
+        """The opening IBNR, plus expected losses on new premium."""
         known = self.priced and np.isfinite(self.segment.facts.expected_ratio[self.row])
-        return self.ratio * self.at("result", "premium") if known else 0.0
+        return self.at("opening", "ibnr") + (self.ratio * self.at("result", "premium") if known else 0.0)
 
     def basis(self) -> Sources:
         segment = self.segment
@@ -70,11 +76,8 @@ class _Origin:
         }
         return {
             **{name: ultimate * at("rolled", "earned") - ordinary for name, ultimate in ultimates.items()},
-            "rebook": at("opening", "ibnr")
-            + self.expected_on_new_premium
-            - at("result", "reported")
-            + at("rolled", "new"),
-            "margin": (chosen + at("basis", "reported") - at("closing", "paid")) * segment.workings.margin,
+            "rebook": self.held_ibnr - at("result", "reported") + at("rolled", "new"),
+            "margin": (chosen + at("basis", "reported") - at("closing", "paid")) * segment.load,
             "indicated": chosen + at("methods", "margin") if segment.plan.percentile else chosen,
         }
 
@@ -87,7 +90,7 @@ class _Origin:
 
     def _accepted(self) -> Source:
         segment, at, calendar = self.segment, self.at, self.segment.calendar
-        kind = next((p.kind for p, _ in segment.accepted if p.books and p.origin == calendar.origins[self.row]), None)
+        kind = next((p.kind for p in segment.accepted if p.books and p.origin == calendar.origins[self.row]), None)
         if kind is None:
             return GIVEN
         premium, ultimate, load = at("basis", "premium"), at("closing", "booked"), segment.plan.catastrophe_load
@@ -102,7 +105,7 @@ class _Origin:
             "rebook": at("methods", "rebook"),
             "catastrophe_year": at("methods", "rebook"),
             "negative_ibnr": 0.0,
-            "falling_reported": at("opening", "ibnr") + self.expected_on_new_premium,
+            "falling_reported": self.held_ibnr,
         }
         return targets[kind] - at("booked", "booked")
 
@@ -134,8 +137,8 @@ class _Origin:
         }
 
     def emerged(self, span: str, measure: str) -> Sources:
-        at, studied = self.at, np.isfinite(self.segment.workings.best[self.row])
-        prior = at("rolled", "best") if studied else self.ratio * at("basis", "full")
+        at, in_study = self.at, np.isfinite(self.segment.best[self.row])
+        prior = at("rolled", "best") if in_study else self.ratio * at("basis", "full")
         expected = {"expected": prior * at("rolled", f"{span}/{measure}")}
         if span != "period":
             return {**expected, "actual": GIVEN, "reserve": GIVEN}
@@ -168,3 +171,52 @@ def link_detail(
     if others:
         cells[len(table.rows) - 1, "result"] = added(cell(segment, "result", origin, "result") for origin in others)
     return replace(table, cells=cells, given=True)
+
+
+def link_totals(table: Exhibit, segments: Sequence[SegmentClose], part: str) -> Exhibit:
+    def total(key: str, row: int) -> Source:
+        segment = segments[row]
+        if (part, key) == ("result", "current"):
+            last = segment.calendar.origin_count - 1
+            results, current = cell(segment, part, 0, "result"), cell(segment, "closing", 0, "current")
+            return call("SUMPRODUCT", results.to(last), current.to(last))
+        if part.startswith("emerged/"):
+            _, span, measure = part.split("/")
+            prior = key.startswith("prior_")
+            if not (count := int((segment.emerged[span, measure].comparable & ~(segment.current & prior)).sum())):
+                return GIVEN
+            if prior:
+                return call("SUM", cell(segment, part, 0, key.removeprefix("prior_")).to(count - 1))
+        return cell(segment, part, TOTAL, key)
+
+    conditional = any(each.books and each.kind != "indicated" for s in segments for each in s.accepted)
+    table = replace(table, notices=[_ACCEPTED] if part == "booked" and conditional else [])
+    return table.linked(
+        part, {column.key: partial(total, column.key) for column in table.columns if not column.formula}
+    )
+
+
+def _standing(row: int) -> Formula:
+    place = here(row, "place")
+    return when(place < 0, "Below", when(place > 1, "Above", when(place < NEAR_LOW, "Near the low end", "Within")))
+
+
+def link_range(table: Exhibit, segments: Sequence[SegmentClose]) -> Exhibit:
+    def central(row: int) -> Formula:
+        segment = segments[row]
+        unpaid = here(row, "booked") - cell(segment, "booked", TOTAL, "gap")
+        return unpaid - cell(segment, "methods", TOTAL, "margin") if segment.plan.percentile else unpaid
+
+    def end(side: int, row: int) -> Source:
+        share = segments[row].ends[side]
+        return share * here(row, "central") if share == share else GIVEN
+
+    def booked(row: int) -> Ref:
+        return cell(segments[row], "reserves", TOTAL, "closing")
+
+    states = table.columns[-1]
+    rows = (*enumerate(states.values), (TOTAL, states.total))
+    table = replace(table, cells={(row, states.key): _standing(row) for row, state in rows if state})
+    return table.linked(
+        "range", {"low": partial(end, 0), "high": partial(end, 1), "central": central, "booked": booked}
+    )

@@ -7,6 +7,8 @@ from tasks.close.result import SegmentClose
 from tasks.document.formulas import GIVEN, Ref, Row, Source, here
 from tasks.document.model import Column, Exhibit
 
+SPANS = {"period": "in the period", "year": "year to date"}
+
 
 def cell(segment: SegmentClose, part: str, row: Row, column: str) -> Ref:
     return Ref(f"{segment.name}/{part}", row, column)
@@ -41,30 +43,29 @@ def _closing(segment: SegmentClose, subtitle: str) -> Exhibit:
     ]
 
     def held(row: int) -> Source:
-        if segment.workings.booked_as_indicated[row]:
+        if segment.booked_as_indicated[row]:
             return cell(segment, "basis", row, "reported") + cell(segment, "methods", row, "indicated")
         if segment.in_ledger or not (opening.premium[row] > 0 and booked.premium[row] > 0):
             return GIVEN
         ratio = cell(segment, "opening", row, "ultimate") / cell(segment, "opening", row, "premium")
         return ratio * cell(segment, "basis", row, "premium")
 
+    def ultimate(row: int) -> Source:
+        return here(row, "booked") + cell(segment, "booked", row, "accepted")
+
     table = _table(segment, "closing", "Closing position", columns, subtitle)
-    return table.linked(
-        table.name,
-        {"booked": held, "ultimate": lambda row: here(row, "booked") + cell(segment, "booked", row, "accepted")},
-    )
+    return table.linked(table.name, {"booked": held, "ultimate": ultimate})
 
 
 def _rolled(segment: SegmentClose, subtitle: str) -> Exhibit:
-    workings, spans = segment.workings, {"period": "in the period", "year": "year to date"}
     columns = [
-        Column("earned", "Share earned", workings.earned_share, "percent"),
-        Column("best", "Study's ultimate, full period", workings.best),
-        Column("exceptional", "Exceptional since the study", workings.exceptional),
+        Column("earned", "Share earned", segment.earned_share, "percent"),
+        Column("best", "Study's ultimate, full period", segment.best),
+        Column("exceptional", "Exceptional since the study", segment.exceptional),
         Column("new", "Exceptional in the period", segment.facts.exceptional),
         *(
-            Column(f"{span}/{measure}", f"Step in {measure} pattern, {spans[span]}", step, "percent")
-            for (span, measure), step in workings.steps.items()
+            Column(f"{span}/{measure}", f"Step in {measure} pattern, {SPANS[span]}", step, "percent")
+            for (span, measure), step in segment.steps.items()
         ),
     ]
 
@@ -77,7 +78,7 @@ def _rolled(segment: SegmentClose, subtitle: str) -> Exhibit:
 
 
 def _pattern(segment: SegmentClose, subtitle: str) -> Exhibit:
-    rows = segment.workings.patterns[segment.workings.patterns["measure"] == segment.measure]
+    rows = segment.patterns[segment.patterns["measure"] == segment.measure]
     ages, factors = rows["age"].to_numpy(float), rows["to_ultimate"].to_numpy(float)
     columns = [
         Column("age", "Age in months", ages, "count"),

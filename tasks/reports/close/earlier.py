@@ -13,9 +13,8 @@ _THIS_CLOSE = {"result": ("result", "result"), "adjustment": ("booked", "accepte
 
 
 def earlier_blocks(result: CloseResult, subtitle: str) -> list[Block]:
-    if not (runs := result.basis.earlier_closes()):
-        return []
-    return [_closes(result, runs, subtitle), *_accepted(result, runs, subtitle)]
+    runs = result.basis.earlier_closes()
+    return [_closes(result, runs, subtitle), *_accepted(result, runs, subtitle)] if runs else []
 
 
 def _closes(result: CloseResult, runs: list[Run], subtitle: str) -> Exhibit:
@@ -28,11 +27,12 @@ def _closes(result: CloseResult, runs: list[Run], subtitle: str) -> Exhibit:
     ]
     days = [long_date(day) for day in (*(run.manifest.valuation for run in runs), result.valuation)]
     gone = runs[0].manifest.previous
-    notes = [f"The run {gone} is no longer here, so it and any close before it are left out."] * bool(gone)
+    notes = [f"The run {gone} is no longer here, so it and any close before it are left out."] if gone else []
     cells: dict[tuple[int, str], Source] = {
         (len(runs), key): Ref(name, TOTAL, column) for key, (name, column) in _THIS_CLOSE.items()
     }
-    return Exhibit("Closes since the study", "Close", days, columns, subtitle, "Total", notes, cells=cells, given=True)
+    title = "Closes since the study"
+    return Exhibit(title, "Close", days, columns, subtitle, total="Total", notes=notes, cells=cells, given=True)
 
 
 def _accepted(result: CloseResult, runs: list[Run], subtitle: str) -> list[Block]:

@@ -1,15 +1,15 @@
 """Actual against expected in a close."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.closing.ledger import ActualVersusExpected
-from tasks.close.result import SegmentClose
-from tasks.document.formats import long_date
-from tasks.document.model import Block, Chart, Column, Exhibit, Series
+from tasks.document.model import Block, Chart, Column, Series
+from tasks.reports.cell_formulas.close_workings import SPANS
 from tasks.reports.close.tables import CloseRows
 from tasks.reports.study.selection import ratio_column
 
@@ -45,36 +45,22 @@ def _columns(rows: CloseRows, key: Key) -> list[Column]:
     ]
 
 
-def _has_young_origin(segment: SegmentClose) -> bool:
-    return bool(segment.facts.ages.min() < segment.workings.patterns["age"].min())
-
-
-def emergence_blocks(rows: CloseRows) -> Iterator[Block]:
-    for key in (key for key in rows.segments[0].emerged if all(key in each.emerged for each in rows.segments)):
+def emergence_blocks(rows: CloseRows, subtitle_since: Callable[[date], str]) -> Iterator[Block]:
+    first = rows.segments[0]
+    for key in (key for key in first.emerged if all(key in each.emerged for each in rows.segments)):
         one, (span, measure) = _emerged(rows, key), key
-        title = f"Actual against expected, {measure}, {'in the period' if span == 'period' else 'year to date'}"
-        first, notes = (
-            rows.segments[0],
-            ["Expected is the study's ultimate times the step in its pattern. A positive difference is adverse."],
-        )
+        title = f"Actual against expected, {measure}, {SPANS[span]}"
+        notes = ["Expected is the study's ultimate times the step in its pattern. A positive difference is adverse."]
         if not all(each.emerged[key].comparable.all() for each in rows.segments):
             notes.append("An origin with no new amount is left out, as is a new origin with no premium.")
-        if any(map(_has_young_origin, rows.segments)):
+        if any(each.facts.ages.min() < each.patterns["age"].min() for each in rows.segments):
             notes.append("Below the study's first age, the pattern is a straight line, which overstates the expected.")
-        head = first.calendar.origin_title if rows.by_origin else "Segment"
-        labels = (
-            np.array(first.calendar.origins)[first.emerged[key].comparable].tolist()
-            if rows.by_origin
-            else [s.title for s in rows.segments]
+        own = replace(rows, subtitle=subtitle_since(first.since[span]))
+        table = own.exhibit(
+            f"emerged/{span}/{measure}", title, _columns(rows, key), notes, first.emerged[key].comparable
         )
-        subtitle = rows.subtitle.replace(long_date(first.since["period"]), long_date(first.since[span]))
-        table = Exhibit(title, head, labels, _columns(rows, key), subtitle, "Total", notes).known()
-        yield rows.linked(table, f"emerged/{span}/{measure}")
-        if key == ("period", rows.segments[0].measure) and (rows.by_origin or len(rows.segments) <= 12):
+        yield table
+        if key == ("period", first.measure) and (rows.by_origin or len(rows.segments) <= 12):
             x = np.arange(len(table.rows), dtype=float)
-            yield Chart(
-                title,
-                [Series("Actual", x, one.actual, "bars"), Series("Expected", x, one.expected, "hollow")],
-                categories=table.rows,
-                sideways=not rows.by_origin,
-            )
+            series = [Series("Actual", x, one.actual, "bars"), Series("Expected", x, one.expected, "hollow")]
+            yield Chart(title, series, categories=table.rows, sideways=not rows.by_origin)

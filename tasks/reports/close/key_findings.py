@@ -1,117 +1,110 @@
 """What a reader of the close should look at first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from reserving_core.calendar import month_number
-from reserving_core.messages import format_list, plural
+from reserving_core.closing.roll_forward import ON_EXPECTED_RATIO, RESPONSIVE
+from reserving_core.messages import Message, format_list
 from schemas.findings import Finding
-from tasks.close.result import CloseResult
-from tasks.document.formats import decimals_for, figure
+from tasks.close.codes import CloseCode
+from tasks.close.result import CloseResult, SegmentClose
+from tasks.document.formats import Amount
 
 ADVERSE = 0.02
 """Emergence above expected by this share of opening unpaid is pointed out."""
+MOST_PROPOSALS = 6
 
 
 def close_decimals(result: CloseResult) -> int:
-    return decimals_for(float(result.table()["unpaid"].abs().sum()))
+    return result.decimals
 
 
-def _outrun(result: CloseResult) -> list[str]:
-    """Under a held ultimate, bad news uses up indicated IBNR, and so shows as a surplus."""
-    excess = {}
-    for each in result.segments:
-        held = np.isin(each.chosen, ("best_estimate", "a_priori", "rebook"))
-        # The indication has absorbed every period's news, and a light current year must not hide that of prior years.
-        difference = each.emerged.get(("year", each.measure), each.facts.emerged).difference
-        over = max(float(np.nansum(difference[origins])) for origins in (held, held & ~each.current))
-        if over > ADVERSE * abs(float(each.facts.opening.unpaid.sum())) > 0:
-            excess[each.title] = over
-    names = format_list(sorted(excess, key=lambda title: -excess[title]))
-    amount = figure(sum(excess.values()), decimals=close_decimals(result))
-    return [
-        f"{names}: Losses emerged {amount} above expected. The indication holds the ultimates, so that lowers "
-        "indicated IBNR, and does not raise it. Consider bf or chain_ladder under select."
-    ] * bool(excess)
+def close_key_findings(result: CloseResult) -> list[Finding]:
+    """The data first, and then the largest proposals that are still open."""
+    checks = (_material, _new_origins, _unposted, _adverse, _absorbed, _outside_range, _restated, _proposals)
+    return [finding for check in checks for finding in check(result)]
 
 
-def close_key_findings(result: CloseResult) -> list[str]:
-    """What needs attention: the data first, and then the largest proposals that are still open."""
+def _in(segments: Iterable[SegmentClose], message: Message) -> Finding:
+    return Finding("warning", message, segment=format_list([each.title for each in segments]))
+
+
+def _material(result: CloseResult) -> Iterator[Finding]:
     alike: dict[Finding, list[str]] = {}
     for each in (finding for finding in result.findings if finding.material):
         alike.setdefault(replace(each, segment=""), []).append(result.basis.titles.get(each.segment, each.segment))
-    everywhere = len(result.segments) if len(result.segments) > 1 else None
-    lines = [
-        str(replace(each, segment="All segments" if len(names) == everywhere else format_list(names)))
-        for each, names in alike.items()
-    ]
-    lines += [*_new_origins(result), *_unposted(result), *_adverse(result), *_outrun(result), *_outside_range(result)]
-    if len(result.restated):
-        lines.append(f"History has been restated since the study, in {plural(len(result.restated), 'cell')}.")
-    still = result.proposals().query("not accepted")
-    still = still.assign(first=still["proposal"] == "cherry_picking", size=still["amount"].abs())
-    for row in still.sort_values(["first", "books", "size"], ascending=False).head(6).to_dict("records"):
-        amount = figure(row["amount"], decimals=close_decimals(result))
-        size = "The proposal '{}' would change IBNR by {}." if row["books"] else "The flag '{}' is for {}."
-        about = f"{result.basis.titles[row['segment']]}, {row['origin']}"
-        lines.append(f"{about}: {row['reason']} {size.format(row['proposal'], amount)}")
-    return lines + [f"{len(still) - 6} more {'is' if len(still) == 7 else 'are'} listed under Proposals."] * (
-        len(still) > 6
-    )
+    for each, titles in alike.items():
+        yield replace(each, segment="All segments" if len(titles) == len(result.segments) > 1 else format_list(titles))
 
 
-def _outside_range(result: CloseResult) -> Iterator[str]:
-    slack = 0.5 * 10.0 ** -close_decimals(result)
-    outside: dict[str, list[str]] = {}
-    for each in (segment for segment in result.segments if segment.range[0] < segment.range[1]):
-        unpaid, (low, high) = float(each.closing.unpaid.sum()), each.range
-        if not low - slack <= unpaid <= high + slack:
-            what = "the range" if each.plan.range else "the middle half of the modelled outcomes"
-            outside.setdefault(f"{'below' if unpaid < low else 'above'} {what}", []).append(each.title)
-    for where, names in outside.items():
-        yield f"{format_list(names)}: Closing unpaid is {where}."
-
-
-def _unposted(result: CloseResult) -> Iterator[str]:
-    """The first close says this as it opens, and every later one inherits the gap."""
-    basis, gaps = result.basis, {}
-    for each in (segment for segment in result.segments if basis.previous and not segment.in_ledger):
-        selection, carried = basis.selection[each.name], basis.carried[each.name]
-        if carried is not None and ("carried" not in selection or selection["carried"].isna().all()):
-            gaps[each.title] = float(selection["unpaid"].sum()) - carried
-    if gaps := {title: gap for title, gap in gaps.items() if abs(gap) > 0.5}:
-        yield (
-            f"{format_list(list(gaps))}: The first close opened at the study's selected unpaid, and no journal has "
-            f"posted its difference from carried, {figure(sum(gaps.values()), decimals=close_decimals(result))}."
-        )
-
-
-def _adverse(result: CloseResult) -> Iterator[str]:
-    """The period's worst news, which a method that responds to it shows nowhere else on page one."""
-    least = ADVERSE * sum(abs(float(each.facts.opening.unpaid.sum())) for each in result.segments)
-    over = {
-        each: float(np.nansum(each.facts.emerged.difference[np.isin(each.chosen, ("chain_ladder", "bf"))]))
-        for each in result.segments
-    }
-    for each in sorted((s for s in over if over[s] > least > 0), key=lambda s: -over[s])[:3]:
-        amount = figure(over[each], decimals=close_decimals(result))
-        yield f"{each.title}: {each.measure.capitalize()} losses in the period were {amount} above expected."
-
-
-def _new_origins(result: CloseResult) -> Iterator[str]:
+def _new_origins(result: CloseResult) -> Iterator[Finding]:
     absent, borrowed = [], []
     for each in result.segments:
-        calendar, studied = each.calendar, result.basis.selection[each.name]
-        then, end = result.basis.book.segments[each.name].calendar, calendar.starts[-1] + calendar.origin_months
-        was_writing = then.starts[-1] + then.origin_months > month_number(then.valuation)
-        if was_writing and end <= month_number(calendar.valuation) and studied["ultimate"].iloc[-1] > 0:
-            absent.append(each.title)
-        new = ~np.isin(calendar.origins, studied["origin"]) & np.isin(each.chosen, ("a_priori", "bf", "rebook"))
-        if (new & np.isnan(calendar.spread(each.plan.expected_loss_ratio)) & (each.full_premium > 0)).any():
-            borrowed.append(each.title)
+        now, then = each.calendar, result.basis.book.segments[each.name].calendar
+        was_writing, is_writing = (c.starts[-1] + c.origin_months > month_number(c.valuation) for c in (then, now))
+        if was_writing and not is_writing and result.basis.selection[each.name]["ultimate"].iloc[-1] > 0:
+            absent.append(each)
+        if (each.borrows_ratio & np.isin(each.chosen, ON_EXPECTED_RATIO) & (each.full_premium > 0)).any():
+            borrowed.append(each)
     if absent:
-        yield f"{format_list(absent)}: The data have no origin that runs to the close, so no new losses are booked."
+        yield _in(absent, CloseCode.NO_CURRENT_ORIGIN())
     if borrowed:
-        yield f"{format_list(borrowed)}: A new origin has no expected_loss_ratio, so it takes the study's last."
+        yield _in(borrowed, CloseCode.NEW_ORIGIN_BORROWS_RATIO())
+
+
+def _unposted(result: CloseResult) -> Iterator[Finding]:
+    if segments := [each for each in result.segments if each.unposted]:
+        yield _in(segments, CloseCode.GAP_NOT_POSTED(gap=Amount(sum(s.unposted for s in segments), result.decimals)))
+
+
+def _adverse(result: CloseResult) -> Iterator[Finding]:
+    """The period's worst news, which a method that responds to it shows nowhere else on page one."""
+    least = ADVERSE * sum(abs(each.facts.opening.unpaid.sum()) for each in result.segments)
+    excess = {s: np.nansum(s.facts.emerged.difference[np.isin(s.chosen, RESPONSIVE)]) for s in result.segments}
+    for each in sorted((s for s in excess if excess[s] > least > 0), key=lambda s: -excess[s])[:3]:
+        amount = Amount(excess[each], result.decimals)
+        yield _in([each], CloseCode.ADVERSE_EMERGENCE(measure=each.measure, excess=amount))
+
+
+def _absorbed(result: CloseResult) -> Iterator[Finding]:
+    """Under a held ultimate, bad news uses up indicated IBNR, and so shows as a surplus."""
+    excess = {}
+    for each in result.segments:
+        held = ~np.isin(each.chosen, RESPONSIVE)
+        # The indication has absorbed every period's news, and a light current year must not hide that of prior years.
+        difference = each.emerged.get(("year", each.measure), each.facts.emerged).difference
+        over = max(np.nansum(difference[origins]) for origins in (held, held & ~each.current))
+        if over > ADVERSE * abs(each.facts.opening.unpaid.sum()) > 0:
+            excess[each] = over
+    if excess:
+        amount = Amount(sum(excess.values()), result.decimals)
+        yield _in(sorted(excess, key=lambda s: -excess[s]), CloseCode.EMERGENCE_ABSORBED(excess=amount))
+
+
+def _outside_range(result: CloseResult) -> Iterator[Finding]:
+    slack, outside = 0.5 * 10.0**-result.decimals, dict[Message, list[SegmentClose]]()
+    for each in result.segments:
+        unpaid, (low, high) = each.closing.unpaid.sum(), each.range
+        if low < high and not low - slack <= unpaid <= high + slack:
+            code = CloseCode.CLOSES_OUTSIDE_RANGE if each.plan.range else CloseCode.CLOSES_OUTSIDE_QUARTILES
+            outside.setdefault(code(side="below" if unpaid < low else "above"), []).append(each)
+    return (_in(segments, message) for message, segments in outside.items())
+
+
+def _restated(result: CloseResult) -> Iterator[Finding]:
+    if count := len(result.restated):
+        yield Finding("warning", CloseCode.HISTORY_RESTATED(count=count))
+
+
+def _proposals(result: CloseResult) -> Iterator[Finding]:
+    still = [(each, segment.title) for segment in result.segments for each in segment.open]
+    still.sort(key=lambda pair: (pair[0].kind != "cherry_picking", not pair[0].books, -abs(pair[0].amount)))
+    for each, title in still[:MOST_PROPOSALS]:
+        code = CloseCode.OPEN_PROPOSAL if each.books else CloseCode.OPEN_FLAG
+        message = code(cause=each.reason, kind=each.kind, amount=Amount(each.amount, result.decimals))
+        yield Finding("warning", message, segment=f"{title}, {each.origin}")
+    if more := len(still[MOST_PROPOSALS:]):
+        yield Finding("warning", CloseCode.MORE_PROPOSALS(count=more) if more > 1 else CloseCode.ONE_MORE_PROPOSAL())

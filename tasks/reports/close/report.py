@@ -2,22 +2,24 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 
-from tasks.close.result import CloseResult
+from tasks.close.inputs import CloseInputs
+from tasks.close.result import CloseResult, SegmentClose
 from tasks.document.formats import figure, long_date
 from tasks.document.model import Block, Column, Exhibit, Report, Section, Text, listing, numbered_sections
 from tasks.reports import provenance
 from tasks.reports.close import tables
 from tasks.reports.close.earlier import earlier_blocks
 from tasks.reports.close.emergence import emergence_blocks
-from tasks.reports.close.key_findings import close_decimals, close_key_findings
+from tasks.reports.close.key_findings import close_key_findings
 from tasks.runs.manifest import Manifest
 
 MOST_RESTATED = 40
 MOST_ABOVE = 10
-"""With more segments, their tables would push what needs attention off page one."""
+"""With more segments, their tables would push the key findings off page one."""
 
 
 def close_subtitle(result: CloseResult, subject: str, since: date | None = None) -> str:
@@ -27,16 +29,12 @@ def close_subtitle(result: CloseResult, subject: str, since: date | None = None)
 
 def _lead(result: CloseResult) -> Text:
     total = result.table().sum(numeric_only=True)
-    gap, current = (
-        total["ibnr"] - total["indicated_ibnr"],
-        sum(float((s.result * s.current).sum()) for s in result.segments),
-    )
-
-    def amount(value: float) -> str:
-        return figure(value, decimals=close_decimals(result))
-
+    gap, amount = total["ibnr"] - total["indicated_ibnr"], partial(figure, decimals=result.decimals)
+    current = sum(float((s.result * s.current).sum()) for s in result.segments)
     units = f" ({result.study.units})" if result.study.units else ""
-    side = "equal to" if amount(abs(gap)) == amount(0) else f"{amount(abs(gap))} {'above' if gap > 0 else 'below'}"
+    side = f"{amount(abs(gap))} {'above' if gap > 0 else 'below'}"
+    if amount(gap) == amount(0):
+        side = "equal to"
     text = (
         f"Unpaid claims close at {amount(total['unpaid'])}{units}. Closing IBNR of {amount(total['ibnr'])} is {side} "
         f"the indicated. The period's technical result is {amount(total['result'])}: {amount(current)} on the current "
@@ -44,8 +42,9 @@ def _lead(result: CloseResult) -> Text:
     )
     if not any(each.in_ledger for each in result.segments):
         text += " The data give no booked reserves, so the opening loss ratios are held, but for accepted adjustments."
-    priced = all(np.isfinite(each.closing.premium).all() for each in result.segments)
-    return Text([text + " Some premium is not known, and counts as nothing." * (not priced)], style="lead")
+    if not all(np.isfinite(each.closing.premium).all() for each in result.segments):
+        text += " Some premium is not known, and counts as nothing."
+    return Text([text], style="lead")
 
 
 def _restated(result: CloseResult, subtitle: str) -> list[Block]:
@@ -53,11 +52,9 @@ def _restated(result: CloseResult, subtitle: str) -> list[Block]:
         return [Text(["No paid or reported amount of the study that the new data also give has changed."])]
     change = result.restated["amount_now"] - result.restated["amount_then"]
     rows = result.restated.loc[change.abs().nlargest(MOST_RESTATED).index]
+    keys = ("measure", "origin", "valuation")
     columns = [
-        *(
-            Column(key, key.capitalize(), rows[key].astype(str).tolist(), "number")
-            for key in ("measure", "origin", "valuation")
-        ),
+        *(Column(key, key.capitalize(), rows[key].astype(str).tolist(), "number") for key in keys),
         Column("then", "In the study", rows["amount_then"].to_numpy(), "number"),
         Column("now", "Now", rows["amount_now"].to_numpy(), "number"),
         Column("change", "Change", change[rows.index].to_numpy(), "number", "{now} - {then}"),
@@ -66,17 +63,8 @@ def _restated(result: CloseResult, subtitle: str) -> list[Block]:
         f"The largest {len(rows)} of {len(change):,}. The opening position is as it was recorded, so a restatement "
         "passes through the period."
     ]
-    return [
-        Exhibit(
-            "Restated history",
-            "Segment",
-            [result.basis.titles[name] for name in rows["segment"]],
-            columns,
-            subtitle,
-            notes=notes,
-            given=True,
-        )
-    ]
+    titles = [result.basis.titles[name] for name in rows["segment"]]
+    return [Exhibit("Restated history", "Segment", titles, columns, subtitle, notes=notes, given=True)]
 
 
 def _journal(result: CloseResult, subtitle: str) -> list[Block]:
@@ -90,70 +78,55 @@ def _journal(result: CloseResult, subtitle: str) -> list[Block]:
         "The accepted adjustments; or, where the data give no booked reserve, the whole change in IBNR. The lines "
         "are in journal.csv."
     ]
-    return [Exhibit("Proposed journal entry", "Account", totals.index.tolist(), columns, subtitle, "Total", notes)]
+    accounts = totals.index.tolist()
+    return [Exhibit("Proposed journal entry", "Account", accounts, columns, subtitle, total="Total", notes=notes)]
+
+
+def _summary(result: CloseResult, rows: tables.CloseRows) -> list[Block]:
+    results = tables.result_table(replace(rows, segments=sorted(result.segments, key=lambda s: s.result.sum())))
+    notes = ["The worst result is first."] if result.segments[1:] else []
+    figures: list[Block] = [tables.booked_table(rows), replace(results, notes=notes)]
+    lines = list(map(str, close_key_findings(result)))
+    findings: list[Block] = [Text(lines, "What needs attention", "list")] if lines else []
+    return [_lead(result), *(findings + figures if len(result.segments) > MOST_ABOVE else figures + findings)]
+
+
+def _segment(result: CloseResult, segment: SegmentClose) -> Section:
+    subtitle = partial(close_subtitle, result, segment.title)
+    rows = tables.CloseRows([segment], subtitle(), by_origin=True)
+    detail = tables.detail_table(result, segment, rows.subtitle)
+    children = [
+        Section("Roll-forward", tables.roll_forward_tables(segment, rows)),
+        Section("Actual against expected", list(emergence_blocks(rows, subtitle))),
+        Section("Result", [tables.result_table(rows), *detail, *tables.movement_tables(rows)]),
+    ]
+    section = Section(segment.title, [tables.booked_table(rows)], children)
+    idle = Text(["This segment has no losses, reserves or new premium. Its workings are in the workbook."])
+    return Section(segment.title, [idle, section.folded()]) if segment.is_idle else section
+
+
+def _runs(inputs: CloseInputs) -> Exhibit:
+    study = inputs.study
+    runs = [("Study", f"{study.id}, valued {study.manifest.valuation}{'' if study.locked else ', not locked'}")]
+    if last := inputs.previous:
+        other = "" if last.manifest.study == study.id else f". It rolled forward another study, {last.manifest.study}"
+        runs.append(("Last close", f"{last.id}, valued {inputs.opened}{other}"))
+    return listing("Runs rolled forward", ("Item", "Run"), runs, given=True)
 
 
 def close_report(result: CloseResult, manifest: Manifest) -> Report:
-    whole, basis = close_subtitle(result, "All segments"), result.basis
-    worst_first = tables.CloseRows(sorted(result.segments, key=lambda s: s.result.sum()), whole, by_origin=False)
-    segments = tables.CloseRows(result.segments, whole, by_origin=False)
-    matters: list[Block] = (
-        [Text(lines, "What needs attention", "list")] if (lines := close_key_findings(result)) else []
-    )
-    summary: list[Block] = [
-        tables.booked_table(segments),
-        replace(tables.result_table(worst_first), notes=["The worst result is first."] * (len(result.segments) > 1)),
-    ]
-    parts = []
-    for each in result.segments:
-        rows = tables.CloseRows([each], close_subtitle(result, each.title), by_origin=True)
-        explained = [
-            tables.result_table(rows),
-            *tables.detail_table(result, each, rows.subtitle),
-            *tables.movement_tables(rows),
-        ]
-        children = [
-            Section("Roll-forward", tables.roll_forward_tables(each, rows)),
-            Section("Actual against expected", list(emergence_blocks(rows))),
-            Section("Result", explained),
-        ]
-        section = Section(each.title, [tables.booked_table(rows)], children)
-        idle = Text(["This segment has no losses, reserves or new premium. Its workings are in the workbook."])
-        parts.append(Section(each.title, [idle, section.folded()]) if each.is_idle else section)
-    runs = [
-        (
-            "Study",
-            f"{basis.study.id}, valued {basis.study.manifest.valuation}{'' if basis.study.locked else ', not locked'}",
-        )
-    ]
-    if last := basis.previous:
-        other = f". It rolled forward another study, {last.manifest.study}" * (last.manifest.study != basis.study.id)
-        runs.append(("Last close", f"{last.id}, valued {basis.opened}{other}"))
+    subtitle, inputs = partial(close_subtitle, result, "All segments"), result.basis
+    rows = tables.CloseRows(result.segments, whole := subtitle(), by_origin=False)
+    totals = [*tables.movement_tables(rows), *tables.range_table(rows), *emergence_blocks(rows, subtitle)]
+    findings = provenance.finding_blocks(result.findings, inputs.titles, reviewed=False)
     sections = [
-        Section("Summary", [_lead(result), *(matters + summary if len(parts) > MOST_ABOVE else summary + matters)]),
+        Section("Summary", _summary(result, rows)),
         Section("Proposals", [*tables.proposal_table(result, whole), *_journal(result, whole)]),
-        Section(
-            "All segments",
-            [*tables.movement_tables(segments), *tables.range_table(result, whole), *emergence_blocks(segments)],
-        ),
-        Section(
-            "Since the study",
-            earlier_blocks(result, close_subtitle(result, "All segments", basis.study.manifest.valuation)),
-        ),
-        *parts,
-        Section(
-            "Data",
-            [*_restated(result, whole), *provenance.finding_blocks(result.findings, basis.titles, reviewed=False)],
-        ),
-        Section(
-            "Provenance",
-            [
-                listing("Runs rolled forward", ("Item", "Run"), runs, given=True),
-                provenance.run_table(manifest, result.study.data.credit),
-            ],
-        ),
+        Section("All segments", totals),
+        Section("Since the study", earlier_blocks(result, subtitle(inputs.study.manifest.valuation))),
+        *(_segment(result, each) for each in result.segments),
+        Section("Data", [*_restated(result, whole), *findings]),
+        Section("Provenance", [_runs(inputs), provenance.run_table(manifest, result.study.data.credit)]),
     ]
     byline = " · ".join(filter(None, (result.study.company, f"As at {long_date(result.valuation)}")))
-    return Report(
-        "Reserve close", byline, numbered_sections(sections), close_decimals(result), "" if manifest.id else "Draft"
-    )
+    return Report("Reserve close", byline, numbered_sections(sections), result.decimals, "" if manifest.id else "Draft")

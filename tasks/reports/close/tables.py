@@ -1,50 +1,48 @@
 """The exhibits of a close. Each is drawn from amounts by row, so that one serves origins and segments alike."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
-from reserving_core.arrays import Array, divide
+from reserving_core.arrays import Array, Mask
 from reserving_core.closing.ledger import range_position, split_change
 from reserving_core.closing.roll_forward import TITLES
 from tasks.close.result import CloseResult, SegmentClose
 from tasks.document.model import Block, Column, Exhibit
-from tasks.reports.cell_formulas.close import link_detail, link_segment
-from tasks.reports.cell_formulas.close_totals import link_range, link_totals
+from tasks.reports.cell_formulas.close import NEAR_LOW, link_detail, link_range, link_segment, link_totals
 from tasks.reports.cell_formulas.close_workings import close_workings
 from tasks.reports.study.selection import ratio_column
 
 MOST_ITEMS = 10
-Amount = Callable[[SegmentClose], Array]
+Amounts = Callable[[SegmentClose], Array]
 
 
+@dataclass(frozen=True)
 class CloseRows:
     """One segment's origins, or several segments' totals."""
 
-    def __init__(self, segments: Sequence[SegmentClose], subtitle: str, *, by_origin: bool) -> None:
-        self.segments, self.subtitle, self.by_origin = segments, subtitle, by_origin
+    segments: Sequence[SegmentClose]
+    subtitle: str
+    by_origin: bool
 
-    def of(self, amount: Amount) -> Array:
+    def of(self, amount: Amounts) -> Array:
         return amount(self.segments[0]) if self.by_origin else np.array([amount(each).sum() for each in self.segments])
 
-    def column(self, key: str, title: str, amount: Amount, formula: str = "") -> Column:
+    def column(self, key: str, title: str, amount: Amounts, formula: str = "") -> Column:
         return Column(key, title, self.of(amount), formula=formula)
 
-    def linked(self, table: Exhibit, part: str) -> Exhibit:
-        return (
-            link_segment(table, self.segments[0], part) if self.by_origin else link_totals(table, self.segments, part)
-        )
-
-    def exhibit(self, part: str, title: str, columns: Sequence[Column], notes: Sequence[str] = ()) -> Exhibit:
-        """`part` names it in the workbook."""
-        calendar = self.segments[0].calendar
-        head, rows = (
-            (calendar.origin_title, calendar.origins)
-            if self.by_origin
-            else ("Segment", [s.title for s in self.segments])
-        )
-        return self.linked(Exhibit(title, head, rows, columns, self.subtitle, "Total", notes).known(), part)
+    def exhibit(
+        self, part: str, title: str, columns: Sequence[Column], notes: Sequence[str] = (), shown: Mask | None = None
+    ) -> Exhibit:
+        """`part` names it in the workbook. A table by origin has those in `shown`, or all."""
+        first, rows = self.segments[0], [each.title for each in self.segments]
+        table = Exhibit(title, "Segment", rows, columns, self.subtitle, total="Total", notes=notes).known()
+        if not self.by_origin:
+            return link_totals(table, self.segments, part)
+        origins = first.calendar.origins if shown is None else list(compress(first.calendar.origins, shown))
+        return link_segment(replace(table, row_title=first.calendar.origin_title, rows=origins), first, part)
 
 
 def booked_table(rows: CloseRows) -> Exhibit:
@@ -57,11 +55,13 @@ def booked_table(rows: CloseRows) -> Exhibit:
         Column("gap", "Surplus", gap, formula="{closing} - {indicated}"),
         ratio_column("share", "As a share", gap, rows.of(lambda s: s.facts.indicated), "{gap} / {indicated}"),
     ]
-    notes = ["Where the data give no booked reserve, it is the opening loss ratio held on earned premium."] * any(
-        not s.in_ledger for s in rows.segments
-    )
-    notes += ["Indicated IBNR includes the margin to a percentile."] * any(s.plan.percentile for s in rows.segments)
-    notes += ["With no reported data, IBNR includes case reserves."] * any(s.measure == "paid" for s in rows.segments)
+    notes = []
+    if not all(s.in_ledger for s in rows.segments):
+        notes.append("Where the data give no booked reserve, it is the opening loss ratio held on earned premium.")
+    if any(s.plan.percentile for s in rows.segments):
+        notes.append("Indicated IBNR includes the margin to a percentile.")
+    if any(s.measure == "paid" for s in rows.segments):
+        notes.append("With no reported data, IBNR includes case reserves.")
     return rows.exhibit("booked", "Booked against indicated", columns, notes)
 
 
@@ -105,66 +105,45 @@ def movement_tables(rows: CloseRows) -> list[Block]:
 
 
 def roll_forward_tables(segment: SegmentClose, rows: CloseRows) -> list[Block]:
-    facts, plan = segment.facts, segment.plan
+    period, plan = segment.facts, segment.plan
+    interpolated = f"The study's pattern, {plan.interpolation} between its ages."
     inputs = [
-        Column("age", "Age in months", facts.ages, "count", total=np.nan),
-        Column("premium", "Earned premium", facts.booked.premium),
+        Column("age", "Age in months", period.ages, "count", total=np.nan),
+        Column("premium", "Earned premium", period.booked.premium),
         Column("full", "Full premium", segment.full_premium),
-        Column("reported", segment.measure.capitalize(), facts.booked.reported),
-        *([Column("exceptional", "Of which exceptional", facts.exceptional)] if facts.exceptional.any() else []),
-        Column(
-            "share",
-            "Share emerged",
-            segment.shares,
-            "percent",
-            note=f"The study's pattern, {plan.interpolation} between its ages.",
-        ),
-        Column("expected", "Expected loss ratio", facts.expected_ratio, "percent"),
+        Column("reported", segment.measure.capitalize(), period.booked.reported),
+        *([Column("exceptional", "Of which exceptional", period.exceptional)] if period.exceptional.any() else []),
+        Column("share", "Share emerged", segment.shares, "percent", note=interpolated),
+        Column("expected", "Expected loss ratio", period.expected_ratio, "percent"),
         Column("closing", "Closing loss ratio", segment.closing.loss_ratio, "percent"),
     ]
-    ibnr = [
-        *(Column(name, TITLES[name], values) for name, values in segment.candidates.items()),
-        *(
-            [Column("margin", f"Margin to percentile {100 * plan.percentile:g}", segment.margin)]
-            if plan.percentile
-            else []
-        ),
-        Column("indicated", "Indicated", facts.indicated),
-    ]
+    ibnr = [Column(name, TITLES[name], values) for name, values in segment.candidates.items()]
+    if plan.percentile:
+        ibnr.append(Column("margin", f"Margin to percentile {100 * plan.percentile:g}", segment.margin))
+    notes = ["The boxed figure is the one selected."]
+    if (segment.earned_share < 1).any():
+        notes += ["A period that is still earning takes the earned share of its whole ultimate, less reported losses."]
+    notes += [f"{TITLES[each.method]}: {each.reason}" for each in plan.select if each.reason]
     table = rows.exhibit(
-        "methods",
-        "IBNR by method",
-        ibnr,
-        [
-            "The boxed figure is the one selected.",
-            *["A period that is still earning takes the earned share of its whole ultimate, less reported losses."]
-            * bool((segment.workings.earned_share < 1).any()),
-            *(f"{TITLES[c.method]}: {c.reason}" for c in plan.select if c.reason),
-        ],
+        "methods", "IBNR by method", [*ibnr, Column("indicated", "Indicated", period.indicated)], notes
     )
     keys, workings = [column.key for column in table.columns], close_workings(segment, rows.subtitle)
     marked = replace(table, marks={(row, keys.index(name)): "picked" for row, name in enumerate(segment.chosen)})
     return [rows.exhibit("basis", "Basis of the roll-forward", inputs).with_workings(*workings), marked]
 
 
-def range_table(result: CloseResult, subtitle: str) -> list[Block]:
-    figures = np.array(
-        [
-            (*s.range, s.closing.unpaid.sum(), (s.closing.unpaid - s.closing.ibnr + s.facts.indicated - s.margin).sum())
-            for s in result.segments
-        ]
-    )
-    low, high, booked, central = figures.T
+def _standing(place: float) -> str:
+    states = {"Below": place < 0, "Above": place > 1, "Near the low end": place < NEAR_LOW, "Within": place <= 1}
+    return next((state for state, holds in states.items() if holds), "")
+
+
+def range_table(rows: CloseRows) -> list[Block]:
+    low, high = np.transpose([each.range for each in rows.segments])
     if np.isnan(low).all():
         return []
-    places = [
-        range_position(*each)
-        for each in zip([*booked, booked.sum()], [*low, low.sum()], [*high, high.sum()], strict=True)
-    ]
-    words = [
-        "" if p != p else "Below" if p < 0 else "Above" if p > 1 else "Near the low end" if p < 0.2 else "Within"
-        for p in places
-    ]
+    booked = rows.of(lambda s: s.closing.unpaid)
+    central = rows.of(lambda s: s.closing.unpaid - s.closing.ibnr + s.facts.indicated - s.margin)
+    places, overall = range_position(booked, low, high), float(range_position(booked.sum(), low.sum(), high.sum()))
     columns = [
         Column("low", "Low", low),
         Column("central", "Indicated unpaid", central),
@@ -173,28 +152,23 @@ def range_table(result: CloseResult, subtitle: str) -> list[Block]:
         Column("margin", "Less indicated", booked - central, formula="{booked} - {central}"),
         Column("above", "Above low", booked - low, formula="{booked} - {low}"),
         Column("below", "Below high", high - booked, formula="{high} - {booked}"),
-        Column(
-            "place",
-            "Position",
-            divide(booked - low, high - low),
-            "percent",
-            "{above} / ({high} - {low})",
-            total=places[-1],
-        ),
-        Column("words", "Standing", words[:-1], "text", total=words[-1]),
+        Column("place", "Position", places, "percent", "{above} / ({high} - {low})", total=overall),
+        Column("standing", "Standing", list(map(_standing, places)), "text", total=_standing(overall)),
     ]
     notes = [
         "Below the range is deficient, and above it redundant. Near the low end, consider the risk of material "
         "adverse deviation. The total adds the ends, if every segment has them."
     ]
-    notes += [
-        "Where no range is set, the ends are the study's 25th and 75th percentiles of outcomes, as shares of its "
-        "estimate. That is no range of reasonable estimates, and is only as sound as the study's distribution."
-    ] * any(not s.plan.range for s in result.segments)
-    notes += ["Here, indicated is before the margin to a percentile."] * any(s.plan.percentile for s in result.segments)
-    titles = [s.title for s in result.segments]
-    table = Exhibit("Position in the range", "Segment", titles, columns, subtitle, "Total", notes)
-    return [link_range(table, result.segments)]
+    if not all(each.plan.range for each in rows.segments):
+        notes.append(
+            "Where no range is set, the ends are the study's 25th and 75th percentiles of outcomes, as shares of its "
+            "estimate. That is no range of reasonable estimates, and is only as sound as the study's distribution."
+        )
+    if any(each.plan.percentile for each in rows.segments):
+        notes.append("Here, indicated is before the margin to a percentile.")
+    titles = [each.title for each in rows.segments]
+    table = Exhibit("Position in the range", "Segment", titles, columns, rows.subtitle, total="Total", notes=notes)
+    return [link_range(table, rows.segments)]
 
 
 def detail_table(result: CloseResult, segment: SegmentClose, subtitle: str) -> list[Block]:
@@ -212,7 +186,8 @@ def detail_table(result: CloseResult, segment: SegmentClose, subtitle: str) -> l
         rows += [(f"{origin}: {item}", amount) for item, amount in zip(own["item"], own["result"], strict=True)]
         rests[len(rows)] = origin, len(own)
         rows.append((f"{origin}: IBNR and all else", totals.pop(origin) - own["result"].sum()))
-    rows += [("Other origins", sum(totals.values()))] * bool(totals)
+    if totals:
+        rows.append(("Other origins", sum(totals.values())))
     columns = [Column("result", "Technical result", [amount for _, amount in rows])]
     title = f"Technical result by {' and '.join(result.settings.detail)}"
     table = Exhibit(title, "Item", [label for label, _ in rows], columns, subtitle, "Total")
@@ -220,7 +195,7 @@ def detail_table(result: CloseResult, segment: SegmentClose, subtitle: str) -> l
 
 
 def proposal_table(result: CloseResult, subtitle: str) -> list[Block]:
-    frame, titles = result.proposals(), result.basis.titles
+    frame = result.proposals()
     if frame.empty:
         return []
     frame = frame.assign(size=frame["amount"].abs()).sort_values(["accepted", "books", "size"], ascending=False)
@@ -237,14 +212,5 @@ def proposal_table(result: CloseResult, subtitle: str) -> list[Block]:
         "the size of what was seen, and books nothing. Those accepted come first, and then adjustments and flags by "
         "size."
     ]
-    return [
-        Exhibit(
-            "Proposals and flags",
-            "Segment",
-            [titles[name] for name in frame["segment"]],
-            columns,
-            subtitle,
-            notes=notes,
-            numbered=False,
-        )
-    ]
+    titles = [result.basis.titles[name] for name in frame["segment"]]
+    return [Exhibit("Proposals and flags", "Segment", titles, columns, subtitle, notes=notes, numbered=False)]
