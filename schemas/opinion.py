@@ -242,6 +242,10 @@ class Opinion(Side):
     templates: str | None = None
     illustrative: tuple[Entered, ...] = ()
 
+    @property
+    def sides(self) -> dict[str, Side]:
+        return {"net": self, "gross": self.gross} if self.gross else {"net": self}
+
     @model_validator(mode="after")
     def _one_gross_basis(self) -> Self:
         items = (self.prior_years, self.salvage, self.unexpired, self.discount, *self.other)

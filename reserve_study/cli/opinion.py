@@ -18,7 +18,7 @@ def opinion(path: StudyPath, draft: Draft = False, out: Out = None, pdf: Pdf = N
         from tasks.reports.opinion.positions import indication_text, position_table
 
         context = OpinionContext(result, recorded=not draft)
-        lacking = [f"Open item. {item.title}: {item.lacks}" for item in context.open_items]
+        lacking = [item.message for item in context.open_items]
         show_findings([Finding("warning", line) for line in (*opinion_key_findings(context), *lacking)])
         show_exhibit(position_table(context, "net"), context.decimals)
         for side in result.positions:

@@ -24,7 +24,7 @@ class MaterialityStandard:
 
 @dataclass(frozen=True)
 class Deviation:
-    standing: CapitalPosition
+    capital: CapitalPosition
     candidates: tuple[MaterialityStandard, ...]
     selected: MaterialityStandard | None
     bright_line: bool | None
@@ -39,16 +39,16 @@ def _outcomes(result: StudyResult, net: ReservePosition) -> dict[str, Array]:
 
 
 def assess_deviation(settings: Opinion, result: StudyResult, net: ReservePosition, surplus: float) -> Deviation:
-    capital, total, outcomes = settings.capital, net.comparable, _outcomes(result, net)
-    levels = (capital.total_adjusted, capital.authorized_control_level) if capital else (np.nan, np.nan)
+    given, total, outcomes = settings.capital, net.comparable, _outcomes(result, net)
+    levels = (given.total_adjusted, given.authorized_control_level) if given else (np.nan, np.nan)
     # Until the statement is given, the lines may be only a part of the company's reserves.
-    standing = CapitalPosition(net.stated, surplus, *levels)
+    capital = CapitalPosition(net.stated, surplus, *levels)
 
     def standard(rule: Materiality) -> MaterialityStandard:
-        amount = standing.standard(rule)
+        amount = capital.standard(rule)
         chances = {name: chance_above(draws, total.carried + amount) for name, draws in outcomes.items()}
         return MaterialityStandard(rule, amount, within_range(total.carried, amount, total.high), chances)
 
     selected = standard(settings.materiality) if settings.materiality else None
-    crossed = standing.crosses_bright_line(settings.thresholds.bright_line)
-    return Deviation(standing, tuple(map(standard, CANDIDATES)), selected, crossed)
+    crossed = capital.crosses_bright_line(settings.thresholds.bright_line)
+    return Deviation(capital, tuple(map(standard, CANDIDATES)), selected, crossed)

@@ -1,7 +1,7 @@
 """The reserves on one basis, net or gross: each as carried, beside its estimate and range."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import KW_ONLY, asdict, dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class ReserveLine:
     source: str
     name: str
     title: str
+    _: KW_ONLY
     low: float = np.nan
     estimate: float = np.nan
     high: float = np.nan
@@ -32,7 +33,7 @@ class ReserveLine:
     def of(cls, source: str, title: str, estimates: Array, carried: float) -> "ReserveLine":
         """`estimates` is the low, the point and the high."""
         low, point, high = estimates.tolist()
-        return cls(source, source, title, low, point, high, carried)
+        return cls(source, source, title, low=low, estimate=point, high=high, carried=carried)
 
     @classmethod
     def entered(cls, source: str, title: str, amounts: Amounts | None, *, deducted: bool = False) -> "ReserveLine":
@@ -42,9 +43,10 @@ class ReserveLine:
             return cls(source, name, title)
         given = {key: np.nan if value is None else value for key, value in asdict(amounts).items()}
         low, high = (given["estimate" if amounts.low is None else end] for end in ("low", "high"))
+        point, carried = given["estimate"], given["carried"]
         if deducted:
-            return cls(source, name, title, 0 - high, 0 - given["estimate"], 0 - low, 0 - given["carried"])
-        return cls(source, name, title, low, given["estimate"], high, given["carried"], given["case"])
+            return cls(source, name, title, low=0 - high, estimate=0 - point, high=0 - low, carried=0 - carried)
+        return cls(source, name, title, low=low, estimate=point, high=high, carried=carried, case=given["case"])
 
     @property
     def estimates(self) -> Array:
@@ -62,7 +64,9 @@ class ReserveLine:
 def added(lines: Iterable[ReserveLine], source: str, title: str) -> ReserveLine:
     """One unknown amount leaves the sum unknown."""
     each = list(lines)
-    return ReserveLine(source, source, title, *(float(sum(getattr(line, key) for line in each)) for key in FIGURES))
+    return ReserveLine(
+        source, source, title, **{key: float(sum(getattr(line, key) for line in each)) for key in FIGURES}
+    )
 
 
 @dataclass(frozen=True)
@@ -101,5 +105,4 @@ class ReservePosition:
     @property
     def comparable(self) -> ReserveLine:
         """The total, with no carried amount if the statement covers other reserves than the estimate does."""
-        total = self.total
-        return ReserveLine.of("total", total.title, total.estimates, np.nan if self.disagrees else total.carried)
+        return replace(self.total, carried=np.nan) if self.disagrees else self.total

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
 import pandas as pd
 
-from reserving_core.messages import format_list
-from schemas.findings import FindingLog
+from reserving_core.messages import Message
+from schemas.data import Data
+from schemas.findings import FindingLog, InputError, bad_input
 from schemas.opinion import Reconciled, ScheduleP
+from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
-from tasks.study.result import StudyResult
+from tasks.opinion.codes import OpinionCode
+from tasks.opinion.sources import LockedStudy, StudySource, key_path, opinion_settings
 
 MEASURES = get_args(Reconciled)
 ALL_YEARS = "all"
@@ -36,7 +41,7 @@ class Reconciliation:
         return self.table[self.table["flagged"]]
 
 
-def balances(book: Book) -> pd.DataFrame:
+def _balances(book: Book) -> pd.DataFrame:
     """A row for each segment, year and measure. Origins that are not within calendar years of loss are one row."""
     calendar = book.calendar
     by_year = not calendar.by_policy and calendar.year_end == 12
@@ -49,14 +54,31 @@ def balances(book: Book) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*_KEYS, "amount"])
 
 
+def with_schedule_p(file: StudyFile, source: StudySource, load: Callable[[Data, Path, date], Book]) -> StudySource:
+    if (settings := opinion_settings(file).sides[source.side].schedule_p) is None:
+        return source
+    valuation, where = source.provenance.manifest.valuation, file.where(key_path(source.side, "schedule_p"))
+    try:
+        book = load(settings.data, file.folder, valuation)
+        FindingLog(list(book.findings)).stop_on_errors()
+    except InputError as error:  # With no place, it would be taken for a fault in the study's own data.
+        raise InputError(replace(each, where=each.where or where) for each in error.findings) from None
+    if book.calendar.valuation != valuation:
+        raise bad_input(OpinionCode.SCHEDULE_P_DATE(filed=book.calendar.valuation, study=valuation), where)
+    # Warnings with no place are about development, which is not read from Schedule P.
+    findings = tuple(each for each in book.findings if each.severity == "note" or each.where)
+    provenance = source.provenance.model_copy(update={"schedule_p_findings": findings})
+    return replace(source, schedule_p=_balances(book), provenance=provenance)
+
+
 def _lines(settings: ScheduleP, segments: list[str], filed: list[str], error: Callable[..., None]) -> Mapping[str, str]:
     """Each segment's line. One that `lines` does not name is the line of its own name."""
     lines: dict[str, str] = {}
     for line, members in settings.lines.items():
         if line not in filed:
-            error(f"Schedule P has no line '{line}'. It has {format_list(filed, most=8)}.", "lines", line)
+            error(OpinionCode.UNKNOWN_SCHEDULE_P_LINE(line=line, lines=filed), "lines", line)
         for name in (each for each in members if each not in segments or each in lines):
-            error(f"'{name}' is no segment of the study, or is in two lines.", "lines", line)
+            error(OpinionCode.BAD_LINE_SEGMENT(segment=name), "lines", line)
         lines |= dict.fromkeys(members, line)
     alone = len(segments) == len(filed) == 1
     return {name: lines.get(name, filed[0] if alone else name) for name in segments}
@@ -80,16 +102,16 @@ def _in_prior_row(years: pd.Series, filed: pd.Series, last: int) -> pd.Series:
     return years < (first if first == short else min(first, full))
 
 
-def reconcile(
-    study: StudyResult, filed: pd.DataFrame, settings: ScheduleP, tolerance: float, where: Callable[..., str]
-) -> Reconciliation:
-    """`filed` has Schedule P's `balances`, and `where` places a key of the settings."""
+def reconcile(file: StudyFile, locked: LockedStudy) -> Reconciliation | None:
+    study, side, filed, settings = locked.result, locked.side, locked.source.schedule_p, locked.settings.schedule_p
+    if settings is None or filed is None:
+        return None
     book = replace(study.book, segments={each.name: each.experience for each in study.segments})  # The report's order.
-    log, used = FindingLog(), balances(book)
-    tolerance = tolerance if settings.tolerance is None else settings.tolerance
+    log, used = FindingLog(), _balances(book)
+    tolerance = opinion_settings(file).tolerance if settings.tolerance is None else settings.tolerance
 
-    def error(message: str, *keys: str | int) -> None:
-        log.error(message, where(*keys))
+    def error(message: Message, *keys: str | int) -> None:
+        log.error(message, file.where(key_path(side, "schedule_p", *keys)))
 
     used["line"] = used["line"].map(_lines(settings, list(book.segments), filed["line"].unique().tolist(), error))
     filed = filed.assign(amount=filed["amount"] * settings.scale)
@@ -101,7 +123,7 @@ def reconcile(
         if (key := (each.line, each.year, each.measure)) in table.index:
             table["explained"] += np.where(table.index.isin([key]), each.amount, 0.0)
         else:
-            error(f"there is no {each.measure} of {each.line} for {each.year} to explain.", "explained", place)
+            error(OpinionCode.NOTHING_TO_EXPLAIN(**vars(each)), "explained", place)
     log.stop_on_errors()
     table["difference"] = table["study"] - table["filed"]
     table["unexplained"] = table["difference"] - table["explained"]

@@ -11,8 +11,9 @@ from tasks.opinion.attachments import Attachments
 from tasks.opinion.deviation import Deviation
 from tasks.opinion.position import ReservePosition
 from tasks.opinion.reconciliation import Reconciliation
-from tasks.opinion.reserves import LockedStudy, Reserves
+from tasks.opinion.reserves import Reserves
 from tasks.opinion.sensitivity import Stress
+from tasks.opinion.sources import LockedStudy
 from tasks.opinion.statement import StatementHistory
 from tasks.study.result import StudyResult
 
@@ -22,10 +23,10 @@ class OpinionResult:
     """`studies` and `reconciliations` are by side. The tests and the `stresses` are net."""
 
     settings: Opinion
-    papers: Attachments
+    attachments: Attachments
     studies: Mapping[str, LockedStudy]
     reserves: Reserves
-    filed: StatementHistory
+    history: StatementHistory
     deviation: Deviation
     reconciliations: Mapping[str, Reconciliation]
     stresses: Mapping[str, Stress]
@@ -51,6 +52,5 @@ class OpinionResult:
 
     def table(self) -> pd.DataFrame:
         """A row for each side and line."""
-        return pd.DataFrame(
-            [{"side": side, **asdict(line)} for side, each in self.positions.items() for line in each.lines]
-        )
+        rows = [{"side": side, **asdict(line)} for side, each in self.positions.items() for line in each.lines]
+        return pd.DataFrame(rows)

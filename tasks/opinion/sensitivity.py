@@ -7,7 +7,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.opinion.sensitivity import Sensitivity, Shocks, inflation_change
-from reserving_core.refusal import NotApplicable
+from reserving_core.refusal import NotApplicable, Refusal
 from tasks.study.discounting import expected_payout
 from tasks.study.result import SegmentResult, StudyResult
 
@@ -18,7 +18,7 @@ class Stress:
 
     size: float
     changes: Array
-    refusals: Mapping[str, str]
+    refusals: Mapping[str, Refusal]
 
     @property
     def total(self) -> Array:
@@ -45,8 +45,8 @@ def stress_assumptions(result: StudyResult, shocks: Shocks) -> dict[str, Stress]
         for place, segment in enumerate(result.segments):
             try:
                 changes[place] = [changers[place][key](shock) for shock in (-size, size)]
-            except NotApplicable as refusal:
-                refusals[segment.title] = str(refusal)
+            except NotApplicable as error:
+                refusals[segment.title] = error.refusal
         return Stress(size, changes, refusals)
 
     return {key: stress(key, size) for key, size in vars(shocks).items()}

@@ -1,6 +1,8 @@
 """What an opinion stands on: a recorded study, net or gross, and the Schedule P that goes with it."""
 
+import json
 import shutil
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -11,14 +13,19 @@ from pydantic import BaseModel, PlainSerializer, PlainValidator
 
 from schemas.explain import KeyPath
 from schemas.findings import Finding, bad_input
-from schemas.opinion import Side
+from schemas.opinion import Opinion, Side
 from schemas.study import Study
-from tasks.config.study_file import StudyFile
+from tasks.config.study_file import StudyFile, load_study
+from tasks.ingest.book import Book
 from tasks.ingest.duck import read_parquet, write_parquet
+from tasks.opinion.codes import OpinionCode
+from tasks.runs.differences import differences
 from tasks.runs.history import History, Run
 from tasks.runs.manifest import Manifest
 from tasks.runs.stored_book import load_stored_book
 from tasks.study.change import study_change
+from tasks.study.records import study_record
+from tasks.study.result import StudyResult
 
 _COPIED = ("study.yaml", "data.parquet", "data.json", "occurrences.parquet", "results.json")
 _TABLES = ("change", "schedule_p")
@@ -43,15 +50,15 @@ class StudySource:
     side: str
     folder: Path
     prefix: str
-    about: Provenance
+    provenance: Provenance
     change: pd.DataFrame | None = None
     schedule_p: pd.DataFrame | None = None
 
     def path(self, name: str) -> Path:
         return self.folder / f"{self.prefix}{name}"
 
-    def with_schedule_p(self, table: pd.DataFrame, findings: tuple[Finding, ...]) -> "StudySource":
-        return replace(self, schedule_p=table, about=self.about.model_copy(update={"schedule_p_findings": findings}))
+    def inputs(self) -> tuple[StudyFile, Book]:
+        return load_study(self.path("study.yaml")), load_stored_book(self.folder, self.prefix)
 
     def store(self, folder: Path) -> None:
         """A copy, so that the opinion can be reproduced when the gross study has moved."""
@@ -59,32 +66,69 @@ class StudySource:
             shutil.copyfile(self.path(name), folder / f"{self.side}-{name}")
         for name in (each for each in _TABLES if getattr(self, each) is not None):
             write_parquet(getattr(self, name), folder / f"{self.side}-{name}.parquet")
-        (folder / f"{self.side}-about.json").write_text(self.about.model_dump_json(indent=1) + "\n", "utf-8")
+        (folder / f"{self.side}-about.json").write_text(self.provenance.model_dump_json(indent=1) + "\n", "utf-8")
 
     @classmethod
     def stored(cls, folder: Path, side: str) -> "StudySource":
-        about = Provenance.model_validate_json((folder / f"{side}-about.json").read_text("utf-8"))
-        tables = [folder / f"{side}-{name}.parquet" for name in _TABLES]
-        return cls(side, folder, f"{side}-", about, *(read_parquet(each) if each.exists() else None for each in tables))
+        provenance = Provenance.model_validate_json((folder / f"{side}-about.json").read_text("utf-8"))
+        paths = [folder / f"{side}-{name}.parquet" for name in _TABLES]
+        change, schedule_p = (read_parquet(each) if each.exists() else None for each in paths)
+        return cls(side, folder, f"{side}-", provenance, change=change, schedule_p=schedule_p)
+
+
+@dataclass(frozen=True, eq=False)
+class LockedStudy:
+    """A locked study, run again from its stored inputs, with the opinion's settings for it."""
+
+    source: StudySource
+    result: StudyResult
+    settings: Side
+
+    @property
+    def side(self) -> str:
+        return self.source.side
+
+    @classmethod
+    def checked(cls, source: StudySource, result: StudyResult, settings: Side) -> "LockedStudy":
+        """Every figure must have come back as it was locked."""
+        if faults := differences(json.loads(source.path("results.json").read_text("utf-8")), study_record(result)):
+            raise bad_input(OpinionCode.LOCKED_STUDY_DIFFERS(cause=faults[0]), source.provenance.manifest.id)
+        return cls(source, replace(result, change=source.change, earlier=source.provenance.earlier), settings)
+
+
+def opinion_settings(file: StudyFile) -> Opinion:
+    return file.study.opinion or Opinion()
 
 
 def key_path(side: str, *keys: str | int) -> KeyPath:
     """Where one side's setting is in the study file."""
-    return ("opinion", *(("gross",) if side == "gross" else ()), *keys)
+    return ("opinion", "gross", *keys) if side == "gross" else ("opinion", *keys)
 
 
-def find_study(file: StudyFile, settings: Side, valuation: date | None) -> Run:
+def _find_study(file: StudyFile, settings: Side, valuation: date | None) -> Run:
     """The run that is named, or else the newest locked study at `valuation`, or at the latest date that has one."""
     history = History(file.folder)
     if settings.run:
         if (run := history.find(settings.run)).manifest.kind != "study":
-            raise bad_input(f"this is a {run.manifest.kind} run, and an opinion stands on a study.", run.id)
+            raise bad_input(OpinionCode.OPINION_NEEDS_STUDY_RUN(kind=run.manifest.kind), run.id)
         return run.verified()
     runs = [run for run in history.runs("study") if run.locked and valuation in (None, run.manifest.valuation)]
     if not runs:
-        remedy = "Run `reserve study`, and then `reserve runs lock latest`."
-        raise bad_input(f"there is no locked study{f' at {valuation}' * bool(valuation)}. {remedy}", str(file.folder))
+        when = OpinionCode.AT_OPINION_DATE(valuation=valuation) if valuation else None
+        raise bad_input(OpinionCode.NO_STUDY_FOR_OPINION(when=when), str(file.folder))
     return max(runs, key=lambda run: (run.manifest.valuation, run.manifest.created)).verified()
+
+
+def find_studies(file: StudyFile, open_study: Callable[[Path], StudyFile]) -> dict[str, tuple[StudyFile, Run]]:
+    """By side: the study's file as it now stands, and its recorded run."""
+    settings = opinion_settings(file)
+    net = _find_study(file, settings, file.study.valuation)
+    if settings.gross is None:
+        return {"net": (file, net)}
+    gross = open_study(file.folder / settings.gross.study)
+    if gross.folder.resolve() == file.folder.resolve():
+        raise bad_input(OpinionCode.STUDIES_SHARE_FOLDER(), file.where(key_path("gross", "study")))
+    return {"net": (file, net), "gross": (gross, _find_study(gross, settings.gross, net.manifest.valuation))}
 
 
 def _edited_keys(then: Study, now: Study) -> tuple[str, ...]:
@@ -95,16 +139,10 @@ def _edited_keys(then: Study, now: Study) -> tuple[str, ...]:
 def load_source(side: str, file: StudyFile, settings: Side, run: Run) -> StudySource:
     """With the change since the last locked study before it."""
     study, prior = run.study(), History(file.folder).last("study", run.manifest.valuation, locked=True)
-    edited = () if settings.run else _edited_keys(study, file.study)
-    about = Provenance(
-        manifest=run.manifest,
-        locked=run.locked,
-        edited=bool(edited),
-        edited_keys=edited,
-        earlier=prior.manifest.valuation if prior else None,
-    )
+    keys = () if settings.run else _edited_keys(study, file.study)
+    earlier = prior.manifest.valuation if prior else None
+    record = Provenance(manifest=run.manifest, locked=run.locked, edited=bool(keys), edited_keys=keys, earlier=earlier)
     if prior and (units := prior.verified().study().units) and study.units and units != study.units:
-        problem = f"this prior study is in {units} and the later in {study.units}, so they cannot be compared."
-        raise bad_input(f"{problem} Record it again in the same units, or unlock it.", prior.id)
+        raise bad_input(OpinionCode.PRIOR_UNITS_DIFFER(prior=units, units=study.units), prior.id)
     change = study_change(prior, study, load_stored_book(run.folder), run.table("selection")) if prior else None
-    return StudySource(side, run.folder, "", about, change)
+    return StudySource(side, run.folder, "", record, change)

@@ -9,7 +9,7 @@ from reserving_core.arrays import Array
 from reserving_core.opinion.iris import IrisRatio, exceeding, iris_ratios, often_adverse
 from reserving_core.opinion.run_off import RunOff, run_off
 from schemas.opinion import Limits, Opinion, StatementYear
-from tasks.study.result import StudyResult
+from tasks.study.result import SegmentResult, StudyResult
 
 YEARS = 6
 """Five years of development, and the surplus before the first."""
@@ -68,9 +68,6 @@ class StatementHistory:
     def often_adverse(self) -> bool | None:
         return often_adverse(self.exceeded, self.limits.adverse_years)
 
-    def run_off_total(self, key: str) -> Array:
-        return run_off_total(self.run_offs, key)
-
 
 def run_off_total(run_offs: Mapping[str, tuple[RunOff, ...]], key: str) -> Array:
     return np.asarray(np.sum([[getattr(one, key) for one in each] for each in run_offs.values()], axis=0))
@@ -83,15 +80,11 @@ def _prior_development(settings: Opinion, year: int, span: int) -> float:
 
 
 def _rebooked(settings: Opinion, result: StudyResult) -> tuple[str, ...]:
-    return tuple(
-        each.title
-        for each in result.segments
-        if abs(
-            settings.carried.get(each.name, each.carried)
-            - (each.experience.diagonal("incurred") - each.experience.diagonal("paid")).sum()
-        )
-        > settings.tolerance
-    )
+    def gap(segment: SegmentResult) -> float:
+        in_triangles = segment.experience.diagonal("incurred") - segment.experience.diagonal("paid")
+        return float(settings.carried.get(segment.name, segment.carried) - in_triangles.sum())
+
+    return tuple(each.title for each in result.segments if abs(gap(each)) > settings.tolerance)
 
 
 def read_statement(settings: Opinion, result: StudyResult) -> StatementHistory:
@@ -115,5 +108,7 @@ def read_statement(settings: Opinion, result: StudyResult) -> StatementHistory:
     reserves = given("reserves")
     reserves[-1] = statement.net.total if statement.net else reserves[-1]
     developments = {key: development(key, span) for key, span in SPANS.items()}
-    surplus, premium = given("surplus"), given("premium")
-    return StatementHistory(years, surplus, reserves, premium, developments, run_offs, settings.thresholds, rebooked)
+    amounts = {"surplus": given("surplus"), "reserves": reserves, "premium": given("premium")}
+    return StatementHistory(
+        years, **amounts, development=developments, run_offs=run_offs, limits=settings.thresholds, rebooked=rebooked
+    )

@@ -1,5 +1,6 @@
 """An opinion's files, other than its reports."""
 
+import hashlib
 import math
 from dataclasses import asdict
 from pathlib import Path
@@ -7,11 +8,12 @@ from typing import Any
 
 from tasks.config.study_file import StudyFile
 from tasks.ingest.duck import write_parquet
-from tasks.opinion.checklist import checklist, open_items
+from tasks.opinion.checklist import checklist
 from tasks.opinion.deviation import MaterialityStandard
 from tasks.opinion.position import FIGURES, ReserveLine, ReservePosition
 from tasks.opinion.result import OpinionResult
 from tasks.runs.folder import OUTPUTS
+from tasks.runs.manifest import input_hashes
 
 SUMMARY = "opinion-summary"
 OPINION_OUTPUTS = (*OUTPUTS, f"{SUMMARY}.html", f"{SUMMARY}.pdf")
@@ -37,43 +39,43 @@ def _standard(standard: MaterialityStandard) -> dict[str, Any]:
 
 
 def _tests(result: OpinionResult) -> dict[str, Any]:
-    filed, deviation = result.filed, result.deviation
+    history, deviation = result.history, result.deviation
     return {
         "materiality": {
             "selected": deviation.selected and _standard(deviation.selected),
             "candidates": list(map(_standard, deviation.candidates)),
         },
-        "bright_line": {"cushion": deviation.standing.cushion, "crossed": deviation.bright_line},
+        "bright_line": {"cushion": deviation.capital.cushion, "crossed": deviation.bright_line},
         "iris": {
             number: {
                 "value": each.value,
                 "meaningful": each.meaningful,
-                "unusual": None if math.isnan(each.value) else number in filed.unusual,
+                "unusual": None if math.isnan(each.value) else number in history.unusual,
             }
-            for number, each in filed.iris.items()
+            for number, each in history.iris.items()
         },
         "five_year": {
-            "years": filed.years[1:],
-            "development": filed.development["one_year"].used[1:],
-            "opening_surplus": filed.surplus[:-1],
-            "met": filed.often_adverse,
+            "years": history.years[1:],
+            "development": history.development["one_year"].used[1:],
+            "opening_surplus": history.surplus[:-1],
+            "met": history.often_adverse,
         },
         "run_off": {
-            name: {year: asdict(one) for year, one in zip(filed.years, each, strict=False)}
-            for name, each in filed.run_offs.items()
+            name: {year: asdict(one) for year, one in zip(history.years, each, strict=False)}
+            for name, each in history.run_offs.items()
         },
     }
 
 
 def opinion_record(result: OpinionResult) -> dict[str, Any]:
-    """It holds none of the actuary's words."""
+    """It holds none of the actuary's narrative."""
     study, net, names = result.study.study, result.positions["net"], [each.name for each in result.study.segments]
-    changes = {side: each.basis for side, each in result.studies.items()}
+    items = checklist(result)
     return {
         "company": study.company,
         "valuation": result.valuation,
         "units": study.units,
-        "complete": not open_items(result),
+        "complete": not any(item.findings for item in items),
         "conclusion": result.settings.conclusion,
         "illustrative": result.settings.illustrative,
         "total": {"unpaid": net.total.estimate, "carried": net.carried},
@@ -81,22 +83,30 @@ def opinion_record(result: OpinionResult) -> dict[str, Any]:
         **_tests(result),
         "reconciliation": {side: each.table.to_dict("records") for side, each in result.reconciliations.items()},
         "change": {
-            side: {"since": basis.about.earlier, "origins": basis.change.to_dict("records")}
-            for side, basis in changes.items()
-            if basis.change is not None
+            side: {"since": each.result.earlier, "origins": each.result.change.to_dict("records")}
+            for side, each in result.studies.items()
+            if each.result.change is not None
         },
         "sensitivity": {
             key: {"size": each.size, "total": each.total, "segments": dict(zip(names, each.changes, strict=True))}
             for key, each in result.stresses.items()
         },
-        "checklist": {item.key: {"done": not item.lacks, "reason": item.lacks} for item in checklist(result)},
+        "checklist": {item.key: item.record() for item in items},
     }
+
+
+def opinion_hashes(file: StudyFile, result: OpinionResult) -> dict[str, str]:
+    hashes = {file.source.path.name: file.source.digest}
+    for side, rules in ((side, each.schedule_p) for side, each in result.settings.sides.items() if each.schedule_p):
+        read = input_hashes(file, rules.data)
+        hashes |= {f"{name} ({side})": digest for name, digest in read.items() if name != file.source.path.name}
+    return hashes | {name: hashlib.sha256(content).hexdigest() for name, content in result.attachments.files.items()}
 
 
 def store_opinion(file: StudyFile, result: OpinionResult, folder: Path) -> None:
     (folder / "study.yaml").write_bytes(file.source.text.encode())
-    for name, content in result.papers.files.items():
+    for name, content in result.attachments.files.items():
         (folder / name).write_bytes(content)
-    for studied in result.studies.values():
-        studied.basis.store(folder)
+    for locked in result.studies.values():
+        locked.source.store(folder)
     write_parquet(result.table(), folder / "reserves.parquet")

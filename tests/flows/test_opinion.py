@@ -234,9 +234,9 @@ def test_development_from_the_data_and_the_prior_row(path):
     """In 2024 the carried ultimates rose by 50 and 60, and 2022's by 100 over two years."""
     years = {2024: {"surplus": 2000}, 2023: {"surplus": 1000}}
     changes = {"statement__years": years, "prior_years__development": {2023: 3, 2024: 10}}
-    assert np.isnan(assessed(path, **changes).filed.iris[11].amount)
+    assert np.isnan(assessed(path, **changes).history.iris[11].amount)
     assert opinion_record(assessed(path, **changes))["iris"][11]["unusual"] is None
-    ratios = assessed(path, **changes, statement__all_lines=True).filed.iris
+    ratios = assessed(path, **changes, statement__all_lines=True).history.iris
     assert (ratios[11].value, ratios[12].amount) == approx((0.12, 113))
     result = assessed(path, statement__all_lines=True, prior_years__development={2023: 0, 2024: 10})
     assert [item.lacks.partition(": ")[2] for item in open_items(result)] == ["two-year in 2024."]

@@ -42,10 +42,10 @@ def test_a_later_booking_leaves_the_triangles_no_say_in_the_latest_development(p
         "prior_years__development": {2024: 10},
     }
     derived = assessed(path, **changes, statement__years__2024__one_year=None)
-    assert np.isnan(derived.filed.iris[11].value)
+    assert np.isnan(derived.history.iris[11].value)
     assert "the triangles lack what All now carries" in open_items(derived)[0].lacks
     filed = assessed(path, **changes, statement__years__2024__one_year=200)
-    assert (filed.filed.iris[11].value, opened(filed)) == (approx(200 / 1250), [])
+    assert (filed.history.iris[11].value, opened(filed)) == (approx(200 / 1250), [])
     assert "leaves out the difference" in run_off_blocks(OpinionContext(filed, True))[1].notes[-1]
 
 
@@ -71,7 +71,7 @@ def test_an_amount_that_the_study_lacks_for_one_year_is_a_difference(tmp_path):
 
 def test_what_was_left_out_of_schedule_p_or_is_wrong_with_it_is_said(path):
     (path.parent / "schedule_p.csv").write_text(SCHEDULE_P + "Prior,2024-12-31,50,60,XXX\n")
-    read = assessed(path).studies["net"].basis.about.schedule_p_findings
+    read = assessed(path).studies["net"].source.provenance.schedule_p_findings
     assert any("prior origins are left out" in each.message for each in read)
     (path.parent / "schedule_p.csv").write_text(SCHEDULE_P.replace("600,200", "XXX,200"))
     with pytest.raises(InputError, match="schedule_p.*paid amount is missing for 2023"):

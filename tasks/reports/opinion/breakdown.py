@@ -6,7 +6,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from tasks.document.formulas import GIVEN, Ref, Source, call, here
-from tasks.document.model import Block, Column, Exhibit, Text
+from tasks.document.model import Block, Column, Exhibit, Kind, Text
 from tasks.opinion.position import added
 from tasks.reports.opinion.context import OpinionContext, Step, reason_notes, steps_table
 from tasks.reports.opinion.positions import HEADS, position_chart, position_table, total_ref
@@ -14,11 +14,11 @@ from tasks.reports.opinion.positions import HEADS, position_chart, position_tabl
 _KINDS = {"loss": "Losses", "defence": "Defence and cost containment", "adjusting": "Adjusting and other expense"}
 
 
-def _basis_columns(gross: Array, net: Array) -> list[Column]:
+def _basis_columns(gross: Array, net: Array, kind: Kind) -> list[Column]:
     return [
-        Column("gross", "Gross", gross, "number"),
-        Column("net", "Net", net, "number"),
-        Column("ceded", "Ceded", gross - net, "number", "{gross} - {net}"),
+        Column("gross", "Gross", gross, kind),
+        Column("net", "Net", net, kind),
+        Column("ceded", "Ceded", gross - net, kind, "{gross} - {net}"),
     ]
 
 
@@ -35,7 +35,7 @@ def _by_reserve(context: OpinionContext, key: str) -> list[Block]:
             row = list(titles).index((line.source, line.name))
             amounts[place, row], cells[row, side] = getattr(line, key), Ref(f"opinion/{side}", own, key)
     about, title = context.about("All reserves", totals=True), f"{HEADS[key]}: gross, net and ceded"
-    columns = [replace(each, kind="amount") for each in _basis_columns(*amounts)]
+    columns = _basis_columns(amounts[0], amounts[1], "amount")
     return [Exhibit(title, "Reserve", list(titles.values()), columns, about, "Total", cells=cells, given=True)]
 
 
@@ -46,22 +46,20 @@ def ceded_blocks(context: OpinionContext) -> list[Block]:
     gross, net, keys = result.positions["gross"].total, result.positions["net"].total, ("estimate", "carried")
     rows = {HEADS[key]: (getattr(gross, key), getattr(net, key)) for key in keys}
     rows["Carried less point"] = (gross.carried - gross.estimate, net.carried - net.estimate)
-    columns, about = _basis_columns(*np.array(list(rows.values())).T), context.about("All reserves", totals=True)
-    table = Exhibit("Gross, net and ceded", "", list(rows), columns, about)
+    amounts, about = np.array(list(rows.values())).T, context.about("All reserves", totals=True)
+    table = Exhibit("Gross, net and ceded", "", list(rows), _basis_columns(amounts[0], amounts[1], "number"), about)
     cells: dict[tuple[int, str], Source] = {
         (row, side): total_ref(side, key) for row, key in enumerate((*keys, "gap")) for side in ("gross", "net")
     }
-    how = (
-        "There is no gross study. Gross is the net reserve plus a ceded amount that the actuary entered."
-        if result.settings.ceded
-        else "Gross and net are separate studies, and ceded is their difference."
-    )
-    if (ceded := result.settings.ceded) and ceded.estimate and ceded.low is None:
-        how += " It has no low or high, so the gross range is no wider than the net."
-    notes = [how, *reason_notes(result.settings.ceded.reason if result.settings.ceded else "")]
+    notes = ["Gross and net are separate studies, and ceded is their difference."]
+    if ceded := result.settings.ceded:
+        how = "There is no gross study. Gross is the net reserve plus a ceded amount that the actuary entered."
+        if ceded.estimate and ceded.low is None:
+            how += " It has no low or high, so the gross range is no wider than the net."
+        notes = [how, *reason_notes(ceded.reason)]
     return [
         position_table(context, "gross"),
-        *position_chart(result.positions["gross"]) * ("gross" in result.studies),
+        *(position_chart(result.positions["gross"]) if "gross" in result.studies else ()),
         replace(table, cells=cells, notes=[*notes, "This report adds no allowance for uncollectible reinsurance."]),
         *(block for key in keys for block in _by_reserve(context, key)),
         *context.pending("gross_amounts"),
@@ -74,18 +72,13 @@ def statement_blocks(context: OpinionContext) -> list[Block]:
     pending = context.pending("net_statement", "gross_statement")
     positions = [result.positions[side] for side in booked]
     steps: list[Step] = [
-        *(
-            (title, [getattr(each, key) for each in booked.values()], [GIVEN for _ in booked])
-            for key, title in _KINDS.items()
-        ),
+        *((title, [getattr(b, key) for b in booked.values()], [GIVEN] * len(booked)) for key, title in _KINDS.items()),
         ("Annual statement", [each.stated for each in positions], [call("SUM", here(0, s).to(2)) for s in booked]),
         ("Reserves in this report", [p.total.carried for p in positions], [total_ref(s, "carried") for s in booked]),
         ("Difference", [each.uncovered for each in positions], [here(3, s) - here(4, s) for s in booked]),
     ]
-    heads = {side: side.capitalize() for side in booked}
-    table = steps_table(
-        "Carried reserves, tied to the annual statement", context.about("Unpaid", totals=True), heads, steps
-    )
+    heads, about = {side: side.capitalize() for side in booked}, context.about("Unpaid", totals=True)
+    table = steps_table("Carried reserves, tied to the annual statement", about, heads, steps)
     return [replace(table, ruled=(3, 5), strong=(3, 5)), *pending] if booked else pending
 
 
@@ -96,8 +89,8 @@ def kind_blocks(context: OpinionContext, side: str) -> list[Block]:
         return [Text([f"The {side} study does not estimate defence costs apart from losses."])]
     rows: dict[str, list[int]] = {title: [] for title in (*_KINDS.values(), "Not split")}
     for row, line in enumerate(position.lines):
-        kind = ("defence" if line.name in named else "loss") if line.source == "segment" else line.source
-        rows[_KINDS.get("adjusting" if kind == "ulae" else kind, "Not split")].append(row)
+        kind = {"segment": "defence" if line.name in named else "loss", "ulae": "adjusting"}.get(line.source, "")
+        rows[_KINDS.get(kind, "Not split")].append(row)
     rows = {title: each for title, each in rows.items() if each}
     sums = [added((position.lines[row] for row in each), "", "") for each in rows.values()]
     columns = [Column(key, HEADS[key], [getattr(each, key) for each in sums]) for key in ("estimate", "carried")]
@@ -106,5 +99,5 @@ def kind_blocks(context: OpinionContext, side: str) -> list[Block]:
         for place, each in enumerate(rows.values())
         for column in columns
     }
-    about = context.about(f"{side.capitalize()} of reinsurance", totals=True)
+    about = context.about_side(side, totals=True)
     return [Exhibit("Losses and expenses", "Kind", list(rows), columns, about, "Total", cells=cells)]

@@ -30,7 +30,7 @@ def _figures(position: ReservePosition | None) -> list[float]:
     return [total.low, total.high, total.estimate, position.carried, *(total.carried - total.estimates).tolist()]
 
 
-def summary_table(context: OpinionContext) -> Exhibit:
+def _summary_table(context: OpinionContext) -> Exhibit:
     positions = context.result.positions
     columns = [
         Column(side, f"{side.capitalize()} of reinsurance", _figures(positions.get(side)), "number")
@@ -38,32 +38,22 @@ def summary_table(context: OpinionContext) -> Exhibit:
     ]
     about = context.about("Loss and loss adjustment expense reserves", totals=True)
     notes = ["The range is of reasonable estimates, and not of possible outcomes."]
-    return Exhibit(
-        "Estimates and carried reserves",
-        "Item",
-        _ROWS,
-        columns,
-        about,
-        notes=notes,
-        numbered=False,
-        ruled=(3, 4),
-        strong=(3,),
-    )
+    title = "Estimates and carried reserves"
+    return Exhibit(title, "Item", _ROWS, columns, about, notes=notes, numbered=False, ruled=(3, 4), strong=(3,))
 
 
 def opinion_summary(result: OpinionResult, manifest: Manifest) -> Report:
     context = OpinionContext(result, bool(manifest.id))
     answer, *development = five_year_blocks(context)
+    reader = "For the regulator of the company's home state. It is not to be filed with the public annual statement."
     blocks: list[Block] = [
-        Text(
-            ["For the regulator of the company's home state. It is not to be filed with the public annual statement."]
-        ),
+        Text([reader]),
         *front.illustration_notice(context),
-        summary_table(context),
+        _summary_table(context),
         *context.pending("gross", "net_amounts", "gross_amounts", "net_statement", "gross_statement"),
         replace(answer, title="E. One-year development"),
         *development,
-        *context.words("five_year"),
+        *context.narrative("five_year"),
         *front.signature(context),
         *front.draft_notice(context),
     ]

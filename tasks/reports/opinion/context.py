@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from tasks.document.formats import figure, long_date
+from tasks.document.formats import Amount, long_date
 from tasks.document.formulas import Source
-from tasks.document.model import Block, Column, Exhibit, Kind, Text, Value
+from tasks.document.model import Block, Column, Exhibit, Text, Value
 from tasks.opinion.checklist import ChecklistItem, checklist
+from tasks.opinion.codes import OpinionCode
 from tasks.opinion.result import OpinionResult
 from tasks.reports.study.report import subtitle
 
@@ -31,12 +32,12 @@ class OpinionContext:
 
     @cached_property
     def checklist(self) -> list[ChecklistItem]:
-        unrecorded = "" if self.recorded else "Run it without --draft."
+        unrecorded = [] if self.recorded else [OpinionCode.NOT_RECORDED()]
         return [*checklist(self.result), ChecklistItem("recorded", "Run of record", unrecorded)]
 
     @property
     def open_items(self) -> list[ChecklistItem]:
-        return [item for item in self.checklist if item.lacks]
+        return [item for item in self.checklist if item.findings]
 
     @property
     def stamp(self) -> str:
@@ -46,8 +47,9 @@ class OpinionContext:
     def byline(self) -> str:
         return " · ".join(filter(None, (self.result.study.study.company, f"As at {long_date(self.result.valuation)}")))
 
-    def amount(self, value: float) -> str:
-        return figure(value, decimals=self.decimals)
+    def amount(self, value: float) -> Amount:
+        """It formats as the report's tables do."""
+        return Amount(value, self.decimals)
 
     def illustrates(self, *keys: str) -> bool:
         return bool(set(keys) & set(self.result.settings.illustrative))
@@ -55,15 +57,18 @@ class OpinionContext:
     def about(self, subject: str, *keys: str, totals: bool = False) -> str:
         """A subtitle. It is marked if the exhibit draws on any of the opinion's `keys` that is illustrative."""
         marked = self.illustrates(*keys, *(_SOURCES if totals else ()))
-        return subtitle(self.result.study, subject) + " · HAS ILLUSTRATIVE FIGURES" * marked
+        return subtitle(self.result.study, subject) + (" · HAS ILLUSTRATIVE FIGURES" if marked else "")
+
+    def about_side(self, side: str, *keys: str, totals: bool = False) -> str:
+        return self.about(f"{side.capitalize()} of reinsurance", *keys, totals=totals)
 
     def pending(self, *keys: str) -> list[Block]:
         """Those of these items that are open, for the place where the reader would look for them."""
-        lines = [f"Open item. {item.title}: {item.lacks}" for item in self.open_items if item.key in keys]
+        lines = [str(item.message) for item in self.open_items if item.key in keys]
         return [Text(lines, style="open")] if lines else []
 
-    def words(self, topic: str) -> list[Block]:
-        text = self.result.papers.words.get(topic)
+    def narrative(self, topic: str) -> list[Block]:
+        text = self.result.attachments.narrative.get(topic)
         return [*([Text(text.split("\n\n"), style="markdown")] if text else []), *self.pending(f"words_{topic}")]
 
 
@@ -73,20 +78,14 @@ def scoped(side: str, name: str) -> str:
 
 
 def yes_or_no(answer: bool | None) -> str:
-    return UNKNOWN if answer is None else "Yes" if answer else "No"
+    return {None: UNKNOWN, True: "Yes", False: "No"}[answer]
 
 
 def reason_notes(reason: str, subject: str = "Reason") -> list[str]:
     return [f"{subject}: {reason}"] if reason else []
 
 
-def steps_table(
-    title: str,
-    about: str,
-    heads: Mapping[str, str],
-    steps: Sequence[Step],
-    kinds: Mapping[int, Kind] | None = None,
-) -> Exhibit:
+def steps_table(title: str, about: str, heads: Mapping[str, str], steps: Sequence[Step]) -> Exhibit:
     """A calculation down the page."""
     columns = [
         Column(key, head, [values[place] for _, values, _ in steps], "number")
@@ -99,4 +98,4 @@ def steps_table(
         if source is not None and (isinstance(value, str) or np.isfinite(value))
     }
     rows = [label for label, _, _ in steps]
-    return Exhibit(title, "", rows, columns, about, numbered=False, row_kinds=kinds or {}, cells=cells)
+    return Exhibit(title, "", rows, columns, about, numbered=False, cells=cells)

@@ -11,7 +11,7 @@ from tasks.document.formats import figure, simulated_share
 from tasks.document.formulas import GIVEN, here, when
 from tasks.document.model import Block, Column, Exhibit, Sources, Text, Value
 from tasks.opinion.deviation import MaterialityStandard
-from tasks.reports.opinion.context import OpinionContext, reason_notes, steps_table, yes_or_no
+from tasks.reports.opinion.context import OpinionContext, Step, reason_notes, steps_table, yes_or_no
 from tasks.reports.opinion.positions import total_ref
 from tasks.study.result import StudyResult
 from tasks.study.stability import unstable_segments
@@ -19,9 +19,9 @@ from tasks.study.stability import unstable_segments
 _MODELS = {"modelled": "Modelled chance of exceeding", "systematic": "With systematic risk"}
 
 
-def standard_title(rule: Materiality, standing: CapitalPosition) -> str:
+def _standard_title(rule: Materiality, capital: CapitalPosition) -> str:
     if rule.basis == "capital":
-        return f"Capital above the {standing.next_level or 'next action'} level"
+        return f"Capital above the {capital.next_level or 'next action'} level"
     base = "net carried reserves" if rule.basis == "reserves" else "surplus"
     return "A stated amount" if rule.share is None else f"{rule.share * 100:g}% of {base}"
 
@@ -32,32 +32,24 @@ def _chance(context: OpinionContext, value: float) -> Value:
 
 def _unmodelled(study: StudyResult) -> list[str]:
     certain = [s.title for s in study.segments if s.plan.distribution.method == "certain" and not s.is_empty]
-    return [f"The model takes {format_list(certain)} as certain, which adds nothing to the chance."] * bool(certain)
+    return [f"The model takes {format_list(certain)} as certain, which adds nothing to the chance."] if certain else []
 
 
 def _standards_table(context: OpinionContext) -> Exhibit:
     deviation, total = context.result.deviation, context.result.positions["net"].comparable
     standards = [*deviation.candidates, *filter(None, [deviation.selected])]
     amounts, count = np.array([each.amount for each in standards]), len(deviation.candidates)
+    within = ["" if s.within_range is None else yes_or_no(s.within_range) for s in standards]
     columns = [
         Column("amount", "Standard", amounts, "number"),
         Column("level", "Carried plus standard", total.carried + amounts, "number", note="Net carried, plus {amount}."),
         Column("high", "High estimate", amounts * 0 + total.high, "number"),
-        Column(
-            "within",
-            "At or below the high",
-            ["" if s.within_range is None else yes_or_no(s.within_range) for s in standards],
-            "number",
-        ),
-        *(
-            Column(key, title, [_chance(context, s.chances.get(key, np.nan)) for s in standards], "percent")
-            for key, title in _MODELS.items()
-        ),
+        Column("within", "At or below the high", within, "number"),
     ]
-    rows = [
-        ("Selected: " if place == count else "") + standard_title(s.rule, deviation.standing)
-        for place, s in enumerate(standards)
-    ]
+    for key, title in _MODELS.items():
+        columns += [Column(key, title, [_chance(context, s.chances.get(key, np.nan)) for s in standards], "percent")]
+    rows = [_standard_title(each.rule, deviation.capital) for each in standards]
+    rows[count:] = [f"Selected: {title}" for title in rows[count:]]
     notes = [
         "A deviation that stays at or below the high estimate points to a significant risk. One that goes above it "
         "does not rule that risk out.",
@@ -67,23 +59,21 @@ def _standards_table(context: OpinionContext) -> Exhibit:
         else "The study has no distribution of its total, so no chance is modelled.",
         *(_unmodelled(context.result.study) if standards[0].chances else ()),
     ]
-    about = context.about("Net of reinsurance", "capital", totals=True)
+    about, selected = context.about_side("net", "capital", totals=True), (count,)
     table = Exhibit(
-        "Materiality standards", "Basis", rows, columns, about, notes=notes, ruled=(count,), strong=(count,)
+        "Materiality standards", "Basis", rows, columns, about, notes=notes, ruled=selected, strong=selected
     )
     sources: Sources = {
         "amount": GIVEN,
         "level": lambda row: total_ref("net", "carried") + here(row, "amount"),
         "high": lambda row: total_ref("net", "high") if np.isfinite(amounts[row]) else None,
-        "within": lambda row: (
-            None if standards[row].within_range is None else when(here(row, "level") <= here(row, "high"), "Yes", "No")
-        ),
+        "within": lambda row: when(here(row, "level") <= here(row, "high"), "Yes", "No") if within[row] else None,
     }
     return table.known().linked("opinion/materiality", sources)
 
 
 def risk_text(context: OpinionContext, chosen: MaterialityStandard) -> str:
-    title = standard_title(chosen.rule, context.result.deviation.standing)
+    title = _standard_title(chosen.rule, context.result.deviation.capital)
     text = f"The materiality standard is {context.amount(chosen.amount)} ({title[0].lower()}{title[1:]})."
     if chosen.within_range is not None:
         text += " Carried plus that amount is " + (
@@ -94,8 +84,8 @@ def risk_text(context: OpinionContext, chosen: MaterialityStandard) -> str:
     shown = {key: figure(_chance(context, value), "percent") for key, value in chosen.chances.items()}
     if shown.get("modelled"):
         wider = f", and {shown['systematic']} with systematic risk" if "systematic" in shown else ""
-        wild = unstable_segments(context.result.study)
-        doubt = "that is unreliable, because a simulation is unstable" if wild else "a model can understate it"
+        unstable = unstable_segments(context.result.study)
+        doubt = "that is unreliable, because a simulation is unstable" if unstable else "a model can understate it"
         text += f" Its modelled chance is {shown['modelled']}{wider}; {doubt}."
         text = " ".join([text, *_unmodelled(context.result.study)])
     if (significant := chosen.rule.significant_risk) is not None:
@@ -104,50 +94,38 @@ def risk_text(context: OpinionContext, chosen: MaterialityStandard) -> str:
 
 
 def materiality_blocks(context: OpinionContext) -> list[Block]:
-    chosen, table = context.result.deviation.selected, _standards_table(context)
-    known = chosen is not None and np.isfinite(chosen.amount)
-    return [
-        *(
-            [Text([risk_text(context, chosen), *reason_notes(chosen.rule.reason, "Basis of the standard")])]
-            if chosen and known
-            else []
-        ),
-        *([table] if table.columns else []),
-        *context.pending("materiality"),
-    ]
+    chosen, table, blocks = context.result.deviation.selected, _standards_table(context), list[Block]()
+    if chosen and np.isfinite(chosen.amount):
+        blocks.append(Text([risk_text(context, chosen), *reason_notes(chosen.rule.reason, "Basis of the standard")]))
+    return [*blocks, *([table] if table.columns else []), *context.pending("materiality")]
 
 
 def bright_line_text(context: OpinionContext) -> str:
-    standing, crossed = context.result.deviation.standing, context.result.deviation.bright_line
+    capital, crossed = context.result.deviation.capital, context.result.deviation.bright_line
     share = context.result.settings.thresholds.bright_line
     return (
         f"The bright line is {'' if crossed else 'not '}crossed: {share * 100:g}% of net carried reserves, "
-        f"{context.amount(share * standing.reserves)}, is {'more' if crossed else 'no more'} than the capital above "
-        f"the company action level, {context.amount(standing.cushion)}."
+        f"{context.amount(share * capital.reserves)}, is {'more' if crossed else 'no more'} than the capital above "
+        f"the company action level, {context.amount(capital.cushion)}."
     )
 
 
 def bright_line_blocks(context: OpinionContext) -> list[Block]:
     deviation, share = context.result.deviation, context.result.settings.thresholds.bright_line
     if deviation.bright_line is None:
-        return [*context.pending("bright_line"), *context.words("bright_line")]
-    standing, at = deviation.standing, partial(here, column="amount")
+        return [*context.pending("bright_line"), *context.narrative("bright_line")]
+    capital, at = deviation.capital, partial(here, column="amount")
+    steps: list[Step] = [
+        ("(a) Total adjusted capital", [capital.capital], [GIVEN]),
+        ("(b) Authorized control level", [capital.control_level], [GIVEN]),
+        ("(c) Cushion: (a) - 2 x (b)", [capital.cushion], [at(0) - 2 * at(1)]),
+        ("(d) Net carried reserves", [capital.reserves], [GIVEN]),
+        (f"(e) {share * 100:g}% of (d)", [share * capital.reserves], [share * at(3)]),
+        ("Crossed: (e) is over (c)", [yes_or_no(deviation.bright_line)], [when(at(4) > at(2), "Yes", "No")]),
+    ]
     table = steps_table(
-        "The bright line",
-        context.about("Net of reinsurance", "capital", "statement"),
-        {"amount": "Amount"},
-        [
-            ("(a) Total adjusted capital", [standing.capital], [GIVEN]),
-            ("(b) Authorized control level", [standing.control_level], [GIVEN]),
-            ("(c) Cushion: (a) - 2 x (b)", [standing.cushion], [at(0) - 2 * at(1)]),
-            ("(d) Net carried reserves", [standing.reserves], [GIVEN]),
-            (f"(e) {share * 100:g}% of (d)", [share * standing.reserves], [share * at(3)]),
-            ("Crossed: (e) is over (c)", [yes_or_no(deviation.bright_line)], [when(at(4) > at(2), "Yes", "No")]),
-        ],
+        "The bright line", context.about_side("net", "capital", "statement"), {"amount": "Amount"}, steps
     )
     notes = ["Where it is crossed, regulators expect an explanation from an actuary who finds no significant risk."]
-    return [
-        Text([bright_line_text(context)]),
-        replace(table, notes=notes, ruled=(5,), strong=(5,)),
-        *context.words("bright_line"),
-    ]
+    table = replace(table, notes=notes, ruled=(5,), strong=(5,))
+    return [Text([bright_line_text(context)]), table, *context.narrative("bright_line")]

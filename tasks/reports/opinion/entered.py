@@ -16,6 +16,7 @@ from tasks.reports.study.selection import ratio_column
 from tasks.reports.study.value import security_blocks, value_blocks
 
 _ENDS = {"low": "Low", "estimate": "Point estimate", "high": "High"}
+_RATIOS = {"classical": "the classical", "kittel": "Kittel's"}
 _FROM_STUDY = {
     "credit_security": "The study's cost of credit security, not discounted",
     "credit_security_discounted": "The study's cost of credit security, discounted",
@@ -28,7 +29,7 @@ def _how(context: OpinionContext, item: Item) -> str:
     if item.net.estimate == item.net.carried == 0 and not (item.gross and item.gross.carried):
         return "None"
     case = "" if item.net.case is None else f". Net case reserves are {context.amount(item.net.case)}"
-    return "Entered by the actuary" + ", with no spread" * (item.net.low is None) + case
+    return f"Entered by the actuary{', with no spread' if item.net.low is None else ''}{case}"
 
 
 def _entered(context: OpinionContext) -> Iterator[tuple[str, str, str]]:
@@ -37,18 +38,15 @@ def _entered(context: OpinionContext) -> Iterator[tuple[str, str, str]]:
         if item:
             yield title, _how(context, item), item.reason or "None given"
     for other in settings.other:
-        yield (
-            other.title,
-            _FROM_STUDY[other.from_study] if other.from_study else _how(context, other),
-            other.reason or "None given",
-        )
+        how = _FROM_STUDY[other.from_study] if other.from_study else _how(context, other)
+        yield other.title, how, other.reason or "None given"
 
 
 def entered_blocks(context: OpinionContext) -> list[Block]:
     rows, settings = list(_entered(context)), context.result.settings
     notes = ["Prior years are those before the triangles. They are in the totals, and in no development factor."]
     table = listing("Reserves outside the triangles", ("Reserve", "Estimate", "Reason"), rows, notes)
-    about = context.about("Net of reinsurance", "other")
+    about = context.about_side("net", "other")
     security = security_blocks(context.result.study, about) if any(each.from_study for each in settings.other) else []
     workings = [each for each in security if isinstance(each, Exhibit)]
     return [*([table] if rows else []), *context.pending("prior_years", "unexpired"), *workings]
@@ -68,9 +66,8 @@ def salvage_blocks(context: OpinionContext) -> list[Block]:
         "gross": "The study's data are gross of recoveries, so these amounts are taken off the totals.",
     }[salvage.data]
     about, notes = context.about("All segments", "salvage"), [how, *reason_notes(salvage.reason)]
-    return [
-        Exhibit("Salvage and subrogation", "Reinsurance", list(sides), columns, about, notes=notes, given=True).known()
-    ]
+    table = Exhibit("Salvage and subrogation", "Reinsurance", list(sides), columns, about, notes=notes, given=True)
+    return [table.known()]
 
 
 def _ulae_history(context: OpinionContext, ulae: Ulae) -> Exhibit:
@@ -82,13 +79,13 @@ def _ulae_history(context: OpinionContext, ulae: Ulae) -> Exhibit:
         Column("incurred", "Incurred loss", ulae.amounts("incurred"), note=f"It {with_ibnr} IBNR."),
         ratio_column("kittel", "Kittel ratio", expense, ulae.base("kittel"), "{expense} / (({paid} + {incurred}) / 2)"),
     ]
-    years, about = (
-        [str(each.year) for each in ulae.history],
-        context.about(f"{ulae.losses.capitalize()} losses", "ulae"),
-    )
-    return Exhibit(
-        "ULAE ratios", "Calendar year", years, columns, about, "Total", name="opinion/ulae/ratios", given=True
-    ).known()
+    years, name = [str(each.year) for each in ulae.history], "opinion/ulae/ratios"
+    about = context.about(f"{ulae.losses.capitalize()} losses", "ulae")
+    return Exhibit("ULAE ratios", "Calendar year", years, columns, about, "Total", name=name, given=True).known()
+
+
+def ulae_row(side: str) -> str:
+    return f"{side.capitalize()} ULAE"
 
 
 def _ulae_steps(context: OpinionContext, ulae: Ulae, base: UlaeBase) -> Iterator[Step]:
@@ -99,43 +96,33 @@ def _ulae_steps(context: OpinionContext, ulae: Ulae, base: UlaeBase) -> Iterator
     yield "Unpaid that bears ULAE", (ibnr + base.case).tolist(), unpaid
     yield "Case reserves", [base.case] * 3, [GIVEN] * 3
     yield "IBNR", ibnr.tolist(), [here(0, key) - here(1, key) for key in _ENDS]
-    yield (
-        "Half of case, plus IBNR",
-        ulae_reserve(1, base.case, ibnr).tolist(),
-        [here(1, k) / 2 + here(2, k) for k in _ENDS],
-    )
+    sources = [here(1, key) / 2 + here(2, key) for key in _ENDS]
+    yield "Half of case, plus IBNR", ulae_reserve(1, base.case, ibnr).tolist(), sources
     yield "Selected ratio", [ulae.selected] * 3, [ratio] * 3
     own = ulae_reserve(ulae.selected, base.case, ibnr)
-    yield f"{ulae.losses.capitalize()} ULAE", own.tolist(), [here(3, key) * here(4, key) for key in _ENDS]
+    yield ulae_row(ulae.losses), own.tolist(), [here(3, key) * here(4, key) for key in _ENDS]
     for side in (each for each in result.studies if each != ulae.losses):
         for line in result.positions[side].of("ulae"):
             ceded = line.carried - sum(each.carried for each in result.positions[ulae.losses].of("ulae"))
-            yield f"{side.capitalize()} ULAE", line.estimates.tolist(), [here(5, key) + ceded for key in _ENDS]
-    for method in ("classical", "kittel"):
+            yield ulae_row(side), line.estimates.tolist(), [here(5, key) + ceded for key in _ENDS]
+    for method, name in _RATIOS.items():
         if np.isfinite(other := ulae.indicated(method)) and (ulae.ratio is not None or method != ulae.method):
             sources = [here(3, key) * Ref("opinion/ulae/ratios", TOTAL, method) for key in _ENDS]
-            name = "Kittel's" if method == "kittel" else "the classical"
             yield f"For comparison, at {name} ratio", ulae_reserve(other, base.case, ibnr).tolist(), sources
 
 
 def _ulae_reserve(context: OpinionContext, ulae: Ulae, base: UlaeBase) -> Exhibit:
-    about = context.about(f"{ulae.losses.capitalize()} of reinsurance", "ulae", "prior_years", "other")
-    table = steps_table("Unpaid ULAE", about, _ENDS, list(_ulae_steps(context, ulae, base)), {4: "percent"})
+    about = context.about_side(ulae.losses, "ulae", "prior_years", "other")
+    table = steps_table("Unpaid ULAE", about, _ENDS, list(_ulae_steps(context, ulae, base)))
     others = [line.title for line in base.lines if line.source in ("prior_years", "other")]
-    own = "the study's segments" + ", less unexpired cover" * any(line.source == "unexpired" for line in base.lines)
-    chosen = (
-        "the actuary's selection"
-        if ulae.ratio is not None
-        else {"classical": "the classical", "kittel": "Kittel's"}[ulae.method]
-    )
-    notes = [
-        f"ULAE = ratio x (case / 2 + IBNR). The ratio is {chosen}, {ulae.selected:.3%}. It is applied to "
-        + format_list([own, *others])
-        + ".",
-        *["Gross exceeds net by any ceded ULAE that the statement carries."] * (len(context.result.studies) > 1),
-        *reason_notes(ulae.reason),
-    ]
-    return replace(table, name="opinion/ulae", notes=notes, ruled=(5,), strong=(5,)).known()
+    less = ", less unexpired cover" if any(line.source == "unexpired" for line in base.lines) else ""
+    chosen = _RATIOS[ulae.method] if ulae.ratio is None else "the actuary's selection"
+    applied = "It is applied to " + format_list([f"the study's segments{less}", *others])
+    notes = [f"ULAE = ratio x (case / 2 + IBNR). The ratio is {chosen}, {ulae.selected:.3%}. {applied}."]
+    if "gross" in context.result.studies:
+        notes.append("Gross exceeds net by any ceded ULAE that the statement carries.")
+    notes += reason_notes(ulae.reason)
+    return replace(table, name="opinion/ulae", notes=notes, row_kinds={4: "percent"}, ruled=(5,), strong=(5,)).known()
 
 
 def ulae_blocks(context: OpinionContext) -> list[Block]:
@@ -168,10 +155,8 @@ def _discount_table(context: OpinionContext, side: str, how: Discounting) -> Exh
         f"At {rates}, on the selected paid pattern, from the middle of each year. The low and the high are "
         "discounted in the same proportion. No other reserve is discounted."
     ]
-    about = context.about(f"{side.capitalize()} of reinsurance", "discount")
-    return Exhibit(
-        "Discount in the estimate", "Segment", [line.title for line in lines], columns, about, "Total", notes
-    )
+    titles, about = [line.title for line in lines], context.about_side(side, "discount")
+    return Exhibit("Discount in the estimate", "Segment", titles, columns, about, total="Total", notes=notes)
 
 
 def discount_blocks(context: OpinionContext) -> list[Block]:

@@ -20,7 +20,7 @@ _CONCLUSIONS = {
     "qualified": "a qualified opinion",
     "no_opinion": "no opinion",
 }
-_INVENTED = {
+_ILLUSTRATIVE = {
     "statement": "the statement's surplus and other figures",
     "capital": "capital",
     "prior_years": "prior years",
@@ -31,11 +31,10 @@ _INVENTED = {
     "ceded": "ceded reserves",
     "unexpired": "unexpired cover",
 }
-_NOT_GIVEN = "Not given"
 
 
 def illustration_notice(context: OpinionContext) -> list[Block]:
-    names = format_list([_INVENTED[key] for key in context.result.settings.illustrative], len(_INVENTED))
+    names = format_list([_ILLUSTRATIVE[key] for key in context.result.settings.illustrative], len(_ILLUSTRATIVE))
     text = f"These figures are illustrative, and not the company's: {names}. So is each total and test that uses them."
     return [Text([text], style="open")] if names else []
 
@@ -45,12 +44,11 @@ def _lead(context: OpinionContext) -> Text:
     units, text = result.study.study.units, ""
     for side, position in result.positions.items():
         if np.isfinite((total := position.total).estimate):
-            ends = f", in a range of reasonable estimates from {amount(total.low)} to {amount(total.high)}"
             subject = "The net reserves below are" if side == "net" else "Gross of reinsurance, they are"
-            text += (
-                f"{subject} estimated at {amount(total.estimate)}{f' ({units})' * bool(units and not text)}"
-                f"{ends * bool(np.isfinite(total.low))}. "
-            )
+            in_units = f" ({units})" if units and not text else ""
+            ends = f", in a range of reasonable estimates from {amount(total.low)} to {amount(total.high)}"
+            text += f"{subject} estimated at {amount(total.estimate)}{in_units}"
+            text += f"{ends}. " if np.isfinite(total.low) else ". "
     return Text([text + " ".join(indication_text(context, side) for side in result.positions)], style="lead")
 
 
@@ -66,28 +64,29 @@ def _findings(context: OpinionContext) -> list[str]:
         lines.append(risk_text(context, chosen))
     if result.deviation.bright_line is not None:
         lines.append(bright_line_text(context))
-    lines += [iris_text(result.filed), *[five_year_text(result.filed)] * bool(result.filed.often_adverse)]
+    lines.append(iris_text(result.history))
+    if result.history.often_adverse:
+        lines.append(five_year_text(result.history))
     if (change := result.study.change) is not None and result.study.earlier:
         moved = float((change["after"] - change["before"] - change["exposure"]).sum())
         lines.append(
             f"Apart from new exposure, the actuary's net ultimates have {'risen' if moved > 0 else 'fallen'} by "
             f"{context.amount(abs(moved))} since the study at {long_date(result.study.earlier)}."
         )
-    return [*lines, *opinion_key_findings(context)]
+    return [*lines, *map(str, opinion_key_findings(context))]
 
 
 def draft_notice(context: OpinionContext) -> list[Block]:
-    titles = [
-        item.title[0].lower() + item.title[1:] if item.title[1].islower() else item.title for item in context.open_items
-    ]
+    titles = [item.title for item in context.open_items]
+    titles = [each[0].lower() + each[1:] if each[1].islower() else each for each in titles]
     text = f"This is a draft. The report's checklist has {plural(len(titles), 'open item')}: {'; '.join(titles[:5])}"
     return [Text([text + ("; and more." if titles[5:] else ".")], style="open")] if titles else []
 
 
 def page_one(context: OpinionContext) -> list[Block]:
     table, findings = position_table(context, "net"), Text(_findings(context), "Findings", "list")
-    words: list[Block] = [findings, *draft_notice(context)]
-    body = [*words, table] if len(table.rows) > MOST_ABOVE else [table, *words]
+    prose: list[Block] = [findings, *draft_notice(context)]
+    body = [*prose, table] if len(table.rows) > MOST_ABOVE else [table, *prose]
     return [_lead(context), *illustration_notice(context), *body]
 
 
@@ -104,11 +103,11 @@ def engagement(context: OpinionContext) -> Exhibit:
         ("Review date", long_date(review) if review else ""),
         ("Amounts", f"In {study.units}" if study.units else ""),
         *(
-            (f"{side.capitalize()} study", f"{each.result.study.title}, run {each.basis.about.manifest.id}")
+            (f"{side.capitalize()} study", f"{each.result.study.title}, run {each.source.provenance.manifest.id}")
             for side, each in result.studies.items()
         ),
     ]
-    return listing("The engagement", ("Item", "Detail"), [(title, text or _NOT_GIVEN) for title, text in rows])
+    return listing("The engagement", ("Item", "Detail"), [(title, text or "Not given") for title, text in rows])
 
 
 def signature(context: OpinionContext) -> list[Block]:
@@ -116,27 +115,23 @@ def signature(context: OpinionContext) -> list[Block]:
     actuary = context.result.settings.actuary
     if context.stamp:
         return [Text(["A draft is not for signature."], "Signature")]
-    return [
-        Text(
-            ["\N{NO-BREAK SPACE}", f"Signed {'_' * 44}   Date {'_' * 20}", f"{actuary.name}, {actuary.qualifications}"],
-            "Signature",
-        )
-    ]
+    lines = ["\N{NO-BREAK SPACE}", f"Signed {'_' * 44}   Date {'_' * 20}", f"{actuary.name}, {actuary.qualifications}"]
+    return [Text(lines, "Signature")]
 
 
 def conclusion_blocks(context: OpinionContext) -> list[Block]:
     indications = [indication_text(context, side) for side in context.result.positions]
-    standing = "An indication is worked out from the figures. The opinion is the actuary's, and is a separate document."
+    caveat = "An indication is worked out from the figures. The opinion is the actuary's, and is a separate document."
     return [
-        Text([*indications, standing, _declared(context)]),
-        *context.words("conclusion"),
+        Text([*indications, caveat, _declared(context)]),
+        *context.narrative("conclusion"),
         *context.pending("conclusion", "net_amounts", "net_study", "gross_study"),
         *signature(context),
     ]
 
 
 def checklist_table(context: OpinionContext) -> Exhibit:
-    items = sorted(context.checklist, key=lambda item: not item.lacks)
-    rows = [(item.title, f"OPEN. {item.lacks}" if item.lacks else "In place") for item in items]
+    items = sorted(context.checklist, key=lambda item: not item.findings)
+    rows = [(item.title, f"OPEN. {item.reason}" if item.findings else "In place") for item in items]
     notes = ["The checklist shows that each thing is there. Whether it is adequate is for the actuary to judge."]
     return listing("Checklist", ("Item", "State"), rows, notes)

@@ -1,5 +1,7 @@
 """Carried reserves against the estimates and their range, and what that indicates."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from reserving_core.messages import format_list
@@ -9,6 +11,7 @@ from tasks.opinion.position import FIGURES, ReserveLine, ReservePosition
 from tasks.reports.cell_formulas.study import is_live
 from tasks.reports.cell_formulas.totals import study_notices
 from tasks.reports.opinion.context import OpinionContext, scoped
+from tasks.reports.opinion.entered import ulae_row
 from tasks.reports.opinion.ranges import end_source, offset_source
 from tasks.reports.study.selection import ROUNDING
 from tasks.reports.study.summary import MOST_CHARTED
@@ -34,14 +37,14 @@ def _source(context: OpinionContext, side: str, row: int, key: str) -> Source | 
     if line.source == "diversification":
         return GIVEN if key == "estimate" else offset_source(result.studies[side], key)
     if line.source == "ulae" and result.reserves.ulae:
-        return Ref("opinion/ulae", side.capitalize() + " ULAE", key)
+        return Ref("opinion/ulae", ulae_row(side), key)
     return None if _is_from_the_run(context, line) else GIVEN
 
 
 def _is_from_the_run(context: OpinionContext, line: ReserveLine) -> bool:
     """Such an estimate rests on the payout, which the workbook does not work out."""
-    studied = [each.title for each in context.result.settings.other if each.from_study]
-    return line.source == "discount" or (line.source == "other" and line.name in studied)
+    from_study = [each.title for each in context.result.settings.other if each.from_study]
+    return line.source == "discount" or (line.source == "other" and line.name in from_study)
 
 
 def _place(line: ReserveLine) -> Value:
@@ -56,16 +59,16 @@ def _place_formula(row: int) -> Formula:
     return when(carried < here(row, "low") - slack, "Below", above)
 
 
-def _notices(context: OpinionContext, side: str, held: list[str]) -> list[Formula | str]:
+def _notices(context: OpinionContext, side: str, held: list[str]) -> Iterator[Formula | str]:
     """What would not follow an edit in the workbook. `held` has the reserves whose estimates are values."""
-    gross = context.result.studies.get("gross") if side == "gross" else None
+    if side == "net":
+        yield from study_notices(context.result.study)
+    if held:
+        yield f"An edit does not move the estimate of {format_list(held)}, here or in the total."
     # A study's own notices are formulas, which from here would read the net study's cells.
-    fixed = [s.title for s in (gross.result.segments if gross else ()) if not all(map(is_live, s.selection.weights))]
-    return [
-        *(study_notices(context.result.study) if side == "net" else ()),
-        *[f"An edit does not move the estimate of {format_list(held)}, here or in the total."] * bool(held),
-        *[f"Some weighted methods of {format_list(fixed)} are values from the run, and follow no edit."] * bool(fixed),
-    ]
+    segments = gross.result.segments if side == "gross" and (gross := context.result.studies.get(side)) else ()
+    if fixed := [each.title for each in segments if not all(map(is_live, each.selection.weights))]:
+        yield f"Some weighted methods of {format_list(fixed)} are values from the run, and follow no edit."
 
 
 def position_table(context: OpinionContext, side: str) -> Exhibit:
@@ -84,33 +87,30 @@ def position_table(context: OpinionContext, side: str) -> Exhibit:
         for key in FIGURES
         if np.isfinite(values[key][row]) and (source := _source(context, side, row, key)) is not None
     }
-    cells |= {
-        (row, "place"): _place_formula(row) for row, place in zip([*range(count), TOTAL], places, strict=True) if place
-    }
+    rows = zip([*range(count), TOTAL], places, strict=True)
+    cells |= {(row, "place"): _place_formula(row) for row, place in rows if place}
     if held := [line.title for line in lines if _is_from_the_run(context, line)]:
         known = [key for key in FIGURES if np.isfinite(values[key]).all()]
         cells |= {(TOTAL, key): Disclosed(call("SUM", here(0, key).to(count - 1))) for key in known}
     table = Exhibit(
         f"{side.capitalize()} reserves against the range of reasonable estimates",
         "Reserve",
-        [line.title + " (illustrative)" * context.illustrates(line.source) for line in lines],
+        [f"{line.title} (illustrative)" if context.illustrates(line.source) else line.title for line in lines],
         columns,
-        context.about(f"{side.capitalize()} of reinsurance", totals=True),
-        "Total",
-        [f"Only the total decides the indication. {ROUNDING}"],
+        context.about_side(side, totals=True),
+        total="Total",
+        notes=[f"Only the total decides the indication. {ROUNDING}"],
         ruled=[len(position.of("segment"))] if position.of("segment") else [],
         name=f"opinion/{side}",
         cells=cells,
-        notices=_notices(context, side, held),
+        notices=list(_notices(context, side, held)),
     )
     return table.without(*(each.key for each in columns if each.is_empty and each.key not in ("estimate", "carried")))
 
 
 def position_chart(position: ReservePosition) -> list[Block]:
     lines = [line for line in (*position.of("segment"), position.comparable) if line.estimate > 0]
-    low, high, carried = (
-        np.array([getattr(line, key) / line.estimate for line in lines]) for key in ("low", "high", "carried")
-    )
+    low, _, high, carried = (np.array([getattr(line, key) / line.estimate for line in lines]) for key in FIGURES)
     if len(lines) > MOST_CHARTED + 1 or not np.isfinite(low + carried).any():
         return []
     x = np.arange(len(lines), dtype=float)
@@ -133,7 +133,8 @@ def indication_text(context: OpinionContext, side: str) -> str:
             f"reserves listed here add to {amount(position.total.carried)}."
         )
     if (found := total.indication) is None:
-        lacking = "estimate" if np.isnan(total.estimate) else "carried amount" if np.isnan(total.carried) else "range"
+        needed = {"estimate": total.estimate, "carried amount": total.carried}
+        lacking = next((name for name, value in needed.items() if np.isnan(value)), "range")
         return f"Nothing is indicated {side} of reinsurance, because there is no total {lacking}."
     over, under = total.carried - total.low, total.high - total.carried
     nearer = f"{amount(over)} above its low end" if over < under else f"{amount(under)} below its high end"
@@ -144,4 +145,4 @@ def indication_text(context: OpinionContext, side: str) -> str:
     }[found.verdict]
     untied = " This covers only the reserves listed, which are not yet tied to the annual statement."
     text = f"The {side} carried reserve of {amount(total.carried)} {where}. That indicates a {found.verdict} provision."
-    return text + untied * bool(np.isnan(position.stated))
+    return text + untied if np.isnan(position.stated) else text

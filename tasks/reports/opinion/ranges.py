@@ -1,13 +1,15 @@
 """The basis of the range of reasonable estimates."""
 
+from functools import partial
+
 from reserving_core.opinion.reasonable import Spread, method_ends
 from tasks.document.formulas import GIVEN, TOTAL, Disclosed, Formula, Ref, Source, call, here, when
-from tasks.document.model import Block, Column, Exhibit, Text, listing
-from tasks.opinion.reserves import LockedStudy
+from tasks.document.model import Block, Column, Exhibit, Sources, Text, listing
+from tasks.opinion.sources import LockedStudy
 from tasks.reports.opinion.context import OpinionContext, reason_notes, scoped
 from tasks.study.result import SegmentResult
 
-MEANING = (
+_MEANING = (
     "A range of reasonable estimates spans the results of methods and assumptions that an actuary could defend. It is "
     "not a range of what may finally be paid: that is the distribution of outcomes, which is shown apart and plays no "
     "part in the indication."
@@ -15,19 +17,19 @@ MEANING = (
 _PICK = {"low": "MIN", "high": "MAX"}
 
 
-def end_source(studied: LockedStudy, name: str, row: int, key: str) -> Source:
+def end_source(locked: LockedStudy, name: str, row: int, key: str) -> Source:
     """A segment's low or high, in that row of the table of reserves."""
-    spread = studied.settings.range.of(name)
+    spread = locked.settings.range.of(name)
     if spread is None or spread.basis == "amounts":
         return GIVEN
     if spread.basis == "methods":
-        return Ref(f"opinion/{studied.side}/ends/{name}", TOTAL, key)
+        return Ref(f"opinion/{locked.side}/ends/{name}", TOTAL, key)
     return call(_PICK[key], *(here(row, "estimate") * (share or 0.0) for share in (spread.low, spread.high)))
 
 
-def offset_source(studied: LockedStudy, key: str) -> Formula:
+def offset_source(locked: LockedStudy, key: str) -> Formula:
     """`combined_ends`, less the sum of the segments' own."""
-    last, rho = len(studied.result.segments) - 1, studied.settings.range.correlation
+    last, rho = len(locked.result.segments) - 1, locked.settings.range.correlation
     distances = here(0, key).to(last) - here(0, "estimate").to(last)
     added = call("ABS", call("SUMPRODUCT", distances))
     joint = call("SQRT", (1 - rho) * call("SUMPRODUCT", distances, distances) + rho * added**2)
@@ -61,31 +63,23 @@ def _end_formula(segment: SegmentResult, side: str, row: int, key: str) -> Formu
     return call(_PICK[key], *map(indicated, segment.indications)) - cell("result", "paid")
 
 
-def _ends_table(context: OpinionContext, studied: LockedStudy, segment: SegmentResult) -> Exhibit:
-    side, calendar = studied.side, segment.experience.calendar
+def _ends_table(context: OpinionContext, locked: LockedStudy, segment: SegmentResult) -> Exhibit:
+    side, calendar = locked.side, segment.experience.calendar
     low, high = method_ends(segment.selection, segment.estimates)
-    columns = [
-        Column("low", "Low", low),
-        Column("estimate", "Point estimate", segment.selection.unpaid),
-        Column("high", "High", high),
-    ]
+    point = segment.selection.unpaid
+    columns = [Column("low", "Low", low), Column("estimate", "Point estimate", point), Column("high", "High", high)]
     notes = ["The lowest and highest ultimate of the methods that have weight, less paid. An override has no spread."]
-    about = context.about(f"{segment.title}, {side}")
-    table = Exhibit(
-        "Unpaid on the weighted methods", calendar.origin_title, calendar.origins, columns, about, "Total", notes
-    )
-    return table.linked(
-        f"opinion/{side}/ends/{segment.name}",
-        {
-            "low": lambda row: _end_formula(segment, side, row, "low"),
-            "estimate": lambda row: Ref(scoped(side, f"{segment.name}/result"), row, "unpaid"),
-            "high": lambda row: _end_formula(segment, side, row, "high"),
-        },
-    )
+    title, about = "Unpaid on the weighted methods", context.about(f"{segment.title}, {side}")
+    table = Exhibit(title, calendar.origin_title, calendar.origins, columns, about, total="Total", notes=notes)
+    sources: Sources = {
+        "estimate": lambda row: Ref(scoped(side, f"{segment.name}/result"), row, "unpaid"),
+        **{key: partial(_end_formula, segment, side, key=key) for key in _PICK},
+    }
+    return table.linked(f"opinion/{side}/ends/{segment.name}", sources)
 
 
-def _combination(studied: LockedStudy) -> str:
-    rho = studied.settings.range.correlation
+def _combination(locked: LockedStudy) -> str:
+    rho = locked.settings.range.correlation
     if rho == 1:
         return "The lows are added, and so are the highs. That takes the segments to be low, or high, together."
     return (
@@ -94,25 +88,21 @@ def _combination(studied: LockedStudy) -> str:
     )
 
 
-def range_blocks(context: OpinionContext, studied: LockedStudy) -> list[Block]:
-    rules, segments = studied.settings.range, studied.result.segments
+def _range_blocks(context: OpinionContext, locked: LockedStudy) -> list[Block]:
+    rules, segments = locked.settings.range, locked.result.segments
     spreads = {each: rules.of(each.name) for each in segments}
-    pending = context.pending(f"{studied.side}_range")
+    pending = context.pending(f"{locked.side}_range")
     if not any(spreads.values()):
         return pending
     rows = [(each.title, _basis(context, one), (one and one.reason) or "None given") for each, one in spreads.items()]
-    notes = [_combination(studied), *reason_notes(rules.reason)]
+    notes = [_combination(locked), *reason_notes(rules.reason)]
     return [
-        listing(f"Basis of the {studied.side} range", ("Segment", "Basis", "Reason"), rows, notes),
+        listing(f"Basis of the {locked.side} range", ("Segment", "Basis", "Reason"), rows, notes),
         *pending,
-        *(_ends_table(context, studied, each) for each, one in spreads.items() if one and one.basis == "methods"),
+        *(_ends_table(context, locked, each) for each, one in spreads.items() if one and one.basis == "methods"),
     ]
 
 
 def range_section(context: OpinionContext) -> list[Block]:
-    studies = context.result.studies.values()
-    return [
-        Text([MEANING]),
-        *context.words("range"),
-        *(block for each in studies for block in range_blocks(context, each)),
-    ]
+    blocks = [block for each in context.result.studies.values() for block in _range_blocks(context, each)]
+    return [Text([_MEANING]), *context.narrative("range"), *blocks]

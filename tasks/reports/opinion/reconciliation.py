@@ -6,10 +6,9 @@ from reserving_core.messages import format_list, plural
 from tasks.document.formats import readable, sentence
 from tasks.document.model import Block, Column, Exhibit, Mark, Text, listing
 from tasks.opinion.reconciliation import MEASURES, Reconciliation
-from tasks.opinion.reserves import LockedStudy
+from tasks.opinion.sources import LockedStudy
 from tasks.reports.opinion.context import OpinionContext
 
-_TITLES = {"paid": "Paid", "case": "Case", "premium": "Premium"}
 _SAME_SOURCE = (
     "The study's data were read from this same source. Agreement shows only that it has not changed since the study "
     "was locked."
@@ -24,19 +23,18 @@ def _table(title: str, about: str, by: str, rows: pd.DataFrame) -> Exhibit:
         sums = parts.sum(skipna=False).reindex(labels)
         used, filed = sums["study"].to_numpy(float), sums["filed"].to_numpy(float)
         columns += [
-            Column(measure, f"{_TITLES[measure]} in the study", used),
+            Column(measure, f"{measure.capitalize()} in the study", used),
             Column(f"{measure}_filed", "Schedule P", filed),
             Column(f"{measure}_gap", "Difference", used - filed, formula=f"{{{measure}}} - {{{measure}_filed}}"),
         ]
         marks |= {(row, len(columns) - 1): "picked" for row, count in enumerate(sums["flagged"]) if count > 0}
     notes = ["A boxed difference is not explained, in whole or in part."] if marks else []
-    return Exhibit(
-        title, by.capitalize(), list(map(readable, labels)), columns, about, "Total", notes, marks=marks, given=True
-    )
+    names = list(map(readable, labels))
+    return Exhibit(title, by.capitalize(), names, columns, about, total="Total", notes=notes, marks=marks, given=True)
 
 
-def _differences(context: OpinionContext, studied: LockedStudy, found: Reconciliation) -> list[Block]:
-    rules, table = studied.settings.schedule_p, found.table
+def _differences(context: OpinionContext, locked: LockedStudy, found: Reconciliation) -> list[Block]:
+    rules, table = locked.settings.schedule_p, found.table
     rows = table[table["flagged"] | (table["explained"] != 0)]
     keys = list(zip(rows["line"], rows["year"], rows["measure"], strict=True))
     reasons = [
@@ -52,46 +50,36 @@ def _differences(context: OpinionContext, studied: LockedStudy, found: Reconcili
     ]
     labels = [f"{readable(line)}, {year}, {measure}" for line, year, measure in keys]
     marks: dict[tuple[int, int], Mark] = {(row, 2): "picked" for row, bad in enumerate(rows["flagged"]) if bad}
-    about = context.about(f"{studied.side.capitalize()} of reinsurance")
-    return [Exhibit("Differences from Schedule P", "Where", labels, columns, about, marks=marks, given=True)] * bool(
-        keys
-    )
+    title, about = "Differences from Schedule P", context.about_side(locked.side)
+    return [Exhibit(title, "Where", labels, columns, about, marks=marks, given=True)] if keys else []
 
 
-def reconciliation_text(context: OpinionContext, studied: LockedStudy, found: Reconciliation) -> str:
-    table, rules, tolerance = found.table, studied.settings.schedule_p, found.tolerance
+def _agreement(locked: LockedStudy, found: Reconciliation) -> str:
+    table, rules, tolerance = found.table, locked.settings.schedule_p, found.tolerance
     explained = int((~table["flagged"] & (table["difference"].abs() > tolerance)).sum())
     agreed, flagged = len(table) - explained - len(found.flagged), len(found.flagged)
-    compared = plural(len(table), f"{studied.side} amount")
+    compared = plural(len(table), f"{locked.side} amount")
     text = f"Of {compared} compared with Schedule P, {agreed:,} agree to within {tolerance:g}."
-    text += f" Of the rest, the actuary explains {explained:,} and leaves {flagged:,} unexplained." * bool(
-        explained + flagged
-    )
-    own = studied.result.study.data
-    same = rules and all(
-        getattr(rules.data, key) == getattr(own, key) for key in ("file", "cas", "sql", "sheet", "keep")
-    )
-    return f"{text} {_SAME_SOURCE}" if same and studied.side == "net" else text
+    if explained or flagged:
+        text += f" Of the rest, the actuary explains {explained:,} and leaves {flagged:,} unexplained."
+    own, keys = locked.result.study.data, ("file", "cas", "sql", "sheet", "keep")
+    same = rules and all(getattr(rules.data, key) == getattr(own, key) for key in keys)
+    return f"{text} {_SAME_SOURCE}" if same and locked.side == "net" else text
 
 
-def reconciliation_blocks(context: OpinionContext, studied: LockedStudy) -> list[Block]:
-    side, pending = studied.side, context.pending(f"{studied.side}_schedule_p")
+def reconciliation_blocks(context: OpinionContext, locked: LockedStudy) -> list[Block]:
+    side, pending = locked.side, context.pending(f"{locked.side}_schedule_p")
     if (found := context.result.reconciliations.get(side)) is None:
         return pending
     earlier = f"Schedule P has {format_list(found.earlier)} only in its Prior row, so they are not compared."
     lines = [(str(name), rows) for name, rows in found.table.groupby("line", sort=False)]
-    read = [(each.where or "All data", sentence(each.message)) for each in studied.basis.about.schedule_p_findings]
-    whole = _table(
-        "The data against Schedule P, by line",
-        context.about(f"{side.capitalize()} of reinsurance"),
-        "line",
-        found.table,
-    )
+    read = [(each.where or "All data", sentence(each.message)) for each in locked.source.provenance.schedule_p_findings]
+    whole = _table("The data against Schedule P, by line", context.about_side(side), "line", found.table)
     return [
-        Text([reconciliation_text(context, studied, found), *[earlier] * bool(found.earlier)]),
+        Text([_agreement(locked, found), *([earlier] if found.earlier else [])]),
         *pending,
         *([whole] if lines[1:] else []),
-        *_differences(context, studied, found),
+        *_differences(context, locked, found),
         *(
             _table("The data against Schedule P", context.about(f"{readable(name)}, {side}"), "year", rows)
             for name, rows in lines

@@ -5,8 +5,8 @@ from dataclasses import replace
 from schemas.study import NO_METHOD
 from tasks.document.formats import long_date
 from tasks.document.model import Block, Report, Section, Text, numbered_sections
-from tasks.opinion.reserves import LockedStudy
 from tasks.opinion.result import OpinionResult
+from tasks.opinion.sources import LockedStudy
 from tasks.reports import provenance
 from tasks.reports.opinion import breakdown, development, deviation, entered, front, run_off
 from tasks.reports.opinion.context import OpinionContext
@@ -32,8 +32,8 @@ def _scope(context: OpinionContext) -> Section:
         "Scope and conclusion",
         [front.engagement(context), *context.pending("actuary", "review_date", "company")],
         [
-            Section("Purpose, users and scope", context.words("purpose")),
-            Section("The company", context.words("company")),
+            Section("Purpose, users and scope", context.narrative("purpose")),
+            Section("The company", context.narrative("company")),
             Section("Conclusion", front.conclusion_blocks(context)),
         ],
     )
@@ -45,7 +45,7 @@ def _reserves(context: OpinionContext) -> Section:
     return Section(
         "Reserves",
         children=[
-            Section("Gross, ceded and net", [*breakdown.ceded_blocks(context), *context.words("reinsurance")]),
+            Section("Gross, ceded and net", [*breakdown.ceded_blocks(context), *context.narrative("reinsurance")]),
             Section("The annual statement", [*breakdown.statement_blocks(context), *kinds]),
             Section("The range of reasonable estimates", [*range_section(context), *chart]),
             Section("Adjusting and other expense (ULAE)", entered.ulae_blocks(context)),
@@ -61,9 +61,7 @@ def _outcomes(context: OpinionContext) -> list[Block]:
     study, lines = context.result.study, context.result.positions["net"].of("segment")
     segments = tuple(replace(each, carried=line.carried) for each, line in zip(study.segments, lines, strict=True))
     study, about = replace(study, segments=segments), context.about("The net study's segments, not discounted")
-    doubts: list[Block] = [
-        Text([line]) for line in (*range_against_outcomes(context), *segments_against_outcomes(context))
-    ]
+    doubts = [Text([str(each)]) for each in (*range_against_outcomes(context), *segments_against_outcomes(context))]
     meaning, *blocks = outcomes.outcome_blocks(study, about)
     return [meaning, *doubts, *blocks, *systematic_blocks(study, about)]
 
@@ -73,7 +71,7 @@ def _risk(context: OpinionContext) -> Section:
         "Risk",
         children=[
             Section("Material adverse deviation", deviation.materiality_blocks(context)),
-            Section("Major risk factors", context.words("risks")),
+            Section("Major risk factors", context.narrative("risks")),
             Section("The bright line", deviation.bright_line_blocks(context)),
             Section("Sensitivity", sensitivity_blocks(context)),
             Section("Distribution of outcomes", _outcomes(context)),
@@ -81,11 +79,11 @@ def _risk(context: OpinionContext) -> Section:
     )
 
 
-def _change(context: OpinionContext, studied: LockedStudy) -> list[Block]:
-    change, earlier = studied.result.change, studied.result.earlier
+def _change(context: OpinionContext, locked: LockedStudy) -> list[Block]:
+    change, earlier = locked.result.change, locked.result.earlier
     if change is None or earlier is None:
-        return [Text([f"There is no earlier locked {studied.side} study, so no change in its estimates is shown."])]
-    about = context.about(f"{studied.side.capitalize()}, since {long_date(earlier)}")
+        return [Text([f"There is no earlier locked {locked.side} study, so no change in its estimates is shown."])]
+    about = context.about(f"{locked.side.capitalize()}, since {long_date(earlier)}")
     return [change_table(change, by, about) for by in ("segment", "origin")]
 
 
@@ -97,78 +95,72 @@ def _development(context: OpinionContext) -> Section:
             Section("IRIS ratios", development.iris_blocks(context)),
             Section("The five-year test", development.five_year_blocks(context)),
             Section("Run-off of carried reserves", run_off.run_off_blocks(context)),
-            Section("Change from the prior study", [*context.words("changes"), *changes]),
+            Section("Change from the prior study", [*context.narrative("changes"), *changes]),
         ],
     )
 
 
-def _selection(context: OpinionContext, studied: LockedStudy) -> Section:
-    study, about = studied.result, context.about(f"The {studied.side} study's segments")
+def _selection(context: OpinionContext, locked: LockedStudy) -> Section:
+    study, about = locked.result, context.about(f"The {locked.side} study's segments")
     noted = [str(each) for each in study.key_findings]
     blocks: list[Block] = [
         *([summary.by_segment_table(study, about)] if study.segments[1:] else []),
         summary.by_method_table(study, about),
         *([Text(noted, "What the study marks for attention", "list")] if noted else []),
-        *context.pending(f"{studied.side}_reasons"),
+        *context.pending(f"{locked.side}_reasons"),
     ]
-    return Section(f"The {studied.side} study", blocks, scope=_workbook_scope(studied))
+    return Section(f"The {locked.side} study", blocks, scope=_workbook_scope(locked))
 
 
 def _methods(context: OpinionContext) -> Section:
     studies = context.result.studies.values()
-    names = [name for each in studies for segment in each.result.segments for name in segment.indications]
-    names += [
-        each.plan.distribution.method
-        for one in studies
-        for each in one.result.segments
-        if each.plan.distribution.method not in NO_METHOD
-    ]
-    where = Text(
-        ["Each segment's own section lists its judgments with their reasons, and shows how its methods have fared."]
-    )
+    segments = [segment for each in studies for segment in each.result.segments]
+    names = [name for each in segments for name in each.indications]
+    names += [each.plan.distribution.method for each in segments if each.plan.distribution.method not in NO_METHOD]
+    where = "Each segment's own section lists its judgments with their reasons, and shows how its methods have fared."
     return Section(
         "Methods, reliances and limits",
         children=[
-            Section("Methods and assumptions", [*context.words("methods"), provenance.method_list(names), where]),
+            Section(
+                "Methods and assumptions", [*context.narrative("methods"), provenance.method_list(names), Text([where])]
+            ),
             *(_selection(context, each) for each in studies),
-            Section("Reliances", context.words("reliances")),
-            Section("Limits", [*context.words("limits"), model_limits()]),
+            Section("Reliances", context.narrative("reliances")),
+            Section("Limits", [*context.narrative("limits"), model_limits()]),
         ],
     )
 
 
-def _workbook_scope(studied: LockedStudy) -> str:
-    return "" if studied.side == "net" else studied.side
+def _workbook_scope(locked: LockedStudy) -> str:
+    return "" if locked.side == "net" else locked.side
 
 
-def _titled(context: OpinionContext, studied: LockedStudy) -> StudyResult:
+def _titled(context: OpinionContext, locked: LockedStudy) -> StudyResult:
     """Beside a second study, every exhibit of a segment must say which it is from."""
-    study = studied.result
+    study = locked.result
     if len(context.result.studies) == 1:
         return study
-    segments = tuple(
-        replace(each, plan=replace(each.plan, title=f"{each.title}, {studied.side}")) for each in study.segments
-    )
-    return replace(study, segments=segments)
+    segments = (replace(s, plan=replace(s.plan, title=f"{s.title}, {locked.side}")) for s in study.segments)
+    return replace(study, segments=tuple(segments))
 
 
-def _segments(context: OpinionContext, studied: LockedStudy) -> list[Section]:
-    study = _titled(context, studied)
+def _segments(context: OpinionContext, locked: LockedStudy) -> list[Section]:
+    study = _titled(context, locked)
     sections = [segment_section(study, each) for each in study.segments]
     return [
         replace(
             each,
             children=[part for part in each.children if part.title not in _LEFT_OUT],
-            scope=_workbook_scope(studied),
+            scope=_workbook_scope(locked),
         )
         for each in sections
     ]
 
 
 def _data(context: OpinionContext) -> Section:
-    studies, parts = context.result.studies.values(), [Section("Sources", context.words("data"))]
+    studies, parts = context.result.studies.values(), [Section("Sources", context.narrative("data"))]
     for each in studies:
-        side, titles = f", {each.side}" * (len(studies) > 1), {one.name: one.title for one in each.result.segments}
+        side, titles = f", {each.side}" if len(studies) > 1 else "", {s.name: s.title for s in each.result.segments}
         parts.append(Section(f"Reconciliation to Schedule P{side}", reconciliation_blocks(context, each)))
         parts.append(Section(f"Data findings{side}", provenance.finding_blocks(each.result.book.findings, titles)))
     triangles = [
@@ -180,7 +172,7 @@ def _data(context: OpinionContext) -> Section:
 def _record(context: OpinionContext, manifest: Manifest) -> Section:
     runs = [replace(provenance.run_table(manifest), title="Provenance of this report")]
     for side, each in context.result.studies.items():
-        table = provenance.run_table(each.basis.about.manifest, each.result.study.data.credit)
+        table = provenance.run_table(each.source.provenance.manifest, each.result.study.data.credit)
         runs.append(replace(table, title=f"Provenance of the {side} study"))
     return Section("Checklist and provenance", [front.checklist_table(context), *runs])
 
