@@ -30,13 +30,13 @@ def close_record(result: CloseResult) -> dict[str, Any]:
         }
         for each in result.segments
     ]
-    reasons = [each.reason.record() for s in result.segments for each in (*s.accepted, *s.open)]
+    reasons = [{"findings": [each.reason.record()]} for s in result.segments for each in (*s.accepted, *s.open)]
     return {
         "valuation": result.valuation,
         "opened": result.basis.opened,
         "total": table.sum(skipna=False).to_dict(),
         "segments": segments,
-        "proposals": result.proposals().assign(findings=[[each] for each in reasons]).to_dict("records"),
+        "proposals": [row | why for row, why in zip(result.proposals().to_dict("records"), reasons, strict=True)],
         "restated": result.restated.to_dict("records"),
         "findings": finding_records(result.findings),
     }

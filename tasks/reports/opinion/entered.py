@@ -105,10 +105,10 @@ def _ulae_steps(context: OpinionContext, ulae: Ulae, base: UlaeBase) -> Iterator
         for line in result.positions[side].of("ulae"):
             ceded = line.carried - sum(each.carried for each in result.positions[ulae.losses].of("ulae"))
             yield ulae_row(side), line.estimates.tolist(), [here(5, key) + ceded for key in _ENDS]
-    for method, name in _RATIOS.items():
+    for method in ("classical", "kittel"):
         if np.isfinite(other := ulae.indicated(method)) and (ulae.ratio is not None or method != ulae.method):
             sources = [here(3, key) * Ref("opinion/ulae/ratios", TOTAL, method) for key in _ENDS]
-            yield f"For comparison, at {name} ratio", ulae_reserve(other, base.case, ibnr).tolist(), sources
+            yield f"For comparison, at {_RATIOS[method]} ratio", ulae_reserve(other, base.case, ibnr).tolist(), sources
 
 
 def _ulae_reserve(context: OpinionContext, ulae: Ulae, base: UlaeBase) -> Exhibit:
