@@ -12,6 +12,9 @@ from ruamel.yaml import YAML
 
 from flows.opinion import analyse, run_opinion
 from flows.prepare import open_study
+from tasks.opinion.checklist import checklist
+from tasks.reports.opinion.context import OpinionContext
+from tasks.reports.opinion.key_findings import opinion_key_findings
 from tasks.runs.history import Run
 from tests.recording import WithinAFlow
 
@@ -109,6 +112,18 @@ def with_gross_study(**changes):
 
 def assessed(path, **changes):
     return analyse(open_study(with_opinion(path, **changes)))
+
+
+def open_items(result):
+    return [item for item in checklist(result) if item.findings]
+
+
+def opened(result):
+    return [item.key for item in open_items(result)]
+
+
+def key_findings(result):
+    return opinion_key_findings(OpinionContext(result, recorded=True))
 
 
 def record_opinion(path, **changes):

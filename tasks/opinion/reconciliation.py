@@ -123,7 +123,9 @@ def reconcile(file: StudyFile, locked: LockedStudy) -> Reconciliation | None:
         if (key := (each.line, each.year, each.measure)) in table.index:
             table["explained"] += np.where(table.index.isin([key]), each.amount, 0.0)
         else:
-            error(OpinionCode.NOTHING_TO_EXPLAIN(**vars(each)), "explained", place)
+            error(
+                OpinionCode.NOTHING_TO_EXPLAIN(measure=each.measure, line=each.line, year=each.year), "explained", place
+            )
     log.stop_on_errors()
     table["difference"] = table["study"] - table["filed"]
     table["unexplained"] = table["difference"] - table["explained"]

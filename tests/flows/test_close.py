@@ -5,6 +5,7 @@ The study has reported factors of 2 and 1.25, so shares of 0.4, 0.8 and 1, and a
 
 import csv
 from datetime import date
+from html import unescape
 
 import numpy as np
 import pytest
@@ -14,9 +15,15 @@ import reserve_study
 from flows.close import analyse, run_close
 from flows.prepare import open_study
 from reserve_study import InputError
+from reserving_core.closing.codes import ProposalCode
+from schemas.codes import SettingCode
+from tasks.close.codes import CloseCode
+from tasks.ingest.codes import DataCode
 from tasks.reports.close.key_findings import close_key_findings
 from tasks.reports.close.report import close_report
+from tasks.runs.codes import RunCode
 from tests.exhibit_checks import assert_adds_up
+from tests.messages import codes, figures, says
 from tests.recording import record_close, record_study
 from tests.spreadsheets import edited
 
@@ -64,6 +71,16 @@ def first_quarter(path):
     return analyse(open_study(path), Q1).segments[0]
 
 
+def stopped(path, valuation=Q1):
+    with pytest.raises(InputError) as error:
+        analyse(open_study(path), valuation)
+    return error.value
+
+
+def key_findings(path, valuation=Q1):
+    return close_key_findings(analyse(open_study(path), valuation))
+
+
 def test_the_roll_forward(closing):
     close = first_quarter(closing())
     assert close.shares == approx([1, 0.85, 0.5, 0.1])
@@ -88,6 +105,8 @@ def test_an_accepted_proposal_is_booked_and_the_next_close_opens_from_it(closing
             if r["account"] == "IBNR reserve"
         ]
     assert entries == [("2022", 30), ("2023", -84), ("2024", -50), ("2025", 180)]
+    proposal = run.results()["proposals"][0]
+    assert proposal["findings"] == [{"message": proposal["reason"], "code": "reported_above_indicated", "figures": {}}]
     assert "Reopened." in (run.folder / "report.html").read_text("utf-8")
 
     result, later = record_close(path, valuation=Q2)
@@ -98,8 +117,8 @@ def test_an_accepted_proposal_is_booked_and_the_next_close_opens_from_it(closing
     assert close.emerged["year", "reported"].difference == approx([10, 0, 60, 230 - 240])
 
     tables = {each.title: each for each in reversed(close_report(result, later.manifest).exhibits())}
-    figures = {c.key: c.values[0] for c in tables["Actual against expected, reported, year to date"].columns}
-    assert [figures[key] for key in ("difference", "prior_difference", "impact")] == approx([60, 70, 70 / 800])
+    row = {c.key: c.values[0] for c in tables["Actual against expected, reported, year to date"].columns}
+    assert [row[key] for key in ("difference", "prior_difference", "impact")] == approx([60, 70, 70 / 800])
     assert tables["Closes since the study"].columns[0].values == approx([500 - 300 - 40, 500 - 300])
     assert [c.values[0] for c in tables["Adjustments accepted at earlier closes"].columns[-2:]] == [40, "Reopened."]
 
@@ -110,9 +129,17 @@ def test_a_later_close_still_says_that_the_gap_to_carried_is_not_posted(write):
     path = write("study.yaml", STUDY + plan)
     record_study(path)
     record_close(path, valuation=Q1)
-    matters = "\n".join(close_key_findings(analyse(open_study(path), Q2)))
-    assert "no journal has posted its difference from carried, 200.0" in matters
-    assert "Closing unpaid is below the range" in matters
+    found = key_findings(path, Q2)
+    assert figures(found, CloseCode.GAP_NOT_POSTED) == {"gap": approx(200)}
+    assert figures(found, CloseCode.CLOSES_OUTSIDE_RANGE) == {"side": "below"}
+
+
+def test_a_new_origin_with_no_expected_ratio_takes_the_studys_last(write):
+    write("losses.csv", STUDIED + LATER)
+    record_study(path := write("study.yaml", STUDY + "  a_priori: 0.7\n"))
+    result = analyse(open_study(path), Q1)
+    assert figures(result.findings, CloseCode.RATIO_FROM_STUDY) == {"origins": ["2025"], "ratio": approx(0.7)}
+    assert CloseCode.NEW_ORIGIN_BORROWS_RATIO in codes(close_key_findings(result))
 
 
 def test_booked_amounts_come_from_the_ledger(closing):
@@ -129,9 +156,10 @@ def test_a_close_says_when_it_cannot_open_at_the_carried_total_or_use_the_studys
     write("losses.csv", STUDIED + LATER)
     record_study(path := write("study.yaml", STUDY + plan))
     result = analyse(open_study(path), Q1)
-    said = "\n".join(map(str, result.findings))
-    assert "opens at the study's selected unpaid of 1,700, not at the 1,500 carried" in close_key_findings(result)[0]
-    assert "outside the middle half" in said
+    assert figures(close_key_findings(result)[0], CloseCode.OPENS_OFF_CARRIED) == approx(
+        {"unpaid": 1700, "carried": 1500}
+    )
+    assert CloseCode.QUARTILES_MISS_SELECTION in codes(result.findings)
     assert np.isnan(result.segments[0].range).all()
 
 
@@ -142,7 +170,8 @@ def test_segments_share_a_warning_and_a_pattern_may_rise_from_nothing(write):
     study = STUDY.replace("chain_ladder", "bf") + "  a_priori: 0.6\n"
     record_study(path := write("study.yaml", study))
     result, written = run_close(path, valuation=Q1, draft=True)
-    assert close_key_findings(result)[0] == "All segments: There is no new amount for 2022, so the last one stands."
+    first = close_key_findings(result)[0]
+    assert (first.segment, figures(first, CloseCode.LAST_AMOUNT_STANDS)) == ("All segments", {"origins": ["2022"]})
     assert not result.segments[0].facts.emerged.comparable[0]
     assert not written.warnings
 
@@ -150,9 +179,8 @@ def test_segments_share_a_warning_and_a_pattern_may_rise_from_nothing(write):
 def test_bad_news_under_held_ultimates_is_not_left_to_pass_as_a_surplus(closing):
     """The years' differences are 10, 34, 250 and 0, against an opening unpaid of 1,200."""
     data = STUDIED + LATER.replace("330,450", "330,750")
-    assert "Losses emerged 294.0 above expected" in close_key_findings(analyse(open_study(closing(data=data)), Q1))[0]
-    responsive = analyse(open_study(closing("select: [{method: bf}]", data)), Q1)
-    assert "holds the ultimates" not in "".join(close_key_findings(responsive))
+    assert figures(key_findings(closing(data=data))[0], CloseCode.EMERGENCE_ABSORBED) == {"excess": approx(294)}
+    assert CloseCode.EMERGENCE_ABSORBED not in codes(key_findings(closing("select: [{method: bf}]", data)))
 
 
 def test_an_exceptional_loss_is_not_developed(closing):
@@ -184,14 +212,15 @@ def test_an_adjustment_that_the_ledger_posts_later_is_charged_once(closing):
     path = closing("accept: [{valuation: 2025-03-31, proposal: negative_ibnr}]", data)
     assert record_close(path, valuation=Q1)[0].segments[0].result[0] == -10
     assert analyse(open_study(path), Q2).segments[0].result[0] == 0
-    with pytest.raises(InputError, match="no booked reserves are dated 2025-06-30"):
-        analyse(open_study(closing(data=with_column("incurred", [*[1000] * 9, 300, *[""] * 4]))), Q2)
+    stale = closing(data=with_column("incurred", [*[1000] * 9, 300, *[""] * 4]))
+    assert figures(stopped(stale, Q2), CloseCode.STALE_LEDGER) == {"valuation": Q2}
 
 
 def test_commission_that_the_study_lacked_is_not_charged_to_one_quarter(closing):
     result = analyse(open_study(closing(data=with_column("commission", [*[240] * 9, 75, 240, 240, 240, 150]))), Q1)
     assert result.segments[0].change.commission.tolist() == [0, 0, 0, 75]
-    assert any(each.material and "leaves out commission for 2022" in each.message for each in result.findings)
+    material = [each for each in result.findings if each.material]
+    assert figures(material, CloseCode.COMMISSION_LEFT_OUT) == {"origins": ["2022", "2023", "2024"]}
 
 
 def test_commission_that_the_last_close_lacked_is_left_out(closing):
@@ -219,8 +248,7 @@ def test_policy_years_are_booked_on_the_earned_part_of_their_premium(write):
     write("losses.csv", data.replace("330,450,1600", "330,450,1200"))
     study = STUDY.replace("losses.csv", "losses.csv, origin_basis: policy")
     record_study(path := write("study.yaml", study))
-    with pytest.raises(InputError, match="set full_premium for 2024 and 2025"):
-        first_quarter(path)
+    assert figures(stopped(path), CloseCode.FULL_PREMIUM_NEEDED) == {"origins": ["2024", "2025"]}
     plan = "close: {defaults: {expected_loss_ratio: 0.6, full_premium: {2024: 1600, 2025: 2000}}}"
     close = first_quarter(write("study.yaml", study + plan))
     assert (close.facts.opening.ultimate[2], close.closing.ultimate[2]) == approx((500, 750))
@@ -246,7 +274,7 @@ def test_with_no_premium_the_new_origin_is_left_out_of_actual_against_expected(w
 
 def test_quarters_added_to_a_yearly_history_are_pointed_out(write):
     book = reserve_study.read(write("losses.csv", STUDIED + LATER))
-    assert any(each.material and "development_grain" in each.message for each in book.findings)
+    assert DataCode.COARSER_HISTORY in codes([each for each in book.findings if each.material])
     earlier = reserve_study.read(write("losses.csv", STUDIED + LATER), valuation="2024-12-31")
     assert list(earlier.calendar.ages) == [12, 24, 36]
 
@@ -257,37 +285,54 @@ def test_restated_history_is_shown(closing):
     assert result.restated[["origin", "measure", "amount_then", "amount_now"]].values.tolist() == [
         ["2023", "reported", 800, 830]
     ]
-    assert "restated" in (run.folder / "report.html").read_text("utf-8")
+    assert says(unescape((run.folder / "report.html").read_text("utf-8")), CloseCode.HISTORY_RESTATED, count=1)
 
 
 @pytest.mark.parametrize(
-    ("plan", "data", "words"),
+    ("plan", "data", "code", "shown"),
     [
-        ("", STUDIED, "2025-03-31"),
-        ("", STUDIED + LATER.replace("2024,2025-03-31,330,450,1600\n", ""), "2024"),
-        ("accept: [{valuation: 2025-03-31, proposal: catastrophe_year}]", STUDIED + LATER, "makes no proposal"),
-        ("accept: [{valuation: 2025-03-30, proposal: indicated}]", STUDIED + LATER, "a month end"),
-        ("select: [{origins: 2025, method: best_estimate}]", STUDIED + LATER, "no figure for 2025"),
+        ("", STUDIED, DataCode.VALUATION_NOT_IN_DATA, {"valuation": Q1}),
+        (
+            "",
+            STUDIED + LATER.replace("2024,2025-03-31,330,450,1600\n", ""),
+            CloseCode.NO_CLOSING_AMOUNT,
+            {"origins": ["2024"]},
+        ),
+        (
+            "accept: [{valuation: 2025-03-31, proposal: catastrophe_year}]",
+            None,
+            CloseCode.NOT_PROPOSED,
+            {"proposal": "catastrophe_year"},
+        ),
+        (
+            "accept: [{valuation: 2025-03-30, proposal: indicated}]",
+            None,
+            SettingCode.INVALID_SETTING,
+            {"key": "close.segments.All.accept.valuation"},
+        ),
+        ("select: [{origins: 2025, method: best_estimate}]", None, ProposalCode.ORIGIN_AND_METHOD, {"origin": "2025"}),
     ],
 )
-def test_what_stops_a_close(closing, plan, data, words):
-    with pytest.raises(InputError, match=words):
-        first_quarter(closing(plan, data))
+def test_what_stops_a_close(closing, plan, data, code, shown):
+    assert shown.items() <= figures(stopped(closing(plan, data or STUDIED + LATER)), code).items()
 
 
 def test_premium_that_has_not_been_brought_up_to_date_stops_a_close(closing):
-    with pytest.raises(InputError, match="premium"):
-        analyse(open_study(closing(data=STUDIED + LATER.replace("230,1000", "230,"))), Q2)
+    stale = figures(
+        stopped(closing(data=STUDIED + LATER.replace("230,1000", "230,")), Q2), DataCode.STALE_EARNED_AMOUNT
+    )
+    assert (stale["measure"], stale["origin"], stale["valuation"]) == ("premium", "2025", Q1)
 
 
 def test_a_close_needs_a_locked_study_that_is_intact(closing, reserve, tmp_path):
     path = closing()
     (lock,) = (tmp_path / "runs").glob("*.lock")
     lock.unlink()
-    assert "no locked study" in reserve("close", path, "--draft").stderr
+    assert says(reserve("close", path, "--draft").stderr, CloseCode.NO_STUDY_TO_ROLL)
     assert reserve("close", path, "--draft", "--against", "latest").exit_code == 0
     (lock.with_suffix("") / "patterns.parquet").write_bytes(b"")
-    assert "patterns.parquet has changed" in reserve("close", path, "--draft", "--against", "latest").stderr
+    done = reserve("close", path, "--draft", "--against", "latest")
+    assert says(done.stderr, RunCode.RUN_FILE_CHANGED, file="patterns.parquet")
 
 
 def test_the_workbook_follows_each_kind_of_adjustment(closing):
@@ -311,12 +356,11 @@ def test_page_one_has_the_worst_emergence_and_what_stands_for_the_new_origin(clo
     """2023 emerges 34 + 100 above expected, 2022 by 10, and 2024 is 50 below."""
     responsive = "select: [{method: bf}]"
     path = closing(responsive, STUDIED + LATER.replace("700,884", "700,984"))
-    assert "All: Reported losses in the period were 94.0 above expected." in close_key_findings(
-        analyse(open_study(path), Q1)
-    )
+    (worst,) = [each for each in key_findings(path) if each.code is CloseCode.ADVERSE_EMERGENCE]
+    assert (worst.segment, worst.figures) == ("All", {"measure": "reported", "excess": approx(94)})
     without_2025 = "".join(line for line in LATER.splitlines(keepends=True) if not line.startswith("2025"))
-    found = close_key_findings(analyse(open_study(closing(data=STUDIED + without_2025)), Q1))
-    assert "All: The data have no origin that runs to the close, so no new losses are booked." in found
+    found = key_findings(closing(data=STUDIED + without_2025))
+    assert [each.segment for each in found if each.code is CloseCode.NO_CURRENT_ORIGIN] == ["All"]
 
 
 def test_the_range_of_a_negative_reserve_runs_from_low_to_high(closing):
@@ -344,6 +388,7 @@ def test_a_net_study_does_not_close_on_gross_data(write):
     write("new.csv", (STUDIED + LATER).replace("paid,reported", "gross paid,gross reported"))
     study = STUDY.replace("losses.csv", "losses.csv, reinsurance: net")
     record_study(write("study.yaml", study))
-    for data, words in (("", "reinsurance is net"), (", reinsurance: gross", "must be the same as data.reinsurance")):
-        with pytest.raises(InputError, match=words):
-            first_quarter(write("study.yaml", f"{study}close: {{data: {{file: new.csv{data}}}}}"))
+    unsaid = stopped(write("study.yaml", study + "close: {data: {file: new.csv}}"))
+    assert figures(unsaid, DataCode.NO_COLUMN_ON_BASIS)["basis"] == "net"
+    gross = stopped(write("study.yaml", study + "close: {data: {file: new.csv, reinsurance: gross}}"))
+    assert "close.data.reinsurance" in figures(gross, SettingCode.INVALID_SETTING)["rule"]

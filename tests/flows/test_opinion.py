@@ -13,22 +13,28 @@ from pytest import approx
 from flows.opinion import analyse
 from flows.prepare import open_study
 from reserve_study import InputError
+from reserving_core.registry.codes import RegistryCode
+from schemas.codes import SettingCode
 from tasks.editing.starter import DEMO_PRIOR, write_demo
-from tasks.opinion.checklist import open_items
+from tasks.opinion.codes import OpinionCode
 from tasks.opinion.storing import opinion_record
+from tasks.render.branding import OVERRIDABLE
 from tasks.reports.opinion.confidential import opinion_summary
-from tasks.reports.opinion.context import OpinionContext
-from tasks.reports.opinion.key_findings import opinion_key_findings
 from tasks.reports.opinion.report import opinion_report
+from tasks.runs.codes import RunCode
 from tasks.runs.history import History
 from tasks.runs.manifest import file_hash, new_manifest
 from tests.exhibit_checks import assert_adds_up
+from tests.messages import figures, says
 from tests.opinion_case import (
     DOUBLED,
     LOSSES,
     SCHEDULE_P,
     STUDY,
     assessed,
+    key_findings,
+    open_items,
+    opened,
     record_opinion,
     with_gross_study,
     with_opinion,
@@ -52,12 +58,8 @@ def path(locked, tmp_path):
     return shutil.copytree(locked, tmp_path / "home") / "net" / "study.yaml"
 
 
-def figures(line):
+def amounts(line):
     return [line.low, line.estimate, line.high, line.carried]
-
-
-def opened(result):
-    return [item.key for item in open_items(result)]
 
 
 def test_a_complete_opinion_is_final_and_a_draft_run_is_not(path, reserve):
@@ -72,7 +74,7 @@ def test_a_complete_opinion_is_final_and_a_draft_run_is_not(path, reserve):
     assert record["materiality"]["selected"]["within_range"] is True
     for name in ("report.html", "opinion-summary.html"):
         text = (run.folder / name).read_text("utf-8")
-        assert ("DRAFT" in text, "Open item" in text, "Signed ___" in text) == (False, False, True)
+        assert ("DRAFT" in text, says(text, OpinionCode.OPEN_ITEM), "Signed ___" in text) == (False, False, True)
     assert "marked DRAFT, with 1 open item" in reserve("opinion", path, "--draft").stdout
     draft = (path.parent / "draft-opinion" / "report.html").read_text("utf-8")
     assert (">DRAFT<" in draft, "Signed ___" in draft) == (True, False)
@@ -135,7 +137,10 @@ def test_carried_outside_the_range(path, carried, verdict, gap):
     result = assessed(path, carried={"All": carried}, statement__net__loss=carried - 100)
     assert opinion_record(result)["net"]["indication"] == approx({"verdict": verdict, "gap": gap})
     assert "words_conclusion" in opened(result)
-    assert "is not what the net figures indicate" in opinion_key_findings(OpinionContext(result, recorded=True))[0]
+    assert figures(key_findings(result)[0], OpinionCode.CONCLUSION_NOT_INDICATED) == {
+        "conclusion": "reasonable",
+        "side": "net",
+    }
 
 
 def test_a_range_of_one_method_and_outcomes_about_another_mean_are_questioned(tmp_path):
@@ -143,18 +148,22 @@ def test_a_range_of_one_method_and_outcomes_about_another_mean_are_questioned(tm
     study = STUDY.replace("{method: certain}", "{method: odp, centre: none}")
     study += "segments: {All: {overrides: [{origin: 2024, ultimate: 1500}]}}\n"
     record_study(path := write_study(tmp_path, study))
-    said = "\n".join(
-        opinion_key_findings(OpinionContext(assessed(path, range={"defaults": {"basis": "methods"}}), recorded=True))
-    )
-    assert "The range has no width in All" in said
-    assert "not about their estimate of 1,700" in said
+    found = key_findings(assessed(path, range={"defaults": {"basis": "methods"}}))
+    assert figures(found, OpinionCode.RANGE_HAS_NO_WIDTH) == {"segments": ["All"]}
+    assert figures(found, OpinionCode.CHANCES_OFF_CENTRE)["estimate"] == approx(1700)
 
 
 def test_a_statement_that_covers_more_gets_no_indication(path):
     result = assessed(path, statement__net__loss=1250)
     record = opinion_record(result)
     assert (record["net"]["indication"], record["materiality"]["selected"]["within_range"]) == (None, None)
-    assert "carries 50.00 more" in open_items(result)[0].lacks
+    assert figures(open_items(result)[0], OpinionCode.STATEMENT_DIFFERS) == {
+        "gap": 50,
+        "direction": "more",
+        "side": "net",
+    }
+    item = record["checklist"]["net_statement"]
+    assert [(each["code"], each["message"]) for each in item["findings"]] == [("statement_differs", item["reason"])]
     net = opinion_summary(result, MANIFEST).exhibits()[0].columns[0].values
     np.testing.assert_allclose(net, [1253, 1792, 1407, 1550, np.nan, np.nan, np.nan])
 
@@ -167,7 +176,7 @@ def test_deductions_and_other_reserves(path):
         path, salvage=salvage, other=other, discount={"net": 150, "rate": 0.21}, statement__net__loss=1040
     )
     lines, discount = (
-        {each.name: figures(each) for each in result.positions["net"].lines},
+        {each.name: amounts(each) for each in result.positions["net"].lines},
         1200 - 800 / 1.1 - 400 / 1.331,
     )
     assert lines["salvage"] == [-40, -30, -10, -25]
@@ -239,7 +248,10 @@ def test_development_from_the_data_and_the_prior_row(path):
     ratios = assessed(path, **changes, statement__all_lines=True).history.iris
     assert (ratios[11].value, ratios[12].amount) == approx((0.12, 113))
     result = assessed(path, statement__all_lines=True, prior_years__development={2023: 0, 2024: 10})
-    assert [item.lacks.partition(": ")[2] for item in open_items(result)] == ["two-year in 2024."]
+    (item,) = open_items(result)
+    assert [each.figures for each in figures(item, OpinionCode.DEVELOPMENT_DIFFERS)["years"]] == [
+        {"span": "two-year", "year": 2024}
+    ]
     assert opened(assessed(path, statement__all_lines=True)) == ["five_year"]
 
 
@@ -253,7 +265,7 @@ def test_differences_from_schedule_p(path):
     table = next(e for e in opinion_report(result, MANIFEST).exhibits() if e.title == "Differences from Schedule P")
     assert list(table.columns[-1].values) == ["A late cheque.", "None given"]
     (path.parent / "schedule_p.csv").write_text(re.sub(",premium|,1600", "", SCHEDULE_P))
-    assert "lacks some premium" in open_items(assessed(path))[0].lacks
+    assert figures(open_items(assessed(path))[0], OpinionCode.SCHEDULE_P_INCOMPLETE) == {"measures": ["premium"]}
 
 
 def test_the_figures_are_those_of_the_locked_study(path):
@@ -269,8 +281,10 @@ def test_the_figures_are_those_of_the_locked_study(path):
     before = file_hash(stored)
     stored.write_text(stored.read_text().replace('"unpaid": 1200.0', '"unpaid": 1201.0'))
     manifest.write_text(manifest.read_text().replace(before, file_hash(stored)))
-    with pytest.raises(InputError, match="does not come back as it was locked: total.unpaid was 1201"):
+    with pytest.raises(InputError) as error:
         assessed(path, run=run.id)
+    cause = figures(error.value, OpinionCode.LOCKED_STUDY_DIFFERS)["cause"]
+    assert cause.figures == {"key": "total.unpaid", "stored": 1201, "again": 1200}
 
 
 def test_change_from_the_prior_study(path):
@@ -307,45 +321,57 @@ def test_the_summary_is_kept_out_of_the_report(path):
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "code", "shown"),
     [
-        ({"matreiality": {}}, "Did you mean 'materiality'?"),
-        ({"words__risk": "risks.md"}, "Did you mean 'risks'?"),
-        ({"words__risks": "absent.md"}, "absent.md: it cannot be opened"),
-        ({"logo": "risks.md"}, "not a whole PNG, JPEG or SVG"),
-        ({"templates": "absent"}, "has none of firm.css"),
-        ({"range__defaults__low": 90, "range__defaults__high": 110}, "shares of the estimate"),
-        ({"range__segments": {"All": {"basis": "amounts", "low": 1.1, "high": 1.3}}}, "does not hold the estimate"),
-        ({"carried": {"Al": 5}}, "no segment 'Al'"),
-        ({"statement__years__2025": {"surplus": 1}}, "after the locked study's valuation"),
-        ({"statement__years__2024__reserves": 1400}, "is not the sum of statement.net"),
-        ({"discount": {"net": 10}}, "Give a rate"),
-        ({"ulae__method": "kittel"}, "needs a history with incurred"),
-        ({"salvage__net__carried": -25}, "give positive amounts"),
+        ({"matreiality": {}}, SettingCode.DID_YOU_MEAN, {"nearest": "materiality"}),
+        ({"words__risk": "risks.md"}, SettingCode.DID_YOU_MEAN, {"nearest": "risks"}),
+        ({"words__risks": "absent.md"}, SettingCode.CANNOT_OPEN_FILE, {"remedy": OpinionCode.WRITE_NARRATIVE()}),
+        ({"logo": "risks.md"}, OpinionCode.LOGO_NOT_IMAGE, {"name": "risks.md"}),
+        ({"templates": "absent"}, OpinionCode.NO_TEMPLATES, {"names": OVERRIDABLE}),
+        ({"range__defaults__low": 90, "range__defaults__high": 110}, None, "shares of the estimate"),
+        (
+            {"range__segments": {"All": {"basis": "amounts", "low": 1.1, "high": 1.3}}},
+            RegistryCode.RANGE_EXCLUDES_ESTIMATE,
+            {"unpaid": 1200},
+        ),
+        ({"carried": {"Al": 5}}, OpinionCode.NOT_IN_LOCKED_STUDY, {"segment": "Al"}),
+        ({"statement__years__2025": {"surplus": 1}}, OpinionCode.AFTER_LOCKED_STUDY, {"valuation": date(2024, 12, 31)}),
+        (
+            {"statement__years__2024__reserves": 1400},
+            OpinionCode.STATEMENT_DOES_NOT_ADD,
+            {"reserves": 1400, "total": 1500},
+        ),
+        ({"discount": {"net": 10}}, OpinionCode.NO_DISCOUNT_RATE, {}),
+        ({"ulae__method": "kittel"}, None, "needs a history with incurred"),
+        ({"salvage__net__carried": -25}, None, "give positive amounts"),
         (
             {"other": [{"title": "Fees", "net": {"carried": 1}, "from_study": "credit_security"}]},
-            "has no credit_security",
+            OpinionCode.NO_SECURITY_COST,
+            {"side": "net"},
         ),
-        ({"prior_years__gross": {"carried": 1}}, "need a gross study"),
-        ({"ceded": None, "gross": {"study": "."}}, "a folder of its own"),
+        ({"prior_years__gross": {"carried": 1}}, None, "need a gross study"),
+        ({"ceded": None, "gross": {"study": "."}}, OpinionCode.STUDIES_SHARE_FOLDER, {}),
         (
             {"schedule_p__explained": [{"line": "All", "year": 1999, "measure": "paid", "amount": 1, "reason": "?"}]},
-            "for 1999 to explain",
+            OpinionCode.NOTHING_TO_EXPLAIN,
+            {"line": "All", "year": "1999", "measure": "paid"},
         ),
-        ({"run": "absent"}, "there is no run 'absent'"),
+        ({"run": "absent"}, RunCode.UNKNOWN_RUN, {"name": "absent"}),
     ],
-    ids=lambda each: each if isinstance(each, str) else "",
 )
-def test_bad_input(path, reserve, changes, message):
+def test_bad_input(path, reserve, changes, code, shown):
+    """A broken rule of a setting has no code of its own, and is known by its text."""
     done = reserve("opinion", with_opinion(path, **changes), "--draft")
-    assert (done.exit_code, message in done.stderr) == (2, True), done.stderr
+    found = says(done.stderr, code, **shown) if code else shown in done.stderr
+    assert (done.exit_code, found) == (2, True), done.stderr
     assert not (path.parent / "draft-opinion" / "report.html").exists()
 
 
 def test_the_studies_must_be_locked_and_alike(path, reserve, tmp_path):
-    assert "there is no locked study" in reserve("opinion", write_study(tmp_path / "bare")).stderr
+    assert says(reserve("opinion", write_study(tmp_path / "bare")).stderr, OpinionCode.NO_STUDY_FOR_OPINION)
     record_study(write_study(path.parents[1] / "gross", STUDY.replace("dollars", "thousands")))
-    assert "units are 'thousands'" in reserve("opinion", with_opinion(path, **with_gross_study()), "--draft").stderr
+    done = reserve("opinion", with_opinion(path, **with_gross_study()), "--draft")
+    assert says(done.stderr, OpinionCode.GROSS_UNITS_DIFFER, gross="thousands", net="dollars")
 
 
 def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch):

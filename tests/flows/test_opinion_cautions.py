@@ -9,12 +9,26 @@ from pytest import approx
 
 from reserve_study import InputError
 from schemas.study import PLACEHOLDER
-from tasks.opinion.checklist import open_items
+from tasks.ingest.codes import DataCode
+from tasks.opinion.codes import OpinionCode
 from tasks.reports.opinion.context import OpinionContext
 from tasks.reports.opinion.deviation import risk_text
-from tasks.reports.opinion.key_findings import opinion_key_findings, segments_against_outcomes
+from tasks.reports.opinion.key_findings import segments_against_outcomes
 from tasks.reports.opinion.run_off import run_off_blocks
-from tests.opinion_case import DOUBLED, LOSSES, SCHEDULE_P, STUDY, assessed, with_gross_study, write_study
+from tasks.study.codes import StudyCode
+from tests.messages import codes, figures
+from tests.opinion_case import (
+    DOUBLED,
+    LOSSES,
+    SCHEDULE_P,
+    STUDY,
+    assessed,
+    key_findings,
+    open_items,
+    opened,
+    with_gross_study,
+    write_study,
+)
 from tests.recording import record_study
 
 
@@ -28,10 +42,6 @@ def path(locked, tmp_path):
     return shutil.copytree(locked, tmp_path / "home") / "study.yaml"
 
 
-def opened(result):
-    return [item.key for item in open_items(result)]
-
-
 def test_a_later_booking_leaves_the_triangles_no_say_in_the_latest_development(path):
     """The triangles give 110 + 10 for 2024, and know nothing of the 200 that was booked after the study."""
     changes = {
@@ -43,7 +53,7 @@ def test_a_later_booking_leaves_the_triangles_no_say_in_the_latest_development(p
     }
     derived = assessed(path, **changes, statement__years__2024__one_year=None)
     assert np.isnan(derived.history.iris[11].value)
-    assert "the triangles lack what All now carries" in open_items(derived)[0].lacks
+    assert figures(open_items(derived)[0], OpinionCode.GIVE_LATEST_DEVELOPMENT) == {"segments": ("All",)}
     filed = assessed(path, **changes, statement__years__2024__one_year=200)
     assert (filed.history.iris[11].value, opened(filed)) == (approx(200 / 1250), [])
     assert "leaves out the difference" in run_off_blocks(OpinionContext(filed, True))[1].notes[-1]
@@ -72,10 +82,14 @@ def test_an_amount_that_the_study_lacks_for_one_year_is_a_difference(tmp_path):
 def test_what_was_left_out_of_schedule_p_or_is_wrong_with_it_is_said(path):
     (path.parent / "schedule_p.csv").write_text(SCHEDULE_P + "Prior,2024-12-31,50,60,XXX\n")
     read = assessed(path).studies["net"].source.provenance.schedule_p_findings
-    assert any("prior origins are left out" in each.message for each in read)
+    assert figures(read, DataCode.PRIOR_ROWS_LEFT_OUT)["count"] == 1
     (path.parent / "schedule_p.csv").write_text(SCHEDULE_P.replace("600,200", "XXX,200"))
-    with pytest.raises(InputError, match="schedule_p.*paid amount is missing for 2023"):
+    with pytest.raises(InputError) as error:
         assessed(path)
+    finding = next(each for each in error.value.findings if each.code is DataCode.LATEST_AMOUNT_MISSING)
+    assert "schedule_p" in finding.where
+    missing = figures(finding, DataCode.LATEST_AMOUNT_MISSING)
+    assert (missing["measure"], "2023" in missing["cells"][0]) == ("paid", True)
 
 
 def test_no_tolerance_hides_a_different_indication(path):
@@ -85,8 +99,9 @@ def test_no_tolerance_hides_a_different_indication(path):
 
 
 def test_ulae_is_never_negative(path):
-    with pytest.raises(InputError, match="6,400.00 are over twice the unpaid"):
+    with pytest.raises(InputError) as error:
         assessed(path, prior_years__net__case=6000)
+    assert figures(error.value, OpinionCode.NEGATIVE_ULAE) == {"case": 6400}
 
 
 def test_a_surplus_below_zero_needs_words_on_iris(path):
@@ -101,16 +116,16 @@ def test_a_chance_claims_no_more_than_its_model_and_draws_show(path):
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "code", "shown"),
     [
-        ({"salvage__net": {"carried": 0, "estimate": 30}}, "unlike bases"),
-        ({"tolerance": 500, "statement__net__loss": 1250}, "differ from the statement by 50"),
-        ({"ceded__carried": -50, "statement__gross__loss": 1130}, "ceded reserve is negative"),
+        ({"salvage__net": {"carried": 0, "estimate": 30}}, OpinionCode.SALVAGE_NOT_CARRIED, {"salvage": 30}),
+        ({"tolerance": 500, "statement__net__loss": 1250}, OpinionCode.WIDE_TOLERANCE, {"side": "net", "gap": 50}),
+        ({"ceded__carried": -50, "statement__gross__loss": 1130}, OpinionCode.CEDED_CARRIED_NEGATIVE, {}),
     ],
 )
-def test_unlike_bases_are_pointed_out(path, changes, words):
-    said = [" ".join(opinion_key_findings(OpinionContext(assessed(path, **each), True))) for each in ({}, changes)]
-    assert [words in each for each in said] == [False, True]
+def test_unlike_bases_are_pointed_out(path, changes, code, shown):
+    assert code not in codes(key_findings(assessed(path)))
+    assert figures(key_findings(assessed(path, **changes)), code) == shown
 
 
 def test_a_study_that_is_not_at_the_year_end_is_pointed_out(tmp_path):
@@ -126,7 +141,7 @@ def test_a_study_that_is_not_at_the_year_end_is_pointed_out(tmp_path):
     write_study(tmp_path, losses=LOSSES + "\n".join(later + half))
     record_study(path)
     result = assessed(path, schedule_p=None, review_date=date(2025, 8, 1))
-    assert any("The study is at 30 June 2025" in each for each in opinion_key_findings(OpinionContext(result, True)))
+    assert figures(key_findings(result), OpinionCode.STUDY_NOT_AT_YEAR_END) == {"valuation": date(2025, 6, 30)}
 
 
 def test_a_segment_s_range_wider_than_its_outcomes_is_pointed_out(tmp_path):
@@ -135,7 +150,8 @@ def test_a_segment_s_range_wider_than_its_outcomes_is_pointed_out(tmp_path):
     path = write_study(tmp_path, losses="\n".join(both))
     record_study(path)
     result = assessed(path, schedule_p=None, range__segments={"A": {"basis": "shares", "low": 0.9, "high": 1}})
-    assert segments_against_outcomes(OpinionContext(result, True))[0].startswith("For B, the high estimate is above")
+    found = segments_against_outcomes(OpinionContext(result, True))
+    assert figures(found, OpinionCode.SEGMENT_HIGH_ABOVE_OUTCOMES) == {"segments": ["B"]}
 
 
 def test_schedule_p_has_its_own_tolerance_for_rounding(path):
@@ -143,7 +159,10 @@ def test_schedule_p_has_its_own_tolerance_for_rounding(path):
     header, *rows = SCHEDULE_P.replace("00", "").replace(",6,", ",7,").splitlines()
     (path.parent / "schedule_p.csv").write_text("\n".join([header, *rows]))
     (item,) = open_items(assessed(path, schedule_p__scale=100))
-    assert "1 difference from Schedule P. Each could be its rounding" in item.lacks
+    assert (figures(item, OpinionCode.SCHEDULE_P_DIFFERS), codes(item)[-1]) == (
+        {"count": 1},
+        OpinionCode.SCHEDULE_P_ROUNDED,
+    )
     rounded = {"schedule_p__scale": 100, "schedule_p__tolerance": 100}
     assert opened(assessed(path, **rounded)) == []
     assert "net_statement" in opened(assessed(path, **rounded, statement__net__loss=1210))
@@ -151,16 +170,19 @@ def test_schedule_p_has_its_own_tolerance_for_rounding(path):
 
 def test_an_edit_after_the_lock_is_named(path):
     path.write_text(path.read_text().replace("draws: 200", "draws: 300"))
-    assert "The study file (draws) has been edited" in open_items(assessed(path))[0].lacks
+    assert figures(open_items(assessed(path))[0], OpinionCode.EDITED_KEYS) == {"keys": ("draws",)}
 
 
 def test_a_placeholder_or_a_missing_reason_is_raised_by_check_and_keeps_the_opinion_a_draft(tmp_path, reserve):
     picks = f"{{paid: {{picks: [{{age: 24, factor: 1.0, reason: '{PLACEHOLDER}'}}]}}, reported: {{tail: 1.01}}}}"
     path = write_study(tmp_path, STUDY + f"  development: {picks}\n")
-    lacks = "No reason is given for All (Paid pick, still a placeholder) and All (Reported tail). A tail's goes inside"
-    assert lacks in reserve("check", path).output
+    checked = reserve("check", path).output
     record_study(path)
-    assert lacks in open_items(assessed(path))[0].lacks
+    item = open_items(assessed(path))[0]
+    assert figures(item, StudyCode.JUDGMENT_IS_PLACEHOLDER) == {"segment": "All", "subject": "Paid pick"}
+    assert figures(item, StudyCode.JUDGMENT_WITHOUT_REASON) == {"segment": "All", "subject": "Reported tail"}
+    assert StudyCode.TAIL_REASON_GOES_INSIDE in codes(item)
+    assert item.findings[0] in checked
 
 
 def test_ceded_ibnr_that_is_negative_is_pointed_out(path):
@@ -168,7 +190,9 @@ def test_ceded_ibnr_that_is_negative_is_pointed_out(path):
     overrides = "[{origin: 2023, ultimate: 1000, reason: Known.}, {origin: 2024, ultimate: 1000, reason: Known.}]"
     study = STUDY + f"segments: {{All: {{overrides: {overrides}}}}}\n"
     record_study(write_study(path.parent.parent / "gross", study, LOSSES.replace("600,800,1040", "600,840,1040")))
-    found = opinion_key_findings(OpinionContext(assessed(path, **with_gross_study()), True))
-    assert [each for each in found if "above gross" in each] == [
-        "Net IBNR is above gross, so ceded IBNR is negative: All, by 40.0."
-    ]
+    found = key_findings(assessed(path, **with_gross_study()))
+    (ceded,) = [each.figures for each in found if each.code is OpinionCode.CEDED_SEGMENT_NEGATIVE]
+    assert (ceded["amount"], [each.figures for each in ceded["gaps"]]) == (
+        "IBNR",
+        [{"segment": "All", "gap": approx(40)}],
+    )

@@ -5,21 +5,25 @@ from datetime import date
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from tasks.close.inputs import CloseInputs
 from tasks.close.result import CloseResult, SegmentClose
 from tasks.document.formats import figure, long_date
+from tasks.document.formulas import TOTAL, Ref, Source
 from tasks.document.model import Block, Column, Exhibit, Report, Section, Text, listing, numbered_sections
 from tasks.reports import provenance
 from tasks.reports.close import tables
-from tasks.reports.close.earlier import earlier_blocks
 from tasks.reports.close.emergence import emergence_blocks
 from tasks.reports.close.key_findings import close_key_findings
+from tasks.runs.history import Run
 from tasks.runs.manifest import Manifest
 
 MOST_RESTATED = 40
 MOST_ABOVE = 10
 """With more segments, their tables would push the key findings off page one."""
+_THIS_CLOSE = {"result": ("result", "result"), "adjustment": ("booked", "accepted"), "unpaid": ("reserves", "closing")}
+"""Where the workbook has this close's own figures."""
 
 
 def close_subtitle(result: CloseResult, subject: str, since: date | None = None) -> str:
@@ -105,6 +109,46 @@ def _segment(result: CloseResult, segment: SegmentClose) -> Section:
     return Section(segment.title, [idle, section.folded()]) if segment.is_idle else section
 
 
+def _since_study(result: CloseResult, subtitle: str) -> list[Block]:
+    """The closes since the study, this one last, and what was accepted at the earlier ones."""
+    runs = result.basis.earlier_closes()
+    return [_closes(result, runs, subtitle), *_accepted(result, runs, subtitle)] if runs else []
+
+
+def _closes(result: CloseResult, runs: list[Run], subtitle: str) -> Exhibit:
+    tables = [*(run.table("selection") for run in runs), result.table()]
+    sums = {key: [float(table[key].sum()) for table in tables] for key in _THIS_CLOSE}
+    columns = [
+        Column("result", "Technical result", sums["result"]),
+        Column("adjustment", "Accepted adjustments", sums["adjustment"]),
+        Column("unpaid", "Closing unpaid", sums["unpaid"], "number"),
+    ]
+    days = [long_date(day) for day in (*(run.manifest.valuation for run in runs), result.valuation)]
+    gone = runs[0].manifest.previous
+    notes = [f"The run {gone} is no longer here, so it and any close before it are left out."] if gone else []
+    cells: dict[tuple[int, str], Source] = {
+        (len(runs), key): Ref(name, TOTAL, column) for key, (name, column) in _THIS_CLOSE.items()
+    }
+    title = "Closes since the study"
+    return Exhibit(title, "Close", days, columns, subtitle, total="Total", notes=notes, cells=cells, given=True)
+
+
+def _accepted(result: CloseResult, runs: list[Run], subtitle: str) -> list[Block]:
+    tables = [run.table("proposals").assign(day=long_date(run.manifest.valuation)) for run in runs]
+    if not (booked := [rows for each in tables if len(rows := each[each["accepted"] & each["books"]])]):
+        return []
+    rows = pd.concat(booked)
+    columns = [
+        Column("segment", "Segment", [result.basis.titles.get(name, name) for name in rows["segment"]], "text"),
+        Column("origin", "Origin", rows["origin"].tolist(), "number"),
+        Column("proposal", "Proposal", rows["proposal"].tolist(), "number"),
+        Column("amount", "Amount", rows["amount"].to_numpy()),
+        Column("reason", "Reason", rows["actuarys_reason"].tolist(), "text"),
+    ]
+    title = "Adjustments accepted at earlier closes"
+    return [Exhibit(title, "Close", rows["day"].tolist(), columns, subtitle, "Total", numbered=False, given=True)]
+
+
 def _runs(inputs: CloseInputs) -> Exhibit:
     study = inputs.study
     runs = [("Study", f"{study.id}, valued {study.manifest.valuation}{'' if study.locked else ', not locked'}")]
@@ -123,7 +167,7 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
         Section("Summary", _summary(result, rows)),
         Section("Proposals", [*tables.proposal_table(result, whole), *_journal(result, whole)]),
         Section("All segments", totals),
-        Section("Since the study", earlier_blocks(result, subtitle(inputs.study.manifest.valuation))),
+        Section("Since the study", _since_study(result, subtitle(inputs.study.manifest.valuation))),
         *(_segment(result, each) for each in result.segments),
         Section("Data", [*_restated(result, whole), *findings]),
         Section("Provenance", [_runs(inputs), provenance.run_table(manifest, result.study.data.credit)]),

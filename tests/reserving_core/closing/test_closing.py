@@ -5,11 +5,13 @@ import pytest
 from pytest import approx
 
 from reserving_core.calendar import Calendar
+from reserving_core.closing.codes import ProposalCode
 from reserving_core.closing.ledger import ActualVersusExpected, Position, range_position, split_change, technical_result
 from reserving_core.closing.proposals import Proposal, ProposalInputs, Thresholds, adjustments, cherry_picking, flags
 from reserving_core.closing.roll_forward import Choice, choose, roll_forward
 from reserving_core.development.emergence import Emergence
 from reserving_core.refusal import NotApplicable
+from tests.messages import figures
 
 NAN = np.nan
 
@@ -20,7 +22,7 @@ def position(premium=0, reported=0, ibnr=0, commission=0, paid=0):
     )
 
 
-def facts(opening, booked, ratio=0.65, exceptional=0, earning=False, age=24, expected=None, indicated=None):
+def inputs(opening, booked, ratio=0.65, exceptional=0, earning=False, age=24, expected=None, indicated=None):
     actual = booked.reported - opening.reported
     return ProposalInputs(
         ("year",), np.array([age]), opening, booked, booked.ibnr if indicated is None else np.array([indicated]),
@@ -39,7 +41,7 @@ def flagged(given):
 
 
 def test_table_1_rebooks_the_prior_ibnr():
-    given = facts(position(20_000, 9000, 6000), position(21_000, 14_000, 1000), 0.75, exceptional=5000 - 450)
+    given = inputs(position(20_000, 9000, 6000), position(21_000, 14_000, 1000), 0.75, exceptional=5000 - 450)
     assert 1000 + proposed(given)["rebook"] == approx(6300)
 
 
@@ -50,7 +52,7 @@ def test_table_2_rolls_forward():
     emerged = np.array([1, 0.99, 0.97, 0.93, 0.88, 0.81, 0.71, 0.57, 0.4, 0.23])
     a_priori = np.array([NAN] * 4 + [0.75] * 2 + [0.6] * 4)
     best = full * np.array([0.54, 0.4, 0.4, 0.84, 0.78, 0.73, 0.79, 0.71, 0.92, NAN])
-    ibnr = roll_forward(reported, emerged, earned / full, full, a_priori, best)
+    ibnr = roll_forward(reported, emerged, earned / full, full_premium=full, expected_ratio=a_priori, best=best)
     gap = np.abs(ibnr["chain_ladder"] - [0, 15, 29, 78, 178, 218, 393, 579, 809, 418])
     assert (gap <= [3.4, 7.9, 5.6, 6.3, 9.1, 7.7, 10.1, 12.6, 20.4, 16.5]).all()
     assert (np.abs(ibnr["bf"][4:] - [124, 178, 246, 469, 531, 273]) <= [5.7, 5.2, 4.8, 6, 6, 3.4]).all()
@@ -63,8 +65,10 @@ def test_table_2_rolls_forward():
         1794.7, abs=0.05
     )  # Printed: 1,807, from unrounded shares.
     assert choose(ibnr, [], calendar)[0] == ["best_estimate"] * 9 + ["a_priori"]
-    with pytest.raises(NotApplicable, match=f"no figure for {years[0]}"):
+    with pytest.raises(NotApplicable) as error:
         choose(ibnr, [Choice("bf")], calendar)
+    lacking = [each.figures for each in figures(error.value, ProposalCode.NO_INDICATED_IBNR)["origins"]]
+    assert lacking == [{"origin": year, "method": "bf"} for year in years[:4]]
 
 
 def test_table_3_compares_actual_with_expected():
@@ -79,25 +83,34 @@ def test_table_3_compares_actual_with_expected():
     gap = np.abs(100 * emerged.impact - [-253, -33, -22, -15, -10, -7, -12, 1, -3, 4, 27, -6, 15, -2])
     assert (gap <= [3.2, 2.3, 1.2, 0.7, 1, 0.8, 0.7, 0.6, *[0.5] * 6]).all()
     oldest = position(9000, 8131, 83)
-    assert flagged(facts(oldest, oldest, expected=210)) == {"emergence": -210, "thin_ibnr": 127}
+    assert flagged(inputs(oldest, oldest, expected=210)) == {"emergence": -210, "thin_ibnr": 127}
 
 
 def test_expected_savings_do_not_make_negative_ibnr_thin():
     redundant = position(9000, 8131, -500)
-    assert "thin_ibnr" not in flagged(facts(redundant, redundant, expected=-60))
+    assert "thin_ibnr" not in flagged(inputs(redundant, redundant, expected=-60))
 
 
 def test_table_4_has_negative_ibnr():
     opening, held, revised = position(10_000, 5000, 2500), position(10_000, 8000, -500), position(10_000, 8000, 500)
-    assert proposed(facts(opening, held)) == {"negative_ibnr": 500}
-    assert proposed(facts(opening, held), negative_allowed=True) == {}
+    assert proposed(inputs(opening, held)) == {"negative_ibnr": 500}
+    assert proposed(inputs(opening, held), negative_allowed=True) == {}
     assert [technical_result(each - opening) for each in (held, revised)] == [0, -1000]
+
+
+@pytest.mark.parametrize(
+    ("indicated", "code"), [(100, ProposalCode.REPORTED_ABOVE_BOOKED), (-500, ProposalCode.REPORTED_ABOVE_INDICATED)]
+)
+def test_negative_ibnr_says_whether_the_indication_is_negative_too(indicated, code):
+    given = inputs(position(10_000, 5000, 2500), position(10_000, 8000, -500), indicated=indicated)
+    found = adjustments(given, Thresholds(), short_tailed=True, negative_allowed=False, load=0)
+    assert [each.reason.code for each in found if each.kind == "negative_ibnr"] == [code]
 
 
 def test_table_5_has_a_catastrophe_year_still_earning():
     opening, held = position(10_000, 31_500, 500), position(11_500, 32_000, 4800)
     assert technical_result(held - opening) == -3300
-    assert proposed(facts(opening, held)) == {"catastrophe_year": approx(-3825)}
+    assert proposed(inputs(opening, held)) == {"catastrophe_year": approx(-3825)}
     corrected = position(11_500, 32_000, 4800 - 3825)
     assert (technical_result(corrected - opening), corrected.loss_ratio) == (525, approx(2.87, abs=0.005))
     assert np.ravel(split_change(opening, corrected)) == approx([4301.087, -3326.087], abs=0.001)
@@ -105,9 +118,9 @@ def test_table_5_has_a_catastrophe_year_still_earning():
 
 def test_table_6_has_falling_reported_losses():
     low, high = position(50, 20, 15), position(50, 30, 5)
-    assert proposed(facts(low, high)) == {}
-    assert proposed(facts(high, low)) == {"falling_reported": -10}
-    assert proposed(facts(high, low), short_tailed=False) == {}
+    assert proposed(inputs(low, high)) == {}
+    assert proposed(inputs(high, low)) == {"falling_reported": -10}
+    assert proposed(inputs(high, low), short_tailed=False) == {}
 
 
 def test_table_7_drills_down():
@@ -127,8 +140,8 @@ def test_table_7_drills_down():
     assert technical_result(years) == approx([200, 0, 0, -942, -2649, -2825], abs=1)
     assert technical_result(years).sum() == -6215
     opening = position(9000, 4000, 2000)
-    assert flagged(facts(opening, position(9000, 5500, 500), expected=300))["hidden_loss"] == 1500
-    assert flagged(facts(opening, position(9000, 3800, 2000), age=105))["old_year"] == -200
+    assert flagged(inputs(opening, position(9000, 5500, 500), expected=300))["hidden_loss"] == 1500
+    assert flagged(inputs(opening, position(9000, 3800, 2000), age=105))["old_year"] == -200
 
 
 def test_table_8_has_anomalies():
@@ -138,16 +151,16 @@ def test_table_8_has_anomalies():
         position(33_000, 30_000, 4000, 6900, paid=10_000),
     )
     assert [technical_result(each - opening) for each in (commission, case)] == [-1995, -11_900]
-    assert [flagged(facts(opening, each)) for each in (commission, case)] == [
+    assert [flagged(inputs(opening, each)) for each in (commission, case)] == [
         {"commission": 2000},
         {"case_movement": 15_000},
     ]
 
 
 def test_the_catastrophe_load_comes_out_of_an_immature_year():
-    given = facts(position(), position(1000, 100, 550), earning=True)
+    given = inputs(position(), position(1000, 100, 550), earning=True)
     assert proposed(given, load=0.2) == {"catastrophe_load": approx(-200)}
-    assert proposed(facts(position(), position(1000, 100, 350), earning=True), load=0.2) == {}
+    assert proposed(inputs(position(), position(1000, 100, 350), earning=True), load=0.2) == {}
 
 
 def test_growth_and_the_position_in_the_range():
