@@ -19,6 +19,7 @@ from reserving_core.closing.codes import ProposalCode
 from schemas.codes import SettingCode
 from tasks.close.codes import CloseCode
 from tasks.ingest.codes import DataCode
+from tasks.ingest.period_codes import PeriodCode
 from tasks.reports.close.key_findings import close_key_findings
 from tasks.reports.close.report import close_report
 from tasks.runs.codes import RunCode
@@ -274,7 +275,7 @@ def test_with_no_premium_the_new_origin_is_left_out_of_actual_against_expected(w
 
 def test_quarters_added_to_a_yearly_history_are_pointed_out(write):
     book = reserve_study.read(write("losses.csv", STUDIED + LATER))
-    assert DataCode.COARSER_HISTORY in codes([each for each in book.findings if each.material])
+    assert PeriodCode.COARSER_HISTORY in codes([each for each in book.findings if each.material])
     earlier = reserve_study.read(write("losses.csv", STUDIED + LATER), valuation="2024-12-31")
     assert list(earlier.calendar.ages) == [12, 24, 36]
 
@@ -291,7 +292,7 @@ def test_restated_history_is_shown(closing):
 @pytest.mark.parametrize(
     ("plan", "data", "code", "shown"),
     [
-        ("", STUDIED, DataCode.VALUATION_NOT_IN_DATA, {"valuation": Q1}),
+        ("", STUDIED, PeriodCode.VALUATION_NOT_IN_DATA, {"valuation": Q1}),
         (
             "",
             STUDIED + LATER.replace("2024,2025-03-31,330,450,1600\n", ""),

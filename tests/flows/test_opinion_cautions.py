@@ -10,6 +10,7 @@ from pytest import approx
 from reserve_study import InputError
 from schemas.study import PLACEHOLDER
 from tasks.ingest.codes import DataCode
+from tasks.ingest.review_codes import ReviewCode
 from tasks.opinion.codes import OpinionCode
 from tasks.reports.opinion.context import OpinionContext
 from tasks.reports.opinion.deviation import risk_text
@@ -86,9 +87,9 @@ def test_what_was_left_out_of_schedule_p_or_is_wrong_with_it_is_said(path):
     (path.parent / "schedule_p.csv").write_text(SCHEDULE_P.replace("600,200", "XXX,200"))
     with pytest.raises(InputError) as error:
         assessed(path)
-    finding = next(each for each in error.value.findings if each.code is DataCode.LATEST_AMOUNT_MISSING)
+    finding = next(each for each in error.value.findings if each.code is ReviewCode.LATEST_AMOUNT_MISSING)
     assert "schedule_p" in finding.where
-    missing = figures(finding, DataCode.LATEST_AMOUNT_MISSING)
+    missing = figures(finding, ReviewCode.LATEST_AMOUNT_MISSING)
     assert (missing["measure"], "2023" in missing["cells"][0]) == ("paid", True)
 
 
