@@ -53,8 +53,8 @@ def _pipeline(
         seed=file.study.seed,
         inputs=input_hashes(file, result.settings.data),
         flow_run=step.flow_run,
-        study=result.basis.study.id,
-        previous=result.basis.previous.id if result.basis.previous else None,
+        study=result.inputs.study.id,
+        previous=result.inputs.previous.id if result.inputs.previous else None,
     )
     with to.staging() as folder:
         if not to.draft:

@@ -60,9 +60,9 @@ def _pipeline(file: StudyFile, to: Destination, step: Steps) -> tuple[OpinionRes
             step("store", store_opinion)(file, result, folder)
         step("export", write_results)(opinion_record(result), folder)
         report = step("build exhibits", opinion_report)(result, manifest)
-        warnings = step("render", render_report)(report, folder, pdf=to.pdf, house=branding)
+        warnings = step("render", render_report)(report, folder, pdf=to.pdf, branding=branding)
         summary = opinion_summary(result, manifest)
-        warnings += step("render summary", render_document)(summary, folder / SUMMARY, pdf=to.pdf, house=branding)
+        warnings += step("render summary", render_document)(summary, folder / SUMMARY, pdf=to.pdf, branding=branding)
         return result, to.publish(folder, manifest, list(dict.fromkeys(warnings)), step, OPINION_OUTPUTS)
 
 

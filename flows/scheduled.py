@@ -18,7 +18,7 @@ from tasks.backtest.settings import RetroRequest
 from tasks.close.closing import last_period_end
 from tasks.ingest.reading.read import has_arrived
 from tasks.reports.close import tables as close_tables
-from tasks.reports.close.key_findings import close_decimals, close_key_findings
+from tasks.reports.close.key_findings import close_key_findings
 from tasks.reports.study.summary import summary_table
 
 
@@ -44,7 +44,7 @@ def _run(job: str, path: Path) -> None:
     else:
         closed, _ = run_close(path, valuation=valuation, steps=steps)
         rows = close_tables.CloseRows(closed.segments, "", by_origin=False)
-        summary = close_tables.booked_table(rows), close_decimals(closed), close_key_findings(closed)
+        summary = close_tables.booked_table(rows), closed.decimals, [str(each) for each in close_key_findings(closed)]
     if schedule.artifacts:
         post_summary(*summary)
 

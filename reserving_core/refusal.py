@@ -41,17 +41,7 @@ class Caution:
     def message(self) -> Message:
         """For one segment."""
         at = {"at": [self.labels[place] for place in np.flatnonzero(self.mask).tolist()]} if self.labels else {}
-        if isinstance(self.code, str):  # TRANSITION
-            return Message(fill(self.code, at.get("at", [])))
         return self.code(**at, **self.figures)
-
-
-def fill(template: str, labels: Sequence[str]) -> str:  # TRANSITION
-    import re
-
-    from reserving_core.messages import format_list
-
-    return re.sub(r"( and \d+ more) months", r" months\1", template.replace("{}", format_list(labels)))
 
 
 def active_messages(cautions: Sequence[Caution]) -> list[Message]:

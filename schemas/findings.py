@@ -29,7 +29,7 @@ class Finding:
 
     @property
     def code(self) -> Code | None:
-        return Message.of(self.message).code  # TRANSITION
+        return self.message.code
 
     @property
     def figures(self) -> Mapping[str, Any]:
@@ -40,7 +40,7 @@ class Finding:
 
     def record(self) -> dict[str, Any]:
         """For JSON."""
-        return vars(self) | Message.of(self.message).record()  # TRANSITION
+        return vars(self) | self.message.record()
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> "Finding":

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-import reserve_study
 from flows.runtime.memory import collect_rarely
 from reserve_study.cli.app import app
 from tests.generated import long_frame, random_experience
@@ -55,18 +54,6 @@ def study_file(tmp_path, write):
         tmp_path / "losses.csv", index=False
     )
     return lambda more="": write("study.yaml", "data: {file: losses.csv}\n" + textwrap.dedent(more).lstrip("\n"))
-
-
-@pytest.fixture(scope="session")
-def refusal():
-    """The text of the `InputError` that reading raises."""
-
-    def refusal(source, **settings):
-        with pytest.raises(reserve_study.InputError) as caught:
-            reserve_study.read(source, **settings)
-        return str(caught.value)
-
-    return refusal
 
 
 @pytest.fixture(scope="module")

@@ -82,8 +82,8 @@ def check(path: StudyPath) -> None:
     """Validate a study file and its data, and list every finding."""
     from flows.prepare import open_study
     from flows.study import analyse
+    from tasks.study.judgments import missing_reasons
     from tasks.study.key_findings import key_findings
-    from tasks.study.reasons import missing_reasons
 
     with exit_status():
         result = analyse(open_study(path))

@@ -103,7 +103,7 @@ def blend(
     tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
     uncovered = Caution(np.broadcast_to(~covered, factors.shape), MethodCode.BENCHMARK_LACKS_STEPS, calendar.steps)
     return BlendedPattern(
-        calendar, triangle.measure, settings, use=own.use, averages=own.averages, factors=factors,
+        calendar, triangle.measure, settings, status=own.status, averages=own.averages, factors=factors,
         tail=replace(tail, cautions=(*tail.cautions, uncovered)), credibility=weight, source=benchmark.source,
         outside=np.broadcast_to(np.append(outside, remainder), (*triangle.batch_shape, len(calendar.ages))),
     )  # fmt: skip

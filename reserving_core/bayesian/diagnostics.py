@@ -85,7 +85,7 @@ def _layer(posterior: Posterior, layer: int, measure: str) -> TriangleDiagnostic
 
 
 @lru_cache(maxsize=32)
-def review(fit: MeyersFit) -> FitDiagnostics:
+def diagnose(fit: MeyersFit) -> FitDiagnostics:
     """The seed is the fit's own, so up to `MOST_DRAWS` these are the very draws behind its estimate."""
     simulation = replace(fit.simulation, draws=min(fit.simulation.draws, MOST_DRAWS))
     posterior = Fitter(fit.model, fit.segment, fit.measure, fit.settings, simulation).converge()[0].posterior
@@ -111,7 +111,7 @@ class EarlierFit:
     remark: str
 
 
-def hindsight(fit: MeyersFit) -> list[EarlierFit]:
+def earlier_fits(fit: MeyersFit) -> list[EarlierFit]:
     """Refit at each earlier anniversary of the valuation, oldest first."""
     segment, rows = fit.segment, []
     simulation = replace(fit.simulation, draws=min(fit.simulation.draws, REFIT_DRAWS))

@@ -22,19 +22,19 @@ from reserving_core.triangle import Triangle
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """`averages` and selected `factors` have shape (..., steps), and `use` has (..., origins, steps)."""
+    """`averages` and selected `factors` have shape (..., steps), and `status` has (..., origins, steps)."""
 
     calendar: Calendar
     measure: str
     settings: Development
-    use: NDArray[np.int8]
+    status: NDArray[np.int8]
     averages: Array
     factors: Array
     tail: FittedTail
 
     @property
     def used(self) -> Mask:
-        return np.asarray(self.use == LinkRatioStatus.USED.value)
+        return np.asarray(self.status == LinkRatioStatus.USED.value)
 
     @property
     def fixed_steps(self) -> set[int]:

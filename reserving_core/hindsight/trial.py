@@ -39,7 +39,7 @@ class Trial:
     simulation: Simulation
 
 
-def titled(method: str) -> str:
+def estimator_title(method: str) -> str:
     return "Carried reserves" if method == CARRIED else MethodName.parse(method).title
 
 

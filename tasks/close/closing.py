@@ -54,7 +54,7 @@ def close_books(file: StudyFile, inputs: CloseInputs, book: Book, detail: pd.Dat
 
 
 def _decide(segment: SegmentClose, file: StudyFile, log: FindingLog) -> SegmentClose:
-    plan, period, valuation = segment.plan, segment.facts, segment.calendar.valuation
+    plan, period, valuation = segment.plan, segment.period, segment.calendar.valuation
     rules = {"short_tailed": plan.short_tailed, "negative_allowed": plan.negative_ibnr_allowed}
     raised = list(adjustments(period, plan.thresholds, load=plan.catastrophe_load, **rules))
     raised += flags(period, plan.thresholds)
@@ -81,14 +81,14 @@ def _matching(segment: SegmentClose, acceptance: Acceptance, raised: list[Propos
     found = {each.origin: each for each in raised if each.kind == acceptance.proposal and each.origin in origins}
     if acceptance.proposal != "indicated":
         return list(found.values())
-    gaps, reason = (segment.facts.indicated - segment.facts.booked.ibnr)[named].tolist(), ProposalCode.IBNR_DIFFERS()
+    gaps, reason = (segment.period.indicated - segment.period.booked.ibnr)[named].tolist(), ProposalCode.IBNR_DIFFERS()
     return [found.get(each, Proposal("indicated", each, gap, reason)) for each, gap in zip(origins, gaps, strict=True)]
 
 
 def _as_accepted(proposal: Proposal, acceptance: Acceptance, segment: SegmentClose) -> Proposal:
     if acceptance.loss_ratio is None:
         return proposal
-    place, booked = segment.calendar.origin_index(proposal.origin), segment.facts.booked
+    place, booked = segment.calendar.origin_index(proposal.origin), segment.period.booked
     if not (proposal.books and booked.premium[place] > 0):
         raise NotApplicable(CloseCode.RATIO_NOT_BOOKABLE(origin=proposal.origin))
     return replace(proposal, amount=float(acceptance.loss_ratio * booked.premium[place] - booked.ultimate[place]))

@@ -16,6 +16,7 @@ from schemas.data import Data
 from schemas.findings import FindingLog, bad_input
 from tasks.close.codes import CloseCode
 from tasks.ingest.book import Book
+from tasks.ingest.reading.claim_balances import SEPARATED_SUFFIXES
 from tasks.ingest.reading.read import Reading, read_data
 from tasks.ingest.review import check_control_totals
 from tasks.ingest.triangles.build import build_triangles
@@ -119,7 +120,7 @@ def _movements(cells: pd.DataFrame, opened: int, closed: int) -> Iterator[pd.Dat
 def _named(table: pd.DataFrame, book: Book, depth: int) -> pd.DataFrame:
     """Split each name into the study's segment and the item. Claims set apart keep their segment's ending."""
     calendar = book.calendar
-    apart = table["segment"].str.extract(r"( / (?:catastrophes|large losses))$")[0].fillna("")
+    apart = table["segment"].str.extract(f"({'|'.join(SEPARATED_SUFFIXES)})$")[0].fillna("")
     parts = [name.removesuffix(end).split(" / ") for name, end in zip(table["segment"], apart, strict=True)]
     whole = min(book.segments, key=len)
     starts = table["origin"] - (table["origin"] - calendar.starts[0]) % calendar.origin_months

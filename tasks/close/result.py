@@ -40,7 +40,7 @@ class SegmentClose:
     plan: ClosePlan
     calendar: Calendar
     measure: str
-    facts: ProposalInputs
+    period: ProposalInputs
     shares: Array
     full_premium: Array
     candidates: Mapping[Candidate, Array]
@@ -72,11 +72,11 @@ class SegmentClose:
 
     @cached_property
     def closing(self) -> Position:
-        return replace(self.facts.booked, ibnr=self.facts.booked.ibnr + self.adjustment)
+        return replace(self.period.booked, ibnr=self.period.booked.ibnr + self.adjustment)
 
     @property
     def change(self) -> Position:
-        return self.closing - self.facts.opening
+        return self.closing - self.period.opening
 
     @property
     def result(self) -> Array:
@@ -85,9 +85,9 @@ class SegmentClose:
     @property
     def is_idle(self) -> bool:
         """With no losses or reserves at either end of the period, and no result."""
-        ends = (self.facts.opening, self.facts.booked, self.closing)
+        ends = (self.period.opening, self.period.booked, self.closing)
         amounts = [getattr(each, key) for each in ends for key in ("paid", "reported", "ibnr")]
-        return not np.any([*amounts, self.facts.indicated, self.result])
+        return not np.any([*amounts, self.period.indicated, self.result])
 
     @property
     def to_post(self) -> Array:
@@ -98,7 +98,7 @@ class SegmentClose:
 @dataclass(frozen=True, eq=False)
 class CloseResult:
     study: Study
-    basis: CloseInputs
+    inputs: CloseInputs
     book: Book
     segments: tuple[SegmentClose, ...]
     restated: pd.DataFrame
@@ -128,7 +128,7 @@ class CloseResult:
                 # Unknown where there is none, so that a later close does not charge it all to its own period.
                 "commission": s.closing.commission if s.closing.commission.any() else np.nan,
                 "case": s.closing.reported - s.closing.paid,
-                "indicated_ibnr": s.facts.indicated,
+                "indicated_ibnr": s.period.indicated,
                 "adjustment": s.adjustment,
                 "result": s.result,
                 "large_items": s.large_items,

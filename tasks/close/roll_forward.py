@@ -272,7 +272,7 @@ def roll_segment(roll: RollForward, year_start: date) -> SegmentClose:
         plan=plan,
         calendar=calendar,
         measure=measure,
-        facts=period,
+        period=period,
         shares=shares,
         full_premium=full,
         candidates=candidates,

@@ -33,7 +33,7 @@ def close_record(result: CloseResult) -> dict[str, Any]:
     reasons = [{"findings": [each.reason.record()]} for s in result.segments for each in (*s.accepted, *s.open)]
     return {
         "valuation": result.valuation,
-        "opened": result.basis.opened,
+        "opened": result.inputs.opened,
         "total": table.sum(skipna=False).to_dict(),
         "segments": segments,
         "proposals": [row | why for row, why in zip(result.proposals().to_dict("records"), reasons, strict=True)],

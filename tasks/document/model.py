@@ -127,9 +127,18 @@ class Series:
     strong: bool = False
 
 
+@dataclass(frozen=True)
+class Rule:
+    """A labelled line across a chart, at a place on x. A `minor` one gives way to the others' labels."""
+
+    label: str
+    at: float
+    style: Literal["plain", "minor", "highlighted"] = "plain"
+
+
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """`categories` label the places 0, 1, ... of x. `rules` are labelled places on x. `sideways` puts x downward."""
+    """`categories` label the places 0, 1, ... of x. `sideways` puts x downward."""
 
     title: str
     series: Sequence[Series]
@@ -138,7 +147,7 @@ class Chart:
     categories: Sequence[str] = ()
     x_kind: Kind = "amount"
     y_kind: Kind = "amount"
-    rules: Mapping[str, float] = field(default_factory=dict)
+    rules: Sequence[Rule] = ()
     sideways: bool = False
     log: Literal["", "y", "xy"] = ""
     half: bool = False
@@ -159,13 +168,17 @@ Block = Exhibit | Chart | Text
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """In a report of two studies, a section's `scope` keeps the names of one apart, as in `gross:summary`."""
+    """In a report of two studies, a section's `scope` keeps the names of one apart, as in `gross:summary`.
+
+    One that is `of_outcomes` is about their distribution, and not about the estimate.
+    """
 
     title: str
     blocks: Sequence[Block] = ()
     children: Sequence["Section"] = ()
     number: str = ""
     scope: str = ""
+    of_outcomes: bool = False
 
     def walk(self) -> Iterator[Block]:
         yield from self.blocks

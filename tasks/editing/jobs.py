@@ -86,11 +86,11 @@ class CloseJob:
         return [segment.name for segment in self.first.segments]
 
     def run(self, file: StudyFile, segment: str) -> SegmentOutcome:
-        basis = replace(self.first.basis, titles={segment: self.first.basis.titles[segment]})
-        own = close_books(file, basis, self.book, self.first.detail).segments[0]
+        inputs = replace(self.first.inputs, titles={segment: self.first.inputs.titles[segment]})
+        own = close_books(file, inputs, self.book, self.first.detail).segments[0]
         tables = partial(roll_forward_tables, own, CloseRows([own], "", by_origin=True))
         return SegmentOutcome(
-            own.title, float(own.facts.indicated.sum()), "indicated IBNR", "booked", "indicated", tables, {}
+            own.title, float(own.period.indicated.sum()), "indicated IBNR", "booked", "indicated", tables, {}
         )
 
 

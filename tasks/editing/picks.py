@@ -8,6 +8,7 @@ from typing import Any
 
 from reserving_core.messages import Message, format_list
 from reserving_core.registry.table import MethodName
+from reserving_core.selection.ultimates import FORMS
 from reserving_core.selection.weights import SLACK
 from reserving_core.triangle import in_words
 from schemas.findings import Finding, FindingLog, InputError
@@ -18,7 +19,6 @@ from tasks.editing.jobs import Job, SegmentOutcome, Setting
 from tasks.editing.settings import PickWriter
 from tasks.editing.sheets import one_line
 from tasks.editing.yaml_text import rewritten
-from tasks.reports.cell_formulas.selection import FORMS
 
 _SUBJECTS = {
     "factor": "{} factor from {} months",

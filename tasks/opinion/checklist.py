@@ -13,7 +13,7 @@ from tasks.opinion.codes import OpinionCode
 from tasks.opinion.position import ReservePosition
 from tasks.opinion.result import OpinionResult
 from tasks.opinion.sources import LockedStudy, key_path
-from tasks.study.reasons import missing_reasons
+from tasks.study.judgments import missing_reasons
 
 TOPICS = {
     "purpose": "purpose, users and scope",

@@ -101,15 +101,15 @@ def _rules(axes: Axes, chart: Chart) -> None:
     # Where a few wild draws stretch the axis, a percentile's label would print over the mean's.
     room, labelled = 0.045 * np.ptp(axes.get_xlim()), list[float]()
     write = partial(axes.text, transform=axes.get_xaxis_transform(), ha="center")
-    for label, place in sorted(chart.rules.items(), key=lambda rule: rule[0][0].isdigit()):
-        if label == "Carried":
-            axes.axvline(place, color=_LINES[0][0], linewidth=1.4, linestyle="--")
-            write(place, 1.1, label, color=_LINES[0][0])
+    for rule in sorted(chart.rules, key=lambda each: each.style == "minor"):
+        if rule.style == "highlighted":
+            axes.axvline(rule.at, color=_LINES[0][0], linewidth=1.4, linestyle="--")
+            write(rule.at, 1.1, rule.label, color=_LINES[0][0])
             continue
-        axes.axvline(place, color=INK, linewidth=0.9, linestyle=":" if label[0].isdigit() else "-")
-        if not any(abs(place - other) < room for other in labelled):
-            labelled.append(place)
-            write(place, 1.02, label, color=INK)
+        axes.axvline(rule.at, color=INK, linewidth=0.9, linestyle=":" if rule.style == "minor" else "-")
+        if not any(abs(rule.at - other) < room for other in labelled):
+            labelled.append(rule.at)
+            write(rule.at, 1.02, rule.label, color=INK)
 
 
 def chart_svg(chart: Chart, name: str) -> str:

@@ -32,18 +32,18 @@ def _write_pdf(html: str, path: Path) -> list[Message]:
 
 
 def render_document(
-    report: Report, stem: Path, *, pdf: bool, house: Branding = Branding(), drawings: Drawings | None = None
+    report: Report, stem: Path, *, pdf: bool, branding: Branding = Branding(), drawings: Drawings | None = None
 ) -> list[Message]:
     """As `stem` with the endings .html and .pdf. Returns a warning if the machine is unable to make the PDF."""
-    html = HtmlRenderer(report, house, drawings)
+    html = HtmlRenderer(report, branding, drawings)
     stem.with_suffix(".html").write_text(html.render(paged=False), "utf-8")
     return _write_pdf(html.render(paged=True), stem.with_suffix(".pdf")) if pdf else []
 
 
 def render_report(
-    report: Report, folder: Path, *, pdf: bool, house: Branding = Branding(), draw: Drawing = draw_here
+    report: Report, folder: Path, *, pdf: bool, branding: Branding = Branding(), draw: Drawing = draw_here
 ) -> list[Message]:
     """Returns warnings for the user."""
     drawings = draw(report.charts())
     warnings = write_workbook(report, folder / "exhibits.xlsx")
-    return [*warnings, *render_document(report, folder / "report", pdf=pdf, house=house, drawings=drawings)]
+    return [*warnings, *render_document(report, folder / "report", pdf=pdf, branding=branding, drawings=drawings)]

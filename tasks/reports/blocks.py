@@ -11,7 +11,7 @@ from reserving_core.development.factors import Development
 from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate
 from tasks.document.formats import reserve_title, simulated_share
-from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series
+from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Rule, Series
 
 LEVELS = {"5th": 0.05, "25th": 0.25, "50th": 0.5, "75th": 0.75, "95th": 0.95, "99.5th": 0.995}
 
@@ -82,10 +82,11 @@ def histogram(title: str, x_title: str, outcomes: Simulated, carried: float) -> 
     if high - low <= 1e-9 * abs(high):
         return []
     counts, edges = np.histogram(outcomes.draws, bins=50, range=(low, high))
-    marks = {"5th": fifth, "95th": last, "Mean": float(outcomes.mean), "Carried": carried}
-    rules = {name: at for name, at in marks.items() if low - (high - low) <= at <= high + (high - low)}
+    marks = [Rule("Mean", float(outcomes.mean)), Rule("Carried", carried, "highlighted")]
+    marks = [Rule("5th", fifth, "minor"), Rule("95th", last, "minor"), *marks]
+    rules = [each for each in marks if low - (high - low) <= each.at <= high + (high - low)]
     series = [Series("", edges, counts / len(outcomes.draws), "histogram")]
-    notes = [f"{name} lies off this scale." for name, at in marks.items() if name not in rules and not np.isnan(at)]
+    notes = [f"{each.label} lies off this scale." for each in marks if each not in rules and not np.isnan(each.at)]
     if (low, high) != (lowest, highest):
         notes.append(f"{1 - counts.sum() / len(outcomes.draws):.1%} of the draws are too far out to be shown.")
     return [Chart(title, series, x_title, "Share of draws", y_kind="percent", rules=rules, note=" ".join(notes))]

@@ -89,7 +89,7 @@ def _total(result: StudyResult) -> Ranked:
 
 def _data(result: StudyResult) -> Ranked:
     for finding in (each for each in result.book.findings if each.material):
-        yield Rank.GRAVE, Message.of(finding.message).framed(f"{finding.segment}: " if finding.segment else "")
+        yield Rank.GRAVE, finding.message.framed(f"{finding.segment}: " if finding.segment else "")
     if count := sum(finding.severity == "warning" for finding in result.book.findings):
         yield Rank.NOTABLE, StudyCode.DATA_WARNINGS(count=count)
 

@@ -87,7 +87,7 @@ def test_the_roll_forward(closing):
     assert close.shares == approx([1, 0.85, 0.5, 0.1])
     assert close.candidates["chain_ladder"] == approx([0, 156, 450, 120 / 0.1 / 4 - 120])
     assert close.candidates["bf"] == approx([0, 144, 480, (120 + 0.9 * 1200) / 4 - 120])
-    assert close.facts.indicated == approx([-10, 116, 550, 0.6 * 500 - 120])
+    assert close.period.indicated == approx([-10, 116, 550, 0.6 * 500 - 120])
     assert close.emerged["period", "reported"].difference == approx([10, 84 - 50, 50 - 100, 120 - 120])
     assert close.emerged["period", "paid"].expected == approx([0, 100, 100, 0.05 * 1200])
     assert close.result == approx([0, 0, 0, 200])
@@ -173,7 +173,7 @@ def test_segments_share_a_warning_and_a_pattern_may_rise_from_nothing(write):
     result, written = run_close(path, valuation=Q1, draft=True)
     first = close_key_findings(result)[0]
     assert (first.segment, figures(first, CloseCode.LAST_AMOUNT_STANDS)) == ("All segments", {"origins": ["2022"]})
-    assert not result.segments[0].facts.emerged.comparable[0]
+    assert not result.segments[0].period.emerged.comparable[0]
     assert not written.warnings
 
 
@@ -188,7 +188,7 @@ def test_an_exceptional_loss_is_not_developed(closing):
     close = first_quarter(
         closing("select: [{method: chain_ladder}], exceptional: [{valuation: 2025-03-31, origin: 2023, amount: 34}]")
     )
-    assert close.facts.indicated[1] == approx(850 / 0.85 - 850)
+    assert close.period.indicated[1] == approx(850 / 0.85 - 850)
     assert [each.amount for each in close.open if each.kind == "rebook"] == [approx(34)]
 
 
@@ -199,7 +199,7 @@ def test_an_exceptional_loss_stays_on_top_at_the_next_close(closing, method, ibn
     )
     record_close(path, valuation=Q1)
     close = analyse(open_study(path), Q2).segments[0]
-    assert (close.facts.indicated[1], [each for each in close.open if each.kind == "rebook"]) == (approx(ibnr), [])
+    assert (close.period.indicated[1], [each for each in close.open if each.kind == "rebook"]) == (approx(ibnr), [])
 
 
 def with_column(name, amounts):
@@ -240,7 +240,7 @@ def test_a_large_treaty_is_exceptional_by_its_size_until_the_next_study(write):
     record_study(path := write("study.yaml", study + "close: {detail: treaty, defaults: {exceptional_from: 500}}"))
     for day, ordinary in ((Q1, 884), (Q2, 900)):
         close = record_close(path, valuation=day)[0].segments[0]
-        assert (close.large_items.tolist(), close.facts.indicated[1]) == ([0, 900, 0, 0], approx(1000 - ordinary))
+        assert (close.large_items.tolist(), close.period.indicated[1]) == ([0, 900, 0, 0], approx(1000 - ordinary))
 
 
 def test_policy_years_are_booked_on_the_earned_part_of_their_premium(write):
@@ -252,8 +252,8 @@ def test_policy_years_are_booked_on_the_earned_part_of_their_premium(write):
     assert figures(stopped(path), CloseCode.FULL_PREMIUM_NEEDED) == {"origins": ["2024", "2025"]}
     plan = "close: {defaults: {expected_loss_ratio: 0.6, full_premium: {2024: 1600, 2025: 2000}}}"
     close = first_quarter(write("study.yaml", study + plan))
-    assert (close.facts.opening.ultimate[2], close.closing.ultimate[2]) == approx((500, 750))
-    assert close.facts.indicated[2:] == approx([750 - 450, 0.6 * 500 - 120])
+    assert (close.period.opening.ultimate[2], close.closing.ultimate[2]) == approx((500, 750))
+    assert close.period.indicated[2:] == approx([750 - 450, 0.6 * 500 - 120])
 
 
 def test_booking_at_a_percentile(write):
@@ -341,7 +341,7 @@ def test_the_workbook_follows_each_kind_of_adjustment(closing):
     path = closing(f"short_tailed: true, {accepted}", STUDIED + LATER.replace("700,884", "700,750"))
     result = analyse(open_study(path), Q1)
     assert result.segments[0].adjustment == approx([10, -50, 0, 0])
-    assert assert_adds_up(close_report(result, result.basis.study.manifest)) > 10
+    assert assert_adds_up(close_report(result, result.inputs.study.manifest)) > 10
 
 
 def test_an_expected_ratio_is_read_back_from_the_workbook(closing, reserve, tmp_path):

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from tasks.close.codes import CloseCode
 from tasks.runs.codes import RunCode
 from tasks.runs.history import History
 from tasks.runs.manifest import file_hash
@@ -119,7 +120,7 @@ def test_the_worked_year(reserve, tmp_path):
         assert result.detail.groupby("segment")["reported"].sum().to_dict() == approx(reported)
         liability = result.segments[0]
         assert liability.change.premium.sum() == approx(120 * 20_000 / 0.65 / 4, abs=1)
-        assert (liability.closing.ibnr == approx(liability.facts.indicated)) == (day.month == 6)
+        assert (liability.closing.ibnr == approx(liability.period.indicated)) == (day.month == 6)
         journal = result.journal().query("account == 'IBNR reserve'")
         change = run.table("selection")["ibnr"].sum() - last.table("selection")["ibnr"].sum()
         assert (journal["credit"] - journal["debit"]).sum() == approx(change, abs=0.1)
@@ -127,7 +128,8 @@ def test_the_worked_year(reserve, tmp_path):
     assert reserve("runs", "reproduce", "--study", tmp_path).exit_code == 0
     claims[claims["transaction_date"] <= opened].to_csv(tmp_path / "claims.csv", index=False)
     assert (
-        "no losses are dated after 2025-09-30" in reserve("close", path, "--draft", "--valuation", "2025-12-31").stderr
+        CloseCode.STALE_LOSSES(opened="2025-09-30")
+        in reserve("close", path, "--draft", "--valuation", "2025-12-31").stderr
     )
     claims.to_csv(tmp_path / "claims.csv", index=False)
     second = record_study(path, valuation=date(2025, 12, 31))

@@ -8,12 +8,14 @@ from datetime import UTC, date, datetime, timedelta
 import httpx
 import pytest
 
+from flows.codes import JobCode
 from flows.runtime.connection import SERVER_NOTE
 from schemas.data import Data
 from tasks.ingest.reading.read import has_arrived
 from tasks.runs.history import History
 from tests.flows.runtime.test_recorded import COMMAND, run_command
 from tests.flows.test_close import LATER, STUDIED, STUDY
+from tests.messages import says
 from tests.recording import record_study
 
 
@@ -33,7 +35,7 @@ def test_whether_a_periods_data_have_arrived(text, arrived, write, tmp_path):
 
 
 def test_a_study_with_no_schedule_or_a_wrong_zone(reserve, study_file):
-    assert "there is no schedule" in reserve("serve", study_file()).stderr
+    assert says(reserve("serve", study_file()).stderr, JobCode.NO_SCHEDULE)
     assert "no time zone 'Boston'" in reserve("serve", study_file("schedule: {timezone: Boston}")).stderr
 
 

@@ -1,6 +1,7 @@
 """The Python API, as a notebook meets it."""
 
 import inspect
+from html import unescape
 from io import StringIO
 from pathlib import Path
 
@@ -8,6 +9,8 @@ import pandas as pd
 import pytest
 
 import reserve_study
+from tasks.study.codes import StudyCode
+from tests.messages import says
 
 LOSSES = pd.DataFrame({"origin": [2023, 2023, 2024], "age": [12, 24, 12], "paid": [1000, 1500, 1200]})
 
@@ -53,7 +56,8 @@ def test_a_total_standard_error_is_not_a_sum():
 
 def test_warnings_stand_under_the_table_as_text(study_file):
     half = LOSSES.assign(age=[6, 18, 6], segment="<b>")
-    assert "has not ended" in reserve_study.fit(half, valuation="2024-06-30")._repr_html_()
+    assert says(unescape(reserve_study.fit(half, valuation="2024-06-30")._repr_html_()), StudyCode.PART_PERIOD_FITTED)
     result = reserve_study.study(study_file("segments: {auto: {title: <b>, carried: 1}}"))
-    assert "&lt;b&gt;: Carried is below the estimate" in result._repr_html_()
+    assert "&lt;b&gt;: " in result._repr_html_()
+    assert says(unescape(result._repr_html_()), StudyCode.CARRIED_BELOW_ESTIMATE)
     assert f"{result.segments[0].totals['unpaid']:,.0f}" in repr(result.segments[0])

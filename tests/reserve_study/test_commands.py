@@ -8,9 +8,20 @@ import pytest
 from pytest import approx
 
 import reserve_study
+from flows.codes import JobCode
 from flows.prepare import open_study
+from reserving_core.codes import MethodCode
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.registry.table import METHODS
+from schemas.codes import SettingCode
+from tasks.ingest.codes import DataCode
+from tasks.ingest.file_codes import FileCode
+from tasks.ingest.period_codes import PeriodCode
+from tasks.render.codes import RenderCode
+from tasks.runs.codes import RunCode
+from tasks.study.codes import StudyCode
 from tests.generated import long_frame, random_experience
+from tests.messages import says
 
 LONG = Path(__file__).parents[1] / "inputs" / "long.csv"
 
@@ -39,7 +50,7 @@ def test_fit_prints_the_json_contract(reserve):
 def test_fit_prints_a_table_and_says_how_it_read_the_file(reserve):
     run = reserve("fit", LONG)
     assert "18,680,856" in run.stdout
-    assert 'origin from "accident_year"' in run.stderr
+    assert says(run.stderr, DataCode.ROLE_READ_FROM, role="origin", columns=['"accident_year"'])
 
 
 def test_fit_takes_assumptions(reserve):
@@ -52,30 +63,36 @@ def test_fit_lists_a_refused_segment_beside_the_others(reserve, write):
         "a.csv", "line,ay,age,paid\na,2023,12,0\na,2023,24,0\na,2024,12,5\nb,2023,12,1\nb,2023,24,2\nb,2024,12,5"
     )
     first, second = json.loads(reserve("fit", path, "--json").stdout)["segments"]
-    assert "no paid history" in first["status"]
+    assert (first["refusal"]["code"], first["refusal"]["message"]) == ("no_factor_history", first["status"])
     assert (second["status"], second["total"]["reserve"]) == ("ok", 5)
 
 
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("arguments", "code", "figures"),
     [
-        (["fit", "nowhere.csv"], "no such file"),
-        (["fit", LONG, "--method", "mak"], "Did you mean 'mack'?"),
-        (["fit", LONG, "--method", "bf"], "no premium"),
-        (["fit", LONG, "--valuation", "31/12/2024"], "a date such as"),
-        (["fit", LONG, "--valuation", "2023-06-15"], "not a month end"),
-        (["fit", LONG, "--draws", "0"], "draws"),
-        (["fit", LONG, "--set", "decimel=comma"], "Did you mean 'decimal'?"),
-        (["fit", LONG, "--set", "decimal"], "KEY=VALUE"),
-        (["fit", LONG, "--assume", "development.paid.picks={5: 2}"], "no step starts at age 5"),
-        (["study", "nowhere.yaml"], "cannot be opened"),
-        (["check", LONG], "holds no keys"),
+        (["fit", "nowhere.csv"], FileCode.NO_SUCH_FILE, {}),
+        (["fit", LONG, "--method", "mak"], RegistryCode.METHOD_MISSPELT, {"nearest": "mack"}),
+        (["fit", LONG, "--method", "bf"], MethodCode.NO_VOLUME, {"measure": "premium"}),
+        (["fit", LONG, "--valuation", "31/12/2024"], SettingCode.WRONG_TYPE, {"value": "31/12/2024"}),
+        (["fit", LONG, "--set", "decimel=comma"], SettingCode.DID_YOU_MEAN, {"nearest": "decimal"}),
+        (["fit", LONG, "--set", "decimal"], SettingCode.NOT_AN_ASSIGNMENT, {"pair": "decimal"}),
+        (["fit", LONG, "--assume", "development.paid.picks={5: 2}"], MethodCode.NO_SUCH_STEP, {"age": 5}),
+        (["study", "nowhere.yaml"], SettingCode.CANNOT_OPEN_FILE, {}),
+        (["check", LONG], SettingCode.YAML_WITHOUT_KEYS, {}),
     ],
 )
-def test_bad_input_exits_2(reserve, arguments, words):
+def test_bad_input_exits_2(reserve, arguments, code, figures):
     run = reserve(*arguments)
     assert (run.exit_code, run.stdout) == (2, "")
-    assert words in run.stderr
+    assert says(run.stderr, code, **figures)
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "named"), [("--draws", "0", "draws"), ("--valuation", "2023-06-15", "2023-06-15")]
+)
+def test_a_bad_option_is_named(reserve, option, value, named):
+    run = reserve("fit", LONG, option, value)
+    assert (run.exit_code, run.stdout, named in run.stderr) == (2, "", True)
 
 
 def test_methods_lists_the_table(reserve):
@@ -138,14 +155,14 @@ def test_a_failure_in_rendering_leaves_the_earlier_outputs(reserve, study_file, 
 
 def test_check_lists_every_finding(reserve, study_file):
     run = reserve("check", study_file())
-    assert "accident years 2015 to 2022" in run.stdout
+    assert says(run.stdout, PeriodCode.BOOK_BUILT, first="2015", last="2022")
     assert "No errors" in run.stdout
 
 
 def test_init_runs_as_written_and_never_overwrites(reserve, tmp_path):
     assert reserve("init", tmp_path).exit_code == 0
     assert reserve("check", tmp_path).exit_code == 0
-    assert "exists already" in reserve("init", tmp_path, "--data", LONG).stderr
+    assert says(reserve("init", tmp_path, "--data", LONG).stderr, JobCode.STUDY_FILE_EXISTS)
 
 
 def test_init_sets_no_tail_for_the_actuary(reserve, tmp_path):
@@ -156,8 +173,8 @@ def test_init_sets_no_tail_for_the_actuary(reserve, tmp_path):
 
 def test_init_picks_what_a_thin_segment_lacks_and_says_so(reserve, write, tmp_path):
     path = write("paid.csv", "Year,12,24,36\n2022,0,0,0\n2023,10,15\n2024,20")
-    assert "Too little history" in reserve("init", tmp_path, "--data", path).stderr
-    assert "no paid factor at 24-36 months, and the pick assumes no development" in reserve("check", tmp_path).stdout
+    assert says(reserve("init", tmp_path, "--data", path).stderr, JobCode.PLACEHOLDERS_PICKED)
+    assert says(reserve("check", tmp_path).stdout, MethodCode.PICK_ASSUMES_NO_DEVELOPMENT, measure="paid", at=["24-36"])
     assert reserve_study.study(tmp_path).table()["unpaid"].sum() == pytest.approx(20 * 1.5 - 20)
 
 
@@ -171,11 +188,11 @@ def test_the_demo_keeps_an_edited_study_file(reserve, study_file, tmp_path):
 def test_a_rerun_keeps_a_workbook_that_was_edited(reserve, study_file, tmp_path):
     path, draft = study_file("draws: 100"), tmp_path / "draft"
     reserve("study", path, "--draft")
-    assert "edited" not in reserve("study", path, "--draft").stderr
+    assert not says(reserve("study", path, "--draft").stderr, RunCode.EDITED_WORKBOOK_KEPT)
     book = openpyxl.load_workbook(draft / "exhibits.xlsx")
     book.worksheets[0]["Z1"] = "my afternoon's work"
     book.save(draft / "exhibits.xlsx")
-    assert "kept as exhibits-edited-1.xlsx" in reserve("study", path, "--draft").stderr
+    assert says(reserve("study", path, "--draft").stderr, RunCode.EDITED_WORKBOOK_KEPT, kept="exhibits-edited-1.xlsx")
     cells = [openpyxl.load_workbook(each).worksheets[0]["Z1"].value for each in sorted(draft.glob("*.xlsx"))]
     assert cells == ["my afternoon's work", None]
 
@@ -187,16 +204,16 @@ def test_a_segment_with_no_losses_is_short_and_leaves_the_total_its_range(reserv
     frame.to_csv(tmp_path / "losses.csv", index=False)
     reserve("init", tmp_path, "--data", tmp_path / "losses.csv")
     run = reserve("study", tmp_path, "--draft")
-    assert "in place of a formula" not in run.output
+    assert not says(run.output, RenderCode.FORMULAS_HELD_AS_VALUES)
     result = reserve_study.study(tmp_path)
     assert result.outcomes["selected"].mean == approx(result.segments[0].totals["unpaid"])
     html = (tmp_path / "draft" / "report.html").read_text("utf-8")
     assert ("Exhibit 3.5<" in html, "Exhibit 4.2<" in html, "Exhibit 4.3<" in html) == (True, True, False)
 
     path, grown = tmp_path / "study.yaml", "  idle:\n    overrides: [{origin: 2022, unpaid: 50}]\n"
-    assert "now something is" not in reserve("check", path).output
+    assert not says(reserve("check", path).output, StudyCode.NO_LONGER_CERTAIN)
     path.write_text(path.read_text("utf-8").replace("  idle:\n", grown), "utf-8")
-    assert "Idle: It is taken as certain because nothing was unpaid" in reserve("check", path).output
+    assert f"Idle: {StudyCode.NO_LONGER_CERTAIN()}" in reserve("check", path).output
 
 
 def test_a_selection_outside_all_of_its_methods_is_pointed_out(reserve, write):
@@ -205,14 +222,16 @@ def test_a_selection_outside_all_of_its_methods_is_pointed_out(reserve, write):
     write("losses.csv", "\n".join(["ay,age,paid,reported", *rows]))
     study = "data: {file: losses.csv}\ndefaults:\n  methods: [chain_ladder:paid, chain_ladder:reported]\n  weights: "
     paid, reported = "methods: {chain_ladder:paid: 1}", "methods: {chain_ladder:reported: 1}"
-    assert "every method" not in reserve("check", write("study.yaml", f"{study}[{{{paid}}}]")).output
+    assert not says(
+        reserve("check", write("study.yaml", f"{study}[{{{paid}}}]")).output, StudyCode.SELECTION_ABOVE_METHODS
+    )
     mixed = write("study.yaml", f"{study}[{{origins: ..2023, {paid}}}, {{origins: 2024, {reported}}}]")
-    assert "above every method's total, by 100.0" in reserve("check", mixed).output
+    assert says(reserve("check", mixed).output, StudyCode.SELECTION_ABOVE_METHODS, gap="100.0")
 
 
 def test_losses_with_no_premium_are_said_to_inflate_an_estimated_loss_ratio(reserve, write):
     rows = ["2022,12,50,0", "2022,24,100,0", "2022,36,110,0", "2023,12,50,200", "2023,24,100,200", "2024,12,25,200"]
     write("losses.csv", "\n".join(["ay,age,paid,premium", *rows]))
-    study, words = "data: {file: losses.csv}\n", "no premium for 2022, which inflates the loss ratios"
+    study, words = "data: {file: losses.csv}\n", StudyCode.LOSSES_WITHOUT_PREMIUM(origins=["2022"])
     assert words in reserve("check", write("study.yaml", study)).output
     assert words not in reserve("check", write("study.yaml", study + "defaults: {a_priori: 0.6}")).output

@@ -166,7 +166,7 @@ def _data_rows(block: Block, columns: _Columns, context: TableContext) -> list[R
     """The rows that hold data. Every other row that holds anything is reported."""
     width, keeps = len(block.header), row_filter(block.header, context)
     rows: list[Row] = []
-    skipped: dict[DataCode, list[int]] = {}
+    skipped: dict[PeriodCode, list[int]] = {}
     for number, raw in block.rows:
         cells = [tidy(cell) for cell in raw] + [""] * (width - len(raw))
         label = cells[columns.origin] or " ".join(cells[: columns.development[0]]).strip()

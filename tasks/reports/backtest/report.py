@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reserving_core.hindsight.trial import CARRIED, titled
+from reserving_core.hindsight.trial import CARRIED, estimator_title
 from reserving_core.messages import format_list
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.table import MethodName
@@ -21,7 +21,7 @@ from tasks.reports.backtest.scores import (
     refusal_table,
     scatter_charts,
 )
-from tasks.reports.study.judgments import judgments
+from tasks.reports.study.judgments import judgment_rows
 from tasks.runs.manifest import Manifest
 
 _OUTCOMES = {
@@ -56,8 +56,8 @@ def _lead(result: RetroResult) -> Text:
     league = result.league()
     best = league.iloc[0]
     share = f"{best['within_20']:.0%} of {best['segments']:,} segments"
-    text = f"{titled(league.index[0])} came within 20% of the outcome most often: in {share}."
-    if close := [titled(method) for method, high in league["gap_high"].iloc[1:].items() if high >= 0]:  # type: ignore[arg-type]
+    text = f"{estimator_title(league.index[0])} came within 20% of the outcome most often: in {share}."
+    if close := [estimator_title(method) for method, high in league["gap_high"].iloc[1:].items() if high >= 0]:  # type: ignore[arg-type]
         text += f" Its lead could be noise against {len(close)} of the {len(league) - 1} others."
     if CARRIED in league.index[1:]:
         text += f" The companies' own carried reserves did so in {league['within_20'][CARRIED]:.0%}."
@@ -69,7 +69,11 @@ def _lead(result: RetroResult) -> Text:
 
 
 def _assumptions(result: RetroResult) -> list[Block]:
-    rows = [(titled(method), _settings(method, each)) for method, each in result.methods.items() if method != CARRIED]
+    rows = [
+        (estimator_title(method), _settings(method, each))
+        for method, each in result.methods.items()
+        if method != CARRIED
+    ]
     unscored = len(result.universe.segments) - result.league()["segments"].iloc[0]
     lines = [_OUTCOMES[result.request.outcome], _PANELS[result.request.chosen_panel], _LIMITS]
     if unscored:
@@ -84,7 +88,7 @@ def _assumptions(result: RetroResult) -> list[Block]:
 def _settings(method: str, settings: Assumptions) -> str:
     """With the development settings of only the measure that the method reads."""
     name = MethodName.parse(method)
-    chosen = judgments(settings, [name.method.tail_from or name.measure or ""], [method])
+    chosen = judgment_rows(settings, [name.method.tail_from or name.measure or ""], [method])
     return "; ".join(f"{subject}: {choice}" for subject, choice, _ in chosen) or "The defaults"
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from reserving_core.hindsight.trial import titled
+from reserving_core.hindsight.trial import estimator_title
 from reserving_core.scores import ks_limit
 from tasks.backtest.scoring import RetroResult
 from tasks.document.formats import figure, readable, sentence
@@ -37,11 +37,11 @@ def league_table(rows: pd.DataFrame, title: str, subtitle: str) -> Exhibit:
         *_with_interval(rows, "bias", "Median bias"),
     ]
     note = f"{INTERVALS} The log error is absolute, and n/a where over half miss. A positive bias is an overestimate."
-    return Exhibit(title, "Method", [*map(titled, rows.index)], columns, subtitle, notes=[note])
+    return Exhibit(title, "Method", [*map(estimator_title, rows.index)], columns, subtitle, notes=[note])
 
 
 def league_chart(rows: pd.DataFrame) -> Chart:
-    x, methods = np.arange(len(rows), dtype=float), [*map(titled, rows.index)]
+    x, methods = np.arange(len(rows), dtype=float), [*map(estimator_title, rows.index)]
     low, share, high = (rows[f"within_20{end}"].to_numpy() for end in ("_low", "", "_high"))
     series = [Series("90% interval", x, share, "ranges", low, high), Series("Share within 20%", x, share, "points")]
     return Chart("Estimates within 20% of the outcome", series, categories=methods, y_kind="percent", sideways=True)
@@ -69,7 +69,7 @@ def range_table(scores: pd.DataFrame, title: str, subtitle: str) -> list[Block]:
         "A true range has 50%, 90% and 0.5%, and a KS under its limit. CRPS is over the carried reserve, and "
         "lower is better. KS and CRPS cover only the segments that were fitted."
     ]
-    return [Exhibit(title, "Method", [*map(titled, rows.index)], columns, subtitle, notes=notes)]
+    return [Exhibit(title, "Method", [*map(estimator_title, rows.index)], columns, subtitle, notes=notes)]
 
 
 def by_group(result: RetroResult, by: str, subtitle: str) -> Iterator[Block]:
@@ -90,7 +90,7 @@ def by_group(result: RetroResult, by: str, subtitle: str) -> Iterator[Block]:
             scores = result.league(by, str(group)).loc[shown]
             value, interval = _with_interval(scores, key, f"{readable(str(group))} ({count:,})", kind)
             columns += [replace(value, key=str(group)), replace(interval, key=f"{group} interval")]
-        methods, notes = [*map(titled, shown)], ["The number of segments is in brackets."]
+        methods, notes = [*map(estimator_title, shown)], ["The number of segments is in brackets."]
         yield Exhibit(f"{title}, by {by}", "Method", methods, columns, subtitle, notes=notes, numbered=False)
 
 
@@ -102,7 +102,7 @@ def calibration_charts(estimates: pd.DataFrame) -> Iterator[Chart]:
         shown = np.unique(np.linspace(0, len(placed) - 1, 150).astype(int))
         low, high = [0, 1 - limit], [limit, 1]
         bands = [Series("", low, high, "reference"), Series("", high, low, "reference")] if limit < 1 else []
-        points, title = Series("", expected[shown], placed[shown], "points"), titled(str(method))
+        points, title = Series("", expected[shown], placed[shown], "points"), estimator_title(str(method))
         yield chart(f"{title}: PP plot", [*bands, points], "Expected percentile", "Observed")
         counts, edges = np.histogram(placed, bins=10, range=(0, 1))
         bars = [Series("", edges, counts / len(placed), "histogram"), Series("", [0, 1], [0.1, 0.1], "reference")]
@@ -118,9 +118,13 @@ def scatter_charts(estimates: pd.DataFrame) -> Iterator[Chart]:
             points = Series("", shown["actual"].to_numpy(), shown["unpaid"].to_numpy(), "points")
             hidden = len(rows) - len(shown)
             note = f"Not shown: {hidden:,} with no estimate, or an amount under 1." if hidden else ""
-            yield Chart(titled(str(method)), [*lines, points], "Actual", "Estimate", log="xy", half=True, note=note)
+            yield Chart(
+                estimator_title(str(method)), [*lines, points], "Actual", "Estimate", log="xy", half=True, note=note
+            )
 
 
 def refusal_table(refusals: pd.DataFrame) -> list[Block]:
-    rows = [(titled(method), sentence(reason), f"{count:,}") for method, _, reason, count in refusals.to_numpy()]
+    rows = [
+        (estimator_title(method), sentence(reason), f"{count:,}") for method, _, reason, count in refusals.to_numpy()
+    ]
     return [listing("Why methods gave no estimate", ("Method", "Reason", "Segments"), rows)] if rows else []

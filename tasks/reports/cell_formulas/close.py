@@ -22,7 +22,7 @@ _ACCEPTED = (
 
 def _fingerprint(segment: SegmentClose) -> str:
     """Of the date, the data and the opening position."""
-    opening, booked = segment.facts.opening, segment.facts.booked
+    opening, booked = segment.period.opening, segment.period.booked
     amounts = {"opening": opening.ultimate, "best": segment.best, "premium": booked.premium}
     return fingerprint(segment.calendar, amounts | {"paid": booked.paid, "reported": booked.reported})
 
@@ -39,7 +39,7 @@ class _Origin:
 
     @property
     def priced(self) -> bool:
-        return bool(np.isfinite(self.segment.facts.change.premium[self.row]))
+        return bool(np.isfinite(self.segment.period.change.premium[self.row]))
 
     @property
     def ratio(self) -> Formula:
@@ -49,7 +49,7 @@ class _Origin:
     @property
     def held_ibnr(self) -> Formula:
         """The opening IBNR, plus expected losses on new premium."""
-        known = self.priced and np.isfinite(self.segment.facts.expected_ratio[self.row])
+        known = self.priced and np.isfinite(self.segment.period.expected_ratio[self.row])
         return self.at("opening", "ibnr") + (self.ratio * self.at("result", "premium") if known else 0.0)
 
     def basis(self) -> Sources:
@@ -60,7 +60,7 @@ class _Origin:
             **dict.fromkeys(("age", "premium", "full", "reported"), GIVEN),
             "exceptional": self.at("rolled", "new"),
             "share": share_emerged(segment, self.row),
-            "expected": typed if np.isfinite(segment.facts.expected_ratio[self.row]) else GIVEN,
+            "expected": typed if np.isfinite(segment.period.expected_ratio[self.row]) else GIVEN,
             "closing": self.at("closing", "ultimate") / self.at("basis", "premium"),
         }
 

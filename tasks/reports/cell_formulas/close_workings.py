@@ -20,7 +20,7 @@ def _table(segment: SegmentClose, part: str, title: str, columns: list[Column], 
 
 
 def _opening(segment: SegmentClose, subtitle: str) -> Exhibit:
-    opening = segment.facts.opening
+    opening = segment.period.opening
     columns = [
         Column("premium", "Earned premium", opening.premium),
         Column("paid", "Paid", opening.paid),
@@ -33,7 +33,7 @@ def _opening(segment: SegmentClose, subtitle: str) -> Exhibit:
 
 
 def _closing(segment: SegmentClose, subtitle: str) -> Exhibit:
-    booked, opening = segment.facts.booked, segment.facts.opening
+    booked, opening = segment.period.booked, segment.period.opening
     columns = [
         Column("paid", "Paid", booked.paid),
         Column("commission", "Commission", booked.commission),
@@ -62,7 +62,7 @@ def _rolled(segment: SegmentClose, subtitle: str) -> Exhibit:
         Column("earned", "Share earned", segment.earned_share, "percent"),
         Column("best", "Study's ultimate, full period", segment.best),
         Column("exceptional", "Exceptional since the study", segment.exceptional),
-        Column("new", "Exceptional in the period", segment.facts.exceptional),
+        Column("new", "Exceptional in the period", segment.period.exceptional),
         *(
             Column(f"{span}/{measure}", f"Step in {measure} pattern, {SPANS[span]}", step, "percent")
             for (span, measure), step in segment.steps.items()
@@ -94,7 +94,7 @@ def _pattern(segment: SegmentClose, subtitle: str) -> Exhibit:
 def share_emerged(segment: SegmentClose, row: int) -> Source:
     """The straight line between two of the study's ages. A cubic, or the run-off of the tail, is given as a number."""
     ages, _, shares = (np.asarray(column.values) for column in _pattern(segment, "").columns)
-    known, age = np.flatnonzero(np.isfinite(shares)), segment.facts.ages[row]
+    known, age = np.flatnonzero(np.isfinite(shares)), segment.period.ages[row]
     later, earlier = known[ages[known] >= age].tolist(), known[ages[known] < age].tolist()
     if not later or (earlier and segment.plan.interpolation != "linear" and ages[later[0]] != age):
         return GIVEN

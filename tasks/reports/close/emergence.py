@@ -53,7 +53,7 @@ def emergence_blocks(rows: CloseRows, subtitle_since: Callable[[date], str]) -> 
         notes = ["Expected is the study's ultimate times the step in its pattern. A positive difference is adverse."]
         if not all(each.emerged[key].comparable.all() for each in rows.segments):
             notes.append("An origin with no new amount is left out, as is a new origin with no premium.")
-        if any(each.facts.ages.min() < each.patterns["age"].min() for each in rows.segments):
+        if any(each.period.ages.min() < each.patterns["age"].min() for each in rows.segments):
             notes.append("Below the study's first age, the pattern is a straight line, which overstates the expected.")
         own = replace(rows, subtitle=subtitle_since(first.since[span]))
         table = own.exhibit(

@@ -18,10 +18,6 @@ ADVERSE = 0.02
 MOST_PROPOSALS = 6
 
 
-def close_decimals(result: CloseResult) -> int:
-    return result.decimals
-
-
 def close_key_findings(result: CloseResult) -> list[Finding]:
     """The data first, and then the largest proposals that are still open."""
     checks = (_material, _new_origins, _unposted, _adverse, _absorbed, _outside_range, _restated, _proposals)
@@ -35,7 +31,7 @@ def _in(segments: Iterable[SegmentClose], message: Message) -> Finding:
 def _material(result: CloseResult) -> Iterator[Finding]:
     alike: dict[Finding, list[str]] = {}
     for each in (finding for finding in result.findings if finding.material):
-        alike.setdefault(replace(each, segment=""), []).append(result.basis.titles.get(each.segment, each.segment))
+        alike.setdefault(replace(each, segment=""), []).append(result.inputs.titles.get(each.segment, each.segment))
     for each, titles in alike.items():
         yield replace(each, segment="All segments" if len(titles) == len(result.segments) > 1 else format_list(titles))
 
@@ -43,9 +39,9 @@ def _material(result: CloseResult) -> Iterator[Finding]:
 def _new_origins(result: CloseResult) -> Iterator[Finding]:
     absent, borrowed = [], []
     for each in result.segments:
-        now, then = each.calendar, result.basis.book.segments[each.name].calendar
+        now, then = each.calendar, result.inputs.book.segments[each.name].calendar
         was_writing, is_writing = (c.starts[-1] + c.origin_months > month_number(c.valuation) for c in (then, now))
-        if was_writing and not is_writing and result.basis.selection[each.name]["ultimate"].iloc[-1] > 0:
+        if was_writing and not is_writing and result.inputs.selection[each.name]["ultimate"].iloc[-1] > 0:
             absent.append(each)
         if (each.borrows_ratio & np.isin(each.chosen, ON_EXPECTED_RATIO) & (each.full_premium > 0)).any():
             borrowed.append(each)
@@ -62,8 +58,8 @@ def _unposted(result: CloseResult) -> Iterator[Finding]:
 
 def _adverse(result: CloseResult) -> Iterator[Finding]:
     """The period's worst news, which a method that responds to it shows nowhere else on page one."""
-    least = ADVERSE * sum(abs(each.facts.opening.unpaid.sum()) for each in result.segments)
-    excess = {s: np.nansum(s.facts.emerged.difference[np.isin(s.chosen, RESPONSIVE)]) for s in result.segments}
+    least = ADVERSE * sum(abs(each.period.opening.unpaid.sum()) for each in result.segments)
+    excess = {s: np.nansum(s.period.emerged.difference[np.isin(s.chosen, RESPONSIVE)]) for s in result.segments}
     for each in sorted((s for s in excess if excess[s] > least > 0), key=lambda s: -excess[s])[:3]:
         amount = Amount(excess[each], result.decimals)
         yield _in([each], CloseCode.ADVERSE_EMERGENCE(measure=each.measure, excess=amount))
@@ -75,9 +71,9 @@ def _absorbed(result: CloseResult) -> Iterator[Finding]:
     for each in result.segments:
         held = ~np.isin(each.chosen, RESPONSIVE)
         # The indication has absorbed every period's news, and a light current year must not hide that of prior years.
-        difference = each.emerged.get(("year", each.measure), each.facts.emerged).difference
+        difference = each.emerged.get(("year", each.measure), each.period.emerged).difference
         over = max(np.nansum(difference[origins]) for origins in (held, held & ~each.current))
-        if over > ADVERSE * abs(each.facts.opening.unpaid.sum()) > 0:
+        if over > ADVERSE * abs(each.period.opening.unpaid.sum()) > 0:
             excess[each] = over
     if excess:
         amount = Amount(sum(excess.values()), result.decimals)

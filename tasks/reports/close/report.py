@@ -27,7 +27,7 @@ _THIS_CLOSE = {"result": ("result", "result"), "adjustment": ("booked", "accepte
 
 
 def close_subtitle(result: CloseResult, subject: str, since: date | None = None) -> str:
-    period = f"{long_date(since or result.basis.opened)} to {long_date(result.valuation)}"
+    period = f"{long_date(since or result.inputs.opened)} to {long_date(result.valuation)}"
     return " · ".join(filter(None, (subject, period, f"In {result.study.units}" if result.study.units else "")))
 
 
@@ -67,7 +67,7 @@ def _restated(result: CloseResult, subtitle: str) -> list[Block]:
         f"The largest {len(rows)} of {len(change):,}. The opening position is as it was recorded, so a restatement "
         "passes through the period."
     ]
-    titles = [result.basis.titles[name] for name in rows["segment"]]
+    titles = [result.inputs.titles[name] for name in rows["segment"]]
     return [Exhibit("Restated history", "Segment", titles, columns, subtitle, notes=notes, given=True)]
 
 
@@ -111,7 +111,7 @@ def _segment(result: CloseResult, segment: SegmentClose) -> Section:
 
 def _since_study(result: CloseResult, subtitle: str) -> list[Block]:
     """The closes since the study, this one last, and what was accepted at the earlier ones."""
-    runs = result.basis.earlier_closes()
+    runs = result.inputs.earlier_closes()
     return [_closes(result, runs, subtitle), *_accepted(result, runs, subtitle)] if runs else []
 
 
@@ -139,7 +139,7 @@ def _accepted(result: CloseResult, runs: list[Run], subtitle: str) -> list[Block
         return []
     rows = pd.concat(booked)
     columns = [
-        Column("segment", "Segment", [result.basis.titles.get(name, name) for name in rows["segment"]], "text"),
+        Column("segment", "Segment", [result.inputs.titles.get(name, name) for name in rows["segment"]], "text"),
         Column("origin", "Origin", rows["origin"].tolist(), "number"),
         Column("proposal", "Proposal", rows["proposal"].tolist(), "number"),
         Column("amount", "Amount", rows["amount"].to_numpy()),
@@ -159,7 +159,7 @@ def _runs(inputs: CloseInputs) -> Exhibit:
 
 
 def close_report(result: CloseResult, manifest: Manifest) -> Report:
-    subtitle, inputs = partial(close_subtitle, result, "All segments"), result.basis
+    subtitle, inputs = partial(close_subtitle, result, "All segments"), result.inputs
     rows = tables.CloseRows(result.segments, whole := subtitle(), by_origin=False)
     totals = [*tables.movement_tables(rows), *tables.range_table(rows), *emergence_blocks(rows, subtitle)]
     findings = provenance.finding_blocks(result.findings, inputs.titles, reviewed=False)

@@ -46,14 +46,14 @@ class CloseRows:
 
 
 def booked_table(rows: CloseRows) -> Exhibit:
-    gap = rows.of(lambda s: s.closing.ibnr - s.facts.indicated)
+    gap = rows.of(lambda s: s.closing.ibnr - s.period.indicated)
     columns = [
-        rows.column("booked", "Booked IBNR", lambda s: s.facts.booked.ibnr),
+        rows.column("booked", "Booked IBNR", lambda s: s.period.booked.ibnr),
         rows.column("accepted", "Accepted adjustments", lambda s: s.adjustment),
         rows.column("closing", "Closing IBNR", lambda s: s.closing.ibnr, "{booked} + {accepted}"),
-        rows.column("indicated", "Indicated IBNR", lambda s: s.facts.indicated),
+        rows.column("indicated", "Indicated IBNR", lambda s: s.period.indicated),
         Column("gap", "Surplus", gap, formula="{closing} - {indicated}"),
-        ratio_column("share", "As a share", gap, rows.of(lambda s: s.facts.indicated), "{gap} / {indicated}"),
+        ratio_column("share", "As a share", gap, rows.of(lambda s: s.period.indicated), "{gap} / {indicated}"),
     ]
     notes = []
     if not all(s.in_ledger for s in rows.segments):
@@ -83,7 +83,7 @@ def result_table(rows: CloseRows) -> Exhibit:
 
 def movement_tables(rows: CloseRows) -> list[Block]:
     reserves = [
-        rows.column("opening", "Opening unpaid", lambda s: s.facts.opening.unpaid),
+        rows.column("opening", "Opening unpaid", lambda s: s.period.opening.unpaid),
         rows.column("current", "Incurred, current year", lambda s: s.change.ultimate * s.current),
         rows.column("prior", "Incurred, prior years", lambda s: s.change.ultimate * ~s.current),
         rows.column("paid", "Paid", lambda s: s.change.paid),
@@ -92,9 +92,9 @@ def movement_tables(rows: CloseRows) -> list[Block]:
         ),
     ]
     ultimates = [
-        rows.column("opening", "Opening ultimate", lambda s: s.facts.opening.ultimate),
-        rows.column("premium", "Losses on new premium", lambda s: split_change(s.facts.opening, s.closing)[0]),
-        rows.column("ratio", "From the change in loss ratio", lambda s: split_change(s.facts.opening, s.closing)[1]),
+        rows.column("opening", "Opening ultimate", lambda s: s.period.opening.ultimate),
+        rows.column("premium", "Losses on new premium", lambda s: split_change(s.period.opening, s.closing)[0]),
+        rows.column("ratio", "From the change in loss ratio", lambda s: split_change(s.period.opening, s.closing)[1]),
         rows.column("closing", "Closing ultimate", lambda s: s.closing.ultimate, "{opening} + {premium} + {ratio}"),
     ]
     mix = "Losses on new premium are at the closing ratio. The change in ratio also picks up any change of mix."
@@ -105,7 +105,7 @@ def movement_tables(rows: CloseRows) -> list[Block]:
 
 
 def roll_forward_tables(segment: SegmentClose, rows: CloseRows) -> list[Block]:
-    period, plan = segment.facts, segment.plan
+    period, plan = segment.period, segment.plan
     interpolated = f"The study's pattern, {plan.interpolation} between its ages."
     inputs = [
         Column("age", "Age in months", period.ages, "count", total=np.nan),
@@ -142,7 +142,7 @@ def range_table(rows: CloseRows) -> list[Block]:
     if np.isnan(low).all():
         return []
     booked = rows.of(lambda s: s.closing.unpaid)
-    central = rows.of(lambda s: s.closing.unpaid - s.closing.ibnr + s.facts.indicated - s.margin)
+    central = rows.of(lambda s: s.closing.unpaid - s.closing.ibnr + s.period.indicated - s.margin)
     places, overall = range_position(booked, low, high), float(range_position(booked.sum(), low.sum(), high.sum()))
     columns = [
         Column("low", "Low", low),
@@ -212,5 +212,5 @@ def proposal_table(result: CloseResult, subtitle: str) -> list[Block]:
         "the size of what was seen, and books nothing. Those accepted come first, and then adjustments and flags by "
         "size."
     ]
-    titles = [result.basis.titles[name] for name in frame["segment"]]
+    titles = [result.inputs.titles[name] for name in frame["segment"]]
     return [Exhibit("Proposals and flags", "Segment", titles, columns, subtitle, notes=notes, numbered=False)]

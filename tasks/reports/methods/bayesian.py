@@ -6,7 +6,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.bayesian.design import non_positive_cells, period_months, periods_back
-from reserving_core.bayesian.diagnostics import MOST_K, FitDiagnostics, TriangleDiagnostics, hindsight, review
+from reserving_core.bayesian.diagnostics import MOST_K, FitDiagnostics, TriangleDiagnostics, diagnose, earlier_fits
 from reserving_core.bayesian.meyers import MeyersFit
 from reserving_core.bayesian.sampler import FEWEST_EFFECTIVE, MOST_R_HAT
 from reserving_core.calendar import GRAIN_NAMES, Calendar
@@ -24,7 +24,7 @@ _SUMMARY = ("Mean", "Standard deviation", "5th percentile", "95th percentile")
 
 
 def meyers_blocks(name: MethodName, fit: MeyersFit, estimate: Estimate, subtitle: str) -> list[Block]:
-    title, calendar, found = name.title, estimate.calendar, review(fit)
+    title, calendar, found = name.title, estimate.calendar, diagnose(fit)
     return [
         Text([_describe_fit(fit, found)], f"{title}: the fit", "small"),
         *predictive_blocks(title, estimate, subtitle),
@@ -120,7 +120,7 @@ def _residual_charts(name: str, layer: TriangleDiagnostics, calendar: Calendar) 
 
 
 def _hindsight_blocks(title: str, fit: MeyersFit, subtitle: str) -> list[Block]:
-    if not (rows := hindsight(fit)):
+    if not (rows := earlier_fits(fit)):
         return []
     keys = ("today", "then", "then_error", "settled", "carried", "last_age")
     today, then, error, settled, carried, ages = (np.array([getattr(row, key) for row in rows], float) for key in keys)
@@ -151,7 +151,7 @@ def comparison_blocks(estimates: Mapping[str, Estimate], subtitle: str) -> list[
     joint = set()
     for name, fit in ((MethodName.parse(name).name, each.detail) for name, each in estimates.items()):
         if isinstance(fit, MeyersFit):
-            for layer in review(fit).layers:
+            for layer in diagnose(fit).layers:
                 layers.setdefault(layer.measure, {}).setdefault(name, layer)
                 if fit.model.second:
                     joint.add(layer.measure)

@@ -23,9 +23,6 @@ from tasks.reports.study.value import systematic_blocks
 from tasks.runs.manifest import Manifest
 from tasks.study.result import StudyResult
 
-_LEFT_OUT = ("Ranges", "One-year view")
-"""Parts of a segment's section that bear on no figure here. Its ranges are of outcomes, and could be misread."""
-
 
 def _scope(context: OpinionContext) -> Section:
     return Section(
@@ -145,12 +142,13 @@ def _titled(context: OpinionContext, locked: LockedStudy) -> StudyResult:
 
 
 def _segments(context: OpinionContext, locked: LockedStudy) -> list[Section]:
+    """Their ranges of outcomes bear on no figure here, and could be misread."""
     study = _titled(context, locked)
     sections = [segment_section(study, each) for each in study.segments]
     return [
         replace(
             each,
-            children=[part for part in each.children if part.title not in _LEFT_OUT],
+            children=[part for part in each.children if not part.of_outcomes],
             scope=_workbook_scope(locked),
         )
         for each in sections

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reserving_core.arrays import Array, divide
-from reserving_core.hindsight.trial import CARRIED, titled
+from reserving_core.hindsight.trial import CARRIED, estimator_title
 from reserving_core.lines import line_of
 from reserving_core.messages import format_list
 from reserving_core.refusal import Refusal
@@ -91,7 +91,7 @@ def track_record_blocks(result: StudyResult, segment: SegmentResult, subtitle: s
         ),
         Column("above", "Above 99.5th", share("above_995", of_ranges=True), "percent"),
     ]
-    titles = list(map(titled, methods))
+    titles = list(map(estimator_title, methods))
     lacking = [title for name, title in zip(methods, titles, strict=True) if name not in record.counts.index]
     noise = 100 * 1.645 * np.sqrt(0.25 / record.segments)
     peers = f"The {record.segments} comparable segments are from the CAS database at 1997 and 2007: {record.group}."

@@ -2,17 +2,17 @@
 
 from reserving_core.registry.assumptions import Assumptions
 from tasks.document.model import Block, Text, listing
-from tasks.study.reasons import list_judgments
+from tasks.study.judgments import list_judgments
 from tasks.study.result import SegmentResult
 
 
-def judgments(plan: Assumptions, measures: list[str], methods: list[str]) -> list[tuple[str, str, str]]:
+def judgment_rows(plan: Assumptions, measures: list[str], methods: list[str]) -> list[tuple[str, str, str]]:
     return [
         (each.subject, each.choice, each.reason or "None given") for each in list_judgments(plan, measures, methods)
     ]
 
 
 def judgment_block(segment: SegmentResult) -> Block:
-    if rows := judgments(segment.plan, list(segment.experience.triangles), list(segment.fits)):
+    if rows := judgment_rows(segment.plan, list(segment.experience.triangles), list(segment.fits)):
         return listing("Judgments and their reasons", ("Subject", "Choice", "Reason"), rows)
     return Text(["The study file makes no selection for this segment, so every setting is the default."])

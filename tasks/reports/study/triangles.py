@@ -43,11 +43,11 @@ def factor_exhibit(triangle: Triangle, pattern: Pattern, subtitle: str) -> Exhib
     rows |= {"Average used": append(pattern.averages, np.nan), "Selected": pattern.factors_with_tail}
     rows |= {"To ultimate": pattern.to_ultimate, "Share emerged": divide(1.0, pattern.to_ultimate)}
     ratios = np.where(
-        (pattern.use != LinkRatioStatus.ABSENT) & np.isnan(triangle.link_ratios), np.inf, triangle.link_ratios
+        (pattern.status != LinkRatioStatus.ABSENT) & np.isnan(triangle.link_ratios), np.inf, triangle.link_ratios
     )
     values = np.vstack([append(ratios, np.nan)[:shown], *rows.values()])
     selected = len(values) - 3
-    marks = {(int(i), int(j)): _MARKS[int(use)] for (i, j), use in np.ndenumerate(pattern.use) if use in _MARKS}
+    marks = {(int(i), int(j)): _MARKS[int(use)] for (i, j), use in np.ndenumerate(pattern.status) if use in _MARKS}
     marks |= {(selected, calendar.step_index(pick.age)): "picked" for pick in settings.picks}
     if settings.tail.factor is not None:
         marks[selected, len(calendar.steps)] = "picked"

@@ -12,7 +12,7 @@ from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series
 from tasks.reports.blocks import histogram, percentile_table
 from tasks.reports.study.one_year import ON_MACK
 from tasks.reports.study.selection import ratio_column
-from tasks.study.reasons import changed_settings
+from tasks.study.judgments import changed_settings
 from tasks.study.result import DiscountedReserves, StudyResult
 
 _TIMINGS = {

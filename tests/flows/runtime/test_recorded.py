@@ -15,6 +15,7 @@ import pytest
 from pytest import approx
 
 from flows.runtime.connection import _embedded_server, _private_environment
+from tasks.runs.codes import RunCode
 
 COMMAND = shutil.which("reserve", path=Path(sys.executable).parent)
 # Loaded by every Python process, the embedded server's too. It stops a connection before it is made.
@@ -81,7 +82,9 @@ def test_a_run_of_record(study_file, tmp_path):
 
     run_command("study", path, "--draft", cwd=tmp_path, PYTHONPATH=".")
     assert (tmp_path / "draft" / "results.json").read_text() == results
-    assert "never changed" in run_command("study", path, "--draft", "--out", folder, cwd=tmp_path).stderr
+    assert (
+        RunCode.DESTINATION_IS_RUN.value in run_command("study", path, "--draft", "--out", folder, cwd=tmp_path).stderr
+    )
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from reserving_core.bayesian.diagnostics import hindsight, review
+from reserving_core.bayesian.diagnostics import diagnose, earlier_fits
 from reserving_core.bayesian.models import MODELS, Meyers
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
@@ -98,7 +98,7 @@ def test_the_case_study_as_recomputed_with_the_stated_prior(method, years, ultim
     detail = fit(method, book, 10_000, latest_years=years).detail
     assert detail.expected.sum() == approx(ultimate, rel=0.01)
     assert detail.expected_error == approx(error, rel=0.12)
-    assert [layer.loo.elpd for layer in review(detail).layers] == approx(elpd, abs=2.5)
+    assert [layer.loo.elpd for layer in diagnose(detail).layers] == approx(elpd, abs=2.5)
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -131,7 +131,7 @@ def test_a_known_pattern_gives_its_cash_flows_and_hindsight():
         hindsight_years=9,
     )
     assert found.distribution.cash_flows.mean(axis=-1) == approx([360, 180, 60, 0, 0, 0, 0], abs=1)
-    rows = hindsight(found.detail)
+    rows = earlier_fits(found.detail)
     assert [row.valuation.year for row in rows] == list(range(2015, 2022))
     assert (rows[-1].today, rows[-1].then, rows[-1].settled) == approx((4200, 4200, 3600), abs=1)
     assert np.isnan(rows[0].then)

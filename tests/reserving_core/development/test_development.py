@@ -53,7 +53,7 @@ def test_the_order_is_window_then_names_then_extremes_then_picks():
     triangle = first_step([(100, value) for value in (900, 110, 800, 130, 140, 170)])
     rule = Development(latest=5, exclude=(Exclusion("2002", 12),), drop_high=1, drop_low=1, picks=(Pick(12, 2.5),))
     pattern = develop(triangle, rule)
-    assert pattern.use[:6, 0].tolist() == [
+    assert pattern.status[:6, 0].tolist() == [
         LinkRatioStatus.OLDER,
         LinkRatioStatus.LOW,
         LinkRatioStatus.EXCLUDED,
@@ -66,7 +66,7 @@ def test_the_order_is_window_then_names_then_extremes_then_picks():
 
 def test_exactly_k_ratios_go_when_all_tie():
     pattern = develop(first_step([(100, 150)] * 5), Development(drop_high=2, drop_low=1))
-    assert pattern.use[:5, 0].tolist() == [
+    assert pattern.status[:5, 0].tolist() == [
         LinkRatioStatus.HIGH,
         LinkRatioStatus.HIGH,
         LinkRatioStatus.LOW,

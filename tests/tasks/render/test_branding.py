@@ -58,7 +58,7 @@ def test_markdown_brings_in_nothing(text):
 
 
 def test_the_logo_is_in_the_page_and_the_pdf(tmp_path):
-    assert render_document(REPORT, tmp_path / "report", pdf=True, house=Branding(png())) == []
+    assert render_document(REPORT, tmp_path / "report", pdf=True, branding=Branding(png())) == []
     html = (tmp_path / "report.html").read_text("utf-8")
     assert [each[:22] for each in re.findall(r'(?:src|href)="([^#"][^"]*)', html)] == ["data:image/png;base64,"]
     assert "<h4>Risks</h4>\n<p><em>Few</em>.</p>" in html

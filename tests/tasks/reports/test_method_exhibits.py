@@ -115,5 +115,5 @@ def test_a_few_wild_draws_do_not_set_a_histograms_scale():
     draws = np.append(np.linspace(0, 100, 990), np.full(10, 1e9))
     (chart,) = histogram("Outcomes", "Unpaid", Simulated(draws), np.nan)
     assert chart.series[0].x[-1] < 250
-    assert set(chart.rules) == {"5th", "95th"}
+    assert {rule.label for rule in chart.rules} == {"5th", "95th"}
     assert chart.note.startswith("Mean lies off this scale. 1.1% of the draws")

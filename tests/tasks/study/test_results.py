@@ -10,8 +10,8 @@ from tasks.ingest.period_codes import PeriodCode
 from tasks.reports.study.summary import page_one
 from tasks.runs.files import to_json
 from tasks.study.codes import StudyCode
+from tasks.study.judgments import missing_reasons
 from tasks.study.key_findings import key_findings
-from tasks.study.reasons import missing_reasons
 from tasks.study.records import study_record
 from tests.generated import long_frame, random_experience
 from tests.messages import codes, figures
