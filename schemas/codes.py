@@ -40,4 +40,10 @@ class SettingCode(Code):
         "{problem}. Indent with spaces, give each key once, and put text that has a colon or # in quotation marks."
     )
     YAML_UNREADABLE = "it cannot be read as YAML ({problem}). Check its dates and symbols."
+    YAML_TOO_DEEP = "it is nested more than {most} levels deep, which no setting needs. Remove the extra levels."
+    YAML_ALIASES_TOO_LARGE = (
+        "its aliases (*name) stand for more than {most:,} values. Put shared settings under defaults, and do not "
+        "nest aliases in one another."
+    )
+    YAML_ALIAS_IN_ITSELF = "the alias *{anchor} is inside the value that it names, so it has no end. Remove it."
     YAML_WITHOUT_KEYS = "it holds no keys. `reserve init` writes a study file to start from."

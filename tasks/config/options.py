@@ -8,6 +8,7 @@ from schemas.explain import dotted
 from schemas.findings import bad_input
 from tasks.config.study_file import Settings, validate_settings
 from tasks.config.yaml_file import parse_value
+from tasks.config.yaml_limits import DEEPEST
 
 
 def validated(model: type[Settings], values: Mapping[str, Any]) -> Settings:
@@ -24,10 +25,12 @@ def assignments(pairs: Iterable[str]) -> dict[str, Any]:
     for pair in pairs:
         key, equals, text = pair.partition("=")
         *outer, last = key.strip().split(".", 1 if key.startswith(("keep.", "omit.")) else -1)
+        if len(outer) > DEEPEST:
+            raise bad_input(SettingCode.YAML_TOO_DEEP(most=DEEPEST), outer[0])
         node = values
         for part in outer:
             node = node.setdefault(part, {}) if isinstance(node, dict) else node
         if not equals or not isinstance(node, dict):
             raise bad_input(SettingCode.NOT_AN_ASSIGNMENT(pair=pair))
-        node[last] = text.replace("\\t", "\t") if last == "separator" else parse_value(text)
+        node[last] = text.replace("\\t", "\t") if last == "separator" else parse_value(text, key)
     return values

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.scalarbool import ScalarBoolean
 
@@ -14,6 +13,7 @@ from reserving_core.messages import Message
 from schemas.codes import SettingCode
 from schemas.explain import KeyPath, dotted
 from schemas.findings import bad_input
+from tasks.config.yaml_limits import LimitPassed, load_bounded
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,13 @@ def load_yaml(path: Path) -> YamlFile:
 def parse_yaml(path: Path, text: str) -> YamlFile:
     lines = dict[KeyPath, int]()
     try:
-        values = _plain(YAML().load(text), (), lines)
+        values = _plain(load_bounded(text), (), lines)
+    except LimitPassed as error:
+        raise bad_input(error.message, f"{path.name}, line {error.line}") from None
     except MarkedYAMLError as error:
         message = SettingCode.YAML_SYNTAX(problem=str(error.problem).split(" with value")[0])
         raise bad_input(message, f"{path.name}, line {error.problem_mark.line + 1}") from None
-    except (YAMLError, ValueError, RecursionError) as error:
+    except (YAMLError, ValueError, TypeError) as error:
         raise bad_input(SettingCode.YAML_UNREADABLE(problem=str(error)), path.name) from None
     if not isinstance(values, dict):
         raise bad_input(SettingCode.YAML_WITHOUT_KEYS(), path.name)
@@ -81,10 +83,12 @@ def _plain(node: Any, path: KeyPath, lines: dict[KeyPath, int]) -> Any:
     return next((kind(node) for kind in (int, float, str) if isinstance(node, kind)), node)
 
 
-def parse_value(text: str) -> Any:
+def parse_value(text: str, where: str = "") -> Any:
     """A value typed on the command line, read as a study file would read it."""
     try:
-        value = _plain(YAML().load(text), (), {})
-    except (YAMLError, ValueError):
+        value = _plain(load_bounded(text), (), {})
+    except LimitPassed as error:
+        raise bad_input(error.message, where) from None
+    except (YAMLError, ValueError, TypeError):
         return text
     return text if value is None or (isinstance(value, dict) and not text.startswith("{")) else value
