@@ -1,6 +1,7 @@
 """Read data, or fit one method to them, with no study file. Nothing is recorded."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,14 @@ from reserving_core.registry.table import MethodName
 from schemas.findings import FindingLog, bad_input, stop_on_errors
 from schemas.study import Study
 from tasks.config.options import validated
-from tasks.config.study_file import expand
+from tasks.config.study_file import expand, merge
 from tasks.ingest.book import Book
 from tasks.study.quick_fit import Fit, fit_book
 from tasks.study.references import check_plan
 
 Losses = pd.DataFrame | str | Path | None
+NEW_DEFAULTS = {"mack": {"approximate": True}}
+"""What `reserve init` writes into a new study file. With no file, there is no earlier figure to keep."""
 
 
 def _settings(source: Losses | Book, data: Mapping[str, Any], others: Mapping[str, Any]) -> Study:
@@ -45,7 +48,7 @@ def run_fit(
         name = MethodName.parse(method)
     except ValueError as error:
         raise bad_input(error.args[0], "method") from None
-    settings = _settings(source, data, others | {"defaults": expand(dict(assumptions))})
+    settings = _settings(source, data, others | {"defaults": merge(NEW_DEFAULTS, expand(dict(assumptions)))})
     if isinstance(source, Book) and (data or settings.valuation):
         raise bad_input(JobCode.BOOK_ALREADY_READ())
     book = source if isinstance(source, Book) else _book(source, settings, name.measure or "paid", thorough=False)
@@ -53,4 +56,5 @@ def run_fit(
     for segment, experience in book.segments.items():
         check_plan(settings.defaults, experience, lambda path: ".".join(map(str, path)), log, segment)
     log.stop_on_errors()
+    book = replace(book, findings=(*book.findings, *dict.fromkeys(log.findings)))
     return fit_book(book, name, settings.defaults, settings.simulation)

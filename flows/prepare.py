@@ -1,5 +1,6 @@
 """The steps that every job starts with: from a study file to reviewed triangles."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -63,4 +64,4 @@ def prepare(file: StudyFile, step: Steps = Steps()) -> Book:
     log = FindingLog(list(book.findings))
     check_references(file, book, log)
     log.stop_on_errors()
-    return book
+    return replace(book, findings=tuple(dict.fromkeys(log.findings)))

@@ -141,9 +141,7 @@ class MethodCode(Code):
         "the increments cannot tell the model's terms apart. A calendar trend, for one, needs fewer origin levels or "
         "development terms"
     )
-    FIT_DIVERGES = (
-        "the fit does not settle on finite parameters, as happens where increments are mostly zero or negative"
-    )
+    FIT_DIVERGES = "the fit does not settle on finite parameters"
     ERROR_NOT_FINITE = "the model gives no finite standard error"
     TOTAL_ULTIMATE_NOT_POSITIVE = "the total ultimate is not positive, so no lognormal fits it"
     ERROR_EXCEEDS_RESERVE = "the standard error exceeds the reserve"
@@ -161,6 +159,13 @@ class MethodCode(Code):
     LOGS_VARY_WIDELY = "the logs vary so much that each cell's mean is over {times:g} times its median"
     GROWTH_NEEDS_THREE_AGES = "a growth curve needs at least three ages"
     GROWTH_ENDS_EARLY = "clark.to_age is before the triangle's last age, {age} months"
+    GROWTH_WITHOUT_LOSSES = "every usable increment is zero, so there is no growth to fit"
+    GROWTH_NEVER_LEVELS = (
+        "growth slows too little with age for the {growth} curve to level off, so its best fit has no finite ultimate"
+    )
+    GROWTH_REVERSES = "the amounts fall in total at {ages:months}, and a growth curve can only rise"
+    GROWTH_ALL_AT_ONCE = "all of the net growth is at {ages:months}, which is too few ages to give a curve its shape"
+    GROWTH_NOT_DETERMINED = "the increments do not determine the two parameters of the {growth} curve"
     INCREMENT_SUM_NOT_POSITIVE = "the increments do not add to a positive amount"
     USABLE_SUM_NOT_POSITIVE = "the usable increments of {at} do not add to a positive amount"
     GROWTH_BEYOND_DATA = (
@@ -202,7 +207,26 @@ class MethodCode(Code):
 
     # Mack's model, the bootstraps and other ranges
     NOTHING_TO_VARY = "there is nothing {measure:words} to vary"
-    MACK_NEGATIVE_AMOUNTS = "Mack's model cannot take the negative cumulative amounts of {at}"
+    MACK_NEGATIVE_AMOUNTS = (
+        "Mack's model cannot take the negative cumulative amounts of {at}. Set mack.approximate to true for an "
+        "approximate standard error"
+    )
+    MACK_RULE_LACKS_STEPS = (
+        "the step at {at:months} has one link ratio, and too few steps before it from which to extrapolate its "
+        "variance. Set mack.approximate to true for an approximate standard error"
+    )
+    RATIO_FROM_NEGATIVE = (
+        "the standard error is approximate: link ratios from the negative cumulative amounts of {at} are in the "
+        "factors, but not in their variances. Consider excluding those ratios"
+    )
+    VARIANCE_ON_ABSOLUTE_AMOUNT = (
+        "the standard error is approximate: the latest amount is negative for {at}, so its variance is that of a "
+        "positive amount of the same size"
+    )
+    SIGMA_BORROWED = (
+        "the standard error is approximate: there are too few link ratios to estimate the variance at {at:months}, "
+        "so it is taken from the step before"
+    )
     MACK_TOO_FEW_RATIOS = "there are too few link ratios to estimate the variance at {at:months}"
     RISE_FROM_ZERO = "rises from zero at {at:months} are in the factor, but not in its variance"
     LOGNORMAL_ON_ULTIMATE = "the reserve is not positive, so the lognormal is fitted to the ultimate"
@@ -282,6 +306,10 @@ UNSTABLE = frozenset(
     }
 )
 """The cautions under which a simulated distribution cannot be relied on."""
+APPROXIMATE_ERROR = frozenset(
+    {MethodCode.RATIO_FROM_NEGATIVE, MethodCode.VARIANCE_ON_ABSOLUTE_AMOUNT, MethodCode.SIGMA_BORROWED}
+)
+"""The cautions under which Mack's model does not strictly hold."""
 ABOUT_TAIL = frozenset(
     {
         MethodCode.TAIL_ON_TWO_FACTORS,

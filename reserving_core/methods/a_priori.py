@@ -41,6 +41,11 @@ class APriori:
             (self.oldest is None or self.oldest > 0, "oldest must be at least 1"),
         )
 
+    def measure_in(self, experience: Experience) -> str:
+        """The measure from which ratios that are not given are estimated."""
+        present = (measure for measure in ("reported", *LOSS_MEASURES) if measure in experience.triangles)
+        return self.measure or next(present, "paid")
+
 
 def expectation(
     experience: Experience, settings: APriori, pattern_of: Callable[[str], Pattern], on_level: Array | float = 1.0
@@ -51,8 +56,7 @@ def expectation(
     given, unnamed = np.broadcast_to(named, premium.shape), np.isnan(named)
     if not unnamed.any():
         return Expectation(premium, given)
-    present = [measure for measure in ("reported", *LOSS_MEASURES) if measure in experience.triangles]
-    measure: str = settings.measure or next(iter(present), "paid")
+    measure = settings.measure_in(experience)
     triangle, pattern = experience.triangle(measure), pattern_of(measure)
     if settings.oldest:
         ratios = _oldest_ratio(triangle, pattern, premium, settings, on_level)

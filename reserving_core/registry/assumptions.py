@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from reserving_core.adjustments.benchmark import Benchmark, blend
 from reserving_core.adjustments.berquist_sherman import BerquistSherman
@@ -99,6 +99,29 @@ class Assumptions:
         if not (rate := self.loss_trend.rate):
             return self
         return replace(self, a_priori=replace(self.a_priori, trend=rate), cape_cod=replace(self.cape_cod, trend=rate))
+
+    def yearly_rates(self) -> dict[tuple[str, ...], float]:
+        """Every trend, rate of inflation and rate change that is set, by its keys in the study file."""
+        settings: dict[tuple[str, ...], float | Mapping[Any, float] | None] = {
+            ("rate_history", "changes"): self.rate_history.changes,
+            ("loss_trend", "rate"): self.loss_trend.rate,
+            ("inflation", "past"): self.inflation.past,
+            ("inflation", "future"): self.inflation.future,
+            ("a_priori", "trend"): self.a_priori.trend,
+            ("cape_cod", "trend"): self.cape_cod.trend,
+            ("relative", "trend"): self.relative.trend,
+            ("disposal_rate", "trend"): self.disposal_rate.trend,
+            ("berquist_sherman", "trend"): self.berquist_sherman.trend,
+            ("glm", "future_trend"): self.glm.future_trend,
+            ("barnett_zehnwirth", "future_trend"): self.barnett_zehnwirth.future_trend,
+        }
+        rates: dict[tuple[str, ...], float] = {}
+        for keys, setting in settings.items():
+            if isinstance(setting, Mapping):
+                rates |= {(*keys, str(start)): rate for start, rate in setting.items()}
+            elif setting:
+                rates[keys] = setting
+        return rates
 
     def development_of(self, measure: str) -> Development:
         return next((rule for key, rule in self.development.items() if key == measure), Development())

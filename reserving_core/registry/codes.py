@@ -10,7 +10,17 @@ class RegistryCode(Code):
     METHOD_LACKS_MEASURE = "{method} does not run on '{measure}'. Its measures are {measures:join, }."
     METHOD_TAKES_NO_MEASURE = "{method} does not run on '{measure}'. It takes no measure."
 
+    # Selections
+    PICKS_IGNORED = (
+        "{method} ignores the {measure:words} factors picked at {ages:months}, because it does not project by the "
+        "selected {measure:words} factors. The chain ladder does follow picks"
+    )
+
     # Adjustments
+    RATE_LIKE_FACTOR = (
+        "{rate:g} is read as a change of {rate:+.0%}. A rate is a fraction, and not a factor or a percentage: a 5% "
+        "rise is 0.05, and a 2% fall is -0.02. Correct it unless {rate:+.0%} is meant."
+    )
     ERROR_ON_RESTATED_HISTORY = (
         "the standard error is measured on restated history, and leaves out the doubt in the restatement"
     )

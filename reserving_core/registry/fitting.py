@@ -1,6 +1,6 @@
 """Run a method of the table on one segment, or on a batch in which some segments may be refused."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,6 +34,7 @@ def estimate(
     restated = restate(experience, settings.berquist_sherman, settings.development_of("reported_count"))
     given = MethodInputs(restated.experience, name.measure or "paid", settings, simulation, actual=experience)
     fit = name.method.fit(given)
+    fit = replace(fit, cautions=(*fit.cautions, *_ignored_picks(name, given)))
     if restated.measures:
         note = f"Berquist-Sherman has restated the history of {format_list([in_words(m) for m in restated.measures])}."
         smoothed = fit.total_standard_error is not None and not {fit.measure, *fit.reads}.isdisjoint(restated.measures)
@@ -44,6 +45,13 @@ def estimate(
     if "paid" not in given.experience.triangles:
         raise NotApplicable(RegistryCode.INFLATION_NEEDS_PAID())
     return inflate(fit, given.experience.triangle("paid").latest, given.pattern_of("paid"), settings.inflation)
+
+
+def _ignored_picks(name: MethodName, given: MethodInputs) -> Iterator[Caution]:
+    for measure in name.method.ignores_picks(given):
+        if ages := sorted(pick.age for pick in given.assumptions.development_of(measure).picks):
+            figures = {"method": str(name), "measure": measure, "ages": ages}
+            yield Caution(np.full(given.experience.batch_shape, True), RegistryCode.PICKS_IGNORED, figures=figures)
 
 
 @dataclass(frozen=True, eq=False)

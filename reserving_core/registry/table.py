@@ -1,6 +1,6 @@
 """The one table of methods. The commands, the study file and the reports all read it."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from enum import Enum, auto
@@ -64,6 +64,7 @@ class Method:
       the age, if any, at which its settings stop a method that would otherwise run on.
     - If it is `learned`, its weights and range are from hindsight. Of the selected patterns and ratios, it takes only
       the tail of `tail_from`.
+    - `ignores_picks` gives the measures whose picked factors an actuary might expect it to follow, though it does not.
     """
 
     title: str
@@ -81,12 +82,32 @@ class Method:
     ends_at: Callable[[Assumptions], int | None] = lambda _: None
     learned: bool = False
     tail_from: str | None = None
+    ignores_picks: Callable[[MethodInputs], Sequence[str]] = lambda _: ()
+
+
+def _own_measure(given: MethodInputs) -> Sequence[str]:
+    return (given.measure,)
+
+
+def _joint_measures(_: MethodInputs) -> Sequence[str]:
+    return JOINT_MEASURES
+
+
+def _unless_in_a_priori(given: MethodInputs) -> Sequence[str]:
+    source = given.assumptions.a_priori.measure_in(given.experience)
+    return () if given.expectation.from_data and source == given.measure else (given.measure,)
+
+
+def _unless_in_older(given: MethodInputs) -> Sequence[str]:
+    return [measure for measure in JOINT_MEASURES if given.assumptions.relative.older != f"chain_ladder:{measure}"]
 
 
 _on_premium = partial(Method, needs="a triangle, premium", uses_premium=True)
 _on_a_priori = partial(_on_premium, loss_ratio=LossRatioSource.A_PRIORI, formulas=FormulaFamily.EXPECTED_LOSSES)
 _stochastic = partial(Method, gives_distribution=True)
-_clark = partial(_stochastic, settings="clark", ends_at=lambda settings: settings.clark.to_age)
+_clark = partial(
+    _stochastic, settings="clark", ends_at=lambda settings: settings.clark.to_age, ignores_picks=_own_measure
+)
 _limited = partial(Method, needs="claim data with a limit", measures=JOINT_MEASURES)
 
 
@@ -100,6 +121,7 @@ def _relative(number: int, ratios: str, basis: Mapping[RatioBasis, float]) -> Me
         measures=(),
         settings="relative",
         uses_premium=premium,
+        ignores_picks=_unless_in_older,
     )
 
 
@@ -109,7 +131,8 @@ def _meyers(name: str, title: str, summary: str, measures: tuple[str, ...] = LOS
 
     needs = "paid, reported, premium" if measures == JOINT_MEASURES else "a triangle, premium"
     summary += " (Meyers, 2019)."
-    return {name: _stochastic(title, fit, summary, needs, measures, uses_premium=True, stops_at_last_age=True)}
+    row = _stochastic(title, fit, summary, needs, measures, uses_premium=True, stops_at_last_age=True)
+    return {name: replace(row, ignores_picks=_joint_measures if measures == JOINT_MEASURES else _own_measure)}
 
 
 METHODS: dict[str, Method] = {
@@ -125,6 +148,7 @@ METHODS: dict[str, Method] = {
         "Expected loss ratio",
         lambda given: expected_loss_ratio(given.triangle, given.expectation),
         "Premium times the a priori loss ratio, whatever has emerged.",
+        ignores_picks=_unless_in_a_priori,
     ),
     "bf": _on_a_priori(
         "Bornhuetter-Ferguson",
@@ -157,6 +181,7 @@ METHODS: dict[str, Method] = {
         "paid, the basis's data, the oldest unpaid",
         measures=(),
         settings="relative",
+        ignores_picks=_unless_in_older,
     ),
     "relative_1": _relative(1, "case reserve", {"case": 1.0}),
     "relative_2": _relative(2, "one-period reported", {"reported": 1.0}),
@@ -169,6 +194,7 @@ METHODS: dict[str, Method] = {
         "a triangle, premium or exposure",
         settings="additive",
         uses_premium=True,
+        ignores_picks=_own_measure,
     ),
     "case_outstanding": Method(
         "Case outstanding",
@@ -177,6 +203,7 @@ METHODS: dict[str, Method] = {
         "paid, reported",
         measures=(),
         settings="case_outstanding",
+        ignores_picks=_joint_measures,
     ),
     "frequency_severity": Method(
         "Frequency-severity",
@@ -184,6 +211,7 @@ METHODS: dict[str, Method] = {
         "The ultimate claim count times the ultimate average claim, each by the chain ladder (Friedland, 2010).",
         "a triangle, claim counts",
         settings="frequency_severity",
+        ignores_picks=_own_measure,
     ),
     "disposal_rate": Method(
         "Disposal rate",
@@ -192,6 +220,7 @@ METHODS: dict[str, Method] = {
         "paid, reported and closed counts",
         measures=(),
         settings="disposal_rate",
+        ignores_picks=lambda _: ("paid", "closed_count"),
     ),
     "clark": _clark(
         "Clark LDF",
@@ -210,6 +239,7 @@ METHODS: dict[str, Method] = {
         adapters.fit_glm,
         "A Tweedie model of the increments, with origin, development and calendar terms.",
         settings="glm",
+        ignores_picks=_own_measure,
     ),
     "barnett_zehnwirth": _stochastic(
         "Barnett-Zehnwirth",
@@ -217,6 +247,7 @@ METHODS: dict[str, Method] = {
         "Levels and trends in the logs of the increments (Barnett and Zehnwirth, 2000).",
         "a triangle of positive increments",
         settings="barnett_zehnwirth",
+        ignores_picks=_own_measure,
     ),
     "limited": _limited(
         "Limited losses (Method A)",
@@ -234,6 +265,7 @@ METHODS: dict[str, Method] = {
         partial(adapters.fit_limited, "split"),
         "Small and large claims, each developed by factors from their own triangle (Adams, 2013).",
         default_weight=DefaultWeight.LAST_RESORT,
+        ignores_picks=_own_measure,
     ),
     "mack": _stochastic(
         "Mack",
@@ -283,6 +315,7 @@ METHODS: dict[str, Method] = {
         tail_from="reported",
         settings="calibrated",
         uses_premium=True,
+        ignores_picks=lambda _: LOSS_MEASURES,
     ),
     "munich": Method(
         "Munich chain ladder",
@@ -300,6 +333,7 @@ METHODS: dict[str, Method] = {
         JOINT_MEASURES,
         stops_at_last_age=True,
         settings="venter",
+        ignores_picks=_joint_measures,
     ),
     **_meyers("crc", "Cross-classified", "A Bayesian lognormal with a level by origin and a share by age"),
     **_meyers("csr", "Changing settlement rate", "The cross-classified model, with one speed-up from origin to origin"),

@@ -5,16 +5,17 @@ from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask, MemberIndex, divide
+from reserving_core.arrays import Array, Mask, MemberIndex, divide, masked_sum
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.estimate import Estimate, Working
 from reserving_core.members import each_member
+from reserving_core.messages import Message
 from reserving_core.methods.chain_ladder import latest_working
 from reserving_core.methods.increments import usable_increments
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
-from reserving_core.regression.core import Prediction, Regression, quasi_likelihood, require_size
+from reserving_core.regression.core import Diverged, Prediction, Regression, quasi_likelihood, require_size
 from reserving_core.regression.projection import FittedModel, Projection, delta_variances, scatter, with_errors
 from reserving_core.triangle import Triangle
 
@@ -25,6 +26,8 @@ FORMULAS: dict[Growth, str] = {
 }
 LONG_TAIL = 1.1
 """Growth beyond the triangle by more than this factor is flagged."""
+FAR_THETA = 10
+"""A failed fit whose theta has passed this multiple of the last age was on its way to an endless curve."""
 
 
 @dataclass(frozen=True)
@@ -120,8 +123,24 @@ class _Fit:
     end: Array
 
 
+def _cause(log_theta: float, by_age: Array, calendar: Calendar, growth: Growth) -> Message:
+    """Why the likelihood has no maximum. The curve meets the increments only through their totals `by_age`."""
+    ages = np.array(calendar.ages)
+    rising, falling = ages[by_age > 0].tolist(), ages[by_age < 0].tolist()
+    runs_off = log_theta > np.log(FAR_THETA * ages[-1])
+    if falling and (not runs_off or by_age[1:].sum() <= 0):
+        return MethodCode.GROWTH_REVERSES(ages=falling)
+    if runs_off:
+        return MethodCode.GROWTH_NEVER_LEVELS(growth=growth)
+    if len(rising) < 3:
+        return MethodCode.GROWTH_ALL_AT_ONCE(ages=rising)
+    return MethodCode.GROWTH_NOT_DETERMINED(growth=growth)
+
+
 def _fit(increments: Array, live: Mask, volume: Array | None, calendar: Calendar, settings: Clark) -> _Fit:
     seen = ~np.isnan(increments) & live[:, None]
+    if not increments[seen].any():
+        raise NotApplicable(MethodCode.GROWTH_WITHOUT_LOSSES())
     if not increments[seen].sum() > 0:
         raise NotApplicable(MethodCode.INCREMENT_SUM_NOT_POSITIVE())
     unit = np.abs(increments[seen]).mean()
@@ -131,7 +150,11 @@ def _fit(increments: Array, live: Mask, volume: Array | None, calendar: Calendar
         _Curve(settings.growth, *exposed(calendar, np.array(ages, dtype=np.float64)))
         for ages in (calendar.ages, [settings.to_age or calendar.ages[-1]])
     )
-    fit = _fit_curve(increments[seen] / unit, seen, levels, offset, curve)
+    try:
+        fit = _fit_curve(increments[seen] / unit, seen, levels, offset, curve)
+    except Diverged as error:
+        by_age = masked_sum(increments, seen, 0)
+        raise NotApplicable(_cause(error.parameters[-1], by_age, calendar, settings.growth)) from None
     level = np.where(live, unit * np.exp(levels @ fit.parameters[:-2] + offset), 0.0)
     with np.errstate(over="ignore", invalid="ignore"):
         left, slope, _ = curve.to_come(fit.parameters[-2:])

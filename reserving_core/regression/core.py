@@ -37,6 +37,14 @@ class Regression:
     residuals: Array
 
 
+class Diverged(NotApplicable):
+    """The fit has no maximum. `parameters` are where the search had got to, which may tell a model why."""
+
+    def __init__(self, parameters: Array) -> None:
+        super().__init__(MethodCode.FIT_DIVERGES())
+        self.parameters = parameters
+
+
 def require_size(cells: int, parameters: int) -> None:
     if cells * parameters > MOST_ENTRIES:
         raise NotApplicable(MethodCode.MODEL_TOO_LARGE(cells=cells, parameters=parameters))
@@ -110,7 +118,7 @@ def quasi_likelihood(
         scale = float(gaps @ gaps) / freedom
     inverse = _inverse(observed if at.curvature else expected)
     if inverse is None or not np.isfinite(scale):
-        raise NotApplicable(MethodCode.FIT_DIVERGES())
+        raise Diverged(parameters)
     return Regression(parameters, scale * inverse, scale, _standardised(gaps, scale))
 
 
@@ -134,4 +142,4 @@ def _climb(values: Array, predict: Callable[[Array], Prediction], parameters: Ar
         else:
             break
         parameters, height = trial, reached
-    raise NotApplicable(MethodCode.FIT_DIVERGES())
+    raise Diverged(parameters)

@@ -28,11 +28,14 @@ class Mack:
     """`last_sigma` gives the sigma of a step with a single ratio.
 
     The tail's sigma is extrapolated unless given. `lognormal_on` names the total to which the lognormal is fitted.
+    With `approximate`, it answers with a warning where amounts are negative, or where `last_sigma` has too few earlier
+    steps to go on. That is off unless set, since a study that spread a refused method's weight must keep its figures.
     """
 
     last_sigma: SigmaRule = "mack"
     tail_sigma: float | None = None
     lognormal_on: Literal["reserve", "ultimate"] = "reserve"
+    approximate: bool = False
     reason: str = ""
 
     def __post_init__(self) -> None:
@@ -55,24 +58,41 @@ class MackModel:
     factor_variance: Array
 
 
+def _borrowed(sigma2: Array) -> Array:
+    """A step with no sigma takes the one before it, which is the most that Mack's rule could give."""
+    filled = sigma2.copy()
+    for step in range(1, filled.shape[-1]):
+        filled[..., step] = np.where(np.isnan(filled[..., step]), filled[..., step - 1], filled[..., step])
+    return filled
+
+
 def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) -> MackModel:
     calendar, opening, latest = triangle.calendar, triangle.values[..., :-1], triangle.latest
-    negative = (pattern.used & (opening < 0)).any(axis=-1) | (latest < 0)
+    refuse_together(lambda: require_losses(triangle), lambda: pattern.require(latest != 0))
+    central, needed = chain_ladder(triangle, pattern), np.asarray(((latest[..., None] != 0) & calendar.ahead).any(-2))
+    ruled = step_variances(triangle, pattern, settings.last_sigma)[0]
+    sigma2 = _borrowed(ruled)
+    factor_variance = divide(sigma2, masked_sum(ratio_weights(triangle, pattern), pattern.used, -2))
+    lacking, borrowed = (needed[..., :-1] & np.isnan(each) for each in (factor_variance, ruled))
+    from_negative, strict = (pattern.used & (opening < 0)).any(axis=-1), not settings.approximate
     refuse_together(
-        lambda: require_losses(triangle),
-        lambda: refuse_where(negative, MethodCode.MACK_NEGATIVE_AMOUNTS, calendar.origins),
-        lambda: pattern.require(latest != 0),
+        lambda: refuse_where(lacking, MethodCode.MACK_TOO_FEW_RATIOS, calendar.steps),
+        lambda: refuse_where(central.ultimate.sum(axis=-1) <= 0, MethodCode.TOTAL_ULTIMATE_NOT_POSITIVE),
+        lambda: refuse_where(
+            strict & (from_negative | (latest < 0)), MethodCode.MACK_NEGATIVE_AMOUNTS, calendar.origins
+        ),
+        lambda: refuse_where(strict & borrowed, MethodCode.MACK_RULE_LACKS_STEPS, calendar.steps),
     )
-    central, needed = chain_ladder(triangle, pattern), np.asarray(((latest[..., None] > 0) & calendar.ahead).any(-2))
-    sigma2, factor_variance = step_variances(triangle, pattern, settings.last_sigma)
-    lacking = needed[..., :-1] & np.isnan(sigma2 + factor_variance)
-    refuse_where(lacking, MethodCode.MACK_TOO_FEW_RATIOS, calendar.steps)
     tail = tail_variance(triangle, pattern, settings.last_sigma, settings.tail_sigma)
-    from_zero = (pattern.used & (opening == 0)).any(axis=-2)
-    rise = Caution(from_zero, MethodCode.RISE_FROM_ZERO, calendar.steps)
+    cautions = (
+        Caution((pattern.used & (opening == 0)).any(axis=-2), MethodCode.RISE_FROM_ZERO, calendar.steps),
+        Caution(from_negative, MethodCode.RATIO_FROM_NEGATIVE, calendar.origins),
+        Caution(latest < 0, MethodCode.VARIANCE_ON_ABSOLUTE_AMOUNT, calendar.origins),
+        Caution(borrowed, MethodCode.SIGMA_BORROWED, calendar.steps),
+    )
     note = f"A step with one link ratio takes its sigma from {RULE_WORDS[settings.last_sigma]}."
     return MackModel(
-        replace(central, cautions=(*central.cautions, *tail.cautions, rise), notes=(note,)),
+        replace(central, cautions=(*central.cautions, *tail.cautions, *cautions), notes=(note,)),
         np.where(needed, pattern.factors_with_tail, 1.0),
         np.where(needed, append(sigma2, tail.process), 0.0),
         np.where(needed, append(factor_variance, tail.estimation), 0.0),
@@ -82,13 +102,13 @@ def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) ->
 def _variances(model: MackModel, pattern: Pattern) -> tuple[Array, Array, Array]:
     """Process and estimation variance by origin, and the total's estimation variance, by Mack's recursion."""
     amount, power = model.central.latest, WEIGHT_POWER[pattern.settings.average]
-    ahead = (amount[..., None] > 0) & pattern.calendar.ahead
+    ahead = (amount[..., None] != 0) & pattern.calendar.ahead
     process, estimation = np.zeros_like(amount), np.zeros_like(amount)
     total = np.zeros((*amount.shape[:-1], 1))
     for step in range(model.factors.shape[-1]):
         factor, s2, variance = (each[..., step, None] for each in (model.factors, model.sigma2, model.factor_variance))
         moving = np.where(ahead[..., step], amount, 0.0)
-        process = process * factor**2 + np.where(ahead[..., step], s2 * moving ** (2 - power), 0.0)
+        process = process * factor**2 + np.where(ahead[..., step], s2 * np.abs(moving) ** (2 - power), 0.0)
         estimation = estimation * factor**2 + variance * moving**2
         total = total * factor**2 + variance * moving.sum(axis=-1, keepdims=True) ** 2
         amount = np.where(ahead[..., step], amount * factor, amount)
@@ -112,7 +132,7 @@ def _one_year_errors(model: MackModel, pattern: Pattern, weights: Array) -> tupl
         s2, variance = model.sigma2[..., step, None], model.factor_variance[..., step, None]
         now, later = (distance[step] >= 0) & (distance[step] < within_year), distance[step] >= within_year
         effect = amount * onward[..., step + 1, None]  # The change in the ultimate for a unit change in the factor.
-        new = np.where(now & (amount > 0), amount**power, 0.0)
+        new = np.where(now & (amount != 0), np.abs(amount) ** power, 0.0)
         noise = divide(s2, new, 0.0)
         share = np.zeros_like(new)
         if step not in pattern.fixed_steps:

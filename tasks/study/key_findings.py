@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from reserving_core.codes import ABOUT_PICKS, ABOUT_TAIL
+from reserving_core.codes import ABOUT_PICKS, ABOUT_TAIL, APPROXIMATE_ERROR
 from reserving_core.estimate import Estimate
 from reserving_core.messages import Message, format_list
 from reserving_core.refusal import Refusal, active_messages
@@ -158,6 +158,10 @@ def _methods(segment: SegmentResult) -> Ranked:
             yield Rank.SLIGHT, StudyCode.METHOD_REFUSED(method=titles[0], cause=cause)
     if isinstance(segment.one_year, Refusal):
         yield Rank.NOTABLE, StudyCode.NO_ONE_YEAR_VIEW(cause=segment.one_year)
+    elif segment.one_year:
+        for caution in active_messages(segment.one_year.closed_form.cautions):
+            if caution.code in APPROXIMATE_ERROR:
+                yield Rank.NOTABLE, caution.framed("One-year view: ", ".")
 
 
 def _weighted_method(segment: SegmentResult, name: str, estimate: Estimate) -> Ranked:
@@ -196,10 +200,11 @@ def _range(segment: SegmentResult, result: StudyResult) -> Ranked:
         yield Rank.SERIOUS, StudyCode.NO_DISTRIBUTION(cause=segment.outcomes)
         return
     unstable, selected = instability(segment), float(result.reserve(segment).sum())
+    unweighted_learned = is_learned(name) and name not in segment.selection.weights
     for caution in active_messages(segment.estimates[name].cautions):
         if caution in unstable:
             yield Rank.SERIOUS, StudyCode.DISTRIBUTION_UNRELIABLE(cause=caution)
-        elif is_learned(name) and name not in segment.selection.weights and caution.code not in ABOUT_TAIL:
+        elif caution.code in APPROXIMATE_ERROR or (unweighted_learned and caution.code not in ABOUT_TAIL):
             yield Rank.NOTABLE, caution.framed(f"{method_title(name)}: ", ".")
     if not unstable and segment.outcomes.standard_deviation > WIDEST * abs(selected) > 0:
         yield Rank.SERIOUS, StudyCode.DISTRIBUTION_TOO_WIDE(times=WIDEST)

@@ -1,4 +1,4 @@
-"""Check that every segment, origin and age that a study file names is in the data."""
+"""Check that every segment, origin and age that a study file names is in the data, and that its rates are likely."""
 
 from collections.abc import Callable, Iterator
 from difflib import get_close_matches
@@ -8,6 +8,7 @@ from reserving_core.calendar import ByOrigin
 from reserving_core.development.factors import Development
 from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.selection.weights import named_origins
 from schemas.codes import SettingCode
 from schemas.explain import KeyPath
@@ -16,6 +17,9 @@ from schemas.study import Plan
 from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
 from tasks.study.codes import StudyCode
+
+LARGEST_LIKELY_RATE = 0.5
+"""From here on, a rate is more likely to be a factor, such as 1.05 or 0.98, or a percentage, such as 1.5."""
 
 
 def check_references(file: StudyFile, book: Book, log: FindingLog) -> None:
@@ -35,6 +39,9 @@ def check_references(file: StudyFile, book: Book, log: FindingLog) -> None:
 def check_plan(
     plan: Plan, experience: Experience, where: Callable[[KeyPath], str], log: FindingLog, segment: str
 ) -> None:
+    for keys, rate in plan.yearly_rates().items():
+        if abs(rate) >= LARGEST_LIKELY_RATE:
+            log.alert(RegistryCode.RATE_LIKE_FACTOR(rate=rate), where(keys))
     for path, check in _references(plan, experience):
         try:
             check()

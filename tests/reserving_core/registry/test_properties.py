@@ -8,10 +8,13 @@ from pytest import approx
 
 from reserving_core.bayesian.models import MODELS
 from reserving_core.codes import MethodCode
-from reserving_core.development.factors import Development
+from reserving_core.development.factors import Development, Pick
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
+from reserving_core.methods.a_priori import APriori
+from reserving_core.methods.relative import Relative
 from reserving_core.registry.assumptions import Assumptions
+from reserving_core.registry.codes import RegistryCode
 from reserving_core.registry.fitting import estimate, estimate_each
 from reserving_core.registry.table import METHODS
 from reserving_core.regression.linear import BarnettZehnwirth
@@ -49,6 +52,48 @@ def test_a_segment_alone_equals_the_same_segment_in_a_batch(method):
         alone, together = estimate(method, segment, SELECTED, FEW), batch.of(member)
         np.testing.assert_array_equal(together.ultimate, alone.ultimate)
         np.testing.assert_array_equal(together.total_standard_error, alone.total_standard_error)
+
+
+def follows_and_warns(method, measure, assumptions=Assumptions()):
+    """Whether a pick on `measure` moves the ultimates, and whether the method says that it ignores the pick."""
+    book = with_claims(random_experience(1))
+    lenient = replace(assumptions, barnett_zehnwirth=BarnettZehnwirth(not_positive="omit"))
+    picked = replace(lenient, development={measure: Development(picks=(Pick(72, 1.02),))})
+    before, after = (estimate(method, book, each, FEW) for each in (lenient, picked))
+    assert RegistryCode.PICKS_IGNORED not in cautions(before)
+    warning = cautions(after).get(RegistryCode.PICKS_IGNORED)
+    assert warning is None or (warning["measure"], warning["ages"]) == (measure, [72])
+    return not np.array_equal(before.ultimate, after.ultimate), warning is not None
+
+
+@pytest.mark.parametrize(
+    ("method", "measure"),
+    [
+        (f"{name}:{measure}" if row.measures else name, measure)
+        for name, row in METHODS.items()
+        for measure in row.measures or ["paid"]
+        if measure != "incurred"  # The made-up bulk reserves fall, which the models of increments refuse.
+    ],
+)
+def test_a_method_follows_a_pick_or_warns_that_it_does_not(method, measure):
+    follows, warns = follows_and_warns(method, measure)
+    assert follows != warns
+
+
+@pytest.mark.parametrize(
+    ("method", "assumptions", "follows"),
+    [
+        ("expected_loss_ratio:reported", Assumptions(a_priori=APriori(0.6)), False),
+        ("relative", Assumptions(relative=Relative(start="2017", older="chain_ladder:reported")), True),
+        *((name, Assumptions(), False) for name in ("relative", "case_outstanding", "calibrated", "venter:paid")),
+    ],
+)
+def test_reported_picks_where_the_name_or_the_settings_decide(method, assumptions, follows):
+    assert follows_and_warns(method, "reported", assumptions) == (follows, not follows)
+
+
+def test_no_warning_for_the_picks_of_a_measure_that_the_method_does_not_read():
+    assert follows_and_warns("glm:paid", "reported") == (False, False)
 
 
 def spoiled(book, change):

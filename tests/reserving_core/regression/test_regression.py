@@ -79,10 +79,26 @@ def test_clark_flags_a_long_tail_and_refuses_an_early_stop():
         estimate("clark", ASHE, Assumptions(clark=Clark(to_age=60)))
 
 
-def test_clark_refuses_growth_that_never_slows():
+@pytest.mark.parametrize("growth", ["loglogistic", "weibull"])
+def test_clark_refuses_growth_that_never_slows(growth):
     values = np.outer(np.ones(6), 2.0 ** np.arange(6))
-    with refused(MethodCode.FIT_DIVERGES()):
-        estimate("clark", from_increments(values, Calendar.annual(2018, 6)))
+    with refused(MethodCode.GROWTH_NEVER_LEVELS(growth=growth)):
+        estimate("clark", from_increments(values, Calendar.annual(2018, 6)), Assumptions(clark=Clark(growth)))
+
+
+@pytest.mark.parametrize(
+    ("by_age", "why"),
+    [
+        ([100, 20, 15, 13, 12, 11], MethodCode.GROWTH_NEVER_LEVELS(growth="loglogistic")),
+        ([100, 10, -8, -5, 0, 0], MethodCode.GROWTH_REVERSES(ages=[36, 48])),
+        ([100, 0, 0, 0, 0, 0], MethodCode.GROWTH_ALL_AT_ONCE(ages=[12])),
+        ([0, 50, 0, 0, 0, 0], MethodCode.GROWTH_ALL_AT_ONCE(ages=[24])),
+        ([0, 0, 0, 0, 0, 0], MethodCode.GROWTH_WITHOUT_LOSSES()),
+    ],
+)
+def test_clark_names_the_cause_of_a_fit_that_fails(by_age, why):
+    with refused(why):
+        estimate("clark", from_increments(np.outer(np.ones(6), by_age), Calendar.annual(2018, 6)))
 
 
 def test_the_poisson_glm_is_the_chain_ladder_with_england_and_verralls_error():

@@ -10,6 +10,8 @@ from reserving_core.development.factors import Development
 from reserving_core.development.pattern import develop
 from reserving_core.development.tails import Tail
 from reserving_core.stochastic.mack import Mack, mack
+from reserving_core.stochastic.mack_bootstrap import mack_bootstrap
+from reserving_core.stochastic.simulation import Simulation
 from reserving_core.stochastic.variances import step_variances
 from reserving_core.triangle import Triangle
 from tests.published import MERZ_WUTHRICH, MORTGAGE, TAYLOR_ASHE
@@ -93,10 +95,62 @@ def test_a_negative_reserve_moves_the_lognormal_to_the_ultimate():
 @pytest.mark.parametrize(
     ("rows", "why"),
     [
-        ([[1, 2, 3], [1, 3], [2]], MethodCode.MACK_TOO_FEW_RATIOS(at=["24-36"])),
+        ([[1, 2], [2]], MethodCode.MACK_TOO_FEW_RATIOS(at=["12-24"])),
+        ([[1, 2, 3], [1, 3], [2]], MethodCode.MACK_RULE_LACKS_STEPS(at=["24-36"])),
         ([[5, 6, 7, 8], [-1, 5, 6], [5, 7], [5]], MethodCode.MACK_NEGATIVE_AMOUNTS(at=["2001"])),
     ],
 )
 def test_refusals(rows, why):
     with refused(why):
         fitted(Triangle.from_rows(rows, 2000))
+
+
+THREE_YEARS = Triangle.from_rows([[100, 140, 154], [100, 160], [200]], 2000)
+EARLY_NEGATIVE = Triangle.from_rows([[100, 140], [100, 160], [-40, 20], [200]], 2000)
+LATEST_NEGATIVE = Triangle.from_rows([[100, 140], [100, 160], [-20]], 2000)
+
+
+@pytest.mark.parametrize("rule", ["mack", "loglinear", "min2"])
+def test_three_origins_by_hand(rule):
+    """The factors are 1.5 and 1.1. The first sigma squared is 100 x 0.1^2 twice, or 2, and the second borrows it."""
+    result = fitted(THREE_YEARS, approximate=True, last_sigma=rule)
+    second = 2 * 160 + 160**2 * 2 / 140
+    third = 1.1**2 * (2 * 200 + 200**2 * 2 / 200) + 2 * 300 + 300**2 * 2 / 140
+    assert result.reserve == approx([0, 16, 130])
+    assert result.standard_error**2 == approx([0, second, third])
+    assert result.total_standard_error**2 == approx(second + third + 2 * 160 * 300 * 2 / 140)
+    assert result.one_year_standard_error[1] ** 2 == approx(second)
+    assert cautions(result) == {MethodCode.SIGMA_BORROWED: {"at": ["24-36"]}}
+
+
+def test_a_ratio_from_a_negative_amount_is_in_the_factor_but_not_in_its_variance():
+    """The factor is 320 / 160, and sigma squared about it is 100 x 0.6^2 + 100 x 0.4^2, or 52."""
+    result = fitted(EARLY_NEGATIVE, approximate=True)
+    assert (result.total_reserve, result.total_standard_error**2) == approx((200, 52 * 200 + 200**2 * 52 / 200))
+    assert cautions(result) == {MethodCode.RATIO_FROM_NEGATIVE: {"at": ["2002"]}}
+
+
+def test_a_negative_latest_amount_varies_as_its_size():
+    result = fitted(LATEST_NEGATIVE, approximate=True)
+    assert (result.total_reserve, result.total_standard_error**2) == approx((-10, 2 * 20 + 20**2 * 2 / 200))
+    assert result.total_one_year_standard_error == approx(result.total_standard_error)
+    assert cautions(result)[MethodCode.VARIANCE_ON_ABSOLUTE_AMOUNT] == {"at": ["2002"]}
+
+
+def test_no_lognormal_fits_a_negative_total():
+    with refused(MethodCode.TOTAL_ULTIMATE_NOT_POSITIVE()):
+        fitted(Triangle.from_rows([[100, 140], [100, 160], [-900]], 2000), approximate=True)
+
+
+def test_the_approximations_change_nothing_where_the_model_holds():
+    result = fitted(TAYLOR_ASHE, approximate=True)
+    assert (result.total_standard_error, cautions(result)) == (approx(2_447_095, abs=0.5), {})
+
+
+def test_the_bootstrap_follows_the_approximation():
+    result = mack_bootstrap(THREE_YEARS, develop(THREE_YEARS), Mack(approximate=True), Simulation(20_000, 1))
+    closed = fitted(THREE_YEARS, approximate=True)
+    assert (result.total_reserve, result.total_standard_error) == approx(
+        (146, float(closed.total_standard_error)), rel=0.03
+    )
+    assert MethodCode.SIGMA_BORROWED in cautions(result)
