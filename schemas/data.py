@@ -116,6 +116,7 @@ class Data(Source):
     origin_grain: Grain | None = None
     development_grain: Grain | None = None
     year_end: int | None = Field(default=None, ge=1, le=12, description="The month in which an origin year ends.")
+    first_origin: date | None = Field(default=None, description="The first day of origins that are numbered 1, 2, 3.")
     part_period_premium: Literal["earned", "full"] = "earned"
     control_totals: tuple[ControlTotal, ...] = ()
     credit: str = ""

@@ -1,14 +1,49 @@
 """What the reader says of a file's tables, their periods, and the calendar that they are laid on."""
 
-from reserving_core.messages import Code
+from reserving_core.calendar import GRAIN_NAMES
+from reserving_core.messages import Code, Message
+from schemas.findings import MOST_LISTED
+
+PERIOD_NOUNS = {**GRAIN_NAMES, 6: "half-year"}
+
+
+class MeasureName(str):
+    """A measure in a list of figures, which the sentence gives in plain words."""
+
+    def __str__(self) -> str:
+        return self.replace("_", " ").removesuffix("?")
+
+
+def capped(message: Message, key: str) -> Message:
+    """With only the first items of a long list in its figures, and their full number as `count`."""
+    items = message.figures[key]
+    return Message(message, message.code, {"count": len(items), **message.figures, key: items[:MOST_LISTED]})
 
 
 class PeriodCode(Code):
     # Workbooks: choosing among several tables, which a text file may also hold
     RATIO_TABLE_LEFT_OUT = "A table of ratios or factors is left out."
     OTHER_TABLE_LEFT_OUT = "The table '{title}' is none of the measures, and is left out. To read it, set measure."
-    INCREMENTS_TABLE_LEFT_OUT = "A table of increments (row {row} {sheet}) is left out for its cumulative one."
-    SUMMARY_TABLE_LEFT_OUT = "A summary by origin, with no valuations (row {row} {sheet}), is left out."
+    INCREMENTS_TABLE_LEFT_OUT = "A table of increments ({position}) is left out for its cumulative one."
+    SUMMARY_TABLE_LEFT_OUT = "A summary by origin, with no valuations ({position}), is left out."
+    DERIVED_TABLE_LEFT_OUT = "This table is left out, because its values {relation} the table at {source}.{remedy}"
+    AS_INCREMENTS = "are the increments of"
+    AS_RUNNING_TOTAL = "are the running totals of"
+    AS_LINK_RATIOS = "are the link ratios of"
+    AS_RATIOS = "are ratios or averages worked out from"
+    AS_COMPLETED_SQUARE = "are the completed square of"
+    AS_LOWER_HALF = "are the projected lower half of"
+    AS_FITTED = "are fitted to"
+    AS_COPY = "repeat those of"
+    AS_EARLIER_COPY = "are an earlier valuation of"
+    NAME_BOTH_SHEETS = " If both are data, name the sheets to read in the setting sheet."
+    DERIVED_TABLE_COLUMNS_UNREAD = (
+        "This table is left out, and so is its {columns}. To use that, put it beside the triangle that is read."
+    )
+    SHEET_AND_TITLE_DATES_DIFFER = (
+        "The sheet is named '{sheet}', but its title gives the date {title}. Correct the one that is wrong.{used}"
+    )
+    SHEET_DATE_USED = " It is read as valued at {date}."
     WRITTEN_PREMIUM_LEFT_OUT = "A table of written premium is left out for the earned."
     CEDED_TABLE_LEFT_OUT = "A table of ceded amounts is left out."
     OTHER_BASIS_LEFT_OUT = "A table is left out for its {basis} twin."
@@ -19,7 +54,8 @@ class PeriodCode(Code):
     )
     NUMBERS_ABOVE_HEADER = "Rows above the header hold numbers, and are not read: {rows}."
     TRIANGLES_WITHOUT_MEASURE = "the triangles at {first} and at {second} have no measure in their titles. {remedy}"
-    TRIANGLES_OF_ONE_MEASURE = "the triangles at {first} and at {second} both hold {measure}. {remedy}"
+    TRIANGLES_OF_ONE_MEASURE = "the triangles at {first} and at {second} both hold {measure}{form}. {remedy}"
+    OF_INCREMENTS = " increments"
     TITLE_EACH_TRIANGLE = (
         "Title each with its segment and measure, such as Auto paid; or name the sheets to read in sheet."
     )
@@ -31,6 +67,14 @@ class PeriodCode(Code):
     ORIGINS_LOOK_LIKE_CLAIMS = (
         "the origins are dates within periods, as in claim data, but no column names the claim. {remedy}"
     )
+    NUMBERED_ORIGINS = "The origins are numbered. Each is taken as a {period}, and number {number} as {origin}{cause}"
+    DATED_BY_FIRST_ORIGIN = ", as first_origin says."
+    DATED_BY_VALUATION = ", which puts the latest diagonal at the valuation."
+    DATES_ASSUMED = ". These dates are only labels. For the true ones, set valuation or first_origin."
+    NUMBERED_BESIDE_DATED = (
+        "its origins are numbered, and those of {place} are dated. Date them all, or set first_origin to the day on "
+        "which the first numbered origin begins."
+    )
     SPLIT_YEAR_END_ASSUMED = "Split years are taken to end on 30 June. If they do not: {remedy}"
     SPLIT_YEARS_END_IN_DECEMBER = "the origins are split years, so they cannot end in December. {remedy}"
 
@@ -39,6 +83,12 @@ class PeriodCode(Code):
         "Each valuation is dated the first of a month, and is taken as the end of the period that it starts."
     )
     VALUED_AT_PRIOR_MONTH_END = "Each valuation is dated the first of a month, and is taken as the month end before it."
+    VALUATIONS_NAMED_BY_FIRST_MONTH = "Each valuation is a {period} named by its first month, so the latest, {label}, is valued at {valuation}.{other}"
+    OR_VALUED_IN_MONTH_NAMED = " If it is valued at the end of the month named, set valuation to {values[0]}."
+    VALUED_IN_FIRST_MONTH = (
+        "The valuations look like {period}s named by their first month, but the setting valuation puts the latest at "
+        "the end of that month. If they are whole {period}s, set valuation to {values[0]}."
+    )
     VALUED_WITHIN_MONTH = "Valuations within a month, such as {date}, are taken as at that month's end."
     AGES_READ = "Ages count {unit}s from the start of the origin{from_zero}."
     AGES_FROM_ZERO = "; 0 is the first period, which ends at {months:g} months"
@@ -47,7 +97,14 @@ class PeriodCode(Code):
         "'{label}' holds origins of several ages, so no factor leads to it. Give each age its own column; or, if all "
         "its amounts are at that very age, head it {age:g}."
     )
-    AMBIGUOUS_LAG = "the lags up to {origin} do not show how long one lag is. {remedy}"
+    AMBIGUOUS_LAG = "the lags up to {origin} do not show how long one lag is. {readings:join } {remedy}"
+    LAG_READING = "If it is a {unit}, {origin} is {age:g} months old, and the valuation is {valuation}."
+    AGE_UNIT_FROM_SHAPE = "The shape of the triangle shows that its ages count {unit}s, and not {other}s."
+    STAIRCASE_OFF_GRAIN = (
+        "the origins are {apart:#month} apart, but each ends {younger:g} months younger than the one before, so their "
+        "latest amounts are not at one valuation. {remedy}"
+    )
+    CHECK_AGES_AND_ORIGINS = "Correct the ages or the origins."
 
     # Wide tables
     WIDE_TABLE_READ = "A wide triangle of {measures:join and }{segments}, with columns {first} to {last}{beside}."
@@ -139,5 +196,16 @@ class PeriodCode(Code):
     SEGMENT_OFF_GRID = "{segment} has no amount at any valuation of the grid. Check its dates."
     SEGMENT_WITHOUT_CASE = "The extract of case reserves has no claim of this segment. Check its name."
     ORIGINS_WITHOUT_ROWS = "There are no rows for {origins}. That is taken to mean no claims."
+    NEWEST_ORIGINS_MISSING = (
+        "There are no rows for the newest origins, {origins}, so nothing is reserved for them. That is right for a "
+        "book in run-off. Otherwise add their rows, or check the valuation, {valuation}."
+    )
+    LATE_STARTS_TAKEN_AS_ZERO = (
+        "The rows of {count:#origin} start late. In the roll-up, each is taken as zero before its first row."
+    )
+    SKIPPED_VALUATIONS_CARRIED = (
+        "The data have a row only when an amount changes, so {count:#amount} with no row are carried forward in the "
+        "roll-up. If rows are missing instead, add them."
+    )
     MISSING_INCREMENTS = "There is no increment for {count:#cell} within the triangle. Each is taken as zero."
-    MEASURES_DO_NOT_ADD = "{total} is not {parts:join plus } for {origins}. It is used as given."
+    MEASURES_DO_NOT_ADD = "{total:Words} is not {parts:join plus } for {origins}. It is used as given."

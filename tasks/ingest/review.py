@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reserving_core.arrays import Mask
-from reserving_core.calendar import Calendar
+from reserving_core.calendar import Calendar, month_end
 from reserving_core.diagnostics.ratios import outlying_ratios
 from reserving_core.experience import Experience
 from reserving_core.messages import Message
@@ -17,6 +17,7 @@ from reserving_core.triangle import Triangle
 from schemas.data import ControlTotal
 from schemas.findings import FindingLog
 from tasks.ingest.book import Book
+from tasks.ingest.period_codes import capped
 from tasks.ingest.review_codes import ReviewCode
 
 SPIKE = 1.75
@@ -40,12 +41,13 @@ def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
     has_premium = "premium" in book.measures
     _check_names(book, log)
     _check_double_counting(book, log)
+    _check_copies(book, log)
     _check_movement(book, log)
     for name, experience in book.segments.items():
         for message in _errors(experience):
-            log.error(message, segment=name)
+            log.error(_brief(message), segment=name)
         for message in _warnings(experience, has_premium=has_premium):
-            log.warn(message, segment=name)
+            log.warn(_brief(message), segment=name)
         if experience.diagonal("paid").sum() > 2 * experience.diagonal("reported").sum() > 0:
             log.alert(ReviewCode.PAID_TWICE_REPORTED(), segment=name)
     if book.calendar.by_policy:
@@ -58,6 +60,10 @@ def check_control_totals(book: Book, control_totals: Sequence[ControlTotal]) -> 
     for total in control_totals:
         _check_total(book, total, log)
     return replace(book, findings=tuple(log.findings))
+
+
+def _brief(message: Message) -> Message:
+    return capped(message, "cells") if "cells" in message.figures else message
 
 
 def _origins(calendar: Calendar, mask: Mask) -> list[str]:
@@ -103,8 +109,36 @@ def _check_double_counting(book: Book, log: FindingLog) -> None:
             log.error(ReviewCode.SEGMENT_SUMS_OTHERS(), segment=batch.names[member])
 
 
+def _check_copies(book: Book, log: FindingLog) -> None:
+    alike: dict[tuple[str, bytes], list[str]] = {}
+    for name, experience in book.segments.items():
+        measure, triangle = next(iter(experience.triangles.items()))
+        amounts = np.nan_to_num(triangle.values).round()
+        if len(np.unique(amounts)) > 10:
+            alike.setdefault((measure, amounts.tobytes()), []).append(name)
+    for (measure, _), names in alike.items():
+        if len(names) > 1:
+            log.alert(capped(ReviewCode.SEGMENTS_IDENTICAL(segments=names, measure=measure), "segments"))
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _is_completed(triangle: Triangle) -> bool:
+    """Whether the origins of a full square share their link ratios after the newest one's first age, and not before."""
+    calendar, values = triangle.calendar, triangle.values
+    if not calendar.known.all() or not (values > 0).all():
+        return False
+    ratios, lower = values[:, 1:] / values[:, :-1], calendar.valued[:, 1:] > calendar.valued[-1, 0]
+    slack = (1 + ratios) * (0.5 if (values % 1 == 0).all() else 0.05) / values[:, :-1]
+    same = np.abs(ratios - ratios[-1]) <= slack + slack[-1]
+    telling = (ratios[-1] - 1 > 10 * (slack + slack[-1]))[:-1] & lower[:-1]
+    return bool(telling.sum() >= 3 and same[lower].all() and not same[~lower].all())
+
+
 def _errors(experience: Experience) -> Iterator[Message]:
     for measure in ("paid", "reported"):
+        if measure in experience.triangles and _is_completed(experience.triangles[measure]):
+            diagonal = month_end(int(experience.calendar.valued[-1, 0]))
+            yield ReviewCode.LOWER_HALF_PROJECTED(measure=measure, key="valuation", values=[diagonal])
         if measure in experience.triangles and (gaps := np.isnan(experience.diagonal(measure))).any():
             calendar = experience.calendar
             latest = calendar.known & (np.arange(len(calendar.ages)) == calendar.latest_index[:, None])

@@ -6,19 +6,20 @@ from reserving_core.messages import Code
 class ReviewCode(Code):
     # Validation
     AMOUNT_TOO_LARGE = "the amount {amount:g} is too large to be real. Correct it."
-    AMOUNT_UNDATED = "this {measure} amount has no origin or no valuation. Fill it in."
+    AMOUNT_UNDATED = "this {measure:words} amount has no origin or no valuation. Fill it in."
     VALUED_BEFORE_ORIGIN = (
         "origin {origin} is valued at {valuation}, before it began. Correct the origin or the valuation."
     )
     NEGATIVE_CLAIM_COUNT = "a claim count cannot be negative. Correct it."
     MORE_FAULTY_AMOUNTS = "{count:,} more amounts have this fault."
     CONFLICTING_AMOUNTS = (
-        "{measure} of origin {origin}{valued} is {amount:,.10g} here, but {other:,.10g} in {where}. Remove one. If "
+        "{measure:words} of origin {origin}{valued} is {amount:,.10g} here, but {other:,.10g} in {where}. Remove one."
+        " If "
         "they belong to different segments or measures, name those in columns, segment or measure."
     )
     CELL_VALUED_AT = " at {valuation}"
     MORE_CONFLICTING_AMOUNTS = "{count:,} more cells have two values."
-    MEASURE_IN_TWO_FORMS = "{measure} comes in two forms or grains, from {places}. Keep one."
+    MEASURE_IN_TWO_FORMS = "{measure:words} comes in two forms or grains, from {places}. Keep one."
     REPEATED_BALANCES = "Duplicates: {count:#amount}{rows} repeat an earlier cell with the same amount, and count once."
     REPEATED_INCREMENTS = (
         "Duplicates: {count:#amount}{rows} are further increments of an earlier cell, and are added to it."
@@ -36,6 +37,10 @@ class ReviewCode(Code):
     SEGMENT_SUMS_OTHERS = (
         "this segment is the sum of the others, and would count them twice. Leave it out, with sheet, keep or omit."
     )
+    SEGMENTS_IDENTICAL = (
+        "The segments {segments} have the same {measure:words} amounts, and each is counted. If one is a copy, leave "
+        "it out, with sheet, keep or omit."
+    )
     NO_LATEST_MOVEMENT = (
         "No amount changed in the latest period, though several did in the one before. Is the extract new?"
     )
@@ -47,6 +52,10 @@ class ReviewCode(Code):
     LATEST_AMOUNT_MISSING = (
         "the latest {measure} amount is missing for {cells:months}. Fill it in (a zero, if there is nothing), or check "
         "that the valuation is {valuation}."
+    )
+    LOWER_HALF_PROJECTED = (
+        "after {values[0]}, every origin's {measure} amounts grow by the same factors, so they are a projection and "
+        "not data. Set valuation to {values[0]}, which leaves them out."
     )
     GAP_IN_TRIANGLE = "There is no {measure} amount for {cells:months}. No link ratio is taken across a gap."
     CUMULATIVE_RISES_FROM_ZERO = (

@@ -12,6 +12,7 @@ from reserving_core.calendar import month_end, period_label
 from reserving_core.experience import ORIGIN_MEASURES
 from schemas.cells import BALANCE_KINDS, CELLS, KEY
 from schemas.findings import MOST_LISTED, FindingLog, at
+from tasks.ingest.period_codes import capped
 from tasks.ingest.reading.read import Reading
 from tasks.ingest.review_codes import ReviewCode
 
@@ -88,5 +89,6 @@ def _without_repeats(cells: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
         rows = [row for row in group["row"].unique().tolist() if row]
         code = _REPEATS.get(str(kind), ReviewCode.REPEATED_BALANCES)
         if not group["measure"].isin(ORIGIN_MEASURES).all():
-            log.warn(code(count=len(group), rows=ReviewCode.REPEATED_IN_ROWS(rows=rows) if rows else None), str(place))
+            listed = capped(ReviewCode.REPEATED_IN_ROWS(rows=rows), "rows") if rows else None
+            log.warn(code(count=len(group), rows=listed), str(place))
     return cells[~(repeated & cells["kind"].isin(BALANCE_KINDS))]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 from typing import Literal
 
@@ -13,6 +13,7 @@ from tasks.ingest.reading import headers
 from tasks.ingest.reading.axes import parse_age
 from tasks.ingest.reading.dates import first_month, is_when, parse_either_order
 from tasks.ingest.reading.grids import Row, TextGrid
+from tasks.ingest.reading.numbered import origin_numbers
 from tasks.ingest.reading.numbers import DecimalMark, is_amount, is_blank, tidy
 
 Shape = Literal["long", "wide", "derived"]
@@ -24,7 +25,8 @@ _SPAN = re.compile(r"(\d{1,3}) ?(?:-|–|to) ?(\d{1,3})(?: ?(?:m|mos?|months))?"
 class Block:
     """A header with its rows. `derived` is a table of ratios. `above` holds the rows before the header.
 
-    `default_decimal` is the decimal mark that the file's format implies.
+    `default_decimal` is the decimal mark that the file's format implies. `incremental` and `twin_measure` are what a
+    table that was left out as its twin showed of it.
     """
 
     shape: Shape
@@ -34,6 +36,8 @@ class Block:
     sheet: str
     rows: list[Row] = field(default_factory=list)
     default_decimal: DecimalMark | None = None
+    incremental: bool | None = None
+    twin_measure: str | None = None
 
     @property
     def titles(self) -> list[str]:
@@ -56,6 +60,11 @@ class Block:
     def place(self, file: str) -> str:
         return f"{file}, sheet {self.sheet}" if self.sheet else file
 
+    @property
+    def position(self) -> str:
+        """Where it is within its file."""
+        return f"sheet {self.sheet}, row {self.header_row}" if self.sheet else f"row {self.header_row}"
+
     def where(self, file: str) -> str:
         return at(self.place(file), self.header_row)
 
@@ -73,7 +82,24 @@ def development_columns(header: list[str]) -> list[int]:
     return max(runs, key=len, default=[])
 
 
-def _is_wide_header(cells: list[str], current: Block | None) -> bool:
+def with_origins_down(block: Block) -> Block:
+    """A triangle that has its origins across the top, turned. Any other is returned as it is."""
+    columns = development_columns(block.header)
+    labelled = [(n, cells) for n, cells in block.rows if 0 < columns[0] <= len(cells) and cells[columns[0] - 1].strip()]
+    ages = [cells[columns[0] - 1] for _, cells in labelled]
+    if not is_when(block.header[columns[0]]) or sum(bool(parse_age(age)) for age in ages) * 2 <= len(ages):
+        return block
+    if any(is_when(cell) for _, cells in labelled for cell in cells[: columns[0] - 1]):
+        return block  # Those numbers are quarters or months, beside their years.
+    rows = [
+        (place + 1, [block.header[place], *(cells[place] if place < len(cells) else "" for _, cells in labelled)])
+        for place in columns
+    ]
+    return replace(block, header=["origin", *map(tidy, ages)], rows=rows)
+
+
+def _is_wide_header(cells: list[str], current: Block | None, *, apart: bool) -> bool:
+    """`apart` is whether a blank row or a title stands between this row and the `current` table."""
     columns = development_columns(cells)
     if len(columns) < 2:
         return False
@@ -87,6 +113,11 @@ def _is_wide_header(cells: list[str], current: Block | None) -> bool:
     # Below another header, a row of data can look much like this one, so it has to be unmistakable.
     if not columns[0] or any(map(is_amount, cells[columns[-1] + 1 :])):
         return False
+    # A row of data may hold a word such as Accident, but each of its cells stands under a header.
+    fills_header = len(cells) == len(current.header) and all(current.header[place] for place in columns)
+    among_labels = current.shape == "long" or columns[0] < min(development_columns(current.header), default=0)
+    if corner and fills_header and among_labels and not apart:
+        return False
     if any(headers.key_of(cell) in ("origin", "period") for cell in corner):
         return True
     numbers = [_position(cells[place]) for place in columns]
@@ -99,21 +130,25 @@ def _position(label: str) -> float:
     return first_month(when) if when else getattr(parse_age(label), "number", 0)
 
 
-def _is_long_header(cells: list[str], source: Source) -> bool:
+def _is_long_header(cells: list[str], source: Source, current: Block | None) -> bool:
     named = {headers.words(name) for names in source.columns.values() for name in names}
     filled = [cell for cell in cells if cell.strip()]
-    if len(filled) < 2 or sum(is_amount(cell) or is_when(cell) for cell in filled) * 2 >= len(filled):
+    figures = sum(is_amount(cell) or is_when(cell) for cell in filled)
+    if len(filled) < 2 or figures * 2 >= len(filled):
+        return False
+    # A row of data may hold words such as Accident and paid, but it has an origin and an amount too.
+    if figures > 1 or (figures and current and current.shape == "long" and len(cells) == len(current.header)):
         return False
     return sum(bool(headers.key_of(c) or headers.measure_of(c) or headers.words(c) in named) for c in filled) >= 2
 
 
-def _shape(cells: list[str], source: Source, current: Block | None) -> Shape | None:
+def _shape(cells: list[str], source: Source, current: Block | None, *, apart: bool) -> Shape | None:
     """The kind of table that this row heads, if it heads one."""
     if sum(bool(_STEP.fullmatch(tidy(cell))) and not is_when(cell) for cell in cells) >= 2:
         return "derived"
-    if source.layout in (None, "wide") and _is_wide_header(cells, current):
+    if source.layout in (None, "wide") and _is_wide_header(cells, current, apart=apart):
         return "wide"
-    return "long" if source.layout != "wide" and _is_long_header(cells, source) else None
+    return "long" if source.layout != "wide" and _is_long_header(cells, source, current) else None
 
 
 def _spans_as_ages(cells: list[str], current: Block | None) -> list[str]:
@@ -141,7 +176,9 @@ def _stacked(rows: list[Row], source: Source, sheet: str) -> list[Block]:
             current.rows.append((number, cells))
             continue
         header = _spans_as_ages(cells, current)
-        if (shape := _shape(header, source, current)) and not (current and _repeats(cells, current, pending)):
+        if (shape := _shape(header, source, current, apart=bool(pending))) and not (
+            current and _repeats(cells, current, pending)
+        ):
             if current and not current.rows:
                 blocks.pop()
                 pending = [*current.above, (current.header_row, current.header), *pending]
@@ -149,12 +186,24 @@ def _stacked(rows: list[Row], source: Source, sheet: str) -> list[Block]:
             pending = []
         elif current is None or _is_text(cells):
             pending.append((number, cells))
+        elif pending and _starts_again(cells, current):
+            blocks.append(Block("wide", current.header, number, pending, sheet, [(number, cells)]))
+            pending = []
         else:
             current.rows += [*pending, (number, cells)]
             pending = []
     if blocks:
         blocks[-1].rows += pending
     return blocks
+
+
+def _starts_again(cells: list[str], current: Block) -> bool:
+    """Whether a row has the first origin of a wide table once more, as a table under the same ages does."""
+    if current.shape != "wide" or len(current.rows) < 2:
+        return False
+    width = development_columns(current.header)[0]
+    first, own = ([tidy(cell) for cell in row[:width] if cell.strip()] for row in (current.rows[0][1], cells))
+    return len(own) == 1 and own == first and bool(_header_kind(own[0]))
 
 
 def _repeats(cells: list[str], current: Block, pending: list[Row]) -> bool:
@@ -175,7 +224,8 @@ def _has_origins(block: Block) -> bool:
     if block.shape == "long":
         return any(headers.key_of(cell) in ("origin", "period") for cell in block.header)
     labels = (development_columns(block.header) or [1])[0]
-    return any(is_when(cell) for _, cells in block.rows for cell in cells[:labels])
+    dated = any(is_when(cell) for _, cells in block.rows for cell in cells[:labels])
+    return dated or any(origin_numbers(block.column(place)) for place in range(labels))
 
 
 def find_blocks(grid: TextGrid, source: Source) -> list[Block]:

@@ -55,6 +55,7 @@ class TableContext:
     settled: dict[str, Any] = field(default_factory=dict)
     header_basis: OriginBasis | None = None
     claim_level: bool = False
+    numbered: bool = False
     listing: Listing | None = None
     file_headers: frozenset[str] = frozenset()
 

@@ -15,8 +15,24 @@ from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.numbers import tidy
 
 YEARS = range(1900, 2200)
-_MONTH_NAMES = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_MONTHS = {name[:size]: number for number, name in enumerate(_MONTH_NAMES, 1) for size in (3, 4, 9)}
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "januari februari maart april mei juni juli augustus september oktober november december",
+)
+_UNACCENTED = str.maketrans("éûä", "eua")
+_MONTHS = {
+    name[:size]: number
+    for names in _MONTH_NAMES
+    for number, name in enumerate(names.translate(_UNACCENTED).split(), 1)
+    for size in (3, 4, None)
+    if name[:size] != "jui"  # Both juin and juillet.
+} | {"mrt": 3, "mrz": 3}
+_PART_MONTHS = {"q": 3, "t": 3, "k": 3, "h": 6, "s": 6, "m": 1, "": 1}
+"""By the letter before a period's number, as in Q1, T1 (trimestre), K1 (kwartaal) and S1 (semestre)."""
+LONGEST_LABEL = 80
 _TIME = re.compile(r"[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?( ?(z|utc|[+-]\d\d(:?\d\d)?))?$")
 _PREFIX = re.compile(r"^(\d{1,2}\. (?=\d{4}$)|(ay|uy|uwy|uw|py|ry|cy|fy|yoa|year|accident year|as (of|at)) ?[-_]?)")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)")
@@ -44,9 +60,13 @@ When = Period | date
 
 @lru_cache(maxsize=2**16)
 def _plain(text: str) -> str:
-    label = tidy(text).lower().rstrip("*")
+    label = tidy(text).lower().rstrip("*").translate(_UNACCENTED)
+    if len(label) > LONGEST_LABEL:
+        return ""
     label = re.sub(r"^(ay|uy|py|ry|fy) ?'?(\d\d)$", lambda found: str(_full_year(found[2])), label)
-    label = re.sub(r"^([\d/.]{8,10}) ?(-|–|to) ?[\d/.]{8,10}$", r"\1", label)  # A span of dates is known by its start.
+    # A span of dates is known by its start.
+    label = re.sub(r"^([\d/.]{8,10}|\d{4}-\d\d-\d\d) ?(-|–|to|/) ?([\d/.]{8,10}|\d{4}-\d\d-\d\d)$", r"\1", label)
+    label = re.sub(r"^(\d)(?:st|nd|rd|th) (q|h)(?:tr|uarter|alf)\b", r"\2\1", label)
     label = _PREFIX.sub("", _TIME.sub("", re.sub(r"\b(qtr|quarter) ?(?=\d)", "q", label))).strip()
     return re.sub(r"^(\d+)[.,]0+$", r"\1", re.sub(r"^([12])[, ](\d{3})$", r"\1\2", label))
 
@@ -76,13 +96,14 @@ def _parse_period(label: str, split_years: bool) -> Period | None:
         return Period(int(label) * 12, 12, year=True) if int(label) in YEARS else None
     if split_years and (found := _SPLIT_YEAR.fullmatch(label)):
         return Period(int(found[1]) * 12, 12, year=True, split=True) if int(found[1]) in YEARS else None
-    size = {"q": 3, "h": 6, "s": 6, "m": 1, "": 1}
-    if found := re.fullmatch(r"(\d{4})(?:[-/_ ]?([qhsm])|[-/_ ]|(?=\d\d$))(\d{1,2})", label):
-        return _period(int(found[1]), int(found[3]), size[found[2] or ""])
-    if found := re.fullmatch(r"(?:([qh])(\d)|(\d)([qh]))[-/_ ']?(\d{4}|\d\d)", label):
-        return _period(_full_year(found[5]), int(found[2] or found[3]), size[found[1] or found[4]])
-    if found := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", label):
-        return _period(int(found[2]), int(found[1]), 1)
+    if found := re.fullmatch(r"(\d{4})(?:[-/_ ]?([qtkhsm])|[-/_ ]|(?=\d\d$))(\d{1,2})", label):
+        return _period(int(found[1]), int(found[3]), _PART_MONTHS[found[2] or ""])
+    if found := re.fullmatch(r"(?:([qtkhs])(\d)|(\d)([qh]))[-/_ ']?(\d{4}|\d\d)", label):
+        return _period(_full_year(found[5]), int(found[2] or found[3]), _PART_MONTHS[found[1] or found[4]])
+    if found := re.fullmatch(r"(\d{1,2})[-/.](\d{4})|m(\d{1,2}) (\d{4})", label):
+        return _period(int(found[2] or found[4]), int(found[1] or found[3]), 1)
+    if (found := re.fullmatch(r"(\d{4})[-/ ]([a-z]+)", label)) and found[2] in _MONTHS:
+        return _period(int(found[1]), _MONTHS[found[2]], 1)
     if (found := re.fullmatch(r"([a-z]+)[-/ .']*(\d{4}|\d\d)", label)) and found[1] in _MONTHS:
         return _period(_full_year(found[2]), _MONTHS[found[1]], 1)
     return None
@@ -169,11 +190,3 @@ def not_a_date(text: str, role: str) -> Message:
     if not text.strip():
         return DataCode.BLANK_KEY(role=role)
     return FileCode.UNREADABLE_DATE(cell=text.strip(), role=role, first_year=YEARS[0], last_year=YEARS[-1])
-
-
-def as_quarters(texts: Iterable[str]) -> dict[str, str]:
-    """Labels under a header that says quarter. 202303 is then the third one, unless other labels show it is March."""
-    labels = {text: tidy(text) for text in texts}
-    if any(re.fullmatch(r"\d{4}[-/. ]?(0[5-9]|1[0-2])", label) for label in labels.values()):
-        return labels
-    return {text: re.sub(r"^((?:19|20)\d\d)[-/. ]?0?([1-4])$", r"\1Q\2", label) for text, label in labels.items()}

@@ -10,7 +10,7 @@ import pandas as pd
 from reserving_core.experience import ORIGIN_MEASURES
 from tasks.ingest.duck import Connection
 from tasks.ingest.file_codes import FileCode
-from tasks.ingest.period_codes import PeriodCode
+from tasks.ingest.period_codes import PeriodCode, capped
 from tasks.ingest.reading import cas, dates, grids, headers
 from tasks.ingest.reading.blocks import Block, development_columns, find_blocks
 from tasks.ingest.reading.context import TableContext
@@ -18,9 +18,10 @@ from tasks.ingest.reading.crosstabs import unpivot
 from tasks.ingest.reading.long import read_long
 from tasks.ingest.reading.naming import Naming, name_blocks, name_table
 from tasks.ingest.reading.numbers import is_amount
-from tasks.ingest.reading.series import has_dates, sheet_dates, stack
+from tasks.ingest.reading.series import check_sheet_date, has_dates, sheet_dates, stack
 from tasks.ingest.reading.tables import SourceTable, block_table
 from tasks.ingest.reading.wide import read_wide
+from tasks.ingest.reading.workings import without_workings
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def data_blocks(grid: grids.TextGrid, context: TableContext) -> list[Block]:
         else:
             dated = [(number, cells) for number, cells in block.above if any(map(dates.is_when, cells[:2]))]
             if unread := [number for number, cells in dated if sum(map(is_amount, cells)) > 2]:
-                context.log.warn(PeriodCode.NUMBERS_ABOVE_HEADER(rows=unread), where)
+                context.log.warn(capped(PeriodCode.NUMBERS_ABOVE_HEADER(rows=unread), "rows"), where)
             kept.append(block)
     return kept
 
@@ -62,6 +63,8 @@ def _is_summary(block: Block, context: TableContext) -> bool:
 def _read_sheets(connection: Connection, blocks: Sequence[Block], file_name: str, context: TableContext) -> Extract:
     """A loss run with a sheet for each valuation."""
     places, days = [f"{context.place}, sheet {block.sheet}" for block in blocks], sheet_dates(blocks)
+    for block, day in zip(blocks, days, strict=True):
+        check_sheet_date(block, context, used=day)
     own = replace(context, settled=dict(context.settled))
     tables = [block_table(connection, b, replace(own, place=p)) for b, p in zip(blocks, places, strict=True)]
     own.note(FileCode.SHEETS_DATED_BY_TITLE(dates=days))
@@ -71,6 +74,7 @@ def _read_sheets(connection: Connection, blocks: Sequence[Block], file_name: str
 def read_blocks(
     connection: Connection, blocks: Sequence[Block], file_name: str, context: TableContext
 ) -> Iterator[Extract]:
+    blocks = without_workings(blocks, context)
     context = replace(context, file_headers=frozenset(headers.words(each) for b in blocks for each in b.header))
     undated = [block for block in blocks if _is_summary(block, context)]
     triangles = any(block.has_losses for block in blocks if block not in undated)
@@ -84,10 +88,11 @@ def read_blocks(
     cumulative = {(naming.segment, naming.measure) for _, naming in named if not naming.incremental}
     for block, naming in named:
         if naming.incremental and (naming.segment, naming.measure) in cumulative:
-            context.note(PeriodCode.INCREMENTS_TABLE_LEFT_OUT(row=block.header_row, sheet=block.sheet))
+            context.note(PeriodCode.INCREMENTS_TABLE_LEFT_OUT(position=block.position))
         elif triangles and block in undated:
-            context.note(PeriodCode.SUMMARY_TABLE_LEFT_OUT(row=block.header_row, sheet=block.sheet))
+            context.note(PeriodCode.SUMMARY_TABLE_LEFT_OUT(position=block.position))
         else:
+            check_sheet_date(block, context)
             own = replace(context, place=block.place(context.place), settled=dict(context.settled))
             with context.log.collecting():
                 if block.shape == "wide":

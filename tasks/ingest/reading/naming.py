@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from schemas.data import Source
 from schemas.findings import DEFAULT_SEGMENT, bad_input
-from tasks.ingest.period_codes import PeriodCode
+from tasks.ingest.period_codes import MeasureName, PeriodCode
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.blocks import Block, development_columns
 from tasks.ingest.reading.context import UNNAMED, VOLUMES, measure_name
@@ -26,7 +26,7 @@ Contents = set[tuple[str, bool]]
 """A table's measures, each with whether it is a triangle of increments."""
 
 
-def _texts(block: Block) -> list[str]:
+def describing_texts(block: Block) -> list[str]:
     """What may describe a table, nearest first: the corner of a wide one, its titles, and its sheet's name."""
     corner = block.header[: development_columns(block.header)[0]] if block.shape == "wide" else []
     plain = [cell for cell in corner if not headers.key_of(cell)][:1]
@@ -36,7 +36,7 @@ def _texts(block: Block) -> list[str]:
     return [*plain, *titles, block.sheet]
 
 
-def _measure(texts: Sequence[str]) -> str:
+def measure_named(texts: Sequence[str]) -> str:
     named = [measure for text in texts if (measure := headers.measure_in(text))]
     # Schedule P's Part 2 is incurred in the full sense, though its subtitle says only incurred or reported.
     return "incurred" if "incurred" in named else next(iter(named), UNNAMED)
@@ -44,7 +44,7 @@ def _measure(texts: Sequence[str]) -> str:
 
 def name_table(source: Source, file_name: str = "") -> Naming:
     """For a file that is one table with no titles."""
-    return Naming(source.measure or _measure([file_name]), source.segment or DEFAULT_SEGMENT)
+    return Naming(source.measure or measure_named([file_name]), source.segment or DEFAULT_SEGMENT)
 
 
 def name_blocks(blocks: Sequence[Block], source: Source, file_name: str) -> list[Naming]:
@@ -67,10 +67,10 @@ def name_blocks(blocks: Sequence[Block], source: Source, file_name: str) -> list
 
 
 def _name_block(block: Block, source: Source, file_name: str) -> Naming:
-    texts = _texts(block)
+    texts = describing_texts(block)
     said = (headers.says_incremental(text, title=True) for text in texts)
-    incremental = next((each for each in said if each is not None), None)
-    measure = source.measure or _measure([*texts, file_name])
+    incremental = next((each for each in (block.incremental, *said) if each is not None), None)
+    measure = source.measure or block.twin_measure or measure_named([*texts, file_name])
     return Naming(measure, source.segment or DEFAULT_SEGMENT, incremental, tuple(texts))
 
 
@@ -99,8 +99,14 @@ def _refuse_lookalikes(blocks: Sequence[Block], namings: Sequence[Naming], file_
             continue
         other = seen.setdefault((naming.segment, naming.measure, bool(naming.incremental)), block)
         if other.header == block.header and other.rows != block.rows:
-            first, second = (f"{f'sheet {b.sheet}, ' if b.sheet else ''}row {b.header_row}" for b in (other, block))
-            measure = f"{naming.measure} increments" if naming.incremental else measure_name(naming.measure)
-            code = PeriodCode.TRIANGLES_WITHOUT_MEASURE if measure == UNNAMED else PeriodCode.TRIANGLES_OF_ONE_MEASURE
-            remedy = PeriodCode.TITLE_EACH_TRIANGLE()
-            raise bad_input(code(first=first, second=second, measure=measure, remedy=remedy), file_name)
+            code = PeriodCode.TRIANGLES_OF_ONE_MEASURE
+            if naming.measure == UNNAMED:
+                code = PeriodCode.TRIANGLES_WITHOUT_MEASURE
+            problem = code(
+                first=other.position,
+                second=block.position,
+                measure=MeasureName(measure_name(naming.measure)),
+                form=PeriodCode.OF_INCREMENTS() if naming.incremental else None,
+                remedy=PeriodCode.TITLE_EACH_TRIANGLE(),
+            )
+            raise bad_input(problem, file_name)

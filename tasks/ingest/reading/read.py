@@ -20,6 +20,7 @@ from tasks.ingest.reading.cleaning import check_accumulation, drop_padding
 from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, UNNAMED, VOLUMES, Listing, TableContext
 from tasks.ingest.reading.extracts import Extract
 from tasks.ingest.reading.headers import reinsurance_of
+from tasks.ingest.reading.numbered import date_numbered
 from tasks.ingest.reading.sources import read_source
 
 
@@ -66,6 +67,7 @@ def read_data(
         log.stop_on_errors()
         log.error(FileCode.NO_ROWS_WITH_AMOUNTS(), extracts[0].context.place if extracts else "")
         log.stop_on_errors()
+    date_numbered([(each.cells, each.context) for each in extracts])
     cells = _clean(extracts, unnamed)
     _check_reinsurance(cells, log)
     contexts = [each.context for each in extracts]

@@ -4,12 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 import duckdb
 
 from reserving_core.calendar import month_end
+from schemas.data import DateOrder
 from schemas.findings import bad_input
 from tasks.ingest.file_codes import FileCode
+from tasks.ingest.period_codes import PeriodCode
 from tasks.ingest.reading import dates, headers
 from tasks.ingest.reading.blocks import Block
 from tasks.ingest.reading.context import TableContext
@@ -30,20 +33,50 @@ def stack_files(tables: Sequence[SourceTable], paths: Sequence[Path], context: T
 
 def sheet_dates(blocks: Sequence[Block]) -> list[str]:
     """Each table's valuation, from its titles or else its sheet's name. Empty, unless all have one of their own."""
-    titled = [found[1] if (found := dates.VALUED.search("\n".join(block.titles))) else "" for block in blocks]
-    for texts in (titled, [block.sheet for block in blocks]):
+    for texts in ([_title_date(block) for block in blocks], [block.sheet for block in blocks]):
         labels = [_date_label(text) for text in texts]
         if all(labels) and len(set(labels)) == len(labels):
             return labels
     return []
 
 
+def _title_date(block: Block) -> str:
+    found = dates.VALUED.search("\n".join(block.titles))
+    return found[1] if found else ""
+
+
+def check_sheet_date(block: Block, context: TableContext, used: str | None = None) -> None:
+    """Warn where a sheet's name and its title give different dates. `used` is the date that it is read at."""
+    title = _title_date(block)
+    titled, named = _readings(title), _readings(_label_in(block.sheet))
+    # A year alone, on a sheet that it does not date, may be an origin.
+    if not titled or not named or (not used and all(len(months) == 12 for months in named)):
+        return
+    if any(months[-1] in span for months in titled for span in named):
+        return
+    read = PeriodCode.SHEET_DATE_USED(date=used) if used else None
+    problem = PeriodCode.SHEET_AND_TITLE_DATES_DIFFER(sheet=block.sheet, title=title, used=read)
+    context.log.alert(problem, block.place(context.place))
+
+
+def _readings(label: str) -> list[range]:
+    """The months that a label covers, with the day first and with the month first."""
+    found = filter(None, (dates.parse_when(label, order) for order in get_args(DateOrder)))
+    return [range(dates.first_month(when), dates.first_month(when) + getattr(when, "months", 1)) for when in found]
+
+
+def _label_in(text: str) -> str:
+    """The longest part of a text that is a date or a period."""
+    words = text.replace("_", " ").split()
+    phrases = [" ".join(words[at : at + size]) for size in (3, 2, 1) for at in range(len(words) - size + 1)]
+    labels = (text, *phrases, *re.findall(r"\d[\d.\-/Qq]*\d", text))
+    return next(filter(dates.parse_either_order, labels), "")
+
+
 def _date_label(text: str) -> str:
     """A full date is left as it is written, for the reader to settle the order of day and month."""
-    for label in (text, *re.findall(r"\d[\d.\-/Qq]*\d", text)):
-        if when := dates.parse_either_order(label):
-            return str(month_end(when.start + when.months - 1)) if isinstance(when, dates.Period) else label
-    return ""
+    when = dates.parse_either_order(label := _label_in(text))
+    return str(month_end(when.start + when.months - 1)) if isinstance(when, dates.Period) else label
 
 
 def stack(tables: Sequence[SourceTable], places: Sequence[str], days: Sequence[str]) -> SourceTable:

@@ -127,6 +127,7 @@ def _read_file(connection: Connection, path: Path, context: TableContext) -> lis
 
 def _blocks(path: Path, context: TableContext, *, whole: bool) -> tuple[list[Block], bool]:
     """A file's tables, and whether only its start was read."""
+    said = len(context.log.findings)
     if _head(path, context).startswith(_WORKBOOK_MARKS):
         found = {grid.sheet: data_blocks(grid, context) for grid in workbook_grids(path, context)}
         if (bare := [sheet for sheet, blocks in found.items() if not blocks]) and any(found.values()):
@@ -144,6 +145,6 @@ def _blocks(path: Path, context: TableContext, *, whole: bool) -> tuple[list[Blo
         blocks = data_blocks(grids.text_grid(text, separator, context.place), context)
         blocks = [replace(block, default_decimal="point") for block in blocks] if separator == "," else blocks
     if not blocks:
-        left_out = [each.message for each in context.log.findings if each.code in _LEFT_OUT]
+        left_out = [each.message for each in context.log.findings[said:] if each.code in _LEFT_OUT]
         raise context.bad_input(left_out[-1] if left_out else FileCode.NO_TABLE_FOUND(remedy=suggest("columns.origin")))
     return wanted_blocks(blocks, context), partial

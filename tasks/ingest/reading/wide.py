@@ -12,14 +12,16 @@ from reserving_core.experience import ORIGIN_MEASURES
 from schemas.data import DateOrder
 from schemas.findings import DEFAULT_SEGMENT, at
 from tasks.ingest.codes import DataCode, Quoted, suggest
-from tasks.ingest.period_codes import PeriodCode
+from tasks.ingest.period_codes import MeasureName, PeriodCode, capped
 from tasks.ingest.reading import axes, dates, headers
-from tasks.ingest.reading.blocks import Block, development_columns
+from tasks.ingest.reading.blocks import Block, development_columns, with_origins_down
+from tasks.ingest.reading.both_axes import AxisLabels, read_axes
 from tasks.ingest.reading.columns import Roles, find_header
 from tasks.ingest.reading.context import UNNAMED, TableContext, as_cells, measure_name
 from tasks.ingest.reading.filtering import row_filter
 from tasks.ingest.reading.grids import Row
 from tasks.ingest.reading.naming import Naming
+from tasks.ingest.reading.numbered import origin_numbers
 from tasks.ingest.reading.numbers import (
     DecimalMark,
     decimal_mark,
@@ -30,53 +32,62 @@ from tasks.ingest.reading.numbers import (
     parse_amount,
     tidy,
 )
+from tasks.ingest.reading.period_labels import JOIN, period_months
 
 
 @dataclass(frozen=True)
 class _Columns:
     """Places in the header. `beside` maps a place to the measure, such as premium, that it gives by origin."""
 
-    origin: int
+    origin: list[int]
     development: list[int]
     segments: list[int]
     measure: int | None
     beside: dict[int, str]
 
+    def label(self, cells: list[str]) -> str:
+        """A row's origin."""
+        return JOIN.join(cells[place] for place in self.origin)
+
 
 def read_wide(block: Block, naming: Naming, context: TableContext) -> pd.DataFrame:
-    block = _with_origins_down(block, context)
+    if (turned := with_origins_down(block)) is not block:
+        context.note(PeriodCode.WIDE_TABLE_TRANSPOSED())
+    block = turned
     header, columns = block.header, _find_columns(block, context)
     rows = _data_rows(block, columns, context)
-    if headers.unit_in(header[columns.origin]) == 3:
-        quarters = dates.as_quarters(cells[columns.origin] for _, cells in rows)
-        for _, cells in rows:
-            cells[columns.origin] = quarters[cells[columns.origin]]
-    labels = {cells[columns.origin] for _, cells in rows}
-    heads = [header[place] for place in columns.development]
-    order = context.source.date_order or dates.date_order([*labels, *heads], context.place)
-    titled = next(filter(None, map(headers.origin_basis_in, naming.titles)), None)
-    origin_basis = context.origin_basis(headers.origin_basis_of(header[columns.origin]) or titled)
-    origins = axes.origin_axis(dates.parse_column(labels, order), origin_basis, context)
+    heads, origin_header = [header[place] for place in columns.development], [header[p] for p in columns.origin]
+    if twice := [head for head in heads if heads.count(head) > 1]:
+        raise context.bad_input(PeriodCode.REPEATED_AGE_HEADER(column=twice[0]))
     texts = (cells[place] for _, cells in rows for place in (*columns.development, *columns.beside))
     decimal = context.source.decimal or decimal_mark(texts, block.default_decimal, context.place)
-    for number, cells in rows:
-        if cells[columns.origin] not in origins.starts:
-            context.error(dates.not_a_date(cells[columns.origin], "origin"), number, header[columns.origin])
-    rows = [(number, cells) for number, cells in rows if cells[columns.origin] in origins.starts]
     frame = _melt(replace(block, rows=rows), columns, naming, decimal, context)
     if frame.empty:
         raise context.bad_input(PeriodCode.WIDE_TABLE_EMPTY())
-    frame["origin"] = frame["origin"].map(origins.starts)
-    valued = _valuations(frame, heads, origins, order, context)
-    _check_title_date(naming, valued[frame["amount"] != 0].max(), context)
+    named = [*map(headers.origin_basis_of, origin_header), *map(headers.origin_basis_in, naming.titles)]
+    pairs = list(zip(frame["origin"], frame["column"], frame["amount"] != 0, strict=True))
+    labels = AxisLabels({columns.label(cells) for _, cells in rows}, heads, origin_header, [], lambda: pairs)
+    table = read_axes(labels, context.origin_basis(next(filter(None, named), None)), context)
+    origins = table.origins
+    for number, cells in rows:
+        if (label := columns.label(cells)) not in origins.starts:
+            context.error(dates.not_a_date(label.replace(JOIN, " "), "origin"), number, origin_header[-1])
+    if unread := [head for head in heads if head not in table.development]:
+        raise context.bad_input(dates.not_a_date(unread[0], "valuation"))
+    frame = frame.assign(origin=frame["origin"].map(origins.starts)).dropna(subset="origin")
+    valued = frame["column"].where(frame["in_triangle"]).map(table.development)
+    if table.by_age:
+        valued += frame["origin"] - 1
+    if not context.numbered:
+        _check_title_date(naming, valued[frame["amount"] != 0].max(), context)
     declared = naming.incremental if context.source.incremental is None else context.source.incremental
     increments = bool(declared) & ~frame["measure"].isin(ORIGIN_MEASURES)
-    context.settle(layout="wide", decimal=decimal, date_order=order, incremental=declared)
+    context.settle(layout="wide", decimal=decimal, incremental=declared)
     read = [
         DataCode.ROLE_READ_FROM(role=role, columns=[Quoted(header[place])]) for place, role in columns.beside.items()
     ]
     held, names = (frame.loc[frame["in_triangle"], key].unique().tolist() for key in ("measure", "segment"))
-    measures = ["amounts" if each == UNNAMED else measure_name(each) for each in held]
+    measures = ["amounts" if each == UNNAMED else MeasureName(measure_name(each)) for each in held]
     segments = None if names == [DEFAULT_SEGMENT] else PeriodCode.WIDE_TABLE_SEGMENTS(segments=names)
     beside = PeriodCode.WIDE_TABLE_BESIDE(roles=read) if read else None
     context.note(
@@ -95,21 +106,6 @@ def _check_title_date(naming: Naming, latest: float, context: TableContext) -> N
             context.alert(PeriodCode.TITLE_DATE_DIFFERS(title=found[0], valuation=month_end(int(latest))))
 
 
-def _with_origins_down(block: Block, context: TableContext) -> Block:
-    """Turn a triangle that has its origins across the top."""
-    columns = development_columns(block.header)
-    labelled = [(n, cells) for n, cells in block.rows if 0 < columns[0] <= len(cells) and cells[columns[0] - 1].strip()]
-    ages = [cells[columns[0] - 1] for _, cells in labelled]
-    if not dates.is_when(block.header[columns[0]]) or sum(bool(axes.parse_age(age)) for age in ages) * 2 <= len(ages):
-        return block
-    context.note(PeriodCode.WIDE_TABLE_TRANSPOSED())
-    rows = [
-        (place + 1, [block.header[place], *(cells[place] if place < len(cells) else "" for _, cells in labelled)])
-        for place in columns
-    ]
-    return replace(block, header=["origin", *map(tidy, ages)], rows=rows)
-
-
 def _find_columns(block: Block, context: TableContext) -> _Columns:
     header, given = block.header, context.source.columns
     development = development_columns(header)
@@ -118,10 +114,8 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
     left = [place for place in others if place < development[0]]
     if not left:
         raise context.bad_input(PeriodCode.WIDE_TABLE_WITHOUT_ORIGINS())
-    dated = {place: sum(map(dates.is_when, block.column(place))) for place in left}
-    origin = max(left, key=lambda place: (headers.key_of(header[place]) == "origin", dated[place]))
-    origin = named.get("origin", [origin])[0]
-    keys = {place: headers.key_of(header[place]) for place in others if place != origin}
+    origin = named.get("origin") or _origin_columns(block, left)
+    keys = {place: headers.key_of(header[place]) for place in others if place not in origin}
     segments = named.get("segment", [place for place, key in keys.items() if key in ("line", "group")])
     measure = next(iter(named.get("measure", [place for place, key in keys.items() if key == "measure"])), None)
     beside: dict[int, str] = {}
@@ -149,6 +143,27 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
     return _Columns(origin, development, segments, measure, beside)
 
 
+def _origin_columns(block: Block, left: list[int]) -> list[int]:
+    """The column of origins, with its neighbour if that gives the quarter, half or month within each year."""
+    header = block.header
+    dated = {place: sum(map(dates.is_when, block.column(place))) for place in left}
+    numbered = {place: bool(origin_numbers(block.column(place))) for place in left}
+    years = [
+        place for place in left if any(getattr(dates.parse_when(t), "year", 0) is True for t in block.column(place))
+    ]
+    parts = [place for place in left if place not in years and _holds_parts(header[place], block.column(place))]
+    if len(years) == len(parts) == 1:
+        return years + parts
+    return [max(left, key=lambda place: (headers.key_of(header[place]) == "origin", dated[place], numbered[place]))]
+
+
+def _holds_parts(header: str, texts: list[str]) -> bool:
+    filled = [tidy(text) for text in texts if text.strip()]
+    named = [text for text in filled if not text.isdigit() and dates.parse_when(f"{text} 2000")]
+    numbers = [text for text in filled if text.isdigit() or dates.is_when(text)] if period_months([header]) else []
+    return len(named + numbers) * 2 > len(filled)
+
+
 def _is_first_age(block: Block, place: int, development: list[int]) -> bool:
     """Whether a column that is not read has amounts under a spoilt header, or the only amount of some origin."""
     filled = [cells for _, cells in block.rows if place < len(cells) and is_amount(cells[place])]
@@ -169,7 +184,10 @@ def _data_rows(block: Block, columns: _Columns, context: TableContext) -> list[R
     skipped: dict[PeriodCode, list[int]] = {}
     for number, raw in block.rows:
         cells = [tidy(cell) for cell in raw] + [""] * (width - len(raw))
-        label = cells[columns.origin] or " ".join(cells[: columns.development[0]]).strip()
+        year, part = columns.origin[0], columns.origin[-1]
+        if rows and cells[part] and not cells[year] and not headers.is_summary(cells[part]):
+            cells[year] = rows[-1][1][year]  # A year may be written once, beside its first quarter.
+        label = columns.label(cells).replace(JOIN, " ").strip() or " ".join(cells[: columns.development[0]]).strip()
         amounts = [cells[place] for place in (*columns.development, *columns.beside) if is_amount(cells[place])]
         stray = [c for p, c in enumerate(cells) if p > columns.development[0] and not any(block.header[p : p + 1])]
         if not any(cells):
@@ -178,7 +196,9 @@ def _data_rows(block: Block, columns: _Columns, context: TableContext) -> list[R
             context.log.alert(
                 PeriodCode.PRIOR_ROW_NOT_RESERVED(label=label, cell=amounts[-1]), at(context.place, number)
             )
-        elif not dates.is_when(label) and (headers.is_summary(label) or not amounts):
+        elif not dates.is_when(label) and (
+            headers.is_summary(label) or not amounts or _are_factors(label, amounts, rows, columns)
+        ):
             skipped.setdefault(PeriodCode.WORKINGS_LEFT_OUT, []).append(number)
         elif not keeps(cells):
             skipped.setdefault(PeriodCode.WIDE_ROWS_FILTERED, []).append(number)
@@ -187,8 +207,19 @@ def _data_rows(block: Block, columns: _Columns, context: TableContext) -> list[R
         else:
             rows.append((number, cells))
     for code, numbers in skipped.items():
-        context.note(code(count=len(numbers), rows=numbers))
+        context.note(capped(code(count=len(numbers), rows=numbers), "rows"))
     return rows
+
+
+def _are_factors(label: str, amounts: list[str], rows: list[Row], columns: _Columns) -> bool:
+    """Whether a row that names no origin has small fractions, under a triangle of far larger amounts."""
+    if not rows or re.search(r"\d\d|\d$", label):
+        return False
+    above = [cells[place] for _, cells in (rows[0], rows[-1]) for place in columns.development]
+    sizes = [
+        [abs(parse_amount(t, "point") or parse_amount(t, "comma") or 0) for t in texts] for texts in (amounts, above)
+    ]
+    return any(size % 1 for size in sizes[0]) and max(sizes[0]) < min(20, max(sizes[1]) / 100)
 
 
 def _starts_with_dashes(block: Block, cells: list[str], columns: _Columns) -> bool:
@@ -219,24 +250,5 @@ def _melt(block: Block, columns: _Columns, naming: Naming, decimal: DecimalMark,
                 context.error(not_an_amount(text, decimal), number, block.header[place])
                 continue
             name, in_triangle = columns.beside.get(place, measure), place not in columns.beside
-            records.append((segment, name, cells[columns.origin], amount, number, block.header[place], in_triangle))
+            records.append((segment, name, columns.label(cells), amount, number, block.header[place], in_triangle))
     return pd.DataFrame(records, columns=["segment", "measure", "origin", "amount", "row", "column", "in_triangle"])
-
-
-def _valuations(
-    frame: pd.DataFrame, heads: list[str], origins: axes.OriginAxis, order: DateOrder | None, context: TableContext
-) -> "pd.Series[float]":
-    """The month in which each cell is valued."""
-    if len(set(heads)) < len(heads):
-        twice = next(head for head in heads if heads.count(head) > 1)
-        raise context.bad_input(PeriodCode.REPEATED_AGE_HEADER(column=twice))
-    heading = frame["column"].where(frame["in_triangle"])
-    if when := dates.parse_column(heads, order):
-        if unread := [head for head in heads if head not in when]:
-            raise context.bad_input(dates.not_a_date(unread[0], "valuation"))
-        return heading.map(axes.valuation_axis(when, origins, context))
-    ages = {head: age for head in heads if (age := axes.parse_age(head))}
-    numbers = heading.map({head: age.number for head, age in ages.items()})[frame["amount"] != 0].dropna()
-    last = numbers.groupby(frame["origin"]).max().to_dict()
-    months = axes.age_axis(ages, last, origins, context)  # type: ignore[arg-type]
-    return frame["origin"] + heading.map(months) - 1

@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import Array
-from reserving_core.calendar import GRAIN_NAMES, Calendar, month_end, month_start, period_label
+from reserving_core.calendar import GRAIN_NAMES, Calendar, month_end, month_number, month_start, period_label
 from reserving_core.experience import ORIGIN_MEASURES, Experience
 from reserving_core.messages import Message
 from reserving_core.triangle import COUNT_MEASURES, LOSS_MEASURES, Triangle
 from schemas.findings import FindingLog, bad_input
 from tasks.ingest.book import Book
 from tasks.ingest.codes import DataCode
-from tasks.ingest.period_codes import PeriodCode
-from tasks.ingest.reading.axes import PERIOD_NOUNS
+from tasks.ingest.period_codes import PERIOD_NOUNS, MeasureName, PeriodCode, capped
 from tasks.ingest.reading.read import Reading
 from tasks.ingest.triangles.by_origin import latest_amounts, origin_arrays
 from tasks.ingest.triangles.grid import PeriodGrid, settle_grid
 from tasks.ingest.triangles.layout import lay_out
 from tasks.ingest.triangles.occurrences import occurrences_of
+from tasks.ingest.triangles.sparse import fill_sparse
 
 _SUMS = (
     ("reported", "paid", "case"),
@@ -40,6 +40,8 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     losses = cells[~by_origin & (cells["valued"] <= grid.valuation)]
     if later := sorted(set(cells.loc[~by_origin, "segment"]) - set(losses["segment"])):
         log.note(PeriodCode.LATER_SEGMENTS_LEFT_OUT(segments=later))
+    if reading.data.dash != "missing":
+        losses = fill_sparse(losses, grid, log)
     earned = reading.data.part_period_premium == "earned"
     amounts = _of_known_segments(latest_amounts(cells[by_origin], grid, log, earned=earned), losses, log)
     spans = _spans(losses, amounts, grid, claim_level=reading.claim_level, in_full=every_month)
@@ -47,6 +49,8 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     arrays = lay_out(losses, spans, grid, None if reading.claim_level or every_month else log)
     volumes = origin_arrays(amounts, calendars, grid, earned=earned, log=log)
     _report_absent_origins(losses, calendars, grid, log, claim_level=reading.claim_level)
+    if not every_month:
+        _report_newest_origins(calendars, log)
     open_claims_only = set(losses.loc[losses["measure"] == "case", "kind"]) & {"snapshot", "transaction"}
     segments = {}
     for name, calendar in calendars.items():
@@ -125,7 +129,21 @@ def _report_absent_origins(
         starts = range(min(present), end, native)
         if absent := [period_label(start, native) for start in starts if start not in present]:
             say = log.note if claim_level else log.warn
-            say(PeriodCode.ORIGINS_WITHOUT_ROWS(origins=absent), segment=str(segment))
+            say(capped(PeriodCode.ORIGINS_WITHOUT_ROWS(origins=absent), "origins"), segment=str(segment))
+
+
+def _report_newest_origins(calendars: Mapping[str, Calendar], log: FindingLog) -> None:
+    """Origins that would have reached the first age by the valuation, and that come after a segment's last."""
+    lacking = {}
+    for name, calendar in calendars.items():
+        size, last = calendar.origin_months, month_number(calendar.valuation) + 1 - calendar.ages[0]
+        if starts := range(int(calendar.starts[-1]) + size, last + 1, size):
+            origins = [period_label(start, size) for start in starts]
+            lacking[name] = PeriodCode.NEWEST_ORIGINS_MISSING(origins=origins, valuation=calendar.valuation)
+    # One line of many is often in run-off. A whole book that stops short more often lacks its last rows.
+    say = log.alert if len(lacking) == len(calendars) else log.warn
+    for name, message in lacking.items():
+        say(capped(message, "origins"), segment=name)
 
 
 def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: FindingLog) -> dict[str, Triangle]:
@@ -137,7 +155,7 @@ def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: 
             if (wrong := (gap > np.maximum(1.5, 1e-6 * np.abs(known[total]))).any(axis=-1)).any():
                 origins = [calendar.origins[place] for place in np.flatnonzero(wrong)]
                 message = PeriodCode.MEASURES_DO_NOT_ADD(
-                    total=total.capitalize(), parts=[first, second], origins=origins
+                    total=total, parts=[MeasureName(first), MeasureName(second)], origins=origins
                 )
                 log.warn(message, segment=segment)
     for total, first, second in (*_SUMS, *_SUMS):
@@ -149,7 +167,7 @@ def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: 
     measures = [each for each in (*LOSS_MEASURES, *COUNT_MEASURES) if each in known]
     triangles = {each: Triangle(known[each], calendar, each) for each in measures}
     if not triangles:
-        log.error(PeriodCode.SEGMENT_WITHOUT_LOSSES(measures=list(arrays)), segment=segment)
+        log.error(PeriodCode.SEGMENT_WITHOUT_LOSSES(measures=[*map(MeasureName, arrays)]), segment=segment)
     return triangles
 
 
@@ -157,6 +175,7 @@ def _describe(segments: Mapping[str, Experience], grid: PeriodGrid, *, with_ages
     calendars = [each.calendar for each in segments.values()]
     youngest, oldest = min(each.ages[0] for each in calendars), max(each.ages[-1] for each in calendars)
     ages = PeriodCode.BOOK_AGES(first=youngest, last=oldest, grain=GRAIN_NAMES[grid.development_months])
+    measures = dict.fromkeys(key for each in segments.values() for key in (*each.triangles, *each.by_origin))
     return PeriodCode.BOOK_BUILT(
         segments=len(segments),
         origin_basis=grid.origin_basis,
@@ -165,5 +184,5 @@ def _describe(segments: Mapping[str, Experience], grid: PeriodGrid, *, with_ages
         last=max(each.origins[-1] for each in calendars),
         ages=ages if with_ages else None,
         valuation=month_end(grid.valuation),
-        measures=list(dict.fromkeys(key for each in segments.values() for key in (*each.triangles, *each.by_origin))),
+        measures=[*map(MeasureName, measures)],
     )

@@ -54,7 +54,7 @@ def settle_grid(losses: pd.DataFrame, reading: Reading, log: FindingLog, *, ever
         return monthly
     known = losses[losses["valued"] <= valuation]
     # Later rows, such as the quarters added for a close, do not set the grain of an earlier study.
-    step = _usual_step(known[known["kind"] != "transaction"]) or _usual_step(losses[losses["kind"] != "transaction"])
+    step = usual_step(known[known["kind"] != "transaction"]) or usual_step(losses[losses["kind"] != "transaction"])
     months = max(origin_months, step or 1) if reading.claim_level else step or origin_months
     months = GRAIN_MONTHS[data.development_grain] if data.development_grain else months
     if step and months < step and months % step:
@@ -134,7 +134,7 @@ def _report_last_transaction(losses: pd.DataFrame, last: int, log: FindingLog) -
     log.alert(PeriodCode.VALUATION_ASSUMED(valuation=month_end(last)))
 
 
-def _usual_step(losses: pd.DataFrame) -> int | None:
+def usual_step(losses: pd.DataFrame) -> int | None:
     """The commonest number of months between one origin's valuations."""
     cells = losses[["origin", "valued"]].drop_duplicates().sort_values(["origin", "valued"])
     steps = cells.groupby("origin")["valued"].diff().dropna()
