@@ -14,13 +14,12 @@ from tasks.ingest.book import Book
 from tasks.render.chart_worker import Drawing, chart_worker, draw_here
 from tasks.render.outputs import render_report
 from tasks.reports.study.report import study_report
-from tasks.runs.files import write_results
 from tasks.runs.history import History
 from tasks.runs.manifest import input_hashes, new_manifest
 from tasks.study.change import with_change
 from tasks.study.discounting import value_reserves
 from tasks.study.key_findings import with_key_findings
-from tasks.study.records import store_study, study_record
+from tasks.study.records import STUDY_OUTPUTS, export_study, store_study
 from tasks.study.result import StudyResult
 from tasks.study.segment import analyse_segment
 from tasks.study.totals import add_segments, segment_inputs
@@ -55,10 +54,10 @@ def _pipeline(file: StudyFile, to: Destination, draw: Drawing, step: Steps) -> t
     with to.staging() as folder:
         if not to.draft:
             step("store", store_study)(file, result, folder)
-        step("export", write_results)(study_record(result), folder)
+        step("export", export_study)(result, folder)
         report = step("build exhibits", study_report)(result, manifest)
         warnings = step("render", render_report)(report, folder, pdf=to.pdf, draw=draw)
-        return result, to.publish(folder, manifest, warnings, step)
+        return result, to.publish(folder, manifest, warnings, step, STUDY_OUTPUTS)
 
 
 def run_study(

@@ -1,7 +1,8 @@
 """The long table that every reader produces: one row for each amount.
 
 `origin` (the period's first month) and `valued` are month numbers. An amount by origin, such as premium, may have
-no `valued`, and a carried total no `origin`. `kind` says what an absent row means:
+no `valued`, and a carried total no `origin`. `basis` is empty where the data name none.
+`kind` says what an absent row means:
 
 - cumulative: a balance; an absent one is unknown.
 - incremental: a change; an absent one is zero.
@@ -16,11 +17,12 @@ import pandas as pd
 import pandera.pandas as pa
 
 from reserving_core.experience import ORIGIN_MEASURES
+from reserving_core.structure import BASES
 from schemas.data import Measure
 
 BALANCE_KINDS = ("cumulative", "snapshot")
 KINDS = ("cumulative", "incremental", "snapshot", "transaction")
-KEY = ["segment", "measure", "origin", "valued"]
+KEY = ["segment", "component", "basis", "measure", "origin", "valued"]
 LARGEST_AMOUNT = 1e18
 
 
@@ -49,6 +51,8 @@ def _counts_not_negative(cells: pd.DataFrame) -> "pd.Series[bool]":
 CELLS = pa.DataFrameSchema(
     {
         "segment": pa.Column(str),
+        "component": pa.Column(str),
+        "basis": pa.Column(str, pa.Check.isin(["", *BASES])),
         "measure": pa.Column(str, pa.Check.isin(get_args(Measure))),
         "kind": pa.Column(str, pa.Check.isin(KINDS)),
         "origin": pa.Column(float, nullable=True),

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from reserving_core.calendar import Grain, OriginBasis
 from reserving_core.lines import IndustryLine
 from reserving_core.refusal import check_settings
+from reserving_core.structure import Basis, Component
 from schemas.base import Model, Names
 
 Measure = Literal[
@@ -66,6 +67,8 @@ class Source(Model):
     layout: Layout | None = None
     columns: dict[Key | Measure, Names] = Field(default_factory=dict)
     reinsurance: Literal["net", "gross"] | None = Field(default=None, description="Which of such amounts to read.")
+    basis: Basis | None = Field(default=None, description="The basis of reinsurance of amounts that do not name one.")
+    component: str | None = Field(default=None, description="The component of amounts that do not name one.")
     measure: Measure | None = Field(default=None, description="The measure of amounts whose header does not name one.")
     segment: str | None = Field(default=None, description="The segment's name, where no column gives one.")
     valued: date | None = Field(default=None, description="The valuation date of a table that has no column for it.")
@@ -112,6 +115,12 @@ class Data(Source):
     """The main extract, any others, and the calendar on which they are laid."""
 
     also: tuple[Source, ...] = ()
+    components: dict[str, Component] = Field(
+        default_factory=dict, description="Components of your own, and those that are reserved together."
+    )
+    bases: tuple[Basis, Basis] = Field(
+        default=("gross", "net"), description="Where the data give two or more, the two that are estimated."
+    )
     origin_basis: OriginBasis | None = None
     origin_grain: Grain | None = None
     development_grain: Grain | None = None
@@ -120,3 +129,13 @@ class Data(Source):
     part_period_premium: Literal["earned", "full"] = "earned"
     control_totals: tuple[ControlTotal, ...] = ()
     credit: str = ""
+
+    @model_validator(mode="after")
+    def _whole_structure(self) -> Self:
+        members = [member for each in self.components.values() for member in each.of]
+        check_settings(
+            (self.bases[0] != self.bases[1], "bases: name two different ones"),
+            (self.bases[0] != "ceded", "bases: the first cannot be ceded"),
+            (len(set(members)) == len(members), "components: each can be reserved as part of only one other"),
+        )
+        return self

@@ -1,8 +1,9 @@
 """The study file: the whole of the actuary's judgment."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
+from graphlib import CycleError, TopologicalSorter
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -10,12 +11,14 @@ from pydantic import Field, model_validator
 from reserving_core.refusal import check_settings
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.table import MethodName
+from reserving_core.selection.allocation import Allocation
 from reserving_core.selection.ultimates import Override
 from reserving_core.selection.weights import Weighting
 from reserving_core.stochastic.aggregation import Aggregation
 from reserving_core.stochastic.centring import Centring
 from reserving_core.stochastic.simulation import MOST_DRAWS, Simulation
 from reserving_core.stochastic.systematic import Systematic
+from reserving_core.structure import Basis, Structure
 from reserving_core.triangle import COUNT_MEASURES
 from reserving_core.valuation.credit_security import CreditSecurity
 from reserving_core.valuation.margins import Value
@@ -81,7 +84,10 @@ class Ranges:
 
 @dataclass(frozen=True)
 class Plan(Assumptions):
-    """Everything that is decided for one segment. `carried` is its total carried unpaid, if the data lack it."""
+    """Everything that is decided for one segment. `carried` is its total carried unpaid, if the data lack it.
+
+    Each of `components` and `bases` has this plan's settings merged into it, but not its amounts.
+    """
 
     title: str = ""
     methods: Names = ()
@@ -92,13 +98,33 @@ class Plan(Assumptions):
     one_year: OneYear | None = None
     carried: float | None = None
     diagnostics: tuple[Literal["claim_counts", "mack_tests"], ...] = ()
+    allocation: Allocation = Allocation()
+    components: Mapping[str, "Plan"] = field(default_factory=dict)
+    bases: Mapping[Basis, "Plan"] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_settings(
             *method_faults("methods", self.methods),
             (len({each.origin for each in self.overrides}) == len(self.overrides), "overrides name one origin twice"),
+            (
+                not any(each.components for each in (*self.components.values(), *self.bases.values())),
+                "components go directly under a segment, and may have bases under them",
+            ),
+            (not any(each.bases for each in self.bases.values()), "bases cannot have bases under them"),
+            (
+                all(one.carried is None for each in self.components.values() for one in (each, *each.bases.values())),
+                "components cannot hold carried. Give it for the segment, or for one of its bases",
+            ),
         )
+
+
+@dataclass(frozen=True)
+class Group:
+    """Segments that are subtotalled. A member may be another group."""
+
+    members: Names
+    title: str = ""
 
 
 class Study(Model):
@@ -114,6 +140,7 @@ class Study(Model):
     data: Data
     defaults: Plan = Plan()
     segments: dict[str, Plan] = Field(default_factory=dict)
+    groups: dict[str, Group] = Field(default_factory=dict)
     aggregation: Aggregation = Aggregation()
     systematic: Systematic | None = None
     value: Value | None = None
@@ -124,7 +151,8 @@ class Study(Model):
 
     @model_validator(mode="after")
     def _no_shared_amounts(self) -> Self:
-        shared = [key for key in ("title", "carried", "overrides") if getattr(self.defaults, key)]
+        plans = (self.defaults, *self.defaults.bases.values(), *self.defaults.components.values())
+        shared = [key for key in ("title", "carried", "overrides") if any(getattr(each, key) for each in plans)]
         check_settings(*((False, f"defaults cannot hold {key}, which belongs to one segment") for key in shared))
         return self
 
@@ -134,10 +162,11 @@ class Study(Model):
 
     @property
     def close_data(self) -> Data:
-        """What a close reads: its own data on the study's basis of reinsurance, or else the study's."""
+        """What a close reads: its own data with the study's components and bases, or else the study's."""
         if not (self.close and (own := self.close.data)):
             return self.data
-        return own.model_copy(update={"reinsurance": own.reinsurance or self.data.reinsurance})
+        structure = {"components": self.data.components, "bases": self.data.bases}
+        return own.model_copy(update={"reinsurance": own.reinsurance or self.data.reinsurance, **structure})
 
     @model_validator(mode="after")
     def _one_basis(self) -> Self:
@@ -147,3 +176,64 @@ class Study(Model):
 
     def plan(self, segment: str) -> Plan:
         return self.segments.get(segment, self.defaults)
+
+    def plan_of(self, name: str, structure: Structure) -> Plan:
+        """The plan of one part, by its name: the most particular settings that the file has for it.
+
+        An amount, such as a loss ratio or an override, cannot be right for several parts. One that is set for a
+        segment, a basis or a component is only for the lead part there.
+        """
+        part = structure.parts[name]
+        whole, lead = self.plan(part.segment), structure.lead(part.segment)
+        if structure.is_simple and not (whole.components or whole.bases):
+            return whole
+        basis, component = part.basis or "net", whole.components.get(part.component)
+        first = next(each for each in structure.segments[part.segment].values() if each.component == part.component)
+        levels = [
+            (whole, part == lead),
+            (whole.bases.get(basis), part.component == lead.component),
+            (component, part == first),
+            (component and component.bases.get(basis), True),
+        ]
+        plan = [each for each, _ in levels if each][-1]
+        own = [each for each, applies in reversed(levels) if each and applies]
+        ratio = next((each.a_priori for each in own if each.a_priori.loss_ratio is not None), None)
+        relative = next((each.relative for each in own if each.relative.unpaid is not None), None)
+        # A bootstrap of recoveries, taken off that of the losses, could only narrow the range.
+        held = structure.components[part.component].recovery and plan.distribution == whole.distribution
+        return replace(
+            plan,
+            title=whole.title,
+            a_priori=ratio or replace(plan.a_priori, loss_ratio=None),
+            relative=relative or replace(plan.relative, unpaid=None),
+            overrides=next((each.overrides for each in own if each.overrides), ()),
+            carried=self.carried(part.segment, basis, structure) if structure.is_simple else None,
+            distribution=Outcomes("certain") if held and whole.distribution.method != "none" else plan.distribution,
+            components={},
+            bases={},
+        )
+
+    def carried(self, segment: str, basis: Basis, structure: Structure) -> float | None:
+        """What the file gives for a segment's components together. Its own `carried` is on the headline basis."""
+        whole = self.plan(segment)
+        if basis in whole.bases and whole.bases[basis].carried is not None:
+            return whole.bases[basis].carried
+        return whole.carried if basis == structure.headline else None
+
+    def members(self, group: str) -> list[str]:
+        """A group's segments, with those of the groups in it."""
+        return [
+            one
+            for each in self.groups[group].members
+            for one in (self.members(each) if each in self.groups else [each])
+        ]
+
+    @model_validator(mode="after")
+    def _groups_nest(self) -> Self:
+        try:
+            TopologicalSorter({name: each.members for name, each in self.groups.items()}).prepare()
+        except CycleError as error:
+            check_settings((False, f"groups: they go round in a circle: {' is in '.join(error.args[1])}"))
+        twice = [name for name in self.groups if len(set(self.members(name))) < len(self.members(name))]
+        check_settings(*((False, f"groups: {name} would count a segment twice") for name in twice))
+        return self

@@ -35,7 +35,7 @@ class StudyRefit:
 
 def _segment_cases(study: Study, book: Book, name: str) -> list[Cases | Refusal]:
     experience = book.segments[name]
-    plan = with_industry(study.plan(name), experience.calendar)
+    plan = with_industry(study.plan_of(name, book.structure), experience.calendar)
     try:
         pattern = MethodInputs(experience, "reported", plan, study.simulation).pattern
         return list(own_cases(experience, pattern, line_of(name, plan.line)))

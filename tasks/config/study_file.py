@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from reserving_core.structure import Part
 from schemas.explain import KeyPath, explain, stray_keys
 from schemas.findings import Finding, InputError
 from schemas.study import Study
@@ -26,8 +27,11 @@ _WHOLE = (
     "benchmark",
     "changes",
     "future",
+    "weights",
 )
 """A segment replaces these keys of the defaults whole. Lists are replaced too. Other blocks merge key by key."""
+_PARTS = ("components", "bases")
+_AMOUNTS = {"a_priori": "loss_ratio", "relative": "unpaid"}
 _OWN_REASONS = ("exclude", "picks", "tail")
 
 
@@ -47,8 +51,14 @@ class StudyFile:
     def where(self, path: KeyPath) -> str:
         return locate(self.source, path)
 
-    def where_in(self, segment: str, path: KeyPath) -> str:
-        return self.where(("segments", segment, *path))
+    def where_in(self, part: Part, path: KeyPath) -> str:
+        """A part's key, at the most particular place that sets it."""
+        component, basis = ("components", part.component), ("bases", part.basis or "net")
+        for inner in ((*component, *basis), component, basis):
+            for outer in (("segments", part.segment), ("defaults",)):
+                if self.source.depth((*outer, *inner, *path)) > len((*outer, *inner)) + min(len(path) - 1, 2):
+                    return self.where((*outer, *inner, *path))
+        return self.where(("segments", part.segment, *path))
 
 
 def locate(source: YamlFile, path: KeyPath) -> str:
@@ -64,9 +74,14 @@ def locate(source: YamlFile, path: KeyPath) -> str:
 
 def parse_study(source: YamlFile) -> StudyFile:
     values = dict(source.values)
-    defaults = values["defaults"] = expand(values.get("defaults"))
+    defaults = expand(values.get("defaults"))
+    values["defaults"] = _with_parts(defaults)
     if isinstance(segments := values.get("segments"), dict):
-        values["segments"] = {name: merge(defaults, expand(plan)) for name, plan in segments.items()}
+        values["segments"] = {name: _with_parts(merge(defaults, expand(plan))) for name, plan in segments.items()}
+    if isinstance(groups := values.get("groups"), dict):
+        values["groups"] = {
+            name: each if isinstance(each, dict) else {"members": each} for name, each in groups.items()
+        }
     if isinstance(close := values.get("close"), dict) and isinstance(plans := close.get("segments"), dict):
         merged = {name: merge(close.get("defaults") or {}, plan or {}) for name, plan in plans.items()}
         values["close"] = close | {"segments": merged}
@@ -92,9 +107,41 @@ def expand(plan: Any) -> Any:
     full = dict(plan)
     if isinstance(plan.get("a_priori"), int | float | str):
         full["a_priori"] = {"loss_ratio": plan["a_priori"]}
+    if isinstance(plan.get("allocation"), str):
+        full["allocation"] = {"weights": {plan["allocation"]: 1}}
+    for key in (key for key in _PARTS if isinstance(plan.get(key), dict)):
+        full[key] = {name: expand(each) for name, each in plan[key].items()}
     if isinstance(plan.get("development"), dict):
         full["development"] = {measure: _expand_development(rule) for measure, rule in plan["development"].items()}
     return full
+
+
+def _inheritable(plan: dict[str, Any]) -> dict[str, Any]:
+    """Its settings without its amounts, which `Study.plan_of` gives to one part alone."""
+    kept = {key: value for key, value in plan.items() if key not in (*_PARTS, "title", "carried", "overrides")}
+    for key, amount in _AMOUNTS.items():
+        if isinstance(block := kept.get(key), dict) and amount in block:
+            kept[key] = {name: value for name, value in block.items() if name not in (amount, "reason")}
+    return kept
+
+
+def _with_parts(plan: Any) -> Any:
+    """A plan with its settings merged into each of its bases and components. A component's come last."""
+    if not isinstance(plan, dict) or not all(_is_plans(plan.get(key) or {}) for key in _PARTS):
+        return plan
+    bases = {name: merge(_inheritable(plan), each) for name, each in (plan.get("bases") or {}).items()}
+    components = {}
+    for name, own in (plan.get("components") or {}).items():
+        components[name] = _with_parts(merge(_inheritable(plan), own))
+        if _is_plans(own_bases := own.get("bases") or {}):
+            both = {key: merge(_inheritable(each), _inheritable(own)) for key, each in bases.items()}
+            both = {key: merge(each, own_bases.get(key, {})) for key, each in both.items()}
+            components[name]["bases"] = (components[name].get("bases") or {}) | both
+    return plan | {key: each for key, each in (("bases", bases), ("components", components)) if each}
+
+
+def _is_plans(node: Any) -> bool:
+    return isinstance(node, dict) and all(isinstance(each, dict) for each in node.values())
 
 
 def _expand_development(rule: Any) -> Any:

@@ -61,7 +61,7 @@ class StudyJob:
 
     def run(self, file: StudyFile, segment: str) -> SegmentOutcome:
         """Only as far as the selection, and with no method that is there for its range alone."""
-        book = replace(self.book, segments={segment: self.book.segments[segment]})
+        book = self.book.only(segment)
         given = segment_inputs(file.study, book)[0].for_selection()
         result = add_segments(file, book, {given: analyse_segment(given)})
         own, every = result.segments[0], self.book.segments.values()

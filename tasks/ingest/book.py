@@ -1,7 +1,7 @@
 """A book of business: its segments as triangles, and what is known about how they were read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,18 +9,32 @@ import pandas as pd
 
 from reserving_core.calendar import Calendar, month_end
 from reserving_core.experience import Experience
+from reserving_core.structure import Structure
 from reserving_core.tabular import Tabular
 from schemas.findings import Finding
 
 
 @dataclass(frozen=True, repr=False)
 class Book(Tabular):
-    """`carried_totals` are carried reserves that the data give by segment only."""
+    """`segments` has an `Experience` for each part of the `structure`, by name. In a simple book, a part is a segment.
+
+    `carried_totals` are carried reserves that the data give in total only. `reporting` has the amounts at the
+    valuation in each cell of the `dimensions`: its columns are part, origin, each dimension, premium, paid, reported.
+    """
 
     segments: Mapping[str, Experience]
     carried_totals: Mapping[str, float]
     findings: tuple[Finding, ...]
     settled: Mapping[str, Any]
+    structure: Structure
+    dimensions: tuple[str, ...] = ()
+    reporting: pd.DataFrame | None = None
+
+    def only(self, segment: str) -> "Book":
+        """One segment, with all of its parts."""
+        parts = self.structure.segments[segment]
+        structure = replace(self.structure, parts=parts)
+        return replace(self, segments={name: self.segments[name] for name in parts}, structure=structure)
 
     @property
     def calendar(self) -> Calendar:

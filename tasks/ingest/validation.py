@@ -77,8 +77,8 @@ def _explain_conflicts(failed: pd.DataFrame, log: FindingLog) -> None:
 
 def _check_overlap(cells: pd.DataFrame, log: FindingLog) -> None:
     """One measure of one segment must come in one form, or it would be counted twice or mixed."""
-    forms = cells.drop_duplicates(["segment", "measure", "kind", "origin_months"])
-    for (segment, measure), group in forms[forms.duplicated(["segment", "measure"], keep=False)].groupby(KEY[:2]):
+    forms = cells.drop_duplicates(["segment", "component", "basis", "measure", "kind", "origin_months"])
+    for (segment, _, _, measure), group in forms[forms.duplicated(KEY[:4], keep=False)].groupby(KEY[:4]):
         places = group["place"].unique().tolist()
         log.error(ReviewCode.MEASURE_IN_TWO_FORMS(measure=measure, places=places), segment=str(segment))
 

@@ -13,11 +13,11 @@ from reserving_core.messages import Message
 from schemas.findings import bad_input
 from schemas.study import Study
 from tasks.config.study_file import load_study
-from tasks.ingest.duck import read_parquet
 from tasks.runs.codes import RunCode
 from tasks.runs.files import to_json
 from tasks.runs.folder import MANIFEST
 from tasks.runs.manifest import FORMAT_VERSION, Manifest, file_hash
+from tasks.runs.stored_book import load_table
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ class Run:
         return self.lock_file.exists()
 
     def table(self, name: str) -> pd.DataFrame:
-        return read_parquet(self.folder / f"{name}.parquet")
+        """With the name of each row's part as its `segment`."""
+        return load_table(self.folder / f"{name}.parquet")
 
     def study(self) -> Study:
         return load_study(self.folder / "study.yaml").study

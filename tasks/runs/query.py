@@ -4,11 +4,11 @@ import duckdb
 import pandas as pd
 
 from schemas.findings import bad_input
-from tasks.ingest.duck import connect
+from tasks.ingest.duck import connect, read_parquet
 from tasks.runs.codes import RunCode
 from tasks.runs.history import History, Run
 
-TABLES = ("selection", "estimates", "patterns", "percentiles", "data", "proposals", "scores", "reserves")
+TABLES = ("positions", "selection", "estimates", "patterns", "percentiles", "data", "proposals", "scores", "reserves")
 
 
 def run_rows(runs: list[Run]) -> pd.DataFrame:
@@ -26,7 +26,11 @@ def query_runs(history: History, sql: str) -> pd.DataFrame:
     with connect() as connection:
         connection.from_df(run_rows(runs)).create("runs")
         for name in (each for each in TABLES if each in sql.lower()):
-            if parts := [run.table(name).assign(run=run.id) for run in runs if f"{name}.parquet" in run.manifest.files]:
+            if parts := [
+                read_parquet(run.folder / f"{name}.parquet").assign(run=run.id)
+                for run in runs
+                if f"{name}.parquet" in run.manifest.files
+            ]:
                 connection.from_df(pd.concat(parts, ignore_index=True)).create(name)
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")
         try:

@@ -13,15 +13,38 @@ import pandas as pd
 from reserving_core.calendar import Calendar
 from reserving_core.experience import Experience
 from reserving_core.occurrences import Occurrences
+from reserving_core.structure import Component, Part, Structure
 from reserving_core.triangle import Triangle
 from schemas.findings import Finding, finding_records
 from tasks.ingest.book import Book
 from tasks.ingest.duck import read_parquet, write_parquet
 from tasks.runs.files import to_json
 
+_PART_KEYS = ("segment", "component", "basis")
+
+
+def store_table(table: pd.DataFrame, structure: Structure, path: Path) -> None:
+    """The name of a part, in `segment`, is stored as its segment, component and basis."""
+    if not structure.is_simple:
+        parts = [structure.parts[name] for name in table["segment"]]
+        keys = pd.DataFrame(map(asdict, parts), table.index, list(_PART_KEYS)).fillna("").astype(str)
+        table = keys.join(table.drop(columns="segment"))
+    write_parquet(table, path)
+
+
+def load_table(path: Path) -> pd.DataFrame:
+    """As it was given to `store_table`."""
+    table = read_parquet(path)
+    if "component" not in table:
+        return table
+    names = [Part(*row).full_name for row in table[list(_PART_KEYS)].to_numpy().tolist()]
+    return table.drop(columns=["component", "basis"]).assign(segment=pd.Series(names, table.index, str))
+
 
 def store_book(book: Book, folder: Path) -> None:
-    write_parquet(book.table(), folder / "data.parquet")
+    store_table(book.table(), book.structure, folder / "data.parquet")
+    if book.reporting is not None:
+        write_parquet(book.reporting, folder / "reporting.parquet")
     listed = {name: one for name, each in book.segments.items() for one in each.occurrences if one}
     segments = {
         name: {"calendar": asdict(each.calendar), "triangles": list(each.triangles), "by_origin": list(each.by_origin)}
@@ -31,7 +54,13 @@ def store_book(book: Book, folder: Path) -> None:
     findings = finding_records(book.findings)
     # Apart from the findings, in which earlier releases accept no further key.
     codes = [{key: each.pop(key) for key in ("code", "figures")} for each in findings]
-    layout = {"segments": segments, "carried_totals": book.carried_totals, "findings": findings, "codes": codes}
+    layout: dict[str, Any] = {
+        "segments": segments,
+        "carried_totals": book.carried_totals,
+        "findings": findings,
+        "codes": codes,
+    }
+    layout |= {"structure": asdict(book.structure), "dimensions": book.dimensions}
     (folder / "data.json").write_text(to_json(layout), "utf-8")
     rows = [
         pd.DataFrame({"segment": name, "measure": measure, "origin": origins, "amount": values.ravel()})
@@ -47,11 +76,30 @@ def load_stored_book(folder: Path, prefix: str = "") -> Book:
     """`prefix` leads the names of files that were copied from another run."""
     layout = json.loads((folder / f"{prefix}data.json").read_text("utf-8"))
     large = folder / f"{prefix}occurrences.parquet"
-    amounts = dict(list(read_parquet(folder / f"{prefix}data.parquet").groupby("segment")))
+    amounts = dict(list(load_table(folder / f"{prefix}data.parquet").groupby("segment")))
     listing = read_parquet(large) if large.exists() else None
     segments = {name: _experience(name, each, amounts[name], listing) for name, each in layout["segments"].items()}
     coded = zip(layout["findings"], layout.get("codes") or repeat({}), strict=False)
-    return Book(segments, layout["carried_totals"], tuple(Finding.from_record(each | code) for each, code in coded), {})
+    reporting = folder / f"{prefix}reporting.parquet"
+    return Book(
+        segments=segments,
+        carried_totals=layout["carried_totals"],
+        findings=tuple(Finding.from_record(each | code) for each, code in coded),
+        settled={},
+        structure=_structure(layout),
+        dimensions=tuple(layout.get("dimensions", ())),
+        reporting=read_parquet(reporting) if reporting.exists() else None,
+    )
+
+
+def _structure(layout: dict[str, Any]) -> Structure:
+    if "structure" not in layout:  # Format 1 has simple books alone.
+        return Structure({name: Part(name) for name in layout["segments"]})
+    parts, components = layout["structure"]["parts"], layout["structure"]["components"]
+    return Structure(
+        {name: Part(**each) for name, each in parts.items()},
+        {name: Component(**each | {"of": tuple(each["of"])}) for name, each in components.items()},
+    )
 
 
 def _experience(name: str, layout: dict[str, Any], rows: pd.DataFrame, listing: pd.DataFrame | None) -> Experience:

@@ -58,7 +58,11 @@ def study_change(earlier: Run, study: Study, book: Book, selection: pd.DataFrame
     frame, shared, change = _paired(earlier.table("selection"), selection)
     steps: dict[tuple[str, str], tuple[float, float, float]] = {}
     for name in (each for each in book.segments if each in old_book.segments):
-        experience, was, now = book.segments[name], old.plan(name), study.plan(name)
+        experience, was, now = (
+            book.segments[name],
+            old.plan_of(name, old_book.structure),
+            study.plan_of(name, book.structure),
+        )
         calendar, then = experience.calendar, old_book.segments[name].calendar
         rolled = _ultimates(name, experience, was, old.simulation)
         unjudged = replace(now, weights=was.weights, overrides=was.overrides)
@@ -78,7 +82,7 @@ def study_change(earlier: Run, study: Study, book: Book, selection: pd.DataFrame
 
 
 def with_change(result: StudyResult, prior: Run) -> StudyResult:
-    change = study_change(prior.verified(), result.study, result.book, result.table())
+    change = study_change(prior.verified(), result.study, result.book, result.part_table())
     return replace(result, change=change, earlier=prior.manifest.valuation)
 
 

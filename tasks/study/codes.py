@@ -12,6 +12,12 @@ class StudyCode(Code):
     PICK_MISSING_FACTORS = "Pick the missing factors"
     UNKNOWN_SEGMENT = "the data have no segment '{segment}'. {hint}"
     SEGMENTS_IN_DATA = "They have {segments:8}."
+    GROUP_NAMED_AS_SEGMENT = "'{group}' is the name of a segment. Give the group another name."
+    COMPONENT_NOT_ANALYSED = "there is no component '{component}' here. The components are {known:all}."
+    BASIS_NOT_ESTIMATED = (
+        "{basis} is not estimated here, so it takes no selections. The study estimates {known:all}. To estimate other "
+        "bases, set data.bases."
+    )
     NO_ULTIMATES_TO_COMPARE = "a {kind} run selects no ultimates, so there is nothing to compare."
     INDUSTRY_HAS_NO_COUNTS = "the CAS database has no claim counts. Give the benchmark's factors."
     INDUSTRY_BY_ACCIDENT_YEAR = (
@@ -23,6 +29,8 @@ class StudyCode(Code):
     REFERENCE_NOT_IN_DATA = "{cause}. Correct or remove it."
 
     # Refusals
+    CEDED_RANGE_WITHHELD = "ceded is the difference of two estimates here, and has no range of its own"
+    PART_WITHOUT_DISTRIBUTION = "{part} has none: {cause}"
     NO_DISTRIBUTION_ASKED = "the study asks for none"
     NO_PAYOUT_PATTERN = "{segment} has no paid pattern to pay its reserve by: {cause}"
     NO_OUTCOMES_TO_VALUE = "{segment} has no distribution of outcomes: {cause}"

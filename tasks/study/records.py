@@ -14,9 +14,15 @@ from reserving_core.registry.assumptions import MethodInputs
 from schemas.findings import finding_records
 from tasks.config.study_file import StudyFile
 from tasks.ingest.duck import write_parquet
-from tasks.runs.stored_book import store_book
+from tasks.runs.files import write_csv, write_results
+from tasks.runs.folder import OUTPUTS
+from tasks.runs.stored_book import store_book, store_table
 from tasks.study.estimate_records import by_origin, distribution_record, estimate_record, estimate_table
-from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.positions import position_table
+from tasks.study.result import BasisResult, SegmentResult, StudyResult
+
+POSITIONS = "positions.csv"
+STUDY_OUTPUTS = (*OUTPUTS, POSITIONS)
 
 
 def _method_records(segment: SegmentResult) -> list[dict[str, Any]]:
@@ -40,7 +46,10 @@ def _segment_record(segment: SegmentResult, result: StudyResult) -> dict[str, An
         "standard_error": outcomes and outcomes.standard_deviation,
     }
     return {
-        "segment": segment.name,
+        "segment": segment.part.segment,
+        "component": segment.part.component,
+        "basis": segment.part.basis,
+        "part": segment.name,
         "title": segment.title,
         "method": "selected",
         "origins": by_origin(
@@ -55,7 +64,7 @@ def _segment_record(segment: SegmentResult, result: StudyResult) -> dict[str, An
 
 def _risk_and_value(result: StudyResult) -> dict[str, Any]:
     """The parts that the study asked for."""
-    names, record = [each.name for each in result.segments], dict[str, Any]()
+    names, record = [each.name for each in result.headline.segments], dict[str, Any]()
 
     def with_total(values: Any) -> dict[str, Any]:
         return {"total": np.sum(values, axis=0), "segments": dict(zip(names, values, strict=True))}
@@ -83,6 +92,14 @@ def _risk_and_value(result: StudyResult) -> dict[str, Any]:
     return record
 
 
+def _basis_record(on: BasisResult, result: StudyResult) -> dict[str, Any]:
+    return on.totals | {
+        "distribution": distribution_record(on.outcomes["selected"]) if on.outcomes else None,
+        "segments": {each.name: each.totals for each in on.segments},
+        "groups": {name: on.subtotals(result.study.members(name)) for name in result.study.groups},
+    }
+
+
 def study_record(result: StudyResult) -> dict[str, Any]:
     """It holds no time or path, so that the same inputs give the same bytes."""
     study = result.study
@@ -94,6 +111,7 @@ def study_record(result: StudyResult) -> dict[str, Any]:
         "seed": study.seed,
         "draws": study.draws,
         "total": result.totals,
+        "bases": {basis: _basis_record(each, result) for basis, each in result.bases.items()},
         "distribution": distribution_record(result.outcomes["selected"]) if result.outcomes else None,
         **_risk_and_value(result),
         "segments": [_segment_record(segment, result) for segment in result.segments],
@@ -132,7 +150,7 @@ def _study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
         for step in zip(pattern.calendar.ages, pattern.factors_with_tail, pattern.to_ultimate, strict=True)
     ]
     return {
-        "selection": result.table().assign(
+        "selection": result.part_table().assign(
             a_priori=np.concatenate([_a_priori(each, result) for each in result.segments]),
             commission=np.concatenate([each.experience.diagonal("commission") for each in result.segments]),
         ),
@@ -147,4 +165,10 @@ def store_study(file: StudyFile, result: StudyResult, folder: Path) -> None:
     (folder / "study.yaml").write_bytes(file.source.text.encode())
     store_book(result.book, folder)
     for name, table in _study_tables(result).items():
-        write_parquet(table, folder / f"{name}.parquet")
+        store_table(table, result.book.structure, folder / f"{name}.parquet")
+    write_parquet(position_table(result).drop(columns="fallback"), folder / "positions.parquet")
+
+
+def export_study(result: StudyResult, folder: Path) -> None:
+    write_results(study_record(result), folder)
+    write_csv(position_table(result).drop(columns=["premium", "fallback"]), folder / POSITIONS)

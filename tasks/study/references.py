@@ -10,6 +10,7 @@ from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable
 from reserving_core.registry.codes import RegistryCode
 from reserving_core.selection.weights import named_origins
+from reserving_core.structure import Structure
 from schemas.codes import SettingCode
 from schemas.explain import KeyPath
 from schemas.findings import FindingLog
@@ -23,7 +24,8 @@ LARGEST_LIKELY_RATE = 0.5
 
 
 def check_references(file: StudyFile, book: Book, log: FindingLog) -> None:
-    names = list(book.segments)
+    structure = book.structure
+    names = list(structure.segments)
     for name in (name for name in file.study.segments if name not in names):
         nearest = get_close_matches(name, names, n=1)
         hint = SettingCode.DID_YOU_MEAN(nearest=nearest[0]) if nearest else StudyCode.SEGMENTS_IN_DATA(segments=names)
@@ -33,7 +35,32 @@ def check_references(file: StudyFile, book: Book, log: FindingLog) -> None:
     except NotApplicable as error:
         log.error(error.refusal.framed(after="."), file.where(("aggregation", "correlation")))
     for name, experience in book.segments.items():
-        check_plan(file.study.plan(name), experience, partial(file.where_in, name), log, name)
+        where = partial(file.where_in, structure.parts[name])
+        check_plan(file.study.plan_of(name, structure), experience, where, log, name)
+    for group, each in file.study.groups.items():
+        where_group = file.where(("groups", group))
+        if group in names:
+            log.error(StudyCode.GROUP_NAMED_AS_SEGMENT(group=group), where_group)
+        for member in (member for member in each.members if member not in (*names, *file.study.groups)):
+            hint = StudyCode.SEGMENTS_IN_DATA(segments=names)
+            log.error(StudyCode.UNKNOWN_SEGMENT(segment=member, hint=hint), where_group)
+    _check_parts(file, structure, log)
+
+
+def _check_parts(file: StudyFile, structure: Structure, log: FindingLog) -> None:
+    """Settings for a component or a basis that is not analysed would otherwise be passed over."""
+    for place in (place for place in file.source.lines if place[0] in ("defaults", "segments")):
+        inner = place[1:] if place[0] == "defaults" else place[2:]
+        own = structure.parts if place[0] == "defaults" else structure.segments.get(str(place[1:2] and place[1]), {})
+        parts = [part for part in own.values() if inner[:1] != ("components",) or inner[1:2] == (part.component,)]
+        if own and len(inner) == 2 and inner[0] == "components" and not parts:
+            known = list(dict.fromkeys(part.component for part in own.values()))
+            log.error(StudyCode.COMPONENT_NOT_ANALYSED(component=inner[1], known=known), file.where(place))
+        if parts and inner[-2:-1] == ("bases",) and inner[-1] not in {part.basis or "net" for part in parts}:
+            keys = {key[len(place)] for key in file.source.lines if key[: len(place)] == place and key != place}
+            if keys != {"carried"} or inner[-1] not in structure.bases:
+                known = list(dict.fromkeys(part.basis or "net" for part in parts))
+                log.error(StudyCode.BASIS_NOT_ESTIMATED(basis=inner[-1], known=known), file.where(place))
 
 
 def check_plan(

@@ -1,6 +1,6 @@
 """What a study found."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import Array
+from reserving_core.calendar import Calendar
 from reserving_core.development.pattern import Pattern
 from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate
@@ -16,12 +17,13 @@ from reserving_core.experience import Experience
 from reserving_core.hindsight.own_history import HindsightReserves
 from reserving_core.refusal import Refusal
 from reserving_core.selection.ultimates import Selection
+from reserving_core.structure import Basis, Part
 from reserving_core.tabular import Tabular
 from reserving_core.valuation.credit_security import SecurityCost
 from reserving_core.valuation.re_reserving import DevelopmentResults
 from schemas.findings import Finding
 from schemas.study import Plan, Study
-from tasks.document.formats import decimals_for, readable, reserve_title
+from tasks.document.formats import decimals_for, reserve_title
 from tasks.ingest.book import Book, warnings_of
 from tasks.study.planned_methods import indications, range_method, shown_methods
 
@@ -56,12 +58,16 @@ class DiscountedReserves:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SegmentResult(Tabular):
-    """`outcomes` is the distribution of the study's `reserve`, or the reason that there is none.
+    """The analysis of one part of a segment. Its amounts are positive, even for a recovery or a cession.
+
+    `outcomes` is the distribution of the study's `reserve`, or the reason that there is none.
 
     `plan` is as the study file gives it, and `assumptions` as the methods took it.
     """
 
     name: str
+    title: str
+    part: Part
     plan: Plan
     assumptions: Plan
     experience: Experience
@@ -72,10 +78,6 @@ class SegmentResult(Tabular):
     outcomes: Simulated | Refusal
     one_year: OneYearView | Refusal | None
     history: tuple[HindsightReserves, ...] = ()
-
-    @property
-    def title(self) -> str:
-        return self.plan.title or readable(self.name)
 
     @property
     def is_empty(self) -> bool:
@@ -129,12 +131,75 @@ class SegmentResult(Tabular):
         return frame
 
 
+Terms = tuple[tuple[int, SegmentResult], ...]
+"""Parts to add, each with its sign."""
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentTotal:
+    """One segment on one basis: the sum of its `terms`. In a simple book, that is the segment's only part.
+
+    Its premium is the sum of the `premium_terms`. `one_year_loss` is None unless every term has a one-year view.
+    """
+
+    name: str
+    title: str
+    calendar: Calendar
+    terms: Terms
+    premium_terms: Terms
+    carried: float
+    outcomes: Simulated | Refusal
+    one_year_loss: Simulated | None
+
+    def added(self, figure: Callable[[SegmentResult], Array]) -> Array:
+        """Any amount by origin, added over the terms."""
+        return sum((sign * figure(each) for sign, each in self.terms), np.zeros(self.calendar.origin_count))
+
+    @cached_property
+    def amounts(self) -> dict[str, Array]:
+        """Each of `AMOUNTS` by origin. NaN is an amount that the data cannot give."""
+        amounts = {key: self.added(lambda each, key=key: each.amounts[key]) for key in AMOUNTS}  # type: ignore[misc]
+        premiums = [sign * each.amounts["premium"] for sign, each in self.premium_terms]
+        if not np.isclose(amounts["carried"].sum(), self.carried):
+            amounts["carried"] = amounts["carried"] * np.nan if len(self.terms) > 1 else amounts["carried"]
+        return amounts | {"premium": np.sum(premiums, axis=0)}
+
+    @property
+    def totals(self) -> dict[str, float]:
+        return {key: float(values.sum()) for key, values in self.amounts.items()} | {"carried": self.carried}
+
+    @property
+    def is_certain(self) -> bool:
+        return all(each.plan.distribution.method == "certain" for _, each in self.terms)
+
+
+@dataclass(frozen=True, eq=False)
+class BasisResult:
+    """The book on one basis of reinsurance.
+
+    `outcomes` has the total's distribution as `selected`, `independent` and `dependent`, if every segment has one.
+    `one_year_losses` is by segment, in common scenarios, if every segment has a one-year view.
+    """
+
+    basis: Basis
+    segments: tuple[SegmentTotal, ...]
+    outcomes: Mapping[str, Simulated]
+    one_year_losses: Mapping[str, Simulated]
+
+    @property
+    def totals(self) -> dict[str, float]:
+        return self.subtotals([each.name for each in self.segments])
+
+    def subtotals(self, names: Collection[str]) -> dict[str, float]:
+        each = [segment.totals for segment in self.segments if segment.name in names]
+        return {key: sum(totals[key] for totals in each) for key in AMOUNTS}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class StudyResult(Tabular):
     """`base` is the measure that the headline reserve is net of: paid, unless some segment has no paid data.
 
-    `outcomes` has the total's distribution as `selected`, `independent` and `dependent`, if every segment has one.
-    `one_year_losses` is by segment, in common scenarios, if every segment has a one-year view.
+    `segments` has every part that was analysed. They add up only with their signs, as `bases` has them.
     `key_findings` are what a reader should look at first, most serious first.
     `change` explains the ultimates against those of the study valued at `earlier`.
     """
@@ -143,13 +208,25 @@ class StudyResult(Tabular):
     book: Book
     segments: tuple[SegmentResult, ...]
     base: str
-    outcomes: Mapping[str, Simulated] = field(default_factory=dict)
-    one_year_losses: Mapping[str, Simulated] = field(default_factory=dict)
+    bases: Mapping[Basis, BasisResult]
     discounted: DiscountedReserves | None = None
     security: SecurityCost | None = None
     change: pd.DataFrame | None = None
     earlier: date | None = None
     key_findings: tuple[Finding, ...] = ()
+
+    @property
+    def headline(self) -> BasisResult:
+        """Net, where there is a net."""
+        return self.bases[self.book.structure.headline]
+
+    @property
+    def outcomes(self) -> Mapping[str, Simulated]:
+        return self.headline.outcomes
+
+    @property
+    def one_year_losses(self) -> Mapping[str, Simulated]:
+        return self.headline.one_year_losses
 
     @property
     def valuation(self) -> DiscountedReserves | None:
@@ -167,9 +244,11 @@ class StudyResult(Tabular):
     @cached_property
     def decimals(self) -> int:
         """The places to which the report writes amounts."""
-        return decimals_for(sum(float(np.abs(self.reserve(segment)).sum()) for segment in self.segments))
+        return decimals_for(sum(float(np.abs(self.reserve(segment)).sum()) for segment in self.headline.segments))
 
-    def reserve(self, segment: SegmentResult) -> Array:
+    def reserve(self, segment: SegmentResult | SegmentTotal) -> Array:
+        if isinstance(segment, SegmentTotal):
+            return segment.added(self.reserve)
         return segment.selection.ultimate - segment.experience.diagonal(self.base)
 
     def indicated(self, segment: SegmentResult, method: str) -> float:
@@ -179,17 +258,21 @@ class StudyResult(Tabular):
 
     @property
     def totals(self) -> dict[str, float]:
-        each = [segment.totals for segment in self.segments]
-        return {key: sum(totals[key] for totals in each) for key in AMOUNTS}
+        return self.headline.totals
 
-    def table(self) -> pd.DataFrame:
-        """The selection: a row for each segment and origin."""
+    def part_table(self) -> pd.DataFrame:
+        """A row for each part and origin, with the part's name as its `segment`."""
         parts = [{"segment": s.name, "origin": s.experience.calendar.origins, **s.amounts} for s in self.segments]
         return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
 
+    def table(self) -> pd.DataFrame:
+        """The selection: a row for each segment and origin, on the headline basis."""
+        rows = [{"segment": s.name, "origin": s.calendar.origins, **s.amounts} for s in self.headline.segments]
+        return pd.concat(map(pd.DataFrame, rows), ignore_index=True)
+
     def summary(self) -> pd.DataFrame:
-        """The selection: a row for each segment, and the total."""
-        rows = {segment.name: segment.totals for segment in self.segments}
+        """The selection: a row for each segment, and the total, on the headline basis."""
+        rows = {segment.name: segment.totals for segment in self.headline.segments}
         frame = pd.DataFrame([*rows.values(), self.totals], index=pd.Index([*rows, "Total"], name="segment"))
         return frame.dropna(axis="columns", how="all")
 

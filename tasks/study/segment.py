@@ -14,8 +14,10 @@ from reserving_core.registry.fitting import estimate
 from reserving_core.selection.ultimates import select
 from reserving_core.stochastic.centring import centre
 from reserving_core.stochastic.simulation import Simulation
+from reserving_core.structure import Part
 from reserving_core.valuation.re_reserving import re_reserve
 from schemas.study import Outcomes, Plan
+from tasks.document.formats import readable
 from tasks.study.codes import StudyCode
 from tasks.study.planned_methods import ONE_YEAR_METHOD, indications, planned_methods, qualified_name
 from tasks.study.result import OneYearView, SegmentResult
@@ -37,6 +39,8 @@ class SegmentInputs:
     carried: float = np.nan
     simulation: Simulation = Simulation()
     hindsight_years: int = 0
+    part: Part | None = None
+    title: str = ""
 
     def for_selection(self) -> "SegmentInputs":
         """The same selection, without the work that cannot move it: ranges, diagnostics and hindsight."""
@@ -61,6 +65,8 @@ def analyse_segment(given: SegmentInputs) -> SegmentResult | Refusal:
     reserve = float((selection.ultimate - experience.diagonal(given.base)).sum())
     result = SegmentResult(
         name=given.name,
+        title=given.title or readable(given.name),
+        part=given.part or Part(given.name),
         plan=plan,
         assumptions=given.assumptions,
         experience=experience,

@@ -1,20 +1,22 @@
 """The book around its segments: what each is given to analyse, and how their results add up."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from reserving_core.distribution import Simulated
 from reserving_core.refusal import Refusal
 from reserving_core.stochastic.aggregation import Aggregation, aggregate, align
+from reserving_core.structure import Basis, Structure, basis_signs
 from reserving_core.triangle import LOSS_MEASURES
 from schemas.findings import FindingLog, bad_input
 from schemas.study import Study
 from tasks.config.study_file import StudyFile
+from tasks.document.formats import readable
 from tasks.ingest.book import Book
 from tasks.study.codes import StudyCode
 from tasks.study.industry import with_industry
-from tasks.study.result import OneYearView, SegmentResult, StudyResult
+from tasks.study.result import BasisResult, OneYearView, SegmentResult, SegmentTotal, StudyResult, Terms
 from tasks.study.segment import SegmentInputs
 
 
@@ -26,15 +28,21 @@ def base_measure(book: Book) -> str:
     raise bad_input(StudyCode.NO_SHARED_MEASURE())
 
 
+def _in_order(study: Study, structure: Structure) -> list[str]:
+    return list(dict.fromkeys(name for name in (*study.segments, *structure.segments) if name in structure.segments))
+
+
 def segment_inputs(study: Study, book: Book) -> list[SegmentInputs]:
     """In the study file's order. Whatever a segment borrows is looked up here, so that its analysis reads nothing."""
-    base, inputs = base_measure(book), []
-    for name in dict.fromkeys(name for name in (*study.segments, *book.segments) if name in book.segments):
-        plan, experience = study.plan(name), book.segments[name]
+    base, structure, inputs = base_measure(book), book.structure, []
+    for name in (name for segment in _in_order(study, structure) for name in structure.segments[segment]):
+        plan, experience, part = study.plan_of(name, structure), book.segments[name], structure.parts[name]
         in_data = book.carried_totals.get(name, float(experience.carried.sum()))
         inputs.append(
             SegmentInputs(
                 name=name,
+                part=part,
+                title=structure.title(name, plan.title or readable(part.segment)),
                 experience=experience,
                 plan=plan,
                 assumptions=with_industry(plan, experience.calendar),
@@ -52,32 +60,83 @@ def add_segments(file: StudyFile, book: Book, analyses: Mapping[SegmentInputs, S
     study, log = file.study, FindingLog()
     for given, refusal in analyses.items():
         if isinstance(refusal, Refusal):
-            where = file.where(("segments", given.name))
+            where = file.where(("segments", book.structure.parts[given.name].segment))
             log.error(refusal if given.name in where else refusal.framed(f"{given.name}: "), where)
     log.stop_on_errors()
     segments = tuple(each for each in analyses.values() if isinstance(each, SegmentResult))
-    return StudyResult(
-        study=study,
-        book=book,
-        segments=segments,
-        base=base_measure(book),
-        outcomes=_total_outcomes(study, segments),
-        one_year_losses=_one_year_losses(study, segments),
+    parts, structure = {each.name: each for each in segments}, book.structure
+    bases = {
+        basis: _on_basis(
+            study, basis, [_total(study, structure, name, basis, parts) for name in _in_order(study, structure)]
+        )
+        for basis in structure.bases
+    }
+    return StudyResult(study=study, book=book, segments=segments, base=base_measure(book), bases=bases)
+
+
+def _total(
+    study: Study, structure: Structure, segment: str, basis: Basis, parts: Mapping[str, SegmentResult]
+) -> SegmentTotal:
+    terms, premium_terms = (
+        tuple((sign, parts[name]) for name, sign in signs(segment, basis).items())
+        for signs in (structure.signs, structure.premium_signs)
+    )
+    carried = _carried(study, structure, segment, basis)
+    derived = basis == "ceded" and basis not in structure.estimated_bases
+    return SegmentTotal(
+        name=segment,
+        title=study.plan(segment).title or readable(segment),
+        calendar=terms[0][1].experience.calendar,
+        terms=terms,
+        premium_terms=premium_terms,
+        carried=sum(sign * each.carried for sign, each in terms) if carried is None else carried,
+        outcomes=Refusal.of(StudyCode.CEDED_RANGE_WITHHELD()) if derived else _outcomes(terms),
+        one_year_loss=None if derived else _one_year_loss(terms, study.draws),
     )
 
 
-def _total_outcomes(study: Study, segments: tuple[SegmentResult, ...]) -> dict[str, Simulated]:
+def _carried(study: Study, structure: Structure, segment: str, basis: Basis) -> float | None:
+    """From the study file, where it gives this basis or both of the others."""
+    given = {
+        each: amount for each in structure.bases if (amount := study.carried(segment, each, structure)) is not None
+    }
+    if basis not in given and len(given) < 2:
+        return None
+    return sum(sign * given[each] for each, sign in (basis_signs(basis, given) or {}).items())
+
+
+def tied(terms: Sequence[tuple[int, Simulated]]) -> Simulated:
+    """The parts of a segment arise from the same claims, so in each outcome they all stand at one percentile."""
+    if len(terms) == 1 and terms[0][0] == 1:
+        return terms[0][1]
+    return Simulated(np.sum([sign * np.sort(each.draws) for sign, each in terms], axis=0))
+
+
+def _outcomes(terms: Terms) -> Simulated | Refusal:
+    for _, each in terms:
+        if isinstance(each.outcomes, Refusal):
+            named = StudyCode.PART_WITHOUT_DISTRIBUTION(part=each.title, cause=each.outcomes)
+            return Refusal.of(named) if len(terms) > 1 else each.outcomes
+    return tied([(sign, each.outcomes) for sign, each in terms if isinstance(each.outcomes, Simulated)])
+
+
+def _one_year_loss(terms: Terms, draws: int) -> Simulated | None:
+    uncertain = [(sign, each.one_year) for sign, each in terms if each.plan.distribution.method != "certain"]
+    losses = [(sign, view.loss) for sign, view in uncertain if isinstance(view, OneYearView)]
+    if len(losses) < len(uncertain):
+        return None
+    return tied(losses) if losses else Simulated(np.zeros(draws))
+
+
+def _on_basis(study: Study, basis: Basis, segments: list[SegmentTotal]) -> BasisResult:
     simulated = {each.name: each.outcomes for each in segments if isinstance(each.outcomes, Simulated)}
-    if len(simulated) < len(segments):
-        return {}
     cases = {"selected": study.aggregation, "independent": Aggregation(0.0), "dependent": Aggregation(1.0)}
-    return {case: aggregate(simulated, rule, study.simulation) for case, rule in cases.items()}
-
-
-def _one_year_losses(study: Study, segments: tuple[SegmentResult, ...]) -> dict[str, Simulated]:
-    losses = {each.name: each.one_year.loss for each in segments if isinstance(each.one_year, OneYearView)}
-    certain = [each.name for each in segments if each.plan.distribution.method == "certain"]
-    if not losses or len(losses) + len(certain) < len(segments):
-        return {}
-    losses |= dict.fromkeys(certain, Simulated(np.zeros(study.draws)))
-    return align(losses, study.aggregation, study.simulation)
+    outcomes, one_year = {}, {}
+    if len(simulated) == len(segments):
+        outcomes = {case: aggregate(simulated, rule, study.simulation) for case, rule in cases.items()}
+    losses = {
+        each.name: each.one_year_loss for each in sorted(segments, key=lambda s: s.is_certain) if each.one_year_loss
+    }
+    if len(losses) == len(segments) and not all(each.is_certain for each in segments):
+        one_year = align(losses, study.aggregation, study.simulation)
+    return BasisResult(basis, tuple(segments), outcomes, one_year)

@@ -127,6 +127,7 @@ def test_a_draft_records_nothing_and_leaves_no_stale_pdf(reserve, study_file, tm
     assert "Unpaid by segment" in run.stdout
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
         "exhibits.xlsx",
+        "positions.csv",
         "report.html",
         "results.json",
     ]

@@ -96,8 +96,10 @@ def measure_name(measure: str) -> str:
 def as_cells(frame: pd.DataFrame, **constants: object) -> pd.DataFrame:
     """`frame`, with constant columns added, in the columns and types of `schemas.cells`."""
     types = {
-        "segment": str, "measure": str, "kind": str, "origin": np.float64, "origin_months": np.int64,
+        "segment": str, "component": str, "basis": str, "measure": str, "kind": str,
+        "origin": np.float64, "origin_months": np.int64,
         "valued": np.float64, "amount": np.float64, "place": str, "row": np.int64, "column": str,
     }  # fmt: skip
-    filled = frame.assign(**constants)  # type: ignore[arg-type]
+    unnamed = {key: "" for key in ("component", "basis") if key not in frame}
+    filled = frame.assign(**unnamed | constants)  # type: ignore[arg-type]
     return filled[list(types)].astype(types)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from reserving_core.calendar import OriginBasis, month_number
 from reserving_core.experience import ORIGIN_MEASURES
+from reserving_core.structure import LOSS
 from reserving_core.triangle import COUNT_MEASURES
 from schemas.data import Data
 from schemas.findings import Finding, FindingLog
@@ -103,11 +104,15 @@ def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
         if AMBIGUOUS_INCURRED in own:
             context.note(DataCode.INCURRED_INCLUDES_BULK() if includes_bulk else DataCode.INCURRED_READ_AS_REPORTED())
         context.listing = context.listing and context.listing.renamed(names)
-        parts.append(cells.assign(measure=cells["measure"].replace(names)))
+        component = cells["component"].replace("", context.source.component or LOSS)
+        basis = cells["basis"].replace("", context.source.basis or context.data.reinsurance or "")
+        parts.append(cells.assign(measure=cells["measure"].replace(names), component=component, basis=basis))
     return pd.concat(parts, ignore_index=True)
 
 
 def _check_reinsurance(cells: pd.DataFrame, log: FindingLog) -> None:
+    if cells["basis"].nunique() > 1:
+        return
     amounts = cells.loc[~cells["measure"].isin(COUNT_MEASURES), "column"].unique()
     bases = {reinsurance_of(name): name for name in reversed(amounts)}
     if "net" in bases and "gross" in bases:

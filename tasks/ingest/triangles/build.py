@@ -1,21 +1,24 @@
-"""The build step: validated cells to one `Experience` a segment."""
+"""The build step: validated cells to one `Experience` for each part of each segment."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from reserving_core.arrays import Array
 from reserving_core.calendar import GRAIN_NAMES, Calendar, month_end, month_number, month_start, period_label
 from reserving_core.experience import ORIGIN_MEASURES, Experience
 from reserving_core.messages import Message
+from reserving_core.structure import Basis, Part, Structure
 from reserving_core.triangle import COUNT_MEASURES, LOSS_MEASURES, Triangle
 from schemas.findings import FindingLog, bad_input
 from tasks.ingest.book import Book
 from tasks.ingest.codes import DataCode
 from tasks.ingest.period_codes import PERIOD_NOUNS, MeasureName, PeriodCode, capped
 from tasks.ingest.reading.read import Reading
+from tasks.ingest.structure_codes import StructureCode
+from tasks.ingest.triangles import parts
 from tasks.ingest.triangles.by_origin import latest_amounts, origin_arrays
 from tasks.ingest.triangles.grid import PeriodGrid, settle_grid
 from tasks.ingest.triangles.layout import lay_out
@@ -32,7 +35,8 @@ _SUMS = (
 
 def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     """Each segment gets the calendar that it would have alone, at the book's valuation."""
-    log, cells = FindingLog(list(reading.findings)), reading.cells
+    log = FindingLog(list(reading.findings))
+    cells = parts.with_bases(reading.cells, log)
     by_origin = cells["measure"].isin(ORIGIN_MEASURES)
     if by_origin.all():
         raise bad_input(PeriodCode.NO_LOSSES_IN_DATA(), cells["place"].iloc[0])
@@ -41,29 +45,79 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     if later := sorted(set(cells.loc[~by_origin, "segment"]) - set(losses["segment"])):
         log.note(PeriodCode.LATER_SEGMENTS_LEFT_OUT(segments=later))
     if reading.data.dash != "missing":
-        losses = fill_sparse(losses, grid, log)
+        losses = pd.concat([fill_sparse(rows, grid, log) for _, rows in _by_kind(losses)], ignore_index=True)
     earned = reading.data.part_period_premium == "earned"
-    amounts = _of_known_segments(latest_amounts(cells[by_origin], grid, log, earned=earned), losses, log)
+    latest = [latest_amounts(rows, grid, log, earned=earned) for _, rows in _by_kind(cells[by_origin])]
+    amounts = _of_known_segments(pd.concat(latest or [cells[by_origin]]), losses, log)
     spans = _spans(losses, amounts, grid, claim_level=reading.claim_level, in_full=every_month)
     calendars = _calendars(spans, grid)
-    arrays = lay_out(losses, spans, grid, None if reading.claim_level or every_month else log)
-    volumes = origin_arrays(amounts, calendars, grid, earned=earned, log=log)
+    given: dict[Part, parts.Amounts] = {}
+    for kind, rows in _by_kind(losses):
+        own = spans[spans.index.isin(rows["segment"])]
+        arrays = lay_out(rows, own, grid, None if reading.claim_level or every_month else log)
+        by_claim = set(rows.loc[rows["measure"] == "case", "kind"]) & {"snapshot", "transaction"}
+        for segment, each in arrays.items():
+            if by_claim and "case" not in each and "reported" not in each:
+                log.warn(PeriodCode.SEGMENT_WITHOUT_CASE(), segment=segment)
+            given[Part(segment, *kind)] = _completed(each, calendars[segment], segment, log)
+    volumes = {
+        Part(segment, *kind): each
+        for kind, rows in _by_kind(amounts)
+        for segment, each in origin_arrays(rows, calendars, grid, earned=earned, log=log).items()
+        if each
+    }
     _report_absent_origins(losses, calendars, grid, log, claim_level=reading.claim_level)
     if not every_month:
         _report_newest_origins(calendars, log)
-    open_claims_only = set(losses.loc[losses["measure"] == "case", "kind"]) & {"snapshot", "transaction"}
-    segments = {}
-    for name, calendar in calendars.items():
-        if open_claims_only and "case" not in arrays[name] and "reported" not in arrays[name]:
-            log.warn(PeriodCode.SEGMENT_WITHOUT_CASE(), segment=name)
-        if triangles := _triangles(arrays[name], calendar, name, log):
-            listed = occurrences_of(name, calendar, reading.listings, log)
-            segments[name] = Experience(triangles, volumes[name], (name,), listed)
     log.stop_on_errors()
-    totals = amounts[amounts["origin"].isna()]
-    carried = dict(zip(totals["segment"], totals["amount"], strict=True))
-    log.note(_describe(segments, grid, with_ages=not every_month))
-    return Book(segments, carried, tuple(dict.fromkeys(log.findings)), reading.settled)
+    given = dict(sorted(given.items(), key=lambda pair: pair[0].segment))
+    structure, segments = _arranged(given, volumes, calendars, reading, log)
+    totals = amounts.loc[amounts["origin"].isna(), ["segment", "component", "basis", "amount"]].to_numpy().tolist()
+    held = {Part(segment, component, basis or None): amount for segment, component, basis, amount in totals}
+    carried = {name: held[part] for name, part in structure.parts.items() if part in held}
+    log.note(_describe(segments, grid, count=len(structure.segments), with_ages=not every_month))
+    return Book(segments, carried, tuple(dict.fromkeys(log.findings)), reading.settled, structure)
+
+
+def _by_kind(cells: pd.DataFrame) -> Iterator[tuple[tuple[str, Any], pd.DataFrame]]:
+    """By component and basis."""
+    for (component, basis), rows in cells.groupby(["component", "basis"]):
+        yield (str(component), basis or None), rows
+
+
+def _arranged(
+    given: dict[Part, parts.Amounts],
+    volumes: dict[Part, parts.Amounts],
+    calendars: Mapping[str, Calendar],
+    reading: Reading,
+    log: FindingLog,
+) -> tuple[Structure, dict[str, Experience]]:
+    """`given` has the triangles as the data give them, and `volumes` the amounts by origin."""
+    data = reading.data
+    components = parts.components_of(data, {part.component for part in (*given, *volumes)}, log)
+    for held in (given, volumes):
+        for part, sign in parts.as_positive(held, components, log).items():
+            held[part] |= parts.combined({part: sign}, held)
+        parts.check_three_bases(held, calendars, data.bases, log)
+    given = parts.with_case_reserves(given, log)
+    recipes = parts.recipes(given, components, data.bases, log)
+    structure, segments = Structure.of(recipes, components), {}
+    shared: dict[str, dict[Basis | None, parts.Amounts]] = {}
+    for part, each in volumes.items():
+        shared.setdefault(part.segment, {}).setdefault(part.basis, {}).update(each)
+    for name, part in structure.parts.items():
+        calendar, recipe = calendars[part.segment], recipes[part]
+        triangles = {key: Triangle(each, calendar, key) for key, each in parts.combined(recipe, given).items()}
+        if not triangles:
+            log.error(StructureCode.NO_COMMON_MEASURE(part=name))
+            continue
+        by_origin = parts.shared_amounts(part, shared.get(part.segment, {}), several=len(structure.bases) > 1)
+        by_origin |= {key: each for key, each in parts.combined(recipe, volumes).items() if key == "carried"}
+        as_read = part == structure.lead(part.segment) and list(recipe) == [part]
+        listed = occurrences_of(part.segment, calendar, reading.listings, log) if as_read else ()
+        segments[name] = Experience(triangles, dict(sorted(by_origin.items())), (name,), listed)
+    log.stop_on_errors()
+    return structure, segments
 
 
 def _of_known_segments(amounts: pd.DataFrame, losses: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
@@ -146,7 +200,7 @@ def _report_newest_origins(calendars: Mapping[str, Calendar], log: FindingLog) -
         say(capped(message, "origins"), segment=name)
 
 
-def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: FindingLog) -> dict[str, Triangle]:
+def _completed(arrays: parts.Amounts, calendar: Calendar, segment: str, log: FindingLog) -> parts.Amounts:
     """The triangles given, and those that follow from them, now that all are on one calendar."""
     known = dict(arrays)
     for total, first, second in _SUMS:
@@ -165,19 +219,19 @@ def _triangles(arrays: dict[str, Array], calendar: Calendar, segment: str, log: 
             if part not in known and {total, other} <= set(known):
                 known[part] = known[total] - known[other]
     measures = [each for each in (*LOSS_MEASURES, *COUNT_MEASURES) if each in known]
-    triangles = {each: Triangle(known[each], calendar, each) for each in measures}
+    triangles = {each: known[each] for each in measures}
     if not triangles:
         log.error(PeriodCode.SEGMENT_WITHOUT_LOSSES(measures=[*map(MeasureName, arrays)]), segment=segment)
     return triangles
 
 
-def _describe(segments: Mapping[str, Experience], grid: PeriodGrid, *, with_ages: bool) -> Message:
+def _describe(segments: Mapping[str, Experience], grid: PeriodGrid, *, count: int, with_ages: bool) -> Message:
     calendars = [each.calendar for each in segments.values()]
     youngest, oldest = min(each.ages[0] for each in calendars), max(each.ages[-1] for each in calendars)
     ages = PeriodCode.BOOK_AGES(first=youngest, last=oldest, grain=GRAIN_NAMES[grid.development_months])
     measures = dict.fromkeys(key for each in segments.values() for key in (*each.triangles, *each.by_origin))
     return PeriodCode.BOOK_BUILT(
-        segments=len(segments),
+        segments=count,
         origin_basis=grid.origin_basis,
         period=PERIOD_NOUNS[grid.origin_months],
         first=min(each.origins[0] for each in calendars),

@@ -72,7 +72,7 @@ def test_a_run_of_record(study_file, tmp_path):
         for each in folder.iterdir()
         if each.name != "manifest.json"
     }
-    assert (manifest["format_version"], manifest["id"], manifest["files"]) == (1, folder.name, stored)
+    assert (manifest["format_version"], manifest["id"], manifest["files"]) == (2, folder.name, stored)
     assert manifest["inputs"]["losses.csv"] == hashlib.sha256((tmp_path / "losses.csv").read_bytes()).hexdigest()
     results = (tmp_path / "out" / "results.json").read_text()
     (unpaid,) = duckdb.execute(

@@ -1,0 +1,91 @@
+"""The finest rows of a study: each segment, component, basis and origin, and each cell of its dimensions."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from reserving_core.arrays import Array, Mask
+from reserving_core.selection.allocation import allocate
+from reserving_core.structure import Basis
+from tasks.ingest.book import Book
+from tasks.study.result import SegmentResult, StudyResult
+
+POSITION_AMOUNTS = ("paid", "case", "ibnr", "unpaid", "ultimate")
+Cells = dict[str, Array]
+"""Premium, paid, reported and ultimate, each of shape (origins, cells)."""
+
+
+def _cells(book: Book, parts: Mapping[str, SegmentResult]) -> tuple[pd.DataFrame, dict[str, Cells]]:
+    """The labels of one segment's cells, and each of its parts' amounts to date in them."""
+    if book.reporting is None:
+        keys = ("premium", "paid", "reported")
+        whole = {name: {key: each.amounts[key][:, None] for key in keys} for name, each in parts.items()}
+        return pd.DataFrame(index=[0]), whole
+    rows, dimensions = book.reporting[book.reporting["part"].isin(list(parts))], list(book.dimensions)
+    labels = rows[dimensions].drop_duplicates().sort_values(dimensions, ignore_index=True)
+    column = pd.MultiIndex.from_frame(labels).get_indexer(pd.MultiIndex.from_frame(rows[dimensions]))
+    cells: dict[str, Cells] = {}
+    for name, each in parts.items():
+        own, origins = (rows["part"] == name).to_numpy(), each.experience.calendar.origins
+        places = pd.Index(origins).get_indexer(pd.Index(rows.loc[own, "origin"])), column[own]
+        cells[name] = {}
+        for key in ("premium", "paid", "reported"):
+            values = np.zeros((len(origins), len(labels)))
+            np.add.at(values, places, np.nan_to_num(rows.loc[own, key].to_numpy(float)))
+            cells[name][key] = np.where(np.isnan(each.amounts[key])[:, None], np.nan, values)
+    return labels, cells
+
+
+def _allocated(
+    signs: Mapping[str, int], parts: Mapping[str, SegmentResult], cells: Mapping[str, Cells]
+) -> tuple[Cells, Mask]:
+    """One component on one basis, and the origins in which a base was replaced."""
+    first = parts[next(iter(signs or parts))]
+    zeros = np.zeros_like(cells[first.name]["paid"])
+    known = {key: sum((sign * cells[n][key] for n, sign in signs.items()), zeros) for key in cells[first.name]}
+    ultimate = sum((sign * parts[name].selection.ultimate for name, sign in signs.items()), zeros[:, 0])
+    if zeros.shape[1] == 1:
+        return known | {"ultimate": ultimate[:, None]}, np.zeros(len(ultimate), dtype=bool)
+    to_date = "paid" if np.isnan(known["reported"]).any() else "reported"
+    allocated, replaced = allocate(ultimate, known, to_date, first.plan.allocation)
+    return known | {"ultimate": allocated}, replaced
+
+
+def position_table(result: StudyResult) -> pd.DataFrame:
+    """With the columns of `positions.csv`, and then `premium` and `fallback`.
+
+    Paid and case are actual, and IBNR is allocated. With all three bases, gross and ceded are allocated and net is
+    their difference, so that it is so on every key. A recovery is negative. Premium stands on the lead component alone.
+    `fallback` marks the rows of an origin in which a base of the allocation had nothing to allocate on.
+    """
+    structure, frames = result.book.structure, []
+    by_name = {each.name: each for each in result.segments}
+    for segment in (total.name for total in result.headline.segments):
+        parts = {name: by_name[name] for name in structure.segments[segment]}
+        labels, cells = _cells(result.book, parts)
+        origins = next(iter(parts.values())).experience.calendar.origins
+        keys = pd.DataFrame({"origin": origins}).merge(labels, how="cross")
+        for component in dict.fromkeys(part.component for part in structure.segments[segment].values()):
+            on: dict[Basis, tuple[Cells, Mask]] = {
+                basis: _allocated(structure.component_signs(segment, component, basis), parts, cells)
+                for basis in structure.bases[:2]
+            }
+            if len(on) > 1:
+                (gross, first), (ceded, second) = on["gross"], on["ceded"]
+                on["net"] = {key: gross[key] - ceded[key] for key in gross}, first | second
+            sign, leads = structure.components[component].sign, component == structure.lead(segment).component
+            for basis, (amounts, replaced) in on.items():
+                paid, reported, ultimate = (
+                    sign * amounts[key].ravel() + 0.0 for key in ("paid", "reported", "ultimate")
+                )
+                rows = pd.DataFrame({"segment": segment, "component": component, "basis": basis}, keys.index).join(keys)
+                figures = (paid, reported - paid, ultimate - reported, ultimate - paid, ultimate)
+                frames.append(
+                    rows.assign(
+                        **dict(zip(POSITION_AMOUNTS, figures, strict=True)),
+                        premium=amounts["premium"].ravel() if leads else 0.0,
+                        fallback=np.repeat(replaced, len(labels)),
+                    )
+                )
+    return pd.concat(frames, ignore_index=True)

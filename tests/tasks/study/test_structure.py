@@ -1,0 +1,150 @@
+"""A book with components and bases: what is analysed, on which settings, and how it adds up."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import reserve_study
+from flows.prepare import open_study, prepare
+from flows.study import analyse_book
+from tasks.ingest.structure_codes import StructureCode
+from tasks.study.codes import StudyCode
+from tasks.study.positions import position_table
+from tests.group_book import group_frames, write_group
+from tests.messages import codes, figures
+
+# Chain ladder unpaid: gross loss 120, ceded 60 and net 50, DCC 30, salvage 20.
+ROWS = {"loss": (100, 200, 120), "ceded": (20, 80, 20), "dcc": (10, 40, 10), "salvage": (5, 15, 10)}
+PAID_ONLY = "defaults: {methods: [chain_ladder:paid], distribution: {method: none}}\n"
+
+
+def by_hand(**changed):
+    keys = {"origin": [2023, 2023, 2024], "age": [12, 24, 12]}
+    frames = {name: pd.DataFrame(keys | {"paid": paid}) for name, paid in (ROWS | changed).items()}
+    return frames | {"loss": frames["loss"].assign(premium=400), "ceded": frames["ceded"].assign(premium=100)}
+
+
+def unpaid(result):
+    return {basis: each.totals["unpaid"] for basis, each in result.bases.items()}
+
+
+def test_the_bases_add_with_their_signs_and_premium_counts_once(tmp_path):
+    result = reserve_study.study(write_group(tmp_path, PAID_ONLY, frames=by_hand()))
+    assert unpaid(result) == approx({"gross": 120 + 30 - 20, "ceded": 70, "net": 50 + 30 - 20})
+    assert [each.totals["premium"] for each in result.bases.values()] == [800, 200, 600]
+    assert result.totals["paid"] == 320 - 100 + 50 - 25
+
+
+def test_ceded_can_be_the_basis_that_is_developed(tmp_path):
+    result = reserve_study.study(write_group(tmp_path, PAID_ONLY, data="bases: [gross, ceded]", frames=by_hand()))
+    assert unpaid(result) == approx({"gross": 130, "ceded": 60, "net": 70})
+
+
+def test_components_can_be_reserved_together(tmp_path):
+    """Gross with DCC is 110, 240 and 130, and net with DCC is 90, 160 and 110."""
+    together = "components: {loss_and_dcc: {of: [loss, dcc]}}"
+    result = reserve_study.study(write_group(tmp_path, PAID_ONLY, data=together, frames=by_hand()))
+    assert (unpaid(result)["gross"], unpaid(result)["net"]) == approx((130 * 130 / 110 - 20, 110 * 70 / 90 - 20))
+
+
+def test_recoveries_and_cessions_entered_as_negatives_give_the_same(tmp_path):
+    negative = by_hand(salvage=(-5, -15, -10), ceded=(-20, -80, -20))
+    result = reserve_study.study(write_group(tmp_path, PAID_ONLY, frames=negative))
+    assert unpaid(result) == approx({"gross": 130, "ceded": 70, "net": 60})
+    assert codes(result.book.findings).count(StructureCode.RECOVERIES_NEGATIVE) == 2
+
+
+def test_a_part_inherits_settings_but_no_amount(tmp_path):
+    settings = """
+        defaults: {a_priori: 0.6, development: {paid: {tail: 1.02}}, components: {dcc: {development: {paid: {latest: 3}}}}}
+        segments:
+          auto:
+            overrides: [{origin: 2022, unpaid: 5}]
+            carried: 1000
+            bases: {net: {a_priori: 0.7, development: {paid: {average: simple}}}, gross: {carried: 1300}}
+            components: {dcc: {a_priori: 0.06}}
+    """
+    result = reserve_study.study(write_group(tmp_path, settings))
+    plans = {each.name.removeprefix("auto / "): each.plan for each in result.segments if each.part.segment == "auto"}
+    seen = {
+        name: (each.a_priori.loss_ratio, len(each.overrides), rule.tail.factor, rule.average, rule.latest)
+        for name, each in plans.items()
+        for rule in [each.development_of("paid")]
+    }
+    assert seen == {
+        "loss / gross": (0.6, 1, 1.02, "volume", None),
+        "loss / net": (0.7, 0, 1.02, "simple", None),
+        "dcc / gross": (0.06, 0, 1.02, "volume", 3),
+        "salvage / gross": (None, 0, 1.02, "volume", None),
+    }
+    assert [each.segments[0].carried for each in result.bases.values()] == [1300, 300, 1000]
+
+
+@pytest.mark.parametrize(
+    ("settings", "code", "known"),
+    [
+        ("segments: {auto: {components: {alae: {a_priori: 0.1}}}}", StudyCode.COMPONENT_NOT_ANALYSED, ["loss", "dcc", "salvage"]),
+        ("defaults: {bases: {ceded: {a_priori: 0.5}}}", StudyCode.BASIS_NOT_ESTIMATED, ["gross", "net"]),
+        ("segments: {auto: {components: {dcc: {bases: {net: {a_priori: 0.1}}}}}}", StudyCode.BASIS_NOT_ESTIMATED, ["gross"]),
+    ],
+)  # fmt: skip
+def test_settings_for_a_part_that_is_not_analysed_are_an_error(tmp_path, settings, code, known):
+    with pytest.raises(reserve_study.InputError) as caught:
+        reserve_study.study(write_group(tmp_path, settings))
+    assert figures(caught.value, code)["known"] == known
+
+
+def test_ceded_with_no_gross_is_refused(tmp_path):
+    write_group(tmp_path)
+    with pytest.raises(reserve_study.InputError) as caught:
+        reserve_study.read(tmp_path / "ceded.csv", basis="ceded")
+    assert StructureCode.CEDED_ALONE in codes(caught.value)
+
+
+def test_the_parts_of_a_segment_stand_at_one_percentile(tmp_path):
+    result = reserve_study.study(write_group(tmp_path))
+    parts = {each.name: each.outcomes for each in result.segments}
+    loss, dcc, salvage = (parts[f"auto / {name} / gross"] for name in ("loss", "dcc", "salvage"))
+    assert salvage.standard_deviation == approx(0, abs=1e-6)
+    assert result.bases["gross"].segments[0].outcomes.quantile(0.9) == approx(
+        loss.quantile(0.9) + dcc.quantile(0.9) - salvage.mean
+    )
+    assert result.outcomes["selected"].mean == approx(result.totals["unpaid"])
+    assert result.bases["ceded"].segments[0].outcomes.code is StudyCode.CEDED_RANGE_WITHHELD
+
+
+def test_positions_tie_to_the_data_and_to_each_basis(tmp_path):
+    result = reserve_study.study(write_group(tmp_path))
+    sums = position_table(result).groupby(["basis", "component"])[["paid", "unpaid", "premium"]].sum()
+    latest = {name: each[each["valuation_date"] == "2022-12-31"]["paid"].sum() for name, each in group_frames().items()}
+    assert sums.loc["gross", "paid"].to_dict() == approx(
+        {"loss": latest["loss"], "dcc": latest["dcc"], "salvage": -latest["salvage"]}
+    )
+    assert sums.loc["ceded", "paid"].to_dict() == approx({"loss": latest["ceded"], "dcc": 0, "salvage": 0})
+    for basis, each in result.bases.items():
+        assert sums.loc[basis].sum().to_dict() == approx({key: each.totals[key] for key in sums})
+
+
+def test_ibnr_is_allocated_by_origin_and_net_is_gross_less_ceded(tmp_path):
+    """In 2024, TX has three quarters of each premium, and OK has all that has been paid."""
+    file = open_study(
+        write_group(tmp_path, PAID_ONLY.replace("{methods", "{allocation: premium, methods"), frames=by_hand())
+    )
+    book = prepare(file)
+    rows = [
+        (name, origin, state, premium * share, paid * (state == "OK"), np.nan)
+        for name, each in book.segments.items()
+        for origin, premium, paid in zip(
+            each.calendar.origins, each.balance("premium"), each.diagonal("paid"), strict=True
+        )
+        for state, share in (("TX", 0.75), ("OK", 0.25))
+    ]
+    reporting = pd.DataFrame(rows, columns=["part", "origin", "state", "premium", "paid", "reported"])
+    table = position_table(analyse_book(file, replace(book, dimensions=("state",), reporting=reporting)))
+    loss = table.query("component == 'loss' and origin == '2024'").set_index(["basis", "state"])["unpaid"]
+    assert loss.to_dict() == approx({
+        ("gross", "TX"): 90, ("gross", "OK"): 30, ("ceded", "TX"): 52.5, ("ceded", "OK"): 17.5, ("net", "TX"): 37.5, ("net", "OK"): 12.5,
+    })  # fmt: skip
