@@ -138,8 +138,8 @@ class Structure:
         return self.component_signs(segment, self.lead(segment).component, basis)
 
     def title(self, name: str, segment_title: str) -> str:
-        """Such as `Auto: DCC, gross`."""
+        """Such as `Auto (DCC, gross)`."""
         if self.is_simple:
             return segment_title
         part = self.parts[name]
-        return f"{segment_title}: {', '.join(filter(None, (self.components[part.component].title, part.basis)))}"
+        return f"{segment_title} ({', '.join(filter(None, (self.components[part.component].title, part.basis)))})"
