@@ -21,8 +21,8 @@ from tasks.study.discounting import value_reserves
 from tasks.study.key_findings import with_key_findings
 from tasks.study.records import STUDY_OUTPUTS, export_study, store_study
 from tasks.study.result import StudyResult
-from tasks.study.segment import analyse_segment
 from tasks.study.totals import add_segments, segment_inputs
+from tasks.study.waves import analyse_in_waves
 
 
 def analyse(file: StudyFile, step: Steps = Steps()) -> StudyResult:
@@ -32,7 +32,7 @@ def analyse(file: StudyFile, step: Steps = Steps()) -> StudyResult:
 
 def analyse_book(file: StudyFile, book: Book, step: Steps = Steps()) -> StudyResult:
     inputs = step("plan", segment_inputs)(file.study, book)
-    analyses = dict(step.map("analyse", analyse_segment, inputs))
+    analyses = analyse_in_waves(inputs, partial(step.map, "analyse"))
     result = step("add up", add_segments)(file, book, analyses)
     result = step("value", value_reserves)(file, result)
     return step("rank findings", with_key_findings)(result)

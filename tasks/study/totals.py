@@ -1,6 +1,6 @@
 """The book around its segments: what each is given to analyse, and how their results add up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from tasks.study.codes import StudyCode
 from tasks.study.industry import with_industry
 from tasks.study.result import BasisResult, OneYearView, SegmentResult, SegmentTotal, StudyResult, Terms
 from tasks.study.segment import SegmentInputs
+from tasks.study.waves import PairedMap, analyse_in_waves, in_turn
 
 
 def base_measure(book: Book) -> str:
@@ -32,10 +33,11 @@ def _in_order(study: Study, structure: Structure) -> list[str]:
     return list(dict.fromkeys(name for name in (*study.segments, *structure.segments) if name in structure.segments))
 
 
-def segment_inputs(study: Study, book: Book) -> list[SegmentInputs]:
+def segment_inputs(study: Study, book: Book, segments: Collection[str] | None = None) -> list[SegmentInputs]:
     """In the study file's order. Whatever a segment borrows is looked up here, so that its analysis reads nothing."""
     base, structure, inputs = base_measure(book), book.structure, []
-    for name in (name for segment in _in_order(study, structure) for name in structure.segments[segment]):
+    wanted = [segment for segment in _in_order(study, structure) if segments is None or segment in segments]
+    for name in (name for segment in wanted for name in structure.segments[segment]):
         plan, experience, part = study.plan_of(name, structure), book.segments[name], structure.parts[name]
         in_data = book.carried_totals.get(name, float(experience.carried.sum()))
         inputs.append(
@@ -53,6 +55,19 @@ def segment_inputs(study: Study, book: Book) -> list[SegmentInputs]:
             )
         )
     return inputs
+
+
+def analyse_parts(
+    study: Study,
+    book: Book,
+    *,
+    segments: Collection[str] | None = None,
+    selection_only: bool = False,
+    each: PairedMap = in_turn,
+) -> dict[SegmentInputs, SegmentResult | Refusal]:
+    """Every part of the named `segments`, or of all, as `add_segments` takes them. They borrow from the whole book."""
+    inputs = segment_inputs(study, book, segments)
+    return analyse_in_waves([given.for_selection() for given in inputs] if selection_only else inputs, each)
 
 
 def add_segments(file: StudyFile, book: Book, analyses: Mapping[SegmentInputs, SegmentResult | Refusal]) -> StudyResult:
