@@ -50,6 +50,16 @@ class StudyCode(Code):
         "Try another distribution.method there, such as mack."
     )
     TOTAL_WITHOUT_DISTRIBUTION = "The total has no distribution, because there is none for {segments}."
+    SEGMENTS_SHARE_PREMIUM = (
+        "{segments} have the same premium, {premium}, so the total counts it more than once and its loss ratio is too "
+        "low. If they are the loss and expense of one line, read them as components of one segment."
+    )
+    NET_ABOVE_GROSS = (
+        "The net reserve is above the gross for {origins}, by {amount}. Review the two selections, or select net as a "
+        "ratio to gross."
+    )
+    NEGATIVE_CEDED_IBNR = "Ceded IBNR is negative for {origins}, by {amount}: the net IBNR is above the gross."
+    CEDED_ABOVE_GROSS = "The ceded reserve is above the gross for {origins}, by {amount}, so the net is negative."
     DATA_WARNINGS = "The data review raised {count:#warning}, listed under Data findings."
 
     # Key findings: the selection

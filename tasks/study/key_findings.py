@@ -1,6 +1,6 @@
 """What a reader of the study should look at first, most serious first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from enum import IntEnum
 
@@ -18,8 +18,9 @@ from schemas.study import NOTHING_UNPAID
 from tasks.document.formats import Amount
 from tasks.document.units import dollars_in
 from tasks.ingest.reading.claim_balances import SEPARATED_SUFFIXES
+from tasks.study.book_findings import reinsurance_findings, shared_premium_findings
 from tasks.study.codes import StudyCode
-from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.result import SegmentResult, SegmentTotal, StudyResult
 from tasks.study.stability import instability, unstable_segments
 
 CARRIED_GAP = 0.10
@@ -55,23 +56,42 @@ def with_key_findings(result: StudyResult) -> StudyResult:
 
 def key_findings(result: StudyResult, *, data: bool = True) -> list[Finding]:
     """A finding that several segments share is given once. With `data`, the data review has its say too."""
-    sizes = {segment.name: abs(float(result.reserve(segment).sum())) for segment in result.segments}
     ranks: dict[Message, int] = {message: rank for rank, message in _total(result)}
     titles: dict[Message, dict[str, str]] = {}
-    whole, total = sum(sizes.values()), result.totals["unpaid"]
-    for segment in sorted(result.segments, key=lambda each: -sizes[each.name]):
-        minor = sizes[segment.name] < MINOR * whole
-        found = (*_selection(segment, result, total), *_methods(segment), *_range(segment, result))
-        for rank, message in (*found, *_small_book(segment, result)):
+    sizes = {each.name: abs(float(result.reserve(each).sum())) for each in result.headline.segments}
+    least, total = MINOR * sum(sizes.values()), result.totals["unpaid"]
+    parts = {each.name: each for each in result.segments}
+
+    def add(subject: SegmentResult | SegmentTotal, found: Iterable[tuple[Rank, Message]]) -> None:
+        minor = abs(float(result.reserve(subject).sum())) < least
+        for rank, message in found:
             ranks.setdefault(message, rank + Rank.SLIGHT if minor and rank > Rank.GRAVE else rank)
-            titles.setdefault(message, {})[segment.name] = segment.title
+            titles.setdefault(message, {})[subject.name] = subject.title
+
+    for segment in sorted(result.headline.segments, key=lambda each: -sizes[each.name]):
+        for place, part in enumerate(parts[name] for name in result.book.structure.segments[segment.name]):
+            add(part, _weights(part, result))
+            add(segment, _against_carried(segment, result, total) if place == 0 else ())
+            add(part, (*_selection(part, result), *_methods(part), *_range(part, result), *_small_book(part, result)))
+    for segment, message in reinsurance_findings(result):
+        add(segment, [(Rank.NOTABLE if message.code is StudyCode.NEGATIVE_CEDED_IBNR else Rank.SERIOUS, message)])
     if data:
         ranks |= {message: rank for rank, message in _data(result)}
 
     def subject(named: dict[str, str]) -> str:
         if len(result.segments) == 1:
             return ""
-        return "All segments" if len(named) == len(result.segments) else format_list(list(named.values()))
+        if named.keys() in (parts.keys(), sizes.keys()):
+            return "All segments"
+        whole = [
+            each
+            for each in result.headline.segments
+            if result.book.structure.segments[each.name].keys() <= named.keys()
+        ]
+        if result.book.structure.is_simple or not whole:
+            return format_list(list(named.values()))
+        rest = [title for name, title in named.items() if parts[name].part.segment not in {each.name for each in whole}]
+        return format_list([*(each.title for each in whole), *rest])
 
     ordered = sorted(ranks, key=ranks.__getitem__)
     return [Finding("warning", message, segment=subject(titles.get(message, {}))) for message in ordered]
@@ -80,6 +100,7 @@ def key_findings(result: StudyResult, *, data: bool = True) -> list[Finding]:
 def _total(result: StudyResult) -> Ranked:
     if len(result.segments) == 1:
         return
+    yield from ((Rank.GRAVE, message) for message in shared_premium_findings(result))
     if unstable := [segment.title for segment in unstable_segments(result)]:
         yield Rank.GRAVE, StudyCode.TOTAL_UNRELIABLE(segments=unstable)
     asked = [each for each in result.segments if each.plan.distribution.method != "none"]
@@ -94,17 +115,23 @@ def _data(result: StudyResult) -> Ranked:
         yield Rank.NOTABLE, StudyCode.DATA_WARNINGS(count=count)
 
 
-def _selection(segment: SegmentResult, result: StudyResult, total: float) -> Ranked:
+def _weights(segment: SegmentResult, result: StudyResult) -> Ranked:
     yield from _borrowed_factors(segment, result.study.data)
-    selection, origins = segment.selection, np.array(segment.experience.calendar.origins)
-    unpaid, gap = segment.totals["unpaid"], segment.carried - segment.totals["unpaid"]
-    for method in selection.lost:
+    for method in segment.selection.lost:
         yield Rank.GRAVE, StudyCode.WEIGHT_SPREAD(method=method_title(method))
-    least = 0.5 * 10.0**-result.decimals
-    if abs(gap) > max(CARRIED_GAP * abs(unpaid), least) and unpaid:
+
+
+def _against_carried(segment: SegmentTotal, result: StudyResult, total: float) -> Ranked:
+    unpaid, gap = segment.totals["unpaid"], segment.carried - segment.totals["unpaid"]
+    if abs(gap) > max(CARRIED_GAP * abs(unpaid), 0.5 * 10.0**-result.decimals) and unpaid:
         code = StudyCode.CARRIED_BELOW_ESTIMATE if gap < 0 else StudyCode.CARRIED_ABOVE_ESTIMATE
         rank = Rank.SERIOUS if gap < 0 or gap > MATERIAL_REDUNDANCY * abs(total) else Rank.NOTABLE
         yield rank, code(gap=Amount(abs(gap), result.decimals), share=abs(gap / unpaid))
+
+
+def _selection(segment: SegmentResult, result: StudyResult) -> Ranked:
+    selection, origins = segment.selection, np.array(segment.experience.calendar.origins)
+    least = 0.5 * 10.0**-result.decimals
     yield from _beyond_methods(segment, result)
     noticeable = max(1e-3 * np.abs(result.reserve(segment)).sum(), least)
     if (negative := selection.unpaid < -noticeable).any():
@@ -120,7 +147,7 @@ def _selection(segment: SegmentResult, result: StudyResult, total: float) -> Ran
 def _borrowed_factors(segment: SegmentResult, data: Data) -> Ranked:
     """Picks and benchmarks may come from a limited triangle, which is too low for small claims (Adams, 2013)."""
     taken_out = any(each.claims.limit and each.claims.large != "keep" for each in (data, *data.also))
-    if not taken_out or segment.name.endswith(SEPARATED_SUFFIXES):
+    if not taken_out or segment.part.segment.endswith(SEPARATED_SUFFIXES):
         return
     for measure, pattern in segment.patterns.items():
         if measure not in LOSS_MEASURES or not (pattern.settings.picks or measure in segment.plan.benchmark):

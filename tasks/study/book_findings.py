@@ -1,0 +1,47 @@
+"""Key findings about how the parts of a book fit together: its bases of reinsurance, and its premium."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from reserving_core.messages import Message
+from tasks.document.formats import Amount
+from tasks.study.codes import StudyCode
+from tasks.study.result import SegmentTotal, StudyResult
+
+NOTICEABLE = 1e-3
+"""A share of a segment's gross reserve."""
+
+
+def reinsurance_findings(result: StudyResult) -> Iterator[tuple[SegmentTotal, Message]]:
+    """Bases that are estimated apart can cross, which no treaty would allow."""
+    if "ceded" not in result.bases:
+        return
+    for gross, ceded in zip(result.bases["gross"].segments, result.bases["ceded"].segments, strict=True):
+        least = max(NOTICEABLE * np.abs(result.reserve(gross)).sum(), 0.5 * 10.0**-result.decimals)
+        reserve, ibnr = result.reserve(ceded), ceded.amounts["ibnr"]
+        above = reserve < -least
+        checks = (
+            (StudyCode.NET_ABOVE_GROSS, above, reserve),
+            (StudyCode.NEGATIVE_CEDED_IBNR, (ibnr < -least) & ~above, ibnr),
+            (
+                StudyCode.CEDED_ABOVE_GROSS,
+                (reserve > least) & (result.reserve(gross) - reserve < -least),
+                reserve - result.reserve(gross),
+            ),
+        )
+        for code, where, amounts in (each for each in checks if each[1].any()):
+            origins = np.array(gross.calendar.origins)[where].tolist()
+            yield gross, code(origins=origins, amount=Amount(abs(amounts[where].sum()), result.decimals))
+
+
+def shared_premium_findings(result: StudyResult) -> Iterator[Message]:
+    """Loss and expense that are entered as two segments each bring the line's premium."""
+    holders: dict[bytes, list[SegmentTotal]] = {}
+    for each in next(iter(result.bases.values())).segments:
+        premium = np.trim_zeros(np.nan_to_num(each.amounts["premium"]), "f")
+        if premium.any():
+            holders.setdefault(premium.round(2).tobytes(), []).append(each)
+    for same in (each for each in holders.values() if len(each) > 1):
+        premium = Amount(float(np.nansum(same[0].amounts["premium"])), result.decimals)
+        yield StudyCode.SEGMENTS_SHARE_PREMIUM(segments=[each.title for each in same], premium=premium)
