@@ -24,7 +24,8 @@ def _job(file: StudyFile, edits: WorkbookEdits, valuation: date | None, against:
     if against:
         raise bad_input(EditCode.AGAINST_NEEDS_CLOSE(), "--against")
     book = prepare(file.at(valuation))
-    return StudyJob(book, list(dict.fromkeys([*file.study.segments, *book.segments])))
+    segments = dict.fromkeys([*file.study.segments, *book.structure.segments])
+    return StudyJob(book, [name for each in segments for name in book.structure.segments[each]])
 
 
 def read_picks(

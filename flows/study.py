@@ -19,6 +19,7 @@ from tasks.runs.manifest import input_hashes, new_manifest
 from tasks.study.change import with_change
 from tasks.study.discounting import value_reserves
 from tasks.study.key_findings import with_key_findings
+from tasks.study.positions import with_allocation
 from tasks.study.records import STUDY_OUTPUTS, export_study, store_study
 from tasks.study.result import StudyResult
 from tasks.study.totals import add_segments, segment_inputs
@@ -34,6 +35,7 @@ def analyse_book(file: StudyFile, book: Book, step: Steps = Steps()) -> StudyRes
     inputs = step("plan", segment_inputs)(file.study, book)
     analyses = analyse_in_waves(inputs, partial(step.map, "analyse"))
     result = step("add up", add_segments)(file, book, analyses)
+    result = step("allocate", with_allocation)(result)
     result = step("value", value_reserves)(file, result)
     return step("rank findings", with_key_findings)(result)
 

@@ -106,6 +106,8 @@ class ControlTotal(Model):
     measure: Measure
     amount: float
     segment: str | None = None
+    component: str | None = None
+    basis: Basis | None = None
     origins: Names = ("all",)
     tolerance: float = Field(default=0.5, ge=0)
     source: str = ""

@@ -57,6 +57,7 @@ def _show_changes(picked: "PicksResult") -> None:
         Column("effect", f"Effect on {picked.title}", [each.effect for each in changes], total=moved),
     ]
     rows, subtitle = [each.segment for each in changes], "Each effect is on top of those above"
-    show_exhibit(Exhibit("Changes", "Segment", rows, columns, subtitle, total="Total"), decimals)
+    total = "Total" if picked.adds else ""
+    show_exhibit(Exhibit("Changes", "Segment", rows, columns, subtitle, total), decimals)
     before, after = (figure(each, decimals=decimals) for each in (picked.before, picked.after))
-    say(f"Total {picked.title} moves from {before} to {after}.")
+    say(f"Total {' '.join(filter(None, (picked.basis, picked.title)))} moves from {before} to {after}.")

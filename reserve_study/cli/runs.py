@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from typer import Argument, Option
@@ -73,7 +73,7 @@ def show(name: RunName = "latest", study: Study = Path()) -> None:
         show_exhibit(run_table(run.manifest))
         if "selection.parquet" in run.manifest.files:
             totals = (
-                run.table("selection")
+                run.selection()
                 .groupby("segment", sort=False)[["paid", "case", "ibnr", "unpaid", "ultimate"]]
                 .sum(skipna=False)
             )
@@ -81,13 +81,24 @@ def show(name: RunName = "latest", study: Study = Path()) -> None:
                 Column(key, "IBNR" if key == "ibnr" else key.capitalize(), totals[key].to_numpy())
                 for key in totals.columns
             ]
-            table = Exhibit(f"As at {run.manifest.valuation}", "Segment", totals.index.tolist(), columns, total="Total")
+            basis = structure.headline if (structure := run.structure()).names_basis else ""
+            table = Exhibit(
+                f"As at {run.manifest.valuation}", "Segment", totals.index.tolist(), columns, basis, "Total"
+            )
             show_exhibit(table.known(), decimals_for(totals["ultimate"].sum()))
         say(f"{'Locked' if run.locked else 'Not locked'}. In {run.folder}: {', '.join(run.manifest.files)}")
 
 
 @app.command()
-def diff(earlier: RunName, later: RunName, study: Study = Path(), as_json: Json = False) -> None:
+def diff(
+    earlier: RunName,
+    later: RunName,
+    study: Study = Path(),
+    as_json: Json = False,
+    basis: Annotated[
+        Literal["gross", "ceded", "net"] | None, Option(help="By default net, where there is a net.")
+    ] = None,
+) -> None:
     """Explain the change in ultimates between two runs."""
     from tasks.document.formats import decimals_for
     from tasks.reports.study.change import change_table
@@ -96,14 +107,18 @@ def diff(earlier: RunName, later: RunName, study: Study = Path(), as_json: Json 
 
     with exit_status():
         first, second = (_history(study).find(name) for name in (earlier, later))
-        change = run_change(first, second)
+        change = run_change(first, second, basis)
+        structure = second.structure()
+        named = f", {basis or structure.headline}" if structure.names_basis else ""
         if as_json:
             sys.stdout.write(
                 to_json({"origins": change.to_dict("records"), "total": change.sum(numeric_only=True).to_dict()})
             )
             return
         for by in ("segment", "origin"):
-            show_exhibit(change_table(change, by, f"{first.id} to {second.id}"), decimals_for(change["after"].sum()))
+            show_exhibit(
+                change_table(change, by, f"{first.id} to {second.id}{named}"), decimals_for(change["after"].sum())
+            )
 
 
 @app.command()

@@ -32,6 +32,7 @@ _DOING = {
     "plan": "Reading each segment's settings",
     "analyse": "Analysing the segments",
     "add up": "Adding the segments",
+    "allocate": "Allocating IBNR",
     "rank findings": "Ranking the findings",
     "value": "Valuing",
     "compare": "Comparing with the last study",

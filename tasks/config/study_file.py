@@ -140,6 +140,15 @@ def _with_parts(plan: Any) -> Any:
     return plan | {key: each for key, each in (("bases", bases), ("components", components)) if each}
 
 
+def settings_of(values: dict[str, Any], part: Part) -> dict[str, Any]:
+    """The settings in force for one part of a valid study file, written out in full."""
+    own = (values.get("segments") or {}).get(part.segment)
+    plan = _with_parts(merge(expand(values.get("defaults")), expand(own)))
+    component = (plan.get("components") or {}).get(part.component, plan)
+    found: dict[str, Any] = (component.get("bases") or {}).get(part.basis or "net", component)
+    return found
+
+
 def _is_plans(node: Any) -> bool:
     return isinstance(node, dict) and all(isinstance(each, dict) for each in node.values())
 

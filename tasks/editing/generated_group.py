@@ -157,9 +157,10 @@ def _premium(exposure: pd.DataFrame, line: LineOfBusiness, rng: np.random.Genera
     quarters = exposure.merge(pd.DataFrame({"quarter": [1, 2, 3, 4]}), how="cross")
     yearly = quarters["claims"] * quarters["severity"] * (1 + line.dcc_ratio) / LOSS_AND_DCC_RATIO
     earned = yearly * quarters["quarter"] / 4
-    periods = pd.PeriodIndex.from_fields(year=quarters["accident_year"], quarter=quarters["quarter"], freq="Q")
+    months = {"year": quarters["accident_year"], "month": 3 * quarters["quarter"], "day": 1}
+    ends = pd.to_datetime(pd.DataFrame(months)) + pd.offsets.MonthEnd()
     return quarters[[*KEYS, "accident_year"]].assign(
-        valuation=periods.end_time.date,
+        valuation=ends.dt.date,
         gross_earned_premium=earned.round(),
         ceded_earned_premium=(earned * ceded_share).round(),
     )

@@ -13,8 +13,8 @@ from tasks.document.model import Block, Exhibit
 from tasks.ingest.book import Book
 from tasks.reports.close.tables import CloseRows, roll_forward_tables
 from tasks.reports.study.report import segment_section
-from tasks.study.segment import analyse_segment
-from tasks.study.totals import add_segments, segment_inputs
+from tasks.study.result import StudyResult
+from tasks.study.totals import add_segments, analyse_parts
 
 Setting = tuple[str, ...]
 
@@ -56,20 +56,33 @@ class SegmentOutcome:
 
 @dataclass(frozen=True)
 class StudyJob:
+    """It runs only as far as the selection, and with no method that is there for its range alone."""
+
     book: Book
     segments: Sequence[str]
 
-    def run(self, file: StudyFile, segment: str) -> SegmentOutcome:
-        """Only as far as the selection, and with no method that is there for its range alone."""
-        book = self.book.only(segment)
-        given = segment_inputs(file.study, book)[0].for_selection()
-        result = add_segments(file, book, {given: analyse_segment(given)})
-        own, every = result.segments[0], self.book.segments.values()
-        totals = {"paid": ("unpaid", "unpaid"), "reported": ("IBNR", "ibnr")}
-        shared = (names for measure, names in totals.items() if all(measure in each.triangles for each in every))
-        title, key = next(shared, ("ultimate", "ultimate"))
+    @property
+    def amount(self) -> tuple[str, str]:
+        """The title and key of the reserve that every segment has."""
+        amounts, every = {"paid": ("unpaid", "unpaid"), "reported": ("IBNR", "ibnr")}, self.book.segments.values()
+        shared = (names for measure, names in amounts.items() if all(measure in each.triangles for each in every))
+        return next(shared, ("ultimate", "ultimate"))
+
+    def _result(self, file: StudyFile, segment: str) -> StudyResult:
+        analyses = analyse_parts(file.study, self.book, segments=[segment], selection_only=True)
+        return add_segments(file, self.book.only(segment), analyses)
+
+    def run(self, file: StudyFile, name: str) -> SegmentOutcome:
+        result = self._result(file, self.book.structure.parts[name].segment)
+        own, (title, key) = next(each for each in result.segments if each.name == name), self.amount
         return SegmentOutcome(
-            own.title, own.totals[key], title, "result", key, lambda: segment_section(result, own).walk(), own.refusals
+            name=own.title,
+            figure=own.totals[key],
+            title=title,
+            part="result",
+            column=key,
+            blocks=lambda: segment_section(result, own).walk(),
+            refusals=own.refusals,
         )
 
 

@@ -118,7 +118,10 @@ class PickEditor:
         rows = [list(row) for _, row in groupby(entries, lambda each: each.written.setting[2])]
         edited = [row for row in rows if any(each.edited for each in row)]
         decided = [(row[0].written.setting[2], choices) for row in edited if (choices := self._decide(row, self.now))]
-        calendar, weightings = self.job.book.segments[self.segment].calendar, self.file.study.plan(self.segment).weights
+        calendar, weightings = (
+            self.job.book.segments[self.segment].calendar,
+            self.file.study.plan_of(self.segment, self.job.book.structure).weights,
+        )
 
         def alike(each: tuple[str, tuple[PickValue, PickValue]]) -> object:
             origin, (old, new) = each
@@ -155,7 +158,7 @@ class PickEditor:
         return None
 
     def _apply(self, subject: str, old: PickValue, new: PickValue, kind: str, *arguments: Any) -> None:
-        writer = PickWriter(self.file, self.job.book.segments, self.segment, self.reason)
+        writer = PickWriter(self.file, self.job.book, self.segment, self.reason)
         getattr(writer, kind)(*arguments)
         self.file = parse_study(rewritten(self.file.source, writer.values))
         before, self.failure = self.now.figure, None

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
-from schemas.findings import Finding, FindingLog, bad_input
+from reserving_core.structure import Structure
+from schemas.findings import Finding, FindingLog, InputError, bad_input
 from tasks.config.study_file import StudyFile
 from tasks.document.formats import Amount, decimals_for
 from tasks.editing.codes import EditCode
@@ -17,16 +19,25 @@ from tasks.study.references import check_references
 
 @dataclass(frozen=True)
 class PicksResult:
-    """`before` and `after` are the total of what `title` names. `already` counts edits that the file had."""
+    """`before` and `after` are the total of what `title` names, on the `basis` if there are several.
+
+    `already` counts edits that the file had."""
 
     changes: Sequence[PickChange]
     already: int
     title: str
+    basis: str | None
     before: float
     after: float
     old: StudyFile
     new: StudyFile
     findings: Sequence[Finding]
+
+    @property
+    def adds(self) -> bool:
+        """Whether the effects add to the move in the total. Each is on its own part, which may count with any sign."""
+        effects = sum(each.effect for each in self.changes)
+        return math.isnan(effects) or not _differs(effects, self.after - self.before)
 
 
 def apply_edits(edits: WorkbookEdits, job: Job, file: StudyFile, *, reason: str, force: bool) -> PicksResult:
@@ -36,20 +47,35 @@ def apply_edits(edits: WorkbookEdits, job: Job, file: StudyFile, *, reason: str,
     entries = _own_inputs(edits, outcomes, job.book.calendar.valuation, log)
     edits.report_unreadable(log)
     for name, first in outcomes.items():
-        editors.append(editor := PickEditor(job, new, name, first, log, reason=reason, force=force))
+        # A part may borrow from one that has been changed already.
+        now = first
+        with suppress(InputError):  # The part whose pick caused it has reported it.
+            now = first if new is file else job.run(new, name)
+        editors.append(editor := PickEditor(job, new, name, now, log, reason=reason, force=force))
         with log.collecting():
             editor.take([each for each in entries if each.written.setting[1] == name])
-        _compare_totals(edits, entries[0].scope, first, editor)
         new = editor.file
     if isinstance(job, StudyJob):
         check_references(new, job.book, log)
     log.stop_on_errors()
+    for editor in editors:
+        editor.now = editor.now if editor.file is new else job.run(new, editor.segment)
+        _compare_totals(edits, entries[0].scope, outcomes[editor.segment], editor)
     changes = [change for each in editors for change in each.changes]
     if (unexplained := sum(each.new.kind != "expected" for each in changes)) and not reason:
         log.warn(EditCode.PICKS_WITHOUT_REASON(count=unexplained))
-    before, after = sum(each.figure for each in outcomes.values()), sum(each.now.figure for each in editors)
+    structure = job.book.structure
+    before, after = (_headline(structure, each) for each in (outcomes, {each.segment: each.now for each in editors}))
     already, title = sum(each.already for each in editors), editors[0].now.title
-    return PicksResult(changes, already, title, before=before, after=after, old=file, new=new, findings=log.findings)
+    basis = structure.headline if len(structure.bases) > 1 else None
+    return PicksResult(
+        changes, already, title, basis=basis, before=before, after=after, old=file, new=new, findings=log.findings
+    )
+
+
+def _headline(structure: Structure, outcomes: Mapping[str, SegmentOutcome]) -> float:
+    signs = (pair for each in structure.segments for pair in structure.signs(each, structure.headline).items())
+    return sum(sign * outcomes[name].figure for name, sign in signs)
 
 
 def _own_inputs(

@@ -1,4 +1,4 @@
-"""Put one pick into a study file's values, under its own segment, so that no other segment changes."""
+"""Put one pick into a study file's values, under its own segment and part, so that no other changes."""
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
@@ -7,8 +7,8 @@ from itertools import groupby
 from typing import Any
 
 from reserving_core.calendar import Calendar
-from reserving_core.experience import Experience
-from tasks.config.study_file import StudyFile, expand, merge
+from tasks.config.study_file import StudyFile, expand, merge, settings_of
+from tasks.ingest.book import Book
 from tasks.study.planned_methods import default_methods, qualified_name
 
 Values = dict[str, Any]
@@ -63,23 +63,41 @@ class PickWriter:
     """Each method changes `values`, and leaves in `dropped` any reason that was given for the old setting."""
 
     file: StudyFile
-    segments: Mapping[str, Experience]
+    book: Book
     segment: str
     reason: str
     dropped: str = ""
 
     def __post_init__(self) -> None:
         self.values: Values = deepcopy(self.file.source.values)
-        self.calendar = self.segments[self.segment].calendar
+        self.calendar = self.book.segments[self.segment].calendar
         self.defaults = expand(self.values.get("defaults"))
-        self.merged = deepcopy(merge(self.defaults, expand((self.values.get("segments") or {}).get(self.segment))))
+        self.part, self.plan = (
+            self.book.structure.parts[self.segment],
+            self.file.study.plan_of(self.segment, self.book.structure),
+        )
+        self.merged = deepcopy(settings_of(self.values, self.part))
+        if not self.book.structure.is_simple:
+            self.defaults = self.merged
+            ratios = {"loss_ratio": self.plan.a_priori.loss_ratio, "reason": self.plan.a_priori.reason}
+            self.merged["a_priori"] = (self.merged.get("a_priori") or {}) | ratios
 
     def _plan(self) -> Values:
+        """The most particular block, from which no other part inherits."""
         # Listed segments come first in the report, so those before this one are listed too.
-        listed, names = _block(self.values, "segments", None), list(self.segments)
-        for name in names[: names.index(self.segment)] if self.segment not in listed else ():
+        listed, names = _block(self.values, "segments", None), list(self.book.structure.segments)
+        for name in names[: names.index(self.part.segment)] if self.part.segment not in listed else ():
             listed.setdefault(name, {})
-        return _block(listed, self.segment, None)
+        plan = _block(listed, self.part.segment, None)
+        for key in self._path:
+            plan = _block(plan, key, None)
+        return plan
+
+    @property
+    def _path(self) -> list[str]:
+        structure, part = self.book.structure, self.part
+        component = [] if structure.is_simple else ["components", part.component]
+        return [*component, "bases", part.basis] if part.basis and len(structure.bases) > 1 else component
 
     def _development(self, measure: str) -> tuple[Values, Values]:
         """The segment's own block, and the rule in force, written out in full."""
@@ -122,7 +140,12 @@ class PickWriter:
         plan["a_priori"] = self._with_reason(own | {"reason": rule.get("reason")}, loss_ratio=ratios)
 
     def override(self, origin: str, form: str, value: float) -> None:
-        overrides = self._plan()["overrides"]
+        """It is changed where it stands, which is the most particular block that has any."""
+        whole = self.values["segments"][self.part.segment]
+        component = (whole.get("components") or {}).get(self.part.component) or {}
+        on_basis = [(each.get("bases") or {}).get(self.part.basis or "net") or {} for each in (component, whole)]
+        blocks = (on_basis[0], component, on_basis[1], whole)
+        overrides = next(each["overrides"] for each in blocks if each.get("overrides"))
         place = next(n for n, each in enumerate(overrides) if str(each["origin"]) == origin)
         overrides[place] = self._with_reason(overrides[place], **{form: value})
 
@@ -144,8 +167,8 @@ class PickWriter:
 
     def _unlisted(self, entry: Values, methods: Mapping[str, float]) -> dict[str, float]:
         """A method that runs only because it has weight keeps a weight of 0, since default weights may draw on it."""
-        experience = self.segments[self.segment]
-        listed = self.file.study.plan(self.segment).methods or default_methods(experience)
+        experience = self.book.segments[self.segment]
+        listed = self.plan.methods or default_methods(experience)
         running = {*methods, *(qualified_name(name, experience) for name in listed)}
         return {name: 0 for name in entry["methods"] if qualified_name(name, experience) not in running}
 

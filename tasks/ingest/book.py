@@ -9,7 +9,7 @@ import pandas as pd
 
 from reserving_core.calendar import Calendar, month_end
 from reserving_core.experience import Experience
-from reserving_core.structure import Structure
+from reserving_core.structure import LOSS, Basis, Structure
 from reserving_core.tabular import Tabular
 from schemas.findings import Finding
 
@@ -29,6 +29,18 @@ class Book(Tabular):
     structure: Structure
     dimensions: tuple[str, ...] = ()
     reporting: pd.DataFrame | None = None
+
+    def calendar_of(self, segment: str) -> Calendar:
+        """All parts of a segment share it."""
+        return self.segments[next(iter(self.structure.segments[segment]))].calendar
+
+    def experience(self, segment: str, component: str = LOSS, basis: Basis | None = None) -> Experience:
+        """One part's data. `basis` is needed only where the component is on two."""
+        parts = self.structure.segments.get(segment, {}).items()
+        found = [name for name, part in parts if part.component == component and basis in (None, part.basis)]
+        if len(found) != 1:
+            raise KeyError(f"{len(found)} parts match. The book has {', '.join(self.segments)}")
+        return self.segments[found[0]]
 
     def only(self, segment: str) -> "Book":
         """One segment, with all of its parts."""

@@ -13,12 +13,14 @@ from reserving_core.diagnostics.ratios import outlying_ratios
 from reserving_core.experience import Experience
 from reserving_core.messages import Message
 from reserving_core.refusal import NotApplicable
-from reserving_core.triangle import Triangle
+from reserving_core.structure import Structure
+from reserving_core.triangle import COUNT_MEASURES, Triangle
 from schemas.data import ControlTotal
 from schemas.findings import FindingLog
 from tasks.ingest.book import Book
 from tasks.ingest.period_codes import capped
 from tasks.ingest.review_codes import ReviewCode
+from tasks.ingest.triangles.parts import SHARED_MEASURES
 
 SPIKE = 1.75
 SMALL = 0.001
@@ -39,14 +41,21 @@ def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
     """The book with the review's findings. Errors among them are left for the caller to act on."""
     log = FindingLog(list(book.findings))
     has_premium = "premium" in book.measures
-    _check_names(book, log)
-    _check_double_counting(book, log)
-    _check_copies(book, log)
+    # Segments are compared with one another, and each one's premium is judged, on its lead part.
+    leads = {segment: next(iter(parts)) for segment, parts in book.structure.segments.items()}
+    by_segment = replace(
+        book, segments={key: replace(book.segments[name], names=(key,)) for key, name in leads.items()}
+    )
+    _check_names(by_segment, log)
+    _check_double_counting(by_segment, log)
+    _check_copies(by_segment, log)
     _check_movement(book, log)
     for name, experience in book.segments.items():
         for message in _errors(experience):
             log.error(_brief(message), segment=name)
-        for message in _warnings(experience, has_premium=has_premium):
+        part = book.structure.parts[name]
+        holds_premium = part.component == book.structure.lead(part.segment).component
+        for message in _warnings(experience, has_premium=has_premium and holds_premium):
             log.warn(_brief(message), segment=name)
         if experience.diagonal("paid").sum() > 2 * experience.diagonal("reported").sum() > 0:
             log.alert(ReviewCode.PAID_TWICE_REPORTED(), segment=name)
@@ -155,7 +164,7 @@ def _warnings(experience: Experience, *, has_premium: bool) -> Iterator[Message]
         paid, reported = triangles["paid"].values, triangles["reported"].values
         if (above := paid - reported > SMALL * np.abs(reported)).any():
             yield ReviewCode.PAID_ABOVE_REPORTED(cells=_cells(calendar, above))
-    premium = experience.diagonal("premium")
+    premium = experience.diagonal("premium") * (1 if has_premium else np.nan)
     active = np.any([np.nan_to_num(each.diagonal) != 0 for each in triangles.values()], axis=0)
     if has_premium and (lacking := ~(premium > 0) & (active | (premium != 0))).any():
         yield ReviewCode.PREMIUM_GAPS(origins=_origins(calendar, lacking))
@@ -197,21 +206,37 @@ def _triangle_warnings(triangle: Triangle) -> Iterator[Message]:
         yield ReviewCode.OUTLYING_LINK_RATIO(measure=measure, cells=_cells(calendar, outlying, calendar.steps))
 
 
+def _signs(total: ControlTotal, structure: Structure) -> Iterator[tuple[str, int]]:
+    """The parts that a control total covers. By default it is of all components, on the first basis."""
+    basis = total.basis or structure.bases[0]
+    for segment in [total.segment] if total.segment else structure.segments:
+        if basis not in structure.bases:
+            return
+        if total.component:
+            yield from structure.component_signs(segment, total.component, basis).items()
+        elif total.measure in (*SHARED_MEASURES, *COUNT_MEASURES, "open_count"):
+            yield from structure.premium_signs(segment, basis).items()
+        else:
+            yield from structure.signs(segment, basis).items()
+
+
 def _check_total(book: Book, total: ControlTotal, log: FindingLog) -> None:
     source = ReviewCode.CONTROL_TOTAL_SOURCE(source=total.source) if total.source else None
     title = ReviewCode.CONTROL_TOTAL(measure=total.measure, source=source)
-    if total.segment is not None and total.segment not in book.segments:
-        log.error(ReviewCode.CONTROL_SEGMENT_UNKNOWN(total=title, segments=list(book.segments)))
+    structure = book.structure
+    if total.segment is not None and total.segment not in structure.segments:
+        log.error(ReviewCode.CONTROL_SEGMENT_UNKNOWN(total=title, segments=list(structure.segments)))
         return
     found, named = 0.0, False
-    for name in [total.segment] if total.segment else book.segments:
+    for name, sign in _signs(total, structure):
         experience = book.segments[name]
         try:
             chosen, named = experience.calendar.select(total.origins), True
         except NotApplicable:
             continue  # Segments may begin in different periods.
         whole = total.measure == "carried" and chosen.all() and name in book.carried_totals
-        found += book.carried_totals[name] if whole else float(experience.balance(total.measure)[chosen].sum())
+        amount = book.carried_totals[name] if whole else float(experience.balance(total.measure)[chosen].sum())
+        found += sign * amount
     segment, difference = total.segment or "", found - total.amount
     figures = {"total": title, "found": found, "amount": total.amount, "tolerance": total.tolerance}
     if not named or np.isnan(found):

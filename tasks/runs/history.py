@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from reserving_core.messages import Message
+from reserving_core.structure import Structure
 from schemas.findings import bad_input
 from schemas.study import Study
 from tasks.config.study_file import load_study
@@ -17,7 +18,8 @@ from tasks.runs.codes import RunCode
 from tasks.runs.files import to_json
 from tasks.runs.folder import MANIFEST
 from tasks.runs.manifest import FORMAT_VERSION, Manifest, file_hash
-from tasks.runs.stored_book import load_table
+from tasks.runs.selections import on_basis
+from tasks.runs.stored_book import load_structure, load_table
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,13 @@ class Run:
     def table(self, name: str) -> pd.DataFrame:
         """With the name of each row's part as its `segment`."""
         return load_table(self.folder / f"{name}.parquet")
+
+    def structure(self) -> Structure:
+        return load_structure(self.folder)
+
+    def selection(self) -> pd.DataFrame:
+        """By segment and origin, on the headline basis."""
+        return on_basis(self.table("selection"), self.structure())
 
     def study(self) -> Study:
         return load_study(self.folder / "study.yaml").study

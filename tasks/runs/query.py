@@ -3,12 +3,27 @@
 import duckdb
 import pandas as pd
 
+from reserving_core.structure import LOSS
 from schemas.findings import bad_input
 from tasks.ingest.duck import connect, read_parquet
 from tasks.runs.codes import RunCode
 from tasks.runs.history import History, Run
 
-TABLES = ("positions", "selection", "estimates", "patterns", "percentiles", "data", "proposals", "scores", "reserves")
+TABLES = (
+    "selection",
+    "positions",
+    "parts",
+    "estimates",
+    "patterns",
+    "percentiles",
+    "data",
+    "proposals",
+    "scores",
+    "reserves",
+)
+
+
+_POSITIONS = ["segment", "component", "basis", "origin", "paid", "case", "ibnr", "unpaid", "ultimate"]
 
 
 def run_rows(runs: list[Run]) -> pd.DataFrame:
@@ -19,6 +34,16 @@ def run_rows(runs: list[Run]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["run", "kind", "valuation", "created", "locked"])
 
 
+def _rows(run: Run, name: str) -> pd.DataFrame | None:
+    """The rows of `selection` add to the run's total. Those of `parts` are as they were analysed, and do not."""
+    stored = f"{'selection' if name == 'parts' else name}.parquet"
+    if name == "positions" and run.manifest.kind == "study" and stored not in run.manifest.files:  # Format 1
+        return run.selection().assign(component=LOSS, basis=run.study().data.reinsurance or "net")[_POSITIONS]
+    if stored not in run.manifest.files:
+        return None
+    return run.selection() if name == "selection" else read_parquet(run.folder / stored)
+
+
 def query_runs(history: History, sql: str) -> pd.DataFrame:
     """`runs` has a row for each run. Each of `TABLES` that the query names has the rows of all, with a `run` column."""
     if not (runs := history.runs()):
@@ -26,11 +51,7 @@ def query_runs(history: History, sql: str) -> pd.DataFrame:
     with connect() as connection:
         connection.from_df(run_rows(runs)).create("runs")
         for name in (each for each in TABLES if each in sql.lower()):
-            if parts := [
-                read_parquet(run.folder / f"{name}.parquet").assign(run=run.id)
-                for run in runs
-                if f"{name}.parquet" in run.manifest.files
-            ]:
+            if parts := [rows.assign(run=run.id) for run in runs if (rows := _rows(run, name)) is not None]:
                 connection.from_df(pd.concat(parts, ignore_index=True)).create(name)
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")
         try:

@@ -92,6 +92,10 @@ def load_stored_book(folder: Path, prefix: str = "") -> Book:
     )
 
 
+def load_structure(folder: Path) -> Structure:
+    return _structure(json.loads((folder / "data.json").read_text("utf-8")))
+
+
 def _structure(layout: dict[str, Any]) -> Structure:
     if "structure" not in layout:  # Format 1 has simple books alone.
         return Structure({name: Part(name) for name in layout["segments"]})

@@ -43,5 +43,5 @@ def shared_premium_findings(result: StudyResult) -> Iterator[Message]:
         if premium.any():
             holders.setdefault(premium.round(2).tobytes(), []).append(each)
     for same in (each for each in holders.values() if len(each) > 1):
-        premium = Amount(float(np.nansum(same[0].amounts["premium"])), result.decimals)
-        yield StudyCode.SEGMENTS_SHARE_PREMIUM(segments=[each.title for each in same], premium=premium)
+        total = Amount(float(np.nansum(same[0].amounts["premium"])), result.decimals)
+        yield StudyCode.SEGMENTS_SHARE_PREMIUM(segments=[each.title for each in same], premium=total)

@@ -1,23 +1,23 @@
 """Explain the change in ultimates between two runs, in parts that add up exactly."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import Array
-from reserving_core.experience import Experience
-from reserving_core.refusal import Refusal
-from reserving_core.stochastic.simulation import Simulation
-from schemas.findings import bad_input
-from schemas.study import Plan, Study
+from reserving_core.structure import Basis, Structure
+from schemas.findings import InputError, bad_input
+from schemas.study import Study
 from tasks.ingest.book import Book
 from tasks.runs.history import Run
+from tasks.runs.selections import on_basis
 from tasks.runs.stored_book import load_stored_book
 from tasks.study.codes import StudyCode
-from tasks.study.industry import with_industry
-from tasks.study.result import StudyResult
-from tasks.study.segment import SegmentInputs, analyse_segment
+from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.totals import segment_inputs
+from tasks.study.waves import analyse_in_waves
 
 PARTS = {
     "exposure": "New exposure",
@@ -28,13 +28,32 @@ PARTS = {
 }
 
 
-def _ultimates(name: str, experience: Experience, plan: Plan, simulation: Simulation) -> Array:
-    """NaN throughout where the plan does not work on these data."""
-    given = SegmentInputs(name, experience, plan, with_industry(plan, experience.calendar), simulation=simulation)
-    result = analyse_segment(given.for_selection())
-    if isinstance(result, Refusal):
-        return np.full(experience.calendar.origin_count, np.nan)
-    return result.selection.ultimate
+def _shape(structure: Structure, segment: str) -> set[tuple[str, Basis | None]]:
+    """Two runs of a segment can be compared step by step only if this is the same. No basis matches any one."""
+    several = len(structure.bases) > 1
+    return {(part.component, part.basis if several else None) for part in structure.segments.get(segment, {}).values()}
+
+
+def _ultimates(study: Study, judged: Study, book: Book, segments: Collection[str], basis: Basis) -> dict[str, Array]:
+    """By segment, on the assumptions of `study` with the weights and overrides of `judged`. NaN where that fails."""
+    try:
+        inputs = [each.for_selection() for each in segment_inputs(study, book, segments)]
+    except InputError:  # It borrows a pattern that these data cannot give.
+        inputs = []
+    for place, each in enumerate(inputs):
+        plan = judged.plan_of(each.name, book.structure)
+        own, filled = (
+            replace(one, weights=plan.weights, overrides=plan.overrides) for one in (each.plan, each.assumptions)
+        )
+        inputs[place] = replace(each, plan=own, assumptions=filled)
+    results = {given.name: each for given, each in analyse_in_waves(inputs).items() if isinstance(each, SegmentResult)}
+
+    def ultimate(name: str) -> Array:
+        unknown = np.full(book.segments[name].calendar.origin_count, np.nan)
+        return results[name].selection.ultimate if name in results else unknown
+
+    signs = {segment: book.structure.signs(segment, basis).items() for segment in segments}
+    return {segment: np.sum([sign * ultimate(name) for name, sign in signs[segment]], axis=0) for segment in segments}
 
 
 def _paired(before: pd.DataFrame, after: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
@@ -48,27 +67,27 @@ def _paired(before: pd.DataFrame, after: pd.DataFrame) -> tuple[pd.DataFrame, pd
     return frame.fillna({"before": 0, "after": 0}), shared, frame["after"].fillna(0) - frame["before"].fillna(0)
 
 
-def study_change(earlier: Run, study: Study, book: Book, selection: pd.DataFrame) -> pd.DataFrame:
-    """A row for each segment and origin, with `before`, `PARTS` and `after`.
+def study_change(
+    earlier: Run, study: Study, book: Book, selection: pd.DataFrame, basis: Basis | None = None
+) -> pd.DataFrame:
+    """A row for each segment and origin, with `before`, `PARTS` and `after`, by default on the headline basis.
 
     The earlier plan is run on the new data; then the new assumptions, with the earlier weights and overrides. What is
     left is judgment. Origins that come or go, and the further part of one that had not ended, are exposure.
     """
     old, old_book = earlier.study(), load_stored_book(earlier.folder)
-    frame, shared, change = _paired(earlier.table("selection"), selection)
+    was, now, basis = old_book.structure, book.structure, basis or book.structure.headline
+    before, after = on_basis(earlier.table("selection"), was, basis), on_basis(selection, now, basis)
+    frame, shared, change = _paired(before, after)
+    comparable = basis in was.bases or not (was.names_basis and now.names_basis)
+    segments = [each for each in now.segments if comparable and _shape(was, each) == _shape(now, each)]
+    rolled, assumed = (_ultimates(each, old, book, segments, basis) for each in (old, study))
     steps: dict[tuple[str, str], tuple[float, float, float]] = {}
-    for name in (each for each in book.segments if each in old_book.segments):
-        experience, was, now = (
-            book.segments[name],
-            old.plan_of(name, old_book.structure),
-            study.plan_of(name, book.structure),
-        )
-        calendar, then = experience.calendar, old_book.segments[name].calendar
-        rolled = _ultimates(name, experience, was, old.simulation)
-        unjudged = replace(now, weights=was.weights, overrides=was.overrides)
-        assumed = _ultimates(name, experience, unjudged, study.simulation)
+    for name in segments:
+        calendar, then = book.calendar_of(name), old_book.calendar_of(name)
         shares = dict(zip(then.origins, then.earned_share.tolist(), strict=True))
-        for origin, share, first, second in zip(calendar.origins, calendar.earned_share, rolled, assumed, strict=True):
+        rows = zip(calendar.origins, calendar.earned_share, rolled[name], assumed[name], strict=True)
+        for origin, share, first, second in rows:
             steps[name, origin] = (first * (1 - shares.get(origin, 0) / share), first, second)
     keys = zip(frame["segment"], frame["origin"], strict=True)
     growth, first, second = np.array([steps.get(key, (np.nan,) * 3) for key in keys]).T
@@ -86,14 +105,18 @@ def with_change(result: StudyResult, prior: Run) -> StudyResult:
     return replace(result, change=change, earlier=prior.manifest.valuation)
 
 
-def run_change(earlier: Run, later: Run) -> pd.DataFrame:
+def run_change(earlier: Run, later: Run, basis: Basis | None = None) -> pd.DataFrame:
     """Between studies, as `study_change`. With a close, exposure is new premium at the later ratio."""
     for run in (earlier.verified(), later.verified()):
         if "selection.parquet" not in run.manifest.files:
             raise bad_input(StudyCode.NO_ULTIMATES_TO_COMPARE(kind=run.manifest.kind), run.id)
+        if basis and basis not in (bases := run.structure().bases):
+            raise bad_input(StudyCode.BASIS_NOT_IN_RUN(basis=basis, bases=bases), run.id)
     before, after = earlier.table("selection"), later.table("selection")
     if earlier.manifest.kind == later.manifest.kind == "study":
-        return study_change(earlier, later.study(), load_stored_book(later.folder), after)
+        return study_change(earlier, later.study(), load_stored_book(later.folder), after, basis)
+    basis = basis or later.structure().headline
+    before, after = on_basis(before, earlier.structure(), basis), on_basis(after, later.structure(), basis)
     frame, shared, change = _paired(before, after)
     index = pd.MultiIndex.from_frame(frame[["segment", "origin"]])
     old, new = (each.set_index(["segment", "origin"]).reindex(index).reset_index() for each in (before, after))

@@ -1,6 +1,7 @@
 """The finest rows of a study: each segment, component, basis and origin, and each cell of its dimensions."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,10 @@ def _allocated(
     to_date = "paid" if np.isnan(known["reported"]).any() else "reported"
     allocated, replaced = allocate(ultimate, known, to_date, first.plan.allocation)
     return known | {"ultimate": allocated}, replaced
+
+
+def with_allocation(result: StudyResult) -> StudyResult:
+    return replace(result, allocation=position_table(result))
 
 
 def position_table(result: StudyResult) -> pd.DataFrame:

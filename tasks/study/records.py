@@ -18,7 +18,6 @@ from tasks.runs.files import write_csv, write_results
 from tasks.runs.folder import OUTPUTS
 from tasks.runs.stored_book import store_book, store_table
 from tasks.study.estimate_records import by_origin, distribution_record, estimate_record, estimate_table
-from tasks.study.positions import position_table
 from tasks.study.result import BasisResult, SegmentResult, StudyResult
 
 POSITIONS = "positions.csv"
@@ -166,9 +165,9 @@ def store_study(file: StudyFile, result: StudyResult, folder: Path) -> None:
     store_book(result.book, folder)
     for name, table in _study_tables(result).items():
         store_table(table, result.book.structure, folder / f"{name}.parquet")
-    write_parquet(position_table(result).drop(columns="fallback"), folder / "positions.parquet")
+    write_parquet(result.positions(), folder / "positions.parquet")
 
 
 def export_study(result: StudyResult, folder: Path) -> None:
     write_results(study_record(result), folder)
-    write_csv(position_table(result).drop(columns=["premium", "fallback"]), folder / POSITIONS)
+    write_csv(result.positions(), folder / POSITIONS)

@@ -200,6 +200,7 @@ class StudyResult(Tabular):
     """`base` is the measure that the headline reserve is net of: paid, unless some segment has no paid data.
 
     `segments` has every part that was analysed. They add up only with their signs, as `bases` has them.
+    `allocation` has the finest rows, as `position_table` gives them.
     `key_findings` are what a reader should look at first, most serious first.
     `change` explains the ultimates against those of the study valued at `earlier`.
     """
@@ -214,6 +215,7 @@ class StudyResult(Tabular):
     change: pd.DataFrame | None = None
     earlier: date | None = None
     key_findings: tuple[Finding, ...] = ()
+    allocation: pd.DataFrame | None = None
 
     @property
     def headline(self) -> BasisResult:
@@ -269,6 +271,11 @@ class StudyResult(Tabular):
         """The selection: a row for each segment and origin, on the headline basis."""
         rows = [{"segment": s.name, "origin": s.calendar.origins, **s.amounts} for s in self.headline.segments]
         return pd.concat(map(pd.DataFrame, rows), ignore_index=True)
+
+    def positions(self) -> pd.DataFrame:
+        """The rows of `positions.csv`: each segment, component, basis and origin, in each cell of the dimensions."""
+        assert self.allocation is not None, "the allocate step has not run"
+        return self.allocation.drop(columns=["premium", "fallback"])
 
     def summary(self) -> pd.DataFrame:
         """The selection: a row for each segment, and the total, on the headline basis."""
