@@ -11,6 +11,7 @@ class JobCode(Code):
     PLACEHOLDERS_PICKED = (
         "Too little history for any method, so the study file picks 1.0 where the data give no factor. Review that."
     )
+    DATA_ONLY_NEEDS_GROUP = "only `reserve demo group` has data files of its own. Leave this option out."
     LOCKED_TWICE = "this is locked at the same valuation. The newer run is used."
     SYSTEM_ERROR = "{problem}."
     FILE_IN_USE = "{problem}. If it is open in Excel or a PDF reader, close it."

@@ -137,6 +137,12 @@ class Structure:
         """Every part holds the premium of its basis, and only the lead component's counts in a total."""
         return self.component_signs(segment, self.lead(segment).component, basis)
 
+    def key_path(self, name: str) -> tuple[str, ...]:
+        """Where, under its segment in a study file, a part has settings that no other inherits."""
+        part = self.parts[name]
+        component = () if self.is_simple else ("components", part.component)
+        return (*component, "bases", part.basis) if part.basis and len(self.bases) > 1 else component
+
     def title(self, name: str, segment_title: str) -> str:
         """Such as `Auto (DCC, gross)`."""
         if self.is_simple:

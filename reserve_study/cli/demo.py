@@ -6,17 +6,20 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from flows.codes import JobCode
 from reserve_study.cli.close import close
 from reserve_study.cli.opinion import opinion
 from reserve_study.cli.options import Draft, Pdf, Server
 from reserve_study.cli.study import study
 from reserve_study.cli.terminal import exit_status, progress, say
+from schemas.findings import bad_input
 
 
 class DemoJob(StrEnum):
     study = "study"
     close = "close"
     opinion = "opinion"
+    group = "group"
 
 
 def demo(
@@ -25,14 +28,27 @@ def demo(
     draft: Draft = False,
     pdf: Pdf = None,
     server: Server = None,
+    data_only: Annotated[
+        bool, Option("--data-only", help="With group: write its data files, and run nothing.")
+    ] = False,
 ) -> None:
-    """Run a job on a real insurer from the CAS database, and leave its study file to edit."""
-    from tasks.editing.starter import write_demo
+    """Run a job on a real insurer from the CAS database, and leave its study file to edit.
+
+    `group` is a study of a made-up group's claims: loss, DCC and salvage, gross and net, by entity and state.
+    """
+    from tasks.editing.starter import write_demo, write_group_data
 
     with exit_status():
         out = out or Path("reserve-demo" if job is DemoJob.study else f"reserve-demo-{job}")
+        if data_only and job is not DemoJob.group:
+            raise bad_input(JobCode.DATA_ONLY_NEEDS_GROUP(), "--data-only")
+        for written in write_group_data(out) if job is DemoJob.group else ():
+            say(f"Wrote {written}")
+        if data_only:
+            return
         path = write_demo(out, job.value)
-    if job is DemoJob.study:
+    command = "study" if job is DemoJob.group else job
+    if command == "study":
         study(path, draft=draft, out=out, pdf=pdf, server=server)
     else:
         with exit_status(), progress() as steps:
@@ -40,4 +56,4 @@ def demo(
 
             lock_demo_studies(path, server, steps)
         (close if job is DemoJob.close else opinion)(path, draft=draft, out=out, pdf=pdf, server=server)
-    say(f"Edit {path}, and rerun it with: reserve {job} {path} --draft")
+    say(f"Edit {path}, and rerun it with: reserve {command} {path} --draft")

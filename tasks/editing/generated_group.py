@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -69,12 +68,6 @@ class GeneratedGroup:
     claims: pd.DataFrame
     premium: pd.DataFrame
     ultimates: pd.DataFrame
-
-    def write(self, folder: Path) -> None:
-        """A file that is there already may have been edited, and is kept."""
-        for name, table in vars(self).items():
-            if not (path := folder / f"{name}.csv").exists():
-                table.to_csv(path, index=False, float_format="%.2f", lineterminator="\n")
 
 
 def generate_group(

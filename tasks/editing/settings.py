@@ -89,15 +89,9 @@ class PickWriter:
         for name in names[: names.index(self.part.segment)] if self.part.segment not in listed else ():
             listed.setdefault(name, {})
         plan = _block(listed, self.part.segment, None)
-        for key in self._path:
+        for key in self.book.structure.key_path(self.segment):
             plan = _block(plan, key, None)
         return plan
-
-    @property
-    def _path(self) -> list[str]:
-        structure, part = self.book.structure, self.part
-        component = [] if structure.is_simple else ["components", part.component]
-        return [*component, "bases", part.basis] if part.basis and len(structure.bases) > 1 else component
 
     def _development(self, measure: str) -> tuple[Values, Values]:
         """The segment's own block, and the rule in force, written out in full."""

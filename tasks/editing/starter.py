@@ -6,14 +6,17 @@ from collections.abc import Mapping
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
+from textwrap import indent
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedMap
 
 from reserving_core.calendar import GRAIN_NAMES
 from schemas.findings import DEFAULT_SEGMENT
 from schemas.study import NOTHING_UNPAID, PLACEHOLDER
+from tasks.editing.generated_group import generate_group
 from tasks.editing.placeholders import Ages, has_nothing_unpaid
 from tasks.ingest.book import Book
 from tasks.ingest.reading.cas import CREDIT
@@ -36,6 +39,17 @@ def write_demo(folder: Path, job: str) -> Path:
             _copy_missing(templates.joinpath("demo_opinion"), folder)
         path.write_bytes(b"\n".join(templates.joinpath(f"demo_{part}.yaml").read_bytes() for part in parts))
     return path
+
+
+def write_group_data(folder: Path) -> list[Path]:
+    """The made-up group's files. One that is already there may be the user's own, so it is kept, and not listed."""
+    check_destination(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    tables = {folder / f"{name}.csv": table for name, table in vars(generate_group()).items()}
+    missing = [path for path in tables if not path.exists()]
+    for path in missing:
+        tables[path].to_csv(path, index=False, float_format="%.2f", lineterminator="\n")
+    return missing
 
 
 def _copy_missing(source: Traversable, target: Path) -> None:
@@ -72,6 +86,31 @@ def _located(source: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     return {**source, "file": paths}
 
 
+def _on_one_line(**keys: Any) -> CommentedMap:
+    block = CommentedMap(keys)
+    block.fa.set_flow_style()
+    return block
+
+
+def _first_settings(book: Book, segment: str, placeholders: Mapping[str, Ages]) -> str:
+    """What a segment's parts need if the study is to run as written, as YAML under the segment's key."""
+    settings: dict[str, Any] = {}
+    for name, part in book.structure.segments[segment].items():
+        ages, own = placeholders.get(name, {}), dict[str, Any]()
+        recovery = book.structure.components[part.component].recovery
+        if not recovery and has_nothing_unpaid(book.segments[name], ages):
+            own["distribution"] = _on_one_line(method="certain", reason=NOTHING_UNPAID)
+        for measure, steps in ages.items():
+            picks = [_on_one_line(age=age, factor=1.0, reason=PLACEHOLDER) for age in steps]
+            own.setdefault("development", {})[measure] = {"picks": picks}
+        if own:
+            block = settings
+            for key in book.structure.key_path(name):
+                block = block.setdefault(key, {})
+            block |= own
+    return indent(_yaml(settings), "    ") if settings else ""
+
+
 def starter_text(book: Book, given: Mapping[str, Any], folder: Path, placeholders: Mapping[str, Ages]) -> str:
     """`given` has the data settings that the user passed. The rest are as they were worked out."""
     calendar = book.calendar
@@ -101,11 +140,10 @@ def starter_text(book: Book, given: Mapping[str, Any], folder: Path, placeholder
         measures=[each for each in ("paid", "reported") if each in book.measures] or ["incurred"],
         has_premium="premium" in book.measures,
         segments=[
-            (_yaml({name: None}), ages, has_nothing_unpaid(each, ages))
-            for name, each in book.segments.items()
-            for ages in [placeholders.get(name, {})]
+            (_yaml({segment: None}), _first_settings(book, segment, placeholders), parts.keys() & placeholders)
+            for segment, parts in book.structure.segments.items()
         ],
-        reason=PLACEHOLDER,
-        why_certain=NOTHING_UNPAID,
-        unnamed=list(book.segments) == [DEFAULT_SEGMENT],
+        structure=book.structure,
+        dimensions=book.dimensions,
+        unnamed=list(book.structure.segments) == [DEFAULT_SEGMENT],
     )
