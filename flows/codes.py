@@ -22,3 +22,21 @@ class JobCode(Code):
     CLUSTER_NOT_ANSWERING = "no Dask scheduler answers at {address}. Give one as tcp://HOST:8786."
     NO_SCHEDULE = "there is no schedule. Add one with a timezone, and close, study or retro."
     SCHEDULE_NOT_CRON = "'{given}' is no cron schedule, such as '0 6 5 1,4,7,10 *'."
+
+    # The schedule's log. The server may see those that hold only dates.
+    RUN_STARTED = "The run for {valuation} has started."
+    RUN_FINISHED = "The run for {valuation} is finished."
+    HINDSIGHT_RUN_FINISHED = "The hindsight test is finished."
+    WAITING_FOR_DATA = "The data for {valuation} have not arrived. The next look is at {due:%Y-%m-%d %H:%M} UTC."
+    DATA_NOT_YET_READABLE = "The data for {valuation} cannot be read as they stand:\n{problem}"
+    DATA_NEVER_ARRIVED = (
+        "The data for {valuation} have not arrived after {tries:#look}, so nothing was run. When they do, run the job "
+        "with --valuation {valuation}."
+    )
+    RUN_ALREADY_RECORDED = "The run for {valuation} is already recorded as {run}, so it is not repeated."
+    RUN_SUSPENDED = "The service has stopped. The run for {valuation} will resume when it starts again."
+    RUN_RESUMED = "The service has started, and resumes the run for {valuation}."
+    RUN_NO_LONGER_SCHEDULED = "The run for {valuation} is dropped, because the job is no longer in the schedule."
+    LOOK_NOT_STARTED = "A waiting run could not be started, and will be tried again: {problem}"
+    SCHEDULED_RUN_FAILED = "The run failed with {kind}:\n{problem}"
+    SEE_SCHEDULE_LOG = "An error stopped the {job}. See {log}."

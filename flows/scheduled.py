@@ -1,19 +1,27 @@
 """The flows that `reserve serve` schedules. Prefect imports this module in a process of its own for each run."""
 
+from datetime import UTC, date, datetime
 from functools import partial
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo
 
-from prefect import flow
+from prefect import State, flow
 from prefect.runtime import flow_run
+from prefect.states import Completed
 
 from flows.backtest import run_retro
 from flows.close import run_close
+from flows.codes import JobCode
 from flows.prepare import open_study
 from flows.runtime.engine import PrefectSteps
-from flows.runtime.schedules import DataNotArrived, await_data, post_summary
+from flows.runtime.schedules import post_summary
+from flows.runtime.waiting import OwedRun, WaitingList
 from flows.study import run_study
-from schemas.findings import InputError
+from reserving_core.messages import Message
+from schemas.close import Schedule
+from schemas.findings import bad_input
+from schemas.study import Study
 from tasks.backtest.settings import RetroRequest
 from tasks.close.closing import last_period_end
 from tasks.ingest.reading.read import has_arrived
@@ -26,42 +34,53 @@ class RunFailed(Exception):
     """Points to the log beside the study, since the real error may quote the data."""
 
 
-def _run(job: str, path: Path) -> None:
-    file, steps = open_study(path), PrefectSteps()
-    study, schedule = file.study, file.study.schedule
-    if job == "retro" or schedule is None:
-        run_retro(RetroRequest(), file.folder / "retro", steps=steps)
-        return
+def _period_end(job: str, study: Study, schedule: Schedule) -> date:
     # The scheduled time, not the clock: a run that starts late is still for its own period.
     day = flow_run.scheduled_start_time.astimezone(ZoneInfo(schedule.timezone)).date()
     months = 12 if job == "study" else {"month": 1, "quarter": 3}[schedule.close_period]
-    valuation = last_period_end(day, months, study.valuation.month if study.valuation else study.data.year_end or 12)
-    data = study.close_data if job == "close" else study.data
-    await_data(partial(has_arrived, data, file.folder, valuation), valuation, schedule)
+    return last_period_end(day, months, study.valuation.month if study.valuation else study.data.year_end or 12)
+
+
+def _work(job: str, path: Path, schedule: Schedule, valuation: date) -> None:
     if job == "study":
-        result, _ = run_study(path, valuation=valuation, steps=steps)
+        result, _ = run_study(path, valuation=valuation, steps=PrefectSteps())
         summary = summary_table(result, ""), result.decimals, [str(each) for each in result.key_findings]
     else:
-        closed, _ = run_close(path, valuation=valuation, steps=steps)
+        closed, _ = run_close(path, valuation=valuation, steps=PrefectSteps())
         rows = close_tables.CloseRows(closed.segments, "", by_origin=False)
         summary = close_tables.booked_table(rows), closed.decimals, [str(each) for each in close_key_findings(closed)]
     if schedule.artifacts:
         post_summary(*summary)
 
 
+def _run(job: str, waiting: WaitingList, *, resume: bool) -> list[Message]:
+    """What became of each period that the job owes. They go in order, since a close opens from the one before."""
+    file, now = open_study(waiting.study), datetime.now(UTC)
+    if (schedule := file.study.schedule) is None:
+        raise bad_input(JobCode.NO_SCHEDULE(), waiting.study.name)
+    if job == "retro":
+        run_retro(RetroRequest(), file.folder / "retro", steps=PrefectSteps())
+        waiting.log(job, finished := JobCode.HINDSIGHT_RUN_FINISHED())
+        return [finished]
+    if not resume:
+        waiting.save(OwedRun(job=job, valuation=_period_end(job, file.study, schedule), since=now, due=now))
+    arrived = partial(has_arrived, file.study.close_data if job == "close" else file.study.data, file.folder)
+    work = partial(_work, job, waiting.study, schedule)
+    return [waiting.attempt(run, schedule, now, arrived=arrived, work=work) for run in waiting.runs() if run.job == job]
+
+
 @flow(name="reserve-scheduled")
-def scheduled(job: str, study: str) -> None:
-    """`job` is close, study or retro, and `study` is the study file's path."""
-    log = Path(study).with_name("schedule.log")
+def scheduled(job: str, study: str, resume: bool = False) -> State[Any]:
+    """`job` is close, study or retro, and `study` is the study file's path. With `resume`, no new period is added."""
+    waiting = WaitingList(Path(study))
     try:
-        _run(job, Path(study))
+        outcomes = _run(job, waiting, resume=resume)
     except Exception as error:
-        with log.open("a", encoding="utf-8") as file:
-            file.write(
-                f"{flow_run.scheduled_start_time:%Y-%m-%d %H:%M} UTC, {job}: {type(error).__name__}\n{error}\n\n"
-            )
-        cause = "Bad input" if isinstance(error, InputError) else "An error"
-        safe = str(error) if isinstance(error, DataNotArrived) else f"{cause} stopped the {job}. See {log}."
+        waiting.log(job, JobCode.SCHEDULED_RUN_FAILED(kind=type(error).__name__, problem=str(error)))
     else:
-        return
-    raise RunFailed(safe)  # Outside the handler, so that the real error is not chained to it.
+        codes, told = [each.code for each in outcomes], " ".join(outcomes)
+        if JobCode.DATA_NEVER_ARRIVED in codes:
+            raise RunFailed(told)
+        return Completed(name="WaitingForData" if JobCode.WAITING_FOR_DATA in codes else "Completed", message=told)
+    # Outside the handler, so that the real error is not chained to it.
+    raise RunFailed(JobCode.SEE_SCHEDULE_LOG(job=job, log=str(waiting.log_file)))

@@ -7,6 +7,7 @@ from pathlib import Path
 from flows.codes import JobCode
 from flows.prepare import open_study
 from flows.runtime.connection import SERVER_NOTE, engine
+from flows.runtime.waiting import WaitingList
 from schemas.findings import bad_input
 
 
@@ -25,5 +26,8 @@ def serve_study(path: Path, server: str | None, port: int, ready: Callable[[str,
         if server is None:
             (file.folder / SERVER_NOTE).write_text(url, "utf-8")
             stack.callback((file.folder / SERVER_NOTE).unlink, missing_ok=True)
+        waiting = WaitingList(file.source.path)
+        waiting.resume(schedule)
+        stack.callback(waiting.suspend)
         ready(url, schedule.jobs)
-        serve_deployments(served, url, home)
+        serve_deployments(served, waiting, url, home)

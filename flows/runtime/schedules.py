@@ -1,62 +1,89 @@
-"""Prefect's side of a schedule: serve it, wait for data, and post a summary. Import this once connected."""
+"""Prefect's side of a schedule: serve it, resume what waits, and post a summary. Import this once connected."""
 
 import contextlib
 import os
-from collections.abc import Callable, Sequence
+import re
+import threading
+from collections.abc import Mapping, Sequence
+from contextvars import copy_context
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
+from uuid import UUID
 
-from prefect import Flow, serve, task
+from prefect import Flow, get_client, serve
 from prefect.artifacts import create_markdown_artifact
-from prefect.cache_policies import NO_CACHE
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from flows.codes import JobCode
+from flows.runtime.waiting import Reminders, WaitingList
 from schemas.close import Schedule
 from schemas.findings import FindingLog
 from tasks.config.study_file import StudyFile
 from tasks.document.model import Exhibit
 from tasks.render.tables import formatted_lines
 
-
-class DataNotArrived(Exception):
-    """The message has dates only, so the server may see it."""
+POLL_SECONDS = 5
 
 
-def deployments(flow: Flow[..., None], file: StudyFile, schedule: Schedule) -> list[Any]:
+def deployment_name(folder: Path, job: str) -> str:
+    """Without the characters that Prefect refuses in a name.
+
+    >>> deployment_name(Path("P&C"), "close")
+    'P_C-close'
+    """
+    return re.sub(r"[/%&<>]", "_", f"{folder.name}-{job}")
+
+
+def deployments(flow: Flow[..., Any], file: StudyFile, schedule: Schedule) -> dict[str, Any]:
     """One for each scheduled job."""
-    log, made = FindingLog(), []
+    log, made = FindingLog(), {}
     for job, cron in schedule.jobs.items():
         try:
             when = Cron(cron, timezone=schedule.timezone)
         except ValueError:
             log.error(JobCode.SCHEDULE_NOT_CRON(given=cron), file.where(("schedule", job)))
             continue
-        name, parameters = f"{file.folder.name}-{job}", {"job": job, "study": str(file.source.path)}
-        made.append(
-            flow.to_deployment(name, schedule=when, parameters=parameters, entrypoint_type=EntrypointType.MODULE_PATH)
+        made[job] = flow.to_deployment(
+            deployment_name(file.folder, job),
+            schedule=when,
+            parameters={"job": job, "study": str(file.source.path)},
+            entrypoint_type=EntrypointType.MODULE_PATH,
         )
     log.stop_on_errors()
     return made
 
 
-def serve_deployments(served: Sequence[Any], url: str, home: Path) -> None:
+def serve_deployments(served: Mapping[str, Any], waiting: WaitingList, url: str, home: Path) -> None:
     # Each run is a new process, which must not import a user's own `tasks.py` or read their `prefect.toml`.
     os.environ.update(PREFECT_API_URL=url, PYTHONSAFEPATH="1")
+    stopped = threading.Event()
     with contextlib.chdir(home):
-        serve(*served, limit=1, print_starting_message=False, query_seconds=5)
+        ids = {job: deployment.apply() for job, deployment in served.items()}
+        # Prefect's settings are in the context, which a thread does not inherit.
+        threading.Thread(target=copy_context().run, args=(_remind, waiting, ids, stopped), daemon=True).start()
+        try:
+            serve(*served.values(), limit=1, print_starting_message=False, query_seconds=POLL_SECONDS)
+        finally:
+            stopped.set()
 
 
-def await_data(arrived: Callable[[], bool], valuation: object, schedule: Schedule) -> None:
-    delay = 60 * schedule.retry_minutes
+def _remind(waiting: WaitingList, ids: Mapping[str, UUID], stopped: threading.Event) -> None:
+    """Queue a flow run whenever a waiting run is due to look for its data."""
 
-    @task(name="await data", retries=schedule.retries, retry_delay_seconds=delay, cache_policy=NO_CACHE)
-    def check() -> None:
-        if not arrived():
-            raise DataNotArrived(f"The data for {valuation} have not arrived, so nothing was run.")
+    def look(job: str) -> None:
+        with get_client(sync_client=True) as client:
+            client.create_flow_run_from_deployment(ids[job], parameters={"resume": True})
 
-    check()
+    reminders, pause = Reminders(waiting), 0
+    while not stopped.wait(pause):
+        try:
+            reminders.send(datetime.now(UTC), look)
+            pause = POLL_SECONDS
+        except Exception as error:  # A named server may be down for a while, and the thread must outlast that.
+            waiting.log("serve", JobCode.LOOK_NOT_STARTED(problem=str(error)))
+            pause = 60
 
 
 def post_summary(table: Exhibit, decimals: int, findings: Sequence[object]) -> None:

@@ -56,6 +56,8 @@ def _copy(source: Path, target: Path) -> None:
 
 def main(home: str, port: str = "") -> None:
     listener = socket.create_server(("127.0.0.1", int(port or 0)))
+    # Relative to the working folder, which is `home`: in a URL, a ? or a % in a folder's name would be misread.
+    os.environ["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = "sqlite+aiosqlite:///prefect.db"
     if port:
         os.environ.update(
             PREFECT_UI_ENABLED="true",

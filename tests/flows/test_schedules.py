@@ -3,13 +3,15 @@
 import signal
 import subprocess
 import time
-from datetime import UTC, date, datetime, timedelta
+from contextlib import contextmanager
+from datetime import date
 
 import httpx
 import pytest
 
 from flows.codes import JobCode
 from flows.runtime.connection import SERVER_NOTE
+from flows.runtime.waiting import WaitingList
 from schemas.data import Data
 from tasks.ingest.reading.read import has_arrived
 from tasks.runs.history import History
@@ -47,40 +49,54 @@ def eventually(look, seconds=300):
     return found
 
 
-def ends(today):
-    """The last month end, and the next one in case the month turns during the test."""
-    first = today.replace(day=1)
-    return first - timedelta(1), (first + timedelta(32)).replace(day=1) - timedelta(1)
+@contextmanager
+def serving(path):
+    """Gives a function that waits for a line of the schedule's log."""
+    log = path.with_name("schedule.log")
+
+    def logged(code):
+        assert service.poll() is None
+        return log.exists() and says(log.read_text("utf-8"), code)
+
+    with subprocess.Popen([COMMAND, "serve", path, "--port", "0"]) as service:
+        try:
+            yield lambda code: eventually(lambda: logged(code))
+        finally:
+            service.send_signal(signal.SIGINT)
+            try:
+                service.wait(120)
+            finally:
+                service.kill()
+    assert not (path.parent / SERVER_NOTE).exists()
 
 
 @pytest.mark.slow
-def test_a_schedule_fires_waits_for_its_data_and_closes(write, tmp_path):
-    schedule = "schedule: {timezone: UTC, close: '* * * * *', close_period: month, retries: 1, retry_minutes: 0.01, artifacts: true}"
-    write("losses.csv", STUDIED)
-    record_study(path := write("study.yaml", STUDY + "close: {defaults: {expected_loss_ratio: 0.6}}\n" + schedule))
-    days = ends(datetime.now(UTC).date())
-    rows = "".join(f"{year},{day},900,950,1600\n" for day in days for year in range(2022, day.year + 1))
-    note, log = tmp_path / SERVER_NOTE, tmp_path / "schedule.log"
-    with subprocess.Popen([COMMAND, "serve", path, "--port", "0"]) as serving:
-        try:
-            eventually(lambda: serving.poll() is not None or log.exists())
-            assert "have not arrived" in log.read_text()
-            assert History(tmp_path).runs("close") == []
-            write("arriving.csv", STUDIED + rows).replace(tmp_path / "losses.csv")
-            close = eventually(lambda: History(tmp_path).runs("close"))[0]
-            assert close.manifest.valuation in days
-            assert run_command("study", path, "--no-pdf", cwd=tmp_path).returncode == 0
-            with httpx.Client(base_url=note.read_text(), timeout=60, trust_env=False) as client:
-                summaries = {"artifacts": {"key": {"any_": ["reserve-summary"]}}}
-                published = eventually(lambda: client.post("/artifacts/filter", json=summaries).json())
-                assert "Booked against indicated" in published[0]["data"]
-                assert client.get(f"/flow_runs/{History(tmp_path).runs('study')[-1].manifest.flow_run}").is_success
-                tasks = client.post("/task_runs/filter", json={}).json()
-                assert 2 in [each["run_count"] for each in tasks if each["name"].startswith("await data")]
-        finally:
-            serving.send_signal(signal.SIGINT)
-            try:
-                serving.wait(120)
-            finally:
-                serving.kill()
-    assert not note.exists()
+def test_a_close_waits_without_blocking_and_resumes_after_a_stop(tmp_path):
+    (folder := tmp_path / "P&C 5%41 <a?b> #é [x]").mkdir()
+    path, data, history = folder / "study.yaml", folder / "losses.csv", History(folder)
+
+    def schedule(jobs):
+        common = "timezone: UTC, close_period: month, artifacts: true"
+        path.write_text(STUDY + f"close: {{defaults: {{expected_loss_ratio: 0.6}}}}\nschedule: {{{common}, {jobs}}}")
+
+    data.write_text(STUDIED)
+    schedule("close: '* * * * *', study: '* * * * *'")
+    record_study(path)
+    with serving(path):
+        # Each must wait an hour, and the one that goes first does not hold up the other.
+        eventually(lambda: {run.job for run in WaitingList(path).runs() if run.tries} == {"close", "study"})
+    assert says((folder / "schedule.log").read_text("utf-8"), JobCode.RUN_SUSPENDED)
+    owed = [run.valuation for run in WaitingList(path).runs() if run.job == "close"]
+    rows = "".join(f"{year},{day},900,950,1600\n" for day in owed for year in range(2022, day.year + 1))
+    data.write_text(STUDIED + rows)
+    schedule("close: '0 0 29 2 *'")  # It will not fire, so any close is a resumed one.
+    with serving(path) as wait_for:
+        wait_for(JobCode.RUN_FINISHED)
+        eventually(lambda: not WaitingList(path).runs())
+        assert run_command("study", path, "--no-pdf", cwd=folder).returncode == 0
+        with httpx.Client(base_url=(folder / SERVER_NOTE).read_text(), timeout=60, trust_env=False) as client:
+            summaries = {"artifacts": {"key": {"any_": ["reserve-summary"]}}}
+            assert "Booked against indicated" in client.post("/artifacts/filter", json=summaries).json()[0]["data"]
+            assert client.get(f"/flow_runs/{history.runs('study')[-1].manifest.flow_run}").is_success
+    assert [run.manifest.valuation for run in history.runs("close")] == owed
+    assert list(tmp_path.iterdir()) == [folder]
