@@ -8,6 +8,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from tasks.document.formulas import Call, Disclosed, Numbers, Ref, Term
+from tasks.render.workbook.long_text import pieces
 
 Result = float | str | Array | None
 """None is an empty cell. In a range, NaN is any cell that holds no number."""
@@ -36,8 +37,7 @@ def formula_text(term: Term, address: Callable[[Ref], str], within: int = 0) -> 
         case Call(name, terms):
             return f"{name}({','.join(formula_text(each, address) for each in terms)})"
         case str():
-            parts = [term[start : start + LONGEST_TEXT] for start in range(0, len(term) or 1, LONGEST_TEXT)]
-            return "&".join('"' + part.replace('"', '""') + '"' for part in parts)
+            return "&".join('"' + part.replace('"', '""') + '"' for part in pieces(term, LONGEST_TEXT))
         case int() | float():
             return f"({_number_text(term)})" if term < 0 and within else _number_text(term)
     raise TypeError(f"{term!r} cannot stand in a formula")

@@ -12,6 +12,7 @@ from xlsxwriter.utility import xl_col_to_name
 from reserving_core.arrays import Array
 from tasks.document.formulas import TOTAL, Row
 from tasks.document.model import Exhibit, Report, Section, Text, Value
+from tasks.render.workbook.long_text import cut_to, fitted_exhibit, fitted_text
 
 FIRST_ROW = 3
 """Above it are the sheet's title, its byline and the line that tells of an edit."""
@@ -124,18 +125,18 @@ class Sheet:
 
 def sheet_name(section: Section) -> str:
     """Within Excel's rules. The section's number makes it unique."""
-    return re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", f"{section.number} {section.title}")[:31].strip()
+    return cut_to(re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", f"{section.number} {section.title}"), 31).strip()
 
 
 def _drawn(section: Section, scope: str = "") -> Iterator[tuple[Exhibit | Text, str]]:
     scope = section.scope or scope
     for block in section.blocks:
         if isinstance(block, Text):
-            yield block, scope
+            yield fitted_text(block), scope
         elif isinstance(block, Exhibit):
             for place, each in enumerate(block.workbook_tables):
                 letter = xl_col_to_name(place - 1).lower() if place else ""
-                yield replace(each, number=block.number + letter), scope
+                yield replace(fitted_exhibit(each), number=block.number + letter), scope
     for child in section.children:
         yield from _drawn(child, scope)
 

@@ -16,6 +16,8 @@ _BANNER = "EDITED since the run. What is struck out has not followed. To keep th
 _PAPER = (680, 505)
 """In points: what Letter and A4 both leave inside the margins, less room for a font that runs wide."""
 _SMALLEST_PRINT = 0.45
+_MOST_LINES = 30
+"""A row is at most 409 points high."""
 
 
 class Page:
@@ -40,7 +42,7 @@ class Page:
         self.sheet.write_formula(row, column, text, style, result)
 
     def grow(self, row: int, lines: int) -> None:
-        self.lines[row] = max(lines, self.lines.get(row, 1))
+        self.lines[row] = min(max(lines, self.lines.get(row, 1)), _MOST_LINES)
 
     def prose(
         self, row: int, text: str, column: int = 0, span: int = PROSE_SPAN, formula: str = "", **look: Any
