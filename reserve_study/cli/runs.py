@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from flows.codes import JobCode
 from reserve_study.cli.options import Json
-from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_findings
+from reserve_study.cli.terminal import exit_status, say, show_csv, show_exhibit, show_findings
 from reserving_core.messages import Message
 from schemas.findings import Finding
 
@@ -157,8 +157,7 @@ def sql(
     study: Study = Path(),
 ) -> None:
     """Query all runs with DuckDB, and print CSV."""
-    from tasks.runs.files import csv_text
     from tasks.runs.query import query_runs
 
     with exit_status():
-        sys.stdout.write(csv_text(query_runs(_history(study), query)))
+        show_csv(query_runs(_history(study), query))

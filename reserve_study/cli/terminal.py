@@ -1,5 +1,8 @@
 """What the commands print. Results go to standard output, and progress and warnings to standard error."""
 
+import codecs
+import os
+import stat
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,10 +17,12 @@ from rich.text import Text
 
 from flows.codes import JobCode
 from flows.runtime.steps import Steps
-from reserving_core.messages import plural
+from reserving_core.messages import Message, plural
 from schemas.findings import Finding, InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from flows.publish import RunOutputs
     from tasks.document.model import Exhibit
 
@@ -98,6 +103,26 @@ def show_exhibit(exhibit: "Exhibit", decimals: int = 0) -> None:
     out.print()
 
 
+def show_csv(frame: "pd.DataFrame") -> None:
+    """UTF-8 for a pipe or a file, whatever the system's code page, which cannot hold every name."""
+    from tasks.runs.files import csv_bytes
+
+    if sys.stdout.isatty():
+        say(csv_bytes(frame, for_excel=False).decode().removesuffix("\n"))
+        return
+    # Excel would read a file in the system's code page, so where there is one a new file is marked as UTF-8.
+    for_excel = codecs.lookup(sys.stdout.encoding).name != "utf-8" and _prints_to_new_file()
+    sys.stdout.buffer.write(csv_bytes(frame, for_excel=for_excel))
+
+
+def _prints_to_new_file() -> bool:
+    try:
+        target = os.fstat(sys.stdout.fileno())
+    except OSError:  # A stream in memory.
+        return False
+    return stat.S_ISREG(target.st_mode) and target.st_size == 0
+
+
 def show_written(written: "RunOutputs") -> None:
     show_findings([Finding("warning", text) for text in written.warnings])
     for path in written.outputs:
@@ -136,6 +161,12 @@ def exit_status() -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        code = JobCode.FILE_IN_USE if isinstance(error, PermissionError) else JobCode.SYSTEM_ERROR
-        show_findings([Finding("error", code(problem=error.strerror or str(error)), str(error.filename or ""))])
+        show_findings([Finding("error", _system_fault(error), str(error.filename or ""))])
         raise typer.Exit(1) from None
+
+
+def _system_fault(error: OSError) -> Message:
+    if error.args and isinstance(error.args[0], Message):
+        return error.args[0]
+    code = JobCode.FILE_IN_USE if isinstance(error, PermissionError) else JobCode.SYSTEM_ERROR
+    return code(problem=error.strerror or str(error))

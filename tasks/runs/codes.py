@@ -9,6 +9,10 @@ class RunCode(Code):
     DESTINATION_READ_ONLY = "this folder cannot be written to. Name another."
     DESTINATION_IS_RUN = "this is a recorded run, which is never changed. Name another folder."
     EDITED_WORKBOOK_KEPT = "{path} had been edited, and is kept as {kept}. `reserve picks` reads its edits."
+    RUN_FOLDER_LOCKED = (
+        "The run is finished, but its folder could not be renamed: another program, such as a virus scanner or a sync "
+        "client, may be holding it. It is kept as {folder}. Rename it to {run}, or the next run of record will."
+    )
 
     # Finding a run
     UNKNOWN_RUN = "there is no run '{name}'. `reserve runs list` shows them; --study names their study."

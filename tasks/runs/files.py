@@ -22,7 +22,7 @@ def _plain(node: Any) -> Any:
 
 
 def to_json(document: Mapping[str, Any]) -> str:
-    """Strict JSON, in which an amount that is not known is null."""
+    """Strict JSON, in which an amount that is not known is null. It is all ASCII, so any pipe can carry it."""
     return json.dumps(_plain(document), indent=1, allow_nan=False, default=str) + "\n"
 
 
@@ -38,9 +38,11 @@ def _inert(cell: Any) -> Any:
     return f"'{text}" if re.match(r"[\t\n]|\s*[=+@-]", text) else text
 
 
-def csv_text(frame: pd.DataFrame) -> str:
-    return frame.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+def csv_bytes(frame: pd.DataFrame, *, for_excel: bool) -> bytes:
+    """UTF-8, which Excel reads only after a byte-order mark. Plain ASCII needs none, and some programs trip on it."""
+    text = frame.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+    return text.encode("utf-8-sig" if for_excel and not text.isascii() else "utf-8")
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    path.write_text(csv_text(frame), "utf-8", newline="")
+    path.write_bytes(csv_bytes(frame, for_excel=True))

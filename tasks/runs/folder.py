@@ -4,8 +4,9 @@ import os
 import secrets
 import shutil
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -19,6 +20,8 @@ MANIFEST = "manifest.json"
 INCOMING = ".incoming-"
 AS_WRITTEN = b"reserve-study"
 """The zip comment that ends a workbook as we write it. A spreadsheet drops it on saving."""
+LOCK_WAITS = (0.1, 0.2, 0.5, 1, 2, 4, 8)
+"""Seconds between tries at a file or folder that another program holds."""
 
 
 def check_destination(out: Path) -> None:
@@ -32,20 +35,56 @@ def check_destination(out: Path) -> None:
         raise bad_input(RunCode.DESTINATION_IS_RUN(), str(nearest))
 
 
+class RunNotMoved(OSError):
+    """A finished run could not be given its name. Its folder is kept. The argument is a `Message`."""
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    """On Windows, a virus scanner or a sync client holds new files for a moment, and with them their folder."""
+    for seconds in LOCK_WAITS:
+        try:
+            action()
+        except PermissionError:
+            time.sleep(seconds)
+        else:
+            return
+    action()
+
+
 @contextmanager
 def staging(parent: Path) -> Iterator[Path]:
-    """An empty folder within `parent`, and so on its disk. Whatever is left in it goes."""
+    """An empty folder within `parent`, and so on its disk. Whatever is left in it goes, unless it is a finished run."""
     for left in parent.glob(f"{INCOMING}*"):
-        # A killed run leaves its folder. A younger one may belong to a run that is still going.
-        with suppress(FileNotFoundError):
-            if time.time() - left.stat().st_mtime > 24 * 3600:
-                shutil.rmtree(left)
-    folder = parent / f"{INCOMING}{secrets.token_hex(4)}"
+        with suppress(OSError):  # It is still locked, or another run has dealt with it. The next run looks again.
+            _tidy(left)
+    folder, finished = parent / f"{INCOMING}{secrets.token_hex(4)}", False
     folder.mkdir(parents=True)
     try:
         yield folder
+    except RunNotMoved:
+        finished = True
+        raise
     finally:
-        shutil.rmtree(folder, ignore_errors=True)
+        if not finished:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _tidy(left: Path) -> None:
+    """Give a finished run its name. An unfinished one goes after a day, since till then it may still be going."""
+    if run_id := _finished_run(left):
+        left.rename(left.with_name(run_id))
+    elif time.time() - left.stat().st_mtime > 24 * 3600:
+        shutil.rmtree(left)
+
+
+def _finished_run(folder: Path) -> str | None:
+    """The id of the run in `folder`, if every file is as its manifest says."""
+    try:
+        manifest = Manifest.model_validate_json((folder / MANIFEST).read_bytes())
+        whole = all(file_hash(folder / name) == digest for name, digest in manifest.files.items())
+    except (FileNotFoundError, ValueError):
+        return None
+    return manifest.id if whole else None
 
 
 def seal(staged: Path, manifest: Manifest) -> Path:
@@ -53,10 +92,22 @@ def seal(staged: Path, manifest: Manifest) -> Path:
     files = {path.name: file_hash(path) for path in sorted(staged.iterdir())}
     text = manifest.model_copy(update={"files": files}).model_dump_json(indent=1)
     (staged / MANIFEST).write_text(text + "\n", "utf-8")
+    named = staged.with_name(manifest.id)
+    try:
+        _patiently(partial(_flush_and_rename, staged, named))
+    except PermissionError:
+        raise RunNotMoved(RunCode.RUN_FOLDER_LOCKED(folder=str(staged), run=manifest.id)) from None
+    except FileNotFoundError:
+        if not named.exists():  # Otherwise another run has found it finished, and named it.
+            raise
+    return named
+
+
+def _flush_and_rename(staged: Path, named: Path) -> None:
     for path in staged.iterdir():
         with path.open("rb+") as file:
             os.fsync(file.fileno())
-    return staged.rename(staged.with_name(manifest.id))
+    staged.rename(named)
 
 
 def keep_edited_workbook(out: Path) -> list[Message]:
@@ -81,7 +132,7 @@ def deliver(source: Path, out: Path, names: Sequence[str] = OUTPUTS) -> list[Pat
             path.open("rb+").close()
         for name in names:
             if name in made:
-                (staged / name).replace(out / name)
+                _patiently(partial((staged / name).replace, out / name))
             else:
                 (out / name).unlink(missing_ok=True)
     return [out / name for name in made]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tasks.runs.folder import RunNotMoved
 from tasks.runs.history import History
 from tests.flows.test_close import STUDIED, STUDY
 from tests.recording import record_study
@@ -51,7 +52,8 @@ def test_a_run_killed_at_any_stage(path):
     for folder in left:
         os.utime(folder, (0, 0))
     record_study(path)
-    assert (len(left), intact(path), any(folder.exists() for folder in left)) == (3, 2, False)
+    # The run that was killed at the rename was finished, and is kept.
+    assert (len(left), intact(path), any(folder.exists() for folder in left)) == (3, 3, False)
 
 
 @pytest.mark.parametrize("failing", ["pathlib.Path.write_bytes", "pathlib.Path.write_text", "os.fsync"])
@@ -65,6 +67,39 @@ def test_a_full_disk(path, failing, monkeypatch):
         with pytest.raises(OSError, match="No space"):
             record_study(path)
     assert (set(path.parent.rglob("*")), intact(path)) == (before, 1)
+
+
+@pytest.fixture
+def locked(monkeypatch):
+    """Fails a rename for each item in this list, as Windows does while another program has a file open."""
+    rename, refusals = Path.rename, []
+
+    def held(source, target):
+        if refusals:
+            raise PermissionError(errno.EACCES, refusals.pop())
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", held)
+    monkeypatch.setattr("tasks.runs.folder.LOCK_WAITS", (0, 0, 0))
+    return refusals
+
+
+def test_a_folder_that_is_locked_for_a_moment(path, locked):
+    locked += ["Access is denied"] * 3
+    record_study(path)
+    assert (intact(path), locked) == (2, [])
+
+
+def test_a_finished_run_outlasts_a_lock_however_long(path, locked):
+    locked += ["Access is denied"] * 5
+    with pytest.raises(RunNotMoved) as caught:
+        record_study(path)
+    kept = caught.value.args[0].figures
+    os.utime(kept["folder"], (0, 0))
+    record_study(path)  # It is still locked when this run looks.
+    assert (intact(path), Path(kept["folder"], "report.html").exists()) == (2, True)
+    record_study(path)
+    assert (intact(path), History(path.parent).find(kept["run"]).folder.name) == (4, kept["run"])
 
 
 @pytest.mark.slow

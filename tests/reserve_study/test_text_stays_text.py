@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from tasks.runs.files import csv_text
+from tasks.runs.files import csv_bytes
 from tests.recording import record_close, record_study
 from tests.workbook_cases import write_close
 
@@ -23,7 +23,7 @@ def read(text):
 def test_cells_and_headers_of_a_csv(kind):
     frame = pd.DataFrame({"=name": pd.Series([*RISKY, "a\r=1+1"], dtype=kind), "amount": -1.5})
     rows = [*([f"'{each}", "-1.5"] for each in RISKY), ["a\n=1+1", "-1.5"]]
-    assert read(csv_text(frame)) == [["'=name", "amount"], *rows]
+    assert read(csv_bytes(frame, for_excel=False).decode()) == [["'=name", "amount"], *rows]
 
 
 def test_a_closes_files_and_a_query(tmp_path, reserve):
