@@ -13,12 +13,13 @@ from tasks.config.options import validated
 from tasks.config.study_file import without_empty
 from tasks.editing.placeholders import placeholder_ages
 from tasks.editing.starter import SAMPLE, starter_text
+from tasks.ingest.book import Book
 from tasks.runs.folder import check_destination
 
 
 def start_study(
     folder: Path, file: Path | None, valuation: str | None, settings: Mapping[str, Any]
-) -> tuple[Path, list[Finding]]:
+) -> tuple[Path, Book, list[Finding]]:
     path, given = folder / "study.yaml", without_empty(dict(settings))
     check_destination(folder)
     if path.exists():
@@ -36,4 +37,4 @@ def start_study(
     (folder / json_schema.FILE).write_text(json_schema.schema_text(), "utf-8")
     path.write_text(text, "utf-8")
     thin = [Finding("warning", JobCode.PLACEHOLDERS_PICKED(), segment=name, material=True) for name in placeholders]
-    return path, [*thin, *book.findings]
+    return path, book, [*thin, *book.findings]

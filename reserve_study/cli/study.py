@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -21,6 +21,9 @@ from reserve_study.cli.options import (
 from reserve_study.cli.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
 from reserving_core.messages import plural
 from schemas.findings import Finding
+
+if TYPE_CHECKING:
+    from tasks.ingest.book import Book
 
 MOST_SHOWN = 8
 
@@ -52,6 +55,13 @@ def study(
         show_written(written)
 
 
+def _show_triangles(book: "Book") -> None:
+    from tasks.reports.preview import preview
+
+    for exhibit, decimals in preview(book):
+        show_exhibit(exhibit, decimals)
+
+
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder for study.yaml.", show_default=False)],
     data: Annotated[
@@ -66,9 +76,10 @@ def init(
     from tasks.config.options import assignments
 
     with exit_status():
-        path, findings = start_study(
+        path, book, findings = start_study(
             folder, data, full_date(valuation), {"incremental": incremental} | assignments(settings or [])
         )
+        _show_triangles(book)
         rest = f"reserve check {path} lists them all."
         warnings = sorted((each for each in findings if each.severity != "note"), key=lambda each: not each.material)
         notes = [each for each in findings if each.severity == "note"]
@@ -79,14 +90,16 @@ def init(
 
 
 def check(path: StudyPath) -> None:
-    """Validate a study file and its data, and list every finding."""
-    from flows.prepare import open_study
-    from flows.study import analyse
+    """Validate a study file and its data, show how they were read, and list every finding."""
+    from flows.prepare import open_study, prepare
+    from flows.study import analyse_book
     from tasks.study.judgments import missing_reasons
     from tasks.study.key_findings import key_findings
 
     with exit_status():
-        result = analyse(open_study(path))
+        book = prepare(file := open_study(path))
+        _show_triangles(book)
+        result = analyse_book(file, book)
         findings = sorted(result.book.findings, key=lambda finding: finding.severity) + key_findings(result, data=False)
         if silent := missing_reasons(result.segments):
             findings.append(Finding("note", silent.framed(after=" An opinion on this study would stay a draft.")))

@@ -159,6 +159,15 @@ def test_check_lists_every_finding(reserve, study_file):
     assert "No errors" in run.stdout
 
 
+def test_init_and_check_show_a_corner_of_each_triangle_and_its_latest_total(reserve, write, tmp_path):
+    rows = ["2022,12,1000,3000", "2022,24,2000,3100", "2023,12,1100,3200"]
+    path = write("losses.csv", "\n".join(["ay,age,paid,reported", *rows]))
+    for run in (reserve("init", tmp_path, "--data", path), reserve("check", tmp_path)):
+        lines = [line.split() for line in run.stdout.splitlines()]
+        for row in ("2022 1,000 2,000 2,000", "2023 1,100 1,100", "2022 3,000 3,100 3,100", "All 3,100 6,300"):
+            assert row.split() in lines
+
+
 def test_init_runs_as_written_and_never_overwrites(reserve, tmp_path):
     assert reserve("init", tmp_path).exit_code == 0
     assert reserve("check", tmp_path).exit_code == 0
