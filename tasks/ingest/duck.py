@@ -32,11 +32,12 @@ def _open(**settings: str | bool) -> Connection:
 def connect() -> Iterator[Connection]:
     """A database of its own, which spills only to a private folder."""
     with tempfile.TemporaryDirectory(prefix="reserve-") as scratch, _open(temp_directory=scratch) as connection:
-        yield _quiet(connection)
+        yield _configured(connection)
 
 
-def _quiet(connection: Connection) -> Connection:
-    return connection.execute("SET enable_progress_bar = false")
+def _configured(connection: Connection) -> Connection:
+    """DuckDB would otherwise take its time zone and its calendar from the machine."""
+    return connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'; SET Calendar = 'gregorian'")
 
 
 def first_row(connection: Connection, query: str) -> tuple[Any, ...]:
@@ -55,11 +56,11 @@ def _for_files() -> Connection:
 
 
 def write_parquet(frame: pd.DataFrame, path: Path) -> None:
-    with _quiet(_for_files().cursor()) as connection:
+    with _configured(_for_files().cursor()) as connection:
         connection.from_df(frame).write_parquet(str(path))
 
 
 def read_parquet(path: Path) -> pd.DataFrame:
-    with _quiet(_for_files().cursor()) as connection:
+    with _configured(_for_files().cursor()) as connection:
         frame: pd.DataFrame = connection.read_parquet(glob.escape(str(path))).df()
     return frame

@@ -1,5 +1,6 @@
 """Amounts as people and spreadsheets write them."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -12,15 +13,22 @@ from tasks.ingest.file_codes import FileCode
 
 DecimalMark = Literal["point", "comma"]
 NO_VALUE = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null", "\\n", "none", "xxx", "xx", "."})
-_CURRENCY = re.compile(r"(?:us|au|ca|nz|hk|[acrs])?[$€£¥₹]|usd|eur|gbp|cad|aud|chf|jpy|sek|nok|dkk|zar|inr|kr\.?")
+UNCALCULATED = "=(a formula with no saved value)"
+"""Stands in a workbook's cell, so that it cannot pass for an empty one."""
+CURRENCY = r"(?:us|au|ca|nz|hk|[acrs])?[$€£¥₹]|usd|eur|gbp|cad|aud|chf|jpy|sek|nok|dkk|zar|inr|kr\.?"
+_CURRENCY = re.compile(CURRENCY)
+_BROKEN = re.compile(rf"^[^\d.,]*[\d.,].*(?:{CURRENCY})\D*\d")
+"""Digits on both sides of a currency are two amounts, or none."""
 _EXACT = re.compile(r"\d\.\d+e[+-]?\d+")
 _PLAINLY_POINT = re.compile(r"-?\d+\.\d\d?")
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | {"’": "'"})
 
 
 def _pattern(group: str, point: str) -> re.Pattern[str]:
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
-    return re.compile(rf"(?:(?:{whole})(?:[{point}]\d*)?|[{point}]\d+)(?:e[+-]?\d{{1,2}})?")
+    # One mark throughout: in 1 234,567 the comma cannot be a thousands separator.
+    thousands = "|".join(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+" for mark in (group, "'", " "))
+    whole = rf"\d+|{thousands}|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    return re.compile(rf"(?:(?:{whole})(?:[{point}]\d*)?|[{point}]\d+)(?:e[+-]?\d+)?")
 
 
 _FORMS: dict[DecimalMark, re.Pattern[str]] = {"point": _pattern(",", "."), "comma": _pattern(".", ",")}
@@ -45,8 +53,16 @@ def exact_text(number: float) -> str:
     return str(int(number)) if number.is_integer() else f"{number:.16e}"
 
 
+def _has_footnote(text: str) -> bool:
+    """A raised or ringed digit, which `tidy` would join to the amount."""
+    return any(unicodedata.category(each) == "No" for each in text)
+
+
 def _unsigned(text: str) -> tuple[float, str]:
-    body = _CURRENCY.sub("", tidy(text).lower().translate(_DASHES)).strip()
+    plain = tidy(text).lower().translate(_DASHES)
+    body = _CURRENCY.sub("", plain).strip()
+    if (body != plain and _BROKEN.search(plain)) or (not text.isascii() and _has_footnote(text)):
+        return 1.0, plain + "?"
     if body.startswith("(") and body.endswith(")"):
         return -1.0, body[1:-1].strip()
     if body in ("-", "--"):
@@ -63,12 +79,12 @@ def parse_amount(text: str, decimal: DecimalMark) -> float | None:
     (1250.5, -1250.5, None)
     """
     sign, body = _unsigned(text)
-    if _EXACT.fullmatch(body):
-        return sign * float(body)
-    if not _FORMS[decimal].fullmatch(body):
-        return None
-    group, point = (",", ".") if decimal == "point" else (".", ",")
-    return sign * float(re.sub(f"[{group}' ]", "", body).replace(point, "."))
+    if not _EXACT.fullmatch(body):
+        if not _FORMS[decimal].fullmatch(body):
+            return None
+        group, point = (",", ".") if decimal == "point" else (".", ",")
+        body = re.sub(f"[{group}' ]", "", body).replace(point, ".")
+    return sign * number if math.isfinite(number := float(body)) else None
 
 
 def is_dash(text: str) -> bool:
@@ -103,5 +119,7 @@ def decimal_mark(texts: Iterable[str], default: DecimalMark | None, where: str) 
 
 
 def not_an_amount(text: str, decimal: DecimalMark) -> Message:
+    if text == UNCALCULATED:
+        return FileCode.FORMULA_WITHOUT_VALUE(remedy=FileCode.RECALCULATE())
     code = FileCode.OTHER_DECIMAL_MARK if is_amount(text) else FileCode.NOT_AN_AMOUNT
     return code(cell=text.strip(), decimal=decimal)

@@ -49,7 +49,8 @@ def plain_amount(table: SourceTable, place: int, decimal: DecimalMark) -> str:
     if place in table.numeric:
         return f"nullif(c{place}::DOUBLE, 'nan'::DOUBLE)"
     text = f"c{place}::VARCHAR"
-    plain = f"NOT contains({text}, '_')" + ("" if decimal == "point" else f" AND NOT contains({text}, '.')")
+    misread = ["_", "+-"] if decimal == "point" else ["_", "+-", "."]  # DuckDB takes 1_000 and +-5 for numbers.
+    plain = " AND ".join(f"NOT contains({text}, '{each}')" for each in misread)
     number = text if decimal == "point" else f"replace({text}, ',', '.')"
     return f"CASE WHEN {plain} THEN nullif(try_cast({number} AS DOUBLE), 'nan'::DOUBLE) END"
 

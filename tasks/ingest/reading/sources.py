@@ -15,7 +15,7 @@ from tasks.ingest.codes import DataCode, suggest
 from tasks.ingest.duck import Connection
 from tasks.ingest.file_codes import FileCode
 from tasks.ingest.period_codes import PeriodCode
-from tasks.ingest.reading import cas, grids
+from tasks.ingest.reading import cas, grids, streaming
 from tasks.ingest.reading.alternatives import wanted_blocks
 from tasks.ingest.reading.blocks import Block
 from tasks.ingest.reading.context import TableContext
@@ -23,13 +23,16 @@ from tasks.ingest.reading.database import query_frame
 from tasks.ingest.reading.extracts import Extract, data_blocks, long_extract, read_blocks, read_table
 from tasks.ingest.reading.naming import name_blocks
 from tasks.ingest.reading.series import stack_files
-from tasks.ingest.reading.tables import SourceTable, block_table, frame_table, relation_table, streamed_table
+from tasks.ingest.reading.tables import SourceTable, block_table, frame_table, relation_table
+from tasks.ingest.reading.units import without_units_rows
 from tasks.ingest.reading.workbooks import workbook_grids
+from tasks.ingest.reading.zones import ZONE_SAMPLE, local_parquet, note_zoned_text
 
 STREAM_FROM = 2 * 2**20
 """Bytes from which a long CSV file is scanned in place, and not loaded."""
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LEFT_OUT = (
+    FileCode.FORMULAS_NOT_CALCULATED,
     PeriodCode.RATIO_TABLE_LEFT_OUT,
     PeriodCode.OTHER_TABLE_LEFT_OUT,
     PeriodCode.INCREMENTS_TABLE_LEFT_OUT,
@@ -48,16 +51,16 @@ def read_source(
     """Every table of `context.source`, or of `frame` in its place."""
     source = context.source
     if frame is not None:
-        return read_table(frame_table(connection, frame, "the data frame"), replace(context, place="the data frame"))
+        context = replace(context, place="the data frame")
+        return read_table(frame_table(connection, frame, context), context)
     if source.cas:
         context = replace(context, place=cas.PLACE, settled={"incremental": False})
         context.note(FileCode.CAS_MEASURES())
         cells = cas.database_cells(connection, source.cas.vintage, source.cas)
         return [Extract(cells, context, date(source.cas.vintage, 12, 31))]
     if source.sql:
-        place = f"the query on ${source.sql.url_variable}"
-        table = frame_table(connection, query_frame(source.sql, place), place)
-        return read_table(table, replace(context, place=place))
+        context = replace(context, place=f"the query on ${source.sql.url_variable}")
+        return read_table(frame_table(connection, query_frame(source.sql, context), context), context)
     paths = source_files(source.file, folder)
     if len(paths) > 1:
         return _read_series(connection, paths, context)
@@ -84,7 +87,7 @@ def _read_series(connection: Connection, paths: Sequence[Path], context: TableCo
         if _head(path, own).startswith(b"PAR1"):
             tables.append(_parquet(connection, path, own))
             continue
-        blocks, _ = _blocks(path, own, whole=True)
+        blocks = _blocks(path, own)
         if [block.shape for block in blocks] != ["long"]:
             apart = (_read_file(connection, each, replace(context, place=each.name, settled={})) for each in paths)
             return [extract for extracts in apart for extract in extracts]
@@ -103,7 +106,8 @@ def _head(path: Path, context: TableContext) -> bytes:
 
 def _parquet(connection: Connection, path: Path, context: TableContext) -> SourceTable:
     try:
-        return relation_table(connection, connection.read_parquet(glob.escape(str(path))))
+        stored = connection.read_parquet(pattern := glob.escape(str(path)))
+        return relation_table(connection, local_parquet(connection, stored, pattern, context), stored.columns)
     except duckdb.Error:
         raise context.bad_input(FileCode.DAMAGED_PARQUET()) from None
 
@@ -111,40 +115,70 @@ def _parquet(connection: Connection, path: Path, context: TableContext) -> Sourc
 def _read_file(connection: Connection, path: Path, context: TableContext) -> list[Extract]:
     if _head(path, context).startswith(b"PAR1"):
         return read_table(_parquet(connection, path, context), context, path.stem)
-    blocks, partial = _blocks(path, context, whole=False)
-    if partial and [block.shape for block in blocks] == ["long"]:
-        said, encoding, separator = len(context.log.findings), context.settled["encoding"], context.settled["separator"]
-        try:
-            table = streamed_table(connection, path, encoding, separator, blocks[0])
-            return [long_extract(table, name_blocks(blocks, context.source, path.stem)[0], context)]
-        except duckdb.InvalidInputException:
-            del context.log.findings[said:]
-            context.note(FileCode.UNEVEN_ROWS())
-    if partial:
-        blocks, _ = _blocks(path, context, whole=True)
-    return list(read_blocks(connection, blocks, path.stem, context))
+    if path.stat().st_size > STREAM_FROM and not _head(path, context).startswith(_WORKBOOK_MARKS):
+        said = len(context.log.findings)
+        if extract := _streamed(connection, path, replace(context, settled=dict(context.settled))):
+            return [extract]
+        del context.log.findings[said:]
+        context.note(FileCode.LOADED_WHOLE())
+    return list(read_blocks(connection, _blocks(path, context), path.stem, context))
 
 
-def _blocks(path: Path, context: TableContext, *, whole: bool) -> tuple[list[Block], bool]:
-    """A file's tables, and whether only its start was read."""
+def _streamed(connection: Connection, path: Path, context: TableContext) -> Extract | None:
+    """A large CSV file that is one long table. Any other is loaded, as a small one is."""
+    _settle_format(path, context)
+    if not (file := streaming.plain_file(connection, path, context)):
+        return None
+    outline = streaming.outline(file, context.place)
+    blocks = _text_blocks(grids.TextGrid(outline), context)
+    if len(blocks) != 1 or not streaming.is_all_one_table(blocks[0], outline):
+        return None
+    blocks = wanted_blocks(blocks, context)
+    try:
+        table = streaming.streamed_table(connection, file, blocks[0])
+        return long_extract(table, name_blocks(blocks, context.source, path.stem)[0], context)
+    except duckdb.InvalidInputException:
+        return None
+
+
+def _settle_format(path: Path, context: TableContext) -> None:
+    encoding = grids.detect_encoding(path, context)
+    with path.open(encoding=encoding, newline="") as file:
+        start = file.read(grids.SEPARATOR_SAMPLE)
+    context.settle(encoding=encoding, separator=context.source.separator or grids.detect_separator(start))
+
+
+def _grid_blocks(grid: grids.TextGrid, context: TableContext) -> list[Block]:
+    blocks = data_blocks(without_units_rows(grid, context), context)
+    for block in blocks:
+        note_zoned_text(block.header, [cells for _, cells in block.rows[:ZONE_SAMPLE]], context)
+    return blocks
+
+
+def _text_blocks(grid: grids.TextGrid, context: TableContext) -> list[Block]:
+    blocks = _grid_blocks(grid, context)
+    if context.settled["separator"] == ",":
+        return [replace(block, default_decimal="point") for block in blocks]
+    return blocks
+
+
+def _blocks(path: Path, context: TableContext) -> list[Block]:
+    """The tables of a file that is loaded whole."""
     said = len(context.log.findings)
     if _head(path, context).startswith(_WORKBOOK_MARKS):
-        found = {grid.sheet: data_blocks(grid, context) for grid in workbook_grids(path, context)}
+        found = {grid.sheet: _grid_blocks(grid, context) for grid in workbook_grids(path, context)}
         if (bare := [sheet for sheet, blocks in found.items() if not blocks]) and any(found.values()):
             say = context.error if context.source.sheet else context.note
             say(FileCode.SHEETS_WITHOUT_TABLES(sheets=bare))
-        blocks, partial = [block for each in found.values() for block in each], False
+        blocks = [block for each in found.values() for block in each]
     else:
-        encoding, partial = grids.detect_encoding(path, context), not whole and path.stat().st_size > STREAM_FROM
-        with path.open(encoding=encoding, newline="") as file:
-            text = "".join(file.readlines(50_000)) if partial else file.read()
+        _settle_format(path, context)
+        with path.open(encoding=context.settled["encoding"], newline="") as file:
+            text = file.read()
         if not text.strip("\ufeff \r\n\t"):
             raise context.bad_input(FileCode.DATA_FILE_EMPTY())
-        separator = context.source.separator or grids.detect_separator(text)
-        context.settle(encoding=encoding, separator=separator)
-        blocks = data_blocks(grids.text_grid(text, separator, context.place), context)
-        blocks = [replace(block, default_decimal="point") for block in blocks] if separator == "," else blocks
+        blocks = _text_blocks(grids.text_grid(text, context.settled["separator"], context.place), context)
     if not blocks:
         left_out = [each.message for each in context.log.findings[said:] if each.code in _LEFT_OUT]
         raise context.bad_input(left_out[-1] if left_out else FileCode.NO_TABLE_FOUND(remedy=suggest("columns.origin")))
-    return wanted_blocks(blocks, context), partial
+    return wanted_blocks(blocks, context)

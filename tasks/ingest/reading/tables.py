@@ -4,23 +4,20 @@ Renaming the columns keeps users' text out of the SQL. Text stays text until the
 sniffer would guess at dates and decimal marks.
 """
 
-import glob
-import shutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 import duckdb
 import pandas as pd
 
-from schemas.findings import bad_input
-from tasks.ingest.duck import Connection, first_row, scratch_folder
+from tasks.ingest.duck import Connection, first_row
 from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.blocks import Block, development_columns
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.numbers import DecimalMark, is_blank, tidy
+from tasks.ingest.reading.zones import ZONE_SAMPLE, local_column, note_zoned_text
 
 _NUMERIC = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "FLOAT", "DOUBLE", "DECIMAL")
 MONEY = "DECIMAL(18, 5)"
@@ -104,12 +101,12 @@ class SourceTable:
 def relation_table(
     connection: Connection, relation: duckdb.DuckDBPyRelation, header: Sequence[str] = (), rows_above: int = 0
 ) -> SourceTable:
+    """`relation` has no timestamps with a zone: `zones` has made those local."""
     source, rows, numbered = fresh_name("source"), fresh_name("rows"), fresh_name("numbered")
     relation.create_view(source)
     types = [str(each) for each in relation.types]
-    # A timestamp with a zone needs an extension to print; its day is all that matters.
     columns = [
-        f"#{place + 1}{'::TIMESTAMP::DATE' if kind.startswith('TIMESTAMP') else ''} AS c{place}"
+        f"#{place + 1}{'::DATE' if kind.startswith('TIMESTAMP') else ''} AS c{place}"
         for place, kind in enumerate(types)
     ]
     connection.execute(f"CREATE VIEW {rows} AS SELECT {', '.join(columns)} FROM {source}")
@@ -135,43 +132,21 @@ def block_table(connection: Connection, block: Block, context: TableContext) -> 
     return SourceTable(connection, name, name, tuple(block.header[:width]), default_decimal=block.default_decimal)
 
 
-def streamed_table(connection: Connection, path: Path, encoding: str, separator: str, block: Block) -> SourceTable:
-    """A large CSV file, which DuckDB scans in place. `block` was found in its first rows."""
-    if encoding != "utf-8":
-        copy = scratch_folder(connection) / fresh_name("utf8")
-        with path.open(encoding=encoding, newline="") as original, copy.open("w", encoding="utf-8", newline="") as out:
-            shutil.copyfileobj(original, out)
-        path = copy
-    relation = connection.read_csv(
-        glob.escape(str(path)),
-        header=False,
-        skiprows=block.header_row,
-        sep=separator,
-        quotechar='"',
-        escapechar='"',
-        auto_detect=False,
-        compression="none",
-        columns={f"c{place}": "VARCHAR" for place in range(len(block.header))},
-        buffer_size=2**22,
-    )
-    table = relation_table(connection, relation, block.header, block.header_row)
-    return replace(table, default_decimal=block.default_decimal)
-
-
-def frame_table(connection: Connection, frame: pd.DataFrame, place: str) -> SourceTable:
+def frame_table(connection: Connection, frame: pd.DataFrame, context: TableContext) -> SourceTable:
     """A pandas frame or a query's result. A named index counts as columns, and so does that of a wide triangle."""
     if frame.empty:
-        raise bad_input(FileCode.NO_ROWS(), place)
+        raise context.bad_input(FileCode.NO_ROWS())
     labelled = any(frame.index.names) or development_columns([str(name) for name in frame.columns])[:1] == [0]
     flat = frame.reset_index(allow_duplicates=True) if labelled else frame
     header = [str(name) for name in flat.columns]
-    plain = pd.DataFrame({f"c{number}": _plain(flat.iloc[:, number]) for number in range(len(header))})
+    plain = pd.DataFrame({f"c{number}": _plain(flat.iloc[:, number], context) for number in range(len(header))})
+    note_zoned_text(header, plain.head(ZONE_SAMPLE).to_numpy(object).tolist(), context)
     return relation_table(connection, connection.from_df(plain), header)
 
 
-def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
+def _plain(column: "pd.Series[Any]", context: TableContext) -> "pd.Series[Any]":
     if isinstance(column.dtype, pd.DatetimeTZDtype):
-        return pd.Series(column.dt.tz_localize(None))
+        return local_column(column, context)
     if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_dtype(column):
         return column
     if pd.api.types.infer_dtype(column) in ("decimal", "floating", "integer", "mixed-integer-float"):

@@ -166,7 +166,7 @@ def test_quarterly_triangles_against_pandas(generated, form, tmp_path, monkeypat
     style = {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y", "encoding": "utf-16"} if "european" in form else {}
     generated.to_csv(path, index=False, **style)
     if form == "uneven":
-        path.write_text("Payments\n" + path.read_text() + "End of report\n")
+        path.write_text("Payments\n" + path.read_text() + 'End of "report"\n')
     monkeypatch.setattr(sources, "STREAM_FROM", 10**9 if form == "loaded" else 0)
     book = reserve_study.read(generated if form == "frame" else path, origin_grain="quarter")
     triangle = book.segments["All"].triangles["paid"]

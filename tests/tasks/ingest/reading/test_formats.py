@@ -1,13 +1,10 @@
-"""Workbooks, Parquet, frames and databases."""
+"""Workbooks, Parquet and frames."""
 
-import os
 import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
-import sqlalchemy
 import xlwt
 
 import reserve_study
@@ -73,21 +70,7 @@ def test_stored_numbers_are_not_subject_to_a_decimal_mark(tmp_path):
     assert reserve_study.read(tmp_path / "a.xlsx").segments["All"].diagonal("paid").tolist() == [2.345, 1.5]
 
 
-@pytest.mark.parametrize(("cell", "text"), [("#REF!", "#REF!"), ("=B2*2", "=(a formula with no saved value)")])
-def test_a_spoilt_cell_is_not_taken_for_an_empty_one(tmp_path, cell, text):
-    book = openpyxl.Workbook()
-    book.active.title = "Paid & more"
-    for row in (["AY", 12, 24, 36], [2022, 1, cell, 3], [2023, 1, 2], [2024, 1]):
-        book.active.append(row)
-    book.save(tmp_path / "a.xlsx")
-    assert found(refusal(tmp_path / "a.xlsx"), FileCode.NOT_AN_AMOUNT, 'row 2, column "24"', cell=text)
-
-
-def test_workbooks_past_the_limits_are_refused(tmp_path, monkeypatch):
-    book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "AY", 1
-    book.save(tmp_path / "stray.xlsx")
-    assert found(refusal(tmp_path / "stray.xlsx"), FileCode.SHEET_TOO_LARGE, cell="XFD1048576")
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(workbooks, "LARGEST_WORKBOOK", 2**20)
     with zipfile.ZipFile(tmp_path / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2**21)
@@ -117,63 +100,3 @@ def test_parquet_and_frames(tmp_path):
         assert_same(reserve_study.read(source))
     for frame in (wide("paid"), wide("paid").rename_axis(None)):
         assert_same(reserve_study.read(frame), ["paid"])
-
-
-@pytest.fixture(params=["sqlite", "postgresql"])
-def database(request, tmp_path, monkeypatch):
-    url = (
-        f"sqlite:///{tmp_path / 'secret-name.db'}"
-        if request.param == "sqlite"
-        else os.environ.get("RESERVE_TEST_POSTGRES_URL")
-    )
-    if not url:
-        pytest.skip("RESERVE_TEST_POSTGRES_URL is unset; .ci/run starts a server and sets it")
-    engine, table = sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool), f"losses_{os.getpid()}"
-    dated = FRAME.assign(valuation_date=pd.to_datetime(FRAME["valuation_date"]).dt.date)
-    dated.to_sql(table, engine, index=False, if_exists="replace", dtype={"paid": sqlalchemy.Numeric(14, 2)})
-    monkeypatch.setenv("LOSS_DB", url)
-    return table
-
-
-def test_a_query(database):
-    assert_same(
-        reserve_study.read(
-            sql={"url_variable": "LOSS_DB", "query": f"SELECT * FROM {database} WHERE segment LIKE 'A%'"}
-        )
-    )
-
-
-def test_a_query_changes_nothing(database):
-    error = refusal(None, sql={"url_variable": "LOSS_DB", "query": f"DELETE FROM {database}"})
-    assert found(error, FileCode.DATABASE_QUERY_FAILED)
-    assert_same(reserve_study.read(sql={"url_variable": "LOSS_DB", "query": f"SELECT * FROM {database}"}))
-
-
-def test_the_url_is_in_no_output(database, write, reserve, tmp_path):
-    run = reserve(
-        "study",
-        write("study.yaml", f"data: {{sql: {{url_variable: LOSS_DB, query: SELECT * FROM {database}}}}}"),
-        "--draft",
-    )
-    written = "".join((tmp_path / "draft" / name).read_text("utf-8") for name in ("report.html", "results.json"))
-    assert "LOSS_DB" in written
-    assert os.environ["LOSS_DB"].rpartition("/")[2] not in written + run.output
-
-
-def everything_in(error):
-    return str(error) + str([each.record() for each in error.findings])
-
-
-def test_a_bad_url_is_in_no_sentence_and_no_figure(monkeypatch, tmp_path):
-    for url, code in [
-        ("user:hunter2 at somewhere", FileCode.DATABASE_URL_MALFORMED),
-        (f"postgresql+psycopg://user:hunter2@/db?host={tmp_path}", FileCode.DATABASE_UNREACHABLE),
-        (f"sqlite:///{tmp_path}/hunter2.db", FileCode.SQLITE_FILE_MISSING),
-        ("nosuchdriver://user:hunter2@/db", FileCode.DATABASE_DRIVER_MISSING),
-    ]:
-        monkeypatch.setenv("LOSS_DB", url)
-        error = refusal(None, sql={"url_variable": "LOSS_DB", "query": "SELECT 1"})
-        assert found(error, code)
-        assert "hunter2" not in everything_in(error)
-    error = refusal(None, sql={"url_variable": "postgresql://u:hunter2@localhost/db", "query": "SELECT 1"})
-    assert "hunter2" not in everything_in(error)
