@@ -159,7 +159,7 @@ def _origin_columns(block: Block, left: list[int]) -> list[int]:
 
 def _holds_parts(header: str, texts: list[str]) -> bool:
     filled = [tidy(text) for text in texts if text.strip()]
-    named = [text for text in filled if not text.isdigit() and dates.parse_when(f"{text} 2000")]
+    named = [t for t in filled if not t.isdigit() and getattr(dates.parse_when(f"{t} 2000"), "months", 12) < 12]
     numbers = [text for text in filled if text.isdigit() or dates.is_when(text)] if period_months([header]) else []
     return len(named + numbers) * 2 > len(filled)
 
