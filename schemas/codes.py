@@ -46,4 +46,5 @@ class SettingCode(Code):
         "nest aliases in one another."
     )
     YAML_ALIAS_IN_ITSELF = "the alias *{anchor} is inside the value that it names, so it has no end. Remove it."
+    MORE_PROBLEMS_UNLISTED = "there may be more problems than those listed. Correct these, and check again."
     YAML_WITHOUT_KEYS = "it holds no keys. `reserve init` writes a study file to start from."

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from enum import Enum, auto
-from functools import partial
+from functools import lru_cache, partial
 
 from reserving_core.bayesian.meyers import meyers
 from reserving_core.calibration.method import calibrated
@@ -350,6 +350,11 @@ METHODS: dict[str, Method] = {
 }
 
 
+@lru_cache(maxsize=4096)  # The search is slow, and a misspelt default is met again in every segment.
+def _nearest_methods(name: str) -> list[str]:
+    return get_close_matches(name.lower(), METHODS, n=1, cutoff=0.5)
+
+
 @dataclass(frozen=True)
 class MethodName:
     """`NAME` or `NAME:MEASURE`.
@@ -366,7 +371,7 @@ class MethodName:
         """For a name that the table lacks, raises a `ValueError` whose argument is a `Message`."""
         name, _, measure = (part.strip() for part in text.partition(":"))
         if name not in METHODS:
-            if nearest := get_close_matches(name.lower(), METHODS, n=1, cutoff=0.5):
+            if nearest := _nearest_methods(name):
                 raise ValueError(RegistryCode.METHOD_MISSPELT(method=name, nearest=nearest[0]))
             raise ValueError(RegistryCode.UNKNOWN_METHOD(method=name, methods=list(METHODS)))
         allowed = METHODS[name].measures

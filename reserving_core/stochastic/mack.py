@@ -74,7 +74,7 @@ def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) ->
     sigma2 = _borrowed(ruled)
     factor_variance = divide(sigma2, masked_sum(ratio_weights(triangle, pattern), pattern.used, -2))
     lacking, borrowed = (needed[..., :-1] & np.isnan(each) for each in (factor_variance, ruled))
-    from_negative, strict = (pattern.used & (opening < 0)).any(axis=-1), not settings.approximate
+    from_negative, strict = np.asarray((pattern.used & (opening < 0)).any(axis=-1)), not settings.approximate
     refuse_together(
         lambda: refuse_where(lacking, MethodCode.MACK_TOO_FEW_RATIOS, calendar.steps),
         lambda: refuse_where(central.ultimate.sum(axis=-1) <= 0, MethodCode.TOTAL_ULTIMATE_NOT_POSITIVE),

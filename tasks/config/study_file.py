@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from schemas.codes import SettingCode
 from schemas.explain import KeyPath, explain, stray_keys
 from schemas.findings import Finding, InputError
 from schemas.study import Study
@@ -29,6 +31,8 @@ _WHOLE = (
 )
 """A segment replaces these keys of the defaults whole. Lists are replaced too. Other blocks merge key by key."""
 _OWN_REASONS = ("exclude", "picks", "tail")
+MOST_PROBLEMS = 500
+"""Aliases and defaults repeat a fault in every segment, and finding the nearest valid key for each is slow."""
 
 
 @dataclass(frozen=True)
@@ -74,12 +78,15 @@ def parse_study(source: YamlFile) -> StudyFile:
 
 
 def validate_settings(model: type[Settings], values: dict[str, Any], where: Callable[[KeyPath], str]) -> Settings:
-    """Raises `InputError` with every problem, each placed by `where`."""
-    problems, given = list(stray_keys(model, values)), for_validation(values)
-    try:
-        settings = model.model_validate(given)
-    except ValidationError as error:
-        problems += explain(error, model, given)
+    """Raises `InputError` with every problem, up to `MOST_PROBLEMS`, each placed by `where`."""
+    problems, given = list(islice(stray_keys(model, values), MOST_PROBLEMS)), for_validation(values)
+    if len(problems) < MOST_PROBLEMS:
+        try:
+            settings = model.model_validate(given)
+        except ValidationError as error:
+            problems += islice(explain(error, model, given), MOST_PROBLEMS - len(problems))
+    if len(problems) == MOST_PROBLEMS:
+        problems.append(((), SettingCode.MORE_PROBLEMS_UNLISTED()))
     if problems:
         raise InputError(Finding("error", message, where(path)) for path, message in problems)
     return settings

@@ -9,6 +9,7 @@ import pytest
 from schemas.codes import SettingCode
 from schemas.findings import InputError
 from tasks.config.options import assignments
+from tasks.config.study_file import parse_study
 from tasks.config.yaml_file import parse_yaml
 from tasks.editing.yaml_text import rewritten
 from tests.messages import codes, says
@@ -62,6 +63,15 @@ def test_refused_in_little_memory():
 def test_on_the_command_line(flag, pair, reserve, study_file):
     done = reserve("fit", study_file().with_name("losses.csv"), flag, pair)
     assert (done.exit_code, says(done.stderr, SettingCode.YAML_TOO_DEEP)) == (2, True)
+
+
+def test_faults_that_aliases_repeat_are_not_all_explained():
+    plan = ", ".join(f"k{n}: 1" for n in range(100))
+    text = f"defaults: &p {{{plan}}}\nsegments:\n" + "".join(f"  s{n}: *p\n" for n in range(100))
+    with pytest.raises(InputError) as caught:
+        parse_study(parse_yaml(Path("study.yaml"), text))
+    assert len(caught.value.findings) <= 501
+    assert caught.value.findings[-1].code is SettingCode.MORE_PROBLEMS_UNLISTED
 
 
 def test_a_key_that_cannot_be_one_is_bad_input():
