@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -66,7 +67,8 @@ def read_vintages(request: RetroRequest) -> dict[int, Reading]:
         raise bad_input(BacktestCode.UNKNOWN_VINTAGE(vintages=VINTAGES), "--valuation")
     with connect() as connection:
         cells = {year: database_cells(connection, year) for year in VINTAGES if request.valuation in (None, year)}
-    return {year: Reading(each, Data(file=(PLACE,)), None, "accident", False, {}, ()) for year, each in cells.items()}
+    read = partial(Reading, data=Data(file=(PLACE,)), valuation=None, origin_basis="accident", claim_level=False)
+    return {year: read(each, settled={}, findings=()) for year, each in cells.items()}
 
 
 def validate_vintages(readings: Mapping[int, Reading]) -> dict[int, Reading]:
