@@ -58,6 +58,8 @@ class MethodCode(Code):
 
     # Benchmarks
     INDUSTRY_PATTERN_NOT_READ = "the industry pattern for {line:words} has not been read"
+    LINKED_PATTERN_NOT_READ = "its benchmark is the pattern of the {kind} {name}, which only a whole study can give"
+    POOL_ON_OTHER_GRIDS = "its members' origins or ages do not line up, so their triangles cannot be added"
     CREDIBILITY_STARTS_LATE = "the benchmark's credibility must start from the first age, {age} months"
     BENCHMARK_COVERS_NO_STEP = "the {measure:words} benchmark covers no step of the ages {first} to {last} months"
     BENCHMARK_LACKS_STEPS = "the benchmark does not reach {at:months}, where the triangle's own factors stand alone"

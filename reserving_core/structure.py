@@ -125,6 +125,11 @@ class Structure:
         names = {part.basis or "net": name for name, part in own if part.component == component}
         return {names[each]: sign for each, sign in (basis_signs(basis, list(names)) or {}).items()}
 
+    def part_on(self, segment: str, component: str, basis: Basis | None) -> str | None:
+        """The one part, if any, that holds a component on a basis. One that is not ceded has its gross for its net."""
+        signs = self.component_signs(segment, component, basis or "net")
+        return next(iter(signs)) if len(signs) == 1 else None
+
     def signs(self, segment: str, basis: Basis) -> dict[str, int]:
         """The parts, by name, that add up to a segment on a basis, each with its sign."""
         return {

@@ -8,9 +8,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from reserving_core.development.factors import Development
 from reserving_core.refusal import check_settings
-from reserving_core.registry.assumptions import Assumptions
-from reserving_core.registry.table import MethodName
+from reserving_core.registry.assumptions import GIVEN_RATIOS, Assumptions, Developed
+from reserving_core.registry.table import MethodName, are_ratios
 from reserving_core.selection.allocation import Allocation
 from reserving_core.selection.ultimates import Override
 from reserving_core.selection.weights import Weighting
@@ -18,7 +19,7 @@ from reserving_core.stochastic.aggregation import Aggregation
 from reserving_core.stochastic.centring import Centring
 from reserving_core.stochastic.simulation import MOST_DRAWS, Simulation
 from reserving_core.stochastic.systematic import Systematic
-from reserving_core.structure import Basis, Structure
+from reserving_core.structure import Basis, Part, Structure
 from reserving_core.triangle import COUNT_MEASURES
 from reserving_core.valuation.credit_security import CreditSecurity
 from reserving_core.valuation.margins import Value
@@ -119,9 +120,42 @@ class Plan(Assumptions):
         )
 
 
+def _with_own_ratios(plan: Plan, own: list[Plan], levels: list[Plan]) -> Plan:
+    """With no ratio but those of the plans that are its `own`.
+
+    A part that lists only ratio methods does not inherit weights that were chosen among other methods.
+    """
+    for key, amount in GIVEN_RATIOS.items():
+        given = (block for each in own if getattr(block := getattr(each, key), amount) is not None)
+        plan = replace(plan, **{key: next(given, replace(getattr(plan, key), **{amount: None}))})
+    weighted = any(are_ratios([name]) for weighting in plan.weights for name in weighting.methods)
+    inherited = any(each.weights == plan.weights and each.methods != plan.methods for each in levels)
+    return replace(plan, weights=()) if are_ratios(plan.methods) and inherited and not weighted else plan
+
+
 @dataclass(frozen=True)
-class Group:
-    """Segments that are subtotalled. A member may be another group."""
+class PoolPlan:
+    """The selections on a group's pooled triangles. Each of `components` and `bases` has them merged into it."""
+
+    development: Mapping[Developed, Development] = field(default_factory=dict)
+    components: Mapping[str, "PoolPlan"] = field(default_factory=dict)
+    bases: Mapping[Basis, "PoolPlan"] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        carried = any(rule.tail.method == "carried" for rule in self.development.values())
+        check_settings(
+            (not carried, "development: a group has no carried reserve to give its tail. Give a factor or a curve")
+        )
+
+    def development_for(self, part: Part) -> Mapping[Developed, Development]:
+        basis, component = part.basis or "net", self.components.get(part.component)
+        levels = (component and component.bases.get(basis), component, self.bases.get(basis), self)
+        return next(each for each in levels if each).development
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group(PoolPlan):
+    """Segments that are subtotalled, and whose pooled pattern any segment may borrow. A member may be another group."""
 
     members: Names
     title: str = ""
@@ -202,7 +236,7 @@ class Study(Model):
         # A bootstrap of recoveries, taken off that of the losses, could only narrow the range.
         held = structure.components[part.component].recovery and plan.distribution == whole.distribution
         return replace(
-            plan,
+            _with_own_ratios(plan, own, [each for each, _ in levels if each]),
             title=whole.title,
             a_priori=ratio or replace(plan.a_priori, loss_ratio=None),
             relative=relative or replace(plan.relative, unpaid=None),

@@ -22,6 +22,7 @@ class Benchmark:
 
     `credibility` is the weight of the triangle's own factors: one number, or each from an age on. With
     `half_credible_at`, it is V / (V + that amount), where V is the sum of the opening amounts in the average.
+    A study fills in the selected pattern of a `segment` or a `group`, which with neither setting is taken whole.
     """
 
     factors: Mapping[int, float] | None = None
@@ -31,31 +32,56 @@ class Benchmark:
     half_credible_at: float | None = None
     source: str = ""
     reason: str = ""
+    segment: str | None = None
+    group: str | None = None
 
     def __post_init__(self) -> None:
-        forms, given = (self.factors, self.to_ultimate, self.industry), self.factors or self.to_ultimate or {}
+        forms = (self.factors, self.to_ultimate, self.industry, self.segment, self.group)
+        given = self.factors or self.to_ultimate or {}
         weights = self.credibility.values() if isinstance(self.credibility, Mapping) else values_of(self.credibility)
         check_settings(
-            (sum(map(bool, forms)) == 1, "a benchmark takes exactly one of factors, to_ultimate and industry"),
+            (
+                sum(map(bool, forms)) == 1,
+                "a benchmark takes exactly one of factors, to_ultimate, industry, segment and group",
+            ),
             (
                 all(age > 0 and each > 0 for age, each in given.items()),
                 "a benchmark's ages and factors must be above 0",
             ),
             (
-                bool(weights) != (self.half_credible_at is not None),
+                bool(weights) != (self.half_credible_at is not None) or self.is_taken_whole,
                 "a benchmark takes exactly one of credibility and half_credible_at",
             ),
             (all(0 <= weight <= 1 for weight in weights), "credibility must be from 0 to 1"),
             (self.half_credible_at is None or self.half_credible_at > 0, "half_credible_at must be above 0"),
         )
 
+    @property
+    def link(self) -> tuple[str, str] | None:
+        """The kind and the name of what it takes from elsewhere in the book."""
+        return next(((kind, name) for kind, name in (("segment", self.segment), ("group", self.group)) if name), None)
+
+    @property
+    def is_taken_whole(self) -> bool:
+        return bool(self.link) and self.credibility is None and self.half_credible_at is None
+
     def cumulative(self, ages: Array) -> Array:
         """Factors to ultimate, NaN outside the ages given. Between them, the share emerged is a straight line."""
+        if self.link:
+            raise NotApplicable(MethodCode.LINKED_PATTERN_NOT_READ(kind=self.link[0], name=self.link[1]))
         if not (given := self.factors or self.to_ultimate):
             raise NotApplicable(MethodCode.INDUSTRY_PATTERN_NOT_READ(line=self.industry))
         named, values = np.array(sorted(given.items()), dtype=np.float64).T
         to_ultimate = product_to_end(values) if self.factors else values
         return np.asarray(1 / np.interp(ages, named, 1 / to_ultimate, left=np.nan, right=np.nan))
+
+
+@dataclass(frozen=True)
+class BorrowedBenchmark(Benchmark):
+    """A link, filled in. `lender` names the part or the pool, and `pooled` has a pool's own selections."""
+
+    lender: str = ""
+    pooled: Development | None = None
 
 
 @dataclass(frozen=True, eq=False)

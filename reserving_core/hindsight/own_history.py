@@ -13,6 +13,7 @@ from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
+from reserving_core.methods.ratio_codes import RatioCode
 from reserving_core.refusal import NotApplicable, Refusal
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate
@@ -102,6 +103,9 @@ def own_history(
             continue
         rules, estimates = assumptions_then(assumptions, patterns, now, then), dict[str, float | Refusal]()
         for method in methods:
+            if MethodName.parse(method).method.ratio_to:
+                estimates[method] = Refusal.of(RatioCode.NO_EARLIER_SELECTION())
+                continue
             try:
                 fit = estimate(method, known, rules, simulation)
             except NotApplicable as error:

@@ -12,6 +12,7 @@ from reserving_core.development.pattern import Pattern
 from reserving_core.development.tails import Tail
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
+from reserving_core.methods.ratios import RatioFit
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.codes import RegistryCode
@@ -52,43 +53,60 @@ def inflation_change(payout: Array, rate: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    """Each method gives the change in the selected ultimate, or raises `NotApplicable`."""
+    """Each method gives the change in the selected ultimate, or raises `NotApplicable`.
+
+    A ratio method keeps its ratios, and moves with the selection of its base. `bases` has theirs, by name.
+    """
 
     experience: Experience
     assumptions: Assumptions
     estimates: Mapping[str, Estimate]
     selection: Selection
     simulation: Simulation
-    _unshocked: dict[str, float] = field(default_factory=dict, init=False, repr=False)
+    bases: Mapping[str, "Sensitivity"] = field(default_factory=dict)
+    _unshocked: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def _counted(self) -> dict[str, Array]:
+        """What each method's ultimate counts for."""
+        counted = self.selection.share * ~self.selection.overridden
+        return {name: weight * counted for name, weight in self.selection.weights.items() if (weight * counted).any()}
 
     @property
     def _weights(self) -> dict[str, Array]:
-        """What each method's ultimate counts for. A model that takes no pattern is not fitted again."""
-        counted = self.selection.share * ~self.selection.overridden
-        return {
-            name: weight * counted
-            for name, weight in self.selection.weights.items()
-            if (weight * counted).any() and not method_row(name).stops_at_last_age
-        }
+        """Of the methods that are fitted again: not a ratio, nor a model that takes no pattern."""
+        rows = {name: method_row(name) for name in self._counted}
+        return {name: self._counted[name] for name, row in rows.items() if not (row.stops_at_last_age or row.ratio_to)}
+
+    def _with_bases(self, own: Callable[["Sensitivity"], Array]) -> Array:
+        """By origin: the change in its own methods, and each ratio times the change in its base."""
+        change = own(self)
+        for name, weight in self._counted.items():
+            if isinstance(fit := self.estimates[name].detail, RatioFit):
+                if fit.base not in self.bases:
+                    raise NotApplicable(RegistryCode.BASE_NOT_SHOCKED(base=fit.title))
+                ratio = next(each.values for each in self.estimates[name].workings if each.key == "ratio")
+                change = change + weight * ratio * self.bases[fit.base]._with_bases(own) / self.selection.share
+        return change
 
     @property
     def _patterns(self) -> dict[str, Pattern]:
         found = [each.pattern for each in self.estimates.values() if each.pattern]
         return {each.measure: each for each in found if each.measure in LOSS_MEASURES}
 
-    def _change(self, kind: str, changed: Callable[[float], Assumptions], shock: float) -> float:
+    def _change(self, kind: str, changed: Callable[[float], Assumptions], shock: float) -> Array:
         """Against the same assumptions with no shock, so that writing them out moves nothing by itself."""
 
-        def total(size: float) -> float:
+        def total(size: float) -> Array:
             try:
                 assumptions = changed(size)
             except ValueError as fault:
                 raise NotApplicable(RegistryCode.SHOCK_OUT_OF_BOUNDS(rule=str(fault))) from None
             fits = {name: estimate(name, self.experience, assumptions, self.simulation) for name in self._weights}
-            return sum(float(weight @ fits[name].ultimate) for name, weight in self._weights.items())
+            return np.sum([weight * fits[name].ultimate for name, weight in self._weights.items()], axis=0)
 
         if not self._weights:
-            return 0.0
+            return np.zeros_like(self.selection.ultimate)
         shocked = total(shock)
         if kind not in self._unshocked:
             self._unshocked[kind] = total(0.0)
@@ -103,18 +121,27 @@ class Sensitivity:
             rules[measure] = replace(pattern.settings, picks=picks, tail=last)
         return replace(self.assumptions, development=rules)
 
-    def to_tail(self, shock: float) -> float:
+    def _to_tail(self, shock: float) -> Array:
         return self._change("development", lambda size: self._developed(0.0, size), shock)
+
+    def _to_factors(self, shock: float) -> Array:
+        return self._change("development", lambda size: self._developed(size, 0.0), shock)
+
+    def to_tail(self, shock: float) -> float:
+        return float(self._with_bases(lambda each: each._to_tail(shock)).sum())
 
     def to_factors(self, shock: float) -> float:
         """The tail is held, even where it is a curve through those factors."""
-        return self._change("development", lambda size: self._developed(size, 0.0), shock)
+        return float(self._with_bases(lambda each: each._to_factors(shock)).sum())
 
     def to_a_priori(self, shock: float) -> float:
         """Of the methods that are given a ratio. Cape Cod makes its own, and does not move."""
+        return float(self._with_bases(lambda each: each._to_a_priori(shock)).sum())
+
+    def _to_a_priori(self, shock: float) -> Array:
         on_a_priori = [name for name in self._weights if method_row(name).loss_ratio is LossRatioSource.A_PRIORI]
         if not on_a_priori:
-            return 0.0
+            return np.zeros_like(self.selection.ultimate)
         ratios = next(each.values for each in self.estimates[on_a_priori[0]].workings if each.key == "loss_ratio")
         given = dict(zip(self.experience.calendar.origins, ratios.tolist(), strict=True))
 

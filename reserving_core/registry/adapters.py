@@ -1,6 +1,6 @@
 """What the rows of the table hand to the methods that need more than a triangle and a pattern."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from reserving_core.arrays import Array
@@ -10,8 +10,11 @@ from reserving_core.methods.additive import additive
 from reserving_core.methods.case_outstanding import case_outstanding
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.methods.frequency_severity import disposal_rate, frequency_severity
+from reserving_core.methods.ratio_codes import RatioCode
+from reserving_core.methods.ratios import BaseKind, RatioBase, developed_ratio, selected_ratio
 from reserving_core.methods.relative import RatioBasis, relative_unpaid
-from reserving_core.registry.assumptions import MethodInputs
+from reserving_core.refusal import NotApplicable, Refusal
+from reserving_core.registry.assumptions import Assumptions, MethodInputs
 from reserving_core.regression.clark import clark
 from reserving_core.regression.linear import barnett_zehnwirth, glm
 
@@ -70,6 +73,39 @@ def fit_limited(treatment: Treatment, given: MethodInputs) -> Estimate:
     actual = given.actual or given.experience
     limited, settings = actual.triangle(given.measure), given.assumptions.large_claims
     return limited_losses(treatment, limited, given.pattern, actual.occurrences, settings)
+
+
+def selected_ratio_kind(settings: Assumptions, possible: Collection[BaseKind]) -> BaseKind:
+    return settings.selected_ratio.to or ("first_basis" if "first_basis" in possible else "loss")
+
+
+def _base(given: MethodInputs, kind: BaseKind) -> RatioBase:
+    base = given.ratio_bases.get(kind, Refusal.of(RatioCode.NO_RATIO_BASE()))
+    if isinstance(base, Refusal):
+        raise NotApplicable(base)
+    return base
+
+
+def fit_developed_ratio(key: str, given: MethodInputs) -> Estimate:
+    base = _base(given, "loss")
+    return developed_ratio(given.triangle, base, getattr(given.assumptions, key))
+
+
+def fit_selected_ratio(given: MethodInputs) -> Estimate:
+    base = _base(given, selected_ratio_kind(given.assumptions, given.ratio_bases))
+    return selected_ratio(given.experience, base, given.assumptions.selected_ratio)
+
+
+def picks_beyond_base(given: MethodInputs) -> Sequence[str]:
+    """A ratio follows the picks that it shares with its base, through the base's selection."""
+    rules = [base.development for base in given.ratio_bases.values() if isinstance(base, RatioBase)]
+    return [
+        measure
+        for measure in ("paid", "reported")
+        if not any(
+            measure in each and each[measure].picks == given.assumptions.development_of(measure).picks for each in rules
+        )
+    ]
 
 
 def fit_relative(given: MethodInputs, basis: Mapping[RatioBasis, float] | None = None) -> Estimate:

@@ -25,6 +25,7 @@ from reserving_core.methods.cape_cod import CapeCod, trend_to_latest
 from reserving_core.methods.case_outstanding import CaseOutstanding
 from reserving_core.methods.expected import Benktander, BornhuetterFerguson, Expectation
 from reserving_core.methods.frequency_severity import DisposalRate, FrequencySeverity
+from reserving_core.methods.ratios import RatioBases, RatioDifferences, RatioFactors, SelectedRatio
 from reserving_core.methods.relative import Relative
 from reserving_core.refusal import check_settings
 from reserving_core.regression.clark import Clark
@@ -36,6 +37,8 @@ from reserving_core.stochastic.simulation import Simulation
 from reserving_core.triangle import LOSS_MEASURES, Triangle
 
 Developed = Literal["paid", "reported", "incurred", "reported_count", "closed_count"]
+GIVEN_RATIOS = {"selected_ratio": "ratio", "ratio_factors": "ultimate_ratio", "ratio_differences": "ultimate_ratio"}
+"""The settings, by block, that give one part's ratio to another. They cannot be right for a third."""
 SETTING_TITLES = {
     "bf": "Bornhuetter-Ferguson",
     "cape_cod": "Cape Cod",
@@ -79,6 +82,9 @@ class Assumptions:
     meyers: Meyers = Meyers()
     calibrated: Calibrated = Calibrated()
     line: Line | None = None
+    ratio_factors: RatioFactors = RatioFactors()
+    ratio_differences: RatioDifferences = RatioDifferences()
+    selected_ratio: SelectedRatio = SelectedRatio()
 
     def __post_init__(self) -> None:
         check_settings((all(factor > 0 for factor in values_of(self.on_level)), "on_level factors must be above 0"))
@@ -137,6 +143,7 @@ class MethodInputs:
     simulation: Simulation
     actual: Experience | None = None
     """The data as read, where `experience` may have a restated history."""
+    ratio_bases: RatioBases = field(default_factory=dict)
 
     @property
     def triangle(self) -> Triangle:

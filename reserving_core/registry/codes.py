@@ -31,4 +31,5 @@ class RegistryCode(Code):
     NO_WEIGHTED_ESTIMATE = "no weighted method gives an estimate for {at}"
     OVERRIDE_NEEDS_PREMIUM = "a loss ratio needs a positive premium for {origin}"
     RANGE_EXCLUDES_ESTIMATE = "the range {low:,.2f} to {high:,.2f} does not hold the estimate, {unpaid:,.2f}"
+    BASE_NOT_SHOCKED = "it is a ratio to {base}, whose assumptions were not moved with it"
     SHOCK_OUT_OF_BOUNDS = "the changed assumption is out of bounds ({rule})"

@@ -11,6 +11,7 @@ from reserving_core.arrays import Indices
 from reserving_core.estimate import Estimate, take
 from reserving_core.experience import Experience
 from reserving_core.messages import format_list
+from reserving_core.methods.ratios import RatioBases
 from reserving_core.refusal import Caution, NotApplicable, Refusal
 from reserving_core.registry.assumptions import Assumptions, MethodInputs
 from reserving_core.registry.codes import RegistryCode
@@ -24,17 +25,21 @@ def estimate(
     experience: Experience,
     assumptions: Assumptions | None = None,
     simulation: Simulation = Simulation(),
+    ratio_bases: RatioBases | None = None,
 ) -> Estimate:
     """The method's estimate for every segment, or `NotApplicable`.
 
-    The history is restated before the fit, and the inflation in what is unpaid is changed after it.
+    The history is restated before the fit, and the inflation in what is unpaid is changed after it. A ratio takes
+    neither adjustment, since the selection of its base has both already.
     """
     name = MethodName.parse(str(method)).on(experience.triangles)
     settings = (assumptions or Assumptions()).with_trend()
+    if name.method.ratio_to:
+        given = MethodInputs(experience, name.measure or "paid", settings, simulation, ratio_bases=ratio_bases or {})
+        return _fitted(name, given)
     restated = restate(experience, settings.berquist_sherman, settings.development_of("reported_count"))
     given = MethodInputs(restated.experience, name.measure or "paid", settings, simulation, actual=experience)
-    fit = name.method.fit(given)
-    fit = replace(fit, cautions=(*fit.cautions, *_ignored_picks(name, given)))
+    fit = _fitted(name, given)
     if restated.measures:
         note = f"Berquist-Sherman has restated the history of {format_list([in_words(m) for m in restated.measures])}."
         smoothed = fit.total_standard_error is not None and not {fit.measure, *fit.reads}.isdisjoint(restated.measures)
@@ -45,6 +50,11 @@ def estimate(
     if "paid" not in given.experience.triangles:
         raise NotApplicable(RegistryCode.INFLATION_NEEDS_PAID())
     return inflate(fit, given.experience.triangle("paid").latest, given.pattern_of("paid"), settings.inflation)
+
+
+def _fitted(name: MethodName, given: MethodInputs) -> Estimate:
+    fit = name.method.fit(given)
+    return replace(fit, cautions=(*fit.cautions, *_ignored_picks(name, given)))
 
 
 def _ignored_picks(name: MethodName, given: MethodInputs) -> Iterator[Caution]:

@@ -14,6 +14,7 @@ from reserving_core.joint.venter import venter
 from reserving_core.methods.cape_cod import cape_cod
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.methods.expected import benktander, bornhuetter_ferguson, expected_loss_ratio
+from reserving_core.methods.ratios import BaseKind
 from reserving_core.methods.relative import RatioBasis
 from reserving_core.registry import adapters
 from reserving_core.registry.assumptions import Assumptions, MethodInputs
@@ -41,6 +42,7 @@ class FormulaFamily(Enum):
     DEVELOPMENT = auto()
     EXPECTED_LOSSES = auto()
     BORNHUETTER_FERGUSON = auto()  # Expected losses, but its settings may put the chain ladder's ratio in their place.
+    RATIO_TO_BASE = auto()
 
 
 class DefaultWeight(Enum):
@@ -65,6 +67,7 @@ class Method:
     - If it is `learned`, its weights and range are from hindsight. Of the selected patterns and ratios, it takes only
       the tail of `tail_from`.
     - `ignores_picks` gives the measures whose picked factors an actuary might expect it to follow, though it does not.
+    - With `ratio_to`, it is a ratio to another part's selection. That chooses among the kinds of base that a part has.
     """
 
     title: str
@@ -83,6 +86,10 @@ class Method:
     learned: bool = False
     tail_from: str | None = None
     ignores_picks: Callable[[MethodInputs], Sequence[str]] = lambda _: ()
+    ratio_to: Callable[[Assumptions, Collection[BaseKind]], BaseKind] | None = None
+
+    def base_kind(self, settings: Assumptions, possible: Collection[BaseKind]) -> BaseKind | None:
+        return self.ratio_to(settings, possible) if self.ratio_to else None
 
 
 def _own_measure(given: MethodInputs) -> Sequence[str]:
@@ -109,6 +116,23 @@ _clark = partial(
     _stochastic, settings="clark", ends_at=lambda settings: settings.clark.to_age, ignores_picks=_own_measure
 )
 _limited = partial(Method, needs="claim data with a limit", measures=JOINT_MEASURES)
+
+
+_ratio = partial(Method, formulas=FormulaFamily.RATIO_TO_BASE, ignores_picks=adapters.picks_beyond_base)
+
+
+def _developed_ratio(steps: str) -> dict[str, Method]:
+    key = f"ratio_{steps}"
+    row = _ratio(
+        f"Ratio to loss, by {steps}",
+        partial(adapters.fit_developed_ratio, key),
+        f"A component's ratio to loss, developed by {steps}, times the selected ultimate loss (Friedland, 2010).",
+        "a component, in a study with its loss",
+        JOINT_MEASURES,
+        settings=key,
+        ratio_to=lambda *_: "loss",
+    )
+    return {key: row}
 
 
 def _relative(number: int, ratios: str, basis: Mapping[RatioBasis, float]) -> Method:
@@ -221,6 +245,17 @@ METHODS: dict[str, Method] = {
         measures=(),
         settings="disposal_rate",
         ignores_picks=lambda _: ("paid", "closed_count"),
+    ),
+    **_developed_ratio("factors"),
+    **_developed_ratio("differences"),
+    "selected_ratio": _ratio(
+        "Selected ratio",
+        adapters.fit_selected_ratio,
+        "A ratio by origin, times the selected ultimate on the first basis, or times the selected ultimate loss.",
+        "a second basis or a component, in a study",
+        measures=(),
+        settings="selected_ratio",
+        ratio_to=adapters.selected_ratio_kind,
     ),
     "clark": _clark(
         "Clark LDF",
@@ -399,6 +434,11 @@ def method_row(name: str) -> Method:
 
 def method_title(name: str) -> str:
     return MethodName.parse(name).title
+
+
+def are_ratios(names: Collection[str]) -> bool:
+    """Whether there are some, and each is a ratio to another part's selection."""
+    return bool(names) and all(method_row(name).ratio_to for name in names)
 
 
 def is_learned(name: str) -> bool:

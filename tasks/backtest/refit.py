@@ -14,7 +14,7 @@ from schemas.findings import Finding, InputError
 from schemas.study import Study
 from tasks.backtest.codes import BacktestCode
 from tasks.ingest.book import Book
-from tasks.study.industry import with_industry
+from tasks.study.lenders import Lenders
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class StudyRefit:
 
 def _segment_cases(study: Study, book: Book, name: str) -> list[Cases | Refusal]:
     experience = book.segments[name]
-    plan = with_industry(study.plan_of(name, book.structure), experience.calendar)
+    plan = Lenders(study, book).assumptions(name)
     try:
         pattern = MethodInputs(experience, "reported", plan, study.simulation).pattern
         return list(own_cases(experience, pattern, line_of(name, plan.line)))

@@ -23,7 +23,8 @@ FEWEST = 15
 
 def every_method() -> list[str]:
     """Each method on paid and on reported, where it takes a measure, and the carried reserves."""
-    named = {name: [each for each in method.measures if each in LOSS_MEASURES[:2]] for name, method in METHODS.items()}
+    alone = {name: method for name, method in METHODS.items() if not method.ratio_to}
+    named = {name: [each for each in method.measures if each in LOSS_MEASURES[:2]] for name, method in alone.items()}
     return [*(f"{name}:{each}".rstrip(":") for name, measures in named.items() for each in measures or [""]), CARRIED]
 
 

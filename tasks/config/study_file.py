@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from reserving_core.registry.assumptions import GIVEN_RATIOS
 from reserving_core.structure import Part
 from schemas.explain import KeyPath, explain, stray_keys
 from schemas.findings import Finding, InputError
@@ -28,10 +29,13 @@ _WHOLE = (
     "changes",
     "future",
     "weights",
+    "ratio",
+    "ultimate_ratio",
+    "picks",
 )
 """A segment replaces these keys of the defaults whole. Lists are replaced too. Other blocks merge key by key."""
 _PARTS = ("components", "bases")
-_AMOUNTS = {"a_priori": "loss_ratio", "relative": "unpaid"}
+_AMOUNTS = {"a_priori": "loss_ratio", "relative": "unpaid", **GIVEN_RATIOS}
 _OWN_REASONS = ("exclude", "picks", "tail")
 
 
@@ -79,9 +83,7 @@ def parse_study(source: YamlFile) -> StudyFile:
     if isinstance(segments := values.get("segments"), dict):
         values["segments"] = {name: _with_parts(merge(defaults, expand(plan))) for name, plan in segments.items()}
     if isinstance(groups := values.get("groups"), dict):
-        values["groups"] = {
-            name: each if isinstance(each, dict) else {"members": each} for name, each in groups.items()
-        }
+        values["groups"] = {name: _expand_group(each) for name, each in groups.items()}
     if isinstance(close := values.get("close"), dict) and isinstance(plans := close.get("segments"), dict):
         merged = {name: merge(close.get("defaults") or {}, plan or {}) for name, plan in plans.items()}
         values["close"] = close | {"segments": merged}
@@ -107,6 +109,8 @@ def expand(plan: Any) -> Any:
     full = dict(plan)
     if isinstance(plan.get("a_priori"), int | float | str):
         full["a_priori"] = {"loss_ratio": plan["a_priori"]}
+    if isinstance(plan.get("selected_ratio"), int | float | str):
+        full["selected_ratio"] = {"ratio": plan["selected_ratio"]}
     if isinstance(plan.get("allocation"), str):
         full["allocation"] = {"weights": {plan["allocation"]: 1}}
     for key in (key for key in _PARTS if isinstance(plan.get(key), dict)):
@@ -138,6 +142,12 @@ def _with_parts(plan: Any) -> Any:
             both = {key: merge(each, own_bases.get(key, {})) for key, each in both.items()}
             components[name]["bases"] = (components[name].get("bases") or {}) | both
     return plan | {key: each for key, each in (("bases", bases), ("components", components)) if each}
+
+
+def _expand_group(group: Any) -> Any:
+    if not isinstance(group, dict):
+        return {"members": group}
+    return group | _with_parts(expand({key: group[key] for key in ("development", *_PARTS) if key in group}))
 
 
 def _is_plans(node: Any) -> bool:

@@ -14,6 +14,7 @@ from reserving_core.triangle import in_words
 from schemas.findings import bad_input
 from tasks.ingest.duck import connect
 from tasks.ingest.reading.cas import CREDIT
+from tasks.study.borrowing_codes import BorrowingCode
 from tasks.study.codes import StudyCode
 
 Settings = TypeVar("Settings", bound=Assumptions)
@@ -33,7 +34,15 @@ GROUP BY ALL ORDER BY ALL
 
 
 def with_industry(settings: Settings, calendar: Calendar) -> Settings:
-    """The settings, with each benchmark that names an `industry` line filled in at the calendar's valuation."""
+    """The settings, with each benchmark that names an `industry` line filled in at the calendar's valuation.
+
+    One that names a segment or a group is refused: only `Lenders`, which has the whole study, can fill that in.
+    """
+    for measure, each in settings.benchmark.items():
+        if each.link:
+            raise bad_input(
+                BorrowingCode.LINK_NEEDS_STUDY(kind=each.link[0], name=each.link[1]), f"benchmark.{measure}"
+            )
     if not any(each.industry for each in settings.benchmark.values()):
         return settings
     read = {measure: _filled(each, measure, calendar) for measure, each in settings.benchmark.items()}

@@ -1,9 +1,10 @@
 """Every choice in a segment's plan, with the actuary's reason."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any
 
+from reserving_core.adjustments.benchmark import BorrowedBenchmark
 from reserving_core.development.factors import Development
 from reserving_core.messages import Message
 from reserving_core.registry.assumptions import SETTING_TITLES, Assumptions
@@ -96,7 +97,9 @@ def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -
     for measure, each in plan.benchmark.items():
         if measure in measures:
             source = f"Industry {in_words(each.industry)}" if each.industry else each.source or "A given pattern"
-            weight = f"{each.credibility:.0%}" if isinstance(each.credibility, float | int) else "by age"
+            source = f"The selected pattern of the {' '.join(each.link)}" if each.link else source
+            given = 0.0 if each.is_taken_whole else each.credibility
+            weight = f"{given:.0%}" if isinstance(given, float | int) else "by age"
             choice = f"{source.rstrip('.')}; credibility of the segment's own factors {weight}"
             yield Judgment(f"{in_words(measure).capitalize()} benchmark", choice, each.reason, needs_reason=False)
     if plan.on_level != 1:
@@ -115,11 +118,20 @@ def _selections(plan: Plan) -> Iterator[Judgment]:
         )
 
 
+def _pooled(assumptions: Assumptions) -> Iterator[Judgment]:
+    """The selections of the groups whose patterns a segment takes."""
+    for measure, each in assumptions.benchmark.items():
+        if isinstance(each, BorrowedBenchmark) and each.pooled:
+            for judgment in _development(measure, each.pooled):
+                yield replace(judgment, subject=f"{judgment.subject} of the group {each.lender}")
+
+
 def missing_reasons(segments: Sequence[SegmentResult]) -> Message | None:
     """What `reserve init` wrote is no reason, unless the segment has no losses to develop."""
     lacking, hint = [], None
     for segment in segments:
-        for each in list_judgments(segment.plan, list(segment.experience.triangles), list(segment.fits)):
+        own = list_judgments(segment.plan, list(segment.experience.triangles), list(segment.fits))
+        for each in (*own, *_pooled(segment.assumptions)):
             if each.needs_reason and not each.reason:
                 lacking.append(StudyCode.JUDGMENT_WITHOUT_REASON(segment=segment.title, subject=each.subject))
                 hint = StudyCode.TAIL_REASON_GOES_INSIDE() if each.is_tail else hint

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
-from reserving_core.registry.table import METHODS, MethodName
+from reserving_core.registry.table import METHODS, MethodName, are_ratios
+from reserving_core.selection.weights import Weighting, named_origins
 from reserving_core.triangle import LOSS_MEASURES
 from schemas.study import NO_METHOD, Plan
 
@@ -23,6 +24,20 @@ def default_methods(experience: Experience) -> list[str]:
 
 def qualified_name(name: str, experience: Experience) -> str:
     return str(MethodName.parse(name).on(experience.triangles))
+
+
+def named_methods(plan: Plan) -> list[str]:
+    return [*plan.methods, *(name for weighting in plan.weights for name in weighting.methods)]
+
+
+def weightings(plan: Plan, experience: Experience) -> tuple[Weighting, ...]:
+    """Where only ratios are listed, they share the origins with no weights, whatever method is weighted elsewhere."""
+    if not are_ratios(plan.methods) or are_ratios(named_methods(plan)):
+        return plan.weights
+    calendar, names = experience.calendar, {qualified_name(name, experience) for name in plan.methods}
+    named = zip(calendar.origins, named_origins(plan.weights, calendar), strict=True)
+    rest = tuple(origin for origin, is_named in named if not is_named)
+    return (*plan.weights, Weighting(dict.fromkeys(sorted(names), 1 / len(names)), rest))
 
 
 def candidate_methods(plan: Plan, experience: Experience) -> list[str]:

@@ -17,6 +17,7 @@ from schemas.findings import FindingLog
 from schemas.study import Plan
 from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
+from tasks.study.borrowing_checks import check_borrowing
 from tasks.study.codes import StudyCode
 
 LARGEST_LIKELY_RATE = 0.5
@@ -45,6 +46,7 @@ def check_references(file: StudyFile, book: Book, log: FindingLog) -> None:
             hint = StudyCode.SEGMENTS_IN_DATA(segments=names)
             log.error(StudyCode.UNKNOWN_SEGMENT(segment=member, hint=hint), where_group)
     _check_parts(file, structure, log)
+    check_borrowing(file, book, log)
 
 
 def _check_parts(file: StudyFile, structure: Structure, log: FindingLog) -> None:

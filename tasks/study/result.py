@@ -15,6 +15,7 @@ from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
 from reserving_core.hindsight.own_history import HindsightReserves
+from reserving_core.methods.ratios import RatioBases
 from reserving_core.refusal import Refusal
 from reserving_core.selection.ultimates import Selection
 from reserving_core.structure import Basis, Part
@@ -78,6 +79,7 @@ class SegmentResult(Tabular):
     outcomes: Simulated | Refusal
     one_year: OneYearView | Refusal | None
     history: tuple[HindsightReserves, ...] = ()
+    ratio_bases: RatioBases = field(default_factory=dict)
 
     @property
     def is_empty(self) -> bool:

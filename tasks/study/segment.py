@@ -1,7 +1,7 @@
 """One segment's analysis: a pure function of its data and its settings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
 from reserving_core.hindsight.own_history import own_history
+from reserving_core.methods.ratios import BaseKind, RatioBases
 from reserving_core.refusal import NotApplicable, Refusal
 from reserving_core.registry.fitting import estimate
 from reserving_core.selection.ultimates import select
@@ -19,7 +20,7 @@ from reserving_core.valuation.re_reserving import re_reserve
 from schemas.study import Outcomes, Plan
 from tasks.document.formats import readable
 from tasks.study.codes import StudyCode
-from tasks.study.planned_methods import ONE_YEAR_METHOD, indications, planned_methods, qualified_name
+from tasks.study.planned_methods import ONE_YEAR_METHOD, indications, planned_methods, qualified_name, weightings
 from tasks.study.result import OneYearView, SegmentResult
 
 
@@ -28,7 +29,8 @@ class SegmentInputs:
     """Everything that a segment's result depends on.
 
     `plan` is as the study file gives it. `assumptions` is that plan with whatever it borrows, such as an industry
-    pattern, filled in. `base` is the measure that the book's reserves are net of.
+    pattern, filled in. `base` is the measure that the book's reserves are net of. `base_names` are the parts to
+    which its methods are a ratio, and `ratio_bases` has their selections once they are made.
     """
 
     name: str
@@ -41,6 +43,8 @@ class SegmentInputs:
     hindsight_years: int = 0
     part: Part | None = None
     title: str = ""
+    base_names: Mapping[BaseKind, str] = field(default_factory=dict)
+    ratio_bases: RatioBases = field(default_factory=dict)
 
     def for_selection(self) -> "SegmentInputs":
         """The same selection, without the work that cannot move it: ranges, diagnostics and hindsight."""
@@ -59,7 +63,7 @@ def analyse_segment(given: SegmentInputs) -> SegmentResult | Refusal:
     refusals = {name: fit for name, fit in fits.items() if isinstance(fit, Refusal)}
     candidates = indications(plan, experience, estimates)
     try:
-        selection = select(experience, candidates, plan.weights, plan.overrides)
+        selection = select(experience, candidates, weightings(plan, experience), plan.overrides)
     except NotApplicable as error:
         return _no_selection(error.refusal, refusals, list(candidates))
     reserve = float((selection.ultimate - experience.diagonal(given.base)).sum())
@@ -76,6 +80,7 @@ def analyse_segment(given: SegmentInputs) -> SegmentResult | Refusal:
         carried=given.carried,
         outcomes=_outcomes(given, fits, reserve),
         one_year=_one_year(given),
+        ratio_bases=given.ratio_bases,
     )
     history = own_history(
         experience,
@@ -92,7 +97,7 @@ def analyse_segment(given: SegmentInputs) -> SegmentResult | Refusal:
 
 def _fit(method: str, given: SegmentInputs) -> Estimate | Refusal:
     try:
-        return estimate(method, given.experience, given.assumptions, given.simulation)
+        return estimate(method, given.experience, given.assumptions, given.simulation, given.ratio_bases)
     except NotApplicable as error:
         return error.refusal
 

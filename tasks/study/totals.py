@@ -15,10 +15,10 @@ from tasks.config.study_file import StudyFile
 from tasks.document.formats import readable
 from tasks.ingest.book import Book
 from tasks.study.codes import StudyCode
-from tasks.study.industry import with_industry
+from tasks.study.lenders import Lenders
 from tasks.study.result import BasisResult, OneYearView, SegmentResult, SegmentTotal, StudyResult, Terms
 from tasks.study.segment import SegmentInputs
-from tasks.study.waves import PairedMap, analyse_in_waves, in_turn
+from tasks.study.waves import PairedMap, analyse_in_waves, base_names, in_turn
 
 
 def base_measure(book: Book) -> str:
@@ -36,6 +36,7 @@ def _in_order(study: Study, structure: Structure) -> list[str]:
 def segment_inputs(study: Study, book: Book, segments: Collection[str] | None = None) -> list[SegmentInputs]:
     """In the study file's order. Whatever a segment borrows is looked up here, so that its analysis reads nothing."""
     base, structure, inputs = base_measure(book), book.structure, []
+    lenders = Lenders(study, book)
     wanted = [segment for segment in _in_order(study, structure) if segments is None or segment in segments]
     for name in (name for segment in wanted for name in structure.segments[segment]):
         plan, experience, part = study.plan_of(name, structure), book.segments[name], structure.parts[name]
@@ -44,14 +45,15 @@ def segment_inputs(study: Study, book: Book, segments: Collection[str] | None = 
             SegmentInputs(
                 name=name,
                 part=part,
-                title=structure.title(name, plan.title or readable(part.segment)),
+                title=lenders.title(name),
                 experience=experience,
                 plan=plan,
-                assumptions=with_industry(plan, experience.calendar),
+                assumptions=lenders.assumptions(name),
                 base=base,
                 carried=in_data if plan.carried is None else plan.carried,
                 simulation=study.simulation,
                 hindsight_years=study.hindsight_years,
+                base_names=base_names(name, plan, structure),
             )
         )
     return inputs

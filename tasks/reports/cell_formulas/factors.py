@@ -13,14 +13,14 @@ from reserving_core.development.pattern import Pattern
 from tasks.document.formulas import REFUSED, Formula, Ref, Source, added, call, here, when
 from tasks.document.model import Exhibit
 from tasks.reports.blocks import compared_averages
-from tasks.reports.cell_formulas.study import SegmentReferences
+from tasks.reports.cell_formulas.study import PatternReferences
 from tasks.reports.cell_formulas.tails import tail_formula
 
 SourcedCells = Iterator[tuple[tuple[int, str], Source]]
 _CHOICE = "Each average reads the ratios that the study file chose. To exclude another, change that file."
 
 
-def link_factors(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> Exhibit:
+def link_factors(table: Exhibit, refs: PatternReferences, pattern: Pattern) -> Exhibit:
     cells = dict([*_ratios(refs, pattern), *_averages(table, refs, pattern), *_selections(table, refs, pattern)])
     table = replace(table, name=refs.name(f"factors/{pattern.measure}"), cells=cells, given=True)
     # The report's note names the tail rule, which a typed tail would make untrue.
@@ -28,36 +28,36 @@ def link_factors(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> E
     return replace(table, in_workbook=[replace(table, notes=notes)])
 
 
-def _ratios(refs: SegmentReferences, pattern: Pattern) -> SourcedCells:
+def _ratios(refs: PatternReferences, pattern: Pattern) -> SourcedCells:
     amount = partial(refs.amount, pattern.measure, restated=True)
     values = refs.history.experience.triangle(pattern.measure).values
     for row, step in np.argwhere(np.isfinite(values[:, :-1] + values[:, 1:])).tolist():
         yield (row, refs.heads[step]), amount(row, step + 1) / amount(row, step)
 
 
-def _runs(used: Mask) -> list[list[int]]:
+def unbroken_runs(used: Mask) -> list[list[int]]:
     """The first and last row of each unbroken run.
 
-    >>> _runs(np.array([True, True, False, True]))
+    >>> unbroken_runs(np.array([True, True, False, True]))
     [[0, 1], [3, 3]]
     """
     edges = np.flatnonzero(np.diff(used, prepend=False, append=False)).reshape(-1, 2)
     return [[first, end - 1] for first, end in edges.tolist()]
 
 
-def _average(refs: SegmentReferences, measure: str, step: int, used: Mask, average: Average) -> Formula:
+def _average(refs: PatternReferences, measure: str, step: int, used: Mask, average: Average) -> Formula:
     def amounts(age: int) -> list[Ref]:
-        return [refs.amount(measure, first, age, restated=True).to(last) for first, last in _runs(used)]
+        return [refs.amount(measure, first, age, restated=True).to(last) for first, last in unbroken_runs(used)]
 
     if average == "simple":
-        return call("AVERAGE", *(here(first, refs.heads[step]).to(last) for first, last in _runs(used)))
+        return call("AVERAGE", *(here(first, refs.heads[step]).to(last) for first, last in unbroken_runs(used)))
     opening, closing = amounts(step), amounts(step + 1)
     if average == "volume":
         return call("SUM", *closing) / call("SUM", *opening)
     return added(map(partial(call, "SUMPRODUCT"), opening, closing)) / call("SUMSQ", *opening)
 
 
-def _averages(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> SourcedCells:
+def _averages(table: Exhibit, refs: PatternReferences, pattern: Pattern) -> SourcedCells:
     triangle = refs.history.experience.triangle(pattern.measure)
     for label, rule in (compared_averages(refs.calendar) | {"Average used": pattern.settings}).items():
         used, row = classify_ratios(triangle, rule) == LinkRatioStatus.USED.value, table.rows.index(label)
@@ -65,7 +65,7 @@ def _averages(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> Sour
             yield (row, refs.heads[step]), _average(refs, pattern.measure, step, used[:, step], rule.average)
 
 
-def _unpicked(refs: SegmentReferences, pattern: Pattern, step: int) -> Formula | None:
+def _unpicked(refs: PatternReferences, pattern: Pattern, step: int) -> Formula | None:
     """The selected factor, had there been no pick."""
     own = here("Average used", refs.heads[step])
     if not (isinstance(pattern, BlendedPattern) and np.isfinite(pattern.outside[step])):
@@ -76,7 +76,7 @@ def _unpicked(refs: SegmentReferences, pattern: Pattern, step: int) -> Formula |
     return weight * own + (1 - weight) * outside if np.isfinite(pattern.averages[step]) else outside
 
 
-def _selections(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> SourcedCells:
+def _selections(table: Exhibit, refs: PatternReferences, pattern: Pattern) -> SourcedCells:
     row, measure, picked = table.rows.index("Selected"), pattern.measure, {each.age for each in pattern.settings.picks}
     # Berquist-Sherman's restated amounts are constants here, and would not follow an edit of the count pattern.
     editable = not (refs.history.measures and measure == "reported_count")
@@ -99,11 +99,28 @@ def _selections(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> So
         yield (row + 2, head), share
 
 
-def link_benchmark(table: Exhibit, refs: SegmentReferences, measure: str) -> Exhibit:
+def link_benchmark(table: Exhibit, refs: PatternReferences, measure: str) -> Exhibit:
     rows = {"Own average": "Average used", "Selected": "Selected"}
     cells = {
         (table.rows.index(own), head): refs.cell(f"factors/{measure}", label, head)
         for own, label in rows.items()
         for head in refs.heads
     }
-    return replace(table, name=refs.name(f"benchmark/{measure}"), cells=cells, given=True)
+    lent = {(table.rows.index("Benchmark"), head): each for head, each in _lent(refs, measure)}
+    return replace(table, name=refs.name(f"benchmark/{measure}"), cells=cells | lent, given=True)
+
+
+def _lent(refs: PatternReferences, measure: str) -> Iterator[tuple[str, Ref]]:
+    """The lender's selected factor for each step that it has, and its factor to ultimate from the last age here."""
+    if not (borrowed := refs.borrowed(measure)):
+        return
+    exhibit, ages, months = (
+        f"{borrowed.lender}/factors/{measure}",
+        list(borrowed.factors or ()),
+        refs.calendar.development_months,
+    )
+    for age, head in zip(refs.calendar.ages, refs.heads, strict=True):
+        if head != "Tail" and age in ages[:-1]:
+            yield head, Ref(exhibit, "Selected", head)
+        elif head == "Tail" and age in ages:
+            yield head, Ref(exhibit, "To ultimate", "Tail" if age == ages[-1] else f"{age}-{age + months}")

@@ -1,5 +1,6 @@
 """The methods that are formulas in the workbook, and the change in inflation on top of them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -10,12 +11,21 @@ from reserving_core.arrays import append, divide
 from reserving_core.development.pattern import Pattern
 from reserving_core.registry.table import FormulaFamily, LossRatioSource, Method, method_row
 from tasks.document.formulas import GIVEN, Formula, Source, call, here, when
-from tasks.document.model import Exhibit, Sources
+from tasks.document.model import Block, Exhibit, Sources
 from tasks.reports.blocks import grid
 from tasks.reports.cell_formulas.loss_ratios import cape_cod_workings, is_active
+from tasks.reports.cell_formulas.ratios import link_ratio_method
 from tasks.reports.cell_formulas.study import SegmentReferences
 
 _PAID = "Share paid in the step"
+
+
+def link_method_blocks(blocks: Sequence[Block], refs: SegmentReferences, name: str) -> Sequence[Block]:
+    """A method's exhibit by origin comes first."""
+    if method_row(name).formulas is FormulaFamily.RATIO_TO_BASE:
+        return link_ratio_method([each for each in blocks if isinstance(each, Exhibit)], refs, name)
+    table, *more = blocks
+    return [link_method(table, refs, name) if isinstance(table, Exhibit) else table, *more]
 
 
 def link_method(table: Exhibit, refs: SegmentReferences, name: str) -> Exhibit:

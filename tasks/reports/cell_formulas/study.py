@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from reserving_core.adjustments.benchmark import BorrowedBenchmark
 from reserving_core.adjustments.berquist_sherman import RestatedExperience, restate
 from reserving_core.arrays import Array
 from reserving_core.calendar import Calendar
@@ -13,6 +14,7 @@ from reserving_core.registry.table import method_row
 from reserving_core.stochastic.simulation import Simulation
 from tasks.document.formulas import Formula, Input, Ref, Row
 from tasks.document.model import Column, Exhibit
+from tasks.study.lenders import Lender
 from tasks.study.result import SegmentResult
 
 LIMITS = {
@@ -24,6 +26,8 @@ LIMITS = {
     "override": (-1e15, 1e15),
 }
 """Each kind of input, with the values that it may take."""
+POOLED = "pooled"
+"""The mark of a group's inputs, in place of a fingerprint of its data."""
 
 
 def is_live(method: str) -> bool:
@@ -40,8 +44,10 @@ def fingerprint(calendar: Calendar, amounts: Mapping[str, Array]) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class SegmentReferences:
-    segment: SegmentResult
+class PatternReferences:
+    """All that the exhibits of a pattern need. A group's pool has that much, though it has no reserves."""
+
+    segment: SegmentResult | Lender
     subtitle: str = ""
 
     @property
@@ -67,6 +73,14 @@ class SegmentReferences:
         experience = self.segment.experience
         triangles = {key: each.values for key, each in experience.triangles.items()}
         return fingerprint(self.calendar, triangles | dict(experience.by_origin))
+
+    @property
+    def data_mark(self) -> str:
+        return self.data_fingerprint
+
+    def borrowed(self, measure: str) -> BorrowedBenchmark | None:
+        found = (each for key, each in self.segment.assumptions.benchmark.items() if key == measure)
+        return next((each for each in found if isinstance(each, BorrowedBenchmark)), None)
 
     @cached_property
     def heads(self) -> list[str]:
@@ -95,7 +109,12 @@ class SegmentReferences:
         return self.cell(f"factors/{measure}", label, self.heads[self.calendar.latest_index[row]])
 
     def input(self, kind: str, *place: str, default: Formula | None = None) -> Input:
-        return Input((kind, self.segment.name, *place), default, *LIMITS[kind], self.data_fingerprint)
+        return Input((kind, self.segment.name, *place), default, *LIMITS[kind], self.data_mark)
 
     def by_origin(self, title: str, columns: list[Column], total: str = "") -> Exhibit:
         return Exhibit(title, self.calendar.origin_title, self.calendar.origins, columns, self.subtitle, total)
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentReferences(PatternReferences):
+    segment: SegmentResult

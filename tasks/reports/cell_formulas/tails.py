@@ -9,10 +9,11 @@ from reserving_core.adjustments.benchmark import BlendedPattern
 from reserving_core.arrays import append
 from reserving_core.development.curves import CURVES
 from reserving_core.development.pattern import Pattern
+from reserving_core.development.tails import Tail
 from tasks.document.formulas import REFUSED, Formula, Numbers, Source, call, here, when
 from tasks.document.model import Column, Exhibit
 from tasks.reports.blocks import factor_rows
-from tasks.reports.cell_formulas.study import SegmentReferences
+from tasks.reports.cell_formulas.study import PatternReferences
 
 Transform = Callable[[Formula], Formula]
 _CURVES: dict[str, tuple[Transform, Transform, Transform]] = {
@@ -27,7 +28,7 @@ _CURVES: dict[str, tuple[Transform, Transform, Transform]] = {
 """As `CURVES`: from the age to x, from the factor to y, and from y back to the factor."""
 
 
-def tail_formula(refs: SegmentReferences, pattern: Pattern) -> Formula | None:
+def tail_formula(refs: PatternReferences, pattern: Pattern) -> Formula | None:
     """None for a tail that the study file gives as a number."""
     tail, measure = pattern.settings.tail, pattern.measure
     if tail.method == "bondy":
@@ -37,11 +38,16 @@ def tail_formula(refs: SegmentReferences, pattern: Pattern) -> Formula | None:
         return (refs.to_date("paid", 0) + refs.to_date("carried", 0)) / refs.to_date(measure, 0)
     if tail.method in _CURVES:
         return refs.cell(f"tail/{measure}", "Fitted", "Tail")
-    outside = isinstance(pattern, BlendedPattern) and tail != refs.segment.plan.development_of(measure).tail
+    if not isinstance(pattern, BlendedPattern):
+        return None
+    own = refs.segment.plan.development_of(measure).tail
+    # A lender with no tail may be given one in the workbook.
+    follows = refs.borrowed(measure) and replace(own, reason="") == Tail() and np.isfinite(pattern.outside[-1])
+    outside = follows or tail != own
     return refs.cell(f"benchmark/{measure}", "Benchmark", "Tail") if outside else None
 
 
-def link_tail_fit(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> Exhibit:
+def link_tail_fit(table: Exhibit, refs: PatternReferences, pattern: Pattern) -> Exhibit:
     """The report's two rows, with the points of the regression below them, and then its line."""
     tail, settings, calendar = pattern.tail, pattern.settings.tail, refs.calendar
     if tail.line is None or tail.used is None or tail.fitted is None:
@@ -66,7 +72,7 @@ def link_tail_fit(table: Exhibit, refs: SegmentReferences, pattern: Pattern) -> 
     return replace(table, in_workbook=[points, fit.linked(refs.name(f"line/{pattern.measure}"), {"value": formulas})])
 
 
-def _points(refs: SegmentReferences, pattern: Pattern) -> dict[tuple[int, str], Source]:
+def _points(refs: PatternReferences, pattern: Pattern) -> dict[tuple[int, str], Source]:
     settings, calendar, measure = pattern.settings.tail, refs.calendar, pattern.measure
     to_x, to_y, to_factor = _CURVES[settings.method]
     a, b = (refs.cell(f"line/{measure}", row, "value") for row in "ab")
@@ -88,7 +94,7 @@ def _points(refs: SegmentReferences, pattern: Pattern) -> dict[tuple[int, str], 
     return cells
 
 
-def _line(refs: SegmentReferences, measure: str) -> Callable[[int], Formula]:
+def _line(refs: PatternReferences, measure: str) -> Callable[[int], Formula]:
     used, x, y = (
         refs.cell(f"tail/{measure}", row, refs.heads[0]).to(row, refs.heads[-2]) for row in ("In the fit", "x", "y")
     )

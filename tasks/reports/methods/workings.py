@@ -15,6 +15,7 @@ from reserving_core.joint.munich import MunichFit
 from reserving_core.joint.venter import VenterFit
 from reserving_core.limits.methods import LimitedFit
 from reserving_core.methods.increments import SelectionsByAge
+from reserving_core.methods.ratios import DevelopedRatios, RatioFit
 from reserving_core.refusal import active_messages
 from reserving_core.registry.table import MethodName, method_title
 from reserving_core.regression.projection import FittedModel
@@ -27,6 +28,7 @@ from tasks.reports.methods.calibrated import calibrated_blocks
 from tasks.reports.methods.fitted import by_age_blocks, model_blocks
 from tasks.reports.methods.joint import munich_blocks, venter_blocks
 from tasks.reports.methods.limits import limit_blocks
+from tasks.reports.methods.ratios import ratio_blocks
 
 _ERROR_PARTS = ("process", "estimation")
 
@@ -36,6 +38,8 @@ def method_blocks(method: str, estimate: Estimate, subtitle: str) -> list[Block]
     name = MethodName(MethodName.parse(method).name, estimate.measure)
     details: dict[type, Callable[[Any, Estimate, str], list[Block]]] = {
         SelectionsByAge: by_age_blocks,
+        RatioFit: lambda *_: [],
+        DevelopedRatios: ratio_blocks,
         FittedModel: model_blocks,
         LimitedFit: limit_blocks,
         CalibratedFit: calibrated_blocks,

@@ -18,13 +18,13 @@ from tasks.reports.blocks import factor_rows, origin_table
 from tasks.reports.cell_formulas.factors import link_benchmark, link_factors
 from tasks.reports.cell_formulas.loss_ratios import a_priori_measure
 from tasks.reports.cell_formulas.methods import link_inflation
-from tasks.reports.cell_formulas.study import SegmentReferences
+from tasks.reports.cell_formulas.study import PatternReferences, SegmentReferences
 from tasks.reports.cell_formulas.tails import link_tail_fit
 from tasks.reports.study.triangles import data_triangle, factor_exhibit, tail_blocks
 from tasks.study.result import SegmentResult
 
 
-def _adjusted_factors(refs: SegmentReferences, pattern: Pattern, subtitle: str) -> Exhibit:
+def _adjusted_factors(refs: PatternReferences, pattern: Pattern, subtitle: str) -> Exhibit:
     """The factor exhibit, on the history that the factors came from, and saying what was adjusted."""
     history = refs.history
     table = factor_exhibit(history.experience.triangle(pattern.measure), pattern, subtitle)
@@ -37,12 +37,18 @@ def _adjusted_factors(refs: SegmentReferences, pattern: Pattern, subtitle: str) 
     return link_factors(table, refs, pattern)
 
 
-def development_blocks(refs: SegmentReferences, pattern: Pattern, subtitle: str) -> list[Block]:
+def development_blocks(refs: PatternReferences, pattern: Pattern, subtitle: str) -> list[Block]:
     tail = [
         link_tail_fit(block, refs, pattern) if isinstance(block, Exhibit) else block
         for block in tail_blocks(pattern, subtitle)
     ]
     return [_adjusted_factors(refs, pattern, subtitle), *tail]
+
+
+def pattern_blocks(refs: PatternReferences, pattern: Pattern) -> list[Block]:
+    """A pattern on its own, with any benchmark that it is blended with."""
+    outside = [_benchmark(refs, pattern)] if isinstance(pattern, BlendedPattern) else []
+    return [*development_blocks(refs, pattern, refs.subtitle), *outside]
 
 
 def unshown_patterns(refs: SegmentReferences) -> Iterator[Exhibit]:
@@ -56,8 +62,7 @@ def unshown_patterns(refs: SegmentReferences) -> Iterator[Exhibit]:
             pattern = refs.inputs.pattern_of(measure)
         except NotApplicable:
             continue  # The exhibit of inflation says why.
-        outside = [_benchmark(refs, pattern)] if isinstance(pattern, BlendedPattern) else []
-        for block in (*development_blocks(refs, pattern, refs.subtitle), *outside):
+        for block in pattern_blocks(refs, pattern):
             yield from block.workbook_tables if isinstance(block, Exhibit) else ()
 
 
@@ -112,7 +117,7 @@ def _rate_levels(segment: SegmentResult, subtitle: str) -> Iterator[Block]:
     yield replace(origin_table("On-level premium", calendar, columns, subtitle, notes), given=True).known()
 
 
-def _benchmark(refs: SegmentReferences, pattern: BlendedPattern) -> Exhibit:
+def _benchmark(refs: PatternReferences, pattern: BlendedPattern) -> Exhibit:
     title = f"{in_words(pattern.measure).capitalize()} factors, blended with a benchmark"
     rows = {
         "Own average": append(pattern.averages, np.nan),
@@ -131,7 +136,7 @@ def _benchmark(refs: SegmentReferences, pattern: BlendedPattern) -> Exhibit:
 
 
 def _unused_benchmarks(segment: SegmentResult) -> Iterator[Block]:
-    for measure in segment.plan.benchmark:
+    for measure in segment.assumptions.benchmark:
         if measure in segment.experience.triangles and measure not in segment.patterns:
             words = f"No method here develops {in_words(measure)} by selected factors, so its benchmark serves at most"
             yield Text([f"{words} for a tail, an a priori ratio or the timing of payments."], style="small")

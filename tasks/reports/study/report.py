@@ -5,7 +5,7 @@ from tasks.document.formats import long_date
 from tasks.document.model import Block, Exhibit, Report, Section, Text, numbered_sections
 from tasks.reports import provenance
 from tasks.reports.blocks import histogram
-from tasks.reports.cell_formulas.methods import link_method
+from tasks.reports.cell_formulas.methods import link_method_blocks
 from tasks.reports.cell_formulas.study import SegmentReferences
 from tasks.reports.methods.bayesian import comparison_blocks
 from tasks.reports.methods.workings import method_blocks
@@ -74,8 +74,7 @@ def _data(result: StudyResult, segment: SegmentResult) -> Section:
 
 
 def _method(refs: SegmentReferences, name: str) -> list[Block]:
-    table, *more = method_blocks(name, refs.segment.estimates[name], refs.subtitle)
-    return [link_method(table, refs, name) if isinstance(table, Exhibit) else table, *more]
+    return [*link_method_blocks(method_blocks(name, refs.segment.estimates[name], refs.subtitle), refs, name)]
 
 
 def _change(result: StudyResult) -> list[Block]:

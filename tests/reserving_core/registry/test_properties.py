@@ -24,6 +24,7 @@ from tests.generated import random_experience
 from tests.generated_claims import with_claims
 from tests.reserving_core.refusals import cautions
 
+STANDALONE = {name: row for name, row in METHODS.items() if not row.ratio_to}
 FEW = Simulation(200, 7)
 RULE = Development(latest=5, drop_high=1, tail=Tail("exponential"))
 SELECTED = Assumptions({"paid": RULE, "reported": RULE})
@@ -34,7 +35,7 @@ def scaled(book, factor):
     return with_claims(Experience(triangles, {key: each * factor for key, each in book.by_origin.items()}, book.names))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", STANDALONE)
 @pytest.mark.parametrize("seed", range(3))
 def test_scaling_the_losses_scales_the_reserve(method, seed):
     book = random_experience(seed)
@@ -44,7 +45,7 @@ def test_scaling_the_losses_scales_the_reserve(method, seed):
         assert larger.total_standard_error == approx(1024 * plain.total_standard_error)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", STANDALONE)
 def test_a_segment_alone_equals_the_same_segment_in_a_batch(method):
     segments = [with_claims(random_experience(seed, name=f"segment {seed}")) for seed in range(4)]
     batch = estimate_each(method, Experience.stack(segments), SELECTED, FEW)
@@ -70,7 +71,7 @@ def follows_and_warns(method, measure, assumptions=Assumptions()):
     ("method", "measure"),
     [
         (f"{name}:{measure}" if row.measures else name, measure)
-        for name, row in METHODS.items()
+        for name, row in STANDALONE.items()
         for measure in row.measures or ["paid"]
         if measure != "incurred"  # The made-up bulk reserves fall, which the models of increments refuse.
     ],
@@ -148,7 +149,7 @@ def assert_finite_or_refused(fitted):
         assert np.isfinite(fitted.estimate.distribution.quantile([0.05, 0.995])).all()
 
 
-@pytest.mark.parametrize("method", [pytest.param(m, marks=pytest.mark.slow if m in MODELS else ()) for m in METHODS])
+@pytest.mark.parametrize("method", [pytest.param(m, marks=pytest.mark.slow if m in MODELS else ()) for m in STANDALONE])
 @pytest.mark.parametrize("assumptions", [Assumptions(), SELECTED])
 def test_zeros_negatives_and_holes_give_a_finite_answer_or_a_reason(method, assumptions, faulty_books):
     lenient = replace(assumptions, barnett_zehnwirth=BarnettZehnwirth(not_positive="omit"))

@@ -57,7 +57,9 @@ def test_changing_the_future_moves_no_estimate(squares, request_on, outcome):
     spoilt = few.copy()
     spoilt.loc[few["DevelopmentYear"] > 1997, ["IncurLoss", "CumPaidLoss", "BulkLoss", "EarnedPremNet"]] *= 3
     true, changed = (
-        retro.analyse(request_on(each, methods=[*METHODS, "carried"], outcome=outcome)).estimates
+        retro.analyse(
+            request_on(each, methods=[*(n for n in METHODS if not METHODS[n].ratio_to), "carried"], outcome=outcome)
+        ).estimates
         for each in (few, spoilt)
     )
     pd.testing.assert_frame_equal(
