@@ -59,6 +59,18 @@ def test_cumulatives_declared_as_increments_are_queried():
     )
 
 
+def test_the_newest_origin_is_missed():
+    book = reserve_study.read(FRAME[FRAME["origin"] != "2022"])
+    assert found(book, PeriodCode.NEWEST_ORIGINS_MISSING, origins=["2022"])[0].material
+
+
+def test_a_long_list_of_cells_is_cut_and_counted(write):
+    rows = (f"{2000 + row},{12 * lag},-{lag}" for row in range(20) for lag in range(1, 21 - row))
+    book = reserve_study.read(write("a.csv", "\n".join(["ay,age,paid", *rows])), incremental=False)
+    (finding,) = found(book, ReviewCode.CUMULATIVE_BELOW_ZERO, count=20 * 21 // 2)
+    assert len(finding.figures["cells"]) == 50
+
+
 def test_control_totals():
     latest = FRAME[FRAME["valuation_date"] == "2022-12-31"]
     total = {"measure": "paid", "amount": latest["paid"].sum(), "source": "ledger"}

@@ -3,7 +3,6 @@
 from datetime import date
 
 import numpy as np
-import openpyxl
 import pytest
 
 import reserve_study
@@ -17,21 +16,6 @@ NAN = np.nan
 PAID = [[2022, 100, 150, 165], [2023, 110, 176], [2024, 120]]
 TRIANGLE = [[100, 150, 165], [110, 176, NAN], [120, NAN, NAN]]
 HEADER = ["Year", 12, 24, 36]
-
-
-@pytest.fixture
-def workbook(tmp_path):
-    def workbook(sheets):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for name, rows in sheets.items():
-            sheet = book.create_sheet(name)
-            for row in rows:
-                sheet.append(row)
-        book.save(tmp_path / "book.xlsx")
-        return tmp_path / "book.xlsx"
-
-    return workbook
 
 
 def values(path, measure="paid"):
@@ -136,6 +120,20 @@ def test_a_loss_run_with_a_sheet_for_each_valuation(workbook, names, titles):
 def test_what_init_writes_reads_the_same_sheets(workbook, reserve, tmp_path, sheets):
     assert reserve("init", tmp_path, "--data", workbook(sheets)).exit_code == 0
     assert reserve_study.study(tmp_path).table()["unpaid"].sum() == pytest.approx(4 * 2.5 - 4)
+
+
+@pytest.mark.parametrize(
+    ("names", "titles", "used"),
+    [
+        (["2023", "2024"], ["12/31/2023", "12/31/2023"], ["2024-12-31"]),
+        (["Run Dec 2023", "Run Jun 2024"], ["12/31/2023", "12/31/2024"], ["12/31/2024"]),
+        (["FY2023", "Q4 2024 run"], ["12/31/2023", "12/31/2024"], []),
+    ],
+)
+def test_a_sheet_whose_name_and_title_give_different_dates(workbook, names, titles, used):
+    runs = loss_run(*(f"Valued as of {title}" for title in titles))
+    warned = found(reserve_study.read(workbook(dict(zip(names, runs, strict=True)))), PeriodCode.SHEET_DATE_USED)
+    assert [each.figures["used"].figures["date"] for each in warned] == used
 
 
 def test_sheets_with_no_dates_are_refused(workbook):
