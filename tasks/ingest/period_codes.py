@@ -72,7 +72,7 @@ class PeriodCode(Code):
     DATED_BY_VALUATION = ", which puts the latest diagonal at the valuation."
     DATES_ASSUMED = ". These dates are only labels. For the true ones, set valuation or first_origin."
     NUMBERED_BESIDE_DATED = (
-        "its origins are numbered, and those of {place} are dated. Date them all, or set first_origin to the day on "
+        "its origins are numbered, and those of {other} are dated. Date them all, or set first_origin to the day on "
         "which the first numbered origin begins."
     )
     SPLIT_YEAR_END_ASSUMED = "Split years are taken to end on 30 June. If they do not: {remedy}"
@@ -83,7 +83,9 @@ class PeriodCode(Code):
         "Each valuation is dated the first of a month, and is taken as the end of the period that it starts."
     )
     VALUED_AT_PRIOR_MONTH_END = "Each valuation is dated the first of a month, and is taken as the month end before it."
-    VALUATIONS_NAMED_BY_FIRST_MONTH = "Each valuation is a {period} named by its first month, so the latest, {label}, is valued at {valuation}.{other}"
+    VALUATIONS_NAMED_BY_FIRST_MONTH = (
+        "Each valuation is a {period} named by its first month, so {label} is valued at {valuation}.{other}"
+    )
     OR_VALUED_IN_MONTH_NAMED = " If it is valued at the end of the month named, set valuation to {values[0]}."
     VALUED_IN_FIRST_MONTH = (
         "The valuations look like {period}s named by their first month, but the setting valuation puts the latest at "

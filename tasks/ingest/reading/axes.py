@@ -62,7 +62,7 @@ def parse_age(text: str) -> Age | None:
         return Age(1, 12)
     label = re.sub(r"(?<=\d)(st|nd|rd|th)( report| valuation| evaluation)?$|^(paid|reported|incurred)[ _]", "", label)
     found = _AGE.fullmatch(label)
-    if not found or float(found[2]) >= 1900:
+    if not found or float(found[2]) >= 1900 or 0 < float(found[2]) < 0.01:
         return None
     unit = found[1] or found[3]
     return Age(float(found[2]), _UNITS[unit[0]] if unit else None, bool(onward))

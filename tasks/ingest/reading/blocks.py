@@ -114,7 +114,7 @@ def _is_wide_header(cells: list[str], current: Block | None, *, apart: bool) -> 
     if not columns[0] or any(map(is_amount, cells[columns[-1] + 1 :])):
         return False
     # A row of data may hold a word such as Accident, but each of its cells stands under a header.
-    fills_header = len(cells) == len(current.header) and all(current.header[place] for place in columns)
+    fills_header = len(cells) <= len(current.header) and all(current.header[place] for place in columns)
     among_labels = current.shape == "long" or columns[0] < min(development_columns(current.header), default=0)
     if corner and fills_header and among_labels and not apart:
         return False

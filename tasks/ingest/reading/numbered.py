@@ -33,7 +33,7 @@ def origin_numbers(labels: Collection[str]) -> dict[str, int]:
     ({'AY 1': 1, 'AY 2': 2}, {})
     """
     ages = {label: axes.parse_age(_NAME.sub("", tidy(label))) for label in labels}
-    numbers = {label: int(age.number) for label, age in ages.items() if age and age.number.is_integer()}
+    numbers = {label: int(age.number) for label, age in ages.items() if age and age.number % 1 == 0}
     found = set(numbers.values())
     counts_up = len(found) > 1 and min(found) <= 1 and max(found) < 2 * len(found)
     return numbers if counts_up and len(numbers) * 2 > sum(bool(label.strip()) for label in labels) else {}
@@ -107,7 +107,7 @@ def date_numbered(tables: Sequence[tuple[pd.DataFrame, TableContext]]) -> None:
     losses = pd.concat([_losses(cells) for cells, _ in numbered])
     dated = [own for cells, own in tables if not own.numbered and len(_losses(cells))]
     if dated and not context.data.first_origin:
-        raise context.bad_input(PeriodCode.NUMBERED_BESIDE_DATED(place=dated[0].place))
+        raise context.bad_input(PeriodCode.NUMBERED_BESIDE_DATED(other=dated[0].place))
     # Premium has no staircase, so its origins are as long as those of the losses.
     model = losses if len(losses) else numbered[0][0]
     months, first = int(model["origin_months"].iloc[0]), int(model["origin"].min())

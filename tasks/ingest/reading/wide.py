@@ -144,7 +144,7 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
 
 
 def _origin_columns(block: Block, left: list[int]) -> list[int]:
-    """The column of origins, with its neighbour if that gives the quarter, half or month within each year."""
+    """The column of origins, with its neighbour if that gives its end, or the part of its year."""
     header = block.header
     dated = {place: sum(map(dates.is_when, block.column(place))) for place in left}
     numbered = {place: bool(origin_numbers(block.column(place))) for place in left}
@@ -154,6 +154,9 @@ def _origin_columns(block: Block, left: list[int]) -> list[int]:
     parts = [place for place in left if place not in years and _holds_parts(header[place], block.column(place))]
     if len(years) == len(parts) == 1:
         return years + parts
+    spans = [place for place in left if dated[place] and headers.key_of(header[place]) != "valuation"]
+    if len(spans) == 2 and not years and dated[spans[0]] == dated[spans[1]]:
+        return spans
     return [max(left, key=lambda place: (headers.key_of(header[place]) == "origin", dated[place], numbered[place]))]
 
 

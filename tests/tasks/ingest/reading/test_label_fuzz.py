@@ -11,10 +11,33 @@ from tasks.ingest.reading.axes import parse_age
 from tasks.ingest.reading.numbered import origin_numbers
 from tasks.ingest.reading.period_labels import JOIN, period_labels
 
-SEEDS = (
-    "2023|2023Q2|Q2 2023|2Q23|2023-24|2023/2024|202306|2023-06-30|30/06/2023|June 30, 2023|30 juin 2023|Jun-23|AY23|44926"
-    "|2023-06-30T00:00:00Z|1/1/2023 - 12/31/2023|1st quarter 2023|2023 H1|12|12m|Lag 1|60+|1.2e+01|Two years later|AY 1"
-).split("|")
+SEEDS = [
+    "2023",
+    "2023Q2",
+    "Q2 2023",
+    "2Q23",
+    "2023-24",
+    "2023/2024",
+    "202306",
+    "2023-06-30",
+    "30/06/2023",
+    "June 30, 2023",
+    "30 juin 2023",
+    "Jun-23",
+    "AY23",
+    "44926",
+    "2023-06-30T00:00:00Z",
+    "1/1/2023 - 12/31/2023",
+    "1st quarter 2023",
+    "2023 H1",
+    "12",
+    "12m",
+    "Lag 1",
+    "60+",
+    "1.2e+01",
+    "Two years later",
+    "AY 1",
+]
 PIECES = [*"0123456789-/.,+' eqmht²٣①½İ\x00\n", JOIN, "9999", "0000", "e+999", "e-999", "age", "dev", "to", "déc"]
 
 
@@ -47,6 +70,11 @@ def check(labels):
 def test_mutated_labels():
     chance = random.Random(0)
     assert sum(check([mutated(chance) for _ in range(chance.randrange(1, 5))]) for _ in range(2000)) > 1000
+
+
+@pytest.mark.parametrize("labels", [["Two years later", "1"], ["1.0e-999", "1.5e-09"], [f"2023{JOIN}²", f"{JOIN}"]])
+def test_labels_that_once_failed(labels):
+    check(labels)
 
 
 @pytest.mark.parametrize("piece", ["1", " ", "d", "dev ", "at ", "1/", "as of ", "end of ", "1+", f"1{JOIN}"])

@@ -146,7 +146,7 @@ def test_init_fixes_the_dates_of_numbered_origins(write, reserve, tmp_path):
 def test_numbered_and_dated_losses_are_not_mixed(write):
     dated = write("reported.csv", wide("ay,1,2,3", [2022, 2023, 2024]))
     error = refusal(write("paid.csv", wide("ay,1,2,3", [1, 2, 3])), also=[{"file": str(dated)}])
-    assert found(error, PeriodCode.NUMBERED_BESIDE_DATED, place="reported.csv")
+    assert found(error, PeriodCode.NUMBERED_BESIDE_DATED, other="reported.csv")
 
 
 def lags(*lengths, header="lag", times=1):

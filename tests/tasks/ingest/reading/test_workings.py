@@ -96,7 +96,7 @@ def test_a_table_under_the_same_ages_needs_no_header(workbook):
 
 @pytest.mark.parametrize("incremental", [None, True, False])
 def test_a_running_total_holds_what_its_increments_do(workbook, incremental):
-    path = workbook({"A": table(STEPS, "Reported claims") + table(PAID)})
+    path = workbook({"A": table(STEPS, "Reported losses") + table(PAID)})
     np.testing.assert_equal(triangles(path, incremental=incremental), {"reported": PAID})
 
 
@@ -107,8 +107,9 @@ def test_last_years_triangle_gives_way_to_this_years(workbook):
 
 def test_a_triangle_made_from_a_long_table_is_counted_once(workbook):
     rows = [[2020 + row, lag + 1, PAID[row, lag]] for row, lag in np.argwhere(UPPER).tolist()]
-    sheets = {"Data": [["AY", "Lag", "Paid"], *rows], "Pivot": table(PAID), "Square": table(SQUARE)}
-    np.testing.assert_equal(triangles(workbook(sheets)), {"paid": PAID})
+    for values in (PAID, STEPS, SQUARE):
+        sheets = {"Data": [["AY", "Lag", "Paid"], *rows], "Pivot": table(values)}
+        np.testing.assert_equal(triangles(workbook(sheets)), {"paid": PAID})
 
 
 def test_tables_that_only_resemble_each_other_are_all_data(workbook):
@@ -122,6 +123,8 @@ def test_tables_that_only_resemble_each_other_are_all_data(workbook):
 def test_equal_sheets_are_both_read_when_named(workbook):
     book = reserve_study.read(workbook({"A": table(PAID), "B": table(PAID)}), sheet=["A", "B"])
     assert found(book, ReviewCode.SEGMENTS_IDENTICAL, segments=["A", "B"])[0].material
+    book = reserve_study.read(workbook({"Auto paid": table(PAID), "Home paid": table(PAID)}))
+    assert found(book, ReviewCode.SEGMENTS_IDENTICAL, segments=["Auto", "Home"])
 
 
 def test_a_completed_square_alone_is_cut_at_the_valuation_suggested(workbook):
