@@ -34,8 +34,13 @@ class PeriodCode(Code):
     AS_COMPLETED_SQUARE = "are the completed square of"
     AS_LOWER_HALF = "are the projected lower half of"
     AS_FITTED = "are fitted to"
+    AS_OTHER_UNITS = "are, in thousands or millions, those of"
     AS_COPY = "repeat those of"
     AS_EARLIER_COPY = "are an earlier valuation of"
+    LIKELY_RATIOS_LEFT_OUT = (
+        "This table is left out, because its small fractions look like ratios. If they are amounts, title it with "
+        "their measure, such as paid."
+    )
     NAME_BOTH_SHEETS = " If both are data, name the sheets to read in the setting sheet."
     DERIVED_TABLE_COLUMNS_UNREAD = (
         "This table is left out, and so is its {columns}. To use that, put it beside the triangle that is read."

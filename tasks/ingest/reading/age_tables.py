@@ -9,6 +9,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask
 from tasks.ingest.reading import dates
+from tasks.ingest.reading.axes import spacing
 from tasks.ingest.reading.blocks import Block, development_columns, with_origins_down
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.naming import describing_texts, measure_named
@@ -18,6 +19,7 @@ from tasks.ingest.reading.numbers import DecimalMark, decimal_mark, parse_amount
 LARGEST_RATIO = 200
 """The usual size of a table of ratios, even in per cent, is under this."""
 _MOST_LONG_ROWS = 50_000
+_MOST_AGES = 600
 
 
 @dataclass(eq=False)
@@ -107,17 +109,22 @@ def age_table(block: Block, context: TableContext) -> AgeTable:
     turned = with_origins_down(block)
     columns, decimal = development_columns(turned.header), _decimal(block, context)
     heads, origins = [turned.header[place] for place in columns], _origins(turned, columns[0])
-    valued = [dates.first_month(when) for when in dates.parse_column(heads).values()]
+    valued = [dates.first_month(when) for when in map(dates.parse_either_order, heads) if when]
+    if len(valued) == len(heads) and valued != sorted(valued):
+        columns, valued = columns[::-1], valued[::-1]
     keys, rows, counts = [], [], Counter[int]()
     for number, cells in turned.rows:
         if number in origins:
             row = [_amount_or_ratio(cells[place], decimal) if place < len(cells) else np.nan for place in columns]
-            # Under dates, a row's first age stands in the first column that is not before its origin.
-            early = sum(month < origins[number] for month in valued)
+            # Under dates, each row is moved so that its first age stands in the first column.
+            late = min((valued[0] - origins[number]) // spacing(valued), _MOST_AGES) if valued else 0
             keys.append((origins[number], counts[origins[number]]))
             counts[origins[number]] += 1
-            rows.append(row[early:] + [np.nan] * early)
-    return AgeTable(block, list(keys), heads, np.array(rows).reshape(len(rows), len(columns)))
+            rows.append([np.nan] * late + row[max(-late, 0) :])
+    values = np.full((len(rows), max([1, *map(len, rows)])), np.nan)
+    for place, row in enumerate(rows):
+        values[place, : len(row)] = row
+    return AgeTable(block, keys, heads, values)
 
 
 def _origins(block: Block, width: int) -> dict[int, int]:

@@ -228,11 +228,27 @@ def _has_origins(block: Block) -> bool:
     return dated or any(origin_numbers(block.column(place)) for place in range(labels))
 
 
+def _shared_labels(left: list[Block], right: list[Block]) -> int:
+    """The number of columns of origins that a table on the right takes from the first, if its ages start again."""
+    if not left or not right or left[0].shape != "wide" or right[0].shape == "long" or not right[0].header[0]:
+        return 0
+    columns, head = development_columns(left[0].header), right[0].header[0]
+    starts_again = _header_kind(head) and _position(head) <= _position(left[0].header[columns[1]])
+    return columns[0] if starts_again or _STEP.fullmatch(head) else 0
+
+
 def find_blocks(grid: TextGrid, source: Source) -> list[Block]:
     """The grid's tables, left to right and top to bottom."""
     panels = list(_panels(grid.rows))
     if len(panels) > 1:
         found = [_stacked(panel, source, grid.sheet) for panel in panels]
+        for place in range(1, len(panels)):
+            if width := _shared_labels(found[0], found[place]):
+                rows = [
+                    (n, [*(left + [""] * width)[:width], *own])
+                    for (n, left), (_, own) in zip(panels[0], panels[place], strict=True)
+                ]
+                found[place] = _stacked([(n, row if any(row[width:]) else []) for n, row in rows], source, grid.sheet)
         tables = [blocks for blocks in found if blocks]
         if len(tables) > 1 and all(any(map(_has_origins, blocks)) for blocks in tables) and len(tables) == len(found):
             return [block for blocks in tables for block in blocks]

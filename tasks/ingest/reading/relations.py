@@ -1,6 +1,7 @@
 """Whether one table's values follow from another's. Each `as_` function gives the code of the relation, or None."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -60,9 +61,21 @@ def as_ratios(table: AgeTable, others: Sequence[AgeTable]) -> tuple[AgeTable, Pe
                 return source, PeriodCode.AS_LINK_RATIOS
             if source.size > 20 * table.size and _are_shares(table, source):
                 return source, PeriodCode.AS_RATIOS
+    for source, scale in product(others, (1e3, 1e6)):
+        is_near = 0.5 < source.size / scale / table.size < 2 and not _differ(table, source)
+        if is_near and _agree(table, source.on(table) / scale, source.rounding / scale, _FEWEST_ALIKE):
+            return source, PeriodCode.AS_OTHER_UNITS
     if table.measure.endswith("_count") and table.is_whole:
         return None
     return next(((source, PeriodCode.AS_RATIOS) for source in _numerators(table, others)), None)
+
+
+def looks_like_ratios(table: AgeTable, largest: float) -> bool:
+    """For a table that follows from no other: small fractions that do not rise with age, beside far larger amounts."""
+    steps = np.diff(table.amounts)
+    falls = (steps < 0).sum() * 4 > np.isfinite(steps).sum()
+    is_small = table.size < min(_LARGEST_LINK_RATIO, largest / 100)
+    return bool(falls and is_small and not table.is_whole and table.measure == UNNAMED)
 
 
 def _are_link_ratios(table: AgeTable, source: AgeTable) -> bool:

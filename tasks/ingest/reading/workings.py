@@ -5,11 +5,19 @@ from dataclasses import replace
 
 from reserving_core.experience import ORIGIN_MEASURES
 from tasks.ingest.period_codes import PeriodCode
-from tasks.ingest.reading import headers
+from tasks.ingest.reading import dates, headers
 from tasks.ingest.reading.age_tables import AgeTable, age_table, holds_only_factors, long_amounts
 from tasks.ingest.reading.blocks import Block
 from tasks.ingest.reading.context import UNNAMED, TableContext
-from tasks.ingest.reading.relations import are_chosen, as_copy, as_other_form, as_pivot, as_projection, as_ratios
+from tasks.ingest.reading.relations import (
+    are_chosen,
+    as_copy,
+    as_other_form,
+    as_pivot,
+    as_projection,
+    as_ratios,
+    looks_like_ratios,
+)
 
 
 def without_workings(blocks: Sequence[Block], context: TableContext) -> list[Block]:
@@ -34,13 +42,18 @@ def without_workings(blocks: Sequence[Block], context: TableContext) -> list[Blo
             if pair := next(((each, kind) for each in sources if (kind := relation(table, each, context))), None):
                 leave_out(table, pair[0].block, pair[1])
                 pair[0].block = _inheriting(pair[0], table, pair[1])
+    largest = max((table.size for table in data), default=0.0)
     for block in (each for each in blocks if each.shape == "long" and each.has_losses and data):
         amounts = long_amounts(block)
+        largest = max([largest, *(amount for amount in amounts if int(amount) not in dates.YEARS)])
         for table in data.copy():
             if not are_chosen(table.block, block, context) and (kind := as_pivot(table, amounts)):
                 leave_out(table, block, kind)
     for key, table in list(tables.items()):
-        if data and not table.keys and holds_only_factors(table.block, context):
+        if table in data and not (context.source.sheet or context.source.measure) and looks_like_ratios(table, largest):
+            del tables[key]
+            context.log.warn(PeriodCode.LIKELY_RATIOS_LEFT_OUT(), table.block.where(context.place))
+        elif data and not table.keys and holds_only_factors(table.block, context):
             del tables[key]
             context.log.note(PeriodCode.RATIO_TABLE_LEFT_OUT(), table.block.where(context.place))
     return [tables[id(b)].block if id(b) in tables else b for b in blocks if b.shape != "wide" or id(b) in tables]

@@ -37,6 +37,8 @@ DERIVED = {
     "lower half": (np.where(UPPER, _, SQUARE), PeriodCode.AS_LOWER_HALF),
     "lower half in zeros": (np.where(UPPER, 0, np.diff(SQUARE, prepend=0)), PeriodCode.AS_LOWER_HALF),
     "fitted": (np.where(UPPER, FITTED, _).round(), PeriodCode.AS_FITTED),
+    "thousands": ((PAID / 1000).round(), PeriodCode.AS_OTHER_UNITS),
+    "all link ratios": (SQUARE[:, 1:] / SQUARE[:, :-1], PeriodCode.LIKELY_RATIOS_LEFT_OUT),
     "copy": (PAID, PeriodCode.AS_COPY),
 }
 
@@ -88,6 +90,17 @@ def test_averages_give_way_to_amounts_and_counts(workbook, digits):
         "C": table(COUNTS, "Closed claim counts"),
     }
     np.testing.assert_equal(triangles(workbook(sheets)), {"paid": PAID, "closed_count": COUNTS})
+
+
+def test_a_table_on_the_right_may_share_the_origins(workbook):
+    rows = beside(table(PAID), [row[1:] for row in table(SQUARE)])
+    np.testing.assert_equal(triangles(workbook({"A": rows})), {"paid": PAID})
+
+
+def test_future_payments_by_calendar_year_are_a_projection(workbook):
+    future = [[2020 + row, *np.diff(SQUARE[row])[4 - row :]] for row in range(5)]
+    sheets = {"A": table(PAID), "B": [["Year", 2025, 2026, 2027, 2028], *future]}
+    np.testing.assert_equal(triangles(workbook(sheets)), {"paid": PAID})
 
 
 def test_a_table_under_the_same_ages_needs_no_header(workbook):
