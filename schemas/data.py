@@ -69,7 +69,10 @@ class Source(Model):
     measure: Measure | None = Field(default=None, description="The measure of amounts whose header does not name one.")
     segment: str | None = Field(default=None, description="The segment's name, where no column gives one.")
     valued: date | None = Field(default=None, description="The valuation date of a table that has no column for it.")
-    incremental: bool | None = None
+    incremental: bool | None = Field(default=None, description="For the amounts that do not show which they are.")
+    accumulation: dict[Measure, Literal["incremental", "cumulative"]] = Field(
+        default_factory=dict, description="Which each measure is, whatever its header, its values or incremental say."
+    )
     case_reserves: Literal["balances", "changes"] | None = None
     age_unit: Grain | None = None
     encoding: str | None = None

@@ -7,6 +7,12 @@ class DataCode(Code):
     # Suggested settings and other clauses that several subjects share
     SUGGESTED_SETTING = "Set {key} to {values:join or } (under data: in a study file, or --set {key}={values[0]})."
     SUGGESTED_COLUMN = "Set {key} to HEADER (under data: in a study file, or --set {key}=HEADER)."
+    SUGGESTED_LIST = 'Set {key} to {values[0]} (under data: in a study file, or --set "{key}={values[0]}").'
+    READINGS = "Choose a reading.{readings:join}{more}"
+    POSSIBLE_READING = "\n  - For a latest total of {totals:all}: {settings:join }"
+    READING_WITH_FAULTS = "\n  - For a reading that has other faults, and so no total yet: {settings:join }"
+    LATEST_TOTAL = "{total:,.0f} {measure}"
+    FURTHER_READINGS = "\n  There are further readings, which mix these."
     ROLE_READ_FROM = "{role} from {columns:join and }"
     UNREAD_COLUMNS = "Columns not read: {columns:join, }."
 
@@ -17,8 +23,17 @@ class DataCode(Code):
     UNKNOWN_COLUMN = "there is no column '{column}'. {hint}"
     COLUMNS_IN_TABLE = "The columns are {columns:join, }."
     REPEATED_HEADER = "two columns are headed '{column}'. Rename one."
-    AMBIGUOUS_COLUMNS = "{columns} could each be the {role} column. {remedy}{hint}"
-    COLUMNS_CAN_BE_ADDED = " A list of columns is added up."
+    AMBIGUOUS_COLUMNS = "{columns} could each be the {role:words} column. {readings}"
+    ROW_NUMBERS_LEFT_OUT = '"{column}" never repeats, and each row is one cell, so it numbers rows and not claims.'
+    RATIO_COLUMN_LEFT_OUT = '"{column}" is an average or a ratio, worked out from {sources:all}, and is left out.'
+    COPIED_COLUMN_LEFT_OUT = '"{column}" has the same values as "{read}", and is left out.'
+    RUNNING_TOTAL_LEFT_OUT = '"{column}" is the running total of "{read}", and is left out.'
+    INCREMENTS_COLUMN_LEFT_OUT = '"{column}" holds the increments of "{read}", and is left out.'
+    PART_COLUMNS_LEFT_OUT = '{columns:all} are parts of "{read}", which is read in their place.'
+    EXPENSE_NOT_READ = (
+        "Only the losses are read, so the estimates leave out the expenses in {columns:all}. To include expenses, "
+        "list each such column with its losses under columns, as in paid: [LOSS HEADER, EXPENSE HEADER]."
+    )
     NO_ORIGIN_COLUMN = "no column gives the origin period: the columns are {columns:join, }. {remedy}"
     NO_DEVELOPMENT_COLUMN = (
         "no column gives the valuation date or age: the columns are {columns:join, }. {remedy} For a loss run at one "
@@ -44,18 +59,32 @@ class DataCode(Code):
         "name it in columns."
     )
     NET_READ_WITH_GROSS = '"{net}" is read with "{gross}". A study should be all net, or all gross.'
-    CASE_BALANCES_OR_CHANGES = 'beside increments, "{column}" could hold balances or changes. {remedy}'
+    AMOUNT_OR_COUNT = '"{column}" could hold amounts of money or counts of claims. {readings}'
+    REPORTED_CLAIMS_ARE_MONEY = (
+        "From their values, the reported claims are read as money. If they are counts, call them reported claim counts."
+    )
+    REPORTED_CLAIMS_ARE_COUNTS = (
+        "From their values, the reported claims are read as counts. If they are money, call them reported losses."
+    )
+
+    # Columns and roles: flows and balances
     ACCUMULATION_READ = "Amounts are {kind}."
-    MIXED_ACCUMULATION = (
-        "some columns are cumulative and some incremental. Read each kind as its own extract, under also."
-    )
-    LOOKS_INCREMENTAL = (
-        "the {amounts} fall in {falls:,} of {steps:,} steps, so they look incremental. If they are, pass "
-        "--incremental; if not, pass --cumulative. {remedy}"
-    )
-    TITLED_INCREMENTS_RISE = "the {amounts} are titled as increments, but nearly always rise with age. {remedy}"
+    ACCUMULATIONS_READ = "The amounts of {incremental:all} are incremental, and those of {cumulative:all} cumulative."
+    CASE_BALANCES_OR_CHANGES = "beside increments, the {amounts} could be balances or changes. {readings}"
+    FLOW_OR_BALANCE = "the {amounts} could be incremental or cumulative. {readings}"
+    LOOKS_INCREMENTAL = "the {amounts} fall in {falls:,} of {steps:,} steps, so they look incremental. {readings}"
+    TITLED_INCREMENTS_RISE = "the {amounts} are titled as increments, but nearly always rise with age. {readings}"
     DECLARED_INCREMENTS_RISE = (
-        "The {amounts} are read as increments, but nearly always rise with age. Are they cumulative?"
+        "The {amounts} are read as increments, but behave like amounts to date. If they are cumulative, set {key} to "
+        "cumulative."
+    )
+    READ_AS_BALANCE = (
+        "The {amounts} stand beside increments, but their values are plainly cumulative, and are read so. If they are "
+        "increments, set {key} to incremental."
+    )
+    SETTING_NOT_APPLIED = (
+        "The {amounts} are headed as {kind}, and are read so in spite of the setting incremental. To read them the "
+        "other way, set {key}."
     )
     MEASURE_AMOUNTS = "{measure} amounts"
 

@@ -69,13 +69,13 @@ def _changes(ledger: Ledger, unit: str) -> str:
 
 def _running_balances(ledger: Ledger, context: TableContext) -> Ledger:
     """Each claim's balances in the months in which it has a transaction."""
-    reserves = _RESERVES if context.settled.get("case_reserves") == "balances" else ()
+    balances = [measure for measure, kind in context.kinds.items() if kind == "cumulative"]
     last = "arg_max({0}, (coalesce(day, 0), line)) AS {0}"
     held = "last_value({0} IGNORE NULLS) " + _over("claim")
     quoted = {measure: f'"{measure}"' for measure in ledger.measures}
-    monthly = [last.format(q) if measure in reserves else f"sum({q}) AS {q}" for measure, q in quoted.items()]
+    monthly = [last.format(q) if measure in balances else f"sum({q}) AS {q}" for measure, q in quoted.items()]
     running = [
-        f"coalesce({held.format(q) if measure in reserves else f'sum({q}) ' + _over('claim')}, 0) AS {q}"
+        f"coalesce({held.format(q) if measure in balances else f'sum({q}) ' + _over('claim')}, 0) AS {q}"
         for measure, q in quoted.items()
     ]
     return ledger.then(f"""

@@ -15,13 +15,15 @@ from tasks.ingest.reading.context import TableContext, as_cells
 from tasks.ingest.reading.keys import key_sql
 from tasks.ingest.reading.records import GOOD, Records, report_rows
 from tasks.ingest.reading.tables import MONEY, SourceTable, fresh_name
+from tasks.ingest.reading.vocabulary import spellings
 
-_NOT_FLAGGED = "('', '0', '0.0', 'n', 'no', 'f', 'false', 'none', 'na', 'n/a', 'null', '-', 'non-cat', 'noncat')"
+_NOT_FLAGGED = str(("", *spellings("cell:no")))
+_CLOSED = "|".join(spellings("cell:closed"))
 
 
 def needs_only_sums(layout: Layout, context: TableContext) -> bool:
     """Whether no claim has to be followed through time."""
-    by_claim = context.source.claims != Claims() or context.settled.get("case_reserves") == "balances"
+    by_claim = context.source.claims != Claims() or "cumulative" in context.kinds.values()
     return layout == "transactions" and not by_claim
 
 
@@ -110,7 +112,7 @@ def _load(records: Records, layout: Layout, measures: list[str], context: TableC
             coalesce('o' || nullif({text("occurrence")}, ''), 'c' || {text("claim")}) AS occurrence,
             lower({text("large")}) NOT IN {_NOT_FLAGGED} AS large,
             lower({text("catastrophe")}) NOT IN {_NOT_FLAGGED} AS catastrophe,
-            regexp_matches(lower(nullif({text("status")}, '')), '^(c|settled|final)') AS closed,
+            regexp_matches(lower(nullif({text("status")}, '')), '^({_CLOSED})') AS closed,
             {_no_amount(records)} AS bare, {amounts}
         FROM {table.numbered}
         LEFT JOIN {table.lookup(records.keys.days, "INTEGER")} days ON days.text = {label}

@@ -1,13 +1,22 @@
-"""Mend or refuse what a spreadsheet does to a triangle: padding with zeros, and increments taken for cumulatives."""
+"""Settle what a table's cells hold once every extract is known: flows or balances, amounts or counts, and padding."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
 
 import pandas as pd
 
 from reserving_core.experience import ORIGIN_MEASURES
-from tasks.ingest.codes import DataCode, suggest
-from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, UNNAMED, TableContext, measure_name
+from tasks.ingest.codes import DataCode
+from tasks.ingest.reading import evidence
+from tasks.ingest.reading.accumulation import KINDS, Histories, judge_flows
+from tasks.ingest.reading.choices import OpenQuestionError, refuse_open_question
+from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, AMOUNT_OR_COUNT, UNNAMED, TableContext, final_names
 
-_RISING = ("paid", "reported", "reported_count", "closed_count", AMBIGUOUS_INCURRED, UNNAMED)
-_ROW = ["segment", "measure", "origin"]
+_CELL = ["segment", "origin", "valued"]
+_MOST_CLAIMS = 1e6
+"""Few triangles count this many claims in one origin."""
 
 
 def drop_padding(cells: pd.DataFrame, latest: float, context: TableContext) -> pd.DataFrame:
@@ -28,43 +37,90 @@ def drop_padding(cells: pd.DataFrame, latest: float, context: TableContext) -> p
     return cells[~padding]
 
 
-def _covers_paid(reported: pd.DataFrame, everything: pd.DataFrame) -> bool:
-    """Reported increments end below paid ones, so amounts that stay above a rising paid triangle are cumulative."""
-    paid = everything[(everything["measure"] == "paid") & (everything["kind"] == "cumulative")]
-    both = reported.merge(paid, on=["segment", "origin", "valued"], suffixes=("", "_paid")).sort_values("valued")
-    steps = both.groupby(["segment", "origin"])["amount_paid"].diff().dropna()
-    covered = (both["amount"] >= both["amount_paid"]).sum() >= 0.9 * len(reported)
-    return bool(covered and (steps < 0).sum() * 5 < (steps > 0).sum())
+def _reported_claims_are_money(everything: pd.DataFrame) -> bool:
+    """For amounts titled Reported claims: whether they have fractions, or are of the size of the paid."""
+    amounts = {str(measure): part["amount"] for measure, part in everything.groupby("measure")}
+    own = amounts[AMOUNT_OR_COUNT]
+    if not evidence.is_whole(own) or "reported_count" in amounts:
+        return True
+    if {"reported", AMBIGUOUS_INCURRED} & set(amounts):
+        return False
+    paid = [amounts[each] for each in ("paid", UNNAMED) if each in amounts]
+    return bool(evidence.scale(own, paid) >= evidence.NEAR if paid else own.max() >= _MOST_CLAIMS)
 
 
-def check_accumulation(cells: pd.DataFrame, everything: pd.DataFrame, context: TableContext) -> None:
-    """Refuse undeclared increments, and warn of declared ones that look cumulative. `everything` has all extracts."""
-    if context.claim_level:
-        return
-    is_cas = context.source.cas or context.settled.get("layout") == "cas"
-    remedy = suggest("incremental", "true", "false")
-    ordered = cells[cells["measure"].isin(_RISING)].dropna(subset="origin").sort_values([*_ROW, "valued"])
-    for (measure, kind), part in ordered.groupby(["measure", "kind"]):
-        amounts = "amounts" if measure == UNNAMED else DataCode.MEASURE_AMOUNTS(measure=measure_name(str(measure)))
-        steps = part.groupby(_ROW)["amount"].diff().dropna()
-        moves, falls = int((steps != 0).sum()), int((steps < 0).sum())
-        rows = part.assign(size=part["amount"].abs()).groupby(_ROW)["size"].agg(["last", "max", "count"])
-        rows = rows[(rows["count"] >= min(rows["count"].max(), 3)) & (rows["max"] > 0)]
-        shrunk, dropped = ((rows["last"] < to * rows["max"]).sum() * 2 >= max(len(rows), 1) for to in (0.65, 0.95))
-        # Paid falls only by recoveries, so it takes less to raise the question than reported does.
-        paid = measure in ("paid", UNNAMED)
-        suspect = falls >= max(2, moves / 4) and (shrunk or (paid and dropped))
-        oldest = rows[rows["count"] == rows["count"].max()]
-        suspect |= paid and falls >= 2 and len(oldest) > 0 and bool((oldest["last"] < 0.7 * oldest["max"]).all())
-        suspect &= kind == "cumulative" and context.source.incremental is None and not is_cas
-        if suspect and not (measure in ("reported", AMBIGUOUS_INCURRED) and _covers_paid(part, everything)):
-            context.error(DataCode.LOOKS_INCREMENTAL(amounts=amounts, falls=falls, steps=moves, remedy=remedy))
-        rising = kind == "incremental" and moves >= 6 and falls <= moves / 20
-        if rising and context.source.incremental is None:
-            context.error(DataCode.TITLED_INCREMENTS_RISE(amounts=amounts, remedy=remedy))
-        elif rising:
-            context.alert(DataCode.DECLARED_INCREMENTS_RISE(amounts=amounts, key="incremental", values=["false"]))
-    kinds = set(cells.loc[cells["measure"].isin(_RISING), "kind"])
-    if len(kinds) == 1:
-        context.settle(incremental=kinds == {"incremental"})
-        context.note(DataCode.ACCUMULATION_READ(kind=kinds.pop()))
+def _histories(cells: pd.DataFrame, latest: float) -> dict[str, pd.DataFrame]:
+    """Without what may be padding. Rows of one cell are taken once, or added if they differ."""
+    inside = cells[(cells["valued"] >= cells["origin"]) & (cells["valued"] <= latest)]
+    inside = inside.drop_duplicates([*_CELL, "measure", "amount"])
+    histories = {}
+    for measure in cells["measure"].unique():
+        amounts = inside[inside["measure"] == measure].groupby(_CELL)["amount"].sum()
+        keys = amounts.index.to_frame()
+        unit = amounts.groupby(level=_CELL[:2]).ngroup()
+        columns = {"unit": unit, "origin": keys["origin"].to_numpy(), "month": keys["valued"].to_numpy()}
+        histories[str(measure)] = amounts.to_frame().assign(**columns).rename_axis([None] * 3)
+    return histories
+
+
+def _paid_to_date(others: pd.DataFrame, latest: float) -> "pd.Series[float] | None":
+    paid = others[(others["measure"] == "paid") & others["kind"].isin(KINDS.values())]
+    if paid.empty:
+        return None
+    history = _histories(paid, latest)["paid"]
+    if (paid["kind"] == "incremental").all() and not evidence.rises(history):
+        return evidence.running(history)
+    return None if evidence.falls_away(history, paid=True) else history["amount"]
+
+
+def _names_of(everything: pd.DataFrame, unnamed: str) -> dict[str, str]:
+    measures = set(everything["measure"])
+    money = AMOUNT_OR_COUNT in measures and _reported_claims_are_money(everything)
+    return final_names(measures, unnamed, claims_are_money=money)
+
+
+def _last_valuation(everything: pd.DataFrame) -> float:
+    """The last with any amount of losses."""
+    observed = everything[~everything["measure"].isin(ORIGIN_MEASURES) & (everything["amount"] != 0)]
+    return float(observed["valued"].max())
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What all the extracts together show: final `names`, the `latest` valuation, and any `paid` to date."""
+
+    names: Mapping[str, str]
+    latest: float
+    paid: "pd.Series[float] | None"
+
+    @classmethod
+    def of(cls, everything: pd.DataFrame, unnamed: str, *, several: bool) -> Self:
+        latest = _last_valuation(everything)
+        return cls(_names_of(everything, unnamed), latest, _paid_to_date(everything, latest) if several else None)
+
+
+def _judged(cells: pd.DataFrame, around: Surroundings, context: TableContext, *, alone: bool) -> pd.DataFrame:
+    """`cells` come with their table's kind, and leave with each measure's own."""
+    setting = context.source.incremental
+    default = bool((cells["kind"] == "incremental").any()) if setting is None else setting
+    flows = judge_flows(Histories(_histories(cells, around.latest), default, around.names, context, around.paid, alone))
+    told = {measure: KINDS[flow] for measure, flow in flows.items() if flow or measure not in ORIGIN_MEASURES}
+    context.settle_kinds(told)
+    return cells.assign(kind=cells["measure"].map(flows).map(KINDS))
+
+
+def judged_alone(cells: pd.DataFrame, context: TableContext) -> pd.DataFrame:
+    """For the trial of a reading, which has no other extract to go by."""
+    return _judged(cells, Surroundings.of(cells, context.unnamed, several=False), context, alone=False)
+
+
+def with_kinds(cells: pd.DataFrame, around: Surroundings, context: TableContext, *, alone: bool) -> pd.DataFrame:
+    """Each measure as a flow or a balance. `alone` is whether the table is its source's only one of losses."""
+    if context.claim_level or context.source.cas or context.settled.get("layout") == "cas" or cells.empty:
+        return cells
+    judged = partial(_judged, cells, around, alone=alone)
+    try:
+        return judged(context)
+    except OpenQuestionError as error:
+        context.log.findings += refuse_open_question(error, judged, context).findings
+        return cells

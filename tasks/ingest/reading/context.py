@@ -1,6 +1,6 @@
 """The settings with which one table is read, and what its reader finds."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
@@ -12,12 +12,16 @@ from reserving_core.calendar import OriginBasis
 from reserving_core.messages import Message
 from schemas.data import Data, Source
 from schemas.findings import FindingLog, InputError, at, bad_input
+from tasks.ingest.codes import DataCode
 
 VOLUMES = ("premium", "exposure")
 UNNAMED = "unnamed"
 """Stands for a measure that nothing names, until every extract has been seen."""
 AMBIGUOUS_INCURRED = "incurred?"
 """Stands for a header that says incurred, which many companies use for reported."""
+AMOUNT_OR_COUNT = "amount_or_count"
+"""Stands for Reported claims, which are money in some companies and a count in others."""
+_SPOKEN = {UNNAMED: "losses", AMBIGUOUS_INCURRED: "incurred", AMOUNT_OR_COUNT: "reported claims"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,9 @@ class Listing:
 class TableContext:
     """`settled` gathers the settings that were worked out, so that `reserve init` can write them down.
 
-    `file_headers` has the words of each header in the file, where that holds several tables.
+    `file_headers` has the words of each header in the file, where that holds several tables. `stated_flows` has
+    whether each measure's header or title calls it a flow, and `proven_flows` what a running total beside it shows.
+    `kinds` has whether each was found to be incremental or cumulative.
     """
 
     data: Data
@@ -52,12 +58,20 @@ class TableContext:
     place: str
     log: FindingLog
     thorough: bool = False
+    unnamed: str = "paid"
     settled: dict[str, Any] = field(default_factory=dict)
     header_basis: OriginBasis | None = None
     claim_level: bool = False
     numbered: bool = False
     listing: Listing | None = None
     file_headers: frozenset[str] = frozenset()
+    stated_flows: Mapping[str, bool] = field(default_factory=dict)
+    proven_flows: Mapping[str, bool] = field(default_factory=dict)
+    kinds: Mapping[str, str] = field(default_factory=dict)
+
+    def trial(self, source: Source) -> "TableContext":
+        """For trying other settings, with nothing kept of what is found."""
+        return replace(self, source=source, log=FindingLog(), settled=dict(self.settled), thorough=False)
 
     @property
     def reinsurance(self) -> str | None:
@@ -65,6 +79,15 @@ class TableContext:
 
     def settle(self, **settings: Any) -> None:
         self.settled |= {key: value for key, value in settings.items() if value is not None}
+
+    def settle_kinds(self, kinds: Mapping[str, str]) -> None:
+        """Keep, and tell the user, which measures are incremental and which cumulative."""
+        self.kinds = kinds
+        if len(set(kinds.values())) > 1:
+            named = {kind: [measure_name(each) for each in kinds if kinds[each] == kind] for kind in kinds.values()}
+            self.note(DataCode.ACCUMULATIONS_READ(**named))
+        elif kinds and not self.claim_level:
+            self.note(DataCode.ACCUMULATION_READ(kind=next(iter(kinds.values()))))
 
     def note(self, message: Message) -> None:
         self.log.note(message, self.place)
@@ -88,9 +111,16 @@ class TableContext:
         return self.data.origin_basis or named or "accident"
 
 
+def final_names(measures: Set[str], unnamed: str, *, claims_are_money: bool = True) -> dict[str, str]:
+    """What each stand-in for a measure comes to, beside these measures."""
+    claims = "reported" if claims_are_money else "reported_count"
+    includes_bulk = bool({"bulk", "reported"} & {claims if each == AMOUNT_OR_COUNT else each for each in measures})
+    return {UNNAMED: unnamed, AMBIGUOUS_INCURRED: "incurred" if includes_bulk else "reported", AMOUNT_OR_COUNT: claims}
+
+
 def measure_name(measure: str) -> str:
     """As a message gives it."""
-    return "incurred" if measure == AMBIGUOUS_INCURRED else measure
+    return _SPOKEN.get(measure, measure.replace("_", " "))
 
 
 def as_cells(frame: pd.DataFrame, **constants: object) -> pd.DataFrame:

@@ -1,93 +1,137 @@
-"""What a header, a title or a label means."""
+"""What a header, a title or a label means. The rules are written in the terms of `vocabulary.csv`."""
 
 import re
-import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
 
 from reserving_core.calendar import OriginBasis
-from tasks.ingest.reading.context import AMBIGUOUS_INCURRED
+from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, AMOUNT_OR_COUNT
+from tasks.ingest.reading.vocabulary import ANY_LANGUAGE, Languages, is_foreign, spellings, terms
+from tasks.ingest.reading.vocabulary import words as words
 
-_PERIOD = r"(year|yr|quarter|qtr|half|half year|month|mth|period|date|dt|start|ending)"
+Component = Literal["loss", "dcc", "salvage"]
+_PERIOD = r"(year|half|quarter|month|period|date)"
+_EDGE = r"( (start|end)( date)?)?"
+
+
+def _dated(names: str, amounts: str = "$^") -> str:
+    """A period of one of `names`, in either order. `amounts` name money too: Paid year is a key, and Year paid not."""
+    return rf"({names}|{amounts}) {_PERIOD}{_EDGE}|{_PERIOD} (of )?({names})|({_PERIOD} of|date) ({amounts})"
+
+
 _ORIGIN_BASES: dict[OriginBasis, str] = {
-    "accident": rf"((accident|acc|loss|occurrence|occ|injury|incident|incurred|event|claim) {_PERIOD}( start| ending)?"
-    r"|(date|year) of (loss|accident|occurrence|injury|incident)|a[yqm]|dol|doa|doi|(date of )?service( date)?|accident"
-    r"|years? in which (losses|premiums) were .*|(annee de )?survenance|anfalljahr|schadenjahr)",
-    "report": rf"((report|reported|rpt|notification|notified|notice) {_PERIOD}|date (reported|notified)|r[yq])",
-    "policy": rf"((policy|pol|inception|effective|policy effective) {_PERIOD}|p[yq])",
-    "underwriting": rf"((underwriting|uw|u w|treaty|contract) {_PERIOD}|uw?y|yoa|year of account)",
+    "accident": _dated("accident|injury|occurrence|event", "loss|incurred|claim")
+    + r"|(date of )?service( date)?|accident( start)?|years? in which (loss|premium) were .*",
+    "report": _dated("report|notified", "reported"),
+    "policy": _dated("policy|inception") + "|policy start",
+    "underwriting": _dated("underwriting|contract"),
 }
 _KEYS = {
-    "origin": rf"(origin|cohort|exposure(?= {_PERIOD}))( {_PERIOD})?",
-    "valuation": rf"((valuation|evaluation|eval|val|as of|asof|as at|snapshot|statement|calendar|cal"
-    rf"|accounting(?! date)|financial|run|extract|closing)( {_PERIOD})?( end)?"
-    r"|valued( at| as of)?|cy|year end|date of valuation)",
-    "event": rf"((payment|paid|pay|transaction|trans|txn|tran|posting|posted|booking|booked|check|cheque|movement"
-    r"|process|processed|issue|gl|entry|accounting(?= date)) "
-    rf"{_PERIOD}|date (paid|of payment|of transaction))",
-    "age": rf"((development|devel|dev|maturity|age|lag|delay|duration|elapsed)( (lag|age|in|{_PERIOD}s?|mos))*"
-    r"|months( of (development|maturity))?|dy|abwicklungsjahr)",
-    "period": r"(fiscal year|fy|date|year|yr|quarter|qtr|month|period|annee|jahr|ano|anno)",
-    "claim": r"(claim|clm)( (id|no|nbr|num|number|ref|reference|key))?",
-    "occurrence": r"(occurrence|occ|event)( (id|no|nbr|num|number|ref|key))?",
+    "origin": rf"origin{_EDGE}|{_dated('origin', 'exposure')}",
+    "valuation": _dated("valuation|calendar")
+    + rf"|(valuation|calendar|run|extract|closing|accounting(?! date))( {_PERIOD})?( end)?|year end",
+    "event": _dated("transaction", "payment|paid") + rf"|(posting|pay|posted|booked|check|movement) {_PERIOD}"
+    r"|accounting date",
+    "age": rf"((claim|payment) (?=lag|development))?(development|lag)( (lag|in|{_PERIOD}s?))*"
+    rf"|{_PERIOD}s? (of )?development|months",
+    "period": rf"fiscal year|date|year|half|quarter|month|period{_EDGE}|(start|end) of period",
+    "claim": r"claim( (id|no|num|number))?|id (of )?claim",
+    "occurrence": r"(occurrence|event)( (id|no|num|number))?",
     "status": r"(claim )?status|open closed",
-    "large": r"(is )?large( (loss|claim))?( (flag|ind|indicator))?",
-    "catastrophe": r"(is )?(cat|catastrophe)( (flag|ind|indicator|code|id|no|number))?",
-    "measure": r"measure|metric|variable|triangle|(data|value|amount|loss|transaction) type",
-    "amount": r"((cum|cumulative|incremental|transaction|total|net) )?"
-    r"(amounts?|amt|values?|loss(es)?|claims)( amount)?",
-    "line": r"((reserving|reserve) )?(segment|class)( name)?|line|lob|(line|class) of business|business line|portfolio",
-    "group": r"(company|entity|insurer|group|state|region|country|territory|coverage|product|peril|program|book"
-    r"|division|currency)( (name|code|id))?",
+    "large": r"(is )?large( (loss|claim))?( flag)?",
+    "catastrophe": r"(is )?catastrophe( (flag|code|id|no|number))?",
+    "measure": r"measure|triangle|(data|value|amount|loss|transaction) type",
+    "amount": r"((cumulative|incremental|transaction|total|net) )?(amount|value|loss|claims|claim(?= amount))"
+    r"( amount| of claims)?",
+    "line": r"((reserving|reserve) )?(segment|class)( name)?|line",
+    "group": r"(group|currency)( (name|code|id))?",
 }
-_REINSURANCE = {"net": "net|n[ew]p", "gross": "gross|direct|assumed|g[ew]p", "ceded": "ceded"}
-_COUNT = r"\b(counts?|cnt|number of|no of|num|nbr)\b"
+_COUNT = r"\b(count|num)\b|^number\b|\bnumber$"
+_ACCUMULATED = r"(cumulative |incremental )?"
 _MEASURES = (
-    ("closed_count", rf"(?=.*{_COUNT}).*\b(closed|settled)\b|^closed claims$"),
-    ("open_count", rf"(?=.*{_COUNT}).*\b(open|outstanding|pending|unpaid)\b|^open claims$"),
-    ("reported_count", rf"(?=.*{_COUNT}).*\b(reported|incurred)\b"),
-    ("reported_count", r"^(claims? count|number of claims|count|reported claim|claims reported)s?$"),
-    ("premium", r"\b(premiums?|prem|[ng]?ep|[ng]wp|primes?|pramien?)\b"),
-    ("commission", r"\b(commissions?|brokerage)\b"),
-    ("exposure", r"\b(exposures?|payroll|car years|vehicle years)\b"),
-    ("incurred", r"\bpart 2[a-z]?\b|\bincurred\b.*\b(incl|including|with)\b.*\b(ibnr|bulk)\b"),
-    ("reported", r"\bincurred\b.*\b(ex|excl|excluding|before|without|net of|less)\b.*\b(ibnr|bulk)\b"),
-    ("bulk", r"\b(bulk|ibnr|part 4[a-z]?)\b"),
-    ("carried", r"\b(carried|booked|posted|held)\b(?!.*\bultimate\b)"),
-    ("reported", r"\bcase incurred\b|\bincurred case\b|\bpaid (plus|and) (case|outstanding)\b"),
-    ("paid", r"\b(paid|pd|payments?|payes?|paiements?|bezahlt|zahlungen|pagados?|part 3[a-z]?)\b"),
-    ("case", r"\b(case|outstanding|os|o s|oslr)\b"),
-    ("case", r"^(?!.*\b(class|segment)\b)(\w+ )?reserves?( (change|movement|amount|balance))?$"),
-    ("reported", r"\b(reported|rptd)\b"),
-    (AMBIGUOUS_INCURRED, r"\b(incurred|incur|inc loss)\b|(^| )inc$"),
+    ("closed_count", rf"^(?=.*({_COUNT})).*\bclosed\b|^{_ACCUMULATED}(closed claims|claims closed)$"),
+    ("open_count", rf"^(?=.*({_COUNT})).*\b(open|outstanding|unpaid)\b|^(open claims|claims open)$"),
+    ("reported_count", rf"^(?=.*({_COUNT})).*\b(reported|incurred)\b"),
+    ("reported_count", rf"^{_ACCUMULATED}((claims? |loss )?count|(count|num|number)( of)? (claims|loss))$"),
+    (AMOUNT_OR_COUNT, r"^(reported claims?|claims reported)$"),
+    ("premium", r"\bpremium\b"),
+    ("commission", r"\bcommission\b"),
+    ("exposure", r"\b(exposure|payroll)\b"),
+    ("incurred", r"\bpart 2[a-z]?\b|\bincurred\b.*\bincluding\b.*\bbulk\b"),
+    ("reported", r"\bincurred\b.*\b(excluding|before|net of)\b.*\bbulk\b"),
+    ("bulk", r"\b(bulk|part 4[a-z]?)\b"),
+    ("carried", r"\b(carried|booked|posted)\b(?!.*\bultimate\b)"),
+    ("reported", r"\bcase incurred\b|\bincurred case\b|\b(paid|payment) (plus|and) (case|outstanding)\b"),
+    ("paid", r"\b(paid|payment|part 3[a-z]?)\b"),
+    ("case", r"\b(case|outstanding)\b"),
+    (
+        "case",
+        r"^(?!.*\b(class|segment)\b)(\w+ |change (in|of) )?reserve( (change|movement|amount|balance|of claims))?$",
+    ),
+    ("reported", r"\breported\b"),
+    (AMBIGUOUS_INCURRED, r"\b(incurred|inc loss)\b|(^| )inc$"),
 )
 """The first pattern that matches gives the measure."""
-_NO_AMOUNT = (
-    r"\b((?<!\bto )(date|dt)|ratios?|pct|percent|factors?|ldfs?|cdfs?|average|avg|severity|flag|type|id|code|status)\b"
-)
-_FILLER = re.compile(
-    r"\b(cumulative|cum|incremental|loss(es)?|claims?|triangles?|data|table|amounts?|counts?|development|and|of|the|in"
-    r"|sheet ?\d*|schedule p|part \d[a-z]?|section \d|pd|inc"
-    r"|reserves?|paid|payments?|reported|incurred|case|outstanding|os|bulk|ibnr"
-    r"|earned|premiums?|exposures?|carried|closed|open|dcc|alae)\b|\(.*?\)",
-    re.IGNORECASE,
-)
+_NO_AMOUNT = r"\b(date|ratio|factor|average|severity|type|code|status)\b|\b(id|flag|rate)$"
+_MAY_BE_COUNTS = rf"{_ACCUMULATED}(claims )?(reported|closed|open)( claims?)?( cumulative| incremental)?"
+_FILLERS = spellings("cell:filler")
+_FILLER = re.compile(rf"\b({'|'.join(_FILLERS)}|sheet ?\d*|part \d[a-z]?|section \d)\b|\([^()]*\)", re.IGNORECASE)
 
 
-def words(text: str) -> str:
-    """Lower-case words without accents or punctuation.
+@dataclass(frozen=True)
+class Meaning:
+    """What a column's header says. `count` is the count that it may name, if the values are those of a count.
 
-    >>> words("CumPaidLoss_F2"), words("Année  d'origine")
-    ('cum paid loss f2', 'annee d origine')
+    `component` is None for a header that names none, or several.
     """
-    plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
-    spelt = spaced.replace("+", " plus ").replace("#", " number ").replace("%", " pct ")
-    return " ".join(re.findall(r"[^\W_]+", spelt.lower()))
+
+    terms: tuple[str, ...]
+    key: str | None
+    measure: str | None
+    count: str | None
+    incremental: bool | None
+    basis: str | None
+    component: Component | None
+
+    def has(self, *terms: str) -> bool:
+        """Whether it has any of these."""
+        return any(term in self.terms for term in terms)
+
+
+@lru_cache(maxsize=2**12)
+def meaning(header: str, languages: Languages = ANY_LANGUAGE) -> Meaning:
+    """`languages` are those of the table's headers.
+
+    >>> found = meaning("Net ALAE paid to date")
+    >>> found.measure, found.incremental, found.basis, found.component
+    ('paid', False, 'net', 'dcc')
+    """
+    text = terms(header, languages)
+    key = key_of(text) or key_of(header)
+    # These words alone head a column of amounts, though as a title they are no key.
+    if not key and (rest := re.subn(r" ?\b(cumulative|incremental)$", "", text))[1]:
+        key = "amount" if not rest[0] or key_of(rest[0]) == "amount" else None
+    counted = re.fullmatch(_MAY_BE_COUNTS, text)
+    return Meaning(
+        terms=tuple(text.split()),
+        key=key,
+        measure=None if key or re.search(_NO_AMOUNT, text) else _measure(text),
+        count=f"{counted[3]}_count" if counted else None,
+        incremental=says_incremental(text),
+        basis=reinsurance_of(text),
+        component=_component(text),
+    )
+
+
+def _has(pattern: str, text: str) -> bool:
+    return bool(re.search(rf"\b({pattern})\b", terms(text)))
 
 
 def _matches(pattern: str, header: str) -> bool:
-    """Whether a header fits, with or without its units, and even if it is written as one word."""
-    plain, bare = words(header), words(re.sub(r"\(.*?\)|\[.*?\]", " ", header))
-    return any(re.fullmatch(pattern.replace(" ", " ?"), text) or re.fullmatch(pattern, text) for text in (plain, bare))
+    """Whether a header fits, with or without its units."""
+    bare = re.sub(r"\([^()]*\)|\[[^][]*\]", " ", header)
+    return any(re.fullmatch(pattern, terms(text)) for text in (header, bare))
 
 
 def origin_basis_of(header: str) -> OriginBasis | None:
@@ -100,8 +144,18 @@ def reinsurance_of(header: str) -> str | None:
     >>> [reinsurance_of(text) for text in ("Gross paid, net of salvage", "NEP", "Paid net of ceded", "Paid")]
     ['gross', 'net', 'net', None]
     """
-    plain = re.sub(r"\b(net|gross) of (ceded|(?!reins|ri\b))", lambda m: m[1] if m[2] else "", words(header))
-    found = [basis for basis, pattern in _REINSURANCE.items() if re.search(rf"\b({pattern})\b", plain)]
+    plain = re.sub(r"\b(net|gross) of (ceded|(?!reinsurance))", lambda m: m[1] if m[2] else "", terms(header))
+    found = {"net", "gross", "ceded"} & set(plain.split())
+    return found.pop() if len(found) == 1 else None
+
+
+def _component(text: str) -> Component | None:
+    """What an amount is net of, or includes, is not its component."""
+    own, *rest = re.split(r"\b((?:net|gross) of|excluding|before|including|inc)\b", text)
+    patterns: dict[Component, str] = {"loss": "loss|claims?|indemnity|medical", "dcc": "expense", "salvage": "salvage"}
+    found = [component for component, pattern in patterns.items() if re.search(rf"\b({pattern})\b", own)]
+    if rest[:1] in (["including"], ["inc"]) and "expense" in text.removeprefix(own):
+        return None
     return found[0] if len(found) == 1 else None
 
 
@@ -112,80 +166,84 @@ def key_of(header: str) -> str | None:
     return next((key for key, pattern in _KEYS.items() if _matches(pattern, header)), None)
 
 
+def _measure(text: str) -> str | None:
+    found = next((measure for measure, pattern in _MEASURES if re.search(pattern, text)), None)
+    if found in ("paid", "case") and re.search(r"\b(salvage|ceded)\b", text) and "net of" not in text:
+        return None
+    counted = re.search(_COUNT, text) and found and not found.endswith("_count") and found != "exposure"
+    return None if counted else found
+
+
 def measure_in(text: str) -> str | None:
     """The measure that a title or a name speaks of.
 
     >>> [measure_in(text) for text in ("Net Paid Loss", "Case incurred", "Closed claim counts", "Notes")]
     ['paid', 'reported', 'closed_count', None]
     """
-    joined = r"\b(cum|total|net|earned)?(paid|incurred|reported|premium|case)(?=loss|amount|reserve|\b)"
-    plain = " ".join(re.sub(joined, r"\1 \2 ", words(text)).split())
-    found = next((measure for measure, pattern in _MEASURES if re.search(pattern, plain)), None)
-    recovered = re.search(r"\b(salvage|subro(gation)?|recover(y|ies)|ceded)\b", plain) and "net of" not in plain
-    if found in ("paid", "case") and recovered:
-        return None
-    counted = re.search(_COUNT, plain) and found and not found.endswith("_count") and found != "exposure"
-    return None if counted else found
+    return _measure(terms(text))
 
 
 def measure_of(header: str) -> str | None:
     """The measure of a column."""
-    return None if key_of(header) or re.search(_NO_AMOUNT, words(header)) else measure_in(header)
+    return meaning(header).measure
 
 
 def says_incremental(text: str, *, title: bool = False) -> bool | None:
     """Whether a header calls its amounts increments, cumulatives, or neither. A title must say it outright."""
-    plain = words(text)
-    loosely = "" if title else r"|changes?|movements?|in (the )?(period|year|quarter|month)"
-    if re.search(rf"\b(incremental|increments?|incr|non ?cumulative{loosely})\b", plain):
+    if _has("incremental" if title else "incremental|change|movement|in (the )?(period|year|quarter|month)", text):
         return True
-    return False if re.search(r"\b(cumulative|cumul|cum|to date|itd)\b", plain) else None
+    return False if _has("cumulative" if title else "cumulative|balance", text) else None
 
 
 def origin_basis_in(title: str) -> OriginBasis | None:
-    found = re.search(r"\b(accident|report|policy|underwriting) (year|quarter|period)", words(title))
-    return next((basis for basis in _ORIGIN_BASES if found and basis == found[1]), None)
+    pattern = "{0} (year|half|quarter|period)|year of {0}"
+    places = {basis: re.search(pattern.format(basis), terms(title)) for basis in _ORIGIN_BASES}
+    found = {basis: place.start() for basis, place in places.items() if place}
+    return min(found, key=found.__getitem__, default=None)
 
 
 def is_other_amount(title: str) -> bool:
     """A title of amounts that are related to losses, but are not a measure."""
-    plain = words(title)
-    others = r"\b(salvage|subro(gation)?|recover(y|ies)|unpaid|ultimates?|paid to (incurred|reported))\b"
-    others += r"|^(paid |incurred )?(alae|ulae|dcc|expenses?)( paid)?$"
-    counts = bool(re.search(_COUNT, plain)) and not measure_in(title)
-    return counts or (bool(re.search(others, plain)) and "net of" not in plain and "part " not in plain)
+    text = terms(title)
+    others = r"\b(salvage|unpaid|ultimate|paid to (incurred|reported))\b|^(paid |incurred )?expense( paid)?$"
+    counts = _has("count|num", title) and not measure_in(title)
+    return counts or (bool(re.search(others, text)) and "net of" not in text and "part " not in text)
 
 
 def unit_in(header: str) -> int | None:
     """The months in one unit of an age column, where its header says."""
-    units = {1: r"\b(months?|mths?|mos)\b", 3: r"\b(quarters?|qtrs?)\b"}
-    return next((months for months, pattern in units.items() if re.search(pattern, words(header))), None)
+    return next((months for months, unit in {1: "months?", 3: "quarters?"}.items() if _has(unit, header)), None)
 
 
 def is_total(label: str) -> bool:
-    pattern = r"\b(totals?|sub ?total|sum|summe|gesamt|all (years|lines|segments|classes))\b"
-    return bool(re.search(pattern, words(label)))
+    return _has("total|all (years|lines|segments|classes)", label)
 
 
 def is_summary(label: str) -> bool:
     """A row that is worked out from the others."""
-    return is_total(label) or is_derived(label) or bool(re.search(r"\b(mean|median|weighted|check)\b", words(label)))
+    return is_total(label) or is_derived(label) or _has("mean|median|weighted|check", label)
 
 
 def is_prior(label: str) -> bool:
-    return bool(re.search(r"\b(prior|earlier|before|older)\b", words(label)))
+    return _has("prior|before", label)
 
 
 def is_derived(title: str) -> bool:
     """A title or label of ratios and selections, which are not data."""
-    pattern = r"\b(factors?|ratios?|ldfs?|cdfs?|ata|age to age|to ult(imate)?|averages?|avg|selected|selections?|pct)\b"
-    return bool(re.search(pattern, words(title)))
+    return _has("factor|ratio|to ultimate|average|selected|(paid|reported|incurred|claims?) severity", title)
+
+
+def _is_foreign_filler(word: str) -> bool:
+    """Two capitals are the code of a state or a country, such as DE."""
+    return is_foreign(word) and set(terms(word).split()) <= set(_FILLERS) and not re.fullmatch("[A-Z]{2}", word)
 
 
 def without_measure(title: str) -> str:
     """What is left of a title to name a segment.
 
-    >>> without_measure("Auto - Cumulative paid losses ($000)")
-    'Auto'
+    >>> without_measure("Auto - Cumulative paid losses ($000)"), without_measure("Règlements cumulés Auto")
+    ('Auto', 'Auto')
     """
-    return " ".join(_FILLER.sub(" ", title.replace("_", " ")).split()).strip(" -–:,/&")
+    left = _FILLER.sub(" ", title.replace("_", " ")).split()
+    named = [word for word in left if not _is_foreign_filler(word)]
+    return " ".join(named).strip(" -–:,/&")

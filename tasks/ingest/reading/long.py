@@ -1,7 +1,7 @@
 """Long tables: a row for each cell, each transaction, or each claim at each valuation."""
 
-import re
 from collections.abc import Sequence
+from itertools import product
 
 import pandas as pd
 
@@ -10,21 +10,23 @@ from reserving_core.experience import ORIGIN_MEASURES
 from schemas.data import Claims, Layout
 from tasks.ingest.codes import DataCode, Quoted, suggest
 from tasks.ingest.duck import first_row
-from tasks.ingest.reading import dates, headers
+from tasks.ingest.reading import evidence, headers
+from tasks.ingest.reading.accumulation import KINDS, RESERVES, Histories, judge_flows
+from tasks.ingest.reading.choices import OpenQuestionError, refuse_open_question
 from tasks.ingest.reading.claims import claim_cells, needs_only_sums, warn_of_repeats
-from tasks.ingest.reading.columns import AMOUNT_ROLES, CLAIM_ROLES, LOSS_ROLES, Roles, match_columns
+from tasks.ingest.reading.cleaning import judged_alone
+from tasks.ingest.reading.columns import AMOUNT_ROLES, CLAIM_ROLES, LOSS_ROLES, Roles
 from tasks.ingest.reading.condense import condense
-from tasks.ingest.reading.context import TableContext, as_cells, measure_name
+from tasks.ingest.reading.context import TableContext, as_cells, final_names, measure_name
 from tasks.ingest.reading.filtering import apply_filters
 from tasks.ingest.reading.naming import Naming
-from tasks.ingest.reading.numbers import is_amount, is_blank
+from tasks.ingest.reading.profile import Profile
 from tasks.ingest.reading.records import GOOD, Records, parse_records, report_rows
+from tasks.ingest.reading.roles import assign_roles, unmatched
 from tasks.ingest.reading.tables import ADDED_DATE, FILE_ROWS, SourceTable
 
-_RESERVES = ("case", "bulk", "open_count")
-"""Measures that may be given as balances, even beside increments."""
-_TYPE_HEADER = r"type|category|code|kind|item|basis|desc"
-_NOT_PAYMENT = r"\b(reserves?|rsv|res|recover(y|ies)|salvage|subro(gation)?|refunds?)\b"
+_MOST_TWINS = 12
+"""The spare columns that are tried as running totals."""
 _DESCRIPTIONS = {
     "long": DataCode.LONG_TABLE_READ,
     "transactions": DataCode.TRANSACTIONS_READ,
@@ -33,129 +35,130 @@ _DESCRIPTIONS = {
 
 
 def read_long(table: SourceTable, naming: Naming, context: TableContext) -> pd.DataFrame:
-    roles = match_columns(table.header, context)
+    """The table's cells, if one reading of it survives. If several do, the refusal shows each."""
     table = apply_filters(table, context)
-    _require_roles(table, roles, context)
-    roles = _with_types(table, roles, context)
-    declared = _declared_incremental(table, roles, naming, context)
-    layout = _layout(table, roles, declared, context)
+    before = context.trial(context.source)
+    try:
+        return _read(table, naming, context)
+    except OpenQuestionError as error:
+
+        def tried(trial: TableContext) -> pd.DataFrame:
+            cells = _read(table, naming, trial)
+            return cells if trial.claim_level else judged_alone(cells, trial)
+
+        raise refuse_open_question(error, tried, before) from None
+
+
+def _read(table: SourceTable, naming: Naming, context: TableContext) -> pd.DataFrame:
+    profile = Profile(table, context)
+    roles = assign_roles(profile, context)
+    measures = {naming.measure if role == "amount" else role: roles[role] for role in AMOUNT_ROLES if role in roles}
+    if "measure" in roles:
+        measures.pop(naming.measure)
+    context.stated_flows = _stated_flows(profile, measures, naming)
+    declared = _declared_incremental(naming, context)
+    layout = _layout(profile, roles, declared, context)
     context.claim_level = layout != "long"
-    roles = _for_claims(table, roles, context) if context.claim_level else _for_cells(table, roles, context)
-    _describe(table, roles, layout, context)
-    incremental = layout == "transactions" or (layout == "long" and bool(declared))
-    context.settle(layout=layout, incremental=declared if layout == "long" else None)
-    balances = _case_is_a_balance(table, roles, incremental, layout, context)
-    if context.thorough and layout == "transactions":
-        warn_of_repeats(table, context)
+    roles = _for_claims(profile, roles, context) if context.claim_level else _for_cells(profile, roles, context)
+    measures = {measure: places for measure, places in measures.items() if places in roles.values()}
+    _describe(profile, roles, layout, context)
+    context.settle(layout=layout)
+    context.proven_flows = _proven_flows(profile, roles, measures)
+    if layout == "transactions":
+        _judge_transactions(profile, roles, measures, context)
+        if context.thorough:
+            warn_of_repeats(table, context)
     sums = condense(table, roles, context) if needs_only_sums(layout, context) else None
     records = parse_records(sums or table, roles, naming.segment, context)
     if context.claim_level:
         return claim_cells(records, layout, naming.measure, context)
-    return _cells(records, naming, context, incremental=incremental, balances=balances)
+    return _cells(records, naming, context, incremental=bool(declared))
 
 
-def _unmatched(table: SourceTable, roles: Roles) -> list[int]:
-    taken = {place for places in roles.values() for place in places}
-    return [place for place, name in enumerate(table.header) if place not in taken and name]
+def _stated_flows(profile: Profile, measures: Roles, naming: Naming) -> dict[str, bool]:
+    """What each measure's headers say. A title speaks for the losses whose headers do not."""
+    stated = {}
+    for measure, places in measures.items():
+        said = {profile.meanings[place].incremental for place in places} - {None}
+        if len(said) == 1:
+            stated[measure] = bool(said.pop())
+        elif naming.incremental is not None and len(measures) == 1:
+            stated[measure] = naming.incremental
+    return stated
 
 
-def _holds_numbers(table: SourceTable, place: int) -> bool:
-    filled = [text for text in table.sample(place, 200) if not is_blank(text)]
-    return sum(map(is_amount, filled)) * 2 > len(filled)
+def _proven_flows(profile: Profile, roles: Roles, measures: Roles) -> dict[str, bool]:
+    """A measure is a balance if it is the running total of a column that is not read, and a flow if the reverse."""
+    spare = [place for place in unmatched(profile, roles) if profile.meanings[place].key in (None, "amount")]
+    spare = [place for place in spare if profile.holds_numbers(place)][:_MOST_TWINS]
+    if not spare:
+        return {}
+    timeline, proven = profile.timeline(roles), {}
+    for (measure, places), other in product(measures.items(), spare):
+        own, others = profile.total(places), profile.amounts(other)
+        flow = evidence.is_running_total(timeline.assign(amount=others), own)
+        if flow != evidence.is_running_total(timeline.assign(amount=own), others):
+            proven[measure] = flow
+    return proven
 
 
-def _require_roles(table: SourceTable, roles: Roles, context: TableContext) -> None:
-    """Take a lone spare column of numbers as the amount, and refuse a table that still lacks a role."""
-    amounts = [role for role in AMOUNT_ROLES if role in roles]
-    losses = [role for role in amounts if role not in ORIGIN_MEASURES]
-    if not amounts:
-        spare = [place for place in _unmatched(table, roles) if not headers.key_of(table.header[place])]
-        numbers = [place for place in spare if _holds_numbers(table, place)]
-        if len(numbers) == 1:
-            roles["amount"] = numbers
-            amounts = losses = ["amount"]
-    by_origin = losses == ["amount"] and (context.source.measure in ORIGIN_MEASURES or "measure" in roles)
-    lacking = {
-        "origin": "origin" not in roles and amounts != ["carried"],
-        "development": "development" not in roles and bool(losses) and not by_origin and not context.source.valued,
-        "paid": not amounts,
-    }
-    codes = {
-        "origin": DataCode.NO_ORIGIN_COLUMN,
-        "development": DataCode.NO_DEVELOPMENT_COLUMN,
-        "paid": DataCode.NO_AMOUNT_COLUMN,
-    }
-    for role in (role for role, lacks in lacking.items() if lacks):
-        context.error(codes[role](columns=[*filter(None, table.header)], remedy=suggest(f"columns.{role}")))
-    if any(lacking.values()):
-        raise context.bad_input(DataCode.COLUMNS_NOT_NAMED())
-
-
-def _with_types(table: SourceTable, roles: Roles, context: TableContext) -> Roles:
-    """Beside a lone amount, a column whose values say payment, reserve or recovery tells what each row holds."""
-    losses, given = [role for role in LOSS_ROLES if role in roles], context.source.columns
-    if losses not in (["amount"], ["paid"]) or "measure" in given or given.get("paid", ())[1:]:
-        return roles
-    typed = [place for place in _unmatched(table, roles) if re.search(_TYPE_HEADER, headers.words(table.header[place]))]
-    for place in roles.get("measure", typed):
-        labels = [label for label in table.labels(place) if label.strip()]
-        named = {headers.measure_in(label) for label in labels}
-        other = [label for label in labels if re.search(_NOT_PAYMENT, headers.words(label))]
-        if len(labels) > 1 and len(named - {None}) > 1 and losses == ["amount"] and "claim" not in roles and not other:
-            return roles | {"measure": [place]}
-        if len(labels) > 1 and (other or "measure" in roles) and ("claim" in roles or other):
-            column = table.header[place]
-            raise context.bad_input(DataCode.MIXED_TRANSACTION_TYPES(types=labels, column=column), column=column)
-    if "claim" in roles and "measure" in roles:
-        return {role: places for role, places in roles.items() if role != "measure"}
-    return roles
-
-
-def _declared_incremental(table: SourceTable, roles: Roles, naming: Naming, context: TableContext) -> bool | None:
-    """Whether the amounts are increments, by the setting, the headers or the titles."""
+def _declared_incremental(naming: Naming, context: TableContext) -> bool | None:
+    """Whether the table as a whole holds increments, by the setting, the headers of its losses or its titles."""
     if context.source.incremental is not None:
         return context.source.incremental
-    flows = [role for role in LOSS_ROLES if role in roles and role not in _RESERVES]
-    said = {headers.says_incremental(table.header[place]) for role in flows for place in roles[role]} - {None}
-    if len(said) > 1:
-        raise context.bad_input(DataCode.MIXED_ACCUMULATION())
-    return said.pop() if said else naming.incremental
+    said = [flow for each, flow in context.stated_flows.items() if each not in (*RESERVES, *ORIGIN_MEASURES)]
+    return any(said) if said else naming.incremental
 
 
-def _layout(table: SourceTable, roles: Roles, declared: bool | None, context: TableContext) -> Layout:
+def _layout(profile: Profile, roles: Roles, declared: bool | None, context: TableContext) -> Layout:
     if context.source.layout:
         return context.source.layout
     if not any(role in roles for role in LOSS_ROLES):
         return "long"
-    event = "development" in roles and headers.key_of(table.header[roles["development"][-1]]) == "event"
+    development = roles.get("development", [])[-1:]
+    event = any(profile.meanings[place].key == "event" for place in development)
+    # A column to date beside the dates of payments is a running balance, and does not make the rows valuations.
+    if event and declared is False and context.source.incremental is None and "claim" in roles:
+        declared = None if profile.holds_scattered_days(development[0]) else False
     if "claim" in roles:
-        return "transactions" if declared or (event and declared is None) else "snapshots"
-    origins = dates.parse_column(table.sample(roles["origin"][0], 500)).values()
-    scattered = len({day for when in origins if (day := getattr(when, "day", 28)) < 28}) > 1
-    by_date = event and "date" in headers.words(table.header[roles["development"][-1]])
+        flows = declared or "incremental" in context.source.accumulation.values()
+        return "transactions" if flows or (event and declared is None) else "snapshots"
+    scattered = profile.holds_scattered_days(roles["origin"][0])
+    by_date = event and profile.meanings[development[0]].has("date")
     return "transactions" if (scattered and (declared or event)) or (by_date and declared is not False) else "long"
 
 
-def _for_claims(table: SourceTable, roles: Roles, context: TableContext) -> Roles:
+def _judge_transactions(profile: Profile, roles: Roles, measures: Roles, context: TableContext) -> None:
+    """Settle which columns are running balances, from the claims in the sample."""
+    timeline = profile.timeline(roles if "claim" in roles else {})
+    histories = {measure: timeline.assign(amount=profile.total(places)) for measure, places in measures.items()}
+    flows = judge_flows(Histories(histories, True, final_names(set(measures), context.unnamed), context))
+    if not all(flows.values()) and "claim" not in roles:
+        raise context.bad_input(DataCode.BALANCES_NEED_CLAIM_COLUMN(remedy=suggest("columns.claim")))
+    context.settle_kinds({measure: KINDS[flow] for measure, flow in flows.items()})
+
+
+def _for_claims(profile: Profile, roles: Roles, context: TableContext) -> Roles:
     """A loss run has many descriptive columns, and only a line of business divides it unasked."""
     kept = {role: places for role, places in roles.items() if role not in ORIGIN_MEASURES}
     if "segment" not in context.source.columns:
-        lines = [place for place in kept.pop("segment", []) if headers.key_of(table.header[place]) == "line"]
-        for place, name in enumerate(table.header):
-            labels = table.labels(place) if headers.words(name).startswith("currency") else []
+        lines = [place for place in kept.pop("segment", []) if profile.meanings[place].key == "line"]
+        for place, name in enumerate(profile.header):
+            labels = profile.table.labels(place) if profile.meanings[place].terms[:1] == ("currency",) else []
             if len(currencies := [text for text in labels if text.strip()]) > 1:
                 raise context.bad_input(DataCode.MIXED_CURRENCIES(currencies=currencies[:2]), column=name)
         kept |= {"segment": lines} if lines else {}
     return kept
 
 
-def _for_cells(table: SourceTable, roles: Roles, context: TableContext) -> Roles:
+def _for_cells(profile: Profile, roles: Roles, context: TableContext) -> Roles:
     """Where cells repeat, a spare column of names that tells them apart is a segment."""
     if context.source.claims != Claims():
         raise context.bad_input(DataCode.CLAIM_SETTINGS_NEED_CLAIMS())
     kept = {role: places for role, places in roles.items() if role not in CLAIM_ROLES}
     if "segment" in context.source.columns or "origin" not in kept:
         return kept
+    table = profile.table
     keys = [place for role in ("origin", "development", "segment", "measure") for place in kept.get(role, [])]
 
     def repeats(places: Sequence[int]) -> float:
@@ -163,7 +166,7 @@ def _for_cells(table: SourceTable, roles: Roles, context: TableContext) -> Roles
         query = f"SELECT 1 - count(DISTINCT ({cells}, 0)) / count(*) FROM {table.rows}"
         return float(first_row(table.connection, query)[0])
 
-    spare = [place for place in _unmatched(table, kept) if not _holds_numbers(table, place)]
+    spare = [place for place in unmatched(profile, kept) if not profile.holds_numbers(place)]
     if spare and repeats(keys) > 0.2:
         for place in spare:
             if repeats([*keys, place]) < 0.02 and repeats([place]) > 0.6:
@@ -172,41 +175,21 @@ def _for_cells(table: SourceTable, roles: Roles, context: TableContext) -> Roles
     return kept
 
 
-def _describe(table: SourceTable, roles: Roles, layout: Layout, context: TableContext) -> None:
-    named = {role: [table.header[place] for place in places] for role, places in roles.items()}
+def _describe(profile: Profile, roles: Roles, layout: Layout, context: TableContext) -> None:
+    named = {role: profile.names(places) for role, places in roles.items()}
     own = {role: names for role, names in named.items() if names != [ADDED_DATE]}
     context.settle(columns={role: names[0] if len(names) == 1 else names for role, names in own.items()})
     read = [DataCode.ROLE_READ_FROM(role=measure_name(role), columns=[*map(Quoted, named[role])]) for role in named]
     bases = {context.data.origin_basis, *map(headers.origin_basis_of, named.get("origin", []))}
     for name in named.get("premium", []):
-        if re.search(r"\b(written|[ng]wp)\b", headers.words(name)) and bases.isdisjoint(POLICY_BASES):
+        if headers.meaning(name).has("written") and bases.isdisjoint(POLICY_BASES):
             context.warn(DataCode.WRITTEN_PREMIUM_USED(column=name))
-    spare = [table.header[place] for place in _unmatched(table, roles)]
+    spare = profile.names(unmatched(profile, roles))
     unread = DataCode.UNREAD_COLUMNS(columns=spare).framed(" ") if spare else None
     context.note(_DESCRIPTIONS[layout](roles=read, unread=unread))
 
 
-def _case_is_a_balance(
-    table: SourceTable, roles: Roles, incremental: bool, layout: Layout, context: TableContext
-) -> bool:
-    """Beside increments, a column of reserves may hold balances or changes."""
-    reserves = [table.header[place] for role in _RESERVES for place in roles.get(role, [])]
-    reserves += [table.header[place] for place in roles.get("amount", []) if context.source.measure in ("case", "bulk")]
-    if not incremental or not reserves:
-        return not incremental
-    choice = context.source.case_reserves or ("changes" if all(map(headers.says_incremental, reserves)) else None)
-    if choice is None:
-        remedy = suggest("case_reserves", "balances", "changes")
-        raise context.bad_input(DataCode.CASE_BALANCES_OR_CHANGES(column=reserves[0], remedy=remedy))
-    if choice == "balances" and layout == "transactions" and "claim" not in roles:
-        raise context.bad_input(DataCode.BALANCES_NEED_CLAIM_COLUMN(remedy=suggest("columns.claim")))
-    context.settle(case_reserves=choice)
-    return choice == "balances"
-
-
-def _cells(
-    records: Records, naming: Naming, context: TableContext, *, incremental: bool, balances: bool
-) -> pd.DataFrame:
+def _cells(records: Records, naming: Naming, context: TableContext, *, incremental: bool) -> pd.DataFrame:
     table, roles = records.table, records.roles
     amounts = ", ".join(f"a{number}" for number in range(len(records.amounts)))
     label = table.text(roles["measure"][0]) if "measure" in roles else "''"
@@ -222,8 +205,7 @@ def _cells(
             measures = part["label"].map(_named_measures(part["label"], table.header[roles["measure"][0]], context))
         parts.append(part.assign(measure=measures).dropna(subset="measure"))
     cells = pd.concat(parts, ignore_index=True)
-    reserves = [*ORIGIN_MEASURES, *(_RESERVES if balances else ())]
-    kinds = (incremental & ~cells["measure"].isin(reserves)).map({True: "incremental", False: "cumulative"})
+    kinds = (incremental & ~cells["measure"].isin(ORIGIN_MEASURES)).map(KINDS)
     places = (cells["row"] // FILE_ROWS).map(dict(enumerate([context.place, *table.files])))
     months = records.keys.origins.months
     return as_cells(cells, kind=kinds, origin_months=months, place=places, row=cells["row"] % FILE_ROWS)
@@ -234,4 +216,6 @@ def _named_measures(labels: "pd.Series[str]", column: str, context: TableContext
     named = {label: headers.measure_in(label) for label in labels.unique()}
     for label in (label for label, measure in named.items() if measure is None):
         context.error(DataCode.UNKNOWN_MEASURE_LABEL(label=label), column=column)
+    said = {measure: headers.says_incremental(label) for label, measure in named.items() if measure}
+    context.stated_flows = {**context.stated_flows, **{key: flow for key, flow in said.items() if flow is not None}}
     return named

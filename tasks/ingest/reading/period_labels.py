@@ -16,7 +16,7 @@ _YEAR_AND_NUMBER = re.compile(r"((?:19|20)\d\d)[-/. ]?(\d\d?)")
 
 def period_months(header: Sequence[str]) -> int | None:
     """The length of the periods in a key's columns, where a header says that it is under a year."""
-    if any(re.search(r"\b(half|halves|semest\w+|halbjahr|halfjaar)\b", headers.words(cell)) for cell in header):
+    if any(headers.meaning(cell).has("half") for cell in header):
         return 6
     return min((months for months in map(headers.unit_in, header) if months and months < 12), default=None)
 

@@ -1,6 +1,7 @@
 """The read step: every source of a study, as one long table."""
 
 import glob
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -16,8 +17,9 @@ from schemas.findings import Finding, FindingLog
 from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import connect
 from tasks.ingest.file_codes import FileCode
-from tasks.ingest.reading.cleaning import check_accumulation, drop_padding
-from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, UNNAMED, VOLUMES, Listing, TableContext
+from tasks.ingest.reading.accumulation import RESERVES
+from tasks.ingest.reading.cleaning import Surroundings, drop_padding, with_kinds
+from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, AMOUNT_OR_COUNT, UNNAMED, VOLUMES, Listing, TableContext
 from tasks.ingest.reading.extracts import Extract
 from tasks.ingest.reading.headers import reinsurance_of
 from tasks.ingest.reading.numbered import date_numbered
@@ -61,14 +63,16 @@ def read_data(
         connection.execute("SET disabled_optimizers = 'build_side_probe_side,join_order'")
         for source in (data, *data.also):
             with log.collecting():
-                context = TableContext(data, source, valuation, place="", log=log, thorough=thorough)
+                context = TableContext(data, source, valuation, place="", log=log, thorough=thorough, unnamed=unnamed)
                 extracts += read_source(connection, folder, context, frame if source is data else None)
     if not any(len(each.cells) for each in extracts):
         log.stop_on_errors()
         log.error(FileCode.NO_ROWS_WITH_AMOUNTS(), extracts[0].context.place if extracts else "")
         log.stop_on_errors()
     date_numbered([(each.cells, each.context) for each in extracts])
-    cells = _clean(extracts, unnamed)
+    everything = pd.concat([each.cells for each in extracts], ignore_index=True)
+    around = Surroundings.of(everything, unnamed, several=len(extracts) > 1)
+    cells = _clean(extracts, around)
     _check_reinsurance(cells, log)
     contexts = [each.context for each in extracts]
     named = [each.header_basis for each in contexts if each.header_basis]
@@ -81,29 +85,29 @@ def read_data(
         valuation=valuation or next((each.valuation for each in extracts if each.valuation), None),
         origin_basis=origin_basis,
         claim_level=any(each.claim_level for each in contexts),
-        settled=_agreed([each for each in contexts if each.source is data], cells),
+        settled=_agreed([each for each in contexts if each.source is data], cells, around.names),
         findings=tuple(log.findings),
         listings=tuple(each.listing for each in contexts if each.listing),
     )
 
 
-def _clean(extracts: list[Extract], unnamed: str) -> pd.DataFrame:
-    everything = pd.concat([each.cells for each in extracts], ignore_index=True)
-    observed = everything[~everything["measure"].isin(ORIGIN_MEASURES) & (everything["amount"] != 0)]
-    measures = set(everything["measure"])
-    includes_bulk = bool(measures & {"bulk", "reported"})
-    names = {UNNAMED: unnamed, AMBIGUOUS_INCURRED: "incurred" if includes_bulk else "reported"}
-    parts = []
+def _clean(extracts: list[Extract], around: Surroundings) -> pd.DataFrame:
+    names, parts = around.names, []
+    sources = [each.context.source for each in extracts if not each.cells["measure"].isin(ORIGIN_MEASURES).all()]
     for extract in extracts:
         context, own = extract.context, set(extract.cells["measure"])
-        cells = drop_padding(extract.cells, observed["valued"].max(), context)
-        check_accumulation(cells, everything, context)
+        alone = sum(source is context.source for source in sources) == 1
+        cells = drop_padding(with_kinds(extract.cells, around, context, alone=alone), around.latest, context)
         if UNNAMED in own:
-            context.note(DataCode.MEASURE_ASSUMED(measure=unnamed, key="measure"))
+            context.note(DataCode.MEASURE_ASSUMED(measure=names[UNNAMED], key="measure"))
         if AMBIGUOUS_INCURRED in own:
-            context.note(DataCode.INCURRED_INCLUDES_BULK() if includes_bulk else DataCode.INCURRED_READ_AS_REPORTED())
+            with_bulk = names[AMBIGUOUS_INCURRED] == "incurred"
+            context.note(DataCode.INCURRED_INCLUDES_BULK() if with_bulk else DataCode.INCURRED_READ_AS_REPORTED())
+        if AMOUNT_OR_COUNT in own:
+            money = names[AMOUNT_OR_COUNT] == "reported"
+            context.note(DataCode.REPORTED_CLAIMS_ARE_MONEY() if money else DataCode.REPORTED_CLAIMS_ARE_COUNTS())
         context.listing = context.listing and context.listing.renamed(names)
-        parts.append(cells.assign(measure=cells["measure"].replace(names)))
+        parts.append(cells.assign(measure=cells["measure"].replace(dict(names))))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -114,7 +118,7 @@ def _check_reinsurance(cells: pd.DataFrame, log: FindingLog) -> None:
         log.alert(DataCode.NET_READ_WITH_GROSS(net=bases["net"], gross=bases["gross"]))
 
 
-def _agreed(contexts: list[TableContext], cells: pd.DataFrame) -> dict[str, Any]:
+def _agreed(contexts: list[TableContext], cells: pd.DataFrame, names: Mapping[str, str]) -> dict[str, Any]:
     """The settings on which all of a source's tables agree."""
     first = contexts[0].settled if contexts else {}
     agreed = {key: value for key, value in first.items() if all(c.settled.get(key) == value for c in contexts)}
@@ -123,9 +127,28 @@ def _agreed(contexts: list[TableContext], cells: pd.DataFrame) -> dict[str, Any]
     if unnamed and len(contexts) == len(measures) == 1:
         agreed["measure"] = measures.pop()
     if "columns" in agreed:
-        meant = {AMBIGUOUS_INCURRED: "incurred" if "incurred" in measures else "reported"}
-        agreed["columns"] = {meant.get(role, role): name for role, name in agreed["columns"].items()}
-    return agreed
+        agreed["columns"] = {names.get(role, role): name for role, name in agreed["columns"].items()}
+    return agreed | _agreed_kinds(contexts, names)
+
+
+def _agreed_kinds(contexts: list[TableContext], names: Mapping[str, str]) -> dict[str, Any]:
+    """`incremental` where that says it all, and otherwise each measure's own kind."""
+    pairs = {(names.get(measure, measure), kind): None for each in contexts for measure, kind in each.kinds.items()}
+    kinds = dict(pairs.keys())
+    if not kinds or len(kinds) < len(pairs):
+        return {}
+    reserves = {kind for measure, kind in kinds.items() if measure in RESERVES}
+    others = {kind for measure, kind in kinds.items() if measure not in RESERVES} or reserves
+    flow, source = others == {"incremental"}, contexts[0].source
+    claims = any(each.claim_level for each in contexts)
+    settled: dict[str, Any] = {} if claims or len(others) > 1 else {"incremental": flow}
+    if flow and len(reserves) == 1:
+        settled["case_reserves"] = "changes" if reserves == others else "balances"
+    overruled = source.incremental not in (None, flow) or (claims and not flow)
+    apart = len(others) > 1 or len(reserves) > 1 or (not flow and "incremental" in reserves)
+    if overruled or apart or set(kinds) & set(ORIGIN_MEASURES):
+        settled["accumulation"] = kinds
+    return settled
 
 
 def has_arrived(data: Data, folder: Path, valuation: date) -> bool:

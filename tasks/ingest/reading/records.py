@@ -16,10 +16,11 @@ from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.keys import KEY_ROLES, Keys, key_sql, read_keys
 from tasks.ingest.reading.numbers import DecimalMark, decimal_mark, is_blank, not_an_amount, parse_amount
 from tasks.ingest.reading.tables import ADDED_DATE, SourceTable
+from tasks.ingest.reading.vocabulary import spellings
 
 GOOD, EMPTY, SKIPPED, PRIOR, FAULTY = range(5)
 """A record's status. Totals, repeated headers and footnotes are set aside."""
-_TOTAL_LABEL = r"(?i)^\s*(grand |sub ?)?(totals?|sum)\b|\btotals?:?\s*$"
+_TOTAL_LABEL = rf"(?i)^\s*(grand |sub ?)?({'|'.join(spellings('cell:total'))})\b|\btotals?:?\s*$"
 _SAMPLE_ROWS = 20_000
 """The rows that settle the decimal mark. A later amount that disagrees is an error."""
 

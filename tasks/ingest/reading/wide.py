@@ -82,7 +82,9 @@ def read_wide(block: Block, naming: Naming, context: TableContext) -> pd.DataFra
         _check_title_date(naming, valued[frame["amount"] != 0].max(), context)
     declared = naming.incremental if context.source.incremental is None else context.source.incremental
     increments = bool(declared) & ~frame["measure"].isin(ORIGIN_MEASURES)
-    context.settle(layout="wide", decimal=decimal, incremental=declared)
+    context.settle(layout="wide", decimal=decimal)
+    if naming.incremental is not None:
+        context.stated_flows = dict.fromkeys(frame.loc[frame["in_triangle"], "measure"], naming.incremental)
     read = [
         DataCode.ROLE_READ_FROM(role=role, columns=[Quoted(header[place])]) for place, role in columns.beside.items()
     ]

@@ -31,6 +31,16 @@ def _refuse_stale(given: pd.DataFrame, valuation: int, log: FindingLog) -> None:
         log.error(message, cell["place"], cell["segment"])
 
 
+def _to_date(cells: pd.DataFrame, valuation: int) -> pd.DataFrame:
+    """Amounts that are booked in increments, as their sum at the valuation."""
+    booked = cells["kind"] == "incremental"
+    if not booked.any():
+        return cells
+    parts = cells[booked].sort_values(["valued", "amount"])
+    sums = parts.assign(amount=parts.groupby(_KEY)["amount"].transform("sum"), valued=valuation, kind="cumulative")
+    return pd.concat([cells[~booked], sums.drop_duplicates(_KEY, keep="last")])
+
+
 def latest_amounts(cells: pd.DataFrame, grid: PeriodGrid, log: FindingLog, *, earned: bool) -> pd.DataFrame:
     """One row for each segment, measure and origin of the data's own grain, as at the valuation."""
     if (coarse := cells["origin"].notna() & (cells["origin_months"] > grid.origin_months)).any():
@@ -40,7 +50,7 @@ def latest_amounts(cells: pd.DataFrame, grid: PeriodGrid, log: FindingLog, *, ea
     if (misaligned := (cells["origin"] - grid.phase) % cells["origin_months"] > 0).any():
         cell = cells[misaligned].iloc[0]
         raise bad_input(DataCode.ORIGIN_AMOUNTS_OFF_YEAR_END(measure=cell["measure"]), cell["place"])
-    cells = cells[~(cells["valued"] > grid.valuation)]
+    cells = _to_date(cells[~(cells["valued"] > grid.valuation)], grid.valuation)
     carried = cells["measure"] == "carried"
     stale = carried & (cells["valued"] < grid.valuation)
     if stale.any() and not (carried & ~stale).any():

@@ -280,12 +280,12 @@ def test_users_text_stays_text_in_sql(write):
             {},
         ),
         (
-            "ay,age,Paid Loss,Total Paid ALAE\n2023,12,2,1",
+            "ay,age,Paid Loss,Paid Medical\n2023,12,2,1",
             DataCode.SUGGESTED_SETTING,
             {"key": "columns.paid", "values": ["Paid Loss"]},
         ),
         (
-            "ay,age,paid,Loss Reserve,Expense Reserve\n2023,12,2,1,1",
+            "ay,age,paid,Loss Reserve,Medical Reserve\n2023,12,2,1,1",
             DataCode.SUGGESTED_SETTING,
             {"key": "columns.case", "values": ["Loss Reserve"]},
         ),
@@ -331,7 +331,7 @@ def test_what_cannot_be_read_is_refused_with_its_cause(write, text, code, known)
     "text",
     [
         "AY;12;24\n2023;1.234;2.345\n2024;1.500",
-        "ay,age,Paid Loss,Total Paid ALAE\n2023,12,2,1",
+        "ay,age,Paid Loss,Paid Medical\n2023,12,2,1",
         "ay,age,gross paid,net paid\n2023,12,2,1",
         "origin,valuation,paid\n2023Q1,2023,1\n2023Q1,2024,2\n2023Q2,2023,1\n2023Q2,2024,2",
     ],

@@ -184,7 +184,8 @@ def test_a_sheet_of_years_for_each_valuation_with_net_and_gross_columns(workbook
 
 def test_net_and_gross_are_never_mixed_in_silence(workbook):
     path = workbook(BOTH_BASES)
-    assert found(refusal(path), DataCode.SUGGESTED_SETTING, key="reinsurance", values=["net", "gross"])
+    for basis in ("net", "gross"):
+        assert found(refusal(path), DataCode.SUGGESTED_SETTING, key="reinsurance", values=[basis])
     assert found(
         refusal(path, reinsurance="net", columns={"paid": "Net Payd"}), DataCode.UNKNOWN_COLUMN, column="Net Payd"
     )
