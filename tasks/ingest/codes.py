@@ -86,6 +86,10 @@ class DataCode(Code):
         "The {amounts} are headed as {kind}, and are read so in spite of the setting incremental. To read them the "
         "other way, set {key}."
     )
+    CHANGES_READ_AS_BALANCES = (
+        '"{column}" is headed as changes, but claim snapshots hold balances, and it is read so. If it holds changes, '
+        "set it to incremental under accumulation, and leave layout unset."
+    )
     MEASURE_AMOUNTS = "{measure} amounts"
 
     # Columns and roles: rows that are left out, or are at fault

@@ -57,7 +57,7 @@ def _is_flow(measure: str, table: Histories, known: Mapping[str, bool]) -> bool:
         return False
     if own := {str(key): kind for key, kind in source.accumulation.items()}.get(table.name(measure)):
         return own == "incremental"
-    if measure in RESERVES and source.case_reserves and table.context.settled.get("layout") != "snapshots":
+    if measure in RESERVES and source.case_reserves:
         return source.case_reserves == "changes"
     if measure in table.context.proven_flows:
         return table.context.proven_flows[measure]
@@ -65,16 +65,17 @@ def _is_flow(measure: str, table: Histories, known: Mapping[str, bool]) -> bool:
         return _volume_is_flow(measure, table)
     if measure in RESERVES:
         return _reserve_is_flow(measure, table, known)
-    falls = measure in _RISING and evidence.falls_away(history, paid=measure in ("paid", UNNAMED))
+    falls = evidence.falls_away(history, paid=measure in ("paid", UNNAMED))
     if (stated := table.context.stated_flows.get(measure)) is not None and source.incremental not in (None, stated):
         # The header and the setting disagree, and the values choose between them.
-        flow = stated if table.context.claim_level else falls
+        flow = falls or (bool(source.incremental) and not evidence.holds_up(history))
+        flow = stated if table.context.claim_level else flow
         if flow != source.incremental:
             table.context.warn(DataCode.SETTING_NOT_APPLIED(**_figures(measure, table), kind=KINDS[flow]))
         return flow
     if stated or (stated is None and table.default):
         return _still_a_flow(measure, table, known, stated=bool(stated))
-    unsaid = source.incremental is None and not table.context.claim_level
+    unsaid = source.incremental is None and not table.context.claim_level and measure in _RISING
     if falls and unsaid and not (measure in _REPORTED and _covers_paid(measure, table, known) >= 0.9):
         moved = evidence.steps(history)
         counts = {"falls": int((moved < 0).sum()), "steps": int((moved != 0).sum())}
@@ -88,10 +89,11 @@ def _still_a_flow(measure: str, table: Histories, known: Mapping[str, bool], *, 
     declared = context.source.incremental is not None
     covering = _covers_paid(measure, table, known) if measure in _REPORTED else np.nan
     rises = measure in _RISING and evidence.rises(history)
+    covers = covering >= 0.9 and (context.claim_level or not evidence.falls_away(history, paid=False))
     if stated:
         if rises and not declared and not context.claim_level:
             raise _either(measure, table, DataCode.TITLED_INCREMENTS_RISE, flow_first=False)
-    elif covering >= 0.9 or (rises and evidence.levels_off(history) and _beside_increments(measure, table)):
+    elif covers or (rises and evidence.levels_off(history) and _beside_increments(measure, table)):
         say = context.warn if declared else context.note
         say(DataCode.READ_AS_BALANCE(**_figures(measure, table)))
         return False
@@ -113,13 +115,9 @@ def _in_doubt(measure: str, table: Histories, *, covering: float, rises: bool) -
     """For a measure that is taken for a flow only because of its table."""
     if table.context.claim_level:
         return rises and False in table.context.stated_flows.values()
-    moved = evidence.steps(table.measures[measure])
-    return rises or (measure in _REPORTED and np.isnan(covering) and len(moved) > 0 and _holds_up(measure, table))
-
-
-def _holds_up(measure: str, table: Histories) -> bool:
-    amounts = table.measures[measure].groupby("unit")["amount"]
-    return bool((amounts.last() >= 0.8 * amounts.max()).all())
+    history = table.measures[measure]
+    untested = measure in _REPORTED and np.isnan(covering) and evidence.steps(history).any()
+    return bool(rises or (untested and evidence.holds_up(history)))
 
 
 def _to_date(measure: str, table: Histories, *, flow: bool) -> "pd.Series[float]":
@@ -134,6 +132,9 @@ def _covers_paid(measure: str, table: Histories, known: Mapping[str, bool]) -> f
 
 def _reserve_is_flow(measure: str, table: Histories, known: Mapping[str, bool]) -> bool:
     context = table.context
+    wide = context.settled.get("layout") == "wide"
+    if wide and context.source.incremental is False:
+        return False
     if (stated := context.stated_flows.get(measure)) is not None:
         return stated
     if not (table.default or any(known.values())):
@@ -146,7 +147,7 @@ def _reserve_is_flow(measure: str, table: Histories, known: Mapping[str, bool]) 
             return fitting[0]
     if (moves := evidence.reserve_moves(table.measures[measure])) is not None:
         return moves
-    if context.settled.get("layout") == "wide":
+    if wide:
         return table.default
     readings: list[Settings] = [{"case_reserves": "balances"}, {"case_reserves": "changes"}]
     raise OpenQuestionError(partial(DataCode.CASE_BALANCES_OR_CHANGES, amounts=_amounts(measure)), readings, [measure])

@@ -156,7 +156,7 @@ def _without_averages(proposal: Proposal) -> None:
     """A column that is other amounts divided by a count, an exposure or a premium."""
     profile = proposal.profile
     divisors = proposal.places(*COUNT_MEASURES, "exposure", "premium")
-    divisors = [place for place in divisors if profile.amounts(place).nunique() > 2]
+    divisors = [place for place in divisors if profile.amounts(place).median() > 1]
     money = [place for role in _MONEY for place in proposal.rivals.get(role, [])]
     for place, divisor in product(money, divisors):
         sums = [[each] for each in proposal.places(*_MONEY)]
@@ -218,21 +218,34 @@ def _whole_before_parts(proposal: Proposal) -> None:
                 break
 
 
+def _components(place: int, proposal: Proposal) -> set[str]:
+    """A total beside expenses includes them. Any other column that names no component is of losses."""
+    profile, own = proposal.profile, proposal.profile.meanings[place]
+    if own.component:
+        return {own.component}
+    if not any(each.measure and each.component == "dcc" for each in profile.meanings):
+        return {"loss"}
+    parts = [at for at, each in enumerate(profile.meanings) if each.measure == own.measure and each.component]
+    adds_up = len(parts) > 1 and evidence.agree(profile.amounts(place), profile.total(parts))
+    return {"loss", "dcc"} if adds_up or own.has("total", "expense") else {"loss"}
+
+
 def _one_component(proposal: Proposal) -> None:
-    """Every measure is of the same thing: what the columns that were set hold, or else the loss."""
+    """Every measure is of the same thing: what the columns that were set hold, or a total does, or else the loss."""
     meanings = proposal.profile.meanings
-    named = {meanings[place].component or "loss" for role in _MONEY for place in proposal.fixed.get(role, [])}
-    wanted = named or {"loss"}
-    parts = {place: meanings[place].component or "loss" for place in proposal.places(*_MONEY)}
-    rivals = {role: proposal.rivals[role] for role in _MONEY if role in proposal.rivals}
-    others = [place for places in rivals.values() for place in places if parts[place] not in wanted]
+    held = {place: _components(place, proposal) for place in proposal.places(*_MONEY)}
+    chosen = [place for role in _MONEY for place in proposal.fixed.get(role, [])]
+    totals = [places[0] for role, places in proposal.rivals.items() if role in _MONEY and len(places) == 1]
+    totals = [place for place in totals if len(held[place]) > 1]
+    wanted = set().union(*(held[place] for place in chosen or totals)) or {"loss"}
+    rivals = [proposal.rivals[role] for role in _MONEY if role in proposal.rivals]
     # With nothing to show that other columns are of another kind, a table of expenses is read as it stands.
-    contrasted = any(len({parts[place] for place in places}) > 1 for places in rivals.values())
-    if not others or not (contrasted or any(meanings[place].component in wanted for place in parts)):
-        return
-    proposal.strike(others)
-    expenses = [place for place in others if parts[place] == "dcc"]
-    if expenses and not named:
+    contrasted = any(len({frozenset(held[place]) for place in places}) > 1 for places in rivals)
+    if contrasted or any(meanings[place].component in wanted for place in held):
+        proposal.strike([place for places in rivals for place in places if not held[place] & wanted])
+    read = proposal.places(*_MONEY)
+    expenses = [at for at, each in enumerate(meanings) if each.measure in _MONEY and each.component == "dcc"]
+    if expenses and read and all("dcc" not in held[place] for place in read):
         proposal.context.alert(DataCode.EXPENSE_NOT_READ(columns=proposal.quoted(expenses)))
 
 

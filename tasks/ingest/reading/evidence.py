@@ -44,7 +44,7 @@ def running(history: pd.DataFrame) -> "pd.Series[float]":
 def is_running_total(history: pd.DataFrame, flows: "pd.Series[float]") -> bool:
     """Whether the amounts move by `flows`."""
     moved = steps(history)
-    return agree(moved, flows.reindex(moved.index).fillna(0), least=2)
+    return flows.nunique() > 1 and agree(moved, flows.reindex(moved.index).fillna(0), least=2)
 
 
 def _units(history: pd.DataFrame) -> pd.DataFrame:
@@ -63,6 +63,12 @@ def falls_away(history: pd.DataFrame, *, paid: bool) -> bool:
     return bool((falls >= max(2, moves / 4) and (shrunk or (paid and dropped))) or (paid and falls >= 2 and ends_low))
 
 
+def holds_up(history: pd.DataFrame) -> bool:
+    """Whether most units end near their highest amount."""
+    units = _units(history)
+    return bool((units["last"] >= 0.8 * units["max"]).mean() > 0.5)
+
+
 def rises(history: pd.DataFrame) -> bool:
     """Whether amounts nearly always rise, as cumulatives do."""
     moved = steps(history)
@@ -77,13 +83,13 @@ def levels_off(history: pd.DataFrame) -> bool:
 
 
 def share_covering(history: pd.DataFrame, floor: "pd.Series[float]") -> float:
-    """How often, after a unit's first row, the amount reaches `floor`. NaN with too little to go on.
+    """How often, after a unit's first amount, the amount reaches `floor`. NaN with too little to go on.
 
     A reported balance is at least the paid to date, and a reported increment soon falls short of it. That shows
     nothing while hardly anything has been paid.
     """
-    later = history.assign(floor=floor).loc[steps(history).index]
-    later = later[later["floor"] > 0]
+    rows = history.assign(floor=floor)
+    later = rows[rows["amount"].notna() & (rows["floor"] > 0) & ~np.isclose(running(history), history["amount"])]
     if len(later) < 3 or later["floor"].sum() < 0.25 * later["amount"].sum():
         return np.nan
     return float((later["amount"] >= 0.98 * later["floor"]).mean())

@@ -154,8 +154,8 @@ def _component(text: str) -> Component | None:
     own, *rest = re.split(r"\b((?:net|gross) of|excluding|before|including|inc)\b", text)
     patterns: dict[Component, str] = {"loss": "loss|claims?|indemnity|medical", "dcc": "expense", "salvage": "salvage"}
     found = [component for component, pattern in patterns.items() if re.search(rf"\b({pattern})\b", own)]
-    if rest[:1] in (["including"], ["inc"]) and "expense" in text.removeprefix(own):
-        return None
+    if rest and "expense" in rest[1] and found in ([], ["loss"]):
+        return None if rest[0] in ("including", "inc", "gross of") else "loss"
     return found[0] if len(found) == 1 else None
 
 

@@ -63,8 +63,8 @@ def _period(role: str, places: list[int], profile: Profile, within: Sequence[int
         return dated
     if len(places) == 2 and len(years) == len(parts) == 1 and years != parts and profile.holds_dates(years[0]):
         return years + parts
-    # Dates leave less to work out than ages do, and ages in months less than lags.
-    plainest = sorted(places, key=lambda place: (not profile.holds_dates(place), -profile.amounts(place).max()))
+    # Dates leave less to work out than ages do, and ages with a unit less than bare lags.
+    plainest = sorted(places, key=lambda at: (not profile.holds_dates(at), at not in years, at not in parts))
     return _one_key(role, plainest, profile, within)
 
 
@@ -91,8 +91,10 @@ def _development(profile: Profile, found: Roles, origin: list[int]) -> list[int]
     valuations, events = found.get("valuation", []), found.get("event", [])
     # The date of an extract of transactions is no valuation.
     if events and valuations:
-        to_date = any(meaning.incremental is False for meaning in profile.meanings)
-        valuations = valuations if to_date and profile.distinct(valuations) > 1 else []
+        to_date = any(meaning.has("cumulative") for meaning in profile.meanings)
+        claims = found.get("claim", [])
+        repeated = claims and profile.distinct([*claims, *valuations]) < 0.9 * len(profile.texts)
+        valuations = valuations if to_date and not repeated else []
     return _period("development", valuations or events or ages or found.pop("period", []), profile, origin)
 
 

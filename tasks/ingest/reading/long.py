@@ -65,9 +65,14 @@ def _read(table: SourceTable, naming: Naming, context: TableContext) -> pd.DataF
     context.settle(layout=layout)
     context.proven_flows = _proven_flows(profile, roles, measures)
     if layout == "transactions":
-        _judge_transactions(profile, roles, measures, context)
+        events = any(profile.meanings[place].key == "event" for place in roles.get("development", []))
+        default = bool(declared or events or context.source.layout)
+        _judge_transactions(profile, roles, measures, context, default=default)
         if context.thorough:
             warn_of_repeats(table, context)
+    if layout == "snapshots":
+        for measure in (measure for measure, flow in context.stated_flows.items() if flow):
+            context.alert(DataCode.CHANGES_READ_AS_BALANCES(column=profile.header[measures[measure][0]]))
     sums = condense(table, roles, context) if needs_only_sums(layout, context) else None
     records = parse_records(sums or table, roles, naming.segment, context)
     if context.claim_level:
@@ -128,11 +133,11 @@ def _layout(profile: Profile, roles: Roles, declared: bool | None, context: Tabl
     return "transactions" if (scattered and (declared or event)) or (by_date and declared is not False) else "long"
 
 
-def _judge_transactions(profile: Profile, roles: Roles, measures: Roles, context: TableContext) -> None:
+def _judge_transactions(profile: Profile, roles: Roles, measures: Roles, context: TableContext, *, default: bool) -> None:
     """Settle which columns are running balances, from the claims in the sample."""
     timeline = profile.timeline(roles if "claim" in roles else {})
     histories = {measure: timeline.assign(amount=profile.total(places)) for measure, places in measures.items()}
-    flows = judge_flows(Histories(histories, True, final_names(set(measures), context.unnamed), context))
+    flows = judge_flows(Histories(histories, default, final_names(set(measures), context.unnamed), context))
     if not all(flows.values()) and "claim" not in roles:
         raise context.bad_input(DataCode.BALANCES_NEED_CLAIM_COLUMN(remedy=suggest("columns.claim")))
     context.settle_kinds({measure: KINDS[flow] for measure, flow in flows.items()})
