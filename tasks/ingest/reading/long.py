@@ -133,7 +133,9 @@ def _layout(profile: Profile, roles: Roles, declared: bool | None, context: Tabl
     return "transactions" if (scattered and (declared or event)) or (by_date and declared is not False) else "long"
 
 
-def _judge_transactions(profile: Profile, roles: Roles, measures: Roles, context: TableContext, *, default: bool) -> None:
+def _judge_transactions(
+    profile: Profile, roles: Roles, measures: Roles, context: TableContext, *, default: bool
+) -> None:
     """Settle which columns are running balances, from the claims in the sample."""
     timeline = profile.timeline(roles if "claim" in roles else {})
     histories = {measure: timeline.assign(amount=profile.total(places)) for measure, places in measures.items()}

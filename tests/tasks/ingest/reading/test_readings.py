@@ -1,6 +1,5 @@
 """Whole readings of long tables. One small book is written under many headers, and its totals are added by hand."""
 
-
 import pandas as pd
 import pytest
 from ruamel.yaml import YAML
