@@ -3,7 +3,6 @@
 from datetime import date
 
 import numpy as np
-import openpyxl
 import pytest
 
 import reserve_study
@@ -17,21 +16,6 @@ NAN = np.nan
 PAID = [[2022, 100, 150, 165], [2023, 110, 176], [2024, 120]]
 TRIANGLE = [[100, 150, 165], [110, 176, NAN], [120, NAN, NAN]]
 HEADER = ["Year", 12, 24, 36]
-
-
-@pytest.fixture
-def workbook(tmp_path):
-    def workbook(sheets):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for name, rows in sheets.items():
-            sheet = book.create_sheet(name)
-            for row in rows:
-                sheet.append(row)
-        book.save(tmp_path / "book.xlsx")
-        return tmp_path / "book.xlsx"
-
-    return workbook
 
 
 def values(path, measure="paid"):
@@ -138,6 +122,20 @@ def test_what_init_writes_reads_the_same_sheets(workbook, reserve, tmp_path, she
     assert reserve_study.study(tmp_path).table()["unpaid"].sum() == pytest.approx(4 * 2.5 - 4)
 
 
+@pytest.mark.parametrize(
+    ("names", "titles", "used"),
+    [
+        (["2023", "2024"], ["12/31/2023", "12/31/2023"], ["2024-12-31"]),
+        (["Run Dec 2023", "Run Jun 2024"], ["12/31/2023", "12/31/2024"], ["12/31/2024"]),
+        (["FY2023", "Q4 2024 run"], ["12/31/2023", "12/31/2024"], []),
+    ],
+)
+def test_a_sheet_whose_name_and_title_give_different_dates(workbook, names, titles, used):
+    runs = loss_run(*(f"Valued as of {title}" for title in titles))
+    warned = found(reserve_study.read(workbook(dict(zip(names, runs, strict=True)))), PeriodCode.SHEET_DATE_USED)
+    assert [each.figures["used"].figures["date"] for each in warned] == used
+
+
 def test_sheets_with_no_dates_are_refused(workbook):
     sheets = dict(zip(["Old", "New"], loss_run("Loss run", "Loss run"), strict=True))
     assert found(refusal(workbook(sheets)), FileCode.SHEETS_UNDATED)
@@ -184,7 +182,8 @@ def test_a_sheet_of_years_for_each_valuation_with_net_and_gross_columns(workbook
 
 def test_net_and_gross_are_never_mixed_in_silence(workbook):
     path = workbook(BOTH_BASES)
-    assert found(refusal(path), DataCode.SUGGESTED_SETTING, key="reinsurance", values=["net", "gross"])
+    for basis in ("net", "gross"):
+        assert found(refusal(path), DataCode.SUGGESTED_SETTING, key="reinsurance", values=[basis])
     assert found(
         refusal(path, reinsurance="net", columns={"paid": "Net Payd"}), DataCode.UNKNOWN_COLUMN, column="Net Payd"
     )
