@@ -24,7 +24,7 @@ def ratio_blocks(fit: DevelopedRatios, estimate: Estimate, subtitle: str) -> lis
     older = np.argwhere(np.isfinite(fit.changes) & ~fit.used).tolist()
     picked = [calendar.step_index(age) for age in settings.picks or {}]
     picked += [] if settings.tail is None else [len(calendar.steps)]
-    marks: dict[tuple[int, int], Mark] = {(row, step): "older" for row, step in older}
+    marks: dict[tuple[int, int], Mark] = dict.fromkeys(older, "older")
     marks |= {(shown + 1, step): "picked" for step in picked}
     notes = [f"The simple average of {f'the latest {settings.latest}' if settings.latest else 'all'} {steps} is used."]
     if picked:

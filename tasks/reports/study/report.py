@@ -2,7 +2,7 @@
 
 from reserving_core.distribution import Simulated
 from tasks.document.formats import long_date
-from tasks.document.model import Block, Exhibit, Report, Section, Text, numbered_sections
+from tasks.document.model import Block, Report, Section, Text, numbered_sections
 from tasks.reports import provenance
 from tasks.reports.blocks import histogram
 from tasks.reports.cell_formulas.methods import link_method_blocks
