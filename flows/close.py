@@ -10,8 +10,9 @@ from flows.runtime.engine import run_job
 from flows.runtime.steps import Steps
 from schemas.close import Close
 from tasks.close.closing import close_books
+from tasks.close.detail import read_detail
 from tasks.close.inputs import find_study, load_inputs, previous_close
-from tasks.close.positions import check_new, monthly_book, read_detail
+from tasks.close.positions import check_new, monthly_book
 from tasks.close.result import CloseResult
 from tasks.close.storing import CLOSE_OUTPUTS, export_close, store_close
 from tasks.config.study_file import StudyFile
@@ -36,7 +37,7 @@ def analyse(
     study_book = load_stored_book(study.folder)
     book = step("build triangles", monthly_book)(reading, study_book, settings)
     inputs = load_inputs(study, study_book, previous_close(history, study, book.calendar.valuation))
-    check_new(reading, inputs.opened)
+    book = check_new(reading, book, inputs.opened)
     detail = None
     if settings.detail:
         detail = step("drill down", read_detail)(data, file.folder, settings.detail, book, inputs.opened)

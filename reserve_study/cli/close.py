@@ -29,12 +29,14 @@ def close(
                 path, out, valuation=day, against=against, draft=draft, pdf=pdf, server=server, steps=steps
             )
         from tasks.reports.close.key_findings import close_key_findings
-        from tasks.reports.close.report import close_subtitle
-        from tasks.reports.close.tables import CloseRows, booked_table
+        from tasks.reports.close.rows import CloseRows
+        from tasks.reports.close.structure import basis_tables
+        from tasks.reports.close.tables import booked_table
 
         show_findings(close_key_findings(result))
-        rows = CloseRows(result.segments, close_subtitle(result, result.study.company), by_origin=False)
-        show_exhibit(booked_table(rows), result.decimals)
+        rows = CloseRows.of_basis(result, result.structure.headline, result.study.company)
+        for table in (*basis_tables(result, result.study.company), booked_table(rows)):
+            show_exhibit(table, result.decimals)
         show_written(written)
 
 

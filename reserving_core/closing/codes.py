@@ -30,4 +30,5 @@ class ProposalCode(Code):
     UNUSUAL_CASE_RISE = "Case reserves rose by an unusual amount."
     HIDDEN_LOSS = "A large loss is hidden by an opposite movement in IBNR."
     OLD_YEAR_MOVED = "An old year moved."
+    RECOVERED_ABOVE_BOOKED = "More has been recovered or ceded than the booked ultimate, so IBNR is negative."
     CHERRY_PICKING = "This surplus is taken while deficiencies are left."

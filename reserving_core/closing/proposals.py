@@ -14,6 +14,7 @@ from reserving_core.refusal import check_settings
 
 Adjustment = Literal["indicated", "rebook", "negative_ibnr", "catastrophe_year", "falling_reported", "catastrophe_load"]
 Flag = Literal["emergence", "thin_ibnr", "commission", "case_movement", "hidden_loss", "old_year", "cherry_picking"]
+Nature = Literal["loss", "recovery", "cession"]
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,10 @@ class Proposal:
 
 @dataclass(frozen=True, eq=False)
 class ProposalInputs:
-    """What the rules look at, by origin. `exceptional` is the period's losses that the IBNR did not anticipate."""
+    """What the rules look at, by origin. `exceptional` is the period's losses that the IBNR did not anticipate.
+
+    A recovery or a cession is an asset, so the rules that look for an understated liability pass it by.
+    """
 
     origins: tuple[str, ...]
     ages: Array
@@ -59,6 +63,7 @@ class ProposalInputs:
     exceptional: Array
     earning: Mask
     emerged: ActualVersusExpected
+    nature: Nature = "loss"
 
     @property
     def change(self) -> Position:
@@ -92,16 +97,22 @@ def adjustments(
     reasons = [ProposalCode.INDICATED_UNPAID_NEGATIVE if o else ProposalCode.IBNR_FAR_FROM_INDICATED for o in overpaid]
     yield from inputs.propose("indicated", large, gap, reasons)
     swollen = (inputs.opening.loss_ratio > thresholds.catastrophe_ratio * ratio) & (change.premium > 0)
-    recharged = swollen & (to_rebooked < -least)
+    # A catastrophe swells what is ceded as it does the gross, and the two must be rebooked together.
+    of_losses = inputs.nature != "recovery"
+    recharged = swollen & (to_rebooked < -least) & of_losses
     yield from inputs.propose("catastrophe_year", recharged, to_rebooked, ProposalCode.PAST_LOSSES_RECHARGED)
     one_off = (inputs.exceptional != 0) & (np.abs(to_rebooked) > 0)
     yield from inputs.propose("rebook", one_off, to_rebooked, ProposalCode.EXCEPTIONAL_LOSS)
-    if not negative_allowed:
+    negative = (booked.ibnr < -1e-9 * np.abs(booked.reported)) & (not negative_allowed)
+    if inputs.nature == "loss":
         both = inputs.indicated < 0
         reasons = [ProposalCode.REPORTED_ABOVE_INDICATED if b else ProposalCode.REPORTED_ABOVE_BOOKED for b in both]
-        yield from inputs.propose("negative_ibnr", booked.ibnr < -1e-9 * np.abs(booked.reported), -booked.ibnr, reasons)
+        yield from inputs.propose("negative_ibnr", negative, -booked.ibnr, reasons)
+    else:  # Raising an asset to zero would take credit for it, so this is only a flag.
+        shown = negative & (-booked.ibnr > least)
+        yield from inputs.propose("negative_ibnr", shown, -booked.ibnr, ProposalCode.RECOVERED_ABOVE_BOOKED, books=False)
     ceiling = rebooked_ibnr(inputs.opening.ibnr, ratio, change.premium, np.zeros_like(gap))
-    falling = (change.reported < -least) & (booked.ibnr > ceiling)
+    falling = (change.reported < -least) & (booked.ibnr > ceiling) & of_losses
     reason = ProposalCode.REPORTED_FELL if short_tailed else ProposalCode.REPORTED_FELL_LONG_TAIL
     yield from inputs.propose("falling_reported", falling, ceiling - booked.ibnr, reason, books=short_tailed)
     loaded = np.minimum(load * booked.premium, booked.ultimate - (ratio - load) * booked.premium)
@@ -126,11 +137,12 @@ def flags(inputs: ProposalInputs, thresholds: Thresholds) -> Iterator[Proposal]:
         ("old_year", inputs.ages > 12 * thresholds.old_years, change.reported, ProposalCode.OLD_YEAR_MOVED),
     ]
     for kind, where, amounts, reason in rules:
-        yield from inputs.propose(kind, where & (np.abs(amounts) > least), amounts, reason, books=False)
+        if inputs.nature == "loss" or kind not in ("thin_ibnr", "case_movement", "hidden_loss"):
+            yield from inputs.propose(kind, where & (np.abs(amounts) > least), amounts, reason, books=False)
 
 
 def cherry_picking(taken: list[Proposal], left: list[Proposal]) -> Iterator[Proposal]:
-    """Surpluses that are released while deficiencies stand."""
+    """Surpluses that are released while deficiencies stand. Each amount is the change to the liability."""
     short = sum(each.amount for each in left if each.kind == "indicated" and each.amount > 0)
     for release in (each for each in taken if each.kind == "indicated" and each.amount < 0 and short):
         yield Proposal("cherry_picking", release.origin, short, ProposalCode.CHERRY_PICKING(), books=False)

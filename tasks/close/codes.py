@@ -13,6 +13,25 @@ class CloseCode(Code):
     CLOSE_NEEDS_STUDY_RUN = "this is a {kind} run, and a close rolls a study forward."
     SEGMENTS_DROPPED = "the new data have no {segments}, which the study has."
     SEGMENTS_NOT_STUDIED = "the study has no pattern for {segments}. Omit it from this close, or run a new study."
+    PARTS_DROPPED = (
+        "the new data lack {parts}, which the study has. Give close.data a source for each of the study's components "
+        "and bases."
+    )
+    PARTS_NOT_STUDIED = (
+        "the new data have {parts}, for which the study has no pattern. Give close.data the components and bases that "
+        "the study had, or run a new study."
+    )
+    BASIS_NOT_STUDIED = "the new data are {data}, and the study is {study}. Close on {study} data, or run a new study."
+    COMPONENT_REDEFINED = (
+        "{component} is not defined as it was in the study. Restore data.components, or run a new study."
+    )
+    LAST_CLOSE_OF_OTHER_PARTS = (
+        "the last close has no {parts}, so this one cannot open from it. Run the closes since the study again, in order."
+    )
+    AMOUNT_ON_ONE_BASIS = (
+        "{measure} is known on one basis only, so the result on the others cannot be worked out. Give it on two bases, "
+        "in the study and in the new data, with zeros where none is ceded."
+    )
     SEGMENTS_AT_CLOSE = "They have {segments}."
     CLOSE_NEEDS_LATER_DATA = "the data end at {valuation}, and the study is at {study}. A close needs later data."
     STALE_LEDGER = (
@@ -29,6 +48,19 @@ class CloseCode(Code):
     FULL_PREMIUM_NEEDED = "policy periods go on earning after they end, so set full_premium for {origins}"
     NO_PERCENTILE_TO_BOOK = "the study has no distribution of a positive reserve, from which to take a percentile"
     BOOKED_RESERVE_MISSING = "the booked reserve is missing for {origins}"
+    LEDGER_IN_PART = (
+        "the data give booked reserves for {booked}, but not for {held}, and the two cannot be added. Give them for "
+        "every component and basis, with zeros where none is carried, or give close.data without them."
+    )
+    BASES_ON_OTHER_MEASURES = (
+        "{component} rolls forward on reported amounts on one basis and on paid on the other, so the IBNR of the third "
+        "cannot be derived. Give both the same measures, in the data and in the study's methods."
+    )
+    LOSS_RULE_ON_RECOVERY = "{key} is for losses, and {component} is a recovery. Remove it."
+    NO_DETAIL_FOR_LARGE_ITEMS = (
+        "exceptional_from needs the detail of {part}, which the main file does not give. List the losses under "
+        "exceptional."
+    )
     NOT_PROPOSED = "this close makes no proposal {proposal} for those origins. Correct or remove it."
     TWO_ADJUSTMENTS = "two adjustments are accepted for {origin}, and each sets its whole IBNR. Keep one."
     RATIO_NOT_BOOKABLE = (
@@ -50,6 +82,20 @@ class CloseCode(Code):
         "The period opens at the study's selected unpaid of {unpaid:,.0f}, not at the {carried:,.0f} carried, and the "
         "journal does not post the difference. To open at the ledger, give carried reserves by origin."
     )
+    STUDY_CARRIED_IN_PART = (
+        "The study has carried reserves for only some of the segment's components and bases, so the period opens at "
+        "its selection for all of them."
+    )
+    NOTHING_NEW_IN_PART = "No {amounts} amounts are dated after {opened}. Check that their source is up to date."
+    NO_DETAIL_FOR_PART = "The main file does not give all of this part's movement, so it is not drilled down."
+    ADJUSTED_ON_ONE_BASIS = (
+        "An adjustment is accepted for {origins} on this basis and not on {other}, so all of it falls to {derived}. "
+        "If it should not, accept one under bases.{other} too."
+    )
+    EXCEPTIONAL_ON_ONE_BASIS = (
+        "An exceptional loss is listed for {origins} on this basis and not on {other}, where any share of it counts as "
+        "ordinary. List that share under bases.{other}, even if it is zero."
+    )
     COMMISSION_LEFT_OUT = (
         "The result leaves out commission for {origins}, which is not known at both ends of the period."
     )
@@ -63,6 +109,10 @@ class CloseCode(Code):
     # Key findings
     NO_CURRENT_ORIGIN = "The data have no origin that runs to the close, so no new losses are booked."
     NEW_ORIGIN_BORROWS_RATIO = "A new origin has no expected_loss_ratio, so it takes the study's last."
+    NO_RATIO_TO_REBOOK = (
+        "A new origin has no expected_loss_ratio, and the study had no a priori, so rebook adds no losses for its "
+        "premium. Set expected_loss_ratio."
+    )
     GAP_NOT_POSTED = (
         "The first close opened at the study's selected unpaid, and no journal has posted its difference from carried, "
         "{gap}."

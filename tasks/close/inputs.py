@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
+from reserving_core.structure import Basis, Structure
 from schemas.findings import bad_input
 from tasks.close.codes import CloseCode
 from tasks.ingest.book import Book
@@ -16,9 +18,9 @@ Frames = Mapping[str, pd.DataFrame]
 
 @dataclass(frozen=True, eq=False)
 class CloseInputs:
-    """The tables are by segment. `opening` is the `previous` close's positions, or else the study's selection.
+    """The tables and `titles` are by part. `opening` is the `previous` close's positions, or else the study's selection.
 
-    `carried` has the study's total carried reserves, where it had them.
+    `carried` has the study's total carried reserves by segment and basis, where it had them.
     """
 
     study: Run
@@ -29,11 +31,15 @@ class CloseInputs:
     percentiles: Frames
     opening: Frames
     titles: Mapping[str, str]
-    carried: Mapping[str, float | None]
+    carried: Mapping[tuple[str, Basis], float]
 
     @property
     def opened(self) -> date:
         return (self.previous or self.study).manifest.valuation
+
+    def segment_title(self, segment: str) -> str:
+        name = next(iter(self.book.structure.segments[segment]))
+        return self.titles[name].removesuffix(self.book.structure.title(name, ""))
 
     def earlier_closes(self) -> list[Run]:
         """Those that this one follows, oldest first. The list starts after any whose folder has gone."""
@@ -62,8 +68,21 @@ def previous_close(history: History, study: Run, valuation: date) -> Run | None:
     return last.verified() if last and last.manifest.valuation > study.manifest.valuation else None
 
 
+def _carried(results: Mapping[str, Any], structure: Structure) -> dict[tuple[str, Basis], float]:
+    """A run of format 1 has no `bases`."""
+    simple = {structure.headline: {"segments": {each["segment"]: each["total"] for each in results["segments"]}}}
+    return {
+        (segment, basis): totals["carried"]
+        for basis, on in results.get("bases", simple).items()
+        for segment, totals in on["segments"].items()
+        if totals.get("carried") is not None
+    }
+
+
 def load_inputs(study: Run, book: Book, previous: Run | None) -> CloseInputs:
-    segments = study.results()["segments"]
+    results, opening = study.results(), _by_segment((previous or study).table("selection"))
+    if previous and (lacking := [name for name in book.segments if name not in opening]):
+        raise bad_input(CloseCode.LAST_CLOSE_OF_OTHER_PARTS(parts=lacking), previous.id)
     return CloseInputs(
         study=study,
         previous=previous,
@@ -71,7 +90,7 @@ def load_inputs(study: Run, book: Book, previous: Run | None) -> CloseInputs:
         selection=_by_segment(study.table("selection")),
         patterns=_by_segment(study.table("patterns")),
         percentiles=_by_segment(study.table("percentiles")),
-        opening=_by_segment((previous or study).table("selection")),
-        titles={each["segment"]: each["title"] for each in segments},
-        carried={each["segment"]: each["total"].get("carried") for each in segments},
+        opening=opening,
+        titles={each.get("part", each["segment"]): each["title"] for each in results["segments"]},
+        carried=_carried(results, book.structure),
     )

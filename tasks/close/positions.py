@@ -1,28 +1,23 @@
 """The new data of a close: amounts at every month end on the study's origins, and what has been restated."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import Array
-from reserving_core.calendar import GRAIN_NAMES, month_number, period_label
+from reserving_core.calendar import GRAIN_NAMES, month_number
 from reserving_core.experience import ORIGIN_MEASURES, Experience
+from reserving_core.structure import Structure
 from schemas.close import Close
-from schemas.data import Data
 from schemas.findings import FindingLog, bad_input
 from tasks.close.codes import CloseCode
 from tasks.ingest.book import Book
-from tasks.ingest.reading.claim_balances import SEPARATED_SUFFIXES
-from tasks.ingest.reading.read import Reading, read_data
+from tasks.ingest.reading.read import Reading
 from tasks.ingest.review import check_control_totals
 from tasks.ingest.triangles.build import build_triangles
-from tasks.ingest.validation import validate
-
-DETAIL = ["segment", "origin", "item", "premium", "reported", "commission"]
+from tasks.ingest.triangles.parts import describe
 
 
 def monthly_book(reading: Reading, study: Book, settings: Close) -> Book:
@@ -34,10 +29,8 @@ def monthly_book(reading: Reading, study: Book, settings: Close) -> Book:
     }
     book = build_triangles(replace(reading, data=reading.data.model_copy(update=grain), listings=()), every_month=True)
     log = FindingLog(list(book.findings))
-    if lacking := [name for name in study.segments if name not in book.segments]:
-        log.error(CloseCode.SEGMENTS_DROPPED(segments=lacking))
-    if extra := [name for name in book.segments if name not in study.segments]:
-        log.error(CloseCode.SEGMENTS_NOT_STUDIED(segments=extra))
+    _check_structure(study.structure, book.structure, log)
+    _check_commission(reading.cells, book, log)
     if book.calendar.valuation <= calendar.valuation:
         log.error(CloseCode.CLOSE_NEEDS_LATER_DATA(valuation=book.calendar.valuation, study=calendar.valuation))
     _check_ledger(reading.cells, book.calendar.valuation, log)
@@ -46,7 +39,34 @@ def monthly_book(reading: Reading, study: Book, settings: Close) -> Book:
     totals = settings.data.control_totals if settings.data else ()
     book = check_control_totals(replace(book, findings=tuple(log.findings)), totals)
     FindingLog(list(book.findings)).stop_on_errors()
-    return book
+    # The study decides which part leads. Only a simple one can lack a basis that the new data name.
+    return replace(book, structure=study.structure) if study.structure.names_basis else book
+
+
+def _check_structure(study: Structure, now: Structure, log: FindingLog) -> None:
+    if lacking := [name for name in study.segments if name not in now.segments]:
+        log.error(CloseCode.SEGMENTS_DROPPED(segments=lacking))
+    if extra := [name for name in now.segments if name not in study.segments]:
+        log.error(CloseCode.SEGMENTS_NOT_STUDIED(segments=extra))
+    if study.is_simple and now.is_simple:
+        if study.names_basis and now.names_basis and study.headline != now.headline:
+            log.error(CloseCode.BASIS_NOT_STUDIED(data=now.headline, study=study.headline))
+        return
+    for one, other, code in ((study, now, CloseCode.PARTS_DROPPED), (now, study, CloseCode.PARTS_NOT_STUDIED)):
+        shared = [part for part in one.parts.values() if part.segment in other.segments]
+        if parts := [part.full_name for part in shared if part not in other.parts.values()]:
+            log.error(code(parts=parts))
+    for name, then in study.components.items():
+        if (each := now.components.get(name, then)).recovery != then.recovery or set(each.of) != set(then.of):
+            log.error(CloseCode.COMPONENT_REDEFINED(component=name))
+
+
+def _check_commission(cells: pd.DataFrame, book: Book, log: FindingLog) -> None:
+    """On one basis alone, it would drop out of the others' results or fall wholly to one of them."""
+    given = set(cells.loc[cells["measure"] == "commission", "segment"])
+    for segment, parts in book.structure.segments.items() if len(book.structure.bases) > 1 else ():
+        if segment in given and not all("commission" in book.segments[name].by_origin for name in parts):
+            log.error(CloseCode.AMOUNT_ON_ONE_BASIS(measure="commission"), segment=segment)
 
 
 def _check_ledger(cells: pd.DataFrame, valuation: date, log: FindingLog) -> None:
@@ -61,11 +81,15 @@ def _check_ledger(cells: pd.DataFrame, valuation: date, log: FindingLog) -> None
         log.alert(CloseCode.CARRIED_NOT_BY_ORIGIN(), segment=segment)
 
 
-def check_new(reading: Reading, opened: date) -> None:
+def check_new(reading: Reading, book: Book, opened: date) -> Book:
     """A stale extract of transactions would otherwise close as a period in which nothing happened."""
     losses = reading.cells[~reading.cells["measure"].isin(ORIGIN_MEASURES)]
-    if not (losses["valued"] > month_number(opened)).any():
+    latest, log = losses.groupby(["component", "basis"])["valued"].max(), FindingLog(list(book.findings))
+    if not (latest > month_number(opened)).any():
         raise bad_input(CloseCode.STALE_LOSSES(opened=opened))
+    for component, basis in latest.index[latest <= month_number(opened)]:
+        log.alert(CloseCode.NOTHING_NEW_IN_PART(amounts=describe(component, basis), opened=opened))
+    return replace(book, findings=tuple(log.findings))
 
 
 def amounts_at(experience: Experience, measure: str, day: date, *, stale: bool = False) -> Array:
@@ -85,49 +109,3 @@ def restatements(study: Book, book: Book) -> pd.DataFrame:
     then, now = (each.table().query("measure in ('paid', 'reported')")[[*keys, "amount"]] for each in (study, book))
     both = then.merge(now, on=keys, suffixes=("_then", "_now"))
     return both[~np.isclose(both["amount_then"], both["amount_now"], rtol=1e-9, atol=1e-6)].reset_index(drop=True)
-
-
-def read_detail(data: Data, folder: Path, columns: Sequence[str], book: Book, opened: date) -> pd.DataFrame:
-    """The period's movement of each treaty or claim, with the columns of `DETAIL`."""
-    named = book.settled.get("columns", {})
-    if "origin" not in named:
-        raise bad_input(CloseCode.NO_DETAIL(), "close.detail")
-    lines = _columns(named.get("segment", ()))
-    roles = ({"claim": _columns(named["claim"])} if "claim" in named else {}) | {"segment": (*lines, *columns)}
-    split = data.model_copy(update={"columns": data.columns | roles, "also": (), "control_totals": ()})
-    cells = validate(read_data(split, folder, book.calendar.valuation, thorough=False)).cells
-    dated = cells.dropna(subset=["origin", "valued"])
-    moved = pd.concat(_movements(dated, month_number(opened), month_number(book.calendar.valuation)))
-    table = moved.pivot_table("amount", ["segment", "origin"], "measure", "sum", fill_value=0.0).reset_index()
-    if "reported" not in table:
-        signs = {"incurred": 1, "bulk": -1} if "incurred" in table else {"paid": 1, "case": 1}
-        table["reported"] = sum(sign * table.get(key, 0.0) for key, sign in signs.items())
-    return _named(table.reindex(columns=["segment", "origin", *DETAIL[3:]], fill_value=0.0), book, len(lines))
-
-
-def _columns(names: str | Sequence[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
-
-
-def _movements(cells: pd.DataFrame, opened: int, closed: int) -> Iterator[pd.DataFrame]:
-    changes = cells["kind"].isin(["incremental", "transaction"])
-    yield cells[changes & (cells["valued"] > opened) & (cells["valued"] <= closed)]
-    yield cells[~changes & (cells["valued"] == closed)]
-    opening = cells[~changes & (cells["valued"] == opened)]
-    yield opening.assign(amount=-opening["amount"])
-
-
-def _named(table: pd.DataFrame, book: Book, depth: int) -> pd.DataFrame:
-    """Split each name into the study's segment and the item. Claims set apart keep their segment's ending."""
-    calendar = book.calendar
-    apart = table["segment"].str.extract(f"({'|'.join(SEPARATED_SUFFIXES)})$")[0].fillna("")
-    parts = [name.removesuffix(end).split(" / ") for name, end in zip(table["segment"], apart, strict=True)]
-    whole = min(book.segments, key=len)
-    starts = table["origin"] - (table["origin"] - calendar.starts[0]) % calendar.origin_months
-    named = table.assign(
-        segment=[(" / ".join(each[:depth]) or whole) + end for each, end in zip(parts, apart, strict=True)],
-        item=[" / ".join(each[depth:]) for each in parts],
-        origin=[period_label(int(start), calendar.origin_months) for start in starts],
-    )
-    summed = named.groupby(DETAIL[:3], as_index=False)[DETAIL[3:]].sum()
-    return summed[summed[DETAIL[3:]].abs().sum(axis=1) > 0].reset_index(drop=True)

@@ -1,6 +1,6 @@
 """What a close found."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -13,30 +13,41 @@ from reserving_core.calendar import Calendar
 from reserving_core.closing.ledger import ActualVersusExpected, Position, technical_result
 from reserving_core.closing.proposals import Proposal, ProposalInputs
 from reserving_core.closing.roll_forward import Candidate
+from reserving_core.structure import Basis, Part, Structure
 from schemas.close import Close, ClosePlan
 from schemas.findings import Finding
 from schemas.study import Study
 from tasks.close.inputs import CloseInputs
-from tasks.document.formats import decimals_for
+from tasks.document.formats import decimals_for, readable
 from tasks.ingest.book import Book
+
+CLOSING_AMOUNTS = (
+    "premium", "paid", "reported", "ibnr", "unpaid", "ultimate", "commission",
+    "case", "indicated_ibnr", "adjustment", "result", "large_items",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
 class SegmentClose:
-    """`emerged` is keyed by span (period or year) and measure. `accepted` has each proposal with the actuary's reason.
+    """The close of one part of a segment. Its amounts are positive, even for a recovery or a cession.
+
+    Each part is rolled on its basis's premium. Premium and commission count only in the one that `holds_premium`.
+    `emerged` is keyed by span (period or year) and measure. `accepted` has each proposal with the actuary's reason.
 
     `in_ledger` is true where the booked IBNR came with the data, and false where the opening ratios were held.
     `since` is where each span starts. `large_items` is what `exceptional_from` has picked out since the study.
-    `margin` is what the chosen percentile adds to the indicated IBNR. `range` has the ends, for unpaid.
-    `borrows_ratio` marks new origins with no expected loss ratio. `unposted` is the first close's gap to carried.
+    `margin` is what the chosen percentile adds to the indicated IBNR. `central` is the unpaid before that.
+    `borrows_ratio` marks new origins with no expected loss ratio.
 
     `best` is the study's ultimate for the full period, and `exceptional` is since the study. `steps` are the shares
     expected to emerge, keyed as `emerged` is. `ends` and `load` are the range and the margin as shares of the
-    indicated unpaid. `patterns` has the study's ages and factors to ultimate.
+    `central` unpaid. `patterns` has the study's ages and factors to ultimate.
     """
 
     name: str
     title: str
+    part: Part
+    holds_premium: bool
     plan: ClosePlan
     calendar: Calendar
     measure: str
@@ -52,8 +63,7 @@ class SegmentClose:
     current: Mask
     in_ledger: bool
     borrows_ratio: Mask
-    unposted: float
-    range: tuple[float, float]
+    central: float
     earned_share: Array
     best: Array
     exceptional: Array
@@ -79,8 +89,38 @@ class SegmentClose:
         return self.closing - self.period.opening
 
     @property
+    def sign(self) -> int:
+        """As it stands among the components of its own basis."""
+        return -1 if self.period.nature == "recovery" else 1
+
+    @property
+    def is_asset(self) -> bool:
+        """Whether more of it is good for the insurer. A recovery that is ceded goes back to the reinsurer."""
+        return (self.sign < 0) != (self.part.basis == "ceded")
+
+    @property
     def result(self) -> Array:
-        return technical_result(self.change)
+        """What it adds to the technical result on its own basis. On the ceded basis, that is the reinsurers'."""
+        return technical_result(self.change) if self.holds_premium else -self.sign * self.change.ultimate + 0.0
+
+    @property
+    def range(self) -> tuple[float, float]:
+        return CloseTotal(self.name, self.title, ((1, self),)).range
+
+    @cached_property
+    def amounts(self) -> dict[str, Array]:
+        """Each of `CLOSING_AMOUNTS` by origin."""
+        closing = self.closing
+        return {
+            **{key: getattr(closing, key) for key in CLOSING_AMOUNTS[:6]},
+            # Unknown where there is none, so that a later close does not charge it all to its own period.
+            "commission": closing.commission if closing.commission.any() else closing.commission * np.nan,
+            "case": closing.reported - closing.paid,
+            "indicated_ibnr": self.period.indicated,
+            "adjustment": self.adjustment,
+            "result": self.result,
+            "large_items": self.large_items,
+        }
 
     @property
     def is_idle(self) -> bool:
@@ -95,8 +135,65 @@ class SegmentClose:
         return self.adjustment if self.in_ledger else self.change.ibnr
 
 
+PartAmount = Callable[[SegmentClose], Array]
+CloseTerms = tuple[tuple[int, SegmentClose], ...]
+"""Parts to add, each with its sign."""
+
+
+@dataclass(frozen=True, eq=False)
+class CloseTotal:
+    """A segment, a component or a group on one basis: the sum of its `terms`."""
+
+    name: str
+    title: str
+    terms: CloseTerms
+
+    @classmethod
+    def of(cls, name: str, title: str, totals: Sequence["CloseTotal"]) -> "CloseTotal":
+        return cls(name, title, tuple(term for each in totals for term in each.terms))
+
+    @property
+    def parts(self) -> list[SegmentClose]:
+        return [each for _, each in self.terms]
+
+    def terms_of(self, key: str) -> CloseTerms:
+        """Those that make an amount. Premium and commission count once, and a result has its component's sign in it."""
+        if key in ("premium", "commission"):
+            return tuple((sign, each) for sign, each in self.terms if each.holds_premium)
+        return tuple((sign * each.sign, each) for sign, each in self.terms) if key == "result" else self.terms
+
+    def added(self, amount: PartAmount, key: str = "") -> float:
+        """Over all origins. `key` is as for `terms_of`."""
+        return float(sum(sign * amount(each).sum() for sign, each in self.terms_of(key)))
+
+    @property
+    def ends(self) -> list[float]:
+        """The parts stand at one end of their ranges together, as they do at one percentile in the study."""
+        return [sum(sign * each.ends[side] * each.central for sign, each in self.terms) for side in (0, 1)]
+
+    @property
+    def range(self) -> tuple[float, float]:
+        low, high = self.ends
+        return (high, low) if low > high else (low, high)
+
+    def by_origin(self) -> dict[str, Array]:
+        """Each of `CLOSING_AMOUNTS`, for one segment. NaN is an amount that the data cannot give."""
+
+        def total(key: str, amount: PartAmount) -> Array:
+            return np.asarray(sum(sign * amount(each) for sign, each in self.terms_of(key)))
+
+        amounts = {key: total(key, lambda each, key=key: each.amounts[key]) for key in CLOSING_AMOUNTS}  # type: ignore[misc]
+        commission = total("commission", lambda each: each.closing.commission)
+        return amounts | {"commission": commission if commission.any() else commission * np.nan}
+
+
 @dataclass(frozen=True, eq=False)
 class CloseResult:
+    """`segments` has every part. They add up only with their signs, as `bases` has them.
+
+    `unposted` is the first close's gap to carried, by segment and basis, where a later close inherits one.
+    """
+
     study: Study
     inputs: CloseInputs
     book: Book
@@ -104,6 +201,7 @@ class CloseResult:
     restated: pd.DataFrame
     detail: pd.DataFrame | None
     findings: tuple[Finding, ...]
+    unposted: Mapping[tuple[str, Basis], float]
 
     @property
     def valuation(self) -> date:
@@ -117,25 +215,52 @@ class CloseResult:
     def decimals(self) -> int:
         return decimals_for(float(self.table()["unpaid"].abs().sum()))
 
-    def table(self) -> pd.DataFrame:
-        """The closing position: a row for each segment and origin."""
-        amounts = ("premium", "paid", "reported", "ibnr", "unpaid", "ultimate")
-        parts = [
-            {
-                "segment": s.name,
-                "origin": s.calendar.origins,
-                **{key: getattr(s.closing, key) for key in amounts},
-                # Unknown where there is none, so that a later close does not charge it all to its own period.
-                "commission": s.closing.commission if s.closing.commission.any() else np.nan,
-                "case": s.closing.reported - s.closing.paid,
-                "indicated_ibnr": s.period.indicated,
-                "adjustment": s.adjustment,
-                "result": s.result,
-                "large_items": s.large_items,
-            }
-            for s in self.segments
+    @property
+    def structure(self) -> Structure:
+        return self.book.structure
+
+    @cached_property
+    def parts(self) -> dict[str, SegmentClose]:
+        return {each.name: each for each in self.segments}
+
+    @cached_property
+    def bases(self) -> dict[Basis, list[CloseTotal]]:
+        """Each segment's total, in the study's order."""
+        segments = dict.fromkeys(each.part.segment for each in self.segments)
+        return {basis: [self._total(segment, basis) for segment in segments] for basis in self.structure.bases}
+
+    def _total(self, segment: str, basis: Basis) -> CloseTotal:
+        terms = tuple((sign, self.parts[name]) for name, sign in self.structure.signs(segment, basis).items())
+        return CloseTotal(segment, self.inputs.segment_title(segment), terms)
+
+    @property
+    def headline(self) -> list[CloseTotal]:
+        """Net, where there is a net."""
+        return self.bases[self.structure.headline]
+
+    def groups(self, basis: Basis) -> list[CloseTotal]:
+        return [
+            CloseTotal.of(name, each.title or readable(name), self._members(name, basis))
+            for name, each in self.study.groups.items()
         ]
-        return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+
+    def _members(self, group: str, basis: Basis) -> list[CloseTotal]:
+        return [each for each in self.bases[basis] if each.name in self.study.members(group)]
+
+    def has_range(self, basis: Basis) -> bool:
+        """As in the study, the difference of two ranges is no range for what is ceded."""
+        return basis != "ceded" or basis in self.structure.estimated_bases
+
+    def table(self, basis: Basis | None = None) -> pd.DataFrame:
+        """The closing position: a row for each segment and origin, by default on the headline basis."""
+        totals = self.bases[basis] if basis else self.headline
+        rows = [{"segment": each.name, "origin": each.parts[0].calendar.origins, **each.by_origin()} for each in totals]
+        return pd.concat(map(pd.DataFrame, rows), ignore_index=True)
+
+    def part_table(self) -> pd.DataFrame:
+        """A row for each part and origin, with the part's name as its `segment`."""
+        rows = [{"segment": each.name, "origin": each.calendar.origins, **each.amounts} for each in self.segments]
+        return pd.concat(map(pd.DataFrame, rows), ignore_index=True)
 
     def proposals(self) -> pd.DataFrame:
         rows = [
@@ -145,14 +270,3 @@ class CloseResult:
         ]
         columns = ["segment", "origin", "proposal", "amount", "books", "accepted", "reason", "actuarys_reason"]
         return pd.DataFrame(rows, columns=columns).astype({"amount": float, "books": bool, "accepted": bool})
-
-    def journal(self) -> pd.DataFrame:
-        """A debit and a credit for each origin whose IBNR is to change."""
-        expense, reserve, rows = self.settings.accounts.expense, self.settings.accounts.reserve, []
-        for segment in self.segments:
-            for origin, amount in zip(segment.calendar.origins, segment.to_post.round(2).tolist(), strict=True):
-                debit, credit = (expense, reserve) if amount > 0 else (reserve, expense)
-                sides = ((debit, abs(amount), 0.0), (credit, 0.0, abs(amount))) if amount else ()
-                rows += [(str(self.valuation), segment.name, origin, *side) for side in sides]
-        columns = ["date", "segment", "origin", "account", "debit", "credit"]
-        return pd.DataFrame(rows, columns=columns).astype({"debit": float, "credit": float})

@@ -1,4 +1,4 @@
-"""The roll-forward step: one segment's opening and booked positions, its indications, and its emergence."""
+"""The roll-forward step: one part's opening and booked positions, its indications, and its emergence."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -11,12 +11,13 @@ import pandas as pd
 from reserving_core.arrays import Array, Mask, divide
 from reserving_core.calendar import Calendar, month_number
 from reserving_core.closing.ledger import ActualVersusExpected, Position, rebooked_ibnr
-from reserving_core.closing.proposals import ProposalInputs
+from reserving_core.closing.proposals import Nature, ProposalInputs
 from reserving_core.closing.roll_forward import choose, roll_forward
 from reserving_core.development.emergence import Emergence
 from reserving_core.experience import Experience
 from reserving_core.messages import Message
 from reserving_core.refusal import NotApplicable
+from reserving_core.structure import Part, Structure
 from schemas.close import ClosePlan
 from schemas.findings import FindingLog
 from tasks.close.codes import CloseCode
@@ -27,18 +28,39 @@ from tasks.close.result import SegmentClose
 
 @dataclass(frozen=True, eq=False)
 class RollForward:
-    """One segment. Every array is on the origins of the new data."""
+    """One part of a segment. Every array is on the origins of the new data.
+
+    `large` has the rows of the detail that are exceptional by their size.
+    """
 
     name: str
     plan: ClosePlan
     inputs: CloseInputs
     experience: Experience
-    detail: pd.DataFrame | None
+    large: pd.DataFrame | None
     log: FindingLog
 
     @property
     def calendar(self) -> Calendar:
         return self.experience.calendar
+
+    @property
+    def structure(self) -> Structure:
+        return self.inputs.book.structure
+
+    @property
+    def part(self) -> Part:
+        return self.structure.parts[self.name]
+
+    @property
+    def holds_premium(self) -> bool:
+        return self.part.component == self.structure.lead(self.part.segment).component
+
+    @property
+    def nature(self) -> Nature:
+        if self.structure.components[self.part.component].recovery:
+            return "recovery"
+        return "cession" if self.part.basis == "ceded" else "loss"
 
     @property
     def selection(self) -> pd.DataFrame:
@@ -88,38 +110,56 @@ class RollForward:
         return Emergence.of(rows["age"], rows["to_ultimate"]).at(ages, self.plan.interpolation)
 
     @cached_property
+    def study_ultimate(self) -> Array:
+        """The study's ultimate of a policy period is for all of it, so that is cut to the share then earned."""
+        ultimate, premium = (self.stored(self.selection, key, 0.0) for key in ("ultimate", "premium"))
+        if not self.calendar.by_policy:
+            return ultimate
+        return ultimate * np.where(premium < self.full_premium, divide(premium, self.full_premium), 1.0)
+
+    @cached_property
+    def study_ledger(self) -> Array:
+        """The ultimate that was booked at the study, and NaN where that is not known."""
+        ledger = self.stored(self.selection, "paid", 0.0) + self.stored(self.selection, "carried", 0.0)
+        names = self.structure.segments[self.part.segment]
+        if len({self.inputs.selection[name]["carried"].isna().all() for name in names}) > 1:
+            # What is carried for the loss may well be for its expenses too, which would then be counted twice.
+            ledger = np.where(np.isin(self.calendar.origins, self.selection["origin"]), np.nan, ledger)
+            if self.inputs.previous is None and self.name == next(iter(names)):
+                self.log.alert(CloseCode.STUDY_CARRIED_IN_PART(), segment=self.part.segment)
+        incurred = amounts_at(self.experience, "incurred", self.inputs.study.manifest.valuation)
+        return np.where(np.isnan(ledger), incurred, ledger)
+
+    @cached_property
+    def first_ultimate(self) -> Array:
+        """Where the first close opens. A study books nothing, so that is at the ledger if the data give it."""
+        return np.where(np.isnan(self.study_ledger), self.study_ultimate, self.study_ledger)
+
+    def unpaid_off_ledger(self) -> float:
+        """The unpaid from which the journals start, or NaN where the data have a ledger to start from."""
+        if np.isfinite(self.study_ledger).all() or np.isfinite(self.ledger_ultimate()).any():
+            return np.nan
+        return float((self.first_ultimate - self.stored(self.selection, "paid", 0.0)).sum())
+
+    @cached_property
     def opening(self) -> Position:
-        """As the earlier run had it. A study books nothing, so there the IBNR is the ledger's if the data give that."""
-        frame, day = self.inputs.opening[self.name], self.inputs.opened
+        """As the earlier run had it."""
+        frame = self.inputs.opening[self.name]
         if gone := sorted(set(frame["origin"]) - set(self.calendar.origins)):
             raise NotApplicable(CloseCode.ORIGINS_DROPPED(origins=gone))
         paid, reported, ultimate = (self.stored(frame, key, 0.0) for key in ("paid", self.measure, "ultimate"))
         premium = self.stored(frame, "premium", 0.0 if "premium" in self.experience.by_origin else np.nan)
         if self.inputs.previous is None:
-            if self.calendar.by_policy:  # The study's ultimate is for the whole period, earned or not.
-                ultimate = ultimate * np.where(premium < self.full_premium, divide(premium, self.full_premium), 1.0)
-            ledger = paid + self.stored(frame, "carried", 0.0)
-            ledger = np.where(np.isnan(ledger), amounts_at(self.experience, "incurred", day), ledger)
-            ultimate = np.where(np.isnan(ledger), ultimate, ledger)
-            if np.isnan(ledger).any() and np.isfinite(self.ledger_ultimate()).any():
+            ultimate = self.first_ultimate
+            if np.isnan(self.study_ledger).any() and np.isfinite(self.ledger_ultimate()).any():
                 self.alert(CloseCode.OPENS_OFF_LEDGER())
-            elif np.isnan(ledger).any() and self.gap_to_carried(unpaid := float((ultimate - paid).sum())):
-                self.alert(CloseCode.OPENS_OFF_CARRIED(unpaid=unpaid, carried=self.inputs.carried[self.name]))
         return Position(premium, paid, reported, ultimate - reported, self.commission[0])
-
-    def gap_to_carried(self, unpaid: float) -> float:
-        """A carried total has no origins, so the journal starts from a balance that the ledger does not have."""
-        carried = self.inputs.carried[self.name]
-        return unpaid - carried if carried is not None and abs(unpaid - carried) > 0.5 else 0.0
-
-    def unposted(self) -> float:
-        """The first close warns of that gap as it opens, and every later one inherits it."""
-        inherited = self.inputs.previous and np.isnan(self.stored(self.selection, "carried")).all()
-        return self.gap_to_carried(float(self.selection["unpaid"].sum())) if inherited else 0.0
 
     @cached_property
     def commission(self) -> tuple[Array, Array]:
         """To date, at the opening and the close. Where either is unknown, so is the period's, which is left out."""
+        if not self.holds_premium:
+            return np.zeros(self.calendar.origin_count), np.zeros(self.calendar.origin_count)
         then = self.stored(self.inputs.opening[self.name], "commission", 0.0)
         now = self.experience.diagonal("commission")
         if unknown := self.origins(np.isnan(now - then) & (np.nan_to_num(np.fmax(then, now)) != 0)):
@@ -189,10 +229,8 @@ class RollForward:
     def large_items(self) -> tuple[Array, Array]:
         """What `exceptional_from` picks out: in the period, and since the study."""
         now = np.zeros(self.calendar.origin_count)
-        if self.plan.exceptional_from and self.detail is not None:
-            own = self.detail[self.detail["segment"] == self.name]
-            large = own[own["reported"] >= self.plan.exceptional_from]
-            now = self.stored(large.groupby("origin", as_index=False)[["reported"]].sum(), "reported", 0.0)
+        if self.large is not None:
+            now = self.stored(self.large.groupby("origin", as_index=False)[["reported"]].sum(), "reported", 0.0)
         return now, now + np.nan_to_num(self.stored(self.inputs.opening[self.name], "large_items"))
 
     def emerged(self, measure: str, since: date, before: Array, reserve: Array) -> ActualVersusExpected:
@@ -207,7 +245,11 @@ class RollForward:
     def outcome_share(self, level: float) -> float:
         """The study's outcome at `level`, as a share of its selected reserve."""
         rows = self.inputs.percentiles.get(self.name)
-        return np.nan if rows is None else float(np.interp(level, rows["level"], rows["share"]))
+        if rows is None:
+            return np.nan
+        share = float(np.interp(level, rows["level"], rows["share"]))
+        # A lesser part with nothing left to pay or recover must not take away its segment's range.
+        return 1.0 if np.isnan(share) and self.part != self.structure.lead(self.part.segment) else share
 
     def range_ends(self) -> tuple[float, float]:
         """As shares of indicated unpaid. Quartiles that miss the selection would call the estimate itself redundant."""
@@ -262,13 +304,14 @@ def roll_segment(roll: RollForward, year_start: date) -> SegmentClose:
         exceptional=one_off,
         earning=(roll.earned_share < 1) | (calendar.ages_at_valuation <= calendar.origin_months),
         emerged=emerged["period", measure],
+        nature=roll.nature,
     )
-    low, high = roll.range_ends()
-    ends = (high, low) if unpaid.sum() < 0 else (low, high)
     starts = {"period": opened, "year": since}
     return SegmentClose(
         name=roll.name,
         title=roll.inputs.titles[roll.name],
+        part=roll.part,
+        holds_premium=roll.holds_premium,
         plan=plan,
         calendar=calendar,
         measure=measure,
@@ -284,13 +327,12 @@ def roll_segment(roll: RollForward, year_start: date) -> SegmentClose:
         current=calendar.starts + calendar.origin_months > month_number(year_start) + 1,
         in_ledger=in_ledger,
         borrows_ratio=roll.borrows_ratio,
-        unposted=0.0 if in_ledger else roll.unposted(),
-        range=(ends[0] * float(unpaid.sum()), ends[1] * float(unpaid.sum())),
+        central=float(unpaid.sum()),
         earned_share=roll.earned_share,
         best=roll.best,
         exceptional=exceptional,
         steps={(span, each): roll.step(each, starts[span]) for span, each in emerged},
-        ends=ends,
+        ends=roll.range_ends(),
         load=load,
         booked_as_indicated=np.isnan(ledger) & np.isnan(roll.held_ultimate(np.full_like(ibnr, np.nan))),
         patterns=roll.inputs.patterns[roll.name],

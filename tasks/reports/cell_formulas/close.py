@@ -7,17 +7,12 @@ from functools import partial
 import numpy as np
 
 from tasks.close.result import SegmentClose
-from tasks.document.formulas import GIVEN, REFUSED, TOTAL, Formula, Input, Ref, Source, added, call, here, when
+from tasks.document.formulas import GIVEN, REFUSED, Formula, Input, Ref, Source, added, call, here, when
 from tasks.document.model import Exhibit
 from tasks.reports.cell_formulas.close_workings import cell, share_emerged
 from tasks.reports.cell_formulas.study import LIMITS, fingerprint
 
 Sources = Mapping[str, Source | None]
-NEAR_LOW = 0.2
-"""A position in the range under this is near its low end."""
-_ACCEPTED = (
-    "Accepted adjustments follow an edit here. Whether each is still proposed, only a rerun of the close can tell."
-)
 
 
 def _fingerprint(segment: SegmentClose) -> str:
@@ -47,10 +42,16 @@ class _Origin:
         return when(call("ISNUMBER", self.at("basis", "expected")), self.at("basis", "expected"), REFUSED)
 
     @property
+    def new_premium(self) -> Formula:
+        if self.segment.holds_premium:
+            return self.at("result", "premium")
+        return self.at("basis", "premium") - self.at("opening", "premium")
+
+    @property
     def held_ibnr(self) -> Formula:
         """The opening IBNR, plus expected losses on new premium."""
         known = self.priced and np.isfinite(self.segment.period.expected_ratio[self.row])
-        return self.at("opening", "ibnr") + (self.ratio * self.at("result", "premium") if known else 0.0)
+        return self.at("opening", "ibnr") + (self.ratio * self.new_premium if known else 0.0)
 
     def basis(self) -> Sources:
         segment = self.segment
@@ -94,11 +95,10 @@ class _Origin:
         if kind is None:
             return GIVEN
         premium, ultimate, load = at("basis", "premium"), at("closing", "booked"), segment.plan.catastrophe_load
-        for each in segment.plan.accept:
-            same = (each.valuation, each.proposal) == (calendar.valuation, kind)
-            if same and each.loss_ratio is not None and calendar.select(each.origins)[self.row]:
-                return each.loss_ratio * premium - ultimate
-        if kind == "catastrophe_load":
+        same = (each for each in segment.plan.accept if (each.valuation, each.proposal) == (calendar.valuation, kind))
+        if (ratio := next(each.loss_ratio for each in same if calendar.select(each.origins)[self.row])) is not None:
+            return ratio * premium - ultimate
+        if kind == "catastrophe_load" and load:
             return -call("MIN", load * premium, ultimate - (self.ratio - load) * premium)
         targets: dict[str, Formula | float] = {
             "indicated": at("booked", "indicated"),
@@ -132,7 +132,7 @@ class _Origin:
         at, rated = self.at, self.priced and np.isfinite(self.segment.closing.loss_ratio[self.row])
         return {
             "opening": at("opening", "ultimate"),
-            "premium": at("result", "premium") * at("basis", "closing") if rated else GIVEN,
+            "premium": self.new_premium * at("basis", "closing") if rated else GIVEN,
             "ratio": at("closing", "ultimate") - at("opening", "ultimate") - at("ultimates", "premium"),
         }
 
@@ -171,52 +171,3 @@ def link_detail(
     if others:
         cells[len(table.rows) - 1, "result"] = added(cell(segment, "result", origin, "result") for origin in others)
     return replace(table, cells=cells, given=True)
-
-
-def link_totals(table: Exhibit, segments: Sequence[SegmentClose], part: str) -> Exhibit:
-    def total(key: str, row: int) -> Source:
-        segment = segments[row]
-        if (part, key) == ("result", "current"):
-            last = segment.calendar.origin_count - 1
-            results, current = cell(segment, part, 0, "result"), cell(segment, "closing", 0, "current")
-            return call("SUMPRODUCT", results.to(last), current.to(last))
-        if part.startswith("emerged/"):
-            _, span, measure = part.split("/")
-            prior = key.startswith("prior_")
-            if not (count := int((segment.emerged[span, measure].comparable & ~(segment.current & prior)).sum())):
-                return GIVEN
-            if prior:
-                return call("SUM", cell(segment, part, 0, key.removeprefix("prior_")).to(count - 1))
-        return cell(segment, part, TOTAL, key)
-
-    conditional = any(each.books and each.kind != "indicated" for s in segments for each in s.accepted)
-    table = replace(table, notices=[_ACCEPTED] if part == "booked" and conditional else [])
-    return table.linked(
-        part, {column.key: partial(total, column.key) for column in table.columns if not column.formula}
-    )
-
-
-def _standing(row: int) -> Formula:
-    place = here(row, "place")
-    return when(place < 0, "Below", when(place > 1, "Above", when(place < NEAR_LOW, "Near the low end", "Within")))
-
-
-def link_range(table: Exhibit, segments: Sequence[SegmentClose]) -> Exhibit:
-    def central(row: int) -> Formula:
-        segment = segments[row]
-        unpaid = here(row, "booked") - cell(segment, "booked", TOTAL, "gap")
-        return unpaid - cell(segment, "methods", TOTAL, "margin") if segment.plan.percentile else unpaid
-
-    def end(side: int, row: int) -> Source:
-        share = segments[row].ends[side]
-        return share * here(row, "central") if share == share else GIVEN
-
-    def booked(row: int) -> Ref:
-        return cell(segments[row], "reserves", TOTAL, "closing")
-
-    states = table.columns[-1]
-    rows = (*enumerate(states.values), (TOTAL, states.total))
-    table = replace(table, cells={(row, states.key): _standing(row) for row, state in rows if state})
-    return table.linked(
-        "range", {"low": partial(end, 0), "high": partial(end, 1), "central": central, "booked": booked}
-    )

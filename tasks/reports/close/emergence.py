@@ -10,8 +10,7 @@ from reserving_core.arrays import Array
 from reserving_core.closing.ledger import ActualVersusExpected
 from tasks.document.model import Block, Chart, Column, Series
 from tasks.reports.cell_formulas.close_workings import SPANS
-from tasks.reports.close.tables import CloseRows
-from tasks.reports.study.selection import ratio_column
+from tasks.reports.close.rows import CloseRows
 
 Key = tuple[str, str]
 
@@ -31,36 +30,38 @@ def _columns(rows: CloseRows, key: Key) -> list[Column]:
         Column("actual", "Actual", one.actual),
         Column("expected", "Expected", one.expected),
         Column("difference", "Difference", one.difference, formula="{actual} - {expected}"),
-        ratio_column("ratio", "Actual to expected", one.actual, one.expected, "{actual} / {expected}"),
+        rows.ratio("ratio", "Actual to expected", one.actual, one.expected, "{actual} / {expected}"),
     ]
     if rows.by_origin:
-        impact = ratio_column("impact", "Impact", one.difference, one.reserve, "{difference} / {reserve}")
+        impact = rows.ratio("impact", "Impact", one.difference, one.reserve, "{difference} / {reserve}")
         mixed = len(prior.actual) < len(one.actual)
         return [*columns, Column("reserve", opening, one.reserve), replace(impact, total=np.nan) if mixed else impact]
     return [
         *columns,
         Column("prior_difference", "Difference, prior years", prior.difference),
         Column("prior_reserve", f"{opening}, prior years", prior.reserve),
-        ratio_column("impact", "Impact", prior.difference, prior.reserve, "{prior_difference} / {prior_reserve}"),
+        rows.ratio("impact", "Impact", prior.difference, prior.reserve, "{prior_difference} / {prior_reserve}"),
     ]
 
 
 def emergence_blocks(rows: CloseRows, subtitle_since: Callable[[date], str]) -> Iterator[Block]:
-    first = rows.segments[0]
-    for key in (key for key in first.emerged if all(key in each.emerged for each in rows.segments)):
+    first = rows.parts[0]
+    for key in (key for key in first.emerged if all(key in each.emerged for each in rows.parts)):
         one, (span, measure) = _emerged(rows, key), key
         title = f"Actual against expected, {measure}, {SPANS[span]}"
-        notes = ["Expected is the study's ultimate times the step in its pattern. A positive difference is adverse."]
-        if not all(each.emerged[key].comparable.all() for each in rows.segments):
+        sense = "favourable, since more is recoverable" if rows.of_asset else "adverse"
+        notes = [f"Expected is the study's ultimate times the step in its pattern. A positive difference is {sense}."]
+        if not all(each.emerged[key].comparable.all() for each in rows.parts):
             notes.append("An origin with no new amount is left out, as is a new origin with no premium.")
-        if any(each.period.ages.min() < each.patterns["age"].min() for each in rows.segments):
+        if any(each.period.ages.min() < each.patterns["age"].min() for each in rows.parts):
             notes.append("Below the study's first age, the pattern is a straight line, which overstates the expected.")
         own = replace(rows, subtitle=subtitle_since(first.since[span]))
         table = own.exhibit(
             f"emerged/{span}/{measure}", title, _columns(rows, key), notes, first.emerged[key].comparable
         )
         yield table
-        if key == ("period", first.measure) and (rows.by_origin or len(rows.segments) <= 12):
-            x = np.arange(len(table.rows), dtype=float)
-            series = [Series("Actual", x, one.actual, "bars"), Series("Expected", x, one.expected, "hollow")]
-            yield Chart(title, series, categories=table.rows, sideways=not rows.by_origin)
+        if key == ("period", first.measure) and (rows.by_origin or len(rows.totals) <= 12):
+            actual, expected = rows.without_subtotals(one.actual), rows.without_subtotals(one.expected)
+            x = np.arange(len(actual), dtype=float)
+            series = [Series("Actual", x, actual, "bars"), Series("Expected", x, expected, "hollow")]
+            yield Chart(title, series, categories=table.rows[: len(x)], sideways=not rows.by_origin)

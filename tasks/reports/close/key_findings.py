@@ -2,15 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from reserving_core.arrays import Array
 from reserving_core.calendar import month_number
 from reserving_core.closing.roll_forward import ON_EXPECTED_RATIO, RESPONSIVE
 from reserving_core.messages import Message, format_list
+from reserving_core.structure import Basis
 from schemas.findings import Finding
+from tasks.close.closing import basis_suffix
 from tasks.close.codes import CloseCode
-from tasks.close.result import CloseResult, SegmentClose
+from tasks.close.result import CloseResult, CloseTotal, SegmentClose
 from tasks.document.formats import Amount
 
 ADVERSE = 0.02
@@ -28,6 +32,10 @@ def _in(segments: Iterable[SegmentClose], message: Message) -> Finding:
     return Finding("warning", message, segment=format_list([each.title for each in segments]))
 
 
+def _on(result: CloseResult, basis: Basis, totals: Iterable[CloseTotal], message: Message) -> Finding:
+    return Finding("warning", message, segment=format_list([s.title for s in totals]) + basis_suffix(result.structure, basis))
+
+
 def _material(result: CloseResult) -> Iterator[Finding]:
     alike: dict[Finding, list[str]] = {}
     for each in (finding for finding in result.findings if finding.material):
@@ -37,57 +45,79 @@ def _material(result: CloseResult) -> Iterator[Finding]:
 
 
 def _new_origins(result: CloseResult) -> Iterator[Finding]:
-    absent, borrowed = [], []
+    absent, borrowed, unrated = [], [], []
     for each in result.segments:
         now, then = each.calendar, result.inputs.book.segments[each.name].calendar
         was_writing, is_writing = (c.starts[-1] + c.origin_months > month_number(c.valuation) for c in (then, now))
         if was_writing and not is_writing and result.inputs.selection[each.name]["ultimate"].iloc[-1] > 0:
             absent.append(each)
-        if (each.borrows_ratio & np.isin(each.chosen, ON_EXPECTED_RATIO) & (each.full_premium > 0)).any():
+        unset = each.borrows_ratio & np.isin(each.chosen, ON_EXPECTED_RATIO) & (each.full_premium > 0)
+        if (unset & np.isfinite(each.period.expected_ratio)).any():
             borrowed.append(each)
+        elif unset.any():
+            unrated.append(each)
     if absent:
         yield _in(absent, CloseCode.NO_CURRENT_ORIGIN())
     if borrowed:
         yield _in(borrowed, CloseCode.NEW_ORIGIN_BORROWS_RATIO())
+    if unrated:
+        yield _in(unrated, CloseCode.NO_RATIO_TO_REBOOK())
 
 
 def _unposted(result: CloseResult) -> Iterator[Finding]:
-    if segments := [each for each in result.segments if each.unposted]:
-        yield _in(segments, CloseCode.GAP_NOT_POSTED(gap=Amount(sum(s.unposted for s in segments), result.decimals)))
+    for basis, totals in result.bases.items():
+        if gaps := {each: gap for each in totals if (gap := result.unposted.get((each.name, basis)))}:
+            yield _on(result, basis, gaps, CloseCode.GAP_NOT_POSTED(gap=Amount(sum(gaps.values()), result.decimals)))
+
+
+def _opening_unpaid(total: CloseTotal) -> float:
+    return abs(total.added(lambda each: each.period.opening.unpaid))
 
 
 def _adverse(result: CloseResult) -> Iterator[Finding]:
-    """The period's worst news, which a method that responds to it shows nowhere else on page one."""
-    least = ADVERSE * sum(abs(each.period.opening.unpaid.sum()) for each in result.segments)
-    excess = {s: np.nansum(s.period.emerged.difference[np.isin(s.chosen, RESPONSIVE)]) for s in result.segments}
+    """The period's worst news, which a method that responds to it shows nowhere else on page one.
+
+    It is of each segment's total, in which a shortfall of recoveries or cessions is bad news.
+    """
+
+    def followed(each: SegmentClose) -> Array:
+        return np.nan_to_num(each.period.emerged.difference[np.isin(each.chosen, RESPONSIVE)])
+
+    least = ADVERSE * sum(map(_opening_unpaid, result.headline))
+    excess = {total: total.added(followed) for total in result.headline}
     for each in sorted((s for s in excess if excess[s] > least > 0), key=lambda s: -excess[s])[:3]:
-        amount = Amount(excess[each], result.decimals)
-        yield _in([each], CloseCode.ADVERSE_EMERGENCE(measure=each.measure, excess=amount))
+        message = CloseCode.ADVERSE_EMERGENCE(measure=each.parts[0].measure, excess=Amount(excess[each], result.decimals))
+        yield _on(result, result.structure.headline, [each], message)
+
+
+def _held_difference(each: SegmentClose, *, prior_only: bool) -> Array:
+    difference = each.emerged.get(("year", each.measure), each.period.emerged).difference
+    return np.nan_to_num(difference[~np.isin(each.chosen, RESPONSIVE) & ~(each.current & prior_only)])
 
 
 def _absorbed(result: CloseResult) -> Iterator[Finding]:
     """Under a held ultimate, bad news uses up indicated IBNR, and so shows as a surplus."""
     excess = {}
-    for each in result.segments:
-        held = ~np.isin(each.chosen, RESPONSIVE)
+    for each in result.headline:
         # The indication has absorbed every period's news, and a light current year must not hide that of prior years.
-        difference = each.emerged.get(("year", each.measure), each.period.emerged).difference
-        over = max(np.nansum(difference[origins]) for origins in (held, held & ~each.current))
-        if over > ADVERSE * abs(each.period.opening.unpaid.sum()) > 0:
+        over = max(each.added(partial(_held_difference, prior_only=side)) for side in (False, True))
+        if over > ADVERSE * _opening_unpaid(each) > 0:
             excess[each] = over
     if excess:
-        amount = Amount(sum(excess.values()), result.decimals)
-        yield _in(sorted(excess, key=lambda s: -excess[s]), CloseCode.EMERGENCE_ABSORBED(excess=amount))
+        message = CloseCode.EMERGENCE_ABSORBED(excess=Amount(sum(excess.values()), result.decimals))
+        yield _on(result, result.structure.headline, sorted(excess, key=lambda s: -excess[s]), message)
 
 
 def _outside_range(result: CloseResult) -> Iterator[Finding]:
-    slack, outside = 0.5 * 10.0**-result.decimals, dict[Message, list[SegmentClose]]()
-    for each in result.segments:
-        unpaid, (low, high) = each.closing.unpaid.sum(), each.range
-        if low < high and not low - slack <= unpaid <= high + slack:
-            code = CloseCode.CLOSES_OUTSIDE_RANGE if each.plan.range else CloseCode.CLOSES_OUTSIDE_QUARTILES
-            outside.setdefault(code(side="below" if unpaid < low else "above"), []).append(each)
-    return (_in(segments, message) for message, segments in outside.items())
+    slack, outside = 0.5 * 10.0**-result.decimals, dict[tuple[Basis, Message], list[CloseTotal]]()
+    for basis in filter(result.has_range, result.bases):
+        for each in result.bases[basis]:
+            unpaid, (low, high) = each.added(lambda part: part.closing.unpaid), each.range
+            if low < high and not low - slack <= unpaid <= high + slack:
+                chosen = all(part.plan.range for part in each.parts)
+                code = CloseCode.CLOSES_OUTSIDE_RANGE if chosen else CloseCode.CLOSES_OUTSIDE_QUARTILES
+                outside.setdefault((basis, code(side="below" if unpaid < low else "above")), []).append(each)
+    return (_on(result, basis, totals, message) for (basis, message), totals in outside.items())
 
 
 def _restated(result: CloseResult) -> Iterator[Finding]:

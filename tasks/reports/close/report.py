@@ -1,13 +1,14 @@
 """The close pack."""
 
 from dataclasses import replace
-from datetime import date
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from reserving_core.structure import Basis
 from tasks.close.inputs import CloseInputs
+from tasks.close.journal import journal_table, posted_bases
 from tasks.close.result import CloseResult, SegmentClose
 from tasks.document.formats import figure, long_date
 from tasks.document.formulas import TOTAL, Ref, Source
@@ -16,6 +17,8 @@ from tasks.reports import provenance
 from tasks.reports.close import tables
 from tasks.reports.close.emergence import emergence_blocks
 from tasks.reports.close.key_findings import close_key_findings
+from tasks.reports.close.rows import CloseRows, basis_words, close_subtitle
+from tasks.reports.close.structure import basis_tables, component_tables
 from tasks.runs.history import Run
 from tasks.runs.manifest import Manifest
 
@@ -26,23 +29,19 @@ _THIS_CLOSE = {"result": ("result", "result"), "adjustment": ("booked", "accepte
 """Where the workbook has this close's own figures."""
 
 
-def close_subtitle(result: CloseResult, subject: str, since: date | None = None) -> str:
-    period = f"{long_date(since or result.inputs.opened)} to {long_date(result.valuation)}"
-    return " · ".join(filter(None, (subject, period, f"In {result.study.units}" if result.study.units else "")))
-
-
 def _lead(result: CloseResult) -> Text:
     total = result.table().sum(numeric_only=True)
     gap, amount = total["ibnr"] - total["indicated_ibnr"], partial(figure, decimals=result.decimals)
-    current = sum(float((s.result * s.current).sum()) for s in result.segments)
+    current = sum(each.added(lambda s: s.result * s.current, "result") for each in result.headline)
     units = f" ({result.study.units})" if result.study.units else ""
+    basis = f", {basis_words([result.structure.headline]).lower()}" if result.structure.names_basis else ""
     side = f"{amount(abs(gap))} {'above' if gap > 0 else 'below'}"
     if amount(gap) == amount(0):
         side = "equal to"
     text = (
-        f"Unpaid claims close at {amount(total['unpaid'])}{units}. Closing IBNR of {amount(total['ibnr'])} is {side} "
-        f"the indicated. The period's technical result is {amount(total['result'])}: {amount(current)} on the current "
-        f"year, and {amount(total['result'] - current)} on prior years."
+        f"Unpaid claims close at {amount(total['unpaid'])}{units}{basis}. Closing IBNR of {amount(total['ibnr'])} is "
+        f"{side} the indicated. The period's technical result is {amount(total['result'])}: {amount(current)} on the "
+        f"current year, and {amount(total['result'] - current)} on prior years."
     )
     if not any(each.in_ledger for each in result.segments):
         text += " The data give no booked reserves, so the opening loss ratios are held, but for accepted adjustments."
@@ -71,8 +70,9 @@ def _restated(result: CloseResult, subtitle: str) -> list[Block]:
     return [Exhibit("Restated history", "Segment", titles, columns, subtitle, notes=notes, given=True)]
 
 
-def _journal(result: CloseResult, subtitle: str) -> list[Block]:
-    totals = result.journal().groupby("account")[["debit", "credit"]].sum()
+def _journal(result: CloseResult) -> list[Block]:
+    subtitle = close_subtitle(result, "All segments", bases=posted_bases(result))
+    totals = journal_table(result).groupby("account")[["debit", "credit"]].sum()
     if totals.empty:
         return [Text(["There is nothing to post."])]
     columns = [Column(side, side.capitalize(), totals[side].to_numpy()) for side in ("debit", "credit")]
@@ -82,22 +82,41 @@ def _journal(result: CloseResult, subtitle: str) -> list[Block]:
         "The accepted adjustments; or, where the data give no booked reserve, the whole change in IBNR. The lines "
         "are in journal.csv."
     ]
+    if len(result.bases) > 1:
+        notes.append("The gross is posted in full, and what is ceded as recoverable, so that together they are the net.")
     accounts = totals.index.tolist()
     return [Exhibit("Proposed journal entry", "Account", accounts, columns, subtitle, total="Total", notes=notes)]
 
 
-def _summary(result: CloseResult, rows: tables.CloseRows) -> list[Block]:
-    results = tables.result_table(replace(rows, segments=sorted(result.segments, key=lambda s: s.result.sum())))
-    notes = ["The worst result is first."] if result.segments[1:] else []
+def _summary(result: CloseResult) -> list[Block]:
+    rows = CloseRows.of_basis(result, result.structure.headline)
+    worst_first = sorted(rows.totals, key=lambda total: total.added(lambda each: each.result, "result"))
+    results = tables.result_table(replace(rows, totals=worst_first))
+    notes = ["The worst result is first."] if rows.totals[1:] else []
+    bases: list[Block] = [*basis_tables(result, "All segments")]
     figures: list[Block] = [tables.booked_table(rows), replace(results, notes=notes)]
     lines = list(map(str, close_key_findings(result)))
     findings: list[Block] = [Text(lines, "What needs attention", "list")] if lines else []
-    return [_lead(result), *(findings + figures if len(result.segments) > MOST_ABOVE else figures + findings)]
+    if len(rows.lines) > MOST_ABOVE:
+        return [_lead(result), *findings, *bases, *figures]
+    return [_lead(result), *(bases + findings + figures if bases else figures + findings)]
+
+
+def _all_segments(result: CloseResult, basis: Basis) -> Section:
+    """The first two tables of the headline basis are in the summary."""
+    rows = CloseRows.of_basis(result, basis)
+    first = [] if basis == result.structure.headline else [tables.booked_table(rows), tables.result_table(rows)]
+    ranges = tables.range_table(rows) if result.has_range(basis) else []
+    emergence = emergence_blocks(rows, partial(close_subtitle, result, "All segments", bases=[basis]))
+    title = f"All segments, {basis}" if len(result.bases) > 1 else "All segments"
+    return Section(title, [*first, *tables.movement_tables(rows), *ranges, *emergence])
 
 
 def _segment(result: CloseResult, segment: SegmentClose) -> Section:
-    subtitle = partial(close_subtitle, result, segment.title)
-    rows = tables.CloseRows([segment], subtitle(), by_origin=True)
+    # The title of one part among several has its basis in it already.
+    bases = result.structure.bases if result.structure.is_simple else ()
+    subtitle = partial(close_subtitle, result, segment.title, bases=bases)
+    rows = CloseRows.of_part(segment, subtitle())
     detail = tables.detail_table(result, segment, rows.subtitle)
     children = [
         Section("Roll-forward", tables.roll_forward_tables(segment, rows)),
@@ -109,15 +128,17 @@ def _segment(result: CloseResult, segment: SegmentClose) -> Section:
     return Section(segment.title, [idle, section.folded()]) if segment.is_idle else section
 
 
-def _since_study(result: CloseResult, subtitle: str) -> list[Block]:
+def _since_study(result: CloseResult) -> list[Block]:
     """The closes since the study, this one last, and what was accepted at the earlier ones."""
     runs = result.inputs.earlier_closes()
-    return [_closes(result, runs, subtitle), *_accepted(result, runs, subtitle)] if runs else []
+    subtitle = partial(close_subtitle, result, "All segments", result.inputs.study.manifest.valuation)
+    headline, estimated = subtitle(bases=[result.structure.headline]), subtitle(bases=result.structure.estimated_bases)
+    return [_closes(result, runs, headline), *_accepted(result, runs, estimated)] if runs else []
 
 
 def _closes(result: CloseResult, runs: list[Run], subtitle: str) -> Exhibit:
-    tables = [*(run.table("selection") for run in runs), result.table()]
-    sums = {key: [float(table[key].sum()) for table in tables] for key in _THIS_CLOSE}
+    totals = [*(run.results()["total"] for run in runs), result.table().sum(numeric_only=True)]
+    sums = {key: [float(each[key]) for each in totals] for key in _THIS_CLOSE}
     columns = [
         Column("result", "Technical result", sums["result"]),
         Column("adjustment", "Accepted adjustments", sums["adjustment"]),
@@ -146,7 +167,8 @@ def _accepted(result: CloseResult, runs: list[Run], subtitle: str) -> list[Block
         Column("reason", "Reason", rows["actuarys_reason"].tolist(), "text"),
     ]
     title = "Adjustments accepted at earlier closes"
-    return [Exhibit(title, "Close", rows["day"].tolist(), columns, subtitle, "Total", numbered=False, given=True)]
+    total = "Total" if result.structure.is_simple else ""  # Parts do not add without their signs.
+    return [Exhibit(title, "Close", rows["day"].tolist(), columns, subtitle, total, numbered=False, given=True)]
 
 
 def _runs(inputs: CloseInputs) -> Exhibit:
@@ -159,15 +181,14 @@ def _runs(inputs: CloseInputs) -> Exhibit:
 
 
 def close_report(result: CloseResult, manifest: Manifest) -> Report:
-    subtitle, inputs = partial(close_subtitle, result, "All segments"), result.inputs
-    rows = tables.CloseRows(result.segments, whole := subtitle(), by_origin=False)
-    totals = [*tables.movement_tables(rows), *tables.range_table(rows), *emergence_blocks(rows, subtitle)]
+    inputs, whole = result.inputs, close_subtitle(result, "All segments", bases=result.structure.estimated_bases)
     findings = provenance.finding_blocks(result.findings, inputs.titles, reviewed=False)
     sections = [
-        Section("Summary", _summary(result, rows)),
-        Section("Proposals", [*tables.proposal_table(result, whole), *_journal(result, whole)]),
-        Section("All segments", totals),
-        Section("Since the study", _since_study(result, subtitle(inputs.study.manifest.valuation))),
+        Section("Summary", _summary(result)),
+        Section("Components", list(component_tables(result))),
+        Section("Proposals", [*tables.proposal_table(result, whole), *_journal(result)]),
+        *(_all_segments(result, basis) for basis in result.bases),
+        Section("Since the study", _since_study(result)),
         *(_segment(result, each) for each in result.segments),
         Section("Data", [*_restated(result, whole), *findings]),
         Section("Provenance", [_runs(inputs), provenance.run_table(manifest, result.study.data.credit)]),

@@ -1,48 +1,19 @@
 """The exhibits of a close. Each is drawn from amounts by row, so that one serves origins and segments alike."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from itertools import compress
+from dataclasses import replace
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask
 from reserving_core.closing.ledger import range_position, split_change
 from reserving_core.closing.roll_forward import TITLES
 from tasks.close.result import CloseResult, SegmentClose
 from tasks.document.model import Block, Column, Exhibit
-from tasks.reports.cell_formulas.close import NEAR_LOW, link_detail, link_range, link_segment, link_totals
+from tasks.reports.cell_formulas.close import link_detail
+from tasks.reports.cell_formulas.close_totals import NEAR_LOW, link_range
 from tasks.reports.cell_formulas.close_workings import close_workings
-from tasks.reports.study.selection import ratio_column
+from tasks.reports.close.rows import CloseRows
 
 MOST_ITEMS = 10
-Amounts = Callable[[SegmentClose], Array]
-
-
-@dataclass(frozen=True)
-class CloseRows:
-    """One segment's origins, or several segments' totals."""
-
-    segments: Sequence[SegmentClose]
-    subtitle: str
-    by_origin: bool
-
-    def of(self, amount: Amounts) -> Array:
-        return amount(self.segments[0]) if self.by_origin else np.array([amount(each).sum() for each in self.segments])
-
-    def column(self, key: str, title: str, amount: Amounts, formula: str = "") -> Column:
-        return Column(key, title, self.of(amount), formula=formula)
-
-    def exhibit(
-        self, part: str, title: str, columns: Sequence[Column], notes: Sequence[str] = (), shown: Mask | None = None
-    ) -> Exhibit:
-        """`part` names it in the workbook. A table by origin has those in `shown`, or all."""
-        first, rows = self.segments[0], [each.title for each in self.segments]
-        table = Exhibit(title, "Segment", rows, columns, self.subtitle, total="Total", notes=notes).known()
-        if not self.by_origin:
-            return link_totals(table, self.segments, part)
-        origins = first.calendar.origins if shown is None else list(compress(first.calendar.origins, shown))
-        return link_segment(replace(table, row_title=first.calendar.origin_title, rows=origins), first, part)
 
 
 def booked_table(rows: CloseRows) -> Exhibit:
@@ -52,36 +23,48 @@ def booked_table(rows: CloseRows) -> Exhibit:
         rows.column("accepted", "Accepted adjustments", lambda s: s.adjustment),
         rows.column("closing", "Closing IBNR", lambda s: s.closing.ibnr, "{booked} + {accepted}"),
         rows.column("indicated", "Indicated IBNR", lambda s: s.period.indicated),
-        Column("gap", "Surplus", gap, formula="{closing} - {indicated}"),
-        ratio_column("share", "As a share", gap, rows.of(lambda s: s.period.indicated), "{gap} / {indicated}"),
+        Column("gap", "Above indicated" if rows.of_asset else "Surplus", gap, formula="{closing} - {indicated}"),
+        rows.ratio("share", "As a share", gap, rows.of(lambda s: s.period.indicated), "{gap} / {indicated}"),
     ]
     notes = []
-    if not all(s.in_ledger for s in rows.segments):
+    if rows.of_asset:
+        notes.append("These amounts are recoverable, so IBNR above the indicated is a deficiency, and not a surplus.")
+    if not all(s.in_ledger for s in rows.parts):
         notes.append("Where the data give no booked reserve, it is the opening loss ratio held on earned premium.")
-    if any(s.plan.percentile for s in rows.segments):
+    if any(s.plan.percentile for s in rows.parts):
         notes.append("Indicated IBNR includes the margin to a percentile.")
-    if any(s.measure == "paid" for s in rows.segments):
+    if any(s.measure == "paid" for s in rows.parts):
         notes.append("With no reported data, IBNR includes case reserves.")
     return rows.exhibit("booked", "Booked against indicated", columns, notes)
 
 
 def result_table(rows: CloseRows) -> Exhibit:
+    first, title, notes = rows.parts[0], "Technical result", []
+    formula = "{premium} - {reported} - {ibnr} - {commission}"
     columns = [
-        rows.column("premium", "Premium earned", lambda s: np.nan_to_num(s.change.premium)),
+        Column("premium", "Premium earned", rows.of(lambda s: np.nan_to_num(s.change.premium), "premium")),
         rows.column("reported", "Change in reported", lambda s: s.change.reported),
         rows.column("ibnr", "Change in IBNR", lambda s: s.change.ibnr),
-        rows.column("commission", "Commission", lambda s: s.change.commission),
-        rows.column("result", "Technical result", lambda s: s.result, "{premium} - {reported} - {ibnr} - {commission}"),
+        Column("commission", "Commission", rows.of(lambda s: s.change.commission, "commission")),
     ]
+    if rows.by_origin and not first.holds_premium:
+        columns, formula = columns[1:3], "{reported} + {ibnr}" if first.sign < 0 else "-{reported} - {ibnr}"
+    if rows.by_origin and first.name != first.part.segment:
+        title = "Contribution to the technical result"
+        notes.append("A segment's premium and commission count once, with its first component.")
+    if rows.basis == "ceded":
+        notes.append("The ceded result is the reinsurers'. A positive one is a cost, and is taken off the gross.")
+    columns.append(Column("result", "Technical result", rows.of(lambda s: s.result, "result"), formula=formula))
     if not rows.by_origin:
+        current, prior = rows.of(lambda s: s.result * s.current, "result"), rows.of(lambda s: s.result * ~s.current, "result")
         columns += [
-            rows.column("current", "Current year", lambda s: s.result * s.current),
-            rows.column("prior", "Prior years", lambda s: s.result * ~s.current, "{result} - {current}"),
+            Column("current", "Current year", current),
+            Column("prior", "Prior years", prior, formula="{result} - {current}"),
         ]
-    return rows.exhibit("result", "Technical result", columns)
+    return rows.exhibit("result", title, columns, notes)
 
 
-def movement_tables(rows: CloseRows) -> list[Block]:
+def movement_tables(rows: CloseRows) -> list[Exhibit]:
     reserves = [
         rows.column("opening", "Opening unpaid", lambda s: s.period.opening.unpaid),
         rows.column("current", "Incurred, current year", lambda s: s.change.ultimate * s.current),
@@ -138,7 +121,8 @@ def _standing(place: float) -> str:
 
 
 def range_table(rows: CloseRows) -> list[Block]:
-    low, high = np.transpose([each.range for each in rows.segments])
+    rows = replace(rows, subtotals=())
+    low, high = np.transpose([each.range for each in rows.totals])
     if np.isnan(low).all():
         return []
     booked = rows.of(lambda s: s.closing.unpaid)
@@ -159,16 +143,20 @@ def range_table(rows: CloseRows) -> list[Block]:
         "Below the range is deficient, and above it redundant. Near the low end, consider the risk of material "
         "adverse deviation. The total adds the ends, if every segment has them."
     ]
-    if not all(each.plan.range for each in rows.segments):
+    if rows.of_asset:
+        notes = ["Above the range, more is booked as recoverable than is likely. The total adds the ends."]
+    if any(each.terms[1:] for each in rows.totals):
+        notes.append("The parts of a segment stand at the same end of their ranges together, as in the study.")
+    if not all(each.plan.range for each in rows.parts):
         notes.append(
             "Where no range is set, the ends are the study's 25th and 75th percentiles of outcomes, as shares of its "
             "estimate. That is no range of reasonable estimates, and is only as sound as the study's distribution."
         )
-    if any(each.plan.percentile for each in rows.segments):
+    if any(each.plan.percentile for each in rows.parts):
         notes.append("Here, indicated is before the margin to a percentile.")
-    titles = [each.title for each in rows.segments]
+    titles = [each.title for each in rows.totals]
     table = Exhibit("Position in the range", "Segment", titles, columns, rows.subtitle, total="Total", notes=notes)
-    return [link_range(table, rows.segments)]
+    return [link_range(table, rows.totals, rows.prefix)]
 
 
 def detail_table(result: CloseResult, segment: SegmentClose, subtitle: str) -> list[Block]:
@@ -176,7 +164,9 @@ def detail_table(result: CloseResult, segment: SegmentClose, subtitle: str) -> l
     if result.detail is None:
         return []
     items = result.detail[result.detail["segment"] == segment.name]
-    items = items.assign(result=items["premium"] - items["reported"] - items["commission"])
+    if items.empty and not result.structure.is_simple:
+        return []
+    items = items.assign(result=items["premium"] - segment.sign * items["reported"] - items["commission"])
     items = items.loc[items["result"].abs().nlargest(MOST_ITEMS).index].sort_values("result")
     rows: list[tuple[str, float]] = []
     rests: dict[int, tuple[str, int]] = {}
