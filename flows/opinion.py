@@ -14,7 +14,7 @@ from tasks.opinion.assessment import assemble
 from tasks.opinion.attachments import Attachments, read_attachments
 from tasks.opinion.reconciliation import with_schedule_p
 from tasks.opinion.result import OpinionResult
-from tasks.opinion.sources import LockedStudy, StudySource, find_studies, load_source, opinion_settings
+from tasks.opinion.sources import LockedStudy, StudySource, find_studies, load_source, opinion_settings, stored_sources
 from tasks.opinion.storing import OPINION_OUTPUTS, SUMMARY, opinion_hashes, opinion_record, store_opinion
 from tasks.render.outputs import render_document, render_report
 from tasks.reports.opinion.confidential import opinion_summary
@@ -25,10 +25,11 @@ from tasks.runs.manifest import new_manifest
 
 
 def _assess(file: StudyFile, sources: Iterable[StudySource], attachments: Attachments, step: Steps) -> OpinionResult:
-    """The workings are not stored, so each study runs again."""
-    sides, studies = opinion_settings(file).sides, {}
+    """The workings are not stored, so each study runs again: once, however many bases it gives."""
+    settings, studies = opinion_settings(file), dict[str, LockedStudy]()
     for source in sources:
-        studies[source.side] = LockedStudy.checked(source, analyse_book(*source.inputs(), step), sides[source.side])
+        result = studies[source.home].result if source.home in studies else analyse_book(*source.inputs(), step)
+        studies[source.side] = LockedStudy.checked(source, result, settings.side(source.side))
     return step("assess", assemble)(file, studies, attachments)
 
 
@@ -37,15 +38,14 @@ def analyse(file: StudyFile, step: Steps = Steps()) -> OpinionResult:
     settings, sources = opinion_settings(file), []
     attachments = step("read words", read_attachments)(file, settings)
     for side, (own, run) in find_studies(file, open_study).items():
-        source = step("compare", load_source)(side, own, settings.sides[side], run)
+        source = step("compare", load_source)(side, own, settings, run)
         sources.append(with_schedule_p(file, source, partial(load_book, step=step)))
     return _assess(file, sources, attachments, step)
 
 
 def analyse_stored(run: Run) -> OpinionResult:
     file = load_study(run.folder / "study.yaml")
-    sources = [StudySource.stored(run.folder, side) for side in opinion_settings(file).sides]
-    return _assess(file, sources, Attachments.stored(run.folder), Steps())
+    return _assess(file, stored_sources(run.folder), Attachments.stored(run.folder), Steps())
 
 
 def _pipeline(file: StudyFile, to: Destination, step: Steps) -> tuple[OpinionResult, RunOutputs]:

@@ -48,7 +48,7 @@ class Amounts:
 
 @dataclass(frozen=True)
 class Ceded(Amounts):
-    """All ceded reserves, where there is no gross study."""
+    """All ceded reserves, where no study gives the gross."""
 
     reason: str = ""
 
@@ -58,7 +58,7 @@ class Ceded(Amounts):
 
 
 class Item(Model):
-    """A reserve that is entered by hand. `gross` goes with a gross study."""
+    """A reserve that is entered by hand. `gross` goes with a study's gross reserves."""
 
     net: Amounts
     gross: Amounts | None = None
@@ -211,13 +211,18 @@ class Side(Model):
 
 
 class Gross(Side):
-    """`study` is the gross study's file or folder."""
+    """`study` is the gross study's file or folder. Without it, these settings are for the one study's gross basis."""
 
-    study: str
+    study: str | None = None
+
+    @model_validator(mode="after")
+    def _run_of_a_study(self) -> Self:
+        check_settings((bool(self.study) or not self.run, "run names a run of the gross study, so it needs study"))
+        return self
 
 
 class Opinion(Side):
-    """The study beside this section is the net one."""
+    """The study beside this section gives the net reserves, and the gross too if it has both bases."""
 
     title: str = "Actuarial report"
     actuary: Actuary = Actuary()
@@ -246,13 +251,19 @@ class Opinion(Side):
     def sides(self) -> dict[str, Side]:
         return {"net": self, "gross": self.gross} if self.gross else {"net": self}
 
+    def side(self, name: str) -> Side:
+        return self.sides.get(name, Gross())
+
+    @property
+    def has_gross_amounts(self) -> bool:
+        """Whether any setting needs a study's gross reserves."""
+        items = (self.prior_years, self.salvage, self.unexpired, self.discount, *self.other)
+        return any(each.gross is not None for each in items if each) or bool(self.ulae and self.ulae.losses != "net")
+
     @model_validator(mode="after")
     def _one_gross_basis(self) -> Self:
-        items = (self.prior_years, self.salvage, self.unexpired, self.discount, *self.other)
-        needs_study = any(each.gross is not None for each in items if each) or (self.ulae and self.ulae.losses != "net")
         check_settings(
             (not (self.gross and self.ceded), "ceded stands in for a gross study, so give only one of the two"),
-            (bool(self.gross) or not needs_study, "gross amounts and gross ULAE losses need a gross study"),
             (len({each.title for each in self.other}) == len(self.other), "other names one title twice"),
         )
         return self

@@ -82,9 +82,14 @@ def method_ends(selection: Selection, estimates: Mapping[str, Estimate]) -> Arra
 
 def segment_ends(spread: Spread, selection: Selection, estimates: Mapping[str, Estimate]) -> Array:
     """The low and the high estimate of one segment's unpaid."""
-    unpaid, given = float(selection.unpaid.sum()), np.array([spread.low, spread.high], dtype=np.float64)
     if spread.basis == "methods":
         return np.asarray(method_ends(selection, estimates).sum(axis=-1))
+    return stated_ends(spread, float(selection.unpaid.sum()))
+
+
+def stated_ends(spread: Spread, unpaid: float) -> Array:
+    """The low and the high of a range that is given as shares of `unpaid`, or as amounts."""
+    given = np.array([spread.low, spread.high], dtype=np.float64)
     if spread.basis == "shares":
         return np.sort(unpaid * given)
     if indicate(unpaid, *given) != Indication("reasonable"):

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
-from reserving_core.messages import Message
-from schemas.explain import KeyPath
 from schemas.findings import Finding, InputError
 from schemas.opinion import Opinion
 from tasks.config.study_file import StudyFile
 from tasks.opinion.attachments import Attachments
 from tasks.opinion.codes import OpinionCode
 from tasks.opinion.deviation import assess_deviation
+from tasks.opinion.overlaps import Fault, overlap_faults
 from tasks.opinion.reconciliation import reconcile
 from tasks.opinion.reserves import build_reserves
 from tasks.opinion.result import OpinionResult
@@ -18,12 +17,10 @@ from tasks.opinion.sources import LockedStudy, key_path, opinion_settings
 from tasks.opinion.statement import read_statement
 from tasks.study.result import StudyResult
 
-Fault = tuple[KeyPath, Message]
-
 
 def _study_faults(locked: LockedStudy, net: StudyResult) -> Iterator[Fault]:
     side, result, settings = locked.side, locked.result, locked.settings
-    if result.base != "paid":
+    if result.base != "paid" and not locked.is_second_basis:
         yield key_path(side), OpinionCode.OPINION_NEEDS_PAID(side=side)
     if (units := result.study.units) != net.study.units:
         yield key_path(side, "study"), OpinionCode.GROSS_UNITS_DIFFER(gross=units, net=net.study.units)
@@ -34,8 +31,8 @@ def _study_faults(locked: LockedStudy, net: StudyResult) -> Iterator[Fault]:
         *((("range", "segments", name), name) for name in settings.range.segments),
         *((("defence_segments",), name) for name in settings.defence_segments),
     ]
-    hint = OpinionCode.SEGMENTS_IN_STUDY(segments=list(result.book.segments))
-    for keys, name in (each for each in named if each[1] not in result.book.segments):
+    hint = OpinionCode.SEGMENTS_IN_STUDY(segments=locked.names)
+    for keys, name in (each for each in named if each[1] not in locked.names):
         yield key_path(side, *keys), OpinionCode.NOT_IN_LOCKED_STUDY(side=side, segment=name, hint=hint)
 
 
@@ -59,8 +56,9 @@ def _statement_faults(settings: Opinion, net: StudyResult) -> Iterator[Fault]:
 def assemble(file: StudyFile, studies: Mapping[str, LockedStudy], attachments: Attachments) -> OpinionResult:
     settings, net = opinion_settings(file), studies["net"].result
     faults = [fault for each in studies.values() for fault in _study_faults(each, net)]
+    faults += [fault for each in studies.values() for fault in overlap_faults(settings, each)]
     if faults := [*faults, *_statement_faults(settings, net)]:
-        raise InputError(Finding("error", message, file.where(path)) for path, message in faults)
+        raise InputError(dict.fromkeys(Finding("error", message, file.where(path)) for path, message in faults))
     reserves, history = build_reserves(file, settings, studies), read_statement(settings, net)
     reconciled = {side: found for side, each in studies.items() if (found := reconcile(file, each))}
     deviation = assess_deviation(settings, net, reserves.positions["net"], float(history.surplus[-1]))

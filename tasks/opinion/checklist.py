@@ -79,7 +79,7 @@ def _lock(locked: LockedStudy) -> Findings:
 
 def _range(locked: LockedStudy) -> Findings:
     rules, key = locked.settings.range, _key(locked.side, "range")
-    spreads = {each.title: rules.of(each.name) for each in locked.result.segments}
+    spreads = {each.title: rules.of(each.name) for each in locked.segments}
     if lacking := [title for title, each in spreads.items() if each is None]:
         return [OpinionCode.RANGE_MISSING(segments=lacking, key=key)]
     if silent := [title for title, each in spreads.items() if each and not each.reason]:
@@ -103,8 +103,10 @@ def _reconciled(result: OpinionResult, side: str) -> Iterator[Message]:
 def _study_items(result: OpinionResult, locked: LockedStudy) -> Iterator[ChecklistItem]:
     side, name, silent = locked.side, locked.side.capitalize(), missing_reasons(locked.result.segments)
     reasons = [silent, OpinionCode.ADD_REASONS()] if silent else []
-    yield ChecklistItem(f"{side}_study", f"Lock on the {side} study", _lock(locked))
-    yield ChecklistItem(f"{side}_reasons", f"Reasons for the {side} selections", reasons)
+    own = "the" if len(locked.result.bases) > 1 else f"the {side}"
+    if not locked.is_second_basis:
+        yield ChecklistItem(f"{side}_study", f"Lock on {own} study", _lock(locked))
+        yield ChecklistItem(f"{side}_reasons", f"Reasons for {own} selections", reasons)
     yield ChecklistItem(f"{side}_range", f"{name} range and its basis", _range(locked))
     yield ChecklistItem(f"{side}_schedule_p", f"{name} reconciliation to Schedule P", list(_reconciled(result, side)))
 
@@ -141,9 +143,11 @@ def _scope_items(result: OpinionResult) -> Iterator[ChecklistItem]:
     titles = {"prior_years": "Prior years", "salvage": "Salvage and subrogation", "discount": "Discount"}
     if any(each.result.book.calendar.by_policy for each in result.studies.values()):
         titles["unexpired"] = "Unexpired cover in the policy periods"
+    answered = ["salvage"] if all(each.salvage.terms for each in result.studies.values()) else []
     for key, title in titles.items():
         also = [OpinionCode.GIVE_SALVAGE_BASIS()] if key == "salvage" else []
-        findings = [*_give(key), OpinionCode.GIVE_ZEROS(), *also] if _unset(result.settings, key) else []
+        lacking = _unset(result.settings, key) and key not in answered
+        findings = [*_give(key), OpinionCode.GIVE_ZEROS(), *also] if lacking else []
         yield ChecklistItem(key, title, findings)
     yield ChecklistItem("ulae", "Adjusting and other expense", _give(*_unset(result.settings, "ulae")))
     yield ChecklistItem("reasons", "Reasons for the other reserves", _unreasoned(result))

@@ -22,6 +22,45 @@ class OpinionCode(Code):
     GROSS_DATE_DIFFERS = "the gross study is at {gross}, and the net at {net}."
     NOT_IN_LOCKED_STUDY = "the {side} study has no segment '{segment}'.{hint}"
     SEGMENTS_IN_STUDY = " It has {segments:8}."
+    NET_STUDY_OF_OTHER_BASIS = (
+        "the locked study is {basis} of reinsurance, and an opinion stands on a study that gives the net. Add the "
+        "ceded or net data to it, or put this opinion in a net study and name the gross one in opinion.gross.study. If "
+        "nothing is ceded, set data.basis to net. Then record and lock the study again."
+    )
+    GROSS_STUDY_OF_OTHER_BASIS = (
+        "this is named as the gross study, and its data are {bases}. Name a study of gross data alone. A study with "
+        "both gross and net needs no other: put the opinion in its own study file."
+    )
+    GROSS_NOT_IN_STUDY = (
+        "gross settings, gross amounts and gross ULAE losses need a gross study, and the locked study has no gross "
+        "basis. Name one in opinion.gross.study, or add gross data to this study and lock it again."
+    )
+
+    # Errors: amounts that would be counted twice
+    GROSS_TWICE = (
+        "the locked study already gives the gross, ceded and net reserves. Take out opinion.{key}. Gross carried "
+        "reserves go in opinion.gross.carried, and the gross range in opinion.gross.range."
+    )
+    SALVAGE_TWICE = (
+        "the locked study already takes off salvage and subrogation, and data: gross would take it off again. Take out "
+        "opinion.salvage, or set data to net to disclose the amount that the carried reserves anticipate."
+    )
+    SALVAGE_DIFFERS = (
+        "the locked study estimates {side} salvage and subrogation at {estimate:,.2f}, and not {entered:,.2f}. Take "
+        "this estimate out, and give only what is carried."
+    )
+    OTHER_IN_STUDY = (
+        "'{title}' would be counted twice, because the locked study has the component {component}. Take it out. If it "
+        "is for claims outside the triangles, say which in its title."
+    )
+    DEFENCE_HAS_COMPONENTS = (
+        "'{segment}' has several components, so it does not hold defence costs alone. Take it out: the study's own "
+        "components tell losses from defence costs."
+    )
+    ULAE_COMPONENT = (
+        "the locked study's component '{component}' holds adjusting and other expense, which an opinion keeps apart "
+        "from Schedule P's losses and defence costs. Leave it out of the study, and give it in opinion.ulae."
+    )
 
     # Errors: the entered figures
     AFTER_LOCKED_STUDY = "this is after the locked study's valuation, {valuation}."
@@ -35,6 +74,7 @@ class OpinionCode(Code):
     )
     NO_DISCOUNT_RATE = "the carried reserves are discounted, so the estimate must be too. Give a rate."
     SCHEDULE_P_DATE = "Schedule P is at {filed}, and the study at {study}."
+    SCHEDULE_P_BASIS = "these data are {bases}, and would be compared with the {side} study. Give {side} data."
     UNKNOWN_SCHEDULE_P_LINE = "Schedule P has no line '{line}'. It has {lines:8}."
     BAD_LINE_SEGMENT = "'{segment}' is no segment of the study, or is in two lines."
     NOTHING_TO_EXPLAIN = "there is no {measure} of {line} for {year} to explain."
@@ -131,6 +171,9 @@ class OpinionCode(Code):
     SALVAGE_NOT_CARRIED = (
         "The net estimate is after {salvage} of salvage and subrogation, and the carried reserve anticipates none. The "
         "two are on unlike bases by that amount."
+    )
+    OTHER_MAY_OVERLAP = (
+        "'{title}' is added to a study that has the component {component}. Check that it is not counted twice."
     )
     CARRIED_REBOOKED = (
         "{segment}: the {side} carried reserve is {carried}. Its own section shows the {locked} that the locked study "

@@ -1,6 +1,6 @@
 """The data that a study used, against Schedule P, by line and year."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.messages import Message
+from reserving_core.structure import Basis
 from schemas.data import Data
 from schemas.findings import FindingLog, InputError, bad_input
 from schemas.opinion import Reconciled, ScheduleP
@@ -41,21 +42,30 @@ class Reconciliation:
         return self.table[self.table["flagged"]]
 
 
-def _balances(book: Book) -> pd.DataFrame:
-    """A row for each segment, year and measure. Origins that are not within calendar years of loss are one row."""
-    calendar = book.calendar
+def _basis(book: Book, side: str) -> Basis:
+    """A book that names no basis is taken as claimed."""
+    return "gross" if side == "gross" and "gross" in book.structure.bases else book.structure.headline
+
+
+def _balances(book: Book, basis: Basis, segments: Iterable[str]) -> pd.DataFrame:
+    """A row for each segment, year and measure. Origins that are not within calendar years of loss are one row.
+
+    Components are added with their signs, as Schedule P's Parts 2 to 4 add them, and premium counts once.
+    """
+    calendar, structure, rows = book.calendar, book.structure, []
     by_year = not calendar.by_policy and calendar.year_end == 12
-    rows = [
-        (name, str(start // 12) if by_year else ALL_YEARS, measure, amount)
-        for name, each in book.segments.items()
-        for measure in MEASURES
-        for start, amount in zip(each.calendar.starts, each.balance(measure), strict=True)
-    ]
+    for name in segments:
+        for measure in MEASURES:
+            signs = (structure.premium_signs if measure == "premium" else structure.signs)(name, basis)
+            amounts = np.sum([sign * book.segments[part].balance(measure) for part, sign in signs.items()], axis=0)
+            starts = book.segments[next(iter(signs))].calendar.starts
+            years = [str(start // 12) if by_year else ALL_YEARS for start in starts]
+            rows += [(name, year, measure, amount) for year, amount in zip(years, amounts, strict=True)]
     return pd.DataFrame(rows, columns=[*_KEYS, "amount"])
 
 
 def with_schedule_p(file: StudyFile, source: StudySource, load: Callable[[Data, Path, date], Book]) -> StudySource:
-    if (settings := opinion_settings(file).sides[source.side].schedule_p) is None:
+    if (settings := opinion_settings(file).side(source.side).schedule_p) is None:
         return source
     valuation, where = source.provenance.manifest.valuation, file.where(key_path(source.side, "schedule_p"))
     try:
@@ -65,10 +75,13 @@ def with_schedule_p(file: StudyFile, source: StudySource, load: Callable[[Data, 
         raise InputError(replace(each, where=each.where or where) for each in error.findings) from None
     if book.calendar.valuation != valuation:
         raise bad_input(OpinionCode.SCHEDULE_P_DATE(filed=book.calendar.valuation, study=valuation), where)
+    if book.structure.names_basis and source.side not in book.structure.bases:
+        raise bad_input(OpinionCode.SCHEDULE_P_BASIS(bases=list(book.structure.bases), side=source.side), where)
     # Warnings with no place are about development, which is not read from Schedule P.
     findings = tuple(each for each in book.findings if each.severity == "note" or each.where)
     provenance = source.provenance.model_copy(update={"schedule_p_findings": findings})
-    return replace(source, schedule_p=_balances(book), provenance=provenance)
+    balances = _balances(book, _basis(book, source.side), book.structure.segments)
+    return replace(source, schedule_p=balances, provenance=provenance)
 
 
 def _lines(settings: ScheduleP, segments: list[str], filed: list[str], error: Callable[..., None]) -> Mapping[str, str]:
@@ -106,14 +119,14 @@ def reconcile(file: StudyFile, locked: LockedStudy) -> Reconciliation | None:
     study, side, filed, settings = locked.result, locked.side, locked.source.schedule_p, locked.settings.schedule_p
     if settings is None or filed is None:
         return None
-    book = replace(study.book, segments={each.name: each.experience for each in study.segments})  # The report's order.
-    log, used = FindingLog(), _balances(book)
+    book = study.book
+    log, used = FindingLog(), _balances(book, _basis(book, side), locked.names)
     tolerance = opinion_settings(file).tolerance if settings.tolerance is None else settings.tolerance
 
     def error(message: Message, *keys: str | int) -> None:
         log.error(message, file.where(key_path(side, "schedule_p", *keys)))
 
-    used["line"] = used["line"].map(_lines(settings, list(book.segments), filed["line"].unique().tolist(), error))
+    used["line"] = used["line"].map(_lines(settings, locked.names, filed["line"].unique().tolist(), error))
     filed = filed.assign(amount=filed["amount"] * settings.scale)
     if ALL_YEARS in (*used["year"], *filed["year"]):
         used, filed = used.assign(year=ALL_YEARS), filed.assign(year=ALL_YEARS)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reserving_core.arrays import Array, divide
-from reserving_core.opinion.reasonable import combined_ends, segment_ends
+from reserving_core.opinion.reasonable import combined_ends
 from reserving_core.opinion.ulae import Ulae, ulae_reserve
 from reserving_core.refusal import NotApplicable
 from reserving_core.valuation.payout import Rates, present_value
@@ -14,17 +14,23 @@ from schemas.findings import bad_input
 from schemas.opinion import Amounts, Deduction, Opinion, Other
 from tasks.config.study_file import StudyFile
 from tasks.opinion.codes import OpinionCode
+from tasks.opinion.components import SignedSum, of_components
 from tasks.opinion.position import ReserveLine, ReservePosition, added
+from tasks.opinion.ranges import segment_range
 from tasks.opinion.sources import LockedStudy, key_path
 from tasks.study.discounting import expected_payout
-from tasks.study.result import SegmentResult
+from tasks.study.result import SegmentTotal, StudyResult
 
 
 @dataclass(frozen=True)
 class UlaeBase:
-    """The `lines` that bear ULAE: their case reserves, and their IBNR at the low, the point and the high."""
+    """The `lines` that bear ULAE: their case reserves, and their IBNR at the low, the point and the high.
+
+    The study's `recoveries` are added back, since they take nothing off the cost of handling claims.
+    """
 
     lines: tuple[ReserveLine, ...]
+    recoveries: SignedSum
     case: float
     ibnr: tuple[float, ...]
 
@@ -39,17 +45,17 @@ class Discounting:
 
 @dataclass(frozen=True, eq=False)
 class Reserves:
-    """`positions` has net, and gross if there is a gross study or a ceded amount."""
+    """`positions` has net, and gross if a study gives it or there is a ceded amount."""
 
     positions: Mapping[str, ReservePosition]
     ulae: UlaeBase | None
     discounting: Mapping[str, Discounting]
 
 
-def _segment(file: StudyFile, locked: LockedStudy, segment: SegmentResult) -> ReserveLine:
+def _segment(file: StudyFile, locked: LockedStudy, segment: SegmentTotal) -> ReserveLine:
     spread, totals = locked.settings.range.of(segment.name), segment.totals
     try:
-        low, high = segment_ends(spread, segment.selection, segment.estimates).tolist() if spread else (np.nan, np.nan)
+        low, high = segment_range(spread, segment).tolist() if spread else (np.nan, np.nan)
     except NotApplicable as error:
         where = file.where(key_path(locked.side, "range", "segments", segment.name))
         raise bad_input(error.refusal.framed(after=". Check its units, or widen it."), where) from None
@@ -89,25 +95,29 @@ def _entered(file: StudyFile, settings: Opinion, locked: LockedStudy) -> Iterato
 
 
 def _losses(file: StudyFile, settings: Opinion, locked: LockedStudy) -> list[ReserveLine]:
-    lines, correlation = [_segment(file, locked, s) for s in locked.result.segments], locked.settings.range.correlation
+    lines, correlation = [_segment(file, locked, s) for s in locked.segments], locked.settings.range.correlation
     if correlation < 1 and len(lines) > 1:
         offset = (_combined(lines, correlation) - np.array([line.estimates for line in lines]).T).sum(axis=1)
         lines.append(ReserveLine.of("diversification", "Offset between segments", offset, 0.0))
     return [*lines, *_entered(file, settings, locked)]
 
 
-def _ulae_base(file: StudyFile, ulae: Ulae | None, losses: Mapping[str, list[ReserveLine]]) -> UlaeBase | None:
+def _ulae_base(
+    file: StudyFile, ulae: Ulae | None, studies: Mapping[str, LockedStudy], losses: Mapping[str, list[ReserveLine]]
+) -> UlaeBase | None:
     if ulae is None or ulae.estimate is not None:
         return None
     from_study = ("segment", "diversification", "unexpired")
     lines = tuple(line for line in losses[ulae.losses] if line.source in from_study or np.isfinite(line.case))
     if lacking := [line.name for line in lines if line.source == "segment" and np.isnan(line.case)]:
         raise bad_input(OpinionCode.ULAE_NEEDS_CASE(segment=lacking[0]), file.where(("opinion", "ulae")))
-    case = float(np.nansum([line.case for line in lines]))
-    ibnr = added(lines, "", "").estimates - case
+    components = (locked := studies[ulae.losses]).result.book.structure.components
+    recoveries = of_components(locked.segments, (name for name, each in components.items() if each.recovery))
+    case = float(np.nansum([line.case for line in lines])) - recoveries.total("case")
+    ibnr = added(lines, "", "").estimates - recoveries.total("unpaid") - case
     if ulae_reserve(ulae.selected, case, ibnr[1]) < 0:
         raise bad_input(OpinionCode.NEGATIVE_ULAE(case=case), file.where(("opinion", "ulae")))
-    return UlaeBase(lines, case, tuple(ibnr.tolist()))
+    return UlaeBase(lines, recoveries, case, tuple(ibnr.tolist()))
 
 
 def _ulae(settings: Opinion, base: UlaeBase | None, side: str) -> list[ReserveLine]:
@@ -121,6 +131,13 @@ def _ulae(settings: Opinion, base: UlaeBase | None, side: str) -> list[ReserveLi
     return [ReserveLine.of("ulae", "ULAE", own + ceded, carried[side])]
 
 
+def _discount_share(segment: SegmentTotal, result: StudyResult, rates: Rates) -> float:
+    """Each part is paid on its own pattern."""
+    payouts = [sign * expected_payout(each, result) for sign, each in segment.terms]
+    present, nominal = np.sum([(present_value(each, rates), each.sum()) for each in payouts], axis=0)
+    return 1 - float(divide(present, nominal, 1.0))
+
+
 def _discounting(file: StudyFile, settings: Opinion, locked: LockedStudy) -> Discounting | None:
     """Only where the carried reserves are discounted."""
     discount, result = settings.discount, locked.result
@@ -130,15 +147,13 @@ def _discounting(file: StudyFile, settings: Opinion, locked: LockedStudy) -> Dis
     rates = value.discount if value and discount.rate is None else discount.rate
     if not rates:
         raise bad_input(OpinionCode.NO_DISCOUNT_RATE(), where)
-    if unknown := [name for name in discount.segments if name not in result.book.segments]:
+    if unknown := [name for name in discount.segments if name not in locked.names]:
         raise bad_input(OpinionCode.NOT_IN_LOCKED_STUDY(side=locked.side, segment=unknown[0], hint=None), where)
-    chosen = [each for each in result.segments if each.name in (discount.segments or result.book.segments)]
+    chosen = [each for each in locked.segments if each.name in (discount.segments or locked.names)]
     try:
-        payouts = {each.name: expected_payout(each, result) for each in chosen}
+        return Discounting(rates, {each.name: _discount_share(each, result, rates) for each in chosen})
     except NotApplicable as error:
         raise bad_input(error.refusal.framed(after="."), where) from None
-    shares = {name: 1 - float(divide(present_value(each, rates), each.sum(), 1.0)) for name, each in payouts.items()}
-    return Discounting(rates, shares)
 
 
 def _discount(
@@ -156,7 +171,7 @@ def _discount(
 
 def build_reserves(file: StudyFile, settings: Opinion, studies: Mapping[str, LockedStudy]) -> Reserves:
     losses = {side: _losses(file, settings, each) for side, each in studies.items()}
-    base = _ulae_base(file, settings.ulae, losses)
+    base = _ulae_base(file, settings.ulae, studies, losses)
     discounting = {side: how for side, each in studies.items() if (how := _discounting(file, settings, each))}
     lines = {
         side: [*own, *_discount(settings, studies[side], own, discounting.get(side)), *_ulae(settings, base, side)]

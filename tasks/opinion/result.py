@@ -33,8 +33,13 @@ class OpinionResult:
 
     @property
     def study(self) -> StudyResult:
-        """The net study."""
+        """The study that gives the net, which is its headline basis."""
         return self.studies["net"].result
+
+    @property
+    def separate_studies(self) -> list[LockedStudy]:
+        """Each recorded study once, even if it gives both sides."""
+        return [each for each in self.studies.values() if not each.is_second_basis]
 
     @property
     def positions(self) -> Mapping[str, ReservePosition]:

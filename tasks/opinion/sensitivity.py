@@ -14,7 +14,7 @@ from tasks.study.result import SegmentResult, StudyResult
 
 @dataclass(frozen=True, eq=False)
 class Stress:
-    """`changes` has shape (segments, 2). It is NaN for the segments in `refusals`."""
+    """`changes` has shape (segments, 2). It is NaN for a segment with a part in `refusals`."""
 
     size: float
     changes: Array
@@ -38,15 +38,19 @@ def _changers(segment: SegmentResult, result: StudyResult) -> dict[str, Callable
 
 
 def stress_assumptions(result: StudyResult, shocks: Shocks) -> dict[str, Stress]:
-    changers = [_changers(segment, result) for segment in result.segments]
+    """On the headline basis. Every part is moved the same way, and its change is added with its sign."""
+    segments = result.headline.segments
+    terms = [
+        (place, sign, part, _changers(part, result)) for place, each in enumerate(segments) for sign, part in each.terms
+    ]
 
     def stress(key: str, size: float) -> Stress:
-        changes, refusals = np.full((len(result.segments), 2), np.nan), {}
-        for place, segment in enumerate(result.segments):
+        changes, refusals = np.zeros((len(segments), 2)), {}
+        for place, sign, part, changers in terms:
             try:
-                changes[place] = [changers[place][key](shock) for shock in (-size, size)]
+                changes[place] += [sign * changers[key](shock) for shock in (-size, size)]
             except NotApplicable as error:
-                refusals[segment.title] = error.refusal
+                changes[place], refusals[part.title] = np.nan, error.refusal
         return Stress(size, changes, refusals)
 
     return {key: stress(key, size) for key, size in vars(shocks).items()}

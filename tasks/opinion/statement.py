@@ -1,7 +1,7 @@
 """The annual statement's last six years, and the regulators' tests on them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from reserving_core.arrays import Array
 from reserving_core.opinion.iris import IrisRatio, exceeding, iris_ratios, often_adverse
 from reserving_core.opinion.run_off import RunOff, run_off
 from schemas.opinion import Limits, Opinion, StatementYear
-from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.result import SegmentTotal, StudyResult
 
 YEARS = 6
 """Five years of development, and the surplus before the first."""
@@ -80,19 +80,29 @@ def _prior_development(settings: Opinion, year: int, span: int) -> float:
 
 
 def _rebooked(settings: Opinion, result: StudyResult) -> tuple[str, ...]:
-    def gap(segment: SegmentResult) -> float:
-        in_triangles = segment.experience.diagonal("incurred") - segment.experience.diagonal("paid")
+    def gap(segment: SegmentTotal) -> float:
+        in_triangles = segment.added(
+            lambda part: part.experience.diagonal("incurred") - part.experience.diagonal("paid")
+        )
         return float(settings.carried.get(segment.name, segment.carried) - in_triangles.sum())
 
-    return tuple(each.title for each in result.segments if abs(gap(each)) > settings.tolerance)
+    return tuple(each.title for each in result.headline.segments if abs(gap(each)) > settings.tolerance)
+
+
+def _run_off(segment: SegmentTotal, years_back: int) -> RunOff:
+    """Unknown unless every part has the triangles for it."""
+    parts = [
+        sign * np.array(astuple(run_off(each.experience, each.selection.unpaid, years_back)))
+        for sign, each in segment.terms
+    ]
+    return RunOff(*np.sum(parts, axis=0).tolist())
 
 
 def read_statement(settings: Opinion, result: StudyResult) -> StatementHistory:
     statement, last = settings.statement, result.book.calendar.valuation.year
     years, rebooked = tuple(range(last - YEARS + 1, last + 1)), _rebooked(settings, result)
     run_offs = {
-        each.name: tuple(run_off(each.experience, each.selection.unpaid, last - year) for year in years[:-1])
-        for each in result.segments
+        each.name: tuple(_run_off(each, last - year) for year in years[:-1]) for each in result.headline.segments
     }
 
     def given(key: str) -> Array:

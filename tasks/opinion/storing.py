@@ -9,6 +9,7 @@ from typing import Any
 from tasks.config.study_file import StudyFile
 from tasks.ingest.duck import write_parquet
 from tasks.opinion.checklist import checklist
+from tasks.opinion.components import by_component
 from tasks.opinion.deviation import MaterialityStandard
 from tasks.opinion.position import FIGURES, ReserveLine, ReservePosition
 from tasks.opinion.result import OpinionResult
@@ -31,6 +32,14 @@ def _position(position: ReservePosition) -> dict[str, Any]:
         "statement": position.stated,
         "indication": indication and asdict(indication),
     }
+
+
+def _ceded(result: OpinionResult) -> dict[str, float] | None:
+    """The ends of two ranges cannot be subtracted, so ceded has none."""
+    if "gross" not in result.positions:
+        return None
+    gross, net = result.positions["gross"].total, result.positions["net"].total
+    return {"estimate": gross.estimate - net.estimate, "carried": gross.carried - net.carried}
 
 
 def _standard(standard: MaterialityStandard) -> dict[str, Any]:
@@ -69,7 +78,7 @@ def _tests(result: OpinionResult) -> dict[str, Any]:
 
 def opinion_record(result: OpinionResult) -> dict[str, Any]:
     """It holds none of the actuary's narrative."""
-    study, net, names = result.study.study, result.positions["net"], [each.name for each in result.study.segments]
+    study, net, names = result.study.study, result.positions["net"], result.studies["net"].names
     items = checklist(result)
     return {
         "company": study.company,
@@ -80,6 +89,11 @@ def opinion_record(result: OpinionResult) -> dict[str, Any]:
         "illustrative": result.settings.illustrative,
         "total": {"unpaid": net.total.estimate, "carried": net.carried},
         **{side: _position(result.positions[side]) if side in result.positions else None for side in ("net", "gross")},
+        "ceded": _ceded(result),
+        "components": {
+            side: {name: one.total("unpaid") for name, one in by_component(each.segments).items()}
+            for side, each in result.studies.items()
+        },
         **_tests(result),
         "reconciliation": {side: each.table.to_dict("records") for side, each in result.reconciliations.items()},
         "change": {

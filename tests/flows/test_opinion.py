@@ -349,7 +349,7 @@ def test_the_summary_is_kept_out_of_the_report(path):
             OpinionCode.NO_SECURITY_COST,
             {"side": "net"},
         ),
-        ({"prior_years__gross": {"carried": 1}}, None, "need a gross study"),
+        ({"prior_years__gross": {"carried": 1}}, OpinionCode.GROSS_NOT_IN_STUDY, {}),
         ({"ceded": None, "gross": {"study": "."}}, OpinionCode.STUDIES_SHARE_FOLDER, {}),
         (
             {"schedule_p__explained": [{"line": "All", "year": 1999, "measure": "paid", "amount": 1, "reason": "?"}]},

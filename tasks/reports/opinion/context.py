@@ -1,18 +1,20 @@
 """What every part of the opinion's documents needs: its figures in words, its subtitles and its open items."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from tasks.document.formats import Amount, long_date
-from tasks.document.formulas import Source
+from tasks.document.formulas import TOTAL, Formula, Ref, Source, added
 from tasks.document.model import Block, Column, Exhibit, Text, Value
 from tasks.opinion.checklist import ChecklistItem, checklist
 from tasks.opinion.codes import OpinionCode
 from tasks.opinion.result import OpinionResult
+from tasks.opinion.sources import LockedStudy
 from tasks.reports.study.report import subtitle
+from tasks.study.result import SegmentResult, Terms
 
 Step = tuple[str, Sequence[Value], Sequence[Source | None]]
 """A row's label, and by column its figures and where they come from."""
@@ -72,9 +74,35 @@ class OpinionContext:
         return [*([Text(text.split("\n\n"), style="markdown")] if text else []), *self.pending(f"words_{topic}")]
 
 
-def scoped(side: str, name: str) -> str:
-    """The workbook's name for an exhibit of that side's study."""
-    return name if side == "net" else f"{side}:{name}"
+def workbook_scope(locked: LockedStudy) -> str:
+    return "" if locked.source.home == "net" else locked.source.home
+
+
+def scoped(locked: LockedStudy, name: str) -> str:
+    """The workbook's name for an exhibit of that study."""
+    return ":".join(filter(None, (workbook_scope(locked), name)))
+
+
+def signed_formula(terms: Terms, cell: Callable[[SegmentResult], Formula]) -> Formula:
+    plus, minus = ([cell(part) for sign, part in terms if sign == wanted] for wanted in (1, -1))
+    if not minus:
+        return added(plus)
+    return added(plus) - added(minus) if plus else -added(minus)
+
+
+def unpaid_formula(locked: LockedStudy, terms: Terms) -> Formula:
+    return signed_formula(terms, lambda part: Ref(scoped(locked, f"{part.name}/result"), TOTAL, "unpaid"))
+
+
+def study_name(locked: LockedStudy) -> str:
+    """A study that gives both sides is neither the net one nor the gross one."""
+    return "study" if len(locked.result.bases) > 1 else f"{locked.side} study"
+
+
+def segments_subject(locked: LockedStudy) -> str:
+    if len(locked.result.bases) > 1:
+        return f"The study's segments, {locked.side} of reinsurance"
+    return f"The {locked.side} study's segments"
 
 
 def yes_or_no(answer: bool | None) -> str:

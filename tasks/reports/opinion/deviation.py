@@ -31,7 +31,8 @@ def _chance(context: OpinionContext, value: float) -> Value:
 
 
 def _unmodelled(study: StudyResult) -> list[str]:
-    certain = [s.title for s in study.segments if s.plan.distribution.method == "certain" and not s.is_empty]
+    parts = [part for each in study.headline.segments for _, part in each.terms]
+    certain = [s.title for s in parts if s.plan.distribution.method == "certain" and not s.is_empty]
     return [f"The model takes {format_list(certain)} as certain, which adds nothing to the chance."] if certain else []
 
 

@@ -1,4 +1,4 @@
-"""The reserves beside the study's segments: those entered by hand, salvage and subrogation, ULAE and discount."""
+"""The reserves beside the study's segments: those entered by hand, ULAE and discount."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -11,7 +11,7 @@ from schemas.opinion import Item
 from tasks.document.formulas import GIVEN, TOTAL, Ref, call, here
 from tasks.document.model import Block, Column, Exhibit, Text, listing
 from tasks.opinion.reserves import Discounting, UlaeBase
-from tasks.reports.opinion.context import OpinionContext, Step, reason_notes, steps_table
+from tasks.reports.opinion.context import OpinionContext, Step, reason_notes, steps_table, unpaid_formula
 from tasks.reports.study.selection import ratio_column
 from tasks.reports.study.value import security_blocks, value_blocks
 
@@ -39,6 +39,8 @@ def _entered(context: OpinionContext) -> Iterator[tuple[str, str, str]]:
             yield title, _how(context, item), item.reason or "None given"
     for other in settings.other:
         how = _FROM_STUDY[other.from_study] if other.from_study else _how(context, other)
+        if other.from_study and len(context.result.study.bases) > 1:
+            how += ". It is worked out on the net reserves, and none of it is taken as ceded"
         yield other.title, how, other.reason or "None given"
 
 
@@ -50,24 +52,6 @@ def entered_blocks(context: OpinionContext) -> list[Block]:
     security = security_blocks(context.result.study, about) if any(each.from_study for each in settings.other) else []
     workings = [each for each in security if isinstance(each, Exhibit)]
     return [*([table] if rows else []), *context.pending("prior_years", "unexpired"), *workings]
-
-
-def salvage_blocks(context: OpinionContext) -> list[Block]:
-    if (salvage := context.result.settings.salvage) is None:
-        return context.pending("salvage")
-    sides = {side.capitalize(): each for side in ("net", "gross") if (each := getattr(salvage, side))}
-    columns = [
-        Column(key, title, np.array([getattr(each, key) for each in sides.values()], dtype=float), "number")
-        for key, title in (("carried", "Anticipated in carried"), ("estimate", "Estimate"))
-    ]
-    how = {
-        "net": "The study's data are net of recoveries, so its estimates allow for them already. These amounts are "
-        "disclosed, and are not taken off again.",
-        "gross": "The study's data are gross of recoveries, so these amounts are taken off the totals.",
-    }[salvage.data]
-    about, notes = context.about("All segments", "salvage"), [how, *reason_notes(salvage.reason)]
-    table = Exhibit("Salvage and subrogation", "Reinsurance", list(sides), columns, about, notes=notes, given=True)
-    return [table.known()]
 
 
 def _ulae_history(context: OpinionContext, ulae: Ulae) -> Exhibit:
@@ -92,6 +76,8 @@ def _ulae_steps(context: OpinionContext, ulae: Ulae, base: UlaeBase) -> Iterator
     result, ibnr = context.result, np.array(base.ibnr)
     rows = [row for row, line in enumerate(result.positions[ulae.losses].lines) if line in base.lines]
     unpaid = [call("SUM", *(Ref(f"opinion/{ulae.losses}", row, key) for row in rows)) for key in _ENDS]
+    if base.recoveries.terms:
+        unpaid = [each - unpaid_formula(result.studies[ulae.losses], base.recoveries.terms) for each in unpaid]
     ratio = Ref("opinion/ulae/ratios", TOTAL, ulae.method) if ulae.ratio is None else GIVEN
     yield "Unpaid that bears ULAE", (ibnr + base.case).tolist(), unpaid
     yield "Case reserves", [base.case] * 3, [GIVEN] * 3
@@ -119,6 +105,11 @@ def _ulae_reserve(context: OpinionContext, ulae: Ulae, base: UlaeBase) -> Exhibi
     chosen = _RATIOS[ulae.method] if ulae.ratio is None else "the actuary's selection"
     applied = "It is applied to " + format_list([f"the study's segments{less}", *others])
     notes = [f"ULAE = ratio x (case / 2 + IBNR). The ratio is {chosen}, {ulae.selected:.3%}. {applied}."]
+    if not context.result.studies[ulae.losses].result.book.structure.is_simple:
+        notes.append(
+            "The segments' unpaid has all of their components, before any recoveries, which are added back at their "
+            "point estimate. The paid losses under the ratio should be on the same footing."
+        )
     if "gross" in context.result.studies:
         notes.append("Gross exceeds net by any ceded ULAE that the statement carries.")
     notes += reason_notes(ulae.reason)
@@ -155,6 +146,8 @@ def _discount_table(context: OpinionContext, side: str, how: Discounting) -> Exh
         f"At {rates}, on the selected paid pattern, from the middle of each year. The low and the high are "
         "discounted in the same proportion. No other reserve is discounted."
     ]
+    if not context.result.studies[side].result.book.structure.is_simple:
+        notes.append("Each component on each basis is paid on its own pattern, and they are added with their signs.")
     titles, about = [line.title for line in lines], context.about_side(side, "discount")
     return Exhibit("Discount in the estimate", "Segment", titles, columns, about, total="Total", notes=notes)
 

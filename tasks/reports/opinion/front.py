@@ -5,7 +5,8 @@ import numpy as np
 from reserving_core.messages import format_list, plural
 from tasks.document.formats import long_date
 from tasks.document.model import Block, Exhibit, Text, listing
-from tasks.reports.opinion.context import OpinionContext
+from tasks.opinion.components import by_component
+from tasks.reports.opinion.context import OpinionContext, study_name
 from tasks.reports.opinion.development import five_year_text, iris_text
 from tasks.reports.opinion.deviation import bright_line_text, risk_text
 from tasks.reports.opinion.key_findings import opinion_key_findings
@@ -49,6 +50,9 @@ def _lead(context: OpinionContext) -> Text:
             ends = f", in a range of reasonable estimates from {amount(total.low)} to {amount(total.high)}"
             text += f"{subject} estimated at {amount(total.estimate)}{in_units}"
             text += f"{ends}. " if np.isfinite(total.low) else ". "
+    if len(result.study.bases) > 1:
+        ceded = result.positions["gross"].total.estimate - result.positions["net"].total.estimate
+        text += f"The ceded estimate is {amount(ceded)}. " if np.isfinite(ceded) else ""
     return Text([text + " ".join(indication_text(context, side) for side in result.positions)], style="lead")
 
 
@@ -58,8 +62,18 @@ def _declared(context: OpinionContext) -> str:
     return f"The actuary's conclusion: {_CONCLUSIONS[conclusion]}."
 
 
+def _composition(context: OpinionContext) -> list[str]:
+    locked = context.result.studies["net"]
+    components = locked.result.book.structure.components
+    amounts = [
+        f"{components[name].title}, {context.amount(each.total('unpaid'))}"
+        for name, each in by_component(locked.segments).items()
+    ]
+    return [f"The segments' net estimate is made up of these: {'; '.join(amounts)}."] if amounts[1:] else []
+
+
 def _findings(context: OpinionContext) -> list[str]:
-    result, lines = context.result, [_declared(context)]
+    result, lines = context.result, [_declared(context), *_composition(context)]
     if (chosen := result.deviation.selected) and np.isfinite(chosen.amount):
         lines.append(risk_text(context, chosen))
     if result.deviation.bright_line is not None:
@@ -103,8 +117,8 @@ def engagement(context: OpinionContext) -> Exhibit:
         ("Review date", long_date(review) if review else ""),
         ("Amounts", f"In {study.units}" if study.units else ""),
         *(
-            (f"{side.capitalize()} study", f"{each.result.study.title}, run {each.source.provenance.manifest.id}")
-            for side, each in result.studies.items()
+            (study_name(each).capitalize(), f"{each.result.study.title}, run {each.source.provenance.manifest.id}")
+            for each in result.separate_studies
         ),
     ]
     return listing("The engagement", ("Item", "Detail"), [(title, text or "Not given") for title, text in rows])

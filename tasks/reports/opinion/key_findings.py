@@ -7,7 +7,9 @@ import numpy as np
 from reserving_core.distribution import Simulated
 from reserving_core.messages import Message
 from tasks.opinion.codes import OpinionCode
+from tasks.opinion.overlaps import possible_overlaps
 from tasks.reports.opinion.context import OpinionContext
+from tasks.reports.opinion.salvage import anticipated
 from tasks.study.stability import unstable_segments
 
 FAR = 100
@@ -30,9 +32,9 @@ def _judgments(context: OpinionContext) -> Iterator[Message]:
 def _negative_ceded(context: OpinionContext) -> Iterator[Message]:
     """The total ceded reserve can hide a segment's, and its case reserves can hide its IBNR."""
     studies = context.result.studies
-    gross = {each.name: each.totals for each in studies["gross"].result.segments} if "gross" in studies else {}
+    gross = {each.name: each.totals for each in studies["gross"].segments} if "gross" in studies else {}
     for key, title in (("unpaid", "unpaid"), ("ibnr", "IBNR")):
-        gaps = {s.title: s.totals[key] - gross[s.name][key] for s in context.result.study.segments if s.name in gross}
+        gaps = {s.title: s.totals[key] - gross[s.name][key] for s in studies["net"].segments if s.name in gross}
         if over := _amounts_over(context, gaps):
             yield OpinionCode.CEDED_SEGMENT_NEGATIVE(amount=title, gaps=over)
 
@@ -57,11 +59,12 @@ def _unlike_bases(context: OpinionContext) -> Iterator[Message]:
             yield OpinionCode.WIDE_TOLERANCE(side=side, gap=amount(abs(position.uncovered)))
     if result.valuation.month != 12:
         yield OpinionCode.STUDY_NOT_AT_YEAR_END(valuation=result.valuation)
-    salvage = result.settings.salvage
-    if salvage and salvage.data == "net" and salvage.net.carried == 0 and salvage.net.estimate:
-        yield OpinionCode.SALVAGE_NOT_CARRIED(salvage=amount(salvage.net.estimate))
+    salvage, (carried, estimate) = result.settings.salvage, anticipated(result, "net") or (np.nan, np.nan)
+    if not (salvage and salvage.data == "gross") and carried == 0 and abs(estimate) > 0:
+        yield OpinionCode.SALVAGE_NOT_CARRIED(salvage=amount(estimate))
+    yield from possible_overlaps(result.settings, result.studies["net"])
     for side, locked in result.studies.items():
-        for each in locked.result.segments:
+        for each in locked.segments:
             now, then = amount(locked.settings.carried.get(each.name, each.carried)), amount(each.carried)
             if abs(now - then) > result.settings.tolerance:
                 yield OpinionCode.CARRIED_REBOOKED(segment=each.title, side=side, carried=now, locked=then)
@@ -92,7 +95,7 @@ def segments_against_outcomes(context: OpinionContext) -> list[Message]:
     study, lines = context.result.study, context.result.positions["net"].of("segment")
     narrow = [
         line.title
-        for line, each in zip(lines, study.segments, strict=True)
+        for line, each in zip(lines, study.headline.segments, strict=True)
         if isinstance(each.outcomes, Simulated) and line.high > each.outcomes.quantile(0.95)
     ]
     return [OpinionCode.SEGMENT_HIGH_ABOVE_OUTCOMES(segments=narrow)] if narrow and lines[1:] else []

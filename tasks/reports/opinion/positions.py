@@ -10,7 +10,7 @@ from tasks.document.model import Block, Chart, Column, Exhibit, Series, Value
 from tasks.opinion.position import FIGURES, ReserveLine, ReservePosition
 from tasks.reports.cell_formulas.study import is_live
 from tasks.reports.cell_formulas.totals import study_notices
-from tasks.reports.opinion.context import OpinionContext, scoped
+from tasks.reports.opinion.context import OpinionContext, unpaid_formula
 from tasks.reports.opinion.entered import ulae_row
 from tasks.reports.opinion.ranges import end_source, offset_source
 from tasks.reports.study.selection import ROUNDING
@@ -32,8 +32,9 @@ def _source(context: OpinionContext, side: str, row: int, key: str) -> Source | 
     if key == "carried":
         return GIVEN
     if line.source == "segment":
-        estimate = Ref(scoped(side, f"{line.name}/result"), TOTAL, "unpaid")
-        return estimate if key == "estimate" else end_source(result.studies[side], line.name, row, key)
+        locked = result.studies[side]
+        segment = locked.segments[row]
+        return unpaid_formula(locked, segment.terms) if key == "estimate" else end_source(locked, segment, row, key)
     if line.source == "diversification":
         return GIVEN if key == "estimate" else offset_source(result.studies[side], key)
     if line.source == "ulae" and result.reserves.ulae:
@@ -61,12 +62,13 @@ def _place_formula(row: int) -> Formula:
 
 def _notices(context: OpinionContext, side: str, held: list[str]) -> Iterator[Formula | str]:
     """What would not follow an edit in the workbook. `held` has the reserves whose estimates are values."""
-    if side == "net":
+    locked = context.result.studies.get(side)
+    if locked and locked.source.home == "net":
         yield from study_notices(context.result.study)
     if held:
         yield f"An edit does not move the estimate of {format_list(held)}, here or in the total."
     # A study's own notices are formulas, which from here would read the net study's cells.
-    segments = gross.result.segments if side == "gross" and (gross := context.result.studies.get(side)) else ()
+    segments = locked.parts if locked and locked.source.home == "gross" else []
     if fixed := [each.title for each in segments if not all(map(is_live, each.selection.weights))]:
         yield f"Some weighted methods of {format_list(fixed)} are values from the run, and follow no edit."
 

@@ -64,19 +64,28 @@ def _agreement(locked: LockedStudy, found: Reconciliation) -> str:
         text += f" Of the rest, the actuary explains {explained:,} and leaves {flagged:,} unexplained."
     own, keys = locked.result.study.data, ("file", "cas", "sql", "sheet", "keep")
     same = rules and all(getattr(rules.data, key) == getattr(own, key) for key in keys)
-    return f"{text} {_SAME_SOURCE}" if same and locked.side == "net" else text
+    return f"{text} {_SAME_SOURCE}" if same and locked.source.home == "net" else text
 
 
 def reconciliation_blocks(context: OpinionContext, locked: LockedStudy) -> list[Block]:
     side, pending = locked.side, context.pending(f"{locked.side}_schedule_p")
     if (found := context.result.reconciliations.get(side)) is None:
         return pending
+    structure = locked.result.book.structure
+    added = format_list([each.title for each in structure.components.values()])
+    alike = f"The study's {side} amounts are the sum of its components, with recoveries taken off: {added}."
     earlier = f"Schedule P has {format_list(found.earlier)} only in its Prior row, so they are not compared."
     lines = [(str(name), rows) for name, rows in found.table.groupby("line", sort=False)]
     read = [(each.where or "All data", sentence(each.message)) for each in locked.source.provenance.schedule_p_findings]
     whole = _table("The data against Schedule P, by line", context.about_side(side), "line", found.table)
     return [
-        Text([_agreement(locked, found), *([earlier] if found.earlier else [])]),
+        Text(
+            [
+                _agreement(locked, found),
+                *([alike] if len(structure.components) > 1 else []),
+                *([earlier] if found.earlier else []),
+            ]
+        ),
         *pending,
         *([whole] if lines[1:] else []),
         *_differences(context, locked, found),

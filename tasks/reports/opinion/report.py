@@ -9,12 +9,13 @@ from tasks.opinion.result import OpinionResult
 from tasks.opinion.sources import LockedStudy
 from tasks.reports import provenance
 from tasks.reports.opinion import breakdown, development, deviation, entered, front, run_off
-from tasks.reports.opinion.context import OpinionContext
+from tasks.reports.opinion.context import OpinionContext, segments_subject, study_name, workbook_scope
 from tasks.reports.opinion.glossary import glossary, model_limits
 from tasks.reports.opinion.key_findings import range_against_outcomes, segments_against_outcomes
 from tasks.reports.opinion.positions import position_chart
 from tasks.reports.opinion.ranges import range_section
 from tasks.reports.opinion.reconciliation import reconciliation_blocks
+from tasks.reports.opinion.salvage import salvage_blocks
 from tasks.reports.opinion.sensitivity import sensitivity_blocks
 from tasks.reports.study import outcomes, summary
 from tasks.reports.study.change import change_table
@@ -46,18 +47,31 @@ def _reserves(context: OpinionContext) -> Section:
             Section("The annual statement", [*breakdown.statement_blocks(context), *kinds]),
             Section("The range of reasonable estimates", [*range_section(context), *chart]),
             Section("Adjusting and other expense (ULAE)", entered.ulae_blocks(context)),
-            Section("Salvage and subrogation", entered.salvage_blocks(context)),
+            Section("Salvage and subrogation", salvage_blocks(context)),
             Section("Discount and margins", entered.discount_blocks(context)),
             Section("Prior years and other reserves", [*entered.entered_blocks(context), *context.pending("reasons")]),
         ],
     )
 
 
-def _outcomes(context: OpinionContext) -> list[Block]:
+def _as_booked(context: OpinionContext) -> StudyResult:
     """With the opinion's own carried amounts, which may have been booked after the study."""
-    study, lines = context.result.study, context.result.positions["net"].of("segment")
-    segments = tuple(replace(each, carried=line.carried) for each, line in zip(study.segments, lines, strict=True))
-    study, about = replace(study, segments=segments), context.about("The net study's segments, not discounted")
+    study, carried = (
+        context.result.study,
+        {line.name: line.carried for line in context.result.positions["net"].of("segment")},
+    )
+    parts = tuple(replace(each, carried=carried.get(each.name, each.carried)) for each in study.segments)
+    totals = tuple(replace(each, carried=carried[each.name]) for each in study.headline.segments)
+    return replace(
+        study, segments=parts, bases={**study.bases, study.headline.basis: replace(study.headline, segments=totals)}
+    )
+
+
+def _outcomes(context: OpinionContext) -> list[Block]:
+    study, about = (
+        _as_booked(context),
+        context.about(f"{segments_subject(context.result.studies['net'])}, not discounted"),
+    )
     doubts = [Text([str(each)]) for each in (*range_against_outcomes(context), *segments_against_outcomes(context))]
     meaning, *blocks = outcomes.outcome_blocks(study, about)
     return [meaning, *doubts, *blocks, *systematic_blocks(study, about)]
@@ -98,19 +112,19 @@ def _development(context: OpinionContext) -> Section:
 
 
 def _selection(context: OpinionContext, locked: LockedStudy) -> Section:
-    study, about = locked.result, context.about(f"The {locked.side} study's segments")
+    study, about = locked.result, context.about(segments_subject(locked))
     noted = [str(each) for each in study.key_findings]
     blocks: list[Block] = [
-        *([summary.by_segment_table(study, about)] if study.segments[1:] else []),
+        *([summary.by_segment_table(study, about)] if locked.segments[1:] else []),
         summary.by_method_table(study, about),
         *([Text(noted, "What the study marks for attention", "list")] if noted else []),
         *context.pending(f"{locked.side}_reasons"),
     ]
-    return Section(f"The {locked.side} study", blocks, scope=_workbook_scope(locked))
+    return Section(f"The {study_name(locked)}", blocks, scope=workbook_scope(locked))
 
 
 def _methods(context: OpinionContext) -> Section:
-    studies = context.result.studies.values()
+    studies = context.result.separate_studies
     segments = [segment for each in studies for segment in each.result.segments]
     names = [name for each in segments for name in each.indications]
     names += [each.plan.distribution.method for each in segments if each.plan.distribution.method not in NO_METHOD]
@@ -128,16 +142,13 @@ def _methods(context: OpinionContext) -> Section:
     )
 
 
-def _workbook_scope(locked: LockedStudy) -> str:
-    return "" if locked.side == "net" else locked.side
-
-
 def _titled(context: OpinionContext, locked: LockedStudy) -> StudyResult:
     """Beside a second study, every exhibit of a segment must say which it is from."""
     study = locked.result
-    if len(context.result.studies) == 1:
+    structure = study.book.structure
+    if len(context.result.separate_studies) == 1 or (structure.names_basis and not structure.is_simple):
         return study
-    segments = (replace(s, plan=replace(s.plan, title=f"{s.title}, {locked.side}")) for s in study.segments)
+    segments = (replace(each, title=f"{each.title}, {locked.side}") for each in study.segments)
     return replace(study, segments=tuple(segments))
 
 
@@ -149,7 +160,7 @@ def _segments(context: OpinionContext, locked: LockedStudy) -> list[Section]:
         replace(
             each,
             children=[part for part in each.children if not part.of_outcomes],
-            scope=_workbook_scope(locked),
+            scope=workbook_scope(locked),
         )
         for each in sections
     ]
@@ -160,18 +171,22 @@ def _data(context: OpinionContext) -> Section:
     for each in studies:
         side, titles = f", {each.side}" if len(studies) > 1 else "", {s.name: s.title for s in each.result.segments}
         parts.append(Section(f"Reconciliation to Schedule P{side}", reconciliation_blocks(context, each)))
-        parts.append(Section(f"Data findings{side}", provenance.finding_blocks(each.result.book.findings, titles)))
+        if each.side == "gross" or len(each.result.bases) == 1:  # A study's findings follow the last of its sides.
+            title = f"Data findings{side}" if len(each.result.bases) == 1 else "Data findings"
+            parts.append(Section(title, provenance.finding_blocks(each.result.book.findings, titles)))
     triangles = [
-        replace(one, scope=_workbook_scope(each)) for each in studies for one in data_sections(_titled(context, each))
+        replace(one, scope=workbook_scope(each))
+        for each in context.result.separate_studies
+        for one in data_sections(_titled(context, each))
     ]
     return Section("Data", children=[*parts, *triangles])
 
 
 def _record(context: OpinionContext, manifest: Manifest) -> Section:
     runs = [replace(provenance.run_table(manifest), title="Provenance of this report")]
-    for side, each in context.result.studies.items():
+    for each in context.result.separate_studies:
         table = provenance.run_table(each.source.provenance.manifest, each.result.study.data.credit)
-        runs.append(replace(table, title=f"Provenance of the {side} study"))
+        runs.append(replace(table, title=f"Provenance of the {study_name(each)}"))
     return Section("Checklist and provenance", [front.checklist_table(context), *runs])
 
 
@@ -180,7 +195,7 @@ def opinion_report(result: OpinionResult, manifest: Manifest) -> Report:
     sections = [
         Section("Summary", front.page_one(context)),
         *(build(context) for build in (_scope, _reserves, _risk, _development, _methods)),
-        *(section for each in result.studies.values() for section in _segments(context, each)),
+        *(section for each in result.separate_studies for section in _segments(context, each)),
         _data(context),
         Section("Glossary", [glossary()]),
         _record(context, manifest),

@@ -9,13 +9,13 @@ from reserving_core.messages import format_list
 from tasks.document.formulas import Formula, Ref, call
 from tasks.document.model import Block, Column, Exhibit, Text
 from tasks.opinion.statement import SPANS, run_off_total
-from tasks.reports.opinion.context import OpinionContext
+from tasks.reports.opinion.context import OpinionContext, segments_subject, signed_formula
 from tasks.reports.opinion.development import SPAN_NAMES, yearly_table
 from tasks.reports.study.selection import ratio_column
 
 
 def _run_off_table(context: OpinionContext) -> Exhibit:
-    history, segments = context.result.history, context.result.study.segments
+    history, segments = context.result.history, context.result.studies["net"].segments
     totals = [run_off_total(history.run_offs, key) for key in ("carried", "paid_since", "carried_now", "estimate_now")]
     rows = np.flatnonzero(np.isfinite(totals[0] + totals[2]) & (totals[0] != 0))
     then, paid, now, estimate = (each[rows] for each in totals)
@@ -39,10 +39,16 @@ def _run_off_table(context: OpinionContext) -> Exhibit:
 
     def estimate_now(row: int) -> Formula:
         month = 12 * history.years[rows[row]] + context.result.valuation.month
-        counts = {each.name: int((each.experience.calendar.starts < month).sum()) for each in segments}
-        return call("SUM", *(Ref(f"{name}/result", 0, "unpaid").to(n - 1) for name, n in counts.items() if n))
+        counts = {part.name: int((each.calendar.starts < month).sum()) for each in segments for _, part in each.terms}
+        terms = tuple(term for each in segments for term in each.terms if counts[term[1].name])
+        return signed_formula(
+            terms, lambda part: call("SUM", Ref(f"{part.name}/result", 0, "unpaid").to(counts[part.name] - 1))
+        )
 
-    years, about = [str(history.years[row]) for row in rows], context.about("The net study's segments")
+    years, about = (
+        [str(history.years[row]) for row in rows],
+        context.about(segments_subject(context.result.studies["net"])),
+    )
     table = Exhibit("Run-off of earlier carried reserves", "Year-end", years, columns, about, notes=notes, given=True)
     return table.linked("opinion/run_off", {"estimate": estimate_now})
 
@@ -54,7 +60,7 @@ def _run_off_by_segment(context: OpinionContext, table: Exhibit) -> Exhibit:
         then = np.array([one.carried for one in each])
         developed = np.array([one.paid_since + one.carried_now for one in each]) - then
         columns.append(ratio_column(year, year, developed, then, ""))
-    rows = [each.title for each in context.result.study.segments]
+    rows = [each.title for each in context.result.studies["net"].segments]
     notes = ["Development to date, as a share of the reserve carried at the end of each year."]
     return Exhibit(
         "Run-off by segment",
@@ -84,8 +90,10 @@ def _stated_run_off(context: OpinionContext) -> Exhibit:
 def run_off_blocks(context: OpinionContext) -> list[Block]:
     lead = "This is the development of the company's own booked amounts, and not of the actuary's estimates."
     if (table := _run_off_table(context)).rows:
-        by_segment = [_run_off_by_segment(context, table)] if context.result.study.segments[1:] else []
+        by_segment = [_run_off_by_segment(context, table)] if context.result.studies["net"].segments[1:] else []
         return [Text([lead]), table, *by_segment]
     lack = f"{lead} The study's data do not show earlier carried reserves, so only the statement can."
+    if len(context.result.studies["net"].parts) > len(context.result.studies["net"].segments):
+        lack += " The data would need an incurred triangle for every component and basis."
     stated = _stated_run_off(context)
     return [Text([lack]), *([stated] if stated.columns[1:] else [])]

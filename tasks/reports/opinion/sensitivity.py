@@ -8,8 +8,8 @@ from reserving_core.messages import format_list
 from reserving_core.registry.table import MethodName, is_learned
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
-from tasks.reports.opinion.context import OpinionContext
-from tasks.study.result import StudyResult
+from tasks.reports.opinion.context import OpinionContext, segments_subject
+from tasks.study.result import SegmentResult
 
 _TITLES = {"tail": "Tail", "a_priori": "A priori ratios", "factors": "Factor picks", "inflation": "Inflation"}
 _MOVES = {
@@ -24,22 +24,23 @@ _SCOPE = (
 )
 
 
-def _untested(study: StudyResult) -> Iterator[str]:
-    weighted = [(each, name) for each in study.segments for name in each.selection.weights]
+def _untested(parts: list[SegmentResult]) -> Iterator[str]:
+    weighted = [(each, name) for each in parts for name in each.selection.weights]
     learned: dict[str, dict[str, str]] = {}
     for each, name in (pair for pair in weighted if is_learned(pair[1])):
         learned.setdefault(MethodName.parse(name).method.title, {})[each.name] = each.title
     for method, titles in learned.items():
         names = format_list(list(titles.values()))
         yield f"{method} reads no pick or a priori ratio, so its share of {names} does not move with them."
-    if tailless := [s.title for s in study.segments if all(each.tail.factor == 1 for each in s.patterns.values())]:
+    if tailless := [s.title for s in parts if all(each.tail.factor == 1 for each in s.patterns.values())]:
         yield f"There is no tail to move in {format_list(tailless)}."
     if apart := [MethodName.parse(name).method.title for s, name in weighted if s.estimates[name].pattern is None]:
         yield f"Weighted methods with no selected pattern of their own may not move: {', '.join(dict.fromkeys(apart))}."
 
 
 def sensitivity_blocks(context: OpinionContext) -> list[Block]:
-    study, about = context.result.study, context.about("The net study's segments")
+    study, locked = context.result.study, context.result.studies["net"]
+    about = context.about(segments_subject(locked))
     stresses = dict(sorted(context.result.stresses.items(), key=lambda pair: -np.nan_to_num(np.ptp(pair[1].total))))
     titles, (down, up) = [_TITLES[key] for key in stresses], np.transpose([each.total for each in stresses.values()])
     unpaid, x = study.totals["unpaid"], np.arange(len(stresses), dtype=float)
@@ -52,12 +53,16 @@ def sensitivity_blocks(context: OpinionContext) -> list[Block]:
         columns.append(Column("down_share", "Down, as a share", down / unpaid, "percent", "{down} / {unpaid}"))
         columns.append(Column("up_share", "Up, as a share", up / unpaid, "percent", "{up} / {unpaid}"))
     notes = [f"{_TITLES[key]}: {_MOVES[key].format(each.size * 100)}." for key, each in stresses.items()]
-    notes += _untested(study)
+    notes += _untested(locked.parts)
+    if not study.book.structure.is_simple:
+        notes.append(
+            "Every component and basis is moved the same way, and a rise in a recovery or a cession is taken off."
+        )
     for key, each in stresses.items():
         notes += [sentence(f"{_TITLES[key]} cannot be moved in {name}: {why}") for name, why in each.refusals.items()]
     series = [Series("Moved down", x, down, "bars"), Series("Moved up", x, up, "bars", strong=True)]
     by_segment = [Column(key, _TITLES[key], each.changes[:, 1]) for key, each in stresses.items()]
-    title, rows = "Change in unpaid, by the assumption moved", [each.title for each in study.segments]
+    title, rows = "Change in unpaid, by the assumption moved", [each.title for each in locked.segments]
     table = Exhibit("Change when moved up, by segment", "Segment", rows, by_segment, about, "Total")
     return [
         Text([_SCOPE]),
