@@ -38,29 +38,40 @@ def check_references(file: StudyFile, book: Book, log: FindingLog) -> None:
     for name, experience in book.segments.items():
         where = partial(file.where_in, structure.parts[name])
         check_plan(file.study.plan_of(name, structure), experience, where, log, name)
-    for group, each in file.study.groups.items():
-        where_group = file.where(("groups", group))
-        if group in names:
-            log.error(StudyCode.GROUP_NAMED_AS_SEGMENT(group=group), where_group)
-        for member in (member for member in each.members if member not in (*names, *file.study.groups)):
-            hint = StudyCode.SEGMENTS_IN_DATA(segments=names)
-            log.error(StudyCode.UNKNOWN_SEGMENT(segment=member, hint=hint), where_group)
-    _check_parts(file, structure, log)
+    check_groups(file, structure, log)
+    check_parts(file, structure, log)
     check_borrowing(file, book, log)
 
 
-def _check_parts(file: StudyFile, structure: Structure, log: FindingLog) -> None:
-    """Settings for a component or a basis that is not analysed would otherwise be passed over."""
-    for place in (place for place in file.source.lines if place[0] in ("defaults", "segments")):
-        inner = place[1:] if place[0] == "defaults" else place[2:]
-        own = structure.parts if place[0] == "defaults" else structure.segments.get(str(place[1:2] and place[1]), {})
+def check_groups(file: StudyFile, structure: Structure, log: FindingLog) -> None:
+    names = list(structure.segments)
+    for group, each in file.study.groups.items():
+        where = file.where(("groups", group))
+        if group in names:
+            log.error(StudyCode.GROUP_NAMED_AS_SEGMENT(group=group), where)
+        for member in (member for member in each.members if member not in (*names, *file.study.groups)):
+            hint = StudyCode.SEGMENTS_IN_DATA(segments=names)
+            log.error(StudyCode.UNKNOWN_SEGMENT(segment=member, hint=hint), where)
+
+
+def check_parts(file: StudyFile, structure: Structure, log: FindingLog, under: KeyPath = ()) -> None:
+    """Settings for a component or a basis that is not analysed would otherwise be passed over.
+
+    `under` leads to the block that holds the `defaults` and `segments`, where that is not the top of the file.
+    """
+    for place in (place for place in file.source.lines if place[: len(under)] == under):
+        keys = place[len(under) :]
+        if keys[:1] not in (("defaults",), ("segments",)):
+            continue
+        inner = keys[1:] if keys[0] == "defaults" else keys[2:]
+        own = structure.parts if keys[0] == "defaults" else structure.segments.get(str(keys[1:2] and keys[1]), {})
         parts = [part for part in own.values() if inner[:1] != ("components",) or inner[1:2] == (part.component,)]
         if own and len(inner) == 2 and inner[0] == "components" and not parts:
             known = list(dict.fromkeys(part.component for part in own.values()))
             log.error(StudyCode.COMPONENT_NOT_ANALYSED(component=inner[1], known=known), file.where(place))
         if parts and inner[-2:-1] == ("bases",) and inner[-1] not in {part.basis or "net" for part in parts}:
-            keys = {key[len(place)] for key in file.source.lines if key[: len(place)] == place and key != place}
-            if keys != {"carried"} or inner[-1] not in structure.bases:
+            held = {key[len(place)] for key in file.source.lines if key[: len(place)] == place and key != place}
+            if held != {"carried"} or inner[-1] not in structure.bases:
                 known = list(dict.fromkeys(part.basis or "net" for part in parts))
                 log.error(StudyCode.BASIS_NOT_ESTIMATED(basis=inner[-1], known=known), file.where(place))
 
