@@ -115,7 +115,7 @@ _stochastic = partial(Method, gives_distribution=True)
 _clark = partial(
     _stochastic, settings="clark", ends_at=lambda settings: settings.clark.to_age, ignores_picks=_own_measure
 )
-_limited = partial(Method, needs="claim data with a limit", measures=JOINT_MEASURES)
+_limited = partial(Method, needs="claim data with a limit", measures=JOINT_MEASURES, settings="large_claims")
 
 
 _ratio = partial(Method, formulas=FormulaFamily.RATIO_TO_BASE, ignores_picks=adapters.picks_beyond_base)
@@ -155,7 +155,9 @@ def _meyers(name: str, title: str, summary: str, measures: tuple[str, ...] = LOS
 
     needs = "paid, reported, premium" if measures == JOINT_MEASURES else "a triangle, premium"
     summary += " (Meyers, 2019)."
-    row = _stochastic(title, fit, summary, needs, measures, uses_premium=True, stops_at_last_age=True)
+    row = _stochastic(
+        title, fit, summary, needs, measures, settings="meyers", uses_premium=True, stops_at_last_age=True
+    )
     return {name: replace(row, ignores_picks=_joint_measures if measures == JOINT_MEASURES else _own_measure)}
 
 

@@ -7,12 +7,13 @@ from typing import Any
 from reserving_core.adjustments.benchmark import BorrowedBenchmark
 from reserving_core.development.factors import Development
 from reserving_core.messages import Message
-from reserving_core.registry.assumptions import SETTING_TITLES, Assumptions
-from reserving_core.registry.table import METHODS, MethodName, method_title
+from reserving_core.registry.assumptions import GIVEN_RATIOS, SETTING_TITLES, Assumptions
+from reserving_core.registry.table import METHODS, LossRatioSource, method_row, method_title
 from reserving_core.selection.ultimates import FORMS
 from reserving_core.triangle import in_words
 from schemas.study import PLACEHOLDER, Plan
 from tasks.study.codes import StudyCode
+from tasks.study.planned_methods import ONE_YEAR_METHOD
 from tasks.study.result import SegmentResult
 
 
@@ -80,9 +81,10 @@ def _development(measure: str, rule: Development) -> Iterator[Judgment]:
 
 def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -> Iterator[Judgment]:
     """`measures` and `methods` are the segment's own: the defaults may speak of others."""
-    run = [MethodName.parse(name) for name in methods]
-    unused = {row.settings for row in METHODS.values()} - {each.method.settings for each in run}
-    if not any(each.measure and each.method.uses_premium for each in run):
+    one_year = plan.one_year if isinstance(plan, Plan) else None
+    run = [method_row(name) for name in (*methods, *((one_year.rule, ONE_YEAR_METHOD) if one_year else ()))]
+    unused = {row.settings for row in METHODS.values()} - {row.settings for row in run}
+    if not any(row.loss_ratio is LossRatioSource.A_PRIORI for row in run):
         unused.add("a_priori")
     for measure, rule in plan.development.items():
         if measure in measures:
@@ -93,7 +95,9 @@ def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -
         if is_dataclass(settings) and (changed_settings(settings) or reason):
             subject = SETTING_TITLES.get(key, in_words(key).capitalize())
             choice = changed_settings(settings) or "the defaults"
-            yield Judgment(subject, choice[0].upper() + choice[1:], reason, needs_reason=key == "a_priori")
+            yield Judgment(
+                subject, choice[0].upper() + choice[1:], reason, needs_reason=key in ("a_priori", *GIVEN_RATIOS)
+            )
     for measure, each in plan.benchmark.items():
         if measure in measures:
             source = f"Industry {in_words(each.industry)}" if each.industry else each.source or "A given pattern"
@@ -101,7 +105,9 @@ def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -
             given = 0.0 if each.is_taken_whole else each.credibility
             weight = f"{given:.0%}" if isinstance(given, float | int) else "by age"
             choice = f"{source.rstrip('.')}; credibility of the segment's own factors {weight}"
-            yield Judgment(f"{in_words(measure).capitalize()} benchmark", choice, each.reason, needs_reason=False)
+            yield Judgment(
+                f"{in_words(measure).capitalize()} benchmark", choice, each.reason, needs_reason=bool(each.link)
+            )
     if plan.on_level != 1:
         yield Judgment("On-level factors", _value(plan.on_level), needs_reason=False)
     if isinstance(plan, Plan):

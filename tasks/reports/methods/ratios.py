@@ -21,7 +21,7 @@ def ratio_blocks(fit: DevelopedRatios, estimate: Estimate, subtitle: str) -> lis
     shown = origins_with_ratios(calendar)
     rows = {"Average used": append(fit.averages, np.nan), "Selected": fit.selected, "To ultimate": fit.to_ultimate}
     values = np.vstack([append(fit.changes, np.nan)[:shown], *rows.values()])
-    older = np.argwhere(np.isfinite(fit.changes) & ~fit.used).tolist()
+    older = [(row, step) for row, step in np.argwhere(np.isfinite(fit.changes) & ~fit.used).tolist()]
     picked = [calendar.step_index(age) for age in settings.picks or {}]
     picked += [] if settings.tail is None else [len(calendar.steps)]
     marks: dict[tuple[int, int], Mark] = dict.fromkeys(older, "older")

@@ -17,6 +17,7 @@ from tasks.reports.study.hindsight import hindsight_blocks, track_record_blocks
 from tasks.reports.study.judgments import judgment_block
 from tasks.reports.study.one_year import segment_one_year, total_one_year
 from tasks.reports.study.ranges import range_blocks
+from tasks.reports.study.shared_patterns import shared_pattern_sections
 from tasks.reports.study.value import security_blocks, systematic_blocks, value_blocks
 from tasks.runs.manifest import Manifest
 from tasks.study.result import SegmentResult, StudyResult
@@ -53,6 +54,7 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
             ],
         ),
         *(segment_section(result, segment) for segment in result.segments),
+        Section("Shared patterns", children=shared_pattern_sections(result, lambda title: subtitle(result, title))),
         Section("Data", children=[review, *data_sections(result)]),
         Section("Methods and provenance", [provenance.method_list(methods), run]),
     ]

@@ -169,13 +169,16 @@ def test_a_bad_link_is_one_error_at_its_line(linked, segments, code, line):
         linked(f"segments:\n  {segments}")
     (finding,) = (each for each in caught.value.findings if each.severity == "error")
     assert finding.code is code
-    assert finding.where.endswith(str(line))
+    assert f"line {line}," in finding.where
 
 
 def test_a_groups_picks_need_a_borrower_and_a_reason(linked):
     group = "groups: {G: {members: [big, mid], development: {paid: {picks: {12: 3}}}}}\n"
     assert figures(linked(group).book.findings, BorrowingCode.GROUP_PATTERN_UNUSED)["group"] == "G"
-    assert missing_reasons(linked(f"{group}segments: {{{link('group: G')}}}").segments)
+    borrower = f"segments: {{{link('group: G, reason: Too thin.')}}}"
+    assert missing_reasons(linked(group + borrower).segments)
+    assert not missing_reasons(linked(f"groups: {{G: [big, mid]}}\n{borrower}").segments)
+    assert missing_reasons(linked(f"segments: {{{link('segment: big')}}}").segments)
 
 
 def test_parts_are_matched_and_one_with_no_match_keeps_its_own(tmp_path):
