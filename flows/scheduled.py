@@ -25,8 +25,9 @@ from schemas.study import Study
 from tasks.backtest.settings import RetroRequest
 from tasks.close.closing import last_period_end
 from tasks.ingest.reading.read import has_arrived
-from tasks.reports.close import tables as close_tables
 from tasks.reports.close.key_findings import close_key_findings
+from tasks.reports.close.rows import CloseRows
+from tasks.reports.close.tables import booked_table
 from tasks.reports.study.summary import summary_table
 
 
@@ -47,8 +48,8 @@ def _work(job: str, path: Path, schedule: Schedule, valuation: date) -> None:
         summary = summary_table(result, ""), result.decimals, [str(each) for each in result.key_findings]
     else:
         closed, _ = run_close(path, valuation=valuation, steps=PrefectSteps())
-        rows = close_tables.CloseRows(closed.segments, "", by_origin=False)
-        summary = close_tables.booked_table(rows), closed.decimals, [str(each) for each in close_key_findings(closed)]
+        rows = CloseRows.of_basis(closed, closed.structure.headline, "")
+        summary = booked_table(rows), closed.decimals, [str(each) for each in close_key_findings(closed)]
     if schedule.artifacts:
         post_summary(*summary)
 

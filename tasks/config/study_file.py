@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from reserving_core.registry.assumptions import GIVEN_RATIOS
 from reserving_core.structure import Part
+from schemas.close import CLOSE_AMOUNTS
 from schemas.codes import SettingCode
 from schemas.explain import KeyPath, explain, stray_keys
 from schemas.findings import Finding, InputError
@@ -88,10 +89,17 @@ def parse_study(source: YamlFile) -> StudyFile:
         values["segments"] = {name: _with_parts(merge(defaults, expand(plan))) for name, plan in segments.items()}
     if isinstance(groups := values.get("groups"), dict):
         values["groups"] = {name: _expand_group(each) for name, each in groups.items()}
-    if isinstance(close := values.get("close"), dict) and isinstance(plans := close.get("segments"), dict):
-        merged = {name: merge(close.get("defaults") or {}, plan or {}) for name, plan in plans.items()}
-        values["close"] = close | {"segments": merged}
+    if isinstance(close := values.get("close"), dict):
+        values["close"] = _expand_close(close)
     return StudyFile(validate_settings(Study, values, partial(locate, source)), source)
+
+
+def _expand_close(close: dict[str, Any]) -> dict[str, Any]:
+    defaults = close.get("defaults") or {}
+    full = close | {"defaults": _with_parts(defaults)}
+    if isinstance(plans := close.get("segments"), dict):
+        full["segments"] = {name: _with_parts(merge(defaults, plan or {})) for name, plan in plans.items()}
+    return full
 
 
 def validate_settings(model: type[Settings], values: dict[str, Any], where: Callable[[KeyPath], str]) -> Settings:
@@ -129,7 +137,8 @@ def expand(plan: Any) -> Any:
 
 def _inheritable(plan: dict[str, Any]) -> dict[str, Any]:
     """Its settings without its amounts, which `Study.plan_of` gives to one part alone."""
-    kept = {key: value for key, value in plan.items() if key not in (*_PARTS, "title", "carried", "overrides")}
+    own = (*_PARTS, "title", "carried", "overrides", *CLOSE_AMOUNTS)
+    kept = {key: value for key, value in plan.items() if key not in own}
     for key, amount in _AMOUNTS.items():
         if isinstance(block := kept.get(key), dict) and amount in block:
             kept[key] = {name: value for name, value in block.items() if name not in (amount, "reason")}

@@ -1,7 +1,7 @@
 """The study or the close that a workbook came from, run again on a study file that is being changed."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 from reserving_core.messages import Message
@@ -11,7 +11,8 @@ from tasks.config.study_file import StudyFile
 from tasks.document.formulas import Input
 from tasks.document.model import Block, Exhibit
 from tasks.ingest.book import Book
-from tasks.reports.close.tables import CloseRows, roll_forward_tables
+from tasks.reports.close.rows import CloseRows
+from tasks.reports.close.tables import roll_forward_tables
 from tasks.reports.study.report import segment_section
 from tasks.study.result import StudyResult
 from tasks.study.totals import add_segments, analyse_parts
@@ -98,10 +99,10 @@ class CloseJob:
     def segments(self) -> list[str]:
         return [segment.name for segment in self.first.segments]
 
-    def run(self, file: StudyFile, segment: str) -> SegmentOutcome:
-        inputs = replace(self.first.inputs, titles={segment: self.first.inputs.titles[segment]})
-        own = close_books(file, inputs, self.book, self.first.detail).segments[0]
-        tables = partial(roll_forward_tables, own, CloseRows([own], "", by_origin=True))
+    def run(self, file: StudyFile, name: str) -> SegmentOutcome:
+        segment = self.book.structure.parts[name].segment
+        own = close_books(file, self.first.inputs, self.book, self.first.detail, only=segment).parts[name]
+        tables = partial(roll_forward_tables, own, CloseRows.of_part(own, ""))
         return SegmentOutcome(
             own.title, float(own.period.indicated.sum()), "indicated IBNR", "booked", "indicated", tables, {}
         )

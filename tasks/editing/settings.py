@@ -7,7 +7,8 @@ from itertools import groupby
 from typing import Any
 
 from reserving_core.calendar import Calendar
-from tasks.config.study_file import StudyFile, expand, merge, settings_of
+from schemas.close import Close
+from tasks.config.study_file import StudyFile, expand, settings_of
 from tasks.ingest.book import Book
 from tasks.study.planned_methods import default_methods, qualified_name
 
@@ -168,6 +169,8 @@ class PickWriter:
 
     def expected(self, origin: str, value: float) -> None:
         close = _block(self.values, "close", None)
-        own = _block(_block(close, "segments", None), self.segment, None)
-        ratios = merge(close.get("defaults") or {}, own).get("expected_loss_ratio")
+        own = _block(_block(close, "segments", None), self.part.segment, None)
+        for key in self.book.structure.key_path(self.segment):
+            own = _block(own, key, None)
+        ratios = (self.file.study.close or Close()).plan_of(self.segment, self.book.structure).expected_loss_ratio
         own["expected_loss_ratio"] = _with_ratio(ratios, self.calendar, origin, value)
