@@ -83,9 +83,12 @@ class PriorYears(Item):
 
 
 class Salvage(Deduction):
-    """If the study's `data` are net of salvage and subrogation, these amounts are disclosed and not taken off."""
+    """If the study's `data` are net of salvage and subrogation, these amounts are disclosed and not taken off.
 
-    data: Literal["net", "gross"]
+    A study with a salvage component needs no `data`: it has taken the recoveries off already.
+    """
+
+    data: Literal["net", "gross"] | None = None
 
 
 class Other(Item):
@@ -216,8 +219,11 @@ class Gross(Side):
     study: str | None = None
 
     @model_validator(mode="after")
-    def _run_of_a_study(self) -> Self:
-        check_settings((bool(self.study) or not self.run, "run names a run of the gross study, so it needs study"))
+    def _keys_of_a_study(self) -> Self:
+        for key in ("run", "defence_segments"):
+            check_settings(
+                (bool(self.study) or not getattr(self, key), f"{key} is for a gross study, so it needs study")
+            )
         return self
 
 
@@ -252,7 +258,11 @@ class Opinion(Side):
         return {"net": self, "gross": self.gross} if self.gross else {"net": self}
 
     def side(self, name: str) -> Side:
-        return self.sides.get(name, Gross())
+        """The two bases of one study have the same segments, and so the same defence segments."""
+        side = self.sides.get(name, Gross())
+        if isinstance(side, Gross) and not side.study:
+            return side.model_copy(update={"defence_segments": self.defence_segments})
+        return side
 
     @property
     def has_gross_amounts(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from reserving_core.arrays import Array, divide
 from reserving_core.estimate import Estimate
+from reserving_core.methods.ratios import RatioFit
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.registry.codes import RegistryCode
 from reserving_core.selection.ultimates import Selection
@@ -67,24 +68,38 @@ class Indication:
     gap: float = 0.0
 
 
-def method_ends(selection: Selection, estimates: Mapping[str, Estimate]) -> Array:
+def method_ends(
+    selection: Selection,
+    estimates: Mapping[str, Estimate],
+    *,
+    base_moves: Mapping[str, Array] | None = None,
+    recovery: bool = False,
+) -> Array:
     """Unpaid on the lowest and the highest method that has weight in each origin, shape (2, origins).
 
-    An overridden origin has its override at both ends.
+    An overridden origin has its override at both ends. A `recovery` has its highest first, as that makes the low total.
+    A ratio method keeps its ratio and follows its base: `base_moves` has, by name, each base's ends less its selection.
     """
-    own = np.where(selection.overridden, selection.ultimate, np.nan)
+
+    def ultimates(estimate: Estimate) -> Array:
+        moved = np.zeros((2, len(selection.ultimate)))
+        if base_moves and isinstance(estimate.detail, RatioFit):
+            moved = ultimate_ratio(estimate) * base_moves[estimate.detail.base]
+        return estimate.ultimate * selection.share + moved
+
+    own = np.where(selection.overridden, np.array([selection.ultimate] * 2), np.nan)
     weighted = [
-        np.where((weight > 0) & ~selection.overridden, estimates[name].ultimate * selection.share, np.nan)
+        np.where((weight > 0) & ~selection.overridden, ultimates(estimates[name]), np.nan)
         for name, weight in selection.weights.items()
     ]
-    return np.array([pick([own, *weighted], axis=0) - selection.paid for pick in (np.nanmin, np.nanmax)])
+    picks = (np.nanmax, np.nanmin) if recovery else (np.nanmin, np.nanmax)
+    found = np.array([own, *weighted])
+    return np.array([pick(found[:, end], axis=0) - selection.paid for end, pick in enumerate(picks)])
 
 
-def segment_ends(spread: Spread, selection: Selection, estimates: Mapping[str, Estimate]) -> Array:
-    """The low and the high estimate of one segment's unpaid."""
-    if spread.basis == "methods":
-        return np.asarray(method_ends(selection, estimates).sum(axis=-1))
-    return stated_ends(spread, float(selection.unpaid.sum()))
+def ultimate_ratio(estimate: Estimate) -> Array:
+    """What a ratio method multiplies its base by, in each origin."""
+    return next(each.values for each in estimate.workings if each.key == "ratio")
 
 
 def stated_ends(spread: Spread, unpaid: float) -> Array:

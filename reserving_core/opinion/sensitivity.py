@@ -13,6 +13,7 @@ from reserving_core.development.tails import Tail
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
 from reserving_core.methods.ratios import RatioFit
+from reserving_core.opinion.reasonable import ultimate_ratio
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.codes import RegistryCode
@@ -85,7 +86,7 @@ class Sensitivity:
             if isinstance(fit := self.estimates[name].detail, RatioFit):
                 if fit.base not in self.bases:
                     raise NotApplicable(RegistryCode.BASE_NOT_SHOCKED(base=fit.title))
-                ratio = next(each.values for each in self.estimates[name].workings if each.key == "ratio")
+                ratio = ultimate_ratio(self.estimates[name])
                 change = change + weight * ratio * self.bases[fit.base]._with_bases(own) / self.selection.share
         return change
 

@@ -29,7 +29,7 @@ def _study_faults(locked: LockedStudy, net: StudyResult) -> Iterator[Fault]:
     named = [
         *((("carried", name), name) for name in settings.carried),
         *((("range", "segments", name), name) for name in settings.range.segments),
-        *((("defence_segments",), name) for name in settings.defence_segments),
+        *((("defence_segments",), name) for name in settings.defence_segments if not locked.is_second_basis),
     ]
     hint = OpinionCode.SEGMENTS_IN_STUDY(segments=locked.names)
     for keys, name in (each for each in named if each[1] not in locked.names):

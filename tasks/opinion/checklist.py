@@ -137,18 +137,22 @@ def _unreasoned(result: OpinionResult) -> Findings:
     return [OpinionCode.GIVE_REASON(reserves=silent)] if silent else []
 
 
+def _salvage(result: OpinionResult, unset: Findings) -> Findings:
+    """A study can give the estimate. Only its carried amounts can say what the statement anticipates."""
+    if not all(each.salvage.terms for each in result.studies.values()):
+        return [*unset, OpinionCode.GIVE_SALVAGE_BASIS()]
+    return [OpinionCode.GIVE_ANTICIPATED()] if np.isnan(result.studies["net"].salvage.total("carried")) else []
+
+
 def _scope_items(result: OpinionResult) -> Iterator[ChecklistItem]:
     gross = [] if "gross" in result.positions else [OpinionCode.GIVE_GROSS()]
     yield ChecklistItem("gross", "Gross and ceded reserves", gross)
     titles = {"prior_years": "Prior years", "salvage": "Salvage and subrogation", "discount": "Discount"}
     if any(each.result.book.calendar.by_policy for each in result.studies.values()):
         titles["unexpired"] = "Unexpired cover in the policy periods"
-    answered = ["salvage"] if all(each.salvage.terms for each in result.studies.values()) else []
     for key, title in titles.items():
-        also = [OpinionCode.GIVE_SALVAGE_BASIS()] if key == "salvage" else []
-        lacking = _unset(result.settings, key) and key not in answered
-        findings = [*_give(key), OpinionCode.GIVE_ZEROS(), *also] if lacking else []
-        yield ChecklistItem(key, title, findings)
+        findings = [*_give(key), OpinionCode.GIVE_ZEROS()] if _unset(result.settings, key) else []
+        yield ChecklistItem(key, title, _salvage(result, findings) if key == "salvage" and findings else findings)
     yield ChecklistItem("ulae", "Adjusting and other expense", _give(*_unset(result.settings, "ulae")))
     yield ChecklistItem("reasons", "Reasons for the other reserves", _unreasoned(result))
 

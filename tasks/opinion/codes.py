@@ -43,7 +43,11 @@ class OpinionCode(Code):
     )
     SALVAGE_TWICE = (
         "the locked study already takes off salvage and subrogation, and data: gross would take it off again. Take out "
-        "opinion.salvage, or set data to net to disclose the amount that the carried reserves anticipate."
+        "data, and give only the amount that the carried reserves anticipate."
+    )
+    SALVAGE_NEEDS_DATA = (
+        "the {side} study has no salvage component, so say what its data are. Give data: net if they are after salvage "
+        "and subrogation, or data: gross to take these amounts off."
     )
     SALVAGE_DIFFERS = (
         "the locked study estimates {side} salvage and subrogation at {estimate:,.2f}, and not {entered:,.2f}. Take "
@@ -94,9 +98,15 @@ class OpinionCode(Code):
     GIVE = "Give {keys}."
     GIVE_UNDER = "Give {keys} under {parent}."
     GIVE_REASON = "Give a reason under {reserves}."
-    GIVE_GROSS = "Give opinion.gross, a gross study; or opinion.ceded, with zeros if nothing is ceded."
+    GIVE_GROSS = (
+        "Add gross or ceded data to the study, or name a gross study in opinion.gross.study, or give opinion.ceded, "
+        "with zeros if nothing is ceded."
+    )
     GIVE_ZEROS = "Give zeros if there are none."
     GIVE_SALVAGE_BASIS = "It needs data too: gross or net."
+    GIVE_ANTICIPATED = (
+        "The study estimates it. Give the amount that the carried reserves anticipate, in opinion.salvage.net.carried."
+    )
     GIVE_YEARS = "Give their figures in opinion.statement.years."
     GIVE_LATEST_DEVELOPMENT = "Give the latest development too: the triangles lack what {segments} now carries."
     GIVE_PRIOR_ROW = "To take development from the triangles, give opinion.prior_years.development, with zeros if none."
@@ -172,8 +182,16 @@ class OpinionCode(Code):
         "The net estimate is after {salvage} of salvage and subrogation, and the carried reserve anticipates none. The "
         "two are on unlike bases by that amount."
     )
+    COMPONENTS_DIFFER = (
+        "The net study has {net:all}, and the gross study {gross:all}. Unless both cover the same costs, their "
+        "difference is not the ceded reserve."
+    )
+    NET_RANGE_NARROWED = (
+        "For {segments}, the net range is under half as wide as the gross, as a share of the estimate, because the "
+        "ceded methods' spread is taken off it. Check that it is wide enough, or give it as shares or amounts."
+    )
     OTHER_MAY_OVERLAP = (
-        "'{title}' is added to a study that has the component {component}. Check that it is not counted twice."
+        "'{title}' is entered beside a study that has the component {component}. Check that it is not counted twice."
     )
     CARRIED_REBOOKED = (
         "{segment}: the {side} carried reserve is {carried}. Its own section shows the {locked} that the locked study "

@@ -19,7 +19,11 @@ def _held_kinds(locked: LockedStudy) -> dict[str, str]:
 
 
 def _salvage_faults(settings: Opinion, locked: LockedStudy) -> Iterator[Fault]:
-    if (salvage := settings.salvage) is None or "salvage" not in _held_kinds(locked):
+    if (salvage := settings.salvage) is None:
+        return
+    if "salvage" not in _held_kinds(locked):
+        if salvage.data is None:
+            yield ("opinion", "salvage"), OpinionCode.SALVAGE_NEEDS_DATA(side=locked.side)
         return
     entered = getattr(salvage, locked.side)
     if salvage.data == "gross":
@@ -39,14 +43,14 @@ def overlap_faults(settings: Opinion, locked: LockedStudy) -> Iterator[Fault]:
             yield ("opinion", "other", place), OpinionCode.OTHER_IN_STUDY(title=item.title, component=title)
     for each in locked.segments:
         if each.name in locked.settings.defence_segments and len(by_component([each])) > 1:
-            yield key_path(locked.side, "defence_segments"), OpinionCode.DEFENCE_HAS_COMPONENTS(segment=each.name)
+            where = key_path(locked.source.home, "defence_segments")
+            yield where, OpinionCode.DEFENCE_HAS_COMPONENTS(segment=each.name)
 
 
 def possible_overlaps(settings: Opinion, locked: LockedStudy) -> list[Message]:
     """Such as `DCC on asbestos claims`, which the triangles may well leave out."""
-    return [
-        OpinionCode.OTHER_MAY_OVERLAP(title=item.title, component=title)
-        for item in settings.other
-        for kind, title in _held_kinds(locked).items()
-        if mentions(item.title, kind)
-    ]
+    held, components = _held_kinds(locked), locked.result.book.structure.components.values()
+    pairs = [(item.title, held[kind]) for item in settings.other for kind in held if mentions(item.title, kind)]
+    if settings.salvage and settings.salvage.data == "gross":
+        pairs += [("opinion.salvage", each.title) for each in components if each.recovery]
+    return [OpinionCode.OTHER_MAY_OVERLAP(title=title, component=component) for title, component in pairs]

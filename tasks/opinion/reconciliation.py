@@ -17,6 +17,7 @@ from schemas.opinion import Reconciled, ScheduleP
 from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
 from tasks.opinion.codes import OpinionCode
+from tasks.opinion.components import balance
 from tasks.opinion.sources import LockedStudy, StudySource, key_path, opinion_settings
 
 MEASURES = get_args(Reconciled)
@@ -42,25 +43,15 @@ class Reconciliation:
         return self.table[self.table["flagged"]]
 
 
-def _basis(book: Book, side: str) -> Basis:
-    """A book that names no basis is taken as claimed."""
-    return "gross" if side == "gross" and "gross" in book.structure.bases else book.structure.headline
-
-
 def _balances(book: Book, basis: Basis, segments: Iterable[str]) -> pd.DataFrame:
-    """A row for each segment, year and measure. Origins that are not within calendar years of loss are one row.
-
-    Components are added with their signs, as Schedule P's Parts 2 to 4 add them, and premium counts once.
-    """
-    calendar, structure, rows = book.calendar, book.structure, []
-    by_year = not calendar.by_policy and calendar.year_end == 12
-    for name in segments:
-        for measure in MEASURES:
-            signs = (structure.premium_signs if measure == "premium" else structure.signs)(name, basis)
-            amounts = np.sum([sign * book.segments[part].balance(measure) for part, sign in signs.items()], axis=0)
-            starts = book.segments[next(iter(signs))].calendar.starts
-            years = [str(start // 12) if by_year else ALL_YEARS for start in starts]
-            rows += [(name, year, measure, amount) for year, amount in zip(years, amounts, strict=True)]
+    """A row for each segment, year and measure. Origins that are not within calendar years of loss are one row."""
+    by_year = not book.calendar.by_policy and book.calendar.year_end == 12
+    rows = [
+        (name, str(start // 12) if by_year else ALL_YEARS, measure, amount)
+        for name in segments
+        for measure in MEASURES
+        for start, amount in zip(book.calendar_of(name).starts, balance(book, name, basis, measure), strict=True)
+    ]
     return pd.DataFrame(rows, columns=[*_KEYS, "amount"])
 
 
@@ -80,7 +71,8 @@ def with_schedule_p(file: StudyFile, source: StudySource, load: Callable[[Data, 
     # Warnings with no place are about development, which is not read from Schedule P.
     findings = tuple(each for each in book.findings if each.severity == "note" or each.where)
     provenance = source.provenance.model_copy(update={"schedule_p_findings": findings})
-    balances = _balances(book, _basis(book, source.side), book.structure.segments)
+    basis: Basis = "gross" if source.side == "gross" and book.structure.names_basis else "net"
+    balances = _balances(book, basis, book.structure.segments)
     return replace(source, schedule_p=balances, provenance=provenance)
 
 
@@ -120,7 +112,7 @@ def reconcile(file: StudyFile, locked: LockedStudy) -> Reconciliation | None:
     if settings is None or filed is None:
         return None
     book = study.book
-    log, used = FindingLog(), _balances(book, _basis(book, side), locked.names)
+    log, used = FindingLog(), _balances(book, locked.basis, locked.names)
     tolerance = opinion_settings(file).tolerance if settings.tolerance is None else settings.tolerance
 
     def error(message: Message, *keys: str | int) -> None:

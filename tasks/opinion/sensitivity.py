@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from reserving_core.arrays import Array
-from reserving_core.opinion.sensitivity import Sensitivity, Shocks, inflation_change
+from reserving_core.opinion.sensitivity import Shocks, inflation_change
 from reserving_core.refusal import NotApplicable, Refusal
 from tasks.study.discounting import expected_payout
 from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.sensitivity import sensitivity_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +27,7 @@ class Stress:
 
 
 def _changers(segment: SegmentResult, result: StudyResult) -> dict[str, Callable[[float], float]]:
-    moves = Sensitivity(
-        segment.experience, segment.assumptions, segment.estimates, segment.selection, result.study.simulation
-    )
+    moves = sensitivity_of(segment, result)
     return {
         "tail": moves.to_tail,
         "a_priori": moves.to_a_priori,

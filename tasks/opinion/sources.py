@@ -105,8 +105,13 @@ class LockedStudy:
         return self.source.side != self.source.home
 
     @property
+    def basis(self) -> Basis:
+        """The study's own name for this side. Data that name none are held as net, even in a gross study."""
+        return "gross" if self.is_second_basis else self.result.headline.basis
+
+    @property
     def segments(self) -> tuple[SegmentTotal, ...]:
-        return (self.result.bases["gross"] if self.is_second_basis else self.result.headline).segments
+        return self.result.bases[self.basis].segments
 
     @property
     def names(self) -> list[str]:
@@ -116,6 +121,10 @@ class LockedStudy:
     def parts(self) -> list[SegmentResult]:
         """Those that count on this basis."""
         return [part for each in self.segments for _, part in each.terms]
+
+    @property
+    def ranged_on_methods(self) -> list[SegmentTotal]:
+        return [each for each in self.segments if (one := self.settings.range.of(each.name)) and one.basis == "methods"]
 
     @property
     def salvage(self) -> SignedSum:

@@ -4,12 +4,16 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from reserving_core.arrays import divide
 from reserving_core.distribution import Simulated
 from reserving_core.messages import Message
 from tasks.opinion.codes import OpinionCode
+from tasks.opinion.components import SignedSum
 from tasks.opinion.overlaps import possible_overlaps
+from tasks.opinion.ranges import added_cases
 from tasks.reports.opinion.context import OpinionContext
 from tasks.reports.opinion.salvage import anticipated
+from tasks.study.result import Terms
 from tasks.study.stability import unstable_segments
 
 FAR = 100
@@ -39,6 +43,31 @@ def _negative_ceded(context: OpinionContext) -> Iterator[Message]:
             yield OpinionCode.CEDED_SEGMENT_NEGATIVE(amount=title, gaps=over)
 
 
+def _unlike_components(context: OpinionContext) -> Iterator[Message]:
+    held = {side: each.result.book.structure.components for side, each in context.result.studies.items()}
+    covered = {frozenset(one for name, each in own.items() for one in each.of or [name]) for own in held.values()}
+    if len(covered) > 1:
+        yield OpinionCode.COMPONENTS_DIFFER(
+            **{side: [each.title for each in own.values()] for side, own in held.items()}
+        )
+
+
+def _narrowed_by_cessions(context: OpinionContext) -> Iterator[Message]:
+    """A thin ceded triangle has methods far apart, and that would pass for certainty about the net."""
+    locked, narrowed = context.result.studies["net"], []
+
+    def width(terms: Terms) -> float:
+        spread = float(np.diff(added_cases(terms, locked.result))[0])
+        return float(divide(spread, abs(SignedSum(terms).total("unpaid"))))
+
+    for each in locked.ranged_on_methods:
+        gross = tuple(term for term in each.terms if term[1].part.basis != "ceded")
+        if len(gross) < len(each.terms) and width(each.terms) < width(gross) / 2:
+            narrowed.append(each.title)
+    if narrowed:
+        yield OpinionCode.NET_RANGE_NARROWED(segments=narrowed)
+
+
 def _amounts_over(context: OpinionContext, gaps: Mapping[str, float]) -> list[Message]:
     """Those above zero as the report rounds them, the largest first."""
     shown = [title for title, gap in gaps.items() if gap > 0 and f"{context.amount(gap)}" != f"{context.amount(0)}"]
@@ -51,6 +80,7 @@ def _unlike_bases(context: OpinionContext) -> Iterator[Message]:
     net, gross, history = result.positions["net"], result.positions.get("gross"), result.history
     if gross and gross.total.estimate < net.total.estimate:
         yield OpinionCode.CEDED_ESTIMATE_NEGATIVE()
+    yield from _unlike_components(context)
     yield from _negative_ceded(context)
     if gross and gross.carried < net.carried:
         yield OpinionCode.CEDED_CARRIED_NEGATIVE()
@@ -113,5 +143,5 @@ def _segments(context: OpinionContext) -> Iterator[Message]:
 
 
 def opinion_key_findings(context: OpinionContext) -> list[Message]:
-    checks = (_judgments, range_against_outcomes, _off_centre, _segments, _unlike_bases)
+    checks = (_judgments, range_against_outcomes, _off_centre, _segments, _narrowed_by_cessions, _unlike_bases)
     return [message for check in checks for message in check(context)]

@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from reserving_core.opinion.reasonable import Spread, method_ends
+from reserving_core.methods.ratios import RatioFit
+from reserving_core.opinion.reasonable import Spread
 from tasks.document.formulas import GIVEN, TOTAL, Disclosed, Formula, Ref, Source, call, here, when
 from tasks.document.model import Block, Column, Exhibit, Sources, Text, listing
 from tasks.opinion.components import by_component
-from tasks.opinion.ranges import component_ends
+from tasks.opinion.ranges import added_cases, is_recovery, part_cases, ratio_bases, with_ratio_bases
 from tasks.opinion.sources import LockedStudy
 from tasks.reports.opinion.context import OpinionContext, reason_notes, scoped, signed_formula
 from tasks.study.result import SegmentResult, SegmentTotal
@@ -17,16 +18,22 @@ _MEANING = (
     "part in the indication."
 )
 _OF_PARTS = (
-    "The bases of one component are low together and high together, since they are the same claims, and its range "
-    "always takes in its point estimate. The components' ends are then added. A recovery is negative, so its high "
-    "estimate is part of the low."
+    "The low case has the lowest weighted methods for costs and the highest for recoveries, which are negative here. "
+    "The bases of a component are low together and high together, since they are the same claims. The segment's range "
+    "runs from the least to the greatest of the three totals."
 )
 _PICK = {"low": "MIN", "high": "MAX"}
+_ENDS = {"low": "Low", "estimate": "Point estimate", "high": "High"}
+_CASES = _ENDS | {"low": "Low case", "high": "High case"}
 
 
-def _ends_name(locked: LockedStudy, of: SegmentResult | SegmentTotal) -> str:
-    """In a simple book, a segment and its only part have one name and one table."""
-    return f"opinion/{locked.side}/ends/{of.name}"
+def _ends_name(locked: LockedStudy, part: str) -> str:
+    """A part has one table, although both of a study's sides may read it."""
+    return f"opinion/{locked.source.home}/ends/{part}"
+
+
+def _cases_name(locked: LockedStudy, segment: SegmentTotal) -> str:
+    return f"opinion/{locked.side}/cases/{segment.name}"
 
 
 def end_source(locked: LockedStudy, segment: SegmentTotal, row: int, key: str) -> Source:
@@ -34,8 +41,10 @@ def end_source(locked: LockedStudy, segment: SegmentTotal, row: int, key: str) -
     spread = locked.settings.range.of(segment.name)
     if spread is None or spread.basis == "amounts":
         return GIVEN
+    if spread.basis == "methods" and locked.result.book.structure.is_simple:
+        return Ref(_ends_name(locked, segment.name), TOTAL, key)
     if spread.basis == "methods":
-        return Ref(_ends_name(locked, segment), TOTAL, key)
+        return call(_PICK[key], *(Ref(_cases_name(locked, segment), TOTAL, each) for each in _CASES))
     return call(_PICK[key], *(here(row, "estimate") * (share or 0.0) for share in (spread.low, spread.high)))
 
 
@@ -66,29 +75,39 @@ def _end_formula(segment: SegmentResult, locked: LockedStudy, row: int, key: str
 
     def indicated(name: str) -> Formula:
         """The segment's own sheet says which methods' ultimates are values."""
-        ultimate, share = Disclosed(cell("ultimates", name)), float(segment.selection.share[row])
-        weighted = call("N", cell("weights", name)) > 0
-        return when(weighted, ultimate * share if share < 1 else ultimate, cell("result", "ultimate"))
+        ultimate: Formula = Disclosed(cell("ultimates", name))
+        if (share := float(segment.selection.share[row])) < 1:
+            ultimate = ultimate * share
+        if isinstance(fit := segment.estimates[name].detail, RatioFit):
+            end, point = (Ref(_ends_name(locked, fit.base), row, each) for each in (key, "estimate"))
+            ultimate = ultimate + cell(f"method/{name}", "ratio") * (end - point)
+        return when(call("N", cell("weights", name)) > 0, ultimate, cell("result", "ultimate"))
 
     if segment.selection.overridden[row]:
         return cell("result", "unpaid")
-    return call(_PICK[key], *map(indicated, segment.indications)) - cell("result", "paid")
+    pick = "MIN" if (key == "low") != is_recovery(segment, locked.result) else "MAX"
+    return call(pick, *map(indicated, segment.indications)) - cell("result", "paid")
 
 
 def _ends_table(context: OpinionContext, locked: LockedStudy, segment: SegmentResult) -> Exhibit:
-    calendar, structure = segment.experience.calendar, locked.result.book.structure
-    subject = segment.title if segment.part.basis and not structure.is_simple else f"{segment.title}, {locked.side}"
-    low, high = method_ends(segment.selection, segment.estimates)
-    point = segment.selection.unpaid
-    columns = [Column("low", "Low", low), Column("estimate", "Point estimate", point), Column("high", "High", high)]
+    calendar, study = segment.experience.calendar, locked.result
+    simple = study.book.structure.is_simple
+    subject = segment.title if segment.part.basis and not simple else f"{segment.title}, {locked.side}"
+    low, high = part_cases(segment, study)
+    values = {"low": low, "estimate": segment.selection.unpaid, "high": high}
+    columns = [Column(key, head, values[key]) for key, head in (_ENDS if simple else _CASES).items()]
     notes = ["The lowest and highest ultimate of the methods that have weight, less paid. An override has no spread."]
+    if is_recovery(segment, study):
+        notes.append("This is a recovery, so the low case takes its highest method.")
+    for base in ratio_bases(segment, study):
+        notes.append(f"A ratio to {base.title} is applied to that ultimate in the same case.")
     title, about = "Unpaid on the weighted methods", context.about(subject)
     table = Exhibit(title, calendar.origin_title, calendar.origins, columns, about, total="Total", notes=notes)
     sources: Sources = {
         "estimate": lambda row: Ref(scoped(locked, f"{segment.name}/result"), row, "unpaid"),
         **{key: partial(_end_formula, segment, locked, key=key) for key in _PICK},
     }
-    return table.linked(_ends_name(locked, segment), sources)
+    return table.linked(_ends_name(locked, segment.name), sources)
 
 
 def _components_table(context: OpinionContext, locked: LockedStudy, segment: SegmentTotal) -> Exhibit:
@@ -96,24 +115,23 @@ def _components_table(context: OpinionContext, locked: LockedStudy, segment: Seg
     sums = list(components.values())
 
     def added(key: str, row: int) -> Formula:
-        return signed_formula(sums[row].terms, lambda part: Ref(_ends_name(locked, part), TOTAL, key))
+        return signed_formula(sums[row].terms, lambda part: Ref(_ends_name(locked, part.name), TOTAL, key))
 
-    def end(key: str, row: int) -> Formula:
-        return call(_PICK[key], added("low", row), added("high", row), here(row, "estimate"))
-
-    low, high = zip(*map(component_ends, sums), strict=True)
-    point = [each.total("unpaid") for each in sums]
-    columns = [Column("low", "Low", low), Column("estimate", "Point estimate", point), Column("high", "High", high)]
+    low, high = zip(*(added_cases(each.terms, locked.result) for each in sums), strict=True)
+    values = {"low": low, "estimate": tuple(each.total("unpaid") for each in sums), "high": high}
+    columns = [Column(key, head, values[key]) for key, head in _CASES.items()]
     rows = [locked.result.book.structure.components[name].title for name in components]
     about = context.about(f"{segment.title}, {locked.side}")
     table = Exhibit("Range by component", "Component", rows, columns, about, total="Total", notes=[_OF_PARTS])
-    sources: Sources = {"estimate": partial(added, "estimate"), **{key: partial(end, key) for key in _PICK}}
-    return table.linked(_ends_name(locked, segment), sources)
+    return table.linked(_cases_name(locked, segment), {key: partial(added, key) for key in _CASES})
 
 
-def _method_tables(context: OpinionContext, locked: LockedStudy, segment: SegmentTotal) -> list[Exhibit]:
-    parts = [_ends_table(context, locked, part) for _, part in segment.terms]
-    return parts if locked.result.book.structure.is_simple else [_components_table(context, locked, segment), *parts]
+def _part_tables(context: OpinionContext, locked: LockedStudy) -> list[Exhibit]:
+    """Of the parts behind the ranges on every side that this study gives."""
+    sides = [each for each in context.result.studies.values() if each.source.home == locked.source.home]
+    parts = [part for side in sides for each in side.ranged_on_methods for _, part in each.terms]
+    needed = with_ratio_bases(parts, locked.result)
+    return [_ends_table(context, locked, each) for each in locked.result.segments if each in needed]
 
 
 def _combination(locked: LockedStudy) -> str:
@@ -134,14 +152,15 @@ def _range_blocks(context: OpinionContext, locked: LockedStudy) -> list[Block]:
         return pending
     rows = [(each.title, _basis(context, one), (one and one.reason) or "None given") for each, one in spreads.items()]
     notes = [_combination(locked), *reason_notes(rules.reason)]
-    on_methods = [each for each, one in spreads.items() if one and one.basis == "methods"]
+    split = [] if locked.result.book.structure.is_simple else locked.ranged_on_methods
     return [
         listing(f"Basis of the {locked.side} range", ("Segment", "Basis", "Reason"), rows, notes),
         *pending,
-        *(table for each in on_methods for table in _method_tables(context, locked, each)),
+        *(_components_table(context, locked, each) for each in split),
     ]
 
 
 def range_section(context: OpinionContext) -> list[Block]:
     blocks = [block for each in context.result.studies.values() for block in _range_blocks(context, each)]
-    return [Text([_MEANING]), *context.narrative("range"), *blocks]
+    workings = [table for each in context.result.separate_studies for table in _part_tables(context, each)]
+    return [Text([_MEANING]), *context.narrative("range"), *blocks, *workings]

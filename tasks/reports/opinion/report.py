@@ -20,6 +20,7 @@ from tasks.reports.opinion.sensitivity import sensitivity_blocks
 from tasks.reports.study import outcomes, summary
 from tasks.reports.study.change import change_table
 from tasks.reports.study.report import data_sections, segment_section
+from tasks.reports.study.shared_patterns import shared_pattern_sections
 from tasks.reports.study.value import systematic_blocks
 from tasks.runs.manifest import Manifest
 from tasks.study.result import StudyResult
@@ -166,6 +167,13 @@ def _segments(context: OpinionContext, locked: LockedStudy) -> list[Section]:
     ]
 
 
+def _shared(context: OpinionContext, locked: LockedStudy) -> list[Section]:
+    """The workbook's borrowed factors are formulas on these."""
+    side = f", {locked.side}" if len(context.result.separate_studies) > 1 else ""
+    sections = shared_pattern_sections(locked.result, lambda title: context.about(title + side))
+    return [replace(each, title=each.title + side, scope=workbook_scope(locked)) for each in sections]
+
+
 def _data(context: OpinionContext) -> Section:
     studies, parts = context.result.studies.values(), [Section("Sources", context.narrative("data"))]
     for each in studies:
@@ -196,6 +204,9 @@ def opinion_report(result: OpinionResult, manifest: Manifest) -> Report:
         Section("Summary", front.page_one(context)),
         *(build(context) for build in (_scope, _reserves, _risk, _development, _methods)),
         *(section for each in result.separate_studies for section in _segments(context, each)),
+        Section(
+            "Shared patterns", children=[one for each in result.separate_studies for one in _shared(context, each)]
+        ),
         _data(context),
         Section("Glossary", [glossary()]),
         _record(context, manifest),

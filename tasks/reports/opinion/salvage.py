@@ -42,9 +42,8 @@ def salvage_blocks(context: OpinionContext) -> list[Block]:
         for row, side in enumerate(sides)
         if (locked := result.studies.get(side)) and locked.salvage.terms
     }
-    notes = [_HOW[salvage.data if salvage and not cells else "study"], *reason_notes(salvage.reason if salvage else "")]
-    if np.isnan(carried).any():
-        notes.append("The amount that the carried reserves anticipate is not given. It may be, in opinion.salvage.")
+    how = "gross" if salvage and salvage.data == "gross" else "net"
+    notes = [_HOW["study" if cells else how], *reason_notes(salvage.reason if salvage else "")]
     about, rows = context.about("All segments", "salvage"), [side.capitalize() for side in sides]
     table = Exhibit("Salvage and subrogation", "Reinsurance", rows, columns, about, notes=notes, given=True)
     return [replace(table, cells=cells).known(), *context.pending("salvage")]

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reserving_core.adjustments.benchmark import BorrowedBenchmark
 from reserving_core.messages import format_list
-from reserving_core.registry.table import MethodName, is_learned
+from reserving_core.registry.table import MethodName, are_ratios, is_learned
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
+from tasks.opinion.ranges import with_ratio_bases
 from tasks.reports.opinion.context import OpinionContext, segments_subject
 from tasks.study.result import SegmentResult
 
@@ -19,9 +21,14 @@ _MOVES = {
     "inflation": "future payments grow by {:g}% a year more, or less, than the estimate allows for",
 }
 _SCOPE = (
-    "One kind of assumption is moved at a time, in all of the net study's segments together. Weights and overrides "
-    "are held, and the other reserves are left out. The moves are tests of size, and carry no probability."
+    "One kind of assumption is moved at a time, in all of the study's segments together, net of reinsurance. Weights "
+    "and overrides are held, and the other reserves are left out. The moves are tests of size, and carry no "
+    "probability."
 )
+
+
+def _has_no_tail(part: SegmentResult) -> bool:
+    return not are_ratios(part.selection.weights) and all(each.tail.factor == 1 for each in part.patterns.values())
 
 
 def _untested(parts: list[SegmentResult]) -> Iterator[str]:
@@ -32,9 +39,14 @@ def _untested(parts: list[SegmentResult]) -> Iterator[str]:
     for method, titles in learned.items():
         names = format_list(list(titles.values()))
         yield f"{method} reads no pick or a priori ratio, so its share of {names} does not move with them."
-    if tailless := [s.title for s in parts if all(each.tail.factor == 1 for each in s.patterns.values())]:
+    if tailless := [s.title for s in parts if _has_no_tail(s)]:
         yield f"There is no tail to move in {format_list(tailless)}."
-    if apart := [MethodName.parse(name).method.title for s, name in weighted if s.estimates[name].pattern is None]:
+    if any(are_ratios([name]) for _, name in weighted):
+        yield "A ratio method keeps its ratios, and moves with the ultimate that they are applied to."
+    if any(isinstance(one, BorrowedBenchmark) for each in parts for one in each.assumptions.benchmark.values()):
+        yield "A borrowed pattern is moved once, in each segment that selects it."
+    own = [(s, name) for s, name in weighted if not are_ratios([name])]
+    if apart := [MethodName.parse(name).method.title for s, name in own if s.estimates[name].pattern is None]:
         yield f"Weighted methods with no selected pattern of their own may not move: {', '.join(dict.fromkeys(apart))}."
 
 
@@ -53,7 +65,7 @@ def sensitivity_blocks(context: OpinionContext) -> list[Block]:
         columns.append(Column("down_share", "Down, as a share", down / unpaid, "percent", "{down} / {unpaid}"))
         columns.append(Column("up_share", "Up, as a share", up / unpaid, "percent", "{up} / {unpaid}"))
     notes = [f"{_TITLES[key]}: {_MOVES[key].format(each.size * 100)}." for key, each in stresses.items()]
-    notes += _untested(locked.parts)
+    notes += _untested(with_ratio_bases(locked.parts, study))
     if not study.book.structure.is_simple:
         notes.append(
             "Every component and basis is moved the same way, and a rise in a recovery or a cession is taken off."
