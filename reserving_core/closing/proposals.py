@@ -110,7 +110,9 @@ def adjustments(
         yield from inputs.propose("negative_ibnr", negative, -booked.ibnr, reasons)
     else:  # Raising an asset to zero would take credit for it, so this is only a flag.
         shown = negative & (-booked.ibnr > least)
-        yield from inputs.propose("negative_ibnr", shown, -booked.ibnr, ProposalCode.RECOVERED_ABOVE_BOOKED, books=False)
+        yield from inputs.propose(
+            "negative_ibnr", shown, -booked.ibnr, ProposalCode.RECOVERED_ABOVE_BOOKED, books=False
+        )
     ceiling = rebooked_ibnr(inputs.opening.ibnr, ratio, change.premium, np.zeros_like(gap))
     falling = (change.reported < -least) & (booked.ibnr > ceiling) & of_losses
     reason = ProposalCode.REPORTED_FELL if short_tailed else ProposalCode.REPORTED_FELL_LONG_TAIL

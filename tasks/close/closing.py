@@ -25,6 +25,7 @@ from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
 from tasks.study.codes import StudyCode
 from tasks.study.references import check_groups, check_parts
+from tasks.study.waves import possible_bases
 
 
 def last_period_end(day: date, months: int, year_end: int = 12) -> date:
@@ -44,7 +45,7 @@ def close_books(
     _check_settings(file, structure, log)
     closer = _Closer(file, inputs, book, detail, log)
     for segment in [only] if only else dict.fromkeys(structure.parts[name].segment for name in inputs.titles):
-        rolls = {name: closer.roll(name) for name in structure.segments[segment]}
+        rolls = closer.rolls(segment)
         gaps |= closer.gaps_to_carried(segment, rolls)
         parts += closer.close(segment, rolls)
     log.stop_on_errors()
@@ -56,7 +57,7 @@ def close_books(
         restated=restatements(inputs.book, book),
         detail=None if detail is None else detail[detail["segment"].isin(closer.drilled)],
         findings=tuple(dict.fromkeys(log.findings)),
-        unposted=gaps if inputs.previous else {},
+        unposted=gaps,
     )
 
 
@@ -98,11 +99,19 @@ class _Closer:
         year_end = calendar.year_end if calendar.origin_months == 12 else self.file.study.data.year_end or 12
         return last_period_end(self.book.calendar.valuation, 12, year_end)
 
-    def roll(self, name: str) -> RollForward:
-        plan = self.settings.plan_of(name, self.book.structure)
-        if self.detail is not None and name not in self.drilled:
-            self.log.warn(CloseCode.NO_DETAIL_FOR_PART(), segment=name)
-        return RollForward(name, plan, self.inputs, self.book.segments[name], large=self._large(name), log=self.log)
+    def rolls(self, segment: str) -> dict[str, RollForward]:
+        """By part. A base comes before the parts that stand on it."""
+        structure, rolls = self.book.structure, dict[str, RollForward]()
+        for name in structure.segments[segment]:
+            if self.detail is not None and name not in self.drilled:
+                self.log.warn(CloseCode.NO_DETAIL_FOR_PART(), segment=name)
+            bases = possible_bases(name, structure)
+            base = rolls.get(bases.get("first_basis") or bases.get("loss", ""))
+            plan, experience = self.settings.plan_of(name, structure), self.book.segments[name]
+            rolls[name] = RollForward(
+                name, plan, self.inputs, experience, large=self._large(name), log=self.log, base=base
+            )
+        return rolls
 
     def _large(self, name: str) -> pd.DataFrame | None:
         """An item that is large on a component's first basis is exceptional on its other basis too."""
@@ -124,9 +133,13 @@ class _Closer:
         The first close warns of that gap as it opens, and every later one inherits it.
         """
         structure, gaps = self.book.structure, {}
+        if any(roll.has_ledger for roll in rolls.values()):
+            return {}
+        if self.inputs.unposted is not None:
+            return {key: gap for key, gap in self.inputs.unposted.items() if key[0] == segment}
         carried = {b: amount for (name, b), amount in self.inputs.carried.items() if name == segment}
         if structure.is_simple and carried:  # The study may not have named the basis.
-            carried = {structure.headline: carried.popitem()[1]}
+            carried = {structure.headline: next(iter(carried.values()))}
         for basis in (each for each in carried if each != "ceded" or len(carried) < 3):
             try:
                 unpaid = sum(sign * rolls[n].unpaid_off_ledger() for n, sign in structure.signs(segment, basis).items())
@@ -173,8 +186,6 @@ def _check_alike(parts: Sequence[SegmentClose], log: FindingLog) -> None:
     if booked and held:
         log.error(CloseCode.LEDGER_IN_PART(booked=booked, held=held), segment=segment)
     for one, other in _pairs(parts):
-        if one.measure == "paid" and other.measure != "paid" and (other.closing.reported != other.closing.paid).any():
-            log.error(CloseCode.BASES_ON_OTHER_MEASURES(component=one.part.component), segment=segment)
         if one.holds_premium and (np.isnan(one.change.premium) & (np.abs(other.change.premium) > 0)).any():
             log.error(CloseCode.AMOUNT_ON_ONE_BASIS(measure="premium"), segment=segment)
 

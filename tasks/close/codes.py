@@ -26,7 +26,12 @@ class CloseCode(Code):
         "{component} is not defined as it was in the study. Restore data.components, or run a new study."
     )
     LAST_CLOSE_OF_OTHER_PARTS = (
-        "the last close has no {parts}, so this one cannot open from it. Run the closes since the study again, in order."
+        "the last close has no {parts}, so this one cannot open from it. Run the closes since the study again, in "
+        "order."
+    )
+    CASE_RESERVES_DROPPED = (
+        "the study has case reserves for {parts}, and the new data have paid amounts alone, so the close would release "
+        "them all. Give close.data the case or reported amounts too."
     )
     AMOUNT_ON_ONE_BASIS = (
         "{measure} is known on one basis only, so the result on the others cannot be worked out. Give it on two bases, "
@@ -52,10 +57,6 @@ class CloseCode(Code):
         "the data give booked reserves for {booked}, but not for {held}, and the two cannot be added. Give them for "
         "every component and basis, with zeros where none is carried, or give close.data without them."
     )
-    BASES_ON_OTHER_MEASURES = (
-        "{component} rolls forward on reported amounts on one basis and on paid on the other, so the IBNR of the third "
-        "cannot be derived. Give both the same measures, in the data and in the study's methods."
-    )
     LOSS_RULE_ON_RECOVERY = "{key} is for losses, and {component} is a recovery. Remove it."
     NO_DETAIL_FOR_LARGE_ITEMS = (
         "exceptional_from needs the detail of {part}, which the main file does not give. List the losses under "
@@ -73,6 +74,10 @@ class CloseCode(Code):
     STRAIGHT_LINE_EMERGENCE = (
         "The study has no {measure} factor to ultimate before {age} months, so up to that age the share emerged is a "
         "straight line from nothing."
+    )
+    PATTERN_OF_BASE = (
+        "The study has no {measure} pattern for this part, so the close takes that of {base}. To give it its own, pick "
+        "its missing factors in the next study."
     )
     OPENS_OFF_LEDGER = (
         "The study has no booked reserves, so the period opens at its selected ultimates, and their difference from "

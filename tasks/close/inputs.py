@@ -18,9 +18,10 @@ Frames = Mapping[str, pd.DataFrame]
 
 @dataclass(frozen=True, eq=False)
 class CloseInputs:
-    """The tables and `titles` are by part. `opening` is the `previous` close's positions, or else the study's selection.
+    """The tables and `titles` are by part. `opening` is the `previous` close's positions, or else the study's.
 
-    `carried` has the study's total carried reserves by segment and basis, where it had them.
+    `carried` has the study's total carried reserves by segment and basis, where it had them. `unposted` has the gaps
+    to carried that the previous close recorded. It is None at a first close, and after one of format 1.
     """
 
     study: Run
@@ -32,6 +33,7 @@ class CloseInputs:
     opening: Frames
     titles: Mapping[str, str]
     carried: Mapping[tuple[str, Basis], float]
+    unposted: Mapping[tuple[str, Basis], float] | None
 
     @property
     def opened(self) -> date:
@@ -79,6 +81,12 @@ def _carried(results: Mapping[str, Any], structure: Structure) -> dict[tuple[str
     }
 
 
+def _unposted(results: Mapping[str, Any]) -> dict[tuple[str, Basis], float] | None:
+    if "unposted" not in results:
+        return None
+    return {(each["segment"], each["basis"]): each["amount"] for each in results["unposted"]}
+
+
 def load_inputs(study: Run, book: Book, previous: Run | None) -> CloseInputs:
     results, opening = study.results(), _by_segment((previous or study).table("selection"))
     if previous and (lacking := [name for name in book.segments if name not in opening]):
@@ -93,4 +101,5 @@ def load_inputs(study: Run, book: Book, previous: Run | None) -> CloseInputs:
         opening=opening,
         titles={each.get("part", each["segment"]): each["title"] for each in results["segments"]},
         carried=_carried(results, book.structure),
+        unposted=_unposted(previous.results()) if previous else None,
     )

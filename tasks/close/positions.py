@@ -16,6 +16,7 @@ from tasks.close.codes import CloseCode
 from tasks.ingest.book import Book
 from tasks.ingest.reading.read import Reading
 from tasks.ingest.review import check_control_totals
+from tasks.ingest.structure_codes import StructureCode
 from tasks.ingest.triangles.build import build_triangles
 from tasks.ingest.triangles.parts import describe
 
@@ -30,6 +31,7 @@ def monthly_book(reading: Reading, study: Book, settings: Close) -> Book:
     book = build_triangles(replace(reading, data=reading.data.model_copy(update=grain), listings=()), every_month=True)
     log = FindingLog(list(book.findings))
     _check_structure(study.structure, book.structure, log)
+    _check_case_reserves(study, book, log)
     _check_commission(reading.cells, book, log)
     if book.calendar.valuation <= calendar.valuation:
         log.error(CloseCode.CLOSE_NEEDS_LATER_DATA(valuation=book.calendar.valuation, study=calendar.valuation))
@@ -59,6 +61,24 @@ def _check_structure(study: Structure, now: Structure, log: FindingLog) -> None:
     for name, then in study.components.items():
         if (each := now.components.get(name, then)).recovery != then.recovery or set(each.of) != set(then.of):
             log.error(CloseCode.COMPONENT_REDEFINED(component=name))
+
+
+def _has_case(experience: Experience) -> bool:
+    triangles = experience.triangles
+    if not {"paid", "reported"} <= set(triangles):
+        return False
+    return bool(np.nan_to_num(triangles["reported"].values - triangles["paid"].values).any())
+
+
+def _check_case_reserves(study: Book, book: Book, log: FindingLog) -> None:
+    """A part with paid amounts alone is read as having no case reserves, where another of its segment has them."""
+    if not any(each.code is StructureCode.NO_CASE_RESERVES for each in book.findings):
+        return
+    held = [
+        name for name, each in study.segments.items() if np.nansum(each.diagonal("reported") - each.diagonal("paid"))
+    ]
+    if parts := [name for name in held if name in book.segments and not _has_case(book.segments[name])]:
+        log.error(CloseCode.CASE_RESERVES_DROPPED(parts=parts))
 
 
 def _check_commission(cells: pd.DataFrame, book: Book, log: FindingLog) -> None:

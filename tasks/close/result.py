@@ -41,7 +41,8 @@ class SegmentClose:
 
     `best` is the study's ultimate for the full period, and `exceptional` is since the study. `steps` are the shares
     expected to emerge, keyed as `emerged` is. `ends` and `load` are the range and the margin as shares of the
-    `central` unpaid. `patterns` has the study's ages and factors to ultimate.
+    `central` unpaid. `patterns` has the study's ages and factors to ultimate. Where `ratio_to_base` is known, the
+    expected loss ratio is that multiple of the ratio of the part `base`.
     """
 
     name: str
@@ -72,6 +73,8 @@ class SegmentClose:
     load: float
     booked_as_indicated: Mask
     patterns: pd.DataFrame
+    base: str
+    ratio_to_base: Array
     open: Sequence[Proposal] = ()
     accepted: Mapping[Proposal, str] = field(default_factory=dict)
 
@@ -191,7 +194,7 @@ class CloseTotal:
 class CloseResult:
     """`segments` has every part. They add up only with their signs, as `bases` has them.
 
-    `unposted` is the first close's gap to carried, by segment and basis, where a later close inherits one.
+    `unposted` is the first close's gap to carried, by segment and basis. Every later close inherits it.
     """
 
     study: Study

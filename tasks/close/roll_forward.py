@@ -30,7 +30,8 @@ from tasks.close.result import SegmentClose
 class RollForward:
     """One part of a segment. Every array is on the origins of the new data.
 
-    `large` has the rows of the detail that are exceptional by their size.
+    `large` has the rows of the detail that are exceptional by their size. Every part but the lead has a `base`: its
+    component on the first basis, or else the lead component. It takes from there what it has none of.
     """
 
     name: str
@@ -39,6 +40,7 @@ class RollForward:
     experience: Experience
     large: pd.DataFrame | None
     log: FindingLog
+    base: "RollForward | None" = None
 
     @property
     def calendar(self) -> Calendar:
@@ -51,6 +53,10 @@ class RollForward:
     @property
     def part(self) -> Part:
         return self.structure.parts[self.name]
+
+    @property
+    def title(self) -> str:
+        return self.inputs.titles[self.name]
 
     @property
     def holds_premium(self) -> bool:
@@ -68,9 +74,21 @@ class RollForward:
 
     @cached_property
     def measures(self) -> list[str]:
-        """Those with both new data and a pattern in the study."""
-        patterns = set(self.inputs.patterns[self.name]["measure"]) if self.name in self.inputs.patterns else set()
-        return [each for each in ("reported", "paid") if each in patterns and each in self.experience.triangles]
+        """Those with both new data and a pattern in the study. The lead part decides, so that IBNR can be added."""
+        known = self.base.measures if self.base else self.own_patterns["measure"].tolist()
+        return [each for each in ("reported", "paid") if each in known and each in self.experience.triangles]
+
+    @property
+    def own_patterns(self) -> pd.DataFrame:
+        return self.inputs.patterns.get(self.name, pd.DataFrame(columns=["measure"]))
+
+    def pattern(self, measure: str) -> pd.DataFrame:
+        """The study's ages and factors to ultimate."""
+        rows = self.own_patterns[self.own_patterns["measure"] == measure]
+        if len(rows) or self.base is None:
+            return rows
+        self.log.warn(CloseCode.PATTERN_OF_BASE(measure=measure, base=self.base.title), segment=self.name)
+        return self.base.pattern(measure)
 
     @property
     def measure(self) -> str:
@@ -103,7 +121,7 @@ class RollForward:
         return last
 
     def share(self, measure: str, day: date) -> Array:
-        rows = self.inputs.patterns[self.name].query("measure == @measure")
+        rows = self.pattern(measure)
         if len(known := rows.loc[rows["to_ultimate"].notna(), "age"]) and known.min() > rows["age"].min():
             self.log.warn(CloseCode.STRAIGHT_LINE_EMERGENCE(measure=measure, age=known.min()), segment=self.name)
         ages = np.maximum(month_number(day) + 1 - self.calendar.starts, 0)
@@ -136,8 +154,8 @@ class RollForward:
         return np.where(np.isnan(self.study_ledger), self.study_ultimate, self.study_ledger)
 
     def unpaid_off_ledger(self) -> float:
-        """The unpaid from which the journals start, or NaN where the data have a ledger to start from."""
-        if np.isfinite(self.study_ledger).all() or np.isfinite(self.ledger_ultimate()).any():
+        """The unpaid from which the journals start, or NaN where the study has a ledger to start from."""
+        if np.isfinite(self.study_ledger).all():
             return np.nan
         return float((self.first_ultimate - self.stored(self.selection, "paid", 0.0)).sum())
 
@@ -151,7 +169,7 @@ class RollForward:
         premium = self.stored(frame, "premium", 0.0 if "premium" in self.experience.by_origin else np.nan)
         if self.inputs.previous is None:
             ultimate = self.first_ultimate
-            if np.isnan(self.study_ledger).any() and np.isfinite(self.ledger_ultimate()).any():
+            if np.isnan(self.study_ledger).any() and self.has_ledger:
                 self.alert(CloseCode.OPENS_OFF_LEDGER())
         return Position(premium, paid, reported, ultimate - reported, self.commission[0])
 
@@ -185,16 +203,38 @@ class RollForward:
 
     @cached_property
     def borrows_ratio(self) -> Mask:
-        unset = np.isnan(self.calendar.spread(self.plan.expected_loss_ratio))
+        unset = np.isnan(self.given_ratio) & np.isnan(self.ratio_to_base)
         return unset & ~np.isin(self.calendar.origins, self.selection["origin"])
 
     @cached_property
+    def given_ratio(self) -> Array:
+        return self.calendar.spread(self.plan.expected_loss_ratio)
+
+    @cached_property
+    def study_ratio(self) -> Array:
+        """The study's a priori, and for a new origin that of the study's newest."""
+        return self.stored(self.selection, "a_priori", self.selection["a_priori"].iloc[-1])
+
+    @cached_property
+    def ratio_to_base(self) -> Array:
+        """The study's expected ratio over the base's, for origins with none given. NaN where it is not followed.
+
+        Were the net left behind when the gross is changed, the whole change would fall to the reinsurers.
+        """
+        if self.base is None:
+            return np.full(self.calendar.origin_count, np.nan)
+        follows = np.isnan(self.given_ratio) & (self.base.study_ratio > 0)
+        return np.where(follows, divide(self.study_ratio, self.base.study_ratio), np.nan)
+
+    @cached_property
     def expected_ratio(self) -> Array:
-        """As given; else the study's a priori; and for a new origin, that of the study's newest."""
-        given, newest = self.calendar.spread(self.plan.expected_loss_ratio), self.selection["a_priori"].iloc[-1]
-        if (origins := self.origins(self.borrows_ratio)) and np.isfinite(newest):
+        """As given; else in the study's proportion to the base's; else the study's."""
+        if (origins := self.origins(self.borrows_ratio)) and np.isfinite(newest := self.study_ratio[-1]):
             self.log.warn(CloseCode.RATIO_FROM_STUDY(origins=origins, ratio=newest), segment=self.name)
-        return np.where(np.isnan(given), self.stored(self.selection, "a_priori", newest), given)
+        ratio = np.where(np.isnan(self.given_ratio), self.study_ratio, self.given_ratio)
+        if self.base is None:
+            return ratio
+        return np.where(np.isnan(self.ratio_to_base), ratio, self.ratio_to_base * self.base.expected_ratio)
 
     @cached_property
     def best(self) -> Array:
@@ -206,11 +246,16 @@ class RollForward:
         passed = self.stored(pd.DataFrame({"origin": then.origins, "share": then.earned_share}), "share")
         return np.where((premium > 0) & (full > 0), divide(ultimate, premium) * full, ultimate / passed)
 
+    @property
+    def has_ledger(self) -> bool:
+        """Whether the data give booked amounts at the close."""
+        incurred = amounts_at(self.experience, "incurred", self.calendar.valuation)
+        return bool(np.isfinite(self.experience.by_origin.get("carried", incurred)).any())
+
     def ledger_ultimate(self) -> Array:
         if "carried" in self.experience.by_origin:
             return self.latest("paid") + self.experience.by_origin["carried"]
-        known = np.isfinite(amounts_at(self.experience, "incurred", self.calendar.valuation)).any()
-        return self.latest("incurred") if known else np.full(self.calendar.origin_count, np.nan)
+        return self.latest("incurred") if self.has_ledger else np.full(self.calendar.origin_count, np.nan)
 
     def held_ultimate(self, indicated: Array) -> Array:
         """The opening ratio on today's premium. An origin with no opening ratio is booked as indicated."""
@@ -309,7 +354,7 @@ def roll_segment(roll: RollForward, year_start: date) -> SegmentClose:
     starts = {"period": opened, "year": since}
     return SegmentClose(
         name=roll.name,
-        title=roll.inputs.titles[roll.name],
+        title=roll.title,
         part=roll.part,
         holds_premium=roll.holds_premium,
         plan=plan,
@@ -335,5 +380,7 @@ def roll_segment(roll: RollForward, year_start: date) -> SegmentClose:
         ends=roll.range_ends(),
         load=load,
         booked_as_indicated=np.isnan(ledger) & np.isnan(roll.held_ultimate(np.full_like(ibnr, np.nan))),
-        patterns=roll.inputs.patterns[roll.name],
+        patterns=pd.concat(map(roll.pattern, roll.measures)),
+        base=roll.base.name if roll.base else "",
+        ratio_to_base=roll.ratio_to_base,
     )

@@ -63,6 +63,9 @@ def close_record(result: CloseResult) -> dict[str, Any]:
         "segments": segments,
         "proposals": [row | why for row, why in zip(_rows(result.proposals(), result), reasons, strict=True)],
         "restated": _rows(result.restated, result),
+        "unposted": [
+            {"segment": name, "basis": basis, "amount": gap} for (name, basis), gap in result.unposted.items()
+        ],
         "findings": finding_records(result.findings),
     }
 

@@ -26,7 +26,7 @@ _SUBJECTS = {
     "a_priori": "a priori loss ratio, {}",
     "expected": "expected loss ratio, {}",
 }
-_RULES = {"factor": "average", "tail": "by rule", "a_priori": "estimated", "weight": "default"}
+_RULES = {"factor": "average", "tail": "by rule", "a_priori": "estimated", "expected": "by rule", "weight": "default"}
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reserving_core.arrays import Array
 from reserving_core.distribution import Simulated
 from reserving_core.hindsight.own_history import HindsightReserves
-from reserving_core.refusal import NotApplicable, Refusal
-from reserving_core.registry.assumptions import MethodInputs
+from reserving_core.refusal import Refusal
 from schemas.findings import finding_records
 from tasks.config.study_file import StudyFile
 from tasks.ingest.duck import write_parquet
 from tasks.runs.files import write_csv, write_results
 from tasks.runs.folder import OUTPUTS
 from tasks.runs.stored_book import store_book, store_table
+from tasks.study.close_basis import a_priori_ratios, kept_patterns
 from tasks.study.estimate_records import by_origin, distribution_record, estimate_record, estimate_table
 from tasks.study.result import BasisResult, SegmentResult, StudyResult
 
@@ -119,15 +118,6 @@ def study_record(result: StudyResult) -> dict[str, Any]:
     }
 
 
-def _a_priori(segment: SegmentResult, result: StudyResult) -> Array:
-    """For a later close. NaN where there is none, as without premium."""
-    given = MethodInputs(segment.experience, result.base, segment.assumptions, result.study.simulation)
-    try:
-        return given.expectation.loss_ratio
-    except NotApplicable:
-        return segment.experience.calendar.spread(segment.plan.a_priori.loss_ratio)
-
-
 def _percentiles(result: StudyResult) -> pd.DataFrame:
     levels = np.arange(1, 100) / 100
     rows = [
@@ -145,12 +135,12 @@ def _study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
     patterns = [
         (segment.name, measure, *step)
         for segment in result.segments
-        for measure, pattern in segment.patterns.items()
+        for measure, pattern in kept_patterns(segment, result).items()
         for step in zip(pattern.calendar.ages, pattern.factors_with_tail, pattern.to_ultimate, strict=True)
     ]
     return {
         "selection": result.part_table().assign(
-            a_priori=np.concatenate([_a_priori(each, result) for each in result.segments]),
+            a_priori=np.concatenate([a_priori_ratios(each, result) for each in result.segments]),
             commission=np.concatenate([each.experience.diagonal("commission") for each in result.segments]),
         ),
         "percentiles": _percentiles(result),

@@ -56,7 +56,10 @@ class _Origin:
     def basis(self) -> Sources:
         segment = self.segment
         setting = ("expected", segment.name, segment.calendar.origins[self.row])
-        typed = Input(setting, None, *LIMITS["expected"], _fingerprint(segment))
+        followed = None
+        if np.isfinite(multiple := float(segment.ratio_to_base[self.row])):
+            followed = multiple * Ref(f"{segment.base}/basis", self.row, "expected")
+        typed = Input(setting, followed, *LIMITS["expected"], _fingerprint(segment))
         return {
             **dict.fromkeys(("age", "premium", "full", "reported"), GIVEN),
             "exceptional": self.at("rolled", "new"),

@@ -33,7 +33,8 @@ def _in(segments: Iterable[SegmentClose], message: Message) -> Finding:
 
 
 def _on(result: CloseResult, basis: Basis, totals: Iterable[CloseTotal], message: Message) -> Finding:
-    return Finding("warning", message, segment=format_list([s.title for s in totals]) + basis_suffix(result.structure, basis))
+    titles = format_list([each.title for each in totals])
+    return Finding("warning", message, segment=titles + basis_suffix(result.structure, basis))
 
 
 def _material(result: CloseResult) -> Iterator[Finding]:
@@ -65,7 +66,8 @@ def _new_origins(result: CloseResult) -> Iterator[Finding]:
 
 
 def _unposted(result: CloseResult) -> Iterator[Finding]:
-    for basis, totals in result.bases.items():
+    """The first close has warned of the gap already, as it opened."""
+    for basis, totals in result.bases.items() if result.inputs.previous else ():
         if gaps := {each: gap for each in totals if (gap := result.unposted.get((each.name, basis)))}:
             yield _on(result, basis, gaps, CloseCode.GAP_NOT_POSTED(gap=Amount(sum(gaps.values()), result.decimals)))
 
@@ -86,7 +88,9 @@ def _adverse(result: CloseResult) -> Iterator[Finding]:
     least = ADVERSE * sum(map(_opening_unpaid, result.headline))
     excess = {total: total.added(followed) for total in result.headline}
     for each in sorted((s for s in excess if excess[s] > least > 0), key=lambda s: -excess[s])[:3]:
-        message = CloseCode.ADVERSE_EMERGENCE(measure=each.parts[0].measure, excess=Amount(excess[each], result.decimals))
+        message = CloseCode.ADVERSE_EMERGENCE(
+            measure=each.parts[0].measure, excess=Amount(excess[each], result.decimals)
+        )
         yield _on(result, result.structure.headline, [each], message)
 
 

@@ -83,7 +83,7 @@ def _journal(result: CloseResult) -> list[Block]:
         "are in journal.csv."
     ]
     if len(result.bases) > 1:
-        notes.append("The gross is posted in full, and what is ceded as recoverable, so that together they are the net.")
+        notes.append("The gross is posted in full, and what is ceded as recoverable. Together they are the net.")
     accounts = totals.index.tolist()
     return [Exhibit("Proposed journal entry", "Account", accounts, columns, subtitle, total="Total", notes=notes)]
 

@@ -56,7 +56,8 @@ def result_table(rows: CloseRows) -> Exhibit:
         notes.append("The ceded result is the reinsurers'. A positive one is a cost, and is taken off the gross.")
     columns.append(Column("result", "Technical result", rows.of(lambda s: s.result, "result"), formula=formula))
     if not rows.by_origin:
-        current, prior = rows.of(lambda s: s.result * s.current, "result"), rows.of(lambda s: s.result * ~s.current, "result")
+        current = rows.of(lambda s: s.result * s.current, "result")
+        prior = rows.of(lambda s: s.result * ~s.current, "result")
         columns += [
             Column("current", "Current year", current),
             Column("prior", "Prior years", prior, formula="{result} - {current}"),
