@@ -160,6 +160,10 @@ class Group(PoolPlan):
     members: Names
     title: str = ""
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_settings((bool(self.members), "members must name at least one segment or group"))
+
 
 class Study(Model):
     """Each of `segments` already has `defaults` merged into it. A segment that is not listed takes the defaults."""

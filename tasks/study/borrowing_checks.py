@@ -1,23 +1,33 @@
 """Check what the parts of a book borrow from one another, and place each fault at its line."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reserving_core.adjustments.benchmark import BorrowedBenchmark
+from reserving_core.development.tails import Tail
 from reserving_core.messages import Message
 from reserving_core.refusal import NotApplicable
-from reserving_core.registry.assumptions import GIVEN_RATIOS
-from reserving_core.registry.table import method_row
+from reserving_core.registry.assumptions import GIVEN_RATIOS, Developed
+from reserving_core.registry.table import are_ratios, method_row
+from reserving_core.structure import Part
 from schemas.findings import FindingLog
+from schemas.study import Plan
 from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
 from tasks.study.borrowing_codes import BorrowingCode
 from tasks.study.codes import StudyCode
 from tasks.study.lenders import BadLink, Lenders
 from tasks.study.planned_methods import named_methods
-from tasks.study.waves import possible_bases
+from tasks.study.waves import base_names, possible_bases
 
 
 def check_borrowing(file: StudyFile, book: Book, log: FindingLog) -> None:
     lenders = Lenders(file.study, book)
     for name in book.segments:
         _check_ratios(file, lenders, name, log)
+        _check_ratio_methods(file, lenders, name, log)
     _check_group_parts(file, book, log)
     # A lender's own faults, such as a pick at no age, have been reported at their lines.
     if any(each.severity == "error" for each in log.findings):
@@ -25,9 +35,9 @@ def check_borrowing(file: StudyFile, book: Book, log: FindingLog) -> None:
     faults: dict[object, tuple[Message, str]] = {}
     for name in book.segments:
         try:
-            lenders.assumptions(name)
+            _check_followed(file, lenders, name, lenders.assumptions(name), log)
         except BadLink as fault:
-            where = file.where_in(fault.part, ("benchmark", fault.measure))
+            where = _place(file, fault)
             # Each segment in a circle would report it again.
             circle = frozenset(fault.message.figures.get("segments", ()))
             faults.setdefault((circle, fault.measure) if circle else (where, fault.message), (fault.message, where))
@@ -37,6 +47,64 @@ def check_borrowing(file: StudyFile, book: Book, log: FindingLog) -> None:
         log.warn(message, file.where_in(part, ("benchmark", measure)))
     if not faults:
         _check_groups_used(file, lenders, log)
+
+
+def _place(file: StudyFile, fault: BadLink) -> str:
+    """A pool with no pattern is mended in its group, and any other fault at the link."""
+    if fault.group:
+        return file.where(("groups", fault.group, "development", fault.measure))
+    return file.where_in(fault.part, ("benchmark", fault.measure))
+
+
+def _check_followed(file: StudyFile, lenders: Lenders, name: str, filled: Plan, log: FindingLog) -> None:
+    """Say where a part does not follow the pattern that it borrows, and its own settings do not show that."""
+    book, part = lenders.book, lenders.book.structure.parts[name]
+    for measure, link in file.study.plan_of(name, book.structure).benchmark.items():
+        lent, where = filled.benchmark.get(measure), file.where_in(part, ("benchmark", measure))
+        if isinstance(lent, BorrowedBenchmark):
+            for message in _departures(lenders, name, measure, filled, lent):
+                log.alert(message, where)
+        elif link.link and part == book.structure.lead(part.segment) and not _has(book, part, measure):
+            log.warn(BorrowingCode.BORROWER_LACKS_MEASURE(segment=part.segment, measure=measure), where)
+
+
+def _has(book: Book, part: Part, measure: str) -> bool:
+    return any(measure in book.segments[name].triangles for name in book.structure.segments[part.segment])
+
+
+def _departures(
+    lenders: Lenders, name: str, measure: Developed, plan: Plan, lent: BorrowedBenchmark
+) -> Iterator[Message]:
+    lender, last = lenders.used[lent.lender, measure], lenders.book.segments[name].calendar.ages[-1]
+    defaults = lenders.study.model_copy(update={"segments": {}}).plan_of(name, lenders.book.structure)
+    own, inherited, theirs = (each.development_of(measure) for each in (plan, defaults, lender.plan))
+    figures, factors = {"part": lenders.title(name), "lender": lender.title, "measure": measure}, lent.factors or {}
+    end, remainder = max(factors), float(lent.cumulative(np.array([float(last)]))[0])
+    if replace(own.tail, reason="") == Tail():
+        if last > end and factors[end] != 1:
+            yield BorrowingCode.LENDER_TAIL_NOT_TAKEN(**figures, factor=factors[end], age=end, own_age=last)
+    elif own.tail == inherited.tail and last <= end and remainder != 1 and (last < end or own.tail != theirs.tail):
+        yield BorrowingCode.DEFAULT_TAIL_REPLACES_LENT(**figures, factor=remainder, age=last)
+    picks = [each for each in own.picks if each in inherited.picks]
+    if ages := [each.age for each in picks if factors.get(each.age, each.factor) != each.factor]:
+        yield BorrowingCode.DEFAULT_PICKS_REPLACE_LENT(**figures, ages=ages)
+
+
+def _check_ratio_methods(file: StudyFile, lenders: Lenders, name: str, log: FindingLog) -> None:
+    """Of a part that has no method but ratios."""
+    structure = lenders.book.structure
+    plan, part, title = file.study.plan_of(name, structure), structure.parts[name], lenders.title(name)
+    if not (plan.methods and are_ratios(named_methods(plan))):
+        return
+    if not (bases := [file.study.plan_of(each, structure) for each in base_names(name, plan, structure).values()]):
+        message = BorrowingCode.RATIO_METHOD_WITHOUT_BASE(part=title, methods=list(plan.methods))
+        log.error(message, file.where_in(part, ("methods",)))
+        return
+    shared = [file.study.defaults, file.study.plan(part.segment), *bases]
+    for measure, rule in plan.development.items():
+        if rule.tail not in (Tail(), *(each.development_of(measure).tail for each in shared)):
+            where = file.where_in(part, ("development", measure, "tail"))
+            log.alert(BorrowingCode.TAIL_IGNORED_BY_RATIO(part=title), where)
 
 
 def _check_ratios(file: StudyFile, lenders: Lenders, name: str, log: FindingLog) -> None:

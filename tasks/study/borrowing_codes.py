@@ -29,6 +29,19 @@ class BorrowingCode(Code):
         "{lender} has no usable {measure:words} factor for the step {at:months}, so its pattern cannot be lent. Pick "
         "that factor in its `development`."
     )
+    BORROWER_LACKS_MEASURE = "{segment} has no {measure:words} triangle, so this benchmark changes nothing."
+    LENDER_TAIL_NOT_TAKEN = (
+        "{part} does not take the {measure:words} tail of {lender}, {factor:.3f}, because that starts at {age} months "
+        "and its own triangle runs on to {own_age}. Set its tail in `development`, or borrow a longer pattern."
+    )
+    DEFAULT_TAIL_REPLACES_LENT = (
+        "{part} has its {measure:words} tail from `defaults`, in place of the {factor:.3f} that {lender} develops "
+        "after {age} months. To follow the lender, give the segment `development: {{{measure}: {{tail: null}}}}`."
+    )
+    DEFAULT_PICKS_REPLACE_LENT = (
+        "{part} has its {measure:words} factors from {ages} months picked in `defaults`, in place of those of "
+        "{lender}. To follow the lender, give the segment `development: {{{measure}: {{picks: []}}}}`."
+    )
     GROUP_PATTERN_UNUSED = (
         "No segment takes the {measure:words} pattern of the group {group}, so these selections change nothing. Give "
         "a segment `benchmark: {{{measure}: {{group: {group}}}}}`."
@@ -36,5 +49,13 @@ class BorrowingCode(Code):
     RATIO_WITHOUT_BASE = (
         "This ratio would be for {part}, which has no other part to be a ratio to. Put it under the component or the "
         "basis that it is for, such as `bases.net`."
+    )
+    RATIO_METHOD_WITHOUT_BASE = (
+        "{part} has only {methods}, and no other part for that to be a ratio to. List ratio_factors and "
+        "ratio_differences under a component such as dcc, and selected_ratio there or under the second basis."
+    )
+    TAIL_IGNORED_BY_RATIO = (
+        "This tail does not move the ultimate of {part}, which is a ratio to another part and so has that part's "
+        "tail. To develop the ratio further, give ratio_factors.tail or ratio_differences.tail."
     )
     RATIO_UNUSED = "This ratio changes nothing, because {part} does not run {method}. Add that to its `methods`."

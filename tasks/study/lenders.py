@@ -25,11 +25,11 @@ from tasks.study.industry import with_industry
 
 
 class BadLink(InputError):
-    """The benchmark that the `part` has for a `measure` cannot be followed."""
+    """The benchmark that the `part` has for a `measure` cannot be followed. A `group` names the pool at fault."""
 
-    def __init__(self, message: Message, part: Part, measure: str) -> None:
+    def __init__(self, message: Message, part: Part, measure: str, group: str | None = None) -> None:
         super().__init__([Finding("error", message, f"segments.{part.segment}.benchmark.{measure}")])
-        self.message, self.part, self.measure = message, part, measure
+        self.message, self.part, self.measure, self.group = message, part, measure, group
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,16 +92,15 @@ class Lenders:
             pattern = lender.pattern if lender else None
         except NotApplicable as error:
             cause = BorrowingCode.LENDER_WITHOUT_PATTERN(lender=other, measure=measure, cause=error.refusal)
-            raise BadLink(cause, part, measure) from None
+            raise BadLink(cause, part, measure, link.group) from None
         if lender is None or pattern is None:
             self._unmatched(name, other, measure)
             return None
         factors = pattern.factors_with_tail
         if (lacking := ~(np.isfinite(factors) & (factors > 0))).any():
             steps = np.array([*pattern.calendar.steps, f"from {pattern.calendar.ages[-1]}"])[lacking].tolist()
-            raise BadLink(
-                BorrowingCode.LENDER_LACKS_FACTORS(lender=lender.title, measure=measure, at=steps), part, measure
-            )
+            cause = BorrowingCode.LENDER_LACKS_FACTORS(lender=lender.title, measure=measure, at=steps)
+            raise BadLink(cause, part, measure, link.group)
         self.used[lender.name, measure] = lender
         return BorrowedBenchmark(
             factors=dict(zip(pattern.calendar.ages, factors.tolist(), strict=True)),

@@ -9,7 +9,6 @@ from pytest import approx
 import reserve_study
 from flows.prepare import open_study, prepare
 from reserving_core.calendar import Calendar
-from reserving_core.methods.ratio_codes import RatioCode
 from tasks.render.workbook.cells import Cells
 from tasks.render.workbook.layout import lay_out
 from tasks.reports.study.report import study_report
@@ -105,7 +104,8 @@ def test_a_ratio_moves_with_its_base(tmp_path):
     [
         ("defaults: {selected_ratio: 0.8, bases: {net: {methods: [selected_ratio]}}}", BorrowingCode.RATIO_WITHOUT_BASE),
         ("defaults: {bases: {net: {methods: [selected_ratio], selected_ratio: {ratio: {1990: 0.8}}}}}", StudyCode.REFERENCE_NOT_IN_DATA),
-        ("defaults: {methods: [ratio_factors]}", RatioCode.NO_RATIO_BASE),
+        ("defaults: {methods: [ratio_factors]}", BorrowingCode.RATIO_METHOD_WITHOUT_BASE),
+        ("defaults: {bases: {net: {methods: [ratio_factors]}}}", BorrowingCode.RATIO_METHOD_WITHOUT_BASE),
         ("groups: {G: {members: [All], components: {alae: {}}}}", StudyCode.COMPONENT_NOT_ANALYSED),
     ],
 )  # fmt: skip
@@ -170,6 +170,40 @@ def test_a_bad_link_is_one_error_at_its_line(linked, segments, code, line):
     (finding,) = (each for each in caught.value.findings if each.severity == "error")
     assert finding.code is code
     assert f"line {line}," in finding.where
+
+
+@pytest.mark.parametrize(
+    ("defaults", "segments", "name", "expected", "code"),
+    [
+        ("tail: 1.02", link("segment: big"), "thin", [40.8, 20.4], BorrowingCode.DEFAULT_TAIL_REPLACES_LENT),
+        ("tail: 1.02", "thin: {benchmark: {paid: {segment: big}}, development: {paid: {tail: null}}}", "thin", [44.88, 22.44], None),
+        ("tail: 1.02", "thin: {benchmark: {paid: {segment: big}}, development: {paid: {tail: 1.5}}}", "thin", [60, 30], None),
+        ("tail: 1.02", link("segment: mid"), "thin", [40.8, 15.3], None),
+        ("picks: {12: 3}", link("segment: big"), "thin", [44, 33], None),
+        ("picks: {12: 3}", link("segment: big") + ", big: {development: {paid: {picks: {12: 5}}}}", "thin", [44, 33], BorrowingCode.DEFAULT_PICKS_REPLACE_LENT),
+        ("", link("segment: mid", "big") + ", mid: {development: {paid: {tail: 1.3}}}", "big", [220, 220, 165], BorrowingCode.LENDER_TAIL_NOT_TAKEN),
+        ("", "thin: {benchmark: {reported: {segment: big}}}", "thin", [40, 40], BorrowingCode.BORROWER_LACKS_MEASURE),
+    ],
+)  # fmt: skip
+def test_a_borrower_that_does_not_follow_its_lender_is_flagged(linked, defaults, segments, name, expected, code):
+    result = linked(f"  development: {{paid: {{{defaults}}}}}\nsegments: {{{segments}}}")
+    assert ultimates(result)[name] == approx(expected)
+    assert [each for each in codes(result.book.findings) if isinstance(each, BorrowingCode)] == ([code] if code else [])
+
+
+def test_a_fault_in_a_pool_is_placed_in_its_group(linked):
+    with pytest.raises(reserve_study.InputError) as caught:
+        linked(
+            f"segments: {{{link('group: G')}}}\ngroups: {{G: {{members: [big], development: {{paid: {{picks: {{120: 2}}}}}}}}}}"
+        )
+    assert "groups.G.development.paid" in caught.value.findings[-1].where
+
+
+def test_a_ratio_has_its_own_picks_and_tail_and_not_those_of_a_pattern(tmp_path):
+    dcc = "{methods: [ratio_factors], ratio_factors: {picks: {12-24: 3}, tail: 1.1}, development: {paid: {tail: 1.5}}}"
+    result = reserve_study.study(write_group(tmp_path, f"{PLAIN}  components: {{dcc: {dcc}}}", frames=by_hand()))
+    assert ultimates(result)["dcc / gross"] == approx([44, 240 * 10 / 120 * 3 * 1.1])
+    assert BorrowingCode.TAIL_IGNORED_BY_RATIO in codes(result.key_findings)
 
 
 def test_a_groups_picks_need_a_borrower_and_a_reason(linked):
