@@ -13,10 +13,10 @@ from reserving_core.registry.table import MethodName
 from schemas.findings import FindingLog, bad_input, stop_on_errors
 from schemas.study import Study
 from tasks.config.options import validated
-from tasks.config.study_file import expand, merge
+from tasks.config.study_file import in_full
 from tasks.ingest.book import Book
 from tasks.study.quick_fit import Fit, fit_book
-from tasks.study.references import check_plan
+from tasks.study.references import check_named_parts, check_plan
 
 Losses = pd.DataFrame | str | Path | None
 NEW_DEFAULTS = {"mack": {"approximate": True}}
@@ -48,13 +48,15 @@ def run_fit(
         name = MethodName.parse(method)
     except ValueError as error:
         raise bad_input(error.args[0], "method") from None
-    settings = _settings(source, data, others | {"defaults": merge(NEW_DEFAULTS, expand(dict(assumptions)))})
+    settings = _settings(source, data, others | {"defaults": in_full(dict(assumptions), NEW_DEFAULTS)})
     if isinstance(source, Book) and (data or settings.valuation):
         raise bad_input(JobCode.BOOK_ALREADY_READ())
     book = source if isinstance(source, Book) else _book(source, settings, name.measure or "paid", thorough=False)
     log = FindingLog()
-    for segment, experience in book.segments.items():
-        check_plan(settings.defaults, experience, lambda path: ".".join(map(str, path)), log, segment)
+    plans = {part: settings.plan_of(part, book.structure) for part in book.segments}
+    check_named_parts(settings.defaults, book.structure, log)
+    for part, experience in book.segments.items():
+        check_plan(plans[part], experience, lambda path: ".".join(map(str, path)), log, part)
     log.stop_on_errors()
     book = replace(book, findings=(*book.findings, *dict.fromkeys(log.findings)))
-    return fit_book(book, name, settings.defaults, settings.simulation)
+    return fit_book(book, name, plans, settings.simulation)

@@ -21,7 +21,8 @@ def read(source: Losses = None, *, valuation: date | str | None = None, **data: 
         **data: Any key of a study file's `data`, such as `incremental` or `columns`.
 
     Returns:
-        The triangles by segment, with the findings of the data review.
+        The triangles by segment, with the findings of the data review. Where the data have several components or
+        bases, `experience(segment, component, basis)` gives those of one part.
 
     Raises:
         InputError: The data or the settings are bad. Its `findings` list every problem.
@@ -42,19 +43,22 @@ def fit(
     seed: int = 0,
     **data: Any,
 ) -> Fit:
-    """Fit one method to every segment.
+    """Fit one method to every segment, or to each of its components and bases.
 
     Args:
         source: As for `read`, or a `Book` that `read` returned.
         method: A name that `reserve methods` lists, with a measure if it takes one, such as `mack:reported`.
         valuation: As for `read`.
         assumptions: Any keys of a study file's `defaults`, such as `{"development": {"paid": {"tail": 1.05}}}`.
+            As there, an amount such as `a_priori` is for the loss on the first basis, and `components` and `bases`
+            hold those of the other parts.
         draws: The number of draws, for a method that simulates.
         seed: The seed of the draws.
         **data: As for `read`.
 
     Returns:
         The estimates by segment. A segment that the method cannot fit is in `refusals`, with the reason.
+        `totals(basis)` and `table(basis)` add a segment's parts with their signs, by default to net.
 
     Raises:
         InputError: As for `read`.
@@ -73,6 +77,10 @@ def study(path: str | Path) -> StudyResult:
 
     Args:
         path: The study file, or its folder.
+
+    Returns:
+        The selections. `summary(basis)` and `table(basis)` are by default net, where there is a net, and
+        `positions()` has the rows of `positions.csv`.
 
     Raises:
         InputError: The study file or its data are bad.

@@ -118,6 +118,9 @@ def expand(plan: Any) -> Any:
         full["a_priori"] = {"loss_ratio": plan["a_priori"]}
     if isinstance(plan.get("selected_ratio"), int | float | str):
         full["selected_ratio"] = {"ratio": plan["selected_ratio"]}
+    for key in ("ratio_factors", "ratio_differences"):
+        if isinstance(block := plan.get(key), dict) and isinstance(picks := block.get("picks"), dict):
+            full[key] = block | {"picks": {str(age).partition("-")[0]: pick for age, pick in picks.items()}}
     if isinstance(plan.get("allocation"), str):
         full["allocation"] = {"weights": {plan["allocation"]: 1}}
     for key in (key for key in _PARTS if isinstance(plan.get(key), dict)):
@@ -151,10 +154,15 @@ def _with_parts(plan: Any) -> Any:
     return plan | {key: each for key, each in (("bases", bases), ("components", components)) if each}
 
 
+def in_full(plan: dict[str, Any], defaults: Any = None) -> Any:
+    """One plan, over any `defaults`, with its short forms expanded and its settings merged into its parts."""
+    return _with_parts(merge(expand(defaults), expand(plan)))
+
+
 def settings_of(values: dict[str, Any], part: Part) -> dict[str, Any]:
     """The settings in force for one part of a valid study file, written out in full."""
     own = (values.get("segments") or {}).get(part.segment)
-    plan = _with_parts(merge(expand(values.get("defaults")), expand(own)))
+    plan = in_full(own or {}, values.get("defaults"))
     component = (plan.get("components") or {}).get(part.component, plan)
     found: dict[str, Any] = (component.get("bases") or {}).get(part.basis or "net", component)
     return found

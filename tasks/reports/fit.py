@@ -1,11 +1,15 @@
 """The tables that `reserve fit` prints."""
 
+from collections.abc import Iterator
+
 import numpy as np
+import pandas as pd
 
 from reserving_core.registry.table import method_title
 from schemas.findings import DEFAULT_SEGMENT
 from tasks.document.formats import decimals_for, long_date
 from tasks.document.model import Column, Exhibit
+from tasks.study.bases import components_in_words
 from tasks.study.quick_fit import Fit
 
 MOST_IN_FULL = 3
@@ -19,22 +23,38 @@ _TITLES = {
 
 
 def fit_exhibits(fit: Fit) -> list[tuple[Exhibit, int]]:
-    """Each with its decimals: by origin for a few segments, and by segment for more."""
+    """Each with its decimals: by origin for a few parts, and by part for more. Then their sums on each basis."""
+    structure, totals = fit.book.structure, fit.part_totals()
     title, when = method_title(fit.method), f"As at {long_date(fit.book.calendar.valuation)}"
-    totals = fit.totals()
-    titles = {key: name for key, name in _TITLES.items() if key in totals}
-    decimals = decimals_for(float(totals["reserve"].abs().sum()))
+    if structure.is_simple and structure.names_basis:
+        when = f"{structure.headline.capitalize()} · {when}"
     if len(totals) > MOST_IN_FULL:
-        columns = [Column(key, name, totals[key].to_numpy()) for key, name in titles.items()]
-        status = Column("status", "No estimate, because", [fit.refusals.get(name, "") for name in totals.index], "text")
-        return [(Exhibit(title, "Segment", totals.index.tolist(), [*columns, status], when).known(), decimals)]
-    exhibits = []
-    for segment, rows in fit.table().groupby("segment", sort=False):
+        exhibits = [_by_segment(totals, title, when, head="Segment" if structure.is_simple else "Part")]
+    else:
+        exhibits = list(_by_origin(fit, totals, title, when))
+    for basis in () if structure.is_simple or fit.is_of_counts else structure.bases:
+        about = [components_in_words(structure), *([basis.capitalize()] if structure.names_basis else []), when]
+        sums = fit.totals(basis)[["latest", "ultimate", "reserve", "status"]]
+        whole = len(sums) > 1 and (sums["status"] == "ok").all()
+        exhibits.append(_by_segment(sums, title, " · ".join(about), total="Total" if whole else ""))
+    decimals = decimals_for(float(totals["reserve"].abs().sum()))
+    return [(each.known(), decimals) for each in exhibits]
+
+
+def _by_segment(totals: pd.DataFrame, title: str, subtitle: str, *, head: str = "Segment", total: str = "") -> Exhibit:
+    columns = [Column(key, name, totals[key].to_numpy()) for key, name in _TITLES.items() if key in totals]
+    status = Column(
+        "status", "No estimate, because", ["" if each == "ok" else each for each in totals["status"]], "text"
+    )
+    return Exhibit(title, head, totals.index.tolist(), [*columns, status], subtitle, total)
+
+
+def _by_origin(fit: Fit, totals: pd.DataFrame, title: str, when: str) -> Iterator[Exhibit]:
+    for part, rows in fit.part_table().groupby("segment", sort=False):
         columns = [
-            Column(key, name, rows[key].to_numpy(np.float64), total=totals[key][segment])
-            for key, name in titles.items()
+            Column(key, name, rows[key].to_numpy(np.float64), total=totals[key][part])
+            for key, name in _TITLES.items()
+            if key in totals
         ]
-        subtitle = when if segment == DEFAULT_SEGMENT else f"{segment} · {when}"
-        table = Exhibit(title, fit.book.calendar.origin_title, rows["origin"].tolist(), columns, subtitle, "Total")
-        exhibits.append((table.known(), decimals))
-    return exhibits
+        subtitle = when if part == DEFAULT_SEGMENT else f"{part} · {when}"
+        yield Exhibit(title, fit.book.calendar.origin_title, rows["origin"].tolist(), columns, subtitle, "Total")

@@ -18,7 +18,7 @@ class StudyCode(Code):
         "{basis} is not estimated here, so it takes no selections. The study estimates {known:all}. To estimate other "
         "bases, set data.bases."
     )
-    BASIS_NOT_IN_RUN = "this run has no {basis} amounts. It has {bases}."
+    BASIS_NOT_IN_RUN = "there are no {basis} amounts here, only {bases}."
     NO_ULTIMATES_TO_COMPARE = "a {kind} run selects no ultimates, so there is nothing to compare."
     INDUSTRY_HAS_NO_COUNTS = "the CAS database has no claim counts. Give the benchmark's factors."
     INDUSTRY_BY_ACCIDENT_YEAR = (

@@ -1,7 +1,8 @@
 """One method on every segment of a book, with no study file."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,50 +14,82 @@ from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.fitting import estimate_each
 from reserving_core.registry.table import MethodName, method_title
 from reserving_core.stochastic.simulation import Simulation
+from reserving_core.structure import Basis
 from reserving_core.tabular import Tabular
+from reserving_core.triangle import COUNT_MEASURES
 from schemas.findings import DEFAULT_SEGMENT, Finding, finding_records
 from tasks.ingest.book import Book, warnings_of
 from tasks.ingest.codes import DataCode
+from tasks.study.bases import basis_remarks, checked_basis
 from tasks.study.codes import StudyCode
 from tasks.study.estimate_records import estimate_record, estimate_table
 from tasks.study.industry import with_industry
 
 _ONE_YEAR = "one_year_standard_error"
+_ADDITIVE = ("latest", "ultimate", "reserve")
+Record = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Tabular):
-    """By segment: the `estimates`, and for the segments with none, the `refusals`."""
+    """By part, which in a simple book is a segment: the `estimates`, and for those with none, the `refusals`."""
 
     method: str
     book: Book
     estimates: Mapping[str, Estimate]
     refusals: Mapping[str, Refusal]
 
-    def record(self) -> dict[str, Any]:
-        """What `reserve fit --json` prints."""
+    @cached_property
+    def _parts_fitted(self) -> dict[str, Record]:
         fits: dict[str, Estimate | Refusal] = {**self.estimates, **self.refusals}
-        return {
-            "valuation": self.book.calendar.valuation,
-            "segments": [estimate_record(name, self.method, fits[name]) for name in self.book.segments],
-            "findings": finding_records(self.book.findings),
-        }
+        return {name: estimate_record(name, self.method, fits[name]) for name in self.book.segments}
 
-    def table(self) -> pd.DataFrame:
-        """A row for each segment and origin."""
-        table = estimate_table(self.record()["segments"]).drop(columns="method")
-        return table if table[_ONE_YEAR].notna().any() else table.drop(columns=_ONE_YEAR)
+    @property
+    def is_of_counts(self) -> bool:
+        return MethodName.parse(self.method).measure in COUNT_MEASURES
 
-    def totals(self) -> pd.DataFrame:
-        """A row for each segment. `status` is `ok`, or the reason that it has no estimate."""
-        rows = {
-            each["segment"]: (each["total"] or {}) | {"status": each["status"]} for each in self.record()["segments"]
+    def _segments(self, basis: Basis | None) -> list[Record]:
+        structure = self.book.structure
+        basis = checked_basis(structure, basis)
+        if structure.is_simple:
+            return list(self._parts_fitted.values())
+        # One claim has loss and expense, gross and net, so counts are the lead part's alone.
+        signs = {
+            segment: {next(iter(parts)): 1} if self.is_of_counts else structure.signs(segment, basis)
+            for segment, parts in structure.segments.items()
         }
-        amounts = ["latest", "ultimate", "reserve", "standard_error"]
-        if any(_ONE_YEAR in row for row in rows.values()):
-            amounts.append(_ONE_YEAR)
-        frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="segment"), [*amounts, "status"])
-        return frame.astype(dict.fromkeys(amounts, np.float64))
+        return [_added(segment, each, self._parts_fitted) for segment, each in signs.items()]
+
+    def record(self) -> Record:
+        """What `reserve fit --json` prints."""
+        structure = self.book.structure
+        record: Record = {"valuation": self.book.calendar.valuation, "segments": list(self._parts_fitted.values())}
+        if not structure.is_simple:
+            record["segments"] = [
+                each | asdict(structure.parts[name]) | {"part": name} for name, each in self._parts_fitted.items()
+            ]
+            record["bases"] = {basis: self._basis_record(basis) for basis in structure.bases}
+        return record | {"findings": finding_records(self.book.findings)}
+
+    def _basis_record(self, basis: Basis) -> Record:
+        totals = self.totals(basis)[list(_ADDITIVE)]
+        return {**totals.sum(skipna=False), "segments": totals.to_dict("index")}
+
+    def table(self, basis: Basis | None = None) -> pd.DataFrame:
+        """A row for each segment and origin, by default on the headline basis."""
+        return _by_origin(self._segments(basis))
+
+    def totals(self, basis: Basis | None = None) -> pd.DataFrame:
+        """A row for each segment, by default on the headline basis. `status` is `ok`, or why it has no estimate."""
+        return _totals(self._segments(basis))
+
+    def part_table(self) -> pd.DataFrame:
+        """A row for each part and origin, with the part's name as its `segment`. Parts add only with their signs."""
+        return _by_origin(list(self._parts_fitted.values()))
+
+    def part_totals(self) -> pd.DataFrame:
+        """As `totals`, with a row for each part."""
+        return _totals(list(self._parts_fitted.values()))
 
     @property
     def warnings(self) -> list[Finding]:
@@ -77,17 +110,60 @@ class Fit(Tabular):
         return next(iter(self.estimates.values()))._shown() if alone else self.totals()
 
     def _remarks(self) -> list[str]:
-        return [f"{method_title(self.method)}, at {self.book.calendar.valuation}.", *warnings_of(self.warnings)]
+        about = [] if self.is_of_counts else basis_remarks(self.book.structure)
+        return [f"{method_title(self.method)}, at {self.book.calendar.valuation}.", *about, *warnings_of(self.warnings)]
 
 
-def fit_book(book: Book, method: MethodName, assumptions: Assumptions, simulation: Simulation) -> Fit:
+def _added(segment: str, signs: Mapping[str, int], parts: Mapping[str, Record]) -> Record:
+    """A segment from its parts. A sum has no standard error, since the fit says nothing of how they move together."""
+    terms = [(sign, parts[name]) for name, sign in signs.items()]
+    named = {"segment": segment, "method": terms[0][1]["method"]}
+    for _, each in terms:
+        if isinstance(cause := each["status"], Refusal):
+            return named | {"status": cause.framed(f"{each['segment']}: "), "origins": [], "total": None}
+    if len(terms) == 1 and terms[0][0] == 1:
+        return terms[0][1] | named
+
+    def added(rows: Sequence[Record]) -> Record:
+        return {key: sum(sign * row[key] for sign, row in zip(signs.values(), rows, strict=True)) for key in _ADDITIVE}
+
+    by_origin = zip(*(each["origins"] for _, each in terms), strict=True)
+    origins = [{"origin": rows[0]["origin"], **added(rows)} for rows in by_origin]
+    return named | {"status": "ok", "origins": origins, "total": added([each["total"] for _, each in terms])}
+
+
+def _by_origin(records: list[Record]) -> pd.DataFrame:
+    table = estimate_table(records).drop(columns="method")
+    return table if table[_ONE_YEAR].notna().any() else table.drop(columns=_ONE_YEAR)
+
+
+def _totals(records: list[Record]) -> pd.DataFrame:
+    rows = {each["segment"]: (each["total"] or {}) | {"status": each["status"]} for each in records}
+    amounts = [*_ADDITIVE, "standard_error"]
+    if any(_ONE_YEAR in row for row in rows.values()):
+        amounts.append(_ONE_YEAR)
+    frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="segment"), [*amounts, "status"])
+    return frame.astype(dict.fromkeys(amounts, np.float64))
+
+
+def _alike(book: Book, plans: Mapping[str, Assumptions]) -> Iterator[tuple[Book, Assumptions]]:
+    """The parts that share their assumptions, and so can be fitted in batches."""
+    waiting = dict(book.segments)
+    while waiting:
+        plan = plans[next(iter(waiting))]
+        same = [name for name in waiting if plans[name] is plan or plans[name] == plan]
+        yield replace(book, segments={name: waiting.pop(name) for name in same}), plan
+
+
+def fit_book(book: Book, method: MethodName, plans: Mapping[str, Assumptions], simulation: Simulation) -> Fit:
+    """`plans` has each part's assumptions."""
     as_reported = any(each.code is DataCode.INCURRED_READ_AS_REPORTED for each in book.findings)
     if method.measure == "incurred" and "incurred" not in book.measures and as_reported:
         method = MethodName(method.name, "reported")  # The reading says so, and the result is labelled so.
     method = method.on(book.measures)
     fits: dict[str, Estimate | Refusal] = {}
-    for batch in book.batches():
-        fitted = estimate_each(method, batch, with_industry(assumptions, batch.calendar), simulation)
+    for batch, plan in ((batch, plan) for parts, plan in _alike(book, plans) for batch in parts.batches()):
+        fitted = estimate_each(method, batch, with_industry(plan, batch.calendar), simulation)
         fits |= {name: fitted.of(member) for member, name in enumerate(batch.names)}
     estimates = {name: fit for name in book.segments if isinstance(fit := fits[name], Estimate)}
     refusals = {name: fit for name in book.segments if isinstance(fit := fits[name], Refusal)}

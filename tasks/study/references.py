@@ -76,6 +76,16 @@ def check_parts(file: StudyFile, structure: Structure, log: FindingLog, under: K
                 log.error(StudyCode.BASIS_NOT_ESTIMATED(basis=inner[-1], known=known), file.where(place))
 
 
+def check_named_parts(plan: Plan, structure: Structure, log: FindingLog) -> None:
+    """As `check_parts`, for assumptions that come from no file."""
+    components, bases = list(structure.components), list(structure.estimated_bases)
+    for name in (name for name in plan.components if name not in components):
+        log.error(StudyCode.COMPONENT_NOT_ANALYSED(component=name, known=components), f"components.{name}")
+    for basis in dict.fromkeys(basis for each in (plan, *plan.components.values()) for basis in each.bases):
+        if basis not in bases:
+            log.error(StudyCode.BASIS_NOT_ESTIMATED(basis=basis, known=bases), f"bases.{basis}")
+
+
 def check_plan(
     plan: Plan, experience: Experience, where: Callable[[KeyPath], str], log: FindingLog, segment: str
 ) -> None:

@@ -26,6 +26,7 @@ from schemas.findings import Finding
 from schemas.study import Plan, Study
 from tasks.document.formats import decimals_for, reserve_title
 from tasks.ingest.book import Book, warnings_of
+from tasks.study.bases import basis_remarks, checked_basis
 from tasks.study.planned_methods import indications, range_method, shown_methods
 
 AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
@@ -269,9 +270,13 @@ class StudyResult(Tabular):
         parts = [{"segment": s.name, "origin": s.experience.calendar.origins, **s.amounts} for s in self.segments]
         return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
 
-    def table(self) -> pd.DataFrame:
-        """The selection: a row for each segment and origin, on the headline basis."""
-        rows = [{"segment": s.name, "origin": s.calendar.origins, **s.amounts} for s in self.headline.segments]
+    def on(self, basis: Basis | None = None) -> BasisResult:
+        """By default, the headline basis. Raises `InputError` for one that the data do not give."""
+        return self.bases[checked_basis(self.book.structure, basis)]
+
+    def table(self, basis: Basis | None = None) -> pd.DataFrame:
+        """The selection: a row for each segment and origin, by default on the headline basis."""
+        rows = [{"segment": s.name, "origin": s.calendar.origins, **s.amounts} for s in self.on(basis).segments]
         return pd.concat(map(pd.DataFrame, rows), ignore_index=True)
 
     def positions(self) -> pd.DataFrame:
@@ -279,13 +284,14 @@ class StudyResult(Tabular):
         assert self.allocation is not None, "the allocate step has not run"
         return self.allocation.drop(columns=["premium", "fallback"])
 
-    def summary(self) -> pd.DataFrame:
-        """The selection: a row for each segment, and the total, on the headline basis."""
-        rows = {segment.name: segment.totals for segment in self.headline.segments}
-        frame = pd.DataFrame([*rows.values(), self.totals], index=pd.Index([*rows, "Total"], name="segment"))
+    def summary(self, basis: Basis | None = None) -> pd.DataFrame:
+        """The selection: a row for each segment, and the total, by default on the headline basis."""
+        whole = self.on(basis)
+        rows = {segment.name: segment.totals for segment in whole.segments}
+        frame = pd.DataFrame([*rows.values(), whole.totals], index=pd.Index([*rows, "Total"], name="segment"))
         return frame.dropna(axis="columns", how="all")
 
     _shown = summary
 
     def _remarks(self) -> list[str]:
-        return warnings_of(self.key_findings)
+        return [*basis_remarks(self.book.structure), *warnings_of(self.key_findings)]

@@ -1,0 +1,27 @@
+"""Which basis of reinsurance a caller asked for, and what to say of the one that is shown."""
+
+from reserving_core.messages import format_list
+from reserving_core.structure import Basis, Structure
+from schemas.findings import bad_input
+from tasks.study.codes import StudyCode
+
+
+def checked_basis(structure: Structure, basis: Basis | None, where: str = "basis") -> Basis:
+    """By default, the headline basis. Raises `InputError` for one that the data do not give."""
+    if basis and basis not in structure.bases:
+        raise bad_input(StudyCode.BASIS_NOT_IN_RUN(basis=basis, bases=structure.bases), where)
+    return basis or structure.headline
+
+
+def components_in_words(structure: Structure) -> str:
+    """Such as `Loss and DCC, less Salvage and subrogation`."""
+    costs, recoveries = (
+        [each.title for each in structure.components.values() if each.recovery == kind] for kind in (False, True)
+    )
+    return ", less ".join(format_list(titles, len(titles)) for titles in (costs, recoveries) if titles)
+
+
+def basis_remarks(structure: Structure) -> list[str]:
+    """What a table on the headline basis is of. A simple book that names no basis has nothing to say."""
+    basis = [f"The amounts are {structure.headline}."] if structure.names_basis else []
+    return basis if structure.is_simple else [f"{components_in_words(structure)}.", *basis]
