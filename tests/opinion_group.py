@@ -30,6 +30,7 @@ hindsight_years: 0
 data:
   file: loss.csv
   basis: gross
+  bases: [gross, ceded]
   also:
     - {file: ceded.csv, basis: ceded}
     - {file: dcc.csv, component: dcc, basis: gross}
@@ -56,9 +57,9 @@ METHODS = {"defaults": {"basis": "methods", "reason": "The two chain ladders."}}
 SETTINGS = {
     "ceded": None,
     "range": METHODS,
-    "carried": {"all": 850},
+    "carried": {"All": 850},
     "schedule_p": {"data": {"file": "filed_net.csv"}},
-    "gross": {"range": METHODS, "carried": {"all": 1040}, "schedule_p": {"data": {"file": "filed_gross.csv"}}},
+    "gross": {"range": METHODS, "carried": {"All": 1040}, "schedule_p": {"data": {"file": "filed_gross.csv"}}},
     "prior_years": {"net": {"carried": 0, "estimate": 0}, "gross": {"carried": 0, "estimate": 0}},
     "salvage": {"net": {"carried": 50}},
     "discount": {"net": 0, "gross": 0},

@@ -25,13 +25,13 @@ def _salvage_faults(settings: Opinion, locked: LockedStudy) -> Iterator[Fault]:
         if salvage.data is None:
             yield ("opinion", "salvage"), OpinionCode.SALVAGE_NEEDS_DATA(side=locked.side)
         return
-    entered = getattr(salvage, locked.side)
+    entered, estimate = getattr(salvage, locked.side), -locked.salvage.total("unpaid")
+    both = locked.salvage.terms and entered and entered.estimate is not None
     if salvage.data == "gross":
         yield ("opinion", "salvage", "data"), OpinionCode.SALVAGE_TWICE()
-    elif locked.salvage.terms and entered and entered.estimate is not None:
-        if abs(entered.estimate - (estimate := -locked.salvage.total("unpaid"))) > settings.tolerance:
-            problem = OpinionCode.SALVAGE_DIFFERS(side=locked.side, entered=entered.estimate, estimate=estimate)
-            yield ("opinion", "salvage", locked.side, "estimate"), problem
+    elif both and abs(entered.estimate - estimate) > settings.tolerance:
+        problem = OpinionCode.SALVAGE_DIFFERS(side=locked.side, entered=entered.estimate, estimate=estimate)
+        yield ("opinion", "salvage", locked.side, "estimate"), problem
 
 
 def overlap_faults(settings: Opinion, locked: LockedStudy) -> Iterator[Fault]:

@@ -119,8 +119,8 @@ def test_a_ratio_follows_its_base_through_the_range(path):
 
 
 def test_a_net_ratio_follows_a_gross_that_is_not_on_its_side(tmp_path):
-    study = ON_RATIOS.replace("basis: ceded", "basis: net").replace("ceded: {m", "net: {m").replace("0.2}", "0.8}")
-    path = locked_book(tmp_path, study, ceded=("200,400,1600", "800,800,1600", "320,480,2000"))
+    study = ON_RATIOS.replace("[gross, ceded]", "[gross, net]").replace("ceded: {m", "net: {m").replace("0.2}", "0.8}")
+    path = locked_book(tmp_path, study)
     result = group(path, gross__range=opinion_case.RANGE)
     assert ends(result, "gross") == approx([0.9 * 1046, 1046, 1.25 * 1046])
     # DCC and salvage are not ceded, and stay ratios to the gross loss.
@@ -192,7 +192,7 @@ def test_run_off_and_carried_reserves_add_the_parts_with_their_signs(tmp_path):
     record_study(path)
     result = group(path, carried=None, gross__carried=None, salvage=None)
     assert [result.positions[side].of("segment")[0].carried for side in ("net", "gross")] == approx([912, 1112])
-    then = opinion_record(result)["run_off"]["all"][2023]
+    then = opinion_record(result)["run_off"]["All"][2023]
     assert then | {"two_year": 0} == approx(
         {"carried": 575, "paid_since": 635, "carried_now": 42, "estimate_now": 0, "one_year": 102, "two_year": 0}
     )
@@ -217,7 +217,7 @@ def test_what_a_study_cannot_give_stays_open(path):
         ({"salvage__net__estimate": 60}, OpinionCode.SALVAGE_DIFFERS),
         ({"other": [{"title": "Unpaid ALAE", "net": {"carried": 5}}]}, OpinionCode.OTHER_IN_STUDY),
         ({"other": [{"title": "Less salvage and subrogation", "net": {"carried": -5}}]}, OpinionCode.OTHER_IN_STUDY),
-        ({"defence_segments": ["all"]}, OpinionCode.DEFENCE_HAS_COMPONENTS),
+        ({"defence_segments": ["All"]}, OpinionCode.DEFENCE_HAS_COMPONENTS),
         ({"gross": None, "ceded": {"carried": 190}}, OpinionCode.GROSS_TWICE),
         ({"gross__study": "../gross"}, OpinionCode.GROSS_TWICE),
     ],
@@ -250,7 +250,7 @@ def test_reinsurance_gross_is_not_taken_for_net(tmp_path):
 
 
 def test_two_studies_of_unlike_components_are_questioned(tmp_path, path):
-    locked_book(path.parents[1] / "parts", STUDY.replace("    - {file: ceded.csv, basis: ceded}\n", ""))
+    locked_book(path.parents[1] / "parts", "\n".join(line for line in STUDY.splitlines() if "ceded" not in line))
     result = assessed(beside(path, "simple"), **with_gross_study(gross__study="../parts", gross__schedule_p=None))
     assert result.positions["gross"].of("segment")[0].estimate == approx(1061)
     assert OpinionCode.COMPONENTS_DIFFER in codes(key_findings(result))
