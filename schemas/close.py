@@ -124,11 +124,23 @@ class CloseLevel(NamedTuple):
     leads: bool
 
 
-class Accounts(Model):
+class AccountNames(Model):
     expense: str = "Losses incurred"
     reserve: str = "IBNR reserve"
     ceded: str = "Ceded losses incurred"
     recoverable: str = "Reinsurance recoverable on IBNR"
+
+
+class Accounts(AccountNames):
+    """Each of `components` has the accounts in which that component differs."""
+
+    components: dict[str, AccountNames] = Field(default_factory=dict)
+
+    def for_rise(self, component: str, basis: Basis) -> tuple[str, str]:
+        """The accounts that a rise in IBNR debits and credits."""
+        own = self.components.get(component, AccountNames())
+        names = self.model_copy(update=own.model_dump(exclude_unset=True))
+        return (names.recoverable, names.ceded) if basis == "ceded" else (names.expense, names.reserve)
 
 
 class Close(Model):

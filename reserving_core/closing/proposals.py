@@ -36,6 +36,10 @@ class Thresholds:
         )
 
 
+def least_worth_raising(unpaid: Array) -> float:
+    return 0.005 * float(np.abs(unpaid).sum())
+
+
 @dataclass(frozen=True)
 class Proposal:
     """For an adjustment, `amount` is the change to booked IBNR. For a flag, it is the size of what was seen."""
@@ -75,7 +79,7 @@ class ProposalInputs:
         return rebooked_ibnr(self.opening.ibnr, self.expected_ratio, change.premium, change.reported - self.exceptional)
 
     def least(self, thresholds: Thresholds) -> float:
-        return 0.005 * float(np.abs(self.booked.unpaid).sum()) if thresholds.amount is None else thresholds.amount
+        return least_worth_raising(self.booked.unpaid) if thresholds.amount is None else thresholds.amount
 
     def propose(
         self, kind: Adjustment | Flag, where: Mask, amounts: Array, reason: Code | Sequence[Code], *, books: bool = True

@@ -66,6 +66,9 @@ def _check_settings(file: StudyFile, structure: Structure, log: FindingLog) -> N
     for name in (name for name in settings.segments if name not in structure.segments):
         hint = CloseCode.SEGMENTS_AT_CLOSE(segments=list(structure.segments))
         log.error(StudyCode.UNKNOWN_SEGMENT(segment=name, hint=hint), file.where(("close", "segments", name)))
+    for name in (name for name in settings.accounts.components if name not in structure.components):
+        message = StudyCode.COMPONENT_NOT_ANALYSED(component=name, known=list(structure.components))
+        log.error(message, file.where(("close", "accounts", "components", name)))
     check_groups(file, structure, log)
     check_parts(file, structure, log, under=("close",))
     for name, part in (each for each in structure.parts.items() if structure.components[each[1].component].recovery):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.closing.codes import ProposalCode
-from reserving_core.closing.proposals import Proposal, adjustments, cherry_picking, flags
+from reserving_core.closing.proposals import Proposal, adjustments, cherry_picking, flags, least_worth_raising
 from reserving_core.refusal import NotApplicable
 from reserving_core.structure import Basis, Structure
 from schemas.close import Acceptance, Close
@@ -25,7 +25,10 @@ def decide(parts: Sequence[SegmentClose], file: StudyFile, structure: Structure,
     settings, decided = file.study.close or Close(), []
     due: dict[KeyPath, Acceptance] = {}
     matched: set[KeyPath] = set()
+    least = _least(parts, structure)
     for part in parts:
+        if part.plan.thresholds.amount is None:
+            part = replace(part, plan=replace(part.plan, thresholds=replace(part.plan.thresholds, amount=least)))
         listed = list(_due(part, settings.acceptances(part.name, structure), log))
         try:
             decided.append(_decide(part, listed, matched, file, log))
@@ -36,6 +39,12 @@ def decide(parts: Sequence[SegmentClose], file: StudyFile, structure: Structure,
     for path in (path for path in due if path not in matched):
         log.error(CloseCode.NOT_PROPOSED(proposal=due[path].proposal), file.where(path))
     return decided
+
+
+def _least(parts: Sequence[SegmentClose], structure: Structure) -> float:
+    """What is worth raising is judged on the whole segment, or a small part would fill the list with trifles."""
+    signs = structure.signs(parts[0].part.segment, structure.headline)
+    return least_worth_raising(np.sum([signs.get(each.name, 0) * each.period.booked.unpaid for each in parts], axis=0))
 
 
 def _due(part: SegmentClose, listed: Sequence[Listed], log: FindingLog) -> Iterator[Listed]:

@@ -33,7 +33,7 @@ def journal_table(result: CloseResult) -> pd.DataFrame:
     """A debit and a credit for each origin whose IBNR is to change. A simple book has no component or basis."""
     accounts, structure, rows = result.settings.accounts, result.structure, []
     for segment, component, basis, amounts in _changes(result):
-        rise = (accounts.recoverable, accounts.ceded) if basis == "ceded" else (accounts.expense, accounts.reserve)
+        rise = accounts.for_rise(component, basis)
         keys = (str(result.valuation), segment, component, basis if structure.names_basis else "")
         origins = result.parts[next(iter(structure.segments[segment]))].calendar.origins
         for origin, amount in zip(origins, amounts.tolist(), strict=True):

@@ -1,9 +1,10 @@
 """Key findings about how the parts of a book fit together: its bases of reinsurance, and its premium."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from reserving_core.arrays import Array
 from reserving_core.messages import Message
 from tasks.document.formats import Amount
 from tasks.study.codes import StudyCode
@@ -13,26 +14,27 @@ NOTICEABLE = 1e-3
 """A share of a segment's gross reserve."""
 
 
+def crossings(
+    origins: Sequence[str], gross: Array, ceded: Array, ceded_ibnr: Array, decimals: int
+) -> Iterator[Message]:
+    """Bases that are estimated apart can cross, which no treaty would allow. `gross` and `ceded` are reserves."""
+    least = max(NOTICEABLE * np.abs(gross).sum(), 0.5 * 10.0**-decimals)
+    above = ceded < -least
+    checks = (
+        (StudyCode.NET_ABOVE_GROSS, above, ceded),
+        (StudyCode.NEGATIVE_CEDED_IBNR, (ceded_ibnr < -least) & ~above, ceded_ibnr),
+        (StudyCode.CEDED_ABOVE_GROSS, (ceded > least) & (gross - ceded < -least), ceded - gross),
+    )
+    for code, where, amounts in (each for each in checks if each[1].any()):
+        yield code(origins=np.array(origins)[where].tolist(), amount=Amount(abs(amounts[where].sum()), decimals))
+
+
 def reinsurance_findings(result: StudyResult) -> Iterator[tuple[SegmentTotal, Message]]:
-    """Bases that are estimated apart can cross, which no treaty would allow."""
     if "ceded" not in result.bases:
         return
     for gross, ceded in zip(result.bases["gross"].segments, result.bases["ceded"].segments, strict=True):
-        least = max(NOTICEABLE * np.abs(result.reserve(gross)).sum(), 0.5 * 10.0**-result.decimals)
-        reserve, ibnr = result.reserve(ceded), ceded.amounts["ibnr"]
-        above = reserve < -least
-        checks = (
-            (StudyCode.NET_ABOVE_GROSS, above, reserve),
-            (StudyCode.NEGATIVE_CEDED_IBNR, (ibnr < -least) & ~above, ibnr),
-            (
-                StudyCode.CEDED_ABOVE_GROSS,
-                (reserve > least) & (result.reserve(gross) - reserve < -least),
-                reserve - result.reserve(gross),
-            ),
-        )
-        for code, where, amounts in (each for each in checks if each[1].any()):
-            origins = np.array(gross.calendar.origins)[where].tolist()
-            yield gross, code(origins=origins, amount=Amount(abs(amounts[where].sum()), result.decimals))
+        amounts = result.reserve(gross), result.reserve(ceded), ceded.amounts["ibnr"]
+        yield from ((gross, each) for each in crossings(gross.calendar.origins, *amounts, result.decimals))
 
 
 def shared_premium_findings(result: StudyResult) -> Iterator[Message]:

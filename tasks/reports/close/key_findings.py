@@ -1,6 +1,6 @@
 """What a reader of the close should look at first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -16,20 +16,34 @@ from tasks.close.closing import basis_suffix
 from tasks.close.codes import CloseCode
 from tasks.close.result import CloseResult, CloseTotal, SegmentClose
 from tasks.document.formats import Amount
+from tasks.study.book_findings import crossings
 
 ADVERSE = 0.02
 """Emergence above expected by this share of opening unpaid is pointed out."""
 MOST_PROPOSALS = 6
+MOST_OF_A_KIND = 3
 
 
 def close_key_findings(result: CloseResult) -> list[Finding]:
     """The data first, and then the largest proposals that are still open."""
-    checks = (_material, _new_origins, _unposted, _adverse, _absorbed, _outside_range, _restated, _proposals)
+    checks = (_material, _new_origins, _unposted, _adverse, _absorbed, _crossed, _outside_range, _restated, _proposals)
     return [finding for check in checks for finding in check(result)]
 
 
-def _in(segments: Iterable[SegmentClose], message: Message) -> Finding:
-    return Finding("warning", message, segment=format_list([each.title for each in segments]))
+def _titles(result: CloseResult, names: Sequence[str]) -> list[str]:
+    """Of parts, by name. A segment's own title stands for all of its parts."""
+    whole = {name: each for each, own in result.structure.segments.items() if set(own) <= set(names) for name in own}
+    whole |= {name: name for name in names if name in result.structure.segments}
+    inputs = result.inputs
+    titles = {
+        whole.get(name, name): inputs.segment_title(whole[name]) if name in whole else inputs.titles.get(name, name)
+        for name in names
+    }
+    return list(titles.values())
+
+
+def _in(result: CloseResult, parts: Iterable[SegmentClose], message: Message) -> Finding:
+    return Finding("warning", message, segment=format_list(_titles(result, [each.name for each in parts])))
 
 
 def _on(result: CloseResult, basis: Basis, totals: Iterable[CloseTotal], message: Message) -> Finding:
@@ -40,9 +54,11 @@ def _on(result: CloseResult, basis: Basis, totals: Iterable[CloseTotal], message
 def _material(result: CloseResult) -> Iterator[Finding]:
     alike: dict[Finding, list[str]] = {}
     for each in (finding for finding in result.findings if finding.material):
-        alike.setdefault(replace(each, segment=""), []).append(result.inputs.titles.get(each.segment, each.segment))
-    for each, titles in alike.items():
-        yield replace(each, segment="All segments" if len(titles) == len(result.segments) > 1 else format_list(titles))
+        alike.setdefault(replace(each, segment=""), []).append(each.segment)
+    for each, names in alike.items():
+        titles = _titles(result, names)
+        every = len(titles) > 1 and set(titles) == {total.title for total in result.headline}
+        yield replace(each, segment="All segments" if every else format_list(titles))
 
 
 def _new_origins(result: CloseResult) -> Iterator[Finding]:
@@ -58,11 +74,11 @@ def _new_origins(result: CloseResult) -> Iterator[Finding]:
         elif unset.any():
             unrated.append(each)
     if absent:
-        yield _in(absent, CloseCode.NO_CURRENT_ORIGIN())
+        yield _in(result, absent, CloseCode.NO_CURRENT_ORIGIN())
     if borrowed:
-        yield _in(borrowed, CloseCode.NEW_ORIGIN_BORROWS_RATIO())
+        yield _in(result, borrowed, CloseCode.NEW_ORIGIN_BORROWS_RATIO())
     if unrated:
-        yield _in(unrated, CloseCode.NO_RATIO_TO_REBOOK())
+        yield _in(result, unrated, CloseCode.NO_RATIO_TO_REBOOK())
 
 
 def _unposted(result: CloseResult) -> Iterator[Finding]:
@@ -87,7 +103,7 @@ def _adverse(result: CloseResult) -> Iterator[Finding]:
 
     least = ADVERSE * sum(map(_opening_unpaid, result.headline))
     excess = {total: total.added(followed) for total in result.headline}
-    for each in sorted((s for s in excess if excess[s] > least > 0), key=lambda s: -excess[s])[:3]:
+    for each in sorted((s for s in excess if excess[s] > least > 0), key=lambda s: -excess[s])[:MOST_OF_A_KIND]:
         message = CloseCode.ADVERSE_EMERGENCE(
             measure=each.parts[0].measure, excess=Amount(excess[each], result.decimals)
         )
@@ -110,6 +126,18 @@ def _absorbed(result: CloseResult) -> Iterator[Finding]:
     if excess:
         message = CloseCode.EMERGENCE_ABSORBED(excess=Amount(sum(excess.values()), result.decimals))
         yield _on(result, result.structure.headline, sorted(excess, key=lambda s: -excess[s]), message)
+
+
+def _crossed(result: CloseResult) -> Iterator[Finding]:
+    """The largest. Each basis holds its own ratio, so a large loss can take the ceded IBNR below zero."""
+    if len(result.bases) == 1:
+        return
+    found = []
+    for gross, ceded in zip(result.bases["gross"], result.bases["ceded"], strict=True):
+        amounts = gross.by_origin()["unpaid"], *(ceded.by_origin()[key] for key in ("unpaid", "ibnr"))
+        messages = crossings(gross.parts[0].calendar.origins, *amounts, result.decimals)
+        found += [Finding("warning", each, segment=gross.title) for each in messages]
+    yield from sorted(found, key=lambda each: -each.figures["amount"])[:MOST_OF_A_KIND]
 
 
 def _outside_range(result: CloseResult) -> Iterator[Finding]:

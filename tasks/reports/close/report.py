@@ -72,9 +72,18 @@ def _restated(result: CloseResult, subtitle: str) -> list[Block]:
 
 def _journal(result: CloseResult) -> list[Block]:
     subtitle = close_subtitle(result, "All segments", bases=posted_bases(result))
-    totals = journal_table(result).groupby("account")[["debit", "credit"]].sum()
-    if totals.empty:
+    if (lines := journal_table(result)).empty:
         return [Text(["There is nothing to post."])]
+    totals = lines.groupby("account")[["debit", "credit"]].sum()
+    labels, row_title = totals.index.tolist(), "Account"
+    if not result.structure.is_simple:
+        components, row_title = result.structure.components, "Component and account"
+        totals = lines.groupby(["basis", "component", "account"])[["debit", "credit"]].sum()
+        totals = totals.loc[sorted(totals.index, key=lambda key: (key[0] == "ceded", list(components).index(key[1])))]
+        labels = [
+            f"{', '.join(filter(None, (components[name].title, basis)))}: {account}"
+            for basis, name, account in totals.index
+        ]
     columns = [Column(side, side.capitalize(), totals[side].to_numpy()) for side in ("debit", "credit")]
     net = (totals["debit"] - totals["credit"]).to_numpy()
     columns.append(Column("net", "Net debit", net, formula="{debit} - {credit}"))
@@ -84,8 +93,7 @@ def _journal(result: CloseResult) -> list[Block]:
     ]
     if len(result.bases) > 1:
         notes.append("The gross is posted in full, and what is ceded as recoverable. Together they are the net.")
-    accounts = totals.index.tolist()
-    return [Exhibit("Proposed journal entry", "Account", accounts, columns, subtitle, total="Total", notes=notes)]
+    return [Exhibit("Proposed journal entry", row_title, labels, columns, subtitle, total="Total", notes=notes)]
 
 
 def _summary(result: CloseResult) -> list[Block]:
@@ -94,18 +102,20 @@ def _summary(result: CloseResult) -> list[Block]:
     results = tables.result_table(replace(rows, totals=worst_first))
     notes = ["The worst result is first."] if rows.totals[1:] else []
     bases: list[Block] = [*basis_tables(result, "All segments")]
-    figures: list[Block] = [tables.booked_table(rows), replace(results, notes=notes)]
+    figures: list[Block] = [*bases, tables.booked_table(rows), *([] if bases else [replace(results, notes=notes)])]
     lines = list(map(str, close_key_findings(result)))
     findings: list[Block] = [Text(lines, "What needs attention", "list")] if lines else []
     if len(rows.lines) > MOST_ABOVE:
-        return [_lead(result), *findings, *bases, *figures]
-    return [_lead(result), *(bases + findings + figures if bases else figures + findings)]
+        return [_lead(result), *findings, *figures]
+    return [_lead(result), *figures, *findings]
 
 
 def _all_segments(result: CloseResult, basis: Basis) -> Section:
-    """The first two tables of the headline basis are in the summary."""
+    """The summary has the headline's booked table, and with one basis its result too."""
     rows = CloseRows.of_basis(result, basis)
-    first = [] if basis == result.structure.headline else [tables.booked_table(rows), tables.result_table(rows)]
+    first = [] if basis == result.structure.headline else [tables.booked_table(rows)]
+    if len(result.bases) > 1:
+        first.append(tables.result_table(rows))
     ranges = tables.range_table(rows) if result.has_range(basis) else []
     emergence = emergence_blocks(rows, partial(close_subtitle, result, "All segments", bases=[basis]))
     title = f"All segments, {basis}" if len(result.bases) > 1 else "All segments"
