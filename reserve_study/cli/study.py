@@ -44,14 +44,11 @@ def study(
             result, written = run_study(
                 path, out, valuation=parse_date(valuation), draft=draft, pdf=pdf, server=server, steps=steps
             )
-        from tasks.reports.study.report import subtitle
-        from tasks.reports.study.summary import summary_table
+        from tasks.reports.study.summary import summary_tables
 
         show_findings(result.key_findings, most=MOST_SHOWN, rest="The report lists them all.")
-        show_exhibit(
-            summary_table(result, subtitle(result, result.study.company)).without("case", "ibnr"),
-            result.decimals,
-        )
+        for table in summary_tables(result, result.study.company):
+            show_exhibit(table.without("case", "ibnr", "gross_ultimate", "net_ultimate"), result.decimals)
         show_written(written)
 
 

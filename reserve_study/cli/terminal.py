@@ -91,7 +91,9 @@ def show_exhibit(exhibit: "Exhibit", decimals: int = 0) -> None:
             table.add_column(column.title, justify="right", width=max(widest, min(len(column.title), 10)))
     for line in lines:
         table.add_row(
-            Text(line.label), *(Text(cell.text) for cell in line.cells), style="bold" if "strong" in line.style else ""
+            Text("  " * line.indent + line.label),
+            *(Text(cell.text) for cell in line.cells),
+            style="bold" if "strong" in line.style else "",
         )
     out = console()
     out.print(

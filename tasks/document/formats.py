@@ -1,6 +1,7 @@
 """Figures and dates as the reports write them."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Self
@@ -69,6 +70,17 @@ def decimals_for(size: float) -> int:
 def reserve_title(measure: str) -> str:
     """What the ultimate less this measure is called."""
     return {"paid": "Unpaid", "reported": "IBNR"}.get(measure, "Development")
+
+
+def basis_words(bases: Sequence[str]) -> str:
+    """
+    >>> basis_words(["net"]), basis_words(["ceded"]), basis_words(["gross", "ceded", "net"])
+    ('Net of reinsurance', 'Ceded to reinsurers', 'Gross, ceded and net')
+    """
+    *others, last = bases
+    if others:
+        return f"{', '.join(others)} and {last}".capitalize()
+    return "Ceded to reinsurers" if last == "ceded" else f"{last.capitalize()} of reinsurance"
 
 
 def long_date(day: date) -> str:

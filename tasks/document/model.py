@@ -35,6 +35,10 @@ class Column:
     total: Value | None = None
 
     @property
+    def adds(self) -> bool:
+        return self.kind in ("amount", "count")
+
+    @property
     def is_empty(self) -> bool:
         return all(value == "" or value != value for value in self.values)
 
@@ -44,6 +48,7 @@ class Exhibit:
     """A table. `marks` and `shades` (0 to 1) are keyed by row and column; `row_kinds` overrides the columns' kind.
 
     Rows in `ruled` have a line above them, and rows in `strong` are bold. `total` labels a row of totals.
+    `subtotals` gives, for each row that is one, the rows that it adds; the total leaves it out. `indents` is by row.
 
     The fields from `name` on are for the workbook alone. Other exhibits refer to this one by its `name`. `cells` says,
     by row and column key, where a figure comes from; one with no source is a fixed value, or with `given` is data.
@@ -63,6 +68,8 @@ class Exhibit:
     row_kinds: Mapping[int, Kind] = field(default_factory=dict)
     ruled: Sequence[int] = ()
     strong: Sequence[int] = ()
+    subtotals: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    indents: Mapping[int, int] = field(default_factory=dict)
     number: str = ""
     name: str = ""
     cells: Mapping[tuple[int, str], Source] = field(default_factory=dict)
@@ -100,7 +107,13 @@ class Exhibit:
     def total_of(self, column: Column) -> Value:
         if column.total is not None:
             return column.total
-        return float(np.sum(np.asarray(column.values, dtype=float))) if column.kind in ("amount", "count") else np.nan
+        if not column.adds:
+            return np.nan
+        return float(np.delete(np.asarray(column.values, dtype=float), list(self.subtotals)).sum())
+
+    def added_in(self, row: int) -> Sequence[int]:
+        """The rows that a subtotal adds, or, for the row after the last, those that the total does."""
+        return self.subtotals.get(row) or [each for each in range(row) if each not in self.subtotals]
 
     def formula_notes(self) -> list[str]:
         """Such as `(5) = (3) x (4)`. A formula that needs a column which is not shown is left out."""
@@ -152,6 +165,7 @@ class Chart:
     log: Literal["", "y", "xy"] = ""
     half: bool = False
     note: str = ""
+    subtitle: str = ""
 
 
 @dataclass(frozen=True)
@@ -170,7 +184,8 @@ Block = Exhibit | Chart | Text
 class Section:
     """In a report of two studies, a section's `scope` keeps the names of one apart, as in `gross:summary`.
 
-    One that is `of_outcomes` is about their distribution, and not about the estimate.
+    One that is `of_outcomes` is about their distribution, and not about the estimate. A child with a `sheet`
+    is a chapter: it starts a page, and in the workbook has a sheet of that name.
     """
 
     title: str
@@ -179,11 +194,17 @@ class Section:
     number: str = ""
     scope: str = ""
     of_outcomes: bool = False
+    sheet: str = ""
 
     def walk(self) -> Iterator[Block]:
         yield from self.blocks
         for child in self.children:
             yield from child.walk()
+
+    def subtitled(self, subtitle: str) -> "Section":
+        """With this subtitle on each exhibit and chart that has none."""
+        blocks = [b if isinstance(b, Text) or b.subtitle else replace(b, subtitle=subtitle) for b in self.blocks]
+        return replace(self, blocks=blocks, children=[child.subtitled(subtitle) for child in self.children])
 
     def folded(self) -> Exhibit:
         """Its first exhibit. The workbook alone shows the others."""

@@ -10,6 +10,7 @@ PAGE_WIDTH = 112
 """The page, in widths of a digit at the tables' type size, in the widest of the usual fonts."""
 _CHARACTER_WIDTHS = dict.fromkeys(",.-il ", 0.55) | {"%": 1.5}
 PADDING = 1.4
+INDENT = 2
 SMALLEST = 0.86
 """A table shrinks to this share of its type size before it is split."""
 
@@ -25,6 +26,7 @@ class FormattedRow:
     label: str
     cells: Sequence[FormattedCell]
     style: str = ""
+    indent: int = 0
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def formatted_lines(exhibit: Exhibit, decimals: int) -> list[FormattedRow]:
         texts = [figure(c.values[row], exhibit.row_kinds.get(row, c.kind), decimals) for c in exhibit.columns]
         cells = [FormattedCell(text, _cell_style(exhibit, row, place)) for place, text in enumerate(texts)]
         styles = [name for name, rows in (("ruled", exhibit.ruled), ("strong", exhibit.strong)) if row in rows]
-        lines.append(FormattedRow(label, cells, " ".join(styles)))
+        lines.append(FormattedRow(label, cells, " ".join(styles), exhibit.indents.get(row, 0)))
     if exhibit.total:
         totals = [
             FormattedCell(figure(exhibit.total_of(c), c.kind, decimals), "text" if c.kind == "text" else "")
@@ -79,7 +81,7 @@ def _longest_word(title: str) -> float:
 
 def _least_widths(exhibit: Exhibit, lines: Sequence[FormattedRow]) -> list[float]:
     """The label's, and then each column's. Text can wrap, and figures cannot."""
-    longest = max((_width(line.label) for line in lines), default=0)
+    longest = max((_width(line.label) + INDENT * line.indent for line in lines), default=0)
     widths = [max(min(_width(exhibit.row_title), 12), _longest_word(exhibit.row_title), min(longest, 14))]
     for place, column in enumerate(exhibit.columns):
         figures = 1.06 * max((_width(line.cells[place].text) for line in lines), default=0)
@@ -101,10 +103,10 @@ def _groups(least: Sequence[float]) -> list[range]:
 
 def _laid_out(part: TablePart, least: Sequence[float]) -> TablePart:
     """Spare room goes to labels and text, so that they wrap less, and then evens out the columns of figures."""
-    texts = [[line.label for line in part.lines]]
+    texts = [["0" * INDENT * line.indent + line.label for line in part.lines]]
     texts += [[line.cells[place].text for line in part.lines] for place in range(len(part.heads))]
     prose = [True, *(head.style == "text" for head in part.heads)]
-    caps = [26, *(90 if wraps else 0 for wraps in prose[1:])]
+    caps = [32 if any(line.indent for line in part.lines) else 26, *(90 if wraps else 0 for wraps in prose[1:])]
     wanted = [
         max(low, PADDING + min(max(map(_width, cells), default=0), cap))
         for low, cells, cap in zip(least, texts, caps, strict=True)
@@ -127,7 +129,7 @@ def _head(column: Column) -> FormattedCell:
 
 
 def _part(exhibit: Exhibit, lines: Sequence[FormattedRow], group: range) -> TablePart:
-    kept = [FormattedRow(line.label, [line.cells[place] for place in group], line.style) for line in lines]
+    kept = [replace(line, cells=[line.cells[place] for place in group]) for line in lines]
     return TablePart(
         [_head(exhibit.columns[place]) for place in group],
         [f"({place + 1})" for place in group] if exhibit.numbered else [],

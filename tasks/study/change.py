@@ -101,8 +101,14 @@ def study_change(
 
 
 def with_change(result: StudyResult, prior: Run) -> StudyResult:
-    change = study_change(prior.verified(), result.study, result.book, result.part_table())
-    return replace(result, change=change, earlier=prior.manifest.valuation)
+    """On the headline basis, or else on one that the earlier study has too."""
+    was, now = prior.verified().structure(), result.book.structure
+    named = was.names_basis and now.names_basis
+    shared = [each for each in (now.headline, *now.bases) if named and each in was.bases]
+    before, after = (shared[0], shared[0]) if shared else (was.headline, now.headline)
+    change = study_change(prior, result.study, result.book, result.part_table(), after)
+    bases = (before, after) if named else None
+    return replace(result, change=change, earlier=prior.manifest.valuation, change_bases=bases)
 
 
 def run_change(earlier: Run, later: Run, basis: Basis | None = None) -> pd.DataFrame:

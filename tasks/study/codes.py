@@ -31,6 +31,9 @@ class StudyCode(Code):
 
     # Refusals
     CEDED_RANGE_WITHHELD = "ceded is the difference of two estimates here, and has no range of its own"
+    DEDUCTION_TOO_WIDE = (
+        "what is taken off ({parts}) varies more than what it is taken from, so their difference is no range"
+    )
     PART_WITHOUT_DISTRIBUTION = "{part} has none: {cause}"
     NO_DISTRIBUTION_ASKED = "the study asks for none"
     NO_PAYOUT_PATTERN = "{segment} has no paid pattern to pay its reserve by: {cause}"
@@ -54,6 +57,10 @@ class StudyCode(Code):
     SEGMENTS_SHARE_PREMIUM = (
         "{segments} have the same premium, {premium}, so the total counts it more than once and its loss ratio is too "
         "low. If they are the loss and expense of one line, read them as components of one segment."
+    )
+    SEGMENT_WITHOUT_DISTRIBUTION = (
+        "There is no distribution of outcomes, here or in total, because {cause}. Name another distribution.method "
+        "for what is taken off, or estimate net directly with data.bases."
     )
     NET_ABOVE_GROSS = (
         "The net reserve is above the gross for {origins}, by {amount}. Review the two selections, or select net as a "

@@ -1,6 +1,6 @@
 """What a reader of the study should look at first, most serious first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from enum import IntEnum
 
@@ -11,6 +11,7 @@ from reserving_core.estimate import Estimate
 from reserving_core.messages import Message, format_list
 from reserving_core.refusal import Refusal, active_messages
 from reserving_core.registry.table import LossRatioSource, is_learned, method_row, method_title
+from reserving_core.structure import Basis
 from reserving_core.triangle import LOSS_MEASURES
 from schemas.data import Data
 from schemas.findings import Finding
@@ -59,7 +60,7 @@ def key_findings(result: StudyResult, *, data: bool = True) -> list[Finding]:
     ranks: dict[Message, int] = {message: rank for rank, message in _total(result)}
     titles: dict[Message, dict[str, str]] = {}
     sizes = {each.name: abs(float(result.reserve(each).sum())) for each in result.headline.segments}
-    least, total = MINOR * sum(sizes.values()), result.totals["unpaid"]
+    least, totals = MINOR * sum(sizes.values()), {basis: on.totals["unpaid"] for basis, on in result.bases.items()}
     parts = {each.name: each for each in result.segments}
 
     def add(subject: SegmentResult | SegmentTotal, found: Iterable[tuple[Rank, Message]]) -> None:
@@ -71,7 +72,7 @@ def key_findings(result: StudyResult, *, data: bool = True) -> list[Finding]:
     for segment in sorted(result.headline.segments, key=lambda each: -sizes[each.name]):
         for place, part in enumerate(parts[name] for name in result.book.structure.segments[segment.name]):
             add(part, _weights(part, result))
-            add(segment, _against_carried(segment, result, total) if place == 0 else ())
+            add(segment, _on_each_basis(segment.name, result, totals) if place == 0 else ())
             add(part, (*_selection(part, result), *_methods(part), *_range(part, result), *_small_book(part, result)))
     for segment, message in reinsurance_findings(result):
         add(segment, [(Rank.NOTABLE if message.code is StudyCode.NEGATIVE_CEDED_IBNR else Rank.SERIOUS, message)])
@@ -101,11 +102,14 @@ def _total(result: StudyResult) -> Ranked:
     if len(result.segments) == 1:
         return
     yield from ((Rank.GRAVE, message) for message in shared_premium_findings(result))
-    if unstable := [segment.title for segment in unstable_segments(result)]:
+    unstable = [part.title for on in result.bases.values() for part in unstable_segments(result, on)]
+    if unstable := list(dict.fromkeys(unstable)):
         yield Rank.GRAVE, StudyCode.TOTAL_UNRELIABLE(segments=unstable)
     asked = [each for each in result.segments if each.plan.distribution.method != "none"]
     if lacking := [each.title for each in asked if isinstance(each.outcomes, Refusal)]:
-        yield Rank.SERIOUS, StudyCode.TOTAL_WITHOUT_DISTRIBUTION(segments=lacking)
+        without = [basis for basis, on in result.bases.items() if any(each.title in lacking for each in on.parts)]
+        where = f" That holds for {format_list(without)}." if len(result.bases) > 1 else ""
+        yield Rank.SERIOUS, StudyCode.TOTAL_WITHOUT_DISTRIBUTION(segments=lacking).framed(after=where)
 
 
 def _data(result: StudyResult) -> Ranked:
@@ -119,6 +123,17 @@ def _weights(segment: SegmentResult, result: StudyResult) -> Ranked:
     yield from _borrowed_factors(segment, result.study.data)
     for method in segment.selection.lost:
         yield Rank.GRAVE, StudyCode.WEIGHT_SPREAD(method=method_title(method))
+
+
+def _on_each_basis(name: str, result: StudyResult, totals: Mapping[Basis, float]) -> Ranked:
+    """Of one segment. Ceded is left out, since its gap to carried is only the difference of the other two."""
+    for on in (each for basis, each in reversed(list(result.bases.items())) if basis != "ceded"):
+        segment = next(each for each in on.segments if each.name == name)
+        basis = f" That is {on.basis} of reinsurance." if len(result.bases) > 1 else ""
+        for rank, message in _against_carried(segment, result, totals[on.basis]):
+            yield rank, message.framed(after=basis)
+        if isinstance(segment.outcomes, Refusal) and segment.outcomes.code is StudyCode.DEDUCTION_TOO_WIDE:
+            yield Rank.SERIOUS, StudyCode.SEGMENT_WITHOUT_DISTRIBUTION(cause=segment.outcomes).framed(after=basis)
 
 
 def _against_carried(segment: SegmentTotal, result: StudyResult, total: float) -> Ranked:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import Array, Mask
-from reserving_core.selection.allocation import allocate
+from reserving_core.selection.allocation import Allocation, allocate
 from reserving_core.structure import Basis
 from tasks.ingest.book import Book
 from tasks.study.result import SegmentResult, StudyResult
@@ -38,18 +38,24 @@ def _cells(book: Book, parts: Mapping[str, SegmentResult]) -> tuple[pd.DataFrame
     return labels, cells
 
 
+def allocation_of(signs: Mapping[str, int], parts: Mapping[str, SegmentResult]) -> Allocation:
+    """Of one component on one basis. A derived basis takes the settings of the part that is not otherwise allocated."""
+    own = [parts[name] for name in signs]
+    return next((each for each in own if each.part.basis == "net"), own[0]).plan.allocation
+
+
 def _allocated(
     signs: Mapping[str, int], parts: Mapping[str, SegmentResult], cells: Mapping[str, Cells]
 ) -> tuple[Cells, Mask]:
     """One component on one basis, and the origins in which a base was replaced."""
-    first = parts[next(iter(signs or parts))]
-    zeros = np.zeros_like(cells[first.name]["paid"])
-    known = {key: sum((sign * cells[n][key] for n, sign in signs.items()), zeros) for key in cells[first.name]}
+    first = next(iter(cells.values()))
+    zeros = np.zeros_like(first["paid"])
+    known = {key: sum((sign * cells[n][key] for n, sign in signs.items()), zeros) for key in first}
     ultimate = sum((sign * parts[name].selection.ultimate for name, sign in signs.items()), zeros[:, 0])
-    if zeros.shape[1] == 1:
-        return known | {"ultimate": ultimate[:, None]}, np.zeros(len(ultimate), dtype=bool)
+    if zeros.shape[1] == 1 or not signs:
+        return known | {"ultimate": ultimate[:, None] + zeros}, np.zeros(len(ultimate), dtype=bool)
     to_date = "paid" if np.isnan(known["reported"]).any() else "reported"
-    allocated, replaced = allocate(ultimate, known, to_date, first.plan.allocation)
+    allocated, replaced = allocate(ultimate, known, to_date, allocation_of(signs, parts))
     return known | {"ultimate": allocated}, replaced
 
 

@@ -61,18 +61,18 @@ def _segment_record(segment: SegmentResult, result: StudyResult) -> dict[str, An
     }
 
 
-def _risk_and_value(result: StudyResult) -> dict[str, Any]:
+def _risk_and_value(on: BasisResult) -> dict[str, Any]:
     """The parts that the study asked for."""
-    names, record = [each.name for each in result.headline.segments], dict[str, Any]()
+    names, record = [each.name for each in on.segments], dict[str, Any]()
 
     def with_total(values: Any) -> dict[str, Any]:
         return {"total": np.sum(values, axis=0), "segments": dict(zip(names, values, strict=True))}
 
-    if result.one_year_losses:
-        total = Simulated(np.sum([each.draws for each in result.one_year_losses.values()], axis=0))
-        segments = {name: distribution_record(each) for name, each in result.one_year_losses.items()}
+    if on.one_year_losses:
+        total = Simulated(np.sum([each.draws for each in on.one_year_losses.values()], axis=0))
+        segments = {name: distribution_record(each) for name, each in on.one_year_losses.items()}
         record["one_year_loss"] = {"total": distribution_record(total), "segments": segments}
-    if discounted := result.discounted:
+    if discounted := on.discounted:
         margins = {title: with_total(each) for title, each in discounted.margins.items()}
         record["value"] = {
             "payout": with_total(discounted.payouts),
@@ -81,8 +81,15 @@ def _risk_and_value(result: StudyResult) -> dict[str, Any]:
         }
         if discounted.systematic is not None:
             record["systematic"] = distribution_record(Simulated(discounted.systematic.sum(axis=0)))
+    return record
+
+
+def _change_and_security(result: StudyResult) -> dict[str, Any]:
+    record = dict[str, Any]()
     if result.change is not None:
         record["change"] = {"since": result.earlier, "origins": result.change.to_dict("records")}
+        if result.change_bases:
+            record["change"] |= dict(zip(("earlier_basis", "basis"), result.change_bases, strict=True))
     if result.security:
         record["credit_security"] = {
             "nominal": result.security.cost.sum(),
@@ -96,6 +103,7 @@ def _basis_record(on: BasisResult, result: StudyResult) -> dict[str, Any]:
         "distribution": distribution_record(on.outcomes["selected"]) if on.outcomes else None,
         "segments": {each.name: each.totals for each in on.segments},
         "groups": {name: on.subtotals(result.study.members(name)) for name in result.study.groups},
+        **_risk_and_value(on),
     }
 
 
@@ -112,7 +120,8 @@ def study_record(result: StudyResult) -> dict[str, Any]:
         "total": result.totals,
         "bases": {basis: _basis_record(each, result) for basis, each in result.bases.items()},
         "distribution": distribution_record(result.outcomes["selected"]) if result.outcomes else None,
-        **_risk_and_value(result),
+        **_risk_and_value(result.headline),
+        **_change_and_security(result),
         "segments": [_segment_record(segment, result) for segment in result.segments],
         "attention": finding_records(result.key_findings),
         "findings": finding_records(result.book.findings),

@@ -1,7 +1,7 @@
 """What a study found."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -26,6 +26,7 @@ from schemas.findings import Finding
 from schemas.study import Plan, Study
 from tasks.document.formats import decimals_for, reserve_title
 from tasks.ingest.book import Book, warnings_of
+from tasks.study.codes import StudyCode
 from tasks.study.planned_methods import indications, range_method, shown_methods
 
 AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
@@ -45,6 +46,7 @@ class DiscountedReserves:
     """Arrays lead with the segments. `payouts`, `capital` and `capital_costs` are by future year.
 
     `values` has the discounted outcomes in common scenarios, and `systematic` the undiscounted ones with that overlay.
+    `lacking` says why a basis has its present value alone, though the study asks for more.
     """
 
     payouts: Array
@@ -55,6 +57,7 @@ class DiscountedReserves:
     slowed: float = 0.0
     capital: Array | None = None
     capital_costs: Array | None = None
+    lacking: Refusal | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -162,8 +165,8 @@ class SegmentTotal:
         """Each of `AMOUNTS` by origin. NaN is an amount that the data cannot give."""
         amounts = {key: self.added(lambda each, key=key: each.amounts[key]) for key in AMOUNTS}  # type: ignore[misc]
         premiums = [sign * each.amounts["premium"] for sign, each in self.premium_terms]
-        if not np.isclose(amounts["carried"].sum(), self.carried):
-            amounts["carried"] = amounts["carried"] * np.nan if len(self.terms) > 1 else amounts["carried"]
+        if not np.isclose(amounts["carried"].sum(), self.carried) and self.terms[0][1].name != self.name:
+            amounts["carried"] = amounts["carried"] * np.nan
         return amounts | {"premium": np.sum(premiums, axis=0)}
 
     @property
@@ -173,6 +176,13 @@ class SegmentTotal:
     @property
     def is_certain(self) -> bool:
         return all(each.plan.distribution.method == "certain" for _, each in self.terms)
+
+    def component(self, name: str, title: str) -> "SegmentTotal | None":
+        """One component's amounts, with the segment's premium. None if it has none on this basis."""
+        if not (terms := tuple(term for term in self.terms if term[1].part.component == name)):
+            return None
+        no_range = Refusal.of(StudyCode.NO_DISTRIBUTION_ASKED())
+        return replace(self, title=title, terms=terms, carried=np.nan, outcomes=no_range, one_year_loss=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,10 +197,25 @@ class BasisResult:
     segments: tuple[SegmentTotal, ...]
     outcomes: Mapping[str, Simulated]
     one_year_losses: Mapping[str, Simulated]
+    discounted: DiscountedReserves | None = None
+
+    @property
+    def titles(self) -> list[str]:
+        return [segment.title for segment in self.segments]
+
+    @property
+    def parts(self) -> list[SegmentResult]:
+        """Those that count on this basis."""
+        return [part for segment in self.segments for _, part in segment.terms]
 
     @property
     def totals(self) -> dict[str, float]:
         return self.subtotals([each.name for each in self.segments])
+
+    def table(self) -> pd.DataFrame:
+        """A row for each segment and origin."""
+        rows = [{"segment": s.name, "origin": s.calendar.origins, **s.amounts} for s in self.segments]
+        return pd.concat(map(pd.DataFrame, rows), ignore_index=True)
 
     def subtotals(self, names: Collection[str]) -> dict[str, float]:
         each = [segment.totals for segment in self.segments if segment.name in names]
@@ -204,7 +229,8 @@ class StudyResult(Tabular):
     `segments` has every part that was analysed. They add up only with their signs, as `bases` has them.
     `allocation` has the finest rows, as `position_table` gives them.
     `key_findings` are what a reader should look at first, most serious first.
-    `change` explains the ultimates against those of the study valued at `earlier`.
+    `change` explains the ultimates against those of the study valued at `earlier`. `change_bases` are the bases of
+    the two, where the data of both name one.
     """
 
     study: Study
@@ -212,12 +238,12 @@ class StudyResult(Tabular):
     segments: tuple[SegmentResult, ...]
     base: str
     bases: Mapping[Basis, BasisResult]
-    discounted: DiscountedReserves | None = None
     security: SecurityCost | None = None
     change: pd.DataFrame | None = None
     earlier: date | None = None
     key_findings: tuple[Finding, ...] = ()
     allocation: pd.DataFrame | None = None
+    change_bases: tuple[Basis, Basis] | None = None
 
     @property
     def headline(self) -> BasisResult:
@@ -231,6 +257,10 @@ class StudyResult(Tabular):
     @property
     def one_year_losses(self) -> Mapping[str, Simulated]:
         return self.headline.one_year_losses
+
+    @property
+    def discounted(self) -> DiscountedReserves | None:
+        return self.headline.discounted
 
     @property
     def valuation(self) -> DiscountedReserves | None:
@@ -271,8 +301,7 @@ class StudyResult(Tabular):
 
     def table(self) -> pd.DataFrame:
         """The selection: a row for each segment and origin, on the headline basis."""
-        rows = [{"segment": s.name, "origin": s.calendar.origins, **s.amounts} for s in self.headline.segments]
-        return pd.concat(map(pd.DataFrame, rows), ignore_index=True)
+        return self.headline.table()
 
     def positions(self) -> pd.DataFrame:
         """The rows of `positions.csv`: each segment, component, basis and origin, in each cell of the dimensions."""

@@ -7,7 +7,7 @@ from reserving_core.codes import UNSTABLE
 from reserving_core.distribution import Simulated
 from reserving_core.messages import Message
 from reserving_core.refusal import active_messages
-from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.result import BasisResult, SegmentResult, StudyResult
 
 MATERIAL_SPREAD = 0.2
 """A segment whose range is this share of the total's, or more, moves that range however small its reserve."""
@@ -20,14 +20,15 @@ def instability(segment: SegmentResult) -> list[Message]:
     return [each for each in active_messages(segment.estimates[segment.range_method].cautions) if each.code in UNSTABLE]
 
 
-def unstable_segments(result: StudyResult) -> list[SegmentResult]:
-    """The segments whose unreliable range makes the total's unreliable too."""
-    if not result.outcomes:
+def unstable_segments(result: StudyResult, on: BasisResult | None = None) -> list[SegmentResult]:
+    """The parts whose unreliable range makes the total's unreliable too, by default on the headline basis."""
+    on = on or result.headline
+    if not on.outcomes:
         return []
-    least = MATERIAL_SPREAD * _spread(result.outcomes["selected"])
+    least = MATERIAL_SPREAD * _spread(on.outcomes["selected"])
     return [
         each
-        for each in result.segments
+        for each in on.parts
         if isinstance(each.outcomes, Simulated) and instability(each) and (_spread(each.outcomes) >= least).any()
     ]
 

@@ -129,18 +129,27 @@ def tied(terms: Sequence[tuple[int, Simulated]]) -> Simulated:
     return Simulated(np.sum([sign * np.sort(each.draws) for sign, each in terms], axis=0))
 
 
+def _deductions_too_wide(terms: Sequence[tuple[int, Simulated]]) -> bool:
+    """At one percentile, the difference would then fall as the losses rise."""
+    return bool(sum(sign * each.standard_deviation for sign, each in terms) < -1e-9 * abs(terms[0][1].mean))
+
+
 def _outcomes(terms: Terms) -> Simulated | Refusal:
     for _, each in terms:
         if isinstance(each.outcomes, Refusal):
             named = StudyCode.PART_WITHOUT_DISTRIBUTION(part=each.title, cause=each.outcomes)
             return Refusal.of(named) if len(terms) > 1 else each.outcomes
-    return tied([(sign, each.outcomes) for sign, each in terms if isinstance(each.outcomes, Simulated)])
+    signed = [(sign, each.outcomes) for sign, each in terms if isinstance(each.outcomes, Simulated)]
+    if _deductions_too_wide(signed):
+        parts = [each.title for sign, each in terms if sign < 0 and each.range_method]
+        return Refusal.of(StudyCode.DEDUCTION_TOO_WIDE(parts=parts))
+    return tied(signed)
 
 
 def _one_year_loss(terms: Terms, draws: int) -> Simulated | None:
     uncertain = [(sign, each.one_year) for sign, each in terms if each.plan.distribution.method != "certain"]
     losses = [(sign, view.loss) for sign, view in uncertain if isinstance(view, OneYearView)]
-    if len(losses) < len(uncertain):
+    if len(losses) < len(uncertain) or (losses and _deductions_too_wide(losses)):
         return None
     return tied(losses) if losses else Simulated(np.zeros(draws))
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
+from itertools import groupby, product
 from typing import Literal
 
 import numpy as np
@@ -43,6 +43,11 @@ def shown(value: Value) -> float | str | None:
 
 def _too_many(term: Term) -> bool:
     return isinstance(term, Call) and (len(term.terms) > MOST_TERMS or any(map(_too_many, term.terms)))
+
+
+def _sum(rows: Sequence[int], key: str) -> Formula:
+    runs = ([row for _, row in run] for _, run in groupby(enumerate(rows), lambda each: each[1] - each[0]))
+    return call("SUM", *(here(run[0], key).to(run[-1]) for run in runs))
 
 
 class Cells:
@@ -91,8 +96,8 @@ class Cells:
             return Ref(exhibit.name, row, own.key) if repeated else source
         if shown(table.values[column][row]) in (None, "", "n/a"):
             return GIVEN
-        if total and own.total is None:
-            return call("SUM", here(0, own.key).to(row - 1)) if row else GIVEN
+        if (total and own.total is None) or (row in exhibit.subtotals and own.adds):
+            return _sum(exhibit.added_in(row), own.key) if row else GIVEN
         if own.formula:
             formula = on_row(own.formula, row)
             needed = [table.places.get(each.column) for each in references(formula)]

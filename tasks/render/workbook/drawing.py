@@ -35,9 +35,10 @@ def draw_prose(page: Page, prose: Prose) -> None:
 def draw_table(page: Page, table: PlacedTable, cells: Cells) -> None:
     _heads(page, table)
     for row, label in enumerate(table.labels):
-        style = page.styles(text_wrap=True, **_row_look(table, row))
+        indent: Look = {"indent": depth} if (depth := table.exhibit.indents.get(row)) else {}
+        style = page.styles(text_wrap=True, **_row_look(table, row), **indent)
         page.text(table.first + row, 0, label, style)
-        page.grow(table.first + row, math.ceil(len(label) / LABEL_WIDTH))
+        page.grow(table.first + row, math.ceil((len(label) + 2 * (depth or 0)) / LABEL_WIDTH))
     for row, column, cell in cells.of(table):
         _cell(page, table, row, column, cell)
     fixed = sorted((column, row) for row, column, cell in cells.of(table) if cell.role == "value")

@@ -125,7 +125,9 @@ class Sheet:
 
 def sheet_name(section: Section) -> str:
     """Within Excel's rules. The section's number makes it unique."""
-    return cut_to(re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", f"{section.number} {section.title}"), 31).strip()
+    return cut_to(
+        re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", f"{section.number} {section.sheet or section.title}"), 31
+    ).strip()
 
 
 def _drawn(section: Section, scope: str = "") -> Iterator[tuple[Exhibit | Text, str]]:
@@ -137,13 +139,18 @@ def _drawn(section: Section, scope: str = "") -> Iterator[tuple[Exhibit | Text, 
             for place, each in enumerate(block.workbook_tables):
                 letter = xl_col_to_name(place - 1).lower() if place else ""
                 yield replace(fitted_exhibit(each), number=block.number + letter), scope
-    for child in section.children:
+    for child in (each for each in section.children if not each.sheet):
         yield from _drawn(child, scope)
+
+
+def _with_sheets(section: Section) -> Iterator[Section]:
+    yield section
+    yield from (replace(child, scope=child.scope or section.scope) for child in section.children if child.sheet)
 
 
 def lay_out(report: Report) -> list[Sheet]:
     sheets = []
-    for section in report.sections:
+    for section in (each for top in report.sections for each in _with_sheets(top)):
         sheets.append(sheet := Sheet(sheet_name(section), section.title))
         for block, scope in _drawn(section):
             top = sheet.next_row

@@ -10,23 +10,12 @@ import numpy as np
 from reserving_core.arrays import Array, Mask
 from reserving_core.structure import Basis
 from tasks.close.result import CloseResult, CloseTotal, PartAmount, SegmentClose
-from tasks.document.formats import long_date
+from tasks.document.formats import basis_words, long_date
 from tasks.document.formulas import TOTAL, call, here
 from tasks.document.model import Column, Exhibit
 from tasks.reports.cell_formulas.close import link_segment
 from tasks.reports.cell_formulas.close_totals import link_totals
 from tasks.reports.study.selection import ratio_column
-
-
-def basis_words(bases: Sequence[Basis]) -> str:
-    """
-    >>> basis_words(["net"]), basis_words(["ceded"]), basis_words(["gross", "ceded", "net"])
-    ('Net of reinsurance', 'Ceded to reinsurers', 'Gross, ceded and net')
-    """
-    *others, last = bases
-    if others:
-        return f"{', '.join(others)} and {last}".capitalize()
-    return "Ceded to reinsurers" if last == "ceded" else f"{last.capitalize()} of reinsurance"
 
 
 def close_subtitle(result: CloseResult, subject: str, since: date | None = None, *, bases: Sequence[Basis]) -> str:

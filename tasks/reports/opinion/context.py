@@ -13,7 +13,7 @@ from tasks.opinion.checklist import ChecklistItem, checklist
 from tasks.opinion.codes import OpinionCode
 from tasks.opinion.result import OpinionResult
 from tasks.opinion.sources import LockedStudy
-from tasks.reports.study.report import subtitle
+from tasks.reports.study.subtitles import subtitle
 from tasks.study.result import SegmentResult, Terms
 
 Step = tuple[str, Sequence[Value], Sequence[Source | None]]

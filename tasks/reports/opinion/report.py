@@ -17,7 +17,7 @@ from tasks.reports.opinion.ranges import range_section
 from tasks.reports.opinion.reconciliation import reconciliation_blocks
 from tasks.reports.opinion.salvage import salvage_blocks
 from tasks.reports.opinion.sensitivity import sensitivity_blocks
-from tasks.reports.study import outcomes, summary
+from tasks.reports.study import across, outcomes
 from tasks.reports.study.change import change_table
 from tasks.reports.study.report import data_sections, segment_section
 from tasks.reports.study.value import systematic_blocks
@@ -115,8 +115,8 @@ def _selection(context: OpinionContext, locked: LockedStudy) -> Section:
     study, about = locked.result, context.about(segments_subject(locked))
     noted = [str(each) for each in study.key_findings]
     blocks: list[Block] = [
-        *([summary.by_segment_table(study, about)] if locked.segments[1:] else []),
-        summary.by_method_table(study, about),
+        *([across.by_segment_table(study, about, study.headline)] if locked.segments[1:] else []),
+        across.by_method_table(study, about, study.headline),
         *([Text(noted, "What the study marks for attention", "list")] if noted else []),
         *context.pending(f"{locked.side}_reasons"),
     ]

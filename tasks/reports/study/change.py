@@ -1,10 +1,14 @@
 """The change in ultimates since an earlier run."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
-from tasks.document.formats import readable
-from tasks.document.model import Column, Exhibit
+from tasks.document.formats import long_date, readable
+from tasks.document.model import Block, Column, Exhibit, Text
+from tasks.reports.study.subtitles import book_subtitle
 from tasks.study.change import PARTS
+from tasks.study.result import StudyResult
 
 _HOW = (
     "New data is the earlier study's selections run on the later data. Assumptions are the changes to factors, tails, "
@@ -12,7 +16,7 @@ _HOW = (
 )
 
 
-def change_table(change: pd.DataFrame, by: str, subtitle: str) -> Exhibit:
+def change_table(change: pd.DataFrame, by: str, subtitle: str, titles: Mapping[str, str] | None = None) -> Exhibit:
     """`by` is segment or origin."""
     totals = change.groupby(by, sort=by == "origin")[["before", *PARTS, "after"]].sum()
     parts = [key for key in PARTS if key != "unseparated" or change[key].any()]
@@ -22,5 +26,23 @@ def change_table(change: pd.DataFrame, by: str, subtitle: str) -> Exhibit:
         *(Column(key, PARTS[key], totals[key].to_numpy()) for key in parts),
         Column("after", "Ultimate after", totals["after"].to_numpy(), formula=formula),
     ]
-    rows = [readable(str(name)) for name in totals.index]
+    rows = [(titles or {}).get(name) or readable(str(name)) for name in totals.index]
     return Exhibit(f"Change in ultimates, by {by}", by.capitalize(), rows, columns, subtitle, "Total", notes=[_HOW])
+
+
+def change_of_basis(result: StudyResult) -> str:
+    """A warning, if the two studies have no basis in common."""
+    if not result.change_bases or len(set(result.change_bases)) == 1:
+        return ""
+    before, after = result.change_bases
+    return f"The last study was {before} and this one is {after}, so the change between them includes the reinsurance."
+
+
+def change_blocks(result: StudyResult) -> list[Block]:
+    if result.change is None or result.earlier is None:
+        return []
+    bases = dict.fromkeys(result.change_bases or [result.headline.basis])
+    about = book_subtitle(result, *bases, subject=f"Since {long_date(result.earlier)}")
+    titles = {each.name: each.title for each in result.headline.segments}
+    tables = [change_table(result.change, "segment", about, titles), change_table(result.change, "origin", about)]
+    return [Text([warning]), *tables] if (warning := change_of_basis(result)) else [*tables]

@@ -12,6 +12,7 @@ from tasks.backtest.track_record import size_of, track_record
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Column, Exhibit
 from tasks.reports.blocks import positive
+from tasks.reports.study.subtitles import holds_loss
 from tasks.study.result import SegmentResult, StudyResult
 
 _RERUN = (
@@ -66,7 +67,12 @@ def hindsight_blocks(result: StudyResult, segment: SegmentResult, subtitle: str,
 
 
 def track_record_blocks(result: StudyResult, segment: SegmentResult, subtitle: str) -> list[Block]:
-    record = track_record(line_of(segment.name, segment.plan.line), size_of(segment.experience, result.study.units))
+    """The database is of losses, and says nothing of expenses, recoveries or cessions apart."""
+    if not holds_loss(result, segment) or segment.part.basis == "ceded":
+        return []
+    record = track_record(
+        line_of(segment.part.segment, segment.plan.line), size_of(segment.experience, result.study.units)
+    )
     shown = segment.shown_estimates
     methods = [*shown, CARRIED] if np.isfinite(segment.carried) else shown
     counts = record.counts.reindex(methods)

@@ -13,7 +13,9 @@ from reserving_core.stochastic.aggregation import tail_weights
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Column, Exhibit, Text
 from tasks.reports.blocks import histogram, origin_table
-from tasks.study.result import OneYearView, SegmentResult, StudyResult
+from tasks.reports.study.outcomes import has_no_range
+from tasks.study.discounting import no_one_year_view
+from tasks.study.result import BasisResult, OneYearView, SegmentResult, StudyResult
 
 _SIGN = "A loss is a rise in the estimated ultimate: the claims development result with its sign changed."
 ON_MACK = (
@@ -69,15 +71,22 @@ def segment_one_year(segment: SegmentResult, subtitle: str) -> list[Block]:
     ]
 
 
-def total_one_year(result: StudyResult, subtitle: str) -> list[Block]:
-    if not result.one_year_losses:
-        return []
-    rows = {each.title: result.one_year_losses[each.name].draws for each in result.segments}
+def total_one_year(result: StudyResult, subtitle: str, on: BasisResult) -> list[Block]:
+    if not on.one_year_losses:
+        if len(result.segments) == len(on.segments) or not any(each.one_year for each in result.segments):
+            return []
+        lacking, cause = no_one_year_view(on)
+        basis = f"{on.basis} " if len(result.bases) > 1 else ""
+        place = "" if has_no_range(on) else f", for want of that of {lacking.title}"
+        return [Text([sentence(f"The {basis}total has no one-year view{place}: {cause}")])]
+    rows = {each.title: on.one_year_losses[each.name].draws for each in on.segments}
     total, count = np.sum(list(rows.values()), axis=0), len(rows)
     losses, labels, notes = list(rows.values()), list(rows), [_SIGN, ON_MACK]
     if count > 1:
         losses, labels = [*losses, total], [*labels, "Total"]
         notes.append(f"The segments are joined by {result.study.aggregation.describe()}.")
+    if len(on.parts) > count:
+        notes.append("The parts of a segment stand at one percentile, as they do in the distribution of outcomes.")
     table = Exhibit("Next year's loss on reserves", "Segment", labels, _loss_columns(losses), subtitle, notes=notes)
     table = replace(table, ruled=(count,), strong=(count,))
     return [table, *histogram("Next year's loss in total", "Loss", Simulated(total), np.nan)]

@@ -1,19 +1,22 @@
 """Exhibits of the distribution of outcomes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from reserving_core.distribution import Simulated
 from reserving_core.messages import format_list
+from reserving_core.refusal import Refusal
 from reserving_core.registry.table import is_learned, method_title
 from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
 from schemas.study import NO_METHOD
 from tasks.document.formats import decimals_for, figure, sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.blocks import histogram, percentile_table
-from tasks.study.result import SegmentResult, StudyResult
+from tasks.reports.study.subtitles import book_subtitle
+from tasks.study.codes import StudyCode
+from tasks.study.result import BasisResult, SegmentResult, StudyResult
 from tasks.study.stability import instability, unstable_segments
 
 _CENTRING = {"shift": "shifted to the selection", "scale": "scaled to the selection", "none": "about its own mean"}
@@ -29,6 +32,22 @@ _FROM_HINDSIGHT = (
     "The calibrated method's spread is that of its errors in hindsight, on US liability lines at two valuation dates. "
     "Each segment's section gives its track record."
 )
+_BASES_TIED = {
+    "ceded": (
+        "Gross and net each have a range of their own, from their own triangles. Ceded has none: it is their "
+        "difference, and its spread depends on how closely they move together, which the triangles do not show."
+    ),
+    "net": (
+        "Gross and ceded each have a range of their own. A net outcome is the gross less the ceded at the same "
+        "percentile. That is exact for a quota share. For any other treaty it is the narrowest range that the net "
+        "could have, and estimating net directly gives a safer one."
+    ),
+    "gross": (
+        "Net and ceded each have a range of their own. A gross outcome is their sum at the same percentile. That is "
+        "exact for a quota share, and for any other treaty is the widest range that the gross could have."
+    ),
+}
+"""By the basis that is derived."""
 
 
 def _caveat(result: StudyResult) -> str:
@@ -43,11 +62,11 @@ def _caveat(result: StudyResult) -> str:
     return " ".join(parts)
 
 
-def unreliable_note(result: StudyResult) -> list[str]:
+def unreliable_note(result: StudyResult, on: BasisResult) -> list[str]:
     """For any exhibit of percentiles."""
-    if not (titles := [segment.title for segment in result.segments if instability(segment)]):
+    if not (titles := [segment.title for segment in on.parts if instability(segment)]):
         return []
-    also = " So are those of the total." if unstable_segments(result) and len(result.segments) > 1 else ""
+    also = " So are those of the total." if unstable_segments(result, on) and len(on.parts) > 1 else ""
     return [f"The percentiles of {format_list(titles, len(titles))} are unreliable: the simulation is unstable.{also}"]
 
 
@@ -59,38 +78,90 @@ def _source(segment: SegmentResult) -> str:
     return f"{method_title(segment.range_method)}, {_CENTRING[segment.plan.distribution.centre]}"
 
 
-def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
-    study, many = result.study, len(result.segments) > 1
+def tie_notes(result: StudyResult) -> Iterator[str]:
+    """How the parts of a segment are joined in its range."""
+    structure = result.book.structure
+    if len(structure.components) > 1:
+        yield (
+            "A segment's components arise from the same claims, so they are taken to move together: in every outcome, "
+            "each stands at the same percentile of its own distribution. That gives the widest range that their sum "
+            "could have."
+        )
+    recoveries = [each for each in result.segments if structure.components[each.part.component].recovery]
+    if any(each.range_method for each in recoveries):
+        yield "A recovery that has a distribution rises with the losses and is taken off, which narrows the range."
+    elif recoveries:
+        yield "Recoveries are taken off at their estimate, so they neither widen nor narrow the range."
+    if len(structure.bases) > 1:
+        yield _BASES_TIED[next(each for each in structure.bases if each not in structure.estimated_bases)]
+
+
+def has_no_range(on: BasisResult) -> bool:
+    """Whether this is a derived basis that can have none."""
+    outcomes = on.segments[0].outcomes
+    return isinstance(outcomes, Refusal) and outcomes.code is StudyCode.CEDED_RANGE_WITHHELD
+
+
+def _source_notes(on: BasisResult) -> list[str]:
+    sources: dict[str, list[str]] = {}
+    for part in on.parts:
+        sources.setdefault(_source(part), []).append(part.title)
+    for segment in on.segments:
+        if isinstance(why := segment.outcomes, Refusal) and why.code is StudyCode.DEDUCTION_TOO_WIDE:
+            sources[f"none, because {why}"] = [segment.title]
+    return [sentence(text if len(sources) == 1 else f"{', '.join(titles)}: {text}") for text, titles in sources.items()]
+
+
+def _percentiles(result: StudyResult, subtitle: str, on: BasisResult) -> Exhibit | None:
+    study, notes = result.study, _source_notes(on)
     rows = {
         s.title: (s.outcomes, comparable_carried(result, s.carried))
-        for s in result.segments
+        for s in on.segments
         if isinstance(s.outcomes, Simulated)
     }
-    sources: dict[str, list[str]] = {}
-    for segment in result.segments:
-        sources.setdefault(_source(segment), []).append(segment.title)
-    notes = [
-        sentence(text if len(sources) == 1 else f"{', '.join(titles)}: {text}") for text, titles in sources.items()
-    ]
     if not rows:
-        return [Text([f"Distribution: {note[0].lower()}{note[1:]}" for note in notes])]
-    count, carried = len(rows), comparable_carried(result, result.totals["carried"])
-    if many and result.outcomes:
+        return None
+    count, carried = len(rows), comparable_carried(result, on.totals["carried"])
+    if len(on.segments) > 1 and on.outcomes:
         labels = {"selected": "Total", "independent": "If independent", "dependent": "If fully dependent"}
-        rows |= {label: (result.outcomes[case], carried) for case, label in labels.items()}
+        rows |= {label: (on.outcomes[case], carried) for case, label in labels.items()}
         notes.append(f"The total joins the segments by {study.aggregation.describe()}. Percentiles do not add.")
         notes += [f"Reason: {study.aggregation.reason}"] if study.aggregation.reason else []
     table = percentile_table(f"{result.reserve_title} outcomes by percentile", subtitle, rows)
-    table = replace(table, notes=[*notes, _accuracy(result)], ruled=(count,), strong=(count,))
-    total = result.outcomes.get("selected")
+    return replace(table, notes=[*notes, _accuracy(result, on)], ruled=(count,), strong=(count,))
+
+
+def _no_distribution(result: StudyResult, on: BasisResult) -> Text:
+    label = f"{on.basis.capitalize()} distribution" if len(result.bases) > 1 else "Distribution"
+    named = {each.title for each in (*on.parts, *on.segments)}
+    notes = (note if note.startswith(tuple(named)) else note[0].lower() + note[1:] for note in _source_notes(on))
+    return Text([f"{label}: {note}" for note in notes])
+
+
+def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
+    """On the headline basis."""
+    on = result.headline
+    if (table := _percentiles(result, subtitle, on)) is None:
+        return [_no_distribution(result, on)]
+    total, carried = on.outcomes.get("selected"), comparable_carried(result, on.totals["carried"])
     chart = histogram("Outcomes in total", result.reserve_title, total, carried) if total else []
-    return [Text([_caveat(result), *unreliable_note(result)]), table, *chart, *_allocation(result, subtitle)]
+    meaning = Text([_caveat(result), *tie_notes(result), *unreliable_note(result, on)])
+    return [meaning, table, *chart, *_allocation(result, subtitle)]
 
 
-def _accuracy(result: StudyResult) -> str:
-    if not result.outcomes:
+def other_outcome_blocks(result: StudyResult) -> Iterator[Block]:
+    """On each further basis that can have a range."""
+    for on in (each for each in result.bases.values() if each is not result.headline and not has_no_range(each)):
+        if table := _percentiles(result, book_subtitle(result, on.basis), on):
+            yield replace(table, notes=[*table.notes, *unreliable_note(result, on)])
+        else:
+            yield _no_distribution(result, on)
+
+
+def _accuracy(result: StudyResult, on: BasisResult) -> str:
+    if not on.outcomes:
         return f"{result.study.draws:,} draws."
-    total = result.outcomes["selected"]
+    total = on.outcomes["selected"]
     errors = [
         figure(float(total.quantile_error(level)), decimals=decimals_for(float(total.mean))) for level in (0.95, 0.995)
     ]
@@ -102,11 +173,11 @@ def _accuracy(result: StudyResult) -> str:
 
 def _allocation(result: StudyResult, subtitle: str) -> list[Block]:
     """The total's risk, allocated back by Euler's rule, beside each segment's own."""
-    own = {s.name: s.outcomes for s in result.segments if isinstance(s.outcomes, Simulated)}
+    own = {s.name: s.outcomes for s in result.headline.segments if isinstance(s.outcomes, Simulated)}
     if len(own) < 2 or not result.outcomes:
         return []
     draws = np.array([each.draws for each in align(own, result.study.aggregation, result.study.simulation).values()])
-    total, titles = draws.sum(axis=0), result.titles
+    total, titles = draws.sum(axis=0), result.headline.titles
     alone = np.array([euler_shares(each, tail_weights(each, 0.99)) for each in draws])
     shared = euler_shares(draws, tail_weights(total, 0.99))
     columns = [

@@ -1,7 +1,10 @@
 """The annual study's report: conclusions, then workings, then data."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
 from reserving_core.distribution import Simulated
-from tasks.document.formats import long_date
+from tasks.document.formats import basis_words
 from tasks.document.model import Block, Report, Section, Text, numbered_sections
 from tasks.reports import provenance
 from tasks.reports.blocks import histogram
@@ -9,50 +12,40 @@ from tasks.reports.cell_formulas.methods import link_method_blocks
 from tasks.reports.cell_formulas.study import SegmentReferences
 from tasks.reports.methods.bayesian import comparison_blocks
 from tasks.reports.methods.workings import method_blocks
-from tasks.reports.study import outcomes, selection, summary, triangles
+from tasks.reports.study import across, outcomes, selection, summary, triangles
 from tasks.reports.study.adjustments import adjustment_blocks, development_blocks
-from tasks.reports.study.change import change_table
+from tasks.reports.study.change import change_blocks
 from tasks.reports.study.checks import asked_diagnostics
+from tasks.reports.study.dimensions import dimension_sections
 from tasks.reports.study.hindsight import hindsight_blocks, track_record_blocks
 from tasks.reports.study.judgments import judgment_block
 from tasks.reports.study.one_year import segment_one_year, total_one_year
 from tasks.reports.study.ranges import range_blocks
+from tasks.reports.study.shared_patterns import shared_pattern_sections
+from tasks.reports.study.structure import by_component_table, segment_tables
+from tasks.reports.study.subtitles import book_subtitle, holds_loss, part_subject, subtitle
 from tasks.reports.study.value import security_blocks, systematic_blocks, value_blocks
 from tasks.runs.manifest import Manifest
-from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.result import BasisResult, SegmentResult, SegmentTotal, StudyResult
 
-
-def subtitle(result: StudyResult, subject: str, *, amounts: bool = True) -> str:
-    """The segment, the valuation date and the units."""
-    parts = [subject, f"As at {long_date(result.book.calendar.valuation)}"]
-    if amounts:
-        parts.append(f"In {result.study.units}" if result.study.units else "In the data's units")
-    return " · ".join(filter(None, parts))
+SHEET_TITLE = 26
+"""Characters of a sheet's name that are left after its number."""
+OnBasis = Callable[[StudyResult, str, BasisResult], list[Block]]
 
 
 def study_report(result: StudyResult, manifest: Manifest) -> Report:
-    study, findings, whole = result.study, result.key_findings, subtitle(result, "All segments")
-    overflow = [Text([str(each) for each in findings], style="list")] if len(findings) > summary.ON_PAGE_ONE else []
-    titles = {segment.name: segment.title for segment in result.segments}
+    study = result.study
+    titles = {segment.name: segment.title for segment in (*result.segments, *result.headline.segments)}
     methods = [name for segment in result.segments for name in segment.fits]
     run = provenance.run_table(manifest, study.data.credit)
     review = Section("Data findings", provenance.finding_blocks(result.book.findings, titles))
+    shared = shared_pattern_sections(result, lambda title: subtitle(result, part_subject(result, title)))
     sections = [
-        Section("Summary", summary.page_one(result, whole)),
-        Section(
-            "Results",
-            children=[
-                Section("Matters for attention", overflow),
-                Section("By segment, origin and method", _across_segments(result, whole)),
-                Section("Change since the last study", _change(result)),
-                Section("Distribution of outcomes", outcomes.outcome_blocks(result, whole)),
-                Section("Systematic risk", systematic_blocks(result, whole)),
-                Section("One-year view", total_one_year(result, whole)),
-                Section("Value", value_blocks(result, whole)),
-                Section("Cost of credit security", security_blocks(result, whole)),
-            ],
-        ),
-        *(segment_section(result, segment) for segment in result.segments),
+        Section("Summary", summary.page_one(result)),
+        Section("Results", children=_results(result)),
+        Section("Results by dimension", children=dimension_sections(result)),
+        *(_whole_segment(result, segment) for segment in result.headline.segments),
+        Section("Shared patterns", children=shared),
         Section("Data", children=[review, *data_sections(result)]),
         Section("Methods and provenance", [provenance.method_list(methods), run]),
     ]
@@ -60,13 +53,90 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
     return Report(study.title, byline, numbered_sections(sections), result.decimals, "" if manifest.id else "Draft")
 
 
+def _labelled(result: StudyResult, section: Section, about: str) -> Section:
+    """Where there is a basis or a component to name, the charts name it too."""
+    structure = result.book.structure
+    return section if structure.is_simple and not structure.names_basis else section.subtitled(about)
+
+
+def _results(result: StudyResult) -> list[Section]:
+    """The headline basis comes first."""
+    findings, headline = result.key_findings, result.headline
+    overflow = [Text([str(each) for each in findings], style="list")] if len(findings) > summary.ON_PAGE_ONE else []
+    bases, whole = (
+        [headline, *(on for on in result.bases.values() if on is not headline)],
+        book_subtitle(result, headline.basis),
+    )
+
+    def on_basis(title: str, build: OnBasis, on: BasisResult) -> Section:
+        about = book_subtitle(result, on.basis)
+        return _labelled(result, Section(title, build(result, about, on)), about)
+
+    def on_each(title: str, build: OnBasis) -> Section:
+        return Section(title, [block for on in bases for block in on_basis(title, build, on).blocks])
+
+    titles = [basis_words([on.basis]) for on in bases] if bases[1:] else ["By segment, origin and method"]
+    ranges = [*outcomes.outcome_blocks(result, whole), *outcomes.other_outcome_blocks(result)]
+    return [
+        Section("Matters for attention", overflow),
+        *(on_basis(title, _across_segments, on) for title, on in zip(titles, bases, strict=True)),
+        Section("Change since the last study", change_blocks(result)),
+        _labelled(result, Section("Distribution of outcomes", ranges), whole),
+        on_each("Systematic risk", systematic_blocks),
+        on_each("One-year view", total_one_year),
+        on_each("Value", value_blocks),
+        _labelled(result, Section("Cost of credit security", security_blocks(result, whole)), whole),
+    ]
+
+
+def _across_segments(result: StudyResult, about: str, on: BasisResult) -> list[Block]:
+    structure, tables = result.book.structure, []
+    derived = on.basis not in structure.estimated_bases
+    if on is not result.headline and not outcomes.has_no_range(on):
+        tables.append(replace(summary.summary_table(result, about, on), notices=[]))
+    if len(result.segments) > 1:
+        tables.append(across.by_segment_table(result, about, on))
+        tables += [by_component_table(result, on, about)] if len(structure.components) > 1 else []
+        tables.append(across.by_origin_table(result, about, on))
+    if on is result.headline or not derived:
+        tables.append(across.by_method_table(result, about, on))
+    return [table for table in (*tables, across.movement_table(result, about, on)) if table.columns]
+
+
+def _parts(result: StudyResult, segment: SegmentTotal) -> list[SegmentResult]:
+    return [each for each in result.segments if each.part.segment == segment.name]
+
+
+def _whole_segment(result: StudyResult, segment: SegmentTotal) -> Section:
+    """Its parts added up, and then a chapter for each."""
+    parts = _parts(result, segment)
+    if len(parts) == 1:
+        return segment_section(result, parts[0])
+    chapters = [replace(segment_section(result, each), sheet=_sheet(segment, each)) for each in parts]
+    return Section(segment.title, segment_tables(result, segment.name), chapters)
+
+
+def _sheet(segment: SegmentTotal, part: SegmentResult) -> str:
+    """A long title is cut in the segment's name, since the rest is what tells the sheets apart."""
+    if len(part.title) <= SHEET_TITLE:
+        return part.title
+    kind = f" ({', '.join(filter(None, (part.part.component[:12], part.part.basis)))})"
+    return segment.title[: SHEET_TITLE - len(kind)].strip() + kind
+
+
 def data_sections(result: StudyResult) -> list[Section]:
-    return [_data(result, segment) for segment in result.segments]
+    """One for each segment."""
+    if result.book.structure.is_simple:
+        return [_data(result, segment) for segment in result.segments]
+    return [
+        Section(segment.title, children=[_data(result, part) for part in _parts(result, segment)])
+        for segment in result.headline.segments
+    ]
 
 
 def _data(result: StudyResult, segment: SegmentResult) -> Section:
     """The triangles, to which the formulas of the segment's own section refer."""
-    about, refs = subtitle(result, segment.title), SegmentReferences(segment)
+    about, refs = subtitle(result, part_subject(result, segment.title)), SegmentReferences(segment)
     found = segment.experience.triangles.items()
     return Section(
         segment.title, [triangles.data_triangle(each, about, refs.name(f"data/{key}")) for key, each in found]
@@ -77,32 +147,39 @@ def _method(refs: SegmentReferences, name: str) -> list[Block]:
     return [*link_method_blocks(method_blocks(name, refs.segment.estimates[name], refs.subtitle), refs, name)]
 
 
-def _change(result: StudyResult) -> list[Block]:
-    if result.change is None or result.earlier is None:
-        return []
-    about = subtitle(result, f"Since {long_date(result.earlier)}")
-    return [change_table(result.change, by, about) for by in ("segment", "origin")]
-
-
-def _across_segments(result: StudyResult, whole: str) -> list[Block]:
-    several = [summary.by_segment_table, summary.by_origin_table] if len(result.segments) > 1 else []
-    tables = [build(result, whole) for build in (*several, summary.by_method_table, summary.movement_table)]
-    return [table for table in tables if table.columns]
-
-
 def segment_section(result: StudyResult, segment: SegmentResult) -> Section:
-    """A segment with no losses shows only its result and its judgments. The workbook still has its workings."""
+    """Of one part. One with no losses shows only its result and its judgments. The workbook still has its workings."""
     judged = judgment_block(segment)
-    if not segment.is_empty:
-        return _worked_section(result, segment, judged)
-    words = "This segment has no paid or reported losses, and none are selected. Its workings are in the workbook."
-    return Section(segment.title, [Text([words]), _worked_section(result, segment).folded(), judged])
+    if segment.is_empty:
+        words = "This segment has no paid or reported losses, and none are selected. Its workings are in the workbook."
+        if not result.book.structure.is_simple:
+            words = (
+                "This part has no paid or reported amounts, and none are selected. Its workings are in the workbook."
+            )
+        section = Section(segment.title, [Text([words]), _worked_section(result, segment).folded(), judged])
+    else:
+        section = _worked_section(result, segment, judged)
+    return _labelled(result, section, subtitle(result, part_subject(result, segment.title), amounts=False))
+
+
+def _part_notes(result: StudyResult, segment: SegmentResult) -> Iterator[str]:
+    structure, part = result.book.structure, segment.part
+    if structure.components[part.component].recovery:
+        yield "Recoveries are positive here, and are taken off in every total."
+    if part.component != structure.lead(part.segment).component and "premium" in segment.experience.by_origin:
+        yield "Premium is the segment's, and counts only once in any total."
 
 
 def _worked_section(result: StudyResult, segment: SegmentResult, *judged: Block) -> Section:
-    amounts, ratios = subtitle(result, segment.title), subtitle(result, segment.title, amounts=False)
-    refs = SegmentReferences(segment, amounts)
-    conclusions: list[Block] = [selection.segment_result(refs), selection.indication_chart(segment)]
+    subject = part_subject(result, segment.title)
+    amounts, ratios = subtitle(result, subject), subtitle(result, subject, amounts=False)
+    refs, loss = SegmentReferences(segment, amounts), holds_loss(result, segment)
+    conclusions: list[Block] = [
+        selection.segment_result(
+            refs, "Loss ratio" if loss else "Ratio to premium", list(_part_notes(result, segment))
+        ),
+        selection.indication_chart(segment, "Ultimate loss ratios" if loss else "Ultimates as a ratio to premium"),
+    ]
     if isinstance(segment.outcomes, Simulated) and len(result.segments) > 1:
         carried = outcomes.comparable_carried(result, segment.carried)
         conclusions += histogram("Outcomes", result.reserve_title, segment.outcomes, carried)

@@ -21,14 +21,23 @@ from tasks.study.result import SegmentResult
 ROUNDING = "Totals are of unrounded amounts, and may differ from the sum of those shown."
 
 
-def ratio_column(key: str, title: str, top: Array, bottom: Array, formula: str) -> Column:
-    """A ratio by row, and in the total row the ratio of the totals."""
-    total = float(top.sum() / bottom.sum()) if bottom.sum() > 0 else np.nan
+def ratio_column(
+    key: str, title: str, top: Array, bottom: Array, formula: str, *, subtotals: Sequence[int] = ()
+) -> Column:
+    """A ratio by row, and in the total row the ratio of the totals, which leave out the rows of `subtotals`."""
+    above, below = (np.delete(each, list(subtotals)).sum() for each in (top, bottom))
+    total = float(above / below) if below > 0 else np.nan
     return Column(key, title, divide(top, positive(bottom)), "percent", formula, total=total)
 
 
 def result_table(
-    title: str, subtitle: str, row_title: str, rows: Sequence[str], amounts: Mapping[str, Array]
+    title: str,
+    subtitle: str,
+    row_title: str,
+    rows: Sequence[str],
+    amounts: Mapping[str, Array],
+    *,
+    subtotals: Sequence[int] = (),
 ) -> Exhibit:
     """From losses to date to unpaid, for a segment or for the whole book."""
     no_case = np.isnan(amounts["case"]).all()
@@ -42,7 +51,14 @@ def result_table(
             "ibnr", "IBNR", amounts["ibnr"], formula="{ultimate} - " + ("{reported}" if no_case else "{paid} - {case}")
         ),
         Column("unpaid", "Unpaid", amounts["unpaid"], formula="{ultimate} - {paid}"),
-        ratio_column("ratio", "Loss ratio", amounts["ultimate"], amounts["premium"], "{ultimate} / {premium}"),
+        ratio_column(
+            "ratio",
+            "Loss ratio",
+            amounts["ultimate"],
+            amounts["premium"],
+            "{ultimate} / {premium}",
+            subtotals=subtotals,
+        ),
         Column("carried", "Carried", amounts["carried"]),
         Column("gap", "Carried less unpaid", amounts["carried"] - amounts["unpaid"], formula="{carried} - {unpaid}"),
     ]
@@ -54,12 +70,14 @@ def _overrides(segment: SegmentResult, columns: Sequence[Column]) -> dict[tuple[
     return {(int(row), place): "picked" for row in np.flatnonzero(segment.selection.overridden)}
 
 
-def segment_result(refs: SegmentReferences) -> Exhibit:
+def segment_result(refs: SegmentReferences, ratio: str, notes: Sequence[str]) -> Exhibit:
+    """`ratio` is what its ultimate over premium is called."""
     segment, calendar, title = refs.segment, refs.calendar, "Selected ultimate, IBNR and unpaid"
     table = result_table(title, refs.subtitle, calendar.origin_title, calendar.origins, segment.amounts)
     marks = _overrides(segment, table.columns)
-    table = replace(table, marks=marks, notes=["A boxed ultimate is the actuary's override."] if marks else [])
-    return link_result(table, refs)
+    columns = [replace(each, title=ratio) if each.key == "ratio" else each for each in table.columns]
+    notes = [*notes, "A boxed ultimate is the actuary's override."] if marks else notes
+    return link_result(replace(table, columns=columns, marks=marks, notes=notes), refs)
 
 
 def side_by_side(refs: SegmentReferences) -> Exhibit:
@@ -102,7 +120,7 @@ def weight_table(segment: SegmentResult, subtitle: str) -> list[Block]:
     return [link_weights(table, SegmentReferences(segment, subtitle))]
 
 
-def indication_chart(segment: SegmentResult) -> Chart:
+def indication_chart(segment: SegmentResult, ratios: str) -> Chart:
     """The spread of the methods, the selection and what has emerged: as loss ratios, where there is premium."""
     calendar, amounts = segment.experience.calendar, segment.amounts
     as_ratio = bool((amounts["premium"] > 0).all())
@@ -120,7 +138,7 @@ def indication_chart(segment: SegmentResult) -> Chart:
     if len(indications) > 1:
         low, high = np.min(indications, 0), np.max(indications, 0)
         series.insert(0, Series("Span of the methods", x, x * np.nan, "ranges", low, high))
-    title = "Ultimate loss ratios" if as_ratio else "Ultimates"
+    title = ratios if as_ratio else "Ultimates"
     return Chart(
         title, series, calendar.origin_title, categories=calendar.origins, y_kind="percent" if as_ratio else "amount"
     )

@@ -1,22 +1,26 @@
-"""Page one of the study, and the results across segments."""
+"""Page one of the study."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from reserving_core.arrays import Array, divide
-from reserving_core.diagnostics.ratios import movement
 from reserving_core.distribution import Simulated
 from reserving_core.messages import format_list
-from reserving_core.registry.table import method_title
-from tasks.document.formats import figure, long_date
+from reserving_core.stochastic.aggregation import align
+from tasks.document.formats import basis_words, figure, long_date
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.blocks import positive
-from tasks.reports.cell_formulas.totals import link_by_method, link_by_origin, link_segment_totals, link_summary
+from tasks.reports.cell_formulas.totals import link_summary
+from tasks.reports.study.across import exhibit_name, movement_table
+from tasks.reports.study.change import change_of_basis
 from tasks.reports.study.outcomes import unreliable_note
-from tasks.reports.study.selection import ROUNDING, ratio_column, result_table
-from tasks.study.result import AMOUNTS, StudyResult
+from tasks.reports.study.rows import BookRows
+from tasks.reports.study.structure import basis_table, component_summary
+from tasks.reports.study.subtitles import book_subtitle, components_in_words
+from tasks.study.change import PARTS
+from tasks.study.result import BasisResult, StudyResult
 from tasks.study.stability import unstable_segments
 
 ON_PAGE_ONE = 8
@@ -27,56 +31,88 @@ MOST_ABOVE = 20
 _RANGE = (0.05, 0.95)
 
 
-def _by_segment(result: StudyResult, key: str) -> Array:
-    return np.array([segment.totals[key] for segment in result.segments])
+def _reserve(result: StudyResult, on: BasisResult) -> float:
+    return float(sum(result.reserve(segment).sum() for segment in on.segments))
 
 
-def _reserves(result: StudyResult) -> Array:
-    return np.array([result.reserve(segment).sum() for segment in result.segments])
+def _total_range(on: BasisResult) -> Array:
+    return on.outcomes["selected"].quantile(_RANGE) if on.outcomes else np.full(2, np.nan)
 
 
-def _ranges(result: StudyResult) -> tuple[Array, Array]:
-    """The 5th and 95th percentiles by segment, shape (segments, 2), and of the total."""
-    unknown = np.full(2, np.nan)
-    spread = [None if s.plan.distribution.method == "certain" else s.outcomes for s in result.segments]
-    each = [one.quantile(_RANGE) if isinstance(one, Simulated) else unknown for one in spread]
-    return np.array(each), result.outcomes["selected"].quantile(_RANGE) if result.outcomes else unknown
+def _ranges(result: StudyResult, on: BasisResult, rows: BookRows) -> Array:
+    """The 5th and 95th percentiles, shape (rows, 2). A group's are of its segments in the total's own scenarios."""
+    ranges = np.full((len(rows.labels), 2), np.nan)
+    own = {each.name: each.outcomes for each in on.segments if isinstance(each.outcomes, Simulated)}
+    for row, each in rows.lines.items():
+        if each.name in own and not each.is_certain:
+            ranges[row] = own[each.name].quantile(_RANGE)
+    if rows.subtotals and on.outcomes:
+        aligned = align(own, result.study.aggregation, result.study.simulation)
+        for row, places in rows.subtotals.items():
+            members = [rows.lines[place] for place in places]
+            if not all(each.is_certain for each in members):
+                ranges[row] = Simulated(np.sum([aligned[s.name].draws for s in members], axis=0)).quantile(_RANGE)
+    return ranges
+
+
+def _estimate(result: StudyResult) -> Iterator[str]:
+    structure, amount = result.book.structure, partial(figure, decimals=result.decimals)
+    reserves = {basis: amount(_reserve(result, on)) for basis, on in result.bases.items()}
+    subject = {"paid": "Unpaid claims", "reported": "IBNR claims"}.get(result.base, "Changes in incurred claims")
+    text = f"{subject} at {long_date(result.book.calendar.valuation)} are estimated at {reserves[structure.headline]}"
+    text += f" ({result.study.units})" if result.study.units else ""
+    text += f", {basis_words([structure.headline]).lower()}" if structure.names_basis else ""
+    yield f"{text}: {reserves['gross']} gross, less {reserves['ceded']} ceded." if len(reserves) > 1 else f"{text}."
+    if not structure.is_simple:
+        yield f"They are for {components_in_words(structure)}."
+
+
+def _against_carried(result: StudyResult, on: BasisResult) -> Iterator[str]:
+    amount, totals, reserve = partial(figure, decimals=result.decimals), on.totals, _reserve(result, on)
+    if not np.isfinite(gap := totals["carried"] - totals["unpaid"]):
+        return
+    share = f", or {abs(gap / reserve):.1%}," if reserve > 0 else ""
+    side = f"{amount(abs(gap))}{share} {'above' if gap > 0 else 'below'}"
+    if amount(gap) == amount(0):
+        side = "equal to"
+    basis, which = (f"{on.basis} ", f"the {on.basis}") if len(result.bases) > 1 else ("", "that")
+    yield f"The {basis}carried reserve of {amount(totals['carried'])} is {side} {which} estimate."
+
+
+def _range(result: StudyResult, on: BasisResult) -> Iterator[str]:
+    (low, high), amount = _total_range(on), partial(figure, decimals=result.decimals)
+    basis = f"{on.basis} " if len(result.bases) > 1 else ""
+    if unstable_segments(result, on):
+        yield f"The modelled range of {basis}outcomes is unreliable, because a simulation is unstable."
+    elif np.isfinite(low):
+        yield f"Nine in ten modelled {basis}outcomes lie between {amount(low)} and {amount(high)}."
 
 
 def _lead(result: StudyResult) -> Text:
-    reserve, (low, high) = float(_reserves(result).sum()), _ranges(result)[1]
-    gap = result.totals["carried"] - result.totals["unpaid"]
-    amount = partial(figure, decimals=result.decimals)
-    subject = {"paid": "Unpaid claims", "reported": "IBNR claims"}.get(result.base, "Changes in incurred claims")
-    units = f" ({result.study.units})" if result.study.units else ""
-    text = f"{subject} at {long_date(result.book.calendar.valuation)} are estimated at {amount(reserve)}{units}."
-    if np.isfinite(gap):
-        share = f", or {abs(gap / reserve):.1%}," if reserve > 0 else ""
-        side = f"{amount(abs(gap))}{share} {'above' if gap > 0 else 'below'}"
-        if amount(gap) == amount(0):
-            side = "equal to"
-        text += f" The carried reserve of {amount(result.totals['carried'])} is {side} that estimate."
-    if unstable_segments(result):
-        text += " The modelled range of outcomes is unreliable, because a simulation is unstable."
-    elif np.isfinite(low):
-        text += f" Nine in ten modelled outcomes lie between {amount(low)} and {amount(high)}."
-    return Text([text], style="lead")
+    compared = [on for on in reversed(list(result.bases.values())) if on.basis != "ceded" or on is result.headline]
+    carried = [line for on in compared for line in _against_carried(result, on)]
+    ranges = [line for on in compared for line in _range(result, on)]
+    return Text([" ".join([*_estimate(result), *carried, *ranges[:1]])], style="lead")
 
 
-def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
-    reserves, (ranges, total) = _reserves(result), _ranges(result)
-    carried, unpaid, on_paid = _by_segment(result, "carried"), _by_segment(result, "unpaid"), result.base == "paid"
+def summary_table(result: StudyResult, subtitle: str, on: BasisResult | None = None) -> Exhibit:
+    """By default on the headline basis."""
+    on = on or result.headline
+    rows = BookRows.of_segments(result, on)
+    reserves = rows.of(lambda each: float(result.reserve(each).sum()))
+    ranges, total = _ranges(result, on, rows), _total_range(on)
+    carried, unpaid, on_paid = rows.amounts["carried"], rows.amounts["unpaid"], result.base == "paid"
     gap, against = carried - unpaid, "{reserve}" if on_paid else "{unpaid}"
     parts = {"case": "Case reserves", "ibnr": "IBNR"} if on_paid else {}
     name = result.reserve_title if result.base == "reported" else result.reserve_title.lower()
     columns = [
-        *(Column(key, title, _by_segment(result, key)) for key, title in parts.items()),
+        *(Column(key, title, rows.amounts[key]) for key, title in parts.items()),
         Column("reserve", f"Estimated {name}", reserves, formula="{case} + {ibnr}"),
         # Carried is unpaid, so it is not set against a headline of IBNR.
         *([Column("unpaid", "Estimated unpaid", unpaid)] if not on_paid and np.isfinite(gap).any() else []),
         Column("carried", "Carried", carried),
         Column("gap", f"Carried less {'estimate' if on_paid else 'unpaid'}", gap, formula=f"{{carried}} - {against}"),
-        ratio_column("share", "As a share", gap, unpaid, f"{{gap}} / {against}"),
+        rows.ratio("share", "As a share", gap, unpaid, f"{{gap}} / {against}"),
         Column("low", "Outcome, 5th percentile", ranges[:, 0], "number", total=float(total[0])),
         Column("high", "Outcome, 95th percentile", ranges[:, 1], "number", total=float(total[1])),
     ]
@@ -84,23 +120,33 @@ def summary_table(result: StudyResult, subtitle: str) -> Exhibit:
         "Percentiles are of modelled outcomes, and do not add. They are not a range of reasonable estimates. See "
         "Distribution of outcomes for how such models have held in hindsight."
     ]
-    if apart := [s.title for s in result.segments if s.plan.distribution.centre == "none" and s.range_method]:
+    if apart := [s.title for s in on.parts if s.plan.distribution.centre == "none" and s.range_method]:
         notes.append(
             f"For {format_list(apart)}, the outcomes lie about their own method's mean, not about the estimate."
         )
-    notes += unreliable_note(result)
-    title = f"{result.reserve_title} by segment" + (", against carried" if np.isfinite(carried).any() else "")
-    table = Exhibit(
-        title, "Segment", result.titles, columns, subtitle, "Total", notes=notes if np.isfinite(ranges).any() else []
-    )
-    return link_summary(table.known(), result)
+    notes += unreliable_note(result, on)
+    title = f"{on.basis.capitalize()} {name}" if len(result.bases) > 1 else result.reserve_title
+    title += " by segment, against carried" if np.isfinite(carried).any() else " by segment"
+    table = rows.table(title, columns, subtitle, notes if np.isfinite(ranges).any() else [])
+    return link_summary(table.known(), result, rows.lines, exhibit_name("summary", result, on))
+
+
+def summary_tables(result: StudyResult, subject: str = "All segments") -> list[Exhibit]:
+    """The lines on each basis, then on the headline basis, and then the components."""
+    tables = [basis_table(result, subject)] if len(result.bases) > 1 else []
+    tables.append(summary_table(result, book_subtitle(result, result.headline.basis, subject=subject)))
+    if len(result.book.structure.components) > 1:
+        tables.append(component_summary(result, subject=subject))
+    return tables
 
 
 def _position_chart(result: StudyResult) -> list[Block]:
-    reserves, (ranges, total) = _reserves(result), _ranges(result)
-    labels, carried = result.titles, _by_segment(result, "carried")
+    on = result.headline
+    rows = BookRows([(each, 0) for each in on.segments])
+    reserves = rows.of(lambda each: float(result.reserve(each).sum()))
+    labels, carried, ranges = rows.labels, rows.amounts["carried"], _ranges(result, on, rows)
     if len(labels) > 1:
-        labels, ranges = [*labels, "Total"], np.vstack([ranges, total])
+        labels, ranges = [*labels, "Total"], np.vstack([ranges, _total_range(on)])
         reserves, carried = np.append(reserves, reserves.sum()), np.append(carried, carried.sum())
     if len(labels) > MOST_CHARTED + 1 or result.base != "paid" or not np.isfinite(carried).any():
         return []
@@ -112,22 +158,12 @@ def _position_chart(result: StudyResult) -> list[Block]:
         Series("Carried", x, carried / scale, "hollow"),
     ]
     title = "Carried and outcomes as a share of the estimate"
-    return [Chart(title, series, categories=labels, y_kind="percent", sideways=True)]
-
-
-def movement_table(result: StudyResult, subtitle: str) -> Exhibit:
-    titles = {"paid": "Paid", "reported": "Change in reported", "incurred": "Change in carried ultimate"}
-    columns = [
-        Column(key, title, [movement(s.experience, key) for s in result.segments]) for key, title in titles.items()
-    ]
-    notes = ["On the origins that were there a year ago. A rise in the carried ultimate is adverse development."]
-    return Exhibit(
-        "Movement in the last year", "Segment", result.titles, columns, subtitle, "Total", notes=notes, given=True
-    ).known()
+    about = basis_words([on.basis]) if result.book.structure.names_basis else ""
+    return [Chart(title, series, categories=labels, y_kind="percent", sideways=True, subtitle=about)]
 
 
 def _moved(result: StudyResult) -> list[Block]:
-    table, amount = movement_table(result, ""), partial(figure, decimals=result.decimals)
+    table, amount = movement_table(result, "", result.headline), partial(figure, decimals=result.decimals)
     totals = {column.key: float(table.total_of(column)) for column in table.columns}
     shown = {key: amount(abs(value)) for key, value in totals.items() if np.isfinite(value)}
     parts = [f"{amount(totals['paid'])} was paid"] if "paid" in shown else []
@@ -136,57 +172,37 @@ def _moved(result: StudyResult) -> list[Block]:
             parts.append(f"{name} {'rose' if totals[key] > 0 else 'fell'} by {shown[key]}")
     if not parts:
         return []
-    text = f"In the last year, on earlier origins, {format_list(parts)}."
+    basis = f" and {result.headline.basis} of reinsurance" if len(result.bases) > 1 else ""
+    text = f"In the last year, on earlier origins{basis}, {format_list(parts)}."
     if "incurred" in shown and len(table.rows) > 1:
         changes = np.asarray(table.columns[-1].values, dtype=float)
-        place = int(np.argmax(np.abs(changes)))
+        place = max(table.added_in(len(changes)), key=lambda row: abs(changes[row]))
         way = "adverse" if changes[place] > 0 else "favourable"
         size = amount(abs(changes[place]))
         text += f" The largest change in the carried ultimate was in {table.rows[place]}: {size}, {way}."
-    if result.change is not None and result.earlier:
-        moved = {key: amount(float(result.change[key].sum())) for key in ("data", "assumptions", "judgment")}
+    if warning := change_of_basis(result):
+        text += f" {warning}"
+    elif result.change is not None and result.earlier:
+        basis = f"{result.change_bases[1]} " if result.change_bases and len(result.bases) > 1 else ""
+        moved = {key: amount(float(result.change[key].sum())) for key in PARTS}
         text += (
-            f" Since the study at {long_date(result.earlier)}, its ultimates have moved by {moved['data']} on new "
+            f" Since the study at {long_date(result.earlier)}, its {basis}ultimates have moved by {moved['data']} on new "
             f"data, {moved['assumptions']} on assumptions and {moved['judgment']} on judgment."
         )
+        if result.change["unseparated"].any():
+            text += f" A further change of {moved['unseparated']} cannot be split in that way."
     return [Text([text], "What moved")]
 
 
-def page_one(result: StudyResult, subtitle: str) -> list[Block]:
+def page_one(result: StudyResult) -> list[Block]:
     findings = result.key_findings
     lines = [str(each) for each in findings[:ON_PAGE_ONE]]
     if len(findings) > ON_PAGE_ONE:
         lines.append(f"{len(findings) - ON_PAGE_ONE} more are listed under Matters for attention.")
     needs = [Text(lines, "What needs attention", "list")] if lines else []
-    tables, words = [summary_table(result, subtitle), *_position_chart(result)], [*_moved(result), *needs]
-    return [_lead(result), *([*words, *tables] if len(result.segments) > MOST_ABOVE else [*tables, *words])]
-
-
-def by_segment_table(result: StudyResult, subtitle: str) -> Exhibit:
-    amounts = {key: _by_segment(result, key) for key in AMOUNTS}
-    table = replace(result_table("Results by segment", subtitle, "Segment", result.titles, amounts), notes=[ROUNDING])
-    return link_segment_totals(table, result, "by segment")
-
-
-def by_origin_table(result: StudyResult, subtitle: str) -> Exhibit:
-    totals = result.table().drop(columns="segment").groupby("origin").sum(skipna=False)
-    amounts = {key: totals[key].to_numpy() for key in AMOUNTS}
-    title = result.book.calendar.origin_title
-    table = result_table(f"Results by {title.lower()}", subtitle, title, totals.index.tolist(), amounts)
-    return link_by_origin(table, result)
-
-
-def by_method_table(result: StudyResult, subtitle: str) -> Exhibit:
-    """Each method's indicated reserve, on the footing of the selection."""
-    names = list(dict.fromkeys(name for segment in result.segments for name in segment.indications))
-
-    def indicated(name: str) -> list[float]:
-        return [result.indicated(each, name) if name in each.estimates else np.nan for each in result.segments]
-
-    columns = [Column(name, method_title(name), indicated(name)) for name in names]
-    columns.append(Column("selected", "Selected", _reserves(result)))
-    notes = [f"Each is the method's ultimate less {result.base} to date. A method that lacks a segment has no total."]
-    table = Exhibit(
-        f"{result.reserve_title} by method", "Segment", result.titles, columns, subtitle, "Total", notes=notes
-    )
-    return link_by_method(table, result)
+    tables, chart, words = summary_tables(result), _position_chart(result), [*_moved(result), *needs]
+    # Each further table takes the room of about eight rows.
+    if sum(len(table.rows) for table in tables) + 8 * (len(tables) - 1) <= MOST_ABOVE:
+        return [_lead(result), *tables, *chart, *words]
+    above = tables[:1] if tables[1:] and len(tables[0].rows) <= MOST_ABOVE else []
+    return [_lead(result), *above, *words, *tables[len(above) :], *chart]

@@ -1,6 +1,6 @@
 """Exhibits of systematic risk, payout, discount, margins and the cost of credit security."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +8,14 @@ import numpy as np
 from reserving_core.arrays import Array, divide
 from reserving_core.distribution import Simulated
 from reserving_core.valuation.payout import discount_factors, mid_years
+from tasks.document.formats import sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series
 from tasks.reports.blocks import histogram, percentile_table
 from tasks.reports.study.one_year import ON_MACK
 from tasks.reports.study.selection import ratio_column
+from tasks.study.discounting import payout_pattern
 from tasks.study.judgments import changed_settings
-from tasks.study.result import DiscountedReserves, StudyResult
+from tasks.study.result import BasisResult, DiscountedReserves, StudyResult
 
 _TIMINGS = {
     "closing": "Fees fall on closing balances and are discounted from mid-year, so the opening balance bears none.",
@@ -36,15 +38,15 @@ def _bars(title: str, values: Array) -> Chart:
     )
 
 
-def systematic_blocks(result: StudyResult, subtitle: str) -> list[Block]:
-    settings, discounted = result.study.systematic, result.discounted
+def systematic_blocks(result: StudyResult, subtitle: str, on: BasisResult | None = None) -> list[Block]:
+    """By default on the headline basis."""
+    on = on or result.headline
+    settings, discounted = result.study.systematic, on.discounted
     if settings is None or discounted is None or discounted.systematic is None:
         return []
-    total, carried = Simulated(discounted.systematic.sum(axis=0)), result.totals["carried"]
-    rows = {
-        s.title: (Simulated(draws), s.carried) for s, draws in zip(result.segments, discounted.systematic, strict=True)
-    }
-    rows |= {"Total": (total, carried), "Total, without it": (result.outcomes["selected"], carried)}
+    total, carried = Simulated(discounted.systematic.sum(axis=0)), on.totals["carried"]
+    rows = {s.title: (Simulated(draws), s.carried) for s, draws in zip(on.segments, discounted.systematic, strict=True)}
+    rows |= {"Total": (total, carried), "Total, without it": (on.outcomes["selected"], carried)}
     notes = [
         f"Gluck's model, with {changed_settings(settings) or 'nothing set to vary'}. All segments share its draws. "
         "It raises the mean as well as the spread.",
@@ -53,18 +55,28 @@ def systematic_blocks(result: StudyResult, subtitle: str) -> list[Block]:
     if discounted.slowed:
         share = max(discounted.slowed, 0.001)
         notes[0] += f" Slower payment turns some year's payments negative in up to {share:.1%} of draws."
-    count = len(result.segments)
+    count = len(on.segments)
     table = replace(
         percentile_table("Outcomes with systematic risk", subtitle, rows), notes=notes, ruled=(count,), strong=(count,)
     )
     return [table, *histogram("Outcomes with systematic risk, in total", "Unpaid", total, carried)]
 
 
-def value_blocks(result: StudyResult, subtitle: str) -> list[Block]:
-    settings, discounted = result.study.value, result.discounted
+def _payout_notes(result: StudyResult, on: BasisResult) -> Iterator[str]:
+    if len(on.parts) > len(on.segments):
+        yield "Each part of a segment is paid on its own pattern, and then added or taken off."
+    for part in on.parts:
+        if (lender := payout_pattern(part, result)[0]) is not part and part.selection.unpaid.any():
+            yield f"{part.title} has no paid pattern of its own, and is paid on that of {lender.title}."
+
+
+def value_blocks(result: StudyResult, subtitle: str, on: BasisResult | None = None) -> list[Block]:
+    """By default on the headline basis."""
+    on = on or result.headline
+    settings, discounted = result.study.value, on.discounted
     if settings is None or discounted is None:
         return []
-    titles = result.titles
+    titles = on.titles
     unpaid, payout = discounted.payouts.sum(axis=1), discounted.payouts.sum(axis=0)
     times, rates = mid_years(len(payout)), settings.discount
     described = (
@@ -81,6 +93,8 @@ def value_blocks(result: StudyResult, subtitle: str) -> list[Block]:
         Column("term", "Mean term in years", term, "factor", total=float(divide(payout @ times, payout.sum()))),
     ]
     notes = [f"Discounted at {described}, from the middle of each year.", *_reason(settings.reason)]
+    if discounted.lacking:
+        notes.append(sentence(f"Some or all of the margins are not given on this basis: {discounted.lacking}"))
     factors = discount_factors(rates, times)
     yearly = [
         *(
@@ -98,14 +112,24 @@ def value_blocks(result: StudyResult, subtitle: str) -> list[Block]:
     )
     return [
         Exhibit("Discounted unpaid", "Segment", titles, columns, subtitle, "Total", notes=notes),
-        *_margin_blocks(result, discounted, subtitle),
-        Exhibit("Expected payout", "Year", _years(len(payout)), yearly, subtitle, "Total", notes=[how]),
+        *_margin_blocks(result, titles, discounted, subtitle),
+        Exhibit(
+            "Expected payout",
+            "Year",
+            _years(len(payout)),
+            yearly,
+            subtitle,
+            "Total",
+            notes=[how, *_payout_notes(result, on)],
+        ),
         _bars("Expected payout", payout),
         *_capital_blocks(result, discounted, subtitle),
     ]
 
 
-def _margin_blocks(result: StudyResult, discounted: DiscountedReserves, subtitle: str) -> list[Block]:
+def _margin_blocks(
+    result: StudyResult, titles: list[str], discounted: DiscountedReserves, subtitle: str
+) -> list[Block]:
     if not discounted.margins:
         return []
     means = discounted.present if discounted.values is None else discounted.values.mean(axis=1)
@@ -116,7 +140,7 @@ def _margin_blocks(result: StudyResult, discounted: DiscountedReserves, subtitle
     for title, each in margins.items():
         level = float(outcomes.cdf(mean + each[-1])) if outcomes else np.nan
         columns.append(Column(title, title, [*each, each[-1] / mean if mean else np.nan, level], "number"))
-    rows = [*result.titles, "Total", "As a share of the mean", "Confidence level"]
+    rows = [*titles, "Total", "As a share of the mean", "Confidence level"]
     notes = [
         "Each margin is set on the total's discounted outcomes"
         + (", with systematic risk," if result.study.systematic else "")

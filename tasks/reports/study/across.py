@@ -1,0 +1,66 @@
+"""The results across segments, on one basis."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from reserving_core.diagnostics.ratios import movement
+from reserving_core.registry.table import method_title
+from tasks.document.model import Column, Exhibit
+from tasks.reports.cell_formulas.totals import amount_sources, link_by_method, link_by_origin
+from tasks.reports.study.rows import BookRows
+from tasks.reports.study.selection import ROUNDING, result_table
+from tasks.study.result import AMOUNTS, BasisResult, StudyResult
+
+
+def exhibit_name(name: str, result: StudyResult, on: BasisResult) -> str:
+    return name if on.basis == result.headline.basis else f"{name}/{on.basis}"
+
+
+def by_segment_table(result: StudyResult, subtitle: str, on: BasisResult) -> Exhibit:
+    rows = BookRows.of_segments(result, on)
+    table = rows.results("Results by segment", subtitle, [ROUNDING])
+    return table.linked(exhibit_name("by segment", result, on), amount_sources(rows.lines))
+
+
+def by_origin_table(result: StudyResult, subtitle: str, on: BasisResult) -> Exhibit:
+    totals = on.table().drop(columns="segment").groupby("origin").sum(skipna=False)
+    amounts = {key: totals[key].to_numpy() for key in AMOUNTS}
+    title = result.book.calendar.origin_title
+    table = result_table(f"Results by {title.lower()}", subtitle, title, totals.index.tolist(), amounts)
+    return link_by_origin(table, on.segments, exhibit_name("by origin", result, on))
+
+
+def by_method_table(result: StudyResult, subtitle: str, on: BasisResult) -> Exhibit:
+    """Each method's indicated reserve, on the footing of the selection. Components have methods of their own."""
+    several = len(result.book.structure.components) > 1
+    rows = BookRows.of_components(result, on) if several else BookRows.of_segments(result, on)
+
+    def indicated(name: str) -> Column:
+        values = rows.of(
+            lambda line: sum(
+                sign * result.indicated(part, name) if name in part.estimates else np.nan for sign, part in line.terms
+            )
+        )
+        return Column(name, method_title(name), values)
+
+    columns = [indicated(name) for name in dict.fromkeys(name for part in on.parts for name in part.indications)]
+    columns.append(Column("selected", "Selected", rows.of(lambda each: float(result.reserve(each).sum()))))
+    notes = [f"Each is the method's ultimate less {result.base} to date. A method that lacks a segment has no total."]
+    if on.basis not in result.book.structure.estimated_bases:
+        notes.append(f"No method is run on {on.basis} amounts. Each figure is from one method on the other two bases.")
+    table = rows.table(f"{result.reserve_title} by method", columns, subtitle, notes).known()
+    return link_by_method(table, result, rows.lines, exhibit_name("by method", result, on))
+
+
+def movement_table(result: StudyResult, subtitle: str, on: BasisResult) -> Exhibit:
+    rows = BookRows.of_segments(result, on)
+
+    def moved(key: str, title: str) -> Column:
+        values = rows.of(lambda line: sum(sign * movement(part.experience, key) for sign, part in line.terms))
+        return Column(key, title, values)
+
+    titles = {"paid": "Paid", "reported": "Change in reported", "incurred": "Change in carried ultimate"}
+    notes = ["On the origins that were there a year ago. A rise in the carried ultimate is adverse development."]
+    table = rows.table("Movement in the last year", [moved(*each) for each in titles.items()], subtitle, notes)
+    return replace(table, given=True).known()
