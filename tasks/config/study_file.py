@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from reserving_core.registry.assumptions import GIVEN_RATIOS
 from reserving_core.structure import Part
+from schemas.close import CLOSE_AMOUNTS
 from schemas.codes import SettingCode
 from schemas.explain import KeyPath, explain, stray_keys
 from schemas.findings import Finding, InputError
@@ -88,10 +89,17 @@ def parse_study(source: YamlFile) -> StudyFile:
         values["segments"] = {name: _with_parts(merge(defaults, expand(plan))) for name, plan in segments.items()}
     if isinstance(groups := values.get("groups"), dict):
         values["groups"] = {name: _expand_group(each) for name, each in groups.items()}
-    if isinstance(close := values.get("close"), dict) and isinstance(plans := close.get("segments"), dict):
-        merged = {name: merge(close.get("defaults") or {}, plan or {}) for name, plan in plans.items()}
-        values["close"] = close | {"segments": merged}
+    if isinstance(close := values.get("close"), dict):
+        values["close"] = _expand_close(close)
     return StudyFile(validate_settings(Study, values, partial(locate, source)), source)
+
+
+def _expand_close(close: dict[str, Any]) -> dict[str, Any]:
+    defaults = close.get("defaults") or {}
+    full = close | {"defaults": _with_parts(defaults)}
+    if isinstance(plans := close.get("segments"), dict):
+        full["segments"] = {name: _with_parts(merge(defaults, plan or {})) for name, plan in plans.items()}
+    return full
 
 
 def validate_settings(model: type[Settings], values: dict[str, Any], where: Callable[[KeyPath], str]) -> Settings:
@@ -118,6 +126,9 @@ def expand(plan: Any) -> Any:
         full["a_priori"] = {"loss_ratio": plan["a_priori"]}
     if isinstance(plan.get("selected_ratio"), int | float | str):
         full["selected_ratio"] = {"ratio": plan["selected_ratio"]}
+    for key in ("ratio_factors", "ratio_differences"):
+        if isinstance(block := plan.get(key), dict) and isinstance(picks := block.get("picks"), dict):
+            full[key] = block | {"picks": {str(age).partition("-")[0]: pick for age, pick in picks.items()}}
     if isinstance(plan.get("allocation"), str):
         full["allocation"] = {"weights": {plan["allocation"]: 1}}
     for key in (key for key in _PARTS if isinstance(plan.get(key), dict)):
@@ -129,7 +140,8 @@ def expand(plan: Any) -> Any:
 
 def _inheritable(plan: dict[str, Any]) -> dict[str, Any]:
     """Its settings without its amounts, which `Study.plan_of` gives to one part alone."""
-    kept = {key: value for key, value in plan.items() if key not in (*_PARTS, "title", "carried", "overrides")}
+    own = (*_PARTS, "title", "carried", "overrides", *CLOSE_AMOUNTS)
+    kept = {key: value for key, value in plan.items() if key not in own}
     for key, amount in _AMOUNTS.items():
         if isinstance(block := kept.get(key), dict) and amount in block:
             kept[key] = {name: value for name, value in block.items() if name not in (amount, "reason")}
@@ -151,10 +163,15 @@ def _with_parts(plan: Any) -> Any:
     return plan | {key: each for key, each in (("bases", bases), ("components", components)) if each}
 
 
+def in_full(plan: dict[str, Any], defaults: Any = None) -> Any:
+    """One plan, over any `defaults`, with its short forms expanded and its settings merged into its parts."""
+    return _with_parts(merge(expand(defaults), expand(plan)))
+
+
 def settings_of(values: dict[str, Any], part: Part) -> dict[str, Any]:
     """The settings in force for one part of a valid study file, written out in full."""
     own = (values.get("segments") or {}).get(part.segment)
-    plan = _with_parts(merge(expand(values.get("defaults")), expand(own)))
+    plan = in_full(own or {}, values.get("defaults"))
     component = (plan.get("components") or {}).get(part.component, plan)
     found: dict[str, Any] = (component.get("bases") or {}).get(part.basis or "net", component)
     return found

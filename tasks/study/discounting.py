@@ -82,7 +82,8 @@ def _stacked(flows: Iterable[Array]) -> Array:
 
 def _cash_flows(segment: SegmentResult, payout: Array) -> Array:
     """By future year and draw, from the part's lowest outcome to its highest."""
-    assert isinstance(outcomes := segment.outcomes, Simulated), "its segment has a distribution"
+    outcomes = segment.outcomes
+    assert isinstance(outcomes, Simulated), "its segment has a distribution"
     source, periods = None, 1
     if segment.range_method:
         fit = segment.estimates[segment.range_method]

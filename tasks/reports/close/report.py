@@ -10,14 +10,14 @@ from reserving_core.structure import Basis
 from tasks.close.inputs import CloseInputs
 from tasks.close.journal import journal_table, posted_bases
 from tasks.close.result import CloseResult, SegmentClose
-from tasks.document.formats import figure, long_date
+from tasks.document.formats import basis_words, figure, long_date
 from tasks.document.formulas import TOTAL, Ref, Source
 from tasks.document.model import Block, Column, Exhibit, Report, Section, Text, listing, numbered_sections
 from tasks.reports import provenance
 from tasks.reports.close import tables
 from tasks.reports.close.emergence import emergence_blocks
 from tasks.reports.close.key_findings import close_key_findings
-from tasks.reports.close.rows import CloseRows, basis_words, close_subtitle
+from tasks.reports.close.rows import CloseRows, close_subtitle
 from tasks.reports.close.structure import basis_tables, component_tables
 from tasks.runs.history import Run
 from tasks.runs.manifest import Manifest
@@ -83,7 +83,7 @@ def _journal(result: CloseResult) -> list[Block]:
         "are in journal.csv."
     ]
     if len(result.bases) > 1:
-        notes.append("The gross is posted in full, and what is ceded as recoverable, so that together they are the net.")
+        notes.append("The gross is posted in full, and what is ceded as recoverable. Together they are the net.")
     accounts = totals.index.tolist()
     return [Exhibit("Proposed journal entry", "Account", accounts, columns, subtitle, total="Total", notes=notes)]
 

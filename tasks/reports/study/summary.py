@@ -186,8 +186,8 @@ def _moved(result: StudyResult) -> list[Block]:
         basis = f"{result.change_bases[1]} " if result.change_bases and len(result.bases) > 1 else ""
         moved = {key: amount(float(result.change[key].sum())) for key in PARTS}
         text += (
-            f" Since the study at {long_date(result.earlier)}, its {basis}ultimates have moved by {moved['data']} on new "
-            f"data, {moved['assumptions']} on assumptions and {moved['judgment']} on judgment."
+            f" Since the study at {long_date(result.earlier)}, its {basis}ultimates have moved by {moved['data']} on "
+            f"new data, {moved['assumptions']} on assumptions and {moved['judgment']} on judgment."
         )
         if result.change["unseparated"].any():
             text += f" A further change of {moved['unseparated']} cannot be split in that way."
