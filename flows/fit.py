@@ -12,7 +12,7 @@ from flows.prepare import load_book
 from reserving_core.registry.table import MethodName
 from schemas.findings import FindingLog, bad_input, stop_on_errors
 from schemas.study import Study
-from tasks.config.options import validated
+from tasks.config.options import text_keys, validated
 from tasks.config.study_file import in_full
 from tasks.ingest.book import Book
 from tasks.study.quick_fit import Fit, fit_book
@@ -48,7 +48,7 @@ def run_fit(
         name = MethodName.parse(method)
     except ValueError as error:
         raise bad_input(error.args[0], "method") from None
-    settings = _settings(source, data, others | {"defaults": in_full(dict(assumptions), NEW_DEFAULTS)})
+    settings = _settings(source, data, others | {"defaults": in_full(text_keys(assumptions), NEW_DEFAULTS)})
     if isinstance(source, Book) and (data or settings.valuation):
         raise bad_input(JobCode.BOOK_ALREADY_READ())
     book = source if isinstance(source, Book) else _book(source, settings, name.measure or "paid", thorough=False)

@@ -23,9 +23,7 @@ def _job(file: StudyFile, edits: WorkbookEdits, valuation: date | None, against:
         return CloseJob(close.analyse(file, valuation or edits.valuation, against))
     if against:
         raise bad_input(EditCode.AGAINST_NEEDS_CLOSE(), "--against")
-    book = prepare(file.at(valuation))
-    segments = dict.fromkeys([*file.study.segments, *book.structure.segments])
-    return StudyJob(book, [name for each in segments for name in book.structure.segments[each]])
+    return StudyJob.of(file, prepare(file.at(valuation)))
 
 
 def read_picks(

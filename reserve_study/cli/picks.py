@@ -49,15 +49,19 @@ def _show_changes(picked: "PicksResult") -> None:
     from tasks.document.formats import decimals_for, figure
     from tasks.document.model import Column, Exhibit
 
-    changes, decimals, moved = picked.changes, decimals_for(picked.before), picked.after - picked.before
+    changes, (before, after) = picked.changes, picked.headline
+    decimals, moved = decimals_for(before), after - before
     columns = [
         Column("subject", "Pick", [each.subject for each in changes], "text"),
         Column("old", "Old", [str(each.old) for each in changes], "text"),
         Column("new", "New", [str(each.new) for each in changes], "text"),
         Column("effect", f"Effect on {picked.title}", [each.effect for each in changes], total=moved),
     ]
-    rows, subtitle = [each.segment for each in changes], "Each effect is on top of those above"
-    total = "Total" if picked.adds else ""
+    rows, subtitle, total = [each.segment for each in changes], "Each effect is on top of those above", "Total"
+    if not picked.adds:
+        subtitle, total = f"{subtitle}, and is on its own row alone. The totals below have all that follows", ""
     show_exhibit(Exhibit("Changes", "Segment", rows, columns, subtitle, total), decimals)
-    before, after = (figure(each, decimals=decimals) for each in (picked.before, picked.after))
-    say(f"Total {' '.join(filter(None, (picked.basis, picked.title)))} moves from {before} to {after}.")
+    for basis, amounts in picked.totals.items():
+        old, new = (figure(each, decimals=decimals) for each in amounts)
+        subject = f"{basis} {picked.title}" if len(picked.totals) > 1 else picked.title
+        say(f"Total {subject} stays at {old}." if old == new else f"Total {subject} moves from {old} to {new}.")

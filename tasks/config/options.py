@@ -15,6 +15,17 @@ def validated(model: type[Settings], values: Mapping[str, Any]) -> Settings:
     return validate_settings(model, dict(values), lambda path: dotted(tuple(key for key in path if key != "defaults")))
 
 
+def text_keys(node: Any) -> Any:
+    """Ages and origins are text in a study file, and numbers when they come from Python.
+
+    >>> text_keys({"picks": {12: 1.8}})
+    {'picks': {'12': 1.8}}
+    """
+    if isinstance(node, Mapping):
+        return {str(key): text_keys(value) for key, value in node.items()}
+    return list(map(text_keys, node)) if isinstance(node, list | tuple) else node
+
+
 def assignments(pairs: Iterable[str]) -> dict[str, Any]:
     """`KEY=VALUE` pairs as nested keys.
 

@@ -169,9 +169,11 @@ def in_full(plan: dict[str, Any], defaults: Any = None) -> Any:
 
 
 def settings_of(values: dict[str, Any], part: Part) -> dict[str, Any]:
-    """The settings in force for one part of a valid study file, written out in full."""
-    own = (values.get("segments") or {}).get(part.segment)
-    plan = in_full(own or {}, values.get("defaults"))
+    """The settings in force for one part of a valid study file, written out in full. Its segment may be a group."""
+    if group := (values.get("groups") or {}).get(part.segment):
+        plan = _expand_group(group)
+    else:
+        plan = in_full((values.get("segments") or {}).get(part.segment) or {}, values.get("defaults"))
     component = (plan.get("components") or {}).get(part.component, plan)
     found: dict[str, Any] = (component.get("bases") or {}).get(part.basis or "net", component)
     return found

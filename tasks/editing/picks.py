@@ -16,7 +16,6 @@ from tasks.config.study_file import StudyFile, parse_study
 from tasks.editing.codes import EditCode
 from tasks.editing.edits import WorkbookInput
 from tasks.editing.jobs import Job, SegmentOutcome, Setting
-from tasks.editing.settings import PickWriter
 from tasks.editing.sheets import one_line
 from tasks.editing.yaml_text import rewritten
 
@@ -118,10 +117,10 @@ class PickEditor:
         rows = [list(row) for _, row in groupby(entries, lambda each: each.written.setting[2])]
         edited = [row for row in rows if any(each.edited for each in row)]
         decided = [(row[0].written.setting[2], choices) for row in edited if (choices := self._decide(row, self.now))]
-        calendar, weightings = (
-            self.job.book.segments[self.segment].calendar,
-            self.file.study.plan_of(self.segment, self.job.book.structure).weights,
-        )
+        if not decided:
+            return
+        calendar = self.job.book.segments[self.segment].calendar
+        weightings = self.file.study.plan_of(self.segment, self.job.book.structure).weights
 
         def alike(each: tuple[str, tuple[PickValue, PickValue]]) -> object:
             origin, (old, new) = each
@@ -158,7 +157,7 @@ class PickEditor:
         return None
 
     def _apply(self, subject: str, old: PickValue, new: PickValue, kind: str, *arguments: Any) -> None:
-        writer = PickWriter(self.file, self.job.book, self.segment, self.reason)
+        writer = self.job.writer(self.file, self.segment, self.reason)
         getattr(writer, kind)(*arguments)
         self.file = parse_study(rewritten(self.file.source, writer.values))
         before, self.failure = self.now.figure, None

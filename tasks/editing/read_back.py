@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
-from reserving_core.structure import Structure
+from reserving_core.structure import Basis, Structure
 from schemas.findings import Finding, FindingLog, InputError, bad_input
 from tasks.config.study_file import StudyFile
 from tasks.document.formats import Amount, decimals_for
@@ -19,31 +19,34 @@ from tasks.study.references import check_references
 
 @dataclass(frozen=True)
 class PicksResult:
-    """`before` and `after` are the total of what `title` names, on the `basis` if there are several.
+    """`totals` has what `title` names, before and after, on each basis. The headline basis is last.
 
-    `already` counts edits that the file had."""
+    `already` counts edits that the file had.
+    """
 
     changes: Sequence[PickChange]
     already: int
     title: str
-    basis: str | None
-    before: float
-    after: float
+    totals: Mapping[Basis, tuple[float, float]]
     old: StudyFile
     new: StudyFile
     findings: Sequence[Finding]
 
     @property
+    def headline(self) -> tuple[float, float]:
+        return list(self.totals.values())[-1]
+
+    @property
     def adds(self) -> bool:
         """Whether the effects add to the move in the total. Each is on its own part, which may count with any sign."""
-        effects = sum(each.effect for each in self.changes)
-        return math.isnan(effects) or not _differs(effects, self.after - self.before)
+        effects, (before, after) = sum(each.effect for each in self.changes), self.headline
+        return math.isnan(effects) or not _differs(effects, after - before)
 
 
 def apply_edits(edits: WorkbookEdits, job: Job, file: StudyFile, *, reason: str, force: bool) -> PicksResult:
     """Nothing is saved. Raises `InputError` with every edit that cannot be taken."""
     log, editors, new = FindingLog(), [], file
-    outcomes = {name: job.run(file, name) for name in job.segments}
+    outcomes = {name: job.run(file, name) for name in (*job.pools, *job.segments)}
     entries = _own_inputs(edits, outcomes, job.book.calendar.valuation, log)
     edits.report_unreadable(log)
     for name, first in outcomes.items():
@@ -65,16 +68,14 @@ def apply_edits(edits: WorkbookEdits, job: Job, file: StudyFile, *, reason: str,
     if (unexplained := sum(each.new.kind != "expected" for each in changes)) and not reason:
         log.warn(EditCode.PICKS_WITHOUT_REASON(count=unexplained))
     structure = job.book.structure
-    before, after = (_headline(structure, each) for each in (outcomes, {each.segment: each.now for each in editors}))
+    now = {each.segment: each.now for each in editors}
+    totals = {basis: (_total(structure, basis, outcomes), _total(structure, basis, now)) for basis in structure.bases}
     already, title = sum(each.already for each in editors), editors[0].now.title
-    basis = structure.headline if len(structure.bases) > 1 else None
-    return PicksResult(
-        changes, already, title, basis=basis, before=before, after=after, old=file, new=new, findings=log.findings
-    )
+    return PicksResult(changes, already, title, totals=totals, old=file, new=new, findings=log.findings)
 
 
-def _headline(structure: Structure, outcomes: Mapping[str, SegmentOutcome]) -> float:
-    signs = (pair for each in structure.segments for pair in structure.signs(each, structure.headline).items())
+def _total(structure: Structure, basis: Basis, outcomes: Mapping[str, SegmentOutcome]) -> float:
+    signs = (pair for each in structure.segments for pair in structure.signs(each, basis).items())
     return sum(sign * outcomes[name].figure for name, sign in signs)
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
 from reserving_core.calendar import Calendar
+from reserving_core.structure import Part, Structure
 from schemas.close import Close
+from schemas.study import Plan, PoolPlan
 from tasks.config.study_file import StudyFile, expand, settings_of
 from tasks.ingest.book import Book
 from tasks.study.planned_methods import default_methods, qualified_name
@@ -59,38 +60,37 @@ def _block(parent: Values, key: str, inherited: Any) -> Values:
     return own
 
 
-@dataclass
-class PickWriter:
-    """Each method changes `values`, and leaves in `dropped` any reason that was given for the old setting."""
+def _own_keys(part: Part, whole: Plan | PoolPlan, structure: Structure) -> tuple[str, ...]:
+    """Where, under its segment or group, a part has settings that no other inherits and that none replaces."""
+    if len(structure.bases) > 1 or any(each.bases for each in (whole, *whole.components.values())):
+        return "components", part.component, "bases", part.basis or "net"
+    return ("components", part.component) if whole.components or not structure.is_simple else ()
 
-    file: StudyFile
-    book: Book
-    segment: str
-    reason: str
-    dropped: str = ""
 
-    def __post_init__(self) -> None:
-        self.values: Values = deepcopy(self.file.source.values)
-        self.calendar = self.book.segments[self.segment].calendar
-        self.defaults = expand(self.values.get("defaults"))
-        self.part, self.plan = (
-            self.book.structure.parts[self.segment],
-            self.file.study.plan_of(self.segment, self.book.structure),
-        )
-        self.merged = deepcopy(settings_of(self.values, self.part))
-        if not self.book.structure.is_simple:
-            self.defaults = self.merged
-            ratios = {"loss_ratio": self.plan.a_priori.loss_ratio, "reason": self.plan.a_priori.reason}
-            self.merged["a_priori"] = (self.merged.get("a_priori") or {}) | ratios
+class PatternWriter:
+    """Each method changes `values`, and leaves in `dropped` any reason that was given for the old setting.
+
+    As it stands, it writes for the `part` of a group's pool.
+    """
+
+    def __init__(self, file: StudyFile, book: Book, part: Part, reason: str) -> None:
+        self.file, self.book, self.part, self.reason, self.dropped = file, book, part, reason, ""
+        self.values: Values = deepcopy(file.source.values)
+        self.merged = deepcopy(settings_of(self.values, part))
+        whole = file.study.groups.get(part.segment) or file.study.plan(part.segment)
+        self.keys = _own_keys(part, whole, book.structure)
+        self.defaults = self.merged if self.keys else expand(self.values.get("defaults"))
+
+    def _whole(self) -> Values:
+        groups = self.values["groups"]
+        if not isinstance(groups[self.part.segment], dict):
+            groups[self.part.segment] = {"members": groups[self.part.segment]}
+        return _block(groups, self.part.segment, None)
 
     def _plan(self) -> Values:
         """The most particular block, from which no other part inherits."""
-        # Listed segments come first in the report, so those before this one are listed too.
-        listed, names = _block(self.values, "segments", None), list(self.book.structure.segments)
-        for name in names[: names.index(self.part.segment)] if self.part.segment not in listed else ():
-            listed.setdefault(name, {})
-        plan = _block(listed, self.part.segment, None)
-        for key in self.book.structure.key_path(self.segment):
+        plan = self._whole()
+        for key in self.keys:
             plan = _block(plan, key, None)
         return plan
 
@@ -120,6 +120,27 @@ class PickWriter:
         kept = {key: each for key, each in (rule.get("tail") or {}).items() if key in ("standard_error", "reason")}
         new = {"factor": value} | self._with_reason(kept)
         own["tail"] = new if len(new) > 1 or isinstance(own.get("tail"), dict) else value
+
+
+class PickWriter(PatternWriter):
+    """For the part called `segment`, which has more to pick than a pattern."""
+
+    def __init__(self, file: StudyFile, book: Book, segment: str, reason: str) -> None:
+        super().__init__(file, book, book.structure.parts[segment], reason)
+        self.segment, self.calendar = segment, book.segments[segment].calendar
+        self.plan = file.study.plan_of(segment, book.structure)
+        if self.keys:
+            # A part does not take every ratio and weight of the blocks above it.
+            ratios = {"loss_ratio": self.plan.a_priori.loss_ratio, "reason": self.plan.a_priori.reason}
+            self.merged["a_priori"] = (self.merged.get("a_priori") or {}) | ratios
+            self.merged["weights"] = self.merged.get("weights") if self.plan.weights else None
+
+    def _whole(self) -> Values:
+        # Listed segments come first in the report, so those before this one are listed too.
+        listed, names = _block(self.values, "segments", None), list(self.book.structure.segments)
+        for name in names[: names.index(self.part.segment)] if self.part.segment not in listed else ():
+            listed.setdefault(name, {})
+        return _block(listed, self.part.segment, None)
 
     def a_priori(self, origin: str, value: float) -> None:
         plan, rule = self._plan(), self.merged.get("a_priori") or {}

@@ -34,7 +34,7 @@ class BadLink(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Lender:
-    """One measure of a part, or of a group's pool of the parts in `members`."""
+    """One measure of a part, or of a group's pool of the parts in `members`. A pool's `part` has the group's name."""
 
     name: str
     title: str
@@ -44,6 +44,7 @@ class Lender:
     measure: Developed
     group: str = ""
     members: tuple[str, ...] = ()
+    part: Part | None = None
 
     @property
     def pattern(self) -> Pattern:
@@ -63,6 +64,14 @@ class Lenders:
     book: Book
     used: dict[tuple[str, str], Lender] = field(default_factory=dict)
     unmatched: dict[tuple[Part, str], Message] = field(default_factory=dict)
+
+    @classmethod
+    def followed(cls, study: Study, book: Book) -> "Lenders":
+        """With every link followed, so that `used` is whole."""
+        lenders = cls(study, book)
+        for name in book.segments:
+            lenders.assumptions(name)
+        return lenders
 
     def title(self, name: str) -> str:
         segment = self.book.structure.parts[name].segment
@@ -152,7 +161,7 @@ class Lenders:
             title = structure.title(structure.part_on(part.segment, part.component, part.basis) or "", title)
         pooled = Experience({measure: pool([self.book.segments[each].triangle(measure) for each in members])})
         plan = Assumptions(development=settings.development_for(part))
-        return Lender(name, title, pooled, plan, plan, measure, group, members)
+        return Lender(name, title, pooled, plan, plan, measure, group, members, replace(part, segment=group))
 
 
 def _hint(kind: str, name: str, known: dict[str, list[str]]) -> Message:

@@ -49,6 +49,12 @@ def test_a_triangle_s_table_reads_back():
     assert reserve_study.fit(again).totals().loc["All", "reserve"] == 600
 
 
+def test_ages_and_origins_may_be_numbers():
+    assumptions = {"development": {"paid": {"picks": {12: 2}}}, "a_priori": {"loss_ratio": {2024: 0.5}}}
+    fit = reserve_study.fit(LOSSES.assign(premium=2000), "bf", assumptions=assumptions)
+    assert fit.totals()["reserve"].tolist() == [2000 * 0.5 * 0.5]
+
+
 def test_a_total_standard_error_is_not_a_sum():
     fit = reserve_study.fit(Path(__file__).parents[1] / "inputs" / "long.csv", "mack")
     assert "2,447,095" in repr(fit).splitlines()[-2]

@@ -26,8 +26,6 @@ LIMITS = {
     "override": (-1e15, 1e15),
 }
 """Each kind of input, with the values that it may take."""
-POOLED = "pooled"
-"""The mark of a group's inputs, in place of a fingerprint of its data."""
 
 
 def is_live(method: str) -> bool:
@@ -74,10 +72,6 @@ class PatternReferences:
         triangles = {key: each.values for key, each in experience.triangles.items()}
         return fingerprint(self.calendar, triangles | dict(experience.by_origin))
 
-    @property
-    def data_mark(self) -> str:
-        return self.data_fingerprint
-
     def borrowed(self, measure: str) -> BorrowedBenchmark | None:
         found = (each for key, each in self.segment.assumptions.benchmark.items() if key == measure)
         return next((each for each in found if isinstance(each, BorrowedBenchmark)), None)
@@ -109,7 +103,7 @@ class PatternReferences:
         return self.cell(f"factors/{measure}", label, self.heads[self.calendar.latest_index[row]])
 
     def input(self, kind: str, *place: str, default: Formula | None = None) -> Input:
-        return Input((kind, self.segment.name, *place), default, *LIMITS[kind], self.data_mark)
+        return Input((kind, self.segment.name, *place), default, *LIMITS[kind], self.data_fingerprint)
 
     def by_origin(self, title: str, columns: list[Column], total: str = "") -> Exhibit:
         return Exhibit(title, self.calendar.origin_title, self.calendar.origins, columns, self.subtitle, total)

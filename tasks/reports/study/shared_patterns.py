@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reserving_core.messages import format_list
 from tasks.document.model import Block, Section, listing
-from tasks.reports.cell_formulas.study import POOLED, PatternReferences, SegmentReferences
+from tasks.reports.cell_formulas.study import PatternReferences, SegmentReferences
 from tasks.reports.study.adjustments import pattern_blocks
 from tasks.reports.study.judgments import judgment_rows
 from tasks.reports.study.triangles import data_triangle
@@ -13,30 +13,22 @@ from tasks.study.lenders import Lender, Lenders
 from tasks.study.result import StudyResult
 
 
-class _PoolReferences(PatternReferences):
-    @property
-    def data_mark(self) -> str:
-        return POOLED
-
-
 def shared_pattern_sections(result: StudyResult, subtitle: Callable[[str], str]) -> list[Section]:
     """A section for each lender. `subtitle` takes its title."""
-    lenders, parts = Lenders(result.study, result.book), {each.name: each for each in result.segments}
-    for name in parts:
-        lenders.assumptions(name)
+    lenders, parts = Lenders.followed(result.study, result.book), {each.name: each for each in result.segments}
     blocks: dict[str, list[Block]] = {}
     for lender in lenders.used.values():
         about = subtitle(lender.title)
         if lender.group:
-            blocks.setdefault(lender.title, []).extend(_pool_blocks(lender, lenders, about))
+            blocks.setdefault(lender.title, []).extend(pool_blocks(lender, lenders, about))
         elif lender.name in parts and lender.measure not in parts[lender.name].patterns:
             refs = SegmentReferences(parts[lender.name], about)
             blocks.setdefault(lender.title, []).extend(pattern_blocks(refs, lender.pattern))
     return [Section(title, each) for title, each in blocks.items()]
 
 
-def _pool_blocks(pool: Lender, lenders: Lenders, subtitle: str) -> list[Block]:
-    refs, members = _PoolReferences(pool, subtitle), [lenders.title(name) for name in pool.members]
+def pool_blocks(pool: Lender, lenders: Lenders, subtitle: str) -> list[Block]:
+    refs, members = PatternReferences(pool, subtitle), [lenders.title(name) for name in pool.members]
     data = data_triangle(pool.experience.triangle(pool.measure), subtitle, refs.name(f"data/{pool.measure}"))
     note = f"The sum of {format_list(members, len(members))}, as read. A cell is empty where any of them lacks it."
     blocks = [*pattern_blocks(refs, pool.pattern), replace(data, title=f"Pooled {data.title.lower()}", notes=[note])]
