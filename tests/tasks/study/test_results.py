@@ -78,7 +78,7 @@ def test_a_small_segment_with_a_wild_simulation_is_not_allowed_to_pass_as_the_to
     write("losses.csv", "\n".join(["line,year,age,paid", *rows]))
     result = reserve_study.study(write("study.yaml", "data: {file: losses.csv, incremental: false}"))
     assert figures(key_findings(result)[0], StudyCode.TOTAL_UNRELIABLE) == {"segments": ["Wild"]}
-    lead, table, *_ = page_one(result, "")
+    lead, table, *_ = page_one(result)
     assert "Nine in ten" not in str(lead)
     assert "The percentiles of Wild are unreliable" in table.notes[-1]
 
