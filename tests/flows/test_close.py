@@ -4,8 +4,10 @@ The study has reported factors of 2 and 1.25, so shares of 0.4, 0.8 and 1, and a
 """
 
 import csv
+import shutil
 from datetime import date
 from html import unescape
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -254,6 +256,32 @@ def test_policy_years_are_booked_on_the_earned_part_of_their_premium(write):
     close = first_quarter(write("study.yaml", study + plan))
     assert (close.period.opening.ultimate[2], close.closing.ultimate[2]) == approx((500, 750))
     assert close.period.indicated[2:] == approx([750 - 450, 0.6 * 500 - 120])
+
+
+def test_every_close_of_policy_years_has_the_first_ones_gap_to_carried(write):
+    """Half of 2024's 1,000 was earned at the study, so the unpaid was 400 + 300, whatever the full premium becomes."""
+    write("losses.csv", (STUDIED + LATER).replace("2024,2024-12-31,200,400,1600", "2024,2024-12-31,200,400,800"))
+    study = STUDY.replace("losses.csv", "losses.csv, origin_basis: policy") + "segments: {All: {carried: 650}}\n"
+    study += "close: {defaults: {expected_loss_ratio: 0.6, full_premium: {2024: 1600, 2025: 2000}}}"
+    record_study(path := write("study.yaml", study))
+    first, _ = record_close(path, valuation=Q1)
+    assert figures(first.findings, CloseCode.OPENS_OFF_CARRIED) == approx({"unpaid": 700, "carried": 650})
+    revised = write("study.yaml", study.replace("2024: 1600", "2024: 2000"))
+    assert figures(key_findings(revised, Q2), CloseCode.GAP_NOT_POSTED) == {"gap": approx(50)}
+
+
+def test_a_close_follows_a_study_and_a_close_of_format_1(write, tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "stored_runs" / "format_1" / "runs", tmp_path / "runs")
+    write("losses.csv", STUDIED + LATER)
+    result, run = record_close(
+        write("study.yaml", STUDY + "close: {defaults: {expected_loss_ratio: 0.6}}"), valuation=Q2
+    )
+    assert (result.inputs.opened, result.table()["result"].tolist()) == (Q1, approx([0, 0, 0, 500 - 300]))
+    assert (run.folder / "journal.csv").read_text("utf-8-sig").splitlines()[:3] == [
+        "date,segment,origin,account,debit,credit",
+        "2025-06-30,All,2023,IBNR reserve,16.0,0.0",
+        "2025-06-30,All,2023,Losses incurred,0.0,16.0",
+    ]
 
 
 def test_booking_at_a_percentile(write):
