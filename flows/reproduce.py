@@ -11,8 +11,9 @@ from tasks.close.closing import close_books
 from tasks.close.inputs import load_inputs
 from tasks.close.storing import close_record
 from tasks.config.study_file import load_study
+from tasks.ingest.duck import read_parquet
 from tasks.opinion.storing import opinion_record
-from tasks.runs.differences import differences
+from tasks.runs.differences import differences, table_differences
 from tasks.runs.history import Run
 from tasks.runs.stored_book import load_stored_book
 from tasks.study.records import study_record
@@ -35,8 +36,6 @@ def _again(run: Run) -> dict[str, Any]:
     if manifest.kind == "opinion":
         return opinion_record(opinion.analyse_stored(run))
     file, book = load_study(folder / "study.yaml"), load_stored_book(folder)
-    if manifest.kind == "study":
-        return study_record(study.analyse_book(file, book))
     earlier = [Run.open(folder.with_name(name)).verified() for name in (manifest.study, manifest.previous) if name]
     detail = run.table("detail") if "detail.parquet" in manifest.files else None
     basis = load_inputs(earlier[0], load_stored_book(earlier[0].folder), earlier[1] if earlier[1:] else None)
@@ -44,5 +43,12 @@ def _again(run: Run) -> dict[str, Any]:
 
 
 def reproduce(run: Run) -> list[Message]:
-    """Each figure of `results.json` that does not come back."""
-    return differences(run.verified().results(), _again(run))
+    """Each figure of `results.json`, and of a study's positions, that does not come back."""
+    stored = run.verified().results()
+    if run.manifest.kind != "study":
+        return differences(stored, _again(run))
+    result = study.analyse_book(load_study(run.folder / "study.yaml"), load_stored_book(run.folder))
+    faults = differences(stored, study_record(result))
+    if "positions.parquet" in run.manifest.files:
+        faults += table_differences("positions", read_parquet(run.folder / "positions.parquet"), result.positions())
+    return faults

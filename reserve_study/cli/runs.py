@@ -11,7 +11,7 @@ from flows.codes import JobCode
 from reserve_study.cli.options import Json
 from reserve_study.cli.terminal import exit_status, say, show_csv, show_exhibit, show_findings
 from reserving_core.messages import Message
-from schemas.findings import Finding
+from schemas.findings import Finding, finding_records
 
 if TYPE_CHECKING:
     from tasks.runs.history import History, Run
@@ -64,29 +64,30 @@ def list_runs(study: Study = Path(), as_json: Json = False) -> None:
 @app.command()
 def show(name: RunName = "latest", study: Study = Path()) -> None:
     """Show a run's provenance, totals and files."""
-    from tasks.document.formats import decimals_for
-    from tasks.document.model import Column, Exhibit
     from tasks.reports.provenance import run_table
 
     with exit_status():
         run = _history(study).find(name)
         show_exhibit(run_table(run.manifest))
         if "selection.parquet" in run.manifest.files:
-            totals = (
-                run.selection()
-                .groupby("segment", sort=False)[["paid", "case", "ibnr", "unpaid", "ultimate"]]
-                .sum(skipna=False)
-            )
-            columns = [
-                Column(key, "IBNR" if key == "ibnr" else key.capitalize(), totals[key].to_numpy())
-                for key in totals.columns
-            ]
-            basis = structure.headline if (structure := run.structure()).names_basis else ""
-            table = Exhibit(
-                f"As at {run.manifest.valuation}", "Segment", totals.index.tolist(), columns, basis, "Total"
-            )
-            show_exhibit(table.known(), decimals_for(totals["ultimate"].sum()))
+            _show_totals(run)
         say(f"{'Locked' if run.locked else 'Not locked'}. In {run.folder}: {', '.join(run.manifest.files)}")
+
+
+def _show_totals(run: "Run") -> None:
+    from tasks.document.formats import decimals_for
+    from tasks.document.model import Column, Exhibit
+    from tasks.study.bases import subject_of
+
+    structure, keys = run.structure(), ["paid", "case", "ibnr", "unpaid", "ultimate"]
+    on = {
+        basis: run.selection(basis).groupby("segment", sort=False)[keys].sum(skipna=False) for basis in structure.bases
+    }
+    decimals = decimals_for(on[structure.headline]["ultimate"].sum())
+    for basis, totals in on.items():
+        columns = [Column(key, "IBNR" if key == "ibnr" else key.capitalize(), totals[key].to_numpy()) for key in keys]
+        title, about = f"As at {run.manifest.valuation}", " · ".join(subject_of(structure, basis))
+        show_exhibit(Exhibit(title, "Segment", totals.index.tolist(), columns, about, "Total").known(), decimals)
 
 
 @app.command()
@@ -96,29 +97,29 @@ def diff(
     study: Study = Path(),
     as_json: Json = False,
     basis: Annotated[
-        Literal["gross", "ceded", "net"] | None, Option(help="By default net, where there is a net.")
+        Literal["gross", "ceded", "net"] | None, Option(help="By default net, where both runs have a net.")
     ] = None,
 ) -> None:
     """Explain the change in ultimates between two runs."""
     from tasks.document.formats import decimals_for
     from tasks.reports.study.change import change_table
     from tasks.runs.files import to_json
-    from tasks.study.change import run_change
+    from tasks.study.change import change_warnings, compared_basis, run_change
 
     with exit_status():
         first, second = (_history(study).find(name) for name in (earlier, later))
-        change = run_change(first, second, basis)
-        structure = second.structure()
-        named = f", {basis or structure.headline}" if structure.names_basis else ""
+        basis = compared_basis(first, second, basis)
+        change, structure = run_change(first, second, basis), second.structure()
+        findings = [Finding("warning", each) for each in change_warnings(first.structure(), structure, basis)]
+        show_findings(findings)
+        named = basis if structure.names_basis else None
         if as_json:
-            sys.stdout.write(
-                to_json({"origins": change.to_dict("records"), "total": change.sum(numeric_only=True).to_dict()})
-            )
+            record = {"origins": change.to_dict("records"), "total": change.sum(numeric_only=True).to_dict()}
+            sys.stdout.write(to_json(record | {"basis": named, "findings": finding_records(findings)}))
             return
+        about = ", ".join(filter(None, (f"{first.id} to {second.id}", named)))
         for by in ("segment", "origin"):
-            show_exhibit(
-                change_table(change, by, f"{first.id} to {second.id}{named}"), decimals_for(change["after"].sum())
-            )
+            show_exhibit(change_table(change, by, about), decimals_for(change["after"].sum()))
 
 
 @app.command()

@@ -9,7 +9,7 @@ from reserving_core.registry.table import method_title
 from schemas.findings import DEFAULT_SEGMENT
 from tasks.document.formats import decimals_for, long_date
 from tasks.document.model import Column, Exhibit
-from tasks.study.bases import components_in_words
+from tasks.study.bases import subject_of
 from tasks.study.quick_fit import Fit
 
 MOST_IN_FULL = 3
@@ -33,7 +33,7 @@ def fit_exhibits(fit: Fit) -> list[tuple[Exhibit, int]]:
     else:
         exhibits = list(_by_origin(fit, totals, title, when))
     for basis in () if structure.is_simple or fit.is_of_counts else structure.bases:
-        about = [components_in_words(structure), *([basis.capitalize()] if structure.names_basis else []), when]
+        about = [*subject_of(structure, basis), when]
         sums = fit.totals(basis)[["latest", "ultimate", "reserve", "status"]]
         whole = len(sums) > 1 and (sums["status"] == "ok").all()
         exhibits.append(_by_segment(sums, title, " · ".join(about), total="Total" if whole else ""))

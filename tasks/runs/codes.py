@@ -28,3 +28,4 @@ class RunCode(Code):
     RUN_FILE_MISSING = "{file} is missing"
     MANIFEST_CHANGED = "manifest.json has changed since the run was locked"
     FIGURE_NOT_REPRODUCED = "{key} was {stored}, and is now {again}"
+    ROWS_NOT_REPRODUCED = "{table} does not have the rows that it had"

@@ -6,6 +6,9 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from reserving_core.messages import Message
 from tasks.runs.codes import RunCode
 from tasks.runs.files import to_json
@@ -34,6 +37,21 @@ def _differences(stored: Any, again: Any, path: str) -> Iterator[Message]:
             yield RunCode.FIGURE_NOT_REPRODUCED(key=path[1:], stored=stored, again=again)
     elif stored != again and not _both_refuse(stored, again, path):
         yield RunCode.FIGURE_NOT_REPRODUCED(key=path[1:], stored=str(stored)[:60], again=str(again)[:60])
+
+
+def table_differences(name: str, stored: pd.DataFrame, again: pd.DataFrame) -> list[Message]:
+    """The first figure of each column of a stored table that is not in `again`."""
+    amounts = list(stored.select_dtypes("float"))
+    keys = [key for key in stored if key not in amounts]
+    if not set(stored) <= set(again) or not np.array_equal(stored[keys].to_numpy(), again[keys].to_numpy()):
+        return [RunCode.ROWS_NOT_REPRODUCED(table=name)]
+    faults = []
+    for key in amounts:
+        old, new = stored[key].to_numpy(), again[key].to_numpy()
+        for row in np.flatnonzero(~np.isclose(old, new, rtol=TOLERANCE, atol=1e-6, equal_nan=True))[:1]:
+            place = f"{name}[{', '.join(map(str, stored[keys].iloc[row]))}].{key}"
+            faults.append(RunCode.FIGURE_NOT_REPRODUCED(key=place, stored=float(old[row]), again=float(new[row])))
+    return faults
 
 
 def differences(stored: Mapping[str, Any], again: Mapping[str, Any]) -> list[Message]:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from reserving_core.messages import Message
-from reserving_core.structure import Structure
+from reserving_core.structure import Basis, Structure
 from schemas.findings import bad_input
 from schemas.study import Study
 from tasks.config.study_file import load_study
@@ -55,11 +55,17 @@ class Run:
         return load_table(self.folder / f"{name}.parquet")
 
     def structure(self) -> Structure:
-        return load_structure(self.folder)
+        """Format 1 kept no basis with its data, so there it is the one that the study file read."""
+        structure = load_structure(self.folder)
+        if self.manifest.format_version > 1:
+            return structure
+        study = self.study()
+        basis = (study.close_data if self.manifest.kind == "close" else study.data).reinsurance
+        return replace(structure, parts={name: replace(part, basis=basis) for name, part in structure.parts.items()})
 
-    def selection(self) -> pd.DataFrame:
-        """By segment and origin, on the headline basis."""
-        return on_basis(self.table("selection"), self.structure())
+    def selection(self, basis: Basis | None = None) -> pd.DataFrame:
+        """By segment and origin, by default on the headline basis."""
+        return on_basis(self.table("selection"), self.structure(), basis)
 
     def study(self) -> Study:
         return load_study(self.folder / "study.yaml").study

@@ -8,6 +8,7 @@ from schemas.findings import bad_input
 from tasks.ingest.duck import connect, read_parquet
 from tasks.runs.codes import RunCode
 from tasks.runs.history import History, Run
+from tasks.runs.stored_book import with_part_keys
 
 TABLES = (
     "selection",
@@ -38,9 +39,12 @@ def _rows(run: Run, name: str) -> pd.DataFrame | None:
     """The rows of `selection` add to the run's total. Those of `parts` are as they were analysed, and do not."""
     stored = f"{'selection' if name == 'parts' else name}.parquet"
     if name == "positions" and run.manifest.kind == "study" and stored not in run.manifest.files:  # Format 1
-        return run.selection().assign(component=LOSS, basis=run.study().data.reinsurance or "net")[_POSITIONS]
+        return run.selection().assign(component=LOSS, basis=run.structure().headline)[_POSITIONS]
     if stored not in run.manifest.files:
         return None
+    if name == "parts":
+        structure = run.structure()
+        return with_part_keys(run.table("selection"), structure).replace({"basis": {"": structure.headline}})
     return run.selection() if name == "selection" else read_parquet(run.folder / stored)
 
 

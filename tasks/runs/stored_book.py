@@ -26,16 +26,22 @@ _PART_KEYS = ("segment", "component", "basis")
 def store_table(table: pd.DataFrame, structure: Structure, path: Path) -> None:
     """The name of a part, in `segment`, is stored as its segment, component and basis."""
     if not structure.is_simple:
-        parts = [structure.parts[name] for name in table["segment"]]
-        keys = pd.DataFrame(map(asdict, parts), table.index, list(_PART_KEYS)).fillna("").astype(str)
-        table = keys.join(table.drop(columns="segment"))
+        table = with_part_keys(table, structure)
     write_parquet(table, path)
+
+
+def with_part_keys(table: pd.DataFrame, structure: Structure) -> pd.DataFrame:
+    """With segment, component and basis in place of the name of each row's part."""
+    names = table["segment"]
+    keys = {key: {name: getattr(part, key) or "" for name, part in structure.parts.items()} for key in _PART_KEYS}
+    named = pd.DataFrame({key: names.map(each) for key, each in keys.items()}, dtype=str)
+    return pd.concat([named, table.drop(columns="segment")], axis=1)
 
 
 def load_table(path: Path) -> pd.DataFrame:
     """As it was given to `store_table`."""
     table = read_parquet(path)
-    if "component" not in table:
+    if tuple(table.columns[:3]) != _PART_KEYS:
         return table
     names = [Part(*row).full_name for row in table[list(_PART_KEYS)].to_numpy().tolist()]
     return table.drop(columns=["component", "basis"]).assign(segment=pd.Series(names, table.index, str))

@@ -13,7 +13,7 @@ def checked_basis(structure: Structure, basis: Basis | None, where: str = "basis
     return basis or structure.headline
 
 
-def components_in_words(structure: Structure) -> str:
+def _components_in_words(structure: Structure) -> str:
     """Such as `Loss and DCC, less Salvage and subrogation`."""
     costs, recoveries = (
         [each.title for each in structure.components.values() if each.recovery == kind] for kind in (False, True)
@@ -21,7 +21,11 @@ def components_in_words(structure: Structure) -> str:
     return ", less ".join(format_list(titles, len(titles)) for titles in (costs, recoveries) if titles)
 
 
+def subject_of(structure: Structure, basis: Basis) -> list[str]:
+    """What a table of totals on a basis is of. A simple book that names no basis has nothing to say."""
+    components = [] if structure.is_simple else [_components_in_words(structure)]
+    return [*components, basis.capitalize()] if structure.names_basis else components
+
+
 def basis_remarks(structure: Structure) -> list[str]:
-    """What a table on the headline basis is of. A simple book that names no basis has nothing to say."""
-    basis = [f"The amounts are {structure.headline}."] if structure.names_basis else []
-    return basis if structure.is_simple else [f"{components_in_words(structure)}.", *basis]
+    return [f"{each}." for each in subject_of(structure, structure.headline)]

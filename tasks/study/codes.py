@@ -19,6 +19,14 @@ class StudyCode(Code):
         "bases, set data.bases."
     )
     BASIS_NOT_IN_RUN = "there are no {basis} amounts here, only {bases}."
+    RUNS_SHARE_NO_BASIS = (
+        "The earlier run is {earlier} and the later is {later}, so the change includes the reinsurance between them, "
+        "and is not separable."
+    )
+    STRUCTURE_CHANGED = (
+        "The components or bases of {segments} are not the same in the two runs, so the change there is not "
+        "separable. The earlier run has {earlier:all}, and the later has {later:all}."
+    )
     NO_ULTIMATES_TO_COMPARE = "a {kind} run selects no ultimates, so there is nothing to compare."
     INDUSTRY_HAS_NO_COUNTS = "the CAS database has no claim counts. Give the benchmark's factors."
     INDUSTRY_BY_ACCIDENT_YEAR = (

@@ -2,13 +2,18 @@
 
 import io
 import json
+import shutil
 
 import pandas as pd
 import pytest
 from pytest import approx
 
 import reserve_study
+from flows.reproduce import reproduce
+from tasks.runs.history import History, Run
 from tasks.study.codes import StudyCode
+from tasks.study.result import StudyResult
+from tests.flows.test_history import STORED, STUDIED
 from tests.generated import long_frame, random_experience
 from tests.group_book import write_group
 from tests.messages import codes, figures
@@ -63,6 +68,80 @@ def test_a_change_of_structure_is_not_separable(write, tmp_path, reserve):
     second = record_study(write_group(tmp_path, PAID_ONLY, frames=by_hand()))
     total = json.loads(reserve("runs", "diff", first.folder, second.folder, "--json").stdout)["total"]
     assert (total["before"], total["unseparated"], total["after"]) == approx((440, 305 - 440, 245 + 60))
+
+
+def diff(reserve, *arguments):
+    found = json.loads(reserve("runs", "diff", *arguments, "--json").stdout)
+    moves = {key: each for key, each in found["total"].items() if abs(each) > 1e-9 and key not in ("before", "after")}
+    return found["basis"], moves, [each["code"] for each in found["findings"]]
+
+
+def test_a_run_that_gains_a_net_is_compared_on_its_gross(write, tmp_path, reserve):
+    """The pick takes the gross loss of 2024 from 240 to 300."""
+    write_group(tmp_path, frames=by_hand())
+    gross = "data: {file: loss.csv, basis: gross%s}\n" + PAID_ONLY
+    first = record_study(write("study.yaml", gross % ""))
+    picked = "segments: {All: {bases: {gross: {development: {paid: {picks: {12: 2.5}}}}}}}"
+    second = record_study(write("study.yaml", gross % ", also: [{file: ceded.csv, basis: ceded}]" + picked))
+    assert diff(reserve, first.folder, second.folder) == ("gross", approx({"assumptions": 60}), [])
+    assert diff(reserve, second.folder, first.folder) == ("gross", approx({"assumptions": -60}), [])
+    assert reserve("runs", "diff", first.folder, second.folder, "--basis", "net").exit_code == 2
+
+
+def test_a_repicked_lender_or_base_moves_its_followers_as_an_assumption(tmp_path, reserve):
+    """Gross loss gains 60, and DCC a sixth of that."""
+    follows = "groups: {G: {members: [All]%s}}\n" + PAID_ONLY
+    follows += "segments: {All: {benchmark: {paid: {group: G}}, components: {dcc: {methods: [ratio_factors]}}}}"
+    picks = ("", ", components: {loss: {bases: {gross: {development: {paid: {picks: {12: 2.5}}}}}}}")
+    first, second = (record_study(write_group(tmp_path, follows % each, frames=by_hand())) for each in picks)
+    assert diff(reserve, first.folder, second.folder, "--basis", "gross")[1] == approx({"assumptions": 70})
+    assert reserve("runs", "reproduce", second.folder).exit_code == 0
+
+
+@pytest.fixture
+def format_1(tmp_path, write):
+    """The stored study of format 1, whose ultimate is 1,000 a year, and a way to record a later one beside it."""
+    shutil.copytree(STORED[0], tmp_path, dirs_exist_ok=True)
+    write("losses.csv", STUDIED)
+    write("dcc.csv", STUDIED.replace("premium", "ignored"))
+    first = History(tmp_path).runs("study")[0]
+    text = (first.folder / "study.yaml").read_text("utf-8")
+    return first, lambda data="", more="": record_study(write("study.yaml", text.replace(".csv", f".csv{data}") + more))
+
+
+def test_format_1_against_format_2(format_1, reserve, tmp_path):
+    first, later = format_1
+    same = later(more="segments: {All: {overrides: [{origin: 2024, ultimate: 1200}]}}")
+    assert diff(reserve, first.folder, same.folder) == (None, approx({"judgment": 200}), [])
+    more = later(", also: [{file: dcc.csv, component: dcc}]")
+    assert diff(reserve, first.folder, more.folder) == (None, approx({"unseparated": 3000}), ["structure_changed"])
+    for table in ("positions", "parts"):
+        rows = f"{table} JOIN runs USING (run) WHERE kind = 'study' AND component = 'loss'"
+        printed = reserve(
+            "runs", "sql", f"SELECT basis, sum(ultimate)::int AS n FROM {rows} GROUP BY 1", "--study", tmp_path
+        )
+        assert printed.stdout.split()[1:] == [f"net,{3000 + 3200 + 3000}"]
+
+
+def test_a_gross_run_of_format_1_is_not_taken_for_net(format_1, reserve, monkeypatch):
+    first, later = format_1
+    net = later(", basis: net")
+    gross = first.study().model_copy(update={"data": first.study().data.model_copy(update={"reinsurance": "gross"})})
+    monkeypatch.setattr(Run, "study", lambda run, read=Run.study: gross if run.id == first.id else read(run))
+    assert diff(reserve, first.folder, net.folder) == ("net", {}, ["runs_share_no_basis"])
+
+
+def test_show_has_each_basis(runs, reserve):
+    lines = reserve("runs", "show", runs[0].folder).stdout.splitlines()
+    assert [float(line.split()[-2]) for line in lines if line.split()[:1] == ["Total"]] == [130, 70, 60]
+
+
+def test_positions_that_do_not_come_back_are_found(runs, monkeypatch):
+    def moved(result, stored=StudyResult.positions):
+        return stored(result).replace({"unpaid": {120.0: 121.0}})
+
+    monkeypatch.setattr(StudyResult, "positions", moved)
+    assert [(each.figures["stored"], each.figures["again"]) for each in reproduce(runs[0])] == [(120, 121)]
 
 
 @pytest.mark.parametrize(
