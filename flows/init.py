@@ -1,6 +1,6 @@
 """`reserve init`: read the data once, and write down how."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,20 +14,23 @@ from tasks.config.study_file import without_empty
 from tasks.editing.placeholders import placeholder_ages
 from tasks.editing.starter import SAMPLE, starter_text
 from tasks.ingest.book import Book
+from tasks.ingest.survey.book import propose_data
 from tasks.runs.folder import check_destination
 
 
 def start_study(
-    folder: Path, file: Path | None, valuation: str | None, settings: Mapping[str, Any]
+    folder: Path, files: Sequence[Path], valuation: str | None, settings: Mapping[str, Any]
 ) -> tuple[Path, Book, list[Finding]]:
     path, given = folder / "study.yaml", without_empty(dict(settings))
     check_destination(folder)
     if path.exists():
         raise bad_input(JobCode.STUDY_FILE_EXISTS(), str(path))
-    if file:
-        given = {"file": str(file)} | given
+    names = list(dict.fromkeys(map(str, files)))
+    if names:
+        given = {"file": names[0]} | given
     elif not given.keys() & {"file", "cas", "sql"}:
         given = SAMPLE | given
+    given, notes = propose_data(names, given, validated(Study, {"data": given, "valuation": valuation}).data)
     study = validated(Study, {"data": given, "valuation": valuation})
     book = load_book(study.data, Path(), study.valuation)
     stop_on_errors(book.findings)
@@ -37,4 +40,4 @@ def start_study(
     (folder / json_schema.FILE).write_text(json_schema.schema_text(), "utf-8")
     path.write_text(text, "utf-8")
     thin = [Finding("warning", JobCode.PLACEHOLDERS_PICKED(), segment=name, material=True) for name in placeholders]
-    return path, book, [*thin, *book.findings]
+    return path, book, [*thin, *notes, *book.findings]

@@ -51,6 +51,11 @@ class Part:
         return " / ".join(filter(None, (self.segment, self.component, self.basis)))
 
 
+def describe(component: str, basis: str | None) -> str:
+    """For a sentence, such as `ceded loss`."""
+    return " ".join(filter(None, (basis, component.replace("_", " "))))
+
+
 def basis_signs(wanted: Basis, given: Collection[Basis]) -> dict[Basis, int] | None:
     """How amounts on one basis are made from those `given`, or None if they cannot be. Gross alone is not ceded.
 

@@ -1,7 +1,8 @@
 """The long table that every reader produces: one row for each amount.
 
 `origin` (the period's first month) and `valued` are month numbers. An amount by origin, such as premium, may have
-no `valued`, and a carried total no `origin`. `basis` is empty where the data name none.
+no `valued`, and a carried total no `origin`. `basis` is empty where the data name none. `cell` joins the labels
+of the dimensions, such as an entity and a state, and is empty where the amount is the whole segment's.
 `kind` says what an absent row means:
 
 - cumulative: a balance; an absent one is unknown.
@@ -22,7 +23,11 @@ from schemas.data import Measure
 
 BALANCE_KINDS = ("cumulative", "snapshot")
 KINDS = ("cumulative", "incremental", "snapshot", "transaction")
-KEY = ["segment", "component", "basis", "measure", "origin", "valued"]
+KEY = ["segment", "component", "basis", "measure", "origin", "valued", "cell"]
+NOT_GIVEN = "Not given"
+"""The label of a dimension that a row leaves blank, or that a source says it lacks."""
+ABSENT = "\x1e"
+"""Stands for the label of a dimension for which a table has no column."""
 LARGEST_AMOUNT = 1e18
 
 
@@ -51,6 +56,7 @@ def _counts_not_negative(cells: pd.DataFrame) -> "pd.Series[bool]":
 CELLS = pa.DataFrameSchema(
     {
         "segment": pa.Column(str),
+        "cell": pa.Column(str),
         "component": pa.Column(str),
         "basis": pa.Column(str, pa.Check.isin(["", *BASES])),
         "measure": pa.Column(str, pa.Check.isin(get_args(Measure))),

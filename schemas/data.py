@@ -2,15 +2,16 @@
 
 import codecs
 from datetime import date
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from reserving_core.calendar import Grain, OriginBasis
 from reserving_core.lines import IndustryLine
 from reserving_core.refusal import check_settings
 from reserving_core.structure import Basis, Component
 from schemas.base import Model, Names
+from schemas.treaties import Treaty
 
 Measure = Literal[
     "paid", "reported", "incurred", "case", "bulk",
@@ -24,6 +25,23 @@ Key = Literal[
 Layout = Literal["long", "wide", "transactions", "snapshots", "cas"]
 DateOrder = Literal["day_first", "month_first"]
 Treatment = Literal["keep", "exclude", "separate"]
+_POSITION_COLUMNS = frozenset(
+    {"segment", "component", "basis", "origin", "paid", "case", "ibnr", "unpaid", "ultimate"}
+    | {"part", "premium", "reported", "fallback"}
+)
+"""The other columns of the tables that have one for each dimension."""
+
+
+def _by_name(value: Any) -> Any:
+    if isinstance(value, dict):
+        return value
+    return {str(each): each for each in (value if isinstance(value, list | tuple) else [value])}
+
+
+Dimensions = Annotated[
+    dict[str, str], BeforeValidator(_by_name, json_schema_input_type=str | tuple[str, ...] | dict[str, str])
+]
+"""Headers, or else the header of each name."""
 
 
 class Cas(Model):
@@ -57,6 +75,20 @@ class Claims(Model):
     )
 
 
+class AmountColumns(Model):
+    """Where a table holds one component on one basis: in these `columns`, in the rows that it should `keep`, or both."""
+
+    component: str | None = None
+    basis: Basis | None = None
+    columns: dict[Measure, Names] = Field(default_factory=dict)
+    keep: dict[str, Names] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _somewhere(self) -> Self:
+        check_settings((any(self.columns.values()) or bool(self.keep), "give its columns, or the rows to keep"))
+        return self
+
+
 class Source(Model):
     """One extract. Whatever is left unset is worked out from the data, and reported."""
 
@@ -66,6 +98,12 @@ class Source(Model):
     sheet: Names = ()
     layout: Layout | None = None
     columns: dict[Key | Measure, Names] = Field(default_factory=dict)
+    amounts: tuple[AmountColumns, ...] = Field(
+        default=(), description="For a table of several components or bases: where each is. The loss comes first."
+    )
+    dimensions: Dimensions | None = Field(
+        default=None, description="The columns to report by. A further source has those of the first, unless it says."
+    )
     reinsurance: Literal["net", "gross"] | None = Field(default=None, description="Which of such amounts to read.")
     basis: Basis | None = Field(default=None, description="The basis of reinsurance of amounts that do not name one.")
     component: str | None = Field(default=None, description="The component of amounts that do not name one.")
@@ -87,6 +125,10 @@ class Source(Model):
     omit: dict[str, Names] = Field(default_factory=dict, description="Leave out the rows with these values.")
     claims: Claims = Claims()
 
+    @property
+    def names_part(self) -> bool:
+        return bool(self.component or self.basis)
+
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:
@@ -99,7 +141,17 @@ class Source(Model):
     @model_validator(mode="after")
     def _one_place(self) -> Self:
         places = [place for place in (self.file, self.cas, self.sql) if place]
-        check_settings((len(places) == 1, "give exactly one of file, cas and sql"))
+        named = {measure for each in self.amounts for measure in each.columns}
+        losses = {"paid", "reported", "incurred", "case", "bulk", "amount"} if named else set()
+        twice = [role for role, names in self.columns.items() if names and role in named | losses]
+        check_settings(
+            (len(places) == 1, "give exactly one of file, cas and sql"),
+            (not twice, f"columns: name {' and '.join(twice)} under amounts alone, since that names the others"),
+            (
+                not self.claims.limit or all(each.basis in (None, self.amounts[0].basis) for each in self.amounts),
+                "claims: a limit cannot be applied to amounts on several bases. Remove it, or read one basis",
+            ),
+        )
         return self
 
 
@@ -126,6 +178,7 @@ class Data(Source):
     bases: tuple[Basis, Basis] = Field(
         default=("gross", "net"), description="Where the data give two or more, the two that are estimated."
     )
+    treaties: tuple[Treaty, ...] = Field(default=(), description="They give gross claim data a ceded history.")
     origin_basis: OriginBasis | None = None
     origin_grain: Grain | None = None
     development_grain: Grain | None = None
@@ -141,6 +194,10 @@ class Data(Source):
         check_settings(
             (self.bases[0] != self.bases[1], "bases: name two different ones"),
             (self.bases[0] != "ceded", "bases: the first cannot be ceded"),
+            (
+                _POSITION_COLUMNS.isdisjoint(name.lower() for name in self.dimensions or ()),
+                "dimensions: one has the name of another column of positions.csv. Rename it, as in {class: segment}",
+            ),
             (len(set(members)) == len(members), "components: each can be reserved as part of only one other"),
         )
         return self

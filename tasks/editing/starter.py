@@ -5,13 +5,14 @@ import os
 from collections.abc import Mapping
 from importlib.resources import files
 from importlib.resources.abc import Traversable
+from itertools import repeat
 from pathlib import Path
 from textwrap import indent
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from ruamel.yaml import YAML
-from ruamel.yaml.comments import CommentedMap
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
 from reserving_core.calendar import GRAIN_NAMES
 from schemas.findings import DEFAULT_SEGMENT
@@ -63,7 +64,7 @@ def _copy_missing(source: Traversable, target: Path) -> None:
 
 def _yaml(value: Any) -> str:
     writer, text = YAML(), io.StringIO()
-    writer.width = 110
+    writer.width = 200
     writer.indent(mapping=2, sequence=4, offset=2)
     writer.dump(value, text)
     return text.getvalue().rstrip()
@@ -84,6 +85,21 @@ def _located(source: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         return dict(source)
     paths = _path_from(folder, names) if isinstance(names, str) else [_path_from(folder, name) for name in names]
     return {**source, "file": paths}
+
+
+def _source(given: Mapping[str, Any], settled: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """With the settings that were worked out for it. Where its amounts are stands last, an entry to a line."""
+    source = _located(given, folder) | {key: value for key, value in settled.items() if key not in given}
+    if "columns" in source:
+        source["columns"] = {**settled.get("columns", {}), **given.get("columns", {})}
+    if isinstance(dimensions := source.pop("dimensions", None), list):
+        source["dimensions"] = CommentedSeq(dimensions)
+        source["dimensions"].fa.set_flow_style()
+    elif dimensions is not None:
+        source["dimensions"] = dimensions
+    if "amounts" in source:
+        source["amounts"] = [_on_one_line(**each) for each in source.pop("amounts")]
+    return source
 
 
 def _on_one_line(**keys: Any) -> CommentedMap:
@@ -115,12 +131,10 @@ def starter_text(book: Book, given: Mapping[str, Any], folder: Path, placeholder
     """`given` has the data settings that the user passed. The rest are as they were worked out."""
     calendar = book.calendar
     settled = {} if "cas" in given else dict(book.settled)
-    if "columns" in settled:
-        settled["columns"] = {**settled["columns"], **given.get("columns", {})}
-    data = _located(given, folder)
-    data |= {key: value for key, value in settled.items() if key not in given or key == "columns"}
-    if "also" in data:
-        data["also"] = [_located(source, folder) for source in data["also"]]
+    others = zip(given.get("also", ()), settled.pop("also", None) or repeat({}), strict=False)
+    data = _source({key: value for key, value in given.items() if key != "also"}, settled, folder)
+    if also := [_source(*each, folder) for each in others]:
+        data["also"] = also
     data |= {
         "origin_basis": calendar.basis,
         "origin_grain": GRAIN_NAMES[calendar.origin_months],

@@ -28,3 +28,79 @@ class StructureCode(Code):
         "{part} is made of amounts that share no measure, such as paid or reported. Give them the same measures."
     )
     ONLY_RECOVERIES = "the data have recoveries for this segment, and no losses to take them off. Check its name."
+
+    # Where a table holds each component and basis
+    AMOUNTS_READ = "The {amounts} amounts: {roles:join; }."
+    TYPE_IN_NO_ENTRY = (
+        "rows with {labels:all} under {columns:all} are in no entry of amounts, so they would be lost. Add them to "
+        "the keep of an entry, or list them under omit."
+    )
+    AMOUNTS_READ_TWICE = (
+        "two entries of amounts read the same column of the same rows, which would count it twice. Give each its own "
+        "columns, or its own rows to keep."
+    )
+    TOTAL_COLUMNS_LEFT_OUT = "{columns:all} can be worked out from the columns that are read, and so need not be."
+    NETTED_COLUMNS_LEFT_OUT = '"{read}" already allows for {columns:all}, which would count twice if it were read.'
+
+    # Dimensions
+    DIMENSIONS_NOT_IN_EVERY_FILE = (
+        "Not every file has {columns:all}, so the study does not report by that. If they all gain it, list it under "
+        "data.dimensions."
+    )
+    DIMENSION_NOT_DECLARED = "'{dimension}' is no dimension of the book. List it under data.dimensions too."
+    DIMENSION_BLANK = "Some rows leave {dimensions:all} blank. They are reported as {label}."
+    SUBTOTALS_LEFT_OUT = "Rows labelled {labels} are taken for totals of the others, and are left out."
+    FINER_AMOUNTS_SUMMED = "The amounts are given by {columns:all}, and are summed for each segment."
+    FINER_AMOUNTS_TAKEN_ONCE = (
+        "Each origin has the same amounts for every {columns:all}, so they are taken once, as the segment's total. If "
+        "they are parts of it, list those columns under data.dimensions."
+    )
+    PREMIUM_LACKS_DIMENSION = (
+        "the premium has no column for {dimensions:all}, by which the study reports and allocates IBNR. Add the column; "
+        "or name it in this source, as in dimensions: {{{dimensions[0]}: HEADER}}; or take it off data.dimensions. To "
+        "have the premium shared out in proportion to losses, give this source dimensions: [{others:join, }]."
+    )
+    LOSSES_LACK_DIMENSION = (
+        "the {amounts} amounts have no column for {dimensions:all}, by which the study reports. Add the column; or "
+        "name it in this source, as in dimensions: {{{dimensions[0]}: HEADER}}; or take it off data.dimensions. To "
+        "report these amounts as {label}, give this source dimensions: [{others:join, }]."
+    )
+    PREMIUM_SHARED_OUT = (
+        "The premium is not given by {dimensions:all}, and is shared out in proportion to the losses to date of all "
+        "origins. Premium and loss ratios by {dimensions:all} are therefore not actual."
+    )
+    CELLS_DO_NOT_MATCH = (
+        "By {dimension}, {premium} has premium and no losses, while {losses} has losses and no premium. If they are "
+        "the same, spell them alike: IBNR is allocated to each as it stands."
+    )
+    CELLS_WITHOUT_PREMIUM = "There are losses and no premium for {cells}, so no IBNR is allocated there on premium."
+    CELL_WITHOUT_ROW = (
+        "the {measure} of {cell} has no row for {origin} at {valuation}, though it has an earlier one, so the "
+        "segment's total is not known. Add the row; or, if the amounts are increments, say so."
+    )
+    CELLS_START_LATE = "{count:#origin} of the cells of the dimensions have no first rows, which are taken as zero."
+    CELLS_DO_NOT_ADD = (
+        "its {measure} amounts by {dimensions:all} do not add up to its triangle at the valuation. Set valuation, and "
+        "check that every source of losses reaches it."
+    )
+
+    # Treaties
+    TREATIES_APPLIED = "The ceded amounts are worked out from the treaties listed ({count}), occurrence by occurrence."
+    TREATIES_NEED_GROSS = (
+        "treaties give the ceded amounts from the gross ones, and these data have ceded or net amounts already. Remove "
+        "the treaties, or read only the gross amounts."
+    )
+    TREATIES_NEED_CLAIMS = (
+        "treaties apply to each claim, and the {component} amounts are not by claim. Give claim data, or give the "
+        "ceded amounts themselves."
+    )
+    TREATIES_NEED_PAID_AND_CASE = (
+        "treaties apply to paid and reported amounts. They need paid beside any case reserves in one extract, no bulk "
+        "reserves, no claims.limit, and extracts that are all transactions or all snapshots."
+    )
+    TREATY_SEGMENT_UNKNOWN = "a treaty names the segment '{segment}', which the claims lack. They have {known:8}."
+    NO_TREATY_FOR_YEARS = "No treaty covers the claims of {years}, so none of them is ceded."
+    NO_CEDED_PREMIUM = (
+        "The data give no ceded or net premium, and a layer has no premium_rate, so there is no net premium. Methods "
+        "that need premium give no net estimate. Add the ceded premium, or each layer's premium_rate."
+    )

@@ -15,7 +15,7 @@ from tasks.ingest.reading.columns import AMOUNT_ROLES, LOSS_ROLES, Roles
 from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, AMOUNT_OR_COUNT, TableContext
 from tasks.ingest.reading.profile import Profile
 
-_MONEY = ("paid", "case", "reported", AMBIGUOUS_INCURRED, "incurred", "bulk")
+MONEY_ROLES = ("paid", "case", "reported", AMBIGUOUS_INCURRED, "incurred", "bulk")
 _VARIANTS = frozenset({"cumulative", "incremental", "in", "period", "earned", "written"})
 
 
@@ -53,12 +53,28 @@ class Proposal:
 def choose_amounts(profile: Profile, found: Roles, fixed: Roles, context: TableContext) -> Roles:
     """The one column that is left for each measure. Raises `OpenQuestionError` if several are."""
     proposal = Proposal(profile, context, fixed, {role: list(found[role]) for role in AMOUNT_ROLES if role in found})
+    if any(each.columns for each in context.source.amounts):
+        proposal.strike([place for role in (*MONEY_ROLES, AMOUNT_OR_COUNT) for place in found.get(role, [])])
     for test in _TESTS:
         test(proposal)
     if contested := proposal.contested():
         role, places = contested[0]
         question = partial(DataCode.AMBIGUOUS_COLUMNS, columns=proposal.quoted(places), role=_setting(role, proposal))
         raise OpenQuestionError(question, _readings(proposal), [_setting(role, proposal) for role, _ in contested])
+    return proposal.rivals
+
+
+def plausible_amounts(proposal: Proposal) -> Roles:
+    """The columns that are left by the tests that hold whatever their component or basis."""
+    for test in (_without_names, _counts_or_money, _without_averages):
+        test(proposal)
+    return proposal.rivals
+
+
+def without_twins(proposal: Proposal) -> Roles:
+    """Of the columns of one component on one basis, those that do not only repeat others."""
+    for test in (_one_of_twins, _by_variant, _whole_before_parts, _paid_plus_case):
+        test(proposal)
     return proposal.rivals
 
 
@@ -74,7 +90,7 @@ def _counts_or_money(proposal: Proposal) -> None:
     profile, taken = proposal.profile, {place for places in proposal.fixed.values() for place in places}
     unsure = {place: each.count for place, each in enumerate(profile.meanings) if each.count and place not in taken}
     unsure = {place: count for place, count in unsure.items() if not profile.holds_words(place)}
-    money = [place for place in proposal.places(*_MONEY) if place not in unsure]
+    money = [place for place in proposal.places(*MONEY_ROLES) if place not in unsure]
     for place, count in sorted(unsure.items(), key=lambda pair: pair[1]):
         if count == "reported_count":
             if role := _reported_role(place, money, proposal):
@@ -129,9 +145,13 @@ def _without_rivals_of_settings(proposal: Proposal) -> None:
 def _on_basis(proposal: Proposal) -> None:
     """Those that `reinsurance` asks for; or, if no header says so, those that say neither. Ceded is never assumed."""
     context, meanings = proposal.context, proposal.profile.meanings
-    money = proposal.places(*_MONEY, "premium")
+    money = proposal.places(*MONEY_ROLES, "premium")
     ceded = [place for place in money if meanings[place].basis == "ceded"]
     chosen = {place for places in proposal.fixed.values() for place in places}
+    if context.source.basis == "ceded":
+        for role, places in proposal.contested():
+            proposal.keep(role, [place for place in places if place in ceded] or places)
+        return
     if len(ceded) < len(money) and chosen.isdisjoint(ceded):
         proposal.strike(ceded)
     if not (wanted := context.reinsurance):
@@ -157,9 +177,9 @@ def _without_averages(proposal: Proposal) -> None:
     profile = proposal.profile
     divisors = proposal.places(*COUNT_MEASURES, "exposure", "premium")
     divisors = [place for place in divisors if profile.amounts(place).median() > 1]
-    money = [place for role in _MONEY for place in proposal.rivals.get(role, [])]
+    money = [place for role in MONEY_ROLES for place in proposal.rivals.get(role, [])]
     for place, divisor in product(money, divisors):
-        sums = [[each] for each in proposal.places(*_MONEY)]
+        sums = [[each] for each in proposal.places(*MONEY_ROLES)]
         sums += map(list, product(proposal.places("paid"), proposal.places("case")))
         for parts in (parts for parts in sums if place not in parts):
             ratio = profile.total(parts) / profile.amounts(divisor)
@@ -232,20 +252,22 @@ def _components(place: int, proposal: Proposal) -> set[str]:
 
 def _one_component(proposal: Proposal) -> None:
     """Every measure is of the same thing: what the columns that were set hold, or a total does, or else the loss."""
-    meanings = proposal.profile.meanings
-    held = {place: _components(place, proposal) for place in proposal.places(*_MONEY)}
-    chosen = [place for role in _MONEY for place in proposal.fixed.get(role, [])]
-    totals = [places[0] for role, places in proposal.rivals.items() if role in _MONEY and len(places) == 1]
+    meanings, source = proposal.profile.meanings, proposal.context.source
+    if any(each.columns for each in source.amounts):
+        return
+    held = {place: _components(place, proposal) for place in proposal.places(*MONEY_ROLES)}
+    chosen = [place for role in MONEY_ROLES for place in proposal.fixed.get(role, [])]
+    totals = [places[0] for role, places in proposal.rivals.items() if role in MONEY_ROLES and len(places) == 1]
     totals = [place for place in totals if len(held[place]) > 1]
-    wanted = set().union(*(held[place] for place in chosen or totals)) or {"loss"}
-    rivals = [proposal.rivals[role] for role in _MONEY if role in proposal.rivals]
+    wanted = set().union(*(held[place] for place in chosen or totals)) or {source.component or "loss"}
+    rivals = [proposal.rivals[role] for role in MONEY_ROLES if role in proposal.rivals]
     # With nothing to show that other columns are of another kind, a table of expenses is read as it stands.
     contrasted = any(len({frozenset(held[place]) for place in places}) > 1 for places in rivals)
     if contrasted or any(meanings[place].component in wanted for place in held):
         proposal.strike([place for places in rivals for place in places if not held[place] & wanted])
-    read = proposal.places(*_MONEY)
-    expenses = [at for at, each in enumerate(meanings) if each.measure in _MONEY and each.component == "dcc"]
-    if expenses and read and all("dcc" not in held[place] for place in read):
+    read = proposal.places(*MONEY_ROLES)
+    expenses = [at for at, each in enumerate(meanings) if each.measure in MONEY_ROLES and each.component == "dcc"]
+    if expenses and read and not source.component and all("dcc" not in held[place] for place in read):
         proposal.context.alert(DataCode.EXPENSE_NOT_READ(columns=proposal.quoted(expenses)))
 
 

@@ -65,7 +65,7 @@ def read_cas_layout(table: SourceTable, context: TableContext) -> tuple[pd.DataF
     columns |= {"carried": ()} | context.source.columns
     settings = {"columns": columns, "layout": "long", "incremental": False, "keep": {}, "omit": {}}
     inner = replace(context, source=context.source.model_copy(update=settings), settled={})
-    cells = read_long(_with_line(apply_filters(table, context), context), Naming("paid", ""), inner)
+    cells = read_long(_with_line(apply_filters(table, context), context), Naming("paid", ""), inner)[0].cells
     context.settle(layout="cas", incremental=False)
     if cells.empty:
         raise context.bad_input(FileCode.CAS_ROWS_UNREADABLE())

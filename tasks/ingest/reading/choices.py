@@ -48,7 +48,7 @@ def _latest_total(cells: pd.DataFrame, context: TableContext) -> float:
         cells = cells[cells["amount"] != 0]
     else:
         cells = cells[~(cells["valued"] > cells.loc[cells["amount"] != 0, "valued"].max())]
-    latest = cells.sort_values("valued", kind="stable").drop_duplicates(["segment", "origin"], keep="last")
+    latest = cells.sort_values("valued", kind="stable").drop_duplicates(["segment", "cell", "origin"], keep="last")
     return float(latest["amount"].sum())
 
 

@@ -1,90 +1,46 @@
 """Follow each claim through time, for snapshots, claim counts, flags and the per-occurrence limit."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-
-import pandas as pd
+from dataclasses import replace
 
 from reserving_core.calendar import month_end
 from reserving_core.occurrences import FLOOR
-from reserving_core.triangle import COUNT_MEASURES
+from reserving_core.structure import describe
 from tasks.ingest.codes import DataCode, suggest
-from tasks.ingest.duck import Connection, first_row
+from tasks.ingest.duck import first_row
 from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, Listing, TableContext, measure_name
-from tasks.ingest.reading.tables import MONEY, fresh_name
+from tasks.ingest.reading.ledger import SEPARATED_SUFFIXES, Ledger, over
+from tasks.ingest.reading.tables import MONEY
 
-SEPARATED_SUFFIXES = (" / catastrophes", " / large losses")
-"""The endings of the names of segments that hold occurrences set apart."""
 _KEYS = "segment, origin, valued, occurrence, large, catastrophe"
 _RESERVES = ("case", "bulk")
 
 
-@dataclass(frozen=True)
-class Ledger:
-    """A table of claims, with a column for each of `measures`. Their names are the product's, never a user's."""
-
-    connection: Connection
-    name: str
-    measures: tuple[str, ...]
-    snapshots: bool
-
-    def then(self, query: str, measures: Sequence[str] | None = None) -> "Ledger":
-        name = fresh_name("claims")
-        self.connection.execute(f"CREATE TABLE {name} AS {query}")
-        self.connection.execute(f"DROP TABLE {self.name}")
-        return replace(self, name=name, measures=tuple(measures or self.measures))
-
-    def each(self, template: str) -> str:
-        """`template`, with `{}` for the column, for every measure."""
-        return ", ".join(template.replace("{}", f'"{measure}"') + f' AS "{measure}"' for measure in self.measures)
-
-    @property
-    def losses(self) -> tuple[str, ...]:
-        return tuple(each for each in self.measures if each not in COUNT_MEASURES)
-
-    @property
-    def size(self) -> str:
-        """The measure by which a claim is large: reported, or else the first."""
-        return next((each for each in ("reported", AMBIGUOUS_INCURRED) if each in self.measures), self.measures[0])
-
-
-def balance_sums(ledger: Ledger, context: TableContext) -> pd.DataFrame:
-    """By segment, origin and month: the balances of snapshots, or the changes of transactions."""
+def occurrence_balances(ledger: Ledger, context: TableContext, lead: Ledger | None) -> Ledger:
+    """Each occurrence's balances. `lead` is that of the table's first slice, whose size says which are large."""
     ledger = _carry_forward(ledger, context) if ledger.snapshots else _running_balances(ledger, context)
     ledger = _by_occurrence(_with_counts(_with_reported(ledger, context), context), context)
-    ledger = _limit(_set_apart(ledger, context), context)
-    if not ledger.snapshots:
-        ledger = ledger.then(f"SELECT segment, origin, valued, {_changes(ledger, 'occurrence')} FROM {ledger.name}")
-    query = f"SELECT segment, origin, valued, {ledger.each('sum({})::DOUBLE')} FROM {ledger.name} GROUP BY ALL"
-    return ledger.connection.execute(f"{query} ORDER BY ALL").df()
-
-
-def _over(unit: str) -> str:
-    return f"OVER (PARTITION BY segment, origin, {unit} ORDER BY valued)"
-
-
-def _changes(ledger: Ledger, unit: str) -> str:
-    return ledger.each(f"{{}} - coalesce(lag({{}}) {_over(unit)}, 0)")
+    return _limit(_set_apart(ledger, context, lead), context)
 
 
 def _running_balances(ledger: Ledger, context: TableContext) -> Ledger:
     """Each claim's balances in the months in which it has a transaction."""
     balances = [measure for measure, kind in context.kinds.items() if kind == "cumulative"]
     last = "arg_max({0}, (coalesce(day, 0), line)) AS {0}"
-    held = "last_value({0} IGNORE NULLS) " + _over("claim")
+    held = "last_value({0} IGNORE NULLS) " + over("claim")
     quoted = {measure: f'"{measure}"' for measure in ledger.measures}
     monthly = [last.format(q) if measure in balances else f"sum({q}) AS {q}" for measure, q in quoted.items()]
     running = [
-        f"coalesce({held.format(q) if measure in balances else f'sum({q}) ' + _over('claim')}, 0) AS {q}"
+        f"coalesce({held.format(q) if measure in balances else f'sum({q}) ' + over('claim')}, 0) AS {q}"
         for measure, q in quoted.items()
     ]
     return ledger.then(f"""
-        SELECT segment, origin, valued, claim, large, catastrophe,
+        SELECT segment, origin, valued, claim, cell, large, catastrophe,
             max(occurrence) OVER (PARTITION BY segment, origin, claim) AS occurrence,
             {held.format("closed")} AS closed, {", ".join(running)}
         FROM (
             SELECT segment, origin, valued, claim, max(occurrence) AS occurrence, bool_or(large) AS large,
-                bool_or(catastrophe) AS catastrophe, {last.format("closed")}, {", ".join(monthly)}
+                bool_or(catastrophe) AS catastrophe, {last.format("closed")}, {last.format("cell")},
+                {", ".join(monthly)}
             FROM {ledger.name} GROUP BY segment, origin, valued, claim)""")
 
 
@@ -113,7 +69,7 @@ def _carry_forward(ledger: Ledger, context: TableContext) -> Ledger:
     quoted = {measure: f'"{measure}"' for measure in ledger.measures}
     amounts = [f"coalesce(CASE WHEN absent THEN {closing.get(m, q)} ELSE {q} END, 0) AS {q}" for m, q in quoted.items()]
     return ledger.then(f"""
-        SELECT {_KEYS}, claim, CASE WHEN absent THEN true ELSE closed END AS closed, {", ".join(amounts)}
+        SELECT {_KEYS}, claim, cell, CASE WHEN absent THEN true ELSE closed END AS closed, {", ".join(amounts)}
         FROM {ledger.name} {"WHERE NOT absent" if choice == "drop" else ""}""")
 
 
@@ -144,14 +100,18 @@ def _with_counts(ledger: Ledger, context: TableContext) -> Ledger:
     added = ", ".join(f"{sql} AS {name}" for name, sql in counts.items())
     rest = [measure for measure in ledger.measures if measure not in counts]
     kept = ", ".join(f'"{measure}"' for measure in rest)
-    return ledger.then(f"SELECT {_KEYS}, claim, {kept}, {added} FROM {ledger.name}", [*rest, *counts])
+    return ledger.then(f"SELECT {_KEYS}, claim, cell, {kept}, {added} FROM {ledger.name}", [*rest, *counts])
 
 
 def _by_occurrence(ledger: Ledger, context: TableContext) -> Ledger:
-    """Balances by occurrence. Under a limit, an occurrence belongs to the origin of its earliest claim."""
-    amounts = ledger.each("{}") if ledger.snapshots else _changes(ledger, "claim")
+    """Balances by occurrence. Under a limit or a treaty, one belongs to the origin of its earliest claim."""
+    amounts = ledger.amounts("claim")
     within = "segment, occurrence, valued" if ledger.snapshots else "segment, occurrence"
-    origin = f"min(origin) OVER (PARTITION BY {within})" if context.source.claims.limit else "origin"
+    origin = f"min(origin) OVER (PARTITION BY {within})" if context.source.claims.limit or context.data.treaties else "origin"
+    if context.data.dimensions:
+        claims = ledger.latest("segment, origin, occurrence, cell", "claim")
+        cells = f"SELECT * REPLACE ({origin} AS origin) FROM ({claims})"
+        ledger = replace(ledger, cells=ledger.stored(cells))
     summed = ledger.then(f"""
         SELECT segment, start AS origin, valued, occurrence, bool_or(large) AS large,
             bool_or(catastrophe) AS catastrophe, {ledger.each("sum({})")}
@@ -159,28 +119,34 @@ def _by_occurrence(ledger: Ledger, context: TableContext) -> Ledger:
         GROUP BY segment, start, valued, occurrence""")
     if ledger.snapshots:
         return summed
-    running = summed.each(f"sum({{}}) {_over('occurrence')}")
+    running = summed.each(f"sum({{}}) {over('occurrence')}")
     return summed.then(f"SELECT {_KEYS}, {running} FROM {summed.name}")
 
 
-def _set_apart(ledger: Ledger, context: TableContext) -> Ledger:
+def _set_apart(ledger: Ledger, context: TableContext, lead: Ledger | None) -> Ledger:
     """Leave out, or set apart, catastrophes and then large losses. An occurrence's whole history goes with it."""
     settings = context.source.claims
-    over = "OVER (PARTITION BY segment, occurrence)"
-    latest = f'arg_max("{ledger.size}", valued) {over}'
+    whole = "OVER (PARTITION BY segment, occurrence)"
+    latest = f'arg_max("{ledger.size}", valued) {whole}'
     threshold = f" OR {latest} >= {settings.large_from!r}" if settings.large_from else ""
+    if lead and lead.large:
+        threshold = f" OR (segment, occurrence) IN (FROM {lead.large})"
     catastrophes, large = SEPARATED_SUFFIXES
     for suffix, treatment, test in (
-        (catastrophes, settings.catastrophes, f"bool_or(catastrophe) {over}"),
-        (large, settings.large, f"(bool_or(large) {over}{threshold}) AND NOT ends_with(segment, '{catastrophes}')"),
+        (catastrophes, settings.catastrophes, f"bool_or(catastrophe) {whole}"),
+        (large, settings.large, f"(bool_or(large) {whole}{threshold}) AND NOT ends_with(segment, '{catastrophes}')"),
     ):
         if treatment == "keep":
             continue
         marked = f"(SELECT *, {test} AS marked, {latest} AS latest FROM {ledger.name})"
         chosen = f"SELECT DISTINCT segment, occurrence, latest FROM {marked} WHERE marked"
+        if suffix == large:
+            ledger = replace(ledger, large=ledger.stored(f"SELECT segment, occurrence FROM ({chosen})"))
         query = f"SELECT count(*), coalesce(sum(latest), 0) FROM ({chosen})"
         number, amount = first_row(ledger.connection, query)
         kind, measure = suffix.removeprefix(" / "), measure_name(ledger.size)
+        if context.source.amounts:
+            measure += f" {describe(*context.kind)}"
         if treatment == "exclude":
             context.alert(DataCode.OCCURRENCES_EXCLUDED(kind=kind, count=number, amount=float(amount), measure=measure))
             # Zeros, not absent rows, so that a valuation with nothing else in it is still known.

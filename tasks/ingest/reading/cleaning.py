@@ -10,11 +10,11 @@ import pandas as pd
 from reserving_core.experience import ORIGIN_MEASURES
 from tasks.ingest.codes import DataCode
 from tasks.ingest.reading import evidence
-from tasks.ingest.reading.accumulation import KINDS, Histories, judge_flows
+from tasks.ingest.reading.accumulation import KINDS, RESERVES, Histories, judge_flows
 from tasks.ingest.reading.choices import OpenQuestionError, refuse_open_question
 from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, AMOUNT_OR_COUNT, UNNAMED, TableContext, final_names
 
-_CELL = ["segment", "origin", "valued"]
+_CELL = ["segment", "cell", "origin", "valued"]
 _MOST_CLAIMS = 1e6
 """Few triangles count this many claims in one origin."""
 
@@ -53,13 +53,16 @@ def _histories(cells: pd.DataFrame, latest: float) -> dict[str, pd.DataFrame]:
     """Without what may be padding. Rows of one cell are taken once, or added if they differ."""
     inside = cells[(cells["valued"] >= cells["origin"]) & (cells["valued"] <= latest)]
     inside = inside.drop_duplicates([*_CELL, "measure", "amount"])
+    # Ledgers often hold recoveries and cessions as negative amounts, which fall as others rise.
+    if (inside.loc[~inside["measure"].isin(RESERVES), "amount"] <= 0).mean() > 0.9:
+        inside = inside.assign(amount=-inside["amount"]) if inside["amount"].sum() < 0 else inside
     histories = {}
     for measure in cells["measure"].unique():
         amounts = inside[inside["measure"] == measure].groupby(_CELL)["amount"].sum()
         keys = amounts.index.to_frame()
-        unit = amounts.groupby(level=_CELL[:2]).ngroup()
+        unit = amounts.groupby(level=_CELL[:-1]).ngroup()
         columns = {"unit": unit, "origin": keys["origin"].to_numpy(), "month": keys["valued"].to_numpy()}
-        histories[str(measure)] = amounts.to_frame().assign(**columns).rename_axis([None] * 3)
+        histories[str(measure)] = amounts.to_frame().assign(**columns).rename_axis([None] * len(_CELL))
     return histories
 
 
@@ -94,9 +97,10 @@ class Surroundings:
     paid: "pd.Series[float] | None"
 
     @classmethod
-    def of(cls, everything: pd.DataFrame, unnamed: str, *, several: bool) -> Self:
+    def of(cls, everything: pd.DataFrame, alike: pd.DataFrame, unnamed: str, *, several: bool) -> Self:
+        """For the cells that are `alike` in component and basis."""
         latest = _last_valuation(everything)
-        return cls(_names_of(everything, unnamed), latest, _paid_to_date(everything, latest) if several else None)
+        return cls(_names_of(alike, unnamed), latest, _paid_to_date(alike, latest) if several else None)
 
 
 def _judged(cells: pd.DataFrame, around: Surroundings, context: TableContext, *, alone: bool) -> pd.DataFrame:
@@ -111,7 +115,7 @@ def _judged(cells: pd.DataFrame, around: Surroundings, context: TableContext, *,
 
 def judged_alone(cells: pd.DataFrame, context: TableContext) -> pd.DataFrame:
     """For the trial of a reading, which has no other extract to go by."""
-    return _judged(cells, Surroundings.of(cells, context.unnamed, several=False), context, alone=False)
+    return _judged(cells, Surroundings.of(cells, cells, context.unnamed, several=False), context, alone=False)
 
 
 def with_kinds(cells: pd.DataFrame, around: Surroundings, context: TableContext, *, alone: bool) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The settings with which one table is read, and what its reader finds."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
@@ -10,6 +10,7 @@ import pandas as pd
 
 from reserving_core.calendar import OriginBasis
 from reserving_core.messages import Message
+from reserving_core.structure import LOSS
 from schemas.data import Data, Source
 from schemas.findings import FindingLog, InputError, at, bad_input
 from tasks.ingest.codes import DataCode
@@ -49,7 +50,9 @@ class TableContext:
 
     `file_headers` has the words of each header in the file, where that holds several tables. `stated_flows` has
     whether each measure's header or title calls it a flow, and `proven_flows` what a running total beside it shows.
-    `kinds` has whether each was found to be incremental or cumulative.
+    `kinds` has whether each was found to be incremental or cumulative. `dimensions` are those that it has.
+    `number` is the source's place among the study's, and `lead` whether this is the first or only slice of its table.
+    Where `survey` is set, tables are shown to it in place of being read.
     """
 
     data: Data
@@ -68,14 +71,27 @@ class TableContext:
     stated_flows: Mapping[str, bool] = field(default_factory=dict)
     proven_flows: Mapping[str, bool] = field(default_factory=dict)
     kinds: Mapping[str, str] = field(default_factory=dict)
+    dimensions: tuple[str, ...] = ()
+    number: int = 0
+    lead: bool = True
+    survey: Callable[..., None] | None = None
 
     def trial(self, source: Source) -> "TableContext":
         """For trying other settings, with nothing kept of what is found."""
         return replace(self, source=source, log=FindingLog(), settled=dict(self.settled), thorough=False)
 
+    def of_slice(self, source: Source, *, lead: bool) -> "TableContext":
+        return replace(self, source=source, lead=lead, settled=dict(self.settled))
+
     @property
     def reinsurance(self) -> str | None:
         return self.source.reinsurance or self.data.reinsurance
+
+    @property
+    def kind(self) -> tuple[str, str]:
+        """The component and the basis of its amounts. Data to which treaties apply are gross."""
+        basis = self.source.basis or self.data.reinsurance or ("gross" if self.data.treaties else "")
+        return self.source.component or LOSS, basis
 
     def settle(self, **settings: Any) -> None:
         self.settled |= {key: value for key, value in settings.items() if value is not None}
@@ -126,10 +142,10 @@ def measure_name(measure: str) -> str:
 def as_cells(frame: pd.DataFrame, **constants: object) -> pd.DataFrame:
     """`frame`, with constant columns added, in the columns and types of `schemas.cells`."""
     types = {
-        "segment": str, "component": str, "basis": str, "measure": str, "kind": str,
+        "segment": str, "cell": str, "component": str, "basis": str, "measure": str, "kind": str,
         "origin": np.float64, "origin_months": np.int64,
         "valued": np.float64, "amount": np.float64, "place": str, "row": np.int64, "column": str,
     }  # fmt: skip
-    unnamed = {key: "" for key in ("component", "basis") if key not in frame}
+    unnamed = {key: "" for key in ("cell", "component", "basis") if key not in frame}
     filled = frame.assign(**unnamed | constants)  # type: ignore[arg-type]
     return filled[list(types)].astype(types)

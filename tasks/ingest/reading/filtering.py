@@ -1,6 +1,6 @@
 """The `keep` and `omit` settings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import first_row
@@ -10,30 +10,35 @@ from tasks.ingest.reading.numbers import tidy
 from tasks.ingest.reading.tables import SourceTable
 
 
-def _plain(text: str) -> str:
+def plain_label(text: str) -> str:
     return tidy(text).lower().removesuffix(".0")
+
+
+def row_rules(rules: Mapping[str, Sequence[str]], header: Sequence[str], context: TableContext) -> dict[int, set[str]]:
+    """The values that are named, by the place of their column."""
+    return {find_header(name, header, context): set(map(plain_label, values)) for name, values in rules.items()}
 
 
 def _rules(header: Sequence[str], context: TableContext) -> list[tuple[int, bool, set[str]]]:
     """For each rule: the column, whether its values are kept, and the values."""
     return [
-        (find_header(name, header, context), kept, set(map(_plain, values)))
+        (place, kept, values)
         for kept, rules in ((True, context.source.keep), (False, context.source.omit))
-        for name, values in rules.items()
+        for place, values in row_rules(rules, header, context).items()
     ]
 
 
 def row_filter(header: Sequence[str], context: TableContext) -> Callable[[Sequence[str]], bool]:
     """Whether a row of a grid stays."""
     rules = _rules(header, context)
-    return lambda cells: all((_plain(cells[place]) in values) == kept for place, kept, values in rules)
+    return lambda cells: all((plain_label(cells[place]) in values) == kept for place, kept, values in rules)
 
 
 def apply_filters(table: SourceTable, context: TableContext) -> SourceTable:
     """The rows of a long table that stay."""
     conditions = []
     for place, kept, values in _rules(table.header, context):
-        plain = {text: _plain(text) for text in table.labels(place)}
+        plain = {text: plain_label(text) for text in table.labels(place)}
         if unknown := sorted(values - set(plain.values())):
             say = context.error if kept else context.warn
             say(DataCode.FILTER_VALUE_ABSENT(value=unknown[0], column=table.header[place]))

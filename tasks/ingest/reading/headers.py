@@ -83,7 +83,8 @@ _FILLER = re.compile(rf"\b({'|'.join(_FILLERS)}|sheet ?\d*|part \d[a-z]?|section
 class Meaning:
     """What a column's header says. `count` is the count that it may name, if the values are those of a count.
 
-    `component` is None for a header that names none, or several.
+    `component` is None for a header that names none, or several. `any_measure` is its measure even if it is of
+    recoveries or of ceded amounts, which are read only when asked for.
     """
 
     terms: tuple[str, ...]
@@ -93,6 +94,7 @@ class Meaning:
     incremental: bool | None
     basis: str | None
     component: Component | None
+    any_measure: str | None
 
     def has(self, *terms: str) -> bool:
         """Whether it has any of these."""
@@ -121,6 +123,7 @@ def meaning(header: str, languages: Languages = ANY_LANGUAGE) -> Meaning:
         incremental=says_incremental(text),
         basis=reinsurance_of(text),
         component=_component(text),
+        any_measure=None if key or re.search(_NO_AMOUNT, text) else _any_measure(text),
     )
 
 
@@ -174,13 +177,20 @@ def _measure(text: str) -> str | None:
     return None if counted else found
 
 
-def measure_in(text: str) -> str | None:
-    """The measure that a title or a name speaks of.
+def _any_measure(text: str) -> str | None:
+    """Recoveries that say no more have been received."""
+    rest = " ".join(re.sub(r"\b(salvage|ceded|reinsurance)\b", "", text).split())
+    bare = re.fullmatch(r"((and|plus|net|gross|total|amount|received|collected|cumulative|incremental) ?)*", rest)
+    return _measure(rest) or ("paid" if bare and "salvage" in text else None)
+
+
+def measure_in(text: str, *, any_part: bool = False) -> str | None:
+    """The measure that a title or a name speaks of. With `any_part`, that of recoveries or of ceded amounts too.
 
     >>> [measure_in(text) for text in ("Net Paid Loss", "Case incurred", "Closed claim counts", "Notes")]
     ['paid', 'reported', 'closed_count', None]
     """
-    return _measure(terms(text))
+    return (_any_measure if any_part else _measure)(terms(text))
 
 
 def measure_of(header: str) -> str | None:
@@ -246,4 +256,14 @@ def without_measure(title: str) -> str:
     """
     left = _FILLER.sub(" ", title.replace("_", " ")).split()
     named = [word for word in left if not _is_foreign_filler(word)]
+    return " ".join(named).strip(" -–:,/&")
+
+
+def without_part(name: str) -> str:
+    """A segment's name from a title, less the words for a component or a basis.
+
+    >>> without_part("Auto Ceded"), without_part("Gross salvage & subrogation")
+    ('Auto', '')
+    """
+    named = [word for word in name.split() if terms(word) not in ("net", "gross", "ceded", "salvage", "expense")]
     return " ".join(named).strip(" -–:,/&")

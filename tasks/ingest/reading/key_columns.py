@@ -10,6 +10,7 @@ from tasks.ingest.reading import headers
 from tasks.ingest.reading.choices import OpenQuestionError
 from tasks.ingest.reading.columns import CLAIM_ROLES, LOSS_ROLES, Roles
 from tasks.ingest.reading.context import TableContext
+from tasks.ingest.reading.dimensions import dimension_places
 from tasks.ingest.reading.profile import Profile
 
 _PARTS = ("half", "quarter", "month")
@@ -22,7 +23,9 @@ def choose_keys(profile: Profile, found: Roles, given: Roles, context: TableCont
     roles = {"origin": origin, "development": given.get("development") or _development(profile, found, origin)}
     for role in (*CLAIM_ROLES, "measure"):
         roles[role] = given[role] if role in given else _one_key(role, found.get(role, []), profile)
-    roles["segment"] = given.get("segment", sorted(found.get("line", []) + found.get("group", [])))
+    roles["dimension"] = dimension_places(profile.header, context)
+    names = [place for place in sorted(found.get("line", []) + found.get("group", [])) if place not in roles["dimension"]]
+    roles["segment"] = given.get("segment", names)
     return _with_part_of_year(roles, found.get("period", []), given, profile)
 
 
@@ -100,7 +103,7 @@ def _development(profile: Profile, found: Roles, origin: list[int]) -> list[int]
 
 def _with_part_of_year(roles: Roles, spare: Sequence[int], given: Roles, profile: Profile) -> Roles:
     """A bare quarter or month that tells repeated cells apart is part of a year: the nearest before it, if two."""
-    keys = [place for role in ("origin", "development", "segment", "measure") for place in roles[role]]
+    keys = [place for role in ("origin", "development", "segment", "dimension", "measure") for place in roles[role]]
     for part in (place for place in _having(spare, profile, *_PARTS) if place not in keys):
         years = [
             (place, role)

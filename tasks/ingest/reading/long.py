@@ -1,29 +1,37 @@
 """Long tables: a row for each cell, each transaction, or each claim at each valuation."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import product
 
 import pandas as pd
 
 from reserving_core.calendar import POLICY_BASES
 from reserving_core.experience import ORIGIN_MEASURES
+from reserving_core.structure import describe
 from schemas.data import Claims, Layout
 from tasks.ingest.codes import DataCode, Quoted, suggest
 from tasks.ingest.duck import first_row
 from tasks.ingest.reading import evidence, headers
 from tasks.ingest.reading.accumulation import KINDS, RESERVES, Histories, judge_flows
 from tasks.ingest.reading.choices import OpenQuestionError, refuse_open_question
-from tasks.ingest.reading.claims import claim_cells, needs_only_sums, warn_of_repeats
+from tasks.ingest.reading.claims import claim_extract, needs_only_sums, warn_of_repeats
 from tasks.ingest.reading.cleaning import judged_alone
-from tasks.ingest.reading.columns import AMOUNT_ROLES, CLAIM_ROLES, LOSS_ROLES, Roles
-from tasks.ingest.reading.condense import condense
+from tasks.ingest.reading.columns import AMOUNT_ROLES, CLAIM_ROLES, LOSS_ROLES, Roles, find_header
+from tasks.ingest.reading.condense import Condensed, condense
 from tasks.ingest.reading.context import TableContext, as_cells, final_names, measure_name
+from tasks.ingest.reading.dimensions import cell_labels, without_subtotals
+from tasks.ingest.reading.extract import Extract
 from tasks.ingest.reading.filtering import apply_filters
+from tasks.ingest.reading.keys import KEY_ROLES, key_sql
+from tasks.ingest.reading.ledger import Ledger
 from tasks.ingest.reading.naming import Naming
 from tasks.ingest.reading.profile import Profile
 from tasks.ingest.reading.records import GOOD, Records, parse_records, report_rows
 from tasks.ingest.reading.roles import assign_roles, unmatched
+from tasks.ingest.reading.slices import Slice, long_slices, own_rows
 from tasks.ingest.reading.tables import ADDED_DATE, FILE_ROWS, SourceTable
+from tasks.ingest.structure_codes import StructureCode
 
 _MOST_TWINS = 12
 """The spare columns that are tried as running totals."""
@@ -34,23 +42,55 @@ _DESCRIPTIONS = {
 }
 
 
-def read_long(table: SourceTable, naming: Naming, context: TableContext) -> pd.DataFrame:
-    """The table's cells, if one reading of it survives. If several do, the refusal shows each."""
-    table = apply_filters(table, context)
+@dataclass
+class _Scan:
+    """What the slices of a table share: the columns of all their `amounts`, and what was made for the first."""
+
+    profile: Profile
+    amounts: set[int]
+    sums: dict[str, Condensed | None] = field(default_factory=dict)
+    lead: Ledger | None = None
+
+    def condensed(self, roles: Roles, context: TableContext) -> Condensed | None:
+        amounts = sorted(self.amounts.union(*(roles.get(role, []) for role in AMOUNT_ROLES)))
+        key = repr([amounts, *(roles.get(role) for role in (*KEY_ROLES, "dimension"))])
+        self.amounts = set(amounts)
+        if key not in self.sums:
+            self.sums[key] = condense(self.profile.table, roles, amounts, context)
+        return self.sums[key]
+
+
+def read_long(table: SourceTable, naming: Naming, context: TableContext) -> list[Extract]:
+    """An extract for each of the table's slices."""
+    table, slices = long_slices(apply_filters(table, context), context)
+    named = [names for each in slices for role, names in each.source.columns.items() if role in AMOUNT_ROLES]
+    places = {find_header(name, table.header, context) for names in named for name in names} if slices[1:] else set()
+    scan, extracts = _Scan(Profile(table, context), places), list[Extract]()
+    for part in slices:
+        own = context if not context.source.amounts else context.of_slice(part.source, lead=not extracts)
+        picks_rows = part.source.keep != context.source.keep
+        shared = _Scan(Profile(apply_filters(table, own), own), set(), lead=scan.lead) if picks_rows else scan
+        extracts.append(_read_slice(shared, part, naming, own))
+        scan.lead = extracts[0].ledger
+    return extracts
+
+
+def _read_slice(scan: _Scan, part: Slice, naming: Naming, context: TableContext) -> Extract:
+    """Its cells, if one reading of it survives. If several do, the refusal shows each."""
     before = context.trial(context.source)
     try:
-        return _read(table, naming, context)
+        return _read(scan, part, naming, context)
     except OpenQuestionError as error:
 
         def tried(trial: TableContext) -> pd.DataFrame:
-            cells = _read(table, naming, trial)
+            cells = _read(_Scan(Profile(scan.profile.table, trial), set()), part, naming, trial).cells
             return cells if trial.claim_level else judged_alone(cells, trial)
 
         raise refuse_open_question(error, tried, before) from None
 
 
-def _read(table: SourceTable, naming: Naming, context: TableContext) -> pd.DataFrame:
-    profile = Profile(table, context)
+def _read(scan: _Scan, part: Slice, naming: Naming, context: TableContext) -> Extract:
+    profile, table = scan.profile, scan.profile.table
     roles = assign_roles(profile, context)
     measures = {naming.measure if role == "amount" else role: roles[role] for role in AMOUNT_ROLES if role in roles}
     if "measure" in roles:
@@ -59,25 +99,28 @@ def _read(table: SourceTable, naming: Naming, context: TableContext) -> pd.DataF
     declared = _declared_incremental(naming, context)
     layout = _layout(profile, roles, declared, context)
     context.claim_level = layout != "long"
+    if part.picked and layout != "transactions":
+        profile = Profile(table := own_rows(table, part), context)
+        roles |= {"dimension": [*roles.get("dimension", []), *part.mixed]} if part.mixed and layout == "long" else {}
     roles = _for_claims(profile, roles, context) if context.claim_level else _for_cells(profile, roles, context)
     measures = {measure: places for measure, places in measures.items() if places in roles.values()}
-    _describe(profile, roles, layout, context)
+    _describe(profile, roles, layout, scan.amounts, context)
     context.settle(layout=layout)
     context.proven_flows = _proven_flows(profile, roles, measures)
     if layout == "transactions":
         events = any(profile.meanings[place].key == "event" for place in roles.get("development", []))
         default = bool(declared or events or context.source.layout)
         _judge_transactions(profile, roles, measures, context, default=default)
-        if context.thorough:
-            warn_of_repeats(table, context)
     if layout == "snapshots":
         for measure in (measure for measure, flow in context.stated_flows.items() if flow):
             context.alert(DataCode.CHANGES_READ_AS_BALANCES(column=profile.header[measures[measure][0]]))
-    sums = condense(table, roles, context) if needs_only_sums(layout, context) else None
-    records = parse_records(sums or table, roles, naming.segment, context)
+    sums = scan.condensed(roles, context) if needs_only_sums(layout, context) else None
+    if layout == "transactions" and context.thorough and context.lead:
+        warn_of_repeats(table, sums, context)
+    records = parse_records(sums.table if sums else table, roles, naming.segment, context)
     if context.claim_level:
-        return claim_cells(records, layout, naming.measure, context)
-    return _cells(records, naming, context, incremental=bool(declared))
+        return claim_extract(records, layout, naming.measure, context, sums=sums, lead=scan.lead)
+    return Extract(without_subtotals(_cells(records, naming, context, incremental=bool(declared)), context), context)
 
 
 def _stated_flows(profile: Profile, measures: Roles, naming: Naming) -> dict[str, bool]:
@@ -163,10 +206,11 @@ def _for_cells(profile: Profile, roles: Roles, context: TableContext) -> Roles:
     if context.source.claims != Claims():
         raise context.bad_input(DataCode.CLAIM_SETTINGS_NEED_CLAIMS())
     kept = {role: places for role, places in roles.items() if role not in CLAIM_ROLES}
-    if "segment" in context.source.columns or "origin" not in kept:
+    named, by_origin = "segment" in context.source.columns, not any(role in kept for role in LOSS_ROLES)
+    if (named and not by_origin) or "origin" not in kept:
         return kept
     table = profile.table
-    keys = [place for role in ("origin", "development", "segment", "measure") for place in kept.get(role, [])]
+    keys = [place for role in (*KEY_ROLES, "dimension", "measure") for place in kept.get(role, [])]
 
     def repeats(places: Sequence[int]) -> float:
         cells = ", ".join(f"c{place}" for place in places)
@@ -174,6 +218,10 @@ def _for_cells(profile: Profile, roles: Roles, context: TableContext) -> Roles:
         return float(first_row(table.connection, query)[0])
 
     spare = [place for place in unmatched(profile, kept) if not profile.holds_numbers(place)]
+    if named:
+        spare += [place for place in unmatched(profile, kept) if profile.meanings[place].key == "group"]
+        finer = [place for place in dict.fromkeys(spare) if repeats([*keys, place]) < repeats(keys)]
+        return _summed_over(finer, keys, kept, profile, context) if finer and not repeats([*keys, *finer]) else kept
     if spare and repeats(keys) > 0.2:
         for place in spare:
             if repeats([*keys, place]) < 0.02 and repeats([place]) > 0.6:
@@ -182,29 +230,53 @@ def _for_cells(profile: Profile, roles: Roles, context: TableContext) -> Roles:
     return kept
 
 
-def _describe(profile: Profile, roles: Roles, layout: Layout, context: TableContext) -> None:
+def _summed_over(finer: list[int], keys: list[int], roles: Roles, profile: Profile, context: TableContext) -> Roles:
+    """Premium at a finer level than the segment is summed. One amount on all of an origin's rows is its total."""
+    table, columns = profile.table, [*map(Quoted, profile.names(finer))]
+    amounts = [place for role in ORIGIN_MEASURES for place in roles.get(role, [])]
+    counts = (f"count(DISTINCT ({', '.join(f'c{at}' for at in each)}, 0))" for each in (keys, [*keys, *amounts]))
+    if first_row(table.connection, f"SELECT {' = '.join(counts)} FROM {table.rows}")[0]:
+        context.alert(StructureCode.FINER_AMOUNTS_TAKEN_ONCE(columns=columns))
+        return roles
+    context.note(StructureCode.FINER_AMOUNTS_SUMMED(columns=columns))
+    return roles | {"dimension": [*roles.get("dimension", []), *finer]}
+
+
+def _describe(profile: Profile, roles: Roles, layout: Layout, others: set[int], context: TableContext) -> None:
+    """`others` are the columns that any of the table's slices reads."""
     named = {role: profile.names(places) for role, places in roles.items()}
-    own = {role: names for role, names in named.items() if names != [ADDED_DATE]}
+    sliced = {measure for each in context.source.amounts for measure in each.columns}
+    own = {role: names for role, names in named.items() if names != [ADDED_DATE] and role not in (*sliced, "dimension")}
     context.settle(columns={role: names[0] if len(names) == 1 else names for role, names in own.items()})
     read = [DataCode.ROLE_READ_FROM(role=measure_name(role), columns=[*map(Quoted, named[role])]) for role in named]
     bases = {context.data.origin_basis, *map(headers.origin_basis_of, named.get("origin", []))}
     for name in named.get("premium", []):
         if headers.meaning(name).has("written") and bases.isdisjoint(POLICY_BASES):
             context.warn(DataCode.WRITTEN_PREMIUM_USED(column=name))
-    spare = profile.names(unmatched(profile, roles))
+    entered = {name for each in context.source.amounts for names in (*each.columns.values(), each.keep) for name in names}
+    spare = [name for name in profile.names([at for at in unmatched(profile, roles) if at not in others]) if name not in entered]
     unread = DataCode.UNREAD_COLUMNS(columns=spare).framed(" ") if spare else None
-    context.note(_DESCRIPTIONS[layout](roles=read, unread=unread))
+    if not context.source.amounts:
+        context.note(_DESCRIPTIONS[layout](roles=read, unread=unread))
+        return
+    by_role = dict(zip(named, read, strict=True))
+    if context.lead:
+        context.note(_DESCRIPTIONS[layout](roles=[by_role[r] for r in named if r not in AMOUNT_ROLES], unread=unread))
+    amounts = [by_role[role] for role in named if role in AMOUNT_ROLES]
+    part = describe(*context.kind) if any(role in roles for role in LOSS_ROLES) else context.kind[1]
+    context.note(StructureCode.AMOUNTS_READ(amounts=part, roles=amounts))
 
 
 def _cells(records: Records, naming: Naming, context: TableContext, *, incremental: bool) -> pd.DataFrame:
     table, roles = records.table, records.roles
     amounts = ", ".join(f"a{number}" for number in range(len(records.amounts)))
     label = table.text(roles["measure"][0]) if "measure" in roles else "''"
-    query = f"SELECT status, segment, origin, valued, line AS row, {label} AS label, {amounts} FROM {table.numbered}"
+    keys = f"status, segment, {key_sql(table, roles, 'dimension')} AS cell, origin, valued"
+    query = f"SELECT {keys}, line AS row, {label} AS label, {amounts} FROM {table.numbered}"
     rows = table.connection.execute(f"{query} ORDER BY line").df()
     report_rows(records, rows["status"].value_counts().to_dict(), context)  # type: ignore[arg-type]
     rows = rows[rows["status"] == GOOD]
-    parts = []
+    rows, parts = rows.assign(cell=cell_labels(rows["cell"], context)), []
     for number, role in enumerate(records.amounts):
         part = rows.assign(amount=rows[f"a{number}"], column=table.header[roles[role][0]]).dropna(subset="amount")
         measures = pd.Series(naming.measure if role == "amount" else role, part.index)

@@ -36,15 +36,15 @@ def describing_texts(block: Block) -> list[str]:
     return [*plain, *titles, block.sheet]
 
 
-def measure_named(texts: Sequence[str]) -> str:
-    named = [measure for text in texts if (measure := headers.measure_in(text))]
+def measure_named(texts: Sequence[str], *, any_part: bool = False) -> str:
+    named = [measure for text in texts if (measure := headers.measure_in(text, any_part=any_part))]
     # Schedule P's Part 2 is incurred in the full sense, though its subtitle says only incurred or reported.
     return "incurred" if "incurred" in named else next(iter(named), UNNAMED)
 
 
 def name_table(source: Source, file_name: str = "") -> Naming:
     """For a file that is one table with no titles."""
-    return Naming(source.measure or measure_named([file_name]), source.segment or DEFAULT_SEGMENT)
+    return Naming(source.measure or measure_named([file_name], any_part=source.names_part), source.segment or DEFAULT_SEGMENT)
 
 
 def name_blocks(blocks: Sequence[Block], source: Source, file_name: str) -> list[Naming]:
@@ -60,6 +60,8 @@ def name_blocks(blocks: Sequence[Block], source: Source, file_name: str) -> list
     for names, forced in ((by_sheet, len(lines) > 1), ([_segment_in(each.titles) for each in namings], False)):
         if (forced or _clash(segments, contents)) and not _clash(names, contents):
             segments = [name or DEFAULT_SEGMENT for name in names]
+    if source.names_part:
+        segments = [headers.without_part(name) or DEFAULT_SEGMENT for name in segments]
     namings = [replace(naming, segment=segment) for naming, segment in zip(namings, segments, strict=True)]
     if not source.sheet:
         _refuse_lookalikes(blocks, namings, file_name)
@@ -70,7 +72,7 @@ def _name_block(block: Block, source: Source, file_name: str) -> Naming:
     texts = describing_texts(block)
     said = (headers.says_incremental(text, title=True) for text in texts)
     incremental = next((each for each in (block.incremental, *said) if each is not None), None)
-    measure = source.measure or block.twin_measure or measure_named([*texts, file_name])
+    measure = source.measure or block.twin_measure or measure_named([*texts, file_name], any_part=source.names_part)
     return Naming(measure, source.segment or DEFAULT_SEGMENT, incremental, tuple(texts))
 
 

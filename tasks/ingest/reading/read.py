@@ -2,7 +2,7 @@
 
 import glob
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,6 @@ import pandas as pd
 
 from reserving_core.calendar import OriginBasis, month_number
 from reserving_core.experience import ORIGIN_MEASURES
-from reserving_core.structure import LOSS
 from reserving_core.triangle import COUNT_MEASURES
 from schemas.data import Data
 from schemas.findings import Finding, FindingLog
@@ -19,9 +18,10 @@ from tasks.ingest.codes import DataCode
 from tasks.ingest.duck import connect
 from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.accumulation import RESERVES
+from tasks.ingest.reading.cessions import ceded_extracts, with_ceded_premium
 from tasks.ingest.reading.cleaning import Surroundings, drop_padding, with_kinds
 from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, AMOUNT_OR_COUNT, UNNAMED, VOLUMES, Listing, TableContext
-from tasks.ingest.reading.extracts import Extract
+from tasks.ingest.reading.extract import Extract
 from tasks.ingest.reading.headers import reinsurance_of
 from tasks.ingest.reading.numbered import date_numbered
 from tasks.ingest.reading.sources import read_source
@@ -31,7 +31,8 @@ from tasks.ingest.reading.sources import read_source
 class Reading:
     """`cells` follows `schemas.cells`, but is not yet validated, and `findings` may hold errors.
 
-    `settled` has the main source's settings as they were worked out.
+    `settled` has the main source's settings as they were worked out, and the others' under `also`. `by_cell` has the
+    claim data's amounts to date in each cell of the dimensions, with their component and basis, as `Extract` gives them.
     """
 
     cells: pd.DataFrame
@@ -42,6 +43,7 @@ class Reading:
     settled: dict[str, Any]
     findings: tuple[Finding, ...]
     listings: tuple[Listing, ...] = ()
+    by_cell: tuple[tuple[tuple[str, str], pd.DataFrame], ...] = ()
 
 
 def read_data(
@@ -56,24 +58,30 @@ def read_data(
     """Read the sources, whose paths are relative to `folder`. `frame` stands in for the main one.
 
     Amounts that nothing names are taken as `unnamed`. With `thorough` off, transactions are not searched for
-    duplicates, which takes a second scan.
+    duplicates, which takes longer.
     """
     log, extracts = FindingLog(), list[Extract]()
     with connect() as connection:
         # DuckDB cannot tell a CSV file's length, and would hash its rows in place of the small tables of labels.
         connection.execute("SET disabled_optimizers = 'build_side_probe_side,join_order'")
-        for source in (data, *data.also):
+        start = TableContext(data, data, valuation, place="", log=log, thorough=thorough, unnamed=unnamed)
+        for number, source in enumerate((data, *data.also)):
             with log.collecting():
-                context = TableContext(data, source, valuation, place="", log=log, thorough=thorough, unnamed=unnamed)
-                extracts += read_source(connection, folder, context, frame if source is data else None)
+                context = replace(start, source=source, number=number, settled={})
+                extracts += read_source(connection, folder, context, None if number else frame)
+        if data.treaties:
+            log.stop_on_errors()
+            extracts += list(ceded_extracts(extracts, data))
     if not any(len(each.cells) for each in extracts):
         log.stop_on_errors()
         log.error(FileCode.NO_ROWS_WITH_AMOUNTS(), extracts[0].context.place if extracts else "")
         log.stop_on_errors()
     date_numbered([(each.cells, each.context) for each in extracts])
-    everything = pd.concat([each.cells for each in extracts], ignore_index=True)
-    around = Surroundings.of(everything, unnamed, several=len(extracts) > 1)
-    cells = _clean(extracts, around)
+    around = _surroundings(extracts, unnamed)
+    cleaned = [_clean(each, around[each.context.kind], extracts) for each in extracts]
+    cells = pd.concat([each.cells for each in cleaned], ignore_index=True)
+    cells = with_ceded_premium(cells, data.treaties, log) if data.treaties else cells
+    settled = [_agreed([each for each in cleaned if each.context.number == at], around) for at in range(1 + len(data.also))]
     _check_reinsurance(cells, log)
     contexts = [each.context for each in extracts]
     named = [each.header_basis for each in contexts if each.header_basis]
@@ -86,32 +94,40 @@ def read_data(
         valuation=valuation or next((each.valuation for each in extracts if each.valuation), None),
         origin_basis=origin_basis,
         claim_level=any(each.claim_level for each in contexts),
-        settled=_agreed([each for each in contexts if each.source is data], cells, around.names),
+        settled=settled[0] | ({"also": settled[1:]} if data.also else {}),
         findings=tuple(log.findings),
         listings=tuple(each.listing for each in contexts if each.listing),
+        by_cell=tuple((each.context.kind, each.by_cell) for each in cleaned if each.by_cell is not None),
     )
 
 
-def _clean(extracts: list[Extract], around: Surroundings) -> pd.DataFrame:
-    names, parts = around.names, []
-    sources = [each.context.source for each in extracts if not each.cells["measure"].isin(ORIGIN_MEASURES).all()]
-    for extract in extracts:
-        context, own = extract.context, set(extract.cells["measure"])
-        alone = sum(source is context.source for source in sources) == 1
-        cells = drop_padding(with_kinds(extract.cells, around, context, alone=alone), around.latest, context)
-        if UNNAMED in own:
-            context.note(DataCode.MEASURE_ASSUMED(measure=names[UNNAMED], key="measure"))
-        if AMBIGUOUS_INCURRED in own:
-            with_bulk = names[AMBIGUOUS_INCURRED] == "incurred"
-            context.note(DataCode.INCURRED_INCLUDES_BULK() if with_bulk else DataCode.INCURRED_READ_AS_REPORTED())
-        if AMOUNT_OR_COUNT in own:
-            money = names[AMOUNT_OR_COUNT] == "reported"
-            context.note(DataCode.REPORTED_CLAIMS_ARE_MONEY() if money else DataCode.REPORTED_CLAIMS_ARE_COUNTS())
-        context.listing = context.listing and context.listing.renamed(names)
-        component = cells["component"].replace("", context.source.component or LOSS)
-        basis = cells["basis"].replace("", context.source.basis or context.data.reinsurance or "")
-        parts.append(cells.assign(measure=cells["measure"].replace(dict(names)), component=component, basis=basis))
-    return pd.concat(parts, ignore_index=True)
+def _surroundings(extracts: list[Extract], unnamed: str) -> dict[tuple[str, str], Surroundings]:
+    """By component and basis."""
+    everything, around = pd.concat([each.cells for each in extracts], ignore_index=True), {}
+    for kind in dict.fromkeys(each.context.kind for each in extracts):
+        alike = [each.cells for each in extracts if each.context.kind == kind]
+        own = everything if len(alike) == len(extracts) else pd.concat(alike, ignore_index=True)
+        around[kind] = Surroundings.of(everything, own, unnamed, several=len(alike) > 1)
+    return around
+
+
+def _clean(extract: Extract, around: Surroundings, extracts: list[Extract]) -> Extract:
+    context, own, names = extract.context, set(extract.cells["measure"]), dict(around.names)
+    beside = [each.cells for each in extracts if each.context.number == context.number]
+    alone = sum(not each["measure"].isin(ORIGIN_MEASURES).all() for each in beside) == 1
+    cells = drop_padding(with_kinds(extract.cells, around, context, alone=alone), around.latest, context)
+    if UNNAMED in own:
+        context.note(DataCode.MEASURE_ASSUMED(measure=names[UNNAMED], key="measure"))
+    if AMBIGUOUS_INCURRED in own:
+        with_bulk = names[AMBIGUOUS_INCURRED] == "incurred"
+        context.note(DataCode.INCURRED_INCLUDES_BULK() if with_bulk else DataCode.INCURRED_READ_AS_REPORTED())
+    if AMOUNT_OR_COUNT in own:
+        money = names[AMOUNT_OR_COUNT] == "reported"
+        context.note(DataCode.REPORTED_CLAIMS_ARE_MONEY() if money else DataCode.REPORTED_CLAIMS_ARE_COUNTS())
+    context.listing = context.listing and context.listing.renamed(names)
+    component, basis = (cells[key].replace("", each) for key, each in zip(("component", "basis"), context.kind, strict=True))
+    cells = cells.assign(measure=cells["measure"].replace(names), component=component, basis=basis)
+    return replace(extract, cells=cells, by_cell=None if extract.by_cell is None else extract.by_cell.rename(columns=names))
 
 
 def _check_reinsurance(cells: pd.DataFrame, log: FindingLog) -> None:
@@ -123,11 +139,13 @@ def _check_reinsurance(cells: pd.DataFrame, log: FindingLog) -> None:
         log.alert(DataCode.NET_READ_WITH_GROSS(net=bases["net"], gross=bases["gross"]))
 
 
-def _agreed(contexts: list[TableContext], cells: pd.DataFrame, names: Mapping[str, str]) -> dict[str, Any]:
-    """The settings on which all of a source's tables agree."""
-    first = contexts[0].settled if contexts else {}
-    agreed = {key: value for key, value in first.items() if all(c.settled.get(key) == value for c in contexts)}
-    measures = set(cells["measure"]) - set(ORIGIN_MEASURES)
+def _agreed(extracts: list[Extract], around: Mapping[tuple[str, str], Surroundings]) -> dict[str, Any]:
+    """The settings on which all of a source's tables agree. The columns of a table are those of its first slice."""
+    if not (contexts := [each.context for each in extracts]):
+        return {}
+    first, names = contexts[0].settled, around[contexts[0].kind].names
+    agreed = {key: value for key, value in first.items() if all(c.settled.get(key) == value for c in contexts if c.lead)}
+    measures = {measure for each in extracts for measure in each.cells["measure"].unique()} - set(ORIGIN_MEASURES)
     unnamed = agreed.get("layout") == "wide" or "amount" in agreed.get("columns", {})
     if unnamed and len(contexts) == len(measures) == 1:
         agreed["measure"] = measures.pop()

@@ -3,7 +3,7 @@
 Each distinct label is parsed once in Python and joined back, so the rows themselves never leave DuckDB.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from reserving_core.calendar import month_number
@@ -27,13 +27,17 @@ _SAMPLE_ROWS = 20_000
 
 @dataclass(frozen=True)
 class Records:
-    """The views of `table` have segment, origin, valued and status added, and `a0`, `a1`, ... for the `amounts`."""
+    """The views of `table` have segment, origin, valued and status added, and `a0`, `a1`, ... for the `amounts`.
+
+    `parsed` gives the query that adds them to any view with the same columns and labels.
+    """
 
     table: SourceTable
     roles: Roles
     keys: Keys
     amounts: tuple[str, ...]
     decimal: DecimalMark
+    parsed: Callable[[str], str]
 
 
 @dataclass(frozen=True)
@@ -106,7 +110,7 @@ def parse_records(table: SourceTable, roles: Roles, segment: str, context: Table
             SELECT t.*, s.value AS segment, o.value AS origin, d.value AS development, {valued} AS valued, {values}
             FROM {view} t {" ".join([*joins, *(amount.join for amount in amounts.values())])})"""
 
-    return Records(table.derived(parsed), roles, keys, amounts=named, decimal=decimal)
+    return Records(table.derived(parsed), roles, keys, amounts=named, decimal=decimal, parsed=parsed)
 
 
 def _status(table: SourceTable, roles: Roles, keys: Keys, amounts: Mapping[int, _Amount], context: TableContext) -> str:

@@ -20,7 +20,9 @@ def assign_roles(profile: Profile, context: TableContext) -> Roles:
     taken = {place for places in given.values() for place in places}
     found: Roles = {}
     for place, meaning in enumerate(profile.meanings):
-        if place not in taken and (kind := meaning.key or meaning.measure):
+        # A source that is said to be of recoveries or of ceded amounts has such headers.
+        asked = context.source.basis == "ceded" or meaning.component == context.source.component == "salvage"
+        if place not in taken and (kind := meaning.key or (meaning.any_measure if asked else meaning.measure)):
             found.setdefault(kind, []).append(place)
     fixed = given | choose_keys(profile, found, given, context)
     roles = fixed | choose_amounts(profile, found, fixed, context)

@@ -20,7 +20,8 @@ from tasks.ingest.reading.alternatives import wanted_blocks
 from tasks.ingest.reading.blocks import Block
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.database import query_frame
-from tasks.ingest.reading.extracts import Extract, data_blocks, long_extract, read_blocks, read_table
+from tasks.ingest.reading.extract import Extract
+from tasks.ingest.reading.layouts import data_blocks, long_extracts, read_blocks, read_table
 from tasks.ingest.reading.naming import name_blocks
 from tasks.ingest.reading.series import stack_files
 from tasks.ingest.reading.tables import SourceTable, block_table, frame_table, relation_table
@@ -117,14 +118,14 @@ def _read_file(connection: Connection, path: Path, context: TableContext) -> lis
         return read_table(_parquet(connection, path, context), context, path.stem)
     if path.stat().st_size > STREAM_FROM and not _head(path, context).startswith(_WORKBOOK_MARKS):
         said = len(context.log.findings)
-        if extract := _streamed(connection, path, replace(context, settled=dict(context.settled))):
-            return [extract]
+        if (extracts := _streamed(connection, path, replace(context, settled=dict(context.settled)))) is not None:
+            return extracts
         del context.log.findings[said:]
         context.note(FileCode.LOADED_WHOLE())
     return list(read_blocks(connection, _blocks(path, context), path.stem, context))
 
 
-def _streamed(connection: Connection, path: Path, context: TableContext) -> Extract | None:
+def _streamed(connection: Connection, path: Path, context: TableContext) -> list[Extract] | None:
     """A large CSV file that is one long table. Any other is loaded, as a small one is."""
     _settle_format(path, context)
     if not (file := streaming.plain_file(connection, path, context)):
@@ -136,7 +137,7 @@ def _streamed(connection: Connection, path: Path, context: TableContext) -> Extr
     blocks = wanted_blocks(blocks, context)
     try:
         table = streaming.streamed_table(connection, file, blocks[0])
-        return long_extract(table, name_blocks(blocks, context.source, path.stem)[0], context)
+        return long_extracts(table, name_blocks(blocks, context.source, path.stem)[0], context)
     except duckdb.InvalidInputException:
         return None
 

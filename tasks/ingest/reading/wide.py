@@ -18,6 +18,7 @@ from tasks.ingest.reading.blocks import Block, development_columns, with_origins
 from tasks.ingest.reading.both_axes import AxisLabels, read_axes
 from tasks.ingest.reading.columns import Roles, find_header
 from tasks.ingest.reading.context import UNNAMED, TableContext, as_cells, measure_name
+from tasks.ingest.reading.dimensions import cell_labels, dimension_places, without_subtotals
 from tasks.ingest.reading.filtering import row_filter
 from tasks.ingest.reading.grids import Row
 from tasks.ingest.reading.naming import Naming
@@ -42,6 +43,7 @@ class _Columns:
     origin: list[int]
     development: list[int]
     segments: list[int]
+    dimensions: list[int]
     measure: int | None
     beside: dict[int, str]
 
@@ -118,6 +120,9 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
         raise context.bad_input(PeriodCode.WIDE_TABLE_WITHOUT_ORIGINS())
     origin = named.get("origin") or _origin_columns(block, left)
     keys = {place: headers.key_of(header[place]) for place in others if place not in origin}
+    dimensions = dimension_places(header, context)
+    types = [find_header(name, header, context) for each in context.source.amounts for name in each.keep if context.source.keep]
+    keys = {place: key for place, key in keys.items() if place not in (*dimensions, *types)}
     segments = named.get("segment", [place for place, key in keys.items() if key in ("line", "group")])
     measure = next(iter(named.get("measure", [place for place, key in keys.items() if key == "measure"])), None)
     beside: dict[int, str] = {}
@@ -142,7 +147,7 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
         context.note(DataCode.UNREAD_COLUMNS(columns=[header[place] for place in unread]))
     if "segment" not in named:
         segments += [place for place in left if place in keys and not header[place] and _holds_names(block, place)]
-    return _Columns(origin, development, segments, measure, beside)
+    return _Columns(origin, development, segments, dimensions, measure, beside)
 
 
 def _origin_columns(block: Block, left: list[int]) -> list[int]:
@@ -236,11 +241,12 @@ def _starts_with_dashes(block: Block, cells: list[str], columns: _Columns) -> bo
 
 def _melt(block: Block, columns: _Columns, naming: Naming, decimal: DecimalMark, context: TableContext) -> pd.DataFrame:
     """A row for each amount, with its origin's label."""
-    records, names = [], dict.fromkeys([*columns.segments, columns.measure], "")
+    records, names = [], dict.fromkeys([*columns.segments, *columns.dimensions, columns.measure], "")
     for number, cells in block.rows:
         # A merged cell gives its text to the first of its rows only.
         names |= {place: cells[place] for place in names if place is not None and cells[place]}
         segment = " / ".join(names[place] for place in columns.segments) or naming.segment
+        keys = segment, JOIN.join(names[place] for place in columns.dimensions)
         measure = naming.measure if columns.measure is None else headers.measure_in(names[columns.measure])
         if measure is None:
             column = block.header[columns.measure or 0]
@@ -255,5 +261,7 @@ def _melt(block: Block, columns: _Columns, naming: Naming, decimal: DecimalMark,
                 context.error(not_an_amount(text, decimal), number, block.header[place])
                 continue
             name, in_triangle = columns.beside.get(place, measure), place not in columns.beside
-            records.append((segment, name, columns.label(cells), amount, number, block.header[place], in_triangle))
-    return pd.DataFrame(records, columns=["segment", "measure", "origin", "amount", "row", "column", "in_triangle"])
+            records.append((*keys, name, columns.label(cells), amount, number, block.header[place], in_triangle))
+    titles = ["segment", "cell", "measure", "origin", "amount", "row", "column", "in_triangle"]
+    frame = pd.DataFrame(records, columns=titles)
+    return without_subtotals(frame.assign(cell=cell_labels(frame["cell"], context)), context)

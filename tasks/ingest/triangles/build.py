@@ -18,20 +18,13 @@ from tasks.ingest.codes import DataCode
 from tasks.ingest.period_codes import PERIOD_NOUNS, MeasureName, PeriodCode, capped
 from tasks.ingest.reading.read import Reading
 from tasks.ingest.structure_codes import StructureCode
-from tasks.ingest.triangles import parts
-from tasks.ingest.triangles.by_origin import latest_amounts, origin_arrays
+from tasks.ingest.triangles import parts, reporting
+from tasks.ingest.triangles.arrange import arrange, reporting_table
+from tasks.ingest.triangles.by_origin import latest_amounts, origin_arrays, summed_over_cells
 from tasks.ingest.triangles.grid import PeriodGrid, settle_grid
 from tasks.ingest.triangles.layout import lay_out
 from tasks.ingest.triangles.occurrences import occurrences_of
 from tasks.ingest.triangles.sparse import fill_sparse
-
-_SUMS = (
-    ("reported", "paid", "case"),
-    ("incurred", "reported", "bulk"),
-    ("reported_count", "closed_count", "open_count"),
-)
-"""Each is a total and its two parts. Any two give the third."""
-
 
 def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     """Each segment gets the calendar that it would have alone, at the book's valuation."""
@@ -42,6 +35,8 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
         raise bad_input(PeriodCode.NO_LOSSES_IN_DATA(), cells["place"].iloc[0])
     grid = settle_grid(cells[~by_origin], reading, log, every_month=every_month)
     losses = cells[~by_origin & (cells["valued"] <= grid.valuation)]
+    divided, losses = losses[losses["cell"] != ""], reporting.whole_segments(losses, log)
+    log.stop_on_errors()
     if later := sorted(set(cells.loc[~by_origin, "segment"]) - set(losses["segment"])):
         log.note(PeriodCode.LATER_SEGMENTS_LEFT_OUT(segments=later))
     if reading.data.dash != "missing":
@@ -71,53 +66,27 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
         _report_newest_origins(calendars, log)
     log.stop_on_errors()
     given = dict(sorted(given.items(), key=lambda pair: pair[0].segment))
-    structure, segments = _arranged(given, volumes, calendars, reading, log)
-    totals = amounts.loc[amounts["origin"].isna(), ["segment", "component", "basis", "amount"]].to_numpy().tolist()
-    held = {Part(segment, component, basis or None): amount for segment, component, basis, amount in totals}
-    carried = {name: held[part] for name, part in structure.parts.items() if part in held}
+    arranged = arrange(given, volumes, calendars, reading, log)
+    structure, segments = arranged.structure, arranged.segments
+    dimensions, table = tuple(reading.data.dimensions or ()), None
+    if dimensions and not every_month:
+        unnamed = next(iter(cells.loc[reading.cells["basis"] == "", "basis"]), "")
+        held = pd.concat([divided, amounts[(amounts["measure"] == "premium") & (amounts["origin"] <= grid.valuation)]])
+        in_cells = [*reporting.of_claims(reading.by_cell, calendars, unnamed), *reporting.of_cells(held, calendars)]
+        table = reporting_table(arranged, in_cells, dimensions, log)
+    whole = summed_over_cells(amounts[amounts["origin"].isna()])
+    totals = whole[["segment", "component", "basis", "amount"]].to_numpy().tolist()
+    booked = {Part(segment, component, basis or None): amount for segment, component, basis, amount in totals}
+    carried = {name: booked[part] for name, part in structure.parts.items() if part in booked}
     log.note(_describe(segments, grid, count=len(structure.segments), with_ages=not every_month))
-    return Book(segments, carried, tuple(dict.fromkeys(log.findings)), reading.settled, structure)
+    findings = tuple(dict.fromkeys(log.findings))
+    return Book(segments, carried, findings, reading.settled, structure, () if table is None else dimensions, table)
 
 
 def _by_kind(cells: pd.DataFrame) -> Iterator[tuple[tuple[str, Any], pd.DataFrame]]:
     """By component and basis."""
     for (component, basis), rows in cells.groupby(["component", "basis"]):
         yield (str(component), basis or None), rows
-
-
-def _arranged(
-    given: dict[Part, parts.Amounts],
-    volumes: dict[Part, parts.Amounts],
-    calendars: Mapping[str, Calendar],
-    reading: Reading,
-    log: FindingLog,
-) -> tuple[Structure, dict[str, Experience]]:
-    """`given` has the triangles as the data give them, and `volumes` the amounts by origin."""
-    data = reading.data
-    components = parts.components_of(data, {part.component for part in (*given, *volumes)}, log)
-    for held in (given, volumes):
-        for part, sign in parts.as_positive(held, components, log).items():
-            held[part] |= parts.combined({part: sign}, held)
-        parts.check_three_bases(held, calendars, data.bases, log)
-    given = parts.with_case_reserves(given, log)
-    recipes = parts.recipes(given, components, data.bases, log)
-    structure, segments = Structure.of(recipes, components), {}
-    shared: dict[str, dict[Basis | None, parts.Amounts]] = {}
-    for part, each in volumes.items():
-        shared.setdefault(part.segment, {}).setdefault(part.basis, {}).update(each)
-    for name, part in structure.parts.items():
-        calendar, recipe = calendars[part.segment], recipes[part]
-        triangles = {key: Triangle(each, calendar, key) for key, each in parts.combined(recipe, given).items()}
-        if not triangles:
-            log.error(StructureCode.NO_COMMON_MEASURE(part=name))
-            continue
-        by_origin = parts.shared_amounts(part, shared.get(part.segment, {}), several=len(structure.bases) > 1)
-        by_origin |= {key: each for key, each in parts.combined(recipe, volumes).items() if key == "carried"}
-        as_read = part == structure.lead(part.segment) and list(recipe) == [part]
-        listed = occurrences_of(part.segment, calendar, reading.listings, log) if as_read else ()
-        segments[name] = Experience(triangles, dict(sorted(by_origin.items())), (name,), listed)
-    log.stop_on_errors()
-    return structure, segments
 
 
 def _of_known_segments(amounts: pd.DataFrame, losses: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
@@ -202,24 +171,16 @@ def _report_newest_origins(calendars: Mapping[str, Calendar], log: FindingLog) -
 
 def _completed(arrays: parts.Amounts, calendar: Calendar, segment: str, log: FindingLog) -> parts.Amounts:
     """The triangles given, and those that follow from them, now that all are on one calendar."""
-    known = dict(arrays)
-    for total, first, second in _SUMS:
+    for total, first, second in parts.SUMS:
         if {total, first, second} <= set(arrays):
-            gap = np.abs(known[total] - known[first] - known[second])
-            if (wrong := (gap > np.maximum(1.5, 1e-6 * np.abs(known[total]))).any(axis=-1)).any():
+            gap = np.abs(arrays[total] - arrays[first] - arrays[second])
+            if (wrong := (gap > np.maximum(1.5, 1e-6 * np.abs(arrays[total]))).any(axis=-1)).any():
                 origins = [calendar.origins[place] for place in np.flatnonzero(wrong)]
                 message = PeriodCode.MEASURES_DO_NOT_ADD(
                     total=total, parts=[MeasureName(first), MeasureName(second)], origins=origins
                 )
                 log.warn(message, segment=segment)
-    for total, first, second in (*_SUMS, *_SUMS):
-        if total not in known and {first, second} <= set(known):
-            known[total] = known[first] + known[second]
-        for part, other in ((first, second), (second, first)):
-            if part not in known and {total, other} <= set(known):
-                known[part] = known[total] - known[other]
-    measures = [each for each in (*LOSS_MEASURES, *COUNT_MEASURES) if each in known]
-    triangles = {each: known[each] for each in measures}
+    triangles = parts.completed(arrays)
     if not triangles:
         log.error(PeriodCode.SEGMENT_WITHOUT_LOSSES(measures=[*map(MeasureName, arrays)]), segment=segment)
     return triangles

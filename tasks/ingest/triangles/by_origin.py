@@ -13,7 +13,7 @@ from tasks.ingest.codes import DataCode
 from tasks.ingest.reading.context import VOLUMES
 from tasks.ingest.triangles.grid import PeriodGrid
 
-_KEY = ["segment", "measure", "origin"]
+_KEY = ["segment", "cell", "measure", "origin"]
 
 
 def _refuse_stale(given: pd.DataFrame, valuation: int, log: FindingLog) -> None:
@@ -42,7 +42,7 @@ def _to_date(cells: pd.DataFrame, valuation: int) -> pd.DataFrame:
 
 
 def latest_amounts(cells: pd.DataFrame, grid: PeriodGrid, log: FindingLog, *, earned: bool) -> pd.DataFrame:
-    """One row for each segment, measure and origin of the data's own grain, as at the valuation."""
+    """One row for each segment, cell, measure and origin of the data's own grain, as at the valuation."""
     if (coarse := cells["origin"].notna() & (cells["origin_months"] > grid.origin_months)).any():
         cell = cells[coarse].iloc[0]
         grains = {"given": GRAIN_NAMES[cell["origin_months"]], "grain": GRAIN_NAMES[grid.origin_months]}
@@ -68,12 +68,22 @@ def latest_amounts(cells: pd.DataFrame, grid: PeriodGrid, log: FindingLog, *, ea
     return pd.concat([cells, given[given["measure"] != "carried"]]).drop_duplicates(_KEY, keep="last")
 
 
+def summed_over_cells(amounts: pd.DataFrame) -> pd.DataFrame:
+    """Latest amounts, with one row for all the cells of a segment."""
+    if not amounts["cell"].any():
+        return amounts
+    keys = ["segment", "component", "basis", "measure", "origin"]
+    ordered = amounts.sort_values("cell", kind="stable")
+    sums = ordered.groupby(keys, dropna=False)["amount"].transform("sum")
+    return ordered.assign(amount=sums, cell="").drop_duplicates(keys)
+
+
 def origin_arrays(
     amounts: pd.DataFrame, calendars: Mapping[str, Calendar], grid: PeriodGrid, *, earned: bool, log: FindingLog
 ) -> dict[str, dict[str, Array]]:
     """Arrays by segment and measure, NaN where an origin lacks any of its parts. `earned` volumes are grossed up."""
     arrays: dict[str, dict[str, Array]] = {name: {} for name in calendars}
-    rows = amounts.dropna(subset="origin").sort_values("origin")
+    rows = summed_over_cells(amounts).dropna(subset="origin").sort_values("origin")
     origins, sizes, values = (rows[column].to_numpy() for column in ("origin", "origin_months", "amount"))
     for key, places in rows.groupby(["segment", "measure"]).indices.items():
         segment, measure = cast(tuple[str, str], key)

@@ -12,7 +12,7 @@ import pandas as pd
 from reserving_core.arrays import Array
 from reserving_core.calendar import Calendar
 from reserving_core.experience import ORIGIN_MEASURES
-from reserving_core.structure import BASES, LOSS, STANDARD_COMPONENTS, Basis, Component, Part, basis_signs
+from reserving_core.structure import BASES, LOSS, STANDARD_COMPONENTS, Basis, Component, Part, basis_signs, describe
 from reserving_core.triangle import COUNT_MEASURES, LOSS_MEASURES, in_words
 from schemas.data import Data
 from schemas.findings import FindingLog
@@ -24,6 +24,25 @@ Recipe = dict[Part, int]
 """The parts of the data that make an analysed one, each with its sign."""
 SHARED_MEASURES = ("premium", "exposure", "commission")
 """These belong to a segment and a basis, and never to a component."""
+
+SUMS = (
+    ("reported", "paid", "case"),
+    ("incurred", "reported", "bulk"),
+    ("reported_count", "closed_count", "open_count"),
+)
+"""Each is a total and its two parts. Any two give the third."""
+
+
+def completed(arrays: Amounts) -> Amounts:
+    """The measures that a study keeps, from those that are given and those that follow from them."""
+    known = dict(arrays)
+    for total, first, second in (*SUMS, *SUMS):
+        if total not in known and {first, second} <= set(known):
+            known[total] = known[first] + known[second]
+        for part, other in ((first, second), (second, first)):
+            if part not in known and {total, other} <= set(known):
+                known[part] = known[total] - known[other]
+    return {each: known[each] for each in (*LOSS_MEASURES, *COUNT_MEASURES) if each in known}
 
 
 def with_bases(cells: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
@@ -105,7 +124,7 @@ def _report_unceded(held: Mapping[str, Mapping[str, list[Basis | None]]], log: F
             say(StructureCode.NOT_CEDED(component=component, segments=segments))
 
 
-def as_positive(given: dict[Part, Amounts], components: Mapping[str, Component], log: FindingLog) -> dict[Part, int]:
+def as_positive(given: Mapping[Part, Amounts], components: Mapping[str, Component], log: FindingLog) -> dict[Part, int]:
     """The sign of each part in the data. Ledgers often hold recoveries and cessions as negative amounts."""
     totals: dict[tuple[str, Basis | None], float] = {}
     for part, amounts in given.items():
@@ -117,17 +136,13 @@ def as_positive(given: dict[Part, Amounts], components: Mapping[str, Component],
     return {part: -1 if totals.get((part.component, part.basis), 0) < 0 else 1 for part in given}
 
 
-def describe(component: str, basis: Basis | None) -> str:
-    return " ".join(filter(None, (basis, in_words(component))))
-
-
-def with_case_reserves(given: dict[Part, Amounts], log: FindingLog) -> dict[Part, Amounts]:
+def with_case_reserves(given: Mapping[Part, Amounts], log: FindingLog) -> dict[Part, Amounts]:
     """Recoveries and expenses often have no case reserves, which must not hide those of the loss beside them."""
     reserved = {part.segment for part, amounts in given.items() if {"paid", "reported"} <= set(amounts)}
     bare = [part for part, own in given.items() if part.segment in reserved and "paid" in own and "reported" not in own]
     for kind in dict.fromkeys((part.component, part.basis) for part in bare):
         log.note(StructureCode.NO_CASE_RESERVES(amounts=describe(*kind)))
-    return given | {part: given[part] | {"reported": given[part]["paid"]} for part in bare}
+    return dict(given) | {part: given[part] | {"reported": given[part]["paid"]} for part in bare}
 
 
 def combined(recipe: Recipe, given: Mapping[Part, Amounts]) -> Amounts:

@@ -1,11 +1,8 @@
 """Choose among a file's tables, and hand each to the reader of its layout."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import replace
 from pathlib import Path
-
-import pandas as pd
 
 from reserving_core.experience import ORIGIN_MEASURES
 from tasks.ingest.duck import Connection
@@ -15,22 +12,15 @@ from tasks.ingest.reading import cas, dates, grids, headers
 from tasks.ingest.reading.blocks import Block, development_columns, find_blocks
 from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.crosstabs import unpivot
+from tasks.ingest.reading.extract import Extract
 from tasks.ingest.reading.long import read_long
 from tasks.ingest.reading.naming import Naming, name_blocks, name_table
 from tasks.ingest.reading.numbers import is_amount
 from tasks.ingest.reading.series import check_sheet_date, has_dates, sheet_dates, stack
+from tasks.ingest.reading.slices import wide_slices
 from tasks.ingest.reading.tables import SourceTable, block_table
 from tasks.ingest.reading.wide import read_wide
 from tasks.ingest.reading.workings import without_workings
-
-
-@dataclass(frozen=True)
-class Extract:
-    """One table's cells, and the context in which it was read. A CAS table has its own usual `valuation`."""
-
-    cells: pd.DataFrame
-    context: TableContext
-    valuation: date | None = None
 
 
 def data_blocks(grid: grids.TextGrid, context: TableContext) -> list[Block]:
@@ -42,7 +32,7 @@ def data_blocks(grid: grids.TextGrid, context: TableContext) -> list[Block]:
         other = next(filter(headers.is_other_amount, labels), None)
         if block.shape == "derived" or (block.shape == "wide" and any(map(headers.is_derived, labels))):
             context.log.note(PeriodCode.RATIO_TABLE_LEFT_OUT(), where)
-        elif block.shape == "wide" and other and not context.source.measure:
+        elif block.shape == "wide" and other and not (context.source.measure or context.source.component or context.survey):
             context.log.alert(PeriodCode.OTHER_TABLE_LEFT_OUT(title=other, key="measure"), where)
         else:
             dated = [(number, cells) for number, cells in block.above if any(map(dates.is_when, cells[:2]))]
@@ -60,7 +50,7 @@ def _is_summary(block: Block, context: TableContext) -> bool:
     return block.shape == "long" and bool(losses) and not (dated or context.source.valued)
 
 
-def _read_sheets(connection: Connection, blocks: Sequence[Block], file_name: str, context: TableContext) -> Extract:
+def _read_sheets(connection: Connection, blocks: Sequence[Block], file_name: str, context: TableContext) -> list[Extract]:
     """A loss run with a sheet for each valuation."""
     places, days = [f"{context.place}, sheet {block.sheet}" for block in blocks], sheet_dates(blocks)
     for block, day in zip(blocks, days, strict=True):
@@ -68,7 +58,7 @@ def _read_sheets(connection: Connection, blocks: Sequence[Block], file_name: str
     own = replace(context, settled=dict(context.settled))
     tables = [block_table(connection, b, replace(own, place=p)) for b, p in zip(blocks, places, strict=True)]
     own.note(FileCode.SHEETS_DATED_BY_TITLE(dates=days))
-    return long_extract(stack(tables, places, days), name_table(context.source, file_name), own)
+    return long_extracts(stack(tables, places, days), name_table(context.source, file_name), own)
 
 
 def read_blocks(
@@ -82,7 +72,7 @@ def read_blocks(
         if not sheet_dates(undated):
             raise context.bad_input(FileCode.SHEETS_UNDATED())
         with context.log.collecting():
-            yield _read_sheets(connection, undated, file_name, context)
+            yield from _read_sheets(connection, undated, file_name, context)
         blocks = [block for block in blocks if block not in undated]
     named = list(zip(blocks, name_blocks(blocks, context.source, file_name), strict=True))
     cumulative = {(naming.segment, naming.measure) for _, naming in named if not naming.incremental}
@@ -96,9 +86,9 @@ def read_blocks(
             own = replace(context, place=block.place(context.place), settled=dict(context.settled))
             with context.log.collecting():
                 if block.shape == "wide":
-                    yield Extract(read_wide(block, naming, own), own)
+                    yield from _wide_extracts(block, naming, own)
                 else:
-                    yield long_extract(block_table(connection, block, own), naming, own)
+                    yield from long_extracts(block_table(connection, block, own), naming, own)
 
 
 def read_table(table: SourceTable, context: TableContext, file_name: str = "") -> list[Extract]:
@@ -108,12 +98,27 @@ def read_table(table: SourceTable, context: TableContext, file_name: str = "") -
         rows = table.connection.execute(f"SELECT line, * EXCLUDE (line) FROM {table.numbered} ORDER BY line").fetchall()
         grid = [(row[0], ["" if value is None else grids.cell_text(value) for value in row[1:]]) for row in rows]
         block = Block("wide", list(table.header), header_row=0, above=[], sheet="", rows=grid, default_decimal="point")
+        return _wide_extracts(block, naming, context)
+    return long_extracts(table, naming, context)
+
+
+def _wide_extracts(block: Block, naming: Naming, context: TableContext) -> list[Extract]:
+    if context.survey:
+        context.survey(block, naming, context)
+        return []
+    if not context.source.amounts:
         return [Extract(read_wide(block, naming, context), context)]
-    return [long_extract(table, naming, context)]
+    slices = wide_slices(block.header, [cells for _, cells in block.rows], context)
+    contexts = [context.of_slice(each.source, lead=not number) for number, each in enumerate(slices)]
+    return [Extract(read_wide(block, naming, each), each) for each in contexts]
 
 
-def long_extract(table: SourceTable, naming: Naming, context: TableContext) -> Extract:
-    if context.source.layout == "cas" or (context.source.layout is None and cas.is_cas_layout(table.header)):
+def long_extracts(table: SourceTable, naming: Naming, context: TableContext) -> list[Extract]:
+    is_cas = context.source.layout == "cas" or (context.source.layout is None and cas.is_cas_layout(table.header))
+    if context.survey:
+        context.survey(None if is_cas else table, naming, context)
+        return []
+    if is_cas:
         cells, valuation = cas.read_cas_layout(table, context)
-        return Extract(cells, context, valuation)
-    return Extract(read_long(table, naming, context), context)
+        return [Extract(cells, context, valuation)]
+    return read_long(table, naming, context)
