@@ -36,6 +36,10 @@ class Thresholds:
         )
 
 
+def least_worth_raising(unpaid: Array) -> float:
+    return 0.005 * float(np.abs(unpaid).sum())
+
+
 @dataclass(frozen=True)
 class Proposal:
     """For an adjustment, `amount` is the change to booked IBNR. For a flag, it is the size of what was seen."""
@@ -75,7 +79,7 @@ class ProposalInputs:
         return rebooked_ibnr(self.opening.ibnr, self.expected_ratio, change.premium, change.reported - self.exceptional)
 
     def least(self, thresholds: Thresholds) -> float:
-        return 0.005 * float(np.abs(self.booked.unpaid).sum()) if thresholds.amount is None else thresholds.amount
+        return least_worth_raising(self.booked.unpaid) if thresholds.amount is None else thresholds.amount
 
     def propose(
         self, kind: Adjustment | Flag, where: Mask, amounts: Array, reason: Code | Sequence[Code], *, books: bool = True
@@ -110,7 +114,9 @@ def adjustments(
         yield from inputs.propose("negative_ibnr", negative, -booked.ibnr, reasons)
     else:  # Raising an asset to zero would take credit for it, so this is only a flag.
         shown = negative & (-booked.ibnr > least)
-        yield from inputs.propose("negative_ibnr", shown, -booked.ibnr, ProposalCode.RECOVERED_ABOVE_BOOKED, books=False)
+        yield from inputs.propose(
+            "negative_ibnr", shown, -booked.ibnr, ProposalCode.RECOVERED_ABOVE_BOOKED, books=False
+        )
     ceiling = rebooked_ibnr(inputs.opening.ibnr, ratio, change.premium, np.zeros_like(gap))
     falling = (change.reported < -least) & (booked.ibnr > ceiling) & of_losses
     reason = ProposalCode.REPORTED_FELL if short_tailed else ProposalCode.REPORTED_FELL_LONG_TAIL

@@ -18,7 +18,7 @@ class StudyCode(Code):
         "{basis} is not estimated here, so it takes no selections. The study estimates {known:all}. To estimate other "
         "bases, set data.bases."
     )
-    BASIS_NOT_IN_RUN = "this run has no {basis} amounts. It has {bases}."
+    BASIS_NOT_IN_RUN = "there are no {basis} amounts here, only {bases}."
     NO_ULTIMATES_TO_COMPARE = "a {kind} run selects no ultimates, so there is nothing to compare."
     INDUSTRY_HAS_NO_COUNTS = "the CAS database has no claim counts. Give the benchmark's factors."
     INDUSTRY_BY_ACCIDENT_YEAR = (
@@ -31,6 +31,9 @@ class StudyCode(Code):
 
     # Refusals
     CEDED_RANGE_WITHHELD = "ceded is the difference of two estimates here, and has no range of its own"
+    DEDUCTION_TOO_WIDE = (
+        "what is taken off ({parts}) varies more than what it is taken from, so their difference is no range"
+    )
     PART_WITHOUT_DISTRIBUTION = "{part} has none: {cause}"
     NO_DISTRIBUTION_ASKED = "the study asks for none"
     NO_PAYOUT_PATTERN = "{segment} has no paid pattern to pay its reserve by: {cause}"
@@ -54,6 +57,10 @@ class StudyCode(Code):
     SEGMENTS_SHARE_PREMIUM = (
         "{segments} have the same premium, {premium}, so the total counts it more than once and its loss ratio is too "
         "low. If they are the loss and expense of one line, read them as components of one segment."
+    )
+    SEGMENT_WITHOUT_DISTRIBUTION = (
+        "There is no distribution of outcomes, here or in total, because {cause}. Name another distribution.method "
+        "for what is taken off, or estimate net directly with data.bases."
     )
     NET_ABOVE_GROSS = (
         "The net reserve is above the gross for {origins}, by {amount}. Review the two selections, or select net as a "

@@ -25,16 +25,16 @@ from tasks.study.industry import with_industry
 
 
 class BadLink(InputError):
-    """The benchmark that the `part` has for a `measure` cannot be followed."""
+    """The benchmark that the `part` has for a `measure` cannot be followed. A `group` names the pool at fault."""
 
-    def __init__(self, message: Message, part: Part, measure: str) -> None:
+    def __init__(self, message: Message, part: Part, measure: str, group: str | None = None) -> None:
         super().__init__([Finding("error", message, f"segments.{part.segment}.benchmark.{measure}")])
-        self.message, self.part, self.measure = message, part, measure
+        self.message, self.part, self.measure, self.group = message, part, measure, group
 
 
 @dataclass(frozen=True, eq=False)
 class Lender:
-    """One measure of a part, or of a group's pool of the parts in `members`."""
+    """One measure of a part, or of a group's pool of the parts in `members`. A pool's `part` has the group's name."""
 
     name: str
     title: str
@@ -44,6 +44,7 @@ class Lender:
     measure: Developed
     group: str = ""
     members: tuple[str, ...] = ()
+    part: Part | None = None
 
     @property
     def pattern(self) -> Pattern:
@@ -63,6 +64,14 @@ class Lenders:
     book: Book
     used: dict[tuple[str, str], Lender] = field(default_factory=dict)
     unmatched: dict[tuple[Part, str], Message] = field(default_factory=dict)
+
+    @classmethod
+    def followed(cls, study: Study, book: Book) -> "Lenders":
+        """With every link followed, so that `used` is whole."""
+        lenders = cls(study, book)
+        for name in book.segments:
+            lenders.assumptions(name)
+        return lenders
 
     def title(self, name: str) -> str:
         segment = self.book.structure.parts[name].segment
@@ -92,16 +101,15 @@ class Lenders:
             pattern = lender.pattern if lender else None
         except NotApplicable as error:
             cause = BorrowingCode.LENDER_WITHOUT_PATTERN(lender=other, measure=measure, cause=error.refusal)
-            raise BadLink(cause, part, measure) from None
+            raise BadLink(cause, part, measure, link.group) from None
         if lender is None or pattern is None:
             self._unmatched(name, other, measure)
             return None
         factors = pattern.factors_with_tail
         if (lacking := ~(np.isfinite(factors) & (factors > 0))).any():
             steps = np.array([*pattern.calendar.steps, f"from {pattern.calendar.ages[-1]}"])[lacking].tolist()
-            raise BadLink(
-                BorrowingCode.LENDER_LACKS_FACTORS(lender=lender.title, measure=measure, at=steps), part, measure
-            )
+            cause = BorrowingCode.LENDER_LACKS_FACTORS(lender=lender.title, measure=measure, at=steps)
+            raise BadLink(cause, part, measure, link.group)
         self.used[lender.name, measure] = lender
         return BorrowedBenchmark(
             factors=dict(zip(pattern.calendar.ages, factors.tolist(), strict=True)),
@@ -153,7 +161,7 @@ class Lenders:
             title = structure.title(structure.part_on(part.segment, part.component, part.basis) or "", title)
         pooled = Experience({measure: pool([self.book.segments[each].triangle(measure) for each in members])})
         plan = Assumptions(development=settings.development_for(part))
-        return Lender(name, title, pooled, plan, plan, measure, group, members)
+        return Lender(name, title, pooled, plan, plan, measure, group, members, replace(part, segment=group))
 
 
 def _hint(kind: str, name: str, known: dict[str, list[str]]) -> Message:

@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reserving_core.arrays import Array
 from reserving_core.distribution import Simulated
 from reserving_core.hindsight.own_history import HindsightReserves
-from reserving_core.refusal import NotApplicable, Refusal
-from reserving_core.registry.assumptions import MethodInputs
+from reserving_core.refusal import Refusal
 from schemas.findings import finding_records
 from tasks.config.study_file import StudyFile
 from tasks.ingest.duck import write_parquet
 from tasks.runs.files import write_csv, write_results
 from tasks.runs.folder import OUTPUTS
 from tasks.runs.stored_book import store_book, store_table
+from tasks.study.close_basis import a_priori_ratios, kept_patterns
 from tasks.study.estimate_records import by_origin, distribution_record, estimate_record, estimate_table
 from tasks.study.result import BasisResult, SegmentResult, StudyResult
 
@@ -61,18 +60,18 @@ def _segment_record(segment: SegmentResult, result: StudyResult) -> dict[str, An
     }
 
 
-def _risk_and_value(result: StudyResult) -> dict[str, Any]:
+def _risk_and_value(on: BasisResult) -> dict[str, Any]:
     """The parts that the study asked for."""
-    names, record = [each.name for each in result.headline.segments], dict[str, Any]()
+    names, record = [each.name for each in on.segments], dict[str, Any]()
 
     def with_total(values: Any) -> dict[str, Any]:
         return {"total": np.sum(values, axis=0), "segments": dict(zip(names, values, strict=True))}
 
-    if result.one_year_losses:
-        total = Simulated(np.sum([each.draws for each in result.one_year_losses.values()], axis=0))
-        segments = {name: distribution_record(each) for name, each in result.one_year_losses.items()}
+    if on.one_year_losses:
+        total = Simulated(np.sum([each.draws for each in on.one_year_losses.values()], axis=0))
+        segments = {name: distribution_record(each) for name, each in on.one_year_losses.items()}
         record["one_year_loss"] = {"total": distribution_record(total), "segments": segments}
-    if discounted := result.discounted:
+    if discounted := on.discounted:
         margins = {title: with_total(each) for title, each in discounted.margins.items()}
         record["value"] = {
             "payout": with_total(discounted.payouts),
@@ -81,8 +80,15 @@ def _risk_and_value(result: StudyResult) -> dict[str, Any]:
         }
         if discounted.systematic is not None:
             record["systematic"] = distribution_record(Simulated(discounted.systematic.sum(axis=0)))
+    return record
+
+
+def _change_and_security(result: StudyResult) -> dict[str, Any]:
+    record = dict[str, Any]()
     if result.change is not None:
         record["change"] = {"since": result.earlier, "origins": result.change.to_dict("records")}
+        if result.change_bases:
+            record["change"] |= dict(zip(("earlier_basis", "basis"), result.change_bases, strict=True))
     if result.security:
         record["credit_security"] = {
             "nominal": result.security.cost.sum(),
@@ -96,6 +102,7 @@ def _basis_record(on: BasisResult, result: StudyResult) -> dict[str, Any]:
         "distribution": distribution_record(on.outcomes["selected"]) if on.outcomes else None,
         "segments": {each.name: each.totals for each in on.segments},
         "groups": {name: on.subtotals(result.study.members(name)) for name in result.study.groups},
+        **_risk_and_value(on),
     }
 
 
@@ -112,20 +119,12 @@ def study_record(result: StudyResult) -> dict[str, Any]:
         "total": result.totals,
         "bases": {basis: _basis_record(each, result) for basis, each in result.bases.items()},
         "distribution": distribution_record(result.outcomes["selected"]) if result.outcomes else None,
-        **_risk_and_value(result),
+        **_risk_and_value(result.headline),
+        **_change_and_security(result),
         "segments": [_segment_record(segment, result) for segment in result.segments],
         "attention": finding_records(result.key_findings),
         "findings": finding_records(result.book.findings),
     }
-
-
-def _a_priori(segment: SegmentResult, result: StudyResult) -> Array:
-    """For a later close. NaN where there is none, as without premium."""
-    given = MethodInputs(segment.experience, result.base, segment.assumptions, result.study.simulation)
-    try:
-        return given.expectation.loss_ratio
-    except NotApplicable:
-        return segment.experience.calendar.spread(segment.plan.a_priori.loss_ratio)
 
 
 def _percentiles(result: StudyResult) -> pd.DataFrame:
@@ -145,12 +144,12 @@ def _study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
     patterns = [
         (segment.name, measure, *step)
         for segment in result.segments
-        for measure, pattern in segment.patterns.items()
+        for measure, pattern in kept_patterns(segment, result).items()
         for step in zip(pattern.calendar.ages, pattern.factors_with_tail, pattern.to_ultimate, strict=True)
     ]
     return {
         "selection": result.part_table().assign(
-            a_priori=np.concatenate([_a_priori(each, result) for each in result.segments]),
+            a_priori=np.concatenate([a_priori_ratios(each, result) for each in result.segments]),
             commission=np.concatenate([each.experience.diagonal("commission") for each in result.segments]),
         ),
         "percentiles": _percentiles(result),
