@@ -204,6 +204,7 @@ class Study(Model):
         if not (self.close and (own := self.close.data)):
             return self.data
         structure = {"components": self.data.components, "bases": self.data.bases}
+        structure |= {"treaties": own.treaties or self.data.treaties}
         return own.model_copy(update={"reinsurance": own.reinsurance or self.data.reinsurance, **structure})
 
     @model_validator(mode="after")

@@ -62,7 +62,8 @@ def _show_triangles(book: "Book") -> None:
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder for study.yaml.", show_default=False)],
     data: Annotated[
-        Path | None, Option(metavar="FILE", help="Your losses. Without it, the study is of sample data.")
+        list[Path] | None,
+        Option(metavar="FILE", help="Your losses. Repeat it for premium or further files. Without it, sample data."),
     ] = None,
     incremental: Incremental = None,
     valuation: Valuation = None,
@@ -74,7 +75,7 @@ def init(
 
     with exit_status():
         path, book, findings = start_study(
-            folder, data, full_date(valuation), {"incremental": incremental} | assignments(settings or [])
+            folder, data or [], full_date(valuation), {"incremental": incremental} | assignments(settings or [])
         )
         _show_triangles(book)
         rest = f"reserve check {path} lists them all."

@@ -14,7 +14,7 @@ from schemas.findings import FindingLog, bad_input
 from tasks.close.codes import CloseCode
 from tasks.close.positions import amounts_at
 from tasks.ingest.book import Book
-from tasks.ingest.reading.claim_balances import SEPARATED_SUFFIXES
+from tasks.ingest.reading.ledger import SEPARATED_SUFFIXES
 from tasks.ingest.reading.read import read_data
 from tasks.ingest.triangles.parts import with_bases
 from tasks.ingest.validation import validate

@@ -9,7 +9,7 @@ import pandas as pd
 from reserving_core.arrays import Array
 from reserving_core.calendar import GRAIN_NAMES, month_number
 from reserving_core.experience import ORIGIN_MEASURES, Experience
-from reserving_core.structure import Structure
+from reserving_core.structure import Structure, describe
 from schemas.close import Close
 from schemas.findings import FindingLog, bad_input
 from tasks.close.codes import CloseCode
@@ -18,7 +18,6 @@ from tasks.ingest.reading.read import Reading
 from tasks.ingest.review import check_control_totals
 from tasks.ingest.structure_codes import StructureCode
 from tasks.ingest.triangles.build import build_triangles
-from tasks.ingest.triangles.parts import describe
 
 
 def monthly_book(reading: Reading, study: Book, settings: Close) -> Book:

@@ -18,7 +18,7 @@ from schemas.findings import Finding
 from schemas.study import NOTHING_UNPAID
 from tasks.document.formats import Amount
 from tasks.document.units import dollars_in
-from tasks.ingest.reading.claim_balances import SEPARATED_SUFFIXES
+from tasks.ingest.reading.ledger import SEPARATED_SUFFIXES
 from tasks.study.book_findings import reinsurance_findings, shared_premium_findings
 from tasks.study.codes import StudyCode
 from tasks.study.result import SegmentResult, SegmentTotal, StudyResult

@@ -88,7 +88,9 @@ def _still_a_flow(measure: str, table: Histories, known: Mapping[str, bool], *, 
     context, history = table.context, table.measures[measure]
     declared = context.source.incremental is not None
     covering = _covers_paid(measure, table, known) if measure in _REPORTED else np.nan
-    rises = measure in _RISING and evidence.rises(history)
+    # A recovery that comes once, on a claim's last row, rises from the zeros before it whichever it is.
+    begun = history[evidence.running(history) != 0] if context.claim_level else history
+    rises = measure in _RISING and evidence.rises(begun)
     covers = covering >= 0.9 and (context.claim_level or not evidence.falls_away(history, paid=False))
     if stated:
         if rises and not declared and not context.claim_level:

@@ -62,8 +62,12 @@ def _joined(ledgers: Sequence[Ledger]) -> str:
     for number, ledger in enumerate(ledgers):
         paid = _measure(ledger, "p")
         held = {"p": paid, "r": _measure(ledger, "r") or paid}
-        own = ", ".join(f'"{measure}" AS {level}{number}' if measure else f"0 AS {level}{number}" for level, measure in held.items())
-        branches.append(f"SELECT {_KEYS}, {own} FROM (SELECT {_KEYS}, {ledger.amounts('occurrence')} FROM {ledger.name})")
+        own = ", ".join(
+            f'"{measure}" AS {level}{number}' if measure else f"0 AS {level}{number}" for level, measure in held.items()
+        )
+        branches.append(
+            f"SELECT {_KEYS}, {own} FROM (SELECT {_KEYS}, {ledger.amounts('occurrence')} FROM {ledger.name})"
+        )
     sums = ", ".join(f"coalesce(sum({name}), 0) AS {name}" for name in names)
     rows = f"SELECT {_KEYS}, {sums} FROM ({' UNION ALL BY NAME '.join(branches)}) GROUP BY ALL"
     balances = names if ledgers[0].snapshots else [f"sum({name}) {over('occurrence')} AS {name}" for name in names]
@@ -77,7 +81,9 @@ def _retained(query: str, treaty: Treaty, components: Sequence[str], signs: Sequ
     for level in _LEVELS:
         share = repr(treaty.quota_share)
         if treaty.retention is not None:
-            terms = [f"({sign}) * k{level}{number}" for number, sign in enumerate(signs) if components[number] in covers]
+            terms = [
+                f"({sign}) * k{level}{number}" for number, sign in enumerate(signs) if components[number] in covers
+            ]
             subject, top = f"({' + '.join(terms)})", repr(treaty.limit) if treaty.limit else "NULL"
             layer = f"least(greatest({subject} - {treaty.retention!r}, 0), {top})"
             share = f"coalesce({treaty.placed!r} * {layer} / nullif({subject}, 0), 0)"

@@ -107,7 +107,11 @@ def _by_occurrence(ledger: Ledger, context: TableContext) -> Ledger:
     """Balances by occurrence. Under a limit or a treaty, one belongs to the origin of its earliest claim."""
     amounts = ledger.amounts("claim")
     within = "segment, occurrence, valued" if ledger.snapshots else "segment, occurrence"
-    origin = f"min(origin) OVER (PARTITION BY {within})" if context.source.claims.limit or context.data.treaties else "origin"
+    origin = (
+        f"min(origin) OVER (PARTITION BY {within})"
+        if context.source.claims.limit or context.data.treaties
+        else "origin"
+    )
     if context.data.dimensions:
         claims = ledger.latest("segment, origin, occurrence, cell", "claim")
         cells = f"SELECT * REPLACE ({origin} AS origin) FROM ({claims})"

@@ -33,7 +33,13 @@ def needs_only_sums(layout: Layout, context: TableContext) -> bool:
 
 
 def claim_extract(
-    records: Records, layout: Layout, unnamed: str, context: TableContext, *, sums: Condensed | None, lead: Ledger | None
+    records: Records,
+    layout: Layout,
+    unnamed: str,
+    context: TableContext,
+    *,
+    sums: Condensed | None,
+    lead: Ledger | None,
 ) -> Extract:
     """One cell for each segment, origin month and month of valuation. `sums` are what `records` were read from."""
     if "measure" in records.roles:

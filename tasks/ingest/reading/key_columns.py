@@ -24,7 +24,9 @@ def choose_keys(profile: Profile, found: Roles, given: Roles, context: TableCont
     for role in (*CLAIM_ROLES, "measure"):
         roles[role] = given[role] if role in given else _one_key(role, found.get(role, []), profile)
     roles["dimension"] = dimension_places(profile.header, context)
-    names = [place for place in sorted(found.get("line", []) + found.get("group", [])) if place not in roles["dimension"]]
+    names = [
+        place for place in sorted(found.get("line", []) + found.get("group", [])) if place not in roles["dimension"]
+    ]
     roles["segment"] = given.get("segment", names)
     return _with_part_of_year(roles, found.get("period", []), given, profile)
 

@@ -32,7 +32,11 @@ def data_blocks(grid: grids.TextGrid, context: TableContext) -> list[Block]:
         other = next(filter(headers.is_other_amount, labels), None)
         if block.shape == "derived" or (block.shape == "wide" and any(map(headers.is_derived, labels))):
             context.log.note(PeriodCode.RATIO_TABLE_LEFT_OUT(), where)
-        elif block.shape == "wide" and other and not (context.source.measure or context.source.component or context.survey):
+        elif (
+            block.shape == "wide"
+            and other
+            and not (context.source.measure or context.source.component or context.survey)
+        ):
             context.log.alert(PeriodCode.OTHER_TABLE_LEFT_OUT(title=other, key="measure"), where)
         else:
             dated = [(number, cells) for number, cells in block.above if any(map(dates.is_when, cells[:2]))]
@@ -50,7 +54,9 @@ def _is_summary(block: Block, context: TableContext) -> bool:
     return block.shape == "long" and bool(losses) and not (dated or context.source.valued)
 
 
-def _read_sheets(connection: Connection, blocks: Sequence[Block], file_name: str, context: TableContext) -> list[Extract]:
+def _read_sheets(
+    connection: Connection, blocks: Sequence[Block], file_name: str, context: TableContext
+) -> list[Extract]:
     """A loss run with a sheet for each valuation."""
     places, days = [f"{context.place}, sheet {block.sheet}" for block in blocks], sheet_dates(blocks)
     for block, day in zip(blocks, days, strict=True):

@@ -253,8 +253,14 @@ def _describe(profile: Profile, roles: Roles, layout: Layout, others: set[int], 
     for name in named.get("premium", []):
         if headers.meaning(name).has("written") and bases.isdisjoint(POLICY_BASES):
             context.warn(DataCode.WRITTEN_PREMIUM_USED(column=name))
-    entered = {name for each in context.source.amounts for names in (*each.columns.values(), each.keep) for name in names}
-    spare = [name for name in profile.names([at for at in unmatched(profile, roles) if at not in others]) if name not in entered]
+    entered = {
+        name for each in context.source.amounts for names in (*each.columns.values(), each.keep) for name in names
+    }
+    spare = [
+        name
+        for name in profile.names([at for at in unmatched(profile, roles) if at not in others])
+        if name not in entered
+    ]
     unread = DataCode.UNREAD_COLUMNS(columns=spare).framed(" ") if spare else None
     if not context.source.amounts:
         context.note(_DESCRIPTIONS[layout](roles=read, unread=unread))

@@ -44,7 +44,9 @@ def measure_named(texts: Sequence[str], *, any_part: bool = False) -> str:
 
 def name_table(source: Source, file_name: str = "") -> Naming:
     """For a file that is one table with no titles."""
-    return Naming(source.measure or measure_named([file_name], any_part=source.names_part), source.segment or DEFAULT_SEGMENT)
+    return Naming(
+        source.measure or measure_named([file_name], any_part=source.names_part), source.segment or DEFAULT_SEGMENT
+    )
 
 
 def name_blocks(blocks: Sequence[Block], source: Source, file_name: str) -> list[Naming]:

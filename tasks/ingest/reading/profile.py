@@ -96,7 +96,9 @@ class Profile:
         if when.empty:
             return pd.DataFrame({"unit": [], "month": []})
         ranks = pd.DataFrame({place: self._ranks(place) for place in when.columns})
-        named = [place for role in ("origin", "segment", "dimension", "claim", "measure") for place in roles.get(role, [])]
+        named = [
+            place for role in ("origin", "segment", "dimension", "claim", "measure") for place in roles.get(role, [])
+        ]
         # Where cells repeat, a column of names may yet prove to be a segment.
         if "claim" not in roles and self.distinct([*named, *when.columns]) < 0.8 * len(when):
             named += [place for place in range(len(self.header)) if self.holds_words(place) and place not in when]

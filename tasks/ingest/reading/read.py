@@ -81,7 +81,9 @@ def read_data(
     cleaned = [_clean(each, around[each.context.kind], extracts) for each in extracts]
     cells = pd.concat([each.cells for each in cleaned], ignore_index=True)
     cells = with_ceded_premium(cells, data.treaties, log) if data.treaties else cells
-    settled = [_agreed([each for each in cleaned if each.context.number == at], around) for at in range(1 + len(data.also))]
+    settled = [
+        _agreed([each for each in cleaned if each.context.number == at], around) for at in range(1 + len(data.also))
+    ]
     _check_reinsurance(cells, log)
     contexts = [each.context for each in extracts]
     named = [each.header_basis for each in contexts if each.header_basis]
@@ -125,9 +127,13 @@ def _clean(extract: Extract, around: Surroundings, extracts: list[Extract]) -> E
         money = names[AMOUNT_OR_COUNT] == "reported"
         context.note(DataCode.REPORTED_CLAIMS_ARE_MONEY() if money else DataCode.REPORTED_CLAIMS_ARE_COUNTS())
     context.listing = context.listing and context.listing.renamed(names)
-    component, basis = (cells[key].replace("", each) for key, each in zip(("component", "basis"), context.kind, strict=True))
+    component, basis = (
+        cells[key].replace("", each) for key, each in zip(("component", "basis"), context.kind, strict=True)
+    )
     cells = cells.assign(measure=cells["measure"].replace(names), component=component, basis=basis)
-    return replace(extract, cells=cells, by_cell=None if extract.by_cell is None else extract.by_cell.rename(columns=names))
+    return replace(
+        extract, cells=cells, by_cell=None if extract.by_cell is None else extract.by_cell.rename(columns=names)
+    )
 
 
 def _check_reinsurance(cells: pd.DataFrame, log: FindingLog) -> None:
@@ -144,7 +150,9 @@ def _agreed(extracts: list[Extract], around: Mapping[tuple[str, str], Surroundin
     if not (contexts := [each.context for each in extracts]):
         return {}
     first, names = contexts[0].settled, around[contexts[0].kind].names
-    agreed = {key: value for key, value in first.items() if all(c.settled.get(key) == value for c in contexts if c.lead)}
+    agreed = {
+        key: value for key, value in first.items() if all(c.settled.get(key) == value for c in contexts if c.lead)
+    }
     measures = {measure for each in extracts for measure in each.cells["measure"].unique()} - set(ORIGIN_MEASURES)
     unnamed = agreed.get("layout") == "wide" or "amount" in agreed.get("columns", {})
     if unnamed and len(contexts) == len(measures) == 1:

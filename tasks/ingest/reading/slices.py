@@ -31,7 +31,9 @@ class Slice:
 def _entries(header: Sequence[str], context: TableContext) -> list[AmountColumns]:
     """An entry whose columns are all in another of the file's tables is not this one's."""
     elsewhere = context.file_headers - set(map(headers.words, header))
-    named = [[*(name for names in each.columns.values() for name in names), *each.keep] for each in context.source.amounts]
+    named = [
+        [*(name for names in each.columns.values() for name in names), *each.keep] for each in context.source.amounts
+    ]
     own = [not names or not set(map(headers.words, names)) <= elsewhere for names in named]
     return [entry for entry, is_own in zip(context.source.amounts, own, strict=True) if is_own]
 

@@ -121,7 +121,12 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
     origin = named.get("origin") or _origin_columns(block, left)
     keys = {place: headers.key_of(header[place]) for place in others if place not in origin}
     dimensions = dimension_places(header, context)
-    types = [find_header(name, header, context) for each in context.source.amounts for name in each.keep if context.source.keep]
+    types = [
+        find_header(name, header, context)
+        for each in context.source.amounts
+        for name in each.keep
+        if context.source.keep
+    ]
     keys = {place: key for place, key in keys.items() if place not in (*dimensions, *types)}
     segments = named.get("segment", [place for place, key in keys.items() if key in ("line", "group")])
     measure = next(iter(named.get("measure", [place for place, key in keys.items() if key == "measure"])), None)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product
 
 from reserving_core.structure import BASES, LOSS
 from tasks.ingest.reading import evidence, headers
@@ -59,7 +58,9 @@ def propose_entries(profile: Profile, keys: Roles, context: TableContext) -> lis
     columns: Columns = {}
     for role, place in ((role, place) for role in (*money, *_BY_BASIS) for place in (rivals | money).get(role, [])):
         kind = kind_of(profile.header[place])
-        columns.setdefault(AmountKind(basis=kind.basis) if role in _BY_BASIS else kind, {}).setdefault(role, []).append(place)
+        columns.setdefault(AmountKind(basis=kind.basis) if role in _BY_BASIS else kind, {}).setdefault(role, []).append(
+            place
+        )
     if not _without_wholes(columns, profile, context):
         return None
     merged: Columns = {}
@@ -104,12 +105,18 @@ def _is_reserved(roles: Roles) -> bool:
 def _without_wholes(columns: Columns, profile: Profile, context: TableContext) -> bool:
     """Leave out the totals of the components. False if the loss alone lacks a measure that only a total has."""
     for kind in [each for each in columns if not each.component]:
-        parts = {each.component: roles for each, roles in columns.items() if each.component and each.basis == kind.basis}
+        parts = {
+            each.component: roles for each, roles in columns.items() if each.component and each.basis == kind.basis
+        }
         for role, places in list(columns[kind].items()) if set(parts) - {LOSS} else []:
             wholes = [place for place in places if role not in _BY_BASIS and _is_whole(place, role, parts, profile)]
             if not wholes:
                 continue
-            rest = {each: own for each, own in (columns[kind] | {role: [at for at in places if at not in wholes]}).items() if own}
+            rest = {
+                each: own
+                for each, own in (columns[kind] | {role: [at for at in places if at not in wholes]}).items()
+                if own
+            }
             loss = {each: own for each, own in (rest | parts.get(LOSS, {})).items() if each not in _BY_BASIS}
             if not (_is_reserved(loss) if role != "paid" else "paid" in loss):
                 return False
@@ -123,7 +130,9 @@ def _is_whole(place: int, role: str, parts: Mapping[str | None, Roles], profile:
     if has_netted(profile.header[place], "dcc") or (meaning.has("total") and has_expenses):
         return True
     alike = ("paid", "case") if role in ("reported", AMBIGUOUS_INCURRED) else ()
-    own = {name: roles.get(role) or [at for each in alike for at in roles.get(each, [])] for name, roles in parts.items()}
+    own = {
+        name: roles.get(role) or [at for each in alike for at in roles.get(each, [])] for name, roles in parts.items()
+    }
     costs = [at for name, places in own.items() if name != "salvage" for at in places]
     if not own.get(LOSS) or costs == own[LOSS] and not own.get("salvage"):
         return False
@@ -173,7 +182,9 @@ def type_columns(header: Sequence[str], labels: Mapping[int, Sequence[str]]) -> 
     ]
 
 
-def typed_entries(header: Sequence[str], places: Sequence[int], rows: Sequence[Sequence[str]], money: Roles) -> list[Entry]:
+def typed_entries(
+    header: Sequence[str], places: Sequence[int], rows: Sequence[Sequence[str]], money: Roles
+) -> list[Entry]:
     """An entry for each mix of labels in `rows`. Those that mean the same, and differ in one column, are joined."""
     entries: dict[object, Entry] = {}
     for labels in sorted(each for each in rows if any(each) and not any(map(headers.is_total, each))):
@@ -197,8 +208,17 @@ def _by_type(profile: Profile, money: Roles, taken: set[int]) -> list[Entry]:
     if not (places := type_columns(profile.header, labels)):
         return []
     table = profile.table
-    rows = table.connection.execute(f"SELECT DISTINCT {', '.join(map(table.text, places))} FROM {table.rows}").fetchall()
-    known = [row for row in rows if all(label != profile.header[at] and any(map(bool, (_says(label)[0].settings, _says(label)[1]))) for at, label in zip(places, row, strict=True))]
+    rows = table.connection.execute(
+        f"SELECT DISTINCT {', '.join(map(table.text, places))} FROM {table.rows}"
+    ).fetchall()
+    known = [
+        row
+        for row in rows
+        if all(
+            label != profile.header[at] and any(map(bool, (_says(label)[0].settings, _says(label)[1])))
+            for at, label in zip(places, row, strict=True)
+        )
+    ]
     entries = typed_entries(profile.header, places, known, money)
     # A table of cells may name its measures in a column, with no help from `amounts`.
     by_claim = any(each.key in ("claim", "event") for each in profile.meanings)

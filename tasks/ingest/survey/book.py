@@ -1,6 +1,6 @@
 """Turn the outlines of the files into the `data` section of a study file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -60,14 +60,18 @@ class _Surveyed:
 def propose_data(files: Sequence[str], given: Settings, data: Data) -> tuple[Settings, list[Finding]]:
     """The settings that were `given`, with those that the files call for. `data` is what was given, validated."""
     if given.keys() & {"amounts", "also"} or data.cas or data.sql:
-        return given | ({"also": [*given.get("also", ()), *({"file": each} for each in files[1:])]} if files[1:] else {}), []
+        return given | (
+            {"also": [*given.get("also", ()), *({"file": each} for each in files[1:])]} if files[1:] else {}
+        ), []
     shared = {key: given[key] for key in _OF_THE_TEXT if key in given}
     plain = data.model_copy(update={"reinsurance": None, "dimensions": None})
     sources = [_Surveyed({"file": name}, outline(Source(file=(name,), **shared), plain)) for name in files]
     first = next((number for number, each in enumerate(sources) if each.has_losses), 0)
     if files:
         own = plain.model_copy(update={"file": (files[first],)})
-        sources.insert(0, replace(sources.pop(first), tables=outline(own, own)) if given.keys() - {"file"} else sources.pop(first))
+        sources.insert(
+            0, replace(sources.pop(first), tables=outline(own, own)) if given.keys() - {"file"} else sources.pop(first)
+        )
     else:
         sources = [_Surveyed({}, outline(plain, plain))]
     if sum(each.has_losses for each in sources) > 1:
@@ -95,7 +99,13 @@ def _by_sheet(source: _Surveyed, data: Data) -> list[_Surveyed]:
     kinds = [kind for own in sheets.values() for kind in own if kind.component]
     if len(set(kinds)) == 1:
         return [replace(source, kind=source.tables[0].titled.within(source.kind))]
-    if not kinds or data.sheet or data.reinsurance or "" in sheets or any(len(own - {AmountKind()}) > 1 for own in sheets.values()):
+    if (
+        not kinds
+        or data.sheet
+        or data.reinsurance
+        or "" in sheets
+        or any(len(own - {AmountKind()}) > 1 for own in sheets.values())
+    ):
         return [source]
     groups: dict[AmountKind, list[str]] = {}
     for sheet, own in sheets.items():
@@ -109,17 +119,31 @@ def _by_sheet(source: _Surveyed, data: Data) -> list[_Surveyed]:
 def _amounts(source: _Surveyed, kinds: set[AmountKind], data: Data, log: FindingLog) -> Settings:
     """`kinds` are those of the whole book's losses. A book of one kind needs none of this, but for its types."""
     bases = {kind.basis for kind in kinds} - {None}
-    several = not data.reinsurance and len(bases | ({"gross"} if any(not kind.basis for kind in kinds) and "ceded" in bases else set())) > 1
+    several = (
+        not data.reinsurance
+        and len(bases | ({"gross"} if any(not kind.basis for kind in kinds) and "ceded" in bases else set())) > 1
+    )
     several = several or bool(data.treaties)
     wanted = data.reinsurance or (None if several else next(iter(bases), None))
     entries = [(replace(entry, kind=source.of(entry)), table) for entry, table in source.entries]
     if several:
-        entries = [(replace(each, kind=each.kind.within(AmountKind(basis="gross"))) if each.kind.component else each, table) for each, table in entries]
+        entries = [
+            (replace(each, kind=each.kind.within(AmountKind(basis="gross"))) if each.kind.component else each, table)
+            for each, table in entries
+        ]
     else:
-        entries = [(each, table) for each, table in entries if each.kind.basis in (None, wanted) and (each.kind.component or each.keep or wanted)]
+        entries = [
+            (each, table)
+            for each, table in entries
+            if each.kind.basis in (None, wanted) and (each.kind.component or each.keep or wanted)
+        ]
     typed = any(each.keep for each, _ in entries)
     if len(kinds) == 1 and not typed and not data.treaties:
-        return {"reinsurance": wanted} if wanted in ("net", "gross") and not source.has_losses and not data.reinsurance else {}
+        return (
+            {"reinsurance": wanted}
+            if wanted in ("net", "gross") and not source.has_losses and not data.reinsurance
+            else {}
+        )
     if not entries or (len(entries) == 1 and not entries[0][0].kind.component and not entries[0][0].kind.basis):
         return source.kind.within(AmountKind(basis="gross" if several and source.has_losses else None)).settings
     log.findings += [note for table in source.tables for note in table.notes]
@@ -131,10 +155,14 @@ def _twin(name: str, main: _Surveyed, other: _Surveyed) -> str | None:
     """The column of another file that has the same header, or else the same labels."""
     labels, own = main.labels(name), list(dict.fromkeys(each for table in other.tables for each in table.labels))
     alike = [each for each in own if len(labels & other.labels(each)) * 2 > len(labels)]
-    return next((each for each in own if headers.words(each) == headers.words(name)), alike[0] if len(alike) == 1 else None)
+    return next(
+        (each for each in own if headers.words(each) == headers.words(name)), alike[0] if len(alike) == 1 else None
+    )
 
 
-def _add_keys(settings: list[Settings], sources: Sequence[_Surveyed], data: Data, log: FindingLog, *, structured: bool) -> None:
+def _add_keys(
+    settings: list[Settings], sources: Sequence[_Surveyed], data: Data, log: FindingLog, *, structured: bool
+) -> None:
     """Segments are the losses' lines. Entities and states are dimensions, if every file has them."""
     main, others = sources[0], [(own, each) for own, each in zip(settings[1:], sources[1:], strict=True) if each.tables]
     if not main.tables:
@@ -152,7 +180,11 @@ def _add_keys(settings: list[Settings], sources: Sequence[_Surveyed], data: Data
             log.note(StructureCode.DIMENSIONS_NOT_IN_EVERY_FILE(columns=lacking))
         settings[0] |= {"dimensions": dimensions} if dimensions else {}
     if "segment" not in data.columns and not any(table.by_claim for table in main.tables):
-        segments = [each for each in dict.fromkeys(n for t in main.tables for n in t.header) if each in (*lines, *groups) and each not in dimensions and headers.key_of(each)]
+        segments = [
+            each
+            for each in dict.fromkeys(n for t in main.tables for n in t.header)
+            if each in (*lines, *groups) and each not in dimensions and headers.key_of(each)
+        ]
     for own, other in others:
         twins = [_twin(each, main, other) for each in segments]
         if None not in twins and (twins or other.names("groups")) and not other.has_losses:

@@ -58,7 +58,16 @@ def _long(table: SourceTable, context: TableContext) -> TableOutline:
     keys = given_roles(table.header, own)
     for place, meaning in enumerate(profile.meanings):
         if meaning.key not in (None, "amount", "measure"):
-            keys.setdefault({"event": "development", "valuation": "development", "age": "development", "line": "segment", "group": "segment"}.get(meaning.key, meaning.key), []).append(place)
+            keys.setdefault(
+                {
+                    "event": "development",
+                    "valuation": "development",
+                    "age": "development",
+                    "line": "segment",
+                    "group": "segment",
+                }.get(meaning.key, meaning.key),
+                [],
+            ).append(place)
     keys = {role: places[:1] if role in ("origin", "development") else places for role, places in keys.items()}
     labels = {place: profile.labels(place, MOST_LABELS) for place in range(len(table.header))}
     names = _keys(table.header, labels)

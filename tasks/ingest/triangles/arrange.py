@@ -107,4 +107,7 @@ def _check_cells(cells: parts.Amounts, experience: Experience, dimensions: Seque
             # Premium for an origin's full period is earned only in part.
             cells[measure] = cells[measure] * np.divide(whole, added, np.ones_like(whole), where=added != 0)[:, None]
         elif (np.abs(added - whole) > 1e-3 + 1e-9 * np.abs(whole)).any():
-            log.error(StructureCode.CELLS_DO_NOT_ADD(measure=measure, dimensions=list(dimensions)), segment=experience.names[0])
+            log.error(
+                StructureCode.CELLS_DO_NOT_ADD(measure=measure, dimensions=list(dimensions)),
+                segment=experience.names[0],
+            )

@@ -10,21 +10,19 @@ import pandas as pd
 from reserving_core.calendar import GRAIN_NAMES, Calendar, month_end, month_number, month_start, period_label
 from reserving_core.experience import ORIGIN_MEASURES, Experience
 from reserving_core.messages import Message
-from reserving_core.structure import Basis, Part, Structure
-from reserving_core.triangle import COUNT_MEASURES, LOSS_MEASURES, Triangle
+from reserving_core.structure import Part
 from schemas.findings import FindingLog, bad_input
 from tasks.ingest.book import Book
 from tasks.ingest.codes import DataCode
 from tasks.ingest.period_codes import PERIOD_NOUNS, MeasureName, PeriodCode, capped
 from tasks.ingest.reading.read import Reading
-from tasks.ingest.structure_codes import StructureCode
 from tasks.ingest.triangles import parts, reporting
 from tasks.ingest.triangles.arrange import arrange, reporting_table
 from tasks.ingest.triangles.by_origin import latest_amounts, origin_arrays, summed_over_cells
 from tasks.ingest.triangles.grid import PeriodGrid, settle_grid
 from tasks.ingest.triangles.layout import lay_out
-from tasks.ingest.triangles.occurrences import occurrences_of
 from tasks.ingest.triangles.sparse import fill_sparse
+
 
 def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     """Each segment gets the calendar that it would have alone, at the book's valuation."""

@@ -38,7 +38,10 @@ def whole_segments(losses: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
     for _, hole in sums[holes].drop_duplicates("segment", keep="last").iterrows():
         own = rows[(rows[_SERIES] == hole[_SERIES]).all(axis=1) & (rows["valued"] <= hole["valued"])]
         cell = min(set(own["cell"]) - set(own.loc[own["valued"] == hole["valued"], "cell"]))
-        when = {"origin": period_label(int(hole["origin"]), hole["origin_months"]), "valuation": month_end(int(hole["valued"]))}
+        when = {
+            "origin": period_label(int(hole["origin"]), hole["origin_months"]),
+            "valuation": month_end(int(hole["valued"])),
+        }
         message = StructureCode.CELL_WITHOUT_ROW(measure=hole["measure"], cell=_in_words(cell.split(JOIN)), **when)
         say = log.error if hole["valued"] == losses["valued"].max() else log.warn
         say(message, hole["place"], hole["segment"])
@@ -105,7 +108,9 @@ def segment_cells(
     given: Sequence[CellAmounts], calendar: Calendar, dimensions: Sequence[str], log: FindingLog
 ) -> SegmentCells:
     """`given` are of one segment."""
-    texts = [{text: tuple(text.split(JOIN)[: len(dimensions)]) for text in each.rows["cell"].unique()} for each in given]
+    texts = [
+        {text: tuple(text.split(JOIN)[: len(dimensions)]) for text in each.rows["cell"].unique()} for each in given
+    ]
     sizes: dict[Label, float] = {}
     for each, labels in zip(given, texts, strict=True):
         for text, size in each.rows.groupby("cell", observed=True)["amount"].sum().items():
@@ -120,8 +125,12 @@ def segment_cells(
     places, amounts = {label: place for place, label in enumerate(cells)}, dict[Part, Amounts]()
     for each, own in zip(given, shares, strict=True):
         spread = [(text, places[label], share) for text in own for label, share in own[text].items()]
-        rows = each.rows.astype({"cell": str}).merge(pd.DataFrame(spread, columns=["cell", "place", "share"]), on="cell")
-        values = amounts.setdefault(each.part, {}).setdefault(each.measure, np.zeros((calendar.origin_count, len(cells))))
+        rows = each.rows.astype({"cell": str}).merge(
+            pd.DataFrame(spread, columns=["cell", "place", "share"]), on="cell"
+        )
+        values = amounts.setdefault(each.part, {}).setdefault(
+            each.measure, np.zeros((calendar.origin_count, len(cells)))
+        )
         np.add.at(values, (rows["row"].to_numpy(int), rows["place"].to_numpy(int)), rows["amount"] * rows["share"])
     return SegmentCells(cells, amounts)
 
@@ -159,9 +168,13 @@ def _shares(
     return {}
 
 
-def reporting_rows(name: str, calendar: Calendar, labels: Sequence[Label], amounts: Amounts, dimensions: Sequence[str]) -> pd.DataFrame:
+def reporting_rows(
+    name: str, calendar: Calendar, labels: Sequence[Label], amounts: Amounts, dimensions: Sequence[str]
+) -> pd.DataFrame:
     """One part's rows of `Book.reporting`."""
-    keys = pd.DataFrame({"part": name, "origin": calendar.origins}).merge(pd.DataFrame(labels, columns=dimensions), how="cross")
+    keys = pd.DataFrame({"part": name, "origin": calendar.origins}).merge(
+        pd.DataFrame(labels, columns=dimensions), how="cross"
+    )
     unknown: Array = np.full(len(keys), np.nan)
     return keys.assign(**{key: amounts.get(key, unknown).ravel() for key in ("premium", "paid", "reported")})
 
@@ -171,7 +184,10 @@ def check_premium_cells(leads: pd.DataFrame, dimensions: Sequence[str], log: Fin
     rows = leads.assign(losses=leads[["paid", "reported"]].abs().sum(axis=1)).dropna(subset="premium")
     for dimension in dimensions:
         sums = rows.groupby(dimension)[["premium", "losses"]].sum()
-        premium, losses = (sums.index[(sums[one] != 0) & (sums[other] == 0)].tolist() for one, other in (("premium", "losses"), ("losses", "premium")))
+        premium, losses = (
+            sums.index[(sums[one] != 0) & (sums[other] == 0)].tolist()
+            for one, other in (("premium", "losses"), ("losses", "premium"))
+        )
         if premium and losses:
             log.alert(StructureCode.CELLS_DO_NOT_MATCH(dimension=dimension, premium=premium, losses=losses))
             return

@@ -10,7 +10,7 @@ import pytest
 import reserve_study
 from tasks.ingest.codes import DataCode
 from tasks.ingest.file_codes import FileCode
-from tasks.ingest.reading import extracts, sources, streaming
+from tasks.ingest.reading import layouts, sources, streaming
 from tests.tasks.ingest.findings import found, refusal
 
 ABOUT_SPEED = (FileCode.UNEVEN_ROWS, FileCode.LOADED_WHOLE)
