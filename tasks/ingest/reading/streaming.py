@@ -52,6 +52,7 @@ class PlainFile:
     wrapped: list[Places] = field(default_factory=list)
     line_ends: set[bool] = field(default_factory=set)
     indented: bool = False
+    lines: int = 0
 
 
 def plain_file(connection: Connection, path: Path, context: TableContext) -> PlainFile | None:
@@ -77,12 +78,12 @@ def _survey(file: PlainFile, place: str) -> PlainFile | None:
     """None unless the file is plain."""
     with file.path.open("rb") as stream:
         offset = stream.seek(3 if stream.read(3) == codecs.BOM_UTF8 else 0)
-        line, rest = 1, b""
+        rest = b""
         while (read := stream.read(CHUNK)) or rest:
             # The last line may lack its end.
             chunk = rest + (read or (b"\r\n" if True in file.line_ends else b"\n"))
-            size, lines = _survey_records(file, chunk, offset, line, place)
-            offset, line, rest = offset + size, line + lines, chunk[size:]
+            size, lines = _survey_records(file, chunk, offset, file.lines + 1, place)
+            offset, file.lines, rest = offset + size, file.lines + lines, chunk[size:]
             if size < 0 or len(rest) > _LONGEST_RECORD or (rest and not read) or len(file.line_ends) > 1:
                 return None
     return file
@@ -202,17 +203,13 @@ def streamed_table(connection: Connection, file: PlainFile, block: Block) -> Sou
     cells = [f"ltrim(c{place}, ' ') AS c{place}" if file.indented else f"c{place}" for place in range(width)]
     table = relation_table(connection, relation.project(", ".join(cells)), block.header[:width], first - 1)
     table = replace(table, default_decimal=block.default_decimal)
-    return _numbered_by_line(table, np.union1d(empty, wrapped))
+    passed = np.concatenate([empty, wrapped])
+    return _numbered(table, np.delete(np.arange(first, file.lines + 1), passed - first)) if len(passed) else table
 
 
-def _numbered_by_line(table: SourceTable, passed: Places) -> SourceTable:
-    """Rows as an editor numbers them. `passed` has the lines on which no row begins."""
-    if not len(passed):
-        return table
-    shifts, numbered = fresh_name("shifts"), fresh_name("numbered")
-    counts = np.arange(len(passed) + 1)
-    frame = pd.DataFrame({"start": np.append(0, passed - counts[:-1]), "shift": counts})
-    table.connection.from_df(frame.drop_duplicates("start", keep="last")).create(shifts)
-    table.connection.execute(f"""CREATE VIEW {numbered} AS SELECT t.* REPLACE (t.line + s.shift AS line)
-        FROM {table.numbered} t ASOF JOIN {shifts} s ON t.line >= s.start""")
+def _numbered(table: SourceTable, lines: Places) -> SourceTable:
+    """With each row numbered by the line on which it begins, as an editor would show it."""
+    numbers, numbered = fresh_name("lines"), fresh_name("numbered")
+    table.connection.from_df(pd.DataFrame({"line": lines})).create_view(numbers)
+    table.connection.execute(f"CREATE VIEW {numbered} AS FROM {table.rows} POSITIONAL JOIN {numbers}")
     return replace(table, numbered=numbered)
