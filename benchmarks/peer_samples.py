@@ -98,6 +98,10 @@ def _differences(book: reserve_study.Book, peer: cl.Triangle) -> Iterator[str]:
             yield f"{column} is not read as {measure}"
             continue
         mine, other = _our_cells(book, measure), _peer_cells(peer, column)
+        if measure in _DIFFERENCES and set(_DIFFERENCES[measure]) <= set(wanted):
+            # A published table rounds each column apart, so its own case can be 1 off its reported less its paid.
+            whole, part = (_peer_cells(peer, wanted[each]) for each in _DIFFERENCES[measure])
+            other = whole - part
         if measure in ("premium", "exposure"):
             mine, other = mine.droplevel(1), other[other != 0].groupby(level=0).last()
         if not np.allclose(*mine.align(other, fill_value=0), rtol=1e-9, atol=1e-3):
