@@ -127,6 +127,10 @@ class PeriodCode(Code):
     REPEATED_AGE_HEADER = "two columns are headed '{column}'. Mend or remove one."
     UNREADABLE_AGE_HEADER = "'{column}' stands among the ages, but is not one. Write it as the others are."
     UNREADABLE_FIRST_AGE = "'{column}' heads what looks like the first age, but is not one. Write it as the others are."
+    NUMBERED_ROWS_HEADED_AS_AGES = (
+        "the rows are numbered under '{column}', so they could be ages or origins. If the origins run across the top, "
+        "head them with their years. If the rows are origins: {remedy}"
+    )
     AGE_COLUMNS_INTERRUPTED = "a column that is no age stands between '{column}' and the other ages. Move or mend it."
     AMOUNT_UNDER_NO_AGE = (
         "'{cell}' stands under no age. Give it a header, or remove it. An amount with commas needs quotation marks."

@@ -21,6 +21,8 @@ from tasks.ingest.period_codes import capped
 from tasks.ingest.review_codes import ReviewCode
 
 SPIKE = 1.75
+FAR_APART = 200
+"""After three years few books have paid less than one part in this many of their reported."""
 SMALL = 0.001
 """A fall or an excess under this share of the amount is rounding, and is not reported."""
 
@@ -48,8 +50,11 @@ def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
             log.error(_brief(message), segment=name)
         for message in _warnings(experience, has_premium=has_premium):
             log.warn(_brief(message), segment=name)
-        if experience.diagonal("paid").sum() > 2 * experience.diagonal("reported").sum() > 0:
+        paid, reported = (experience.diagonal(measure).sum() for measure in ("paid", "reported"))
+        if paid > 2 * reported > 0:
             log.alert(ReviewCode.PAID_TWICE_REPORTED(), segment=name)
+        elif 0 < paid < reported / FAR_APART and experience.calendar.ages[-1] >= 36:
+            log.alert(ReviewCode.PAID_FAR_BELOW_REPORTED(ratio=reported / paid), segment=name)
     if book.calendar.by_policy:
         log.alert(ReviewCode.UNEXPIRED_COVER_INCLUDED())
     return check_control_totals(replace(book, findings=tuple(log.findings)), control_totals)

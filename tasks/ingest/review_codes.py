@@ -68,6 +68,9 @@ class ReviewCode(Code):
     OUTLYING_LINK_RATIO = "The {measure} link ratio is an outlier for {cells:months}."
     PAID_ABOVE_REPORTED = "Paid is above reported for {cells:months}."
     PAID_TWICE_REPORTED = "Paid is over twice reported. Check which columns were read as each."
+    PAID_FAR_BELOW_REPORTED = (
+        "Reported is {ratio:,.0f} times paid. Check that paid is money and not a count, and that both are in one unit."
+    )
     VALUED_AT_ANNIVERSARIES = (
         "Origins are valued at their own anniversaries, so not all latest amounts are as at the valuation."
     )

@@ -20,13 +20,13 @@ _FEWEST_ALIKE = 10
 _LARGEST_LINK_RATIO = 10
 
 
-def _agree(table: AgeTable, expected: Array, slack: Array | float, fewest: int = _FEWEST) -> bool:
-    """Whether the table's amounts are those expected. One in five may have nothing to compare with, as a tail has."""
+def _agree(table: AgeTable, expected: Array, slack: Array | float, fewest: int = _FEWEST, share: float = 0.8) -> bool:
+    """Whether the table's amounts are those expected. Only `share` need one to compare with, since a tail has none."""
     expected = expected[:, : table.values.shape[1]]
     both = table.seen & np.isfinite(expected)
     slack = np.broadcast_to(slack, expected.shape) if np.ndim(slack) == 0 else np.asarray(slack)[:, : both.shape[1]]
     close = np.abs(table.values - expected) <= table.rounding + slack + 1e-9 * np.abs(expected)
-    enough = np.count_nonzero(table.values[both]) >= fewest and both.sum() >= 0.8 * table.seen.sum()
+    enough = np.count_nonzero(table.values[both]) >= fewest and both.sum() >= share * table.seen.sum()
     return bool(enough and close[both].all())
 
 
@@ -46,11 +46,13 @@ def _forms(source: AgeTable, table: AgeTable) -> Iterator[tuple[Array, float]]:
     yield _running(amounts), amounts.shape[1] * source.rounding
 
 
-def _is_quotient(table: AgeTable, above: Array, below: Array, roundings: tuple[float, float], scale: float = 1) -> bool:
+def _is_quotient(
+    table: AgeTable, above: Array, below: Array, roundings: tuple[float, float], scale: float = 1, share: float = 0.8
+) -> bool:
     quotient = scale * above / below
     slack = (scale * roundings[0] + np.abs(quotient) * roundings[1]) / np.abs(below)
     # Small whole numbers would agree with anything, if all their rounding were allowed.
-    return _agree(table, quotient, np.minimum(slack, 0.02 * np.abs(quotient)))
+    return _agree(table, quotient, np.minimum(slack, 0.02 * np.abs(quotient)), share=share)
 
 
 @np.errstate(divide="ignore", invalid="ignore")
@@ -80,11 +82,12 @@ def looks_like_ratios(table: AgeTable, largest: float) -> bool:
 
 def _are_link_ratios(table: AgeTable, source: AgeTable) -> bool:
     """Under the earlier age or the later one, and as factors, as growth or as their inverses."""
+    share = 0.4 if table.is_rectangle else 0.8  # Selected factors may fill the lower half.
     for amounts, rounding in _forms(source, table):
         before = np.pad(amounts, ((0, 0), (1, 0)), constant_values=np.nan)[:, :-1]
         for later, earlier in ((amounts[:, 1:], amounts[:, :-1]), (amounts, before)):
             ratios = ((later, earlier), (later - earlier, earlier), (earlier, later))
-            if any(_is_quotient(table, above, below, (2 * rounding, rounding)) for above, below in ratios):
+            if any(_is_quotient(table, above, below, (2 * rounding, rounding), share=share) for above, below in ratios):
                 return True
     return False
 

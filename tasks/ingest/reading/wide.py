@@ -117,6 +117,11 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
     if not left:
         raise context.bad_input(PeriodCode.WIDE_TABLE_WITHOUT_ORIGINS())
     origin = named.get("origin") or _origin_columns(block, left)
+    # With numbers on both axes, the staircase is the same either way round.
+    corner = header[origin[0]]
+    if "origin" not in named and headers.key_of(corner) == "age" and origin_numbers(block.column(origin[0])):
+        remedy = suggest("columns.origin", Quoted(corner))
+        raise context.bad_input(PeriodCode.NUMBERED_ROWS_HEADED_AS_AGES(column=corner, remedy=remedy))
     keys = {place: headers.key_of(header[place]) for place in others if place not in origin}
     segments = named.get("segment", [place for place, key in keys.items() if key in ("line", "group")])
     measure = next(iter(named.get("measure", [place for place, key in keys.items() if key == "measure"])), None)
@@ -136,7 +141,7 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
             raise context.bad_input(PeriodCode.UNREADABLE_AGE_HEADER(column=header[place]), block.header_row)
         if axes.parse_age(header[place]) or dates.is_when(header[place]):
             raise context.bad_input(PeriodCode.AGE_COLUMNS_INTERRUPTED(column=header[place]), block.header_row)
-    if (before := development[0] - 1) in spare and _is_first_age(block, before, development):
+    if (before := development[0] - 1) in spare and _is_first_age(block, before, min(*origin, before), development):
         raise context.bad_input(PeriodCode.UNREADABLE_FIRST_AGE(column=header[before]), block.header_row)
     if unread:
         context.note(DataCode.UNREAD_COLUMNS(columns=[header[place] for place in unread]))
@@ -169,10 +174,11 @@ def _holds_parts(header: str, texts: list[str]) -> bool:
     return len(named + numbers) * 2 > len(filled)
 
 
-def _is_first_age(block: Block, place: int, development: list[int]) -> bool:
+def _is_first_age(block: Block, place: int, origin: int, development: list[int]) -> bool:
     """Whether a column that is not read has amounts under a spoilt header, or the only amount of some origin."""
     filled = [cells for _, cells in block.rows if place < len(cells) and is_amount(cells[place])]
-    rows = [cells for cells in filled if any(map(dates.is_when, cells[:place]))]
+    numbered = origin_numbers(block.column(origin))
+    rows = [cells for cells in filled if any(map(dates.is_when, cells[:place])) or cells[origin] in numbered]
     spoilt = is_blank(block.header[place]) or bool(re.search(r"\d|^#", block.header[place]))
     return bool(rows) and (spoilt or any(all(map(is_blank, cells[development[0] :])) for cells in rows))
 

@@ -45,6 +45,7 @@ def test_clean_data_raise_nothing():
         (changed("2017", "", premium=3), ReviewCode.PREMIUM_SPIKE, {"origins": ["2017"]}),
         (changed("2017", "2018", premium=1.1), DataCode.ORIGIN_AMOUNTS_CHANGE, {"measure": "premium"}),
         (FRAME.assign(premium=FRAME["premium"] / 1000), ReviewCode.LOSSES_FAR_ABOVE_PREMIUM, {}),
+        (FRAME.assign(paid=FRAME["paid"] / 1000), ReviewCode.PAID_FAR_BELOW_REPORTED, {}),
         (FRAME.assign(case=1), PeriodCode.MEASURES_DO_NOT_ADD, {"total": "reported", "parts": ["paid", "case"]}),
         (FRAME.iloc[[*range(len(FRAME)), 3]], ReviewCode.REPEATED_BALANCES, {}),
     ],

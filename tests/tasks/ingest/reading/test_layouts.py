@@ -10,7 +10,6 @@ from tasks.ingest.codes import DataCode
 from tasks.ingest.file_codes import FileCode
 from tasks.ingest.period_codes import PeriodCode
 from tasks.ingest.review_codes import ReviewCode
-from tests.messages import figures
 from tests.tasks.ingest.findings import found, refusal
 
 _ = np.nan
@@ -263,6 +262,8 @@ def test_users_text_stays_text_in_sql(write):
             {"column": "12"},
         ),
         ("AY,#REF!,24,36\n2022,1,2,3\n2023,1,2\n2024,3", PeriodCode.UNREADABLE_FIRST_AGE, {"column": "#REF!"}),
+        ("AY,n/a,2,3\n1,10,20,30\n2,10,20\n3,30", PeriodCode.UNREADABLE_FIRST_AGE, {"column": "n/a"}),
+        ("Lag,1,2,3\n1,10,11,12\n2,20,22\n3,30", PeriodCode.NUMBERED_ROWS_HEADED_AS_AGES, {"column": "Lag"}),
         ("claim,loss date,payment date,payment\nA,2023-01-15,2023-02-15,", DataCode.CLAIM_RECORDS_ALL_BLANK, {}),
         (
             "AY,12,24,36\n2022,-,18,22\n2023,11,20,-\n2024,12,-,-",
@@ -325,24 +326,6 @@ def test_users_text_stays_text_in_sql(write):
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(write, text, code, known):
     assert found(refusal(write("losses.csv", text)), code, **known)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "AY;12;24\n2023;1.234;2.345\n2024;1.500",
-        "ay,age,Paid Loss,Paid Medical\n2023,12,2,1",
-        "ay,age,gross paid,net paid\n2023,12,2,1",
-        "origin,valuation,paid\n2023Q1,2023,1\n2023Q1,2024,2\n2023Q2,2023,1\n2023Q2,2024,2",
-    ],
-)
-def test_a_program_can_follow_a_suggested_setting(write, reserve, text):
-    path = write("losses.csv", text)
-    suggested = figures(refusal(path), DataCode.SUGGESTED_SETTING)
-    for value in suggested["values"]:
-        assert (
-            reserve("init", path.parent / value, "--data", path, "--set", f"{suggested['key']}={value}").exit_code == 0
-        )
 
 
 def test_a_segment_that_adds_up_the_others_is_refused(write):

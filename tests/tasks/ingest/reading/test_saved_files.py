@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import reserve_study
+from reserving_core.registry.codes import RegistryCode
 from tasks.ingest.codes import DataCode
 from tasks.ingest.file_codes import FileCode
 from tasks.ingest.review_codes import ReviewCode
@@ -21,7 +22,11 @@ REFUSALS = {
     "text_in_a_cell.csv": (FileCode.NOT_AN_AMOUNT, {"cell": "see note"}),
     "valued_before_origin.csv": (ReviewCode.VALUED_BEFORE_ORIGIN, {"origin": "2020"}),
     "header_only.csv": (FileCode.NO_ROWS_UNDER_HEADER, {}),
+    "formulas_never_calculated.xlsx": (FileCode.FORMULA_WITHOUT_VALUE, {}),
+    "error_cells_prefixed_tags.xlsx": (FileCode.NOT_AN_AMOUNT, {"cell": "#DIV/0!"}),
 }
+WARNINGS = {"rate_change_as_factor.csv": RegistryCode.RATE_LIKE_FACTOR}
+BY_CHAIN_LADDER = [case for case in CASES if "reserve" in case and "--assume" not in case.get("args", [])]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["what"])
@@ -31,15 +36,20 @@ def test_case(reserve, case):
         assert (run.exit_code, run.stdout) == (2, "")
         code, figures = REFUSALS[case["file"]]
         assert says(run.stderr, code, **figures)
+    elif "warning" in case:
+        assert (run.exit_code, says(run.stderr, WARNINGS[case["file"]])) == (0, True)
     else:
         assert json.loads(run.stdout)["segments"][0]["total"]["reserve"] == approx(case["reserve"], abs=0.1)
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if "reserve" in case], ids=lambda case: case["what"])
+@pytest.mark.parametrize("case", BY_CHAIN_LADDER, ids=lambda case: case["what"])
 def test_init_writes_a_study_that_reads_the_same(reserve, case, tmp_path):
-    assert reserve("init", tmp_path, "--data", INPUTS / case["file"], *case.get("args", [])).exit_code == 0
-    (segment,) = reserve_study.study(tmp_path).segments
-    assert segment.estimates["chain_ladder:paid"].total_reserve == approx(case["reserve"], abs=0.1)
+    arguments = case.get("args", [])
+    measure = "reported" if "chain_ladder:reported" in arguments else "paid"
+    reading = arguments[2:] if arguments[:1] == ["--method"] else arguments
+    assert reserve("init", tmp_path, "--data", INPUTS / case["file"], *reading).exit_code == 0
+    segment = reserve_study.study(tmp_path).segments[0]
+    assert segment.estimates[f"chain_ladder:{measure}"].total_reserve == approx(case["reserve"], abs=0.1)
 
 
 def test_the_case_study_triangles_of_meyers_2019(reference_data):

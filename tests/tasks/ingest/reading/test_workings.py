@@ -38,7 +38,7 @@ DERIVED = {
     "lower half in zeros": (np.where(UPPER, 0, np.diff(SQUARE, prepend=0)), PeriodCode.AS_LOWER_HALF),
     "fitted": (np.where(UPPER, FITTED, _).round(), PeriodCode.AS_FITTED),
     "thousands": ((PAID / 1000).round(), PeriodCode.AS_OTHER_UNITS),
-    "all link ratios": (SQUARE[:, 1:] / SQUARE[:, :-1], PeriodCode.LIKELY_RATIOS_LEFT_OUT),
+    "all link ratios": (SQUARE[:, 1:] / SQUARE[:, :-1], PeriodCode.AS_LINK_RATIOS),
     "copy": (PAID, PeriodCode.AS_COPY),
 }
 
@@ -73,6 +73,12 @@ def test_a_derived_table_is_left_out(workbook, name, layout):
     assert list(book.segments) == ["All"]
     np.testing.assert_equal(book.segments["All"].triangles["paid"].values, PAID)
     assert relation in codes(book)
+
+
+def test_small_fractions_that_follow_from_no_table_are_left_out_with_a_warning(workbook):
+    book = reserve_study.read(workbook({"Calc": table(PAID) + table(COUNTS[:, 1:] / COUNTS[:, :-1])}))
+    np.testing.assert_equal(book.segments["All"].triangles["paid"].values, PAID)
+    assert [each.severity for each in found(book, PeriodCode.LIKELY_RATIOS_LEFT_OUT)] == ["warning"]
 
 
 def test_all_the_workings_at_once(workbook):
