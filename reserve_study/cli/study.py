@@ -44,14 +44,11 @@ def study(
             result, written = run_study(
                 path, out, valuation=parse_date(valuation), draft=draft, pdf=pdf, server=server, steps=steps
             )
-        from tasks.reports.study.report import subtitle
-        from tasks.reports.study.summary import summary_table
+        from tasks.reports.study.summary import summary_tables
 
         show_findings(result.key_findings, most=MOST_SHOWN, rest="The report lists them all.")
-        show_exhibit(
-            summary_table(result, subtitle(result, result.study.company)).without("case", "ibnr"),
-            result.decimals,
-        )
+        for table in summary_tables(result, result.study.company):
+            show_exhibit(table.without("case", "ibnr", "gross_ultimate", "net_ultimate"), result.decimals)
         show_written(written)
 
 
@@ -65,7 +62,8 @@ def _show_triangles(book: "Book") -> None:
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder for study.yaml.", show_default=False)],
     data: Annotated[
-        Path | None, Option(metavar="FILE", help="Your losses. Without it, the study is of sample data.")
+        list[Path] | None,
+        Option(metavar="FILE", help="Your losses. Repeat it for premium or further files. Without it, sample data."),
     ] = None,
     incremental: Incremental = None,
     valuation: Valuation = None,
@@ -77,7 +75,7 @@ def init(
 
     with exit_status():
         path, book, findings = start_study(
-            folder, data, full_date(valuation), {"incremental": incremental} | assignments(settings or [])
+            folder, data or [], full_date(valuation), {"incremental": incremental} | assignments(settings or [])
         )
         _show_triangles(book)
         rest = f"reserve check {path} lists them all."
