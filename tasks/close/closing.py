@@ -27,6 +27,9 @@ from tasks.study.codes import StudyCode
 from tasks.study.references import check_groups, check_parts
 from tasks.study.waves import possible_bases
 
+LEAP = 3.0
+"""Premium that grows so many times from one origin to the next is more likely to have been misread."""
+
 
 def last_period_end(day: date, months: int, year_end: int = 12) -> date:
     """The last end of a period of `months` before `day`'s month.
@@ -167,6 +170,7 @@ class _Closer:
             return []
         parts = decide(parts, self.file, self.book.structure, self.log)
         _check_alike(parts, self.log)
+        _warn_of_premium(parts[0], self.log)
         for one, other in _pairs(parts):
             _warn_of_one_basis(one, other, self.book.structure, self.inputs.study.manifest.valuation, self.log)
         return parts
@@ -191,6 +195,18 @@ def _check_alike(parts: Sequence[SegmentClose], log: FindingLog) -> None:
     for one, other in _pairs(parts):
         if one.holds_premium and (np.isnan(one.change.premium) & (np.abs(other.change.premium) > 0)).any():
             log.error(CloseCode.AMOUNT_ON_ONE_BASIS(measure="premium"), segment=segment)
+
+
+def _warn_of_premium(lead: SegmentClose, log: FindingLog) -> None:
+    """Each quarter's own premium looks much like premium to date, and read so it would make nonsense of the result."""
+    calendar, opening, full = lead.calendar, lead.period.opening, lead.full_premium
+    running = calendar.starts + calendar.origin_months > month_number(lead.since["period"]) + 1
+    still = running & (opening.premium > 0) & np.isclose(lead.closing.premium, opening.premium, rtol=1e-9)
+    if origins := list(compress(calendar.origins, still)):
+        log.alert(CloseCode.PREMIUM_STANDS_STILL(origins=origins), segment=lead.part.segment)
+    if len(full) > 1 and running[-1] and full[-1] > LEAP * full[-2] > 0:
+        message = CloseCode.PREMIUM_LEAPS(origin=calendar.origins[-1], times=full[-1] / full[-2])
+        log.alert(message, segment=lead.part.segment)
 
 
 def _warn_of_one_basis(

@@ -101,6 +101,15 @@ class CloseCode(Code):
         "An exceptional loss is listed for {origins} on this basis and not on {other}, where any share of it counts as "
         "ordinary. List that share under bases.{other}, even if it is zero."
     )
+    PREMIUM_STANDS_STILL = (
+        "No premium was earned in the period for {origins}, which had not ended. If the data give each period's own "
+        "premium, set accumulation.premium to incremental."
+    )
+    PREMIUM_LEAPS = (
+        "Premium for {origin} is running at {times:.1f} times that of the origin before. If the data give each period's "
+        "own premium, set accumulation.premium to incremental and run the study again. If they give the whole "
+        "origin's, set part_period_premium to full."
+    )
     COMMISSION_LEFT_OUT = (
         "The result leaves out commission for {origins}, which is not known at both ends of the period."
     )

@@ -353,6 +353,16 @@ def test_premium_that_has_not_been_brought_up_to_date_stops_a_close(closing):
     assert (stale["measure"], stale["origin"], stale["valuation"]) == ("premium", "2025", Q1)
 
 
+def test_each_quarters_own_premium_does_not_pass_for_premium_to_date(write):
+    """Read so, a quarter's 400 is the whole of 2024's premium, and 2025's 500 is a quarter of 2,000."""
+    write("losses.csv", (STUDIED + LATER).replace(",1600", ",400").replace("230,1000", "230,500"))
+    record_study(path := write("study.yaml", STUDY))
+    first, _ = record_close(path, valuation=Q1)
+    assert figures(close_key_findings(first), CloseCode.PREMIUM_LEAPS) == {"origin": "2025", "times": approx(5)}
+    later = key_findings(path, Q2)
+    assert figures(later, CloseCode.PREMIUM_STANDS_STILL) == {"origins": ["2025"]}
+
+
 def test_a_close_needs_a_locked_study_that_is_intact(closing, reserve, tmp_path):
     path = closing()
     (lock,) = (tmp_path / "runs").glob("*.lock")
