@@ -107,6 +107,13 @@ class Structure:
         return BASES if len(self.estimated_bases) > 1 else self.estimated_bases
 
     @property
+    def derived_basis(self) -> Basis | None:
+        """Of three, the one on which the lead component is not estimated."""
+        segment = next(iter(self.segments))
+        own = [part.basis for part in self.segments[segment].values() if part.component == self.lead(segment).component]
+        return next(each for each in BASES if each not in own) if len(self.bases) > 1 else None
+
+    @property
     def headline(self) -> Basis:
         return self.bases[-1]
 

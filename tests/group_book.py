@@ -2,8 +2,17 @@
 
 import textwrap
 
+import pandas as pd
+
 from tests.generated import long_frame, random_experience
 
+# Chain ladder unpaid: gross loss 120, ceded 60 and net 50, DCC 30, salvage 20.
+ROWS = {"loss": (100, 200, 120), "ceded": (20, 80, 20), "dcc": (10, 40, 10), "salvage": (5, 15, 10)}
+PAID_ONLY = "defaults: {methods: [chain_ladder:paid], distribution: {method: none}}\n"
+SCALES = {"auto": 1, "truck": 2, "home": 10, "farm": 100}
+GROUPS = (
+    "groups: {motor: {members: [auto, truck]}, personal: {members: [motor, home]}, rural: {members: [truck, farm]}}\n"
+)
 SOURCES = """
 data:
   file: loss.csv
@@ -13,6 +22,17 @@ data:
     - {file: dcc.csv, component: dcc, basis: gross}
     - {file: salvage.csv, component: salvage, basis: gross}
 """
+
+
+def scaled_frames():
+    """Segments that are each a multiple of `ROWS`, with premium of 400 gross and 100 ceded in each year."""
+    keys, premiums = {"origin": [2023, 2023, 2024], "age": [12, 24, 12]}, {"loss": 400, "ceded": 100}
+
+    def frame(name, segment, scale):
+        amounts = pd.DataFrame({"paid": ROWS[name]} | ({"premium": premiums[name]} if name in premiums else {}))
+        return pd.DataFrame({"segment": segment, **keys}).join(scale * amounts)
+
+    return {name: pd.concat([frame(name, *each) for each in SCALES.items()], ignore_index=True) for name in ROWS}
 
 
 def group_frames(calendar=None):

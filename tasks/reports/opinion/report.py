@@ -116,7 +116,7 @@ def _selection(context: OpinionContext, locked: LockedStudy) -> Section:
     noted = [str(each) for each in study.key_findings]
     blocks: list[Block] = [
         *([across.by_segment_table(study, about, study.headline)] if locked.segments[1:] else []),
-        across.by_method_table(study, about, study.headline),
+        *across.by_method_tables(study, about, study.headline),
         *([Text(noted, "What the study marks for attention", "list")] if noted else []),
         *context.pending(f"{locked.side}_reasons"),
     ]

@@ -8,8 +8,9 @@ from reserving_core.diagnostics.ratios import movement
 from reserving_core.registry.table import method_title
 from tasks.document.model import Column, Exhibit
 from tasks.reports.cell_formulas.totals import amount_sources, link_by_method, link_by_origin
-from tasks.reports.study.rows import BookRows
+from tasks.reports.study.rows import RECOVERY, BookRows
 from tasks.reports.study.selection import ROUNDING, result_table
+from tasks.reports.study.subtitles import in_sentence
 from tasks.study.result import AMOUNTS, BasisResult, StudyResult
 
 
@@ -31,10 +32,26 @@ def by_origin_table(result: StudyResult, subtitle: str, on: BasisResult) -> Exhi
     return link_by_origin(table, on.segments, exhibit_name("by origin", result, on))
 
 
-def by_method_table(result: StudyResult, subtitle: str, on: BasisResult) -> Exhibit:
-    """Each method's indicated reserve, on the footing of the selection. Components have methods of their own."""
-    several = len(result.book.structure.components) > 1
-    rows = BookRows.of_components(result, on) if several else BookRows.of_segments(result, on)
+def by_method_tables(result: StudyResult, subtitle: str, on: BasisResult) -> list[Exhibit]:
+    """One for each component, since each has methods of its own."""
+    components, title = result.book.structure.components, f"{result.reserve_title} by method"
+    if len(components) == 1:
+        rows = BookRows.of_segments(result, on)
+        table = _by_method(result, on, rows, title, subtitle)
+        return [link_by_method(table, result, rows.lines, exhibit_name("by method", result, on))]
+    tables = []
+    for name, component in components.items():
+        rows = BookRows([(own, 0) for each in on.segments if (own := each.component(name, each.title))])
+        if rows.lines:
+            table = _by_method(result, on, rows, f"{title}, for {in_sentence(component.title)}", subtitle)
+            table = replace(table, notes=[*table.notes, RECOVERY]) if component.recovery else table
+            tables.append(link_by_method(table, result, rows.lines, f"by method/{name}/{on.basis}"))
+    return tables
+
+
+def _by_method(result: StudyResult, on: BasisResult, rows: BookRows, title: str, subtitle: str) -> Exhibit:
+    """Each method's indicated reserve, on the footing of the selection."""
+    parts = [part for line in rows.lines.values() for _, part in line.terms]
 
     def indicated(name: str) -> Column:
         values = rows.of(
@@ -44,13 +61,12 @@ def by_method_table(result: StudyResult, subtitle: str, on: BasisResult) -> Exhi
         )
         return Column(name, method_title(name), values)
 
-    columns = [indicated(name) for name in dict.fromkeys(name for part in on.parts for name in part.indications)]
+    columns = [indicated(name) for name in dict.fromkeys(name for part in parts for name in part.indications)]
     columns.append(Column("selected", "Selected", rows.of(lambda each: float(result.reserve(each).sum()))))
     notes = [f"Each is the method's ultimate less {result.base} to date. A method that lacks a segment has no total."]
-    if on.basis not in result.book.structure.estimated_bases:
+    if len(parts) > len(rows.lines):
         notes.append(f"No method is run on {on.basis} amounts. Each figure is from one method on the other two bases.")
-    table = rows.table(f"{result.reserve_title} by method", columns, subtitle, notes).known()
-    return link_by_method(table, result, rows.lines, exhibit_name("by method", result, on))
+    return rows.table(title, columns, subtitle, notes).known()
 
 
 def movement_table(result: StudyResult, subtitle: str, on: BasisResult) -> Exhibit:

@@ -53,10 +53,15 @@ def _head(dimension: str) -> str:
 
 def _tables(result: StudyResult, cells: pd.DataFrame, dimension: str) -> list[Block]:
     on = {basis: cells[cells["basis"] == basis] for basis in result.bases}
+    bases = list(on)
     tables = [_results(result, own, dimension, basis) for basis, own in on.items()]
     if len(result.headline.segments) > 1 and result.base == "paid":
         tables.append(_by_segment(result, on[result.headline.basis], dimension))
-    return [replace(table, notices=[_FIXED]) for table in tables]
+        bases.append(result.headline.basis)
+    return [
+        replace(table, title=f"{table.title}: {basis}" if len(on) > 1 else table.title, notices=[_FIXED])
+        for table, basis in zip(tables, bases, strict=True)
+    ]
 
 
 def _results(result: StudyResult, cells: pd.DataFrame, dimension: str, basis: Basis) -> Exhibit:

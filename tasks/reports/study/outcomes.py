@@ -14,7 +14,6 @@ from schemas.study import NO_METHOD
 from tasks.document.formats import decimals_for, figure, sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.blocks import histogram, percentile_table
-from tasks.reports.study.subtitles import book_subtitle
 from tasks.study.codes import StudyCode
 from tasks.study.result import BasisResult, SegmentResult, StudyResult
 from tasks.study.stability import instability, unstable_segments
@@ -39,12 +38,12 @@ _BASES_TIED = {
     ),
     "net": (
         "Gross and ceded each have a range of their own. A net outcome is the gross less the ceded at the same "
-        "percentile. That is exact for a quota share. For any other treaty it is the narrowest range that the net "
+        "percentile. That is exact for a quota share. For any other treaty it gives the narrowest spread that the net "
         "could have, and estimating net directly gives a safer one."
     ),
     "gross": (
         "Net and ceded each have a range of their own. A gross outcome is their sum at the same percentile. That is "
-        "exact for a quota share, and for any other treaty is the widest range that the gross could have."
+        "exact for a quota share, and for any other treaty gives the widest spread that the gross could have."
     ),
 }
 """By the basis that is derived."""
@@ -84,7 +83,7 @@ def tie_notes(result: StudyResult) -> Iterator[str]:
     if len(structure.components) > 1:
         yield (
             "A segment's components arise from the same claims, so they are taken to move together: in every outcome, "
-            "each stands at the same percentile of its own distribution. That gives the widest range that their sum "
+            "each stands at the same percentile of its own distribution. That gives the widest spread that their sum "
             "could have."
         )
     recoveries = [each for each in result.segments if structure.components[each.part.component].recovery]
@@ -92,8 +91,8 @@ def tie_notes(result: StudyResult) -> Iterator[str]:
         yield "A recovery that has a distribution rises with the losses and is taken off, which narrows the range."
     elif recoveries:
         yield "Recoveries are taken off at their estimate, so they neither widen nor narrow the range."
-    if len(structure.bases) > 1:
-        yield _BASES_TIED[next(each for each in structure.bases if each not in structure.estimated_bases)]
+    if structure.derived_basis:
+        yield _BASES_TIED[structure.derived_basis]
 
 
 def has_no_range(on: BasisResult) -> bool:
@@ -149,13 +148,13 @@ def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
     return [meaning, table, *chart, *_allocation(result, subtitle)]
 
 
-def other_outcome_blocks(result: StudyResult) -> Iterator[Block]:
-    """On each further basis that can have a range."""
-    for on in (each for each in result.bases.values() if each is not result.headline and not has_no_range(each)):
-        if table := _percentiles(result, book_subtitle(result, on.basis), on):
-            yield replace(table, notes=[*table.notes, *unreliable_note(result, on)])
-        else:
-            yield _no_distribution(result, on)
+def further_outcome_blocks(result: StudyResult, subtitle: str, on: BasisResult) -> list[Block]:
+    """On a basis other than the headline's."""
+    if has_no_range(on):
+        return [Text([sentence(str(on.segments[0].outcomes))], style="small")]
+    if table := _percentiles(result, subtitle, on):
+        return [replace(table, notes=[*table.notes, *unreliable_note(result, on)])]
+    return [_no_distribution(result, on)]
 
 
 def _accuracy(result: StudyResult, on: BasisResult) -> str:

@@ -1,11 +1,11 @@
 """The annual study's report: conclusions, then workings, then data."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from reserving_core.distribution import Simulated
 from tasks.document.formats import basis_words
-from tasks.document.model import Block, Report, Section, Text, numbered_sections
+from tasks.document.model import Block, Chart, Report, Section, Text, numbered_sections
 from tasks.reports import provenance
 from tasks.reports.blocks import histogram
 from tasks.reports.cell_formulas.methods import link_method_blocks
@@ -35,7 +35,7 @@ OnBasis = Callable[[StudyResult, str, BasisResult], list[Block]]
 
 def study_report(result: StudyResult, manifest: Manifest) -> Report:
     study = result.study
-    titles = {segment.name: segment.title for segment in (*result.segments, *result.headline.segments)}
+    titles = {segment.name: segment.title for segment in result.segments}
     methods = [name for segment in result.segments for name in segment.fits]
     run = provenance.run_table(manifest, study.data.credit)
     review = Section("Data findings", provenance.finding_blocks(result.book.findings, titles))
@@ -59,47 +59,59 @@ def _labelled(result: StudyResult, section: Section, about: str) -> Section:
     return section if structure.is_simple and not structure.names_basis else section.subtitled(about)
 
 
+def _named(result: StudyResult, on: BasisResult, blocks: Iterable[Block]) -> Iterator[Block]:
+    """Exhibits that recur on each basis have it in their titles. Only the headline basis has charts."""
+    for block in blocks:
+        if isinstance(block, Chart) and on is not result.headline:
+            continue
+        if isinstance(block, Text) or len(result.bases) == 1 or block.title.lower().startswith(on.basis):
+            yield block
+        else:
+            yield replace(block, title=f"{block.title}: {on.basis}")
+
+
 def _results(result: StudyResult) -> list[Section]:
     """The headline basis comes first."""
     findings, headline = result.key_findings, result.headline
     overflow = [Text([str(each) for each in findings], style="list")] if len(findings) > summary.ON_PAGE_ONE else []
-    bases, whole = (
-        [headline, *(on for on in result.bases.values() if on is not headline)],
-        book_subtitle(result, headline.basis),
-    )
+    bases = [headline, *(on for on in result.bases.values() if on is not headline)]
 
     def on_basis(title: str, build: OnBasis, on: BasisResult) -> Section:
         about = book_subtitle(result, on.basis)
-        return _labelled(result, Section(title, build(result, about, on)), about)
+        return _labelled(result, Section(title, list(_named(result, on, build(result, about, on)))), about)
 
     def on_each(title: str, build: OnBasis) -> Section:
         return Section(title, [block for on in bases for block in on_basis(title, build, on).blocks])
 
     titles = [basis_words([on.basis]) for on in bases] if bases[1:] else ["By segment, origin and method"]
-    ranges = [*outcomes.outcome_blocks(result, whole), *outcomes.other_outcome_blocks(result)]
     return [
         Section("Matters for attention", overflow),
         *(on_basis(title, _across_segments, on) for title, on in zip(titles, bases, strict=True)),
         Section("Change since the last study", change_blocks(result)),
-        _labelled(result, Section("Distribution of outcomes", ranges), whole),
+        on_each("Distribution of outcomes", _outcomes),
         on_each("Systematic risk", systematic_blocks),
         on_each("One-year view", total_one_year),
         on_each("Value", value_blocks),
-        _labelled(result, Section("Cost of credit security", security_blocks(result, whole)), whole),
+        on_basis("Cost of credit security", lambda result, about, _: security_blocks(result, about), headline),
     ]
+
+
+def _outcomes(result: StudyResult, about: str, on: BasisResult) -> list[Block]:
+    if on is result.headline:
+        return outcomes.outcome_blocks(result, about)
+    return outcomes.further_outcome_blocks(result, about, on)
 
 
 def _across_segments(result: StudyResult, about: str, on: BasisResult) -> list[Block]:
     structure, tables = result.book.structure, []
-    derived = on.basis not in structure.estimated_bases
     if on is not result.headline and not outcomes.has_no_range(on):
         tables.append(replace(summary.summary_table(result, about, on), notices=[]))
     if len(result.segments) > 1:
         tables.append(across.by_segment_table(result, about, on))
         tables += [by_component_table(result, on, about)] if len(structure.components) > 1 else []
         tables.append(across.by_origin_table(result, about, on))
-    if on is result.headline or not derived:
-        tables.append(across.by_method_table(result, about, on))
+    if on is result.headline or on.basis != structure.derived_basis:
+        tables += across.by_method_tables(result, about, on)
     return [table for table in (*tables, across.movement_table(result, about, on)) if table.columns]
 
 

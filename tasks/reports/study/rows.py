@@ -13,6 +13,7 @@ from tasks.document.model import Column, Exhibit
 from tasks.reports.study.selection import ratio_column, result_table
 from tasks.study.result import AMOUNTS, BasisResult, SegmentTotal, StudyResult
 
+RECOVERY = "A recovery is negative here."
 _OVERLAP = "A line that starts with 'Of which' adds segments that are shown above it, and is not in the total again."
 
 

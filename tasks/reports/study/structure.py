@@ -8,13 +8,12 @@ from reserving_core.structure import Basis, Structure
 from tasks.document.formats import sentence
 from tasks.document.model import Column, Exhibit, Sources
 from tasks.reports.cell_formulas.totals import amount_sources, link_by_origin, reserve_formula, row_sources
-from tasks.reports.study.rows import BookRows
+from tasks.reports.study.rows import RECOVERY, BookRows
 from tasks.reports.study.selection import ROUNDING, result_table
 from tasks.reports.study.subtitles import book_subtitle, components_in_words, in_sentence
 from tasks.study.result import BasisResult, SegmentTotal, StudyResult
 
 _DERIVED = {"gross": "Gross is net plus ceded", "ceded": "Ceded is gross less net", "net": "Net is gross less ceded"}
-_RECOVERY = "A recovery is negative here."
 
 
 def _unceded(structure: Structure) -> Iterator[str]:
@@ -28,12 +27,12 @@ def _unceded(structure: Structure) -> Iterator[str]:
 
 def basis_notes(structure: Structure) -> list[str]:
     """Which bases are estimated, and what is the same on both."""
-    if len(structure.bases) == 1:
+    if not (derived := structure.derived_basis):
         return []
-    derived = next(each for each in structure.bases if each not in structure.estimated_bases)
-    note = f"{format_list(list(structure.estimated_bases)).capitalize()} are estimated. {_DERIVED[derived]}."
+    estimated = format_list([each for each in structure.bases if each != derived])
+    note = f"{estimated.capitalize()} are estimated. {_DERIVED[derived]}."
     if unceded := list(_unceded(structure)):
-        note += f" The data cede nothing of {format_list(unceded)}, so there the net is the gross."
+        note += f" The data have nothing ceded for {', or for '.join(unceded)}."
     return [note]
 
 
@@ -113,7 +112,9 @@ def component_summary(result: StudyResult, segment: str | None = None, subject: 
 def by_component_table(result: StudyResult, on: BasisResult, subtitle: str) -> Exhibit:
     """Premium belongs to no component, and so is not here."""
     rows = BookRows.of_components(result, on)
-    notes = [_RECOVERY] if any(each.recovery for each in result.book.structure.components.values()) else []
+    notes = (
+        [RECOVERY] if any(result.book.structure.components[each.part.component].recovery for each in on.parts) else []
+    )
     table = rows.results("Results by component", subtitle, [*notes, ROUNDING]).without("premium", "ratio")
     return table.linked(f"by component/{on.basis}", amount_sources(rows.lines))
 
@@ -130,8 +131,9 @@ def segment_tables(result: StudyResult, name: str) -> Sequence[Exhibit]:
 
 
 def _by_origin(result: StudyResult, segment: SegmentTotal, basis: Basis) -> Exhibit:
+    several = len(result.bases) > 1
     calendar, about = segment.calendar, book_subtitle(result, basis, subject=segment.title)
-    title = f"Results by {calendar.origin_title.lower()}"
+    title = f"Results by {calendar.origin_title.lower()}" + (f": {basis}" if several else "")
     table = result_table(title, about, calendar.origin_title, calendar.origins, segment.amounts)
     if len(segment.terms) > 1:
         terms = " ".join(f"{'plus' if sign > 0 else 'less'} {each.title}" for sign, each in segment.terms)

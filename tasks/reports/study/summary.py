@@ -28,6 +28,7 @@ ON_PAGE_ONE = 8
 MOST_CHARTED = 8
 MOST_ABOVE = 20
 """With more segments, their table would push what needs attention off page one."""
+TABLE_ROOM = 8
 _RANGE = (0.05, 0.95)
 
 
@@ -201,8 +202,12 @@ def page_one(result: StudyResult) -> list[Block]:
         lines.append(f"{len(findings) - ON_PAGE_ONE} more are listed under Matters for attention.")
     needs = [Text(lines, "What needs attention", "list")] if lines else []
     tables, chart, words = summary_tables(result), _position_chart(result), [*_moved(result), *needs]
-    # Each further table takes the room of about eight rows.
-    if sum(len(table.rows) for table in tables) + 8 * (len(tables) - 1) <= MOST_ABOVE:
+    # What needs attention must stay on the page. A further table's heading and notes take the room of some rows.
+    room, above = MOST_ABOVE, 0
+    for table in tables[:2]:
+        if len(table.rows) > room:
+            break
+        room, above = room - len(table.rows) - TABLE_ROOM, above + 1
+    if above == len(tables) == 1:
         return [_lead(result), *tables, *chart, *words]
-    above = tables[:1] if tables[1:] and len(tables[0].rows) <= MOST_ABOVE else []
-    return [_lead(result), *above, *words, *tables[len(above) :], *chart]
+    return [_lead(result), *tables[:above], *words, *tables[above:], *chart]

@@ -13,12 +13,8 @@ from flows.study import analyse_book
 from tasks.ingest.structure_codes import StructureCode
 from tasks.study.codes import StudyCode
 from tasks.study.positions import position_table
-from tests.group_book import group_frames, write_group
+from tests.group_book import PAID_ONLY, ROWS, group_frames, write_group
 from tests.messages import codes, figures
-
-# Chain ladder unpaid: gross loss 120, ceded 60 and net 50, DCC 30, salvage 20.
-ROWS = {"loss": (100, 200, 120), "ceded": (20, 80, 20), "dcc": (10, 40, 10), "salvage": (5, 15, 10)}
-PAID_ONLY = "defaults: {methods: [chain_ladder:paid], distribution: {method: none}}\n"
 
 
 def by_hand(**changed):

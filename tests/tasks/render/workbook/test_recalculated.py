@@ -13,6 +13,7 @@ from tasks.editing.codes import EditCode
 from tasks.editing.sheets import open_workbook
 from tasks.editing.starter import write_demo
 from tasks.render.codes import RenderCode
+from tests.group_book import GROUPS, PAID_ONLY, scaled_frames, write_group
 from tests.messages import says
 from tests.recording import record_close, record_study
 from tests.spreadsheets import edited, figures, find, needs_libreoffice, recalculated, results, texts
@@ -148,6 +149,35 @@ def test_the_demos_summary_is_that_of_results_json_before_and_after_each_pick(tm
         for segment in record["segments"]:
             assert find(saved, *SUMMARY, segment["title"], "IBNR").value == approx(segment["total"]["ibnr"], rel=1e-10)
         assert ("are estimated at" in texts(saved, "1 Summary")) == (record is wanted[0])
+
+
+def test_a_pick_in_any_part_moves_page_one_on_each_basis(tmp_path):
+    """Home is ten times `ROWS`. Its salvage is a ratio to loss, which grows from 10/120 by half, to an eighth."""
+    ratio = PAID_ONLY.replace("{methods", "{components: {salvage: {methods: [ratio_factors]}}, methods")
+    path = write_group(tmp_path, ratio + GROUPS, frames=scaled_frames())
+    written, moves = draft(path, tmp_path / "first"), {
+        None: (0, 0),
+        "Home (DCC, gross)": (100, 100),
+        "Home (Loss, gross)": (1200 - 1200 / 8, -1200 / 8),
+        "Home (Loss, net)": (0, 1000),
+    }  # fmt: skip
+    factors = {"Home (DCC, gross)": 5, "Home (Loss, gross)": 3, "Home (Loss, net)": 2.5}
+    picks = [[(part, "Paid link ratios", "Selected", "12-24", factors[part])] if part else [] for part in moves]
+    saved = recalculated(tmp_path, *(edited(written, tmp_path / f"{n}.xlsx", each) for n, each in enumerate(picks)))
+    for book, (gross, net) in zip(map(figures, saved), moves.values(), strict=True):
+        for row, size in (("Home", 10), ("Personal", 13), ("Total", 113)):
+            found = [
+                find(book, "Summary", "Unpaid on each", row, f"{basis} unpaid").value
+                for basis in ("Gross", "Ceded", "Net")
+            ]
+            assert found == approx([130 * size + gross, 70 * size + gross - net, 60 * size + net])
+        assert find(book, "Summary", "Net unpaid by", "Total", "Estimated unpaid").value == approx(113 * 60 + net)
+        assert find(book, "Summary", "Unpaid by component", "Total", "Gross unpaid").value == approx(113 * 130 + gross)
+    book = figures(saved[0])
+    assert not says(texts(book, "1 Summary"), RenderCode.FORMULAS_HELD_AS_VALUES)
+    assert [c for _, c, (sheet, *at) in cells(written) if not same(book[sheet].cell(*at).value, c.value)] == []
+    untouched = read_picks(saved[0], path)
+    assert (untouched.changes, untouched.findings, len(read_picks(saved[1], path).changes)) == ([], [], 1)
 
 
 def test_a_closes_summary_is_that_of_results_json_before_and_after_a_pick(tmp_path):
