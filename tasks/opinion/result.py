@@ -41,6 +41,10 @@ class OpinionResult:
         """Each recorded study once, even if it gives both sides."""
         return [each for each in self.studies.values() if not each.is_second_basis]
 
+    def sides_of(self, locked: LockedStudy) -> list[LockedStudy]:
+        """That study, on each side that it gives."""
+        return [each for each in self.studies.values() if each.source.home == locked.source.home]
+
     @property
     def positions(self) -> Mapping[str, ReservePosition]:
         return self.reserves.positions

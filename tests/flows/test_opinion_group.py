@@ -255,3 +255,25 @@ def test_two_studies_of_unlike_components_are_questioned(tmp_path, path):
     assert result.positions["gross"].of("segment")[0].estimate == approx(1061)
     assert OpinionCode.COMPONENTS_DIFFER in codes(key_findings(result))
     checked_report(result)
+
+
+def test_the_change_from_the_prior_study_is_on_each_basis(tmp_path):
+    """A year ago 2023 was put at 900 gross and 150 ceded, with 80 of DCC and 40 of salvage."""
+    before = (
+        STUDY
+        + """segments:
+  All:
+    overrides: [{origin: 2023, ultimate: 900}]
+    bases: {ceded: {overrides: [{origin: 2023, ultimate: 150}]}}
+    components:
+      dcc: {overrides: [{origin: 2023, ultimate: 80}]}
+      salvage: {overrides: [{origin: 2023, ultimate: 40}]}
+"""
+    )
+    locked_book(tmp_path, "valuation: 2023-12-31\n" + before)
+    result = group(locked_book(tmp_path))
+    changes = {side: each.result.change.set_index("origin").loc["2023"] for side, each in result.studies.items()}
+    assert [changes[side][key] for side in ("gross", "net") for key in ("before", "after")] == approx(
+        [940, 1050, 790, 850]
+    )
+    checked_report(result)

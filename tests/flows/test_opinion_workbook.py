@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from tests.opinion_case import DOUBLED, STUDY, record_opinion, with_gross_study, write_study
+from tests.opinion_group import ON_RATIOS, SETTINGS, write_book
 from tests.recording import record_study
 from tests.spreadsheets import edited, figures, find, needs_libreoffice, recalculated
 
@@ -42,3 +43,17 @@ def test_a_changed_factor_moves_the_summary(tmp_path):
     places = [find(book, *PLACES["net"], "Total", "Carried against range").value for book in (before, after)]
     assert places == ["Within", "Below"]
     assert find(after, "Risk", "Materiality", "10% of surplus", "High estimate").value == approx(2342)
+
+
+@needs_libreoffice
+@pytest.mark.slow
+def test_a_gross_factor_moves_every_basis_through_the_ratios(tmp_path):
+    """The gross loss U is 1,500 on reported and 1,600 on paid. Gross is 1.05 U less 424, and net 0.85 U less 344."""
+    record_study(path := write_book(tmp_path / "group", ON_RATIOS))
+    run, warnings = record_opinion(path, **SETTINGS | {"ulae": {"estimate": 80}})
+    pick = ("gross loss All", "Reported link ratios", "Selected", "12-24", 2.5)
+    (after,) = map(figures, recalculated(tmp_path, edited(run.folder / "exhibits.xlsx", tmp_path / "a.xlsx", [pick])))
+    assert warnings == []
+    assert totals(after, "net") == approx({"low": 1011, "estimate": 1053.5, "high": 1096, "carried": 930})
+    assert totals(after, "gross") == approx({"low": 1231, "estimate": 1283.5, "high": 1336, "carried": 1120})
+    assert find(after, "Reserves", "Salvage and subrogation", "Net", "Estimate").value == approx(71.5)

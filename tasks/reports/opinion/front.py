@@ -87,6 +87,8 @@ def _findings(context: OpinionContext) -> list[str]:
             f"Apart from new exposure, the actuary's net ultimates have {'risen' if moved > 0 else 'fallen'} by "
             f"{context.amount(abs(moved))} since the study at {long_date(result.study.earlier)}."
         )
+        if change["unseparated"].any() and not result.study.book.structure.is_simple:
+            lines[-1] += " Some of that has no separate cause, and may be a component that only one study has."
     return [*lines, *map(str, opinion_key_findings(context))]
 
 

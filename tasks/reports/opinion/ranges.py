@@ -128,7 +128,7 @@ def _components_table(context: OpinionContext, locked: LockedStudy, segment: Seg
 
 def _part_tables(context: OpinionContext, locked: LockedStudy) -> list[Exhibit]:
     """Of the parts behind the ranges on every side that this study gives."""
-    sides = [each for each in context.result.studies.values() if each.source.home == locked.source.home]
+    sides = context.result.sides_of(locked)
     parts = [part for side in sides for each in side.ranged_on_methods for _, part in each.terms]
     needed = with_ratio_bases(parts, locked.result)
     return [_ends_table(context, locked, each) for each in locked.result.segments if each in needed]

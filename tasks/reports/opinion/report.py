@@ -21,9 +21,10 @@ from tasks.reports.study import across, outcomes
 from tasks.reports.study.change import change_table
 from tasks.reports.study.report import data_sections, segment_section
 from tasks.reports.study.shared_patterns import shared_pattern_sections
+from tasks.reports.study.structure import basis_notes, by_component_table, component_notes, segment_tables
 from tasks.reports.study.value import systematic_blocks
 from tasks.runs.manifest import Manifest
-from tasks.study.result import StudyResult
+from tasks.study.result import SegmentResult, SegmentTotal, StudyResult
 
 
 def _scope(context: OpinionContext) -> Section:
@@ -96,7 +97,8 @@ def _change(context: OpinionContext, locked: LockedStudy) -> list[Block]:
     if change is None or earlier is None:
         return [Text([f"There is no earlier locked {locked.side} study, so no change in its estimates is shown."])]
     about = context.about(f"{locked.side.capitalize()}, since {long_date(earlier)}")
-    return [change_table(change, by, about) for by in ("segment", "origin")]
+    titles = {each.name: each.title for each in locked.segments}
+    return [change_table(change, "segment", about, titles), change_table(change, "origin", about)]
 
 
 def _development(context: OpinionContext) -> Section:
@@ -112,12 +114,21 @@ def _development(context: OpinionContext) -> Section:
     )
 
 
+def _results(context: OpinionContext, locked: LockedStudy) -> list[Block]:
+    study, on, about = locked.result, locked.result.bases[locked.basis], context.about(segments_subject(locked))
+    return [
+        *([across.by_segment_table(study, about, on)] if on.segments[1:] else []),
+        *([by_component_table(study, on, about)] if len(study.book.structure.components) > 1 else []),
+        across.by_method_table(study, about, on),
+    ]
+
+
 def _selection(context: OpinionContext, locked: LockedStudy) -> Section:
-    study, about = locked.result, context.about(segments_subject(locked))
-    noted = [str(each) for each in study.key_findings]
+    structure, noted = locked.result.book.structure, [str(each) for each in locked.result.key_findings]
+    shape = [*component_notes(structure), *basis_notes(structure)]
     blocks: list[Block] = [
-        *([across.by_segment_table(study, about, study.headline)] if locked.segments[1:] else []),
-        across.by_method_table(study, about, study.headline),
+        *([Text([" ".join(shape)])] if shape else []),
+        *(block for each in context.result.sides_of(locked) for block in _results(context, each)),
         *([Text(noted, "What the study marks for attention", "list")] if noted else []),
         *context.pending(f"{locked.side}_reasons"),
     ]
@@ -149,22 +160,30 @@ def _titled(context: OpinionContext, locked: LockedStudy) -> StudyResult:
     structure = study.book.structure
     if len(context.result.separate_studies) == 1 or (structure.names_basis and not structure.is_simple):
         return study
-    segments = (replace(each, title=f"{each.title}, {locked.side}") for each in study.segments)
-    return replace(study, segments=tuple(segments))
+    parts = tuple(replace(each, title=f"{each.title}, {locked.side}") for each in study.segments)
+    totals = tuple(replace(each, title=f"{each.title}, {locked.side}") for each in study.headline.segments)
+    return replace(study, segments=parts, bases={locked.basis: replace(study.headline, segments=totals)})
+
+
+def _workings(study: StudyResult, part: SegmentResult) -> Section:
+    """Its range of outcomes bears on no figure here, and could be misread."""
+    section = segment_section(study, part)
+    return replace(section, children=[each for each in section.children if not each.of_outcomes])
+
+
+def _chapter(study: StudyResult, segment: SegmentTotal) -> Section:
+    """A part's sheet is named for its kind first, since Excel cuts a long name short."""
+    parts = [each for each in study.segments if each.part.segment == segment.name]
+    if len(parts) == 1:
+        return _workings(study, parts[0])
+    sheets = (" ".join(filter(None, (each.part.basis, each.part.component, segment.title))) for each in parts)
+    children = [replace(_workings(study, each), sheet=sheet) for each, sheet in zip(parts, sheets, strict=True)]
+    return Section(segment.title, segment_tables(study, segment.name), children)
 
 
 def _segments(context: OpinionContext, locked: LockedStudy) -> list[Section]:
-    """Their ranges of outcomes bear on no figure here, and could be misread."""
     study = _titled(context, locked)
-    sections = [segment_section(study, each) for each in study.segments]
-    return [
-        replace(
-            each,
-            children=[part for part in each.children if not part.of_outcomes],
-            scope=workbook_scope(locked),
-        )
-        for each in sections
-    ]
+    return [replace(_chapter(study, each), scope=workbook_scope(locked)) for each in study.headline.segments]
 
 
 def _shared(context: OpinionContext, locked: LockedStudy) -> list[Section]:
@@ -177,7 +196,8 @@ def _shared(context: OpinionContext, locked: LockedStudy) -> list[Section]:
 def _data(context: OpinionContext) -> Section:
     studies, parts = context.result.studies.values(), [Section("Sources", context.narrative("data"))]
     for each in studies:
-        side, titles = f", {each.side}" if len(studies) > 1 else "", {s.name: s.title for s in each.result.segments}
+        side = f", {each.side}" if len(studies) > 1 else ""
+        titles = {one.name: one.title for one in (*each.result.segments, *each.segments)}
         parts.append(Section(f"Reconciliation to Schedule P{side}", reconciliation_blocks(context, each)))
         if each.side == "gross" or len(each.result.bases) == 1:  # A study's findings follow the last of its sides.
             title = f"Data findings{side}" if len(each.result.bases) == 1 else "Data findings"
