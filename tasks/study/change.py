@@ -137,11 +137,9 @@ def study_change(
 def with_change(result: StudyResult, prior: Run) -> StudyResult:
     """On the headline basis, or else on one that the earlier study has too."""
     was, now = prior.verified().structure(), result.book.structure
-    named = was.names_basis and now.names_basis
-    shared = [each for each in (now.headline, *now.bases) if named and each in was.bases]
-    before, after = (shared[0], shared[0]) if shared else (was.headline, now.headline)
+    before, after = common_bases(was, now)
     change = study_change(prior, result.study, result.book, result.part_table(), after)
-    bases = (before, after) if named else None
+    bases = (before, after) if was.names_basis and now.names_basis else None
     return replace(result, change=change, earlier=prior.manifest.valuation, change_bases=bases)
 
 
