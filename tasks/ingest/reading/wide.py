@@ -18,6 +18,7 @@ from tasks.ingest.reading.blocks import Block, development_columns, with_origins
 from tasks.ingest.reading.both_axes import AxisLabels, read_axes
 from tasks.ingest.reading.columns import Roles, find_header
 from tasks.ingest.reading.context import UNNAMED, TableContext, as_cells, measure_name
+from tasks.ingest.reading.dimensions import cell_labels, dimension_places, without_subtotals
 from tasks.ingest.reading.filtering import row_filter
 from tasks.ingest.reading.grids import Row
 from tasks.ingest.reading.naming import Naming
@@ -42,6 +43,7 @@ class _Columns:
     origin: list[int]
     development: list[int]
     segments: list[int]
+    dimensions: list[int]
     measure: int | None
     beside: dict[int, str]
 
@@ -117,7 +119,20 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
     if not left:
         raise context.bad_input(PeriodCode.WIDE_TABLE_WITHOUT_ORIGINS())
     origin = named.get("origin") or _origin_columns(block, left)
+    # With numbers on both axes, the staircase is the same either way round.
+    corner = header[origin[0]]
+    if "origin" not in named and headers.key_of(corner) == "age" and origin_numbers(block.column(origin[0])):
+        remedy = suggest("columns.origin", Quoted(corner))
+        raise context.bad_input(PeriodCode.NUMBERED_ROWS_HEADED_AS_AGES(column=corner, remedy=remedy))
     keys = {place: headers.key_of(header[place]) for place in others if place not in origin}
+    dimensions = dimension_places(header, context)
+    types = [
+        find_header(name, header, context)
+        for each in context.source.amounts
+        for name in each.keep
+        if context.source.keep
+    ]
+    keys = {place: key for place, key in keys.items() if place not in (*dimensions, *types)}
     segments = named.get("segment", [place for place, key in keys.items() if key in ("line", "group")])
     measure = next(iter(named.get("measure", [place for place, key in keys.items() if key == "measure"])), None)
     beside: dict[int, str] = {}
@@ -136,13 +151,13 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
             raise context.bad_input(PeriodCode.UNREADABLE_AGE_HEADER(column=header[place]), block.header_row)
         if axes.parse_age(header[place]) or dates.is_when(header[place]):
             raise context.bad_input(PeriodCode.AGE_COLUMNS_INTERRUPTED(column=header[place]), block.header_row)
-    if (before := development[0] - 1) in spare and _is_first_age(block, before, development):
+    if (before := development[0] - 1) in spare and _is_first_age(block, before, min(*origin, before), development):
         raise context.bad_input(PeriodCode.UNREADABLE_FIRST_AGE(column=header[before]), block.header_row)
     if unread:
         context.note(DataCode.UNREAD_COLUMNS(columns=[header[place] for place in unread]))
     if "segment" not in named:
         segments += [place for place in left if place in keys and not header[place] and _holds_names(block, place)]
-    return _Columns(origin, development, segments, measure, beside)
+    return _Columns(origin, development, segments, dimensions, measure, beside)
 
 
 def _origin_columns(block: Block, left: list[int]) -> list[int]:
@@ -169,10 +184,11 @@ def _holds_parts(header: str, texts: list[str]) -> bool:
     return len(named + numbers) * 2 > len(filled)
 
 
-def _is_first_age(block: Block, place: int, development: list[int]) -> bool:
+def _is_first_age(block: Block, place: int, origin: int, development: list[int]) -> bool:
     """Whether a column that is not read has amounts under a spoilt header, or the only amount of some origin."""
     filled = [cells for _, cells in block.rows if place < len(cells) and is_amount(cells[place])]
-    rows = [cells for cells in filled if any(map(dates.is_when, cells[:place]))]
+    numbered = origin_numbers(block.column(origin))
+    rows = [cells for cells in filled if any(map(dates.is_when, cells[:place])) or cells[origin] in numbered]
     spoilt = is_blank(block.header[place]) or bool(re.search(r"\d|^#", block.header[place]))
     return bool(rows) and (spoilt or any(all(map(is_blank, cells[development[0] :])) for cells in rows))
 
@@ -236,11 +252,12 @@ def _starts_with_dashes(block: Block, cells: list[str], columns: _Columns) -> bo
 
 def _melt(block: Block, columns: _Columns, naming: Naming, decimal: DecimalMark, context: TableContext) -> pd.DataFrame:
     """A row for each amount, with its origin's label."""
-    records, names = [], dict.fromkeys([*columns.segments, columns.measure], "")
+    records, names = [], dict.fromkeys([*columns.segments, *columns.dimensions, columns.measure], "")
     for number, cells in block.rows:
         # A merged cell gives its text to the first of its rows only.
         names |= {place: cells[place] for place in names if place is not None and cells[place]}
         segment = " / ".join(names[place] for place in columns.segments) or naming.segment
+        keys = segment, JOIN.join(names[place] for place in columns.dimensions)
         measure = naming.measure if columns.measure is None else headers.measure_in(names[columns.measure])
         if measure is None:
             column = block.header[columns.measure or 0]
@@ -255,5 +272,7 @@ def _melt(block: Block, columns: _Columns, naming: Naming, decimal: DecimalMark,
                 context.error(not_an_amount(text, decimal), number, block.header[place])
                 continue
             name, in_triangle = columns.beside.get(place, measure), place not in columns.beside
-            records.append((segment, name, columns.label(cells), amount, number, block.header[place], in_triangle))
-    return pd.DataFrame(records, columns=["segment", "measure", "origin", "amount", "row", "column", "in_triangle"])
+            records.append((*keys, name, columns.label(cells), amount, number, block.header[place], in_triangle))
+    titles = ["segment", "cell", "measure", "origin", "amount", "row", "column", "in_triangle"]
+    frame = pd.DataFrame(records, columns=titles)
+    return without_subtotals(frame.assign(cell=cell_labels(frame["cell"], context)), context)
