@@ -23,6 +23,8 @@ from tasks.ingest.review_codes import ReviewCode
 from tasks.ingest.triangles.parts import SHARED_MEASURES
 
 SPIKE = 1.75
+FAR_APART = 200
+"""After three years few books have paid less than one part in this many of their reported."""
 SMALL = 0.001
 """A fall or an excess under this share of the amount is rounding, and is not reported."""
 
@@ -57,8 +59,11 @@ def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
         holds_premium = part.component == book.structure.lead(part.segment).component
         for message in _warnings(experience, has_premium=has_premium and holds_premium):
             log.warn(_brief(message), segment=name)
-        if experience.diagonal("paid").sum() > 2 * experience.diagonal("reported").sum() > 0:
+        paid, reported = (experience.diagonal(measure).sum() for measure in ("paid", "reported"))
+        if paid > 2 * reported > 0:
             log.alert(ReviewCode.PAID_TWICE_REPORTED(), segment=name)
+        elif 0 < paid < reported / FAR_APART and experience.calendar.ages[-1] >= 36:
+            log.alert(ReviewCode.PAID_FAR_BELOW_REPORTED(ratio=reported / paid), segment=name)
     if book.calendar.by_policy:
         log.alert(ReviewCode.UNEXPIRED_COVER_INCLUDED())
     return check_control_totals(replace(book, findings=tuple(log.findings)), control_totals)
@@ -155,10 +160,15 @@ def _errors(experience: Experience) -> Iterator[Message]:
             yield ReviewCode.LATEST_AMOUNT_MISSING(measure=measure, cells=cells, valuation=calendar.valuation)
 
 
+def _has_no_case(experience: Experience) -> bool:
+    paid, reported = (experience.triangles.get(each) for each in ("paid", "reported"))
+    return bool(paid and reported and np.array_equal(paid.values, reported.values, equal_nan=True))
+
+
 def _warnings(experience: Experience, *, has_premium: bool) -> Iterator[Message]:
     calendar, triangles = experience.calendar, experience.triangles
     for measure in ("paid", "reported"):
-        if measure in triangles:
+        if measure in triangles and not (measure == "reported" and _has_no_case(experience)):
             yield from _triangle_warnings(triangles[measure])
     if {"paid", "reported"} <= set(triangles):
         paid, reported = triangles["paid"].values, triangles["reported"].values

@@ -19,15 +19,19 @@ def _held_kinds(locked: LockedStudy) -> dict[str, str]:
 
 
 def _salvage_faults(settings: Opinion, locked: LockedStudy) -> Iterator[Fault]:
-    if (salvage := settings.salvage) is None or "salvage" not in _held_kinds(locked):
+    if (salvage := settings.salvage) is None:
         return
-    entered = getattr(salvage, locked.side)
+    if "salvage" not in _held_kinds(locked):
+        if salvage.data is None:
+            yield ("opinion", "salvage"), OpinionCode.SALVAGE_NEEDS_DATA(side=locked.side)
+        return
+    entered, estimate = getattr(salvage, locked.side), -locked.salvage.total("unpaid")
+    both = locked.salvage.terms and entered and entered.estimate is not None
     if salvage.data == "gross":
         yield ("opinion", "salvage", "data"), OpinionCode.SALVAGE_TWICE()
-    elif locked.salvage.terms and entered and entered.estimate is not None:
-        if abs(entered.estimate - (estimate := -locked.salvage.total("unpaid"))) > settings.tolerance:
-            problem = OpinionCode.SALVAGE_DIFFERS(side=locked.side, entered=entered.estimate, estimate=estimate)
-            yield ("opinion", "salvage", locked.side, "estimate"), problem
+    elif both and abs(entered.estimate - estimate) > settings.tolerance:
+        problem = OpinionCode.SALVAGE_DIFFERS(side=locked.side, entered=entered.estimate, estimate=estimate)
+        yield ("opinion", "salvage", locked.side, "estimate"), problem
 
 
 def overlap_faults(settings: Opinion, locked: LockedStudy) -> Iterator[Fault]:
@@ -39,14 +43,14 @@ def overlap_faults(settings: Opinion, locked: LockedStudy) -> Iterator[Fault]:
             yield ("opinion", "other", place), OpinionCode.OTHER_IN_STUDY(title=item.title, component=title)
     for each in locked.segments:
         if each.name in locked.settings.defence_segments and len(by_component([each])) > 1:
-            yield key_path(locked.side, "defence_segments"), OpinionCode.DEFENCE_HAS_COMPONENTS(segment=each.name)
+            where = key_path(locked.source.home, "defence_segments")
+            yield where, OpinionCode.DEFENCE_HAS_COMPONENTS(segment=each.name)
 
 
 def possible_overlaps(settings: Opinion, locked: LockedStudy) -> list[Message]:
     """Such as `DCC on asbestos claims`, which the triangles may well leave out."""
-    return [
-        OpinionCode.OTHER_MAY_OVERLAP(title=item.title, component=title)
-        for item in settings.other
-        for kind, title in _held_kinds(locked).items()
-        if mentions(item.title, kind)
-    ]
+    held, components = _held_kinds(locked), locked.result.book.structure.components.values()
+    pairs = [(item.title, held[kind]) for item in settings.other for kind in held if mentions(item.title, kind)]
+    if settings.salvage and settings.salvage.data == "gross":
+        pairs += [("opinion.salvage", each.title) for each in components if each.recovery]
+    return [OpinionCode.OTHER_MAY_OVERLAP(title=title, component=component) for title, component in pairs]
