@@ -13,6 +13,7 @@ import pytest
 import reserve_study
 from flows import backtest as retro
 from flows.opinion import run_opinion
+from reserving_core.calendar import Calendar
 from reserving_core.registry.table import METHODS
 from schemas.data import Claims, Data
 from schemas.explain import valid_keys
@@ -20,6 +21,7 @@ from schemas.study import Plan, Study
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.track_record import track_record
 from tests.generated import long_frame, random_experience
+from tests.group_book import write_group
 from tests.recording import record_close, record_study
 
 PROJECT = Path(__file__).parents[1]
@@ -74,8 +76,11 @@ def test_study_file_examples(text, write):
 
 @pytest.mark.usefixtures("claims")
 @pytest.mark.parametrize("text", examples("yaml", has("close")))
-def test_close_examples(text, write):
+def test_close_examples(text, write, tmp_path):
     path = write("study.yaml", CLAIMS + text)
+    if "components:" in text:
+        calendar = Calendar(date(2020, 1, 1), 6, tuple(range(3, 67, 3)), date(2025, 6, 30), 12, 3)
+        write_group(tmp_path, f"valuation: 2024-12-31\n{text}", data="development_grain: year", calendar=calendar)
     record_study(path)
     _, run = record_close(path, valuation=date(2025, 6, 30))
     assert run.table("selection")["adjustment"].any()

@@ -9,6 +9,7 @@ from reserving_core.calendar import Calendar
 from reserving_core.registry.table import METHODS
 from tests.generated import long_frame, random_experience
 from tests.generated_claims import with_claims
+from tests.group_book import write_group
 
 LIVE = "methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, cape_cod:paid, benktander:reported, expected_loss_ratio:paid, mack:paid]"
 QUARTERS = Calendar(date(2022, 1, 1), 12, tuple(range(3, 37, 3)), date(2024, 12, 31), 3, 3)
@@ -89,14 +90,20 @@ CLOSES = {
     "rebooked": f"{{exceptional: [{{valuation: 2024-06-30, origin: 2023, amount: 9000}}], {ACCEPTED('rebook', 2023)}}}",
     "at_a_ratio": f"{{{ACCEPTED('indicated', '2023, loss_ratio: 0.72')}}}",
     "ledger": "{select: [{origins: 2022.., method: a_priori}]}",
+    "group": f"{{select: [{{origins: 2022.., method: bf}}], percentile: 0.7, {ACCEPTED('indicated', '2022..')}, components: {{dcc: {{expected_loss_ratio: 0.07}}}}}}",
 }
+TO_MID_2024 = Calendar(date(2019, 1, 1), 6, tuple(range(3, 67, 3)), date(2024, 6, 30), 12, 3)
 
 
 def write_close(folder, name):
     """A study valued at the end of 2023, with data to the middle of 2024."""
-    frame = book(Calendar(date(2019, 1, 1), 6, tuple(range(3, 67, 3)), date(2024, 6, 30), 12, 3))
+    close = f"close:\n  segments:\n    auto: {CLOSES[name]}\n"
+    if name == "group":
+        more = f"valuation: 2023-12-31\ngroups: {{personal: [auto, home]}}\n{close}"
+        return write_group(folder, more, data="development_grain: year", calendar=TO_MID_2024)
+    frame = book(TO_MID_2024)
     folder.mkdir(parents=True, exist_ok=True)
     frame.drop(columns=[] if name == "ledger" else "incurred").to_csv(folder / "losses.csv", index=False)
     study = "data: {file: losses.csv, development_grain: year}\nvaluation: 2023-12-31\ndraws: 200\nhindsight_years: 0\n"
-    (folder / "study.yaml").write_text(f"{study}close:\n  segments:\n    auto: {CLOSES[name]}\n", "utf-8")
+    (folder / "study.yaml").write_text(study + close, "utf-8")
     return folder / "study.yaml"

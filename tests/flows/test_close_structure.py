@@ -75,7 +75,7 @@ class Group:
     """A locked study, and then its closes."""
 
     def __init__(self, folder):
-        self.folder, self.path = folder, folder / "study.yaml"
+        self.folder, self.path, self.methods = folder, folder / "study.yaml", METHODS
 
     def write(self, **changed):
         for name, measures in AMOUNTS.items():
@@ -86,7 +86,7 @@ class Group:
     def lock(self, defaults="", more="", data="", **changed):
         self.write(**changed)
         self.text = f"valuation: 2024-12-31\ndraws: 200\nhindsight_years: 0{SOURCES}  {data}\n{more}\n"
-        self.text += f"defaults: {{{METHODS}, distribution: {{method: none}}, {defaults}}}\n"
+        self.text += f"defaults: {{{self.methods}, distribution: {{method: none}}, {defaults}}}\n"
         self.path.write_text(self.text, "utf-8")
         self.study = record_study(self.path)
         return self
@@ -393,3 +393,82 @@ def test_expected_ratios_are_read_back_under_their_own_parts(group, reserve, tmp
     assert run.exit_code == 0, run.stderr
     parts = analyse(open_study(path), Q1).parts
     assert [each.closing.ultimate[-1] for each in parts.values()] == approx([375, 1.2 * NEW_NET, 50, 1.2 * 15.625])
+
+
+def without(*measures):
+    return {name: dict.fromkeys(measures) for name in AMOUNTS}
+
+
+NOTHING = {key: [0] * len(YEARS) for key in AMOUNTS["ceded"]}
+
+
+@pytest.mark.parametrize(
+    ("settings", "results"),
+    [
+        # Loss and DCC are 1,100 gross and 900 net.
+        ({"data": "components: {loss_and_dcc: {of: [loss, dcc]}}"}, [500 - 343.75 + 15.625, 400 - 300 + 15.625]),
+        ({"ceded": NOTHING}, [500 - 312.5 - NEW_OTHER] * 2),
+        (
+            {
+                "ceded": NOTHING,
+                "data": "bases: [gross, ceded]",
+                "defaults": "bases: {ceded: {methods: [selected_ratio], selected_ratio: 0}}",
+            },
+            [500 - 312.5 - NEW_OTHER] * 2,
+        ),
+        (without("reported"), [500 - 312.5 - NEW_OTHER, 400 - NEW_NET - NEW_OTHER]),
+        # The chain ladder on the quarter's reported, cut to a quarter of the year.
+        (without("premium"), [-(120 / 0.4 + 9 / 0.3 - 1 / 0.1), -(110 / 0.45 + 9 / 0.3 - 1 / 0.1)]),
+    ],
+    ids=["together", "nothing ceded", "nothing ceded and developed", "paid alone", "no premium"],
+)
+def test_other_shapes_of_book(group, settings, results):
+    if settings == without("reported"):
+        group.methods = "methods: [chain_ladder:paid]"
+    result = group.lock(**settings).close()
+    assert totals(result, "result")[::2] == approx(results)
+    assert adds_up(result) > 20
+
+
+def test_claims_are_drilled_down_and_a_large_one_is_exceptional_on_both_bases(write):
+    """Claim D is reported at 900, of which a treaty takes what is over 700."""
+    write(
+        "claims.csv",
+        """claim,loss_date,transaction_date,loss_paid,loss_case_change,alae_paid,salvage_received
+A,2023-02-01,2023-03-01,100,100,10,0
+A,2023-02-01,2024-03-01,300,-100,10,20
+B,2024-02-01,2024-03-01,100,100,10,0
+B,2024-02-01,2025-02-01,50,10,5,8
+D,2024-11-01,2025-03-01,0,900,0,0
+""",
+    )
+    data = "{file: claims.csv, basis: gross, treaties: [{retention: 700}], columns: {claim: claim}, amounts: [AMOUNTS]}"
+    columns = {"loss": "paid: loss_paid, case: loss_case_change", "dcc": "paid: alae_paid"}
+    columns["salvage"] = "paid: salvage_received"
+    data = data.replace("AMOUNTS", ", ".join(f"{{component: {k}, columns: {{{v}}}}}" for k, v in columns.items()))
+    path = write(
+        "study.yaml",
+        f"""valuation: 2024-12-31\nhindsight_years: 0\ndata: {data}
+defaults: {{{METHODS}, distribution: {{method: none}}, components: {{salvage: {{methods: [ratio_differences:paid]}}}}}}
+close: {{detail: [claim], defaults: {{exceptional_from: 800, select: [{{origins: 2025, method: rebook}}]}}}}
+""",
+    )
+    record_study(path)
+    result, run = record_close(path, valuation=Q1)
+    assert result.detail.set_index(["segment", "item"])["reported"].to_dict() == {
+        (GROSS, "B"): 60, (GROSS, "D"): 900, (NET, "B"): 60, (NET, "D"): 700, (DCC, "B"): 5, (SALVAGE, "B"): 8,
+    }  # fmt: skip
+    assert totals(result, "large_items") == [900, 200, 700]
+    assert (reproduce(run), assert_adds_up(close_report(result, run.manifest)) > 20) == ([], True)
+
+
+def test_taking_credit_for_more_salvage_beside_a_deficiency_is_cherry_picking(locked):
+    """The chain ladder has 2023's net loss 27 above the booked, and 2024's salvage 10 above."""
+    salvage = f"select: [{{origins: 2024, method: chain_ladder}}], {accept('indicated', 2024)}"
+    result = locked.close(
+        f"bases: {{net: {{select: [{{origins: 2023, method: chain_ladder}}]}}}}, components: {{salvage: {{{salvage}}}}}"
+    )
+    flagged = [
+        (part.name, each.amount) for part in result.segments for each in part.open if each.kind == "cherry_picking"
+    ]
+    assert (result.parts[SALVAGE].adjustment[2], flagged) == (approx(10), [(SALVAGE, approx(734 / 0.8875 - 800))])

@@ -158,11 +158,18 @@ def _restated(result: CloseResult) -> Iterator[Finding]:
 
 
 def _proposals(result: CloseResult) -> Iterator[Finding]:
-    still = [(each, segment.title) for segment in result.segments for each in segment.open]
+    """Those of the parts that make the headline. The same news on the gross would only repeat them."""
+    headline = {part.name for total in result.headline for part in total.parts}
+    still = [
+        (each, part.title)
+        for part in result.segments
+        for each in part.open
+        if part.name in headline or each.kind == "cherry_picking"
+    ]
     still.sort(key=lambda pair: (pair[0].kind != "cherry_picking", not pair[0].books, -abs(pair[0].amount)))
     for each, title in still[:MOST_PROPOSALS]:
         code = CloseCode.OPEN_PROPOSAL if each.books else CloseCode.OPEN_FLAG
         message = code(cause=each.reason, kind=each.kind, amount=Amount(each.amount, result.decimals))
         yield Finding("warning", message, segment=f"{title}, {each.origin}")
-    if more := len(still[MOST_PROPOSALS:]):
+    if more := sum(len(part.open) for part in result.segments) - len(still[:MOST_PROPOSALS]):
         yield Finding("warning", CloseCode.MORE_PROPOSALS(count=more) if more > 1 else CloseCode.ONE_MORE_PROPOSAL())

@@ -21,7 +21,7 @@ from tests.workbook_cases import CLOSES, STUDIES, write_close, write_study
 
 pytestmark = [pytest.mark.slow, needs_libreoffice, pytest.mark.usefixtures("without_html")]
 SUMMARY = ("Summary", "Unpaid by segment")
-FOLLOW = ("summary", "by ", "range", "booked", "result", "ultimates", "reserves", "emerged/", "basis", "methods", "weights", "factors/", "method/", "inflation")  # fmt: skip
+FOLLOW = ("summary", "bases", "components/", "by ", "range", "booked", "result", "ultimates", "reserves", "emerged/", "basis", "methods", "weights", "factors/", "method/", "inflation")  # fmt: skip
 PURPLE = "FF7030A0"
 
 
@@ -105,7 +105,7 @@ def test_an_edit_moves_every_formula_to_what_the_product_gives_for_it(cases, nam
     book, colours, wrong, moved = figures(saved), openpyxl.load_workbook(written), [], 0
     for table, cell, (sheet, *at) in cells(written):
         colour, key = colours[sheet].cell(*at).font.color, (table.name, table.labels[cell.row], table.keys[cell.column])
-        if table.name.split("/", 1)[-1].startswith(FOLLOW) or table.name.startswith(FOLLOW):
+        if table.name.rpartition(" / ")[2].split("/", 1)[-1].startswith(FOLLOW) or table.name.startswith(FOLLOW):
             if colour and colour.rgb == PURPLE:
                 continue
             moved += not same(cell.value, wanted.get(key))
