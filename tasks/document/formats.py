@@ -91,6 +91,14 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:] + ("" if text[-1:] in ".?!" else ".")
 
 
+def in_sentence(title: str) -> str:
+    """
+    >>> in_sentence("Salvage and subrogation"), in_sentence("DCC")
+    ('salvage and subrogation', 'DCC')
+    """
+    return title[0].lower() + title[1:] if title[1:2].islower() else title
+
+
 def readable(name: str) -> str:
     """A code such as `commercial_auto` as a title. A name with capitals of its own is left alone."""
     return name.replace("_", " ").capitalize() if name.islower() else name

@@ -3,6 +3,7 @@
 from reserving_core.messages import format_list
 from reserving_core.structure import Basis, Structure
 from schemas.findings import bad_input
+from tasks.document.formats import in_sentence
 from tasks.study.codes import StudyCode
 
 
@@ -13,17 +14,19 @@ def checked_basis(structure: Structure, basis: Basis | None, where: str = "basis
     return basis or structure.headline
 
 
-def _components_in_words(structure: Structure) -> str:
-    """Such as `Loss and DCC, less Salvage and subrogation`."""
-    costs, recoveries = (
-        [each.title for each in structure.components.values() if each.recovery == kind] for kind in (False, True)
+def components_in_words(structure: Structure) -> str:
+    """Such as `loss and DCC, less salvage and subrogation`."""
+    added, recovered = (
+        [in_sentence(each.title) for each in structure.components.values() if each.recovery is recovery]
+        for recovery in (False, True)
     )
-    return ", less ".join(format_list(titles, len(titles)) for titles in (costs, recoveries) if titles)
+    return ", less ".join(format_list(titles, len(titles)) for titles in (added, recovered) if titles)
 
 
 def subject_of(structure: Structure, basis: Basis) -> list[str]:
     """What a table of totals on a basis is of. A simple book that names no basis has nothing to say."""
-    components = [] if structure.is_simple else [_components_in_words(structure)]
+    words = components_in_words(structure)
+    components = [] if structure.is_simple else [words[0].upper() + words[1:]]
     return [*components, basis.capitalize()] if structure.names_basis else components
 
 

@@ -140,7 +140,10 @@ def with_change(result: StudyResult, prior: Run) -> StudyResult:
     before, after = common_bases(was, now)
     change = study_change(prior, result.study, result.book, result.part_table(), after)
     bases = (before, after) if was.names_basis and now.names_basis else None
-    return replace(result, change=change, earlier=prior.manifest.valuation, change_bases=bases)
+    warnings = tuple(change_warnings(was, now, after))
+    return replace(
+        result, change=change, earlier=prior.manifest.valuation, change_bases=bases, change_warnings=warnings
+    )
 
 
 def compared_basis(earlier: Run, later: Run, basis: Basis | None = None) -> Basis:

@@ -15,6 +15,7 @@ from reserving_core.distribution import Simulated
 from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
 from reserving_core.hindsight.own_history import HindsightReserves
+from reserving_core.messages import Message
 from reserving_core.methods.ratios import RatioBases
 from reserving_core.refusal import Refusal
 from reserving_core.selection.ultimates import Selection
@@ -231,7 +232,7 @@ class StudyResult(Tabular):
     `allocation` has the finest rows, as `position_table` gives them.
     `key_findings` are what a reader should look at first, most serious first.
     `change` explains the ultimates against those of the study valued at `earlier`. `change_bases` are the bases of
-    the two, where the data of both name one.
+    the two, where the data of both name one. `change_warnings` say why it is not all development.
     """
 
     study: Study
@@ -245,6 +246,7 @@ class StudyResult(Tabular):
     key_findings: tuple[Finding, ...] = ()
     allocation: pd.DataFrame | None = None
     change_bases: tuple[Basis, Basis] | None = None
+    change_warnings: tuple[Message, ...] = ()
 
     @property
     def headline(self) -> BasisResult:

@@ -6,11 +6,11 @@ import numpy as np
 
 from reserving_core.diagnostics.ratios import movement
 from reserving_core.registry.table import method_title
+from tasks.document.formats import in_sentence
 from tasks.document.model import Column, Exhibit
 from tasks.reports.cell_formulas.totals import amount_sources, link_by_method, link_by_origin
 from tasks.reports.study.rows import RECOVERY, BookRows
 from tasks.reports.study.selection import ROUNDING, result_table
-from tasks.reports.study.subtitles import in_sentence
 from tasks.study.result import AMOUNTS, BasisResult, StudyResult
 
 

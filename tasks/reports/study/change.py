@@ -30,14 +30,6 @@ def change_table(change: pd.DataFrame, by: str, subtitle: str, titles: Mapping[s
     return Exhibit(f"Change in ultimates, by {by}", by.capitalize(), rows, columns, subtitle, "Total", notes=[_HOW])
 
 
-def change_of_basis(result: StudyResult) -> str:
-    """A warning, if the two studies have no basis in common."""
-    if not result.change_bases or len(set(result.change_bases)) == 1:
-        return ""
-    before, after = result.change_bases
-    return f"The last study was {before} and this one is {after}, so the change between them includes the reinsurance."
-
-
 def change_blocks(result: StudyResult) -> list[Block]:
     if result.change is None or result.earlier is None:
         return []
@@ -45,4 +37,4 @@ def change_blocks(result: StudyResult) -> list[Block]:
     about = book_subtitle(result, *bases, subject=f"Since {long_date(result.earlier)}")
     titles = {each.name: each.title for each in result.headline.segments}
     tables = [change_table(result.change, "segment", about, titles), change_table(result.change, "origin", about)]
-    return [Text([warning]), *tables] if (warning := change_of_basis(result)) else [*tables]
+    return [Text(result.change_warnings), *tables] if result.change_warnings else [*tables]

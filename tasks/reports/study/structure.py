@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from reserving_core.messages import format_list
 from reserving_core.structure import Basis, Structure
-from tasks.document.formats import sentence
+from tasks.document.formats import in_sentence, sentence
 from tasks.document.model import Column, Exhibit, Sources
 from tasks.reports.cell_formulas.totals import amount_sources, link_by_origin, reserve_formula, row_sources
 from tasks.reports.study.rows import RECOVERY, BookRows
 from tasks.reports.study.selection import ROUNDING, result_table
-from tasks.reports.study.subtitles import book_subtitle, components_in_words, in_sentence
+from tasks.reports.study.subtitles import book_subtitle
+from tasks.study.bases import components_in_words
 from tasks.study.result import BasisResult, SegmentTotal, StudyResult
 
 _DERIVED = {"gross": "Gross is net plus ceded", "ceded": "Ceded is gross less net", "net": "Net is gross less ceded"}

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from reserving_core.messages import format_list
-from reserving_core.structure import LOSS, Basis, Structure
+from reserving_core.structure import LOSS, Basis
 from tasks.document.formats import basis_words, long_date
 from tasks.study.result import SegmentResult, StudyResult
 
@@ -36,20 +35,3 @@ def holds_loss(result: StudyResult, segment: SegmentResult) -> bool:
     """Whether a part is loss, alone or with other components."""
     name = segment.part.component
     return LOSS in (name, *result.book.structure.components[name].of)
-
-
-def in_sentence(title: str) -> str:
-    """
-    >>> in_sentence("Salvage and subrogation"), in_sentence("DCC")
-    ('salvage and subrogation', 'DCC')
-    """
-    return title[0].lower() + title[1:] if title[1:2].islower() else title
-
-
-def components_in_words(structure: Structure) -> str:
-    """Such as `loss and DCC, less salvage and subrogation`."""
-    added, recovered = (
-        [in_sentence(each.title) for each in structure.components.values() if each.recovery is recovery]
-        for recovery in (False, True)
-    )
-    return ", less ".join(format_list(titles, len(titles)) for titles in (added, recovered) if titles)

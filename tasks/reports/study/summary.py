@@ -14,11 +14,11 @@ from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.blocks import positive
 from tasks.reports.cell_formulas.totals import link_summary
 from tasks.reports.study.across import exhibit_name, movement_table
-from tasks.reports.study.change import change_of_basis
 from tasks.reports.study.outcomes import unreliable_note
 from tasks.reports.study.rows import BookRows
 from tasks.reports.study.structure import basis_table, component_summary
-from tasks.reports.study.subtitles import book_subtitle, components_in_words
+from tasks.reports.study.subtitles import book_subtitle
+from tasks.study.bases import components_in_words
 from tasks.study.change import PARTS
 from tasks.study.result import BasisResult, StudyResult
 from tasks.study.stability import unstable_segments
@@ -181,9 +181,7 @@ def _moved(result: StudyResult) -> list[Block]:
         way = "adverse" if changes[place] > 0 else "favourable"
         size = amount(abs(changes[place]))
         text += f" The largest change in the carried ultimate was in {table.rows[place]}: {size}, {way}."
-    if warning := change_of_basis(result):
-        text += f" {warning}"
-    elif result.change is not None and result.earlier:
+    if result.change is not None and result.earlier:
         basis = f"{result.change_bases[1]} " if result.change_bases and len(result.bases) > 1 else ""
         moved = {key: amount(float(result.change[key].sum())) for key in PARTS}
         text += (
@@ -192,7 +190,7 @@ def _moved(result: StudyResult) -> list[Block]:
         )
         if result.change["unseparated"].any():
             text += f" A further change of {moved['unseparated']} cannot be split in that way."
-    return [Text([text], "What moved")]
+    return [Text([" ".join([text, *result.change_warnings])], "What moved")]
 
 
 def page_one(result: StudyResult) -> list[Block]:
