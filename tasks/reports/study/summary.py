@@ -9,6 +9,7 @@ from reserving_core.arrays import Array, divide
 from reserving_core.distribution import Simulated
 from reserving_core.messages import format_list
 from reserving_core.stochastic.aggregation import align
+from reserving_core.structure import LOSS
 from tasks.document.formats import basis_words, figure, long_date
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.blocks import positive
@@ -64,7 +65,7 @@ def _estimate(result: StudyResult) -> Iterator[str]:
     text += f" ({result.study.units})" if result.study.units else ""
     text += f", {basis_words([structure.headline]).lower()}" if structure.names_basis else ""
     yield f"{text}: {reserves['gross']} gross, less {reserves['ceded']} ceded." if len(reserves) > 1 else f"{text}."
-    if not structure.is_simple:
+    if list(structure.components) != [LOSS]:
         yield f"They are for {components_in_words(structure)}."
 
 
