@@ -30,6 +30,6 @@ class RatioCode(Code):
     )
     RATIO_NEGATIVE = "the ultimate ratio is negative for {at}. Give another in {setting}"
     RATIO_UNDEVELOPED = (
-        "no ratio is given for {at}, so the {measure:words} ratio to date is used, with no development. It is too "
-        "low for amounts that emerge late, such as excess cessions and salvage. Give selected_ratio.ratio"
+        "no ratio is given for {at}, so the {measure:words} ratio to date is used, with no development. Excess "
+        "cessions and salvage emerge late, so it understates them, and overstates net. Give selected_ratio.ratio"
     )
