@@ -203,8 +203,8 @@ class Study(Model):
         """What a close reads: its own data with the study's components and bases, or else the study's."""
         if not (self.close and (own := self.close.data)):
             return self.data
-        structure = {"components": self.data.components, "bases": self.data.bases}
-        structure |= {"treaties": own.treaties or self.data.treaties}
+        treaties = own.treaties or self.data.treaties
+        structure = {"components": self.data.components, "bases": self.data.bases, "treaties": treaties}
         return own.model_copy(update={"reinsurance": own.reinsurance or self.data.reinsurance, **structure})
 
     @model_validator(mode="after")

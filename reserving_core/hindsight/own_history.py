@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from reserving_core.adjustments.benchmark import BorrowedBenchmark
 from reserving_core.arrays import Array
 from reserving_core.calendar import Calendar, month_number
 from reserving_core.development.factors import Development
@@ -69,6 +70,8 @@ def assumptions_then(
     return replace(
         assumptions,
         development=rules,
+        # A lender's pattern is today's selection, and rests on data that were not known then.
+        benchmark={key: each for key, each in assumptions.benchmark.items() if not isinstance(each, BorrowedBenchmark)},
         a_priori=replace(assumptions.a_priori, loss_ratio=_restricted(assumptions.a_priori.loss_ratio, now, then)),
         on_level=_restricted(assumptions.on_level, now, then),
         relative=replace(relative, basis=basis, ratios=None, unpaid=None),

@@ -185,7 +185,7 @@ def developed_ratio(own: Triangle, base: RatioBase, settings: RatioDevelopment) 
         calendar.require_steps()
     fit, to_date = _develop(own, base, settings, given), workings[-1].values
     moving = needed & (to_date != 0) if by_factors else needed
-    ahead = calendar.ahead[moving].any(axis=0)[:-1]
+    ahead = calendar.ahead[moving, :-1].sum(axis=0) > 0
     usable = fit.selected > 0 if by_factors else np.isfinite(fit.selected)
     refuse_where(ahead & ~usable[:-1], RatioCode.NO_RATIO_DEVELOPMENT, calendar.steps, method=settings.key)
     to_come = fit.to_ultimate[calendar.latest_index]

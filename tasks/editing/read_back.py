@@ -68,8 +68,8 @@ def apply_edits(edits: WorkbookEdits, job: Job, file: StudyFile, *, reason: str,
     if (unexplained := sum(each.new.kind != "expected" for each in changes)) and not reason:
         log.warn(EditCode.PICKS_WITHOUT_REASON(count=unexplained))
     structure = job.book.structure
-    now = {each.segment: each.now for each in editors}
-    totals = {basis: (_total(structure, basis, outcomes), _total(structure, basis, now)) for basis in structure.bases}
+    last = {each.segment: each.now for each in editors}
+    totals = {basis: (_total(structure, basis, outcomes), _total(structure, basis, last)) for basis in structure.bases}
     already, title = sum(each.already for each in editors), editors[0].now.title
     return PicksResult(changes, already, title, totals=totals, old=file, new=new, findings=log.findings)
 

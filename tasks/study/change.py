@@ -9,11 +9,10 @@ import pandas as pd
 
 from reserving_core.arrays import Array
 from reserving_core.messages import Message
-from reserving_core.structure import Basis, Part, Structure
+from reserving_core.structure import Basis, Part, Structure, describe
 from schemas.findings import InputError, bad_input
 from schemas.study import Study
 from tasks.ingest.book import Book
-from tasks.ingest.triangles.parts import describe
 from tasks.runs.history import Run
 from tasks.runs.selections import on_basis
 from tasks.runs.stored_book import load_stored_book

@@ -191,6 +191,16 @@ def test_a_borrower_that_does_not_follow_its_lender_is_flagged(linked, defaults,
     assert [each for each in codes(result.book.findings) if isinstance(each, BorrowingCode)] == ([code] if code else [])
 
 
+def test_hindsight_does_not_see_the_lender_s_later_data(study_file):
+    def then(settings):
+        path = study_file(f"hindsight_years: 1\n{PLAIN}{settings}")
+        return next(each for each in reserve_study.study(path).segments if each.name == "home").history[0].estimates
+
+    last_step = "development: {paid: {picks: {84: 1.01}}}"
+    borrower = f"segments: {{home: {{benchmark: {{paid: {{segment: auto}}}}, {last_step}}}}}"
+    assert then(borrower) == then(f"segments: {{home: {{{last_step}}}}}")
+
+
 def test_a_fault_in_a_pool_is_placed_in_its_group(linked):
     with pytest.raises(reserve_study.InputError) as caught:
         linked(
