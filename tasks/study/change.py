@@ -9,11 +9,10 @@ import pandas as pd
 
 from reserving_core.arrays import Array
 from reserving_core.messages import Message
-from reserving_core.structure import Basis, Part, Structure
+from reserving_core.structure import Basis, Part, Structure, describe
 from schemas.findings import InputError, bad_input
 from schemas.study import Study
 from tasks.ingest.book import Book
-from tasks.ingest.triangles.parts import describe
 from tasks.runs.history import Run
 from tasks.runs.selections import on_basis
 from tasks.runs.stored_book import load_stored_book
@@ -140,7 +139,10 @@ def with_change(result: StudyResult, prior: Run) -> StudyResult:
     before, after = common_bases(was, now)
     change = study_change(prior, result.study, result.book, result.part_table(), after)
     bases = (before, after) if was.names_basis and now.names_basis else None
-    return replace(result, change=change, earlier=prior.manifest.valuation, change_bases=bases)
+    warnings = tuple(change_warnings(was, now, after))
+    return replace(
+        result, change=change, earlier=prior.manifest.valuation, change_bases=bases, change_warnings=warnings
+    )
 
 
 def compared_basis(earlier: Run, later: Run, basis: Basis | None = None) -> Basis:
