@@ -44,7 +44,8 @@ def close_books(
     file: StudyFile, inputs: CloseInputs, book: Book, detail: pd.DataFrame | None, only: str | None = None
 ) -> CloseResult:
     """Of every segment, or of `only` one."""
-    log, structure, parts, gaps = FindingLog(list(book.findings)), book.structure, [], {}
+    log, structure, parts = FindingLog(list(book.findings)), book.structure, []
+    gaps: dict[tuple[str, Basis], float] = {}
     _check_settings(file, structure, log)
     closer = _Closer(file, inputs, book, detail, log)
     for segment in [only] if only else dict.fromkeys(structure.parts[name].segment for name in inputs.titles):

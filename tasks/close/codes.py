@@ -106,8 +106,8 @@ class CloseCode(Code):
         "premium, set accumulation.premium to incremental."
     )
     PREMIUM_LEAPS = (
-        "Premium for {origin} is running at {times:.1f} times that of the origin before. If the data give each period's "
-        "own premium, set accumulation.premium to incremental and run the study again. If they give the whole "
+        "Premium for {origin} is running at {times:.1f} times that of the origin before. If the data give each "
+        "period's own premium, set accumulation.premium to incremental and run the study again. If they give the whole "
         "origin's, set part_period_premium to full."
     )
     COMMISSION_LEFT_OUT = (

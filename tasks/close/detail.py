@@ -42,7 +42,7 @@ def read_detail(data: Data, folder: Path, columns: Sequence[str], book: Book, op
         return _summed(pd.concat(kinds.values()))
     # Premium is often in another file on some bases, so the items of a part are its losses alone.
     losses = pd.concat(
-        rows.assign(component=component, basis=basis, premium=0.0, commission=0.0)
+        rows.assign(component=str(component), basis=str(basis), premium=0.0, commission=0.0)
         for (component, basis), rows in kinds.items()
     )
     given, components = _signs(dated), {**STANDARD_COMPONENTS, **data.components, **book.structure.components}

@@ -11,6 +11,7 @@ import pytest
 from pytest import approx
 
 from tasks.close.codes import CloseCode
+from tasks.close.journal import journal_table
 from tasks.runs.codes import RunCode
 from tasks.runs.history import History
 from tasks.runs.manifest import file_hash
@@ -121,7 +122,7 @@ def test_the_worked_year(reserve, tmp_path):
         liability = result.segments[0]
         assert liability.change.premium.sum() == approx(120 * 20_000 / 0.65 / 4, abs=1)
         assert (liability.closing.ibnr == approx(liability.period.indicated)) == (day.month == 6)
-        journal = result.journal().query("account == 'IBNR reserve'")
+        journal = journal_table(result).query("account == 'IBNR reserve'")
         change = run.table("selection")["ibnr"].sum() - last.table("selection")["ibnr"].sum()
         assert (journal["credit"] - journal["debit"]).sum() == approx(change, abs=0.1)
         last, opened = run, str(day)

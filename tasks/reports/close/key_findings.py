@@ -134,8 +134,10 @@ def _crossed(result: CloseResult) -> Iterator[Finding]:
         return
     found = []
     for gross, ceded in zip(result.bases["gross"], result.bases["ceded"], strict=True):
-        amounts = gross.by_origin()["unpaid"], *(ceded.by_origin()[key] for key in ("unpaid", "ibnr"))
-        messages = crossings(gross.parts[0].calendar.origins, *amounts, result.decimals)
+        origins, on_ceded = gross.parts[0].calendar.origins, ceded.by_origin()
+        messages = crossings(
+            origins, gross.by_origin()["unpaid"], on_ceded["unpaid"], on_ceded["ibnr"], result.decimals
+        )
         found += [Finding("warning", each, segment=gross.title) for each in messages]
     yield from sorted(found, key=lambda each: -each.figures["amount"])[:MOST_OF_A_KIND]
 
