@@ -104,7 +104,7 @@ class Sensitivity:
             except ValueError as fault:
                 raise NotApplicable(RegistryCode.SHOCK_OUT_OF_BOUNDS(rule=str(fault))) from None
             fits = {name: estimate(name, self.experience, assumptions, self.simulation) for name in self._weights}
-            return np.sum([weight * fits[name].ultimate for name, weight in self._weights.items()], axis=0)
+            return np.asarray(np.sum([weight * fits[name].ultimate for name, weight in self._weights.items()], axis=0))
 
         if not self._weights:
             return np.zeros_like(self.selection.ultimate)

@@ -197,7 +197,7 @@ def _data(context: OpinionContext) -> Section:
     studies, parts = context.result.studies.values(), [Section("Sources", context.narrative("data"))]
     for each in studies:
         side = f", {each.side}" if len(studies) > 1 else ""
-        titles = {one.name: one.title for one in (*each.result.segments, *each.segments)}
+        titles = {s.name: s.title for s in each.result.segments} | {s.name: s.title for s in each.segments}
         parts.append(Section(f"Reconciliation to Schedule P{side}", reconciliation_blocks(context, each)))
         if each.side == "gross" or len(each.result.bases) == 1:  # A study's findings follow the last of its sides.
             title = f"Data findings{side}" if len(each.result.bases) == 1 else "Data findings"
