@@ -119,7 +119,7 @@ def _results(context: OpinionContext, locked: LockedStudy) -> list[Block]:
     return [
         *([across.by_segment_table(study, about, on)] if on.segments[1:] else []),
         *([by_component_table(study, on, about)] if len(study.book.structure.components) > 1 else []),
-        across.by_method_table(study, about, on),
+        *across.by_method_tables(study, about, on),
     ]
 
 
