@@ -6,9 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reserving_core.arrays import Array
-from reserving_core.structure import Basis, Structure
-from tasks.ingest.book import Book
+from reserving_core.structure import Structure
 from tasks.study.result import SegmentTotal, Terms
 
 _NAMES = {
@@ -51,26 +49,6 @@ def holding(structure: Structure, kind: str) -> list[str]:
 def salvage_apart(structure: Structure) -> list[str]:
     """The components that estimate salvage and subrogation apart from the losses."""
     return [name for name in holding(structure, "salvage") if structure.components[name].recovery]
-
-
-def paid_only(book: Book, segment: str) -> list[str]:
-    """Its components, other than the lead, that have no case reserves on any basis."""
-    structure = book.structure
-    parts = structure.segments[segment]
-    known = {part.component for name, part in parts.items() if np.isfinite(book.segments[name].balance("case")).any()}
-    components = dict.fromkeys(part.component for part in parts.values())
-    return [each for each in components if each not in known and each != structure.lead(segment).component]
-
-
-def balance(book: Book, segment: str, basis: Basis, measure: str) -> Array:
-    """By origin, with the components added with their signs, as Schedule P adds them. Premium counts once.
-
-    A component that is only ever paid, as salvage often is, adds nothing to the case reserves.
-    """
-    structure, nil = book.structure, paid_only(book, segment) if measure == "case" else []
-    signs = (structure.premium_signs if measure == "premium" else structure.signs)(segment, basis)
-    counted = {name: sign for name, sign in signs.items() if structure.parts[name].component not in nil}
-    return np.asarray(np.sum([sign * book.segments[name].balance(measure) for name, sign in counted.items()], axis=0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from reserving_core.arrays import Array
 from reserving_core.messages import Message
 from reserving_core.structure import Basis
 from schemas.data import Data
@@ -17,7 +18,6 @@ from schemas.opinion import Reconciled, ScheduleP
 from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
 from tasks.opinion.codes import OpinionCode
-from tasks.opinion.components import balance
 from tasks.opinion.sources import LockedStudy, StudySource, key_path, opinion_settings
 
 MEASURES = get_args(Reconciled)
@@ -43,6 +43,12 @@ class Reconciliation:
         return self.table[self.table["flagged"]]
 
 
+def _balance(book: Book, segment: str, basis: Basis, measure: str) -> Array:
+    """By origin. Components are added with their signs, as Schedule P adds them, and premium counts once."""
+    signs = (book.structure.premium_signs if measure == "premium" else book.structure.signs)(segment, basis)
+    return np.asarray(np.sum([sign * book.segments[name].balance(measure) for name, sign in signs.items()], axis=0))
+
+
 def _balances(book: Book, basis: Basis, segments: Iterable[str]) -> pd.DataFrame:
     """A row for each segment, year and measure. Origins that are not within calendar years of loss are one row."""
     by_year = not book.calendar.by_policy and book.calendar.year_end == 12
@@ -50,7 +56,7 @@ def _balances(book: Book, basis: Basis, segments: Iterable[str]) -> pd.DataFrame
         (name, str(start // 12) if by_year else ALL_YEARS, measure, amount)
         for name in segments
         for measure in MEASURES
-        for start, amount in zip(book.calendar_of(name).starts, balance(book, name, basis, measure), strict=True)
+        for start, amount in zip(book.calendar_of(name).starts, _balance(book, name, basis, measure), strict=True)
     ]
     return pd.DataFrame(rows, columns=[*_KEYS, "amount"])
 

@@ -14,7 +14,7 @@ from schemas.findings import bad_input
 from schemas.opinion import Amounts, Deduction, Opinion, Other
 from tasks.config.study_file import StudyFile
 from tasks.opinion.codes import OpinionCode
-from tasks.opinion.components import SignedSum, balance, of_components
+from tasks.opinion.components import SignedSum, of_components
 from tasks.opinion.position import ReserveLine, ReservePosition, added
 from tasks.opinion.ranges import segment_range
 from tasks.opinion.sources import LockedStudy, key_path
@@ -61,9 +61,7 @@ def _segment(file: StudyFile, locked: LockedStudy, segment: SegmentTotal) -> Res
         raise bad_input(error.refusal.framed(after=". Check its units, or widen it."), where) from None
     carried = locked.settings.carried.get(segment.name, segment.carried)
     line = ReserveLine.of("segment", segment.title, np.array([low, totals["unpaid"], high]), carried)
-    return replace(
-        line, name=segment.name, case=float(balance(locked.result.book, segment.name, locked.basis, "case").sum())
-    )
+    return replace(line, name=segment.name, case=totals["case"])
 
 
 def _combined(segments: list[ReserveLine], correlation: float) -> Array:
@@ -115,8 +113,7 @@ def _ulae_base(
         raise bad_input(OpinionCode.ULAE_NEEDS_CASE(segment=lacking[0]), file.where(("opinion", "ulae")))
     components = (locked := studies[ulae.losses]).result.book.structure.components
     recoveries = of_components(locked.segments, (name for name, each in components.items() if each.recovery))
-    recovered = [-sign * part.totals["case"] for sign, part in recoveries.terms]
-    case = float(np.nansum([*(line.case for line in lines), *recovered]))
+    case = float(np.nansum([line.case for line in lines])) - recoveries.total("case")
     ibnr = added(lines, "", "").estimates - recoveries.total("unpaid") - case
     if ulae_reserve(ulae.selected, case, ibnr[1]) < 0:
         raise bad_input(OpinionCode.NEGATIVE_ULAE(case=case), file.where(("opinion", "ulae")))

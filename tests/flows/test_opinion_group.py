@@ -2,6 +2,7 @@
 
 import shutil
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -276,4 +277,22 @@ def test_the_change_from_the_prior_study_is_on_each_basis(tmp_path):
     assert [changes[side][key] for side in ("gross", "net") for key in ("before", "after")] == approx(
         [940, 1050, 790, 850]
     )
+    checked_report(result)
+
+
+def test_a_net_study_with_components_takes_an_entered_ceded_amount(tmp_path):
+    study = "".join(line for line in STUDY.replace("gross", "net").splitlines(True) if "ceded" not in line)
+    changes = {"gross": None, "prior_years__gross": None, "discount__gross": None}
+    result = group(locked_book(tmp_path, study), **changes, ceded={"carried": 190, "estimate": 200})
+    assert [result.positions[side].total.estimate for side in ("net", "gross")] == approx([1160.5, 1360.5])
+    checked_report(result)
+
+
+def test_two_locked_studies_of_format_1_give_an_opinion(tmp_path):
+    """Each is the case of `tests/opinion_case.py`, as the first format stored it."""
+    stored = Path(__file__).parents[1] / "stored_runs" / "opinion_1"
+    for side in ("gross", "net"):
+        path = write_study(shutil.copytree(stored, tmp_path / side))
+    result = assessed(path, **with_gross_study())
+    assert [result.positions[side].total.estimate for side in ("net", "gross")] == approx([1407, 1512])
     checked_report(result)

@@ -11,6 +11,7 @@ from tasks.document.formats import figure, simulated_share
 from tasks.document.formulas import GIVEN, here, when
 from tasks.document.model import Block, Column, Exhibit, Sources, Text, Value
 from tasks.opinion.deviation import MaterialityStandard
+from tasks.opinion.ranges import is_recovery
 from tasks.reports.opinion.context import OpinionContext, Step, reason_notes, steps_table, yes_or_no
 from tasks.reports.opinion.positions import total_ref
 from tasks.study.result import StudyResult
@@ -31,9 +32,14 @@ def _chance(context: OpinionContext, value: float) -> Value:
 
 
 def _unmodelled(study: StudyResult) -> list[str]:
-    parts = [part for each in study.headline.segments for _, part in each.terms]
-    certain = [s.title for s in parts if s.plan.distribution.method == "certain" and not s.is_empty]
-    return [f"The model takes {format_list(certain)} as certain, which adds nothing to the chance."] if certain else []
+    """Recoveries are usually certain in every segment, and are then named once."""
+    parts = [each for each in study.headline.parts if not each.is_empty]
+    certain = [each for each in parts if each.plan.distribution.method == "certain"]
+    recoveries = [each for each in parts if is_recovery(each, study)]
+    titles = [each.title for each in certain]
+    if recoveries and set(recoveries) <= set(certain):
+        titles = [*(each.title for each in certain if each not in recoveries), "recoveries"]
+    return [f"The model takes {format_list(titles)} as certain, which adds nothing to the chance."] if titles else []
 
 
 def _standards_table(context: OpinionContext) -> Exhibit:

@@ -10,7 +10,6 @@ from reserving_core.opinion.ulae import Ulae, ulae_reserve
 from schemas.opinion import Item
 from tasks.document.formulas import GIVEN, TOTAL, Ref, call, here
 from tasks.document.model import Block, Column, Exhibit, Text, listing
-from tasks.opinion.components import paid_only
 from tasks.opinion.reserves import Discounting, UlaeBase
 from tasks.reports.opinion.context import OpinionContext, Step, reason_notes, steps_table, unpaid_formula
 from tasks.reports.study.selection import ratio_column
@@ -106,17 +105,10 @@ def _ulae_reserve(context: OpinionContext, ulae: Ulae, base: UlaeBase) -> Exhibi
     chosen = _RATIOS[ulae.method] if ulae.ratio is None else "the actuary's selection"
     applied = "It is applied to " + format_list([f"the study's segments{less}", *others])
     notes = [f"ULAE = ratio x (case / 2 + IBNR). The ratio is {chosen}, {ulae.selected:.3%}. {applied}."]
-    book = context.result.studies[ulae.losses].result.book
-    components = book.structure.components
-    if len(components) > 1:
+    if len(context.result.studies[ulae.losses].result.book.structure.components) > 1:
         notes.append(
             "The segments' unpaid has all of their components, before any recoveries, which are added back at their "
             "point estimate. The paid losses under the ratio should be on the same footing."
-        )
-    paid = dict.fromkeys(components[name] for each in book.structure.segments for name in paid_only(book, each))
-    if titles := [each.title for each in paid if not each.recovery]:
-        notes.append(
-            f"Where the data have no case reserves for {format_list(titles)}, all of its unpaid counts as IBNR."
         )
     if "gross" in context.result.studies:
         notes.append("Gross exceeds net by any ceded ULAE that the statement carries.")

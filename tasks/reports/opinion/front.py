@@ -3,7 +3,7 @@
 import numpy as np
 
 from reserving_core.messages import format_list, plural
-from tasks.document.formats import long_date
+from tasks.document.formats import in_sentence, long_date
 from tasks.document.model import Block, Exhibit, Text, listing
 from tasks.opinion.components import by_component
 from tasks.reports.opinion.context import OpinionContext, study_name
@@ -65,11 +65,13 @@ def _declared(context: OpinionContext) -> str:
 def _composition(context: OpinionContext) -> list[str]:
     locked = context.result.studies["net"]
     components = locked.result.book.structure.components
-    amounts = [
-        f"{components[name].title}, {context.amount(each.total('unpaid'))}"
-        for name, each in by_component(locked.segments).items()
-    ]
-    return [f"The segments' net estimate is made up of these: {'; '.join(amounts)}."] if amounts[1:] else []
+    amounts: dict[bool, list[str]] = {False: [], True: []}
+    for name, each in by_component(locked.segments).items():
+        component = components[name]
+        amount = context.amount(component.sign * each.total("unpaid"))
+        amounts[component.recovery].append(f"{amount} of {in_sentence(component.title)}")
+    listed = ", less ".join(format_list(each, len(each)) for each in amounts.values() if each)
+    return [f"The segments' net estimate is {listed}."] if len(components) > 1 else []
 
 
 def _findings(context: OpinionContext) -> list[str]:

@@ -162,5 +162,8 @@ def _range_blocks(context: OpinionContext, locked: LockedStudy) -> list[Block]:
 
 def range_section(context: OpinionContext) -> list[Block]:
     blocks = [block for each in context.result.studies.values() for block in _range_blocks(context, each)]
-    workings = [table for each in context.result.separate_studies for table in _part_tables(context, each)]
-    return [Text([_MEANING]), *context.narrative("range"), *blocks, *workings]
+    return [Text([_MEANING]), *context.narrative("range"), *blocks]
+
+
+def range_workings(context: OpinionContext) -> list[Block]:
+    return [table for each in context.result.separate_studies for table in _part_tables(context, each)]

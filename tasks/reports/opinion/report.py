@@ -13,7 +13,7 @@ from tasks.reports.opinion.context import OpinionContext, segments_subject, stud
 from tasks.reports.opinion.glossary import glossary, model_limits
 from tasks.reports.opinion.key_findings import range_against_outcomes, segments_against_outcomes
 from tasks.reports.opinion.positions import position_chart
-from tasks.reports.opinion.ranges import range_section
+from tasks.reports.opinion.ranges import range_section, range_workings
 from tasks.reports.opinion.reconciliation import reconciliation_blocks
 from tasks.reports.opinion.salvage import salvage_blocks
 from tasks.reports.opinion.sensitivity import sensitivity_blocks
@@ -47,7 +47,7 @@ def _reserves(context: OpinionContext) -> Section:
         children=[
             Section("Gross, ceded and net", [*breakdown.ceded_blocks(context), *context.narrative("reinsurance")]),
             Section("The annual statement", [*breakdown.statement_blocks(context), *kinds]),
-            Section("The range of reasonable estimates", [*range_section(context), *chart]),
+            Section("The range of reasonable estimates", [*range_section(context), *chart, *range_workings(context)]),
             Section("Adjusting and other expense (ULAE)", entered.ulae_blocks(context)),
             Section("Salvage and subrogation", salvage_blocks(context)),
             Section("Discount and margins", entered.discount_blocks(context)),

@@ -40,7 +40,8 @@ def _untested(parts: list[SegmentResult]) -> Iterator[str]:
         names = format_list(list(titles.values()))
         yield f"{method} reads no pick or a priori ratio, so its share of {names} does not move with them."
     if tailless := [s.title for s in parts if _has_no_tail(s)]:
-        yield f"There is no tail to move in {format_list(tailless)}."
+        where = "any segment" if len(tailless) == len(parts) > 1 else format_list(tailless)
+        yield f"There is no tail to move in {where}."
     if any(are_ratios([name]) for _, name in weighted):
         yield "A ratio method keeps its ratios, and moves with the ultimate that they are applied to."
     if any(isinstance(one, BorrowedBenchmark) for each in parts for one in each.assumptions.benchmark.values()):
