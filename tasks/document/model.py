@@ -222,6 +222,10 @@ class Report:
     decimals: int = 0
     stamp: str = ""
 
+    @property
+    def has_chapters(self) -> bool:
+        return any(child.sheet for section in self.sections for child in section.children)
+
     def exhibits(self) -> list[Exhibit]:
         return [block for section in self.sections for block in section.walk() if isinstance(block, Exhibit)]
 

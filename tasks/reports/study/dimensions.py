@@ -79,7 +79,7 @@ def _results(result: StudyResult, cells: pd.DataFrame, dimension: str, basis: Ba
 
 
 def _by_segment(result: StudyResult, cells: pd.DataFrame, dimension: str) -> Exhibit:
-    sums = cells.groupby([dimension, "segment"], dropna=False)["unpaid"].sum().unstack(fill_value=0.0)
+    sums = cells.groupby([dimension, "segment"], dropna=False)["unpaid"].sum().unstack(fill_value=0)
     columns = [
         Column(str(place), each.title, sums[each.name].to_numpy())
         for place, each in enumerate(result.headline.segments)

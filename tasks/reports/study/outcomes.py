@@ -132,8 +132,8 @@ def _percentiles(result: StudyResult, subtitle: str, on: BasisResult) -> Exhibit
 
 def _no_distribution(result: StudyResult, on: BasisResult) -> Text:
     label = f"{on.basis.capitalize()} distribution" if len(result.bases) > 1 else "Distribution"
-    named = {each.title for each in (*on.parts, *on.segments)}
-    notes = (note if note.startswith(tuple(named)) else note[0].lower() + note[1:] for note in _source_notes(on))
+    named = (*on.titles, *(each.title for each in on.parts))
+    notes = (note if note.startswith(named) else note[0].lower() + note[1:] for note in _source_notes(on))
     return Text([f"{label}: {note}" for note in notes])
 
 
