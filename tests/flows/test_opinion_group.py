@@ -186,7 +186,7 @@ def test_each_basis_is_discounted_with_its_signs(path):
 
 def test_run_off_and_carried_reserves_add_the_parts_with_their_signs(tmp_path):
     incurred = {"loss": (900, 1050, 1400), "ceded": (150, 210, 270), "dcc": (80, 104, 140), "salvage": (40, 52, 56)}
-    path = write_book(tmp_path)
+    path = write_book(tmp_path, salvage=("5,5", "50,50", "6,6"))
     for name, amounts in incurred.items():
         lines = (file := tmp_path / f"{name}.csv").read_text("utf-8").split()
         file.write_text("".join(f"{a},{b}\n" for a, b in zip(lines, ("incurred", *amounts), strict=True)), "utf-8")
