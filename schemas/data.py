@@ -76,7 +76,7 @@ class Claims(Model):
 
 
 class AmountColumns(Model):
-    """Where a table holds one component on one basis: in these `columns`, in the rows that it should `keep`, or both."""
+    """Where a table holds one component on one basis: in these `columns`, in the rows to `keep`, or in both."""
 
     component: str | None = None
     basis: Basis | None = None

@@ -19,6 +19,10 @@ class StructureCode(Code):
     )
     RECOVERIES_NEGATIVE = "The data hold {amounts} as negative amounts. They are read as positive, and are taken off."
     NO_CASE_RESERVES = "The data give no case reserves for {amounts}, so all of its unpaid is shown as IBNR."
+    NO_CEDED_CASE = (
+        "The data give case reserves for {component}, but none that are ceded. So the net case reserves are the gross, "
+        "and all of the ceded unpaid is shown as IBNR."
+    )
     UNKNOWN_COMPONENT = (
         "there is no component '{component}'. Use one of {known:all}, or declare it under data.components, with "
         "recovery: true if it lowers the cost."
@@ -39,6 +43,10 @@ class StructureCode(Code):
         "two entries of amounts read the same column of the same rows, which would count it twice. Give each its own "
         "columns, or its own rows to keep."
     )
+    OWN_COMPONENTS_ASSUMED = (
+        "The types {components:all} are not known, so each is reserved as a cost of its own. If one lowers the cost, "
+        "set its recovery to true under data.components. If it is part of another, correct it under data.amounts."
+    )
     TOTAL_COLUMNS_LEFT_OUT = "{columns:all} can be worked out from the columns that are read, and so need not be."
     NETTED_COLUMNS_LEFT_OUT = '"{read}" already allows for {columns:all}, which would count twice if it were read.'
 
@@ -56,9 +64,10 @@ class StructureCode(Code):
         "they are parts of it, list those columns under data.dimensions."
     )
     PREMIUM_LACKS_DIMENSION = (
-        "the premium has no column for {dimensions:all}, by which the study reports and allocates IBNR. Add the column; "
-        "or name it in this source, as in dimensions: {{{dimensions[0]}: HEADER}}; or take it off data.dimensions. To "
-        "have the premium shared out in proportion to losses, give this source dimensions: [{others:join, }]."
+        "the premium has no column for {dimensions:all}, by which the study reports and allocates IBNR. Add the "
+        "column; or name it in this source, as in dimensions: {{{dimensions[0]}: HEADER}}; or take it off "
+        "data.dimensions. To have the premium shared out in proportion to losses, give this source "
+        "dimensions: [{others:join, }]."
     )
     LOSSES_LACK_DIMENSION = (
         "the {amounts} amounts have no column for {dimensions:all}, by which the study reports. Add the column; or "

@@ -31,8 +31,8 @@ from tasks.ingest.reading.sources import read_source
 class Reading:
     """`cells` follows `schemas.cells`, but is not yet validated, and `findings` may hold errors.
 
-    `settled` has the main source's settings as they were worked out, and the others' under `also`. `by_cell` has the
-    claim data's amounts to date in each cell of the dimensions, with their component and basis, as `Extract` gives them.
+    `settled` has the main source's settings as they were worked out, and the others' under `also`. `by_cell` has
+    that of each `Extract` of claims, with its component and basis.
     """
 
     cells: pd.DataFrame

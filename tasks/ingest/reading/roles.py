@@ -10,7 +10,7 @@ from tasks.ingest.reading.key_columns import choose_keys, without_row_numbers
 from tasks.ingest.reading.profile import Profile
 from tasks.ingest.reading.vocabulary import terms
 
-_TYPE_TERMS = ("type", "category", "code", "basis")
+TYPE_TERMS = ("type", "category", "code", "basis")
 _NOT_PAYMENTS = frozenset({"reserve", "res", "salvage", "refund"})
 
 
@@ -81,7 +81,7 @@ def _with_types(roles: Roles, profile: Profile, context: TableContext) -> Roles:
     losses, given = [role for role in LOSS_ROLES if role in roles], context.source.columns
     if losses not in (["amount"], ["paid"]) or "measure" in given or given.get("paid", ())[1:]:
         return roles
-    typed = [place for place in unmatched(profile, roles) if profile.meanings[place].has(*_TYPE_TERMS)]
+    typed = [place for place in unmatched(profile, roles) if profile.meanings[place].has(*TYPE_TERMS)]
     for place in roles.get("measure", typed):
         labels = [label for label in profile.table.labels(place) if label.strip()]
         named = {headers.measure_in(label) for label in labels}

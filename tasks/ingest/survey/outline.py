@@ -1,4 +1,4 @@
-"""What one file holds, as far as its headers, titles and first rows show."""
+"""What one file holds, as far as its headers, its titles and its first rows show."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -10,79 +10,130 @@ from schemas.data import Data, Source
 from schemas.findings import Finding, FindingLog, InputError
 from tasks.ingest.duck import connect
 from tasks.ingest.reading import headers
+from tasks.ingest.reading.amount_columns import MONEY_ROLES, Proposal, plausible_amounts
 from tasks.ingest.reading.blocks import Block, development_columns
-from tasks.ingest.reading.columns import LOSS_ROLES, given_roles
-from tasks.ingest.reading.context import TableContext
+from tasks.ingest.reading.columns import LOSS_ROLES, Roles, given_roles
+from tasks.ingest.reading.context import AMOUNT_OR_COUNT, TableContext
 from tasks.ingest.reading.filtering import apply_filters
-from tasks.ingest.reading.naming import Naming, describing_texts
+from tasks.ingest.reading.naming import Naming, describing_texts, measure_named
 from tasks.ingest.reading.profile import Profile
 from tasks.ingest.reading.sources import read_source
 from tasks.ingest.reading.tables import SourceTable
-from tasks.ingest.survey.amounts import Entry, propose_entries, type_columns, typed_entries
-from tasks.ingest.survey.kinds import AmountKind, kind_of
+from tasks.ingest.survey.by_header import entries_by_header
+from tasks.ingest.survey.by_type import entries_by_type, type_columns
+from tasks.ingest.survey.kinds import OF_A_BASIS, AmountEntry, AmountKind, kind_of
 
 MOST_LABELS = 200
-"""A column with more labels than this is not proposed as a dimension."""
+"""A column with as many labels as this is not proposed as a dimension."""
+_ROLES = {
+    "event": "development",
+    "valuation": "development",
+    "age": "development",
+    "line": "segment",
+    "group": "segment",
+}
+_BARE_TERMS = frozenset({"indemnity", "medical", "expense", "loss"})
 
 
 @dataclass(frozen=True)
 class TableOutline:
-    """`titled` is the kind of amount that its titles or its sheet name, and `entries` are None if they are unclear.
+    """`measures` are its measures of losses, and `titled` is the kind of amount that its titles or its sheet name.
 
-    `lines` and `groups` are the headers of columns that name lines of business, and entities, states and the like.
-    `labels` has some of the labels of each.
+    `entries` are None where its amounts are unclear. `labels` has some of each column's, by its header.
     """
 
     header: Sequence[str]
-    has_losses: bool
-    entries: Sequence[Entry] | None = ()
+    measures: frozenset[str]
+    labels: Mapping[str, frozenset[str]]
+    entries: Sequence[AmountEntry] | None = ()
     sheet: str = ""
-    titled: AmountKind = AmountKind()
+    titled: AmountKind = field(default_factory=AmountKind)
     by_claim: bool = False
-    lines: Sequence[str] = ()
-    groups: Sequence[str] = ()
-    labels: Mapping[str, frozenset[str]] = field(default_factory=dict)
     notes: Sequence[Finding] = ()
 
+    @property
+    def lines(self) -> list[str]:
+        return [name for name in self.labels if headers.key_of(name) == "line"]
 
-def _keys(header: Sequence[str], labels: Mapping[int, Sequence[str]]) -> dict[str, list[str]]:
-    """A legal entity, a writing company and a risk state are groups, though the reader takes none for a segment."""
-    meanings = {at: headers.meaning(header[at]) for at in labels}
-    lines = [header[at] for at, each in meanings.items() if each.key == "line"]
-    named = [at for at, each in meanings.items() if each.has("group") and not each.any_measure and len(each.terms) < 4]
-    return {"lines": lines, "groups": [header[at] for at in named if 0 < len(labels[at]) < MOST_LABELS]}
+    @property
+    def groups(self) -> list[str]:
+        """Columns such as Legal entity and Risk state."""
+        said = {name: headers.meaning(name) for name, own in self.labels.items() if 1 < len(own) < MOST_LABELS}
+        return [
+            name for name, each in said.items() if each.has("group") and len(each.terms) < 4 and not each.any_measure
+        ]
 
 
-def _long(table: SourceTable, context: TableContext) -> TableOutline:
-    profile, own = Profile(apply_filters(table, context), context), context.trial(context.source)
-    keys = given_roles(table.header, own)
+def _key_roles(profile: Profile, context: TableContext) -> Roles:
+    """Near enough to put the rows in order."""
+    found: Roles = {}
     for place, meaning in enumerate(profile.meanings):
-        if meaning.key not in (None, "amount", "measure"):
-            keys.setdefault(
-                {
-                    "event": "development",
-                    "valuation": "development",
-                    "age": "development",
-                    "line": "segment",
-                    "group": "segment",
-                }.get(meaning.key, meaning.key),
-                [],
-            ).append(place)
-    keys = {role: places[:1] if role in ("origin", "development") else places for role, places in keys.items()}
-    labels = {place: profile.labels(place, MOST_LABELS) for place in range(len(table.header))}
-    names = _keys(table.header, labels)
-    entries = None if set(context.source.columns) & set(LOSS_ROLES) else propose_entries(profile, keys, own)
-    measures = {each.any_measure for each in profile.meanings} - {None}
-    dated = "development" in keys and "origin" in keys
-    has_losses = bool(measures - set(ORIGIN_MEASURES)) or (dated and not measures)
+        if meaning.key and meaning.key not in ("amount", "measure"):
+            role = _ROLES.get(meaning.key, meaning.key)
+            found[role] = [*found.get(role, []), place][: 1 if role in ("origin", "development") else None]
+    return found | given_roles(profile.header, context)
+
+
+def _amount_roles(profile: Profile, keys: Roles, context: TableContext) -> Roles:
+    taken, found = {place for places in keys.values() for place in places}, Roles()
+    spare = [(place, meaning) for place, meaning in enumerate(profile.meanings) if place not in taken]
+    for place, meaning in spare:
+        if role := "amount" if meaning.key == "amount" else meaning.any_measure:
+            found.setdefault(role, []).append(place)
+    roles = plausible_amounts(Proposal(profile, context, keys, found))
+    money = {role: own for role, own in roles.items() if role in (*MONEY_ROLES, AMOUNT_OR_COUNT, *OF_A_BASIS)}
+    # Columns headed only Indemnity and ALAE are payments, where no other measure is named.
+    bare = [at for at, each in spare if each.has(*_BARE_TERMS) and set(each.terms) <= {*_BARE_TERMS, "amount"}]
+    bare = [place for place in bare if profile.holds_numbers(place)]
+    if set(money) <= {"paid", *OF_A_BASIS} and len([*bare, *money.get("paid", [])]) > 1:
+        return money | {"paid": sorted([*bare, *money.get("paid", [])])}
+    return money if set(money) - set(OF_A_BASIS) or "amount" not in roles else money | {"amount": roles["amount"]}
+
+
+def _entries(profile: Profile, keys: Roles, money: Roles, context: TableContext) -> list[AmountEntry] | None:
+    taken, table = {place for places in keys.values() for place in places}, profile.table
+    words = [place for place in range(len(profile.header)) if place not in taken and profile.holds_words(place)]
+    places = type_columns(profile.header, {place: profile.labels(place) for place in words})
+    if not places or not money:
+        return entries_by_header(profile, {r: own for r, own in money.items() if r != "amount"}, keys, context)
+    losses = {role: own for role, own in money.items() if role not in OF_A_BASIS} or money
+    if any(len(own) > 1 for own in losses.values()):
+        return None
+    query = f"SELECT DISTINCT {', '.join(map(table.text, places))} FROM {table.rows}"
+    entries = entries_by_type(profile.header, places, table.connection.execute(query).fetchall(), losses)
+    if losses is money and "amount" not in money:
+        return [AmountEntry(each.kind.of_measure("premium"), each.columns, each.keep) for each in entries]
+    # A table of cells may name its measures in a column with no help from `amounts`, and claim records may not.
+    several = len({each.kind for each in entries if each.kind.component}) > 1
+    return entries if several or _is_by_claim(profile) else None
+
+
+def _is_by_claim(profile: Profile) -> bool:
+    return any(each.key in ("claim", "event") for each in profile.meanings)
+
+
+def _long(table: SourceTable, naming: Naming, context: TableContext) -> TableOutline:
+    own = context.trial(context.source)
+    profile = Profile(apply_filters(table, context), own)
+    keys = _key_roles(profile, own)
+    money = _amount_roles(profile, keys, own)
+    is_set = bool(set(context.source.columns) & {*LOSS_ROLES, "measure"})
+    named = {each.any_measure for each in profile.meanings if each.any_measure} | set(context.source.columns)
+    measures = named & set(LOSS_ROLES)
+    if (
+        not measures
+        and naming.measure not in ORIGIN_MEASURES
+        and ("amount" in money or named.isdisjoint(ORIGIN_MEASURES))
+    ):
+        measures = {naming.measure}
     return TableOutline(
         header=table.header,
-        has_losses=any(each.kind.component for each in entries) if entries else has_losses,
-        entries=entries,
-        by_claim="claim" in keys or any(each.key == "event" for each in profile.meanings),
-        labels={table.header[place]: frozenset(each) for place, each in labels.items()},
+        measures=frozenset(measures),
+        labels={name: frozenset(profile.labels(place, MOST_LABELS)) for place, name in enumerate(table.header)},
+        entries=None if is_set else _entries(profile, keys, money, own),
+        sheet=naming.titles[-1] if naming.titles else "",
+        by_claim=_is_by_claim(profile),
         notes=own.log.findings,
-        **names,  # type: ignore[arg-type]
     )
 
 
@@ -90,19 +141,23 @@ def _wide(block: Block) -> TableOutline:
     left = range(development_columns(block.header)[0])
     labels = {place: sorted({text for text in block.column(place) if text.strip()}) for place in left}
     places = type_columns(block.header, labels)
-    rows = list({tuple(cells[at] for at in places) for _, cells in block.rows if len(cells) > max(left, default=0)})
-    entries = typed_entries(block.header, places, rows, {}) if places else []
-    titled = AmountKind()
-    for text in describing_texts(block):
+    rows = {tuple(cells[place] for place in places) for _, cells in block.rows if len(cells) > len(left)}
+    entries = entries_by_type(block.header, places, rows, {}) if places else []
+    by_kind: dict[AmountKind, dict[str, list[str]]] = {}
+    for entry in entries:
+        for name, own in entry.keep.items():
+            kept = by_kind.setdefault(entry.kind, {}).setdefault(name, [])
+            kept += [label for label in own if label not in kept]
+    titled, texts = AmountKind(), describing_texts(block)
+    for text in texts:
         titled = titled.within(kind_of(text))
     return TableOutline(
         header=block.header,
-        has_losses=True,
-        entries=entries if len({each.kind for each in entries}) > 1 else (),
+        measures=frozenset([measure_named(texts, any_part=True)]),
+        labels={block.header[place]: frozenset(each) for place, each in labels.items()},
+        entries=[AmountEntry(kind, {}, keep) for kind, keep in by_kind.items()] if len(by_kind) > 1 else (),
         sheet=block.sheet,
         titled=titled,
-        labels={block.header[place]: frozenset(each) for place, each in labels.items()},
-        **_keys(block.header, labels),  # type: ignore[arg-type]
     )
 
 
@@ -114,7 +169,7 @@ def outline(source: Source, data: Data) -> list[TableOutline]:
         if isinstance(table, Block):
             found.append(_wide(table))
         elif table is not None:
-            found.append(_long(table, context))
+            found.append(_long(table, naming, context))
 
     with connect() as connection, suppress(InputError):
         read_source(connection, Path(), TableContext(data, source, None, "", FindingLog(), survey=look))

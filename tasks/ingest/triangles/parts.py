@@ -140,8 +140,14 @@ def with_case_reserves(given: Mapping[Part, Amounts], log: FindingLog) -> dict[P
     """Recoveries and expenses often have no case reserves, which must not hide those of the loss beside them."""
     reserved = {part.segment for part, amounts in given.items() if {"paid", "reported"} <= set(amounts)}
     bare = [part for part, own in given.items() if part.segment in reserved and "paid" in own and "reported" not in own]
-    for kind in dict.fromkeys((part.component, part.basis) for part in bare):
-        log.note(StructureCode.NO_CASE_RESERVES(amounts=describe(*kind)))
+    # Where the component has case reserves on another basis, its gross or net ones are unknown, and not zero.
+    elsewhere = {(part.segment, part.component) for part, own in given.items() if "reported" in own}
+    bare = [part for part in bare if part.basis == "ceded" or (part.segment, part.component) not in elsewhere]
+    for part in bare:
+        if (part.segment, part.component) in elsewhere:
+            log.warn(StructureCode.NO_CEDED_CASE(component=part.component))
+        else:
+            log.note(StructureCode.NO_CASE_RESERVES(amounts=describe(part.component, part.basis)))
     return dict(given) | {part: given[part] | {"reported": given[part]["paid"]} for part in bare}
 
 

@@ -74,7 +74,7 @@ def read(monkeypatch):
         monkeypatch.setattr(module, name, lambda *arguments: taken.append(path) or original(*arguments))
 
     spy(streaming, "streamed_table", "streamed")
-    spy(extracts, "block_table", "loaded")
+    spy(layouts, "block_table", "loaded")
 
     def read(path, stream_from):
         taken[:] = [None]

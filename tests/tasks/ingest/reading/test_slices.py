@@ -1,0 +1,129 @@
+"""Components and bases from the columns of one table, or from its column of types."""
+
+from datetime import date
+
+import pandas as pd
+import pytest
+from pydantic import ValidationError
+
+from schemas.data import Data
+from schemas.findings import InputError
+from tasks.ingest.codes import DataCode
+from tasks.ingest.reading import long, sources
+from tasks.ingest.structure_codes import StructureCode
+from tests.messages import codes, figures
+from tests.small_group import AMOUNTS, AUTO, RECORD, assert_ties, balances, claims, read, yearly
+
+TYPES = {
+    "loss_paid": "Loss payment",
+    "loss_case_change": "Loss reserve change",
+    "dcc_paid": "ALAE payment",
+    "dcc_case_change": "ALAE reserve change",
+    "salvage_received": "Subrogation",
+    "ceded_paid": "Ceded payment",
+    "ceded_case_change": "Ceded reserve change",
+}
+BY_TYPE = [
+    {**entry, "columns": {measure: "amount"}, "keep": {"type": TYPES[column]}}
+    for entry in AMOUNTS
+    for measure, column in entry["columns"].items()
+]
+
+
+def typed():
+    rows = claims().melt(RECORD, var_name="type", value_name="amount", ignore_index=False).sort_index(kind="stable")
+    return rows[rows["amount"] != 0].replace({"type": TYPES})
+
+
+@pytest.fixture(params=["loaded", "streamed"])
+def either_size(request, monkeypatch):
+    if request.param == "streamed":
+        monkeypatch.setattr(sources, "STREAM_FROM", 20_000)
+
+
+def test_columns_tie_to_the_extract(tmp_path, either_size):
+    assert_ties(read(tmp_path))
+
+
+def test_a_column_of_types_ties_to_the_extract(tmp_path, either_size):
+    assert_ties(read(tmp_path, {"claims": typed()}, amounts=BY_TYPE))
+
+
+def test_empty_cells_stand_for_no_amount(tmp_path, either_size):
+    book = read(tmp_path, {"claims": claims().replace(0.0, None)})
+    assert_ties(book)
+    assert DataCode.CLAIM_RECORDS_BLANK not in codes(book.findings)
+
+
+def test_an_earlier_valuation_leaves_later_records_out_of_every_cell(tmp_path, either_size):
+    rows = claims()
+    assert_ties(read(tmp_path, valuation=date(2022, 12, 31)), rows[rows["transaction_date"] < "2023"])
+
+
+def test_all_slices_of_a_large_file_are_summed_in_one_scan(tmp_path, monkeypatch):
+    scans, condense = [], long.condense
+    monkeypatch.setattr(sources, "STREAM_FROM", 20_000)
+    monkeypatch.setattr(long, "condense", lambda *given: scans.append(condense(*given)) or scans[-1])
+    book = read(tmp_path, {"claims": pd.concat([claims(), claims().head(3)])})
+    assert [each.repeats for each in scans] == [3]
+    assert figures(book.findings, DataCode.CLAIM_RECORDS_REPEATED)["count"] == 3
+
+
+def test_a_table_of_cells_gives_the_same_book(tmp_path):
+    amounts = [
+        {**each, "columns": {k: v.removesuffix("_change") for k, v in each["columns"].items()}} for each in AMOUNTS
+    ]
+    assert_ties(read(tmp_path, {"claims": yearly()}, amounts=amounts))
+
+
+def test_recoveries_and_cessions_may_be_negative(tmp_path):
+    rows = claims()
+    signed = rows.assign(**{key: -rows[key] for key in ("salvage_received", "ceded_paid", "ceded_case_change")})
+    assert_ties(read(tmp_path, {"claims": signed}))
+
+
+def test_a_type_in_no_entry_is_refused(tmp_path):
+    rows = typed()
+    rows.iloc[-1, rows.columns.get_loc("type")] = "Refund"
+    with pytest.raises(InputError) as error:
+        read(tmp_path, {"claims": rows}, amounts=BY_TYPE)
+    assert figures(error.value, StructureCode.TYPE_IN_NO_ENTRY)["labels"] == ["Refund"]
+
+
+@pytest.mark.parametrize(("frame", "amounts"), [(claims, AMOUNTS), (typed, BY_TYPE)])
+def test_a_column_cannot_be_read_twice(tmp_path, frame, amounts):
+    with pytest.raises(InputError) as error:
+        read(tmp_path, {"claims": frame()}, amounts=[*amounts, {**amounts[0], "component": "dcc"}])
+    assert codes(error.value) == [StructureCode.AMOUNTS_READ_TWICE]
+
+
+def test_losses_cannot_be_named_in_two_places():
+    with pytest.raises(ValidationError, match="paid"):
+        Data(file="claims.csv", amounts=AMOUNTS, columns={"paid": "loss_paid"})
+
+
+def test_a_large_loss_takes_its_expenses_and_cessions_with_it(tmp_path):
+    rows = balances()
+    sizes = rows.groupby("claim_number")["loss gross reported"].transform("sum")
+    names = rows["line_of_business"].mask(sizes >= 60_000, rows["line_of_business"] + " / large losses")
+    book = read(tmp_path, claims={"large": "separate", "large_from": 60_000})
+    assert f"{AUTO} / large losses" in book.structure.segments
+    assert_ties(book, claims().assign(line_of_business=names))
+
+
+def test_a_limit_caps_the_loss_alone_and_counts_are_of_claims(tmp_path):
+    book = read(tmp_path, amounts=AMOUNTS[:3], claims={"limit": 30_000, "counts": True}, also=[])
+    rows = balances().query("line_of_business == @AUTO")
+    by_claim = rows.groupby(["state", "claim_number"])[["loss gross reported", "dcc gross reported"]].sum()
+    loss, limited = book.experience(AUTO), by_claim["loss gross reported"].clip(upper=30_000)
+    assert loss.diagonal("reported").sum() == pytest.approx(limited.sum())
+    assert loss.diagonal("reported_count").sum() == len(by_claim)
+    assert book.experience(AUTO, "dcc").diagonal("reported").sum() == pytest.approx(by_claim.iloc[:, 1].sum())
+    cells = book.reporting[book.reporting["part"] == loss.names[0]].groupby("state")["reported"].sum()
+    assert cells.to_dict() == pytest.approx(limited.groupby("state").sum().to_dict())
+
+
+def test_net_paid_beside_gross_case_reserves_has_no_known_case(tmp_path):
+    rows = claims().eval("net_paid = loss_paid - ceded_paid")
+    book = read(tmp_path, {"claims": rows}, amounts=[AMOUNTS[0], {"basis": "net", "columns": {"paid": "net_paid"}}])
+    assert list(book.experience(AUTO, basis="net").triangles) == ["paid"]

@@ -1,0 +1,159 @@
+"""What `reserve init` makes of a book's files. Each study file that it writes is read again, and tied to the extract."""
+
+import pandas as pd
+import pytest
+
+from schemas.findings import InputError
+from tasks.ingest.structure_codes import StructureCode
+from tests.messages import codes, figures
+from tests.small_group import AUTO, KEYS, RECORD, assert_ties, balances, claims, premium, started, yearly
+from tests.tasks.ingest.reading.test_slices import typed
+
+LOSS_AND_DCC = ("loss gross", "dcc gross")
+GROSS_AND_NET = ("loss gross", "loss net")
+
+
+def auto_premium(book, basis=None):
+    return book.experience(AUTO, basis=basis).balance("premium").sum()
+
+
+def given_premium(column="gross_earned_premium"):
+    return pytest.approx(premium().query("line_of_business == @AUTO").eval(column).sum())
+
+
+@pytest.mark.parametrize("losses", [claims, typed, yearly])
+def test_losses_and_premium_in_either_order_need_no_setting(tmp_path, losses):
+    book, _, _ = started(tmp_path, {"premium": premium(), "claims": losses()})
+    assert book.dimensions == ("legal_entity", "state")
+    assert_ties(book)
+    assert auto_premium(book, "net") == given_premium("gross_earned_premium - ceded_earned_premium")
+
+
+def test_other_people_s_headers(tmp_path):
+    names = ["Claim No", "Company", "Risk State", "LOB", "Date of Loss", "Posting Date", "Indemnity Paid"]
+    names += ["Indemnity O/S Movement", "Legal Paid", "Legal O/S Movement", "Recoveries", "Reinsurance Recoveries"]
+    rows = claims().set_axis([*names, "RI Outstanding Movement"], axis=1)
+    volume = premium().set_axis(["Entity", "ST", "Line", "AY", "Direct EP", "Ceded EP"], axis=1)
+    book, _, _ = started(tmp_path, {"claims": rows, "premium": volume})
+    assert book.dimensions == ("Company", "Risk State")
+    assert_ties(book, claims().assign(**{"Company": rows["Company"], "Risk State": rows["Risk State"]}))
+    assert auto_premium(book, "gross") == given_premium()
+
+
+def test_two_columns_of_types(tmp_path):
+    rows = typed().query("type not in ('Ceded payment', 'Ceded reserve change')")
+    cost = rows["type"].str.split().str[0].replace({"Subrogation": "Loss", "Loss": "Indemnity"})
+    what = rows["type"].str.split(n=1).str[1].fillna("Recovery").str.capitalize()
+    frame = rows.drop(columns="type").assign(cost_type=cost, transaction_type=what)
+    assert_ties(started(tmp_path, {"claims": frame})[0], parts=(*LOSS_AND_DCC, "salvage gross"))
+
+
+def test_an_unknown_type_is_a_component_of_its_own_and_is_pointed_out(tmp_path):
+    rows = typed()
+    fees = rows.query("type == 'ALAE payment'").assign(type="Levy")
+    book, _, said = started(tmp_path, {"claims": pd.concat([rows, fees])})
+    assert figures(said, StructureCode.OWN_COMPONENTS_ASSUMED)["components"] == ["levy"]
+    wanted = fees.query("line_of_business == @AUTO")["amount"].sum()
+    assert book.experience(AUTO, "levy").diagonal("paid").sum() == pytest.approx(wanted)
+
+
+def test_a_file_for_each_component_and_basis(tmp_path):
+    cells = yearly().drop(columns=KEYS[:2]).groupby([KEYS[2], "accident_year", "valued"], as_index=False).sum()
+
+    def part(*columns):
+        return cells[[*cells.columns[:3], *columns]].rename(columns=dict(zip(columns, ("paid", "case"), strict=False)))
+
+    frames = {"alae": part("dcc_paid", "dcc_case"), "ceded": part("ceded_paid", "ceded_case"), "premium": premium()}
+    frames |= {"losses": part("loss_paid", "loss_case"), "salvage": part("salvage_received")}
+    book, data, _ = started(tmp_path, frames)
+    assert data.file == ("../losses.csv",)
+    assert_ties(book)
+    assert auto_premium(book, "gross") == given_premium()
+
+
+def test_a_sheet_for_each_triangle(tmp_path):
+    cells = yearly().query("line_of_business == @AUTO")
+    cells = cells.assign(age=12 * (cells["valued"].str[:4].astype(int) - cells["accident_year"].astype(int) + 1))
+    sheets = {
+        "Gross paid": "loss_paid",
+        "Gross case": "loss_case",
+        "Ceded paid": "ceded_paid",
+        "Ceded case": "ceded_case",
+    }
+    sheets |= {"ALAE paid": "dcc_paid", "ALAE case": "dcc_case", "Salvage": "salvage_received"}
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as writer:
+        for name, column in sheets.items():
+            cells.pivot_table(column, "accident_year", "age", "sum").to_excel(writer, sheet_name=name)
+    book, _, _ = started(tmp_path, {"book.xlsx": None})
+    assert_ties(book, claims().query("line_of_business == @AUTO").assign(line_of_business="all"))
+
+
+def test_triangles_with_a_column_for_the_basis(tmp_path):
+    rows = balances().assign(age=lambda each: 12 * (each["year"] - each["origin"].astype(int) + 1))
+    parts = []
+    for basis, measure in ((basis, measure) for basis in ("gross", "net") for measure in ("paid", "reported")):
+        wide = rows.pivot_table(f"loss {basis} {measure}", [KEYS[2], "origin"], "age", "sum", fill_value=0).cumsum(
+            axis=1
+        )
+        known = [[int(origin) + age // 12 <= 2026 for age in wide.columns] for _, origin in wide.index]
+        parts.append(pd.concat({(basis, measure): wide.where(known).round(2)}, names=["basis", "measure"]))
+    assert_ties(started(tmp_path, {"triangles": pd.concat(parts).reset_index()})[0], parts=GROSS_AND_NET)
+
+
+def test_totals_beside_their_parts_are_not_read_again(tmp_path):
+    rows = claims().drop(columns=["ceded_paid", "ceded_case_change"])
+    rows = rows.eval("total_paid = loss_paid + dcc_paid").eval("net_paid = loss_paid - salvage_received")
+    book, _, said = started(tmp_path, {"claims": rows})
+    assert_ties(book, parts=(*LOSS_AND_DCC, "salvage gross"))
+    assert figures(said, StructureCode.TOTAL_COLUMNS_LEFT_OUT)["columns"] == ["total_paid", "net_paid"]
+
+
+def test_salvage_is_not_taken_off_a_loss_that_is_net_of_it(tmp_path):
+    rows = claims()[[*RECORD, "loss_paid", "loss_case_change", "dcc_paid", "dcc_case_change", "salvage_received"]]
+    book, _, _ = started(tmp_path, {"claims": rows.rename(columns={"loss_paid": "loss paid net of salvage"})})
+    assert_ties(book, parts=LOSS_AND_DCC)
+
+
+def test_paid_beside_net_paid_is_gross(tmp_path):
+    rows = balances()
+    frame = rows[RECORD].assign(paid=rows["loss_paid"], case_change=rows["loss_case_change"])
+    frame = frame.assign(
+        net_paid=rows["loss net paid"], net_case_change=rows["loss net reported"] - rows["loss net paid"]
+    )
+    assert_ties(started(tmp_path, {"claims": frame.round(2)})[0], parts=GROSS_AND_NET)
+
+
+@pytest.mark.parametrize("losses", [claims, typed])
+def test_one_basis_may_be_asked_for(tmp_path, losses):
+    book, _, _ = started(tmp_path, {"claims": losses(), "premium": premium()}, reinsurance="gross")
+    assert_ties(book, parts=(*LOSS_AND_DCC, "salvage gross"))
+    assert auto_premium(book) == given_premium()
+
+
+@pytest.mark.parametrize("losses", [claims, typed])
+def test_gross_is_never_passed_off_as_net(tmp_path, losses):
+    with pytest.raises(InputError):
+        started(tmp_path, {"claims": losses()}, reinsurance="net")
+
+
+def test_ceded_with_no_gross_is_refused(tmp_path):
+    rows = claims()
+    with pytest.raises(InputError) as error:
+        started(tmp_path, {"claims": rows[[*RECORD, "dcc_paid", "ceded_paid", "ceded_case_change"]]})
+    assert set(codes(error.value)) == {StructureCode.CEDED_ALONE}
+
+
+def test_a_simple_book_stays_simple_and_its_finer_premium_is_summed(tmp_path):
+    rows = claims()[[*RECORD, "loss_paid", "loss_case_change"]].drop(columns=KEYS[:2])
+    volume = premium().drop(columns="ceded_earned_premium").rename(columns={"gross_earned_premium": "premium"})
+    book, data, _ = started(tmp_path, {"claims": rows, "premium": volume})
+    assert book.structure.is_simple
+    assert not (data.amounts or data.dimensions)
+    assert auto_premium(book) == given_premium()
+
+
+def test_a_column_that_premium_lacks_is_no_dimension(tmp_path):
+    volume = premium().drop(columns="state").groupby([KEYS[0], KEYS[2], "accident_year"], as_index=False).sum()
+    book, _, said = started(tmp_path, {"claims": claims(), "premium": volume})
+    assert book.dimensions == ("legal_entity",)
+    assert figures(said, StructureCode.DIMENSIONS_NOT_IN_EVERY_FILE)["columns"] == ["state"]
