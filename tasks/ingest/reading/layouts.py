@@ -72,6 +72,11 @@ def read_blocks(
 ) -> Iterator[Extract]:
     blocks = without_workings(blocks, context)
     context = replace(context, file_headers=frozenset(headers.words(each) for b in blocks for each in b.header))
+    if context.survey:
+        for block in blocks:
+            table = block if block.shape == "wide" else block_table(connection, block, context)
+            context.survey(table, name_blocks([block], context.source, file_name)[0], context)
+        return
     undated = [block for block in blocks if _is_summary(block, context)]
     triangles = any(block.has_losses for block in blocks if block not in undated)
     if len(undated) > 1 and not triangles:
@@ -120,11 +125,10 @@ def _wide_extracts(block: Block, naming: Naming, context: TableContext) -> list[
 
 
 def long_extracts(table: SourceTable, naming: Naming, context: TableContext) -> list[Extract]:
-    is_cas = context.source.layout == "cas" or (context.source.layout is None and cas.is_cas_layout(table.header))
     if context.survey:
-        context.survey(None if is_cas else table, naming, context)
+        context.survey(table, naming, context)
         return []
-    if is_cas:
+    if context.source.layout == "cas" or (context.source.layout is None and cas.is_cas_layout(table.header)):
         cells, valuation = cas.read_cas_layout(table, context)
         return [Extract(cells, context, valuation)]
     return read_long(table, naming, context)

@@ -106,7 +106,7 @@ def _read(scan: _Scan, part: Slice, naming: Naming, context: TableContext) -> Ex
     measures = {measure: places for measure, places in measures.items() if places in roles.values()}
     _describe(profile, roles, layout, scan.amounts, context)
     context.settle(layout=layout)
-    context.proven_flows = _proven_flows(profile, roles, measures)
+    context.proven_flows = _proven_flows(profile, roles, measures, scan.amounts)
     if layout == "transactions":
         events = any(profile.meanings[place].key == "event" for place in roles.get("development", []))
         default = bool(declared or events or context.source.layout)
@@ -135,10 +135,10 @@ def _stated_flows(profile: Profile, measures: Roles, naming: Naming) -> dict[str
     return stated
 
 
-def _proven_flows(profile: Profile, roles: Roles, measures: Roles) -> dict[str, bool]:
+def _proven_flows(profile: Profile, roles: Roles, measures: Roles, read: set[int]) -> dict[str, bool]:
     """A measure is a balance if it is the running total of a column that is not read, and a flow if the reverse."""
     spare = [place for place in unmatched(profile, roles) if profile.meanings[place].key in (None, "amount")]
-    spare = [place for place in spare if profile.holds_numbers(place)][:_MOST_TWINS]
+    spare = [place for place in spare if place not in read and profile.holds_numbers(place)][:_MOST_TWINS]
     if not spare:
         return {}
     timeline, proven = profile.timeline(roles), {}

@@ -132,7 +132,7 @@ def _find_columns(block: Block, context: TableContext) -> _Columns:
         for name in each.keep
         if context.source.keep
     ]
-    keys = {place: key for place, key in keys.items() if place not in (*dimensions, *types)}
+    keys = {place: key for place, key in keys.items() if key == "measure" or place not in (*dimensions, *types)}
     segments = named.get("segment", [place for place, key in keys.items() if key in ("line", "group")])
     measure = next(iter(named.get("measure", [place for place, key in keys.items() if key == "measure"])), None)
     beside: dict[int, str] = {}

@@ -12,6 +12,7 @@ from tasks.ingest.duck import connect
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.amount_columns import MONEY_ROLES, Proposal, plausible_amounts
 from tasks.ingest.reading.blocks import Block, development_columns
+from tasks.ingest.reading.cas import is_cas_layout
 from tasks.ingest.reading.columns import LOSS_ROLES, Roles, given_roles
 from tasks.ingest.reading.context import AMOUNT_OR_COUNT, TableContext
 from tasks.ingest.reading.filtering import apply_filters
@@ -140,7 +141,7 @@ def _long(table: SourceTable, naming: Naming, context: TableContext) -> TableOut
 def _wide(block: Block) -> TableOutline:
     left = range(development_columns(block.header)[0])
     labels = {place: sorted({text for text in block.column(place) if text.strip()}) for place in left}
-    places = type_columns(block.header, labels)
+    places = [at for at in type_columns(block.header, labels) if any(kind_of(each).settings for each in labels[at])]
     rows = {tuple(cells[place] for place in places) for _, cells in block.rows if len(cells) > len(left)}
     entries = entries_by_type(block.header, places, rows, {}) if places else []
     by_kind: dict[AmountKind, dict[str, list[str]]] = {}
@@ -165,10 +166,10 @@ def outline(source: Source, data: Data) -> list[TableOutline]:
     """A file that cannot be opened has none. The reading that follows says why."""
     found: list[TableOutline] = []
 
-    def look(table: SourceTable | Block | None, naming: Naming, context: TableContext) -> None:
+    def look(table: SourceTable | Block, naming: Naming, context: TableContext) -> None:
         if isinstance(table, Block):
             found.append(_wide(table))
-        elif table is not None:
+        elif not is_cas_layout(table.header):
             found.append(_long(table, naming, context))
 
     with connect() as connection, suppress(InputError):

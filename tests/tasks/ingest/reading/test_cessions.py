@@ -35,7 +35,7 @@ def by_hand(folder, *treaties, **settings):
 
 def ceded(book, measure, component="loss"):
     """2023 at 12 and 24 months, and 2024 at 12."""
-    values = book.experience("all", component, "ceded").triangles[measure].values
+    values = book.experience("All", component, "ceded").triangles[measure].values
     return pytest.approx([values[0, 0], values[0, 1], values[1, 0]])
 
 
@@ -43,7 +43,7 @@ def test_a_layer_applies_to_each_occurrence(tmp_path):
     book = by_hand(tmp_path, {"retention": 300, "limit": 800, "placed": 0.5, "premium_rate": 0.1})
     assert ceded(book, "paid") == [0, 225, 50]
     assert ceded(book, "reported") == [350, 400, 50]
-    assert book.experience("all", basis="ceded").balance("premium") == pytest.approx([100, 200])
+    assert book.experience("All", basis="ceded").balance("premium") == pytest.approx([100, 200])
     assert [part.basis for part in book.structure.parts.values() if part.component == "dcc"] == ["gross"]
 
 
@@ -66,7 +66,7 @@ def test_each_treaty_takes_what_the_earlier_ones_leave(tmp_path):
     book = by_hand(tmp_path, share, layer)
     assert ceded(book, "paid") == [50, 375 + 75, 200]
     assert ceded(book, "paid", "salvage") == [0, 50, 0]
-    assert book.experience("all", basis="ceded").balance("premium") == pytest.approx([550, 1100])
+    assert book.experience("All", basis="ceded").balance("premium") == pytest.approx([550, 1100])
 
 
 def test_terms_change_by_year_and_within_one(tmp_path):
@@ -74,7 +74,7 @@ def test_terms_change_by_year_and_within_one(tmp_path):
         tmp_path, {"years": 2023, "quota_share": 0.1}, {"period": ["2024-07-01", "2025-06-30"], "quota_share": 0.4}
     )
     assert ceded(book, "paid") == [10, 75, 160]
-    assert book.experience("all", basis="ceded").balance("premium") == pytest.approx([100, 400])
+    assert book.experience("All", basis="ceded").balance("premium") == pytest.approx([100, 400])
 
 
 def test_a_year_with_no_treaty_is_pointed_out(tmp_path):
@@ -84,7 +84,7 @@ def test_a_year_with_no_treaty_is_pointed_out(tmp_path):
 
 def test_an_occurrence_s_cession_is_shared_among_its_cells(tmp_path):
     book = by_hand(tmp_path, {"retention": 300}, dimensions=["state"], also=[])
-    cells = book.reporting.query("part == 'all / loss / ceded' and origin == '2023'").set_index("state")["reported"]
+    cells = book.reporting.query("part == 'All / loss / ceded' and origin == '2023'").set_index("state")["reported"]
     assert cells.to_dict() == pytest.approx({"TX": 850 * 750 / 1150, "OK": 850 * 400 / 1150})
 
 

@@ -85,7 +85,7 @@ def test_a_sheet_for_each_triangle(tmp_path):
         for name, column in sheets.items():
             cells.pivot_table(column, "accident_year", "age", "sum").to_excel(writer, sheet_name=name)
     book, _, _ = started(tmp_path, {"book.xlsx": None})
-    assert_ties(book, claims().query("line_of_business == @AUTO").assign(line_of_business="all"))
+    assert_ties(book, claims().query("line_of_business == @AUTO").assign(line_of_business="All"))
 
 
 def test_triangles_with_a_column_for_the_basis(tmp_path):
