@@ -3,6 +3,7 @@
 from reserving_core.messages import format_list
 from reserving_core.structure import Basis, Structure
 from schemas.findings import bad_input
+from tasks.document.formats import in_sentence
 from tasks.study.codes import StudyCode
 
 
@@ -14,14 +15,20 @@ def checked_basis(structure: Structure, basis: Basis | None, where: str = "basis
 
 
 def components_in_words(structure: Structure) -> str:
-    """Such as `Loss and DCC, less Salvage and subrogation`."""
-    costs, recoveries = (
-        [each.title for each in structure.components.values() if each.recovery == kind] for kind in (False, True)
+    """Such as `loss and DCC, less salvage and subrogation`."""
+    added, recovered = (
+        [in_sentence(each.title) for each in structure.components.values() if each.recovery is recovery]
+        for recovery in (False, True)
     )
-    return ", less ".join(format_list(titles, len(titles)) for titles in (costs, recoveries) if titles)
+    return ", less ".join(format_list(titles, len(titles)) for titles in (added, recovered) if titles)
+
+
+def subject_of(structure: Structure, basis: Basis) -> list[str]:
+    """What a table of totals on a basis is of. A simple book that names no basis has nothing to say."""
+    words = components_in_words(structure)
+    components = [] if structure.is_simple else [words[0].upper() + words[1:]]
+    return [*components, basis.capitalize()] if structure.names_basis else components
 
 
 def basis_remarks(structure: Structure) -> list[str]:
-    """What a table on the headline basis is of. A simple book that names no basis has nothing to say."""
-    basis = [f"The amounts are {structure.headline}."] if structure.names_basis else []
-    return basis if structure.is_simple else [f"{components_in_words(structure)}.", *basis]
+    return [f"{each}." for each in subject_of(structure, structure.headline)]
