@@ -174,6 +174,7 @@ def test_without_pango_the_other_outputs_are_written(study_file, reserve, tmp_pa
     assert "banner" not in run.output
     assert sorted(path.name for path in (tmp_path / "draft").iterdir()) == [
         "exhibits.xlsx",
+        "positions.csv",
         "report.html",
         "results.json",
     ]
