@@ -92,6 +92,8 @@ def test_opinion_examples(text, write, tmp_path):
     for name in re.findall(r"words/\w+\.md", text):
         write(name, "The actuary's words.")
     path = write("study.yaml", f"draws: 200\nhindsight_years: 0\n{CAS}{text}")
+    if "\n  gross:" in text:  # The CAS data are net alone.
+        path = write_group(tmp_path, text)
     record_study(path)
     result, _ = run_opinion(path, draft=True)
     assert not result.positions["net"].disagrees
