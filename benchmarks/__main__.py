@@ -4,7 +4,7 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("mack", "draft", "transactions", "retro", "bootstrap", "bayesian", "bayesian_panels", "peer_samples")
+NAMES = ("mack", "draft", "transactions", "group", "retro", "bootstrap", "bayesian", "bayesian_panels", "peer_samples")
 
 
 def report(name: str) -> None:
