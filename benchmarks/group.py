@@ -36,6 +36,7 @@ COPY (
 """
 _SETTINGS = {
     "file": "claims.csv",
+    "encoding": "utf-8",
     "dimensions": ["legal_entity", "state"],
     "amounts": [
         {"basis": "gross", "columns": {"paid": "loss_paid", "case": "loss_case_change"}},

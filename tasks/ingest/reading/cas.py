@@ -93,7 +93,7 @@ def database_cells(connection: Connection, vintage: int, choice: Cas | None = No
     name = "line_of_business" if choice else "line_of_business || ' / ' || company_code"
     cells = connection.execute(
         f"""
-        SELECT {name} AS segment, 'loss' AS component, '' AS basis, measure, 'cumulative' AS kind,
+        SELECT {name} AS segment, '' AS cell, 'loss' AS component, '' AS basis, measure, 'cumulative' AS kind,
             accident_year * 12.0::DOUBLE AS origin, 12::BIGINT AS origin_months,
             (accident_year + development_age) * 12.0::DOUBLE - 1 AS valued, amount,
             $place AS place, 0::BIGINT AS row, '' AS column
