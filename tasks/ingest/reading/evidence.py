@@ -70,8 +70,9 @@ def holds_up(history: pd.DataFrame) -> bool:
 
 
 def rises(history: pd.DataFrame) -> bool:
-    """Whether amounts nearly always rise, as cumulatives do."""
+    """Whether amounts nearly always rise, as cumulatives do. A rise from zero shows nothing: a first payment is one."""
     moved = steps(history)
+    moved = moved[moved != history.loc[moved.index, "amount"]]
     moves = int((moved != 0).sum())
     return moves >= 6 and int((moved < 0).sum()) <= moves / 20
 

@@ -228,6 +228,14 @@ def test_transactions_with_running_balances(columns, settings):
     assert totals(reserve_study.read(frame, **(dict(book.settled) | settings))) == BOTH
 
 
+def test_claims_that_open_with_no_payment_and_then_settle_raise_no_doubt():
+    opened = as_transactions({"Paid": paid.where(BOOK["lag"] == 2, 0)})[BOOK["lag"] <= 2]
+    frame = pd.concat([opened, opened.assign(Claim=opened["Claim"] + "b")])
+    book = reserve_study.read(frame)
+    assert totals(book) == {"paid": 2 * paid[BOOK["lag"] == 2].sum()}
+    assert not found(book, DataCode.DECLARED_INCREMENTS_RISE)
+
+
 QUESTIONS = {
     "looks incremental": ({"Paid": steps(paid)}, [{"paid": PAID}, {"paid": 3000 + 10000 + 21000 + 38000 + 55000}]),
     "one of two looks incremental": (
