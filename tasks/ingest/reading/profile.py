@@ -1,6 +1,6 @@
 """A long table's columns: what each header says, and what a bounded sample of its values shows."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -104,7 +104,7 @@ class Profile:
         order = ranks.dropna().sort_values(list(ranks.columns), kind="stable").index
         return pd.DataFrame({"unit": unit, "month": ranks.iloc[:, 0]}).loc[order]
 
-    def _ranks(self, place: int) -> "pd.Series[float]":
+    def _ranks(self, place: Hashable) -> "pd.Series[float]":
         labels = self.texts[place].unique()
         order = self._context.source.date_order or dates.date_order(labels, "", years_suffice=True)
         found = dates.parse_column(labels, order)

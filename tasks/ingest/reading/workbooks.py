@@ -22,8 +22,8 @@ from tasks.ingest.reading.spreadsheets.merges import unmerge
 from tasks.ingest.reading.spreadsheets.ods import open_ods
 from tasks.ingest.reading.spreadsheets.sheet import (
     Cell,
-    Sheet,
     SheetTooLargeError,
+    SourceSheet,
     Workbook,
     cell_name,
     column_name,
@@ -93,7 +93,7 @@ def _sheet_names(book: Workbook, context: TableContext) -> Iterable[str]:
     return context.source.sheet or [name for name in book.visible if name not in hidden]
 
 
-def _grid(sheet: Sheet, book: Workbook, context: TableContext, *, calculated: bool) -> TextGrid:
+def _grid(sheet: SourceSheet, book: Workbook, context: TableContext, *, calculated: bool) -> TextGrid:
     _check_formulas(sheet, context, stale=book.stale, calculated=calculated)
     if sheet.errors:
         context.warn(FileCode.ERROR_CELLS(**_listed(sheet.errors)))
@@ -118,7 +118,7 @@ def _some(places: Sequence[object], count: int) -> dict[str, object]:
     return {"count": count, "places": list(places[:_MOST_NAMED]), "more": more}
 
 
-def _check_formulas(sheet: Sheet, context: TableContext, *, stale: bool, calculated: bool) -> None:
+def _check_formulas(sheet: SourceSheet, context: TableContext, *, stale: bool, calculated: bool) -> None:
     """A library that cannot calculate saves 0 for every formula, and asks the spreadsheet to do it on opening.
 
     One of those two signs alone leaves a doubt: the library may have been given the values, or all may truly be 0.
@@ -141,7 +141,7 @@ def _within(spans: Iterable[range], places: Iterable[int]) -> list[int]:
     return sorted({place for each in held for place in each})
 
 
-def _note_hidden(sheet: Sheet, context: TableContext) -> None:
+def _note_hidden(sheet: SourceSheet, context: TableContext) -> None:
     """They are read, as a spreadsheet's own sums read them."""
     if rows := _within(sheet.hidden_rows, (row for row, cells in sheet.rows.items() if cells)):
         context.warn(FileCode.HIDDEN_ROWS(**_some([row + 1 for row in rows], len(rows))))
@@ -149,7 +149,7 @@ def _note_hidden(sheet: Sheet, context: TableContext) -> None:
         context.note(FileCode.HIDDEN_COLUMNS(**_some(list(map(column_name, columns)), len(columns))))
 
 
-def _date_serials(sheet: Sheet, context: TableContext) -> None:
+def _date_serials(sheet: SourceSheet, context: TableContext) -> None:
     """Dates that lost their format would later be counted from 1900, and so be four years early."""
     headings, roles, serials = Headings(sheet, context.source), dict[str, str | None](), list[Cell]()
     for row, cells in sheet.rows.items():

@@ -1,1 +1,1 @@
-"""Workbooks: each format's cells as a `Sheet`, and a sheet as a grid of text."""
+"""Workbooks: each format's cells as a `SourceSheet`, and a sheet as a grid of text."""

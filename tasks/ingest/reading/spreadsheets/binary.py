@@ -8,7 +8,15 @@ from zipfile import ZipFile
 
 from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.grids import cell_text
-from tasks.ingest.reading.spreadsheets.sheet import Area, Cell, Sheet, SheetTooLargeError, Workbook, cell_name, day_text
+from tasks.ingest.reading.spreadsheets.sheet import (
+    Area,
+    Cell,
+    SheetTooLargeError,
+    SourceSheet,
+    Workbook,
+    cell_name,
+    day_text,
+)
 
 MOST_XLSB_CELLS = 10_000_000
 """calamine lays out every cell of a sheet's range, and ends the process if memory runs out."""
@@ -26,8 +34,8 @@ def open_xls(path: Path) -> Workbook:
     counts_from_1904 = book.datemode == 1
     formulas = dict(enumerate(_formula_cells(book.mem[book.base : book.base + book.stream_len])))
 
-    def read(name: str) -> Sheet:
-        stored, sheet = book.sheet_by_name(name), Sheet(name)
+    def read(name: str) -> SourceSheet:
+        stored, sheet = book.sheet_by_name(name), SourceSheet(name)
         for row in range(stored.nrows):
             for column, (kind, value) in enumerate(zip(stored.row_types(row), stored.row_values(row), strict=True)):
                 if kind == xlrd.XL_CELL_ERROR:
@@ -83,8 +91,8 @@ def open_xlsb(path: Path, archive: ZipFile) -> Workbook:
     with path.open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)
 
-    def read(name: str) -> Sheet:
-        stored, sheet = book.get_sheet_by_name(name), Sheet(name)
+    def read(name: str) -> SourceSheet:
+        stored, sheet = book.get_sheet_by_name(name), SourceSheet(name)
         top, left = stored.start or (0, 0)
         for row, values in enumerate(stored.to_python(), top):
             for column, value in enumerate(values, left):

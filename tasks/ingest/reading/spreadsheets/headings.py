@@ -7,7 +7,7 @@ from schemas.data import Key, Source
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.dates import is_when
 from tasks.ingest.reading.numbers import is_amount, is_blank
-from tasks.ingest.reading.spreadsheets.sheet import Sheet
+from tasks.ingest.reading.spreadsheets.sheet import SourceSheet
 
 DATE_KEYS = ("origin", "development", "period", "valuation", "event")
 LABEL_KEYS = {*DATE_KEYS, *get_args(Key), "age", "line", "group", "filter"} - {"amount"}
@@ -18,7 +18,7 @@ def is_words(text: str) -> bool:
 
 
 class Headings:
-    def __init__(self, sheet: Sheet, source: Source) -> None:
+    def __init__(self, sheet: SourceSheet, source: Source) -> None:
         self._rows = sheet.rows
         self._named = {headers.words(name): "filter" for name in (*source.keep, *source.omit)}
         self._named |= {headers.words(name): role for role, names in source.columns.items() for name in names}

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.grids import Row, TextGrid
-from tasks.ingest.reading.spreadsheets.sheet import Cell, Sheet, SheetTooLargeError, cell_name
+from tasks.ingest.reading.spreadsheets.sheet import Cell, SheetTooLargeError, SourceSheet, cell_name
 
 MOST_SHEET_CELLS = 30_000_000
 MOST_SPARSE_CELLS = 3_000_000
@@ -28,7 +28,7 @@ def _clusters(places: Iterable[int], gap: int) -> Iterator[list[int]]:
         yield cluster
 
 
-def remove_strays(sheet: Sheet) -> list[Cell]:
+def remove_strays(sheet: SourceSheet) -> list[Cell]:
     """Take out the few cells that lie far beyond the rest. A row of two cells may be a record, and stays."""
     used = Counter(column for cells in sheet.rows.values() for column in cells)
     beside = list(_clusters(used, _FAR_COLUMNS))[1:]
@@ -51,7 +51,7 @@ def _closed_up(columns: Sequence[int]) -> dict[int, int]:
     return places
 
 
-def sheet_grid(sheet: Sheet) -> TextGrid:
+def sheet_grid(sheet: SourceSheet) -> TextGrid:
     """Rows keep their numbers. Of a run of empty rows, only the first and the last are given."""
     filled = sorted(row for row, cells in sheet.rows.items() if cells)
     places = _closed_up(sorted({column for cells in sheet.rows.values() for column in cells}))

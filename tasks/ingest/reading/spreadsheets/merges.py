@@ -9,12 +9,12 @@ from tasks.ingest.reading.axes import parse_age
 from tasks.ingest.reading.dates import is_when
 from tasks.ingest.reading.numbers import is_amount, is_blank, is_dash
 from tasks.ingest.reading.spreadsheets.headings import DATE_KEYS, LABEL_KEYS, Headings, is_words
-from tasks.ingest.reading.spreadsheets.sheet import Area, Cell, Sheet
+from tasks.ingest.reading.spreadsheets.sheet import Area, Cell, SourceSheet
 
 _AXES = (*DATE_KEYS, "age")
 
 
-def unmerge(sheet: Sheet, source: Source) -> list[Cell]:
+def unmerge(sheet: SourceSheet, source: Source) -> list[Cell]:
     """Spread the sheet's labels, and return the cells whose amount was merged over other records or columns."""
     areas = [area for area in sheet.merges if area.columns.start in sheet.rows.get(area.rows.start, ())]
     headings, filled = Headings(sheet, source), sorted(sheet.rows)
@@ -45,7 +45,7 @@ def unmerge(sheet: Sheet, source: Source) -> list[Cell]:
     return sorted(amounts)
 
 
-def _clear_covered(sheet: Sheet, area: Area, rows: Sequence[int]) -> None:
+def _clear_covered(sheet: SourceSheet, area: Area, rows: Sequence[int]) -> None:
     """Some programs keep what a merge covers, such as copies of the amount. Nobody who looks at the sheet sees it."""
     for row in rows:
         for column in [column for column in sheet.rows[row] if column in area.columns]:
@@ -63,7 +63,7 @@ def _is_label(text: str, cell: Cell, headings: Headings, *, stacked: bool) -> bo
     return role in LABEL_KEYS or (role is None and is_when(text) and headings.opens_row(*cell))
 
 
-def _is_among_amounts(sheet: Sheet, area: Area, rows: Sequence[int]) -> bool:
+def _is_among_amounts(sheet: SourceSheet, area: Area, rows: Sequence[int]) -> bool:
     """Whether a merged amount covers another record, or a column that the row above uses. Else it is only wide."""
     top, left = area.rows.start, area.columns.start
     text, above = sheet.rows[top][left], sheet.rows.get(top - 1, {})
@@ -72,7 +72,7 @@ def _is_among_amounts(sheet: Sheet, area: Area, rows: Sequence[int]) -> bool:
     return any(sheet.rows[row] for row in rows[1:]) or any(place in area.columns[1:] for place in above)
 
 
-def _spread_headings(sheet: Sheet, groups: Sequence[Area], headings: Headings) -> None:
+def _spread_headings(sheet: SourceSheet, groups: Sequence[Area], headings: Headings) -> None:
     """A measure that heads several columns is the heading of each: Paid over Loss and ALAE is two paid columns."""
     lowered: set[int] = set()
     for area in groups:

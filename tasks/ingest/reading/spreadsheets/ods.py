@@ -6,7 +6,7 @@ from zipfile import ZipFile
 from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.numbers import exact_text
 from tasks.ingest.reading.spreadsheets.markup import Attributes, Handler, chunks_of, without_prefixes
-from tasks.ingest.reading.spreadsheets.sheet import Area, Sheet, SheetTooLargeError, Workbook, cell_name
+from tasks.ingest.reading.spreadsheets.sheet import Area, SheetTooLargeError, SourceSheet, Workbook, cell_name
 
 MOST_COPIES = 100_000
 """Cells that repeats may add to a sheet, beyond `_COPIES_PER_CELL` for each that is written out."""
@@ -17,11 +17,11 @@ _ERROR = re.compile(r"#[A-Z].*|Err:\d+")
 
 class _Content(Handler):
     def __init__(self) -> None:
-        self.sheets: dict[str, Sheet] = {}
+        self.sheets: dict[str, SourceSheet] = {}
         self.visible: dict[str, bool] = {}
         self.too_large: dict[str, SheetTooLargeError] = {}
         self.counts_from_1904 = False
-        self._sheet, self._style, self._hidden_styles = Sheet(""), "", set[str]()
+        self._sheet, self._style, self._hidden_styles = SourceSheet(""), "", set[str]()
         self._rows, self._column, self._allowance = range(0), 0, MOST_COPIES
         self._cell: Attributes | None = None
         self._shown: list[str] = []
@@ -44,7 +44,7 @@ class _Content(Handler):
             if given.get("visibility", "visible") != "visible":
                 self._sheet.hidden_columns.append(columns)
         elif tag == "table":
-            self._sheet, self._rows, self._column = Sheet(given.get("name", "")), range(0), 0
+            self._sheet, self._rows, self._column = SourceSheet(given.get("name", "")), range(0), 0
             self._allowance = MOST_COPIES
             if "name" in given:
                 self.sheets[given["name"]] = self._sheet
@@ -114,7 +114,7 @@ def open_ods(archive: ZipFile) -> Workbook:
     content = _Content()
     content.parse(chunks_of(archive, "content.xml"))
 
-    def read(name: str) -> Sheet:
+    def read(name: str) -> SourceSheet:
         if name in content.too_large:
             raise content.too_large[name]
         return content.sheets[name]

@@ -24,7 +24,7 @@ class SheetTooLargeError(Exception):
 
 
 @dataclass
-class Sheet:
+class SourceSheet:
     """`zeros` are the formulas whose saved value is 0, and `calculated` says whether any formula has another value."""
 
     name: str
@@ -60,7 +60,7 @@ class Workbook:
     """`visible` has every worksheet's name. `stale` is a workbook that asks to be calculated when it is next opened."""
 
     visible: dict[str, bool]
-    read: Callable[[str], Sheet]
+    read: Callable[[str], SourceSheet]
     counts_from_1904: bool = False
     stale: bool = False
 

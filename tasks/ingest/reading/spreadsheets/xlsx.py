@@ -12,7 +12,7 @@ from zipfile import ZipFile
 
 from tasks.ingest.reading.numbers import exact_text
 from tasks.ingest.reading.spreadsheets.markup import Attributes, Handler, chunks_of, without_prefixes
-from tasks.ingest.reading.spreadsheets.sheet import Area, Cell, Sheet, Workbook, day_text
+from tasks.ingest.reading.spreadsheets.sheet import Area, Cell, SourceSheet, Workbook, day_text
 
 _TRUE = ("1", "true")
 _DATE_FORMATS = frozenset(map(str, [*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)]))
@@ -68,10 +68,10 @@ class _Strings(Handler):
         return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
 
 
-class _Cells(_Strings):
+class _SheetCells(_Strings):
     def __init__(self, name: str, strings: list[str], dated: set[str], counts_from_1904: bool) -> None:
         super().__init__()
-        self.sheet, self.strings, self._dated, self._from_1904 = Sheet(name), strings, dated, counts_from_1904
+        self.sheet, self.strings, self._dated, self._from_1904 = SourceSheet(name), strings, dated, counts_from_1904
         self._row = self._column = -1
         self._cell: Attributes = {}
         self._formula = self._saved = False
@@ -166,8 +166,8 @@ def open_xlsx(archive: ZipFile) -> Workbook:
         shared.parse(chunks_of(archive, strings))
     counts_from_1904 = book.is_set("workbook/workbookPr", "date1904")
 
-    def read(name: str) -> Sheet:
-        cells, target = _Cells(name, shared.strings, dated, counts_from_1904), targets[sheets[name]["id"]]
+    def read(name: str) -> SourceSheet:
+        cells, target = _SheetCells(name, shared.strings, dated, counts_from_1904), targets[sheets[name]["id"]]
         cells.parse(_EMPTY_CELLS.sub(b"", chunk) for chunk in chunks_of(archive, part(target) or target))
         return cells.sheet
 
