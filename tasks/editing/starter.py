@@ -21,6 +21,7 @@ from tasks.editing.generated_group import generate_group
 from tasks.editing.placeholders import Ages, has_nothing_unpaid
 from tasks.ingest.book import Book
 from tasks.ingest.reading.cas import CREDIT
+from tasks.ingest.review import has_no_case
 from tasks.runs.folder import check_destination
 from tasks.study.planned_methods import default_methods
 
@@ -127,6 +128,17 @@ def _first_settings(book: Book, segment: str, placeholders: Mapping[str, Ages]) 
     return indent(_yaml(settings), "    ") if settings else ""
 
 
+def _paid_methods(book: Book) -> dict[str, list[str]]:
+    """For each component with no case reserves, whose reported methods would only repeat its paid ones."""
+    reserved = {book.structure.parts[name].component for name, each in book.segments.items() if not has_no_case(each)}
+    reserved |= {book.structure.lead(segment).component for segment in book.structure.segments}
+    return {
+        part.component: [each for each in default_methods(book.segments[name]) if each.endswith(":paid")]
+        for name, part in book.structure.parts.items()
+        if part.component not in reserved
+    }
+
+
 def starter_text(book: Book, given: Mapping[str, Any], folder: Path, placeholders: Mapping[str, Ages]) -> str:
     """`given` has the data settings that the user passed. The rest are as they were worked out."""
     calendar = book.calendar
@@ -151,6 +163,7 @@ def starter_text(book: Book, given: Mapping[str, Any], folder: Path, placeholder
         units="thousands of US dollars" if is_cas else "",
         calendar=calendar,
         methods=methods,
+        paid_methods=_paid_methods(book),
         measures=[each for each in ("paid", "reported") if each in book.measures] or ["incurred"],
         has_premium="premium" in book.measures,
         segments=[

@@ -160,7 +160,8 @@ def _errors(experience: Experience) -> Iterator[Message]:
             yield ReviewCode.LATEST_AMOUNT_MISSING(measure=measure, cells=cells, valuation=calendar.valuation)
 
 
-def _has_no_case(experience: Experience) -> bool:
+def has_no_case(experience: Experience) -> bool:
+    """Whether its reported triangle only repeats its paid one."""
     paid, reported = (experience.triangles.get(each) for each in ("paid", "reported"))
     return bool(paid and reported and np.array_equal(paid.values, reported.values, equal_nan=True))
 
@@ -168,7 +169,7 @@ def _has_no_case(experience: Experience) -> bool:
 def _warnings(experience: Experience, *, has_premium: bool) -> Iterator[Message]:
     calendar, triangles = experience.calendar, experience.triangles
     for measure in ("paid", "reported"):
-        if measure in triangles and not (measure == "reported" and _has_no_case(experience)):
+        if measure in triangles and not (measure == "reported" and has_no_case(experience)):
             yield from _triangle_warnings(triangles[measure])
     if {"paid", "reported"} <= set(triangles):
         paid, reported = triangles["paid"].values, triangles["reported"].values

@@ -55,7 +55,9 @@ def _is_flow(measure: str, table: Histories, known: Mapping[str, bool]) -> bool:
     source, history = table.context.source, table.measures[measure]
     if measure == "carried":
         return False
-    if own := {str(key): kind for key, kind in source.accumulation.items()}.get(table.name(measure)):
+    # Premium's setting may stand with the first source, where a suggestion on the command line puts it.
+    inherited = table.context.data.accumulation if measure in ORIGIN_MEASURES else {}
+    if own := {str(key): kind for key, kind in (inherited | source.accumulation).items()}.get(table.name(measure)):
         return own == "incremental"
     if measure in RESERVES and source.case_reserves:
         return source.case_reserves == "changes"
@@ -88,9 +90,8 @@ def _still_a_flow(measure: str, table: Histories, known: Mapping[str, bool], *, 
     context, history = table.context, table.measures[measure]
     declared = context.source.incremental is not None
     covering = _covers_paid(measure, table, known) if measure in _REPORTED else np.nan
-    # A recovery that comes once, on a claim's last row, rises from the zeros before it whichever it is.
-    begun = history[evidence.running(history) != 0] if context.claim_level else history
-    rises = measure in _RISING and evidence.rises(begun)
+    # A claim's payments often grow as it nears settlement, but only a flow returns to nothing.
+    rises = measure in _RISING and evidence.rises(history) and not (context.claim_level and evidence.ends(history))
     covers = covering >= 0.9 and (context.claim_level or not evidence.falls_away(history, paid=False))
     if stated:
         if rises and not declared and not context.claim_level:
@@ -158,7 +159,12 @@ def _reserve_is_flow(measure: str, table: Histories, known: Mapping[str, bool]) 
 def _volume_is_flow(measure: str, table: Histories) -> bool:
     """Premium is most often repeated on each of an origin's rows, even beside increments."""
     history = table.measures[measure]
-    moved = evidence.steps(history)
+    moved, context = evidence.steps(history), table.context
+    unsaid = measure not in context.stated_flows and context.source.incremental is not False
+    if unsaid and context.data.part_period_premium == "earned" and evidence.is_level_while_earning(history):
+        if context.source.incremental:
+            return True
+        raise _either(measure, table, DataCode.FLOW_OR_BALANCE, flow_first=True)
     if not moved.any() and (len(moved) == 0 or (history["month"] - history["origin"]).max() >= 12):
         return False
     if (stated := table.context.stated_flows.get(measure)) is not None:

@@ -112,3 +112,19 @@ def is_booked_in_parts(history: pd.DataFrame) -> bool:
     several = history[(history["amount"] != 0).groupby(history["unit"]).transform("sum") > 1]
     units = _units(several)
     return len(units) > 0 and bool((units["last"] < 0.65 * units["max"]).mean() > 0.5)
+
+
+def is_level_while_earning(history: pd.DataFrame) -> bool:
+    """Whether premium is dated only within its own origin, and does not grow there as an amount to date would."""
+    given = history[history["amount"] != 0]
+    length = given["origin"].drop_duplicates().sort_values().diff().min()
+    units = given.groupby("unit")["amount"].agg(["first", "last", "count"]).query("count > 1")
+    if units.empty or not (given["month"] - given["origin"]).max() < length:
+        return False
+    return bool((units["last"] / units["first"] < 1 + (units["count"] - 1) / 4).mean() > 0.5)
+
+
+def ends(history: pd.DataFrame) -> bool:
+    """Whether amounts fall back to nothing in several units."""
+    amounts = history["amount"].fillna(0)
+    return bool(((amounts == 0) & (amounts.groupby(history["unit"]).shift().fillna(0) != 0)).sum() >= 3)

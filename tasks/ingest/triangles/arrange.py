@@ -1,6 +1,6 @@
 """Make each analysed part from the amounts that the data give: its triangles, its premium, and its cells."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,6 +39,15 @@ def _by_basis(volumes: Mapping[Part, parts.Amounts]) -> dict[str, dict[Basis | N
     return shared
 
 
+def _with_nothing_ceded(
+    shared: dict[Basis | None, parts.Amounts], given: Collection[Part], segment: str
+) -> dict[Basis | None, parts.Amounts]:
+    """A segment whose losses and premium are all gross keeps its premium too, so that its net is its gross."""
+    if set(shared) != {"gross"} or any(part.segment == segment and part.basis != "gross" for part in given):
+        return shared
+    return shared | {"net": shared["gross"]}
+
+
 def arrange(
     given: Mapping[Part, parts.Amounts],
     volumes: Mapping[Part, parts.Amounts],
@@ -56,6 +65,8 @@ def arrange(
     given = parts.with_case_reserves(given, log)
     recipes = parts.recipes(given, components, data.bases, log)
     structure, segments, shared = Structure.of(recipes, components), {}, _by_basis(volumes)
+    if len(structure.bases) > 1:
+        shared = {segment: _with_nothing_ceded(own, given, segment) for segment, own in shared.items()}
     for name, part in structure.parts.items():
         calendar, recipe = calendars[part.segment], recipes[part]
         triangles = {key: Triangle(each, calendar, key) for key, each in parts.combined(recipe, given).items()}
@@ -87,6 +98,7 @@ def reporting_table(
         shared = _by_basis(_signed(premium, book.volume_signs)).get(segment, {})
         losses = {part: parts.completed(each) for part, each in cells.amounts.items()}
         losses = parts.with_case_reserves(_signed(losses, book.signs), FindingLog())
+        shared = _with_nothing_ceded(shared, losses, segment) if len(structure.bases) > 1 else shared
         for name, part in own.items():
             made = parts.combined(book.recipes[part], losses)
             made |= parts.shared_amounts(part, shared, several=len(structure.bases) > 1)

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from schemas.findings import InputError
+from tasks.ingest.codes import DataCode
 from tasks.ingest.structure_codes import StructureCode
 from tests.messages import codes, figures
 from tests.small_group import AUTO, KEYS, RECORD, assert_ties, balances, claims, premium, started, yearly
@@ -157,3 +158,31 @@ def test_a_column_that_premium_lacks_is_no_dimension(tmp_path):
     book, _, said = started(tmp_path, {"claims": claims(), "premium": volume})
     assert book.dimensions == ("legal_entity",)
     assert figures(said, StructureCode.DIMENSIONS_NOT_IN_EVERY_FILE)["columns"] == ["state"]
+
+
+def test_each_quarter_s_own_premium_is_not_taken_for_premium_to_date(tmp_path):
+    year, amounts = premium(), ["gross_earned_premium", "ceded_earned_premium"]
+    ends = ("03-31", "06-30", "09-30", "12-31")
+    quarters = [year.assign(**year[amounts] / 4, as_of=year["accident_year"].astype(str) + f"-{end}") for end in ends]
+    frames = {"claims": claims(), "premium": pd.concat(quarters)}
+    with pytest.raises(InputError) as error:
+        started(tmp_path, frames)
+    suggested = figures(error.value, DataCode.SUGGESTED_SETTING)
+    assert (suggested["key"], suggested["values"]) == ("accumulation.premium", ["incremental"])
+    book, _, _ = started(tmp_path, frames, accumulation={"premium": "incremental"})
+    assert auto_premium(book, "gross") == given_premium()
+    assert DataCode.DECLARED_INCREMENTS_RISE not in codes(book.findings)
+
+
+def test_a_segment_with_no_reinsurance_has_its_gross_premium_for_its_net(tmp_path):
+    ceded = ["ceded_paid", "ceded_case_change"]
+    volume = premium().assign(
+        ceded_earned_premium=lambda each: each["ceded_earned_premium"].mask(each[KEYS[2]] == AUTO)
+    )
+    frames = {
+        "claims": claims().drop(columns=ceded),
+        "ceded": claims().query("line_of_business != @AUTO")[RECORD + ceded],
+    }
+    book, _, _ = started(tmp_path, frames | {"premium": volume})
+    assert auto_premium(book, "net") == given_premium()
+    assert book.reporting.query(f"part == '{AUTO} / loss / net'")["premium"].sum() == given_premium()
