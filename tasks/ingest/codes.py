@@ -26,6 +26,14 @@ class DataCode(Code):
     AMBIGUOUS_COLUMNS = "{columns} could each be the {role:words} column. {readings}"
     ROW_NUMBERS_LEFT_OUT = '"{column}" never repeats, and each row is one cell, so it numbers rows and not claims.'
     RATIO_COLUMN_LEFT_OUT = '"{column}" is an average or a ratio, worked out from {sources:all}, and is left out.'
+    TINY_COLUMN_LEFT_OUT = (
+        '"{column}" is so far below paid that it is taken for a ratio, and is left out. If it is an amount, put it in '
+        "the units of paid."
+    )
+    OTHER_DATE_COLUMNS_LEFT_OUT = (
+        "Projections and earlier amounts are left out: {columns:all}. To read such a column, name it in columns."
+    )
+    UNMAPPED_COLUMN = "{column} is not among the columns that were set, and is not read. To read it: {remedy}"
     COPIED_COLUMN_LEFT_OUT = '"{column}" has the same values as "{read}", and is left out.'
     RUNNING_TOTAL_LEFT_OUT = '"{column}" is the running total of "{read}", and is left out.'
     INCREMENTS_COLUMN_LEFT_OUT = '"{column}" holds the increments of "{read}", and is left out.'
@@ -89,6 +97,14 @@ class DataCode(Code):
     CHANGES_READ_AS_BALANCES = (
         '"{column}" is headed as changes, but claim snapshots hold balances, and it is read so. If it holds changes, '
         "set it to incremental under accumulation, and leave layout unset."
+    )
+    SNAPSHOTS_LOOK_INCREMENTAL = (
+        "\"{column}\" is read as each claim's amount to date, but falls as payments do. If it holds each period's "
+        "payments, set layout to transactions. Otherwise set incremental to false."
+    )
+    BALANCE_NEVER_MOVES = (
+        '"{column}" is the same on all the rows of each claim, so it looks like the latest value and not a history. '
+        "Its triangle then hides all changes in case reserves. Export the amount as it stood at each date."
     )
     MEASURE_AMOUNTS = "{measure} amounts"
 

@@ -79,10 +79,15 @@ def _is_flow(measure: str, table: Histories, known: Mapping[str, bool]) -> bool:
         return _still_a_flow(measure, table, known, stated=bool(stated))
     unsaid = source.incremental is None and not table.context.claim_level and measure in _RISING
     if falls and unsaid and not (measure in _REPORTED and _covers_paid(measure, table, known) >= 0.9):
-        moved = evidence.steps(history)
-        counts = {"falls": int((moved < 0).sum()), "steps": int((moved != 0).sum())}
-        raise _either(measure, table, partial(DataCode.LOOKS_INCREMENTAL, **counts), flow_first=True)
+        raise _either(measure, table, looks_incremental(history, measure), flow_first=True)
     return False
+
+
+def looks_incremental(history: pd.DataFrame, measure: str) -> Callable[..., Message]:
+    """The question to ask of amounts that fall, which still lacks its `readings`."""
+    moved = evidence.steps(history)
+    falls, steps = int((moved < 0).sum()), int((moved != 0).sum())
+    return partial(DataCode.LOOKS_INCREMENTAL, amounts=_amounts(measure), falls=falls, steps=steps)
 
 
 def _still_a_flow(measure: str, table: Histories, known: Mapping[str, bool], *, stated: bool) -> bool:

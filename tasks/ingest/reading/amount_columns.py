@@ -1,6 +1,7 @@
 """Choose a long table's amounts. Headers propose columns for each measure, and each test strikes some out."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -10,17 +11,19 @@ from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.triangle import COUNT_MEASURES
 from tasks.ingest.codes import DataCode, Quoted
 from tasks.ingest.reading import evidence
+from tasks.ingest.reading.age_tables import LARGEST_RATIO
 from tasks.ingest.reading.choices import OpenQuestionError, Settings
 from tasks.ingest.reading.columns import AMOUNT_ROLES, LOSS_ROLES, Roles
 from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, AMOUNT_OR_COUNT, TableContext
 from tasks.ingest.reading.profile import Profile
 
 MONEY_ROLES = ("paid", "case", "reported", AMBIGUOUS_INCURRED, "incurred", "bulk")
+_TINY = 0.01
 _VARIANTS = frozenset({"cumulative", "incremental", "in", "period", "earned", "written"})
 
 
 @dataclass
-class Proposal:
+class Candidates:
     """`rivals` has the columns that may still fill each role. `fixed` has the keys, and the amounts that were set."""
 
     profile: Profile
@@ -52,7 +55,7 @@ class Proposal:
 
 def choose_amounts(profile: Profile, found: Roles, fixed: Roles, context: TableContext) -> Roles:
     """The one column that is left for each measure. Raises `OpenQuestionError` if several are."""
-    proposal = Proposal(profile, context, fixed, {role: list(found[role]) for role in AMOUNT_ROLES if role in found})
+    proposal = Candidates(profile, context, fixed, {role: list(found[role]) for role in AMOUNT_ROLES if role in found})
     if any(each.columns for each in context.source.amounts):
         proposal.strike([place for role in (*MONEY_ROLES, AMOUNT_OR_COUNT) for place in found.get(role, [])])
     for test in _TESTS:
@@ -64,28 +67,52 @@ def choose_amounts(profile: Profile, found: Roles, fixed: Roles, context: TableC
     return proposal.rivals
 
 
-def plausible_amounts(proposal: Proposal) -> Roles:
+def plausible_amounts(proposal: Candidates) -> Roles:
     """The columns that are left by the tests that hold whatever their component or basis."""
-    for test in (_without_names, _counts_or_money, _without_averages):
+    for test in (_without_names, _without_other_dates, _counts_or_money, _without_averages):
         test(proposal)
     return proposal.rivals
 
 
-def without_twins(proposal: Proposal) -> Roles:
+def without_twins(proposal: Candidates) -> Roles:
     """Of the columns of one component on one basis, those that do not only repeat others."""
-    for test in (_one_of_twins, _by_variant, _whole_before_parts, _paid_plus_case):
+    for test in (_one_of_twins, _by_variant, _whole_before_parts, _paid_plus_case, _incurred_without_bulk):
         test(proposal)
     return proposal.rivals
 
 
-def _without_names(proposal: Proposal) -> None:
+def _without_names(proposal: Candidates) -> None:
     """A column such as Reported by, or Case manager."""
     places = [place for places in proposal.rivals.values() for place in places]
     if len(places) > 1:
         proposal.strike([place for place in places if proposal.profile.holds_words(place)])
 
 
-def _counts_or_money(proposal: Proposal) -> None:
+def _without_other_dates(proposal: Candidates) -> None:
+    """An ultimate, a forecast or an opening balance is no amount at the row's own valuation."""
+    meanings = proposal.profile.meanings
+    places = [place for role in MONEY_ROLES if role != "bulk" for place in proposal.rivals.get(role, [])]
+    # Beside IBNR, an ultimate is the incurred that includes it.
+    terms = ("projected", "previous", "start", *([] if proposal.places("bulk") else ["ultimate"]))
+    earlier = [place for place in places if re.search(r"\bprior\b(?! to)", " ".join(meanings[place].terms))]
+    others = [place for place in places if meanings[place].has(*terms) or place in earlier]
+    if others and set(proposal.places("paid", "reported", "incurred", AMBIGUOUS_INCURRED)) - set(others):
+        proposal.context.note(DataCode.OTHER_DATE_COLUMNS_LEFT_OUT(columns=proposal.quoted(others)))
+        proposal.strike(others)
+
+
+def _without_tiny_reported(proposal: Candidates) -> None:
+    """A loss ratio or a logarithm may be headed incurred, with nothing beside it from which it follows."""
+    profile = proposal.profile
+    paid = [*map(profile.amounts, proposal.places("paid"))]
+    for place in [place for role in ("reported", AMBIGUOUS_INCURRED) for place in proposal.rivals.get(role, [])]:
+        values = profile.amounts(place)
+        if 0 < evidence.scale(values, paid) < _TINY and not evidence.is_whole(values) and values.max() < LARGEST_RATIO:
+            proposal.context.warn(DataCode.TINY_COLUMN_LEFT_OUT(column=profile.header[place]))
+            proposal.strike([place])
+
+
+def _counts_or_money(proposal: Candidates) -> None:
     """Counts are whole numbers, and as a rule far below the money."""
     profile, taken = proposal.profile, {place for places in proposal.fixed.values() for place in places}
     unsure = {place: each.count for place, each in enumerate(profile.meanings) if each.count and place not in taken}
@@ -103,7 +130,7 @@ def _counts_or_money(proposal: Proposal) -> None:
                 proposal.move(place, count)
 
 
-def _reported_role(place: int, money: list[int], proposal: Proposal) -> str | None:
+def _reported_role(place: int, money: list[int], proposal: Candidates) -> str | None:
     """For a column headed Reported, or Reported claims. None leaves it to be judged beside the other extracts."""
     profile, meanings = proposal.profile, proposal.profile.meanings
     values, says_claims = profile.amounts(place), meanings[place].has("claims", "claim")
@@ -132,7 +159,7 @@ def _reported_role(place: int, money: list[int], proposal: Proposal) -> str | No
     raise OpenQuestionError(partial(DataCode.AMOUNT_OR_COUNT, column=column), readings, roles)
 
 
-def _without_rivals_of_settings(proposal: Proposal) -> None:
+def _without_rivals_of_settings(proposal: Candidates) -> None:
     """A role that was set has no other column, and a named measure leaves no room for a bare amount."""
     closed = set(proposal.fixed)
     if "reported" in closed and not proposal.places("bulk"):
@@ -142,7 +169,7 @@ def _without_rivals_of_settings(proposal: Proposal) -> None:
     proposal.rivals = {role: places for role, places in proposal.rivals.items() if role not in closed}
 
 
-def _on_basis(proposal: Proposal) -> None:
+def _on_basis(proposal: Candidates) -> None:
     """Those that `reinsurance` asks for; or, if no header says so, those that say neither. Ceded is never assumed."""
     context, meanings = proposal.context, proposal.profile.meanings
     money = proposal.places(*MONEY_ROLES, "premium")
@@ -172,7 +199,7 @@ def _on_basis(proposal: Proposal) -> None:
         proposal.keep(role, unstated)
 
 
-def _without_averages(proposal: Proposal) -> None:
+def _without_averages(proposal: Candidates) -> None:
     """A column that is other amounts divided by a count, an exposure or a premium."""
     profile = proposal.profile
     divisors = proposal.places(*COUNT_MEASURES, "exposure", "premium")
@@ -190,7 +217,7 @@ def _without_averages(proposal: Proposal) -> None:
                 break
 
 
-def _one_of_twins(proposal: Proposal) -> None:
+def _one_of_twins(proposal: Candidates) -> None:
     """Of increments and their running total, either gives the triangle. Of copies, the first serves."""
     profile, context = proposal.profile, proposal.context
     for role, places in proposal.contested():
@@ -214,7 +241,7 @@ def _one_of_twins(proposal: Proposal) -> None:
             context.note(code(column=profile.header[left], read=profile.header[read]))
 
 
-def _by_variant(proposal: Proposal) -> None:
+def _by_variant(proposal: Candidates) -> None:
     """Of headers that differ only in such words, the cumulative or the earned one."""
     meanings = proposal.profile.meanings
     for role, places in proposal.contested():
@@ -222,7 +249,7 @@ def _by_variant(proposal: Proposal) -> None:
             proposal.keep(role, [place for place in places if meanings[place].has("cumulative", "earned")] or places)
 
 
-def _whole_before_parts(proposal: Proposal) -> None:
+def _whole_before_parts(proposal: Candidates) -> None:
     """Total paid is read, and its own parts are not."""
     profile, meanings = proposal.profile, proposal.profile.meanings
     for role, places in proposal.contested():
@@ -238,7 +265,7 @@ def _whole_before_parts(proposal: Proposal) -> None:
                 break
 
 
-def _components(place: int, proposal: Proposal) -> set[str]:
+def _components(place: int, proposal: Candidates) -> set[str]:
     """A total beside expenses includes them. Any other column that names no component is of losses."""
     profile, own = proposal.profile, proposal.profile.meanings[place]
     if own.component:
@@ -250,7 +277,7 @@ def _components(place: int, proposal: Proposal) -> set[str]:
     return {"loss", "dcc"} if adds_up or own.has("total", "expense") else {"loss"}
 
 
-def _one_component(proposal: Proposal) -> None:
+def _one_component(proposal: Candidates) -> None:
     """Every measure is of the same thing: what the columns that were set hold, or a total does, or else the loss."""
     meanings, source = proposal.profile.meanings, proposal.context.source
     if any(each.columns for each in source.amounts):
@@ -271,14 +298,14 @@ def _one_component(proposal: Proposal) -> None:
         proposal.context.alert(DataCode.EXPENSE_NOT_READ(columns=proposal.quoted(expenses)))
 
 
-def _adds_up(proposal: Proposal, reported: Sequence[int]) -> list[tuple[int, int, int]]:
+def _adds_up(proposal: Candidates, reported: Sequence[int]) -> list[tuple[int, int, int]]:
     """The columns of paid, case and reported, of which the first two add up to the third."""
     amounts = proposal.profile.amounts
     sums = product(proposal.places("paid"), proposal.places("case"), reported)
     return [(a, b, total) for a, b, total in sums if evidence.agree(amounts(a) + amounts(b), amounts(total))]
 
 
-def _paid_plus_case(proposal: Proposal) -> None:
+def _paid_plus_case(proposal: Candidates) -> None:
     """Of the columns for reported, those that are paid plus case, where those two are in no doubt."""
     if len(proposal.places("paid")) == len(proposal.places("case")) == 1:
         for role in (role for role, _ in proposal.contested() if role in ("reported", AMBIGUOUS_INCURRED)):
@@ -286,8 +313,20 @@ def _paid_plus_case(proposal: Proposal) -> None:
                 proposal.keep(role, [total for _, _, total in sums])
 
 
-_TESTS: tuple[Callable[[Proposal], None], ...] = (
+def _incurred_without_bulk(proposal: Candidates) -> None:
+    """Beside IBNR, an incurred that is just paid plus case does not include it."""
+    bulk, incurred = proposal.places("bulk"), proposal.rivals.get(AMBIGUOUS_INCURRED, [])
+    if len(bulk) == len(incurred) == 1 and not proposal.places("reported", "incurred"):
+        amounts = proposal.profile.amounts
+        parts = [amounts(a) + amounts(b) for a, b, _ in _adds_up(proposal, incurred)]
+        with_bulk = amounts(bulk[0]).abs() > 3
+        if any(evidence.agree(each[with_bulk], amounts(incurred[0])[with_bulk]) for each in parts):
+            proposal.move(incurred[0], "reported")
+
+
+_TESTS: tuple[Callable[[Candidates], None], ...] = (
     _without_names,
+    _without_other_dates,
     _counts_or_money,
     _without_rivals_of_settings,
     _on_basis,
@@ -296,18 +335,20 @@ _TESTS: tuple[Callable[[Proposal], None], ...] = (
     _by_variant,
     _whole_before_parts,
     _one_component,
+    _without_tiny_reported,
     _paid_plus_case,
+    _incurred_without_bulk,
 )
 
 
-def _setting(role: str, proposal: Proposal) -> str:
+def _setting(role: str, proposal: Candidates) -> str:
     """The role's name under `columns`."""
     if role == AMBIGUOUS_INCURRED:
         return "incurred" if proposal.places("bulk", "reported") else "reported"
     return "reported_count" if role == AMOUNT_OR_COUNT else role
 
 
-def _readings(proposal: Proposal) -> list[Settings]:
+def _readings(proposal: Candidates) -> list[Settings]:
     """The readings that are left. Roles whose columns differ in the same words are settled together."""
     profile, contested = proposal.profile, proposal.contested()
     bases = [{profile.meanings[place].basis for place in places} for _, places in contested]

@@ -77,6 +77,12 @@ def rises(history: pd.DataFrame) -> bool:
     return moves >= 6 and int((moved < 0).sum()) <= moves / 20
 
 
+def never_moves(history: pd.DataFrame) -> bool:
+    """Whether every unit has one amount on all its rows, with enough rows that this is no chance."""
+    moved = steps(history[history["amount"] != 0])
+    return len(moved) >= 20 and not steps(history).any()
+
+
 def levels_off(history: pd.DataFrame) -> bool:
     """Whether the oldest unit ends near its highest amount, and has all but stopped moving."""
     oldest = history[history["unit"] == history["unit"].value_counts().idxmax()]["amount"].dropna().to_numpy()

@@ -75,6 +75,7 @@ _MEASURES = (
 """The first pattern that matches gives the measure."""
 _NO_AMOUNT = r"\b(date|ratio|factor|average|severity|type|code|status)\b|\b(id|flag|rate)$"
 _MAY_BE_COUNTS = rf"{_ACCUMULATED}(claims )?(reported|closed|open)( claims?)?( cumulative| incremental)?"
+_ALWAYS_KNOWN = re.compile(r"\b(primes?|pramien?|payes?|paiements?|bezahlt|zahlungen|pagados?)\b")
 _FILLERS = spellings("cell:filler")
 _FILLER = re.compile(rf"\b({'|'.join(_FILLERS)}|sheet ?\d*|part \d[a-z]?|section \d)\b|\([^()]*\)", re.IGNORECASE)
 
@@ -196,6 +197,18 @@ def measure_in(text: str, *, any_part: bool = False) -> str | None:
 def measure_of(header: str) -> str | None:
     """The measure of a column."""
     return meaning(header).measure
+
+
+def needs_translation(header: str) -> bool:
+    """Whether a header says nothing without its foreign words, other than the few that every release has known.
+
+    >>> [needs_translation(text) for text in ("Charge", "Branche", "Primes acquises", "Paid brut")]
+    [True, True, False, False]
+    """
+    if _ALWAYS_KNOWN.search(words(header)):
+        return False
+    english = meaning(" ".join(word for word in words(header).split() if not is_foreign(word)))
+    return not (english.key or english.any_measure)
 
 
 def says_incremental(text: str, *, title: bool = False) -> bool | None:

@@ -94,6 +94,9 @@ def _development(profile: Profile, found: Roles, origin: list[int]) -> list[int]
     if len(calendar) == 1 and not any(map(profile.holds_dates, _having(ages, profile, *_PARTS))):
         ages = calendar
     valuations, events = found.get("valuation", []), found.get("event", [])
+    # One date on every row is that of the extract, where an origin has rows at several ages.
+    if valuations and ages and profile.distinct(valuations) == 1:
+        valuations = [] if profile.distinct([*origin, *ages]) > profile.distinct(origin) else valuations
     # The date of an extract of transactions is no valuation.
     if events and valuations:
         to_date = any(meaning.has("cumulative") for meaning in profile.meanings)

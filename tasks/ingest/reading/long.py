@@ -13,13 +13,13 @@ from schemas.data import Claims, Layout
 from tasks.ingest.codes import DataCode, Quoted, suggest
 from tasks.ingest.duck import first_row
 from tasks.ingest.reading import evidence, headers
-from tasks.ingest.reading.accumulation import KINDS, RESERVES, Histories, judge_flows
+from tasks.ingest.reading.accumulation import KINDS, RESERVES, Histories, judge_flows, looks_incremental
 from tasks.ingest.reading.choices import OpenQuestionError, refuse_open_question
 from tasks.ingest.reading.claims import claim_extract, needs_only_sums, warn_of_repeats
 from tasks.ingest.reading.cleaning import judged_alone
 from tasks.ingest.reading.columns import AMOUNT_ROLES, CLAIM_ROLES, LOSS_ROLES, Roles, find_header
 from tasks.ingest.reading.condense import Condensed, condense
-from tasks.ingest.reading.context import TableContext, as_cells, final_names, measure_name
+from tasks.ingest.reading.context import UNNAMED, TableContext, as_cells, final_names, measure_name
 from tasks.ingest.reading.dimensions import cell_labels, without_subtotals
 from tasks.ingest.reading.extract import Extract
 from tasks.ingest.reading.filtering import apply_filters
@@ -112,6 +112,7 @@ def _read(scan: _Scan, part: Slice, naming: Naming, context: TableContext) -> Ex
         default = bool(declared or events or context.source.layout)
         _judge_transactions(profile, roles, measures, context, default=default)
     if layout == "snapshots":
+        _judge_snapshots(profile, roles, measures, context)
         for measure in (measure for measure, flow in context.stated_flows.items() if flow):
             context.alert(DataCode.CHANGES_READ_AS_BALANCES(column=profile.header[measures[measure][0]]))
     sums = scan.condensed(roles, context) if needs_only_sums(layout, context) else None
@@ -185,7 +186,22 @@ def _judge_transactions(
     flows = judge_flows(Histories(histories, default, final_names(set(measures), context.unnamed), context))
     if not all(flows.values()) and "claim" not in roles:
         raise context.bad_input(DataCode.BALANCES_NEED_CLAIM_COLUMN(remedy=suggest("columns.claim")))
+    for measure in (each for each, flow in flows.items() if not flow and evidence.never_moves(histories[each])):
+        context.alert(DataCode.BALANCE_NEVER_MOVES(column=profile.header[measures[measure][0]]))
     context.settle_kinds({measure: KINDS[flow] for measure, flow in flows.items()})
+
+
+def _judge_snapshots(profile: Profile, roles: Roles, measures: Roles, context: TableContext) -> None:
+    """Rows by claim and period may hold each period's payments, under a header that does not say so."""
+    source, measure = context.source, next((each for each in ("paid", UNNAMED) if each in measures), None)
+    if not measure or "claim" not in roles or source.accumulation or measure in context.stated_flows:
+        return
+    history = profile.timeline(roles).assign(amount=profile.total(measures[measure]))
+    if source.incremental is None and evidence.falls_away(history, paid=True):
+        question = looks_incremental(history, measure)
+        if not source.layout:
+            raise OpenQuestionError(question, [{"incremental": True}, {"incremental": False}], [measure])
+        context.alert(DataCode.SNAPSHOTS_LOOK_INCREMENTAL(column=profile.header[measures[measure][0]]))
 
 
 def _for_claims(profile: Profile, roles: Roles, context: TableContext) -> Roles:

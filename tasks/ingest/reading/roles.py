@@ -1,11 +1,11 @@
 """Give each column of a long table its role: the roles that were set, and the others by headers and values."""
 
 from reserving_core.experience import ORIGIN_MEASURES
-from tasks.ingest.codes import DataCode, suggest
+from tasks.ingest.codes import DataCode, Quoted, suggest
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.amount_columns import choose_amounts
 from tasks.ingest.reading.columns import AMOUNT_ROLES, LOSS_ROLES, Roles, given_roles
-from tasks.ingest.reading.context import TableContext
+from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, AMOUNT_OR_COUNT, TableContext
 from tasks.ingest.reading.key_columns import choose_keys, without_row_numbers
 from tasks.ingest.reading.profile import Profile
 from tasks.ingest.reading.vocabulary import terms
@@ -24,6 +24,7 @@ def assign_roles(profile: Profile, context: TableContext) -> Roles:
         asked = context.source.basis == "ceded" or meaning.component == context.source.component == "salvage"
         if place not in taken and (kind := meaning.key or (meaning.any_measure if asked else meaning.measure)):
             found.setdefault(kind, []).append(place)
+    found = _as_mapped(found, given, profile, context)
     fixed = given | choose_keys(profile, found, given, context)
     roles = fixed | choose_amounts(profile, found, fixed, context)
     order = ("origin", "development", "claim", *AMOUNT_ROLES)
@@ -32,6 +33,23 @@ def assign_roles(profile: Profile, context: TableContext) -> Roles:
         roles.pop("measure", None)
     _require_roles(roles, profile, context)
     return _with_types(without_row_numbers(roles, profile, context), profile, context)
+
+
+def _as_mapped(found: Roles, given: Roles, profile: Profile, context: TableContext) -> Roles:
+    """A study file that maps a foreign table's columns has chosen them, so no translation may add to its figures."""
+    if context.source.amounts or given.keys().isdisjoint(("origin", "development")):
+        return found
+    added = [role for role in (*AMOUNT_ROLES, "line") if role in found]
+    foreign = [place for role in added for place in found[role] if headers.needs_translation(profile.header[place])]
+    kept = {role: rest for role, places in found.items() if (rest := [at for at in places if at not in foreign])}
+    if not any(given.get(role) or role in kept for role in LOSS_ROLES):
+        return found
+    for role in (role for role in added if role not in kept and role != "amount"):
+        key = {"line": "segment", AMBIGUOUS_INCURRED: "reported", AMOUNT_OR_COUNT: "reported"}.get(role, role)
+        if key not in given:
+            column = Quoted(profile.header[found[role][0]])
+            context.note(DataCode.UNMAPPED_COLUMN(column=column, remedy=suggest(f"columns.{key}", column)))
+    return kept
 
 
 def unmatched(profile: Profile, roles: Roles) -> list[int]:

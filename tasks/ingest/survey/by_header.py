@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from reserving_core.structure import LOSS
 from tasks.ingest.codes import Quoted
 from tasks.ingest.reading import evidence, headers
-from tasks.ingest.reading.amount_columns import Proposal, without_twins
+from tasks.ingest.reading.amount_columns import Candidates, without_twins
 from tasks.ingest.reading.columns import Roles
 from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, TableContext
 from tasks.ingest.reading.profile import Profile
@@ -34,7 +34,7 @@ def entries_by_header(profile: Profile, money: Roles, keys: Roles, context: Tabl
         context.note(StructureCode.TOTAL_COLUMNS_LEFT_OUT(columns=[*map(Quoted, profile.names(left_out))]))
     _take_what_is_allowed_for(columns, profile, context)
     entries = [
-        AmountEntry(kind, without_twins(Proposal(profile, context, keys, roles))) for kind, roles in columns.items()
+        AmountEntry(kind, without_twins(Candidates(profile, context, keys, roles))) for kind, roles in columns.items()
     ]
     settled = all(_are_parts(places, profile) for each in entries for places in each.columns.values())
     return entries if settled else None

@@ -10,7 +10,7 @@ from schemas.data import Data, Source
 from schemas.findings import Finding, FindingLog, InputError
 from tasks.ingest.duck import connect
 from tasks.ingest.reading import headers
-from tasks.ingest.reading.amount_columns import MONEY_ROLES, Proposal, plausible_amounts
+from tasks.ingest.reading.amount_columns import MONEY_ROLES, Candidates, plausible_amounts
 from tasks.ingest.reading.blocks import Block, development_columns
 from tasks.ingest.reading.cas import is_cas_layout
 from tasks.ingest.reading.columns import LOSS_ROLES, Roles, given_roles
@@ -81,7 +81,7 @@ def _amount_roles(profile: Profile, keys: Roles, context: TableContext) -> Roles
     for place, meaning in spare:
         if role := "amount" if meaning.key == "amount" else meaning.any_measure:
             found.setdefault(role, []).append(place)
-    roles = plausible_amounts(Proposal(profile, context, keys, found))
+    roles = plausible_amounts(Candidates(profile, context, keys, found))
     money = {role: own for role, own in roles.items() if role in (*MONEY_ROLES, AMOUNT_OR_COUNT, *OF_A_BASIS)}
     # Columns headed only Indemnity and ALAE are payments, where no other measure is named.
     bare = [at for at, each in spare if each.has(*_BARE_TERMS) and set(each.terms) <= {*_BARE_TERMS, "amount"}]

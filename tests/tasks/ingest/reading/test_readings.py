@@ -86,6 +86,25 @@ READINGS = {
     ),
     "only expense": ({"Paid ALAE": paid, "Case": case}, {}, BOTH),
     "salvage and ceded": ({"Reported Salvage": count, "Ceded Reported": case, "Reported": reported, "Paid": paid}, {}, BOTH),
+    "a projection": ({"Paid": paid, "Expected paid": paid * 2, "Ultimate incurred": 130_000}, {}, {"paid": PAID}),
+    "earlier amounts": (
+        {"Prior year paid": paid - steps(paid), "Paid": paid, "Opening reserve": case - steps(case), "Closing reserve": case},
+        {},
+        BOTH,
+    ),
+    "a loss ratio": ({"Paid": paid, "Incurred LR": (reported / 1500).round(1)}, {}, {"paid": PAID}),
+    "incurred that is paid plus case": (
+        {"Paid": paid, "Case": case, "IBNR": 1000, "Incurred": reported},
+        {},
+        BOTH | {"incurred": REPORTED + 5000},
+    ),
+    "incurred with its IBNR": (
+        {"Paid": paid, "Case": case, "IBNR": 1000, "Incurred": reported + 1000},
+        {},
+        BOTH | {"incurred": REPORTED + 5000},
+    ),
+    "the date of the extract": ({"Incremental paid": steps(paid), "As of": "2025-01-15"}, {}, {"paid": PAID}),
+    "the date of a cumulative extract": ({"Paid": paid, "Statement year": 2024}, {}, {"paid": PAID}),
     "names": ({"Paid": paid, "Paid by": "cheque", "Case manager": "Ann"}, {}, {"paid": PAID}),
     "twins": ({"Payments": steps(paid), "Paid": paid}, {}, {"paid": PAID}),
     "twins with the flag": ({"Payments": steps(paid), "Paid": paid}, {"incremental": True}, {"paid": PAID}),
@@ -236,7 +255,33 @@ def test_claims_that_open_with_no_payment_and_then_settle_raise_no_doubt():
     assert not found(book, DataCode.DECLARED_INCREMENTS_RISE)
 
 
+def test_a_claims_latest_incurred_on_each_of_its_payments_is_pointed_out():
+    frame = as_transactions({"Payment": steps(paid), "Incurred": reported.groupby(BOOK["year"]).transform("last")})
+    frame = pd.concat([frame, frame.assign(Claim=frame["Claim"] + "b")])
+    assert found(reserve_study.read(frame), DataCode.BALANCE_NEVER_MOVES, column="Incurred")
+
+
+def test_snapshots_by_setting_whose_paid_falls_are_pointed_out(table):
+    path = table({"Claim": "C" + BOOK["year"].astype(str), "Paid": steps(paid)})
+    assert found(reserve_study.read(path, layout="snapshots"), DataCode.SNAPSHOTS_LOOK_INCREMENTAL, column="Paid")
+
+
+def test_a_mapped_foreign_table_gains_no_column_by_translation(table):
+    path = table(
+        {"Règlements": paid, "Charge": reported, "Primes": 9}, {"Survenance": BOOK["year"], "Délai": BOOK["lag"]}
+    )
+    book = reserve_study.read(path, columns={"origin": "Survenance", "development": "Délai", "paid": "Règlements"})
+    assert totals(book) == {"paid": PAID, "premium": 45}
+    assert found(book, DataCode.SUGGESTED_SETTING, key="columns.reported", values=["Charge"])
+    for columns in ({"origin": "Survenance"}, {"paid": "Règlements"}):
+        assert totals(reserve_study.read(path, columns=columns)) == BOTH | {"premium": 45}
+
+
 QUESTIONS = {
+    "payments by claim and lag": (
+        {"Claim": "C" + BOOK["year"].astype(str), "Paid": steps(paid)},
+        [{"paid": PAID}, {"paid": 127_000}],
+    ),
     "looks incremental": ({"Paid": steps(paid)}, [{"paid": PAID}, {"paid": 3000 + 10000 + 21000 + 38000 + 55000}]),
     "one of two looks incremental": (
         {"Paid": steps(paid), "Incurred": reported},
