@@ -121,9 +121,10 @@ def _beside_increments(measure: str, table: Histories) -> bool:
 
 def _in_doubt(measure: str, table: Histories, *, covering: float, rises: bool) -> bool:
     """For a measure that is taken for a flow only because of its table."""
-    if table.context.claim_level:
-        return rises and False in table.context.stated_flows.values()
     history = table.measures[measure]
+    if table.context.claim_level:
+        runs_on = not table.context.source.layout and rises and evidence.levels_off(history)
+        return bool(runs_on or (rises and False in table.context.stated_flows.values()))
     untested = measure in _REPORTED and np.isnan(covering) and evidence.steps(history).any()
     return bool(rises or (untested and evidence.holds_up(history)))
 

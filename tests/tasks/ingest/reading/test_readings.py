@@ -278,6 +278,10 @@ def test_a_mapped_foreign_table_gains_no_column_by_translation(table):
 
 
 QUESTIONS = {
+    "a running total by claim": (
+        as_transactions({"Total paid": paid}).drop(columns="Loss date").to_dict("series"),
+        [{"paid": PAID}, {"paid": 1_142_000}],
+    ),
     "payments by claim and lag": (
         {"Claim": "C" + BOOK["year"].astype(str), "Paid": steps(paid)},
         [{"paid": PAID}, {"paid": 127_000}],
