@@ -18,7 +18,8 @@ _CLAIMS = """
 COPY (
     SELECT 'C' || claim AS claim_number, 'Entity ' || hash(claim, 1) % 10 AS legal_entity,
         'S' || hash(claim, 2) % 50 AS state, 'Line ' || claim % 20 AS line_of_business, loss_date,
-        loss_date + floor(pow(hash(n, 1) % 1000 / 1000, 3) * (DATE '2025-01-01' - loss_date))::INTEGER AS transaction_date,
+        loss_date + floor(pow(hash(n, 1) % 1000 / 1000, 3) * (DATE '2025-01-01' - loss_date))::INTEGER
+            AS transaction_date,
         size AS loss_paid, (size * (2 - n % 5) / 2)::DECIMAL(9, 2) AS loss_case_change,
         (size / 8)::DECIMAL(9, 2) AS dcc_paid, (size * (2 - n % 5) / 16)::DECIMAL(9, 2) AS dcc_case_change,
         (size * (n % 7 = 0)::INTEGER / 4)::DECIMAL(9, 2) AS salvage_received,

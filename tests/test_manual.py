@@ -20,6 +20,7 @@ from schemas.explain import valid_keys
 from schemas.study import Plan, Study
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.track_record import track_record
+from tasks.editing.starter import write_group_data
 from tests.generated import long_frame, random_experience
 from tests.group_book import write_group
 from tests.recording import record_close, record_study
@@ -68,7 +69,10 @@ def test_python_examples(code, tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("claims")
 @pytest.mark.parametrize("text", examples("yaml", lambda text: not has("close", "opinion", "methods")(text)))
-def test_study_file_examples(text, write):
+def test_study_file_examples(text, write, tmp_path):
+    if "amounts:" in text:
+        write_group_data(tmp_path / "group")
+        text = f"draws: 200\nhindsight_years: 0\n{text}".replace("file: ", "file: group/")
     result = reserve_study.study(write("study.yaml", text if has("data")(text) else CAS + text))
     assert result.totals["unpaid"] > 0
     assert [(each.name, each.refusals) for each in result.segments if each.refusals] == []

@@ -4,6 +4,7 @@ A cell's label joins a label for each of the book's dimensions, and then any fin
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -32,7 +33,7 @@ def dimension_places(header: Sequence[str], context: TableContext) -> list[int]:
     return list(places.values())
 
 
-def cell_labels(raw: "pd.Series[str]", context: TableContext) -> "pd.Series[str]":
+def cell_labels(raw: "pd.Series[Any]", context: TableContext) -> "pd.Series[str]":
     """`raw` joins the texts of the table's dimensions, and then those of any finer columns."""
     found = context.dimensions
     # A source that lists its own dimensions says that it lacks the others.

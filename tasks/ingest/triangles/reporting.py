@@ -173,7 +173,7 @@ def reporting_rows(
 ) -> pd.DataFrame:
     """One part's rows of `Book.reporting`."""
     keys = pd.DataFrame({"part": name, "origin": calendar.origins}).merge(
-        pd.DataFrame(labels, columns=dimensions), how="cross"
+        pd.DataFrame(list(labels), columns=list(dimensions)), how="cross"
     )
     unknown: Array = np.full(len(keys), np.nan)
     return keys.assign(**{key: amounts.get(key, unknown).ravel() for key in ("premium", "paid", "reported")})

@@ -149,7 +149,7 @@ def test_a_simple_book_stays_simple_and_its_finer_premium_is_summed(tmp_path):
     volume = premium().drop(columns="ceded_earned_premium").rename(columns={"gross_earned_premium": "premium"})
     book, data, _ = started(tmp_path, {"claims": rows, "premium": volume})
     assert book.structure.is_simple
-    assert not (data.amounts or data.dimensions)
+    assert (data.amounts, data.dimensions) == ((), None)
     assert auto_premium(book) == given_premium()
 
 
