@@ -12,7 +12,7 @@ needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="Libr
 
 def table_rows(book, sheet, title):
     """The rows of the first exhibit on `sheet` whose title starts so, from its column heads on."""
-    rows = list(next(each for each in book if each.title.partition(" ")[2] == sheet).iter_rows())
+    rows = list(next(each for each in book if sheet in each.title.split(" ", 1)).iter_rows())
     headings = [str(row[0].value).partition("  ") for row in rows]
     top = next(n for n, (lead, _, rest) in enumerate(headings) if lead.startswith("Exhibit") and rest.startswith(title))
     return rows[top + 2 :]

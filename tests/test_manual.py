@@ -56,7 +56,7 @@ def tables(text, head):
 
 @pytest.fixture
 def claims(tmp_path):
-    """The tutorial's data, which the examples with a file read."""
+    """The worked year's data, which the examples with a file read."""
     runpy.run_path(str(PROJECT / "examples" / "worked_year" / "generate.py"))["write"](tmp_path)
 
 

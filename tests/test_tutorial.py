@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,7 +14,7 @@ from tests.spreadsheets import edited, results
 PROJECT = Path(__file__).parents[1]
 STEPS = re.split(r"(?m)^## ", (PROJECT / "docs" / "tutorial.md").read_text("utf-8"))[1:]
 PROGRAMS = {"python": [sys.executable], "reserve": [sys.executable, "-m", "reserve_study"]}
-PICK = re.compile(r"On the (\w+) sheet, find `(.+?)`\. In the row `(.+?)`,\sunder `(.+?)`, type `(.+?)`")
+PICK = re.compile(r"The sheet `(.+?)` has .*? Find `(.+?)`\.\sIn the row `(.+?)`,\sunder `(.+?)`, type `(.+?)`")
 
 
 def put_in(path, block):
@@ -51,12 +50,11 @@ def follow(step, folder):
 
 @pytest.mark.slow
 def test_the_tutorial(tmp_path):
-    shutil.copy(PROJECT / "examples" / "worked_year" / "generate.py", tmp_path)
     for step in STEPS:
         follow(step, tmp_path)
     assert "Agreed at the reserve committee." in (tmp_path / "study.yaml").read_text("utf-8")
     (lock,), (close,) = (list(tmp_path.glob(f"runs/{name}")) for name in ("*-study-*.lock", "*-close-*"))
-    assert (lock.with_suffix("") / "report.pdf").exists()
+    assert (lock.with_suffix("") / "positions.csv").exists()
     journal = pd.read_csv(close / "journal.csv")
     assert set(journal["date"]) == {"2025-03-31"}
     opinion = results(tmp_path / "draft-opinion")
