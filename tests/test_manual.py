@@ -13,13 +13,16 @@ import pytest
 import reserve_study
 from flows import backtest as retro
 from flows.opinion import run_opinion
+from reserving_core.calendar import Calendar
 from reserving_core.registry.table import METHODS
 from schemas.data import Claims, Data
 from schemas.explain import valid_keys
 from schemas.study import Plan, Study
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.track_record import track_record
+from tasks.editing.starter import write_group_data
 from tests.generated import long_frame, random_experience
+from tests.group_book import write_group
 from tests.recording import record_close, record_study
 
 PROJECT = Path(__file__).parents[1]
@@ -53,7 +56,7 @@ def tables(text, head):
 
 @pytest.fixture
 def claims(tmp_path):
-    """The tutorial's data, which the examples with a file read."""
+    """The worked year's data, which the examples with a file read."""
     runpy.run_path(str(PROJECT / "examples" / "worked_year" / "generate.py"))["write"](tmp_path)
 
 
@@ -66,7 +69,10 @@ def test_python_examples(code, tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("claims")
 @pytest.mark.parametrize("text", examples("yaml", lambda text: not has("close", "opinion", "methods")(text)))
-def test_study_file_examples(text, write):
+def test_study_file_examples(text, write, tmp_path):
+    if "amounts:" in text:
+        write_group_data(tmp_path / "group")
+        text = f"draws: 200\nhindsight_years: 0\n{text}".replace("file: ", "file: group/")
     result = reserve_study.study(write("study.yaml", text if has("data")(text) else CAS + text))
     assert result.totals["unpaid"] > 0
     assert [(each.name, each.refusals) for each in result.segments if each.refusals] == []
@@ -74,8 +80,11 @@ def test_study_file_examples(text, write):
 
 @pytest.mark.usefixtures("claims")
 @pytest.mark.parametrize("text", examples("yaml", has("close")))
-def test_close_examples(text, write):
+def test_close_examples(text, write, tmp_path):
     path = write("study.yaml", CLAIMS + text)
+    if "components:" in text:
+        calendar = Calendar(date(2020, 1, 1), 6, tuple(range(3, 67, 3)), date(2025, 6, 30), 12, 3)
+        write_group(tmp_path, f"valuation: 2024-12-31\n{text}", data="development_grain: year", calendar=calendar)
     record_study(path)
     _, run = record_close(path, valuation=date(2025, 6, 30))
     assert run.table("selection")["adjustment"].any()
@@ -87,6 +96,8 @@ def test_opinion_examples(text, write, tmp_path):
     for name in re.findall(r"words/\w+\.md", text):
         write(name, "The actuary's words.")
     path = write("study.yaml", f"draws: 200\nhindsight_years: 0\n{CAS}{text}")
+    if "\n  gross:" in text:  # The CAS data are net alone.
+        path = write_group(tmp_path, text)
     record_study(path)
     result, _ = run_opinion(path, draft=True)
     assert not result.positions["net"].disagrees
