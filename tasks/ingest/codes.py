@@ -39,8 +39,9 @@ class DataCode(Code):
     INCREMENTS_COLUMN_LEFT_OUT = '"{column}" holds the increments of "{read}", and is left out.'
     PART_COLUMNS_LEFT_OUT = '{columns:all} are parts of "{read}", which is read in their place.'
     EXPENSE_NOT_READ = (
-        "Only the losses are read, so the estimates leave out the expenses in {columns:all}. To include expenses, "
-        "list each such column with its losses under columns, as in paid: [LOSS HEADER, EXPENSE HEADER]."
+        "Only the losses are read, so the estimates leave out the expenses in {columns:all}. To estimate them apart, "
+        "list them under amounts, as reserve init does. To add them to the losses, list each with its losses under "
+        "columns, as in paid: [LOSS HEADER, EXPENSE HEADER]."
     )
     NO_ORIGIN_COLUMN = "no column gives the origin period: the columns are {columns:join, }. {remedy}"
     NO_DEVELOPMENT_COLUMN = (
