@@ -12,12 +12,28 @@ class StructureCode(Code):
         "the data give {component} only as net, in a book that has gross amounts too. Add its gross or its ceded "
         "amounts, or read the whole book as net."
     )
+    NET_NOT_GIVEN = (
+        "reinsurance is net, and the data have ceded losses but no net ones. Leave reinsurance out: the study then "
+        "takes the ceded off the gross, and leads with the net. If the losses are net already, name them in columns."
+    )
     NOT_CEDED = "The data give {component} only as gross for {segments}, so none of it is taken as ceded."
     BASIS_TAKEN_AS_GROSS = "Some {measures} amounts name no basis of reinsurance, and are taken as gross."
     BASES_DO_NOT_ADD = (
         "Gross {amounts} less ceded is not net for {origins}. The study uses {used}, and works out the third."
     )
     RECOVERIES_NEGATIVE = "The data hold {amounts} as negative amounts. They are read as positive, and are taken off."
+    SIGNS_DIFFER_BY_SEGMENT = (
+        "The data hold {amounts} with one sign for {segments} and the opposite for the rest, so there it is added to "
+        "the cost, and not taken off. If that is not meant, give it one sign throughout the data."
+    )
+    SIGNS_DIFFER_BY_MEASURE = (
+        "The data hold the payments of {amounts} with one sign and its case reserves with the other, so one of them is "
+        "added to the cost, and not taken off. If that is not meant, give both the same sign in the data."
+    )
+    SIGNS_DIFFER_BY_LABEL = (
+        "The amounts of {negative:all} are negative and those of {positive:all} are positive, so they cancel when "
+        "they are added. If both lower the cost, give them the same sign in the data."
+    )
     NO_CASE_RESERVES = "The data give no case reserves for {amounts}, so all of its unpaid is shown as IBNR."
     NO_CEDED_CASE = (
         "The data give case reserves for {component}, but none that are ceded. So the net case reserves are the gross, "

@@ -16,12 +16,15 @@ from reserving_core.selection.ultimates import select
 from reserving_core.stochastic.centring import centre
 from reserving_core.stochastic.simulation import Simulation
 from reserving_core.structure import Part
+from reserving_core.triangle import LOSS_MEASURES
 from reserving_core.valuation.re_reserving import re_reserve
 from schemas.study import Outcomes, Plan
 from tasks.document.formats import readable
 from tasks.study.codes import StudyCode
 from tasks.study.planned_methods import ONE_YEAR_METHOD, indications, planned_methods, qualified_name, weightings
 from tasks.study.result import OneYearView, SegmentResult
+
+NO_AMOUNTS = "Its triangles are all zeros, and nothing is unpaid."
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,9 @@ def analyse_segment(given: SegmentInputs) -> SegmentResult | Refusal:
     except NotApplicable as error:
         return _no_selection(error.refusal, refusals, list(candidates))
     reserve = float((selection.ultimate - experience.diagonal(given.base)).sum())
+    if reserve == 0 and plan.distribution.method != "none" and _is_empty_part(given):
+        plan = replace(plan, distribution=Outcomes("certain", reason=NO_AMOUNTS))
+        given = replace(given, plan=plan)
     result = SegmentResult(
         name=given.name,
         title=given.title or readable(given.name),
@@ -93,6 +99,12 @@ def analyse_segment(given: SegmentInputs) -> SegmentResult | Refusal:
         simulation=given.simulation,
     )
     return replace(result, history=tuple(history))
+
+
+def _is_empty_part(given: SegmentInputs) -> bool:
+    """Such as the ceded loss of a line with no reinsurance, which must not take away the range of the rest."""
+    amounts = [each.values for key, each in given.experience.triangles.items() if key in LOSS_MEASURES]
+    return given.part is not None and given.name != given.part.segment and not np.nan_to_num(amounts).any()
 
 
 def _fit(method: str, given: SegmentInputs) -> Estimate | Refusal:

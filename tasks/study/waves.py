@@ -23,7 +23,10 @@ def possible_bases(name: str, structure: Structure) -> dict[BaseKind, str]:
     """The parts, by name, to which this one could be a ratio."""
     part = structure.parts[name]
     lead, found = structure.lead(part.segment), dict[BaseKind, str]()
-    if part.component != lead.component and (loss := structure.part_on(part.segment, lead.component, part.basis)):
+    # Where gross is derived, a component that is not ceded is its own net, and so follows the net loss.
+    loss = structure.part_on(part.segment, lead.component, part.basis)
+    loss = loss or structure.part_on(part.segment, lead.component, "net")
+    if part.component != lead.component and loss:
         found["loss"] = loss
     first = next(key for key, each in structure.segments[part.segment].items() if each.component == part.component)
     if first != name:

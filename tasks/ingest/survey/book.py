@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from reserving_core.structure import LOSS, STANDARD_COMPONENTS
 from schemas.data import Data
-from schemas.findings import Finding, FindingLog
+from schemas.findings import Finding, FindingLog, bad_input
 from tasks.ingest.reading import headers
 from tasks.ingest.structure_codes import StructureCode
 from tasks.ingest.survey.kinds import ADJUSTING, AmountEntry, AmountKind, as_names
@@ -34,7 +34,7 @@ def propose_data(files: Sequence[str], given: SourceSettings, data: Data) -> tup
         also = [*given.get("also", ()), *({"file": name} for name in files[1:])]
         return given | ({"also": also} if also else {}), []
     shared, log = {key: given[key] for key in _SHARED if key in given}, FindingLog()
-    sources = survey_sources(files, data, shared)
+    sources = _on_chosen_basis(survey_sources(files, data, shared), data)
     shape = _shape(sources, data)
     settings = [each.settings | _amounts(each, shape, data, log) for each in sources]
     if sources[0].tables:
@@ -48,6 +48,15 @@ def propose_data(files: Sequence[str], given: SourceSettings, data: Data) -> tup
         if unknown := [name for name in own if name != ADJUSTING]:
             log.alert(StructureCode.OWN_COMPONENTS_ASSUMED(components=unknown))
     return main | ({"also": [each | shared for each in settings[1:]]} if settings[1:] else {}), log.findings
+
+
+def _on_chosen_basis(sources: list[SurveyedSource], data: Data) -> list[SurveyedSource]:
+    """With `reinsurance` set, the files and sheets of losses on another basis are left out."""
+    bases = {kind.basis for source in sources for kind, _ in source.losses}
+    if data.reinsurance == "net" and "ceded" in bases and "net" not in bases and not data.columns:
+        raise bad_input(StructureCode.NET_NOT_GIVEN(), "data.reinsurance")
+    kept = [each for each in sources if not each.has_losses or each.kind.basis in (None, data.reinsurance)]
+    return kept if data.reinsurance and any(each.has_losses for each in kept) else sources
 
 
 def _shape(sources: Sequence[SurveyedSource], data: Data) -> _BookShape:

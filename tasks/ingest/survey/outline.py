@@ -8,6 +8,7 @@ from pathlib import Path
 from reserving_core.experience import ORIGIN_MEASURES
 from schemas.data import Data, Source
 from schemas.findings import Finding, FindingLog, InputError
+from tasks.ingest.codes import Quoted
 from tasks.ingest.duck import connect
 from tasks.ingest.reading import headers
 from tasks.ingest.reading.amount_columns import MONEY_ROLES, Candidates, plausible_amounts
@@ -20,6 +21,7 @@ from tasks.ingest.reading.naming import Naming, describing_texts, measure_named
 from tasks.ingest.reading.profile import Profile
 from tasks.ingest.reading.sources import read_source
 from tasks.ingest.reading.tables import SourceTable
+from tasks.ingest.structure_codes import StructureCode
 from tasks.ingest.survey.by_header import entries_by_header
 from tasks.ingest.survey.by_type import entries_by_type, type_columns
 from tasks.ingest.survey.kinds import OF_A_BASIS, AmountEntry, AmountKind, kind_of
@@ -109,6 +111,31 @@ def _entries(profile: Profile, keys: Roles, money: Roles, context: TableContext)
     return entries if several or _is_by_claim(profile) else None
 
 
+def _check_signs(entry: AmountEntry, profile: Profile, context: TableContext) -> None:
+    """Salvage and subrogation are added as they stand, and a ledger may hold only one of them as negative."""
+    if "paid" not in entry.columns or (entry.kind.component != "salvage" and entry.kind.basis != "ceded"):
+        return
+    table, places = profile.table, entry.columns["paid"]
+    if len(places) < 2 and all(len(labels) < 2 for labels in entry.keep.values()):
+        return
+    types = [table.text(profile.header.index(name)) for name in entry.keep]
+    kept = " AND ".join(map(table.is_one_of, types, entry.keep.values())) or "true"
+    # Rows are counted by the sign of their text, which needs no knowledge of the decimal mark.
+    balance: dict[str, int] = {}
+    for place in places:
+        text = table.text(place)
+        sign = f"CASE WHEN regexp_matches({text}, '[-(]') THEN -1 ELSE 1 END"
+        query = (
+            f"SELECT {types[-1] if types else 'NULL'}, sum({sign}) FROM {table.rows} "
+            f"WHERE {kept} AND regexp_matches({text}, '[1-9]') GROUP BY ALL"
+        )
+        rows = table.connection.execute(query).fetchall()
+        balance |= {label or profile.header[place]: count or 0 for label, count in rows}
+    negative, positive = ([Quoted(name) for name in sorted(balance) if balance[name] * way > 0] for way in (-1, 1))
+    if negative and positive:
+        context.log.alert(StructureCode.SIGNS_DIFFER_BY_LABEL(negative=negative, positive=positive))
+
+
 def _is_by_claim(profile: Profile) -> bool:
     return any(each.key in ("claim", "event") for each in profile.meanings)
 
@@ -127,12 +154,17 @@ def _long(table: SourceTable, naming: Naming, context: TableContext) -> TableOut
         and ("amount" in money or named.isdisjoint(ORIGIN_MEASURES))
     ):
         measures = {naming.measure}
+    sheet = naming.titles[-1] if naming.titles else ""
+    entries = None if is_set else _entries(profile, keys, money, own)
+    for entry in entries or ():
+        _check_signs(entry, profile, own)
     return TableOutline(
         header=table.header,
         measures=frozenset(measures),
         labels={name: frozenset(profile.labels(place, MOST_LABELS)) for place, name in enumerate(table.header)},
-        entries=None if is_set else _entries(profile, keys, money, own),
-        sheet=naming.titles[-1] if naming.titles else "",
+        entries=entries,
+        sheet=sheet,
+        titled=kind_of(sheet),
         by_claim=_is_by_claim(profile),
         notes=own.log.findings,
     )

@@ -70,7 +70,7 @@ def _rank(source: SurveyedSource) -> tuple[bool, bool]:
 
 
 def _by_sheet(source: SurveyedSource, data: Data) -> list[SurveyedSource]:
-    """A workbook whose sheets of triangles are of several kinds is read as a source for each kind."""
+    """A workbook whose sheets are of several kinds is read as a source for each kind."""
     sheets: dict[str, set[AmountKind]] = {}
     for table in source.tables:
         titled = {table.titled.within(source.kind).of_measure(None)} if table.measures else set()
@@ -78,7 +78,9 @@ def _by_sheet(source: SurveyedSource, data: Data) -> list[SurveyedSource]:
     kinds = set().union(*sheets.values())
     if len(kinds) == 1 and not any(table.entries for table in source.tables if table.measures):
         return [replace(source, kind=kinds.pop())]
-    if len(kinds) < 2 or data.reinsurance or any(len(own) > 1 for own in sheets.values()):
+    # The reader can choose a basis among the sheets, but it would add their components.
+    chosen = data.reinsurance and len({kind.component for kind in kinds}) < 2
+    if len(kinds) < 2 or chosen or any(len(own) > 1 for own in sheets.values()):
         return [source]
     groups: dict[AmountKind, list[str]] = {}
     for sheet, own in sheets.items():

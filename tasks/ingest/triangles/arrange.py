@@ -61,6 +61,7 @@ def arrange(
     signs, volume_signs = (parts.as_positive(held, components, log) for held in (given, volumes))
     given, volumes = _signed(given, signs), _signed(volumes, volume_signs)
     for held in (given, volumes):
+        parts.check_signs(held, components, log)
         parts.check_three_bases(held, calendars, data.bases, log)
     given = parts.with_case_reserves(given, log)
     recipes = parts.recipes(given, components, data.bases, log)

@@ -24,6 +24,8 @@ Recipe = dict[Part, int]
 """The parts of the data that make an analysed one, each with its sign."""
 SHARED_MEASURES = ("premium", "exposure", "commission")
 """These belong to a segment and a basis, and never to a component."""
+STRAY_SHARE = 0.02
+"""Amounts of the wrong sign up to this share of the rest are taken for corrections."""
 
 SUMS = (
     ("reported", "paid", "case"),
@@ -134,6 +136,23 @@ def as_positive(given: Mapping[Part, Amounts], components: Mapping[str, Componen
     for kind in (kind for kind, total in totals.items() if total < 0):
         log.note(StructureCode.RECOVERIES_NEGATIVE(amounts=describe(*kind)))
     return {part: -1 if totals.get((part.component, part.basis), 0) < 0 else 1 for part in given}
+
+
+def check_signs(given: Mapping[Part, Amounts], components: Mapping[str, Component], log: FindingLog) -> None:
+    """`given` have been turned round. One sign is chosen for the whole book, and some systems differ within it."""
+    kinds: dict[str, dict[str, dict[str, float]]] = {}
+    for part, amounts in given.items():
+        if components[part.component].recovery or part.basis == "ceded":
+            sums = {key: float(np.nansum(amounts[key])) for key in (*LOSS_MEASURES, "premium") if key in amounts}
+            if {"paid", "reported"} <= set(amounts):
+                sums["case"] = float(np.nansum(amounts["reported"] - amounts["paid"]))
+            kinds.setdefault(describe(part.component, part.basis), {})[part.segment] = sums
+    for kind, segments in kinds.items():
+        paid, case = (sum(own.get(key, 0.0) for own in segments.values()) for key in ("paid", "case"))
+        if turned := [name for name, own in segments.items() if own and max(own.values()) <= 0 > min(own.values())]:
+            log.alert(StructureCode.SIGNS_DIFFER_BY_SEGMENT(amounts=kind, segments=turned))
+        elif min(paid, case) < -STRAY_SHARE * max(paid, case):
+            log.alert(StructureCode.SIGNS_DIFFER_BY_MEASURE(amounts=kind))
 
 
 def with_case_reserves(given: Mapping[Part, Amounts], log: FindingLog) -> dict[Part, Amounts]:

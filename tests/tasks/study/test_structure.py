@@ -144,3 +144,22 @@ def test_ibnr_is_allocated_by_origin_and_net_is_gross_less_ceded(tmp_path):
     assert loss.to_dict() == approx({
         ("gross", "TX"): 90, ("gross", "OK"): 30, ("ceded", "TX"): 52.5, ("ceded", "OK"): 17.5, ("net", "TX"): 37.5, ("net", "OK"): 12.5,
     })  # fmt: skip
+
+
+def test_with_gross_derived_an_unceded_component_is_a_ratio_to_the_net_loss(tmp_path):
+    """Net loss is 80, 120 and 100, so its ultimates are 120 and 150."""
+    settings = (
+        "defaults: {methods: [chain_ladder:paid], components: {dcc: {methods: [selected_ratio], selected_ratio: 0.5}}}"
+    )
+    result = reserve_study.study(write_group(tmp_path, settings, data="bases: [net, ceded]", frames=by_hand()))
+    (dcc,) = (each for each in result.segments if each.part.component == "dcc")
+    assert dcc.selection.ultimate == approx([60, 75])
+
+
+def test_a_line_with_nothing_ceded_has_its_gross_range_for_its_net(tmp_path):
+    frames = group_frames()
+    frames["ceded"] = frames["ceded"].assign(**{key: 0.0 for key in ("paid", "reported") if key in frames["ceded"]})
+    result = reserve_study.study(write_group(tmp_path, "", data="bases: [gross, ceded]", frames=frames))
+    gross, net = (result.bases[basis].outcomes["selected"] for basis in ("gross", "net"))
+    assert gross.standard_deviation > 0
+    assert net.draws == approx(gross.draws)

@@ -7,7 +7,7 @@ from schemas.findings import InputError
 from tasks.ingest.codes import DataCode
 from tasks.ingest.structure_codes import StructureCode
 from tests.messages import codes, figures
-from tests.small_group import AUTO, KEYS, RECORD, assert_ties, balances, claims, premium, started, yearly
+from tests.small_group import AUTO, HOME, KEYS, RECORD, assert_ties, balances, claims, premium, started, yearly
 from tests.tasks.ingest.reading.test_slices import typed
 
 LOSS_AND_DCC = ("loss gross", "dcc gross")
@@ -186,3 +186,55 @@ def test_a_segment_with_no_reinsurance_has_its_gross_premium_for_its_net(tmp_pat
     book, _, _ = started(tmp_path, frames | {"premium": volume})
     assert auto_premium(book, "net") == given_premium()
     assert book.reporting.query(f"part == '{AUTO} / loss / net'")["premium"].sum() == given_premium()
+
+
+def sheet_for_each_part(folder):
+    rows = claims()
+    with pd.ExcelWriter(folder / "book.xlsx") as workbook:
+        for sheet, prefix in {"Loss": "loss_", "ALAE": "dcc_", "Salvage": "salvage_", "Ceded": "ceded_"}.items():
+            own = {name: name.removeprefix(prefix).replace("received", "paid") for name in rows if prefix in name}
+            own.pop("loss_date", None)
+            rows[[*RECORD, *own]].rename(columns=own).to_excel(workbook, sheet_name=sheet, index=False)
+        premium().to_excel(workbook, sheet_name="Premium", index=False)
+    return {"book.xlsx": None}
+
+
+def test_a_sheet_of_records_for_each_part(tmp_path):
+    book, _, _ = started(tmp_path, sheet_for_each_part(tmp_path))
+    assert_ties(book)
+    assert auto_premium(book, "gross") == given_premium()
+
+
+def test_sheets_on_one_chosen_basis_keep_their_components_apart(tmp_path):
+    book, _, _ = started(tmp_path, sheet_for_each_part(tmp_path), reinsurance="gross")
+    assert_ties(book, parts=(*LOSS_AND_DCC, "salvage gross"))
+
+
+def test_net_alone_is_not_read_from_gross_and_ceded(tmp_path):
+    with pytest.raises(InputError) as error:
+        started(tmp_path, {"claims": claims()}, reinsurance="net")
+    assert codes(error.value.findings) == [StructureCode.NET_NOT_GIVEN]
+
+
+def test_recoveries_of_opposite_signs_are_pointed_out(tmp_path):
+    rows = typed()
+    scrap = rows[rows["type"].str.startswith("Subrogation")].assign(
+        type="Salvage", amount=lambda own: -own["amount"] / 2
+    )
+    _, _, said = started(tmp_path, {"claims": pd.concat([rows, scrap])})
+    assert codes(said).count(StructureCode.SIGNS_DIFFER_BY_LABEL) == 1
+
+
+@pytest.mark.parametrize(
+    ("columns", "lines", "expected"),
+    [
+        (["ceded_paid", "ceded_case"], [AUTO], [StructureCode.SIGNS_DIFFER_BY_SEGMENT]),
+        (["ceded_paid"], [AUTO, HOME], [StructureCode.SIGNS_DIFFER_BY_MEASURE]),
+        (["ceded_paid", "ceded_case"], [AUTO, HOME], []),
+    ],
+)
+def test_cessions_that_are_negative_only_in_part_are_pointed_out(tmp_path, columns, lines, expected):
+    rows = yearly()
+    rows.loc[rows["line_of_business"].isin(lines), columns] *= -1
+    book, _, _ = started(tmp_path, {"losses": rows, "premium": premium()})
+    assert [each for each in codes(book.findings) if each.name.startswith("SIGNS_DIFFER")] == expected
