@@ -12,6 +12,8 @@ from tasks.study.result import SegmentTotal, StudyResult
 
 NOTICEABLE = 1e-3
 """A share of a segment's gross reserve."""
+LIKELY_GROWTH = 1.25
+"""Of premium, from one origin to the next."""
 
 
 def crossings(
@@ -35,6 +37,32 @@ def reinsurance_findings(result: StudyResult) -> Iterator[tuple[SegmentTotal, Me
     for gross, ceded in zip(result.bases["gross"].segments, result.bases["ceded"].segments, strict=True):
         amounts = result.reserve(gross), result.reserve(ceded), ceded.amounts["ibnr"]
         yield from ((gross, each) for each in crossings(gross.calendar.origins, *amounts, result.decimals))
+
+
+def recovery_findings(result: StudyResult) -> Iterator[tuple[SegmentTotal, Message]]:
+    """A negative reserve can be right for physical damage, but more often it comes from a thin salvage triangle."""
+    components = result.book.structure.components
+    for each in result.headline.segments:
+        reserve = float(result.reserve(each).sum())
+        recovered = sum(
+            -sign * float(result.reserve(part).sum())
+            for sign, part in each.terms
+            if components[part.part.component].recovery
+        )
+        if 0.5 * 10.0**-result.decimals < -reserve <= recovered:
+            recoveries, amount = (Amount(size, result.decimals) for size in (recovered, -reserve))
+            yield each, StudyCode.RECOVERIES_ABOVE_COST(recoveries=recoveries, amount=amount)
+
+
+def part_period_findings(result: StudyResult) -> Iterator[tuple[SegmentTotal, Message]]:
+    """Premium by year often has the whole of the current year, which would pass for the amount earned so far."""
+    if result.study.data.part_period_premium == "full":
+        return
+    for each in next(iter(result.bases.values())).segments:
+        premium, share = each.amounts["premium"], float(each.calendar.earned_share[-1])
+        if share < 1 and len(premium) > 1 and premium[-1] / share > max(share**-0.5, LIKELY_GROWTH) * premium[-2] > 0:
+            figures = {"origin": each.calendar.origins[-1], "share": share, "ratio": float(premium[-1] / premium[-2])}
+            yield each, StudyCode.PREMIUM_LIKE_FULL_PERIOD(**figures)
 
 
 def shared_premium_findings(result: StudyResult) -> Iterator[Message]:

@@ -76,6 +76,14 @@ class StudyCode(Code):
     )
     NEGATIVE_CEDED_IBNR = "Ceded IBNR is negative for {origins}, by {amount}: the net IBNR is above the gross."
     CEDED_ABOVE_GROSS = "The ceded reserve is above the gross for {origins}, by {amount}, so the net is negative."
+    RECOVERIES_ABOVE_COST = (
+        "Recoveries still to come are {recoveries}, which makes the reserve negative, by {amount}. Check their "
+        "development."
+    )
+    PREMIUM_LIKE_FULL_PERIOD = (
+        "Only {share:.0%} of {origin} has passed, yet its premium is {ratio:.0%} of the origin before. It is taken as "
+        "earned to date. If it is for the whole period, the IBNR is overstated: set data.part_period_premium to full."
+    )
     DATA_WARNINGS = "The data review raised {count:#warning}, listed under Data findings."
 
     # Key findings: the selection

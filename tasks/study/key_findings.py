@@ -19,7 +19,12 @@ from schemas.study import NOTHING_UNPAID
 from tasks.document.formats import Amount
 from tasks.document.units import dollars_in
 from tasks.ingest.reading.ledger import SEPARATED_SUFFIXES
-from tasks.study.book_findings import reinsurance_findings, shared_premium_findings
+from tasks.study.book_findings import (
+    part_period_findings,
+    recovery_findings,
+    reinsurance_findings,
+    shared_premium_findings,
+)
 from tasks.study.codes import StudyCode
 from tasks.study.result import SegmentResult, SegmentTotal, StudyResult
 from tasks.study.stability import instability, unstable_segments
@@ -76,6 +81,8 @@ def key_findings(result: StudyResult, *, data: bool = True) -> list[Finding]:
             add(part, (*_selection(part, result), *_methods(part), *_range(part, result), *_small_book(part, result)))
     for segment, message in reinsurance_findings(result):
         add(segment, [(Rank.NOTABLE if message.code is StudyCode.NEGATIVE_CEDED_IBNR else Rank.SERIOUS, message)])
+    for segment, message in (*recovery_findings(result), *part_period_findings(result)):
+        add(segment, [(Rank.SERIOUS, message)])
     if data:
         ranks |= {message: rank for rank, message in _data(result)}
 

@@ -11,7 +11,9 @@ import reserve_study
 from flows.prepare import open_study, prepare
 from flows.study import analyse_book
 from tasks.ingest.structure_codes import StructureCode
+from tasks.study.book_findings import recovery_findings
 from tasks.study.codes import StudyCode
+from tasks.study.key_findings import key_findings
 from tasks.study.positions import position_table
 from tests.group_book import PAID_ONLY, ROWS, group_frames, write_group
 from tests.messages import codes, figures
@@ -163,3 +165,22 @@ def test_a_line_with_nothing_ceded_has_its_gross_range_for_its_net(tmp_path):
     gross, net = (result.bases[basis].outcomes["selected"] for basis in ("gross", "net"))
     assert gross.standard_deviation > 0
     assert net.draws == approx(gross.draws)
+
+
+def test_recoveries_that_make_the_reserve_negative_are_pointed_out(tmp_path):
+    """Salvage of 10 develops by 15, so 140 is to come, against 50 of net loss and 30 of DCC."""
+    result = reserve_study.study(write_group(tmp_path / "high", PAID_ONLY, frames=by_hand(salvage=(1, 15, 10))))
+    ((_, message),) = recovery_findings(result)
+    assert (message.code, result.totals["unpaid"]) == (StudyCode.RECOVERIES_ABOVE_COST, approx(-60))
+    assert not list(recovery_findings(reserve_study.study(write_group(tmp_path, PAID_ONLY, frames=by_hand()))))
+
+
+@pytest.mark.parametrize(("latest", "setting", "count"), [(420, "earned", 1), (420, "full", 0), (210, "earned", 0)])
+def test_a_whole_year_s_premium_at_mid_year_is_pointed_out(tmp_path, latest, setting, count):
+    cells = {"origin": [2023, 2023, 2024], "valuation": ["2023-06-30", "2024-06-30", "2024-06-30"]}
+    pd.DataFrame(cells | {"paid": [50, 200, 60]}).to_csv(tmp_path / "loss.csv", index=False)
+    pd.DataFrame({"origin": [2023, 2024], "premium": [400, latest]}).to_csv(tmp_path / "premium.csv", index=False)
+    data = f"{{file: loss.csv, also: [{{file: premium.csv}}], year_end: 12, part_period_premium: {setting}}}"
+    (tmp_path / "study.yaml").write_text(f"data: {data}\ndraws: 200\nhindsight_years: 0\n", "utf-8")
+    found = codes(key_findings(reserve_study.study(tmp_path)))
+    assert found.count(StudyCode.PREMIUM_LIKE_FULL_PERIOD) == count
