@@ -1,27 +1,34 @@
 """The share of the ultimate that has emerged, at any age."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reserving_core.arrays import Array, divide
+from reserving_core.development.earning import Earning
 
-Interpolation = Literal["linear", "monotone"]
+Interpolation = Literal["linear", "monotone", "exposure"]
 TAIL_YEARS = 20
 SLOWEST_DECAY = 0.85
 
 
 @dataclass(frozen=True, eq=False)
 class Emergence:
-    """One segment's `shares` at `ages` in months, from nothing at age 0 to everything at the last."""
+    """One segment's `shares` at `ages` in months, from nothing at age 0 to everything at the last.
+
+    A share is of the ultimate of the full origin period, also at an age when that period has not ended. The ages
+    past `last_known` are the tail's.
+    """
 
     ages: Array
     shares: Array
+    earning: Earning = Earning()
+    last_known: float = np.inf
 
     @classmethod
-    def of(cls, ages: ArrayLike, to_ultimate: ArrayLike) -> "Emergence":
+    def of(cls, ages: ArrayLike, to_ultimate: ArrayLike, earning: Earning = Earning()) -> "Emergence":
         """From factors to ultimate. An age with no factor is passed over.
 
         The tail's share decays by a constant ratio a year, at the pace of the last year observed, for `TAIL_YEARS`.
@@ -34,24 +41,57 @@ class Emergence:
         knots, shares = np.append(0.0, np.asarray(ages)[known]), np.append(0.0, shares[known])
         left, pace = 1 - shares[-1], shares[-1] - np.interp(knots[-1] - 12, knots, shares)
         if not left:
-            return cls(knots, shares)
+            return cls(knots, shares, earning, knots[-1])
         decay = min(left / (left + pace), SLOWEST_DECAY) if left * pace > 0 else SLOWEST_DECAY
         years = np.arange(1, TAIL_YEARS + 1)
-        return cls(
-            np.append(knots, knots[-1] + 12 * years), np.append(shares, 1 - left * decay**years * (years < TAIL_YEARS))
-        )
+        tail = 1 - left * decay**years * (years < TAIL_YEARS)
+        return cls(np.append(knots, knots[-1] + 12 * years), np.append(shares, tail), earning, knots[-1])
 
     def at(self, ages: ArrayLike, how: Interpolation = "linear") -> Array:
-        """Exact at the knots. `monotone` is a cubic that never overshoots them. Both are linear below the first age."""
+        """The share at any age. Every rule is exact at the knots, and stays between the two on either side.
+
+        `linear` and `monotone`, a cubic, are straight lines below the first age. `exposure` allows for the losses that
+        have yet to occur, and is the one to use unless a study file says otherwise.
+        """
         wanted = np.asarray(ages, dtype=np.float64)
         linear = np.asarray(np.interp(wanted, self.ages, self.shares))
-        if how == "linear" or len(self.ages) < 3:
+        between = (wanted > 0) & (wanted < self.ages[-1]) & ~np.isin(wanted, self.ages)
+        if how == "exposure" and between.any():
+            linear[between] = self._on_exposure(wanted[between])
+        if how != "monotone" or len(self.ages) < 3:
             return linear
-        from scipy.interpolate import PchipInterpolator
+        return np.where(between & (wanted > self.ages[1]), _cubic(self.ages, self.shares, wanted), linear)
 
-        between = (wanted > self.ages[1]) & (wanted < self.ages[-1]) & ~np.isin(wanted, self.ages)
-        return np.where(between, PchipInterpolator(self.ages, self.shares)(wanted), linear)
+    def to_ultimate(self, ages: ArrayLike) -> Array:
+        """Factors to the full period's ultimate at any ages, by the `exposure` rule. NaN where nothing has emerged.
+
+        >>> Emergence.of([12, 24, 36], [2.5, 1.25, 1.05]).to_ultimate([6, 12, 18, 42]).round(2).tolist()
+        [8.42, 2.5, 1.53, 1.02]
+        """
+        return divide(1.0, self.at(ages, "exposure"))
 
     def rising(self) -> "Emergence":
         """Never falling, and never above 1, as a pattern for paying out a reserve must be."""
-        return Emergence(self.ages, np.maximum.accumulate(np.clip(self.shares, 0, 1)))
+        return replace(self, shares=np.maximum.accumulate(np.clip(self.shares, 0, 1)))
+
+    def _on_exposure(self, wanted: Array) -> Array:
+        steps = np.searchsorted(self.ages, wanted) - 1
+        shares = np.empty_like(wanted)
+        for step in np.unique(steps).tolist():
+            shares[steps == step] = self._within(step, wanted[steps == step])
+        return shares
+
+    def _within(self, step: int, wanted: Array) -> Array:
+        ages, shares = self.ages[step : step + 2], self.shares[step : step + 2]
+        if ages[0] > self.earning.end or (ages[0] == self.earning.end and shares[1] <= shares[0]):
+            ended = self.ages >= self.earning.end
+            return _cubic(self.ages[ended], self.shares[ended], wanted)
+        pair = slice(max(step, 1), max(step, 1) + 2)
+        delay = self.earning.delay_through(self.ages[pair], self.shares[pair] / self.shares.max())
+        return np.asarray(np.interp(self.earning.emerged(wanted, *delay), self.earning.emerged(ages, *delay), shares))
+
+
+def _cubic(ages: Array, shares: Array, wanted: Array) -> Array:
+    from scipy.interpolate import PchipInterpolator
+
+    return np.asarray(PchipInterpolator(ages, shares)(wanted))
