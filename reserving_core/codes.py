@@ -37,6 +37,24 @@ class MethodCode(Code):
     TOO_FEW_DIAGONALS = "there are too few diagonals with link ratios that differ"
 
     # Tails
+    SMOOTHING_COVERS_NO_STEP = (
+        "no step lies within the span that is smoothed from {age} months. The steps run from {first} to {last}"
+    )
+    SMOOTHING_TOO_FEW_FACTORS = (
+        "smoothing the {measure:words} factors needs at least {fewest} averages above 1. Widen the span, or set "
+        "fit_from to an earlier age"
+    )
+    SMOOTHING_FACTORS_NOT_FALLING = (
+        "the {measure:words} factors cannot be smoothed, because they do not fall with age. Change the span, or pick "
+        "them"
+    )
+    SMOOTHING_FITS_POORLY = (
+        "the {curve:words} curve that smooths the {measure:words} factors fits poorly: R-squared is under {least}"
+    )
+    SMOOTHING_IGNORES_FACTORS = (
+        "the curve that smooths the {measure:words} factors ignores those at {at}, which are not above 1, so it "
+        "probably overstates development"
+    )
     TAIL_NEEDS_FACTORS = "a triangle with one age has no factor from which to fit a tail"
     BONDY_FACTOR_NOT_POSITIVE = "the Bondy tail needs a positive last factor"
     CARRIED_TAIL_NEEDS_RESERVE = "the carried tail needs the oldest origin's carried reserve"
@@ -324,5 +342,12 @@ ABOUT_TAIL = frozenset(
         MethodCode.TAIL_ERROR_ASSUMED,
     }
 )
-ABOUT_PICKS = frozenset({MethodCode.PICK_ASSUMES_NO_DEVELOPMENT, MethodCode.PICK_FAR_FROM_AVERAGE})
+ABOUT_PICKS = frozenset(
+    {
+        MethodCode.PICK_ASSUMES_NO_DEVELOPMENT,
+        MethodCode.PICK_FAR_FROM_AVERAGE,
+        MethodCode.SMOOTHING_FITS_POORLY,
+        MethodCode.SMOOTHING_IGNORES_FACTORS,
+    }
+)
 """These two hold the cautions about a measure's selected development, whichever method uses it."""

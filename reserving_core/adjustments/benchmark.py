@@ -8,6 +8,8 @@ import numpy as np
 from reserving_core.arrays import Array, divide, masked_sum, product_to_end
 from reserving_core.calendar import values_of
 from reserving_core.codes import MethodCode
+from reserving_core.development.earning import Earning
+from reserving_core.development.emergence import Emergence, Interpolation
 from reserving_core.development.factors import Development, apply_picks
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.development.tails import Tail, fit_tail
@@ -65,15 +67,22 @@ class Benchmark:
     def is_taken_whole(self) -> bool:
         return bool(self.link) and self.credibility is None and self.half_credible_at is None
 
-    def cumulative(self, ages: Array) -> Array:
-        """Factors to ultimate, NaN outside the ages given. Between them, the share emerged is a straight line."""
+    def cumulative(self, ages: Array, how: Interpolation = "linear", earning: Earning = Earning()) -> Array:
+        """Factors to ultimate, NaN outside the ages given.
+
+        By `exposure`, a pattern that starts within the first year reaches back to age 0, and any pattern reaches less
+        than a year past its last age. So one given at year ends serves a study at any other date.
+        """
         if self.link:
             raise NotApplicable(MethodCode.LINKED_PATTERN_NOT_READ(kind=self.link[0], name=self.link[1]))
         if not (given := self.factors or self.to_ultimate):
             raise NotApplicable(MethodCode.INDUSTRY_PATTERN_NOT_READ(line=self.industry))
         named, values = np.array(sorted(given.items()), dtype=np.float64).T
         to_ultimate = product_to_end(values) if self.factors else values
-        return np.asarray(1 / np.interp(ages, named, 1 / to_ultimate, left=np.nan, right=np.nan))
+        covered = (ages >= named[0]) & (ages <= named[-1])
+        if how == "exposure":
+            covered = ((ages >= named[0]) | (named[0] <= 12)) & (ages < named[-1] + 12)
+        return np.where(covered, divide(1.0, Emergence.of(named, to_ultimate, earning).at(ages, how)), np.nan)
 
 
 @dataclass(frozen=True)
@@ -106,7 +115,11 @@ def _credibility(triangle: Triangle, own: Pattern, benchmark: Benchmark) -> Arra
 
 
 def blend(
-    triangle: Triangle, settings: Development, benchmark: Benchmark, carried_ultimate: Array | None = None
+    triangle: Triangle,
+    settings: Development,
+    benchmark: Benchmark,
+    carried_ultimate: Array | None = None,
+    interpolation: Interpolation = "linear",
 ) -> BlendedPattern:
     """Z x own average + (1 - Z) x benchmark. Picks come after, and the remainder is the tail unless one is set.
 
@@ -115,15 +128,17 @@ def blend(
     [1.75, 1.25]
     """
     calendar, own = triangle.calendar, develop(triangle, replace(settings, tail=Tail()))
-    cumulative = benchmark.cumulative(np.array(calendar.ages, dtype=np.float64))
+    # A lender has this triangle's ages, and lends nothing beyond its own.
+    how = "linear" if isinstance(benchmark, BorrowedBenchmark) else interpolation
+    cumulative = benchmark.cumulative(np.array(calendar.ages, dtype=np.float64), how, Earning.of(calendar))
     outside, remainder = cumulative[:-1] / cumulative[1:], float(cumulative[-1])
     if np.isnan(outside).all() and np.isnan(remainder):
         first, last = calendar.ages[0], calendar.ages[-1]
         raise NotApplicable(MethodCode.BENCHMARK_COVERS_NO_STEP(measure=triangle.measure, first=first, last=last))
     has_own, covered = np.isfinite(own.averages), np.isfinite(outside)
     weight = np.where(covered, np.where(has_own, _credibility(triangle, own, benchmark), 0.0), 1.0)
-    mixed = weight * np.where(has_own, own.averages, 0.0) + (1 - weight) * outside
-    factors = apply_picks(np.where(covered, mixed, own.averages), calendar, settings.picks)
+    mixed = weight * np.where(has_own, own.indicated, 0.0) + (1 - weight) * outside
+    factors = apply_picks(np.where(covered, mixed, own.indicated), calendar, settings.picks)
     if replace(settings.tail, reason="") == Tail() and np.isfinite(remainder) and remainder != 1:
         settings = replace(settings, tail=Tail(factor=remainder, reason="The benchmark's remainder."))
     tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
@@ -131,5 +146,6 @@ def blend(
     return BlendedPattern(
         calendar, triangle.measure, settings, status=own.status, averages=own.averages, factors=factors,
         tail=replace(tail, cautions=(*tail.cautions, uncovered)), credibility=weight, source=benchmark.source,
+        smoothed=own.smoothed,
         outside=np.broadcast_to(np.append(outside, remainder), (*triangle.batch_shape, len(calendar.ages))),
     )  # fmt: skip

@@ -12,6 +12,8 @@ from reserving_core.development.earning import Earning
 Interpolation = Literal["linear", "monotone", "exposure"]
 TAIL_YEARS = 20
 SLOWEST_DECAY = 0.85
+FLAT = 1e-11
+"""A fitted curve that rises by less than this over a step gives it no shape, and the step is a straight line."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +56,13 @@ class Emergence:
         have yet to occur, and is the one to use unless a study file says otherwise.
         """
         wanted = np.asarray(ages, dtype=np.float64)
+        if how == "exposure":
+            return self._on_exposure(wanted)
         linear = np.asarray(np.interp(wanted, self.ages, self.shares))
-        between = (wanted > 0) & (wanted < self.ages[-1]) & ~np.isin(wanted, self.ages)
-        if how == "exposure" and between.any():
-            linear[between] = self._on_exposure(wanted[between])
-        if how != "monotone" or len(self.ages) < 3:
+        if how == "linear" or len(self.ages) < 3:
             return linear
-        return np.where(between & (wanted > self.ages[1]), _cubic(self.ages, self.shares, wanted), linear)
+        between = (wanted > self.ages[1]) & (wanted < self.ages[-1]) & ~np.isin(wanted, self.ages)
+        return np.where(between, _cubic(self.ages, self.shares, wanted), linear)
 
     def to_ultimate(self, ages: ArrayLike) -> Array:
         """Factors to the full period's ultimate at any ages, by the `exposure` rule. NaN where nothing has emerged.
@@ -75,20 +77,37 @@ class Emergence:
         return replace(self, shares=np.maximum.accumulate(np.clip(self.shares, 0, 1)))
 
     def _on_exposure(self, wanted: Array) -> Array:
-        steps = np.searchsorted(self.ages, wanted) - 1
-        shares = np.empty_like(wanted)
-        for step in np.unique(steps).tolist():
-            shares[steps == step] = self._within(step, wanted[steps == step])
+        pattern = self
+        if self.last_known <= self.earning.end and np.interp(self.last_known, self.ages, self.shares) < 1:
+            # The pace of a year in which losses were still occurring says little of the next, so the tail is one step.
+            kept = (self.ages <= self.last_known) | (self.ages == self.ages[-1])
+            pattern = replace(self, ages=self.ages[kept], shares=self.shares[kept])
+        shares = np.array(np.interp(wanted, pattern.ages, pattern.shares))
+        between = (wanted > 0) & (wanted < pattern.ages[-1]) & ~np.isin(wanted, pattern.ages)
+        steps = np.where(between, np.searchsorted(pattern.ages, wanted) - 1, -1)
+        for step in np.unique(steps[between]).tolist():
+            shares[steps == step] = pattern._within(step, wanted[steps == step])
         return shares
 
     def _within(self, step: int, wanted: Array) -> Array:
-        ages, shares = self.ages[step : step + 2], self.shares[step : step + 2]
-        if ages[0] > self.earning.end or (ages[0] == self.earning.end and shares[1] <= shares[0]):
-            ended = self.ages >= self.earning.end
-            return _cubic(self.ages[ended], self.shares[ended], wanted)
-        pair = slice(max(step, 1), max(step, 1) + 2)
-        delay = self.earning.delay_through(self.ages[pair], self.shares[pair] / self.shares.max())
-        return np.asarray(np.interp(self.earning.emerged(wanted, *delay), self.earning.emerged(ages, *delay), shares))
+        """Until just after the origin has ended, the step is spread as a delay through its two ends would spread it.
+
+        From then on the pattern has no corner, and a cubic serves.
+        """
+        ages, shares, end = self.ages[step : step + 2], self.shares[step : step + 2], self.earning.end
+        rises = shares[1] > shares[0]
+        if ages[0] > end or (ages[0] == end and not rises):
+            return _cubic(self.ages[self.ages >= end], self.shares[self.ages >= end], wanted)
+        known = np.flatnonzero(self.ages[1:] <= self.last_known) + 1
+        pair = known[known <= max(step + 1, 2)][-2:]
+        peak = self.shares.max()
+        if rises and len(pair) and peak > 0:
+            # A pattern that overshoots 1 is taken to rise to its peak, and to fall from there.
+            delay = self.earning.delay_through(self.ages[pair], self.shares[pair] / peak)
+            clock = self.earning.emerged(np.append(ages, wanted), *delay)
+            if clock[1] - clock[0] > FLAT:
+                return np.asarray(np.interp(clock[2:], clock[:2], shares))
+        return np.asarray(np.interp(wanted, ages, shares))
 
 
 def _cubic(ages: Array, shares: Array, wanted: Array) -> Array:

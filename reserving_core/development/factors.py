@@ -1,6 +1,6 @@
 """From link ratios to selected age-to-age factors.
 
-The order is fixed: latest n, named exclusions, high and low, the average, and last the manual picks.
+The order is fixed: latest n, named exclusions, high and low, the average, smoothing, and last the manual picks.
 """
 
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from reserving_core.arrays import Array, Mask, divide, masked_sum, newest
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
+from reserving_core.development.smoothing import Smoothing
 from reserving_core.development.tails import Tail
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.triangle import Triangle
@@ -76,6 +77,7 @@ class Development:
     picks: tuple[Pick, ...] = ()
     tail: Tail = Tail()
     reason: str = ""
+    smooth: Smoothing | None = None
 
     def __post_init__(self) -> None:
         dropped = self.drop_high + self.drop_low

@@ -1,6 +1,6 @@
 """A selected development pattern: the factors, the tail and how they were reached."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from reserving_core.development.factors import (
     average_factors,
     classify_ratios,
 )
+from reserving_core.development.smoothing import SmoothedFactors, smooth
 from reserving_core.development.tails import FittedTail, fit_tail
 from reserving_core.refusal import Caution, refuse_where
 from reserving_core.triangle import Triangle
@@ -31,6 +32,12 @@ class Pattern:
     averages: Array
     factors: Array
     tail: FittedTail
+    smoothed: SmoothedFactors | None = field(default=None, kw_only=True)
+
+    @property
+    def indicated(self) -> Array:
+        """The triangle's own factors, before any benchmark or pick: the averages, smoothed where that is set."""
+        return _indicated(self.averages, self.smoothed)
 
     @property
     def used(self) -> Mask:
@@ -64,11 +71,12 @@ class Pattern:
 
     @property
     def cautions(self) -> tuple[Caution, ...]:
-        """The tail's, and picks that look like slips."""
+        """The tail's, the smoothing's, and picks that look like slips."""
         usable, figures = np.isfinite(self.averages) & (self.averages > 0), {"measure": self.measure}
         steps, far = self.calendar.steps, (self.factors > 3 * self.averages) | (self.factors < self.averages / 3)
         return (
             *self.tail.cautions,
+            *(self.smoothed.cautions if self.smoothed else ()),
             Caution((self.factors == 1) & ~usable, MethodCode.PICK_ASSUMES_NO_DEVELOPMENT, steps, figures),
             Caution(far & usable, MethodCode.PICK_FAR_FROM_AVERAGE, steps, figures),
         )
@@ -85,6 +93,10 @@ class Pattern:
         refuse_where(ahead & (self.factors <= 0), MethodCode.FACTOR_NOT_POSITIVE, steps, measure=measure)
 
 
+def _indicated(averages: Array, smoothed: SmoothedFactors | None) -> Array:
+    return np.where(smoothed.replaced, smoothed.factors, averages) if smoothed else averages
+
+
 def develop(
     triangle: Triangle, settings: Development = Development(), carried_ultimate: Array | None = None
 ) -> Pattern:
@@ -95,6 +107,16 @@ def develop(
     """
     use = classify_ratios(triangle, settings)
     averages = average_factors(triangle, use == LinkRatioStatus.USED.value, settings.average)
-    factors = apply_picks(averages, triangle.calendar, settings.picks)
+    smoothed = smooth(averages, triangle.calendar, settings.smooth, triangle.measure) if settings.smooth else None
+    factors = apply_picks(_indicated(averages, smoothed), triangle.calendar, settings.picks)
     tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
-    return Pattern(triangle.calendar, triangle.measure, settings, use, averages=averages, factors=factors, tail=tail)
+    return Pattern(
+        triangle.calendar,
+        triangle.measure,
+        settings,
+        use,
+        averages=averages,
+        factors=factors,
+        tail=tail,
+        smoothed=smoothed,
+    )

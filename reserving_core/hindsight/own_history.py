@@ -48,14 +48,16 @@ def _restricted(setting: Any, now: Calendar, then: Calendar) -> Any:
 
 
 def _rule_then(rule: Development, today: Pattern | None, then: Calendar) -> Development:
-    """The averaging rule without today's picks. Development past the earlier triangle's edge is today's."""
+    """The averaging rule without today's picks and smoothing. Development past the earlier edge is today's."""
     ahead = float(today.to_ultimate[len(then.ages) - 1]) if today else np.nan
     made = [
         each
         for each in rule.exclude
         if each.origin in then.origins and then.latest_ages[then.origin_index(each.origin)] > (each.age or then.ages[0])
     ]
-    return replace(rule, exclude=tuple(made), picks=(), tail=Tail(factor=ahead) if 0 < ahead < np.inf else Tail())
+    return replace(
+        rule, exclude=tuple(made), picks=(), smooth=None, tail=Tail(factor=ahead) if 0 < ahead < np.inf else Tail()
+    )
 
 
 def assumptions_then(

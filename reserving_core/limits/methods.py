@@ -91,7 +91,11 @@ def develop_apart(limited: Triangle, large: Array, stopped: Mask, pattern: Patte
     Picks belong to the limited triangle and are not used. Its tail is right for the whole, so both parts take it.
     In the `stopped` origins every large claim is at the limit, so a step with no history is known to add nothing.
     """
-    rule, factors, ultimate = replace(pattern.settings, picks=(), tail=Tail()), [], np.zeros_like(limited.diagonal)
+    rule, factors, ultimate = (
+        replace(pattern.settings, picks=(), smooth=None, tail=Tail()),
+        [],
+        np.zeros_like(limited.diagonal),
+    )
     # Rounding must not leave a speck of small claims where all are large.
     small = np.where(np.isclose(limited.values, large, rtol=1e-12, atol=0), 0.0, limited.values - large)
     for values, settled in ((small, np.zeros_like(stopped)), (large, stopped)):

@@ -101,9 +101,9 @@ def picks_beyond_base(given: MethodInputs) -> Sequence[str]:
     rules = [base.development for base in given.ratio_bases.values() if isinstance(base, RatioBase)]
     return [
         measure
-        for measure in ("paid", "reported")
+        for measure, own in ((name, given.assumptions.development_of(name)) for name in ("paid", "reported"))
         if not any(
-            measure in each and each[measure].picks == given.assumptions.development_of(measure).picks for each in rules
+            measure in each and (each[measure].picks, each[measure].smooth) == (own.picks, own.smooth) for each in rules
         )
     ]
 

@@ -12,6 +12,7 @@ from reserving_core.arrays import Array
 from reserving_core.bayesian.models import Meyers
 from reserving_core.calendar import ByOrigin, values_of
 from reserving_core.calibration.parameters import Calibrated
+from reserving_core.development.emergence import Interpolation
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.experience import Experience
@@ -85,6 +86,7 @@ class Assumptions:
     ratio_factors: RatioFactors = RatioFactors()
     ratio_differences: RatioDifferences = RatioDifferences()
     selected_ratio: SelectedRatio = SelectedRatio()
+    interpolation: Interpolation = "linear"
 
     def __post_init__(self) -> None:
         check_settings((all(factor > 0 for factor in values_of(self.on_level)), "on_level factors must be above 0"))
@@ -179,5 +181,5 @@ class MethodInputs:
         reads_carried = settings.tail.method == "carried" and measure in LOSS_MEASURES
         booked = experience.diagonal("paid") + experience.carried if reads_carried else None
         if benchmark := next((each for key, each in self.assumptions.benchmark.items() if key == measure), None):
-            return blend(experience.triangle(measure), settings, benchmark, booked)
+            return blend(experience.triangle(measure), settings, benchmark, booked, self.assumptions.interpolation)
         return develop(experience.triangle(measure), settings, booked)

@@ -11,6 +11,10 @@ class RegistryCode(Code):
     METHOD_TAKES_NO_MEASURE = "{method} does not run on '{measure}'. It takes no measure."
 
     # Selections
+    SMOOTHING_IGNORED = (
+        "{method} ignores the smoothing of the {measure:words} factors, because it does not project by the selected "
+        "{measure:words} factors"
+    )
     PICKS_IGNORED = (
         "{method} ignores the {measure:words} factors picked at {ages:months}, because it does not project by the "
         "selected {measure:words} factors. The chain ladder does follow picks"

@@ -62,6 +62,9 @@ def _ignored_picks(name: MethodName, given: MethodInputs) -> Iterator[Caution]:
         if ages := sorted(pick.age for pick in given.assumptions.development_of(measure).picks):
             figures = {"method": str(name), "measure": measure, "ages": ages}
             yield Caution(np.full(given.experience.batch_shape, True), RegistryCode.PICKS_IGNORED, figures=figures)
+        if given.assumptions.development_of(measure).smooth:
+            figures = {"method": str(name), "measure": measure}
+            yield Caution(np.full(given.experience.batch_shape, True), RegistryCode.SMOOTHING_IGNORED, figures=figures)
 
 
 @dataclass(frozen=True, eq=False)

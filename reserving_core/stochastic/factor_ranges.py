@@ -43,7 +43,9 @@ def ratio_moments(
     calendar, ratios = triangle.calendar, triangle.link_ratios
     used = pattern.used & ~np.isnan(ratios)
     count, means = used.sum(axis=-2), average_factors(triangle, used, "simple")
-    simple = replace(pattern, averages=means, factors=apply_picks(means, calendar, pattern.settings.picks))
+    # A smoothed factor is a selection, as a pick is.
+    chosen = np.where(pattern.smoothed.replaced, pattern.smoothed.factors, means) if pattern.smoothed else means
+    simple = replace(pattern, averages=means, factors=apply_picks(chosen, calendar, pattern.settings.picks))
     central = chain_ladder(triangle, simple)
     variances = divide(masked_sum((ratios - means[..., None, :]) ** 2, used, -2), count - 1)
     variances = np.where(count >= fewest, variances * (divide(count, count - 1) if correct_twice else 1), np.nan)

@@ -64,11 +64,13 @@ def changed_settings(settings: Any, *others: str) -> str:
 
 def _development(measure: str, rule: Development) -> Iterator[Judgment]:
     name = in_words(measure).capitalize()
-    if changed_settings(rule, "exclude", "picks", "tail") or rule.reason:
+    if changed_settings(rule, "exclude", "picks", "tail", "smooth") or rule.reason:
         yield Judgment(f"{name} factors", rule.describe(), rule.reason)
     for each in rule.exclude:
         ratios = "All link ratios" if each.age is None else f"The link ratio from {each.age} months"
         yield Judgment(f"{name} exclusion", f"{ratios} of {each.origin}", each.reason)
+    if rule.smooth:
+        yield Judgment(f"{name} smoothing", rule.smooth.describe(), rule.smooth.reason)
     for pick in rule.picks:
         factor = f"{pick.factor:.3f}" if round(pick.factor, 3) == pick.factor else pick.factor
         yield Judgment(f"{name} pick", f"{factor} from {pick.age} months", pick.reason)

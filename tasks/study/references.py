@@ -106,6 +106,8 @@ def _references(plan: Plan, experience: Experience) -> Iterator[tuple[KeyPath, C
             yield ("development", measure), partial(experience.triangle, measure)
         for place, exclusion in enumerate(rule.exclude):
             yield ("development", measure, "exclude", place), partial(exclusion.cells, calendar)
+        if rule.smooth:
+            yield ("development", measure, "smooth"), partial(rule.smooth.require_steps, calendar)
         for place, pick in enumerate(rule.picks):
             yield ("development", measure, "picks", place), partial(calendar.step_index, pick.age)
         for key, age in (("fit_from", rule.tail.fit_from), ("fit_to", rule.tail.fit_to)):

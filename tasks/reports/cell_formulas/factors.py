@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from reserving_core.development.pattern import Pattern
 from tasks.document.formulas import REFUSED, Formula, Ref, Source, added, call, here, when
 from tasks.document.model import Exhibit
 from tasks.reports.blocks import compared_averages
+from tasks.reports.cell_formulas.smoothing import smoothing_workings
 from tasks.reports.cell_formulas.study import PatternReferences
 from tasks.reports.cell_formulas.tails import tail_formula
 
@@ -25,7 +27,7 @@ def link_factors(table: Exhibit, refs: PatternReferences, pattern: Pattern) -> E
     table = replace(table, name=refs.name(f"factors/{pattern.measure}"), cells=cells, given=True)
     # The report's note names the tail rule, which a typed tail would make untrue.
     notes = [f"As run: {table.notes[0][0].lower()}{table.notes[0][1:]}", *table.notes[1:], _CHOICE]
-    return replace(table, in_workbook=[replace(table, notes=notes)])
+    return replace(table, in_workbook=[replace(table, notes=notes), *smoothing_workings(table, refs, pattern)])
 
 
 def _ratios(refs: PatternReferences, pattern: Pattern) -> SourcedCells:
@@ -63,13 +65,20 @@ def _averages(table: Exhibit, refs: PatternReferences, pattern: Pattern) -> Sour
         used, row = classify_ratios(triangle, rule) == LinkRatioStatus.USED.value, table.rows.index(label)
         for step in np.flatnonzero(used.any(axis=0)).tolist():
             yield (row, refs.heads[step]), _average(refs, pattern.measure, step, used[:, step], rule.average)
+    for head in compress(refs.heads, pattern.smoothed.replaced if pattern.smoothed else ()):
+        yield (table.rows.index("Smoothed"), head), refs.cell(f"smoothing/{pattern.measure}", "Smoothed", head)
+
+
+def _own_row(pattern: Pattern, step: int) -> str:
+    """The row that has `Pattern.indicated`."""
+    return "Smoothed" if pattern.smoothed and step in np.flatnonzero(pattern.smoothed.replaced) else "Average used"
 
 
 def _unpicked(refs: PatternReferences, pattern: Pattern, step: int) -> Formula | None:
     """The selected factor, had there been no pick."""
-    own = here("Average used", refs.heads[step])
+    own = here(_own_row(pattern, step), refs.heads[step])
     if not (isinstance(pattern, BlendedPattern) and np.isfinite(pattern.outside[step])):
-        return None if np.isnan(pattern.averages[step]) else own
+        return None if np.isnan(pattern.indicated[step]) else own
     outside, weight = (
         refs.cell(f"benchmark/{pattern.measure}", row, refs.heads[step]) for row in ("Benchmark", "Credibility")
     )
@@ -99,12 +108,12 @@ def _selections(table: Exhibit, refs: PatternReferences, pattern: Pattern) -> So
         yield (row + 2, head), share
 
 
-def link_benchmark(table: Exhibit, refs: PatternReferences, measure: str) -> Exhibit:
-    rows = {"Own average": "Average used", "Selected": "Selected"}
+def link_benchmark(table: Exhibit, refs: PatternReferences, pattern: Pattern) -> Exhibit:
+    measure = pattern.measure
     cells = {
         (table.rows.index(own), head): refs.cell(f"factors/{measure}", label, head)
-        for own, label in rows.items()
-        for head in refs.heads
+        for step, head in enumerate(refs.heads)
+        for own, label in (("Own average", _own_row(pattern, step)), ("Selected", "Selected"))
     }
     lent = {(table.rows.index("Benchmark"), head): each for head, each in _lent(refs, measure)}
     return replace(table, name=refs.name(f"benchmark/{measure}"), cells=cells | lent, given=True)

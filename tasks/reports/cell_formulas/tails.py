@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.adjustments.benchmark import BlendedPattern
-from reserving_core.arrays import append
-from reserving_core.development.curves import CURVES
+from reserving_core.arrays import Array, append
+from reserving_core.development.curves import CURVES, FittedLine
 from reserving_core.development.pattern import Pattern
 from reserving_core.development.tails import Tail
 from tasks.document.formulas import REFUSED, Formula, Numbers, Source, call, here, when
@@ -16,7 +16,7 @@ from tasks.reports.blocks import factor_rows
 from tasks.reports.cell_formulas.study import PatternReferences
 
 Transform = Callable[[Formula], Formula]
-_CURVES: dict[str, tuple[Transform, Transform, Transform]] = {
+CURVE_FORMULAS: dict[str, tuple[Transform, Transform, Transform]] = {
     "exponential": (lambda t: t, lambda f: call("LN", f - 1), lambda y: 1 + call("EXP", y)),
     "inverse_power": (lambda t: call("LN", t), lambda f: call("LN", f - 1), lambda y: 1 + call("EXP", y)),
     "weibull": (
@@ -36,7 +36,7 @@ def tail_formula(refs: PatternReferences, pattern: Pattern) -> Formula | None:
         return here("Selected", refs.heads[-2]) ** (decay / (1 - decay))
     if tail.method == "carried":
         return (refs.to_date("paid", 0) + refs.to_date("carried", 0)) / refs.to_date(measure, 0)
-    if tail.method in _CURVES:
+    if tail.method in CURVE_FORMULAS:
         return refs.cell(f"tail/{measure}", "Fitted", "Tail")
     if not isinstance(pattern, BlendedPattern):
         return None
@@ -63,18 +63,29 @@ def link_tail_fit(table: Exhibit, refs: PatternReferences, pattern: Pattern) -> 
         notes=[f"{settings.describe()}: {curve.formula}, or y = a + b x, on the factors above 1 in the fit's ages."],
         name=refs.name(f"tail/{pattern.measure}"), cells=_points(refs, pattern),
     )  # fmt: skip
-    line = tail.line
-    figures = {"Mean of x": x[tail.used].mean(), "Mean of y": y[tail.used].mean()}
-    figures |= {"a": line.intercept, "b": line.slope, "R-squared": line.r_squared}
+    names = f"tail/{pattern.measure}", f"line/{pattern.measure}"
+    return replace(table, in_workbook=[points, line_exhibit(table, refs, names, tail.line, x[tail.used], y[tail.used])])
+
+
+def line_exhibit(
+    table: Exhibit, refs: PatternReferences, names: tuple[str, str], line: FittedLine, x: Array, y: Array
+) -> Exhibit:
+    """The line through `x` and `y`. `names` are those of the exhibit of points, and of this one."""
+    figures = {
+        "Mean of x": x.mean(),
+        "Mean of y": y.mean(),
+        "a": line.intercept,
+        "b": line.slope,
+        "R-squared": line.r_squared,
+    }
     column = Column("value", "Value", np.array(list(figures.values())), "factor")
     fit = Exhibit(f"{table.title}: the line", "Item", list(figures), [column], table.subtitle, numbered=False)
-    formulas = _line(refs, pattern.measure)
-    return replace(table, in_workbook=[points, fit.linked(refs.name(f"line/{pattern.measure}"), {"value": formulas})])
+    return fit.linked(refs.name(names[1]), {"value": _line(refs, names[0])})
 
 
 def _points(refs: PatternReferences, pattern: Pattern) -> dict[tuple[int, str], Source]:
     settings, calendar, measure = pattern.settings.tail, refs.calendar, pattern.measure
-    to_x, to_y, to_factor = _CURVES[settings.method]
+    to_x, to_y, to_factor = CURVE_FORMULAS[settings.method]
     a, b = (refs.cell(f"line/{measure}", row, "value") for row in "ab")
     cells: dict[tuple[int, str], Source] = {
         (0, head): refs.cell(f"factors/{measure}", "Selected", head) for head in refs.heads
@@ -94,10 +105,8 @@ def _points(refs: PatternReferences, pattern: Pattern) -> dict[tuple[int, str], 
     return cells
 
 
-def _line(refs: PatternReferences, measure: str) -> Callable[[int], Formula]:
-    used, x, y = (
-        refs.cell(f"tail/{measure}", row, refs.heads[0]).to(row, refs.heads[-2]) for row in ("In the fit", "x", "y")
-    )
+def _line(refs: PatternReferences, points: str) -> Callable[[int], Formula]:
+    used, x, y = (refs.cell(points, row, refs.heads[0]).to(row, refs.heads[-2]) for row in ("In the fit", "x", "y"))
     mean_x, mean_y, slope = here(0, "value"), here(1, "value"), here("b", "value")
     dx, dy = x - mean_x, y - mean_y
     xx, xy, yy = (call("SUMPRODUCT", used, *pair) for pair in ((dx, dx), (dx, dy), (dy, dy)))

@@ -120,7 +120,7 @@ def _rate_levels(segment: SegmentResult, subtitle: str) -> Iterator[Block]:
 def _benchmark(refs: PatternReferences, pattern: BlendedPattern) -> Exhibit:
     title = f"{in_words(pattern.measure).capitalize()} factors, blended with a benchmark"
     rows = {
-        "Own average": append(pattern.averages, np.nan),
+        "Own average": append(pattern.indicated, np.nan),
         "Benchmark": pattern.outside,
         "Credibility": append(pattern.credibility, np.nan),
         "Selected": pattern.factors_with_tail,
@@ -128,11 +128,12 @@ def _benchmark(refs: PatternReferences, pattern: BlendedPattern) -> Exhibit:
     notes = [
         "Selected = credibility x own average + (1 - credibility) x benchmark, unless it is picked. The benchmark's "
         "development beyond the last age is the tail, unless the study sets one.",
+        *(["The own average is smoothed, where the study sets that."] if pattern.smoothed else []),
         *([sentence(pattern.source)] if pattern.source else []),
     ]
     table = factor_rows(title, refs.subtitle, refs.heads, rows)
     table = replace(table, row_kinds={2: "percent"}, strong=(3,), notes=notes)
-    return link_benchmark(table, refs, pattern.measure)
+    return link_benchmark(table, refs, pattern)
 
 
 def _unused_benchmarks(segment: SegmentResult) -> Iterator[Block]:

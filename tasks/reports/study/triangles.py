@@ -40,7 +40,10 @@ def factor_exhibit(triangle: Triangle, pattern: Pattern, subtitle: str) -> Exhib
     calendar, settings = triangle.calendar, pattern.settings
     shown, averages = origins_with_ratios(calendar), compared_averages(calendar)
     rows = {label: append(develop(triangle, rule).averages, np.nan) for label, rule in averages.items()}
-    rows |= {"Average used": append(pattern.averages, np.nan), "Selected": pattern.factors_with_tail}
+    rows |= {"Average used": append(pattern.averages, np.nan)}
+    if pattern.smoothed:
+        rows["Smoothed"] = append(pattern.smoothed.factors, np.nan)
+    rows["Selected"] = pattern.factors_with_tail
     rows |= {"To ultimate": pattern.to_ultimate, "Share emerged": divide(1.0, pattern.to_ultimate)}
     ratios = np.where(
         (pattern.status != LinkRatioStatus.ABSENT) & np.isnan(triangle.link_ratios), np.inf, triangle.link_ratios
@@ -53,6 +56,7 @@ def factor_exhibit(triangle: Triangle, pattern: Pattern, subtitle: str) -> Exhib
         marks[selected, len(calendar.steps)] = "picked"
     notes = [f"Average used: {settings.describe().lower()}. {settings.tail.describe()}."]
     notes += [" ".join(text for mark, text in _LEGEND.items() if mark in marks.values())] if marks else []
+    notes += _smoothing_note(pattern)
     notes += ["n/a is a rise from zero, which has no ratio."] if np.isinf(values).any() else []
     title = f"{in_words(triangle.measure).capitalize()} link ratios and selected factors"
     return replace(
@@ -64,6 +68,19 @@ def factor_exhibit(triangle: Triangle, pattern: Pattern, subtitle: str) -> Exhib
         ruled=(shown, selected),
         strong=(selected,),
     )
+
+
+def _smoothing_note(pattern: Pattern) -> list[str]:
+    fit, settings = pattern.smoothed, pattern.settings.smooth
+    if fit is None or settings is None:
+        return []
+    both = fit.replaced & np.isfinite(pattern.averages)
+    return [
+        f"Smoothed, as run: {settings.describe().lower()}, with {CURVES[settings.curve].formula}, where t counts steps "
+        f"of {pattern.calendar.development_months} months, a = {fit.line.intercept:.4f} and b = {fit.line.slope:.4f}. "
+        f"R-squared is {fit.line.r_squared:.3f}. The averages that it replaces multiply to "
+        f"{pattern.averages[both].prod():.3f}, and their smoothed factors to {fit.factors[both].prod():.3f}."
+    ]
 
 
 def tail_blocks(pattern: Pattern, subtitle: str) -> list[Block]:
