@@ -21,6 +21,8 @@ GRAIN_NAMES: dict[int, Grain] = {months: name for name, months in GRAIN_MONTHS.i
 
 Origins = str | tuple[str, ...]
 """An origin (`2003`), a span (`2001..2004`, `..2002`, `2005..`), `all`, or a list of these."""
+Ages = str | tuple[str, ...]
+"""An age in months at the valuation (`12`), a span (`..24`, `25..60`, `61..`), or a list of these."""
 ByOrigin = float | Mapping[str, float]
 """One value for every origin, or values keyed by origin or span."""
 
@@ -50,6 +52,14 @@ def period_label(start: int, months: int) -> str:
     if months == 1 or month % months:
         return f"{year}-{month + 1:02d}"
     return f"{year}{'Q' if months == 3 else 'H'}{month // months + 1}"
+
+
+def age_bounds(span: str) -> tuple[float, float] | None:
+    """The first and last age of a span. None if it is not one."""
+    if not (found := re.fullmatch(r"(\d+)|(\d*) *\.\. *(\d*)", span.strip())):
+        return None
+    low, high = float(found[1] or found[2] or 0), float(found[1] or found[3] or np.inf)
+    return (low, high) if low <= high else None
 
 
 def values_of(setting: ByOrigin | None) -> Sequence[float]:
@@ -193,6 +203,20 @@ class Calendar:
         if age not in self.ages[:-1]:
             raise NotApplicable(MethodCode.NO_SUCH_STEP(age=age, first=self.steps[0], last=self.steps[-1]))
         return self.ages.index(age)
+
+    def steps_within(self, start: int, end: int) -> Mask:
+        """The steps that lie wholly or partly between two ages."""
+        ages = np.array(self.ages)
+        return np.asarray((ages[1:] > start) & (ages[:-1] < end))
+
+    def aged(self, ages: Ages) -> Mask:
+        """The origins that have these ages at the valuation.
+
+        >>> Calendar.annual(2021, 4).aged(("..24", "48")).tolist()
+        [True, False, True, True]
+        """
+        own, bounds = self.ages_at_valuation, [age_bounds(each) for each in ([ages] if isinstance(ages, str) else ages)]
+        return np.asarray(np.any([(own >= low) & (own <= high) for low, high in filter(None, bounds)], axis=0))
 
     def select(self, origins: Origins) -> Mask:
         """The origins that a setting names."""

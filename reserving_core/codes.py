@@ -20,6 +20,13 @@ class MethodCode(Code):
     NO_SUCH_ORIGIN_SPAN = "{span} is no span of the origins {first} to {last}"
     ORIGIN_GIVEN_TWICE = "origin {origin} is given twice"
     NO_SUCH_STEP = "no step starts at age {age} months: the steps are {first} to {last}"
+    PICK_OUTSIDE_AGES = "the pick is for {age} to {to_age} months, and the triangle's ages are {first} to {last}"
+    PICKS_OVERLAP = "the pick or tail from {age} months overlaps the one from {other} months"
+    TAIL_OUTSIDE_AGES = "the tail starts at {age} months, and the triangle's ages are {first} to {last}"
+    TAIL_BELOW_OBSERVED = (
+        "the {measure:words} tail from {age} months is less than the development already seen after that age, which "
+        "it replaces"
+    )
     NO_STEPS = "no step starts at age {age} months: there is only one age"
 
     # Development factors
@@ -333,6 +340,7 @@ APPROXIMATE_ERROR = frozenset(
 ABOUT_TAIL = frozenset(
     {
         MethodCode.TAIL_ON_TWO_FACTORS,
+        MethodCode.TAIL_BELOW_OBSERVED,
         MethodCode.TAIL_FITS_POORLY,
         MethodCode.TAIL_DIVERGES,
         MethodCode.TAIL_IMPLAUSIBLE,

@@ -7,6 +7,7 @@ class SettingCode(Code):
     # Keys and values
     INVALID_SETTING = "{rule}"
     UNKNOWN_KEY = "unknown key '{key}'. {hint}"
+    MARK_MISPLACED = "confirmed is true or false, and goes in a block that takes a reason."
     MISSING_KEY = "the key '{key}' is missing. Add it."
     KEY_WITHOUT_VALUE = (
         "'{key}' is no key here, and has no value. Write numbers without commas, put a space after each colon, and "

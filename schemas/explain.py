@@ -71,6 +71,8 @@ def dotted(path: KeyPath) -> str:
 def _message(detail: ErrorDetails, path: KeyPath, model: type[BaseModel]) -> Message:
     kind, value = detail["type"], str(detail["input"])
     if kind in ("extra_forbidden", "unexpected_keyword_argument") or detail["loc"][-1:] == ("[key]",):
+        if path[-1] == "confirmed":
+            return SettingCode.MARK_MISPLACED()
         hint = _hint(str(path[-1]), valid_keys(model, path[:-1]), SettingCode.VALID_KEYS)
         return SettingCode.UNKNOWN_KEY(key=path[-1], hint=hint)
     if kind == "literal_error":

@@ -29,6 +29,8 @@ def _lenient(node: Node) -> Node:
         node["items"] = _lenient(node["items"])
     if isinstance(node.get("additionalProperties"), dict):
         node["additionalProperties"] = _nullable(node["additionalProperties"])
+    if "reason" in node.get("properties", ()):
+        node["properties"] = node["properties"] | {"confirmed": {"type": "boolean", "default": True}}
     if "properties" in node:
         node["properties"] = {key: _nullable(each) for key, each in node["properties"].items()}
         node["additionalProperties"] = False

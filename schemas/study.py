@@ -6,7 +6,7 @@ from datetime import date
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from reserving_core.development.factors import Development
 from reserving_core.refusal import check_settings
@@ -84,6 +84,30 @@ class Ranges:
 
 
 @dataclass(frozen=True)
+class CarriedAmount:
+    """A carried reserve, with the valuation at which it was carried."""
+
+    amount: float
+    as_of: date
+
+
+@dataclass(frozen=True)
+class UnconfirmedJudgment:
+    """A block with `confirmed: false`, under `keys`. `owner` is its segment, group or section, in words."""
+
+    keys: tuple[str | int, ...]
+    owner: str
+    subject: str
+
+    @property
+    def is_of_study(self) -> bool:
+        return self.keys[0] not in ("close", "opinion")
+
+    def __str__(self) -> str:
+        return f"{self.owner} ({self.subject})" if self.owner else self.subject
+
+
+@dataclass(frozen=True)
 class Plan(Assumptions):
     """Everything that is decided for one segment. `carried` is its total carried unpaid, if the data lack it.
 
@@ -97,7 +121,7 @@ class Plan(Assumptions):
     distribution: Outcomes = Outcomes()
     ranges: Ranges | None = None
     one_year: OneYear | None = None
-    carried: float | None = None
+    carried: float | CarriedAmount | None = None
     diagnostics: tuple[Literal["claim_counts", "mack_tests"], ...] = ()
     allocation: Allocation = Allocation()
     components: Mapping[str, "Plan"] = field(default_factory=dict)
@@ -118,6 +142,10 @@ class Plan(Assumptions):
                 "components cannot hold carried. Give it for the segment, or for one of its bases",
             ),
         )
+
+    @property
+    def carried_amount(self) -> float | None:
+        return self.carried.amount if isinstance(self.carried, CarriedAmount) else self.carried
 
 
 def _with_own_ratios(plan: Plan, own: list[Plan], levels: list[Plan]) -> Plan:
@@ -186,6 +214,16 @@ class Study(Model):
     close: Close | None = None
     opinion: Opinion | None = None
     schedule: Schedule | None = None
+    _unconfirmed: tuple[UnconfirmedJudgment, ...] = PrivateAttr(default=())
+
+    @property
+    def unconfirmed(self) -> tuple[UnconfirmedJudgment, ...]:
+        return self._unconfirmed
+
+    def with_unconfirmed(self, judgments: tuple[UnconfirmedJudgment, ...]) -> Self:
+        study = self.model_copy()
+        study._unconfirmed = judgments
+        return study
 
     @model_validator(mode="after")
     def _no_shared_amounts(self) -> Self:
@@ -256,8 +294,8 @@ class Study(Model):
         """What the file gives for a segment's components together. Its own `carried` is on the headline basis."""
         whole = self.plan(segment)
         if basis in whole.bases and whole.bases[basis].carried is not None:
-            return whole.bases[basis].carried
-        return whole.carried if basis == structure.headline else None
+            return whole.bases[basis].carried_amount
+        return whole.carried_amount if basis == structure.headline else None
 
     def members(self, group: str) -> list[str]:
         """A group's segments, with those of the groups in it."""

@@ -10,9 +10,9 @@ from reserving_core.calendar import values_of
 from reserving_core.codes import MethodCode
 from reserving_core.development.earning import Earning
 from reserving_core.development.emergence import Emergence, Interpolation
-from reserving_core.development.factors import Development, apply_picks
-from reserving_core.development.pattern import Pattern, develop
-from reserving_core.development.tails import Tail, fit_tail
+from reserving_core.development.factors import Development
+from reserving_core.development.pattern import Pattern, develop, select_factors
+from reserving_core.development.tails import Tail
 from reserving_core.lines import IndustryLine
 from reserving_core.refusal import Caution, NotApplicable, check_settings
 from reserving_core.triangle import Triangle
@@ -138,10 +138,9 @@ def blend(
     has_own, covered = np.isfinite(own.averages), np.isfinite(outside)
     weight = np.where(covered, np.where(has_own, _credibility(triangle, own, benchmark), 0.0), 1.0)
     mixed = weight * np.where(has_own, own.indicated, 0.0) + (1 - weight) * outside
-    factors = apply_picks(np.where(covered, mixed, own.indicated), calendar, settings.picks)
     if replace(settings.tail, reason="") == Tail() and np.isfinite(remainder) and remainder != 1:
         settings = replace(settings, tail=Tail(factor=remainder, reason="The benchmark's remainder."))
-    tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
+    factors, tail = select_factors(triangle, np.where(covered, mixed, own.indicated), settings, carried_ultimate)
     uncovered = Caution(np.broadcast_to(~covered, factors.shape), MethodCode.BENCHMARK_LACKS_STEPS, calendar.steps)
     return BlendedPattern(
         calendar, triangle.measure, settings, status=own.status, averages=own.averages, factors=factors,

@@ -5,6 +5,7 @@ The order is fixed: latest n, named exclusions, high and low, the average, smoot
 
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -36,16 +37,26 @@ class LinkRatioStatus(IntEnum):
 
 @dataclass(frozen=True)
 class Exclusion:
-    """The link ratio of `origin` from `age` months. With no age, all of that origin's ratios."""
+    """The link ratio of `origin` from `age` months. With no age, all of that origin's ratios.
+
+    With `to_age`, it is every ratio that lies wholly or partly between the two ages.
+    """
 
     origin: str
     age: int | None = None
     reason: str = ""
+    to_age: int | None = None
+
+    def __post_init__(self) -> None:
+        ordered = self.to_age is None or (self.age is not None and self.to_age > self.age)
+        check_settings((ordered, "to_age must be above age"))
 
     def cells(self, calendar: Calendar) -> Mask:
         """The ratios named, shape (origins, steps)."""
         named = np.zeros_like(calendar.known[:, 1:])
-        steps = slice(None) if self.age is None else calendar.step_index(self.age)
+        steps: slice | int | Mask = slice(None)
+        if self.age is not None:
+            steps = calendar.steps_within(self.age, self.to_age) if self.to_age else calendar.step_index(self.age)
         named[calendar.origin_index(str(self.origin)), steps] = True
         if not (named & calendar.known[:, 1:]).any():
             code = MethodCode.NO_LINK_RATIOS_YET if self.age is None else MethodCode.NO_LINK_RATIO_YET
@@ -55,14 +66,26 @@ class Exclusion:
 
 @dataclass(frozen=True)
 class Pick:
-    """The factor selected for the step that starts at `age` months."""
+    """The factor selected for `age` to `to_age` months. With no `to_age`, for the one step that starts at `age`."""
 
     age: int
     factor: float
     reason: str = ""
+    to_age: int | None = None
 
     def __post_init__(self) -> None:
-        check_settings((self.factor > 0, "factor must be above 0"))
+        check_settings(
+            (self.factor > 0, "factor must be above 0"),
+            (self.to_age is None or self.to_age > self.age, "to_age must be above age"),
+        )
+
+    def span(self, calendar: Calendar) -> tuple[int, int]:
+        if self.to_age is None:
+            return self.age, calendar.ages[calendar.step_index(self.age) + 1]
+        first, last = calendar.ages[0], calendar.ages[-1]
+        if self.age < first or self.to_age > last:
+            raise NotApplicable(MethodCode.PICK_OUTSIDE_AGES(age=self.age, to_age=self.to_age, first=first, last=last))
+        return self.age, self.to_age
 
 
 @dataclass(frozen=True)
@@ -88,6 +111,14 @@ class Development:
             (self.drop_low >= 0, "drop_low cannot be negative"),
             (len({pick.age for pick in self.picks}) == len(self.picks), "picks name one age twice"),
         )
+
+    def selected_steps(self, calendar: Calendar) -> Mask:
+        """The steps that a pick or the tail sets, wholly or in part. Refuses if two of those overlap."""
+        spans = sorted([*(pick.span(calendar) for pick in self.picks), (self.tail.start(calendar), calendar.ages[-1])])
+        for (age, end), (other, _) in pairwise(spans):
+            if end > other:
+                raise NotApplicable(MethodCode.PICKS_OVERLAP(age=age, other=other))
+        return np.asarray(np.any([calendar.steps_within(*span) for span in spans], axis=0))
 
     def describe(self) -> str:
         """The averaging rule in words."""
@@ -135,10 +166,3 @@ def average_factors(triangle: Triangle, used: Mask, average: Average) -> Array:
         opening, closing = opening * opening, opening * closing
     top, bottom = masked_sum(closing, used, -2), masked_sum(opening, used, -2)
     return np.where((bottom == 0) & (top > 0), np.inf, divide(top, bottom))
-
-
-def apply_picks(averages: Array, calendar: Calendar, picks: tuple[Pick, ...]) -> Array:
-    selected = averages.copy()
-    for pick in picks:
-        selected[..., calendar.step_index(pick.age)] = pick.factor
-    return selected

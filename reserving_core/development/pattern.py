@@ -11,14 +11,17 @@ from reserving_core.codes import MethodCode
 from reserving_core.development.factors import (
     Development,
     LinkRatioStatus,
-    apply_picks,
     average_factors,
     classify_ratios,
 )
 from reserving_core.development.smoothing import SmoothedFactors, smooth
+from reserving_core.development.spans import with_selections
 from reserving_core.development.tails import FittedTail, fit_tail
 from reserving_core.refusal import Caution, refuse_where
 from reserving_core.triangle import Triangle
+
+SLIGHT = 0.001
+"""Development by which the data may pass a tail without a warning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ class Pattern:
     @property
     def fixed_steps(self) -> set[int]:
         """The steps that new link ratios cannot change: the picks and the tail."""
-        return {self.calendar.step_index(pick.age) for pick in self.settings.picks} | {len(self.calendar.steps)}
+        return {*np.flatnonzero(self.settings.selected_steps(self.calendar)).tolist(), len(self.calendar.steps)}
 
     @property
     def factors_with_tail(self) -> Array:
@@ -97,6 +100,22 @@ def _indicated(averages: Array, smoothed: SmoothedFactors | None) -> Array:
     return np.where(smoothed.replaced, smoothed.factors, averages) if smoothed else averages
 
 
+def select_factors(
+    triangle: Triangle, averages: Array, settings: Development, carried_ultimate: Array | None = None
+) -> tuple[Array, FittedTail]:
+    """The factors after the picks, and the tail from the triangle's last age."""
+    calendar, rule = triangle.calendar, settings.tail
+    selected = with_selections(averages, calendar, settings)
+    factors = np.ascontiguousarray(selected[..., :-1])
+    if rule.from_age is None:
+        return factors, fit_tail(triangle, factors, rule, carried_ultimate)
+    later = averages[..., np.array(calendar.ages[:-1]) >= rule.from_age]
+    seen = np.where(np.isfinite(later), later, 1.0).prod(axis=-1)
+    beyond = np.asarray(seen > max(rule.factor or 1.0, 1.0) + SLIGHT)
+    caution = Caution(beyond, MethodCode.TAIL_BELOW_OBSERVED, (), {"measure": triangle.measure, "age": rule.from_age})
+    return factors, FittedTail(np.asarray(selected[..., -1]), cautions=(caution,))
+
+
 def develop(
     triangle: Triangle, settings: Development = Development(), carried_ultimate: Array | None = None
 ) -> Pattern:
@@ -108,8 +127,7 @@ def develop(
     use = classify_ratios(triangle, settings)
     averages = average_factors(triangle, use == LinkRatioStatus.USED.value, settings.average)
     smoothed = smooth(averages, triangle.calendar, settings.smooth, triangle.measure) if settings.smooth else None
-    factors = apply_picks(_indicated(averages, smoothed), triangle.calendar, settings.picks)
-    tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
+    factors, tail = select_factors(triangle, _indicated(averages, smoothed), settings, carried_ultimate)
     return Pattern(
         triangle.calendar,
         triangle.measure,

@@ -24,6 +24,7 @@ class Tail:
     A curve is fitted to the selected factors above 1 that start from `fit_from` to `fit_to` months, and runs on
     for `years` past the last age. Bondy's tail is the last factor to the power `decay / (1 - decay)`.
     The range methods extrapolate the factor's `standard_error` unless it is given.
+    A given `factor` leads from `from_age` to ultimate, and with no age from the triangle's last.
     """
 
     method: TailMethod = "given"
@@ -34,6 +35,7 @@ class Tail:
     decay: float | None = None
     standard_error: float | None = None
     reason: str = ""
+    from_age: int | None = None
 
     def __post_init__(self) -> None:
         curve_settings = (self.fit_from, self.fit_to, self.years)
@@ -41,6 +43,10 @@ class Tail:
             (self.method in (*CURVES, "given", "bondy", "carried"), f"there is no tail method {self.method}"),
             (self.factor is None or 0.5 <= self.factor <= 50, "factor is a multiple from 0.5 to 50: a 5% tail is 1.05"),
             (self.factor is None or self.method == "given", f"factor cannot be given with method {self.method}"),
+            (
+                self.from_age is None or self.factor is not None,
+                "from_age goes with a factor. A rule or a curve is fitted afresh, from the triangle's last age",
+            ),
             (self.decay is None or self.method == "bondy", "decay belongs to method bondy"),
             (self.decay is None or 0 < self.decay < 1, "decay must lie between 0 and 1"),
             ((self.standard_error or 0) >= 0, "standard_error cannot be negative"),
@@ -57,6 +63,12 @@ class Tail:
     def present(self) -> bool:
         """Whether anything may happen after the last age."""
         return self.method != "given" or self.factor not in (None, 1) or bool(self.standard_error)
+
+    def start(self, calendar: Calendar) -> int:
+        first, last = calendar.ages[0], calendar.ages[-1]
+        if self.from_age is not None and not first <= self.from_age <= last:
+            raise NotApplicable(MethodCode.TAIL_OUTSIDE_AGES(age=self.from_age, first=first, last=last))
+        return self.from_age or last
 
     def describe(self) -> str:
         if self.method == "given":

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal
 
 import numpy as np
@@ -34,7 +35,8 @@ class Relative:
     """`basis` weights the estimators of the ratios, and `ratios` replaces the result for named origins.
 
     The recursion begins at `start`. The unpaid of that origin and of older ones is given in `unpaid`, or else
-    comes from `older`. `trend` is yearly, and serves the bases `steady` and `counts`.
+    comes from `older`. `trend` is yearly, and serves the bases `steady` and `counts`. `as_of` is the
+    valuation that `unpaid` and `ratios` are for.
     """
 
     basis: Mapping[RatioBasis, ByOrigin] = field(default_factory=lambda: {"case": 1.0})
@@ -45,6 +47,7 @@ class Relative:
     trend: float = 0.0
     latest: int = 3
     reason: str = ""
+    as_of: date | None = None
 
     def __post_init__(self) -> None:
         weights = [weight for setting in self.basis.values() for weight in values_of(setting)]

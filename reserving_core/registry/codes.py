@@ -32,6 +32,7 @@ class RegistryCode(Code):
 
     # The selection and its range
     ORIGIN_WEIGHTED_TWICE = "origin {origin} has two sets of weights"
+    NO_ORIGIN_OF_AGE = "no origin is {ages} months old at this valuation: their ages are {known:months}"
     NO_WEIGHTED_ESTIMATE = "no weighted method gives an estimate for {at}"
     OVERRIDE_NEEDS_PREMIUM = "a loss ratio needs a positive premium for {origin}"
     RANGE_EXCLUDES_ESTIMATE = "the range {low:,.2f} to {high:,.2f} does not hold the estimate, {unpaid:,.2f}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -18,7 +19,7 @@ FORMS = {"ultimate": "Ultimate", "unpaid": "Unpaid", "ibnr": "IBNR", "loss_ratio
 
 @dataclass(frozen=True)
 class Override:
-    """The actuary's own figure for one origin, in any one of four forms."""
+    """The actuary's own figure for one origin, in any one of four forms. `as_of` is the valuation that it is for."""
 
     origin: str
     ultimate: float | None = None
@@ -26,6 +27,7 @@ class Override:
     ibnr: float | None = None
     loss_ratio: float | None = None
     reason: str = ""
+    as_of: date | None = None
 
     def __post_init__(self) -> None:
         given = [form for form in FORMS if getattr(self, form) is not None]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reserving_core.arrays import Array, Mask, divide
-from reserving_core.calendar import Calendar, Origins
+from reserving_core.calendar import Ages, Calendar, Origins, age_bounds
 from reserving_core.estimate import Estimate
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.registry.codes import RegistryCode
@@ -25,18 +25,29 @@ DEFAULT_RULE = (
 
 @dataclass(frozen=True)
 class Weighting:
-    """The weights of `methods` in `origins`. They add to 1."""
+    """The weights of `methods` in `origins`, or in those of these `ages` at the valuation. They add to 1."""
 
     methods: Mapping[str, float]
     origins: Origins = "all"
     reason: str = ""
+    ages: Ages | None = None
 
     def __post_init__(self) -> None:
         total = sum(self.methods.values())
+        spans = [self.ages] if isinstance(self.ages, str) else self.ages
         check_settings(
+            (spans is None or self.origins == "all", "ages cannot be given with origins. Give one of the two"),
+            (
+                spans is None or (bool(spans) and all(map(age_bounds, spans))),
+                "ages takes months at the valuation, such as 12, ..24, 25..60 or 61..",
+            ),
             (all(weight >= 0 for weight in self.methods.values()), "methods cannot have a negative weight"),
             (abs(total - 1) < SLACK, f"methods have weights that add to {total:g}, not to 1"),
         )
+
+    def select(self, calendar: Calendar) -> Mask:
+        """The origins that it names. `weighted_origins` says which of them it weights."""
+        return calendar.select(self.origins) if self.ages is None else calendar.aged(self.ages)
 
 
 def default_weights(estimates: Mapping[str, Estimate], count: int) -> dict[str, Array]:
@@ -70,9 +81,17 @@ def maturity_shares(estimates: Mapping[str, Estimate], measure: str) -> dict[str
     return {names[0]: share, names[1]: 1 - share}
 
 
+def weighted_origins(weightings: Sequence[Weighting], calendar: Calendar) -> list[Mask]:
+    """The origins that each entry weights. One that is named as an origin does not take the weights of its age."""
+    named = calendar.select(())
+    for each in (each for each in weightings if each.origins != "all"):
+        named = named | each.select(calendar)
+    return [each.select(calendar) & (~named | (each.ages is None)) for each in weightings]
+
+
 def named_origins(weightings: Sequence[Weighting], calendar: Calendar) -> Mask:
     """The origins that the actuary weights. None may be named twice."""
-    counts = sum((calendar.select(each.origins).astype(int) for each in weightings), np.zeros(calendar.origin_count))
+    counts = sum((each.astype(int) for each in weighted_origins(weightings, calendar)), np.zeros(calendar.origin_count))
     if (counts > 1).any():
         raise NotApplicable(RegistryCode.ORIGIN_WEIGHTED_TWICE(origin=calendar.origins[int(np.argmax(counts))]))
     return np.asarray(counts > 0)
@@ -88,10 +107,10 @@ def resolve_weights(
     """
     unnamed = ~named_origins(weightings, calendar)
     weights = {name: weight * unnamed for name, weight in default_weights(estimates, calendar.origin_count).items()}
-    for weighting in weightings:
+    for weighting, origins in zip(weightings, weighted_origins(weightings, calendar), strict=True):
         for text, weight in weighting.methods.items():
             name = str(MethodName.parse(text).on(measures))
-            weights[name] = weights.get(name, 0.0) + weight * calendar.select(weighting.origins)
+            weights[name] = weights.get(name, 0.0) + weight * origins
     lost = [name for name, weight in weights.items() if name not in estimates and weight.any()]
     kept = {name: weights[name] for name in estimates if name in weights and weights[name].any()}
     return {name: divide(weight, sum(kept.values()), 0.0) for name, weight in kept.items()}, lost

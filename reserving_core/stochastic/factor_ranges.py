@@ -10,8 +10,9 @@ import numpy as np
 
 from reserving_core.arrays import Array, MemberIndex, append, divide, masked_sum, product_to_end
 from reserving_core.codes import MethodCode
-from reserving_core.development.factors import apply_picks, average_factors
+from reserving_core.development.factors import average_factors
 from reserving_core.development.pattern import Pattern
+from reserving_core.development.spans import with_selections
 from reserving_core.distribution import Lognormal
 from reserving_core.estimate import Estimate
 from reserving_core.methods.chain_ladder import chain_ladder, require_losses
@@ -45,7 +46,7 @@ def ratio_moments(
     count, means = used.sum(axis=-2), average_factors(triangle, used, "simple")
     # A smoothed factor is a selection, as a pick is.
     chosen = np.where(pattern.smoothed.replaced, pattern.smoothed.factors, means) if pattern.smoothed else means
-    simple = replace(pattern, averages=means, factors=apply_picks(chosen, calendar, pattern.settings.picks))
+    simple = replace(pattern, averages=means, factors=with_selections(chosen, calendar, pattern.settings)[..., :-1])
     central = chain_ladder(triangle, simple)
     variances = divide(masked_sum((ratios - means[..., None, :]) ** 2, used, -2), count - 1)
     variances = np.where(count >= fewest, variances * (divide(count, count - 1) if correct_twice else 1), np.nan)

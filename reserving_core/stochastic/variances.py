@@ -80,6 +80,8 @@ def tail_variance(
     """
     size, error = np.asarray(np.abs(pattern.tail.factor - 1)), pattern.settings.tail.standard_error
     process, estimation = (np.full(size.shape, float(given or 0) ** 2) for given in (sigma, error))
+    if pattern.settings.tail.from_age and (whole := abs((pattern.settings.tail.factor or 1.0) - 1)):
+        estimation = estimation * (size / whole) ** 2  # The error given is of the whole tail, and part has emerged.
     if not size.any():
         return TailVariance(process, estimation)
     factors, (sigma2, factor_variance) = pattern.factors, step_variances(triangle, pattern, rule)

@@ -17,6 +17,7 @@ from schemas.codes import SettingCode
 from schemas.explain import KeyPath, explain, stray_keys
 from schemas.findings import Finding, InputError
 from schemas.study import Study
+from tasks.config.confirmation import CONFIRMED, unconfirmed, without_marks
 from tasks.config.yaml_file import YamlFile, load_yaml
 
 Settings = TypeVar("Settings", bound=BaseModel)
@@ -39,7 +40,7 @@ _WHOLE = (
 """A segment replaces these keys of the defaults whole. Lists are replaced too. Other blocks merge key by key."""
 _PARTS = ("components", "bases")
 _AMOUNTS = {"a_priori": "loss_ratio", "relative": "unpaid", **GIVEN_RATIOS}
-_OWN_REASONS = ("exclude", "picks", "tail")
+_OWN_REASONS = ("exclude", "picks", "tail", CONFIRMED)
 MOST_PROBLEMS = 500
 """Aliases and defaults repeat a fault in every segment, and finding the nearest valid key for each is slow."""
 
@@ -91,7 +92,8 @@ def parse_study(source: YamlFile) -> StudyFile:
         values["groups"] = {name: _expand_group(each) for name, each in groups.items()}
     if isinstance(close := values.get("close"), dict):
         values["close"] = _expand_close(close)
-    return StudyFile(validate_settings(Study, values, partial(locate, source)), source)
+    study = validate_settings(Study, values, partial(locate, source))
+    return StudyFile(study.with_unconfirmed(tuple(unconfirmed(source.values))), source)
 
 
 def _expand_close(close: dict[str, Any]) -> dict[str, Any]:
@@ -104,6 +106,7 @@ def _expand_close(close: dict[str, Any]) -> dict[str, Any]:
 
 def validate_settings(model: type[Settings], values: dict[str, Any], where: Callable[[KeyPath], str]) -> Settings:
     """Raises `InputError` with every problem, up to `MOST_PROBLEMS`, each placed by `where`."""
+    values = without_marks(model, values)
     problems, given = list(islice(stray_keys(model, values), MOST_PROBLEMS)), for_validation(values)
     if len(problems) < MOST_PROBLEMS:
         try:
@@ -196,8 +199,15 @@ def _expand_development(rule: Any) -> Any:
     if isinstance(tail, int | float | str):
         full["tail"] = {"method" if isinstance(tail, str) else "factor": tail}
     if isinstance(picks, dict):
-        full["picks"] = [{"age": age.partition("-")[0], "factor": factor} for age, factor in picks.items()]
+        full["picks"] = [_span(ages) | {"factor": factor} for ages, factor in picks.items()]
     return full
+
+
+def _span(ages: str) -> dict[str, Any]:
+    """A key such as `12` or `12-24`."""
+    start, _, end = (each.strip() for each in str(ages).partition("-"))
+    span: dict[str, Any] = {"age": int(start) if start.isdecimal() else start}
+    return span | ({"to_age": int(end)} if end.isdecimal() else {})
 
 
 def merge(defaults: Any, own: Any) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 from reserving_core.messages import Message, format_list
 from reserving_core.registry.table import MethodName
 from reserving_core.selection.ultimates import FORMS
-from reserving_core.selection.weights import SLACK
+from reserving_core.selection.weights import SLACK, weighted_origins
 from reserving_core.triangle import in_words
 from schemas.findings import Finding, FindingLog, InputError
 from tasks.config.study_file import StudyFile, parse_study
@@ -124,7 +124,7 @@ class PickEditor:
 
         def alike(each: tuple[str, tuple[PickValue, PickValue]]) -> object:
             origin, (old, new) = each
-            within = [bool(calendar.select(w.origins)[calendar.origin_index(origin)]) for w in weightings]
+            within = [bool(each[calendar.origin_index(origin)]) for each in weighted_origins(weightings, calendar)]
             return within, str(old), list(new.values.values())
 
         for _, group in groupby(decided, alike):

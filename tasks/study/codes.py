@@ -36,6 +36,10 @@ class StudyCode(Code):
     INDUSTRY_NOT_POSITIVE = "the industry's {measure} factors at {valuation} are not all positive."
     BLOCK_NOT_POSSIBLE = "{cause}. Mend that, or remove this block."
     REFERENCE_NOT_IN_DATA = "{cause}. Correct or remove it."
+    AMOUNT_OF_OTHER_DATE = (
+        "this is as of {as_of}, and the study is valued at {valuation}. Give the amount at {valuation} with that date, "
+        "or remove it. `reserve roll` does that for a later valuation."
+    )
 
     # Refusals
     CEDED_RANGE_WITHHELD = "ceded is the difference of two estimates here, and has no range of its own"
@@ -54,6 +58,9 @@ class StudyCode(Code):
     REASONS_MISSING = "No reason is given for {judgments}.{hint}"
     JUDGMENT_WITHOUT_REASON = "{segment} ({subject})"
     JUDGMENT_IS_PLACEHOLDER = "{segment} ({subject}, still a placeholder)"
+    JUDGMENTS_UNCONFIRMED = (
+        "Carried from the last study, and not yet confirmed for this one: {count:#judgment}, namely {judgments}."
+    )
     TAIL_REASON_GOES_INSIDE = " A tail's goes inside it, as in tail: {{method: exponential, reason: ...}}."
 
     # Key findings: the book

@@ -1,6 +1,6 @@
 """Every choice in a segment's plan, with the actuary's reason."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from reserving_core.registry.assumptions import GIVEN_RATIOS, SETTING_TITLES, As
 from reserving_core.registry.table import METHODS, LossRatioSource, method_row, method_title
 from reserving_core.selection.ultimates import FORMS
 from reserving_core.triangle import in_words
-from schemas.study import PLACEHOLDER, Plan
+from schemas.study import PLACEHOLDER, Plan, UnconfirmedJudgment
 from tasks.study.codes import StudyCode
 from tasks.study.planned_methods import ONE_YEAR_METHOD
 from tasks.study.result import SegmentResult
@@ -68,12 +68,14 @@ def _development(measure: str, rule: Development) -> Iterator[Judgment]:
         yield Judgment(f"{name} factors", rule.describe(), rule.reason)
     for each in rule.exclude:
         ratios = "All link ratios" if each.age is None else f"The link ratio from {each.age} months"
+        ratios = f"The link ratios from {each.age} to {each.to_age} months" if each.to_age else ratios
         yield Judgment(f"{name} exclusion", f"{ratios} of {each.origin}", each.reason)
     if rule.smooth:
         yield Judgment(f"{name} smoothing", rule.smooth.describe(), rule.smooth.reason)
     for pick in rule.picks:
         factor = f"{pick.factor:.3f}" if round(pick.factor, 3) == pick.factor else pick.factor
-        yield Judgment(f"{name} pick", f"{factor} from {pick.age} months", pick.reason)
+        ages = f"{pick.age} to {pick.to_age}" if pick.to_age else pick.age
+        yield Judgment(f"{name} pick", f"{factor} from {ages} months", pick.reason)
     if changed_settings(rule.tail) or rule.tail.reason:
         choice = "; ".join(
             filter(None, (rule.tail.describe(), changed_settings(rule.tail, "method", "years", "decay")))
@@ -119,7 +121,8 @@ def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -
 def _selections(plan: Plan) -> Iterator[Judgment]:
     for weighting in plan.weights:
         parts = "; ".join(f"{weight:.0%} {method_title(name)}" for name, weight in weighting.methods.items())
-        yield Judgment(f"Weights, {_span(weighting.origins)}", parts, weighting.reason)
+        which = _span(weighting.origins) if weighting.ages is None else f"ages {_span(weighting.ages)}"
+        yield Judgment(f"Weights, {which}", parts, weighting.reason)
     for each in plan.overrides:
         yield Judgment(
             f"Override, {each.origin}", f"{FORMS[each.form]} {_value(getattr(each, each.form))}", each.reason
@@ -132,6 +135,12 @@ def _pooled(assumptions: Assumptions) -> Iterator[Judgment]:
         if isinstance(each, BorrowedBenchmark) and each.pooled:
             for judgment in _development(measure, each.pooled):
                 yield replace(judgment, subject=f"{judgment.subject} of the group {each.lender}")
+
+
+def awaiting_confirmation(judgments: Iterable[UnconfirmedJudgment]) -> Message | None:
+    """Of the study itself, and not of its close or its opinion."""
+    names = [str(each) for each in judgments if each.is_of_study]
+    return StudyCode.JUDGMENTS_UNCONFIRMED(count=len(names), judgments=names) if names else None
 
 
 def missing_reasons(segments: Sequence[SegmentResult]) -> Message | None:

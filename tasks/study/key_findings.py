@@ -21,6 +21,7 @@ from tasks.document.units import dollars_in
 from tasks.ingest.reading.ledger import SEPARATED_SUFFIXES
 from tasks.study.book_findings import reinsurance_findings, shared_premium_findings
 from tasks.study.codes import StudyCode
+from tasks.study.judgments import awaiting_confirmation
 from tasks.study.result import SegmentResult, SegmentTotal, StudyResult
 from tasks.study.stability import instability, unstable_segments
 
@@ -99,6 +100,8 @@ def key_findings(result: StudyResult, *, data: bool = True) -> list[Finding]:
 
 
 def _total(result: StudyResult) -> Ranked:
+    if waiting := awaiting_confirmation(result.study.unconfirmed):
+        yield Rank.GRAVE, waiting
     if len(result.segments) == 1:
         return
     yield from ((Rank.GRAVE, message) for message in shared_premium_findings(result))

@@ -1,10 +1,12 @@
 """Check that every segment, origin and age that a study file names is in the data, and that its rates are likely."""
 
 from collections.abc import Callable, Iterator
+from datetime import date
 from difflib import get_close_matches
 from functools import partial
 
-from reserving_core.calendar import ByOrigin
+from reserving_core.calendar import ByOrigin, Calendar
+from reserving_core.codes import MethodCode
 from reserving_core.development.factors import Development
 from reserving_core.experience import Experience
 from reserving_core.refusal import NotApplicable
@@ -14,7 +16,7 @@ from reserving_core.structure import Structure
 from schemas.codes import SettingCode
 from schemas.explain import KeyPath
 from schemas.findings import FindingLog
-from schemas.study import Plan
+from schemas.study import CarriedAmount, Plan
 from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
 from tasks.study.borrowing_checks import check_borrowing
@@ -38,9 +40,22 @@ def check_references(file: StudyFile, book: Book, log: FindingLog) -> None:
     for name, experience in book.segments.items():
         where = partial(file.where_in, structure.parts[name])
         check_plan(file.study.plan_of(name, structure), experience, where, log, name)
+    check_carried(file, book.calendar.valuation, log)
     check_groups(file, structure, log)
     check_parts(file, structure, log)
     check_borrowing(file, book, log)
+
+
+def check_carried(file: StudyFile, valuation: date, log: FindingLog) -> None:
+    for segment, whole in file.study.segments.items():
+        for keys, plan in {(): whole, **{("bases", basis): each for basis, each in whole.bases.items()}}.items():
+            if isinstance(plan.carried, CarriedAmount):
+                _check_date(plan.carried.as_of, valuation, file.where(("segments", segment, *keys, "carried")), log)
+
+
+def _check_date(as_of: date | None, valuation: date, where: str, log: FindingLog) -> None:
+    if as_of not in (None, valuation):
+        log.error(StudyCode.AMOUNT_OF_OTHER_DATE(as_of=str(as_of), valuation=str(valuation)), where)
 
 
 def check_groups(file: StudyFile, structure: Structure, log: FindingLog) -> None:
@@ -92,6 +107,11 @@ def check_plan(
     for keys, rate in plan.yearly_rates().items():
         if abs(rate) >= LARGEST_LIKELY_RATE:
             log.alert(RegistryCode.RATE_LIKE_FACTOR(rate=rate), where(keys))
+    valuation = experience.calendar.valuation
+    for place, override in enumerate(plan.overrides):
+        _check_date(override.as_of, valuation, where(("overrides", place)), log)
+    if plan.relative.unpaid or plan.relative.ratios:
+        _check_date(plan.relative.as_of, valuation, where(("relative", "as_of")), log)
     for path, check in _references(plan, experience):
         try:
             check()
@@ -109,10 +129,12 @@ def _references(plan: Plan, experience: Experience) -> Iterator[tuple[KeyPath, C
         if rule.smooth:
             yield ("development", measure, "smooth"), partial(rule.smooth.require_steps, calendar)
         for place, pick in enumerate(rule.picks):
-            yield ("development", measure, "picks", place), partial(calendar.step_index, pick.age)
+            yield ("development", measure, "picks", place), partial(pick.span, calendar)
+        yield ("development", measure, "tail"), partial(rule.tail.start, calendar)
+        yield ("development", measure, "picks"), partial(_no_overlap, rule, calendar)
         for key, age in (("fit_from", rule.tail.fit_from), ("fit_to", rule.tail.fit_to)):
             if age is not None:
-                yield ("development", measure, "tail", key), partial(calendar.step_index, age)
+                yield ("development", measure, "tail", key), partial(_among_steps, age, calendar)
     by_origin: dict[KeyPath, ByOrigin | None] = {
         ("a_priori", "loss_ratio"): plan.a_priori.loss_ratio,
         ("on_level",): plan.on_level,
@@ -136,12 +158,29 @@ def _references(plan: Plan, experience: Experience) -> Iterator[tuple[KeyPath, C
         yield ("overrides", place), partial(override.as_ultimate, experience)
 
 
+def _among_steps(age: int, calendar: Calendar) -> None:
+    """A curve's window holds on any grid, so it need not start or end at one of the triangle's own ages."""
+    if not calendar.ages[0] <= age < calendar.ages[-1]:
+        calendar.step_index(age)
+
+
+def _no_overlap(rule: Development, calendar: Calendar) -> None:
+    try:
+        rule.selected_steps(calendar)
+    except NotApplicable as error:
+        if error.refusal.code is MethodCode.PICKS_OVERLAP:  # Any other fault is reported at its own line.
+            raise
+
+
 def _new_origins(plan: Plan, place: int, experience: Experience) -> None:
     """A weighting's origins must exist, and must not be those of an earlier one."""
-    experience.calendar.select(plan.weights[place].origins)
+    own, ages = plan.weights[place], experience.calendar.ages_at_valuation
+    # A span of ages that no origin has yet is in order, since the defaults also serve the younger segments.
+    if not own.select(experience.calendar).any() and own.ages is not None and ".." not in str(own.ages):
+        raise NotApplicable(RegistryCode.NO_ORIGIN_OF_AGE(ages=own.ages, known=ages[::-1].tolist()))
     for earlier in plan.weights[:place]:
         try:
-            experience.calendar.select(earlier.origins)
+            earlier.select(experience.calendar)
         except NotApplicable:
             continue  # Reported at its own line.
         named_origins([earlier, plan.weights[place]], experience.calendar)

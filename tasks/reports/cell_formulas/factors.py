@@ -86,14 +86,14 @@ def _unpicked(refs: PatternReferences, pattern: Pattern, step: int) -> Formula |
 
 
 def _selections(table: Exhibit, refs: PatternReferences, pattern: Pattern) -> SourcedCells:
-    row, measure, picked = table.rows.index("Selected"), pattern.measure, {each.age for each in pattern.settings.picks}
+    row, measure, picked = table.rows.index("Selected"), pattern.measure, pattern.fixed_steps
     # Berquist-Sherman's restated amounts are constants here, and would not follow an edit of the count pattern.
     editable = not (refs.history.measures and measure == "reported_count")
     for step, (age, head) in enumerate(zip(refs.calendar.ages, refs.heads, strict=True)):
         if head == "Tail":
             source = refs.input("tail", measure, default=tail_formula(refs, pattern))
         else:
-            default = None if age in picked else _unpicked(refs, pattern, step)
+            default = None if step in picked else _unpicked(refs, pattern, step)
             source = refs.input("factor", measure, str(age), default=default)
         if (chosen := source if editable else source.default) is not None:
             yield (row, head), chosen

@@ -51,10 +51,11 @@ def factor_exhibit(triangle: Triangle, pattern: Pattern, subtitle: str) -> Exhib
     values = np.vstack([append(ratios, np.nan)[:shown], *rows.values()])
     selected = len(values) - 3
     marks = {(int(i), int(j)): _MARKS[int(use)] for (i, j), use in np.ndenumerate(pattern.status) if use in _MARKS}
-    marks |= {(selected, calendar.step_index(pick.age)): "picked" for pick in settings.picks}
+    marks |= {(selected, step): "picked" for step in np.flatnonzero(settings.selected_steps(calendar)).tolist()}
     if settings.tail.factor is not None:
         marks[selected, len(calendar.steps)] = "picked"
     notes = [f"Average used: {settings.describe().lower()}. {settings.tail.describe()}."]
+    notes += _span_notes(pattern)
     notes += [" ".join(text for mark, text in _LEGEND.items() if mark in marks.values())] if marks else []
     notes += _smoothing_note(pattern)
     notes += ["n/a is a rise from zero, which has no ratio."] if np.isinf(values).any() else []
@@ -81,6 +82,20 @@ def _smoothing_note(pattern: Pattern) -> list[str]:
         f"R-squared is {fit.line.r_squared:.3f}. The averages that it replaces multiply to "
         f"{pattern.averages[both].prod():.3f}, and their smoothed factors to {fit.factors[both].prod():.3f}."
     ]
+
+
+def _span_notes(pattern: Pattern) -> list[str]:
+    """For the selections that are not one step of this triangle."""
+    calendar, tail = pattern.calendar, pattern.settings.tail
+    spans = {"{}-{}".format(*pick.span(calendar)): pick.factor for pick in pattern.settings.picks}
+    notes = [
+        f"The pick of {factor:g} for {span} months is shared among the steps that it covers."
+        for span, factor in spans.items()
+        if span not in calendar.steps
+    ]
+    if tail.start(calendar) < calendar.ages[-1]:
+        notes.append(f"The tail of {tail.factor:g} from {tail.from_age} months includes the steps after that age.")
+    return notes
 
 
 def tail_blocks(pattern: Pattern, subtitle: str) -> list[Block]:
