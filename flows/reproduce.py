@@ -16,6 +16,7 @@ from tasks.opinion.storing import opinion_record
 from tasks.runs.differences import differences, table_differences
 from tasks.runs.history import Run
 from tasks.runs.stored_book import load_stored_book
+from tasks.study.prior import load_priors
 from tasks.study.records import study_record
 
 
@@ -47,7 +48,9 @@ def reproduce(run: Run) -> list[Message]:
     stored = run.verified().results()
     if run.manifest.kind != "study":
         return differences(stored, _again(run))
-    result = study.analyse_book(load_study(run.folder / "study.yaml"), load_stored_book(run.folder))
+    result = study.analyse_book(
+        load_study(run.folder / "study.yaml"), load_stored_book(run.folder), load_priors(run.folder)
+    )
     faults = differences(stored, study_record(result))
     if "positions.parquet" in run.manifest.files:
         faults += table_differences("positions", read_parquet(run.folder / "positions.parquet"), result.positions())

@@ -14,12 +14,12 @@ from tasks.ingest.book import Book
 from tasks.render.chart_worker import Drawing, chart_worker, draw_here
 from tasks.render.outputs import render_report
 from tasks.reports.study.report import study_report
-from tasks.runs.history import History
 from tasks.runs.manifest import input_hashes, new_manifest
 from tasks.study.change import with_change
 from tasks.study.discounting import value_reserves
 from tasks.study.key_findings import with_key_findings
 from tasks.study.positions import with_allocation
+from tasks.study.prior import Priors, find_priors, prior_run, run_priors
 from tasks.study.records import STUDY_OUTPUTS, export_study, store_study
 from tasks.study.result import StudyResult
 from tasks.study.totals import add_segments, segment_inputs
@@ -28,11 +28,12 @@ from tasks.study.waves import analyse_in_waves
 
 def analyse(file: StudyFile, step: Steps = Steps()) -> StudyResult:
     """From the study file to selected reserves. Nothing is written."""
-    return analyse_book(file, prepare(file, step), step)
+    book = prepare(file, step)
+    return analyse_book(file, book, find_priors(file, book), step)
 
 
-def analyse_book(file: StudyFile, book: Book, step: Steps = Steps()) -> StudyResult:
-    inputs = step("plan", segment_inputs)(file.study, book)
+def analyse_book(file: StudyFile, book: Book, priors: Priors | None = None, step: Steps = Steps()) -> StudyResult:
+    inputs = step("plan", segment_inputs)(file.study, book, None, priors)
     analyses = analyse_in_waves(inputs, partial(step.map, "analyse"))
     result = step("add up", add_segments)(file, book, analyses)
     result = step("allocate", with_allocation)(result)
@@ -41,13 +42,15 @@ def analyse_book(file: StudyFile, book: Book, step: Steps = Steps()) -> StudyRes
 
 
 def _pipeline(file: StudyFile, to: Destination, draw: Drawing, step: Steps) -> tuple[StudyResult, RunOutputs]:
-    result = analyse(file, step)
-    valuation = result.book.calendar.valuation
-    if prior := History(file.folder).prior_study(valuation):
+    book = prepare(file, step)
+    prior = prior_run(file, book)
+    priors = step("read prior", run_priors)(prior, file.study, book.structure) if prior else {}
+    result = analyse_book(file, book, priors, step)
+    if prior:
         result = step("compare", with_change)(result, prior)
     manifest = new_manifest(
         "study",
-        valuation,
+        book.calendar.valuation,
         seed=file.study.seed,
         inputs=input_hashes(file),
         flow_run=step.flow_run,

@@ -93,11 +93,12 @@ def check(path: StudyPath) -> None:
     from flows.study import analyse_book
     from tasks.study.judgments import missing_reasons
     from tasks.study.key_findings import key_findings
+    from tasks.study.prior import find_priors
 
     with exit_status():
         book = prepare(file := open_study(path))
         _show_triangles(book)
-        result = analyse_book(file, book)
+        result = analyse_book(file, book, find_priors(file, book))
         findings = sorted(result.book.findings, key=lambda finding: finding.severity) + key_findings(result, data=False)
         if silent := missing_reasons(result.segments):
             findings.append(Finding("note", silent.framed(after=" An opinion on this study would stay a draft.")))

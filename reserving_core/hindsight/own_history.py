@@ -14,6 +14,7 @@ from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
+from reserving_core.methods.prior_codes import PriorCode
 from reserving_core.methods.ratio_codes import RatioCode
 from reserving_core.refusal import NotApplicable, Refusal
 from reserving_core.registry.assumptions import Assumptions
@@ -108,16 +109,16 @@ def own_history(
             continue
         rules, estimates = assumptions_then(assumptions, patterns, now, then), dict[str, float | Refusal]()
         for method in methods:
-            if MethodName.parse(method).method.ratio_to:
-                estimates[method] = Refusal.of(RatioCode.NO_EARLIER_SELECTION())
+            if not (row := MethodName.parse(method).method).stands_alone:
+                code = PriorCode.NO_PRIOR_IN_HINDSIGHT if row.reads_prior else RatioCode.NO_EARLIER_SELECTION
+                estimates[method] = Refusal.of(code())
                 continue
             try:
                 fit = estimate(method, known, rules, simulation)
             except NotApplicable as error:
                 estimates[method] = error.refusal
                 continue
-            stops = MethodName.parse(method).method.stops_at_last_age
-            tail = rules.development_of(fit.measure).tail.factor if stops else None
+            tail = rules.development_of(fit.measure).tail.factor if row.stops_at_last_age else None
             estimates[method] = float((fit.ultimate * (tail or 1) * then.earned_share - before).sum())
         carried = float(known.carried.sum()) if base == "paid" else np.nan
         yield HindsightReserves(day, float(hindsight.sum()) - remaining, remaining, carried, estimates)

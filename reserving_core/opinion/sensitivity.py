@@ -14,6 +14,7 @@ from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
 from reserving_core.methods.ratios import RatioFit
 from reserving_core.opinion.reasonable import ultimate_ratio
+from reserving_core.prior import PriorSelection
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.registry.assumptions import Assumptions
 from reserving_core.registry.codes import RegistryCode
@@ -65,6 +66,7 @@ class Sensitivity:
     selection: Selection
     simulation: Simulation
     bases: Mapping[str, "Sensitivity"] = field(default_factory=dict)
+    prior: PriorSelection | None = None
     _unshocked: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -103,7 +105,10 @@ class Sensitivity:
                 assumptions = changed(size)
             except ValueError as fault:
                 raise NotApplicable(RegistryCode.SHOCK_OUT_OF_BOUNDS(rule=str(fault))) from None
-            fits = {name: estimate(name, self.experience, assumptions, self.simulation) for name in self._weights}
+            fits = {
+                name: estimate(name, self.experience, assumptions, self.simulation, prior=self.prior)
+                for name in self._weights
+            }
             return np.asarray(np.sum([weight * fits[name].ultimate for name, weight in self._weights.items()], axis=0))
 
         if not self._weights:
@@ -141,10 +146,11 @@ class Sensitivity:
 
     def _to_a_priori(self, shock: float) -> Array:
         on_a_priori = [name for name in self._weights if method_row(name).loss_ratio is LossRatioSource.A_PRIORI]
-        if not on_a_priori:
+        on_a_priori += [name for name in self._weights if method_row(name).reads_prior]
+        workings = [each for name in on_a_priori for each in self.estimates[name].workings if each.key == "loss_ratio"]
+        if not workings:
             return np.zeros_like(self.selection.ultimate)
-        ratios = next(each.values for each in self.estimates[on_a_priori[0]].workings if each.key == "loss_ratio")
-        given = dict(zip(self.experience.calendar.origins, ratios.tolist(), strict=True))
+        given = dict(zip(self.experience.calendar.origins, workings[0].values.tolist(), strict=True))
 
         def changed(size: float) -> Assumptions:
             moved = {origin: ratio * (1 + size) for origin, ratio in given.items()}

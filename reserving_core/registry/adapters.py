@@ -10,6 +10,7 @@ from reserving_core.methods.additive import additive
 from reserving_core.methods.case_outstanding import case_outstanding
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.methods.frequency_severity import disposal_rate, frequency_severity
+from reserving_core.methods.prior_ultimate import prior_ultimate
 from reserving_core.methods.ratio_codes import RatioCode
 from reserving_core.methods.ratios import BaseKind, RatioBase, developed_ratio, selected_ratio
 from reserving_core.methods.relative import RatioBasis, relative_unpaid
@@ -73,6 +74,12 @@ def fit_limited(treatment: Treatment, given: MethodInputs) -> Estimate:
     actual = given.actual or given.experience
     limited, settings = actual.triangle(given.measure), given.assumptions.large_claims
     return limited_losses(treatment, limited, given.pattern, actual.occurrences, settings)
+
+
+def fit_prior_ultimate(given: MethodInputs) -> Estimate:
+    measure = given.assumptions.a_priori.measure_in(given.experience)
+    triangle = given.experience.triangle(measure)
+    return prior_ultimate(triangle, given.prior, lambda: given.expectation, lambda: given.pattern_of(measure))
 
 
 def selected_ratio_kind(settings: Assumptions, possible: Collection[BaseKind]) -> BaseKind:

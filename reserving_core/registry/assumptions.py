@@ -28,6 +28,7 @@ from reserving_core.methods.expected import Benktander, BornhuetterFerguson, Exp
 from reserving_core.methods.frequency_severity import DisposalRate, FrequencySeverity
 from reserving_core.methods.ratios import RatioBases, RatioDifferences, RatioFactors, SelectedRatio
 from reserving_core.methods.relative import Relative
+from reserving_core.prior import PriorSelection
 from reserving_core.refusal import check_settings
 from reserving_core.regression.clark import Clark
 from reserving_core.regression.linear import BarnettZehnwirth, Glm
@@ -146,6 +147,7 @@ class MethodInputs:
     actual: Experience | None = None
     """The data as read, where `experience` may have a restated history."""
     ratio_bases: RatioBases = field(default_factory=dict)
+    prior: PriorSelection | None = None
 
     @property
     def triangle(self) -> Triangle:

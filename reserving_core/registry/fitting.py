@@ -12,6 +12,7 @@ from reserving_core.estimate import Estimate, take
 from reserving_core.experience import Experience
 from reserving_core.messages import format_list
 from reserving_core.methods.ratios import RatioBases
+from reserving_core.prior import PriorSelection
 from reserving_core.refusal import Caution, NotApplicable, Refusal
 from reserving_core.registry.assumptions import Assumptions, MethodInputs
 from reserving_core.registry.codes import RegistryCode
@@ -26,17 +27,18 @@ def estimate(
     assumptions: Assumptions | None = None,
     simulation: Simulation = Simulation(),
     ratio_bases: RatioBases | None = None,
+    prior: PriorSelection | None = None,
 ) -> Estimate:
     """The method's estimate for every segment, or `NotApplicable`.
 
-    The history is restated before the fit, and the inflation in what is unpaid is changed after it. A ratio takes
-    neither adjustment, since the selection of its base has both already.
+    The history is restated before the fit, and the inflation in what is unpaid is changed after it. A method that
+    rests on another selection takes neither adjustment, since that selection has both already.
     """
     name = MethodName.parse(str(method)).on(experience.triangles)
     settings = (assumptions or Assumptions()).with_trend()
-    if name.method.ratio_to:
-        given = MethodInputs(experience, name.measure or "paid", settings, simulation, ratio_bases=ratio_bases or {})
-        return _fitted(name, given)
+    if not name.method.stands_alone:
+        given = MethodInputs(experience, name.measure or "paid", settings, simulation)
+        return _fitted(name, replace(given, ratio_bases=ratio_bases or {}, prior=prior))
     restated = restate(experience, settings.berquist_sherman, settings.development_of("reported_count"))
     given = MethodInputs(restated.experience, name.measure or "paid", settings, simulation, actual=experience)
     fit = _fitted(name, given)

@@ -68,6 +68,7 @@ class Method:
       the tail of `tail_from`.
     - `ignores_picks` gives the measures whose picked factors an actuary might expect it to follow, though it does not.
     - With `ratio_to`, it is a ratio to another part's selection. That chooses among the kinds of base that a part has.
+    - If it `reads_prior`, it takes what the prior study selected, and so runs only in a study.
     """
 
     title: str
@@ -87,6 +88,12 @@ class Method:
     tail_from: str | None = None
     ignores_picks: Callable[[MethodInputs], Sequence[str]] = lambda _: ()
     ratio_to: Callable[[Assumptions, Collection[BaseKind]], BaseKind] | None = None
+    reads_prior: bool = False
+
+    @property
+    def stands_alone(self) -> bool:
+        """Whether a segment's own data are enough for it, as they must be in a hindsight test."""
+        return not (self.ratio_to or self.reads_prior)
 
     def base_kind(self, settings: Assumptions, possible: Collection[BaseKind]) -> BaseKind | None:
         return self.ratio_to(settings, possible) if self.ratio_to else None
@@ -258,6 +265,15 @@ METHODS: dict[str, Method] = {
         measures=(),
         settings="selected_ratio",
         ratio_to=adapters.selected_ratio_kind,
+    ),
+    "prior_ultimate": Method(
+        "Prior ultimate",
+        adapters.fit_prior_ultimate,
+        "The prior study's selected ultimate, with expected losses for the exposure that it did not cover.",
+        "an earlier recorded study, in a study",
+        measures=(),
+        default_weight=DefaultWeight.LAST_RESORT,
+        reads_prior=True,
     ),
     "clark": _clark(
         "Clark LDF",

@@ -23,7 +23,7 @@ FEWEST = 15
 
 def every_method() -> list[str]:
     """Each method on paid and on reported, where it takes a measure, and the carried reserves."""
-    alone = {name: method for name, method in METHODS.items() if not method.ratio_to}
+    alone = {name: method for name, method in METHODS.items() if method.stands_alone}
     named = {name: [each for each in method.measures if each in LOSS_MEASURES[:2]] for name, method in alone.items()}
     return [*(f"{name}:{each}".rstrip(":") for name, measures in named.items() for each in measures or [""]), CARRIED]
 

@@ -20,6 +20,7 @@ from tasks.reports.study.adjustments import pattern_blocks
 from tasks.reports.study.report import segment_section
 from tasks.reports.study.shared_patterns import pool_blocks
 from tasks.study.lenders import Lenders
+from tasks.study.prior import Priors, find_priors
 from tasks.study.result import SegmentResult, StudyResult
 from tasks.study.totals import add_segments, analyse_parts
 
@@ -78,6 +79,7 @@ class StudyJob:
     book: Book
     segments: Sequence[str]
     pools: Mapping[str, Part]
+    priors: Priors
     _results: dict[str, tuple[StudyFile, StudyResult]] = field(default_factory=dict)
     _followed: list[Lenders] = field(default_factory=list)
 
@@ -85,7 +87,9 @@ class StudyJob:
     def of(cls, file: StudyFile, book: Book) -> "StudyJob":
         segments = dict.fromkeys([*file.study.segments, *book.structure.segments])
         pools = {each.name: each.part for each in Lenders.followed(file.study, book).used.values() if each.part}
-        return cls(book, [name for each in segments for name in book.structure.segments[each]], pools)
+        return cls(
+            book, [name for each in segments for name in book.structure.segments[each]], pools, find_priors(file, book)
+        )
 
     @property
     def amount(self) -> tuple[str, str]:
@@ -97,7 +101,7 @@ class StudyJob:
     def _result(self, file: StudyFile, segment: str) -> StudyResult:
         """A segment's parts are analysed together, and are asked for one by one, so its last result is kept."""
         if segment not in self._results or self._results[segment][0] is not file:
-            analyses = analyse_parts(file.study, self.book, segments=[segment], selection_only=True)
+            analyses = analyse_parts(file.study, self.book, segments=[segment], priors=self.priors, selection_only=True)
             self._results[segment] = file, add_segments(file, self.book.only(segment), analyses)
         return self._results[segment][1]
 

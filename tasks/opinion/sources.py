@@ -26,10 +26,19 @@ from tasks.runs.history import History, Run
 from tasks.runs.manifest import Manifest
 from tasks.runs.stored_book import load_stored_book
 from tasks.study.change import study_change
+from tasks.study.prior import PRIOR_FILE, Priors, load_priors
 from tasks.study.records import study_record
 from tasks.study.result import SegmentResult, SegmentTotal, StudyResult
 
-_COPIED = ("study.yaml", "data.parquet", "data.json", "occurrences.parquet", "reporting.parquet", "results.json")
+_COPIED = (
+    "study.yaml",
+    "data.parquet",
+    "data.json",
+    "occurrences.parquet",
+    "reporting.parquet",
+    "results.json",
+    PRIOR_FILE,
+)
 _TABLES = ("change", "schedule_p")
 StoredFinding = Annotated[Finding, PlainValidator(Finding.from_record), PlainSerializer(Finding.record)]
 
@@ -63,8 +72,9 @@ class StudySource:
     def path(self, name: str) -> Path:
         return self.folder / f"{self.prefix}{name}"
 
-    def inputs(self) -> tuple[StudyFile, Book]:
-        return load_study(self.path("study.yaml")), load_stored_book(self.folder, self.prefix)
+    def inputs(self) -> tuple[StudyFile, Book, Priors]:
+        file, book = load_study(self.path("study.yaml")), load_stored_book(self.folder, self.prefix)
+        return file, book, load_priors(self.folder, self.prefix)
 
     def store(self, folder: Path) -> None:
         """A copy, so that the opinion can be reproduced when the gross study has moved."""

@@ -102,6 +102,16 @@ def load_structure(folder: Path) -> Structure:
     return _structure(json.loads((folder / "data.json").read_text("utf-8")))
 
 
+def load_calendars(folder: Path) -> dict[str, Calendar]:
+    layout = json.loads((folder / "data.json").read_text("utf-8"))
+    return {name: stored_calendar(each["calendar"]) for name, each in layout["segments"].items()}
+
+
+def stored_calendar(record: dict[str, Any]) -> Calendar:
+    days = {key: date.fromisoformat(record[key]) for key in ("start", "valuation")}
+    return Calendar(**record | days | {"ages": tuple(record["ages"])})
+
+
 def _structure(layout: dict[str, Any]) -> Structure:
     if "structure" not in layout:  # Format 1 has simple books alone.
         return Structure({name: Part(name) for name in layout["segments"]})
@@ -113,8 +123,7 @@ def _structure(layout: dict[str, Any]) -> Structure:
 
 
 def _experience(name: str, layout: dict[str, Any], rows: pd.DataFrame, listing: pd.DataFrame | None) -> Experience:
-    days = {key: date.fromisoformat(layout["calendar"][key]) for key in ("start", "valuation")}
-    calendar = Calendar(**layout["calendar"] | days | {"ages": tuple(layout["calendar"]["ages"])})
+    calendar = stored_calendar(layout["calendar"])
     origins, ages = list(calendar.origins), list(calendar.ages)
     triangles, by_origin = {}, {}
     for key in layout["triangles"]:

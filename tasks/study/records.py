@@ -17,6 +17,7 @@ from tasks.runs.folder import OUTPUTS
 from tasks.runs.stored_book import store_book, store_table
 from tasks.study.close_basis import a_priori_ratios, kept_patterns
 from tasks.study.estimate_records import by_origin, distribution_record, estimate_record, estimate_table
+from tasks.study.prior import store_priors
 from tasks.study.result import BasisResult, SegmentResult, StudyResult
 
 POSITIONS = "positions.csv"
@@ -159,9 +160,10 @@ def _study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
 
 
 def store_study(file: StudyFile, result: StudyResult, folder: Path) -> None:
-    """The study file as it was read, the validated data, and the results as tables."""
+    """The study file as it was read, the validated data, what came from the prior study, and the result tables."""
     (folder / "study.yaml").write_bytes(file.source.text.encode())
     store_book(result.book, folder)
+    store_priors({each.name: each.prior for each in result.segments if each.prior}, folder)
     for name, table in _study_tables(result).items():
         store_table(table, result.book.structure, folder / f"{name}.parquet")
     write_parquet(result.positions(), folder / "positions.parquet")

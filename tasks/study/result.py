@@ -17,6 +17,7 @@ from reserving_core.experience import Experience
 from reserving_core.hindsight.own_history import HindsightReserves
 from reserving_core.messages import Message
 from reserving_core.methods.ratios import RatioBases
+from reserving_core.prior import PriorSelection
 from reserving_core.refusal import Refusal
 from reserving_core.selection.ultimates import Selection
 from reserving_core.structure import Basis, Part
@@ -68,7 +69,8 @@ class SegmentResult(Tabular):
 
     `outcomes` is the distribution of the study's `reserve`, or the reason that there is none.
 
-    `plan` is as the study file gives it, and `assumptions` as the methods took it.
+    `plan` is as the study file gives it, and `assumptions` as the methods took it. `prior` is what the prior study
+    selected for it.
     """
 
     name: str
@@ -85,6 +87,7 @@ class SegmentResult(Tabular):
     one_year: OneYearView | Refusal | None
     history: tuple[HindsightReserves, ...] = ()
     ratio_bases: RatioBases = field(default_factory=dict)
+    prior: PriorSelection | None = None
 
     @property
     def is_empty(self) -> bool:

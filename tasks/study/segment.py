@@ -10,6 +10,7 @@ from reserving_core.estimate import Estimate
 from reserving_core.experience import Experience
 from reserving_core.hindsight.own_history import own_history
 from reserving_core.methods.ratios import BaseKind, RatioBases
+from reserving_core.prior import PriorSelection
 from reserving_core.refusal import NotApplicable, Refusal
 from reserving_core.registry.fitting import estimate
 from reserving_core.selection.ultimates import select
@@ -30,7 +31,8 @@ class SegmentInputs:
 
     `plan` is as the study file gives it. `assumptions` is that plan with whatever it borrows, such as an industry
     pattern, filled in. `base` is the measure that the book's reserves are net of. `base_names` are the parts to
-    which its methods are a ratio, and `ratio_bases` has their selections once they are made.
+    which its methods are a ratio, and `ratio_bases` has their selections once they are made. `prior` is what
+    the prior study selected for it.
     """
 
     name: str
@@ -45,6 +47,7 @@ class SegmentInputs:
     title: str = ""
     base_names: Mapping[BaseKind, str] = field(default_factory=dict)
     ratio_bases: RatioBases = field(default_factory=dict)
+    prior: PriorSelection | None = None
 
     def for_selection(self) -> "SegmentInputs":
         """The same selection, without the work that cannot move it: ranges, diagnostics and hindsight."""
@@ -81,6 +84,7 @@ def analyse_segment(given: SegmentInputs) -> SegmentResult | Refusal:
         outcomes=_outcomes(given, fits, reserve),
         one_year=_one_year(given),
         ratio_bases=given.ratio_bases,
+        prior=given.prior,
     )
     history = own_history(
         experience,
@@ -97,7 +101,7 @@ def analyse_segment(given: SegmentInputs) -> SegmentResult | Refusal:
 
 def _fit(method: str, given: SegmentInputs) -> Estimate | Refusal:
     try:
-        return estimate(method, given.experience, given.assumptions, given.simulation, given.ratio_bases)
+        return estimate(method, given.experience, given.assumptions, given.simulation, given.ratio_bases, given.prior)
     except NotApplicable as error:
         return error.refusal
 

@@ -9,5 +9,5 @@ def sensitivity_of(part: SegmentResult, result: StudyResult) -> Sensitivity:
     names = [base.name for base in part.ratio_bases.values() if isinstance(base, RatioBase)]
     bases = {each.name: sensitivity_of(each, result) for each in result.segments if each.name in names}
     return Sensitivity(
-        part.experience, part.assumptions, part.estimates, part.selection, result.study.simulation, bases
+        part.experience, part.assumptions, part.estimates, part.selection, result.study.simulation, bases, part.prior
     )

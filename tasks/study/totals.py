@@ -16,6 +16,7 @@ from tasks.document.formats import readable
 from tasks.ingest.book import Book
 from tasks.study.codes import StudyCode
 from tasks.study.lenders import Lenders
+from tasks.study.prior import Priors
 from tasks.study.result import BasisResult, OneYearView, SegmentResult, SegmentTotal, StudyResult, Terms
 from tasks.study.segment import SegmentInputs
 from tasks.study.waves import PairedMap, analyse_in_waves, base_names, in_turn
@@ -33,7 +34,9 @@ def _in_order(study: Study, structure: Structure) -> list[str]:
     return list(dict.fromkeys(name for name in (*study.segments, *structure.segments) if name in structure.segments))
 
 
-def segment_inputs(study: Study, book: Book, segments: Collection[str] | None = None) -> list[SegmentInputs]:
+def segment_inputs(
+    study: Study, book: Book, segments: Collection[str] | None = None, priors: Priors | None = None
+) -> list[SegmentInputs]:
     """In the study file's order. Whatever a segment borrows is looked up here, so that its analysis reads nothing."""
     base, structure, inputs = base_measure(book), book.structure, []
     lenders = Lenders(study, book)
@@ -54,6 +57,7 @@ def segment_inputs(study: Study, book: Book, segments: Collection[str] | None = 
                 simulation=study.simulation,
                 hindsight_years=study.hindsight_years,
                 base_names=base_names(name, plan, structure),
+                prior=(priors or {}).get(name),
             )
         )
     return inputs
@@ -64,11 +68,12 @@ def analyse_parts(
     book: Book,
     *,
     segments: Collection[str] | None = None,
+    priors: Priors | None = None,
     selection_only: bool = False,
     each: PairedMap = in_turn,
 ) -> dict[SegmentInputs, SegmentResult | Refusal]:
     """Every part of the named `segments`, or of all, as `add_segments` takes them. They borrow from the whole book."""
-    inputs = segment_inputs(study, book, segments)
+    inputs = segment_inputs(study, book, segments, priors)
     return analyse_in_waves([given.for_selection() for given in inputs] if selection_only else inputs, each)
 
 

@@ -58,7 +58,7 @@ def test_changing_the_future_moves_no_estimate(squares, request_on, outcome):
     spoilt.loc[few["DevelopmentYear"] > 1997, ["IncurLoss", "CumPaidLoss", "BulkLoss", "EarnedPremNet"]] *= 3
     true, changed = (
         retro.analyse(
-            request_on(each, methods=[*(n for n in METHODS if not METHODS[n].ratio_to), "carried"], outcome=outcome)
+            request_on(each, methods=[*(n for n in METHODS if METHODS[n].stands_alone), "carried"], outcome=outcome)
         ).estimates
         for each in (few, spoilt)
     )
