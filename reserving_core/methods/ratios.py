@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from reserving_core.arrays import Array, Mask, append, divide, masked_sum, newest, product_to_end
-from reserving_core.calendar import ByOrigin, values_of
+from reserving_core.calendar import ByOrigin, Calendar, values_of
 from reserving_core.development.factors import Development
 from reserving_core.estimate import Estimate, Working
 from reserving_core.experience import Experience
@@ -52,7 +52,10 @@ def _are_fractions(key: str, ratios: ByOrigin | None) -> tuple[bool, str]:
 
 @dataclass(frozen=True)
 class RatioDevelopment:
-    """Simple averages of the `latest` steps, or `picks` by age. `ultimate_ratio` replaces the origins that it names."""
+    """Simple averages of the `latest` steps, or `picks` by age. `ultimate_ratio` replaces the origins that it names.
+
+    The picks are for steps of `step_months`, and the tail is from `tail_from_age`.
+    """
 
     key: ClassVar[str]
     by_factors: ClassVar[bool]
@@ -62,6 +65,14 @@ class RatioDevelopment:
     tail: float | None = None
     ultimate_ratio: ByOrigin | None = None
     reason: str = ""
+    step_months: int | None = None
+    tail_from_age: int | None = None
+
+    def require_ages(self, calendar: Calendar) -> None:
+        if self.picks and self.step_months not in (None, calendar.development_months):
+            raise NotApplicable(RatioCode.PICKS_OF_OTHER_STEPS(given=self.step_months, own=calendar.development_months))
+        if self.tail is not None and self.tail_from_age not in (None, calendar.ages[-1]):
+            raise NotApplicable(RatioCode.TAIL_OF_OTHER_AGE(given=self.tail_from_age, own=calendar.ages[-1]))
 
     def __post_init__(self) -> None:
         chosen = [("picks", each) for each in (self.picks or {}).values()]

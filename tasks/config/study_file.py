@@ -131,7 +131,9 @@ def expand(plan: Any) -> Any:
         full["selected_ratio"] = {"ratio": plan["selected_ratio"]}
     for key in ("ratio_factors", "ratio_differences"):
         if isinstance(block := plan.get(key), dict) and isinstance(picks := block.get("picks"), dict):
-            full[key] = block | {"picks": {str(age).partition("-")[0]: pick for age, pick in picks.items()}}
+            full[key] = _expand_ratio_picks(block, picks)
+        if isinstance(block := full.get(key), dict) and "tail" in block:
+            full[key] = {"tail_from_age": None} | block  # The age of an inherited tail is not this one's.
     if isinstance(plan.get("allocation"), str):
         full["allocation"] = {"weights": {plan["allocation"]: 1}}
     for key in (key for key in _PARTS if isinstance(plan.get(key), dict)):
@@ -139,6 +141,14 @@ def expand(plan: Any) -> Any:
     if isinstance(plan.get("development"), dict):
         full["development"] = {measure: _expand_development(rule) for measure, rule in plan["development"].items()}
     return full
+
+
+def _expand_ratio_picks(block: dict[str, Any], picks: dict[str, Any]) -> dict[str, Any]:
+    """Keys such as `12-24` say how long the steps are. Of several lengths, the longest stands."""
+    spans = [_span(ages) for ages in picks]
+    months = [each["to_age"] - each["age"] for each in spans if "to_age" in each and isinstance(each["age"], int)]
+    by_age = {str(span["age"]): pick for span, pick in zip(spans, picks.values(), strict=True)}
+    return {"step_months": max(months, default=None)} | block | {"picks": by_age}
 
 
 def _inheritable(plan: dict[str, Any]) -> dict[str, Any]:

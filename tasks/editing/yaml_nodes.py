@@ -10,6 +10,10 @@ from ruamel.yaml import YAML, events
 
 from tasks.config.yaml_file import parse_value
 
+GONE = object()
+"""In place of the value of a key or an entry that is removed."""
+MERGE = "<<"
+
 
 @dataclass(eq=False)
 class Node:
@@ -54,6 +58,46 @@ def _node(event: Any, stream: Iterator[Any], text: str) -> Node:
         node.items.append(child)
     node.end = inner.end_mark.index if node.flow else node.items[-1].end
     return node
+
+
+def aligned(old: list[Any], new: list[Any]) -> list[Any]:
+    """What becomes of each old entry. Where a list shrinks, the entries most like the new ones are those that stay.
+
+    >>> aligned([{"origin": 1, "ibnr": 5}, {"origin": 2, "ibnr": 6}], [{"origin": 2, "ibnr": 5}])[1]
+    {'origin': 2, 'ibnr': 5}
+    """
+    result: list[Any] = []
+    for place, entry in enumerate(new[: len(old)]):
+        spare = max(len(old) - len(result) - (len(new) - place), 0)
+        likeness = [_likeness(each, entry) for each in old[len(result) : len(result) + spare + 1]]
+        result += [*[GONE] * likeness.index(max(likeness)), entry]
+    return result + [GONE] * (len(old) - len(result))
+
+
+def _likeness(old: Any, new: Any) -> list[bool]:
+    """The first keys say which entry it is, so they count most."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return [old.get(key) == value for key, value in new.items()]
+    return [old == new]
+
+
+def wanted_values(node: Node, old: Any, new: Any) -> Iterator[tuple[Node, Any]]:
+    """Each node that has a place in `new`, with its value there."""
+    yield node, new
+    if node.keys and isinstance(old, dict) and isinstance(new, dict):
+        for key, item in zip(node.keys, node.items, strict=True):
+            if key.text in old and key.text in new:
+                yield from wanted_values(item, old[key.text], new[key.text])
+    elif node.items and isinstance(old, list) and isinstance(new, list):
+        for entry in zip(node.items, old, aligned(old, new), strict=True):
+            yield from wanted_values(*entry)
+
+
+def comments_in(node: Node, text: str) -> list[str]:
+    """Those between the values of a list or a mapping."""
+    words = sorted((one.start, one.end) for each in node.walk() for one in (each, *each.keys) if not one.items)
+    gaps = zip([node.start, *(end for _, end in words)], [*(start for start, _ in words), node.end], strict=True)
+    return [comment for start, end in gaps for comment in re.findall(r"#[^\r\n]*", text[start:end])]
 
 
 def _plain(text: str) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from reserving_core.adjustments.benchmark import BorrowedBenchmark
 from reserving_core.development.tails import Tail
 from reserving_core.messages import Message
+from reserving_core.methods.ratios import RatioDevelopment
 from reserving_core.refusal import NotApplicable
 from reserving_core.registry.assumptions import GIVEN_RATIOS, Developed
 from reserving_core.registry.table import are_ratios, method_row
@@ -123,6 +124,9 @@ def _check_ratios(file: StudyFile, lenders: Lenders, name: str, log: FindingLog)
             where = file.where_in(part, (key, "picks"))
             for age in getattr(settings, "picks", None) or ():
                 calendar.step_index(age)
+            if key in run and isinstance(settings, RatioDevelopment):
+                where = file.where_in(part, (key,))
+                settings.require_ages(calendar)
         except NotApplicable as error:
             log.error(StudyCode.REFERENCE_NOT_IN_DATA(cause=error.refusal), where, name)
 

@@ -1,0 +1,67 @@
+"""`reserve roll` and `reserve confirm`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from reserve_study.cli.options import StudyPath, parse_date
+from reserve_study.cli.terminal import exit_status, say, show_diff, show_exhibit
+from reserving_core.messages import plural
+
+
+def roll(
+    path: StudyPath,
+    to: Annotated[str, Option(metavar="DATE", help="The new valuation date, as 2025-06-30.", show_default=False)],
+    data: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A newer extract, in place of the study's own. Repeatable.")
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the changes, and write nothing.")] = False,
+) -> None:
+    """Rewrite the study file for the next valuation, from the last locked study."""
+    from flows.roll import roll_study
+
+    with exit_status():
+        day = parse_date(to or " ", "--to")
+        assert day is not None
+        result = roll_study(path, day, data or [], dry_run=dry_run)
+        old, new = result.old.source, result.new.source
+        if old.text == new.text:
+            say(f"There is nothing to change in {old.path}.")
+            return
+        say(f"Rolled from the study at {result.run.manifest.valuation}, {result.run.id}.")
+        for owner in dict.fromkeys(each.owner for each in result.changes):
+            say(f"\n{owner or 'The study'}")
+            for each in (each for each in result.changes if each.owner == owner):
+                say(f"  {each.subject}: {each.message}")
+        if dry_run:
+            show_diff(old.text, new.text, old.path)
+        say("\nThis is a dry run: nothing was written." if dry_run else f"\nWrote {old.path}.")
+        if count := len(result.new.study.unconfirmed):
+            say(f"Marked as not yet confirmed: {plural(count, 'judgment')}. `reserve confirm {old.path}` lists them.")
+        if not dry_run:
+            say(f"Next: reserve study {old.path} --draft")
+
+
+def confirm(
+    path: StudyPath,
+    segment: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Confirm those of a segment or a group, or of defaults, close or opinion. Repeatable."),
+    ] = None,
+    line: Annotated[list[int] | None, Option(metavar="N", help="Confirm the one at this line. Repeatable.")] = None,
+    everything: Annotated[bool, Option("--all", help="Confirm them all.")] = False,
+) -> None:
+    """List the judgments that a roll carried, or confirm that they hold for this valuation."""
+    from flows.roll import confirm_judgments
+    from tasks.document.model import listing
+
+    with exit_status():
+        file, done = confirm_judgments(path, segments=segment or (), lines=line or (), everything=everything)
+        if done:
+            say(f"Confirmed {plural(len(done), 'judgment')} in {file.source.path}.")
+        if rows := [(str(file.source.line(each.keys)), each.owner, each.subject) for each in file.study.unconfirmed]:
+            show_exhibit(listing("Not yet confirmed", ("Line", "Of", "Judgment"), rows))
+            say("Confirm them with --line, --segment or --all, or delete each `confirmed: false`.")
+        else:
+            say("Nothing awaits confirmation.")

@@ -1,0 +1,1 @@
+"""Carry a study file from its last locked study to a later valuation."""
