@@ -11,9 +11,10 @@ import pytest
 from pytest import approx
 
 from tasks.close.codes import CloseCode
+from tasks.close.journal import journal_table
 from tasks.runs.codes import RunCode
 from tasks.runs.history import History
-from tasks.runs.manifest import file_hash
+from tasks.runs.manifest import FORMAT_VERSION, file_hash
 from tests.flows.test_close import STUDIED, STUDY
 from tests.messages import says
 from tests.recording import record_close, record_study
@@ -80,13 +81,39 @@ def test_verify_and_reproduce_can_fail(two_studies, reserve, tmp_path, monkeypat
     assert (failed.exit_code, says(failed.stderr, RunCode.FIGURE_NOT_REPRODUCED, key="total.unpaid")) == (1, True)
 
 
-@pytest.mark.parametrize("home", STORED, ids=lambda home: home.name)
-def test_stored_runs_open_verify_and_reproduce(home, reserve):
+@pytest.mark.parametrize(
+    ("name", "version", "ultimate", "ibnr"),
+    [("format_1", 1, 1000, [-10, 116, 550, 180]), ("format_2", 2, 750, [-8, 92.8 - 15, 440 - 33.5, 144 - 13])],
+)
+def test_stored_runs_open_verify_and_reproduce(name, version, ultimate, ibnr, reserve):
+    """Format 2 has format 1's losses as its gross, in two states. It cedes a fifth, and salvage is 5% of paid."""
+    home = PROJECT / "tests" / "stored_runs" / name
     study, close = History(home).runs()
-    assert (study.locked, study.table("selection")["ultimate"].tolist()) == (True, approx([1000] * 3))
-    assert close.table("selection")["ibnr"].tolist() == approx([-10, 116, 550, 180])
-    for command in (["verify"], ["reproduce", study.id], ["reproduce", close.id], ["diff", study.id, close.id]):
+    assert (study.locked, study.selection()["ultimate"].tolist()) == (True, approx([ultimate] * 3))
+    assert close.selection()["ibnr"].tolist() == approx(ibnr)
+    for run in (study, close):
+        assert run.manifest.format_version == version
+        assert all(len(run.table(each.stem).columns) for each in run.folder.glob("*.parquet"))
+        for command in ("verify", "show", "reproduce"):
+            assert reserve("runs", command, run.id, "--study", home).exit_code == 0
+    tables = ("selection", "positions", "parts", "estimates", "patterns", "percentiles", "data", "proposals")
+    for command in (["list"], ["diff", study.id, close.id], *(["sql", f"FROM {each}"] for each in tables)):
         assert reserve("runs", *command, "--study", home).exit_code == 0
+
+
+def test_the_current_format_has_a_stored_run_with_its_dimension(reserve):
+    """Texas has three quarters of 1,200 of unpaid loss, less 60 of salvage."""
+    assert STORED[-1].name == f"format_{FORMAT_VERSION}"
+    query = "SELECT basis, sum(unpaid)::int AS unpaid FROM positions WHERE state = 'TX' GROUP BY 1 ORDER BY 1"
+    printed = reserve("runs", "sql", query, "--study", STORED[1]).stdout
+    assert printed.split()[1:] == ["ceded,180", "gross,855", "net,675"]
+
+
+def test_stored_runs_of_two_formats_are_compared(reserve):
+    studies = [History(home).runs("study")[0].folder for home in STORED[:2]]
+    found = json.loads(reserve("runs", "diff", *studies, "--json").stdout)
+    assert [found["total"][key] for key in ("before", "unseparated", "after")] == approx([3000, -750, 2250])
+    assert [each["code"] for each in found["findings"]] == ["structure_changed"]
 
 
 def test_a_stored_opinion_opens_verifies_and_reproduces(reserve):
@@ -121,7 +148,7 @@ def test_the_worked_year(reserve, tmp_path):
         liability = result.segments[0]
         assert liability.change.premium.sum() == approx(120 * 20_000 / 0.65 / 4, abs=1)
         assert (liability.closing.ibnr == approx(liability.period.indicated)) == (day.month == 6)
-        journal = result.journal().query("account == 'IBNR reserve'")
+        journal = journal_table(result).query("account == 'IBNR reserve'")
         change = run.table("selection")["ibnr"].sum() - last.table("selection")["ibnr"].sum()
         assert (journal["credit"] - journal["debit"]).sum() == approx(change, abs=0.1)
         last, opened = run, str(day)
