@@ -233,6 +233,7 @@ class Opinion(Side):
     title: str = "Actuarial report"
     actuary: Actuary = Actuary()
     review_date: date | None = None
+    require_review: bool = False
     conclusion: Verdict | Literal["qualified", "no_opinion"] | None = None
     gross: Gross | None = None
     ceded: Ceded | None = None

@@ -9,6 +9,7 @@ credit_security:
 opinion:
   logo: logo.svg
   review_date: 2008-02-15
+  require_review: true  # The report is a draft until someone else signs the study off:  reserve review sign RUN
   # These are for a person to give, so the demo leaves them open:
   # actuary: {name: , qualifications: , role: , firm: , appointed: }
   # conclusion: reasonable, deficient, redundant, qualified or no_opinion

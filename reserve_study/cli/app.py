@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from reserve_study.cli import calibrate, close, demo, fit, limit_bias, opinion, picks, retro, runs, study
+from reserve_study.cli import calibrate, close, demo, fit, limit_bias, opinion, picks, retro, review, runs, study
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -28,6 +28,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(runs.app, name="runs")
+app.add_typer(review.app, name="review")
 
 
 def _show_version(asked: bool) -> None:

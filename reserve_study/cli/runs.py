@@ -21,7 +21,7 @@ Study = Annotated[Path, Option("--study", metavar="STUDY", help="The study file,
 RunName = Annotated[str, Argument(metavar="RUN", help="A run's folder, any unique part of its id, or latest.")]
 
 
-def _history(study: Path) -> "History":
+def history_of(study: Path) -> "History":
     from tasks.runs.history import History
 
     return History(study.parent if study.is_file() else study)
@@ -31,18 +31,33 @@ def _show_faults(run: "Run", faults: list[Message]) -> None:
     show_findings([Finding("error", fault.framed(after="."), run.id) for fault in faults], most=20)
 
 
+def show_review(run: "Run") -> None:
+    from tasks.reports.review import review_tables
+    from tasks.runs.review_codes import ReviewCode
+    from tasks.runs.review_file import read_review
+
+    for table in review_tables(read_review(run)):
+        show_exhibit(table)
+    say(ReviewCode.NOT_AUTHENTICATION())
+
+
 @app.command("list")
 def list_runs(study: Study = Path(), as_json: Json = False) -> None:
     """List the runs, oldest first."""
     from tasks.document.formats import figure
     from tasks.document.model import listing
+    from tasks.reports.review import review_state
     from tasks.runs.files import to_json
     from tasks.runs.query import run_rows
+    from tasks.runs.review_codes import ReviewCode
+    from tasks.runs.review_file import read_review
 
     with exit_status():
-        runs = _history(study).runs()
+        runs = history_of(study).runs()
+        reviews = [read_review(run) for run in runs]
         if as_json:
-            sys.stdout.write(to_json({"runs": run_rows(runs).to_dict("records")}))
+            records = zip(run_rows(runs).to_dict("records"), reviews, strict=True)
+            sys.stdout.write(to_json({"runs": [row | {"review": review.summary()} for row, review in records]}))
             return
         unpaid = [(run.results().get("total") or {}).get("unpaid") for run in runs]
         rows = [
@@ -52,25 +67,30 @@ def list_runs(study: Study = Path(), as_json: Json = False) -> None:
                 str(run.manifest.valuation),
                 "" if amount is None else figure(amount),
                 "locked" if run.locked else "",
+                review.preparer.name if review.preparer else "",
+                "" if review.state == "not_reviewed" else review_state(review),
             )
-            for run, amount in zip(runs, unpaid, strict=True)
+            for run, amount, review in zip(runs, unpaid, reviews, strict=True)
         ]
         if rows:
-            show_exhibit(listing("Runs", ("Run", "Kind", "Valuation", "Unpaid", "State"), rows))
+            show_exhibit(listing("Runs", ("Run", "Kind", "Valuation", "Unpaid", "State", "Prepared by", "Review"), rows))
+            if any(review.preparer or review.entries for review in reviews):
+                say(ReviewCode.NOT_AUTHENTICATION())
         else:
             say("No runs are recorded here.")
 
 
 @app.command()
 def show(name: RunName = "latest", study: Study = Path()) -> None:
-    """Show a run's provenance, totals and files."""
+    """Show a run's provenance, totals, review and files."""
     from tasks.reports.provenance import run_table
 
     with exit_status():
-        run = _history(study).find(name)
+        run = history_of(study).find(name)
         show_exhibit(run_table(run.manifest))
         if "selection.parquet" in run.manifest.files:
             _show_totals(run)
+        show_review(run)
         say(f"{'Locked' if run.locked else 'Not locked'}. In {run.folder}: {', '.join(run.manifest.files)}")
 
 
@@ -107,7 +127,7 @@ def diff(
     from tasks.study.change import change_warnings, compared_basis, run_change
 
     with exit_status():
-        first, second = (_history(study).find(name) for name in (earlier, later))
+        first, second = (history_of(study).find(name) for name in (earlier, later))
         basis = compared_basis(first, second, basis)
         change, structure = run_change(first, second, basis), second.structure()
         findings = [Finding("warning", each) for each in change_warnings(first.structure(), structure, basis)]
@@ -126,7 +146,7 @@ def diff(
 def lock(name: RunName, study: Study = Path(), note: Annotated[str, Option(help="Kept with the lock.")] = "") -> None:
     """Pencils down: make this the run that later closes start from."""
     with exit_status():
-        history = _history(study)
+        history = history_of(study)
         run = history.find(name)
         if run.locked:
             say(f"{run.id} is locked already.")
@@ -142,15 +162,21 @@ def lock(name: RunName, study: Study = Path(), note: Annotated[str, Option(help=
 def verify(
     name: Annotated[str | None, Argument(metavar="[RUN]", help="By default, every run.")] = None, study: Study = Path()
 ) -> None:
-    """Check the files of runs against their hashes. Exits 1 if any differs."""
+    """Check the files of runs, and their sign-offs, against their hashes. Exits 1 if any differs."""
+    from tasks.runs.review_file import read_review
+
     with exit_status():
-        runs = [_history(study).find(name)] if name else _history(study).runs() or [_history(study).find("latest")]
-        faults = {run.id: list(run.faults()) for run in runs}
-        for run in runs:
-            _show_faults(run, faults[run.id])
-            if not faults[run.id]:
-                say(f"{run.id}: {len(run.manifest.files)} files are as recorded.")
-        raise typer.Exit(any(faults.values()))
+        history, failed = history_of(study), False
+        for run in [history.find(name)] if name else history.runs() or [history.find("latest")]:
+            faults, review = list(run.faults()), read_review(run)
+            _show_faults(run, faults)
+            show_findings([Finding("error", fault, run.id) for fault in review.faults()])
+            if faults or review.faults():
+                failed = True
+            else:
+                signed = " Every sign-off matches the run's hash." if review.sign_offs else ""
+                say(f"{run.id}: {len(run.manifest.files)} files are as recorded.{signed}")
+        raise typer.Exit(failed)
 
 
 @app.command()
@@ -159,7 +185,7 @@ def reproduce(name: RunName = "latest", study: Study = Path()) -> None:
     from flows.reproduce import reproduce as run_again
 
     with exit_status():
-        run = _history(study).find(name)
+        run = history_of(study).find(name)
         if faults := run_again(run):
             _show_faults(run, faults)
             say(f"It was recorded with {', '.join(map(' '.join, run.manifest.versions.items()))}.", errors=True)
@@ -176,4 +202,4 @@ def sql(
     from tasks.runs.query import query_runs
 
     with exit_status():
-        show_csv(query_runs(_history(study), query))
+        show_csv(query_runs(history_of(study), query))

@@ -13,6 +13,8 @@ from tasks.opinion.codes import OpinionCode
 from tasks.opinion.position import ReservePosition
 from tasks.opinion.result import OpinionResult
 from tasks.opinion.sources import LockedStudy, key_path
+from tasks.runs.review import Review
+from tasks.runs.review_codes import ReviewCode
 from tasks.study.judgments import missing_reasons
 
 TOPICS = {
@@ -77,6 +79,16 @@ def _lock(locked: LockedStudy) -> Findings:
     return [OpinionCode.EDITED_SINCE_LOCK(edits=edits, run=run, key=_key(locked.side, "run"))] if record.edited else []
 
 
+def review_title(locked: LockedStudy) -> str:
+    return "Review of the study" if len(locked.result.bases) > 1 else f"Review of the {locked.side} study"
+
+
+def _review(review: Review) -> Findings:
+    """A sign-off that holds, by someone other than the preparer, and an answer to every comment."""
+    findings = [] if review.state == "signed_off" else [*review.faults(), OpinionCode.NOT_SIGNED_OFF(run=review.run)]
+    return [*findings, ReviewCode.COMMENTS_UNANSWERED(numbers=review.unanswered)] if review.unanswered else findings
+
+
 def _range(locked: LockedStudy) -> Findings:
     rules, key = locked.settings.range, _key(locked.side, "range")
     spreads = {each.title: rules.of(each.name) for each in locked.segments}
@@ -107,6 +119,8 @@ def _study_items(result: OpinionResult, locked: LockedStudy) -> Iterator[Checkli
     if not locked.is_second_basis:
         yield ChecklistItem(f"{side}_study", f"Lock on {own} study", _lock(locked))
         yield ChecklistItem(f"{side}_reasons", f"Reasons for {own} selections", reasons)
+        if result.settings.require_review:
+            yield ChecklistItem(f"{side}_review", review_title(locked), _review(locked.review))
     yield ChecklistItem(f"{side}_range", f"{name} range and its basis", _range(locked))
     yield ChecklistItem(f"{side}_schedule_p", f"{name} reconciliation to Schedule P", list(_reconciled(result, side)))
 

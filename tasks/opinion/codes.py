@@ -112,6 +112,7 @@ class OpinionCode(Code):
     GIVE_PRIOR_ROW = "To take development from the triangles, give opinion.prior_years.development, with zeros if none."
     NOT_RECORDED = "Run it without --draft."
     STUDY_NOT_LOCKED = "Lock the run {run}."
+    NOT_SIGNED_OFF = "Have someone other than its preparer sign the study off, with `reserve review sign {run}`."
     EDITED_SINCE_LOCK = (
         "The study file{edits} has been edited since {run}, whose figures these are. Record and lock the study again, "
         "or name that run in {key}."

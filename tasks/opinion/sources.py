@@ -24,6 +24,8 @@ from tasks.opinion.components import SignedSum, of_components, salvage_apart
 from tasks.runs.differences import differences
 from tasks.runs.history import History, Run
 from tasks.runs.manifest import Manifest
+from tasks.runs.review import Review
+from tasks.runs.review_file import read_review
 from tasks.runs.stored_book import load_stored_book
 from tasks.study.change import study_change
 from tasks.study.records import study_record
@@ -35,7 +37,10 @@ StoredFinding = Annotated[Finding, PlainValidator(Finding.from_record), PlainSer
 
 
 class Provenance(BaseModel):
-    """`edited` says that the study file no longer has the run's selections. `earlier` is the prior study's date."""
+    """`edited` says that the study file no longer has the run's selections. `earlier` is the prior study's date.
+
+    `review` is the study's as the opinion found it, so that later entries do not change a recorded opinion.
+    """
 
     manifest: Manifest
     locked: bool
@@ -43,6 +48,7 @@ class Provenance(BaseModel):
     earlier: date | None = None
     schedule_p_findings: tuple[StoredFinding, ...] = ()
     edited_keys: tuple[str, ...] = ()
+    review: Review | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +104,12 @@ class LockedStudy:
     @property
     def side(self) -> str:
         return self.source.side
+
+    @property
+    def review(self) -> Review:
+        """An opinion that was recorded before there were reviews found none."""
+        record = self.source.provenance
+        return record.review or Review(run=record.manifest.id, run_hash="")
 
     @property
     def is_second_basis(self) -> bool:
@@ -218,7 +230,7 @@ def load_source(side: str, file: StudyFile, settings: Opinion, run: Run) -> Stud
     study, prior, change = run.study(), _prior_study(file, run, side, home), None
     keys = () if settings.side(home).run else _edited_keys(study, file.study)
     earlier = prior.manifest.valuation if prior else None
-    record = Provenance(manifest=run.manifest, locked=run.locked, edited=bool(keys), edited_keys=keys, earlier=earlier)
+    record = Provenance(manifest=run.manifest, locked=run.locked, edited=bool(keys), edited_keys=keys, earlier=earlier, review=read_review(run))
     if prior:
         if (units := prior.study().units) and study.units and units != study.units:
             raise bad_input(OpinionCode.PRIOR_UNITS_DIFFER(prior=units, units=study.units), prior.id)

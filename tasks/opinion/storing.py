@@ -105,6 +105,7 @@ def opinion_record(result: OpinionResult) -> dict[str, Any]:
             key: {"size": each.size, "total": each.total, "segments": dict(zip(names, each.changes, strict=True))}
             for key, each in result.stresses.items()
         },
+        "review": {each.side: each.review.summary() for each in result.separate_studies},
         "checklist": {item.key: item.record() for item in items},
     }
 

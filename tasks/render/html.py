@@ -27,6 +27,7 @@ class HtmlRenderer:
     branding: Branding = field(default_factory=Branding)
     drawings: Drawings | None = None
     """Gives the SVG of the report's charts, if they are being drawn elsewhere."""
+    template: str = "report.html.j2"
 
     @cached_property
     def drawn(self) -> dict[Chart, str]:
@@ -62,4 +63,4 @@ class HtmlRenderer:
             "logo": self.branding.logo_url,
             "kind": lambda block: type(block).__name__,
         }
-        return environment.get_template("report.html.j2").render(report=self.report, paged=paged)
+        return environment.get_template(self.template).render(report=self.report, paged=paged)

@@ -15,7 +15,7 @@ from tasks.render.html import HtmlRenderer
 from tasks.render.workbook.writing import write_workbook
 
 
-def _write_pdf(html: str, path: Path) -> list[Message]:
+def write_pdf(html: str, path: Path) -> list[Message]:
     """With WeasyPrint. Returns a warning, and writes nothing, if the system's Pango library is missing."""
     try:
         # Without Pango, WeasyPrint prints a banner of its own before it raises.
@@ -37,7 +37,7 @@ def render_document(
     """As `stem` with the endings .html and .pdf. Returns a warning if the machine is unable to make the PDF."""
     html = HtmlRenderer(report, branding, drawings)
     stem.with_suffix(".html").write_text(html.render(paged=False), "utf-8")
-    return _write_pdf(html.render(paged=True), stem.with_suffix(".pdf")) if pdf else []
+    return write_pdf(html.render(paged=True), stem.with_suffix(".pdf")) if pdf else []
 
 
 def render_report(

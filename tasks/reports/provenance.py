@@ -7,6 +7,8 @@ from schemas.findings import Finding
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Exhibit, Text, listing
 from tasks.runs.manifest import Manifest
+from tasks.runs.people import USER_VARIABLE, Person
+from tasks.runs.review_codes import ReviewCode
 
 _NOT_REVIEWED = "A close reads and validates its data. It does not repeat the study's search for falls and outliers."
 
@@ -37,13 +39,23 @@ def method_list(names: Iterable[str]) -> Exhibit:
     )
 
 
+def person_text(person: Person | None) -> str:
+    """The name, and where it came from."""
+    if person is None:
+        return "Not recorded"
+    source = {"option": "name as typed", "environment": f"name from {USER_VARIABLE}", "login": "login name"}
+    return f"{person.name} ({source[person.source]})"
+
+
 def run_table(manifest: Manifest, credit: str = "") -> Exhibit:
     rows = [
         ("Run", manifest.id or "Draft: not recorded"),
         ("Made", f"{manifest.created:%Y-%m-%d %H:%M} UTC"),
+        ("Prepared by", person_text(manifest.preparer)),
         *((name, f"SHA-256 {digest}") for name, digest in manifest.inputs.items()),
         *([("Data credit", credit)] if credit else []),
         ("Seed", str(manifest.seed)),
         ("Software", ", ".join(f"{name} {version}" for name, version in manifest.versions.items())),
     ]
-    return listing("Provenance", ("Item", "Value"), rows, given=True)
+    notes = [ReviewCode.NOT_AUTHENTICATION()] if manifest.preparer else []
+    return listing("Provenance", ("Item", "Value"), rows, notes, given=True)

@@ -14,7 +14,7 @@ from tasks.runs.codes import RunCode
 from tasks.runs.files import to_json
 
 TOLERANCE = 1e-9
-_NOT_COMPARED = ("findings", "attention", "warnings", "cautions", "refusal", "refusals", "reason", "change")
+_NOT_COMPARED = ("findings", "attention", "warnings", "cautions", "refusal", "refusals", "reason", "notice", "change")
 """Keys that hold messages, or that depend on other runs, and are not compared."""
 _MAY_REFUSE = re.compile(r".*(\.status|\.hindsight\[\d+\]\.estimates\..*)")
 """Where a method's reason for giving no estimate may stand. It must refuse again, in whatever words."""

@@ -39,7 +39,7 @@ class RunNotMoved(OSError):
     """A finished run could not be given its name. Its folder is kept. The argument is a `Message`."""
 
 
-def _patiently(action: Callable[[], object]) -> None:
+def patiently(action: Callable[[], object]) -> None:
     """On Windows, a virus scanner or a sync client holds new files for a moment, and with them their folder."""
     for seconds in LOCK_WAITS:
         try:
@@ -94,7 +94,7 @@ def seal(staged: Path, manifest: Manifest) -> Path:
     (staged / MANIFEST).write_text(text + "\n", "utf-8")
     named = staged.with_name(manifest.id)
     try:
-        _patiently(partial(_flush_and_rename, staged, named))
+        patiently(partial(_flush_and_rename, staged, named))
     except PermissionError:
         raise RunNotMoved(RunCode.RUN_FOLDER_LOCKED(folder=str(staged), run=manifest.id)) from None
     except FileNotFoundError:
@@ -132,7 +132,7 @@ def deliver(source: Path, out: Path, names: Sequence[str] = OUTPUTS) -> list[Pat
             path.open("rb+").close()
         for name in names:
             if name in made:
-                _patiently(partial((staged / name).replace, out / name))
+                patiently(partial((staged / name).replace, out / name))
             else:
                 (out / name).unlink(missing_ok=True)
     return [out / name for name in made]

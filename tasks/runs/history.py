@@ -42,9 +42,24 @@ class Run:
         return self.manifest.id
 
     @property
+    def hash(self) -> str:
+        """That of the manifest, which holds the hash of every other file."""
+        return file_hash(self.folder / MANIFEST)
+
+    @property
+    def home(self) -> Path:
+        """The folder that holds `runs/`. A run that was copied out of there has the folder that it is in."""
+        parent = self.folder.resolve().parent
+        return parent.parent if parent.name == "runs" else parent
+
+    def beside(self, ending: str) -> Path:
+        """The place for what is added to a run later, since its folder is never changed."""
+        folder = self.folder if self.folder.name not in ("", "..") else self.folder.resolve()
+        return folder.with_name(f"{folder.name}.{ending}")
+
+    @property
     def lock_file(self) -> Path:
-        """Beside the folder, which is never changed."""
-        return self.folder.with_name(f"{self.folder.name}.lock")
+        return self.beside("lock")
 
     @property
     def locked(self) -> bool:
@@ -73,15 +88,19 @@ class Run:
     def results(self) -> dict[str, Any]:
         return dict(json.loads((self.folder / "results.json").read_text("utf-8")))
 
-    def faults(self) -> Iterator[Message]:
-        """How the folder differs from its manifest, and the manifest from the one that was locked."""
+    def file_faults(self) -> Iterator[Message]:
+        """How the folder differs from its manifest."""
         present = {path.name: path for path in self.folder.iterdir() if path.name != MANIFEST}
         for name, digest in self.manifest.files.items():
             if name not in present:
                 yield RunCode.RUN_FILE_MISSING(file=name)
             elif file_hash(present[name]) != digest:
                 yield RunCode.RUN_FILE_CHANGED(file=name)
-        if self.locked and file_hash(self.folder / MANIFEST) not in self.lock_file.read_text("utf-8"):
+
+    def faults(self) -> Iterator[Message]:
+        """Those of its files, and whether the manifest differs from the one that was locked."""
+        yield from self.file_faults()
+        if self.locked and self.hash not in self.lock_file.read_text("utf-8"):
             yield RunCode.MANIFEST_CHANGED()
 
     def verified(self) -> "Run":
@@ -90,8 +109,7 @@ class Run:
         return self
 
     def lock(self, note: str) -> None:
-        digest = file_hash(self.verified().folder / MANIFEST)
-        record = {"locked": datetime.now(UTC).isoformat(), "note": note, "manifest": digest}
+        record = {"locked": datetime.now(UTC).isoformat(), "note": note, "manifest": self.verified().hash}
         aside = self.lock_file.with_name(f".{self.lock_file.name}")
         aside.write_text(to_json(record), "utf-8")
         aside.replace(self.lock_file)

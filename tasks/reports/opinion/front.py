@@ -5,12 +5,15 @@ import numpy as np
 from reserving_core.messages import format_list, plural
 from tasks.document.formats import in_sentence, long_date
 from tasks.document.model import Block, Exhibit, Text, listing
+from tasks.opinion.checklist import review_title
 from tasks.opinion.components import by_component
 from tasks.reports.opinion.context import OpinionContext, study_name
 from tasks.reports.opinion.development import five_year_text, iris_text
 from tasks.reports.opinion.deviation import bright_line_text, risk_text
 from tasks.reports.opinion.key_findings import opinion_key_findings
 from tasks.reports.opinion.positions import indication_text, position_table
+from tasks.reports.review import review_text
+from tasks.runs.review_codes import ReviewCode
 
 MOST_ABOVE = 25
 """With more reserves, their table would push the findings off page one."""
@@ -150,6 +153,9 @@ def conclusion_blocks(context: OpinionContext) -> list[Block]:
 
 def checklist_table(context: OpinionContext) -> Exhibit:
     items = sorted(context.checklist, key=lambda item: not item.findings)
-    rows = [(item.title, f"OPEN. {item.reason}" if item.findings else "In place") for item in items]
+    states = {item.title: f"OPEN. {item.reason}" if item.findings else "In place" for item in items}
+    for each in context.result.separate_studies:
+        state = states.get(review_title(each), "Not required").removesuffix(".")
+        states[review_title(each)] = f"{state}. {review_text(each.review)}"
     notes = ["The checklist shows that each thing is there. Whether it is adequate is for the actuary to judge."]
-    return listing("Checklist", ("Item", "State"), rows, notes)
+    return listing("Checklist", ("Item", "State"), list(states.items()), [*notes, ReviewCode.NOT_AUTHENTICATION()])

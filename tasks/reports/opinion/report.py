@@ -5,6 +5,7 @@ from dataclasses import replace
 from schemas.study import NO_METHOD
 from tasks.document.formats import long_date
 from tasks.document.model import Block, Report, Section, Text, numbered_sections
+from tasks.opinion.checklist import review_title
 from tasks.opinion.result import OpinionResult
 from tasks.opinion.sources import LockedStudy
 from tasks.reports import provenance
@@ -17,6 +18,7 @@ from tasks.reports.opinion.ranges import range_section, range_workings
 from tasks.reports.opinion.reconciliation import reconciliation_blocks
 from tasks.reports.opinion.salvage import salvage_blocks
 from tasks.reports.opinion.sensitivity import sensitivity_blocks
+from tasks.reports.review import review_tables
 from tasks.reports.study import across, outcomes
 from tasks.reports.study.change import change_table
 from tasks.reports.study.report import data_sections, segment_section
@@ -215,6 +217,8 @@ def _record(context: OpinionContext, manifest: Manifest) -> Section:
     for each in context.result.separate_studies:
         table = provenance.run_table(each.source.provenance.manifest, each.result.study.data.credit)
         runs.append(replace(table, title=f"Provenance of the {study_name(each)}"))
+        if each.review.state != "not_reviewed":
+            runs += review_tables(each.review, review_title(each))
     return Section("Checklist and provenance", [front.checklist_table(context), *runs])
 
 
