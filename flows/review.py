@@ -91,8 +91,12 @@ def sign_off(run: Run, note: str = "", by: str | None = None, reviewed_hash: str
 def unanswered_elsewhere(run: Run) -> list[Message]:
     """A study that is run again starts a new review, and the comments on the run before could be forgotten."""
     runs = History(run.home).runs(run.manifest.kind)
-    others = (read_review(each) for each in runs if each.id != run.id and each.manifest.valuation == run.manifest.valuation)
-    return [ReviewCode.UNANSWERED_ON_OTHER_RUN(run=each.run, numbers=each.unanswered) for each in others if each.unanswered]
+    others = (
+        read_review(each) for each in runs if each.id != run.id and each.manifest.valuation == run.manifest.valuation
+    )
+    return [
+        ReviewCode.UNANSWERED_ON_OTHER_RUN(run=each.run, numbers=each.unanswered) for each in others if each.unanswered
+    ]
 
 
 def write_reviewed_report(run: Run, out: Path) -> tuple[list[Path], list[Message]]:

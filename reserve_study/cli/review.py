@@ -42,7 +42,10 @@ def comment(
     basis: Annotated[str, Option(metavar="NAME", help="One basis of the segment, such as gross.")] = "",
     pick: Annotated[
         str,
-        Option(metavar="NAME", help="Such as 'paid 12-24', 'paid tail', 'a priori 2024', 'weights 2024' or 'override 2024'."),
+        Option(
+            metavar="NAME",
+            help="Such as 'paid 12-24', 'paid tail', 'a priori 2024', 'weights 2024' or 'override 2024'.",
+        ),
     ] = "",
     by: By = None,
     study: Study = Path(),

@@ -73,7 +73,9 @@ def list_runs(study: Study = Path(), as_json: Json = False) -> None:
             for run, amount, review in zip(runs, unpaid, reviews, strict=True)
         ]
         if rows:
-            show_exhibit(listing("Runs", ("Run", "Kind", "Valuation", "Unpaid", "State", "Prepared by", "Review"), rows))
+            show_exhibit(
+                listing("Runs", ("Run", "Kind", "Valuation", "Unpaid", "State", "Prepared by", "Review"), rows)
+            )
             if any(review.preparer or review.entries for review in reviews):
                 say(ReviewCode.NOT_AUTHENTICATION())
         else:

@@ -230,7 +230,14 @@ def load_source(side: str, file: StudyFile, settings: Opinion, run: Run) -> Stud
     study, prior, change = run.study(), _prior_study(file, run, side, home), None
     keys = () if settings.side(home).run else _edited_keys(study, file.study)
     earlier = prior.manifest.valuation if prior else None
-    record = Provenance(manifest=run.manifest, locked=run.locked, edited=bool(keys), edited_keys=keys, earlier=earlier, review=read_review(run))
+    record = Provenance(
+        manifest=run.manifest,
+        locked=run.locked,
+        edited=bool(keys),
+        edited_keys=keys,
+        earlier=earlier,
+        review=read_review(run),
+    )
     if prior:
         if (units := prior.study().units) and study.units and units != study.units:
             raise bad_input(OpinionCode.PRIOR_UNITS_DIFFER(prior=units, units=study.units), prior.id)

@@ -84,5 +84,7 @@ def review_tables(review: Review, title: str = "Review") -> list[Exhibit]:
 def review_report(review: Review, manifest: Manifest) -> Report:
     """The pages that join a recorded report. Their exhibits are numbered apart from its own."""
     tables = [replace(each, number=f"R.{place}") for place, each in enumerate(review_tables(review), 1)]
-    byline = f"The {manifest.kind} as at {long_date(manifest.valuation)} · Review as it stood on {long_date(date.today())}"
+    byline = (
+        f"The {manifest.kind} as at {long_date(manifest.valuation)} · Review as it stood on {long_date(date.today())}"
+    )
     return Report("Review", byline, [Section("Review", tables, number="review")])

@@ -54,7 +54,11 @@ def changed_picks(earlier: Run, later: Run) -> tuple[list[ChangedPick], list[str
             if (each.part.segment, each.part.component) == (own.part.segment, own.part.component)
             and (each.part.basis == own.part.basis or not named)
         ]
-        alike = [each for each in now.values() if (each.part.segment, each.part.component) == (own.part.segment, own.part.component)]
+        alike = [
+            each
+            for each in now.values()
+            if (each.part.segment, each.part.component) == (own.part.segment, own.part.component)
+        ]
         if len(found) == 1 and (named or len(alike) == 1):
             changes += _changes(name, was[found[0]], own)
             paired.add(found[0])

@@ -42,7 +42,9 @@ def _choices(keys: Iterable[PickKey]) -> list[str]:
     for _, group in groupby(sorted(keys, key=lambda key: (key.kind, key.of)), lambda key: (key.kind, key.of)):
         first, *others = group
         ats = [each.at for each in others]
-        lines.append(", ".join([str(first), *(ats if len(ats) < 4 or first.kind == "override" else [ats[0], "...", ats[-1]])]))
+        lines.append(
+            ", ".join([str(first), *(ats if len(ats) < 4 or first.kind == "override" else [ats[0], "...", ats[-1]])])
+        )
     return lines
 
 
