@@ -26,11 +26,11 @@ Number = Annotated[int, Argument(metavar="NUMBER", help="The entry's number, fro
 def _confirm(review: "Review") -> None:
     from tasks.reports.provenance import person_text
     from tasks.reports.review import entry_title
-    from tasks.runs.review_codes import ReviewCode
+    from tasks.runs.review_codes import PeerReviewCode
 
     entry = review.entries[-1]
     say(f"Recorded entry {entry.number} on {review.run}, by {person_text(entry.by)}: {entry_title(review, entry)}")
-    say(ReviewCode.NOT_AUTHENTICATION())
+    say(PeerReviewCode.NOT_AUTHENTICATION())
 
 
 @app.command()

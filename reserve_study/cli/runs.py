@@ -33,12 +33,12 @@ def _show_faults(run: "Run", faults: list[Message]) -> None:
 
 def show_review(run: "Run") -> None:
     from tasks.reports.review import review_tables
-    from tasks.runs.review_codes import ReviewCode
+    from tasks.runs.review_codes import PeerReviewCode
     from tasks.runs.review_file import read_review
 
     for table in review_tables(read_review(run)):
         show_exhibit(table)
-    say(ReviewCode.NOT_AUTHENTICATION())
+    say(PeerReviewCode.NOT_AUTHENTICATION())
 
 
 @app.command("list")
@@ -49,7 +49,7 @@ def list_runs(study: Study = Path(), as_json: Json = False) -> None:
     from tasks.reports.review import review_state
     from tasks.runs.files import to_json
     from tasks.runs.query import run_rows
-    from tasks.runs.review_codes import ReviewCode
+    from tasks.runs.review_codes import PeerReviewCode
     from tasks.runs.review_file import read_review
 
     with exit_status():
@@ -77,7 +77,7 @@ def list_runs(study: Study = Path(), as_json: Json = False) -> None:
                 listing("Runs", ("Run", "Kind", "Valuation", "Unpaid", "State", "Prepared by", "Review"), rows)
             )
             if any(review.preparer or review.entries for review in reviews):
-                say(ReviewCode.NOT_AUTHENTICATION())
+                say(PeerReviewCode.NOT_AUTHENTICATION())
         else:
             say("No runs are recorded here.")
 
@@ -122,26 +122,34 @@ def diff(
         Literal["gross", "ceded", "net"] | None, Option(help="By default net, where both runs have a net.")
     ] = None,
 ) -> None:
-    """Explain the change in ultimates between two runs."""
+    """Explain the change in ultimates between two runs, and name each pick that changed."""
     from tasks.document.formats import decimals_for
+    from tasks.reports.pick_differences import pick_difference_table
     from tasks.reports.study.change import change_table
     from tasks.runs.files import to_json
     from tasks.study.change import change_warnings, compared_basis, run_change
+    from tasks.study.pick_differences import pick_differences
 
     with exit_status():
         first, second = (history_of(study).find(name) for name in (earlier, later))
         basis = compared_basis(first, second, basis)
         change, structure = run_change(first, second, basis), second.structure()
-        findings = [Finding("warning", each) for each in change_warnings(first.structure(), structure, basis)]
+        picks, gaps = pick_differences(first, second)
+        findings = [Finding("warning", each) for each in (*change_warnings(first.structure(), structure, basis), *gaps)]
         show_findings(findings)
         named = basis if structure.names_basis else None
         if as_json:
             record = {"origins": change.to_dict("records"), "total": change.sum(numeric_only=True).to_dict()}
-            sys.stdout.write(to_json(record | {"basis": named, "findings": finding_records(findings)}))
+            listed = None if picks is None else [each.record() for each in picks]
+            sys.stdout.write(to_json(record | {"basis": named, "picks": listed, "findings": finding_records(findings)}))
             return
         about = ", ".join(filter(None, (f"{first.id} to {second.id}", named)))
         for by in ("segment", "origin"):
             show_exhibit(change_table(change, by, about), decimals_for(change["after"].sum()))
+        if picks:
+            show_exhibit(pick_difference_table(picks, f"{first.id} to {second.id}"))
+        elif not gaps:
+            say("No factor, tail, a priori, weight or override was changed.")
 
 
 @app.command()

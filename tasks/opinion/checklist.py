@@ -14,7 +14,7 @@ from tasks.opinion.position import ReservePosition
 from tasks.opinion.result import OpinionResult
 from tasks.opinion.sources import LockedStudy, key_path
 from tasks.runs.review import Review
-from tasks.runs.review_codes import ReviewCode
+from tasks.runs.review_codes import PeerReviewCode
 from tasks.study.judgments import missing_reasons
 
 TOPICS = {
@@ -86,7 +86,7 @@ def review_title(locked: LockedStudy) -> str:
 def _review(review: Review) -> Findings:
     """A sign-off that holds, by someone other than the preparer, and an answer to every comment."""
     findings = [] if review.state == "signed_off" else [*review.faults(), OpinionCode.NOT_SIGNED_OFF(run=review.run)]
-    return [*findings, ReviewCode.COMMENTS_UNANSWERED(numbers=review.unanswered)] if review.unanswered else findings
+    return [*findings, PeerReviewCode.COMMENTS_UNANSWERED(numbers=review.unanswered)] if review.unanswered else findings
 
 
 def _range(locked: LockedStudy) -> Findings:

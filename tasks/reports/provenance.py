@@ -8,7 +8,7 @@ from tasks.document.formats import sentence
 from tasks.document.model import Block, Exhibit, Text, listing
 from tasks.runs.manifest import Manifest
 from tasks.runs.people import USER_VARIABLE, Person
-from tasks.runs.review_codes import ReviewCode
+from tasks.runs.review_codes import PeerReviewCode
 
 _NOT_REVIEWED = "A close reads and validates its data. It does not repeat the study's search for falls and outliers."
 
@@ -57,5 +57,5 @@ def run_table(manifest: Manifest, credit: str = "") -> Exhibit:
         ("Seed", str(manifest.seed)),
         ("Software", ", ".join(f"{name} {version}" for name, version in manifest.versions.items())),
     ]
-    notes = [ReviewCode.NOT_AUTHENTICATION()] if manifest.preparer else []
+    notes = [PeerReviewCode.NOT_AUTHENTICATION()] if manifest.preparer else []
     return listing("Provenance", ("Item", "Value"), rows, notes, given=True)

@@ -9,7 +9,7 @@ from tasks.document.model import Exhibit, Report, Section, listing
 from tasks.reports.provenance import person_text
 from tasks.runs.manifest import Manifest
 from tasks.runs.review import SHORT_HASH, Review, ReviewEntry
-from tasks.runs.review_codes import ReviewCode
+from tasks.runs.review_codes import PeerReviewCode
 
 _STATES = {
     "not_reviewed": "Not reviewed",
@@ -75,7 +75,7 @@ def review_tables(review: Review, title: str = "Review") -> list[Exhibit]:
         *(("Fault", each) for each in review.faults()),
         *(("Note", each) for each in review.cautions()),
     ]
-    tables = [listing(title, ("Item", "Value"), rows, [ReviewCode.NOT_AUTHENTICATION()], given=True)]
+    tables = [listing(title, ("Item", "Value"), rows, [PeerReviewCode.NOT_AUTHENTICATION()], given=True)]
     if entries := [_entry_row(review, each) for each in _in_threads(review)]:
         tables.append(listing(f"{title}: comments and sign-offs", ("No.", "By", "Entry", "Text"), entries, given=True))
     return tables

@@ -22,6 +22,10 @@ class RunCode(Code):
     RUN_FROM_LATER_RELEASE = "a later release wrote this run. Upgrade reserve-study to open it."
     MANIFEST_DAMAGED = "its manifest.json is missing or damaged. Restore the run, or move it away."
 
+    # Comparing picks
+    PICKS_NEED_STUDY = "The picks are not compared, because the study {study} is not beside its close, {close}."
+    PICKS_OF_ONE_RUN = "Only one of the two runs has {parts:8}, so the picks there are not compared."
+
     # Verifying and reproducing
     RUN_ALTERED = "this run is not as it was recorded: {faults:join; }. Restore it."
     RUN_FILE_CHANGED = "{file} has changed"

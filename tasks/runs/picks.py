@@ -1,30 +1,31 @@
 """What a recorded study chose in each part, by meaning: a factor for its span, and a ratio or weights for an origin."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass, replace
 from datetime import date
+from itertools import compress, pairwise
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from reserving_core.calendar import ByOrigin, Calendar
+from reserving_core.calendar import ByOrigin, Calendar, Origins
 from reserving_core.development.tails import Tail
 from reserving_core.refusal import NotApplicable
 from reserving_core.registry.assumptions import GIVEN_RATIOS
 from reserving_core.registry.table import MethodName
 from reserving_core.selection.ultimates import FORMS, Override
-from reserving_core.selection.weights import Weighting
+from reserving_core.selection.weights import Weighting, weighted_origins
 from reserving_core.structure import Part
 from schemas.study import Plan
 from tasks.runs.history import Run
 from tasks.runs.stored_book import load_stored_book
 
-PickKind = Literal["factor", "tail", "a_priori", "weights", "override", "setting"]
-_WORDS = ("reason", "confirmed", "title")
+PickKind = Literal["factor", "exclusion", "tail", "a_priori", "weights", "override", "setting"]
+_WORDS = ("reason", "title")
 """Keys that change no figure."""
-_NAMED_APART = ("picks", "tail", "loss_ratio", "weights", "overrides", "development")
+_NAMED_APART = ("picks", "tail", "loss_ratio", "weights", "overrides", "development", "exclude", "carried")
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class PickKey:
 
 
 @dataclass(frozen=True)
-class PickValue:
+class RecordedPick:
     """`value` is plain data, and is equal for settings that mean the same. Without `given`, the run worked it out."""
 
     value: Any
@@ -84,36 +85,39 @@ def _weights_text(weights: Mapping[str, float]) -> str:
     return ", ".join(f"{_percent(round(weight, 6), 0)} {name}" for name, weight in weights.items())
 
 
-def _by_origin(setting: ByOrigin | None, calendar: Calendar) -> Iterator[tuple[str, float]]:
-    for origins, value in setting.items() if isinstance(setting, Mapping) else [("all", setting)]:
-        for place, origin in enumerate(calendar.origins):
-            if value is not None and _names(str(origins), calendar)[place]:
-                yield origin, value
-
-
-def _names(origins: str | tuple[str, ...], calendar: Calendar) -> list[bool]:
-    """Another run's setting may name origins that this calendar lacks."""
-    named = np.zeros(calendar.origin_count, bool)
+def _present(origins: Origins, calendar: Calendar) -> tuple[str, ...]:
+    """Those that the calendar has. Another run's setting may name others."""
+    named = calendar.select(())
     for each in (origins,) if isinstance(origins, str) else origins:
         with suppress(NotApplicable):
-            named |= calendar.select(each)
-    return list(named)
+            named = named | calendar.select(each)
+    return tuple(compress(calendar.origins, named))
 
 
-def _weighted(weighting: Weighting, calendar: Calendar) -> list[bool]:
-    return _names(weighting.origins, calendar)
+def _by_origin(setting: ByOrigin | None, calendar: Calendar) -> dict[str, float]:
+    if isinstance(setting, Mapping):
+        return {origin: value for origins, value in setting.items() for origin in _present(str(origins), calendar)}
+    return {} if setting is None else dict.fromkeys(calendar.origins, setting)
 
 
-def _override(override: Override, valuation: date) -> PickValue:
+def _weightings(weightings: Sequence[Weighting], calendar: Calendar) -> dict[str, Weighting]:
+    """By origin."""
+    own = [w if w.origins == "all" else replace(w, origins=_present(w.origins, calendar)) for w in weightings]
+    masks = zip(own, weighted_origins(own, calendar), strict=True)
+    return {origin: each for each, mask in masks for origin in compress(calendar.origins, mask)}
+
+
+def _override(override: Override, valuation: date) -> RecordedPick:
     """Unpaid and IBNR are amounts at a date, so the same figure a year later is another judgment."""
     form, amount = override.form, getattr(override, override.form)
     value, text = {form: amount}, f"{FORMS[form]} {_percent(amount) if form == 'loss_ratio' else _number(amount)}"
     if form in ("unpaid", "ibnr"):
-        value, text = value | {"as_of": str(valuation)}, f"{text} at {valuation}"
-    return PickValue(value, text, override.reason)
+        day = override.as_of or valuation
+        value, text = value | {"as_of": str(day)}, f"{text} at {day}"
+    return RecordedPick(value, text, override.reason)
 
 
-def _settings(block: Any, path: str = "") -> Iterator[tuple[PickKey, PickValue]]:
+def _settings(block: Any, path: str = "") -> Iterator[tuple[PickKey, RecordedPick]]:
     """Each key of a block, other than those that are named apart."""
     for key in (each.name for each in fields(block) if each.name not in _WORDS):
         setting, name = getattr(block, key), f"{path}{key}"
@@ -121,9 +125,8 @@ def _settings(block: Any, path: str = "") -> Iterator[tuple[PickKey, PickValue]]
             continue
         if is_dataclass(setting):
             yield from _settings(setting, f"{name}.")
-        elif key not in (GIVEN_RATIOS.get(path[:-1]), "carried", "components", "bases"):
-            if (value := _plain(setting)) not in (None, {}, []):
-                yield PickKey("setting", name), PickValue(value, _text(value), getattr(block, "reason", ""))
+        elif key != GIVEN_RATIOS.get(path[:-1]) and (value := _plain(setting)) not in (None, {}, []):
+            yield PickKey("setting", name), RecordedPick(value, _text(value), getattr(block, "reason", ""))
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,36 +141,43 @@ class PartPicks:
     origins: Mapping[str, Mapping[str, Any]] | None = None
     """By origin, the weights and the a priori that were used."""
 
-    def given(self, on: Calendar | None = None) -> dict[PickKey, PickValue]:
+    def given(self, on: Calendar | None = None) -> dict[PickKey, RecordedPick]:
         """What the study file sets. Settings by origin or by age are spread over the origins of `on`."""
         plan, on = self.plan, on or self.calendar
         found = {key: value for measure in self.measures for key, value in self._development(measure)}
-        for origin, ratio in _by_origin(plan.a_priori.loss_ratio, on):
-            found[PickKey("a_priori", at=origin)] = PickValue(ratio, _percent(ratio), plan.a_priori.reason)
+        for origin, ratio in _by_origin(plan.a_priori.loss_ratio, on).items():
+            found[PickKey("a_priori", at=origin)] = RecordedPick(ratio, _percent(ratio), plan.a_priori.reason)
         for key, amount in GIVEN_RATIOS.items():
-            for origin, ratio in _by_origin(getattr(block := getattr(plan, key), amount), on):
-                found[PickKey("setting", f"{key}.{amount}", origin)] = PickValue(ratio, _percent(ratio), block.reason)
-        for each in plan.weights:
+            for origin, ratio in _by_origin(getattr(block := getattr(plan, key), amount), on).items():
+                found[PickKey("setting", f"{key}.{amount}", origin)] = RecordedPick(
+                    ratio, _percent(ratio), block.reason
+                )
+        for origin, each in _weightings(plan.weights, on).items():
             named = {str(MethodName.parse(name).on(self.measures)): w for name, w in each.methods.items() if w}
-            for origin in np.array(on.origins)[_weighted(each, on)].tolist():
-                found[PickKey("weights", at=origin)] = PickValue(named, _weights_text(named), each.reason)
+            found[PickKey("weights", at=origin)] = RecordedPick(named, _weights_text(named), each.reason)
         for override in plan.overrides:
             found[PickKey("override", at=str(override.origin))] = _override(override, self.calendar.valuation)
         return found | dict(_settings(plan))
 
-    def _development(self, measure: str) -> Iterator[tuple[PickKey, PickValue]]:
-        rule, ages = self.plan.development_of(measure), self.calendar.ages
-        steps = dict(zip(ages, ages[1:], strict=False))
-        for pick in sorted(rule.picks, key=lambda each: each.age):
-            span = f"{pick.age}-{steps.get(pick.age, 'on')}"
-            yield PickKey("factor", measure, span), PickValue(pick.factor, _number(pick.factor, 3), pick.reason)
+    def _development(self, measure: str) -> Iterator[tuple[PickKey, RecordedPick]]:
+        rule, steps = self.plan.development_of(measure), dict(pairwise(self.calendar.ages))
+
+        def span(age: int, to_age: int | None) -> str:
+            return f"{age}-{to_age or steps.get(age, 'on')}"
+
+        for pick in rule.picks:
+            value = RecordedPick(pick.factor, _number(pick.factor, 3), pick.reason)
+            yield PickKey("factor", measure, span(pick.age, pick.to_age)), value
+        for each in rule.exclude:
+            at = str(each.origin) if each.age is None else f"{each.origin} {span(each.age, each.to_age)}"
+            yield PickKey("exclusion", measure, at), RecordedPick(True, "Excluded", each.reason)
         if rule.tail.present:
             yield PickKey("tail", measure), self._tail(measure, rule.tail)
         yield from _settings(rule, f"development.{measure}.")
 
-    def _tail(self, measure: str, tail: Tail) -> PickValue:
+    def _tail(self, measure: str, tail: Tail) -> RecordedPick:
         """A factor with no age starts at the last. A rule with none follows the triangle as it grows."""
-        value, age = _plain(tail), self.calendar.ages[-1]
+        value, age = _plain(tail), tail.from_age or self.calendar.ages[-1]
         if tail.method == "given":
             value["from_age"] = age
             text = f"{_number(tail.factor or 1, 3)} from {age} months"
@@ -176,7 +186,7 @@ class PartPicks:
             if (factor := self._to_ultimate(measure).get(age)) is not None:
                 text += f": {factor:.3f} from {age} months"
         rest = {key: each for key, each in value.items() if key in ("fit_from", "fit_to", "standard_error")}
-        return PickValue(value, f"{text} ({_text(rest)})" if rest else text, tail.reason)
+        return RecordedPick(value, f"{text} ({_text(rest)})" if rest else text, tail.reason)
 
     def _to_ultimate(self, measure: str) -> dict[int, float]:
         if self.patterns is None:
@@ -184,26 +194,28 @@ class PartPicks:
         rows = self.patterns[self.patterns["measure"] == measure]
         return dict(zip(rows["age"].tolist(), rows["to_ultimate"].tolist(), strict=True))
 
-    def worked_out(self, key: PickKey) -> PickValue | None:
+    def worked_out(self, key: PickKey) -> RecordedPick | None:
         """What the run used where its file is silent. None if it has no such step or origin, or stores no figure."""
         used, pattern = (self.origins or {}).get(key.at), self._to_ultimate(key.of)
         if key.kind == "factor":
             start, end = (pattern.get(int(age)) if age.isdigit() else None for age in key.at.split("-"))
             if start and end:
-                return PickValue(start / end, f"{start / end:.3f} (not picked)", given=False)
+                return RecordedPick(start / end, f"{start / end:.3f} (not picked)", given=False)
         elif key.kind == "tail" and pattern:
             age, factor = max(pattern.items())
             text = "No tail" if factor == 1 else f"{factor:.3f} from {age} months (not picked)"
-            return PickValue({"factor": factor, "from_age": age}, text, given=False)
+            return RecordedPick({"factor": factor, "from_age": age}, text, given=False)
+        elif key.kind == "exclusion":
+            return RecordedPick(False, "Not excluded", given=False)
         elif key.kind == "a_priori" and used and np.isfinite(used["a_priori"]):
-            return PickValue(used["a_priori"], f"{used['a_priori']:.1%} (estimated)", given=False)
+            return RecordedPick(used["a_priori"], f"{used['a_priori']:.1%} (estimated)", given=False)
         elif key.kind == "weights" and used:
             weights = {name: weight for name, weight in used["weights"].items() if weight}
-            return PickValue(weights, f"{_weights_text(weights) or 'none'} (default)", given=False)
+            return RecordedPick(weights, f"{_weights_text(weights) or 'none'} (default)", given=False)
         return None
 
-    def everything(self) -> dict[PickKey, PickValue]:
-        """Each factor, tail, a priori, weighting and override that the run has, whether given or worked out."""
+    def everything(self) -> dict[PickKey, RecordedPick]:
+        """Each factor, exclusion, tail, a priori, weighting and override of the run, given or worked out."""
         keys = []
         for measure in self.measures:
             keys += [*(PickKey("factor", measure, step) for step in self.calendar.steps), PickKey("tail", measure)]

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict
 
 from reserving_core.messages import Message
 from tasks.runs.people import Person
-from tasks.runs.review_codes import ReviewCode
+from tasks.runs.review_codes import PeerReviewCode
 
 EntryKind = Literal["comment", "answer", "sign_off", "withdrawal"]
 ReviewState = Literal["not_reviewed", "in_review", "signed_off", "signed_by_preparer", "sign_off_void", "damaged"]
@@ -93,27 +93,27 @@ class Review(BaseModel):
 
     def faults(self) -> list[Message]:
         """What `runs verify` fails on."""
-        damage = [ReviewCode.REVIEW_DAMAGED(run=self.run, line=self.damaged_at)] if self.damaged_at else []
+        damage = [PeerReviewCode.REVIEW_DAMAGED(run=self.run, line=self.damaged_at)] if self.damaged_at else []
         return damage + [self._mismatch(each) for each in self.standing("sign_off") if not self.matches(each)]
 
     def _mismatch(self, entry: ReviewEntry) -> Message:
         if entry.run_hash == self.run_hash:
-            return ReviewCode.SIGNED_FILES_CHANGED(number=entry.number, name=entry.by.name)
+            return PeerReviewCode.SIGNED_FILES_CHANGED(number=entry.number, name=entry.by.name)
         signed, now = entry.run_hash[:SHORT_HASH], self.run_hash[:SHORT_HASH]
-        return ReviewCode.SIGNED_HASH_DIFFERS(number=entry.number, name=entry.by.name, signed=signed, now=now)
+        return PeerReviewCode.SIGNED_HASH_DIFFERS(number=entry.number, name=entry.by.name, signed=signed, now=now)
 
     def cautions(self) -> list[Message]:
         """What a reader should know before relying on a sign-off."""
         found = []
         for each in self.sign_offs:
             if each.by.is_named_as(self.preparer):
-                found.append(ReviewCode.SIGNED_OWN_RUN(name=each.by.name))
+                found.append(PeerReviewCode.SIGNED_OWN_RUN(name=each.by.name))
             elif each.by.shares_login(self.preparer):
-                found.append(ReviewCode.SIGNED_FROM_PREPARERS_LOGIN(name=each.by.name, login=each.by.login))
+                found.append(PeerReviewCode.SIGNED_FROM_PREPARERS_LOGIN(name=each.by.name, login=each.by.login))
         if self.sign_offs and self.preparer is None:
-            found.append(ReviewCode.PREPARER_UNKNOWN())
+            found.append(PeerReviewCode.PREPARER_UNKNOWN())
         if self.unanswered:
-            found.append(ReviewCode.COMMENTS_UNANSWERED(numbers=self.unanswered))
+            found.append(PeerReviewCode.COMMENTS_UNANSWERED(numbers=self.unanswered))
         return list(dict.fromkeys(found))
 
     def summary(self) -> dict[str, Any]:
@@ -123,5 +123,5 @@ class Review(BaseModel):
             "state": self.state,
             "signed_by": list(dict.fromkeys(each.by.name for each in self.sign_offs)),
             "unanswered": self.unanswered,
-            "notice": ReviewCode.NOT_AUTHENTICATION(),
+            "notice": PeerReviewCode.NOT_AUTHENTICATION(),
         }

@@ -3,7 +3,7 @@
 from reserving_core.messages import Code
 
 
-class ReviewCode(Code):
+class PeerReviewCode(Code):
     NOT_AUTHENTICATION = "This is a record, and no authentication: each name is as it was given, and nothing checks it."
 
     # The state of a review

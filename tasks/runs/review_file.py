@@ -14,7 +14,7 @@ from schemas.findings import bad_input
 from tasks.runs.folder import check_destination, patiently
 from tasks.runs.history import Run
 from tasks.runs.review import Review, ReviewEntry
-from tasks.runs.review_codes import ReviewCode
+from tasks.runs.review_codes import PeerReviewCode
 
 LONGEST_WAIT = 20.0
 """Seconds for which a writer waits its turn."""
@@ -79,7 +79,7 @@ def _turn(path: Path) -> Iterator[None]:
             break
         except FileExistsError:
             if time.monotonic() > deadline:
-                raise bad_input(ReviewCode.REVIEW_IN_USE(), str(marker)) from None
+                raise bad_input(PeerReviewCode.REVIEW_IN_USE(), str(marker)) from None
             time.sleep(0.02)
     try:
         yield

@@ -113,7 +113,7 @@ def test_stored_runs_of_two_formats_are_compared(reserve):
     studies = [History(home).runs("study")[0].folder for home in STORED[:2]]
     found = json.loads(reserve("runs", "diff", *studies, "--json").stdout)
     assert [found["total"][key] for key in ("before", "unseparated", "after")] == approx([3000, -750, 2250])
-    assert [each["code"] for each in found["findings"]] == ["structure_changed"]
+    assert [each["code"] for each in found["findings"]] == ["structure_changed", "picks_of_one_run"]
 
 
 def test_a_stored_opinion_opens_verifies_and_reproduces(reserve):

@@ -19,7 +19,7 @@ from tasks.runs.codes import RunCode
 from tasks.runs.history import History, Run
 from tasks.runs.manifest import file_hash
 from tasks.runs.people import current_person
-from tasks.runs.review_codes import ReviewCode
+from tasks.runs.review_codes import PeerReviewCode
 from tasks.runs.review_file import read_review, review_path
 from tasks.runs.review_subjects import find_subject
 from tests.messages import codes, says
@@ -82,12 +82,12 @@ def test_a_name_is_the_options_or_the_environments_or_the_logins(monkeypatch):
 def test_a_review_from_comment_to_report(run, reserve):
     before = hashes(run.folder)
     assert "Preparer (name from RESERVE_USER)" in page(run.folder / "report.html")
-    assert says(page(run.folder / "report.html"), ReviewCode.NOT_AUTHENTICATION)
+    assert says(page(run.folder / "report.html"), PeerReviewCode.NOT_AUTHENTICATION)
     assert reserve("review", "comment", "latest", "Why <b>below</b> 3?", "--pick", "paid 12").exit_code == 0
     assert reserve("review", "comment", "latest", "Is the data final?").exit_code == 0
     assert reserve("review", "answer", "latest", 1, "Payments are slower.", "--by", "Preparer").exit_code == 0
     signed = reserve("review", "sign", "latest", "--hash", before["manifest.json"][:8])
-    assert says(signed.stderr, ReviewCode.COMMENTS_UNANSWERED, numbers=[2])
+    assert says(signed.stderr, PeerReviewCode.COMMENTS_UNANSWERED, numbers=[2])
 
     record = json.loads(reserve("review", "show", "--json").stdout)
     assert [record[key] for key in ("preparer", "state", "signed_by")] == ["Preparer", "signed_off", ["Reviewer"]]
@@ -101,7 +101,7 @@ def test_a_review_from_comment_to_report(run, reserve):
     for command in (["runs", "list"], ["runs", "show"], ["review", "show"]):
         printed = reserve(*command).stdout
         assert ("Preparer" in printed, "Signed off by Reviewer" in printed) == (True, True)
-        assert says(printed, ReviewCode.NOT_AUTHENTICATION)
+        assert says(printed, PeerReviewCode.NOT_AUTHENTICATION)
 
     assert reserve("review", "report").exit_code == 0
     out = Path("reviewed") / run.id
@@ -133,17 +133,17 @@ def test_a_comment_keeps_the_value_of_its_pick(run, pick, name, value):
 @pytest.mark.parametrize(
     ("arguments", "code"),
     [
-        (["comment", "latest", "Why?", "--segment", "Auto"], ReviewCode.SUBJECT_NOT_IN_RUN),
-        (["comment", "latest", "Why?", "--component", "dcc"], ReviewCode.SUBJECT_NOT_IN_RUN),
-        (["comment", "latest", "Why?", "--pick", "paid 12-15"], ReviewCode.PICK_NOT_IN_RUN),
-        (["comment", "latest", "Why?", "--pick", "paid"], ReviewCode.PICK_NOT_IN_RUN),
-        (["comment", "latest", "Why?", "--pick", "override 2024"], ReviewCode.PICK_NOT_IN_RUN),
-        (["comment", "latest", " "], ReviewCode.ENTRY_EMPTY),
-        (["comment", "latest", "Why?", "--by", ""], ReviewCode.REVIEWER_UNNAMED),
-        (["answer", "latest", 1, "Because."], ReviewCode.NO_SUCH_COMMENT),
-        (["withdraw", "latest", 1, "A slip."], ReviewCode.NO_SUCH_ENTRY),
-        (["sign", "latest", "--hash", "ffffffffffff"], ReviewCode.NOT_THE_REVIEWED_RUN),
-        (["sign", "latest", "--hash", ""], ReviewCode.HASH_TOO_SHORT),
+        (["comment", "latest", "Why?", "--segment", "Auto"], PeerReviewCode.SUBJECT_NOT_IN_RUN),
+        (["comment", "latest", "Why?", "--component", "dcc"], PeerReviewCode.SUBJECT_NOT_IN_RUN),
+        (["comment", "latest", "Why?", "--pick", "paid 12-15"], PeerReviewCode.PICK_NOT_IN_RUN),
+        (["comment", "latest", "Why?", "--pick", "paid"], PeerReviewCode.PICK_NOT_IN_RUN),
+        (["comment", "latest", "Why?", "--pick", "override 2024"], PeerReviewCode.PICK_NOT_IN_RUN),
+        (["comment", "latest", " "], PeerReviewCode.ENTRY_EMPTY),
+        (["comment", "latest", "Why?", "--by", ""], PeerReviewCode.REVIEWER_UNNAMED),
+        (["answer", "latest", 1, "Because."], PeerReviewCode.NO_SUCH_COMMENT),
+        (["withdraw", "latest", 1, "A slip."], PeerReviewCode.NO_SUCH_ENTRY),
+        (["sign", "latest", "--hash", "ffffffffffff"], PeerReviewCode.NOT_THE_REVIEWED_RUN),
+        (["sign", "latest", "--hash", ""], PeerReviewCode.HASH_TOO_SHORT),
     ],
     ids=str,
 )
@@ -155,27 +155,30 @@ def test_a_bad_entry_is_refused_and_leaves_nothing(run, reserve, arguments, code
 
 def test_a_pick_of_a_structured_book_needs_its_part():
     study, close = History(STORED / "format_2").runs()
-    assert refusal(find_subject, study, pick="paid 12-24") is ReviewCode.PICK_NEEDS_PART
+    assert refusal(find_subject, study, pick="paid 12-24") is PeerReviewCode.PICK_NEEDS_PART
     subject = find_subject(study, component="loss", basis="gross", pick="reported 12-24")
     assert (subject.component, subject.basis, subject.value) == ("loss", "gross", "2.000 (not picked)")
     assert find_subject(study, component="salvage", pick="paid 12").basis == "gross"
     assert find_subject(close, component="salvage").component == "salvage"
-    assert refusal(find_subject, close, pick="paid 12") is ReviewCode.RUN_HAS_NO_PICKS
+    assert refusal(find_subject, close, pick="paid 12") is PeerReviewCode.RUN_HAS_NO_PICKS
     assert find_subject(History(STORED / "opinion_1").find("opinion-27ac"), segment="All").segment == "All"
 
 
 def test_a_preparers_own_sign_off_is_noted(run, monkeypatch):
     own = review.sign_off(run, by="preparer")
-    assert (own.state, codes(own.cautions())) == ("signed_by_preparer", [ReviewCode.SIGNED_OWN_RUN])
-    assert refusal(review.sign_off, run, by="Preparer") is ReviewCode.SIGNED_ALREADY
+    assert (own.state, codes(own.cautions())) == ("signed_by_preparer", [PeerReviewCode.SIGNED_OWN_RUN])
+    assert refusal(review.sign_off, run, by="Preparer") is PeerReviewCode.SIGNED_ALREADY
     monkeypatch.setattr("getpass.getuser", lambda: "first_login")
-    assert codes(review.sign_off(run).cautions()) == [ReviewCode.SIGNED_OWN_RUN, ReviewCode.SIGNED_FROM_PREPARERS_LOGIN]
+    assert codes(review.sign_off(run).cautions()) == [
+        PeerReviewCode.SIGNED_OWN_RUN,
+        PeerReviewCode.SIGNED_FROM_PREPARERS_LOGIN,
+    ]
 
 
 def test_a_withdrawal_only_adds_to_the_record(run):
     review.sign_off(run)
     written = review_path(run).read_bytes()
-    assert refusal(review.withdraw, run, 1, "Not yet.", "Preparer") is ReviewCode.ENTRY_OF_ANOTHER
+    assert refusal(review.withdraw, run, 1, "Not yet.", "Preparer") is PeerReviewCode.ENTRY_OF_ANOTHER
     assert review.withdraw(run, 1, "The wrong run.").state == "in_review"
     assert review_path(run).read_bytes().startswith(written)
     assert review.sign_off(run).state == "signed_off"
@@ -187,11 +190,11 @@ def test_verify_notices_a_run_that_changed_after_its_sign_off(run, reserve):
     results, manifest = run.folder / "results.json", run.folder / "manifest.json"
     before = file_hash(results)
     results.write_text(results.read_text() + " ")
-    assert says(reserve("runs", "verify").stderr, ReviewCode.SIGNED_FILES_CHANGED)
+    assert says(reserve("runs", "verify").stderr, PeerReviewCode.SIGNED_FILES_CHANGED)
     assert refusal(review.sign_off, run, by="Second reviewer") is RunCode.RUN_ALTERED
     manifest.write_text(manifest.read_text().replace(before, file_hash(results)))
     failed = reserve("runs", "verify")
-    assert (failed.exit_code, says(failed.stderr, ReviewCode.SIGNED_HASH_DIFFERS, name="Reviewer")) == (1, True)
+    assert (failed.exit_code, says(failed.stderr, PeerReviewCode.SIGNED_HASH_DIFFERS, name="Reviewer")) == (1, True)
     assert (read_review(run).state, "Signed off by" in reserve("runs", "list").stdout) == ("sign_off_void", False)
 
 
@@ -212,9 +215,9 @@ def test_a_record_that_was_edited_is_damaged(run, reserve, edit, line):
     assert read_review(run).state == "signed_off"
     path.write_bytes(edit(path.read_bytes()))
     failed = reserve("runs", "verify")
-    assert (failed.exit_code, says(failed.stderr, ReviewCode.REVIEW_DAMAGED, line=line)) == (1, True)
+    assert (failed.exit_code, says(failed.stderr, PeerReviewCode.REVIEW_DAMAGED, line=line)) == (1, True)
     assert (read_review(run).sign_offs, reserve("runs", "list").exit_code) == ([], 0)
-    assert refusal(review.comment, run, "More.") is ReviewCode.REVIEW_DAMAGED
+    assert refusal(review.comment, run, "More.") is PeerReviewCode.REVIEW_DAMAGED
 
 
 def test_writers_at_once_lose_nothing(run, monkeypatch):
@@ -226,21 +229,23 @@ def test_writers_at_once_lose_nothing(run, monkeypatch):
 
     run.folder.with_name(f".{review_path(run).name}.writing").touch()
     monkeypatch.setattr("tasks.runs.review_file.LONGEST_WAIT", 0.05)
-    assert refusal(review.comment, run, "More.") is ReviewCode.REVIEW_IN_USE
+    assert refusal(review.comment, run, "More.") is PeerReviewCode.REVIEW_IN_USE
 
 
 def test_comments_on_a_run_that_was_made_again_are_not_forgotten(run, reserve):
     review.comment(run, "The tail is high.")
     manifest = shutil.copytree(run.folder, run.folder.with_name("again")) / "manifest.json"
     manifest.write_text(manifest.read_text().replace(run.id, "again"))
-    assert says(reserve("review", "sign", "again").stderr, ReviewCode.UNANSWERED_ON_OTHER_RUN, run=run.id, numbers=[1])
+    assert says(
+        reserve("review", "sign", "again").stderr, PeerReviewCode.UNANSWERED_ON_OTHER_RUN, run=run.id, numbers=[1]
+    )
 
 
 def test_a_run_of_format_1_is_reviewed(reserve, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED / "format_1", tmp_path / "home"))
     assert reserve("review", "comment", "study", "Why?", "--pick", "reported 12-24", "--by", "Reviewer").exit_code == 0
-    assert says(reserve("review", "sign", "study", "--by", "Reviewer").stderr, ReviewCode.PREPARER_UNKNOWN)
-    assert says(reserve("review", "report", "study", "--out", "out").stderr, ReviewCode.NO_RECORDED_PDF)
+    assert says(reserve("review", "sign", "study", "--by", "Reviewer").stderr, PeerReviewCode.PREPARER_UNKNOWN)
+    assert says(reserve("review", "report", "study", "--out", "out").stderr, PeerReviewCode.NO_RECORDED_PDF)
     assert "reported 12-24: 2.000" in page(Path("out/reviewed-report.html"))
     assert [reserve("runs", job, "study").exit_code for job in ("verify", "reproduce")] == [0, 0]
 
@@ -251,9 +256,9 @@ def test_an_opinion_needs_a_review_only_if_its_file_asks(run):
     review.comment(run, "Is the data final?")
     assert opened(assessed(path)) == []
     (item,) = open_items(assessed(path, require_review=True))
-    assert (item.key, codes(item)) == ("net_review", [OpinionCode.NOT_SIGNED_OFF, ReviewCode.COMMENTS_UNANSWERED])
+    assert (item.key, codes(item)) == ("net_review", [OpinionCode.NOT_SIGNED_OFF, PeerReviewCode.COMMENTS_UNANSWERED])
     review.sign_off(run)
-    assert codes(open_items(assessed(path, require_review=True))) == [ReviewCode.COMMENTS_UNANSWERED]
+    assert codes(open_items(assessed(path, require_review=True))) == [PeerReviewCode.COMMENTS_UNANSWERED]
     review.answer(run, 2, "It is.", "Preparer")
 
     opinion, _ = record_opinion(path, require_review=True)
@@ -264,7 +269,7 @@ def test_an_opinion_needs_a_review_only_if_its_file_asks(run):
         True,
         False,
     )
-    assert says(html, ReviewCode.SIGNED_OWN_RUN, name="Preparer")
+    assert says(html, PeerReviewCode.SIGNED_OWN_RUN, name="Preparer")
 
     review.withdraw(run, 3, "The data were restated.")
     assert opened(assessed(path, require_review=True)) == ["net_review"]

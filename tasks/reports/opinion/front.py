@@ -13,7 +13,7 @@ from tasks.reports.opinion.deviation import bright_line_text, risk_text
 from tasks.reports.opinion.key_findings import opinion_key_findings
 from tasks.reports.opinion.positions import indication_text, position_table
 from tasks.reports.review import review_text
-from tasks.runs.review_codes import ReviewCode
+from tasks.runs.review_codes import PeerReviewCode
 
 MOST_ABOVE = 25
 """With more reserves, their table would push the findings off page one."""
@@ -158,4 +158,4 @@ def checklist_table(context: OpinionContext) -> Exhibit:
         state = states.get(review_title(each), "Not required").removesuffix(".")
         states[review_title(each)] = f"{state}. {review_text(each.review)}"
     notes = ["The checklist shows that each thing is there. Whether it is adequate is for the actuary to judge."]
-    return listing("Checklist", ("Item", "State"), list(states.items()), [*notes, ReviewCode.NOT_AUTHENTICATION()])
+    return listing("Checklist", ("Item", "State"), list(states.items()), [*notes, PeerReviewCode.NOT_AUTHENTICATION()])
