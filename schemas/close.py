@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from reserving_core.calendar import ByOrigin, Origins, month_end, month_number, values_of
 from reserving_core.closing.proposals import Adjustment, Flag, Thresholds
-from reserving_core.closing.roll_forward import Choice
+from reserving_core.closing.roll_forward import Candidate, Choice
 from reserving_core.development.emergence import Interpolation
 from reserving_core.refusal import check_settings
 from reserving_core.structure import Basis, Structure
@@ -90,6 +90,7 @@ class ClosePlan:
     accept: tuple[Acceptance, ...] = ()
     components: Mapping[str, "ClosePlan"] = field(default_factory=dict)
     bases: Mapping[Basis, "ClosePlan"] = field(default_factory=dict)
+    default_method: Candidate = "best_estimate"
 
     def __post_init__(self) -> None:
         check_settings(
@@ -144,12 +145,16 @@ class Accounts(AccountNames):
 
 
 class Close(Model):
-    """`data` replaces the study's. `detail` names the columns, such as a treaty or a claim, to drill down to."""
+    """`data` replaces the study's. `detail` names the columns, such as a treaty or a claim, to drill down to.
+
+    Proposals under `material` are gathered in the report. By default it is 0.5% of the book's booked unpaid.
+    """
 
     valuation: date | None = None
     data: Data | None = None
     detail: Names = ()
     accounts: Accounts = Accounts()
+    material: float | None = Field(default=None, ge=0, allow_inf_nan=False)
     defaults: ClosePlan = ClosePlan()
     segments: dict[str, ClosePlan] = Field(default_factory=dict)
 

@@ -16,6 +16,7 @@ data:
     Casualty Actuarial Society. The selections are illustrations, and are no opinion on that insurer.
 
 defaults:
+  interpolation: exposure
   development:
     paid: {tail: {method: exponential, fit_from: 48}}
     reported: {tail: bondy}
@@ -23,6 +24,8 @@ defaults:
 close:
   valuation: 2007-12-31
   defaults:
+    interpolation: exposure
+    default_method: run_off
     range: {low: 0.92, high: 1.10}
     select:
       - {origins: ..2004, method: chain_ladder}

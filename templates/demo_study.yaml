@@ -20,6 +20,7 @@ data:
 # These hold for every segment, unless it sets its own.
 defaults:
   methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, cape_cod:reported, calibrated]
+  interpolation: exposure
   development:
     paid:
       tail: {method: exponential, fit_from: 48, reason: Claims are still open at 120 months.}
@@ -151,3 +152,9 @@ value:
   margins: {standard_deviation: 0.5, percentile: 0.75, wang: 0.5}
   cost_of_capital: {rate: 0.06}
   reason: The rates are illustrative. The carried reserves are not discounted.
+
+# For `reserve close`, which rolls the locked study forward to a later month end.
+close:
+  defaults:
+    interpolation: exposure   # between the study's ages, allow for losses that have yet to occur
+    default_method: run_off   # IBNR runs off as expected, so adverse emergence raises the ultimate

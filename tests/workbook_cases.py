@@ -59,6 +59,7 @@ STUDIES = {
     "defaults": (book, ""),
     "averages": (one, f"defaults: {{{LIVE}, development: {{paid: {{average: simple, latest: 5, drop_high: 1, drop_low: 1, exclude: [{{origin: 2019, age: 12}}]}}, reported: {{average: regression, exclude: [{{origin: 2017}}], picks: {{24: 1.07}}, tail: 1.01}}}}}}"),
     "curves": (one, f"defaults: {{{LIVE}, development: {{paid: {{tail: {{method: weibull, fit_from: 24}}}}, reported: {{tail: {{method: inverse_power, fit_to: 60, years: 20}}}}}}}}"),
+    "smoothed": (one, f"defaults: {{{LIVE}, interpolation: exposure, development: {{paid: {{smooth: {{curve: weibull, from_age: 36, fit_from: 12}}, picks: {{48: 1.04}}, tail: exponential}}, reported: {{smooth: {{curve: inverse_power, from_age: 24, to_age: 72}}}}}}, benchmark: {{reported: {{to_ultimate: {{6: 4, 30: 1.3, 66: 1.02}}, credibility: 0.6}}}}}}"),
     "quarters": (lambda: one(QUARTERS), f"defaults: {{{LIVE}, a_priori: {{trend: 0.03}}, development: {{paid: {{tail: {{method: exponential, years: 200}}}}, reported: {{tail: {{method: bondy, decay: 0.7}}}}}}}}"),
     "part_year": (lambda: book(PART_YEAR), "segments: {auto: {carried: 900000, overrides: [{origin: 2018, unpaid: 5}, {origin: 2019, ibnr: 70}, {origin: 2020, ultimate: 700000}, {origin: 2023, loss_ratio: 0.7}]}}"),
     "run_off": (lambda: one(RUN_OFF), f"defaults: {{{LIVE}, development: {{paid: {{tail: carried}}}}, cape_cod: {{decay: 0}}, benktander: {{iterations: 7}}, a_priori: {{oldest: 3, measure: paid, trend: 0.02}}}}"),
@@ -86,6 +87,7 @@ ACCEPTED = "accept: [{{valuation: 2024-06-30, proposal: {}, origins: {}}}]".form
 CLOSES = {
     "held": "{}",
     "chosen": f"{{expected_loss_ratio: 0.66, interpolation: monotone, percentile: 0.7, range: {{low: 0.9, high: 1.2}}, select: [{{origins: ..2020, method: chain_ladder}}, {{origins: 2021, method: rebook}}, {{origins: 2022.., method: bf}}], exceptional: [{{valuation: 2024-06-30, origin: 2022, amount: 9000}}], {ACCEPTED('indicated', '2021..')}}}",
+    "run_off_close": f"{{interpolation: exposure, default_method: run_off, {ACCEPTED('indicated', '2022..')}}}",
     "loaded": f"{{expected_loss_ratio: {{2023..: 0.7}}, catastrophe_load: 0.1, {ACCEPTED('catastrophe_load', 2024)}}}",
     "rebooked": f"{{exceptional: [{{valuation: 2024-06-30, origin: 2023, amount: 9000}}], {ACCEPTED('rebook', 2023)}}}",
     "at_a_ratio": f"{{{ACCEPTED('indicated', '2023, loss_ratio: 0.72')}}}",

@@ -7,7 +7,8 @@ class ProposalCode(Code):
     # Refusals
     NO_INDICATED_IBNR = (
         "there is no figure for {origins}. Select another method for this segment: chain_ladder needs a pattern, and "
-        "bf and a_priori need premium and an expected_loss_ratio. rebook needs neither, but then expects no new losses"
+        "bf and a_priori need premium and an expected_loss_ratio, as run_off does for a new origin. rebook needs "
+        "neither, but then expects no new losses"
     )
     ORIGIN_AND_METHOD = "{origin} ({method})"
 

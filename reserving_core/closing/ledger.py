@@ -71,6 +71,11 @@ class ActualVersusExpected:
         return np.isfinite(self.difference)
 
     @property
+    def unexpected(self) -> Mask:
+        """The origins that have an actual amount, and no expectation with which to compare it."""
+        return np.asarray(np.isfinite(self.actual) & np.isnan(self.expected))
+
+    @property
     def impact(self) -> Array:
         """As a share of the opening reserve, where there was one."""
         return divide(self.difference, np.where(self.reserve > 0, self.reserve, np.nan))

@@ -11,18 +11,19 @@ from reserving_core.calendar import Calendar, Origins
 from reserving_core.closing.codes import ProposalCode
 from reserving_core.refusal import NotApplicable
 
-Candidate = Literal["chain_ladder", "bf", "a_priori", "best_estimate", "rebook"]
+Candidate = Literal["chain_ladder", "bf", "a_priori", "best_estimate", "run_off", "rebook"]
 TITLES: dict[Candidate, str] = {
     "chain_ladder": "Chain ladder",
     "bf": "Bornhuetter-Ferguson",
     "a_priori": "A priori",
     "best_estimate": "Last best estimate",
+    "run_off": "Run-off as expected",
     "rebook": "Prior IBNR rebooked",
 }
 DEFAULT_ORDER: tuple[Candidate, ...] = ("best_estimate", "a_priori", "chain_ladder")
-RESPONSIVE: tuple[Candidate, ...] = ("chain_ladder", "bf")
+RESPONSIVE: tuple[Candidate, ...] = ("chain_ladder", "bf", "run_off")
 """These follow the losses that emerge. The others hold the ultimate."""
-ON_EXPECTED_RATIO: tuple[Candidate, ...] = ("a_priori", "bf", "rebook")
+ON_EXPECTED_RATIO: tuple[Candidate, ...] = ("a_priori", "bf", "run_off", "rebook")
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,30 @@ def roll_forward(
     return {name: ultimate * earned_share - reported for name, ultimate in ultimates.items()}
 
 
+def run_off_ibnr(prior: Array, studied: Array, *, earned_share: Array, emerged: Array, step: Array) -> Array:
+    """The IBNR that is left if losses emerge as expected, so that the ultimate moves by actual less expected.
+
+    `prior` is the full period's ultimate, `studied` the study's reported, and `step` the share expected since.
+    A selection below its pattern runs off to zero and no further, unless it or the pattern is itself below zero.
+
+    >>> shares = {"earned_share": np.array(1), "emerged": np.array(0.5), "step": np.array(0.1)}
+    >>> float(run_off_ibnr(np.array(1000), np.array(400), **shares))
+    500.0
+    """
+    held = prior * earned_share - studied
+    floor = np.minimum(np.minimum(held, prior * (earned_share - emerged)), 0.0)
+    return np.asarray(np.maximum(held - prior * step, floor))
+
+
 def choose(
-    candidates: Mapping[Candidate, Array], choices: Sequence[Choice], calendar: Calendar
+    candidates: Mapping[Candidate, Array],
+    choices: Sequence[Choice],
+    calendar: Calendar,
+    default: Candidate = "best_estimate",
 ) -> tuple[list[Candidate], Array]:
-    """Each origin's method and its IBNR. With no choice, it is the first of `DEFAULT_ORDER` that has a figure."""
+    """Each origin's method and its IBNR. With no choice, it is `default`, or else the first that has a figure."""
     chosen: list[Candidate] = [
-        next((name for name in DEFAULT_ORDER if np.isfinite(candidates[name][place])), "chain_ladder")
+        next((name for name in (default, *DEFAULT_ORDER) if np.isfinite(candidates[name][place])), "chain_ladder")
         for place in range(calendar.origin_count)
     ]
     for choice in choices:

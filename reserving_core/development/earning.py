@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from math import exp, gamma, log
 
 import numpy as np
@@ -60,14 +61,7 @@ class Earning:
 
     def delay_through(self, ages: Array, shares: Array) -> tuple[float, float]:
         """The scale and shape that meet the first share and, as nearly as they can, the second if there is one."""
-
-        def scale(shape: float) -> float:
-            return exp(_root(lambda x: shares[0] - float(self.emerged(ages[0], exp(x), shape)), *map(log, SCALES)))
-
-        shape = 1.0
-        if len(ages) > 1:
-            shape = _root(lambda x: float(self.emerged(ages[1], scale(x), x)) - shares[1], *SHAPES)
-        return scale(shape), shape
+        return _fitted_delay(self, tuple(ages.tolist()), tuple(shares.tolist()))
 
     def _times(self, ages: ArrayLike) -> Array:
         """Months since each corner of the exposure, along a new last axis."""
@@ -78,6 +72,17 @@ class Earning:
         """A function's average over the dates of loss, from its integrals up to `_times`."""
         signs = np.array([1.0, -1.0, -1.0, 1.0][: integrals.shape[-1]])
         return np.asarray(integrals @ signs / (self.origin_months * (self.policy_months or 1)))
+
+
+@lru_cache(maxsize=256)  # A close reads each pattern at several dates.
+def _fitted_delay(earning: Earning, ages: tuple[float, ...], shares: tuple[float, ...]) -> tuple[float, float]:
+    def scale(shape: float) -> float:
+        return exp(_root(lambda x: shares[0] - float(earning.emerged(ages[0], exp(x), shape)), *map(log, SCALES)))
+
+    shape = 1.0
+    if len(ages) > 1:
+        shape = _root(lambda x: float(earning.emerged(ages[1], scale(x), x)) - shares[1], *SHAPES)
+    return scale(shape), shape
 
 
 def _root(rising: Callable[[float], float], low: float, high: float) -> float:

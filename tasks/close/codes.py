@@ -75,6 +75,10 @@ class CloseCode(Code):
         "The study has no {measure} factor to ultimate before {age} months, so up to that age the share emerged is a "
         "straight line from nothing."
     )
+    EXTRAPOLATED_EMERGENCE = (
+        "The study has no {measure} factor to ultimate before {age} months, so up to that age the share emerged is "
+        "extrapolated from later ages."
+    )
     PATTERN_OF_BASE = (
         "The study has no {measure} pattern for this part, so the close takes that of {base}. To give it its own, pick "
         "its missing factors in the next study."
@@ -134,7 +138,12 @@ class CloseCode(Code):
     ADVERSE_EMERGENCE = "{measure:Words} losses in the period were {excess} above expected."
     EMERGENCE_ABSORBED = (
         "Losses emerged {excess} above expected. The indication holds the ultimates, so that lowers indicated IBNR, "
-        "and does not raise it. Consider bf or chain_ladder under select."
+        "and does not raise it. To let it through, set default_method to run_off, and select no method that "
+        "holds the ultimate."
+    )
+    LOSSES_WITHOUT_EXPECTATION = (
+        "{measure:Words} losses of {amount} on {origins} had no expectation, for want of premium or an "
+        "expected_loss_ratio. They are in no difference of actual less expected."
     )
     CLOSES_OUTSIDE_RANGE = "Closing unpaid is {side} the range."
     CLOSES_OUTSIDE_QUARTILES = "Closing unpaid is {side} the middle half of the modelled outcomes."
@@ -143,3 +152,7 @@ class CloseCode(Code):
     OPEN_FLAG = "{cause} The flag '{kind}' is for {amount}."
     ONE_MORE_PROPOSAL = "1 more is listed under Proposals."
     MORE_PROPOSALS = "{count} more are listed under Proposals."
+    SMALL_PROPOSALS = "Another {count}, each under {material}, are gathered by kind under Proposals."
+    SMALL_PROPOSALS_ADD_UP = (
+        "The {count} gathered proposals '{kind}' are each small, but together they would change IBNR by {amount}."
+    )

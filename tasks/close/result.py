@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ import pandas as pd
 from reserving_core.arrays import Array, Mask
 from reserving_core.calendar import Calendar
 from reserving_core.closing.ledger import ActualVersusExpected, Position, technical_result
-from reserving_core.closing.proposals import Proposal, ProposalInputs
+from reserving_core.closing.proposals import Proposal, ProposalInputs, least_worth_raising
 from reserving_core.closing.roll_forward import Candidate
 from reserving_core.structure import Basis, Part, Structure
 from schemas.close import Close, ClosePlan
@@ -25,6 +26,8 @@ CLOSING_AMOUNTS = (
     "premium", "paid", "reported", "ibnr", "unpaid", "ultimate", "commission",
     "case", "indicated_ibnr", "adjustment", "result", "large_items",
 )  # fmt: skip
+ALWAYS_LISTED = 10
+"""So many of the largest open proposals are listed, however small."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,8 @@ class SegmentClose:
     `best` is the study's ultimate for the full period, and `exceptional` is since the study. `steps` are the shares
     expected to emerge, keyed as `emerged` is. `ends` and `load` are the range and the margin as shares of the
     `central` unpaid. `patterns` has the study's ages and factors to ultimate. Where `ratio_to_base` is known, the
-    expected loss ratio is that multiple of the ratio of the part `base`.
+    expected loss ratio is that multiple of the ratio of the part `base`. `studied` is what the study had of `measure`,
+    and `since_study` the share that was expected to emerge after it.
     """
 
     name: str
@@ -67,6 +71,8 @@ class SegmentClose:
     central: float
     earned_share: Array
     best: Array
+    studied: Array
+    since_study: Array
     exceptional: Array
     steps: Mapping[tuple[str, str], Array]
     ends: tuple[float, float]
@@ -143,6 +149,19 @@ CloseTerms = tuple[tuple[int, SegmentClose], ...]
 """Parts to add, each with its sign."""
 
 
+@dataclass(frozen=True)
+class EmergenceTotal:
+    """`actual` and `expected` are of the origins that have both. With `unexpected`, actual is the whole movement."""
+
+    actual: float
+    expected: float
+    unexpected: float
+
+    @property
+    def movement(self) -> float:
+        return self.actual + self.unexpected
+
+
 @dataclass(frozen=True, eq=False)
 class CloseTotal:
     """A segment, a component or a group on one basis: the sum of its `terms`."""
@@ -168,6 +187,18 @@ class CloseTotal:
     def added(self, amount: PartAmount, key: str = "") -> float:
         """Over all origins. `key` is as for `terms_of`."""
         return float(sum(sign * amount(each).sum() for sign, each in self.terms_of(key)))
+
+    def emerged(self, key: tuple[str, str]) -> EmergenceTotal:
+        """`key` is a span and a measure."""
+        return EmergenceTotal(
+            actual=self.added(lambda each: each.emerged[key].actual[each.emerged[key].comparable]),
+            expected=self.added(lambda each: each.emerged[key].expected[each.emerged[key].comparable]),
+            unexpected=self.added(lambda each: each.emerged[key].actual[each.emerged[key].unexpected]),
+        )
+
+    def unexpected_origins(self, key: tuple[str, str]) -> list[str]:
+        origins = (compress(each.calendar.origins, each.emerged[key].unexpected) for each in self.parts)
+        return sorted(set().union(*origins))
 
     @property
     def ends(self) -> list[float]:
@@ -241,6 +272,36 @@ class CloseResult:
         """Net, where there is a net."""
         return self.bases[self.structure.headline]
 
+    @property
+    def headline_signs(self) -> dict[str, int]:
+        """By part, for those in the headline."""
+        return {part.name: sign for total in self.headline for sign, part in total.terms}
+
+    @property
+    def measure(self) -> str | None:
+        """Reported if every segment has it, or else paid. None if they have neither in common."""
+        shared = (m for m in ("reported", "paid") if all(("period", m) in each.emerged for each in self.segments))
+        return next(shared, None)
+
+    def emerged(self, measure: str) -> EmergenceTotal:
+        """The book's, in the period, on the headline basis."""
+        return CloseTotal.of("", "", self.headline).emerged(("period", measure))
+
+    @cached_property
+    def material(self) -> float:
+        """The least proposal that is listed by itself."""
+        if self.settings.material is not None:
+            return self.settings.material
+        return least_worth_raising(np.array([each.added(lambda s: s.period.booked.unpaid) for each in self.headline]))
+
+    @cached_property
+    def gathered(self) -> set[tuple[str, Proposal]]:
+        """The open proposals that are immaterial to the book, each after the name of its part."""
+        still = [(part.name, each) for part in self.segments for each in part.open if each.kind != "cherry_picking"]
+        still.sort(key=lambda pair: -abs(pair[1].amount))
+        small = {pair for pair in still[ALWAYS_LISTED:] if abs(pair[1].amount) < self.material}
+        return small if len(small) > 1 else set()
+
     def groups(self, basis: Basis) -> list[CloseTotal]:
         return [
             CloseTotal.of(name, each.title or readable(name), self._members(name, basis))
@@ -272,4 +333,6 @@ class CloseResult:
             for p in (*s.accepted, *s.open)
         ]
         columns = ["segment", "origin", "proposal", "amount", "books", "accepted", "reason", "actuarys_reason"]
-        return pd.DataFrame(rows, columns=columns).astype({"amount": float, "books": bool, "accepted": bool})
+        gathered = [(s.name, p) in self.gathered for s in self.segments for p in (*s.accepted, *s.open)]
+        frame = pd.DataFrame(rows, columns=columns).assign(gathered=gathered)
+        return frame.astype({"amount": float, "books": bool, "accepted": bool, "gathered": bool})

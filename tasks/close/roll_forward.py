@@ -12,7 +12,8 @@ from reserving_core.arrays import Array, Mask, divide
 from reserving_core.calendar import Calendar, month_number
 from reserving_core.closing.ledger import ActualVersusExpected, Position, rebooked_ibnr
 from reserving_core.closing.proposals import Nature, ProposalInputs
-from reserving_core.closing.roll_forward import choose, roll_forward
+from reserving_core.closing.roll_forward import choose, roll_forward, run_off_ibnr
+from reserving_core.development.earning import Earning
 from reserving_core.development.emergence import Emergence
 from reserving_core.experience import Experience
 from reserving_core.messages import Message
@@ -123,9 +124,13 @@ class RollForward:
     def share(self, measure: str, day: date) -> Array:
         rows = self.pattern(measure)
         if len(known := rows.loc[rows["to_ultimate"].notna(), "age"]) and known.min() > rows["age"].min():
-            self.log.warn(CloseCode.STRAIGHT_LINE_EMERGENCE(measure=measure, age=known.min()), segment=self.name)
+            curved = self.plan.interpolation == "exposure"
+            code = CloseCode.EXTRAPOLATED_EMERGENCE if curved else CloseCode.STRAIGHT_LINE_EMERGENCE
+            self.log.warn(code(measure=measure, age=known.min()), segment=self.name)
         ages = np.maximum(month_number(day) + 1 - self.calendar.starts, 0)
-        return Emergence.of(rows["age"], rows["to_ultimate"]).at(ages, self.plan.interpolation)
+        return Emergence.of(rows["age"], rows["to_ultimate"], Earning.of(self.calendar)).at(
+            ages, self.plan.interpolation
+        )
 
     @cached_property
     def study_ultimate(self) -> Array:
@@ -278,11 +283,15 @@ class RollForward:
             now = self.stored(self.large.groupby("origin", as_index=False)[["reported"]].sum(), "reported", 0.0)
         return now, now + np.nan_to_num(self.stored(self.inputs.opening[self.name], "large_items"))
 
+    @property
+    def prior(self) -> Array:
+        """The full period's ultimate that emergence is expected of: the study's, or for a new origin the a priori."""
+        return np.where(np.isnan(self.best), self.expected_ratio * self.full_premium, self.best)
+
     def emerged(self, measure: str, since: date, before: Array, reserve: Array) -> ActualVersusExpected:
-        prior = np.where(np.isnan(self.best), self.expected_ratio * self.full_premium, self.best)
         # An amount that only stands in for a missing one is no news, good or bad.
         now = amounts_at(self.experience, measure, self.calendar.valuation)
-        return ActualVersusExpected(now - before, prior * self.step(measure, since), reserve)
+        return ActualVersusExpected(now - before, self.prior * self.step(measure, since), reserve)
 
     def step(self, measure: str, since: date) -> Array:
         return self.share(measure, self.calendar.valuation) - self.share(measure, since)
@@ -317,6 +326,10 @@ def roll_segment(roll: RollForward, year_start: date) -> SegmentClose:
     candidates = roll_forward(
         reported - exceptional, shares, roll.earned_share, full_premium=full, expected_ratio=ratio, best=roll.best
     )
+    studied, since_study = roll.stored(roll.selection, measure, 0.0), roll.step(measure, study_date)
+    candidates["run_off"] = run_off_ibnr(
+        roll.prior, studied, earned_share=roll.earned_share, emerged=shares, step=since_study
+    )
     opened, since = roll.inputs.opened, max(year_start, study_date)
     emerged, selected = {}, roll.stored(roll.selection, "ultimate", 0.0)
     for each in roll.measures:
@@ -328,7 +341,7 @@ def roll_segment(roll: RollForward, year_start: date) -> SegmentClose:
     one_off = roll.named_exceptional(opened) + large_now
     ordinary = reported - opening.reported - one_off
     candidates["rebook"] = rebooked_ibnr(opening.ibnr, ratio, roll.premium - opening.premium, ordinary)
-    chosen, ibnr = choose(candidates, plan.select, calendar)
+    chosen, ibnr = choose(candidates, plan.select, calendar, plan.default_method)
     paid = roll.latest("paid")
     unpaid = ibnr + reported - paid
     if plan.percentile and np.isnan(roll.outcome_share(plan.percentile)):
@@ -375,6 +388,8 @@ def roll_segment(roll: RollForward, year_start: date) -> SegmentClose:
         central=float(unpaid.sum()),
         earned_share=roll.earned_share,
         best=roll.best,
+        studied=studied,
+        since_study=since_study,
         exceptional=exceptional,
         steps={(span, each): roll.step(each, starts[span]) for span, each in emerged},
         ends=roll.range_ends(),

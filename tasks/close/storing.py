@@ -38,6 +38,14 @@ def _basis_record(result: CloseResult, basis: Basis) -> dict[str, Any]:
     }
 
 
+def _emergence_record(result: CloseResult) -> dict[str, Any] | None:
+    if result.measure is None:
+        return None
+    one = result.emerged(result.measure)
+    figures = {"actual": one.actual, "expected": one.expected, "no_expectation": one.unexpected}
+    return {"measure": result.measure, **figures, "movement": one.movement}
+
+
 def close_record(result: CloseResult) -> dict[str, Any]:
     table = result.part_table().set_index(["segment", "origin"])
     segments = [
@@ -51,6 +59,9 @@ def close_record(result: CloseResult) -> dict[str, Any]:
                 f"{span}:{measure}": one.difference[one.comparable].sum()
                 for (span, measure), one in each.emerged.items()
             },
+            "no_expectation": {
+                f"{span}:{measure}": one.actual[one.unexpected].sum() for (span, measure), one in each.emerged.items()
+            },
         }
         for each in result.segments
     ]
@@ -60,7 +71,9 @@ def close_record(result: CloseResult) -> dict[str, Any]:
         "opened": result.inputs.opened,
         "total": result.table().set_index(["segment", "origin"]).sum(skipna=False).to_dict(),
         "bases": {basis: _basis_record(result, basis) for basis in result.bases},
+        "emergence": _emergence_record(result),
         "segments": segments,
+        "material": result.material,
         "proposals": [row | why for row, why in zip(_rows(result.proposals(), result), reasons, strict=True)],
         "restated": _rows(result.restated, result),
         "unposted": [

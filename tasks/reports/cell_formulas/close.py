@@ -53,6 +53,19 @@ class _Origin:
         known = self.priced and np.isfinite(self.segment.period.expected_ratio[self.row])
         return self.at("opening", "ibnr") + (self.ratio * self.new_premium if known else 0.0)
 
+    @property
+    def prior(self) -> Formula:
+        """The ultimate that emergence is expected of."""
+        in_study = np.isfinite(self.segment.best[self.row])
+        return self.at("rolled", "best") if in_study else self.ratio * self.at("basis", "full")
+
+    @property
+    def run_off(self) -> Formula:
+        earned = self.at("rolled", "earned")
+        held = self.prior * earned - self.at("rolled", "studied")
+        floor = call("MIN", held, self.prior * (earned - self.at("basis", "share")), 0)
+        return call("MAX", held - self.prior * self.at("rolled", "since_study"), floor)
+
     def basis(self) -> Sources:
         segment = self.segment
         setting = ("expected", segment.name, segment.calendar.origins[self.row])
@@ -80,6 +93,7 @@ class _Origin:
         }
         return {
             **{name: ultimate * at("rolled", "earned") - ordinary for name, ultimate in ultimates.items()},
+            "run_off": self.run_off,
             "rebook": self.held_ibnr - at("result", "reported") + at("rolled", "new"),
             "margin": (chosen + at("basis", "reported") - at("closing", "paid")) * segment.load,
             "indicated": chosen + at("methods", "margin") if segment.plan.percentile else chosen,
@@ -140,9 +154,8 @@ class _Origin:
         }
 
     def emerged(self, span: str, measure: str) -> Sources:
-        at, in_study = self.at, np.isfinite(self.segment.best[self.row])
-        prior = at("rolled", "best") if in_study else self.ratio * at("basis", "full")
-        expected = {"expected": prior * at("rolled", f"{span}/{measure}")}
+        at = self.at
+        expected = {"expected": self.prior * at("rolled", f"{span}/{measure}")}
         if span != "period":
             return {**expected, "actual": GIVEN, "reserve": GIVEN}
         now = at("closing", "paid") if measure == "paid" else at("basis", "reported")
@@ -151,6 +164,11 @@ class _Origin:
             "actual": now - at("opening", measure),
             "reserve": at("opening", "ultimate") - at("opening", measure),
         }
+
+
+def actual_source(segment: SegmentClose, row: int, span: str, measure: str) -> Source:
+    source = _Origin(segment, row).emerged(span, measure)["actual"]
+    return GIVEN if source is None else source
 
 
 def link_segment(table: Exhibit, segment: SegmentClose, part: str) -> Exhibit:

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 from tasks.close.result import CloseTerms, CloseTotal, SegmentClose
 from tasks.document.formulas import GIVEN, TOTAL, Formula, Ref, Source, added, call, here, when
 from tasks.document.model import Exhibit
-from tasks.reports.cell_formulas.close_workings import cell
+from tasks.reports.cell_formulas.close_workings import COMPARED, cell, unexpected_label
 
 NEAR_LOW = 0.2
 """A position in the range under this is near its low end."""
@@ -37,6 +38,8 @@ def _of_part(part: str, key: str, segment: SegmentClose) -> Formula | None:
             return None
         if prior:
             return call("SUM", cell(segment, part, 0, key.removeprefix("prior_")).to(count - 1))
+        if segment.emerged[span, measure].unexpected.any():
+            return cell(segment, part, COMPARED, key)
     return cell(segment, part, TOTAL, key)
 
 
@@ -44,6 +47,17 @@ def total_formula(total: CloseTotal, part: str, key: str) -> Source:
     """One column of the exhibit `part`, which each of the terms has."""
     kind = {"current": "result"}.get(key, key) if part == "result" else ""
     return signed_sum(total.terms_of(kind), partial(_of_part, part, key))
+
+
+def unexpected_formula(total: CloseTotal, key: tuple[str, str]) -> Source:
+    """The actual amounts of the origins that have no expectation. `key` is a span and a measure."""
+
+    def of_part(segment: SegmentClose) -> Formula | None:
+        origins = compress(segment.calendar.origins, segment.emerged[key].unexpected)
+        cells = [cell(segment, "/".join(("emerged", *key)), unexpected_label(each), "actual") for each in origins]
+        return added(cells) if cells else None
+
+    return signed_sum(total.terms, of_part)
 
 
 def link_totals(table: Exhibit, totals: Sequence[CloseTotal], part: str, prefix: str) -> Exhibit:

@@ -8,6 +8,12 @@ from tasks.document.formulas import GIVEN, Ref, Row, Source, here
 from tasks.document.model import Column, Exhibit
 
 SPANS = {"period": "in the period", "year": "year to date"}
+COMPARED = "With an expectation"
+"""The label of the row that adds what can be compared, in a table that has other rows too."""
+
+
+def unexpected_label(subject: str) -> str:
+    return f"{subject}: no expectation"
 
 
 def cell(segment: SegmentClose, part: str, row: Row, column: str) -> Ref:
@@ -61,6 +67,8 @@ def _rolled(segment: SegmentClose, subtitle: str) -> Exhibit:
     columns = [
         Column("earned", "Share earned", segment.earned_share, "percent"),
         Column("best", "Study's ultimate, full period", segment.best),
+        Column("studied", f"{segment.measure.capitalize()} at the study", segment.studied),
+        Column("since_study", "Step in the pattern since the study", segment.since_study, "percent"),
         Column("exceptional", "Exceptional since the study", segment.exceptional),
         Column("new", "Exceptional in the period", segment.period.exceptional),
         *(
@@ -92,11 +100,12 @@ def _pattern(segment: SegmentClose, subtitle: str) -> Exhibit:
 
 
 def share_emerged(segment: SegmentClose, row: int) -> Source:
-    """The straight line between two of the study's ages. A cubic, or the run-off of the tail, is given as a number."""
+    """The straight line between two of the study's ages. A curve, or the run-off of the tail, is given as a number."""
     ages, _, shares = (np.asarray(column.values) for column in _pattern(segment, "").columns)
     known, age = np.flatnonzero(np.isfinite(shares)), segment.period.ages[row]
     later, earlier = known[ages[known] >= age].tolist(), known[ages[known] < age].tolist()
-    if not later or (earlier and segment.plan.interpolation != "linear" and ages[later[0]] != age):
+    straight = segment.plan.interpolation == "linear" or (segment.plan.interpolation == "monotone" and not earlier)
+    if not later or not (straight or ages[later[0]] == age):
         return GIVEN
     end_age, end = (cell(segment, "pattern", later[0], key) for key in ("age", "share"))
     if not earlier:

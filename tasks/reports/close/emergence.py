@@ -11,6 +11,7 @@ from reserving_core.closing.ledger import ActualVersusExpected
 from tasks.document.model import Block, Chart, Column, Series
 from tasks.reports.cell_formulas.close_workings import SPANS
 from tasks.reports.close.rows import CloseRows
+from tasks.reports.close.unexpected import with_unexpected
 
 Key = tuple[str, str]
 
@@ -51,17 +52,28 @@ def emergence_blocks(rows: CloseRows, subtitle_since: Callable[[date], str]) -> 
         title = f"Actual against expected, {measure}, {SPANS[span]}"
         sense = "favourable, since more is recoverable" if rows.of_asset else "adverse"
         notes = [f"Expected is the study's ultimate times the step in its pattern. A positive difference is {sense}."]
-        if not all(each.emerged[key].comparable.all() for each in rows.parts):
-            notes.append("An origin with no new amount is left out, as is a new origin with no premium.")
-        if any(each.period.ages.min() < each.patterns["age"].min() for each in rows.parts):
-            notes.append("Below the study's first age, the pattern is a straight line, which overstates the expected.")
+        if any(np.isnan(each.emerged[key].actual).any() for each in rows.parts):
+            notes.append("An origin with no new amount is left out.")
+        straight = (each for each in rows.parts if each.plan.interpolation != "exposure")
+        if any(each.period.ages.min() < each.patterns["age"].min() for each in straight):
+            notes.append(
+                "Below the study's first age, the pattern is a straight line, which overstates the expected. "
+                "To correct that, set interpolation to exposure."
+            )
         own = replace(rows, subtitle=subtitle_since(first.since[span]))
         table = own.exhibit(
             f"emerged/{span}/{measure}", title, _columns(rows, key), notes, first.emerged[key].comparable
         )
-        yield table
+        yield with_unexpected(table, rows, key)
         if key == ("period", first.measure) and (rows.by_origin or len(rows.totals) <= 12):
             actual, expected = rows.without_subtotals(one.actual), rows.without_subtotals(one.expected)
+            labels = table.rows[: len(actual)]
+            if unexpected := sum(each.emerged(key).unexpected for each in rows.totals):
+                actual, expected, labels = (
+                    np.append(actual, unexpected),
+                    np.append(expected, 0),
+                    [*labels, "No expectation"],
+                )
             x = np.arange(len(actual), dtype=float)
             series = [Series("Actual", x, actual, "bars"), Series("Expected", x, expected, "hollow")]
-            yield Chart(title, series, categories=table.rows[: len(x)], sideways=not rows.by_origin)
+            yield Chart(title, series, categories=labels, sideways=not rows.by_origin)

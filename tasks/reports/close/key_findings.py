@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from math import fsum
 
 import numpy as np
 
@@ -26,7 +27,19 @@ MOST_OF_A_KIND = 3
 
 def close_key_findings(result: CloseResult) -> list[Finding]:
     """The data first, and then the largest proposals that are still open."""
-    checks = (_material, _new_origins, _unposted, _adverse, _absorbed, _crossed, _outside_range, _restated, _proposals)
+    checks = (
+        _material,
+        _new_origins,
+        _unposted,
+        _unexpected,
+        _adverse,
+        _absorbed,
+        _crossed,
+        _outside_range,
+        _restated,
+        _proposals,
+        _gathered,
+    )
     return [finding for check in checks for finding in check(result)]
 
 
@@ -90,6 +103,21 @@ def _unposted(result: CloseResult) -> Iterator[Finding]:
 
 def _opening_unpaid(total: CloseTotal) -> float:
     return abs(total.added(lambda each: each.period.opening.unpaid))
+
+
+def _unexpected(result: CloseResult) -> Iterator[Finding]:
+    """Losses with no expectation, where they are material or would turn good news into bad."""
+    if (measure := result.measure) is None:
+        return
+    key, book = ("period", measure), result.emerged(measure)
+    if abs(book.unexpected) > result.material or book.actual <= book.expected < book.movement:
+        totals = sorted(
+            (s for s in result.headline if s.emerged(key).unexpected), key=lambda s: -s.emerged(key).unexpected
+        )
+        origins = sorted({origin for each in totals for origin in each.unexpected_origins(key)})
+        amount = Amount(book.unexpected, result.decimals)
+        message = CloseCode.LOSSES_WITHOUT_EXPECTATION(measure=measure, amount=amount, origins=origins)
+        yield _on(result, result.structure.headline, totals, message)
 
 
 def _adverse(result: CloseResult) -> Iterator[Finding]:
@@ -166,12 +194,30 @@ def _proposals(result: CloseResult) -> Iterator[Finding]:
         (each, part.title)
         for part in result.segments
         for each in part.open
-        if part.name in headline or each.kind == "cherry_picking"
+        if (part.name in headline or each.kind == "cherry_picking") and (part.name, each) not in result.gathered
     ]
     still.sort(key=lambda pair: (pair[0].kind != "cherry_picking", not pair[0].books, -abs(pair[0].amount)))
     for each, title in still[:MOST_PROPOSALS]:
         code = CloseCode.OPEN_PROPOSAL if each.books else CloseCode.OPEN_FLAG
         message = code(cause=each.reason, kind=each.kind, amount=Amount(each.amount, result.decimals))
         yield Finding("warning", message, segment=f"{title}, {each.origin}")
-    if more := sum(len(part.open) for part in result.segments) - len(still[:MOST_PROPOSALS]):
+    if more := sum(len(part.open) for part in result.segments) - len(result.gathered) - len(still[:MOST_PROPOSALS]):
         yield Finding("warning", CloseCode.MORE_PROPOSALS(count=more) if more > 1 else CloseCode.ONE_MORE_PROPOSAL())
+
+
+def _gathered(result: CloseResult) -> Iterator[Finding]:
+    """Small adjustments that lean one way may be material together."""
+    if not result.gathered:
+        return
+    material = Amount(result.material, result.decimals)
+    yield Finding("warning", CloseCode.SMALL_PROPOSALS(count=len(result.gathered), material=material))
+    signs, effects = result.headline_signs, dict[str, list[float]]()
+    for name, each in result.gathered:
+        if each.books and name in signs:
+            effects.setdefault(each.kind, []).append(signs[name] * each.amount)
+    for kind, amounts in sorted(effects.items()):
+        if abs(total := fsum(amounts)) > result.material:
+            message = CloseCode.SMALL_PROPOSALS_ADD_UP(
+                count=len(amounts), kind=kind, amount=Amount(total, result.decimals)
+            )
+            yield Finding("warning", message)

@@ -17,6 +17,7 @@ from tasks.reports import provenance
 from tasks.reports.close import tables
 from tasks.reports.close.emergence import emergence_blocks
 from tasks.reports.close.key_findings import close_key_findings
+from tasks.reports.close.proposals import proposal_tables
 from tasks.reports.close.rows import CloseRows, close_subtitle
 from tasks.reports.close.structure import basis_tables, component_tables
 from tasks.runs.history import Run
@@ -27,6 +28,18 @@ MOST_ABOVE = 10
 """With more segments, their tables would push the key findings off page one."""
 _THIS_CLOSE = {"result": ("result", "result"), "adjustment": ("booked", "accepted"), "unpaid": ("reserves", "closing")}
 """Where the workbook has this close's own figures."""
+
+
+def _emergence_sentence(result: CloseResult, measure: str) -> str:
+    """The whole movement comes first, so that a comparison of a part of it cannot pass for that."""
+    one, amount = result.emerged(measure), partial(figure, decimals=result.decimals)
+    moved = f"{measure.capitalize()} losses {'fell' if one.movement < 0 else 'rose'} by {amount(abs(one.movement))}"
+    if not one.unexpected:
+        return f"{moved}, against an expected {'fall' if one.expected < 0 else 'rise'} of {amount(abs(one.expected))}."
+    return (
+        f"{moved}: {amount(one.actual)} where {amount(one.expected)} was expected, and {amount(one.unexpected)} on new "
+        "origins that had no expectation."
+    )
 
 
 def _lead(result: CloseResult) -> Text:
@@ -43,6 +56,8 @@ def _lead(result: CloseResult) -> Text:
         f"{side} the indicated. The period's technical result is {amount(total['result'])}: {amount(current)} on the "
         f"current year, and {amount(total['result'] - current)} on prior years."
     )
+    if result.measure:
+        text += f" {_emergence_sentence(result, result.measure)}"
     if not any(each.in_ledger for each in result.segments):
         text += " The data give no booked reserves, so the opening loss ratios are held, but for accepted adjustments."
     if not all(np.isfinite(each.closing.premium).all() for each in result.segments):
@@ -196,7 +211,7 @@ def close_report(result: CloseResult, manifest: Manifest) -> Report:
     sections = [
         Section("Summary", _summary(result)),
         Section("Components", list(component_tables(result))),
-        Section("Proposals", [*tables.proposal_table(result, whole), *_journal(result)]),
+        Section("Proposals", [*proposal_tables(result, whole), *_journal(result)]),
         *(_all_segments(result, basis) for basis in result.bases),
         Section("Since the study", _since_study(result)),
         *(_segment(result, each) for each in result.segments),

@@ -14,6 +14,11 @@ from tasks.reports.cell_formulas.close_workings import close_workings
 from tasks.reports.close.rows import CloseRows
 
 MOST_ITEMS = 10
+_BETWEEN = {
+    "linear": "linear between its ages",
+    "monotone": "monotone between its ages",
+    "exposure": "on a curve between its ages that allows for losses yet to occur",
+}
 
 
 def booked_table(rows: CloseRows) -> Exhibit:
@@ -90,7 +95,7 @@ def movement_tables(rows: CloseRows) -> list[Exhibit]:
 
 def roll_forward_tables(segment: SegmentClose, rows: CloseRows) -> list[Block]:
     period, plan = segment.period, segment.plan
-    interpolated = f"The study's pattern, {plan.interpolation} between its ages."
+    interpolated = f"The study's pattern, {_BETWEEN[plan.interpolation]}."
     inputs = [
         Column("age", "Age in months", period.ages, "count", total=np.nan),
         Column("premium", "Earned premium", period.booked.premium),
@@ -107,6 +112,8 @@ def roll_forward_tables(segment: SegmentClose, rows: CloseRows) -> list[Block]:
     notes = ["The boxed figure is the one selected."]
     if (segment.earned_share < 1).any():
         notes += ["A period that is still earning takes the earned share of its whole ultimate, less reported losses."]
+    if "run_off" in segment.chosen:
+        notes += ["Run-off is the study's IBNR, plus expected losses on new premium, less what was expected to emerge."]
     notes += [f"{TITLES[each.method]}: {each.reason}" for each in plan.select if each.reason]
     table = rows.exhibit(
         "methods", "IBNR by method", [*ibnr, Column("indicated", "Indicated", period.indicated)], notes
@@ -183,25 +190,3 @@ def detail_table(result: CloseResult, segment: SegmentClose, subtitle: str) -> l
     title = f"Technical result by {' and '.join(result.settings.detail)}"
     table = Exhibit(title, "Item", [label for label, _ in rows], columns, subtitle, "Total")
     return [link_detail(table, segment, rests, list(totals))]
-
-
-def proposal_table(result: CloseResult, subtitle: str) -> list[Block]:
-    frame = result.proposals()
-    if frame.empty:
-        return []
-    frame = frame.assign(size=frame["amount"].abs()).sort_values(["accepted", "books", "size"], ascending=False)
-    states = np.where(frame["accepted"], "Accepted", np.where(frame["books"], "Open", "Flag"))
-    columns = [
-        Column("origin", "Origin", frame["origin"].tolist(), "number"),
-        Column("proposal", "Proposal", frame["proposal"].tolist(), "number"),
-        Column("amount", "Amount", frame["amount"].to_numpy(), "number"),
-        Column("state", "State", states.tolist(), "number"),
-        Column("reason", "Reason", (frame["reason"] + " " + frame["actuarys_reason"]).str.strip().tolist(), "text"),
-    ]
-    notes = [
-        "An adjustment's amount is its change to booked IBNR, and those for one origin are alternatives. A flag's is "
-        "the size of what was seen, and books nothing. Those accepted come first, and then adjustments and flags by "
-        "size."
-    ]
-    titles = [result.inputs.titles[name] for name in frame["segment"]]
-    return [Exhibit("Proposals and flags", "Segment", titles, columns, subtitle, notes=notes, numbered=False)]

@@ -1,0 +1,73 @@
+"""A close's proposals by size, with the immaterial ones gathered."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tasks.close.result import CloseResult
+from tasks.document.formats import figure
+from tasks.document.model import Block, Column, Exhibit
+
+_NOTE = (
+    "An adjustment's amount is its change to booked IBNR, and those for one origin are alternatives. A flag's is the "
+    "size of what was seen, and books nothing. Those accepted come first, and then adjustments and flags by size."
+)
+
+
+def _listed(result: CloseResult, frame: pd.DataFrame, title: str, subtitle: str) -> Exhibit:
+    states = np.where(frame["accepted"], "Accepted", np.where(frame["books"], "Open", "Flag"))
+    columns = [
+        Column("origin", "Origin", frame["origin"].tolist(), "number"),
+        Column("proposal", "Proposal", frame["proposal"].tolist(), "number"),
+        Column("amount", "Amount", frame["amount"].to_numpy(), "number"),
+        Column("state", "State", states.tolist(), "number"),
+        Column("reason", "Reason", (frame["reason"] + " " + frame["actuarys_reason"]).str.strip().tolist(), "text"),
+    ]
+    titles = [result.inputs.titles[name] for name in frame["segment"]]
+    return Exhibit(title, "Segment", titles, columns, subtitle, notes=[_NOTE], numbered=False)
+
+
+def _gathered(result: CloseResult, frame: pd.DataFrame, subtitle: str) -> Exhibit:
+    """Rises and falls are apart, so that neither hides the other."""
+    effect = frame["amount"] * frame["segment"].map(result.headline_signs).fillna(0)
+    frame = frame.assign(rises=effect.clip(lower=0), falls=effect.clip(upper=0), gross=effect.abs())
+    kinds = (
+        frame.groupby(["books", "proposal"], as_index=False)
+        .agg(
+            count=("size", "size"),
+            largest=("size", "max"),
+            rises=("rises", "sum"),
+            falls=("falls", "sum"),
+            gross=("gross", "sum"),
+        )
+        .sort_values(["books", "gross"], ascending=False)
+    )
+    columns = [
+        Column("state", "State", np.where(kinds["books"], "Open", "Flag").tolist(), "text"),
+        Column("count", "Number", kinds["count"].to_numpy(float), "count"),
+        Column("largest", "Largest", kinds["largest"].to_numpy(), "number"),
+        Column("rises", "Rises", kinds["rises"].to_numpy(), "number"),
+        Column("falls", "Falls", kinds["falls"].to_numpy(), "number"),
+        Column("net", "Together", (kinds["rises"] + kinds["falls"]).to_numpy(), "number", "{rises} + {falls}"),
+    ]
+    notes = [
+        f"Each is under {figure(result.material, result.decimals)}, and may be accepted like any other. The workbook "
+        "and results.json list them all. To list more here, lower close.material."
+    ]
+    if not result.structure.is_simple:
+        notes.append(f"Rises and falls are the effect on the {result.structure.headline} total, after any recoveries.")
+    title = "Smaller proposals and flags, gathered"
+    return Exhibit(title, "Proposal", kinds["proposal"].tolist(), columns, subtitle, notes=notes)
+
+
+def proposal_tables(result: CloseResult, subtitle: str) -> list[Block]:
+    frame = result.proposals()
+    if frame.empty:
+        return []
+    frame = frame.assign(size=frame["amount"].abs()).sort_values(["accepted", "books", "size"], ascending=False)
+    tables: list[Block] = [_listed(result, frame[~frame["gathered"]], "Proposals and flags", subtitle)]
+    if len(small := frame[frame["gathered"]]):
+        each = replace(_listed(result, small, "Smaller proposals and flags", subtitle), notes=[])
+        tables.append(_gathered(result, small, subtitle).with_workings(each))
+    return tables
