@@ -26,6 +26,10 @@ class JobCode(Code):
 
     # The schedule's log. The server may see those that hold only dates.
     RUN_STARTED = "The run for {valuation} has started."
+    STUDY_RUNS_ON_COPY = (
+        "The study for {valuation} runs on the rolled copy {copy}. To adopt it, put it in place of {own}."
+    )
+    AWAITING_CONFIRMATION = "These await confirmation: {judgments:all}. See `reserve confirm {path}`."
     RUN_FINISHED = "The run for {valuation} is finished."
     HINDSIGHT_RUN_FINISHED = "The hindsight test is finished."
     WAITING_FOR_DATA = "The data for {valuation} have not arrived. The next look is at {due:%Y-%m-%d %H:%M} UTC."

@@ -18,6 +18,8 @@ from tasks.ingest.review import review
 from tasks.ingest.triangles.build import build_triangles
 from tasks.ingest.validation import validate
 from tasks.study.references import check_references
+from tasks.study.stale import check_meanings
+from tasks.study.stale_codes import StaleCode
 
 
 def load_book(
@@ -61,7 +63,15 @@ def _check_data_alone(source: YamlFile, log: FindingLog) -> None:
 def prepare(file: StudyFile, step: Steps = Steps()) -> Book:
     """The study's triangles. Raises `InputError` for errors in the data, or in the file's references to them."""
     book = load_book(file.study.data, file.folder, file.study.valuation, step)
+    return checked(file, book)
+
+
+def checked(file: StudyFile, book: Book) -> Book:
+    """With the findings of the file's references to the data, and of what it keeps from the last locked study."""
     log = FindingLog(list(book.findings))
+    check_meanings(file, book, log)
+    if StaleCode.MEANING_CHANGED in (each.code for each in log.findings):
+        log.stop_on_errors()  # The same picks would be refused again, with a remedy that loses them.
     check_references(file, book, log)
     log.stop_on_errors()
     return replace(book, findings=tuple(dict.fromkeys(log.findings)))

@@ -23,7 +23,7 @@ from tasks.editing.yaml_text import rewritten, save_study
 from tasks.ingest.book import Book
 from tasks.runs.history import History, Run
 from tasks.study.codes import StudyCode
-from tasks.study.priors import find_priors
+from tasks.study.prior import find_priors
 
 FEWEST_DRAWS = 100
 
@@ -75,7 +75,9 @@ def rolled(file: StudyFile, to: date, data: Sequence[Path] = ()) -> RolledStudy:
             raise bad_input(StudyCode.REFERENCE_NOT_IN_DATA(cause=error.refusal), file.source.path.name) from None
         _try(draft.parsed(), book)
     except InputError as error:
-        raise InputError([Finding("error", RollCode.ROLLED_FILE_FAILS(), file.source.path.name), *error.findings]) from None
+        raise InputError(
+            [Finding("error", RollCode.ROLLED_FILE_FAILS(), file.source.path.name), *error.findings]
+        ) from None
     new = rewritten(file.source, draft.values, retired=f"Retired in the roll from {draft.since}")
     return RolledStudy(file, parse_study(new), run, tuple(draft.changes))
 
@@ -112,7 +114,7 @@ def rolled_copy(path: Path, to: date) -> StudyFile:
 def confirm_judgments(
     path: Path, *, segments: Collection[str] = (), lines: Collection[int] = (), everything: bool = False
 ) -> tuple[StudyFile, list[UnconfirmedJudgment]]:
-    """Remove the marks of whole `segments`, groups or sections, and those at `lines`. It gives the file as it is then."""
+    """Remove the marks of whole `segments`, groups or sections, and those at `lines`. It gives the new file."""
     file, chosen = open_study(path), list[UnconfirmedJudgment]()
     waiting = file.study.unconfirmed
     named = {f"--segment {name}": [each for each in waiting if each.holder == name] for name in segments}

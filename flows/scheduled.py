@@ -14,6 +14,7 @@ from flows.backtest import run_retro
 from flows.close import run_close
 from flows.codes import JobCode
 from flows.prepare import open_study
+from flows.roll import rolled_copy
 from flows.runtime.engine import PrefectSteps
 from flows.runtime.schedules import post_summary
 from flows.runtime.waiting import OwedRun, WaitingList
@@ -42,12 +43,23 @@ def _period_end(job: str, study: Study, schedule: Schedule) -> date:
     return last_period_end(day, months, study.valuation.month if study.valuation else study.data.year_end or 12)
 
 
-def _work(job: str, path: Path, schedule: Schedule, valuation: date) -> None:
+def _rolled(waiting: WaitingList, valuation: date) -> Path:
+    file = rolled_copy(waiting.study, valuation)
+    if file.source.path != waiting.study:
+        waiting.log(
+            "study", JobCode.STUDY_RUNS_ON_COPY(valuation=valuation, copy=file.source.path.name, own=waiting.study.name)
+        )
+    if pending := [str(each) for each in file.study.unconfirmed if each.is_of_study]:
+        waiting.log("study", JobCode.AWAITING_CONFIRMATION(judgments=pending, path=file.source.path.name))
+    return file.source.path
+
+
+def _work(job: str, waiting: WaitingList, schedule: Schedule, valuation: date) -> None:
     if job == "study":
-        result, _ = run_study(path, valuation=valuation, steps=PrefectSteps())
+        result, _ = run_study(_rolled(waiting, valuation), valuation=valuation, steps=PrefectSteps())
         summary = summary_table(result, ""), result.decimals, [str(each) for each in result.key_findings]
     else:
-        closed, _ = run_close(path, valuation=valuation, steps=PrefectSteps())
+        closed, _ = run_close(waiting.study, valuation=valuation, steps=PrefectSteps())
         rows = CloseRows.of_basis(closed, closed.structure.headline, "")
         summary = booked_table(rows), closed.decimals, [str(each) for each in close_key_findings(closed)]
     if schedule.artifacts:
@@ -66,7 +78,7 @@ def _run(job: str, waiting: WaitingList, *, resume: bool) -> list[Message]:
     if not resume:
         waiting.save(OwedRun(job=job, valuation=_period_end(job, file.study, schedule), since=now, due=now))
     arrived = partial(has_arrived, file.study.close_data if job == "close" else file.study.data, file.folder)
-    work = partial(_work, job, waiting.study, schedule)
+    work = partial(_work, job, waiting, schedule)
     return [waiting.attempt(run, schedule, now, arrived=arrived, work=work) for run in waiting.runs() if run.job == job]
 
 

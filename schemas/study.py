@@ -103,6 +103,11 @@ class UnconfirmedJudgment:
     def is_of_study(self) -> bool:
         return self.keys[0] not in ("close", "opinion")
 
+    @property
+    def holder(self) -> str:
+        """The name of its segment or group, or else its key at the top of the file."""
+        return str(self.keys[1] if self.keys[0] in ("segments", "groups") else self.keys[0])
+
     def __str__(self) -> str:
         return f"{self.owner} ({self.subject})" if self.owner else self.subject
 

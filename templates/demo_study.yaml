@@ -43,7 +43,7 @@ segments:
         reason: The first two factors stepped down after 2001, and have been steady since.
       reported:
         exclude:
-          - {origin: 1998, age: 12, reason: At 1.090 it is far below every later year.}
+          - {origin: 1998, age: 12, to_age: 24, reason: At 1.090 it is far below every later year.}
     a_priori:
       loss_ratio: {2005..2006: 0.65, 2007: 0.66}
       reason: Near the developed ratios of 2004 to 2006, with a point more in 2007 as premium fell.
@@ -58,18 +58,18 @@ segments:
         reason: The early paid ratios scatter widely, from 3.8 to 7.4 at the first age.
       reported:
         exclude:
-          - {origin: 1998, age: 12, reason: At 3.088 it is far above every later year.}
+          - {origin: 1998, age: 12, to_age: 24, reason: At 3.088 it is far above every later year.}
         picks:
-          - {age: 108, factor: 1.003, reason: The one ratio observed is 1.000; the earlier factors suggest a little more.}
+          - {age: 108, to_age: 120, factor: 1.003, reason: The one ratio observed is 1.000; the earlier factors suggest a little more.}
     a_priori:
       loss_ratio: {2005..: 0.70}
       reason: About the developed ratio of 2002 to 2005.
     ranges: {measures: [paid, reported], base: paid}
     weights:
-      - origins: ..2005
+      - ages: 25..
         methods: {chain_ladder:paid: 0.25, chain_ladder:reported: 0.75}
         reason: Case reserves carry most of the information on slow liability claims.
-      - origins: 2006..
+      - ages: ..24
         methods: {bf:paid: 0.25, bf:reported: 0.5, benktander:reported: 0.25}
         reason: Under a third is paid, so the paid chain ladder is too leveraged to use.
 
@@ -78,14 +78,14 @@ segments:
     development:
       paid:
         exclude:
-          - {origin: 2005, age: 24, reason: At 1.422 it stands alone; the other years lie from 1.30 to 1.35.}
+          - {origin: 2005, age: 24, to_age: 36, reason: At 1.422 it stands alone; the other years lie from 1.30 to 1.35.}
         tail:
           method: inverse_power
           fit_from: 36
           years: 30
           reason: Benefits are paid for decades, and an exponential curve would not cover the open case reserves.
       reported:
-        tail: {factor: 1.02, reason: Brings the oldest year's reported ultimate level with its paid one.}
+        tail: {factor: 1.02, from_age: 120, reason: Brings the oldest year's reported ultimate level with its paid one.}
     distribution:
       method: odp
       reason: The calibrated method reads premium, and the 2001 premium is in doubt.
@@ -95,10 +95,10 @@ segments:
         Given, not estimated: the 2001 premium equals that of other liability exactly, looks like an error in
         the source, and would distort Cape Cod.
     weights:
-      - origins: ..2004
+      - ages: 37..
         methods: {chain_ladder:paid: 0.5, chain_ladder:reported: 0.5}
         reason: Development only, which also keeps the doubtful 2001 premium out of the selection.
-      - origins: 2005..
+      - ages: ..36
         methods: {chain_ladder:reported: 0.5, bf:paid: 0.25, bf:reported: 0.25}
         reason: The paid chain ladder runs well below the other methods in these years.
 
@@ -106,36 +106,36 @@ segments:
     development:
       paid:
         exclude:
-          - {origin: 2005, age: 24, reason: Paid and reported both jump here and nowhere else in the column.}
+          - {origin: 2005, age: 24, to_age: 36, reason: Paid and reported both jump here and nowhere else in the column.}
       reported:
         exclude:
-          - {origin: 1998, age: 12, reason: At 1.204 it is far below every later year.}
-          - {origin: 2005, age: 24, reason: As for paid.}
+          - {origin: 1998, age: 12, to_age: 24, reason: At 1.204 it is far below every later year.}
+          - {origin: 2005, age: 24, to_age: 36, reason: As for paid.}
     a_priori:
       loss_ratio: 0.63
       reason: About the developed ratio of 2004 to 2006.
     overrides:
-      - {origin: 2000, ibnr: 400, reason: "Its case reserves are several times its neighbours', so only a small IBNR is added."}
+      - {origin: 2000, ibnr: 400, as_of: 2007-12-31, reason: "Its case reserves are several times its neighbours', so only a small IBNR is added."}
 
   products_liability:
     methods: [chain_ladder:paid, chain_ladder:reported]
     development:
       paid: &run_off
         picks:
-          - {age: 96, factor: 1.0, reason: One small year rose and fell back at these ages; no development is assumed.}
-          - {age: 108, factor: 1.0, reason: As at 96 months.}
-        tail: {factor: 1.0, reason: No case reserves remain.}
+          - {age: 96, to_age: 108, factor: 1.0, reason: One small year rose and fell back at these ages; no development is assumed.}
+          - {age: 108, to_age: 120, factor: 1.0, reason: As at 96 months.}
+        tail: {factor: 1.0, from_age: 120, reason: No case reserves remain.}
       reported: *run_off
     distribution:
       method: certain
       reason: There are too few claims to measure a range, and the line is too small to move the total's.
     overrides:
-      - {origin: 2002, unpaid: 217, reason: &untestable "No claims to project, so the carried amount is adopted untested."}
-      - {origin: 2003, unpaid: 313, reason: *untestable}
-      - {origin: 2004, unpaid: 543, reason: *untestable}
-      - {origin: 2005, unpaid: 856, reason: *untestable}
-      - {origin: 2006, unpaid: 1154, reason: *untestable}
-      - {origin: 2007, unpaid: 577, reason: *untestable}
+      - {origin: 2002, unpaid: 217, as_of: 2007-12-31, reason: &untestable "No claims to project, so the carried amount is adopted untested."}
+      - {origin: 2003, unpaid: 313, as_of: 2007-12-31, reason: *untestable}
+      - {origin: 2004, unpaid: 543, as_of: 2007-12-31, reason: *untestable}
+      - {origin: 2005, unpaid: 856, as_of: 2007-12-31, reason: *untestable}
+      - {origin: 2006, unpaid: 1154, as_of: 2007-12-31, reason: *untestable}
+      - {origin: 2007, unpaid: 577, as_of: 2007-12-31, reason: *untestable}
 
 aggregation:
   correlation: 0.5

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from reserve_study.cli import calibrate, close, demo, fit, limit_bias, opinion, picks, retro, review, runs, study
+from reserve_study.cli import calibrate, close, demo, fit, limit_bias, opinion, picks, retro, review, roll, runs, study
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -17,6 +17,8 @@ for command in (
     fit.fit,
     study.study,
     picks.picks,
+    roll.roll,
+    roll.confirm,
     close.close,
     opinion.opinion,
     close.serve,

@@ -42,8 +42,8 @@ def full_date(text: str | None) -> str | None:
     return f"{text}-12-31" if text and len(text) == 4 and text.isdigit() else text
 
 
-def parse_date(text: str | None) -> date | None:
+def parse_date(text: str | None, option: str = "--valuation") -> date | None:
     try:
         return date.fromisoformat(full_date(text) or "") if text else None
     except ValueError:
-        raise bad_input(JobCode.VALUATION_NOT_A_DATE(given=text), "--valuation") from None
+        raise bad_input(JobCode.VALUATION_NOT_A_DATE(given=text), option) from None

@@ -1,13 +1,12 @@
 """`reserve picks`."""
 
-from difflib import unified_diff
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from reserve_study.cli.options import StudyPath, parse_date
-from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_findings
+from reserve_study.cli.terminal import exit_status, say, show_diff, show_exhibit, show_findings
 from reserving_core.messages import plural
 
 if TYPE_CHECKING:
@@ -40,8 +39,7 @@ def picks(
             return
         _show_changes(picked)
         if dry_run:
-            old, new = (each.source.text.splitlines() for each in (picked.old, picked.new))
-            say("\n".join(unified_diff(old, new, str(target), str(target), n=2, lineterm="")))
+            show_diff(picked.old.source.text, picked.new.source.text, target)
         say("This is a dry run: nothing was written." if dry_run else f"Wrote {target}. Rerun it for new reports.")
 
 

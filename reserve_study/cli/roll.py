@@ -47,7 +47,9 @@ def confirm(
     path: StudyPath,
     segment: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help="Confirm those of a segment or a group, or of defaults, close or opinion. Repeatable."),
+        Option(
+            metavar="NAME", help="Confirm those of a segment or a group, or of defaults, close or opinion. Repeatable."
+        ),
     ] = None,
     line: Annotated[list[int] | None, Option(metavar="N", help="Confirm the one at this line. Repeatable.")] = None,
     everything: Annotated[bool, Option("--all", help="Confirm them all.")] = False,

@@ -91,6 +91,7 @@ def check(path: StudyPath) -> None:
     """Validate a study file and its data, show how they were read, and list every finding."""
     from flows.prepare import open_study, prepare
     from flows.study import analyse_book
+    from tasks.study.codes import StudyCode
     from tasks.study.judgments import missing_reasons
     from tasks.study.key_findings import key_findings
     from tasks.study.prior import find_priors
@@ -102,6 +103,14 @@ def check(path: StudyPath) -> None:
         findings = sorted(result.book.findings, key=lambda finding: finding.severity) + key_findings(result, data=False)
         if silent := missing_reasons(result.segments):
             findings.append(Finding("note", silent.framed(after=" An opinion on this study would stay a draft.")))
+        findings += [
+            Finding(
+                "note",
+                StudyCode.JUDGMENT_UNCONFIRMED(subject=str(each)),
+                f"{file.source.path.name}, line {file.source.line(each.keys)}",
+            )
+            for each in file.study.unconfirmed
+        ]
         show_findings(findings, errors=False)
         say(f"No errors, and {plural(sum(each.severity == 'warning' for each in findings), 'warning')}.")
 

@@ -6,6 +6,8 @@ import stat
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from difflib import unified_diff
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -75,6 +77,10 @@ def show_findings(findings: Sequence[Finding], *, errors: bool = True, most: int
         out.print(Text.assemble((f"{finding.severity}: ", _COLOURS[finding.severity]), str(finding)), soft_wrap=True)
     if most is not None and len(findings) > most:
         out.print(f"... and {len(findings) - most:,} more. {rest}".rstrip())
+
+
+def show_diff(old: str, new: str, path: Path) -> None:
+    say("\n".join(unified_diff(old.splitlines(), new.splitlines(), str(path), str(path), n=2, lineterm="")))
 
 
 def show_exhibit(exhibit: "Exhibit", decimals: int = 0) -> None:

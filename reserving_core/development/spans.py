@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reserving_core.arrays import Array, append, product_to_end
 from reserving_core.calendar import Calendar
@@ -44,8 +45,8 @@ def _usable(factors: Array) -> Array:
     return np.where(np.isfinite(factors) & (factors > 0), factors, np.nan)
 
 
-def _curve(ages: Array, factors: Array, calendar: Calendar) -> Emergence:
-    """A step with no usable factor is passed over as if it were 1."""
+def pattern_curve(ages: ArrayLike, factors: Array, calendar: Calendar) -> Emergence:
+    """From `factors` that end in the tail. A step with no usable factor is passed over as if it were 1."""
     return Emergence.of(ages, product_to_end(np.nan_to_num(_usable(factors), nan=1.0)), Earning.of(calendar))
 
 
@@ -54,14 +55,16 @@ def _laid(factors: Array, calendar: Calendar, spans: Sequence[Span], tail_age: i
     ages, tail = np.array(calendar.ages, dtype=np.float64), float(factors[-1])
     knots = np.union1d(ages, [tail_age, *(age for span in spans for age in span[:2])])
     steps = np.searchsorted(ages, knots[:-1], side="right") - 1
-    shares = _curve(ages, np.append(factors[:-1], 1.0), calendar).at(knots, "exposure")
+    shares = pattern_curve(ages, np.append(factors[:-1], 1.0), calendar).at(knots, "exposure")
     divided = np.where(np.isnan(_usable(factors[steps])), np.nan, shares[1:] / shares[:-1])
     parts = np.where(np.bincount(steps)[steps] > 1, divided, factors[steps])
     for start, end, factor in spans:
         within = (knots[:-1] >= start) & (knots[:-1] < end)
         parts[within] = _constrained(parts[within], np.diff(knots)[within], factor)
     if (place := int(np.searchsorted(knots, tail_age))) < len(parts):
-        later = _curve(knots[: place + 1], np.append(parts[:place], tail), calendar).at(knots[place:], "exposure")
+        later = pattern_curve(knots[: place + 1], np.append(parts[:place], tail), calendar).at(
+            knots[place:], "exposure"
+        )
         parts[place:], tail = later[1:] / later[:-1], 1 / later[-1]
     return np.append(np.multiply.reduceat(parts, np.searchsorted(knots, ages[:-1])), tail)
 

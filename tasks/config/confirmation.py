@@ -16,7 +16,6 @@ _PLACES = {
     "origins": "of {}",
     "ages": "at ages {}",
     "age": "from {} months",
-    "from_age": "from {} months",
 }
 
 

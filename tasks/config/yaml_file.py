@@ -33,6 +33,9 @@ class YamlFile:
         """How much of `path` the file has."""
         return next((size for size in range(len(path), 0, -1) if path[:size] in self.lines), 0)
 
+    def line(self, path: KeyPath) -> int:
+        return self.lines.get(path[: self.depth(path)], 1)
+
     def where(self, path: KeyPath) -> str:
         """Such as `study.yaml, line 12, segments.auto.weights`."""
         found = path[: self.depth(path)]

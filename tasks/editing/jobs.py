@@ -61,6 +61,10 @@ class SegmentOutcome:
             if column.key == key
         }
 
+    def selected(self, measure: str) -> list[float]:
+        """The factors of one measure, and then its tail."""
+        return [each.value for key, each in self.inputs.items() if key[0] in ("factor", "tail") and key[2] == measure]
+
 
 def _lent_blocks(lenders: Lenders, part: SegmentResult) -> Iterator[Block]:
     """The patterns that a part lends, and that none of its own methods shows."""

@@ -158,6 +158,7 @@ class PickEditor:
 
     def _apply(self, subject: str, old: PickValue, new: PickValue, kind: str, *arguments: Any) -> None:
         writer = self.job.writer(self.file, self.segment, self.reason)
+        writer.selected = self.now.selected
         getattr(writer, kind)(*arguments)
         self.file = parse_study(rewritten(self.file.source, writer.values))
         before, self.failure = self.now.figure, None

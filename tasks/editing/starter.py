@@ -71,7 +71,7 @@ def _yaml(value: Any) -> str:
     return text.getvalue().rstrip()
 
 
-def _path_from(folder: Path, name: str) -> str:
+def path_from(folder: Path, name: str) -> str:
     """A path as the study file gives it: relative, so that the two can move together, unless they are far apart."""
     target = Path(name).expanduser().resolve()
     try:
@@ -84,7 +84,7 @@ def _path_from(folder: Path, name: str) -> str:
 def _located(source: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     if (names := source.get("file")) is None:
         return dict(source)
-    paths = _path_from(folder, names) if isinstance(names, str) else [_path_from(folder, name) for name in names]
+    paths = path_from(folder, names) if isinstance(names, str) else [path_from(folder, name) for name in names]
     return {**source, "file": paths}
 
 
@@ -118,7 +118,10 @@ def _first_settings(book: Book, segment: str, placeholders: Mapping[str, Ages]) 
         if not recovery and has_nothing_unpaid(book.segments[name], ages):
             own["distribution"] = _on_one_line(method="certain", reason=NOTHING_UNPAID)
         for measure, steps in ages.items():
-            picks = [_on_one_line(age=age, factor=1.0, reason=PLACEHOLDER) for age in steps]
+            picks = [
+                _on_one_line(age=age, to_age=age + book.calendar.development_months, factor=1.0, reason=PLACEHOLDER)
+                for age in steps
+            ]
             own.setdefault("development", {})[measure] = {"picks": picks}
         if own:
             block = settings

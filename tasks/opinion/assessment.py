@@ -64,5 +64,13 @@ def assemble(file: StudyFile, studies: Mapping[str, LockedStudy], attachments: A
     deviation = assess_deviation(settings, net, reserves.positions["net"], float(history.surplus[-1]))
     stresses = stress_assumptions(net, settings.sensitivity)
     return OpinionResult(
-        settings, attachments, studies, reserves, history, deviation, reconciliations=reconciled, stresses=stresses
+        settings,
+        attachments,
+        studies,
+        reserves,
+        history,
+        deviation,
+        reconciliations=reconciled,
+        stresses=stresses,
+        unconfirmed=tuple(each.subject for each in file.study.unconfirmed if each.holder == "opinion"),
     )

@@ -15,7 +15,7 @@ from tasks.opinion.result import OpinionResult
 from tasks.opinion.sources import LockedStudy, key_path
 from tasks.runs.review import Review
 from tasks.runs.review_codes import PeerReviewCode
-from tasks.study.judgments import missing_reasons
+from tasks.study.judgments import awaiting_confirmation, missing_reasons
 
 TOPICS = {
     "purpose": "purpose, users and scope",
@@ -115,6 +115,10 @@ def _reconciled(result: OpinionResult, side: str) -> Iterator[Message]:
 def _study_items(result: OpinionResult, locked: LockedStudy) -> Iterator[ChecklistItem]:
     side, name, silent = locked.side, locked.side.capitalize(), missing_reasons(locked.result.segments)
     reasons = [silent, OpinionCode.ADD_REASONS()] if silent else []
+    if waiting := awaiting_confirmation(locked.result.study.unconfirmed):
+        reasons += [waiting, OpinionCode.CONFIRM_AND_LOCK()]
+    if side == "net" and result.unconfirmed:
+        reasons.append(OpinionCode.OPINION_UNCONFIRMED(judgments=list(result.unconfirmed)))
     own = "the" if len(locked.result.bases) > 1 else f"the {side}"
     if not locked.is_second_basis:
         yield ChecklistItem(f"{side}_study", f"Lock on {own} study", _lock(locked))

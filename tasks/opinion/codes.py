@@ -119,6 +119,8 @@ class OpinionCode(Code):
     )
     EDITED_KEYS = " ({keys})"
     ADD_REASONS = "Add each reason, and record and lock the study again."
+    CONFIRM_AND_LOCK = "Confirm or change each, and record and lock the study again."
+    OPINION_UNCONFIRMED = "Carried from the last opinion, and not yet confirmed: {judgments}."
     RANGE_MISSING = "There is no range for {segments}. Give {key}."
     RANGE_UNREASONED = "The range of {segments} has no reason."
     CORRELATION_UNREASONED = "The correlation has no reason. Give {key}.reason."

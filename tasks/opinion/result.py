@@ -30,6 +30,8 @@ class OpinionResult:
     deviation: Deviation
     reconciliations: Mapping[str, Reconciliation]
     stresses: Mapping[str, Stress]
+    unconfirmed: tuple[str, ...] = ()
+    """The settings of the opinion itself that a roll carried, and that nobody has confirmed."""
 
     @property
     def study(self) -> StudyResult:

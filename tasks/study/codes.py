@@ -61,6 +61,7 @@ class StudyCode(Code):
     JUDGMENTS_UNCONFIRMED = (
         "Carried from the last study, and not yet confirmed for this one: {count:#judgment}, namely {judgments}."
     )
+    JUDGMENT_UNCONFIRMED = "{subject} is not yet confirmed."
     TAIL_REASON_GOES_INSIDE = " A tail's goes inside it, as in tail: {{method: exponential, reason: ...}}."
 
     # Key findings: the book

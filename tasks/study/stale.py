@@ -98,7 +98,7 @@ def _patterns(
             yield (
                 ("development", measure, "tail"),
                 StaleCode.TAIL_MOVED(then=last, now=both.now.ages[-1]),
-                f"from_age: {last}",
+                f"{{factor: {tail.factor:g}, from_age: {last}}}",
             )
 
 
@@ -120,7 +120,7 @@ def _amounts(before: Plan, plan: Plan, both: Calendars) -> StaleSettings:
     """An ultimate or a loss ratio means the same at any date, unless the ultimate is of a period that had not ended."""
     if not both.is_later:
         return
-    cause, dated = StaleCode.AMOUNT_REUSED(), f"as_of: {both.then.valuation}"
+    cause, dated = StaleCode.AMOUNT_REUSED(), f"as_of: {both.now.valuation}"
     kept = [replace(each, reason="") for each in before.overrides]
     unfinished = np.array(both.then.origins)[both.then.earned_share < 1].tolist()
     for place, each in enumerate(plan.overrides):
@@ -138,7 +138,11 @@ def _carried(old: Study, study: Study, locked: date, valuation: date) -> StaleSe
         pairs = {("bases", basis): (each, before.bases.get(basis, Plan())) for basis, each in whole.bases.items()}
         for keys, (own, former) in {(): (whole, before), **pairs}.items():
             if isinstance(own.carried, float) and own.carried == former.carried:
-                yield ("segments", segment, *keys, "carried"), StaleCode.AMOUNT_REUSED(), f"as_of: {locked}"
+                yield (
+                    ("segments", segment, *keys, "carried"),
+                    StaleCode.AMOUNT_REUSED(),
+                    f"{{amount: {own.carried:.15g}, as_of: {valuation}}}",
+                )
 
 
 def _pools(old: Study, study: Study, book: Book, calendars: Mapping[str, Calendars]) -> StaleSettings:

@@ -5,8 +5,8 @@ from reserving_core.messages import Code
 
 class StaleCode(Code):
     MEANING_CHANGED = (
-        "this is unchanged since the locked study at {locked}, and {cause}.{roll} To settle it by hand, choose afresh, "
-        "or say what it is for: it was for `{keys}`."
+        "this is unchanged since the locked study at {locked}, and {cause}.{roll} If it still holds, you can "
+        "say so by hand, with `{keys}`."
     )
     STEP_MOVED = "was for {age} to {to_age} months, while the steps now begin {steps:join, }"
     TAIL_MOVED = "was the tail from {then} months, while the triangle now ends at {now}"

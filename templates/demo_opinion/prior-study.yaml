@@ -23,10 +23,10 @@ segments:
   products_liability:
     methods: [chain_ladder:reported]
     development:
-      reported: {picks: {96: 1.0}, tail: 1.0}
+      reported: {picks: {96-108: 1.0}, tail: {factor: 1.0, from_age: 108}}
     overrides:
-      - {origin: 2002, unpaid: 200}
-      - {origin: 2003, unpaid: 400}
-      - {origin: 2004, unpaid: 700}
-      - {origin: 2005, unpaid: 1000}
-      - {origin: 2006, unpaid: 600}
+      - {origin: 2002, unpaid: 200, as_of: 2006-12-31}
+      - {origin: 2003, unpaid: 400, as_of: 2006-12-31}
+      - {origin: 2004, unpaid: 700, as_of: 2006-12-31}
+      - {origin: 2005, unpaid: 1000, as_of: 2006-12-31}
+      - {origin: 2006, unpaid: 600, as_of: 2006-12-31}

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Any
 
+import numpy as np
+
 from reserving_core.selection.ultimates import FORMS, Override
 from tasks.editing.rolling.codes import RollCode
 from tasks.editing.rolling.draft import Carried, RolledPart, with_key
@@ -58,9 +60,11 @@ def carry_relative_unpaid(part: RolledPart, block: Values) -> Carried | None:
     for origin in (each for each in then.origins if each in now.origins):
         before = then.origin_index(origin)
         paid = part.now.diagonal("paid")[now.origin_index(origin)] - part.then.diagonal("paid")[before]
-        if (left := float(amounts[before] - paid)) == left:
+        if np.isfinite(left := float(amounts[before] - paid)):
             unpaid[origin] = _amount(max(left, 0.0))
-    return Carried(with_key(block | {"unpaid": unpaid}, "unpaid", as_of=now.valuation), [*notes, RollCode.UNPAID_RESTATED()])
+    return Carried(
+        with_key(block | {"unpaid": unpaid}, "unpaid", as_of=now.valuation), [*notes, RollCode.UNPAID_RESTATED()]
+    )
 
 
 def carry_relative_ratios(part: RolledPart, block: Values) -> Carried | None:

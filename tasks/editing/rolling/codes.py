@@ -68,4 +68,3 @@ class RollCode(Code):
     CHOICES_MOVED = "The origins move on by {count:#period}, so that each method keeps its ages."
     OPINION_ITEM_RETIRED = "Retired: it was for the old valuation. Enter the new one."
     OPINION_ITEM_TO_CHECK = "Kept as it is. See that it is for {valuation}."
-    JUDGMENT_KEPT = "Kept as it is."

@@ -44,7 +44,11 @@ class RolledPart:
     @property
     def new_origins(self) -> list[str]:
         now = self.now.calendar
-        return [origin for origin, start in zip(now.origins, now.starts, strict=True) if start > self.then.calendar.starts[-1]]
+        return [
+            origin
+            for origin, start in zip(now.origins, now.starts, strict=True)
+            if start > self.then.calendar.starts[-1]
+        ]
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,11 @@ def with_key(block: Values, after: str, **new: Any) -> Values:
 
 
 def _choice(block: Any) -> Any:
-    return {key: each for key, each in block.items() if key not in ("reason", CONFIRMED)} if isinstance(block, dict) else block
+    return (
+        {key: each for key, each in block.items() if key not in ("reason", CONFIRMED)}
+        if isinstance(block, dict)
+        else block
+    )
 
 
 @dataclass
@@ -138,13 +146,17 @@ class RollDraft:
         for block, sharers in sharing.items():
             given = value_at(expand(value_at(original, block)), path)
             former = value_at(expand(value_at(self.locked.source.values, block)), path)
-            results = {each: found for each in sharers if given and (found := self._carried(each, given, former, carrier))}
+            results = {
+                each: found for each in sharers if given and (found := self._carried(each, given, former, carrier))
+            }
             texts = {each: repr(value) for each, (value, _) in results.items()}
             usual = next((text for text, _ in Counter(texts.values()).most_common(1)), None)
             for each, (value, notes) in results.items():
                 place = block if texts[each] == usual else own_block(self.values, self.file, structure, each.part)
                 if place != block or value != given:
-                    self._write(place, path, value, merged=place != block and bool(set_by))
+                    # A part that is given its own copy takes the shared one's reason with it.
+                    before = given if place == block or not set_by else _choice(given) | {set_by: None}
+                    self.write(place, path, self._merged((*place, *path), before, value) if set_by else value)
                 for entry, message in notes:
                     self.note((*place, *path), message, entry)
 
@@ -164,11 +176,18 @@ class RollDraft:
             notes += [] if untouched else [(entry, message) for message in carried.notes]
         return (kept if isinstance(given, list) else next(iter(kept), None)), notes
 
-    def _write(self, block: KeyPath, path: tuple[str, ...], value: Any, *, merged: bool) -> None:
+    def _merged(self, path: KeyPath, given: Values, value: Values) -> Values:
+        """What has changed in a block, over what is at `path`, since its other keys are carried on their own."""
+        if not isinstance(own := value_at(self.values, path), dict):
+            return {key: each for key, each in value.items() if each is not None}
+        changed = {key: each for key, each in value.items() if key not in given or given[key] != each}
+        kept = {key: each for key, each in own.items() if key in value or key not in given}
+        return {key: each for key, each in ({**value, **kept} | changed).items() if key in kept or key in changed}
+
+    def write(self, block: KeyPath, path: tuple[str, ...], value: Any) -> None:
         parent = value_at(self.values, block)
         for key in path[:-1]:
             parent = parent.setdefault(key, {})
-        own = parent.get(path[-1])
-        parent[path[-1]] = deepcopy(value) | own if merged and isinstance(own, dict) else deepcopy(value)
+        parent[path[-1]] = deepcopy(value)
         if value == [] and path == ("overrides",):  # An empty list of any other kind keeps the defaults' out.
             del parent["overrides"]

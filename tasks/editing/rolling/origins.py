@@ -52,8 +52,13 @@ def carry_weights(part: RolledPart, entry: Values) -> Carried | None:
         rest = [str(each) for each in listed if each not in gone]
         return Carried(entry | {"origins": as_setting(rest)} if rest else None, [RollCode.ORIGIN_GONE(origins=gone)])
     spans = age_spans(then, named)
-    moved = {"ages" if key == "origins" else key: as_setting(spans) if key == "origins" else each for key, each in entry.items()}
-    return Carried(moved, [RollCode.WEIGHTS_BY_AGE(ages=spans, origins=np.array(now.origins)[now.aged(tuple(spans))].tolist())])
+    moved = {
+        "ages" if key == "origins" else key: as_setting(spans) if key == "origins" else each
+        for key, each in entry.items()
+    }
+    return Carried(
+        moved, [RollCode.WEIGHTS_BY_AGE(ages=spans, origins=np.array(now.origins)[now.aged(tuple(spans))].tolist())]
+    )
 
 
 def _following(part: RolledPart, setting: Any) -> tuple[float, list[str]]:

@@ -1,4 +1,4 @@
-"""Carry picks, exclusions and tails. Each keeps its ages, and is restated only where the triangle no longer has them."""
+"""Carry picks, exclusions and tails. Each keeps its ages, unless the triangle no longer has them."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -37,7 +37,11 @@ def _given(rule: Development) -> Development:
 def _curve_then(part: RolledPart, measure: str) -> Emergence:
     """The file's selections on the locked study's data."""
     triangle = part.then.triangle(measure)
-    return pattern_curve(triangle.calendar.ages, develop(triangle, _given(part.plan.development_of(measure))).factors_with_tail, triangle.calendar)
+    return pattern_curve(
+        triangle.calendar.ages,
+        develop(triangle, _given(part.plan.development_of(measure))).factors_with_tail,
+        triangle.calendar,
+    )
 
 
 def _steps(calendar: Calendar, start: int, end: int) -> list[str]:
@@ -101,7 +105,9 @@ def _carry_window(now: Calendar, tail: Values) -> Carried | None:
     return Carried(tail, notes) if notes else None
 
 
-def missing_picks(triangle: Triangle, rule: Development, known: Mapping[int, float]) -> Iterator[tuple[int, int, float]]:
+def missing_picks(
+    triangle: Triangle, rule: Development, known: Mapping[int, float]
+) -> Iterator[tuple[int, int, float]]:
     """A span and its factor wherever neither the data nor the file give one, from `known` factors to ultimate."""
     calendar = triangle.calendar
     try:
@@ -121,7 +127,7 @@ def missing_picks(triangle: Triangle, rule: Development, known: Mapping[int, flo
 def carry_ratio_picks(fit: DevelopedRatios, part: RolledPart, block: Values) -> Carried:
     """A ratio's picks are single steps, so they are restated for each new step that they or the tail reach into."""
     then, now, settings = part.then.calendar, part.now.calendar, fit.settings
-    picks = {int(age): float(each) for age, each in (block.get("picks") or {}).items()}
+    picks = {int(age): float(each) for age, each in (block.get("picks") or settings.picks or {}).items()}
     selected = np.array([picks.get(age, each) for age, each in zip(then.ages, fit.selected.tolist(), strict=True)])
     selected[-1] = selected[-1] if block.get("tail") is None else block["tail"]
     factors: Array = selected if settings.by_factors else np.exp(selected)
@@ -135,8 +141,8 @@ def carry_ratio_picks(fit: DevelopedRatios, part: RolledPart, block: Values) -> 
     if block.get("tail") is not None:
         spans.append((then.ages[-1], max(now.ages[-1], then.ages[-1])))
         block = with_key(block | {"tail": change(now.ages[-1], np.inf)}, "tail", tail_from_age=now.ages[-1])
-    months, reached = now.development_months, np.any([now.steps_within(*span) for span in spans if span[0] < span[1]] or [[False] * len(now.steps)], axis=0)
-    ages = [age for age, within in zip(now.ages, reached, strict=False) if within and age >= then.ages[0]]
+    months, starts = now.development_months, [age for age in now.ages[:-1] if age >= then.ages[0]]
+    ages = [age for age in starts if any(max(age, start) < min(age + months, end) for start, end in spans)]
     if ages or picks:
         restated = {str(age): change(age, age + months) for age in ages}
         block = with_key(block | {"picks": restated}, "picks", step_months=months)

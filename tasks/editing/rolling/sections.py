@@ -22,7 +22,14 @@ _OPINION_ITEMS = (
     ("materiality", "significant_risk"),
 )  # fmt: skip
 _SIDE_ITEMS = (("run",), ("carried",), ("schedule_p", "explained"))
-_TO_CHECK = (("statement", "years"), ("ulae", "history"), ("schedule_p", "data"), ("gross", "schedule_p", "data"), ("gross", "study"), ("words",))
+_TO_CHECK = (
+    ("statement", "years"),
+    ("ulae", "history"),
+    ("schedule_p", "data"),
+    ("gross", "schedule_p", "data"),
+    ("gross", "study"),
+    ("words",),
+)
 
 
 def _sources(draft: RollDraft) -> list[KeyPath]:
@@ -67,7 +74,10 @@ def carry_data(draft: RollDraft, files: Sequence[Path]) -> None:
             draft.note(("data", "file"), RollCode.DATA_FILE_REPLACED(old=old, new=replacing[old]))
     for path in _sources(draft):
         source = value_at(draft.values, path)
-        if source.get("valued") == draft.since and str(value_at(draft.file.source.values, (*path, "file"))) in replacing:
+        if (
+            source.get("valued") == draft.since
+            and str(value_at(draft.file.source.values, (*path, "file"))) in replacing
+        ):
             source["valued"] = draft.to
             draft.note((*path, "valued"), RollCode.VALUATION_MOVED(then=str(draft.since), now=str(draft.to)))
         elif source.get("valued") == draft.since:

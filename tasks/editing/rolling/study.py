@@ -17,8 +17,8 @@ from reserving_core.registry.table import MethodName, are_ratios
 from schemas.explain import KeyPath
 from schemas.findings import bad_input
 from schemas.study import PLACEHOLDER, Plan, Study
-from tasks.config.confirmation import CONFIRMED, describe_block, takes_mark
-from tasks.config.places import value_at
+from tasks.config.confirmation import CONFIRMED, takes_mark
+from tasks.config.places import block_setting, blocks_of, value_at
 from tasks.config.study_file import settings_of
 from tasks.editing.placeholders import placeholder_ages
 from tasks.editing.rolling import amounts, origins, patterns
@@ -45,25 +45,36 @@ def carry_judgments(draft: RollDraft, run: Run, book: Book) -> None:
         raise bad_input(RollCode.ORIGINS_REDEFINED(then=next(kinds), now=next(kinds)), draft.file.where(("data",)))
     study = draft.file.study
     parts = [
-        RolledPart(name, part, study.plan_of(name, book.structure), old.segments.get(name, book.segments[name]), book.segments[name])
+        RolledPart(
+            name,
+            part,
+            study.plan_of(name, book.structure),
+            old.segments.get(name, book.segments[name]),
+            book.segments[name],
+        )
         for name, part in book.structure.parts.items()
     ]
     developed = [*parts, *_pools(study, parts)]
     for measure in get_args(Developed):
-        for key, carrier in (("exclude", patterns.carry_exclusion), ("picks", patterns.carry_pick), ("tail", patterns.carry_tail)):
+        for key, carrier in (
+            ("exclude", patterns.carry_exclusion),
+            ("picks", patterns.carry_pick),
+            ("tail", patterns.carry_tail),
+        ):
             draft.carry(developed, book.structure, ("development", measure, key), partial(carrier, measure))
     carry = partial(draft.carry, parts, book.structure)
     carry(("a_priori",), origins.carry_a_priori, set_by="loss_ratio", amounts=True)
+    _carry_on_level(draft, parts, book)
     carry(("weights",), origins.carry_weights)
     carry(("overrides",), amounts.carry_override, amounts=True)
     _carry_method_settings(draft, carry, _locked_ratios(draft.locked.study, old))
-    _note_what_is_not_carried(draft, parts)
+    _note_new_origins(draft, parts)
     retire_carried(draft)
     carry_close(draft, then, now)
     carry_opinion(draft)
     _pick_missing_factors(draft, run, book, parts)
     if not draft.is_redated:
-        _mark_the_rest(draft, draft.values, ())
+        _mark_the_rest(draft.values)
 
 
 def _pools(study: Study, parts: Sequence[RolledPart]) -> Iterator[RolledPart]:
@@ -119,14 +130,22 @@ def _carry_method_settings(
         carry(("relative",), amounts.carry_relative_ratios, set_by=setting)
 
 
-def _note_what_is_not_carried(draft: RollDraft, parts: Sequence[RolledPart]) -> None:
+def _carry_on_level(draft: RollDraft, parts: Sequence[RolledPart], book: Book) -> None:
+    """It takes no reason, and so no mark."""
+    for part in (each for each in parts if isinstance(each.plan.on_level, dict) and each.new_origins):
+        path = (*(block_setting(draft.values, blocks_of(part.part, book.structure), ("on_level",)) or ()), "on_level")
+        factors, notes = origins.without_gone(part, value_at(draft.values, path))
+        draft.write(path[:-1], ("on_level",), factors)
+        for note in (*notes, RollCode.ON_LEVEL_KEPT(last=part.then.calendar.origins[-1])):
+            draft.note(path, note)
+
+
+def _note_new_origins(draft: RollDraft, parts: Sequence[RolledPart]) -> None:
     for part in (each for each in parts if each.new_origins and isinstance(each.plan, Plan)):
         last, place = part.then.calendar.origins[-1], ("segments", part.name)
         named = {each.origin for each in getattr(part.plan, "overrides", ())}
         if last in named and (rest := [each for each in part.new_origins if each not in named]):
             draft.note((*place, "overrides"), RollCode.NEW_ORIGIN_NOT_OVERRIDDEN(last=last, origins=rest))
-        if isinstance(part.plan.on_level, dict):
-            draft.note((*place, "on_level"), RollCode.ON_LEVEL_KEPT(last=last))
 
 
 def _pick_missing_factors(draft: RollDraft, run: Run, book: Book, parts: Sequence[RolledPart]) -> None:
@@ -146,7 +165,9 @@ def _pick_missing_factors(draft: RollDraft, run: Run, book: Book, parts: Sequenc
                 _add_picks(draft, book, part, measure, list(spans))
 
 
-def _add_picks(draft: RollDraft, book: Book, part: RolledPart, measure: str, spans: list[tuple[int, int, float]]) -> None:
+def _add_picks(
+    draft: RollDraft, book: Book, part: RolledPart, measure: str, spans: list[tuple[int, int, float]]
+) -> None:
     if not spans:
         return
     path = ("development", measure, "picks")
@@ -159,14 +180,12 @@ def _add_picks(draft: RollDraft, book: Book, part: RolledPart, measure: str, spa
     draft.write(place, path, picks)
 
 
-def _mark_the_rest(draft: RollDraft, node: Any, path: KeyPath) -> None:
+def _mark_the_rest(node: Any, path: KeyPath = ()) -> None:
     """A block with a reason is a judgment, and so is carried even where nothing in it has to change."""
+    if path[-1:] in (("accept",), ("exceptional",)):
+        return  # Each has its own date.
     if isinstance(node, dict) and (node.get("reason") or CONFIRMED in node) and takes_mark(Study, path):
-        if path[0] == "close" and CONFIRMED not in node:
-            return
         node[CONFIRMED] = False
-        if not any((each.owner, each.subject) == describe_block(path, node) for each in draft.changes):
-            draft.kept += 1
     if isinstance(node, dict | list):
         for key, each in list(node.items() if isinstance(node, dict) else enumerate(node)):
-            _mark_the_rest(draft, each, (*path, key))
+            _mark_the_rest(each, (*path, key))
