@@ -1,5 +1,6 @@
 """Patterns from elsewhere in the book: another segment's selection, or that of a group's pooled triangle."""
 
+from reserving_core.calendar import Calendar
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
@@ -77,9 +78,16 @@ class Lenders:
         segment = self.book.structure.parts[name].segment
         return self.book.structure.title(name, self.study.plan(segment).title or readable(segment))
 
+    def plan(self, name: str) -> Plan:
+        return self.study.plan_of(name, self.book.structure)
+
+    def pool_plan(self, group: str, part: Part, calendar: Calendar) -> Assumptions:
+        """The selections for a pool that has this calendar."""
+        return Assumptions(development=self.study.groups[group].development_for(part))
+
     def assumptions(self, name: str) -> Plan:
         """A part's plan, with every benchmark filled in. Raises `BadLink`."""
-        plan = self.study.plan_of(name, self.book.structure)
+        plan = self.plan(name)
         return self._filled(name, plan, list(plan.benchmark), ())
 
     def _filled(self, name: str, plan: Plan, measures: list[Developed], chain: tuple[str, ...]) -> Plan:
@@ -97,7 +105,7 @@ class Lenders:
         if measure not in self.book.segments[name].triangles:
             return None
         try:
-            lender = self._pool(other, part, measure) if link.group else self._segment(other, part, measure, chain)
+            lender = self.pool(other, part, measure) if link.group else self._segment(other, part, measure, chain)
             pattern = lender.pattern if lender else None
         except NotApplicable as error:
             cause = BorrowingCode.LENDER_WITHOUT_PATTERN(lender=other, measure=measure, cause=error.refusal)
@@ -146,11 +154,11 @@ class Lenders:
     def _segment(self, segment: str, part: Part, measure: Developed, chain: tuple[str, ...]) -> Lender | None:
         if not (name := self._match(segment, part, measure)):
             return None
-        plan = self.study.plan_of(name, self.book.structure)
+        plan = self.plan(name)
         filled = self._filled(name, plan, [each for each in plan.benchmark if each == measure], chain)
         return Lender(name, self.title(name), self.book.segments[name], plan, filled, measure)
 
-    def _pool(self, group: str, part: Part, measure: Developed) -> Lender | None:
+    def pool(self, group: str, part: Part, measure: Developed) -> Lender | None:
         structure, settings = self.book.structure, self.study.groups[group]
         members = tuple(filter(None, (self._match(each, part, measure) for each in self.study.members(group))))
         if not members:
@@ -160,7 +168,7 @@ class Lenders:
             name = replace(part, segment=group).full_name
             title = structure.title(structure.part_on(part.segment, part.component, part.basis) or "", title)
         pooled = Experience({measure: pool([self.book.segments[each].triangle(measure) for each in members])})
-        plan = Assumptions(development=settings.development_for(part))
+        plan = self.pool_plan(group, part, pooled.calendar)
         return Lender(name, title, pooled, plan, plan, measure, group, members, replace(part, segment=group))
 
 

@@ -1,0 +1,179 @@
+"""The prior study's judgments for one part, brought to today's valuation with their meaning unchanged.
+
+This is what today's plan is measured against, so a judgment that was only carried forward is no change.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from reserving_core.arrays import Array
+from reserving_core.calendar import ByOrigin, Calendar
+from reserving_core.development.factors import Development
+from reserving_core.development.pattern import Pattern
+from reserving_core.experience import Experience
+from reserving_core.prior import PriorSelection
+from reserving_core.refusal import NotApplicable
+from reserving_core.registry.assumptions import GIVEN_RATIOS, Assumptions, Developed, MethodInputs
+from reserving_core.selection.ultimates import Override
+from reserving_core.selection.weights import weighted_origins
+from reserving_core.structure import Part
+from schemas.study import Plan, Weights
+from tasks.study.lenders import Lender, Lenders
+from tasks.study.planned_methods import qualified_name
+from tasks.study.prior_factors import PriorFactors
+
+BY_ORIGIN = {"a_priori": "loss_ratio", **GIVEN_RATIOS}
+"""The blocks that give a ratio by origin, each with its key."""
+OriginWeights = tuple[tuple[str, float], ...]
+"""One origin's methods and their weights. It is empty where the default weights hold."""
+
+
+def origin_weights(plan: Plan, experience: Experience) -> list[OriginWeights]:
+    weights: list[OriginWeights] = [()] * experience.calendar.origin_count
+    for entry, origins in zip(plan.weights, weighted_origins(plan.weights, experience.calendar), strict=True):
+        named = tuple(sorted((qualified_name(name, experience), each) for name, each in entry.methods.items()))
+        for place in np.flatnonzero(origins).tolist():
+            weights[place] = named
+    return weights
+
+
+def as_entries(weights: list[OriginWeights], calendar: Calendar) -> tuple[Weights, ...]:
+    return tuple(Weights(dict(each), origin) for origin, each in zip(calendar.origins, weights, strict=True) if each)
+
+
+def as_setting(values: Array, calendar: Calendar) -> dict[str, float] | None:
+    return {origin: each for origin, each in zip(calendar.origins, values.tolist(), strict=True) if each == each} or None
+
+
+def _carried_rules(
+    rules: Assumptions, today: Assumptions, then: Calendar, now: Calendar, pattern: Callable[[Developed], Pattern]
+) -> dict[Developed, Development]:
+    return {
+        measure: PriorFactors(
+            rules.development_of(measure), today.development_of(measure), then, now, partial(pattern, measure)
+        ).carried()
+        for measure in dict.fromkeys([*rules.development, *today.development])
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class PriorPlan:
+    """`plan` made the `selection` on the data as they were `then`. Their origins are of the same length as `now`."""
+
+    plan: Plan
+    today: Plan
+    selection: PriorSelection
+    then: Experience
+    now: Experience
+    pattern: Callable[[Developed], Pattern]
+
+    def carried(self) -> Plan:
+        plan, today, then, now = self.plan, self.today, self.then.calendar, self.now.calendar
+        ratios: dict[str, Any] = {
+            block: replace(getattr(plan, block), **{key: self._by_origin(*(getattr(getattr(each, block), key) for each in (plan, today)))})
+            for block, key in BY_ORIGIN.items()
+        }
+        # Measures that the data lack have no picks, and amounts of the valuation date are no judgment to carry.
+        held = replace(plan, development={key: each for key, each in plan.development.items() if key in self.then.triangles})
+        dated = {key: getattr(today.relative, key) for key in ("unpaid", "ratios", "as_of")}
+        same_ages = (then.ages[0], then.development_months) == (now.ages[0], now.development_months)
+        return replace(
+            plan,
+            development=_carried_rules(held, today, then, now, self.pattern),
+            on_level=self._by_origin(plan.on_level, today.on_level) or 1.0,
+            relative=plan.relative if self._same_date else replace(plan.relative, **dated),
+            interpolation=plan.interpolation if same_ages else today.interpolation,
+            weights=as_entries(self._weights(), now),
+            overrides=tuple(self._overrides()),
+            **ratios,
+        )
+
+    @property
+    def _same_date(self) -> bool:
+        return self.then.calendar.valuation == self.now.calendar.valuation
+
+    def _by_origin(self, setting: ByOrigin | None, today: ByOrigin | None) -> dict[str, float] | None:
+        """The prior study had no ratio for a new origin, so today's is no change."""
+        now = self.now.calendar
+        earlier = self.selection.by_origin(self.then.calendar.spread(setting), now)
+        return as_setting(np.where(self.selection.covered(now) > 0, earlier, now.spread(today)), now)
+
+    def _weights(self) -> list[OriginWeights]:
+        """Weights by age stay with their ages. Those by origin may have stayed with it, or have moved with age."""
+        then, now = self.then.calendar, self.now.calendar
+        earlier, today = origin_weights(self.plan, self.then), origin_weights(self.today, self.now)
+        entries = tuple(each for each in self.plan.weights if _names_an_origin(each, now))
+        stayed = origin_weights(replace(self.plan, weights=entries), self.now)
+        if all(each.origins == "all" for each in self.plan.weights):
+            return stayed
+        ages, weights = then.ages_at_valuation, list[OriginWeights]()
+        for place, age in enumerate(now.ages_at_valuation.tolist()):
+            moved = earlier[int(np.abs((ages - 1) // now.origin_months - (age - 1) // now.origin_months).argmin())]
+            weights.append(stayed[place] if stayed[place] == today[place] else moved)
+        return weights
+
+    def _overrides(self) -> Iterator[Override]:
+        """An amount that was unpaid or unreported then is not so now, so what is held is the ultimate."""
+        now, today = self.now.calendar, {str(each.origin): each for each in self.today.overrides}
+        passed = self.selection.covered(now)
+        held = self.selection.amount("ultimate", now) * now.earned_share / np.where(passed > 0, passed, np.nan)
+        for each in (each for each in self.plan.overrides if str(each.origin) in now.origins):
+            ultimate, own = float(held[now.origin_index(str(each.origin))]), today.get(str(each.origin))
+            if own and self._restates(own, each, ultimate):
+                yield own
+            elif self._same_date or each.form == "loss_ratio" or getattr(each, each.form) == 0:
+                yield each
+            else:
+                yield Override(each.origin, ultimate=ultimate)
+
+    def _restates(self, own: Override, earlier: Override, ultimate: float) -> bool:
+        if self._same_date:
+            return False
+        return bool(np.isclose(own.as_ultimate(self.now), ultimate, rtol=1e-9, atol=0.00501))
+
+
+def _names_an_origin(entry: Weights, calendar: Calendar) -> bool:
+    try:
+        entry.select(calendar)
+    except NotApplicable:
+        return False  # Its origins have left the data.
+    return True
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PriorLenders(Lenders):
+    """Today's data with the prior study's plans and pools, carried forward. `study` is the prior study.
+
+    `earlier` follows its links on its own data, and `names` has its name for each of today's parts that it had.
+    """
+
+    earlier: Lenders
+    today: Lenders
+    names: Mapping[str, str]
+    selections: Mapping[str, PriorSelection]
+
+    def plan(self, name: str) -> Plan:
+        today = self.today.plan(name)
+        if name not in self.names:
+            return today
+        old, now = self.names[name], self.book.segments[name]
+        plan, then = self.earlier.plan(old), self.earlier.book.segments[old]
+
+        def pattern(measure: Developed) -> Pattern:
+            return Lender(old, old, then, plan, self.earlier.assumptions(old), measure).pattern
+
+        return PriorPlan(plan, today, self.selections[name], then, now, pattern).carried()
+
+    def pool_plan(self, group: str, part: Part, calendar: Calendar) -> Assumptions:
+        rules = super().pool_plan(group, part, calendar)
+        today = self.today.pool_plan(group, part, calendar) if group in self.today.study.groups else Assumptions()
+        pools = {each: pool for each in rules.development if (pool := self.earlier.pool(group, part, each))}
+        if not pools:
+            return rules
+        then = next(iter(pools.values())).experience.calendar
+        rules = Assumptions(development={each: rules.development[each] for each in pools})
+        return Assumptions(development=_carried_rules(rules, today, then, calendar, lambda each: pools[each].pattern))
