@@ -104,7 +104,8 @@ def diff(
     from tasks.document.formats import decimals_for
     from tasks.reports.study.change import change_table
     from tasks.runs.files import to_json
-    from tasks.study.change import change_warnings, compared_basis, run_change
+    from tasks.study.change import change_record, run_change
+    from tasks.study.compared import change_warnings, compared_basis
 
     with exit_status():
         first, second = (_history(study).find(name) for name in (earlier, later))
@@ -114,7 +115,7 @@ def diff(
         show_findings(findings)
         named = basis if structure.names_basis else None
         if as_json:
-            record = {"origins": change.to_dict("records"), "total": change.sum(numeric_only=True).to_dict()}
+            record = change_record(change)
             sys.stdout.write(to_json(record | {"basis": named, "findings": finding_records(findings)}))
             return
         about = ", ".join(filter(None, (f"{first.id} to {second.id}", named)))

@@ -14,7 +14,7 @@ Kind = Literal["amount", "factor", "percent", "number", "count", "text"]
 """An amount adds up in a total. A number is written like one, but does not add."""
 Mark = Literal["excluded", "older", "picked"]
 Value = float | str
-Style = Literal["line", "points", "hollow", "bars", "histogram", "ranges", "whiskers", "reference"]
+Style = Literal["line", "points", "hollow", "bars", "histogram", "ranges", "whiskers", "reference", "steps"]
 Sources = Mapping[str, Source | Callable[[int], Source | None]]
 """By column key: one source for every row, or a function from the row to its source."""
 
@@ -129,7 +129,10 @@ class Exhibit:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """With the style `ranges`, each value has a `low` and a `high`. With `histogram`, `x` has the bins' edges."""
+    """With the style `ranges`, each value has a `low` and a `high`. With `histogram`, `x` has the bins' edges.
+
+    With `steps`, which is drawn sideways, each value is a bar that starts at its `low` and has one of `labels`.
+    """
 
     label: str
     x: Sequence[float] | Array
@@ -138,6 +141,7 @@ class Series:
     low: Sequence[float] | Array = ()
     high: Sequence[float] | Array = ()
     strong: bool = False
+    labels: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

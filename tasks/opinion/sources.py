@@ -25,7 +25,7 @@ from tasks.runs.differences import differences
 from tasks.runs.history import History, Run
 from tasks.runs.manifest import Manifest
 from tasks.runs.stored_book import load_stored_book
-from tasks.study.change import study_change
+from tasks.study.change import compare_runs
 from tasks.study.prior import PRIOR_FILE, Priors, load_priors
 from tasks.study.records import study_record
 from tasks.study.result import SegmentResult, SegmentTotal, StudyResult
@@ -233,5 +233,5 @@ def load_source(side: str, file: StudyFile, settings: Opinion, run: Run) -> Stud
         if (units := prior.study().units) and study.units and units != study.units:
             raise bad_input(OpinionCode.PRIOR_UNITS_DIFFER(prior=units, units=study.units), prior.id)
         basis: Basis | None = None if side == home else "gross"
-        change = study_change(prior, study, load_stored_book(run.folder), run.table("selection"), basis=basis)
+        change = compare_runs(prior, run, basis).change
     return StudySource(side, home, run.folder, "", record, change)

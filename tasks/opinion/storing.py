@@ -15,6 +15,7 @@ from tasks.opinion.position import FIGURES, ReserveLine, ReservePosition
 from tasks.opinion.result import OpinionResult
 from tasks.runs.folder import OUTPUTS
 from tasks.runs.manifest import input_hashes
+from tasks.study.change import change_record
 
 SUMMARY = "opinion-summary"
 OPINION_OUTPUTS = (*OUTPUTS, f"{SUMMARY}.html", f"{SUMMARY}.pdf")
@@ -97,7 +98,7 @@ def opinion_record(result: OpinionResult) -> dict[str, Any]:
         **_tests(result),
         "reconciliation": {side: each.table.to_dict("records") for side, each in result.reconciliations.items()},
         "change": {
-            side: {"since": each.result.earlier, "origins": each.result.change.to_dict("records")}
+            side: {"since": each.result.earlier, **change_record(each.result.change)}
             for side, each in result.studies.items()
             if each.result.change is not None
         },

@@ -50,6 +50,19 @@ def _tick(kind: Kind, value: float, _: object) -> str:
     return f"{round(value * 100, 6) + 0:,.10g}%" if kind == "percent" else f"{round(value, 9) + 0:,.14g}"
 
 
+def _steps(axes: Axes, series: Series) -> None:
+    """A waterfall's bars. A fall is hollow, and a line leads from each bar's end to the next."""
+    x, y, low = (np.asarray(each, dtype=float) for each in (series.x, series.y, series.low))
+    fills = [INK] * len(y) if series.strong else [PALE if each >= 0 else "white" for each in y]
+    axes.barh(x, y, 0.7, left=low, color=fills, edgecolor=INK, linewidth=0.6)
+    if not series.strong:
+        axes.vlines(low + y, x, x + 1, colors=GREY, linewidth=0.6, zorder=0.9)
+    for place, end, label in zip(x, np.maximum(low, low + y), series.labels, strict=True):
+        axes.annotate(label, (end, place), (3, 0), textcoords="offset points", va="center")
+    axes.use_sticky_edges = False
+    axes.set_xmargin(0.12)
+
+
 def _draw(axes: Axes, series: Series, turn: int, chart: Chart) -> None:
     x, y, label = np.asarray(series.x), np.asarray(series.y), series.label
     across, up = (y, x) if chart.sideways else (x, y)
@@ -64,6 +77,8 @@ def _draw(axes: Axes, series: Series, turn: int, chart: Chart) -> None:
     elif series.style == "bars":
         bars, fill = axes.barh if chart.sideways else axes.bar, INK if series.strong else PALE
         bars(x, y, 0.7, color=fill, edgecolor=INK, linewidth=0.5, label=label)
+    elif series.style == "steps":
+        _steps(axes, series)
     elif series.style == "points":
         axes.plot(across, up, "o", color=INK, label=label, markersize=4 if len(x) < 60 else 2, zorder=3)
     elif series.style == "hollow":

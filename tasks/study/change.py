@@ -1,174 +1,284 @@
 """Explain the change in ultimates between two runs, in parts that add up exactly."""
 
-from collections.abc import Collection
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from reserving_core.arrays import Array
-from reserving_core.messages import Message
-from reserving_core.structure import Basis, Part, Structure, describe
-from schemas.findings import InputError, bad_input
-from schemas.study import Study
+from reserving_core.calendar import Calendar, month_number
+from reserving_core.prior import shared_periods
+from reserving_core.structure import Basis, Structure
+from schemas.findings import InputError
+from schemas.study import Plan, Study
 from tasks.ingest.book import Book
 from tasks.runs.history import Run
 from tasks.runs.selections import on_basis
 from tasks.runs.stored_book import load_stored_book
-from tasks.study.bases import checked_basis
-from tasks.study.codes import StudyCode
-from tasks.study.result import SegmentResult, StudyResult
+from tasks.study.against_expected import COLUMNS, MEASURES, against_expected, by_period, in_one_study, surprise
+from tasks.study.causes import ChangeEffect, SegmentWalk
+from tasks.study.compared import change_warnings, common_bases, is_alike, scope_warnings
+from tasks.study.lenders import Lenders
+from tasks.study.plan_changes import CAUSES
+from tasks.study.prior import Priors, load_priors, matched_parts, run_priors, units_differ
+from tasks.study.prior_plan import PriorLenders
+from tasks.study.result import StudyResult
+from tasks.study.segment import SegmentInputs
 from tasks.study.totals import segment_inputs
-from tasks.study.waves import analyse_in_waves
 
 PARTS = {
     "exposure": "New exposure",
-    "data": "New data",
+    "data": "Experience",
     "assumptions": "Assumptions",
     "judgment": "Judgment",
     "unseparated": "Not separable",
 }
+STEPS = {"exposure": PARTS["exposure"], "data": PARTS["data"], **CAUSES, "unseparated": PARTS["unseparated"]}
+"""Between two studies, assumptions and judgment are divided by cause."""
+_DIVIDED = {"assumptions": ["factors", "tail", "a_priori", "methods"], "judgment": ["weights", "overrides"]}
+_JUDGMENT = ["segment", "part", "cause", "key", "subject", "before", "after", "effect", "on_new_origins"]
+JudgmentRow = tuple[str, str, str, str, str, str, str, float, float]
 
 
-def common_bases(was: Structure, now: Structure) -> tuple[Basis, Basis]:
-    """The bases on which two runs are compared: the later's headline, or else one that both have, or else their own."""
-    named = was.names_basis and now.names_basis
-    shared = [each for each in (now.headline, *now.bases) if named and each in was.bases]
-    return (shared[0], shared[0]) if shared else (was.headline, now.headline)
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A study against an `earlier` one, on one basis. `selection` is by part, and `priors` are those that it took."""
 
+    earlier: Run
+    study: Study
+    book: Book
+    selection: pd.DataFrame
+    priors: Priors
+    basis: Basis
 
-def _alike(was: Structure, now: Structure, segment: str, basis: Basis) -> bool:
-    """Whether the same parts make a segment in both runs, so that the earlier settings mean what they meant.
+    @cached_property
+    def _was(self) -> Structure:
+        return self.earlier.structure()
 
-    The lead part counts too, since it takes the segment's amounts. Data that name no basis match any single one.
-    """
-    named = (was.names_basis and now.names_basis) or len(was.bases) + len(now.bases) > 2
+    @cached_property
+    def _old(self) -> Lenders:
+        return Lenders(self.earlier.study(), replace(load_stored_book(self.earlier.folder), structure=self._was))
 
-    def shape(structure: Structure) -> tuple[object, set[object]]:
-        def key(part: Part) -> object:
-            return part.component, replace(structure.components[part.component], title=""), named and part.basis
+    @cached_property
+    def _selections(self) -> Priors:
+        return run_priors(self.earlier, self.study, self.book.structure)
 
-        signs = structure.signs(segment, basis if basis in structure.bases else structure.headline)
-        return key(structure.lead(segment)), {key(structure.parts[name]) for name in signs}
+    @cached_property
+    def _stored(self) -> pd.DataFrame:
+        return self.earlier.table("selection")
 
-    return segment in was.segments and shape(was) == shape(now)
-
-
-def change_warnings(was: Structure, now: Structure, basis: Basis) -> list[Message]:
-    """Why a change between two runs is not all development."""
-    if was.names_basis and now.names_basis and basis not in was.bases:
-        return [StudyCode.RUNS_SHARE_NO_BASIS(earlier=was.headline, later=basis)]
-    if not (changed := [each for each in now.segments if each in was.segments and not _alike(was, now, each, basis)]):
-        return []
-    earlier, later = (
-        dict.fromkeys(describe(p.component, p.basis) for name in changed for p in each.segments[name].values())
-        for each in (was, now)
-    )
-    return [StudyCode.STRUCTURE_CHANGED(segments=changed, earlier=list(earlier), later=list(later))]
-
-
-def _ultimates(study: Study, judged: Study, book: Book, segments: Collection[str], basis: Basis) -> dict[str, Array]:
-    """By segment, on the assumptions of `study` with the weights and overrides of `judged`. NaN where that fails."""
-    inputs = []
-    for segment in segments:
-        with suppress(InputError):  # It borrows a pattern that these data cannot give, and so is not separable.
-            inputs += [each.for_selection() for each in segment_inputs(study, book, [segment])]
-    for place, each in enumerate(inputs):
-        plan = judged.plan_of(each.name, book.structure)
-        own, filled = (
-            replace(one, weights=plan.weights, overrides=plan.overrides) for one in (each.plan, each.assumptions)
+    @cached_property
+    def _carried(self) -> PriorLenders:
+        names = matched_parts(self._was, self.book.structure)
+        today = Lenders(self.study, self.book)
+        return PriorLenders(
+            self._old.study, self.book, earlier=self._old, today=today, names=names, selections=self._selections
         )
-        inputs[place] = replace(each, plan=own, assumptions=filled)
-    results = {given.name: each for given, each in analyse_in_waves(inputs).items() if isinstance(each, SegmentResult)}
 
-    def ultimate(name: str) -> Array:
-        unknown = np.full(book.segments[name].calendar.origin_count, np.nan)
-        return results[name].selection.ultimate if name in results else unknown
+    @cached_property
+    def _inputs(self) -> dict[str, SegmentInputs]:
+        return {each.name: each for each in segment_inputs(self.study, self.book, priors=self.priors)}
 
-    signs = {segment: book.structure.signs(segment, basis).items() for segment in segments}
-    return {segment: np.sum([sign * ultimate(name) for name, sign in signs[segment]], axis=0) for segment in segments}
+    @cached_property
+    def _explained(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        now = self.book.structure
+        before, after = (
+            dict(list(on_basis(table, structure, self.basis).groupby("segment", sort=False)))
+            for table, structure in ((self._stored, self._was), (self.selection, now))
+        )
+        frames, judgments = [], list[JudgmentRow]()
+        for name in map(str, dict.fromkeys([*after, *before])):
+            frame, rows = self._segment(name, before.get(name), after.get(name))
+            frames.append(frame.rename_axis("origin").reset_index().assign(segment=name))
+            judgments += rows
+        whole = pd.concat(frames, ignore_index=True)
+        whole = whole.assign(**{key: whole[causes].sum(axis=1) for key, causes in _DIVIDED.items()})
+        ordered = ["segment", "origin", "after", "before", *PARTS, *CAUSES, "prior_years", "prior_years_unpaid"]
+        listed = pd.DataFrame(judgments, columns=_JUDGMENT).astype({"effect": float, "on_new_origins": float})
+        return whole[ordered], listed
+
+    @property
+    def change(self) -> pd.DataFrame:
+        """A row for each segment and origin, with `before`, `after`, and both `PARTS` and `STEPS` between them.
+
+        `prior_years` is the development of the origins before the current year, which had `prior_years_unpaid`.
+        """
+        return self._explained[0]
+
+    @property
+    def judgments(self) -> pd.DataFrame:
+        """A row for each that has changed. Its `effect` is within its cause, and `on_new_origins` within exposure."""
+        return self._explained[1]
+
+    def _segment(
+        self, name: str, before: pd.DataFrame | None, after: pd.DataFrame | None
+    ) -> tuple[pd.DataFrame, list[JudgmentRow]]:
+        if before is None or after is None:
+            sides = [
+                {} if each is None else dict(zip(each["origin"], each["ultimate"], strict=True))
+                for each in (before, after)
+            ]
+            return _side_by_side(*sides)[0], []
+        then, now = self._old.book.calendar_of(name), self.book.calendar_of(name)
+        nested = shared_periods(then, now)
+        old, new = nested or (list(then.origins), list(now.origins))
+        ultimates = after["ultimate"].to_numpy()
+        frame, shared = _side_by_side(by_period(before["ultimate"].to_numpy(), old), by_period(ultimates, new))
+        same = is_alike(self._was, self.book.structure, name, self.basis) and not units_differ(
+            self._old.study, self.study
+        )
+        if not (nested and same):
+            return _unseparated(frame, shared | (nested is None)), []
+
+        def added(values: Array, periods: list[str] = new) -> pd.Series:
+            return pd.Series(by_period(values, periods)).reindex(frame.index, fill_value=0.0)
+
+        earned = added(then.earned_share * then.origin_months, old) / added(now.earned_share * now.origin_months)
+        earned, rows = earned.where(shared, 0.0), list[JudgmentRow]()
+        if then.origin_months != now.origin_months:
+            own = self.against_expected[self.against_expected["segment"] == name]
+            start = frame["before"] / earned + surprise(own, "origin").reindex(frame.index).fillna(0.0)
+            frame["methods"] = (frame["after"] - start).where(shared, 0.0)
+            texts = ("Selections made afresh", then.origin_title, now.origin_title)
+            rows.append((name, name, "methods", "data.origin_grain", *texts, frame["methods"].sum(), 0.0))
+        elif walked := self._walk(name, ultimates):
+            start = added(walked[0])
+            for each in walked[1]:
+                amounts = added(np.full(len(new), np.nan) if each.amounts is None else each.amounts)
+                frame[each.change.cause] += amounts.where(shared, 0.0).fillna(0.0)
+                one, effects = each.change, (amounts[rows].to_numpy().sum() for rows in (shared, ~shared))
+                rows.append((name, each.part, one.cause, one.key, one.subject, one.before, one.after, *effects))
+        else:
+            return _unseparated(frame, shared), []
+        frame["exposure"] = (start * (1 - earned)).where(shared, frame["exposure"])
+        developed = frame["after"] - frame["before"] - frame["exposure"]
+        frame["data"] = (developed - frame[list(CAUSES)].sum(axis=1)).where(shared, 0.0)
+        earlier_years = shared & (added((now.starts < _year_start(now)).astype(np.float64)) > 0)
+        frame["prior_years"] = developed.where(earlier_years, 0.0)
+        frame["prior_years_unpaid"] = added(before["unpaid"].to_numpy(), old).where(earlier_years, 0.0)
+        return frame, rows
+
+    def _prior_plan(self, name: str) -> Plan:
+        try:
+            return self._carried.assumptions(name)
+        except InputError:  # Its lender has gone, or has no pattern now, so today's benchmark stands in.
+            return replace(self._carried.plan(name), benchmark=self._inputs[name].assumptions.benchmark)
+
+    def _walk(self, segment: str, selected: Array) -> tuple[Array, list[ChangeEffect]] | None:
+        """None unless the changes lead all the way to the `selected` ultimates."""
+        structure = self.book.structure
+        today = {name: self._inputs[name] for name in structure.segments[segment]}
+        walk = SegmentWalk(today, structure, structure.signs(segment, self.basis))
+        plans = {name: self._prior_plan(name) for name in today}
+        if not (changes := walk.changes(plans)):
+            return selected, []
+        if not (walked := walk.walk(plans, changes)):
+            return None
+        reached = sum((each.amounts for each in walked[1] if each.amounts is not None), walked[0])
+        return walked if np.allclose(reached, selected, rtol=1e-9, atol=1e-6) else None
+
+    def _movements(self) -> Iterator[pd.DataFrame]:
+        was, now = self._was, self.book.structure
+        basis = self.basis if self.basis in was.bases else was.headline
+        left = {name: sign for each in was.segments for name, sign in was.signs(each, basis).items()}
+        for segment in now.segments:
+            for name, sign in now.signs(segment, self.basis).items():
+                if both := left.get(old := self._carried.names.get(name, "")) == sign:
+                    del left[old]
+                rows = against_expected(self._selections[name] if both else None, self.book.segments[name])
+                yield rows.assign(segment=segment, actual=sign * rows["actual"], expected=sign * rows["expected"])
+        for name, sign in left.items():
+            own = self._stored[self._stored["segment"] == name]
+            gone = [
+                row for key in MEASURES for row in in_one_study(list(own["origin"]), -sign * own[key].to_numpy(), key)
+            ]
+            yield pd.DataFrame(gone, columns=COLUMNS).assign(segment=was.parts[name].segment)
+
+    @cached_property
+    def against_expected(self) -> pd.DataFrame:
+        """By segment, with its parts added. An origin has a row for each reason that some of it has no expectation."""
+        rows = pd.concat(
+            [each for each in self._movements() if len(each)] or [pd.DataFrame(columns=["segment", *COLUMNS])]
+        )
+        return rows.groupby(["segment", *COLUMNS[:3]], sort=False).sum(min_count=1).reset_index()
 
 
-def _paired(before: pd.DataFrame, after: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
-    """The ultimates side by side, which rows both runs have, and each row's change."""
-    sides = [
-        frame.set_index(["segment", "origin"])["ultimate"].rename(name)
-        for name, frame in (("after", after), ("before", before))
-    ]
-    frame = pd.concat(sides, axis=1).reset_index().assign(**dict.fromkeys(PARTS, 0.0))
-    shared = frame["before"].notna() & frame["after"].notna()
-    return frame.fillna({"before": 0, "after": 0}), shared, frame["after"].fillna(0) - frame["before"].fillna(0)
+def _year_start(calendar: Calendar) -> int:
+    """The month number in which the valuation's financial year began."""
+    month = month_number(calendar.valuation)
+    return month - (month - calendar.year_end) % 12
 
 
-def study_change(
-    earlier: Run, study: Study, book: Book, selection: pd.DataFrame, basis: Basis | None = None
-) -> pd.DataFrame:
-    """A row for each segment and origin, with `before`, `PARTS` and `after`, by default on the headline basis.
+def _side_by_side(before: Mapping[str, float], after: Mapping[str, float]) -> tuple[pd.DataFrame, pd.Series]:
+    """The ultimates by origin, and which origins both have. One that comes or goes is exposure."""
+    frame = pd.DataFrame(
+        {"before": pd.Series(before, dtype=float), "after": pd.Series(after, dtype=float)}
+    ).sort_index()
+    shared = frame.notna().all(axis=1)
+    frame = frame.fillna(0.0).assign(**dict.fromkeys((*STEPS, "prior_years", "prior_years_unpaid"), 0.0))
+    return frame.assign(exposure=(frame["after"] - frame["before"]).where(~shared, 0.0)), shared
 
-    The earlier plan is run on the new data; then the new assumptions, with the earlier weights and overrides. What is
-    left is judgment. Origins that come or go, and the further part of one that had not ended, are exposure.
-    """
-    old, old_book = earlier.study(), load_stored_book(earlier.folder)
-    was, now, basis = earlier.structure(), book.structure, basis or book.structure.headline
-    before, after = on_basis(earlier.table("selection"), was, basis), on_basis(selection, now, basis)
-    frame, shared, change = _paired(before, after)
-    segments = [each for each in now.segments if _alike(was, now, each, basis)]
-    rolled, assumed = (_ultimates(each, old, book, segments, basis) for each in (old, study))
-    steps: dict[tuple[str, str], tuple[float, float, float]] = {}
-    for name in segments:
-        calendar, then = book.calendar_of(name), old_book.calendar_of(name)
-        shares = dict(zip(then.origins, then.earned_share.tolist(), strict=True))
-        rows = zip(calendar.origins, calendar.earned_share, rolled[name], assumed[name], strict=True)
-        for origin, share, first, second in rows:
-            steps[name, origin] = (first * (1 - shares.get(origin, 0) / share), first, second)
-    keys = zip(frame["segment"], frame["origin"], strict=True)
-    growth, first, second = np.array([steps.get(key, (np.nan,) * 3) for key in keys]).T
-    separable = shared & np.isfinite(first + second)
-    frame["exposure"] = np.where(separable, growth, np.where(shared, 0, change))
-    frame["data"] = np.where(separable, first - growth - frame["before"], 0)
-    frame["assumptions"] = np.where(separable, second - first, 0)
-    frame["judgment"] = np.where(separable, frame["after"] - second, 0)
-    frame["unseparated"] = np.where(shared & ~separable, change, 0)
-    return frame
+
+def _unseparated(frame: pd.DataFrame, rows: pd.Series) -> pd.DataFrame:
+    change = frame["after"] - frame["before"]
+    return frame.assign(exposure=change.where(~rows, 0.0), unseparated=change.where(rows, 0.0))
+
+
+def compare_runs(earlier: Run, later: Run, basis: Basis | None = None) -> Comparison:
+    """Two recorded studies, by default on the later's headline basis."""
+    book = replace(load_stored_book(later.folder), structure=later.structure())
+    selection, priors = later.table("selection"), load_priors(later.folder)
+    return Comparison(earlier, later.study(), book, selection, priors, basis or book.structure.headline)
 
 
 def with_change(result: StudyResult, prior: Run) -> StudyResult:
     """On the headline basis, or else on one that the earlier study has too."""
-    was, now = prior.verified().structure(), result.book.structure
+    study, book = result.study, result.book
+    was, now = prior.verified().structure(), book.structure
     before, after = common_bases(was, now)
-    change = study_change(prior, result.study, result.book, result.part_table(), after)
-    bases = (before, after) if was.names_basis and now.names_basis else None
-    warnings = tuple(change_warnings(was, now, after))
+    priors = {each.name: each.prior for each in result.segments if each.prior}
+    compared = Comparison(prior, study, book, result.part_table(), priors, after)
     return replace(
-        result, change=change, earlier=prior.manifest.valuation, change_bases=bases, change_warnings=warnings
+        result,
+        change=compared.change,
+        changed_judgments=compared.judgments,
+        against_expected=None if units_differ(prior.study(), study) else compared.against_expected,
+        earlier=prior.manifest.valuation,
+        change_bases=(before, after) if was.names_basis and now.names_basis else None,
+        change_warnings=(*change_warnings(was, now, after), *scope_warnings(prior, study, book)),
     )
 
 
-def compared_basis(earlier: Run, later: Run, basis: Basis | None = None) -> Basis:
-    """Raises `InputError` for runs that cannot be compared, or that lack the `basis` asked for."""
-    for run in (earlier.verified(), later.verified()):
-        if "selection.parquet" not in run.manifest.files:
-            raise bad_input(StudyCode.NO_ULTIMATES_TO_COMPARE(kind=run.manifest.kind), run.id)
-        checked_basis(run.structure(), basis, run.id)
-    return basis or common_bases(earlier.structure(), later.structure())[1]
-
-
 def run_change(earlier: Run, later: Run, basis: Basis) -> pd.DataFrame:
-    """Between studies, as `study_change`. With a close, exposure is new premium at the later ratio."""
-    was, now = earlier.structure(), later.structure()
+    """Between studies, as `Comparison.change`. With a close, exposure is new premium at the later ratio."""
     if earlier.manifest.kind == later.manifest.kind == "study":
-        book = replace(load_stored_book(later.folder), structure=now)
-        return study_change(earlier, later.study(), book, later.table("selection"), basis)
-    before, after = earlier.selection(basis), later.selection(basis)
-    frame, shared, change = _paired(before, after)
-    index = pd.MultiIndex.from_frame(frame[["segment", "origin"]])
-    old, new = (each.set_index(["segment", "origin"]).reindex(index).reset_index() for each in (before, after))
+        return compare_runs(earlier, later, basis).change
+    was, now = earlier.structure(), later.structure()
+    old, new = (each.selection(basis).set_index(["segment", "origin"]) for each in (earlier, later))
+    frame = pd.concat([new["ultimate"].rename("after"), old["ultimate"].rename("before")], axis=1)
+    old, new = (each.reindex(frame.index).reset_index() for each in (old, new))
+    shared = frame.notna().all(axis=1).to_numpy()
+    frame = frame.fillna(0.0).reset_index().assign(**dict.fromkeys(PARTS, 0.0))
+    change = frame["after"] - frame["before"]
     volume = ((new["premium"] - old["premium"]) * new["ultimate"] / new["premium"].where(new["premium"] != 0)).fillna(0)
     # Premium on another basis is not new exposure.
-    alike = frame["segment"].isin([each for each in now.segments if _alike(was, now, each, basis)])
+    alike = frame["segment"].isin([each for each in now.segments if is_alike(was, now, each, basis)])
     frame["exposure"] = np.where(shared, volume.where(alike, 0.0), change)
     # A close books what it does not adjust, so only accepted adjustments can be told apart from the rest.
     frame["judgment"] = np.where(shared, new.get("adjustment", 0.0), 0.0)
     frame["unseparated"] = change - frame["exposure"] - frame["judgment"]
     return frame
+
+
+def change_record(change: pd.DataFrame) -> dict[str, Any]:
+    """The amounts of a row add from `before` to `after`, so those that divide them further stand apart, in `causes`."""
+    amounts, causes = ["after", "before", *PARTS], [key for key in CAUSES if key in change]
+    rows = change[["segment", "origin", *amounts]].to_dict("records")
+    record = {"origins": rows, "total": change[amounts].sum().to_dict()}
+    if not causes:
+        return record
+    rows = [row | {"causes": each} for row, each in zip(rows, change[causes].to_dict("records"), strict=True)]
+    return record | {"origins": rows, "causes": change[causes].sum().to_dict()}

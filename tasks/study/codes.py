@@ -27,6 +27,17 @@ class StudyCode(Code):
         "The components or bases of {segments} are not the same in the two runs, so the change there is not "
         "separable. The earlier run has {earlier:all}, and the later has {later:all}."
     )
+    UNITS_CHANGED = (
+        "The earlier study is in {earlier} and this one is in {later}, so the change is not separable, and nothing of "
+        "the earlier study is shown beside this one's figures."
+    )
+    ORIGINS_DO_NOT_NEST = (
+        "The earlier study is by {earlier} and this one is by {later}, so the change between them is not separable."
+    )
+    SEGMENTS_IN_ONE_RUN = (
+        "Only one of the two studies has {segments}, so the whole ultimate there counts as exposure, and none of it as "
+        "development."
+    )
     NO_ULTIMATES_TO_COMPARE = "a {kind} run selects no ultimates, so there is nothing to compare."
     INDUSTRY_HAS_NO_COUNTS = "the CAS database has no claim counts. Give the benchmark's factors."
     INDUSTRY_BY_ACCIDENT_YEAR = (

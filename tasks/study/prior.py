@@ -3,20 +3,26 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from reserving_core.adjustments.berquist_sherman import BerquistSherman, restate
 from reserving_core.arrays import Array
 from reserving_core.prior import PriorSelection
+from reserving_core.refusal import NotApplicable
+from reserving_core.registry.assumptions import MethodInputs
+from reserving_core.stochastic.simulation import Simulation
 from reserving_core.structure import Structure
 from schemas.study import Study
 from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
 from tasks.runs.files import to_json
 from tasks.runs.history import History, Run
-from tasks.runs.stored_book import load_calendars, stored_calendar
+from tasks.runs.stored_book import load_calendars, load_stored_book, stored_calendar
+from tasks.study.lenders import Lenders
 
 PRIOR_FILE = "prior.json"
 Priors = Mapping[str, PriorSelection]
@@ -43,27 +49,41 @@ def units_differ(then: Study, now: Study) -> bool:
     return bool(then.units and now.units and then.units != now.units)
 
 
+def _adjusted_a_priori(lenders: Lenders, name: str) -> Array:
+    """As the methods had them. The ratios that a run stores, for the close, are before loss trend and restatement."""
+    plan, experience = lenders.assumptions(name).with_trend(), lenders.book.segments[name]
+    try:
+        history = restate(experience, plan.berquist_sherman, plan.development_of("reported_count"))
+        return MethodInputs(history.experience, "paid", plan, Simulation()).expectation.loss_ratio
+    except NotApplicable:
+        return experience.calendar.spread(plan.a_priori.loss_ratio)
+
+
 def run_priors(run: Run, study: Study, structure: Structure) -> dict[str, PriorSelection]:
     """What a recorded study selected, as it stored it, for the parts of a later `study`."""
-    if units_differ(run.study(), study):
+    old, was = run.study(), run.structure()
+    if units_differ(old, study):
         return {}
+    lenders = cache(lambda: Lenders(old, replace(load_stored_book(run.folder), structure=was)))
     calendars = load_calendars(run.folder)
     selections, patterns = (dict(list(run.table(name).groupby("segment"))) for name in ("selection", "patterns"))
     records = {each.get("part", each["segment"]): each["origins"] for each in run.results()["segments"]}
 
     def selected(name: str) -> PriorSelection:
         rows, weights = selections[name], [each["weights"] for each in records[name]]
+        plan = old.plan_of(name, was)
+        adjusted = plan.loss_trend.rate or plan.berquist_sherman != BerquistSherman()
         steps = patterns[name].groupby("measure") if name in patterns else ()
         return PriorSelection(
             calendar=calendars[name],
             amounts={key: rows[key].to_numpy(float) for key in _AMOUNTS},
-            a_priori=rows["a_priori"].to_numpy(float),
+            a_priori=_adjusted_a_priori(lenders(), name) if adjusted else rows["a_priori"].to_numpy(float),
             weights={method: np.array([each[method] for each in weights], float) for method in weights[0]},
             to_ultimate={str(measure): each["to_ultimate"].to_numpy(float) for measure, each in steps},
             locked=run.locked,
         )
 
-    return {name: selected(old) for name, old in matched_parts(run.structure(), structure).items()}
+    return {name: selected(earlier) for name, earlier in matched_parts(was, structure).items()}
 
 
 def prior_run(file: StudyFile, book: Book) -> Run | None:

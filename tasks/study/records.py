@@ -9,15 +9,17 @@ import pandas as pd
 from reserving_core.distribution import Simulated
 from reserving_core.hindsight.own_history import HindsightReserves
 from reserving_core.refusal import Refusal
-from schemas.findings import finding_records
+from schemas.findings import Finding, finding_records
 from tasks.config.study_file import StudyFile
 from tasks.ingest.duck import write_parquet
 from tasks.runs.files import write_csv, write_results
 from tasks.runs.folder import OUTPUTS
 from tasks.runs.stored_book import store_book, store_table
+from tasks.study.change import change_record
 from tasks.study.close_basis import a_priori_ratios, kept_patterns
 from tasks.study.estimate_records import by_origin, distribution_record, estimate_record, estimate_table
 from tasks.study.prior import store_priors
+from tasks.study.priorities import ranked_segments
 from tasks.study.result import BasisResult, SegmentResult, StudyResult
 
 POSITIONS = "positions.csv"
@@ -84,10 +86,23 @@ def _risk_and_value(on: BasisResult) -> dict[str, Any]:
     return record
 
 
+def _since_prior(result: StudyResult) -> dict[str, Any]:
+    if result.change is None or result.changed_judgments is None:
+        return {}
+    emerged = result.against_expected
+    return {
+        "prior_year_development": result.change["prior_years"].sum(),
+        "judgments": result.changed_judgments.to_dict("records"),
+        "actual_against_expected": None if emerged is None else emerged.to_dict("records"),
+        "segments": ranked_segments(result).reset_index().to_dict("records"),
+        "findings": finding_records([Finding("warning", each) for each in result.change_warnings]),
+    }
+
+
 def _change_and_security(result: StudyResult) -> dict[str, Any]:
     record = dict[str, Any]()
     if result.change is not None:
-        record["change"] = {"since": result.earlier, "origins": result.change.to_dict("records")}
+        record["change"] = {"since": result.earlier, **change_record(result.change), **_since_prior(result)}
         if result.change_bases:
             record["change"] |= dict(zip(("earlier_basis", "basis"), result.change_bases, strict=True))
     if result.security:

@@ -236,6 +236,7 @@ class StudyResult(Tabular):
     `key_findings` are what a reader should look at first, most serious first.
     `change` explains the ultimates against those of the study valued at `earlier`. `change_bases` are the bases of
     the two, where the data of both name one. `change_warnings` say why it is not all development.
+    `changed_judgments` and `against_expected` are on the same basis, as `Comparison` gives them.
     """
 
     study: Study
@@ -250,6 +251,8 @@ class StudyResult(Tabular):
     allocation: pd.DataFrame | None = None
     change_bases: tuple[Basis, Basis] | None = None
     change_warnings: tuple[Message, ...] = ()
+    changed_judgments: pd.DataFrame | None = None
+    against_expected: pd.DataFrame | None = None
 
     @property
     def headline(self) -> BasisResult:

@@ -15,7 +15,7 @@ from tasks.document.model import Column, Exhibit, Sources
 from tasks.reports.cell_formulas.study import SegmentReferences
 
 
-def _is_used(refs: SegmentReferences) -> bool:
+def uses_a_priori(refs: SegmentReferences) -> bool:
     return any(method_row(name).loss_ratio is LossRatioSource.A_PRIORI for name in refs.segment.estimates)
 
 
@@ -25,7 +25,7 @@ def _given(refs: SegmentReferences) -> Array:
 
 def a_priori_measure(refs: SegmentReferences) -> str | None:
     """The measure from which some a priori ratio is estimated, if any is."""
-    if not (_is_used(refs) and np.isnan(_given(refs)).any()):
+    if not (uses_a_priori(refs) and np.isnan(_given(refs)).any()):
         return None
     present = (each for each in ("reported", *LOSS_MEASURES) if each in refs.segment.experience.triangles)
     return refs.segment.plan.a_priori.measure or next(present)
@@ -108,7 +108,7 @@ def _oldest(refs: SegmentReferences, measure: str, trend: float, count: int, rat
 
 def a_priori_workings(refs: SegmentReferences) -> list[Exhibit]:
     """One input for each origin, which every method that takes an a priori ratio reads."""
-    if not _is_used(refs):
+    if not uses_a_priori(refs):
         return []
     given, table = _given(refs), refs.by_origin("", [])
     chosen = given
@@ -126,5 +126,7 @@ def a_priori_workings(refs: SegmentReferences) -> list[Exhibit]:
         return refs.input("a_priori", refs.calendar.origins[row], default=default)
 
     columns = [*table.columns, Column("a_priori", "A priori loss ratio", chosen, "percent")]
+    if (prior := refs.segment.prior) and np.isfinite(before := prior.by_origin(prior.a_priori, refs.calendar)).any():
+        columns.append(Column("prior", "Prior a priori", before, "percent"))
     table = replace(table, title="A priori loss ratios", columns=columns)
-    return [table.linked(refs.name("a priori"), {"a_priori": typed})]
+    return [table.linked(refs.name("a priori"), {"a_priori": typed, "prior": GIVEN})]

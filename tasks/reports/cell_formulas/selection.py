@@ -95,7 +95,13 @@ def link_ultimates(table: Exhibit, refs: SegmentReferences) -> Exhibit:
     sources = {name: partial(method, name) for name in refs.segment.indications if is_live(name)}
     table = table.linked(
         refs.name("ultimates"),
-        {**sources, "weighted": weighted, "share": partial(refs.to_date, "share"), "ultimate": selected},
+        {
+            **sources,
+            "weighted": weighted,
+            "share": partial(refs.to_date, "share"),
+            "ultimate": selected,
+            "prior": GIVEN,
+        },
     )
     return table.with_workings(*_overrides(refs))
 

@@ -20,6 +20,7 @@ from tasks.reports.cell_formulas.loss_ratios import a_priori_measure
 from tasks.reports.cell_formulas.methods import link_inflation
 from tasks.reports.cell_formulas.study import PatternReferences, SegmentReferences
 from tasks.reports.cell_formulas.tails import link_tail_fit
+from tasks.reports.study.prior import with_prior_factors
 from tasks.reports.study.triangles import data_triangle, factor_exhibit, tail_blocks
 from tasks.study.result import SegmentResult
 
@@ -34,7 +35,7 @@ def _adjusted_factors(refs: PatternReferences, pattern: Pattern, subtitle: str) 
         own = pattern.settings.tail == refs.segment.plan.development_of(pattern.measure).tail
         note = "The selection is blended with a benchmark" + ("." if own else ", which also gives the tail.")
         table = replace(table, notes=[*table.notes, note])
-    return link_factors(table, refs, pattern)
+    return link_factors(with_prior_factors(table, refs, pattern.measure), refs, pattern)
 
 
 def development_blocks(refs: PatternReferences, pattern: Pattern, subtitle: str) -> list[Block]:

@@ -20,6 +20,7 @@ from tasks.reports.study.dimensions import dimension_sections
 from tasks.reports.study.hindsight import hindsight_blocks, track_record_blocks
 from tasks.reports.study.judgments import judgment_block
 from tasks.reports.study.one_year import segment_one_year, total_one_year
+from tasks.reports.study.prior import emergence_tables, prior_ratio_tables, prior_weight_tables
 from tasks.reports.study.ranges import range_blocks
 from tasks.reports.study.shared_patterns import shared_pattern_sections
 from tasks.reports.study.structure import by_component_table, segment_tables
@@ -186,10 +187,9 @@ def _worked_section(result: StudyResult, segment: SegmentResult, *judged: Block)
     subject = part_subject(result, segment.title)
     amounts, ratios = subtitle(result, subject), subtitle(result, subject, amounts=False)
     refs, loss = SegmentReferences(segment, amounts), holds_loss(result, segment)
+    ratio = "Loss ratio" if loss else "Ratio to premium"
     conclusions: list[Block] = [
-        selection.segment_result(
-            refs, "Loss ratio" if loss else "Ratio to premium", list(_part_notes(result, segment))
-        ),
+        selection.segment_result(refs, ratio, list(_part_notes(result, segment))),
         selection.indication_chart(segment, "Ultimate loss ratios" if loss else "Ultimates as a ratio to premium"),
     ]
     if isinstance(segment.outcomes, Simulated) and len(result.segments) > 1:
@@ -198,6 +198,9 @@ def _worked_section(result: StudyResult, segment: SegmentResult, *judged: Block)
     chosen = [
         selection.side_by_side(refs),
         *selection.weight_table(segment, ratios),
+        *prior_weight_tables(segment, ratios),
+        *prior_ratio_tables(refs, ratio, ratios),
+        *(emergence_tables(segment, amounts) if len(result.segments) > 1 else []),
         *track_record_blocks(result, segment, ratios),
         *judged,
     ]

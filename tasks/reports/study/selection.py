@@ -16,6 +16,7 @@ from tasks.reports.cell_formulas.selection import link_result, link_ultimates
 from tasks.reports.cell_formulas.study import SegmentReferences
 from tasks.reports.cell_formulas.weights import link_weights
 from tasks.reports.study.adjustments import unshown_patterns
+from tasks.reports.study.prior import prior_ultimate_columns
 from tasks.study.result import SegmentResult
 
 ROUNDING = "Totals are of unrounded amounts, and may differ from the sum of those shown."
@@ -93,6 +94,7 @@ def side_by_side(refs: SegmentReferences) -> Exhibit:
         ", or the override where boxed." if overridden else "."
     )
     columns.append(Column("ultimate", "Selected", selection.ultimate, note=chosen if part or overridden else weighted))
+    columns += prior_ultimate_columns(segment)
     notes = [
         sentence(f"{method_title(name)} gives no estimate: {segment.refusals[name]}") for name in segment.shown_refusals
     ]

@@ -15,12 +15,12 @@ from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.blocks import positive
 from tasks.reports.cell_formulas.totals import link_summary
 from tasks.reports.study.across import exhibit_name, movement_table
+from tasks.reports.study.development import development_sentences, ranking_tables
 from tasks.reports.study.outcomes import unreliable_note
 from tasks.reports.study.rows import BookRows
 from tasks.reports.study.structure import basis_table, component_summary
 from tasks.reports.study.subtitles import book_subtitle
 from tasks.study.bases import components_in_words
-from tasks.study.change import PARTS
 from tasks.study.result import BasisResult, StudyResult
 from tasks.study.stability import unstable_segments
 
@@ -164,7 +164,7 @@ def _position_chart(result: StudyResult) -> list[Block]:
     return [Chart(title, series, categories=labels, y_kind="percent", sideways=True, subtitle=about)]
 
 
-def _moved(result: StudyResult) -> list[Block]:
+def _last_year(result: StudyResult) -> list[str]:
     table, amount = movement_table(result, "", result.headline), partial(figure, decimals=result.decimals)
     totals = {column.key: float(table.total_of(column)) for column in table.columns}
     shown = {key: amount(abs(value)) for key, value in totals.items() if np.isfinite(value)}
@@ -182,16 +182,13 @@ def _moved(result: StudyResult) -> list[Block]:
         way = "adverse" if changes[place] > 0 else "favourable"
         size = amount(abs(changes[place]))
         text += f" The largest change in the carried ultimate was in {table.rows[place]}: {size}, {way}."
-    if result.change is not None and result.earlier:
-        basis = f"{result.change_bases[1]} " if result.change_bases and len(result.bases) > 1 else ""
-        moved = {key: amount(float(result.change[key].sum())) for key in PARTS}
-        text += (
-            f" Since the study at {long_date(result.earlier)}, its {basis}ultimates have moved by {moved['data']} on "
-            f"new data, {moved['assumptions']} on assumptions and {moved['judgment']} on judgment."
-        )
-        if result.change["unseparated"].any():
-            text += f" A further change of {moved['unseparated']} cannot be split in that way."
-    return [Text([" ".join([text, *result.change_warnings])], "What moved")]
+    return [text]
+
+
+def _moved(result: StudyResult) -> list[Block]:
+    since = " ".join([*development_sentences(result), *result.change_warnings])
+    lines = [*([since] if since else []), *_last_year(result)]
+    return [Text(lines, "What moved")] if lines else []
 
 
 def page_one(result: StudyResult) -> list[Block]:
@@ -200,13 +197,14 @@ def page_one(result: StudyResult) -> list[Block]:
     if len(findings) > ON_PAGE_ONE:
         lines.append(f"{len(findings) - ON_PAGE_ONE} more are listed under Matters for attention.")
     needs = [Text(lines, "What needs attention", "list")] if lines else []
-    tables, chart, words = summary_tables(result), _position_chart(result), [*_moved(result), *needs]
+    ranking = ranking_tables(result)
+    tables, chart, words = summary_tables(result), _position_chart(result), [*_moved(result), *ranking, *needs]
     # What needs attention must stay on the page. A further table's heading and notes take the room of some rows.
-    room, above = MOST_ABOVE, 0
+    room, above = MOST_ABOVE - sum(len(each.rows) + TABLE_ROOM for each in ranking), 0
     for table in tables[:2]:
         if len(table.rows) > room:
             break
         room, above = room - len(table.rows) - TABLE_ROOM, above + 1
-    if above == len(tables) == 1:
+    if above == len(tables) == 1 and not ranking:
         return [_lead(result), *tables, *chart, *words]
     return [_lead(result), *tables[:above], *words, *tables[above:], *chart]
