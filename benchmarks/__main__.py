@@ -4,7 +4,18 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("mack", "draft", "transactions", "group", "retro", "bootstrap", "bayesian", "bayesian_panels", "peer_samples")
+NAMES = (
+    "mack",
+    "draft",
+    "transactions",
+    "group",
+    "retro",
+    "bootstrap",
+    "bayesian",
+    "bayesian_panels",
+    "peer_samples",
+    "interpolation",
+)
 
 
 def report(name: str) -> None:

@@ -14,8 +14,10 @@ from reserving_core.refusal import check_settings
 
 POLICY_MONTHS = 12
 SHAPES = (0.3, 3.0)
-SCALES = (1e-3, 1e4)
-"""The bounds of a delay's shape, and of its scale in months."""
+"""The bounds of a delay's shape."""
+SHORTEST_SCALE = 1e-3
+LEAST_SHARE = 1e-5
+"""A smaller share of what has occurred is fitted as this, so that every shape has a scale that meets it."""
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,13 @@ class Earning:
 
 @lru_cache(maxsize=256)  # A close reads each pattern at several dates.
 def _fitted_delay(earning: Earning, ages: tuple[float, ...], shares: tuple[float, ...]) -> tuple[float, float]:
+    first = max(shares[0], LEAST_SHARE * float(earning.share(ages[0])))
+
     def scale(shape: float) -> float:
-        return exp(_root(lambda x: shares[0] - float(earning.emerged(ages[0], exp(x), shape)), *map(log, SCALES)))
+        longest = log(ages[0]) - log(LEAST_SHARE) / shape
+        return exp(
+            _root(lambda x: first - float(earning.emerged(ages[0], exp(x), shape)), log(SHORTEST_SCALE), longest)
+        )
 
     shape = 1.0
     if len(ages) > 1:

@@ -92,10 +92,12 @@ class Emergence:
     def _within(self, step: int, wanted: Array) -> Array:
         """Until just after the origin has ended, the step is spread as a delay through its two ends would spread it.
 
-        From then on the pattern has no corner, and a cubic serves.
+        From then on the pattern has no corner, and a cubic serves. Within the tail, what is left decays steadily.
         """
         ages, shares, end = self.ages[step : step + 2], self.shares[step : step + 2], self.earning.end
-        rises = shares[1] > shares[0]
+        rises, left = shares[1] > shares[0], 1 - shares
+        if ages[0] >= self.last_known and left[0] * left[1] > 0:
+            return np.asarray(1 - left[0] * (left[1] / left[0]) ** ((wanted - ages[0]) / (ages[1] - ages[0])))
         if ages[0] > end or (ages[0] == end and not rises):
             return _cubic(self.ages[self.ages >= end], self.shares[self.ages >= end], wanted)
         known = np.flatnonzero(self.ages[1:] <= self.last_known) + 1

@@ -27,7 +27,7 @@ CLOSING_AMOUNTS = (
     "case", "indicated_ibnr", "adjustment", "result", "large_items",
 )  # fmt: skip
 ALWAYS_LISTED = 10
-"""So many of the largest open proposals are listed, however small."""
+"""So many of the largest open adjustments, and of the largest flags, are listed, however small."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -299,7 +299,8 @@ class CloseResult:
         """The open proposals that are immaterial to the book, each after the name of its part."""
         still = [(part.name, each) for part in self.segments for each in part.open if each.kind != "cherry_picking"]
         still.sort(key=lambda pair: -abs(pair[1].amount))
-        small = {pair for pair in still[ALWAYS_LISTED:] if abs(pair[1].amount) < self.material}
+        lesser = ([pair for pair in still if pair[1].books == books][ALWAYS_LISTED:] for books in (True, False))
+        small = {pair for pairs in lesser for pair in pairs if abs(pair[1].amount) < self.material}
         return small if len(small) > 1 else set()
 
     def groups(self, basis: Basis) -> list[CloseTotal]:
