@@ -29,6 +29,7 @@ data:
 # These hold for every segment, component and basis, unless it sets its own.
 defaults:
   methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported]
+  interpolation: exposure
   distribution: {method: odp}
   allocation:
     weights: {premium: 0.5, reported: 0.5}
@@ -74,3 +75,9 @@ groups:
 aggregation:
   correlation: 0.25
   reason: A judgment. The lines share inflation, and little else.
+
+# For `reserve close`, which rolls the locked study forward to a later month end.
+close:
+  defaults:
+    interpolation: exposure   # between the study's ages, allow for losses that have yet to occur
+    default_method: run_off   # IBNR runs off as expected, so adverse emergence raises the ultimate
