@@ -37,7 +37,7 @@ def with_selections(averages: Array, calendar: Calendar, settings: Development) 
         selected[..., calendar.ages.index(age)] = factor
     if (rest := [each for each in spans if each not in whole]) or tail_age != calendar.ages[-1]:
         for member in np.ndindex(selected.shape[:-1]):
-            selected[member] = _laid(selected[member], calendar, rest, tail_age)
+            selected[member] = laid(selected[member], calendar, rest, tail_age)
     return selected
 
 
@@ -50,13 +50,15 @@ def pattern_curve(ages: ArrayLike, factors: Array, calendar: Calendar) -> Emerge
     return Emergence.of(ages, product_to_end(np.nan_to_num(_usable(factors), nan=1.0)), Earning.of(calendar))
 
 
-def _laid(factors: Array, calendar: Calendar, spans: Sequence[Span], tail_age: int) -> Array:
-    """One segment's factors, which end in the tail."""
+def laid(factors: Array, calendar: Calendar, spans: Sequence[Span], tail_age: int, *, evenly: bool = False) -> Array:
+    """On one segment's factors, which end in the tail. Those that are not of losses are divided `evenly` by months."""
     ages, tail = np.array(calendar.ages, dtype=np.float64), float(factors[-1])
     knots = np.union1d(ages, [tail_age, *(age for span in spans for age in span[:2])])
     steps = np.searchsorted(ages, knots[:-1], side="right") - 1
-    shares = pattern_curve(ages, np.append(factors[:-1], 1.0), calendar).at(knots, "exposure")
-    divided = np.where(np.isnan(_usable(factors[steps])), np.nan, shares[1:] / shares[:-1])
+    divided = _usable(factors[steps]) ** (np.diff(knots) / calendar.development_months)
+    if not evenly:
+        shares = pattern_curve(ages, np.append(factors[:-1], 1.0), calendar).at(knots, "exposure")
+        divided = np.where(np.isnan(divided), np.nan, shares[1:] / shares[:-1])
     parts = np.where(np.bincount(steps)[steps] > 1, divided, factors[steps])
     for start, end, factor in spans:
         within = (knots[:-1] >= start) & (knots[:-1] < end)

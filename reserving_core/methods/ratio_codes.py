@@ -16,8 +16,6 @@ class RatioCode(Code):
         "there is no ratio to date for {at}, because the {measure:words} amount of {base} is missing or not above "
         "zero. Give the ratio in {setting}"
     )
-    PICKS_OF_OTHER_STEPS = "the ratio's picks are for steps of {given} months, and the triangle's are of {own}"
-    TAIL_OF_OTHER_AGE = "the ratio's tail is from {given} months, and the triangle ends at {own}"
     NO_RATIO_DEVELOPMENT = (
         "the ratio has no usable history for the step {at:months}. Pick it in {method}.picks, or give the ratios of "
         "the origins that need it in {method}.ultimate_ratio"

@@ -8,7 +8,9 @@ import numpy as np
 
 from reserving_core.arrays import Array, Mask, append, divide, masked_sum, newest, product_to_end
 from reserving_core.calendar import ByOrigin, Calendar, values_of
-from reserving_core.development.factors import Development
+from reserving_core.development.factors import Development, Pick
+from reserving_core.development.spans import Span, laid
+from reserving_core.development.tails import Tail
 from reserving_core.estimate import Estimate, Working
 from reserving_core.experience import Experience
 from reserving_core.methods.chain_ladder import latest_working
@@ -68,11 +70,28 @@ class RatioDevelopment:
     step_months: int | None = None
     tail_from_age: int | None = None
 
-    def require_ages(self, calendar: Calendar) -> None:
-        if self.picks and self.step_months not in (None, calendar.development_months):
-            raise NotApplicable(RatioCode.PICKS_OF_OTHER_STEPS(given=self.step_months, own=calendar.development_months))
-        if self.tail is not None and self.tail_from_age not in (None, calendar.ages[-1]):
-            raise NotApplicable(RatioCode.TAIL_OF_OTHER_AGE(given=self.tail_from_age, own=calendar.ages[-1]))
+    def selections(self) -> Development:
+        """The ages of the picks and the tail, with no amounts."""
+        picks = tuple(Pick(age, 1.0, to_age=self.step_months and age + self.step_months) for age in self.picks or ())
+        return Development(
+            picks=picks, tail=Tail(factor=1.0, from_age=None if self.tail is None else self.tail_from_age)
+        )
+
+    def select(self, averages: Array, calendar: Calendar) -> Array:
+        """The averages and the tail after the picks, which are laid on the steps as those of losses are."""
+        rule, selected = self.selections(), append(averages, float(self.by_factors) if self.tail is None else self.tail)
+        rule.selected_steps(calendar)
+        spans, tail_age = list[Span](), rule.tail.start(calendar)
+        for pick, value in zip(rule.picks, (self.picks or {}).values(), strict=True):
+            start, end = pick.span(calendar)
+            if start in calendar.ages and end - start == calendar.development_months:
+                selected[calendar.step_index(start)] = value
+            else:
+                spans.append((start, end, value if self.by_factors else float(np.exp(value))))
+        if not spans and tail_age == calendar.ages[-1]:
+            return selected
+        factors = laid(selected if self.by_factors else np.exp(selected), calendar, spans, tail_age, evenly=True)
+        return factors if self.by_factors else np.log(factors)
 
     def __post_init__(self) -> None:
         chosen = [("picks", each) for each in (self.picks or {}).values()]
@@ -85,6 +104,7 @@ class RatioDevelopment:
             ]
         check_settings(
             *dict.fromkeys(rules),
+            (self.step_months is None or self.step_months > 0, "picks must all be for steps of one length, above 0"),
             (self.latest is None or self.latest > 0, "latest must be at least 1"),
             _are_fractions("ultimate_ratio", self.ultimate_ratio),
         )
@@ -170,9 +190,7 @@ def _develop(own: Triangle, base: RatioBase, settings: RatioDevelopment, given: 
     changes = divide(ratios[:, 1:], ratios[:, :-1]) if settings.by_factors else np.diff(ratios)
     used = np.isfinite(changes) & newest(calendar.known[:, 1:], settings.latest)
     averages = divide(masked_sum(changes, used, -2), used.sum(axis=0))
-    selected = append(averages, float(settings.by_factors) if settings.tail is None else settings.tail)
-    for age, pick in (settings.picks or {}).items():
-        selected[calendar.step_index(age)] = pick
+    selected = settings.select(averages, calendar)
     return DevelopedRatios(
         base.name, base.title, own.measure, given, settings=settings, ratios=ratios, changes=changes, used=used,
         averages=averages, selected=selected,

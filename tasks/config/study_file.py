@@ -144,11 +144,11 @@ def expand(plan: Any) -> Any:
 
 
 def _expand_ratio_picks(block: dict[str, Any], picks: dict[str, Any]) -> dict[str, Any]:
-    """Keys such as `12-24` say how long the steps are. Of several lengths, the longest stands."""
+    """Keys such as `12-24` say how long the steps are. Several lengths give 0, which is refused."""
     spans = [_span(ages) for ages in picks]
     months = [each["to_age"] - each["age"] for each in spans if "to_age" in each and isinstance(each["age"], int)]
     by_age = {str(span["age"]): pick for span, pick in zip(spans, picks.values(), strict=True)}
-    return {"step_months": max(months, default=None)} | block | {"picks": by_age}
+    return {"step_months": 0 if len(set(months)) > 1 else max(months, default=None)} | block | {"picks": by_age}
 
 
 def _inheritable(plan: dict[str, Any]) -> dict[str, Any]:

@@ -122,11 +122,8 @@ def _check_ratios(file: StudyFile, lenders: Lenders, name: str, log: FindingLog)
         try:
             calendar.spread(given)
             where = file.where_in(part, (key, "picks"))
-            for age in getattr(settings, "picks", None) or ():
-                calendar.step_index(age)
-            if key in run and isinstance(settings, RatioDevelopment):
-                where = file.where_in(part, (key,))
-                settings.require_ages(calendar)
+            if isinstance(settings, RatioDevelopment):
+                settings.selections().selected_steps(calendar)
         except NotApplicable as error:
             log.error(StudyCode.REFERENCE_NOT_IN_DATA(cause=error.refusal), where, name)
 

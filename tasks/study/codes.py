@@ -70,7 +70,7 @@ class StudyCode(Code):
     JUDGMENT_WITHOUT_REASON = "{segment} ({subject})"
     JUDGMENT_IS_PLACEHOLDER = "{segment} ({subject}, still a placeholder)"
     JUDGMENTS_UNCONFIRMED = (
-        "Carried from the last study, and not yet confirmed for this one: {count:#judgment}, namely {judgments}."
+        "Carried from the last study, and not yet confirmed for this one: {count:#judgment}, of {owners}."
     )
     JUDGMENT_UNCONFIRMED = "{subject} is not yet confirmed."
     TAIL_REASON_GOES_INSIDE = " A tail's goes inside it, as in tail: {{method: exponential, reason: ...}}."

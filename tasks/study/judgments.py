@@ -12,6 +12,7 @@ from reserving_core.registry.table import METHODS, LossRatioSource, method_row, 
 from reserving_core.selection.ultimates import FORMS
 from reserving_core.triangle import in_words
 from schemas.study import PLACEHOLDER, Plan, UnconfirmedJudgment
+from tasks.document.formats import readable
 from tasks.study.codes import StudyCode
 from tasks.study.planned_methods import ONE_YEAR_METHOD
 from tasks.study.result import SegmentResult
@@ -139,8 +140,10 @@ def _pooled(assumptions: Assumptions) -> Iterator[Judgment]:
 
 def awaiting_confirmation(judgments: Iterable[UnconfirmedJudgment]) -> Message | None:
     """Of the study itself, and not of its close or its opinion."""
-    names = [str(each) for each in judgments if each.is_of_study]
-    return StudyCode.JUDGMENTS_UNCONFIRMED(count=len(names), judgments=names) if names else None
+    if not (own := [each for each in judgments if each.is_of_study]):
+        return None
+    owners = list(dict.fromkeys(readable(each.holder) for each in own))
+    return StudyCode.JUDGMENTS_UNCONFIRMED(count=len(own), owners=owners, judgments=list(map(str, own)))
 
 
 def missing_reasons(segments: Sequence[SegmentResult]) -> Message | None:

@@ -17,7 +17,7 @@ from reserving_core.development.pattern import Pattern
 from reserving_core.experience import Experience
 from reserving_core.prior import PriorSelection
 from reserving_core.refusal import NotApplicable
-from reserving_core.registry.assumptions import GIVEN_RATIOS, Assumptions, Developed, MethodInputs
+from reserving_core.registry.assumptions import GIVEN_RATIOS, Assumptions, Developed
 from reserving_core.selection.ultimates import Override
 from reserving_core.selection.weights import weighted_origins
 from reserving_core.structure import Part
@@ -46,7 +46,9 @@ def as_entries(weights: list[OriginWeights], calendar: Calendar) -> tuple[Weight
 
 
 def as_setting(values: Array, calendar: Calendar) -> dict[str, float] | None:
-    return {origin: each for origin, each in zip(calendar.origins, values.tolist(), strict=True) if each == each} or None
+    return {
+        origin: each for origin, each in zip(calendar.origins, values.tolist(), strict=True) if each == each
+    } or None
 
 
 def _carried_rules(
@@ -74,11 +76,16 @@ class PriorPlan:
     def carried(self) -> Plan:
         plan, today, then, now = self.plan, self.today, self.then.calendar, self.now.calendar
         ratios: dict[str, Any] = {
-            block: replace(getattr(plan, block), **{key: self._by_origin(*(getattr(getattr(each, block), key) for each in (plan, today)))})
+            block: replace(
+                getattr(plan, block),
+                **{key: self._by_origin(*(getattr(getattr(each, block), key) for each in (plan, today)))},
+            )
             for block, key in BY_ORIGIN.items()
         }
         # Measures that the data lack have no picks, and amounts of the valuation date are no judgment to carry.
-        held = replace(plan, development={key: each for key, each in plan.development.items() if key in self.then.triangles})
+        held = replace(
+            plan, development={key: each for key, each in plan.development.items() if key in self.then.triangles}
+        )
         dated = {key: getattr(today.relative, key) for key in ("unpaid", "ratios", "as_of")}
         same_ages = (then.ages[0], then.development_months) == (now.ages[0], now.development_months)
         return replace(

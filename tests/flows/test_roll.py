@@ -16,7 +16,6 @@ from flows.roll import confirm_judgments, roll_study, rolled_copy
 from flows.study import analyse
 from reserve_study.cli.app import app
 from reserving_core.codes import MethodCode
-from reserving_core.methods.ratio_codes import RatioCode
 from schemas.codes import SettingCode
 from schemas.findings import InputError
 from tasks.editing.rolling.codes import RollCode
@@ -151,6 +150,7 @@ def test_a_yearly_pick_is_the_product_of_its_quarters(tmp_path, picks):
 def test_a_roll_of_a_year(path):
     result = roll_study(path, DECEMBER)
     assert path.read_text() == HEAD.replace("2023-12", "2024-12") + DEFAULTS + (
+        "  interpolation: exposure\n"
         "segments:\n"
         "  auto:\n"
         "    # Retired in the roll from 2023-12-31:\n"
@@ -168,6 +168,8 @@ def test_a_roll_of_a_year(path):
         "        confirmed: false\n"
         "    overrides:\n"
         "      - {origin: 2022, ibnr: 350, as_of: 2024-12-31, confirmed: false}\n"
+        "close:\n"
+        "  defaults: {interpolation: exposure, default_method: run_off}\n"
     )
     assert figures(result.changes, RollCode.OVERRIDE_RESTATED)["ultimate"] == 1150
     study = analyse(open_study(path))
@@ -297,9 +299,12 @@ segments:
     assert file.study.groups["all_lines"].development["paid"].tail.from_age == 36
     assert (auto.bases["gross"].carried, auto.bases["net"].overrides[0].unpaid) == (None, 200 - 0.8 * 150)
     ratio = auto.components["dcc"].ratio_factors
-    assert (ratio.picks[12], ratio.picks[36] * ratio.tail) == pytest.approx((1.1, 1.02), abs=1e-5)
+    assert (ratio.picks, ratio.step_months, ratio.tail, ratio.tail_from_age) == ({12: 1.1}, 12, 1.02, 36)
     edit(path, "grain: year", "grain: quarter")
-    assert RatioCode.PICKS_OF_OTHER_STEPS in codes(refused(analyse, open_study(path)))
+    dcc = next(each for each in analyse(open_study(path)).segments if each.part.component == "dcc")
+    fit = dcc.estimates["ratio_factors:paid"].detail
+    assert fit.selected[3:7] == pytest.approx([1.1**0.25] * 4)
+    assert fit.to_ultimate[[3, 7, 11]] == pytest.approx([1.1 * 1.02, 1.02, 1.02])
 
 
 def test_the_dated_settings_of_the_data_the_close_and_the_opinion(path):

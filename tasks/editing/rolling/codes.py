@@ -46,15 +46,16 @@ class RollCode(Code):
     WINDOW_MOVED = "{key} moves from {old} to {new} months, to lie within the triangle."
     EXCLUSION_KEPT = "The link ratios left out are now {steps}."
     ORIGIN_GONE = "Retired: the data no longer have {origins}."
-    RATIO_PICKS_RESTATED = "The picks and the tail are restated for the new ages."
+    RATIO_PICKS_KEPT = "Each pick stays that of the {months} months from its age."
     WEIGHTS_BY_AGE = "They now go by age, {ages:join, } months, and so are for {origins}."
     WEIGHTS_KEPT = "They are now for {origins}."
     A_PRIORI_EXTENDED = (
         "{origin} takes {ratio:.1%}, from {last}'s {old:.1%}, with {trend:+.1%} for trend and {rates:+.1%} for rates."
     )
-    RATIO_EXTENDED = "{origins} took {last}'s {ratio:g}."
+    A_PRIORI_LEVEL = "{origin} takes {last}'s {ratio:.1%}, since the file gives no trend or change of rates."
+    RATIO_EXTENDED = "{last}'s ratio of {ratio:g} is used for {origins} too."
     ON_LEVEL_KEPT = "The factors still lead to the rate level of {last}, and a new origin takes 1."
-    OVERRIDE_RESTATED = "{form} of {old:,.10g} becomes {new:,.10g}, which keeps the ultimate at {ultimate:,.10g}."
+    OVERRIDE_RESTATED = "{form} was {old:,.12g} and is now {new:,.12g}, which keeps the ultimate at {ultimate:,.12g}."
     OVERRIDE_REDATED = "{form} stays at {amount:,.10g}."
     OVERRIDE_PASSED = "Retired: {measure} losses of {amount:,.10g} have passed its ultimate of {ultimate:,.10g}."
     OVERRIDE_OF_PART_PERIOD = "Retired: it was for the part of {origin} that had passed."
@@ -65,6 +66,11 @@ class RollCode(Code):
     CARRIED_RETIRED = "Retired: {amount:,.10g} was carried at the old valuation. Enter the new amount with its date."
     CLOSE_ENTRIES_RETIRED = "Retired: {count:#decision} of earlier closes."
     CLOSE_DATE_RETIRED = "Retired: the close at {valuation} is past. The next is at the data's latest date."
+    BENCHMARKS_ON_EXPOSURE = "Set to exposure, as in a new file. For the former rule for benchmarks, write linear."
+    CLOSE_ON_EXPOSURE = "Set to exposure, which allows for losses yet to occur. For the former rule, write linear."
+    CLOSE_RUNS_OFF = (
+        "Set to run_off, so that adverse emergence raises the ultimate. For the former rule, write best_estimate."
+    )
     CHOICES_MOVED = "The origins move on by {count:#period}, so that each method keeps its ages."
     OPINION_ITEM_RETIRED = "Retired: it was for the old valuation. Enter the new one."
     OPINION_ITEM_TO_CHECK = "Kept as it is. See that it is for {valuation}."

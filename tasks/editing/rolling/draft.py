@@ -187,7 +187,8 @@ class RollDraft:
     def write(self, block: KeyPath, path: tuple[str, ...], value: Any) -> None:
         parent = value_at(self.values, block)
         for key in path[:-1]:
-            parent = parent.setdefault(key, {})
+            parent[key] = parent.get(key) or {}
+            parent = parent[key]
         parent[path[-1]] = deepcopy(value)
         if value == [] and path == ("overrides",):  # An empty list of any other kind keeps the defaults' out.
             del parent["overrides"]

@@ -87,7 +87,8 @@ def carry_a_priori(part: RolledPart, block: Values) -> Carried | None:
         ratio = old if trend * rates == 1 else round(old * trend * rates, DECIMALS)
         ratios = _with_value(ratios, now, origin, ratio)
         figures = {"trend": trend - 1, "rates": rates - 1}
-        notes.append(RollCode.A_PRIORI_EXTENDED(origin=origin, ratio=ratio, last=last, old=old, **figures))
+        code = RollCode.A_PRIORI_LEVEL if trend == rates == 1 else RollCode.A_PRIORI_EXTENDED
+        notes.append(code(origin=origin, ratio=ratio, last=last, old=old, **figures))
     return Carried(block | {"loss_ratio": ratios}, notes)
 
 

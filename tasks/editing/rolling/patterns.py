@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from reserving_core.arrays import Array, product_to_end
 from reserving_core.calendar import Calendar
 from reserving_core.development.earning import Earning
 from reserving_core.development.emergence import Emergence
@@ -14,7 +13,6 @@ from reserving_core.development.factors import Development
 from reserving_core.development.pattern import develop
 from reserving_core.development.spans import pattern_curve
 from reserving_core.development.tails import Tail
-from reserving_core.methods.ratios import DevelopedRatios
 from reserving_core.refusal import NotApplicable
 from reserving_core.triangle import Triangle
 from tasks.editing.rolling.codes import RollCode
@@ -124,26 +122,20 @@ def missing_picks(
                 yield start, end, _factor(curve, start, end)
 
 
-def carry_ratio_picks(fit: DevelopedRatios, part: RolledPart, block: Values) -> Carried:
-    """A ratio's picks are single steps, so they are restated for each new step that they or the tail reach into."""
-    then, now, settings = part.then.calendar, part.now.calendar, fit.settings
-    picks = {int(age): float(each) for age, each in (block.get("picks") or settings.picks or {}).items()}
-    selected = np.array([picks.get(age, each) for age, each in zip(then.ages, fit.selected.tolist(), strict=True)])
-    selected[-1] = selected[-1] if block.get("tail") is None else block["tail"]
-    factors: Array = selected if settings.by_factors else np.exp(selected)
-    curve = Emergence.of(then.ages, product_to_end(np.where(np.isfinite(factors) & (factors > 0), factors, 1.0)))
+def carry_ratio_picks(part: RolledPart, block: Values) -> Carried | None:
+    if not block.get("picks"):
+        return None
+    ages, months = part.now.calendar.ages, int(block.get("step_months") or part.then.calendar.development_months)
+    gone = [int(age) for age in block["picks"] if not ages[0] <= int(age) <= ages[-1] - months]
+    notes = [RollCode.SPAN_RETIRED(age=age, to_age=age + months) for age in gone]
+    block["picks"] = {age: each for age, each in block["picks"].items() if int(age) not in gone}
+    return Carried(with_key(block, "picks", step_months=months), [*notes, RollCode.RATIO_PICKS_KEPT(months=months)])
 
-    def change(start: int, end: float) -> float:
-        before, after = curve.at([start, end]).tolist()
-        return round(float(after / before if settings.by_factors else np.log(after / before)), DECIMALS)
 
-    spans = [(age, age + then.development_months) for age in picks]
-    if block.get("tail") is not None:
-        spans.append((then.ages[-1], max(now.ages[-1], then.ages[-1])))
-        block = with_key(block | {"tail": change(now.ages[-1], np.inf)}, "tail", tail_from_age=now.ages[-1])
-    months, starts = now.development_months, [age for age in now.ages[:-1] if age >= then.ages[0]]
-    ages = [age for age in starts if any(max(age, start) < min(age + months, end) for start, end in spans)]
-    if ages or picks:
-        restated = {str(age): change(age, age + months) for age in ages}
-        block = with_key(block | {"picks": restated}, "picks", step_months=months)
-    return Carried(block, [RollCode.RATIO_PICKS_RESTATED()])
+def carry_ratio_tail(part: RolledPart, block: Values) -> Carried | None:
+    if block.get("tail") is None:
+        return None
+    age, last = int(block.get("tail_from_age") or part.then.calendar.ages[-1]), part.now.calendar.ages[-1]
+    age = min(age, last) if part.is_new else age
+    note = RollCode.TAIL_KEPT(factor=float(block["tail"]), age=age, last=last)
+    return Carried(with_key(block, "tail", tail_from_age=age), [note])

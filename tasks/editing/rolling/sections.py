@@ -32,6 +32,21 @@ _TO_CHECK = (
 )
 
 
+_BETTER_DEFAULTS = {
+    ("defaults", "interpolation"): ("exposure", RollCode.BENCHMARKS_ON_EXPOSURE),
+    ("close", "defaults", "interpolation"): ("exposure", RollCode.CLOSE_ON_EXPOSURE),
+    ("close", "defaults", "default_method"): ("run_off", RollCode.CLOSE_RUNS_OFF),
+}
+"""What `reserve init` writes, for files that were started before it did."""
+
+
+def write_better_defaults(draft: RollDraft) -> None:
+    for path, (value, code) in _BETTER_DEFAULTS.items():
+        if value_at(draft.values, path) is None:
+            draft.write((), path, value)
+            draft.note(path, code())
+
+
 def _sources(draft: RollDraft) -> list[KeyPath]:
     return [("data",), *(("data", "also", place) for place in range(len(draft.file.study.data.also)))]
 

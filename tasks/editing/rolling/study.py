@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
 
 from reserving_core.adjustments.pooling import pool
 from reserving_core.experience import Experience
-from reserving_core.methods.ratios import DevelopedRatios
 from reserving_core.refusal import NotApplicable
 from reserving_core.registry.assumptions import GIVEN_RATIOS, Assumptions, Developed
 from reserving_core.registry.table import MethodName, are_ratios
@@ -23,15 +22,13 @@ from tasks.config.study_file import settings_of
 from tasks.editing.placeholders import placeholder_ages
 from tasks.editing.rolling import amounts, origins, patterns
 from tasks.editing.rolling.codes import RollCode
-from tasks.editing.rolling.draft import Carried, RollDraft, RolledPart
-from tasks.editing.rolling.sections import carry_close, carry_opinion, retire_carried
-from tasks.editing.settings import Values, own_block
+from tasks.editing.rolling.draft import RollDraft, RolledPart
+from tasks.editing.rolling.sections import carry_close, carry_opinion, retire_carried, write_better_defaults
+from tasks.editing.settings import own_block
 from tasks.ingest.book import Book
 from tasks.runs.history import Run
 from tasks.runs.stored_book import load_stored_book
 from tasks.study.planned_methods import candidate_methods
-from tasks.study.result import SegmentResult
-from tasks.study.totals import analyse_parts
 
 CARRIED_FACTOR = "The data give no factor, so it follows the pattern of the study at {}."
 
@@ -67,7 +64,7 @@ def carry_judgments(draft: RollDraft, run: Run, book: Book) -> None:
     _carry_on_level(draft, parts, book)
     carry(("weights",), origins.carry_weights)
     carry(("overrides",), amounts.carry_override, amounts=True)
-    _carry_method_settings(draft, carry, _locked_ratios(draft.locked.study, old))
+    _carry_method_settings(carry)
     _note_new_origins(draft, parts)
     retire_carried(draft)
     carry_close(draft, then, now)
@@ -75,6 +72,7 @@ def carry_judgments(draft: RollDraft, run: Run, book: Book) -> None:
     _pick_missing_factors(draft, run, book, parts)
     if not draft.is_redated:
         _mark_the_rest(draft.values)
+        write_better_defaults(draft)
 
 
 def _pools(study: Study, parts: Sequence[RolledPart]) -> Iterator[RolledPart]:
@@ -97,32 +95,10 @@ def _pooled(members: Sequence[Experience]) -> Experience:
     return Experience({key: each for key, each in pools.items() if each.calendar == longest})
 
 
-def _locked_ratios(study: Study, book: Book) -> Callable[[RolledPart, str], DevelopedRatios | None]:
-    """A run stores no developed ratios, so the segments that picked them are analysed again."""
-
-    @cache
-    def results(segment: str) -> list[SegmentResult]:
-        analyses = analyse_parts(study, book, segments=[segment], selection_only=True)
-        return [each for each in analyses.values() if isinstance(each, SegmentResult)]
-
-    def ratios(part: RolledPart, key: str) -> DevelopedRatios | None:
-        own = (each for each in results(part.part.segment) if each.name == part.name)
-        fits = (fit.detail for each in own for fit in each.estimates.values())
-        return next((each for each in fits if isinstance(each, DevelopedRatios) and each.settings.key == key), None)
-
-    return ratios
-
-
-def _carry_method_settings(
-    draft: RollDraft, carry: Callable[..., None], locked: Callable[[RolledPart, str], DevelopedRatios | None]
-) -> None:
-    def ratio_picks(key: str, part: RolledPart, block: Values) -> Carried | None:
-        fit = (block.get("picks") or block.get("tail") is not None) and not part.is_new and locked(part, key)
-        return patterns.carry_ratio_picks(fit, part, block) if fit else None
-
+def _carry_method_settings(carry: Callable[..., None]) -> None:
     for key in ("ratio_factors", "ratio_differences"):
-        for setting in ("picks", "tail"):
-            carry((key,), partial(ratio_picks, key), set_by=setting)
+        carry((key,), patterns.carry_ratio_picks, set_by="picks")
+        carry((key,), patterns.carry_ratio_tail, set_by="tail")
     for key, amount in GIVEN_RATIOS.items():
         carry((key,), partial(origins.carry_ratio, amount), set_by=amount, amounts=True)
     carry(("relative",), amounts.carry_relative_unpaid, set_by="unpaid", amounts=True)

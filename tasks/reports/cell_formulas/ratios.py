@@ -66,10 +66,11 @@ def _steps(table: Exhibit, refs: SegmentReferences, fit: DevelopedRatios, name: 
 
     for row, step in np.argwhere(np.isfinite(fit.changes)).tolist():
         yield (row, heads[step]), change(ratio(row, step + 1), ratio(row, step))
-    for step, (age, head) in enumerate(zip(calendar.ages, calendar.steps, strict=False)):
+    picked = fit.settings.selections().selected_steps(calendar)
+    for step, head in enumerate(calendar.steps):
         if runs := unbroken_runs(fit.used[:, step]):
             yield (average, head), call("AVERAGE", *(here(first, head).to(last) for first, last in runs))
-            if age not in (fit.settings.picks or {}):
+            if not picked[step]:
                 yield (average + 1, head), here(average, head)
         if np.isfinite(fit.to_ultimate[step]):
             yield (average + 2, head), chain(here(average + 1, head), here(average + 2, heads[step + 1]))

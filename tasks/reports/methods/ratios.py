@@ -22,7 +22,7 @@ def ratio_blocks(fit: DevelopedRatios, estimate: Estimate, subtitle: str) -> lis
     rows = {"Average used": append(fit.averages, np.nan), "Selected": fit.selected, "To ultimate": fit.to_ultimate}
     values = np.vstack([append(fit.changes, np.nan)[:shown], *rows.values()])
     older = [(row, step) for row, step in np.argwhere(np.isfinite(fit.changes) & ~fit.used).tolist()]
-    picked = [calendar.step_index(age) for age in settings.picks or {}]
+    picked = np.flatnonzero(settings.selections().selected_steps(calendar)).tolist()
     picked += [] if settings.tail is None else [len(calendar.steps)]
     marks: dict[tuple[int, int], Mark] = dict.fromkeys(older, "older")
     marks |= {(shown + 1, step): "picked" for step in picked}

@@ -18,7 +18,7 @@ from tasks.reports.study.change import change_blocks
 from tasks.reports.study.checks import asked_diagnostics
 from tasks.reports.study.dimensions import dimension_sections
 from tasks.reports.study.hindsight import hindsight_blocks, track_record_blocks
-from tasks.reports.study.judgments import judgment_block
+from tasks.reports.study.judgments import judgment_block, unconfirmed_blocks
 from tasks.reports.study.one_year import segment_one_year, total_one_year
 from tasks.reports.study.prior import emergence_tables, prior_ratio_tables, prior_weight_tables
 from tasks.reports.study.ranges import range_blocks
@@ -86,7 +86,7 @@ def _results(result: StudyResult) -> list[Section]:
 
     titles = [basis_words([on.basis]) for on in bases] if bases[1:] else ["By segment, origin and method"]
     return [
-        Section("Matters for attention", overflow),
+        Section("Matters for attention", [*overflow, *unconfirmed_blocks(result.study)]),
         *(on_basis(title, _across_segments, on) for title, on in zip(titles, bases, strict=True)),
         Section("Change since the last study", change_blocks(result)),
         on_each("Distribution of outcomes", _outcomes),
