@@ -154,7 +154,10 @@ class PartPicks:
                 )
         for origin, each in _weightings(plan.weights, on).items():
             named = {str(MethodName.parse(name).on(self.measures)): w for name, w in each.methods.items() if w}
-            found[PickKey("weights", at=origin)] = RecordedPick(named, _weights_text(named), each.reason)
+            text, used = _weights_text(named), (self.origins or {}).get(origin) if on is self.calendar else None
+            if used and (lost := [name for name in named if not used["weights"].get(name)]):
+                text += f" (no estimate from {', '.join(lost)})"
+            found[PickKey("weights", at=origin)] = RecordedPick(named, text, each.reason)
         for override in plan.overrides:
             found[PickKey("override", at=str(override.origin))] = _override(override, self.calendar.valuation)
         return found | dict(_settings(plan))
@@ -200,7 +203,10 @@ class PartPicks:
         if key.kind == "factor":
             start, end = (pattern.get(int(age)) if age.isdigit() else None for age in key.at.split("-"))
             if start and end:
-                return RecordedPick(start / end, f"{start / end:.3f} (not picked)", given=False)
+                steps = self.calendar.steps_within(*map(int, key.at.split("-")))
+                picked = (self.plan.development_of(key.of).selected_steps(self.calendar) & steps).any()
+                how = "from the picks or the tail" if picked else "not picked"
+                return RecordedPick(start / end, f"{start / end:.3f} ({how})", given=False)
         elif key.kind == "tail" and pattern:
             age, factor = max(pattern.items())
             text = "No tail" if factor == 1 else f"{factor:.3f} from {age} months (not picked)"

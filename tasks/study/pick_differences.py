@@ -11,8 +11,6 @@ from tasks.runs.history import Run
 from tasks.runs.picks import PartPicks, PickKey, PickKind, RecordedPick, stored_picks
 from tasks.study.prior import matched_parts
 
-_BY_RULE = "by the earlier rule"
-
 
 @dataclass(frozen=True)
 class PickDifference:
@@ -33,6 +31,10 @@ def _order(key: PickKey) -> tuple[int, str, int, str]:
     return get_args(PickKind).index(key.kind), key.of, int(key.at.split("-")[0]) if key.kind == "factor" else 0, key.at
 
 
+def _value(pick: RecordedPick | None) -> Any:
+    return pick.value if pick else None
+
+
 def _differences(name: str, was: PartPicks, now: PartPicks) -> Iterator[PickDifference]:
     """Both files are read on the later origins, so a rule that has only met a new year has not changed."""
     measures = tuple(dict.fromkeys((*now.measures, *was.measures)))
@@ -40,11 +42,14 @@ def _differences(name: str, was: PartPicks, now: PartPicks) -> Iterator[PickDiff
     then, old, new = was.given(), was.given(now.calendar), now.given()
     for key in sorted(new | old, key=_order):
         before, after = old.get(key), new.get(key)
-        if before and after and before.value == after.value:
+        if _value(before) == _value(after):
             continue
-        if before != then.get(key):  # The origin is new, or has reached another age's weights.
+        is_new = key.kind in ("a_priori", "weights") and key.at not in was.calendar.origins
+        if not is_new and _value(before) == _value(then.get(key)):
+            before = then.get(key)
+        else:  # The earlier run did not have the origin, or gave it the weights of another age.
             before = before or RecordedPick(None, "The default", given=False)
-            before = replace(before, text=f"{before.text} ({_BY_RULE})")
+            before = replace(before, text=f"{before.text} (by the earlier rule)")
         yield PickDifference(name, now.part, key, before or was.worked_out(key), after or now.worked_out(key))
 
 
