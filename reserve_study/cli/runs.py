@@ -127,7 +127,8 @@ def diff(
     from tasks.reports.pick_differences import pick_difference_table
     from tasks.reports.study.change import change_table
     from tasks.runs.files import to_json
-    from tasks.study.change import change_warnings, compared_basis, run_change
+    from tasks.study.change import change_record, run_change
+    from tasks.study.compared import change_warnings, compared_basis
     from tasks.study.pick_differences import pick_differences
 
     with exit_status():
@@ -139,7 +140,7 @@ def diff(
         show_findings(findings)
         named = basis if structure.names_basis else None
         if as_json:
-            record = {"origins": change.to_dict("records"), "total": change.sum(numeric_only=True).to_dict()}
+            record = change_record(change)
             listed = None if picks is None else [each.record() for each in picks]
             sys.stdout.write(to_json(record | {"basis": named, "picks": listed, "findings": finding_records(findings)}))
             return
