@@ -125,32 +125,39 @@ def diff(
     """Explain the change in ultimates between two runs, and name each pick that changed."""
     from tasks.document.formats import decimals_for
     from tasks.reports.pick_differences import pick_difference_table
-    from tasks.reports.study.change import change_table
+    from tasks.reports.study.change import change_table, judgment_table
     from tasks.runs.files import to_json
-    from tasks.study.change import change_record, run_change
+    from tasks.study.change import change_record, compare_runs, run_change
     from tasks.study.compared import change_warnings, compared_basis
     from tasks.study.pick_differences import pick_differences
 
     with exit_status():
         first, second = (history_of(study).find(name) for name in (earlier, later))
         basis = compared_basis(first, second, basis)
-        change, structure = run_change(first, second, basis), second.structure()
+        studies = first.manifest.kind == second.manifest.kind == "study"
+        compared, structure = compare_runs(first, second, basis) if studies else None, second.structure()
+        change = compared.change if compared else run_change(first, second, basis)
         picks, gaps = pick_differences(first, second)
         findings = [Finding("warning", each) for each in (*change_warnings(first.structure(), structure, basis), *gaps)]
         show_findings(findings)
         named = basis if structure.names_basis else None
         if as_json:
-            record = change_record(change)
+            record = change_record(change) | {"judgments": compared.judgments.to_dict("records") if compared else None}
             listed = None if picks is None else [each.record() for each in picks]
             sys.stdout.write(to_json(record | {"basis": named, "picks": listed, "findings": finding_records(findings)}))
             return
         about = ", ".join(filter(None, (f"{first.id} to {second.id}", named)))
+        decimals = decimals_for(change["after"].sum())
         for by in ("segment", "origin"):
-            show_exhibit(change_table(change, by, about), decimals_for(change["after"].sum()))
+            show_exhibit(change_table(change, by, about), decimals)
         if picks:
             show_exhibit(pick_difference_table(picks, f"{first.id} to {second.id}"))
         elif not gaps:
             say("No factor, tail, a priori, weight or override was changed.")
+        if compared and len(compared.judgments):
+            names = {name: name for name in (*structure.segments, *structure.parts)} if len(structure.parts) > 1 else {}
+            show_exhibit(effects := judgment_table(compared.judgments, about, names), decimals)
+            say("\n".join(effects.notes))
 
 
 @app.command()

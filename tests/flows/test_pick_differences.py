@@ -76,7 +76,7 @@ def test_each_change_is_named_with_both_values(record, reserve):
         "development.reported.average": ("volume", "simple"),
     }
     printed = reserve("runs", "diff", bare.folder, repicked.folder).stdout
-    assert [line.split()[1:5] for line in printed.splitlines() if "2.9004" in line] == [
+    assert [line.split()[1:5] for line in printed.splitlines() if line.startswith("All") and "2.9004" in line] == [
         ["paid", "12-24", "2.900", "2.9004"]
     ]
     first = json.loads(reserve("runs", "diff", bare.folder, repicked.folder, "--json").stdout)["picks"][0]
@@ -92,6 +92,20 @@ def test_a_year_later_only_what_means_something_else_has_changed(record):
         ("All", "paid tail"): tuple({"method": "given", "factor": 1.05, "from_age": age} for age in (36, 48)),
         ("All", "weights 2024"): ({"chain_ladder:paid": 1}, {"bf:reported": 1}),
     }
+
+
+def test_the_effects_are_those_that_the_later_study_stored(record, reserve):
+    """Reported is 1,000, 1,100, 800 and 400. At 24 months, 1.5 for 1.25 adds a fifth to 2024 and to the new 2025."""
+    plan = """
+    weights: [{methods: {chain_ladder:reported: 1}}]
+    development: {reported: {picks: [{age: 24, to_age: 36, factor: FACTOR}]}}
+"""
+    first, second = record(plan.replace("FACTOR", "1.25")), record(plan.replace("FACTOR", "1.5"), 2025)
+    (found,) = json.loads(reserve("runs", "diff", first.folder, second.folder, "--json").stdout)["judgments"]
+    assert (found["effect"], found["on_new_origins"]) == approx((800 * 0.25, 400 * 2 * 0.25))
+    assert [found] == second.results()["change"]["judgments"]
+    printed = reserve("runs", "diff", first.folder, second.folder).stdout.splitlines()
+    assert [line.split()[-5:] for line in printed if "pick, 24-36" in line] == [["1.250", "1.500", "200", "200", "400"]]
 
 
 def test_a_change_is_named_in_its_own_part_or_group(tmp_path):
