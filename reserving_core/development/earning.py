@@ -59,7 +59,7 @@ class Earning:
         waiting = scale * gamma(1 + 1 / shape) * gammainc(1 / shape, power)
         if self.policy_months:
             waiting = times * waiting - scale**2 * gamma(1 + 2 / shape) / 2 * gammainc(2 / shape, power)
-        return self.share(ages) - self._averaged(waiting)
+        return np.asarray(self.share(ages) - self._averaged(np.asarray(waiting, dtype=np.float64)))
 
     def delay_through(self, ages: Array, shares: Array) -> tuple[float, float]:
         """The scale and shape that meet the first share and, as nearly as they can, the second if there is one."""

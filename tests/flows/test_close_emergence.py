@@ -59,14 +59,15 @@ def test_losses_with_no_expectation_are_a_row_and_the_headline_has_them(write):
     """Each segment's older years report 144 against 150. Auto's new year is as expected, and the storm's is 900."""
     storm = "\n".join(row.rpartition(",")[0] + "," for row in (STUDIED + LATER).splitlines())
     data = lines(auto=STUDIED + LATER, storm=storm.replace("40,120", "40,900"))
-    result, report = closed(write, data, "close: {defaults: {expected_loss_ratio: 0.6, default_method: run_off}}")
+    more = "groups: {property: [storm]}\nclose: {defaults: {expected_loss_ratio: 0.6, default_method: run_off}}"
+    result, report = closed(write, data, more)
     figures = {"actual": 408, "expected": 420, "no_expectation": 900, "movement": 1308}
     assert close_record(result)["emergence"] == approx({"measure": "reported", **figures})
     finding = found(result, CloseCode.LOSSES_WITHOUT_EXPECTATION)
     assert (finding.segment, finding.figures["amount"]) == ("Storm", 900)
     tables = {each.name: each for each in report.exhibits()}
     for name, actual, movement in (
-        ("emerged/period/reported", [264, 144, 408, 900], 1308),
+        ("emerged/period/reported", [264, 144, 144, 408, 900], 1308),
         ("storm/emerged/period/reported", [10, 84, 50, 144, 900], 1044),
     ):
         table = tables[name]

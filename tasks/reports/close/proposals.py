@@ -52,7 +52,7 @@ def _gathered(result: CloseResult, frame: pd.DataFrame, subtitle: str) -> Exhibi
         Column("net", "Together", (kinds["rises"] + kinds["falls"]).to_numpy(), "number", "{rises} + {falls}"),
     ]
     notes = [
-        f"Each is under {figure(result.material, result.decimals)}, and may be accepted like any other. The workbook "
+        f"Each is under {figure(result.material, decimals=result.decimals)}, and may be accepted like any other. The workbook "
         "and results.json list them all. To list more here, lower close.material."
     ]
     if not result.structure.is_simple:

@@ -21,9 +21,9 @@ def _unexpected(rows: CloseRows, key: tuple[str, str]) -> list[tuple[str, float,
     """The label, the amount and its source: for each origin, or for each segment."""
     if rows.by_origin:
         part = rows.parts[0]
-        origins, one = part.calendar.origins, part.emerged[key]
+        names, one = part.calendar.origins, part.emerged[key]
         places = np.flatnonzero(one.unexpected).tolist()
-        return [(unexpected_label(origins[at]), one.actual[at], actual_source(part, at, *key)) for at in places]
+        return [(unexpected_label(names[at]), one.actual[at], actual_source(part, at, *key)) for at in places]
     return [
         (
             unexpected_label(f"{total.title}, {', '.join(origins)}"),
