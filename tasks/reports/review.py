@@ -1,5 +1,6 @@
 """A run's review as exhibits: where it stands, and every entry."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -35,10 +36,10 @@ def review_state(review: Review) -> str:
     return _verdict(review) + waiting
 
 
-def review_text(review: Review) -> str:
-    """In a few sentences."""
+def review_text(review: Review, after: Sequence[str] = ()) -> str:
+    """In a few sentences, which follow those that it comes `after` and do not repeat them."""
     prepared = [f"Prepared by {person_text(review.preparer)}."] if review.preparer else []
-    return " ".join([*prepared, f"{_verdict(review)}.", *review.faults(), *review.cautions()])
+    return " ".join(dict.fromkeys([*after, *prepared, f"{_verdict(review)}.", *review.faults(), *review.cautions()]))
 
 
 def entry_title(review: Review, entry: ReviewEntry) -> str:

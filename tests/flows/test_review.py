@@ -15,6 +15,8 @@ from flows.reproduce import reproduce
 from flows.study import run_study
 from schemas.findings import InputError
 from tasks.opinion.codes import OpinionCode
+from tasks.reports.opinion.context import OpinionContext
+from tasks.reports.opinion.front import checklist_table
 from tasks.runs.codes import RunCode
 from tasks.runs.history import History, Run
 from tasks.runs.manifest import file_hash
@@ -254,6 +256,9 @@ def test_an_opinion_needs_a_review_only_if_its_file_asks(run):
     path = Path("study.yaml")
     review.sign_off(run, by="Preparer")
     review.comment(run, "Is the data final?")
+    unasked = checklist_table(OpinionContext(assessed(path), recorded=True))
+    state = dict(zip(unasked.rows, unasked.columns[0].values, strict=True))["Review of the net study"]
+    assert (state.startswith("Not required."), says(state, PeerReviewCode.SIGNED_OWN_RUN)) == (True, True)
     assert opened(assessed(path)) == []
     (item,) = open_items(assessed(path, require_review=True))
     assert (item.key, codes(item)) == ("net_review", [OpinionCode.NOT_SIGNED_OFF, PeerReviewCode.COMMENTS_UNANSWERED])

@@ -155,7 +155,9 @@ def checklist_table(context: OpinionContext) -> Exhibit:
     items = sorted(context.checklist, key=lambda item: not item.findings)
     states = {item.title: f"OPEN. {item.reason}" if item.findings else "In place" for item in items}
     for each in context.result.separate_studies:
-        state = states.get(review_title(each), "Not required").removesuffix(".")
-        states[review_title(each)] = f"{state}. {review_text(each.review)}"
+        lead = ["Not required."]
+        if item := next((item for item in items if item.key == f"{each.side}_review"), None):
+            lead = ["OPEN.", *item.findings] if item.findings else ["In place."]
+        states[review_title(each)] = review_text(each.review, after=lead)
     notes = ["The checklist shows that each thing is there. Whether it is adequate is for the actuary to judge."]
     return listing("Checklist", ("Item", "State"), list(states.items()), [*notes, PeerReviewCode.NOT_AUTHENTICATION()])
