@@ -17,7 +17,7 @@ from reserving_core.development.pattern import Pattern
 from reserving_core.experience import Experience
 from reserving_core.prior import PriorSelection
 from reserving_core.refusal import NotApplicable
-from reserving_core.registry.assumptions import GIVEN_RATIOS, Assumptions, Developed, MethodInputs
+from reserving_core.registry.assumptions import GIVEN_RATIOS, Assumptions, Developed
 from reserving_core.selection.ultimates import Override
 from reserving_core.selection.weights import weighted_origins
 from reserving_core.structure import Part
@@ -46,7 +46,9 @@ def as_entries(weights: list[OriginWeights], calendar: Calendar) -> tuple[Weight
 
 
 def as_setting(values: Array, calendar: Calendar) -> dict[str, float] | None:
-    return {origin: each for origin, each in zip(calendar.origins, values.tolist(), strict=True) if each == each} or None
+    return {
+        origin: each for origin, each in zip(calendar.origins, values.tolist(), strict=True) if each == each
+    } or None
 
 
 def _carried_rules(
@@ -74,11 +76,16 @@ class PriorPlan:
     def carried(self) -> Plan:
         plan, today, then, now = self.plan, self.today, self.then.calendar, self.now.calendar
         ratios: dict[str, Any] = {
-            block: replace(getattr(plan, block), **{key: self._by_origin(*(getattr(getattr(each, block), key) for each in (plan, today)))})
+            block: replace(
+                getattr(plan, block),
+                **{key: self._by_origin(*(getattr(getattr(each, block), key) for each in (plan, today)))},
+            )
             for block, key in BY_ORIGIN.items()
         }
         # Measures that the data lack have no picks, and amounts of the valuation date are no judgment to carry.
-        held = replace(plan, development={key: each for key, each in plan.development.items() if key in self.then.triangles})
+        held = replace(
+            plan, development={key: each for key, each in plan.development.items() if key in self.then.triangles}
+        )
         dated = {key: getattr(today.relative, key) for key in ("unpaid", "ratios", "as_of")}
         same_ages = (then.ages[0], then.development_months) == (now.ages[0], now.development_months)
         return replace(
@@ -97,10 +104,13 @@ class PriorPlan:
         return self.then.calendar.valuation == self.now.calendar.valuation
 
     def _by_origin(self, setting: ByOrigin | None, today: ByOrigin | None) -> dict[str, float] | None:
-        """The prior study had no ratio for a new origin, so today's is no change."""
+        """A new origin has today's ratio, unless it shares that with the origin before it, whose prior one it takes."""
         now = self.now.calendar
-        earlier = self.selection.by_origin(self.then.calendar.spread(setting), now)
-        return as_setting(np.where(self.selection.covered(now) > 0, earlier, now.spread(today)), now)
+        ratios, own = self.selection.by_origin(self.then.calendar.spread(setting), now), now.spread(today)
+        for place in np.flatnonzero(self.selection.covered(now) == 0).tolist():
+            shares = place > 0 and np.array_equal(own[place], own[place - 1], equal_nan=True)
+            ratios[place] = ratios[place - 1] if shares else own[place]
+        return as_setting(ratios, now)
 
     def _weights(self) -> list[OriginWeights]:
         """Weights by age stay with their ages. Those by origin may have stayed with it, or have moved with age."""

@@ -121,10 +121,10 @@ def test_a_year_by_hand(studies):
     )
     assert (record["causes"], record["prior_year_development"]) == (approx(causes | {"methods": 0}), approx(355))
     assert {each["key"]: [each["effect"], each["on_new_origins"]] for each in record["judgments"]} == {
-        "development.reported.picks.12-24": approx([0, 19.2]),
-        "development.reported.picks.24-36": approx([35, 16.8]),
-        "development.reported.tail": approx([152.5, 12]),
-        "a_priori.loss_ratio": approx([20, 0]),
+        "development.reported.picks.12-24": approx([0, 16]),
+        "development.reported.picks.24-36": approx([35, 14]),
+        "development.reported.tail": approx([152.5, 10]),
+        "a_priori.loss_ratio": approx([20, 32]),
         "weights": approx([100, 0]),
         "overrides.2022": approx([-12.5, 0]),
     }

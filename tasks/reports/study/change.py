@@ -70,6 +70,11 @@ def waterfall(change: pd.DataFrame, subtitle: str, decimals: int) -> Chart:
 def judgment_table(judgments: pd.DataFrame, subtitle: str, titles: Mapping[str, str]) -> Exhibit:
     """By cause, the largest first. `titles` are by part, and are left out of the rows if there are none."""
     lines, subtotals = list[tuple[str, str, str, float, float]](), dict[int, list[int]]()
+    # A segment's setting reaches all of its parts, and is not repeated for those in which it moves nothing.
+    moves = (judgments[["effect", "on_new_origins"]] != 0).any(axis=1)
+    judgments = judgments[
+        moves | ~moves.groupby([judgments[key] for key in ("segment", "subject", "after")]).transform("any")
+    ]
     for cause, title in CAUSES.items():
         own = judgments[judgments["cause"] == cause]
         if own.empty:
@@ -84,8 +89,8 @@ def judgment_table(judgments: pd.DataFrame, subtitle: str, titles: Mapping[str, 
         subtotals[len(lines)] = list(range(first, len(lines)))
         lines.append((title, "", "", own["effect"].sum(), own["on_new_origins"].sum()))
     rows, before, after, *amounts = map(list, zip(*lines, strict=True))
-    joined = np.isnan(amounts[0])
-    effect, new = np.nan_to_num(amounts)
+    effect, new = np.array(amounts)
+    joined = np.isnan(effect)
     columns = [
         Column("before", "Prior", before, "text"),
         Column("after", "Now", after, "text"),
@@ -93,9 +98,13 @@ def judgment_table(judgments: pd.DataFrame, subtitle: str, titles: Mapping[str, 
         Column("new", "Effect on new origins", new, note="There, this is part of new exposure."),
         Column("whole", "Whole effect", effect + new, formula="{effect} + {new}"),
     ]
+    if joined.any():
+        columns[2:] = [
+            replace(each, total=float(np.asarray(each.values)[list(subtotals)].sum())) for each in columns[2:]
+        ]
     notes = ["A prior judgment is shown as it reads at today's ages. One that was only carried forward is not listed."]
     if joined.any():
-        rows = [f"{row} *" if marked else row for row, marked in zip(rows, joined, strict=True)]
+        rows = [f"* {row}" if marked else row for row, marked in zip(rows, joined, strict=True)]
         notes.append(
             "* There is no selection without this change, so its effect is in experience, or in that of another change."
         )

@@ -13,6 +13,7 @@ from tasks.study.priorities import ranked_segments
 from tasks.study.result import StudyResult
 
 MOST_RANKED = 5
+_IN_SENTENCE = {"tail": "tails", "a_priori": "a priori ratios"}
 
 
 def development_sentences(result: StudyResult) -> list[str]:
@@ -37,7 +38,7 @@ def development_sentences(result: StudyResult) -> list[str]:
         way = "risen" if current > 0 else "fallen"
         lines.append(f"The part of this year that it covered has {way} by {amount(abs(current))}.")
     causes = [
-        f"{amount(each)} from {in_sentence(STEPS[key]).replace('A priori', 'a priori ratios')}"
+        f"{amount(each)} from {_IN_SENTENCE.get(key) or in_sentence(STEPS[key])}"
         for key, each in moved.items()
         if amount(each) != amount(0)
     ]

@@ -197,14 +197,18 @@ def page_one(result: StudyResult) -> list[Block]:
     if len(findings) > ON_PAGE_ONE:
         lines.append(f"{len(findings) - ON_PAGE_ONE} more are listed under Matters for attention.")
     needs = [Text(lines, "What needs attention", "list")] if lines else []
-    ranking = ranking_tables(result)
-    tables, chart, words = summary_tables(result), _position_chart(result), [*_moved(result), *ranking, *needs]
+    tables, chart, ranking = summary_tables(result), _position_chart(result), ranking_tables(result)
     # What needs attention must stay on the page. A further table's heading and notes take the room of some rows.
-    room, above = MOST_ABOVE - sum(len(each.rows) + TABLE_ROOM for each in ranking), 0
-    for table in tables[:2]:
-        if len(table.rows) > room:
+    order, room, above = [tables[0], *ranking, *tables[1:2]], MOST_ABOVE, list[Exhibit]()
+    for table in order:
+        if len(table.rows) <= room:
+            room, above = room - len(table.rows) - TABLE_ROOM, [*above, table]
+        elif table in tables:
             break
-        room, above = room - len(table.rows) - TABLE_ROOM, above + 1
-    if above == len(tables) == 1 and not ranking:
-        return [_lead(result), *tables, *chart, *words]
-    return [_lead(result), *tables[:above], *words, *tables[above:], *chart]
+    shown, moved = [each for each in tables if each in above], _moved(result)
+    if not ranking and len(shown) == len(tables) == 1:
+        return [_lead(result), *tables, *chart, *moved, *needs]
+    if ranking and ranking[0] not in above and shown:
+        named = Text([f"The segments that most need a look are, in order: {format_list(ranking[0].rows)}."])
+        return [_lead(result), *shown, *moved, named, *needs, *ranking, *tables[len(shown) :], *chart]
+    return [_lead(result), *shown, *moved, *ranking, *needs, *tables[len(shown) :], *chart]
