@@ -108,8 +108,9 @@ def load_calendars(folder: Path) -> dict[str, Calendar]:
 
 
 def stored_calendar(record: dict[str, Any]) -> Calendar:
-    days = {key: date.fromisoformat(record[key]) for key in ("start", "valuation")}
-    return Calendar(**record | days | {"ages": tuple(record["ages"])})
+    days: dict[str, Any] = {key: date.fromisoformat(record[key]) for key in ("start", "valuation")}
+    settings: dict[str, Any] = record | days | {"ages": tuple(record["ages"])}
+    return Calendar(**settings)
 
 
 def _structure(layout: dict[str, Any]) -> Structure:
