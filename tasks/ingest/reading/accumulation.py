@@ -79,10 +79,15 @@ def _is_flow(measure: str, table: Histories, known: Mapping[str, bool]) -> bool:
         return _still_a_flow(measure, table, known, stated=bool(stated))
     unsaid = source.incremental is None and not table.context.claim_level and measure in _RISING
     if falls and unsaid and not (measure in _REPORTED and _covers_paid(measure, table, known) >= 0.9):
-        moved = evidence.steps(history)
-        counts = {"falls": int((moved < 0).sum()), "steps": int((moved != 0).sum())}
-        raise _either(measure, table, partial(DataCode.LOOKS_INCREMENTAL, **counts), flow_first=True)
+        raise _either(measure, table, looks_incremental(history, measure), flow_first=True)
     return False
+
+
+def looks_incremental(history: pd.DataFrame, measure: str) -> Callable[..., Message]:
+    """The question to ask of amounts that fall, which still lacks its `readings`."""
+    moved = evidence.steps(history)
+    falls, steps = int((moved < 0).sum()), int((moved != 0).sum())
+    return partial(DataCode.LOOKS_INCREMENTAL, amounts=_amounts(measure), falls=falls, steps=steps)
 
 
 def _still_a_flow(measure: str, table: Histories, known: Mapping[str, bool], *, stated: bool) -> bool:
@@ -116,9 +121,10 @@ def _beside_increments(measure: str, table: Histories) -> bool:
 
 def _in_doubt(measure: str, table: Histories, *, covering: float, rises: bool) -> bool:
     """For a measure that is taken for a flow only because of its table."""
-    if table.context.claim_level:
-        return rises and False in table.context.stated_flows.values()
     history = table.measures[measure]
+    if table.context.claim_level:
+        runs_on = not table.context.source.layout and rises and evidence.levels_off(history)
+        return bool(runs_on or (rises and False in table.context.stated_flows.values()))
     untested = measure in _REPORTED and np.isnan(covering) and evidence.steps(history).any()
     return bool(rises or (untested and evidence.holds_up(history)))
 
