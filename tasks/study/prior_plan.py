@@ -104,10 +104,13 @@ class PriorPlan:
         return self.then.calendar.valuation == self.now.calendar.valuation
 
     def _by_origin(self, setting: ByOrigin | None, today: ByOrigin | None) -> dict[str, float] | None:
-        """The prior study had no ratio for a new origin, so today's is no change."""
+        """A new origin has today's ratio, unless it shares that with the origin before it, whose prior one it takes."""
         now = self.now.calendar
-        earlier = self.selection.by_origin(self.then.calendar.spread(setting), now)
-        return as_setting(np.where(self.selection.covered(now) > 0, earlier, now.spread(today)), now)
+        ratios, own = self.selection.by_origin(self.then.calendar.spread(setting), now), now.spread(today)
+        for place in np.flatnonzero(self.selection.covered(now) == 0).tolist():
+            shares = place > 0 and np.array_equal(own[place], own[place - 1], equal_nan=True)
+            ratios[place] = ratios[place - 1] if shares else own[place]
+        return as_setting(ratios, now)
 
     def _weights(self) -> list[OriginWeights]:
         """Weights by age stay with their ages. Those by origin may have stayed with it, or have moved with age."""
