@@ -102,7 +102,7 @@ def test_a_factor_goes_to_its_own_segment_with_the_picks_that_it_inherits(picks,
     assert unpaid(study) == approx([1200, 1275])
     assert study.read_text() == STUDY + (
         "segments:\n  auto: {}\n  home:\n    development:\n      reported:\n        picks:\n"
-        "          - {age: 24, factor: 1.25, reason: As observed.}\n          - {age: 12, factor: 3.2}\n"
+        "          - {age: 24, factor: 1.25, reason: As observed.}\n          - {age: 12, to_age: 24, factor: 3.2}\n"
     )
 
 
@@ -138,7 +138,7 @@ def test_a_default_weight_that_was_left_alone_is_kept(picks, study):
 
 def test_a_dry_run_shows_the_lines_and_writes_nothing(picks, study):
     run = picks((*TAIL, 1.1), "--dry-run")
-    assert "+      paid: {tail: 1.1}" in run.stdout
+    assert "+        tail: {factor: 1.1, from_age: 36}" in run.stdout
     assert "from 2,400 to 2,450" in run.stdout
     assert study.read_text() == STUDY
 
@@ -316,12 +316,12 @@ def test_the_demos_file_changes_only_where_it_must(tmp_path):
     assert sorted(changed) == sorted([
         "- loss_ratio: {2005..: 0.70}", "+ loss_ratio: {2005: 0.7, 2006: 0.72, 2007..: 0.7}",
         "- reason: About the developed ratio of 2002 to 2005.", "+ # The reason given before this was changed: About the ",
-        "- method: inverse_power", "- fit_from: 36", "- years: 30", "+ factor: 1.08",
+        "- method: inverse_power", "- fit_from: 36", "- years: 30", "+ factor: 1.08", "+ from_age: 120",
         "- reason: Benefits are paid for decades, and an exponent", "+ # The reason given before this was changed: Benefits a",
-        "- - {age: 96, factor: 1.0, reason: One small year rose a", "+ - {age: 96, factor: 1.01}",
+        "- - {age: 96, to_age: 108, factor: 1.0, reason: One smal", "+ - {age: 96, to_age: 108, factor: 1.01}",
         "+ # The reason given before this was changed: One small ",
-        "- reported: *run_off", "+ reported:", "+ picks:", '+ - {age: 96, factor: 1.0, reason: "One small year rose ',
-        "+ - {age: 108, factor: 1.0, reason: As at 96 months.}", "+ tail: {factor: 1.0, reason: No case reserves remain.}",
+        "- reported: *run_off", "+ reported:", "+ picks:", '+ - {age: 96, to_age: 108, factor: 1.0, reason: "One sma',
+        "+ - {age: 108, to_age: 120, factor: 1.0, reason: As at 9", "+ tail: {factor: 1.0, from_age: 120, reason: No case res",
     ])  # fmt: skip
 
 

@@ -10,19 +10,25 @@ import pytest
 from typer.testing import CliRunner
 
 from flows import close
+from flows.picks import read_picks
 from flows.prepare import open_study
 from flows.reproduce import reproduce
 from flows.roll import confirm_judgments, roll_study, rolled_copy
-from flows.study import analyse
+from flows.study import analyse, run_study
 from reserve_study.cli.app import app
 from reserving_core.codes import MethodCode
+from reserving_core.structure import Part
 from schemas.codes import SettingCode
 from schemas.findings import InputError
 from tasks.editing.rolling.codes import RollCode
+from tasks.opinion.codes import OpinionCode
+from tasks.runs.history import History
 from tasks.study.codes import StudyCode
 from tasks.study.stale_codes import StaleCode
+from tests import opinion_case
 from tests.messages import codes, figures, says
 from tests.recording import record_study
+from tests.spreadsheets import edited
 
 JUNE, DECEMBER = date(2024, 6, 30), date(2024, 12, 31)
 AGES, PAID, REPORTED = [0, 12, 24, 36, 48, 60], [0, 400, 600, 750, 780, 790], [0, 600, 750, 800, 810, 812]
@@ -128,8 +134,8 @@ def test_the_same_valuation_a_close_and_a_stored_run_are_not_stopped(path):
     assert segment(path).selection.unpaid == pytest.approx([75, 550, 800 * (1 - 1 / 2.2)])
     assert close.analyse(open_study(path), JUNE).valuation == JUNE
     roll_study(path, DECEMBER)
-    first, second = sorted(each for each in (path.parent / "runs").iterdir() if each.is_dir())[0], record_study(path)
-    assert reproduce(type(second).open(first)) == reproduce(second) == []
+    record_study(path)
+    assert [reproduce(each) for each in History(path.parent).runs()] == [[], []]
 
 
 def test_a_bare_pick_never_lands_on_a_quarter(path):
@@ -301,7 +307,7 @@ segments:
     ratio = auto.components["dcc"].ratio_factors
     assert (ratio.picks, ratio.step_months, ratio.tail, ratio.tail_from_age) == ({12: 1.1}, 12, 1.02, 36)
     edit(path, "grain: year", "grain: quarter")
-    dcc = next(each for each in analyse(open_study(path)).segments if each.part.component == "dcc")
+    dcc = next(each for each in analyse(open_study(path)).segments if each.part == Part("auto", "dcc", "gross"))
     fit = dcc.estimates["ratio_factors:paid"].detail
     assert fit.selected[3:7] == pytest.approx([1.1**0.25] * 4)
     assert fit.to_ultimate[[3, 7, 11]] == pytest.approx([1.1 * 1.02, 1.02, 1.02])
@@ -399,3 +405,55 @@ def test_an_unattended_study_rolls_a_copy_and_then_that_copy(path):
     record_study(rolled_copy(path, DECEMBER).source.path)
     rule = rolled_copy(path, date(2025, 12, 31)).study.segments["auto"].development["paid"]
     assert (rule.picks[0].factor, rule.tail.from_age, path.read_text()) == (1.7, 36, text)
+
+
+def test_a_schedule_logs_what_awaits_confirmation(path):
+    from flows.codes import JobCode
+    from flows.runtime.waiting import WaitingList
+    from flows.scheduled import _rolled
+
+    assert _rolled(waiting := WaitingList(path), DECEMBER).name == "study-2024-12-31.yaml"
+    assert says(waiting.log_file.read_text(), JobCode.AWAITING_CONFIRMATION, path="study-2024-12-31.yaml")
+    assert "auto (paid tail)" in waiting.log_file.read_text()
+
+
+def test_a_study_of_the_first_format_is_rolled(tmp_path):
+    home = shutil.copytree(Path(__file__).parents[1] / "stored_runs" / "format_1", tmp_path / "study")
+    run = History(home).last("study", locked=True)
+    old = run.table("data").dropna(subset="age").query("measure == 'reported'")
+    assert old.groupby("origin")["amount"].max().tolist() == [1000, 800, 400]
+    amounts = {1: (200, 400), 2: (600, 800), 3: (1000, 1000), 4: (1000, 1000)}
+    rows = [(year, 12 * age, *amounts[age]) for year in range(2022, 2026) for age in range(1, 2027 - year)]
+    pd.DataFrame(rows, columns=["origin", "age", "paid", "reported"]).to_csv(home / "losses.csv", index=False)
+    own = "segments: {All: {development: {paid: {tail: 1.1}}, overrides: [{origin: 2024, ibnr: 500}]}}\n"
+    (home / "study.yaml").write_text((run.folder / "study.yaml").read_text() + own)
+    plan = roll_study(home, date(2025, 12, 31)).new.study.plan("All")
+    assert (plan.development["paid"].tail.from_age, plan.overrides[0].ibnr) == (36, 100)
+
+
+def test_a_workbook_edit_within_a_span_changes_that_step_alone(path, tmp_path):
+    roll_study(path, JUNE)
+    before = segment(path).patterns["paid"].factors_with_tail
+    run_study(path, draft=True)
+    edits = [
+        ("Auto", "Paid link ratios", "Selected", "18-30", 1.5),
+        ("Auto", "Paid link ratios", "Selected", "Tail", 1.2),
+    ]
+    edits += [("Auto", "Weights", 2023, title, 0.5) for title in ("Chain ladder, paid", "Bornhuetter-Ferguson, paid")]
+    file = read_picks(edited(path.parent / "draft" / "exhibits.xlsx", tmp_path / "e.xlsx", edits), path).new
+    assert segment(path).patterns["paid"].factors_with_tail[[0, 1, 3]] == pytest.approx([before[0], 1.5, 1.2])
+    assert [each.ages for each in file.study.segments["auto"].weights] == ["25..", "..12", "13..24"]
+    waiting = {each.subject for each in file.study.unconfirmed}
+    assert waiting & {"paid pick from 6 months", "paid pick from 18 months", "paid tail"} == {"paid pick from 6 months"}
+
+
+def test_an_unconfirmed_judgment_keeps_the_opinion_a_draft(tmp_path):
+    tail = "  development: {paid: {tail: {factor: 1.0, reason: Closed., confirmed: false}}}\n"
+    record_study(path := opinion_case.write_study(tmp_path, opinion_case.STUDY + tail))
+    (item,) = opinion_case.open_items(opinion_case.assessed(path))
+    assert figures(item, StudyCode.JUDGMENTS_UNCONFIRMED)["judgments"] == ["defaults (paid tail)"]
+    confirm_judgments(path, segments=["defaults"])
+    record_study(path)
+    assert opinion_case.opened(opinion_case.assessed(path)) == []
+    (item,) = opinion_case.open_items(opinion_case.assessed(path, materiality__confirmed=False))
+    assert figures(item, OpinionCode.OPINION_UNCONFIRMED)["judgments"] == ["materiality"]

@@ -49,3 +49,21 @@ def changed(text, path, value):
 )  # fmt: skip
 def test_an_edit(text, path, value, wanted):
     assert changed(text, path, value) == wanted
+
+
+@pytest.mark.parametrize(
+    ("text", "values", "wanted"),
+    [
+        ("a:\n- {o: 1, x: 5}  # one\n- {o: 2, x: 6}\n", {"a": [{"o": 2, "x": 5}]}, "a:\n# Old:\n# - {o: 1, x: 5}  # one\n- {o: 2, x: 5}\n"),
+        ("a: [{o: 1}, {o: 2}]\n", {"a": [{"o": 1}]}, "# Old: {o: 2}\na: [{o: 1}]\n"),
+        ("a:\n  - o: 1\n    x: 2\nb: 1\n", {"a": [], "b": 1}, "a: []\n  # Old:\n  # - o: 1\n  #   x: 2\nb: 1\n"),
+        ("a:\n  b: 1\r\n".replace("a:\n", "a:\r\n") + "c: 2\r\n", {"a": {}, "c": 2}, "a: {}\r\n  # Old:\r\n  # b: 1\r\nc: 2\r\n"),
+        ("a:\n- {o: 1, r: &r why}\n- {o: 2, r: *r}\n", {"a": [{"o": 2, "r": "why"}]}, "a:\n# Old:\n# - {o: 1, r: &r why}\n- {o: 2, r: why}\n"),
+        ("a: &x 1\nb: *x\n", {"a": {"f": 1}, "b": {"f": 1}}, "a: &x {f: 1}\nb: *x\n"),
+        ("a: &x\n  t: 1\nb:\n  <<: *x\n  u: 2\n", {"a": {"t": 3, "c": 4}, "b": {"t": 3, "c": 4, "u": 2}}, "a: &x\n  t: 3\n  c: 4\nb:\n  <<: *x\n  u: 2\n"),
+        ("a:\n  12: 1.5  # why\n  24: 1.1\n", {"a": [{"b": 1}]}, "# why\na:\n  - {b: 1}\n"),
+        ("a:\n- origins: 2023  # young\n  m: 1\n", {"a": [{"ages": "..12", "m": 1}]}, "a:\n- ages: ..12  # young\n  m: 1\n"),
+    ],
+)  # fmt: skip
+def test_the_edits_of_a_roll(text, values, wanted):
+    assert rewritten(parse_yaml(Path("study.yaml"), text), values, retired="Old").text == wanted
