@@ -148,6 +148,11 @@ class Plan(Assumptions):
             ),
         )
 
+    def carriers(self) -> dict[tuple[str, ...], "Plan"]:
+        """The plans that may hold `carried`, by their keys under this one."""
+        plans: dict[tuple[str, ...], Plan] = {(): self}
+        return plans | {("bases", basis): each for basis, each in self.bases.items()}
+
     @property
     def carried_amount(self) -> float | None:
         return self.carried.amount if isinstance(self.carried, CarriedAmount) else self.carried

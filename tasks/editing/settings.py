@@ -89,8 +89,13 @@ def _own_keys(part: Part, whole: Plan | PoolPlan, structure: Structure) -> tuple
     return ("components", part.component) if whole.components or not structure.is_simple else ()
 
 
-def own_block(values: Values, file: StudyFile, structure: Structure, part: Part) -> KeyPath:
-    """Make the most particular block of a part, or of a group's pool, from which no other inherits."""
+def own_block(
+    values: Values, file: StudyFile, structure: Structure, part: Part, keys: KeyPath | None = None
+) -> KeyPath:
+    """Make the most particular block of a part, or of a group's pool, from which no other inherits.
+
+    With `keys`, make that block under its segment instead.
+    """
     section = "groups" if part.segment in file.study.groups else "segments"
     listed, names = _block(values, section, None), list(structure.segments)
     if section == "groups" and not isinstance(listed[part.segment], dict):
@@ -98,9 +103,10 @@ def own_block(values: Values, file: StudyFile, structure: Structure, part: Part)
     # Listed segments come first in the report, so those before this one are listed too.
     for name in names[: names.index(part.segment)] if part.segment not in listed else ():
         listed.setdefault(name, {})
-    keys = _own_keys(part, file.study.groups.get(part.segment) or file.study.plan(part.segment), structure)
+    if keys is None:
+        keys = _own_keys(part, file.study.groups.get(part.segment) or file.study.plan(part.segment), structure)
     for key in (part.segment, *keys):
-        listed = _block(listed, key, None)
+        listed = _block(listed, str(key), None)
     return section, part.segment, *keys
 
 

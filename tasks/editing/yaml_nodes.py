@@ -10,7 +10,7 @@ from ruamel.yaml import YAML, events
 
 from tasks.config.yaml_file import parse_value
 
-GONE = object()
+GONE: Any = object()
 """In place of the value of a key or an entry that is removed."""
 MERGE = "<<"
 

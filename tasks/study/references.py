@@ -48,7 +48,7 @@ def check_references(file: StudyFile, book: Book, log: FindingLog) -> None:
 
 def check_carried(file: StudyFile, valuation: date, log: FindingLog) -> None:
     for segment, whole in file.study.segments.items():
-        for keys, plan in {(): whole, **{("bases", basis): each for basis, each in whole.bases.items()}}.items():
+        for keys, plan in whole.carriers().items():
             if isinstance(plan.carried, CarriedAmount):
                 _check_date(plan.carried.as_of, valuation, file.where(("segments", segment, *keys, "carried")), log)
 

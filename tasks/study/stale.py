@@ -1,13 +1,13 @@
 """Stop where a judgment with no age or date, unchanged since the last locked study, would now mean something else."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 
 from reserving_core.calendar import Calendar
-from reserving_core.development.factors import Development
+from reserving_core.development.factors import Development, Exclusion, Pick
 from reserving_core.messages import Message
 from reserving_core.refusal import NotApplicable
 from reserving_core.registry.assumptions import Developed
@@ -80,18 +80,23 @@ def check_meanings(file: StudyFile, book: Book, log: FindingLog) -> None:
         stop(file.where(path), cause, keys)
 
 
+def _steps(
+    path: KeyPath, own: Sequence[Pick | Exclusion], former: Sequence[Pick | Exclusion], both: Calendars
+) -> StaleSettings:
+    kept, months = [replace(each, reason="") for each in former], both.then.development_months
+    for place, each in enumerate(own):
+        if each.age and not each.to_age and replace(each, reason="") in kept and both.moves_step(each.age):
+            cause = StaleCode.STEP_MOVED(age=each.age, to_age=each.age + months, steps=both.now.steps[:2])
+            yield (*path, place), cause, f"to_age: {each.age + months}"
+
+
 def _patterns(
     before: Mapping[Developed, Development], rules: Mapping[Developed, Development], both: Calendars
 ) -> StaleSettings:
-    months = both.then.development_months
     for measure, rule in rules.items():
         old = before.get(measure, Development())
-        for key, own, former in (("picks", rule.picks, old.picks), ("exclude", rule.exclude, old.exclude)):
-            kept = [replace(each, reason="") for each in former]
-            for place, each in enumerate(own):
-                if each.age and not each.to_age and replace(each, reason="") in kept and both.moves_step(each.age):
-                    cause = StaleCode.STEP_MOVED(age=each.age, to_age=each.age + months, steps=both.now.steps[:2])
-                    yield ("development", measure, key, place), cause, f"to_age: {each.age + months}"
+        yield from _steps(("development", measure, "picks"), rule.picks, old.picks, both)
+        yield from _steps(("development", measure, "exclude"), rule.exclude, old.exclude, both)
         tail, last = rule.tail, both.then.ages[-1]
         unchanged = (tail.factor, tail.from_age) == (old.tail.factor, old.tail.from_age)
         if unchanged and tail.factor not in (None, 1) and tail.from_age is None and both.moves_tail:
@@ -134,10 +139,9 @@ def _amounts(before: Plan, plan: Plan, both: Calendars) -> StaleSettings:
 
 def _carried(old: Study, study: Study, locked: date, valuation: date) -> StaleSettings:
     for segment, whole in study.segments.items() if locked != valuation else ():
-        before = old.plan(segment)
-        pairs = {("bases", basis): (each, before.bases.get(basis, Plan())) for basis, each in whole.bases.items()}
-        for keys, (own, former) in {(): (whole, before), **pairs}.items():
-            if isinstance(own.carried, float) and own.carried == former.carried:
+        before = old.plan(segment).carriers()
+        for keys, own in whole.carriers().items():
+            if isinstance(own.carried, float) and keys in before and own.carried == before[keys].carried:
                 yield (
                     ("segments", segment, *keys, "carried"),
                     StaleCode.AMOUNT_REUSED(),

@@ -457,3 +457,24 @@ def test_an_unconfirmed_judgment_keeps_the_opinion_a_draft(tmp_path):
     assert opinion_case.opened(opinion_case.assessed(path)) == []
     (item,) = opinion_case.open_items(opinion_case.assessed(path, materiality__confirmed=False))
     assert figures(item, OpinionCode.OPINION_UNCONFIRMED)["judgments"] == ["materiality"]
+
+
+def test_a_shorter_segment_gets_one_tail_for_its_parts_and_a_ratio_gets_no_weights(tmp_path):
+    def frame(scale):
+        return pd.concat([cells(scale=scale), cells("home", scale=scale), cells("new", 2022, scale)])
+
+    frame(0.1).drop(columns="premium").to_csv(tmp_path / "dcc.csv", index=False)
+    more = """\
+  development: {paid: {tail: 1.1}}
+  weights: [{ages: ..12, methods: {bf:paid: 1}}, {origins: 2022, methods: {chain_ladder:paid: 1}}]
+  components: {dcc: {methods: [ratio_factors:paid]}}
+"""
+    path = write(tmp_path, more, frame(1))
+    edit(path, "  development_grain", "  also: [{file: dcc.csv, component: dcc}]\n  development_grain")
+    record_study(path)
+    tail = {"factor": 1.1, "from_age": 24, "confirmed": False}
+    assert roll_study(path, DECEMBER).new.source.values["segments"] == {
+        "auto": {},
+        "home": {},
+        "new": {"development": {"paid": {"tail": tail}}},
+    }

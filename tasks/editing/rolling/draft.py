@@ -152,7 +152,11 @@ class RollDraft:
             texts = {each: repr(value) for each, (value, _) in results.items()}
             usual = next((text for text, _ in Counter(texts.values()).most_common(1)), None)
             for each, (value, notes) in results.items():
-                place = block if texts[each] == usual else own_block(self.values, self.file, structure, each.part)
+                place = block
+                if texts[each] != usual:
+                    alike = {text for other, text in texts.items() if other.part.segment == each.part.segment}
+                    keys = block[1:] if block[0] == "defaults" and len(alike) == 1 else None
+                    place = own_block(self.values, self.file, structure, each.part, keys)
                 if place != block or value != given:
                     # A part that is given its own copy takes the shared one's reason with it.
                     before = given if place == block or not set_by else _choice(given) | {set_by: None}

@@ -38,7 +38,7 @@ def without_gone(part: RolledPart, setting: Any) -> tuple[Any, list[Message]]:
 
 def carry_weights(part: RolledPart, entry: Values) -> Carried | None:
     """Beside weights by age, those by origin are exceptions that were meant for that origin, and stay with it."""
-    if part.is_new or not isinstance(part.plan, Plan):
+    if part.is_new or not isinstance(part.plan, Plan) or not part.plan.weights:
         return None
     then, now, origins = part.then.calendar, part.now.calendar, entry.get("origins") or "all"
     if (ages := entry.get("ages")) is not None:
