@@ -1,6 +1,6 @@
 """A selected development pattern: the factors, the tail and how they were reached."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +11,17 @@ from reserving_core.codes import MethodCode
 from reserving_core.development.factors import (
     Development,
     LinkRatioStatus,
-    apply_picks,
     average_factors,
     classify_ratios,
 )
+from reserving_core.development.smoothing import SmoothedFactors, smooth
+from reserving_core.development.spans import with_selections
 from reserving_core.development.tails import FittedTail, fit_tail
 from reserving_core.refusal import Caution, refuse_where
 from reserving_core.triangle import Triangle
+
+SLIGHT = 0.001
+"""Development by which the data may pass a tail without a warning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,12 @@ class Pattern:
     averages: Array
     factors: Array
     tail: FittedTail
+    smoothed: SmoothedFactors | None = field(default=None, kw_only=True)
+
+    @property
+    def indicated(self) -> Array:
+        """The triangle's own factors, before any benchmark or pick: the averages, smoothed where that is set."""
+        return _indicated(self.averages, self.smoothed)
 
     @property
     def used(self) -> Mask:
@@ -39,7 +49,7 @@ class Pattern:
     @property
     def fixed_steps(self) -> set[int]:
         """The steps that new link ratios cannot change: the picks and the tail."""
-        return {self.calendar.step_index(pick.age) for pick in self.settings.picks} | {len(self.calendar.steps)}
+        return {*np.flatnonzero(self.settings.selected_steps(self.calendar)).tolist(), len(self.calendar.steps)}
 
     @property
     def factors_with_tail(self) -> Array:
@@ -64,11 +74,12 @@ class Pattern:
 
     @property
     def cautions(self) -> tuple[Caution, ...]:
-        """The tail's, and picks that look like slips."""
+        """The tail's, the smoothing's, and picks that look like slips."""
         usable, figures = np.isfinite(self.averages) & (self.averages > 0), {"measure": self.measure}
         steps, far = self.calendar.steps, (self.factors > 3 * self.averages) | (self.factors < self.averages / 3)
         return (
             *self.tail.cautions,
+            *(self.smoothed.cautions if self.smoothed else ()),
             Caution((self.factors == 1) & ~usable, MethodCode.PICK_ASSUMES_NO_DEVELOPMENT, steps, figures),
             Caution(far & usable, MethodCode.PICK_FAR_FROM_AVERAGE, steps, figures),
         )
@@ -85,6 +96,26 @@ class Pattern:
         refuse_where(ahead & (self.factors <= 0), MethodCode.FACTOR_NOT_POSITIVE, steps, measure=measure)
 
 
+def _indicated(averages: Array, smoothed: SmoothedFactors | None) -> Array:
+    return np.where(smoothed.replaced, smoothed.factors, averages) if smoothed else averages
+
+
+def select_factors(
+    triangle: Triangle, averages: Array, settings: Development, carried_ultimate: Array | None = None
+) -> tuple[Array, FittedTail]:
+    """The factors after the picks, and the tail from the triangle's last age."""
+    calendar, rule = triangle.calendar, settings.tail
+    selected = with_selections(averages, calendar, settings)
+    factors = np.ascontiguousarray(selected[..., :-1])
+    if rule.from_age is None:
+        return factors, fit_tail(triangle, factors, rule, carried_ultimate)
+    later = averages[..., np.array(calendar.ages[:-1]) >= rule.from_age]
+    seen = np.where(np.isfinite(later), later, 1.0).prod(axis=-1)
+    beyond = np.asarray(seen > max(rule.factor or 1.0, 1.0) + SLIGHT)
+    caution = Caution(beyond, MethodCode.TAIL_BELOW_OBSERVED, (), {"measure": triangle.measure, "age": rule.from_age})
+    return factors, FittedTail(np.asarray(selected[..., -1]), cautions=(caution,))
+
+
 def develop(
     triangle: Triangle, settings: Development = Development(), carried_ultimate: Array | None = None
 ) -> Pattern:
@@ -95,6 +126,15 @@ def develop(
     """
     use = classify_ratios(triangle, settings)
     averages = average_factors(triangle, use == LinkRatioStatus.USED.value, settings.average)
-    factors = apply_picks(averages, triangle.calendar, settings.picks)
-    tail = fit_tail(triangle, factors, settings.tail, carried_ultimate)
-    return Pattern(triangle.calendar, triangle.measure, settings, use, averages=averages, factors=factors, tail=tail)
+    smoothed = smooth(averages, triangle.calendar, settings.smooth, triangle.measure) if settings.smooth else None
+    factors, tail = select_factors(triangle, _indicated(averages, smoothed), settings, carried_ultimate)
+    return Pattern(
+        triangle.calendar,
+        triangle.measure,
+        settings,
+        use,
+        averages=averages,
+        factors=factors,
+        tail=tail,
+        smoothed=smoothed,
+    )

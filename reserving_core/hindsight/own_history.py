@@ -14,6 +14,7 @@ from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
+from reserving_core.methods.prior_codes import PriorCode
 from reserving_core.methods.ratio_codes import RatioCode
 from reserving_core.refusal import NotApplicable, Refusal
 from reserving_core.registry.assumptions import Assumptions
@@ -48,14 +49,16 @@ def _restricted(setting: Any, now: Calendar, then: Calendar) -> Any:
 
 
 def _rule_then(rule: Development, today: Pattern | None, then: Calendar) -> Development:
-    """The averaging rule without today's picks. Development past the earlier triangle's edge is today's."""
+    """The averaging rule without today's picks and smoothing. Development past the earlier edge is today's."""
     ahead = float(today.to_ultimate[len(then.ages) - 1]) if today else np.nan
     made = [
         each
         for each in rule.exclude
         if each.origin in then.origins and then.latest_ages[then.origin_index(each.origin)] > (each.age or then.ages[0])
     ]
-    return replace(rule, exclude=tuple(made), picks=(), tail=Tail(factor=ahead) if 0 < ahead < np.inf else Tail())
+    return replace(
+        rule, exclude=tuple(made), picks=(), smooth=None, tail=Tail(factor=ahead) if 0 < ahead < np.inf else Tail()
+    )
 
 
 def assumptions_then(
@@ -106,16 +109,16 @@ def own_history(
             continue
         rules, estimates = assumptions_then(assumptions, patterns, now, then), dict[str, float | Refusal]()
         for method in methods:
-            if MethodName.parse(method).method.ratio_to:
-                estimates[method] = Refusal.of(RatioCode.NO_EARLIER_SELECTION())
+            if not (row := MethodName.parse(method).method).stands_alone:
+                code = PriorCode.NO_PRIOR_IN_HINDSIGHT if row.reads_prior else RatioCode.NO_EARLIER_SELECTION
+                estimates[method] = Refusal.of(code())
                 continue
             try:
                 fit = estimate(method, known, rules, simulation)
             except NotApplicable as error:
                 estimates[method] = error.refusal
                 continue
-            stops = MethodName.parse(method).method.stops_at_last_age
-            tail = rules.development_of(fit.measure).tail.factor if stops else None
+            tail = rules.development_of(fit.measure).tail.factor if row.stops_at_last_age else None
             estimates[method] = float((fit.ultimate * (tail or 1) * then.earned_share - before).sum())
         carried = float(known.carried.sum()) if base == "paid" else np.nan
         yield HindsightReserves(day, float(hindsight.sum()) - remaining, remaining, carried, estimates)

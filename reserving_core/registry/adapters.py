@@ -10,6 +10,7 @@ from reserving_core.methods.additive import additive
 from reserving_core.methods.case_outstanding import case_outstanding
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.methods.frequency_severity import disposal_rate, frequency_severity
+from reserving_core.methods.prior_ultimate import prior_ultimate
 from reserving_core.methods.ratio_codes import RatioCode
 from reserving_core.methods.ratios import BaseKind, RatioBase, developed_ratio, selected_ratio
 from reserving_core.methods.relative import RatioBasis, relative_unpaid
@@ -75,6 +76,12 @@ def fit_limited(treatment: Treatment, given: MethodInputs) -> Estimate:
     return limited_losses(treatment, limited, given.pattern, actual.occurrences, settings)
 
 
+def fit_prior_ultimate(given: MethodInputs) -> Estimate:
+    measure = given.assumptions.a_priori.measure_in(given.experience)
+    triangle = given.experience.triangle(measure)
+    return prior_ultimate(triangle, given.prior, lambda: given.expectation, lambda: given.pattern_of(measure))
+
+
 def selected_ratio_kind(settings: Assumptions, possible: Collection[BaseKind]) -> BaseKind:
     return settings.selected_ratio.to or ("first_basis" if "first_basis" in possible else "loss")
 
@@ -101,9 +108,9 @@ def picks_beyond_base(given: MethodInputs) -> Sequence[str]:
     rules = [base.development for base in given.ratio_bases.values() if isinstance(base, RatioBase)]
     return [
         measure
-        for measure in ("paid", "reported")
+        for measure, own in ((name, given.assumptions.development_of(name)) for name in ("paid", "reported"))
         if not any(
-            measure in each and each[measure].picks == given.assumptions.development_of(measure).picks for each in rules
+            measure in each and (each[measure].picks, each[measure].smooth) == (own.picks, own.smooth) for each in rules
         )
     ]
 

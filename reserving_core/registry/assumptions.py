@@ -12,6 +12,7 @@ from reserving_core.arrays import Array
 from reserving_core.bayesian.models import Meyers
 from reserving_core.calendar import ByOrigin, values_of
 from reserving_core.calibration.parameters import Calibrated
+from reserving_core.development.emergence import Interpolation
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern, develop
 from reserving_core.experience import Experience
@@ -27,6 +28,7 @@ from reserving_core.methods.expected import Benktander, BornhuetterFerguson, Exp
 from reserving_core.methods.frequency_severity import DisposalRate, FrequencySeverity
 from reserving_core.methods.ratios import RatioBases, RatioDifferences, RatioFactors, SelectedRatio
 from reserving_core.methods.relative import Relative
+from reserving_core.prior import PriorSelection
 from reserving_core.refusal import check_settings
 from reserving_core.regression.clark import Clark
 from reserving_core.regression.linear import BarnettZehnwirth, Glm
@@ -85,6 +87,7 @@ class Assumptions:
     ratio_factors: RatioFactors = RatioFactors()
     ratio_differences: RatioDifferences = RatioDifferences()
     selected_ratio: SelectedRatio = SelectedRatio()
+    interpolation: Interpolation = "linear"
 
     def __post_init__(self) -> None:
         check_settings((all(factor > 0 for factor in values_of(self.on_level)), "on_level factors must be above 0"))
@@ -144,6 +147,7 @@ class MethodInputs:
     actual: Experience | None = None
     """The data as read, where `experience` may have a restated history."""
     ratio_bases: RatioBases = field(default_factory=dict)
+    prior: PriorSelection | None = None
 
     @property
     def triangle(self) -> Triangle:
@@ -179,5 +183,5 @@ class MethodInputs:
         reads_carried = settings.tail.method == "carried" and measure in LOSS_MEASURES
         booked = experience.diagonal("paid") + experience.carried if reads_carried else None
         if benchmark := next((each for key, each in self.assumptions.benchmark.items() if key == measure), None):
-            return blend(experience.triangle(measure), settings, benchmark, booked)
+            return blend(experience.triangle(measure), settings, benchmark, booked, self.assumptions.interpolation)
         return develop(experience.triangle(measure), settings, booked)

@@ -11,6 +11,10 @@ class RegistryCode(Code):
     METHOD_TAKES_NO_MEASURE = "{method} does not run on '{measure}'. It takes no measure."
 
     # Selections
+    SMOOTHING_IGNORED = (
+        "{method} ignores the smoothing of the {measure:words} factors, because it does not project by the selected "
+        "{measure:words} factors"
+    )
     PICKS_IGNORED = (
         "{method} ignores the {measure:words} factors picked at {ages:months}, because it does not project by the "
         "selected {measure:words} factors. The chain ladder does follow picks"
@@ -28,6 +32,7 @@ class RegistryCode(Code):
 
     # The selection and its range
     ORIGIN_WEIGHTED_TWICE = "origin {origin} has two sets of weights"
+    NO_ORIGIN_OF_AGE = "no origin is {ages} months old at this valuation: their ages are {known:months}"
     NO_WEIGHTED_ESTIMATE = "no weighted method gives an estimate for {at}"
     OVERRIDE_NEEDS_PREMIUM = "a loss ratio needs a positive premium for {origin}"
     RANGE_EXCLUDES_ESTIMATE = "the range {low:,.2f} to {high:,.2f} does not hold the estimate, {unpaid:,.2f}"

@@ -17,6 +17,7 @@ from schemas.codes import SettingCode
 from schemas.explain import KeyPath, explain, stray_keys
 from schemas.findings import Finding, InputError
 from schemas.study import Study
+from tasks.config.confirmation import CONFIRMED, unconfirmed, without_marks
 from tasks.config.yaml_file import YamlFile, load_yaml
 
 Settings = TypeVar("Settings", bound=BaseModel)
@@ -39,7 +40,7 @@ _WHOLE = (
 """A segment replaces these keys of the defaults whole. Lists are replaced too. Other blocks merge key by key."""
 _PARTS = ("components", "bases")
 _AMOUNTS = {"a_priori": "loss_ratio", "relative": "unpaid", **GIVEN_RATIOS}
-_OWN_REASONS = ("exclude", "picks", "tail")
+_OWN_REASONS = ("exclude", "picks", "tail", CONFIRMED)
 MOST_PROBLEMS = 500
 """Aliases and defaults repeat a fault in every segment, and finding the nearest valid key for each is slow."""
 
@@ -91,7 +92,8 @@ def parse_study(source: YamlFile) -> StudyFile:
         values["groups"] = {name: _expand_group(each) for name, each in groups.items()}
     if isinstance(close := values.get("close"), dict):
         values["close"] = _expand_close(close)
-    return StudyFile(validate_settings(Study, values, partial(locate, source)), source)
+    study = validate_settings(Study, values, partial(locate, source))
+    return StudyFile(study.with_unconfirmed(tuple(unconfirmed(source.values))), source)
 
 
 def _expand_close(close: dict[str, Any]) -> dict[str, Any]:
@@ -104,6 +106,7 @@ def _expand_close(close: dict[str, Any]) -> dict[str, Any]:
 
 def validate_settings(model: type[Settings], values: dict[str, Any], where: Callable[[KeyPath], str]) -> Settings:
     """Raises `InputError` with every problem, up to `MOST_PROBLEMS`, each placed by `where`."""
+    values = without_marks(model, values)
     problems, given = list(islice(stray_keys(model, values), MOST_PROBLEMS)), for_validation(values)
     if len(problems) < MOST_PROBLEMS:
         try:
@@ -128,7 +131,9 @@ def expand(plan: Any) -> Any:
         full["selected_ratio"] = {"ratio": plan["selected_ratio"]}
     for key in ("ratio_factors", "ratio_differences"):
         if isinstance(block := plan.get(key), dict) and isinstance(picks := block.get("picks"), dict):
-            full[key] = block | {"picks": {str(age).partition("-")[0]: pick for age, pick in picks.items()}}
+            full[key] = _expand_ratio_picks(block, picks)
+        if isinstance(block := full.get(key), dict) and "tail" in block:
+            full[key] = {"tail_from_age": None} | block  # The age of an inherited tail is not this one's.
     if isinstance(plan.get("allocation"), str):
         full["allocation"] = {"weights": {plan["allocation"]: 1}}
     for key in (key for key in _PARTS if isinstance(plan.get(key), dict)):
@@ -136,6 +141,14 @@ def expand(plan: Any) -> Any:
     if isinstance(plan.get("development"), dict):
         full["development"] = {measure: _expand_development(rule) for measure, rule in plan["development"].items()}
     return full
+
+
+def _expand_ratio_picks(block: dict[str, Any], picks: dict[str, Any]) -> dict[str, Any]:
+    """Keys such as `12-24` say how long the steps are. Several lengths give 0, which is refused."""
+    spans = [_span(ages) for ages in picks]
+    months = [each["to_age"] - each["age"] for each in spans if "to_age" in each and isinstance(each["age"], int)]
+    by_age = {str(span["age"]): pick for span, pick in zip(spans, picks.values(), strict=True)}
+    return {"step_months": 0 if len(set(months)) > 1 else max(months, default=None)} | block | {"picks": by_age}
 
 
 def _inheritable(plan: dict[str, Any]) -> dict[str, Any]:
@@ -196,8 +209,15 @@ def _expand_development(rule: Any) -> Any:
     if isinstance(tail, int | float | str):
         full["tail"] = {"method" if isinstance(tail, str) else "factor": tail}
     if isinstance(picks, dict):
-        full["picks"] = [{"age": age.partition("-")[0], "factor": factor} for age, factor in picks.items()]
+        full["picks"] = [_span(ages) | {"factor": factor} for ages, factor in picks.items()]
     return full
+
+
+def _span(ages: str) -> dict[str, Any]:
+    """A key such as `12` or `12-24`."""
+    start, _, end = (each.strip() for each in str(ages).partition("-"))
+    span: dict[str, Any] = {"age": int(start) if start.isdecimal() else start}
+    return span | ({"to_age": int(end)} if end.isdecimal() else {})
 
 
 def merge(defaults: Any, own: Any) -> Any:

@@ -112,12 +112,15 @@ class OpinionCode(Code):
     GIVE_PRIOR_ROW = "To take development from the triangles, give opinion.prior_years.development, with zeros if none."
     NOT_RECORDED = "Run it without --draft."
     STUDY_NOT_LOCKED = "Lock the run {run}."
+    NOT_SIGNED_OFF = "Have someone other than its preparer sign the study off, with `reserve review sign {run}`."
     EDITED_SINCE_LOCK = (
         "The study file{edits} has been edited since {run}, whose figures these are. Record and lock the study again, "
         "or name that run in {key}."
     )
     EDITED_KEYS = " ({keys})"
     ADD_REASONS = "Add each reason, and record and lock the study again."
+    CONFIRM_AND_LOCK = "Confirm or change each, and record and lock the study again."
+    OPINION_UNCONFIRMED = "Carried from the last opinion, and not yet confirmed: {judgments}."
     RANGE_MISSING = "There is no range for {segments}. Give {key}."
     RANGE_UNREASONED = "The range of {segments} has no reason."
     CORRELATION_UNREASONED = "The correlation has no reason. Give {key}.reason."

@@ -27,6 +27,17 @@ class StudyCode(Code):
         "The components or bases of {segments} are not the same in the two runs, so the change there is not "
         "separable. The earlier run has {earlier:all}, and the later has {later:all}."
     )
+    UNITS_CHANGED = (
+        "The earlier study is in {earlier} and this one is in {later}, so the change is not separable, and nothing of "
+        "the earlier study is shown beside this one's figures."
+    )
+    ORIGINS_DO_NOT_NEST = (
+        "The earlier study is by {earlier} and this one is by {later}, so the change between them is not separable."
+    )
+    SEGMENTS_IN_ONE_RUN = (
+        "Only one of the two studies has {segments}, so the whole ultimate there counts as exposure, and none of it as "
+        "development."
+    )
     NO_ULTIMATES_TO_COMPARE = "a {kind} run selects no ultimates, so there is nothing to compare."
     INDUSTRY_HAS_NO_COUNTS = "the CAS database has no claim counts. Give the benchmark's factors."
     INDUSTRY_BY_ACCIDENT_YEAR = (
@@ -36,6 +47,10 @@ class StudyCode(Code):
     INDUSTRY_NOT_POSITIVE = "the industry's {measure} factors at {valuation} are not all positive."
     BLOCK_NOT_POSSIBLE = "{cause}. Mend that, or remove this block."
     REFERENCE_NOT_IN_DATA = "{cause}. Correct or remove it."
+    AMOUNT_OF_OTHER_DATE = (
+        "this is as of {as_of}, and the study is valued at {valuation}. Give the amount at {valuation} with that date, "
+        "or remove it. `reserve roll` does that for a later valuation."
+    )
 
     # Refusals
     CEDED_RANGE_WITHHELD = "ceded is the difference of two estimates here, and has no range of its own"
@@ -54,6 +69,10 @@ class StudyCode(Code):
     REASONS_MISSING = "No reason is given for {judgments}.{hint}"
     JUDGMENT_WITHOUT_REASON = "{segment} ({subject})"
     JUDGMENT_IS_PLACEHOLDER = "{segment} ({subject}, still a placeholder)"
+    JUDGMENTS_UNCONFIRMED = (
+        "Carried from the last study, and not yet confirmed for this one: {count:#judgment}, of {owners}."
+    )
+    JUDGMENT_UNCONFIRMED = "{subject} is not yet confirmed."
     TAIL_REASON_GOES_INSIDE = " A tail's goes inside it, as in tail: {{method: exponential, reason: ...}}."
 
     # Key findings: the book

@@ -26,6 +26,7 @@ from tasks.study.book_findings import (
     shared_premium_findings,
 )
 from tasks.study.codes import StudyCode
+from tasks.study.judgments import awaiting_confirmation
 from tasks.study.result import SegmentResult, SegmentTotal, StudyResult
 from tasks.study.stability import instability, unstable_segments
 
@@ -106,6 +107,8 @@ def key_findings(result: StudyResult, *, data: bool = True) -> list[Finding]:
 
 
 def _total(result: StudyResult) -> Ranked:
+    if waiting := awaiting_confirmation(result.study.unconfirmed):
+        yield Rank.GRAVE, waiting
     if len(result.segments) == 1:
         return
     yield from ((Rank.GRAVE, message) for message in shared_premium_findings(result))

@@ -17,6 +17,7 @@ from reserving_core.experience import Experience
 from reserving_core.hindsight.own_history import HindsightReserves
 from reserving_core.messages import Message
 from reserving_core.methods.ratios import RatioBases
+from reserving_core.prior import PriorSelection
 from reserving_core.refusal import Refusal
 from reserving_core.selection.ultimates import Selection
 from reserving_core.structure import Basis, Part
@@ -68,7 +69,8 @@ class SegmentResult(Tabular):
 
     `outcomes` is the distribution of the study's `reserve`, or the reason that there is none.
 
-    `plan` is as the study file gives it, and `assumptions` as the methods took it.
+    `plan` is as the study file gives it, and `assumptions` as the methods took it. `prior` is what the prior study
+    selected for it.
     """
 
     name: str
@@ -85,6 +87,7 @@ class SegmentResult(Tabular):
     one_year: OneYearView | Refusal | None
     history: tuple[HindsightReserves, ...] = ()
     ratio_bases: RatioBases = field(default_factory=dict)
+    prior: PriorSelection | None = None
 
     @property
     def is_empty(self) -> bool:
@@ -233,6 +236,7 @@ class StudyResult(Tabular):
     `key_findings` are what a reader should look at first, most serious first.
     `change` explains the ultimates against those of the study valued at `earlier`. `change_bases` are the bases of
     the two, where the data of both name one. `change_warnings` say why it is not all development.
+    `changed_judgments` and `against_expected` are on the same basis, as `Comparison` gives them.
     """
 
     study: Study
@@ -247,6 +251,8 @@ class StudyResult(Tabular):
     allocation: pd.DataFrame | None = None
     change_bases: tuple[Basis, Basis] | None = None
     change_warnings: tuple[Message, ...] = ()
+    changed_judgments: pd.DataFrame | None = None
+    against_expected: pd.DataFrame | None = None
 
     @property
     def headline(self) -> BasisResult:

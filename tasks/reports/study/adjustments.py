@@ -20,6 +20,7 @@ from tasks.reports.cell_formulas.loss_ratios import a_priori_measure
 from tasks.reports.cell_formulas.methods import link_inflation
 from tasks.reports.cell_formulas.study import PatternReferences, SegmentReferences
 from tasks.reports.cell_formulas.tails import link_tail_fit
+from tasks.reports.study.prior import with_prior_factors
 from tasks.reports.study.triangles import data_triangle, factor_exhibit, tail_blocks
 from tasks.study.result import SegmentResult
 
@@ -34,7 +35,7 @@ def _adjusted_factors(refs: PatternReferences, pattern: Pattern, subtitle: str) 
         own = pattern.settings.tail == refs.segment.plan.development_of(pattern.measure).tail
         note = "The selection is blended with a benchmark" + ("." if own else ", which also gives the tail.")
         table = replace(table, notes=[*table.notes, note])
-    return link_factors(table, refs, pattern)
+    return link_factors(with_prior_factors(table, refs, pattern.measure), refs, pattern)
 
 
 def development_blocks(refs: PatternReferences, pattern: Pattern, subtitle: str) -> list[Block]:
@@ -120,7 +121,7 @@ def _rate_levels(segment: SegmentResult, subtitle: str) -> Iterator[Block]:
 def _benchmark(refs: PatternReferences, pattern: BlendedPattern) -> Exhibit:
     title = f"{in_words(pattern.measure).capitalize()} factors, blended with a benchmark"
     rows = {
-        "Own average": append(pattern.averages, np.nan),
+        "Own average": append(pattern.indicated, np.nan),
         "Benchmark": pattern.outside,
         "Credibility": append(pattern.credibility, np.nan),
         "Selected": pattern.factors_with_tail,
@@ -128,11 +129,12 @@ def _benchmark(refs: PatternReferences, pattern: BlendedPattern) -> Exhibit:
     notes = [
         "Selected = credibility x own average + (1 - credibility) x benchmark, unless it is picked. The benchmark's "
         "development beyond the last age is the tail, unless the study sets one.",
+        *(["The own average is smoothed, where the study sets that."] if pattern.smoothed else []),
         *([sentence(pattern.source)] if pattern.source else []),
     ]
     table = factor_rows(title, refs.subtitle, refs.heads, rows)
     table = replace(table, row_kinds={2: "percent"}, strong=(3,), notes=notes)
-    return link_benchmark(table, refs, pattern.measure)
+    return link_benchmark(table, refs, pattern)
 
 
 def _unused_benchmarks(segment: SegmentResult) -> Iterator[Block]:
