@@ -14,7 +14,7 @@ from tests.spreadsheets import edited, results
 PROJECT = Path(__file__).parents[1]
 STEPS = re.split(r"(?m)^## ", (PROJECT / "docs" / "tutorial.md").read_text("utf-8"))[1:]
 PROGRAMS = {"python": [sys.executable], "reserve": [sys.executable, "-m", "reserve_study"]}
-PICK = re.compile(r"The sheet `(.+?)` has .*? Find `(.+?)`\.\sIn the row `(.+?)`,\sunder `(.+?)`, type `(.+?)`")
+PICK = re.compile(r"The sheet `(.+?)` has .*? Find\s`(.+?)`\.\sIn the row `(.+?)`,\sunder `(.+?)`, type `(.+?)`")
 
 
 def put_in(path, block):
