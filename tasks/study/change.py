@@ -39,7 +39,7 @@ PARTS = {
 STEPS = {"exposure": PARTS["exposure"], "data": PARTS["data"], **CAUSES, "unseparated": PARTS["unseparated"]}
 """Between two studies, assumptions and judgment are divided by cause."""
 _DIVIDED = {"assumptions": ["factors", "tail", "a_priori", "methods"], "judgment": ["weights", "overrides"]}
-_JUDGMENT = ["segment", "part", "cause", "key", "subject", "before", "after", "effect", "on_new_origins"]
+_JUDGMENT = ["segment", "part", "cause", "key", "subject", "before", "after", "effect", "on_new_exposure"]
 JudgmentRow = tuple[str, str, str, str, str, str, str, float, float]
 
 
@@ -97,7 +97,7 @@ class Comparison:
         whole = pd.concat(frames, ignore_index=True)
         whole = whole.assign(**{key: whole[causes].sum(axis=1) for key, causes in _DIVIDED.items()})
         ordered = ["segment", "origin", "after", "before", *PARTS, *CAUSES, "prior_years", "prior_years_unpaid"]
-        listed = pd.DataFrame(judgments, columns=_JUDGMENT).astype({"effect": float, "on_new_origins": float})
+        listed = pd.DataFrame(judgments, columns=_JUDGMENT).astype({"effect": float, "on_new_exposure": float})
         return whole[ordered], listed
 
     @property
@@ -110,7 +110,7 @@ class Comparison:
 
     @property
     def judgments(self) -> pd.DataFrame:
-        """A row for each that has changed. Its `effect` is within its cause, and `on_new_origins` within exposure."""
+        """A row for each that has changed. Its `effect` is within its cause, and `on_new_exposure` within exposure."""
         return self._explained[1]
 
     def _segment(
@@ -136,24 +136,24 @@ class Comparison:
         def added(values: Array, periods: list[str] = new) -> pd.Series:
             return pd.Series(by_period(values, periods)).reindex(frame.index, fill_value=0.0)
 
+        # The share of each origin's exposure that the earlier study had. What changes on the rest is new exposure.
         earned = added(then.earned_share * then.origin_months, old) / added(now.earned_share * now.origin_months)
         earned, rows = earned.where(shared, 0.0), list[JudgmentRow]()
         if then.origin_months != now.origin_months:
             own = self.against_expected[self.against_expected["segment"] == name]
-            start = frame["before"] / earned + surprise(own, "origin").reindex(frame.index).fillna(0.0)
-            frame["methods"] = (frame["after"] - start).where(shared, 0.0)
+            emerged = surprise(own, "origin").reindex(frame.index).fillna(0.0)
+            frame["methods"] = ((frame["after"] - emerged) * earned - frame["before"]).where(shared, 0.0)
             texts = ("Selections made afresh", then.origin_title, now.origin_title)
             rows.append((name, name, "methods", "data.origin_grain", *texts, frame["methods"].sum(), 0.0))
-        elif walked := self._walk(name, ultimates):
-            start = added(walked[0])
-            for each in walked[1]:
-                amounts = added(np.full(len(new), np.nan) if each.amounts is None else each.amounts)
-                frame[each.change.cause] += amounts.where(shared, 0.0).fillna(0.0)
-                one, effects = each.change, (amounts[rows].to_numpy().sum() for rows in (shared, ~shared))
-                rows.append((name, each.part, one.cause, one.key, one.subject, one.before, one.after, *effects))
-        else:
+        elif (effects := self._walk(name, ultimates)) is None:
             return _unseparated(frame, shared), []
-        frame["exposure"] = (start * (1 - earned)).where(shared, frame["exposure"])
+        else:
+            for each in effects:
+                amounts, one = added(np.full(len(new), np.nan) if each.amounts is None else each.amounts), each.change
+                frame[one.cause] += (amounts * earned).fillna(0.0)
+                totals = ((amounts * share).to_numpy().sum() for share in (earned, 1 - earned))
+                rows.append((name, each.part, one.cause, one.key, one.subject, one.before, one.after, *totals))
+        frame["exposure"] = (frame["after"] * (1 - earned)).where(shared, frame["exposure"])
         developed = frame["after"] - frame["before"] - frame["exposure"]
         frame["data"] = (developed - frame[list(CAUSES)].sum(axis=1)).where(shared, 0.0)
         earlier_years = shared & (added((now.starts < _year_start(now)).astype(np.float64)) > 0)
@@ -167,18 +167,18 @@ class Comparison:
         except InputError:  # Its lender has gone, or has no pattern now, so today's benchmark stands in.
             return replace(self._carried.plan(name), benchmark=self._inputs[name].assumptions.benchmark)
 
-    def _walk(self, segment: str, selected: Array) -> tuple[Array, list[ChangeEffect]] | None:
+    def _walk(self, segment: str, selected: Array) -> list[ChangeEffect] | None:
         """None unless the changes lead all the way to the `selected` ultimates."""
         structure = self.book.structure
         today = {name: self._inputs[name] for name in structure.segments[segment]}
         walk = SegmentWalk(today, structure, structure.signs(segment, self.basis))
         plans = {name: self._prior_plan(name) for name in today}
         if not (changes := walk.changes(plans)):
-            return selected, []
+            return []
         if not (walked := walk.walk(plans, changes)):
             return None
         reached = sum((each.amounts for each in walked[1] if each.amounts is not None), walked[0])
-        return walked if np.allclose(reached, selected, rtol=1e-9, atol=1e-6) else None
+        return walked[1] if np.allclose(reached, selected, rtol=1e-9, atol=1e-6) else None
 
     def _movements(self) -> Iterator[pd.DataFrame]:
         was, now = self._was, self.book.structure

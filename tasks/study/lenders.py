@@ -81,8 +81,8 @@ class Lenders:
     def plan(self, name: str) -> Plan:
         return self.study.plan_of(name, self.book.structure)
 
-    def pool_plan(self, group: str, part: Part, calendar: Calendar) -> Assumptions:
-        """The selections for a pool that has this calendar."""
+    def pool_plan(self, group: str, part: Part, pooled: Experience, measure: Developed) -> Assumptions:
+        """The selections for a group's `pooled` triangle of one measure."""
         return Assumptions(development=self.study.groups[group].development_for(part))
 
     def assumptions(self, name: str) -> Plan:
@@ -168,7 +168,7 @@ class Lenders:
             name = replace(part, segment=group).full_name
             title = structure.title(structure.part_on(part.segment, part.component, part.basis) or "", title)
         pooled = Experience({measure: pool([self.book.segments[each].triangle(measure) for each in members])})
-        plan = self.pool_plan(group, part, pooled.calendar)
+        plan = self.pool_plan(group, part, pooled, measure)
         return Lender(name, title, pooled, plan, plan, measure, group, members, replace(part, segment=group))
 
 

@@ -1,5 +1,8 @@
 """The prior study's picks, exclusions and tail, meaning at today's ages what they meant then."""
 
+from reserving_core.development.pattern import given_curve
+from reserving_core.triangle import Triangle
+from reserving_core.development.pattern import develop
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -54,13 +57,21 @@ def _gaps(span: Span, taken: Sequence[Span]) -> Iterator[Span]:
 
 @dataclass(frozen=True, eq=False)
 class PriorFactors:
-    """One measure's `rule` as it was `then`, beside `today`'s. `pattern` gives what the rule selected then."""
+    """One measure's `rule` for the `earlier` triangle, beside `today`'s. `pattern` gives what the rule selected."""
 
     rule: Development
     today: Development
-    then: Calendar
-    now: Calendar
+    earlier: Triangle
+    later: Triangle
     pattern: Callable[[], Pattern]
+
+    @property
+    def then(self) -> Calendar:
+        return self.earlier.calendar
+
+    @property
+    def now(self) -> Calendar:
+        return self.later.calendar
 
     def carried(self) -> Development:
         """It is laid on the spans of today's picks, and takes today's figure wherever that only restates its own."""
@@ -69,10 +80,25 @@ class PriorFactors:
 
     @cached_property
     def _curve(self) -> Emergence:
-        """A step that had no usable factor is passed over as if it were 1."""
-        factors = self.pattern().factors_with_tail
-        usable = np.where(np.isfinite(factors) & (factors > 0), factors, 1.0)
-        return Emergence.of(self.then.ages, product_to_end(usable), Earning.of(self.then))
+        """On which a pick or a tail is restated for other ages."""
+        return given_curve(self.earlier, self.rule)
+
+    @cached_property
+    def _lacking(self) -> Mask:
+        """The steps for which today's data give no factor, under the prior rule."""
+        averages = develop(self.later, replace(self.rule, exclude=self._exclusions(), picks=(), tail=Tail(), smooth=None)).averages
+        return np.asarray(~(np.isfinite(averages) & (averages > 0)))
+
+    def _selected(self, span: Span) -> float | None:
+        """The prior study's own factor, if it had a whole pattern."""
+        try:
+            to_ultimate = self.pattern().to_ultimate
+        except NotApplicable:
+            return None
+        if not (np.isfinite(to_ultimate) & (to_ultimate > 0)).all():
+            return None
+        first, last = Emergence.of(self.then.ages, to_ultimate, Earning.of(self.then)).to_ultimate(span).tolist()
+        return float(first / last)
 
     @cached_property
     def _picked(self) -> dict[Span, float]:
@@ -94,7 +120,7 @@ class PriorFactors:
     def _tail(self) -> Tail:
         tail, own, age, ages = self.rule.tail, self.today.tail, self._tail_age, self.now.ages
         if age is None or tail.factor is None:
-            return tail
+            return tail.within(self.now)
         if own.factor is not None:
             start = own.start(self.now)
             same = tail.factor if start == age else float(self._curve.to_ultimate([start])[0])
@@ -113,10 +139,14 @@ class PriorFactors:
             span = pick_span(pick, self.now)
             if _overlaps(span, judged):
                 factor = self._factor(span)
-                restated = span not in self._picked and abs(pick.factor - factor) <= ROUNDING
-                picks.append(pick if restated else Pick(span[0], factor, to_age=span[1]))
             elif pick.reason == PLACEHOLDER:
-                picks.append(pick)
+                factor = pick.factor
+            elif self._lacking[self.now.steps_within(*span)].all() and (selected := self._selected(span)):
+                factor = selected
+            else:
+                continue
+            restated = span not in self._picked and abs(pick.factor - factor) <= ROUNDING
+            picks.append(pick if restated else Pick(span[0], factor, to_age=span[1]))
         taken = [pick_span(each, self.now) for each in picks]
         for start, end in judged:
             inside = max(start, self.now.ages[0]), min(end, tail_start)

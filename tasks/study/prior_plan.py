@@ -52,13 +52,19 @@ def as_setting(values: Array, calendar: Calendar) -> dict[str, float] | None:
 
 
 def _carried_rules(
-    rules: Assumptions, today: Assumptions, then: Calendar, now: Calendar, pattern: Callable[[Developed], Pattern]
+    rules: Assumptions, today: Assumptions, then: Experience, now: Experience, pattern: Callable[[Developed], Pattern]
 ) -> dict[Developed, Development]:
+    """For the measures that both studies have."""
     return {
         measure: PriorFactors(
-            rules.development_of(measure), today.development_of(measure), then, now, partial(pattern, measure)
+            rule=rules.development_of(measure),
+            today=today.development_of(measure),
+            earlier=then.triangles[measure],
+            later=now.triangles[measure],
+            pattern=partial(pattern, measure),
         ).carried()
         for measure in dict.fromkeys([*rules.development, *today.development])
+        if measure in then.triangles and measure in now.triangles
     }
 
 
@@ -82,15 +88,12 @@ class PriorPlan:
             )
             for block, key in BY_ORIGIN.items()
         }
-        # Measures that the data lack have no picks, and amounts of the valuation date are no judgment to carry.
-        held = replace(
-            plan, development={key: each for key, each in plan.development.items() if key in self.then.triangles}
-        )
+        # These amounts are of one date, and so are no judgment to carry.
         dated = {key: getattr(today.relative, key) for key in ("unpaid", "ratios", "as_of")}
         same_ages = (then.ages[0], then.development_months) == (now.ages[0], now.development_months)
         return replace(
             plan,
-            development=_carried_rules(held, today, then, now, self.pattern),
+            development=_carried_rules(plan, today, self.then, self.now, self.pattern),
             on_level=self._by_origin(plan.on_level, today.on_level) or 1.0,
             relative=plan.relative if self._same_date else replace(plan.relative, **dated),
             interpolation=plan.interpolation if same_ages else today.interpolation,
@@ -113,12 +116,12 @@ class PriorPlan:
         return as_setting(ratios, now)
 
     def _weights(self) -> list[OriginWeights]:
-        """Weights by age stay with their ages. Those by origin may have stayed with it, or have moved with age."""
+        """Those by origin may have stayed with it, or have moved with age. Beside weights by age, they stay."""
         then, now = self.then.calendar, self.now.calendar
         earlier, today = origin_weights(self.plan, self.then), origin_weights(self.today, self.now)
         entries = tuple(each for each in self.plan.weights if _names_an_origin(each, now))
         stayed = origin_weights(replace(self.plan, weights=entries), self.now)
-        if all(each.origins == "all" for each in self.plan.weights):
+        if not self.plan.weights or any(each.origins == "all" for each in self.plan.weights):
             return stayed
         ages, weights = then.ages_at_valuation, list[OriginWeights]()
         for place, age in enumerate(now.ages_at_valuation.tolist()):
@@ -138,7 +141,14 @@ class PriorPlan:
             elif self._same_date or each.form == "loss_ratio" or getattr(each, each.form) == 0:
                 yield each
             else:
-                yield Override(each.origin, ultimate=ultimate)
+                yield Override(each.origin, ultimate=max(ultimate, self._floor(str(each.origin))))
+
+    def _floor(self, origin: str) -> float:
+        """Losses that have passed an overridden ultimate are experience, unless it was set below them."""
+        before, place = self.then.calendar.origin_index(origin), self.now.calendar.origin_index(origin)
+        ultimate = self.selection.amounts["ultimate"][before]
+        under = [key for key in ("paid", "reported") if self.then.diagonal(key)[before] <= ultimate]
+        return float(np.nanmax([-np.inf, *(self.now.diagonal(key)[place] for key in under)]))
 
     def _restates(self, own: Override, earlier: Override, ultimate: float) -> bool:
         if self._same_date:
@@ -178,12 +188,8 @@ class PriorLenders(Lenders):
 
         return PriorPlan(plan, today, self.selections[name], then, now, pattern).carried()
 
-    def pool_plan(self, group: str, part: Part, calendar: Calendar) -> Assumptions:
-        rules = super().pool_plan(group, part, calendar)
-        today = self.today.pool_plan(group, part, calendar) if group in self.today.study.groups else Assumptions()
-        pools = {each: pool for each in rules.development if (pool := self.earlier.pool(group, part, each))}
-        if not pools:
-            return rules
-        then = next(iter(pools.values())).experience.calendar
-        rules = Assumptions(development={each: rules.development[each] for each in pools})
-        return Assumptions(development=_carried_rules(rules, today, then, calendar, lambda each: pools[each].pattern))
+    def pool_plan(self, group: str, part: Part, pooled: Experience, measure: Developed) -> Assumptions:
+        if not (before := self.earlier.pool(group, part, measure)):
+            return super().pool_plan(group, part, pooled, measure)
+        today = self.today.pool_plan(group, part, pooled, measure) if group in self.today.study.groups else Assumptions()
+        return Assumptions(_carried_rules(before.plan, today, before.experience, pooled, lambda _: before.pattern))

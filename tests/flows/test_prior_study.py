@@ -120,7 +120,7 @@ def test_a_year_by_hand(studies):
         }
     )
     assert (record["causes"], record["prior_year_development"]) == (approx(causes | {"methods": 0}), approx(355))
-    assert {each["key"]: [each["effect"], each["on_new_origins"]] for each in record["judgments"]} == {
+    assert {each["key"]: [each["effect"], each["on_new_exposure"]] for each in record["judgments"]} == {
         "development.reported.picks.12-24": approx([0, 16]),
         "development.reported.picks.24-36": approx([35, 14]),
         "development.reported.tail": approx([152.5, 10]),
@@ -231,12 +231,20 @@ def test_origins_of_another_length_are_compared_by_the_longer(studies, grains):
     checked_report(result)
 
 
-def test_a_change_that_the_new_data_need_is_in_experience(studies):
-    """With its only new ratio excluded, the step from 36 months has no factor but the pick."""
+def test_a_step_with_no_data_is_measured_against_the_prior_pattern(studies):
+    """With its only ratio excluded, the step from 36 months has no factor but the pick. The prior had 1 there."""
     rule = "defaults: {methods: [chain_ladder:reported], distribution: {method: none}, development: {reported: {%s}}}"
     first = rule % "exclude: [{origin: 2022}], picks: {24: 1.25}"
     result = studies(annual(), ("2024-12-31", first), ("2025-12-31", first.replace("1.25", "1.25, 36: 1.1")))
-    assert moved(result)["data"] == approx(260 * 1.1 + 220 * 1.375 - 500)
+    assert [moved(result)[key] for key in ("data", "factors")] == approx([260 + 275 - 500, 26 + 27.5])
+
+
+def test_a_change_that_the_new_data_need_is_in_experience(studies):
+    """The prior study's only method has no premium now. The chain ladder gives 250, 260 and 220 x 1.275."""
+    plans = "defaults: {methods: [%s], a_priori: 0.5, distribution: {method: none}}"
+    studies(annual(), ("2024-12-31", plans % "expected_loss_ratio"), ("2025-12-31", plans % "expected_loss_ratio"))
+    result = studies(annual().drop(columns="premium"), ("2025-12-31", plans % "chain_ladder:reported"))
+    assert moved(result)["data"] == approx(790.5 - 600)
     assert result.changed_judgments["effect"].isna().tolist() == [True]
     checked_report(result)
 

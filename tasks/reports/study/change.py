@@ -71,7 +71,7 @@ def judgment_table(judgments: pd.DataFrame, subtitle: str, titles: Mapping[str, 
     """By cause, the largest first. `titles` are by part, and are left out of the rows if there are none."""
     lines, subtotals = list[tuple[str, str, str, float, float]](), dict[int, list[int]]()
     # A segment's setting reaches all of its parts, and is not repeated for those in which it moves nothing.
-    moves = (judgments[["effect", "on_new_origins"]] != 0).any(axis=1)
+    moves = (judgments[["effect", "on_new_exposure"]] != 0).any(axis=1)
     judgments = judgments[
         moves | ~moves.groupby([judgments[key] for key in ("segment", "subject", "after")]).transform("any")
     ]
@@ -79,23 +79,23 @@ def judgment_table(judgments: pd.DataFrame, subtitle: str, titles: Mapping[str, 
         own = judgments[judgments["cause"] == cause]
         if own.empty:
             continue
-        sizes = (own["effect"].abs() + own["on_new_origins"].abs()).fillna(np.inf).to_numpy()
+        sizes = (own["effect"].abs() + own["on_new_exposure"].abs()).fillna(np.inf).to_numpy()
         own, first = own.iloc[np.argsort(-sizes, kind="stable")], len(lines)
         for each in own[:MOST_LISTED].to_dict("records"):
             name = f"{titles[each['part']]}: {each['subject']}" if titles else each["subject"]
-            lines.append((name, each["before"], each["after"], each["effect"], each["on_new_origins"]))
+            lines.append((name, each["before"], each["after"], each["effect"], each["on_new_exposure"]))
         if len(rest := own[MOST_LISTED:]):
-            lines.append((f"{len(rest):,} smaller", "", "", rest["effect"].sum(), rest["on_new_origins"].sum()))
+            lines.append((f"{len(rest):,} smaller", "", "", rest["effect"].sum(), rest["on_new_exposure"].sum()))
         subtotals[len(lines)] = list(range(first, len(lines)))
-        lines.append((title, "", "", own["effect"].sum(), own["on_new_origins"].sum()))
+        lines.append((title, "", "", own["effect"].sum(), own["on_new_exposure"].sum()))
     rows, before, after, *amounts = map(list, zip(*lines, strict=True))
     effect, new = np.array(amounts)
     joined = np.isnan(effect)
     columns = [
         Column("before", "Prior", before, "text"),
         Column("after", "Now", after, "text"),
-        Column("effect", "Effect on earlier origins", effect, note="This is the cause's column in the tables above."),
-        Column("new", "Effect on new origins", new, note="There, this is part of new exposure."),
+        Column("effect", "Effect on earlier exposure", effect, note="This is the cause's column in the tables above."),
+        Column("new", "Effect on new exposure", new, note="There, this is within new exposure."),
         Column("whole", "Whole effect", effect + new, formula="{effect} + {new}"),
     ]
     if joined.any():
