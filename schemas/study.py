@@ -103,6 +103,11 @@ class UnconfirmedJudgment:
     def is_of_study(self) -> bool:
         return self.keys[0] not in ("close", "opinion")
 
+    @property
+    def holder(self) -> str:
+        """The name of its segment or group, or else its key at the top of the file."""
+        return str(self.keys[1] if self.keys[0] in ("segments", "groups") else self.keys[0])
+
     def __str__(self) -> str:
         return f"{self.owner} ({self.subject})" if self.owner else self.subject
 
@@ -142,6 +147,11 @@ class Plan(Assumptions):
                 "components cannot hold carried. Give it for the segment, or for one of its bases",
             ),
         )
+
+    def carriers(self) -> dict[tuple[str, ...], "Plan"]:
+        """The plans that may hold `carried`, by their keys under this one."""
+        plans: dict[tuple[str, ...], Plan] = {(): self}
+        return plans | {("bases", basis): each for basis, each in self.bases.items()}
 
     @property
     def carried_amount(self) -> float | None:
