@@ -1,6 +1,6 @@
 """A selected development pattern: the factors, the tail and how they were reached."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from reserving_core.arrays import Array, Mask, append, divide, product_to_end
 from reserving_core.calendar import Calendar
 from reserving_core.codes import MethodCode
+from reserving_core.development.emergence import Emergence
 from reserving_core.development.factors import (
     Development,
     LinkRatioStatus,
@@ -15,8 +16,8 @@ from reserving_core.development.factors import (
     classify_ratios,
 )
 from reserving_core.development.smoothing import SmoothedFactors, smooth
-from reserving_core.development.spans import with_selections
-from reserving_core.development.tails import FittedTail, fit_tail
+from reserving_core.development.spans import pattern_curve, with_selections
+from reserving_core.development.tails import FittedTail, Tail, fit_tail
 from reserving_core.refusal import Caution, refuse_where
 from reserving_core.triangle import Triangle
 
@@ -138,3 +139,9 @@ def develop(
         tail=tail,
         smoothed=smoothed,
     )
+
+
+def given_curve(triangle: Triangle, settings: Development) -> Emergence:
+    """On which a pick or a given tail is restated for other ages. A fitted tail moves no step, and is left out."""
+    rule = settings if settings.tail.factor else replace(settings, tail=Tail())
+    return pattern_curve(triangle.calendar.ages, develop(triangle, rule).factors_with_tail, triangle.calendar)

@@ -25,6 +25,10 @@ class ChangeEffect:
     change: PlanChange
     amounts: Array | None
 
+    @property
+    def is_idle(self) -> bool:
+        return self.change.is_setting and self.amounts is not None and not self.amounts.any()
+
 
 @dataclass(frozen=True, eq=False)
 class SegmentWalk:

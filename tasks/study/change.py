@@ -148,7 +148,7 @@ class Comparison:
         elif (effects := self._walk(name, ultimates)) is None:
             return _unseparated(frame, shared), []
         else:
-            for each in effects:
+            for each in (each for each in effects if not each.is_idle):
                 amounts, one = added(np.full(len(new), np.nan) if each.amounts is None else each.amounts), each.change
                 frame[one.cause] += (amounts * earned).fillna(0.0)
                 totals = ((amounts * share).to_numpy().sum() for share in (earned, 1 - earned))

@@ -14,6 +14,7 @@ from reserving_core.development.factors import Development, Exclusion, Pick
 from reserving_core.development.tails import Tail
 from reserving_core.experience import Experience
 from reserving_core.messages import format_list
+from reserving_core.refusal import check_settings
 from reserving_core.registry.assumptions import SETTING_TITLES, Assumptions, Developed
 from reserving_core.registry.table import method_title
 from reserving_core.selection.ultimates import FORMS, Override
@@ -23,7 +24,7 @@ from tasks.document.formats import Amount
 from tasks.study.judgments import changed_settings
 from tasks.study.planned_methods import candidate_methods
 from tasks.study.prior_factors import excluded_cells, pick_span
-from tasks.study.prior_plan import BY_ORIGIN, OriginWeights, as_entries, as_setting, origin_weights
+from tasks.study.prior_plan import BY_ORIGIN, DEVELOPED_RATIOS, OriginWeights, as_entries, as_setting, origin_weights
 
 Cause = Literal["factors", "tail", "a_priori", "methods", "weights", "overrides"]
 CAUSES: dict[Cause, str] = {
@@ -52,6 +53,11 @@ class PlanChange:
     after: str
     apply: Callable[[Plan], Plan]
 
+    @property
+    def is_setting(self) -> bool:
+        """Such as a range method's. It is worth listing only if it moves an ultimate."""
+        return self.key in {each.name for each in fields(Assumptions)}
+
 
 def plan_changes(before: Plan, after: Plan, experience: Experience) -> list[PlanChange]:
     """Together they take `before` to a plan that selects what `after` does. Both have their benchmarks filled in."""
@@ -62,6 +68,7 @@ def plan_changes(before: Plan, after: Plan, experience: Experience) -> list[Plan
         if measure in experience.triangles
         for change in _development(measure, before, after, experience.calendar)
     ]
+    changes += [each for key in DEVELOPED_RATIOS for each in _ratio_picks(key, before, after, experience.calendar)]
     changes += _ratios(before, after, experience.calendar)
     changes += _settings(before, after, experience)
     return [*changes, *_weights(before, after, experience), *_overrides(before, after)]
@@ -92,7 +99,9 @@ def _development(measure: Developed, before: Plan, after: Plan, calendar: Calend
     for origin in calendar.origins:
         was, now = ([each for each in rule.exclude if str(each.origin) == origin] for rule in (old, new))
         if (texts := [_excluded(each, calendar) for each in (was, now)])[0] != texts[1]:
-            yield change("factors", f"exclude.{origin}", f"exclusions, {origin}", texts, partial(_excluding, origin, now))
+            yield change(
+                "factors", f"exclude.{origin}", f"exclusions, {origin}", texts, partial(_excluding, origin, now)
+            )
     if _unreasoned(old.smooth) != _unreasoned(new.smooth):
         texts = [each.describe() if each else "None" for each in (old.smooth, new.smooth)]
         yield change("factors", "smooth", "smoothing", texts, partial(replace, smooth=new.smooth))
@@ -103,7 +112,9 @@ def _development(measure: Developed, before: Plan, after: Plan, calendar: Calend
         if factors[0] != factors[1]:
             texts = ["Not picked" if each is None else _factor(each) for each in factors]
             ages = f"{span[0]}-{span[1]}"
-            yield change("factors", f"picks.{ages}", f"pick, {ages}", texts, partial(_picking, span[0], picks.get(span)))
+            yield change(
+                "factors", f"picks.{ages}", f"pick, {ages}", texts, partial(_picking, span[0], picks.get(span))
+            )
     if _tail_meaning(old.tail, calendar) != _tail_meaning(new.tail, calendar):
         texts = [_tail(each.tail, calendar) for each in (old, new)]
         yield change("tail", "tail", "tail", texts, partial(replace, tail=new.tail))
@@ -200,9 +211,59 @@ def _ratios(before: Plan, after: Plan, calendar: Calendar) -> Iterator[PlanChang
             yield PlanChange("a_priori", f"{block}.{key}", f"{title}, {names}", texts[0], texts[1], apply)
 
 
+def _within(key: str, changed: Callable[[Any], dict[str, Any]], plan: Plan) -> Plan:
+    blocks: dict[str, Any] = {key: replace(getattr(plan, key), **changed(getattr(plan, key)))}
+    return replace(plan, **blocks)
+
+
+def _ratio_pick(age: int, value: float | None, months: int, block: Any) -> dict[str, Any]:
+    others = {start: each for start, each in (block.picks or {}).items() if start != age}
+    if value is None:
+        return {"picks": others}
+    check_settings((not others or block.step_months == months, "the picks are for steps of one length"))
+    return {"picks": others | {age: value}, "step_months": months}
+
+
+def _ratio_picks(key: str, before: Plan, after: Plan, calendar: Calendar) -> Iterator[PlanChange]:
+    old, new = blocks = getattr(before, key), getattr(after, key)
+    picked, picks = (
+        {
+            (age, age + (each.step_months or calendar.development_months)): value
+            for age, value in (each.picks or {}).items()
+        }
+        for each in blocks
+    )
+    for span in sorted({*picked, *picks}, key=lambda each: (each in picks, each)):
+        if picked.get(span) != picks.get(span):
+            texts = [_factor(each[span]) if span in each else "Not picked" for each in (picked, picks)]
+            ages, changed = f"{span[0]}-{span[1]}", partial(_ratio_pick, span[0], picks.get(span), span[1] - span[0])
+            yield PlanChange(
+                "factors",
+                f"{key}.picks.{ages}",
+                f"Ratio pick, {ages}",
+                texts[0],
+                texts[1],
+                partial(_within, key, changed),
+            )
+    starts = [each.tail_from_age or calendar.ages[-1] for each in blocks]
+    if old.tail != new.tail or (old.tail is not None and starts[0] != starts[1]):
+        texts = [
+            "No tail" if each.tail is None else f"{_factor(each.tail)} from {age} months"
+            for each, age in zip(blocks, starts, strict=True)
+        ]
+        apply = partial(_within, key, lambda _: {"tail": new.tail, "tail_from_age": new.tail_from_age})
+        yield PlanChange("tail", f"{key}.tail", "Ratio tail", texts[0], texts[1], apply)
+
+
+def _listed_apart(key: str) -> list[str]:
+    """The settings of a block that have changes of their own."""
+    picks = ["picks", "step_months", "tail", "tail_from_age"] if key in DEVELOPED_RATIOS else []
+    return [BY_ORIGIN[key], *picks] if key in BY_ORIGIN else []
+
+
 def _with_block(key: str, settings: Any, plan: Plan) -> Plan:
-    if key in BY_ORIGIN:
-        settings = replace(settings, **{BY_ORIGIN[key]: getattr(getattr(plan, key), BY_ORIGIN[key])})
+    if apart := _listed_apart(key):
+        settings = replace(settings, **{each: getattr(getattr(plan, key), each) for each in apart})
     changed: dict[str, Any] = {key: settings}
     return replace(plan, **changed)
 
@@ -216,12 +277,14 @@ def _settings(before: Plan, after: Plan, experience: Experience) -> Iterator[Pla
         yield PlanChange("methods", "methods", "Methods", texts[0], texts[1], partial(replace, methods=after.methods))
     for key in (each.name for each in fields(Assumptions) if each.name not in ("development", "benchmark")):
         old, new = (_unreasoned(getattr(each, key)) for each in (before, after))
-        if key in BY_ORIGIN:
-            old, new = (replace(each, **{BY_ORIGIN[key]: None}) for each in (old, new))
+        if apart := _listed_apart(key):
+            old, new = (replace(each, **dict.fromkeys(apart)) for each in (old, new))
         if key == "on_level":
             old, new = (", ".join(map(_factor, calendar.spread(each, 1.0))) for each in (old, new))
         if old != new:
-            texts = [changed_settings(each) or "The defaults" if is_dataclass(each) else str(each) for each in (old, new)]
+            texts = [
+                changed_settings(each) or "The defaults" if is_dataclass(each) else str(each) for each in (old, new)
+            ]
             subject = SETTING_TITLES.get(key, in_words(key).capitalize())
             apply = partial(_with_block, key, getattr(after, key))
             yield PlanChange(_CAUSE_OF.get(key, "methods"), key, subject, texts[0], texts[1], apply)
@@ -258,4 +321,6 @@ def _overrides(before: Plan, after: Plan) -> Iterator[PlanChange]:
         was, now = old.get(origin), new.get(origin)
         if len({each and (each.form, getattr(each, each.form)) for each in (was, now)}) > 1:
             apply = partial(_overriding, origin, now)
-            yield PlanChange("overrides", f"overrides.{origin}", f"Override, {origin}", _override(was), _override(now), apply)
+            yield PlanChange(
+                "overrides", f"overrides.{origin}", f"Override, {origin}", _override(was), _override(now), apply
+            )

@@ -1,22 +1,20 @@
 """The prior study's picks, exclusions and tail, meaning at today's ages what they meant then."""
 
-from reserving_core.development.pattern import given_curve
-from reserving_core.triangle import Triangle
-from reserving_core.development.pattern import develop
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from reserving_core.arrays import Mask, product_to_end
+from reserving_core.arrays import Mask
 from reserving_core.calendar import Calendar
 from reserving_core.development.earning import Earning
 from reserving_core.development.emergence import Emergence
 from reserving_core.development.factors import Development, Exclusion, Pick
-from reserving_core.development.pattern import Pattern
+from reserving_core.development.pattern import Pattern, develop, given_curve
 from reserving_core.development.tails import Tail
 from reserving_core.refusal import NotApplicable
+from reserving_core.triangle import Triangle
 from schemas.study import PLACEHOLDER
 
 ROUNDING = 5.01e-5
@@ -86,7 +84,9 @@ class PriorFactors:
     @cached_property
     def _lacking(self) -> Mask:
         """The steps for which today's data give no factor, under the prior rule."""
-        averages = develop(self.later, replace(self.rule, exclude=self._exclusions(), picks=(), tail=Tail(), smooth=None)).averages
+        averages = develop(
+            self.later, replace(self.rule, exclude=self._exclusions(), picks=(), tail=Tail(), smooth=None)
+        ).averages
         return np.asarray(~(np.isfinite(averages) & (averages > 0)))
 
     def _selected(self, span: Span) -> float | None:
@@ -105,7 +105,9 @@ class PriorFactors:
         """A placeholder was no judgment, and lapses unless the actuary has now picked in its place."""
         chosen = [pick_span(each, self.now) for each in self.today.picks if each.reason != PLACEHOLDER]
         spans = {pick_span(each, self.then): each for each in self.rule.picks}
-        return {span: each.factor for span, each in spans.items() if each.reason != PLACEHOLDER or _overlaps(span, chosen)}
+        return {
+            span: each.factor for span, each in spans.items() if each.reason != PLACEHOLDER or _overlaps(span, chosen)
+        }
 
     @property
     def _tail_age(self) -> int | None:
@@ -120,7 +122,7 @@ class PriorFactors:
     def _tail(self) -> Tail:
         tail, own, age, ages = self.rule.tail, self.today.tail, self._tail_age, self.now.ages
         if age is None or tail.factor is None:
-            return tail.within(self.now)
+            return self._fitted(tail)
         if own.factor is not None:
             start = own.start(self.now)
             same = tail.factor if start == age else float(self._curve.to_ultimate([start])[0])
@@ -131,6 +133,13 @@ class PriorFactors:
         start = min(max(age, ages[0], *(pick_span(each, self.now)[1] for each in self.today.picks)), ages[-1])
         factor = tail.factor if start == age else float(self._curve.to_ultimate([start])[0])
         return replace(tail, factor=factor, from_age=start)
+
+    def _fitted(self, tail: Tail) -> Tail:
+        """Today's window stands where the prior one has left the triangle."""
+        first, last = self.now.ages[0], self.now.ages[-1]
+        window = {key: getattr(tail, key) for key in ("fit_from", "fit_to")}
+        left = [key for key, age in window.items() if age and not first <= age < last]
+        return replace(tail, **{key: getattr(self.today.tail, key) for key in left})
 
     def _picks(self, tail_start: int) -> tuple[Pick, ...]:
         judged = [*self._picked, *([(self._tail_age, max(tail_start, self._tail_age))] if self._tail_age else [])]

@@ -15,6 +15,7 @@ from reserving_core.calendar import ByOrigin, Calendar
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern
 from reserving_core.experience import Experience
+from reserving_core.methods.ratios import RatioDevelopment
 from reserving_core.prior import PriorSelection
 from reserving_core.refusal import NotApplicable
 from reserving_core.registry.assumptions import GIVEN_RATIOS, Assumptions, Developed
@@ -28,6 +29,7 @@ from tasks.study.prior_factors import PriorFactors
 
 BY_ORIGIN = {"a_priori": "loss_ratio", **GIVEN_RATIOS}
 """The blocks that give a ratio by origin, each with its key."""
+DEVELOPED_RATIOS = ("ratio_factors", "ratio_differences")
 OriginWeights = tuple[tuple[str, float], ...]
 """One origin's methods and their weights. It is empty where the default weights hold."""
 
@@ -88,6 +90,7 @@ class PriorPlan:
             )
             for block, key in BY_ORIGIN.items()
         }
+        ratios |= {key: self._at_its_ages(ratios[key]) for key in DEVELOPED_RATIOS}
         # These amounts are of one date, and so are no judgment to carry.
         dated = {key: getattr(today.relative, key) for key in ("unpaid", "ratios", "as_of")}
         same_ages = (then.ages[0], then.development_months) == (now.ages[0], now.development_months)
@@ -95,7 +98,7 @@ class PriorPlan:
             plan,
             development=_carried_rules(plan, today, self.then, self.now, self.pattern),
             on_level=self._by_origin(plan.on_level, today.on_level) or 1.0,
-            relative=plan.relative if self._same_date else replace(plan.relative, **dated),
+            relative=plan.relative if self._same_date else replace(plan.relative, basis=self._basis(), **dated),
             interpolation=plan.interpolation if same_ages else today.interpolation,
             weights=as_entries(self._weights(), now),
             overrides=tuple(self._overrides()),
@@ -114,6 +117,20 @@ class PriorPlan:
             shares = place > 0 and np.array_equal(own[place], own[place - 1], equal_nan=True)
             ratios[place] = ratios[place - 1] if shares else own[place]
         return as_setting(ratios, now)
+
+    def _basis(self) -> Mapping[Any, ByOrigin]:
+        """Of the relative method. Today's, where it has only been extended to the new origins."""
+        now, old, new = self.now.calendar, self.plan.relative.basis, self.today.relative.basis
+        carried = {key: self._by_origin(each, new.get(key)) or 0.0 for key, each in old.items()}
+        same = carried == {key: as_setting(now.spread(each), now) or 0.0 for key, each in new.items()}
+        return new if same else carried
+
+    def _at_its_ages(self, block: RatioDevelopment) -> RatioDevelopment:
+        """A ratio's picks are single steps, so one that today's triangle does not wholly have lapses."""
+        then, ages = self.then.calendar, self.now.calendar.ages
+        months, tail_age = block.step_months or then.development_months, block.tail_from_age or then.ages[-1]
+        picks = {age: each for age, each in (block.picks or {}).items() if ages[0] <= age <= ages[-1] - months}
+        return replace(block, picks=picks, step_months=months, tail_from_age=min(tail_age, ages[-1]))
 
     def _weights(self) -> list[OriginWeights]:
         """Those by origin may have stayed with it, or have moved with age. Beside weights by age, they stay."""
@@ -191,5 +208,7 @@ class PriorLenders(Lenders):
     def pool_plan(self, group: str, part: Part, pooled: Experience, measure: Developed) -> Assumptions:
         if not (before := self.earlier.pool(group, part, measure)):
             return super().pool_plan(group, part, pooled, measure)
-        today = self.today.pool_plan(group, part, pooled, measure) if group in self.today.study.groups else Assumptions()
+        today = (
+            self.today.pool_plan(group, part, pooled, measure) if group in self.today.study.groups else Assumptions()
+        )
         return Assumptions(_carried_rules(before.plan, today, before.experience, pooled, lambda _: before.pattern))

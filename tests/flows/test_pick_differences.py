@@ -102,7 +102,7 @@ def test_the_effects_are_those_that_the_later_study_stored(record, reserve):
 """
     first, second = record(plan.replace("FACTOR", "1.25")), record(plan.replace("FACTOR", "1.5"), 2025)
     (found,) = json.loads(reserve("runs", "diff", first.folder, second.folder, "--json").stdout)["judgments"]
-    assert (found["effect"], found["on_new_origins"]) == approx((800 * 0.25, 400 * 2 * 0.25))
+    assert (found["effect"], found["on_new_exposure"]) == approx((800 * 0.25, 400 * 2 * 0.25))
     assert [found] == second.results()["change"]["judgments"]
     printed = reserve("runs", "diff", first.folder, second.folder).stdout.splitlines()
     assert [line.split()[-5:] for line in printed if "pick, 24-36" in line] == [["1.250", "1.500", "200", "200", "400"]]

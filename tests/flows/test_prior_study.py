@@ -326,3 +326,21 @@ segments: {a: {development: {reported: {picks: {24: 1.25}%s}}}, b: {benchmark: {
     result = studies(frame, ("2024-12-31", plans % ""), ("2025-12-31", plans % ", tail: 1.1"))
     assert result.changed_judgments[["segment", "cause"]].to_numpy().tolist() == [["a", "tail"], ["b", "tail"]]
     assert result.changed_judgments["effect"].tolist() == approx([78.5, 157])
+
+
+@pytest.mark.parametrize("grain", [YEAR, QUARTER], ids=["years", "quarters"])
+def test_a_roll_alone_changes_no_judgment(tmp_path, write, reserve, grain):
+    """From a year-end with bare judgments to June, where a pick is added, and on to the next year-end."""
+    by_year().to_csv(tmp_path / "losses.csv", index=False)
+    plans = (BARE % (12, 24)).replace("a_priori: 0.6", "a_priori: {loss_ratio: 0.6, trend: 0.03}")
+    plans = plans.replace("ibnr: 40", "ibnr: 45").replace("development:\n", "development:\n    paid: {}\n")
+    record_study(path := write("study.yaml", HEAD % ("2024-12-31", YEAR) + plans))
+    path.write_text(path.read_text("utf-8").replace(YEAR, grain), "utf-8")
+    for day in ("2025-06-30", "2025-12-31"):
+        assert reserve("roll", path, "--to", day).exit_code == 0
+        if day == "2025-06-30":
+            text = path.read_text("utf-8")
+            path.write_text(text.replace("paid: {}", "paid: {picks: [{age: 6, to_age: 18, factor: 4}]}"), "utf-8")
+        change = record_study(path).results()["change"]
+        keys = ["development.paid.picks.6-18"] if day == "2025-06-30" else []
+        assert ([each["key"] for each in change["judgments"]], change["total"]["unseparated"]) == (keys, 0)

@@ -10,8 +10,7 @@ from reserving_core.calendar import Calendar
 from reserving_core.development.earning import Earning
 from reserving_core.development.emergence import Emergence
 from reserving_core.development.factors import Development
-from reserving_core.development.pattern import develop
-from reserving_core.development.spans import pattern_curve
+from reserving_core.development.pattern import develop, given_curve
 from reserving_core.development.tails import Tail
 from reserving_core.refusal import NotApplicable
 from reserving_core.triangle import Triangle
@@ -34,12 +33,7 @@ def _given(rule: Development) -> Development:
 
 def _curve_then(part: RolledPart, measure: str) -> Emergence:
     """The file's selections on the locked study's data."""
-    triangle = part.then.triangle(measure)
-    return pattern_curve(
-        triangle.calendar.ages,
-        develop(triangle, _given(part.plan.development_of(measure))).factors_with_tail,
-        triangle.calendar,
-    )
+    return given_curve(part.then.triangle(measure), part.plan.development_of(measure))
 
 
 def _steps(calendar: Calendar, start: int, end: int) -> list[str]:
