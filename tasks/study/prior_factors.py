@@ -6,14 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from reserving_core.arrays import Mask, product_to_end
+from reserving_core.arrays import Mask
 from reserving_core.calendar import Calendar
 from reserving_core.development.earning import Earning
 from reserving_core.development.emergence import Emergence
 from reserving_core.development.factors import Development, Exclusion, Pick
-from reserving_core.development.pattern import Pattern
+from reserving_core.development.pattern import Pattern, develop, given_curve
 from reserving_core.development.tails import Tail
 from reserving_core.refusal import NotApplicable
+from reserving_core.triangle import Triangle
 from schemas.study import PLACEHOLDER
 
 ROUNDING = 5.01e-5
@@ -54,13 +55,21 @@ def _gaps(span: Span, taken: Sequence[Span]) -> Iterator[Span]:
 
 @dataclass(frozen=True, eq=False)
 class PriorFactors:
-    """One measure's `rule` as it was `then`, beside `today`'s. `pattern` gives what the rule selected then."""
+    """One measure's `rule` for the `earlier` triangle, beside `today`'s. `pattern` gives what the rule selected."""
 
     rule: Development
     today: Development
-    then: Calendar
-    now: Calendar
+    earlier: Triangle
+    later: Triangle
     pattern: Callable[[], Pattern]
+
+    @property
+    def then(self) -> Calendar:
+        return self.earlier.calendar
+
+    @property
+    def now(self) -> Calendar:
+        return self.later.calendar
 
     def carried(self) -> Development:
         """It is laid on the spans of today's picks, and takes today's figure wherever that only restates its own."""
@@ -69,17 +78,36 @@ class PriorFactors:
 
     @cached_property
     def _curve(self) -> Emergence:
-        """A step that had no usable factor is passed over as if it were 1."""
-        factors = self.pattern().factors_with_tail
-        usable = np.where(np.isfinite(factors) & (factors > 0), factors, 1.0)
-        return Emergence.of(self.then.ages, product_to_end(usable), Earning.of(self.then))
+        """On which a pick or a tail is restated for other ages."""
+        return given_curve(self.earlier, self.rule)
+
+    @cached_property
+    def _lacking(self) -> Mask:
+        """The steps for which today's data give no factor, under the prior rule."""
+        averages = develop(
+            self.later, replace(self.rule, exclude=self._exclusions(), picks=(), tail=Tail(), smooth=None)
+        ).averages
+        return np.asarray(~(np.isfinite(averages) & (averages > 0)))
+
+    def _selected(self, span: Span) -> float | None:
+        """The prior study's own factor, if it had a whole pattern."""
+        try:
+            to_ultimate = self.pattern().to_ultimate
+        except NotApplicable:
+            return None
+        if not (np.isfinite(to_ultimate) & (to_ultimate > 0)).all():
+            return None
+        first, last = Emergence.of(self.then.ages, to_ultimate, Earning.of(self.then)).to_ultimate(span).tolist()
+        return float(first / last)
 
     @cached_property
     def _picked(self) -> dict[Span, float]:
         """A placeholder was no judgment, and lapses unless the actuary has now picked in its place."""
         chosen = [pick_span(each, self.now) for each in self.today.picks if each.reason != PLACEHOLDER]
         spans = {pick_span(each, self.then): each for each in self.rule.picks}
-        return {span: each.factor for span, each in spans.items() if each.reason != PLACEHOLDER or _overlaps(span, chosen)}
+        return {
+            span: each.factor for span, each in spans.items() if each.reason != PLACEHOLDER or _overlaps(span, chosen)
+        }
 
     @property
     def _tail_age(self) -> int | None:
@@ -94,7 +122,7 @@ class PriorFactors:
     def _tail(self) -> Tail:
         tail, own, age, ages = self.rule.tail, self.today.tail, self._tail_age, self.now.ages
         if age is None or tail.factor is None:
-            return tail
+            return self._fitted(tail)
         if own.factor is not None:
             start = own.start(self.now)
             same = tail.factor if start == age else float(self._curve.to_ultimate([start])[0])
@@ -106,6 +134,13 @@ class PriorFactors:
         factor = tail.factor if start == age else float(self._curve.to_ultimate([start])[0])
         return replace(tail, factor=factor, from_age=start)
 
+    def _fitted(self, tail: Tail) -> Tail:
+        """Today's window stands where the prior one has left the triangle."""
+        first, last = self.now.ages[0], self.now.ages[-1]
+        window = {key: getattr(tail, key) for key in ("fit_from", "fit_to")}
+        left = [key for key, age in window.items() if age and not first <= age < last]
+        return replace(tail, **{key: getattr(self.today.tail, key) for key in left})
+
     def _picks(self, tail_start: int) -> tuple[Pick, ...]:
         judged = [*self._picked, *([(self._tail_age, max(tail_start, self._tail_age))] if self._tail_age else [])]
         picks = list[Pick]()
@@ -113,10 +148,14 @@ class PriorFactors:
             span = pick_span(pick, self.now)
             if _overlaps(span, judged):
                 factor = self._factor(span)
-                restated = span not in self._picked and abs(pick.factor - factor) <= ROUNDING
-                picks.append(pick if restated else Pick(span[0], factor, to_age=span[1]))
             elif pick.reason == PLACEHOLDER:
-                picks.append(pick)
+                factor = pick.factor
+            elif self._lacking[self.now.steps_within(*span)].all() and (selected := self._selected(span)):
+                factor = selected
+            else:
+                continue
+            restated = span not in self._picked and abs(pick.factor - factor) <= ROUNDING
+            picks.append(pick if restated else Pick(span[0], factor, to_age=span[1]))
         taken = [pick_span(each, self.now) for each in picks]
         for start, end in judged:
             inside = max(start, self.now.ages[0]), min(end, tail_start)
