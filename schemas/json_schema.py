@@ -1,8 +1,9 @@
 """The study file as a JSON Schema, for editors. It allows what the loader does: short forms, and keys left empty."""
 
 import json
-from typing import Any
+from typing import Any, get_args
 
+from reserving_core.selection.allocation import AllocationBase
 from schemas.study import Study
 
 Node = dict[str, Any]
@@ -50,6 +51,9 @@ def study_schema() -> Node:
     plan["a_priori"] = _or(plan["a_priori"], _NUMBER)
     development["tail"] = _or(development["tail"], _NUMBER, kinds["Tail"]["properties"]["method"]["anyOf"][0])
     development["picks"] = _or(development["picks"], {"type": "object", "additionalProperties": _NUMBER})
+    plan["selected_ratio"] = _or(plan["selected_ratio"], _NUMBER)
+    plan["allocation"] = _or(plan["allocation"], {"enum": list(get_args(AllocationBase))})
+    kinds["Group"] = _or(kinds["Group"], kinds["Group"]["properties"]["members"])
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "A reserve-study study file"}
     return head | _lenient(raw) | {"description": "The data, and every selection with its reason.", "$defs": kinds}
 

@@ -100,7 +100,7 @@ def _carry_window(now: Calendar, tail: Values) -> Carried | None:
 def missing_picks(
     triangle: Triangle, rule: Development, known: Mapping[int, float]
 ) -> Iterator[tuple[int, int, float]]:
-    """A span and its factor wherever neither the data nor the file give one, from `known` factors to ultimate."""
+    """Each span that is needed and has no factor, with the one that `known` factors to ultimate give it."""
     calendar = triangle.calendar
     try:
         factors = develop(triangle, _given(rule)).factors
@@ -108,7 +108,7 @@ def missing_picks(
         return  # The check of the rolled file reports it at its line.
     curve = Emergence.of(list(known), list(known.values()), Earning.of(calendar))
     taken = [*(pick.span(calendar) for pick in rule.picks), (rule.tail.start(calendar), calendar.ages[-1])]
-    for step in np.flatnonzero(~(np.isfinite(factors) & (factors > 0))).tolist():
+    for step in np.flatnonzero(calendar.ahead[-1, :-1] & ~(np.isfinite(factors) & (factors > 0))).tolist():
         first, last = calendar.ages[step : step + 2]
         knots = sorted({first, last, *(age for span in taken for age in span if first < age < last)})
         for start, end in pairwise(knots):
