@@ -11,7 +11,7 @@ from schemas.study import Plan
 from tasks.study.plan_changes import CAUSES, PlanChange, plan_changes
 from tasks.study.result import SegmentResult
 from tasks.study.segment import SegmentInputs
-from tasks.study.waves import Analyse, Analysis, PairedMap, analyse_in_waves, base_names
+from tasks.study.waves import Analyse, Analysis, analyse_in_waves, base_names
 
 Plans = Mapping[str, Plan]
 PartChange = tuple[str, PlanChange]
@@ -48,6 +48,9 @@ class SegmentWalk:
             self._last[given.name] = key, work(given.for_selection())
         return self._last[given.name][1]
 
+    def _each(self, work: Analyse, wave: Sequence[SegmentInputs]) -> list[tuple[SegmentInputs, Analysis]]:
+        return [(given, self._analyse(work, given)) for given in wave]
+
     def _needed(self, plans: Plans) -> list[str]:
         names = list(self.signs)
         for name in names:
@@ -61,8 +64,7 @@ class SegmentWalk:
             for name in self._needed(plans)
             for plan in [plans[name]]
         ]
-        each: PairedMap = lambda work, wave: [(given, self._analyse(work, given)) for given in wave]  # noqa: E731
-        found = {given.name: one for given, one in analyse_in_waves(inputs, each).items()}
+        found = {given.name: one for given, one in analyse_in_waves(inputs, self._each).items()}
         results = {name: one for name, one in found.items() if isinstance(one, SegmentResult)}
         if not self.signs.keys() <= results.keys():
             return None

@@ -36,7 +36,12 @@ PARTS = {
     "judgment": "Judgment",
     "unseparated": "Not separable",
 }
-STEPS = {"exposure": PARTS["exposure"], "data": PARTS["data"], **CAUSES, "unseparated": PARTS["unseparated"]}
+STEPS = {
+    "exposure": PARTS["exposure"],
+    "data": PARTS["data"],
+    **{str(key): title for key, title in CAUSES.items()},
+    "unseparated": PARTS["unseparated"],
+}
 """Between two studies, assumptions and judgment are divided by cause."""
 _DIVIDED = {"assumptions": ["factors", "tail", "a_priori", "methods"], "judgment": ["weights", "overrides"]}
 _JUDGMENT = ["segment", "part", "cause", "key", "subject", "before", "after", "effect", "on_new_exposure"]
@@ -151,8 +156,8 @@ class Comparison:
             for each in (each for each in effects if not each.is_idle):
                 amounts, one = added(np.full(len(new), np.nan) if each.amounts is None else each.amounts), each.change
                 frame[one.cause] += (amounts * earned).fillna(0.0)
-                totals = ((amounts * share).to_numpy().sum() for share in (earned, 1 - earned))
-                rows.append((name, each.part, one.cause, one.key, one.subject, one.before, one.after, *totals))
+                effect, on_new = (float((amounts * share).to_numpy().sum()) for share in (earned, 1 - earned))
+                rows.append((name, each.part, one.cause, one.key, one.subject, one.before, one.after, effect, on_new))
         frame["exposure"] = (frame["after"] * (1 - earned)).where(shared, frame["exposure"])
         developed = frame["after"] - frame["before"] - frame["exposure"]
         frame["data"] = (developed - frame[list(CAUSES)].sum(axis=1)).where(shared, 0.0)

@@ -79,7 +79,10 @@ class PriorFactors:
     @cached_property
     def _curve(self) -> Emergence:
         """On which a pick or a tail is restated for other ages."""
-        return given_curve(self.earlier, self.rule)
+        try:
+            return given_curve(self.earlier, self.rule)
+        except NotApplicable:  # Its smoothing was refused, so no method used this pattern.
+            return given_curve(self.earlier, replace(self.rule, smooth=None))
 
     @cached_property
     def _lacking(self) -> Mask:

@@ -344,3 +344,31 @@ def test_a_roll_alone_changes_no_judgment(tmp_path, write, reserve, grain):
         change = record_study(path).results()["change"]
         keys = ["development.paid.picks.6-18"] if day == "2025-06-30" else []
         assert ([each["key"] for each in change["judgments"]], change["total"]["unseparated"]) == (keys, 0)
+
+
+@pytest.mark.parametrize(("measure", "data"), [("reported", ", origin_basis: policy"), ("incurred", ""), ("paid", "")])
+def test_segments_with_one_measure_and_no_premium(studies, measure, data):
+    """Each stood at 750 on the earlier origins, and is now at 250 + 260 + 220 x 1.275."""
+    frame = (
+        pd.concat([annual("a"), annual("b")]).drop(columns=["paid", "premium"]).rename(columns={"reported": measure})
+    )
+    plans = "defaults: {distribution: {method: none}}"
+    result = studies(frame, ("2024-12-31", plans, data), ("2025-12-31", plans, data))
+    assert moved(result) == approx({"exposure": 2 * 316.2, "data": 2 * 40.5})
+    assert study_record(result)["change"]["prior_year_development"] == approx(81)
+    checked_report(result)
+
+
+def test_losses_that_pass_an_override_are_experience(studies):
+    """2023 was held at 210, and 260 is now reported. A tail of 1.1 adds 26 once the override is lifted."""
+    plans = "defaults: {methods: [chain_ladder:reported], distribution: {method: none}, development: {reported: {tail: %s}}}\n"
+    first = plans % "bondy" + "segments: {All: {overrides: [{origin: 2023, ibnr: 10}]}}"
+    result = studies(annual(), ("2024-12-31", first), ("2025-12-31", plans % 1.1))
+    assert result.change.set_index("origin").loc["2023", ["data", "tail", "overrides"]].tolist() == approx([50, 0, 26])
+
+
+def test_policy_years_after_accident_years_are_not_separable(studies):
+    result = studies(annual(), ("2024-12-31", FIRST), ("2025-12-31", FIRST, ", origin_basis: policy"))
+    assert (moved(result).keys(), codes(result.change_warnings)) == ({"unseparated"}, [StudyCode.ORIGINS_DO_NOT_NEST])
+    assert result.against_expected.groupby("measure")["actual"].sum().tolist() == approx([255, 300])
+    checked_report(result)

@@ -8,7 +8,7 @@ from reserving_core.arrays import Array, divide
 from reserving_core.registry.table import method_title
 from tasks.document.formats import long_date
 from tasks.document.formulas import GIVEN, TOTAL, Source
-from tasks.document.model import Column, Exhibit
+from tasks.document.model import Column, Exhibit, Sources
 from tasks.reports.blocks import positive
 from tasks.reports.cell_formulas.loss_ratios import uses_a_priori
 from tasks.reports.cell_formulas.study import PatternReferences, SegmentReferences
@@ -81,7 +81,7 @@ def prior_ratio_tables(refs: SegmentReferences, ratio: str, subtitle: str) -> li
             Column("a_priori", "A priori", refs.inputs.expectation.loss_ratio, "percent"),
         ]
     table = replace(refs.by_origin("Ratios, beside the prior study's", columns, "Total"), subtitle=subtitle).known()
-    sources = {
+    sources: Sources = {
         "prior": GIVEN,
         "prior_a_priori": GIVEN,
         "a_priori": lambda row: refs.cell("a priori", row, "a_priori"),
