@@ -128,7 +128,7 @@ def diff(
     from tasks.reports.study.change import change_table, judgment_table
     from tasks.runs.files import to_json
     from tasks.study.change import change_record, compare_runs, run_change
-    from tasks.study.compared import change_warnings, compared_basis
+    from tasks.study.compared import change_warnings, compared_basis, scope_warnings
     from tasks.study.pick_differences import pick_differences
 
     with exit_status():
@@ -138,7 +138,9 @@ def diff(
         compared, structure = compare_runs(first, second, basis) if studies else None, second.structure()
         change = compared.change if compared else run_change(first, second, basis)
         picks, gaps = pick_differences(first, second)
-        findings = [Finding("warning", each) for each in (*change_warnings(first.structure(), structure, basis), *gaps)]
+        scope = scope_warnings(first, compared.study, compared.book) if compared else []
+        warnings = (*change_warnings(first.structure(), structure, basis), *scope, *gaps)
+        findings = [Finding("warning", each) for each in warnings]
         show_findings(findings)
         named = basis if structure.names_basis else None
         if as_json:

@@ -83,8 +83,8 @@ def test_a_run_that_gains_a_net_is_compared_on_its_gross(write, tmp_path, reserv
     first = record_study(write("study.yaml", gross % ""))
     picked = "segments: {All: {bases: {gross: {development: {paid: {picks: {12: 2.5}}}}}}}"
     second = record_study(write("study.yaml", gross % ", also: [{file: ceded.csv, basis: ceded}]" + picked))
-    assert diff(reserve, first.folder, second.folder) == ("gross", approx({"assumptions": 60}), [])
-    assert diff(reserve, second.folder, first.folder) == ("gross", approx({"assumptions": -60}), [])
+    assert diff(reserve, first.folder, second.folder) == ("gross", approx({"assumptions": 60}), ["picks_of_one_run"])
+    assert diff(reserve, second.folder, first.folder) == ("gross", approx({"assumptions": -60}), ["picks_of_one_run"])
     assert reserve("runs", "diff", first.folder, second.folder, "--basis", "net").exit_code == 2
 
 
@@ -114,7 +114,11 @@ def test_format_1_against_format_2(format_1, reserve, tmp_path):
     same = later(more="segments: {All: {overrides: [{origin: 2024, ultimate: 1200}]}}")
     assert diff(reserve, first.folder, same.folder) == (None, approx({"judgment": 200}), [])
     more = later(", also: [{file: dcc.csv, component: dcc}]")
-    assert diff(reserve, first.folder, more.folder) == (None, approx({"unseparated": 3000}), ["structure_changed"])
+    assert diff(reserve, first.folder, more.folder) == (
+        None,
+        approx({"unseparated": 3000}),
+        ["structure_changed", "picks_of_one_run"],
+    )
     for table in ("positions", "parts"):
         rows = f"{table} JOIN runs USING (run) WHERE kind = 'study' AND component = 'loss'"
         printed = reserve(
@@ -128,7 +132,7 @@ def test_a_gross_run_of_format_1_is_not_taken_for_net(format_1, reserve, monkeyp
     net = later(", basis: net")
     gross = first.study().model_copy(update={"data": first.study().data.model_copy(update={"reinsurance": "gross"})})
     monkeypatch.setattr(Run, "study", lambda run, read=Run.study: gross if run.id == first.id else read(run))
-    assert diff(reserve, first.folder, net.folder) == ("net", {}, ["runs_share_no_basis"])
+    assert diff(reserve, first.folder, net.folder) == ("net", {}, ["runs_share_no_basis", "picks_of_one_run"])
 
 
 def test_show_has_each_basis(runs, reserve):
