@@ -73,6 +73,8 @@ def test_study_file_examples(text, write, tmp_path):
     if "amounts:" in text:
         write_group_data(tmp_path / "group")
         text = f"draws: 200\nhindsight_years: 0\n{text}".replace("file: ", "file: group/")
+    if "prior_ultimate" in text:
+        record_study(write("study.yaml", f"{CAS}draws: 200\nhindsight_years: 0"), valuation=date(2006, 12, 31))
     result = reserve_study.study(write("study.yaml", text if has("data")(text) else CAS + text))
     assert result.totals["unpaid"] > 0
     assert [(each.name, each.refusals) for each in result.segments if each.refusals] == []
