@@ -15,6 +15,7 @@ from reserving_core.calendar import ByOrigin, Calendar
 from reserving_core.development.factors import Development
 from reserving_core.development.pattern import Pattern
 from reserving_core.experience import Experience
+from reserving_core.methods.ratios import RatioDevelopment
 from reserving_core.prior import PriorSelection
 from reserving_core.refusal import NotApplicable
 from reserving_core.registry.assumptions import GIVEN_RATIOS, Assumptions, Developed
@@ -28,6 +29,7 @@ from tasks.study.prior_factors import PriorFactors
 
 BY_ORIGIN = {"a_priori": "loss_ratio", **GIVEN_RATIOS}
 """The blocks that give a ratio by origin, each with its key."""
+DEVELOPED_RATIOS = ("ratio_factors", "ratio_differences")
 OriginWeights = tuple[tuple[str, float], ...]
 """One origin's methods and their weights. It is empty where the default weights hold."""
 
@@ -52,13 +54,19 @@ def as_setting(values: Array, calendar: Calendar) -> dict[str, float] | None:
 
 
 def _carried_rules(
-    rules: Assumptions, today: Assumptions, then: Calendar, now: Calendar, pattern: Callable[[Developed], Pattern]
+    rules: Assumptions, today: Assumptions, then: Experience, now: Experience, pattern: Callable[[Developed], Pattern]
 ) -> dict[Developed, Development]:
+    """For the measures that both studies have."""
     return {
         measure: PriorFactors(
-            rules.development_of(measure), today.development_of(measure), then, now, partial(pattern, measure)
+            rule=rules.development_of(measure),
+            today=today.development_of(measure),
+            earlier=then.triangles[measure],
+            later=now.triangles[measure],
+            pattern=partial(pattern, measure),
         ).carried()
         for measure in dict.fromkeys([*rules.development, *today.development])
+        if measure in then.triangles and measure in now.triangles
     }
 
 
@@ -82,17 +90,15 @@ class PriorPlan:
             )
             for block, key in BY_ORIGIN.items()
         }
-        # Measures that the data lack have no picks, and amounts of the valuation date are no judgment to carry.
-        held = replace(
-            plan, development={key: each for key, each in plan.development.items() if key in self.then.triangles}
-        )
+        ratios |= {key: self._at_its_ages(ratios[key]) for key in DEVELOPED_RATIOS}
+        # These amounts are of one date, and so are no judgment to carry.
         dated = {key: getattr(today.relative, key) for key in ("unpaid", "ratios", "as_of")}
         same_ages = (then.ages[0], then.development_months) == (now.ages[0], now.development_months)
         return replace(
             plan,
-            development=_carried_rules(held, today, then, now, self.pattern),
+            development=_carried_rules(plan, today, self.then, self.now, self.pattern),
             on_level=self._by_origin(plan.on_level, today.on_level) or 1.0,
-            relative=plan.relative if self._same_date else replace(plan.relative, **dated),
+            relative=plan.relative if self._same_date else replace(plan.relative, basis=self._basis(), **dated),
             interpolation=plan.interpolation if same_ages else today.interpolation,
             weights=as_entries(self._weights(), now),
             overrides=tuple(self._overrides()),
@@ -112,13 +118,27 @@ class PriorPlan:
             ratios[place] = ratios[place - 1] if shares else own[place]
         return as_setting(ratios, now)
 
+    def _basis(self) -> Mapping[Any, ByOrigin]:
+        """Of the relative method. Today's, where it has only been extended to the new origins."""
+        now, old, new = self.now.calendar, self.plan.relative.basis, self.today.relative.basis
+        carried = {key: self._by_origin(each, new.get(key)) or 0.0 for key, each in old.items()}
+        same = carried == {key: as_setting(now.spread(each), now) or 0.0 for key, each in new.items()}
+        return new if same else carried
+
+    def _at_its_ages(self, block: RatioDevelopment) -> RatioDevelopment:
+        """A ratio's picks are single steps, so one that today's triangle does not wholly have lapses."""
+        then, ages = self.then.calendar, self.now.calendar.ages
+        months, tail_age = block.step_months or then.development_months, block.tail_from_age or then.ages[-1]
+        picks = {age: each for age, each in (block.picks or {}).items() if ages[0] <= age <= ages[-1] - months}
+        return replace(block, picks=picks, step_months=months, tail_from_age=min(tail_age, ages[-1]))
+
     def _weights(self) -> list[OriginWeights]:
-        """Weights by age stay with their ages. Those by origin may have stayed with it, or have moved with age."""
+        """Those by origin may have stayed with it, or have moved with age. Beside weights by age, they stay."""
         then, now = self.then.calendar, self.now.calendar
         earlier, today = origin_weights(self.plan, self.then), origin_weights(self.today, self.now)
         entries = tuple(each for each in self.plan.weights if _names_an_origin(each, now))
         stayed = origin_weights(replace(self.plan, weights=entries), self.now)
-        if all(each.origins == "all" for each in self.plan.weights):
+        if not self.plan.weights or any(each.origins == "all" for each in self.plan.weights):
             return stayed
         ages, weights = then.ages_at_valuation, list[OriginWeights]()
         for place, age in enumerate(now.ages_at_valuation.tolist()):
@@ -138,7 +158,14 @@ class PriorPlan:
             elif self._same_date or each.form == "loss_ratio" or getattr(each, each.form) == 0:
                 yield each
             else:
-                yield Override(each.origin, ultimate=ultimate)
+                yield Override(each.origin, ultimate=max(ultimate, self._floor(str(each.origin))))
+
+    def _floor(self, origin: str) -> float:
+        """Losses that have passed an overridden ultimate are experience, unless it was set below them."""
+        before, place = self.then.calendar.origin_index(origin), self.now.calendar.origin_index(origin)
+        ultimate = self.selection.amounts["ultimate"][before]
+        under = [key for key in ("paid", "reported") if self.then.diagonal(key)[before] <= ultimate]
+        return float(np.nanmax([-np.inf, *(self.now.diagonal(key)[place] for key in under)]))
 
     def _restates(self, own: Override, earlier: Override, ultimate: float) -> bool:
         if self._same_date:
@@ -178,12 +205,10 @@ class PriorLenders(Lenders):
 
         return PriorPlan(plan, today, self.selections[name], then, now, pattern).carried()
 
-    def pool_plan(self, group: str, part: Part, calendar: Calendar) -> Assumptions:
-        rules = super().pool_plan(group, part, calendar)
-        today = self.today.pool_plan(group, part, calendar) if group in self.today.study.groups else Assumptions()
-        pools = {each: pool for each in rules.development if (pool := self.earlier.pool(group, part, each))}
-        if not pools:
-            return rules
-        then = next(iter(pools.values())).experience.calendar
-        rules = Assumptions(development={each: rules.development[each] for each in pools})
-        return Assumptions(development=_carried_rules(rules, today, then, calendar, lambda each: pools[each].pattern))
+    def pool_plan(self, group: str, part: Part, pooled: Experience, measure: Developed) -> Assumptions:
+        if not (before := self.earlier.pool(group, part, measure)):
+            return super().pool_plan(group, part, pooled, measure)
+        today = (
+            self.today.pool_plan(group, part, pooled, measure) if group in self.today.study.groups else Assumptions()
+        )
+        return Assumptions(_carried_rules(before.plan, today, before.experience, pooled, lambda _: before.pattern))

@@ -10,8 +10,7 @@ from reserving_core.calendar import Calendar
 from reserving_core.development.earning import Earning
 from reserving_core.development.emergence import Emergence
 from reserving_core.development.factors import Development
-from reserving_core.development.pattern import develop
-from reserving_core.development.spans import pattern_curve
+from reserving_core.development.pattern import develop, given_curve
 from reserving_core.development.tails import Tail
 from reserving_core.refusal import NotApplicable
 from reserving_core.triangle import Triangle
@@ -34,12 +33,7 @@ def _given(rule: Development) -> Development:
 
 def _curve_then(part: RolledPart, measure: str) -> Emergence:
     """The file's selections on the locked study's data."""
-    triangle = part.then.triangle(measure)
-    return pattern_curve(
-        triangle.calendar.ages,
-        develop(triangle, _given(part.plan.development_of(measure))).factors_with_tail,
-        triangle.calendar,
-    )
+    return given_curve(part.then.triangle(measure), part.plan.development_of(measure))
 
 
 def _steps(calendar: Calendar, start: int, end: int) -> list[str]:
@@ -106,7 +100,7 @@ def _carry_window(now: Calendar, tail: Values) -> Carried | None:
 def missing_picks(
     triangle: Triangle, rule: Development, known: Mapping[int, float]
 ) -> Iterator[tuple[int, int, float]]:
-    """A span and its factor wherever neither the data nor the file give one, from `known` factors to ultimate."""
+    """Each span that is needed and has no factor, with the one that `known` factors to ultimate give it."""
     calendar = triangle.calendar
     try:
         factors = develop(triangle, _given(rule)).factors
@@ -114,7 +108,7 @@ def missing_picks(
         return  # The check of the rolled file reports it at its line.
     curve = Emergence.of(list(known), list(known.values()), Earning.of(calendar))
     taken = [*(pick.span(calendar) for pick in rule.picks), (rule.tail.start(calendar), calendar.ages[-1])]
-    for step in np.flatnonzero(~(np.isfinite(factors) & (factors > 0))).tolist():
+    for step in np.flatnonzero(calendar.ahead[-1, :-1] & ~(np.isfinite(factors) & (factors > 0))).tolist():
         first, last = calendar.ages[step : step + 2]
         knots = sorted({first, last, *(age for span in taken for age in span if first < age < last)})
         for start, end in pairwise(knots):
