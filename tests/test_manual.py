@@ -21,6 +21,7 @@ from schemas.study import Plan, Study
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.track_record import track_record
 from tasks.editing.starter import write_group_data
+from tests import small_group
 from tests.generated import long_frame, random_experience
 from tests.group_book import write_group
 from tests.recording import record_close, record_study
@@ -127,6 +128,9 @@ def test_command_examples(text, reserve, write, tmp_path, monkeypatch):
     losses = long_frame(random_experience(1))
     losses.to_csv("losses.csv", index=False)
     losses.to_excel("losses.xlsx", index=False)
+    if "--data claims.csv" in text:
+        small_group.claims().to_csv("claims.csv", index=False)
+        small_group.premium().to_csv("premium.csv", index=False)
     write("study.yaml", "data: {file: losses.csv}\n")
     for command in ["reserve study study.yaml --draft"] * ("draft/" in text) + text.splitlines():
         program, *arguments = shlex.split(command, comments=True)

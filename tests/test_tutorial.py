@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,8 @@ PROJECT = Path(__file__).parents[1]
 STEPS = re.split(r"(?m)^## ", (PROJECT / "docs" / "tutorial.md").read_text("utf-8"))[1:]
 PROGRAMS = {"python": [sys.executable], "reserve": [sys.executable, "-m", "reserve_study"]}
 PICK = re.compile(r"The sheet `(.+?)` has .*? Find\s`(.+?)`\.\sIn the row `(.+?)`,\sunder `(.+?)`, type `(.+?)`")
+NET_PAID = "loss_paid + dcc_paid - salvage_received - ceded_paid"
+NET_CASE = "loss_case_change + dcc_case_change - ceded_case_change"
 
 
 def put_in(path, block):
@@ -52,12 +55,29 @@ def follow(step, folder):
 def test_the_tutorial(tmp_path):
     for step in STEPS:
         follow(step, tmp_path)
-    assert "Agreed at the reserve committee." in (tmp_path / "study.yaml").read_text("utf-8")
-    (lock,), (close,) = (list(tmp_path.glob(f"runs/{name}")) for name in ("*-study-*.lock", "*-close-*"))
-    assert (lock.with_suffix("") / "positions.csv").exists()
-    journal = pd.read_csv(close / "journal.csv")
-    assert set(journal["date"]) == {"2025-03-31"}
+    assert "Defence costs have not eased." in (tmp_path / "study.yaml").read_text("utf-8")
+    claims = pd.read_csv(tmp_path / "claims.csv")
+    studies = [each.with_suffix("") for each in sorted(tmp_path.glob("runs/*-study-*.lock"))]
+    dates = ["2024-12-31", "2025-06-30", "2025-12-31"]
+    for folder, day in zip(studies, dates, strict=True):
+        positions = pd.read_csv(folder / "positions.csv").query("basis == 'net'")
+        for measure, column in (("paid", NET_PAID), ("case", NET_CASE)):
+            wanted = claims[claims["transaction_date"] <= day].eval(f"amount = {column}")
+            keys = ["legal_entity", "state"]
+            found = positions.groupby(keys)[measure].sum()
+            assert found.to_dict() == pytest.approx(wanted.groupby(keys)["amount"].sum().to_dict(), abs=0.01)
+    for (earlier, later), (opened, closed) in zip(pairwise(map(results, studies)), pairwise(dates), strict=True):
+        change, moved = later["change"], claims[claims["transaction_date"].between(opened, closed, "right")]
+        paid = sum(row["actual"] for row in change["actual_against_expected"] if row["measure"] == "paid")
+        assert paid == pytest.approx(moved.eval(NET_PAID).sum(), abs=0.01)
+        explained = change["total"]["exposure"] + change["total"]["data"] + sum(change["causes"].values())
+        assert explained == pytest.approx(later["total"]["ultimate"] - earlier["total"]["ultimate"])
+    assert results(studies[1])["change"]["judgments"] == []
+    (pick,) = results(studies[2])["change"]["judgments"]
+    assert (pick["part"], pick["before"], pick["after"]) == ("General liability / dcc / gross", "1.150", "1.200")
+    journals = [pd.read_csv(each / "journal.csv") for each in sorted(tmp_path.glob("runs/*-close-*"))]
+    assert [set(each["date"]) for each in journals] == [{"2025-03-31"}, {"2025-09-30"}]
     opinion = results(tmp_path / "draft-opinion")
-    assert opinion["total"]["unpaid"] == pytest.approx(results(lock.with_suffix(""))["total"]["unpaid"])
+    assert opinion["total"]["unpaid"] == pytest.approx(results(studies[2])["total"]["unpaid"])
     assert opinion["net"]["indication"]["verdict"] == "reasonable"
     assert not opinion["checklist"]["net_schedule_p"]["done"]

@@ -184,7 +184,7 @@ class _Editor:
 
     def respelt(self, node: Node, parent: Node | None, key: Node | None, new: Any) -> str:
         anchor = f"&{node.anchor} " if self.aliases(node) else ""
-        if key is None or parent is None or parent.flow or node.flow or anchor:
+        if key is None or parent is None or parent.flow or (node.flow and node.items) or anchor:
             return self.spliced(node.start, node.end, f"{' ' if node.start == node.end else ''}{anchor}{inline(new)}")
         written, start = after_key(new, self.column(key.start), self.newline), len(self.text[: node.start].rstrip(" "))
         if written[0] == " ":

@@ -39,6 +39,11 @@ class StructureCode(Code):
         "The data give case reserves for {component}, but none that are ceded. So the net case reserves are the gross, "
         "and all of the ceded unpaid is shown as IBNR."
     )
+    PART_STARTS_LATE = (
+        "The {amounts} amounts have no rows for {origins}, which the loss has, so they are taken as zero there. If "
+        "they are unknown, leave those origins out of the study."
+    )
+    CEDED_VOLUME_ALONE = "The data give {measure} only as ceded, so none is used. Add the gross or the net."
     UNKNOWN_COMPONENT = (
         "there is no component '{component}'. Use one of {known:all}, or declare it under data.components, with "
         "recovery: true if it lowers the cost."

@@ -1,6 +1,5 @@
 """Patterns from elsewhere in the book: another segment's selection, or that of a group's pooled triangle."""
 
-from reserving_core.calendar import Calendar
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 

@@ -66,6 +66,9 @@ def arrange(
     given = parts.with_case_reserves(given, log)
     recipes = parts.recipes(given, components, data.bases, log)
     structure, segments, shared = Structure.of(recipes, components), {}, _by_basis(volumes)
+    for segment, own in shared.items():
+        if [basis for basis, amounts in own.items() if "premium" in amounts] == ["ceded"]:
+            log.alert(StructureCode.CEDED_VOLUME_ALONE(measure="premium"), segment=segment)
     if len(structure.bases) > 1:
         shared = {segment: _with_nothing_ceded(own, given, segment) for segment, own in shared.items()}
     for name, part in structure.parts.items():

@@ -10,12 +10,13 @@ import pandas as pd
 from reserving_core.calendar import GRAIN_NAMES, Calendar, month_end, month_number, month_start, period_label
 from reserving_core.experience import ORIGIN_MEASURES, Experience
 from reserving_core.messages import Message
-from reserving_core.structure import Part
+from reserving_core.structure import Part, describe
 from schemas.findings import FindingLog, bad_input
 from tasks.ingest.book import Book
 from tasks.ingest.codes import DataCode
 from tasks.ingest.period_codes import PERIOD_NOUNS, MeasureName, PeriodCode, capped
 from tasks.ingest.reading.read import Reading
+from tasks.ingest.structure_codes import StructureCode
 from tasks.ingest.triangles import parts, reporting
 from tasks.ingest.triangles.arrange import arrange, reporting_table
 from tasks.ingest.triangles.by_origin import latest_amounts, origin_arrays, summed_over_cells
@@ -53,6 +54,7 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
             if by_claim and "case" not in each and "reported" not in each:
                 log.warn(PeriodCode.SEGMENT_WITHOUT_CASE(), segment=segment)
             given[Part(segment, *kind)] = _completed(each, calendars[segment], segment, log)
+    _report_late_parts(losses, grid, log)
     volumes = {
         Part(segment, *kind): each
         for kind, rows in _by_kind(amounts)
@@ -151,6 +153,18 @@ def _report_absent_origins(
         if absent := [period_label(start, native) for start in starts if start not in present]:
             say = log.note if claim_level else log.warn
             say(capped(PeriodCode.ORIGINS_WITHOUT_ROWS(origins=absent), "origins"), segment=str(segment))
+
+
+def _report_late_parts(losses: pd.DataFrame, grid: PeriodGrid, log: FindingLog) -> None:
+    """A table of cells that lacks its oldest origins more often does not know them than had nothing in them."""
+    cells = losses[losses["kind"] == "cumulative"]
+    starts = grid.origin_of(cells["origin"]).groupby([cells["segment"], cells["component"], cells["basis"]]).min()
+    oldest = grid.origin_of(losses["origin"]).groupby(losses["segment"]).min()
+    for (segment, component, basis), start in zip(starts.index, starts, strict=True):
+        if lacking := range(int(oldest[segment]), int(start), grid.origin_months):
+            origins = [period_label(each, grid.origin_months) for each in lacking]
+            message = StructureCode.PART_STARTS_LATE(amounts=describe(component, basis), origins=origins)
+            log.alert(capped(message, "origins"), segment=segment)
 
 
 def _report_newest_origins(calendars: Mapping[str, Calendar], log: FindingLog) -> None:

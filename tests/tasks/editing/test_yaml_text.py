@@ -44,7 +44,7 @@ def changed(text, path, value):
         ("a: &x {b: 1}\nc:\n  <<: *x\n  d: 1\n", "cb", 2, "a: &x {b: 1}\nc:\n  <<: *x\n  d: 1\n  b: 2\n"),
         ("a: &x {b: 1}\nc:\n  <<: *x\n", "ab", 2, "a: {b: 2}\nc:\n  <<: {b: 1}\n"),
         ("a: {b: &x t, d: u}\nc: *x\n", "ab", GONE, "a: {d: u}\nc: t\n"),
-        ("a: {}\n", "a", {"007": {"null": "2001"}}, 'a: {"007": {"null": "2001"}}\n'),
+        ("a: {}\n", "a", {"007": {"null": "2001"}}, 'a:\n  "007": {"null": "2001"}\n'),
     ],
 )  # fmt: skip
 def test_an_edit(text, path, value, wanted):

@@ -12,7 +12,7 @@ from tasks.ingest.codes import DataCode
 from tasks.ingest.reading import long, sources
 from tasks.ingest.structure_codes import StructureCode
 from tests.messages import codes, figures
-from tests.small_group import AMOUNTS, AUTO, RECORD, assert_ties, balances, claims, read, yearly
+from tests.small_group import AMOUNTS, AUTO, PREMIUM, RECORD, assert_ties, balances, claims, read, yearly
 
 TYPES = {
     "loss_paid": "Loss payment",
@@ -127,3 +127,13 @@ def test_net_paid_beside_gross_case_reserves_has_no_known_case(tmp_path):
     rows = claims().eval("net_paid = loss_paid - ceded_paid")
     book = read(tmp_path, {"claims": rows}, amounts=[AMOUNTS[0], {"basis": "net", "columns": {"paid": "net_paid"}}])
     assert list(book.experience(AUTO, basis="net").triangles) == ["paid"]
+
+
+def test_a_ceded_table_that_starts_late_and_ceded_premium_alone_are_pointed_out(tmp_path):
+    cells = yearly()
+    ceded = {"file": "ceded.csv", "basis": "ceded", "columns": {"paid": "ceded_paid", "case": "ceded_case"}}
+    frames = {"claims": cells, "ceded": cells.query("accident_year > '2016'")}
+    gross = [{"basis": "gross", "columns": {"paid": "loss_paid", "case": "loss_case"}}]
+    book = read(tmp_path, frames, amounts=gross, also=[ceded, PREMIUM | {"amounts": PREMIUM["amounts"][1:]}])
+    assert figures(book.findings, StructureCode.PART_STARTS_LATE)["origins"] == ["2015", "2016"]
+    assert StructureCode.CEDED_VOLUME_ALONE in codes(book.findings)
