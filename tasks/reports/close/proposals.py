@@ -52,8 +52,8 @@ def _gathered(result: CloseResult, frame: pd.DataFrame, subtitle: str) -> Exhibi
         Column("net", "Together", (kinds["rises"] + kinds["falls"]).to_numpy(), "number", "{rises} + {falls}"),
     ]
     notes = [
-        f"Each is under {figure(result.material, decimals=result.decimals)}, and may be accepted like any other. The workbook "
-        "and results.json list them all. To list more here, lower close.material."
+        f"Each is under {figure(result.material, decimals=result.decimals)}, and may be accepted like any other. "
+        "The workbook and results.json list them all. To list more here, lower close.material."
     ]
     if not result.structure.is_simple:
         notes.append(f"Rises and falls are the effect on the {result.structure.headline} total, after any recoveries.")
