@@ -5,6 +5,7 @@ import subprocess
 import time
 from contextlib import contextmanager
 from datetime import date
+from functools import partial
 
 import httpx
 import pytest
@@ -58,7 +59,9 @@ def serving(path):
         assert service.poll() is None
         return log.exists() and says(log.read_text("utf-8"), code)
 
-    with subprocess.Popen([COMMAND, "serve", path, "--port", "0"]) as service:
+    # A shell's background job ignores Ctrl-C, and so would its children.
+    interruptible = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen([COMMAND, "serve", path, "--port", "0"], preexec_fn=interruptible) as service:
         try:
             yield lambda code: eventually(lambda: logged(code))
         finally:
