@@ -383,7 +383,7 @@ def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch
         record_study(each)
     result = analyse(open_study(path))
     report = opinion_report(result, MANIFEST)
-    assert opened(result) == ["actuary", "conclusion", "illustrative", "materiality"]
+    assert opened(result) == ["actuary", "conclusion", "illustrative", "net_review", "materiality"]
     assert assert_adds_up(report) > 50
     assert any("track record" in each.title.lower() for each in report.exhibits())
     marked = {each.title for each in report.exhibits() if "ILLUSTRATIVE" in each.subtitle}
