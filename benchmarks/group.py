@@ -37,7 +37,6 @@ COPY (
 """
 _SETTINGS = {
     "file": "claims.csv",
-    "encoding": "utf-8",
     "dimensions": ["legal_entity", "state"],
     "amounts": [
         {"basis": "gross", "columns": {"paid": "loss_paid", "case": "loss_case_change"}},
@@ -97,8 +96,8 @@ def run() -> Iterator[Ratio]:
         raise RuntimeError(f"the net paid of the cells adds to {net}, and that of the file to {wanted}")
     timed = f"{seconds:.1f} s, which is {seconds / floor:.1f} times a bare scan."
     yield Ratio("5M transactions into a group's book: peak memory in GB", usage.megabytes / 1024, 2, timed, True)
-    detail = "One reading checks the file's bytes, and the rest parse it."
-    yield Ratio("Times that the file's rows are parsed", round(reads) - 1, 1, detail, True)
+    detail = f"Its bytes are read {reads:.1f} times, of which two check its encoding and its form."
+    yield Ratio("Times that the file's rows are parsed", round(reads) - 2, 1, detail, True)
 
 
 if __name__ == "__main__":
