@@ -102,13 +102,15 @@ class BlendedPattern(Pattern):
     source: str
 
 
-def _credibility(triangle: Triangle, own: Pattern, benchmark: Benchmark) -> Array:
+def _credibility(triangle: Triangle, own: Pattern, benchmark: Benchmark, how: Interpolation) -> Array:
     ages, given = triangle.calendar.ages[:-1], benchmark.credibility
     if benchmark.half_credible_at is not None:
         volume = np.maximum(masked_sum(triangle.values[..., :-1], own.used, -2), 0)
         return divide(volume, volume + benchmark.half_credible_at)
     if not isinstance(given, Mapping):
         return np.full(len(ages), given, dtype=np.float64)
+    if how == "exposure" and min(given) <= 12:  # It reaches back as the pattern does, to serve a study at any date.
+        given = {0: given[min(given)], **given}
     if ages and min(given) > ages[0]:
         raise NotApplicable(MethodCode.CREDIBILITY_STARTS_LATE(age=ages[0]))
     return np.array([given[max(start for start in given if start <= age)] for age in ages], dtype=np.float64)
@@ -136,7 +138,7 @@ def blend(
         first, last = calendar.ages[0], calendar.ages[-1]
         raise NotApplicable(MethodCode.BENCHMARK_COVERS_NO_STEP(measure=triangle.measure, first=first, last=last))
     has_own, covered = np.isfinite(own.averages), np.isfinite(outside)
-    weight = np.where(covered, np.where(has_own, _credibility(triangle, own, benchmark), 0.0), 1.0)
+    weight = np.where(covered, np.where(has_own, _credibility(triangle, own, benchmark, interpolation), 0.0), 1.0)
     mixed = weight * np.where(has_own, own.indicated, 0.0) + (1 - weight) * outside
     if replace(settings.tail, reason="") == Tail() and np.isfinite(remainder) and remainder != 1:
         settings = replace(settings, tail=Tail(factor=remainder, reason="The benchmark's remainder."))

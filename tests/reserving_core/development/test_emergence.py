@@ -95,6 +95,14 @@ def test_a_benchmark_of_year_ends_serves_a_study_at_june():
     assert blend(paid, Development(), Benchmark({12: 2, 24: 1.1, 36: 1}, credibility=0)).factors[0] == 5, "its own"
 
 
+def test_a_credibility_by_year_ends_serves_a_study_at_june():
+    calendar = Calendar(date(2022, 1, 1), 3, (6, 18, 30), date(2024, 6, 30))
+    paid = Triangle(np.array([[10, 50, 60], [10, 50, np.nan], [10, np.nan, np.nan]]), calendar, "paid")
+    outside = Benchmark(to_ultimate={6: 8, 18: 2, 30: 1}, credibility={12: 0.75, 18: 0.5})
+    pattern = blend(paid, Development(), outside, interpolation="exposure")
+    assert pattern.factors == approx([0.75 * 5 + 0.25 * 4, 0.5 * 1.2 + 0.5 * 2])
+
+
 def test_a_benchmark_of_late_ages_is_not_stretched_over_early_ones_or_far_into_its_tail():
     late = Benchmark(to_ultimate={60: 1.2, 72: 1.1}, credibility=0)
     covered = np.isfinite(late.cumulative(np.array([6.0, 54, 66, 78, 84]), "exposure"))
