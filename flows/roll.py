@@ -19,7 +19,7 @@ from tasks.editing.rolling.codes import RollCode
 from tasks.editing.rolling.draft import RollChange, RollDraft
 from tasks.editing.rolling.sections import carry_data
 from tasks.editing.rolling.study import carry_judgments
-from tasks.editing.yaml_text import rewritten, save_study
+from tasks.editing.yaml_text import left_open, rewritten, save_study
 from tasks.ingest.book import Book
 from tasks.runs.history import History, Run
 from tasks.study.codes import StudyCode
@@ -78,7 +78,8 @@ def rolled(file: StudyFile, to: date, data: Sequence[Path] = ()) -> RolledStudy:
         raise InputError(
             [Finding("error", RollCode.ROLLED_FILE_FAILS(), file.source.path.name), *error.findings]
         ) from None
-    new = rewritten(file.source, draft.values, retired=f"Retired in the roll from {draft.since}")
+    retired = f"Retired in the roll from {draft.since}"
+    new = left_open(rewritten(file.source, draft.values, retired), "segments", retired)
     return RolledStudy(file, parse_study(new), run, tuple(draft.changes))
 
 

@@ -55,6 +55,19 @@ def rewritten(source: YamlFile, values: dict[str, Any], retired: str = "") -> Ya
     raise bad_input(EditCode.YAML_NOT_EDITABLE(), source.path.name)
 
 
+def left_open(source: YamlFile, section: str, retired: str) -> YamlFile:
+    """Without the `{}` of each entry of `section` whose keys are all `retired`, since no key can be put back under it.
+
+    Such an entry then has no value, which must mean the same.
+    """
+    root, text = read_nodes(source.text), source.text
+    above = re.compile(rf"\{{\}}[^\n]*\n(?:\s*#[^\n]*\n)*? *# {re.escape(retired)}:")
+    blocks = (item for key, item in zip(root.keys, root.items, strict=True) if key.text == section and not item.flow)
+    for entry in reversed([each for block in blocks for each in block.items if above.match(text, each.start)]):
+        text = text[: entry.start].rstrip(" ") + text[entry.end :]
+    return source if text == source.text else parse_yaml(source.path, text)
+
+
 def _together(text: str, edited: Iterable[str]) -> str:
     """With each edit that touches no line of an earlier one. Parsing is slow, so a pass makes as many as it can."""
     lines, taken = text.splitlines(keepends=True), list[tuple[int, int, list[str]]]()
