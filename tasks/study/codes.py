@@ -109,6 +109,10 @@ class StudyCode(Code):
     WEIGHT_SPREAD = "{method} has weight but no estimate, so its weight is spread over the other methods."
     CARRIED_BELOW_ESTIMATE = "Carried is below the estimate by {gap} ({share:.0%})."
     CARRIED_ABOVE_ESTIMATE = "Carried is above the estimate by {gap} ({share:.0%})."
+    UNLISTED_METHOD_BY_DEFAULT = (
+        "{method} is not among the methods listed. It has weight in some origins, so the default weights use it for "
+        "{origins} too. Weight those origins, or list it. A part that should not inherit weights takes `weights: []`."
+    )
     SELECTION_ABOVE_METHODS = "The weights put the selection above every method's total, by {gap}."
     SELECTION_BELOW_METHODS = "The weights put the selection below every method's total, by {gap}."
     ULTIMATE_BELOW_PAID = "The selected ultimate is below paid for {origins}."

@@ -27,6 +27,7 @@ from tasks.study.book_findings import (
 )
 from tasks.study.codes import StudyCode
 from tasks.study.judgments import awaiting_confirmation
+from tasks.study.planned_methods import listed_methods
 from tasks.study.result import SegmentResult, SegmentTotal, StudyResult
 from tasks.study.stability import instability, unstable_segments
 
@@ -133,6 +134,12 @@ def _weights(segment: SegmentResult, result: StudyResult) -> Ranked:
     yield from _borrowed_factors(segment, result.study.data)
     for method in segment.selection.lost:
         yield Rank.GRAVE, StudyCode.WEIGHT_SPREAD(method=method_title(method))
+    selection, origins = segment.selection, np.array(segment.experience.calendar.origins)
+    listed = listed_methods(segment.plan, segment.experience)
+    for method, weights in selection.weights.items():
+        if method not in listed and (drawn := (weights > 0) & selection.by_default & ~selection.overridden).any():
+            code = StudyCode.UNLISTED_METHOD_BY_DEFAULT
+            yield Rank.SERIOUS, code(method=method_title(method), origins=origins[drawn].tolist())
 
 
 def _on_each_basis(name: str, result: StudyResult, totals: Mapping[Basis, float]) -> Ranked:

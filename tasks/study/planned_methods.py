@@ -40,11 +40,14 @@ def weightings(plan: Plan, experience: Experience) -> tuple[Weighting, ...]:
     return (*plan.weights, Weighting(dict.fromkeys(sorted(names), 1 / len(names)), rest))
 
 
+def listed_methods(plan: Plan, experience: Experience) -> list[str]:
+    return [qualified_name(name, experience) for name in plan.methods or default_methods(experience)]
+
+
 def candidate_methods(plan: Plan, experience: Experience) -> list[str]:
     """The methods listed, and those that are given weight."""
-    weighted = [name for weighting in plan.weights for name in weighting.methods]
-    listed = plan.methods or default_methods(experience)
-    return list(dict.fromkeys(qualified_name(name, experience) for name in (*listed, *weighted)))
+    weighted = [qualified_name(name, experience) for weighting in plan.weights for name in weighting.methods]
+    return list(dict.fromkeys([*listed_methods(plan, experience), *weighted]))
 
 
 def indications(plan: Plan, experience: Experience, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:

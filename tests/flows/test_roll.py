@@ -478,3 +478,30 @@ def test_a_shorter_segment_gets_one_tail_for_its_parts_and_a_ratio_gets_no_weigh
         "home": {},
         "new": {"development": {"paid": {"tail": tail}}},
     }
+
+
+def test_a_segments_only_key_can_be_put_back_after_it_is_retired(tmp_path):
+    path = locked(tmp_path, "segments:\n  auto:   # the one line\n    # From the ledger.\n    carried: 5500\n")
+    roll_study(path, JUNE)
+    assert np.isnan(segment(path).carried)
+    edit(path, "# carried: 5500", "carried: 6000")
+    assert segment(path).carried == 6000
+    record_study(path)
+    roll_study(path, DECEMBER)
+    edit(path, "# carried: 6000", "carried: 6500")
+    assert segment(path).carried == 6500
+
+
+@pytest.mark.parametrize(("own", "warned"), [("", [["2021", "2022"]]), (", weights: []", [])])
+def test_inherited_weights_that_bring_a_method_into_the_default_weights_are_flagged(tmp_path, own, warned):
+    cells(scale=0.1).drop(columns="premium").to_csv(tmp_path / "dcc.csv", index=False)
+    more = f"""\
+  weights: [{{ages: ..12, methods: {{bf:reported: 1}}}}]
+  components: {{loss: {{methods: [bf:reported]}}, dcc: {{methods: [chain_ladder:paid]{own}}}}}
+"""
+    path = write(tmp_path, more)
+    edit(path, "  development_grain", "  also: [{file: dcc.csv, component: dcc}]\n  development_grain")
+    found = [
+        each for each in analyse(open_study(path)).key_findings if each.code is StudyCode.UNLISTED_METHOD_BY_DEFAULT
+    ]
+    assert [list(each.figures["origins"]) for each in found] == warned
