@@ -262,6 +262,15 @@ def test_a_shared_tail_keeps_the_age_that_it_had_in_each_segment(tmp_path):
     assert study.plan("auto").a_priori.loss_ratio == 0.7
 
 
+def test_a_roll_through_june_gives_the_a_priori_the_whole_years_rate_level(tmp_path):
+    path = locked(tmp_path, "  a_priori: 0.7\n  rate_history: {changes: {2024-01-01: 0.1}}\n")
+    wanted = {"..2023": 0.7, "2024": round(0.7 / 1.05, 4)}
+    assert roll_study(path, JUNE).new.study.defaults.a_priori.loss_ratio == wanted
+    record_study(path)
+    ratios = roll_study(path, date(2025, 3, 31)).new.study.defaults.a_priori.loss_ratio
+    assert ratios == wanted | {"2025": pytest.approx(0.7 / 1.1, abs=1e-4)}
+
+
 def test_a_new_step_without_data_takes_the_locked_pattern(tmp_path):
     frame = cells()
     frame.loc[frame["origin"] == 2021, ["paid", "reported"]] = 0

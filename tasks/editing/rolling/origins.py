@@ -1,12 +1,13 @@
 """Carry what is set by origin: weights move with age, and ratios reach the new origins."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from reserving_core.adjustments.levels import on_level_factors
-from reserving_core.calendar import Calendar
+from reserving_core.calendar import Calendar, month_end
 from reserving_core.messages import Message
 from reserving_core.refusal import NotApplicable
 from schemas.study import Plan
@@ -79,7 +80,9 @@ def carry_a_priori(part: RolledPart, block: Values) -> Carried | None:
     now, plan, last = part.now.calendar, part.plan.with_trend(), part.then.calendar.origins[-1]
     ratios, notes = without_gone(part, block["loss_ratio"])
     old, origins = _following(part, ratios)
-    levels = now.spread(without_gone(part, plan.on_level)[0], 1.0) * on_level_factors(now, plan.rate_history)
+    # The ratio stays with its origin and leads to the next one's, so it is at the rate level of the full period.
+    ended = replace(now, valuation=max(now.valuation, month_end(int(now.starts[-1]) + now.origin_months - 1)))
+    levels = now.spread(without_gone(part, plan.on_level)[0], 1.0) * on_level_factors(ended, plan.rate_history)
     for origin in origins:
         own, before = now.origin_index(origin), now.origin_index(last)
         trend = float((1 + plan.a_priori.trend) ** ((now.starts[own] - now.starts[before]) / 12))
