@@ -26,7 +26,7 @@ PURPLE = "FF7030A0"
 
 
 def draft(path, folder):
-    (run_close if "\nclose:" in path.read_text("utf-8") else run_study)(path, folder, draft=True)
+    (run_close if "\nclose:\n  segments:" in path.read_text("utf-8") else run_study)(path, folder, draft=True)
     return folder / "exhibits.xlsx"
 
 
