@@ -79,7 +79,7 @@ def rolled(file: StudyFile, to: date, data: Sequence[Path] = ()) -> RolledStudy:
             [Finding("error", RollCode.ROLLED_FILE_FAILS(), file.source.path.name), *error.findings]
         ) from None
     retired = f"Retired in the roll from {draft.since}"
-    new = left_open(rewritten(file.source, draft.values, retired), "segments", retired)
+    new = left_open(rewritten(file.source, draft.values, retired), ("segments", "components", "bases"), retired)
     return RolledStudy(file, parse_study(new), run, tuple(draft.changes))
 
 

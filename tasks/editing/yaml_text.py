@@ -8,7 +8,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,15 +55,17 @@ def rewritten(source: YamlFile, values: dict[str, Any], retired: str = "") -> Ya
     raise bad_input(EditCode.YAML_NOT_EDITABLE(), source.path.name)
 
 
-def left_open(source: YamlFile, section: str, retired: str) -> YamlFile:
-    """Without the `{}` of each entry of `section` whose keys are all `retired`, since no key can be put back under it.
+def left_open(source: YamlFile, sections: Collection[str], retired: str) -> YamlFile:
+    """Without the `{}` of each entry of `sections` whose keys are all `retired`, since no key could be put back.
 
     Such an entry then has no value, which must mean the same.
     """
     root, text = read_nodes(source.text), source.text
     above = re.compile(rf"\{{\}}[^\n]*\n(?:\s*#[^\n]*\n)*? *# {re.escape(retired)}:")
-    blocks = (item for key, item in zip(root.keys, root.items, strict=True) if key.text == section and not item.flow)
-    for entry in reversed([each for block in blocks for each in block.items if above.match(text, each.start)]):
+    pairs = (pair for node in root.walk() for pair in zip(node.keys, node.items, strict=False))
+    blocks = (item for key, item in pairs if key.text in sections and not item.flow)
+    entries = [each for block in blocks for each in block.items if above.match(text, each.start)]
+    for entry in sorted(entries, key=lambda each: -each.start):
         text = text[: entry.start].rstrip(" ") + text[entry.end :]
     return source if text == source.text else parse_yaml(source.path, text)
 

@@ -73,7 +73,10 @@ def _plain(setting: Any) -> Any:
 
 def _text(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key} {_text(each)}" for key, each in value.items()) or "the defaults"
+        return (
+            ", ".join(f"{key} {_text(each)}" for key, each in value.items() if each not in ("", [], {}))
+            or "the defaults"
+        )
     if isinstance(value, list):
         return "; ".join(map(_text, value)) or "none"
     if isinstance(value, float):

@@ -501,6 +501,13 @@ def test_a_segments_only_key_can_be_put_back_after_it_is_retired(tmp_path):
     assert segment(path).carried == 6500
 
 
+def test_the_only_key_of_a_basis_can_be_put_back_too(tmp_path):
+    path = locked(tmp_path, "segments:\n  auto:\n    bases:\n      net:\n        carried: 5500\n")
+    roll_study(path, JUNE)
+    edit(path, "# carried: 5500", "carried: 6000")
+    assert open_study(path).study.segments["auto"].bases["net"].carried == 6000
+
+
 @pytest.mark.parametrize(("own", "warned"), [("", [["2021", "2022"]]), (", weights: []", [])])
 def test_inherited_weights_that_bring_a_method_into_the_default_weights_are_flagged(tmp_path, own, warned):
     cells(scale=0.1).drop(columns="premium").to_csv(tmp_path / "dcc.csv", index=False)

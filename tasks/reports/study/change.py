@@ -102,7 +102,10 @@ def judgment_table(judgments: pd.DataFrame, subtitle: str, titles: Mapping[str, 
         columns[2:] = [
             replace(each, total=float(np.asarray(each.values)[list(subtotals)].sum())) for each in columns[2:]
         ]
-    notes = ["A prior judgment is shown as it reads at today's ages. One that was only carried forward is not listed."]
+    notes = [
+        "A prior judgment is shown as it reads at today's ages, and a prior override as its ultimate on today's "
+        "exposure. One that was only carried forward is not listed."
+    ]
     if joined.any():
         rows = [f"* {row}" if marked else row for row, marked in zip(rows, joined, strict=True)]
         notes.append(
