@@ -25,7 +25,7 @@ _KEYS = "segment, origin, valued, occurrence"
 
 
 def _component(extract: Extract) -> str:
-    return extract.context.source.component or LOSS
+    return extract.context.kind[0]
 
 
 def _measure(ledger: Ledger, level: str) -> str | None:

@@ -126,8 +126,7 @@ def _report_counts(size: int, bare: int, context: TableContext) -> None:
 
 
 def warn_of_repeats(table: SourceTable, sums: Condensed | None, context: TableContext) -> None:
-    filled = f"trim(concat({', '.join(f'c{place}' for place in range(len(table.header)))})) <> ''"
-    query = f"SELECT count(*) - count(DISTINCT {row_hash(table)}) FROM {table.rows} WHERE {filled}"
+    query = f"SELECT count(*) - count(DISTINCT {row_hash(table)}) FROM {table.rows} WHERE {table.filled}"
     if repeats := sums.repeats if sums else first_row(table.connection, query)[0]:
         context.warn(DataCode.CLAIM_RECORDS_REPEATED(count=repeats))
 

@@ -70,9 +70,9 @@ def _check_rows(
 ) -> None:
     """`rows` are the distinct labels of the columns of types. A new type must not drop out of the study unseen."""
     places = _type_columns(entries, header, context)
+    rules = [row_rules(each.keep, header, context) for each in entries]
     for labels in sorted(rows):
         cells = dict(zip(places, map(plain_label, labels), strict=True))
-        rules = [row_rules(each.keep, header, context) for each in entries]
         own = [each for each, keep in zip(entries, rules, strict=True) if all(cells[at] in keep[at] for at in keep)]
         read = [headers.words(name) for each in own for names in each.columns.values() for name in names]
         figures = {"labels": [label or "(blank)" for label in labels], "columns": [header[at] for at in places]}
@@ -89,8 +89,7 @@ def long_slices(table: SourceTable, context: TableContext) -> tuple[SourceTable,
     header, places = list(table.header), _type_columns(entries, table.header, context)
     rows: list[tuple[str, ...]] = [()]
     if places:
-        filled = f"trim(concat({', '.join(f'c{place}' for place in range(len(header)))})) <> ''"
-        query = f"SELECT DISTINCT {', '.join(map(table.text, places))} FROM {table.rows} WHERE {filled}"
+        query = f"SELECT DISTINCT {', '.join(map(table.text, places))} FROM {table.rows} WHERE {table.filled}"
         rows = [each for each in table.connection.execute(query).fetchall() if not all(map(headers.is_total, each))]
     _check_rows(entries, header, rows, context)
     added, slices, numeric = list[str](), list[Slice](), set(table.numeric)

@@ -58,6 +58,11 @@ class SourceTable:
         """SQL for a column as text, and never NULL."""
         return f"coalesce(c{place}::VARCHAR, '')"
 
+    @property
+    def filled(self) -> str:
+        """SQL for whether a row holds anything."""
+        return f"trim(concat({', '.join(f'c{place}' for place in range(len(self.header)))})) <> ''"
+
     def sample(self, place: int, size: int) -> list[str]:
         """The distinct texts in a column's first `size` rows."""
         head = f"SELECT {self.text(place)} AS text FROM {self.rows} LIMIT {size}"

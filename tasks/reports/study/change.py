@@ -95,7 +95,7 @@ def judgment_table(judgments: pd.DataFrame, subtitle: str, titles: Mapping[str, 
         Column("before", "Prior", before, "text"),
         Column("after", "Now", after, "text"),
         Column("effect", "Effect on earlier exposure", effect, note="This is the cause's column in the tables above."),
-        Column("new", "Effect on new exposure", new, note="There, this is within new exposure."),
+        Column("new", "Effect on new exposure", new, note="The tables above count this under New exposure."),
         Column("whole", "Whole effect", effect + new, formula="{effect} + {new}"),
     ]
     if joined.any():
