@@ -50,7 +50,8 @@ class Finding:
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> "Finding":
         """With the sentence as it was stored."""
-        message = Message(record["message"], Code.named(record.get("code")), record.get("figures"))
+        code = Code.named(record.get("code"))
+        message = Message(record["message"], code, record.get("figures"), record.get("statement"))
         return cls(record["severity"], message, record["where"], record["segment"], record.get("material", False))
 
 

@@ -1,11 +1,14 @@
 """Findings, warnings and refusals as data: a code and its figures, from which the sentence is made."""
 
+import re
 from collections.abc import Mapping, Sequence
 from enum import Enum
 from string import Formatter
 from typing import Any, Self
 
 import numpy as np
+
+_ADVICE = re.compile(r"\[\[(.*?)\]\]", re.DOTALL)
 
 
 def format_list(labels: Sequence[object], most: int = 4, unit: str = "") -> str:
@@ -55,16 +58,21 @@ class Code(Enum):
     | `{keys:join, }` | A list with the text after `join` between its items |
     | `{count:#claim}` | "1 claim" or "1,200 claims" |
     | `{measure:words}`, `{measure:Words}` | "closed count" or "Closed count", for `closed_count` |
+
+    Advice to the person who runs the study, and any key of the study file, stands in double square brackets, as in
+    `"The range is unstable.[[ Try another distribution.method.]]"`. A report's readers get the `statement`, without it.
     """
 
     def __init__(self, template: str) -> None:
-        self.template = template
+        self.template = _ADVICE.sub(r"\1", template)
+        self.statement = _ADVICE.sub("", template)
 
     def __str__(self) -> str:
         return self.name.lower()
 
     def __call__(self, **figures: Any) -> "Message":
-        return Message(_Wording().format(self.template, **figures), self, figures)
+        statement = _Wording().format(self.statement, **{key: _stated(each) for key, each in figures.items()})
+        return Message(_Wording().format(self.template, **figures), self, figures, statement)
 
     @staticmethod
     def named(name: str | None) -> "Code | None":
@@ -77,27 +85,39 @@ class Message(str):
     """A sentence that knows its `code` and `figures`. Logic reads those, and never the words.
 
     It is a string because the Python API gives messages as strings. Runs stored before there were codes have none.
+    `statement` is the sentence without its advice to the person who runs the study.
     """
 
     code: Code | None
     figures: Mapping[str, Any]
+    statement: str
 
-    def __new__(cls, text: str, code: Code | None = None, figures: Mapping[str, Any] | None = None) -> Self:
+    def __new__(
+        cls, text: str, code: Code | None = None, figures: Mapping[str, Any] | None = None, statement: str | None = None
+    ) -> Self:
         message = super().__new__(cls, text)
         message.code, message.figures = code, figures or {}
+        message.statement = str(text) if statement is None else statement
         return message
 
     @classmethod
     def of(cls, text: str) -> Self:
-        return cls(text, text.code, text.figures) if isinstance(text, Message) else cls(text)
+        return cls(text, text.code, text.figures, text.statement) if isinstance(text, Message) else cls(text)
 
     def framed(self, before: str = "", after: str = "") -> "Message":
         """The same code and figures, with a label before the sentence or punctuation after it."""
-        return Message(f"{before}{self}{after}", self.code, self.figures)
+        return Message(f"{before}{self}{after}", self.code, self.figures, f"{before}{self.statement}{after}")
 
     def record(self) -> dict[str, Any]:
         """For JSON."""
-        return {"message": str(self), "code": self.code and str(self.code), "figures": _plain(self.figures)}
+        record = {"message": str(self), "code": self.code and str(self.code), "figures": _plain(self.figures)}
+        return record if self.statement == self else record | {"statement": self.statement}
+
+
+def _stated(figure: Any) -> Any:
+    if isinstance(figure, Message):
+        return figure.statement
+    return [_stated(each) for each in figure] if isinstance(figure, list | tuple) else figure
 
 
 def _plain(figure: Any) -> Any:

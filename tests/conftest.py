@@ -20,7 +20,7 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     if config.getoption("--reword"):
         for code in every_code():
-            code.template = reworded(code)
+            code.template = code.statement = reworded(code)
 
 
 @pytest.fixture(scope="session")

@@ -50,7 +50,7 @@ def every_code():
         for module in pkgutil.walk_packages(import_module(package).__path__, f"{package}."):
             if module.name.endswith("codes"):
                 import_module(module.name)
-    return [code for kind in Code.__subclasses__() for code in kind]
+    return [code for kind in Code.__subclasses__() if not kind.__module__.startswith("tests") for code in kind]
 
 
 def reworded(code):

@@ -17,7 +17,8 @@ class MeasureName(str):
 def capped(message: Message, key: str) -> Message:
     """With only the first items of a long list in its figures, and their full number as `count`."""
     items = message.figures[key]
-    return Message(message, message.code, {"count": len(items), **message.figures, key: items[:MOST_LISTED]})
+    figures = {"count": len(items), **message.figures, key: items[:MOST_LISTED]}
+    return Message(message, message.code, figures, message.statement)
 
 
 class PeriodCode(Code):

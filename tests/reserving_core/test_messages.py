@@ -6,10 +6,15 @@ import pickle
 import numpy as np
 import pytest
 
-from reserving_core.messages import Code, _Wording
+from reserving_core.messages import Code, Message, _Wording
 from reserving_core.refusal import NotApplicable, Refusal
 from schemas.findings import Finding
 from tasks.study.codes import StudyCode
+
+
+class Example(Code):
+    INNER = "{n} is high[[ (set cap to {n})]]"
+    OUTER = "Trouble: {causes:join; }.[[ Mend it.]]"
 
 
 @pytest.mark.parametrize(
@@ -41,6 +46,14 @@ def test_a_finding_keeps_its_code_and_figures_in_json():
     assert (record["code"], record["figures"]["cause"]["figures"]) == ("no_one_year_view", {"count": 3})
     again = Finding.from_record(record)
     assert (again, again.code) == (finding, StudyCode.NO_ONE_YEAR_VIEW)
+
+
+def test_a_statement_leaves_out_the_advice_at_every_depth_and_is_stored():
+    message = Example.OUTER(causes=[Example.INNER(n=1), Example.INNER(n=2)]).framed("Auto. ")
+    assert message == "Auto. Trouble: 1 is high (set cap to 1); 2 is high (set cap to 2). Mend it."
+    stored = Finding.from_record(json.loads(json.dumps(Finding("note", message).record()))).message
+    for each in (message, stored, pickle.loads(pickle.dumps(Message(message, None, {}, message.statement)))):
+        assert each.statement == "Auto. Trouble: 1 is high; 2 is high."
 
 
 def test_a_stored_finding_opens_with_no_code_or_an_unknown_one():
