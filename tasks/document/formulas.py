@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
-from functools import cache
+from functools import cache, lru_cache
 from typing import TypeAlias
 
 TOTAL = -1
@@ -156,6 +156,7 @@ def _parsed(text: str) -> ast.expr:
     return ast.parse(re.sub(r"\{([^}]+)\}", lambda found: repr(found[1]), text.replace("^", "**")), mode="eval").body
 
 
+@lru_cache(maxsize=20_000)
 def on_row(text: str, row: int) -> Formula:
     """A column's `formula`, such as `{paid} + {case}`, for one row. Raises `SyntaxError` for any other text."""
 

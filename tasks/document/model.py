@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Literal
 
 import numpy as np
@@ -174,11 +175,14 @@ class Chart:
 
 @dataclass(frozen=True)
 class Text:
-    """Paragraphs, or with `style` set to `list`, a list. `open` marks what a report still lacks."""
+    """Paragraphs, or with `style` set to `list`, a list. `open` marks what a report still lacks.
+
+    The style `html` is the renderer's own, for blocks that it has already drawn.
+    """
 
     lines: Sequence[str]
     title: str = ""
-    style: Literal["lead", "plain", "list", "small", "open", "markdown"] = "plain"
+    style: Literal["lead", "plain", "list", "small", "open", "markdown", "html"] = "plain"
 
 
 Block = Exhibit | Chart | Text
@@ -189,7 +193,12 @@ class Section:
     """In a report of two studies, a section's `scope` keeps the names of one apart, as in `gross:summary`.
 
     One that is `of_outcomes` is about their distribution, and not about the estimate. A child with a `sheet`
-    is a chapter: it starts a page, and in the workbook has a sheet of that name.
+    is a chapter, and in the workbook has a sheet of that name. A child whose `role` is `workings` is printed after the
+    report itself, and a section that is an `appendix` after those. One with a `volume` is in files of its own.
+
+    A section with a `builder` has no contents until it is `built`, so that another process can do that work. Its
+    formulas may read, besides its own exhibits, only those whose names start with one of `reads`. Those must be in a
+    section that `lends`.
     """
 
     title: str
@@ -199,6 +208,26 @@ class Section:
     scope: str = ""
     of_outcomes: bool = False
     sheet: str = ""
+    role: Literal["report", "workings", "appendix"] = "report"
+    volume: int = 0
+    builder: Callable[[], "Section"] | None = None
+    reads: tuple[str, ...] = ()
+    lends: bool = False
+
+    def built(self) -> "Section":
+        if self.builder is None:
+            return self
+        made = self.builder()
+        return _numbered(replace(self, blocks=made.blocks, children=made.children, builder=None), self.number)
+
+    def without_workings(self) -> "Section":
+        return replace(self, children=[each.without_workings() for each in self.children if each.role != "workings"])
+
+    def workings(self) -> "Section":
+        """What `without_workings` leaves out, under the same headings."""
+        children = [each if each.role == "workings" else each.workings() for each in self.children]
+        kept = [each for each in children if any(each.walk())]
+        return replace(self, blocks=(), children=kept, number=f"W{self.number}", role="workings")
 
     def walk(self) -> Iterator[Block]:
         yield from self.blocks
@@ -226,6 +255,9 @@ class Report:
     decimals: int = 0
     stamp: str = ""
 
+    def built(self) -> "Report":
+        return replace(self, sections=[each.built() for each in self.sections])
+
     @property
     def has_chapters(self) -> bool:
         return any(child.sheet for section in self.sections for child in section.children)
@@ -237,17 +269,23 @@ class Report:
         return list(dict.fromkeys(b for section in self.sections for b in section.walk() if isinstance(b, Chart)))
 
 
-def numbered_sections(sections: Sequence[Section]) -> list[Section]:
-    """Number the sections 1, 2, ..., and the exhibits of each 1.1, 1.2, .... Empty sections go."""
+def _numbered(top: Section, label: str) -> Section:
+    own, workings = (map(f"{start}{label}.{{}}".format, count(1)) for start in ("", "W"))
 
     def number(section: Section, label: str, counter: Iterator[str]) -> Section:
+        counter = workings if section.role == "workings" else counter
         blocks = [replace(b, number=next(counter)) if isinstance(b, Exhibit) else b for b in section.blocks]
         filled = [child for child in section.children if any(child.walk())]
         children = [number(child, f"{label}-{n}", counter) for n, child in enumerate(filled, 1)]
         return replace(section, blocks=blocks, children=children, number=label)
 
-    kept = [section for section in sections if any(section.walk())]
-    return [number(each, str(n), map(f"{n}.{{}}".format, range(1, 10**6))) for n, each in enumerate(kept, 1)]
+    return number(top, label, own)
+
+
+def numbered_sections(sections: Sequence[Section]) -> list[Section]:
+    """Number the sections 1, 2, ..., the exhibits of each 1.1, 1.2, ..., and its workings W1.1, .... Empty ones go."""
+    kept = [section for section in sections if section.builder or any(section.walk())]
+    return [_numbered(each, str(n)) for n, each in enumerate(kept, 1)]
 
 
 def listing(

@@ -1,159 +1,226 @@
-"""Charts as inline SVG. Series differ in marker and dash as well as colour, so that they read in grey."""
+"""Charts as inline SVG. Series differ in marker and dash as well as colour, so that they read in grey.
 
-import io
-import re
-import warnings
-from functools import partial
-from typing import Any
+They are drawn directly, since a plotting library takes fifty times as long over each, and a book has thousands.
+Lengths are in points.
+"""
 
-import matplotlib as mpl
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from html import escape
+from itertools import groupby, pairwise
 
-from tasks.document.model import Chart, Kind, Series
+from tasks.document.model import Chart, Series
+from tasks.render.scales import Scale
 
-INK, PALE, GREY = "#173a5e", "#b9cde0", "#5b6672"
+INK, PALE, GREY, ORANGE, TEXT = "#173a5e", "#b9cde0", "#5b6672", "#b4530a", "#222222"
+TYPE_SIZE, LINE, CHARACTER = 8.5, 13, 4.9
+_DASHED, _DOTTED = "4 2", "1 2"
+_CIRCLE = "m-2.2 0a2.2 2.2 0 1 0 4.4 0a2.2 2.2 0 1 0-4.4 0z"
+_DOT = "m-1.2 0a1.2 1.2 0 1 0 2.4 0a1.2 1.2 0 1 0-2.4 0z"
+_DIAMOND = "m0-3 3 3-3 3-3-3z"
 _LINES = (
-    ("#b4530a", "--", "D"),
-    ("#4a7fae", "-", "s"),
-    (GREY, ":", "^"),
-    ("#2f7d5b", "-.", "v"),
-    ("#7a4b94", "--", "x"),
-    ("#111111", ":", "+"),
+    (ORANGE, _DASHED, "m0-2.4 2.4 2.4-2.4 2.4-2.4-2.4z"),
+    ("#4a7fae", "", "m-1.7-1.7h3.4v3.4h-3.4z"),
+    (GREY, _DOTTED, "m0-2 2 4h-4z"),
+    ("#2f7d5b", "6 2 1 2", "m0 2 2-4h-4z"),
+    ("#7a4b94", _DASHED, "m-2-2 4 4m0-4-4 4"),
+    ("#111111", _DOTTED, "m-2.4 0h4.8m-2.4-2.4v4.8"),
 )
-_STYLE: dict[Any, Any] = {
-    "svg.fonttype": "none",
-    "text.parse_math": False,
-    "font.size": 8,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": GREY,
-    "axes.linewidth": 0.6,
-    "axes.axisbelow": True,
-    "axes.unicode_minus": False,
-    "grid.color": "#e2e6ea",
-    "grid.linewidth": 0.6,
-    "xtick.color": GREY,
-    "ytick.color": GREY,
-    "xtick.labelcolor": "#222222",
-    "ytick.labelcolor": "#222222",
-    "lines.markersize": 3.5,
-    "lines.linewidth": 1.0,
-}
-_CHARACTER = 0.068
-"""Inches, at the charts' type size."""
+"""A colour, a dash and a marker for each line in turn."""
+_BEHIND = {"whiskers": 0, "ranges": 1, "hollow": 3, "points": 4}
+"""The order of drawing. Any other style is 2."""
+Point = tuple[float, float]
 
 
-def _tick(kind: Kind, value: float, _: object) -> str:
-    return f"{round(value * 100, 6) + 0:,.10g}%" if kind == "percent" else f"{round(value, 9) + 0:,.14g}"
+def _path(steps: str, stroke: str = "none", width: float = 1, *, fill: str = "none", dash: str = "") -> str:
+    dashes = f' stroke-dasharray="{dash}"' if dash else ""
+    return f'<path d="{steps}" fill="{fill}" stroke="{stroke}" stroke-width="{width:.3g}"{dashes}/>' if steps else ""
 
 
-def _steps(axes: Axes, series: Series) -> None:
+def _text(x: float, y: float, words: str, anchor: str = "middle", colour: str = TEXT, turn: str = "") -> str:
+    """`y` is the middle of the letters."""
+    place = f'x="{x:.1f}" y="{y + 0.35 * TYPE_SIZE:.1f}" text-anchor="{anchor}"'
+    return f'<text {place} fill="{colour}"{turn}>{escape(words)}</text>' if words else ""
+
+
+def _is_known(point: Point) -> bool:
+    return not math.isnan(point[0] + point[1])
+
+
+def _through(points: Iterable[Point]) -> str:
+    """A line, broken wherever a point is not known."""
+    runs = (run for known, run in groupby(points, _is_known) if known)
+    return "".join("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in run) for run in runs)
+
+
+def _marks(points: Iterable[Point], marker: str) -> str:
+    return "".join(f"M{x:.1f} {y:.1f}{marker}" for x, y in filter(_is_known, points))
+
+
+def _box(corner: Point, opposite: Point) -> str:
+    known = _is_known(corner) and _is_known(opposite)
+    return f"M{corner[0]:.1f} {corner[1]:.1f}H{opposite[0]:.1f}V{opposite[1]:.1f}H{corner[0]:.1f}z" if known else ""
+
+
+@dataclass(frozen=True)
+class _Plot:
+    """The area inside the axes. In a chart that is `sideways`, x runs down it."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
+    across: Scale
+    up: Scale
+    sideways: bool = False
+
+    def x(self, value: float) -> float:
+        return self.left + self.across.share(value) * (self.right - self.left)
+
+    def y(self, value: float) -> float:
+        return self.bottom - self.up.share(value) * (self.bottom - self.top)
+
+    def at(self, x: float, y: float) -> Point:
+        return (self.x(y), self.y(x)) if self.sideways else (self.x(x), self.y(y))
+
+
+def _steps(plot: _Plot, series: Series) -> Iterator[str]:
     """A waterfall's bars. A fall is hollow, and a line leads from each bar's end to the next."""
-    x, y, low = (np.asarray(each, dtype=float) for each in (series.x, series.y, series.low))
-    fills = [INK] * len(y) if series.strong else [PALE if each >= 0 else "white" for each in y]
-    axes.barh(x, y, 0.7, left=low, color=fills, edgecolor=INK, linewidth=0.6)
-    if not series.strong:
-        axes.vlines(low + y, x, x + 1, colors=GREY, linewidth=0.6, zorder=0.9)
-    for place, end, label in zip(x, np.maximum(low, low + y), series.labels, strict=True):
-        axes.annotate(label, (end, place), (3, 0), textcoords="offset points", va="center")
-    axes.use_sticky_edges = False
-    axes.set_xmargin(0.12)
+    for x, y, low, label in zip(series.x, series.y, series.low, series.labels, strict=True):
+        if not series.strong:
+            yield _path(_through([plot.at(x, low + y), plot.at(x + 1, low + y)]), GREY, 0.6)
+        fill = PALE if y >= 0 else "white"
+        bar = _box(plot.at(x - 0.35, low), plot.at(x + 0.35, low + y))
+        yield _path(bar, INK, 0.6, fill=INK if series.strong else fill)
+        if _is_known(end := plot.at(x, max(low, low + y))):
+            yield _text(end[0] + 3, end[1], label, "start")
 
 
-def _draw(axes: Axes, series: Series, turn: int, chart: Chart) -> None:
-    x, y, label = np.asarray(series.x), np.asarray(series.y), series.label
-    across, up = (y, x) if chart.sideways else (x, y)
-    colour, dash, marker = (INK, "-", "o") if series.strong else _LINES[turn % len(_LINES)]
-    if series.style == "histogram":
-        axes.stairs(y, x, fill=True, facecolor=PALE, edgecolor=INK, linewidth=0.5, label=label)
-    elif series.style == "ranges":
-        spans = axes.hlines if chart.sideways else axes.vlines
-        spans(x, series.low, series.high, colors=PALE, linewidth=min(7, 250 / len(x)), label=label, zorder=1)
-    elif series.style == "whiskers":
-        axes.vlines(x, series.low, series.high, colors=GREY, linewidth=0.6, label=label, zorder=0.9)
-    elif series.style == "bars":
-        bars, fill = axes.barh if chart.sideways else axes.bar, INK if series.strong else PALE
-        bars(x, y, 0.7, color=fill, edgecolor=INK, linewidth=0.5, label=label)
-    elif series.style == "steps":
-        _steps(axes, series)
-    elif series.style == "points":
-        axes.plot(across, up, "o", color=INK, label=label, markersize=4 if len(x) < 60 else 2, zorder=3)
-    elif series.style == "hollow":
-        axes.plot(across, up, "D", color=_LINES[0][0], markerfacecolor="white", markersize=4.5, label=label, zorder=2)
-    elif series.style == "reference":
-        axes.plot(across, up, "-" if label else "--", color=GREY, linewidth=0.8, label=label)
-    else:
-        width, marked = 1.8 if series.strong else 1.0, marker if len(x) <= 30 else ""
-        axes.plot(across, up, linestyle=dash, marker=marked, color=colour, linewidth=width, label=label)
+def _drawn(plot: _Plot, series: Series, turn: int) -> str:
+    style, x, y = series.style, list(map(float, series.x)), list(map(float, series.y))
+    if style == "steps":
+        return "".join(_steps(plot, series))
+    if style == "histogram":
+        tops = [plot.at(edge, height) for edges, height in zip(pairwise(x), y, strict=True) for edge in edges]
+        return _path(_through([plot.at(x[0], 0), *tops, plot.at(x[-1], 0)]), INK, 0.5, fill=PALE)
+    if style in ("ranges", "whiskers"):
+        ends = zip(x, series.low, series.high, strict=True)
+        spans = "".join(_through([plot.at(at, low), plot.at(at, high)]) for at, low, high in ends)
+        return _path(spans, PALE, min(7, 250 / len(x))) if style == "ranges" else _path(spans, GREY, 0.6)
+    if style == "bars":
+        bars = "".join(_box(plot.at(at - 0.35, 0), plot.at(at + 0.35, size)) for at, size in zip(x, y, strict=True))
+        return _path(bars, INK, 0.5, fill=INK if series.strong else PALE)
+    points = list(map(plot.at, x, y))
+    if style == "points":
+        return _path(_marks(points, _CIRCLE if len(x) < 60 else _DOT), fill=INK)
+    if style == "hollow":
+        return _path(_marks(points, _DIAMOND), ORANGE, fill="white")
+    if style == "reference":
+        return _path(_through(points), GREY, 0.8, dash="" if series.label else _DASHED)
+    colour, dash, marker = (INK, "", _CIRCLE) if series.strong else _LINES[turn % len(_LINES)]
+    line = _path(_through(points), colour, 1.8 if series.strong else 1, dash=dash)
+    return line + _path(_marks(points, marker) if len(x) <= 30 else "", colour, 0.8, fill=colour)
 
 
-def _axes(axes: Axes, chart: Chart, width: float) -> None:
-    x_axis, y_axis = (axes.yaxis, axes.xaxis) if chart.sideways else (axes.xaxis, axes.yaxis)
-    for name, axis, kind in (("x", x_axis, chart.x_kind), ("y", y_axis, chart.y_kind)):
-        if name in chart.log:
-            axes.set(**{f"{name}scale": "log"})
-            axis.set_major_locator(LogLocator(numticks=4 if chart.half else 7))
-            axis.set_minor_locator(NullLocator())
+def _legend_key(series: Series, turn: int, left: float, middle: float) -> str:
+    """A small sample, drawn as the series itself is."""
+    unit = Scale(0, 1, ())
+    plot = _Plot(left, middle - 3.5, left + 16, middle + 3.5, unit, unit)
+    if series.style in ("bars", "histogram", "steps", "ranges"):
+        return _drawn(plot, replace(series, style="bars", x=[0.5], y=[1]), turn)
+    if series.style == "whiskers":
+        return _drawn(plot, replace(series, x=[0.5], low=[0], high=[1]), turn)
+    x = [0.5] if series.style in ("points", "hollow") else [0.1, 0.9]
+    return _drawn(plot, replace(series, x=x, y=[0.5] * len(x)), turn)
+
+
+def _legend(entries: Sequence[tuple[Series, int]], width: float) -> tuple[str, float]:
+    """With its height."""
+    if len(entries) < 2:
+        return "", 0
+    room = 30 + 0.9 * CHARACTER * max(len(series.label) for series, _ in entries)
+    across, parts = max(1, min(len(entries), int(width / room))), []
+    for place, (series, turn) in enumerate(entries):
+        left, middle = max(width - across * room, 0) / 2 + place % across * room, 7 + place // across * LINE
+        parts += [_legend_key(series, turn, left, middle), _text(left + 20, middle, series.label, "start")]
+    return "".join(parts), 4 + LINE * math.ceil(len(entries) / across)
+
+
+def _scales(chart: Chart, shown: Sequence[Series], width: float) -> tuple[Scale, Scale]:
+    """Of x and of y."""
+    x, y = [rule.at for rule in chart.rules], list[float]()
+    for series in shown:
+        x += [float(at) + side for at in series.x for side in ((-0.35, 0.35) if series.style == "bars" else (0,))]
+        if series.style == "steps":
+            y += [float(end) for low, size in zip(series.low, series.y, strict=True) for end in (low, low + size)]
         else:
-            axis.set_major_locator(MaxNLocator(4 if chart.half else 6, steps=[1, 2, 2.5, 5, 10]))
-        axis.set_major_formatter(FuncFormatter(partial(_tick, kind)))
-    if chart.categories:
-        labels = [name if len(name) <= 34 else f"{name[:33]}…" for name in chart.categories]
-        needed = len(labels) * (max(map(len, labels)) + 2) * _CHARACTER
-        every = 1 if chart.sideways else int(np.ceil(needed / (width - 1)))
-        x_axis.set_ticks(range(0, len(labels), every), labels[::every])
+            y += map(float, (*series.y, *series.low, *series.high))
+    most, styles = 4 if chart.half else 6, {series.style for series in shown}
+    if "steps" in styles and (known := list(filter(math.isfinite, y))):
+        y.append(max(known) + 0.1 * (max(known) - min(known)))  # Room for the labels.
+    of_y = Scale.of(y, chart.y_kind, most, log="y" in chart.log, from_zero=bool(styles & {"bars", "histogram"}))
+    if not chart.categories:
+        return Scale.of(x, chart.x_kind, most, log="x" in chart.log), of_y
+    labels = [name if len(name) <= 34 else f"{name[:33]}…" for name in chart.categories]
+    every = 1 if chart.sideways else math.ceil(len(labels) * (max(map(len, labels)) + 2) * CHARACTER / (width - 72))
+    ticks = list(enumerate(labels))[::every]
     if chart.sideways:
-        axes.set_ylim(len(chart.categories) - 0.4, -0.6)
-    x_axis.set_label_text(chart.x_title)
-    y_axis.set_label_text(chart.y_title)
-    y_axis.grid(visible=True)
+        return Scale(len(labels) - 0.4, -0.6, ticks), of_y
+    return replace(Scale.of([*x, 0, ticks[-1][0]], chart.x_kind, most), ticks=ticks), of_y
 
 
-def _rules(axes: Axes, chart: Chart) -> None:
-    # Where a few wild draws stretch the axis, a percentile's label would print over the mean's.
-    room, labelled = 0.045 * np.ptp(axes.get_xlim()), list[float]()
-    write = partial(axes.text, transform=axes.get_xaxis_transform(), ha="center")
+def _axes(plot: _Plot, across_title: str, up_title: str) -> Iterator[str]:
+    columns = [(plot.x(value), label) for value, label in plot.across.ticks]
+    rows = [(plot.y(value), label) for value, label in plot.up.ticks]
+    if plot.sideways:
+        yield _path("".join(f"M{x:.1f} {plot.top:.1f}V{plot.bottom:.1f}" for x, _ in columns), "#e2e6ea", 0.6)
+    else:
+        yield _path("".join(f"M{plot.left:.1f} {y:.1f}H{plot.right:.1f}" for y, _ in rows), "#e2e6ea", 0.6)
+    ticks = _marks(((x, plot.bottom) for x, _ in columns), "v3") + _marks(((plot.left, y) for y, _ in rows), "h-3")
+    yield _path(f"M{plot.left:.1f} {plot.top:.1f}V{plot.bottom:.1f}H{plot.right:.1f}{ticks}", GREY, 0.6)
+    yield from (_text(x, plot.bottom + 10, label) for x, label in columns)
+    yield from (_text(plot.left - 6, y, label, "end") for y, label in rows)
+    yield _text((plot.left + plot.right) / 2, plot.bottom + 10 + LINE, across_title)
+    yield _text(-(plot.top + plot.bottom) / 2, 7, up_title, turn=' transform="rotate(-90)"')
+
+
+def _rules(plot: _Plot, chart: Chart) -> Iterator[str]:
+    labelled = list[tuple[float, str]]()
     for rule in sorted(chart.rules, key=lambda each: each.style == "minor"):
+        line = _through([(x := plot.x(rule.at), plot.top), (x, plot.bottom)])
         if rule.style == "highlighted":
-            axes.axvline(rule.at, color=_LINES[0][0], linewidth=1.4, linestyle="--")
-            write(rule.at, 1.1, rule.label, color=_LINES[0][0])
+            yield _path(line, ORANGE, 1.4, dash="5 2") + _text(x, plot.top - 17, rule.label, colour=ORANGE)
             continue
-        axes.axvline(rule.at, color=INK, linewidth=0.9, linestyle=":" if rule.style == "minor" else "-")
-        if not any(abs(rule.at - other) < room for other in labelled):
-            labelled.append(rule.at)
-            write(rule.at, 1.02, rule.label, color=INK)
+        yield _path(line, INK, 0.9, dash=_DOTTED if rule.style == "minor" else "")
+        # Where a few wild draws stretch the axis, a percentile's label would print over the mean's.
+        if all(abs(x - other) > CHARACTER * (len(rule.label + label) / 2 + 1) for other, label in labelled):
+            labelled.append((x, rule.label))
+            yield _text(x, plot.top - 6, rule.label, colour=INK)
 
 
-def chart_svg(chart: Chart, name: str) -> str:
-    """`name` keeps this chart's ids apart from those of the others on the page."""
-    shown = [series for series in chart.series if len(series.x)]
-    labelled = sum(bool(series.label) for series in shown)
-    width = 3.55 if chart.half else 7.2
-    legend_entry = (max((len(series.label) for series in shown), default=0) + 6) * _CHARACTER * 0.8
-    across = max(1, min(labelled, int(width / legend_entry)))
-    top = 0.08 + (0.17 * int(np.ceil(labelled / across)) + 0.05 if labelled > 1 else 0) + (0.3 if chart.rules else 0)
-    bottom = 0.45 if (chart.y_title if chart.sideways else chart.x_title) else 0.27
-    upright = 1.9 if chart.half else 1.55
-    height = top + bottom + (0.19 * len(chart.categories) + 0.1 if chart.sideways else upright)
-    with mpl.rc_context(_STYLE | {"svg.hashsalt": name}), warnings.catch_warnings():
-        # The text stays text, so a glyph that matplotlib's font lacks is drawn by the reader's.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = Figure(figsize=(width, height))
-        axes = figure.add_subplot()
-        for place, series in enumerate(shown):
-            _draw(axes, series, sum(each.style == "line" and not each.strong for each in shown[:place]), chart)
-        _axes(axes, chart, width)
-        _rules(axes, chart)
-        ticks = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
-        left = 0.2 + max(map(len, ticks), default=0) * _CHARACTER + (0.2 if axes.get_ylabel() else 0)
-        figure.subplots_adjust(left / width, bottom / height, 1 - 0.3 / width, 1 - top / height)
-        if labelled > 1:
-            figure.legend(loc="upper center", ncols=across, frameon=False, borderaxespad=0, columnspacing=1.2)
-        text, no_metadata = io.StringIO(), dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        figure.savefig(text, format="svg", transparent=True, metadata=no_metadata)
-    svg = text.getvalue()[text.getvalue().index("<svg") :].replace('<g id="', f'<g id="{name}-')
-    svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg, flags=re.DOTALL)
-    return re.sub(r"font-family: [^;\"]*", "font-family: Arial, 'Liberation Sans', sans-serif", svg)
+def chart_svg(chart: Chart) -> str:
+    shown, width = [series for series in chart.series if len(series.x)], 256 if chart.half else 518
+    turns = [sum(each.style == "line" and not each.strong for each in shown[:place]) for place in range(len(shown))]
+    in_turn = list(zip(shown, turns, strict=True))
+    legend, top = _legend([each for each in in_turn if each[0].label], width)
+    top += 28 if chart.rules else 6
+    order = slice(None, None, -1 if chart.sideways else 1)
+    (across, up), (across_title, up_title) = _scales(chart, shown, width)[order], (chart.x_title, chart.y_title)[order]
+    upright = 137 if chart.half else 112
+    bottom = top + (14 * len(chart.categories) + 7 if chart.sideways else upright)
+    left = 12 + CHARACTER * max((len(label) for _, label in up.ticks), default=0) + (LINE if up_title else 0)
+    right = width - max([12, *(2 + CHARACTER * len(label) / 2 for _, label in across.ticks[-1:])])
+    plot, height = _Plot(left, top, right, bottom, across, up, chart.sideways), bottom + (31 if across_title else 18)
+    series = [_drawn(plot, *each) for each in sorted(in_turn, key=lambda each: _BEHIND.get(each[0].style, 2))]
+    return "".join(
+        (
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}pt" height="{height:g}pt" ',
+            f'viewBox="0 0 {width} {height:g}" font-size="{TYPE_SIZE}" ',
+            "font-family=\"Arial, 'Liberation Sans', sans-serif\">",
+            *_axes(plot, across_title, up_title),
+            *series,
+            *_rules(plot, chart),
+            f"{legend}</svg>",
+        )
+    )

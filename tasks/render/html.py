@@ -1,66 +1,96 @@
-"""A report as one HTML file that needs no network."""
+"""A report as HTML that needs no network."""
 
 import re
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Any
 
 from jinja2 import Environment, StrictUndefined, TemplateError, TemplateSyntaxError
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
 from schemas.findings import bad_input
-from tasks.document.model import Chart, Report
+from tasks.document.model import Report, Section, Text
 from tasks.render.branding import Branding
-from tasks.render.chart_worker import Drawings, draw_here
+from tasks.render.charts import chart_svg
 from tasks.render.codes import RenderCode
 from tasks.render.markdown import markdown_html
-from tasks.render.tables import table_parts
+from tasks.render.tables import row_html, table_parts
 
 _WHERE = "the firm's templates"
 
 
-@dataclass
-class HtmlRenderer:
-    """Draws each chart once, for the screen and the page alike."""
+@dataclass(frozen=True)
+class VolumeLink:
+    """For the main report's contents: a volume's file, and the number and title of each of its sections."""
 
+    title: str
+    file: str
+    sections: Sequence[tuple[str, str]]
+
+
+def _css_string(text: str) -> Markup:
+    return Markup('"{}"').format(Markup(re.sub(r"[^\w ,.]", lambda found: f"\\{ord(found[0]):06x} ", text)))
+
+
+def _environment(kind: type[Environment], branding: Branding) -> Environment:
+    environment = kind(
+        loader=branding.loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["css_string"] = _css_string
+    environment.globals |= {
+        "svg": lambda chart: Markup(chart_svg(chart)),  # It escapes its text.
+        "row": row_html,
+        "markdown": markdown_html,
+        "logo": branding.logo_url,
+        "kind": lambda block: type(block).__name__,
+    }
+    return environment
+
+
+@cache
+def _standard(decimals: int, paged: bool) -> Environment:
+    """Kept, so that each template is compiled once. A macro sees only globals, hence one for each kind of table."""
+    return _for_tables(_environment(Environment, Branding()), decimals, paged)
+
+
+def _for_tables(environment: Environment, decimals: int, paged: bool) -> Environment:
+    environment.globals["parts"] = partial(table_parts, decimals=decimals, paged=paged)
+    return environment
+
+
+def drawn_section(section: Section, decimals: int, *, paged: bool) -> Section:
+    """With its blocks as finished HTML, which is light to send between processes and to keep."""
+    draw = _standard(decimals, paged).get_template("blocks.html.j2").module.own_blocks  # type: ignore[attr-defined]
+    return replace(
+        section,
+        blocks=[Text([str(draw(section))], style="html")] if section.blocks else [],
+        children=[drawn_section(each, decimals, paged=paged) for each in section.children],
+    )
+
+
+@dataclass(frozen=True)
+class HtmlRenderer:
     report: Report
     branding: Branding = field(default_factory=Branding)
-    drawings: Drawings | None = None
-    """Gives the SVG of the report's charts, if they are being drawn elsewhere."""
     template: str = "report.html.j2"
+    volumes: Sequence[VolumeLink] = ()
 
-    @cached_property
-    def drawn(self) -> dict[Chart, str]:
-        charts = self.report.charts()
-        return dict(zip(charts, (self.drawings or draw_here(charts))(), strict=True))
-
-    def render(self, *, paged: bool) -> str:
-        if not self.branding.templates:
-            return self._render(Environment, paged)
+    def render(self, *, paged: bool, piece: range | None = None) -> str:
+        """A `piece` is some of the sections, to be printed alone and then joined to the rest and given page numbers."""
+        report = self.report
+        given: dict[str, Any] = {"report": report, "paged": paged, "piece": piece, "volumes": self.volumes}
+        if self.branding == Branding():
+            return _standard(report.decimals, paged).get_template(self.template).render(given)
         try:
-            html = self._render(SandboxedEnvironment, paged)
+            environment = _for_tables(_environment(SandboxedEnvironment, self.branding), report.decimals, paged)
+            html = environment.get_template(self.template).render(given)
         except (TemplateError, RecursionError, TypeError, ValueError, ArithmeticError) as error:
             place = None
             if isinstance(error, TemplateSyntaxError):
                 place = RenderCode.TEMPLATE_LINE(file=error.name, line=error.lineno)
             raise bad_input(RenderCode.TEMPLATE_FAILED(problem=str(error), place=place), _WHERE) from None
-        if self.report.stamp and not re.search(rf">\s*{re.escape(self.report.stamp)}\s*<", html):
+        if report.stamp and not re.search(rf">\s*{re.escape(report.stamp)}\s*<", html):
             raise bad_input(RenderCode.TEMPLATE_OMITS_STAMP(), _WHERE)
         return html
-
-    def _render(self, kind: type[Environment], paged: bool) -> str:
-        environment = kind(
-            loader=self.branding.loader,
-            autoescape=True,
-            undefined=StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
-        environment.globals |= {
-            "parts": partial(table_parts, decimals=self.report.decimals, paged=paged),
-            "svg": lambda chart: Markup(self.drawn[chart]),  # matplotlib escapes the text.
-            "markdown": markdown_html,
-            "logo": self.branding.logo_url,
-            "kind": lambda block: type(block).__name__,
-        }
-        return environment.get_template(self.template).render(report=self.report, paged=paged)

@@ -107,7 +107,7 @@ class SegmentResult(Tabular):
         )
         return not any(np.nan_to_num(each).any() for each in amounts)
 
-    @property
+    @cached_property
     def indications(self) -> dict[str, Estimate]:
         """The estimates that a selection may draw on: not those of counts, nor one run only for its distribution."""
         return indications(self.plan, self.experience, self.estimates)

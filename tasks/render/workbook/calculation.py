@@ -1,7 +1,8 @@
 """A formula as a spreadsheet would read it: its text, and its result."""
 
+import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,23 +24,23 @@ class CellError(Exception):
 
 def formula_text(term: Term, address: Callable[[Ref], str], within: int = 0) -> str:
     """`within` is the rank of the operator outside, which decides on brackets."""
+    if isinstance(term, Ref):
+        return address(term)
+    if isinstance(term, Call):
+        name, terms = term.name, term.terms
+        if (rank := _RANKS.get(name)) is None:
+            return f"{name}({','.join([formula_text(each, address) for each in terms])})"
+        text = formula_text(terms[0], address, rank) + name + formula_text(terms[1], address, rank + 1)
+        return f"({text})" if rank < within else text
     match term:
-        case Ref():
-            return address(term)
+        case int() | float():
+            return f"({_number_text(term)})" if term < 0 and within else _number_text(term)
+        case str():
+            return "&".join('"' + part.replace('"', '""') + '"' for part in pieces(term, LONGEST_TEXT))
         case Disclosed(inner):
             return formula_text(inner, address, within)
         case Numbers(values, down):
             return "{" + (";" if down else ",").join(map(_number_text, values)) + "}"
-        case Call(name, (left, right)) if name in _RANKS:
-            rank = _RANKS[name]
-            text = formula_text(left, address, rank) + name + formula_text(right, address, rank + 1)
-            return f"({text})" if rank < within else text
-        case Call(name, terms):
-            return f"{name}({','.join(formula_text(each, address) for each in terms)})"
-        case str():
-            return "&".join('"' + part.replace('"', '""') + '"' for part in pieces(term, LONGEST_TEXT))
-        case int() | float():
-            return f"({_number_text(term)})" if term < 0 and within else _number_text(term)
     raise TypeError(f"{term!r} cannot stand in a formula")
 
 
@@ -53,10 +54,15 @@ def _number(result: Result) -> Any:
     return np.float64(0.0 if result is None else result) if not isinstance(result, np.ndarray) else result
 
 
-def _numbers(results: tuple[Result, ...]) -> Array:
+def _numbers(results: Sequence[Result]) -> list[float]:
     """What SUM and its kin see: text and empty cells are passed over."""
-    found = np.concatenate([[], *(np.ravel(each) for each in results if not isinstance(each, str | None))])
-    return np.asarray(found[~np.isnan(found)])
+    found = list[float]()
+    for each in results:
+        if isinstance(each, float):
+            found.append(each)
+        elif isinstance(each, np.ndarray):
+            found += each.ravel().tolist()
+    return [each for each in found if each == each]
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -80,12 +86,14 @@ _ON_NUMBERS: dict[str, Callable[..., Any]] = {
     "AND": lambda *each: all(each), "OR": lambda *each: any(each), "NOT": operator.not_,
     "ROUND": lambda x, places: np.copysign(np.floor(abs(x) * 10**places + 0.5), x) / 10**places,
 }  # fmt: skip
-_ON_RANGES: dict[str, Callable[[Array], Any]] = {
-    "SUM": np.sum,
-    "SUMSQ": lambda found: np.sum(found**2),
-    "PRODUCT": lambda found: np.prod(found) if len(found) else 0.0,
-    "AVERAGE": lambda found: np.sum(found) / np.float64(len(found)),
-    "GEOMEAN": lambda found: np.exp(np.log(found).sum() / np.float64(len(found))) if (found > 0).all() else np.nan,
+_ON_FLOATS = {name: _ON_NUMBERS[name] for name in ("+", "-", "*", "/", "=", "<", "<=", ">", ">=", "AND", "OR", "NOT")}
+"""Python works these out alike, and on single numbers many times as fast as NumPy."""
+_ON_RANGES: dict[str, Callable[[list[float]], float]] = {
+    "SUM": math.fsum,
+    "SUMSQ": lambda found: math.fsum(each * each for each in found),
+    "PRODUCT": lambda found: math.prod(found) if found else 0.0,
+    "AVERAGE": lambda found: math.fsum(found) / len(found),
+    "GEOMEAN": lambda found: math.exp(math.fsum(map(math.log, found)) / len(found)),
     "COUNT": len,
     "MIN": lambda found: min(found, default=0.0),
     "MAX": lambda found: max(found, default=0.0),
@@ -99,25 +107,29 @@ _ON_CELLS: dict[str, Callable[..., Any]] = {
 
 def calculate(term: Term, read: Callable[[Ref], Result]) -> Result:
     """Raises `CellError` where the spreadsheet would show an error."""
+    if isinstance(term, Ref):
+        return read(term)
+    if isinstance(term, Call):
+        name, terms = term.name, term.terms
+        if name == "IF":
+            return calculate(terms[1] if _number(calculate(terms[0], read)) else terms[2], read)
+        if name == "IFERROR":
+            try:
+                return calculate(terms[0], read)
+            except CellError:
+                return calculate(terms[1], read)
+        if name == "ISERROR":
+            return float(_fails(terms[0], read))
+        return _apply(name, [calculate(each, read) for each in terms])
     match term:
-        case Ref():
-            return read(term)
-        case Disclosed(inner):
-            return calculate(inner, read)
-        case Numbers(values, down):
-            return np.array(values, dtype=float).reshape((-1, 1) if down else (1, -1))
-        case Call("IF", (condition, then, otherwise)):
-            return calculate(then if _number(calculate(condition, read)) else otherwise, read)
-        case Call("IFERROR", (attempt, otherwise)):
-            return calculate(otherwise if _fails(attempt, read) else attempt, read)
-        case Call("ISERROR", (attempt,)):
-            return float(_fails(attempt, read))
-        case Call(name, terms):
-            return _apply(name, tuple(calculate(each, read) for each in terms))
         case int() | float():
             return float(term)
         case str():
             return term
+        case Disclosed(inner):
+            return calculate(inner, read)
+        case Numbers(values, down):
+            return np.array(values, dtype=float).reshape((-1, 1) if down else (1, -1))
     raise TypeError(f"{term!r} cannot stand in a formula")
 
 
@@ -129,14 +141,25 @@ def _fails(term: Term, read: Callable[[Ref], Result]) -> bool:
     return False
 
 
-def _apply(name: str, results: tuple[Result, ...]) -> Result:
-    with np.errstate(all="ignore"):
-        if name in _ON_RANGES:
-            found = _ON_RANGES[name](_numbers(results))
-        elif name in _ON_CELLS:
-            found = _ON_CELLS[name](*results)
+def _apply(name: str, results: Sequence[Result]) -> Result:
+    try:
+        if name in _ON_FLOATS and {float}.issuperset(map(type, results)):
+            found = float(_ON_FLOATS[name](*results))
+        elif name in _ON_RANGES:
+            found = float(_ON_RANGES[name](_numbers(results)))
         else:
-            found = _ON_NUMBERS[name](*map(_number, results))
-    if not np.isfinite(found).all():
+            return _apply_to_arrays(name, results)
+    except (ArithmeticError, ValueError):  # Such as a division by zero, or the logarithm of a negative number.
+        raise CellError from None
+    if not math.isfinite(found):
         raise CellError
-    return np.asarray(found, dtype=float) if np.ndim(found) else float(found)
+    return found
+
+
+def _apply_to_arrays(name: str, results: Sequence[Result]) -> Result:
+    with np.errstate(all="ignore"):
+        found = _ON_CELLS[name](*results) if name in _ON_CELLS else _ON_NUMBERS[name](*map(_number, results))
+    is_array = isinstance(found, np.ndarray) and found.ndim
+    if not (np.isfinite(found).all() if is_array else math.isfinite(found)):
+        raise CellError
+    return np.asarray(found, dtype=float) if is_array else float(found)

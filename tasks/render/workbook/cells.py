@@ -2,21 +2,21 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache
 from itertools import groupby, product
 from typing import Literal
 
 import numpy as np
-from xlsxwriter.utility import xl_rowcol_to_cell
 
 from reserving_core.messages import Message
 from tasks.document.formulas import GIVEN, Call, Formula, Input, Ref, Source, Term, call, here, on_row, references
 from tasks.document.model import Value
 from tasks.render.codes import RenderCode
 from tasks.render.workbook.calculation import CellError, Result, calculate, formula_text
-from tasks.render.workbook.layout import PlacedTable
+from tasks.render.workbook.layout import PlacedTable, TableFigures
+from tasks.render.workbook.sheet_xml import cell_name
 
 Role = Literal["input", "formula", "data", "value"]
 """A value is a result of the run that does not follow an edit, or a formula that rests on one."""
@@ -50,49 +50,95 @@ def _sum(rows: Sequence[int], key: str) -> Formula:
     return call("SUM", *(here(run[0], key).to(run[-1]) for run in runs))
 
 
-class Cells:
-    """Every cell of `tables`. `faults` has those whose formula failed its check, and which hold a value instead."""
+@dataclass(slots=True)
+class _Target:
+    """What a reference stands for. `readers` are the formulas that read it."""
 
-    def __init__(self, tables: Sequence[PlacedTable]) -> None:
-        self.named: dict[str, PlacedTable] = {}
-        for table in (each for each in tables if each.exhibit.name):
-            self.named.setdefault(_full_name(table), table)
+    table: TableFigures
+    rows: range
+    columns: range
+    address: str
+    result: Result
+    readers: list[Place]
+
+
+class _Viewpoint:
+    """References as the formulas of one table see them. Raises `LookupError` for a cell that the workbook lacks."""
+
+    def __init__(self, table: PlacedTable, named: Mapping[str, TableFigures]) -> None:
+        self.table, self.named = table, named
+        self.targets: dict[tuple[object, ...], _Target] = {}
+        self.last_read: list[_Target] = []
+
+    def find(self, ref: Ref) -> _Target:
+        key = (ref.exhibit, ref.row, ref.column, ref.end)
+        return self.targets.get(key) or self.targets.setdefault(key, self._resolved(ref))
+
+    def _resolved(self, ref: Ref) -> _Target:
+        other: TableFigures = self.table
+        if ref.exhibit:
+            scope = self.table.scope
+            other = (scope and self.named.get(f"{scope}:{ref.exhibit}")) or self.named[ref.exhibit]
+        top, left = other.line(ref.row), other.places[ref.column]
+        bottom, right = (other.line(ref.end[0]), other.places[ref.end[1]]) if ref.end else (top, left)
+        address = cell_name(other.first + top, other.starts[left])
+        result: Result
+        if (bottom, right) == (top, left):
+            result = shown(other.values[left][top])
+        elif bottom < top or right < left:
+            raise LookupError(ref.end)
+        else:
+            address += f":{cell_name(other.first + bottom, other.starts[right])}"
+            result = other.numbers[top : bottom + 1, left : right + 1]
+        if other.sheet != self.table.sheet:
+            address = f"'{other.sheet}'!{address}"
+        return _Target(other, range(top, bottom + 1), range(left, right + 1), address, result, [])
+
+    def _address(self, ref: Ref) -> str:
+        self.last_read.append(target := self.find(ref))
+        return target.address
+
+    def read(self, ref: Ref) -> Result:
+        return self.find(ref).result
+
+    def text(self, formula: Term) -> str:
+        """Empty for a formula that reads another volume, since a link between files is easily broken."""
+        self.last_read = []
+        text, volume = "=" + formula_text(formula, self._address), self.table.volume
+        for each in self.last_read:
+            if each.table.volume != volume:
+                return ""
+        return text
+
+
+class Cells:
+    """Every cell of `tables`, whose formulas may also read the tables that are `outside`.
+
+    `faults` has the cells whose formula failed its check, and which hold a value instead.
+    """
+
+    def __init__(self, tables: Sequence[PlacedTable], outside: Iterable[TableFigures] = ()) -> None:
+        self.named: dict[str, TableFigures] = {}
+        for table in (each for each in (*tables, *outside) if each.name):
+            self.named.setdefault(table.name, table)
         self.faults: dict[Place, Message] = {}
-        self._readers: dict[tuple[PlacedTable, range, range], list[Place]] = defaultdict(list)
-        self.at = {place: self._cell(place) for table in tables for place in _places(table)}
+        self._views = {table: _Viewpoint(table, self.named) for table in tables}
+        self._own = {table: [(*place[1:], self._cell(place)) for place in _places(table)] for table in tables}
+        self.at = {(table, row, column): cell for table, own in self._own.items() for row, column, cell in own}
         self._spread_values()
 
     def text(self, table: PlacedTable, formula: Term) -> str:
-        return "=" + formula_text(formula, partial(self._address, table))
+        return self._views[table].text(formula)
 
     def result(self, table: PlacedTable, formula: Term) -> Result:
-        return calculate(formula, partial(self._read, table))
-
-    def _find(self, table: PlacedTable, ref: Ref) -> tuple[PlacedTable, range, range]:
-        """Raises `LookupError` for a cell that the workbook lacks."""
-        if ref.exhibit:
-            table = self.named.get(f"{table.scope}:{ref.exhibit}") or self.named[ref.exhibit]
-        row, column = ref.end or (ref.row, ref.column)
-        rows = range(table.line(ref.row), table.line(row) + 1)
-        return table, rows, range(table.places[ref.column], table.places[column] + 1)
-
-    def _address(self, table: PlacedTable, ref: Ref) -> str:
-        other, rows, columns = self._find(table, ref)
-        ends = (xl_rowcol_to_cell(other.first + rows[end], other.starts[columns[end]]) for end in (0, -1))
-        return ("" if other.sheet == table.sheet else f"'{other.sheet}'!") + ":".join(dict.fromkeys(ends))
-
-    def _read(self, table: PlacedTable, ref: Ref) -> Result:
-        other, rows, columns = self._find(table, ref)
-        if len(rows) * len(columns) > 1:
-            return other.numbers[rows.start : rows.stop, columns.start : columns.stop]
-        return shown(other.values[columns[0]][rows[0]])
+        return calculate(formula, self._views[table].read)
 
     def _source(self, place: Place) -> Source | None:
         table, row, column = place
         exhibit, own = table.exhibit, table.exhibit.columns[column]
         total = row == len(exhibit.rows)
         if (source := exhibit.cells.get((-1 if total else row, own.key))) is not None:
-            repeated = isinstance(source, Input) and exhibit.name and self.named[_full_name(table)] is not table
+            repeated = isinstance(source, Input) and table.name and self.named[table.name] is not table
             return Ref(exhibit.name, row, own.key) if repeated else source
         if shown(table.values[column][row]) in (None, "", "n/a"):
             return GIVEN
@@ -100,7 +146,7 @@ class Cells:
             return _sum(exhibit.added_in(row), own.key) if row else GIVEN
         if own.formula:
             formula = on_row(own.formula, row)
-            needed = [table.places.get(each.column) for each in references(formula)]
+            needed = [table.places.get(key) for key in _keys(own.formula)]
             # A total such as a standard error has a rule of its own, and the parts of its column's formula have none.
             if all(each is not None and not (total and np.isnan(table.numbers[row, each])) for each in needed):
                 return formula
@@ -114,10 +160,12 @@ class Cells:
             return SheetCell(value, "input", text, source)
         if not isinstance(source, Formula):
             return SheetCell(value, "value" if source is None else "data")
-        if text := self._checked(place, source):
-            for ref in references(source, disclosed=False):
-                self._readers[self._find(table, ref)].append(place)
-        return SheetCell(value, "value" if place in self.faults else "formula", text)
+        text, view = self._checked(place, source), self._views[table]
+        if text:
+            for target in view.last_read:
+                target.readers.append(place)
+        is_fixed = not text and (place in self.faults or any(t.table.volume != table.volume for t in view.last_read))
+        return SheetCell(value, "value" if is_fixed else "formula", text)
 
     def _checked(self, place: Place, formula: Formula) -> str:
         """The formula's text, or nothing if the cell is to hold its value."""
@@ -133,7 +181,7 @@ class Cells:
             return self._fault(place, RenderCode.FORMULA_GIVES_ERROR())
         if unknown:  # A spreadsheet takes an empty cell for 0, so what the data leave unknown may stay empty.
             return text if found == (wanted or "") else ""
-        if len(text) > LONGEST_FORMULA or _too_many(formula):
+        if len(text) > LONGEST_FORMULA or (len(text) > 2 * MOST_TERMS and _too_many(formula)):
             return self._fault(place, RenderCode.FORMULA_TOO_LONG())
         agrees = self._agrees(place, formula, found)
         return text if agrees else self._fault(place, RenderCode.FORMULA_DISAGREES(result=str(found)))
@@ -158,28 +206,37 @@ class Cells:
         return ""
 
     def _spread_values(self) -> None:
-        """A formula that reads a fixed value is itself out of date after an edit."""
-        ranges: dict[tuple[PlacedTable, int], list[tuple[range, list[Place]]]] = defaultdict(list)
-        for (table, rows, columns), readers in self._readers.items():
-            for column in columns:
-                ranges[table, column].append((rows, readers))
-        waiting = [place for place, cell in self.at.items() if cell.role == "value"]
+        """A formula that reads a fixed value is itself out of date after an edit, unless it discloses that."""
+        targets: dict[tuple[TableFigures, int], list[_Target]] = defaultdict(list)
+        for target in (each for view in self._views.values() for each in view.targets.values() if each.readers):
+            for column in target.columns:
+                targets[target.table, column].append(target)
+        for table, own in self._own.items():
+            table.fixed = {(row, column) for row, column, cell in own if cell.role == "value"}
+        waiting = [(table, *each) for table in {table for table, _ in targets} for each in table.fixed]
         while waiting:
-            table, row, column = waiting.pop()
-            for reader in (each for rows, readers in ranges[table, column] if row in rows for each in readers):
-                if self.at[reader].role == "formula":
-                    self.at[reader].role = "value"
-                    waiting.append(reader)
+            read, row, column = waiting.pop()
+            for target in (each for each in targets.get((read, column), ()) if row in each.rows):
+                for reader in target.readers:
+                    if self.at[reader].role == "formula" and self._rests_on(reader, target):
+                        self.at[reader].role = "value"
+                        reader[0].fixed.add(reader[1:])
+                        waiting.append(reader)
 
-    def of(self, table: PlacedTable) -> Iterator[tuple[int, int, SheetCell]]:
-        return ((row, column, self.at[table, row, column]) for _, row, column in _places(table))
+    def _rests_on(self, place: Place, target: _Target) -> bool:
+        source, view = self._source(place), self._views[place[0]]
+        return isinstance(source, Formula) and any(view.find(r) is target for r in references(source, disclosed=False))
+
+    def of(self, table: PlacedTable) -> list[tuple[int, int, SheetCell]]:
+        return self._own[table]
 
     def fault_lines(self) -> list[Message]:
         return list(self.faults.values())
 
 
-def _full_name(table: PlacedTable) -> str:
-    return f"{table.scope}:{table.exhibit.name}" if table.scope else table.exhibit.name
+@cache
+def _keys(formula: str) -> list[str]:
+    return [each.column for each in references(on_row(formula, 0))]
 
 
 def _places(table: PlacedTable) -> Iterator[Place]:

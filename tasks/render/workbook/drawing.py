@@ -4,14 +4,13 @@ import math
 import re
 from itertools import groupby
 
-from xlsxwriter.utility import xl_rowcol_to_cell
-
 from tasks.document.formulas import Call, Formula, Input, Term
 from tasks.render.tables import shade_step
 from tasks.render.workbook.calculation import formula_text
-from tasks.render.workbook.cells import LONGEST_FORMULA, Cells, SheetCell, shown
+from tasks.render.workbook.cells import LONGEST_FORMULA, Cells, Role, shown
 from tasks.render.workbook.layout import TEXT_SPAN, PlacedTable, Prose
 from tasks.render.workbook.page import EDITED, LABEL_WIDTH, WIDTH, Page
+from tasks.render.workbook.sheet_xml import cell_name
 from tasks.render.workbook.styles import CHANGED, GREY, HEAD, INK, MARKS, NOTE, NOTICE, ROLES, SHADES, Look
 
 VALUES_NOTE = (
@@ -39,9 +38,8 @@ def draw_table(page: Page, table: PlacedTable, cells: Cells) -> None:
         style = page.styles(text_wrap=True, **_row_look(table, row), **indent)
         page.text(table.first + row, 0, label, style)
         page.grow(table.first + row, math.ceil((len(label) + 2 * (depth or 0)) / LABEL_WIDTH))
-    for row, column, cell in cells.of(table):
-        _cell(page, table, row, column, cell)
-    fixed = sorted((column, row) for row, column, cell in cells.of(table) if cell.role == "value")
+    _figures(page, table, cells)
+    fixed = sorted((column, row) for row, column in table.fixed)
     for (column, _), run in groupby(enumerate(fixed), lambda each: (each[1][0], each[1][1] - each[0])):
         rows = [table.first + row for _, (_, row) in run]
         page.strike_when_edited((rows[0], table.starts[column], rows[-1], table.starts[column]))
@@ -67,39 +65,50 @@ def _row_look(table: PlacedTable, row: int) -> Look:
     return ruled | ({"bold": True} if total or row in exhibit.strong else {})
 
 
-def _cell(page: Page, table: PlacedTable, line: int, place: int, cell: SheetCell) -> None:
-    exhibit, row, column, value = table.exhibit, table.first + line, table.starts[place], shown(cell.value)
-    coloured = page.live and (cell.input or isinstance(value, float))
-    look = _row_look(table, line) | (ROLES[cell.role] if coloured else {})
-    look |= MARKS.get(exhibit.marks.get((line, place), ""), {})
+def _cell_look(table: PlacedTable, line: int, place: int, role: Role | None) -> Look:
+    exhibit = table.exhibit
+    look = _row_look(table, line) | (ROLES[role] if role else {}) | MARKS.get(exhibit.marks.get((line, place), ""), {})
     if (shade := exhibit.shades.get((line, place))) is not None:
         look["bg_color"] = SHADES[shade_step(shade)]
-    if exhibit.columns[place].kind == "text":
-        page.prose(row, str(value or ""), column, TEXT_SPAN, cell.formula, **look)
-        return
-    if value is None and not (look or cell.formula):
-        return
-    kind = exhibit.row_kinds.get(line, exhibit.columns[place].kind)
-    style = page.styles(num_format=page.styles.number_format(kind), align="right", **look)
-    if cell.formula:
-        page.formula(row, column, cell.formula, style, "" if value is None else value)
-    elif value is None:
-        page.sheet.write_blank(row, column, None, style)
-    elif isinstance(value, str):
-        page.text(row, column, value, style)
-    else:
-        page.sheet.write_number(row, column, value, style)
-    if cell.input:
-        _limit_input(page, row, column, cell.input, value if isinstance(value, float) else 0.0)
+    return look
+
+
+def _figures(page: Page, table: PlacedTable, cells: Cells) -> None:
+    exhibit, sheet, styles = table.exhibit, page.sheet, dict[object, str]()
+    odd_rows = {len(exhibit.rows), *exhibit.ruled, *exhibit.strong}
+    for line, place, cell in cells.of(table):
+        row, column, value, kind = (
+            table.first + line,
+            table.starts[place],
+            shown(cell.value),
+            exhibit.columns[place].kind,
+        )
+        role = cell.role if page.live and (cell.input or isinstance(value, float)) else None
+        if kind == "text":
+            look = _cell_look(table, line, place, role)
+            page.prose(row, str(value or ""), column, TEXT_SPAN, cell.formula, **look)
+            continue
+        kind, at = exhibit.row_kinds.get(line, kind), (line, place)
+        odd = (line in odd_rows and line, exhibit.marks.get(at), exhibit.shades.get(at), line in odd_rows)
+        if value is None and not (role or cell.formula or odd != (False, None, None, False)):
+            continue
+        if (style := styles.get(key := (kind, role, odd))) is None:
+            look = _cell_look(table, line, place, role)
+            style = styles[key] = page.styles(num_format=page.styles.number_format(kind), align="right", **look)
+        if cell.formula:
+            sheet.formula(row, column, cell.formula, style, "" if value is None else value)
+        elif isinstance(value, float):
+            sheet.number(row, column, value, style)
+        else:
+            page.text(row, column, value or "", style)
+        if cell.input:
+            _limit_input(page, row, column, cell.input, value if isinstance(value, float) else 0.0)
 
 
 def _limit_input(page: Page, row: int, column: int, limits: Input, as_run: float) -> None:
-    area = (row, column, row, column)
-    moved = f"=ABS(N({xl_rowcol_to_cell(row, column)})-({as_run:.15G}))>{1e-9 * (abs(as_run) + 1):G}"
-    page.highlight(area, moved, CHANGED)
-    message = f"Enter a number from {limits.low:g} to {limits.high:g}."
-    rule = {"validate": "decimal", "criteria": "between", "minimum": limits.low, "maximum": limits.high}
-    page.sheet.data_validation(*area, rule | {"error_message": message})
+    moved = f"=ABS(N({cell_name(row, column)})-({as_run:.15G}))>{1e-9 * (abs(as_run) + 1):G}"
+    page.highlight((row, column, row, column), moved, CHANGED)
+    page.sheet.limit(row, column, limits.low, limits.high, f"Enter a number from {limits.low:g} to {limits.high:g}.")
 
 
 def _longest_text(term: Term) -> str:
@@ -112,10 +121,11 @@ def _foot(page: Page, table: PlacedTable, cells: Cells, *, fixed: bool) -> None:
     for row, notice in enumerate(table.exhibit.notices, table.after):
         try:
             text = cells.text(table, notice) if isinstance(notice, Formula) else ""
-            page.prose(row, str(cells.result(table, notice)), formula=text, **NOTICE)
+            words = str(cells.result(table, notice))
         except LookupError:  # The cells that would decide are not in this workbook, so the warning stands.
-            page.prose(row, _longest_text(notice), **NOTICE)
-        page.make_room(row, _longest_text(notice))
+            text, words = "", _longest_text(notice)
+        page.prose(row, words, formula=text, **NOTICE)
+        page.make_room(row, _longest_text(notice) if text else words)
     for row, note in enumerate(table.notes, table.after + len(table.exhibit.notices)):
         page.prose(row, note, **NOTE)
         if fixed and note in table.exhibit.notes and re.search(r"\d[.,]\d", note):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import accumulate
 
@@ -21,13 +21,63 @@ TEXT_SPAN = 4
 
 
 @dataclass(eq=False)
-class PlacedTable:
+class TableFigures:
+    """All that a formula needs of a table: where it stands, and what it holds.
+
+    `first` is the sheet's row for the first of `labels`. `starts` has the sheet's column for each of the exhibit's, and
+    last the one after them. `values` are by column and then row. `fixed` has the rows and columns that no edit moves.
+    """
+
+    name: str
+    sheet: str
+    volume: int
+    first: int
+    starts: list[int]
+    labels: list[str]
+    has_total: bool
+    places: dict[str, int]
+    values: list[list[Value]]
+    fixed: set[tuple[int, int]] = field(default_factory=set)
+
+    @cached_property
+    def numbers(self) -> Array:
+        """Shape (rows, columns), and NaN where the sheet has no number."""
+        grid = np.array([[np.nan if isinstance(each, str) else each for each in column] for column in self.values])
+        return np.where(np.isfinite(grid), grid, np.nan).reshape(len(self.values), len(self.labels)).T
+
+    def line(self, row: Row) -> int:
+        """Raises `LookupError` for a row that the exhibit lacks."""
+        if isinstance(row, str):
+            if row in self.labels:
+                return self.labels.index(row)
+        elif 0 <= row < len(self.labels):
+            return row
+        elif row == TOTAL and self.has_total:
+            return len(self.labels) - 1
+        raise LookupError(row)
+
+    def figures(self) -> "TableFigures":
+        """Without the exhibit and its formulas, for a table that another process reads."""
+        return TableFigures(**{each.name: getattr(self, each.name) for each in fields(TableFigures)})
+
+
+class PlacedTable(TableFigures):
     """An exhibit on a sheet, with its heading in the row `top`."""
 
-    exhibit: Exhibit
-    sheet: str
-    scope: str
-    top: int
+    def __init__(self, exhibit: Exhibit, sheet: str, scope: str, top: int, volume: int = 0) -> None:
+        self.exhibit, self.scope, self.top = exhibit, scope, top
+        columns = [[*each.values, *([exhibit.total_of(each)] if exhibit.total else [])] for each in exhibit.columns]
+        super().__init__(
+            name=f"{scope}:{exhibit.name}" if scope and exhibit.name else exhibit.name,
+            sheet=sheet,
+            volume=volume,
+            first=top + 3,
+            starts=list(accumulate((TEXT_SPAN if each.kind == "text" else 1 for each in exhibit.columns), initial=1)),
+            labels=[*exhibit.rows, *filter(None, [exhibit.total])],
+            has_total=bool(exhibit.total),
+            places={column.key: place for place, column in enumerate(exhibit.columns)},
+            values=[[value if isinstance(value, str) else float(value) for value in column] for column in columns],
+        )
 
     @property
     def title(self) -> str:
@@ -37,41 +87,10 @@ class PlacedTable:
     def heading(self) -> str:
         return f"Exhibit {self.title}"
 
-    @property
-    def first(self) -> int:
-        """The first row of figures."""
-        return self.top + 3
-
-    @cached_property
-    def labels(self) -> list[str]:
-        return [*self.exhibit.rows, *filter(None, [self.exhibit.total])]
-
     @cached_property
     def heads(self) -> list[str]:
         numbered, columns = self.exhibit.numbered, self.exhibit.columns
         return [f"{each.title}\n({place})" if numbered else each.title for place, each in enumerate(columns, 1)]
-
-    @cached_property
-    def starts(self) -> list[int]:
-        """The sheet's column for each of the exhibit's, and last the one after them."""
-        return list(accumulate((TEXT_SPAN if each.kind == "text" else 1 for each in self.exhibit.columns), initial=1))
-
-    @cached_property
-    def places(self) -> dict[str, int]:
-        return {column.key: place for place, column in enumerate(self.exhibit.columns)}
-
-    @cached_property
-    def values(self) -> list[list[Value]]:
-        """By column and then row, with the total last."""
-        exhibit = self.exhibit
-        columns = [[*each.values, *([exhibit.total_of(each)] if exhibit.total else [])] for each in exhibit.columns]
-        return [[value if isinstance(value, str) else float(value) for value in column] for column in columns]
-
-    @cached_property
-    def numbers(self) -> Array:
-        """Shape (rows, columns), and NaN where the sheet has no number."""
-        grid = np.array([[np.nan if isinstance(each, str) else each for each in column] for column in self.values])
-        return np.where(np.isfinite(grid), grid, np.nan).reshape(len(self.values), len(self.labels)).T
 
     @cached_property
     def notes(self) -> list[str]:
@@ -86,16 +105,6 @@ class PlacedTable:
     def end(self) -> int:
         """Past the notices, the notes, and a spare row for the note on fixed values."""
         return self.after + len(self.exhibit.notices) + len(self.notes) + 1
-
-    def line(self, row: Row) -> int:
-        """Raises `LookupError` for a row that the exhibit lacks."""
-        if row == TOTAL and self.exhibit.total:
-            return len(self.exhibit.rows)
-        if isinstance(row, str) and row in self.labels:
-            return self.labels.index(row)
-        if not isinstance(row, str) and 0 <= row < len(self.labels):
-            return row
-        raise LookupError(row)
 
 
 @dataclass(frozen=True)
@@ -112,6 +121,8 @@ class Prose:
 class Sheet:
     name: str
     title: str
+    section: int
+    volume: int = 0
     items: list[PlacedTable | Prose] = field(default_factory=list)
 
     @property
@@ -145,15 +156,18 @@ def _drawn(section: Section, scope: str = "") -> Iterator[tuple[Exhibit | Text, 
 
 def _with_sheets(section: Section) -> Iterator[Section]:
     yield section
-    yield from (replace(child, scope=child.scope or section.scope) for child in section.children if child.sheet)
+    for child in (each for each in section.children if each.sheet):
+        yield replace(child, scope=child.scope or section.scope, volume=section.volume)
 
 
 def lay_out(report: Report) -> list[Sheet]:
     sheets = []
-    for section in (each for top in report.sections for each in _with_sheets(top)):
-        sheets.append(sheet := Sheet(sheet_name(section), section.title))
+    for whole, section in ((one, each) for one in report.sections for each in _with_sheets(one)):
+        sheets.append(sheet := Sheet(sheet_name(section), section.title, int(whole.number), section.volume))
         for block, scope in _drawn(section):
             top = sheet.next_row
-            item = Prose(block, top) if isinstance(block, Text) else PlacedTable(block, sheet.name, scope, top)
-            sheet.items.append(item)
+            if isinstance(block, Text):
+                sheet.items.append(Prose(block, top))
+            else:
+                sheet.items.append(PlacedTable(block, sheet.name, scope, top, sheet.volume))
     return sheets

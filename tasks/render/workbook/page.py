@@ -1,18 +1,23 @@
-"""One worksheet: its text, its row heights and its printing. Text is always written as text, never as a formula."""
+"""One worksheet: its text, its row heights and its printing."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from tasks.render.workbook.layout import FIRST_ROW
-from tasks.render.workbook.styles import GREY, INK, NOTICE, STALE, Styles
+from tasks.render.workbook.sheet_xml import Area, SheetXml
+from tasks.render.workbook.styles import GREY, INK, NOTICE, STALE, Look, Styles
 
 WIDTH, LABEL_WIDTH = 13, 28
 PROSE_SPAN = 9
 LINE = 13.5
 EDITED = "Edited"
 """The workbook's name for the number of exhibits that differ from the run."""
-_BANNER = "EDITED since the run. What is struck out has not followed. To keep the edit, run reserve picks, and rerun."
+_BANNER = (
+    "EDITED since the run. Figures that are struck out are now out of date. To keep your edits, run reserve picks, and "
+    "then run the study again."
+)
 _PAPER = (680, 505)
 """In points: what Letter and A4 both leave inside the margins, less room for a font that runs wide."""
 _SMALLEST_PRINT = 0.45
@@ -20,26 +25,30 @@ _MOST_LINES = 30
 """A row is at most 409 points high."""
 
 
+@dataclass(frozen=True)
+class DrawnSheet:
+    """A finished sheet. `printed` is the last row and column to print, and `styles` has the keys that `xml` uses."""
+
+    name: str
+    xml: str
+    styles: Styles
+    printed: tuple[int, int] | None = None
+
+
 class Page:
-    def __init__(self, styles: Styles, name: str, heading: str, byline: str, *, live: bool) -> None:
-        self.styles, self.live, self.sheet = styles, live, styles.book.add_worksheet(name)
+    def __init__(self, name: str, heading: str, byline: str, decimals: int, *, live: bool) -> None:
+        self.name, self.styles, self.live, self.sheet = name, Styles(decimals), live, SheetXml()
         self.lines: dict[int, int] = {}
         self.texts: set[str] = set()
-        self.sheet.hide_gridlines(2)
-        self.sheet.set_column(0, 0, LABEL_WIDTH)
-        self.sheet.set_column(1, 700, WIDTH)
-        self.sheet.freeze_panes(FIRST_ROW, 1)
-        self.text(0, 0, heading, styles(bold=True, font_size=14, font_color=INK))
-        self.text(1, 0, byline, styles(font_color=GREY))
+        self.sheet.set_view(FIRST_ROW, LABEL_WIDTH, WIDTH)
+        self.text(0, 0, heading, self.styles(bold=True, font_size=14, font_color=INK))
+        self.text(1, 0, byline, self.styles(font_color=GREY))
         if live:
-            self.formula(2, 0, f'=IF({EDITED}>0,"{_BANNER}","")', styles(**NOTICE), "")
+            self.sheet.formula(2, 0, f'=IF({EDITED}>0,"{_BANNER}","")', self.styles(**NOTICE), "")
 
-    def text(self, row: int, column: int, text: str, style: Any = None) -> None:
+    def text(self, row: int, column: int, text: str, style: str) -> None:
         self.texts.add(text)
-        self.sheet.write_string(row, column, text, style)
-
-    def formula(self, row: int, column: int, text: str, style: Any, result: float | str) -> None:
-        self.sheet.write_formula(row, column, text, style, result)
+        self.sheet.text(row, column, text, style)
 
     def grow(self, row: int, lines: int) -> None:
         self.lines[row] = min(max(lines, self.lines.get(row, 1)), _MOST_LINES)
@@ -49,9 +58,9 @@ class Page:
     ) -> None:
         """Wrapped text across several columns. Excel does not work out the height of that."""
         style = self.styles(text_wrap=True, **look)
-        self.sheet.merge_range(row, column, row, column + span - 1, "", style)
+        self.sheet.merge(row, column, column + span - 1, style)
         if formula:
-            self.formula(row, column, formula, style, text)
+            self.sheet.formula(row, column, formula, style, text)
         else:
             self.text(row, column, text, style)
         self.make_room(row, text, column, span)
@@ -59,31 +68,23 @@ class Page:
     def make_room(self, row: int, text: str, column: int = 0, span: int = PROSE_SPAN) -> None:
         self.grow(row, math.ceil(len(text) / (span * WIDTH + (0 if column else LABEL_WIDTH - WIDTH)) * 1.05))
 
-    def highlight(self, area: tuple[int, int, int, int], condition: str, look: dict[str, Any]) -> None:
-        rule = {"type": "formula", "criteria": condition, "format": self.styles(**look)}
-        self.sheet.conditional_format(*area, rule)
+    def highlight(self, area: Area, condition: str, look: Look) -> None:
+        self.sheet.highlight(area, condition, self.styles.overlay(**look))
 
-    def strike_when_edited(self, area: tuple[int, int, int, int]) -> None:
+    def strike_when_edited(self, area: Area) -> None:
         if self.live:
             self.highlight(area, '=$A$3<>""', STALE)
 
-    def finish(self, blocks: Sequence[tuple[int, int]], columns: int) -> None:
+    def finish(self, blocks: Sequence[tuple[int, int]], columns: int) -> DrawnSheet:
         """Set the heights, and print so that none of `blocks`, a first row and an end, is split if it fits a page."""
         columns, end = max(columns, PROSE_SPAN), blocks[-1][1] if blocks else FIRST_ROW
-        self.sheet.set_row(0, LINE + 6)
-        for row in range(1, end):
-            self.sheet.set_row(row, LINE * self.lines.get(row, 1))
+        self.sheet.heights = {row: LINE * self.lines.get(row, 1) for row in range(end)} | {0: LINE + 6}
         # A set scale, since Excel drops page breaks from a sheet that it is asked to fit.
         width = 0.75 * (7 * LABEL_WIDTH + 5 + (columns - 1) * (7 * WIDTH + 5))
         scale = max(min(math.floor(100 * _PAPER[0] / width) / 100, 1.0), _SMALLEST_PRINT)
-        self.sheet.set_landscape()
-        self.sheet.set_margins(0.4, 0.4, 0.45, 0.65)
-        self.sheet.set_print_scale(round(100 * scale))
-        self.sheet.set_footer("&L&A&RPage &P of &N")
-        self.sheet.repeat_rows(0, FIRST_ROW - 1)
-        self.sheet.repeat_columns(0)
-        self.sheet.print_area(0, 0, end - 1, columns - 1)
-        self.sheet.set_h_pagebreaks(self._breaks(blocks, int(_PAPER[1] / scale / LINE) - FIRST_ROW - 1))
+        breaks = self._breaks(blocks, int(_PAPER[1] / scale / LINE) - FIRST_ROW - 1)
+        self.sheet.set_printing(round(100 * scale), breaks)
+        return DrawnSheet(self.name, self.sheet.xml(), self.styles, (end - 1, columns - 1))
 
     def _breaks(self, blocks: Sequence[tuple[int, int]], room: int) -> list[int]:
         breaks, used = list[int](), 0

@@ -36,17 +36,29 @@ STALE: Look = {"font_strikeout": True, "font_color": "#9AA3AD"}
 CHANGED: Look = {"bg_color": "#FFC46B"}
 
 
+LINK: Look = {"font_color": "#0000FF", "underline": 1}
+
+
 @dataclass
 class Styles:
-    book: Any
-    decimals: int
-    formats: dict[object, Any] = field(default_factory=dict)
+    """Gives each look a short key. A look that a rule lays over a cell is kept apart, as Excel keeps it."""
 
-    def __call__(self, **look: Any) -> Any:
-        key = tuple(sorted(look.items()))
-        if key not in self.formats:
-            self.formats[key] = self.book.add_format({"valign": "top"} | look)
-        return self.formats[key]
+    decimals: int
+    looks: dict[str, Look] = field(default_factory=dict)
+    overlays: dict[str, Look] = field(default_factory=dict)
+    _keys: dict[object, str] = field(default_factory=dict)
+
+    def __call__(self, **look: Any) -> str:
+        return self._key(look, self.looks, "c")
+
+    def overlay(self, **look: Any) -> str:
+        return self._key(look, self.overlays, "o")
+
+    def _key(self, look: Look, known: dict[str, Look], kind: str) -> str:
+        if (key := self._keys.get(whole := (kind, *look.items()))) is None:
+            key = self._keys[whole] = f"{kind}{len(known)}"
+            known[key] = {"valign": "top"} | look
+        return key
 
     def number_format(self, kind: Kind) -> str:
         digits = "." + "0" * places(kind, self.decimals) if places(kind, self.decimals) else ""

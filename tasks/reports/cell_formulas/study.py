@@ -10,7 +10,8 @@ from reserving_core.adjustments.berquist_sherman import RestatedExperience, rest
 from reserving_core.arrays import Array
 from reserving_core.calendar import Calendar
 from reserving_core.registry.assumptions import MethodInputs
-from reserving_core.registry.table import method_row
+from reserving_core.registry.table import JOINT_MEASURES, method_row
+from reserving_core.selection.weights import maturity_methods
 from reserving_core.stochastic.simulation import Simulation
 from tasks.document.formulas import Formula, Input, Ref, Row
 from tasks.document.model import Column, Exhibit
@@ -112,3 +113,7 @@ class PatternReferences:
 @dataclass(frozen=True, eq=False)
 class SegmentReferences(PatternReferences):
     segment: SegmentResult
+
+    @cached_property
+    def maturity_methods(self) -> dict[str, list[str]]:
+        return {measure: maturity_methods(self.segment.indications, measure) for measure in JOINT_MEASURES}

@@ -8,7 +8,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.registry.table import JOINT_MEASURES, method_title
-from reserving_core.selection.weights import MATURE, SLACK, YOUNG, default_weights, maturity_methods, maturity_shares
+from reserving_core.selection.weights import MATURE, SLACK, YOUNG, default_weights, maturity_shares
 from tasks.document.formulas import GIVEN, Formula, Ref, Source, added, call, here, when
 from tasks.document.model import Column, Exhibit
 from tasks.reports.cell_formulas.study import SegmentReferences
@@ -48,7 +48,7 @@ def link_weights(table: Exhibit, refs: SegmentReferences) -> Exhibit:
 
 
 def _methods(refs: SegmentReferences, measure: str) -> list[str]:
-    return maturity_methods(refs.segment.indications, measure)
+    return refs.maturity_methods[measure]
 
 
 def _equal(refs: SegmentReferences) -> dict[str, Array]:

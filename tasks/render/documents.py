@@ -1,0 +1,80 @@
+"""A report's documents: the report in its parts, its summary, and its volumes, each as HTML and as a PDF."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from reserving_core.messages import Message
+from tasks.document.model import Exhibit, Report, Section, Text
+from tasks.render.html import HtmlRenderer
+from tasks.render.printing import browser_pdf, weasy_pdf
+from tasks.render.sections import Mapper
+
+PIECE = 3500
+"""About how many cells are printed at a time. Each piece ends a page, so smaller ones would waste paper."""
+
+
+def in_parts(sections: Sequence[Section]) -> list[Section]:
+    """The report itself, then each section's workings, and then the appendix."""
+    return [
+        *(each.without_workings() for each in sections if each.role == "report"),
+        *(each for each in map(Section.workings, sections) if each.children),
+        *(each for each in sections if each.role == "appendix"),
+    ]
+
+
+def _cells(section: Section) -> int:
+    """The work of printing it."""
+    tables = sum((len(b.rows) + 2) * (len(b.columns) + 1) for b in section.walk() if isinstance(b, Exhibit))
+    drawn = sum(b.lines[0].count("</t") for b in section.walk() if isinstance(b, Text) and b.style == "html")
+    return tables + drawn + 1
+
+
+def pieces_of(sections: Sequence[Section]) -> list[range]:
+    """Runs of sections with about the same work in each. They depend on the report alone, and not on the machine."""
+    sizes = np.array([_cells(each) for each in sections])
+    shares = (sizes.cumsum() - sizes / 2) / sizes.sum() * max(round(sizes.sum() / PIECE), 1)
+    starts = [0, *(np.flatnonzero(np.diff(shares.astype(int))) + 1).tolist()]
+    return [range(*ends) for ends in pairwise([*starts, len(sections)])]
+
+
+@dataclass(frozen=True)
+class PrintJob:
+    """One PDF. With a `summary`, its first section is also a PDF of its own there."""
+
+    report: Report
+    path: Path
+    summary: Path | None = None
+
+    def pieces(self) -> list[str]:
+        first = int(self.summary is not None)
+        later = [range(each.start + first, each.stop + first) for each in pieces_of(self.report.sections[first:])]
+        return [HtmlRenderer(self.report).render(paged=True, piece=each) for each in [range(1)] * first + later]
+
+    def in_browser(self) -> list[Message]:
+        """A browser is fast, and so prints each document whole."""
+        whole = {self.path: self.report, self.summary: replace(self.report, sections=self.report.sections[:1])}
+        pages = {path: HtmlRenderer(report).render(paged=True) for path, report in whole.items() if path}
+        return [warning for path, html in pages.items() for warning in browser_pdf(html, path)]
+
+
+def print_documents(jobs: Sequence[PrintJob], each: Mapper) -> list[Message]:
+    """The pieces of every document are printed side by side. Returns warnings."""
+    from tasks.render.binding import bind  # Late, since pypdf is slow to load and a draft seldom needs it.
+
+    pieces, warnings = [job.pieces() for job in jobs], list[Message]()
+    printed: Iterator[tuple[str, bytes | None]] = each("print", weasy_pdf, [html for own in pieces for html in own])
+    for job, own in zip(jobs, pieces, strict=True):
+        # A cluster's worker may lack Pango where this machine has it.
+        done = list(filter(None, [pdf or weasy_pdf(html) for html, pdf in islice(printed, len(own))]))
+        if len(done) < len(own):
+            warnings += job.in_browser()
+            continue
+        bind(done, job.path)
+        if job.summary:
+            bind(done[:1], job.summary)
+    next(printed, None)  # Lets the mapper end.
+    return warnings
