@@ -1,5 +1,9 @@
-"""Mack on all 779 paid triangles of 1997. Both sides start from triangles in memory, and end with total errors."""
+"""Mack on the paid triangles of 1997. Both sides start from triangles in memory, and end with total errors.
 
+The ratio is taken on the triangles for which both sides give a finite standard error.
+"""
+
+import time
 import warnings
 from collections.abc import Iterator
 
@@ -18,23 +22,35 @@ from tasks.ingest.reading.cas import database_cells
 
 def run() -> Iterator[Ratio]:
     warnings.simplefilter("ignore")
-    batch = paid_1997()
-    peer_triangle = to_peer(batch)
-
-    def peer() -> np.ndarray:
-        developed = cl.Development(sigma_interpolation="mack").fit_transform(peer_triangle)
-        return cl.MackChainladder().fit(developed).total_mack_std_err_.to_numpy().ravel()
-
-    fitted = estimate_each("mack", batch)
-    positive = (np.nan_to_num(batch.triangles["paid"].values, nan=1) > 0).all(axis=(1, 2))[fitted.members]
-    ours, theirs = fitted.estimate.total_standard_error[positive], np.nan_to_num(peer()[fitted.members][positive])
+    everything = paid_1997()
+    all_to_peer = to_peer(everything)
+    fitted, errors = estimate_each("mack", everything), peer(all_to_peer)
+    answered, refused = np.isfinite(errors), list(fitted.refusals)
+    positive = (np.nan_to_num(everything.triangles["paid"].values, nan=1) > 0).all(axis=(1, 2))[fitted.members]
+    ours, theirs = fitted.estimate.total_standard_error[positive], np.nan_to_num(errors[fitted.members][positive])
     agree = int(np.isclose(ours, theirs, rtol=1e-4, atol=0.01).sum())
-    mine, other = best_time(lambda: estimate_each("mack", batch), 5), best_time(peer, 5)
+    shared = everything.take(fitted.members[answered[fitted.members]])
+    mine, other = _times(shared, to_peer(shared))
+    mine_on_all, other_on_all = _times(everything, all_to_peer)
     detail = (
-        f"{mine * 1000:.1f} ms against {other * 1000:.0f} ms. {len(fitted.members)} fitted and {len(fitted.refusals)} "
-        f"refused with a reason; of {positive.sum()} with only positive cells, {agree} agree with the peer."
+        f"{mine:.1f} ms against {other:.0f} ms of processor time. On all {len(errors)} it is {mine_on_all:.1f} ms "
+        f"against {other_on_all:.0f} ms: {len(fitted.members)} are fitted and {len(refused)} refused with a reason, "
+        f"and the peer gives a finite standard error for {answered[refused].sum()} of those refused. "
+        f"Of {positive.sum()} with only positive cells, {agree} agree with the peer."
     )
-    yield Ratio("Mack on 779 triangles, times as fast as chainladder-python", other / mine, 10, detail)
+    name = f"Mack on the {len(shared.names)} triangles that both fit, times as fast as chainladder-python"
+    yield Ratio(name, other / mine, 25, detail)
+
+
+def peer(triangle: cl.Triangle) -> np.ndarray:
+    developed = cl.Development(sigma_interpolation="mack").fit_transform(triangle)
+    return cl.MackChainladder().fit(developed).total_mack_std_err_.to_numpy().ravel()
+
+
+def _times(batch: Experience, peer_triangle: cl.Triangle) -> list[float]:
+    """Ours and the peer's, in milliseconds."""
+    sides = (lambda: estimate_each("mack", batch), lambda: peer(peer_triangle))
+    return [best_time(work, 10, time.process_time) * 1000 for work in sides]
 
 
 def paid_1997() -> Experience:

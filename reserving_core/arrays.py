@@ -1,5 +1,6 @@
 """Array types, and the few operations that every subject shares."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ def frozen(values: ArrayLike) -> Array:
     return copy
 
 
-def divide(top: ArrayLike, bottom: ArrayLike, otherwise: float = np.nan) -> Array:
+def divide(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = np.nan) -> Array:
     """`top / bottom`, and `otherwise` where `bottom` is zero."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return np.where(np.equal(bottom, 0), otherwise, np.divide(top, bottom))
@@ -37,8 +38,30 @@ def size_to_power(amounts: Array, power: float) -> Array:
 def masked_sum(values: ArrayLike, mask: Mask, axis: int) -> Array:
     """The sum of `values` where `mask` holds. Whatever stands elsewhere, NaN included, is ignored."""
     kept = np.where(mask, values, 0.0)
-    # einsum is several times as fast as sum down the short columns of a batch of triangles.
-    return np.asarray(np.einsum("...ij->...j", kept) if axis == -2 else kept.sum(axis=axis))
+    return column_sums(kept) if axis == -2 else np.asarray(kept.sum(axis=axis))
+
+
+def column_sums(values: NDArray[Any]) -> NDArray[Any]:
+    """Over the last axis but one. Of a mask, whether any cell of the column holds."""
+    # einsum is several times as fast as sum or any down the short columns of a batch of triangles.
+    return np.asarray(np.einsum("...ij->...j", values))
+
+
+def members_last(values: Array) -> Array:
+    """A copy of shape (entries, members) from one of shape (..., entries), on which a recursion runs far faster."""
+    return values.reshape(math.prod(values.shape[:-1]), values.shape[-1]).T.copy()
+
+
+def members_first(values: Array, batch_shape: tuple[int, ...]) -> Array:
+    """The reverse of `members_last`."""
+    return np.ascontiguousarray(values.T).reshape(*batch_shape, len(values))
+
+
+def member_sums(values: Array) -> Array:
+    """Of shape (entries, members). They are added in order, so that a sum rounds alike in a batch and alone."""
+    if values.shape[1] == 1 and len(values):
+        return np.add.accumulate(values)[-1]
+    return np.asarray(np.add.reduce(values))
 
 
 def product_to_end(factors: Array) -> Array:

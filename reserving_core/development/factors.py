@@ -236,9 +236,10 @@ def classify_ratios(triangle: Triangle, settings: Development) -> NDArray[np.int
 
     Zero to zero is no ratio. A rise from zero counts in the volume-weighted average only, and ranks highest.
     """
-    opening, closing = triangle.values[..., :-1], triangle.values[..., 1:]
+    opening, closing = _either_side(triangle)
     by_volume = settings.average == "volume" and settings.power == 1
-    present = ~np.isnan(opening + closing) & ((opening != 0) | ((closing != 0) & by_volume))
+    has_ratio = (opening != 0) | (closing != 0) if by_volume else opening != 0
+    present = has_ratio & ~(np.isnan(opening) | np.isnan(closing))
     use = present * np.int8(LinkRatioStatus.USED)
     if settings.latest:
         use[present & ~newest(triangle.calendar.known[:, 1:], settings.latest)] = LinkRatioStatus.OLDER
@@ -256,6 +257,11 @@ def classify_ratios(triangle: Triangle, settings: Development) -> NDArray[np.int
         used &= (used & ~above & ~below).any(axis=-2, keepdims=True)
         use[used & above], use[used & below] = LinkRatioStatus.ABOVE, LinkRatioStatus.BELOW
     return np.asarray(use)
+
+
+def _either_side(triangle: Triangle) -> tuple[Array, Array]:
+    """The opening and closing amounts of each link ratio. On a batch, copies are faster to work on than views."""
+    return np.ascontiguousarray(triangle.values[..., :-1]), np.ascontiguousarray(triangle.values[..., 1:])
 
 
 def _ranked_ratios(triangle: Triangle) -> Array:

@@ -27,8 +27,6 @@ def with_selections(averages: Array, calendar: Calendar, settings: Development) 
     """
     if not settings.selected_steps(calendar).any():
         return append(averages, settings.tail.factor or 1.0)
-    if not settings.selected_steps(calendar).any():
-        return append(averages, settings.tail.factor or 1.0)
     spans = [(*pick.span(calendar), pick.factor) for pick in settings.picks]
     tail, tail_age = settings.tail.factor or 1.0, settings.tail.start(calendar)
     selected = append(averages, tail).astype(np.float64)

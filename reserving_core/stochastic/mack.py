@@ -1,11 +1,12 @@
 """Mack's standard error of the chain ladder (Mack, 1993), with any average and a tail (Mack, 1999)."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, append, divide, size_to_power
+from reserving_core.arrays import Array, append, column_sums, divide, member_sums, members_first, size_to_power
 from reserving_core.codes import MethodCode
 from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate
@@ -18,7 +19,7 @@ from reserving_core.stochastic.variances import (
     SigmaRule,
     factor_precision,
     ratio_weights,
-    step_variances,
+    step_sigma2,
     tail_variance,
     with_variances,
 )
@@ -55,6 +56,8 @@ class Mack:
 
 def _borrowed(sigma2: Array) -> Array:
     """A step with no sigma takes the one before it, which is the most that Mack's rule could give."""
+    if not np.isnan(sigma2).any():
+        return sigma2
     filled = sigma2.copy()
     for step in range(1, filled.shape[-1]):
         filled[..., step] = np.where(np.isnan(filled[..., step]), filled[..., step - 1], filled[..., step])
@@ -62,14 +65,19 @@ def _borrowed(sigma2: Array) -> Array:
 
 
 def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) -> MackModel:
-    calendar, opening, latest = triangle.calendar, triangle.values[..., :-1], triangle.latest
+    return _model(triangle, pattern, settings, ratio_weights(triangle, pattern))
+
+
+def _model(triangle: Triangle, pattern: Pattern, settings: Mack, weights: Array) -> MackModel:
+    calendar, latest, used = triangle.calendar, triangle.latest, pattern.used
+    opening = np.ascontiguousarray(triangle.values[..., :-1])
     refuse_together(lambda: require_losses(triangle), lambda: pattern.require(latest != 0))
-    central, needed = chain_ladder(triangle, pattern), np.asarray(((latest[..., None] != 0) & calendar.ahead).any(-2))
-    ruled = step_variances(triangle, pattern, settings.last_sigma)[0]
+    central, needed = chain_ladder(triangle, pattern), (latest != 0) @ calendar.ahead.astype(np.float32) > 0
+    ruled = step_sigma2(triangle, pattern, weights, settings.last_sigma)
     sigma2 = _borrowed(ruled)
-    factor_variance = divide(sigma2, factor_precision(ratio_weights(triangle, pattern), pattern))
+    factor_variance = divide(sigma2, factor_precision(weights, pattern))
     lacking, borrowed = (needed[..., :-1] & np.isnan(each) for each in (factor_variance, ruled))
-    from_negative, strict = np.asarray((pattern.used & (opening < 0)).any(axis=-1)), not settings.approximate
+    from_negative, strict = column_sums((used & (opening < 0)).mT), not settings.approximate
     refuse_together(
         lambda: refuse_where(lacking, MethodCode.MACK_TOO_FEW_RATIOS, calendar.steps),
         lambda: refuse_where(central.ultimate.sum(axis=-1) <= 0, MethodCode.TOTAL_ULTIMATE_NOT_POSITIVE),
@@ -80,7 +88,7 @@ def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) ->
     )
     tail = tail_variance(triangle, pattern, settings.last_sigma, settings.tail_sigma)
     cautions = (
-        Caution((pattern.used & (opening == 0)).any(axis=-2), MethodCode.RISE_FROM_ZERO, calendar.steps),
+        Caution(column_sums(used & (opening == 0)), MethodCode.RISE_FROM_ZERO, calendar.steps),
         Caution(from_negative, MethodCode.RATIO_FROM_NEGATIVE, calendar.origins),
         Caution(latest < 0, MethodCode.VARIANCE_ON_ABSOLUTE_AMOUNT, calendar.origins),
         Caution(borrowed, MethodCode.SIGMA_BORROWED, calendar.steps),
@@ -96,27 +104,23 @@ def mack_model(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) ->
 
 def _variances(model: MackModel, pattern: Pattern, *, cross_term: bool) -> tuple[Array, Array, Array]:
     """Process and estimation variance by origin, and the total's estimation variance, by Mack's recursion."""
-    amount, power = model.central.latest, pattern.settings.power
-    ahead = (amount[..., None] != 0) & pattern.calendar.ahead
-    process, estimation = np.zeros_like(amount), np.zeros_like(amount)
-    total = np.zeros((*amount.shape[:-1], 1))
-    for step in range(model.factors.shape[-1]):
-        factor, s2, variance = (each[..., step, None] for each in (model.factors, model.sigma2, model.factor_variance))
-        moving = np.where(ahead[..., step], amount, 0.0)
-        process = process * factor**2 + np.where(ahead[..., step], s2 * size_to_power(moving, 2 - power), 0.0)
+    batch, power = model.factors.shape[:-1], pattern.settings.power
+    process, estimation = np.zeros((2, pattern.calendar.origin_count, math.prod(batch)))
+    total = np.zeros(math.prod(batch))
+    for ahead, amount, factor, s2, variance in model.steps():
+        process[ahead] = process[ahead] * factor**2 + s2 * size_to_power(amount, 2 - power)
         growth = factor**2 + variance if cross_term else factor**2
-        estimation = estimation * growth + variance * moving**2
-        total = total * growth + variance * moving.sum(axis=-1, keepdims=True) ** 2
-        amount = np.where(ahead[..., step], amount * factor, amount)
-    return process, estimation, total[..., 0]
+        estimation[ahead] = estimation[ahead] * growth + variance * amount**2
+        total = total * growth + variance * member_sums(amount) ** 2
+    return members_first(process, batch), members_first(estimation, batch), total.reshape(batch)
 
 
 def mack(triangle: Triangle, pattern: Pattern, settings: Mack = Mack()) -> Estimate:
     """The chain ladder with its standard errors, to ultimate and over one year, and a distribution for the total."""
-    model = mack_model(triangle, pattern, settings)
+    weights = ratio_weights(triangle, pattern)
+    model = _model(triangle, pattern, settings, weights)
     process, estimation, total_estimation = _variances(model, pattern, cross_term=settings.cross_term)
     total = np.asarray(np.sqrt(process.sum(axis=-1) + total_estimation))
-    weights = ratio_weights(triangle, pattern)
     one_year = year_errors(model, pattern, weights, 1)
     on_ultimate = settings.lognormal_on == "ultimate"
     estimate = with_variances(model.central, process, estimation, total, on_ultimate=on_ultimate)

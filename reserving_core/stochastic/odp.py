@@ -6,6 +6,7 @@ selected pattern. So picks, windows and the tail move the centre without distort
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -105,48 +106,72 @@ class _Model:
     scale: float
     recency: Array | None = None
 
-    def expected(self, resample: np.random.Generator, tail: np.random.Generator, draws: int) -> Array:
-        """The future increments that each resampled triangle projects, shape (cells, draws)."""
-        futures, count = self.futures, self.futures.calendar.origin_count
-        means = self.fitted.T[futures.calendar.known.T][:, None]
-        past = self.pool.take(resample.integers(len(self.pool), size=(draws, len(means)), dtype=np.uint32).T)
-        past *= np.sqrt(np.abs(means))
-        past += means
-        amount, cells, start = past[:count], np.empty((futures.size, draws)), count
+    @cached_property
+    def _means(self) -> Array:
+        """Of the known cells, age by age."""
+        return self.fitted.T[self.futures.calendar.known.T][:, None]
+
+    @cached_property
+    def _refit_rows(self) -> list[slice | Mask | None]:
+        """For each step, the origins whose ratios make its factor. None where there are none."""
+        used = [self.refit[:known, step] for step, known in enumerate(self.futures.reached) if known]
+        rows = [slice(None) if each.all() else each for each in used]
+        return [chosen if each.any() else None for chosen, each in zip(rows, used, strict=True)]
+
+    def resample(self, rng: np.random.Generator, out: Array) -> Array:
+        """Past increments, shape (cells, draws)."""
+        chosen = rng.integers(len(self.pool), size=out.shape[::-1], dtype=np.uint32)
+        # Every index is in range. In its default mode, take would fill a copy of `out` first.
+        past = self.pool.take(chosen.T, out=out, mode="clip")
+        past *= np.sqrt(np.abs(self._means))
+        past += self._means
+        return past
+
+    def project(self, past: Array, tail: np.random.Generator, out: Array) -> Array:
+        """The future increments that each resampled triangle projects, shape (cells, draws). It changes `past`."""
+        futures, start = self.futures, self.futures.calendar.origin_count
+        amount = past[:start]
         for step, (known, block) in enumerate(zip(futures.reached, futures.blocks, strict=True)):
             increments, growth = past[start : start + known], self.factors[step] - 1
             if not known:
-                growth = growth + self.tail_error * tail.standard_normal(draws)
-            elif (used := self.refit[:known, step]).any():
-                rows = slice(None) if used.all() else used
+                growth = growth + self.tail_error * tail.standard_normal(past.shape[1])
+            elif (rows := self._refit_rows[step]) is not None:
                 top, bottom = increments[rows], amount[:known][rows]
                 if self.recency is not None:
                     top, bottom = (each * self.recency[:known, step, None][rows] for each in (top, bottom))
                 growth = divide(top.sum(axis=0), bottom.sum(axis=0), growth)
-            amount[known:] += np.multiply(amount[known:], growth, out=cells[block])
+            amount[known:] += np.multiply(amount[known:], growth, out=out[block])
             amount[:known] += increments
             start += known
-        return cells
+        return out
 
 
-def _with_process_error(rng: np.random.Generator, mean: Array, scale: float, process: Process) -> Array:
-    """Draws with each mean, and a variance of scale x its size."""
-    size = np.abs(mean.T, order="C")
+def _add_process_error(rng: np.random.Generator, cells: Array, scale: float, process: Process, spare: Array) -> None:
+    """Replace each mean by a draw whose variance is scale x its size. `spare` has shape (draws, cells)."""
+    size = np.abs(cells.T, out=spare)
     if process == "normal":
-        return np.asarray(mean + (np.sqrt(scale * size) * rng.standard_normal(size.shape)).T)
+        cells += (np.sqrt(scale * size) * rng.standard_normal(size.shape)).T
+        return
     size /= scale
     drawn = rng.standard_gamma(size, out=size) if process == "gamma" else rng.poisson(np.minimum(size, 1e18))
-    return np.asarray(np.copysign(drawn.T, mean, order="C") * scale)
+    np.copysign(drawn.T, cells, out=cells)
+    cells *= scale
 
 
 def _chunks(model: _Model, rng: np.random.Generator, draws: int, process: Process) -> Iterator[Chunk]:
+    """Each chunk is written over the one before: fresh memory would cost as much as the arithmetic."""
     resample, tail, noise = rng.spawn(3)
     # Rounding alone can leave a perfect fit with a tiny scale, which would overflow the shape parameter.
     noisy = model.scale > 1e-15 * np.abs(model.fitted).max()
-    for size in model.futures.chunks(draws):
-        mean = model.expected(resample, tail, size)
-        negative = int((mean.min(axis=0, initial=0) < 0).sum())
-        yield _with_process_error(noise, mean, model.scale, process) if noisy else mean, negative
+    sizes, known, future = list(model.futures.chunks(draws)), model.futures.calendar.known.sum(), model.futures.size
+    spare, result = np.empty(max(known, future) * sizes[0]), np.empty(future * sizes[0])
+    for size in sizes:
+        past = model.resample(resample, out=spare[: known * size].reshape(known, size))
+        cells = model.project(past, tail, out=result[: future * size].reshape(future, size))
+        negative = int((cells.min(axis=0, initial=0) < 0).sum())
+        if noisy:
+            _add_process_error(noise, cells, model.scale, process, spare[: future * size].reshape(size, future))
+        yield cells, negative
 
 
 def odp_bootstrap(

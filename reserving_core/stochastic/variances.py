@@ -1,11 +1,12 @@
 """The variances of Mack's model, which other range methods borrow, and the standard errors that variances give."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from reserving_core.arrays import Array, divide, masked_sum, size_to_power
+from reserving_core.arrays import Array, column_sums, divide, masked_sum, members_last, size_to_power
 from reserving_core.codes import MethodCode
 from reserving_core.development.curves import fit_line
 from reserving_core.development.pattern import Pattern
@@ -34,28 +35,45 @@ class MackModel:
     sigma2: Array
     factor_variance: Array
 
+    def steps(self) -> Iterator[tuple[slice, Array, Array, Array, Array]]:
+        """For each step: the origins that have still to make it, their projected amounts at its start, its factor, its
+        sigma squared and the factor's variance. Members are on the last axis, as in `members_last`.
+        """
+        amount, made = members_last(self.central.latest), (~self.central.calendar.ahead).sum(axis=0).tolist()
+        by_step = map(members_last, (self.factors, self.sigma2, self.factor_variance))
+        for oldest, factor, sigma2, variance in zip(made, *by_step, strict=True):
+            yield slice(oldest, None), amount[oldest:], factor, sigma2, variance
+            amount[oldest:] *= factor
+
 
 def ratio_weights(triangle: Triangle, pattern: Pattern) -> Array:
     """Each used link ratio's weight before any decay, and zero for the others. Shape (..., origins, steps)."""
-    opening, power = triangle.values[..., :-1], pattern.settings.power
+    opening, power = np.ascontiguousarray(triangle.values[..., :-1]), pattern.settings.power
     return np.where(pattern.used & (opening > 0), opening if power == 1 else size_to_power(opening, power), 0.0)
 
 
 def step_variances(triangle: Triangle, pattern: Pattern, rule: SigmaRule) -> tuple[Array, Array]:
     """Sigma squared, about the selected factor, and the variance of that factor. Each has shape (..., steps)."""
     weights = ratio_weights(triangle, pattern)
-    counted = weights > 0
-    count = counted.sum(axis=-2)
-    with np.errstate(invalid="ignore"):
-        squares = masked_sum(weights * (triangle.link_ratios - pattern.factors[..., None, :]) ** 2, counted, -2)
-    sigma2 = _complete(np.where(count > 1, divide(squares, count - 1), np.nan), rule)
+    sigma2 = step_sigma2(triangle, pattern, weights, rule)
     return sigma2, divide(sigma2, factor_precision(weights, pattern))
+
+
+def step_sigma2(triangle: Triangle, pattern: Pattern, weights: Array, rule: SigmaRule) -> Array:
+    """`weights` are the `ratio_weights`."""
+    counted, gaps = weights > 0, triangle.link_ratios
+    count = column_sums(counted.astype(np.float64))
+    with np.errstate(invalid="ignore"):
+        gaps -= pattern.factors[..., None, :]
+        gaps *= gaps
+        gaps *= weights
+    return _complete(np.where(count > 1, divide(masked_sum(gaps, counted, -2), count - 1), np.nan), rule)
 
 
 def factor_precision(weights: Array, pattern: Pattern) -> Array:
     """Sigma squared over this is the variance of the average. Decay does not change the model, and costs precision."""
     if pattern.settings.decay == 1:
-        return masked_sum(weights, pattern.used, -2)
+        return column_sums(weights)
     recency = pattern.settings.recency(pattern.calendar)
     return divide((weights * recency).sum(axis=-2) ** 2, (weights * recency**2).sum(axis=-2), 0.0)
 
@@ -67,6 +85,8 @@ def _complete(sigma2: Array, rule: SigmaRule) -> Array:
         return np.where(np.isnan(sigma2), _log_linear(sigma2, steps), sigma2)
     filled = sigma2.copy()
     for step in range(2, len(steps)):
+        if not np.isnan(filled[..., step]).any():
+            continue
         older, newer = filled[..., step - 2], filled[..., step - 1]
         least = np.minimum(older, newer)
         ruled = np.minimum(least, divide(newer**2, older, 0.0)) if rule == "mack" else least

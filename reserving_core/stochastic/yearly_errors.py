@@ -5,11 +5,23 @@ Each new link ratio moves its own origin in full, and moves the younger origins 
 A picked factor is not re-estimated. The tail emerges at once, in the step after the last age.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from reserving_core.arrays import Array, Mask, append, divide, product_to_end, size_to_power
+from reserving_core.arrays import (
+    Array,
+    Mask,
+    append,
+    column_sums,
+    divide,
+    member_sums,
+    members_first,
+    members_last,
+    product_to_end,
+    size_to_power,
+)
 from reserving_core.calendar import Calendar
 from reserving_core.development.pattern import Pattern
 from reserving_core.stochastic.variances import MackModel
@@ -31,40 +43,41 @@ def seen_after(calendar: Calendar, years: int) -> Mask:
 
 def year_errors(model: MackModel, pattern: Pattern, weights: Array, year: int) -> tuple[Array, Array]:
     """By origin and in total, for the `year` that is 1 for the next. `weights` are those of the known link ratios."""
-    amount, calendar, rule, fixed = model.central.latest, pattern.calendar, pattern.settings, pattern.fixed_steps
-    ahead, before, after = calendar.ahead, seen_after(calendar, year - 1), seen_after(calendar, year)
-    recency = [rule.recency(calendar, seen[:, :-1]) for seen in (before, after)]
+    calendar, rule, fixed, batch = pattern.calendar, pattern.settings, pattern.fixed_steps, weights.shape[:-2]
+    before, after = seen_after(calendar, year - 1), seen_after(calendar, year)
 
-    def share_of(new: Array, step: int, seen: Mask, fading: Array) -> Array:
+    def shares_after(seen: Mask) -> Callable[[Array, int, slice], Array]:
         """Each new ratio's share of the average, once those that are `seen` have joined it."""
-        if step in fixed:
-            return np.zeros_like(new)
-        counted = new * (seen[:, step] * fading[:, step])
-        return divide(counted, _sum(weights[..., step] * fading[:, step] + counted), 0.0)
+        fading = rule.recency(calendar, seen[:, :-1])
+        known = members_last(column_sums(weights if rule.decay == 1 else weights * fading))
+        joined = seen[:, :-1] * fading
 
-    onward = product_to_end(append(model.factors, 1.0))
-    by_origin, total = np.zeros_like(amount), np.zeros(amount.shape[:-1])
-    for step in range(len(calendar.ages)):
-        s2, variance = model.sigma2[..., step, None], model.factor_variance[..., step, None]
-        now, later = after[:, step] & ~before[:, step], ~after[:, step]
-        effect = amount * onward[..., step + 1, None]  # The change in the ultimate for a unit change in the factor.
-        new = np.where(ahead[:, step], size_to_power(amount, rule.power), 0.0)
-        noise, share = divide(s2, new, 0.0), share_of(new, step, after, recency[1])
+        def share_of(new: Array, step: int, ahead: slice) -> Array:
+            if step in fixed:
+                return np.zeros_like(new)
+            counted = new * joined[ahead, step, None]
+            return divide(counted, known[step] + member_sums(counted), 0.0)
+
+        return share_of
+
+    share_after, share_before = shares_after(after), shares_after(before) if year > 1 else None
+    onward = members_last(product_to_end(append(model.factors, 1.0)))
+    by_origin, total = np.zeros((calendar.origin_count, onward.shape[1])), np.zeros(onward.shape[1])
+    for step, (ahead, amount, _, s2, variance) in enumerate(model.steps()):
+        now, later = (after[ahead, step] & ~before[ahead, step])[:, None], ~after[ahead, step, None]
+        effect = amount * onward[step + 1]  # The change in the ultimate for a unit change in the factor.
+        new = size_to_power(amount, rule.power)
+        noise, share = divide(s2, new, 0.0), share_after(new, step, ahead)
         surprise, pull = variance + noise, now * effect
-        if year > 1:  # Earlier years' ratios have already moved the average, and shown part of the factor's error.
-            earlier = share_of(new, step, before, recency[0])
-            surprise = (1 - _sum(earlier)) ** 2 * variance + noise + _sum(earlier**2 * noise)
-            share, pull = share - earlier, pull - earlier * _sum(pull)
-        revision = _sum(share) ** 2 * variance + _sum(share**2 * noise)
-        by_origin = by_origin + effect**2 * (now * surprise + later * revision)
-        pull = pull + share * _sum(later * effect)
-        total = total + pull.sum(axis=-1) ** 2 * variance[..., 0] + (pull**2 * noise).sum(axis=-1)
-        amount = np.where(ahead[:, step], amount * model.factors[..., step, None], amount)
-    return np.sqrt(by_origin), np.asarray(np.sqrt(total))
-
-
-def _sum(by_origin: Array) -> Array:
-    return np.asarray(by_origin.sum(axis=-1, keepdims=True))
+        if share_before:  # Earlier years' ratios have already moved the average, and shown part of the factor's error.
+            earlier = share_before(new, step, ahead)
+            surprise = (1 - member_sums(earlier)) ** 2 * variance + noise + member_sums(earlier**2 * noise)
+            share, pull = share - earlier, pull - earlier * member_sums(pull)
+        revision = member_sums(share) ** 2 * variance + member_sums(share**2 * noise)
+        by_origin[ahead] += effect**2 * np.where(now, surprise, later * revision)
+        pull += share * member_sums(later * effect)
+        total += member_sums(pull) ** 2 * variance + member_sums(pull**2 * noise)
+    return members_first(np.sqrt(by_origin), batch), np.sqrt(total).reshape(batch)
 
 
 def yearly_errors(model: MackModel, pattern: Pattern, weights: Array) -> YearlyErrors:
