@@ -4,11 +4,16 @@ import math
 from collections.abc import Sequence
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
+from itertools import product
+from operator import mul
 from typing import Self
 
 from tasks.document.model import Kind, Value
+from tasks.document.units import MoneyUnit, money_unit
 
 _WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
+_LARGE_NUMBERS = {"trillion": 12, "billion": 9, "million": 6}
+_MOST_COMPARED = 6
 
 
 def places(kind: Kind, decimals: int) -> int:
@@ -30,22 +35,95 @@ def figure(value: Value, kind: Kind = "amount", decimals: int = 0) -> str:
     return f"{rounded or abs(rounded):,}{'%' if kind == 'percent' else ''}"
 
 
-class Amount(float):
-    """A message's figure that its sentence writes as the report would.
+def money(value: float, units: str) -> str:
+    """An amount in a sentence, as people say it. Units that are not understood are named, and nothing is scaled.
 
-    >>> f"{Amount(1234.56, decimals=1)}", f"{Amount(12.345)}"
-    ('1,234.6', '12.35')
+    >>> money(14_744_278, "thousands of US dollars"), money(532.1, "$000"), money(3.1, "€m"), money(14_744_278, "")
+    ('$14.7 billion', '$532,000', '€3.1 million', '14.7 million')
+    >>> money(14_744.2, "lakhs of rupees")
+    '14,744 (lakhs of rupees)'
+    """
+    return money_together([value], units)[0]
+
+
+def money_together(values: Sequence[float], units: str) -> list[str]:
+    """The few amounts of one sentence, rounded alike: those that differ look different, and those that add still add.
+
+    >>> money_together([14_867_100, 14_744_278, 122_822], "thousands of US dollars")
+    ['$14.867 billion', '$14.744 billion', '$123 million']
+    """
+    unit = money_unit(units)
+    finite = [float(each) for each in values if math.isfinite(each)]
+    noise = 1e-9 * max([1.0, *map(abs, finite)])
+    exact = [Decimal(f"{each if abs(each) > noise else 0:.12g}").scaleb(unit.power if unit else 0) for each in finite]
+    step = _common_step(exact, abbreviated=unit is not None)
+    said = iter([_said(_rounded(each, step), unit, units) for each in exact])
+    return [next(said) if math.isfinite(each) else "n/a" for each in values]
+
+
+def _rounded(value: Decimal, step: int) -> Decimal:
+    return value.quantize(Decimal(1).scaleb(step), context=_WIDE)
+
+
+def _common_step(values: Sequence[Decimal], abbreviated: bool) -> int:
+    """The power of ten to round to. It gives the largest amount three digits or more, and the smallest two."""
+    sizes = [abs(each) for each in values if each]
+    if not sizes:
+        return 0
+    largest = max(sizes)
+    usual = largest.adjusted() - 2 if abbreviated and largest >= 10_000 else -decimals_for(float(largest))
+    first = min(usual, min(sizes).adjusted() - 1)
+    signs = list(product((-1, 0, 1), repeat=len(sizes))) if len(sizes) <= _MOST_COMPARED else []
+    sums = [each for each in signs if abs(sum(map(mul, each, sizes))) <= largest.scaleb(-9)]
+    for step in range(first, first - 10, -1):
+        rounded = [_rounded(each, step) for each in sizes]
+        distinct = len(set(rounded)) == len({_rounded(each, largest.adjusted() - 9) for each in sizes})
+        if distinct and not any(sum(map(mul, each, rounded)) for each in sums):
+            return step
+    return first
+
+
+def _said(value: Decimal, unit: MoneyUnit | None, units: str) -> str:
+    minus, size = "-" if value < 0 else "", abs(value).normalize(_WIDE)
+    if unit is None:
+        return f"{minus}{size:,f} ({units})"
+    for word, power in _LARGE_NUMBERS.items():
+        scaled = size.scaleb(-power)
+        if scaled >= 1 and scaled == _rounded(scaled, -3):
+            return f"{minus}{unit.sign}{scaled:,f} {word}"
+    in_cents = unit.sign and size != _rounded(size, 0) and size == _rounded(size, -2)
+    return f"{minus}{unit.sign}{size:,.2f}" if in_cents else f"{minus}{unit.sign}{size:,f}"
+
+
+class Amount(float):
+    """A message's figure. With the study's `units` it is written as `money` writes it, and without as a table would.
+
+    >>> f"{Amount(1234.56, decimals=1)}", f"{Amount(12.345)}", f"{Amount(1234.56, units='$000')}"
+    ('1,234.6', '12.35', '$1.23 million')
+    >>> [f"{each}" for each in Amount.together([1234.56, 1230.0], "$000")]
+    ['$1.235 million', '$1.23 million']
     """
 
-    decimals: int
+    text: str
 
-    def __new__(cls, value: float, decimals: int | None = None) -> Self:
+    def __new__(cls, value: float, decimals: int | None = None, *, units: str | None = None) -> Self:
         amount = super().__new__(cls, value)
-        amount.decimals = decimals_for(value) if decimals is None else decimals
+        if units is None:
+            amount.text = figure(float(value), decimals=decimals_for(value) if decimals is None else decimals)
+        else:
+            amount.text = money(value, units)
         return amount
 
+    @classmethod
+    def together(cls, values: Sequence[float], units: str) -> list[Self]:
+        """For amounts that one sentence compares, as `money_together` writes them."""
+        amounts = [cls(each) for each in values]
+        for amount, text in zip(amounts, money_together(values, units), strict=True):
+            amount.text = text
+        return amounts
+
     def __format__(self, spec: str) -> str:
-        return figure(float(self), decimals=self.decimals)
+        return self.text
 
 
 def simulated_share(value: float, draws: int) -> Value:
