@@ -13,23 +13,32 @@ class ProposalCode(Code):
     ORIGIN_AND_METHOD = "{origin} ({method})"
 
     # Adjustments
-    IBNR_DIFFERS = "Booked IBNR differs from the indicated."
-    IBNR_FAR_FROM_INDICATED = "Booked IBNR is far from the indicated."
-    INDICATED_UNPAID_NEGATIVE = "Booked IBNR is far from the indicated, which would leave unpaid below zero."
-    PAST_LOSSES_RECHARGED = "The booked ratio is swollen by past losses, and charges them again to new premium."
-    EXCEPTIONAL_LOSS = "An exceptional loss should not use up the IBNR."
+    IBNR_DIFFERS = "Booked IBNR differs from the indicated IBNR."
+    IBNR_FAR_FROM_INDICATED = "Booked IBNR is far from the indicated IBNR."
+    INDICATED_UNPAID_NEGATIVE = (
+        "Booked IBNR is far from the indicated IBNR, but booking the indication would make the unpaid amount negative."
+    )
+    PAST_LOSSES_RECHARGED = (
+        "The booked loss ratio is inflated by losses that have already occurred, and is being applied to newly "
+        "earned premium."
+    )
+    EXCEPTIONAL_LOSS = "An exceptional loss has used up IBNR that was not meant to cover it."
     REPORTED_ABOVE_BOOKED = "Reported losses exceed the booked ultimate."
-    REPORTED_ABOVE_INDICATED = "Reported losses exceed the booked ultimate, and the indicated one too."
-    REPORTED_FELL = "Reported losses fell, and IBNR rose in their place."
-    REPORTED_FELL_LONG_TAIL = f"{REPORTED_FELL} On a long-tailed line that may stand."
-    CATASTROPHE_LOAD = "The year is immature, and its ratio holds a catastrophe load. Reserve actual events separately."
+    REPORTED_ABOVE_INDICATED = "Reported losses exceed both the booked and the indicated ultimate."
+    REPORTED_FELL = "Reported losses fell, and IBNR rose to offset the fall."
+    REPORTED_FELL_LONG_TAIL = (
+        "Reported losses fell, and IBNR rose to offset the fall. On a long-tailed line that may be appropriate."
+    )
+    CATASTROPHE_LOAD = (
+        "The loss ratio of this immature year includes a catastrophe load. Actual events should be reserved separately."
+    )
 
     # Flags
-    EMERGENCE_OUTSIDE_BAND = "Actual less expected is outside its band."
-    THIN_IBNR = "More was expected to emerge than the whole opening IBNR."
+    EMERGENCE_OUTSIDE_BAND = "Actual losses differ from expected by more than the tolerance."
+    THIN_IBNR = "The losses expected in the period exceed the whole of the opening IBNR."
     UNUSUAL_COMMISSION = "Commission is out of proportion to earned premium."
     UNUSUAL_CASE_RISE = "Case reserves rose by an unusual amount."
-    HIDDEN_LOSS = "A large loss is hidden by an opposite movement in IBNR."
-    OLD_YEAR_MOVED = "An old year moved."
+    HIDDEN_LOSS = "A large loss is masked by an offsetting fall in IBNR."
+    OLD_YEAR_MOVED = "Losses changed on an old year, where little movement is expected."
     RECOVERED_ABOVE_BOOKED = "More has been recovered or ceded than the booked ultimate, so IBNR is negative."
-    CHERRY_PICKING = "This surplus is taken while deficiencies are left."
+    CHERRY_PICKING = "A redundancy is released here, while deficiencies elsewhere are not booked."

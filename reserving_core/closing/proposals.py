@@ -15,6 +15,21 @@ from reserving_core.refusal import check_settings
 Adjustment = Literal["indicated", "rebook", "negative_ibnr", "catastrophe_year", "falling_reported", "catastrophe_load"]
 Flag = Literal["emergence", "thin_ibnr", "commission", "case_movement", "hidden_loss", "old_year", "cherry_picking"]
 Nature = Literal["loss", "recovery", "cession"]
+PROPOSAL_TITLES: dict[Adjustment | Flag, str] = {
+    "indicated": "Book the indication",
+    "rebook": "Restore IBNR",
+    "negative_ibnr": "Negative IBNR",
+    "catastrophe_year": "Catastrophe year",
+    "falling_reported": "Fall in reported",
+    "catastrophe_load": "Catastrophe load",
+    "emergence": "Unusual emergence",
+    "thin_ibnr": "Thin IBNR",
+    "commission": "Unusual commission",
+    "case_movement": "Rise in case reserves",
+    "hidden_loss": "Masked loss",
+    "old_year": "Old year moved",
+    "cherry_picking": "One-sided release",
+}
 
 
 @dataclass(frozen=True)

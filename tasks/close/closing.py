@@ -18,10 +18,13 @@ from tasks.close.codes import CloseCode
 from tasks.close.decisions import decide, with_cherry_picking
 from tasks.close.detail import drilled_parts
 from tasks.close.inputs import CloseInputs
+from tasks.close.ledger import PartLedger
 from tasks.close.positions import restatements
 from tasks.close.result import CloseResult, SegmentClose
-from tasks.close.roll_forward import RollForward, roll_segment
+from tasks.close.roll_forward import RollForward
+from tasks.close.segment import roll_segment
 from tasks.config.study_file import StudyFile
+from tasks.document.formats import Amount
 from tasks.ingest.book import Book
 from tasks.study.codes import StudyCode
 from tasks.study.references import check_groups, check_parts
@@ -140,7 +143,8 @@ class _Closer:
         The first close warns of that gap as it opens, and every later one inherits it.
         """
         structure, gaps = self.book.structure, {}
-        if any(roll.has_ledger for roll in rolls.values()):
+        books = {name: PartLedger(roll) for name, roll in rolls.items()}
+        if any(each.has_ledger for each in books.values()):
             return {}
         if self.inputs.unposted is not None:
             return {key: gap for key, gap in self.inputs.unposted.items() if key[0] == segment}
@@ -149,14 +153,15 @@ class _Closer:
             carried = {structure.headline: next(iter(carried.values()))}
         for basis in (each for each in carried if each != "ceded" or len(carried) < 3):
             try:
-                unpaid = sum(sign * rolls[n].unpaid_off_ledger() for n, sign in structure.signs(segment, basis).items())
+                unpaid = sum(sign * books[n].unpaid_off_ledger() for n, sign in structure.signs(segment, basis).items())
             except NotApplicable:
                 continue  # The roll-forward reports it.
             if abs(unpaid - carried[basis]) > 0.5:
                 gaps[segment, basis] = unpaid - carried[basis]
                 if self.inputs.previous is None:
                     place = self.inputs.segment_title(segment) + basis_suffix(structure, basis)
-                    message = CloseCode.OPENS_OFF_CARRIED(unpaid=unpaid, carried=carried[basis])
+                    selected, booked = Amount.together([unpaid, carried[basis]], self.file.study.units)
+                    message = CloseCode.OPENS_OFF_CARRIED(unpaid=selected, carried=booked)
                     self.log.alert(message, segment=segment if structure.is_simple else place)
         return gaps
 

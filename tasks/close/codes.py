@@ -44,14 +44,18 @@ class CloseCode(Code):
         "opening loss ratios."
     )
     STALE_LOSSES = "no losses are dated after {opened}, where this close opens. Bring the data up to date."
-    NO_DETAIL = "drilling down needs a long table, or claim data, as the main source."
+    NO_DETAIL = "close.detail needs a long table, or claim data, as the main source. Give one, or remove close.detail."
 
     # Errors: the roll-forward
-    CLOSE_NEEDS_PATTERN = "a close needs paid data, and a paid or reported pattern in the study"
-    NO_CLOSING_AMOUNT = "the data have no {measure} amount at {valuation} for {origins}"
+    CLOSE_NEEDS_PATTERN = "a close needs paid amounts in the data, and a paid or reported pattern in the study"
+    NO_CLOSING_AMOUNT = (
+        "the data have no {measure} amount at {valuation} for {origins}. Add it, or close at a date that the data have"
+    )
     ORIGINS_DROPPED = "the new data have no {origins}, which the last run had"
     FULL_PREMIUM_NEEDED = "policy periods go on earning after they end, so set full_premium for {origins}"
-    NO_PERCENTILE_TO_BOOK = "the study has no distribution of a positive reserve, from which to take a percentile"
+    NO_PERCENTILE_TO_BOOK = (
+        "percentile is set, but the study has no distribution of a positive reserve from which to take it"
+    )
     BOOKED_RESERVE_MISSING = "the booked reserve is missing for {origins}"
     LEDGER_IN_PART = (
         "the data give booked reserves for {booked}, but not for {held}, and the two cannot be added. Give them for "
@@ -69,90 +73,130 @@ class CloseCode(Code):
     )
 
     # Warnings
-    CARRIED_NOT_BY_ORIGIN = "A carried total cannot be booked by origin, so the opening loss ratios are held."
-    LAST_AMOUNT_STANDS = "There is no new amount for {origins}, so the last one stands."
+    CARRIED_NOT_BY_ORIGIN = (
+        "The data give the carried reserve only in total, and not by origin. The close therefore books each origin "
+        "at its opening loss ratio."
+    )
+    LAST_AMOUNT_STANDS = "The data have no new amounts for {origins}, so the last known amounts are used."
     STRAIGHT_LINE_EMERGENCE = (
-        "The study has no {measure} factor to ultimate before {age} months, so up to that age the share emerged is a "
-        "straight line from nothing."
+        "The study has no {measure} factor to ultimate before {age} months, so losses are assumed to emerge evenly "
+        "up to that age."
     )
     EXTRAPOLATED_EMERGENCE = (
         "The study has no {measure} factor to ultimate before {age} months, so up to that age the share emerged is "
         "extrapolated from later ages."
     )
     PATTERN_OF_BASE = (
-        "The study has no {measure} pattern for this part, so the close takes that of {base}. To give it its own, pick "
-        "its missing factors in the next study."
+        "The study has no {measure} pattern here, so the close uses the pattern of {base}.[[ To give it its own, "
+        "pick its missing factors in the next study.]]"
     )
     OPENS_OFF_LEDGER = (
-        "The study has no booked reserves, so the period opens at its selected ultimates, and their difference from "
-        "the ledger falls in the result. To avoid that, give the study its carried reserves."
+        "The study has no booked reserves, so the period opens at its selected ultimates. Any difference between "
+        "those and the ledger is included in this period's result.[[ To avoid that, give the study its carried "
+        "reserves.]]"
     )
     OPENS_OFF_CARRIED = (
-        "The period opens at the study's selected unpaid of {unpaid:,.0f}, not at the {carried:,.0f} carried, and the "
-        "journal does not post the difference. To open at the ledger, give carried reserves by origin."
+        "The period opens at the study's estimate of unpaid claims, {unpaid}, and not at the {carried} that was "
+        "carried. The journal entry does not post the difference.[[ To open at the ledger, give carried reserves by "
+        "origin.]]"
     )
     STUDY_CARRIED_IN_PART = (
-        "The study has carried reserves for only some of the segment's components and bases, so the period opens at "
-        "its selection for all of them."
+        "The study has carried reserves for only some of this segment's components and bases, so the period opens at "
+        "the study's estimate for all of them."
     )
-    NOTHING_NEW_IN_PART = "No {amounts} amounts are dated after {opened}. Check that their source is up to date."
-    NO_DETAIL_FOR_PART = "The main file does not give all of this part's movement, so it is not drilled down."
+    NOTHING_NEW_IN_PART = (
+        "The data have no {amounts} amounts dated after {opened}, so they may be out of date.[[ Check their source.]]"
+    )
+    NO_DETAIL_FOR_PART = "The main data file does not hold all of this movement, so it is not broken down by item."
     ADJUSTED_ON_ONE_BASIS = (
-        "An adjustment is accepted for {origins} on this basis and not on {other}, so all of it falls to {derived}. "
-        "If it should not, accept one under bases.{other} too."
+        "An adjustment for {origins} is booked on this basis but not on the {other} basis, so the whole of it "
+        "changes the {derived} reserve.[[ If it should not, accept one under bases.{other} too.]]"
     )
     EXCEPTIONAL_ON_ONE_BASIS = (
-        "An exceptional loss is listed for {origins} on this basis and not on {other}, where any share of it counts as "
-        "ordinary. List that share under bases.{other}, even if it is zero."
+        "An exceptional loss for {origins} is identified on this basis but not on the {other} basis, where it is "
+        "treated as an ordinary loss.[[ List its share under bases.{other}, even if that is zero.]]"
     )
     PREMIUM_STANDS_STILL = (
-        "No premium was earned in the period for {origins}, which had not ended. If the data give each period's own "
-        "premium, set accumulation.premium to incremental."
+        "The data show no premium earned in the period for {origins}, which had not yet ended, so the premium may "
+        "have been misread.[[ If the data give each period's own premium, set accumulation.premium to incremental.]]"
     )
     PREMIUM_LEAPS = (
-        "Premium for {origin} is running at {times:.1f} times that of the origin before. If the data give each "
-        "period's own premium, set accumulation.premium to incremental and run the study again. If they give the whole "
-        "origin's, set part_period_premium to full."
+        "Premium for {origin} is running at {times:.1f} times that of the origin before, so it may have been "
+        "misread.[[ If the data give each period's own premium, set accumulation.premium to incremental and run the "
+        "study again. If they give the whole origin's, set part_period_premium to full.]]"
     )
     COMMISSION_LEFT_OUT = (
-        "The result leaves out commission for {origins}, which is not known at both ends of the period."
+        "The result leaves out commission for {origins}, because it is not known at both the start and the end of "
+        "the period."
     )
-    RATIO_FROM_STUDY = "No expected_loss_ratio is set for {origins}, so it is the study's last, {ratio:.1%}."
+    RATIO_FROM_STUDY = (
+        "No expected loss ratio is given for {origins}, so the close uses that of the study's latest origin, "
+        "{ratio:.1%}.[[ To use another, set expected_loss_ratio.]]"
+    )
     QUARTILES_MISS_SELECTION = (
-        "The study's selection lies outside the middle half of its outcomes, so that is no range for the close. "
-        "Set range."
+        "No range is shown, because none is given and the study's estimate lies outside the 25th to 75th percentiles "
+        "of its outcomes.[[ Set range to give one.]]"
     )
-    ACCEPTANCE_MISSED = "What is accepted at {valuation} is not booked, since no close is recorded at that date."
+    ACCEPTANCE_MISSED = (
+        "The proposals accepted at {valuation} are not booked, because no close was recorded at that date."
+    )
 
     # Key findings
-    NO_CURRENT_ORIGIN = "The data have no origin that runs to the close, so no new losses are booked."
-    NEW_ORIGIN_BORROWS_RATIO = "A new origin has no expected_loss_ratio, so it takes the study's last."
+    NO_CURRENT_ORIGIN = (
+        "The data have no origin period that reaches the closing date, so no losses are booked for new business."
+    )
+    NEW_ORIGIN_BORROWS_RATIO = (
+        "No expected loss ratio is given for the new origin period, so that of the study's latest origin is used.[[ "
+        "To use another, set expected_loss_ratio.]]"
+    )
     NO_RATIO_TO_REBOOK = (
-        "A new origin has no expected_loss_ratio, and the study had no a priori, so rebook adds no losses for its "
-        "premium. Set expected_loss_ratio."
+        "The new origin period has no expected loss ratio, and the study had none to lend it, so no losses are "
+        "provided for on its premium.[[ Set expected_loss_ratio.]]"
     )
     GAP_NOT_POSTED = (
-        "The first close opened at the study's selected unpaid, and no journal has posted its difference from carried, "
-        "{gap}."
+        "The first close opened at the study's estimate of unpaid claims. That estimate less the carried reserve was "
+        "{gap}, and no journal entry has posted the difference."
     )
-    ADVERSE_EMERGENCE = "{measure:Words} losses in the period were {excess} above expected."
+    ADVERSE_EMERGENCE = "{measure:Words} losses in the period were {excess} higher than expected."
     EMERGENCE_ABSORBED = (
-        "Losses emerged {excess} above expected. The indication holds the ultimates, so that lowers indicated IBNR, "
-        "and does not raise it. To let it through, set default_method to run_off, and select no method that "
-        "holds the ultimate."
+        "Losses were {excess} higher than expected. The selected method holds the ultimates fixed, so this bad news "
+        "lowers the indicated IBNR and makes the booked reserve look stronger.[[ To let it raise the ultimates, set "
+        "default_method to run_off, and select no method that holds the ultimate.]]"
     )
     LOSSES_WITHOUT_EXPECTATION = (
-        "{measure:Words} losses of {amount} on {origins} had no expectation, for want of premium or an "
-        "expected_loss_ratio. They are in no difference of actual less expected."
+        "{measure:Words} losses of {amount} on {origins} are left out of actual against expected, because there is "
+        "no premium or no expected loss ratio from which to form an expectation.[[ Give the premium, or set "
+        "expected_loss_ratio.]]"
     )
-    CLOSES_OUTSIDE_RANGE = "Closing unpaid is {side} the range."
-    CLOSES_OUTSIDE_QUARTILES = "Closing unpaid is {side} the middle half of the modelled outcomes."
-    HISTORY_RESTATED = "History has been restated since the study, in {count:#cell}."
-    OPEN_PROPOSAL = "{cause} The proposal '{kind}' would change IBNR by {amount}."
-    OPEN_FLAG = "{cause} The flag '{kind}' is for {amount}."
-    ONE_MORE_PROPOSAL = "1 more is listed under Proposals."
-    MORE_PROPOSALS = "{count} more are listed under Proposals."
-    SMALL_PROPOSALS = "Another {count}, each under {material}, are gathered by kind under Proposals."
+    CLOSES_OUTSIDE_RANGE = "The closing reserve is {gap} {side} the actuary's range."
+    CLOSES_OUTSIDE_QUARTILES = "The closing reserve is {gap} {side} the middle half of the modelled outcomes."
+    HISTORY_RESTATED = (
+        "The new data restate {count:#past amount} that the study used. The changes are included in this period's "
+        "movement."
+    )
+    OPEN_PROPOSAL = (
+        "{cause} The proposed adjustment, which is not booked, would {direction} IBNR by {size}.[[ To book it, "
+        "accept '{kind}'.]]"
+    )
+    OPEN_FLAG = "{cause} The amount is {amount}.[[ To record a reason, accept the flag '{kind}'.]]"
+    ONE_MORE_PROPOSAL = "One more proposal is listed in the report."
+    MORE_PROPOSALS = "{count} more proposals are listed in the report."
+    SMALL_PROPOSALS = (
+        "Another {count} proposals, each under {material}, are summarised by kind in the report.[[ To list more of "
+        "them, lower close.material.]]"
+    )
     SMALL_PROPOSALS_ADD_UP = (
-        "The {count} gathered proposals '{kind}' are each small, but together they would change IBNR by {amount}."
+        "{count} small adjustments of one kind ({title}) are not booked. Together they would {direction} IBNR by "
+        "{size}.[[ To book them, accept '{kind}'.]]"
+    )
+    CASE_WITHIN_IBNR = (
+        "The close is on paid losses, so its IBNR includes case reserves of {case}, and the journal entry includes "
+        "the change in them. If the ledger books case reserves separately, take that change out of the entry.[[ To "
+        "close on reported losses, give the study a method on reported losses, and record and lock it again.]]"
+    )
+
+    # Notes to exhibits
+    LINEAR_EARLY_PATTERN = (
+        "Below the study's first age the pattern is a straight line, which overstates the expected losses.[[ To "
+        "correct that, set interpolation to exposure.]]"
     )

@@ -1,4 +1,4 @@
-"""The roll-forward step: one part's opening and booked positions, its indications, and its emergence."""
+"""One part of the study, brought to the closing date: its new data, its pattern and what is expected of it."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -10,9 +10,8 @@ import pandas as pd
 
 from reserving_core.arrays import Array, Mask, divide
 from reserving_core.calendar import Calendar, month_number
-from reserving_core.closing.ledger import ActualVersusExpected, Position, rebooked_ibnr
-from reserving_core.closing.proposals import Nature, ProposalInputs
-from reserving_core.closing.roll_forward import choose, roll_forward, run_off_ibnr
+from reserving_core.closing.ledger import ActualVersusExpected
+from reserving_core.closing.proposals import Nature
 from reserving_core.development.earning import Earning
 from reserving_core.development.emergence import Emergence
 from reserving_core.experience import Experience
@@ -24,7 +23,6 @@ from schemas.findings import FindingLog
 from tasks.close.codes import CloseCode
 from tasks.close.inputs import CloseInputs
 from tasks.close.positions import amounts_at
-from tasks.close.result import SegmentClose
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,63 +131,6 @@ class RollForward:
         )
 
     @cached_property
-    def study_ultimate(self) -> Array:
-        """The study's ultimate of a policy period is for all of it, so that is cut to the share then earned."""
-        ultimate, premium = (self.stored(self.selection, key, 0.0) for key in ("ultimate", "premium"))
-        if not self.calendar.by_policy:
-            return ultimate
-        return ultimate * np.where(premium < self.full_premium, divide(premium, self.full_premium), 1.0)
-
-    @cached_property
-    def study_ledger(self) -> Array:
-        """The ultimate that was booked at the study, and NaN where that is not known."""
-        ledger = self.stored(self.selection, "paid", 0.0) + self.stored(self.selection, "carried", 0.0)
-        names = self.structure.segments[self.part.segment]
-        if len({self.inputs.selection[name]["carried"].isna().all() for name in names}) > 1:
-            # What is carried for the loss may well be for its expenses too, which would then be counted twice.
-            ledger = np.where(np.isin(self.calendar.origins, self.selection["origin"]), np.nan, ledger)
-            if self.inputs.previous is None and self.name == next(iter(names)):
-                self.log.alert(CloseCode.STUDY_CARRIED_IN_PART(), segment=self.part.segment)
-        incurred = amounts_at(self.experience, "incurred", self.inputs.study.manifest.valuation)
-        return np.where(np.isnan(ledger), incurred, ledger)
-
-    @cached_property
-    def first_ultimate(self) -> Array:
-        """Where the first close opens. A study books nothing, so that is at the ledger if the data give it."""
-        return np.where(np.isnan(self.study_ledger), self.study_ultimate, self.study_ledger)
-
-    def unpaid_off_ledger(self) -> float:
-        """The unpaid from which the journals start, or NaN where the study has a ledger to start from."""
-        if np.isfinite(self.study_ledger).all():
-            return np.nan
-        return float((self.first_ultimate - self.stored(self.selection, "paid", 0.0)).sum())
-
-    @cached_property
-    def opening(self) -> Position:
-        """As the earlier run had it."""
-        frame = self.inputs.opening[self.name]
-        if gone := sorted(set(frame["origin"]) - set(self.calendar.origins)):
-            raise NotApplicable(CloseCode.ORIGINS_DROPPED(origins=gone))
-        paid, reported, ultimate = (self.stored(frame, key, 0.0) for key in ("paid", self.measure, "ultimate"))
-        premium = self.stored(frame, "premium", 0.0 if "premium" in self.experience.by_origin else np.nan)
-        if self.inputs.previous is None:
-            ultimate = self.first_ultimate
-            if np.isnan(self.study_ledger).any() and self.has_ledger:
-                self.alert(CloseCode.OPENS_OFF_LEDGER())
-        return Position(premium, paid, reported, ultimate - reported, self.commission[0])
-
-    @cached_property
-    def commission(self) -> tuple[Array, Array]:
-        """To date, at the opening and the close. Where either is unknown, so is the period's, which is left out."""
-        if not self.holds_premium:
-            return np.zeros(self.calendar.origin_count), np.zeros(self.calendar.origin_count)
-        then = self.stored(self.inputs.opening[self.name], "commission", 0.0)
-        now = self.experience.diagonal("commission")
-        if unknown := self.origins(np.isnan(now - then) & (np.nan_to_num(np.fmax(then, now)) != 0)):
-            self.alert(CloseCode.COMMISSION_LEFT_OUT(origins=unknown))
-        return np.nan_to_num(np.where(np.isnan(then), now, then)), np.nan_to_num(np.where(np.isnan(now), then, now))
-
-    @cached_property
     def premium(self) -> Array:
         return self.experience.balance("premium")
 
@@ -251,25 +192,6 @@ class RollForward:
         passed = self.stored(pd.DataFrame({"origin": then.origins, "share": then.earned_share}), "share")
         return np.where((premium > 0) & (full > 0), divide(ultimate, premium) * full, ultimate / passed)
 
-    @property
-    def has_ledger(self) -> bool:
-        """Whether the data give booked amounts at the close."""
-        incurred = amounts_at(self.experience, "incurred", self.calendar.valuation)
-        return bool(np.isfinite(self.experience.by_origin.get("carried", incurred)).any())
-
-    def ledger_ultimate(self) -> Array:
-        if "carried" in self.experience.by_origin:
-            return self.latest("paid") + self.experience.by_origin["carried"]
-        return self.latest("incurred") if self.has_ledger else np.full(self.calendar.origin_count, np.nan)
-
-    def held_ultimate(self, indicated: Array) -> Array:
-        """The opening ratio on today's premium. An origin with no opening ratio is booked as indicated."""
-        opening, calendar = self.opening, self.calendar
-        then = np.clip((month_number(self.inputs.opened) + 1 - calendar.starts) / calendar.origin_months, 0, 1)
-        growth = divide(calendar.earned_share, 1.0 if calendar.by_policy else then)
-        unpriced = np.where(then > 0, opening.ultimate * growth, indicated)
-        return np.where((opening.premium > 0) & (self.premium > 0), opening.loss_ratio * self.premium, unpriced)
-
     def named_exceptional(self, since: date) -> Array:
         amounts = np.zeros(self.calendar.origin_count)
         for each in (one for one in self.plan.exceptional if since < one.valuation <= self.calendar.valuation):
@@ -314,88 +236,3 @@ class RollForward:
             self.log.warn(CloseCode.QUARTILES_MISS_SELECTION(), segment=self.name)
             return np.nan, np.nan
         return low, high
-
-
-def roll_segment(roll: RollForward, year_start: date) -> SegmentClose:
-    calendar, plan, opening, measure = roll.calendar, roll.plan, roll.opening, roll.measure
-    reported, shares = roll.latest(measure), roll.share(measure, calendar.valuation)
-    study_date, (large_now, large_items) = roll.inputs.study.manifest.valuation, roll.large_items()
-    exceptional = roll.named_exceptional(study_date) + large_items
-    # An exceptional loss is added to the estimate, and is not developed.
-    full, ratio = roll.full_premium, roll.expected_ratio
-    candidates = roll_forward(
-        reported - exceptional, shares, roll.earned_share, full_premium=full, expected_ratio=ratio, best=roll.best
-    )
-    studied, since_study = roll.stored(roll.selection, measure, 0.0), roll.step(measure, study_date)
-    candidates["run_off"] = run_off_ibnr(
-        roll.prior, studied, earned_share=roll.earned_share, emerged=shares, step=since_study
-    )
-    opened, since = roll.inputs.opened, max(year_start, study_date)
-    emerged, selected = {}, roll.stored(roll.selection, "ultimate", 0.0)
-    for each in roll.measures:
-        before = opening.paid if each == "paid" else opening.reported
-        emerged["period", each] = roll.emerged(each, opened, before, opening.ultimate - before)
-        if since < opened:
-            start = amounts_at(roll.experience, each, since, stale=True)
-            emerged["year", each] = roll.emerged(each, since, start, selected - start)
-    one_off = roll.named_exceptional(opened) + large_now
-    ordinary = reported - opening.reported - one_off
-    candidates["rebook"] = rebooked_ibnr(opening.ibnr, ratio, roll.premium - opening.premium, ordinary)
-    chosen, ibnr = choose(candidates, plan.select, calendar, plan.default_method)
-    paid = roll.latest("paid")
-    unpaid = ibnr + reported - paid
-    if plan.percentile and np.isnan(roll.outcome_share(plan.percentile)):
-        raise NotApplicable(CloseCode.NO_PERCENTILE_TO_BOOK())
-    load = roll.outcome_share(plan.percentile) - 1 if plan.percentile else 0.0
-    margin, ledger = unpaid * load, roll.ledger_ultimate()
-    in_ledger = not np.isnan(ledger).all()
-    if in_ledger and (missing := roll.origins(np.isnan(ledger))):
-        raise NotApplicable(CloseCode.BOOKED_RESERVE_MISSING(origins=missing))
-    ultimate = ledger if in_ledger else roll.held_ultimate(reported + ibnr + margin)
-    period = ProposalInputs(
-        origins=calendar.origins,
-        ages=calendar.ages_at_valuation.astype(float),
-        opening=opening,
-        booked=Position(roll.premium, paid, reported, ultimate - reported, roll.commission[1]),
-        indicated=ibnr + margin,
-        expected_ratio=ratio,
-        exceptional=one_off,
-        earning=(roll.earned_share < 1) | (calendar.ages_at_valuation <= calendar.origin_months),
-        emerged=emerged["period", measure],
-        nature=roll.nature,
-    )
-    starts = {"period": opened, "year": since}
-    return SegmentClose(
-        name=roll.name,
-        title=roll.title,
-        part=roll.part,
-        holds_premium=roll.holds_premium,
-        plan=plan,
-        calendar=calendar,
-        measure=measure,
-        period=period,
-        shares=shares,
-        full_premium=full,
-        candidates=candidates,
-        chosen=chosen,
-        margin=margin,
-        large_items=large_items,
-        since=starts,
-        emerged=emerged,
-        current=calendar.starts + calendar.origin_months > month_number(year_start) + 1,
-        in_ledger=in_ledger,
-        borrows_ratio=roll.borrows_ratio,
-        central=float(unpaid.sum()),
-        earned_share=roll.earned_share,
-        best=roll.best,
-        studied=studied,
-        since_study=since_study,
-        exceptional=exceptional,
-        steps={(span, each): roll.step(each, starts[span]) for span, each in emerged},
-        ends=roll.range_ends(),
-        load=load,
-        booked_as_indicated=np.isnan(ledger) & np.isnan(roll.held_ultimate(np.full_like(ibnr, np.nan))),
-        patterns=pd.concat(map(roll.pattern, roll.measures)),
-        base=roll.base.name if roll.base else "",
-        ratio_to_base=roll.ratio_to_base,
-    )

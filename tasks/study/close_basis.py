@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from reserving_core.adjustments.berquist_sherman import restate
 from reserving_core.arrays import Array, divide
 from reserving_core.development.pattern import Pattern
 from reserving_core.methods.ratios import RatioFit
@@ -14,7 +15,13 @@ from tasks.study.result import SegmentResult, StudyResult
 
 
 def _inputs(segment: SegmentResult, result: StudyResult) -> MethodInputs:
-    return MethodInputs(segment.experience, result.base, segment.assumptions, result.study.simulation)
+    """As the study's methods had them, with the loss trend and any restated history."""
+    settings, experience = segment.assumptions.with_trend(), segment.experience
+    with suppress(NotApplicable):  # Only methods that take no restatement can then have been selected.
+        experience = restate(
+            experience, settings.berquist_sherman, settings.development_of("reported_count")
+        ).experience
+    return MethodInputs(experience, result.base, settings, result.study.simulation)
 
 
 def a_priori_ratios(segment: SegmentResult, result: StudyResult) -> Array:

@@ -134,7 +134,7 @@ def test_a_later_close_still_says_that_the_gap_to_carried_is_not_posted(write):
     record_close(path, valuation=Q1)
     found = key_findings(path, Q2)
     assert figures(found, CloseCode.GAP_NOT_POSTED) == {"gap": approx(200)}
-    assert figures(found, CloseCode.CLOSES_OUTSIDE_RANGE) == {"side": "below"}
+    assert figures(found, CloseCode.CLOSES_OUTSIDE_RANGE)["side"] == "below"
 
 
 def test_a_new_origin_with_no_expected_ratio_takes_the_studys_last(write):
@@ -197,7 +197,8 @@ def test_an_exceptional_loss_is_not_developed(closing):
 @pytest.mark.parametrize(("method", "ibnr"), [("chain_ladder", 866 / 0.9 - 866), ("best_estimate", 1000 - 866)])
 def test_an_exceptional_loss_stays_on_top_at_the_next_close(closing, method, ibnr):
     path = closing(
-        f"select: [{{origins: 2023, method: {method}}}], exceptional: [{{valuation: 2025-03-31, origin: 2023, amount: 34}}]"
+        f"select: [{{origins: 2023, method: {method}}}], exceptional: "
+        f"[{{valuation: 2025-03-31, origin: 2023, amount: 34}}]"
     )
     record_close(path, valuation=Q1)
     close = analyse(open_study(path), Q2).segments[0]
@@ -375,7 +376,10 @@ def test_a_close_needs_a_locked_study_that_is_intact(closing, reserve, tmp_path)
 
 
 def test_the_workbook_follows_each_kind_of_adjustment(closing):
-    accepted = "accept: [{valuation: 2025-03-31, proposal: negative_ibnr}, {valuation: 2025-03-31, proposal: falling_reported}]"
+    accepted = (
+        "accept: [{valuation: 2025-03-31, proposal: negative_ibnr}, "
+        "{valuation: 2025-03-31, proposal: falling_reported}]"
+    )
     path = closing(f"short_tailed: true, {accepted}", STUDIED + LATER.replace("700,884", "700,750"))
     result = analyse(open_study(path), Q1)
     assert result.segments[0].adjustment == approx([10, -50, 0, 0])

@@ -4,6 +4,7 @@ from pytest import approx
 
 from flows.close import analyse
 from flows.prepare import open_study
+from reserving_core.closing.proposals import PROPOSAL_TITLES
 from tasks.close.codes import CloseCode
 from tasks.close.storing import close_record
 from tasks.reports.close.key_findings import close_key_findings
@@ -83,10 +84,10 @@ def test_small_proposals_are_gathered_unless_they_are_the_largest(write):
     frame = result.proposals()
     assert (frame["gathered"] == (frame["amount"].abs() < 50)).all()
     tables = {each.title: each for each in report.exhibits()}
-    listed, small = tables["Proposals and flags"], tables["Smaller proposals and flags, gathered"]
+    listed, small = tables["Proposals and flags"], tables["Smaller proposals and flags, by kind"]
     assert listed.columns[2].values[:12] == approx([250] * 6 + [134] * 6)
     assert len(listed.rows) + small.columns[1].values.sum() == len(frame)
-    assert small.columns[-1].values[small.rows.index("negative_ibnr")] == approx(60)
+    assert small.columns[-1].values[small.rows.index(PROPOSAL_TITLES["negative_ibnr"])] == approx(60)
     sums = [each.figures for each in close_key_findings(result) if each.code is CloseCode.SMALL_PROPOSALS_ADD_UP]
-    assert {"count": 6, "kind": "negative_ibnr", "amount": approx(60)} in sums
+    assert (6, "negative_ibnr", approx(60)) in [(each["count"], each["kind"], each["amount"]) for each in sums]
     assert assert_adds_up(report) > 10

@@ -8,6 +8,8 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.closing.ledger import ActualVersusExpected
+from tasks.close.codes import CloseCode
+from tasks.close.result import SegmentClose
 from tasks.document.model import Block, Chart, Column, Series
 from tasks.reports.cell_formulas.close_workings import SPANS
 from tasks.reports.close.rows import CloseRows
@@ -34,15 +36,27 @@ def _columns(rows: CloseRows, key: Key) -> list[Column]:
         rows.ratio("ratio", "Actual to expected", one.actual, one.expected, "{actual} / {expected}"),
     ]
     if rows.by_origin:
-        impact = rows.ratio("impact", "Impact", one.difference, one.reserve, "{difference} / {reserve}")
+        impact = rows.ratio(
+            "impact", "Difference, % of reserve", one.difference, one.reserve, "{difference} / {reserve}"
+        )
         mixed = len(prior.actual) < len(one.actual)
         return [*columns, Column("reserve", opening, one.reserve), replace(impact, total=np.nan) if mixed else impact]
     return [
         *columns,
         Column("prior_difference", "Difference, prior years", prior.difference),
         Column("prior_reserve", f"{opening}, prior years", prior.reserve),
-        rows.ratio("impact", "Impact", prior.difference, prior.reserve, "{prior_difference} / {prior_reserve}"),
+        rows.ratio(
+            "impact",
+            "Prior years, % of reserve",
+            prior.difference,
+            prior.reserve,
+            "{prior_difference} / {prior_reserve}",
+        ),
     ]
+
+
+def starts_on_straight_line(part: SegmentClose) -> bool:
+    return bool(part.plan.interpolation != "exposure" and part.period.ages.min() < part.patterns["age"].min())
 
 
 def emergence_blocks(rows: CloseRows, subtitle_since: Callable[[date], str]) -> Iterator[Block]:
@@ -51,15 +65,14 @@ def emergence_blocks(rows: CloseRows, subtitle_since: Callable[[date], str]) -> 
         one, (span, measure) = _emerged(rows, key), key
         title = f"Actual against expected, {measure}, {SPANS[span]}"
         sense = "favourable, since more is recoverable" if rows.of_asset else "adverse"
-        notes = [f"Expected is the study's ultimate times the step in its pattern. A positive difference is {sense}."]
+        notes = [
+            "Expected is the study's ultimate times the share that its pattern has emerging in this time. A positive "
+            f"difference is {sense}."
+        ]
         if any(np.isnan(each.emerged[key].actual).any() for each in rows.parts):
-            notes.append("An origin with no new amount is left out.")
-        straight = (each for each in rows.parts if each.plan.interpolation != "exposure")
-        if any(each.period.ages.min() < each.patterns["age"].min() for each in straight):
-            notes.append(
-                "Below the study's first age, the pattern is a straight line, which overstates the expected. "
-                "To correct that, set interpolation to exposure."
-            )
+            notes.append("An origin for which the data have no new amount is left out.")
+        if any(map(starts_on_straight_line, rows.parts)):
+            notes.append(CloseCode.LINEAR_EARLY_PATTERN().statement)
         own = replace(rows, subtitle=subtitle_since(first.since[span]))
         table = own.exhibit(
             f"emerged/{span}/{measure}", title, _columns(rows, key), notes, first.emerged[key].comparable

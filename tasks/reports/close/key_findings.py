@@ -9,20 +9,23 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.calendar import month_number
+from reserving_core.closing.proposals import PROPOSAL_TITLES, Adjustment, Flag
 from reserving_core.closing.roll_forward import ON_EXPECTED_RATIO, RESPONSIVE
 from reserving_core.messages import Message, format_list
 from reserving_core.structure import Basis
 from schemas.findings import Finding
 from tasks.close.closing import basis_suffix
 from tasks.close.codes import CloseCode
+from tasks.close.positions import amounts_at
 from tasks.close.result import CloseResult, CloseTotal, SegmentClose
-from tasks.document.formats import Amount
+from tasks.document.formats import Amount, in_sentence
 from tasks.study.book_findings import crossings
 
 ADVERSE = 0.02
 """Emergence above expected by this share of opening unpaid is pointed out."""
 MOST_PROPOSALS = 6
 MOST_OF_A_KIND = 3
+_AMOUNTS = ("amount", "excess", "gap", "case")
 
 
 def close_key_findings(result: CloseResult) -> list[Finding]:
@@ -31,6 +34,7 @@ def close_key_findings(result: CloseResult) -> list[Finding]:
         _material,
         _new_origins,
         _unposted,
+        _case_within_ibnr,
         _unexpected,
         _adverse,
         _absorbed,
@@ -41,6 +45,23 @@ def close_key_findings(result: CloseResult) -> list[Finding]:
         _gathered,
     )
     return [finding for check in checks for finding in check(result)]
+
+
+def amount_at_stake(finding: Finding) -> float | None:
+    """The size by which a key finding is ranked. None if it has no amount."""
+    if finding.code is CloseCode.OPENS_OFF_CARRIED:
+        return float(abs(finding.figures["unpaid"] - finding.figures["carried"]))
+    return next((abs(finding.figures[key]) for key in _AMOUNTS if key in finding.figures), None)
+
+
+def _amount(result: CloseResult, value: float) -> Amount:
+    return Amount(value, units=result.study.units)
+
+
+def _change(result: CloseResult, value: float) -> dict[str, object]:
+    """The figures of a message on a change to IBNR."""
+    direction = "raise" if value > 0 else "lower"
+    return {"amount": _amount(result, value), "size": _amount(result, abs(value)), "direction": direction}
 
 
 def _titles(result: CloseResult, names: Sequence[str]) -> list[str]:
@@ -98,7 +119,20 @@ def _unposted(result: CloseResult) -> Iterator[Finding]:
     """The first close has warned of the gap already, as it opened."""
     for basis, totals in result.bases.items() if result.inputs.previous else ():
         if gaps := {each: gap for each in totals if (gap := result.unposted.get((each.name, basis)))}:
-            yield _on(result, basis, gaps, CloseCode.GAP_NOT_POSTED(gap=Amount(sum(gaps.values()), result.decimals)))
+            yield _on(result, basis, gaps, CloseCode.GAP_NOT_POSTED(gap=_amount(result, sum(gaps.values()))))
+
+
+def _case_within_ibnr(result: CloseResult) -> Iterator[Finding]:
+    """On a paid pattern the journal posts the whole change in unpaid, of which the ledger may have a part already."""
+
+    def case(part: SegmentClose) -> Array:
+        reported = amounts_at(result.book.segments[part.name], "reported", result.valuation, stale=True)
+        return np.nan_to_num(reported - part.closing.reported)
+
+    held = {each: each.added(case) for each in result.headline if not each.parts[0].in_ledger}
+    if totals := [each for each, amount in held.items() if amount]:
+        message = CloseCode.CASE_WITHIN_IBNR(case=_amount(result, sum(held.values())))
+        yield _on(result, result.structure.headline, totals, message)
 
 
 def _opening_unpaid(total: CloseTotal) -> float:
@@ -115,7 +149,7 @@ def _unexpected(result: CloseResult) -> Iterator[Finding]:
             (s for s in result.headline if s.emerged(key).unexpected), key=lambda s: -s.emerged(key).unexpected
         )
         origins = sorted({origin for each in totals for origin in each.unexpected_origins(key)})
-        amount = Amount(book.unexpected, result.decimals)
+        amount = _amount(result, book.unexpected)
         message = CloseCode.LOSSES_WITHOUT_EXPECTATION(measure=measure, amount=amount, origins=origins)
         yield _on(result, result.structure.headline, totals, message)
 
@@ -132,9 +166,7 @@ def _adverse(result: CloseResult) -> Iterator[Finding]:
     least = ADVERSE * sum(map(_opening_unpaid, result.headline))
     excess = {total: total.added(followed) for total in result.headline}
     for each in sorted((s for s in excess if excess[s] > least > 0), key=lambda s: -excess[s])[:MOST_OF_A_KIND]:
-        message = CloseCode.ADVERSE_EMERGENCE(
-            measure=each.parts[0].measure, excess=Amount(excess[each], result.decimals)
-        )
+        message = CloseCode.ADVERSE_EMERGENCE(measure=each.parts[0].measure, excess=_amount(result, excess[each]))
         yield _on(result, result.structure.headline, [each], message)
 
 
@@ -152,7 +184,7 @@ def _absorbed(result: CloseResult) -> Iterator[Finding]:
         if over > ADVERSE * _opening_unpaid(each) > 0:
             excess[each] = over
     if excess:
-        message = CloseCode.EMERGENCE_ABSORBED(excess=Amount(sum(excess.values()), result.decimals))
+        message = CloseCode.EMERGENCE_ABSORBED(excess=_amount(result, sum(excess.values())))
         yield _on(result, result.structure.headline, sorted(excess, key=lambda s: -excess[s]), message)
 
 
@@ -171,15 +203,17 @@ def _crossed(result: CloseResult) -> Iterator[Finding]:
 
 
 def _outside_range(result: CloseResult) -> Iterator[Finding]:
-    slack, outside = 0.5 * 10.0**-result.decimals, dict[tuple[Basis, Message], list[CloseTotal]]()
+    slack, outside = 0.5 * 10.0**-result.decimals, dict[tuple[Basis, CloseCode, str], dict[CloseTotal, float]]()
     for basis in filter(result.has_range, result.bases):
         for each in result.bases[basis]:
             unpaid, (low, high) = each.added(lambda part: part.closing.unpaid), each.range
             if low < high and not low - slack <= unpaid <= high + slack:
                 chosen = all(part.plan.range for part in each.parts)
                 code = CloseCode.CLOSES_OUTSIDE_RANGE if chosen else CloseCode.CLOSES_OUTSIDE_QUARTILES
-                outside.setdefault((basis, code(side="below" if unpaid < low else "above")), []).append(each)
-    return (_on(result, basis, totals, message) for (basis, message), totals in outside.items())
+                side = "below" if unpaid < low else "above"
+                outside.setdefault((basis, code, side), {})[each] = max(low - unpaid, unpaid - high)
+    for (basis, code, side), gaps in outside.items():
+        yield _on(result, basis, gaps, code(side=side, gap=_amount(result, sum(gaps.values()))))
 
 
 def _restated(result: CloseResult) -> Iterator[Finding]:
@@ -199,7 +233,7 @@ def _proposals(result: CloseResult) -> Iterator[Finding]:
     still.sort(key=lambda pair: (pair[0].kind != "cherry_picking", not pair[0].books, -abs(pair[0].amount)))
     for each, title in still[:MOST_PROPOSALS]:
         code = CloseCode.OPEN_PROPOSAL if each.books else CloseCode.OPEN_FLAG
-        message = code(cause=each.reason, kind=each.kind, amount=Amount(each.amount, result.decimals))
+        message = code(cause=each.reason, kind=each.kind, **_change(result, each.amount))
         yield Finding("warning", message, segment=f"{title}, {each.origin}")
     if more := sum(len(part.open) for part in result.segments) - len(result.gathered) - len(still[:MOST_PROPOSALS]):
         yield Finding("warning", CloseCode.MORE_PROPOSALS(count=more) if more > 1 else CloseCode.ONE_MORE_PROPOSAL())
@@ -209,15 +243,15 @@ def _gathered(result: CloseResult) -> Iterator[Finding]:
     """Small adjustments that lean one way may be material together."""
     if not result.gathered:
         return
-    material = Amount(result.material, result.decimals)
+    material = _amount(result, result.material)
     yield Finding("warning", CloseCode.SMALL_PROPOSALS(count=len(result.gathered), material=material))
-    signs, effects = result.headline_signs, dict[str, list[float]]()
+    signs, effects = result.headline_signs, dict[Adjustment | Flag, list[float]]()
     for name, each in result.gathered:
         if each.books and name in signs:
             effects.setdefault(each.kind, []).append(signs[name] * each.amount)
     for kind, amounts in sorted(effects.items()):
         if abs(total := fsum(amounts)) > result.material:
             message = CloseCode.SMALL_PROPOSALS_ADD_UP(
-                count=len(amounts), kind=kind, amount=Amount(total, result.decimals)
+                count=len(amounts), kind=kind, title=in_sentence(PROPOSAL_TITLES[kind]), **_change(result, total)
             )
             yield Finding("warning", message)

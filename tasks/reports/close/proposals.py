@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from reserving_core.closing.proposals import PROPOSAL_TITLES
 from tasks.close.result import CloseResult
-from tasks.document.formats import figure
-from tasks.document.model import Block, Column, Exhibit
+from tasks.document.formats import money
+from tasks.document.model import Block, Column, Exhibit, listing
 
 _NOTE = (
-    "An adjustment's amount is its change to booked IBNR, and those for one origin are alternatives. A flag's is the "
-    "size of what was seen, and books nothing. Those accepted come first, and then adjustments and flags by size."
+    "An adjustment's amount is the change that it would make to booked IBNR. Adjustments for the same origin are "
+    "alternatives. A flag books nothing, and its amount is the size of what was noticed. Accepted items come first, "
+    "and then open adjustments and flags by size."
 )
 
 
@@ -19,9 +21,9 @@ def _listed(result: CloseResult, frame: pd.DataFrame, title: str, subtitle: str)
     states = np.where(frame["accepted"], "Accepted", np.where(frame["books"], "Open", "Flag"))
     columns = [
         Column("origin", "Origin", frame["origin"].tolist(), "number"),
-        Column("proposal", "Proposal", frame["proposal"].tolist(), "number"),
+        Column("proposal", "Proposal", frame["proposal"].map(PROPOSAL_TITLES).tolist(), "number"),
         Column("amount", "Amount", frame["amount"].to_numpy(), "number"),
-        Column("state", "State", states.tolist(), "number"),
+        Column("state", "Status", states.tolist(), "number"),
         Column("reason", "Reason", (frame["reason"] + " " + frame["actuarys_reason"]).str.strip().tolist(), "text"),
     ]
     titles = [result.inputs.titles[name] for name in frame["segment"]]
@@ -44,21 +46,18 @@ def _gathered(result: CloseResult, frame: pd.DataFrame, subtitle: str) -> Exhibi
         .sort_values(["books", "gross"], ascending=False)
     )
     columns = [
-        Column("state", "State", np.where(kinds["books"], "Open", "Flag").tolist(), "text"),
+        Column("state", "Status", np.where(kinds["books"], "Open", "Flag").tolist(), "text"),
         Column("count", "Number", kinds["count"].to_numpy(float), "count"),
         Column("largest", "Largest", kinds["largest"].to_numpy(), "number"),
         Column("rises", "Rises", kinds["rises"].to_numpy(), "number"),
         Column("falls", "Falls", kinds["falls"].to_numpy(), "number"),
-        Column("net", "Together", (kinds["rises"] + kinds["falls"]).to_numpy(), "number", "{rises} + {falls}"),
+        Column("net", "Net change", (kinds["rises"] + kinds["falls"]).to_numpy(), "number", "{rises} + {falls}"),
     ]
-    notes = [
-        f"Each is under {figure(result.material, decimals=result.decimals)}, and may be accepted like any other. "
-        "The workbook and results.json list them all. To list more here, lower close.material."
-    ]
+    notes = [f"Each is under {money(result.material, result.study.units)}. The workbook lists them all."]
     if not result.structure.is_simple:
         notes.append(f"Rises and falls are the effect on the {result.structure.headline} total, after any recoveries.")
-    title = "Smaller proposals and flags, gathered"
-    return Exhibit(title, "Proposal", kinds["proposal"].tolist(), columns, subtitle, notes=notes)
+    title = "Smaller proposals and flags, by kind"
+    return Exhibit(title, "Proposal", kinds["proposal"].map(PROPOSAL_TITLES).tolist(), columns, subtitle, notes=notes)
 
 
 def proposal_tables(result: CloseResult, subtitle: str) -> list[Block]:
@@ -71,3 +70,18 @@ def proposal_tables(result: CloseResult, subtitle: str) -> list[Block]:
         each = replace(_listed(result, small, "Smaller proposals and flags", subtitle), notes=[])
         tables.append(_gathered(result, small, subtitle).with_workings(each))
     return tables
+
+
+def proposal_names(result: CloseResult) -> list[Block]:
+    """For the preparer, who accepts a proposal by its name."""
+    kinds = dict.fromkeys(each.kind for part in result.segments for each in part.open)
+    rows = [(PROPOSAL_TITLES[kind], kind) for kind in kinds]
+    note = (
+        "To accept one, add it to accept under its segment in close.segments, with the valuation, the origins and a "
+        "reason. Then run reserve close again."
+    )
+    return (
+        [listing("Accepting a proposal", ("Proposal", "Its name in the study file"), rows, [note], given=True)]
+        if rows
+        else []
+    )

@@ -1,73 +1,39 @@
 """The close pack."""
 
-from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
+from reserving_core.closing.proposals import PROPOSAL_TITLES
 from reserving_core.structure import Basis
+from schemas.findings import Finding
+from tasks.close.codes import CloseCode
 from tasks.close.inputs import CloseInputs
 from tasks.close.journal import journal_table, posted_bases
 from tasks.close.result import CloseResult, SegmentClose
-from tasks.document.formats import basis_words, figure, long_date
+from tasks.document.formats import long_date
 from tasks.document.formulas import TOTAL, Ref, Source
 from tasks.document.model import Block, Column, Exhibit, Report, Section, Text, listing, numbered_sections
 from tasks.reports import provenance
 from tasks.reports.close import tables
-from tasks.reports.close.emergence import emergence_blocks
+from tasks.reports.close.emergence import emergence_blocks, starts_on_straight_line
 from tasks.reports.close.key_findings import close_key_findings
-from tasks.reports.close.proposals import proposal_tables
+from tasks.reports.close.proposals import proposal_names, proposal_tables
 from tasks.reports.close.rows import CloseRows, close_subtitle
-from tasks.reports.close.structure import basis_tables, component_tables
+from tasks.reports.close.structure import component_tables
+from tasks.reports.close.summary import FURTHER, further_matters, page_one
+from tasks.reports.preparer import preparer_section, titled
 from tasks.runs.history import Run
 from tasks.runs.manifest import Manifest
 
 MOST_RESTATED = 40
-MOST_ABOVE = 10
-"""With more segments, their tables would push the key findings off page one."""
 _THIS_CLOSE = {"result": ("result", "result"), "adjustment": ("booked", "accepted"), "unpaid": ("reserves", "closing")}
 """Where the workbook has this close's own figures."""
 
 
-def _emergence_sentence(result: CloseResult, measure: str) -> str:
-    """The whole movement comes first, so that a comparison of a part of it cannot pass for that."""
-    one, amount = result.emerged(measure), partial(figure, decimals=result.decimals)
-    moved = f"{measure.capitalize()} losses {'fell' if one.movement < 0 else 'rose'} by {amount(abs(one.movement))}"
-    if not one.unexpected:
-        return f"{moved}, against an expected {'fall' if one.expected < 0 else 'rise'} of {amount(abs(one.expected))}."
-    return (
-        f"{moved}: {amount(one.actual)} where {amount(one.expected)} was expected, and {amount(one.unexpected)} on new "
-        "origins that had no expectation."
-    )
-
-
-def _lead(result: CloseResult) -> Text:
-    total = result.table().sum(numeric_only=True)
-    gap, amount = total["ibnr"] - total["indicated_ibnr"], partial(figure, decimals=result.decimals)
-    current = sum(each.added(lambda s: s.result * s.current, "result") for each in result.headline)
-    units = f" ({result.study.units})" if result.study.units else ""
-    basis = f", {basis_words([result.structure.headline]).lower()}" if result.structure.names_basis else ""
-    side = f"{amount(abs(gap))} {'above' if gap > 0 else 'below'}"
-    if amount(gap) == amount(0):
-        side = "equal to"
-    text = (
-        f"Unpaid claims close at {amount(total['unpaid'])}{units}{basis}. Closing IBNR of {amount(total['ibnr'])} is "
-        f"{side} the indicated. The period's technical result is {amount(total['result'])}: {amount(current)} on the "
-        f"current year, and {amount(total['result'] - current)} on prior years."
-    )
-    if result.measure:
-        text += f" {_emergence_sentence(result, result.measure)}"
-    if not any(each.in_ledger for each in result.segments):
-        text += " The data give no booked reserves, so the opening loss ratios are held, but for accepted adjustments."
-    if not all(np.isfinite(each.closing.premium).all() for each in result.segments):
-        text += " Some premium is not known, and counts as nothing."
-    return Text([text], style="lead")
-
-
 def _restated(result: CloseResult, subtitle: str) -> list[Block]:
     if not len(result.restated):
-        return [Text(["No paid or reported amount of the study that the new data also give has changed."])]
+        return [Text(["The new data restate none of the paid or reported amounts that the study used."])]
     change = result.restated["amount_now"] - result.restated["amount_then"]
     rows = result.restated.loc[change.abs().nlargest(MOST_RESTATED).index]
     keys = ("measure", "origin", "valuation")
@@ -78,8 +44,8 @@ def _restated(result: CloseResult, subtitle: str) -> list[Block]:
         Column("change", "Change", change[rows.index].to_numpy(), "number", "{now} - {then}"),
     ]
     notes = [
-        f"The largest {len(rows)} of {len(change):,}. The opening position is as it was recorded, so a restatement "
-        "passes through the period."
+        f"These are the largest {len(rows)} of {len(change):,} changes. The opening position stays as it was "
+        "recorded, so a restatement is included in this period's movement."
     ]
     titles = [result.inputs.titles[name] for name in rows["segment"]]
     return [Exhibit("Restated history", "Segment", titles, columns, subtitle, notes=notes, given=True)]
@@ -103,26 +69,15 @@ def _journal(result: CloseResult) -> list[Block]:
     net = (totals["debit"] - totals["credit"]).to_numpy()
     columns.append(Column("net", "Net debit", net, formula="{debit} - {credit}"))
     notes = [
-        "The accepted adjustments; or, where the data give no booked reserve, the whole change in IBNR. The lines "
-        "are in journal.csv."
+        "The entry posts the accepted adjustments. Where the data give no booked reserve, it posts the whole change "
+        "in IBNR. The file journal.csv has every line."
     ]
     if len(result.bases) > 1:
-        notes.append("The gross is posted in full, and what is ceded as recoverable. Together they are the net.")
+        notes.append(
+            "Gross amounts are posted in full, and ceded amounts as reinsurance recoverable. Together they give the "
+            "net."
+        )
     return [Exhibit("Proposed journal entry", row_title, labels, columns, subtitle, total="Total", notes=notes)]
-
-
-def _summary(result: CloseResult) -> list[Block]:
-    rows = CloseRows.of_basis(result, result.structure.headline)
-    worst_first = sorted(rows.totals, key=lambda total: total.added(lambda each: each.result, "result"))
-    results = tables.result_table(replace(rows, totals=worst_first))
-    notes = ["The worst result is first."] if rows.totals[1:] else []
-    bases: list[Block] = [*basis_tables(result, "All segments")]
-    figures: list[Block] = [*bases, tables.booked_table(rows), *([] if bases else [replace(results, notes=notes)])]
-    lines = list(map(str, close_key_findings(result)))
-    findings: list[Block] = [Text(lines, "What needs attention", "list")] if lines else []
-    if len(rows.lines) > MOST_ABOVE:
-        return [_lead(result), *findings, *figures]
-    return [_lead(result), *figures, *findings]
 
 
 def _all_segments(result: CloseResult, basis: Basis) -> Section:
@@ -171,7 +126,9 @@ def _closes(result: CloseResult, runs: list[Run], subtitle: str) -> Exhibit:
     ]
     days = [long_date(day) for day in (*(run.manifest.valuation for run in runs), result.valuation)]
     gone = runs[0].manifest.previous
-    notes = [f"The run {gone} is no longer here, so it and any close before it are left out."] if gone else []
+    notes = (
+        [f"The record of the close {gone} is missing, so that close and any before it are left out."] if gone else []
+    )
     cells: dict[tuple[int, str], Source] = {
         (len(runs), key): Ref(name, TOTAL, column) for key, (name, column) in _THIS_CLOSE.items()
     }
@@ -187,7 +144,7 @@ def _accepted(result: CloseResult, runs: list[Run], subtitle: str) -> list[Block
     columns = [
         Column("segment", "Segment", [result.inputs.titles.get(name, name) for name in rows["segment"]], "text"),
         Column("origin", "Origin", rows["origin"].tolist(), "number"),
-        Column("proposal", "Proposal", rows["proposal"].tolist(), "number"),
+        Column("proposal", "Proposal", rows["proposal"].map(PROPOSAL_TITLES).tolist(), "text"),
         Column("amount", "Amount", rows["amount"].to_numpy()),
         Column("reason", "Reason", rows["actuarys_reason"].tolist(), "text"),
     ]
@@ -205,18 +162,30 @@ def _runs(inputs: CloseInputs) -> Exhibit:
     return listing("Runs rolled forward", ("Item", "Run"), runs, given=True)
 
 
+def _for_preparer(result: CloseResult, key_findings: list[Finding]) -> Section:
+    """The table of names says how to accept any proposal, so no proposal is listed again."""
+    findings = [each for each in key_findings if each.code not in (CloseCode.OPEN_PROPOSAL, CloseCode.OPEN_FLAG)]
+    findings += titled((each for each in result.findings if not each.material), result.inputs.titles)
+    if any(map(starts_on_straight_line, result.segments)):
+        findings.append(Finding("note", CloseCode.LINEAR_EARLY_PATTERN()))
+    return preparer_section(findings, *proposal_names(result))
+
+
 def close_report(result: CloseResult, manifest: Manifest) -> Report:
     inputs, whole = result.inputs, close_subtitle(result, "All segments", bases=result.structure.estimated_bases)
     findings = provenance.finding_blocks(result.findings, inputs.titles, reviewed=False)
+    key_findings = close_key_findings(result)
     sections = [
-        Section("Summary", _summary(result)),
-        Section("Components", list(component_tables(result))),
+        Section("Summary", page_one(result, key_findings)),
+        Section(FURTHER, further_matters(key_findings)),
         Section("Proposals", [*proposal_tables(result, whole), *_journal(result)]),
+        Section("Components", list(component_tables(result))),
         *(_all_segments(result, basis) for basis in result.bases),
         Section("Since the study", _since_study(result)),
         *(_segment(result, each) for each in result.segments),
         Section("Data", [*_restated(result, whole), *findings]),
         Section("Provenance", [_runs(inputs), provenance.run_table(manifest, result.study.data.credit)]),
+        _for_preparer(result, key_findings),
     ]
     byline = " · ".join(filter(None, (result.study.company, f"As at {long_date(result.valuation)}")))
     return Report("Reserve close", byline, numbered_sections(sections), result.decimals, "" if manifest.id else "Draft")

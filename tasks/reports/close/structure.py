@@ -29,7 +29,7 @@ def basis_tables(result: CloseResult, subject: str) -> list[Exhibit]:
             columns.append(Column(f"{basis}_{key}", f"{basis.capitalize()} {title}", values, formula=formula))
             if not formula:
                 sources[f"{basis}_{key}"] = [total_formula(each, part, column) for each in own.lines].__getitem__
-    notes = ["The ceded result is the reinsurers': ceded premium, less ceded losses and commission."]
+    notes = ["The ceded result is the reinsurers' profit: ceded premium, less ceded losses and commission."]
     whole = replace(rows["net"], subtitle=close_subtitle(result, subject, bases=result.structure.bases))
     return [whole.table("Unpaid claims and result on each basis", columns, notes).linked("bases", sources)]
 
@@ -50,7 +50,9 @@ def _component_rows(result: CloseResult, basis: Basis) -> CloseRows:
 
 
 def component_tables(result: CloseResult) -> Iterator[Block]:
-    note = "A recovery is negative. Premium and commission count once, with a segment's first component."
+    note = (
+        "Recoveries are shown as negative. Premium and commission are counted once, with a segment's first component."
+    )
     for basis in result.bases if len(result.structure.components) > 1 else ():
         rows = _component_rows(result, basis)
         for table in (tables.booked_table(rows), tables.result_table(rows), tables.movement_tables(rows)[0]):

@@ -15,9 +15,9 @@ from tasks.reports.close.rows import CloseRows
 
 MOST_ITEMS = 10
 _BETWEEN = {
-    "linear": "linear between its ages",
-    "monotone": "monotone between its ages",
-    "exposure": "on a curve between its ages that allows for losses yet to occur",
+    "linear": "interpolated on straight lines",
+    "monotone": "interpolated on a smooth curve",
+    "exposure": "interpolated on a curve that allows for losses yet to occur",
 }
 
 
@@ -28,18 +28,22 @@ def booked_table(rows: CloseRows) -> Exhibit:
         rows.column("accepted", "Accepted adjustments", lambda s: s.adjustment),
         rows.column("closing", "Closing IBNR", lambda s: s.closing.ibnr, "{booked} + {accepted}"),
         rows.column("indicated", "Indicated IBNR", lambda s: s.period.indicated),
-        Column("gap", "Above indicated" if rows.of_asset else "Surplus", gap, formula="{closing} - {indicated}"),
-        rows.ratio("share", "As a share", gap, rows.of(lambda s: s.period.indicated), "{gap} / {indicated}"),
+        Column("gap", "Closing less indicated", gap, formula="{closing} - {indicated}"),
+        rows.ratio(
+            "share", "Difference, % of indicated", gap, rows.of(lambda s: s.period.indicated), "{gap} / {indicated}"
+        ),
     ]
-    notes = []
+    notes = ["A positive difference is a redundancy, and a negative one a deficiency."]
     if rows.of_asset:
-        notes.append("These amounts are recoverable, so IBNR above the indicated is a deficiency, and not a surplus.")
+        notes = ["These amounts are recoverable, so a positive difference is a deficiency, and not a redundancy."]
     if not all(s.in_ledger for s in rows.parts):
-        notes.append("Where the data give no booked reserve, it is the opening loss ratio held on earned premium.")
+        notes.append(
+            "Where the data give no booked reserve, the booked ultimate is the opening loss ratio times earned premium."
+        )
     if any(s.plan.percentile for s in rows.parts):
-        notes.append("Indicated IBNR includes the margin to a percentile.")
+        notes.append("Indicated IBNR includes a margin that brings it to the selected percentile.")
     if any(s.measure == "paid" for s in rows.parts):
-        notes.append("With no reported data, IBNR includes case reserves.")
+        notes.append("Where the close is on paid losses, IBNR includes case reserves.")
     return rows.exhibit("booked", "Booked against indicated", columns, notes)
 
 
@@ -58,7 +62,7 @@ def result_table(rows: CloseRows) -> Exhibit:
         title = "Contribution to the technical result"
         notes.append("A segment's premium and commission count once, with its first component.")
     if rows.basis == "ceded":
-        notes.append("The ceded result is the reinsurers'. A positive one is a cost, and is taken off the gross.")
+        notes.append("The ceded result is the reinsurers' profit. A positive amount is a cost to the company.")
     columns.append(Column("result", "Technical result", rows.of(lambda s: s.result, "result"), formula=formula))
     if not rows.by_origin:
         current = rows.of(lambda s: s.result * s.current, "result")
@@ -99,7 +103,7 @@ def roll_forward_tables(segment: SegmentClose, rows: CloseRows) -> list[Block]:
     inputs = [
         Column("age", "Age in months", period.ages, "count", total=np.nan),
         Column("premium", "Earned premium", period.booked.premium),
-        Column("full", "Full premium", segment.full_premium),
+        Column("full", "Full-period premium", segment.full_premium),
         Column("reported", segment.measure.capitalize(), period.booked.reported),
         *([Column("exceptional", "Of which exceptional", period.exceptional)] if period.exceptional.any() else []),
         Column("share", "Share emerged", segment.shares, "percent", note=interpolated),
@@ -111,7 +115,10 @@ def roll_forward_tables(segment: SegmentClose, rows: CloseRows) -> list[Block]:
         ibnr.append(Column("margin", f"Margin to percentile {100 * plan.percentile:g}", segment.margin))
     notes = ["The boxed figure is the one selected."]
     if (segment.earned_share < 1).any():
-        notes += ["A period that is still earning takes the earned share of its whole ultimate, less reported losses."]
+        notes += [
+            "For a period that is still earning, IBNR is the earned share of the full period's ultimate, less "
+            "reported losses."
+        ]
     if "run_off" in segment.chosen:
         notes += ["Run-off is the study's IBNR, plus expected losses on new premium, less what was expected to emerge."]
     notes += [f"{TITLES[each.method]}: {each.reason}" for each in plan.select if each.reason]
@@ -141,27 +148,34 @@ def range_table(rows: CloseRows) -> list[Block]:
         Column("central", "Indicated unpaid", central),
         Column("high", "High", high),
         Column("booked", "Closing unpaid", booked),
-        Column("margin", "Less indicated", booked - central, formula="{booked} - {central}"),
-        Column("above", "Above low", booked - low, formula="{booked} - {low}"),
-        Column("below", "Below high", high - booked, formula="{high} - {booked}"),
-        Column("place", "Position", places, "percent", "{above} / ({high} - {low})", total=overall),
-        Column("standing", "Standing", list(map(_standing, places)), "text", total=_standing(overall)),
+        Column("margin", "Closing less indicated", booked - central, formula="{booked} - {central}"),
+        Column("above", "Closing less low", booked - low, formula="{booked} - {low}"),
+        Column("below", "High less closing", high - booked, formula="{high} - {booked}"),
+        Column("place", "Position in range", places, "percent", "{above} / ({high} - {low})", total=overall),
+        Column("standing", "Closing against range", list(map(_standing, places)), "text", total=_standing(overall)),
     ]
     notes = [
-        "Below the range is deficient, and above it redundant. Near the low end, consider the risk of material "
-        "adverse deviation. The total adds the ends, if every segment has them."
+        "A reserve below the range is deficient, and one above it is redundant. Near the low end, there may be a "
+        "risk of material adverse deviation. The total range adds the segments' lows and highs, if every segment has "
+        "them."
     ]
     if rows.of_asset:
-        notes = ["Above the range, more is booked as recoverable than is likely. The total adds the ends."]
+        notes = [
+            "Above the range, more is booked as recoverable than is likely to be recovered. The total range adds the "
+            "segments' lows and highs."
+        ]
     if any(each.terms[1:] for each in rows.totals):
-        notes.append("The parts of a segment stand at the same end of their ranges together, as in the study.")
+        notes.append(
+            "A segment's components and bases are taken to be low together and high together, as in the study."
+        )
     if not all(each.plan.range for each in rows.parts):
         notes.append(
-            "Where no range is set, the ends are the study's 25th and 75th percentiles of outcomes, as shares of its "
-            "estimate. That is no range of reasonable estimates, and is only as sound as the study's distribution."
+            "Where the actuary has given no range, the low and the high are the study's 25th and 75th percentiles of "
+            "outcomes, scaled to the indicated unpaid. That is not a range of reasonable estimates, and it is only "
+            "as reliable as the study's distribution."
         )
     if any(each.plan.percentile for each in rows.parts):
-        notes.append("Here, indicated is before the margin to a percentile.")
+        notes.append("In this exhibit, the indicated unpaid is before any margin.")
     titles = [each.title for each in rows.totals]
     table = Exhibit("Position in the range", "Segment", titles, columns, rows.subtitle, total="Total", notes=notes)
     return [link_range(table, rows.totals, rows.prefix)]

@@ -12,8 +12,8 @@ from tasks.reports.cell_formulas.close_workings import COMPARED, unexpected_labe
 from tasks.reports.close.rows import CloseRows
 
 _NOTE = (
-    "Nothing is expected of a new origin that has no premium or no expected loss ratio. Its losses are in the total, "
-    "which is the whole movement, but in no difference or ratio."
+    "No losses are expected for a new origin that has no premium or no expected loss ratio. Its actual losses are "
+    "included in the total, but not in any difference or ratio."
 )
 
 
