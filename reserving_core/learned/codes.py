@@ -4,36 +4,50 @@ from reserving_core.messages import Code
 
 
 class LearnedCode(Code):
-    MEASURE_NOT_LEARNED = "a learned benchmark is for paid or reported losses, and not for {measure:words}"
+    MEASURE_NOT_LEARNED = (
+        "the learned benchmark patterns are for paid and reported losses, and there is none for {measure:words}"
+    )
 
     # Why the range is withheld
     SELECTION_FAR_FROM_EVIDENCE = (
-        "the selected unpaid is {times:,.2f} times what the triangles indicate, and hindsight says nothing of so large "
-        "a gap. Check the selection and its units"
+        "the selected unpaid amount is {times:,.2f} times what the triangles indicate, and the hindsight tests behind "
+        "the range include no gap that large[[. Check the selection and its units]]"
     )
 
     # Cautions
     SELECTION_BELOW_EVIDENCE = (
-        "The selection is {share:.0%} below what the default selection makes of the same data, which widens its range."
+        "The selected estimate is {share:.0%} below what the default methods and weights indicate from the same data, "
+        "so its range is wider."
     )
     SELECTION_ABOVE_EVIDENCE = (
-        "The selection is {share:.0%} above what the default selection makes of the same data, which widens its range."
+        "The selected estimate is {share:.0%} above what the default methods and weights indicate from the same data, "
+        "so its range is wider."
     )
     OUTCOMES_AVERAGE_MORE = (
-        "The modelled outcomes average {share:.0%} more than the selection. In hindsight, books as uncertain as this "
-        "one now and then cost many times their estimate."
+        "The mean of the modelled outcomes is {share:.0%} above the selected estimate. In the historical data, "
+        "business this uncertain occasionally cost many times its estimate."
     )
 
     # Where hindsight gives little or no evidence
-    NEXT_TO_NOTHING_UNPAID = "Next to nothing is unpaid or indicated, so it is taken at its selection, with no spread."
+    NEXT_TO_NOTHING_UNPAID = (
+        "The selected and the indicated unpaid amounts are both close to zero, so the selected amount is treated as "
+        "certain."
+    )
     RESERVE_NOT_POSITIVE = (
-        "Its unpaid is not above zero, so the range rests on the size of its origins' amounts. Hindsight has too few "
-        "such books to test that."
+        "The selected unpaid amount is zero or negative, so the range is based on the size of each origin's amounts. "
+        "The historical data have too few such cases to test that approach."
     )
-    LINE_NOT_KNOWN = "No line of the database is named for it, so it takes the pattern of all six together."
+    LINE_NOT_KNOWN = (
+        "The segment is not assigned to a line of the CAS Loss Reserve Database, so the range uses the combined "
+        "pattern of all six lines.[[ If it is one of those lines, name it in the setting line.]]"
+    )
     UNLIKE_ACCIDENT_YEARS = (
-        "The database has accident years at year-ends. Policy years and mid-year valuations were tested only on books "
-        "made up from those, and report years and shorter origins were not tested."
+        "The CAS Loss Reserve Database has accident years valued at year-end. Policy years and mid-year valuations "
+        "were tested only on data constructed from those, and report years and shorter origin periods were not tested."
     )
-    LONGER_THAN_DATABASE = "The database ends at 120 months, so nothing tests the range of older origins."
-    IBNR_ON_ASSUMED_CASE = "With no paid losses, the range rests on the case reserves that are usual for the line."
+    LONGER_THAN_DATABASE = (
+        "The CAS Loss Reserve Database ends at 120 months, so the range for older origins has not been tested."
+    )
+    IBNR_ON_ASSUMED_CASE = (
+        "The data have no paid losses, so the range assumes the level of case reserves that is usual for the line."
+    )

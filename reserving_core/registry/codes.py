@@ -10,34 +10,42 @@ class RegistryCode(Code):
         "package or register it first."
     )
     METHOD_MISSPELT = "there is no method '{method}'. Did you mean '{nearest}'?"
-    METHOD_LACKS_MEASURE = "{method} does not run on '{measure}'. Its measures are {measures:join, }."
-    METHOD_TAKES_NO_MEASURE = "{method} does not run on '{measure}'. It takes no measure."
+    METHOD_LACKS_MEASURE = "{method} cannot be applied to '{measure}'. It can be applied to {measures:join, }."
+    METHOD_TAKES_NO_MEASURE = (
+        "{method} cannot be applied to '{measure}'. Write the method's name alone, with no measure after it."
+    )
 
     # Selections
     SMOOTHING_IGNORED = (
-        "{method} ignores the smoothing of the {measure:words} factors, because it does not project by the selected "
-        "{measure:words} factors"
+        "{method} does not use the selected {measure:words} development factors, so smoothing the {measure:words} "
+        "factors does not affect it"
     )
     PICKS_IGNORED = (
-        "{method} ignores the {measure:words} factors picked at {ages:months}, because it does not project by the "
-        "selected {measure:words} factors. The chain ladder does follow picks"
+        "{method} does not use the selected {measure:words} development factors, so the {measure:words} factors picked "
+        "at {ages:months} do not affect it[[. The chain ladder does use them]]"
     )
 
     # Adjustments
     RATE_LIKE_FACTOR = (
-        "{rate:g} is read as a change of {rate:+.0%}. A rate is a fraction, and not a factor or a percentage: a 5% "
-        "rise is 0.05, and a 2% fall is -0.02. Correct it unless {rate:+.0%} is meant."
+        "A rate entered as {rate:g} is read as a change of {rate:+.0%}.[[ Enter a rate as a decimal, not as a factor "
+        "or a percentage: a 5% increase is 0.05, and a 2% decrease is -0.02. Correct it unless you mean {rate:+.0%}.]]"
     )
     ERROR_ON_RESTATED_HISTORY = (
-        "the standard error is measured on restated history, and leaves out the doubt in the restatement"
+        "the standard error is measured on the restated history, and does not include the uncertainty of the "
+        "restatement itself"
     )
-    INFLATION_NEEDS_PAID = "future inflation needs a paid triangle, to say what is unpaid and when it is paid"
+    INFLATION_NEEDS_PAID = (
+        "the adjustment for future inflation needs a paid triangle, to determine the unpaid amount and the timing of "
+        "its payment"
+    )
 
     # The selection and its range
     ORIGIN_WEIGHTED_TWICE = "origin {origin} has two sets of weights"
-    NO_ORIGIN_OF_AGE = "no origin is {ages} months old at this valuation: their ages are {known:months}"
-    NO_WEIGHTED_ESTIMATE = "no weighted method gives an estimate for {at}"
-    OVERRIDE_NEEDS_PREMIUM = "a loss ratio needs a positive premium for {origin}"
-    RANGE_EXCLUDES_ESTIMATE = "the range {low:,.2f} to {high:,.2f} does not hold the estimate, {unpaid:,.2f}"
-    BASE_NOT_SHOCKED = "it is a ratio to {base}, whose assumptions were not moved with it"
-    SHOCK_OUT_OF_BOUNDS = "the changed assumption is out of bounds ({rule})"
+    NO_ORIGIN_OF_AGE = "no origin is {ages} months old at this valuation (the origins' ages are {known:months})"
+    NO_WEIGHTED_ESTIMATE = "none of the methods that are given weight has an estimate for {at}"
+    OVERRIDE_NEEDS_PREMIUM = (
+        "the ultimate for {origin} is entered as a loss ratio, but that origin has no positive premium"
+    )
+    RANGE_EXCLUDES_ESTIMATE = "the range from {low:,.2f} to {high:,.2f} does not contain the estimate of {unpaid:,.2f}"
+    BASE_NOT_SHOCKED = "the method applies a ratio to {base}, whose assumptions were not changed in this test"
+    SHOCK_OUT_OF_BOUNDS = "the changed assumption is outside its allowed range[[ ({rule})]]"

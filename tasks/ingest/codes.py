@@ -8,187 +8,277 @@ class DataCode(Code):
     SUGGESTED_SETTING = "Set {key} to {values:join or } (under data: in a study file, or --set {key}={values[0]})."
     SUGGESTED_COLUMN = "Set {key} to HEADER (under data: in a study file, or --set {key}=HEADER)."
     SUGGESTED_LIST = 'Set {key} to {values[0]} (under data: in a study file, or --set "{key}={values[0]}").'
-    READINGS = "Choose a reading.{readings:join}{more}"
+    READINGS = "Choose one of these ways to read the data.{readings:join}{more}"
     POSSIBLE_READING = "\n  - For a latest total of {totals:all}: {settings:join }"
-    READING_WITH_FAULTS = "\n  - For a reading that has other faults, and so no total yet: {settings:join }"
+    READING_WITH_FAULTS = (
+        "\n  - For a reading whose total cannot be shown until other errors are corrected: {settings:join }"
+    )
     LATEST_TOTAL = "{total:,.0f} {measure}"
-    FURTHER_READINGS = "\n  There are further readings, which mix these."
+    FURTHER_READINGS = "\n  Combinations of these settings are also possible."
     ROLE_READ_FROM = "{role} from {columns:join and }"
-    UNREAD_COLUMNS = "Columns not read: {columns:join, }."
+    UNREAD_COLUMNS = "These columns are not read: {columns:join, }."
 
     # Columns and roles: matching headers
-    LONG_TABLE_READ = "A long table: {roles:join; }.{unread}"
-    TRANSACTIONS_READ = "Claim transactions: {roles:join; }.{unread}"
-    SNAPSHOTS_READ = "Claim snapshots: {roles:join; }.{unread}"
+    LONG_TABLE_READ = "The data are read as a long table, with {roles:join; }.{unread}"
+    TRANSACTIONS_READ = "The data are read as claim transactions, with {roles:join; }.{unread}"
+    SNAPSHOTS_READ = "The data are read as claim snapshots, with {roles:join; }.{unread}"
     UNKNOWN_COLUMN = "there is no column '{column}'. {hint}"
     COLUMNS_IN_TABLE = "The columns are {columns:join, }."
-    REPEATED_HEADER = "two columns are headed '{column}'. Rename one."
+    REPEATED_HEADER = "two columns have the header '{column}'. Rename one of them."
     AMBIGUOUS_COLUMNS = "{columns} could each be the {role:words} column. {readings}"
-    ROW_NUMBERS_LEFT_OUT = '"{column}" never repeats, and each row is one cell, so it numbers rows and not claims.'
-    RATIO_COLUMN_LEFT_OUT = '"{column}" is an average or a ratio, worked out from {sources:all}, and is left out.'
+    ROW_NUMBERS_LEFT_OUT = (
+        'Column "{column}" is taken as a row number and not a claim number, because it never repeats and each row is '
+        "one cell of the triangle."
+    )
+    RATIO_COLUMN_LEFT_OUT = (
+        'Column "{column}" is left out, because it is an average or a ratio calculated from {sources:all}.'
+    )
     TINY_COLUMN_LEFT_OUT = (
-        '"{column}" is so far below paid that it is taken for a ratio, and is left out. If it is an amount, put it in '
-        "the units of paid."
+        'Column "{column}" is left out, because its values are so much smaller than paid losses that it looks like a '
+        "ratio.[[ If it is an amount, put it in the same units as paid losses.]]"
     )
     OTHER_DATE_COLUMNS_LEFT_OUT = (
-        "Projections and earlier amounts are left out: {columns:all}. To read such a column, name it in columns."
+        "Columns that hold projections or amounts from an earlier date are left out: {columns:all}.[[ To read such a "
+        "column, name it in the setting columns.]]"
     )
-    UNMAPPED_COLUMN = "{column} is not among the columns that were set, and is not read. To read it: {remedy}"
-    COPIED_COLUMN_LEFT_OUT = '"{column}" has the same values as "{read}", and is left out.'
-    RUNNING_TOTAL_LEFT_OUT = '"{column}" is the running total of "{read}", and is left out.'
-    INCREMENTS_COLUMN_LEFT_OUT = '"{column}" holds the increments of "{read}", and is left out.'
-    PART_COLUMNS_LEFT_OUT = '{columns:all} are parts of "{read}", which is read in their place.'
+    UNMAPPED_COLUMN = (
+        "Column {column} is not read, because it is not among the columns that were specified.[[ To read it: {remedy}]]"
+    )
+    COPIED_COLUMN_LEFT_OUT = 'Column "{column}" is left out, because it has the same values as "{read}".'
+    RUNNING_TOTAL_LEFT_OUT = 'Column "{column}" is left out, because it is the running total of "{read}".'
+    INCREMENTS_COLUMN_LEFT_OUT = 'Column "{column}" is left out, because it holds the increments of "{read}".'
+    PART_COLUMNS_LEFT_OUT = (
+        'Columns {columns:all} are left out, because they are included in "{read}", which is read instead.'
+    )
     EXPENSE_NOT_READ = (
-        "Only the losses are read, so the estimates leave out the expenses in {columns:all}. To estimate them apart, "
-        "list them under amounts, as reserve init does. To add them to the losses, list each with its losses under "
-        "columns, as in paid: [LOSS HEADER, EXPENSE HEADER]."
+        "Only losses are read, so the estimates exclude the expenses in {columns:all}.[[ To estimate the expenses "
+        "separately, list them under data.amounts, as reserve init does. To combine them with losses, list both "
+        "headers under data.columns, as in paid: [LOSS HEADER, EXPENSE HEADER].]]"
     )
-    NO_ORIGIN_COLUMN = "no column gives the origin period: the columns are {columns:join, }. {remedy}"
+    NO_ORIGIN_COLUMN = (
+        "no column was recognised as the origin period, such as the accident year. The columns are {columns:join, }. "
+        "{remedy}"
+    )
     NO_DEVELOPMENT_COLUMN = (
-        "no column gives the valuation date or age: the columns are {columns:join, }. {remedy} For a loss run at one "
-        "date, set valued to that date."
+        "no column was recognised as the valuation date or the development age. The columns are {columns:join, }. "
+        "{remedy} If the file is a loss run at a single date, set valued to that date."
     )
-    NO_AMOUNT_COLUMN = "no column gives an amount: the columns are {columns:join, }. {remedy}"
-    COLUMNS_NOT_NAMED = "the table cannot be read until its columns are named."
+    NO_AMOUNT_COLUMN = (
+        "no column was recognised as an amount, such as paid losses. The columns are {columns:join, }. {remedy}"
+    )
+    COLUMNS_NOT_NAMED = "the table cannot be read until you say what its columns hold, in the setting columns."
     ORIGIN_COLUMN_OFF_BASIS = (
-        'origin_basis is {origin_basis}, but "{column}" is not a {origin_basis} date or period. {remedy}'
+        'origin_basis is set to {origin_basis}, but column "{column}" does not hold {origin_basis} dates or periods. '
+        "{remedy}"
     )
-    ORIGIN_BASES_DIFFER = "The tables' headers name different origin bases. All are taken as {origin_basis} periods."
-    SEGMENT_COLUMN_INFERRED = 'Cells repeat, and column "{column}" tells them apart: it names segments.'
+    ORIGIN_BASES_DIFFER = (
+        "The tables' headers name different kinds of origin period. All of them are read as {origin_basis} periods."
+    )
+    SEGMENT_COLUMN_INFERRED = (
+        'Column "{column}" is read as the segment, because it distinguishes rows that have the same origin and age.'
+    )
 
     # Columns and roles: what the amounts are
-    MEASURE_ASSUMED = "Nothing names the amounts, so they are read as {measure}. If they are not, set measure."
-    UNKNOWN_MEASURE_LABEL = "'{label}' is no measure, such as paid or reported. Rename it, or list it under omit."
-    INCURRED_READ_AS_REPORTED = "Incurred is read as reported (paid plus case): no bulk stands beside it."
-    INCURRED_INCLUDES_BULK = "Incurred includes bulk and IBNR."
-    WRITTEN_PREMIUM_USED = '"{column}" is taken as the premium. Accident periods need earned premium.'
-    COLUMN_BASIS_ASSUMED = '"{column}" does not say net or gross, as others do. It is read as {basis}.'
-    NO_COLUMN_ON_BASIS = (
-        'reinsurance is {basis}, but "{column}" has no {basis} column beside it. Add one; or, to read it as it is, '
-        "name it in columns."
+    MEASURE_ASSUMED = (
+        "The data do not say what the amounts are, so they are read as {measure} amounts.[[ If that is wrong, name "
+        "them in the setting measure.]]"
     )
-    NET_READ_WITH_GROSS = '"{net}" is read with "{gross}". A study should be all net, or all gross.'
-    AMOUNT_OR_COUNT = '"{column}" could hold amounts of money or counts of claims. {readings}'
+    UNKNOWN_MEASURE_LABEL = (
+        "'{label}' is not a recognised measure, such as paid or reported. Rename it, or list it under omit to leave "
+        "those rows out."
+    )
+    INCURRED_READ_AS_REPORTED = (
+        "Incurred losses are read as reported losses (paid plus case reserves), because the data have no bulk or IBNR "
+        "reserves."
+    )
+    INCURRED_INCLUDES_BULK = "Incurred losses are read as including bulk and IBNR reserves."
+    WRITTEN_PREMIUM_USED = (
+        'Written premium (column "{column}") is used as the premium, although accident periods call for earned premium.'
+    )
+    COLUMN_BASIS_ASSUMED = (
+        'Column "{column}" is read as {basis}. Other columns say whether they are net or gross of reinsurance, but '
+        "this one does not."
+    )
+    NO_COLUMN_ON_BASIS = (
+        'reinsurance is set to {basis}, but there is no {basis} version of column "{column}". Add one, or name this '
+        "column in the setting columns to read it as it is."
+    )
+    NET_READ_WITH_GROSS = (
+        'The net column "{net}" is read together with the gross column "{gross}". The amounts should be all net or all '
+        "gross of reinsurance."
+    )
+    AMOUNT_OR_COUNT = 'column "{column}" could hold either amounts of money or claim counts. {readings}'
     REPORTED_CLAIMS_ARE_MONEY = (
-        "From their values, the reported claims are read as money. If they are counts, call them reported claim counts."
+        'The "reported claims" are read as amounts of money, judging from their values.[[ If they are counts, label '
+        'them "reported claim counts".]]'
     )
     REPORTED_CLAIMS_ARE_COUNTS = (
-        "From their values, the reported claims are read as counts. If they are money, call them reported losses."
+        'The "reported claims" are read as claim counts, judging from their values.[[ If they are amounts of money, '
+        'label them "reported losses".]]'
     )
 
     # Columns and roles: flows and balances
-    ACCUMULATION_READ = "Amounts are {kind}."
-    ACCUMULATIONS_READ = "The amounts of {incremental:all} are incremental, and those of {cumulative:all} cumulative."
-    CASE_BALANCES_OR_CHANGES = "beside increments, the {amounts} could be balances or changes. {readings}"
-    FLOW_OR_BALANCE = "the {amounts} could be incremental or cumulative. {readings}"
-    LOOKS_INCREMENTAL = "the {amounts} fall in {falls:,} of {steps:,} steps, so they look incremental. {readings}"
-    TITLED_INCREMENTS_RISE = "the {amounts} are titled as increments, but nearly always rise with age. {readings}"
+    ACCUMULATION_READ = "The amounts are read as {kind}."
+    ACCUMULATIONS_READ = (
+        "The amounts of {incremental:all} are read as incremental, and those of {cumulative:all} as cumulative."
+    )
+    CASE_BALANCES_OR_CHANGES = (
+        "the other amounts are incremental, so the {amounts} could be either balances or changes in the period. "
+        "{readings}"
+    )
+    FLOW_OR_BALANCE = "the {amounts} could be either incremental or cumulative. {readings}"
+    LOOKS_INCREMENTAL = (
+        "the {amounts} decrease from one age to the next in {falls:,} of {steps:,} cases, so they look incremental and "
+        "not cumulative. {readings}"
+    )
+    TITLED_INCREMENTS_RISE = (
+        "the {amounts} are labelled as incremental, but they nearly always increase with age, as cumulative amounts "
+        "do. {readings}"
+    )
     DECLARED_INCREMENTS_RISE = (
-        "The {amounts} are read as increments, but behave like amounts to date. If they are cumulative, set {key} to "
-        "cumulative."
+        "The {amounts} are read as incremental, but they behave like cumulative amounts.[[ If they are cumulative, set "
+        "{key} to cumulative.]]"
     )
     READ_AS_BALANCE = (
-        "The {amounts} stand beside increments, but their values are plainly cumulative, and are read so. If they are "
-        "increments, set {key} to incremental."
+        "The {amounts} are read as cumulative, because their values clearly are, although other amounts in the data "
+        "are incremental.[[ If they are incremental too, set {key} to incremental.]]"
     )
     SETTING_NOT_APPLIED = (
-        "The {amounts} are headed as {kind}, and are read so in spite of the setting incremental. To read them the "
-        "other way, set {key}."
+        "The {amounts} are read as {kind}, because their header says so.[[ The header takes precedence over the "
+        "setting incremental. To read them the other way, set {key}.]]"
     )
     CHANGES_READ_AS_BALANCES = (
-        '"{column}" is headed as changes, but claim snapshots hold balances, and it is read so. If it holds changes, '
-        "set it to incremental under accumulation, and leave layout unset."
+        'Column "{column}" is read as balances, as is usual in claim snapshots, although its header says that it holds '
+        "changes.[[ If it does hold changes, set it to incremental under accumulation, and leave layout unset.]]"
     )
     SNAPSHOTS_LOOK_INCREMENTAL = (
-        "\"{column}\" is read as each claim's amount to date, but falls as payments do. If it holds each period's "
-        "payments, set layout to transactions. Otherwise set incremental to false."
+        'Column "{column}" is read as each claim\'s cumulative amount, but it often decreases, as incremental payments '
+        "would.[[ If it holds each period's payments, set layout to transactions. Otherwise, set incremental to "
+        "false.]]"
     )
     BALANCE_NEVER_MOVES = (
-        '"{column}" is the same on all the rows of each claim, so it looks like the latest value and not a history. '
-        "Its triangle then hides all changes in case reserves. Export the amount as it stood at each date."
+        'Column "{column}" has the same value on every row of each claim, so it appears to be the latest value and not '
+        "a history. If so, its triangle shows none of the past changes in case reserves.[[ Export the amount as it "
+        "stood at each date.]]"
     )
     MEASURE_AMOUNTS = "{measure} amounts"
 
     # Columns and roles: rows that are left out, or are at fault
     FILTER_VALUE_ABSENT = "no row has '{value}' in column \"{column}\". Check its spelling."
-    FILTERS_LEAVE_NO_ROWS = "keep and omit leave no rows. Check their values."
-    ROWS_FILTERED = "The settings keep and omit leave out {count:#row} of {total:,}."
-    TOTAL_SEGMENT_LEFT_OUT = "The segment {segments} is taken for a total of the others, and is left out."
-    TOTAL_ROWS_LEFT_OUT = "Totals, repeated headers and notes are left out: {count:#row} ({rows:join, }{more})."
-    PRIOR_ROWS_LEFT_OUT = "Rows for prior origins are left out: {count:#row} ({rows:join, }{more})."
+    FILTERS_LEAVE_NO_ROWS = "the settings keep and omit exclude every row. Check their values."
+    ROWS_FILTERED = "The study's filters[[ (keep and omit)]] leave out {count:#row} of {total:,}."
+    TOTAL_SEGMENT_LEFT_OUT = "The segment {segments} is left out, because it appears to be a total of the others."
+    TOTAL_ROWS_LEFT_OUT = "Rows of totals, repeated headers and notes are left out: {count:#row} ({rows:join, }{more})."
+    PRIOR_ROWS_LEFT_OUT = "Rows that combine all prior origins are left out: {count:#row} ({rows:join, }{more})."
     FURTHER_ROWS = ", ..."
-    PADDING_LEFT_OUT = "{count:#zero} outside the triangle are padding, and are left out."
+    PADDING_LEFT_OUT = "Zeros that only fill the cells outside the triangle are left out ({count:#zero})."
     BLANK_KEY = "the {role} is empty. Fill it in, or remove the row."
-    DATE_BEFORE_ORIGIN = "'{date}' is before the origin '{origin}'. Correct one of them."
-    MORE_FAULTY_ROWS = "{count:,} more rows have faults like these."
+    DATE_BEFORE_ORIGIN = "the date '{date}' is earlier than the origin '{origin}'. Correct one of them."
+    MORE_FAULTY_ROWS = "{count:,} more rows have similar errors."
 
     # Claims: records
-    CLAIM_RECORDS_READ = "{count:#claim record} read."
-    CLAIM_RECORDS_BLANK = "{count:#claim record} with no amount at all are taken as zero."
-    CLAIM_RECORDS_ALL_BLANK = "no row has an amount. Check the export, and columns.paid."
-    CLAIM_RECORDS_REPEATED = "Duplicates: {count:#row} the same as another in every column. All are counted."
-    CLAIM_RECORDS_NAME_MEASURE = "claim records cannot name their measure. Read each type under also, with keep."
+    CLAIM_RECORDS_READ = "The data have {count:#claim record}."
+    CLAIM_RECORDS_BLANK = "Claim records with no amounts are read as zero ({count:#claim record})."
+    CLAIM_RECORDS_ALL_BLANK = (
+        "no row has an amount. Check the extract, and check that columns.paid names the right column."
+    )
+    CLAIM_RECORDS_REPEATED = (
+        "The data may contain duplicates, with {count:#row} identical to another in every column. All of the rows are "
+        "counted."
+    )
+    CLAIM_RECORDS_NAME_MEASURE = (
+        "in claim-level data, a column cannot say which measure each row holds. List the file under also once for each "
+        "type of row, and use keep to choose that type's rows."
+    )
     CLAIM_AMOUNT_TOO_LARGE = "a claim's amount is 10 trillion or more. Correct it, or change the units."
-    CLAIM_WITHOUT_NUMBER = "the claim has no number. Fill it in, or remove the row."
+    CLAIM_WITHOUT_NUMBER = "the claim number is empty. Fill it in, or remove the row."
     CLAIM_TWICE_IN_SNAPSHOT = (
-        "this claim stands twice at one valuation. Remove one row; or list the columns that together name a claim "
-        "under columns.claim; or, if the rows are payments, set incremental to true."
+        "this claim appears twice at the same valuation date. If one row is a duplicate, remove it. If several columns "
+        "together identify a claim, list them under columns.claim. If the rows are individual payments, set "
+        "incremental to true."
     )
     MIXED_TRANSACTION_TYPES = (
-        'its rows are of several types: {types:8}. Say which are payments, with keep: {{"{column}": [...]}}. Reserve '
-        "changes are a second extract of the same file, under also, with their own keep, measure: case and "
-        "case_reserves: changes. To add all rows as they stand, with their signs, set columns.measure to []."
+        'the rows are transactions of several types: {types:8}. Say which types are payments, with keep: {{"{column}": '
+        "[...]}}. To read reserve changes too, list the same file again under also, with its own keep, measure: case "
+        "and case_reserves: changes. To add up all of the rows as they are, with their signs, set columns.measure to "
+        "[]."
     )
-    MIXED_CURRENCIES = "amounts in {currencies} cannot be added. Convert them, or use keep."
-    BALANCES_NEED_CLAIM_COLUMN = "balances by claim need a claim column. {remedy}"
-    CLAIMS_ABSENT = "later snapshots lack {count:#claim}, such as {claim} at {valuation}. {remedy}"
-    ABSENT_CLAIMS_DROPPED = "Claims that later snapshots lack ({count:,}) count for nothing from then on."
-    ABSENT_CLAIMS_CLOSED = "Claims that later snapshots lack ({count:,}) are closed at their last paid amount."
+    MIXED_CURRENCIES = (
+        "amounts in {currencies} cannot be added together. Convert them to one currency, or choose one currency's rows "
+        "with keep."
+    )
+    BALANCES_NEED_CLAIM_COLUMN = (
+        "the rows are balances of individual claims, but no column was recognised as the claim number. {remedy}"
+    )
+    CLAIMS_ABSENT = (
+        "some claims are missing from later snapshots ({count:#claim}, such as {claim} at {valuation}). {remedy}"
+    )
+    ABSENT_CLAIMS_DROPPED = "Claims that are missing from later snapshots ({count:,}) are valued at zero from then on."
+    ABSENT_CLAIMS_CLOSED = (
+        "Claims that are missing from later snapshots ({count:,}) are treated as closed at their last paid amount."
+    )
 
     # Claims: counts, large losses and the limit
-    CLAIM_SETTINGS_NEED_CLAIMS = "the claims settings need claim-level data, and this table has none."
+    CLAIM_SETTINGS_NEED_CLAIMS = (
+        "the settings under claims need claim-level data, and this table is not by claim. Remove them, or supply "
+        "claim-level data."
+    )
     CLAIM_COLUMN_NEEDED = "a {role} column is needed. {remedy}{hint}"
     SET_LARGE_FROM = " Or set claims.large_from to an amount."
     CLAIMS_COUNTED = (
-        "A claim is counted from its first record, and is closed by its status or else with no case reserve."
+        "A claim is counted as reported from its first record. It is counted as closed when its status says so or, if "
+        "there is no status, when it has no case reserve."
     )
     OCCURRENCES_EXCLUDED = (
-        "The {kind} ({count:#occurrence}, {amount:,.0f} {measure}) are left out. Reserve them separately."
+        "The {kind} ({count:#occurrence}, {amount:,.0f} {measure}) are excluded from the estimates, and need to be "
+        "reserved separately."
     )
-    OCCURRENCES_SEPARATED = "The {kind} ({count:#occurrence}, {amount:,.0f} {measure}) form segments of their own."
+    OCCURRENCES_SEPARATED = (
+        "The {kind} ({count:#occurrence}, {amount:,.0f} {measure}) are analysed as separate segments."
+    )
     OCCURRENCES_LIMITED = (
-        "Amounts are limited to {limit:,.0f} an occurrence. That takes {excess:,.0f} off the latest {measure} of "
-        "{count:#occurrence}, and the excess is in no estimate."
+        "Losses are limited to {limit:,.0f} per occurrence. This removes {excess:,.0f} from the latest {measure} "
+        "amounts of {count:#occurrence}, and no estimate includes the excess."
     )
     LIMIT_NEEDS_PAID_AND_CASE = (
-        "a limit caps paid and reported amounts. It needs paid beside case reserves, and no bulk reserves."
+        "a limit per occurrence applies to paid and reported amounts, so the data must have paid losses together with "
+        "any case reserves, and no bulk reserves."
     )
     EXTRACT_LIMITS_DIFFER = (
-        "Its extracts differ in limit or in measures, so the methods for limited losses cannot follow its occurrences."
+        "The segment's extracts have different limits or different measures, so the methods for limited losses, which "
+        "follow individual occurrences, cannot be used."
     )
     TOO_MANY_OCCURRENCES = (
-        "It has too many occurrences near the limit for this grain, so the methods for limited losses cannot follow "
-        "its occurrences."
+        "The segment has too many occurrences near the limit to follow individually at this many ages, so the methods "
+        "for limited losses cannot be used.[[ Use longer development periods.]]"
     )
 
     # Triangles: premium and other amounts by origin
     ORIGIN_AMOUNTS_TOO_COARSE = (
-        "{measure} is by {given}, and the origins are by {grain}. Give it by origin, or set origin_grain."
+        "{measure} is given by {given}, but the origins are by {grain}. Give it for each origin, or set origin_grain "
+        "to match."
     )
     ORIGIN_AMOUNTS_OFF_YEAR_END = (
-        "the periods of {measure} do not end as the losses' do. Check year_end and columns.origin."
+        "the periods of {measure} do not end on the same dates as those of the losses. Check year_end and "
+        "columns.origin."
     )
     ORIGIN_AMOUNTS_WITHOUT_LOSSES = (
-        "The {measure} of {segments} is left out, because no losses have that segment's name. The losses are of "
-        "{known}."
+        "The {measure} of {segments} is left out, because the losses have no segment of that name. The segments with "
+        "losses are {known}."
     )
-    ORIGIN_AMOUNTS_OUTSIDE = "The {measure} of {origins} lies outside the triangle, and is left out."
-    ORIGIN_AMOUNTS_CHANGE = "An origin's {measure} changes from one valuation to the next. The latest amount is used."
+    ORIGIN_AMOUNTS_OUTSIDE = (
+        "The {measure} of {origins} is left out, because the loss triangle does not cover that period."
+    )
+    ORIGIN_AMOUNTS_CHANGE = (
+        "The {measure} of at least one origin changes from one valuation to the next. The latest amount is used."
+    )
     STALE_EARNED_AMOUNT = (
-        "the {measure} of {origin} is earned only to {valuation}. Bring it up to date, or set part_period_premium: "
-        "full."
+        "the {measure} of {origin} is earned only to {valuation}. Bring it up to the valuation date or, if it is the "
+        "amount for the whole period, set part_period_premium: full."
     )
-    STALE_CARRIED = "No carried reserve is dated {valuation}, so none is used."
+    STALE_CARRIED = (
+        "The carried reserves in the data are not used, because they are dated before the valuation date, {valuation}."
+    )
 
 
 class Quoted(str):

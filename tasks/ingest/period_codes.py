@@ -24,200 +24,286 @@ def capped(message: Message, key: str) -> Message:
 class PeriodCode(Code):
     # Workbooks: choosing among several tables, which a text file may also hold
     RATIO_TABLE_LEFT_OUT = "A table of ratios or factors is left out."
-    OTHER_TABLE_LEFT_OUT = "The table '{title}' is none of the measures, and is left out. To read it, set measure."
-    INCREMENTS_TABLE_LEFT_OUT = "A table of increments ({position}) is left out for its cumulative one."
-    SUMMARY_TABLE_LEFT_OUT = "A summary by origin, with no valuations ({position}), is left out."
+    OTHER_TABLE_LEFT_OUT = (
+        "The table '{title}' is left out, because its title is not a recognised measure, such as paid or reported.[[ "
+        "To read it, say what it holds in the setting measure.]]"
+    )
+    INCREMENTS_TABLE_LEFT_OUT = (
+        "A table of incremental amounts ({position}) is left out, because the cumulative table is read instead."
+    )
+    SUMMARY_TABLE_LEFT_OUT = "A summary by origin ({position}) is left out, because it has no valuation dates or ages."
     DERIVED_TABLE_LEFT_OUT = "This table is left out, because its values {relation} the table at {source}.{remedy}"
     AS_INCREMENTS = "are the increments of"
     AS_RUNNING_TOTAL = "are the running totals of"
     AS_LINK_RATIOS = "are the link ratios of"
-    AS_RATIOS = "are ratios or averages worked out from"
-    AS_COMPLETED_SQUARE = "are the completed square of"
+    AS_RATIOS = "are ratios or averages calculated from"
+    AS_COMPLETED_SQUARE = "are a projection to ultimate of"
     AS_LOWER_HALF = "are the projected lower half of"
-    AS_FITTED = "are fitted to"
-    AS_OTHER_UNITS = "are, in thousands or millions, those of"
+    AS_FITTED = "are fitted values for"
+    AS_OTHER_UNITS = "are a copy, in thousands or millions, of"
     AS_COPY = "repeat those of"
     AS_EARLIER_COPY = "are an earlier valuation of"
     LIKELY_RATIOS_LEFT_OUT = (
-        "This table is left out, because its small fractions look like ratios. If they are amounts, title it with "
-        "their measure, such as paid."
+        "This table is left out, because its values are small fractions that look like ratios.[[ If they are amounts, "
+        "give the table a title that names its measure, such as Paid.]]"
     )
-    NAME_BOTH_SHEETS = " If both are data, name the sheets to read in the setting sheet."
+    NAME_BOTH_SHEETS = "[[ If both tables are data, list the sheets to read in the setting sheet.]]"
     DERIVED_TABLE_COLUMNS_UNREAD = (
-        "This table is left out, and so is its {columns}. To use that, put it beside the triangle that is read."
+        "This table is left out, including its {columns}.[[ To use those amounts, put them beside the triangle that is "
+        "read.]]"
     )
     SHEET_AND_TITLE_DATES_DIFFER = (
-        "The sheet is named '{sheet}', but its title gives the date {title}. Correct the one that is wrong.{used}"
+        "The sheet is named '{sheet}', but its title gives the date {title}.{used}[[ Correct whichever is wrong.]]"
     )
     SHEET_DATE_USED = " It is read as valued at {date}."
-    WRITTEN_PREMIUM_LEFT_OUT = "A table of written premium is left out for the earned."
+    WRITTEN_PREMIUM_LEFT_OUT = "A table of written premium is left out, because earned premium is read instead."
     CEDED_TABLE_LEFT_OUT = "A table of ceded amounts is left out."
-    OTHER_BASIS_LEFT_OUT = "A table is left out for its {basis} twin."
-    TABLE_BASIS_ASSUMED = "This table does not say net or gross, as others do. It is read as {basis}."
-    NO_TABLE_ON_BASIS = (
-        "reinsurance is {basis}, but this table is not, and has no {basis} table beside it. Add one, or name the "
-        "sheets to read in sheet."
+    OTHER_BASIS_LEFT_OUT = "A table is left out, because the {basis} version of it is read instead."
+    TABLE_BASIS_ASSUMED = (
+        "This table is read as {basis}. Other tables say whether they are net or gross of reinsurance, but this one "
+        "does not."
     )
-    NUMBERS_ABOVE_HEADER = "Rows above the header hold numbers, and are not read: {rows}."
-    TRIANGLES_WITHOUT_MEASURE = "the triangles at {first} and at {second} have no measure in their titles. {remedy}"
+    NO_TABLE_ON_BASIS = (
+        "reinsurance is set to {basis}, but there is no {basis} version of this table. Add one, or list the sheets to "
+        "read in the setting sheet."
+    )
+    NUMBERS_ABOVE_HEADER = "Some rows above the header contain numbers, which are not read: {rows}."
+    TRIANGLES_WITHOUT_MEASURE = (
+        "the titles of the triangles at {first} and at {second} do not say what they hold, such as paid or reported "
+        "losses. {remedy}"
+    )
     TRIANGLES_OF_ONE_MEASURE = "the triangles at {first} and at {second} both hold {measure}{form}. {remedy}"
     OF_INCREMENTS = " increments"
     TITLE_EACH_TRIANGLE = (
-        "Title each with its segment and measure, such as Auto paid; or name the sheets to read in sheet."
+        "Give each a title with its segment and measure, such as Auto paid, or list the sheets to read in the setting "
+        "sheet."
     )
 
     # Dates and numbers: origins
-    MIXED_ORIGIN_GRAINS = "the origin '{origin}' is not of the same kind as the others. Use one grain."
-    ORIGINS_NAMED_BY_MONTH = "Each origin is a {grain}, named by its {month} month."
-    ORIGINS_NAMED_BY_YEAR = "An origin named by one year is the year that {edge} in it."
+    MIXED_ORIGIN_GRAINS = (
+        "the origin '{origin}' is not the same length of period as the others. Make all of the origins years, or all "
+        "quarters, and so on."
+    )
+    ORIGINS_NAMED_BY_MONTH = "Each origin is read as a {grain} that is labelled with its {month} month."
+    ORIGINS_NAMED_BY_YEAR = (
+        "An origin labelled with a single year is read as the twelve-month period that {edge} in that calendar year."
+    )
     ORIGINS_LOOK_LIKE_CLAIMS = (
-        "the origins are dates within periods, as in claim data, but no column names the claim. {remedy}"
+        "the origins are individual dates, as in claim-level data, but no column was recognised as the claim number. "
+        "{remedy}"
     )
-    NUMBERED_ORIGINS = "The origins are numbered. Each is taken as a {period}, and number {number} as {origin}{cause}"
-    DATED_BY_FIRST_ORIGIN = ", as first_origin says."
-    DATED_BY_VALUATION = ", which puts the latest diagonal at the valuation."
-    DATES_ASSUMED = ". These dates are only labels. For the true ones, set valuation or first_origin."
+    NUMBERED_ORIGINS = (
+        "The origins are numbered and not dated. Each is read as a {period}, and number {number} is read as "
+        "{origin}{cause}"
+    )
+    DATED_BY_FIRST_ORIGIN = ", as specified[[ in first_origin]]."
+    DATED_BY_VALUATION = ", which puts the latest diagonal at the valuation date."
+    DATES_ASSUMED = ". These dates are only labels.[[ To use the true dates, set valuation or first_origin.]]"
     NUMBERED_BESIDE_DATED = (
-        "its origins are numbered, and those of {other} are dated. Date them all, or set first_origin to the day on "
-        "which the first numbered origin begins."
+        "the origins here are numbered, but those of {other} are dated. Give them all dates, or set first_origin to "
+        "the day on which the first numbered origin begins."
     )
-    SPLIT_YEAR_END_ASSUMED = "Split years are taken to end on 30 June. If they do not: {remedy}"
-    SPLIT_YEARS_END_IN_DECEMBER = "the origins are split years, so they cannot end in December. {remedy}"
+    SPLIT_YEAR_END_ASSUMED = (
+        "Origins that span two calendar years, such as 2022/23, are assumed to end on 30 June.[[ If they end in "
+        "another month: {remedy}]]"
+    )
+    SPLIT_YEARS_END_IN_DECEMBER = (
+        "each origin spans two calendar years, as in 2022/23, so it cannot end in December. {remedy}"
+    )
 
     # Dates and numbers: valuations and ages
     VALUED_AT_PERIOD_END = (
-        "Each valuation is dated the first of a month, and is taken as the end of the period that it starts."
+        "The valuation dates are the first day of a month. Each is read as the end of the period that begins on that "
+        "day."
     )
-    VALUED_AT_PRIOR_MONTH_END = "Each valuation is dated the first of a month, and is taken as the month end before it."
+    VALUED_AT_PRIOR_MONTH_END = (
+        "The valuation dates are the first day of a month. Each is read as the end of the month before."
+    )
     VALUATIONS_NAMED_BY_FIRST_MONTH = (
-        "Each valuation is a {period} named by its first month, so {label} is valued at {valuation}.{other}"
+        "Each valuation is read as a {period} that is labelled with its first month, so {label} is valued at "
+        "{valuation}.{other}"
     )
-    OR_VALUED_IN_MONTH_NAMED = " If it is valued at the end of the month named, set valuation to {values[0]}."
+    OR_VALUED_IN_MONTH_NAMED = (
+        "[[ If it is valued at the end of the month in the label, set valuation to {values[0]}.]]"
+    )
     VALUED_IN_FIRST_MONTH = (
-        "The valuations look like {period}s named by their first month, but the setting valuation puts the latest at "
-        "the end of that month. If they are whole {period}s, set valuation to {values[0]}."
+        "The valuations look like {period}s labelled with their first month, but the study's valuation date puts the "
+        "latest one at the end of that month.[[ If they are whole {period}s, set valuation to {values[0]}.]]"
     )
-    VALUED_WITHIN_MONTH = "Valuations within a month, such as {date}, are taken as at that month's end."
-    AGES_READ = "Ages count {unit}s from the start of the origin{from_zero}."
-    AGES_FROM_ZERO = "; 0 is the first period, which ends at {months:g} months"
-    FRACTIONAL_AGE = "the age '{age}' is no whole number of months. {remedy}"
+    VALUED_WITHIN_MONTH = "Valuation dates within a month, such as {date}, are read as the end of that month."
+    AGES_READ = "The ages are read as {unit}s from the start of the origin period{from_zero}."
+    AGES_FROM_ZERO = ", and age 0 is the first period, which ends at {months:g} months"
+    FRACTIONAL_AGE = "the age '{age}' is not a whole number of months. {remedy}"
     OPEN_AGE_MIXES_ORIGINS = (
-        "'{label}' holds origins of several ages, so no factor leads to it. Give each age its own column; or, if all "
-        "its amounts are at that very age, head it {age:g}."
+        "column '{label}' combines amounts of several ages, so no development factor can be calculated for it. Give "
+        "each age its own column or, if all of its amounts are at exactly that age, change the header to {age:g}."
     )
-    AMBIGUOUS_LAG = "the lags up to {origin} do not show how long one lag is. {readings:join } {remedy}"
+    AMBIGUOUS_LAG = (
+        "the data up to origin {origin} do not show how long one development lag is. {readings:join } {remedy}"
+    )
     LAG_READING = "If it is a {unit}, {origin} is {age:g} months old, and the valuation is {valuation}."
-    AGE_UNIT_FROM_SHAPE = "The shape of the triangle shows that its ages count {unit}s, and not {other}s."
+    AGE_UNIT_FROM_SHAPE = "The ages are read as {unit}s and not {other}s, because of the shape of the triangle."
     STAIRCASE_OFF_GRAIN = (
-        "the origins are {apart:#month} apart, but each ends {younger:g} months younger than the one before, so their "
-        "latest amounts are not at one valuation. {remedy}"
+        "the origins are {apart:#month} apart, but the latest age of each is {younger:g} months less than that of the "
+        "one before, so their latest amounts are not at the same valuation date. {remedy}"
     )
     CHECK_AGES_AND_ORIGINS = "Correct the ages or the origins."
 
     # Wide tables
-    WIDE_TABLE_READ = "A wide triangle of {measures:join and }{segments}, with columns {first} to {last}{beside}."
+    WIDE_TABLE_READ = (
+        "The data are read as a triangle of {measures:join and }{segments}, with columns {first} to {last}{beside}."
+    )
     WIDE_TABLE_SEGMENTS = " for {segments}"
     WIDE_TABLE_BESIDE = "; {roles:join, }"
     WIDE_TABLE_TRANSPOSED = (
-        "Origins run across the top, and ages down the side. Row numbers in messages count the columns."
+        "The origins run across the top of the table, and the ages down the side.[[ A row number in a message about "
+        "this table therefore refers to a column.]]"
     )
     WIDE_TABLE_EMPTY = "the table has no rows with amounts."
     WIDE_TABLE_WITHOUT_ORIGINS = "there is no column of origins to the left of the ages. Add one."
-    WIDE_COLUMNS_AMBIGUOUS = "{columns} could each be the {role}. Name one in {key}."
-    WIDE_MEASURE_UNKNOWN = "'{label}' is no measure. Write paid or reported, or list it under omit."
-    REPEATED_AGE_HEADER = "two columns are headed '{column}'. Mend or remove one."
-    UNREADABLE_AGE_HEADER = "'{column}' stands among the ages, but is not one. Write it as the others are."
-    UNREADABLE_FIRST_AGE = "'{column}' heads what looks like the first age, but is not one. Write it as the others are."
+    WIDE_COLUMNS_AMBIGUOUS = "{columns} could each be the {role} column. Name the right one in the setting {key}."
+    WIDE_MEASURE_UNKNOWN = (
+        "'{label}' is not a recognised measure, such as paid or reported. Rename it, or list it under omit to leave "
+        "those rows out."
+    )
+    REPEATED_AGE_HEADER = "two columns have the header '{column}'. Correct or remove one of them."
+    UNREADABLE_AGE_HEADER = (
+        "column '{column}' is among the development ages, but its header is not an age. Write it in the same way as "
+        "the others."
+    )
+    UNREADABLE_FIRST_AGE = (
+        "column '{column}' appears to be the first development age, but its header is not an age. Write it in the same "
+        "way as the others."
+    )
     NUMBERED_ROWS_HEADED_AS_AGES = (
-        "the rows are numbered under '{column}', so they could be ages or origins. If the origins run across the top, "
-        "head them with their years. If the rows are origins: {remedy}"
+        "the rows are numbered under '{column}', so they could be either ages or origins. If the origins run across "
+        "the top, label them with their years. If the rows are origins: {remedy}"
     )
-    AGE_COLUMNS_INTERRUPTED = "a column that is no age stands between '{column}' and the other ages. Move or mend it."
+    AGE_COLUMNS_INTERRUPTED = (
+        "a column between '{column}' and the other ages is not a development age. Move it, remove it or correct its "
+        "header."
+    )
     AMOUNT_UNDER_NO_AGE = (
-        "'{cell}' stands under no age. Give it a header, or remove it. An amount with commas needs quotation marks."
+        "'{cell}' is in a column with no development age in its header. Add the header, or remove the value. In a CSV "
+        "file, an amount that contains commas must be in quotation marks."
     )
-    AMBIGUOUS_DASHES = "dashes before this origin's first amount could be zeros, or history that is not known. {remedy}"
+    AMBIGUOUS_DASHES = (
+        "the dashes before this origin's first amount could mean either zero or that the history is unknown. {remedy}"
+    )
     TITLE_DATE_DIFFERS = (
-        "The title says {title}, but the ages put the latest diagonal at {valuation}. If the title is right, the "
-        "factors do not fit that diagonal: give the true ages."
+        "The table's title gives the date {title}, but its ages put the latest diagonal at {valuation}. If the title "
+        "is right, the development factors do not match the age of that diagonal.[[ In that case, correct the ages.]]"
     )
     PRIOR_ROW_NOT_RESERVED = (
-        "The row '{label}' (its latest amount is {cell}) is in no factor and no estimate. Reserve those years "
-        "separately."
+        "The row '{label}', whose latest amount is {cell}, is not included in any factor or estimate. Those years need "
+        "to be reserved separately."
     )
-    WORKINGS_LEFT_OUT = "Totals, workings and notes are left out: {count:#row} ({rows})."
-    WIDE_ROWS_FILTERED = "Rows outside keep and omit are left out: {count:#row} ({rows})."
+    WORKINGS_LEFT_OUT = "Rows of totals, calculations and notes are left out: {count:#row} ({rows})."
+    WIDE_ROWS_FILTERED = "The study's filters[[ (keep and omit)]] leave out {count:#row} ({rows})."
 
     # Triangles: the valuation
-    VALUATION_ASSUMED = "No valuation is set, so it is {valuation}, the month end after the last transaction."
-    LAST_VALUATION_IN_FUTURE = "The last valuation, {valuation}, is in the future. If that is not meant, set valuation."
-    DATA_VALUATION_MID_MONTH = "the valuation {date} is not a month end. Use {values[0]}, or an earlier one."
+    VALUATION_ASSUMED = (
+        "No valuation date was given, so it is taken as {valuation}, the end of the month of the last transaction.[[ "
+        "To use another date, set valuation.]]"
+    )
+    LAST_VALUATION_IN_FUTURE = (
+        "The latest valuation date in the data, {valuation}, is in the future.[[ If that is not intended, set "
+        "valuation.]]"
+    )
+    DATA_VALUATION_MID_MONTH = (
+        "the valuation date {date} is not the end of a month. Use {values[0]}, or an earlier month end."
+    )
     VALUATION_NOT_IN_DATA = "the data have no valuation at {valuation}. {hint}"
-    NEAREST_VALUATION = "The nearest before it is {values[0]}."
-    DATA_BEGIN_LATER = "They begin later."
-    SEGMENTS_BEHIND = "It is missing for {segments}."
-    NO_DATA_BY_VALUATION = "nothing happened on or before the valuation, {valuation}. Check it."
-    LATER_AMOUNTS_LEFT_OUT = "Amounts after the valuation ({count:,} cells) are left out."
-    LATER_SEGMENTS_LEFT_OUT = "Segments that begin after the valuation are left out: {segments}."
+    NEAREST_VALUATION = "The nearest earlier valuation is {values[0]}."
+    DATA_BEGIN_LATER = "The data begin after that date."
+    SEGMENTS_BEHIND = "That valuation is missing for {segments}."
+    NO_DATA_BY_VALUATION = "the data have nothing on or before the valuation date, {valuation}. Check that date."
+    LATER_AMOUNTS_LEFT_OUT = "Amounts dated after the valuation date are left out ({count:#cell})."
+    LATER_SEGMENTS_LEFT_OUT = "Segments that begin after the valuation date are left out: {segments}."
     NO_RECENT_TRANSACTIONS = (
-        "There is no transaction in the last {months:#month} before the valuation. Is the extract complete?"
+        "The data have no transaction in the {months:#month} before the valuation date, so the extract may be "
+        "incomplete."
     )
     OUTLYING_TRANSACTION = (
-        "the last transaction, in {month}, comes years after all the others. Correct its date, or set valuation."
+        "the last transaction, in {month}, is years later than all of the others. Correct its date, or set valuation."
     )
-    OUTLYING_YEAR = "the {axis} in {year} lies over {years} years from the others. Correct the year, or omit it."
+    OUTLYING_YEAR = (
+        "the {axis} in {year} is more than {years} years from all of the others. Correct the year, or leave those rows "
+        "out with omit."
+    )
 
     # Triangles: the grains
     ORIGIN_GRAIN_TOO_FINE = "the origins are {given}s, which cannot be split into {grain}s. {remedy}"
     DEVELOPMENT_GRAIN_TOO_FINE = (
-        "the data are valued every {months} months, which gives no {grain}ly development. {remedy}"
+        "the data are valued every {months} months, so development cannot be measured by {grain}. {remedy}"
     )
     ORIGIN_OFF_YEAR_END = (
         "origin {origin} does not fit periods that end in month {month}. Check year_end and the origins."
     )
     ORIGINS_AT_DIFFERENT_AGES = (
-        "origins by {origin_grain} that are valued once a {grain} stand at different ages, so they share no factors. "
-        "{remedy}"
+        "origins by {origin_grain} that are valued only once a {grain} have no ages in common, so they cannot share "
+        "development factors. {remedy}"
     )
     VALUATION_OFF_GRID = (
-        "the valuation at {valuation} is not a whole number of {grain}s before the latest, {latest}, so no factors "
-        "apply to both. {remedy}"
+        "the valuation at {valuation} is not a whole number of {grain}s before the latest one, {latest}, so the same "
+        "development factors cannot apply to both. {remedy}"
     )
-    LEAVE_VALUATION_OUT = "Correct it, or to leave it out: {remedy}"
-    STUDY_EARLIER_VALUATION = "Set valuation to {values[0]}; `reserve close` rolls that study on."
-    INTERIM_VALUATIONS_UNUSED = "Development is by {grain}, so valuations in between ({count:,}) are not used."
+    LEAVE_VALUATION_OUT = "Correct the date. To leave that valuation out instead: {remedy}"
+    STUDY_EARLIER_VALUATION = (
+        "Set valuation to {values[0]}, and then use `reserve close` to bring that study up to the later date."
+    )
+    INTERIM_VALUATIONS_UNUSED = (
+        "Development is measured by {grain}, so the valuations in between ({count:,}) are not used."
+    )
     COARSER_HISTORY = (
-        "Development is by {grain}, but {count} valuations are further apart, and give no factors. To use them all: "
-        "{remedy}"
+        "Development is measured by {grain}, but {count} of the valuations are further apart than that and give no "
+        "link ratios.[[ To use all of them: {remedy}]]"
     )
     TOO_MANY_SEGMENTS = "there are {count:,} segments, and the limit is {limit:,}. {remedy}"
     TOO_MANY_PERIODS = (
-        "the data span {count:,} {axis} from {year}, and the limit is {limit}. Correct a mistyped year, or: {remedy}"
+        "the data span {count:,} {axis} from {year}, and the limit is {limit}. Check for a mistyped year. If the dates "
+        "are right: {remedy}"
     )
     TOO_MANY_CELLS = (
-        "the triangles would have {count:,} cells, and the limit is {limit:,}. Use a coarser grain or fewer segments."
+        "the triangles would have {count:,} cells, and the limit is {limit:,}. Use longer origin or development "
+        "periods, or fewer segments."
     )
 
     # Triangles: losses
     BOOK_BUILT = (
-        "{segments:#segment}; {origin_basis} {period}s {first} to {last}; {ages}valued {valuation}; {measures:join, }."
+        "The data have {segments:#segment} and {origin_basis} {period}s {first} to {last}, {ages}valued at "
+        "{valuation}. The measures are {measures:join, }."
     )
-    BOOK_AGES = "ages {first} to {last} months, by {grain}; "
-    NO_LOSSES_IN_DATA = "the data hold no losses. Name the column in columns.paid or columns.reported."
-    SEGMENT_WITHOUT_LOSSES = "there is only {measures:join and }, with no paid or reported amounts to go with it."
-    SEGMENT_OFF_GRID = "{segment} has no amount at any valuation of the grid. Check its dates."
-    SEGMENT_WITHOUT_CASE = "The extract of case reserves has no claim of this segment. Check its name."
-    ORIGINS_WITHOUT_ROWS = "There are no rows for {origins}. That is taken to mean no claims."
+    BOOK_AGES = "at ages {first} to {last} months by {grain}, "
+    NO_LOSSES_IN_DATA = (
+        "no paid or reported losses were found in the data. Name their column in columns.paid or columns.reported."
+    )
+    SEGMENT_WITHOUT_LOSSES = (
+        "this segment has only {measures:join and }, and no paid or reported losses. Check its name, or add its losses."
+    )
+    SEGMENT_OFF_GRID = "{segment} has no amount at any of the valuation dates that the triangles use. Check its dates."
+    SEGMENT_WITHOUT_CASE = (
+        "The extract of case reserves has no claims for this segment.[[ Check that the segment's name is the same in "
+        "each extract.]]"
+    )
+    ORIGINS_WITHOUT_ROWS = "The data have no rows for {origins}, which is taken to mean that there were no claims."
     NEWEST_ORIGINS_MISSING = (
-        "There are no rows for the newest origins, {origins}, so nothing is reserved for them. That is right for a "
-        "book in run-off. Otherwise add their rows, or check the valuation, {valuation}."
+        "The data have no rows for {origins}, up to the valuation date of {valuation}, so no reserve is estimated for "
+        "that period. That is correct only if the business is in run-off.[[ Otherwise, add the rows or check the "
+        "valuation date.]]"
     )
     LATE_STARTS_TAKEN_AS_ZERO = (
-        "The rows of {count:#origin} start late. In the roll-up, each is taken as zero before its first row."
+        "For {count:#origin}, the first row is later than the first age. When the origins are combined into longer "
+        "periods, the amount before that row is taken as zero."
     )
     SKIPPED_VALUATIONS_CARRIED = (
-        "The data have a row only when an amount changes, so {count:#amount} with no row are carried forward in the "
-        "roll-up. If rows are missing instead, add them."
+        "The data appear to have a row only when an amount changes. When the origins are combined into longer periods, "
+        "the previous amount is carried forward wherever there is no row ({count:#amount}).[[ If rows are missing "
+        "instead, add them.]]"
     )
-    MISSING_INCREMENTS = "There is no increment for {count:#cell} within the triangle. Each is taken as zero."
-    MEASURES_DO_NOT_ADD = "{total:Words} is not {parts:join plus } for {origins}. It is used as given."
+    MISSING_INCREMENTS = (
+        "The data have no incremental amount for {count:#cell} within the triangle. Each is taken as zero."
+    )
+    MEASURES_DO_NOT_ADD = (
+        "{total:Words} does not equal {parts:join plus } for {origins}. The amounts are used as given."
+    )
