@@ -39,8 +39,6 @@ def _run_batches(batches: list[Trial], checkpoints: Checkpoints | None, step: St
         done[trial] = rows
         if checkpoints:
             checkpoints.save(trial, rows)
-        if len(done) * 10 // len(batches) > (len(done) - 1) * 10 // len(batches):
-            step.announce(f"Finished {len(done)} of {len(batches)} batches")
     return list(done.items())
 
 
@@ -73,7 +71,5 @@ def run_retro(
 ) -> tuple[RetroResult, RunOutputs]:
     """The outputs go to `out`, and a run of record to `out/runs` as well."""
     method_settings(request)  # A slip here should not wait for the engine.
-    if draft and cluster:
-        raise bad_input(BacktestCode.CLUSTER_IN_DRAFT(), "--cluster")
     job = partial(_pipeline, request, Destination.checked(out, out, draft=draft, pdf=pdf))
     return run_job("reserve-retro", out, job, steps, draft=draft, server=server, cluster=cluster)

@@ -21,6 +21,16 @@ class JobCode(Code):
     SERVER_NOT_ANSWERING = "no Prefect server answers at {host}. Start it, or leave --server out."
     DASK_NOT_INSTALLED = 'this needs Dask. Install it with: pip install ".[dask]"'
     CLUSTER_NOT_ANSWERING = "no Dask scheduler answers at {address}. Give one as tcp://HOST:8786."
+    CLUSTER_IN_DRAFT = "a draft runs on this machine, without Prefect. Leave out either --draft or --cluster."
+    CLUSTER_WITHOUT_WORKERS = "the Dask scheduler at {address} had no worker after {seconds} seconds. Start one."
+    WORKERS_WITH_OTHER_CODE = (
+        "these Dask workers do not have the same release of reserve-study as this machine: {workers}. Install the "
+        "same release on each, and restart them."
+    )
+    WORKERS_KEEP_DYING = (
+        "A worker process was lost {tries} times in a row, most likely because the machine ran out of memory. Run "
+        "again with fewer --workers, or with fewer draws."
+    )
     NO_SCHEDULE = "there is no schedule. Add one with a timezone, and close, study or retro."
     SCHEDULE_NOT_CRON = "'{given}' is no cron schedule, such as '0 6 5 1,4,7,10 *'."
 

@@ -1,8 +1,11 @@
 """The steps that every job starts with: from a study file to reviewed triangles."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
+from typing import cast
 
 import pandas as pd
 from pydantic import ValidationError
@@ -17,6 +20,10 @@ from tasks.ingest.reading.read import read_data
 from tasks.ingest.review import review
 from tasks.ingest.triangles.build import build_triangles
 from tasks.ingest.validation import validate
+from tasks.ingest.reading.sources import source_files
+from tasks.runs.cache import Cache
+from tasks.runs.fingerprint import Fingerprints
+from tasks.runs.manifest import file_hash
 from tasks.study.references import check_references
 from tasks.study.stale import check_meanings
 from tasks.study.stale_codes import StaleCode
@@ -33,10 +40,34 @@ def load_book(
     thorough: bool = True,
 ) -> Book:
     """Read, validate, build and review. The review's errors are left among the book's findings."""
+    if step.cache and frame is None and not any(source.sql for source in (data, *data.also)):
+        read = partial(load_book, data, folder, valuation, replace(step, cache=None), unnamed=unnamed, thorough=thorough)
+        return _kept_book(step.cache, data, folder, (valuation, unnamed, thorough), read)
     reading = step("read", read_data)(data, folder, valuation, frame=frame, unnamed=unnamed, thorough=thorough)
     valid = step("validate", validate)(reading)
     book = step("build triangles", build_triangles)(valid)
     return step("review", review)(book, data.control_totals)
+
+
+def _kept_book(cache: Cache, data: Data, folder: Path, options: object, read: Callable[[], Book]) -> Book:
+    """It is known by the contents of its files, since a copy or a restored file may have any date."""
+
+    def files() -> list[Path]:
+        return [path for source in (data, *data.also) for path in source_files(source.file, folder)]
+
+    def stamps() -> list[object]:
+        return [(path, (stat := path.stat()).st_mtime_ns, stat.st_ctime_ns, stat.st_size) for path in files()]
+
+    try:
+        before, hashes = stamps(), [(path.absolute(), file_hash(path)) for path in files()]
+    except (InputError, OSError):
+        return read()  # It says what is wrong, with every other fault of the data.
+    key = Fingerprints().of(load_book, data, options, hashes)
+    if (book := cache.load(key)) is None:
+        book = read()
+        if stamps() == before:  # Otherwise a file changed while it was read.
+            cache.save(key, book)
+    return cast(Book, book)
 
 
 def study_path(path: Path) -> Path:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from flows.runtime.steps import Steps
 from reserving_core.messages import Message
-from tasks.runs.folder import OUTPUTS, check_destination, deliver, keep_edited_workbook, seal, staging
+from tasks.runs.folder import OUTPUTS, check_destination, deliver, keep_edited_workbooks, outputs_named, seal, staging
 from tasks.runs.manifest import Manifest
 
 
@@ -31,6 +31,7 @@ class Destination:
     out: Path | None
     draft: bool
     pdf: bool
+    workbook: bool = True
 
     @classmethod
     def checked(
@@ -51,6 +52,6 @@ class Destination:
         run = None if self.draft else step("record", seal)(staged, manifest)
         folder = run or staged
         if self.out is None:
-            return RunOutputs([folder / name for name in names if (folder / name).exists()], run, warnings)
-        kept = keep_edited_workbook(self.out)
+            return RunOutputs(outputs_named(folder, names), run, warnings)
+        kept = keep_edited_workbooks(self.out, names)
         return RunOutputs(deliver(folder, self.out, names), run, [*warnings, *kept])

@@ -1,7 +1,7 @@
 """The annual study."""
 
 from collections.abc import Mapping
-from contextlib import nullcontext
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -12,9 +12,9 @@ from flows.runtime.engine import run_job
 from flows.runtime.steps import Steps
 from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
-from tasks.render.chart_worker import Drawing, chart_worker, draw_here
-from tasks.render.outputs import render_report
-from tasks.reports.study.report import study_report
+from tasks.render.outputs import render_in_parts
+from tasks.runs.cache import Cache
+from tasks.reports.study.report import unbuilt_report
 from tasks.runs.history import Run
 from tasks.runs.manifest import input_hashes, new_manifest
 from tasks.study.change import with_change
@@ -44,9 +44,9 @@ def analyse_book(file: StudyFile, book: Book, priors: Priors | None = None, step
     return step("rank findings", with_key_findings)(result)
 
 
-def _pipeline(file: StudyFile, to: Destination, draw: Drawing, step: Steps) -> tuple[StudyResult, RunOutputs]:
+def _pipeline(file: StudyFile, to: Destination, step: Steps) -> tuple[StudyResult, RunOutputs]:
     book = prepare(file, step)
-    return report_on(file, book, prior_run(file, book), input_hashes(file), to, draw=draw, step=step)
+    return report_on(file, book, prior_run(file, book), input_hashes(file), to, step=step)
 
 
 def report_on(
@@ -56,7 +56,6 @@ def report_on(
     inputs: Mapping[str, str],
     to: Destination,
     *,
-    draw: Drawing = draw_here,
     step: Steps = Steps(),
 ) -> tuple[StudyResult, RunOutputs]:
     """From the checked triangles to the outputs. `inputs` has the hashes for the manifest."""
@@ -78,8 +77,11 @@ def report_on(
         if not to.draft:
             step("store", store_study)(file, result, folder)
         step("export", export_study)(result, folder)
-        report = step("build exhibits", study_report)(result, manifest)
-        warnings = step("render", render_report)(report, folder, pdf=to.pdf, draw=draw)
+        report = step("build exhibits", unbuilt_report)(result, manifest)
+        warnings = step("render", render_in_parts)(report, folder, pdf=to.pdf, workbook=to.workbook, each=step.map)
+        if step.cache:
+            step.cache.tidy()
+            warnings += step.cache.warnings
         return result, to.publish(folder, manifest, warnings, step, STUDY_OUTPUTS)
 
 
@@ -90,13 +92,14 @@ def run_study(
     valuation: date | None = None,
     draft: bool = False,
     pdf: bool | None = None,
+    workbook: bool = True,
     server: str | None = None,
+    cluster: str | None = None,
     steps: Steps = Steps(),
 ) -> tuple[StudyResult, RunOutputs]:
     """A run of record goes through Prefect into `runs/`, beside the study file. A draft goes to `draft/`."""
     file = open_study(path).at(valuation)
-    to = Destination.checked(file.folder, out, draft=draft, pdf=pdf)
-    # In a run of record, Prefect's server has the other core.
-    with chart_worker() if draft else nullcontext(draw_here) as draw:
-        job = partial(_pipeline, file, to, draw)
-        return run_job("reserve-study", file.source.path, job, steps, draft=draft, server=server)
+    to = replace(Destination.checked(file.folder, out, draft=draft, pdf=pdf), workbook=workbook)
+    steps = replace(steps, cache=Cache(file.folder) if draft else None)
+    job = partial(_pipeline, file, to)
+    return run_job("reserve-study", file.source.path, job, steps, draft=draft, server=server, cluster=cluster)

@@ -1,5 +1,6 @@
 """The `reserve` command, and `python -m reserve_study`."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -10,6 +11,8 @@ def main() -> None:
     sys.path[:] = [
         entry for entry in sys.path if Path(entry).resolve() != Path.cwd().resolve() or Path(entry).resolve() == home
     ]
+    # The matrices are small, and the library's own threads would only take the workers' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from flows.runtime.memory import collect_rarely
 
     collect_rarely()

@@ -11,6 +11,8 @@ from tests.generated import long_frame, random_experience
 from tests.messages import every_code, reworded
 
 collect_rarely()
+# The tests already fill the cores, and their patches do not reach another process. Those of workers ask for them.
+os.environ.setdefault("RESERVE_WORKERS", "1")
 
 
 def pytest_addoption(parser):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from flows.workbench.codes import WorkbenchCode
 from schemas.findings import bad_input
+from tasks.runs.folder import outputs_named
 from tasks.runs.history import History, Run
 from tasks.study.records import STUDY_OUTPUTS
 
@@ -73,4 +74,4 @@ def recorded_study(folder: Path, name: str) -> Run:
 
 def outputs_in(folder: Path) -> list[str]:
     """A link could lead out of the study's folder, so none is listed."""
-    return [name for name in STUDY_OUTPUTS if (folder / name).is_file() and not (folder / name).is_symlink()]
+    return [each.name for each in outputs_named(folder, STUDY_OUTPUTS) if each.is_file() and not each.is_symlink()]

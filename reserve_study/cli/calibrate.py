@@ -8,7 +8,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from reserve_study.cli.options import Workers
-from reserve_study.cli.terminal import exit_status, progress, say, show_exhibit, show_findings
+from reserve_study.cli.progress import progress
+from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_findings
 from schemas.findings import bad_input
 from tasks.backtest.codes import BacktestCode
 

@@ -9,9 +9,10 @@ from typer import Argument, Option
 from flows.codes import JobCode
 from reserve_study.cli.close import close
 from reserve_study.cli.opinion import opinion
-from reserve_study.cli.options import Draft, Pdf, Server
+from reserve_study.cli.options import Draft, Pdf, Server, Workers
 from reserve_study.cli.study import study
-from reserve_study.cli.terminal import exit_status, progress, say
+from reserve_study.cli.progress import progress
+from reserve_study.cli.terminal import exit_status, say
 from schemas.findings import bad_input
 
 
@@ -31,6 +32,7 @@ def demo(
     data_only: Annotated[
         bool, Option("--data-only", help="With group: write its data files, and run nothing.")
     ] = False,
+    workers: Workers = None,
 ) -> None:
     """Run a job on a real insurer from the CAS database, and leave its study file to edit.
 
@@ -49,7 +51,7 @@ def demo(
         path = write_demo(out, job.value)
     command = "study" if job is DemoJob.group else job
     if command == "study":
-        study(path, draft=draft, out=out, pdf=pdf, server=server)
+        study(path, draft=draft, out=out, pdf=pdf, server=server, workers=workers)
     else:
         with exit_status(), progress() as steps:
             from flows.demo import lock_demo_studies

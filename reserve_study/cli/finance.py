@@ -5,7 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from reserve_study.cli.options import Draft, Out, Pdf, Server, StudyPath
-from reserve_study.cli.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
+from reserve_study.cli.progress import progress
+from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_findings, show_written
 
 
 def finance(

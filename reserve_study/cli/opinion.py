@@ -1,7 +1,8 @@
 """`reserve opinion`."""
 
 from reserve_study.cli.options import Draft, Out, Pdf, Server, StudyPath
-from reserve_study.cli.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
+from reserve_study.cli.progress import progress
+from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_findings, show_written
 from reserving_core.messages import plural
 from schemas.findings import Finding
 

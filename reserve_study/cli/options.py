@@ -33,7 +33,18 @@ DataSettings = Annotated[
         "--set", metavar="KEY=VALUE", help="Any data setting of a study file, such as date_order=day_first. Repeatable."
     ),
 ]
-Workers = Annotated[int | None, Option(metavar="N", min=1, help="Processes. By default, one a core.")]
+Workers = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        min=1,
+        envvar="RESERVE_WORKERS",
+        help="How many processes share the work. By default there is one for each core. The results do not depend on it.",
+    ),
+]
+Cluster = Annotated[
+    str | None, Option(metavar="URL", help="A Dask scheduler, such as tcp://HOST:8786, whose workers share the work.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 

@@ -1,14 +1,14 @@
 """`reserve retro`."""
 
-import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Option, echo
 
-from reserve_study.cli.options import Draft, Pdf, Server, Workers
-from reserve_study.cli.terminal import exit_status, progress, show_exhibit, show_findings, show_written
+from flows.runtime.workers import usable_cores
+from reserve_study.cli.options import Cluster, Draft, Pdf, Server, Workers
+from reserve_study.cli.progress import progress
+from reserve_study.cli.terminal import exit_status, show_exhibit, show_findings, show_written
 from schemas.findings import bad_input
 from tasks.backtest.codes import BacktestCode
 
@@ -48,7 +48,7 @@ def retro(
     seed: Annotated[int, Option(metavar="N", min=0, help="The seed of the draws.")] = 0,
     workers: Workers = None,
     batch_size: Annotated[int, Option(metavar="N", min=1, help="Segments in a batch.")] = 50,
-    cluster: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run the batches.")] = None,
+    cluster: Cluster = None,
     draft: Draft = False,
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the report and the estimates.")] = _OUT,
     pdf: Pdf = None,
@@ -56,7 +56,7 @@ def retro(
 ) -> None:
     """Test methods in hindsight on the CAS database. An interrupted run resumes where it stopped."""
     with exit_status():
-        with progress() as steps:
+        with progress(workers or usable_cores()) as steps:
             from flows.backtest import run_retro
             from tasks.backtest.settings import DEFAULT_METHODS, RetroRequest
 
@@ -72,7 +72,6 @@ def retro(
                 batch_size=batch_size,
                 **files,
             )
-            steps = replace(steps, workers=workers or os.cpu_count() or 1)
             result, written = run_retro(request, out, draft=draft, pdf=pdf, server=server, cluster=cluster, steps=steps)
         from tasks.reports.backtest.report import scope
         from tasks.reports.backtest.scores import league_table

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from flows.runtime.workers import usable_cores, warm_up
 from reserve_study.cli.options import (
+    Cluster,
     DataSettings,
     Draft,
     Incremental,
@@ -15,10 +17,12 @@ from reserve_study.cli.options import (
     Server,
     StudyPath,
     Valuation,
+    Workers,
     full_date,
     parse_date,
 )
-from reserve_study.cli.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
+from reserve_study.cli.progress import progress
+from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_findings, show_written
 from reserving_core.messages import plural
 from schemas.findings import Finding
 
@@ -35,14 +39,21 @@ def study(
     pdf: Pdf = None,
     server: Server = None,
     valuation: Valuation = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    workbook: Annotated[
+        bool, Option("--workbook/--no-workbook", help="Write the Excel workbook. A draft is quicker without it.")
+    ] = True,
 ) -> None:
-    """Run the annual study."""
+    """Run the annual study: estimate the reserves, and write the summary, the report and the workbook."""
     with exit_status():
-        with progress() as steps:
+        with progress(workers or usable_cores()) as steps:
+            if steps.workers > 1 and not cluster:
+                warm_up()
             from flows.study import run_study
 
             result, written = run_study(
-                path, out, valuation=parse_date(valuation), draft=draft, pdf=pdf, server=server, steps=steps
+                path, out, valuation=parse_date(valuation), draft=draft, pdf=pdf, workbook=workbook, server=server, cluster=cluster, steps=steps
             )
         from tasks.reports.study.summary import summary_tables
 

@@ -29,37 +29,6 @@ if TYPE_CHECKING:
     from tasks.document.model import Exhibit
 
 _COLOURS = {"error": "bold red", "warning": "yellow", "note": "dim"}
-_DOING = {
-    "start": "Starting Prefect",
-    "read": "Reading the data",
-    "validate": "Validating",
-    "build triangles": "Building triangles",
-    "review": "Reviewing the data",
-    "fit": "Fitting the methods",
-    "plan": "Reading each segment's settings",
-    "analyse": "Analysing the segments",
-    "add up": "Adding the segments",
-    "allocate": "Allocating IBNR",
-    "rank findings": "Ranking the findings",
-    "look ahead": "Looking up what really emerged",
-    "test": "Testing in hindsight",
-    "value": "Valuing",
-    "compare": "Comparing with the last study",
-    "drill down": "Drilling down",
-    "roll forward": "Rolling forward",
-    "read words": "Reading the actuary's words",
-    "assess": "Setting the estimates against the statement",
-    "read history": "Reading what was booked before",
-    "book": "Booking, and laying out Schedule P and the note",
-    "score": "Scoring",
-    "learn": "Learning from hindsight",
-    "store": "Storing the results",
-    "export": "Writing the figures",
-    "build exhibits": "Building the exhibits",
-    "render": "Writing the report",
-    "render summary": "Writing the opinion summary",
-    "record": "Recording the run",
-}
 
 
 def console(*, errors: bool = False) -> Console:
@@ -138,27 +107,13 @@ def _prints_to_new_file() -> bool:
 
 def show_written(written: "RunOutputs") -> None:
     show_findings([Finding("warning", text) for text in written.warnings])
-    for path in written.outputs:
+    volumes = [path for path in written.outputs if path.name.startswith("volume-")]
+    for path in (each for each in written.outputs if each not in volumes):
         say(f"Wrote {path}")
+    for ending in dict.fromkeys(each.suffix for each in volumes):
+        first, *_, last = (each for each in volumes if each.suffix == ending)
+        say(f"Wrote {first} to {last.name}")
     say(f"Recorded as {written.run}" if written.run else "This is a draft: nothing was recorded.")
-
-
-@contextmanager
-def progress() -> Iterator[Steps]:
-    """A spinner on a terminal, and a line for each step in a log."""
-    errors = console(errors=True)
-    if not errors.is_terminal:
-        yield Steps(lambda name: errors.print(f"{_DOING.get(name, name)}..."))
-        return
-    with Progress(
-        SpinnerColumn(),
-        TextColumn("{task.description}", markup=False),
-        TimeElapsedColumn(),
-        console=errors,
-        transient=True,
-    ) as bar:
-        job = bar.add_task("Starting")
-        yield Steps(lambda name: bar.update(job, description=_DOING.get(name, name)))
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from tasks.document.model import Chart
+from tasks.render.charts import chart_svg
 
 MOST_CHARTS = 300
 
@@ -15,8 +16,8 @@ class ChartShelf:
     """A chart is known by its contents, so one that an edit leaves alone is not drawn again."""
 
     def __init__(self) -> None:
-        self._charts: dict[str, Chart | str] = {}
-        self._listing, self._drawing = threading.Lock(), threading.Lock()
+        self._charts: dict[str, Chart] = {}
+        self._listing = threading.Lock()
 
     def address(self, chart: Chart) -> str:
         digest = hashlib.sha256()
@@ -33,11 +34,4 @@ class ChartShelf:
         return f"/charts/{name}.svg"
 
     def svg(self, name: str) -> str | None:
-        from tasks.render.charts import chart_svg
-
-        with self._drawing:  # matplotlib's settings are global.
-            if isinstance(found := self._charts.get(name), Chart):
-                found = chart_svg(found, "chart")
-                with self._listing:
-                    self._charts[name] = found
-        return found
+        return chart_svg(found) if (found := self._charts.get(name)) else None

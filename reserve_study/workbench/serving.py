@@ -35,7 +35,6 @@ def listening_socket(port: int | None) -> socket.socket:
 def _warm_up(session: StudySession) -> None:
     """While the browser starts, and before any click can be kept waiting."""
     session.state()
-    import_module("tasks.render.charts")
 
 
 def serve(path: Path, port: int | None, *, browser: bool) -> None:

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from reserving_core.messages import Message
 from tasks.document.model import Report
 from tasks.render.html import HtmlRenderer
-from tasks.render.outputs import write_pdf
+from tasks.render.printing import write_pdf
 
 
 def add_to_html(finished: Path, added: Report, notice: str, path: Path) -> None:
@@ -27,9 +27,10 @@ def add_to_pdf(finished: Path, added: Report, path: Path) -> list[Message]:
     """The added pages come first, as a cover. Returns a warning if the machine is unable to make them."""
     from pypdf import PdfWriter
 
-    if warnings := write_pdf(HtmlRenderer(added).render(paged=True), cover := path.with_stem("cover")):
+    warnings = write_pdf(HtmlRenderer(added).render(paged=True), cover := path.with_stem("cover"))
+    if not cover.exists():
         return warnings
     writer = PdfWriter(clone_from=finished)
     writer.merge(0, cover, import_outline=False)
     writer.write(path)
-    return []
+    return warnings

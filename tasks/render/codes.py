@@ -5,16 +5,24 @@ from reserving_core.messages import Code
 
 class RenderCode(Code):
     # HTML and PDF
-    TEMPLATE_FAILED = "{problem}{place}. Mend it. To build on a standard template, name it as standard/NAME."
+    TEMPLATE_FAILED = "{problem}{place}. Correct the template. To build on a standard template, name it as standard/NAME."
     TEMPLATE_LINE = " ({file}, line {line})"
     TEMPLATE_OMITS_STAMP = "they leave out report.stamp, which marks a draft. Put it back."
     PANGO_MISSING = (
-        "No PDF was written, because Pango is not installed: {remedy}, and run again; or print report.html from a "
-        "browser."
+        "No PDF was written, because this machine has neither the Pango library nor Edge or Chrome. Install one of "
+        "those browsers, or {remedy}, and run again."
+    )
+    BROWSER_FAILED = (
+        "No PDF was written. The Pango library is not installed, and {browser} could not print the report: {problem}. "
+        "Name another browser in RESERVE_BROWSER, or {remedy}, and run again."
+    )
+    PRINTED_BY_BROWSER = (
+        "The Pango library is not installed, so the PDF was printed by {browser}. Its contents page has links in place "
+        "of page numbers."
     )
     INSTALL_WITH_APT = "run `apt-get install libpango-1.0-0 libpangoft2-1.0-0`"
     INSTALL_WITH_BREW = "run `brew install pango`"
-    INSTALL_WITH_MSYS2 = "install MSYS2, run `pacman -S mingw-w64-x86_64-pango` in it"
+    INSTALL_WITH_MSYS2 = "install MSYS2 and run `pacman -S mingw-w64-x86_64-pango` in it"
 
     # The workbook
     FORMULAS_HELD_AS_VALUES = (

@@ -41,7 +41,6 @@ def _environment(kind: type[Environment], branding: Branding) -> Environment:
     environment.filters["css_string"] = _css_string
     environment.globals |= {
         "svg": lambda chart: Markup(chart_svg(chart)),  # It escapes its text.
-        "row": row_html,
         "markdown": markdown_html,
         "logo": branding.logo_url,
         "kind": lambda block: type(block).__name__,
@@ -57,6 +56,7 @@ def _standard(decimals: int, paged: bool) -> Environment:
 
 def _for_tables(environment: Environment, decimals: int, paged: bool) -> Environment:
     environment.globals["parts"] = partial(table_parts, decimals=decimals, paged=paged)
+    environment.globals["cells"] = partial(row_html, paged=paged)
     return environment
 
 

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
+
+from markupsafe import Markup, escape
 
 from tasks.document.formats import figure
 from tasks.document.model import Column, Exhibit
@@ -15,7 +18,7 @@ SMALLEST = 0.86
 """A table shrinks to this share of its type size before it is split."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class FormattedCell:
     text: str
     style: str = ""
@@ -67,6 +70,17 @@ def formatted_lines(exhibit: Exhibit, decimals: int) -> list[FormattedRow]:
         ]
         lines.append(FormattedRow(exhibit.total, totals, "ruled strong"))
     return lines
+
+
+def row_html(line: FormattedRow, *, paged: bool = False) -> Markup:
+    """A row's cells, after its label. On a page a run of empty ones is one cell, since each takes time to lay out."""
+    cells = []
+    for is_blank, run in groupby(line.cells, lambda cell: paged and not (cell.text or cell.style)):
+        if is_blank:
+            cells.append(f'<td colspan="{len(list(run))}"></td>')
+        else:
+            cells += [f'<td class="{c.style}">{escape(c.text)}</td>' if c.style else f"<td>{escape(c.text)}</td>" for c in run]
+    return Markup("".join(cells))
 
 
 def _width(text: str) -> float:

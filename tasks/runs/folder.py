@@ -16,12 +16,22 @@ from tasks.runs.codes import RunCode
 from tasks.runs.manifest import Manifest, file_hash
 
 OUTPUTS = ("report.html", "report.pdf", "exhibits.xlsx", "results.json")
+VOLUMES = tuple(f"volume-[0-9][0-9][0-9].{ending}" for ending in ("html", "pdf", "xlsx"))
 MANIFEST = "manifest.json"
 INCOMING = ".incoming-"
 AS_WRITTEN = b"reserve-study"
 """The zip comment that ends a workbook as we write it. A spreadsheet drops it on saving."""
 LOCK_WAITS = (0.1, 0.2, 0.5, 1, 2, 4, 8)
 """Seconds between tries at a file or folder that another program holds."""
+
+
+def volume_name(number: int) -> str:
+    return f"volume-{number:03}"
+
+
+def outputs_named(folder: Path, names: Sequence[str]) -> list[Path]:
+    """Those that are there. A name may be a pattern, as those of `VOLUMES` are."""
+    return [path for name in names for path in sorted(folder.glob(name))]
 
 
 def check_destination(out: Path) -> None:
@@ -110,29 +120,29 @@ def _flush_and_rename(staged: Path, named: Path) -> None:
     staged.rename(named)
 
 
-def keep_edited_workbook(out: Path) -> list[Message]:
-    """Copy aside a workbook that has been saved since we wrote it, before it is replaced. Returns a warning."""
-    path = out / "exhibits.xlsx"
-    if not path.is_file() or (saved := path.read_bytes()).endswith(AS_WRITTEN):
-        return []
-    places = (path.with_stem(f"exhibits-edited-{number}") for number in count(1))
-    kept = next(each for each in places if not each.exists() or each.read_bytes() == saved)
-    kept.write_bytes(saved)
-    return [RunCode.EDITED_WORKBOOK_KEPT(path=str(path), kept=kept.name)]
+def keep_edited_workbooks(out: Path, names: Sequence[str]) -> list[Message]:
+    """Copy aside each workbook that has been saved since we wrote it, before it is replaced. Returns warnings."""
+    warnings = []
+    for path in (each for each in outputs_named(out, names) if each.suffix == ".xlsx" and each.is_file()):
+        if not (saved := path.read_bytes()).endswith(AS_WRITTEN):
+            places = (path.with_stem(f"{path.stem}-edited-{number}") for number in count(1))
+            kept = next(each for each in places if not each.exists() or each.read_bytes() == saved)
+            kept.write_bytes(saved)
+            warnings.append(RunCode.EDITED_WORKBOOK_KEPT(path=str(path), kept=kept.name))
+    return warnings
 
 
 def deliver(source: Path, out: Path, names: Sequence[str] = OUTPUTS) -> list[Path]:
     """Copy the outputs to `out`. One that this run did not make is removed there, since its figures are stale."""
     with staging(out) as staged:
-        made = [name for name in names if (source / name).exists()]
+        made, earlier = [each.name for each in outputs_named(source, names)], outputs_named(out, names)
         for name in made:
             shutil.copyfile(source / name, staged / name)
-        for path in (out / name for name in names if (out / name).exists()):
+        for path in earlier:
             # Windows locks a file that is open in Excel. Find that out before any is replaced.
             path.open("rb+").close()
-        for name in names:
-            if name in made:
-                patiently(partial((staged / name).replace, out / name))
-            else:
-                (out / name).unlink(missing_ok=True)
+        for name in made:
+            patiently(partial((staged / name).replace, out / name))
+        for path in (each for each in earlier if each.name not in made):
+            path.unlink(missing_ok=True)
     return [out / name for name in made]

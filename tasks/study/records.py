@@ -13,7 +13,7 @@ from schemas.findings import Finding, finding_records
 from tasks.config.study_file import StudyFile
 from tasks.ingest.duck import write_parquet
 from tasks.runs.files import write_csv, write_results
-from tasks.runs.folder import OUTPUTS
+from tasks.runs.folder import OUTPUTS, VOLUMES
 from tasks.runs.stored_book import store_book, store_table
 from tasks.study.change import change_record
 from tasks.study.close_basis import a_priori_ratios, kept_patterns
@@ -23,7 +23,7 @@ from tasks.study.priorities import ranked_segments
 from tasks.study.result import BasisResult, SegmentResult, StudyResult
 
 POSITIONS = "positions.csv"
-STUDY_OUTPUTS = (*OUTPUTS, POSITIONS)
+STUDY_OUTPUTS = (*OUTPUTS, "summary.html", "summary.pdf", POSITIONS, *VOLUMES)
 ORIGIN_LEVELS = {"p05": 0.05, "p95": 0.95}
 
 
