@@ -17,14 +17,15 @@ _FROM_THE_OTHERS: Mapping[Basis, Mapping[Basis, int]] = {
 
 @dataclass(frozen=True)
 class Component:
-    """A part of the cost. A `recovery` is held as a positive amount, and is taken off when components are added.
-
-    One that is made `of` others stands in their place, so that they are reserved together.
-    """
+    """A component of the cost of claims, such as loss, DCC or salvage."""
 
     title: str = ""
+    """The component's name in the report."""
     recovery: bool = False
+    """Whether the component reduces the cost. A recovery is analysed as a positive amount, and is subtracted in
+    totals."""
     of: tuple[str, ...] = ()
+    """Other components that this one combines and replaces, so that they are reserved together, as in `[loss, dcc]`."""
 
     @property
     def sign(self) -> int:

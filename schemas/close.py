@@ -22,32 +22,40 @@ CLOSE_AMOUNTS = ("expected_loss_ratio", "full_premium", "catastrophe_load", "exc
 
 
 def _closing_date(day: date) -> tuple[bool, str]:
-    return day == month_end(month_number(day)), "valuation is the date of the close, and so a month end"
+    return day == month_end(month_number(day)), "valuation must be the date of a close, which is a month end"
 
 
 @dataclass(frozen=True)
 class Acceptance:
-    """A proposal that is accepted at one close. `loss_ratio` books that ratio in place of the amount proposed."""
+    """A proposal that is accepted at one close."""
 
     valuation: date
+    """The date of the close."""
     proposal: Adjustment | Flag
+    """The adjustment or flag that is accepted. Accepting a flag records the reason, and books nothing."""
     origins: Origins = "all"
+    """The origins for which it is accepted."""
     loss_ratio: float | None = None
+    """A loss ratio to book in place of the amount proposed."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         check_settings(
-            (0 <= (self.loss_ratio or 0) <= 10, "loss_ratio is a fraction: 65% is 0.65"), _closing_date(self.valuation)
+            (0 <= (self.loss_ratio or 0) <= 10, "loss_ratio must be a decimal from 0 to 10. Write 65% as 0.65"),
+            _closing_date(self.valuation),
         )
 
 
 @dataclass(frozen=True)
 class Exceptional:
-    """Losses reported in the period ending at `valuation` that the IBNR did not anticipate."""
+    """Losses that the IBNR did not anticipate. Until the next study, they are added to the ultimate undeveloped."""
 
     valuation: date
+    """The date of the close that ends the period in which the losses were reported."""
     origin: str
+    """The origin of the losses."""
     amount: float
+    """The amount reported."""
     reason: str = ""
 
     def __post_init__(self) -> None:
@@ -56,58 +64,88 @@ class Exceptional:
 
 @dataclass(frozen=True)
 class Band:
-    """The ends of a range, as shares of the indicated unpaid."""
+    """The ends of a range, as shares of the indicated unpaid claims."""
 
     low: float
+    """The low end, such as 0.95."""
     high: float
+    """The high end, such as 1.08."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         check_settings(
-            (0 < self.low < self.high < 10, "low and high are shares of the estimate, such as 0.95 and 1.08")
+            (
+                0 < self.low < self.high < 10,
+                "low and high must be shares of the estimate, with low below high, such as 0.95 and 1.08",
+            )
         )
 
 
 @dataclass(frozen=True)
 class ClosePlan:
-    """Everything that is decided for one segment at a close.
-
-    Each of `components` and `bases` has this plan's settings merged into it, but not its `CLOSE_AMOUNTS`.
-    """
+    """Everything that is decided for one segment at a close."""
 
     interpolation: Interpolation = "linear"
+    """How the study's pattern is interpolated to the ages at the close. `exposure` allows for losses that have yet to
+    occur, `monotone` uses a smooth curve, and `linear` uses straight lines. `reserve init` writes `exposure`."""
     expected_loss_ratio: ByOrigin | None = None
+    """The expected loss ratio: one number, or a ratio for each origin. By default, the study's a priori ratio. A new
+    origin takes that of the study's latest origin, with a warning."""
     full_premium: dict[str, float] | None = None
+    """The premium for the whole of an origin period that has not ended, by origin. By default, earned premium is
+    grossed up in proportion to time. It is required for policy periods that were still earning at the study."""
     select: tuple[Choice, ...] = ()
+    """The method for particular origins. A later entry takes precedence over an earlier one."""
     percentile: float | None = None
+    """Scales the indicated unpaid claims by the study's ratio of this percentile to its selected estimate."""
     range: Band | None = None
+    """The range around the indicated unpaid claims. By default, the study's 25th and 75th percentiles, if its selected
+    estimate lies between them."""
     short_tailed: bool = False
+    """Proposes an adjustment, and not only a flag, when reported losses fall and IBNR rises."""
     negative_ibnr_allowed: bool = False
+    """Allows negative IBNR. Otherwise, the close proposes to raise it to zero."""
     catastrophe_load: float | None = None
+    """The share of premium that the booked loss ratio of an immature origin includes for catastrophes. The close
+    proposes to release it."""
     exceptional: tuple[Exceptional, ...] = ()
+    """Losses that the IBNR did not anticipate. Until the next study, they are added to the ultimate and are not
+    developed."""
     exceptional_from: float | None = None
+    """Treats any claim or other item of `close.detail` as exceptional if its reported amount rises by this much."""
     thresholds: Thresholds = Thresholds()
+    """The sizes at which adjustments are proposed and flags are raised."""
     accept: tuple[Acceptance, ...] = ()
+    """The proposals that you accept. No proposed adjustment is booked until it is accepted."""
     components: Mapping[str, "ClosePlan"] = field(default_factory=dict)
+    """Settings for one component, under its name. It takes the segment's other settings, but not its amounts and
+    ratios."""
     bases: Mapping[Basis, "ClosePlan"] = field(default_factory=dict)
+    """Settings for one of the two bases that the study estimated. It takes the segment's other settings, but not its
+    amounts and ratios."""
     default_method: Candidate = "best_estimate"
+    """The method for the origins that `select` does not cover. Where it gives no figure, as for a new origin, the first
+    of `best_estimate`, `a_priori` and `chain_ladder` that does is used. `reserve init` writes `run_off`."""
 
     def __post_init__(self) -> None:
         check_settings(
             (
                 all(0 <= each <= 10 for each in values_of(self.expected_loss_ratio)),
-                "expected_loss_ratio is a fraction: 65% is 0.65",
+                "expected_loss_ratio must be a decimal from 0 to 10. Write 65% as 0.65",
             ),
-            (0.01 <= (self.percentile or 0.5) <= 0.99, "percentile is a level from 0.01 to 0.99"),
-            (0 <= (self.catastrophe_load or 0) < 1, "catastrophe_load is a share of premium: 20% is 0.2"),
+            (0.01 <= (self.percentile or 0.5) <= 0.99, "percentile must be from 0.01 to 0.99"),
+            (
+                0 <= (self.catastrophe_load or 0) < 1,
+                "catastrophe_load must be a share of premium, below 1. Write 20% as 0.2",
+            ),
             (
                 not any(each.components for each in (*self.components.values(), *self.bases.values())),
-                "components go directly under a segment, and may have bases under them",
+                "components must go directly under a segment. Put bases under components, and not the other way round",
             ),
             (not any(each.bases for each in self.bases.values()), "bases cannot have bases under them"),
             (
                 not any(one.full_premium for each in self.components.values() for one in each.walk()),
-                "components cannot hold full_premium. Give it for the segment, or for one of its bases",
+                "components cannot have their own full_premium. Give it for the segment, or for one of its bases",
             ),
         )
 
@@ -126,20 +164,28 @@ class CloseLevel(NamedTuple):
 
 
 class AccountNames(Model):
-    """The two for the margin are used by `reserve finance` alone."""
+    """The names of the ledger accounts in the journal."""
 
     expense: str = "Losses incurred"
+    """The account that is debited when gross IBNR, or the margin, rises."""
     reserve: str = "IBNR reserve"
+    """The account that is credited when gross IBNR rises."""
     ceded: str = "Ceded losses incurred"
+    """The account that is credited when ceded IBNR, or the ceded margin, rises."""
     recoverable: str = "Reinsurance recoverable on IBNR"
+    """The account that is debited when ceded IBNR rises."""
     margin: str = "Reserve margin"
+    """The account that is credited when the gross margin rises. Only `reserve finance` uses it."""
     ceded_margin: str = "Reinsurance recoverable on margin"
+    """The account that is debited when the ceded margin rises. Only `reserve finance` uses it."""
 
 
 class Accounts(AccountNames):
-    """Each of `components` has the accounts in which that component differs."""
+    """The ledger accounts of the book, and of any component that has its own."""
 
     components: dict[str, AccountNames] = Field(default_factory=dict)
+    """The accounts of individual components, by name. A component uses the book's accounts for any that it does not
+    name."""
 
     def for_rise(self, component: str, basis: Basis, *, margin: bool = False) -> tuple[str, str]:
         """The accounts that a rise in IBNR, or in the margin, debits and credits."""
@@ -162,18 +208,24 @@ def _account_keys(basis: Basis, *, margin: bool) -> tuple[str, str]:
 
 
 class Close(Model):
-    """`data` replaces the study's. `detail` names the columns, such as a treaty or a claim, to drill down to.
-
-    Proposals under `material` are gathered in the report. By default it is 0.5% of the book's booked unpaid.
-    """
+    """The settings of a quarterly or monthly close."""
 
     valuation: date | None = None
+    """The closing date. By default, the latest date in the data."""
     data: Data | None = None
+    """The data for the close, in place of the study's. They must have every origin, with cumulative amounts at the
+    closing date."""
     detail: Names = ()
+    """The columns, such as a treaty or a claim number, by which the period's movement is broken down."""
     accounts: Accounts = Accounts()
+    """The names of the ledger accounts in the journal."""
     material: float | None = Field(default=None, ge=0, allow_inf_nan=False)
+    """Proposals smaller than this amount are grouped together in the report. By default, 0.5% of the book's booked
+    unpaid claims."""
     defaults: ClosePlan = ClosePlan()
+    """The close's settings for every segment. They cannot include `accept` or `exceptional`."""
     segments: dict[str, ClosePlan] = Field(default_factory=dict)
+    """Each segment's own settings for the close, which are merged into `close.defaults`."""
 
     @model_validator(mode="after")
     def _sound(self) -> Self:
@@ -181,9 +233,12 @@ class Close(Model):
         check_settings(
             (
                 not any(each.accept or each.exceptional for each in self.defaults.walk()),
-                "defaults cannot hold accept or exceptional, which belong to one segment",
+                "defaults cannot include accept or exceptional. Put them under the segment to which they apply",
             ),
-            (bool(self.detail) or not sized, "exceptional_from needs detail, to name the column of claims"),
+            (
+                bool(self.detail) or not sized,
+                "exceptional_from needs close.detail, which names the column that identifies each claim",
+            ),
         )
         return self
 
@@ -243,13 +298,21 @@ class Schedule(Model):
     """Cron schedules for `reserve serve`. A run is valued at the last period end before its scheduled time."""
 
     timezone: str
+    """The time zone of the schedules, such as `America/New_York`."""
     close: str | None = None
+    """The cron schedule of the close, such as `0 6 5 1,4,7,10 *`."""
     study: str | None = None
+    """The cron schedule of the study."""
     retro: str | None = None
+    """The cron schedule of the hindsight test, which runs with its default settings and writes to `retro/`."""
     close_period: Literal["month", "quarter"] = "quarter"
+    """Whether a scheduled close is monthly or quarterly."""
     retries: int = Field(default=24, ge=0, le=1000)
+    """The number of times that a run checks again for the period's data before it fails."""
     retry_minutes: float = Field(default=60, ge=0)
+    """The number of minutes between those checks."""
     artifacts: bool = False
+    """Publishes the summary and the flags to Prefect, where anyone with access to the server can read them."""
 
     @field_validator("timezone")
     @classmethod

@@ -6,23 +6,25 @@ from reserving_core.messages import Code
 class SettingCode(Code):
     # Keys and values
     INVALID_SETTING = "{rule}"
-    UNKNOWN_KEY = "unknown key '{key}'. {hint}"
-    MARK_MISPLACED = "confirmed is true or false, and goes in a block that takes a reason."
+    UNKNOWN_KEY = "'{key}' is not a recognised key here. {hint}"
+    MARK_MISPLACED = "confirmed must be true or false, and is allowed only in a block that can have a reason."
     MISSING_KEY = "the key '{key}' is missing. Add it."
     KEY_WITHOUT_VALUE = (
-        "'{key}' is no key here, and has no value. Write numbers without commas, put a space after each colon, and "
-        "put text that has a comma in quotation marks."
+        "'{key}' is not a recognised key, and has no value. Check that numbers have no commas, that each colon has a "
+        "space after it, and that any text with a comma is in quotation marks."
     )
-    NOT_A_CHOICE = "'{value}' is not allowed. {hint}"
+    NOT_A_CHOICE = "'{value}' is not a valid choice here. {hint}"
     WRONG_TYPE = "'{value}' should be {expected}."
     WRONG_STRUCTURE = "this should be {expected}."
     VALUE_OUT_OF_BOUNDS = "'{value}' {bound}."
     NOT_A_VARIABLE_NAME = "this must be the name of an environment variable, such as LOSS_DB_URL, and not its value."
-    NOT_AN_ASSIGNMENT = "'{pair}' should be KEY=VALUE, such as date_order=day_first, and each key is set once."
+    NOT_AN_ASSIGNMENT = (
+        "'{pair}' should have the form KEY=VALUE, such as date_order=day_first, and each key can be set only once."
+    )
 
     # What was expected instead
     DID_YOU_MEAN = "Did you mean '{nearest}'?"
-    VALID_KEYS = "The keys here are {names:join, }."
+    VALID_KEYS = "The keys allowed here are {names:join, }."
     VALID_CHOICES = "The choices are {names:join, }."
     EXPECTED_NUMBER = "a number, with no thousands separators or percent sign"
     EXPECTED_FINITE = "a finite number"
@@ -31,21 +33,22 @@ class SettingCode(Code):
     EXPECTED_TEXT = "text"
     EXPECTED_DATE = "a date such as 2024-12-31"
     EXPECTED_LIST = "a list"
-    EXPECTED_MAPPING = "keys with values"
+    EXPECTED_MAPPING = "a block of keys and values, such as {{key: value}}"
 
     # Files
-    CANNOT_OPEN_FILE = "it cannot be opened ({cause}). {remedy}"
-    INIT_WRITES_STUDY = "`reserve init` writes a study file."
-    TEXT_NOT_UTF8 = "it is not UTF-8 text. Save it as UTF-8."
+    CANNOT_OPEN_FILE = "the file cannot be opened ({cause}). {remedy}"
+    INIT_WRITES_STUDY = "To start a new study file, run `reserve init`."
+    TEXT_NOT_UTF8 = "the file is not UTF-8 text. Save it as UTF-8."
     YAML_SYNTAX = (
-        "{problem}. Indent with spaces, give each key once, and put text that has a colon or # in quotation marks."
+        "this is not valid YAML ({problem}). Indent with spaces, give each key only once, and put text that contains a "
+        "colon or # in quotation marks."
     )
-    YAML_UNREADABLE = "it cannot be read as YAML ({problem}). Check its dates and symbols."
-    YAML_TOO_DEEP = "it is nested more than {most} levels deep, which no setting needs. Remove the extra levels."
+    YAML_UNREADABLE = "the file cannot be read as YAML ({problem}). Check its dates and symbols."
+    YAML_TOO_DEEP = "the settings are nested more than {most} levels deep. Remove the extra levels."
     YAML_ALIASES_TOO_LARGE = (
-        "its aliases (*name) stand for more than {most:,} values. Put shared settings under defaults, and do not "
-        "nest aliases in one another."
+        "the file's aliases (*name) expand to more than {most:,} values. Put shared settings under defaults, and do "
+        "not nest aliases inside one another."
     )
-    YAML_ALIAS_IN_ITSELF = "the alias *{anchor} is inside the value that it names, so it has no end. Remove it."
+    YAML_ALIAS_IN_ITSELF = "the alias *{anchor} is inside the value that it refers to. Remove it."
     MORE_PROBLEMS_UNLISTED = "there may be more problems than those listed. Correct these, and check again."
-    YAML_WITHOUT_KEYS = "it holds no keys. `reserve init` writes a study file to start from."
+    YAML_WITHOUT_KEYS = "the file has no settings. To start a new study file, run `reserve init`."

@@ -1,7 +1,15 @@
 """The study file as a JSON Schema, for editors. It allows what the loader does: short forms, and keys left empty."""
 
+import ast
+import inspect
 import json
+import sys
+from functools import cache
+from itertools import pairwise
 from typing import Any, get_args
+
+from pydantic.json_schema import GenerateJsonSchema
+from pydantic_core.core_schema import DataclassSchema, ModelSchema
 
 from reserving_core.selection.allocation import AllocationBase
 from schemas.study import Study
@@ -9,6 +17,46 @@ from schemas.study import Study
 Node = dict[str, Any]
 FILE = "study.schema.json"
 _NUMBER: Node = {"type": "number"}
+_REASON = "The reason for this judgment, which the report prints."
+_CONFIRMED: Node = {
+    "type": "boolean",
+    "default": True,
+    "description": "`reserve roll` sets this to false on a judgment that it carries forward, until you confirm it.",
+}
+
+
+@cache
+def _field_docstrings(module: str) -> dict[tuple[str, str], str]:
+    """The string that stands under each field of a module's classes, by class and field."""
+    found = {}
+    for kind in ast.parse(inspect.getsource(sys.modules[module])).body:
+        if isinstance(kind, ast.ClassDef):
+            for statements in pairwise(kind.body):
+                match statements:
+                    case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(value=ast.Constant(value=str(text))):
+                        found[kind.name, key] = " ".join(text.split())
+    return found
+
+
+def _described(node: Node, kind: type) -> Node:
+    for key, setting in node["properties"].items():
+        texts = (_field_docstrings(each.__module__).get((each.__name__, key)) for each in kind.__mro__[:-1])
+        if text := next(filter(None, texts), _REASON if key == "reason" else None):
+            setting["description"] = text
+    return node
+
+
+class _WithDescriptions(GenerateJsonSchema):
+    """A setting's description is its field's docstring.
+
+    pydantic can read those itself, but it would parse the source for every command, and not only for the schema.
+    """
+
+    def model_schema(self, schema: ModelSchema) -> Node:
+        return _described(super().model_schema(schema), schema["cls"])
+
+    def dataclass_schema(self, schema: DataclassSchema) -> Node:
+        return _described(super().dataclass_schema(schema), schema["cls"])
 
 
 def _or(node: Node, *others: Node) -> Node:
@@ -31,7 +79,7 @@ def _lenient(node: Node) -> Node:
     if isinstance(node.get("additionalProperties"), dict):
         node["additionalProperties"] = _nullable(node["additionalProperties"])
     if "reason" in node.get("properties", ()):
-        node["properties"] = node["properties"] | {"confirmed": {"type": "boolean", "default": True}}
+        node["properties"] = node["properties"] | {"confirmed": _CONFIRMED}
     if "properties" in node:
         node["properties"] = {key: _nullable(each) for key, each in node["properties"].items()}
         node["additionalProperties"] = False
@@ -45,7 +93,7 @@ def _nullable(node: Node) -> Node:
 
 def study_schema() -> Node:
     """It checks keys, types and choices. Rules that span keys, or need the data, are left to `reserve check`."""
-    raw = Study.model_json_schema()
+    raw = Study.model_json_schema(schema_generator=_WithDescriptions)
     kinds = {name: _lenient(each) for name, each in raw.pop("$defs").items()}
     plan, development = kinds["Plan"]["properties"], kinds["Development"]["properties"]
     plan["a_priori"] = _or(plan["a_priori"], _NUMBER)

@@ -62,21 +62,26 @@ class Weights(Weighting):
 
 @dataclass(frozen=True)
 class Outcomes:
-    """The `method` that gives the distribution of outcomes, and how it is centred on the selection.
-
-    With `certain`, the segment joins the total at its selection, with no spread. With `none`, there is no total.
-    `learned` is the range around the selection itself, from the shipped set that `parameters` names.
-    """
+    """The source of a segment's distribution of outcomes."""
 
     method: str = "odp"
+    """`learned` gives a range around the selected estimate, calibrated on historical outcomes. Any method that gives a
+    distribution, such as `mack:paid`, can be named instead. `certain` adds the selected estimate to the total with no
+    variability. `none` gives no distribution, for the segment or for the total."""
     centre: Centring = "shift"
+    """How a method's distribution is moved to the selected reserve. `shift` keeps its standard deviation, `scale` keeps
+    its coefficient of variation, and `none` leaves it at the method's own mean."""
     reason: str = ""
     parameters: str | None = None
+    """The name of the set of learned parameters that `learned` uses. By default, `cycle-1997-2007`."""
 
     def __post_init__(self) -> None:
         check_settings(
             set_fault("parameters", self.parameters),
-            (self.method != LEARNED or self.centre == "shift", "centre does not apply to learned. Remove it"),
+            (
+                self.method != LEARNED or self.centre == "shift",
+                "centre does not apply to the method learned. Remove it",
+            ),
         )
         if self.method not in NO_METHOD:
             check_settings(*method_faults("method", (self.method,), of_losses=True))
@@ -86,10 +91,13 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class Ranges:
-    """Proska's four ranges on each of `measures`, for the ultimate less its `latest` amount, or less `paid`."""
+    """A comparison of Proska's four range methods."""
 
     measures: tuple[Literal["paid", "reported"], ...] = ("paid", "reported")
+    """The triangles to which the four methods are applied."""
     base: Literal["latest", "paid"] = "latest"
+    """Whether the reserve is the ultimate less the `latest` amount of that measure, or the ultimate less `paid`
+    losses."""
     reason: str = ""
 
 
@@ -98,7 +106,9 @@ class CarriedAmount:
     """A carried reserve, with the valuation at which it was carried."""
 
     amount: float
+    """The total carried reserve, including case reserves and IBNR."""
     as_of: date
+    """The valuation date at which that reserve was carried."""
 
 
 @dataclass(frozen=True)
@@ -124,40 +134,62 @@ class UnconfirmedJudgment:
 
 @dataclass(frozen=True)
 class Plan(Assumptions):
-    """Everything that is decided for one segment. `carried` is its total carried unpaid, if the data lack it.
-
-    Each of `components` and `bases` has this plan's settings merged into it, but not its amounts.
-    `default_weights` names the shipped set whose weights hold for the origins that `weights` does not name.
-    """
+    """Everything that is decided for one segment."""
 
     title: str = ""
+    """The segment's name in the report. By default, it comes from the data."""
     methods: Names = ()
+    """The methods to show, such as `chain_ladder:paid`. Any method that is given weight is added. By default, the chain
+    ladder and, if there is premium, `bf` and `cape_cod`, each on paid and on reported losses."""
     weights: tuple[Weights, ...] = ()
+    """The weights given to the methods, for a range of origins or of ages."""
     overrides: tuple[Override, ...] = ()
+    """Your own figures for individual origins, which replace the weighted result."""
     distribution: Outcomes = Outcomes()
+    """How the distribution of outcomes is estimated."""
     ranges: Ranges | None = None
+    """Adds an exhibit that compares the four range methods of Proska (2007): `estimated_range`, `mack`,
+    `simulated_factors` and `odp`."""
     one_year: OneYear | None = None
+    """Adds the one-year view of reserve risk, by the Merz-Wüthrich formula and by re-reserving. The learned range has
+    its own one-year view, and beside it this one is only for comparison."""
     carried: float | CarriedAmount | None = None
+    """The total carried reserve of all components, in place of any in the data. Give a number, or an `amount` with its
+    `as_of` date. With several bases of reinsurance it is net, and the others go under `bases`."""
     diagnostics: tuple[Literal["claim_counts", "mack_tests"], ...] = ()
+    """Further exhibits. `claim_counts` shows closure rates and average amounts per claim. `mack_tests` shows Mack's
+    (1994) tests of the chain ladder's assumptions, with residual plots."""
     allocation: Allocation = Allocation()
+    """How IBNR is allocated to entities, states or other dimensions. The short form names one base, such as
+    `premium`."""
     components: Mapping[str, "Plan"] = field(default_factory=dict)
+    """Settings for one component, such as `dcc`, under its name. It takes the segment's other settings, but not its
+    amounts, such as loss ratios and overrides."""
     bases: Mapping[Basis, "Plan"] = field(default_factory=dict)
+    """Settings for one basis of reinsurance. It takes the segment's other settings, but not its amounts, such as loss
+    ratios and overrides."""
     default_weights: str | None = None
+    """The name of the learned set of weights, such as `cycle-1997-2007`, for the origins that `weights` does not cover.
+    If it is not set, paid and reported count equally, with Bornhuetter-Ferguson where under 60% has emerged, the chain
+    ladder from 85%, and half of each in between."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_settings(
             *method_faults("methods", self.methods),
             set_fault("default_weights", self.default_weights),
-            (len({each.origin for each in self.overrides}) == len(self.overrides), "overrides name one origin twice"),
+            (
+                len({each.origin for each in self.overrides}) == len(self.overrides),
+                "overrides has two entries for the same origin. Remove one",
+            ),
             (
                 not any(each.components for each in (*self.components.values(), *self.bases.values())),
-                "components go directly under a segment, and may have bases under them",
+                "components must go directly under a segment. Put bases under components, and not the other way round",
             ),
             (not any(each.bases for each in self.bases.values()), "bases cannot have bases under them"),
             (
                 all(one.carried is None for each in self.components.values() for one in (each, *each.bases.values())),
-                "components cannot hold carried. Give it for the segment, or for one of its bases",
+                "components cannot have their own carried reserve. Give it for the segment, or for one of its bases",
             ),
         )
 
@@ -189,13 +221,21 @@ class PoolPlan:
     """The selections on a group's pooled triangles. Each of `components` and `bases` has them merged into it."""
 
     development: Mapping[Developed, Development] = field(default_factory=dict)
+    """How the factors and the tail of the group's combined triangle are selected, for each measure. The tail cannot be
+    `carried`. Nothing is taken from `defaults`: by default, the factors are volume-weighted over all origins, with no
+    tail."""
     components: Mapping[str, "PoolPlan"] = field(default_factory=dict)
+    """The selections for one component of the group. By default, the group's."""
     bases: Mapping[Basis, "PoolPlan"] = field(default_factory=dict)
+    """The selections for one basis of reinsurance. By default, the group's."""
 
     def __post_init__(self) -> None:
         carried = any(rule.tail.method == "carried" for rule in self.development.values())
         check_settings(
-            (not carried, "development: a group has no carried reserve to give its tail. Give a factor or a curve")
+            (
+                not carried,
+                "development: a group has no carried reserve from which to calculate a tail. Give a factor or a curve",
+            )
         )
 
     def development_for(self, part: Part) -> Mapping[Developed, Development]:
@@ -206,10 +246,12 @@ class PoolPlan:
 
 @dataclass(frozen=True, kw_only=True)
 class Group(PoolPlan):
-    """Segments that are subtotalled, and whose pooled pattern any segment may borrow. A member may be another group."""
+    """Segments that are subtotalled, and whose combined development pattern any segment can use."""
 
     members: Names
+    """The segments, or other groups, that belong to the group."""
     title: str = ""
+    """The group's name in the report. By default, it comes from its key."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -217,27 +259,54 @@ class Group(PoolPlan):
 
 
 class Study(Model):
-    """Each of `segments` already has `defaults` merged into it. A segment that is not listed takes the defaults."""
+    """A study file. Each of `segments` has `defaults` merged into it, and an unlisted segment takes the defaults."""
 
     title: str = "Reserve study"
+    """The title of the report."""
     company: str = ""
+    """The company's name, which the report prints."""
     valuation: date | None = None
+    """The valuation date, which must be a month end. Later data are left out. By default, the latest date in the
+    data."""
     units: str = ""
+    """The units of the amounts, such as `thousands of US dollars`. The report prints them, and no amount is rescaled.
+    If they are US dollars, they also give each segment's size for the methods' track record."""
     seed: int = Field(default=0, ge=0)
+    """The seed of the random numbers. The same study file, data and seed give the same figures."""
     draws: int = Field(default=10_000, ge=100, le=MOST_DRAWS)
+    """The number of simulations."""
     hindsight_years: int = Field(default=5, ge=0, le=20)
+    """The number of earlier valuations at which each segment's hindsight exhibit tests the methods. Use 0 to leave that
+    exhibit out."""
     data: Data
+    """Where the data are, and how to read them."""
     defaults: Plan = Plan()
+    """The settings that apply to every segment, unless a segment has its own. They cannot include `title`, `carried` or
+    `overrides`."""
     segments: dict[str, Plan] = Field(default_factory=dict)
+    """Each segment's own settings, under its name in the data. They are merged into `defaults` key by key. The report
+    shows these segments in this order, followed by any that are not listed."""
     groups: dict[str, Group] = Field(default_factory=dict)
+    """Groups of segments, by name. A group has a subtotal in the report, and any segment can use the development
+    pattern of its combined triangles. A list of members is the short form."""
     aggregation: Aggregation = Aggregation()
+    """How the segments' distributions are combined into that of the total."""
     systematic: Systematic | None = None
+    """Risks that affect the future payments of all segments at once, following Gluck's model. The result is shown
+    beside the plain distribution, and risk margins are then based on it."""
     value: Value | None = None
+    """Discounting, risk margins and the cost of capital."""
     credit_security: CreditSecurity | None = None
+    """A reserve for future fees on collateral, such as letters of credit. It is shown separately, and is not included
+    in unpaid claims."""
     close: Close | None = None
+    """The settings of `reserve close`."""
     opinion: Opinion | None = None
+    """The settings of `reserve opinion`. Anything required that is left out is an open item in its report."""
     finance: Finance | None = None
+    """The settings of `reserve finance`, which can also run without any."""
     schedule: Schedule | None = None
+    """The times at which `reserve serve` runs each job."""
     _unconfirmed: tuple[UnconfirmedJudgment, ...] = PrivateAttr(default=())
 
     @property
@@ -253,7 +322,9 @@ class Study(Model):
     def _no_shared_amounts(self) -> Self:
         plans = (self.defaults, *self.defaults.bases.values(), *self.defaults.components.values())
         shared = [key for key in ("title", "carried", "overrides") if any(getattr(each, key) for each in plans)]
-        check_settings(*((False, f"defaults cannot hold {key}, which belongs to one segment") for key in shared))
+        check_settings(
+            *((False, f"defaults cannot include {key}. Put it under the segment to which it applies") for key in shared)
+        )
         return self
 
     @property
@@ -334,7 +405,12 @@ class Study(Model):
         try:
             TopologicalSorter({name: each.members for name, each in self.groups.items()}).prepare()
         except CycleError as error:
-            check_settings((False, f"groups: they go round in a circle: {' is in '.join(error.args[1])}"))
+            check_settings((False, f"groups: a group cannot contain itself, but {' is in '.join(error.args[1])}"))
         twice = [name for name in self.groups if len(set(self.members(name))) < len(self.members(name))]
-        check_settings(*((False, f"groups: {name} would count a segment twice") for name in twice))
+        check_settings(
+            *(
+                (False, f"groups: {name} includes the same segment twice, directly or through another group")
+                for name in twice
+            )
+        )
         return self

@@ -15,22 +15,30 @@ _YEARS = re.compile(r"(\d{4})(?:\s*\.\.\s*(\d{4}))?")
 
 
 class Treaty(Model):
-    """A quota share, or a layer of each occurrence. Each applies to what the treaties listed before it leave."""
+    """A quota share, or a per-occurrence excess of loss layer."""
 
-    segments: Names = Field(default=(), description="By default, all.")
-    years: str | None = Field(default=None, description="The calendar years of the origins covered, as 2015..2019.")
-    period: tuple[date, date] | None = Field(default=None, description="In place of years, its first and last days.")
+    segments: Names = ()
+    """The segments that the treaty covers. By default, all."""
+    years: str | None = None
+    """The calendar years of the origins that it covers, such as `2015..2019`. By default, all."""
+    period: tuple[date, date] | None = None
+    """In place of `years`, the first and the last day of the origins that it covers, in whole months."""
     quota_share: float | None = Field(default=None, gt=0, le=1)
+    """The share that is ceded under a quota share. Give either this or `retention`."""
     retention: float | None = Field(default=None, ge=0)
-    limit: float | None = Field(default=None, gt=0, description="The width of the layer above the retention.")
-    placed: float = Field(default=1.0, gt=0, le=1, description="The share of the layer that reinsurers take.")
-    covers: Names = Field(
-        default=(), description="The components that it takes. By default all for a quota share, and loss for a layer."
-    )
-    pro_rata: Names = Field(default=(), description="Components that a layer takes in proportion to those it covers.")
-    premium_rate: float | None = Field(
-        default=None, ge=0, le=1, description="The share of premium ceded. By default, a quota share's own."
-    )
+    """The retention per occurrence of an excess of loss layer."""
+    limit: float | None = Field(default=None, gt=0)
+    """The width of the layer above the retention. By default, it is unlimited."""
+    placed: float = Field(default=1.0, gt=0, le=1)
+    """The share of the layer that is placed with reinsurers."""
+    covers: Names = ()
+    """The components that are covered. For a layer they count together towards the retention, net of recoveries. By
+    default, all for a quota share, and `loss` for a layer."""
+    pro_rata: Names = ()
+    """Components, such as `dcc`, that a layer pays in the same proportion as those that it covers."""
+    premium_rate: float | None = Field(default=None, ge=0, le=1)
+    """The share of premium that is ceded, which is used only if the data have no ceded or net premium. For a quota
+    share, the default is the share ceded."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -41,11 +49,20 @@ class Treaty(Model):
         )
         check_settings(
             (is_layer != (self.quota_share is not None), "give either quota_share or retention"),
-            (is_layer or not layer_keys, "limit, placed and pro_rata belong to a layer, which has a retention"),
+            (
+                is_layer or not layer_keys,
+                "limit, placed and pro_rata apply only to an excess of loss layer, which needs a retention",
+            ),
             (not (self.years and self.period), "give years or period, and not both"),
-            (not self.years or bool(_YEARS.fullmatch(self.years)), "years: write one year, or a span as 2015..2019"),
+            (
+                not self.years or bool(_YEARS.fullmatch(self.years)),
+                "years: write one year, or a range such as 2015..2019",
+            ),
             (whole_months, "period: give the first day of a month, and the last day of a month"),
-            (not set(self.pro_rata) & set(self.covers or (LOSS,)), "pro_rata: leave out the components that it covers"),
+            (
+                not set(self.pro_rata) & set(self.covers or (LOSS,)),
+                "pro_rata: a component cannot be both covered and shared pro rata",
+            ),
         )
         check_settings((len(self.months) > 0, "the treaty ends before it begins"))
         return self

@@ -26,24 +26,31 @@ _ABOUT_ONE_PICK = (MethodCode.PICK_ASSUMES_NO_DEVELOPMENT, MethodCode.PICK_FAR_F
 
 @dataclass(frozen=True)
 class Benchmark:
-    """A pattern by age in months. Each of `factors` leads to the next age named, and the last to ultimate.
-
-    `credibility` is the weight of the triangle's own factors: one number, or each from an age on. With
-    `half_credible_at`, it is V / (V + that amount), where V is the sum of the opening amounts in the average.
-    A study fills in the selected pattern of a `segment` or a `group`, which with neither setting is taken whole.
-    `learned` names a shipped set, which gives the pattern of the segment's line and the credibility too.
-    """
+    """A development pattern from outside the segment, and the credibility of the segment's own factors."""
 
     factors: Mapping[int, float] | None = None
+    """Age-to-age factors, by starting age in months. Each runs to the next age listed, and the last runs to ultimate.
+    Give exactly one of `factors`, `to_ultimate`, `industry`, `segment`, `group` and `learned`."""
     to_ultimate: Mapping[int, float] | None = None
+    """Cumulative factors to ultimate, by age in months."""
     industry: IndustryLine | None = None
+    """A line of the CAS Loss Reserve Database, whose volume-weighted pattern for all companies is the benchmark."""
     credibility: float | Mapping[int, float] | None = None
+    """The weight of the segment's own factors, from 0 to 1. Give one number, or a weight for each age from which it
+    applies. The pattern of a `segment` or a `group` gets full weight if neither this nor `half_credible_at` is set."""
     half_credible_at: float | None = None
+    """In place of `credibility`, the volume at which the segment's own factors get half of the weight. Their weight is
+    V / (V + this amount), where V is the sum of the opening amounts in the average."""
     source: str = ""
+    """Where the pattern comes from. The report prints it."""
     reason: str = ""
     segment: str | None = None
+    """Another segment, whose selected factors and tail are the benchmark."""
     group: str | None = None
+    """A group, whose combined development pattern is the benchmark."""
     learned: str | None = None
+    """The name of a learned set, such as `cycle-1997-2007`. It gives a pattern for the segment's `line`, scaled to the
+    segment's speed of development, and its own credibility."""
 
     def __post_init__(self) -> None:
         forms = (self.factors, self.to_ultimate, self.industry, self.segment, self.group, self.learned)
@@ -52,7 +59,7 @@ class Benchmark:
         check_settings(
             (
                 sum(map(bool, forms)) == 1,
-                "a benchmark takes exactly one of factors, to_ultimate, industry, segment, group and learned",
+                "a benchmark needs exactly one of factors, to_ultimate, industry, segment, group and learned",
             ),
             set_fault("learned", self.learned),
             (
@@ -61,7 +68,7 @@ class Benchmark:
             ),
             (
                 bool(weights) != (self.half_credible_at is not None) or self._needs_no_credibility,
-                "a benchmark takes exactly one of credibility and half_credible_at",
+                "a benchmark needs exactly one of credibility and half_credible_at",
             ),
             (all(0 <= weight <= 1 for weight in weights), "credibility must be from 0 to 1"),
             (self.half_credible_at is None or self.half_credible_at > 0, "half_credible_at must be above 0"),

@@ -25,11 +25,14 @@ PaidCurve = Literal["exponential", "linear"]
 
 @dataclass(frozen=True)
 class BerquistSherman:
-    """`trend` is the yearly trend in average case reserves. `curve` joins paid amounts between closed counts."""
+    """Restates the history as if today's claim practices had always applied."""
 
     adjust: Literal["none", "case", "settlement", "both"] = "none"
+    """What to restate for: the adequacy of `case` reserves, the rate of `settlement`, `both` or `none`."""
     trend: float | None = None
+    """The annual trend in average case reserves, such as 0.05. It is required for `case` and `both`."""
     curve: PaidCurve = "exponential"
+    """How paid losses are interpolated between two closed claim counts."""
     reason: str = ""
 
     def __post_init__(self) -> None:
@@ -37,7 +40,7 @@ class BerquistSherman:
             (self.trend is not None or not self.case, "adjust: restating case reserves needs a trend, such as 0.05"),
             (self.trend is None or self.case, "trend has no effect unless adjust is case or both"),
             (self.curve == "exponential" or self.settlement, "curve has no effect unless adjust is settlement or both"),
-            (-0.5 < (self.trend or 0) < 1, "trend is a yearly rate between -0.5 and 1, such as 0.03"),
+            (-0.5 < (self.trend or 0) < 1, "trend must be an annual rate between -0.5 and 1. Write 3% as 0.03"),
         )
 
     @property

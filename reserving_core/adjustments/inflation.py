@@ -17,14 +17,16 @@ from reserving_core.refusal import check_settings
 
 @dataclass(frozen=True)
 class Inflation:
-    """Yearly rates. `future` is one rate, or each from a calendar year on. `past` is the rate in the history.
-
-    What is unpaid beyond the paid pattern is paid `tail_years` after the last age.
-    """
+    """Replaces the inflation in the history with a different future rate."""
 
     past: float | None = None
+    """The annual rate of inflation that the methods' results already reflect. This is your judgment, and is not
+    estimated."""
     future: float | Mapping[int, float] | None = None
+    """The annual rate of future inflation. Give one rate, or a rate for each calendar year from which it applies.
+    Before the first year listed, the rate is `past`."""
     tail_years: float = 1.0
+    """The number of years after the triangle's last age at which the tail is assumed to be paid."""
     reason: str = ""
 
     def __post_init__(self) -> None:
@@ -33,15 +35,15 @@ class Inflation:
         check_settings(
             (
                 (self.past is None) == (self.future is None),
-                "inflation needs both past and future, since it is their gap",
+                "inflation needs both past and future, because the adjustment is for the difference between them",
             ),
             (
                 all(-0.5 < r < 1 for r in (*rates, self.past or 0)),
-                "inflation is a yearly rate from -0.5 to 1, such as 0.03",
+                "each rate of inflation must be an annual rate between -0.5 and 1. Write 3% as 0.03",
             ),
             (
                 bool(rates) and all(1900 <= year < 2200 for year in years),
-                "future is keyed by calendar year, such as 2025",
+                "future must be one rate, or rates by calendar year, as in {2025: 0.04}",
             ),
             (0 <= self.tail_years <= 50, "tail_years must be from 0 to 50"),
         )

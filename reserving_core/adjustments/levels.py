@@ -13,28 +13,34 @@ from reserving_core.refusal import check_settings
 
 @dataclass(frozen=True)
 class RateHistory:
-    """Rate `changes` by the date from which they apply to new and renewed policies of `policy_months`."""
+    """Rate changes, for the parallelogram method."""
 
     changes: Mapping[date, float] = field(default_factory=dict)
+    """Each rate change, by the date from which it applies to new and renewed policies. A 5% increase is 0.05."""
     policy_months: int = 12
+    """The term of the policies in months. They are assumed to be written evenly."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         check_settings(
-            (all(-1 < each < 2 for each in self.changes.values()), "changes are fractions: a 5% rise is 0.05"),
+            (
+                all(-1 < each < 2 for each in self.changes.values()),
+                "changes must be decimals between -1 and 2. Write a 5% increase as 0.05",
+            ),
             (1 <= self.policy_months <= 120, "policy_months must be from 1 to 120"),
         )
 
 
 @dataclass(frozen=True)
 class LossTrend:
-    """The yearly `rate` at which losses grow against on-level premium or exposure, from one origin to the next."""
+    """The trend in losses from one origin to the next."""
 
     rate: float = 0.0
+    """The annual rate at which losses grow relative to on-level premium or exposure, such as 0.03."""
     reason: str = ""
 
     def __post_init__(self) -> None:
-        check_settings((-0.5 < self.rate < 1, "rate is a yearly rate between -0.5 and 1, such as 0.03"))
+        check_settings((-0.5 < self.rate < 1, "rate must be an annual rate between -0.5 and 1. Write 3% as 0.03"))
 
 
 def _share_from(day: date, calendar: Calendar, term: int) -> Array:

@@ -47,24 +47,33 @@ MODELS = {
 
 @dataclass(frozen=True)
 class Meyers:
-    """`latest_years` is the window of calendar years to fit. `non_positive` is the rule for cells at or below zero.
-
-    The rest are the priors, under Meyers' symbols: normal for logelr, alpha, beta and the yearly gamma; uniform from
-    `variance_min` to `variance_max` for each a; and 2 Beta(`rho_shape`, `rho_shape`) - 1 for rho.
-    """
+    """The settings of Meyers' models. The prior distributions are named by his symbols."""
 
     latest_years: int | None = None
+    """Fits only this many of the latest calendar years. By default, all are fitted."""
     non_positive: NonPositive = "floor"
+    """What to do with a cumulative amount of zero or less. `floor` replaces it by the setting `floor`, `omit` leaves it
+    out, and `refuse` gives no estimate."""
     floor: float = 1.0
+    """The value that replaces an amount of zero or less, in the units of the data."""
     logelr_mean: float = -0.4
+    """The mean of the normal prior for the logarithm of the expected loss ratio."""
     logelr_sd: float = 10**0.5
+    """The standard deviation of the normal prior for the logarithm of the expected loss ratio."""
     alpha_sd: float = 10**0.5
+    """The standard deviation of the normal prior for each origin parameter, alpha."""
     beta_sd: float = 10**0.5
+    """The standard deviation of the normal prior for each development parameter, beta."""
     gamma_sd: float = 0.05
+    """The standard deviation of the normal prior for gamma, the annual change in the settlement rate."""
     rho_shape: float = 2.0
+    """The shape of the prior for the correlation between origins, which is 2 Beta(shape, shape) - 1."""
     variance_min: float = 1e-5
+    """The lower end of the uniform prior for each variance parameter, a."""
     variance_max: float = 1.0
+    """The upper end of the uniform prior for each variance parameter, a."""
     hindsight_years: int = 5
+    """The number of earlier valuations at which the report refits the model."""
     reason: str = ""
 
     def __post_init__(self) -> None:
@@ -73,11 +82,14 @@ class Meyers:
             (self.latest_years is None or self.latest_years >= 1, "latest_years must be at least 1"),
             (self.non_positive in ("floor", "omit", "refuse"), "non_positive must be floor, omit or refuse"),
             (self.floor > 0, "floor must be above 0"),
-            (abs(self.logelr_mean) <= 10, "logelr_mean is the log of a loss ratio: 67% is -0.4"),
+            (abs(self.logelr_mean) <= 10, "logelr_mean must be the logarithm of a loss ratio, such as -0.4 for 67%"),
             *((0.001 <= getattr(self, key) <= 100, f"{key} must be from 0.001 to 100") for key in spreads),
-            (0 < self.gamma_sd <= 0.25, "gamma_sd is a yearly rate, above 0 and at most 0.25"),
+            (0 < self.gamma_sd <= 0.25, "gamma_sd must be an annual rate above 0 and at most 0.25"),
             (self.rho_shape >= 1, "rho_shape must be at least 1"),
-            (1e-9 <= self.variance_min < self.variance_max, "variance_min must be from 1e-9 to below variance_max"),
+            (
+                1e-9 <= self.variance_min < self.variance_max,
+                "variance_min must be at least 1e-9, and less than variance_max",
+            ),
             (self.variance_max <= 10, "variance_max must be at most 10"),
             (self.hindsight_years >= 0, "hindsight_years cannot be negative"),
         )

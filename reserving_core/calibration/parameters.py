@@ -22,32 +22,56 @@ POSITIVE = ("reported_prior", "paid_prior", "case_prior", "chain_ladder_odds", "
 
 @dataclass(frozen=True)
 class Constants:
-    """The numbers that decide the estimate and its width. The manual's page gives the formula that each is in."""
+    """The constants that determine the calibrated estimate and the width of its range."""
 
     reported_decay: float
+    """The factor by which a reported link ratio's weight falls for each year that it is older."""
     paid_decay: float
+    """The factor by which a paid link ratio's weight falls for each year that it is older."""
     case_decay: float
+    """The factor by which the weight of a case reserve run-off ratio falls for each year that it is older."""
     neighbours: float
+    """The factor by which the weight of nearby development intervals falls with distance, when the line's pattern is
+    scaled to the segment."""
     reported_prior: float
+    """The credibility constant, in years, of the line's reported factors."""
     paid_prior: float
+    """The credibility constant, in years, of the line's paid factors."""
     case_prior: float
+    """The credibility constant of the line's case reserve run-off ratios."""
     prior_by_noise: float
+    """The power of the segment's volatility by which the credibility constants are scaled."""
     loss_ratio_decay: float
+    """The decay factor of the Cape Cod loss ratio."""
     premium_power: float
+    """The power to which premium is raised in the expected losses."""
     chain_ladder_odds: float
+    """The weight of the reported chain ladder, relative to that of the reported Cape Cod."""
     paid_odds: float
+    """The weight of the paid Bornhuetter-Ferguson, relative to that of the reported Cape Cod."""
     paid_odds_by_year: float
+    """The exponential rate at which the weight of the paid method falls for each year of age."""
     case_odds: float
+    """The weight of the case reserve run-off, relative to that of the reported Cape Cod."""
     tail_credibility: float
+    """Under `tail: carried`, the weight of the oldest origin's share of bulk reserves against the line's."""
     width: float
+    """The base width of the range, on the log scale."""
     width_by_mack: float
+    """The power of Mack's standard error in the width."""
     width_by_spread: float
+    """The power of the spread between the four indications in the width."""
     width_by_noise: float
+    """The power of the segment's volatility in the width."""
     width_by_growth: float
+    """The effect of unusual premium growth on the width."""
 
     def __post_init__(self) -> None:
         check_settings(
-            (all(isfinite(each) and abs(each) < 100 for each in astuple(self)), "constants must be under 100 in size"),
+            (
+                all(isfinite(each) and abs(each) < 100 for each in astuple(self)),
+                "each constant must be between -100 and 100",
+            ),
             *((0 < getattr(self, key) < 1, f"{key} must lie between 0 and 1") for key in SHARES),
             *((getattr(self, key) > 0, f"{key} must be above 0") for key in POSITIVE),
         )
@@ -111,10 +135,14 @@ def shipped(name: SetName) -> Calibration:
 
 @dataclass(frozen=True)
 class Calibrated:
-    """`parameters` names a shipped set, and `constants` replaces its constants with those of a refit."""
+    """The parameters of the method `calibrated`."""
 
     parameters: SetName | None = None
+    """The name of a supplied set of parameters. By default, `cas-1997-2007` for valuations from the end of 2016, and
+    `cas-1997` for earlier ones."""
     constants: Constants | None = None
+    """Constants that replace those of the set. `reserve calibrate STUDY` fits them to your own history, and prints this
+    block."""
     reason: str = ""
 
     def set_at(self, valuation: date) -> SetName:

@@ -26,9 +26,11 @@ STRAY, NOTICEABLE = 0.25, 0.02
 
 @dataclass(frozen=True)
 class Munich:
-    """`last_sigma` gives the sigma of a step with a single ratio."""
+    """The settings of the Munich chain ladder."""
 
     last_sigma: SigmaRule = "loglinear"
+    """How sigma is estimated at an age with only one link ratio: by Mack's rule, by log-linear extrapolation, or as the
+    smaller of the two before it (`min2`)."""
     reason: str = ""
 
     def __post_init__(self) -> None:

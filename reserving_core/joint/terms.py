@@ -20,14 +20,15 @@ _WORDS = {"current_payment": "Current payment", "constant": "Constant"}
 
 @dataclass(frozen=True)
 class Term:
-    """One coefficient, shared by the cells from `from_age` to `to_age` months. Left out, either end is open.
-
-    The source is read at the age before, except `current_payment`, which is the payment at the cell's own age.
-    """
+    """One regression coefficient, which is shared by a range of ages."""
 
     source: Source
+    """The explanatory amount, taken at the preceding age. `current_payment` is the payment at the same age, and can
+    explain only case reserves."""
     from_age: int | None = None
+    """The first age in months to which the term applies. By default, there is no lower limit."""
     to_age: int | None = None
+    """The last age in months to which the term applies. By default, there is no upper limit."""
 
     def __post_init__(self) -> None:
         check_settings(
@@ -56,17 +57,21 @@ class Term:
 
 @dataclass(frozen=True)
 class Diagonal:
-    """One coefficient, added on the calendar periods in `plus` and taken off on those in `minus`.
-
-    It multiplies the source of the first term listed that covers the cell's age.
-    """
+    """One calendar period coefficient. It multiplies the source of the first listed term that covers the age."""
 
     plus: tuple[str, ...] = ()
+    """The calendar periods in which the coefficient is added, such as `2007` or `2007Q3`."""
     minus: tuple[str, ...] = ()
+    """The calendar periods in which the coefficient is subtracted."""
 
     def __post_init__(self) -> None:
         named = (*self.plus, *self.minus)
-        check_settings((0 < len(named) == len(set(named)), "a diagonal term names at least one period, and each once"))
+        check_settings(
+            (
+                0 < len(named) == len(set(named)),
+                "a diagonal term must name at least one period, and cannot name one twice",
+            )
+        )
 
     def __str__(self) -> str:
         return " ".join(["Diagonal", *(f"+{each}" for each in self.plus), *(f"-{each}" for each in self.minus)])
@@ -83,27 +88,38 @@ class Diagonal:
 
 @dataclass(frozen=True)
 class Venter:
-    """The terms of the regressions of payments and of case reserves. With none, the default design is used.
-
-    `power` fixes p. `negative_mean` says what a simulated cell does when its terms add to less than zero.
-    """
+    """The regressions of payments and of case reserves."""
 
     payment_terms: tuple[Term, ...] = ()
+    """The terms of the regression of payments. Every age needs a term. By default, the first development interval is
+    explained by reported losses, and later ones by case reserves."""
     payment_diagonals: tuple[Diagonal, ...] = ()
+    """Calendar period terms for the regression of payments."""
     case_terms: tuple[Term, ...] = ()
+    """The terms of the regression of case reserves. The default is the same as for payments."""
     case_diagonals: tuple[Diagonal, ...] = ()
+    """Calendar period terms for the regression of case reserves."""
     family: Family = "normal"
+    """The distribution of the residuals. `zmcsp` is Mack's zero-modified continuous scaled Poisson."""
     power: float | None = None
+    """Fixes the variance power, from 0 to 3. By default, it is estimated."""
     negative_mean: Literal["keep", "zero"] = "keep"
+    """Whether a simulated amount with a negative mean keeps that sign (`keep`) or is set to `zero`."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         circular = any(term.source == "current_payment" for term in self.payment_terms)
         check_settings(
-            (not circular, "payment_terms cannot use current_payment, which is what they explain"),
+            (
+                not circular,
+                "payment_terms cannot have the source current_payment, because that is the amount being fitted",
+            ),
             (self.family in FAMILIES, f"family must be one of {', '.join(FAMILIES)}"),
             (self.power is None or POWERS[0] <= self.power <= POWERS[1], "power must be from 0 to 3"),
-            (self.power is None or self.family != "weibull", "power does not apply to the Weibull, whose p is 2"),
+            (
+                self.power is None or self.family != "weibull",
+                "power does not apply to the Weibull family, whose variance power is always 2",
+            ),
             (self.negative_mean in ("keep", "zero"), "negative_mean must be keep or zero"),
         )
 

@@ -25,13 +25,13 @@ NEAR_LIMIT = 0.9
 
 @dataclass(frozen=True)
 class LargeClaims:
-    """An occurrence is large if its latest amount reaches `threshold`.
-
-    By the `rule` `projected`, Method X takes instead those that the limited factors would carry past the limit.
-    """
+    """How large claims are identified."""
 
     rule: Rule = "threshold"
+    """With `threshold`, an occurrence is large if its latest amount reaches the threshold. With `projected`, Method X
+    instead takes the occurrences that the limited development factors would carry above the limit."""
     threshold: float | None = None
+    """The latest amount at which an occurrence counts as large. By default, 90% of the limit."""
     reason: str = ""
 
     def __post_init__(self) -> None:

@@ -21,23 +21,30 @@ from reserving_core.triangle import LOSS_MEASURES, Triangle
 
 @dataclass(frozen=True)
 class APriori:
-    """`loss_ratio` gives ratios. Origins that it does not name are estimated from `measure`.
-
-    The estimate is the chain ladder ratio of the `oldest` origins if that is set, and else Cape Cod's with `decay`.
-    The default measure is reported, or paid where the data have no reported.
-    """
+    """The expected loss ratios, which are given or estimated."""
 
     loss_ratio: ByOrigin | None = None
+    """The expected loss ratio: one number, or a ratio for each origin or range of origins. A ratio of 65% is 0.65. The
+    ratios of other origins are estimated by the Cape Cod method."""
     oldest: int | None = None
+    """Estimates the ratio from the chain ladder ultimates of this many of the oldest origins, instead of by Cape
+    Cod."""
     measure: Literal["paid", "reported", "incurred"] | None = None
+    """The losses from which the ratio is estimated. By default, reported, or paid if the data have no reported
+    losses."""
     trend: float = 0.0
+    """The annual trend in the loss ratio, for the estimate."""
     decay: float = 0.75
+    """The weight of an origin that is one year away, in the Cape Cod estimate."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         CapeCod(self.trend, self.decay)
         check_settings(
-            (all(0 <= ratio <= 10 for ratio in values_of(self.loss_ratio)), "loss_ratio is a fraction: 65% is 0.65"),
+            (
+                all(0 <= ratio <= 10 for ratio in values_of(self.loss_ratio)),
+                "loss_ratio must be a decimal from 0 to 10. Write 65% as 0.65",
+            ),
             (self.oldest is None or self.oldest > 0, "oldest must be at least 1"),
         )
 

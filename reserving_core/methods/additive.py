@@ -19,11 +19,14 @@ THIN = 0.1
 
 @dataclass(frozen=True)
 class Additive:
-    """Increments `per` unit of premium or exposure, averaged over the `latest` origins to have reached each age."""
+    """The settings of the additive method."""
 
     per: Literal["premium", "exposure"] = "premium"
+    """Whether incremental losses are divided by on-level premium or by exposure."""
     average: Literal["volume", "simple"] = "volume"
+    """Whether the ratios at each age are weighted by volume or equally."""
     latest: int | None = None
+    """Averages only this many of the latest origins at each age. By default, all are used."""
     reason: str = ""
 
     def __post_init__(self) -> None:

@@ -16,15 +16,17 @@ from reserving_core.triangle import Triangle
 
 @dataclass(frozen=True)
 class CapeCod:
-    """`trend` is the yearly trend in the loss ratio. `decay` is the weight of an origin one year away."""
+    """The settings of the Cape Cod method."""
 
     trend: float = 0.0
+    """The annual trend in the loss ratio, such as 0.03."""
     decay: float = 1.0
+    """The weight of an origin that is one year away, from 0 to 1. At 1, all origins share one loss ratio."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         check_settings(
-            (-0.5 < self.trend < 1, "trend is a yearly rate between -0.5 and 1, such as 0.03"),
+            (-0.5 < self.trend < 1, "trend must be an annual rate between -0.5 and 1. Write 3% as 0.03"),
             (0 <= self.decay <= 1, "decay must be from 0 to 1"),
         )
 

@@ -19,11 +19,14 @@ THIN = 10.0
 
 @dataclass(frozen=True)
 class CaseOutstanding:
-    """`final_ratio` is what will be paid for each unit of case reserve that is left at the last age."""
+    """The settings of the case outstanding development method."""
 
     average: Literal["volume", "simple"] = "volume"
+    """Whether the ratios to opening case reserves are weighted by volume or equally."""
     latest: int | None = None
+    """Averages only this many of the latest origins at each age. By default, all are used."""
     final_ratio: float = 1.0
+    """The amount that will be paid for each unit of case reserve that remains at the last age."""
     reason: str = ""
 
     def __post_init__(self) -> None:

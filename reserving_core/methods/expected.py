@@ -15,21 +15,21 @@ from reserving_core.triangle import Triangle
 
 @dataclass(frozen=True)
 class BornhuetterFerguson:
-    """Origins that take the chain ladder ultimate instead, as in Horowitz (2019).
-
-    They are those with a factor to ultimate of 1 or less, and the oldest.
-    """
+    """The origins that take the chain ladder ultimate instead, as in Horowitz (2019)."""
 
     chain_ladder_when_developed: bool = False
+    """Uses the chain ladder ultimate for origins whose factor to ultimate is 1 or less."""
     chain_ladder_for_oldest: bool = False
+    """Uses the chain ladder ultimate for the oldest origin."""
     reason: str = ""
 
 
 @dataclass(frozen=True)
 class Benktander:
-    """One iteration is Bornhuetter-Ferguson, and many approach the chain ladder."""
+    """The settings of the Benktander method."""
 
     iterations: int = 2
+    """The number of iterations. One gives Bornhuetter-Ferguson, and many approach the chain ladder."""
     reason: str = ""
 
     def __post_init__(self) -> None:

@@ -23,12 +23,16 @@ FEW_CLAIMS = 5
 
 @dataclass(frozen=True)
 class FrequencySeverity:
-    """Severity is losses over `counts`. `average`, `latest` and `severity_tail` select its factors."""
+    """The settings of the frequency-severity method."""
 
     counts: Literal["reported_count", "closed_count"] = "reported_count"
+    """The claim count by which losses are divided to give severity."""
     average: Average = "volume"
+    """How the link ratios of severity are averaged."""
     latest: int | None = None
+    """Averages only this many of the latest link ratios of severity at each age. By default, all are used."""
     severity_tail: float = 1.0
+    """The tail factor for severity."""
     reason: str = ""
 
     def __post_init__(self) -> None:
@@ -40,16 +44,19 @@ class FrequencySeverity:
 
 @dataclass(frozen=True)
 class DisposalRate:
-    """`trend` is the yearly trend in severity. Claims that close from `pool_from` months on share one severity."""
+    """The settings of the disposal rate method."""
 
     trend: float = 0.0
+    """The annual trend in severity, such as 0.03."""
     latest: int | None = None
+    """Calculates the disposal rates from only this many of the latest origins. By default, all are used."""
     pool_from: int | None = None
+    """Claims that close at this age in months or later share one severity. By default, the triangle's last age."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         check_settings(
-            (-0.5 < self.trend < 1, "trend is a yearly rate between -0.5 and 1, such as 0.03"),
+            (-0.5 < self.trend < 1, "trend must be an annual rate between -0.5 and 1. Write 3% as 0.03"),
             (self.latest is None or self.latest > 0, "latest must be at least 1"),
         )
 

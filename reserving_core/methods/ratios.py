@@ -49,26 +49,32 @@ RatioBases = Mapping[BaseKind, RatioBase | Refusal]
 
 
 def _are_fractions(key: str, ratios: ByOrigin | None) -> tuple[bool, str]:
-    return all(0 <= ratio <= 5 for ratio in values_of(ratios)), f"{key} is a fraction from 0 to 5: 12% is 0.12"
+    return all(
+        0 <= ratio <= 5 for ratio in values_of(ratios)
+    ), f"{key} must be a decimal from 0 to 5. Write 12% as 0.12"
 
 
 @dataclass(frozen=True)
 class RatioDevelopment:
-    """Simple averages of the `latest` steps, or `picks` by age. `ultimate_ratio` replaces the origins that it names.
-
-    The picks are for steps of `step_months`, and the tail is from `tail_from_age`.
-    """
+    """How a ratio to loss is developed to ultimate."""
 
     key: ClassVar[str]
     by_factors: ClassVar[bool]
 
     latest: int | None = None
+    """Takes the simple average of only this many of the latest origins at each age. By default, all are used."""
     picks: Mapping[int, float] | None = None
+    """Selected factors or differences in place of the averages, by age, as in `{12-24: 1.5}`."""
     tail: float | None = None
+    """The factor or difference by which the ratio develops in the tail. By default there is none, so the component has
+    the same tail as the loss."""
     ultimate_ratio: ByOrigin | None = None
+    """Ultimate ratios, by origin, that replace the developed ratios."""
     reason: str = ""
     step_months: int | None = None
+    """The length in months of the intervals in `picks`, if its keys are single ages such as `12`."""
     tail_from_age: int | None = None
+    """The age in months from which `tail` applies. By default, the triangle's last age."""
 
     def selections(self) -> Development:
         """The ages of the picks and the tail, with no amounts."""
@@ -97,14 +103,21 @@ class RatioDevelopment:
         chosen = [("picks", each) for each in (self.picks or {}).values()]
         chosen += [] if self.tail is None else [("tail", self.tail)]
         if self.by_factors:
-            rules = [(each >= 0.2, f"{key} takes factors, from 0.2 up: a 5% rise is 1.05") for key, each in chosen]
+            rules = [
+                (each >= 0.2, f"{key} must be given as factors of at least 0.2. Write a 5% increase as 1.05")
+                for key, each in chosen
+            ]
         else:
             rules = [
-                (abs(each) < 1, f"{key} takes amounts added to the ratio: 2 points is 0.02") for key, each in chosen
+                (abs(each) < 1, f"{key} must be given as amounts added to the ratio. Write 2 points as 0.02")
+                for key, each in chosen
             ]
         check_settings(
             *dict.fromkeys(rules),
-            (self.step_months is None or self.step_months > 0, "picks must all be for steps of one length, above 0"),
+            (
+                self.step_months is None or self.step_months > 0,
+                "picks must all be for development intervals of the same length, above 0 months",
+            ),
             (self.latest is None or self.latest > 0, "latest must be at least 1"),
             _are_fractions("ultimate_ratio", self.ultimate_ratio),
         )
@@ -124,10 +137,14 @@ class RatioDifferences(RatioDevelopment):
 
 @dataclass(frozen=True)
 class SelectedRatio:
-    """Origins that `ratio` does not name take the ratio to date. Unless `to` says, a second basis is to the first."""
+    """A selected ratio to the ultimate of another component or basis."""
 
     ratio: ByOrigin | None = None
+    """The ultimate ratio: one number, or a ratio for each origin or range of origins. Other origins use the ratio to
+    date."""
     to: BaseKind | None = None
+    """What the ratio is applied to: the same component on the `first_basis` of reinsurance, or the segment's `loss`. By
+    default, `first_basis` for amounts on the second basis, and otherwise `loss`."""
     reason: str = ""
 
     def __post_init__(self) -> None:

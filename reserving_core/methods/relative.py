@@ -32,29 +32,33 @@ FAR = 2.0
 
 @dataclass(frozen=True)
 class Relative:
-    """`basis` weights the estimators of the ratios, and `ratios` replaces the result for named origins.
-
-    The recursion begins at `start`. The unpaid of that origin and of older ones is given in `unpaid`, or else
-    comes from `older`. `trend` is yearly, and serves the bases `steady` and `counts`. `as_of` is the
-    valuation that `unpaid` and `ratios` are for.
-    """
+    """The settings of the relative unpaid claims method."""
 
     basis: Mapping[RatioBasis, ByOrigin] = field(default_factory=lambda: {"case": 1.0})
+    """The weight of each way to estimate the ratio of an origin's unpaid claims to those of the preceding origin at the
+    same age. A weight may vary by origin. By default, `case` has all of the weight."""
     ratios: Mapping[str, float] | None = None
+    """Ratios, by origin, that replace the estimated ones."""
     start: str | None = None
+    """The origin from which the calculation starts. By default, the oldest."""
     unpaid: Mapping[str, float] | None = None
+    """The unpaid claims of the starting origin and of older ones, by origin. By default, they come from `older`."""
     older: Literal["carried", "case", "chain_ladder:paid", "chain_ladder:reported"] = "carried"
+    """The source of the unpaid claims of the starting origin and of older ones, where `unpaid` does not give them."""
     trend: float = 0.0
+    """The annual trend, for the bases `steady` and `counts`."""
     latest: int = 3
+    """The number of latest origins that are averaged for the basis `reported`."""
     reason: str = ""
     as_of: date | None = None
+    """The valuation date to which `unpaid` and `ratios` apply."""
 
     def __post_init__(self) -> None:
         weights = [weight for setting in self.basis.values() for weight in values_of(setting)]
         check_settings(
-            (bool(weights) and min(weights) >= 0, "basis needs weights, none of them negative"),
+            (bool(weights) and min(weights) >= 0, "basis needs at least one weight, and no weight can be negative"),
             (all(ratio >= 0 for ratio in values_of(self.ratios)), "ratios cannot be negative"),
-            (-0.5 < self.trend < 1, "trend is a yearly rate between -0.5 and 1, such as 0.03"),
+            (-0.5 < self.trend < 1, "trend must be an annual rate between -0.5 and 1. Write 3% as 0.03"),
             (self.latest > 0, "latest must be at least 1"),
         )
 

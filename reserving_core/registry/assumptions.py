@@ -55,50 +55,94 @@ SETTING_TITLES = {
 
 @dataclass(frozen=True)
 class CustomSettings:
-    """The `options` of a user's own method: its function's keywords, or its estimator's parameters."""
+    """The settings of one of your own methods."""
 
     options: Mapping[str, bool | int | float | str | tuple[int | float | str, ...]] = field(default_factory=dict)
+    """The keyword arguments of the method's function, or the parameters of its estimator."""
     reason: str = ""
 
 
 @dataclass(frozen=True)
 class Assumptions:
-    """The fields are the study file's keys. `on_level` brings premium to the latest rate level."""
+    """The settings of the methods. The fields are the study file's keys."""
 
     development: Mapping[Developed, Development] = field(default_factory=dict)
+    """How the development factors and the tail are selected, for each measure. By default, the factors are
+    volume-weighted over all origins, with no tail."""
     a_priori: APriori = APriori()
+    """The expected loss ratios for Bornhuetter-Ferguson and the related methods. The short form is one ratio, such as
+    `0.65`. By default, they are estimated from the data."""
     on_level: ByOrigin = 1.0
+    """Factors that bring premium to the latest rate level: one number, or a factor for each origin or range of
+    origins."""
     bf: BornhuetterFerguson = BornhuetterFerguson()
+    """The settings of the Bornhuetter-Ferguson method."""
     benktander: Benktander = Benktander()
+    """The settings of the Benktander method."""
     cape_cod: CapeCod = CapeCod()
+    """The settings of the Cape Cod method."""
     relative: Relative = field(default_factory=Relative)
+    """The settings of the relative unpaid claims methods of Horowitz (2019)."""
     mack: Mack = Mack()
+    """The settings of Mack's model."""
     odp: Odp = Odp()
+    """The settings of the over-dispersed Poisson bootstrap."""
     estimated_range: EstimatedRange = EstimatedRange()
+    """The settings of the estimated range method of Proska (2007)."""
     additive: Additive = Additive()
+    """The settings of the additive (incremental loss ratio) method."""
     case_outstanding: CaseOutstanding = CaseOutstanding()
+    """The settings of the case outstanding development method."""
     frequency_severity: FrequencySeverity = FrequencySeverity()
+    """The settings of the frequency-severity method."""
     disposal_rate: DisposalRate = DisposalRate()
+    """The settings of the disposal rate method."""
     clark: Clark = Clark()
+    """The settings of Clark's growth curve methods, `clark` and `clark_cape_cod`."""
     glm: Glm = Glm()
+    """The settings of the generalised linear model and of its bootstrap."""
     barnett_zehnwirth: BarnettZehnwirth = BarnettZehnwirth()
+    """The settings of the Barnett-Zehnwirth model."""
     large_claims: LargeClaims = LargeClaims()
+    """How the methods for losses under a per-occurrence limit identify large claims."""
     berquist_sherman: BerquistSherman = BerquistSherman()
+    """The Berquist-Sherman adjustments for changes in case reserve adequacy or in settlement rates. They apply to every
+    method."""
     rate_history: RateHistory = field(default_factory=RateHistory)
+    """Rate changes, from which on-level factors are calculated by the parallelogram method. Those factors multiply any
+    in `on_level`."""
     loss_trend: LossTrend = LossTrend()
+    """The loss trend for every method that uses premium or exposure."""
     inflation: Inflation = Inflation()
+    """Adjusts every method's unpaid claims for future inflation that differs from the past rate. It needs a paid
+    triangle."""
     benchmark: Mapping[Developed, Benchmark] = field(default_factory=dict)
+    """A development pattern from outside the segment that is blended with its own factors, for each measure."""
     munich: Munich = Munich()
+    """The settings of the Munich chain ladder."""
     venter: Venter = Venter()
+    """The settings of Venter's joint regression of payments and case reserves."""
     meyers: Meyers = Meyers()
+    """The settings of Meyers' seven Bayesian models."""
     calibrated: Calibrated = Calibrated()
+    """The settings of the method `calibrated`."""
     line: Line | None = None
+    """The segment's line of business, for the learned benchmark and range, the method `calibrated` and the track
+    record. By default, the line that the segment's name spells out, or else `other`."""
     ratio_factors: RatioFactors = RatioFactors()
+    """The settings of the method that develops a ratio to loss by multiplicative factors."""
     ratio_differences: RatioDifferences = RatioDifferences()
+    """The settings of the method that develops a ratio to loss by additive differences."""
     selected_ratio: SelectedRatio = SelectedRatio()
+    """The settings of the method that applies a selected ratio to the ultimate of another component or basis. The short
+    form is one ratio, such as `0.8`."""
     interpolation: Interpolation = "linear"
+    """How a benchmark pattern is interpolated between its ages. `exposure` allows for losses that have yet to occur,
+    `monotone` uses a smooth curve, and `linear` uses straight lines."""
     multivariate: Multivariate = Multivariate()
+    """The settings of the multivariate chain ladder."""
     custom: Mapping[str, CustomSettings] = field(default_factory=dict)
+    """The options of your own methods, under each method's name."""
 
     def __post_init__(self) -> None:
         check_settings((all(factor > 0 for factor in values_of(self.on_level)), "on_level factors must be above 0"))
@@ -106,11 +150,11 @@ class Assumptions:
         check_settings(
             (
                 not rate or {self.a_priori.trend, self.cape_cod.trend} <= {0, rate},
-                "loss_trend differs from a_priori.trend or cape_cod.trend: give the trend once",
+                "loss_trend differs from a_priori.trend or cape_cod.trend. Give the trend in only one place",
             ),
             (
                 self.inflation.future is None or own == (None, None),
-                "inflation and a model's future_trend would count the change twice: give one",
+                "inflation and a model's future_trend would count the same change twice. Give only one of them",
             ),
         )
 

@@ -32,16 +32,18 @@ FAR_THETA = 10
 
 @dataclass(frozen=True)
 class Clark:
-    """Growth stops at `to_age` months. Without it, the curve runs on for ever."""
+    """The settings of Clark's growth curve."""
 
     growth: Growth = "loglogistic"
+    """The form of the growth curve."""
     to_age: int | None = None
+    """The age in months at which development stops. By default, the curve is not truncated."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         check_settings(
             (self.growth in FORMULAS, "growth must be loglogistic or weibull"),
-            (self.to_age is None or 0 < self.to_age <= 2400, "to_age is in months, from 1 to 2400"),
+            (self.to_age is None or 0 < self.to_age <= 2400, "to_age must be an age in months, from 1 to 2400"),
         )
 
 

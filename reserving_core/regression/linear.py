@@ -28,13 +28,13 @@ _BASES = "A blank parameter is the base of its kind, or has only zeros and is fi
 
 @dataclass(frozen=True)
 class Glm(Terms):
-    """Variance is proportional to the mean to this `power`: 1 is the over-dispersed Poisson, and 2 the gamma.
-
-    `estimate` finds a power between those. The terms add up to the `link` of the mean.
-    """
+    """The settings of the generalised linear model."""
 
     power: float | Literal["estimate"] = 1.0
+    """The variance is proportional to the mean raised to this power, which is 0 or from 1 to 3. A power of 1 is the
+    over-dispersed Poisson, and 2 is the gamma. `estimate` fits a power from 1.1 to 1.9."""
     link: Link = "log"
+    """The link function."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -47,9 +47,11 @@ class Glm(Terms):
 
 @dataclass(frozen=True)
 class BarnettZehnwirth(Terms):
-    """An increment that is not positive has no log. To `omit` it biases the reserve upward."""
+    """The settings of the Barnett-Zehnwirth model."""
 
     not_positive: Literal["refuse", "omit"] = "refuse"
+    """What to do with an incremental amount of zero or less, which has no logarithm. `refuse` gives no estimate. `omit`
+    leaves it out, which overstates the reserve."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,23 +14,27 @@ from reserving_core.regression.core import require_size
 
 @dataclass(frozen=True)
 class Terms:
-    """The terms of a model for the log of the mean increment.
-
-    `origin` lists the origins at which a new level starts. `development` lists the ages, and `calendar` the years
-    at whose end, a new straight-line trend starts. The last calendar trend goes on, unless `future_trend` (yearly)
-    replaces it. With `per`, the model is of increments per unit of on-level premium or of exposure.
-    """
+    """The terms of a regression model of the incremental amounts."""
 
     origin: Literal["each", "trend", "none"] | tuple[str, ...] = "each"
+    """The origin terms: a level for `each` origin, one `trend`, `none`, or a list of the origins at which a new level
+    starts."""
     development: Literal["each", "trend"] | tuple[int, ...] = "each"
+    """The development terms: a level for `each` age, one `trend`, or a list of the ages at which a new trend starts."""
     calendar: Literal["trend", "none"] | tuple[int, ...] = "none"
+    """The calendar period terms: `none`, one `trend`, or a list of the years at whose end a new trend starts."""
     future_trend: float | None = None
+    """An annual rate that replaces the last calendar trend in future periods. By default, that trend continues."""
     per: Literal["premium", "exposure"] | None = None
+    """Models the incremental amounts per unit of on-level premium or of exposure."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         check_settings(
-            (-0.5 < (self.future_trend or 0) < 1, "future_trend is a yearly rate between -0.5 and 1, such as 0.03"),
+            (
+                -0.5 < (self.future_trend or 0) < 1,
+                "future_trend must be an annual rate between -0.5 and 1. Write 3% as 0.03",
+            ),
             (
                 self.future_trend is None or self.calendar not in ("none", ()),
                 "future_trend replaces the last calendar trend, so it needs a calendar term",

@@ -17,16 +17,18 @@ FALLBACKS = ("premium", "reported", "paid")
 
 @dataclass(frozen=True)
 class Allocation:
-    """The `weights` of the bases on which IBNR is allocated. They add to 1."""
+    """How IBNR is allocated to the dimensions."""
 
     weights: Mapping[AllocationBase, float] = field(default_factory=lambda: {"premium": 0.5, "reported": 0.5})
+    """The weight of each allocation base. The weights add to 1. `expected_unreported` is a share of the ultimate by
+    premium, less reported losses. By default, half is allocated on premium and half on reported losses."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         total = sum(self.weights.values())
         check_settings(
             (all(weight >= 0 for weight in self.weights.values()), "weights cannot be negative"),
-            (abs(total - 1) < SLACK, f"weights add to {total:g}, not to 1"),
+            (abs(total - 1) < SLACK, f"weights must add to 1, but they add to {total:g}"),
         )
 
 

@@ -19,21 +19,29 @@ FORMS = {"ultimate": "Ultimate", "unpaid": "Unpaid", "ibnr": "IBNR", "loss_ratio
 
 @dataclass(frozen=True)
 class Override:
-    """The actuary's own figure for one origin, in any one of four forms. `as_of` is the valuation that it is for."""
+    """The actuary's own figure for one origin, in one of four forms."""
 
     origin: str
+    """The origin, such as `2023` or `2023Q2`. Give exactly one of `ultimate`, `unpaid`, `ibnr` and `loss_ratio` for
+    it."""
     ultimate: float | None = None
+    """The selected ultimate losses."""
     unpaid: float | None = None
+    """The selected unpaid claims, which are added to paid losses."""
     ibnr: float | None = None
+    """The selected IBNR, which is added to reported losses."""
     loss_ratio: float | None = None
+    """The selected ultimate loss ratio. A ratio of 65% is 0.65."""
     reason: str = ""
     as_of: date | None = None
+    """The valuation date at which the figure was selected. Give it so that a later study does not reuse the figure by
+    mistake."""
 
     def __post_init__(self) -> None:
         given = [form for form in FORMS if getattr(self, form) is not None]
         check_settings(
-            (len(given) == 1, "an override takes exactly one of ultimate, unpaid, ibnr and loss_ratio"),
-            (0 <= (self.loss_ratio or 0) <= 10, "loss_ratio is a fraction: 65% is 0.65"),
+            (len(given) == 1, "an override needs exactly one of ultimate, unpaid, ibnr and loss_ratio"),
+            (0 <= (self.loss_ratio or 0) <= 10, "loss_ratio must be a decimal from 0 to 10. Write 65% as 0.65"),
         )
 
     @property

@@ -27,12 +27,15 @@ DEFAULT_RULE = (
 
 @dataclass(frozen=True)
 class Weighting:
-    """The weights of `methods` in `origins`, or in those of these `ages` at the valuation. They add to 1."""
+    """The weights of the methods, for some origins or ages."""
 
     methods: Mapping[str, float]
+    """The weight of each method, as in `{bf:reported: 0.75, chain_ladder:reported: 0.25}`. The weights add to 1."""
     origins: Origins = "all"
+    """The origins to which the weights apply: one, a range such as `2020..2022`, a list, or `all`."""
     reason: str = ""
     ages: Ages | None = None
+    """In place of `origins`, the ages in months at the valuation, such as `12`, `..24`, `25..60` or `61..`."""
 
     def __post_init__(self) -> None:
         total = sum(self.methods.values())
@@ -41,10 +44,10 @@ class Weighting:
             (spans is None or self.origins == "all", "ages cannot be given with origins. Give one of the two"),
             (
                 spans is None or (bool(spans) and all(map(age_bounds, spans))),
-                "ages takes months at the valuation, such as 12, ..24, 25..60 or 61..",
+                "ages must be ages in months at the valuation date, such as 12, ..24, 25..60 or 61..",
             ),
             (all(weight >= 0 for weight in self.methods.values()), "methods cannot have a negative weight"),
-            (abs(total - 1) < SLACK, f"methods have weights that add to {total:g}, not to 1"),
+            (abs(total - 1) < SLACK, f"methods must have weights that add to 1, but they add to {total:g}"),
         )
 
     def select(self, calendar: Calendar) -> Mask:

@@ -18,10 +18,16 @@ Timing = Literal["closing", "opening", "average"]
 
 @dataclass(frozen=True)
 class SecurityYear:
+    """One past year's fees on collateral."""
+
     year: int
+    """The calendar year."""
     cost: float
+    """The fees paid in the year."""
     face_amount: float
+    """The face amount of the collateral."""
     loss_reserve: float
+    """The loss reserve that was secured."""
 
     def __post_init__(self) -> None:
         check_settings((min(self.face_amount, self.loss_reserve) > 0, "face_amount and loss_reserve must be above 0"))
@@ -29,32 +35,44 @@ class SecurityYear:
 
 @dataclass(frozen=True)
 class CreditSecurity:
-    """`rate` is the yearly fee over the loss reserve, and defaults to that of the `history`.
-
-    The reserves are the study's own for `segments` (by default, all), paid as the study pays them. Or `reserves`
-    gives them by age in years, with `paid_shares`, the cumulative shares paid by the end of each year. With
-    `inverse_power`, a fitted curve replaces those shares, and everything left is paid in `final_year`.
-    """
+    """The reserve for future fees on collateral, following Ollodart (2019)."""
 
     rate: float | None = None
+    """The annual fee divided by the loss reserve. Multiply a rate on the face amount by the ratio of face amount to
+    reserve. By default, the rate in `history`."""
     interest: float = 0.0
+    """The annual interest rate for the discounted reserve."""
     timing: Timing = "closing"
+    """The balance on which each year's fee is charged: the `closing` balance, paid at mid-year; the `opening` balance,
+    paid in advance; or their `average`."""
     history: tuple[SecurityYear, ...] = ()
+    """The fees of past years, for the table of cost ratios."""
     segments: tuple[str, ...] = ()
+    """The segments whose selected unpaid claims are secured, net where there is a net. By default, all."""
     reserves: Mapping[int, float] | None = None
+    """Loss reserves by age in years, in place of the study's. The latest origin's age is 1. They need `paid_shares`."""
     paid_shares: tuple[float, ...] = ()
+    """The cumulative share paid by the end of each year, in place of the study's pattern."""
     inverse_power: bool = False
+    """Replaces the payment pattern by an inverse power curve that is fitted to it. It needs `final_year`."""
     final_year: int | None = None
+    """The year of development in which everything that the fitted curve leaves unpaid is paid."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         shares, ages = np.array(self.paid_shares), list(self.reserves or {})
         check_settings(
             (self.rate is not None or bool(self.history), "give a rate, or a history from which to take it"),
-            (0 <= (self.rate or 0) < 0.5 and -0.1 < self.interest < 0.5, "rate and interest are fractions: 3% is 0.03"),
-            (not ages or bool(self.paid_shares), "reserves need paid_shares"),
+            (
+                0 <= (self.rate or 0) < 0.5 and -0.1 < self.interest < 0.5,
+                "rate and interest must be decimals below 0.5. Write 3% as 0.03",
+            ),
+            (not ages or bool(self.paid_shares), "reserves cannot be given without paid_shares"),
             (not (ages and self.segments), "reserves replace the study's, so segments cannot be named with them"),
-            (all(1 <= age <= 200 for age in ages), "reserves are keyed by age in years, and the latest origin's is 1"),
+            (
+                all(1 <= age <= 200 for age in ages),
+                "reserves must be given by age in years, where the latest origin's age is 1",
+            ),
             (
                 bool(np.all(np.diff(shares, prepend=0) >= 0) and np.all(shares <= 1)),
                 "paid_shares must rise from 0 to 1",
@@ -63,7 +81,10 @@ class CreditSecurity:
                 self.inverse_power or not len(shares) or shares[-1] == 1,
                 "paid_shares must end at 1, unless a curve is fitted",
             ),
-            (self.inverse_power == (self.final_year is not None), "inverse_power and final_year go together"),
+            (
+                self.inverse_power == (self.final_year is not None),
+                "inverse_power and final_year must be given together",
+            ),
             (1 < (self.final_year or 2) <= 200, "final_year must be from 2 to 200"),
         )
 

@@ -13,48 +13,72 @@ from reserving_core.valuation.payout import Rates, discount_factors
 
 @dataclass(frozen=True)
 class Margins:
-    """Each that is set gives one margin: a multiple, a level, the two transforms' lambda, and Esscher's c."""
+    """The risk margins to show."""
 
     standard_deviation: float | None = None
+    """A margin of this many standard deviations."""
     percentile: float | None = None
+    """A margin up to this percentile, such as 0.75."""
     wang: float | None = None
+    """A margin by the Wang transform, with this lambda."""
     wang_t: float | None = None
+    """A margin by the Student's t form of the Wang transform, with this lambda. It depends on the extreme simulations,
+    so it grows with `draws`."""
     degrees_of_freedom: float = 5.0
+    """The degrees of freedom for `wang_t`."""
     esscher: float | None = None
+    """A margin by the Esscher transform, which weights each outcome by exp(c x outcome / mean), with this c."""
 
     def __post_init__(self) -> None:
         check_settings(
-            (self.percentile is None or 0 < self.percentile < 1, "percentile is a level between 0 and 1, such as 0.75"),
+            (
+                self.percentile is None or 0 < self.percentile < 1,
+                "percentile must be between 0 and 1. Write the 75th percentile as 0.75",
+            ),
             (self.degrees_of_freedom > 1, "degrees_of_freedom must be above 1"),
         )
 
 
 @dataclass(frozen=True)
 class CostOfCapital:
-    """Capital is the one-year loss at `level`. Year t's is multiplied by max(`decay`^t, `floor`)."""
+    """A cost-of-capital risk margin."""
 
     rate: float = 0.06
+    """The annual cost of capital, which is charged at each year-end."""
     level: float = 0.995
+    """The percentile of next year's reserve deterioration that sets the capital. The capital then runs off with the
+    unpaid claims."""
     decay: float = 1.0
+    """The capital in year t is multiplied by this factor raised to the power t, but by no less than `floor`."""
     floor: float = 0.5
+    """The smallest multiplier that `decay` can give."""
 
     def __post_init__(self) -> None:
-        check_settings(*((0 < value <= 1, f"{key} is a fraction from 0 to 1") for key, value in vars(self).items()))
+        check_settings(
+            *((0 < value <= 1, f"{key} must be a decimal above 0 and at most 1") for key, value in vars(self).items())
+        )
 
 
 @dataclass(frozen=True)
 class Value:
-    """How reserves are valued. `cost_of_capital` needs each segment's one-year view."""
+    """How reserves are discounted, and their risk margins."""
 
     discount: Rates = 0.0
+    """The annual discount rate, such as 0.03, or spot rates by term in years, which are interpolated linearly. Payments
+    are assumed to be made at mid-year."""
     margins: Margins = Margins()
+    """Risk margins over the mean of the discounted outcomes. Each one that is set is shown."""
     cost_of_capital: CostOfCapital | None = None
+    """A cost-of-capital risk margin. It needs a one-year view in every segment."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         rates = list(self.discount.values()) if isinstance(self.discount, Mapping) else [self.discount]
         check_settings(
-            (bool(rates) and all(-0.1 < rate < 0.5 for rate in rates), "discount takes yearly rates: 3% is 0.03")
+            (
+                bool(rates) and all(-0.1 < rate < 0.5 for rate in rates),
+                "discount must be an annual rate between -0.1 and 0.5. Write 3% as 0.03",
+            )
         )
 
 

@@ -24,11 +24,14 @@ MOST_LOST = 0.01
 
 @dataclass(frozen=True)
 class OneYear:
-    """The `rule` that sets the reserve, today and after each of `years`, with the segment's own assumptions."""
+    """How the reserve is estimated again after each simulated year."""
 
     rule: Literal["chain_ladder", "bf", "benktander", "cape_cod"] = "chain_ladder"
+    """The method that sets the reserve, today and after each simulated year, with the segment's own settings."""
     measure: Literal["paid", "reported"] = "paid"
+    """The triangle that is simulated."""
     years: int = 1
+    """The number of future years that are simulated, one at a time."""
     reason: str = ""
 
     def __post_init__(self) -> None:
