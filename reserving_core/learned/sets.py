@@ -113,7 +113,9 @@ def file_of(name: str) -> str:
 
 def set_fault(key: str, name: str | None) -> tuple[bool, str]:
     """A rule for `check_settings`."""
-    return name is None or name in _saved(file_of(name)), f"{key} must name a shipped set, such as {NEWEST_SET}"
+    return name is None or name in _saved(
+        file_of(name)
+    ), f"{key} must name one of the supplied sets of parameters, such as {NEWEST_SET}"
 
 
 @cache
