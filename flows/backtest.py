@@ -8,9 +8,7 @@ from flows.publish import Destination, RunOutputs
 from flows.runtime.engine import run_job
 from flows.runtime.steps import Steps
 from reserving_core.hindsight.trial import Row, Trial
-from schemas.findings import bad_input
 from tasks.backtest.batches import Checkpoints, run_batch, trials
-from tasks.backtest.codes import BacktestCode
 from tasks.backtest.scoring import RetroResult, score_trials
 from tasks.backtest.settings import RetroRequest, method_settings
 from tasks.backtest.storing import RETRO_OUTPUTS, export_retro, store_retro

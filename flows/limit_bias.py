@@ -10,7 +10,7 @@ from tasks.backtest.limit_bias import LimitBias, limit_bias
 from tasks.render.outputs import render_report
 from tasks.reports.limit_bias import limit_bias_report
 from tasks.runs.files import write_results
-from tasks.runs.folder import check_destination, deliver, keep_edited_workbook, staging
+from tasks.runs.folder import OUTPUTS, check_destination, deliver, keep_edited_workbooks, staging
 
 
 def run_limit_bias(
@@ -26,5 +26,5 @@ def run_limit_bias(
     with staging(out) as folder:
         write_results(result.record(), folder)
         warnings = render_report(limit_bias_report(result), folder, pdf=pdf)
-        kept = keep_edited_workbook(out)
+        kept = keep_edited_workbooks(out, OUTPUTS)
         return result, RunOutputs(deliver(folder, out), None, [*warnings, *kept])

@@ -17,10 +17,10 @@ from tasks.config.study_file import StudyFile, for_validation, parse_study
 from tasks.config.yaml_file import YamlFile, load_yaml
 from tasks.ingest.book import Book
 from tasks.ingest.reading.read import read_data
+from tasks.ingest.reading.sources import source_files
 from tasks.ingest.review import review
 from tasks.ingest.triangles.build import build_triangles
 from tasks.ingest.validation import validate
-from tasks.ingest.reading.sources import source_files
 from tasks.runs.cache import Cache
 from tasks.runs.fingerprint import Fingerprints
 from tasks.runs.manifest import file_hash
@@ -41,7 +41,9 @@ def load_book(
 ) -> Book:
     """Read, validate, build and review. The review's errors are left among the book's findings."""
     if step.cache and frame is None and not any(source.sql for source in (data, *data.also)):
-        read = partial(load_book, data, folder, valuation, replace(step, cache=None), unnamed=unnamed, thorough=thorough)
+        read = partial(
+            load_book, data, folder, valuation, replace(step, cache=None), unnamed=unnamed, thorough=thorough
+        )
         return _kept_book(step.cache, data, folder, (valuation, unnamed, thorough), read)
     reading = step("read", read_data)(data, folder, valuation, frame=frame, unnamed=unnamed, thorough=thorough)
     valid = step("validate", validate)(reading)
@@ -62,7 +64,7 @@ def _kept_book(cache: Cache, data: Data, folder: Path, options: object, read: Ca
         before, hashes = stamps(), [(path.absolute(), file_hash(path)) for path in files()]
     except (InputError, OSError):
         return read()  # It says what is wrong, with every other fault of the data.
-    key = Fingerprints().of(load_book, data, options, hashes)
+    key = Fingerprints().of(load_book, data, options, hashes, date.today())  # Two-digit years are read by the date.
     if (book := cache.load(key)) is None:
         book = read()
         if stamps() == before:  # Otherwise a file changed while it was read.

@@ -13,8 +13,8 @@ from flows.runtime.steps import Steps
 from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
 from tasks.render.outputs import render_in_parts
-from tasks.runs.cache import Cache
 from tasks.reports.study.report import unbuilt_report
+from tasks.runs.cache import Cache
 from tasks.runs.history import Run
 from tasks.runs.manifest import input_hashes, new_manifest
 from tasks.study.change import with_change

@@ -119,7 +119,9 @@ def _check_workers(client: Any, cluster: str) -> None:
     try:
         client.wait_for_workers(1, timeout=WAIT_FOR_WORKER)
     except TimeoutError:
-        raise bad_input(JobCode.CLUSTER_WITHOUT_WORKERS(address=cluster, seconds=WAIT_FOR_WORKER), "--cluster") from None
+        raise bad_input(
+            JobCode.CLUSTER_WITHOUT_WORKERS(address=cluster, seconds=WAIT_FOR_WORKER), "--cluster"
+        ) from None
     hashes = client.run(source_hash, on_error="return")
     if others := [address for address, each in hashes.items() if each != source_hash()]:
         raise bad_input(JobCode.WORKERS_WITH_OTHER_CODE(workers=others), "--cluster")

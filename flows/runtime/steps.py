@@ -92,6 +92,8 @@ class Steps:
 
         portable, threads = with_own_methods(work), ThreadPoolExecutor(2 * pool.count)
         try:
-            yield from in_window(lambda item: threads.submit(pool.run, portable, item).result, items, AHEAD * pool.count)
+            yield from in_window(
+                lambda item: threads.submit(pool.run, portable, item).result, items, AHEAD * pool.count
+            )
         finally:
             threads.shutdown(wait=False, cancel_futures=True)

@@ -10,8 +10,8 @@ from flows.codes import JobCode
 from reserve_study.cli.close import close
 from reserve_study.cli.opinion import opinion
 from reserve_study.cli.options import Draft, Pdf, Server, Workers
-from reserve_study.cli.study import study
 from reserve_study.cli.progress import progress
+from reserve_study.cli.study import study
 from reserve_study.cli.terminal import exit_status, say
 from schemas.findings import bad_input
 

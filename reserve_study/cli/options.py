@@ -39,7 +39,7 @@ Workers = Annotated[
         metavar="N",
         min=1,
         envvar="RESERVE_WORKERS",
-        help="How many processes share the work. By default there is one for each core. The results do not depend on it.",
+        help="How many processes share the work: by default, one for each core. The results do not depend on it.",
     ),
 ]
 Cluster = Annotated[

@@ -53,7 +53,15 @@ def study(
             from flows.study import run_study
 
             result, written = run_study(
-                path, out, valuation=parse_date(valuation), draft=draft, pdf=pdf, workbook=workbook, server=server, cluster=cluster, steps=steps
+                path,
+                out,
+                valuation=parse_date(valuation),
+                draft=draft,
+                pdf=pdf,
+                workbook=workbook,
+                server=server,
+                cluster=cluster,
+                steps=steps,
             )
         from tasks.reports.study.summary import summary_tables
 

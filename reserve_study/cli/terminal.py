@@ -13,12 +13,10 @@ from typing import TYPE_CHECKING
 import typer
 from rich import box
 from rich.console import Console
-from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
 from flows.codes import JobCode
-from flows.runtime.steps import Steps
 from reserving_core.messages import Message, plural
 from schemas.findings import Finding, InputError
 

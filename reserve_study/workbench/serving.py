@@ -7,7 +7,6 @@ import sys
 import threading
 import webbrowser
 from contextlib import closing, suppress
-from importlib import import_module
 from pathlib import Path
 
 import uvicorn

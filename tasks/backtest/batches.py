@@ -6,13 +6,10 @@ import secrets
 import shutil
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-import reserving_core
-import tasks.study
 from reserving_core.codes import MethodCode
 from reserving_core.hindsight.trial import Row, Trial, run_trial
 from reserving_core.messages import Code, Message
@@ -25,6 +22,7 @@ from tasks.backtest.partners import with_company_lines
 from tasks.backtest.selected import selected_rows
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.universe import Universe
+from tasks.runs.fingerprint import code_hash
 from tasks.study.industry import with_industry
 
 _PLACES: Mapping[Code, list[str]] = {
@@ -67,16 +65,9 @@ def run_batch(trial: Trial) -> list[Row]:
     return rows
 
 
-@cache
-def _code_hash() -> bytes:
-    folders = (Path(each.__file__ or "").parent for each in (reserving_core, tasks.study))
-    files = sorted(path for folder in folders for path in folder.rglob("*") if path.suffix in (".py", ".json"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files) + np.__version__.encode()).digest()
-
-
 def fingerprint(trial: Trial) -> str:
     """Of everything that decides a batch's result, the code included, so that a stale one is never reused."""
-    known, digest = trial.known, hashlib.sha256(_code_hash())
+    known, digest = trial.known, hashlib.sha256(code_hash().encode())
     digest.update(repr((known.names, known.calendar, trial.methods, trial.outcome, trial.simulation)).encode())
     if any(METHODS[name].source for name in {each.partition(":")[0] for each in trial.methods} & METHODS.keys()):
         digest.update(_THIS_PROCESS)  # A user's own code may have changed unseen.

@@ -6,7 +6,6 @@ from reserving_core.messages import Code
 class BacktestCode(Code):
     # The hindsight test's options
     NO_METHODS_TO_TEST = "name at least one method."
-    CLUSTER_IN_DRAFT = "a cluster is reached through Prefect, which a draft does not use. Leave one out."
     PARAMETERS_SET_IN_HINDSIGHT = (
         "a hindsight test chooses calibrated.parameters itself, so that no outcome is trained on."
     )

@@ -258,10 +258,6 @@ class Report:
     def built(self) -> "Report":
         return replace(self, sections=[each.built() for each in self.sections])
 
-    @property
-    def has_chapters(self) -> bool:
-        return any(child.sheet for section in self.sections for child in section.children)
-
     def exhibits(self) -> list[Exhibit]:
         return [block for section in self.sections for block in section.walk() if isinstance(block, Exhibit)]
 

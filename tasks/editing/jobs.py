@@ -17,7 +17,7 @@ from tasks.reports.cell_formulas.study import SegmentReferences
 from tasks.reports.close.rows import CloseRows
 from tasks.reports.close.tables import roll_forward_tables
 from tasks.reports.study.adjustments import pattern_blocks
-from tasks.reports.study.report import segment_section
+from tasks.reports.study.segments import segment_section
 from tasks.reports.study.shared_patterns import pool_blocks
 from tasks.study.lenders import Lenders
 from tasks.study.prior import Priors, find_priors

@@ -5,7 +5,9 @@ from reserving_core.messages import Code
 
 class RenderCode(Code):
     # HTML and PDF
-    TEMPLATE_FAILED = "{problem}{place}. Correct the template. To build on a standard template, name it as standard/NAME."
+    TEMPLATE_FAILED = (
+        "{problem}{place}. Correct the template. To build on a standard template, name it as standard/NAME."
+    )
     TEMPLATE_LINE = " ({file}, line {line})"
     TEMPLATE_OMITS_STAMP = "they leave out report.stamp, which marks a draft. Put it back."
     PANGO_MISSING = (

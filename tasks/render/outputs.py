@@ -58,7 +58,9 @@ class _Shelf:
     def _at_hand(self, sections: Sequence[Section]) -> dict[str, RenderedSection]:
         """Sections that are built already, by number. Their formulas may read one another."""
         sheets = written_sheets(replace(self.report, sections=sections), self._tables) if self.workbook else []
-        return {s.number: RenderedSection(s, s, [one for one in sheets if str(one.section) == s.number]) for s in sections}
+        return {
+            s.number: RenderedSection(s, s, [one for one in sheets if str(one.section) == s.number]) for s in sections
+        }
 
     def rendered(self, each: Mapper) -> Iterator[RenderedSection]:
         """In order, all those that others read: the ones that lend, and the ones that have a builder."""
@@ -81,7 +83,9 @@ class _Shelf:
         name, count = volume_name(volume), max(each.volume for each in self.report.sections)
         entries = [(each.screen.number, each.screen.title) for each in sections]
         self._links.append(VolumeLink(f"Volume {volume}", f"{name}.html", entries))
-        self._write(replace(self.report, title=f"{self.report.title}: volume {volume} of {count}"), sections, name, name)
+        self._write(
+            replace(self.report, title=f"{self.report.title}: volume {volume} of {count}"), sections, name, name
+        )
 
     def finish(self) -> None:
         rest = self._at_hand([each for each in self.report.sections if not (each.lends or each.builder)])

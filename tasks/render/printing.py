@@ -17,7 +17,15 @@ from tasks.render.codes import RenderCode
 BROWSER_VARIABLE = "RESERVE_BROWSER"
 LONGEST_PRINT = 900
 """Seconds."""
-_ON_PATH = ("msedge", "microsoft-edge", "google-chrome", "google-chrome-stable", "chrome", "chromium", "chromium-browser")
+_ON_PATH = (
+    "msedge",
+    "microsoft-edge",
+    "google-chrome",
+    "google-chrome-stable",
+    "chrome",
+    "chromium",
+    "chromium-browser",
+)
 _ON_WINDOWS = ("Microsoft/Edge/Application/msedge.exe", "Google/Chrome/Application/chrome.exe")
 _ON_MAC = ("Microsoft Edge", "Google Chrome", "Chromium")
 _QUIET = (
@@ -70,13 +78,19 @@ def installed_browser() -> str | None:
 
 
 def _print_in(browser: str, html: str, path: Path) -> str:
-    """Returns what went wrong, if anything did. The page and the browser's profile stay beside the PDF until it ends."""
+    """Returns what went wrong, if anything did. The page holds loss data, and so is written beside the PDF."""
     with tempfile.TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as folder:
         page, printed = Path(folder, "page.html").resolve(), Path(folder, "page.pdf").resolve()
         page.write_text(html, "utf-8")
         # As root, which is usual in a container, the browser will not start with its sandbox.
         as_root = ["--no-sandbox"] if sys.platform == "linux" and os.geteuid() == 0 else []
-        command = [browser, *_QUIET, *as_root, f"--user-data-dir={page.parent / 'profile'}", f"--print-to-pdf={printed}"]
+        command = [
+            browser,
+            *_QUIET,
+            *as_root,
+            f"--user-data-dir={page.parent / 'profile'}",
+            f"--print-to-pdf={printed}",
+        ]
         try:
             done = subprocess.run([*command, page.as_uri()], capture_output=True, timeout=LONGEST_PRINT, check=False)
         except OSError as error:

@@ -79,7 +79,9 @@ def row_html(line: FormattedRow, *, paged: bool = False) -> Markup:
         if is_blank:
             cells.append(f'<td colspan="{len(list(run))}"></td>')
         else:
-            cells += [f'<td class="{c.style}">{escape(c.text)}</td>' if c.style else f"<td>{escape(c.text)}</td>" for c in run]
+            cells += [
+                f'<td class="{c.style}">{escape(c.text)}</td>' if c.style else f"<td>{escape(c.text)}</td>" for c in run
+            ]
     return Markup("".join(cells))
 
 

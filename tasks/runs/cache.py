@@ -64,7 +64,7 @@ class Cache:
 
     @cached_property
     def _secret(self) -> bytes:
-        path = user_cache_path("reserve-study", appauthor=False) / "cache-seal"
+        path = user_cache_path("reserve-study") / "cache-seal"
         try:
             if not path.is_file() or path.stat().st_size != _SEAL:
                 path.parent.mkdir(parents=True, exist_ok=True)

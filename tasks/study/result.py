@@ -21,6 +21,7 @@ from reserving_core.methods.ratios import RatioBases
 from reserving_core.prior import PriorSelection
 from reserving_core.refusal import Refusal
 from reserving_core.selection.ultimates import Selection
+from reserving_core.stochastic.aggregation import Aggregation
 from reserving_core.structure import Basis, Part
 from reserving_core.tabular import Tabular
 from reserving_core.valuation.credit_security import SecurityCost
@@ -325,6 +326,22 @@ class StudyResult(Tabular):
     @property
     def totals(self) -> dict[str, float]:
         return self.headline.totals
+
+    def by_segment(self) -> dict[str, "StudyResult"]:
+        """Each segment with nothing of the others, so that it is light to send and stays the same when they change."""
+        own = {basis: {each.name: each for each in on.segments} for basis, on in self.bases.items()}
+        parts, book, results = {each.name: each for each in self.segments}, self.book, {}
+        for name in own[book.structure.headline]:
+            names = book.structure.segments[name]
+            settings = {"segments": {name: self.study.segments.get(name, Plan())}, "aggregation": Aggregation()}
+            results[name] = StudyResult(
+                study=self.study.with_unconfirmed(()).model_copy(update=settings),
+                book=Book({each: book.segments[each] for each in names}, {}, (), {}, book.structure),
+                segments=tuple(parts[each] for each in names),
+                base=self.base,
+                bases={basis: BasisResult(basis, (each[name],), {}, {}) for basis, each in own.items()},
+            )
+        return results
 
     def part_table(self) -> pd.DataFrame:
         """A row for each part and origin, with the part's name as its `segment`."""

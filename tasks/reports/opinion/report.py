@@ -21,7 +21,7 @@ from tasks.reports.opinion.sensitivity import sensitivity_blocks
 from tasks.reports.review import review_tables
 from tasks.reports.study import across, outcomes
 from tasks.reports.study.change import change_table
-from tasks.reports.study.report import data_sections, segment_section
+from tasks.reports.study.segments import data_sections, segment_section
 from tasks.reports.study.shared_patterns import shared_pattern_sections
 from tasks.reports.study.structure import basis_notes, by_component_table, component_notes, segment_tables
 from tasks.reports.study.value import systematic_blocks

@@ -17,6 +17,7 @@ from pytest import approx
 
 import reserve_study
 from flows import backtest as retro
+from flows.codes import JobCode
 from flows.runtime.steps import Steps
 from reserving_core.codes import MethodCode
 from reserving_core.registry.table import METHODS
@@ -154,7 +155,7 @@ def test_the_command_writes_its_contract(reserve, request_on, write, tmp_path):
         (["--valuation", 1997, "--segments"], "line,company\ncommercial_auto,353\nmarine,1", "row 3"),
         (["--settings"], "defaults:\n  cape_cod: {decai: 1}", "line 2"),
         (["--data"], "ay,age,paid\n2023,12,1", FileCode.CAS_COLUMNS_MISSING),
-        (["--cluster", "tcp://127.0.0.1:1"], "", BacktestCode.CLUSTER_IN_DRAFT),
+        (["--cluster", "tcp://127.0.0.1:1"], "", JobCode.CLUSTER_IN_DRAFT),
     ],
 )
 def test_bad_input_exits_2(reserve, write, tmp_path, options, text, words):
