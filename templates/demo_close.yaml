@@ -13,7 +13,7 @@ data:
   cas: {company: 1767, vintage: 2007, lines: [private_passenger_auto, other_liability, commercial_auto]}
   credit: >-
     Group 1767 of the CAS loss reserve database, compiled from NAIC Schedule P by Glenn Meyers and Peng Shi for the
-    Casualty Actuarial Society. The selections are illustrations, and are no opinion on that insurer.
+    Casualty Actuarial Society. The selections are illustrations, and are not an opinion on that insurer.
 
 defaults:
   interpolation: exposure
@@ -37,7 +37,7 @@ close:
     range: {low: 0.92, high: 1.10}
     select:
       - {origins: ..2004, method: chain_ladder}
-      - {origins: 2005.., method: bf, reason: The young years lean on the expected loss ratio.}
+      - {origins: 2005.., method: bf, reason: The recent years are too immature for the chain ladder alone.}
   segments:
     private_passenger_auto:
       expected_loss_ratio: {2007: 0.66}

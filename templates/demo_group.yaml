@@ -1,5 +1,5 @@
 # A reserve study of a made-up insurance group: loss, DCC and salvage; gross, ceded and net; by entity and state.
-# The claims are generated, and ultimates.csv has what they will really come to. The selections are illustrations.
+# The claims are generated, and ultimates.csv has their true ultimate values. The selections are illustrations.
 #
 # Change a selection, and see its effect in seconds:  reserve study study.yaml --draft
 
@@ -24,9 +24,9 @@ data:
       amounts:
         - {basis: gross, columns: {premium: gross_earned_premium}}
         - {basis: ceded, columns: {premium: ceded_earned_premium}}
-  credit: The claims and the premium are generated, and are those of no real insurer.
+  credit: The claims and the premium are simulated, and do not belong to any real insurer.
 
-# These hold for every segment, component and basis, unless it sets its own.
+# These settings apply to every segment, component and basis, unless it has its own.
 defaults:
   methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported]
   interpolation: exposure
@@ -41,7 +41,7 @@ defaults:
   distribution: {method: learned, parameters: cycle-1997-2007}
   allocation:
     weights: {premium: 0.5, reported: 0.5}
-    reason: Premium suits the claims that are not yet reported, and reported losses suit the growth of known ones.
+    reason: Premium is the better guide to unreported claims, and reported losses to development on known claims.
   components:
     salvage:
       methods: [ratio_differences]   # Recoveries follow the selected loss, and are often zero in the first year.
@@ -49,30 +49,30 @@ defaults:
 segments:
   Commercial auto:
     line: commercial_auto
-    a_priori: {loss_ratio: 0.62, reason: The pricing ratio for gross loss.}
+    a_priori: {loss_ratio: 0.62, reason: The gross loss ratio assumed in pricing.}
     bases:
       net:
         a_priori: {loss_ratio: 0.62, reason: The treaty is priced at its expected share of the losses.}
     components:
       dcc:
-        a_priori: {loss_ratio: 0.062, reason: Pricing allows a tenth of the loss for defence.}
+        a_priori: {loss_ratio: 0.062, reason: Pricing assumes defence costs of 10% of losses.}
 
   General liability:
     line: other_liability
     development:
       paid:
         tail: {factor: 1.005, reason: A few claims are still open after eleven years.}
-    a_priori: {loss_ratio: 0.52, reason: The pricing ratio for gross loss.}
+    a_priori: {loss_ratio: 0.52, reason: The gross loss ratio assumed in pricing.}
     bases:
       net:
         a_priori: {loss_ratio: 0.52, reason: The treaty is priced at its expected share of the losses.}
     components:
       dcc:
-        a_priori: {loss_ratio: 0.157, reason: Pricing allows three tenths of the loss for defence.}
+        a_priori: {loss_ratio: 0.157, reason: Pricing assumes defence costs of 30% of losses.}
 
   Homeowners:
     line: other
-    a_priori: {loss_ratio: 0.65, reason: The pricing ratio for gross loss.}
+    a_priori: {loss_ratio: 0.65, reason: The gross loss ratio assumed in pricing.}
     bases:
       net:
         methods: [selected_ratio]   # Most of what is ceded is a quota share, so net keeps its ratio to gross.
@@ -85,10 +85,10 @@ groups:
 
 aggregation:
   correlation: 0.24
-  reason: That of the errors of two lines of one company, in hindsight.
+  reason: This is the historical correlation between the reserve errors of two lines of one company.
 
-# For `reserve close`, which rolls the locked study forward to a later month end.
+# The settings for `reserve close`, which rolls the locked study forward to a later month end.
 close:
   defaults:
-    interpolation: exposure   # between the study's ages, allow for losses that have yet to occur
-    default_method: run_off   # IBNR runs off as expected, so adverse emergence raises the ultimate
+    interpolation: exposure   # Between the study's ages, the pattern allows for losses that have yet to occur.
+    default_method: run_off   # IBNR runs off as expected, so adverse emergence raises the ultimate.

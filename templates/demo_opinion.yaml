@@ -4,17 +4,17 @@ credit_security:
   segments: [workers_compensation]
   reason: An illustrative fee on collateral for workers compensation claims.
 
-# The opinion stands on the locked study. An edit below shows at once:  reserve opinion study.yaml --draft
-# An edit above needs `reserve study` and `reserve runs lock latest` first.
+# The opinion is based on the locked study. To see the effect of an edit below:  reserve opinion study.yaml --draft
+# After an edit above, first run `reserve study` and `reserve runs lock latest`.
 opinion:
   logo: logo.svg
   review_date: 2008-02-15
   require_review: true  # The report is a draft until someone else signs the study off:  reserve review sign RUN
-  # These are for a person to give, so the demo leaves them open:
+  # Only the actuary can supply these, so the demo leaves them open:
   # actuary: {name: , qualifications: , role: , firm: , appointed: }
   # conclusion: reasonable, deficient, redundant, qualified or no_opinion
 
-  # The CAS data hold none of these. Every amount in them is made up, but for the five lines' own carried reserves.
+  # The CAS data have none of these items. Their amounts are made up, except for the five lines' carried reserves.
   illustrative: [statement, capital, prior_years, salvage, ulae, discount, other, ceded]
 
   range:
@@ -22,13 +22,13 @@ opinion:
       basis: shares
       low: 0.90
       high: 1.15
-      reason: Few methods have weight in any one year, so their own spread would be too narrow for a slow line.
+      reason: Few methods have weight in any one year, so the spread between them would be too narrow for a long-tailed line.
     segments:
       private_passenger_auto:
         basis: shares
         low: 0.94
         high: 1.08
-        reason: A large, quick line. The range leans upward, since development turned adverse in 2007.
+        reason: This is a large, short-tailed line. The range is wider above the estimate, because development turned adverse in 2007.
       other_liability:
         basis: methods
         reason: Both paid and reported methods have weight in every year, and they disagree materially.
@@ -36,7 +36,7 @@ opinion:
         basis: amounts
         low: 2500
         high: 5000
-        reason: There are too few claims to test the estimate, so the range is a third or so either side.
+        reason: There are too few claims to test the estimate, so the range is about a third on either side.
 
   prior_years:
     net: {carried: 210000, estimate: 225000, low: 180000, high: 300000, case: 120000}
@@ -69,7 +69,7 @@ opinion:
   statement:
     net: {loss: 13858592, defence: 2500000, adjusting: 1200000}
     gross: {loss: 14198592, defence: 2560000, adjusting: 1200000}
-    all_lines: true   # So development comes from the triangles and the prior years.
+    all_lines: true   # Reserve development therefore comes from the triangles and the prior years.
     years:
       2002: {surplus: 9000000}
       2003: {surplus: 10200000}
@@ -81,7 +81,7 @@ opinion:
   materiality:
     basis: surplus
     share: 0.10
-    # significant_risk: true or false. It is a finding, so the demo leaves it open too.
+    # significant_risk: true or false. This is the actuary's finding, so the demo leaves it open too.
     reason: A loss of a tenth of surplus would matter to a regulator long before capital reached an action level.
 
   schedule_p:

@@ -15,10 +15,10 @@ data:
   credit: >-
     Group 1767 of the CAS loss reserve database, compiled from NAIC Schedule P by Glenn Meyers and Peng Shi for the
     Casualty Actuarial Society. Amounts are net of reinsurance and include defence costs. The selections are
-    illustrations, and are no opinion on that insurer.
+    illustrations, and are not an opinion on that insurer.
 
-# These hold for every segment, unless it sets its own. The averages, the benchmark that gives the tails, the weights
-# and the range were learned in hindsight, and are what `reserve init` writes.
+# These settings apply to every segment, unless it has its own. The averages, the benchmark that gives the tails, the
+# weights and the range were calibrated on historical outcomes, and are what `reserve init` writes.
 defaults:
   methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, cape_cod:reported]
   interpolation: exposure
@@ -38,7 +38,7 @@ defaults:
 segments:
   private_passenger_auto:
     methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported, cape_cod:reported, relative_3, calibrated]
-    one_year: {rule: chain_ladder, measure: paid}   # Mack's view, beside the learned one
+    one_year: {rule: chain_ladder, measure: paid}   # Shows Mack's one-year view beside that of the learned range.
     development:
       paid:
         latest: 5
@@ -48,7 +48,7 @@ segments:
           - {origin: 1998, age: 12, to_age: 24, reason: At 1.090 it is far below every later year.}
     a_priori:
       loss_ratio: {2005..2006: 0.65, 2007: 0.66}
-      reason: Near the developed ratios of 2004 to 2006, with a point more in 2007 as premium fell.
+      reason: These are close to the developed loss ratios of 2004 to 2006, with one point added in 2007 because premium fell.
     # No weights are set, so the default ones apply.
 
   other_liability:
@@ -57,7 +57,7 @@ segments:
       paid:
         drop_high: 1
         drop_low: 1
-        reason: The early paid ratios scatter widely, from 3.8 to 7.4 at the first age.
+        reason: The early paid link ratios vary widely, from 3.8 to 7.4 at the first age.
       reported:
         exclude:
           - {origin: 1998, age: 12, to_age: 24, reason: At 3.088 it is far above every later year.}
@@ -65,22 +65,22 @@ segments:
           - {age: 108, to_age: 120, factor: 1.003, reason: The one ratio observed is 1.000; the earlier factors suggest a little more.}
     a_priori:
       loss_ratio: {2005..: 0.70}
-      reason: About the developed ratio of 2002 to 2005.
+      reason: This is close to the developed loss ratio of 2002 to 2005.
     ranges: {measures: [paid, reported], base: paid}
     weights:
       - ages: 25..
         methods: {chain_ladder:paid: 0.25, chain_ladder:reported: 0.75}
-        reason: Case reserves carry most of the information on slow liability claims.
+        reason: Case reserves carry most of the information on long-tailed liability claims.
       - ages: ..24
         methods: {bf:paid: 0.25, bf:reported: 0.5, benktander:reported: 0.25}
-        reason: Under a third is paid, so the paid chain ladder is too leveraged to use.
+        reason: Less than a third of the ultimate is paid, so the paid chain ladder is too leveraged to use.
 
   workers_compensation:
     methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported]
     development:
       paid:
         exclude:
-          - {origin: 2005, age: 24, to_age: 36, reason: At 1.422 it stands alone; the other years lie from 1.30 to 1.35.}
+          - {origin: 2005, age: 24, to_age: 36, reason: At 1.422 it is an outlier; the other years lie from 1.30 to 1.35.}
         tail:
           method: inverse_power
           fit_from: 36
@@ -89,12 +89,12 @@ segments:
     a_priori:
       loss_ratio: 0.52
       reason: >-
-        Given, not estimated: the 2001 premium equals that of other liability exactly, looks like an error in
-        the source, and would distort Cape Cod.
+        The ratio is selected and not estimated, because the 2001 premium would distort the Cape Cod estimate. That
+        premium equals other liability's exactly, and looks like an error in the source.
     weights:
       - ages: 37..
         methods: {chain_ladder:paid: 0.5, chain_ladder:reported: 0.5}
-        reason: Development only, which also keeps the doubtful 2001 premium out of the selection.
+        reason: Only development methods are used, which also keeps the doubtful 2001 premium out of the selection.
       - ages: ..36
         methods: {chain_ladder:reported: 0.5, bf:paid: 0.25, bf:reported: 0.25}
         reason: The paid chain ladder runs well below the other methods in these years.
@@ -107,10 +107,10 @@ segments:
       reported:
         exclude:
           - {origin: 1998, age: 12, to_age: 24, reason: At 1.204 it is far below every later year.}
-          - {origin: 2005, age: 24, to_age: 36, reason: As for paid.}
+          - {origin: 2005, age: 24, to_age: 36, reason: The same jump appears in paid losses.}
     a_priori:
       loss_ratio: 0.63
-      reason: About the developed ratio of 2004 to 2006.
+      reason: This is close to the developed loss ratio of 2004 to 2006.
     overrides:
       - {origin: 2000, ibnr: 400, as_of: 2007-12-31, reason: "Its case reserves are several times its neighbours', so only a small IBNR is added."}
 
@@ -120,14 +120,14 @@ segments:
       paid: &run_off
         picks:
           - {age: 96, to_age: 108, factor: 1.0, reason: One small year rose and fell back at these ages; no development is assumed.}
-          - {age: 108, to_age: 120, factor: 1.0, reason: As at 96 months.}
+          - {age: 108, to_age: 120, factor: 1.0, reason: No further development is assumed.}
         tail: {factor: 1.0, from_age: 120, reason: No case reserves remain.}
       reported: *run_off
     distribution:
       method: certain
-      reason: There are too few claims to measure a range, and the line is too small to move the total's.
+      reason: There are too few claims to measure a range, and the line is too small to affect the range of the total.
     overrides:
-      - {origin: 2002, unpaid: 217, as_of: 2007-12-31, reason: &untestable "No claims to project, so the carried amount is adopted untested."}
+      - {origin: 2002, unpaid: 217, as_of: 2007-12-31, reason: &untestable "There are no claims to project, so the carried amount is adopted without testing."}
       - {origin: 2003, unpaid: 313, as_of: 2007-12-31, reason: *untestable}
       - {origin: 2004, unpaid: 543, as_of: 2007-12-31, reason: *untestable}
       - {origin: 2005, unpaid: 856, as_of: 2007-12-31, reason: *untestable}
@@ -136,13 +136,13 @@ segments:
 
 aggregation:
   correlation: 0.24
-  reason: That of the errors of two lines of one company, in hindsight.
+  reason: This is the historical correlation between the reserve errors of two lines of one company.
 
 systematic:
   trend_error: 0.01
   trend_noise: 0.01
   persistence: 0.5
-  reason: An illustration of inflation that the triangles have not seen.
+  reason: This illustrates future inflation that is not reflected in the triangles.
 
 value:
   discount: {1: 0.033, 5: 0.035, 10: 0.040}
@@ -150,8 +150,8 @@ value:
   cost_of_capital: {rate: 0.06}
   reason: The rates are illustrative. The carried reserves are not discounted.
 
-# For `reserve close`, which rolls the locked study forward to a later month end.
+# The settings for `reserve close`, which rolls the locked study forward to a later month end.
 close:
   defaults:
-    interpolation: exposure   # between the study's ages, allow for losses that have yet to occur
-    default_method: run_off   # IBNR runs off as expected, so adverse emergence raises the ultimate
+    interpolation: exposure   # Between the study's ages, the pattern allows for losses that have yet to occur.
+    default_method: run_off   # IBNR runs off as expected, so adverse emergence raises the ultimate.

@@ -59,7 +59,7 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def main(
     _: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the installed version.")
     ] = False,
 ) -> None:
-    """Property and casualty loss reserving, from data to a finished report. Start with `reserve demo`."""
+    """Property and casualty loss reserving, from data to a finished report. To see an example, run `reserve demo`."""

@@ -15,20 +15,35 @@ from tasks.backtest.codes import BacktestCode
 
 def calibrate(
     study: Annotated[
-        Path | None, Argument(metavar="[STUDY]", help="A study whose own history to refit on.", show_default=False)
+        Path | None,
+        Argument(
+            metavar="[STUDY]",
+            help="A study file, or its folder, whose history the method is refitted to.",
+            show_default=False,
+        ),
     ] = None,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="The folder for what is rebuilt. By default, reserve-calibration.")
+        Path | None, Option(metavar="DIR", help="The folder for the rebuilt files. By default, reserve-calibration.")
     ] = None,
     track_record: Annotated[
-        bool, Option("--track-record", help="Rebuild every method's track record, and not the parameters. It is slow.")
+        bool,
+        Option("--track-record", help="Rebuild every method's track record instead of the parameters. This is slow."),
     ] = False,
     cycle: Annotated[
-        bool, Option("--cycle", help="Rebuild the default selection and range, or with --track-record their scores.")
+        bool,
+        Option(
+            "--cycle",
+            help="Rebuild the default selections and the learned range or, with --track-record, their hindsight "
+            "scores.",
+        ),
     ] = False,
     workers: Workers = None,
 ) -> None:
-    """Refit the calibrated method on a study's history. With no study, learn again from the CAS database."""
+    """Refit the method `calibrated` to your own history.
+
+    It prints a block of constants to put in the study file. Without STUDY, it rebuilds the supplied parameters from the
+    CAS Loss Reserve Database instead.
+    """
     with exit_status():
         if study and (track_record or out or cycle):
             raise bad_input(BacktestCode.REFIT_TAKES_NO_OPTIONS())
@@ -79,5 +94,5 @@ def _refit(path: Path) -> None:
     show_exhibit(table := refit_table(result.refit))
     for note in table.notes:
         say(note)
-    say("\nTo use the refit, put this under defaults in the study file:\n")
+    say("\nTo use the refitted constants, put this under defaults in the study file:\n")
     say(result.settings_block())

@@ -12,14 +12,18 @@ def close(
     path: StudyPath,
     valuation: Valuation = None,
     against: Annotated[
-        str | None, Option(metavar="RUN", help="The study to roll forward. By default, the last locked one.")
+        str | None, Option(metavar="RUN", help="The recorded study to roll forward. By default, the last locked study.")
     ] = None,
     draft: Draft = False,
     out: Out = None,
     pdf: Pdf = None,
     server: Server = None,
 ) -> None:
-    """Close a quarter or a month against the last study."""
+    """Close a quarter or a month, by rolling the last locked study forward.
+
+    It compares actual with expected losses, proposes adjustments to IBNR, and writes the close pack and journal.csv. A
+    draft goes to draft-close/.
+    """
     with exit_status():
         with progress() as steps:
             from flows.close import run_close
@@ -43,17 +47,23 @@ def close(
 def serve(
     path: StudyPath,
     port: Annotated[
-        int, Option(metavar="N", min=0, max=65535, help="The port on loopback. 0 takes any free one.")
+        int,
+        Option(
+            metavar="N",
+            min=0,
+            max=65535,
+            help="The port of the scheduler's server, which listens only on this machine. Use 0 for any free port.",
+        ),
     ] = 4200,
     server: Server = None,
 ) -> None:
-    """Run the study file's schedules, until interrupted."""
+    """Run the jobs in the study file's `schedule` at their set times, until you stop it."""
     from flows.serve import serve_study
 
     def ready(url: str, jobs: dict[str, str]) -> None:
         say(
             f"Serving {', '.join(f'{job} at {cron}' for job, cron in jobs.items())} on {url.removesuffix('/api')}. "
-            "Ctrl-C stops it."
+            "Press Ctrl+C to stop."
         )
 
     with exit_status():

@@ -12,14 +12,17 @@ def finance(
     path: StudyPath,
     run: Annotated[
         str | None,
-        Option("--from", metavar="RUN", help="The study or the close to report. By default, the locked study."),
+        Option("--from", metavar="RUN", help="The recorded study or close to report. By default, the locked study."),
     ] = None,
     draft: Draft = False,
     out: Out = None,
     pdf: Pdf = None,
     server: Server = None,
 ) -> None:
-    """Write the journal, Schedule P, the claims development note and the cash flows, from the locked study."""
+    """Write the journal, Schedule P, the claims development note and the cash flows, from the locked study.
+
+    A draft goes to draft-finance/.
+    """
     with exit_status():
         with progress() as steps:
             from flows.finance import run_finance

@@ -18,21 +18,30 @@ MOST_WARNINGS = 20
 
 def fit(
     file: Annotated[Path, Argument(help="A CSV, Excel or Parquet file of losses.", show_default=False)],
-    method: Annotated[str, Option(metavar="NAME[:MEASURE]", help="See `reserve methods`.")] = "chain_ladder",
+    method: Annotated[
+        str,
+        Option(metavar="NAME[:MEASURE]", help="The method, such as mack or bf:reported. `reserve methods` lists them."),
+    ] = "chain_ladder",
     incremental: Incremental = None,
     valuation: Valuation = None,
-    draws: Annotated[int, Option(metavar="N", help="Draws, for a method that simulates.")] = 10_000,
-    seed: Annotated[int, Option(metavar="N", help="The seed of the draws.")] = 0,
+    draws: Annotated[int, Option(metavar="N", help="The number of simulations, for a method that simulates.")] = 10_000,
+    seed: Annotated[int, Option(metavar="N", help="The seed of the random numbers.")] = 0,
     as_json: Json = False,
     settings: DataSettings = None,
     assume: Annotated[
         list[str] | None,
         Option(
-            metavar="KEY=VALUE", help="Any assumption of a study file, such as development.paid.tail=1.05. Repeatable."
+            metavar="KEY=VALUE",
+            help="Any setting of a segment in a study file, such as development.paid.tail=1.05. You can repeat this "
+            "option.",
         ),
     ] = None,
 ) -> None:
-    """Fit one method to one file, at once. By default: the paid chain ladder, volume-weighted, with no tail."""
+    """Apply one method to one data file, without a study file.
+
+    The default is the chain ladder on paid losses, or on the file's only measure, with volume-weighted factors and no
+    tail.
+    """
     from flows.fit import run_fit
     from tasks.config.options import assignments
     from tasks.runs.files import to_json
@@ -74,7 +83,7 @@ def _show_tables(result: "Fit") -> None:
 
 
 def methods(as_json: Json = False) -> None:
-    """List the methods."""
+    """List the reserving methods, with what each does and the data that it needs."""
     import json
 
     from reserving_core.registry.plugins import load_all_installed
@@ -92,5 +101,9 @@ def methods(as_json: Json = False) -> None:
         for name, method in METHODS.items()
     ]
     show_exhibit(
-        listing("Methods, named NAME or NAME:MEASURE", ("Name", "What it does", "Needs", "Measures", "Range"), lines)
+        listing(
+            "Methods. Write one as NAME, or as NAME:MEASURE",
+            ("Name", "What it does", "Needs", "Measures", "Range"),
+            lines,
+        )
     )

@@ -11,25 +11,32 @@ from schemas.findings import Finding
 
 
 def limit_bias(
-    limit: Annotated[float | None, Option(metavar="AMOUNT", help="The limit on each occurrence.")] = None,
-    factors: Annotated[str | None, Option(metavar="F1,F2,...", help="Unlimited age-to-age factors.")] = None,
+    limit: Annotated[float | None, Option(metavar="AMOUNT", help="The limit per occurrence.")] = None,
+    factors: Annotated[
+        str | None, Option(metavar="F1,F2,...", help="The age-to-age factors of unlimited losses.")
+    ] = None,
     claims: Annotated[
         list[str] | None,
         Option(
             metavar="SIZE:MEAN[:DEVIATION]",
-            help="A class of claims: its size at the first age, and its number a year. Repeatable.",
+            help="A class of claims: the size of each at the first age, and their mean number in a year. That "
+            "number is Poisson or, with a standard deviation, a rounded normal. You can repeat this option.",
         ),
     ] = None,
     threshold: Annotated[
-        float | None, Option(metavar="AMOUNT", help="Where a claim becomes large. By default, 90% of your limit.")
+        float | None,
+        Option(metavar="AMOUNT", help="The size at which a claim counts as large. By default, 90% of the limit."),
     ] = None,
-    draws: Annotated[int, Option(metavar="N", help="The number of simulated books.")] = 10_000,
-    seed: Annotated[int, Option(metavar="N", help="The seed of the draws.")] = 0,
+    draws: Annotated[int, Option(metavar="N", help="The number of simulated portfolios.")] = 10_000,
+    seed: Annotated[int, Option(metavar="N", help="The seed of the random numbers.")] = 0,
     as_json: Json = False,
     out: Out = None,
     pdf: Pdf = None,
 ) -> None:
-    """Simulate the bias of each treatment of large claims under a limit. With no book of your own: Adams' (2013)."""
+    """Simulate the bias of each way to treat large claims under a per-occurrence limit.
+
+    Unless you describe a portfolio of your own, it uses the example in Adams (2013).
+    """
     from flows.limit_bias import run_limit_bias
     from tasks.backtest.limit_bias import portfolio_of
     from tasks.reports.limit_bias import assumptions_text, error_table, sensitivity_table

@@ -7,7 +7,10 @@ from schemas.findings import Finding
 
 
 def opinion(path: StudyPath, draft: Draft = False, out: Out = None, pdf: Pdf = None, server: Server = None) -> None:
-    """Write the actuarial report behind an opinion, and the opinion summary, from the locked study."""
+    """Write the actuarial report that supports a Statement of Actuarial Opinion, and the opinion summary.
+
+    The figures come from the locked study. A draft goes to draft-opinion/.
+    """
     with exit_status():
         with progress() as steps:
             from flows.opinion import run_opinion
@@ -23,5 +26,9 @@ def opinion(path: StudyPath, draft: Draft = False, out: Out = None, pdf: Pdf = N
         show_exhibit(position_table(context, "net"), context.decimals)
         for side in result.positions:
             say(indication_text(context, side))
-        say(f"The report is marked DRAFT, with {plural(len(lacking), 'open item')}." if lacking else "Nothing is open.")
+        say(
+            f"The report is marked DRAFT, with {plural(len(lacking), 'open item')}."
+            if lacking
+            else "The report has no open items."
+        )
         show_written(written)

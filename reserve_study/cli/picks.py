@@ -14,17 +14,30 @@ if TYPE_CHECKING:
 
 
 def picks(
-    workbook: Annotated[Path, Argument(metavar="WORKBOOK", help="An edited exhibits.xlsx.", show_default=False)],
+    workbook: Annotated[
+        Path, Argument(metavar="WORKBOOK", help="An exhibits.xlsx that you have edited.", show_default=False)
+    ],
     path: StudyPath,
-    dry_run: Annotated[bool, Option("--dry-run", help="Show the changes, and write nothing.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the changes without saving them.")] = False,
     reason: Annotated[str, Option(metavar="TEXT", help="The reason to record beside each change.")] = "",
     force: Annotated[
-        bool, Option("--force", help="Take the workbook's pick where the study file has changed the same one.")
+        bool,
+        Option(
+            "--force",
+            help="Use the workbook's selection even where the same one has since been changed in the study file.",
+        ),
     ] = False,
-    valuation: Annotated[str | None, Option(metavar="DATE", help="The run's --valuation, if it had one.")] = None,
-    against: Annotated[str | None, Option(metavar="RUN", help="The close's --against, if it had one.")] = None,
+    valuation: Annotated[
+        str | None, Option(metavar="DATE", help="The --valuation of the run that wrote the workbook, if it had one.")
+    ] = None,
+    against: Annotated[
+        str | None, Option(metavar="RUN", help="The --against of the close that wrote the workbook, if it had one.")
+    ] = None,
 ) -> None:
-    """Read edited factors, tails, a priori ratios and weights from a workbook back into the study file."""
+    """Save the selections that you edited in a workbook to the study file.
+
+    It reads factors, tails, a priori loss ratios, weights and overrides, and shows the effect of each change.
+    """
     from flows.picks import read_picks
 
     with exit_status():
@@ -33,14 +46,18 @@ def picks(
         show_findings(picked.findings)
         target = picked.old.source.path
         if picked.already:
-            say(f"The study file already has {plural(picked.already, 'edit')} of this workbook.")
+            say(f"The study file already has {plural(picked.already, 'edit')} from this workbook.")
         if not picked.changes:
             say(f"There is nothing to change in {target}.")
             return
         _show_changes(picked)
         if dry_run:
             show_diff(picked.old.source.text, picked.new.source.text, target)
-        say("This is a dry run: nothing was written." if dry_run else f"Wrote {target}. Rerun it for new reports.")
+        say(
+            "This is a dry run: nothing was written."
+            if dry_run
+            else f"Wrote {target}. Run it again to update the reports."
+        )
 
 
 def _show_changes(picked: "PicksResult") -> None:
@@ -55,9 +72,19 @@ def _show_changes(picked: "PicksResult") -> None:
         Column("new", "New", [str(each.new) for each in changes], "text"),
         Column("effect", f"Effect on {picked.title}", [each.effect for each in changes], total=moved),
     ]
-    rows, subtitle, total = [each.segment for each in changes], "Each effect is on top of those above", "Total"
+    rows, subtitle, total = (
+        [each.segment for each in changes],
+        "Each effect is measured after the changes above it",
+        "Total",
+    )
     if not picked.adds:
-        subtitle, total = f"{subtitle}, and is on its own row alone. The totals below have all that follows", ""
+        subtitle, total = (
+            (
+                f"{subtitle}, and covers only its own row. The totals below include the effects on other components "
+                "and bases"
+            ),
+            "",
+        )
     show_exhibit(Exhibit("Changes", "Segment", rows, columns, subtitle, total), decimals)
     for basis, amounts in picked.totals.items():
         old, new = (figure(each, decimals=decimals) for each in amounts)

@@ -16,10 +16,16 @@ if TYPE_CHECKING:
     from tasks.runs.review import Review
 
 app = typer.Typer(
-    no_args_is_help=True, help="Comment on a recorded run, and sign it off. This is a record, and no authentication."
+    no_args_is_help=True,
+    help="Record the peer review of a run: comments, answers and sign-offs. Names are not authenticated.",
 )
-By = Annotated[str | None, Option(metavar="NAME", help="Your name. By default RESERVE_USER, or else your login name.")]
-Words = Annotated[str, Argument(metavar="TEXT", help="In quotation marks.")]
+By = Annotated[
+    str | None,
+    Option(
+        metavar="NAME", help="Your name. By default, the environment variable RESERVE_USER, or else your login name."
+    ),
+]
+Words = Annotated[str, Argument(metavar="TEXT", help="Your text, in quotation marks.")]
 Number = Annotated[int, Argument(metavar="NUMBER", help="The entry's number, from `reserve review show`.")]
 
 
@@ -37,20 +43,23 @@ def _confirm(review: "Review") -> None:
 def comment(
     name: RunName,
     text: Words,
-    segment: Annotated[str, Option(metavar="NAME", help="A segment, or a group. Without it, the whole run.")] = "",
+    segment: Annotated[
+        str, Option(metavar="NAME", help="The segment or group that the comment is about. By default, the whole run.")
+    ] = "",
     component: Annotated[str, Option(metavar="NAME", help="One component of the segment, such as dcc.")] = "",
-    basis: Annotated[str, Option(metavar="NAME", help="One basis of the segment, such as gross.")] = "",
+    basis: Annotated[str, Option(metavar="NAME", help="One basis of reinsurance, such as gross.")] = "",
     pick: Annotated[
         str,
         Option(
             metavar="NAME",
-            help="Such as 'paid 12-24', 'paid tail', 'a priori 2024', 'weights 2024' or 'override 2024'.",
+            help="The selection that the comment is about, such as 'paid 12-24', 'paid tail', 'a priori 2024', "
+            "'weights 2024' or 'override 2024'.",
         ),
     ] = "",
     by: By = None,
     study: Study = Path(),
 ) -> None:
-    """Comment on a run, or on one of its segments or picks."""
+    """Comment on a run, or on one of its segments or selections."""
     from flows import review
     from tasks.runs.review_subjects import find_subject
 
@@ -72,14 +81,19 @@ def answer(name: RunName, number: Number, text: Words, by: By = None, study: Stu
 @app.command()
 def sign(
     name: RunName,
-    note: Annotated[str, Option(help="Kept with the sign-off, such as what the review covered.")] = "",
+    note: Annotated[str, Option(help="A note to keep with the sign-off, such as what the review covered.")] = "",
     reviewed_hash: Annotated[
-        str | None, Option("--hash", metavar="HASH", help="Sign only if the run's hash starts with this.")
+        str | None,
+        Option(
+            "--hash",
+            metavar="HASH",
+            help="Sign off only if the run's hash starts with these characters. `reserve review show` prints the hash.",
+        ),
     ] = None,
     by: By = None,
     study: Study = Path(),
 ) -> None:
-    """Sign a run off, against its hash."""
+    """Sign off a run. The sign-off is tied to the hash of the run's files, so any later change to them is detected."""
     from flows import review
 
     with exit_status():
@@ -123,10 +137,13 @@ def show(name: RunName = "latest", study: Study = Path(), as_json: Json = False)
 @app.command()
 def report(
     name: RunName = "latest",
-    out: Annotated[Path | None, Option(metavar="DIR", help="By default reviewed/RUN, beside runs/.")] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="The folder for the copy. By default, reviewed/RUN beside the study file."),
+    ] = None,
     study: Study = Path(),
 ) -> None:
-    """Write a copy of a run's report with its review. The run is not changed."""
+    """Write a copy of a run's report that includes its review. The run itself is not changed."""
     from flows.review import write_reviewed_report
 
     with exit_status():

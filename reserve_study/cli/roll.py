@@ -12,13 +12,29 @@ from reserving_core.messages import plural
 
 def roll(
     path: StudyPath,
-    to: Annotated[str, Option(metavar="DATE", help="The new valuation date, as 2025-06-30.", show_default=False)],
+    to: Annotated[
+        str,
+        Option(
+            metavar="DATE",
+            help="The new valuation date, such as 2025-06-30. It must be a month end after the last locked study.",
+            show_default=False,
+        ),
+    ],
     data: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="A newer extract, in place of the study's own. Repeatable.")
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help="A newer extract. It replaces the study's file of the same name, ignoring dates, or else the study's "
+            "files in order. You can repeat this option.",
+        ),
     ] = None,
-    dry_run: Annotated[bool, Option("--dry-run", help="Show the changes, and write nothing.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the changes without saving them.")] = False,
 ) -> None:
-    """Rewrite the study file for the next valuation, from the last locked study."""
+    """Roll the study file forward from the last locked study to the next valuation date.
+
+    It edits the file in place, keeps your comments, and lists each change. Judgments that it carries forward are marked
+    until you confirm them with `reserve confirm`.
+    """
     from flows.roll import roll_study
 
     with exit_status():
@@ -29,7 +45,7 @@ def roll(
         if old.text == new.text:
             say(f"There is nothing to change in {old.path}.")
             return
-        say(f"Rolled from the study at {result.run.manifest.valuation}, {result.run.id}.")
+        say(f"Rolled forward from the study valued at {result.run.manifest.valuation} (run {result.run.id}).")
         for owner in dict.fromkeys(each.owner for each in result.changes):
             say(f"\n{owner or 'The study'}")
             for each in (each for each in result.changes if each.owner == owner):
@@ -48,13 +64,21 @@ def confirm(
     segment: Annotated[
         list[str] | None,
         Option(
-            metavar="NAME", help="Confirm those of a segment or a group, or of defaults, close or opinion. Repeatable."
+            metavar="NAME",
+            help="Confirm the judgments of one segment or group, or those under defaults, close or opinion. You can "
+            "repeat this option.",
         ),
     ] = None,
-    line: Annotated[list[int] | None, Option(metavar="N", help="Confirm the one at this line. Repeatable.")] = None,
-    everything: Annotated[bool, Option("--all", help="Confirm them all.")] = False,
+    line: Annotated[
+        list[int] | None,
+        Option(metavar="N", help="Confirm the judgment at this line of the study file. You can repeat this option."),
+    ] = None,
+    everything: Annotated[bool, Option("--all", help="Confirm all of the judgments.")] = False,
 ) -> None:
-    """List the judgments that a roll carried, or confirm that they hold for this valuation."""
+    """Confirm that the judgments carried forward by `reserve roll` still hold.
+
+    With no options, it lists the judgments that have not been confirmed.
+    """
     from flows.roll import confirm_judgments
     from tasks.document.model import listing
 
@@ -63,7 +87,7 @@ def confirm(
         if done:
             say(f"Confirmed {plural(len(done), 'judgment')} in {file.source.path}.")
         if rows := [(str(file.source.line(each.keys)), each.owner, each.subject) for each in file.study.unconfirmed]:
-            show_exhibit(listing("Not yet confirmed", ("Line", "Of", "Judgment"), rows))
+            show_exhibit(listing("Not yet confirmed", ("Line", "Applies to", "Judgment"), rows))
             say("Confirm them with --line, --segment or --all, or delete each `confirmed: false`.")
         else:
-            say("Nothing awaits confirmation.")
+            say("No judgment is waiting to be confirmed.")

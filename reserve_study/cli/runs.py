@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(no_args_is_help=True, help="List, compare, lock, verify and query recorded runs.")
 Study = Annotated[Path, Option("--study", metavar="STUDY", help="The study file, or its folder.")]
-RunName = Annotated[str, Argument(metavar="RUN", help="A run's folder, any unique part of its id, or latest.")]
+RunName = Annotated[str, Argument(metavar="RUN", help="A run's folder, any unique part of its id, or the word latest.")]
 
 
 def history_of(study: Path) -> "History":
@@ -43,7 +43,7 @@ def show_review(run: "Run") -> None:
 
 @app.command("list")
 def list_runs(study: Study = Path(), as_json: Json = False) -> None:
-    """List the runs, oldest first."""
+    """List the recorded runs, oldest first."""
     from tasks.document.formats import figure
     from tasks.document.model import listing
     from tasks.reports.review import review_state
@@ -84,7 +84,7 @@ def list_runs(study: Study = Path(), as_json: Json = False) -> None:
 
 @app.command()
 def show(name: RunName = "latest", study: Study = Path()) -> None:
-    """Show a run's provenance, totals, review and files."""
+    """Show how a run was made, with its totals, its review and its files."""
     from tasks.reports.provenance import run_table
 
     with exit_status():
@@ -119,10 +119,11 @@ def diff(
     study: Study = Path(),
     as_json: Json = False,
     basis: Annotated[
-        Literal["gross", "ceded", "net"] | None, Option(help="By default net, where both runs have a net.")
+        Literal["gross", "ceded", "net"] | None,
+        Option(help="The basis of reinsurance to compare. By default, net if both runs have net amounts."),
     ] = None,
 ) -> None:
-    """Explain the change in ultimates between two runs, and name each pick that changed."""
+    """Explain the change in ultimates between two runs, and list each selection that changed."""
     from tasks.document.formats import decimals_for
     from tasks.reports.pick_differences import pick_difference_table
     from tasks.reports.study.change import change_table, judgment_table
@@ -155,7 +156,7 @@ def diff(
         if picks:
             show_exhibit(pick_difference_table(picks, f"{first.id} to {second.id}"))
         elif not gaps:
-            say("No factor, tail, a priori, weight or override was changed.")
+            say("No factor, tail, a priori loss ratio, weight or override was changed.")
         if compared and len(compared.judgments):
             names = {name: name for name in (*structure.segments, *structure.parts)} if len(structure.parts) > 1 else {}
             show_exhibit(effects := judgment_table(compared.judgments, about, names), decimals)
@@ -163,13 +164,15 @@ def diff(
 
 
 @app.command()
-def lock(name: RunName, study: Study = Path(), note: Annotated[str, Option(help="Kept with the lock.")] = "") -> None:
-    """Pencils down: make this the run that later closes start from."""
+def lock(
+    name: RunName, study: Study = Path(), note: Annotated[str, Option(help="A note to keep with the lock.")] = ""
+) -> None:
+    """Lock a run as final, so that later closes, opinions and studies start from it. A lock cannot be undone."""
     with exit_status():
         history = history_of(study)
         run = history.find(name)
         if run.locked:
-            say(f"{run.id} is locked already.")
+            say(f"{run.id} is already locked.")
             return
         run.lock(note)
         for other in history.runs(run.manifest.kind):
@@ -180,9 +183,10 @@ def lock(name: RunName, study: Study = Path(), note: Annotated[str, Option(help=
 
 @app.command()
 def verify(
-    name: Annotated[str | None, Argument(metavar="[RUN]", help="By default, every run.")] = None, study: Study = Path()
+    name: Annotated[str | None, Argument(metavar="[RUN]", help="The run to check. By default, every run.")] = None,
+    study: Study = Path(),
 ) -> None:
-    """Check the files of runs, and their sign-offs, against their hashes. Exits 1 if any differs."""
+    """Check that recorded runs and their sign-offs have not been altered. The exit status is 1 if any has."""
     from tasks.runs.review_file import read_review
 
     with exit_status():
@@ -195,13 +199,13 @@ def verify(
                 failed = True
             else:
                 signed = " Every sign-off matches the run's hash." if review.sign_offs else ""
-                say(f"{run.id}: {len(run.manifest.files)} files are as recorded.{signed}")
+                say(f"{run.id}: {len(run.manifest.files)} files are unchanged since they were recorded.{signed}")
         raise typer.Exit(failed)
 
 
 @app.command()
 def reproduce(name: RunName = "latest", study: Study = Path()) -> None:
-    """Rerun a run from its stored inputs alone, and compare. Exits 1 if any figure differs."""
+    """Recalculate a run from its stored inputs, and compare the figures. The exit status is 1 if any differs."""
     from flows.reproduce import reproduce as run_again
 
     with exit_status():
@@ -215,10 +219,10 @@ def reproduce(name: RunName = "latest", study: Study = Path()) -> None:
 
 @app.command()
 def sql(
-    query: Annotated[str, Argument(help="Such as: SELECT run, sum(unpaid) FROM selection GROUP BY run")],
+    query: Annotated[str, Argument(help="A SQL query, such as: SELECT run, sum(unpaid) FROM selection GROUP BY run")],
     study: Study = Path(),
 ) -> None:
-    """Query all runs with DuckDB, and print CSV."""
+    """Query the tables of all recorded runs in DuckDB's SQL, and print the result as CSV."""
     from tasks.runs.query import query_runs
 
     with exit_status():

@@ -45,7 +45,9 @@ def serve(path: Path, port: int | None, *, browser: bool) -> None:
         gate = Gate(listener.getsockname()[1])
         sys.stdout.write(f"{gate.address()}\n")
         sys.stdout.flush()
-        sys.stderr.write(f"The workbench of {session.path} is at that address. Stop it with Ctrl+C.\n")
+        sys.stderr.write(
+            f"The workbench for {session.path} is running at the address above. Press Ctrl+C to stop it.\n"
+        )
         # A click gives up the interpreter at each array operation, and should get it back from the background soon.
         sys.setswitchinterval(0.0005)
         threading.Thread(target=_warm_up, args=[session], daemon=True).start()

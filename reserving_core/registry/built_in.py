@@ -48,13 +48,15 @@ def _unless_in_older(given: MethodInputs) -> Sequence[str]:
     return [measure for measure in JOINT_MEASURES if given.assumptions.relative.older != f"chain_ladder:{measure}"]
 
 
-_on_premium = partial(Method, needs="a triangle, premium", uses_premium=True)
+_on_premium = partial(Method, needs="a loss triangle and premium", uses_premium=True)
 _on_a_priori = partial(_on_premium, loss_ratio=LossRatioSource.A_PRIORI, formulas=FormulaFamily.EXPECTED_LOSSES)
 _stochastic = partial(Method, gives_distribution=True)
 _clark = partial(
     _stochastic, settings="clark", ends_at=lambda settings: settings.clark.to_age, ignores_picks=_own_measure
 )
-_limited = partial(Method, needs="claim data with a limit", measures=JOINT_MEASURES, settings="large_claims")
+_limited = partial(
+    Method, needs="claim-level data with a limit per occurrence", measures=JOINT_MEASURES, settings="large_claims"
+)
 
 
 _ratio = partial(Method, formulas=FormulaFamily.RATIO_TO_BASE, ignores_picks=adapters.picks_beyond_base)
@@ -65,8 +67,11 @@ def _developed_ratio(steps: str) -> dict[str, Method]:
     row = _ratio(
         f"Ratio to loss, by {steps}",
         partial(adapters.fit_developed_ratio, key),
-        f"A component's ratio to loss, developed by {steps}, times the selected ultimate loss (Friedland, 2010).",
-        "a component, in a study with its loss",
+        (
+            f"Develops a component's ratio to loss by age-to-age {steps}, and applies it to the selected ultimate "
+            "loss (Friedland, 2010)."
+        ),
+        "a study with loss and another component, such as DCC",
         JOINT_MEASURES,
         settings=key,
         ratio_to=lambda *_: "loss",
@@ -79,8 +84,8 @@ def _relative(number: int, ratios: str, basis: Mapping[RatioBasis, float]) -> Me
     return Method(
         f"Relative unpaid {number}",
         partial(adapters.fit_relative, basis=basis),
-        f"Relative unpaid claims on {ratios} ratios (Horowitz, 2019).",
-        f"paid, reported, {'premium, ' if premium else ''}the oldest unpaid",
+        f"Estimates each origin's unpaid claims from those of the preceding origin, using {ratios} (Horowitz, 2019).",
+        f"paid and reported losses, {'premium, ' if premium else ''}and the oldest origin's unpaid claims",
         measures=(),
         settings="relative",
         uses_premium=premium,
@@ -92,7 +97,7 @@ def _meyers(name: str, title: str, summary: str, measures: tuple[str, ...] = LOS
     def fit(given: MethodInputs) -> Estimate:
         return meyers(name, given.experience, given.measure, given.assumptions.meyers, given.simulation)
 
-    needs = "paid, reported, premium" if measures == JOINT_MEASURES else "a triangle, premium"
+    needs = "paid and reported losses, and premium" if measures == JOINT_MEASURES else "a loss triangle and premium"
     summary += " (Meyers, 2019)."
     row = _stochastic(
         title, fit, summary, needs, measures, settings="meyers", uses_premium=True, stops_at_last_age=True
@@ -104,7 +109,7 @@ BUILT_IN: Mapping[str, Method] = {
     "chain_ladder": Method(
         "Chain ladder",
         lambda given: chain_ladder(given.triangle, given.pattern),
-        "Losses to date times the selected factor to ultimate.",
+        "Multiplies losses to date by the selected development factor to ultimate.",
         measures=DEVELOPED_MEASURES,
         formulas=FormulaFamily.DEVELOPMENT,
         default_weight=DefaultWeight.MATURE_ORIGINS,
@@ -112,13 +117,13 @@ BUILT_IN: Mapping[str, Method] = {
     "expected_loss_ratio": _on_a_priori(
         "Expected loss ratio",
         lambda given: expected_loss_ratio(given.triangle, given.expectation),
-        "Premium times the a priori loss ratio, whatever has emerged.",
+        "Multiplies premium by the a priori loss ratio, regardless of the losses to date.",
         ignores_picks=_unless_in_a_priori,
     ),
     "bf": _on_a_priori(
         "Bornhuetter-Ferguson",
         lambda given: bornhuetter_ferguson(given.triangle, given.pattern, given.expectation, given.assumptions.bf),
-        "Losses to date, plus the part of the a priori losses that has still to emerge.",
+        "Adds to losses to date the share of the a priori expected losses that has yet to emerge.",
         settings="bf",
         formulas=FormulaFamily.BORNHUETTER_FERGUSON,
         default_weight=DefaultWeight.YOUNG_ORIGINS,
@@ -126,7 +131,7 @@ BUILT_IN: Mapping[str, Method] = {
     "benktander": _on_a_priori(
         "Benktander",
         lambda given: benktander(given.triangle, given.pattern, given.expectation, given.assumptions.benktander),
-        "Bornhuetter-Ferguson, repeated with its own result as the a priori.",
+        "Repeats Bornhuetter-Ferguson, using its own result as the expected losses.",
         settings="benktander",
     ),
     "cape_cod": _on_premium(
@@ -134,7 +139,10 @@ BUILT_IN: Mapping[str, Method] = {
         lambda given: cape_cod(
             given.triangle, given.pattern, given.premium, given.assumptions.cape_cod, given.on_level
         ),
-        "Bornhuetter-Ferguson with loss ratios from the triangle itself, with trend and decay (Gluck, 1997).",
+        (
+            "Applies Bornhuetter-Ferguson with expected loss ratios estimated from the triangle, allowing for trend "
+            "and decay (Gluck, 1997)."
+        ),
         settings="cape_cod",
         loss_ratio=LossRatioSource.CAPE_COD,
         formulas=FormulaFamily.EXPECTED_LOSSES,
@@ -142,21 +150,26 @@ BUILT_IN: Mapping[str, Method] = {
     "relative": Method(
         "Relative unpaid",
         adapters.fit_relative,
-        "Each origin's unpaid in proportion to its predecessor's at the same age, on any basis (Horowitz, 2019).",
-        "paid, the basis's data, the oldest unpaid",
+        (
+            "Estimates each origin's unpaid claims as a ratio to those of the preceding origin at the same age, using "
+            "a chosen measure of their relative size (Horowitz, 2019)."
+        ),
+        "paid losses, the data for the chosen ratios, and the oldest origin's unpaid claims",
         measures=(),
         settings="relative",
         ignores_picks=_unless_in_older,
     ),
-    "relative_1": _relative(1, "case reserve", {"case": 1.0}),
-    "relative_2": _relative(2, "one-period reported", {"reported": 1.0}),
-    "relative_3": _relative(3, "75% case reserve and 25% premium", {"case": 0.75, "premium": 0.25}),
-    "relative_4": _relative(4, "75% one-period reported and 25% premium", {"reported": 0.75, "premium": 0.25}),
+    "relative_1": _relative(1, "the ratio of their case reserves", {"case": 1.0}),
+    "relative_2": _relative(2, "one period's reported development", {"reported": 1.0}),
+    "relative_3": _relative(3, "their case reserves (75%) and premium (25%)", {"case": 0.75, "premium": 0.25}),
+    "relative_4": _relative(
+        4, "one period's reported development (75%) and premium (25%)", {"reported": 0.75, "premium": 0.25}
+    ),
     "additive": Method(
         "Additive",
         adapters.fit_additive,
-        "Losses to date, plus premium times the average incremental loss ratio at each age to come.",
-        "a triangle, premium or exposure",
+        "Adds to losses to date the premium multiplied by the average incremental loss ratio at each future age.",
+        "a loss triangle, and premium or exposure",
         settings="additive",
         uses_premium=True,
         ignores_picks=_own_measure,
@@ -164,8 +177,11 @@ BUILT_IN: Mapping[str, Method] = {
     "case_outstanding": Method(
         "Case outstanding",
         adapters.fit_case_outstanding,
-        "Case reserves, run off into payments by ratios to opening case reserves (Friedland, 2010).",
-        "paid, reported",
+        (
+            "Projects payments from case reserves, using past ratios of payments and closing reserves to opening "
+            "reserves (Friedland, 2010)."
+        ),
+        "paid and reported losses",
         measures=(),
         settings="case_outstanding",
         ignores_picks=_joint_measures,
@@ -173,16 +189,22 @@ BUILT_IN: Mapping[str, Method] = {
     "frequency_severity": Method(
         "Frequency-severity",
         adapters.fit_frequency_severity,
-        "The ultimate claim count times the ultimate average claim, each by the chain ladder (Friedland, 2010).",
-        "a triangle, claim counts",
+        (
+            "Multiplies the ultimate claim count by the ultimate severity, each projected by the chain ladder "
+            "(Friedland, 2010)."
+        ),
+        "a loss triangle and claim counts",
         settings="frequency_severity",
         ignores_picks=_own_measure,
     ),
     "disposal_rate": Method(
         "Disposal rate",
         adapters.fit_disposal_rate,
-        "The claims still to close at each age, times the trended payments per closure (Friedland, 2010).",
-        "paid, reported and closed counts",
+        (
+            "Multiplies the claims expected to close at each future age by the trended payments per closed claim "
+            "(Friedland, 2010)."
+        ),
+        "paid losses, and reported and closed claim counts",
         measures=(),
         settings="disposal_rate",
         ignores_picks=lambda _: ("paid", "closed_count"),
@@ -192,8 +214,8 @@ BUILT_IN: Mapping[str, Method] = {
     "selected_ratio": _ratio(
         "Selected ratio",
         adapters.fit_selected_ratio,
-        "A ratio by origin, times the selected ultimate on the first basis, or times the selected ultimate loss.",
-        "a second basis or a component, in a study",
+        "Applies a selected ratio to another selected ultimate, such as net to gross or DCC to loss.",
+        "a study with a second component or basis of reinsurance",
         measures=(),
         settings="selected_ratio",
         ratio_to=adapters.selected_ratio_kind,
@@ -201,8 +223,8 @@ BUILT_IN: Mapping[str, Method] = {
     "prior_ultimate": Method(
         "Prior ultimate",
         adapters.fit_prior_ultimate,
-        "The prior study's selected ultimate, with expected losses for the exposure that it did not cover.",
-        "an earlier recorded study, in a study",
+        "Keeps the prior study's selected ultimate, and adds expected losses for the exposure since then.",
+        "a study with an earlier recorded run",
         measures=(),
         default_weight=DefaultWeight.LAST_RESORT,
         reads_prior=True,
@@ -210,59 +232,71 @@ BUILT_IN: Mapping[str, Method] = {
     "clark": _clark(
         "Clark LDF",
         adapters.fit_clark,
-        "A loglogistic or Weibull growth curve, with an ultimate for each origin (Clark, 2003).",
+        "Fits a loglogistic or Weibull growth curve, with an ultimate for each origin (Clark, 2003).",
     ),
     "clark_cape_cod": _clark(
         "Clark Cape Cod",
         adapters.fit_clark_cape_cod,
-        "A loglogistic or Weibull growth curve, with one loss ratio for all origins (Clark, 2003).",
-        "a triangle, premium",
+        "Fits a loglogistic or Weibull growth curve, with one loss ratio for all origins (Clark, 2003).",
+        "a loss triangle and premium",
         uses_premium=True,
     ),
     "glm": _stochastic(
         "GLM",
         adapters.fit_glm,
-        "A Tweedie model of the increments, with origin, development and calendar terms.",
+        (
+            "Fits a Tweedie generalised linear model to incremental losses, with origin, development and calendar "
+            "period terms."
+        ),
         settings="glm",
         ignores_picks=_own_measure,
     ),
     "glm_bootstrap": _stochastic(
         "GLM bootstrap",
         adapters.fit_glm_bootstrap,
-        "The GLM, refitted to simulated triangles, with a simulated future for each.",
+        "Refits the generalised linear model to simulated triangles, and simulates future losses from each fit.",
         settings="glm",
         ignores_picks=_own_measure,
     ),
     "barnett_zehnwirth": _stochastic(
         "Barnett-Zehnwirth",
         adapters.fit_barnett_zehnwirth,
-        "Levels and trends in the logs of the increments (Barnett and Zehnwirth, 2000).",
-        "a triangle of positive increments",
+        "Fits levels and trends to the logarithms of incremental losses (Barnett and Zehnwirth, 2000).",
+        "a loss triangle with positive incremental amounts",
         settings="barnett_zehnwirth",
         ignores_picks=_own_measure,
     ),
     "limited": _limited(
         "Limited losses (Method A)",
         partial(adapters.fit_limited, "a"),
-        "The chain ladder on all claims, capped at the limit, with the other treatments beside it (Adams, 2013).",
+        (
+            "Applies the chain ladder to all claims, each capped at the limit, and compares other treatments of large "
+            "claims (Adams, 2013)."
+        ),
     ),
     "limited_x": _limited(
         "Limited losses (Method X)",
         partial(adapters.fit_limited, "x"),
-        "Large claims held at the limit, and the rest developed by limited factors. It understates (Adams, 2013).",
+        (
+            "Holds large claims at the limit, and develops the others with factors from limited losses, which "
+            "understates the ultimate (Adams, 2013)."
+        ),
         default_weight=DefaultWeight.LAST_RESORT,
     ),
     "limited_split": _limited(
         "Limited losses (small and large apart)",
         partial(adapters.fit_limited, "split"),
-        "Small and large claims, each developed by factors from their own triangle (Adams, 2013).",
+        "Develops small and large claims separately, each with factors from its own triangle (Adams, 2013).",
         default_weight=DefaultWeight.LAST_RESORT,
         ignores_picks=_own_measure,
     ),
     "mack": _stochastic(
         "Mack",
         lambda given: mack(given.triangle, given.pattern, given.assumptions.mack),
-        "The chain ladder with distribution-free standard errors and a lognormal total (Mack, 1993 and 1999).",
+        (
+            "Adds distribution-free standard errors to the chain ladder, with a lognormal distribution for the total "
+            "(Mack, 1993 and 1999)."
+        ),
         measures=DEVELOPED_MEASURES,
         settings="mack",
         formulas=FormulaFamily.DEVELOPMENT,
@@ -272,34 +306,40 @@ BUILT_IN: Mapping[str, Method] = {
         lambda given: mack_bootstrap(
             given.triangle, given.pattern, given.assumptions.mack, given.simulation, given.experience.names
         ),
-        "The bootstrap of Mack's model, with the one-year error by re-reserving (England, 2009).",
+        (
+            "Simulates outcomes by bootstrapping Mack's model, and estimates the one-year standard error by "
+            "re-reserving (England, 2009)."
+        ),
         settings="mack",
     ),
     "multivariate": _stochastic(
         "Multivariate chain ladder",
         adapters.fit_multivariate,
-        "Mack's model of several segments at once, with correlated link ratios (Merz and Wuthrich, 2008).",
-        "a triangle for two or more segments",
+        "Fits Mack's model to several segments together, with correlated link ratios (Merz and Wuthrich, 2008).",
+        "loss triangles for two or more segments",
         settings="multivariate",
         reads_partners=True,
     ),
     "estimated_range": _stochastic(
         "Estimated range",
         lambda given: estimated_range(given.triangle, given.pattern, given.assumptions.estimated_range),
-        "Simple averages, with a lognormal ultimate from the variance of the link ratios (Proska, 2007).",
+        (
+            "Develops losses by simple averages, and derives a lognormal range from the variance of the link ratios "
+            "(Proska, 2007)."
+        ),
         settings="estimated_range",
     ),
     "simulated_factors": _stochastic(
         "Simulated factors",
         lambda given: simulated_factors(given.triangle, given.pattern, given.simulation, given.experience.names),
-        "One lognormal factor for each age, shared by all origins (Proska, 2007).",
+        "Simulates one lognormal development factor for each age, which applies to all origins (Proska, 2007).",
     ),
     "odp": _stochastic(
         "ODP bootstrap",
         lambda given: odp_bootstrap(
             given.triangle, given.pattern, given.assumptions.odp, given.simulation, given.experience.names
         ),
-        "The over-dispersed Poisson bootstrap of the chain ladder (England and Verrall, 2002).",
+        "Simulates outcomes by the over-dispersed Poisson bootstrap of the chain ladder (England and Verrall, 2002).",
         measures=DEVELOPED_MEASURES,
         settings="odp",
     ),
@@ -308,8 +348,11 @@ BUILT_IN: Mapping[str, Method] = {
         lambda given: calibrated(
             given.experience, given.pattern_of("reported"), given.assumptions.calibrated, given.assumptions.line
         ),
-        "A blend of four standard methods, with weights and a range learned in hindsight from the CAS database.",
-        "paid, reported, premium",
+        (
+            "Blends four standard methods, with weights and a range calibrated on actual outcomes in the CAS Loss "
+            "Reserve Database."
+        ),
+        "paid and reported losses, and premium",
         measures=(),
         learned=True,
         tail_from="reported",
@@ -320,39 +363,69 @@ BUILT_IN: Mapping[str, Method] = {
     "munich": Method(
         "Munich chain ladder",
         lambda given: munich(given.experience, given.pattern_of, given.measure, given.assumptions.munich),
-        "The chain ladder, with factors corrected by the ratio of paid to reported (Quarg and Mack, 2004).",
-        "paid, reported",
+        "Adjusts the chain ladder factors for each origin's ratio of paid to reported losses (Quarg and Mack, 2004).",
+        "paid and reported losses",
         JOINT_MEASURES,
         settings="munich",
     ),
     "paid_incurred": _stochastic(
         "Paid-incurred chain",
         lambda given: paid_incurred(given.experience, given.pattern_of),
-        "Lognormal link ratios of paid and reported, which end at one ultimate (Merz and Wuthrich, 2010).",
-        "paid, reported",
+        (
+            "Models paid and reported link ratios as lognormal, with both triangles developing to the same ultimate "
+            "(Merz and Wuthrich, 2010)."
+        ),
+        "paid and reported losses",
         measures=(),
         ignores_picks=_joint_measures,
     ),
     "venter": _stochastic(
         "Joint regression",
         lambda given: venter(given.experience, given.measure, given.assumptions.venter, given.simulation),
-        "Regressions of payments and of case reserves, with a simulated run-off (Venter, 2008).",
-        "paid, reported",
+        "Fits regressions to payments and to case reserves, and simulates their run-off together (Venter, 2008).",
+        "paid and reported losses",
         JOINT_MEASURES,
         stops_at_last_age=True,
         settings="venter",
         ignores_picks=_joint_measures,
     ),
-    **_meyers("crc", "Cross-classified", "A Bayesian lognormal with a level by origin and a share by age"),
-    **_meyers("csr", "Changing settlement rate", "The cross-classified model, with one speed-up from origin to origin"),
-    **_meyers("csr_c", "Calendar settlement rate", "The cross-classified model, with one speed-up by calendar period"),
-    **_meyers("csr_vc", "Varying settlement rate", "The cross-classified model, with a speed-up for each diagonal"),
-    **_meyers("pos_vc", "Paid and outstanding", "Paid and reported together, each with varying speed", JOINT_MEASURES),
+    **_meyers(
+        "crc", "Cross-classified", "Fits a Bayesian lognormal model with a parameter for each origin and each age"
+    ),
+    **_meyers(
+        "csr",
+        "Changing settlement rate",
+        "Fits a Bayesian model in which the settlement rate changes steadily by origin",
+    ),
+    **_meyers(
+        "csr_c",
+        "Calendar settlement rate",
+        "Fits a Bayesian model in which the settlement rate changes steadily by calendar period",
+    ),
+    **_meyers(
+        "csr_vc",
+        "Varying settlement rate",
+        "Fits a Bayesian model with a separate change in the settlement rate in each calendar period",
+    ),
+    **_meyers(
+        "pos_vc",
+        "Paid and outstanding",
+        "Fits a Bayesian model to paid losses and case reserves, each with a varying settlement rate",
+        JOINT_MEASURES,
+    ),
     **_meyers(
         "cay",
         "Correlated accident year",
-        "The cross-classified model, with each origin's residual carried to the next",
+        "Fits a Bayesian model in which each origin's losses are correlated with those of the preceding origin",
         ("reported", "paid", "incurred"),
     ),
-    **_meyers("ipi", "Integrated paid and incurred", "csr on paid and cay on reported, sharing levels", JOINT_MEASURES),
+    **_meyers(
+        "ipi",
+        "Integrated paid and incurred",
+        (
+            "Fits the changing settlement rate model to paid losses and the correlated accident year model to "
+            "reported losses, with shared loss ratios"
+        ),
+        JOINT_MEASURES,
+    ),
 }

@@ -71,8 +71,8 @@ class CustomMethod:
         return Method(
             self.title or name.replace("_", " ").capitalize(),
             partial(_fit, name, self),
-            self.summary or (own_words or "A method of the user's own.").splitlines()[0],
-            "what its own code reads",
+            self.summary or (own_words or "A user-defined method.").splitlines()[0],
+            "whatever data its code uses",
             tuple(self.measures),
             gives_distribution=self.gives_distribution,
             stops_at_last_age=self.stops_at_last_age,
@@ -185,7 +185,7 @@ def _fit(name: str, method: CustomMethod, given: MethodInputs) -> Estimate:
         total_standard_error=found.total_standard_error,
         distribution=_distribution(found, reserve, to_date),
         cautions=cautions,
-        notes=(f"This is the user's own method, from {method.source}. It is not part of the product.",),
+        notes=(f"This is a user-defined method, from {method.source}. It is not part of reserve-study.",),
     )
 
 

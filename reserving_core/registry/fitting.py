@@ -45,7 +45,10 @@ def estimate(
     given = MethodInputs(restated.experience, name.measure or "paid", settings, simulation, actual=experience)
     fit = _fitted(name, given)
     if restated.measures:
-        note = f"Berquist-Sherman has restated the history of {format_list([in_words(m) for m in restated.measures])}."
+        note = (
+            "The Berquist-Sherman adjustment has restated the "
+            f"{format_list([in_words(m) for m in restated.measures])} history."
+        )
         smoothed = fit.total_standard_error is not None and not {fit.measure, *fit.reads}.isdisjoint(restated.measures)
         caution = Caution(np.full(experience.batch_shape, smoothed), RegistryCode.ERROR_ON_RESTATED_HISTORY)
         fit = replace(fit, cautions=(*fit.cautions, *restated.cautions, caution), notes=(*fit.notes, note))

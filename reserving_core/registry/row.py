@@ -65,7 +65,7 @@ class Method:
     title: str
     fit: Callable[[MethodInputs], Estimate]
     summary: str
-    needs: str = "a triangle"
+    needs: str = "a loss triangle"
     measures: tuple[str, ...] = LOSS_MEASURES
     settings: str | None = None
     uses_premium: bool = False

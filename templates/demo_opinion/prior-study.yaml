@@ -10,7 +10,7 @@ data:
   cas: {company: 1767, vintage: 2007}
   credit: >-
     Group 1767 of the CAS loss reserve database, compiled from NAIC Schedule P by Glenn Meyers and Peng Shi for the
-    Casualty Actuarial Society. The selections are illustrations, and are no opinion on that insurer.
+    Casualty Actuarial Society. The selections are illustrations, and are not an opinion on that insurer.
 
 defaults:
   methods: [chain_ladder:paid, chain_ladder:reported, bf:paid, bf:reported]

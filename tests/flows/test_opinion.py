@@ -343,7 +343,7 @@ def test_the_summary_is_kept_out_of_the_report(path):
         ),
         ({"discount": {"net": 10}}, OpinionCode.NO_DISCOUNT_RATE, {}),
         ({"ulae__method": "kittel"}, None, "needs a history with incurred"),
-        ({"salvage__net__carried": -25}, None, "give positive amounts"),
+        ({"salvage__net__carried": -25}, None, "positive"),
         (
             {"other": [{"title": "Fees", "net": {"carried": 1}, "from_study": "credit_security"}]},
             OpinionCode.NO_SECURITY_COST,

@@ -315,13 +315,13 @@ def test_the_demos_file_changes_only_where_it_must(tmp_path):
     changed = [" ".join(line.split())[:56] for line in lines if line[0] in "+-"]
     assert sorted(changed) == sorted([
         "- loss_ratio: {2005..: 0.70}", "+ loss_ratio: {2005: 0.7, 2006: 0.72, 2007..: 0.7}",
-        "- reason: About the developed ratio of 2002 to 2005.", "+ # The reason given before this was changed: About the ",
+        "- reason: This is close to the developed loss ratio of 2", "+ # The reason given before this was changed: This is cl",
         "- method: inverse_power", "- fit_from: 36", "- years: 30", "+ factor: 1.08", "+ from_age: 120",
         "- reason: Benefits are paid for decades, and an exponent", "+ # The reason given before this was changed: Benefits a",
         "- - {age: 96, to_age: 108, factor: 1.0, reason: One smal", "+ - {age: 96, to_age: 108, factor: 1.01}",
         "+ # The reason given before this was changed: One small ",
         "- reported: *run_off", "+ reported:", "+ picks:", '+ - {age: 96, to_age: 108, factor: 1.0, reason: "One sma',
-        "+ - {age: 108, to_age: 120, factor: 1.0, reason: As at 9", "+ tail: {factor: 1.0, from_age: 120, reason: No case res",
+        "+ - {age: 108, to_age: 120, factor: 1.0, reason: No furt", "+ tail: {factor: 1.0, from_age: 120, reason: No case res",
     ])  # fmt: skip
 
 

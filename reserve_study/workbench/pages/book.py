@@ -128,8 +128,9 @@ def change(view: PageView) -> dict[str, Any]:
         return _later(view, [])
     if whole.change is None:
         words = (
-            "There is no earlier study in this folder to compare with. Record and lock this one under Finish, and the "
-            "next valuation's change will be explained here, by cause."
+            "There is no earlier study in this folder to compare with. Record and lock this one on the Finish page. "
+            "The "
+            "change at the next valuation will then be explained here."
         )
         return _later(view, [Text([words])])
     lead = Text([" ".join(development_sentences(whole))], style="lead")

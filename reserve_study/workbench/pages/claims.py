@@ -51,7 +51,7 @@ def claims_table(view: PageView, origin: str, age: str) -> Exhibit:
     notes = []
     if len(shown) and opening > 0 and (rest := opening - before[0]) > 0:
         ratio, without = (figure(1 + each, "factor") for each in (movement.sum() / opening, movement[1:].sum() / rest))
-        notes.append(f"The link ratio is {ratio}, and would be {without} without the first claim.")
+        notes.append(f"The link ratio is {ratio}, and would be {without} without the first claim listed.")
     title = f"Claims that moved {in_words(place.measure)} for {origin}, to {age} months"
     subtitle = f"{live.part(place.name)[0].title} · {view.about}"
     return Exhibit(title, "Claim or occurrence", [label for label, _ in listed], columns, subtitle, "Total", notes)

@@ -32,8 +32,8 @@ _CHOICES: dict[str, tuple[str, Sequence[str]]] = {
     "decimal": ("Decimal mark", ("point", "comma")),
 }
 _OF_THE_CALENDAR = {
-    "origin_grain": ("Origins by", get_args(Grain)),
-    "development_grain": ("Ages by", get_args(Grain)),
+    "origin_grain": ("Origin period", get_args(Grain)),
+    "development_grain": ("Development period", get_args(Grain)),
 }
 _WORDS = {"true": "incremental", "false": "cumulative"}
 
@@ -85,7 +85,9 @@ def _readings(figure: object, source: int) -> Iterator[OfferedReading]:
     figures = figure.figures
     if figure.code in (DataCode.POSSIBLE_READING, DataCode.READING_WITH_FAULTS):
         entries = [_entry(each, each.figures["values"][0], source) for each in figures["settings"]]
-        totals = f"latest total {format_list(figures['totals'])}" if "totals" in figures else "with other faults"
+        totals = (
+            f"latest total {format_list(figures['totals'])}" if "totals" in figures else "with other errors to correct"
+        )
         yield OfferedReading(f"{'; '.join(map(_setting_words, entries))}: {totals}", entries)
     elif str(figures.get("key", "")).partition(".")[0] in READING_KEYS and figures.get("values"):
         for entry in (_entry(figure, each, source) for each in figures["values"]):
@@ -101,7 +103,10 @@ def _setting_words(entry: Entry) -> str:
     if key.startswith("columns."):
         return f"{in_title(key.partition('.')[2])} is the column {text}"
     if key == "claims.absent":
-        return f"Absent claims {'count for nothing' if text == 'drop' else 'close at their last paid amount'}"
+        return (
+            "Claims missing from later snapshots "
+            f"{'are valued at zero' if text == 'drop' else 'close at their last paid amount'}"
+        )
     return f"{in_title(key.replace('.', ' of '))} is {text.replace('_', ' ')}"
 
 
@@ -112,7 +117,7 @@ def _shown_finding(finding: Finding, data: Data | None) -> ShownFinding:
     # The buttons stand in for the settings that a study file or a command would need.
     for each in (finding.figures.get(key) for key in ("readings", "remedy")):
         if isinstance(each, Message) and any(_readings(each, source)):
-            words = words.replace(each, "Choose a reading.")
+            words = words.replace(each, "Choose how to read the data.")
     return ShownFinding(finding, words, list(_readings(finding.message, source)))
 
 
@@ -129,7 +134,7 @@ def _role_options(source: Mapping[str, Any], data: Data) -> list[str]:
 def _fields(number: int, written: Mapping[str, Any], settled: Mapping[str, Any]) -> Iterator[FormField]:
     for key, (title, values) in (_CHOICES | ({} if number else _OF_THE_CALENDAR)).items():
         found = as_typed(settled.get(key))
-        unset = "Worked out" + (
+        unset = "Automatic" + (
             f": {_WORDS.get(found, found).replace('_', ' ')}" if found and key not in written else ""
         )
         options = [("", unset), *((each, in_title(_WORDS.get(each, each))) for each in values)]

@@ -32,16 +32,28 @@ from tasks.study.lenders import Lender
 from tasks.study.result import SegmentResult
 
 _RULE_FIELDS = {
-    "latest": ("Latest", "all", "How many of the newest ratios are averaged"),
-    "drop_high": ("Drop highest", "0", "How many of the highest ratios are left out, at each age"),
-    "drop_low": ("Drop lowest", "0", "How many of the lowest ratios are left out, at each age"),
-    "decay": ("Decay", "1", "Each ratio counts this much of the next newer one, such as 0.9"),
-    "weight_power": ("Weight power", "", "Each ratio is weighted by its opening amount to this power"),
-    "drop_above": ("Drop above", "", "A ratio, such as 2.5, or one for some ages, such as {12: 4, 24..: 1.5}"),
-    "drop_below": ("Drop below", "", "A ratio, such as 1, or one for some ages, such as {12..36: 1}"),
-    "drop_valuations": ("Drop periods", "", "Calendar periods, such as 2020, 2020Q2 or [2020, 2022..2023]"),
+    "latest": ("Latest", "all", "The number of latest link ratios to average"),
+    "drop_high": ("Drop highest", "0", "The number of highest link ratios to leave out at each age"),
+    "drop_low": ("Drop lowest", "0", "The number of lowest link ratios to leave out at each age"),
+    "decay": ("Decay", "1", "Each link ratio gets this share of the weight of the one a year later, such as 0.9"),
+    "weight_power": ("Weight power", "", "Each link ratio is weighted by its opening amount raised to this power"),
+    "drop_above": (
+        "Drop above",
+        "",
+        "Leave out link ratios above this. Type one value, such as 2.5, or values by age, such as {12: 4, 24..: 1.5}",
+    ),
+    "drop_below": (
+        "Drop below",
+        "",
+        "Leave out link ratios below this. Type one value, such as 1, or values by age, such as {12..36: 1}",
+    ),
+    "drop_valuations": (
+        "Drop periods",
+        "",
+        "Leave out the link ratios of these calendar periods, such as 2020, 2020Q2 or [2020, 2022..2023]",
+    ),
 }
-_BLEND = "Selected = own credibility × average used + the rest × benchmark, unless it is picked"
+_BLEND = "Unless you pick a factor, selected = own credibility × average used + (1 − own credibility) × benchmark"
 
 
 def _rule_fields(view: PageView, rule: Development) -> list[FormField]:
@@ -56,7 +68,10 @@ def _rule_fields(view: PageView, rule: Development) -> list[FormField]:
             FormField(title, {"kind": "rule", "key": key}, value, (), placeholder, hint, wide or len(value) > 8)
         )
     if benchmark:
-        entry, hint = {"kind": "credibility", "key": "credibility"}, "The weight of the average against the benchmark"
+        entry, hint = (
+            {"kind": "credibility", "key": "credibility"},
+            "The weight given to the segment's own average. The benchmark gets the rest",
+        )
         found.append(
             FormField("Own credibility", entry, credibility_words(benchmark.get("credibility")), (), "by rule", hint)
         )
@@ -66,7 +81,7 @@ def _rule_fields(view: PageView, rule: Development) -> list[FormField]:
 def _summary(rule: Development, pattern: Pattern, *, blended: bool) -> str:
     if not isinstance(pattern, BlendedPattern):
         return f"{rule.describe()}. {rule.tail.describe()}."
-    tail = rule.tail.describe() if pattern.settings.tail == rule.tail else "The tail is the benchmark's"
+    tail = rule.tail.describe() if pattern.settings.tail == rule.tail else "The tail comes from the benchmark"
     return f"{rule.describe()}{', blended with a benchmark' if blended else ''}. {tail}."
 
 
@@ -77,7 +92,7 @@ def _pattern(owner: Lender, triangle: Triangle, rule: Development) -> tuple[Patt
     except NotApplicable as error:
         plain = develop(triangle, replace(rule, tail=Tail(), smooth=None))
         unknown = replace(plain.tail, factor=np.asarray(np.nan))
-        return replace(plain, tail=unknown), [sentence(f"There is no pattern: {error.refusal}")]
+        return replace(plain, tail=unknown), [sentence(f"There is no development pattern: {error.refusal}")]
     return pattern, [sentence(each) for each in active_messages(pattern.cautions)]
 
 
@@ -88,17 +103,17 @@ def _sharing(view: PageView, owner: Lender, pattern: Pattern) -> Iterator[PageLi
     if isinstance(lent, BorrowedBenchmark):
         title, how = live.pattern_owner(lent.lender, measure).title, "is blended with"
         if lent.credibility == 0:
-            how = "gives its own ratios no weight, and takes"
+            how = "gives its own link ratios no weight, and uses"
         words = f"This segment {how} the pattern of {title}. Open that pattern."
         yield PageLink(words, part_place(live, lent.lender, measure=measure).address)
     elif isinstance(pattern, BlendedPattern) and pattern.source:
         yield PageLink(pattern.source, "")
     if borrowers := sorted(live.setting.borrowers.get(view.segment, ())):
         titles = [live.file.study.plan(each).title or readable(each) for each in borrowers]
-        yield PageLink(f"Its patterns are borrowed by {format_list(titles)}, which a change here can move.", "")
+        yield PageLink(f"This pattern is also used by {format_list(titles)}, so a change here can affect them.", "")
     analysis = None if view.place.is_pool else live.part(owner.name)[1]
     if isinstance(analysis, SegmentResult) and measure not in analysis.patterns:
-        words = f"No method here develops {in_words(measure)} by these factors. See the methods."
+        words = f"None of this segment's methods uses these {in_words(measure)} factors. See the methods."
         yield PageLink(words, view.place.on("selection").address)
 
 
@@ -119,7 +134,9 @@ def _results(view: PageView, pattern: Pattern) -> InputSheet | None:
         Column("ultimate", "Selected ultimate", ultimate),
         Column("reserve", view.reserve_title, ultimate - base),
     ]
-    table = Exhibit("What the factors give", calendar.origin_title, calendar.origins, columns, view.about, "Total")
+    table = Exhibit(
+        "Ultimates from these factors", calendar.origin_title, calendar.origins, columns, view.about, "Total"
+    )
     return replace(exhibit_sheet(table, view.decimals), name="results", style="short")
 
 

@@ -27,13 +27,16 @@ def judgment_sheet(title: str, name: str, judgments: Iterable[WrittenJudgment]) 
             )
         )
     last = ShownCell("Confirm all", "action", entries=waiting) if waiting else ShownCell()
-    heads = [text_cell("Of"), text_cell("Choice"), text_cell("Reason"), last]
+    heads = [text_cell("Applies to"), text_cell("Choice"), text_cell("Reason"), last]
     return InputSheet(title, "Judgment", heads, rows, name=name, style="lined full")
 
 
 def judgments_page(view: PageView) -> dict[str, Any]:
     values, blocks = view.live.file.source.values, list[InputSheet | Text]()
-    places = {"This segment's own": ("segments", view.segment), "The defaults, which all segments share": ("defaults",)}
+    places = {
+        "This segment's own judgments": ("segments", view.segment),
+        "The defaults, which all segments share": ("defaults",),
+    }
     for title, path in places.items():
         sheet = judgment_sheet(title, path[0], written_judgments(value_at(values, path), path))
         blocks.append(sheet if sheet.rows else Text(["There are none."], title))

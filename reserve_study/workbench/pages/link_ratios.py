@@ -44,7 +44,7 @@ def offered_averages(calendar: Calendar) -> dict[str, Development]:
         rules = {title: each for title, each in rules.items() if not each.latest}
         rules |= {f"Volume, latest {n}": Development(latest=n) for n in (2 * in_year, in_year) if n < count}
     rules["Geometric, all"] = Development("geometric")
-    return rules | ({"Volume, no high or low": Development(drop_high=1, drop_low=1)} if count > 3 else {})
+    return rules | ({"Volume, excl. high and low": Development(drop_high=1, drop_low=1)} if count > 3 else {})
 
 
 @dataclass(frozen=True, eq=False)

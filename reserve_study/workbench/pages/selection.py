@@ -109,7 +109,7 @@ class SelectionSheets:
                 cell.data["choose"] = as_json({"kind": "weight", "origin": origin, "key": name, "text": "1"})
             columns.append(column)
         if (selection.share < 1).any():
-            columns.append(self._column("Selected", "Share of period passed", selection.share, "percent"))
+            columns.append(self._column("Selected", "Share of period elapsed", selection.share, "percent"))
         columns.append(
             chosen := self._column("Selected", "Ultimate", selection.ultimate, style=f"bold {self._stale()}")
         )
@@ -130,7 +130,10 @@ class SelectionSheets:
                 else replace(column, total=number_cell(each.total, each.kind, self.view.decimals))
             )
         sheet = _by_origin("Ultimates by method", "ultimates", self.given, columns, self.view.about)
-        note = "A shaded ultimate has weight. Double-click one, or press Space on some, to give them all the weight."
+        note = (
+            "Shaded ultimates have weight in the selection. Double-click one to give it all of the weight, or select "
+            "several and press Space."
+        )
         return replace(
             sheet, notes=[note + (" An a priori ratio in grey is estimated from the data." if a_priori else "")]
         )
@@ -163,7 +166,7 @@ class SelectionSheets:
                 continue
             values = [getattr(given[origin], form) if origin in given else None for origin in self.origins]
             kind: Kind = "percent" if form == "loss_ratio" else "amount"
-            column = self._column("Override, in any one form", title, np.array(values, dtype=float), kind, "typed")
+            column = self._column("Override (enter one)", title, np.array(values, dtype=float), kind, "typed")
             for origin, cell in zip(self.origins, column.cells, strict=True):
                 cell.entry = {"kind": "override", "origin": origin, "key": form}
                 cell.label = f"Override {origin} {form}"
@@ -175,7 +178,7 @@ class SelectionSheets:
             columns.append(
                 self._column("Selected", "Ultimate", self.result.selection.ultimate, style=f"bold {self._stale()}")
             )
-        note = "Type one weight, and the origin's other weights give way in proportion. Delete clears a cell."
+        note = "When you type a weight, the origin's other weights adjust in proportion. Press Delete to clear a cell."
         return replace(_by_origin("Weights and overrides", "choices", self.given, columns, ""), notes=[note])
 
 

@@ -142,7 +142,7 @@ class PatternEditor(PatternWriter):
         span, subject = calendar.ages[step : step + 2], f"{self.title} factor {calendar.steps[step]}"
         old = next((each for each in self.rule.picks if pick_span(each, calendar) == span), None)
         is_shared = old is None and self.rule.selected_steps(calendar)[step]
-        before = f"{old.factor:.10g}" if old else "part of a longer span" if is_shared else BY_RULE
+        before = f"{old.factor:.10g}" if old else "part of a factor for several intervals" if is_shared else BY_RULE
         if entry.text.strip():
             if (value := typed_factor(entry)) != (old and old.factor):
                 self.factor(self.measure, str(entry.age), value)

@@ -104,7 +104,7 @@ def _set_reading(source: Values, entry: CellEntry, account: ChangeAccount) -> No
         block[key] = value
         if value is None:
             del block[key]
-        words = ["worked out" if each is None else inline(each) for each in (old, value)]
+        words = ["automatic" if each is None else inline(each) for each in (old, value)]
         account.add(f"Data: {entry.key}", *words, takes_reason=False)
 
 

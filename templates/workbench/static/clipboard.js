@@ -27,7 +27,7 @@ function paste(text) {
     ? selected.flat().map((cell) => [cell, block[0][0].trim()])
     : block.flatMap((line, down) => line.map((each, across) => [neighbour(corner, down, across), each.trim()]));
   const isInput = ([cell]) => cell?.dataset.entry;
-  if (!pairs.some(isInput)) return refuse(corner, "These cells are worked out. Paste into the cream ones.");
+  if (!pairs.some(isInput)) return refuse(corner, "These cells are calculated. Paste into the input cells, which are shaded cream.");
   if (!isOne && pairs.some((pair) => pair[1] && !isInput(pair))) {
     return refuse(corner, `A block of ${block.length} by ${block[0].length} does not fit the cells that take input from here.`);
   }

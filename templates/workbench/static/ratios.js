@@ -53,7 +53,7 @@ function showMenu(cell, x, y) {
     choices.push([`${verb} its diagonal (D)`, () => toggleDiagonal(cell)]);
     choices.push([`${isOut(origin) ? "Include" : "Exclude"} all of ${origin.textContent} (O)`, () => toggleOrigin(cell)]);
   }
-  if (cell.dataset.drill) choices.push(["Show the claims that moved it (C)", () => showClaims(cell)]);
+  if (cell.dataset.drill) choices.push(["Show the claims behind this movement (C)", () => showClaims(cell)]);
   const close = () => moveTo(cell, { scroll: false });
   const items = choices.map(([title, work]) => element("button", { role: "menuitem", onclick: () => (close(), work()) }, title));
   const menu = element("div", { id: "menu", role: "menu" }, ...items);

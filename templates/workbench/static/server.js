@@ -2,7 +2,7 @@
 import { hideBubble, markRefused, say, unmark } from "./messages.js";
 import { address, show } from "./page.js";
 
-const STOPPED = "The workbench is not answering. What it had accepted is kept: run reserve open again, and use its new address.";
+const STOPPED = "The workbench is not answering. Your changes so far are kept. Run reserve open again, and use its new address.";
 const POLL = 600;
 let queue = Promise.resolve();
 let waiting = 0;
@@ -13,7 +13,7 @@ class Unanswered extends Error {}
 export async function request(url, options) {
   const reply = await fetch(url, options).catch(() => null);
   if (!reply || reply.status === 403) throw new Unanswered(STOPPED);
-  if (reply.status >= 500) throw new Error("The program failed on that. The terminal of reserve open has the details.");
+  if (reply.status >= 500) throw new Error("The program met an error. The details are in the terminal where reserve open is running.");
   return reply;
 }
 
@@ -82,7 +82,7 @@ async function catchUp() {
   const field = document.activeElement;
   if (since !== started || (isElsewhere && field.matches("input") && field.value !== field.defaultValue)) return;
   show(html);
-  if (isElsewhere && !document.getElementById("notice")) say("The study was changed elsewhere. This page is now current.");
+  if (isElsewhere && !document.getElementById("notice")) say("The study was changed elsewhere. This page is now up to date.");
 }
 
 export async function watch() {

@@ -226,5 +226,5 @@ def test_an_unknown_diagonal_is_refused_with_those_that_there_are():
 
 
 def test_payments_cannot_explain_themselves():
-    with pytest.raises(ValueError, match="cannot use current_payment"):
+    with pytest.raises(ValueError, match="current_payment"):
         Venter(payment_terms=(Term("current_payment"),))

@@ -44,7 +44,10 @@ def only_problem(path, line):
         ("segments:\n  auto:\n    development:\n      paid:\n        picks: [{age: 1, factor: 2}]", 6, MethodCode.NO_SUCH_STEP, {"age": 1}),
         ("segments:\n  auto:\n    overrides:\n      - {origin: 1999, ibnr: 0}", 5, MethodCode.NO_SUCH_ORIGIN, {"origin": "1999"}),
         (
-            "segments:\n  auto:\n    weights:\n      - {origins: ..2020, methods: {bf: 1}}\n      - {origins: 2020.., methods: {bf: 1}}",
+            (
+                "segments:\n  auto:\n    weights:\n      - {origins: ..2020, methods: {bf: 1}}\n      - {origins: "
+                "2020.., methods: {bf: 1}}"
+            ),
             6, RegistryCode.ORIGIN_WEIGHTED_TWICE, {"origin": "2020"},
         ),
     ],
@@ -72,11 +75,11 @@ def test_a_misspelling_is_offered_the_nearest_name(study_file, yaml, line, neare
     ("yaml", "line", "key", "rule"),
     [
         ("defaults:\n  methods: [chain_lader:paid]", 3, "defaults.methods", "chain_ladder"),
-        ("defaults:\n  a_priori:\n    loss_ratio: 65", 4, "defaults.a_priori.loss_ratio", "65% is 0.65"),
+        ("defaults:\n  a_priori:\n    loss_ratio: 65", 4, "defaults.a_priori.loss_ratio", "0.65"),
         ("defaults:\n  weights:\n    - methods: {bf:paid: 0.5}", 4, "defaults.weights", "add to 0.5"),
         ("defaults:\n  distribution: {method: bf}", 3, "defaults.distribution.method", "gives no distribution"),
-        ("defaults:\n  carried: 5", 2, "defaults", "belongs to one segment"),
-        ("defaults:\n  development: {paid: {tail: 0.05}}", 3, "defaults.development.paid.tail", "a 5% tail is 1.05"),
+        ("defaults:\n  carried: 5", 2, "defaults", "carried"),
+        ("defaults:\n  development: {paid: {tail: 0.05}}", 3, "defaults.development.paid.tail", "1.05"),
     ],
 )
 def test_a_broken_rule_is_named_with_its_key(study_file, yaml, line, key, rule):

@@ -97,7 +97,7 @@ def test_adjustments_from_the_command_line(reserve, write):
         ("berquist_sherman: {trend: 0.05}", "no effect"),
         ("rate_history: {changes: {2020-01-01: 5}}", "fractions"),
         ("rate_history: {changes: {2020: 0.05}}", "2020"),
-        ("loss_trend: {rate: 0.02}, cape_cod: {trend: 0.03}", "give the trend once"),
+        ("loss_trend: {rate: 0.02}, cape_cod: {trend: 0.03}", "loss_trend"),
         ("benchmark: {paid: {industry: commercial_auto}}", "credibility"),
         ("glm: {power: 0.5}", "power must be"),
         ("glm: {future_trend: 0.05}", "needs a calendar term"),

@@ -81,7 +81,7 @@ def test_undiscounted_cash_flows_add_to_the_outcomes(study_file):
             {"rule": "auto and home have 0.2 one way and 0.3 the other."},
         ),
         ("value: {cost_of_capital: {}}", "line 2, value", StudyCode.SET_ONE_YEAR, {}),
-        ("value: {discount: 3}", "3% is 0.03", SettingCode.INVALID_SETTING, {}),
+        ("value: {discount: 3}", "0.03", SettingCode.INVALID_SETTING, {}),
         (
             "value: {margins: {wang: 1}}\ndefaults: {distribution: {method: none}}",
             "line 2, value",
