@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint bench calibration constraints
+.PHONY: demo test test-slow lint bench calibration docs constraints
 
 demo: $(VENV)/.installed
 	$(BIN)/reserve demo
@@ -21,6 +21,10 @@ lint: $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed-benchmarks
 	$(BIN)/python -m benchmarks
+
+# Writes docs/commands.md and docs/keys.md from the commands' help and the study file's schema.
+docs: $(VENV)/.installed
+	$(BIN)/python docs/generate.py
 
 # Learns the shipped parameters again, and then every method's track record.
 calibration: $(VENV)/.installed

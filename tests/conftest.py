@@ -60,7 +60,8 @@ def study_file(tmp_path, write):
 
 @pytest.fixture(scope="module")
 def without_html():
-    """For tests of the workbook, in which drawing the report's charts would take most of the time."""
+    """For tests of the workbook, which have no use for the report's pages."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tasks.render.outputs.render_document", lambda *_, **__: [])
+        patch.setattr("tasks.render.html.HtmlRenderer.render", lambda *_, **__: "")
+        patch.setattr("tasks.render.sections.drawn_section", lambda section, *_, **__: section)
         yield

@@ -4,8 +4,8 @@ import math
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import cast
+from functools import cached_property, partial
+from typing import NoReturn, cast
 
 from flows.workbench.codes import WorkbenchCode
 from reserving_core.adjustments.berquist_sherman import restate
@@ -17,6 +17,7 @@ from reserving_core.structure import Basis, Part
 from reserving_core.triangle import Triangle
 from tasks.config.study_file import StudyFile
 from tasks.ingest.book import Book
+from tasks.runs.cache import Cache
 from tasks.study.lenders import Lender, Lenders
 from tasks.study.prior import Priors
 from tasks.study.result import SegmentResult, StudyResult
@@ -28,6 +29,10 @@ SLOW = 0.1
 """Seconds. A click does not wait for a method that has never been faster than this."""
 Analyses = dict[SegmentInputs, Analysis]
 Fitting = Callable[[str, SegmentInputs], Estimate | Refusal]
+
+
+class _NotKept(Exception):
+    """The cache has no analysis of a segment."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +114,7 @@ class BookSetting:
     priors: Priors
     pools: Mapping[str, SharedPool]
     borrowers: Mapping[str, set[str]]
+    cache: Cache
     times: MethodTimes = field(default_factory=MethodTimes)
 
     @classmethod
@@ -121,7 +127,7 @@ class BookSetting:
         for name, part in book.structure.parts.items():
             for link in filter(None, (each.link for each in lenders.plan(name).benchmark.values())):
                 borrowers.setdefault(link[1], set()).add(part.segment)
-        return cls(book, priors, pools, borrowers)
+        return cls(book, priors, pools, borrowers, Cache(file.folder))
 
     @cached_property
     def base(self) -> str:
@@ -142,11 +148,26 @@ class BookSetting:
 
     def analyse(self, file: StudyFile, segment: str, fit: Fitting, *, selection_only: bool) -> Analyses:
         def each(_: object, inputs: Sequence[SegmentInputs]) -> Iterable[tuple[SegmentInputs, Analysis]]:
-            return ((given, analyse_segment(given, fit)) for given in inputs)
+            entries = [None] * len(inputs) if selection_only else self.cache.entries(analyse_segment, inputs)
+            for given, entry in zip(inputs, entries, strict=True):
+                work = partial(analyse_segment, given, fit)
+                yield given, entry.result(work) if entry else work()
 
         return analyse_parts(
             file.study, self.book, segments=[segment], priors=self.priors, selection_only=selection_only, each=each
         )
+
+    def opened(self, file: StudyFile, segment: str) -> SegmentAnalysis:
+        """Whole, if a draft or an earlier sitting has analysed it as it stands."""
+
+        def not_kept(*_: object) -> NoReturn:
+            raise _NotKept
+
+        try:
+            full = self.analyse(file, segment, not_kept, selection_only=False)
+        except _NotKept:
+            return self.selection(file, segment)
+        return SegmentAnalysis(full, full=full)
 
     def selection(self, file: StudyFile, segment: str, earlier: SegmentAnalysis | None = None) -> SegmentAnalysis:
         """With an `earlier` analysis, slow methods keep the estimates that they have there."""
@@ -175,7 +196,7 @@ class LiveStudy:
             BookSetting.of(file, book, priors),
             dict.fromkeys([*file.study.segments, *book.structure.segments]),
         )
-        return cls(file, setting, {name: setting.selection(file, name) for name in names})
+        return cls(file, setting, {name: setting.opened(file, name) for name in names})
 
     def changed(self, file: StudyFile, segments: Collection[str]) -> "LiveStudy":
         fresh = {name: self.setting.selection(file, name, self.segments[name]) for name in segments}

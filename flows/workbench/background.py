@@ -145,6 +145,7 @@ class Background:
         for name in sorted(live.segments, key=lambda name: not live.segments[name].stale):
             if live.segments[name].full is None:
                 self._complete(live, name)
+        live.setting.cache.tidy()
         go_on = partial(self._go_on, live, longer=min(QUIET_FOR_A_PART * len(live.book.segments), LONGEST_QUIET))
         go_on()
         file, book, steps = live.file, checked(live.file, live.book), KeptSteps(lambda _: go_on(), live=live)

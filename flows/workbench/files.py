@@ -6,12 +6,14 @@ from datetime import date
 from pathlib import Path
 
 from flows.prepare import load_book
+from flows.runtime.steps import Steps
 from schemas.data import Data
 from schemas.findings import InputError
 from tasks.ingest.book import Book
 from tasks.ingest.reading.movements import ClaimMovements, read_movements
 from tasks.ingest.reading.samples import TableSample, sample_tables
 from tasks.ingest.reading.sources import source_files
+from tasks.runs.cache import Cache
 
 Stamp = tuple[tuple[str, int, int], ...]
 MOST_BOOKS = 3
@@ -47,7 +49,7 @@ class StudyFolder:
     def book(self, data: Data, valuation: date | None) -> Book:
         if (key := (repr(data), valuation, self.data_stamp(data))) not in self._books:
             kept = list(self._books.items())[1 - MOST_BOOKS :]
-            self._books = dict([*kept, (key, load_book(data, self.path, valuation))])
+            self._books = dict([*kept, (key, load_book(data, self.path, valuation, Steps(cache=Cache(self.path))))])
         return self._books[key]
 
     def samples(self, data: Data) -> list[list[TableSample]]:

@@ -375,8 +375,8 @@ def test_the_studies_must_be_locked_and_alike(path, reserve, tmp_path):
 
 
 def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch):
-    monkeypatch.setattr("flows.study.study_report", lambda *_: None)
-    monkeypatch.setattr("flows.study.render_report", lambda *_, **__: [])
+    monkeypatch.setattr("flows.study.unbuilt_report", lambda *_: None)
+    monkeypatch.setattr("flows.study.render_in_parts", lambda *_, **__: [])
     path = write_demo(tmp_path, "opinion")
     path.write_text(path.read_text("utf-8").replace("draws: 10000", "draws: 200"), "utf-8")
     for each in (tmp_path / DEMO_PRIOR, path):

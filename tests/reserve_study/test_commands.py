@@ -149,7 +149,7 @@ def test_a_failure_in_rendering_leaves_the_earlier_outputs(reserve, study_file, 
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("tasks.render.outputs.write_workbook", full)
+    monkeypatch.setattr("tasks.render.outputs.join_sheets", full)
     run = reserve("study", study_file("seed: 5"), "--draft")
     assert (run.exit_code, "No space left" in run.stderr) == (1, True)
     assert {path: path.read_bytes() for path in (tmp_path / "draft").iterdir()} == before

@@ -90,7 +90,7 @@ def test_a_model_without_speed_shows_the_change_in_its_residuals(shocked):
     chart = titled(method_blocks("crc:paid", shocked["crc"], ""), "residuals by calendar period")
     medians = dict(zip(chart.categories, chart.series[0].y, strict=True))
     assert medians["2020"] < 0 < medians["2021"]
-    assert "2022" in chart_svg(chart, "boxes")
+    assert "2022" in chart_svg(chart)
 
 
 def test_the_report_counts_cells_at_or_below_zero():
