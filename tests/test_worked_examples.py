@@ -4,6 +4,7 @@ Those figures were worked out by hand or taken from a paper, apart from the cali
 """
 
 import re
+import textwrap
 from datetime import date
 from pathlib import Path
 
@@ -360,3 +361,18 @@ def test_smoothing():
     losses = book(2021, paid=[row[:count] for count in (4, 3, 2, 1)])
     found = fit(losses, "chain_ladder", development={"paid": {"smooth": {"curve": "exponential", "from_age": 12}}})
     Section("patterns.md", "Smoothing").mentions(*found.pattern.factors)
+
+
+def test_the_ratio_settings_run(tmp_path):
+    """The fragment needs salvage and two bases, which the data of the manual's other examples do not have."""
+    fragment = textwrap.dedent(
+        re.search(r"(?m)^    defaults:\n(?:    .*\n)+", Section("ratios.md", "Settings").text)[0]
+    )
+    cells = pd.DataFrame({"origin": [2023, 2023, 2024], "age": [12, 24, 12]})
+    for name, paid in {"gross": [100, 200, 120], "net": [70, 150, 90], "salvage": [5, 15, 1]}.items():
+        cells.assign(paid=paid).to_csv(tmp_path / f"{name}.csv", index=False)
+    others = "[{file: net.csv, basis: net}, {file: salvage.csv, component: salvage, basis: gross}]"
+    (tmp_path / "study.yaml").write_text(f"data: {{file: gross.csv, basis: gross, also: {others}}}\n{fragment}")
+    ultimates = {each.name: each.selection.ultimate for each in reserve_study.study(tmp_path / "study.yaml").segments}
+    assert ultimates["All / loss / net"] == approx([0.8 * 200, 0.8 * 240])
+    assert ultimates["All / salvage / gross"] == approx([15, 0.06 * 240])

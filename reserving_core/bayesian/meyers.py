@@ -96,16 +96,22 @@ def meyers(
         Working("premium", "Premium", premium),
         latest_working(measure, latest),
         Working(
-            "expected", "Expected ultimate", expected, note="is the model's mean for every origin, finished or not."
+            "expected",
+            "Expected ultimate",
+            expected,
+            note="is the model's mean, even for an origin whose amount at the last age is known.",
         ),
-        Working("ultimate", "Predicted outcome", latest + mean, note="is the mean of the simulated last age."),
+        Working("ultimate", "Predicted outcome", latest + mean, note="is the mean simulated amount at the last age."),
     )
     cautions = (
         Caution(~verdict.reached, MethodCode.CHAINS_NOT_CONVERGED),
         *(_non_positive_caution(each, settings) for each in triangles),
     )
     years = f"the latest {settings.latest_years} calendar years" if settings.latest_years else "all calendar years"
-    note = f"{simulation.draws:,} draws, fitted to {years}. There is no tail past {calendar.ages[-1]} months."
+    note = (
+        f"The model is fitted to {years}, and simulated {simulation.draws:,} times. It has no development after "
+        f"{calendar.ages[-1]} months."
+    )
     detail = MeyersFit(
         model,
         measure,

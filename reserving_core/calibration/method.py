@@ -91,9 +91,12 @@ def calibrated(
 def _workings(paid: Array, within: Array, tail: Array) -> tuple[Working, ...]:
     return (
         Working("latest", "Paid", paid),
-        Working("blend", "Unpaid before the tail", within, note="The four indications, weighted."),
+        Working("blend", "Unpaid before the tail", within, note="The weighted average of the four indications."),
         Working(
-            "tail", "Tail", tail, note="The selected reported tail, less any run-on to 120 months that it replaces."
+            "tail",
+            "Tail",
+            tail,
+            note="The selected reported tail, less any development up to 120 months that is already in {blend}.",
         ),
         Working("unpaid", "Unpaid", within + tail, formula="{blend} + {tail}"),
         Working("ultimate", "Ultimate", paid + within + tail, formula="{latest} + {unpaid}"),
@@ -114,19 +117,19 @@ def _cautions(calendar: Calendar, learned: Calibration, fit: CalibratedFit) -> t
 def _notes(
     calendar: Calendar, settings: Calibrated, learned: Calibration, reported: Pattern, rows: Indices
 ) -> tuple[str, ...]:
-    refitted = ", with the constants that the study gives" if settings.constants else ""
+    refitted = ", with constants refitted for this study" if settings.constants else ""
     rules = {
-        f"Parameters {settings.set_at(calendar.valuation)}, learned from {learned.segments} segments{refitted}.": True,
+        f"The parameters are the set {settings.set_at(calendar.valuation)}, which was fitted to {learned.segments} "
+        f"segments of the CAS database{refitted}.": True,
         "Origins are summed into years that end at the valuation. Each keeps its case reserves and takes a share of "
         "its year's IBNR.": calendar.origin_months < 12,
-        "The blend covers the latest ten years, or as many as are at the valuation. Older origins take the reported "
-        "chain ladder.": (rows < 0).any(),
-        "No reported tail is set, so the line's pattern runs on from the last age to 120 months.": (
+        "The blend covers up to ten of the latest years, if their amounts are known at the valuation date. Older "
+        "origins use the reported chain ladder.": (rows < 0).any(),
+        "No reported tail is set, so the line's pattern is used from the last age to 120 months.": (
             rows[rows >= 0].min() > 0 and not _has_tail(reported)
         ),
-        "The oldest year takes its carried reserve. The others take a tail between that year's and the line's.": (
-            _tempers_tail(calendar, reported)
-        ),
+        "The oldest year's estimate is its carried reserve. For the other years, the tail is a blend of that year's "
+        "bulk reserve ratio and the line's.": (_tempers_tail(calendar, reported)),
     }
     return tuple(text for text, holds in rules.items() if holds)
 

@@ -27,6 +27,7 @@ UNSETTLED = 0.001
 STRAY = 0.25
 """An origin is flagged if its ultimate is this share beyond both measures' own projections."""
 WIDE_SKEW = 1.5
+"""An origin is flagged if its mean ultimate is this many times its median."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +151,11 @@ def paid_incurred(experience: Experience, pattern_of: Callable[[str], Pattern]) 
         Working("on_paid", "From paid alone", own[0]),
         Working("on_reported", "From reported alone", own[1]),
         Working(
-            "weight", "Weight on reported", weight, "percent", note="The paid steps' share of the variance to come."
+            "weight",
+            "Weight on reported",
+            weight,
+            "percent",
+            note="The variance of future paid development, divided by that of paid and reported together.",
         ),
         Working("ultimate", "Ultimate", ultimate),
     )
@@ -166,7 +171,7 @@ def paid_incurred(experience: Experience, pattern_of: Callable[[str], Pattern]) 
         Caution(moving & stray, MethodCode.CHAIN_OUTSIDE_BOTH, origins),
         Caution(spread > 2 * np.log(WIDE_SKEW), MethodCode.CHAIN_VARIES_WIDELY, origins, {"times": WIDE_SKEW}),
     )
-    note = "Of the selected development, it takes the tails and the choice of link ratios, which it weights equally."
+    note = "This method uses the selected tails, and gives equal weight to the link ratios that are not excluded."
     central = Estimate(calendar, "paid", paid.latest, ultimate, workings, cautions=cautions, notes=(note,))
     central = replace(central, detail=_by_age(calendar.steps, steps, means), reads=("reported",))
     return with_variances(central, np.maximum(variance - estimation, 0), estimation, np.asarray(np.sqrt(total)))

@@ -91,11 +91,15 @@ def venter(
         workings = (
             latest_working(measure, latest),
             Working("case", f"Case at {last}", cases[..., -1]),
-            Working("projected", "Completed square", projected, note=f"is {measure} at {last}, from the fitted means."),
+            Working(
+                "projected", "Completed square", projected, note=f"is the projection of {measure} losses to {last}."
+            ),
             Working("ultimate", "Mean ultimate", latest + mean),
         )
-        scope = "payments up to" if measure == "paid" else "payments and case reserves at"
-        note = f"{simulation.draws:,} {TITLES[settings.family]} draws. The ultimate is {scope} {last}, with no tail."
+        note = (
+            f"The ultimate is the mean of {simulation.draws:,} simulations of {measure} losses at {last}, with no "
+            f"tail. Each cell has the {TITLES[settings.family]} distribution."
+        )
         return Estimate(
             calendar, measure, latest, latest + mean, workings,
             standard_error=deviation,

@@ -56,5 +56,5 @@ def from_increments(
     return Estimate(
         triangle.calendar, triangle.measure, latest, ultimate, workings,
         cautions=(*pattern.tail.cautions, unfinished),
-        notes=("Of the selected development, this method takes only the tail, and exclusions by name or valuation.",),
+        notes=("This method uses the selected tail and exclusions, but not the selected factors.",),
     )  # fmt: skip

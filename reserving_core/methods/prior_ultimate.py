@@ -62,7 +62,7 @@ def prior_ultimate(
     given = _if_any(expectation)
     whole, by_chain_ladder = _for_new_exposure(triangle, rest > 0, given, pattern)
     ultimate, origins, figures = held + rest * whole, calendar.origins, {"measure": measure}
-    source = f"Premium x a priori loss ratio, or with no expected losses the {measure} chain ladder ultimate."
+    source = f"Premium x a priori loss ratio. If either is missing, it is the {measure} chain ladder ultimate."
     workings = (
         Working("held", "Prior ultimate", held, note=f"As selected at {prior.calendar.valuation}."),
         Working("rest", "Share not covered then", rest, "percent"),

@@ -32,6 +32,7 @@ def training():
     return {each.name: each for each in training_sets(broad_squares(1997), broad_squares(2007))}
 
 
+@pytest.mark.slow
 def test_the_range_holds_on_2007(tested):
     league = tested.league("valuation", "2007")
     ours = league.loc["calibrated"]
@@ -43,6 +44,7 @@ def test_the_range_holds_on_2007(tested):
     assert league.index[0] == "calibrated"
 
 
+@pytest.mark.slow
 def test_no_hindsight_run_has_trained_on_its_own_company_or_outcome(tested, training):
     seen = 0
     for trial in trials(tested.universe, tested.methods, tested.request):
@@ -68,6 +70,7 @@ def test_a_hindsight_test_cannot_be_told_to_use_later_parameters(write):
     assert codes(caught.value) == [BacktestCode.PARAMETERS_SET_IN_HINDSIGHT]
 
 
+@pytest.mark.slow
 def test_the_shipped_track_record_is_current(tested):
     stored = pd.read_csv(files("tasks.backtest") / track_record.FILE)
     again = track_record.tally(tested.estimates)

@@ -8,7 +8,6 @@ from pytest import approx
 from flows.backtest import analyse
 from reserving_core.scores import within
 from tasks.backtest.settings import HOROWITZ, RetroRequest
-from tasks.backtest.universe import cut_segments, read_vintages
 
 SCORED = (*HOROWITZ, "carried")
 
@@ -72,13 +71,15 @@ def test_macks_calibration_on_the_broad_panel():
 
 
 @pytest.fixture(scope="module")
-def against_meyers(reference_data):
-    path = reference_data / "meyers_results.csv"
-    request = RetroRequest(
-        1997, segments=path, methods=["mack:paid", "mack:reported", "odp:paid"], outcome="lag10", draws=10_000
-    )
-    published = pd.read_csv(path, dtype={"company": str})
-    return analyse(request).estimates.merge(published, on=["line", "company", "method"], suffixes=("", "_published"))
+def meyers_test(reference_data):
+    path, methods = reference_data / "meyers_results.csv", ["mack:paid", "mack:reported", "odp:paid"]
+    return analyse(RetroRequest(1997, segments=path, methods=methods, outcome="lag10", draws=10_000))
+
+
+@pytest.fixture(scope="module")
+def against_meyers(meyers_test, reference_data):
+    published = pd.read_csv(reference_data / "meyers_results.csv", dtype={"company": str})
+    return meyers_test.estimates.merge(published, on=["line", "company", "method"], suffixes=("", "_published"))
 
 
 def test_mack_to_the_unit(against_meyers):
@@ -89,10 +90,9 @@ def test_mack_to_the_unit(against_meyers):
     assert (rows["paid"] + rows["actual"]).tolist() == rows["outcome"].tolist()
 
 
-def test_the_bootstrap_within_simulation_error(against_meyers):
+def test_the_bootstrap_within_simulation_error(meyers_test, against_meyers):
     """Where every increment is positive. With negative ones, a few wild draws decide either run's standard error."""
-    request = RetroRequest(1997)
-    (cohort,) = cut_segments(request, read_vintages(request)).cohorts
+    (cohort,) = meyers_test.universe.cohorts
     rising = ~(cohort.known.triangle("paid").increments <= 0).any(axis=(1, 2))
     rows = against_meyers.query("method == 'odp:paid'")
     rows = rows[(rows["line"] + " / " + rows["company"]).isin(np.array(cohort.known.names)[rising])]
