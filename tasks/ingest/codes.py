@@ -120,7 +120,7 @@ class DataCode(Code):
     # Columns and roles: flows and balances
     ACCUMULATION_READ = "The amounts are read as {kind}."
     ACCUMULATIONS_READ = (
-        "The amounts of {incremental:all} are read as incremental, and those of {cumulative:all} as cumulative."
+        "The {incremental:all} amounts are read as incremental, and the {cumulative:all} amounts as cumulative."
     )
     CASE_BALANCES_OR_CHANGES = (
         "the other amounts are incremental, so the {amounts} could be either balances or changes in the period. "
@@ -168,8 +168,12 @@ class DataCode(Code):
     FILTERS_LEAVE_NO_ROWS = "the settings keep and omit exclude every row. Check their values."
     ROWS_FILTERED = "The study's filters[[ (keep and omit)]] leave out {count:#row} of {total:,}."
     TOTAL_SEGMENT_LEFT_OUT = "The segment {segments} is left out, because it appears to be a total of the others."
-    TOTAL_ROWS_LEFT_OUT = "Rows of totals, repeated headers and notes are left out: {count:#row} ({rows:join, }{more})."
-    PRIOR_ROWS_LEFT_OUT = "Rows that combine all prior origins are left out: {count:#row} ({rows:join, }{more})."
+    TOTAL_ROWS_LEFT_OUT = (
+        "Rows of totals, repeated headers and notes are left out ({count:#row}, numbered {rows:join, }{more})."
+    )
+    PRIOR_ROWS_LEFT_OUT = (
+        "Rows that combine all prior origins are left out ({count:#row}, numbered {rows:join, }{more})."
+    )
     FURTHER_ROWS = ", ..."
     PADDING_LEFT_OUT = "Zeros that only fill the cells outside the triangle are left out ({count:#zero})."
     BLANK_KEY = "the {role} is empty. Fill it in, or remove the row."

@@ -198,8 +198,8 @@ class PeriodCode(Code):
         "The row '{label}', whose latest amount is {cell}, is not included in any factor or estimate. Those years need "
         "to be reserved separately."
     )
-    WORKINGS_LEFT_OUT = "Rows of totals, calculations and notes are left out: {count:#row} ({rows})."
-    WIDE_ROWS_FILTERED = "The study's filters[[ (keep and omit)]] leave out {count:#row} ({rows})."
+    WORKINGS_LEFT_OUT = "Rows of totals, calculations and notes are left out ({count:#row}, numbered {rows})."
+    WIDE_ROWS_FILTERED = "The study's filters[[ (keep and omit)]] leave out {count:#row}, numbered {rows}."
 
     # Triangles: the valuation
     VALUATION_ASSUMED = (
@@ -272,7 +272,7 @@ class PeriodCode(Code):
     # Triangles: losses
     BOOK_BUILT = (
         "The data have {segments:#segment} and {origin_basis} {period}s {first} to {last}, {ages}valued at "
-        "{valuation}. The measures are {measures:join, }."
+        "{valuation}. They give these amounts: {measures:join, }."
     )
     BOOK_AGES = "at ages {first} to {last} months by {grain}, "
     NO_LOSSES_IN_DATA = (
