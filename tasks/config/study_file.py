@@ -209,7 +209,8 @@ def _expand_development(rule: Any) -> Any:
         return rule
     full, tail, picks = dict(rule), rule.get("tail"), rule.get("picks")
     if isinstance(tail, int | float | str):
-        full["tail"] = {"method" if isinstance(tail, str) else "factor": tail}
+        # "5%" is a mistyped factor, and its error should not list the methods.
+        full["tail"] = {"method" if isinstance(tail, str) and tail[:1].isalpha() else "factor": tail}
     if isinstance(picks, dict):
         full["picks"] = [_span(ages) | {"factor": factor} for ages, factor in picks.items()]
     return full

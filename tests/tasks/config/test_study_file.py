@@ -131,3 +131,9 @@ def test_the_starters_commented_examples_are_valid(reserve, study_file, tmp_path
     path.write_text(re.sub(r"(?m)^( +)# (?![A-Z])", r"\1", path.read_text()))
     auto = reserve_study.study(path).segments[0]
     assert (auto.patterns["paid"].factors[0], auto.selection.unpaid[0], auto.carried) == (1.5, 0, 0)
+
+
+@pytest.mark.parametrize(("tail", "code"), [("5%", SettingCode.WRONG_TYPE), ("curve", SettingCode.NOT_A_CHOICE)])
+def test_a_mistyped_tail_is_taken_for_the_form_that_it_resembles(study_file, tail, code):
+    problem = only_problem(study_file(f"defaults:\n  development: {{paid: {{tail: {tail}}}}}"), 3)
+    assert figures(problem, code)["value"] == tail
