@@ -12,7 +12,7 @@ from flows.prepare import open_study
 from tasks.finance.storing import finance_tables
 from tasks.runs.history import Run
 from tests import small_group
-from tests.recording import WithinAFlow, record_study
+from tests.recording import WithinAFlow, record_figures
 
 QUICK = "draws: 200\nhindsight_years: 0\n"
 CHAIN_LADDER = "defaults: {methods: [chain_ladder:paid], weights: [{methods: {chain_ladder:paid: 1}}]}\n"
@@ -64,7 +64,7 @@ class Case:
         return self.path
 
     def lock(self, **options):
-        self.run = record_study(self.write(), **options)
+        self.run = record_figures(self.write(), **options)
         return self
 
     def finance(self, settings="", run=None, more=""):

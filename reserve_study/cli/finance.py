@@ -26,7 +26,7 @@ def finance(
 
             result, written = run_finance(path, out, run=run, draft=draft, pdf=pdf, server=server, steps=steps)
         from tasks.reports.finance.booking import position_table
-        from tasks.reports.finance.report import tie_sentence
+        from tasks.reports.finance.summary import tie_sentence
 
         show_findings([each for each in (*result.findings, *result.unknown) if each.severity == "warning"])
         show_exhibit(position_table(result), result.decimals)

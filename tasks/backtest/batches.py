@@ -63,7 +63,7 @@ def run_batch(trial: Trial) -> list[Row]:
     for row in rows:
         if isinstance(refusal := row["status"], Message) and refusal.code:
             figures = {**refusal.figures, **dict.fromkeys(_PLACES.get(refusal.code, ["at"]), _Unnamed())}
-            row |= {"code": str(refusal.code), "reason": str(refusal.code(**figures))}
+            row |= {"code": str(refusal.code), "reason": refusal.code(**figures).statement}
     return rows
 
 

@@ -6,19 +6,23 @@ from reserving_core.messages import Code
 class BacktestCode(Code):
     # The hindsight test's options
     NO_METHODS_TO_TEST = "name at least one method."
-    CLUSTER_IN_DRAFT = "a cluster is reached through Prefect, which a draft does not use. Leave one out."
+    CLUSTER_IN_DRAFT = (
+        "a cluster is reached through Prefect, which a draft does not use. Leave out --draft or --cluster."
+    )
     PARAMETERS_SET_IN_HINDSIGHT = (
-        "a hindsight test chooses calibrated.parameters itself, so that no outcome is trained on."
+        "a hindsight test chooses calibrated.parameters itself, so that the method is not tested on outcomes that it "
+        "learned from. Remove that setting."
     )
     SETTINGS_ON_TEST_SET = "{method} tests the default study as it is written. To try your own settings, use selected."
     VALUATION_NOT_A_YEAR = "'{given}' should be a year, such as 2001, or all."
     VALUATION_OUTSIDE_ACCIDENT_YEARS = "the valuation must be from {first} to {last}, the data's accident years."
     UNKNOWN_VINTAGE = "the CAS database has the valuations {first} to {last}. Give one of those years, or all."
     NOTHING_TO_SCORE = (
-        "{cause}. The broad and horowitz panels need full 10 x 10 squares; --panel all takes any segment."
+        "{cause}. The broad and horowitz panels need ten accident years, each with ten years of development. --panel "
+        "all takes any book."
     )
-    NO_OUTCOME_YET = "no segment has reached lag 10, so there is no outcome to score"
-    PANEL_EMPTY = "no segment is in this panel"
+    NO_OUTCOME_YET = "no book has ten years of development, so there is no outcome to score"
+    PANEL_EMPTY = "no book qualifies for this panel"
 
     # Its lists of segments and groups
     LIST_LACKS_HEADER = "it needs rows under a header that has, once each, {columns}."
@@ -27,27 +31,38 @@ class BacktestCode(Code):
     NO_GROUPING_COLUMN = "it needs a column for each grouping, such as rating.{hint}"
     GROUPING_NAME_RESERVED = " '{name}' cannot be one: rename it."
     COMPANY_LISTED_TWICE = "this company is listed twice. Remove one row."
-    SEGMENTS_UNGROUPED = "{count:,} of the {total:,} segments are not listed, and are shown as Not given."
+    SEGMENTS_UNGROUPED = (
+        "{count:,} of the {total:,} tests are of companies that have no group, and are shown as Not given."
+    )
 
     # Its notes on what was learned
     SELECTED_IN_SAMPLE = (
-        "The default study was learned from the CAS database at 1997 to 2007, so its scores on those data flatter it. "
-        "The method selected:held_out scores it on companies and years that it had not seen."
+        "The default study was learned from the CAS database at 1997 to 2007, so its scores on those same data are "
+        "too favourable.[[ To score it on companies and years that it has not seen, test the method "
+        "selected:held_out.]]"
     )
     SELECTED_HELD_OUT = (
-        "Held out, each book takes a set that was learned without its company and without its block of years: 1997 to "
-        "2000, 2001 to 2003 or 2004 to 2007. Neighbouring valuations share most of their accident years, and the form "
-        "of the model was chosen with all of them in view."
+        "In the held-out test, each book is estimated with parameters that were learned without its company and "
+        "without its block of years: 1997 to 2000, 2001 to 2003 or 2004 to 2007. The test is not fully independent. "
+        "Neighbouring valuations share most of their accident years, and the form of the model was chosen with all "
+        "of them in view."
     )
     SELECTED_STRICT = (
-        "Learned on 1997, the default study shares no accident year with 2007. It does with earlier years."
+        "The default study that was learned on 1997 alone shares no accident year with the 2007 valuation. It does "
+        "share some with the valuations before 2007."
     )
     CALIBRATED_CROSS_VALIDATED = (
-        "Calibrated is cross-validated at {year}: each company was left out of the training, but the others' later "
-        "outcomes were not, and the design was chosen on the 1997 vintage."
+        "At {year}, the calibrated method is cross-validated: each company was left out of its own training data. "
+        "The other companies' later outcomes were not left out, and the method was designed on the 1997 data."
     )
-    CALIBRATED_OUT_OF_SAMPLE = "Calibrated at {year} uses the parameters {name}, learned from outcomes up to {known}."
-    CONSTANTS_FROM_SETTINGS = "Its constants are from the settings file, which may have seen these outcomes."
+    CALIBRATED_OUT_OF_SAMPLE = (
+        "At {year}, the calibrated method uses parameters that were learned from outcomes up to {known}.[[ They are "
+        "the set {name}.]]"
+    )
+    CONSTANTS_FROM_SETTINGS = (
+        "The calibrated method's constants were supplied for this test, and may have been fitted to these same "
+        "outcomes."
+    )
 
     # The refit
     REFIT_TAKES_NO_OPTIONS = "a refit prints its settings, and takes none of --out, --track-record and --cycle."

@@ -79,7 +79,7 @@ class _Assembly:
         log.stop_on_errors()
         rows = booked_rows(self.inputs.reported.position, self.book, self.filing.dimensions, rules, log)
         check_amounts(file, with_reserves(rows), self.structure.headline, log)
-        check_margins(with_reserves(rows), self.structure.headline, log)
+        check_margins(with_reserves(rows), self.structure.headline, file.study.units, log)
         rows = self.filing.placed(rows, BOOKED_AMOUNTS)
         if self.settings.prior_years:
             rows = pd.concat([rows, additions.older_rows(file, self.structure, self.filing, self.years)])

@@ -144,18 +144,18 @@ def with_reserves(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def check_margins(rows: pd.DataFrame, headline: Basis, log: FindingLog) -> None:
+def check_margins(rows: pd.DataFrame, headline: Basis, units: str, log: FindingLog) -> None:
     """`rows` have their reserves."""
     for segment, own in rows[rows["basis"] == headline].groupby("segment", sort=False):
         booked, held = own["unpaid"].sum(skipna=False), own["margin"].sum()
         if abs(held) > LARGE_MARGIN * abs(booked - held) + 1:
-            message = FinanceCode.LARGE_MARGIN(booked=Amount(booked), estimate=Amount(booked - held))
-            log.alert(message, segment=str(segment))
+            carried, estimate, gap = Amount.together([booked, booked - held, abs(held)], units)
+            log.alert(FinanceCode.LARGE_MARGIN(booked=carried, estimate=estimate, gap=gap), segment=str(segment))
         if origins := _taken_below_zero(own, "ibnr"):
             log.warn(FinanceCode.NEGATIVE_BOOKED_IBNR(origins=origins), segment=str(segment))
     for segment, own in rows[(rows["basis"] == "ceded") & (headline != "ceded")].groupby("segment", sort=False):
         if origins := _taken_below_zero(own, "unpaid"):
-            sums = {key: Amount(own[key].sum()) for key in ("unpaid", "case")}
+            sums = {key: Amount(own[key].sum(), units=units) for key in ("unpaid", "case")}
             log.alert(FinanceCode.NEGATIVE_BOOKED_CEDED(origins=origins, **sums), segment=str(segment))
 
 

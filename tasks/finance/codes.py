@@ -21,11 +21,17 @@ class FinanceCode(Code):
         "the amounts in {keys:all} are as of {as_of}, and this run is valued {valuation}. Bring them up to date, or "
         "remove them."
     )
-    FINANCE_STUDY_NOT_LOCKED = "The study {run} is not locked."
-    FINANCE_STUDY_EDITED = (
-        "The study file has changed since the study was recorded, in {keys}. These figures are the recorded study's."
+    FINANCE_STUDY_NOT_LOCKED = (
+        "The study behind these figures has not been locked as final.[[ Lock it with `reserve runs lock {run}`.]]"
     )
-    LATER_CLOSE_RECORDED = "These figures are at {valuation}. For the close at {later}, add --from {run}."
+    FINANCE_STUDY_EDITED = (
+        "The study's settings have been edited since it was recorded, and these figures do not reflect the edits.[[ "
+        "The study file has changed in {keys}.]]"
+    )
+    LATER_CLOSE_RECORDED = (
+        "These figures are at {valuation.day} {valuation:%B %Y}, and a later close has been recorded.[[ For the "
+        "close at {later}, add --from {run}.]]"
+    )
 
     # Entities, lines and accounts
     FINANCE_UNKNOWN_NAME = "the study has no {what} '{name}'. It has {known:8}."
@@ -35,12 +41,24 @@ class FinanceCode(Code):
     ENTITY_NOT_IN_POOL = "the pool leaves out {names:8}. Give each a share, which may be 0, or list it under unpooled."
     POOL_MEMBER_NOT_IN_DATA = "The data have no business of {names}, so each has only its share of the pool."
     ACCOUNT_MISSING = "no {account} account is named for {components:all}. Add it under finance.accounts."
-    ENTITY_FROM_DIMENSION = "The entities are the labels of {dimension}."
-    ONE_ENTITY = "No dimension is taken for the entity, so the book is one company's. finance.entity names one."
-    LINE_FROM_DIMENSION = "The lines are from the labels of {dimension}."
-    SEGMENTS_ARE_LINES = "Each segment is taken as a line of its own. finance.lines maps segments to the form's lines."
-    DEFAULT_ACCOUNTS = "The accounts are the close's, or else have their default names. finance.accounts names yours."
-    COMPONENT_TAKEN_AS = "The component {component} is taken as {kind}. finance.components can say otherwise."
+    ENTITY_FROM_DIMENSION = "The entities are those in the data's {dimension:words} column."
+    ONE_ENTITY = (
+        "The book is treated as that of a single company.[[ To divide it by entity, name the dimension in "
+        "finance.entity.]]"
+    )
+    LINE_FROM_DIMENSION = "The lines of business are taken from the data's {dimension:words} column."
+    SEGMENTS_ARE_LINES = (
+        "Each reserving segment is shown as a line of business of its own.[[ To map segments to the lines of "
+        "Schedule P, set finance.lines.]]"
+    )
+    DEFAULT_ACCOUNTS = (
+        "The journal uses the accounts of the close, or standard account names where the close has none.[[ To use "
+        "your own, set finance.accounts.]]"
+    )
+    COMPONENT_TAKEN_AS = (
+        "The component '{component:words}' is reported with the {kind} amounts.[[ To change that, set "
+        "finance.components.]]"
+    )
     CLOSE_NOT_SPLIT = (
         "the close's data cannot be divided by {dimensions}: {cause} Restore the data that the close read, or set "
         "entity to none."
@@ -50,41 +68,59 @@ class FinanceCode(Code):
 
     # The booking
     SELECTION_TAKEN_AS_BOOKED = (
-        "No carried reserve is given for {segments}, so the actuary's selection is taken as booked, with no margin."
+        "No carried reserve is given for {segments}, so the actuary's estimate is shown as the booked reserve, with "
+        "no margin."
     )
-    CARRIED_INCOMPLETE = "No carried reserve is given for {origins}, so the selection is taken as booked there."
-    CEDED_AT_ESTIMATE = "The booked reserve of {segments} is given on one basis, so what is ceded is at its estimate."
+    CARRIED_INCOMPLETE = (
+        "No carried reserve is given for {origins}, so the actuary's estimate is shown as booked there."
+    )
+    CEDED_AT_ESTIMATE = (
+        "The booked reserve of {segments} is given on only one basis of reinsurance, so the ceded reserve is the "
+        "actuary's estimate."
+    )
     BOOKED_BASES_DISAGREE = "gross less ceded is not the net. Give two of the three."
     BOOKED_NEEDS_PAID = "the data have no paid amounts, so a booked total of unpaid claims cannot be set against them."
-    LARGE_MARGIN = "The booked reserve of {booked} is far from the estimate of {estimate}."
-    NEGATIVE_BOOKED_IBNR = "The margin takes the booked IBNR below zero for {origins}."
+    LARGE_MARGIN = "The booked reserve of {booked} differs from the actuary's estimate of {estimate} by {gap}."
+    NEGATIVE_BOOKED_IBNR = (
+        "The booked reserve is so far below the estimate that the booked IBNR is negative for {origins}."
+    )
     NEGATIVE_BOOKED_CEDED = (
-        "The booked amounts leave a reinsurance recoverable of {unpaid}, beside ceded case reserves of {case}. It is "
-        "below zero for {origins}. Check the gross and the net."
+        "The booked gross and net reserves imply a negative reinsurance recoverable for {origins}. The recoverable "
+        "for all years is {unpaid}, against ceded case reserves of {case}.[[ Check the gross and the net.]]"
     )
     BOOKED_IN_OTHER_UNITS = (
         "{booked} cannot be in the units of the estimate, {estimate}. Give it in the study's units. If it is right, "
         "give it as the segment's carried, and lock the study again."
     )
     BOOKED_AS_CREDIT = "{booked} is negative, and the estimate is {estimate}. Give a reserve as a positive amount."
-    LARGER_THAN_BOOK = "{amount} is more than the study's whole estimate of {estimate}. Check its units."
-    BOOKED_AS_BEFORE = "The booked reserve of {segments} is the same as at {valuation}. Check that it is up to date."
+    LARGER_THAN_BOOK = (
+        "An amount entered for this report, {amount}, is more than the study's whole estimate of {estimate}, so it "
+        "may be in the wrong units.[[ Check it.]]"
+    )
+    BOOKED_AS_BEFORE = (
+        "The booked reserve of {segments} is the same as at {valuation.day} {valuation:%B %Y}, so it may be out of "
+        "date."
+    )
     CLOSE_DROPS_MARGIN = (
-        "At {valuation}, {segments} had a booked total. A close does not carry its margin, so this journal reverses "
-        "it. Give finance.booked to keep one."
+        "The margin that was booked for {segments} at {valuation.day} {valuation:%B %Y} is not carried into a close, "
+        "so this journal reverses it.[[ To keep a margin, give finance.booked.]]"
     )
     ACCOUNT_ON_BOTH_SIDES = "'{account}' would be both debited and credited, so nothing would be posted. Name another."
     ULAE_GIVEN_TWICE = "the study already has adjusting expenses, as its component {component}. Remove these."
     ULAE_AFTER_VALUATION = "its history has a year after {valuation}. Remove that year."
     ULAE_NOT_ALLOCATED = "ULAE is allocated on case reserves and IBNR, and the data do not give both."
     OLDER_YEARS_NEED_ENTITY = "say which entity these are of: {known:8}."
-    JOURNAL_SETS_UP = "No earlier booking is used, so the journal sets up the whole of the IBNR and the margin."
-    JOURNAL_OPENS_AT = "The journal is the change since the {kind} {run}, valued {valuation}."
-    JOURNAL_MAY_BE_POSTED = (
-        "The booked reserves came with the data, so the ledger may hold them already. If it does, use the journal as a "
-        "check, and do not post it."
+    JOURNAL_SETS_UP = (
+        "There is no earlier booking to start from, so the journal sets up the whole of the IBNR and the margin."
     )
-    JOURNAL_REPLACES = "This journal stands in place of that of {run}. Post only one of them."
+    JOURNAL_OPENS_AT = "The journal is the change since the {kind} at {valuation.day} {valuation:%B %Y} ({run})."
+    JOURNAL_MAY_BE_POSTED = (
+        "The booked reserves came with the data, so the ledger may already hold them. If it does, the journal is "
+        "only a check, and should not be posted."
+    )
+    JOURNAL_REPLACES = (
+        "This journal replaces that of an earlier run for the same date ({run}). Only one of them should be posted."
+    )
     OPENING_NOT_SPLIT = "Some opening balances are not known by entity or line, and are reversed under '{label}'."
     OPENING_NOT_COMPARABLE = (
         "the journal cannot open at {run}: {cause} Set finance.opening to another run, or to none to post the whole "
@@ -92,25 +128,27 @@ class FinanceCode(Code):
     )
     JOURNAL_RELEASES_ULAE = "No unpaid adjusting expenses are given now, so the journal releases all that were booked."
     CLOSE_POSTED_CASE = (
-        "The close {run} rolled on paid amounts, so its journal has the change in case reserves within IBNR. This "
-        "journal takes the ledger's IBNR to be without them. Check the opening balances."
+        "The last close ({run}) was on paid losses, so its journal posted the change in case reserves to IBNR. This "
+        "journal assumes that the ledger's IBNR excludes case reserves, so its opening balances may not agree with "
+        "the ledger."
     )
-    OPENING_LACKS_ULAE = "The opening run has no unpaid adjusting expenses, so the journal sets up the whole of them."
+    OPENING_LACKS_ULAE = "No unpaid adjusting expenses were booked before, so the journal sets up the whole of them."
 
     # Past columns
-    RUN_IN_OTHER_UNITS = "its units are {then}, and are now {now}."
+    RUN_IN_OTHER_UNITS = "it is in {then}, and this run is in {now}."
     RUN_OF_OTHER_SHAPE = "its components or bases of reinsurance are not those of this study."
     RUN_OF_OTHER_LINES = "its entities or lines are not those of this run."
-    EARLIER_RUN_NOT_USED = "The run {run} gives no past column: {cause}"
+    EARLIER_RUN_NOT_USED = "The earlier run {run} is not used for the past columns, because {cause}"
     PAST_SELECTION_AS_BOOKED = (
-        "The study at {valuation} has segments with no carried reserve, so its selection stands for what was booked. "
-        "Any margin that was held then is missing from that column, and from the development since."
+        "The study at {valuation.day} {valuation:%B %Y} has segments with no carried reserve, so the actuary's "
+        "estimate is shown as what was booked. Any margin that was held then is missing from that column, and from "
+        "the development since."
     )
     PAST_TOTALS_FROM_FILE = (
-        "The booked reserve of {segments} at {valuation} is taken as {total}, from the study file that was recorded "
-        "then. Check it against the ledger."
+        "The booked reserve of {segments} at {valuation.day} {valuation:%B %Y} is taken as {total}, the amount "
+        "recorded with that study. It has not been checked against the ledger."
     )
-    PAST_NOT_SPLIT = "The data at {years} are not divided by {dimensions}: {cause}"
+    PAST_NOT_SPLIT = "The amounts at the end of {years} cannot be divided by {dimensions}, because {cause}"
     HISTORY_UNREADABLE = "this file cannot be read: {problem}."
     HISTORY_COLUMNS = (
         "it needs the columns {columns:all}, as in schedule_p.csv. For any other layout, use history.data."
@@ -129,51 +167,75 @@ class FinanceCode(Code):
     HISTORY_OTHER_BASIS = "it is on the {given} basis, and the study's Schedule P is {basis}."
     HISTORY_NEEDS_YEARS = "Schedule P is by calendar accident year, and these origins are not. Remove finance.history."
     YEARS_NOT_IN_STUDY = (
-        "The history has reserves that the study does not cover, in the rows {rows}. Their latest amounts are blank, "
-        "and are in no booked total."
+        "Last year's Schedule P has reserves that the study does not cover, in the rows for {rows}. Their latest "
+        "amounts are blank, and are left out of every booked total."
     )
-    GIVE_OLDER_YEARS = "Add those years to the study's data, or give the Prior row under finance.prior_years."
+    GIVE_OLDER_YEARS = (
+        "The older years need an estimate of their own.[[ Add them to the study's data, or give the Prior row under "
+        "finance.prior_years.]]"
+    )
 
     # What is not known
-    NO_SCHEDULE_P = "Schedule P is by calendar accident year. The origins here are {origins}, so it is left out."
+    NO_SCHEDULE_P = "Schedule P is left out, because it is by calendar accident year and the study is by {origins}."
     POLICY_YEARS_IN_NOTE = (
-        "The origins are {basis} periods. Their ultimates include unexpired cover, which is not a claims liability, "
-        "and US GAAP asks for accident years."
+        "The study is by {basis} period, but US GAAP asks for accident years. The ultimates also include unexpired "
+        "cover, which is not a claims liability."
     )
     ORIGINS_NOT_CURRENT = "The triangles end before the valuation for {origins}, so their last known amounts are used."
-    INTERIM_SCHEDULE_P = "The valuation is not a year-end, so the last column is interim, and is not in schedule_p.csv."
-    SCHEDULE_P_NOT_NET = "Parts 2 to 4 are net of reinsurance on the form. The study is {basis}, and so are these."
-    BASIS_TAKEN_AS_NET = "The data name no basis of reinsurance, and are taken as net."
+    INTERIM_SCHEDULE_P = (
+        "The valuation is not at a year-end, so the last column of Schedule P is an interim one.[[ It is not in "
+        "schedule_p.csv.]]"
+    )
+    SCHEDULE_P_NOT_NET = (
+        "Parts 2 to 4 of Schedule P should be net of reinsurance. Here they are {basis}, because the study is."
+    )
+    BASIS_TAKEN_AS_NET = "The data do not say whether they are gross or net of reinsurance, and are taken as net."
     PART_UNKNOWN = "Part {part} is blank, in whole or in part, at {years:10}, for {pages}."
-    PAST_INCURRED_UNKNOWN = "What was booked {when} is not known, so Parts 2 and 4 and the note have blanks there."
+    PAST_INCURRED_UNKNOWN = (
+        "The reserves booked {when} are not known, so Parts 2 and 4 of Schedule P and the claims development note "
+        "are blank there."
+    )
     AT_YEAR_ENDS = "at the end of {years:all}"
     OVER_YEAR_ENDS = "at the year-ends from {first} to {last}"
-    GIVE_HISTORY = "Last year's Schedule P, under finance.history, would fill the past columns."
+    GIVE_HISTORY = "Last year's Schedule P would fill the past columns.[[ Give it under finance.history.]]"
     GROSS_PAST_UNKNOWN = "The gross amounts that were booked at {years:10} are not known."
-    NO_PRIOR_ROW = "The data have no year before {year}, so there is no Prior row. finance.prior_years can give one."
-    NO_OTHER_BASES = "The study has one basis, so direct and assumed, ceded and recoverable amounts are not known."
-    NO_DCC_APART = "The study has no DCC component. Whatever DCC the data hold is shown with the losses."
-    NO_SALVAGE_APART = "The study has no salvage component, so columns 10 and 23 of Part 1 are blank."
-    NO_ULAE = "No adjusting and other expenses are given, so no total includes them. finance.ulae gives them."
+    NO_PRIOR_ROW = (
+        "The data have no year before {year}, so there is no Prior row.[[ To add one, give finance.prior_years.]]"
+    )
+    NO_OTHER_BASES = (
+        "The study has only one basis of reinsurance, so the direct and assumed, ceded and recoverable amounts are "
+        "not known."
+    )
+    NO_DCC_APART = (
+        "The study does not estimate defence and cost containment (DCC) expenses separately. Any that the data hold "
+        "are shown with the losses."
+    )
+    NO_SALVAGE_APART = (
+        "The study does not estimate salvage and subrogation separately, so columns 10 and 23 of Part 1 are blank."
+    )
+    NO_ULAE = (
+        "No adjusting and other expenses are given, so no total includes them.[[ To include them, give finance.ulae.]]"
+    )
     PAID_ULAE_INCOMPLETE = (
-        "Paid adjusting expenses are not known for every year, so no paid or incurred total of Part 1 includes them. "
-        "The history under finance.ulae needs each year from {year}."
+        "Paid adjusting expenses are not known for every year, so no paid or incurred total of Part 1 includes "
+        "them.[[ The history under finance.ulae needs each year from {year}.]]"
     )
     NO_PREMIUM_FOR_PART_ONE = "Earned premium is not known for every year."
     NO_CLAIM_COUNTS = "The data have no claim counts, so there is no Part 5, and the note has no counts."
     COUNTS_NOT_SPLIT = "Claim counts are by segment, and are not known for {pages}."
-    NO_COUNTS_WITH_PAYMENT = "Claims closed with payment are not told from those closed without."
-    NO_STATUTORY_DISCOUNT = "No statutory discount is worked out, so columns 32 and 33 of Part 1 are blank."
-    NO_CASH_FLOWS = "There are no cash flows, and so no discount: {cause}"
+    NO_COUNTS_WITH_PAYMENT = "The data do not separate claims closed with payment from those closed without."
+    NO_STATUTORY_DISCOUNT = "No statutory discount is calculated, so columns 32 and 33 of Part 1 are blank."
+    NO_CASH_FLOWS = "Cash flows cannot be projected, so there is no discount: {cause}"
     UNPAID_NOT_KNOWN = "the data do not give all the paid amounts of {segments}."
     NO_IFRS_DISCOUNT = (
-        "No discount rate is given, so the IFRS 17 liability is undiscounted. Set finance.ifrs17.discount."
+        "No discount rate is given, so the IFRS 17 liability is undiscounted.[[ Set finance.ifrs17.discount.]]"
     )
     NO_RISK_DISTRIBUTION = "The study has no distribution of {basis} outcomes, so there is no {lacking} on that basis."
     DEFAULT_CONFIDENCE_LEVEL = (
-        "The risk adjustment is at a confidence level of {level:.0%}. finance.ifrs17 sets another."
+        "The risk adjustment is at a confidence level of {level:.0%}.[[ To use another, set it under finance.ifrs17.]]"
     )
     NEGATIVE_RISK_ADJUSTMENT = (
-        "At that confidence level the {basis} outcome is below the estimate. Choose a higher level."
+        "The {basis} risk adjustment is negative, because the outcome at the chosen confidence level is below the "
+        "estimate.[[ Choose a higher level.]]"
     )
-    TIE_FAILS = "A tie does not hold: {tie}, with {first} against {second}."
+    TIE_FAILS = "A reconciliation fails. {tie}: {first} against {second}."

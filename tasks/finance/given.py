@@ -74,7 +74,8 @@ def check_amounts(file: StudyFile, rows: pd.DataFrame, headline: Basis, log: Fin
                 log.error(FinanceCode.BOOKED_IN_OTHER_UNITS(**figures), file.where(("finance", "booked", name)))
     for keys, amount in _other_amounts(settings):
         if amount > whole > 0:
-            message = FinanceCode.LARGER_THAN_BOOK(amount=Amount(amount), estimate=Amount(whole))
+            entered, total = Amount.together([amount, whole], file.study.units)
+            message = FinanceCode.LARGER_THAN_BOOK(amount=entered, estimate=total)
             log.alert(message, ".".join(["finance", *(each for each in keys if isinstance(each, str))]))
     log.stop_on_errors()
 

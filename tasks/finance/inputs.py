@@ -211,7 +211,7 @@ class _Gathering:
                 self.log.note(FinanceCode.PAST_SELECTION_AS_BOOKED(valuation=day))
             if totals := self.totals_of(run):
                 own_rows = with_reserves(rows[(rows["basis"] == headline) & rows["segment"].isin(list(totals))])
-                total = Amount(own_rows["unpaid"].sum())
+                total = Amount(own_rows["unpaid"].sum(), units=self.file.study.units)
                 self.log.note(FinanceCode.PAST_TOTALS_FROM_FILE(valuation=day, segments=list(totals), total=total))
             found.append(with_reserves(rows).assign(month=month_number(day))[[*HISTORY_KEYS, *HISTORY_AMOUNTS]])
             self.runs[str(day)] = run.id

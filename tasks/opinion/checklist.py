@@ -34,6 +34,22 @@ TOPICS = {
     "limits": "limits of the work",
 }
 _ALWAYS = ("purpose", "reinsurance", "risks", "data", "changes", "methods", "reliances", "limits")
+_DETAILS = {
+    "name": "the name",
+    "qualifications": "the qualifications",
+    "role": "the role",
+    "appointed": "the date of appointment",
+    "reason": "the basis of the standard",
+    "significant_risk": "whether there is a significant risk",
+}
+RESERVE_TITLES = {
+    "prior_years": "prior years",
+    "salvage": "salvage and subrogation",
+    "unexpired": "unexpired cover",
+    "discount": "discount",
+    "ulae": "ULAE",
+    "ceded": "ceded reserves",
+}
 _SAMPLE = "Sample text, which the actuary replaces."
 _UNFINISHED = re.compile(r"\b(TODO|TBD|TBC|FIXME)\b")
 Findings = list[Message]
@@ -52,6 +68,11 @@ class ChecklistItem:
         return " ".join(self.findings)
 
     @property
+    def statement(self) -> str:
+        """What is lacking, without how to supply it."""
+        return " ".join(each.statement for each in self.findings)
+
+    @property
     def message(self) -> Message:
         return OpinionCode.OPEN_ITEM(title=self.title, causes=self.findings)
 
@@ -61,6 +82,10 @@ class ChecklistItem:
 
 def _give(*keys: str) -> Findings:
     return [OpinionCode.GIVE(keys=[f"opinion.{key}" for key in keys])] if keys else []
+
+
+def _give_under(parent: str, keys: list[str]) -> Findings:
+    return [OpinionCode.GIVE_UNDER(keys=keys, parent=parent, missing=[_DETAILS[key] for key in keys])] if keys else []
 
 
 def _unset(settings: object, *keys: str) -> list[str]:
@@ -121,7 +146,7 @@ def _study_items(result: OpinionResult, locked: LockedStudy) -> Iterator[Checkli
         reasons.append(OpinionCode.OPINION_UNCONFIRMED(judgments=list(result.unconfirmed)))
     own = "the" if len(locked.result.bases) > 1 else f"the {side}"
     if not locked.is_second_basis:
-        yield ChecklistItem(f"{side}_study", f"Lock on {own} study", _lock(locked))
+        yield ChecklistItem(f"{side}_study", f"Final version of {own} study", _lock(locked))
         yield ChecklistItem(f"{side}_reasons", f"Reasons for {own} selections", reasons)
         if result.settings.require_review:
             yield ChecklistItem(f"{side}_review", review_title(locked), _review(locked.review))
@@ -149,10 +174,10 @@ def _position_items(position: ReservePosition) -> Iterator[ChecklistItem]:
 def _unreasoned(result: OpinionResult) -> Findings:
     """The reserves that are in a total, and have no reason."""
     settings, used = result.settings, {line.source for each in result.positions.values() for line in each.lines}
-    keys = ("prior_years", "salvage", "unexpired", "discount", "ulae", "ceded")
-    silent = [f"opinion.{key}" for key in keys if key in used and (each := getattr(settings, key)) and not each.reason]
-    silent += [f"'{other.title}'" for other in settings.other if not other.reason]
-    return [OpinionCode.GIVE_REASON(reserves=silent)] if silent else []
+    keys = [key for key in RESERVE_TITLES if key in used and (each := getattr(settings, key)) and not each.reason]
+    others = [f"'{other.title}'" for other in settings.other if not other.reason]
+    places, titles = [*(f"opinion.{key}" for key in keys), *others], [*(RESERVE_TITLES[key] for key in keys), *others]
+    return [OpinionCode.GIVE_REASON(reserves=places, titles=titles)] if places else []
 
 
 def _salvage(result: OpinionResult, unset: Findings) -> Findings:
@@ -179,7 +204,7 @@ def _materiality(result: OpinionResult) -> Findings:
     if (chosen := result.deviation.selected) is None:
         return _give("materiality")
     if keys := _unset(chosen.rule, "reason", "significant_risk"):
-        return [OpinionCode.GIVE_UNDER(keys=keys, parent="opinion.materiality")]
+        return _give_under("opinion.materiality", keys)
     return [OpinionCode.STANDARD_UNKNOWN()] if np.isnan(chosen.amount) else []
 
 
@@ -204,7 +229,7 @@ def _test_items(result: OpinionResult) -> Iterator[ChecklistItem]:
         remedies.append(OpinionCode.GIVE_PRIOR_ROW())
     yield ChecklistItem("materiality", "Materiality and the finding on risk", _materiality(result))
     needs = _unset(result.settings, "capital") + [f"statement.{key}" for key in _unset(statement, "net")]
-    yield ChecklistItem("bright_line", "Bright line", _give(*needs))
+    yield ChecklistItem("bright_line", "Figures for the bright-line test", _give(*needs))
     ratios = [number for number, ratio in history.iris.items() if ratio.meaningful and np.isnan(ratio.value)]
     yield ChecklistItem("iris", "IRIS ratios", [OpinionCode.IRIS_UNKNOWN(ratios=ratios), *remedies] if ratios else [])
     findings = [OpinionCode.FIVE_YEAR_UNKNOWN(), *remedies] if history.often_adverse is None else _development(result)
@@ -230,7 +255,7 @@ def _narrative_items(result: OpinionResult) -> Iterator[ChecklistItem]:
         "five_year": history.often_adverse,
     }
     for topic in (each for each in TOPICS if each in _ALWAYS or called.get(each) or each in narrative):
-        yield ChecklistItem(f"words_{topic}", f"Words on {TOPICS[topic]}", _narrative(topic, narrative.get(topic)))
+        yield ChecklistItem(f"words_{topic}", f"Discussion of {TOPICS[topic]}", _narrative(topic, narrative.get(topic)))
 
 
 def _illustrations(result: OpinionResult) -> Iterator[Message]:
@@ -243,14 +268,13 @@ def _illustrations(result: OpinionResult) -> Iterator[Message]:
 def checklist(result: OpinionResult) -> list[ChecklistItem]:
     settings, company = result.settings, _unset(result.study.study, "company", "units")
     person = _unset(settings.actuary, "name", "qualifications", "role", "appointed")
-    actuary = [OpinionCode.GIVE_UNDER(keys=person, parent="opinion.actuary")] if person else []
     unnamed = [OpinionCode.GIVE(keys=company)] if company else []
     return [
-        ChecklistItem("actuary", "The appointed actuary", actuary),
+        ChecklistItem("actuary", "The appointed actuary", _give_under("opinion.actuary", person)),
         ChecklistItem("conclusion", "The actuary's conclusion", _give(*_unset(settings, "conclusion"))),
         ChecklistItem("review_date", "Review date", _give(*_unset(settings, "review_date"))),
-        ChecklistItem("company", "Company and units, in the locked study", unnamed),
-        ChecklistItem("illustrative", "Real figures and words", list(_illustrations(result))),
+        ChecklistItem("company", "Company name and units", unnamed),
+        ChecklistItem("illustrative", "The company's own figures and text", list(_illustrations(result))),
         *(item for each in result.studies.values() for item in _study_items(result, each)),
         *(item for each in result.positions.values() for item in _position_items(each)),
         *_scope_items(result),

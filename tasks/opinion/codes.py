@@ -18,8 +18,10 @@ class OpinionCode(Code):
         "lock the study again."
     )
     OPINION_NEEDS_PAID = "the {side} study has no paid amounts, so it does not estimate unpaid claims."
-    GROSS_UNITS_DIFFER = "the gross study's units are '{gross}', and the net's '{net}'."
-    GROSS_DATE_DIFFERS = "the gross study is at {gross}, and the net at {net}."
+    GROSS_UNITS_DIFFER = (
+        "the gross study's units are '{gross}', and the net study's are '{net}'. Record both in the same units."
+    )
+    GROSS_DATE_DIFFERS = "the gross study is valued at {gross}, and the net study at {net}. Lock both at the same date."
     NOT_IN_LOCKED_STUDY = "the {side} study has no segment '{segment}'.{hint}"
     SEGMENTS_IN_STUDY = " It has {segments:8}."
     NET_STUDY_OF_OTHER_BASIS = (
@@ -80,8 +82,10 @@ class OpinionCode(Code):
     SCHEDULE_P_DATE = "Schedule P is at {filed}, and the study at {study}."
     SCHEDULE_P_BASIS = "these data are {bases}, and would be compared with the {side} study. Give {side} data."
     UNKNOWN_SCHEDULE_P_LINE = "Schedule P has no line '{line}'. It has {lines:8}."
-    BAD_LINE_SEGMENT = "'{segment}' is no segment of the study, or is in two lines."
-    NOTHING_TO_EXPLAIN = "there is no {measure} of {line} for {year} to explain."
+    BAD_LINE_SEGMENT = "'{segment}' is not a segment of the study, or is listed under two lines. Correct or remove it."
+    NOTHING_TO_EXPLAIN = (
+        "no {measure} amount of {line} for {year} is compared with Schedule P. Correct or remove this explanation."
+    )
 
     # Errors: the attachments
     WRITE_NARRATIVE = "Write it, or take it out of opinion.words."
@@ -95,72 +99,108 @@ class OpinionCode(Code):
 
     # Open items
     OPEN_ITEM = "Open item. {title}: {causes:join }"
-    GIVE = "Give {keys}."
-    GIVE_UNDER = "Give {keys} under {parent}."
-    GIVE_REASON = "Give a reason under {reserves}."
+    GIVE = "This has not been provided.[[ Give {keys}.]]"
+    GIVE_UNDER = "Not yet provided: {missing}.[[ Give {keys} under {parent}.]]"
+    GIVE_REASON = "No reason is given for {titles}.[[ Give a reason under {reserves}.]]"
     GIVE_GROSS = (
-        "Add gross or ceded data to the study, or name a gross study in opinion.gross.study, or give opinion.ceded, "
-        "with zeros if nothing is ceded."
+        "There are no gross or ceded figures.[[ Add gross or ceded data to the study, or name a gross study in "
+        "opinion.gross.study, or give opinion.ceded, with zeros if nothing is ceded.]]"
     )
-    GIVE_ZEROS = "Give zeros if there are none."
-    GIVE_SALVAGE_BASIS = "It needs data too: gross or net."
+    GIVE_ZEROS = "It must be stated even if it is nil.[[ Give zeros if there are none.]]"
+    GIVE_SALVAGE_BASIS = (
+        "The report must also say whether the study's data are gross or net of these recoveries.[[ Set "
+        "opinion.salvage.data to gross or net.]]"
+    )
     GIVE_ANTICIPATED = (
-        "The study estimates it. Give the amount that the carried reserves anticipate, in opinion.salvage.net.carried."
+        "The study estimates these recoveries, but the amount that the carried reserves anticipate has not been "
+        "provided.[[ Give it in opinion.salvage.net.carried.]]"
     )
-    GIVE_YEARS = "Give their figures in opinion.statement.years."
-    GIVE_LATEST_DEVELOPMENT = "Give the latest development too: the triangles lack what {segments} now carries."
-    GIVE_PRIOR_ROW = "To take development from the triangles, give opinion.prior_years.development, with zeros if none."
-    NOT_RECORDED = "Run it without --draft."
-    STUDY_NOT_LOCKED = "Lock the run {run}."
-    NOT_SIGNED_OFF = "Have someone other than its preparer sign the study off, with `reserve review sign {run}`."
+    GIVE_YEARS = "Figures from past annual statements are missing.[[ Give them in opinion.statement.years.]]"
+    GIVE_LATEST_DEVELOPMENT = (
+        "The latest development cannot be taken from the triangles, because they do not hold the reserve now carried "
+        "for {segments}.[[ Give that development too.]]"
+    )
+    GIVE_PRIOR_ROW = (
+        "The development of Schedule P's Prior row has not been provided.[[ To take development from the triangles, "
+        "give opinion.prior_years.development, with zeros if there is none.]]"
+    )
+    NOT_RECORDED = "This is a trial run, which has not been recorded.[[ Run it without --draft.]]"
+    STUDY_NOT_LOCKED = "The study has not been locked as final.[[ Lock it with `reserve runs lock {run}`.]]"
+    NOT_SIGNED_OFF = (
+        "Nobody other than its preparer has signed the study off.[[ A reviewer can do so with `reserve review sign "
+        "{run}`.]]"
+    )
     EDITED_SINCE_LOCK = (
-        "The study file{edits} has been edited since {run}, whose figures these are. Record and lock the study again, "
-        "or name that run in {key}."
+        "The study's settings have been edited since it was locked, and these figures do not reflect the edits.[[ "
+        "The study file{edits} differs from that of {run}. Record and lock the study again, or name that run in "
+        "{key}.]]"
     )
     EDITED_KEYS = " ({keys})"
-    ADD_REASONS = "Add each reason, and record and lock the study again."
-    CONFIRM_AND_LOCK = "Confirm or change each, and record and lock the study again."
-    OPINION_UNCONFIRMED = "Carried from the last opinion, and not yet confirmed: {judgments}."
-    RANGE_MISSING = "There is no range for {segments}. Give {key}."
-    RANGE_UNREASONED = "The range of {segments} has no reason."
-    CORRELATION_UNREASONED = "The correlation has no reason. Give {key}.reason."
-    SCHEDULE_P_INCOMPLETE = "Schedule P, as read, lacks some {measures} amounts."
+    ADD_REASONS = "Each selection needs a documented reason.[[ Add each one, and record and lock the study again.]]"
+    CONFIRM_AND_LOCK = (
+        "Each must be confirmed for this valuation.[[ Confirm or change each, and record and lock the study again.]]"
+    )
+    OPINION_UNCONFIRMED = (
+        "Some judgments were carried forward from the last opinion, and have not been confirmed.[[ They are "
+        "{judgments}. Confirm them with `reserve confirm`.]]"
+    )
+    RANGE_MISSING = "There is no range for {segments}.[[ Give {key}.]]"
+    RANGE_UNREASONED = "No reason is given for the range of {segments}."
+    CORRELATION_UNREASONED = "No reason is given for the correlation between segments.[[ Give {key}.reason.]]"
+    SCHEDULE_P_INCOMPLETE = "The Schedule P data lack some {measures} amounts."
     SCHEDULE_P_DIFFERS = "There is no explanation for {count:#difference} from Schedule P."
     NO_FINANCE_RUN = (
         "no finance run is recorded on the study {study}. Run `reserve finance` without --draft, and then the opinion."
     )
     FINANCE_RUN_LACKS_BASIS = "the finance run {run} has no {side} Schedule P. Give data in place of finance."
     PRIOR_ROW_NEEDS_YEARS = "the Prior row is compared only where the origins are calendar years of loss. Remove it."
-    SCHEDULE_P_ROUNDED = "Each could be its rounding: to allow for that, set schedule_p.tolerance."
+    SCHEDULE_P_ROUNDED = (
+        "Each is small enough to be rounding in Schedule P.[[ To allow for that, set schedule_p.tolerance.]]"
+    )
     ESTIMATE_MISSING = "There is no {side} estimate for {reserves}."
     CARRIED_MISSING = "There is no {side} carried amount for {reserves}."
     STATEMENT_DIFFERS = (
-        "The statement carries {gap} {direction} than the {side} reserves listed. Check the units, and enter any other "
-        "reserve under opinion.other."
+        "The annual statement carries {gap} {direction} than the {side} reserves listed in this report.[[ Check the "
+        "units, and enter any other reserve under opinion.other.]]"
     )
-    STANDARD_UNKNOWN = "The standard has no amount: its base is missing, or is not above zero."
-    IRIS_UNKNOWN = "IRIS {ratios} cannot be worked out."
-    FIVE_YEAR_UNKNOWN = "The years that are known do not settle it."
-    DEVELOPMENT_DIFFERS = "The filed development is not that of the data and the Prior row: {years}."
+    STANDARD_UNKNOWN = (
+        "The materiality standard cannot be calculated, because the amount on which it is based is missing or is not "
+        "positive."
+    )
+    IRIS_UNKNOWN = "IRIS {ratios} cannot be calculated."
+    FIVE_YEAR_UNKNOWN = "Too few years are known to decide the test."
+    DEVELOPMENT_DIFFERS = "The filed development does not agree with the study's data plus the Prior row: {years}."
     DEVELOPMENT_IN_YEAR = "{span} in {year}"
     DEVELOPMENT_UNCHECKED = (
-        "To check the filed development, give the last two years in opinion.prior_years.development."
+        "The filed development has not been checked against the data, because that of the Prior row is missing.[[ "
+        "Give the last two years in opinion.prior_years.development.]]"
     )
-    NARRATIVE_MISSING = "Name a Markdown file in opinion.words.{topic}."
-    NARRATIVE_EMPTY = "The file of opinion.words.{topic} is empty."
-    NARRATIVE_UNFINISHED = "The file of opinion.words.{topic} still says {mark}."
-    ILLUSTRATIVE_FIGURES = "Put the company's own figures in {keys:9}, and remove opinion.illustrative."
-    SAMPLE_NARRATIVE = "Replace the demo's sample text on {topics:9}."
+    NARRATIVE_MISSING = (
+        "The actuary has not yet written this section.[[ Name a Markdown file in opinion.words.{topic}.]]"
+    )
+    NARRATIVE_EMPTY = "This section has no text.[[ The file of opinion.words.{topic} is empty.]]"
+    NARRATIVE_UNFINISHED = (
+        "This section is unfinished: it still says {mark}.[[ Edit the file of opinion.words.{topic}.]]"
+    )
+    ILLUSTRATIVE_FIGURES = (
+        "Some figures are illustrative, and are not the company's.[[ Put its own figures in {keys:9}, and remove "
+        "opinion.illustrative.]]"
+    )
+    SAMPLE_NARRATIVE = (
+        "Some sections have sample text, which is not the actuary's.[[ Replace the demo's text on {topics:9}.]]"
+    )
 
     # Key findings
-    CONCLUSION_NOT_INDICATED = "The actuary's conclusion, {conclusion}, is not what the {side} figures indicate."
+    CONCLUSION_NOT_INDICATED = (
+        "The actuary concludes that the provision is {conclusion}, which is not what the {side} figures indicate."
+    )
     RISK_DENIED = "The actuary finds no significant risk of material adverse deviation, although {cause}."
-    STANDARD_WITHIN_RANGE = "carried plus the standard is within the range"
-    BRIGHT_LINE_CROSSED = "the bright line is crossed"
-    CHANCES_UNRELIABLE = "The modelled chances are unreliable: they lean on the unstable simulation of {segments}."
+    STANDARD_WITHIN_RANGE = "the carried reserve plus the materiality standard is within the range"
+    BRIGHT_LINE_CROSSED = "the regulators' bright-line test is triggered"
+    CHANCES_UNRELIABLE = "The modelled probabilities are unreliable, because the simulation of {segments} is unstable."
     CHANCES_OFF_CENTRE = (
-        "The modelled chances are about a mean of {mean} for the segments, and not about their estimate of {estimate}. "
-        "That is set by distribution.centre."
+        "The modelled probabilities are centred on {mean} for the study's segments, and not on their point estimate "
+        "of {estimate}.[[ That is set by distribution.centre.]]"
     )
     HIGH_ABOVE_OUTCOMES = (
         "The segments' high estimate is above the 95th percentile of their modelled outcomes. Either the model is too "
@@ -171,40 +211,45 @@ class OpinionCode(Code):
         "narrow there."
     )
     RANGE_HAS_NO_WIDTH = (
-        "The range has no width in {segments}, so the total's is too narrow if that estimate is in doubt."
+        "The low and high estimates are equal for {segments}, so the total range allows for no uncertainty there."
     )
-    DEFICIENCY_OFFSET = "Carried below the low estimate, and made up for by other reserves: {gaps:join; }."
+    DEFICIENCY_OFFSET = (
+        "Some segments are carried below their low estimate, and other reserves make up the shortfall: {gaps:join; }."
+    )
     SEGMENT_GAP = "{segment}, by {gap}"
     CEDED_ESTIMATE_NEGATIVE = "The gross estimate is below the net, so the ceded estimate is negative."
-    CEDED_SEGMENT_NEGATIVE = "Net {amount} is above gross, so ceded {amount} is negative: {gaps:join; }."
+    CEDED_SEGMENT_NEGATIVE = "Net {amount} exceeds gross, so ceded {amount} is negative: {gaps:join; }."
     CEDED_CARRIED_NEGATIVE = "The gross carried reserve is below the net, so the ceded reserve is negative."
     WIDE_TOLERANCE = (
-        "The {side} reserves listed differ from the statement by {gap}, and are taken to agree only because the "
-        "tolerance is so wide."
+        "The {side} reserves listed differ from the annual statement by {gap}. They are treated as agreeing only "
+        "because a wide tolerance was set."
     )
     STUDY_NOT_AT_YEAR_END = (
-        "The study is at {valuation.day} {valuation:%B %Y}, and an annual statement is at 31 December. Check that the "
-        "statement's figures are of the study's date, or set valuation to take the year-end's study."
+        "The study is valued at {valuation.day} {valuation:%B %Y}, but an annual statement is at 31 December.[[ "
+        "Check that the statement's figures are of the study's date, or set valuation to take the year-end's study.]]"
     )
     SALVAGE_NOT_CARRIED = (
-        "The net estimate is after {salvage} of salvage and subrogation, and the carried reserve anticipates none. The "
-        "two are on unlike bases by that amount."
+        "The net estimate is reduced by {salvage} of salvage and subrogation, but the carried reserve anticipates "
+        "none. The two are not comparable to that extent."
     )
     COMPONENTS_DIFFER = (
         "The net study has {net:all}, and the gross study {gross:all}. Unless both cover the same costs, their "
         "difference is not the ceded reserve."
     )
     NET_RANGE_NARROWED = (
-        "For {segments}, the net range is under half as wide as the gross, as a share of the estimate, because the "
-        "ceded methods' spread is taken off it. Check that it is wide enough, or give it as shares or amounts."
+        "For {segments}, the net range may be too narrow. As a share of the estimate it is under half as wide as the "
+        "gross range, because the spread of the ceded methods is subtracted from it.[[ Check that it is wide enough, "
+        "or give it as shares or amounts.]]"
     )
     OTHER_MAY_OVERLAP = (
-        "'{title}' is entered beside a study that has the component {component}. Check that it is not counted twice."
+        "'{title}' is entered as a separate reserve, and the study also estimates {component}, so it may be counted "
+        "twice."
     )
     CARRIED_REBOOKED = (
-        "{segment}: the {side} carried reserve is {carried}. Its own section shows the {locked} that the locked study "
-        "had."
+        "{segment}: the {side} carried reserve is {carried}. It was {locked} when the study was locked, and the "
+        "segment's own section shows that earlier amount."
     )
     STATEMENT_UNITS = (
-        "A figure of the statement is over {times} times larger or smaller than the estimate. Check its units."
+        "A figure from the annual statement is over {times} times larger or smaller than the estimate, so it may be "
+        "in the wrong units."
     )

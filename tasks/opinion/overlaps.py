@@ -53,5 +53,5 @@ def possible_overlaps(settings: Opinion, locked: LockedStudy) -> list[Message]:
     held, components = _held_kinds(locked), locked.result.book.structure.components.values()
     pairs = [(item.title, held[kind]) for item in settings.other for kind in held if mentions(item.title, kind)]
     if settings.salvage and settings.salvage.data == "gross":
-        pairs += [("opinion.salvage", each.title) for each in components if each.recovery]
+        pairs += [("Salvage and subrogation", each.title) for each in components if each.recovery]
     return [OpinionCode.OTHER_MAY_OVERLAP(title=title, component=component) for title, component in pairs]

@@ -18,7 +18,7 @@ _TITLES = {
     "ultimate": "Ultimate",
     "reserve": "Reserve",
     "standard_error": "Standard error",
-    "one_year_standard_error": "One-year error",
+    "one_year_standard_error": "One-year standard error",
 }
 
 
@@ -44,7 +44,7 @@ def fit_exhibits(fit: Fit) -> list[tuple[Exhibit, int]]:
 def _by_segment(totals: pd.DataFrame, title: str, subtitle: str, *, head: str = "Segment", total: str = "") -> Exhibit:
     columns = [Column(key, name, totals[key].to_numpy()) for key, name in _TITLES.items() if key in totals]
     status = Column(
-        "status", "No estimate, because", ["" if each == "ok" else each for each in totals["status"]], "text"
+        "status", "Why there is no estimate", ["" if each == "ok" else each for each in totals["status"]], "text"
     )
     return Exhibit(title, head, totals.index.tolist(), [*columns, status], subtitle, total)
 

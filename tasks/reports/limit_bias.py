@@ -1,18 +1,21 @@
 """The report of the simulation under a per-occurrence limit."""
 
+import math
+
 from reserving_core.limits.simulation import FREQUENCIES, POWERS, TREATMENTS
 from tasks.backtest.limit_bias import ADAMS, PERCENTILES, LimitBias
+from tasks.document.formats import figure
 from tasks.document.model import Chart, Column, Exhibit, Report, Section, Series, Text, listing, numbered_sections
 
 _METHODS = (
     "Method A develops all limited losses with the limited triangle's factors. Method X sets large claims at the "
-    "limit, and develops the rest with those same factors. Taken apart, small and large claims each have factors of "
-    "their own."
+    "limit, and develops the rest with those same factors. Separate development gives small and large claims their "
+    "own factors."
 )
 _MODEL = (
     "Every claim is known at the first age and grows by the same unlimited factors. Each method takes all-year "
     "volume-weighted factors, with no tail. Real claims vary more than these, so read the sizes as a guide. "
-    "The model flatters separate development, because a claim's size shows early what it will become."
+    "The model favours separate development, because a claim's size shows early what it will become."
 )
 _INFERRED = (
     "The limit, the pattern and the claim sizes are those of Adams (2013). He does not give the numbers of claims "
@@ -27,22 +30,24 @@ def assumptions_text(result: LimitBias) -> list[str]:
 def error_table(result: LimitBias) -> Exhibit:
     titles = {
         "mean": "Mean",
-        "standard_error": "Its sampling error",
+        "standard_error": "Standard error of the mean",
         "sd": "Standard deviation",
-        **{f"p{level}": f"{level}th" for level in PERCENTILES},
-        "mean_of_ultimate": "Mean, as a share of ultimate",
+        **{f"p{level}": f"{level}th percentile" for level in PERCENTILES},
+        "mean_of_ultimate": "Mean, % of ultimate",
     }
     columns = [
         Column(key, name, [each[key] for each in result.errors.values()], "percent") for key, name in titles.items()
     ]
     runs = [each["runs"] for each in result.errors.values()]
     return Exhibit(
-        "Estimate less truth, as a share of true IBNR",
+        "Error in estimated IBNR, % of true IBNR",
         "Method",
         list(TREATMENTS.values()),
-        [*columns, Column("runs", "Runs with a result", runs, "count")],
-        f"{result.simulation.draws:,} runs · Seed {result.simulation.seed}",
-        notes=["A run gives no result if it has no IBNR, or if a method has no history for a factor that it needs."],
+        [*columns, Column("runs", "Simulations with a result", runs, "count")],
+        f"{result.simulation.draws:,} simulations · Seed {result.simulation.seed}",
+        notes=[
+            "A simulation gives no result if it has no IBNR, or if a method has no history for a factor that it needs."
+        ],
         numbered=False,
     )
 
@@ -55,13 +60,14 @@ def sensitivity_table(result: LimitBias) -> Exhibit:
         for key, title in TREATMENTS.items()
     ]
     return Exhibit(
-        "Sensitivity of the mean error, as a share of true IBNR",
-        "Large claims",
+        "Sensitivity of the mean error, % of true IBNR",
+        "Number of large claims",
         [f"x {times:g}" for times, _ in cases],
         [Column("growth", "First factor to ultimate", growth, "text"), *columns],
         notes=[
-            "Large claims are those that end at the limit. With less development each claim starts larger, and ends "
-            "at the same amount. The threshold stays as it is."
+            "Large claims are those that end at the limit, and the first column multiplies their number. With a "
+            "lower factor to ultimate, each claim starts larger and ends at the same amount. The threshold does not "
+            "change."
         ],
         numbered=False,
         ruled=range(len(POWERS), len(cases), len(POWERS)),
@@ -74,7 +80,7 @@ def _book(result: LimitBias) -> Exhibit:
     counts = [
         f"Poisson, with mean {each.mean:g}"
         if each.deviation is None
-        else f"Normal, with mean {each.mean:g} and deviation {each.deviation:g}, rounded, and at least 1"
+        else f"Normal, with mean {each.mean:g} and standard deviation {each.deviation:g}, rounded, and at least 1"
         for each in book.claims
     ]
     rows = [
@@ -89,6 +95,16 @@ def _book(result: LimitBias) -> Exhibit:
     return listing("The simulated book", ("Item", "Value"), rows)
 
 
+def _lead(result: LimitBias) -> Text:
+    means = {TREATMENTS[key]: each["mean"] for key, each in result.errors.items() if math.isfinite(each["mean"])}
+    errors = "; ".join(f"{title}, {figure(mean, 'percent')}" for title, mean in means.items())
+    text = (
+        f"On average, each method's estimate differs from the true IBNR by: {errors}. A negative error is an "
+        "underestimate."
+    )
+    return Text([text], style="lead")
+
+
 def limit_bias_report(result: LimitBias) -> Report:
     errors = list(result.errors.values())
     places, means = range(len(errors)), [each["mean"] for each in errors]
@@ -99,8 +115,8 @@ def limit_bias_report(result: LimitBias) -> Report:
     ]
     names = list(TREATMENTS.values())
     chart = Chart(
-        "Error by method", series, "", "Share of true IBNR", categories=names, y_kind="percent", sideways=True
+        "Error by method", series, "", "Error, % of true IBNR", categories=names, y_kind="percent", sideways=True
     )
     more = Section("Sensitivity and assumptions", [sensitivity_table(result), _book(result)])
-    sections = [Section("Bias", [error_table(result), chart, Text(assumptions_text(result))], [more])]
+    sections = [Section("Bias", [_lead(result), error_table(result), chart, Text(assumptions_text(result))], [more])]
     return Report("Bias under a per-occurrence limit", "A simulation after Adams (2013)", numbered_sections(sections))

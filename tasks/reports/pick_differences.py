@@ -25,4 +25,4 @@ def pick_difference_table(differences: Sequence[PickDifference], subtitle: str) 
         first, *others = group
         name = ", ".join([str(first.key), *(each.key.at for each in others)])
         rows.append((first.name, name, *_texts(first)))
-    return replace(listing("Picks that changed", ("Part", "Pick", "Before", "After"), rows), subtitle=subtitle)
+    return replace(listing("Picks that changed", ("Segment", "Pick", "Before", "After"), rows), subtitle=subtitle)

@@ -26,7 +26,7 @@ def _corner(name: str, triangle: Triangle) -> tuple[Exhibit, int]:
     columns = [Column(str(at), f"{calendar.ages[at]} months", triangle.values[-CORNER:, at], kind) for at in ages]
     columns.append(Column("latest", "Latest", triangle.diagonal[-CORNER:], kind))
     decimals = decimals_for(np.nan_to_num(total))
-    subtitle = f"latest total {figure(total, kind, decimals) or 'not known'}, of {calendar.origin_count} origins"
+    subtitle = f"latest total {figure(total, kind, decimals) or 'not known'}, over all {calendar.origin_count} origins"
     title = f"{name}: cumulative {in_words(triangle.measure)}"
     return Exhibit(title, calendar.origin_title, calendar.origins[-CORNER:], columns, subtitle), decimals
 
@@ -38,7 +38,7 @@ def preview(book: Book) -> list[tuple[Exhibit, int]]:
     columns = [Column(key, in_words(key).capitalize(), values, _kind(key)) for key, values in totals.items()]
     subtitle = f"as at {book.calendar.valuation}"
     if len(triangles) > MOST_CORNERS:
-        subtitle += f"; the corners above are of the first {MOST_CORNERS} of {len(triangles):,} triangles"
+        subtitle += f"; the extracts above show the first {MOST_CORNERS} of {len(triangles):,} triangles"
     table = Exhibit("Latest totals", "Segment", list(book.segments), columns, subtitle)
     largest = np.nan_to_num(np.abs(list(totals.values()))).max()
     return [*(_corner(*each) for each in triangles[:MOST_CORNERS]), (table, decimals_for(largest))]

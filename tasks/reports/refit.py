@@ -18,11 +18,11 @@ def constants_table(title: str, sets: Mapping[str, Constants]) -> Exhibit:
 
 def refit_table(found: Refit) -> Exhibit:
     """Whether the refit does better on segments that it did not see."""
-    rows = {"Shipped": found.before} | ({} if found.after is None else {"Refitted, cross-validated": found.after})
+    rows = {"As supplied": found.before} | ({} if found.after is None else {"Refitted, cross-validated": found.after})
     errors = [log_errors(each, found.outcome) for each in rows.values()]
     sizes = [float(np.abs(each).mean()) for each in errors]
     columns = [
-        Column("cases", "Valuations", [len(found.outcome)] * len(rows), "count"),
+        Column("cases", "Tests", [len(found.outcome)] * len(rows), "count"),
         Column("close", "Within 20%", [within(each, found.outcome, 0.2).mean() for each in rows.values()], "percent"),
         Column("error", "Mean log error", sizes, "factor"),
         Column("bias", "Median bias", [np.expm1(np.median(each)) for each in errors], "percent"),
@@ -32,5 +32,5 @@ def refit_table(found: Refit) -> Exhibit:
     elif sizes[1] < sizes[0]:
         verdict = "The refit did better on segments left out of it. With few segments, that may be chance."
     else:
-        verdict = "The refit did no better on segments left out of it, so keep the shipped constants."
+        verdict = "The refit did no better on segments left out of it, so keep the constants as supplied."
     return Exhibit("In hindsight, on your data", "Constants", list(rows), columns, notes=[verdict], numbered=False)

@@ -39,7 +39,8 @@ def review_state(review: Review) -> str:
 def review_text(review: Review, after: Sequence[str] = ()) -> str:
     """In a few sentences, which follow those that it comes `after` and do not repeat them."""
     prepared = [f"Prepared by {person_text(review.preparer)}."] if review.preparer else []
-    return " ".join(dict.fromkeys([*after, *prepared, f"{_verdict(review)}.", *review.faults(), *review.cautions()]))
+    remarks = [each.statement for each in (*review.faults(), *review.cautions())]
+    return " ".join(dict.fromkeys([*after, *prepared, f"{_verdict(review)}.", *remarks]))
 
 
 def entry_title(review: Review, entry: ReviewEntry) -> str:
@@ -47,7 +48,7 @@ def entry_title(review: Review, entry: ReviewEntry) -> str:
         return f"Sign-off against {entry.run_hash[:SHORT_HASH]}" + ("" if review.matches(entry) else " (VOID)")
     if entry.kind == "comment":
         return f"Comment. {entry.subject}"
-    return f"Answer to {entry.refers}" if entry.kind == "answer" else f"Withdrawal of {entry.refers}"
+    return f"Answer to no. {entry.refers}" if entry.kind == "answer" else f"Withdrawal of no. {entry.refers}"
 
 
 def _in_threads(review: Review) -> list[ReviewEntry]:
@@ -70,11 +71,11 @@ def _entry_row(review: Review, entry: ReviewEntry) -> tuple[str, ...]:
 def review_tables(review: Review, title: str = "Review") -> list[Exhibit]:
     rows = [
         ("Run", review.run),
-        ("Run's hash", f"SHA-256 {review.run_hash}"),
+        ("Fingerprint of the run", f"SHA-256 {review.run_hash}"),
         ("Prepared by", person_text(review.preparer)),
-        ("State", _verdict(review)),
-        *(("Fault", each) for each in review.faults()),
-        *(("Note", each) for each in review.cautions()),
+        ("Status", _verdict(review)),
+        *(("Fault", each.statement) for each in review.faults()),
+        *(("Note", each.statement) for each in review.cautions()),
     ]
     tables = [listing(title, ("Item", "Value"), rows, [PeerReviewCode.NOT_AUTHENTICATION()], given=True)]
     if entries := [_entry_row(review, each) for each in _in_threads(review)]:

@@ -27,7 +27,7 @@ from tasks.reports.close.report import close_report
 from tasks.runs.codes import RunCode
 from tests.exhibit_checks import assert_adds_up
 from tests.messages import codes, figures, says
-from tests.recording import record_close, record_study
+from tests.recording import record_close, record_figures
 from tests.spreadsheets import edited
 
 Q1, Q2 = date(2025, 3, 31), date(2025, 6, 30)
@@ -61,7 +61,7 @@ defaults:
 @pytest.fixture
 def closing(write):
     write("losses.csv", STUDIED)
-    record_study(write("study.yaml", STUDY))
+    record_figures(write("study.yaml", STUDY))
 
     def closing(plan="", data=STUDIED + LATER):
         write("losses.csv", data)
@@ -130,7 +130,7 @@ def test_a_later_close_still_says_that_the_gap_to_carried_is_not_posted(write):
     write("losses.csv", STUDIED + LATER)
     plan = "segments: {All: {carried: 1000}}\nclose: {defaults: {range: {low: 1.1, high: 1.2}}}"
     path = write("study.yaml", STUDY + plan)
-    record_study(path)
+    record_figures(path)
     record_close(path, valuation=Q1)
     found = key_findings(path, Q2)
     assert figures(found, CloseCode.GAP_NOT_POSTED) == {"gap": approx(200)}
@@ -139,7 +139,7 @@ def test_a_later_close_still_says_that_the_gap_to_carried_is_not_posted(write):
 
 def test_a_new_origin_with_no_expected_ratio_takes_the_studys_last(write):
     write("losses.csv", STUDIED + LATER)
-    record_study(path := write("study.yaml", STUDY + "  a_priori: 0.7\n"))
+    record_figures(path := write("study.yaml", STUDY + "  a_priori: 0.7\n"))
     result = analyse(open_study(path), Q1)
     assert figures(result.findings, CloseCode.RATIO_FROM_STUDY) == {"origins": ["2025"], "ratio": approx(0.7)}
     assert CloseCode.NEW_ORIGIN_BORROWS_RATIO in codes(close_key_findings(result))
@@ -157,7 +157,7 @@ def test_a_close_says_when_it_cannot_open_at_the_carried_total_or_use_the_studys
     """The override lifts the selection from 1,200 to 1,700, and leaves the outcomes about 1,200."""
     plan = "segments: {All: {carried: 1500, overrides: [{origin: 2024, ultimate: 1500}], distribution: {centre: none}}}"
     write("losses.csv", STUDIED + LATER)
-    record_study(path := write("study.yaml", STUDY + plan))
+    record_figures(path := write("study.yaml", STUDY + plan))
     result = analyse(open_study(path), Q1)
     assert figures(close_key_findings(result)[0], CloseCode.OPENS_OFF_CARRIED) == approx(
         {"unpaid": 1700, "carried": 1500}
@@ -171,7 +171,7 @@ def test_segments_share_a_warning_and_a_pattern_may_rise_from_nothing(write):
     rows = (STUDIED + LATER).replace(",200,400,", ",0,0,").replace("2022,2025-03-31,1000,1010,1600\n", "").splitlines()
     write("losses.csv", "\n".join([f"line,{rows[0]}", *(f"{line},{row}" for line in "AB" for row in rows[1:])]))
     study = STUDY.replace("chain_ladder", "bf") + "  a_priori: 0.6\n"
-    record_study(path := write("study.yaml", study))
+    record_figures(path := write("study.yaml", study))
     result, written = run_close(path, valuation=Q1, draft=True)
     first = close_key_findings(result)[0]
     assert (first.segment, figures(first, CloseCode.LAST_AMOUNT_STANDS)) == ("All segments", {"origins": ["2022"]})
@@ -240,7 +240,7 @@ def test_a_large_treaty_is_exceptional_by_its_size_until_the_next_study(write):
     ]
     write("losses.csv", "\n".join([f"{head},treaty", *(f"{row},A" for row in rows), *large]))
     study = STUDY.replace("losses.csv", "losses.csv, columns: {origin: year, claim: [treaty, year]}")
-    record_study(path := write("study.yaml", study + "close: {detail: treaty, defaults: {exceptional_from: 500}}"))
+    record_figures(path := write("study.yaml", study + "close: {detail: treaty, defaults: {exceptional_from: 500}}"))
     for day, ordinary in ((Q1, 884), (Q2, 900)):
         close = record_close(path, valuation=day)[0].segments[0]
         assert (close.large_items.tolist(), close.period.indicated[1]) == ([0, 900, 0, 0], approx(1000 - ordinary))
@@ -251,7 +251,7 @@ def test_policy_years_are_booked_on_the_earned_part_of_their_premium(write):
     data = (STUDIED + LATER).replace("2024,2024-12-31,200,400,1600", "2024,2024-12-31,200,400,800")
     write("losses.csv", data.replace("330,450,1600", "330,450,1200"))
     study = STUDY.replace("losses.csv", "losses.csv, origin_basis: policy")
-    record_study(path := write("study.yaml", study))
+    record_figures(path := write("study.yaml", study))
     assert figures(stopped(path), CloseCode.FULL_PREMIUM_NEEDED) == {"origins": ["2024", "2025"]}
     plan = "close: {defaults: {expected_loss_ratio: 0.6, full_premium: {2024: 1600, 2025: 2000}}}"
     close = first_quarter(write("study.yaml", study + plan))
@@ -264,7 +264,7 @@ def test_every_close_of_policy_years_has_the_first_ones_gap_to_carried(write):
     write("losses.csv", (STUDIED + LATER).replace("2024,2024-12-31,200,400,1600", "2024,2024-12-31,200,400,800"))
     study = STUDY.replace("losses.csv", "losses.csv, origin_basis: policy") + "segments: {All: {carried: 650}}\n"
     study += "close: {defaults: {expected_loss_ratio: 0.6, full_premium: {2024: 1600, 2025: 2000}}}"
-    record_study(path := write("study.yaml", study))
+    record_figures(path := write("study.yaml", study))
     first, _ = record_close(path, valuation=Q1)
     assert figures(first.findings, CloseCode.OPENS_OFF_CARRIED) == approx({"unpaid": 700, "carried": 650})
     revised = write("study.yaml", study.replace("2024: 1600", "2024: 2000"))
@@ -287,7 +287,7 @@ def test_a_close_follows_a_study_and_a_close_of_format_1(write, tmp_path):
 
 def test_booking_at_a_percentile(write):
     write("losses.csv", STUDIED.replace("2023,2024-12-31,600", "2023,2024-12-31,650") + LATER)
-    study = record_study(
+    study = record_figures(
         path := write("study.yaml", STUDY + "close: {defaults: {expected_loss_ratio: 0.6, percentile: 0.9}}")
     )
     share = study.table("percentiles").query("abs(level - 0.9) < 1e-9")["share"].item()
@@ -296,7 +296,7 @@ def test_booking_at_a_percentile(write):
 
 def test_with_no_premium_the_new_origin_is_left_out_of_actual_against_expected(write):
     write("losses.csv", "\n".join(line.rpartition(",")[0] for line in (STUDIED + LATER).splitlines()))
-    record_study(path := write("study.yaml", STUDY))
+    record_figures(path := write("study.yaml", STUDY))
     result, run = record_close(path, valuation=Q1)
     assert run.results()["segments"][0]["actual_less_expected"]["period:reported"] == approx(10 + 34 - 50)
     assert assert_adds_up(close_report(result, run.manifest)) > 10
@@ -357,7 +357,7 @@ def test_premium_that_has_not_been_brought_up_to_date_stops_a_close(closing):
 def test_each_quarters_own_premium_does_not_pass_for_premium_to_date(write):
     """Read so, a quarter's 400 is the whole of 2024's premium, and 2025's 500 is a quarter of 2,000."""
     write("losses.csv", (STUDIED + LATER).replace(",1600", ",400").replace("230,1000", "230,500"))
-    record_study(path := write("study.yaml", STUDY))
+    record_figures(path := write("study.yaml", STUDY))
     first, _ = record_close(path, valuation=Q1)
     assert figures(close_key_findings(first), CloseCode.PREMIUM_LEAPS) == {"origin": "2025", "times": approx(5)}
     later = key_findings(path, Q2)
@@ -418,7 +418,7 @@ def test_an_idle_segment_is_short_and_the_close_claims_no_review_of_its_data(wri
     path = write(
         "study.yaml", STUDY + "  development: {paid: {picks: {12: 3, 24: 1.5}}, reported: {picks: {12: 2, 24: 1.25}}}"
     )
-    record_study(path)
+    record_figures(path)
     result, written = run_close(path, valuation=Q1, draft=True)
     assert ([each.is_idle for each in result.segments], written.warnings) == ([False, True], [])
     html = written.outputs[0].read_text("utf-8")
@@ -430,7 +430,7 @@ def test_a_net_study_does_not_close_on_gross_data(write):
     write("losses.csv", STUDIED)
     write("new.csv", (STUDIED + LATER).replace("paid,reported", "gross paid,gross reported"))
     study = STUDY.replace("losses.csv", "losses.csv, reinsurance: net")
-    record_study(write("study.yaml", study))
+    record_figures(write("study.yaml", study))
     unsaid = stopped(write("study.yaml", study + "close: {data: {file: new.csv}}"))
     assert figures(unsaid, DataCode.NO_COLUMN_ON_BASIS)["basis"] == "net"
     gross = stopped(write("study.yaml", study + "close: {data: {file: new.csv, reinsurance: gross}}"))

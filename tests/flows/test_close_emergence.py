@@ -12,12 +12,12 @@ from tasks.reports.close.report import close_report
 from tests.exhibit_checks import assert_adds_up
 from tests.flows.test_close import LATER, Q1, STUDIED, STUDY
 from tests.messages import codes
-from tests.recording import record_study
+from tests.recording import record_figures
 
 
 def closed(write, data, more=""):
     write("losses.csv", data)
-    run = record_study(write("study.yaml", STUDY.replace("200", "200\nhindsight_years: 0") + more))
+    run = record_figures(write("study.yaml", STUDY.replace("200", "200\nhindsight_years: 0") + more))
     result = analyse(open_study(run.folder.parents[1] / "study.yaml"), Q1)
     return result, close_report(result, run.manifest)
 
@@ -91,3 +91,13 @@ def test_small_proposals_are_gathered_unless_they_are_the_largest(write):
     sums = [each.figures for each in close_key_findings(result) if each.code is CloseCode.SMALL_PROPOSALS_ADD_UP]
     assert (6, "negative_ibnr", approx(60)) in [(each["count"], each["kind"], each["amount"]) for each in sums]
     assert assert_adds_up(report) > 10
+
+
+def test_a_close_on_paid_losses_says_that_its_ibnr_has_the_case_reserves(write):
+    """At the close, case reserves are 10, 184, 120 and 80."""
+    result, _ = closed(
+        write,
+        STUDIED + LATER,
+        "segments: {All: {methods: [chain_ladder:paid], weights: [{methods: {chain_ladder:paid: 1}}]}}",
+    )
+    assert found(result, CloseCode.CASE_WITHIN_IBNR).figures["case"] == approx(394)

@@ -34,7 +34,7 @@ from tasks.study.codes import StudyCode
 from tests.exhibit_checks import assert_adds_up
 from tests.group_book import SOURCES
 from tests.messages import codes, figures
-from tests.recording import record_close, record_study
+from tests.recording import record_close, record_figures
 from tests.spreadsheets import edited
 
 Q1, Q2 = date(2025, 3, 31), date(2025, 6, 30)
@@ -88,7 +88,7 @@ class Group:
         self.text = f"valuation: 2024-12-31\ndraws: 200\nhindsight_years: 0{SOURCES}  {data}\n{more}\n"
         self.text += f"defaults: {{{self.methods}, distribution: {{method: none}}, {defaults}}}\n"
         self.path.write_text(self.text, "utf-8")
-        self.study = record_study(self.path)
+        self.study = record_figures(self.path)
         return self
 
     def settle(self, plan="", close=""):
@@ -308,7 +308,7 @@ groups: {{personal: [auto, home]}}
 """,
         "utf-8",
     )
-    record_study(group.path)
+    record_figures(group.path)
     result = analyse(open_study(group.path), Q1)
     assert result.parts["home / loss / gross"].shares == approx([1, 0.85, 0.35, 0.05])
     assert result.parts["home / dcc / gross"].shares == approx([1, 0.775, 0.175 + 0.525 / 4, 0.175 / 4])
@@ -453,7 +453,7 @@ defaults: {{{METHODS}, distribution: {{method: none}}, components: {{salvage: {{
 close: {{detail: [claim], defaults: {{exceptional_from: 800, select: [{{origins: 2025, method: rebook}}]}}}}
 """,
     )
-    record_study(path)
+    record_figures(path)
     result, run = record_close(path, valuation=Q1)
     assert result.detail.set_index(["segment", "item"])["reported"].to_dict() == {
         (GROSS, "B"): 60, (GROSS, "D"): 900, (NET, "B"): 60, (NET, "D"): 700, (DCC, "B"): 5, (SALVAGE, "B"): 8,
@@ -488,7 +488,7 @@ defaults: {{{METHODS}, distribution: {{method: none}}}}
 close: {{detail: [claim], defaults: {{select: [{{origins: 2025, method: rebook}}]}}}}
 """,
     )
-    record_study(path)
+    record_figures(path)
     detail = record_close(path, valuation=Q1)[0].detail.set_index(["segment", "item"])["reported"]
     assert detail["auto / loss / gross"].to_dict() == {"B": 60, "D": 900}
     assert detail["auto / loss / net"].to_dict() == net

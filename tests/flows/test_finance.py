@@ -38,7 +38,7 @@ from tests.finance_cases import (
     written,
 )
 from tests.messages import codes, figures
-from tests.recording import WithinAFlow, record_close, record_study
+from tests.recording import WithinAFlow, record_close, record_figures
 
 pytestmark = pytest.mark.usefixtures("without_html")
 ROWS = ledger()
@@ -277,7 +277,7 @@ def material(result):
 def test_last_years_booked_total_counts_without_a_recorded_finance_run(tmp_path):
     rows = ROWS.query("line == 'auto'").drop(columns="incurred")
     case = simple_case(tmp_path, rows)
-    record_study(case.write("as_of: 2023-12-31, booked: {auto: 7000}"), valuation=date(2023, 12, 31))
+    record_figures(case.write("as_of: 2023-12-31, booked: {auto: 7000}"), valuation=date(2023, 12, 31))
     result = case.lock().finance(f"{AS_OF}, booked: {{auto: 7000}}")
     paid = rows.groupby("calendar_year")["paid"].sum()
     roll = roll_forward(result.history(result.filing.whole))
@@ -292,7 +292,7 @@ def test_last_years_booked_total_counts_without_a_recorded_finance_run(tmp_path)
 def test_last_years_column_is_what_its_opinion_carried(tmp_path):
     case = simple_case(tmp_path, ROWS.query("line == 'auto'").drop(columns="incurred"))
     then = "valuation: 2023-12-31\n"
-    record_study(case.write(more=then))
+    record_figures(case.write(more=then))
     case.lock()
     settings = f"{AS_OF}, booked: {{auto: 7700}}"
     assert FinanceCode.PAST_SELECTION_AS_BOOKED in material(case.finance(settings))

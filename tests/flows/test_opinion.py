@@ -40,7 +40,7 @@ from tests.opinion_case import (
     with_opinion,
     write_study,
 )
-from tests.recording import record_study
+from tests.recording import record_figures
 
 MANIFEST = new_manifest("opinion", date(2024, 12, 31), seed=0, inputs={}, flow_run="test")
 
@@ -48,8 +48,8 @@ MANIFEST = new_manifest("opinion", date(2024, 12, 31), seed=0, inputs={}, flow_r
 @pytest.fixture(scope="module")
 def locked(tmp_path_factory):
     home = tmp_path_factory.mktemp("locked")
-    record_study(write_study(home / "net"))
-    record_study(write_study(home / "gross", losses=DOUBLED))
+    record_figures(write_study(home / "net"))
+    record_figures(write_study(home / "gross", losses=DOUBLED))
     return home
 
 
@@ -126,7 +126,7 @@ def test_with_no_settings_nothing_is_invented(path, reserve):
 
 def test_unfinished_words_and_unreasoned_selections_are_open(tmp_path):
     path = write_study(tmp_path, STUDY + "  development: {reported: {picks: {12: 2}}}\n")
-    record_study(path)
+    record_figures(path)
     (tmp_path / "risks.md").write_text("TODO: ask claims.")
     (tmp_path / "data.md").write_text(" \n")
     assert opened(assessed(path)) == ["net_reasons", "words_risks", "words_data"]
@@ -147,7 +147,7 @@ def test_a_range_of_one_method_and_outcomes_about_another_mean_are_questioned(tm
     """The override lifts the estimate from 1,200 to 1,700."""
     study = STUDY.replace("{method: certain}", "{method: odp, centre: none}")
     study += "segments: {All: {overrides: [{origin: 2024, ultimate: 1500}]}}\n"
-    record_study(path := write_study(tmp_path, study))
+    record_figures(path := write_study(tmp_path, study))
     found = key_findings(assessed(path, range={"defaults": {"basis": "methods"}}))
     assert figures(found, OpinionCode.RANGE_HAS_NO_WIDTH) == {"segments": ["All"]}
     assert figures(found, OpinionCode.CHANCES_OFF_CENTRE)["estimate"] == approx(1700)
@@ -189,7 +189,7 @@ def test_deductions_and_other_reserves(path):
 
 def test_policy_periods_need_their_unexpired_cover_taken_off(tmp_path):
     path = write_study(tmp_path, STUDY.replace("losses.csv", "losses.csv, origin_basis: policy"))
-    record_study(path)
+    record_figures(path)
     assert opened(assessed(path)) == ["unexpired"]
     result = assessed(path, unexpired={"net": {"carried": 0, "estimate": 50}, "reason": "Pro rata."})
     assert (opened(result), result.positions["net"].total.estimate) == ([], approx(1407 - 50 - 5))
@@ -218,7 +218,7 @@ def test_segments_offset_and_defence_costs_are_apart(tmp_path):
     header, *rows = LOSSES.splitlines()
     both = [f"line,{header}", *(f"costs,{row}" for row in rows), *(f"loss,{row}" for row in DOUBLED.splitlines()[1:])]
     path = write_study(tmp_path, losses="\n".join(both))
-    record_study(path)
+    record_figures(path)
     changes = {"range__correlation": 0, "range__reason": "Apart.", "defence_segments": "costs"}
     run, warnings = record_opinion(path, **changes, schedule_p__scale=3, schedule_p__lines={"All": ["costs", "loss"]})
     lines = {each["name"]: each for each in run.results()["net"]["lines"]}
@@ -289,7 +289,7 @@ def test_the_figures_are_those_of_the_locked_study(path):
 
 def test_change_from_the_prior_study(path):
     """A year earlier there was no factor past 24 months, so 2022 and 2023 each stood at 800."""
-    record_study(path, valuation=date(2023, 12, 31))
+    record_figures(path, valuation=date(2023, 12, 31))
     change = assessed(path).study.change
     assert change[["before", "exposure", "data", "after"]].sum().tolist() == approx([1600, 1000, 400, 3000])
 
@@ -369,7 +369,7 @@ def test_bad_input(path, reserve, changes, code, shown):
 
 def test_the_studies_must_be_locked_and_alike(path, reserve, tmp_path):
     assert says(reserve("opinion", write_study(tmp_path / "bare")).stderr, OpinionCode.NO_STUDY_FOR_OPINION)
-    record_study(write_study(path.parents[1] / "gross", STUDY.replace("dollars", "thousands")))
+    record_figures(write_study(path.parents[1] / "gross", STUDY.replace("dollars", "thousands")))
     done = reserve("opinion", with_opinion(path, **with_gross_study()), "--draft")
     assert says(done.stderr, OpinionCode.GROSS_UNITS_DIFFER, gross="thousands", net="dollars")
 
@@ -380,7 +380,7 @@ def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch
     path = write_demo(tmp_path, "opinion")
     path.write_text(path.read_text("utf-8").replace("draws: 10000", "draws: 200"), "utf-8")
     for each in (tmp_path / DEMO_PRIOR, path):
-        record_study(each)
+        record_figures(each)
     result = analyse(open_study(path))
     report = opinion_report(result, MANIFEST)
     assert opened(result) == ["actuary", "conclusion", "illustrative", "net_review", "materiality"]

@@ -30,12 +30,12 @@ from tests.opinion_case import (
     with_gross_study,
     write_study,
 )
-from tests.recording import record_study
+from tests.recording import record_figures
 
 
 @pytest.fixture(scope="module")
 def locked(tmp_path_factory):
-    return record_study(write_study(tmp_path_factory.mktemp("locked"))).folder.parents[1]
+    return record_figures(write_study(tmp_path_factory.mktemp("locked"))).folder.parents[1]
 
 
 @pytest.fixture
@@ -75,7 +75,7 @@ def test_years_lost_from_schedule_p_are_not_taken_for_its_prior_row(path):
 
 def test_an_amount_that_the_study_lacks_for_one_year_is_a_difference(tmp_path):
     path = write_study(tmp_path, losses=LOSSES.replace("1060,1600", "1060,"))
-    record_study(path)
+    record_figures(path)
     flagged = assessed(path).reconciliations["net"].flagged
     assert flagged[["year", "measure", "difference"]].to_numpy().tolist() == [["2024", "premium", -1600]]
 
@@ -131,7 +131,7 @@ def test_unlike_bases_are_pointed_out(path, changes, code, shown):
 
 def test_a_study_that_is_not_at_the_year_end_is_pointed_out(tmp_path):
     path = write_study(tmp_path)
-    record_study(path)
+    record_figures(path)
     later = ["2022,2025-06-30,1000,1000,1000,1600", "2023,2025-06-30,800,900,1040,1600"]
     later += ["2024,2025-06-30,400,600,1060,1600", "2025,2025-06-30,50,100,500,1600"]
     half = [
@@ -140,7 +140,7 @@ def test_a_study_that_is_not_at_the_year_end_is_pointed_out(tmp_path):
         for year in range(origin, 2025)
     ]
     write_study(tmp_path, losses=LOSSES + "\n".join(later + half))
-    record_study(path)
+    record_figures(path)
     result = assessed(path, schedule_p=None, review_date=date(2025, 8, 1))
     assert figures(key_findings(result), OpinionCode.STUDY_NOT_AT_YEAR_END) == {"valuation": date(2025, 6, 30)}
 
@@ -149,7 +149,7 @@ def test_a_segment_s_range_wider_than_its_outcomes_is_pointed_out(tmp_path):
     header, *rows = LOSSES.splitlines()
     both = [f"line,{header}", *(f"A,{row}" for row in rows), *(f"B,{row}" for row in DOUBLED.splitlines()[1:])]
     path = write_study(tmp_path, losses="\n".join(both))
-    record_study(path)
+    record_figures(path)
     result = assessed(path, schedule_p=None, range__segments={"A": {"basis": "shares", "low": 0.9, "high": 1}})
     found = segments_against_outcomes(OpinionContext(result, True))
     assert figures(found, OpinionCode.SEGMENT_HIGH_ABOVE_OUTCOMES) == {"segments": ["B"]}
@@ -178,7 +178,7 @@ def test_a_placeholder_or_a_missing_reason_is_raised_by_check_and_keeps_the_opin
     picks = f"{{paid: {{picks: [{{age: 24, factor: 1.0, reason: '{PLACEHOLDER}'}}]}}, reported: {{tail: 1.01}}}}"
     path = write_study(tmp_path, STUDY + f"  development: {picks}\n")
     checked = reserve("check", path).output
-    record_study(path)
+    record_figures(path)
     item = open_items(assessed(path))[0]
     assert figures(item, StudyCode.JUDGMENT_IS_PLACEHOLDER) == {"segment": "All", "subject": "Paid pick"}
     assert figures(item, StudyCode.JUDGMENT_WITHOUT_REASON) == {"segment": "All", "subject": "Reported tail"}
@@ -190,7 +190,7 @@ def test_ceded_ibnr_that_is_negative_is_pointed_out(path):
     """The gross study has 40 more of case reserves, and 40 less of IBNR, in 2023."""
     overrides = "[{origin: 2023, ultimate: 1000, reason: Known.}, {origin: 2024, ultimate: 1000, reason: Known.}]"
     study = STUDY + f"segments: {{All: {{overrides: {overrides}}}}}\n"
-    record_study(write_study(path.parent.parent / "gross", study, LOSSES.replace("600,800,1040", "600,840,1040")))
+    record_figures(write_study(path.parent.parent / "gross", study, LOSSES.replace("600,800,1040", "600,840,1040")))
     found = key_findings(assessed(path, **with_gross_study()))
     (ceded,) = [each.figures for each in found if each.code is OpinionCode.CEDED_SEGMENT_NEGATIVE]
     assert (ceded["amount"], [each.figures for each in ceded["gaps"]]) == (

@@ -18,7 +18,7 @@ from tests import opinion_case
 from tests.exhibit_checks import assert_adds_up
 from tests.opinion_case import assessed, key_findings, opened, record_opinion, with_gross_study, write_study
 from tests.opinion_group import CELLS, ON_RATIOS, SETTINGS, STUDY, write_book
-from tests.recording import record_study
+from tests.recording import record_figures
 
 MANIFEST = new_manifest("opinion", date(2024, 12, 31), seed=0, inputs={}, flow_run="test")
 
@@ -26,10 +26,10 @@ MANIFEST = new_manifest("opinion", date(2024, 12, 31), seed=0, inputs={}, flow_r
 @pytest.fixture(scope="module")
 def locked(tmp_path_factory):
     home = tmp_path_factory.mktemp("locked")
-    record_study(write_book(home / "group"))
-    record_study(write_book(home / "ratios", ON_RATIOS))
-    record_study(write_study(home / "simple"))
-    record_study(write_study(home / "gross", opinion_case.STUDY.replace("losses.csv", "losses.csv, basis: gross")))
+    record_figures(write_book(home / "group"))
+    record_figures(write_book(home / "ratios", ON_RATIOS))
+    record_figures(write_study(home / "simple"))
+    record_figures(write_study(home / "gross", opinion_case.STUDY.replace("losses.csv", "losses.csv, basis: gross")))
     return home
 
 
@@ -47,7 +47,7 @@ def group(path, **changes):
 
 
 def locked_book(folder, study=STUDY, **cells):
-    record_study(path := write_book(folder, study, **cells))
+    record_figures(path := write_book(folder, study, **cells))
     return path
 
 
@@ -170,7 +170,7 @@ defaults: {{methods: [chain_ladder:paid], distribution: {{method: certain}}}}
 groups: {{both: {{members: [big, small]}}}}
 segments: {{big: {{}}, small: {{benchmark: {{paid: {{{lender}}}}}}}}}
 """
-    record_study(path := write_study(tmp_path, study, "segment,year,valuation,paid\n" + losses))
+    record_figures(path := write_study(tmp_path, study, "segment,year,valuation,paid\n" + losses))
     result = assessed(path, schedule_p=None, ulae=None)
     assert result.stresses["factors"].changes[:, 1] == approx([50, 5 if "big" in lender else 6])
     assert any(each.name == "both/factors/paid" for each in checked_report(result).exhibits()) == ("both" in lender)
@@ -190,7 +190,7 @@ def test_run_off_and_carried_reserves_add_the_parts_with_their_signs(tmp_path):
     for name, amounts in incurred.items():
         lines = (file := tmp_path / f"{name}.csv").read_text("utf-8").split()
         file.write_text("".join(f"{a},{b}\n" for a, b in zip(lines, ("incurred", *amounts), strict=True)), "utf-8")
-    record_study(path)
+    record_figures(path)
     result = group(path, carried=None, gross__carried=None, salvage=None)
     assert [result.positions[side].of("segment")[0].carried for side in ("net", "gross")] == approx([912, 1112])
     then = opinion_record(result)["run_off"]["All"][2023]
@@ -246,7 +246,7 @@ def test_a_study_must_be_on_the_basis_claimed(path):
 
 def test_reinsurance_gross_is_not_taken_for_net(tmp_path):
     study = opinion_case.STUDY.replace("losses.csv", "losses.csv, reinsurance: gross")
-    record_study(path := write_study(tmp_path, study, opinion_case.LOSSES.replace("paid,", "gross paid,")))
+    record_figures(path := write_study(tmp_path, study, opinion_case.LOSSES.replace("paid,", "gross paid,")))
     assert errors(assessed, path) == [OpinionCode.NET_STUDY_OF_OTHER_BASIS]
 
 

@@ -5,7 +5,7 @@ from pytest import approx
 
 from tests.opinion_case import DOUBLED, STUDY, record_opinion, with_gross_study, write_study
 from tests.opinion_group import ON_RATIOS, SETTINGS, write_book
-from tests.recording import record_study
+from tests.recording import record_figures
 from tests.spreadsheets import edited, figures, find, needs_libreoffice, recalculated
 
 HEADS = {"low": "Low", "estimate": "Point estimate", "high": "High", "carried": "Carried"}
@@ -20,8 +20,8 @@ def totals(book, side):
 @pytest.mark.slow
 def test_a_changed_factor_moves_the_summary(tmp_path):
     blended = STUDY.replace("{chain_ladder:reported: 1}", "{chain_ladder:reported: 0.5, chain_ladder:paid: 0.5}")
-    record_study(write_study(tmp_path / "gross", blended, DOUBLED))
-    record_study(path := write_study(tmp_path / "net"))
+    record_figures(write_study(tmp_path / "gross", blended, DOUBLED))
+    record_figures(path := write_study(tmp_path / "net"))
     run, warnings = record_opinion(path, **with_gross_study(gross__range={"defaults": {"basis": "methods"}}))
     picks = [(f"All, {side}", "Reported link ratios", "Selected", "24-36", 1.5) for side in PLACES]
     copies = [edited(run.folder / "exhibits.xlsx", tmp_path / f"{len(each)}.xlsx", each) for each in ([], picks)]
@@ -49,7 +49,7 @@ def test_a_changed_factor_moves_the_summary(tmp_path):
 @pytest.mark.slow
 def test_a_gross_factor_moves_every_basis_through_the_ratios(tmp_path):
     """The gross loss U is 1,500 on reported and 1,600 on paid. Gross is 1.05 U less 424, and net 0.85 U less 344."""
-    record_study(path := write_book(tmp_path / "group", ON_RATIOS))
+    record_figures(path := write_book(tmp_path / "group", ON_RATIOS))
     run, warnings = record_opinion(path, **SETTINGS | {"ulae": {"estimate": 80}})
     pick = ("gross loss All", "Reported link ratios", "Selected", "12-24", 2.5)
     (after,) = map(figures, recalculated(tmp_path, edited(run.folder / "exhibits.xlsx", tmp_path / "a.xlsx", [pick])))

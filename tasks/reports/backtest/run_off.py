@@ -21,11 +21,11 @@ _EXHIBITS = {
 }
 """By the amount that development is divided by: the title, and that amount in words."""
 _ABOUT = (
-    "Development is the booked ultimate at lag 10, or at the data's end, less the one booked at the time. Positive "
-    "is adverse. Amounts are added within a group before they are divided, so large companies dominate. A year-end "
-    "covers only the accident years of its own vintage, so the first year-ends of each hold few years, and any year "
-    "short of lag 10 is immature. Companies that failed are not in the data, and a grouping by later ratings or "
-    "capital uses hindsight."
+    "Development is the ultimate booked at ten years, or at the end of the data, less the ultimate booked at the "
+    "time. Positive development is adverse. Amounts are added within a group before they are divided, so large "
+    "companies dominate. Each valuation's data cover only ten accident years, so its earliest year-ends hold few of "
+    "them, and a year with under ten years of development is immature. Companies that failed are not in the data, "
+    "and any grouping by later ratings or capital uses hindsight."
 )
 
 
@@ -47,7 +47,14 @@ def _blocks(rows: pd.DataFrame, by: str, subtitle: str) -> Iterator[Block]:
         if bottom == "premium":
             first = divide(whole["first_ultimate"], whole["premium"])
             columns.append(Column("first", "First loss ratio, all", first, "percent"))
-        yield Exhibit(f"{title}, by {by}", axis, years, columns, subtitle, notes=[f"As a share of {base}."])
+        yield Exhibit(
+            f"{title}, by {by}",
+            axis,
+            years,
+            columns,
+            subtitle,
+            notes=[f"Development is shown as a percentage of {base}."],
+        )
         if len(groups) <= MOST_CHARTED:
             series = [Series(name, x, values, strong=n == len(groups)) for n, (name, values) in enumerate(shares)]
             zero = Series("", x[[0, -1]], [0, 0], "reference")
@@ -59,6 +66,6 @@ def run_off_section(universe: Universe, subtitle: str) -> Section:
     complete = rows.dropna(subset=[key for key in RUN_OFF if key != "premium"])
     lines = [_ABOUT]
     if left_out := len(rows) - len(complete):
-        lines.append(f"{left_out:,} segment-years with a missing amount are left out.")
+        lines.append(f"Rows left out because an amount is missing, each for one book and year: {left_out:,}.")
     children = [Section(f"By {by}", list(_blocks(complete, by, subtitle))) for by in universe.dimensions]
     return Section("Run-off of carried reserves", [Text(lines)], children)

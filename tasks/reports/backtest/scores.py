@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from reserving_core.hindsight.trial import estimator_title
+from reserving_core.messages import plural
 from reserving_core.scores import ks_limit
 from tasks.backtest.scoring import RetroResult
 from tasks.document.formats import figure, readable, sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series, listing
 
-INTERVALS = "Intervals are 90%, from resampling whole companies. A segment with no estimate counts as a miss."
+_INTERVALS = "Each interval is a 90% confidence interval, found by resampling whole companies."
 
 
 def _with_interval(rows: pd.DataFrame, key: str, title: str, kind: Kind = "percent") -> list[Column]:
@@ -27,7 +28,7 @@ def _with_interval(rows: pd.DataFrame, key: str, title: str, kind: Kind = "perce
 
 def league_table(rows: pd.DataFrame, title: str, subtitle: str) -> Exhibit:
     behind = np.select([rows["gap_high"] < 0, rows["gap"] == 0], ["Yes", "Leader"], "No").tolist()
-    rule = "Yes where the interval of the paired gap to the leader is below zero."
+    rule = "Yes if the whole confidence interval of the method's gap to the leader, on the same tests, is below zero."
     columns = [
         Column("refused", "No estimate", rows["refused"].to_numpy(float), "count"),
         *_with_interval(rows, "within_20", "Within 20%"),
@@ -36,7 +37,10 @@ def league_table(rows: pd.DataFrame, title: str, subtitle: str) -> Exhibit:
         *_with_interval(rows, "error", "Median log error", "factor"),
         *_with_interval(rows, "bias", "Median bias"),
     ]
-    note = f"{INTERVALS} The log error is absolute, and n/a where over half miss. A positive bias is an overestimate."
+    note = (
+        f"{_INTERVALS} The log error is the absolute logarithm of estimate over outcome, so 0.100 is an error of "
+        "about 10%. It is n/a if over half of the tests have no usable estimate. A positive bias is an overestimate."
+    )
     return Exhibit(title, "Method", [*map(estimator_title, rows.index)], columns, subtitle, notes=[note])
 
 
@@ -58,16 +62,17 @@ def range_table(scores: pd.DataFrame, title: str, subtitle: str) -> list[Block]:
     columns = [
         *_with_interval(rows, "cover_50", "Inside 25th to 75th"),
         *_with_interval(rows, "cover_90", "Inside 5th to 95th"),
-        Column("breaches", "Above 99.5th", rows["breaches"].to_numpy(), "count"),
-        Column("breach", "As a share", rows["breach"].to_numpy(), "percent"),
-        Column("ks", "KS", rows["ks"].to_numpy(), "factor"),
-        Column("ks_limit", "Its 5% limit", rows["ks_limit"].to_numpy(), "factor"),
+        Column("breaches", "Number above 99.5th", rows["breaches"].to_numpy(), "count"),
+        Column("breach", "Share above 99.5th", rows["breach"].to_numpy(), "percent"),
+        Column("ks", "KS distance", rows["ks"].to_numpy(), "factor"),
+        Column("ks_limit", "KS 5% limit", rows["ks_limit"].to_numpy(), "factor"),
         Column("crps", "Mean CRPS", rows["crps"].to_numpy(), "factor"),
         Column("median_crps", "Median CRPS", rows["median_crps"].to_numpy(), "factor"),
     ]
     notes = [
-        "A true range has 50%, 90% and 0.5%, and a KS under its limit. CRPS is over the carried reserve, and "
-        "lower is better. KS and CRPS cover only the segments that were fitted."
+        "Correct ranges would give 50%, 90% and 0.5%, and a Kolmogorov-Smirnov (KS) distance under its limit. CRPS "
+        "is the continuous ranked probability score, as a share of the carried reserve, and lower is better. KS and "
+        "CRPS cover only the tests that have an estimate."
     ]
     return [Exhibit(title, "Method", [*map(estimator_title, rows.index)], columns, subtitle, notes=notes)]
 
@@ -90,7 +95,7 @@ def by_group(result: RetroResult, by: str, subtitle: str) -> Iterator[Block]:
             scores = result.league(by, str(group)).loc[shown]
             value, interval = _with_interval(scores, key, f"{readable(str(group))} ({count:,})", kind)
             columns += [replace(value, key=str(group)), replace(interval, key=f"{group} interval")]
-        methods, notes = [*map(estimator_title, shown)], ["The number of segments is in brackets."]
+        methods, notes = [*map(estimator_title, shown)], ["The number of tests is in brackets."]
         yield Exhibit(f"{title}, by {by}", "Method", methods, columns, subtitle, notes=notes, numbered=False)
 
 
@@ -103,10 +108,10 @@ def calibration_charts(estimates: pd.DataFrame) -> Iterator[Chart]:
         low, high = [0, 1 - limit], [limit, 1]
         bands = [Series("", low, high, "reference"), Series("", high, low, "reference")] if limit < 1 else []
         points, title = Series("", expected[shown], placed[shown], "points"), estimator_title(str(method))
-        yield chart(f"{title}: PP plot", [*bands, points], "Expected percentile", "Observed")
+        yield chart(f"{title}: PP plot", [*bands, points], "Expected percentile", "Observed percentile")
         counts, edges = np.histogram(placed, bins=10, range=(0, 1))
         bars = [Series("", edges, counts / len(placed), "histogram"), Series("", [0, 1], [0.1, 0.1], "reference")]
-        yield chart(f"{title}: outcomes", bars, "Percentile of the outcome", "Share")
+        yield chart(f"{title}: where outcomes fell", bars, "Percentile of the outcome", "Share of tests")
 
 
 def scatter_charts(estimates: pd.DataFrame) -> Iterator[Chart]:
@@ -117,7 +122,7 @@ def scatter_charts(estimates: pd.DataFrame) -> Iterator[Chart]:
             lines = [Series("", ends, ends * factor, "reference") for factor in (1.2, 1 / 1.2)]
             points = Series("", shown["actual"].to_numpy(), shown["unpaid"].to_numpy(), "points")
             hidden = len(rows) - len(shown)
-            note = f"Not shown: {hidden:,} with no estimate, or an amount under 1." if hidden else ""
+            note = f"Not shown: {plural(hidden, 'test')} with no estimate, or with an amount under 1." if hidden else ""
             yield Chart(
                 estimator_title(str(method)), [*lines, points], "Actual", "Estimate", log="xy", half=True, note=note
             )
@@ -127,4 +132,4 @@ def refusal_table(refusals: pd.DataFrame) -> list[Block]:
     rows = [
         (estimator_title(method), sentence(reason), f"{count:,}") for method, _, reason, count in refusals.to_numpy()
     ]
-    return [listing("Why methods gave no estimate", ("Method", "Reason", "Segments"), rows)] if rows else []
+    return [listing("Why methods gave no estimate", ("Method", "Reason", "Tests"), rows)] if rows else []

@@ -12,10 +12,10 @@ from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series, Te
 MOST_CHARTED = 5
 _SCORES: dict[str, tuple[str, Kind, float | None]] = {
     "within_20": ("Within 20%", "percent", None),
-    "total_ratio": ("Sum of estimates over outcomes", "percent", 1.0),
+    "total_ratio": ("Total estimate, % of total outcome", "percent", 1.0),
     "cover_90": ("Inside 5th to 95th", "percent", 0.9),
     "breach": ("Above 99.5th", "percent", 0.005),
-    "width": ("Median width over estimate", "percent", None),
+    "width": ("Median width, % of estimate", "percent", None),
 }
 """Each with its title, its kind, and what a true estimate or range would give."""
 _OVERLAP = (
@@ -32,12 +32,15 @@ def _by_year(result: RetroResult, method: str) -> pd.DataFrame:
 
 def _method_table(result: RetroResult, method: str, subtitle: str) -> Exhibit:
     rows = _by_year(result, method)
-    columns = [Column("segments", "Segments", rows["segments"].to_numpy(float), "count")]
+    columns = [Column("segments", "Tests", rows["segments"].to_numpy(float), "count")]
     columns += [
         Column(key, title, rows[key].to_numpy(), kind) for key, (title, kind, _) in _SCORES.items() if key in rows
     ]
     labels, last = [*rows["group"].iloc[:-1], "All"], (len(rows) - 1,)
-    notes = ["The width is from the 5th to the 95th percentile. In the last row, the ratio of sums is the years' mean."]
+    notes = [
+        "The width of a range is from its 5th to its 95th percentile. In the last row, the total estimate as a "
+        "percentage of the total outcome is the average over the valuations."
+    ]
     title = f"{estimator_title(method)}, by valuation"
     return Exhibit(title, "Valuation", labels, columns, subtitle, notes=notes, ruled=last, strong=last).known()
 

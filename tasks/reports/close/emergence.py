@@ -89,4 +89,4 @@ def emergence_blocks(rows: CloseRows, subtitle_since: Callable[[date], str]) -> 
                 )
             x = np.arange(len(actual), dtype=float)
             series = [Series("Actual", x, actual, "bars"), Series("Expected", x, expected, "hollow")]
-            yield Chart(title, series, categories=labels, sideways=not rows.by_origin)
+            yield Chart(title, series, categories=labels, sideways=not rows.by_origin, subtitle=own.subtitle)

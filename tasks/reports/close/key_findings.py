@@ -9,7 +9,7 @@ import numpy as np
 
 from reserving_core.arrays import Array
 from reserving_core.calendar import month_number
-from reserving_core.closing.proposals import PROPOSAL_TITLES, Adjustment, Flag
+from reserving_core.closing.proposals import PROPOSAL_TITLES, Adjustment, Flag, Proposal
 from reserving_core.closing.roll_forward import ON_EXPECTED_RATIO, RESPONSIVE
 from reserving_core.messages import Message, format_list
 from reserving_core.structure import Basis
@@ -222,21 +222,29 @@ def _restated(result: CloseResult) -> Iterator[Finding]:
 
 
 def _proposals(result: CloseResult) -> Iterator[Finding]:
-    """Those of the parts that make the headline. The same news on the gross would only repeat them."""
-    headline = {part.name for total in result.headline for part in total.parts}
-    still = [
-        (each, part.title)
-        for part in result.segments
-        for each in part.open
-        if (part.name in headline or each.kind == "cherry_picking") and (part.name, each) not in result.gathered
-    ]
-    still.sort(key=lambda pair: (pair[0].kind != "cherry_picking", not pair[0].books, -abs(pair[0].amount)))
-    for each, title in still[:MOST_PROPOSALS]:
-        code = CloseCode.OPEN_PROPOSAL if each.books else CloseCode.OPEN_FLAG
-        message = code(cause=each.reason, kind=each.kind, **_change(result, each.amount))
-        yield Finding("warning", message, segment=f"{title}, {each.origin}")
-    if more := sum(len(part.open) for part in result.segments) - len(result.gathered) - len(still[:MOST_PROPOSALS]):
+    """Those of the parts that make the headline. The same news on the gross would only repeat them.
+
+    A part's origins with the same proposal, in the same direction, are one matter.
+    """
+    alike: dict[tuple[str, str, Message, bool], list[Proposal]] = {}
+    for part in result.segments:
+        for each in (one for one in part.open if (part.name, one) not in result.gathered):
+            if part.name in result.headline_signs or each.kind == "cherry_picking":
+                alike.setdefault((part.title, each.kind, each.reason, each.amount > 0), []).append(each)
+    matters = [(title, own) for (title, *_), own in alike.items()]
+    matters.sort(key=lambda pair: (pair[1][0].kind != "cherry_picking", not pair[1][0].books, -abs(_together(pair[1]))))
+    for title, own in matters[:MOST_PROPOSALS]:
+        code = CloseCode.OPEN_PROPOSAL if own[0].books else CloseCode.OPEN_FLAG
+        message = code(cause=own[0].reason, kind=own[0].kind, **_change(result, _together(own)))
+        yield Finding("warning", message, segment=f"{title}, {format_list([each.origin for each in own], 6)}")
+    shown = sum(len(own) for _, own in matters[:MOST_PROPOSALS])
+    if more := sum(len(part.open) for part in result.segments) - len(result.gathered) - shown:
         yield Finding("warning", CloseCode.MORE_PROPOSALS(count=more) if more > 1 else CloseCode.ONE_MORE_PROPOSAL())
+
+
+def _together(proposals: Sequence[Proposal]) -> float:
+    """Each one-sided release has the same deficiencies as its amount, so those do not add."""
+    return proposals[0].amount if proposals[0].kind == "cherry_picking" else fsum(each.amount for each in proposals)
 
 
 def _gathered(result: CloseResult) -> Iterator[Finding]:

@@ -46,7 +46,10 @@ def _result(result: CloseResult) -> str:
         f"a {'loss' if amount < 0 else 'profit'} of {size}" if round(amount, result.decimals) else "nil"
         for amount, size in zip(amounts, sizes, strict=True)
     ]
-    return "The period's technical result is {}: {} on the current year, and {} on prior years.".format(*said)
+    return (
+        "The period's technical result (premium less losses and commission) is {}: {} on the current year, and {} on "
+        "prior years.".format(*said)
+    )
 
 
 def _emergence(result: CloseResult, measure: str) -> str:

@@ -72,9 +72,10 @@ def allocation_table(result: FinanceResult, key: str, basis: Basis) -> Exhibit:
 def booking_blocks(result: FinanceResult) -> list[Block]:
     by = "IBNR" if result.settings.margin_by == "ibnr" else "unpaid claims"
     text = (
-        "The margin is what is booked less the actuary's estimate. Where the booked amounts are by origin, each origin "
-        f"has its own. A total is spread over costs and origins in proportion to their {by}. The margin then goes to "
-        "entities and lines as IBNR does. The finest rows are in booking.csv."
+        "The margin is the booked reserve less the actuary's estimate. Where booked amounts are given by origin, "
+        "each origin has its own margin. Where only a total is given, the margin is spread over components and "
+        f"origins in proportion to their {by}. It is then allocated to entities and lines in the same way as IBNR. "
+        "The file booking.csv has the full detail."
     )
     keys = [key for key in ("entity", "line", "component") if result.rows[key].nunique() > 1]
     tables = [allocation_table(result, key, basis) for basis in reversed(list(result.ifrs)) for key in (*keys, "year")]
@@ -116,8 +117,9 @@ def journal_blocks(result: FinanceResult) -> list[Block]:
         Column("net", "Net debit", (totals["debit"] - totals["credit"]).to_numpy(), formula="{debit} - {credit}")
     )
     notes = [
-        f"Its {len(lines):,} lines are in journal.csv, by entity, line, origin, component and basis. Debits and "
-        f"credits are each {figure(lines['debit'].sum(), decimals=places)}. Paid and case amounts are not posted."
+        f"The file journal.csv has the entry's {len(lines):,} lines, by entity, line, origin, component and basis. "
+        f"Debits and credits are each {figure(lines['debit'].sum(), decimals=places)}. Paid losses and case reserves "
+        "are not posted."
     ]
     about = subtitle(result, "", result.structure.bases[:2])
     entry = Exhibit("Proposed journal entry", "Account", labels, columns, about, total="Total", notes=notes, given=True)

@@ -108,9 +108,9 @@ def cash_flow_blocks(result: FinanceResult) -> list[Block]:
     days = [month_end(now + 3 * each) for each in range(1, count + 1)]
     ends, shown = list(map(long_date, days)), min(count, FIRST_QUARTERS)
     text = (
-        "These are the payments expected on claims incurred by the valuation, on the study's paid patterns. They add "
-        "to the estimate, so the margin is not in them. Reinsurers are taken to pay as each claim is paid. "
-        "cash_flows.csv has every quarter, by entity, line and component."
+        "These are the payments expected on claims incurred by the valuation date, on the study's paid patterns. "
+        "They add to the actuary's estimate, and so exclude the margin. Reinsurers are assumed to pay as each claim "
+        "is paid. The file cash_flows.csv has every quarter, by entity, line and component."
     )
     styles: tuple[Style, ...] = ("bars", "points")
     series = [

@@ -9,9 +9,11 @@ from tasks.document.formats import basis_words, long_date
 from tasks.finance.filing import PageKey
 from tasks.finance.result import FinanceResult
 
-NOT_THE_FORM = "This supports a filing, and is not the official form. Its layout rests on secondary sources."
+NOT_THE_FORM = (
+    "This exhibit supports a filing, and is not the official form. Its layout was taken from secondary sources."
+)
 NOT_THE_STANDARD = (
-    "This supports a disclosure, and is not an official layout. It rests on secondary sources, so check it against "
+    "This exhibit supports a disclosure. Its layout was taken from secondary sources, and should be checked against "
     "the standard."
 )
 

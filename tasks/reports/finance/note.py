@@ -132,7 +132,7 @@ def _payout(result: FinanceResult) -> Exhibit:
         "Line",
         list(map(_title, pages)),
         columns,
-        labels.subtitle(result),
+        labels.subtitle(result, amounts=False),
         notes=notes,
         numbered=False,
         cells=cells,
@@ -156,7 +156,10 @@ def _gaap_reconciliation(result: FinanceResult) -> Exhibit:
     lines += [("Reinsurance recoverable", ceded, None), ("Adjusting and other", ulae, None)]
     total = f"{result.structure.bases[0].capitalize()} liability"
     lines.append((total, first + np.nansum([ceded, ulae]), call("SUM", here(len(pages), "amount").to(len(pages) + 2))))
-    notes = ["The amounts are undiscounted. A blank is not known, and is not in the total.", labels.NOT_THE_STANDARD]
+    notes = [
+        "The amounts are undiscounted. A blank is an amount that is not known, and is left out of the total.",
+        labels.NOT_THE_STANDARD,
+    ]
     about = labels.subtitle(result, "", result.structure.bases)
     return _statement(
         "Reconciliation to the balance sheet", about, "reconciliation", lines, [len(pages), len(pages) + 3], notes
@@ -189,7 +192,9 @@ def _roll_forward(result: FinanceResult) -> Exhibit:
         for basis, values in on.items()
         if np.isfinite(values).all()
     }
-    notes = ["It has claims and DCC, without adjusting and other expenses. A blank is not known."]
+    notes = [
+        "This covers claims and DCC, and excludes adjusting and other expenses. A blank is an amount that is not known."
+    ]
     about = labels.subtitle(result, "All lines", result.structure.bases)
     return Exhibit(
         "Roll-forward of unpaid claims",
@@ -208,7 +213,7 @@ def _roll_forward(result: FinanceResult) -> Exhibit:
 def _methods(result: FinanceResult) -> Exhibit:
     weighted = (name for part in result.study.segments for name, each in part.selection.weights.items() if each.any())
     note = "IBNR is the booked ultimate less paid claims and case reserves. The study's report has each selection."
-    return replace(provenance.method_list(weighted), title="Methods that the study gave weight to", notes=[note])
+    return replace(provenance.method_list(weighted), title="Methods used in the estimate", notes=[note])
 
 
 def gaap_section(result: FinanceResult) -> Section:
@@ -289,8 +294,8 @@ def _ifrs_lines(result: FinanceResult, basis: Basis) -> Iterator[Line]:
     yield "Present value", liability.present_value, here(4, basis) - call("N", here(5, basis))
     yield "Risk adjustment", liability.risk_adjustment, here(6, basis) * here(9, basis)
     yield "Liability for incurred claims", liability.liability, call("SUM", here(6, basis).to(7))
-    yield "Risk adjustment, % of value", liability.load, Input(low=-1, high=10)
-    yield "Confidence level, as run", liability.confidence, None
+    yield "Risk adjustment, % of present value", liability.load, Input(low=-1, high=10)
+    yield "Confidence level", liability.confidence, None
 
 
 def _ifrs_reconciliation(result: FinanceResult) -> Exhibit:
@@ -344,7 +349,8 @@ def _ifrs_notes(result: FinanceResult) -> list[str]:
             f"The discount rate is {figure(rates, 'percent') if round(rates, 3) == rates else f'{rates:.3%}'} a year."
         )
     return [
-        f"{discount} A blank is not known, and is not in the liability. The margin gives way to the risk adjustment.",
+        f"{discount} A blank is an amount that is not known, and is left out of the liability. The risk adjustment "
+        "replaces the booked margin.",
         "The confidence level is the chance that the claims, run to ultimate, cost no more than the estimate with "
         "its risk adjustment. It is read from the study's undiscounted outcomes on each basis, as a share of the "
         "estimate, and that share is applied to the present value.",

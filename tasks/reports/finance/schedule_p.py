@@ -84,9 +84,9 @@ def _part_one_notes(one: PartOne, keys: list[str], *, prior: bool) -> list[str]:
     if {"11", "28"} & set(keys) and set(pair_terms(one.columns, PAID_PAIRS[2])) - set(one.terms["11"]):
         notes.append("Paid A&O is not known for every year, and is left out of the paid and incurred totals.")
     if "11" in keys and prior:
-        notes.append("The Prior row has this year's payments alone.")
+        notes.append("The Prior row shows only this year's payments.")
     if "10" in keys or "23" in keys:
-        notes.append("Salvage and subrogation is a memorandum: the losses are already after it.")
+        notes.append("Salvage and subrogation is shown for information: the losses are already net of it.")
     return [*notes, labels.NOT_THE_FORM]
 
 
@@ -195,7 +195,9 @@ def _counts(result: FinanceResult, page: PageKey) -> Iterator[Exhibit]:
     known = result.counts.get(page, {}) if page[1] != SUMMARY else {}
     for measure, title in (each for each in _COUNTS.items() if each[0] in known):
         notes = (
-            ["The form counts only the claims closed with payment. These are all."] if measure == "closed_count" else []
+            ["The form counts only the claims closed with payment. These counts include claims closed without payment."]
+            if measure == "closed_count"
+            else []
         )
         table = triangle(result, page, f"Schedule P, Part 5: {title}", known[measure], "count")
         yield replace(
@@ -244,7 +246,7 @@ def _development_table(result: FinanceResult) -> Exhibit:
     titles = [page_title(result, page) for page in pages]
     return Exhibit(
         "Reserves and their development",
-        "Page",
+        "Line",
         titles,
         columns,
         labels.subtitle(result),

@@ -50,7 +50,7 @@ def ceded_blocks(context: OpinionContext) -> list[Block]:
         return context.pending("gross")
     gross, net, keys = result.positions["gross"].total, result.positions["net"].total, ("estimate", "carried")
     rows = {HEADS[key]: (getattr(gross, key), getattr(net, key)) for key in keys}
-    rows["Carried less point"] = (gross.carried - gross.estimate, net.carried - net.estimate)
+    rows["Carried less estimate"] = (gross.carried - gross.estimate, net.carried - net.estimate)
     amounts, about = np.array(list(rows.values())).T, context.about("All reserves", totals=True)
     table = Exhibit("Gross, net and ceded", "", list(rows), _basis_columns(amounts[0], amounts[1], "number"), about)
     cells: dict[tuple[int, str], Source] = {

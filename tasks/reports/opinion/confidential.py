@@ -18,7 +18,7 @@ _ROWS = (
     "B. Point estimate",
     "C. Carried",
     "D. Carried less low",
-    "D. Carried less point",
+    "D. Carried less point estimate",
     "D. Carried less high",
 )
 
@@ -45,7 +45,10 @@ def _summary_table(context: OpinionContext) -> Exhibit:
 def opinion_summary(result: OpinionResult, manifest: Manifest) -> Report:
     context = OpinionContext(result, bool(manifest.id))
     answer, *development = five_year_blocks(context)
-    reader = "For the regulator of the company's home state. It is not to be filed with the public annual statement."
+    reader = (
+        "This summary is for the regulator of the company's home state. It is not to be filed with the public annual "
+        "statement."
+    )
     blocks: list[Block] = [
         Text([reader]),
         *front.illustration_notice(context),

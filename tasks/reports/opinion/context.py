@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tasks.document.formats import Amount, long_date
+from tasks.document.formats import Amount, figure, long_date, money_together
 from tasks.document.formulas import TOTAL, Formula, Ref, Source, added
 from tasks.document.model import Block, Column, Exhibit, Text, Value
+from tasks.document.units import money_unit
 from tasks.opinion.checklist import ChecklistItem, checklist
 from tasks.opinion.codes import OpinionCode
 from tasks.opinion.result import OpinionResult
@@ -18,6 +19,7 @@ from tasks.study.result import SegmentResult, Terms
 
 Step = tuple[str, Sequence[Value], Sequence[Source | None]]
 """A row's label, and by column its figures and where they come from."""
+_SCALES = {0: "", 3: " thousand", 6: " million", 9: " billion"}
 UNKNOWN = "Cannot be determined"
 _SOURCES = ("statement", "prior_years", "salvage", "ulae", "discount", "other", "ceded", "unexpired")
 """The entered figures that reach a total."""
@@ -35,7 +37,7 @@ class OpinionContext:
     @cached_property
     def checklist(self) -> list[ChecklistItem]:
         unrecorded = [] if self.recorded else [OpinionCode.NOT_RECORDED()]
-        return [*checklist(self.result), ChecklistItem("recorded", "Run of record", unrecorded)]
+        return [*checklist(self.result), ChecklistItem("recorded", "Recording of this report", unrecorded)]
 
     @property
     def open_items(self) -> list[ChecklistItem]:
@@ -50,8 +52,20 @@ class OpinionContext:
         return " · ".join(filter(None, (self.result.study.study.company, f"As at {long_date(self.result.valuation)}")))
 
     def amount(self, value: float) -> Amount:
-        """It formats as the report's tables do."""
-        return Amount(value, self.decimals)
+        """As people say it."""
+        return Amount(value, units=self.result.study.study.units)
+
+    def amounts(self, *values: float, exact: bool = False) -> list[str]:
+        """Those that one sentence compares."""
+        return list(map(self.exact, values)) if exact else money_together(values, self.result.study.study.units)
+
+    def exact(self, value: float) -> str:
+        """An amount that the opinion states, to the digits of its tables, such as "$14,744,278 thousand"."""
+        units, size = self.result.study.study.units, figure(abs(value), decimals=self.decimals)
+        minus = "-" if round(value, self.decimals) < 0 else ""
+        if (unit := money_unit(units)) is None:
+            return f"{minus}{size} ({units})"
+        return f"{minus}{unit.sign}{size}{_SCALES[unit.power]}"
 
     def illustrates(self, *keys: str) -> bool:
         return bool(set(keys) & set(self.result.settings.illustrative))
@@ -66,7 +80,7 @@ class OpinionContext:
 
     def pending(self, *keys: str) -> list[Block]:
         """Those of these items that are open, for the place where the reader would look for them."""
-        lines = [str(item.message) for item in self.open_items if item.key in keys]
+        lines = [item.message.statement for item in self.open_items if item.key in keys]
         return [Text(lines, style="open")] if lines else []
 
     def narrative(self, topic: str) -> list[Block]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving_core.messages import format_list
+from reserving_core.messages import format_list, plural
 from reserving_core.opinion.iris import development_shares, held_ratios
 from tasks.document.formulas import GIVEN, Formula, Ref, added, here, when
 from tasks.document.model import Block, Column, Exhibit, Sources, Text
@@ -55,10 +55,13 @@ def _derived_table(context: OpinionContext) -> Exhibit:
         columns += [
             Column(f"{key}_data", f"{span}, in the triangles", each.data[1:], "number"),
             Column(f"{key}_prior", "Prior row", (each.prior + 0 * each.data)[1:], "number"),
-            Column(key, f"{span}, in all", each.derived[1:], "number", f"{{{key}_data}} + {{{key}_prior}}"),
+            Column(key, f"{span}, total", each.derived[1:], "number", f"{{{key}_data}} + {{{key}_prior}}"),
             Column(f"{key}_filed", "As filed", each.filed[1:], "number"),
         ]
-    notes = ["The change in carried ultimates, on the origins that there were one year, or two years, before."]
+    notes = [
+        "Development is the change in carried ultimates over one year, or two, on the origins that had begun by the "
+        "earlier date."
+    ]
     table = yearly_table(context, "Development in the study's data", history.years[1:], columns)
     return replace(table, notes=notes).known()
 
@@ -77,19 +80,19 @@ def _iris_table(context: OpinionContext) -> Exhibit:
     verdicts = ["Unusual" if number in history.unusual else "Usual" for number in ratios]
     verdicts = ["" if np.isnan(each.value) else text for each, text in zip(ratios.values(), verdicts, strict=True)]
     values = [each.value if each.meaningful else "Not meaningful" for each in ratios.values()]
-    dates = f"At the end of {year - 1}, {year - 2} and {year}, in turn."
+    dates = f"Surplus is at the end of {year - 1} for ratio 11, {year - 2} for ratio 12 and {year} for ratio 13."
     columns = [
         Column("amount", "Amount", [each.amount for each in ratios.values()], "number"),
         Column("surplus", "Surplus", [each.surplus for each in ratios.values()], "number", note=dates),
         Column("value", "Ratio", values, "percent", "{amount} / {surplus}"),
-        Column("limit", "Unusual from", [history.limits.unusual_from(number) for number in ratios], "percent"),
+        Column("limit", "Unusual at or above", [history.limits.unusual_from(number) for number in ratios], "percent"),
         Column("verdict", "Result", verdicts, "number"),
     ]
     held = held_ratios(history.reserves[-3:], history.premium[-3:], ratios[11].amount, ratios[12].amount)
     how = (
-        f"Ratio 13 takes the reserves of {year - 2} and {year - 1}, with their development since, over each year's "
-        f"premium: {held[0]:.3%} and {held[1]:.3%}. Their mean, times the premium of {year}, less its reserves, is the "
-        "amount. Below zero, it is a redundancy."
+        f"For ratio 13, the reserves of {year - 2} and {year - 1}, each with its development since, are divided by "
+        f"that year's premium: {held[0]:.3%} and {held[1]:.3%}. The amount is their mean times the premium of {year}, "
+        f"less the reserves of {year}. A negative amount is a redundancy."
     )
     notes = [how] if np.isfinite(held).all() else []
     table = Exhibit("IRIS ratios 11 to 13", "Test", list(_IRIS.values()), columns, _about(context), notes=notes)
@@ -137,8 +140,8 @@ def five_year_text(history: StatementHistory) -> str:
         f"{limits.adverse_years} of the last five years?"
     )
     known = int(np.isfinite(exceeded).sum())
-    part = " that are known" if known < len(exceeded) else ""
-    count = f" The count is {np.nansum(exceeded):.0f} of {known}{part}." if known else ""
+    part = " for which it is known" if known < len(exceeded) else ""
+    count = f" That happened in {np.nansum(exceeded):.0f} of the {plural(known, 'year')}{part}." if known else ""
     return f"{question} {yes_or_no(history.often_adverse)}.{count}"
 
 
@@ -149,7 +152,13 @@ def five_year_blocks(context: OpinionContext) -> list[Block]:
     columns = [
         Column("development", "One-year development", development, "number"),
         Column("surplus", "Prior year-end's surplus", surplus, "number"),
-        Column("share", "As a share", development_shares(development, surplus), "percent", "{development} / {surplus}"),
+        Column(
+            "share",
+            "Development, % of surplus",
+            development_shares(development, surplus),
+            "percent",
+            "{development} / {surplus}",
+        ),
         Column("over", f"Adverse by over {history.limits.adverse * 100:g}%", answers, "number"),
     ]
     table = yearly_table(context, "Five years of development", history.years[1:], columns)

@@ -17,7 +17,7 @@ from tasks.reports.opinion.positions import total_ref
 from tasks.study.result import StudyResult
 from tasks.study.stability import unstable_segments
 
-_MODELS = {"modelled": "Modelled chance of exceeding", "systematic": "With systematic risk"}
+_MODELS = {"modelled": "Modelled probability of exceeding", "systematic": "With systematic risk"}
 
 
 def _standard_title(rule: Materiality, capital: CapitalPosition) -> str:
@@ -39,7 +39,9 @@ def _unmodelled(study: StudyResult) -> list[str]:
     titles = [each.title for each in certain]
     if recoveries and set(recoveries) <= set(certain):
         titles = [*(each.title for each in certain if each not in recoveries), "recoveries"]
-    return [f"The model takes {format_list(titles)} as certain, which adds nothing to the chance."] if titles else []
+    return (
+        [f"The model takes {format_list(titles)} as certain, which adds nothing to the probability."] if titles else []
+    )
 
 
 def _standards_table(context: OpinionContext) -> Exhibit:
@@ -60,10 +62,11 @@ def _standards_table(context: OpinionContext) -> Exhibit:
     notes = [
         "A deviation that stays at or below the high estimate points to a significant risk. One that goes above it "
         "does not rule that risk out.",
-        "The chances are those of an outcome above carried plus the standard. Only the study's segments vary, and the "
+        "The probabilities are those of an outcome above carried plus the standard. Only the study's segments vary, "
+        "and the "
         "other reserves stand at their estimates. They may be understated: see Distribution of outcomes."
         if standards[0].chances
-        else "The study has no distribution of its total, so no chance is modelled.",
+        else "The study has no distribution of its total, so no probability is modelled.",
         *(_unmodelled(context.result.study) if standards[0].chances else ()),
     ]
     about, selected = context.about_side("net", "capital", totals=True), (count,)
@@ -79,25 +82,32 @@ def _standards_table(context: OpinionContext) -> Exhibit:
     return table.known().linked("opinion/materiality", sources)
 
 
-def risk_text(context: OpinionContext, chosen: MaterialityStandard) -> str:
+def risk_finding(context: OpinionContext, chosen: MaterialityStandard, *, exact: bool) -> str:
     title = _standard_title(chosen.rule, context.result.deviation.capital)
-    text = f"The materiality standard is {context.amount(chosen.amount)} ({title[0].lower()}{title[1:]})."
+    (amount,) = context.amounts(chosen.amount, exact=exact)
+    text = f"The materiality standard is {amount} ({title[0].lower()}{title[1:]})."
+    if (significant := chosen.rule.significant_risk) is None:
+        return f"{text} The actuary has not yet said whether there is a significant risk of material adverse deviation."
+    return f"{text} The actuary finds {'a' if significant else 'no'} significant risk of material adverse deviation."
+
+
+def risk_text(context: OpinionContext, chosen: MaterialityStandard) -> str:
+    text = risk_finding(context, chosen, exact=True)
     if chosen.within_range is not None:
-        text += " Carried plus that amount is " + (
-            "at or below the high estimate, which points to a significant risk of material adverse deviation."
+        text += " The carried reserve plus the standard is " + (
+            "at or below the high estimate, which points to such a risk."
             if chosen.within_range
-            else "above the high estimate, which does not rule out a material adverse deviation."
+            else "above the high estimate, which does not rule out such a risk."
         )
     shown = {key: figure(_chance(context, value), "percent") for key, value in chosen.chances.items()}
-    if shown.get("modelled"):
-        wider = f", and {shown['systematic']} with systematic risk" if "systematic" in shown else ""
-        unstable = unstable_segments(context.result.study)
-        doubt = "that is unreliable, because a simulation is unstable" if unstable else "a model can understate it"
-        text += f" Its modelled chance is {shown['modelled']}{wider}; {doubt}."
-        text = " ".join([text, *_unmodelled(context.result.study)])
-    if (significant := chosen.rule.significant_risk) is not None:
-        text += f" The actuary finds that there is {'a' if significant else 'no'} significant risk."
-    return text
+    if not shown.get("modelled"):
+        return text
+    wider = f", or {shown['systematic']} with systematic risk" if "systematic" in shown else ""
+    doubt = "A model can understate this probability."
+    if unstable_segments(context.result.study):
+        doubt = "This probability is unreliable, because a simulation is unstable."
+    chance = f"The modelled probability of so large a deviation is {shown['modelled']}{wider}."
+    return " ".join([text, chance, doubt, *_unmodelled(context.result.study)])
 
 
 def materiality_blocks(context: OpinionContext) -> list[Block]:
@@ -110,10 +120,11 @@ def materiality_blocks(context: OpinionContext) -> list[Block]:
 def bright_line_text(context: OpinionContext) -> str:
     capital, crossed = context.result.deviation.capital, context.result.deviation.bright_line
     share = context.result.settings.thresholds.bright_line
+    rise, cushion = context.amounts(share * capital.reserves, capital.cushion)
     return (
-        f"The bright line is {'' if crossed else 'not '}crossed: {share * 100:g}% of net carried reserves, "
-        f"{context.amount(share * capital.reserves)}, is {'more' if crossed else 'no more'} than the capital above "
-        f"the company action level, {context.amount(capital.cushion)}."
+        f"The regulators' bright-line test is {'' if crossed else 'not '}triggered: {share * 100:g}% of net carried "
+        f"reserves, {rise}, is {'more' if crossed else 'no more'} than the {cushion} of capital above the company "
+        "action level."
     )
 
 
@@ -128,11 +139,13 @@ def bright_line_blocks(context: OpinionContext) -> list[Block]:
         ("(c) Cushion: (a) - 2 x (b)", [capital.cushion], [at(0) - 2 * at(1)]),
         ("(d) Net carried reserves", [capital.reserves], [GIVEN]),
         (f"(e) {share * 100:g}% of (d)", [share * capital.reserves], [share * at(3)]),
-        ("Crossed: (e) is over (c)", [yes_or_no(deviation.bright_line)], [when(at(4) > at(2), "Yes", "No")]),
+        ("Triggered: (e) is over (c)", [yes_or_no(deviation.bright_line)], [when(at(4) > at(2), "Yes", "No")]),
     ]
     table = steps_table(
-        "The bright line", context.about_side("net", "capital", "statement"), {"amount": "Amount"}, steps
+        "The bright-line test", context.about_side("net", "capital", "statement"), {"amount": "Amount"}, steps
     )
-    notes = ["Where it is crossed, regulators expect an explanation from an actuary who finds no significant risk."]
+    notes = [
+        "Where the test is triggered, regulators expect an explanation from an actuary who finds no significant risk."
+    ]
     table = replace(table, notes=notes, ruled=(5,), strong=(5,))
     return [Text([bright_line_text(context)]), table, *context.narrative("bright_line")]

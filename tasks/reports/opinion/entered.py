@@ -28,8 +28,8 @@ def _how(context: OpinionContext, item: Item) -> str:
         return "Not estimated"
     if item.net.estimate == item.net.carried == 0 and not (item.gross and item.gross.carried):
         return "None"
-    case = "" if item.net.case is None else f". Net case reserves are {context.amount(item.net.case)}"
-    return f"Entered by the actuary{', with no spread' if item.net.low is None else ''}{case}"
+    case = "" if item.net.case is None else f". Net case reserves are {context.exact(item.net.case)}"
+    return f"Entered by the actuary{', with no range' if item.net.low is None else ''}{case}"
 
 
 def _entered(context: OpinionContext) -> Iterator[tuple[str, str, str]]:
@@ -46,7 +46,10 @@ def _entered(context: OpinionContext) -> Iterator[tuple[str, str, str]]:
 
 def entered_blocks(context: OpinionContext) -> list[Block]:
     rows, settings = list(_entered(context)), context.result.settings
-    notes = ["Prior years are those before the triangles. They are in the totals, and in no development factor."]
+    notes = [
+        "Prior years are the years before the triangles begin. They are included in the totals, but not in any "
+        "development factor."
+    ]
     table = listing("Reserves outside the triangles", ("Reserve", "Estimate", "Reason"), rows, notes)
     about = context.about_side("net", "other")
     security = security_blocks(context.result.study, about) if any(each.from_study for each in settings.other) else []
@@ -79,7 +82,7 @@ def _ulae_steps(context: OpinionContext, ulae: Ulae, base: UlaeBase) -> Iterator
     if base.recoveries.terms:
         unpaid = [each - unpaid_formula(result.studies[ulae.losses], base.recoveries.terms) for each in unpaid]
     ratio = Ref("opinion/ulae/ratios", TOTAL, ulae.method) if ulae.ratio is None else GIVEN
-    yield "Unpaid that bears ULAE", (ibnr + base.case).tolist(), unpaid
+    yield "Unpaid losses subject to ULAE", (ibnr + base.case).tolist(), unpaid
     yield "Case reserves", [base.case] * 3, [GIVEN] * 3
     yield "IBNR", ibnr.tolist(), [here(0, key) - here(1, key) for key in _ENDS]
     sources = [here(1, key) / 2 + here(2, key) for key in _ENDS]
@@ -107,8 +110,8 @@ def _ulae_reserve(context: OpinionContext, ulae: Ulae, base: UlaeBase) -> Exhibi
     notes = [f"ULAE = ratio x (case / 2 + IBNR). The ratio is {chosen}, {ulae.selected:.3%}. {applied}."]
     if len(context.result.studies[ulae.losses].result.book.structure.components) > 1:
         notes.append(
-            "The segments' unpaid has all of their components, before any recoveries, which are added back at their "
-            "point estimate. The paid losses under the ratio should be on the same footing."
+            "The segments' unpaid losses include every component, and are before recoveries, which are added back at "
+            "their point estimate. The paid losses in the ratio should be on the same basis."
         )
     if "gross" in context.result.studies:
         notes.append("Gross exceeds net by any ceded ULAE that the statement carries.")
@@ -120,7 +123,7 @@ def ulae_blocks(context: OpinionContext) -> list[Block]:
     ulae, base = context.result.settings.ulae, context.result.reserves.ulae
     if ulae is None:
         return context.pending("ulae")
-    entered = [f"The actuary entered an estimate of {context.amount(ulae.estimate or 0)}.", *reason_notes(ulae.reason)]
+    entered = [f"The actuary entered an estimate of {context.exact(ulae.estimate or 0)}.", *reason_notes(ulae.reason)]
     return [
         *([_ulae_history(context, ulae)] if ulae.history else []),
         _ulae_reserve(context, ulae, base) if base else Text(entered),
@@ -134,7 +137,7 @@ def _discount_table(context: OpinionContext, side: str, how: Discounting) -> Exh
     columns = [
         Column("unpaid", "Point estimate", unpaid),
         Column("discount", "Discount", unpaid * shares),
-        ratio_column("share", "As a share", unpaid * shares, unpaid, "{discount} / {unpaid}"),
+        ratio_column("share", "Discount, % of estimate", unpaid * shares, unpaid, "{discount} / {unpaid}"),
         Column("value", "Present value", unpaid * (1 - shares), formula="{unpaid} - {discount}"),
     ]
     rates = (
@@ -147,7 +150,7 @@ def _discount_table(context: OpinionContext, side: str, how: Discounting) -> Exh
         "discounted in the same proportion. No other reserve is discounted."
     ]
     if not context.result.studies[side].result.book.structure.is_simple:
-        notes.append("Each component on each basis is paid on its own pattern, and they are added with their signs.")
+        notes.append("Each component on each basis is paid on its own pattern. Recoveries and cessions are subtracted.")
     titles, about = [line.title for line in lines], context.about_side(side, "discount")
     return Exhibit("Discount in the estimate", "Segment", titles, columns, about, total="Total", notes=notes)
 
@@ -157,7 +160,7 @@ def discount_blocks(context: OpinionContext) -> list[Block]:
     if (discount := result.settings.discount) is None:
         return context.pending("discount")
     text = (
-        f"The net carried reserves have a discount of {context.amount(discount.net)}. The estimates are discounted too."
+        f"The net carried reserves are discounted by {context.exact(discount.net)}. The estimates are discounted too."
         if discount.net
         else "The net carried reserves are not discounted, and neither are their estimates."
     )

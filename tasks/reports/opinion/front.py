@@ -5,64 +5,60 @@ import numpy as np
 from reserving_core.messages import format_list, plural
 from tasks.document.formats import in_sentence, long_date
 from tasks.document.model import Block, Exhibit, Text, listing
-from tasks.opinion.checklist import review_title
+from tasks.opinion.checklist import RESERVE_TITLES, review_title
 from tasks.opinion.components import by_component
 from tasks.reports.opinion.context import OpinionContext, study_name
 from tasks.reports.opinion.development import five_year_text, iris_text
-from tasks.reports.opinion.deviation import bright_line_text, risk_text
+from tasks.reports.opinion.deviation import bright_line_text, risk_finding
 from tasks.reports.opinion.key_findings import opinion_key_findings
-from tasks.reports.opinion.positions import indication_text, position_table
+from tasks.reports.opinion.positions import position_table, position_text
 from tasks.reports.review import review_text
 from tasks.runs.review_codes import PeerReviewCode
 
-MOST_ABOVE = 25
+MOST_MATTERS, MOST_OPEN = 4, 8
+FURTHER = "Further matters"
+MOST_ABOVE = 12
 """With more reserves, their table would push the findings off page one."""
 _CONCLUSIONS = {
-    "reasonable": "a reasonable provision",
-    "deficient": "a deficient provision",
-    "redundant": "a redundant provision",
-    "qualified": "a qualified opinion",
-    "no_opinion": "no opinion",
+    "reasonable": "concludes that the carried reserves make a reasonable provision",
+    "deficient": "concludes that the carried reserves are deficient",
+    "redundant": "concludes that the carried reserves are redundant",
+    "qualified": "gives a qualified opinion",
+    "no_opinion": "gives no opinion",
 }
 _ILLUSTRATIVE = {
     "statement": "the statement's surplus and other figures",
     "capital": "capital",
-    "prior_years": "prior years",
-    "salvage": "salvage and subrogation",
-    "ulae": "ULAE",
-    "discount": "discount",
     "other": "other reserves",
-    "ceded": "ceded reserves",
-    "unexpired": "unexpired cover",
+    **RESERVE_TITLES,
 }
 
 
 def illustration_notice(context: OpinionContext) -> list[Block]:
     names = format_list([_ILLUSTRATIVE[key] for key in context.result.settings.illustrative], len(_ILLUSTRATIVE))
-    text = f"These figures are illustrative, and not the company's: {names}. So is each total and test that uses them."
+    text = (
+        f"These figures are illustrative, and are not the company's: {names}. Every total and test that uses them is "
+        "illustrative too."
+    )
     return [Text([text], style="open")] if names else []
 
 
-def _lead(context: OpinionContext) -> Text:
-    result, amount = context.result, context.amount
-    units, text = result.study.study.units, ""
-    for side, position in result.positions.items():
-        if np.isfinite((total := position.total).estimate):
-            subject = "The net reserves below are" if side == "net" else "Gross of reinsurance, they are"
-            in_units = f" ({units})" if units and not text else ""
-            ends = f", in a range of reasonable estimates from {amount(total.low)} to {amount(total.high)}"
-            text += f"{subject} estimated at {amount(total.estimate)}{in_units}"
-            text += f"{ends}. " if np.isfinite(total.low) else ". "
-    if len(result.study.bases) > 1:
-        ceded = result.positions["gross"].total.estimate - result.positions["net"].total.estimate
-        text += f"The ceded estimate is {amount(ceded)}. " if np.isfinite(ceded) else ""
-    return Text([text + " ".join(indication_text(context, side) for side in result.positions)], style="lead")
+def _lead(context: OpinionContext) -> list[Block]:
+    result = context.result
+    net = Text([f"{_declared(context)} {position_text(context, 'net', exact=False)}"], style="lead")
+    if "gross" not in result.positions:
+        return [net]
+    gross = position_text(context, "gross", exact=False)
+    ceded = result.positions["gross"].total.estimate - result.positions["net"].total.estimate
+    if len(result.study.bases) > 1 and np.isfinite(ceded):
+        gross += f" The ceded estimate is {context.amount(ceded)}."
+    return [net, Text([gross])]
 
 
 def _declared(context: OpinionContext) -> str:
     if (conclusion := context.result.settings.conclusion) is None:
         return "The actuary has not yet stated a conclusion."
-    return f"The actuary's conclusion: {_CONCLUSIONS[conclusion]}."
+    return f"The actuary {_CONCLUSIONS[conclusion]}."
 
 
 def _composition(context: OpinionContext) -> list[str]:
@@ -78,9 +74,9 @@ def _composition(context: OpinionContext) -> list[str]:
 
 
 def _findings(context: OpinionContext) -> list[str]:
-    result, lines = context.result, [_declared(context), *_composition(context)]
+    result, lines = context.result, _composition(context)
     if (chosen := result.deviation.selected) and np.isfinite(chosen.amount):
-        lines.append(risk_text(context, chosen))
+        lines.append(risk_finding(context, chosen, exact=False))
     if result.deviation.bright_line is not None:
         lines.append(bright_line_text(context))
     lines.append(iris_text(result.history))
@@ -93,22 +89,39 @@ def _findings(context: OpinionContext) -> list[str]:
             f"{context.amount(abs(moved))} since the study at {long_date(result.study.earlier)}."
         )
         if change["unseparated"].any() and not result.study.book.structure.is_simple:
-            lines[-1] += " Some of that has no separate cause, and may be a component that only one study has."
-    return [*lines, *map(str, opinion_key_findings(context))]
+            lines[-1] += (
+                " Part of that change cannot be attributed to a cause, and may come from a component that only one "
+                "of the studies has."
+            )
+    return lines
+
+
+def _matters(context: OpinionContext) -> list[Block]:
+    lines = [each.statement for each in opinion_key_findings(context)]
+    if more := lines[MOST_MATTERS:]:
+        lines = [*lines[:MOST_MATTERS], f"See {FURTHER} for {plural(len(more), 'other point')}."]
+    return [Text(lines, "Matters that could bear on the opinion", "list")] if lines else []
+
+
+def further_matters(context: OpinionContext) -> list[Block]:
+    lines = [each.statement for each in opinion_key_findings(context)[MOST_MATTERS:]]
+    return [Text(lines, style="list")] if lines else []
 
 
 def draft_notice(context: OpinionContext) -> list[Block]:
-    titles = [item.title for item in context.open_items]
-    titles = [each[0].lower() + each[1:] if each[1].islower() else each for each in titles]
-    text = f"This is a draft. The report's checklist has {plural(len(titles), 'open item')}: {'; '.join(titles[:5])}"
-    return [Text([text + ("; and more." if titles[5:] else ".")], style="open")] if titles else []
+    titles = [in_sentence(item.title) for item in context.open_items]
+    text = (
+        f"This is a draft. The report's checklist shows {plural(len(titles), 'item')} still to be completed: "
+        f"{'; '.join(titles[:MOST_OPEN])}"
+    )
+    return [Text([text + ("; and more." if titles[MOST_OPEN:] else ".")], style="open")] if titles else []
 
 
 def page_one(context: OpinionContext) -> list[Block]:
     table, findings = position_table(context, "net"), Text(_findings(context), "Findings", "list")
-    prose: list[Block] = [findings, *draft_notice(context)]
+    prose: list[Block] = [findings, *_matters(context)]
     body = [*prose, table] if len(table.rows) > MOST_ABOVE else [table, *prose]
-    return [_lead(context), *illustration_notice(context), *body]
+    return [*_lead(context), *draft_notice(context), *illustration_notice(context), *body]
 
 
 def engagement(context: OpinionContext) -> Exhibit:
@@ -141,8 +154,11 @@ def signature(context: OpinionContext) -> list[Block]:
 
 
 def conclusion_blocks(context: OpinionContext) -> list[Block]:
-    indications = [indication_text(context, side) for side in context.result.positions]
-    caveat = "An indication is worked out from the figures. The opinion is the actuary's, and is a separate document."
+    indications = [position_text(context, side, exact=True) for side in context.result.positions]
+    caveat = (
+        "An indication follows from the figures alone. The opinion is the actuary's judgment, and is a separate "
+        "document."
+    )
     return [
         Text([*indications, caveat, _declared(context)]),
         *context.narrative("conclusion"),
@@ -153,11 +169,11 @@ def conclusion_blocks(context: OpinionContext) -> list[Block]:
 
 def checklist_table(context: OpinionContext) -> Exhibit:
     items = sorted(context.checklist, key=lambda item: not item.findings)
-    states = {item.title: f"OPEN. {item.reason}" if item.findings else "In place" for item in items}
+    states = {item.title: f"OPEN. {item.statement}" if item.findings else "In place" for item in items}
     for each in context.result.separate_studies:
         lead = ["Not required."]
         if item := next((item for item in items if item.key == f"{each.side}_review"), None):
-            lead = ["OPEN.", *item.findings] if item.findings else ["In place."]
+            lead = ["OPEN.", *(each.statement for each in item.findings)] if item.findings else ["In place."]
         states[review_title(each)] = review_text(each.review, after=lead)
-    notes = ["The checklist shows that each thing is there. Whether it is adequate is for the actuary to judge."]
-    return listing("Checklist", ("Item", "State"), list(states.items()), [*notes, PeerReviewCode.NOT_AUTHENTICATION()])
+    notes = ["The checklist shows only that each item is present. Whether it is adequate is for the actuary to judge."]
+    return listing("Checklist", ("Item", "Status"), list(states.items()), [*notes, PeerReviewCode.NOT_AUTHENTICATION()])

@@ -5,7 +5,8 @@ from tasks.document.model import Exhibit, Text, listing
 _TERMS = {
     "A priori ratio": "The loss ratio expected of an origin before its own claims are taken into account.",
     "Authorized control level": "The risk-based capital below which a regulator may take control of the insurer.",
-    "Bright line": "A regulators' test of whether a modest rise in reserves would take capital to the company action "
+    "Bright-line test": "A regulators' test of whether a modest rise in reserves would take capital to the "
+    "company action "
     "level, which is twice the authorized control level.",
     "Carried reserve": "The unpaid amount that the company has booked.",
     "Case reserve": "The amount held for a reported claim, set on the facts of that claim.",

@@ -7,6 +7,7 @@ import numpy as np
 from reserving_core.arrays import divide
 from reserving_core.distribution import Simulated
 from reserving_core.messages import Message
+from tasks.document.formats import Amount
 from tasks.opinion.codes import OpinionCode
 from tasks.opinion.components import SignedSum
 from tasks.opinion.overlaps import possible_overlaps
@@ -70,13 +71,13 @@ def _narrowed_by_cessions(context: OpinionContext) -> Iterator[Message]:
 
 def _amounts_over(context: OpinionContext, gaps: Mapping[str, float]) -> list[Message]:
     """Those above zero as the report rounds them, the largest first."""
-    shown = [title for title, gap in gaps.items() if gap > 0 and f"{context.amount(gap)}" != f"{context.amount(0)}"]
+    shown = [title for title, gap in gaps.items() if round(gap, context.decimals) > 0]
     shown.sort(key=lambda title: -gaps[title])
     return [OpinionCode.SEGMENT_GAP(segment=title, gap=context.amount(gaps[title])) for title in shown]
 
 
 def _unlike_bases(context: OpinionContext) -> Iterator[Message]:
-    result, amount = context.result, context.amount
+    result, amount, units = context.result, context.amount, context.result.study.study.units
     net, gross, history = result.positions["net"], result.positions.get("gross"), result.history
     if gross and gross.total.estimate < net.total.estimate:
         yield OpinionCode.CEDED_ESTIMATE_NEGATIVE()
@@ -95,7 +96,7 @@ def _unlike_bases(context: OpinionContext) -> Iterator[Message]:
     yield from possible_overlaps(result.settings, result.studies["net"])
     for side, locked in result.studies.items():
         for each in locked.segments:
-            now, then = amount(locked.settings.carried.get(each.name, each.carried)), amount(each.carried)
+            now, then = Amount.together([locked.settings.carried.get(each.name, each.carried), each.carried], units)
             if abs(now - then) > result.settings.tolerance:
                 yield OpinionCode.CARRIED_REBOOKED(segment=each.title, side=side, carried=now, locked=then)
     sizes = np.abs([*history.surplus, *history.reserves, *history.premium, result.deviation.capital.capital])
@@ -107,7 +108,8 @@ def _unlike_bases(context: OpinionContext) -> Iterator[Message]:
 def _off_centre(context: OpinionContext) -> Iterator[Message]:
     study, unpaid = context.result.study, context.result.study.totals["unpaid"]
     if study.outcomes and abs((mean := float(study.outcomes["selected"].mean)) - unpaid) > SLIGHT * abs(mean):
-        yield OpinionCode.CHANCES_OFF_CENTRE(mean=context.amount(mean), estimate=context.amount(unpaid))
+        centre, estimate = Amount.together([mean, unpaid], study.study.units)
+        yield OpinionCode.CHANCES_OFF_CENTRE(mean=centre, estimate=estimate)
 
 
 def range_against_outcomes(context: OpinionContext) -> Iterator[Message]:
@@ -142,6 +144,19 @@ def _segments(context: OpinionContext) -> Iterator[Message]:
         yield OpinionCode.DEFICIENCY_OFFSET(gaps=short)
 
 
+def _amount_at_stake(message: Message) -> float:
+    """Zero for a finding that has no amount."""
+    figures = message.figures
+    for one, other in (("mean", "estimate"), ("carried", "locked")):
+        if one in figures:
+            return float(abs(figures[one] - figures[other]))
+    return float(
+        figures.get("gap", 0) + figures.get("salvage", 0) + sum(map(_amount_at_stake, figures.get("gaps", ())))
+    )
+
+
 def opinion_key_findings(context: OpinionContext) -> list[Message]:
-    checks = (_judgments, range_against_outcomes, _off_centre, _segments, _narrowed_by_cessions, _unlike_bases)
-    return [message for check in checks for message in check(context)]
+    """Any conflict between the actuary's conclusions and the figures, and then the others by their amounts."""
+    checks = (range_against_outcomes, _off_centre, _segments, _narrowed_by_cessions, _unlike_bases)
+    others = [message for check in checks for message in check(context)]
+    return [*_judgments(context), *sorted(others, key=lambda each: -_amount_at_stake(each))]

@@ -80,7 +80,9 @@ def position_table(context: OpinionContext, side: str) -> Exhibit:
     places = [*map(_place, lines), _place(position.comparable)]
     columns = [
         *(Column(key, head, values[key]) for key, head in HEADS.items()),
-        Column("gap", "Carried less point", values["carried"] - values["estimate"], formula="{carried} - {estimate}"),
+        Column(
+            "gap", "Carried less estimate", values["carried"] - values["estimate"], formula="{carried} - {estimate}"
+        ),
         Column("place", "Carried against range", places[:-1], "number", total=places[-1]),
     ]
     cells = {
@@ -101,7 +103,7 @@ def position_table(context: OpinionContext, side: str) -> Exhibit:
         columns,
         context.about_side(side, totals=True),
         total="Total",
-        notes=[f"Only the total decides the indication. {ROUNDING}"],
+        notes=[f"The indication rests on the total alone. {ROUNDING}"],
         ruled=[len(position.of("segment"))] if position.of("segment") else [],
         name=f"opinion/{side}",
         cells=cells,
@@ -125,26 +127,46 @@ def position_chart(position: ReservePosition) -> list[Block]:
     return [Chart(title, series, categories=[line.title for line in lines], y_kind="percent", sideways=True)]
 
 
-def indication_text(context: OpinionContext, side: str) -> str:
+def _said(context: OpinionContext, total: ReserveLine, *, exact: bool) -> dict[str, str]:
+    """A total's `FIGURES` and the `gap` from carried to the nearer end, rounded alike in every sentence."""
+    gap = min(abs(total.carried - total.low), abs(total.high - total.carried))
+    values = {key: getattr(total, key) for key in FIGURES} | {"gap": gap}
+    return dict(zip(values, context.amounts(*values.values(), exact=exact), strict=True))
+
+
+def position_text(context: OpinionContext, side: str, *, exact: bool) -> str:
+    """The estimate and its range, and then what they indicate."""
+    total, indication = context.result.positions[side].total, indication_text(context, side, exact=exact)
+    if np.isnan(total.estimate):
+        return indication
+    said = _said(context, total, exact=exact)
+    ends = (
+        f", in a range of reasonable estimates from {said['low']} to {said['high']}" if np.isfinite(total.low) else ""
+    )
+    return f"{side.capitalize()} of reinsurance, the actuary's point estimate is {said['estimate']}{ends}. {indication}"
+
+
+def indication_text(context: OpinionContext, side: str, *, exact: bool = True) -> str:
     """What the figures indicate. It is never put as the actuary's conclusion."""
-    position, amount = context.result.positions[side], context.amount
+    position = context.result.positions[side]
     total = position.comparable
     if position.disagrees:
+        stated, listed = context.amounts(position.stated, position.total.carried, exact=exact)
         return (
-            f"Nothing is indicated {side} of reinsurance: the statement carries {amount(position.stated)}, and the "
-            f"reserves listed here add to {amount(position.total.carried)}."
+            f"No conclusion is indicated {side} of reinsurance: the annual statement carries {stated}, but the "
+            f"reserves listed here add to {listed}."
         )
     if (found := total.indication) is None:
         needed = {"estimate": total.estimate, "carried amount": total.carried}
         lacking = next((name for name, value in needed.items() if np.isnan(value)), "range")
-        return f"Nothing is indicated {side} of reinsurance, because there is no total {lacking}."
-    over, under = total.carried - total.low, total.high - total.carried
-    nearer = f"{amount(over)} above its low end" if over < under else f"{amount(under)} below its high end"
+        return f"No conclusion is indicated {side} of reinsurance, because there is no total {lacking}."
+    said = _said(context, total, exact=exact)
+    nearer = "above its low end" if total.carried - total.low < total.high - total.carried else "below its high end"
     where = {
-        "reasonable": f"lies within the range, {nearer}",
-        "deficient": f"is {amount(found.gap)} below the low estimate of {amount(total.low)}",
-        "redundant": f"is {amount(found.gap)} above the high estimate of {amount(total.high)}",
+        "reasonable": f"lies within the range, {said['gap']} {nearer}",
+        "deficient": f"is {said['gap']} below the low estimate of {said['low']}",
+        "redundant": f"is {said['gap']} above the high estimate of {said['high']}",
     }[found.verdict]
-    untied = " This covers only the reserves listed, which are not yet tied to the annual statement."
-    text = f"The {side} carried reserve of {amount(total.carried)} {where}. That indicates a {found.verdict} provision."
+    untied = " This covers only the reserves listed, which have not yet been tied to the annual statement."
+    text = f"The {side} carried reserve of {said['carried']} {where}. That indicates a {found.verdict} provision."
     return text + untied if np.isnan(position.stated) else text

@@ -64,7 +64,7 @@ def _basis(context: OpinionContext, spread: Spread | None) -> str:
         return "The lowest and highest weighted method in each origin"
     if spread.basis == "shares":
         return f"{spread.low * 100:g}% to {spread.high * 100:g}% of the point estimate"
-    return f"Selected: {context.amount(spread.low)} to {context.amount(spread.high)}"
+    return f"Selected: {context.exact(spread.low)} to {context.exact(spread.high)}"
 
 
 def _end_formula(segment: SegmentResult, locked: LockedStudy, row: int, key: str) -> Formula:
@@ -96,11 +96,17 @@ def _ends_table(context: OpinionContext, locked: LockedStudy, segment: SegmentRe
     low, high = part_cases(segment, study)
     values = {"low": low, "estimate": segment.selection.unpaid, "high": high}
     columns = [Column(key, head, values[key]) for key, head in (_ENDS if simple else _CASES).items()]
-    notes = ["The lowest and highest ultimate of the methods that have weight, less paid. An override has no spread."]
+    notes = [
+        "The low and the high are the lowest and highest ultimates of the methods that have weight, less paid. An "
+        "origin with an override has no range."
+    ]
     if is_recovery(segment, study):
         notes.append("This is a recovery, so the low case takes its highest method.")
     for base in ratio_bases(segment, study):
-        notes.append(f"A ratio to {base.title} is applied to that ultimate in the same case.")
+        notes.append(
+            f"A ratio to {base.title} is applied to its low ultimate in the low case, and to its high ultimate in the "
+            "high case."
+        )
     title, about = "Unpaid on the weighted methods", context.about(subject)
     table = Exhibit(title, calendar.origin_title, calendar.origins, columns, about, total="Total", notes=notes)
     sources: Sources = {
@@ -137,7 +143,10 @@ def _part_tables(context: OpinionContext, locked: LockedStudy) -> list[Exhibit]:
 def _combination(locked: LockedStudy) -> str:
     rho = locked.settings.range.correlation
     if rho == 1:
-        return "The lows are added, and so are the highs. That takes the segments to be low, or high, together."
+        return (
+            "The total range adds the segments' lows, and their highs. That assumes that the segments are low "
+            "together or high together."
+        )
     return (
         f"The segments' distances d from their point estimates are combined at a correlation r of {rho:g}, as "
         "the square root of (1 - r) x sum(d x d) + r x sum(d) x sum(d). The other reserves' ends are added."

@@ -93,7 +93,10 @@ def reconciliation_blocks(context: OpinionContext, locked: LockedStudy) -> list[
     compared = "and are compared there" if len(prior) else "so they are not compared"
     earlier = f"Schedule P has {format_list(found.earlier)} only in its Prior row, {compared}."
     lines = [(str(name), rows) for name, rows in dated.groupby("line", sort=False)]
-    read = [(each.where or "All data", sentence(each.message)) for each in locked.source.provenance.schedule_p_findings]
+    read = [
+        (each.where or "All data", sentence(each.message.statement))
+        for each in locked.source.provenance.schedule_p_findings
+    ]
     whole = _table("The data against Schedule P, by line", context.about_side(side), "line", dated)
     return [
         Text(
@@ -111,5 +114,5 @@ def reconciliation_blocks(context: OpinionContext, locked: LockedStudy) -> list[
             for name, rows in lines
         ),
         *([_prior_table(context.about_side(side), prior)] if len(prior) else []),
-        *([listing("How Schedule P was read", ("Where", "Reading"), read)] if read else []),
+        *([listing("How Schedule P was read", ("Where", "How it was read"), read)] if read else []),
     ]

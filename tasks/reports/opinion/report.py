@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from schemas.findings import Finding
 from schemas.study import NO_METHOD
 from tasks.document.formats import long_date
 from tasks.document.model import Block, Report, Section, Text, numbered_sections
@@ -12,12 +13,13 @@ from tasks.reports import provenance
 from tasks.reports.opinion import breakdown, development, deviation, entered, front, run_off
 from tasks.reports.opinion.context import OpinionContext, segments_subject, study_name, workbook_scope
 from tasks.reports.opinion.glossary import glossary, model_limits
-from tasks.reports.opinion.key_findings import range_against_outcomes, segments_against_outcomes
+from tasks.reports.opinion.key_findings import opinion_key_findings, range_against_outcomes, segments_against_outcomes
 from tasks.reports.opinion.positions import position_chart
 from tasks.reports.opinion.ranges import range_section, range_workings
 from tasks.reports.opinion.reconciliation import reconciliation_blocks
 from tasks.reports.opinion.salvage import salvage_blocks
 from tasks.reports.opinion.sensitivity import sensitivity_blocks
+from tasks.reports.preparer import preparer_section, stated
 from tasks.reports.review import review_tables
 from tasks.reports.study import across, outcomes
 from tasks.reports.study.change import change_table
@@ -37,6 +39,7 @@ def _scope(context: OpinionContext) -> Section:
             Section("Purpose, users and scope", context.narrative("purpose")),
             Section("The company", context.narrative("company")),
             Section("Conclusion", front.conclusion_blocks(context)),
+            Section(front.FURTHER, front.further_matters(context)),
         ],
     )
 
@@ -76,7 +79,9 @@ def _outcomes(context: OpinionContext) -> list[Block]:
         _as_booked(context),
         context.about(f"{segments_subject(context.result.studies['net'])}, not discounted"),
     )
-    doubts = [Text([str(each)]) for each in (*range_against_outcomes(context), *segments_against_outcomes(context))]
+    doubts = [
+        Text([each.statement]) for each in (*range_against_outcomes(context), *segments_against_outcomes(context))
+    ]
     meaning, *blocks = outcomes.outcome_blocks(study, about)
     return [meaning, *doubts, *blocks, *systematic_blocks(study, about)]
 
@@ -87,7 +92,7 @@ def _risk(context: OpinionContext) -> Section:
         children=[
             Section("Material adverse deviation", deviation.materiality_blocks(context)),
             Section("Major risk factors", context.narrative("risks")),
-            Section("The bright line", deviation.bright_line_blocks(context)),
+            Section("The bright-line test", deviation.bright_line_blocks(context)),
             Section("Sensitivity", sensitivity_blocks(context)),
             Section("Distribution of outcomes", _outcomes(context)),
         ],
@@ -126,12 +131,12 @@ def _results(context: OpinionContext, locked: LockedStudy) -> list[Block]:
 
 
 def _selection(context: OpinionContext, locked: LockedStudy) -> Section:
-    structure, noted = locked.result.book.structure, [str(each) for each in locked.result.key_findings]
+    structure, noted = locked.result.book.structure, list(map(stated, locked.result.key_findings))
     shape = [*component_notes(structure), *basis_notes(structure)]
     blocks: list[Block] = [
         *([Text([" ".join(shape)])] if shape else []),
         *(block for each in context.result.sides_of(locked) for block in _results(context, each)),
-        *([Text(noted, "What the study marks for attention", "list")] if noted else []),
+        *([Text(noted, "Key findings of the study", "list")] if noted else []),
         *context.pending(f"{locked.side}_reasons"),
     ]
     return Section(f"The {study_name(locked)}", blocks, scope=workbook_scope(locked))
@@ -222,6 +227,13 @@ def _record(context: OpinionContext, manifest: Manifest) -> Section:
     return Section("Checklist and provenance", [front.checklist_table(context), *runs])
 
 
+def _for_preparer(context: OpinionContext) -> Section:
+    """Only a draft has it, since the final report goes to the regulator."""
+    lacking = [Finding("warning", each, segment=item.title) for item in context.open_items for each in item.findings]
+    noted = [Finding("warning", each) for each in opinion_key_findings(context)]
+    return preparer_section([*lacking, *noted] if context.stamp else [])
+
+
 def opinion_report(result: OpinionResult, manifest: Manifest) -> Report:
     context = OpinionContext(result, bool(manifest.id))
     sections = [
@@ -234,5 +246,6 @@ def opinion_report(result: OpinionResult, manifest: Manifest) -> Report:
         _data(context),
         Section("Glossary", [glossary()]),
         _record(context, manifest),
+        _for_preparer(context),
     ]
     return Report(result.settings.title, context.byline, numbered_sections(sections), context.decimals, context.stamp)

@@ -25,16 +25,18 @@ def _run_off_table(context: OpinionContext) -> Exhibit:
         Column("paid", "Paid since", paid, "number"),
         Column("now", "Carried now", now, "number"),
         Column("developed", "Development", developed, "number", "{paid} + {now} - {then}"),
-        ratio_column("share", "As a share", developed, then, "{developed} / {then}"),
+        ratio_column("share", "Development, % of carried", developed, then, "{developed} / {then}"),
         Column("estimate", "Point estimate now", estimate, "number"),
         Column("final", "Development at the estimate", final, "number", "{paid} + {estimate} - {then}"),
-        ratio_column("final_share", "As a share", final, then, "{final} / {then}"),
+        ratio_column("final_share", "Development, % of carried", final, then, "{final} / {then}"),
     ]
-    notes = ["On the origins in the triangles that there were at each date. Development above zero is adverse."]
+    notes = [
+        "Each row covers the origins in the triangles that had begun by that year-end. Positive development is adverse."
+    ]
     if history.rebooked:
         notes.append(
-            f"Carried now is as the triangles have it. For {format_list(history.rebooked)}, that is not the carried "
-            "reserve of this report, and the development leaves out the difference."
+            f"Carried now is the amount in the triangles. For {format_list(history.rebooked)}, it differs from the "
+            "carried reserve of this report, and the development leaves out that difference."
         )
 
     def estimate_now(row: int) -> Formula:
@@ -81,7 +83,9 @@ def _stated_run_off(context: OpinionContext) -> Exhibit:
     columns = [Column("then", "Carried then", reserves, "number")]
     for key, span in SPANS.items():
         later = np.append(history.development[key].used[span:], [np.nan] * (span - 1))
-        share = Column(f"{key}_share", "As a share", divide(later, reserves), "percent", f"{{{key}}} / {{then}}")
+        share = Column(
+            f"{key}_share", "Development, % of carried", divide(later, reserves), "percent", f"{{{key}}} / {{then}}"
+        )
         columns += [Column(key, f"{SPAN_NAMES[key]} development", later, "number"), share]
     table = yearly_table(context, "Run-off in the annual statement", history.years[:-1], columns)
     return replace(table, row_title="Year-end").known()
@@ -92,7 +96,10 @@ def run_off_blocks(context: OpinionContext) -> list[Block]:
     if (table := _run_off_table(context)).rows:
         by_segment = [_run_off_by_segment(context, table)] if context.result.studies["net"].segments[1:] else []
         return [Text([lead]), table, *by_segment]
-    lack = f"{lead} The study's data do not show earlier carried reserves, so only the statement can."
+    lack = (
+        f"{lead} The study's data do not show earlier carried reserves, so the run-off can be taken only from the "
+        "annual statement."
+    )
     if len(context.result.studies["net"].parts) > len(context.result.studies["net"].segments):
         lack += " The data would need an incurred triangle for every component and basis."
     stated = _stated_run_off(context)

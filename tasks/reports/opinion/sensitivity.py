@@ -13,7 +13,7 @@ from tasks.opinion.ranges import with_ratio_bases
 from tasks.reports.opinion.context import OpinionContext, segments_subject
 from tasks.study.result import SegmentResult
 
-_TITLES = {"tail": "Tail", "a_priori": "A priori ratios", "factors": "Factor picks", "inflation": "Inflation"}
+_TITLES = {"tail": "Tail", "a_priori": "A priori ratios", "factors": "Selected factors", "inflation": "Inflation"}
 _MOVES = {
     "tail": "each tail factor moves by {:g}% of its distance from 1",
     "a_priori": "each ratio moves by {:g}% of itself. Cape Cod's own ratios do not move",
@@ -22,8 +22,8 @@ _MOVES = {
 }
 _SCOPE = (
     "One kind of assumption is moved at a time, in all of the study's segments together, net of reinsurance. Weights "
-    "and overrides are held, and the other reserves are left out. The moves are tests of size, and carry no "
-    "probability."
+    "and overrides are held, and the other reserves are left out. The moves show how much each assumption matters, "
+    "and not how likely it is to be wrong."
 )
 
 
@@ -38,7 +38,7 @@ def _untested(parts: list[SegmentResult]) -> Iterator[str]:
         learned.setdefault(MethodName.parse(name).method.title, {})[each.name] = each.title
     for method, titles in learned.items():
         names = format_list(list(titles.values()))
-        yield f"{method} reads no pick or a priori ratio, so its share of {names} does not move with them."
+        yield f"{method} uses no selected factor or a priori ratio, so its share of {names} does not move with them."
     if tailless := [s.title for s in parts if _has_no_tail(s)]:
         where = "any segment" if len(tailless) == len(parts) > 1 else format_list(tailless)
         yield f"There is no tail to move in {where}."
@@ -60,11 +60,11 @@ def sensitivity_blocks(context: OpinionContext) -> list[Block]:
     columns = [
         Column("down", "Moved down", down, "number"),
         Column("up", "Moved up", up, "number"),
-        Column("unpaid", "Unpaid before", np.full_like(x, unpaid), "number"),
+        Column("unpaid", "Unpaid as selected", np.full_like(x, unpaid), "number"),
     ]
     if unpaid > 0:
-        columns.append(Column("down_share", "Down, as a share", down / unpaid, "percent", "{down} / {unpaid}"))
-        columns.append(Column("up_share", "Up, as a share", up / unpaid, "percent", "{up} / {unpaid}"))
+        columns.append(Column("down_share", "Down, % of unpaid", down / unpaid, "percent", "{down} / {unpaid}"))
+        columns.append(Column("up_share", "Up, % of unpaid", up / unpaid, "percent", "{up} / {unpaid}"))
     notes = [f"{_TITLES[key]}: {_MOVES[key].format(each.size * 100)}." for key, each in stresses.items()]
     notes += _untested(with_ratio_bases(locked.parts, study))
     if not study.book.structure.is_simple:
@@ -72,14 +72,17 @@ def sensitivity_blocks(context: OpinionContext) -> list[Block]:
             "Every component and basis is moved the same way, and a rise in a recovery or a cession is taken off."
         )
     for key, each in stresses.items():
-        notes += [sentence(f"{_TITLES[key]} cannot be moved in {name}: {why}") for name, why in each.refusals.items()]
+        notes += [
+            sentence(f"{_TITLES[key]} cannot be moved in {name}: {why.statement}")
+            for name, why in each.refusals.items()
+        ]
     series = [Series("Moved down", x, down, "bars"), Series("Moved up", x, up, "bars", strong=True)]
     by_segment = [Column(key, _TITLES[key], each.changes[:, 1]) for key, each in stresses.items()]
     title, rows = "Change in unpaid, by the assumption moved", [each.title for each in locked.segments]
     table = Exhibit("Change when moved up, by segment", "Segment", rows, by_segment, about, "Total")
     return [
         Text([_SCOPE]),
-        Chart(title, series, y_title="Change in unpaid", categories=titles, sideways=True),
+        Chart(title, series, y_title="Change in unpaid", categories=titles, sideways=True, subtitle=about),
         Exhibit(title, "Assumption", titles, columns, about, notes=notes),
         *([table] if rows[1:] else []),
     ]

@@ -24,9 +24,10 @@ from tasks.backtest.batches import Checkpoints
 from tasks.backtest.codes import BacktestCode
 from tasks.backtest.settings import RetroRequest
 from tasks.ingest.file_codes import FileCode
-from tasks.reports.backtest.report import retro_report
+from tasks.reports.backtest.report import leaders, retro_report
 from tasks.runs.manifest import new_manifest
 from tests.messages import says
+from tests.report_readers import advice_in_body
 
 QUICK = ("chain_ladder:paid", "bf:reported", "mack:paid", "odp:paid", "carried")
 COMMAND = shutil.which("reserve", path=Path(sys.executable).parent)
@@ -229,5 +230,18 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
 def test_the_report_owns_up_to_the_carried_tail_that_calibrated_was_given(request_on):
     result = retro.analyse(request_on(methods=["calibrated"]))
     report = retro_report(result, new_manifest("retro", date(1997, 12, 31), seed=0, inputs={}, flow_run=""))
-    settings = report.sections[-1].blocks[1]
+    settings = next(each for each in report.exhibits() if each.title == "Settings")
+    assert advice_in_body(report) == []
     assert "carried reserve" in settings.columns[0].values[0]
+
+
+def test_methods_that_tie_share_the_lead(request_on):
+    """Mack's estimate is the chain ladder's."""
+    result = retro.analyse(request_on(methods=["chain_ladder:paid", "mack:paid"]))
+    assert sorted(leaders(result.league())) == ["chain_ladder:paid", "mack:paid"]
+    lead = (
+        retro_report(result, new_manifest("retro", date(1997, 12, 31), seed=0, inputs={}, flow_run=""))
+        .sections[0]
+        .blocks[0]
+    )
+    assert "tied" in lead.lines[0]
