@@ -34,16 +34,27 @@ PROPOSAL_TITLES: dict[Adjustment | Flag, str] = {
 
 @dataclass(frozen=True)
 class Thresholds:
-    """`amount` is the least that is worth raising. By default it is 0.5% of the segment's booked unpaid."""
+    """The sizes at which a close proposes an adjustment or raises a flag."""
 
     amount: float | None = None
+    """The smallest amount for which a proposal is raised. By default, 0.5% of the segment's booked unpaid claims."""
     difference: float = 0.1
+    """The adjustment `indicated` is proposed when booked IBNR differs from indicated IBNR by more than this share."""
     impact: float = 0.1
+    """The flag `emergence` is raised when actual less expected losses exceed this share of opening IBNR, in either
+    direction."""
     actual_to_expected: float = 0.5
+    """The flag `emergence` is also raised when actual losses differ from expected by more than this share."""
     commission: float = 0.6
+    """The flag `commission` is raised when commission exceeds this share of the period's earned premium."""
     case_movement: float = 0.25
+    """The flag `case_movement` is raised when an origin's case reserves rise by more than this share of the segment's
+    opening unpaid claims."""
     catastrophe_ratio: float = 1.5
+    """The adjustment `catastrophe_year` is proposed when an origin that is still earning is booked at more than this
+    multiple of its expected loss ratio."""
     old_years: int = 7
+    """The flag `old_year` is raised when an origin that is more than this many years old moves."""
 
     def __post_init__(self) -> None:
         check_settings(

@@ -28,8 +28,14 @@ ON_EXPECTED_RATIO: tuple[Candidate, ...] = ("a_priori", "bf", "run_off", "rebook
 
 @dataclass(frozen=True)
 class Choice:
+    """The method that gives the indicated ultimate of some origins at a close."""
+
     method: Candidate
+    """The method. `run_off` reduces the study's IBNR by the expected emergence. `best_estimate` keeps the study's
+    selected loss ratio. `rebook` is the opening IBNR, plus expected losses on new premium, less new losses. The others
+    use the study's pattern and the expected loss ratio."""
     origins: Origins = "all"
+    """The origins to which the method applies: one, a range such as `2020..2022`, a list, or `all`."""
     reason: str = ""
 
 

@@ -19,22 +19,33 @@ ACTION_LEVELS = {
 
 @dataclass(frozen=True)
 class Materiality:
-    """The actuary's standard, and their finding on the risk of a deviation of that size."""
+    """The actuary's materiality standard, and their finding on the risk of material adverse deviation."""
 
     basis: Literal["reserves", "surplus", "capital", "amount"]
+    """Whether the standard is a share of `reserves` or of `surplus`, the distance to the next risk-based `capital`
+    action level, or an `amount`."""
     share: float | None = None
+    """The share of reserves or of surplus. A share of 10% is 0.1."""
     amount: float | None = None
+    """The standard as an amount, for the basis `amount`."""
     significant_risk: bool | None = None
+    """Your finding on whether there is a significant risk of material adverse deviation."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         check_settings(
             (
                 (self.share is not None) == (self.basis in ("reserves", "surplus")),
-                "give a share with basis reserves or surplus, and with no other",
+                "a share is required when basis is reserves or surplus, and is not allowed otherwise",
             ),
-            ((self.amount is not None) == (self.basis == "amount"), "give an amount with basis amount, and no other"),
-            (self.share is None or 0 < self.share <= 1, "share is a fraction: 10% is 0.1"),
+            (
+                (self.amount is not None) == (self.basis == "amount"),
+                "an amount is required when basis is amount, and is not allowed otherwise",
+            ),
+            (
+                self.share is None or 0 < self.share <= 1,
+                "share must be a decimal above 0 and at most 1. Write 10% as 0.1",
+            ),
             (self.amount is None or self.amount > 0, "amount must be above 0"),
         )
 

@@ -19,41 +19,52 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Spread:
-    """One segment's range: that of its weighted `methods`, or `low` and `high` as `shares` of unpaid or `amounts`."""
+    """One segment's range of reasonable estimates."""
 
     basis: Literal["methods", "shares", "amounts"]
+    """With `methods`, each origin takes the lowest and the highest of its weighted methods. With `shares` or `amounts`,
+    give `low` and `high`."""
     low: float | None = None
+    """The low end, as a share of the unpaid estimate, such as 0.95, or as an amount."""
     high: float | None = None
+    """The high end, as a share of the unpaid estimate, such as 1.08, or as an amount."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         given = [end for end in (self.low, self.high) if end is not None]
         check_settings(
-            (self.basis != "methods" or not given, "basis methods takes no low or high"),
-            (self.basis == "methods" or len(given) == 2, f"basis {self.basis} needs both low and high"),
+            (self.basis != "methods" or not given, "basis is methods, so low and high do not apply. Remove them"),
+            (self.basis == "methods" or len(given) == 2, f"basis is {self.basis}, so both low and high are required"),
         )
         check_settings(
-            (given == sorted(given), "low is above high"),
+            (given == sorted(given), "low cannot be above high"),
             (
                 self.basis != "shares" or 0 <= given[0] <= 1 <= given[1] < 10,
-                "low and high are shares of the estimate, either side of 1, such as 0.95 and 1.08",
+                "low and high must be shares of the estimate on either side of 1, such as 0.95 and 1.08",
             ),
         )
 
 
 @dataclass(frozen=True)
 class ReasonableRange:
-    """With a `correlation` of 1, the segments' lows are added, and so are their highs."""
+    """The range of reasonable estimates."""
 
     defaults: Spread | None = None
+    """The range of each segment that is not listed under `segments`."""
     segments: Mapping[str, Spread] = field(default_factory=dict)
+    """The range of each segment, by name."""
     correlation: float = 1.0
+    """The correlation with which the segments' ranges are combined. At 1, the low ends are added, and so are the high
+    ends."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         check_settings(
-            (0 <= self.correlation <= 1, "correlation is from 0 to 1"),
-            (not self.defaults or self.defaults.basis != "amounts", "defaults cannot hold one segment's amounts"),
+            (0 <= self.correlation <= 1, "correlation must be from 0 to 1"),
+            (
+                not self.defaults or self.defaults.basis != "amounts",
+                "defaults cannot use the basis amounts. Give each segment's amounts under segments",
+            ),
         )
 
     def of(self, segment: str) -> Spread | None:

@@ -28,15 +28,21 @@ from reserving_core.valuation.payout import mid_years
 
 @dataclass(frozen=True)
 class Shocks:
-    """`tail` and `factors` are shares of a factor's distance from 1, `a_priori` of the ratio. `inflation` is a rate."""
+    """The size of each change in the sensitivity tests."""
 
     tail: float = 0.5
+    """The change in the tail factor, as a share of its distance from 1."""
     a_priori: float = 0.1
+    """The change in the expected loss ratio, as a share of that ratio."""
     factors: float = 0.1
+    """The change in each development factor, as a share of its distance from 1."""
     inflation: float = 0.01
+    """The change in the annual rate of future inflation."""
 
     def __post_init__(self) -> None:
-        check_settings(*((0 < size < 1, f"{key} is a fraction between 0 and 1") for key, size in vars(self).items()))
+        check_settings(
+            *((0 < size < 1, f"{key} must be a decimal between 0 and 1") for key, size in vars(self).items())
+        )
 
 
 def _moved(factor: float, shock: float) -> float:

@@ -13,34 +13,41 @@ UlaeMethod = Literal["classical", "kittel"]
 
 @dataclass(frozen=True)
 class UlaeYear:
-    """One calendar year's paid `expense`, and its `paid` and `incurred` losses."""
+    """One calendar year's unallocated expense and losses."""
 
     year: int
+    """The calendar year."""
     expense: float
+    """The unallocated loss adjustment expense paid in the year."""
     paid: float
+    """The losses paid in the year, including DCC and before recoveries that are a separate component."""
     incurred: float | None = None
+    """The losses incurred in the year, which the method `kittel` needs."""
 
     def __post_init__(self) -> None:
         check_settings(
             (self.expense >= 0, "expense cannot be negative"),
             (self.paid > 0, "paid must be above 0"),
-            (self.paid + (self.incurred or 0) > 0, "incurred and paid must have a mean above 0"),
+            (self.paid + (self.incurred or 0) > 0, "incurred and paid must have an average above 0"),
         )
 
 
 @dataclass(frozen=True)
 class Ulae:
-    """The `method` on the `history`, unless a `ratio` is selected or an `estimate` is made elsewhere.
-
-    `losses` says whether the ratio is to net or to gross losses, and so which unpaid it is applied to.
-    """
+    """The reserve for unallocated loss adjustment expense (adjusting and other expense)."""
 
     history: tuple[UlaeYear, ...] = ()
+    """The paid expense and the losses of past calendar years, from which the ratio is calculated."""
     method: UlaeMethod = "classical"
+    """The `classical` paid-to-paid ratio, or `kittel`, which divides by the average of paid and incurred losses."""
     incurred_includes_ibnr: bool | None = None
+    """Whether the incurred losses in `history` include IBNR. It is required if they are given."""
     losses: Literal["net", "gross"] = "net"
+    """Whether the ratio is to net or to gross losses, and so to which unpaid claims it is applied."""
     ratio: float | None = None
+    """A selected ratio, in place of the method's. It is applied to half of the case reserves and all of the IBNR."""
     estimate: float | None = None
+    """A reserve that was estimated elsewhere, in place of the method's."""
     reason: str = ""
 
     def __post_init__(self) -> None:
@@ -49,11 +56,17 @@ class Ulae:
         check_settings(
             (bool(self.history or by_hand), "give a history, a ratio or an estimate"),
             (len(by_hand) < 2, "ratio and estimate cannot both be given"),
-            (0 <= (self.ratio or 0) < 1, "ratio is a fraction: 8% is 0.08"),
-            (len({each.year for each in self.history}) == len(self.history), "history names one year twice"),
+            (0 <= (self.ratio or 0) < 1, "ratio must be a decimal below 1. Write 8% as 0.08"),
+            (
+                len({each.year for each in self.history}) == len(self.history),
+                "history lists the same year twice. Remove one",
+            ),
             (all(incurred) or not any(incurred), "history needs incurred in every year, or in none"),
             (self.method != "kittel" or any(incurred), "method kittel needs a history with incurred losses"),
-            (not any(incurred) or self.incurred_includes_ibnr is not None, "set incurred_includes_ibnr: true or false"),
+            (
+                not any(incurred) or self.incurred_includes_ibnr is not None,
+                "say whether the incurred losses include IBNR, by setting incurred_includes_ibnr to true or false",
+            ),
         )
 
     def amounts(self, key: Literal["expense", "paid", "incurred"]) -> Array:
