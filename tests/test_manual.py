@@ -1,10 +1,12 @@
-"""The manual's examples run, its tables of results are current, and its links lead somewhere."""
+"""The manual's examples run, its generated pages and tables of results are current, and its links lead somewhere."""
 
 import json
 import re
 import runpy
 import shlex
+import shutil
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -21,26 +23,32 @@ from schemas.study import Plan, Study
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.track_record import track_record
 from tasks.editing.starter import write_group_data
-from tests import small_group
 from tests.generated import long_frame, random_experience
 from tests.group_book import write_group
-from tests.recording import record_close, record_study
+from tests.recording import record_study
 
 PROJECT = Path(__file__).parents[1]
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").rglob("*.md"))]
 MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)
 
 
-TUTORIAL = PROJECT / "docs" / "tutorial.md"  # Its steps build on one another, so it has a test of its own.
+TUTORIAL = PROJECT / "docs" / "tutorial.md"  # It promises figures too, so it has a test of its own.
+AFTER_A_LOCK = ("next-valuation", "close", "opinion", "finance", "runs")
+QUICK = "draws: 200\nhindsight_years: 0\n"
 CAS = "data: {cas: {company: 1767, lines: [commercial_auto, other_liability]}}\n"
-CLAIMS = "valuation: 2024-12-31\ndraws: 200\ndata: {file: claims.csv, also: [{file: premium.csv}]}\n"
+CLAIMS = f"valuation: 2024-12-31\n{QUICK}data: {{file: claims.csv, also: [{{file: premium.csv}}]}}\n"
+GENERATOR = runpy.run_path(str(PROJECT / "docs" / "generate.py"))
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
 def examples(language, keep=lambda text: True):
     return [
         pytest.param(text, id=page.stem)
         for page in PAGES
-        for text in re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+        for text in blocks(page, language)
         if page != TUTORIAL and keep(text)
     ]
 
@@ -55,10 +63,44 @@ def tables(text, head):
     return [[cell.strip(" `") for cell in row.split("|")[1:-1]] for table in found for row in table.splitlines()]
 
 
+def write_claims(folder):
+    """The worked year's data, under the names of the first extract and of a later one."""
+    runpy.run_path(str(PROJECT / "examples" / "worked_year" / "generate.py"))["write"](folder)
+    for name in ("claims", "premium"):
+        shutil.copy(folder / f"{name}.csv", folder / f"{name}_2025Q2.csv")
+
+
+@pytest.fixture(scope="module")
+def group_data(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("group")
+    write_group_data(folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def recorded(tmp_path_factory):
+    """The folder of a study file with these settings, recorded once and locked."""
+
+    @cache
+    def folder_of(settings):
+        folder = tmp_path_factory.mktemp("recorded")
+        write_claims(folder)
+        (folder / "study.yaml").write_text(settings, "utf-8")
+        record_study(folder / "study.yaml")
+        return folder
+
+    return folder_of
+
+
 @pytest.fixture
-def claims(tmp_path):
-    """The worked year's data, which the examples with a file read."""
-    runpy.run_path(str(PROJECT / "examples" / "worked_year" / "generate.py"))["write"](tmp_path)
+def locked(recorded, tmp_path, write):
+    """A locked study's file, with a job's settings added afterwards."""
+
+    def study_file(settings, added=""):
+        shutil.copytree(recorded(settings), tmp_path, dirs_exist_ok=True)
+        return write("study.yaml", settings + added)
+
+    return study_file
 
 
 @pytest.mark.parametrize("code", examples("python"))
@@ -68,42 +110,54 @@ def test_python_examples(code, tmp_path, monkeypatch):
     exec(code, {})
 
 
-@pytest.mark.usefixtures("claims")
-@pytest.mark.parametrize("text", examples("yaml", lambda text: not has("close", "opinion", "methods")(text)))
-def test_study_file_examples(text, write, tmp_path):
+@pytest.mark.parametrize("text", examples("yaml", lambda text: not has("close", "opinion", "finance", "methods")(text)))
+def test_study_file_examples(text, write, tmp_path, request):
+    if "General liability:" in text:
+        text += blocks(PROJECT / "docs" / "book.md", "yaml")[0]
     if "amounts:" in text:
-        write_group_data(tmp_path / "group")
-        text = f"draws: 200\nhindsight_years: 0\n{text}".replace("file: ", "file: group/")
+        shutil.copytree(request.getfixturevalue("group_data"), tmp_path, dirs_exist_ok=True)
+    elif "claims.csv" in text:
+        write_claims(tmp_path)
     if "prior_ultimate" in text:
-        record_study(write("study.yaml", f"{CAS}draws: 200\nhindsight_years: 0"), valuation=date(2006, 12, 31))
-    result = reserve_study.study(write("study.yaml", text if has("data")(text) else CAS + text))
+        record_study(write("study.yaml", QUICK + CAS), valuation=date(2006, 12, 31))
+    path = write("study.yaml", text if has("data")(text) else CAS + text)
+    result = reserve_study.study(path, settings={"draws": 200, "hindsight_years": 0})
     assert result.totals["unpaid"] > 0
     assert [(each.name, each.refusals) for each in result.segments if each.refusals] == []
 
 
-@pytest.mark.usefixtures("claims")
 @pytest.mark.parametrize("text", examples("yaml", has("close")))
-def test_close_examples(text, write, tmp_path):
-    path = write("study.yaml", CLAIMS + text)
+def test_close_examples(text, locked, tmp_path):
     if "components:" in text:
         calendar = Calendar(date(2020, 1, 1), 6, tuple(range(3, 67, 3)), date(2025, 6, 30), 12, 3)
-        write_group(tmp_path, f"valuation: 2024-12-31\n{text}", data="development_grain: year", calendar=calendar)
-    record_study(path)
-    _, run = record_close(path, valuation=date(2025, 6, 30))
-    assert run.table("selection")["adjustment"].any()
+        path = write_group(
+            tmp_path, f"valuation: 2024-12-31\n{text}", data="development_grain: year", calendar=calendar
+        )
+        record_study(path)
+    else:
+        path = locked(CLAIMS, text)
+    result = reserve_study.close(path, "2025-06-30")
+    assert result.table("selection")["adjustment"].any() == ("accept:" in text)
 
 
 @pytest.mark.parametrize("text", examples("yaml", has("opinion")))
-def test_opinion_examples(text, write, tmp_path):
+def test_opinion_examples(text, locked, write, tmp_path):
     (tmp_path / "words").mkdir()
     for name in re.findall(r"words/\w+\.md", text):
         write(name, "The actuary's words.")
-    path = write("study.yaml", f"draws: 200\nhindsight_years: 0\n{CAS}{text}")
     if "\n  gross:" in text:  # The CAS data are net alone.
         path = write_group(tmp_path, text)
-    record_study(path)
+        record_study(path)
+    else:
+        path = locked(QUICK + CAS, text)
     result, _ = run_opinion(path, draft=True)
-    assert not result.positions["net"].disagrees
+    assert [side for side, position in result.positions.items() if position.disagrees] == []
+
+
+@pytest.mark.parametrize("text", examples("yaml", has("finance")))
+def test_finance_examples(text, locked):
+    ties = reserve_study.finance(locked(QUICK + CAS, text)).table("ties")
+    assert set(ties["holds"]) == {True}
 
 
 @pytest.mark.parametrize("text", examples("yaml", has("methods")))
@@ -116,26 +170,49 @@ def test_hindsight_settings_examples(text, write):
     assert (own != plain).any()
 
 
-def command_examples():
-    for example in examples("sh", lambda text: re.search("(?m)^reserve ", text)):
-        recorded = re.search(r"(?m)^reserve (demo|study|close|opinion|retro)(?![^#\n]*--draft)", *example.values)
-        yield pytest.param(*example.values, id=example.id, marks=[pytest.mark.slow] if recorded else [])
+def pages_with_commands():
+    for page in PAGES:
+        text = "".join(each for each in blocks(page, "sh") if re.search("(?m)^reserve ", each))
+        slow = re.search(r"(?m)^reserve (demo|(study|close|opinion|finance|retro)(?![^#\n]*--draft))", text)
+        if text and page != TUTORIAL:
+            yield pytest.param(page, text, id=page.stem, marks=[pytest.mark.slow] if slow else [])
 
 
-@pytest.mark.parametrize("text", list(command_examples()))
-def test_command_examples(text, reserve, write, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("page", "text"), list(pages_with_commands()))
+def test_a_page_s_commands_run_in_order(page, text, reserve, locked, write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     losses = long_frame(random_experience(1))
     losses.to_csv("losses.csv", index=False)
     losses.to_excel("losses.xlsx", index=False)
-    if "--data claims.csv" in text:
-        small_group.claims().to_csv("claims.csv", index=False)
-        small_group.premium().to_csv("premium.csv", index=False)
-    write("study.yaml", "data: {file: losses.csv}\n")
+    if page.stem in AFTER_A_LOCK:
+        locked(CLAIMS)
+    elif "reserve init ." not in text:
+        write("study.yaml", QUICK + "data: {file: losses.csv}\n")
+    if "--data claims.csv" in text and "--data-only" not in text:
+        write_claims(tmp_path)
     for command in ["reserve study study.yaml --draft"] * ("draft/" in text) + text.splitlines():
         program, *arguments = shlex.split(command, comments=True)
         done = reserve(*arguments)
         assert (program, done.exit_code) == ("reserve", 0), f"{command}\n{done.stderr}"
+
+
+def test_every_command_and_option_that_is_named_exists():
+    commands = dict(GENERATOR["commands"]())
+    named = re.findall(r"(?m)(?:^ {4}|`)(reserve [^`#\n]*)", MANUAL)
+    named += [line for page in PAGES for block in blocks(page, "(?:sh|console)") for line in block.splitlines()]
+    unknown = []
+    for words in (line.partition("#")[0].split() for line in named if line.startswith("reserve ")):
+        command = commands.get(" ".join(words[:3])) or commands.get(" ".join(words[:2])) or commands["reserve"]
+        options = {"--help", *(name for each in command.params for name in (*each.opts, *each.secondary_opts))}
+        must_be_options = [each for each in words[1:] if each.startswith("--")]
+        must_be_options += [each for each in words[1:2] if command is commands["reserve"] and each.islower()]
+        unknown += [(" ".join(words), each) for each in must_be_options if each not in options]
+    assert (unknown, len(named) > 100) == ([], True)
+
+
+def test_the_generated_pages_are_current():
+    stale = [page.name for page, text in GENERATOR["pages"]().items() if page.read_text("utf-8") != text]
+    assert stale == [], "Run `make docs`, and commit the result."
 
 
 @pytest.mark.parametrize("text", examples("json"))
@@ -199,7 +276,7 @@ def test_links(page):
         if not (heading and target.exists()):
             return target.exists()
         titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
-        return heading in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+        return heading in map(GENERATOR["anchor"], titles)
 
     links = re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8"))
     assert [link for link in links if not leads_somewhere(*link)] == []
@@ -207,7 +284,7 @@ def test_links(page):
 
 def test_every_page_is_in_the_index_of_its_folder():
     def index(page):
-        return PAGES[0] if page.parent.name == "docs" or page.name == "README.md" else page.with_name("README.md")
+        return page.parents[page.name == "README.md"] / "README.md"
 
     unlisted = [
         page.name

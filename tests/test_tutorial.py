@@ -15,7 +15,7 @@ from tests.spreadsheets import edited, results
 PROJECT = Path(__file__).parents[1]
 STEPS = re.split(r"(?m)^## ", (PROJECT / "docs" / "tutorial.md").read_text("utf-8"))[1:]
 PROGRAMS = {"python": [sys.executable], "reserve": [sys.executable, "-m", "reserve_study"]}
-PICK = re.compile(r"The sheet `(.+?)` has .*? Find\s`(.+?)`\.\sIn the row `(.+?)`,\sunder `(.+?)`, type `(.+?)`")
+PICK = re.compile(r"The sheet `(.+?)` has .*? Find `(.+?)`\. In the row `(.+?)`, under `(.+?)`, type `(.+?)`")
 NET_PAID = "loss_paid + dcc_paid - salvage_received - ceded_paid"
 NET_CASE = "loss_case_change + dcc_case_change - ceded_case_change"
 
@@ -36,7 +36,7 @@ def run(command, folder):
 
 
 def follow(step, folder):
-    if pick := PICK.search(step):
+    if pick := PICK.search(" ".join(step.split())):
         workbook = folder / "draft" / "exhibits.xlsx"
         edited(workbook, workbook, [(*pick.groups()[:-1], float(pick[5]))])
     printed = ""
@@ -81,3 +81,5 @@ def test_the_tutorial(tmp_path):
     assert opinion["total"]["unpaid"] == pytest.approx(results(studies[2])["total"]["unpaid"])
     assert opinion["net"]["indication"]["verdict"] == "reasonable"
     assert not opinion["checklist"]["net_schedule_p"]["done"]
+    booking = pd.read_csv(tmp_path / "draft-finance" / "booking.csv").query("basis == 'net'")
+    assert (booking["entity"].nunique(), booking["unpaid"].sum()) == (2, pytest.approx(63_000_000, abs=1))

@@ -244,7 +244,7 @@ def test_the_journals_of_a_year_add_up_to_what_is_booked(tmp_path, in_ledger):
 
 @pytest.mark.slow
 def test_the_manuals_example(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "finance.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "finance-rules.md").read_text("utf-8")
     case = Case(tmp_path, "data: {cas: {company: 1767, lines: [commercial_auto, other_liability]}}\n").lock()
     assert ("emerged" in case.run.results(), reproduce(case.run)) == (True, [])
     result = case.finance(more=page.split("```yaml\n")[1].split("```")[0])
