@@ -31,8 +31,8 @@ KEYS_INTRODUCTION = """\
 This page lists every key. [The study file](study-file.md) explains the rules that they share, and
 [Make selections](selections.md) has examples.
 
-A heading gives the path to a block, with dots between the levels. A word in capitals, such as `NAME` or `MEASURE`, stands
-for a key that you choose. Every block that takes a `reason` also takes `confirmed: false`, which marks it as
+A heading gives the path to a block, with dots between the levels. A word in capitals, such as `NAME` or `MEASURE`,
+stands for a key that you choose. Every block that takes a `reason` also takes `confirmed: false`, which marks it as
 [not yet confirmed](next-valuation.md#4-confirm-the-judgments). The default is what a key means when you leave it out.
 `reserve init` writes [other values](defaults.md) for some keys."""
 

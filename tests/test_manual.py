@@ -34,6 +34,7 @@ MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)
 
 TUTORIAL = PROJECT / "docs" / "tutorial.md"  # It promises figures too, so it has a test of its own.
 AFTER_A_LOCK = ("next-valuation", "close", "opinion", "finance", "runs")
+SLOW_PAGES = ("bayesian",)  # Its models are compiled and sampled.
 QUICK = "draws: 200\nhindsight_years: 0\n"
 CAS = "data: {cas: {company: 1767, lines: [commercial_auto, other_liability]}}\n"
 CLAIMS = f"valuation: 2024-12-31\n{QUICK}data: {{file: claims.csv, also: [{{file: premium.csv}}]}}\n"
@@ -46,7 +47,7 @@ def blocks(page, language):
 
 def examples(language, keep=lambda text: True):
     return [
-        pytest.param(text, id=page.stem)
+        pytest.param(text, id=page.stem, marks=[pytest.mark.slow] if page.stem in SLOW_PAGES else [])
         for page in PAGES
         for text in blocks(page, language)
         if page != TUTORIAL and keep(text)
@@ -135,7 +136,8 @@ def test_close_examples(text, locked, tmp_path):
         )
         record_study(path)
     else:
-        path = locked(CLAIMS, text)
+        as_init_writes = "close:\n  defaults: {interpolation: exposure, default_method: run_off}\n"
+        path = locked(CLAIMS, text if "defaults:" in text else text.replace("close:\n", as_init_writes))
     result = reserve_study.close(path, "2025-06-30")
     assert result.table("selection")["adjustment"].any() == ("accept:" in text)
 
@@ -160,6 +162,7 @@ def test_finance_examples(text, locked):
     assert set(ties["holds"]) == {True}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", examples("yaml", has("methods")))
 def test_hindsight_settings_examples(text, write):
     plain, own = (
@@ -242,6 +245,7 @@ def test_the_track_records_are_the_shipped_counts():
     assert sorted(printed) == sorted(expected.items())
 
 
+@pytest.mark.slow
 def test_the_hindsight_results():
     rows = tables(MANUAL, "Method | Within 20% | Inside")
     plain = retro.analyse(RetroRequest(methods=[row[0] for row in rows]))
