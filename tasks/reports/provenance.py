@@ -1,9 +1,12 @@
 """Where a report's figures came from: the data findings, the methods and the run."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from reserving_core.messages import Message
 from reserving_core.registry.table import method_row
 from schemas.findings import Finding
+from tasks.config.in_code import ARGUMENT
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Exhibit, Text, listing
 from tasks.runs.manifest import Manifest
@@ -11,18 +14,47 @@ from tasks.runs.people import USER_VARIABLE, Person
 from tasks.runs.review_codes import PeerReviewCode
 
 _NOT_REVIEWED = "A close reads and validates its data. It does not repeat the study's search for falls and outliers."
+_SETTING = re.compile(rf"{ARGUMENT}(,|$)|[^,]*\.ya?ml(,|$)|.*, line \d+, ")
+"""The place of a key in the study file, or in settings that were given in code."""
+
+
+def stated(message: str) -> str:
+    """A message as the body of a report shows it: a sentence, without advice to the person who runs the study."""
+    return sentence(Message.of(message).statement)
+
+
+def _by_message(found: Iterable[tuple[str, str]], titles: Mapping[str, str]) -> list[tuple[str, str]]:
+    """From pairs of place and sentence, a row for each sentence with all its places."""
+    places: dict[str, dict[str, None]] = {}
+    for place, message in found:
+        places.setdefault(message, {})[place] = None
+    every = set(titles.values())
+    return [
+        ("All segments" if len(every) > 1 and own.keys() == every else "; ".join(own), message)
+        for message, own in places.items()
+    ]
+
+
+def preparer_notes(findings: Iterable[Finding], titles: Mapping[str, str]) -> list[Block]:
+    """For a report's last appendix: each finding in full, where the body leaves out its advice or its setting."""
+    found = [
+        (", ".join(filter(None, (titles.get(each.segment, each.segment), each.where))) or "All", sentence(each.message))
+        for each in findings
+        if each.message.statement != each.message or _SETTING.match(each.where)
+    ]
+    if not found:
+        return []
+    return [listing("Findings, with advice", ("Where", "Finding"), _by_message(found, titles), given=True)]
 
 
 def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str], *, reviewed: bool = True) -> list[Block]:
+    def place(finding: Finding) -> str:
+        where = "" if _SETTING.match(finding.where) else finding.where
+        return ", ".join(filter(None, (titles.get(finding.segment, finding.segment), where))) or "All data"
+
     def rows(severity: str) -> list[tuple[str, str]]:
-        places: dict[str, list[str]] = {}
-        for each in (finding for finding in findings if finding.severity == severity):
-            place = ", ".join(filter(None, (titles.get(each.segment, each.segment), each.where))) or "All data"
-            places.setdefault(sentence(each.message), []).append(place)
-        return [
-            ("All segments" if len(titles) > 1 and set(own) == set(titles.values()) else "; ".join(own), message)
-            for message, own in places.items()
-        ]
+        found = ((place(each), stated(each.message)) for each in findings if each.severity == severity)
+        return _by_message(found, titles)
 
     blocks: list[Block] = [] if reviewed else [Text([_NOT_REVIEWED])]
     if warnings := rows("warning"):
@@ -50,11 +82,11 @@ def person_text(person: Person | None) -> str:
 def run_table(manifest: Manifest, credit: str = "") -> Exhibit:
     rows = [
         ("Run", manifest.id or "Draft: not recorded"),
-        ("Made", f"{manifest.created:%Y-%m-%d %H:%M} UTC"),
+        ("Date and time", f"{manifest.created:%Y-%m-%d %H:%M} UTC"),
         ("Prepared by", person_text(manifest.preparer)),
         *((name, f"SHA-256 {digest}") for name, digest in manifest.inputs.items()),
         *([("Data credit", credit)] if credit else []),
-        ("Seed", str(manifest.seed)),
+        ("Random seed", str(manifest.seed)),
         ("Software", ", ".join(f"{name} {version}" for name, version in manifest.versions.items())),
     ]
     notes = [PeerReviewCode.NOT_AUTHENTICATION()] if manifest.preparer else []

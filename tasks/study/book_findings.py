@@ -17,7 +17,7 @@ LIKELY_GROWTH = 1.25
 
 
 def crossings(
-    origins: Sequence[str], gross: Array, ceded: Array, ceded_ibnr: Array, decimals: int
+    origins: Sequence[str], gross: Array, ceded: Array, ceded_ibnr: Array, decimals: int, units: str | None = None
 ) -> Iterator[Message]:
     """Bases that are estimated apart can cross, which no treaty would allow. `gross` and `ceded` are reserves."""
     least = max(NOTICEABLE * np.abs(gross).sum(), 0.5 * 10.0**-decimals)
@@ -28,7 +28,8 @@ def crossings(
         (StudyCode.CEDED_ABOVE_GROSS, (ceded > least) & (gross - ceded < -least), ceded - gross),
     )
     for code, where, amounts in (each for each in checks if each[1].any()):
-        yield code(origins=np.array(origins)[where].tolist(), amount=Amount(abs(amounts[where].sum()), decimals))
+        amount = Amount(abs(amounts[where].sum()), decimals, units=units)
+        yield code(origins=np.array(origins)[where].tolist(), amount=amount)
 
 
 def reinsurance_findings(result: StudyResult) -> Iterator[tuple[SegmentTotal, Message]]:
@@ -36,7 +37,8 @@ def reinsurance_findings(result: StudyResult) -> Iterator[tuple[SegmentTotal, Me
         return
     for gross, ceded in zip(result.bases["gross"].segments, result.bases["ceded"].segments, strict=True):
         amounts = result.reserve(gross), result.reserve(ceded), ceded.amounts["ibnr"]
-        yield from ((gross, each) for each in crossings(gross.calendar.origins, *amounts, result.decimals))
+        found = crossings(gross.calendar.origins, *amounts, result.decimals, result.study.units)
+        yield from ((gross, each) for each in found)
 
 
 def recovery_findings(result: StudyResult) -> Iterator[tuple[SegmentTotal, Message]]:
@@ -50,7 +52,7 @@ def recovery_findings(result: StudyResult) -> Iterator[tuple[SegmentTotal, Messa
             if components[part.part.component].recovery
         )
         if 0.5 * 10.0**-result.decimals < -reserve <= recovered:
-            recoveries, amount = (Amount(size, result.decimals) for size in (recovered, -reserve))
+            recoveries, amount = Amount.together([recovered, -reserve], result.study.units)
             yield each, StudyCode.RECOVERIES_ABOVE_COST(recoveries=recoveries, amount=amount)
 
 
@@ -73,5 +75,5 @@ def shared_premium_findings(result: StudyResult) -> Iterator[Message]:
         if premium.any():
             holders.setdefault(premium.round(2).tobytes(), []).append(each)
     for same in (each for each in holders.values() if len(each) > 1):
-        total = Amount(float(np.nansum(same[0].amounts["premium"])), result.decimals)
+        total = Amount(float(np.nansum(same[0].amounts["premium"])), units=result.study.units)
         yield StudyCode.SEGMENTS_SHARE_PREMIUM(segments=[each.title for each in same], premium=total)

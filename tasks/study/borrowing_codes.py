@@ -21,7 +21,8 @@ class BorrowingCode(Code):
         "segments in a group and let each borrow from that."
     )
     LENDER_LACKS_PART = (
-        "{lender} has no {measure:words} triangle to match that of {part}, so it has no pattern to lend."
+        "{lender} has no {measure:words} triangle to match that of {part}, so it has no pattern to serve as a "
+        "benchmark."
     )
     OWN_PATTERN_KEPT = "{cause} {part} keeps its own {measure:words} factors."
     LENDER_WITHOUT_PATTERN = "{lender} has no {measure:words} pattern to lend, because {cause}."
@@ -29,22 +30,25 @@ class BorrowingCode(Code):
         "{lender} has no usable {measure:words} factor for the step {at:months}, so its pattern cannot be lent. Pick "
         "that factor in its `development`."
     )
-    BORROWER_LACKS_MEASURE = "{segment} has no {measure:words} triangle, so this benchmark changes nothing."
+    BORROWER_LACKS_MEASURE = "{segment} has no {measure:words} triangle, so the benchmark chosen for it has no effect."
     LENDER_TAIL_NOT_TAKEN = (
         "{part} does not take the {measure:words} tail of {lender}, {factor:.3f}, because that starts at {age} months "
-        "and its own triangle runs on to {own_age}. Set its tail in `development`, or borrow a longer pattern."
+        "and its own triangle runs on to {own_age} months.[[ Set its tail in `development`, or borrow a longer "
+        "pattern.]]"
     )
     DEFAULT_TAIL_REPLACES_LENT = (
-        "{part} has its {measure:words} tail from `defaults`, in place of the {factor:.3f} that {lender} develops "
-        "after {age} months. To follow the lender, give the segment `development: {{{measure}: {{tail: null}}}}`."
+        "{part} uses the {measure:words} tail that was set for all segments[[ in `defaults`]], and not the factor of "
+        "{factor:.3f} after {age} months from its benchmark, {lender}.[[ To follow the benchmark, give the segment "
+        "`development: {{{measure}: {{tail: null}}}}`.]]"
     )
     DEFAULT_PICKS_REPLACE_LENT = (
-        "{part} has its {measure:words} factors from {ages} months picked in `defaults`, in place of those of "
-        "{lender}. To follow the lender, give the segment `development: {{{measure}: {{picks: []}}}}`."
+        "{part} uses the {measure:words} factors from {ages} months that were picked for all segments[[ in "
+        "`defaults`]], and not those of its benchmark, {lender}.[[ To follow the benchmark, give the segment "
+        "`development: {{{measure}: {{picks: []}}}}`.]]"
     )
     GROUP_PATTERN_UNUSED = (
-        "No segment takes the {measure:words} pattern of the group {group}, so these selections change nothing. Give "
-        "a segment `benchmark: {{{measure}: {{group: {group}}}}}`."
+        "No segment uses the {measure:words} pattern of the group {group}, so the selections made for that pattern "
+        "have no effect.[[ Give a segment `benchmark: {{{measure}: {{group: {group}}}}}`.]]"
     )
     RATIO_WITHOUT_BASE = (
         "This ratio would be for {part}, which has no other part to be a ratio to. Put it under the component or the "
@@ -55,7 +59,10 @@ class BorrowingCode(Code):
         "ratio_differences under a component such as dcc, and selected_ratio there or under the second basis."
     )
     TAIL_IGNORED_BY_RATIO = (
-        "This tail does not move the ultimate of {part}, which is a ratio to another part and so has that part's "
-        "tail. To develop the ratio further, give ratio_factors.tail or ratio_differences.tail."
+        "The tail selected for {part} has no effect. That ultimate is estimated as a ratio to another amount, and so "
+        "has that amount's tail.[[ To develop the ratio further, give ratio_factors.tail or ratio_differences.tail.]]"
     )
-    RATIO_UNUSED = "This ratio changes nothing, because {part} does not run {method}. Add that to its `methods`."
+    RATIO_UNUSED = (
+        "The ratio selected for {part} has no effect, because the method that uses it is not run there.[[ Add "
+        "{method} to its `methods`.]]"
+    )

@@ -1,24 +1,20 @@
 """What a reader of the study should look at first, most serious first."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from enum import IntEnum
 
 import numpy as np
 
 from reserving_core.adjustments.benchmark import BlendedPattern
 from reserving_core.codes import ABOUT_PICKS, ABOUT_TAIL, APPROXIMATE_ERROR
 from reserving_core.development.tails import Tail
-from reserving_core.estimate import Estimate
 from reserving_core.learned.history import measures_of
 from reserving_core.learned.line_pattern import LATE_DECAY
 from reserving_core.messages import Message, format_list
 from reserving_core.refusal import Refusal, active_messages
 from reserving_core.registry.table import LossRatioSource, is_learned, method_row, method_title
 from reserving_core.structure import Basis
-from reserving_core.triangle import LOSS_MEASURES
-from schemas.data import Data
-from schemas.findings import Finding
+from reserving_core.triangle import LOSS_MEASURES, in_words
 from schemas.study import NOTHING_UNPAID
 from tasks.document.formats import Amount
 from tasks.document.units import dollars_in
@@ -32,10 +28,15 @@ from tasks.study.book_findings import (
 from tasks.study.codes import StudyCode
 from tasks.study.judgments import awaiting_confirmation
 from tasks.study.planned_methods import listed_methods
+from tasks.study.ranks import KeyFinding, Rank, amount_at_stake
 from tasks.study.result import SegmentResult, SegmentTotal, StudyResult
 from tasks.study.stability import instability, unstable_segments
 
 CARRIED_GAP = 0.10
+MATERIAL_GAP = 0.02
+"""A segment's gap to carried is pointed out above the first share of its own reserve, or this share of the total."""
+LARGEST_SHARE = 2
+"""A gap of more times the estimate than this says nothing as a percentage."""
 MATERIAL_REDUNDANCY = 0.05
 """A segment's redundancy of this share of the total ranks with the deficiencies."""
 MINOR = 0.01
@@ -55,64 +56,101 @@ SMALLEST_TRAINED = 300_000
 """In dollars unpaid, of the segments that the calibrated method was trained on."""
 
 
-class Rank(IntEnum):
-    GRAVE = 0
-    SERIOUS = 1
-    NOTABLE = 2
-    SLIGHT = 3
-    ROUTINE = 4
-
-
 Ranked = Iterator[tuple[Rank, Message]]
+Subject = SegmentResult | SegmentTotal
 
 
 def with_key_findings(result: StudyResult) -> StudyResult:
     return replace(result, key_findings=tuple(key_findings(result)))
 
 
-def key_findings(result: StudyResult, *, data: bool = True) -> list[Finding]:
+def key_findings(result: StudyResult, *, data: bool = True) -> list[KeyFinding]:
     """A finding that several segments share is given once. With `data`, the data review has its say too."""
-    ranks: dict[Message, int] = {message: rank for rank, message in _total(result)}
-    titles: dict[Message, dict[str, str]] = {}
-    sizes = {each.name: abs(float(result.reserve(each).sum())) for each in result.headline.segments}
-    least, totals = MINOR * sum(sizes.values()), {basis: on.totals["unpaid"] for basis, on in result.bases.items()}
-    parts = {each.name: each for each in result.segments}
+    subjects = _Subjects(result)
+    ranks: dict[tuple[Message, float | None], Rank] = {(message, None): rank for rank, message in _total(result)}
+    about: dict[tuple[Message, float | None], dict[str, Subject]] = {}
+    for subject, rank, message in _of_segments(result, subjects):
+        key = message, amount_at_stake(message)
+        ranks[key] = min(ranks.get(key, rank), rank)
+        about.setdefault(key, {})[subject.name] = subject
+    found = [subjects.finding(key[0], rank, list(about.get(key, {}).values())) for key, rank in ranks.items()]
+    found += _data(result, subjects) if data else []
+    return sorted(dict.fromkeys(found), key=subjects.order)
 
-    def add(subject: SegmentResult | SegmentTotal, found: Iterable[tuple[Rank, Message]]) -> None:
-        minor = abs(float(result.reserve(subject).sum())) < least
-        for rank, message in found:
-            ranks.setdefault(message, rank + Rank.SLIGHT if minor and rank > Rank.GRAVE else rank)
-            titles.setdefault(message, {})[subject.name] = subject.title
 
-    for segment in sorted(result.headline.segments, key=lambda each: -sizes[each.name]):
-        for place, part in enumerate(parts[name] for name in result.book.structure.segments[segment.name]):
-            add(part, _weights(part, result))
-            add(segment, _on_each_basis(segment.name, result, totals) if place == 0 else ())
-            add(part, (*_selection(part, result), *_methods(part), *_range(part, result), *_small_book(part, result)))
-    for segment, message in reinsurance_findings(result):
-        add(segment, [(Rank.NOTABLE if message.code is StudyCode.NEGATIVE_CEDED_IBNR else Rank.SERIOUS, message)])
-    for segment, message in (*recovery_findings(result), *part_period_findings(result)):
-        add(segment, [(Rank.SERIOUS, message)])
-    if data:
-        ranks |= {message: rank for rank, message in _data(result)}
+class _Subjects:
+    """The segments and parts that findings are about, with their sizes."""
 
-    def subject(named: dict[str, str]) -> str:
-        if len(result.segments) == 1:
+    def __init__(self, result: StudyResult) -> None:
+        self.result = result
+        self.parts = {each.name: each for each in result.segments}
+        self.segments = {each.name: each for each in result.headline.segments}
+        self.signs = {part.name: sign for each in self.segments.values() for sign, part in each.terms}
+        self.whole = sum(abs(self.reserve(each)) for each in self.segments.values())
+
+    def reserve(self, subject: Subject) -> float:
+        return float(self.result.reserve(subject).sum())
+
+    def order(self, finding: KeyFinding) -> tuple[int, float]:
+        """By rank and then by amount, with the small matters of small segments after the others."""
+        if finding.rank is Rank.GRAVE:
+            return finding.rank, 0.0
+        amount = finding.amount or 0.0
+        is_minor = max(finding.estimate, amount) < MINOR * self.whole
+        return finding.rank + Rank.SLIGHT if is_minor else finding.rank, -amount
+
+    def finding(self, message: Message, rank: Rank, subjects: Sequence[Subject]) -> KeyFinding:
+        if not subjects:
+            return KeyFinding("warning", message, rank=rank, estimate=self.whole)
+        members: dict[str, list[Subject]] = {}
+        for each in subjects:
+            members.setdefault(each.name if isinstance(each, SegmentTotal) else each.part.segment, []).append(each)
+        counted = any(isinstance(each, SegmentTotal) or each.name in self.signs for each in subjects)
+        headline = self.result.headline.basis
+        return KeyFinding(
+            "warning",
+            message,
+            segment=self._label(members),
+            rank=rank,
+            estimate=sum(self._estimate(name, own) for name, own in members.items()),
+            names=frozenset(members),
+            on_headline=counted and message.figures.get("basis", headline) == headline,
+        )
+
+    def _is_whole(self, name: str, own: Sequence[Subject]) -> bool:
+        return isinstance(own[0], SegmentTotal) or len(own) == len(self.result.book.structure.segments[name])
+
+    def _estimate(self, name: str, own: Sequence[Subject]) -> float:
+        if self._is_whole(name, own):
+            return abs(self.reserve(self.segments[name]))
+        counted = [self.signs[each.name] * self.reserve(each) for each in own if each.name in self.signs]
+        return abs(sum(counted or map(self.reserve, own)))
+
+    def _label(self, members: Mapping[str, Sequence[Subject]]) -> str:
+        if len(self.parts) == 1:
             return ""
-        if named.keys() in (parts.keys(), sizes.keys()):
+        whole = [self.segments[name].title for name, own in members.items() if self._is_whole(name, own)]
+        if len(whole) == len(self.segments):
             return "All segments"
-        whole = [
-            each
-            for each in result.headline.segments
-            if result.book.structure.segments[each.name].keys() <= named.keys()
-        ]
-        if result.book.structure.is_simple or not whole:
-            return format_list(list(named.values()))
-        rest = [title for name, title in named.items() if parts[name].part.segment not in {each.name for each in whole}]
-        return format_list([*(each.title for each in whole), *rest])
+        rest = [each.title for name, own in members.items() if not self._is_whole(name, own) for each in own]
+        return format_list([*whole, *rest])
 
-    ordered = sorted(ranks, key=ranks.__getitem__)
-    return [Finding("warning", message, segment=subject(titles.get(message, {}))) for message in ordered]
+
+def _of_segments(result: StudyResult, subjects: _Subjects) -> Iterator[tuple[Subject, Rank, Message]]:
+    """The largest segment first. Ceded has no gap to carried of its own, but only the difference of the other two."""
+    bases = [on for basis, on in reversed(list(result.bases.items())) if basis != "ceded"]
+    totals = {on.basis: {each.name: each for each in on.segments} for on in bases}
+    for segment in sorted(subjects.segments.values(), key=lambda each: -abs(subjects.reserve(each))):
+        for basis, own in totals.items():
+            found = _on_basis(own[segment.name], basis, result, subjects.whole)
+            yield from ((segment, *each) for each in found)
+        for part in (subjects.parts[name] for name in result.book.structure.segments[segment.name]):
+            checks = (_weights, _selection, _methods, _range, _small_book)
+            yield from ((part, *each) for check in checks for each in check(part, result))
+    for segment, message in reinsurance_findings(result):
+        yield segment, Rank.NOTABLE if message.code is StudyCode.NEGATIVE_CEDED_IBNR else Rank.SERIOUS, message
+    for segment, message in (*recovery_findings(result), *part_period_findings(result)):
+        yield segment, Rank.SERIOUS, message
 
 
 def _total(result: StudyResult) -> Ranked:
@@ -127,19 +165,21 @@ def _total(result: StudyResult) -> Ranked:
     asked = [each for each in result.segments if each.plan.distribution.method != "none"]
     if lacking := [each.title for each in asked if isinstance(each.outcomes, Refusal)]:
         without = [basis for basis, on in result.bases.items() if any(each.title in lacking for each in on.parts)]
-        where = f" That holds for {format_list(without)}." if len(result.bases) > 1 else ""
-        yield Rank.SERIOUS, StudyCode.TOTAL_WITHOUT_DISTRIBUTION(segments=lacking).framed(after=where)
+        named = StudyCode.BASIS_NAMED(basis=without) if len(result.bases) > 1 else None
+        yield Rank.SERIOUS, StudyCode.TOTAL_WITHOUT_DISTRIBUTION(segments=lacking, named=named)
 
 
-def _data(result: StudyResult) -> Ranked:
-    for finding in (each for each in result.book.findings if each.material):
-        yield Rank.GRAVE, finding.message.framed(f"{finding.segment}: " if finding.segment else "")
+def _data(result: StudyResult, subjects: _Subjects) -> Iterator[KeyFinding]:
+    for each in (finding for finding in result.book.findings if finding.material):
+        subject = subjects.segments.get(each.segment) or subjects.parts.get(each.segment)
+        finding = subjects.finding(each.message, Rank.GRAVE, [subject] if subject else [])
+        yield finding if subject else replace(finding, segment=each.segment)
     if count := sum(finding.severity == "warning" for finding in result.book.findings):
-        yield Rank.NOTABLE, StudyCode.DATA_WARNINGS(count=count)
+        yield subjects.finding(StudyCode.DATA_WARNINGS(count=count), Rank.NOTABLE, [])
 
 
 def _weights(segment: SegmentResult, result: StudyResult) -> Ranked:
-    yield from _borrowed_factors(segment, result.study.data)
+    yield from _borrowed_factors(segment, result)
     for method in segment.selection.lost:
         yield Rank.GRAVE, StudyCode.WEIGHT_SPREAD(method=method_title(method))
     selection, origins = segment.selection, np.array(segment.experience.calendar.origins)
@@ -150,23 +190,23 @@ def _weights(segment: SegmentResult, result: StudyResult) -> Ranked:
             yield Rank.SERIOUS, code(method=method_title(method), origins=origins[drawn].tolist())
 
 
-def _on_each_basis(name: str, result: StudyResult, totals: Mapping[Basis, float]) -> Ranked:
-    """Of one segment. Ceded is left out, since its gap to carried is only the difference of the other two."""
-    for on in (each for basis, each in reversed(list(result.bases.items())) if basis != "ceded"):
-        segment = next(each for each in on.segments if each.name == name)
-        basis = f" That is {on.basis} of reinsurance." if len(result.bases) > 1 else ""
-        for rank, message in _against_carried(segment, result, totals[on.basis]):
-            yield rank, message.framed(after=basis)
-        if isinstance(segment.outcomes, Refusal) and segment.outcomes.code is StudyCode.DEDUCTION_TOO_WIDE:
-            yield Rank.SERIOUS, StudyCode.SEGMENT_WITHOUT_DISTRIBUTION(cause=segment.outcomes).framed(after=basis)
-
-
-def _against_carried(segment: SegmentTotal, result: StudyResult, total: float) -> Ranked:
+def _on_basis(segment: SegmentTotal, basis: Basis, result: StudyResult, whole: float) -> Ranked:
+    """`whole` is the size of the book's reserve."""
+    named = StudyCode.BASIS_NAMED(basis=basis) if len(result.bases) > 1 else None
     unpaid, gap = segment.totals["unpaid"], segment.carried - segment.totals["unpaid"]
-    if abs(gap) > max(CARRIED_GAP * abs(unpaid), 0.5 * 10.0**-result.decimals) and unpaid:
+    of_book = MATERIAL_GAP * whole if len(result.headline.segments) > 1 and result.base == "paid" else np.inf
+    if abs(gap) > max(min(CARRIED_GAP * abs(unpaid), of_book), 0.5 * 10.0**-result.decimals):
         code = StudyCode.CARRIED_BELOW_ESTIMATE if gap < 0 else StudyCode.CARRIED_ABOVE_ESTIMATE
-        rank = Rank.SERIOUS if gap < 0 or gap > MATERIAL_REDUNDANCY * abs(total) else Rank.NOTABLE
-        yield rank, code(gap=Amount(abs(gap), result.decimals), share=abs(gap / unpaid))
+        rank = Rank.SERIOUS if gap < 0 or gap > MATERIAL_REDUNDANCY * whole else Rank.NOTABLE
+        share = abs(gap / unpaid) if unpaid else None
+        percent = StudyCode.IN_PERCENT(share=share) if unpaid > 0 and abs(gap) <= LARGEST_SHARE * unpaid else None
+        yield rank, code(gap=_amount(gap, result), share=share, percent=percent, basis=basis, named=named)
+    if isinstance(segment.outcomes, Refusal) and segment.outcomes.code is StudyCode.DEDUCTION_TOO_WIDE:
+        yield Rank.SERIOUS, StudyCode.SEGMENT_WITHOUT_DISTRIBUTION(cause=segment.outcomes, named=named)
+
+
+def _amount(value: float, result: StudyResult) -> Amount:
+    return Amount(abs(float(value)), units=result.study.units)
 
 
 def _selection(segment: SegmentResult, result: StudyResult) -> Ranked:
@@ -180,10 +220,12 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Ranked:
         and segment.experience.balance("premium")[-1] > 0
         and not selection.overridden.any()
     ):
-        yield Rank.GRAVE, StudyCode.PREMIUM_WITHOUT_LOSSES()
+        premium = _amount(np.nansum(segment.experience.balance("premium")), result)
+        yield Rank.GRAVE, StudyCode.PREMIUM_WITHOUT_LOSSES(premium=premium)
     noticeable = max(1e-3 * np.abs(result.reserve(segment)).sum(), least)
     if (negative := selection.unpaid < -noticeable).any():
-        yield Rank.SERIOUS, StudyCode.ULTIMATE_BELOW_PAID(origins=origins[negative].tolist())
+        amount = _amount(selection.unpaid[negative].sum(), result)
+        yield Rank.SERIOUS, StudyCode.ULTIMATE_BELOW_PAID(origins=origins[negative].tolist(), amount=amount)
     if (negative := (selection.ibnr < -noticeable) & ~negative).any():
         yield Rank.SLIGHT, StudyCode.NEGATIVE_IBNR(origins=origins[negative].tolist())
     for place in np.flatnonzero(selection.share < 1):
@@ -192,8 +234,9 @@ def _selection(segment: SegmentResult, result: StudyResult) -> Ranked:
         yield Rank.GRAVE, StudyCode.UNPAID_UNKNOWN()
 
 
-def _borrowed_factors(segment: SegmentResult, data: Data) -> Ranked:
+def _borrowed_factors(segment: SegmentResult, result: StudyResult) -> Ranked:
     """Picks and benchmarks may come from a limited triangle, which is too low for small claims (Adams, 2013)."""
+    data = result.study.data
     taken_out = any(each.claims.limit and each.claims.large != "keep" for each in (data, *data.also))
     if not taken_out or segment.part.segment.endswith(SEPARATED_SUFFIXES):
         return
@@ -207,7 +250,7 @@ def _borrowed_factors(segment: SegmentResult, data: Data) -> Ranked:
         held = latest != 0
         gap = float((latest[held] * (own.origin_to_ultimate[held] - pattern.origin_to_ultimate[held])).sum())
         if gap > 1e-9 * np.abs(latest).sum():
-            yield Rank.SERIOUS, StudyCode.BORROWED_FACTORS_TOO_LOW(measure=measure, gap=Amount(gap))
+            yield Rank.SERIOUS, StudyCode.BORROWED_FACTORS_TOO_LOW(measure=measure, gap=_amount(gap, result))
 
 
 def _beyond_methods(segment: SegmentResult, result: StudyResult) -> Ranked:
@@ -218,12 +261,12 @@ def _beyond_methods(segment: SegmentResult, result: StudyResult) -> Ranked:
     gap = float(selected - np.clip(selected, min(totals), max(totals))) if totals else 0.0
     if abs(gap) > BEYOND_METHODS * abs(result.reserve(segment).sum()) > 0:
         code = StudyCode.SELECTION_ABOVE_METHODS if gap > 0 else StudyCode.SELECTION_BELOW_METHODS
-        yield Rank.NOTABLE, code(gap=Amount(abs(gap), result.decimals))
+        yield Rank.NOTABLE, code(gap=_amount(gap, result))
 
 
-def _methods(segment: SegmentResult) -> Ranked:
+def _methods(segment: SegmentResult, result: StudyResult) -> Ranked:
     for name in segment.selection.weights:
-        yield from _weighted_method(segment, name, segment.estimates[name])
+        yield from _weighted_method(segment, name, result)
     refused: dict[Refusal, list[str]] = {}
     for name in segment.shown_refusals:
         refused.setdefault(segment.refusals[name], []).append(method_title(name))
@@ -240,18 +283,20 @@ def _methods(segment: SegmentResult) -> Ranked:
                 yield Rank.NOTABLE, caution.framed("One-year view: ", ".")
 
 
-def _weighted_method(segment: SegmentResult, name: str, estimate: Estimate) -> Ranked:
+def _weighted_method(segment: SegmentResult, name: str, result: StudyResult) -> Ranked:
+    estimate = segment.estimates[name]
     counted, origins = (segment.selection.weights[name] > 0) & ~segment.selection.overridden, estimate.calendar.origins
     cautions = [replace(c, mask=c.mask & counted) if c.labels == origins else c for c in estimate.cautions]
     for caution in active_messages(cautions):
-        subject = estimate.measure.capitalize() if caution.code in ABOUT_TAIL | ABOUT_PICKS else method_title(name)
+        of_pattern = caution.code in ABOUT_TAIL | ABOUT_PICKS
+        subject = f"{in_words(estimate.measure).capitalize()} development" if of_pattern else method_title(name)
         yield Rank.NOTABLE, caution.framed(f"{subject}: ", ".")
     if (pattern := estimate.pattern) and not estimate.runs_on:
         without_tail = pattern.tail.factor == 1 and not pattern.settings.tail.reason
         if without_tail and pattern.factors[-1:] > UNFINISHED:
             yield Rank.SERIOUS, StudyCode.NO_TAIL_SELECTED(measure=pattern.measure)
         if isinstance(pattern, BlendedPattern) and pattern.is_learned:
-            yield from _learned_tail(segment, pattern)
+            yield from _learned_tail(segment, pattern, result)
     given = np.isfinite(estimate.calendar.spread(segment.plan.a_priori.loss_ratio))
     estimated = (counted & ~given).any() and any(each.from_data for each in estimate.workings)
     if estimated:
@@ -261,23 +306,29 @@ def _weighted_method(segment: SegmentResult, name: str, estimate: Estimate) -> R
         yield Rank.SERIOUS, StudyCode.LOSSES_WITHOUT_PREMIUM(origins=np.array(origins)[unpriced].tolist())
 
 
-def _learned_tail(segment: SegmentResult, pattern: BlendedPattern) -> Ranked:
+def _learned_tail(segment: SegmentResult, pattern: BlendedPattern, result: StudyResult) -> Ranked:
     """The database says least about the tails of books that are unlike its own."""
     if segment.plan.development_of(pattern.measure).tail != Tail():
         return
+    developed = float(segment.selection.ultimate[~segment.selection.overridden].sum())
     tail, yearly = float(pattern.tail.factor), 12 // pattern.calendar.development_months
     last, before = (np.nanprod(pattern.averages[::-1][years * yearly :][:yearly]) for years in (0, 1))
     if min(last, before) > STILL_DEVELOPING and np.isfinite(last + before):
         decay = min((last - 1) / (before - 1), LATE_DECAY)
         if tail - 1 < (further := (last - 1) * decay / (1 - decay)) / 2:
-            yield Rank.SERIOUS, StudyCode.LEARNED_TAIL_SHORT(measure=pattern.measure, tail=tail, own=1 + further)
+            tails = {"measure": pattern.measure, "tail": tail, "own": 1 + further}
+            yield (
+                Rank.SERIOUS,
+                StudyCode.LEARNED_TAIL_SHORT(**tails, amount=_amount(developed * ((1 + further) / tail - 1), result)),
+            )
     # A paid tail is mostly the payment of case reserves, so where there are any the reported one is what counts.
     measures, selection = measures_of(segment.experience), segment.selection
     reserve = float((selection.ultimate - segment.experience.diagonal(measures[0])).sum())
-    amount = float(selection.ultimate[~selection.overridden].sum()) * (1 - 1 / tail)
+    amount = developed * (1 - 1 / tail)
     if pattern.measure == measures[-1] and amount > LARGE_TAIL * reserve > 0 and tail > UNFINISHED:
         share = min(amount / reserve, 1)
-        yield Rank.NOTABLE, StudyCode.LEARNED_TAIL_LARGE(measure=pattern.measure, tail=tail, share=share)
+        sizes = {"share": share, "amount": _amount(share * reserve, result)}
+        yield Rank.NOTABLE, StudyCode.LEARNED_TAIL_LARGE(measure=pattern.measure, tail=tail, **sizes)
 
 
 def _small_book(segment: SegmentResult, result: StudyResult) -> Ranked:
