@@ -10,15 +10,19 @@ from tasks.config.in_code import ARGUMENT
 from tasks.document.formats import sentence
 from tasks.document.model import Block, Exhibit, Text, listing
 from tasks.runs.manifest import Manifest
-from tasks.runs.people import USER_VARIABLE, Person
+from tasks.runs.people import Person
 from tasks.runs.review_codes import PeerReviewCode
 
 _NOT_REVIEWED = "A close reads and validates its data. It does not repeat the study's search for falls and outliers."
 _SETTING = re.compile(rf"{ARGUMENT}(,|$)|[^,]*\.ya?ml(,|$)|.*, line \d+, ")
-"""The place of a key in the study file, or in settings that were given in code."""
 
 
-def stated(message: str) -> str:
+def is_setting(where: str) -> bool:
+    """Whether a place is a key of the study file, or of settings that were given in code."""
+    return bool(_SETTING.match(where))
+
+
+def statement(message: str) -> str:
     """A message as the body of a report shows it: a sentence, without advice to the person who runs the study."""
     return sentence(Message.of(message).statement)
 
@@ -35,25 +39,13 @@ def _by_message(found: Iterable[tuple[str, str]], titles: Mapping[str, str]) -> 
     ]
 
 
-def preparer_notes(findings: Iterable[Finding], titles: Mapping[str, str]) -> list[Block]:
-    """For a report's last appendix: each finding in full, where the body leaves out its advice or its setting."""
-    found = [
-        (", ".join(filter(None, (titles.get(each.segment, each.segment), each.where))) or "All", sentence(each.message))
-        for each in findings
-        if each.message.statement != each.message or _SETTING.match(each.where)
-    ]
-    if not found:
-        return []
-    return [listing("Findings, with advice", ("Where", "Finding"), _by_message(found, titles), given=True)]
-
-
 def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str], *, reviewed: bool = True) -> list[Block]:
     def place(finding: Finding) -> str:
-        where = "" if _SETTING.match(finding.where) else finding.where
+        where = "" if is_setting(finding.where) else finding.where
         return ", ".join(filter(None, (titles.get(finding.segment, finding.segment), where))) or "All data"
 
     def rows(severity: str) -> list[tuple[str, str]]:
-        found = ((place(each), stated(each.message)) for each in findings if each.severity == severity)
+        found = ((place(each), statement(each.message)) for each in findings if each.severity == severity)
         return _by_message(found, titles)
 
     blocks: list[Block] = [] if reviewed else [Text([_NOT_REVIEWED])]
@@ -75,7 +67,7 @@ def person_text(person: Person | None) -> str:
     """The name, and where it came from."""
     if person is None:
         return "Not recorded"
-    source = {"option": "name as typed", "environment": f"name from {USER_VARIABLE}", "login": "login name"}
+    source = {"option": "name as typed", "environment": "name set on the computer", "login": "login name"}
     return f"{person.name} ({source[person.source]})"
 
 

@@ -1,5 +1,6 @@
 """Exhibits of one segment's learned range, and what hindsight says of any study's range."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from reserving_core.arrays import divide
 from reserving_core.distribution import Simulated
 from reserving_core.learned.around import LearnedRange
-from reserving_core.messages import format_list
 from reserving_core.registry.table import method_title
 from tasks.backtest.cycle_record import cycle_record
 from tasks.backtest.track_record import range_counts
@@ -82,28 +82,38 @@ def learned_range_blocks(result: StudyResult, segment: SegmentResult, amounts: s
 
 
 def _held(inside: float, above: float) -> str:
-    return f"{inside:.0%} of outcomes fell between its 5th and 95th percentiles, and {above:.1%} above its 99.5th"
+    return (
+        f"{inside:.0%} of actual outcomes fell between the 5th and 95th percentiles, and {above:.1%} above the 99.5th"
+    )
 
 
-def range_records(result: StudyResult) -> Iterator[str]:
-    """A sentence for each kind of range that the study has."""
-    record = cycle_record().xs("all", level="group")
-    kinds = {each.range_method or "held_out" for each in result.segments if each.range_method or each.learned}
-    for kind in sorted(kinds, key=lambda each: (each != "held_out", each)):
-        name = "the learned range" if kind == "held_out" else f"the range of {format_list([method_title(kind)])}"
+def range_records(result: StudyResult, most: int | None = None) -> Iterator[str]:
+    """A sentence for each kind of range that the study has, or for the `most` that cover the largest reserves."""
+    record, sizes = cycle_record().xs("all", level="group"), Counter[str]()
+    for each in (segment for segment in result.segments if segment.range_method or segment.learned):
+        sizes[each.range_method or "held_out"] += round(abs(float(result.reserve(each).sum())))
+    tested = False
+    for kind, _ in sizes.most_common(most):
+        name = (
+            "The range learned from industry experience"
+            if kind == "held_out"
+            else f"The range from one method ({method_title(kind)})"
+        )
         if kind in record.index:
             books, inside, above = record[["books", "inside_90", "above_995"]].loc[kind].to_numpy(float)
-            unseen = ", on companies and years that it had not seen" if kind == "held_out" else ""
+            unseen = ", using companies and years that it was not fitted to" if kind == "held_out" else ""
+            tested = True
             yield (
-                f"In hindsight, {name} was tested on {books:,.0f} US liability books valued from 1997 to 2007{unseen}: "
+                f"{name} was tested on {books:,.0f} US liability books valued from 1997 to 2007{unseen}: "
                 f"{_held(inside, above)}."
             )
         elif counts := range_counts(kind):
+            tested = True
             yield (
-                f"In hindsight, {name} was tested about its own estimate on {counts[0]:,} US liability books "
+                f"{name} was tested, around that method's own estimate, on {counts[0]:,} US liability books "
                 f"valued at 1997 and 2007: {_held(counts[1] / counts[0], counts[2] / counts[0])}."
             )
         else:
-            yield f"There is no record of how {name} has fared in hindsight."
-    if kinds:
-        yield "A true range would give 90% and 0.5%."
+            yield f"{name} has no record of tests against actual outcomes."
+    if tested:
+        yield "A range of the right width would give 90% and 0.5%."

@@ -9,8 +9,9 @@ from reserving_core.refusal import Refusal, active_messages
 from reserving_core.registry.table import method_title
 from schemas.findings import Finding
 from tasks.document.formats import money
-from tasks.document.model import Block, Text, listing
-from tasks.reports.provenance import preparer_notes, stated
+from tasks.document.model import Block, Section, Text, listing
+from tasks.reports.preparer import preparer_section, stated, titled
+from tasks.reports.provenance import statement
 from tasks.reports.study.judgments import unconfirmed_blocks
 from tasks.study.codes import StudyCode
 from tasks.study.ranks import KeyFinding, Rank
@@ -57,10 +58,6 @@ class PageOneMatters:
     others: Sequence[KeyFinding]
 
 
-def _line(finding: Finding) -> str:
-    return ": ".join(filter(None, (finding.segment, stated(finding.message))))
-
-
 def _by_code(findings: Sequence[KeyFinding]) -> list[list[KeyFinding]]:
     kinds: dict[Code | None, list[KeyFinding]] = {}
     for each in findings:
@@ -78,7 +75,7 @@ def _sized(findings: Sequence[KeyFinding], least: float, units: str) -> list[Mat
         own.sort(key=lambda each: -(each.amount or 0.0))
         large = [each for each in own if (each.amount or 0.0) >= least]
         alone = large if len(large) <= MOST_SIZED else []
-        matters += [Matter(_line(each), each.amount or 0.0, each) for each in alone]
+        matters += [Matter(stated(each), each.amount or 0.0, each) for each in alone]
         rest = [each for each in own[len(alone) :] if each.on_headline] or own[len(alone) :]
         if rest[1:] and (total := sum(each.amount or 0.0 for each in rest)) >= least:
             matters.append(_pooled(rest, total, units, other=bool(alone)))
@@ -93,13 +90,13 @@ def _pooled(findings: Sequence[KeyFinding], total: float, units: str, *, other: 
         )
         return Matter(f"{text}. The largest is {first.segment}, at {money(first.amount or 0.0, units)}.", total, first)
     more = f"With {plural(len(findings) - 1, 'smaller case')} of this kind, the amount is {money(total, units)}."
-    return Matter(f"{_line(first)} {more}", total, first)
+    return Matter(f"{stated(first)} {more}", total, first)
 
 
 def _unsized(kind: Sequence[KeyFinding], whole: float, units: str) -> Matter:
     """The largest of one kind of finding, with a count of the rest."""
     first = max(kind, key=lambda each: each.estimate)
-    text = _line(first)
+    text = stated(first)
     if first.segment and 0 < first.estimate < whole * (1 - 1e-9):
         text += f" The estimate concerned is {money(first.estimate, units)}."
     if kind[1:]:
@@ -156,8 +153,8 @@ def attention_blocks(result: StudyResult) -> list[Block]:
         return blocks
     title = "Matters that the summary does not give, most serious first"
     if len(result.segments) == 1:
-        return [Text([_line(each) for each in others], title, "list"), *blocks]
-    rows = [(each.segment or "Whole study", stated(each.message)) for each in others]
+        return [Text([stated(each) for each in others], title, "list"), *blocks]
+    rows = [(each.segment or "Whole study", statement(each.message)) for each in others]
     return [listing(title, ("Segment", "Matter"), rows), *blocks]
 
 
@@ -177,8 +174,8 @@ def _kind(message: Message) -> tuple[Code | None, str]:
     return message.code, repr(message.figures)
 
 
-def preparer_blocks(result: StudyResult) -> list[Block]:
-    """For the last appendix: every finding whose advice, or place in the study file, the body leaves out."""
+def preparer_notes(result: StudyResult) -> Section:
+    """The last appendix: every finding whose advice, or place in the study file, the body leaves out."""
     of_data = {each.message for each in result.book.findings}
     key = [each for each in result.key_findings if each.message not in of_data]
     said = {_kind(each.figures.get("cause", each.message)) for each in key}
@@ -191,10 +188,4 @@ def preparer_blocks(result: StudyResult) -> list[Block]:
     lacking = [on.discounted.lacking for on in result.bases.values() if on.discounted and on.discounted.lacking]
     of_book = [Finding("warning", each) for each in (*result.change_warnings, *lacking)]
     titles = {each.name: each.title for each in result.segments}
-    if not (notes := preparer_notes([*key, *result.book.findings, *of_book, *workings], titles)):
-        return []
-    about = (
-        "These notes are for the person who prepares the study. They repeat the findings that come with advice, or "
-        "that arise from a line of the study file."
-    )
-    return [Text([about]), *notes]
+    return preparer_section(titled([*key, *result.book.findings, *of_book, *workings], titles))

@@ -58,12 +58,15 @@ def _caveat(result: StudyResult) -> str:
     return " ".join([*parts, *range_records(result)])
 
 
-def unreliable_note(result: StudyResult, on: BasisResult) -> list[str]:
-    """For any exhibit of percentiles."""
+def unreliable_note(result: StudyResult, on: BasisResult, most: int | None = None) -> list[str]:
+    """For any exhibit of percentiles. It names every segment at fault, or the first `most`."""
     if not (titles := [segment.title for segment in on.parts if instability(segment)]):
         return []
     also = " So are those of the total." if unstable_segments(result, on) and len(on.parts) > 1 else ""
-    return [f"The percentiles of {format_list(titles, len(titles))} are unreliable: the simulation is unstable.{also}"]
+    return [
+        f"The percentiles of {format_list(titles, most or len(titles))} are unreliable, because the simulation is "
+        f"unstable.{also}"
+    ]
 
 
 def _source(segment: SegmentResult) -> str:

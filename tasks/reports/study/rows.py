@@ -13,8 +13,10 @@ from tasks.document.model import Column, Exhibit
 from tasks.reports.study.selection import ratio_column, result_table
 from tasks.study.result import AMOUNTS, BasisResult, SegmentTotal, StudyResult
 
-RECOVERY = "A recovery is negative here."
-_OVERLAP = "A line that starts with 'Of which' adds segments that are shown above it, and is not in the total again."
+RECOVERY = "Recoveries are shown as negative amounts."
+OVERLAP = (
+    "A row that starts with 'Of which' adds up segments that are shown above it, and is not counted again in the total."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +124,7 @@ class BookRows:
             columns,
             subtitle,
             "Total",
-            notes=[*notes, _OVERLAP] if overlap else notes,
+            notes=[*notes, OVERLAP] if overlap else notes,
             strong=[row for row, (each, _) in enumerate(self.rows) if isinstance(each, Subtotal) and not each.overlaps],
             subtotals=self.subtotals,
             indents={row: depth for row, (_, depth) in enumerate(self.rows) if depth},
