@@ -70,6 +70,10 @@ class Code(Enum):
     def __str__(self) -> str:
         return self.name.lower()
 
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        """By name, so that a pickled message outlives a rewording."""
+        return getattr, (type(self), self.name)
+
     def __call__(self, **figures: Any) -> "Message":
         statement = _Wording().format(self.statement, **{key: _stated(each) for key, each in figures.items()})
         return Message(_Wording().format(self.template, **figures), self, figures, statement)

@@ -8,6 +8,7 @@ from itertools import product
 from operator import mul
 from typing import Self
 
+from reserving_core.messages import Message
 from tasks.document.model import Kind, Value
 from tasks.document.units import MoneyUnit, money_unit
 
@@ -61,6 +62,16 @@ def money_together(values: Sequence[float], units: str) -> list[str]:
     return [next(said) if math.isfinite(each) else "n/a" for each in values]
 
 
+def money_apart(values: Sequence[float], units: str) -> list[str]:
+    """Amounts that need not add, such as the ends of a range. They have more digits only if two would look equal.
+
+    >>> money_apart([23_412, 1_301_000], "dollars"), money_apart([14_744_278, 14_702_000], "dollars")
+    (['$23,400', '$1.3 million'], ['$14.74 million', '$14.7 million'])
+    """
+    said = [money(each, units) for each in values]
+    return said if len(set(said)) == len(set(values)) else money_together(values, units)
+
+
 def _rounded(value: Decimal, step: int) -> Decimal:
     return value.quantize(Decimal(1).scaleb(step), context=_WIDE)
 
@@ -71,7 +82,9 @@ def _common_step(values: Sequence[Decimal], abbreviated: bool) -> int:
     if not sizes:
         return 0
     largest = max(sizes)
-    usual = largest.adjusted() - 2 if abbreviated and largest >= 10_000 else -decimals_for(float(largest))
+    usual = -decimals_for(float(largest))
+    if abbreviated and largest >= 100:
+        usual = largest.adjusted() - 2 if largest >= 10_000 else 0
     first = min(usual, min(sizes).adjusted() - 1)
     signs = list(product((-1, 0, 1), repeat=len(sizes))) if len(sizes) <= _MOST_COMPARED else []
     sums = [each for each in signs if abs(sum(map(mul, each, sizes))) <= largest.scaleb(-9)]
@@ -167,6 +180,11 @@ def long_date(day: date) -> str:
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:] + ("" if text[-1:] in ".?!" else ".")
+
+
+def statement(message: str) -> str:
+    """A message as the body of a report shows it: a sentence, without advice to the person who runs the study."""
+    return sentence(Message.of(message).statement)
 
 
 def in_sentence(title: str) -> str:

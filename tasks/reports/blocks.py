@@ -1,6 +1,7 @@
 """Tables and charts that the study, the methods and the workbook's formulas all draw."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,27 @@ def positive(values: Array) -> Array:
     return np.where(values > 0, values, np.nan)
 
 
+def without_units(subtitle: str) -> str:
+    """For an exhibit of ratios, factors or counts.
+
+    >>> without_units("Auto · As at 31 December 2024 · In thousands of dollars")
+    'Auto · As at 31 December 2024'
+    """
+    return re.sub(r" · In [^·]*(?= · |$)", "", subtitle)
+
+
+def units_on_amounts(blocks: Iterable[Block]) -> list[Block]:
+    """With the units taken out of the subtitle of each exhibit that has no amounts."""
+    return [_units_on_amounts(each) if isinstance(each, Exhibit) else each for each in blocks]
+
+
+def _units_on_amounts(table: Exhibit) -> Exhibit:
+    if {"amount", "number"} & {*(each.kind for each in table.columns), *table.row_kinds.values()}:
+        return table
+    workings = list(map(_units_on_amounts, table.in_workbook))
+    return replace(table, subtitle=without_units(table.subtitle), in_workbook=workings)
+
+
 def origin_table(
     title: str, calendar: Calendar, columns: Sequence[Column], subtitle: str, notes: Sequence[str] = ()
 ) -> Exhibit:
@@ -37,7 +59,7 @@ def factor_rows(title: str, subtitle: str, heads: Sequence[str], rows: Mapping[s
 
 def grid(title: str, subtitle: str, calendar: Calendar, heads: Sequence[object], values: Array, kind: Kind) -> Exhibit:
     columns = [Column(str(head), str(head), values[:, place], kind) for place, head in enumerate(heads)]
-    return Exhibit(title, calendar.origin_title, calendar.origins, columns, subtitle, numbered=False)
+    return _units_on_amounts(Exhibit(title, calendar.origin_title, calendar.origins, columns, subtitle, numbered=False))
 
 
 def origins_with_ratios(calendar: Calendar) -> int:
@@ -67,9 +89,9 @@ def percentile_table(title: str, subtitle: str, rows: Mapping[str, tuple[Simulat
     ]
     columns = [
         Column("mean", "Mean", means, "number"),
-        Column("cv", "Coeff. of variation", divide(deviations, positive(means)), "percent"),
+        Column("cv", "Coefficient of variation", divide(deviations, positive(means)), "percent"),
         *(Column(name, name, quantiles[:, place], "number") for place, name in enumerate(LEVELS)),
-        Column("place", "Percentile of carried", places, "percent"),
+        Column("place", "Percentile of the carried reserve", places, "percent"),
     ]
     return Exhibit(title, "Segment", list(rows), columns, subtitle).known()
 
@@ -88,8 +110,8 @@ def histogram(title: str, x_title: str, outcomes: Simulated, carried: float) -> 
     series = [Series("", edges, counts / len(outcomes.draws), "histogram")]
     notes = [f"{each.label} lies off this scale." for each in marks if each not in rules and not np.isnan(each.at)]
     if (low, high) != (lowest, highest):
-        notes.append(f"{1 - counts.sum() / len(outcomes.draws):.1%} of the draws are too far out to be shown.")
-    return [Chart(title, series, x_title, "Share of draws", y_kind="percent", rules=rules, note=" ".join(notes))]
+        notes.append(f"{1 - counts.sum() / len(outcomes.draws):.1%} of the simulations are too far out to be shown.")
+    return [Chart(title, series, x_title, "Share of simulations", y_kind="percent", rules=rules, note=" ".join(notes))]
 
 
 def predictive_blocks(title: str, estimate: Estimate, subtitle: str) -> list[Block]:

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from reserving_core.messages import Message
 from reserving_core.registry.table import method_row
 from schemas.findings import Finding
 from tasks.config.in_code import ARGUMENT
-from tasks.document.formats import sentence
+from tasks.document.formats import statement
 from tasks.document.model import Block, Exhibit, Text, listing
 from tasks.runs.manifest import Manifest
 from tasks.runs.people import Person
@@ -20,11 +19,6 @@ _SETTING = re.compile(rf"{ARGUMENT}(,|$)|[^,]*\.ya?ml(,|$)|.*, line \d+, ")
 def is_setting(where: str) -> bool:
     """Whether a place is a key of the study file, or of settings that were given in code."""
     return bool(_SETTING.match(where))
-
-
-def statement(message: str) -> str:
-    """A message as the body of a report shows it: a sentence, without advice to the person who runs the study."""
-    return sentence(Message.of(message).statement)
 
 
 def _by_message(found: Iterable[tuple[str, str]], titles: Mapping[str, str]) -> list[tuple[str, str]]:
@@ -52,8 +46,10 @@ def finding_blocks(findings: Sequence[Finding], titles: Mapping[str, str], *, re
     if warnings := rows("warning"):
         blocks.append(listing("Warnings from the data review", ("Where", "Finding"), warnings, given=True))
     elif reviewed:
-        blocks.append(Text(["The review found no gaps, falls, outliers, duplicates or inconsistencies to report."]))
-    return [*blocks, listing("How the data were read", ("Where", "Reading"), rows("note"), given=True)]
+        blocks.append(
+            Text(["The review of the data found no gaps, falls, outliers, duplicates or inconsistencies to report."])
+        )
+    return [*blocks, listing("How the data were read", ("Where", "How it was read"), rows("note"), given=True)]
 
 
 def method_list(names: Iterable[str]) -> Exhibit:

@@ -15,7 +15,7 @@ MEASURES = ("paid", "reported")
 Status = Literal["expected", "new_origin", "no_pattern", "restated", "one_study"]
 UNEXPECTED: dict[Status, str] = {
     "new_origin": "New origins",
-    "no_pattern": "No prior pattern",
+    "no_pattern": "No pattern in the prior study",
     "restated": "Earlier data restated",
     "one_study": "In one study only",
 }

@@ -109,7 +109,7 @@ def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -
         reason = getattr(settings, "reason", "")
         if is_dataclass(settings) and (changed_settings(settings) or reason):
             subject = SETTING_TITLES.get(key, in_words(key).capitalize())
-            choice = changed_settings(settings) or "the defaults"
+            choice = changed_settings(settings) or "the standard settings"
             yield Judgment(
                 subject, choice[0].upper() + choice[1:], reason, needs_reason=key in ("a_priori", *GIVEN_RATIOS)
             )
@@ -117,7 +117,7 @@ def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -
         if measure in measures:
             source = f"Industry {in_words(each.industry)}" if each.industry else each.source or "A given pattern"
             source = f"The selected pattern of the {' '.join(each.link)}" if each.link else source
-            source = f"The line's pattern, from the set {each.learned}" if each.learned else source
+            source = f"The industry pattern for the line (parameter set {each.learned})" if each.learned else source
             given = 0.0 if each.is_taken_whole else each.credibility
             weight = f"{given:.0%}" if isinstance(given, float | int) else "by age"
             choice = f"{source.rstrip('.')}; credibility of the segment's own factors {weight}"
@@ -127,7 +127,7 @@ def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -
     for name in dict.fromkeys(MethodName.parse(each).name for each in methods):
         if source := METHODS[name].source:
             own = plan.custom.get(name, CustomSettings())
-            choice = "; ".join([f"The user's own method, from {source}", *option_texts(own)])
+            choice = "; ".join([f"The actuary's own method, from {source}", *option_texts(own)])
             yield Judgment(METHODS[name].title, choice, own.reason, needs_reason=False)
     if plan.on_level != 1:
         yield Judgment("On-level factors", _value(plan.on_level), needs_reason=False)
@@ -137,7 +137,7 @@ def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -
 
 def _selections(plan: Plan) -> Iterator[Judgment]:
     if plan.default_weights:
-        yield Judgment("Default weights", f"By age, from the set {plan.default_weights}", LEARNED_REASON)
+        yield Judgment("Default weights", f"By age (parameter set {plan.default_weights})", LEARNED_REASON)
     for weighting in plan.weights:
         parts = "; ".join(f"{weight:.0%} {method_title(name)}" for name, weight in weighting.methods.items())
         which = _span(weighting.origins) if weighting.ages is None else f"ages {_span(weighting.ages)}"

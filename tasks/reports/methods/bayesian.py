@@ -12,7 +12,7 @@ from reserving_core.bayesian.sampler import FEWEST_EFFECTIVE, MOST_R_HAT
 from reserving_core.calendar import GRAIN_NAMES, Calendar
 from reserving_core.estimate import Estimate
 from reserving_core.joint.terms import diagonal_labels
-from reserving_core.messages import plural
+from reserving_core.messages import Message, plural
 from reserving_core.registry.table import MethodName, method_title
 from tasks.document.formats import figure, long_date, sentence
 from tasks.document.model import Block, Chart, Column, Exhibit, Kind, Series, Text
@@ -40,12 +40,16 @@ def _describe_fit(fit: MeyersFit, found: FitDiagnostics) -> str:
     rule, cells = f"fitted as {settings.floor:g}" if settings.non_positive == "floor" else "left out", []
     for layer in found.layers:
         low = int(non_positive_cells(fit.segment.triangle(layer.measure), settings).sum())
-        ruled = f"{low} at or below zero {rule}" if low else "none at or below zero"
-        cells.append(f"{layer.measure.capitalize()}: {plural(len(layer.loo.pointwise), 'cell')} fitted, with {ruled}.")
+        ruled = f"{low} at or below zero, which were {rule}" if low else "none at or below zero"
+        cells.append(
+            f"{layer.measure.capitalize()}: {plural(len(layer.loo.pointwise), 'cell')} fitted. The triangle has "
+            f"{ruled}."
+        )
     verdict = (
-        f"The chains {'converged' if checks.reached else 'did NOT converge'} in {int(checks.iterations):,} iterations. "
-        f"The largest R-hat is {checks.r_hat:.3f} (limit {MOST_R_HAT}), and the smallest effective sample size is "
-        f"{checks.fewest_effective:,.0f} (limit {FEWEST_EFFECTIVE}); the total's is {checks.total_effective:,.0f}."
+        f"The sampler's chains {'converged' if checks.reached else 'did NOT converge'} in {int(checks.iterations):,} "
+        f"iterations. The largest R-hat is {checks.r_hat:.3f} (at most {MOST_R_HAT} is wanted), and the smallest "
+        f"effective sample size is {checks.fewest_effective:,.0f} (at least {FEWEST_EFFECTIVE} is wanted); the total's "
+        f"is {checks.total_effective:,.0f}."
     )
     error = (
         f"The expected ultimate has a standard error of {figure(float(fit.expected_error))} in total, "
@@ -60,15 +64,17 @@ def _summary_columns(values: Array, kind: Kind, prefix: str = "") -> list[Column
 
 
 def _parameters(title: str, fit: MeyersFit, found: FitDiagnostics, calendar: Calendar, subtitle: str) -> Exhibit:
-    rows, kinds = {"Log loss ratio of the first origin": found.logelr}, dict[int, Kind]()
+    rows, kinds = {"Log of the loss ratio of the first origin period": found.logelr}, dict[int, Kind]()
     if fit.model.speed in ("origin", "calendar"):
         kinds[len(rows)] = "percent"
         months = calendar.origin_months if fit.model.speed == "origin" else period_months(calendar)
-        rows[f"Speed-up of {found.layers[0].measure}, a {GRAIN_NAMES[months]}"] = found.layers[0].gamma[:, 0]
+        rows[f"Speed-up in {found.layers[0].measure} development, per {GRAIN_NAMES[months]}"] = found.layers[0].gamma[
+            :, 0
+        ]
     if fit.model.correlated:
-        rows["Correlation with the origin before"] = found.rho
+        rows["Correlation with the previous origin period"] = found.rho
     columns = _summary_columns(np.array(list(rows.values())).T, "factor")
-    notes = ["A positive rate is a speed-up."] if kinds else []
+    notes = ["A positive rate means that development is getting faster."] if kinds else []
     return Exhibit(f"{title}: parameters", "Parameter", list(rows), columns, subtitle, notes=notes, row_kinds=kinds)
 
 
@@ -83,7 +89,7 @@ def _speed_blocks(title: str, found: FitDiagnostics, calendar: Calendar, subtitl
     labels, count = _diagonals(calendar), found.layers[0].gamma.shape[-1]
     periods = [labels.get(back, "") for back in range(count, 0, -1)]
     columns = [column for name, values in rates.items() for column in _summary_columns(values, "percent", name)]
-    note = "A positive rate is a speed-up from that calendar period to the next."
+    note = "A positive rate means that development is faster in the next calendar period than in that one."
     lines = [Series(name, range(count), each[0], strong=name == names[0]) for name, each in rates.items()]
     level = Series("", [0, count - 1], [0, 0], "reference")
     return [
@@ -100,7 +106,7 @@ def _residual_charts(name: str, layer: TriangleDiagnostics, calendar: Calendar) 
     }
     note = (
         "Standardised residuals of the log amounts. Boxes span the quartiles, and whiskers the 5th to 95th "
-        "percentiles. In a good fit the boxes reach the dashed lines, which are the normal's quartiles."
+        "percentiles. In a good fit the boxes reach the dashed lines, which are the quartiles of a normal distribution."
     )
     charts = []
     for key, (words, labels) in axes.items():
@@ -113,7 +119,7 @@ def _residual_charts(name: str, layer: TriangleDiagnostics, calendar: Calendar) 
             Series("", x, median, "points"),
             *(Series("", [-0.5, len(x) - 0.5], [level, level], "reference") for level in (-QUARTILE, QUARTILE)),
         ]
-        title, last = f"{name}: {layer.measure} residuals by {words}", key == "diagonal"
+        title, last = f"{method_title(name)}: {layer.measure} residuals by {words}", key == "diagonal"
         names = [str(labels[place]) for place in places]
         charts.append(Chart(title, series, categories=names, y_kind="factor", half=not last, note=note if last else ""))
     return charts
@@ -132,13 +138,13 @@ def _hindsight_blocks(title: str, fit: MeyersFit, subtitle: str) -> list[Block]:
         Column("first", "Reserve first estimated", then - settled, formula="{then} - {settled}"),
         Column("error", "Its standard error", error, "number"),
         Column("hindsight", "Hindsight reserve", today - settled, formula="{today} - {settled}"),
-        Column("change", "Shortfall", today - then, formula="{hindsight} - {first}"),
+        Column("change", "Hindsight less first estimate", today - then, formula="{hindsight} - {first}"),
         Column("carried", "Carried then", carried),
         Column("age", "Last age then", ages, "count"),
     ]
     notes = [
-        "A fit stops at the last age of its own data, so the shortfall includes any development past that age.",
-        *(sentence(f"{long_date(row.valuation)}: {row.remark}") for row in rows if row.remark),
+        "A fit stops at the last age of its own data, so the difference includes any development past that age.",
+        *(sentence(f"{long_date(row.valuation)}: {Message.of(row.remark).statement}") for row in rows if row.remark),
     ]
     dates = [f"{row.valuation:%b %Y}" for row in rows]
     table = Exhibit(f"{title}: reserves in hindsight", "Valuation", dates, columns, subtitle, notes=notes)
@@ -166,24 +172,32 @@ def _comparison(measure: str, layers: Mapping[str, TriangleDiagnostics], subtitl
         return Column(key, title, values, "factor", note=note)
 
     columns = [
-        score("elpd", "elpd_loo", [loo.elpd for loo in loos], "is the leave-one-out log density. Higher is better."),
+        score(
+            "elpd",
+            "Predictive score (elpd_loo)",
+            [loo.elpd for loo in loos],
+            "is the log density of each cell when it is left out of the fit, summed. Higher is better.",
+        ),
         score("error", "Standard error", [loo.standard_error() for loo in loos]),
-        score("gap", "Gap to the best", [loo.elpd - loos[0].elpd for loo in loos]),
-        score("gap_error", "Standard error of the gap", [loo.standard_error(loos[0]) for loo in loos]),
+        score("gap", "Score less the best", [loo.elpd - loos[0].elpd for loo in loos]),
+        score("gap_error", "Standard error of that difference", [loo.standard_error(loos[0]) for loo in loos]),
         score("parameters", "Effective parameters", [loo.parameters for loo in loos]),
         Column("cells", "Cells", [len(loo.pointwise) for loo in loos], "count"),
         Column(
             "doubtful",
-            f"Pareto k over {MOST_K}",
+            f"Cells with Pareto k over {MOST_K}",
             [int((~(loo.pareto_k <= MOST_K)).sum()) for loo in loos],
             "count",
             note="counts the cells whose share of {elpd} is unreliable, and likely too high.",
         ),
     ]
     notes = [
-        "A gap under twice its standard error does not separate two models. This scores known cells, not reserves."
+        "A difference of less than twice its standard error does not show that one model is better. The score measures "
+        "the fit to known cells, and not the accuracy of the reserve."
     ]
     if joint:
-        notes.append("A model of paid and reported sees the other triangle's cell, which favours it here.")
+        notes.append(
+            "A model of paid and reported also uses the matching cell of the other triangle, which flatters its score."
+        )
     titles = list(map(method_title, names))
     return Exhibit(f"Bayesian models compared on {measure}", "Model", titles, columns, subtitle, notes=notes)

@@ -31,11 +31,16 @@ def model_blocks(model: FittedModel, estimate: Estimate, subtitle: str) -> list[
         Column("error", f"Standard error{unit}", times * fit.errors, "factor"),
     ]
     scale = f"{fit.scale:,.0f}" if fit.scale >= 1000 else f"{fit.scale:.4g}"
-    notes = [model.note, f"It is fitted to {np.isfinite(fit.residuals).sum():,} increments, and the scale is {scale}."]
+    notes = [
+        model.note,
+        f"It is fitted to {np.isfinite(fit.residuals).sum():,} incremental amounts, and the scale parameter is "
+        f"{scale}.",
+    ]
     if fit.power is not None and len(fit.power) > 1:
         power, low, high = fit.power.tolist()
         notes.append(
-            f"The power is {power:.3f}. Of those searched, {low:.2f} to {high:.2f} are within its 95% interval."
+            f"The variance power is {power:.3f}. Of the powers tried, those from {low:.2f} to {high:.2f} lie within "
+            "its 95% confidence interval."
         )
     table = Exhibit(f"{name}: parameters", "Parameter", model.names, columns, subtitle, notes=notes, numbered=False)
     return [table, *residual_charts(name, fit.residuals, estimate.calendar)]
@@ -66,5 +71,7 @@ def residual_charts(name: str, residuals: Array, calendar: Calendar, opening: Ar
         charts.append(Chart(f"{name}: residuals by {word}", series, title, "Standard deviations", labels, half=True))
     if opening is not None:
         series = [Series("Residual", opening[rows, columns], scores, "points")]
-        charts.append(Chart(f"{name}: residuals by size", series, "Opening amount", "Standard deviations", half=True))
+        charts.append(
+            Chart(f"{name}: residuals by size", series, "Amount at the earlier age", "Standard deviations", half=True)
+        )
     return charts

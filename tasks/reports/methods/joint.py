@@ -14,7 +14,7 @@ from reserving_core.joint.munich import MunichFit, MunichParameters
 from reserving_core.joint.terms import JointDesign, RegressionCells, Venter
 from reserving_core.joint.venter import VenterFit
 from reserving_core.registry.table import MethodName
-from tasks.document.formats import sentence
+from tasks.document.formats import statement
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.blocks import grid, origin_table, positive, predictive_blocks
 
@@ -61,14 +61,15 @@ def _residual_chart(name: str, ratio: str, side: MunichParameters) -> Chart:
 def venter_blocks(method: MethodName, fit: VenterFit, estimate: Estimate, subtitle: str) -> list[Block]:
     calendar, settings = estimate.calendar, fit.settings
     paid, case = (np.where(calendar.known, each, np.nan) for each in (fit.paid, fit.case))
-    payout = Column("payout", "Payments over prior case", payout_factors(paid, case), "factor")
+    payout = Column("payout", "Payments, divided by prior case reserves", payout_factors(paid, case), "factor")
     correlations = [
         Column(name, f"Correlation with prior {name}", values, "factor")
         for name, values in zip(("reported", "paid", "case"), payment_correlations(paid, case), strict=True)
     ]
     policy = "keeps its negative sign" if settings.negative_mean == "keep" else "is set to zero"
     negative = (
-        f"In {fit.negative_share:.1%} of draws the terms of some cell add to less than zero. Such a cell {policy}."
+        f"In {fit.negative_share:.1%} of the simulations, the regression gives a negative mean for at least one cell. "
+        f"Such a cell {policy}."
     )
     blocks = [
         *predictive_blocks(method.title, estimate, subtitle),
@@ -104,13 +105,14 @@ def _coefficients(design: JointDesign, rows: RegressionCells, fit: LikelihoodFit
         Column("plain_error", "Standard error", [*plain.standard_errors, *blanks], "factor"),
         Column("fitted", TITLES[fit.family], fit.parameters, "factor"),
         Column("error", "Standard error", deviations, "factor", note="is from the inverse of the information matrix."),
-        Column("ratio", "Ratio", fit.parameters / deviations, "factor", "{fitted} / {error}"),
+        Column("ratio", "Estimate / standard error", fit.parameters / deviations, "factor", "{fitted} / {error}"),
     ]
     notes = [
-        f"{len(rows.response)} cells. The least squares regression has a standard error of {plain.standard_error:,.2f}."
+        f"It is fitted to {len(rows.response)} cells. The least squares regression has a standard error of "
+        f"{plain.standard_error:,.2f}."
     ]
     if fit.family == "weibull":
-        columns.append(Column("mean", "For the mean", [*fit.mean_coefficients, *blanks], "factor"))
+        columns.append(Column("mean", "Coefficient for the mean", [*fit.mean_coefficients, *blanks], "factor"))
         notes.append("The Weibull's coefficients give its scale. The mean is the scale times Gamma(1 + 1/c).")
     else:
         notes.append(f"The variance is k x m^2 x (mean / m)^p, where m is the average cell, {fit.typical:,.2f}.")
@@ -139,11 +141,14 @@ def _families(design: JointDesign, rows: RegressionCells, settings: Venter, subt
         Column("aic", "AIC", 2 * (loss + counts), "factor", "2 * ({loss} + {count})"),
     ]
     notes = [
-        "Lower is better. The family in bold is the one used.",
-        *(sentence(f) for f in fits.values() if not isinstance(f, LikelihoodFit)),
+        "A lower AIC (Akaike information criterion) is better. The family in bold is the one used.",
+        *(statement(f) for f in fits.values() if not isinstance(f, LikelihoodFit)),
     ]
     if (rows.response == 0).any():
-        notes.append("ZMCSP gives a zero a probability and the normal a density, so their scores cannot be compared.")
+        notes.append(
+            "Some cells are zero. The zero-modified continuous scaled Poisson (ZMCSP) gives a zero a probability, "
+            "while the normal gives it a density, so their scores cannot be compared."
+        )
     title, used = f"Regression of {design.response}: families compared", list(fits).index(settings.family)
     return Exhibit(title, "Family", [TITLES[each] for each in fits], columns, subtitle, notes=notes, strong=(used,))
 
@@ -156,9 +161,12 @@ def _diagonals(
     columns = [Column("cells", "Cells", [each[2] for each in plain.values()], "count")]
     for name, groups in (("Least squares", plain), (TITLES[fit.family], fitted)):
         columns += [
-            Column(f"{name} sum", f"{name}: sum", [each[0] for each in groups.values()]),
-            Column(f"{name} positive", f"{name}: positive", [each[1] for each in groups.values()], "count"),
+            Column(f"{name} sum", f"{name}: sum of residuals", [each[0] for each in groups.values()]),
+            Column(f"{name} positive", f"{name}: number positive", [each[1] for each in groups.values()], "count"),
         ]
-    note = "Actual less fitted. A period whose residuals share one sign may need a diagonal term."
+    note = (
+        "A residual is actual less fitted. If a period's residuals share one sign, the model may be missing a "
+        "calendar-period effect."
+    )
     title = f"Regression of {design.response}: residuals by diagonal"
     return Exhibit(title, "Calendar period", list(plain), columns, subtitle, "Total", notes=[note])

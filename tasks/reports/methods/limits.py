@@ -32,7 +32,7 @@ def _side_by_side(compared: TreatmentComparison, estimate: Estimate, subtitle: s
     others = {
         "threshold": ("Method X, by threshold", compared.by_threshold.ultimate),
         "projected": ("Method X, by projection", compared.by_projection.ultimate),
-        "apart": ("Small and large apart", compared.apart),
+        "apart": ("Small and large claims separately", compared.apart),
     }
     columns = [
         Column("latest", f"Limited {estimate.measure}", estimate.latest),
@@ -44,13 +44,16 @@ def _side_by_side(compared: TreatmentComparison, estimate: Estimate, subtitle: s
         ),
     ]
     notes = [
-        f"The limit is {compared.limit:,.10g} an occurrence, and the threshold {compared.threshold:,.10g}. "
-        "By projection, an occurrence is large if the factor would carry it past the limit.",
+        f"The limit is {compared.limit:,.10g} per occurrence, and the threshold for a large claim is "
+        f"{compared.threshold:,.10g}. By projection, an occurrence is large if the factor would carry it past the "
+        "limit.",
+        "Method A applies the limited factors to all limited losses. Method X applies them to the small claims only, "
+        "and holds each large claim at the limit.",
         "Limited factors already allow for claims that have stopped at the limit. They are right for all claims "
         "together and too low for the small ones alone, so Method X understates (Adams, 2013).",
     ]
     if any(each.key == "inflation" for each in estimate.workings):
-        notes.append("These ultimates are before the change in future inflation.")
+        notes.append("These ultimates are before the adjustment for future inflation.")
     if any(np.isnan(values).any() for _, values in others.values()):
         notes.append("A blank is an ultimate for which the history gives no usable factor.")
     title = f"Limited {estimate.measure} ultimates, by treatment of large claims"
@@ -63,7 +66,7 @@ def _with_factors(name: str, values: Array, estimate: Estimate, subtitle: str) -
     rows = np.vstack([values, append(pattern.averages, np.nan), pattern.to_ultimate])
     return replace(
         grid(f"{name} {estimate.measure} by age in months", subtitle, calendar, calendar.ages, rows, "amount"),
-        rows=[*calendar.origins, "Volume factor", "To the last age"],
+        rows=[*calendar.origins, "Volume-weighted factor", "Factor to the last age"],
         row_kinds={count: "factor", count + 1: "factor"},
         ruled=(count,),
     )

@@ -24,7 +24,10 @@ def _by_step(fit: JointFit, name: str, subtitle: str) -> Exhibit:
         for place, line in enumerate(fit.lines)
         if place
     ]
-    note = "A step with no correlation is fitted line by line. A picked, smoothed or blended factor is kept."
+    note = (
+        "Where no correlation is shown, each segment's factor is fitted separately. A factor that was picked, "
+        "smoothed or blended with a benchmark is not changed."
+    )
     return Exhibit(f"{name}: factors", "Months", own.triangle.calendar.steps, columns, subtitle, notes=[note])
 
 

@@ -28,9 +28,12 @@ def ratio_blocks(fit: DevelopedRatios, estimate: Estimate, subtitle: str) -> lis
     marks |= {(shown + 1, step): "picked" for step in picked}
     notes = [f"The simple average of {f'the latest {settings.latest}' if settings.latest else 'all'} {steps} is used."]
     if picked:
-        notes.append("Boxed figures are picked in the study file.")
+        notes.append("Boxed figures were picked by the actuary.")
     if settings.tail is None:
-        notes.append("The ratio does not change after the last age, so this part has the tail of its base.")
+        notes.append(
+            "The ratio does not change after the last age, so these amounts have the same tail as the losses that they "
+            "are a ratio to."
+        )
     development = replace(
         grid(f"{name}: {steps}", subtitle, calendar, [*calendar.steps, "Tail"], values, "factor"),
         rows=[*calendar.origins[:shown], *rows], marks=marks, notes=notes, ruled=(shown,), strong=(shown + 1,),

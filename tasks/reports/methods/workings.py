@@ -14,6 +14,7 @@ from reserving_core.estimate import Estimate
 from reserving_core.joint.munich import MunichFit
 from reserving_core.joint.venter import VenterFit
 from reserving_core.limits.methods import LimitedFit
+from reserving_core.messages import Message
 from reserving_core.methods.increments import SelectionsByAge
 from reserving_core.methods.ratios import DevelopedRatios, RatioFit
 from reserving_core.refusal import active_messages
@@ -22,9 +23,9 @@ from reserving_core.regression.projection import FittedModel
 from reserving_core.stochastic.multivariate import MultivariateFits
 from reserving_core.stochastic.yearly_errors import YearlyErrors
 from reserving_core.triangle import COUNT_MEASURES
-from tasks.document.formats import decimals_for, figure, reserve_title, sentence
+from tasks.document.formats import decimals_for, figure, reserve_title, statement
 from tasks.document.model import Block, Column, Exhibit
-from tasks.reports.blocks import origin_table, positive
+from tasks.reports.blocks import origin_table, positive, units_on_amounts, without_units
 from tasks.reports.methods.bayesian import meyers_blocks
 from tasks.reports.methods.calibrated import calibrated_blocks
 from tasks.reports.methods.fitted import by_age_blocks, model_blocks
@@ -54,7 +55,8 @@ def method_blocks(method: str, estimate: Estimate, subtitle: str) -> list[Block]
         VenterFit: partial(venter_blocks, name),
     }
     more = [] if estimate.detail is None else details[type(estimate.detail)](estimate.detail, estimate, subtitle)
-    return [_method_exhibit(method, estimate, subtitle), *more]
+    about = without_units(subtitle) if estimate.measure in COUNT_MEASURES else subtitle
+    return units_on_amounts([_method_exhibit(method, estimate, about), *more])
 
 
 def _method_exhibit(method: str, estimate: Estimate, subtitle: str) -> Exhibit:
@@ -62,9 +64,12 @@ def _method_exhibit(method: str, estimate: Estimate, subtitle: str) -> Exhibit:
     parts = [column for column in columns if column.key in _ERROR_PARTS]
     columns = [column for column in columns if column not in parts]
     if not any(column.key == "unpaid" for column in columns):
-        title = "To emerge" if estimate.measure in COUNT_MEASURES else reserve_title(estimate.measure)
+        title = "Claims yet to emerge" if estimate.measure in COUNT_MEASURES else reserve_title(estimate.measure)
         columns.append(Column("reserve", title, estimate.reserve, formula="{ultimate} - {latest}"))
-    notes = [*estimate.notes, *map(sentence, active_messages(estimate.cautions))]
+    notes = [
+        *(Message.of(each).statement for each in estimate.notes),
+        *map(statement, active_messages(estimate.cautions)),
+    ]
     if estimate.standard_error is not None or estimate.total_standard_error is not None:
         # A user's own method may give the errors by origin, or that of the total, alone.
         errors = np.full_like(estimate.latest, np.nan) if estimate.standard_error is None else estimate.standard_error
@@ -75,15 +80,17 @@ def _method_exhibit(method: str, estimate: Estimate, subtitle: str) -> Exhibit:
         columns += [
             *parts,
             Column("error", "Standard error", errors, "number", formula, total=total),
-            Column("share", "As a share", share, "percent", "{error} / {reserve}", total=whole),
+            Column("share", "Standard error, % of reserve", share, "percent", "{error} / {reserve}", total=whole),
         ]
-        notes.append("Standard errors do not add.")
+        notes.append("The standard errors of the rows do not add to that of the total.")
     if estimate.one_year_standard_error is not None and estimate.total_one_year_standard_error is not None:
         total = float(estimate.total_one_year_standard_error)
-        columns.append(Column("one_year", "One-year error", estimate.one_year_standard_error, "number", total=total))
+        columns.append(
+            Column("one_year", "One-year standard error", estimate.one_year_standard_error, "number", total=total)
+        )
     if isinstance(draws := estimate.distribution, Simulated):
         error = figure(float(draws.simulation_error), decimals=decimals_for(float(draws.mean)))
-        notes.append(f"The simulation error of the mean is {error}.")
+        notes.append(f"Another set of simulations would give a slightly different mean: its sampling error is {error}.")
         if draws.negative_share is not None:
-            notes[-1] += f" {draws.negative_share:.1%} of the draws met a negative value."
+            notes[-1] += f" A negative value arose in {draws.negative_share:.1%} of the simulations."
     return origin_table(method_title(method), estimate.calendar, columns, subtitle, notes)

@@ -15,14 +15,17 @@ def yearly_error_blocks(errors: YearlyErrors, estimate: Estimate, subtitle: str)
         Column(f"year_{place + 1}", f"Year {place + 1}", errors.by_origin[:, place], "number", total=total)
         for place, total in enumerate(errors.total.tolist())
     ]
-    whole, note = float(np.linalg.norm(errors.total)), "The root of the sum of the years' squares."
+    whole, note = float(np.linalg.norm(errors.total)), "The square root of the sum of the squares of the years."
     columns.append(
         Column("all", "All years", np.linalg.norm(errors.by_origin, axis=-1), "number", note=note, total=whole)
     )
     notes = [
         "Each is the standard error of that year's change in the estimated ultimate, as seen from this valuation.",
-        "All years together give Mack's error, unless there is a pick, a tail, a decay or the cross term.",
+        "All years together equal Mack's standard error, unless there is a picked factor, a tail, more weight on "
+        "recent years, or the cross term in the parameter error.",
     ]
     return [
-        origin_table(f"Mack, {estimate.measure}: error by future year", estimate.calendar, columns, subtitle, notes)
+        origin_table(
+            f"Mack, {estimate.measure}: standard error by future year", estimate.calendar, columns, subtitle, notes
+        )
     ]

@@ -63,9 +63,15 @@ def _by_method(result: StudyResult, on: BasisResult, rows: BookRows, title: str,
 
     columns = [indicated(name) for name in dict.fromkeys(name for part in parts for name in part.indications)]
     columns.append(Column("selected", "Selected", rows.of(lambda each: float(result.reserve(each).sum()))))
-    notes = [f"Each is the method's ultimate less {result.base} to date. A method that lacks a segment has no total."]
+    notes = [
+        f"Each amount is the method's ultimate less {result.base} to date. A method has no total unless it gives an "
+        "estimate for every segment."
+    ]
     if len(parts) > len(rows.lines):
-        notes.append(f"No method is run on {on.basis} amounts. Each figure is from one method on the other two bases.")
+        notes.append(
+            f"No method is run on {on.basis} amounts. Each figure is derived from that method's results on the other "
+            "two bases."
+        )
     return rows.table(title, columns, subtitle, notes).known()
 
 
@@ -76,7 +82,10 @@ def movement_table(result: StudyResult, subtitle: str, on: BasisResult) -> Exhib
         values = rows.of(lambda line: sum(sign * movement(part.experience, key) for sign, part in line.terms))
         return Column(key, title, values)
 
-    titles = {"paid": "Paid", "reported": "Change in reported", "incurred": "Change in carried ultimate"}
-    notes = ["On the origins that were there a year ago. A rise in the carried ultimate is adverse development."]
+    titles = {"paid": "Paid in the year", "reported": "Change in reported", "incurred": "Change in carried ultimate"}
+    notes = [
+        "The movement is on the origin periods that were in the data a year ago. A rise in the carried ultimate is "
+        "adverse development."
+    ]
     table = rows.table("Movement in the last year", [moved(*each) for each in titles.items()], subtitle, notes)
     return replace(table, given=True).known()

@@ -12,9 +12,9 @@ from reserving_core.arrays import append, divide
 from reserving_core.development.pattern import Pattern
 from reserving_core.refusal import NotApplicable, active_messages
 from reserving_core.triangle import in_words
-from tasks.document.formats import sentence
+from tasks.document.formats import sentence, statement
 from tasks.document.model import Block, Column, Exhibit, Text
-from tasks.reports.blocks import factor_rows, origin_table
+from tasks.reports.blocks import factor_rows, origin_table, units_on_amounts
 from tasks.reports.cell_formulas.factors import link_benchmark, link_factors
 from tasks.reports.cell_formulas.loss_ratios import a_priori_measure
 from tasks.reports.cell_formulas.methods import link_inflation
@@ -49,7 +49,7 @@ def development_blocks(refs: PatternReferences, pattern: Pattern, subtitle: str)
 def pattern_blocks(refs: PatternReferences, pattern: Pattern) -> list[Block]:
     """A pattern on its own, with any benchmark that it is blended with."""
     outside = [_benchmark(refs, pattern)] if isinstance(pattern, BlendedPattern) else []
-    return [*development_blocks(refs, pattern, refs.subtitle), *outside]
+    return units_on_amounts([*development_blocks(refs, pattern, refs.subtitle), *outside])
 
 
 def unshown_patterns(refs: SegmentReferences) -> Iterator[Exhibit]:
@@ -72,29 +72,38 @@ def adjustment_blocks(refs: SegmentReferences) -> list[Block]:
     if not segment.estimates:
         return []  # Every origin is overridden, and the adjustment itself may be what was refused.
     blended = [pattern for pattern in segment.patterns.values() if isinstance(pattern, BlendedPattern)]
-    return [
+    blocks = [
         *_berquist_sherman(refs),
         *_rate_levels(segment, refs.subtitle),
         *(_benchmark(refs, pattern) for pattern in blended),
         *_unused_benchmarks(segment),
         *_inflation(refs),
     ]
+    return units_on_amounts(blocks)
 
 
 def _berquist_sherman(refs: SegmentReferences) -> Iterator[Block]:
     history, settings = refs.history, refs.segment.plan.berquist_sherman
     rules = {
-        "paid": f"Read at the restated closed counts, on the {settings.curve} curve through the actual points.",
-        "closed_count": "Ultimate count x the newest disposal rate at that age, and at most the reported count.",
-        "reported": f"Paid + open count x the newest average case reserve at that age, taken back at "
-        f"{settings.trend or 0:.1%} a year.",
+        "paid": (
+            f"Paid losses are restated to the adjusted closed counts, by {settings.curve} interpolation between the "
+            "actual points."
+        ),
+        "closed_count": (
+            "Each is the ultimate count times the latest disposal rate at that age, and is capped at the reported "
+            "count."
+        ),
+        "reported": (
+            "Each is paid, plus the open count times the latest average case reserve at that age, detrended at "
+            f"{settings.trend or 0:.1%} a year."
+        ),
     }
     for measure in (each for each in history.measures if each in rules):
         table = data_triangle(history.experience.triangle(measure), refs.subtitle, refs.name(f"restated/{measure}"))
         notes = [rules[measure], "The latest amounts are the actual ones."]
         yield replace(table, title=f"Berquist-Sherman: restated {table.title.lower()}", notes=notes)
     if cautions := active_messages(history.cautions):
-        yield Text([sentence(each) for each in cautions], style="small")
+        yield Text([statement(each) for each in cautions], style="small")
 
 
 def _rate_levels(segment: SegmentResult, subtitle: str) -> Iterator[Block]:
@@ -107,14 +116,17 @@ def _rate_levels(segment: SegmentResult, subtitle: str) -> Iterator[Block]:
     columns = [
         Column("average", "Average rate level", average, "factor"),
         Column("current", "Current rate level", np.full_like(average, current), "factor"),
-        Column("given", "Further factor, as given", given, "factor"),
+        Column("given", "Further adjustment", given, "factor"),
         Column("factor", "On-level factor", factors, "factor", "{current} / {average} * {given}"),
         Column("premium", "Premium", premium),
         Column("on_level", "On-level premium", premium * factors, formula="{premium} * {factor}"),
     ]
-    notes = [f"By the parallelogram method, for policies of {history.policy_months} months that are written evenly."]
+    notes = [
+        f"By the parallelogram method, assuming that policies run for {history.policy_months} months and are written "
+        "evenly through the year."
+    ]
     if later := [str(day) for day in sorted(history.changes) if day > calendar.valuation]:
-        notes.append(f"Changes after the valuation are left out: {', '.join(later)}.")
+        notes.append(f"Rate changes after the valuation are left out: {', '.join(later)}.")
     yield replace(origin_table("On-level premium", calendar, columns, subtitle, notes), given=True).known()
 
 
@@ -128,8 +140,8 @@ def _benchmark(refs: PatternReferences, pattern: BlendedPattern) -> Exhibit:
     }
     notes = [
         "Selected = credibility x own average + (1 - credibility) x benchmark, unless it is picked. The benchmark's "
-        "development beyond the last age is the tail, unless the study sets one.",
-        *(["The own average is smoothed, where the study sets that."] if pattern.smoothed else []),
+        "development beyond the last age is the tail, unless the actuary selects one.",
+        *(["The own average is shown after smoothing."] if pattern.smoothed else []),
         *([sentence(pattern.source)] if pattern.source else []),
     ]
     table = factor_rows(title, refs.subtitle, refs.heads, rows)
@@ -140,8 +152,8 @@ def _benchmark(refs: PatternReferences, pattern: BlendedPattern) -> Exhibit:
 def _unused_benchmarks(segment: SegmentResult) -> Iterator[Block]:
     for measure in segment.assumptions.benchmark:
         if measure in segment.experience.triangles and measure not in segment.patterns:
-            words = f"No method here develops {in_words(measure)} by selected factors, so its benchmark serves at most"
-            yield Text([f"{words} for a tail, an a priori ratio or the timing of payments."], style="small")
+            words = f"No method here develops {in_words(measure)} by selected factors, so its benchmark can affect only"
+            yield Text([f"{words} a tail, an a priori ratio or the timing of payments."], style="small")
 
 
 def _inflation(refs: SegmentReferences) -> Iterator[Block]:
@@ -151,15 +163,15 @@ def _inflation(refs: SegmentReferences) -> Iterator[Block]:
     try:
         pattern = refs.inputs.pattern_of("paid")
     except NotApplicable as refusal:
-        yield Text([f"There are no inflation factors, because {refusal}."], style="small")
+        yield Text([f"There are no inflation factors, because {refusal.refusal.statement}."], style="small")
         return
     columns = [
-        Column("unpaid", "Share unpaid", 1 - divide(1.0, pattern.origin_to_ultimate), "percent"),
-        Column("factor", "Factor on unpaid", inflation_factors(pattern, settings), "factor"),
+        Column("unpaid", "Unpaid, % of ultimate", 1 - divide(1.0, pattern.origin_to_ultimate), "percent"),
+        Column("factor", "Inflation factor on unpaid", inflation_factors(pattern, settings), "factor"),
     ]
     notes = [
-        f"The methods carry the past rate of {settings.past or 0:.1%} forward. The factor puts the future rate in its "
-        "place, from the valuation to the middle of each step of the paid pattern. What lies beyond the pattern is "
-        f"paid {12 * settings.tail_years:g} months after the last age.",
+        f"The methods implicitly project past inflation of {settings.past or 0:.1%} a year. The factor replaces it "
+        "with the future rate, from the valuation to the middle of each step of the paid pattern. The tail is "
+        f"assumed to be paid {12 * settings.tail_years:g} months after the last age.",
     ]
     yield link_inflation(replace(refs.by_origin("Future inflation", columns), notes=notes), refs, pattern)

@@ -12,10 +12,12 @@ from tasks.document.formulas import call, here
 from tasks.document.model import Column, Exhibit
 from tasks.study.against_expected import MEASURES, UNEXPECTED
 
-_HOW = (
-    "Expected is the prior study's reserve, run off by its own pattern. The rows after the subtotal have no "
-    "expectation, and make the total the whole movement in the data."
+_HOW = "Expected is the part of the prior study's reserve that its own development pattern expected to emerge by now."
+_WITH_OTHERS = (
+    "The prior study gave no expected amount for the rows after the subtotal. They are shown so that the total is the "
+    "whole movement in the data."
 )
+_ONLY_OTHERS = "The prior study gave no expected amount for these rows. The total is the whole movement in the data."
 
 
 def _table(rows: pd.DataFrame, by: str, subtitle: str, titles: Mapping[str, str]) -> Exhibit:
@@ -24,7 +26,7 @@ def _table(rows: pd.DataFrame, by: str, subtitle: str, titles: Mapping[str, str]
     others = [status for status in UNEXPECTED if (rows["status"] == status).any()]
     subtotals = {len(names): list(range(len(names)))} if names and others else {}
     labels = [titles.get(name) or readable(name) for name in names]
-    labels += ["With an expectation"] if subtotals else []
+    labels += ["Subtotal"] if subtotals else []
     for status in others:
         origins = sorted(set(rows.loc[rows["status"] == status, "origin"]))
         labels.append(
@@ -49,7 +51,8 @@ def _table(rows: pd.DataFrame, by: str, subtitle: str, titles: Mapping[str, str]
                 f"gap_{measure}", "Actual less expected", actual - expected, "number" if others else "amount", formula
             ),
         ]
-    table = Exhibit(f"Actual against expected, by {by}", by.capitalize(), labels, columns, subtitle, "Total", [_HOW])
+    notes = [_HOW, *([_WITH_OTHERS] if subtotals else [])] if names else [_ONLY_OTHERS]
+    table = Exhibit(f"Actual against expected, by {by}", by.capitalize(), labels, columns, subtitle, "Total", notes)
     cells = {
         (row, column.key): call("SUM", here(0, column.key).to(row - 1))
         for row in subtotals

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tasks.document.formats import figure, long_date, readable
+from tasks.document.formats import figure, long_date, readable, statement
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.study.against_expected import against_expected_tables
 from tasks.reports.study.subtitles import book_subtitle
@@ -17,9 +17,9 @@ from tasks.study.result import StudyResult
 MOST_LISTED = 20
 """Changed judgments under one cause. The smaller ones share a line."""
 _HOW = (
-    "New exposure is the new origins, and the further part of one that had not ended. Experience is the earlier "
-    "study's judgments on the later data, so it includes averages that take in new link ratios. The changes of "
-    "judgment follow, in the order shown."
+    "New exposure is the new origin periods, and the rest of any period that had not ended at the earlier study. "
+    "Experience is the effect of applying the earlier study's judgments to the later data, so it includes the effect "
+    "of new link ratios on the averages. The changes of judgment are then made one at a time, in the order shown."
 )
 _IN_TWO = (
     "Assumptions are the changes to factors, tails, loss ratios and methods. Judgment is the changes to weights and "
@@ -39,9 +39,9 @@ def change_table(change: pd.DataFrame, by: str, subtitle: str, titles: Mapping[s
     totals = change.groupby(by, sort=by == "origin")[["before", *steps, "after"]].sum()
     formula = " + ".join(f"{{{key}}}" for key in ("before", *steps))
     columns = [
-        Column("before", "Ultimate before", totals["before"].to_numpy()),
+        Column("before", "Prior ultimate", totals["before"].to_numpy()),
         *(Column(key, title, totals[key].to_numpy()) for key, title in steps.items()),
-        Column("after", "Ultimate after", totals["after"].to_numpy(), formula=formula),
+        Column("after", "Current ultimate", totals["after"].to_numpy(), formula=formula),
     ]
     rows = [(titles or {}).get(name) or readable(str(name)) for name in totals.index]
     notes = [_HOW, _IN_TWO] if "assumptions" in steps else [_HOW]
@@ -61,7 +61,8 @@ def waterfall(change: pd.DataFrame, subtitle: str, decimals: int) -> Chart:
     ]
     shown = [figure(float(each), decimals=decimals) for each in (before, exposure, after)]
     note = (
-        f"The ultimates were {shown[0]}. New exposure adds {shown[1]}, and these steps lead from there to {shown[2]}."
+        f"In the chart's units, the prior ultimate was {shown[0]}. New exposure adds {shown[1]}, and the steps shown "
+        f"bring it to {shown[2]}."
     )
     title = "Change in ultimates by cause, apart from new exposure"
     return Chart(title, series, categories=[*totals, "All causes"], sideways=True, note=note, subtitle=subtitle)
@@ -85,7 +86,9 @@ def judgment_table(judgments: pd.DataFrame, subtitle: str, titles: Mapping[str, 
             name = f"{titles[each['part']]}: {each['subject']}" if titles else each["subject"]
             lines.append((name, each["before"], each["after"], each["effect"], each["on_new_exposure"]))
         if len(rest := own[MOST_LISTED:]):
-            lines.append((f"{len(rest):,} smaller", "", "", rest["effect"].sum(), rest["on_new_exposure"].sum()))
+            lines.append(
+                (f"{len(rest):,} smaller changes", "", "", rest["effect"].sum(), rest["on_new_exposure"].sum())
+            )
         subtotals[len(lines)] = list(range(first, len(lines)))
         lines.append((title, "", "", own["effect"].sum(), own["on_new_exposure"].sum()))
     rows, before, after, *amounts = map(list, zip(*lines, strict=True))
@@ -103,13 +106,14 @@ def judgment_table(judgments: pd.DataFrame, subtitle: str, titles: Mapping[str, 
             replace(each, total=float(np.asarray(each.values)[list(subtotals)].sum())) for each in columns[2:]
         ]
     notes = [
-        "A prior judgment is shown as it reads at today's ages, and a prior override as its ultimate on today's "
-        "exposure. One that was only carried forward is not listed."
+        "A prior judgment is restated to the current ages, and a prior override to its ultimate on the current "
+        "exposure. A judgment that was carried forward unchanged is not listed."
     ]
     if joined.any():
         rows = [f"* {row}" if marked else row for row, marked in zip(rows, joined, strict=True)]
         notes.append(
-            "* There is no selection without this change, so its effect is in experience, or in that of another change."
+            "* No ultimate can be selected without this change, so its effect cannot be measured alone. It is included "
+            "in experience, or in another change."
         )
     indents = {row: 1 for members in subtotals.values() for row in members}
     table = Exhibit("Changed judgments", "Judgment", rows, columns, subtitle, "Total", notes=notes)
@@ -126,7 +130,7 @@ def change_blocks(result: StudyResult) -> list[Block]:
     if result.change is None or result.earlier is None:
         return []
     about, titles = change_subtitle(result), {each.name: each.title for each in result.headline.segments}
-    blocks: list[Block] = [Text(result.change_warnings)] if result.change_warnings else []
+    blocks: list[Block] = [Text(list(map(statement, result.change_warnings)))] if result.change_warnings else []
     blocks.append(waterfall(result.change, about, result.decimals))
     blocks += [change_table(result.change, "segment", about, titles), change_table(result.change, "origin", about)]
     if result.changed_judgments is not None and len(result.changed_judgments):

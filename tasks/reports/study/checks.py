@@ -19,7 +19,7 @@ from reserving_core.messages import format_list
 from reserving_core.refusal import NotApplicable
 from reserving_core.triangle import LOSS_MEASURES, Triangle
 from tasks.document.model import Block, Column, Exhibit, Kind, Text
-from tasks.reports.blocks import grid
+from tasks.reports.blocks import grid, without_units
 from tasks.reports.methods.fitted import residual_charts
 
 CLEAR = 0.05
@@ -43,12 +43,12 @@ def count_blocks(experience: Experience, subtitle: str) -> Iterator[Block]:
     if {"paid", "reported"} <= set(have):
         have["case"] = have["reported"] - have["paid"]
     ratios: tuple[tuple[str, str, str, Kind, str], ...] = (
-        ("Closure rates", "closed_count", "reported_count", "percent", "Closed over reported claims. A rise down a "
-         "column is faster settlement, which makes the paid chain ladder overstate."),
-        ("Average paid", "paid", "closed_count", "number", "Paid over closed claims."),
-        ("Average case reserve", "case", "open_count", "number", "Case reserves over open claims. A rise down a column "
+        ("Closure rates", "closed_count", "reported_count", "percent", "Closed claims divided by reported claims. A "
+         "rise down a column is faster settlement, which makes the paid chain ladder overstate."),
+        ("Average paid", "paid", "closed_count", "number", "Paid losses divided by closed claims."),
+        ("Average case reserve", "case", "open_count", "number", "Case reserves per open claim. A rise down a column "
          "beyond the trend in average paid is stronger reserving, which makes the reported chain ladder overstate."),
-        ("Average reported", "reported", "reported_count", "number", "Reported losses over reported claims."),
+        ("Average reported", "reported", "reported_count", "number", "Reported losses per reported claim."),
     )  # fmt: skip
     lacking = []
     for title, top, bottom, kind, note in ratios:
@@ -57,7 +57,7 @@ def count_blocks(experience: Experience, subtitle: str) -> Iterator[Block]:
             # Averages of amounts in thousands need decimals that totals do not.
             small = kind == "number" and not (np.abs(values) >= 1000).any()
             table = grid(title, subtitle, calendar, calendar.ages, values, "factor" if small else kind)
-            yield replace(table, notes=[note])
+            yield replace(table, notes=[note], subtitle=subtitle if kind == "number" else table.subtitle)
         else:
             lacking.append(title.lower())
     if lacking:
@@ -104,16 +104,16 @@ def mack_test_blocks(triangle: Triangle, subtitle: str) -> list[Block]:
             found[title] = test(triangle)
             lines.append(words(found[title], triangle))
         except NotApplicable as refusal:
-            lines.append(f"{title} cannot be tested, because {refusal}.")
+            lines.append(f"{title} cannot be tested, because {refusal.refusal.statement}.")
     columns = [
         Column("value", "Statistic", [each.value for each in found.values()], "factor"),
         Column("mean", "Expected", [each.mean for each in found.values()], "factor"),
         Column("sd", "Standard deviation", [each.variance**0.5 for each in found.values()], "factor"),
-        Column("score", "Score", [each.score for each in found.values()], "factor", "({value} - {mean}) / {sd}"),
+        Column("score", "Z-score", [each.score for each in found.values()], "factor", "({value} - {mean}) / {sd}"),
         Column("chance", "Two-sided p-value", [each.chance for each in found.values()], "percent"),
     ]
-    notes = ["The tests and residuals take every link ratio of the data as read, before exclusions and adjustments."]
-    table = Exhibit(f"{name}: Mack's tests", "Test", list(found), columns, subtitle, notes=notes)
+    notes = ["The tests and residuals use every link ratio in the data, before exclusions and adjustments."]
+    table = Exhibit(f"{name}: Mack's tests", "Test", list(found), columns, without_units(subtitle), notes=notes)
     opening = np.roll(triangle.values, 1, axis=-1)
     return [
         Text(lines, f"Do the chain ladder's assumptions hold for {triangle.measure}?", "list"),

@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.messages import format_list
-from tasks.document.formats import in_sentence, long_date, money
+from tasks.document.formats import in_sentence, long_date, money, statement
 from tasks.document.model import Column, Exhibit
 from tasks.reports.blocks import positive
-from tasks.reports.provenance import statement
 from tasks.reports.study.across import movement_table
 from tasks.reports.study.change import change_subtitle
+from tasks.reports.study.position import shows
 from tasks.study.priorities import ranked_segments
 from tasks.study.result import StudyResult
 
 MOST_RANKED = 5
 _CAUSES = {
-    "data": "Claims experience that differed from expectation",
+    "data": "Claims experience",
     "factors": "Changes to the development factors",
     "tail": "Changes to the tail factors",
     "a_priori": "Changes to the expected loss ratios",
@@ -26,15 +26,10 @@ _CAUSES = {
 }
 
 
-def _shows(amount: float, result: StudyResult) -> bool:
-    """Whether a table would show it as more than zero."""
-    return abs(amount) >= 0.5 * 10.0**-result.decimals
-
-
 def _causes(result: StudyResult) -> dict[str, float]:
     assert result.change is not None, "there is no prior study"
     amounts = {title: float(result.change[key].sum()) for key, title in _CAUSES.items()}
-    return {title: each for title, each in amounts.items() if _shows(each, result)}
+    return {title: each for title, each in amounts.items() if shows(each, result)}
 
 
 def development_sentences(result: StudyResult) -> list[str]:
@@ -48,13 +43,13 @@ def development_sentences(result: StudyResult) -> list[str]:
     if apart is not None and not change["prior_years_unpaid"].any():
         return [f"{since}, {money(apart, units)} of the change in {basis}ultimates cannot be split by cause."]
     developed, unpaid = float(change["prior_years"].sum()), change["prior_years_unpaid"].sum()
-    if _shows(developed, result):
+    if shows(developed, result):
         share = f", or {abs(developed) / unpaid:.1%} of what was then unpaid for those years" if unpaid > 0 else ""
         way = "adverse" if developed > 0 else "favourable"
         lines.append(f"{since}, {basis}prior-year development is {money(abs(developed), units)} {way}{share}.")
     else:
         lines.append(f"{since}, there has been no {basis}prior-year development.")
-    if _shows(current := float(change[list(_CAUSES)].sum().sum()) - developed, result):
+    if shows(current := float(change[list(_CAUSES)].sum().sum()) - developed, result):
         way = "risen" if current > 0 else "fallen"
         lines.append(
             f"The estimate for the part of this year that the earlier study covered has {way} by "
@@ -84,7 +79,7 @@ def prior_year_sentences(result: StudyResult) -> list[str]:
     if (booked := _last_year(result)[1].get("incurred")) is None:
         return ["Prior-year development is not measured, because there is no earlier study to compare with."]
     moved = "no prior-year development"
-    if _shows(booked, result):
+    if shows(booked, result):
         moved = (
             f"{money(abs(booked), result.study.units)} of {'adverse' if booked > 0 else 'favourable'} prior-year "
             "development"
@@ -98,7 +93,7 @@ def last_year_sentences(result: StudyResult) -> list[str]:
     if "paid" in totals:
         parts.append(f"{money(abs(totals['paid']), units)} was {'paid' if totals['paid'] >= 0 else 'recovered'}")
     for key, name in (("reported", "reported losses"), ("incurred", "the ultimate in the company's books")):
-        if key in totals and _shows(totals[key], result):
+        if key in totals and shows(totals[key], result):
             parts.append(f"{name} {'rose' if totals[key] > 0 else 'fell'} by {money(abs(totals[key]), units)}")
         elif key in totals:
             parts.append(f"{name} did not change")
@@ -109,7 +104,7 @@ def last_year_sentences(result: StudyResult) -> list[str]:
     if "incurred" in totals and len(table.rows) > 1:
         changes = np.asarray(table.columns[-1].values, dtype=float)
         place = max(table.added_in(len(changes)), key=lambda row: abs(changes[row]))
-        if _shows(changes[place], result):
+        if shows(changes[place], result):
             moved = f"{'a rise' if changes[place] > 0 else 'a fall'} of {money(abs(changes[place]), units)}"
             text += f" The largest change in the books was in {table.rows[place]}: {moved}."
     return [text]

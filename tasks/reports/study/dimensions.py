@@ -9,6 +9,7 @@ from reserving_core.selection.allocation import FALLBACKS, Allocation
 from reserving_core.structure import Basis
 from tasks.document.formulas import GIVEN
 from tasks.document.model import Block, Column, Exhibit, Section, Text, listing
+from tasks.reports.blocks import without_units
 from tasks.reports.study.selection import ROUNDING, result_table
 from tasks.reports.study.subtitles import book_subtitle
 from tasks.study.positions import POSITION_AMOUNTS, allocation_of
@@ -22,14 +23,16 @@ _BASES = {
     "expected_unreported": "expected unreported claims",
 }
 _HOW = (
-    "Paid claims and case reserves are each cell's own. IBNR is estimated for a segment as a whole, and each "
-    "component's is allocated to the cells, origin by origin, on the bases below. So the cells add exactly to the "
+    "A cell is one combination of the reporting dimensions, such as one legal entity in one state. Its paid claims "
+    "and case reserves are actual amounts. IBNR is estimated for a segment as a whole, and each component's IBNR is "
+    "allocated to the cells, origin by origin, in proportion to the measures below. So the cells add exactly to the "
     "segments, but no cell has an estimate of its own. The file positions.csv has every row."
 )
 _NO_BASE = (
-    "A cell whose base is zero or negative gets none of that base's share. Where no cell of an origin has a positive "
-    f"base, its share goes by the first of these that some cell has: {', '.join(_BASES[each] for each in FALLBACKS)}; "
-    "then by the same over all origins; and failing those, equally."
+    "A cell in which a measure is zero or negative gets none of the IBNR that is allocated on that measure. If the "
+    "measure is positive in no cell of an origin period, it is replaced by the first of these that is: "
+    f"{', '.join(_BASES[each] for each in FALLBACKS)}. Failing those, the same measures are tried over all origin "
+    "periods together, and as a last resort the IBNR is shared equally."
 )
 _NET = "Gross and ceded are allocated, and each cell's net is their difference."
 _FIXED = "Allocated IBNR is a value from the run. It does not follow an edit, and only a rerun allocates it again."
@@ -114,6 +117,6 @@ def _rules(result: StudyResult, cells: pd.DataFrame) -> Exhibit:
     usual = max(rules, key=lambda rule: len(rules[rule]))
     rows = [(title, *rule) for rule, titles in rules.items() if rule != usual for title in titles]
     rows.append(("All others" if rows else "All segments", *usual))
-    heads = ("IBNR of", "Allocated on", "Origins in which a base was replaced", "Reason")
-    table = listing("Bases of the allocation", heads, rows, given=True)
-    return replace(table, subtitle=book_subtitle(result, *structure.bases[:2]))
+    heads = ("IBNR of", "Allocated on", "Origins in which a measure was replaced", "Reason")
+    table = listing("How IBNR is allocated", heads, rows, given=True)
+    return replace(table, subtitle=without_units(book_subtitle(result, *structure.bases[:2])))

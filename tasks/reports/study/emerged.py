@@ -11,8 +11,8 @@ from tasks.study.result import StudyResult
 
 _NOTE = (
     "These data are from the CAS database, which also has what happened next. What emerged is incurred losses at ten "
-    "years, less those paid at the valuation. The study reads none of it, but the learned averages and range were "
-    "fitted to this database, so this table is an illustration and not a test."
+    "years, less those paid at the valuation. The study uses none of those later figures, but the learned averages and "
+    "range were fitted to this database, so this table is an illustration and not a test."
 )
 
 
@@ -33,13 +33,13 @@ def emerged_blocks(result: StudyResult, subtitle: str) -> list[Block]:
     errors = divide(emerged, positive(estimate)) - 1
     columns = [
         Column("estimate", "Estimated unpaid", estimate[:-1]),
-        Column("low", "Outcome, 5th percentile", ends[:-1, 0], "number", total=ends[-1, 0]),
-        Column("high", "Outcome, 95th percentile", ends[:-1, 1], "number", total=ends[-1, 1]),
+        Column("low", "Low outcome (5th percentile)", ends[:-1, 0], "number", total=ends[-1, 0]),
+        Column("high", "High outcome (95th percentile)", ends[:-1, 1], "number", total=ends[-1, 1]),
         Column("emerged", "What emerged", emerged[:-1]),
         Column(
-            "error", "Above the estimate by", errors[:-1], "percent", "{emerged} / {estimate} - 1", total=errors[-1]
+            "error", "Difference, % of estimate", errors[:-1], "percent", "{emerged} / {estimate} - 1", total=errors[-1]
         ),
-        Column("place", "Its percentile", places[:-1], "percent", total=places[-1]),
+        Column("place", "Percentile of what emerged", places[:-1], "percent", total=places[-1]),
     ]
     return [
         Exhibit(

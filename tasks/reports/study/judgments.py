@@ -20,11 +20,16 @@ def unconfirmed_blocks(study: Study) -> list[Block]:
         for each in study.unconfirmed
         if each.is_of_study
     ]
-    note = "Each was carried from the last study. The figures rest on them, and the actuary has yet to confirm them."
-    return [listing("Judgments not yet confirmed", ("Of", "Judgment"), rows, [note], given=True)] if rows else []
+    note = (
+        "Each was carried forward from the last study. The figures rest on them, and the actuary has yet to confirm "
+        "them."
+    )
+    return (
+        [listing("Judgments not yet confirmed", ("Applies to", "Judgment"), rows, [note], given=True)] if rows else []
+    )
 
 
 def judgment_block(segment: SegmentResult) -> Block:
     if rows := judgment_rows(segment.plan, list(segment.experience.triangles), list(segment.fits)):
         return listing("Judgments and their reasons", ("Subject", "Choice", "Reason"), rows)
-    return Text(["The study file makes no selection for this segment, so every setting is the default."])
+    return Text(["The actuary has made no selection for this segment, so it uses the standard assumptions throughout."])

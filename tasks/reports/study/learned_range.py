@@ -8,6 +8,7 @@ import numpy as np
 from reserving_core.arrays import divide
 from reserving_core.distribution import Simulated
 from reserving_core.learned.around import LearnedRange
+from reserving_core.messages import Message
 from reserving_core.registry.table import method_title
 from tasks.backtest.cycle_record import cycle_record
 from tasks.backtest.track_record import range_counts
@@ -16,9 +17,9 @@ from tasks.reports.blocks import origin_table, positive
 from tasks.study.result import SegmentResult, StudyResult
 
 _SOURCES = {
-    "reserve": "The whole reserve",
-    "late": "Payments after four years",
-    "ibnr": "IBNR",
+    "reserve": "Size of the whole reserve",
+    "late": "Payments due after four years",
+    "ibnr": "Size of the IBNR",
     "tail": "Development beyond the last age",
     "paid_noise": "Scatter of the paid link ratios",
     "reported_noise": "Scatter of the reported link ratios",
@@ -42,8 +43,9 @@ def _by_origin(
         *(Column(name, name, ends[:, at], "number", total=totals[at]) for at, name in enumerate(_LEVELS)),
     ]  # fmt: skip
     notes = [
-        "The default selection is what a new study file makes of the same data, with none of this study's picks. "
-        "Percentiles do not add, because the origins do not all err together."
+        "The default selection is the estimate that the standard assumptions give on the same data, without the "
+        "actuary's judgments. The percentiles do not add, because the origin periods do not all turn out high or low "
+        "together."
     ]
     return origin_table(f"{title} outcomes by origin", segment.experience.calendar, columns, subtitle, notes)
 
@@ -71,11 +73,11 @@ def learned_range_blocks(result: StudyResult, segment: SegmentResult, amounts: s
     if learned.width.whole > 0 and isinstance(segment.outcomes, Simulated):
         yield _by_origin(segment, learned, segment.outcomes, result.reserve_title, amounts)
         yield _sources(learned, segment.outcomes, amounts)
-    limits: list[str] = list(learned.limits)
+    limits: list[str] = [Message.of(each).statement for each in learned.limits]
     if segment.part.basis == "ceded" or segment.part != result.book.structure.lead(segment.part.segment):
         limits.append(
-            "The database has losses and defence costs together, net of reinsurance. Nothing in it tests the range of "
-            "one component, or of a gross or ceded amount."
+            "The range was learned from the CAS database, which has losses and defence costs together, net of "
+            "reinsurance. Nothing in it tests the range of one component, or of a gross or ceded amount."
         )
     if limits:
         yield Text([" ".join(limits)], style="small")

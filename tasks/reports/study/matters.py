@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from reserving_core.messages import Code, Message, plural
+from reserving_core.messages import Code, Message, format_list, plural
 from reserving_core.refusal import Refusal, active_messages
 from reserving_core.registry.table import method_title
 from schemas.findings import Finding
-from tasks.document.formats import money
+from tasks.document.formats import money, statement
 from tasks.document.model import Block, Section, Text, listing
 from tasks.reports.preparer import preparer_section, stated, titled
-from tasks.reports.provenance import statement
 from tasks.reports.study.judgments import unconfirmed_blocks
 from tasks.study.codes import StudyCode
 from tasks.study.ranks import KeyFinding, Rank
@@ -22,7 +21,8 @@ MOST_MATTERS = 7
 MOST_SIZED = 4
 FEWEST_SIZED = 2
 """Those with an amount keep this much room, however many warnings there are."""
-MATERIAL_AMOUNT = 0.01
+MATERIAL_AMOUNT = 0.005
+"""A share of the book's reserve."""
 MATERIAL_ESTIMATE = 0.05
 """A serious finding with no amount of its own is on page one if it concerns this share of the book's reserve."""
 _CARRIED = (StudyCode.CARRIED_BELOW_ESTIMATE, StudyCode.CARRIED_ABOVE_ESTIMATE)
@@ -100,7 +100,9 @@ def _unsized(kind: Sequence[KeyFinding], whole: float, units: str) -> Matter:
     if first.segment and 0 < first.estimate < whole * (1 - 1e-9):
         text += f" The estimate concerned is {money(first.estimate, units)}."
     if kind[1:]:
-        text += f" The study has {plural(len(kind) - 1, 'more warning')} of this kind."
+        places = [each for each in dict.fromkeys(each.segment for each in kind) if each not in ("", first.segment)]
+        where = f", for {format_list(places, 2)}" if places else ""
+        text += f" The study has {plural(len(kind) - 1, 'more warning')} of this kind{where}."
     by_segment = {each.names: each.estimate for each in sorted(kind, key=lambda each: each.estimate)}
     return Matter(text, sum(by_segment.values()), first)
 
@@ -140,6 +142,10 @@ def matter_blocks(result: StudyResult) -> list[Block]:
                 style="open",
             )
         )
+    elif matters.others and not blocks:
+        count = plural(len(matters.others), "lesser matter")
+        text = f"None of the study's findings is large enough to list here. The actuarial report has {count}."
+        blocks.append(Text([text], "Matters that could change a decision"))
     elif matters.others:
         count = plural(len(matters.others), "other matter")
         blocks.append(Text([f"The actuarial report lists {count}, under Matters for attention."], style="small"))
@@ -151,7 +157,7 @@ def attention_blocks(result: StudyResult) -> list[Block]:
     blocks = unconfirmed_blocks(result.study)
     if not (others := page_one_matters(result).others):
         return blocks
-    title = "Matters that the summary does not give, most serious first"
+    title = "Further matters, most serious first"
     if len(result.segments) == 1:
         return [Text([stated(each) for each in others], title, "list"), *blocks]
     rows = [(each.segment or "Whole study", statement(each.message)) for each in others]

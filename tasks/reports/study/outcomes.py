@@ -10,24 +10,26 @@ from reserving_core.messages import format_list
 from reserving_core.refusal import Refusal
 from reserving_core.registry.table import is_learned, method_title
 from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
-from tasks.document.formats import decimals_for, figure, sentence
+from tasks.document.formats import decimals_for, figure, sentence, statement
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
-from tasks.reports.blocks import histogram, percentile_table
+from tasks.reports.blocks import histogram, percentile_table, without_units
 from tasks.reports.study.learned_range import range_records
 from tasks.study.codes import StudyCode
 from tasks.study.result import BasisResult, SegmentResult, StudyResult
 from tasks.study.stability import instability, unstable_segments
 
-_CENTRING = {"shift": "shifted to the selection", "scale": "scaled to the selection", "none": "about its own mean"}
+MOST_NAMED = 20
+_CENTRING = {"shift": "shifted to the selection", "scale": "scaled to the selection", "none": "centred on its own mean"}
 _NOT_A_RANGE = (
     "This is a distribution of outcomes: what may finally be paid. It is not a range of reasonable estimates, which "
     "should be narrower."
 )
 _LEARNED = (
-    "The learned range lies around the study's own selection. Its width comes from the errors that such selections "
-    "made in hindsight, on US liability lines over one reserving cycle. Another cycle, or another line, may differ."
+    "The learned range is built around the study's own selection. Its width is learned from the errors that similar "
+    "selections made in hindsight, on US liability lines over one reserving cycle. Another cycle, or another line, may "
+    "differ."
 )
-_FROM_TRIANGLES = "A range that is fitted to the triangles alone holds only the variation that they show."
+_FROM_TRIANGLES = "A range that is fitted to the triangles alone reflects only the variation that they show."
 _NET_IN_PROPORTION = (
     "Gross and ceded each have a range of their own. In the learned range of the net, ceded keeps its share of the "
     "gross in every outcome. That is exact for a quota share, and gives no credit for a treaty that caps large losses."
@@ -71,7 +73,7 @@ def unreliable_note(result: StudyResult, on: BasisResult, most: int | None = Non
 
 def _source(segment: SegmentResult) -> str:
     if not isinstance(segment.outcomes, Simulated):
-        return f"none, because {segment.outcomes}"
+        return f"none, because {segment.outcomes.statement}"
     if segment.learned and segment.learned.width.whole > 0:
         return "the learned range, around the selection"
     if segment.range_method is None:
@@ -90,9 +92,12 @@ def tie_notes(result: StudyResult) -> Iterator[str]:
         )
     recoveries = [each for each in result.segments if structure.components[each.part.component].recovery]
     if any(each.has_spread for each in recoveries):
-        yield "A recovery that has a distribution rises with the losses and is taken off, which narrows the range."
+        yield (
+            "Recoveries that have a range of their own are assumed to rise with the losses. They are deducted, which "
+            "narrows the range."
+        )
     elif recoveries:
-        yield "Recoveries are taken off at their estimate, so they neither widen nor narrow the range."
+        yield "Recoveries are deducted at their estimate, so they neither widen nor narrow the range."
     if structure.derived_basis == "net" and any(each.learned for each in result.segments):
         yield _NET_IN_PROPORTION
     elif structure.derived_basis:
@@ -105,14 +110,20 @@ def has_no_range(on: BasisResult) -> bool:
     return isinstance(outcomes, Refusal) and outcomes.code is StudyCode.CEDED_RANGE_WITHHELD
 
 
-def _source_notes(on: BasisResult) -> list[str]:
+def _source_notes(on: BasisResult, *, several_bases: bool = False) -> list[str]:
     sources: dict[str, list[str]] = {}
     for part in on.parts:
         sources.setdefault(_source(part), []).append(part.title)
     for segment in on.segments:
         if isinstance(why := segment.outcomes, Refusal) and why.code is StudyCode.DEDUCTION_TOO_WIDE:
-            sources[f"none, because {why}"] = [segment.title]
-    return [sentence(text if len(sources) == 1 else f"{', '.join(titles)}: {text}") for text, titles in sources.items()]
+            sources[f"none, because {why.statement}"] = [segment.title]
+    label = f"{on.basis} range" if several_bases else "range"
+    return [
+        sentence(
+            f"Source of the {label}{'' if len(sources) == 1 else ' for ' + format_list(titles, MOST_NAMED)}: {text}"
+        )
+        for text, titles in sources.items()
+    ]
 
 
 def _percentiles(result: StudyResult, subtitle: str, on: BasisResult) -> Exhibit | None:
@@ -126,19 +137,16 @@ def _percentiles(result: StudyResult, subtitle: str, on: BasisResult) -> Exhibit
         return None
     count, carried = len(rows), comparable_carried(result, on.totals["carried"])
     if len(on.segments) > 1 and on.outcomes:
-        labels = {"selected": "Total", "independent": "If independent", "dependent": "If fully dependent"}
+        labels = {"selected": "Total", "independent": "Total, if independent", "dependent": "Total, if fully dependent"}
         rows |= {label: (on.outcomes[case], carried) for case, label in labels.items()}
-        notes.append(f"The total joins the segments by {study.aggregation.describe()}. Percentiles do not add.")
+        notes.append(f"The total combines the segments by {study.aggregation.describe()}. Percentiles do not add.")
         notes += [f"Reason: {study.aggregation.reason}"] if study.aggregation.reason else []
     table = percentile_table(f"{result.reserve_title} outcomes by percentile", subtitle, rows)
     return replace(table, notes=[*notes, _accuracy(result, on)], ruled=(count,), strong=(count,))
 
 
 def _no_distribution(result: StudyResult, on: BasisResult) -> Text:
-    label = f"{on.basis.capitalize()} distribution" if len(result.bases) > 1 else "Distribution"
-    named = (*on.titles, *(each.title for each in on.parts))
-    notes = (note if note.startswith(named) else note[0].lower() + note[1:] for note in _source_notes(on))
-    return Text([f"{label}: {note}" for note in notes])
+    return Text(_source_notes(on, several_bases=len(result.bases) > 1))
 
 
 def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
@@ -155,7 +163,7 @@ def outcome_blocks(result: StudyResult, subtitle: str) -> list[Block]:
 def further_outcome_blocks(result: StudyResult, subtitle: str, on: BasisResult) -> list[Block]:
     """On a basis other than the headline's."""
     if has_no_range(on):
-        return [Text([sentence(str(on.segments[0].outcomes))], style="small")]
+        return [Text([statement(StudyCode.CEDED_RANGE_WITHHELD())], style="small")]
     if table := _percentiles(result, subtitle, on):
         return [replace(table, notes=[*table.notes, *unreliable_note(result, on)])]
     return [_no_distribution(result, on)]
@@ -163,14 +171,14 @@ def further_outcome_blocks(result: StudyResult, subtitle: str, on: BasisResult) 
 
 def _accuracy(result: StudyResult, on: BasisResult) -> str:
     if not on.outcomes or (len(on.segments) == 1 and not any(each.range_method for each in on.parts)):
-        return f"{result.study.draws:,} draws."
+        return f"The figures come from {result.study.draws:,} simulations."
     total = on.outcomes["selected"]
     errors = [
         figure(float(total.quantile_error(level)), decimals=decimals_for(float(total.mean))) for level in (0.95, 0.995)
     ]
     return (
-        f"{result.study.draws:,} draws. The simulation error of the total is {errors[0]} at the 95th percentile, and "
-        f"{errors[1]} at the 99.5th."
+        f"The figures come from {result.study.draws:,} simulations. The sampling error of the total is {errors[0]} at "
+        f"the 95th percentile, and {errors[1]} at the 99.5th."
     )
 
 
@@ -188,9 +196,12 @@ def _allocation(result: StudyResult, subtitle: str) -> list[Block]:
         Column("part", "Standard deviation allocated", euler_shares(draws, deviation_weights(total, 1))),
         Column("alone", "TVaR 99% less mean, alone", alone),
         Column("shared", "TVaR 99% less mean, allocated", shared),
-        Column("benefit", "Diversification", alone - shared, formula="{alone} - {shared}"),
+        Column("benefit", "Diversification benefit", alone - shared, formula="{alone} - {shared}"),
     ]
-    notes = ["Allocated by Euler's rule, so that the parts add to the total's own figure."]
+    notes = [
+        "TVaR 99% is the average of the worst 1% of outcomes. Alone is the segment on its own. Allocated is its "
+        "contribution to the total, by Euler's rule, so that the segments add to the total's own figure."
+    ]
     x = np.arange(len(titles), dtype=float)
     blocks: list[Block] = [
         Exhibit("Risk allocated to the segments", "Segment", titles, columns, subtitle, "Total", notes=notes)
@@ -201,7 +212,9 @@ def _allocation(result: StudyResult, subtitle: str) -> list[Block]:
     if isinstance(result.study.aggregation.correlation, Mapping):
         matrix = result.study.aggregation.matrix(list(own))
         pairs = [Column(str(place), title, matrix[place], "factor") for place, title in enumerate(titles)]
-        blocks.append(Exhibit("Correlations between segments", "Segment", titles, pairs, numbered=False))
+        blocks.append(
+            Exhibit("Correlations between segments", "Segment", titles, pairs, without_units(subtitle), numbered=False)
+        )
     return blocks
 
 

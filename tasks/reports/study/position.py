@@ -9,7 +9,7 @@ from reserving_core.distribution import Simulated
 from reserving_core.messages import format_list, plural
 from reserving_core.stochastic.aggregation import align
 from tasks.document.formats import basis_words, in_sentence
-from tasks.document.model import Chart, Column, Exhibit, Series
+from tasks.document.model import Chart, Column, Exhibit, Series, Value
 from tasks.reports.blocks import positive
 from tasks.reports.cell_formulas.totals import link_summary
 from tasks.reports.study.across import exhibit_name
@@ -17,6 +17,7 @@ from tasks.reports.study.outcomes import unreliable_note
 from tasks.reports.study.rows import OVERLAP, BookRows
 from tasks.reports.study.structure import basis_notes
 from tasks.reports.study.subtitles import book_subtitle
+from tasks.study.key_findings import LARGEST_SHARE
 from tasks.study.result import BasisResult, StudyResult
 from tasks.study.stability import instability, unstable_segments
 
@@ -26,6 +27,11 @@ MOST_CHARTED = 8
 CHARTED_SHARES = (0.0, 2.5)
 """A segment whose carried reserve or range lies outside these multiples of its estimate would squash the others."""
 _PERCENTILES = "One outcome in twenty is expected to fall below the low, and one in twenty above the high."
+
+
+def shows(amount: float, result: StudyResult) -> bool:
+    """Whether a table would show it as other than zero."""
+    return abs(amount) >= 0.5 * 10.0**-result.decimals
 
 
 def total_reserve(result: StudyResult, on: BasisResult) -> float:
@@ -88,6 +94,8 @@ def summary_table(result: StudyResult, subtitle: str, on: BasisResult | None = N
                 f"For {format_list(apart)}, the outcomes are centred on the mean of the method that simulates them, "
                 "and not on the estimate."
             )
+    if result.emerged:
+        columns.append(Column("emerged", "What really emerged", rows.of(lambda each: result.emerged[each.name])))
     name = result.reserve_title
     title = f"{on.basis.capitalize()} {in_sentence(name)}" if len(result.bases) > 1 else name
     title += " by segment, against carried" if np.isfinite(rows.amounts["carried"]).any() else " by segment"
@@ -103,23 +111,41 @@ def largest_segments_table(result: StudyResult) -> Exhibit:
     """On the headline basis, with the smaller segments in one row if there are many. The workbook has them all."""
     rows = BookRows.of_segments(result, result.headline)
     whole = summary_table(result, book_subtitle(result, result.headline.basis))
-    if rows.subtotals and len(rows.labels) <= MOST_ROWS:
-        return whole
-    order = _largest_first(result, rows)
+    table = replace(whole.without("emerged"), name="", cells={}, notices=(), in_workbook=[whole])
+    if not rows.subtotals or len(rows.labels) > MOST_ROWS:
+        table = _condensed(table, _largest_first(result, rows))
+    return _with_plain_shares(table)
+
+
+def _condensed(table: Exhibit, order: list[int]) -> Exhibit:
+    """With the rows in this order, and no subtotals."""
     shown, rest = (order, []) if len(order) <= MOST_ROWS else (order[: MOST_ROWS - 1], order[MOST_ROWS - 1 :])
-    values = {each.key: np.asarray(each.values, dtype=float) for each in whole.columns}
-    others = {each.key: values[each.key][rest].sum() if each.adds else np.nan for each in whole.columns}
+    values = {each.key: np.asarray(each.values, dtype=float) for each in table.columns}
+    others = {each.key: values[each.key][rest].sum() if each.adds else np.nan for each in table.columns}
     if "share" in others:
         others["share"] = divide(others["gap"], positive(np.asarray(others["carried"] - others["gap"])))
     columns = [
         replace(each, values=np.append(values[each.key][shown], [others[each.key]] if rest else []))
-        for each in whole.columns
+        for each in table.columns
     ]
-    labels = [*(whole.rows[row] for row in shown), *([plural(len(rest), "other segment")] if rest else [])]
-    notes = [each for each in whole.notes if each != OVERLAP]
-    return Exhibit(
-        whole.title, whole.row_title, labels, columns, whole.subtitle, whole.total, notes, in_workbook=[whole]
-    )
+    labels = [*(table.rows[row] for row in shown), *([plural(len(rest), "other segment")] if rest else [])]
+    notes = [each for each in table.notes if each != OVERLAP]
+    return replace(table, rows=labels, columns=columns, notes=notes, strong=(), subtotals={}, indents={})
+
+
+def _with_plain_shares(table: Exhibit) -> Exhibit:
+    """A gap to an estimate of almost nothing would be thousands of per cent."""
+
+    def plain(share: Value) -> Value:
+        return f"over {LARGEST_SHARE:.0%}" if not isinstance(share, str) and share > LARGEST_SHARE else share
+
+    columns = [
+        replace(each, values=list(map(plain, each.values)), total=plain(table.total_of(each)))
+        if each.key == "share"
+        else each
+        for each in table.columns
+    ]
+    return replace(table, columns=columns)
 
 
 def bases_table(result: StudyResult) -> Exhibit:
@@ -140,7 +166,7 @@ def bases_table(result: StudyResult) -> Exhibit:
     if not columns[-1].is_empty:
         notes.append(f"{_PERCENTILES} Lows and highs do not add across the rows.")
     table = Exhibit(title, "Basis", labels, columns, book_subtitle(result, *result.bases), notes=notes)
-    return replace(table, strong=[len(labels) - 1]).known()
+    return _with_plain_shares(replace(table, strong=[len(labels) - 1]).known())
 
 
 def position_chart(result: StudyResult) -> Chart | None:

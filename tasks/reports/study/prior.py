@@ -41,7 +41,7 @@ def prior_ultimate_columns(segment: SegmentResult) -> list[Column]:
     if not (prior and prior.has_origins_of(calendar)):
         return []
     before = np.nan_to_num(prior.amount("ultimate", calendar))
-    note = f"At {long_date(prior.calendar.valuation)}, for the exposure that had passed by then."
+    note = f"At {long_date(prior.calendar.valuation)}, for the exposure earned by that date."
     return [
         Column("prior", "Prior selected", before, note=note),
         Column("change", "Change", segment.selection.ultimate - before, formula="{ultimate} - {prior}"),
@@ -77,10 +77,12 @@ def prior_ratio_tables(refs: SegmentReferences, ratio: str, subtitle: str) -> li
     ]
     if uses_a_priori(refs):
         columns[:0] = [
-            Column("prior_a_priori", "Prior a priori", prior.by_origin(prior.a_priori, calendar), "percent"),
-            Column("a_priori", "A priori", refs.inputs.expectation.loss_ratio, "percent"),
+            Column("prior_a_priori", "Prior a priori ratio", prior.by_origin(prior.a_priori, calendar), "percent"),
+            Column("a_priori", "A priori ratio", refs.inputs.expectation.loss_ratio, "percent"),
         ]
-    table = replace(refs.by_origin("Ratios, beside the prior study's", columns, "Total"), subtitle=subtitle).known()
+    table = replace(
+        refs.by_origin("Ratios to premium, compared with the prior study", columns, "Total"), subtitle=subtitle
+    ).known()
     sources: Sources = {
         "prior": GIVEN,
         "prior_a_priori": GIVEN,

@@ -8,7 +8,7 @@ import numpy as np
 from reserving_core.messages import format_list, plural
 from reserving_core.registry.table import MethodName, method_title
 from reserving_core.structure import LOSS
-from tasks.document.formats import figure, long_date, money_together, simulated_share
+from tasks.document.formats import figure, long_date, money_apart, simulated_share
 from tasks.document.model import Block, Exhibit, Text
 from tasks.reports.study.learned_range import range_records
 from tasks.reports.study.outcomes import comparable_carried
@@ -45,7 +45,7 @@ def uncertainty_text(result: StudyResult) -> Text:
     if low < high:
         outcomes, carried = on.outcomes["selected"], comparable_carried(result, on.totals["carried"])
         lines.append(
-            "The range is of outcomes: the amounts that may finally be paid. It is not a range of reasonable "
+            "The range describes outcomes: what the claims may finally cost. It is not a range of reasonable "
             "estimates, which would be narrower. The final amount can fall outside it."
         )
         if np.isfinite(carried):
@@ -65,7 +65,7 @@ def uncertainty_text(result: StudyResult) -> Text:
 def _systematic(result: StudyResult) -> list[str]:
     if not result.discounted or result.discounted.systematic is None:
         return []
-    ends = money_together(np.quantile(result.discounted.systematic.sum(axis=0), RANGE).tolist(), result.study.units)
+    ends = money_apart(np.quantile(result.discounted.systematic.sum(axis=0), RANGE).tolist(), result.study.units)
     return [
         "The actuary also modelled further risks that affect all segments at once, such as a change in claims "
         f"inflation. With those added, nine in ten outcomes lie between {ends[0]} and {ends[1]}."
@@ -77,24 +77,20 @@ def _covers(result: StudyResult) -> str:
     origins = sorted({origin for each in result.headline.segments for origin in each.calendar.origins})
     period = calendar.origin_title.lower()
     span = f"{period}s {origins[0]} to {origins[-1]}" if origins[1:] else f"{period} {origins[0]}"
-    what = "the claims in the data" if list(structure.components) == [LOSS] else components_in_words(structure)
     count = len(result.headline.segments)
-    text = f"The estimate covers {what} for {span}" + (f", in {plural(count, 'segment')}." if count > 1 else ".")
-    if not structure.names_basis:
-        text += " It is gross or net of reinsurance according as the data are."
-    elif result.headline.basis == "net":
+    text = f"The estimate covers {span}" + (f" in {plural(count, 'segment')}." if count > 1 else ".")
+    if list(structure.components) != [LOSS]:
+        text += f" It is for {components_in_words(structure)}."
+    if structure.names_basis and result.headline.basis == "net":
         text += " The net estimate assumes that reinsurers pay their share."
-    return (
-        f"{text} Earlier periods, and costs that are not in the data, such as those of the claims department, are not "
-        "included."
-    )
+    return f"{text} It does not include earlier periods, or any costs that are not in the data."
 
 
 def _value(result: StudyResult) -> str:
     text, settings = "It is not discounted for the time until claims are paid", result.study.value
     if not (settings and settings.discount and result.discounted):
         return f"{text}, and no risk margin has been added."
-    present = money_together([float(result.discounted.present.sum()), result.totals["unpaid"]], result.study.units)[0]
+    present = money_apart([float(result.discounted.present.sum()), result.totals["unpaid"]], result.study.units)[0]
     return (
         f"{text}, and no risk margin has been added. Discounted at the study's interest rates, it would be {present}."
     )
@@ -107,7 +103,7 @@ def _methods(result: StudyResult) -> str:
         for name, weights in each.selection.weights.items()
         if (weights[~each.selection.overridden] > 0).any()
     )
-    titles, lines = [method_title(name) for name in dict.fromkeys(used)], list[str]()
+    titles, lines = list(dict.fromkeys(method_title(name).partition(",")[0] for name in used)), list[str]()
     if titles:
         lines.append(
             f"It rests on {'these methods' if titles[1:] else 'one method'}: {format_list(titles, 5)}. "

@@ -60,7 +60,7 @@ def result_table(
             "{ultimate} / {premium}",
             subtotals=subtotals,
         ),
-        Column("carried", "Carried", amounts["carried"]),
+        Column("carried", "Carried reserve", amounts["carried"]),
         Column("gap", "Carried less unpaid", amounts["carried"] - amounts["unpaid"], formula="{carried} - {unpaid}"),
     ]
     return Exhibit(title, row_title, rows, columns, subtitle, "Total").known()
@@ -85,18 +85,19 @@ def side_by_side(refs: SegmentReferences) -> Exhibit:
     segment, selection = refs.segment, refs.segment.selection
     columns = [Column(name, method_title(name), each.ultimate) for name, each in segment.indications.items()]
     part, overridden = (selection.share < 1).any(), selection.overridden.any()
-    weighted = "The methods' ultimates times the weights of the next exhibit."
+    weighted = "The average of the methods' ultimates, with the weights in the next exhibit."
     if part or overridden:
         columns.append(Column("weighted", "Weighted", selection.weighted, note=weighted))
     if part:
-        columns.append(Column("share", "Share of period passed", selection.share, "percent"))
+        columns.append(Column("share", "% of period elapsed", selection.share, "percent"))
     chosen = ("{weighted} x {share}" if part else "{weighted}") + (
         ", or the override where boxed." if overridden else "."
     )
     columns.append(Column("ultimate", "Selected", selection.ultimate, note=chosen if part or overridden else weighted))
     columns += prior_ultimate_columns(segment)
     notes = [
-        sentence(f"{method_title(name)} gives no estimate: {segment.refusals[name]}") for name in segment.shown_refusals
+        sentence(f"{method_title(name)} gives no estimate: {segment.refusals[name].statement}")
+        for name in segment.shown_refusals
     ]
     table = origin_table("Ultimates by method", refs.calendar, columns, refs.subtitle, notes)
     table = replace(table, marks=_overrides(segment, columns))
@@ -115,7 +116,7 @@ def weight_table(segment: SegmentResult, subtitle: str) -> list[Block]:
     by_maturity = any(method_row(name).default_weight in BY_MATURITY for name in selection.weights)
     rule = DEFAULT_RULE if by_maturity else "equal."
     if selection.learned:
-        rule = f"by age, as they did best in hindsight on the CAS database (the set {selection.learned})."
+        rule = f"by age, as did best in hindsight on the CAS loss reserve database (parameter set {selection.learned})."
     notes = [f"Default weights: {rule}"] if selection.by_default.any() else []
     notes += [
         f"{method_title(name)} gives no estimate, so its weight is spread over the others." for name in selection.lost
@@ -141,7 +142,7 @@ def indication_chart(segment: SegmentResult, ratios: str) -> Chart:
     ]
     if len(indications) > 1:
         low, high = np.min(indications, 0), np.max(indications, 0)
-        series.insert(0, Series("Span of the methods", x, x * np.nan, "ranges", low, high))
+        series.insert(0, Series("Lowest to highest method", x, x * np.nan, "ranges", low, high))
     title = ratios if as_ratio else "Ultimates"
     return Chart(
         title, series, calendar.origin_title, categories=calendar.origins, y_kind="percent" if as_ratio else "amount"

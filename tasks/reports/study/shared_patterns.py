@@ -30,7 +30,10 @@ def shared_pattern_sections(result: StudyResult, subtitle: Callable[[str], str])
 def pool_blocks(pool: Lender, lenders: Lenders, subtitle: str) -> list[Block]:
     refs, members = PatternReferences(pool, subtitle), [lenders.title(name) for name in pool.members]
     data = data_triangle(pool.experience.triangle(pool.measure), subtitle, refs.name(f"data/{pool.measure}"))
-    note = f"The sum of {format_list(members, len(members))}, as read. A cell is empty where any of them lacks it."
+    note = (
+        f"The sum of {format_list(members, len(members))}, before any adjustment. A cell is empty where any of them "
+        "lacks it."
+    )
     blocks = [*pattern_blocks(refs, pool.pattern), replace(data, title=f"Pooled {data.title.lower()}", notes=[note])]
     if rows := judgment_rows(pool.plan, [pool.measure], []):
         blocks.append(listing("Judgments and their reasons", ("Subject", "Choice", "Reason"), rows))

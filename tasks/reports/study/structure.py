@@ -31,7 +31,7 @@ def basis_notes(structure: Structure) -> list[str]:
     if not (derived := structure.derived_basis):
         return []
     estimated = format_list([each for each in structure.bases if each != derived])
-    note = f"{estimated.capitalize()} are estimated. {_DERIVED[derived]}."
+    note = f"{estimated.capitalize()} are estimated directly. {_DERIVED[derived]}."
     if unceded := list(_unceded(structure)):
         note += f" The data have nothing ceded for {', or for '.join(unceded)}."
     return [note]
@@ -40,7 +40,9 @@ def basis_notes(structure: Structure) -> list[str]:
 def component_notes(structure: Structure) -> list[str]:
     if len(structure.components) == 1:
         return []
-    return [sentence(f"Claims are {components_in_words(structure)}. Each segment's premium counts once")]
+    return [
+        sentence(f"The amounts are for {components_in_words(structure)}. Each segment's premium is counted only once")
+    ]
 
 
 def _net_formula(basis: Basis, key: str) -> str:

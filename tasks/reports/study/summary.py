@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reserving_core.structure import LOSS
-from tasks.document.formats import basis_words, long_date, money, money_together
+from tasks.document.formats import basis_words, long_date, money, money_apart, money_together
 from tasks.document.model import Block, Exhibit, Text
 from tasks.reports.blocks import histogram
 from tasks.reports.study.development import cause_tables, last_year_sentences, prior_year_sentences, ranking_tables
@@ -17,6 +17,7 @@ from tasks.reports.study.position import (
     bases_table,
     largest_segments_table,
     position_chart,
+    shows,
     total_range,
     total_reserve,
 )
@@ -41,7 +42,7 @@ def _gap(on: BasisResult) -> float:
 def _side(result: StudyResult, on: BasisResult, gap: str) -> str:
     """Such as `$1.4 billion (9.4%) above`. `gap` is its amount in words."""
     size, unpaid = abs(_gap(on)), on.totals["unpaid"]
-    if size < 0.5 * 10.0**-result.decimals:
+    if not shows(size, result):
         return "equal to"
     share = f" ({size / unpaid:.1%})" if CLOSE_TO_CARRIED * unpaid <= size <= LARGEST_SHARE * unpaid else ""
     return f"{gap}{share} {'above' if _gap(on) > 0 else 'below'}"
@@ -52,9 +53,10 @@ def _position(result: StudyResult) -> Iterator[str]:
     structure, on, units = result.book.structure, result.headline, result.study.units
     amounts = {str(basis): total_reserve(result, each) for basis, each in result.bases.items()}
     gap = _gap(on)
-    if abs(gap) >= max(CLOSE_TO_CARRIED * abs(on.totals["unpaid"]), 0.5 * 10.0**-result.decimals):
+    if shows(gap, result) and abs(gap) >= CLOSE_TO_CARRIED * abs(on.totals["unpaid"]):
         amounts |= {"carried": on.totals["carried"], "gap": abs(gap)}
-    said = dict(zip(amounts, money_together(list(amounts.values()), units), strict=True))
+    visible = [each if shows(each, result) else 0.0 for each in amounts.values()]
+    said = dict(zip(amounts, money_together(visible, units), strict=True))
     subject = _SUBJECTS.get(result.base, "Future changes in incurred claims")
     text = f"{subject} at {long_date(result.book.calendar.valuation)} are estimated at {said[on.basis]}"
     text += f", {basis_words([on.basis]).lower()}" if structure.names_basis else ""
@@ -85,7 +87,7 @@ def _range(result: StudyResult) -> str:
         if unstable_segments(result, on):
             return f"The range of {basis}outcomes is withheld as unreliable, because a simulation is unstable."
         if low < high:
-            ends = money_together([low, high, total_reserve(result, on)], result.study.units)
+            ends = money_apart([low, high, total_reserve(result, on)], result.study.units)
             return (
                 f"The final amount is uncertain: nine in ten modelled {basis}outcomes lie between {ends[0]} and "
                 f"{ends[1]}."

@@ -25,9 +25,9 @@ _MARKS: dict[int, Mark] = {
     **dict.fromkeys((LinkRatioStatus.VALUATION, LinkRatioStatus.ABOVE, LinkRatioStatus.BELOW), "excluded"),
 }
 _LEGEND = {
-    "older": "Ratios in grey italics are older than the window.",
-    "excluded": "Struck-out ratios are left out, by name or by the averaging rule.",
-    "picked": "Boxed factors are picked in the study file.",
+    "older": "Ratios in grey italics are too old to be in the average.",
+    "excluded": "Struck-out ratios are left out of the average, by the actuary or by the averaging rule.",
+    "picked": "Boxed factors were picked by the actuary.",
 }
 
 
@@ -61,7 +61,7 @@ def factor_exhibit(triangle: Triangle, pattern: Pattern, subtitle: str) -> Exhib
     notes += _span_notes(pattern)
     notes += [" ".join(text for mark, text in _LEGEND.items() if mark in marks.values())] if marks else []
     notes += _smoothing_note(pattern)
-    notes += ["n/a is a rise from zero, which has no ratio."] if np.isinf(values).any() else []
+    notes += ["n/a marks a rise from zero, which has no link ratio."] if np.isinf(values).any() else []
     title = f"{in_words(triangle.measure).capitalize()} link ratios and selected factors"
     return replace(
         grid(title, subtitle, calendar, [*calendar.steps, "Tail"], values, "factor"),
@@ -80,7 +80,7 @@ def _smoothing_note(pattern: Pattern) -> list[str]:
         return []
     both = fit.replaced & np.isfinite(pattern.averages)
     return [
-        f"Smoothed, as run: {settings.describe().lower()}, with {CURVES[settings.curve].formula}, where t counts steps "
+        f"Smoothing: {settings.describe().lower()}, with {CURVES[settings.curve].formula}, where t counts steps "
         f"of {pattern.calendar.development_months} months, a = {fit.line.intercept:.4f} and b = {fit.line.slope:.4f}. "
         f"R-squared is {fit.line.r_squared:.3f}. The averages that it replaces multiply to "
         f"{pattern.averages[both].prod():.3f}, and their smoothed factors to {fit.factors[both].prod():.3f}."
@@ -134,7 +134,10 @@ def heat_map(triangle: Triangle, subtitle: str) -> Exhibit:
         grid(title, subtitle, calendar, calendar.steps, triangle.link_ratios[:shown], "factor"),
         rows=calendar.origins[:shown],
         shades={(i, j): (rank + 1) / 2 for (i, j), rank in np.ndenumerate(ratio_ranks(triangle)) if np.isfinite(rank)},
-        notes=["Darker is higher within its column. A dark or a light diagonal points to a calendar-period effect."],
+        notes=[
+            "A darker cell is higher than the others in its column. A dark or a light diagonal points to a "
+            "calendar-period effect."
+        ],
     )
 
 
@@ -161,7 +164,7 @@ def diagnostic_exhibits(refs: SegmentReferences, subtitle: str) -> list[Block]:
     ]
     if len(losses) == 2:
         share = divide(losses[0].values, losses[1].values)
-        table = grid("Paid as a share of reported", subtitle, calendar, calendar.ages, share, "percent")
+        table = grid("Paid as a percentage of reported", subtitle, calendar, calendar.ages, share, "percent")
         blocks.append(_linked(table, lambda row, age: amount("paid", row, age) / amount("reported", row, age)))
     if losses and "premium" in experience.by_origin:
         ratios = divide(losses[-1].values, experience.by_origin["premium"][:, None])

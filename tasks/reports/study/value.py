@@ -18,9 +18,11 @@ from tasks.study.judgments import changed_settings
 from tasks.study.result import BasisResult, DiscountedReserves, StudyResult
 
 _TIMINGS = {
-    "closing": "Fees fall on closing balances and are discounted from mid-year, so the opening balance bears none.",
-    "opening": "Fees fall on opening balances, and are paid at the start of each year.",
-    "average": "Fees fall on average balances, and are paid at mid-year.",
+    "closing": (
+        "Fees are charged on closing balances and are discounted from mid-year, so the opening balance bears none."
+    ),
+    "opening": "Fees are charged on opening balances, and are paid at the start of each year.",
+    "average": "Fees are charged on average balances, and are paid at mid-year.",
 }
 
 
@@ -46,15 +48,18 @@ def systematic_blocks(result: StudyResult, subtitle: str, on: BasisResult | None
         return []
     total, carried = Simulated(discounted.systematic.sum(axis=0)), on.totals["carried"]
     rows = {s.title: (Simulated(draws), s.carried) for s, draws in zip(on.segments, discounted.systematic, strict=True)}
-    rows |= {"Total": (total, carried), "Total, without it": (on.outcomes["selected"], carried)}
+    rows |= {"Total": (total, carried), "Total, without systematic risk": (on.outcomes["selected"], carried)}
     notes = [
-        f"Gluck's model, with {changed_settings(settings) or 'nothing set to vary'}. All segments share its draws. "
-        "It raises the mean as well as the spread.",
+        "Systematic risk, such as a change in claims inflation, affects all segments at once. It raises the mean as "
+        f"well as the spread. It follows Gluck's model, with {changed_settings(settings) or 'nothing set to vary'}.",
         *_reason(settings.reason),
     ]
     if discounted.slowed:
         share = max(discounted.slowed, 0.001)
-        notes[0] += f" Slower payment turns some year's payments negative in up to {share:.1%} of draws."
+        notes[0] += (
+            f" In up to {share:.1%} of the simulations, slower payment makes the payments of at least one year "
+            "negative."
+        )
     count = len(on.segments)
     table = replace(
         percentile_table("Outcomes with systematic risk", subtitle, rows), notes=notes, ruled=(count,), strong=(count,)
@@ -64,10 +69,15 @@ def systematic_blocks(result: StudyResult, subtitle: str, on: BasisResult | None
 
 def _payout_notes(result: StudyResult, on: BasisResult) -> Iterator[str]:
     if len(on.parts) > len(on.segments):
-        yield "Each part of a segment is paid on its own pattern, and then added or taken off."
+        yield "Each component and basis of a segment is paid out on its own pattern, and then added or deducted."
     for part in on.parts:
-        if (lender := payout_pattern(part, result)[0]) is not part and part.selection.unpaid.any():
+        lender, pattern = payout_pattern(part, result)
+        if lender is not part and part.selection.unpaid.any():
             yield f"{part.title} has no paid pattern of its own, and is paid on that of {lender.title}."
+        elif "paid" in part.patterns and not np.allclose(
+            part.patterns["paid"].factors, pattern.factors, equal_nan=True
+        ):
+            yield f"{part.title} is paid out on the pattern of its paid losses before the Berquist-Sherman adjustment."
 
 
 def value_blocks(result: StudyResult, subtitle: str, on: BasisResult | None = None) -> list[Block]:
@@ -89,12 +99,17 @@ def value_blocks(result: StudyResult, subtitle: str, on: BasisResult | None = No
         Column("unpaid", "Unpaid", unpaid),
         Column("value", "Present value", discounted.present),
         Column("discount", "Discount", unpaid - discounted.present, formula="{unpaid} - {value}"),
-        ratio_column("share", "As a share", unpaid - discounted.present, unpaid, "{discount} / {unpaid}"),
+        ratio_column("share", "Discount, % of unpaid", unpaid - discounted.present, unpaid, "{discount} / {unpaid}"),
         Column("term", "Mean term in years", term, "factor", total=float(divide(payout @ times, payout.sum()))),
     ]
-    notes = [f"Discounted at {described}, from the middle of each year.", *_reason(settings.reason)]
+    notes = [
+        f"Discounted at {described}. Payments are assumed to fall in the middle of each year.",
+        *_reason(settings.reason),
+    ]
     if discounted.lacking:
-        notes.append(sentence(f"Some or all of the margins are not given on this basis: {discounted.lacking}"))
+        notes.append(
+            sentence(f"Some or all of the margins are not given on this basis: {discounted.lacking.statement}")
+        )
     factors = discount_factors(rates, times)
     yearly = [
         *(
@@ -107,8 +122,8 @@ def value_blocks(result: StudyResult, subtitle: str, on: BasisResult | None = No
         Column("value", "Present value", payout * factors, formula="{paid} * {factor}"),
     ]
     how = (
-        "Each origin's selected unpaid, on the selected paid pattern. The tail decays at the pace of the last year "
-        "observed."
+        "Each origin period's selected unpaid is paid out on the selected paid pattern. Payments in the tail fall "
+        "away at the rate of the last year observed."
     )
     return [
         Exhibit("Discounted unpaid", "Segment", titles, columns, subtitle, "Total", notes=notes),
@@ -140,12 +155,14 @@ def _margin_blocks(
     for title, each in margins.items():
         level = float(outcomes.cdf(mean + each[-1])) if outcomes else np.nan
         columns.append(Column(title, title, [*each, each[-1] / mean if mean else np.nan, level], "number"))
-    rows = [*titles, "Total", "As a share of the mean", "Confidence level"]
+    rows = [*titles, "Total", "Margin, % of the mean", "Confidence level"]
     notes = [
         "Each margin is set on the total's discounted outcomes"
         + (", with systematic risk," if result.study.systematic else "")
-        + " and allocated by its own scenario weights, so the segments add. The confidence level is the share of those"
-        " outcomes that the mean and margin cover."
+        + (
+            " and is allocated by each segment's contribution to it, so the segments add. The confidence level is the "
+            "share of those outcomes that the mean and margin cover."
+        )
     ]
     kinds: dict[int, Kind] = dict.fromkeys((count + 1, count + 2), "percent")
     table = Exhibit("Risk margins", "Segment", rows, columns, subtitle, notes=notes, row_kinds=kinds)
@@ -161,7 +178,7 @@ def _capital_blocks(result: StudyResult, on: BasisResult, discounted: Discounted
     capital = discounted.capital.sum(axis=0)
     columns = [
         Column("capital", "Opening capital", capital, "number"),
-        Column("cost", "Present cost", discounted.capital_costs.sum(axis=0)),
+        Column("cost", "Present value of its cost", discounted.capital_costs.sum(axis=0)),
     ]
     fading = f", times the larger of {settings.decay:g}^t and {settings.floor:g}" if settings.decay < 1 else ""
     notes = [
@@ -188,8 +205,8 @@ def security_blocks(result: StudyResult, subtitle: str) -> list[Block]:
             Column("face", "Face amount", faces),
             Column("cost", "Cost", fees),
             Column("reserve", "Loss reserve", reserves),
-            ratio_column("to_reserve", "Cost to reserve", fees, reserves, "{cost} / {reserve}"),
-            ratio_column("to_face", "Cost to face", fees, faces, "{cost} / {face}"),
+            ratio_column("to_reserve", "Cost, % of reserve", fees, reserves, "{cost} / {reserve}"),
+            ratio_column("to_face", "Cost, % of face amount", fees, faces, "{cost} / {face}"),
         ]
         blocks.append(
             Exhibit("Cost ratios", "Year", [str(each.year) for each in settings.history], columns, subtitle, "Total")
@@ -203,7 +220,11 @@ def security_blocks(result: StudyResult, subtitle: str) -> list[Block]:
         Column("factor", "Discount factor", cost.discount, "factor", note=f"At {settings.interest:.2%} a year."),
         Column("discounted", "Discounted cost", cost.discounted, formula="{cost} * {factor}"),
     ]
-    notes = [_TIMINGS[settings.timing], "This reserve is not in the study's unpaid.", *_reason(settings.reason)]
+    notes = [
+        _TIMINGS[settings.timing],
+        "This reserve is not included in the study's estimate of unpaid claims.",
+        *_reason(settings.reason),
+    ]
     if settings.inverse_power:
         notes.insert(
             1, f"The payout is an inverse power curve, with everything left paid in year {settings.final_year}."
