@@ -19,14 +19,13 @@ from tasks.reports.study.checks import asked_diagnostics
 from tasks.reports.study.dimensions import dimension_sections
 from tasks.reports.study.emerged import emerged_blocks
 from tasks.reports.study.hindsight import hindsight_blocks, track_record_blocks
-from tasks.reports.study.judgments import judgment_block
+from tasks.reports.study.judgments import judgment_block, unconfirmed_blocks
 from tasks.reports.study.learned_range import learned_range_blocks
-from tasks.reports.study.matters import attention_blocks, preparer_notes
 from tasks.reports.study.one_year import segment_one_year, total_one_year
 from tasks.reports.study.prior import emergence_tables, prior_ratio_tables, prior_weight_tables
 from tasks.reports.study.ranges import range_blocks
 from tasks.reports.study.shared_patterns import shared_pattern_sections
-from tasks.reports.study.structure import basis_table, by_component_table, segment_tables
+from tasks.reports.study.structure import by_component_table, segment_tables
 from tasks.reports.study.subtitles import book_subtitle, holds_loss, part_subject, subtitle
 from tasks.reports.study.value import security_blocks, systematic_blocks, value_blocks
 from tasks.runs.manifest import Manifest
@@ -52,7 +51,6 @@ def study_report(result: StudyResult, manifest: Manifest) -> Report:
         Section("Shared patterns", children=shared),
         Section("Data", children=[review, *data_sections(result)]),
         Section("Methods and provenance", [provenance.method_list(methods), run]),
-        preparer_notes(result),
     ]
     byline = subtitle(result, study.company, amounts=False)
     return Report(study.title, byline, numbered_sections(sections), result.decimals, "" if manifest.id else "Draft")
@@ -77,7 +75,8 @@ def _named(result: StudyResult, on: BasisResult, blocks: Iterable[Block]) -> Ite
 
 def _results(result: StudyResult) -> list[Section]:
     """The headline basis comes first."""
-    headline = result.headline
+    findings, headline = result.key_findings, result.headline
+    overflow = [Text([str(each) for each in findings], style="list")] if len(findings) > summary.ON_PAGE_ONE else []
     bases = [headline, *(on for on in result.bases.values() if on is not headline)]
 
     def on_basis(title: str, build: OnBasis, on: BasisResult) -> Section:
@@ -89,7 +88,7 @@ def _results(result: StudyResult) -> list[Section]:
 
     titles = [basis_words([on.basis]) for on in bases] if bases[1:] else ["By segment, origin and method"]
     return [
-        Section("Matters for attention", attention_blocks(result)),
+        Section("Matters for attention", [*overflow, *unconfirmed_blocks(result.study)]),
         Section("What really emerged", emerged_blocks(result, book_subtitle(result, headline.basis)), of_outcomes=True),
         *(on_basis(title, _across_segments, on) for title, on in zip(titles, bases, strict=True)),
         Section("Change since the last study", change_blocks(result)),
@@ -109,8 +108,6 @@ def _outcomes(result: StudyResult, about: str, on: BasisResult) -> list[Block]:
 
 def _across_segments(result: StudyResult, about: str, on: BasisResult) -> list[Block]:
     structure, tables = result.book.structure, []
-    if on is result.headline and len(result.bases) > 1:
-        tables.append(basis_table(result))
     if on is not result.headline and not outcomes.has_no_range(on):
         tables.append(replace(summary.summary_table(result, about, on), notices=[]))
     if len(result.segments) > 1:

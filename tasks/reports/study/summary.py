@@ -30,6 +30,7 @@ from tasks.study.key_findings import LARGEST_SHARE
 from tasks.study.result import BasisResult, StudyResult
 from tasks.study.stability import unstable_segments
 
+ON_PAGE_ONE = 0
 CLOSE_TO_CARRIED = 0.001
 """A gap under this share of the estimate is not allowed to add digits to the other amounts."""
 _SUBJECTS = {"paid": "Unpaid claims", "reported": "Claims incurred but not reported (IBNR)"}
