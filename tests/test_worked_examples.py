@@ -368,11 +368,15 @@ def test_the_ratio_settings_run(tmp_path):
     fragment = textwrap.dedent(
         re.search(r"(?m)^    defaults:\n(?:    .*\n)+", Section("ratios.md", "Settings").text)[0]
     )
-    cells = pd.DataFrame({"origin": [2023, 2023, 2024], "age": [12, 24, 12]})
-    for name, paid in {"gross": [100, 200, 120], "net": [70, 150, 90], "salvage": [5, 15, 1]}.items():
+    cells = pd.DataFrame({"origin": [2022, 2022, 2023, 2023, 2024], "age": [12, 24, 12, 24, 12]})
+    for name, paid in {
+        "gross": [50, 100, 100, 200, 120],
+        "net": [30, 70, 70, 150, 90],
+        "salvage": [2, 8, 5, 15, 1],
+    }.items():
         cells.assign(paid=paid).to_csv(tmp_path / f"{name}.csv", index=False)
     others = "[{file: net.csv, basis: net}, {file: salvage.csv, component: salvage, basis: gross}]"
     (tmp_path / "study.yaml").write_text(f"data: {{file: gross.csv, basis: gross, also: {others}}}\n{fragment}")
     ultimates = {each.name: each.selection.ultimate for each in reserve_study.study(tmp_path / "study.yaml").segments}
-    assert ultimates["All / loss / net"] == approx([0.8 * 200, 0.8 * 240])
-    assert ultimates["All / salvage / gross"] == approx([15, 0.06 * 240])
+    assert ultimates["All / loss / net"] == approx([0.75 * 100, 0.8 * 200, 0.8 * 240])
+    assert ultimates["All / salvage / gross"] == approx([8, 15, 0.06 * 240])

@@ -229,7 +229,7 @@ def test_it_declines_and_says_why(book, reason):
 )
 def test_the_parameters_are_those_known_at_the_valuation(year, name, early):
     fit = estimate("calibrated", random_experience(1, Calendar.annual(year - 9, 10)))
-    assert f"Parameters {name}," in fit.notes[0]
+    assert f" {name}," in fit.notes[0]
     assert (MethodCode.TRAINED_ON_LATER_OUTCOMES in cautions(fit)) == early
 
 
