@@ -121,7 +121,8 @@ class Message(str):
 def _stated(figure: Any) -> Any:
     if isinstance(figure, Message):
         return figure.statement
-    return [_stated(each) for each in figure] if isinstance(figure, list | tuple) else figure
+    # A named tuple may have words of its own.
+    return [_stated(each) for each in figure] if type(figure) in (list, tuple) else figure
 
 
 def _plain(figure: Any) -> Any:

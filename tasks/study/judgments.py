@@ -1,6 +1,6 @@
 """Every choice in a segment's plan, with the actuary's reason."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any
 
@@ -17,6 +17,9 @@ from tasks.study.codes import StudyCode
 from tasks.study.defaults import LEARNED_REASON, with_learned_reasons
 from tasks.study.planned_methods import ONE_YEAR_METHOD
 from tasks.study.result import SegmentResult
+from tasks.study.setting_words import changed_settings, option_texts, span_words, value_words
+
+_SUBJECTS = {"distribution": "Range of outcomes", "ranges": "Ranges compared", "one_year": "One-year view"}
 
 
 @dataclass(frozen=True)
@@ -28,48 +31,6 @@ class Judgment:
     reason: str = ""
     needs_reason: bool = True
     is_tail: bool = False
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{_span(str(key))}: {_value(each)}" for key, each in value.items())
-    if is_dataclass(value):
-        return ", ".join(f"{in_words(each.name)} {_value(getattr(value, each.name))}" for each in fields(value))
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, tuple):
-        return ", ".join(map(_value, value))
-    return f"{value:,.10g}" if isinstance(value, float) else str(value).replace("_", " ")
-
-
-def _span(origins: str | tuple[str, ...]) -> str:
-    if not isinstance(origins, str):
-        return ", ".join(map(_span, origins))
-    first, span, last = origins.partition("..")
-    if not span:
-        return origins
-    if not first:
-        return f"up to {last}"
-    return f"{first} to {last}" if last else f"{first} on"
-
-
-def option_texts(settings: CustomSettings) -> list[str]:
-    return [f"{key} {_value(each)}" for key, each in settings.options.items()]
-
-
-def changed_settings(settings: Any, *others: str) -> str:
-    """The fields that differ from their defaults, in words."""
-    default = type(settings)()
-    named = [
-        each.name
-        for each in fields(settings)
-        if each.name not in ("reason", *others) and not each.metadata.get("borrowed")
-    ]
-    return "; ".join(
-        f"{in_words(key)} {_value(getattr(settings, key))}"
-        for key in named
-        if getattr(settings, key) != getattr(default, key)
-    )
 
 
 def _development(measure: str, rule: Development) -> Iterator[Judgment]:
@@ -108,7 +69,7 @@ def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -
         settings: Any = getattr(plan, key)
         reason = getattr(settings, "reason", "")
         if is_dataclass(settings) and (changed_settings(settings) or reason):
-            subject = SETTING_TITLES.get(key, in_words(key).capitalize())
+            subject = _SUBJECTS.get(key) or SETTING_TITLES.get(key, in_words(key).capitalize())
             choice = changed_settings(settings) or "the standard settings"
             yield Judgment(
                 subject, choice[0].upper() + choice[1:], reason, needs_reason=key in ("a_priori", *GIVEN_RATIOS)
@@ -130,7 +91,7 @@ def list_judgments(plan: Assumptions, measures: list[str], methods: list[str]) -
             choice = "; ".join([f"The actuary's own method, from {source}", *option_texts(own)])
             yield Judgment(METHODS[name].title, choice, own.reason, needs_reason=False)
     if plan.on_level != 1:
-        yield Judgment("On-level factors", _value(plan.on_level), needs_reason=False)
+        yield Judgment("On-level factors", value_words(plan.on_level), needs_reason=False)
     if isinstance(plan, Plan):
         yield from _selections(plan)
 
@@ -140,11 +101,13 @@ def _selections(plan: Plan) -> Iterator[Judgment]:
         yield Judgment("Default weights", f"By age (parameter set {plan.default_weights})", LEARNED_REASON)
     for weighting in plan.weights:
         parts = "; ".join(f"{weight:.0%} {method_title(name)}" for name, weight in weighting.methods.items())
-        which = _span(weighting.origins) if weighting.ages is None else f"ages {_span(weighting.ages)}"
+        which = span_words(weighting.origins) if weighting.ages is None else f"ages {span_words(weighting.ages)}"
         yield Judgment(f"Weights, {which}", parts, weighting.reason)
     for each in plan.overrides:
         yield Judgment(
-            f"Override, {each.origin}", f"{FORMS[each.form]} {_value(getattr(each, each.form))}", each.reason
+            f"Override, {each.origin}",
+            f"{FORMS[each.form]} {value_words(getattr(each, each.form), percent=each.form == 'loss_ratio')}",
+            each.reason,
         )
 
 

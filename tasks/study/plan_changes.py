@@ -21,10 +21,10 @@ from reserving_core.selection.ultimates import FORMS, Override
 from reserving_core.triangle import in_words
 from schemas.study import Plan
 from tasks.document.formats import Amount
-from tasks.study.judgments import changed_settings, option_texts
 from tasks.study.planned_methods import candidate_methods
 from tasks.study.prior_factors import excluded_cells, pick_span
 from tasks.study.prior_plan import BY_ORIGIN, DEVELOPED_RATIOS, OriginWeights, as_entries, as_setting, origin_weights
+from tasks.study.setting_words import changed_settings, option_texts
 
 Cause = Literal["factors", "tail", "a_priori", "methods", "weights", "overrides"]
 CAUSES: dict[Cause, str] = {

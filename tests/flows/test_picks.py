@@ -315,13 +315,19 @@ def test_the_demos_file_changes_only_where_it_must(tmp_path):
     changed = [" ".join(line.split())[:56] for line in lines if line[0] in "+-"]
     assert sorted(changed) == sorted([
         "- loss_ratio: {2005..: 0.70}", "+ loss_ratio: {2005: 0.7, 2006: 0.72, 2007..: 0.7}",
-        "- reason: This is close to the developed loss ratio of 2", "+ # The reason given before this was changed: This is cl",
+        (
+"- reason: This is close to the developed loss ratio of 2"
+), "+ # The reason given before this was changed: This is cl",
         "- method: inverse_power", "- fit_from: 36", "- years: 30", "+ factor: 1.08", "+ from_age: 120",
-        "- reason: Benefits are paid for decades, and an exponent", "+ # The reason given before this was changed: Benefits a",
+        (
+"- reason: Benefits are paid for decades, and an exponent"
+), "+ # The reason given before this was changed: Benefits a",
         "- - {age: 96, to_age: 108, factor: 1.0, reason: One smal", "+ - {age: 96, to_age: 108, factor: 1.01}",
         "+ # The reason given before this was changed: One small ",
         "- reported: *run_off", "+ reported:", "+ picks:", '+ - {age: 96, to_age: 108, factor: 1.0, reason: "One sma',
-        "+ - {age: 108, to_age: 120, factor: 1.0, reason: No furt", "+ tail: {factor: 1.0, from_age: 120, reason: No case res",
+        (
+"+ - {age: 108, to_age: 120, factor: 1.0, reason: No furt"
+), "+ tail: {factor: 1.0, from_age: 120, reason: No case res",
     ])  # fmt: skip
 
 
@@ -347,7 +353,7 @@ def test_formulas_that_a_spreadsheet_has_moved_are_no_edit(written, study, tmp_p
     lower, first = map(openpyxl.load_workbook, (tmp_path / "draft" / "exhibits.xlsx", written))
     for cell in first["Record"]["A"]:
         lower["Record"].cell(cell.row, 1).value = cell.value
-    made = ("Methods and provenance", "Provenance", "Made", "Value")
+    made = ("Methods and provenance", "Provenance", "Date and time", "Value")
     find(lower, *made).value = find(first, *made).value
     assert find(lower, *FACTOR).value != find(first, *FACTOR).value
     find(lower, *TAIL).value = 1.1

@@ -138,7 +138,7 @@ def test_a_year_by_hand(studies):
     factors = tables["Reported link ratios and selected factors"]
     assert [each.values[factors.rows.index("Prior selected")] for each in factors.columns] == approx([2, 1.25, 1, 1])
     assert values(tables["Ultimates by method"], "prior") == approx([250, 240, 220, 0])
-    assert values(tables["Ratios, beside the prior study's"], "prior_a_priori") == approx(
+    assert values(tables["Ratios to premium, compared with the prior study"], "prior_a_priori") == approx(
         [*[0.5] * 3, nothing], nan_ok=True
     )
     assert values(tables["Prior weights, at 31 December 2024"], "bf:reported") == approx([nothing, 1, 1], nan_ok=True)
@@ -177,7 +177,11 @@ def test_segments_are_ranked_by_their_largest_amount(studies):
     ranked = ranked_segments(result)
     assert ranked.index.tolist() == ["short", "held", "small"]
     assert ranked.loc["held", ["prior_year_development", "size"]].tolist() == approx([0, 60])
-    assert checked_report(result)["Segments that most need a look"].rows == ["Short", "Held", "Small"]
+    assert checked_report(result)["Segments that moved most, or are most short of the estimate"].rows == [
+        "Short",
+        "Held",
+        "Small",
+    ]
 
 
 BARE = f"""defaults:
@@ -361,7 +365,10 @@ def test_segments_with_one_measure_and_no_premium(studies, measure, data):
 
 def test_losses_that_pass_an_override_are_experience(studies):
     """2023 was held at 210, and 260 is now reported. A tail of 1.1 adds 26 once the override is lifted."""
-    plans = "defaults: {methods: [chain_ladder:reported], distribution: {method: none}, development: {reported: {tail: %s}}}\n"
+    plans = (
+        "defaults: {methods: [chain_ladder:reported], distribution: {method: none}, development: {reported: "
+        "{tail: %s}}}\n"
+    )
     first = plans % "bondy" + "segments: {All: {overrides: [{origin: 2023, ibnr: 10}]}}"
     result = studies(annual(), ("2024-12-31", first), ("2025-12-31", plans % 1.1))
     assert result.change.set_index("origin").loc["2023", ["data", "tail", "overrides"]].tolist() == approx([50, 0, 26])

@@ -83,7 +83,7 @@ def test_a_name_is_the_options_or_the_environments_or_the_logins(monkeypatch):
 
 def test_a_review_from_comment_to_report(run, reserve):
     before = hashes(run.folder)
-    assert "Preparer (name from RESERVE_USER)" in page(run.folder / "report.html")
+    assert "Preparer (name set on the computer)" in page(run.folder / "report.html")
     assert says(page(run.folder / "report.html"), PeerReviewCode.NOT_AUTHENTICATION)
     assert reserve("review", "comment", "latest", "Why <b>below</b> 3?", "--pick", "paid 12").exit_code == 0
     assert reserve("review", "comment", "latest", "Is the data final?").exit_code == 0

@@ -9,6 +9,7 @@ import pytest
 from reserving_core.messages import Code, Message, _Wording
 from reserving_core.refusal import NotApplicable, Refusal
 from schemas.findings import Finding
+from tasks.ingest.review import OriginAge
 from tasks.study.codes import StudyCode
 
 
@@ -75,3 +76,7 @@ def test_a_refusal_crosses_to_another_process_with_its_code():
 def test_the_released_form_of_a_refusal_is_a_plain_sentence():
     error = NotApplicable("no data", {0: "none here"})
     assert (str(error), error.reasons, error.refusal.code) == ("no data", {0: "none here"}, None)
+
+
+def test_a_figure_with_words_of_its_own_keeps_them_in_the_statement():
+    assert Example.OUTER(causes=[OriginAge("2018", 72)]).statement == "Trouble: 2018 at 72."

@@ -9,6 +9,7 @@ from reserving_core.distribution import Simulated
 from reserving_core.messages import format_list, plural
 from reserving_core.stochastic.aggregation import align
 from tasks.document.formats import basis_words, in_sentence
+from tasks.document.formulas import TOTAL, Ref
 from tasks.document.model import Chart, Column, Exhibit, Series, Value
 from tasks.reports.blocks import positive
 from tasks.reports.cell_formulas.totals import link_summary
@@ -166,7 +167,18 @@ def bases_table(result: StudyResult) -> Exhibit:
     if not columns[-1].is_empty:
         notes.append(f"{_PERCENTILES} Lows and highs do not add across the rows.")
     table = Exhibit(title, "Basis", labels, columns, book_subtitle(result, *result.bases), notes=notes)
-    return _with_plain_shares(replace(table, strong=[len(labels) - 1]).known())
+    names = [exhibit_name("by segment", result, on) for on in result.bases.values()]
+    keys = {key: key for key in ("case", "ibnr", "unpaid", "carried")}
+    if reserve := {"paid": "unpaid", "reported": "ibnr"}.get(result.base):
+        keys["reserve"] = reserve
+    cells = {
+        (row, each.key): Ref(names[row], TOTAL, keys[each.key])
+        for each in columns
+        if each.key in keys
+        for row in np.flatnonzero(np.isfinite(np.asarray(each.values, dtype=float))).tolist()
+    }
+    whole = replace(table, strong=[len(labels) - 1]).known()
+    return replace(_with_plain_shares(whole), in_workbook=[replace(whole, name="bases", cells=cells)])
 
 
 def position_chart(result: StudyResult) -> Chart | None:

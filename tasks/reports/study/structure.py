@@ -80,7 +80,7 @@ def basis_table(result: StudyResult, subject: str = "All segments") -> Exhibit:
         sources = {**sources, **{f"{basis}_{key}": each for key, each in linked.items()}}
     structure = result.book.structure
     table = rows["net"].table(
-        f"{result.reserve_title} on each basis",
+        f"{result.reserve_title} by segment, on each basis",
         [*reserves, *premiums],
         book_subtitle(result, *result.bases, subject=subject),
         [" ".join([*component_notes(structure), *basis_notes(structure)])],

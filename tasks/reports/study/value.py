@@ -14,8 +14,8 @@ from tasks.reports.blocks import histogram, percentile_table
 from tasks.reports.study.one_year import one_year_basis
 from tasks.reports.study.selection import ratio_column
 from tasks.study.discounting import payout_pattern
-from tasks.study.judgments import changed_settings
 from tasks.study.result import BasisResult, DiscountedReserves, StudyResult
+from tasks.study.setting_words import changed_settings
 
 _TIMINGS = {
     "closing": (

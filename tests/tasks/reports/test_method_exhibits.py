@@ -98,7 +98,10 @@ def test_the_report_counts_cells_at_or_below_zero():
     paid = plain.triangle("paid").values.copy()
     paid[1, 0], paid[2, 0] = 0, -3
     fit = estimate("crc", Experience({"paid": Triangle(paid, plain.calendar)}, plain.by_origin), None, Simulation(200))
-    assert "36 cells fitted, with 2 at or below zero fitted as 1." in method_blocks("crc", fit, "")[1].lines[0]
+    assert (
+        "36 cells fitted. The triangle has 2 at or below zero, which were fitted as 1."
+        in method_blocks("crc", fit, "")[1].lines[0]
+    )
 
 
 def test_standard_errors_of_elpd():
@@ -116,4 +119,4 @@ def test_a_few_wild_draws_do_not_set_a_histograms_scale():
     (chart,) = histogram("Outcomes", "Unpaid", Simulated(draws), np.nan)
     assert chart.series[0].x[-1] < 250
     assert {rule.label for rule in chart.rules} == {"5th", "95th"}
-    assert chart.note.startswith("Mean lies off this scale. 1.1% of the draws")
+    assert chart.note.startswith("Mean lies off this scale. 1.1% of the simulations")

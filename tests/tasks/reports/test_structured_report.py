@@ -22,6 +22,15 @@ from tests.group_book import GROUPS, PAID_ONLY, SCALES, scaled_frames, write_gro
 from tests.messages import figures
 from tests.recording import record_study
 
+OF_TEXT = {
+    "Warnings from the data review",
+    "How the data were read",
+    "Methods",
+    "Provenance",
+    "Findings, with advice",
+    "Further matters, most serious first",
+}
+
 
 def report_of(result):
     return study_report(result, new_manifest("study", result.book.calendar.valuation, seed=0, inputs={}, flow_run=None))
@@ -53,8 +62,8 @@ def group(tmp_path_factory):
     return studied(tmp_path_factory.mktemp("group"), PAID_ONLY + GROUPS + "value: {discount: 0.21}")[1]
 
 
-def test_page_one_has_lines_nested_groups_and_totals_on_each_basis(group):
-    table = group.exhibits()[0]
+def test_the_report_has_lines_nested_groups_and_totals_on_each_basis(group):
+    table = titled(group, "Unpaid by segment, on each basis")
     sizes = {"Auto": 1, "Truck": 2, "Motor": 3, "Home": 10, "Personal": 13, "Farm": 100, "Of which Rural": 102, "Total": 113}  # fmt: skip
     assert [*table.rows, table.total] == list(sizes)
     assert table.indents == {0: 2, 1: 2, 2: 1, 3: 1}
@@ -63,6 +72,7 @@ def test_page_one_has_lines_nested_groups_and_totals_on_each_basis(group):
         assert column(table, key) == approx({row: amount * size for row, size in sizes.items()})
     assert column(table, "gross_ratio") == approx(dict.fromkeys(sizes, (440 + 80 - 45) / 800))
     assert "estimated at 6,780, net of reinsurance: 14,690 gross, less 7,910 ceded" in words(group)
+    assert list(column(group.exhibits()[0], "reserve").values()) == approx([14_690, 7_910, 6_780])
 
 
 def test_components_come_below_with_a_recovery_taken_off(group):
@@ -115,8 +125,8 @@ def test_a_simple_book_says_its_basis_only_if_it_is_given(tmp_path):
     plain, gross = reports
     assert [each.title for each in plain.exhibits()] == [each.title for each in gross.exhibits()]
     assert unnamed(plain) == {each.title for each in (*plain.exhibits(), *plain.charts())}
-    assert unnamed(gross) == {"How the data were read", "Methods", "Provenance"}
-    assert ("reinsurance" in words(plain), "13,560, gross of reinsurance." in words(gross)) == (False, True)
+    assert unnamed(gross) <= OF_TEXT
+    assert ("reinsurance" in words(plain), "13,600, gross of reinsurance." in words(gross)) == (False, True)
 
 
 def test_page_one_warns_of_two_segments_with_one_premium(tmp_path):
@@ -125,7 +135,7 @@ def test_page_one_warns_of_two_segments_with_one_premium(tmp_path):
     (tmp_path / "study.yaml").write_text(f"data: {{file: loss.csv}}\n{PAID_ONLY}", "utf-8")
     result = reserve_study.study(tmp_path)
     assert figures(result.key_findings[0], StudyCode.SEGMENTS_SHARE_PREMIUM)["premium"] == 800
-    assert report_of(result).sections[0].blocks[-1].lines[0] == str(result.key_findings[0])
+    assert report_of(result).sections[0].blocks[2].lines[0] == result.key_findings[0].message.statement
 
 
 def test_carried_is_set_against_the_estimate_on_its_own_basis(tmp_path):
@@ -150,7 +160,7 @@ def test_every_exhibit_adds_up_names_its_basis_and_follows_an_edit(tmp_path, bas
     """
     result, report = studied(tmp_path, asked, data=f"bases: [{bases}]", frames=None)
     assert assert_adds_up(report) > 100
-    assert unnamed(report) <= {"Warnings from the data review", "How the data were read", "Methods", "Provenance"}
+    assert unnamed(report) <= OF_TEXT
     cells = Cells([table for sheet in lay_out(report) for table in sheet.tables])
     across = [table for name, table in cells.named.items() if name.startswith("by ") or "/by " in name]
     assert len(across) > 20
@@ -194,7 +204,7 @@ def test_exhibits_by_dimension_tie_to_the_positions(tmp_path):
     assert column(titled(report, "Unpaid by state and segment: net"), "Home") == approx(
         {"OK": 150, "TX": 450, "Total": 600}
     )
-    rules = titled(report, "Bases of the allocation")
+    rules = titled(report, "How IBNR is allocated")
     assert list(zip(rules.rows, *(each.values for each in rules.columns), strict=True)) == [
         ("Home (DCC, gross)", "Case reserves", "2024"),
         ("All others", "Premium", ""),
@@ -208,7 +218,7 @@ def test_exhibits_by_dimension_tie_to_the_positions(tmp_path):
 def test_a_derived_ceded_is_allocated_on_the_settings_of_the_net(tmp_path):
     settings = PAID_ONLY.replace("{methods", "{allocation: premium, bases: {net: {allocation: case}}, methods")
     rules = titled(
-        report_of(with_states(write_group(tmp_path, settings, frames=scaled_frames()))), "Bases of the allocation"
+        report_of(with_states(write_group(tmp_path, settings, frames=scaled_frames()))), "How IBNR is allocated"
     )
     assert column(rules, "Allocated on")["Home (Loss, ceded)"] == "Case reserves"
 

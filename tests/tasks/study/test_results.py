@@ -60,7 +60,7 @@ def test_a_line_with_nothing_paid_yet_has_no_range_unless_taken_as_certain(study
     frame.assign(paid=frame["paid"].where(frame["segment"] == "auto", 0)).to_csv(tmp_path / "losses.csv", index=False)
     found = key_findings(reserve_study.study(path))
     assert figures(found, MethodCode.NOTHING_TO_VARY) == {"measure": "paid"}
-    assert figures(found, StudyCode.TOTAL_WITHOUT_DISTRIBUTION) == {"segments": ["Home"]}
+    assert figures(found, StudyCode.TOTAL_WITHOUT_DISTRIBUTION)["segments"] == ["Home"]
     result = reserve_study.study(study_file("segments: {home: {distribution: {method: certain}}}"))
     assert result.outcomes["selected"].standard_deviation == approx(result.segments[1].outcomes.standard_deviation)
 
@@ -79,7 +79,7 @@ def test_a_small_segment_with_a_wild_simulation_is_not_allowed_to_pass_as_the_to
     result = reserve_study.study(write("study.yaml", "data: {file: losses.csv, incremental: false}"))
     assert figures(key_findings(result)[0], StudyCode.TOTAL_UNRELIABLE) == {"segments": ["Wild"]}
     lead, table, *_ = page_one(result)
-    assert "Nine in ten" not in str(lead)
+    assert "withheld" in lead.lines[1]
     assert "The percentiles of Wild are unreliable" in table.notes[-1]
 
 

@@ -44,7 +44,7 @@ def test_every_block_reaches_the_report_and_adds_up(study_file, tmp_path, distri
     render_report(report, tmp_path, pdf=False)
     titles = {each.title for each in report.exhibits()}
     assert titles >= {
-        "Ranges on reported",
+        "Ranges from four methods, on reported losses",
         "Loss on re-reserving",
         "Risk margins",
         "Outcomes with systematic risk",

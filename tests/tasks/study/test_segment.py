@@ -56,7 +56,9 @@ def test_other_processes_give_the_same_results(study_file):
 def without_sentences(node):
     if isinstance(node, dict):
         return {
-            key: without_sentences(each) for key, each in node.items() if key not in ("message", "warnings", "status")
+            key: without_sentences(each)
+            for key, each in node.items()
+            if key not in ("message", "statement", "warnings", "status")
         }
     return [without_sentences(each) for each in node] if isinstance(node, list) else node
 

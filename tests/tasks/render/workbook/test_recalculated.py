@@ -170,10 +170,13 @@ def test_a_pick_in_any_part_moves_page_one_on_each_basis(tmp_path):
     for book, (gross, net) in zip(map(figures, saved), moves.values(), strict=True):
         for row, size in (("Home", 10), ("Personal", 13), ("Total", 113)):
             found = [
-                find(book, "Summary", "Unpaid on each", row, f"{basis} unpaid").value
+                find(book, "Results", "Unpaid by segment, on each", row, f"{basis} unpaid").value
                 for basis in ("Gross", "Ceded", "Net")
             ]
             assert found == approx([130 * size + gross, 70 * size + gross - net, 60 * size + net])
+        assert find(book, "Summary", "Unpaid on each", "Gross of reinsurance", "Estimated unpaid").value == approx(
+            113 * 130 + gross
+        )
         assert find(book, "Summary", "Net unpaid by", "Total", "Estimated unpaid").value == approx(113 * 60 + net)
         assert find(book, "Summary", "Unpaid by component", "Total", "Gross unpaid").value == approx(113 * 130 + gross)
     book = figures(saved[0])
