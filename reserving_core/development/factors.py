@@ -58,19 +58,20 @@ class LinkRatioStatus(IntEnum):
 
 @dataclass(frozen=True)
 class Exclusion:
-    """The link ratio of `origin` from `age` months. With no age, all of that origin's ratios.
-
-    With `to_age`, it is every ratio that lies wholly or partly between the two ages.
-    """
+    """Link ratios of one origin that are left out of the averages."""
 
     origin: str
+    """The origin, such as `2023` or `2023Q2`."""
     age: int | None = None
+    """The age in months at which the link ratio starts. By default, all of the origin's ratios are left out."""
     reason: str = ""
     to_age: int | None = None
+    """The age in months at which the exclusion ends. Every ratio that lies wholly or partly between the two ages is
+    left out. By default, only the ratio that starts at `age`."""
 
     def __post_init__(self) -> None:
         ordered = self.to_age is None or (self.age is not None and self.to_age > self.age)
-        check_settings((ordered, "to_age must be above age"))
+        check_settings((ordered, "to_age must be later than age"))
 
     def cells(self, calendar: Calendar) -> Mask:
         """The ratios named, shape (origins, steps)."""
@@ -94,17 +95,21 @@ class Exclusion:
 
 @dataclass(frozen=True)
 class Pick:
-    """The factor selected for `age` to `to_age` months. With no `to_age`, for the one step that starts at `age`."""
+    """A development factor that is selected in place of the average."""
 
     age: int
+    """The age in months at which the factor starts."""
     factor: float
+    """The selected factor."""
     reason: str = ""
     to_age: int | None = None
+    """The age in months at which the factor ends. By default, the triangle's next age. Give it so that the factor keeps
+    its meaning at another valuation."""
 
     def __post_init__(self) -> None:
         check_settings(
             (self.factor > 0, "factor must be above 0"),
-            (self.to_age is None or self.to_age > self.age, "to_age must be above age"),
+            (self.to_age is None or self.to_age > self.age, "to_age must be later than age"),
         )
 
     def span(self, calendar: Calendar) -> tuple[int, int]:
@@ -118,27 +123,39 @@ class Pick:
 
 @dataclass(frozen=True)
 class Development:
-    """How one measure's factors and tail are selected.
-
-    `weight_power` weights each ratio by its opening amount to that power, in a volume-weighted or geometric average.
-    `decay` multiplies a ratio's weight for each year by which it is older than the newest of its step.
-    `drop_valuations` leaves out the development of calendar periods, and `drop_above` and `drop_below` ratios by size.
-    """
+    """How one measure's development factors and tail are selected."""
 
     average: Average = "volume"
+    """How link ratios are averaged. `volume` weights each by its opening amount, `simple` weights them equally,
+    `regression` weights each by the square of its opening amount, and `geometric` takes their geometric mean."""
     latest: int | None = None
+    """Averages only this many of the latest link ratios at each age. By default, all are used."""
     drop_high: int = 0
+    """The number of highest link ratios to leave out at each age. None is left out if that would leave no ratio."""
     drop_low: int = 0
+    """The number of lowest link ratios to leave out at each age. None is left out if that would leave no ratio."""
     exclude: tuple[Exclusion, ...] = ()
+    """Individual link ratios to leave out. Older ratios do not take their place in the average."""
     picks: tuple[Pick, ...] = ()
+    """Factors that you select in place of the averages. The short form is `{12-24: 1.8}`."""
     tail: Tail = Tail()
+    """The tail factor, or the rule that gives it. The short forms are `1.05` and `exponential`. By default, there is no
+    tail."""
     reason: str = ""
     smooth: Smoothing | None = None
+    """Replaces the average factors over a range of ages by a fitted curve."""
     weight_power: float | None = None
+    """Weights each link ratio by its opening amount raised to this power, from -4 to 4. It applies to a `volume` or a
+    `geometric` average."""
     drop_valuations: Periods = ()
+    """Calendar periods whose link ratios are left out, such as `2020`, `2020Q2`, `2020-06` or `2020..2021`."""
     drop_above: ByAge | None = None
+    """Leaves out link ratios above this value. Give one value, or a value for each starting age or range of ages."""
     drop_below: ByAge | None = None
+    """Leaves out link ratios below this value. Give one value, or a value for each starting age or range of ages."""
     decay: float = 1.0
+    """Multiplies a link ratio's weight by this factor for each year that it is older than the latest ratio at its
+    age."""
 
     def __post_init__(self) -> None:
         dropped = self.drop_high + self.drop_low
@@ -148,17 +165,23 @@ class Development:
             (abs(self.weight_power or 0) <= 4, "weight_power must be from -4 to 4"),
             (
                 self.weight_power is None or self.average not in ("simple", "regression"),
-                f"weight_power goes with a volume or geometric average. A {self.average} average has its own weights",
+                f"weight_power applies only to a volume or geometric average, and not to a {self.average} average",
             ),
             (
                 all(map(period_months, listed_periods(self.drop_valuations))),
-                "drop_valuations takes calendar periods, such as 2020, 2020Q2, 2020-06 or 2020..2021",
+                "drop_valuations must list calendar periods, such as 2020, 2020Q2, 2020-06 or 2020..2021",
             ),
             *self._limit_rules(),
-            (self.latest is None or self.latest > max(dropped, 0), "latest must leave at least one ratio to average"),
+            (
+                self.latest is None or self.latest > max(dropped, 0),
+                "latest must be at least 1, and more than drop_high plus drop_low",
+            ),
             (self.drop_high >= 0, "drop_high cannot be negative"),
             (self.drop_low >= 0, "drop_low cannot be negative"),
-            (len({pick.age for pick in self.picks}) == len(self.picks), "picks name one age twice"),
+            (
+                len({pick.age for pick in self.picks}) == len(self.picks),
+                "picks has two factors for the same age. Remove one",
+            ),
         )
 
     @property
@@ -167,11 +190,14 @@ class Development:
 
     def _limit_rules(self) -> Iterator[tuple[bool, str]]:
         for key, limits in self._limits.items():
-            yield all(map(age_bounds, limits)), f"{key} is keyed by ages in months, such as 12 or 24..60"
+            yield (
+                all(map(age_bounds, limits)),
+                f"{key} must be one link ratio, or link ratios by age in months, such as 12 or 24..60",
+            )
         above, below = (
             [(age_bounds(span) or (0, 0), limit) for span, limit in each.items()] for each in self._limits.values()
         )
-        yield all(limit > 0 for _, limit in above), "drop_above takes link ratios above 0, such as 2.5"
+        yield all(limit > 0 for _, limit in above), "drop_above must be a link ratio above 0, such as 2.5"
         crossed = any(low >= high and a <= d and c <= b for (a, b), high in above for (c, d), low in below)
         yield not crossed, "drop_below must be less than drop_above"
 

@@ -18,21 +18,23 @@ FEWEST_FACTORS = 3
 
 @dataclass(frozen=True)
 class Smoothing:
-    """The `curve` replaces each step that lies within `from_age` to `to_age` months.
-
-    It is fitted to the average factors above 1 of those steps, or of the steps from `fit_from` to `to_age`.
-    """
+    """A curve that replaces the average factors over a range of ages."""
 
     curve: Literal["exponential", "inverse_power", "weibull"]
+    """The curve, which is fitted to the average factors that are above 1."""
     from_age: int
+    """The age in months from which the factors are replaced."""
     to_age: int | None = None
+    """The age in months up to which the factors are replaced. By default, the triangle's last age."""
     fit_from: int | None = None
+    """An earlier age, from which the averages are included in the fit without being replaced. By default,
+    `from_age`."""
     reason: str = ""
 
     def __post_init__(self) -> None:
         check_settings(
             (self.curve in CURVES, "curve must be exponential, inverse_power or weibull"),
-            (self.from_age > 0, "from_age is an age in months, above 0"),
+            (self.from_age > 0, "from_age must be an age in months, above 0"),
             (self.to_age is None or self.to_age > self.from_age, "to_age must be later than from_age"),
             (self.fit_from is None or 0 < self.fit_from <= self.from_age, "fit_from must be from 1 to from_age"),
         )

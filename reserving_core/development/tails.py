@@ -19,39 +19,47 @@ POOR_FIT = 0.8
 
 @dataclass(frozen=True)
 class Tail:
-    """A tail rule. The default is a given factor of 1: no tail.
-
-    A curve is fitted to the selected factors above 1 that start from `fit_from` to `fit_to` months, and runs on
-    for `years` past the last age. Bondy's tail is the last factor to the power `decay / (1 - decay)`.
-    The range methods extrapolate the factor's `standard_error` unless it is given.
-    A given `factor` leads from `from_age` to ultimate, and with no age from the triangle's last.
-    """
+    """A tail factor, or the rule that gives it. The default is a factor of 1, which is no tail."""
 
     method: TailMethod = "given"
+    """`given` uses `factor`. `bondy` extends the last factor. `carried` is the oldest origin's carried ultimate divided
+    by its latest amount. The others are curves, fitted to the selected factors that are above 1."""
     factor: float | None = None
+    """The tail factor, for the method `given`. A 5% tail is 1.05. By default, 1."""
     fit_from: int | None = None
+    """The starting age, in months, of the first factor to which a curve is fitted. By default, the first age."""
     fit_to: int | None = None
+    """The starting age, in months, of the last factor to which a curve is fitted. By default, that of the last
+    factor."""
     years: int | None = None
+    """The number of years past the last age for which a curve is extended. By default, 100."""
     decay: float | None = None
+    """For `bondy`, the tail is the last factor raised to the power `decay / (1 - decay)`. By default, 0.5."""
     standard_error: float | None = None
+    """The standard error of the tail factor, for the range methods. By default, it is extrapolated."""
     reason: str = ""
     from_age: int | None = None
+    """The age in months from which a given `factor` runs to ultimate. By default, the triangle's last age. Give it so
+    that the factor keeps its meaning at another valuation."""
 
     def __post_init__(self) -> None:
         curve_settings = (self.fit_from, self.fit_to, self.years)
         check_settings(
             (self.method in (*CURVES, "given", "bondy", "carried"), f"there is no tail method {self.method}"),
-            (self.factor is None or 0.5 <= self.factor <= 50, "factor is a multiple from 0.5 to 50: a 5% tail is 1.05"),
+            (self.factor is None or 0.5 <= self.factor <= 50, "factor must be from 0.5 to 50. Write a 5% tail as 1.05"),
             (self.factor is None or self.method == "given", f"factor cannot be given with method {self.method}"),
             (
                 self.from_age is None or self.factor is not None,
-                "from_age goes with a factor. A rule or a curve is fitted afresh, from the triangle's last age",
+                "from_age applies only to a given factor. Any other tail starts from the triangle's last age",
             ),
-            (self.decay is None or self.method == "bondy", "decay belongs to method bondy"),
+            (self.decay is None or self.method == "bondy", "decay applies only to the method bondy"),
             (self.decay is None or 0 < self.decay < 1, "decay must lie between 0 and 1"),
             ((self.standard_error or 0) >= 0, "standard_error cannot be negative"),
             (self.years is None or 0 < self.years <= 200, "years must be from 1 to 200"),
-            (self.method in CURVES or curve_settings == (None,) * 3, "fit_from, fit_to and years belong to a curve"),
+            (
+                self.method in CURVES or curve_settings == (None,) * 3,
+                "fit_from, fit_to and years apply only to a fitted curve",
+            ),
         )
 
     @property

@@ -27,35 +27,40 @@ def matrix_faults(rows: Mapping[str, Sequence[float]]) -> list[str]:
     for row, column in zip(*np.triu_indices(len(names), 1), strict=True):
         pair, there, back = f"{names[row]} and {names[column]}", matrix[row, column], matrix[column, row]
         if there != back:
-            faults.append(f"{pair} have {there:g} one way and {back:g} the other")
+            faults.append(f"the matrix is not symmetric: {pair} have {there:g} in one row and {back:g} in the other")
         if abs(there) > 1:
-            faults.append(f"{pair} have {there:g}, which is not from -1 to 1")
+            faults.append(f"{pair} have a correlation of {there:g}, which is outside the range from -1 to 1")
     values, vectors = np.linalg.eigh(matrix)
     if not faults and values[0] < -1e-9:
         involved = format_list([names[at] for at in np.flatnonzero(np.abs(vectors[:, 0]) > 0.25).tolist()], most=6)
-        faults.append(f"the correlations of {involved} cannot all hold at once (an eigenvalue is {values[0]:.2g})")
+        faults.append(
+            f"the correlations of {involved} are inconsistent with one another (an eigenvalue is {values[0]:.2g})"
+        )
     return faults
 
 
 @dataclass(frozen=True)
 class Aggregation:
-    """One `correlation` for every pair, or a matrix as a row for each segment. A t copula ties the extremes closer.
-
-    With `multivariate`, a study estimates the correlations, and `correlation` stands where it cannot.
-    """
+    """How the segments' distributions are combined."""
 
     correlation: float | Mapping[str, tuple[float, ...]] = 0.5
+    """One correlation, from 0 to 1, for every pair of segments, or a matrix with a row for each segment. The default is
+    an assumption, and is not estimated."""
     copula: Literal["gaussian", "t"] = "gaussian"
+    """The copula. With `t`, extreme outcomes are more likely to occur together."""
     degrees_of_freedom: float = 4.0
+    """The degrees of freedom of the t copula."""
     reason: str = ""
     multivariate: EstimatedCorrelation | None = None
+    """Estimates the correlations from the triangles, by the multivariate chain ladder. A pair that cannot be estimated
+    keeps `correlation`."""
 
     def __post_init__(self) -> None:
         if isinstance(self.correlation, Mapping):
             faults = matrix_faults(self.correlation) if self.correlation else ["the matrix has no rows"]
             rules = [(False, f"correlation: {fault}") for fault in faults]
         else:
-            rule = "correlation: it must be from 0 to 1. For negative ones, give a matrix"
+            rule = "correlation must be from 0 to 1. For negative correlations, give a matrix"
             rules = [(0 <= self.correlation <= 1, rule)]
         check_settings(*rules, (self.degrees_of_freedom >= 1, "degrees_of_freedom must be at least 1"))
 

@@ -16,11 +16,15 @@ from reserving_core.stochastic.partners import Multivariate, Partner
 
 @dataclass(frozen=True)
 class EstimatedCorrelation:
-    """The estimates, from triangles of `measure`, have this `credibility`. The given correlation has the rest."""
+    """How the correlations between segments are estimated."""
 
     measure: Literal["paid", "reported", "incurred"] = "paid"
+    """The triangles from which the correlations are estimated."""
     credibility: float = 1.0
+    """The weight of the estimated correlations. `aggregation.correlation` has the rest of the weight."""
     shrinkage: float = 0.0
+    """The share by which the correlations at each age are reduced towards zero. With ten years of data, more than seven
+    segments need some shrinkage."""
 
     def __post_init__(self) -> None:
         check_settings((0 < self.credibility <= 1, "credibility must be above 0, and at most 1"))

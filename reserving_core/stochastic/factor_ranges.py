@@ -27,9 +27,10 @@ _SIMPLE = "The factors are simple averages of the link ratios used, or the picks
 
 @dataclass(frozen=True)
 class EstimatedRange:
-    """`correct_twice` multiplies each sample variance by n / (n - 1) again, as the paper's example does."""
+    """The settings of the estimated range method."""
 
     correct_twice: bool = False
+    """Multiplies each sample variance by n / (n - 1) a second time, as the example in Proska (2007) does."""
     reason: str = ""
 
 

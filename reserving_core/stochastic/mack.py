@@ -29,22 +29,26 @@ from reserving_core.triangle import Triangle
 
 @dataclass(frozen=True)
 class Mack:
-    """`last_sigma` gives the sigma of a step with a single ratio.
-
-    The tail's sigma is extrapolated unless given. `lognormal_on` names the total to which the lognormal is fitted.
-    With `approximate`, it answers with a warning where amounts are negative, or where `last_sigma` has too few earlier
-    steps to go on. That is off unless set, since a study that spread a refused method's weight must keep its figures.
-    `cross_term` is that of Buchwalder and others (2006). `every_year` adds the one-year error of each later year.
-    """
+    """The settings of Mack's model."""
 
     last_sigma: SigmaRule = "mack"
+    """How sigma is estimated at an age with only one link ratio: by Mack's rule, by log-linear extrapolation, or as the
+    smaller of the two before it (`min2`)."""
     tail_sigma: float | None = None
+    """The sigma of the tail. By default, it is extrapolated."""
     lognormal_on: Literal["reserve", "ultimate"] = "reserve"
+    """Whether the lognormal distribution is fitted to the total reserve or to the total ultimate."""
     approximate: bool = False
+    """Gives an approximate standard error, with a warning, if amounts are negative or there are too few ages for
+    `last_sigma`. Otherwise the method gives no estimate in those cases. `reserve init` writes `true`."""
     reason: str = ""
     cross_term: bool = False
+    """Includes the cross term of Buchwalder and others (2006) in the estimation error."""
     quantiles: Literal["lognormal", "cornish_fisher"] = "lognormal"
+    """Whether percentiles come from a lognormal distribution, or from the Cornish-Fisher expansion, which allows for
+    the estimated skewness and needs volume-weighted factors."""
     every_year: bool = False
+    """Adds an exhibit of the one-year standard error of each future year."""
 
     def __post_init__(self) -> None:
         check_settings(

@@ -30,14 +30,14 @@ Process = Literal["gamma", "normal", "poisson"]
 
 @dataclass(frozen=True)
 class Odp:
-    """`process` is the distribution of future increments.
-
-    `residuals` are `scaled` alike for the degrees of freedom, or each by its own leverage in the `hat` matrix.
-    """
+    """The settings of the over-dispersed Poisson bootstrap."""
 
     process: Process = "gamma"
+    """The distribution from which future incremental amounts are drawn."""
     reason: str = ""
     residuals: Literal["scaled", "hat"] = "scaled"
+    """With `scaled`, all residuals have the same adjustment for degrees of freedom. With `hat`, each is adjusted for
+    its own leverage in the hat matrix."""
 
     def __post_init__(self) -> None:
         check_settings(

@@ -21,11 +21,15 @@ MOST_LINES = 40
 
 @dataclass(frozen=True)
 class Multivariate:
-    """It fits the `segments` or groups named, or all, together. `shrinkage` draws correlations to zero."""
+    """The settings of the multivariate chain ladder."""
 
     segments: tuple[str, ...] = ()
+    """The segments or groups with which this segment is fitted. By default, all segments, up to 40."""
     shrinkage: float = 0.0
+    """The share by which the correlations at each age are reduced towards zero. With any shrinkage, four origins in
+    common are enough."""
     cross_term: bool = True
+    """Includes the cross term of Buchwalder and others (2006) in the estimation error."""
     reason: str = ""
 
     def __post_init__(self) -> None:

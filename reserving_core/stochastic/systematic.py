@@ -12,18 +12,21 @@ from reserving_core.stochastic.simulation import Simulation
 
 @dataclass(frozen=True)
 class Systematic:
-    """All are yearly, and every segment and origin shares their draws.
-
-    A shock multiplies one year's payments. The trend error is drawn once, and compounds. Trend noise is
-    autoregressive in the log trend. Speed multiplies the ages at which payments fall.
-    """
+    """Risks that all segments and origins share. Each is annual."""
 
     shock_mean: float = 1.0
+    """The mean of a lognormal factor that multiplies one year's payments."""
     shock_deviation: float = 0.0
+    """The standard deviation of the factor that multiplies one year's payments."""
     trend_error: float = 0.0
+    """The standard deviation of an annual trend factor, with a mean of 1, that is drawn once and then compounds."""
     trend_noise: float = 0.0
+    """The standard deviation of the random changes in the logarithm of the trend."""
     persistence: float = 0.0
+    """The autocorrelation of those changes from one year to the next, from 0 to 1."""
     speed_deviation: float = 0.0
+    """The standard deviation of an annual factor on the ages at which payments are made. It can make a year's payments
+    negative, and the report says how often it does."""
     reason: str = ""
 
     def __post_init__(self) -> None:
@@ -32,7 +35,7 @@ class Systematic:
             (self.shock_mean >= 1, "shock_mean must be at least 1"),
             (0 <= self.persistence <= 1, "persistence must be from 0 to 1"),
             *(
-                (0 <= getattr(self, key) <= 0.5, f"{key} is a standard deviation from 0 to 0.5, such as 0.02")
+                (0 <= getattr(self, key) <= 0.5, f"{key} must be a standard deviation from 0 to 0.5, such as 0.02")
                 for key in deviations
             ),
         )
