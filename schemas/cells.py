@@ -11,15 +11,18 @@ of the dimensions, such as an entity and a state, and is empty where the amount 
 - transaction: a change summed from dated claim records; an absent one is zero.
 """
 
-from typing import get_args
+from functools import cache
+from typing import TYPE_CHECKING, get_args
 
 import numpy as np
 import pandas as pd
-import pandera.pandas as pa
 
 from reserving_core.experience import ORIGIN_MEASURES
 from reserving_core.structure import BASES
 from schemas.data import Measure
+
+if TYPE_CHECKING:
+    from pandera.pandas import DataFrameSchema
 
 BALANCE_KINDS = ("cumulative", "snapshot")
 KINDS = ("cumulative", "incremental", "snapshot", "transaction")
@@ -53,27 +56,32 @@ def _counts_not_negative(cells: pd.DataFrame) -> "pd.Series[bool]":
     return ~(cells["measure"].str.endswith("_count") & (cells["kind"] == "cumulative") & (cells["amount"] < 0))
 
 
-CELLS = pa.DataFrameSchema(
-    {
-        "segment": pa.Column(str),
-        "cell": pa.Column(str),
-        "component": pa.Column(str),
-        "basis": pa.Column(str, pa.Check.isin(["", *BASES])),
-        "measure": pa.Column(str, pa.Check.isin(get_args(Measure))),
-        "kind": pa.Column(str, pa.Check.isin(KINDS)),
-        "origin": pa.Column(float, nullable=True),
-        "origin_months": pa.Column("int64", pa.Check.isin([1, 3, 6, 12])),
-        "valued": pa.Column(float, nullable=True),
-        "amount": pa.Column(float, pa.Check(lambda amounts: np.abs(amounts) < LARGEST_AMOUNT, name="finite")),
-        "place": pa.Column(str),
-        "row": pa.Column("int64"),
-        "column": pa.Column(str),
-    },
-    checks=[
-        pa.Check(_one_value_a_cell, name="one_value_a_cell", ignore_na=False),
-        pa.Check(_dated, name="dated", ignore_na=False),
-        pa.Check(_not_before_origin, name="not_before_origin", ignore_na=False),
-        pa.Check(_counts_not_negative, name="counts_not_negative", ignore_na=False),
-    ],
-    strict=True,
-)
+@cache
+def cell_schema() -> "DataFrameSchema":
+    """Made on first use, since pandera takes as long to import as a small book takes to read."""
+    import pandera.pandas as pa
+
+    return pa.DataFrameSchema(
+        {
+            "segment": pa.Column(str),
+            "cell": pa.Column(str),
+            "component": pa.Column(str),
+            "basis": pa.Column(str, pa.Check.isin(["", *BASES])),
+            "measure": pa.Column(str, pa.Check.isin(get_args(Measure))),
+            "kind": pa.Column(str, pa.Check.isin(KINDS)),
+            "origin": pa.Column(float, nullable=True),
+            "origin_months": pa.Column("int64", pa.Check.isin([1, 3, 6, 12])),
+            "valued": pa.Column(float, nullable=True),
+            "amount": pa.Column(float, pa.Check(lambda amounts: np.abs(amounts) < LARGEST_AMOUNT, name="finite")),
+            "place": pa.Column(str),
+            "row": pa.Column("int64"),
+            "column": pa.Column(str),
+        },
+        checks=[
+            pa.Check(_one_value_a_cell, name="one_value_a_cell", ignore_na=False),
+            pa.Check(_dated, name="dated", ignore_na=False),
+            pa.Check(_not_before_origin, name="not_before_origin", ignore_na=False),
+            pa.Check(_counts_not_negative, name="counts_not_negative", ignore_na=False),
+        ],
+        strict=True,
+    )

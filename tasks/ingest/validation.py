@@ -2,19 +2,20 @@
 
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from pandera.config import config_context
-from pandera.errors import SchemaErrors
 
 from reserving_core.calendar import month_end, period_label
 from reserving_core.experience import ORIGIN_MEASURES
-from schemas.cells import BALANCE_KINDS, CELLS, KEY
+from schemas.cells import BALANCE_KINDS, KEY, cell_schema
 from schemas.findings import MOST_LISTED, FindingLog, at
 from tasks.ingest.period_codes import capped
 from tasks.ingest.reading.read import Reading
 from tasks.ingest.review_codes import ReviewCode
+
+if TYPE_CHECKING:
+    from pandera.errors import SchemaErrors
 
 _CHECKS = {
     "finite": ReviewCode.AMOUNT_TOO_LARGE,
@@ -27,11 +28,14 @@ _REPEATS = {"incremental": ReviewCode.REPEATED_INCREMENTS, "transaction": Review
 
 def validate(reading: Reading) -> Reading:
     """The reading with exact repeats taken once. Raises `InputError` with every error, the reader's too."""
+    from pandera.config import config_context
+    from pandera.errors import SchemaErrors
+
     log, cells = FindingLog(list(reading.findings)), reading.cells
     # The environment can switch pandera off, and a study must not depend on it.
     with config_context(validation_enabled=True):
         try:
-            CELLS.validate(cells, lazy=True)
+            cell_schema().validate(cells, lazy=True)
         except SchemaErrors as errors:
             _explain(errors, cells, log)
     _check_overlap(cells, log)
@@ -49,7 +53,7 @@ def _where(cell: "pd.Series[Any]") -> str:
     return at(cell["place"], cell["row"], cell["column"])
 
 
-def _explain(errors: SchemaErrors, cells: pd.DataFrame, log: FindingLog) -> None:
+def _explain(errors: "SchemaErrors", cells: pd.DataFrame, log: FindingLog) -> None:
     for check, failures in errors.failure_cases.groupby("check"):
         if check not in (*_CHECKS, "one_value_a_cell"):
             raise errors  # The reader broke the schema: no fault of the data's.

@@ -150,7 +150,7 @@ def _report_unreinsured(gross: Extract, treaties: Sequence[Treaty]) -> None:
 def with_ceded_premium(cells: pd.DataFrame, treaties: Sequence[Treaty], log: FindingLog) -> pd.DataFrame:
     """The treaties' rates serve where the data give gross premium alone."""
     premium = cells[cells["measure"] == "premium"]
-    if set(premium["basis"]) != {"gross"}:
+    if set(premium["basis"].unique()) != {"gross"}:
         return cells
     rates: Mapping[int, float | None] = {number: each.ceded_premium_share for number, each in enumerate(treaties)}
     if None in rates.values():

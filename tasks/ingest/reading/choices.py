@@ -105,7 +105,7 @@ def _tried(
         except InputError:
             yield _described(settings, None, context)
         else:
-            if "reported" in measures and "bulk" not in set(cells["measure"]):
+            if "reported" in measures and "bulk" not in set(cells["measure"].unique()):
                 cells = cells.replace({"measure": {AMBIGUOUS_INCURRED: "reported"}})
             asked = cells[cells["measure"].isin(measures)]
             yield _described(settings, asked if len(asked) else cells, trial)

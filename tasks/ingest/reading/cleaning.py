@@ -77,15 +77,15 @@ def _paid_to_date(others: pd.DataFrame, latest: float) -> "pd.Series[float] | No
 
 
 def _names_of(everything: pd.DataFrame, unnamed: str) -> dict[str, str]:
-    measures = set(everything["measure"])
+    measures = set(everything["measure"].unique())
     money = AMOUNT_OR_COUNT in measures and _reported_claims_are_money(everything)
     return final_names(measures, unnamed, claims_are_money=money)
 
 
-def _last_valuation(everything: pd.DataFrame) -> float:
+def last_valuation(everything: pd.DataFrame) -> float:
     """The last with any amount of losses."""
-    observed = everything[~everything["measure"].isin(ORIGIN_MEASURES) & (everything["amount"] != 0)]
-    return float(observed["valued"].max())
+    observed = ~everything["measure"].isin(ORIGIN_MEASURES) & (everything["amount"] != 0)
+    return float(everything["valued"][observed].max())
 
 
 @dataclass(frozen=True)
@@ -97,9 +97,8 @@ class Surroundings:
     paid: "pd.Series[float] | None"
 
     @classmethod
-    def of(cls, everything: pd.DataFrame, alike: pd.DataFrame, unnamed: str, *, several: bool) -> Self:
+    def of(cls, alike: pd.DataFrame, latest: float, unnamed: str, *, several: bool) -> Self:
         """For the cells that are `alike` in component and basis."""
-        latest = _last_valuation(everything)
         return cls(_names_of(alike, unnamed), latest, _paid_to_date(alike, latest) if several else None)
 
 
@@ -115,7 +114,8 @@ def _judged(cells: pd.DataFrame, around: Surroundings, context: TableContext, *,
 
 def judged_alone(cells: pd.DataFrame, context: TableContext) -> pd.DataFrame:
     """For the trial of a reading, which has no other extract to go by."""
-    return _judged(cells, Surroundings.of(cells, cells, context.unnamed, several=False), context, alone=False)
+    around = Surroundings.of(cells, last_valuation(cells), context.unnamed, several=False)
+    return _judged(cells, around, context, alone=False)
 
 
 def with_kinds(cells: pd.DataFrame, around: Surroundings, context: TableContext, *, alone: bool) -> pd.DataFrame:

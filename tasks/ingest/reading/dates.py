@@ -35,6 +35,7 @@ _PART_MONTHS = {"q": 3, "t": 3, "k": 3, "h": 6, "s": 6, "m": 1, "": 1}
 LONGEST_LABEL = 80
 _TIME = re.compile(r"[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?( ?(z|utc|[+-]\d\d(:?\d\d)?))?$")
 _PREFIX = re.compile(r"^(\d{1,2}\. (?=\d{4}$)|(ay|uy|uwy|uw|py|ry|cy|fy|yoa|year|accident year|as (of|at)) ?[-_]?)")
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)")
 _SPLIT_YEAR = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})")
 _EXCEL_DAYS = range(20_000, 60_000)
@@ -60,6 +61,8 @@ When = Period | date
 
 @lru_cache(maxsize=2**16)
 def _plain(text: str) -> str:
+    if _ISO_DATE.fullmatch(text):
+        return text
     label = tidy(text).lower().rstrip("*").translate(_UNACCENTED)
     if len(label) > LONGEST_LABEL:
         return ""

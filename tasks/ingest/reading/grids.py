@@ -82,6 +82,12 @@ def _decodes(path: Path, encoding: str) -> bool:
     return True
 
 
+def settled_separator(path: Path, encoding: str, context: TableContext) -> str:
+    """The one that was set, or else the one that the start of the file shows."""
+    with path.open(encoding=encoding, newline="") as file:
+        return context.source.separator or detect_separator(file.read(SEPARATOR_SAMPLE))
+
+
 def detect_separator(text: str) -> str:
     """A comma comes last, because it also stands inside amounts."""
     if declared := re.match(r'\ufeff?"?sep=(.)', text):

@@ -21,6 +21,7 @@ _BROKEN = re.compile(rf"^[^\d.,]*[\d.,].*(?:{CURRENCY})\D*\d")
 """Digits on both sides of a currency are two amounts, or none."""
 _EXACT = re.compile(r"\d\.\d+e[+-]?\d+")
 _PLAINLY_POINT = re.compile(r"-?\d+\.\d\d?")
+_KEPT_AS_TEXT = re.compile(r"'[-+(\d]")
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | {"’": "'"})
 
 
@@ -32,6 +33,11 @@ def _pattern(group: str, point: str) -> re.Pattern[str]:
 
 
 _FORMS: dict[DecimalMark, re.Pattern[str]] = {"point": _pattern(",", "."), "comma": _pattern(".", ",")}
+_PLAIN: dict[DecimalMark, re.Pattern[str]] = {
+    "point": re.compile(r"-?[0-9]{1,30}(\.[0-9]+)?"),
+    "comma": re.compile(r"-?[0-9]{1,30}"),
+}
+"""Most amounts, which `float` reads as they stand."""
 
 
 def tidy(text: str) -> str:
@@ -41,7 +47,7 @@ def tidy(text: str) -> str:
     text = " ".join(text.split())
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]
-    return text[1:] if re.match(r"'[-+(\d]", text) else text
+    return text[1:] if _KEPT_AS_TEXT.match(text) else text
 
 
 def is_blank(text: str) -> bool:
@@ -78,6 +84,8 @@ def parse_amount(text: str, decimal: DecimalMark) -> float | None:
     >>> parse_amount(" $1,250.50 ", "point"), parse_amount("(1.250,50)", "comma"), parse_amount("1,25", "point")
     (1250.5, -1250.5, None)
     """
+    if _PLAIN[decimal].fullmatch(text):
+        return float(text)
     sign, body = _unsigned(text)
     if not _EXACT.fullmatch(body):
         if not _FORMS[decimal].fullmatch(body):

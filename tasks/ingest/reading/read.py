@@ -19,7 +19,7 @@ from tasks.ingest.duck import connect
 from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.accumulation import RESERVES
 from tasks.ingest.reading.cessions import ceded_extracts, with_ceded_premium
-from tasks.ingest.reading.cleaning import Surroundings, drop_padding, with_kinds
+from tasks.ingest.reading.cleaning import Surroundings, drop_padding, last_valuation, with_kinds
 from tasks.ingest.reading.context import AMBIGUOUS_INCURRED, AMOUNT_OR_COUNT, UNNAMED, Listing, TableContext
 from tasks.ingest.reading.extract import Extract
 from tasks.ingest.reading.headers import reinsurance_of
@@ -106,15 +106,16 @@ def read_data(
 def _surroundings(extracts: list[Extract], unnamed: str) -> dict[tuple[str, str], Surroundings]:
     """By component and basis."""
     everything, around = pd.concat([each.cells for each in extracts], ignore_index=True), {}
+    latest = last_valuation(everything)
     for kind in dict.fromkeys(each.context.kind for each in extracts):
         alike = [each.cells for each in extracts if each.context.kind == kind]
         own = everything if len(alike) == len(extracts) else pd.concat(alike, ignore_index=True)
-        around[kind] = Surroundings.of(everything, own, unnamed, several=len(alike) > 1)
+        around[kind] = Surroundings.of(own, latest, unnamed, several=len(alike) > 1)
     return around
 
 
 def _clean(extract: Extract, around: Surroundings, extracts: list[Extract]) -> Extract:
-    context, own, names = extract.context, set(extract.cells["measure"]), dict(around.names)
+    context, own, names = extract.context, set(extract.cells["measure"].unique()), dict(around.names)
     beside = [each.cells for each in extracts if each.context.number == context.number]
     alone = sum(not each["measure"].isin(ORIGIN_MEASURES).all() for each in beside) == 1
     cells = drop_padding(with_kinds(extract.cells, around, context, alone=alone), around.latest, context)

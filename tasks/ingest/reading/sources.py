@@ -127,9 +127,10 @@ def _read_file(connection: Connection, path: Path, context: TableContext) -> lis
 
 def _streamed(connection: Connection, path: Path, context: TableContext) -> list[Extract] | None:
     """A large CSV file that is one long table. Any other is loaded, as a small one is."""
-    _settle_format(path, context)
-    if not (file := streaming.plain_file(connection, path, context)):
-        return None
+    if not (file := streaming.plain_as_it_stands(path, context)):
+        _settle_format(path, context)
+        if not (file := streaming.plain_file(connection, path, context)):
+            return None
     outline = streaming.outline(file, context.place)
     blocks = _text_blocks(grids.TextGrid(outline), context)
     if len(blocks) != 1 or not streaming.is_all_one_table(blocks[0], outline):
@@ -144,9 +145,7 @@ def _streamed(connection: Connection, path: Path, context: TableContext) -> list
 
 def _settle_format(path: Path, context: TableContext) -> None:
     encoding = grids.detect_encoding(path, context)
-    with path.open(encoding=encoding, newline="") as file:
-        start = file.read(grids.SEPARATOR_SAMPLE)
-    context.settle(encoding=encoding, separator=context.source.separator or grids.detect_separator(start))
+    context.settle(encoding=encoding, separator=grids.settled_separator(path, encoding, context))
 
 
 def _grid_blocks(grid: grids.TextGrid, context: TableContext) -> list[Block]:

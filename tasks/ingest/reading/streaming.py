@@ -12,6 +12,7 @@ import glob
 import io
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -20,15 +21,17 @@ import pandas as pd
 from duckdb import CSVLineTerminator
 from numpy.typing import NDArray
 
+from reserving_core.arrays import Mask
+from schemas.findings import InputError
 from tasks.ingest.duck import Connection, scratch_folder
 from tasks.ingest.file_codes import FileCode
 from tasks.ingest.reading.blocks import Block
 from tasks.ingest.reading.context import TableContext
-from tasks.ingest.reading.grids import Row, records
+from tasks.ingest.reading.grids import Row, records, settled_separator
 from tasks.ingest.reading.numbers import is_amount
 from tasks.ingest.reading.tables import SourceTable, fresh_name, relation_table
 
-CHUNK = 2**19
+CHUNK = 2**18
 """Bytes surveyed at a time: few enough to stay in the processor's cache."""
 FIRST_ROWS, LATER_ROWS = 1000, 20
 """Rows with numbers that the outline takes from the top, and from after each blank row."""
@@ -53,12 +56,30 @@ class PlainFile:
     line_ends: set[bool] = field(default_factory=set)
     indented: bool = False
     lines: int = 0
+    masks: Mask = field(default_factory=lambda: np.empty((3, 0), bool), repr=False)
+
+
+def plain_as_it_stands(path: Path, context: TableContext) -> PlainFile | None:
+    """The usual file, whose encoding and form are both checked in one pass. `plain_file` is for any other."""
+    if codecs.lookup(context.source.encoding or "utf-8").name != "utf-8":
+        return None
+    # A fault found here is found again once the encoding is known, and is reported then.
+    with suppress(UnicodeError, InputError):
+        separator = settled_separator(path, "utf-8", context)
+        if _can_scan(separator) and (file := _survey(PlainFile(path, separator), context.place)):
+            context.settle(encoding="utf-8", separator=separator)
+            return file
+    return None
+
+
+def _can_scan(separator: str) -> bool:
+    return separator.isascii() and separator not in ' "\r\n'
 
 
 def plain_file(connection: Connection, path: Path, context: TableContext) -> PlainFile | None:
     """The file, or a copy that is plain CSV with the same records on the same lines."""
     encoding, separator = context.settled["encoding"], context.settled["separator"]
-    if not separator.isascii() or separator in ' "\r\n':
+    if not _can_scan(separator):
         return None
     recoded, rewritten = (scratch_folder(connection) / fresh_name("csv") for _ in range(2))
     if encoding != "utf-8":
@@ -75,18 +96,56 @@ def plain_file(connection: Connection, path: Path, context: TableContext) -> Pla
 
 
 def _survey(file: PlainFile, place: str) -> PlainFile | None:
-    """None unless the file is plain."""
+    """None unless the file is plain. Raises `UnicodeError` unless it is UTF-8."""
     with file.path.open("rb") as stream:
         offset = stream.seek(3 if stream.read(3) == codecs.BOM_UTF8 else 0)
         rest = b""
         while (read := stream.read(CHUNK)) or rest:
             # The last line may lack its end.
             chunk = rest + (read or (b"\r\n" if True in file.line_ends else b"\n"))
-            size, lines = _survey_records(file, chunk, offset, file.lines + 1, place)
+            if np.frombuffer(chunk, np.int8).min() < 0:
+                codecs.utf_8_decode(chunk)  # A character that is cut short is seen whole in the next chunk.
+            size, lines = _simple_lines(file, chunk) or _survey_records(file, chunk, offset, file.lines + 1, place)
             offset, file.lines, rest = offset + size, file.lines + lines, chunk[size:]
             if size < 0 or len(rest) > _LONGEST_RECORD or (rest and not read) or len(file.line_ends) > 1:
                 return None
     return file
+
+
+def _simple_lines(file: PlainFile, chunk: bytes) -> tuple[int, int] | None:
+    """What `_survey_records` gives, several times as fast, for short lines that all begin with a printing character
+    and have no quotation marks. None for any other chunk.
+    """
+    size, span = chunk.rfind(b"\n") + 1, csv.field_size_limit() // 2
+    if not size or _QUOTE in chunk or b"\0" in chunk or b"\x1a" in chunk:
+        return None
+    if any(chunk.find(b"\n", start, start + span) < 0 for start in range(0, size, span)):
+        return None
+    # As signed bytes, those that are not ASCII come before the space too.
+    data, separator = np.frombuffer(chunk, np.int8, size), ord(file.separator)
+    # The masks are kept from chunk to chunk: fresh memory would cost more than the comparisons.
+    if file.masks.shape[1] < size:
+        file.masks = np.empty((3, 2 * size), bool)
+    breaks, separators, found = file.masks[:, :size]
+    lines = np.count_nonzero(np.equal(data, _LF, out=breaks))
+    np.equal(data, separator, out=separators)
+    np.logical_or(np.less_equal(data, _SPACE, out=found), separators, out=found)
+    if found[0] or _follows(found, breaks):
+        return None
+    if (has_returns := _CR in chunk) and (
+        np.count_nonzero(np.equal(data, _CR, out=found)) != lines
+        or np.count_nonzero(np.logical_and(found[:-1], breaks[1:], out=found[:-1])) != lines
+    ):
+        return None
+    file.line_ends.add(has_returns)
+    if not file.indented and _SPACE in chunk:
+        file.indented = _follows(np.equal(data, _SPACE, out=found), separators)
+    return size, int(lines)
+
+
+def _follows(later: Mask, earlier: Mask) -> bool:
+    """Whether a byte of `later` comes straight after one of `earlier`. It writes over `later`."""
+    return bool(np.logical_and(later[1:], earlier[:-1], out=later[1:]).any())
 
 
 def _survey_records(file: PlainFile, chunk: bytes, offset: int, line: int, place: str) -> tuple[int, int]:

@@ -1,6 +1,6 @@
 """Make each analysed part from the amounts that the data give: its triangles, its premium, and its cells."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,12 +40,10 @@ def _by_basis(volumes: Mapping[Part, parts.Amounts]) -> dict[str, dict[Basis | N
 
 
 def _with_nothing_ceded(
-    shared: dict[Basis | None, parts.Amounts], given: Collection[Part], segment: str
+    shared: dict[Basis | None, parts.Amounts], *, all_gross: bool
 ) -> dict[Basis | None, parts.Amounts]:
     """A segment whose losses and premium are all gross keeps its premium too, so that its net is its gross."""
-    if set(shared) != {"gross"} or any(part.segment == segment and part.basis != "gross" for part in given):
-        return shared
-    return shared | {"net": shared["gross"]}
+    return shared | {"net": shared["gross"]} if all_gross and set(shared) == {"gross"} else shared
 
 
 def arrange(
@@ -70,7 +68,8 @@ def arrange(
         if [basis for basis, amounts in own.items() if "premium" in amounts] == ["ceded"]:
             log.alert(StructureCode.CEDED_VOLUME_ALONE(measure="premium"), segment=segment)
     if len(structure.bases) > 1:
-        shared = {segment: _with_nothing_ceded(own, given, segment) for segment, own in shared.items()}
+        reinsured = {part.segment for part in given if part.basis != "gross"}
+        shared = {name: _with_nothing_ceded(own, all_gross=name not in reinsured) for name, own in shared.items()}
     for name, part in structure.parts.items():
         calendar, recipe = calendars[part.segment], recipes[part]
         triangles = {key: Triangle(each, calendar, key) for key, each in parts.combined(recipe, given).items()}
@@ -102,7 +101,8 @@ def reporting_table(
         shared = _by_basis(_signed(premium, book.volume_signs)).get(segment, {})
         losses = {part: parts.completed(each) for part, each in cells.amounts.items()}
         losses = parts.with_case_reserves(_signed(losses, book.signs), FindingLog())
-        shared = _with_nothing_ceded(shared, losses, segment) if len(structure.bases) > 1 else shared
+        if len(structure.bases) > 1:
+            shared = _with_nothing_ceded(shared, all_gross=all(part.basis == "gross" for part in losses))
         for name, part in own.items():
             made = parts.combined(book.recipes[part], losses)
             made |= parts.shared_amounts(part, shared, several=len(structure.bases) > 1)

@@ -36,7 +36,7 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     losses = cells[~by_origin & (cells["valued"] <= grid.valuation)]
     divided, losses = losses[losses["cell"] != ""], reporting.whole_segments(losses, log)
     log.stop_on_errors()
-    if later := sorted(set(cells.loc[~by_origin, "segment"]) - set(losses["segment"])):
+    if later := sorted(set(cells.loc[~by_origin, "segment"].unique()) - set(losses["segment"].unique())):
         log.note(PeriodCode.LATER_SEGMENTS_LEFT_OUT(segments=later))
     if reading.data.dash != "missing":
         losses = pd.concat([fill_sparse(rows, grid, log) for _, rows in _by_kind(losses)], ignore_index=True)
@@ -47,9 +47,9 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     calendars = _calendars(spans, grid)
     given: dict[Part, parts.Amounts] = {}
     for kind, rows in _by_kind(losses):
-        own = spans[spans.index.isin(rows["segment"])]
+        own = spans[spans.index.isin(rows["segment"].unique())]
         arrays = lay_out(rows, own, grid, None if reading.claim_level or every_month else log)
-        by_claim = set(rows.loc[rows["measure"] == "case", "kind"]) & {"snapshot", "transaction"}
+        by_claim = set(rows.loc[rows["measure"] == "case", "kind"].unique()) & {"snapshot", "transaction"}
         for segment, each in arrays.items():
             if by_claim and "case" not in each and "reported" not in each:
                 log.warn(PeriodCode.SEGMENT_WITHOUT_CASE(), segment=segment)

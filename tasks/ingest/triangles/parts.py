@@ -49,12 +49,12 @@ def completed(arrays: Amounts) -> Amounts:
 
 def with_bases(cells: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
     """Amounts that name no basis are on the book's only one, or else are gross."""
-    losses = cells.loc[~cells["measure"].isin(ORIGIN_MEASURES), "basis"]
-    named, unnamed = set(losses) - {""}, cells["basis"] == ""
-    if "" in set(losses) and "ceded" in named:
+    of_losses = set(cells.loc[~cells["measure"].isin(ORIGIN_MEASURES), "basis"].unique())
+    named, unnamed = of_losses - {""}, cells["basis"] == ""
+    if "" in of_losses and "ceded" in named:
         named.add("gross")
     if len(named) > 1:
-        if measures := sorted(set(cells.loc[unnamed, "measure"]) - {"exposure", *COUNT_MEASURES}):
+        if measures := sorted(set(cells.loc[unnamed, "measure"].unique()) - {"exposure", *COUNT_MEASURES}):
             log.warn(StructureCode.BASIS_TAKEN_AS_GROSS(measures=list(map(in_words, measures))))
         named = {"gross"}
     return cells.assign(basis=cells["basis"].mask(unnamed, named.pop())) if named else cells
@@ -208,7 +208,7 @@ def check_three_bases(
 ) -> None:
     for part in (each for each in given if each.basis == "net"):
         others = {replace(part, basis="gross"): 1, replace(part, basis="ceded"): -1}
-        if not set(others) <= set(given):
+        if not all(other in given for other in others):
             continue
         for measure, values in combined({**others, part: -1}, given).items():
             scale = np.maximum(1.5, 1e-6 * np.abs(given[part][measure]))
