@@ -64,3 +64,10 @@ def test_init_leaves_the_schema_that_its_study_file_names(reserve, tmp_path):
     Draft202012Validator.check_schema(schema)
     assert schema == json.loads(reserve("schema").stdout)
     assert faults(text, schema) == []
+
+
+def test_every_key_has_a_description():
+    blocks = {"Study": SCHEMA} | {name: each.get("anyOf", [each])[0] for name, each in SCHEMA["$defs"].items()}
+    keys = {f"{name}.{key}": each for name, block in blocks.items() for key, each in block["properties"].items()}
+    assert len(keys) > 600
+    assert [key for key, each in keys.items() if not each.get("description")] == []
