@@ -181,17 +181,24 @@ class KeysPage:
             shown = "`" + json.dumps(default).replace('"', "") + "`"
         return [f"`{key}`", self._type(node), shown, meaning]
 
-    def _table(self, kind: str, block: Node) -> str:
-        rows = [self._row(kind, block, key) for key in block["properties"] if key != "confirmed"]
-        return table(["Key", "Type", "Default", "Meaning"], rows)
+    def _rows(self, kind: str, block: Node) -> list[list[str]]:
+        keys = sorted(block["properties"], key=lambda key: key == "reason")
+        return [self._row(kind, block, key) for key in keys if key != "confirmed"]
 
     def text(self) -> str:
-        order = list(self.schema["properties"])
+        order, heads = list(self.schema["properties"]), ["Key", "Type", "Default", "Meaning"]
         parts = [NOTICE.format(source="key's description"), KEYS_INTRODUCTION, "## The top level"]
-        parts.append(self._table("Study", self.schema))
+        parts.append(table(heads, self._rows("Study", self.schema)))
+        listed: dict[str, list[list[str]]] = {}
         for kind, path in sorted(self.paths.items(), key=lambda item: (order.index(item[1].split(".")[0]), item[1])):
-            level = "###" if "." in path.removesuffix(".NAME") or path.count(".") > 1 else "##"
-            parts += [f"{level} `{path}`", self._table(kind, self._block(kind))]
+            rows = self._rows(kind, self._block(kind))
+            parts.append(f"{'###' if '.' in path.removesuffix('.NAME') else '##'} `{path}`")
+            if same := next((each for each, others in listed.items() if all(row in others for row in rows)), None):
+                parts.append(
+                    f"It takes these keys of [`{same}`](#{anchor(same)}): {', '.join(row[0] for row in rows)}."
+                )
+            else:
+                parts.append(table(heads, listed.setdefault(path, rows)))
         return "\n\n".join(parts) + "\n"
 
 
