@@ -6,7 +6,7 @@ import runpy
 import shlex
 import shutil
 from datetime import date
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +14,6 @@ import pytest
 
 import reserve_study
 from flows import backtest as retro
-from flows.opinion import run_opinion
 from reserving_core.calendar import Calendar
 from reserving_core.registry.table import METHODS
 from schemas.data import Claims, Data
@@ -22,6 +21,7 @@ from schemas.explain import valid_keys
 from schemas.study import Plan, Study
 from tasks.backtest.settings import RetroRequest
 from tasks.backtest.track_record import track_record
+from tasks.config.yaml_file import parse_yaml
 from tasks.editing.starter import write_group_data
 from tests.generated import long_frame, random_experience
 from tests.group_book import write_group
@@ -142,18 +142,34 @@ def test_close_examples(text, locked, tmp_path):
     assert result.table("selection")["adjustment"].any() == ("accept:" in text)
 
 
-@pytest.mark.parametrize("text", examples("yaml", has("opinion")))
-def test_opinion_examples(text, locked, write, tmp_path):
+def merged(earlier, later):
+    both = isinstance(earlier, dict) and isinstance(later, dict)
+    return earlier | {key: merged(earlier.get(key), value) for key, value in later.items()} if both else later
+
+
+def of_a_gross_study(text):
+    return text.startswith("opinion:\n  gross:")
+
+
+def test_the_opinion_s_steps_close_every_item(locked, write, tmp_path):
+    """The study's own data stand in for the file of Schedule P, which the page cannot supply."""
+    steps = [each for each in blocks(PROJECT / "docs" / "opinion.md", "yaml") if not of_a_gross_study(each)]
+    steps.append(f"opinion: {{schedule_p: {{{CAS.strip()}}}}}")
     (tmp_path / "words").mkdir()
-    for name in re.findall(r"words/\w+\.md", text):
+    for name in re.findall(r"words/\w+\.md", "".join(steps)):
         write(name, "The actuary's words.")
-    if "\n  gross:" in text:  # The CAS data are net alone.
-        path = write_group(tmp_path, text)
-        record_study(path)
-    else:
-        path = locked(QUICK + CAS, text)
-    result, _ = run_opinion(path, draft=True)
-    assert [side for side, position in result.positions.items() if position.disagrees] == []
+    settings = reduce(merged, (parse_yaml(Path("study.yaml"), each).values for each in steps))
+    study = QUICK + CAS + blocks(PROJECT / "docs" / "first-study.md", "yaml")[0]
+    path = locked(study, f"opinion: {json.dumps(settings['opinion'], default=str)}")
+    assert [str(each) for each in reserve_study.opinion(path).findings] == []
+
+
+@pytest.mark.parametrize("text", examples("yaml", of_a_gross_study))
+def test_the_opinion_s_gross_example(text, tmp_path):
+    path = write_group(tmp_path, text)
+    record_study(path)
+    reserves = reserve_study.opinion(path).table("reserves").query("side == 'gross'")
+    assert reserves["carried"].sum() == 1040 + 480
 
 
 @pytest.mark.parametrize("text", examples("yaml", has("finance")))
