@@ -16,6 +16,7 @@ from tasks.config.confirmation import CONFIRMED
 from tasks.config.places import value_at
 from tasks.config.study_file import StudyFile, load_study, parse_study
 from tasks.editing.rolling.codes import RollCode
+from tasks.editing.rolling.comments import with_current_comments
 from tasks.editing.rolling.draft import RollChange, RollDraft
 from tasks.editing.rolling.sections import carry_data
 from tasks.editing.rolling.study import carry_judgments
@@ -80,7 +81,7 @@ def rolled(file: StudyFile, to: date, data: Sequence[Path] = ()) -> RolledStudy:
         ) from None
     retired = f"Retired in the roll from {draft.since}"
     new = left_open(rewritten(file.source, draft.values, retired), ("segments", "components", "bases"), retired)
-    return RolledStudy(file, parse_study(new), run, tuple(draft.changes))
+    return RolledStudy(file, parse_study(with_current_comments(new, draft.changes)), run, tuple(draft.changes))
 
 
 def roll_study(path: Path, to: date, data: Sequence[Path] = (), *, dry_run: bool = False) -> RolledStudy:

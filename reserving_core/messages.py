@@ -70,6 +70,10 @@ class Code(Enum):
     def __str__(self) -> str:
         return self.name.lower()
 
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        """By name, so that a pickled message outlives a rewording."""
+        return getattr, (type(self), self.name)
+
     def __call__(self, **figures: Any) -> "Message":
         statement = _Wording().format(self.statement, **{key: _stated(each) for key, each in figures.items()})
         return Message(_Wording().format(self.template, **figures), self, figures, statement)
@@ -117,7 +121,8 @@ class Message(str):
 def _stated(figure: Any) -> Any:
     if isinstance(figure, Message):
         return figure.statement
-    return [_stated(each) for each in figure] if isinstance(figure, list | tuple) else figure
+    # A named tuple may have words of its own.
+    return [_stated(each) for each in figure] if type(figure) in (list, tuple) else figure
 
 
 def _plain(figure: Any) -> Any:

@@ -82,13 +82,17 @@ def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder for study.yaml.", show_default=False)],
     data: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="Your losses. Repeat it for premium or further files. Without it, sample data."),
+        Option(
+            metavar="FILE",
+            help="A file of your loss data. Repeat the option for premium or further files; --set and --incremental "
+            "apply to the losses. By default, the study uses sample data.",
+        ),
     ] = None,
     incremental: Incremental = None,
     valuation: Valuation = None,
     settings: DataSettings = None,
 ) -> None:
-    """Write a commented study file, filled in from the data, that runs as written."""
+    """Start a study: read your data, show its triangles, and write a commented study file that is ready to run."""
     from flows.init import start_study
     from tasks.config.options import assignments
 
@@ -107,7 +111,7 @@ def init(
 
 
 def check(path: StudyPath) -> None:
-    """Validate a study file and its data, show how they were read, and list every finding."""
+    """Check a study file and its data, show how the data were read, and list every finding. Nothing is written."""
     from flows.prepare import open_study, prepare
     from flows.study import analyse_book
     from tasks.study.codes import StudyCode
@@ -135,7 +139,7 @@ def check(path: StudyPath) -> None:
 
 
 def schema() -> None:
-    """Print the JSON Schema of the study file, with which an editor can check and complete it."""
+    """Print the JSON Schema of the study file, which lets an editor check and complete its keys."""
     from schemas.json_schema import schema_text
 
     sys.stdout.write(schema_text())

@@ -193,8 +193,8 @@ class Section:
     """In a report of two studies, a section's `scope` keeps the names of one apart, as in `gross:summary`.
 
     One that is `of_outcomes` is about their distribution, and not about the estimate. A child with a `sheet`
-    is a chapter, and in the workbook has a sheet of that name. A child whose `role` is `workings` is printed after the
-    report itself, and a section that is an `appendix` after those. One with a `volume` is in files of its own.
+    is a chapter, and in the workbook has a sheet of that name. The `role` says whom it is for: a `summary` also stands
+    alone, `workings` follow the report, and an `appendix` follows those. One with a `volume` is in files of its own.
 
     A section with a `builder` has no contents until it is `built`, so that another process can do that work. Its
     formulas may read, besides its own exhibits, only those whose names start with one of `reads`. Those must be in a
@@ -208,7 +208,7 @@ class Section:
     scope: str = ""
     of_outcomes: bool = False
     sheet: str = ""
-    role: Literal["report", "workings", "appendix"] = "report"
+    role: Literal["summary", "report", "workings", "appendix"] = "report"
     volume: int = 0
     builder: Callable[[], "Section"] | None = None
     reads: tuple[str, ...] = ()

@@ -205,8 +205,8 @@ def chart_svg(chart: Chart) -> str:
     in_turn = list(zip(shown, turns, strict=True))
     legend, top = _legend([each for each in in_turn if each[0].label], width)
     top += 28 if chart.rules else 6
-    order = slice(None, None, -1 if chart.sideways else 1)
-    (across, up), (across_title, up_title) = _scales(chart, shown, width)[order], (chart.x_title, chart.y_title)[order]
+    axes = list(zip(_scales(chart, shown, width), (chart.x_title, chart.y_title), strict=True))
+    (across, across_title), (up, up_title) = reversed(axes) if chart.sideways else axes
     upright = 137 if chart.half else 112
     bottom = top + (14 * len(chart.categories) + 7 if chart.sideways else upright)
     left = 12 + CHARACTER * max((len(label) for _, label in up.ticks), default=0) + (LINE if up_title else 0)

@@ -9,7 +9,7 @@ class RenderCode(Code):
         "{problem}{place}. Correct the template. To build on a standard template, name it as standard/NAME."
     )
     TEMPLATE_LINE = " ({file}, line {line})"
-    TEMPLATE_OMITS_STAMP = "they leave out report.stamp, which marks a draft. Put it back."
+    TEMPLATE_OMITS_STAMP = "the templates leave out report.stamp, which marks a report as a draft. Put it back."
     PANGO_MISSING = (
         "No PDF was written, because this machine has neither the Pango library nor Edge or Chrome. Install one of "
         "those browsers, or {remedy}, and run again."

@@ -8,7 +8,7 @@ from pathlib import Path
 from reserving_core.messages import Message
 from tasks.document.model import Report, Section
 from tasks.render.branding import Branding
-from tasks.render.documents import PrintJob, in_parts, print_documents
+from tasks.render.documents import in_parts, print_documents
 from tasks.render.html import HtmlRenderer, VolumeLink
 from tasks.render.printing import write_pdf
 from tasks.render.sections import Format, Mapper, RenderedSection, in_order, render_section, section_jobs
@@ -50,7 +50,7 @@ class _Shelf:
     pdf: bool
     workbook: bool
     warnings: list[Message] = field(default_factory=list)
-    to_print: list[PrintJob] = field(default_factory=list)
+    to_print: dict[Path, Report] = field(default_factory=dict)
     _main: list[RenderedSection] = field(default_factory=list)
     _tables: list[TableFigures] = field(default_factory=list)
     _links: list[VolumeLink] = field(default_factory=list)
@@ -90,18 +90,25 @@ class _Shelf:
     def finish(self) -> None:
         rest = self._at_hand([each for each in self.report.sections if not (each.lends or each.builder)])
         sections = sorted([*self._main, *rest.values()], key=lambda each: int(each.screen.number))
-        self._write(self.report, sections, "report", "exhibits", self.folder / "summary.pdf")
-        render_document(replace(self.report, sections=self.report.sections[:1]), self.folder / "summary", pdf=False)
+        self._write(self.report, sections, "report", "exhibits", self._links)
+        summary = replace(self.report, sections=[each for each in self.report.sections if each.role == "summary"])
+        render_document(summary, self.folder / "summary", pdf=False)
+        self.to_print[self.folder / "summary.pdf"] = summary
 
     def _write(
-        self, report: Report, sections: Sequence[RenderedSection], name: str, workbook: str, summary: Path | None = None
+        self,
+        report: Report,
+        sections: Sequence[RenderedSection],
+        name: str,
+        workbook: str,
+        links: Sequence[VolumeLink] = (),
     ) -> None:
         screen = replace(report, sections=in_parts([each.screen for each in sections]))
-        html = HtmlRenderer(screen, volumes=self._links if summary else ()).render(paged=False)
+        html = HtmlRenderer(screen, volumes=links).render(paged=False)
         (self.folder / f"{name}.html").write_text(html, "utf-8")
         if self.workbook:
             sheets: list[WrittenSheet] = [sheet for each in sections for sheet in each.sheets]
             self.warnings += join_sheets(report, sheets, self.folder / f"{workbook}.xlsx")
         if self.pdf:
             paged = replace(report, sections=in_parts([each.paged for each in sections if each.paged]))
-            self.to_print.append(PrintJob(paged, self.folder / f"{name}.pdf", summary))
+            self.to_print[self.folder / f"{name}.pdf"] = paged

@@ -12,6 +12,7 @@ from tasks.render.workbook.writing import WrittenSheet, written_sheets
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Format = Literal["screen", "paged", "workbook"]
+_EXTRAS: list[frozenset[Format]] = [frozenset(["workbook"]), frozenset(["paged"]), frozenset(["workbook", "paged"])]
 
 
 class Mapper(Protocol):
@@ -44,7 +45,7 @@ class SectionJob:
 
     def stand_ins(self) -> Iterator[Any]:
         """The jobs whose results would serve for this one, since they have its formats and more."""
-        for more in (frozenset[Format](each) for each in (["workbook"], ["paged"], ["workbook", "paged"])):
+        for more in _EXTRAS:
             if not more & self.formats:
                 yield replace(self, formats=self.formats | more)
 

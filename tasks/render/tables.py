@@ -14,6 +14,8 @@ PAGE_WIDTH = 112
 _CHARACTER_WIDTHS = dict.fromkeys(",.-il ", 0.55) | {"%": 1.5}
 PADDING = 1.4
 INDENT = 2
+NARROWEST = 55
+"""A percentage of the page."""
 SMALLEST = 0.86
 """A table shrinks to this share of its type size before it is split."""
 
@@ -133,7 +135,7 @@ def _laid_out(part: TablePart, least: Sequence[float]) -> TablePart:
     each = min(max(PAGE_WIDTH - sum(widths), 0) / (figures or 1), 6)
     widths = [width + (0 if wraps else each) for width, wraps in zip(widths, prose, strict=True)]
     total = sum(widths)
-    span = 100 if any(prose[1:]) or total > 0.85 * PAGE_WIDTH else 100 * total / PAGE_WIDTH
+    span = 100 if any(prose[1:]) or total > 0.85 * PAGE_WIDTH else max(100 * total / PAGE_WIDTH, NARROWEST)
     shares = [100 * width / total for width in widths]
     return replace(part, widths=shares, span=span, scale=100 * min(1, PAGE_WIDTH / total))
 

@@ -131,6 +131,7 @@ def test_a_draft_records_nothing_and_leaves_no_stale_pdf(reserve, study_file, tm
         "positions.csv",
         "report.html",
         "results.json",
+        "summary.html",
     ]
     assert not (tmp_path / "runs").exists()
 

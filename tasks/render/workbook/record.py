@@ -62,10 +62,10 @@ def text_mark(text: str) -> int:
 
 def _written(table: PlacedTable, cells: Cells) -> dict[str, Any]:
     """A `WrittenTable`, as plain values, since making a model of every cell is slow."""
-    kept = []
+    kept: list[dict[str, Any]] = []
     for row, column, cell in cells.of(table):
         value = shown(cell.value)
-        each = {"row": row, "column": column, "value": value, "formula": cell.formula}
+        each: dict[str, Any] = {"row": row, "column": column, "value": value, "formula": cell.formula}
         if cell.input:
             kept.append(each | {"setting": cell.input.setting, "data": cell.input.data})
         elif cell.formula or value is not None:

@@ -10,11 +10,11 @@ from tasks.reports.study import across, outcomes, summary
 from tasks.reports.study.change import change_blocks
 from tasks.reports.study.dimensions import dimension_sections
 from tasks.reports.study.emerged import emerged_blocks
-from tasks.reports.study.judgments import unconfirmed_blocks
+from tasks.reports.study.matters import attention_blocks, preparer_notes
 from tasks.reports.study.one_year import total_one_year
 from tasks.reports.study.segments import labelled
 from tasks.reports.study.shared_patterns import shared_pattern_sections
-from tasks.reports.study.structure import by_component_table
+from tasks.reports.study.structure import basis_table, by_component_table
 from tasks.reports.study.subtitles import book_subtitle, part_subject, subtitle
 from tasks.reports.study.value import security_blocks, systematic_blocks, value_blocks
 from tasks.reports.study.volumes import segment_sections, with_list_of_volumes
@@ -37,13 +37,14 @@ def unbuilt_report(result: StudyResult, manifest: Manifest) -> Report:
     segments = segment_sections(result)
     shared = shared_pattern_sections(result, lambda title: subtitle(result, part_subject(result, title)))
     sections = [
-        Section("Summary", summary.page_one(result)),
+        Section("Summary", summary.page_one(result), role="summary"),
         Section("Results", children=_results(result)),
         Section("Results by dimension", children=dimension_sections(result)),
         *segments,
         Section("Shared patterns", children=shared, lends=True),
         Section("Data findings", provenance.finding_blocks(result.book.findings, titles)),
         Section("Methods and provenance", [provenance.method_list(methods), run]),
+        replace(preparer_notes(result), role="appendix"),
     ]
     byline = subtitle(result, study.company, amounts=False)
     return Report(
@@ -68,8 +69,7 @@ def _named(result: StudyResult, on: BasisResult, blocks: Iterable[Block]) -> Ite
 
 def _results(result: StudyResult) -> list[Section]:
     """The headline basis comes first."""
-    findings, headline = result.key_findings, result.headline
-    overflow = [Text([str(each) for each in findings], style="list")] if len(findings) > summary.ON_PAGE_ONE else []
+    headline = result.headline
     bases = [headline, *(on for on in result.bases.values() if on is not headline)]
 
     def on_basis(title: str, build: OnBasis, on: BasisResult) -> Section:
@@ -81,7 +81,7 @@ def _results(result: StudyResult) -> list[Section]:
 
     titles = [basis_words([on.basis]) for on in bases] if bases[1:] else ["By segment, origin and method"]
     return [
-        Section("Matters for attention", [*overflow, *unconfirmed_blocks(result.study)]),
+        Section("Matters for attention", attention_blocks(result)),
         Section("What really emerged", emerged_blocks(result, book_subtitle(result, headline.basis)), of_outcomes=True),
         *(on_basis(title, _across_segments, on) for title, on in zip(titles, bases, strict=True)),
         Section("Change since the last study", change_blocks(result)),
@@ -101,6 +101,8 @@ def _outcomes(result: StudyResult, about: str, on: BasisResult) -> list[Block]:
 
 def _across_segments(result: StudyResult, about: str, on: BasisResult) -> list[Block]:
     structure, tables = result.book.structure, []
+    if on is result.headline and len(result.bases) > 1:
+        tables.append(basis_table(result))
     if on is not result.headline and not outcomes.has_no_range(on):
         tables.append(replace(summary.summary_table(result, about, on), notices=[]))
     if len(result.segments) > 1:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reserving_core.distribution import Simulated
 from tasks.document.model import Block, Section, Text
-from tasks.reports.blocks import histogram
+from tasks.reports.blocks import histogram, without_units
 from tasks.reports.cell_formulas.methods import link_method_blocks
 from tasks.reports.cell_formulas.study import SegmentReferences
 from tasks.reports.methods.bayesian import comparison_blocks
@@ -30,7 +30,21 @@ SHEET_TITLE = 26
 def labelled(result: StudyResult, section: Section, about: str) -> Section:
     """Where there is a basis or a component to name, the charts name it too."""
     structure = result.book.structure
-    return section if structure.is_simple and not structure.names_basis else section.subtitled(about)
+    if structure.is_simple and not structure.names_basis:
+        return section
+
+    def titled(block: Block) -> Block:
+        if isinstance(block, Text) or block.subtitle:
+            return block
+        kinds = (
+            [block.y_kind, *([block.x_kind] if block.rules else [])]
+            if isinstance(block, Chart)
+            else [each.kind for each in block.columns]
+        )
+        return replace(block, subtitle=about if {"amount", "number"} & set(kinds) else without_units(about))
+
+    children = [labelled(result, each, about) for each in section.children]
+    return replace(section, blocks=list(map(titled, section.blocks)), children=children)
 
 
 def _parts(result: StudyResult, segment: SegmentTotal) -> list[SegmentResult]:
