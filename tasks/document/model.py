@@ -234,11 +234,6 @@ class Section:
         for child in self.children:
             yield from child.walk()
 
-    def subtitled(self, subtitle: str) -> "Section":
-        """With this subtitle on each exhibit and chart that has none."""
-        blocks = [b if isinstance(b, Text) or b.subtitle else replace(b, subtitle=subtitle) for b in self.blocks]
-        return replace(self, blocks=blocks, children=[child.subtitled(subtitle) for child in self.children])
-
     def folded(self) -> Exhibit:
         """Its first exhibit. The workbook alone shows the others."""
         first, *others = (each for b in self.walk() if isinstance(b, Exhibit) for each in b.workbook_tables)

@@ -9,7 +9,6 @@ from reserving_core.methods.a_priori import expectation
 from reserving_core.methods.cape_cod import CapeCod, cape_cod_ratios, trend_to_latest
 from reserving_core.methods.expected import share_to_emerge
 from reserving_core.registry.table import LossRatioSource, method_row
-from reserving_core.triangle import LOSS_MEASURES
 from tasks.document.formulas import GIVEN, Formula, Source, call, here
 from tasks.document.model import Column, Exhibit, Sources
 from tasks.reports.cell_formulas.study import SegmentReferences
@@ -27,8 +26,7 @@ def a_priori_measure(refs: SegmentReferences) -> str | None:
     """The measure from which some a priori ratio is estimated, if any is."""
     if not (uses_a_priori(refs) and np.isnan(_given(refs)).any()):
         return None
-    present = (each for each in ("reported", *LOSS_MEASURES) if each in refs.segment.experience.triangles)
-    return refs.segment.plan.a_priori.measure or next(present)
+    return refs.segment.plan.a_priori.measure_in(refs.segment.experience)
 
 
 def is_active(refs: SegmentReferences, measure: str, row: int) -> bool:

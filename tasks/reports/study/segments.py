@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from reserving_core.distribution import Simulated
-from tasks.document.model import Block, Section, Text
+from tasks.document.model import Block, Chart, Exhibit, Section, Text
 from tasks.reports.blocks import histogram, without_units
 from tasks.reports.cell_formulas.methods import link_method_blocks
 from tasks.reports.cell_formulas.study import SegmentReferences
@@ -27,6 +27,12 @@ SHEET_TITLE = 26
 """Characters of a sheet's name that are left after its number."""
 
 
+def _has_amounts(block: Exhibit | Chart) -> bool:
+    if isinstance(block, Chart):  # Only a chart of outcomes has rules, and amounts along x.
+        return bool(block.rules) or block.y_kind in ("amount", "number")
+    return any(each.kind in ("amount", "number") for each in block.columns)
+
+
 def labelled(result: StudyResult, section: Section, about: str) -> Section:
     """Where there is a basis or a component to name, the charts name it too."""
     structure = result.book.structure
@@ -36,12 +42,7 @@ def labelled(result: StudyResult, section: Section, about: str) -> Section:
     def titled(block: Block) -> Block:
         if isinstance(block, Text) or block.subtitle:
             return block
-        kinds = (
-            [block.y_kind, *([block.x_kind] if block.rules else [])]
-            if isinstance(block, Chart)
-            else [each.kind for each in block.columns]
-        )
-        return replace(block, subtitle=about if {"amount", "number"} & set(kinds) else without_units(about))
+        return replace(block, subtitle=about if _has_amounts(block) else without_units(about))
 
     children = [labelled(result, each, about) for each in section.children]
     return replace(section, blocks=list(map(titled, section.blocks)), children=children)
