@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from reserving_core.messages import Code
 from tests.messages import every_code
 
 PROJECT = Path(__file__).parents[1]
@@ -26,7 +25,7 @@ def test_no_two_classes_share_a_name():
 
 def test_each_code_has_its_own_name_and_sentence_and_is_used():
     codes = every_code()
-    members = [name for kind in Code.__subclasses__() for name in kind.__members__]
+    members = [name for kind in dict.fromkeys(map(type, codes)) for name in kind.__members__]
     assert len(codes) > 100
     assert (repeated(members), len(members)) == ([], len(codes))  # An enum takes a repeated value for an alias.
     words = Counter(word for text in SOURCE.values() for word in re.findall(r"\b[A-Z][A-Z_\d]+\b", text))

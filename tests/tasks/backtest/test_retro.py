@@ -1,5 +1,4 @@
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -27,6 +26,7 @@ from tasks.backtest.settings import RetroRequest
 from tasks.ingest.file_codes import FileCode
 from tasks.reports.backtest.report import leaders, retro_report
 from tasks.runs.manifest import new_manifest
+from tests.dask_cluster import dask_cluster
 from tests.messages import says
 from tests.report_readers import advice_in_body
 
@@ -175,8 +175,6 @@ def test_a_study_reruns_its_own_history(write):
 
 @pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(tmp_path):
-    from distributed import Client
-
     options = [
         "--valuation",
         "1997",
@@ -188,42 +186,16 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
         "10",
         "--no-pdf",
     ]
-    private = {
-        "env": os.environ | {"DO_NOT_TRACK": "1", "PREFECT_HOME": str(tmp_path / "prefect")},
-        "stderr": subprocess.DEVNULL,
-    }
-    common = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        str(tmp_path / "scheduler.json"),
-    ]
-    scheduler = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--port", "0", *common]
-    worker = [sys.executable, "-m", "distributed.cli.dask_worker", "--nthreads", "1", "--no-nanny", *common]
-    processes = [subprocess.Popen(command, **private) for command in (scheduler, worker, worker)]
-    try:
-        with Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-            run = subprocess.Popen(
-                [COMMAND, "retro", *options, "--cluster", client.scheduler.address, "--out", tmp_path / "dask"]
-            )
-            processes.append(run)
-            deadline = time.monotonic() + 240
+    with dask_cluster(tmp_path) as (client, workers):
+        where = ["--cluster", client.scheduler.address, "--out", tmp_path / "dask"]
+        with subprocess.Popen([COMMAND, "retro", *options, *where]) as run:
             while len(list((tmp_path / "dask" / ".batches").glob("*"))) < 2:
                 assert run.poll() is None
-                assert time.monotonic() < deadline
                 time.sleep(0.05)
             assert all(client.processing().values()), "both workers should be busy when one is killed"
-            processes[1].kill()
+            workers[0].kill()
             assert run.wait(300) == 0
-            assert len(client.nthreads()) == 1
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+        assert len(client.nthreads()) == 1
     subprocess.run([COMMAND, "retro", *options[:-3], "--no-pdf", "--out", tmp_path / "local"], check=True)
     assert (tmp_path / "dask" / "estimates.csv").read_bytes() == (tmp_path / "local" / "estimates.csv").read_bytes()
 
