@@ -6,6 +6,8 @@ from importlib import import_module
 
 NAMES = (
     "mack",
+    "study",
+    "large_book",
     "draft",
     "workbench",
     "transactions",

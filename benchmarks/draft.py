@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from benchmarks.measure import Ratio
 
 _PARTS = {"Starting Prefect...": "Prefect's start", "Writing the report...": "reports"}
+_PARTS |= dict.fromkeys(("Writing each segment's exhibits...", "Printing the PDF..."), "reports")
 
 
 def profile(arguments: list[str]) -> Counter[str]:
@@ -17,7 +18,7 @@ def profile(arguments: list[str]) -> Counter[str]:
     seconds, part, since = Counter[str](), "imports", time.perf_counter()
     command = [sys.executable, "-m", "reserve_study", *arguments]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
-        for line in (each.strip() for each in process.stderr if each.endswith("...\n")):
+        for line in (each.strip() for each in process.stderr if each.endswith("...\n") and ":" not in each):
             seconds[part] += time.perf_counter() - since
             part, since = _PARTS.get(line, "the rest"), time.perf_counter()
     if process.returncode:
@@ -33,7 +34,7 @@ def _in_words(seconds: Counter[str]) -> str:
 def run() -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as folder:
         draft, recorded = (
-            min((profile(["demo", "--out", folder, *more]) for _ in range(2)), key=Counter.total)
+            min((profile(["demo", "--out", f"{folder}/{turn}", *more]) for turn in range(2)), key=Counter.total)
             for more in (["--draft"], [])
         )
     detail = f"{_in_words(draft)} against {_in_words(recorded)}."

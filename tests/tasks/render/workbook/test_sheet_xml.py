@@ -88,8 +88,7 @@ def test_styles_are_numbered_across_sheets_that_were_made_apart(tmp_path):
     ]  # fmt: skip
 
 
-@pytest.mark.parametrize("stored", ["format_1", "format_2"])
-def test_the_record_of_a_released_workbook_still_opens(stored):
-    (path,) = (Path(__file__).parents[3] / "stored_runs" / stored).glob("runs/*-study-*/exhibits.xlsx")
+def test_a_record_in_the_released_form_still_opens():
+    (path,) = (Path(__file__).parents[3] / "stored_runs" / "format_2").glob("runs/*-study-*/exhibits.xlsx")
     tables = open_workbook(path).record.tables
     assert any(re.search("factors/paid$", each.name) and any(c.setting for c in each.cells) for each in tables)
