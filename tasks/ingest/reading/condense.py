@@ -12,7 +12,7 @@ from tasks.ingest.reading.context import TableContext
 from tasks.ingest.reading.dates import YEARS
 from tasks.ingest.reading.keys import KEY_ROLES, is_total_segment
 from tasks.ingest.reading.numbers import decimal_mark
-from tasks.ingest.reading.records import plain_amount
+from tasks.ingest.reading.records import casts_safely
 from tasks.ingest.reading.tables import MONEY, SourceTable, fresh_name
 
 _SAMPLE_ROWS = 2000
@@ -77,12 +77,15 @@ def _sums(table: SourceTable, roles: Roles, amounts: Sequence[int], context: Tab
     segments, cells = ([f"c{place}" for place in roles.get(role, [])] for role in ("segment", "dimension"))
     month = "(year(try_cast(c{0} AS DATE)) * 12 + month(try_cast(c{0} AS DATE)) - 1)::INTEGER"
     parsed = [f"{month.format(origin)} AS began", f"{month.format(development)} AS month"]
-    parsed += [f"try_cast({plain_amount(table, place, 'point')} AS {MONEY}) AS v{place}" for place in amounts]
-    plain = [f"(v{place} IS NOT NULL OR c{place} IS NULL)" for place in amounts]
+    # NaN and infinity are no decimals, so they leave a row that is not plain.
+    parsed += [f"try_cast(try_cast(c{place} AS DOUBLE) AS {MONEY}) AS v{place}" for place in amounts]
+    safe = {place: "true" if place in table.numeric else casts_safely(place, "point") for place in amounts}
+    plain = [f"(c{place} IS NULL OR (v{place} IS NOT NULL AND {safe[place]}))" for place in amounts]
     plain.append(f"coalesce({', '.join(f'v{place}' for place in amounts)}) IS NOT NULL")
     counted = f"month <= {month_number(context.valuation or date.max)}"
     by_month, by_cell = ", ".join([*segments, "began", "month"]), ", ".join(dict.fromkeys([*segments, *cells, "began"]))
-    groups = f"GROUPING SETS (({by_month}), ({by_cell}, counted))" if cells else f"{by_month}, counted"
+    divided = cells or context.data.dimensions  # Amounts that lack the dimensions are placed in cells too.
+    groups = f"GROUPING SETS (({by_month}), ({by_cell}, counted))" if divided else f"{by_month}, counted"
     repeats = f"count(*) - list_unique(list({row_hash(table)}))" if context.thorough else "0"
     return f"""
         SELECT {by_cell}, counted, grouping(month) = 1 AS by_cell, max(month) AS valued, count(*) AS size,

@@ -54,10 +54,14 @@ def plain_amount(table: SourceTable, place: int, decimal: DecimalMark) -> str:
     if place in table.numeric:
         return f"nullif(c{place}::DOUBLE, 'nan'::DOUBLE)"
     text = f"c{place}::VARCHAR"
-    misread = ["_", "+-"] if decimal == "point" else ["_", "+-", "."]  # DuckDB takes 1_000 and +-5 for numbers.
-    plain = " AND ".join(f"NOT contains({text}, '{each}')" for each in misread)
     number = text if decimal == "point" else f"replace({text}, ',', '.')"
-    return f"CASE WHEN {plain} THEN nullif(try_cast({number} AS DOUBLE), 'nan'::DOUBLE) END"
+    return f"CASE WHEN {casts_safely(place, decimal)} THEN nullif(try_cast({number} AS DOUBLE), 'nan'::DOUBLE) END"
+
+
+def casts_safely(place: int, decimal: DecimalMark) -> str:
+    """SQL for whether DuckDB's cast may be trusted with a text. It takes 1_000 and +-5 for numbers."""
+    misread = ["_", "+-"] if decimal == "point" else ["_", "+-", "."]
+    return " AND ".join(f"NOT contains(c{place}::VARCHAR, '{each}')" for each in misread)
 
 
 def _amount(table: SourceTable, place: int, decimal: DecimalMark, odd: Sequence[str]) -> _Amount:

@@ -1,6 +1,7 @@
 """The build step: validated cells to one `Experience` for each part of each segment."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -23,12 +24,13 @@ from tasks.ingest.triangles.by_origin import latest_amounts, origin_arrays, summ
 from tasks.ingest.triangles.grid import PeriodGrid, settle_grid
 from tasks.ingest.triangles.layout import lay_out
 from tasks.ingest.triangles.sparse import fill_sparse
+from tasks.ingest.validation import validate
 
 
 def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     """Each segment gets the calendar that it would have alone, at the book's valuation."""
     log = FindingLog(list(reading.findings))
-    cells = parts.with_bases(reading.cells, log)
+    cells = _on_their_bases(reading, log)
     by_origin = cells["measure"].isin(ORIGIN_MEASURES)
     if by_origin.all():
         raise bad_input(PeriodCode.NO_LOSSES_IN_DATA(), cells["place"].iloc[0])
@@ -81,6 +83,17 @@ def build_triangles(reading: Reading, *, every_month: bool = False) -> Book:
     log.note(_describe(segments, grid, count=len(structure.segments), with_ages=not every_month))
     findings = tuple(dict.fromkeys(log.findings))
     return Book(segments, carried, findings, reading.settled, structure, () if table is None else dimensions, table)
+
+
+def _on_their_bases(reading: Reading, log: FindingLog) -> pd.DataFrame:
+    """Losses that named no basis may now repeat those that named one, and must not be added to them."""
+    cells = parts.with_bases(reading.cells, log)
+    losses = ~cells["measure"].isin(ORIGIN_MEASURES)
+    if cells.loc[losses, "basis"].nunique() == reading.cells.loc[losses, "basis"].nunique():
+        return cells
+    checked = validate(replace(reading, cells=cells[losses], findings=tuple(log.findings)))
+    log.findings[:] = checked.findings
+    return cells[~losses | cells.index.isin(checked.cells.index)]
 
 
 def _by_kind(cells: pd.DataFrame) -> Iterator[tuple[tuple[str, Any], pd.DataFrame]]:

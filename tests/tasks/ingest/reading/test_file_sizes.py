@@ -10,7 +10,7 @@ import pytest
 import reserve_study
 from tasks.ingest.codes import DataCode
 from tasks.ingest.file_codes import FileCode
-from tasks.ingest.reading import layouts, sources, streaming
+from tasks.ingest.reading import grids, layouts, sources, streaming
 from tests.tasks.ingest.findings import found, refusal
 
 ABOUT_SPEED = (FileCode.UNEVEN_ROWS, FileCode.LOADED_WHOLE)
@@ -165,6 +165,14 @@ def test_a_fault_far_down_is_named_alike(read, in_miniature, write, late, code, 
     assert said(large) == said(small)
 
 
+@pytest.mark.parametrize("amount", ["1_000", "+-5", "inf", "nan", "1e30"])
+def test_what_only_duckdb_takes_for_an_amount_is_treated_alike(read, in_miniature, write, amount):
+    path = write("a.csv", "\n".join([HEADER, *LINES[:100], f"X,2022-01-05,2022-02-01,{amount},", *LINES[100:], ""]))
+    small, large = (read(path, threshold)[0] for threshold in (10**9, 0))
+    assert isinstance(large, reserve_study.InputError) == (amount != "nan")
+    assert said(large) == said(small)
+
+
 @pytest.mark.parametrize("gap", ["", ",,,,"])
 def test_a_second_table_far_down_is_found(read, in_miniature, write, gap):
     premium = [gap, "accident_year,earned premium", *(f"{year},{year}000" for year in range(2021, 2025))]
@@ -182,3 +190,41 @@ def test_a_late_byte_that_is_not_utf_8_is_pointed_out(read, tmp_path, threshold)
     assert found(book, FileCode.MIXED_ENCODINGS, row=121)
     assert_paid(book, ROWS)
     assert found(refusal(tmp_path / "a.csv", encoding="utf-8"), FileCode.WRONG_ENCODING)
+
+
+def test_the_short_cut_through_simple_lines_finds_what_the_full_survey_does(in_miniature, monkeypatch, tmp_path):
+    rng, path, short_cut, taken = random.Random(0), tmp_path / "a.csv", streaming._simple_lines, Counter()
+
+    def counted(file, chunk):
+        result = short_cut(file, chunk)
+        taken[result is not None] += 1
+        return result
+
+    def survey(simple_lines):
+        monkeypatch.setattr(streaming, "_simple_lines", simple_lines)
+        if file := streaming._survey(streaming.PlainFile(path, ","), ""):
+            empty, wrapped = ([int(line) for each in lines for line in each] for lines in (file.empty, file.wrapped))
+            return file.blanks, empty, wrapped, file.line_ends, file.indented, file.lines
+        return None
+
+    for _ in range(300):
+        end = rng.choice(["\n", "\r\n"])
+        text = end.join(LINES[:40])
+        at = rng.choice([rng.randrange(len(text)), text.index("\n", rng.randrange(1000)) + 1])
+        stray = rng.choice(["\n", "\r", "\r\n", f",,{end}", f" {end}", f"\xa0{end}", " ", ", ", "\0", "\x1a", '"', "é"])
+        path.write_bytes((text[:at] + stray + text[at:]).encode())
+        assert survey(counted) == survey(lambda *_: None)
+    assert taken[True] > taken[False] > 100
+
+
+def test_a_plain_file_with_accents_is_checked_in_one_pass(read, in_miniature, monkeypatch, tmp_path):
+    (tmp_path / "a.csv").write_text("\n".join([HEADER, *(line + "é€" * 9 for line in LINES)]), encoding="utf-8-sig")
+    monkeypatch.setattr(grids, "detect_encoding", lambda *_: pytest.fail("the bytes were read again"))
+    book, taken = read(tmp_path / "a.csv", 0)
+    assert (taken, book.settled["encoding"]) == ("streamed", "utf-8")
+    assert_paid(book, ROWS)
+
+
+def test_a_character_cut_short_at_the_end_of_a_large_file_is_not_utf_8(read, tmp_path):
+    (tmp_path / "a.csv").write_bytes("\n".join([HEADER, *LINES]).encode() + "é".encode()[:1])
+    assert found(read(tmp_path / "a.csv", 0)[0], FileCode.READ_AS_WINDOWS_1252)

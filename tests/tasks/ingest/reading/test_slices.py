@@ -6,10 +6,12 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
+from flows.prepare import load_book
 from schemas.data import Data
 from schemas.findings import InputError
 from tasks.ingest.codes import DataCode
 from tasks.ingest.reading import long, sources
+from tasks.ingest.review_codes import ReviewCode
 from tasks.ingest.structure_codes import StructureCode
 from tests.messages import codes, figures
 from tests.small_group import AMOUNTS, AUTO, PREMIUM, RECORD, assert_ties, balances, claims, read, yearly
@@ -137,3 +139,39 @@ def test_a_ceded_table_that_starts_late_and_ceded_premium_alone_are_pointed_out(
     book = read(tmp_path, frames, amounts=gross, also=[ceded, PREMIUM | {"amounts": PREMIUM["amounts"][1:]}])
     assert figures(book.findings, StructureCode.PART_STARTS_LATE)["origins"] == ["2015", "2016"]
     assert StructureCode.CEDED_VOLUME_ALONE in codes(book.findings)
+
+
+def twice(folder, header="paid", last=120):
+    """One triangle in two files, of which only the first names its basis."""
+    rows = "2022,12,100\n2022,24,150\n2022,36,160\n2023,12,110\n2023,24,170\n2024,12,"
+    (folder / "a.csv").write_text(f"accident_year,age,paid\n{rows}120\n")
+    (folder / "b.csv").write_text(f"accident_year,age,{header}\n{rows}{last}\n")
+    return load_book(Data(file="a.csv", basis="gross", also=[{"file": "b.csv"}]), folder, None)
+
+
+def test_losses_given_with_and_without_their_basis_are_taken_once(tmp_path):
+    book = twice(tmp_path)
+    assert book.segments["All"].triangle("paid").latest.tolist() == [160, 170, 120]
+    assert figures(book.findings, ReviewCode.REPEATED_BALANCES)["count"] == 6
+
+
+@pytest.mark.parametrize(
+    ("second", "code"),
+    [
+        ({"last": 125}, ReviewCode.CONFLICTING_AMOUNTS),
+        ({"header": "incremental paid"}, ReviewCode.MEASURE_IN_TWO_FORMS),
+    ],
+)
+def test_losses_given_with_and_without_their_basis_must_agree(tmp_path, second, code):
+    with pytest.raises(InputError) as caught:
+        twice(tmp_path, **second)
+    assert code in codes(caught.value.findings)
+
+
+def test_claims_that_lack_the_dimensions_take_the_only_cell_that_there_is(tmp_path, either_size):
+    rows = claims().assign(legal_entity="Mutual", state="TX")
+    frames = {"claims": rows, "dcc": rows[[*RECORD, "dcc_paid"]].drop(columns=["legal_entity", "state"])}
+    dcc = {"file": "dcc.csv", "amounts": [{"component": "dcc", "basis": "gross", "columns": {"paid": "dcc_paid"}}]}
+    cells = read(tmp_path, frames, amounts=AMOUNTS[:1], also=[dcc]).reporting
+    paid = cells[cells["part"].str.contains("dcc")].groupby("state")["paid"].sum()
+    assert paid.to_dict() == {"TX": pytest.approx(rows["dcc_paid"].sum())}
