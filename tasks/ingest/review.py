@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reserving_core.arrays import Mask
+from reserving_core.arrays import Array, Mask
 from reserving_core.calendar import Calendar, month_end
 from reserving_core.diagnostics.ratios import outlying_ratios
 from reserving_core.experience import Experience
@@ -53,12 +53,13 @@ def review(book: Book, control_totals: Sequence[ControlTotal] = ()) -> Book:
     _check_double_counting(by_segment, log)
     _check_copies(by_segment, log)
     _check_movement(book, log)
+    in_triangles = _triangle_warnings(book)
     for name, experience in book.segments.items():
         for message in _errors(experience):
             log.error(_brief(message), segment=name)
         part = book.structure.parts[name]
         holds_premium = part.component == book.structure.lead(part.segment).component
-        for message in _warnings(experience, has_premium=has_premium and holds_premium):
+        for message in (*in_triangles[name], *_warnings(experience, has_premium=has_premium and holds_premium)):
             log.warn(_brief(message), segment=name)
         paid, reported = (experience.diagonal(measure).sum() for measure in ("paid", "reported"))
         if paid > 2 * reported > 0:
@@ -168,29 +169,27 @@ def has_no_case(experience: Experience) -> bool:
 
 def _warnings(experience: Experience, *, has_premium: bool) -> Iterator[Message]:
     calendar, triangles = experience.calendar, experience.triangles
-    for measure in ("paid", "reported"):
-        if measure in triangles and not (measure == "reported" and has_no_case(experience)):
-            yield from _triangle_warnings(triangles[measure])
     if {"paid", "reported"} <= set(triangles):
         paid, reported = triangles["paid"].values, triangles["reported"].values
         if (above := paid - reported > SMALL * np.abs(reported)).any():
             yield ReviewCode.PAID_ABOVE_REPORTED(cells=_cells(calendar, above))
     premium = experience.diagonal("premium") * (1 if has_premium else np.nan)
-    active = np.any([np.nan_to_num(each.diagonal) != 0 for each in triangles.values()], axis=0)
+    latest, carried = np.array([each.diagonal for each in triangles.values()]), experience.carried
+    active = (np.abs(latest) > 0).any(axis=0)
     if has_premium and (lacking := ~(premium > 0) & (active | (premium != 0))).any():
         yield ReviewCode.PREMIUM_GAPS(origins=_origins(calendar, lacking))
     inner, lower, upper = premium[1:-1], np.minimum(premium[:-2], premium[2:]), np.maximum(premium[:-2], premium[2:])
     if (odd := (lower > 0) & (inner > 0) & ((inner > SPIKE * upper) | (inner * SPIKE < lower))).any():
         yield ReviewCode.PREMIUM_SPIKE(origins=_origins(calendar, np.pad(odd, 1)))
-    if np.nansum(premium) > 0:
-        ratio = max(np.nansum(each.diagonal) for each in triangles.values()) / np.nansum(premium)
+    if (total := np.nansum(premium)) > 0:
+        ratio = np.nansum(latest, axis=1).max() / total
         if ratio > 10:
             yield ReviewCode.LOSSES_FAR_ABOVE_PREMIUM(ratio=ratio)
         elif 0 < ratio < 0.002:
             yield ReviewCode.LOSSES_FAR_BELOW_PREMIUM(ratio=ratio)
-    if (unbooked := np.isnan(experience.carried)).any() and not unbooked.all():
+    if (unbooked := np.isnan(carried)).any() and not unbooked.all():
         yield ReviewCode.CARRIED_GAPS(origins=_origins(calendar, unbooked))
-    if calendar.origin_count > 2 and experience.carried[0] != 0 and (experience.carried == experience.carried[0]).all():
+    if calendar.origin_count > 2 and carried[0] != 0 and (carried == carried[0]).all():
         yield ReviewCode.CARRIED_ALL_EQUAL()
     if calendar.origin_months < calendar.development_months:
         yield ReviewCode.VALUED_AT_ANNIVERSARIES()
@@ -198,23 +197,38 @@ def _warnings(experience: Experience, *, has_premium: bool) -> Iterator[Message]
         yield ReviewCode.ORIGINS_STOP_EARLY(origins=_origins(calendar, ~calendar.is_current), age=calendar.ages[-1])
 
 
-def _triangle_warnings(triangle: Triangle) -> Iterator[Message]:
-    calendar, values, measure = triangle.calendar, triangle.values, triangle.measure
+def _triangle_warnings(book: Book) -> dict[str, list[Message]]:
+    """By segment. Triangles on one calendar are searched together, which is many times as fast on a large book."""
+    warnings: dict[str, list[Message]] = {name: [] for name in book.segments}
+    for measure in ("paid", "reported"):
+        alike: dict[Calendar, dict[str, Array]] = {}
+        for name, experience in book.segments.items():
+            if measure in experience.triangles:
+                alike.setdefault(experience.calendar, {})[name] = experience.triangles[measure].values
+        for calendar, values in alike.items():
+            names, batch = list(values), Triangle(np.stack(list(values.values())), calendar, measure)
+            for mask, code, labels, figures in _odd_cells(batch):
+                for member in np.flatnonzero(mask.any(axis=(1, 2))).tolist():
+                    if measure == "paid" or not has_no_case(book.segments[names[member]]):
+                        warnings[names[member]].append(code(**figures, cells=_cells(calendar, mask[member], labels)))
+    return warnings
+
+
+def _odd_cells(batch: Triangle) -> Iterator[tuple[Mask, ReviewCode, Sequence[str], dict[str, object]]]:
+    """The cells or link ratios of each kind, with its code, the labels of steps, and the other figures."""
+    calendar, values, named = batch.calendar, batch.values, dict[str, object](measure=batch.measure)
+    opening, closing, steps = values[..., :-1], values[..., 1:], calendar.steps
     holes = np.isnan(values) & calendar.known & (np.arange(len(calendar.ages)) < calendar.latest_index[:, None])
-    if holes.any():
-        yield ReviewCode.GAP_IN_TRIANGLE(measure=measure, cells=_cells(calendar, holes))
-    sizeable = values[:, 1:] > 0.25 * np.nanmax(np.nan_to_num(values[:, 1:]), axis=0, initial=0)
-    if (from_zero := (values[:, :-1] == 0) & sizeable & (values[:, :-1] > 0).any(axis=0)).any():
-        yield ReviewCode.CUMULATIVE_RISES_FROM_ZERO(measure=measure, cells=_cells(calendar, from_zero, calendar.steps))
-    if (values < 0).any():
-        yield ReviewCode.CUMULATIVE_BELOW_ZERO(measure=measure, cells=_cells(calendar, values < 0))
+    yield holes, ReviewCode.GAP_IN_TRIANGLE, (), named
+    sizeable = closing > 0.25 * np.nan_to_num(closing).max(axis=1, initial=0, keepdims=True)
+    from_zero = (opening == 0) & sizeable & (opening > 0).any(axis=1, keepdims=True)
+    yield from_zero, ReviewCode.CUMULATIVE_RISES_FROM_ZERO, steps, named
+    yield values < 0, ReviewCode.CUMULATIVE_BELOW_ZERO, (), named
     # Case reserves are often released, so reported has to fall further before it is worth a query.
-    share = SMALL if measure == "paid" else 0.1
-    if (falls := -np.diff(values) > share * np.abs(values[:, :-1])).any():
-        code = ReviewCode.CUMULATIVE_PAID_FALLS if measure == "paid" else ReviewCode.CUMULATIVE_REPORTED_FALLS
-        yield code(share=share, cells=_cells(calendar, falls, calendar.steps))
-    if (outlying := outlying_ratios(triangle)).any():
-        yield ReviewCode.OUTLYING_LINK_RATIO(measure=measure, cells=_cells(calendar, outlying, calendar.steps))
+    share = SMALL if batch.measure == "paid" else 0.1
+    falls = ReviewCode.CUMULATIVE_PAID_FALLS if batch.measure == "paid" else ReviewCode.CUMULATIVE_REPORTED_FALLS
+    yield opening - closing > share * np.abs(opening), falls, steps, {"share": share}
+    yield outlying_ratios(batch), ReviewCode.OUTLYING_LINK_RATIO, steps, named
 
 
 def _signs(total: ControlTotal, structure: Structure) -> Iterator[tuple[str, int]]:
