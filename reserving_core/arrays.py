@@ -60,7 +60,7 @@ def members_first(values: Array, batch_shape: tuple[int, ...]) -> Array:
 def member_sums(values: Array) -> Array:
     """Of shape (entries, members). They are added in order, so that a sum rounds alike in a batch and alone."""
     if values.shape[1] == 1 and len(values):
-        return np.add.accumulate(values)[-1]
+        return np.asarray(np.add.accumulate(values)[-1])
     return np.asarray(np.add.reduce(values))
 
 
