@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 from datetime import date
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 from itertools import product
-from operator import mul
+from operator import mul, sub
 from typing import Self
 
 from reserving_core.messages import Message
@@ -57,8 +57,7 @@ def money_together(values: Sequence[float], units: str) -> list[str]:
     finite = [float(each) for each in values if math.isfinite(each)]
     noise = 1e-9 * max([1.0, *map(abs, finite)])
     exact = [Decimal(f"{each if abs(each) > noise else 0:.12g}").scaleb(unit.power if unit else 0) for each in finite]
-    step = _common_step(exact, abbreviated=unit is not None)
-    said = iter([_said(_rounded(each, step), unit, units) for each in exact])
+    said = iter([_said(each, unit, units) for each in _rounded_alike(exact, abbreviated=unit is not None)])
     return [next(said) if math.isfinite(each) else "n/a" for each in values]
 
 
@@ -72,28 +71,35 @@ def money_apart(values: Sequence[float], units: str) -> list[str]:
     return said if len(set(said)) == len(set(values)) else money_together(values, units)
 
 
-def _rounded(value: Decimal, step: int) -> Decimal:
-    return value.quantize(Decimal(1).scaleb(step), context=_WIDE)
+def _rounded(value: Decimal, step: int, way: str = ROUND_HALF_UP) -> Decimal:
+    return value.quantize(Decimal(1).scaleb(step), way, _WIDE)
 
 
-def _common_step(values: Sequence[Decimal], abbreviated: bool) -> int:
-    """The power of ten to round to. It gives the largest amount three digits or more, and the smallest two."""
-    sizes = [abs(each) for each in values if each]
-    if not sizes:
-        return 0
-    largest = max(sizes)
+def _rounded_alike(values: Sequence[Decimal], *, abbreviated: bool) -> list[Decimal]:
+    """To one power of ten, which gives the largest amount three digits or more, and the smallest two.
+
+    Amounts that then fail to add get another digit. If they still fail, one is rounded the other way, as in accounts.
+    """
+    sizes = [abs(each) for each in values]
+    if not (largest := max(sizes, default=0)):
+        return list(values)
     usual = -decimals_for(float(largest))
     if abbreviated and largest >= 100:
         usual = largest.adjusted() - 2 if largest >= 10_000 else 0
-    first = min(usual, min(sizes).adjusted() - 1)
-    signs = list(product((-1, 0, 1), repeat=len(sizes))) if len(sizes) <= _MOST_COMPARED else []
+    first = min(usual, min(filter(None, sizes)).adjusted() - 1)
+    few = len(sizes) <= _MOST_COMPARED
+    signs = product((-1, 0, 1), repeat=len(sizes)) if few else ()
     sums = [each for each in signs if abs(sum(map(mul, each, sizes))) <= largest.scaleb(-9)]
+    count = len({_rounded(each, largest.adjusted() - 9) for each in sizes})
     for step in range(first, first - 10, -1):
-        rounded = [_rounded(each, step) for each in sizes]
-        distinct = len(set(rounded)) == len({_rounded(each, largest.adjusted() - 9) for each in sizes})
-        if distinct and not any(sum(map(mul, each, rounded)) for each in sums):
-            return step
-    return first
+        tried = [tuple(_rounded(each, step) for each in sizes)]
+        if few and step < first:
+            ends = [{_rounded(each, step, way) for way in (ROUND_FLOOR, ROUND_CEILING)} for each in sizes]
+            tried += sorted(product(*ends), key=lambda each: (sum(map(abs, map(sub, each, sizes))), each))
+        for rounded in tried:
+            if len(set(rounded)) == count and not any(sum(map(mul, each, rounded)) for each in sums):
+                return list(map(Decimal.copy_sign, rounded, values))
+    return list(values)
 
 
 def _said(value: Decimal, unit: MoneyUnit | None, units: str) -> str:

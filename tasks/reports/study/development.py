@@ -84,14 +84,16 @@ def prior_year_sentences(result: StudyResult) -> list[str]:
             f"{money(abs(booked), result.study.units)} of {'adverse' if booked > 0 else 'favourable'} prior-year "
             "development"
         )
-    return [f"There is no earlier study to compare with. The company's own books show {moved} in the last year."]
+    basis = f", {result.headline.basis} of reinsurance" if len(result.bases) > 1 else ""
+    return [f"There is no earlier study to compare with. The company's own books show {moved} in the last year{basis}."]
 
 
 def last_year_sentences(result: StudyResult) -> list[str]:
     (table, totals), units = _last_year(result), result.study.units
     parts = []
     if "paid" in totals:
-        parts.append(f"{money(abs(totals['paid']), units)} was {'paid' if totals['paid'] >= 0 else 'recovered'}")
+        amount = money(abs(totals["paid"]), units) if shows(totals["paid"], result) else "nothing"
+        parts.append(f"{amount} was {'paid' if totals['paid'] >= 0 else 'recovered'}")
     for key, name in (("reported", "reported losses"), ("incurred", "the ultimate in the company's books")):
         if key in totals and shows(totals[key], result):
             parts.append(f"{name} {'rose' if totals[key] > 0 else 'fell'} by {money(abs(totals[key]), units)}")

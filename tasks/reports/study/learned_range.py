@@ -1,7 +1,7 @@
 """Exhibits of one segment's learned range, and what hindsight says of any study's range."""
 
-from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from tasks.document.model import Block, Column, Exhibit, Text
 from tasks.reports.blocks import origin_table, positive
 from tasks.study.result import SegmentResult, StudyResult
 
+TOO_FEW_INSIDE = 0.85
+"""A range that held a smaller share of outcomes, where it should hold 90%, is said to have been too narrow."""
+_LEARNED = "held_out"
+"""The learned range's name in the record."""
 _SOURCES = {
     "reserve": "Size of the whole reserve",
     "late": "Payments due after four years",
@@ -83,39 +87,52 @@ def learned_range_blocks(result: StudyResult, segment: SegmentResult, amounts: s
         yield Text([" ".join(limits)], style="small")
 
 
-def _held(inside: float, above: float) -> str:
-    return (
-        f"{inside:.0%} of actual outcomes fell between the 5th and 95th percentiles, and {above:.1%} above the 99.5th"
-    )
+@dataclass(frozen=True)
+class RangeRecord:
+    """How a kind of range fared in hindsight. `test` says on what, and `inside` and `above` are shares of outcomes."""
+
+    test: str
+    inside: float
+    above: float
+
+
+def _record(kind: str) -> RangeRecord | None:
+    record = cycle_record().xs("all", level="group")
+    if kind in record.index:
+        books, inside, above = record[["books", "inside_90", "above_995"]].loc[kind].to_numpy(float)
+        unseen = ", using companies and years that it was not fitted to" if kind == _LEARNED else ""
+        return RangeRecord(f"on {books:,.0f} US liability books valued from 1997 to 2007{unseen}", inside, above)
+    if counts := range_counts(kind):
+        test = f"around that method's own estimate, on {counts[0]:,} US liability books valued at 1997 and 2007"
+        return RangeRecord(test, counts[1] / counts[0], counts[2] / counts[0])
+    return None
+
+
+def _kinds(result: StudyResult) -> list[str]:
+    """The kinds of range that the study has, from the one that covers the most reserves."""
+    sizes: dict[str, float] = {}
+    for each in (segment for segment in result.segments if segment.range_method or segment.learned):
+        kind = each.range_method or _LEARNED
+        sizes[kind] = sizes.get(kind, 0.0) + abs(float(result.reserve(each).sum()))
+    return sorted(sizes, key=lambda kind: -sizes[kind])
+
+
+def has_been_too_narrow(result: StudyResult) -> bool:
+    """Of the study's main kind of range."""
+    return any(record.inside < TOO_FEW_INSIDE for record in map(_record, _kinds(result)[:1]) if record)
 
 
 def range_records(result: StudyResult, most: int | None = None) -> Iterator[str]:
     """A sentence for each kind of range that the study has, or for the `most` that cover the largest reserves."""
-    record, sizes = cycle_record().xs("all", level="group"), Counter[str]()
-    for each in (segment for segment in result.segments if segment.range_method or segment.learned):
-        sizes[each.range_method or "held_out"] += round(abs(float(result.reserve(each).sum())))
-    tested = False
-    for kind, _ in sizes.most_common(most):
-        name = (
-            "The range learned from industry experience"
-            if kind == "held_out"
-            else f"The range from one method ({method_title(kind)})"
-        )
-        if kind in record.index:
-            books, inside, above = record[["books", "inside_90", "above_995"]].loc[kind].to_numpy(float)
-            unseen = ", using companies and years that it was not fitted to" if kind == "held_out" else ""
-            tested = True
-            yield (
-                f"{name} was tested on {books:,.0f} US liability books valued from 1997 to 2007{unseen}: "
-                f"{_held(inside, above)}."
-            )
-        elif counts := range_counts(kind):
-            tested = True
-            yield (
-                f"{name} was tested, around that method's own estimate, on {counts[0]:,} US liability books "
-                f"valued at 1997 and 2007: {_held(counts[1] / counts[0], counts[2] / counts[0])}."
-            )
+    records = {kind: _record(kind) for kind in _kinds(result)[:most]}
+    for kind, record in records.items():
+        name = "learned from industry experience" if kind == _LEARNED else f"from one method ({method_title(kind)})"
+        if record is None:
+            yield f"The range {name} has no record of tests against actual outcomes."
         else:
-            yield f"{name} has no record of tests against actual outcomes."
-    if tested:
+            yield (
+                f"The range {name} was tested {record.test}: {record.inside:.0%} of actual outcomes fell between the "
+                f"5th and 95th percentiles, and {record.above:.1%} above the 99.5th."
+            )
+    if any(records.values()):
         yield "A range of the right width would give 90% and 0.5%."

@@ -1,7 +1,7 @@
 """The key findings, divided among the report's readers: the board, the actuary and the preparer."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 from reserving_core.messages import Code, Message, format_list, plural
@@ -18,6 +18,7 @@ from tasks.study.result import SegmentResult, StudyResult
 
 MOST_MATTERS = 7
 """On page one."""
+MOST_NAMED = 3
 MOST_SIZED = 4
 FEWEST_SIZED = 2
 """Those with an amount keep this much room, however many warnings there are."""
@@ -58,6 +59,16 @@ class PageOneMatters:
     others: Sequence[KeyFinding]
 
 
+def _segment_count(findings: Sequence[KeyFinding]) -> int:
+    return len(frozenset().union(*(each.names for each in findings)))
+
+
+def _line(finding: KeyFinding) -> str:
+    """Many segments are counted, and not named."""
+    many = len(finding.names) > MOST_NAMED
+    return stated(replace(finding, segment=f"In {plural(len(finding.names), 'segment')}") if many else finding)
+
+
 def _by_code(findings: Sequence[KeyFinding]) -> list[list[KeyFinding]]:
     kinds: dict[Code | None, list[KeyFinding]] = {}
     for each in findings:
@@ -75,7 +86,7 @@ def _sized(findings: Sequence[KeyFinding], least: float, units: str) -> list[Mat
         own.sort(key=lambda each: -(each.amount or 0.0))
         large = [each for each in own if (each.amount or 0.0) >= least]
         alone = large if len(large) <= MOST_SIZED else []
-        matters += [Matter(stated(each), each.amount or 0.0, each) for each in alone]
+        matters += [Matter(_line(each), each.amount or 0.0, each) for each in alone]
         rest = [each for each in own[len(alone) :] if each.on_headline] or own[len(alone) :]
         if rest[1:] and (total := sum(each.amount or 0.0 for each in rest)) >= least:
             matters.append(_pooled(rest, total, units, other=bool(alone)))
@@ -83,26 +94,26 @@ def _sized(findings: Sequence[KeyFinding], least: float, units: str) -> list[Mat
 
 
 def _pooled(findings: Sequence[KeyFinding], total: float, units: str, *, other: bool) -> Matter:
-    first, count = findings[0], len(frozenset().union(*(each.names for each in findings)))
+    first, count = findings[0], _segment_count(findings)
     if template := _POOLED.get(first.code):
         text = template.format(
             segments=plural(count, "other segment" if other else "segment"), amount=money(total, units)
         )
         return Matter(f"{text}. The largest is {first.segment}, at {money(first.amount or 0.0, units)}.", total, first)
     more = f"With {plural(len(findings) - 1, 'smaller case')} of this kind, the amount is {money(total, units)}."
-    return Matter(f"{stated(first)} {more}", total, first)
+    return Matter(f"{_line(first)} {more}", total, first)
 
 
 def _unsized(kind: Sequence[KeyFinding], whole: float, units: str) -> Matter:
     """The largest of one kind of finding, with a count of the rest."""
     first = max(kind, key=lambda each: each.estimate)
-    text = stated(first)
+    text, rest = _line(first), [each for each in kind if each is not first]
     if first.segment and 0 < first.estimate < whole * (1 - 1e-9):
         text += f" The estimate concerned is {money(first.estimate, units)}."
-    if kind[1:]:
-        places = [each for each in dict.fromkeys(each.segment for each in kind) if each not in ("", first.segment)]
-        where = f", for {format_list(places, 2)}" if places else ""
-        text += f" The study has {plural(len(kind) - 1, 'more warning')} of this kind{where}."
+    if rest:
+        count, places = _segment_count(rest), list(dict.fromkeys(each.segment for each in rest if each.segment))
+        where = plural(count, "segment") if max(count, len(places)) > MOST_NAMED else format_list(places)
+        text += f" The study has {plural(len(rest), 'more warning')} of this kind{where and f', for {where}'}."
     by_segment = {each.names: each.estimate for each in sorted(kind, key=lambda each: each.estimate)}
     return Matter(text, sum(by_segment.values()), first)
 

@@ -115,7 +115,7 @@ def largest_segments_table(result: StudyResult) -> Exhibit:
     table = replace(whole.without("emerged"), name="", cells={}, notices=(), in_workbook=[whole])
     if not rows.subtotals or len(rows.labels) > MOST_ROWS:
         table = _condensed(table, _largest_first(result, rows))
-    return _with_plain_shares(table)
+    return _with_plain_shares(table if table.rows[1:] else replace(table, total=""))
 
 
 def _condensed(table: Exhibit, order: list[int]) -> Exhibit:

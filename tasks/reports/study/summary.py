@@ -10,6 +10,7 @@ from tasks.document.formats import basis_words, long_date, money, money_apart, m
 from tasks.document.model import Block, Exhibit, Text
 from tasks.reports.blocks import histogram
 from tasks.reports.study.development import cause_tables, last_year_sentences, prior_year_sentences, ranking_tables
+from tasks.reports.study.learned_range import has_been_too_narrow
 from tasks.reports.study.matters import matter_blocks
 from tasks.reports.study.outcomes import comparable_carried
 from tasks.reports.study.position import MOST_CHARTED as MOST_CHARTED
@@ -31,6 +32,8 @@ from tasks.study.result import BasisResult, StudyResult
 from tasks.study.stability import unstable_segments
 
 ON_PAGE_ONE = 0
+MOST_ROWS_ABOVE = 6
+"""A longer table follows the matters, which it could otherwise push off page one."""
 CLOSE_TO_CARRIED = 0.001
 """A gap under this share of the estimate is not allowed to add digits to the other amounts."""
 _SUBJECTS = {"paid": "Unpaid claims", "reported": "Claims incurred but not reported (IBNR)"}
@@ -55,7 +58,10 @@ def _position(result: StudyResult) -> Iterator[str]:
     amounts = {str(basis): total_reserve(result, each) for basis, each in result.bases.items()}
     gap = _gap(on)
     if shows(gap, result) and abs(gap) >= CLOSE_TO_CARRIED * abs(on.totals["unpaid"]):
-        amounts |= {"carried": on.totals["carried"], "gap": abs(gap)}
+        amounts |= {
+            "carried": on.totals["carried"],
+            "gap": abs(gap if shows(on.totals["unpaid"], result) else on.totals["carried"]),
+        }
     visible = [each if shows(each, result) else 0.0 for each in amounts.values()]
     said = dict(zip(amounts, money_together(visible, units), strict=True))
     subject = _SUBJECTS.get(result.base, "Future changes in incurred claims")
@@ -89,10 +95,9 @@ def _range(result: StudyResult) -> str:
             return f"The range of {basis}outcomes is withheld as unreliable, because a simulation is unstable."
         if low < high:
             ends = money_apart([low, high, total_reserve(result, on)], result.study.units)
-            return (
-                f"The final amount is uncertain: nine in ten modelled {basis}outcomes lie between {ends[0]} and "
-                f"{ends[1]}."
-            )
+            text = f"nine in ten modelled {basis}outcomes lie between {ends[0]} and {ends[1]}"
+            record = " Ranges of this kind have been too narrow in tests." if has_been_too_narrow(result) else ""
+            return f"The final amount is uncertain: {text}.{record}"
     return "The final amount is uncertain, but the study gives no range of outcomes for the total."
 
 
@@ -131,11 +136,12 @@ def page_one(result: StudyResult) -> list[Block]:
     tables = [*([bases_table(result)] if len(result.bases) > 1 else []), largest_segments_table(result)]
     if len(result.book.structure.components) > 1:
         tables.append(component_summary(result))
+    above = int(len(tables[0].rows) <= MOST_ROWS_ABOVE)
     blocks = [
         _lead(result),
-        tables[0],
+        *tables[:above],
         *matter_blocks(result),
-        *tables[1:],
+        *tables[above:],
         *_moved(result),
         uncertainty_text(result),
         *_chart(result),

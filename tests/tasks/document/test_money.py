@@ -56,6 +56,15 @@ def test_compared_amounts_differ_and_add_and_each_is_near_its_value():
         assert float(difference) == pytest.approx(gap * 1000, rel=0.05)
 
 
+def test_amounts_that_do_not_add_when_rounded_gain_only_one_digit():
+    """The nearest figures are 817.2, 3.5 and 813.6, or 817.16, 3.52 and 813.65, and neither set adds."""
+    assert money_together([817_164_547, 3_519_263, 813_645_284], "€000") == [
+        "€817.16 billion",
+        "€3.52 billion",
+        "€813.64 billion",
+    ]
+
+
 def test_a_figure_keeps_its_value_and_its_words_in_another_process():
     amount = pickle.loads(pickle.dumps(Amount(1234.56, units="$000")))
     assert (float(amount), f"{amount}") == (1234.56, "$1.23 million")

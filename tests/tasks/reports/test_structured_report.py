@@ -63,7 +63,7 @@ def group(tmp_path_factory):
 
 
 def test_the_report_has_lines_nested_groups_and_totals_on_each_basis(group):
-    table = titled(group, "Unpaid by segment, on each basis")
+    table = next(each for each in group.exhibits() if each.name == "by basis")
     sizes = {"Auto": 1, "Truck": 2, "Motor": 3, "Home": 10, "Personal": 13, "Farm": 100, "Of which Rural": 102, "Total": 113}  # fmt: skip
     assert [*table.rows, table.total] == list(sizes)
     assert table.indents == {0: 2, 1: 2, 2: 1, 3: 1}

@@ -65,7 +65,7 @@ def test_the_lead_gives_the_estimate_against_carried_in_amounts_that_add(forty):
 
 
 def test_many_segments_are_shown_largest_first_with_the_rest_in_one_row(forty):
-    table = page_one(forty)[1]
+    table = next(each for each in page_one(forty) if isinstance(each, Exhibit))
     largest = {f"S{n}": 120 * n for n in range(40, 31, -1)}
     assert list(cells(table, "reserve").items()) == list(
         (largest | {"31 other segments": 496 * 120, "Total": 98_400}).items()
