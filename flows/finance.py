@@ -10,7 +10,8 @@ from flows.runtime.steps import Steps
 from flows.study import analyse_book
 from tasks.config.study_file import StudyFile, load_study
 from tasks.finance.assembly import assemble_finance
-from tasks.finance.inputs import FinanceInputs, gather_inputs
+from tasks.finance.gathering import gather_inputs
+from tasks.finance.inputs import FinanceInputs
 from tasks.finance.result import FinanceResult
 from tasks.finance.runs import find_reported
 from tasks.finance.storing import FINANCE_OUTPUTS, export_finance, finance_hashes, store_finance

@@ -22,6 +22,7 @@ from tasks.reports.close.proposals import proposal_names, proposal_tables
 from tasks.reports.close.rows import CloseRows, close_subtitle
 from tasks.reports.close.structure import component_tables
 from tasks.reports.close.summary import FURTHER, further_matters, page_one
+from tasks.reports.journal import journal_columns
 from tasks.reports.preparer import preparer_section, titled
 from tasks.runs.history import Run
 from tasks.runs.manifest import Manifest
@@ -65,9 +66,7 @@ def _journal(result: CloseResult) -> list[Block]:
             f"{', '.join(filter(None, (components[name].title, basis)))}: {account}"
             for basis, name, account in totals.index
         ]
-    columns = [Column(side, side.capitalize(), totals[side].to_numpy()) for side in ("debit", "credit")]
-    net = (totals["debit"] - totals["credit"]).to_numpy()
-    columns.append(Column("net", "Net debit", net, formula="{debit} - {credit}"))
+    columns = journal_columns(totals)
     notes = [
         "The entry posts the accepted adjustments. Where the data give no booked reserve, it posts the whole change "
         "in IBNR. The file journal.csv has every line."

@@ -10,6 +10,7 @@ from tasks.finance.filing import ADJUSTING
 from tasks.finance.journal import RESERVES
 from tasks.finance.result import FinanceResult
 from tasks.reports.finance.labels import subtitle, year_title
+from tasks.reports.journal import journal_columns
 
 _AMOUNTS = ["case", "estimated_ibnr", "margin", "unpaid"]
 
@@ -112,10 +113,7 @@ def journal_blocks(result: FinanceResult) -> list[Block]:
     several, places = len(result.filing.entities) > 1, result.settings.decimals
     totals = lines.groupby(["entity", "account"])[["debit", "credit"]].sum()
     labels = [f"{entity}: {account}" if several else account for entity, account in totals.index]
-    columns = [Column(side, side.capitalize(), totals[side].to_numpy()) for side in ("debit", "credit")]
-    columns.append(
-        Column("net", "Net debit", (totals["debit"] - totals["credit"]).to_numpy(), formula="{debit} - {credit}")
-    )
+    columns = journal_columns(totals)
     notes = [
         f"The file journal.csv has the entry's {len(lines):,} lines, by entity, line, origin, component and basis. "
         f"Debits and credits are each {figure(lines['debit'].sum(), decimals=places)}. Paid losses and case reserves "

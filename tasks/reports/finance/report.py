@@ -11,7 +11,8 @@ from tasks.finance.years import SPAN
 from tasks.reports import provenance
 from tasks.reports.finance import booking, labels
 from tasks.reports.finance.cash_flows import cash_flow_blocks
-from tasks.reports.finance.note import gaap_section, ifrs_section
+from tasks.reports.finance.gaap import gaap_section
+from tasks.reports.finance.ifrs import ifrs_section
 from tasks.reports.finance.schedule_p import schedule_section
 from tasks.reports.finance.summary import page_one, report_findings
 from tasks.reports.preparer import preparer_section, stated

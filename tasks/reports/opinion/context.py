@@ -20,6 +20,7 @@ from tasks.study.result import SegmentResult, Terms
 Step = tuple[str, Sequence[Value], Sequence[Source | None]]
 """A row's label, and by column its figures and where they come from."""
 _SCALES = {0: "", 3: " thousand", 6: " million", 9: " billion"}
+ESTIMATES = {"low": "Low", "estimate": "Point estimate", "high": "High"}
 UNKNOWN = "Cannot be determined"
 _SOURCES = ("statement", "prior_years", "salvage", "ulae", "discount", "other", "ceded", "unexpired")
 """The entered figures that reach a total."""

@@ -10,13 +10,13 @@ from tasks.document.model import Block, Chart, Column, Exhibit, Series, Value
 from tasks.opinion.position import FIGURES, ReserveLine, ReservePosition
 from tasks.reports.cell_formulas.study import is_live
 from tasks.reports.cell_formulas.totals import study_notices
-from tasks.reports.opinion.context import OpinionContext, unpaid_formula
-from tasks.reports.opinion.entered import ulae_row
+from tasks.reports.opinion.context import ESTIMATES, OpinionContext, unpaid_formula
 from tasks.reports.opinion.ranges import end_source, offset_source
+from tasks.reports.opinion.ulae import ulae_row
 from tasks.reports.study.selection import ROUNDING
 from tasks.reports.study.summary import MOST_CHARTED
 
-HEADS = {"low": "Low", "estimate": "Point estimate", "high": "High", "carried": "Carried"}
+HEADS = ESTIMATES | {"carried": "Carried"}
 _PLACES = {"reasonable": "Within", "deficient": "Below", "redundant": "Above"}
 
 

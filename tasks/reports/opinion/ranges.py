@@ -9,7 +9,7 @@ from tasks.document.model import Block, Column, Exhibit, Sources, Text, listing
 from tasks.opinion.components import by_component
 from tasks.opinion.ranges import added_cases, is_recovery, part_cases, ratio_bases, with_ratio_bases
 from tasks.opinion.sources import LockedStudy
-from tasks.reports.opinion.context import OpinionContext, reason_notes, scoped, signed_formula
+from tasks.reports.opinion.context import ESTIMATES, OpinionContext, reason_notes, scoped, signed_formula
 from tasks.study.result import SegmentResult, SegmentTotal
 
 _MEANING = (
@@ -23,8 +23,7 @@ _OF_PARTS = (
     "runs from the least to the greatest of the three totals."
 )
 _PICK = {"low": "MIN", "high": "MAX"}
-_ENDS = {"low": "Low", "estimate": "Point estimate", "high": "High"}
-_CASES = _ENDS | {"low": "Low case", "high": "High case"}
+_CASES = ESTIMATES | {"low": "Low case", "high": "High case"}
 
 
 def _ends_name(locked: LockedStudy, part: str) -> str:
@@ -95,7 +94,7 @@ def _ends_table(context: OpinionContext, locked: LockedStudy, segment: SegmentRe
     subject = segment.title if segment.part.basis and not simple else f"{segment.title}, {locked.side}"
     low, high = part_cases(segment, study)
     values = {"low": low, "estimate": segment.selection.unpaid, "high": high}
-    columns = [Column(key, head, values[key]) for key, head in (_ENDS if simple else _CASES).items()]
+    columns = [Column(key, head, values[key]) for key, head in (ESTIMATES if simple else _CASES).items()]
     notes = [
         "The low and the high are the lowest and highest ultimates of the methods that have weight, less paid. An "
         "origin with an override has no range."

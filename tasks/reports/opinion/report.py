@@ -12,6 +12,7 @@ from tasks.opinion.sources import LockedStudy
 from tasks.reports import provenance
 from tasks.reports.opinion import breakdown, development, deviation, entered, front, run_off
 from tasks.reports.opinion.context import OpinionContext, segments_subject, study_name, workbook_scope
+from tasks.reports.opinion.discount import discount_blocks
 from tasks.reports.opinion.glossary import glossary, model_limits
 from tasks.reports.opinion.key_findings import opinion_key_findings, range_against_outcomes, segments_against_outcomes
 from tasks.reports.opinion.positions import position_chart
@@ -19,6 +20,7 @@ from tasks.reports.opinion.ranges import range_section, range_workings
 from tasks.reports.opinion.reconciliation import reconciliation_blocks
 from tasks.reports.opinion.salvage import salvage_blocks
 from tasks.reports.opinion.sensitivity import sensitivity_blocks
+from tasks.reports.opinion.ulae import ulae_blocks
 from tasks.reports.preparer import preparer_section, stated
 from tasks.reports.review import review_tables
 from tasks.reports.study import across, outcomes
@@ -53,9 +55,9 @@ def _reserves(context: OpinionContext) -> Section:
             Section("Gross, ceded and net", [*breakdown.ceded_blocks(context), *context.narrative("reinsurance")]),
             Section("The annual statement", [*breakdown.statement_blocks(context), *kinds]),
             Section("The range of reasonable estimates", [*range_section(context), *chart, *range_workings(context)]),
-            Section("Adjusting and other expense (ULAE)", entered.ulae_blocks(context)),
+            Section("Adjusting and other expense (ULAE)", ulae_blocks(context)),
             Section("Salvage and subrogation", salvage_blocks(context)),
-            Section("Discount and margins", entered.discount_blocks(context)),
+            Section("Discount and margins", discount_blocks(context)),
             Section("Prior years and other reserves", [*entered.entered_blocks(context), *context.pending("reasons")]),
         ],
     )
