@@ -12,7 +12,7 @@ from flows.prepare import open_study
 from tasks.finance.storing import finance_tables
 from tasks.runs.history import Run
 from tests import small_group
-from tests.recording import WithinAFlow, record_figures
+from tests.recording import FiguresOnly, record_figures
 
 QUICK = "draws: 200\nhindsight_years: 0\n"
 CHAIN_LADDER = "defaults: {methods: [chain_ladder:paid], weights: [{methods: {chain_ladder:paid: 1}}]}\n"
@@ -70,8 +70,8 @@ class Case:
     def finance(self, settings="", run=None, more=""):
         return analyse(open_study(self.write(settings, more)), run)
 
-    def record(self, settings="", run=None, more=""):
-        result, written = run_finance(self.write(settings, more), run=run, pdf=False, steps=WithinAFlow())
+    def record(self, settings="", run=None, more="", steps=FiguresOnly()):
+        result, written = run_finance(self.write(settings, more), run=run, pdf=False, steps=steps)
         return result, Run.open(written.run)
 
 

@@ -165,7 +165,9 @@ class FinanceCode(Code):
     )
     HISTORY_TOO_LATE = "it has no amount from before {year}. Give last year's Schedule P."
     HISTORY_OTHER_BASIS = "it is on the {given} basis, and the study's Schedule P is {basis}."
-    HISTORY_NEEDS_YEARS = "Schedule P is by calendar accident year, and these origins are not. Remove finance.history."
+    HISTORY_NEEDS_YEARS = (
+        "these origins are not calendar accident years, as those of Schedule P are. Remove finance.history."
+    )
     YEARS_NOT_IN_STUDY = (
         "Last year's Schedule P has reserves that the study does not cover, in the rows for {rows}. Their latest "
         "amounts are blank, and are left out of every booked total."

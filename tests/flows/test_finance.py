@@ -38,7 +38,7 @@ from tests.finance_cases import (
     written,
 )
 from tests.messages import codes, figures
-from tests.recording import WithinAFlow, record_close, record_figures
+from tests.recording import FiguresOnly, record_close, record_figures
 
 pytestmark = pytest.mark.usefixtures("without_html")
 ROWS = ledger()
@@ -211,7 +211,7 @@ def test_a_close_that_rolls_on_paid_still_has_its_case_reserves(tmp_path):
     case = simple_case(tmp_path, ROWS.query("line == 'auto'").drop(columns="incurred")).lock(
         valuation=date(2023, 12, 31)
     )
-    closed, run = record_close(case.path)
+    closed, run = record_close(case.path, steps=FiguresOnly())
     result, own = case.finance(run=run.id), NOW[NOW["line"] == "auto"]
     assert result.total("case") == approx((own["reported"] - own["paid"]).sum())
     assert (result.total("unpaid"), failing(result)) == (approx(closed.table()["unpaid"].sum()), [])
@@ -227,7 +227,7 @@ def test_the_journals_of_a_year_add_up_to_what_is_booked(tmp_path, in_ledger):
     case = simple_case(tmp_path, rows if in_ledger else rows.drop(columns="incurred"), plan)
     case.lock(valuation=date(2023, 12, 31))
     first, _ = case.record(f"as_of: 2023-12-31, booked_ulae: 300{'' if in_ledger else ', booked: {auto: 7000}'}")
-    _, run = record_close(case.write())
+    _, run = record_close(case.write(), steps=FiguresOnly())
     last = case.lock().finance(f"{AS_OF}, booked_ulae: 350, booked: {{auto: 7700}}")
 
     def held(journal):
@@ -298,7 +298,7 @@ def test_last_years_column_is_what_its_opinion_carried(tmp_path):
     assert FinanceCode.PAST_SELECTION_AS_BOOKED in material(case.finance(settings))
     write_schedule(schedule_of(ROWS.query("line == 'auto'"), 2023), tmp_path / "filed.csv")
     assert FinanceCode.PAST_SELECTION_AS_BOOKED not in codes(case.finance(f"{settings}, {FILED}"))
-    run_opinion(case.write(more=then + "opinion: {carried: {auto: 6900}}\n"), pdf=False, steps=WithinAFlow())
+    run_opinion(case.write(more=then + "opinion: {carried: {auto: 6900}}\n"), pdf=False, steps=FiguresOnly())
     result = case.finance(settings)
     assert roll_forward(result.history(result.filing.whole))["opening"] == approx(6900)
     # A finance run on other lines gives no column, but still says what was booked.
@@ -310,7 +310,7 @@ def test_last_years_column_is_what_its_opinion_carried(tmp_path):
 def test_a_close_ties_with_a_booked_total_and_says_when_it_drops_one(tmp_path):
     case = simple_case(tmp_path, ROWS.query("line == 'auto'").drop(columns="incurred"))
     case.lock(valuation=date(2023, 12, 31)).record("as_of: 2023-12-31, booked: {auto: 7000}")
-    _, run = record_close(case.write())
+    _, run = record_close(case.write(), steps=FiguresOnly())
     kept = case.finance(f"{AS_OF}, booked: {{auto: 7700}}", run.id)
     assert (kept.total("unpaid"), failing(kept)) == (approx(7700), [])
     assert FinanceCode.CLOSE_DROPS_MARGIN not in codes(kept)

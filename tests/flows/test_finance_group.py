@@ -19,7 +19,7 @@ from tests import spreadsheets
 from tests.exhibit_checks import assert_adds_up
 from tests.finance_cases import assert_same, failing, group_case, group_claims, written
 from tests.messages import codes, figures
-from tests.recording import WithinAFlow, record_close
+from tests.recording import FiguresOnly, WithinAFlow, record_close
 from tests.small_group import AUTO, HOME, balances
 
 pytestmark = pytest.mark.usefixtures("without_html")
@@ -184,7 +184,7 @@ def test_the_data_are_not_read_again_for_the_years_that_the_history_has(group, p
 
 def test_a_close_is_divided_by_entity_and_posts_what_the_close_posts(tmp_path):
     case = group_case(tmp_path, "valuation: 2024-12-31\n").lock()
-    _, close = record_close(case.path, valuation=date(2025, 6, 30))
+    _, close = record_close(case.path, valuation=date(2025, 6, 30), steps=FiguresOnly())
     result, run = case.record(run=close.id)
     theirs, ours = (
         (each["credit"] - each["debit"]).groupby(each["account"]).sum().to_dict()

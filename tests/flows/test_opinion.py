@@ -41,6 +41,7 @@ from tests.opinion_case import (
     write_study,
 )
 from tests.recording import record_figures
+from tests.report_readers import advice_in_body
 
 MANIFEST = new_manifest("opinion", date(2024, 12, 31), seed=0, inputs={}, flow_run="test")
 
@@ -120,7 +121,7 @@ def test_with_no_settings_nothing_is_invented(path, reserve):
     assert [record["net"]["indication"], record["gross"], record["conclusion"], record["five_year"]["met"]] == [
         None
     ] * 4
-    assert "Nothing is indicated net of reinsurance, because there is no total range." in done.stdout
+    assert "No conclusion is indicated net of reinsurance, because there is no total range." in done.stdout
     assert not re.search(r"\bnan\b", (path.parent / "out" / "report.html").read_text("utf-8"), re.IGNORECASE)
 
 
@@ -374,9 +375,7 @@ def test_the_studies_must_be_locked_and_alike(path, reserve, tmp_path):
     assert says(done.stderr, OpinionCode.GROSS_UNITS_DIFFER, gross="thousands", net="dollars")
 
 
-def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch):
-    monkeypatch.setattr("flows.study.study_report", lambda *_: None)
-    monkeypatch.setattr("flows.study.render_report", lambda *_, **__: [])
+def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path):
     path = write_demo(tmp_path, "opinion")
     path.write_text(path.read_text("utf-8").replace("draws: 10000", "draws: 200"), "utf-8")
     for each in (tmp_path / DEMO_PRIOR, path):
@@ -385,6 +384,7 @@ def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path, monkeypatch
     report = opinion_report(result, MANIFEST)
     assert opened(result) == ["actuary", "conclusion", "illustrative", "net_review", "materiality"]
     assert assert_adds_up(report) > 50
+    assert advice_in_body(report) == []
     assert any("track record" in each.title.lower() for each in report.exhibits())
     marked = {each.title for each in report.exhibits() if "ILLUSTRATIVE" in each.subtitle}
-    assert {"IRIS ratios 11 to 13", "The bright line", "Materiality standards", "Unpaid ULAE"} <= marked
+    assert {"IRIS ratios 11 to 13", "The bright-line test", "Materiality standards", "Unpaid ULAE"} <= marked

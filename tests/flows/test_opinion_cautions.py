@@ -57,7 +57,7 @@ def test_a_later_booking_leaves_the_triangles_no_say_in_the_latest_development(p
     assert figures(open_items(derived)[0], OpinionCode.GIVE_LATEST_DEVELOPMENT) == {"segments": ("All",)}
     filed = assessed(path, **changes, statement__years__2024__one_year=200)
     assert (filed.history.iris[11].value, opened(filed)) == (approx(200 / 1250), [])
-    assert "leaves out the difference" in run_off_blocks(OpinionContext(filed, True))[1].notes[-1]
+    assert "leaves out that difference" in run_off_blocks(OpinionContext(filed, True))[1].notes[-1]
 
 
 def test_years_lost_from_schedule_p_are_not_taken_for_its_prior_row(path):
@@ -112,7 +112,7 @@ def test_a_surplus_below_zero_needs_words_on_iris(path):
 def test_a_chance_claims_no_more_than_its_model_and_draws_show(path):
     result = assessed(path)
     text = risk_text(OpinionContext(result, True), result.deviation.selected)
-    assert "chance is under 0.5%" in text  # None of 200 draws.
+    assert "is under 0.5%" in text  # None of 200 draws.
     assert "takes All as certain" in text
 
 

@@ -67,9 +67,9 @@ def test_a_final_opinion_has_no_appendix_of_advice_and_states_its_amounts_exactl
 
 
 def test_the_close_ranks_its_matters_by_amount(tmp_path):
-    """The ledger holds 2022 and 2023 at 1,000, though 1,300 and 1,100 are reported."""
+    """The ledger holds 2022 and 2023 at 1,000, so their rises of 300 and 350 are masked, and are one matter."""
     later = NEXT_YEAR.replace("2022,2025-12-31,1000,1000", "2022,2025-12-31,1000,1300")
-    later = later.replace("2023,2025-12-31,1000,1000", "2023,2025-12-31,1000,1100")
+    later = later.replace("2023,2025-12-31,1000,1000", "2023,2025-12-31,1000,1150")
     path = write_study(tmp_path, f"valuation: 2024-12-31\n{STUDY}", LOSSES + later)
     run = record_figures(path)
     result = analyse(open_study(path))
@@ -79,13 +79,13 @@ def test_the_close_ranks_its_matters_by_amount(tmp_path):
     amounts = {stated(each): amount_at_stake(each) for each in findings}
     matters = next(each for each in report.sections[0].blocks if each.title.startswith("Matters"))
     listed = [amounts[line] for line in matters.lines]
-    assert (listed[0], listed) == (approx(400), sorted(listed, reverse=True))
+    assert (listed[0], listed) == (approx(650), sorted(listed, reverse=True))
     assert CloseCode.EMERGENCE_ABSORBED in codes(findings)
     assert not any(line in section_text(report.sections[1]) for line in matters.lines)
 
 
 def test_finance_keeps_its_settings_for_the_appendix(tmp_path):
     case = simple_case(tmp_path, ledger(2021).drop(columns="incurred")).lock()
-    report = finance_report(case.finance("booked_ulae: 1000000"), case.run.manifest)
+    report = finance_report(case.finance("as_of: 2024-12-31, booked_ulae: 1000000"), case.run.manifest)
     assert advice_in_body(report) == []
     assert "finance.ifrs17.discount" in section_text(report.sections[-1])
