@@ -15,7 +15,10 @@ class ArgumentCode(Code):
     NEAREST_DIAGONAL = ", and the one before that date is {valuation}"
 
     # Grains
-    GRAIN_CANNOT_SPLIT = "the data are by {given}, so they cannot be split into periods of a {grain}."
+    GRAIN_CANNOT_SPLIT = (
+        "the data are by {given}, so they cannot be split by {grain}. Choose periods that are at least as long as "
+        "those of the data."
+    )
     DEVELOPMENT_COARSER_THAN_ORIGINS = (
         "origins by {origin_grain} that are valued only once a {grain} have no ages in common. Set origin to '{grain}' "
         "too."

@@ -1,23 +1,18 @@
 """The study file as a JSON Schema, for editors. It allows what the loader does: short forms, and keys left empty."""
 
-import ast
-import inspect
 import json
-import sys
-from functools import cache
-from itertools import pairwise
 from typing import Any, get_args
 
 from pydantic.json_schema import GenerateJsonSchema
 from pydantic_core.core_schema import DataclassSchema, ModelSchema
 
 from reserving_core.selection.allocation import AllocationBase
+from schemas.descriptions import describe_setting
 from schemas.study import Study
 
 Node = dict[str, Any]
 FILE = "study.schema.json"
 _NUMBER: Node = {"type": "number"}
-_REASON = "The reason for this judgment, which the report prints."
 _CONFIRMED: Node = {
     "type": "boolean",
     "default": True,
@@ -25,33 +20,13 @@ _CONFIRMED: Node = {
 }
 
 
-@cache
-def _field_docstrings(module: str) -> dict[tuple[str, str], str]:
-    """The string that stands under each field of a module's classes, by class and field."""
-    found = {}
-    for kind in ast.parse(inspect.getsource(sys.modules[module])).body:
-        if isinstance(kind, ast.ClassDef):
-            for statements in pairwise(kind.body):
-                match statements:
-                    case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(value=ast.Constant(value=str(text))):
-                        found[kind.name, key] = " ".join(text.split())
-    return found
-
-
 def _described(node: Node, kind: type) -> Node:
     for key, setting in node["properties"].items():
-        texts = (_field_docstrings(each.__module__).get((each.__name__, key)) for each in kind.__mro__[:-1])
-        if text := next(filter(None, texts), _REASON if key == "reason" else None):
-            setting["description"] = text
+        setting["description"] = describe_setting(kind, key)
     return node
 
 
 class _WithDescriptions(GenerateJsonSchema):
-    """A setting's description is its field's docstring.
-
-    pydantic can read those itself, but it would parse the source for every command, and not only for the schema.
-    """
-
     def model_schema(self, schema: ModelSchema) -> Node:
         return _described(super().model_schema(schema), schema["cls"])
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from reserve_study.workbench.sheets import Entry
+from schemas.descriptions import describe_setting
 from tasks.editing.yaml_nodes import inline
 
 
@@ -27,6 +28,11 @@ def as_typed(value: Any) -> str:
 
 def in_title(key: str) -> str:
     return key.replace("_", " ").capitalize()
+
+
+def hint_for(kind: type, key: str) -> str:
+    """A setting's description, as a tooltip."""
+    return describe_setting(kind, key).replace("`", "")
 
 
 def _choice_words(choice: str) -> str:
@@ -54,8 +60,8 @@ def setting_fields(key: str, settings: Any, written: Any, without: Sequence[str]
         options = [("", f"Default: {_choice_words(usual)}" if usual else "Default")]
         options += [(one, _choice_words(one)) for one in choices]
         value = as_typed(written.get(each.name) if isinstance(written, dict) else None)
-        entry = {"kind": "setting", "key": f"{key}.{each.name}"}
+        entry, hint = {"kind": "setting", "key": f"{key}.{each.name}"}, hint_for(type(settings), each.name)
         found.append(
-            FormField(in_title(each.name), entry, value, options if choices else (), usual, wide=len(value) > 8)
+            FormField(in_title(each.name), entry, value, options if choices else (), usual, hint, wide=len(value) > 8)
         )
     return found

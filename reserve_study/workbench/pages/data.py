@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any, get_args
 
 from flows.workbench.new_study import DATA_ENDINGS
-from reserve_study.workbench.forms import FormField, as_typed, in_title
+from reserve_study.workbench.forms import FormField, as_typed, hint_for, in_title
 from reserve_study.workbench.sheets import Entry, InputSheet, exhibit_sheet
 from reserve_study.workbench.view import PageView
 from reserving_core.calendar import Grain
@@ -138,7 +138,8 @@ def _fields(number: int, written: Mapping[str, Any], settled: Mapping[str, Any])
             f": {_WORDS.get(found, found).replace('_', ' ')}" if found and key not in written else ""
         )
         options = [("", unset), *((each, in_title(_WORDS.get(each, each))) for each in values)]
-        yield FormField(title, {"kind": "data", "path": [number], "key": key}, as_typed(written.get(key)), options)
+        entry = {"kind": "data", "path": [number], "key": key}
+        yield FormField(title, entry, as_typed(written.get(key)), options, hint=hint_for(Data, key))
 
 
 def _sources(view: PageView, values: dict[str, Any], data: Data, book: Book | None) -> Iterator[ShownSource]:

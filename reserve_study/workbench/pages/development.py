@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 
 from flows.workbench.analysis import developed_triangle
-from reserve_study.workbench.forms import FormField, as_typed, in_title
+from reserve_study.workbench.forms import FormField, as_typed, hint_for, in_title
 from reserve_study.workbench.frame import PageLink
 from reserve_study.workbench.pages.link_ratios import LinkRatioSheet
 from reserve_study.workbench.pages.tails import fitted_tails, tail_chart, tail_fields, tail_sheet
@@ -32,26 +32,19 @@ from tasks.study.lenders import Lender
 from tasks.study.result import SegmentResult
 
 _RULE_FIELDS = {
-    "latest": ("Latest", "all", "The number of latest link ratios to average"),
-    "drop_high": ("Drop highest", "0", "The number of highest link ratios to leave out at each age"),
-    "drop_low": ("Drop lowest", "0", "The number of lowest link ratios to leave out at each age"),
-    "decay": ("Decay", "1", "Each link ratio gets this share of the weight of the one a year later, such as 0.9"),
-    "weight_power": ("Weight power", "", "Each link ratio is weighted by its opening amount raised to this power"),
-    "drop_above": (
-        "Drop above",
-        "",
-        "Leave out link ratios above this. Type one value, such as 2.5, or values by age, such as {12: 4, 24..: 1.5}",
-    ),
-    "drop_below": (
-        "Drop below",
-        "",
-        "Leave out link ratios below this. Type one value, such as 1, or values by age, such as {12..36: 1}",
-    ),
-    "drop_valuations": (
-        "Drop periods",
-        "",
-        "Leave out the link ratios of these calendar periods, such as 2020, 2020Q2 or [2020, 2022..2023]",
-    ),
+    "latest": ("Latest", "all"),
+    "drop_high": ("Drop highest", "0"),
+    "drop_low": ("Drop lowest", "0"),
+    "decay": ("Decay", "1"),
+    "weight_power": ("Weight power", ""),
+    "drop_above": ("Drop above", ""),
+    "drop_below": ("Drop below", ""),
+    "drop_valuations": ("Drop periods", ""),
+}
+_EXAMPLES = {
+    "drop_above": " For example, 2.5 or {12: 4, 24..: 1.5}.",
+    "drop_below": " For example, 1 or {12..36: 1}.",
+    "drop_valuations": " Write several as [2020, 2022..2023].",
 }
 _BLEND = "Unless you pick a factor, selected = own credibility × average used + (1 − own credibility) × benchmark"
 
@@ -61,17 +54,17 @@ def _rule_fields(view: PageView, rule: Development) -> list[FormField]:
     settings = settings_of(view.live.file.source.values, view.place.part)
     written, benchmark = (value_at(settings, (key, view.place.measure)) for key in ("development", "benchmark"))
     averages = [(name, in_title(name)) for name in get_args(Average)]
-    found = [FormField("Average", {"kind": "rule", "key": "average"}, rule.average, averages)]
-    for key, (title, placeholder, hint) in _RULE_FIELDS.items():
+    hint = hint_for(Development, "average")
+    found = [FormField("Average", {"kind": "rule", "key": "average"}, rule.average, averages, hint=hint)]
+    for key, (title, placeholder) in _RULE_FIELDS.items():
         value, wide = as_typed((written or {}).get(key)), key == "drop_valuations"
+        hint = hint_for(Development, key) + _EXAMPLES.get(key, "")
         found.append(
             FormField(title, {"kind": "rule", "key": key}, value, (), placeholder, hint, wide or len(value) > 8)
         )
     if benchmark:
-        entry, hint = (
-            {"kind": "credibility", "key": "credibility"},
-            "The weight given to the segment's own average. The benchmark gets the rest",
-        )
+        entry = {"kind": "credibility", "key": "credibility"}
+        hint = "The weight given to the segment's own average. The benchmark gets the rest."
         found.append(
             FormField("Own credibility", entry, credibility_words(benchmark.get("credibility")), (), "by rule", hint)
         )

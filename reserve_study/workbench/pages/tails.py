@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from reserve_study.workbench.forms import FormField, as_typed, in_title
+from reserve_study.workbench.forms import FormField, as_typed, hint_for, in_title
 from reserve_study.workbench.sheets import InputSheet, SheetRow, ShownCell, number_cell, text_cell
 from reserving_core.development.curves import CURVES
 from reserving_core.development.pattern import Pattern
@@ -66,7 +66,8 @@ def tail_chart(fits: FittedTails, pattern: Pattern, tail: Tail) -> Chart | None:
 
 def tail_fields(tail: Tail, *, blended: bool) -> list[FormField]:
     def field(key: str, title: str, placeholder: str) -> FormField:
-        return FormField(title, {"kind": "tail_rule", "key": key}, as_typed(getattr(tail, key)), (), placeholder)
+        entry = {"kind": "tail_rule", "key": key}
+        return FormField(title, entry, as_typed(getattr(tail, key)), (), placeholder, hint_for(Tail, key))
 
     titles = _TITLES | ({"given": "Benchmark"} if blended and tail.factor is None else {})
     options = [(name, titles.get(name, in_title(name))) for name in get_args(TailMethod)]

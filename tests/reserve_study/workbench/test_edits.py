@@ -4,12 +4,16 @@ import pytest
 
 from flows.workbench.codes import WorkbenchCode
 from reserving_core.codes import MethodCode
+from reserving_core.development.factors import Development
+from reserving_core.stochastic.mack import Mack
+from schemas.descriptions import describe_setting
 from tasks.config.yaml_file import load_yaml
 from tasks.editing.changes.codes import EntryCode
 from tests.recording import record_study
 from tests.workbench_client import unpaid, write_small
 
 PAID, SELECTION = "/segments/auto/development/paid", "/segments/auto/selection"
+METHODS = "/segments/auto/methods"
 CHAIN_LADDER_2024 = 1000 * 1.5 * 4050 / 3500 * 1.05
 
 
@@ -279,3 +283,10 @@ def test_undo_past_a_save_never_takes_back_an_outside_edit(opened, tmp_path):
     forged = {"entries": [], "restores": ["draws: 1", edited]}
     assert tab.do("discard").attempt("change", change=forged).errors == [WorkbenchCode.NO_SUCH_CHANGE]
     assert path.read_text() == edited
+
+
+@pytest.mark.parametrize(("address", "kind", "key"), [(PAID, Development, "decay"), (METHODS, Mack, "approximate")])
+def test_a_field_shows_the_description_of_its_setting(opened, tmp_path, address, kind, key):
+    tab = opened(write_small(tmp_path, methods="[chain_ladder, mack]")).tab(address)
+    assert describe_setting(kind, key)
+    assert tab.page.having("title", describe_setting(kind, key).replace("`", ""))
