@@ -8,9 +8,7 @@ from flows.publish import Destination, RunOutputs
 from flows.runtime.engine import run_job
 from flows.runtime.steps import Steps
 from reserving_core.hindsight.trial import Row, Trial
-from schemas.findings import bad_input
 from tasks.backtest.batches import Checkpoints, run_batch, trials
-from tasks.backtest.codes import BacktestCode
 from tasks.backtest.scoring import RetroResult, score_trials
 from tasks.backtest.settings import RetroRequest, method_settings
 from tasks.backtest.storing import RETRO_OUTPUTS, export_retro, store_retro
@@ -39,8 +37,6 @@ def _run_batches(batches: list[Trial], checkpoints: Checkpoints | None, step: St
         done[trial] = rows
         if checkpoints:
             checkpoints.save(trial, rows)
-        if len(done) * 10 // len(batches) > (len(done) - 1) * 10 // len(batches):
-            step.announce(f"Finished {len(done)} of {len(batches)} batches")
     return list(done.items())
 
 
@@ -73,7 +69,5 @@ def run_retro(
 ) -> tuple[RetroResult, RunOutputs]:
     """The outputs go to `out`, and a run of record to `out/runs` as well."""
     method_settings(request)  # A slip here should not wait for the engine.
-    if draft and cluster:
-        raise bad_input(BacktestCode.CLUSTER_IN_DRAFT(), "--cluster")
     job = partial(_pipeline, request, Destination.checked(out, out, draft=draft, pdf=pdf))
     return run_job("reserve-retro", out, job, steps, draft=draft, server=server, cluster=cluster)

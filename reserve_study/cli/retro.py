@@ -1,14 +1,14 @@
 """`reserve retro`."""
 
-import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Option, echo
 
-from reserve_study.cli.options import Draft, Pdf, Server, Workers
-from reserve_study.cli.terminal import exit_status, progress, show_exhibit, show_findings, show_written
+from flows.runtime.workers import usable_cores
+from reserve_study.cli.options import Cluster, Draft, Pdf, Server, Workers
+from reserve_study.cli.progress import progress
+from reserve_study.cli.terminal import exit_status, show_exhibit, show_findings, show_written
 from schemas.findings import bad_input
 from tasks.backtest.codes import BacktestCode
 
@@ -25,38 +25,75 @@ def _year(given: str | None) -> int | Literal["all"] | None:
 
 def retro(
     valuation: Annotated[
-        str | None, Option(metavar="YEAR", help="A year from 1997 to 2007, or all. By default, 1997 and 2007.")
+        str | None,
+        Option(
+            metavar="YEAR",
+            help="The year-end at which to test: a year from 1997 to 2007, or all. By default, 1997 and 2007.",
+        ),
     ] = None,
     panel: Annotated[
         Literal["broad", "horowitz", "all"] | None,
-        Option(help="The segments to test. By default broad, or with --segments, all."),
+        Option(help="The panel of segments to test. By default, broad, or all if you use --segments."),
     ] = None,
-    segments: Annotated[Path | None, Option(metavar="CSV", help="Only these line,company pairs.")] = None,
+    segments: Annotated[
+        Path | None,
+        Option(metavar="CSV", help="A CSV file with the columns line and company. Only those segments are tested."),
+    ] = None,
     methods: Annotated[
         str | None,
-        Option(metavar="A,B", help="Any of `reserve methods`; carried; and selected, the study that init writes."),
+        Option(
+            metavar="A,B",
+            help="The methods to test, separated by commas. Use any from `reserve methods`, carried for the company's "
+            "own reserve, or selected for the study that `reserve init` writes. By default, one form of each standard "
+            "method that these data support, except the Bayesian models and venter.",
+        ),
     ] = None,
     outcome: Annotated[
-        Literal["emergence", "lag10"], Option(help="Horowitz's outcome and tail, or Meyers'.")
+        Literal["emergence", "lag10"],
+        Option(
+            help="The actual outcome to compare with. emergence is incurred losses at ten years less paid at the "
+            "valuation, as in Horowitz (2019). lag10 is the method's own measure at ten years with no tail, as in "
+            "Meyers (2019)."
+        ),
     ] = "emergence",
-    data: Annotated[Path | None, Option(metavar="FILE", help="Your own file in the CAS layout.")] = None,
-    settings: Annotated[Path | None, Option(metavar="YAML", help="Your own rules, in place of the papers'.")] = None,
-    groups: Annotated[
-        Path | None, Option(metavar="CSV", help="Companies with columns to group by, such as rating.")
+    data: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Your own data in the layout of the CAS database, in thousands. By default, the supplied database.",
+        ),
     ] = None,
-    draws: Annotated[int, Option(metavar="N", min=100, max=1_000_000, help="Draws, for methods that simulate.")] = 1000,
-    seed: Annotated[int, Option(metavar="N", min=0, help="The seed of the draws.")] = 0,
+    settings: Annotated[
+        Path | None,
+        Option(
+            metavar="YAML",
+            help="A YAML file of your own settings for the methods, in place of those of the published papers.",
+        ),
+    ] = None,
+    groups: Annotated[
+        Path | None,
+        Option(
+            metavar="CSV",
+            help="A CSV file with a company column, and further columns by which to group the scores, such as rating.",
+        ),
+    ] = None,
+    draws: Annotated[
+        int, Option(metavar="N", min=100, max=1_000_000, help="The number of simulations, for methods that simulate.")
+    ] = 1000,
+    seed: Annotated[int, Option(metavar="N", min=0, help="The seed of the random numbers.")] = 0,
     workers: Workers = None,
-    batch_size: Annotated[int, Option(metavar="N", min=1, help="Segments in a batch.")] = 50,
-    cluster: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run the batches.")] = None,
+    batch_size: Annotated[
+        int, Option(metavar="N", min=1, help="The number of segments that are sent to a worker at a time.")
+    ] = 50,
+    cluster: Cluster = None,
     draft: Draft = False,
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the report and the estimates.")] = _OUT,
     pdf: Pdf = None,
     server: Server = None,
 ) -> None:
-    """Test methods in hindsight on the CAS database. An interrupted run resumes where it stopped."""
+    """Test methods against actual outcomes in the CAS Loss Reserve Database. An interrupted run resumes."""
     with exit_status():
-        with progress() as steps:
+        with progress(workers or usable_cores()) as steps:
             from flows.backtest import run_retro
             from tasks.backtest.settings import DEFAULT_METHODS, RetroRequest
 
@@ -72,7 +109,6 @@ def retro(
                 batch_size=batch_size,
                 **files,
             )
-            steps = replace(steps, workers=workers or os.cpu_count() or 1)
             result, written = run_retro(request, out, draft=draft, pdf=pdf, server=server, cluster=cluster, steps=steps)
         from tasks.reports.backtest.report import scope
         from tasks.reports.backtest.scores import league_table

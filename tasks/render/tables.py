@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
+
+from markupsafe import Markup, escape
 
 from tasks.document.formats import figure
 from tasks.document.model import Column, Exhibit
@@ -11,11 +14,13 @@ PAGE_WIDTH = 112
 _CHARACTER_WIDTHS = dict.fromkeys(",.-il ", 0.55) | {"%": 1.5}
 PADDING = 1.4
 INDENT = 2
+NARROWEST = 55
+"""A percentage of the page."""
 SMALLEST = 0.86
 """A table shrinks to this share of its type size before it is split."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class FormattedCell:
     text: str
     style: str = ""
@@ -69,6 +74,19 @@ def formatted_lines(exhibit: Exhibit, decimals: int) -> list[FormattedRow]:
     return lines
 
 
+def row_html(line: FormattedRow, *, paged: bool = False) -> Markup:
+    """A row's cells, after its label. On a page a run of empty ones is one cell, since each takes time to lay out."""
+    cells = []
+    for is_blank, run in groupby(line.cells, lambda cell: paged and not (cell.text or cell.style)):
+        if is_blank:
+            cells.append(f'<td colspan="{len(list(run))}"></td>')
+        else:
+            cells += [
+                f'<td class="{c.style}">{escape(c.text)}</td>' if c.style else f"<td>{escape(c.text)}</td>" for c in run
+            ]
+    return Markup("".join(cells))
+
+
 def _width(text: str) -> float:
     return sum(_CHARACTER_WIDTHS.get(each, 1.0) for each in text)
 
@@ -117,7 +135,7 @@ def _laid_out(part: TablePart, least: Sequence[float]) -> TablePart:
     each = min(max(PAGE_WIDTH - sum(widths), 0) / (figures or 1), 6)
     widths = [width + (0 if wraps else each) for width, wraps in zip(widths, prose, strict=True)]
     total = sum(widths)
-    span = 100 if any(prose[1:]) or total > 0.85 * PAGE_WIDTH else 100 * total / PAGE_WIDTH
+    span = 100 if any(prose[1:]) or total > 0.85 * PAGE_WIDTH else max(100 * total / PAGE_WIDTH, NARROWEST)
     shares = [100 * width / total for width in widths]
     return replace(part, widths=shares, span=span, scale=100 * min(1, PAGE_WIDTH / total))
 
