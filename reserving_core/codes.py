@@ -369,7 +369,10 @@ class MethodCode(Code):
     NOTHING_TO_PROJECT = "there are no losses to project for {at}, so the reserve there is zero"
 
     # The Munich chain ladder
-    MUNICH_TOO_FEW_RATIOS = "there are too few {measure} link ratios to estimate the variance at {at:months}"
+    MUNICH_TOO_FEW_RATIOS = (
+        "there are too few {measure} link ratios, or too few ratios of paid to reported, to estimate the variance at "
+        "{at:months}"
+    )
     MUNICH_RATIOS_CONSTANT = (
         "either the {measure} link ratios or the ratios of paid to reported do not vary, so no correlation can be "
         "estimated"
