@@ -9,9 +9,10 @@ from typer import Argument, Option
 from flows.codes import JobCode
 from reserve_study.cli.close import close
 from reserve_study.cli.opinion import opinion
-from reserve_study.cli.options import Draft, Pdf, Server
+from reserve_study.cli.options import Draft, Pdf, Server, Workers
+from reserve_study.cli.progress import progress
 from reserve_study.cli.study import study
-from reserve_study.cli.terminal import exit_status, progress, say
+from reserve_study.cli.terminal import exit_status, say
 from schemas.findings import bad_input
 
 
@@ -23,18 +24,24 @@ class DemoJob(StrEnum):
 
 
 def demo(
-    job: Annotated[DemoJob, Argument(help="The job to show.")] = DemoJob.study,
-    out: Annotated[Path | None, Option(metavar="DIR", help="The folder for the study file and its report.")] = None,
+    job: Annotated[DemoJob, Argument(help="The job to demonstrate.")] = DemoJob.study,
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="The folder for the study file and its report. By default, reserve-demo or reserve-demo-JOB.",
+        ),
+    ] = None,
     draft: Draft = False,
     pdf: Pdf = None,
     server: Server = None,
-    data_only: Annotated[
-        bool, Option("--data-only", help="With group: write its data files, and run nothing.")
-    ] = False,
+    data_only: Annotated[bool, Option("--data-only", help="For the group demo, only write its data files.")] = False,
+    workers: Workers = None,
 ) -> None:
-    """Run a job on a real insurer from the CAS database, and leave its study file to edit.
+    """Run an example on a real insurer's data, and leave its study file for you to edit.
 
-    `group` is a study of a made-up group's claims: loss, DCC and salvage, gross and net, by entity and state.
+    The data are from the CAS Loss Reserve Database. `group` instead studies the simulated claims of a group: loss, DCC
+    and salvage, gross and net, by entity and state. A study.yaml that is already in the folder is kept, and is run.
     """
     from tasks.editing.starter import write_demo, write_group_data
 
@@ -49,7 +56,7 @@ def demo(
         path = write_demo(out, job.value)
     command = "study" if job is DemoJob.group else job
     if command == "study":
-        study(path, draft=draft, out=out, pdf=pdf, server=server)
+        study(path, draft=draft, out=out, pdf=pdf, server=server, workers=workers)
     else:
         with exit_status(), progress() as steps:
             from flows.demo import lock_demo_studies

@@ -131,6 +131,7 @@ def test_a_draft_records_nothing_and_leaves_no_stale_pdf(reserve, study_file, tm
         "positions.csv",
         "report.html",
         "results.json",
+        "summary.html",
     ]
     assert not (tmp_path / "runs").exists()
 
@@ -149,7 +150,7 @@ def test_a_failure_in_rendering_leaves_the_earlier_outputs(reserve, study_file, 
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("tasks.render.outputs.write_workbook", full)
+    monkeypatch.setattr("tasks.render.outputs.join_sheets", full)
     run = reserve("study", study_file("seed: 5"), "--draft")
     assert (run.exit_code, "No space left" in run.stderr) == (1, True)
     assert {path: path.read_bytes() for path in (tmp_path / "draft").iterdir()} == before
