@@ -74,13 +74,13 @@ class TrackRecord:
 def track_record(line: Line, size: str | None) -> TrackRecord:
     rows, why = _shipped(), []
     if line == "other":
-        why.append("The study file gives this segment none of the database's six lines.")
+        why.append("This segment has not been assigned to any of the database's six lines.")
     else:
         rows = rows[rows["line"] == line]
     if size is None:
-        why.append("Its size is not known, which takes premium, and units in US dollars.")
+        why.append("Its size cannot be compared, because that needs premium in US dollars.")
     elif _count(sized := rows[rows["size"] == size]) < FEWEST:
-        why.append(f"Only {_count(sized)} of them are of its size, so all sizes are taken.")
+        why.append(f"Only {_count(sized)} of them are of a similar size, so all sizes are included.")
         size = None
     else:
         rows = sized

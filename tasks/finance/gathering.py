@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 
 import pandas as pd
 
 from reserving_core.calendar import month_number
 from reserving_core.messages import Message
+from schemas.data import Data
 from schemas.findings import FindingLog, bad_input
 from tasks.close.inputs import carried_totals
 from tasks.config.study_file import StudyFile, load_study
@@ -47,12 +49,14 @@ class _Gathering:
     def years(self) -> StatementYears:
         return StatementYears(self.reported.valuation, self.book.calendar.year_end)
 
+    @cached_property
+    def study_data(self) -> Data:
+        return self.reported.study.study().data
+
     def cells(self, book: Book, day: date) -> pd.DataFrame | Message:
-        study = self.reported.study.study()
-        data = (
-            study.data if day <= self.reported.study.manifest.valuation else self.reported.position.study().close_data
-        )
-        data = data.model_copy(update={"dimensions": data.dimensions or study.data.dimensions})
+        studied = day <= self.reported.study.manifest.valuation
+        data = self.study_data if studied else self.reported.position.study().close_data
+        data = data.model_copy(update={"dimensions": data.dimensions or self.study_data.dimensions})
         return read_cells(data, self.file.folder, book, day)
 
     def divide_close(self) -> None:

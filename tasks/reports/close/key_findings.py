@@ -196,7 +196,12 @@ def _crossed(result: CloseResult) -> Iterator[Finding]:
     for gross, ceded in zip(result.bases["gross"], result.bases["ceded"], strict=True):
         origins, on_ceded = gross.parts[0].calendar.origins, ceded.by_origin()
         messages = crossings(
-            origins, gross.by_origin()["unpaid"], on_ceded["unpaid"], on_ceded["ibnr"], result.decimals
+            origins,
+            gross.by_origin()["unpaid"],
+            on_ceded["unpaid"],
+            on_ceded["ibnr"],
+            result.decimals,
+            result.study.units,
         )
         found += [Finding("warning", each, segment=gross.title) for each in messages]
     yield from sorted(found, key=lambda each: -each.figures["amount"])[:MOST_OF_A_KIND]

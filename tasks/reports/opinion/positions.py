@@ -13,8 +13,8 @@ from tasks.reports.cell_formulas.totals import study_notices
 from tasks.reports.opinion.context import ESTIMATES, OpinionContext, unpaid_formula
 from tasks.reports.opinion.ranges import end_source, offset_source
 from tasks.reports.opinion.ulae import ulae_row
+from tasks.reports.study.position import MOST_CHARTED
 from tasks.reports.study.selection import ROUNDING
-from tasks.reports.study.summary import MOST_CHARTED
 
 HEADS = ESTIMATES | {"carried": "Carried"}
 _PLACES = {"reasonable": "Within", "deficient": "Below", "redundant": "Above"}

@@ -233,6 +233,7 @@ def _for_preparer(context: OpinionContext) -> Section:
     """Only a draft has it, since the final report goes to the regulator."""
     lacking = [Finding("warning", each, segment=item.title) for item in context.open_items for each in item.findings]
     noted = [Finding("warning", each) for each in opinion_key_findings(context)]
+    noted += [each for locked in context.result.separate_studies for each in locked.result.key_findings]
     return preparer_section([*lacking, *noted] if context.stamp else [])
 
 

@@ -9,6 +9,7 @@ from reserving_core.messages import format_list
 from tasks.document.formulas import Formula, Ref, call
 from tasks.document.model import Block, Column, Exhibit, Text
 from tasks.opinion.statement import SPANS, run_off_total
+from tasks.reports.blocks import without_units
 from tasks.reports.opinion.context import OpinionContext, segments_subject, signed_formula
 from tasks.reports.opinion.development import SPAN_NAMES, yearly_table
 from tasks.reports.study.selection import ratio_column
@@ -69,7 +70,7 @@ def _run_off_by_segment(context: OpinionContext, table: Exhibit) -> Exhibit:
         "Segment",
         rows,
         columns,
-        table.subtitle,
+        without_units(table.subtitle),
         total="Total",
         notes=notes,
         numbered=False,
