@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import cast
 
 from reserving_core.messages import Code, Message, format_list, plural
 from reserving_core.refusal import Refusal, active_messages
@@ -119,7 +118,7 @@ def _unsized(kind: Sequence[KeyFinding], whole: float, units: str) -> Matter:
 
 
 def page_one_matters(result: StudyResult) -> PageOneMatters:
-    findings, units = cast(Sequence[KeyFinding], result.key_findings), result.study.units
+    findings, units = list(result.key_findings), result.study.units
     if len(result.headline.segments) == 1:  # The summary opens with that segment's gap to carried.
         findings = [each for each in findings if each.code not in _CARRIED]
     whole = sum(abs(float(result.reserve(each).sum())) for each in result.headline.segments)

@@ -31,7 +31,6 @@ from tasks.study.key_findings import LARGEST_SHARE
 from tasks.study.result import BasisResult, StudyResult
 from tasks.study.stability import unstable_segments
 
-ON_PAGE_ONE = 0
 MOST_ROWS_ABOVE = 6
 """A longer table follows the matters, which it could otherwise push off page one."""
 CLOSE_TO_CARRIED = 0.001
