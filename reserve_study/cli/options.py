@@ -10,31 +10,70 @@ from flows.codes import JobCode
 from schemas.findings import bad_input
 
 StudyPath = Annotated[Path, Argument(metavar="STUDY", help="The study file, or its folder.", show_default=False)]
-Out = Annotated[Path | None, Option(metavar="DIR", help="Put the report, the workbook and results.json here.")]
-Draft = Annotated[bool, Option("--draft", help="Run at once, without Prefect, and record nothing.")]
+Out = Annotated[
+    Path | None,
+    Option(
+        metavar="DIR",
+        help="The folder for the report, the workbook and results.json. By default, a draft goes beside the study "
+        "file, and a recorded run goes only to runs/.",
+    ),
+]
+Draft = Annotated[
+    bool, Option("--draft", help="Make a quick draft, which is not recorded in runs/ and does not start Prefect.")
+]
 Pdf = Annotated[
-    bool | None, Option("--pdf/--no-pdf", help="Write the PDF. A draft leaves it out unless asked.", show_default=False)
+    bool | None,
+    Option(
+        "--pdf/--no-pdf",
+        help="Whether to write the PDF. By default, a recorded run does and a draft does not.",
+        show_default=False,
+    ),
 ]
 Server = Annotated[
     str | None,
     Option(
-        metavar="URL", envvar="RESERVE_PREFECT_SERVER", help="A Prefect server to use in place of the embedded one."
+        metavar="URL",
+        envvar="RESERVE_PREFECT_SERVER",
+        help="The URL of a Prefect server to use instead of the built-in one.",
     ),
 ]
 Valuation = Annotated[
-    str | None, Option(metavar="DATE", help="The valuation date, as 2024-12-31. Later data are left out.")
+    str | None,
+    Option(
+        metavar="DATE",
+        help="The valuation date, such as 2024-12-31. A year alone means its 31 December. Later data are left out.",
+    ),
 ]
 Incremental = Annotated[
-    bool | None, Option("--incremental/--cumulative", help="Whether the amounts are increments.", show_default=False)
+    bool | None,
+    Option(
+        "--incremental/--cumulative",
+        help="Whether the amounts are incremental or cumulative, if their headers and values do not show it.",
+        show_default=False,
+    ),
 ]
 DataSettings = Annotated[
     list[str] | None,
     Option(
-        "--set", metavar="KEY=VALUE", help="Any data setting of a study file, such as date_order=day_first. Repeatable."
+        "--set",
+        metavar="KEY=VALUE",
+        help="Any setting that goes under data in a study file, such as date_order=day_first. You can repeat this "
+        "option.",
     ),
 ]
-Workers = Annotated[int | None, Option(metavar="N", min=1, help="Processes. By default, one a core.")]
-Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Workers = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        min=1,
+        envvar="RESERVE_WORKERS",
+        help="How many processes share the work: by default, one for each core. The results do not depend on it.",
+    ),
+]
+Cluster = Annotated[
+    str | None, Option(metavar="URL", help="A Dask scheduler, such as tcp://HOST:8786, whose workers share the work.")
+]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 
 
 def full_date(text: str | None) -> str | None:

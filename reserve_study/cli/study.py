@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from flows.runtime.workers import usable_cores, warm_up
 from reserve_study.cli.options import (
+    Cluster,
     DataSettings,
     Draft,
     Incremental,
@@ -15,10 +17,12 @@ from reserve_study.cli.options import (
     Server,
     StudyPath,
     Valuation,
+    Workers,
     full_date,
     parse_date,
 )
-from reserve_study.cli.terminal import exit_status, progress, say, show_exhibit, show_findings, show_written
+from reserve_study.cli.progress import progress
+from reserve_study.cli.terminal import exit_status, say, show_exhibit, show_findings, show_written
 from reserving_core.messages import plural
 from schemas.findings import Finding
 
@@ -35,14 +39,29 @@ def study(
     pdf: Pdf = None,
     server: Server = None,
     valuation: Valuation = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    workbook: Annotated[
+        bool, Option("--workbook/--no-workbook", help="Write the Excel workbook. A draft is quicker without it.")
+    ] = True,
 ) -> None:
-    """Run the annual study."""
+    """Run the annual study: estimate the reserves, and write the summary, the report and the workbook."""
     with exit_status():
-        with progress() as steps:
+        with progress(workers or usable_cores()) as steps:
+            if steps.workers > 1 and not cluster:
+                warm_up()
             from flows.study import run_study
 
             result, written = run_study(
-                path, out, valuation=parse_date(valuation), draft=draft, pdf=pdf, server=server, steps=steps
+                path,
+                out,
+                valuation=parse_date(valuation),
+                draft=draft,
+                pdf=pdf,
+                workbook=workbook,
+                server=server,
+                cluster=cluster,
+                steps=steps,
             )
         from tasks.reports.study.summary import summary_tables
 
@@ -63,13 +82,17 @@ def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder for study.yaml.", show_default=False)],
     data: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="Your losses. Repeat it for premium or further files. Without it, sample data."),
+        Option(
+            metavar="FILE",
+            help="A file of your loss data. Repeat the option for premium or further files; --set and --incremental "
+            "apply to the losses. By default, the study uses sample data.",
+        ),
     ] = None,
     incremental: Incremental = None,
     valuation: Valuation = None,
     settings: DataSettings = None,
 ) -> None:
-    """Write a commented study file, filled in from the data, that runs as written."""
+    """Start a study: read your data, show its triangles, and write a commented study file that is ready to run."""
     from flows.init import start_study
     from tasks.config.options import assignments
 
@@ -88,7 +111,7 @@ def init(
 
 
 def check(path: StudyPath) -> None:
-    """Validate a study file and its data, show how they were read, and list every finding."""
+    """Check a study file and its data, show how the data were read, and list every finding. Nothing is written."""
     from flows.prepare import open_study, prepare
     from flows.study import analyse_book
     from tasks.study.codes import StudyCode
@@ -116,7 +139,7 @@ def check(path: StudyPath) -> None:
 
 
 def schema() -> None:
-    """Print the JSON Schema of the study file, with which an editor can check and complete it."""
+    """Print the JSON Schema of the study file, which lets an editor check and complete its keys."""
     from schemas.json_schema import schema_text
 
     sys.stdout.write(schema_text())

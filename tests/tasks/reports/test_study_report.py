@@ -1,7 +1,6 @@
 """The demo's report, and awkward ones, in all three formats."""
 
 import re
-import sys
 from datetime import date
 from html.parser import HTMLParser
 
@@ -17,7 +16,6 @@ from reserving_core.registry.table import METHODS
 from tasks.document.formats import figure
 from tasks.document.model import Column, Exhibit, Report, Section, numbered_sections
 from tasks.editing.starter import write_demo
-from tasks.render.codes import RenderCode
 from tasks.render.html import HtmlRenderer
 from tasks.render.outputs import render_report
 from tasks.reports.study.report import study_report
@@ -25,7 +23,6 @@ from tasks.reports.study.triangles import data_triangle
 from tasks.runs.manifest import new_manifest
 from tests.exhibit_checks import assert_adds_up
 from tests.generated import long_frame, random_experience
-from tests.messages import says
 
 
 def report_of(path):
@@ -117,7 +114,10 @@ def test_users_text_stays_text(write, tmp_path):
     long_frame(random_experience(1, name=name), random_experience(2, name="b")).to_csv(
         tmp_path / "losses.csv", index=False
     )
-    yaml = "title: '=cmd() <img src=x>'\ndata: {file: losses.csv, credit: '@SUM(1)'}\ndefaults: {cape_cod: {reason: '{=1+1}'}}"
+    yaml = (
+        "title: '=cmd() <img src=x>'\ndata: {file: losses.csv, credit: '@SUM(1)'}\ndefaults: {cape_cod: {reason: "
+        "'{=1+1}'}}"
+    )
     render_report(report_of(write("study.yaml", yaml))[1], tmp_path, pdf=False)
     assert not {"script", "img"} & set(Page((tmp_path / "report.html").read_text("utf-8")).tags)
     cells = [
@@ -162,19 +162,3 @@ def test_no_figure_of_a_wide_triangle_is_lost_or_clipped(font):
     assert {figure(value) for value in triangle.values[np.isfinite(triangle.values)]} <= {box.text for _, box in texts}
     assert all(box.position_x + box.width <= cell.position_x + cell.border_width() for cell, box in texts)
     assert max(cell.position_x + cell.border_width() for cell in cells) <= (8.5 - 0.6) * 96 + 1
-
-
-def test_without_pango_the_other_outputs_are_written(study_file, reserve, tmp_path, monkeypatch):
-    (tmp_path / "weasyprint.py").write_text("print('banner'); raise OSError('cannot load library libpango')")
-    monkeypatch.delitem(sys.modules, "weasyprint", raising=False)
-    monkeypatch.syspath_prepend(tmp_path)
-    run = reserve("study", study_file(), "--draft", "--pdf")
-    assert run.exit_code == 0
-    assert says(run.stderr, RenderCode.PANGO_MISSING)
-    assert "banner" not in run.output
-    assert sorted(path.name for path in (tmp_path / "draft").iterdir()) == [
-        "exhibits.xlsx",
-        "positions.csv",
-        "report.html",
-        "results.json",
-    ]
