@@ -114,7 +114,10 @@ def test_users_text_stays_text(write, tmp_path):
     long_frame(random_experience(1, name=name), random_experience(2, name="b")).to_csv(
         tmp_path / "losses.csv", index=False
     )
-    yaml = "title: '=cmd() <img src=x>'\ndata: {file: losses.csv, credit: '@SUM(1)'}\ndefaults: {cape_cod: {reason: '{=1+1}'}}"
+    yaml = (
+        "title: '=cmd() <img src=x>'\ndata: {file: losses.csv, credit: '@SUM(1)'}\ndefaults: {cape_cod: {reason: "
+        "'{=1+1}'}}"
+    )
     render_report(report_of(write("study.yaml", yaml))[1], tmp_path, pdf=False)
     assert not {"script", "img"} & set(Page((tmp_path / "report.html").read_text("utf-8")).tags)
     cells = [
