@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# pip does not compile an editable install, and where Python may not save bytecode each command would do it again.
+COMPILE := $(BIN)/python -m compileall -q flows reserve_study reserving_core schemas tasks
 
 .PHONY: demo test test-slow lint bench calibration docs constraints
 
@@ -38,10 +40,12 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	$(COMPILE)
 	touch $@
 
 $(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[$*]"
+	$(COMPILE)
 	touch $@
 
 # Pins every package for every platform and supported Python. It needs uv.

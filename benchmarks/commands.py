@@ -25,12 +25,15 @@ class Installation:
 
     source: Path
 
+    def __post_init__(self) -> None:
+        """Compiled ahead, as pip leaves a package."""
+        subprocess.run([sys.executable, "-m", "compileall", "-q", "-x", r"/\.", self.source], check=True)
+
     @classmethod
     def of_release(cls, folder: Path) -> "Installation":
         archive = subprocess.run(["git", "-C", CHECKOUT, "archive", RELEASE], capture_output=True, check=True).stdout
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
-        subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
         return cls(folder)
 
     def run(self, *arguments: object, weigh: bool = False) -> Usage:

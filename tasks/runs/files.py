@@ -12,13 +12,15 @@ import pandas as pd
 
 
 def _plain(node: Any) -> Any:
+    if type(node) is float:
+        return node if math.isfinite(node) else None
     if isinstance(node, Mapping):
         return {key: _plain(value) for key, value in node.items()}
     if isinstance(node, np.ndarray | np.generic):
         return _plain(node.tolist())
     if isinstance(node, list | tuple):
         return [_plain(value) for value in node]
-    return None if isinstance(node, float) and not math.isfinite(node) else node
+    return _plain(float(node)) if isinstance(node, float) else node
 
 
 def to_json(document: Mapping[str, Any]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ Cells = dict[str, Array]
 """Premium, paid, reported and ultimate, each of shape (origins, cells)."""
 ByPart = Mapping[str, Mapping[str, Array]]
 """Each part's premium, paid, reported and ultimate, by origin."""
+_ONE_CELL = pd.DataFrame(index=[0])
 
 
 def _cells(book: Book, parts: ByPart) -> tuple[pd.DataFrame, dict[str, Cells]]:
@@ -24,7 +26,7 @@ def _cells(book: Book, parts: ByPart) -> tuple[pd.DataFrame, dict[str, Cells]]:
     if book.reporting is None:
         keys = ("premium", "paid", "reported")
         whole = {name: {key: each[key][:, None] for key in keys} for name, each in parts.items()}
-        return pd.DataFrame(index=[0]), whole
+        return _ONE_CELL, whole
     rows, dimensions = book.reporting[book.reporting["part"].isin(list(parts))], list(book.dimensions)
     labels = rows[dimensions].drop_duplicates().sort_values(dimensions, ignore_index=True)
     column = pd.MultiIndex.from_frame(labels).get_indexer(pd.MultiIndex.from_frame(rows[dimensions]))
@@ -85,12 +87,15 @@ def allocated_positions(
     their difference, so that it is so on every key. A recovery is negative. Premium stands on the lead component alone.
     `fallback` marks the rows of an origin in which a base of the allocation had nothing to allocate on.
     """
-    structure, frames = book.structure, []
+    structure, blocks = book.structure, list[dict[str, Any]]()
     for segment in segments:
         parts = {name: by_name[name] for name in structure.segments[segment]}
         labels, cells = _cells(book, parts)
         origins = book.calendar_of(segment).origins
-        keys = pd.DataFrame({"origin": origins}).merge(labels, how="cross")
+        keys = {"origin": np.repeat(np.array(origins, dtype=object), len(labels))}
+        keys |= {
+            name: np.tile(labels[name].to_numpy(object), len(origins)) for name in book.dimensions if name in labels
+        }
         for component in dict.fromkeys(part.component for part in structure.segments[segment].values()):
             on: dict[Basis, tuple[Cells, Mask]] = {
                 basis: _allocated(book, structure.component_signs(segment, component, basis), parts, cells, rules)
@@ -104,13 +109,16 @@ def allocated_positions(
                 paid, reported, ultimate = (
                     sign * amounts[key].ravel() + 0.0 for key in ("paid", "reported", "ultimate")
                 )
-                rows = pd.DataFrame({"segment": segment, "component": component, "basis": basis}, keys.index).join(keys)
+                names = {"segment": segment, "component": component, "basis": basis}
                 figures = (paid, reported - paid, ultimate - reported, ultimate - paid, ultimate)
-                frames.append(
-                    rows.assign(
+                blocks.append(
+                    {
+                        **{key: np.full(len(paid), name, dtype=object) for key, name in names.items()},
+                        **keys,
                         **dict(zip(POSITION_AMOUNTS, figures, strict=True)),
-                        premium=amounts["premium"].ravel() if leads else 0.0,
-                        fallback=np.repeat(replaced, len(labels)),
-                    )
+                        "premium": amounts["premium"].ravel() if leads else np.zeros(len(paid)),
+                        "fallback": np.repeat(replaced, len(labels)),
+                    }
                 )
-    return pd.concat(frames, ignore_index=True)
+    # One frame at the end, since a frame for each block would take most of the time.
+    return pd.DataFrame({key: np.concatenate([each[key] for each in blocks]) for key in blocks[0]})

@@ -7,7 +7,6 @@ from pathlib import Path
 from xml.etree.ElementTree import canonicalize
 
 import openpyxl
-import pytest
 from xlsxwriter import Workbook
 
 from tasks.editing.sheets import open_workbook
