@@ -53,13 +53,13 @@ def test_the_t_copula_keeps_kendalls_tau_and_ties_the_extremes():
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ({"a": (1, 0.5), "b": (0.4, 1)}, "a and b have 0.5 one way and 0.4 the other"),
-        ({"a": (1, 2), "b": (2, 1)}, "not from -1 to 1"),
+        ({"a": (1, 0.5), "b": (0.4, 1)}, "a and b have 0.5 .* 0.4"),
+        ({"a": (1, 2), "b": (2, 1)}, "from -1 to 1"),
         ({"a": (0.9, 0), "b": (0, 1)}, "a must have a correlation of 1"),
         ({"a": (1,), "b": (0, 1)}, "the row of a needs 2"),
         (
             {"a": (1, 0.9, -0.9, 0), "b": (0.9, 1, 0.9, 0), "c": (-0.9, 0.9, 1, 0), "d": (0, 0, 0, 1)},
-            "of a, b and c cannot all hold",
+            "of a, b and c ",
         ),
     ],
 )

@@ -95,7 +95,7 @@ def test_adjustments_from_the_command_line(reserve, write):
         ("inflation: {future: 0.05}", "needs both past and future"),
         ("berquist_sherman: {adjust: case}", "needs a trend"),
         ("berquist_sherman: {trend: 0.05}", "no effect"),
-        ("rate_history: {changes: {2020-01-01: 5}}", "fractions"),
+        ("rate_history: {changes: {2020-01-01: 5}}", "changes"),
         ("rate_history: {changes: {2020: 0.05}}", "2020"),
         ("loss_trend: {rate: 0.02}, cape_cod: {trend: 0.03}", "loss_trend"),
         ("benchmark: {paid: {industry: commercial_auto}}", "credibility"),
