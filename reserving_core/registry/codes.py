@@ -27,8 +27,9 @@ class RegistryCode(Code):
 
     # Adjustments
     RATE_LIKE_FACTOR = (
-        "A rate entered as {rate:g} is read as a change of {rate:+.0%}.[[ Enter a rate as a decimal, not as a factor "
-        "or a percentage: a 5% increase is 0.05, and a 2% decrease is -0.02. Correct it unless you mean {rate:+.0%}.]]"
+        "A rate entered as {rate:g} is read as a change of {rate:+.0%}.[[ Enter a rate as a decimal fraction, not as a "
+        "factor or a percentage: a 5% increase is 0.05, and a 2% decrease is -0.02. Correct it unless you mean "
+        "{rate:+.0%}.]]"
     )
     ERROR_ON_RESTATED_HISTORY = (
         "the standard error is measured on the restated history, and does not include the uncertainty of the "
