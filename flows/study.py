@@ -64,7 +64,7 @@ def report_on(
     if file.study.data.cas:
         result = step("look ahead", with_emerged)(result)
     if prior:
-        result = step("compare", with_change)(result, prior)
+        result = step("compare", with_change)(result, prior, partial(step.map, "explain"))
     manifest = new_manifest(
         "study",
         book.calendar.valuation,

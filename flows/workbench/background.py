@@ -145,11 +145,12 @@ class Background:
         for name in sorted(live.segments, key=lambda name: not live.segments[name].stale):
             if live.segments[name].full is None:
                 self._complete(live, name)
-        live.setting.cache.tidy()
         go_on = partial(self._go_on, live, longer=min(QUIET_FOR_A_PART * len(live.book.segments), LONGEST_QUIET))
         go_on()
         file, book, steps = live.file, checked(live.file, live.book), KeptSteps(lambda _: go_on(), live=live)
         result = analyse_book(file, book, live.setting.priors, steps)
         go_on()
-        prior = prior_run(file, book)
-        return SettledStudy(live, with_change(result, prior) if prior else result, tuple(steps.log.findings))
+        if prior := prior_run(file, book):
+            result = with_change(result, prior, partial(Steps(cache=live.setting.cache).map, "explain"))
+        live.setting.cache.tidy()
+        return SettledStudy(live, result, tuple(steps.log.findings))

@@ -27,6 +27,7 @@ _DOING = {
     "test": "Testing in hindsight",
     "value": "Valuing",
     "compare": "Comparing with the last study",
+    "explain": "Explaining each segment's change",
     "drill down": "Drilling down",
     "roll forward": "Rolling forward",
     "read words": "Reading the actuary's words",

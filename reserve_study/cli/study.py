@@ -110,7 +110,7 @@ def init(
         say(f"Next: reserve study {path} --draft")
 
 
-def check(path: StudyPath) -> None:
+def check(path: StudyPath, workers: Workers = None) -> None:
     """Check a study file and its data, show how the data were read, and list every finding. Nothing is written."""
     from flows.prepare import open_study, prepare
     from flows.study import analyse_book
@@ -122,7 +122,8 @@ def check(path: StudyPath) -> None:
     with exit_status():
         book = prepare(file := open_study(path))
         _show_triangles(book)
-        result = analyse_book(file, book, find_priors(file, book))
+        with progress(workers or usable_cores()) as steps, steps.with_pool() as shared:
+            result = analyse_book(file, book, find_priors(file, book), shared)
         findings = sorted(result.book.findings, key=lambda finding: finding.severity) + key_findings(result, data=False)
         if silent := missing_reasons(result.segments):
             findings.append(Finding("note", silent.framed(after=" An opinion on this study would stay a draft.")))

@@ -8,7 +8,7 @@ import numpy as np
 from reserving_core.arrays import Array
 from reserving_core.structure import Structure
 from schemas.study import Plan
-from tasks.study.plan_changes import CAUSES, PlanChange, plan_changes
+from tasks.study.plan_changes import CAUSES, Cause, PlanChange, plan_changes
 from tasks.study.result import SegmentResult
 from tasks.study.segment import SegmentInputs
 from tasks.study.waves import Analyse, Analysis, analyse_in_waves, base_names
@@ -22,12 +22,18 @@ class ChangeEffect:
     """By origin. It is None for a change without which the prior study's judgments give no selection today."""
 
     part: str
-    change: PlanChange
+    cause: Cause
+    key: str
+    subject: str
+    before: str
+    after: str
     amounts: Array | None
+    is_idle: bool
 
-    @property
-    def is_idle(self) -> bool:
-        return self.change.is_setting and self.amounts is not None and not self.amounts.any()
+    @classmethod
+    def of(cls, part: str, change: PlanChange, amounts: Array | None) -> "ChangeEffect":
+        is_idle = change.is_setting and amounts is not None and not amounts.any()
+        return cls(part, change.cause, change.key, change.subject, change.before, change.after, amounts, is_idle)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +118,7 @@ class SegmentWalk:
             if not (first := self._fewest(prior, changes)):
                 return None
             needed, plans, start = first
-            effects += [ChangeEffect(name, change, None) for name, change in needed]
+            effects += [ChangeEffect.of(name, change, None) for name, change in needed]
             changes = [each for each in changes if each not in needed]
         ultimates = start
         while changes:
@@ -120,7 +126,35 @@ class SegmentWalk:
             if not (step := next(alone, None) or self._fewest(plans, changes)):
                 return None
             made, plans, reached_ultimates = step
-            effects += [ChangeEffect(name, change, None) for name, change in made[1:]]
-            effects.append(ChangeEffect(*made[0], reached_ultimates - ultimates))
+            effects += [ChangeEffect.of(name, change, None) for name, change in made[1:]]
+            effects.append(ChangeEffect.of(*made[0], reached_ultimates - ultimates))
             ultimates, changes = reached_ultimates, [each for each in changes if each not in made]
         return start, effects
+
+
+@dataclass(frozen=True, eq=False)
+class WalkInputs:
+    """Everything that one segment's walk depends on. `selected` are today's ultimates, added with the `signs`."""
+
+    today: Mapping[str, SegmentInputs]
+    structure: Structure
+    signs: Mapping[str, int]
+    prior: Plans
+    selected: Array
+
+
+@dataclass(frozen=True, eq=False)
+class WalkResult:
+    """`effects` is None unless the changes lead all the way to the selected ultimates."""
+
+    effects: list[ChangeEffect] | None
+
+
+def walk_segment(given: WalkInputs) -> WalkResult:
+    walk = SegmentWalk(given.today, given.structure, given.signs)
+    if not (changes := walk.changes(given.prior)):
+        return WalkResult([])
+    if not (walked := walk.walk(given.prior, changes)):
+        return WalkResult(None)
+    reached = sum((each.amounts for each in walked[1] if each.amounts is not None), walked[0])
+    return WalkResult(walked[1] if np.allclose(reached, given.selected, rtol=1e-9, atol=1e-6) else None)

@@ -1,6 +1,6 @@
 """Explain the change in ultimates between two runs, in parts that add up exactly."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +19,7 @@ from tasks.runs.history import Run
 from tasks.runs.selections import on_basis
 from tasks.runs.stored_book import load_stored_book
 from tasks.study.against_expected import COLUMNS, MEASURES, against_expected, by_period, in_one_study, surprise
-from tasks.study.causes import ChangeEffect, SegmentWalk
+from tasks.study.causes import ChangeEffect, WalkInputs, WalkResult, walk_segment
 from tasks.study.compared import change_warnings, common_bases, is_alike, scope_warnings
 from tasks.study.lenders import Lenders
 from tasks.study.plan_changes import CAUSES
@@ -28,6 +28,7 @@ from tasks.study.prior_plan import PriorLenders
 from tasks.study.result import StudyResult
 from tasks.study.segment import SegmentInputs
 from tasks.study.totals import segment_inputs
+from tasks.study.waves import in_turn
 
 PARTS = {
     "exposure": "New exposure",
@@ -45,6 +46,7 @@ STEPS = {
 """Between two studies, assumptions and judgment are divided by cause."""
 _DIVIDED = {"assumptions": ["factors", "tail", "a_priori", "methods"], "judgment": ["weights", "overrides"]}
 _JUDGMENT = ["segment", "part", "cause", "key", "subject", "before", "after", "effect", "on_new_exposure"]
+WalkMap = Callable[[Callable[[WalkInputs], WalkResult], Sequence[WalkInputs]], Iterable[tuple[WalkInputs, WalkResult]]]
 JudgmentRow = tuple[str, str, str, str, str, str, str, float, float]
 
 
@@ -58,6 +60,7 @@ class Comparison:
     selection: pd.DataFrame
     priors: Priors
     basis: Basis
+    each: WalkMap = in_turn
 
     @cached_property
     def _was(self) -> Structure:
@@ -95,8 +98,9 @@ class Comparison:
             for table, structure in ((self._stored, self._was), (self.selection, now))
         )
         frames, judgments = [], list[JudgmentRow]()
+        walks = self._walks({str(name): rows for name, rows in after.items() if name in before})
         for name in map(str, dict.fromkeys([*after, *before])):
-            frame, rows = self._segment(name, before.get(name), after.get(name))
+            frame, rows = self._segment(name, before.get(name), after.get(name), walks.get(name))
             frames.append(frame.rename_axis("origin").reset_index().assign(segment=name))
             judgments += rows
         whole = pd.concat(frames, ignore_index=True)
@@ -119,7 +123,7 @@ class Comparison:
         return self._explained[1]
 
     def _segment(
-        self, name: str, before: pd.DataFrame | None, after: pd.DataFrame | None
+        self, name: str, before: pd.DataFrame | None, after: pd.DataFrame | None, effects: list[ChangeEffect] | None
     ) -> tuple[pd.DataFrame, list[JudgmentRow]]:
         if before is None or after is None:
             sides = [
@@ -132,10 +136,7 @@ class Comparison:
         old, new = nested or (list(then.origins), list(now.origins))
         ultimates = after["ultimate"].to_numpy()
         frame, shared = _side_by_side(by_period(before["ultimate"].to_numpy(), old), by_period(ultimates, new))
-        same = is_alike(self._was, self.book.structure, name, self.basis) and not units_differ(
-            self._old.study, self.study
-        )
-        if not (nested and same):
+        if not (nested and self._is_comparable(name)):
             return _unseparated(frame, shared | (nested is None)), []
 
         def added(values: Array, periods: list[str] = new) -> pd.Series:
@@ -150,14 +151,14 @@ class Comparison:
             frame["methods"] = ((frame["after"] - emerged) * earned - frame["before"]).where(shared, 0.0)
             texts = ("Selections made afresh", then.origin_title, now.origin_title)
             rows.append((name, name, "methods", "data.origin_grain", *texts, frame["methods"].sum(), 0.0))
-        elif (effects := self._walk(name, ultimates)) is None:
+        elif effects is None:
             return _unseparated(frame, shared), []
         else:
-            for each in (each for each in effects if not each.is_idle):
-                amounts, one = added(np.full(len(new), np.nan) if each.amounts is None else each.amounts), each.change
+            for one in (each for each in effects if not each.is_idle):
+                amounts = added(np.full(len(new), np.nan) if one.amounts is None else one.amounts)
                 frame[one.cause] += (amounts * earned).fillna(0.0)
                 effect, on_new = (float((amounts * share).to_numpy().sum()) for share in (earned, 1 - earned))
-                rows.append((name, each.part, one.cause, one.key, one.subject, one.before, one.after, effect, on_new))
+                rows.append((name, one.part, one.cause, one.key, one.subject, one.before, one.after, effect, on_new))
         frame["exposure"] = (frame["after"] * (1 - earned)).where(shared, frame["exposure"])
         developed = frame["after"] - frame["before"] - frame["exposure"]
         frame["data"] = (developed - frame[list(CAUSES)].sum(axis=1)).where(shared, 0.0)
@@ -172,18 +173,21 @@ class Comparison:
         except InputError:  # Its lender has gone, or has no pattern now, so today's benchmark stands in.
             return replace(self._carried.plan(name), benchmark=self._inputs[name].assumptions.benchmark)
 
-    def _walk(self, segment: str, selected: Array) -> list[ChangeEffect] | None:
-        """None unless the changes lead all the way to the `selected` ultimates."""
-        structure = self.book.structure
-        today = {name: self._inputs[name] for name in structure.segments[segment]}
-        walk = SegmentWalk(today, structure, structure.signs(segment, self.basis))
-        plans = {name: self._prior_plan(name) for name in today}
-        if not (changes := walk.changes(plans)):
-            return []
-        if not (walked := walk.walk(plans, changes)):
-            return None
-        reached = sum((each.amounts for each in walked[1] if each.amounts is not None), walked[0])
-        return walked[1] if np.allclose(reached, selected, rtol=1e-9, atol=1e-6) else None
+    def _is_comparable(self, name: str) -> bool:
+        same = is_alike(self._was, self.book.structure, name, self.basis)
+        return same and not units_differ(self._old.study, self.study)
+
+    def _walks(self, selected: Mapping[str, pd.DataFrame]) -> dict[str, list[ChangeEffect] | None]:
+        """For those of the segments that have the same origins' length, components and bases in both studies."""
+        structure, inputs = self.book.structure, {}
+        for segment, rows in selected.items():
+            then, now = self._old.book.calendar_of(segment), self.book.calendar_of(segment)
+            if shared_periods(then, now) and then.origin_months == now.origin_months and self._is_comparable(segment):
+                today = {name: self._inputs[name] for name in structure.segments[segment]}
+                plans, signs = {name: self._prior_plan(name) for name in today}, structure.signs(segment, self.basis)
+                inputs[segment] = WalkInputs(today, structure, signs, plans, rows["ultimate"].to_numpy())
+        walked = [each.effects for _, each in self.each(walk_segment, list(inputs.values()))]
+        return dict(zip(inputs, walked, strict=True))
 
     def _movements(self) -> Iterator[pd.DataFrame]:
         was, now = self._was, self.book.structure
@@ -239,13 +243,13 @@ def compare_runs(earlier: Run, later: Run, basis: Basis | None = None) -> Compar
     return Comparison(earlier, later.study(), book, selection, priors, basis or book.structure.headline)
 
 
-def with_change(result: StudyResult, prior: Run) -> StudyResult:
+def with_change(result: StudyResult, prior: Run, each: WalkMap = in_turn) -> StudyResult:
     """On the headline basis, or else on one that the earlier study has too."""
     study, book = result.study, result.book
     was, now = prior.verified().structure(), book.structure
     before, after = common_bases(was, now)
-    priors = {each.name: each.prior for each in result.segments if each.prior}
-    compared = Comparison(prior, study, book, result.part_table(), priors, after)
+    priors = {part.name: part.prior for part in result.segments if part.prior}
+    compared = Comparison(prior, study, book, result.part_table(), priors, after, each)
     return replace(
         result,
         change=compared.change,

@@ -50,7 +50,7 @@ def units_differ(then: Study, now: Study) -> bool:
 
 
 def _adjusted_a_priori(lenders: Lenders, name: str) -> Array:
-    """As the methods had them. The ratios that a run stores, for the close, are before loss trend and restatement."""
+    """As the methods had them. A released run stored its ratios before loss trend and restatement."""
     plan, experience = lenders.assumptions(name).with_trend(), lenders.book.segments[name]
     try:
         history = restate(experience, plan.berquist_sherman, plan.development_of("reported_count"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from reserving_core.methods.ratio_codes import RatioCode
 from reserving_core.methods.ratios import BaseKind, RatioBase
@@ -13,6 +14,8 @@ from tasks.study.planned_methods import named_methods
 from tasks.study.result import SegmentResult
 from tasks.study.segment import SegmentInputs, analyse_segment
 
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 Analysis = SegmentResult | Refusal
 Analyse = Callable[[SegmentInputs], Analysis]
 PairedMap = Callable[[Analyse, Sequence[SegmentInputs]], Iterable[tuple[SegmentInputs, Analysis]]]
@@ -41,7 +44,7 @@ def base_names(name: str, plan: Plan, structure: Structure) -> dict[BaseKind, st
     return {kind: base for kind, base in possible.items() if kind in kinds}
 
 
-def in_turn(work: Analyse, inputs: Sequence[SegmentInputs]) -> Iterable[tuple[SegmentInputs, Analysis]]:
+def in_turn(work: Callable[[Item], Result], inputs: Sequence[Item]) -> Iterable[tuple[Item, Result]]:
     return ((given, work(given)) for given in inputs)
 
 
