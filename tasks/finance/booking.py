@@ -150,7 +150,10 @@ def check_margins(rows: pd.DataFrame, headline: Basis, units: str, log: FindingL
         booked, held = own["unpaid"].sum(skipna=False), own["margin"].sum()
         if abs(held) > LARGE_MARGIN * abs(booked - held) + 1:
             carried, estimate, gap = Amount.together([booked, booked - held, abs(held)], units)
-            log.alert(FinanceCode.LARGE_MARGIN(booked=carried, estimate=estimate, gap=gap), segment=str(segment))
+            side = "above" if held > 0 else "below"
+            log.alert(
+                FinanceCode.LARGE_MARGIN(booked=carried, estimate=estimate, gap=gap, side=side), segment=str(segment)
+            )
         if origins := _taken_below_zero(own, "ibnr"):
             log.warn(FinanceCode.NEGATIVE_BOOKED_IBNR(origins=origins), segment=str(segment))
     for segment, own in rows[(rows["basis"] == "ceded") & (headline != "ceded")].groupby("segment", sort=False):

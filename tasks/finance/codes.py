@@ -80,7 +80,7 @@ class FinanceCode(Code):
     )
     BOOKED_BASES_DISAGREE = "gross less ceded is not the net. Give two of the three."
     BOOKED_NEEDS_PAID = "the data have no paid amounts, so a booked total of unpaid claims cannot be set against them."
-    LARGE_MARGIN = "The booked reserve of {booked} differs from the actuary's estimate of {estimate} by {gap}."
+    LARGE_MARGIN = "The booked reserve of {booked} is {gap} {side} the actuary's estimate of {estimate}."
     NEGATIVE_BOOKED_IBNR = (
         "The booked reserve is so far below the estimate that the booked IBNR is negative for {origins}."
     )

@@ -43,7 +43,7 @@ def _schedule_ties(result: FinanceResult) -> Iterator[Tie]:
     yield _worst("part_2_to_part_1", "Part 2 less Parts 3 and 4, against Part 1's net case reserves", case, result)
     unpaid = float(result.part_one[result.filing.whole].columns["24"].sum())
     booked = float(result.booking.loc[result.booking["basis"] == result.basis, "unpaid"].sum(skipna=False))
-    yield Tie("part_1_to_booking", "Part 1's net unpaid, against the booking", unpaid, booked, _rounding(result))
+    yield Tie("part_1_to_booking", "Part 1's net unpaid, against the booked reserve", unpaid, booked, _rounding(result))
 
 
 def _rounding(result: FinanceResult) -> float:
@@ -59,7 +59,7 @@ def _history_ties(result: FinanceResult) -> Iterator[Tie]:
     }
     if sums:
         latest = {page: (one[0, :, -1], other[0, :, -1]) for page, (one, other) in sums.items()}
-        title = "Each summary and combined page, against the pages that it adds"
+        title = "Each summary and combined page of Schedule P, against the sum of its pages"
         found = _worst("pages_add", title, sums, result)
         yield found if found.page else _worst("pages_add", title, latest, result)
     restated = {page: each for page in filing.pages if (each := result.history(page).restated)}
@@ -94,7 +94,7 @@ def _booking_ties(result: FinanceResult) -> Iterator[Tie]:
         recorded = float(selection["ultimate"].sum())
         if indicated:
             recorded -= float((selection["ibnr"] - selection["indicated_ibnr"]).sum())
-        title = f"The {basis} ultimate as it is allocated, against the {run.position.manifest.kind}'s"
+        title = f"The {basis} ultimate after allocation, against that of the {run.position.manifest.kind}"
         yield Tie(f"{basis}_to_run", title, found, recorded, tolerance)
     yield Tie(
         "journal_balances",

@@ -80,9 +80,16 @@ def _lead(result: CloseResult) -> list[Block]:
     return [Text([_position(result)], style="lead"), Text([" ".join(period)])]
 
 
+def _is_matter(finding: Finding) -> bool:
+    """Most flags measure a movement, such as a new year's case reserves, and not what a decision would change."""
+    if finding.code is CloseCode.OPEN_FLAG:
+        return finding.figures["kind"] in ("cherry_picking", "hidden_loss")
+    return finding.code not in _POINTERS
+
+
 def _ranked(findings: Sequence[Finding]) -> tuple[list[Finding], list[Finding], list[Finding]]:
     """The largest amounts, the first cautions that have no amount, and what is left for a later page."""
-    matters = [each for each in findings if each.code not in _POINTERS]
+    matters = [each for each in findings if _is_matter(each)]
     cautions = [each for each in matters if amount_at_stake(each) is None]
     amounts = sorted((each for each in matters if each not in cautions), key=lambda each: -(amount_at_stake(each) or 0))
     rest = [

@@ -1,5 +1,7 @@
 """The estimate against what is booked, and the journal."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from tasks.finance.result import FinanceResult
 from tasks.reports.finance.labels import subtitle, year_title
 from tasks.reports.journal import journal_columns
 
+MOST_SUMMARY_ROWS = 12
 _AMOUNTS = ["case", "estimated_ibnr", "margin", "unpaid"]
 
 
@@ -70,6 +73,16 @@ def allocation_table(result: FinanceResult, key: str, basis: Basis) -> Exhibit:
     return Exhibit(f"Reserves by {key}", row_title, labels, _columns(sums), about, total="Total", given=True)
 
 
+def summary_splits(result: FinanceResult) -> list[str]:
+    """The tables by entity and by line that fit on page one."""
+    keys, rows = [], 0
+    for key in ("entity", "line"):
+        if (count := result.rows[key].nunique()) > 1 and rows + count <= MOST_SUMMARY_ROWS:
+            keys.append(key)
+            rows += count
+    return keys
+
+
 def booking_blocks(result: FinanceResult) -> list[Block]:
     by = "IBNR" if result.settings.margin_by == "ibnr" else "unpaid claims"
     text = (
@@ -79,7 +92,9 @@ def booking_blocks(result: FinanceResult) -> list[Block]:
         "The file booking.csv has the full detail."
     )
     keys = [key for key in ("entity", "line", "component") if result.rows[key].nunique() > 1]
-    tables = [allocation_table(result, key, basis) for basis in reversed(list(result.ifrs)) for key in (*keys, "year")]
+    shown = {(result.basis, key) for key in summary_splits(result)}
+    wanted = product(reversed(list(result.ifrs)), (*keys, "year"))
+    tables = [allocation_table(result, key, basis) for basis, key in wanted if (basis, key) not in shown]
     return [Text([text]), *_pool(result), *tables]
 
 

@@ -100,30 +100,32 @@ def _gathered(
     return Exhibit(title, f"{period} ending", rows, _amount_columns(result, sums), about, total="Total", cells=cells)
 
 
+def payment_chart(result: FinanceResult) -> list[Block]:
+    if result.flows is None or result.flows.table.empty:
+        return []
+    styles: tuple[Style, ...] = ("bars", "points")
+    amounts = {basis: result.flows.by_quarter(basis)[:FIRST_QUARTERS] for basis in result.ifrs}
+    places, now = range(len(amounts[result.basis])), month_number(result.years.valuation)
+    series = [
+        Series(_title(result, basis), places, amounts[basis], style)
+        for basis, style in zip(amounts, styles, strict=False)
+    ]
+    quarters = [f"{month_end(now + 3 * (place + 1)):%b %y}" for place in places]
+    about = subtitle(result, "All lines", list(result.ifrs))
+    return [Chart("Expected payments by quarter", series, "Quarter ending", categories=quarters, subtitle=about)]
+
+
 def cash_flow_blocks(result: FinanceResult) -> list[Block]:
     if result.flows is None or result.flows.table.empty:
         return []
     amounts = {str(basis): result.flows.by_quarter(basis) for basis in result.structure.bases}
     now, count = month_number(result.years.valuation), len(amounts[result.basis])
-    days = [month_end(now + 3 * each) for each in range(1, count + 1)]
-    ends, shown = list(map(long_date, days)), min(count, FIRST_QUARTERS)
+    ends = [long_date(month_end(now + 3 * each)) for each in range(1, count + 1)]
     text = (
         "These are the payments expected on claims incurred by the valuation date, on the study's paid patterns. "
         "They add to the actuary's estimate, and so exclude the margin. Reinsurers are assumed to pay as each claim "
         "is paid. The file cash_flows.csv has every quarter, by entity, line and component."
     )
-    styles: tuple[Style, ...] = ("bars", "points")
-    series = [
-        Series(_title(result, basis), range(shown), amounts[basis][:shown], style)
-        for basis, style in zip(result.ifrs, styles, strict=False)
-    ]
-    chart = Chart(
-        "Expected payments by quarter",
-        series,
-        "Quarter ending",
-        categories=[f"{day:%b %y}" for day in days[:shown]],
-        subtitle=subtitle(result, "All lines", list(result.ifrs)),
-    )
     quarters = _gathered(result, "Expected payments by quarter", amounts, ends, 1, FIRST_QUARTERS)
     years = _gathered(result, "Expected payments by year", amounts, ends, 4, YEARS_SHOWN)
-    return [Text([text]), chart, quarters, years.with_workings(*_every_quarter(result, amounts, ends))]
+    return [Text([text]), quarters, years.with_workings(*_every_quarter(result, amounts, ends))]

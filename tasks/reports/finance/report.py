@@ -3,14 +3,14 @@
 import numpy as np
 
 from tasks.document.formats import long_date
-from tasks.document.model import Block, Column, Exhibit, Mark, Report, Section, Text, listing, numbered_sections
+from tasks.document.model import Block, Chart, Column, Exhibit, Mark, Report, Section, Text, listing, numbered_sections
 from tasks.finance.codes import FinanceCode
 from tasks.finance.gaps import page_title
 from tasks.finance.result import FinanceResult
 from tasks.finance.years import SPAN
 from tasks.reports import provenance
 from tasks.reports.finance import booking, labels
-from tasks.reports.finance.cash_flows import cash_flow_blocks
+from tasks.reports.finance.cash_flows import cash_flow_blocks, payment_chart
 from tasks.reports.finance.gaap import gaap_section
 from tasks.reports.finance.ifrs import ifrs_section
 from tasks.reports.finance.schedule_p import schedule_section
@@ -107,12 +107,14 @@ def _preparation(result: FinanceResult) -> list[Block]:
 def finance_report(result: FinanceResult, manifest: Manifest) -> Report:
     study, findings = result.study.study, report_findings(result, (*result.findings, *result.unknown))
     said = [stated(each) for each in findings if each.code in _OF_THE_JOURNAL]
+    first = page_one(result)
+    chart = [] if any(isinstance(each, Chart) for each in first) else payment_chart(result)
     sections = [
-        Section("Summary", page_one(result)),
+        Section("Summary", first),
         Section("Booked reserves", booking.booking_blocks(result)),
         Section("Journal entry", [Text([" ".join(said)]), *booking.journal_blocks(result)]),
         Section("Reconciliations", _ties(result)),
-        Section("Cash flows", cash_flow_blocks(result)),
+        Section("Cash flows", [*cash_flow_blocks(result), *chart]),
         gaap_section(result),
         ifrs_section(result),
         schedule_section(result),

@@ -12,9 +12,11 @@ from tasks.finance.codes import FinanceCode
 from tasks.finance.result import FinanceResult
 from tasks.finance.years import SPAN
 from tasks.reports.finance import booking
+from tasks.reports.finance.cash_flows import payment_chart
 from tasks.reports.preparer import stated, titled
 
 MOST_ON_PAGE_ONE = 6
+ROOM_FOR_CHART = 24
 _CAUTION = (
     "Schedule P and the notes in this report support a filing. They are not the official forms, and their layouts "
     "were taken from secondary sources."
@@ -81,7 +83,9 @@ def page_one(result: FinanceResult) -> list[Block]:
     lines = [stated(each) for each in sorted(material, key=_rank)]
     if more := lines[MOST_ON_PAGE_ONE:]:
         lines = [*lines[:MOST_ON_PAGE_ONE], f"See Basis of preparation for {plural(len(more), 'other point')}."]
-    key = "entity" if result.filing.entities[1:] else "line"
-    split = [booking.allocation_table(result, key, result.basis)] if 1 < result.rows[key].nunique() <= 12 else []
+    split = [booking.allocation_table(result, key, result.basis) for key in booking.summary_splits(result)]
     matters = [Text(lines, "Matters to consider before booking or filing", "list")] if lines else []
-    return [_lead(result), booking.position_table(result), *split, *matters, Text([_CAUTION], style="small")]
+    # The chart takes the room that few matters and short tables leave.
+    has_room = sum(len(each.rows) + 5 for each in split) + 3 * len(lines) <= ROOM_FOR_CHART
+    chart = payment_chart(result) if has_room else []
+    return [_lead(result), booking.position_table(result), *split, *matters, *chart, Text([_CAUTION], style="small")]
