@@ -68,10 +68,19 @@ def read_vintages(request: RetroRequest) -> dict[int, Reading]:
         return dict.fromkeys(years, replace(reading, valuation=month_end(int(reading.cells["valued"].max()))))
     if request.valuation not in (None, "all", *VALUATIONS):
         raise bad_input(BacktestCode.UNKNOWN_VINTAGE(first=VALUATIONS[0], last=VALUATIONS[-1]), "--valuation")
-    with connect() as connection:
-        cells = {year: database_cells(connection, year) for year in request.years(VINTAGES, VALUATIONS)}
+    cells = _vintage_cells(request.years(VINTAGES, VALUATIONS))
     read = partial(Reading, data=Data(file=(PLACE,)), valuation=None, origin_basis="accident", claim_level=False)
     return {year: read(each, settled={}, findings=()) for year, each in cells.items()}
+
+
+def _vintage_cells(years: Sequence[int]) -> dict[int, pd.DataFrame]:
+    """The two `VINTAGES` hold every accident year between them, so many valuations are cut from two readings."""
+    with connect() as connection:
+        if len(years) <= len(VINTAGES):
+            return {year: database_cells(connection, year) for year in years}
+        every = pd.concat([database_cells(connection, year) for year in VINTAGES])
+    every = every.sort_values(["segment", "measure"], kind="stable")
+    return {year: every[every["origin"].between(12 * (year - 9), 12 * year)].reset_index(drop=True) for year in years}
 
 
 def validate_vintages(readings: Mapping[int, Reading]) -> dict[int, Reading]:

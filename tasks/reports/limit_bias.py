@@ -97,11 +97,8 @@ def _book(result: LimitBias) -> Exhibit:
 
 def _lead(result: LimitBias) -> Text:
     means = {TREATMENTS[key]: each["mean"] for key, each in result.errors.items() if math.isfinite(each["mean"])}
-    errors = "; ".join(f"{title}, {figure(mean, 'percent')}" for title, mean in means.items())
-    text = (
-        f"On average, each method's estimate differs from the true IBNR by: {errors}. A negative error is an "
-        "underestimate."
-    )
+    errors = "; ".join(f"{figure(mean, 'percent')} ({title})" for title, mean in means.items())
+    text = f"The average error in estimated IBNR is {errors}. A negative error is an underestimate."
     return Text([text], style="lead")
 
 

@@ -32,6 +32,8 @@ from tasks.runs.manifest import Manifest
 from tasks.study.defaults import LEARNED_MEASURES
 from tasks.study.planned_methods import DEFAULT_METHODS
 
+MOST_ON_PAGE_ONE = 8
+"""With more methods, their chart would push the league table off page one."""
 _OUTCOMES = {
     "emergence": (
         "The outcome is incurred losses at ten years of development, including bulk and IBNR reserves, less the "
@@ -162,10 +164,11 @@ def retro_report(result: RetroResult, manifest: Manifest) -> Report:
     groups = [Section(f"By {by}", list(by_group(result, by, subtitle))) for by in result.universe.dimensions]
     charts = list(calibration_charts(estimates))
     tables = [league_table(league, "League table", subtitle), *range_table(league, "Ranges", subtitle)]
+    first, later = ([league_chart(league)], []) if len(league) <= MOST_ON_PAGE_ONE else ([], [league_chart(league)])
     sections = [
-        Section("Summary", [*_lead(result), *tables]),
+        Section("Summary", [*_lead(result), *first, *tables]),
         Section("Through time", list(through_time(result, subtitle))),
-        Section("Scores", [league_chart(league)], [Section("By valuation", list(_by_valuation(result))), *groups]),
+        Section("Scores", later, [Section("By valuation", list(_by_valuation(result))), *groups]),
         Section("Calibration of the ranges", [Text([_CALIBRATION_GUIDE]), *charts] if charts else []),
         Section("Estimate against actual", [Text([_SCATTER_GUIDE]), *scatter_charts(estimates)]),
         run_off_section(result.universe, subtitle),

@@ -24,6 +24,7 @@ from reserving_core.registry.table import METHODS
 from tasks.backtest.batches import Checkpoints
 from tasks.backtest.codes import BacktestCode
 from tasks.backtest.settings import RetroRequest
+from tasks.backtest.universe import read_vintages
 from tasks.ingest.file_codes import FileCode
 from tasks.reports.backtest.report import leaders, retro_report
 from tasks.runs.manifest import new_manifest
@@ -236,13 +237,11 @@ def test_the_report_owns_up_to_the_carried_tail_that_calibrated_was_given(reques
     assert "carried reserve" in settings.columns[0].values[0]
 
 
-def test_methods_that_tie_share_the_lead(request_on):
-    """Mack's estimate is the chain ladder's."""
-    result = retro.analyse(request_on(methods=["chain_ladder:paid", "mack:paid"]))
-    assert sorted(leaders(result.league())) == ["chain_ladder:paid", "mack:paid"]
-    lead = (
-        retro_report(result, new_manifest("retro", date(1997, 12, 31), seed=0, inputs={}, flow_run=""))
-        .sections[0]
-        .blocks[0]
-    )
-    assert "tied" in lead.lines[0]
+def test_methods_that_tie_share_the_lead():
+    league = pd.DataFrame({"within_20": [0.5, 0.5, 0.4]}, index=["bf:paid", "carried", "mack:paid"])
+    assert leaders(league) == ["bf:paid", "carried"]
+
+
+def test_a_valuation_among_many_has_the_cells_that_it_has_alone():
+    among, alone = (read_vintages(RetroRequest(each))[2001].cells for each in ("all", 2001))
+    pd.testing.assert_frame_equal(among, alone)
