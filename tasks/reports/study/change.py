@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tasks.document.formats import figure, long_date, readable, statement
+from tasks.document.formats import figure, long_date, money_together, readable, statement
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.study.against_expected import against_expected_tables
 from tasks.reports.study.subtitles import book_subtitle
@@ -48,7 +48,7 @@ def change_table(change: pd.DataFrame, by: str, subtitle: str, titles: Mapping[s
     return Exhibit(f"Change in ultimates, by {by}", by.capitalize(), rows, columns, subtitle, "Total", notes=notes)
 
 
-def waterfall(change: pd.DataFrame, subtitle: str, decimals: int) -> Chart:
+def waterfall(change: pd.DataFrame, subtitle: str, decimals: int, units: str) -> Chart:
     """It starts after the new exposure, which would dwarf every other bar."""
     totals = {title: float(change[key].sum()) for key, title in _steps(change).items()}
     exposure, before, after = totals.pop(STEPS["exposure"]), change["before"].sum(), change["after"].sum()
@@ -59,10 +59,9 @@ def waterfall(change: pd.DataFrame, subtitle: str, decimals: int) -> Chart:
         Series("", places, amounts, "steps", low=ends - amounts, labels=labels[:-1]),
         Series("", [len(places)], ends[-1:], "steps", low=[0.0], strong=True, labels=labels[-1:]),
     ]
-    shown = [figure(float(each), decimals=decimals) for each in (before, exposure, after)]
+    shown = money_together([before, exposure, after, ends[-1]], units)
     note = (
-        f"In the chart's units, the prior ultimate was {shown[0]}. New exposure adds {shown[1]}, and the steps shown "
-        f"bring it to {shown[2]}."
+        f"The prior ultimate was {shown[0]}. New exposure adds {shown[1]}, and the steps shown bring it to {shown[2]}."
     )
     title = "Change in ultimates by cause, apart from new exposure"
     return Chart(title, series, categories=[*totals, "All causes"], sideways=True, note=note, subtitle=subtitle)
@@ -131,7 +130,7 @@ def change_blocks(result: StudyResult) -> list[Block]:
         return []
     about, titles = change_subtitle(result), {each.name: each.title for each in result.headline.segments}
     blocks: list[Block] = [Text(list(map(statement, result.change_warnings)))] if result.change_warnings else []
-    blocks.append(waterfall(result.change, about, result.decimals))
+    blocks.append(waterfall(result.change, about, result.decimals, result.study.units))
     blocks += [change_table(result.change, "segment", about, titles), change_table(result.change, "origin", about)]
     if result.changed_judgments is not None and len(result.changed_judgments):
         parts = titles | {each.name: each.title for each in result.segments} if len(result.segments) > 1 else {}

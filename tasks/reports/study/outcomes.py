@@ -10,7 +10,7 @@ from reserving_core.messages import format_list
 from reserving_core.refusal import Refusal
 from reserving_core.registry.table import is_learned, method_title
 from reserving_core.stochastic.aggregation import align, deviation_weights, euler_shares, tail_weights
-from tasks.document.formats import decimals_for, figure, sentence, statement
+from tasks.document.formats import money, sentence, statement
 from tasks.document.model import Block, Chart, Column, Exhibit, Series, Text
 from tasks.reports.blocks import histogram, percentile_table, without_units
 from tasks.reports.study.learned_range import range_records
@@ -173,9 +173,7 @@ def _accuracy(result: StudyResult, on: BasisResult) -> str:
     if not on.outcomes or (len(on.segments) == 1 and not any(each.range_method for each in on.parts)):
         return f"The figures come from {result.study.draws:,} simulations."
     total = on.outcomes["selected"]
-    errors = [
-        figure(float(total.quantile_error(level)), decimals=decimals_for(float(total.mean))) for level in (0.95, 0.995)
-    ]
+    errors = [money(float(total.quantile_error(level)), result.study.units) for level in (0.95, 0.995)]
     return (
         f"The figures come from {result.study.draws:,} simulations. The sampling error of the total is {errors[0]} at "
         f"the 95th percentile, and {errors[1]} at the 99.5th."

@@ -87,9 +87,7 @@ def summary_table(result: StudyResult, subtitle: str, on: BasisResult | None = N
     columns, notes = _columns(result, on, rows), []
     if not columns[-1].is_empty:
         apart = [each.title for each in on.parts if each.plan.distribution.centre == "none" and each.range_method]
-        notes.append(
-            _PERCENTILES + (" The segments' lows and highs do not add to the total's." if rows.labels[1:] else "")
-        )
+        notes.append(_PERCENTILES + (" Lows and highs do not add." if rows.labels[1:] else ""))
         if apart:
             notes.append(
                 f"For {format_list(apart)}, the outcomes are centred on the mean of the method that simulates them, "
@@ -165,7 +163,7 @@ def bases_table(result: StudyResult) -> Exhibit:
     title = f"{result.reserve_title} on each basis" + (", against carried" if has_carried else "")
     notes = basis_notes(result.book.structure)
     if not columns[-1].is_empty:
-        notes.append(f"{_PERCENTILES} Lows and highs do not add across the rows.")
+        notes.append(f"{_PERCENTILES} Lows and highs do not add.")
     table = Exhibit(title, "Basis", labels, columns, book_subtitle(result, *result.bases), notes=notes)
     names = [exhibit_name("by segment", result, on) for on in result.bases.values()]
     keys = {key: key for key in ("case", "ibnr", "unpaid", "carried")}

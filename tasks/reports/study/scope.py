@@ -17,6 +17,7 @@ from tasks.study.bases import components_in_words
 from tasks.study.result import StudyResult
 
 _TERMS = {
+    r"accident year": "An accident year holds the claims that occurred in that year.",
     r"unpaid": "Unpaid claims are what remains to be paid on claims that have already occurred.",
     r"case reserve": "Case reserves are the claims department's estimates for the claims that it knows of.",
     r"IBNR": (
@@ -34,6 +35,8 @@ _TERMS = {
     r"chain ladder": "The chain ladder projects recent claims by the way that older ones developed.",
     r"Bornhuetter|Cape Cod|Benktander": "Methods such as Bornhuetter-Ferguson also draw on an expected loss ratio.",
     r"DCC": "DCC is defence and cost containment expense: the legal and similar costs of claims.",
+    r"salvage": "Salvage and subrogation are recoveries from damaged property and from other parties.",
+    r"percentile": "The 95th percentile is the amount that 95% of outcomes do not exceed.",
     r"ceded": "Ceded amounts are the reinsurers' share. Gross is before that share is deducted, and net is after.",
 }
 """By the pattern that shows a term to be in use."""
