@@ -11,6 +11,8 @@ from tests.generated import long_frame, random_experience
 from tests.messages import every_code, reworded
 
 collect_rarely()
+# The tests already fill the cores, and their patches do not reach another process. Those of workers ask for them.
+os.environ.setdefault("RESERVE_WORKERS", "1")
 
 
 def pytest_addoption(parser):
@@ -58,7 +60,8 @@ def study_file(tmp_path, write):
 
 @pytest.fixture(scope="module")
 def without_html():
-    """For tests of the workbook, in which drawing the report's charts would take most of the time."""
+    """For tests of the workbook, which have no use for the report's pages."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tasks.render.outputs.render_document", lambda *_, **__: [])
+        patch.setattr("tasks.render.html.HtmlRenderer.render", lambda *_, **__: "")
+        patch.setattr("tasks.render.sections.drawn_section", lambda section, *_, **__: section)
         yield

@@ -7,7 +7,6 @@ import sys
 import threading
 import webbrowser
 from contextlib import closing, suppress
-from importlib import import_module
 from pathlib import Path
 
 import uvicorn
@@ -35,7 +34,6 @@ def listening_socket(port: int | None) -> socket.socket:
 def _warm_up(session: StudySession) -> None:
     """While the browser starts, and before any click can be kept waiting."""
     session.state()
-    import_module("tasks.render.charts")
 
 
 def serve(path: Path, port: int | None, *, browser: bool) -> None:

@@ -21,17 +21,18 @@ from reserving_core.methods.ratios import RatioBases
 from reserving_core.prior import PriorSelection
 from reserving_core.refusal import Refusal
 from reserving_core.selection.ultimates import Selection
+from reserving_core.stochastic.aggregation import Aggregation
 from reserving_core.structure import Basis, Part
 from reserving_core.tabular import Tabular
 from reserving_core.valuation.credit_security import SecurityCost
 from reserving_core.valuation.re_reserving import DevelopmentResults
-from schemas.findings import Finding
 from schemas.study import Plan, Study
 from tasks.document.formats import decimals_for, reserve_title
 from tasks.ingest.book import Book, warnings_of
 from tasks.study.bases import basis_remarks, checked_basis
 from tasks.study.codes import StudyCode
 from tasks.study.planned_methods import indications, range_method, shown_methods
+from tasks.study.ranks import KeyFinding
 
 AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
 
@@ -107,7 +108,7 @@ class SegmentResult(Tabular):
         )
         return not any(np.nan_to_num(each).any() for each in amounts)
 
-    @property
+    @cached_property
     def indications(self) -> dict[str, Estimate]:
         """The estimates that a selection may draw on: not those of counts, nor one run only for its distribution."""
         return indications(self.plan, self.experience, self.estimates)
@@ -269,7 +270,7 @@ class StudyResult(Tabular):
     security: SecurityCost | None = None
     change: pd.DataFrame | None = None
     earlier: date | None = None
-    key_findings: tuple[Finding, ...] = ()
+    key_findings: tuple[KeyFinding, ...] = ()
     allocation: pd.DataFrame | None = None
     change_bases: tuple[Basis, Basis] | None = None
     change_warnings: tuple[Message, ...] = ()
@@ -325,6 +326,22 @@ class StudyResult(Tabular):
     @property
     def totals(self) -> dict[str, float]:
         return self.headline.totals
+
+    def by_segment(self) -> dict[str, "StudyResult"]:
+        """Each segment with nothing of the others, so that it is light to send and stays the same when they change."""
+        own = {basis: {each.name: each for each in on.segments} for basis, on in self.bases.items()}
+        parts, book, results = {each.name: each for each in self.segments}, self.book, {}
+        for name in own[book.structure.headline]:
+            names = book.structure.segments[name]
+            settings = {"segments": {name: self.study.segments.get(name, Plan())}, "aggregation": Aggregation()}
+            results[name] = StudyResult(
+                study=self.study.with_unconfirmed(()).model_copy(update=settings),
+                book=Book({each: book.segments[each] for each in names}, {}, (), {}, book.structure),
+                segments=tuple(parts[each] for each in names),
+                base=self.base,
+                bases={basis: BasisResult(basis, (each[name],), {}, {}) for basis, each in own.items()},
+            )
+        return results
 
     def part_table(self) -> pd.DataFrame:
         """A row for each part and origin, with the part's name as its `segment`."""

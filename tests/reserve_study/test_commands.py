@@ -115,7 +115,10 @@ def test_quick_commands_import_neither_prefect_nor_weasyprint(arguments):
 
 
 def test_a_draft_never_imports_prefect(study_file):
-    script = "import sys; from pathlib import Path; from flows.study import run_study; run_study(Path(sys.argv[1]), draft=True); sys.exit('prefect' in sys.modules)"
+    script = (
+        "import sys; from pathlib import Path; from flows.study import run_study; run_study(Path(sys.argv[1]), "
+        "draft=True); sys.exit('prefect' in sys.modules)"
+    )
     path = study_file("draws: 100\nhindsight_years: 0")
     subprocess.run([sys.executable, "-c", script, path], check=True)
     assert path.with_name("draft").is_dir()
@@ -131,6 +134,7 @@ def test_a_draft_records_nothing_and_leaves_no_stale_pdf(reserve, study_file, tm
         "positions.csv",
         "report.html",
         "results.json",
+        "summary.html",
     ]
     assert not (tmp_path / "runs").exists()
 
@@ -149,7 +153,7 @@ def test_a_failure_in_rendering_leaves_the_earlier_outputs(reserve, study_file, 
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("tasks.render.outputs.write_workbook", full)
+    monkeypatch.setattr("tasks.render.outputs.join_sheets", full)
     run = reserve("study", study_file("seed: 5"), "--draft")
     assert (run.exit_code, "No space left" in run.stderr) == (1, True)
     assert {path: path.read_bytes() for path in (tmp_path / "draft").iterdir()} == before
