@@ -170,16 +170,14 @@ class KeysPage:
 
     def _row(self, kind: str, block: Node, key: str) -> list[str]:
         node = block["properties"][key]
-        blocks = [self.schema["$defs"][each] for each, _ in self._blocks_in(node, "")]
-        meaning = next((each["description"] for each in (node, *blocks) if "description" in each), "")
         default = self.defaults.get(kind, block)["properties"][key].get("default")
         if key in block.get("required", ()):
             shown = "Required"
-        elif blocks or default in (None, "", [], {}):
+        elif any(self._blocks_in(node, key)) or default in (None, "", [], {}):
             shown = ""
         else:
             shown = "`" + json.dumps(default).replace('"', "") + "`"
-        return [f"`{key}`", self._type(node), shown, meaning]
+        return [f"`{key}`", self._type(node), shown, node["description"]]
 
     def _rows(self, kind: str, block: Node) -> list[list[str]]:
         keys = sorted(block["properties"], key=lambda key: key == "reason")
