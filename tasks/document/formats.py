@@ -47,8 +47,10 @@ def money(value: float, units: str) -> str:
     return money_together([value], units)[0]
 
 
-def money_together(values: Sequence[float], units: str) -> list[str]:
+def money_together(values: Sequence[float], units: str, *, headline: bool = False) -> list[str]:
     """The few amounts of one sentence, rounded alike: those that differ look different, and those that add still add.
+
+    With `headline`, the first amount has at least three digits, even if it is not the largest.
 
     >>> money_together([14_867_100, 14_744_278, 122_822], "thousands of US dollars")
     ['$14.867 billion', '$14.744 billion', '$123 million']
@@ -57,7 +59,9 @@ def money_together(values: Sequence[float], units: str) -> list[str]:
     finite = [float(each) for each in values if math.isfinite(each)]
     noise = 1e-9 * max([1.0, *map(abs, finite)])
     exact = [Decimal(f"{each if abs(each) > noise else 0:.12g}").scaleb(unit.power if unit else 0) for each in finite]
-    said = iter([_said(each, unit, units) for each in _rounded_alike(exact, abbreviated=unit is not None)])
+    said = iter(
+        [_said(each, unit, units) for each in _rounded_alike(exact, abbreviated=unit is not None, headline=headline)]
+    )
     return [next(said) if math.isfinite(each) else "n/a" for each in values]
 
 
@@ -75,7 +79,7 @@ def _rounded(value: Decimal, step: int, way: str = ROUND_HALF_UP) -> Decimal:
     return value.quantize(Decimal(1).scaleb(step), way, _WIDE)
 
 
-def _rounded_alike(values: Sequence[Decimal], *, abbreviated: bool) -> list[Decimal]:
+def _rounded_alike(values: Sequence[Decimal], *, abbreviated: bool, headline: bool) -> list[Decimal]:
     """To one power of ten, which gives the largest amount three digits or more, and the smallest two.
 
     Amounts that then fail to add get another digit. If they still fail, one is rounded the other way, as in accounts.
@@ -87,6 +91,8 @@ def _rounded_alike(values: Sequence[Decimal], *, abbreviated: bool) -> list[Deci
     if abbreviated and largest >= 100:
         usual = largest.adjusted() - 2 if largest >= 10_000 else 0
     first = min(usual, min(filter(None, sizes)).adjusted() - 1)
+    if headline and sizes[0]:
+        first = min(first, sizes[0].adjusted() - 2)
     few = len(sizes) <= _MOST_COMPARED
     signs = product((-1, 0, 1), repeat=len(sizes)) if few else ()
     sums = [each for each in signs if abs(sum(map(mul, each, sizes))) <= largest.scaleb(-9)]

@@ -54,7 +54,7 @@ def _side(result: StudyResult, on: BasisResult, gap: str) -> str:
 def _position(result: StudyResult) -> Iterator[str]:
     """The estimate on each basis, and the carried reserve against it."""
     structure, on, units = result.book.structure, result.headline, result.study.units
-    amounts = {str(basis): total_reserve(result, each) for basis, each in result.bases.items()}
+    amounts = {str(basis): total_reserve(result, each) for basis, each in {on.basis: on, **result.bases}.items()}
     gap = _gap(on)
     if shows(gap, result) and abs(gap) >= CLOSE_TO_CARRIED * abs(on.totals["unpaid"]):
         amounts |= {
@@ -62,7 +62,7 @@ def _position(result: StudyResult) -> Iterator[str]:
             "gap": abs(gap if shows(on.totals["unpaid"], result) else on.totals["carried"]),
         }
     visible = [each if shows(each, result) else 0.0 for each in amounts.values()]
-    said = dict(zip(amounts, money_together(visible, units), strict=True))
+    said = dict(zip(amounts, money_together(visible, units, headline=True), strict=True))
     subject = _SUBJECTS.get(result.base, "Future changes in incurred claims")
     text = f"{subject} at {long_date(result.book.calendar.valuation)} are estimated at {said[on.basis]}"
     text += f", {basis_words([on.basis]).lower()}" if structure.names_basis else ""

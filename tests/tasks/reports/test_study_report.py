@@ -136,7 +136,7 @@ def test_the_pdf_has_its_answer_on_page_one_then_contents(study_file, tmp_path):
     render_report(report, tmp_path, pdf=True)
     pages = [page.extract_text() for page in pypdf.PdfReader(tmp_path / "report.pdf").pages]
     assert figure(result.totals["unpaid"]) in pages[0]
-    start = int(re.search(r"3\s*Auto[ .]*(\d+)", pages[1])[1])
+    start = int(re.search(r"3\s*Auto[ .]*(\d+)", "\n".join(pages[1:3]))[1])
     assert "Exhibit 3.1" in pages[start - 1]
     assert f"Page {len(pages)} of {len(pages)}" in pages[-1]
 

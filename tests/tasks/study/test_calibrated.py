@@ -61,7 +61,7 @@ def test_it_is_weighted_aggregated_and_discounted_like_any_other(write):
 def test_a_small_group_is_widened_and_says_so():
     narrow, wide = track_record("medical_malpractice", "Over 50 million"), track_record("medical_malpractice", None)
     assert narrow.segments == wide.segments == 11 + 6
-    assert "so all sizes are taken" in narrow.why[0]
+    assert "so all sizes are included" in narrow.why[0]
     assert track_record("private_passenger_auto", "Under 5 million").segments < 75 + 83
 
 

@@ -78,7 +78,7 @@ def test_undiscounted_cash_flows_add_to_the_outcomes(study_file):
             "aggregation:\n  correlation: {auto: [1, 0.2], home: [0.3, 1]}",
             "line 3, aggregation.correlation",
             SettingCode.INVALID_SETTING,
-            {"rule": "auto and home have 0.2 one way and 0.3 the other."},
+            {"rule": "auto and home have 0.2 in one row and 0.3 in the other."},
         ),
         ("value: {cost_of_capital: {}}", "line 2, value", StudyCode.SET_ONE_YEAR, {}),
         ("value: {discount: 3}", "0.03", SettingCode.INVALID_SETTING, {}),
