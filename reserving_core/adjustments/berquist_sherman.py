@@ -18,6 +18,7 @@ from reserving_core.experience import Experience
 from reserving_core.members import each_member
 from reserving_core.methods.chain_ladder import chain_ladder
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
+from reserving_core.setting_rules import annual_rate_rule
 from reserving_core.triangle import Triangle, in_words
 
 PaidCurve = Literal["exponential", "linear"]
@@ -40,7 +41,7 @@ class BerquistSherman:
             (self.trend is not None or not self.case, "adjust: restating case reserves needs a trend, such as 0.05"),
             (self.trend is None or self.case, "trend has no effect unless adjust is case or both"),
             (self.curve == "exponential" or self.settlement, "curve has no effect unless adjust is settlement or both"),
-            (-0.5 < (self.trend or 0) < 1, "trend must be an annual rate between -0.5 and 1. Write 3% as 0.03"),
+            annual_rate_rule("trend", self.trend),
         )
 
     @property

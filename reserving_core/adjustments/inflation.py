@@ -117,7 +117,7 @@ def inflate(estimate: Estimate, paid: Array, pattern: Pattern, settings: Inflati
     factors = inflation_factors(pattern, settings)
     load, size = unpaid * (factors - 1), np.abs(unpaid)
     scale = divide((size * factors).sum(axis=-1), size.sum(axis=-1), 1.0)
-    how = "Unpaid x the excess of future over past inflation, up to the dates at which the paid pattern pays it."
+    how = "The effect on unpaid losses of future inflation in place of past inflation, up to their expected payment."
     workings = (
         *(_before(each, factors) for each in estimate.workings),
         Working("inflation", "Change in inflation", load, note=how),

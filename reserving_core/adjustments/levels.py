@@ -9,6 +9,7 @@ import numpy as np
 from reserving_core.arrays import Array
 from reserving_core.calendar import Calendar, month_end, month_number
 from reserving_core.refusal import check_settings
+from reserving_core.setting_rules import annual_rate_rule
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class LossTrend:
     reason: str = ""
 
     def __post_init__(self) -> None:
-        check_settings((-0.5 < self.rate < 1, "rate must be an annual rate between -0.5 and 1. Write 3% as 0.03"))
+        check_settings(annual_rate_rule("rate", self.rate))
 
 
 def _share_from(day: date, calendar: Calendar, term: int) -> Array:

@@ -180,7 +180,10 @@ def _split(central: Estimate, compared: TreatmentComparison) -> Estimate:
         ),
     )  # fmt: skip
     cautions = _with_amounts(np.asarray(compared.overshoot.sum(axis=-1)), MethodCode.SMALL_CLAIMS_PASS_LIMIT)
-    note = "Each part has its own factors, from its history as read, with no picks or benchmark. Both take the tail."
+    note = (
+        "Small and large claims each have factors from their own unadjusted history, with no selected factors or "
+        "benchmark. Both use the selected tail."
+    )
     return replace(
         central, ultimate=compared.apart, workings=workings, cautions=central.cautions + cautions, notes=(note,)
     )

@@ -11,6 +11,7 @@ from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.increments import SelectionsByAge, from_increments, usable_increments
 from reserving_core.refusal import Caution, check_settings, refuse_where
+from reserving_core.setting_rules import latest_rule
 from reserving_core.triangle import Triangle
 
 THIN = 0.1
@@ -30,7 +31,7 @@ class Additive:
     reason: str = ""
 
     def __post_init__(self) -> None:
-        check_settings((self.latest is None or self.latest > 0, "latest must be at least 1"))
+        check_settings(latest_rule(self.latest))
 
 
 def additive(
@@ -54,9 +55,10 @@ def additive(
     refuse_where(ahead.any(axis=-2) & np.isnan(ratios), MethodCode.NO_INCREMENT_TO_AVERAGE, labels)
     to_come = masked_sum(ratios[..., None, :], ahead, -1) / trend
     kind: Literal["percent", "factor"] = "percent" if per == "premium" else "factor"
+    note = "The sum of the ratios for later ages, at the origin's cost level."
     lead = (
         Working("volume", "On-level premium" if per == "premium" else "Exposure", volume),
-        Working("to_come", "Ratios to come", to_come, kind, note="Summed over later ages, at the origin's cost level."),
+        Working("to_come", "Ratios to come", to_come, kind, note=note),
     )
     estimate = from_increments(triangle, volume * to_come, pattern, "= {volume} x {to_come}", lead)
     row = Working("ratio", f"Increment over {per}", ratios, kind, note="At the newest origin's cost level.")

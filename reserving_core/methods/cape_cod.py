@@ -11,6 +11,7 @@ from reserving_core.development.pattern import Pattern
 from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.expected import Expectation, bornhuetter_ferguson, share_to_emerge
 from reserving_core.refusal import check_settings, refuse_where
+from reserving_core.setting_rules import annual_rate_rule
 from reserving_core.triangle import Triangle
 
 
@@ -26,7 +27,7 @@ class CapeCod:
 
     def __post_init__(self) -> None:
         check_settings(
-            (-0.5 < self.trend < 1, "trend must be an annual rate between -0.5 and 1. Write 3% as 0.03"),
+            annual_rate_rule("trend", self.trend),
             (0 <= self.decay <= 1, "decay must be from 0 to 1"),
         )
 
@@ -59,9 +60,9 @@ def cape_cod(
     """Bornhuetter-Ferguson with loss ratios taken from the triangle itself."""
     ratios = cape_cod_ratios(triangle, pattern, premium, settings, on_level)
     source = (
-        "Trended losses to date over used-up premium (premium x on-level factor x share emerged), with each origin "
-        f"weighted by {settings.decay:g} for every year of distance, and taken back to the origin's own level. "
-        f"The trend is {settings.trend:.1%} a year."
+        "Trended losses to date, divided by used-up premium (premium x on-level factor x share emerged), and restated "
+        f"to the origin's own cost and rate level. Another origin's weight is multiplied by {settings.decay:g} for "
+        f"each year between the two. The trend is {settings.trend:.1%} a year."
     )
     estimate = bornhuetter_ferguson(triangle, pattern, Expectation(premium, ratios, source))
     levels = {"On-level factor": on_level, "Trend factor": trend_to_latest(triangle.calendar, settings.trend)}

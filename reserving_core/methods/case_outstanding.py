@@ -11,6 +11,7 @@ from reserving_core.estimate import Estimate, Working
 from reserving_core.methods.chain_ladder import latest_working
 from reserving_core.methods.increments import SelectionsByAge
 from reserving_core.refusal import Caution, check_settings, refuse_where
+from reserving_core.setting_rules import latest_rule
 from reserving_core.triangle import Triangle
 
 THIN = 10.0
@@ -31,7 +32,7 @@ class CaseOutstanding:
 
     def __post_init__(self) -> None:
         check_settings(
-            (self.latest is None or self.latest > 0, "latest must be at least 1"),
+            latest_rule(self.latest),
             (self.final_ratio >= 0, "final_ratio cannot be negative"),
         )
 

@@ -124,7 +124,7 @@ def bornhuetter_ferguson(
             own = triangle.latest * to_ultimate / expectation.premium
         held &= (expectation.premium != 0) | (triangle.latest != 0)
         refuse_where(held & ~np.isfinite(own), MethodCode.NO_CHAIN_LADDER_RATIO, triangle.calendar.origins)
-        source = f"{expectation.source} Origins held at the chain ladder ultimate show their own ratio."
+        source = f"{expectation.source} An origin that uses the chain ladder shows its chain ladder loss ratio."
         expectation = replace(expectation, loss_ratio=np.where(held, own, expectation.loss_ratio), source=source)
     return _credible(triangle, pattern, expectation, iterations=1)
 

@@ -15,6 +15,7 @@ from reserving_core.methods.cape_cod import trend_to_latest
 from reserving_core.methods.chain_ladder import chain_ladder, latest_working
 from reserving_core.methods.increments import UNFINISHED, SelectionsByAge
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
+from reserving_core.setting_rules import annual_rate_rule, latest_rule
 from reserving_core.triangle import Triangle, in_words
 
 FEW_CLAIMS = 5
@@ -37,7 +38,7 @@ class FrequencySeverity:
 
     def __post_init__(self) -> None:
         check_settings(
-            (self.latest is None or self.latest > 0, "latest must be at least 1"),
+            latest_rule(self.latest),
             (self.severity_tail > 0, "severity_tail must be above 0"),
         )
 
@@ -56,8 +57,8 @@ class DisposalRate:
 
     def __post_init__(self) -> None:
         check_settings(
-            (-0.5 < self.trend < 1, "trend must be an annual rate between -0.5 and 1. Write 3% as 0.03"),
-            (self.latest is None or self.latest > 0, "latest must be at least 1"),
+            annual_rate_rule("trend", self.trend),
+            latest_rule(self.latest),
         )
 
 
@@ -135,7 +136,9 @@ def disposal_rate(
     refuse_where(needed & np.isnan(severity), MethodCode.NO_CLOSURES, labels)
     unpaid = masked_sum(to_close * severity[..., None, :], to_close != 0, -1) / trend
     falls = np.asarray((to_close < 0).any(axis=-2))
-    how = f"Severities by age, weighted by the claims to close, with a trend of {settings.trend:.1%} a year."
+    how = (
+        f"The average of the severities at the ages when the claims will close, trended at {settings.trend:.1%} a year."
+    )
     workings = (
         Working("claims", "Ultimate count", claims, "count", note="The chain ladder on reported count."),
         Working("closed", "Closed count", closed.latest, "count"),

@@ -16,6 +16,7 @@ from reserving_core.experience import Experience
 from reserving_core.methods.chain_ladder import latest_working
 from reserving_core.methods.ratio_codes import RatioCode
 from reserving_core.refusal import Caution, NotApplicable, Refusal, check_settings, refuse_where
+from reserving_core.setting_rules import latest_rule
 from reserving_core.triangle import LOSS_MEASURES, Triangle
 
 BaseKind = Literal["loss", "first_basis"]
@@ -118,7 +119,7 @@ class RatioDevelopment:
                 self.step_months is None or self.step_months > 0,
                 "picks must all be for development intervals of the same length, above 0 months",
             ),
-            (self.latest is None or self.latest > 0, "latest must be at least 1"),
+            latest_rule(self.latest),
             _are_fractions("ultimate_ratio", self.ultimate_ratio),
         )
 

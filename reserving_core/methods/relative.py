@@ -16,6 +16,7 @@ from reserving_core.experience import Experience
 from reserving_core.methods import relative_ratios as estimators
 from reserving_core.methods.chain_ladder import chain_ladder, latest_working
 from reserving_core.refusal import Caution, NotApplicable, check_settings, refuse_where
+from reserving_core.setting_rules import annual_rate_rule, latest_rule
 
 RatioBasis = Literal["case", "reported", "premium", "exposure", "counts", "steady"]
 BASIS_TITLES: dict[RatioBasis, str] = {
@@ -25,6 +26,12 @@ BASIS_TITLES: dict[RatioBasis, str] = {
     "exposure": "Exposure",
     "counts": "Count and severity",
     "steady": "Steady state",
+}
+_OLDER = {
+    "carried": "the carried reserve",
+    "case": "the case reserve",
+    "chain_ladder:paid": "the paid chain ladder's estimate",
+    "chain_ladder:reported": "the reported chain ladder's estimate",
 }
 FAR = 2.0
 """A ratio is flagged when it is more than this multiple of 1 + trend, or less than its reciprocal."""
@@ -58,8 +65,8 @@ class Relative:
         check_settings(
             (bool(weights) and min(weights) >= 0, "basis needs at least one weight, and no weight can be negative"),
             (all(ratio >= 0 for ratio in values_of(self.ratios)), "ratios cannot be negative"),
-            (-0.5 < self.trend < 1, "trend must be an annual rate between -0.5 and 1. Write 3% as 0.03"),
-            (self.latest > 0, "latest must be at least 1"),
+            annual_rate_rule("trend", self.trend),
+            latest_rule(self.latest),
         )
 
     def growth(self, calendar: Calendar) -> float:
@@ -95,7 +102,7 @@ def relative_unpaid(
     ratios, shown = _blend(experience, settings, on_level, first)
     unpaid = np.concatenate([older[..., :-1], roll_unpaid(older[..., -1], ratios, payments)], axis=-1)
     ultimate, growth = paid.latest + unpaid, settings.growth(calendar)
-    start = f"Up to {calendar.origins[first]}: as given, or else from {settings.older.replace('_', ' ')}."
+    start = f"For {calendar.origins[first]} and earlier, it is the amount given, or else {_OLDER[settings.older]}."
     workings = (
         *shown,
         Working("ratio", "Selected ratio", _by_origin(ratios, first), "factor", note=_describe(settings)),

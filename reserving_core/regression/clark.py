@@ -214,7 +214,7 @@ def clark(
         Caution(long_tail, MethodCode.GROWTH_BEYOND_DATA, figures={"share": LONG_TAIL - 1}),
         Caution(~live, MethodCode.NOTHING_TO_PROJECT, calendar.origins),
     )
-    notes = ("The curve is its own tail. Of the selected development, only the exclusions by name apply.",)
+    notes = ("The curve supplies the tail. This method uses the exclusions, but not the selected factors or tail.",)
     names = ("Omega", "Theta, in months") if volume is None else ("Loss ratio", "Omega", "Theta, in months")
     note = (
         f"{settings.growth.capitalize()} growth: {FORMULAS[settings.growth]}, where x is months from the average date "

@@ -23,7 +23,10 @@ from reserving_core.triangle import Triangle
 FAR = 0.25
 WIDE_SKEW = 1.5
 """A lognormal mean this many times the median is flagged."""
-_BASES = "A blank parameter is the base of its kind, or has only zeros and is fitted as zero."
+_BASES = (
+    "A parameter is blank for the origin or age from which the others are measured, and for one whose increments are "
+    "all zero."
+)
 
 
 @dataclass(frozen=True)
@@ -209,7 +212,8 @@ def glm_fits(
 
     to_power = "an estimated power" if isinstance(power, str) else f"the power {power:g}"
     note = (
-        f"The link is the {settings.link}. {_BASES} The variance of a cell is the scale times its mean to {to_power}."
+        f"The model has the {settings.link} link. {_BASES} The variance of a cell is the scale times its mean raised "
+        f"to {to_power}."
     )
     fitted = FittedModel("GLM", model.names, each_member(triangle.batch_shape, fit), note)
     estimate = _estimate(triangle, pattern, live, fitted, "The sum of the fitted means, up to the last age.")

@@ -10,6 +10,7 @@ from reserving_core.calendar import Calendar, month_end
 from reserving_core.codes import MethodCode
 from reserving_core.refusal import NotApplicable, check_settings
 from reserving_core.regression.core import require_size
+from reserving_core.setting_rules import annual_rate_rule
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,7 @@ class Terms:
 
     def __post_init__(self) -> None:
         check_settings(
-            (
-                -0.5 < (self.future_trend or 0) < 1,
-                "future_trend must be an annual rate between -0.5 and 1. Write 3% as 0.03",
-            ),
+            annual_rate_rule("future_trend", self.future_trend),
             (
                 self.future_trend is None or self.calendar not in ("none", ()),
                 "future_trend replaces the last calendar trend, so it needs a calendar term",

@@ -19,9 +19,10 @@ BY_MATURITY = (DefaultWeight.MATURE_ORIGINS, DefaultWeight.YOUNG_ORIGINS)
 SLACK = 0.0015
 """How far from 1 weights may add. Thirds typed as 0.333 pass."""
 DEFAULT_RULE = (
-    f"Paid and reported count equally. Each takes Bornhuetter-Ferguson where under {YOUNG:.0%} has emerged, the "
-    f"chain ladder from {MATURE:.0%}, and half of each between. A paid indication below both reported to date and "
-    "the reported indication gets no weight. Where only one of the two methods has an estimate, it stands for both."
+    "Paid and reported losses have equal weight. For each, the weight goes to Bornhuetter-Ferguson if less than "
+    f"{YOUNG:.0%} of losses have emerged, to the chain ladder if at least {MATURE:.0%} have, and otherwise half to "
+    "each. The paid estimate has no weight if it is below both reported losses to date and the reported estimate. If "
+    "only one of the two methods gives an estimate, it takes the weight of both."
 )
 
 
