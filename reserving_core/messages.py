@@ -75,8 +75,8 @@ class Code(Enum):
         return getattr, (type(self), self.name)
 
     def __call__(self, **figures: Any) -> "Message":
-        statement = _Wording().format(self.statement, **{key: _stated(each) for key, each in figures.items()})
-        return Message(_Wording().format(self.template, **figures), self, figures, statement)
+        stated = _Wording().format(self.statement, **{key: _stated(each) for key, each in figures.items()})
+        return Message(_Wording().format(self.template, **figures), self, figures, stated)
 
     @staticmethod
     def named(name: str | None) -> "Code | None":

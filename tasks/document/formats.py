@@ -85,7 +85,7 @@ def _rounded_alike(values: Sequence[Decimal], *, abbreviated: bool, headline: bo
     Amounts that then fail to add get another digit. If they still fail, one is rounded the other way, as in accounts.
     """
     sizes = [abs(each) for each in values]
-    if not (largest := max(sizes, default=0)):
+    if not (largest := max(sizes, default=Decimal(0))):
         return list(values)
     usual = -decimals_for(float(largest))
     if abbreviated and largest >= 100:

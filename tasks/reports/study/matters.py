@@ -136,14 +136,14 @@ def page_one_matters(result: StudyResult) -> PageOneMatters:
     return PageOneMatters(sized, unsized, len([*warnings, *cautions]) - len(unsized), others)
 
 
-def matter_blocks(result: StudyResult) -> list[Block]:
+def matter_blocks(result: StudyResult) -> list[Text]:
     """For page one."""
     matters = page_one_matters(result)
     lists = {
         "Matters that could change a decision, largest first": matters.sized,
         "Warnings whose effect has not been measured": matters.unsized,
     }
-    blocks: list[Block] = [Text([each.text for each in own], title, "list") for title, own in lists.items() if own]
+    blocks = [Text([each.text for each in own], title, "list") for title, own in lists.items() if own]
     if matters.warnings_left:
         more = plural(matters.warnings_left, "more warning")
         blocks.append(

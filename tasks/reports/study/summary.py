@@ -7,7 +7,7 @@ import numpy as np
 
 from reserving_core.structure import LOSS
 from tasks.document.formats import basis_words, long_date, money, money_apart, money_together
-from tasks.document.model import Block, Exhibit, Text
+from tasks.document.model import Block, Chart, Exhibit, Text
 from tasks.reports.blocks import histogram
 from tasks.reports.study.development import cause_tables, last_year_sentences, prior_year_sentences, ranking_tables
 from tasks.reports.study.learned_range import has_been_too_narrow
@@ -32,7 +32,8 @@ from tasks.study.result import BasisResult, StudyResult
 from tasks.study.stability import unstable_segments
 
 MOST_ROWS_ABOVE = 6
-"""A longer table follows the matters, which it could otherwise push off page one."""
+MOST_CHARACTERS_BELOW = 1000
+"""With a longer table, or longer matters, the table follows the matters. It could otherwise push them off page one."""
 CLOSE_TO_CARRIED = 0.001
 """A gap under this share of the estimate is not allowed to add digits to the other amounts."""
 _SUBJECTS = {"paid": "Unpaid claims", "reported": "Claims incurred but not reported (IBNR)"}
@@ -122,7 +123,7 @@ def _chart(result: StudyResult) -> list[Block]:
         return []
     carried = comparable_carried(result, on.totals["carried"])
     charts = histogram("How likely each outcome is", result.reserve_title, on.outcomes["selected"], carried)
-    return [replace(each, subtitle=book_subtitle(result, on.basis)) for each in charts]
+    return [replace(each, subtitle=book_subtitle(result, on.basis)) for each in charts if isinstance(each, Chart)]
 
 
 def _moved(result: StudyResult) -> list[Block]:
@@ -135,11 +136,13 @@ def page_one(result: StudyResult) -> list[Block]:
     tables = [*([bases_table(result)] if len(result.bases) > 1 else []), largest_segments_table(result)]
     if len(result.book.structure.components) > 1:
         tables.append(component_summary(result))
-    above = int(len(tables[0].rows) <= MOST_ROWS_ABOVE)
+    matters = matter_blocks(result)
+    length = sum(len(line) for each in matters for line in each.lines)
+    above = int(len(tables[0].rows) <= MOST_ROWS_ABOVE and length <= MOST_CHARACTERS_BELOW)
     blocks = [
         _lead(result),
         *tables[:above],
-        *matter_blocks(result),
+        *matters,
         *tables[above:],
         *_moved(result),
         uncertainty_text(result),
