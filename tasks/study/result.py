@@ -26,13 +26,13 @@ from reserving_core.structure import Basis, Part
 from reserving_core.tabular import Tabular
 from reserving_core.valuation.credit_security import SecurityCost
 from reserving_core.valuation.re_reserving import DevelopmentResults
-from schemas.findings import Finding
 from schemas.study import Plan, Study
 from tasks.document.formats import decimals_for, reserve_title
 from tasks.ingest.book import Book, warnings_of
 from tasks.study.bases import basis_remarks, checked_basis
 from tasks.study.codes import StudyCode
 from tasks.study.planned_methods import indications, range_method, shown_methods
+from tasks.study.ranks import KeyFinding
 
 AMOUNTS = ("premium", "paid", "case", "reported", "ibnr", "unpaid", "ultimate", "carried")
 
@@ -270,7 +270,7 @@ class StudyResult(Tabular):
     security: SecurityCost | None = None
     change: pd.DataFrame | None = None
     earlier: date | None = None
-    key_findings: tuple[Finding, ...] = ()
+    key_findings: tuple[KeyFinding, ...] = ()
     allocation: pd.DataFrame | None = None
     change_bases: tuple[Basis, Basis] | None = None
     change_warnings: tuple[Message, ...] = ()

@@ -7,9 +7,10 @@ import numpy as np
 
 from reserving_core.structure import LOSS
 from tasks.document.formats import basis_words, long_date, money, money_apart, money_together
-from tasks.document.model import Block, Exhibit, Text
+from tasks.document.model import Block, Chart, Exhibit, Text
 from tasks.reports.blocks import histogram
 from tasks.reports.study.development import cause_tables, last_year_sentences, prior_year_sentences, ranking_tables
+from tasks.reports.study.learned_range import has_been_too_narrow
 from tasks.reports.study.matters import matter_blocks
 from tasks.reports.study.outcomes import comparable_carried
 from tasks.reports.study.position import MOST_CHARTED as MOST_CHARTED
@@ -30,6 +31,9 @@ from tasks.study.key_findings import LARGEST_SHARE
 from tasks.study.result import BasisResult, StudyResult
 from tasks.study.stability import unstable_segments
 
+MOST_ROWS_ABOVE = 6
+MOST_CHARACTERS_BELOW = 1000
+"""With a longer table, or longer matters, the table follows the matters. It could otherwise push them off page one."""
 CLOSE_TO_CARRIED = 0.001
 """A gap under this share of the estimate is not allowed to add digits to the other amounts."""
 _SUBJECTS = {"paid": "Unpaid claims", "reported": "Claims incurred but not reported (IBNR)"}
@@ -51,12 +55,15 @@ def _side(result: StudyResult, on: BasisResult, gap: str) -> str:
 def _position(result: StudyResult) -> Iterator[str]:
     """The estimate on each basis, and the carried reserve against it."""
     structure, on, units = result.book.structure, result.headline, result.study.units
-    amounts = {str(basis): total_reserve(result, each) for basis, each in result.bases.items()}
+    amounts = {str(basis): total_reserve(result, each) for basis, each in {on.basis: on, **result.bases}.items()}
     gap = _gap(on)
     if shows(gap, result) and abs(gap) >= CLOSE_TO_CARRIED * abs(on.totals["unpaid"]):
-        amounts |= {"carried": on.totals["carried"], "gap": abs(gap)}
+        amounts |= {
+            "carried": on.totals["carried"],
+            "gap": abs(gap if shows(on.totals["unpaid"], result) else on.totals["carried"]),
+        }
     visible = [each if shows(each, result) else 0.0 for each in amounts.values()]
-    said = dict(zip(amounts, money_together(visible, units), strict=True))
+    said = dict(zip(amounts, money_together(visible, units, headline=True), strict=True))
     subject = _SUBJECTS.get(result.base, "Future changes in incurred claims")
     text = f"{subject} at {long_date(result.book.calendar.valuation)} are estimated at {said[on.basis]}"
     text += f", {basis_words([on.basis]).lower()}" if structure.names_basis else ""
@@ -88,10 +95,9 @@ def _range(result: StudyResult) -> str:
             return f"The range of {basis}outcomes is withheld as unreliable, because a simulation is unstable."
         if low < high:
             ends = money_apart([low, high, total_reserve(result, on)], result.study.units)
-            return (
-                f"The final amount is uncertain: nine in ten modelled {basis}outcomes lie between {ends[0]} and "
-                f"{ends[1]}."
-            )
+            text = f"nine in ten modelled {basis}outcomes lie between {ends[0]} and {ends[1]}"
+            record = " Ranges of this kind have been too narrow in tests." if has_been_too_narrow(result) else ""
+            return f"The final amount is uncertain: {text}.{record}"
     return "The final amount is uncertain, but the study gives no range of outcomes for the total."
 
 
@@ -117,7 +123,7 @@ def _chart(result: StudyResult) -> list[Block]:
         return []
     carried = comparable_carried(result, on.totals["carried"])
     charts = histogram("How likely each outcome is", result.reserve_title, on.outcomes["selected"], carried)
-    return [replace(each, subtitle=book_subtitle(result, on.basis)) for each in charts]
+    return [replace(each, subtitle=book_subtitle(result, on.basis)) for each in charts if isinstance(each, Chart)]
 
 
 def _moved(result: StudyResult) -> list[Block]:
@@ -130,11 +136,14 @@ def page_one(result: StudyResult) -> list[Block]:
     tables = [*([bases_table(result)] if len(result.bases) > 1 else []), largest_segments_table(result)]
     if len(result.book.structure.components) > 1:
         tables.append(component_summary(result))
+    matters = matter_blocks(result)
+    length = sum(len(line) for each in matters for line in each.lines)
+    above = int(len(tables[0].rows) <= MOST_ROWS_ABOVE and length <= MOST_CHARACTERS_BELOW)
     blocks = [
         _lead(result),
-        tables[0],
-        *matter_blocks(result),
-        *tables[1:],
+        *tables[:above],
+        *matters,
+        *tables[above:],
         *_moved(result),
         uncertainty_text(result),
         *_chart(result),

@@ -114,7 +114,10 @@ def test_users_text_stays_text(write, tmp_path):
     long_frame(random_experience(1, name=name), random_experience(2, name="b")).to_csv(
         tmp_path / "losses.csv", index=False
     )
-    yaml = "title: '=cmd() <img src=x>'\ndata: {file: losses.csv, credit: '@SUM(1)'}\ndefaults: {cape_cod: {reason: '{=1+1}'}}"
+    yaml = (
+        "title: '=cmd() <img src=x>'\ndata: {file: losses.csv, credit: '@SUM(1)'}\ndefaults: {cape_cod: {reason: "
+        "'{=1+1}'}}"
+    )
     render_report(report_of(write("study.yaml", yaml))[1], tmp_path, pdf=False)
     assert not {"script", "img"} & set(Page((tmp_path / "report.html").read_text("utf-8")).tags)
     cells = [
@@ -133,7 +136,7 @@ def test_the_pdf_has_its_answer_on_page_one_then_contents(study_file, tmp_path):
     render_report(report, tmp_path, pdf=True)
     pages = [page.extract_text() for page in pypdf.PdfReader(tmp_path / "report.pdf").pages]
     assert figure(result.totals["unpaid"]) in pages[0]
-    start = int(re.search(r"3\s*Auto[ .]*(\d+)", pages[1])[1])
+    start = int(re.search(r"3\s*Auto[ .]*(\d+)", "\n".join(pages[1:3]))[1])
     assert "Exhibit 3.1" in pages[start - 1]
     assert f"Page {len(pages)} of {len(pages)}" in pages[-1]
 
