@@ -16,8 +16,15 @@ def block_texts(block):
         return [block.title, *block.lines]
     if isinstance(block, Chart):
         return [block.title, block.subtitle, block.note, *block.categories, *(each.label for each in block.series)]
-    cells = [each for column in block.columns for each in (column.title, column.note, *column.values)]
-    return [block.title, block.subtitle, *block.rows, *block.notes, *(each for each in cells if isinstance(each, str))]
+    cells = [each for column in block.columns for each in (column.title, *column.values)]
+    return [
+        block.title,
+        block.subtitle,
+        *block.rows,
+        *block.notes,
+        *block.formula_notes(),
+        *(each for each in cells if isinstance(each, str)),
+    ]
 
 
 def section_text(section):

@@ -313,7 +313,7 @@ def test_the_summary_is_kept_out_of_the_report(path):
     run, _ = record_opinion(path, words__five_year="why.md")
     with zipfile.ZipFile(run.folder / "exhibits.xlsx") as book:
         texts = [
-            book.read("xl/sharedStrings.xml").decode(),
+            *(book.read(name).decode() for name in book.namelist() if name.endswith(".xml")),
             *((run.folder / n).read_text("utf-8") for n in ("report.html", "results.json")),
         ]
     summary = (run.folder / "opinion-summary.html").read_text("utf-8")
