@@ -84,12 +84,23 @@ class Aggregation:
 def copula_ranks(names: Sequence[str], settings: Aggregation, simulation: Simulation) -> dict[str, Indices]:
     """For each segment, the rank that its outcome has in each scenario."""
     ordered = sorted(names)
-    values, vectors = np.linalg.eigh(settings.matrix(ordered))
     normals = np.stack([simulation.generator("copula", name).standard_normal(simulation.draws) for name in ordered])
-    scores = (vectors * np.sqrt(np.where(values > 1e-12, values, 0))) @ vectors.T @ normals
+    scores = _correlated(normals, ordered, settings)
     if settings.copula == "t":
         scores /= np.sqrt(simulation.generator("copula").chisquare(settings.degrees_of_freedom, simulation.draws))
-    return dict(zip(ordered, np.argsort(np.argsort(scores, axis=1), axis=1), strict=True))
+    ranks, places = np.empty(scores.shape, np.int64), np.arange(simulation.draws)
+    for own, score in zip(ranks, scores, strict=True):
+        own[np.argsort(score)] = places
+    return dict(zip(ordered, ranks, strict=True))
+
+
+def _correlated(normals: Array, names: Sequence[str], settings: Aggregation) -> Array:
+    """The symmetric root of the correlation matrix, times `normals`. With one correlation it has a closed form."""
+    if isinstance(settings.correlation, Mapping):
+        values, vectors = np.linalg.eigh(settings.matrix(names))
+        return np.asarray((vectors * np.sqrt(np.where(values > 1e-12, values, 0))) @ vectors.T @ normals)
+    apart, together = np.sqrt(1 - settings.correlation), np.sqrt(1 + (len(names) - 1) * settings.correlation)
+    return np.asarray(apart * normals + (together - apart) * normals.mean(axis=0))
 
 
 def align(segments: Mapping[str, Simulated], settings: Aggregation, simulation: Simulation) -> dict[str, Simulated]:
@@ -100,8 +111,8 @@ def align(segments: Mapping[str, Simulated], settings: Aggregation, simulation: 
 
 def aggregate(segments: Mapping[str, Simulated], settings: Aggregation, simulation: Simulation) -> Simulated:
     """The total, whose mean is the sum of the means."""
-    aligned = align({name: Simulated(each.draws) for name, each in segments.items()}, settings, simulation)
-    return Simulated(np.sum([aligned[name].draws for name in sorted(aligned)], axis=0))
+    ranks = copula_ranks(list(segments), settings, simulation)
+    return Simulated(np.sum([np.sort(segments[name].draws)[ranks[name]] for name in sorted(segments)], axis=0))
 
 
 def tail_weights(total: Array, level: float) -> Array:
