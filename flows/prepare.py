@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import cast
 
@@ -40,15 +39,16 @@ def load_book(
     thorough: bool = True,
 ) -> Book:
     """Read, validate, build and review. The review's errors are left among the book's findings."""
+
+    def read() -> Book:
+        reading = step("read", read_data)(data, folder, valuation, frame=frame, unnamed=unnamed, thorough=thorough)
+        valid = step("validate", validate)(reading)
+        book = step("build triangles", build_triangles)(valid)
+        return step("review", review)(book, data.control_totals)
+
     if step.cache and frame is None and not any(source.sql for source in (data, *data.also)):
-        read = partial(
-            load_book, data, folder, valuation, replace(step, cache=None), unnamed=unnamed, thorough=thorough
-        )
         return _kept_book(step.cache, data, folder, (valuation, unnamed, thorough), read)
-    reading = step("read", read_data)(data, folder, valuation, frame=frame, unnamed=unnamed, thorough=thorough)
-    valid = step("validate", validate)(reading)
-    book = step("build triangles", build_triangles)(valid)
-    return step("review", review)(book, data.control_totals)
+    return read()
 
 
 def _kept_book(cache: Cache, data: Data, folder: Path, options: object, read: Callable[[], Book]) -> Book:
@@ -64,7 +64,7 @@ def _kept_book(cache: Cache, data: Data, folder: Path, options: object, read: Ca
         before, hashes = stamps(), [(path.absolute(), file_hash(path)) for path in files()]
     except (InputError, OSError):
         return read()  # It says what is wrong, with every other fault of the data.
-    key = Fingerprints().of(load_book, data, options, hashes, date.today())  # Two-digit years are read by the date.
+    key = Fingerprints().of("book", data, options, hashes, date.today())  # Two-digit years are read by the date.
     if (book := cache.load(key)) is None:
         book = read()
         if stamps() == before:  # Otherwise a file changed while it was read.

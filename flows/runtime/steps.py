@@ -72,6 +72,7 @@ class Steps:
         self.announce(name)
         entries = self.cache.entries(work, items) if self.cache else [None] * len(items)
         missing = [item for item, entry in zip(items, entries, strict=True) if not (entry and entry.found)]
+        self.advance(0, len(missing))
         with self.with_pool() as steps:
             fresh, done = steps._results(name, work, missing), 0
             for item, entry in zip(items, entries, strict=True):

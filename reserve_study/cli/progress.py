@@ -45,7 +45,7 @@ _DOING = {
     "render summary": "Writing the opinion summary",
     "record": "Recording the run",
 }
-LOG_EVERY, SHOW_EVERY = 5.0, 0.2
+LOG_EVERY, SHOW_EVERY = 10.0, 0.2
 """Seconds between counts, in a log and on a terminal."""
 
 
@@ -74,7 +74,9 @@ class StepProgress:
         self.show(self._doing)
 
     def advance(self, done: int, total: int) -> None:
-        if done < total and (now := self.clock()) - self._shown >= self.every:
+        if not done:  # The pace is counted from here, after any search of the cache.
+            self._began = self.clock()
+        elif done < total and (now := self.clock()) - self._shown >= self.every:
             self._shown, left = now, time_left((now - self._began) / done * (total - done))
             self.show(f"{self._doing}: {done:,} of {total:,} done, about {left} left in this step")
 

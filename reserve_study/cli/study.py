@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from tasks.ingest.book import Book
 
 MOST_SHOWN = 8
+MOST_LISTED = 60
+"""Segments. Of a larger book, the terminal shows only the largest."""
 
 
 def study(
@@ -63,10 +65,12 @@ def study(
                 cluster=cluster,
                 steps=steps,
             )
+        from tasks.reports.study.position import largest_segments_table
         from tasks.reports.study.summary import summary_tables
 
         show_findings(result.key_findings, most=MOST_SHOWN, rest="The report lists them all.")
-        for table in summary_tables(result, result.study.company):
+        is_long = len(result.headline.segments) > MOST_LISTED
+        for table in [largest_segments_table(result)] if is_long else summary_tables(result, result.study.company):
             show_exhibit(table.without("case", "ibnr", "gross_ultimate", "net_ultimate"), result.decimals)
         show_written(written)
 

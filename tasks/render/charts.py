@@ -147,6 +147,15 @@ def _legend(entries: Sequence[tuple[Series, int]], width: float) -> tuple[str, f
     return "".join(parts), 4 + LINE * math.ceil(len(entries) / across)
 
 
+def _legible(across: Scale, width: float) -> Scale:
+    """With only as many ticks as have room for their labels."""
+    places = [across.share(value) * (width - 72) for value, _ in across.ticks]
+    if len(places) < 2:
+        return across
+    needed = CHARACTER * (1 + max(len(label) for _, label in across.ticks))
+    return replace(across, ticks=across.ticks[:: math.ceil(needed / min(b - a for a, b in pairwise(places)))])
+
+
 def _scales(chart: Chart, shown: Sequence[Series], width: float) -> tuple[Scale, Scale]:
     """Of x and of y."""
     x, y = [rule.at for rule in chart.rules], list[float]()
@@ -161,12 +170,12 @@ def _scales(chart: Chart, shown: Sequence[Series], width: float) -> tuple[Scale,
         y.append(max(known) + 0.1 * (max(known) - min(known)))  # Room for the labels.
     of_y = Scale.of(y, chart.y_kind, most, log="y" in chart.log, from_zero=bool(styles & {"bars", "histogram"}))
     if not chart.categories:
-        return Scale.of(x, chart.x_kind, most, log="x" in chart.log), of_y
+        return _legible(Scale.of(x, chart.x_kind, most, log="x" in chart.log), width), of_y
     labels = [name if len(name) <= 34 else f"{name[:33]}…" for name in chart.categories]
     every = 1 if chart.sideways else math.ceil(len(labels) * (max(map(len, labels)) + 2) * CHARACTER / (width - 72))
     ticks = list(enumerate(labels))[::every]
     if chart.sideways:
-        return Scale(len(labels) - 0.4, -0.6, ticks), of_y
+        return Scale(len(labels) - 0.4, -0.6, ticks), _legible(of_y, width - CHARACTER * max(map(len, labels)))
     return replace(Scale.of([*x, 0, ticks[-1][0]], chart.x_kind, most), ticks=ticks), of_y
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined, TemplateError, TemplateSyntaxError
 from jinja2.sandbox import SandboxedEnvironment
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from schemas.findings import bad_input
 from tasks.document.model import Report, Section, Text
@@ -34,6 +34,11 @@ def _css_string(text: str) -> Markup:
     return Markup('"{}"').format(Markup(re.sub(r"[^\w ,.]", lambda found: f"\\{ord(found[0]):06x} ", text)))
 
 
+def _unbroken(text: str) -> Markup:
+    """A line does not break inside "$1.3 billion"."""
+    return Markup(re.sub(r"\S+\d (?:[mb]|tr)illion", r'<span style="white-space: nowrap">\g<0></span>', escape(text)))
+
+
 def _environment(kind: type[Environment], branding: Branding) -> Environment:
     environment = kind(
         loader=branding.loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -56,6 +61,7 @@ def _standard(decimals: int, paged: bool) -> Environment:
 
 def _for_tables(environment: Environment, decimals: int, paged: bool) -> Environment:
     environment.globals["parts"] = partial(table_parts, decimals=decimals, paged=paged)
+    environment.globals["prose"] = _unbroken if paged else str
     environment.globals["cells"] = partial(row_html, paged=paged)
     return environment
 

@@ -43,7 +43,7 @@ class Scale:
         found = [math.log10(each) if log else each for each in values if math.isfinite(each) and (each > 0 or not log)]
         from_zero = from_zero and not log
         least, greatest = min(found + [0.0] * from_zero, default=0.0), max(found + [0.0] * from_zero, default=1.0)
-        is_flat = greatest - least <= 1e-9 * abs(greatest)
+        is_flat = greatest - least <= max(1e-9 * abs(greatest), 1e-9)
         margin = MARGIN * ((abs(greatest) or 1) if is_flat else greatest - least)
         low = 0.0 if from_zero and least == 0 else least - margin
         high = 0.0 if from_zero and greatest == 0 > least else greatest + margin

@@ -20,7 +20,7 @@ def _to_date(refs: SegmentReferences) -> Exhibit:
     experience, latest = refs.segment.experience, refs.calendar.latest_index.tolist()
     columns = [
         Column("premium", "Premium, full period", experience.diagonal("premium")),
-        Column("share", "Share of period passed", refs.calendar.earned_share, "percent"),
+        Column("share", "% of period elapsed", refs.calendar.earned_share, "percent"),
         *(
             Column(key, in_words(key).capitalize(), each.diagonal, "count" if key in COUNT_MEASURES else "amount")
             for key, each in experience.triangles.items()

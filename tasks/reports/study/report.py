@@ -83,12 +83,13 @@ def _results(result: StudyResult) -> list[Section]:
     return [
         Section("Matters for attention", attention_blocks(result)),
         Section("What really emerged", emerged_blocks(result, book_subtitle(result, headline.basis)), of_outcomes=True),
+        Section("On each basis", [basis_table(result)] if bases[1:] else []),
         *(on_basis(title, _across_segments, on) for title, on in zip(titles, bases, strict=True)),
         Section("Change since the last study", change_blocks(result)),
         on_each("Distribution of outcomes", _outcomes),
         on_each("Systematic risk", systematic_blocks),
         on_each("One-year view", total_one_year),
-        on_each("Value", value_blocks),
+        on_each("Discounting and risk margins", value_blocks),
         on_basis("Cost of credit security", lambda result, about, _: security_blocks(result, about), headline),
     ]
 
@@ -101,8 +102,6 @@ def _outcomes(result: StudyResult, about: str, on: BasisResult) -> list[Block]:
 
 def _across_segments(result: StudyResult, about: str, on: BasisResult) -> list[Block]:
     structure, tables = result.book.structure, []
-    if on is result.headline and len(result.bases) > 1:
-        tables.append(basis_table(result))
     if on is not result.headline and not outcomes.has_no_range(on):
         tables.append(replace(summary.summary_table(result, about, on), notices=[]))
     if len(result.segments) > 1:

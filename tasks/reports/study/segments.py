@@ -34,15 +34,16 @@ def _has_amounts(block: Exhibit | Chart) -> bool:
 
 
 def labelled(result: StudyResult, section: Section, about: str) -> Section:
-    """Where there is a basis or a component to name, the charts name it too."""
+    """Each chart and exhibit of amounts names its units. Where there is a basis or a component, all name that too."""
     structure = result.book.structure
-    if structure.is_simple and not structure.names_basis:
-        return section
 
     def titled(block: Block) -> Block:
         if isinstance(block, Text) or block.subtitle:
             return block
-        return replace(block, subtitle=about if _has_amounts(block) else without_units(about))
+        if _has_amounts(block):
+            return replace(block, subtitle=about)
+        is_plain = structure.is_simple and not structure.names_basis
+        return block if is_plain else replace(block, subtitle=without_units(about))
 
     children = [labelled(result, each, about) for each in section.children]
     return replace(section, blocks=list(map(titled, section.blocks)), children=children)
@@ -110,7 +111,7 @@ def segment_section(result: StudyResult, segment: SegmentResult, *, alone: bool 
         section = Section(segment.title, [Text([words]), _worked_section(result, segment, alone).folded(), judged])
     else:
         section = _worked_section(result, segment, alone, judged)
-    return labelled(result, section, subtitle(result, part_subject(result, segment.title), amounts=False))
+    return labelled(result, section, subtitle(result, part_subject(result, segment.title)))
 
 
 def _part_notes(result: StudyResult, segment: SegmentResult) -> Iterator[str]:

@@ -69,8 +69,8 @@ def test_work_that_kills_every_worker_stops_with_a_message(tmp_path):
 
 
 def test_progress_gives_the_time_left_at_the_pace_so_far():
-    lines, times = [], iter([100, 101, 110, 112, 140])
-    shown = StepProgress(lines.append, 5, lambda: next(times))
+    lines, times = [], iter([90, 100, 101, 110, 112, 140])
+    shown = StepProgress(lines.append, 12, lambda: next(times))
     steps = Steps(shown.announce, advance=shown.advance)
     assert [each for _, each in steps.map("Adding", abs, [-1, -2, -3, -4, -5])] == [1, 2, 3, 4, 5]
     assert lines == [
