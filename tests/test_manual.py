@@ -192,7 +192,8 @@ def test_hindsight_settings_examples(text, write):
 def pages_with_commands():
     for page in PAGES:
         text = "".join(each for each in blocks(page, "sh") if re.search("(?m)^reserve ", each))
-        slow = re.search(r"(?m)^reserve (demo|(study|close|opinion|finance|retro)(?![^#\n]*--draft))", text)
+        costly = re.search(r"(?m)^reserve (demo|(study|close|opinion|finance|retro)(?![^#\n]*--draft))", text)
+        slow = costly or page.stem in SLOW_PAGES
         if text and page != TUTORIAL:
             yield pytest.param(page, text, id=page.stem, marks=[pytest.mark.slow] if slow else [])
 
