@@ -18,6 +18,7 @@ from flows.roll import rolled_copy
 from flows.runtime.engine import PrefectSteps
 from flows.runtime.schedules import post_summary
 from flows.runtime.waiting import OwedRun, WaitingList
+from flows.runtime.workers import usable_cores
 from flows.study import run_study
 from reserving_core.messages import Message
 from schemas.close import Schedule
@@ -56,7 +57,9 @@ def _rolled(waiting: WaitingList, valuation: date) -> Path:
 
 def _work(job: str, waiting: WaitingList, schedule: Schedule, valuation: date) -> None:
     if job == "study":
-        result, _ = run_study(_rolled(waiting, valuation), valuation=valuation, steps=PrefectSteps())
+        result, _ = run_study(
+            _rolled(waiting, valuation), valuation=valuation, steps=PrefectSteps(workers=usable_cores())
+        )
         summary = summary_table(result, ""), result.decimals, [str(each) for each in result.key_findings]
     else:
         closed, _ = run_close(waiting.study, valuation=valuation, steps=PrefectSteps())

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from multiprocessing.context import BaseContext
 from typing import TypeVar
 
 from flows.codes import JobCode
@@ -18,8 +19,6 @@ Result = TypeVar("Result")
 MOST_TRIES = 3
 MOST_BY_DEFAULT = 16
 """More would wait on the one process that hands out the work, and only use memory."""
-# A fork of this process is unsafe beside its threads. On Linux a clean process loads the code once, and that is forked.
-_START = "forkserver" if sys.platform == "linux" else "spawn"
 
 
 def usable_cores() -> int:
@@ -27,10 +26,13 @@ def usable_cores() -> int:
     return min(cores, MOST_BY_DEFAULT)
 
 
-def warm_up() -> None:
-    """Start loading the workers' code, on another core, before there is work for them."""
-    if _START != "forkserver":
-        return
+def warm_up() -> BaseContext:
+    """Start loading the workers' code, on another core, before there is work for them. Returns how they start.
+
+    A fork of this process is unsafe beside its threads. On Linux a clean process loads the code once, and is forked.
+    """
+    if sys.platform != "linux":
+        return multiprocessing.get_context("spawn")
     from multiprocessing import forkserver
 
     forkserver.set_forkserver_preload(["flows.runtime.preload"])
@@ -40,10 +42,13 @@ def warm_up() -> None:
     os.environ.update(wanted)
     try:
         forkserver.ensure_running()
+    except OSError:  # Such as a temporary folder whose path is too long for a socket. Workers just start more slowly.
+        return multiprocessing.get_context("spawn")
     finally:
         for key in wanted:
             del os.environ[key]
         os.environ.update(before)
+    return multiprocessing.get_context("forkserver")
 
 
 def _begin() -> None:
@@ -71,8 +76,7 @@ class WorkerPool:
                     if self._closed:
                         break
                     if self._pool is None:
-                        warm_up()
-                        self._pool = ProcessPoolExecutor(self.count, multiprocessing.get_context(_START), _begin)
+                        self._pool = ProcessPoolExecutor(self.count, warm_up(), _begin)
                     pool = self._pool
                     future = pool.submit(work, item)
                 return future.result()

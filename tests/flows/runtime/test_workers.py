@@ -111,6 +111,20 @@ def test_a_study_on_a_dask_cluster_that_loses_a_worker(tmp_path):
     assert segments[0] == segments[1] != ""
 
 
+@pytest.mark.slow
+def test_workers_start_beside_a_users_own_tasks_py_and_where_no_socket_can_be_made(tmp_path):
+    """The second is how they start on Windows and macOS."""
+    many_segments(tmp_path, 3)
+    (tmp_path / "tasks.py").write_text("raise SystemExit('This is not ours.')")
+    (deep := tmp_path / ("x" * 120)).mkdir()
+    for name, more in (("forked", {}), ("spawned", {"TMPDIR": str(deep)})):
+        shutil.rmtree(tmp_path / ".reserve-cache", ignore_errors=True)
+        command = [*RESERVE, "study", ".", "--draft", "--workers", "2", "--out", name]
+        run = subprocess.run(command, cwd=tmp_path, env=os.environ | more, capture_output=True, text=True, check=False)
+        assert (run.returncode, "Traceback" in run.stderr or "not ours" in run.stderr) == (0, False)
+    assert_same_outputs(tmp_path / "forked", tmp_path / "spawned")
+
+
 def descendants(pid):
     children = [int(each) for task in Path(f"/proc/{pid}/task").glob("*/children") for each in task.read_text().split()]
     return [each for child in children for each in (child, *descendants(child))]
