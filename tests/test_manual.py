@@ -208,6 +208,9 @@ def test_a_page_s_commands_run_in_order(page, text, reserve, locked, write, tmp_
         locked(CLAIMS)
     elif "reserve init ." not in text:
         write("study.yaml", QUICK + "data: {file: losses.csv}\n")
+    if "my-study" in text and "reserve init my-study" not in text:
+        Path("my-study").mkdir()
+        write("my-study/study.yaml", QUICK + "data: {file: ../losses.csv}\n")
     if "--data claims.csv" in text and "--data-only" not in text:
         write_claims(tmp_path)
     for command in ["reserve study study.yaml --draft"] * ("draft/" in text) + text.splitlines():
