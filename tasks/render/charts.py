@@ -139,10 +139,13 @@ def _legend(entries: Sequence[tuple[Series, int]], width: float) -> tuple[str, f
     """With its height."""
     if len(entries) < 2:
         return "", 0
-    room = 30 + 0.9 * CHARACTER * max(len(series.label) for series, _ in entries)
-    across, parts = max(1, min(len(entries), int(width / room))), []
+    rooms = [30 + 0.9 * CHARACTER * len(series.label) for series, _ in entries]
+    across, parts = len(rooms), []
+    if sum(rooms) > width:  # In columns of one width.
+        across, rooms = max(1, int(width / max(rooms))), [max(rooms)] * len(rooms)
     for place, (series, turn) in enumerate(entries):
-        left, middle = max(width - across * room, 0) / 2 + place % across * room, 7 + place // across * LINE
+        left = max(width - sum(rooms[:across]), 0) / 2 + sum(rooms[: place % across])
+        middle = 7 + place // across * LINE
         parts += [_legend_key(series, turn, left, middle), _text(left + 20, middle, series.label, "start")]
     return "".join(parts), 4 + LINE * math.ceil(len(entries) / across)
 

@@ -35,8 +35,12 @@ def _css_string(text: str) -> Markup:
 
 
 def _unbroken(text: str) -> Markup:
-    """A line does not break inside "$1.3 billion"."""
-    return Markup(re.sub(r"\S+\d (?:[mb]|tr)illion", r'<span style="white-space: nowrap">\g<0></span>', escape(text)))
+    """A line does not break inside an amount.
+
+    >>> str(_unbroken("< $1.3 billion"))
+    '&lt; <span class="amount">$1.3 billion</span>'
+    """
+    return Markup(re.sub(r"\S*\d (?:[mb]|tr)illion", r'<span class="amount">\g<0></span>', str(escape(text))))
 
 
 def _environment(kind: type[Environment], branding: Branding) -> Environment:

@@ -136,7 +136,7 @@ def test_a_pdf_printed_in_pieces_is_numbered_and_its_contents_lead_to_the_pages(
     reader = PdfReader(tmp_path / "draft" / "report.pdf")
     pages = [page.extract_text() for page in reader.pages]
     assert all(f"Page {number} of {len(pages)}" in text for number, text in enumerate(pages, 1))
-    assert all("draft" in text.lower() for text in pages)
+    assert all("draft" in text.lower() and "<span" not in text for text in pages)
     starts = {
         each.title: reader.get_destination_page_number(each) for each in reader.outline if not isinstance(each, list)
     }
