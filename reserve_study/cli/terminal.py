@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from difflib import unified_diff
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from flows.publish import RunOutputs
     from tasks.document.model import Exhibit
 
+MOST_ALIKE = 5
 _COLOURS = {"error": "bold red", "warning": "yellow", "note": "dim"}
 
 
@@ -48,6 +50,13 @@ def show_findings(findings: Sequence[Finding], *, errors: bool = True, most: int
         out.print(Text.assemble((f"{finding.severity}: ", _COLOURS[finding.severity]), str(finding)), soft_wrap=True)
     if most is not None and len(findings) > most:
         out.print(f"... and {len(findings) - most:,} more. {rest}".rstrip())
+
+
+def _show_errors(findings: Sequence[Finding]) -> None:
+    """One misread column can fail on every row, and a long run of its errors would bury the others."""
+    for _, alike in groupby(findings, key=lambda each: (each.severity, each.code)):
+        run = list(alike)
+        show_findings(run, most=MOST_ALIKE if len(run) > 2 * MOST_ALIKE else None, rest="They are of the same kind.")
 
 
 def show_diff(old: str, new: str, path: Path) -> None:
@@ -120,7 +129,7 @@ def exit_status() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        show_findings(error.findings)
+        _show_errors(error.findings)
         if len(error.findings) > 1:
             say(f"{plural(len(error.findings), 'problem')} found.", errors=True)
         raise typer.Exit(2) from None

@@ -23,7 +23,10 @@ UNSPLIT = "Not allocated"
 NONE = "none"
 ADJUSTING = "adjusting"
 _POOL = "\x1epool"
-_USUAL = {"entity": r"entity|company|insurer|carrier|subsidiary", "line": r"sched\w*[ _]?p|statement[ _]?line"}
+_USUAL = {
+    "entity": r"entity|company|insurer|carrier|subsidiary|(?<![a-z])co(?![a-z])",
+    "line": r"sched\w*[ _]?p|statement[ _]?line",
+}
 PageKey = tuple[str, str]
 """An entity or `COMBINED`, and a line or `SUMMARY`."""
 

@@ -14,8 +14,8 @@ class ReviewCode(Code):
     MORE_FAULTY_AMOUNTS = "{count:,} more amounts have the same error."
     CONFLICTING_AMOUNTS = (
         "the {measure:words} amount of origin {origin}{valued} is {amount:,.10g} here, but {other:,.10g} in {where}. "
-        "Remove one of them. If they belong to different segments or measures, say so with the setting columns, "
-        "segment or measure."
+        "If one is a mistake, remove it. If they belong to different segments, measures or quarters, say so with the "
+        "setting columns, segment or measure."
     )
     CELL_VALUED_AT = " at {valuation}"
     MORE_CONFLICTING_AMOUNTS = "{count:,} more cells have two different values."
@@ -75,8 +75,8 @@ class ReviewCode(Code):
         "The {measure} amount is missing for {cells:months}. No link ratio is calculated across a missing amount."
     )
     CUMULATIVE_RISES_FROM_ZERO = (
-        "The cumulative {measure} amount jumps from zero to a sizeable amount for {cells:months}.[[ If the zero stands "
-        "for an unknown amount, leave the cell empty.]]"
+        "The cumulative {measure} amount jumps from zero to a sizeable amount for {cells:months}.[[ If the data are "
+        "triangles, and the zero stands for an unknown amount, leave its cell empty.]]"
     )
     CUMULATIVE_BELOW_ZERO = "The cumulative {measure} amount is negative for {cells:months}."
     CUMULATIVE_PAID_FALLS = "Cumulative paid losses decrease for {cells:months}."

@@ -55,6 +55,13 @@ def _alike(role: str, places: Sequence[int], profile: Profile) -> bool:
     return len(bases) < 2 and not any(map(profile.holds_scattered_days, places))
 
 
+def _year_and_part(places: Sequence[int], profile: Profile) -> list[int]:
+    """Two columns that hold a year and its quarter or month, or else none."""
+    years, parts = _having(places, profile, "year"), _having(places, profile, *_PARTS)
+    paired = len(places) == 2 and len(years) == len(parts) == 1 and years != parts
+    return years + parts if paired and profile.holds_dates(years[0]) else []
+
+
 def _period(role: str, places: list[int], profile: Profile, within: Sequence[int] = ()) -> list[int]:
     """A date serves before its year, and a year and its part are read together. An origin is named by its start."""
     if len(places) < 2:
@@ -66,8 +73,8 @@ def _period(role: str, places: list[int], profile: Profile, within: Sequence[int
     dated, years, parts = (_having(places, profile, *terms) for terms in (["date"], ["year"], _PARTS))
     if len(dated) == 1:
         return dated
-    if len(places) == 2 and len(years) == len(parts) == 1 and years != parts and profile.holds_dates(years[0]):
-        return years + parts
+    if pair := _year_and_part(places, profile):
+        return pair
     # Dates leave less to work out than ages do, and ages with a unit less than bare lags.
     plainest = sorted(places, key=lambda at: (not profile.holds_dates(at), at not in years, at not in parts))
     return _one_key(role, plainest, profile, within)
@@ -77,7 +84,8 @@ def _origin(profile: Profile, found: Roles, context: TableContext) -> list[int]:
     places, wanted = found.get("origin", []), context.data.origin_basis
     # Premium by calendar year is premium by accident year.
     if not places and "period" not in found and not set(found) & set(LOSS_ROLES):
-        return found.pop("valuation", [])[:1]
+        calendar = found.pop("valuation", [])
+        return _year_and_part(calendar, profile) or calendar[:1]
     bases = {place: headers.origin_basis_of(profile.header[place]) for place in places}
     fitting = [place for place in places if bases[place] in (wanted or "accident", None)]
     if wanted and places and not fitting:

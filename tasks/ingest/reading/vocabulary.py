@@ -16,7 +16,7 @@ Languages = frozenset[str]
 ANY_LANGUAGE: Languages = frozenset()
 _ROWS = list(csv.DictReader(files("tasks.ingest.reading").joinpath("vocabulary.csv").read_text("utf-8").splitlines()))
 _FOREIGN = ("fr", "de", "es", "nl")
-_PLAIN_TERMS = "accounting booked check class closing code data extract name number pay posted run segment service"
+_PLAIN_TERMS = "booked check class closing code data extract name number pay posted run segment service"
 """Words of the header rules that have no other spelling, listed so that they are found inside a joined word."""
 _SHORT_PARTS = frozenset({"id", "no", "nr", "yr", "dt", "uw", "gl", "of", "is"})
 _LONGEST_PHRASE = 5

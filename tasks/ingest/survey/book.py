@@ -134,8 +134,12 @@ def _add_keys(
         settings[0] |= {"dimensions": dimensions} if dimensions else {}
     if "segment" not in data.columns and not table.by_claim:
         segments = [
-            each for each in table.labels if headers.key_of(each) in ("line", "group") and each not in dimensions
+            each
+            for each in table.labels
+            if (each in table.lines or headers.key_of(each) == "group") and each not in dimensions
         ]
+    if "segment" not in data.columns and table.coded_line and segments:
+        settings[0]["columns"] = {"segment": as_names(segments)}
     for own, other in others:
         twins = [twin for each in segments if (twin := _twin(each, main, other))]
         if (

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reserving_core.experience import ORIGIN_MEASURES
@@ -35,6 +35,8 @@ _ROLES = {
     "line": "segment",
     "group": "segment",
 }
+_OF_A_LINE = ("name", "category", "code", "cd")
+_CEDED_TERMS = frozenset({"ceded", "reinsurance", "transaction", "amount"})
 _BARE_TERMS = frozenset({"indemnity", "medical", "expense", "loss"})
 
 
@@ -56,14 +58,24 @@ class TableOutline:
 
     @property
     def lines(self) -> list[str]:
-        return [name for name in self.labels if headers.key_of(name) == "line"]
+        return [name for name in self.labels if headers.key_of(name) == "line"] or self.coded_line
+
+    @property
+    def coded_line(self) -> list[str]:
+        """A header such as LOB_DESC, which a study file must name. A description serves before a code."""
+        if any(headers.key_of(name) == "line" for name in self.labels):
+            return []
+        said = {headers.meaning(name).terms: name for name in self.labels}
+        return [said["line", word] for word in _OF_A_LINE if ("line", word) in said][:1]
 
     @property
     def groups(self) -> list[str]:
         """Columns such as Legal entity and Risk state."""
         said = {name: headers.meaning(name) for name, own in self.labels.items() if 1 < len(own) < MOST_LABELS}
         return [
-            name for name, each in said.items() if each.has("group") and len(each.terms) < 4 and not each.any_measure
+            name
+            for name, each in said.items()
+            if each.has("group", "co") and len(each.terms) < 4 and not each.any_measure
         ]
 
 
@@ -104,11 +116,34 @@ def _entries(profile: Profile, keys: Roles, money: Roles, context: TableContext)
         return None
     query = f"SELECT DISTINCT {', '.join(map(table.text, places))} FROM {table.rows}"
     entries = entries_by_type(profile.header, places, table.connection.execute(query).fetchall(), losses)
+    if set(losses) == {"amount"} and not any(each.kind.basis in ("ceded", "net") for each in entries):
+        entries += _ceded_entries(profile, places, query, entries)
     if losses is money and "amount" not in money:
         return [AmountEntry(each.kind.of_measure("premium"), each.columns, each.keep) for each in entries]
     # A table of cells may name its measures in a column with no help from `amounts`, and claim records may not.
     several = len({each.kind for each in entries if each.kind.component}) > 1
     return entries if several or _is_by_claim(profile) else None
+
+
+def _ceded_entries(
+    profile: Profile, types: Sequence[int], query: str, gross: Sequence[AmountEntry]
+) -> list[AmountEntry]:
+    """For a column with the reinsurers' share of each row's amount. A component with nothing in it is not ceded."""
+    table = profile.table
+    shares = [
+        place
+        for place, each in enumerate(profile.meanings)
+        if each.has("ceded", "reinsurance") and each.has("amount") and set(each.terms) <= _CEDED_TERMS
+    ]
+    if len(shares) != 1:
+        return []
+    rows = table.connection.execute(f"{query} WHERE regexp_matches({table.text(shares[0])}, '[1-9]')").fetchall()
+    ceded = {each.kind.component for each in entries_by_type(profile.header, types, rows, {})} - {None}
+    return [
+        AmountEntry(replace(each.kind, basis="ceded"), dict.fromkeys(each.columns, shares), each.keep)
+        for each in gross
+        if each.kind.component in ceded
+    ]
 
 
 def _check_signs(entry: AmountEntry, profile: Profile, context: TableContext) -> None:

@@ -47,7 +47,9 @@ def dimension_sections(result: StudyResult) -> list[Section]:
 
 
 def _name(dimension: str) -> str:
-    return dimension.replace("_", " ").lower() if dimension.islower() or dimension.istitle() else dimension
+    """A lone word in capitals, such as LOB, is taken for an abbreviation."""
+    is_plain = dimension.islower() or dimension.istitle() or (dimension.isupper() and "_" in dimension)
+    return dimension.replace("_", " ").lower() if is_plain else dimension
 
 
 def _head(dimension: str) -> str:

@@ -238,3 +238,29 @@ def test_cessions_that_are_negative_only_in_part_are_pointed_out(tmp_path, colum
     rows.loc[rows["line_of_business"].isin(lines), columns] *= -1
     book, _, _ = started(tmp_path, {"losses": rows, "premium": premium()})
     assert [each for each in codes(book.findings) if each.name.startswith("SIGNS_DIFFER")] == expected
+
+
+def test_a_claims_system_s_extract_with_the_ceded_share_beside_each_amount(tmp_path):
+    rows = claims()
+    kinds = {
+        "Indemnity Payment": (rows["loss_paid"], rows["ceded_paid"]),
+        "Indemnity Reserve Change": (rows["loss_case_change"], rows["ceded_case_change"]),
+        "DCC Payment": (rows["dcc_paid"], 0),
+        "DCC Reserve Change": (rows["dcc_case_change"], 0),
+        "Salvage Recovery": (-rows["salvage_received"], 0),
+    }
+    keys = rows[RECORD].set_axis(["CLM_NBR", "WRITING_CO", "ST", "LOB_DESC", "DT_OF_LOSS", "ACCTG_DT"], axis=1)
+    frames = [keys.assign(TRANS_TYPE=kind, TRANS_AMT=own, RI_CEDED_AMT=ceded) for kind, (own, ceded) in kinds.items()]
+    volume = premium().set_axis(["WRITING_CO", "ST", "LOB_DESC", "CAL_YR", "DIRECT_EP", "CEDED_EP"], axis=1)
+    shares = {1: 0.1, 2: 0.2, 3: 0.3, 4: 0.4}
+    quarters = [
+        volume.assign(CAL_QTR=quarter, DIRECT_EP=volume["DIRECT_EP"] * share, CEDED_EP=volume["CEDED_EP"] * share)
+        for quarter, share in shares.items()
+    ]
+    book, _, _ = started(
+        tmp_path,
+        {"claims": pd.concat(frames).query("TRANS_AMT != 0 or RI_CEDED_AMT != 0"), "premium": pd.concat(quarters)},
+    )
+    assert book.dimensions == ("WRITING_CO",)
+    assert_ties(book, rows.assign(WRITING_CO=rows["legal_entity"]))
+    assert auto_premium(book, "net") == given_premium("gross_earned_premium - ceded_earned_premium")
