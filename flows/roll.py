@@ -22,21 +22,28 @@ from tasks.editing.rolling.sections import carry_data
 from tasks.editing.rolling.study import carry_judgments
 from tasks.editing.yaml_text import left_open, rewritten, save_study
 from tasks.ingest.book import Book
+from tasks.ingest.period_codes import PeriodCode
+from tasks.ingest.review_codes import ReviewCode
 from tasks.runs.history import History, Run
 from tasks.study.codes import StudyCode
 from tasks.study.prior import find_priors
 
 FEWEST_DRAWS = 100
+_STALE = (PeriodCode.NO_RECENT_TRANSACTIONS, ReviewCode.NO_LATEST_MOVEMENT)
 
 
 @dataclass(frozen=True)
 class RolledStudy:
-    """The file before and after, the locked study that it was rolled from, and what was done."""
+    """The file before and after, the locked study that it was rolled from, and what was done.
+
+    `stale` are the warnings that the data may stop short of the new date.
+    """
 
     old: StudyFile
     new: StudyFile
     run: Run
     changes: tuple[RollChange, ...]
+    stale: tuple[Finding, ...] = ()
 
 
 def _locked_study(file: StudyFile, to: date) -> tuple[Run, StudyFile]:
@@ -55,11 +62,12 @@ def _locked_study(file: StudyFile, to: date) -> tuple[Run, StudyFile]:
     return run, locked
 
 
-def _try(file: StudyFile, book: Book) -> None:
-    """The whole study, on few draws and with no hindsight, since neither can stop it."""
+def _try(file: StudyFile, book: Book) -> Book:
+    """The whole study, on few draws and with no hindsight, since neither can stop it. It gives the checked book."""
     quick = replace(file, study=file.study.model_copy(update={"draws": FEWEST_DRAWS, "hindsight_years": 0}))
     book = checked(quick, book)
     analyse_book(quick, book, find_priors(quick, book))
+    return book
 
 
 def rolled(file: StudyFile, to: date, data: Sequence[Path] = ()) -> RolledStudy:
@@ -74,14 +82,15 @@ def rolled(file: StudyFile, to: date, data: Sequence[Path] = ()) -> RolledStudy:
             carry_judgments(draft, run, book)
         except NotApplicable as error:
             raise bad_input(StudyCode.REFERENCE_NOT_IN_DATA(cause=error.refusal), file.source.path.name) from None
-        _try(draft.parsed(), book)
+        book = _try(draft.parsed(), book)
     except InputError as error:
         raise InputError(
             [Finding("error", RollCode.ROLLED_FILE_FAILS(), file.source.path.name), *error.findings]
         ) from None
     retired = f"Retired in the roll from {draft.since}"
     new = left_open(rewritten(file.source, draft.values, retired), ("segments", "components", "bases"), retired)
-    return RolledStudy(file, parse_study(with_current_comments(new, draft.changes)), run, tuple(draft.changes))
+    stale = tuple(each for each in book.findings if each.code in _STALE)
+    return RolledStudy(file, parse_study(with_current_comments(new, draft.changes)), run, tuple(draft.changes), stale)
 
 
 def roll_study(path: Path, to: date, data: Sequence[Path] = (), *, dry_run: bool = False) -> RolledStudy:

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from reserve_study.cli.options import StudyPath, parse_date
-from reserve_study.cli.terminal import exit_status, say, show_diff, show_exhibit
+from reserve_study.cli.terminal import exit_status, say, show_diff, show_exhibit, show_findings
 from reserving_core.messages import plural
 
 
@@ -55,6 +55,9 @@ def roll(
         say("\nThis is a dry run: nothing was written." if dry_run else f"\nWrote {old.path}.")
         if count := len(result.new.study.unconfirmed):
             say(f"Marked as not yet confirmed: {plural(count, 'judgment')}. `reserve confirm {old.path}` lists them.")
+        if result.stale:
+            show_findings(result.stale)
+            say("Check that the files under data hold the new period. To replace one, give it with --data.")
         if not dry_run:
             say(f"Next: reserve study {old.path} --draft")
 

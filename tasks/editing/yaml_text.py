@@ -141,7 +141,7 @@ class _Editor:
         mapping, listed = (isinstance(old, kind) and isinstance(new, kind) for kind in (dict, list))
         if copies := self.detached(node, old, new):
             yield from copies
-        elif node.alias is None and mapping and not self.is_flat(node, old):
+        elif node.alias is None and mapping and (self.only_retires(old, new) or not self.is_flat(node, old)):
             yield from self.in_mapping(node, old, new)
         elif node.alias is None and listed and not self.is_flat(node, old):
             yield from self.in_list(node, old, new)
@@ -149,6 +149,9 @@ class _Editor:
             yield from copies
         else:
             yield self.with_former_reason(self.replaced(node, parent, key, new), key, old)
+
+    def only_retires(self, old: dict[str, Any], new: dict[str, Any]) -> bool:
+        return bool(self.retired) and new.keys() < old.keys()
 
     def is_flat(self, node: Node, old: dict[str, Any] | list[Any]) -> bool:
         """Numbers or origins on one line, which are simply written again, in order."""

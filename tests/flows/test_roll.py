@@ -21,6 +21,7 @@ from reserving_core.structure import Part
 from schemas.codes import SettingCode
 from schemas.findings import InputError
 from tasks.editing.rolling.codes import RollCode
+from tasks.ingest.period_codes import PeriodCode
 from tasks.opinion.codes import OpinionCode
 from tasks.runs.history import History
 from tasks.study.codes import StudyCode
@@ -521,3 +522,30 @@ def test_inherited_weights_that_bring_a_method_into_the_default_weights_are_flag
         each for each in analyse(open_study(path)).key_findings if each.code is StudyCode.UNLISTED_METHOD_BY_DEFAULT
     ]
     assert [list(each.figures["origins"]) for each in found] == warned
+
+
+def test_a_retired_amount_on_one_line_is_kept_as_a_comment(tmp_path):
+    path = locked(tmp_path, "segments:\n  auto:\n    bases:\n      net: {carried: 5500}\n")
+    assert np.isnan(segment(roll_study(path, JUNE).new.source.path).carried)
+    assert [line.strip()[0] for line in path.read_text().splitlines() if "carried: 5500" in line] == ["#"]
+
+
+def test_the_roll_points_out_the_extract_of_an_earlier_close(path):
+    path.write_text(path.read_text() + "close:\n  data: {file: book_2023.csv}\n")
+    assert RollCode.CLOSE_DATA_KEPT in [each.message.code for each in roll_study(path, DECEMBER).changes]
+
+
+def test_the_roll_warns_of_transactions_that_stop_short_of_the_new_date(tmp_path):
+    rows = [
+        (f"{origin}", f"{origin}-03-01", f"{year}-12-15", 100 / (1 + year - origin))
+        for origin in range(2019, 2025)
+        for year in range(origin, 2025)
+    ]
+    payments = pd.DataFrame(rows, columns=["claim", "loss_date", "transaction_date", "paid"])
+    payments.to_csv(tmp_path / "claims_2024.csv", index=False)
+    payments.query("transaction_date < '2024'").to_csv(tmp_path / "claims_2023.csv", index=False)
+    path = tmp_path / "study.yaml"
+    path.write_text("valuation: 2023-12-31\ndraws: 100\nhindsight_years: 0\ndata: {file: claims_2023.csv}\n")
+    record_study(path)
+    assert PeriodCode.NO_RECENT_TRANSACTIONS in codes(roll_study(path, DECEMBER, dry_run=True).stale)
+    assert not roll_study(path, DECEMBER, [tmp_path / "claims_2024.csv"]).stale

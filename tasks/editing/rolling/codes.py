@@ -98,6 +98,9 @@ class RollCode(Code):
         "with its date."
     )
     CLOSE_ENTRIES_RETIRED = "Commented out {count:#decision} from earlier closes."
+    CLOSE_DATA_KEPT = (
+        "Unchanged. Before the next close, name its extract here, or delete this block to use the study's own data."
+    )
     CLOSE_DATE_RETIRED = (
         "Commented out, because the close at {valuation} has passed. The next close will use the latest date in the "
         "data."

@@ -172,6 +172,8 @@ def carry_close(draft: RollDraft, then: Calendar, now: Calendar) -> None:
     close = draft.file.study.close
     if close and close.valuation and close.valuation <= draft.to:
         draft.retire(("close", "valuation"), RollCode.CLOSE_DATE_RETIRED(valuation=str(close.valuation)))
+    if close and close.data:
+        draft.note(("close", "data"), RollCode.CLOSE_DATA_KEPT())
     count = int(now.starts[-1] - then.starts[-1]) // now.origin_months
     for path in list(draft.blocks("close")):
         block = value_at(draft.values, path)
