@@ -43,7 +43,10 @@ class CloseCode(Code):
         "no booked reserves are dated {valuation}. Bring them up to date, or give close.data without them to hold the "
         "opening loss ratios."
     )
-    STALE_LOSSES = "no losses are dated after {opened}, where this close opens. Bring the data up to date."
+    STALE_LOSSES = (
+        "no losses are dated after {opened}, where this close opens. Bring the data files up to date, or name the new "
+        "extract under close.data."
+    )
     NO_DETAIL = "close.detail needs a long table, or claim data, as the main source. Give one, or remove close.detail."
 
     # Errors: the roll-forward
@@ -154,8 +157,8 @@ class CloseCode(Code):
         "provided for on its premium.[[ Set expected_loss_ratio.]]"
     )
     GAP_NOT_POSTED = (
-        "The first close opened at the study's estimate of unpaid claims. That estimate less the carried reserve was "
-        "{gap}, and no journal entry has posted the difference."
+        "The first close opened at the study's estimate of unpaid claims, which was {size} {side} the carried reserve. "
+        "No journal entry has posted the difference."
     )
     ADVERSE_EMERGENCE = "{measure:Words} losses in the period were {excess} higher than expected."
     EMERGENCE_ABSORBED = (
@@ -179,6 +182,7 @@ class CloseCode(Code):
         "accept '{kind}'.]]"
     )
     OPEN_FLAG = "{cause} The amount is {amount}.[[ To record a reason, accept the flag '{kind}'.]]"
+    OPEN_RELEASE = "{cause} Those deficiencies come to {amount}.[[ To book them, accept 'indicated' for them too.]]"
     ONE_MORE_PROPOSAL = "One more proposal is listed in the report."
     MORE_PROPOSALS = "{count} more proposals are listed in the report."
     SMALL_PROPOSALS = (

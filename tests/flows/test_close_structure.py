@@ -25,10 +25,12 @@ from flows.close import analyse, run_close
 from flows.prepare import open_study
 from flows.reproduce import reproduce
 from reserve_study import InputError
+from reserving_core.closing.proposals import PROPOSAL_TITLES
 from schemas.codes import SettingCode
 from tasks.close.codes import CloseCode
 from tasks.close.journal import journal_table
 from tasks.reports.close.key_findings import close_key_findings
+from tasks.reports.close.proposals import proposal_tables
 from tasks.reports.close.report import close_report
 from tasks.study.codes import StudyCode
 from tests.exhibit_checks import assert_adds_up
@@ -505,3 +507,19 @@ def test_taking_credit_for_more_salvage_beside_a_deficiency_is_cherry_picking(lo
         (part.name, each.amount) for part in result.segments for each in part.open if each.kind == "cherry_picking"
     ]
     assert (result.parts[SALVAGE].adjustment[2], flagged) == (approx(10), [(SALVAGE, approx(734 / 0.8875 - 800))])
+
+
+def test_one_sided_releases_share_a_row_and_their_amount_is_said_to_be_the_deficiency(locked):
+    """The chain ladder has 2023's net loss 27 above the booked. Two years of DCC are released beside it."""
+    released = "{valuation: 2025-03-31, proposal: indicated, origins: 2023.., loss_ratio: 0.001}"
+    result = locked.close(
+        f"bases: {{net: {{select: [{{origins: 2023, method: chain_ladder}}]}}}}, "
+        f"components: {{dcc: {{accept: [{released}]}}}}"
+    )
+    deficiency = approx(734 / 0.8875 - 800)
+    assert figures(close_key_findings(result), CloseCode.OPEN_RELEASE)["amount"] == deficiency
+    columns = {each.key: each.values for each in proposal_tables(result, "")[0].columns}
+    rows = zip(columns["proposal"], columns["origin"], columns["amount"], strict=True)
+    assert [row[1:] for row in rows if row[0] == PROPOSAL_TITLES["cherry_picking"]] == [
+        ("2023, 2024, 2025", deficiency)
+    ]

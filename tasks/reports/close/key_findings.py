@@ -25,6 +25,7 @@ ADVERSE = 0.02
 """Emergence above expected by this share of opening unpaid is pointed out."""
 MOST_PROPOSALS = 6
 MOST_OF_A_KIND = 3
+LISTED_AS_PROPOSALS = (CloseCode.OPEN_PROPOSAL, CloseCode.OPEN_FLAG, CloseCode.OPEN_RELEASE)
 _AMOUNTS = ("amount", "excess", "gap", "case")
 
 
@@ -119,7 +120,9 @@ def _unposted(result: CloseResult) -> Iterator[Finding]:
     """The first close has warned of the gap already, as it opened."""
     for basis, totals in result.bases.items() if result.inputs.previous else ():
         if gaps := {each: gap for each in totals if (gap := result.unposted.get((each.name, basis)))}:
-            yield _on(result, basis, gaps, CloseCode.GAP_NOT_POSTED(gap=_amount(result, sum(gaps.values()))))
+            total = sum(gaps.values())
+            said = {"size": _amount(result, abs(total)), "side": "above" if total > 0 else "below"}
+            yield _on(result, basis, gaps, CloseCode.GAP_NOT_POSTED(gap=_amount(result, total), **said))
 
 
 def _case_within_ibnr(result: CloseResult) -> Iterator[Finding]:
@@ -239,7 +242,8 @@ def _proposals(result: CloseResult) -> Iterator[Finding]:
     matters = [(title, own) for (title, *_), own in alike.items()]
     matters.sort(key=lambda pair: (pair[1][0].kind != "cherry_picking", not pair[1][0].books, -abs(_together(pair[1]))))
     for title, own in matters[:MOST_PROPOSALS]:
-        code = CloseCode.OPEN_PROPOSAL if own[0].books else CloseCode.OPEN_FLAG
+        flag = CloseCode.OPEN_RELEASE if own[0].kind == "cherry_picking" else CloseCode.OPEN_FLAG
+        code = CloseCode.OPEN_PROPOSAL if own[0].books else flag
         message = code(cause=own[0].reason, kind=own[0].kind, **_change(result, _together(own)))
         yield Finding("warning", message, segment=f"{title}, {format_list([each.origin for each in own], 6)}")
     shown = sum(len(own) for _, own in matters[:MOST_PROPOSALS])

@@ -15,13 +15,14 @@ _NOTE = (
     "alternatives. A flag books nothing, and its amount is the size of what was noticed. Accepted items come first, "
     "and then open adjustments and flags by size."
 )
+_RELEASE_NOTE = "The amount of a one-sided release is that of the deficiencies that are not booked."
 
 
 def _listed(result: CloseResult, frame: pd.DataFrame, title: str, subtitle: str) -> Exhibit:
     states = np.where(frame["accepted"], "Accepted", np.where(frame["books"], "Open", "Flag"))
     columns = [
-        Column("origin", "Origin", frame["origin"].tolist(), "number"),
-        Column("proposal", "Proposal", frame["proposal"].map(PROPOSAL_TITLES).tolist(), "number"),
+        Column("origin", "Origin", frame["origin"].tolist(), "text"),
+        Column("proposal", "Proposal", frame["proposal"].map(PROPOSAL_TITLES).tolist(), "text"),
         Column("amount", "Amount", frame["amount"].to_numpy(), "number"),
         Column("state", "Status", states.tolist(), "number"),
         Column("reason", "Reason", (frame["reason"] + " " + frame["actuarys_reason"]).str.strip().tolist(), "text"),
@@ -60,12 +61,25 @@ def _gathered(result: CloseResult, frame: pd.DataFrame, subtitle: str) -> Exhibi
     return Exhibit(title, "Proposal", kinds["proposal"].map(PROPOSAL_TITLES).tolist(), columns, subtitle, notes=notes)
 
 
+def _releases_together(frame: pd.DataFrame) -> pd.DataFrame:
+    """A part's one-sided releases all have the same deficiencies as their amount, so they share a row."""
+    releases = frame[frame["proposal"] == "cherry_picking"]
+    joined = releases.groupby("segment")["origin"].transform(lambda own: ", ".join(sorted(own)))
+    frame = frame.assign(origin=joined.reindex(frame.index).fillna(frame["origin"]))
+    return frame.drop(releases.index[releases.duplicated("segment")])
+
+
 def proposal_tables(result: CloseResult, subtitle: str) -> list[Block]:
     frame = result.proposals()
     if frame.empty:
         return []
     frame = frame.assign(size=frame["amount"].abs()).sort_values(["accepted", "books", "size"], ascending=False)
-    tables: list[Block] = [_listed(result, frame[~frame["gathered"]], "Proposals and flags", subtitle)]
+    nil = frame["accepted"] & frame["books"] & (frame["amount"] == 0)
+    listed = _releases_together(frame[~frame["gathered"] & (~nil | nil.all())])
+    table = _listed(result, listed, "Proposals and flags", subtitle)
+    if (listed["proposal"] == "cherry_picking").any():
+        table = replace(table, notes=[*table.notes, _RELEASE_NOTE])
+    tables: list[Block] = [table]
     if len(small := frame[frame["gathered"]]):
         each = replace(_listed(result, small, "Smaller proposals and flags", subtitle), notes=[])
         tables.append(_gathered(result, small, subtitle).with_workings(each))

@@ -17,7 +17,7 @@ from tasks.document.model import Block, Column, Exhibit, Report, Section, Text, 
 from tasks.reports import provenance
 from tasks.reports.close import tables
 from tasks.reports.close.emergence import emergence_blocks, starts_on_straight_line
-from tasks.reports.close.key_findings import close_key_findings
+from tasks.reports.close.key_findings import LISTED_AS_PROPOSALS, close_key_findings
 from tasks.reports.close.proposals import proposal_names, proposal_tables
 from tasks.reports.close.rows import CloseRows, close_subtitle
 from tasks.reports.close.structure import component_tables
@@ -163,7 +163,7 @@ def _runs(inputs: CloseInputs) -> Exhibit:
 
 def _for_preparer(result: CloseResult, key_findings: list[Finding]) -> Section:
     """The table of names says how to accept any proposal, so no proposal is listed again."""
-    findings = [each for each in key_findings if each.code not in (CloseCode.OPEN_PROPOSAL, CloseCode.OPEN_FLAG)]
+    findings = [each for each in key_findings if each.code not in LISTED_AS_PROPOSALS]
     findings += titled((each for each in result.findings if not each.material), result.inputs.titles)
     if any(map(starts_on_straight_line, result.segments)):
         findings.append(Finding("note", CloseCode.LINEAR_EARLY_PATTERN()))

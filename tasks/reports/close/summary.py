@@ -12,7 +12,7 @@ from tasks.close.result import CloseResult
 from tasks.document.formats import basis_words, figure, long_date, money, money_together
 from tasks.document.model import Block, Text
 from tasks.reports.close import tables
-from tasks.reports.close.key_findings import amount_at_stake
+from tasks.reports.close.key_findings import LISTED_AS_PROPOSALS, amount_at_stake
 from tasks.reports.close.rows import CloseRows
 from tasks.reports.close.structure import basis_tables
 from tasks.reports.preparer import stated
@@ -22,7 +22,6 @@ MOST_ABOVE = 10
 """With more segments, their tables would push the key findings off page one."""
 FURTHER = "Further matters"
 _POINTERS = (CloseCode.ONE_MORE_PROPOSAL, CloseCode.MORE_PROPOSALS, CloseCode.SMALL_PROPOSALS)
-_LISTED_AS_PROPOSALS = (CloseCode.OPEN_PROPOSAL, CloseCode.OPEN_FLAG)
 
 
 def _position(result: CloseResult) -> str:
@@ -83,7 +82,7 @@ def _lead(result: CloseResult) -> list[Block]:
 def _is_matter(finding: Finding) -> bool:
     """Most flags measure a movement, such as a new year's case reserves, and not what a decision would change."""
     if finding.code is CloseCode.OPEN_FLAG:
-        return finding.figures["kind"] in ("cherry_picking", "hidden_loss")
+        return finding.figures["kind"] == "hidden_loss"
     return finding.code not in _POINTERS
 
 
@@ -93,7 +92,7 @@ def _ranked(findings: Sequence[Finding]) -> tuple[list[Finding], list[Finding], 
     cautions = [each for each in matters if amount_at_stake(each) is None]
     amounts = sorted((each for each in matters if each not in cautions), key=lambda each: -(amount_at_stake(each) or 0))
     rest = [
-        each for each in (*amounts[MOST_AMOUNTS:], *cautions[MOST_CAUTIONS:]) if each.code not in _LISTED_AS_PROPOSALS
+        each for each in (*amounts[MOST_AMOUNTS:], *cautions[MOST_CAUTIONS:]) if each.code not in LISTED_AS_PROPOSALS
     ]
     return amounts[:MOST_AMOUNTS], cautions[:MOST_CAUTIONS], rest
 
