@@ -194,7 +194,7 @@ def _scope_items(result: OpinionResult) -> Iterator[ChecklistItem]:
     if any(each.result.book.calendar.by_policy for each in result.studies.values()):
         titles["unexpired"] = "Unexpired cover in the policy periods"
     for key, title in titles.items():
-        findings = [*_give(key), OpinionCode.GIVE_ZEROS()] if _unset(result.settings, key) else []
+        findings = [OpinionCode.GIVE_ZEROS(key=f"opinion.{key}")] if _unset(result.settings, key) else []
         yield ChecklistItem(key, title, _salvage(result, findings) if key == "salvage" and findings else findings)
     yield ChecklistItem("ulae", "Adjusting and other expense", _give(*_unset(result.settings, "ulae")))
     yield ChecklistItem("reasons", "Reasons for the other reserves", _unreasoned(result))

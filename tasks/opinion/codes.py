@@ -106,7 +106,7 @@ class OpinionCode(Code):
         "There are no gross or ceded figures.[[ Add gross or ceded data to the study, or name a gross study in "
         "opinion.gross.study, or give opinion.ceded, with zeros if nothing is ceded.]]"
     )
-    GIVE_ZEROS = "It must be stated even if it is nil.[[ Give zeros if there are none.]]"
+    GIVE_ZEROS = "This has not been provided, and must be stated even if it is nil.[[ Give {key}, with zeros if so.]]"
     GIVE_SALVAGE_BASIS = (
         "The report must also say whether the study's data are gross or net of these recoveries.[[ Set "
         "opinion.salvage.data to gross or net.]]"

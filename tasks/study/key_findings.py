@@ -299,7 +299,7 @@ def _weighted_method(segment: SegmentResult, name: str, result: StudyResult) -> 
             yield from _learned_tail(segment, pattern, result)
     given = np.isfinite(estimate.calendar.spread(segment.plan.a_priori.loss_ratio))
     estimated = (counted & ~given).any() and any(each.from_data for each in estimate.workings)
-    if estimated:
+    if estimated and not segment.is_empty:
         yield Rank.ROUTINE, StudyCode.A_PRIORI_FROM_DATA()
     unpriced = (segment.experience.balance("premium") == 0) & (estimate.latest > 0)
     if unpriced.any() and (estimated or method_row(name).loss_ratio is LossRatioSource.CAPE_COD):

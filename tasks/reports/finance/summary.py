@@ -40,7 +40,8 @@ def _booked(result: FinanceResult) -> str:
     what = " ".join(
         filter(None, (result.basis if result.structure.names_basis else "", "reserve" if known else "IBNR"))
     )
-    subject = f"The booked {what} at {long_date(result.years.valuation)}"
+    scope = ", with adjusting expenses," if result.has_ulae else ""
+    subject = f"The booked {what} at {long_date(result.years.valuation)}{scope}"
     if not round(margin, result.decimals):
         return f"{subject} is {money(booked, units)}, which is the actuary's estimate."
     total, size, estimate = money_together([booked, abs(margin), booked - margin], units)
@@ -55,7 +56,7 @@ def _lead(result: FinanceResult) -> Text:
     if np.isfinite(change := history.development(1).sum()) and history.held[:SPAN].any():
         way = "adversely" if change > 0 else "favourably"
         moved = f"developed {way} by {money(abs(change), units)}" if round(change, result.decimals) else "not developed"
-        sentences.append(f"Prior years have {moved} since the last year-end.")
+        sentences.append(f"As booked, prior years have {moved} since the last year-end.")
     if result.flows:
         soon = money(result.flows.by_quarter(result.basis)[:4].sum(), units)
         sentences.append(f"Payments of {soon} are expected in the next twelve months.")

@@ -11,7 +11,7 @@ from tasks.reports.opinion.context import OpinionContext, study_name
 from tasks.reports.opinion.development import five_year_text, iris_text
 from tasks.reports.opinion.deviation import bright_line_text, risk_finding
 from tasks.reports.opinion.key_findings import opinion_key_findings
-from tasks.reports.opinion.positions import position_table, position_text
+from tasks.reports.opinion.positions import position_chart, position_table, position_text
 from tasks.reports.review import review_text
 from tasks.runs.review_codes import PeerReviewCode
 
@@ -19,6 +19,7 @@ MOST_MATTERS, MOST_OPEN = 4, 8
 FURTHER = "Further matters"
 MOST_ABOVE = 12
 """With more reserves, their table would push the findings off page one."""
+ROOM_FOR_CHART = 16
 _CONCLUSIONS = {
     "reasonable": "concludes that the carried reserves make a reasonable provision",
     "deficient": "concludes that the carried reserves are deficient",
@@ -117,11 +118,19 @@ def draft_notice(context: OpinionContext) -> list[Block]:
     return [Text([text + ("; and more." if titles[MOST_OPEN:] else ".")], style="open")] if titles else []
 
 
+def has_room_for_chart(context: OpinionContext) -> bool:
+    """On page one. Each reserve takes a row of the table and a bar of the chart, and a matter takes about two lines."""
+    notices = len(draft_notice(context)) + len(illustration_notice(context))
+    reserves, matters = len(position_table(context, "net").rows), len(opinion_key_findings(context)[:MOST_MATTERS])
+    return 2 * reserves + 2 * matters + 4 * notices <= ROOM_FOR_CHART
+
+
 def page_one(context: OpinionContext) -> list[Block]:
     table, findings = position_table(context, "net"), Text(_findings(context), "Findings", "list")
     prose: list[Block] = [findings, *_matters(context)]
     body = [*prose, table] if len(table.rows) > MOST_ABOVE else [table, *prose]
-    return [*_lead(context), *draft_notice(context), *illustration_notice(context), *body]
+    chart = position_chart(context.result.positions["net"]) if has_room_for_chart(context) else []
+    return [*_lead(context), *draft_notice(context), *illustration_notice(context), *body, *chart]
 
 
 def engagement(context: OpinionContext) -> Exhibit:

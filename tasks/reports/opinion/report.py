@@ -47,7 +47,7 @@ def _scope(context: OpinionContext) -> Section:
 
 
 def _reserves(context: OpinionContext) -> Section:
-    chart = position_chart(context.result.positions["net"])
+    chart = [] if front.has_room_for_chart(context) else position_chart(context.result.positions["net"])
     kinds = [block for side in context.result.studies for block in breakdown.kind_blocks(context, side)]
     return Section(
         "Reserves",

@@ -83,9 +83,9 @@ def movement_table(result: StudyResult, subtitle: str, on: BasisResult) -> Exhib
         return Column(key, title, values)
 
     titles = {"paid": "Paid in the year", "reported": "Change in reported", "incurred": "Change in carried ultimate"}
-    notes = [
-        "The movement is on the origin periods that were in the data a year ago. A rise in the carried ultimate is "
-        "adverse development."
-    ]
-    table = rows.table("Movement in the last year", [moved(*each) for each in titles.items()], subtitle, notes)
+    columns = [moved(*each) for each in titles.items()]
+    note = "The movement is on the origin periods that were in the data a year ago."
+    if not columns[-1].is_empty:
+        note += " A rise in the carried ultimate is adverse development."
+    table = rows.table("Movement in the last year", columns, subtitle, [note])
     return replace(table, given=True).known()

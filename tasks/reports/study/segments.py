@@ -25,6 +25,7 @@ from tasks.study.result import SegmentResult, SegmentTotal, StudyResult
 
 SHEET_TITLE = 26
 """Characters of a sheet's name that are left after its number."""
+SHEET_COMPONENT = 12
 
 
 def _has_amounts(block: Exhibit | Chart) -> bool:
@@ -58,7 +59,9 @@ def whole_segment(result: StudyResult, *, alone: bool) -> Section:
     (segment,), parts = result.headline.segments, result.segments
     if len(parts) == 1:
         return _with_workings(result, parts[0], alone)
-    chapters = [replace(_with_workings(result, each, alone=False), sheet=_sheet(segment, each)) for each in parts]
+    chapters = [
+        replace(_with_workings(result, each, alone=False), sheet=_sheet(result, segment, each)) for each in parts
+    ]
     return Section(segment.title, segment_tables(result, segment.name), chapters)
 
 
@@ -68,11 +71,13 @@ def _with_workings(result: StudyResult, part: SegmentResult, alone: bool) -> Sec
     return replace(section, children=[*selection, *(replace(each, role="workings") for each in rest)])
 
 
-def _sheet(segment: SegmentTotal, part: SegmentResult) -> str:
+def _sheet(result: StudyResult, segment: SegmentTotal, part: SegmentResult) -> str:
     """A long title is cut in the segment's name, since the rest is what tells the sheets apart."""
     if len(part.title) <= SHEET_TITLE:
         return part.title
-    kind = f" ({', '.join(filter(None, (part.part.component[:12], part.part.basis)))})"
+    component = result.book.structure.components[part.part.component].title
+    brief = component if len(component) <= SHEET_COMPONENT else component.split()[0][:SHEET_COMPONENT]
+    kind = f" ({', '.join(filter(None, (brief, part.part.basis)))})"
     return segment.title[: SHEET_TITLE - len(kind)].strip() + kind
 
 
