@@ -49,7 +49,7 @@ def shown(path):
 def assert_treated_alike(monkeypatch, write, name, text):
     """`text` is a study file, with NAME for the method."""
     # The track record is stored data, and has only the names that were tested in hindsight.
-    monkeypatch.setattr("tasks.reports.study.report.track_record_blocks", lambda *_: [])
+    monkeypatch.setattr("tasks.reports.study.segments.track_record_blocks", lambda *_: [])
     monkeypatch.setitem(METHODS, COPY, replace(METHODS[name]))
     own, copied = (shown(write("study.yaml", text.replace("NAME", each))) for each in (name, COPY))
     assert COPY in copied["report"]
