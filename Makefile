@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # pip does not compile an editable install, and where Python may not save bytecode each command would do it again.
 COMPILE := $(BIN)/python -m compileall -q flows reserve_study reserving_core schemas tasks
+# A worker takes tests in their order, so a file's fixtures are seldom built twice. The workers fill the cores.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 .PHONY: demo test test-slow lint bench calibration docs constraints
 
@@ -10,10 +12,10 @@ demo: $(VENV)/.installed
 	$(BIN)/reserve demo
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n auto -m "not slow"
+	$(PYTEST) -m "not slow" --python-strings
 
 test-slow: $(VENV)/.installed-dev
-	$(BIN)/pytest -m slow
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

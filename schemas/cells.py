@@ -36,6 +36,8 @@ LARGEST_AMOUNT = 1e18
 
 def _one_value_a_cell(cells: pd.DataFrame) -> "pd.Series[bool]":
     repeated = cells[cells["kind"].isin(BALANCE_KINDS) & cells.duplicated(KEY, keep=False)]
+    if repeated.empty:
+        return pd.Series(True, cells.index)
     amounts = repeated.groupby(KEY, dropna=False)["amount"]
     spread = amounts.transform("max") - amounts.transform("min")
     # Two files often give the same premium, one of them rounded.

@@ -2,6 +2,7 @@ import os
 import textwrap
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -17,9 +18,16 @@ os.environ.setdefault("RESERVE_WORKERS", "1")
 
 def pytest_addoption(parser):
     parser.addoption("--reword", action="store_true", help="Change every message's words, to show what reads them.")
+    parser.addoption(
+        "--python-strings",
+        action="store_true",
+        help="Hold text as pandas does where pyarrow is not installed, which is quicker for small tables.",
+    )
 
 
 def pytest_configure(config):
+    if config.getoption("--python-strings"):
+        pd.options.mode.string_storage = "python"
     if config.getoption("--reword"):
         for code in every_code():
             code.template = code.statement = reworded(code)

@@ -25,7 +25,7 @@ from tasks.config.yaml_file import parse_yaml
 from tasks.editing.starter import write_group_data
 from tests.generated import long_frame, random_experience
 from tests.group_book import write_group
-from tests.recording import record_study
+from tests.recording import record_figures, record_study
 
 PROJECT = Path(__file__).parents[1]
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").rglob("*.md"))]
@@ -120,7 +120,7 @@ def test_study_file_examples(text, write, tmp_path, request):
     elif "claims.csv" in text:
         write_claims(tmp_path)
     if "prior_ultimate" in text:
-        record_study(write("study.yaml", QUICK + CAS), valuation=date(2006, 12, 31))
+        record_figures(write("study.yaml", QUICK + CAS), valuation=date(2006, 12, 31))
     path = write("study.yaml", text if has("data")(text) else CAS + text)
     result = reserve_study.study(path, settings={"draws": 200, "hindsight_years": 0})
     assert result.totals["unpaid"] > 0
@@ -134,7 +134,7 @@ def test_close_examples(text, locked, tmp_path):
         path = write_group(
             tmp_path, f"valuation: 2024-12-31\n{text}", data="development_grain: year", calendar=calendar
         )
-        record_study(path)
+        record_figures(path)
     else:
         as_init_writes = "close:\n  defaults: {interpolation: exposure, default_method: run_off}\n"
         path = locked(CLAIMS, text if "defaults:" in text else text.replace("close:\n", as_init_writes))
@@ -167,7 +167,7 @@ def test_the_opinion_s_steps_close_every_item(locked, write, tmp_path):
 @pytest.mark.parametrize("text", examples("yaml", of_a_gross_study))
 def test_the_opinion_s_gross_example(text, tmp_path):
     path = write_group(tmp_path, text)
-    record_study(path)
+    record_figures(path)
     reserves = reserve_study.opinion(path).table("reserves").query("side == 'gross'")
     assert reserves["carried"].sum() == 1040 + 480
 

@@ -5,6 +5,7 @@ import platform
 import secrets
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -59,6 +60,11 @@ def input_hashes(file: StudyFile, other: Data | None = None) -> dict[str, str]:
     return hashes
 
 
+@cache
+def _releases() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+
+
 def new_manifest(
     kind: str,
     valuation: date,
@@ -77,7 +83,7 @@ def new_manifest(
         created=now,
         valuation=valuation,
         seed=seed,
-        versions={"python": platform.python_version()} | {name: version(name) for name in _PACKAGES} | own_versions(),
+        versions=_releases() | own_versions(),
         inputs=inputs,
         flow_run=flow_run,
         study=study,

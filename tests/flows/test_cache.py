@@ -195,6 +195,7 @@ def test_the_workbench_opens_on_what_a_draft_left(study, work):
     assert work() == (0, set(), set())
 
 
+@pytest.mark.slow
 def test_another_process_finds_the_same_keys(study):
     """Each has its own order of sets and its own ids, on which no key may depend."""
     run_study(study, draft=True)

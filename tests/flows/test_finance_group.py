@@ -182,6 +182,7 @@ def test_the_data_are_not_read_again_for_the_years_that_the_history_has(group, p
     assert_same(written(result, ONE), written(plain, ONE))
 
 
+@pytest.mark.slow
 def test_a_close_is_divided_by_entity_and_posts_what_the_close_posts(tmp_path):
     case = group_case(tmp_path, "valuation: 2024-12-31\n").lock()
     _, close = record_close(case.path, valuation=date(2025, 6, 30), steps=FiguresOnly())

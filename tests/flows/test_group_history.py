@@ -17,7 +17,7 @@ from tests.flows.test_history import STORED, STUDIED
 from tests.generated import long_frame, random_experience
 from tests.group_book import write_group
 from tests.messages import codes, figures
-from tests.recording import record_study
+from tests.recording import record_figures
 from tests.tasks.study.test_structure import PAID_ONLY, by_hand
 
 pytestmark = pytest.mark.usefixtures("without_html")
@@ -28,7 +28,7 @@ PICK = "segments: {All: {components: {dcc: {development: {paid: {picks: {12: 5}}
 def runs(tmp_path_factory, without_html):
     """The second raises DCC from 30 to 40, and overrides the net loss from 50 to 45."""
     folder = tmp_path_factory.mktemp("group")
-    return [record_study(write_group(folder, PAID_ONLY + more, frames=by_hand())) for more in ("", PICK)]
+    return [record_figures(write_group(folder, PAID_ONLY + more, frames=by_hand())) for more in ("", PICK)]
 
 
 def test_a_run_has_each_basis_and_reproduces(runs, reserve):
@@ -64,8 +64,8 @@ def test_a_query_of_the_selection_adds_to_the_total(runs, reserve):
 
 def test_a_change_of_structure_is_not_separable(write, tmp_path, reserve):
     write_group(tmp_path, frames=by_hand())
-    first = record_study(write("study.yaml", "data: {file: loss.csv}\n" + PAID_ONLY))
-    second = record_study(write_group(tmp_path, PAID_ONLY, frames=by_hand()))
+    first = record_figures(write("study.yaml", "data: {file: loss.csv}\n" + PAID_ONLY))
+    second = record_figures(write_group(tmp_path, PAID_ONLY, frames=by_hand()))
     total = json.loads(reserve("runs", "diff", first.folder, second.folder, "--json").stdout)["total"]
     assert (total["before"], total["unseparated"], total["after"]) == approx((440, 305 - 440, 245 + 60))
 
@@ -80,9 +80,9 @@ def test_a_run_that_gains_a_net_is_compared_on_its_gross(write, tmp_path, reserv
     """The pick takes the gross loss of 2024 from 240 to 300."""
     write_group(tmp_path, frames=by_hand())
     gross = "data: {file: loss.csv, basis: gross%s}\n" + PAID_ONLY
-    first = record_study(write("study.yaml", gross % ""))
+    first = record_figures(write("study.yaml", gross % ""))
     picked = "segments: {All: {bases: {gross: {development: {paid: {picks: {12: 2.5}}}}}}}"
-    second = record_study(write("study.yaml", gross % ", also: [{file: ceded.csv, basis: ceded}]" + picked))
+    second = record_figures(write("study.yaml", gross % ", also: [{file: ceded.csv, basis: ceded}]" + picked))
     assert diff(reserve, first.folder, second.folder) == ("gross", approx({"assumptions": 60}), ["picks_of_one_run"])
     assert diff(reserve, second.folder, first.folder) == ("gross", approx({"assumptions": -60}), ["picks_of_one_run"])
     assert reserve("runs", "diff", first.folder, second.folder, "--basis", "net").exit_code == 2
@@ -93,7 +93,7 @@ def test_a_repicked_lender_or_base_moves_its_followers_as_an_assumption(tmp_path
     follows = "groups: {G: {members: [All]%s}}\n" + PAID_ONLY
     follows += "segments: {All: {benchmark: {paid: {group: G}}, components: {dcc: {methods: [ratio_factors]}}}}"
     picks = ("", ", components: {loss: {bases: {gross: {development: {paid: {picks: {12: 2.5}}}}}}}")
-    first, second = (record_study(write_group(tmp_path, follows % each, frames=by_hand())) for each in picks)
+    first, second = (record_figures(write_group(tmp_path, follows % each, frames=by_hand())) for each in picks)
     assert diff(reserve, first.folder, second.folder, "--basis", "gross")[1] == approx({"assumptions": 70})
     assert reserve("runs", "reproduce", second.folder).exit_code == 0
 
@@ -106,7 +106,9 @@ def format_1(tmp_path, write):
     write("dcc.csv", STUDIED.replace("premium", "ignored"))
     first = History(tmp_path).runs("study")[0]
     text = (first.folder / "study.yaml").read_text("utf-8")
-    return first, lambda data="", more="": record_study(write("study.yaml", text.replace(".csv", f".csv{data}") + more))
+    return first, lambda data="", more="": record_figures(
+        write("study.yaml", text.replace(".csv", f".csv{data}") + more)
+    )
 
 
 def test_format_1_against_format_2(format_1, reserve, tmp_path):

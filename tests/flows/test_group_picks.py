@@ -63,6 +63,7 @@ def to_bf(part):
     return {("weight", part, "2024", "chain_ladder:paid"): 0, ("weight", part, "2024", "bf:paid"): 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edits", "moved"),
     [

@@ -24,7 +24,7 @@ from tasks.study.defaults import default_plan
 from tasks.study.judgments import list_judgments
 from tests.generated import long_frame, random_experience
 from tests.messages import codes, says
-from tests.recording import record_study
+from tests.recording import record_figures
 
 DEFAULTS = f"""
 draws: 1000
@@ -48,6 +48,7 @@ def new_study(tmp_path_factory, reserve):
     return folder / "study.yaml"
 
 
+@pytest.mark.slow
 def test_selected_in_hindsight_is_the_study_that_init_writes(new_study, write):
     result = run(new_study)
     listed = write("listed.csv", "line,company\ncommercial_auto,1767\nworkers_compensation,1767\n")
@@ -246,7 +247,7 @@ def test_init_names_the_lines_and_the_units(tmp_path, reserve):
     ],
 )
 def test_the_roll_writes_the_new_defaults_where_nothing_was_chosen(study_file, reserve, own, takes_selection, method):
-    record_study(path := study_file(f"valuation: 2021-12-31\ndraws: 100\nhindsight_years: 0\n{own}"))
+    record_figures(path := study_file(f"valuation: 2021-12-31\ndraws: 100\nhindsight_years: 0\n{own}"))
     done = reserve("roll", path, "--to", "2022-12-31")
     plan, new = open_study(path).study.defaults, default_plan()
     assert plan.distribution.method == method
@@ -254,17 +255,18 @@ def test_the_roll_writes_the_new_defaults_where_nothing_was_chosen(study_file, r
     assert says(done.output, RollCode.SELECTION_KEPT) is not takes_selection
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_html")
 @pytest.mark.parametrize("listed", ["", "segments:\n  GL:\n    # A comment.\n  home:\n"])
 def test_the_roll_names_the_lines_and_the_next_study_explains_the_change(tmp_path, write, reserve, listed):
     frame = long_frame(random_experience(1, name="GL"), random_experience(2, name="home"))
     frame.to_csv(tmp_path / "losses.csv", index=False)
     head = "data: {file: losses.csv}\nvaluation: 2021-12-31\ndraws: 100\nhindsight_years: 0\n"
-    earlier = record_study(path := write("study.yaml", head + listed))
+    earlier = record_figures(path := write("study.yaml", head + listed))
     assert reserve("roll", path, "--to", "2022-12-31").exit_code == 0
     assert [open_study(path).study.plan(name).line for name in ("GL", "home")] == ["other_liability", None]
     before, after = (
-        json.loads((each.folder / "results.json").read_text("utf-8")) for each in (earlier, record_study(path))
+        json.loads((each.folder / "results.json").read_text("utf-8")) for each in (earlier, record_figures(path))
     )
     change = after["change"]
     explained = change["total"]["exposure"] + change["total"]["data"] + sum(change["causes"].values())

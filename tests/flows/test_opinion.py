@@ -375,6 +375,7 @@ def test_the_studies_must_be_locked_and_alike(path, reserve, tmp_path):
     assert says(done.stderr, OpinionCode.GROSS_UNITS_DIFFER, gross="thousands", net="dollars")
 
 
+@pytest.mark.slow
 def test_the_demo_leaves_open_only_what_a_person_must_give(tmp_path):
     path = write_demo(tmp_path, "opinion")
     path.write_text(path.read_text("utf-8").replace("draws: 10000", "draws: 200"), "utf-8")

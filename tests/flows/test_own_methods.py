@@ -122,6 +122,7 @@ def package(tmp_path, monkeypatch):
     sys.modules.pop("house_methods", None)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("package")
 def test_an_installed_package(study_file, reserve):
     losses = study_file().with_name("losses.csv")

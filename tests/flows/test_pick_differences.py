@@ -14,7 +14,7 @@ from tests.flows.test_close import STUDIED
 from tests.flows.test_history import NEXT_YEAR
 from tests.group_book import scaled_frames, write_group
 from tests.messages import codes
-from tests.recording import record_study
+from tests.recording import record_figures
 
 pytestmark = pytest.mark.usefixtures("without_html")
 HEAD = """draws: 100
@@ -52,7 +52,7 @@ REPICKED = """
 @pytest.fixture
 def record(write):
     write("losses.csv", STUDIED + NEXT_YEAR)
-    return lambda plan, year=2024: record_study(write("study.yaml", HEAD.format(year) + plan), lock=False)
+    return lambda plan, year=2024: record_figures(write("study.yaml", HEAD.format(year) + plan), lock=False)
 
 
 def values(earlier, later):
@@ -117,7 +117,7 @@ def test_a_change_is_named_in_its_own_part_or_group(tmp_path):
     texts = (
         settings.replace("SALVAGE", salvage).replace("DCC", dcc) for salvage, dcc in (("2.5", "3.5"), ("2.75", "4.5"))
     )
-    first, second = (record_study(write_group(tmp_path, text, frames=scaled_frames()), lock=False) for text in texts)
+    first, second = (record_figures(write_group(tmp_path, text, frames=scaled_frames()), lock=False) for text in texts)
     assert values(first, second) == {
         ("home / dcc / gross", "paid 12-24"): (3.5, 4.5),
         ("motor / salvage / gross", "paid 12-24"): (2.5, 2.75),

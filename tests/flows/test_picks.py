@@ -299,6 +299,7 @@ def test_a_recorded_run_is_never_changed(study, reserve, tmp_path):
     assert says(run.stderr, RunCode.DESTINATION_IS_RUN)
 
 
+@pytest.mark.slow
 def test_the_demos_file_changes_only_where_it_must(tmp_path):
     path = write_demo(tmp_path, "study")
     path.write_text(
@@ -331,6 +332,7 @@ def test_the_demos_file_changes_only_where_it_must(tmp_path):
     ])  # fmt: skip
 
 
+@pytest.mark.slow
 def test_an_opinions_workbook_gives_each_study_its_own_edits(tmp_path, reserve):
     net, gross = opinion_case.write_study(tmp_path / "net"), tmp_path / "gross"
     record_study(gross := opinion_case.write_study(gross, losses=opinion_case.DOUBLED))

@@ -23,7 +23,7 @@ from tests.exhibit_checks import assert_adds_up
 from tests.flows.test_history import NEXT_YEAR, STORED, STUDIED
 from tests.messages import codes
 from tests.opinion_case import STUDY, assessed, record_opinion, write_study
-from tests.recording import record_study
+from tests.recording import record_figures
 
 pytestmark = pytest.mark.usefixtures("without_html")
 REPORTED = [[100, 200, 250, 250], [100, 200, 260], [100, 220], [120]]
@@ -78,7 +78,7 @@ def studies(tmp_path, write):
         for place, (valuation, plans, *data) in enumerate(each, 1):
             path = write("study.yaml", HEAD % (valuation, "".join(data)) + plans)
             if place < len(each):
-                record_study(path, lock=lock)
+                record_figures(path, lock=lock)
         return run_study(path, draft=True)[0]
 
     return run
@@ -148,7 +148,7 @@ def test_what_has_no_expectation_is_a_row(studies, tmp_path, write):
     """The first study has no paid pattern. Then one segment goes, one comes, and 2023's old diagonal rises by 7."""
     plans = "defaults: {methods: [chain_ladder:reported], distribution: {method: none}}"
     pd.concat([annual("a"), annual("gone", 2)]).to_csv(tmp_path / "losses.csv", index=False)
-    record_study(write("study.yaml", HEAD % ("2024-12-31", "") + plans))
+    record_figures(write("study.yaml", HEAD % ("2024-12-31", "") + plans))
     later = annual("a")
     later.loc[(later["origin"] == 2023) & (later["valuation"] == "2024-12-31"), "reported"] += 7
     result = studies(pd.concat([later, annual("new", 3)]), ("2025-12-31", plans))
@@ -294,7 +294,7 @@ def test_a_run_that_weights_the_prior_reproduces_alone(studies, tmp_path, reserv
     studies(annual(), ("2024-12-31", FIRST), ("2025-12-31", HELD))
     assert reserve_study.study(tmp_path / "study.yaml").totals["ultimate"] == approx(710 + 240)
     assert reserve("check", tmp_path / "study.yaml").exit_code == 0
-    run = record_study(tmp_path / "study.yaml")
+    run = record_figures(tmp_path / "study.yaml")
     shutil.rmtree(run.folder.with_name(run.manifest.previous))
     assert (run.results()["total"]["ultimate"], reproduce(run)) == (approx(950), [])
 
@@ -311,11 +311,11 @@ def test_a_prior_run_of_format_1(tmp_path, write):
 
 def test_the_opinion_reruns_a_study_that_weights_the_prior(tmp_path):
     """A year earlier 2022 and 2023 each stood at 800. The chain ladder has 1,000 for every year."""
-    first = record_study(write_study(tmp_path), valuation=date(2023, 12, 31))
+    first = record_figures(write_study(tmp_path), valuation=date(2023, 12, 31))
     held = STUDY.replace(
         "[{methods: {chain", "[{origins: 2023, methods: {prior_ultimate: 1}}, {origins: [2022, 2024], methods: {chain"
     )
-    record_study(path := write_study(tmp_path, held))
+    record_figures(path := write_study(tmp_path, held))
     assert assessed(path).study.totals["ultimate"] == approx(2800)
     opinion, _ = record_opinion(path)
     shutil.rmtree(first.folder)
@@ -338,14 +338,14 @@ def test_a_roll_alone_changes_no_judgment(tmp_path, write, reserve, grain):
     by_year().to_csv(tmp_path / "losses.csv", index=False)
     plans = (BARE % (12, 24)).replace("a_priori: 0.6", "a_priori: {loss_ratio: 0.6, trend: 0.03}")
     plans = plans.replace("ibnr: 40", "ibnr: 45").replace("development:\n", "development:\n    paid: {}\n")
-    record_study(path := write("study.yaml", HEAD % ("2024-12-31", YEAR) + plans))
+    record_figures(path := write("study.yaml", HEAD % ("2024-12-31", YEAR) + plans))
     path.write_text(path.read_text("utf-8").replace(YEAR, grain), "utf-8")
     for day in ("2025-06-30", "2025-12-31"):
         assert reserve("roll", path, "--to", day).exit_code == 0
         if day == "2025-06-30":
             text = path.read_text("utf-8")
             path.write_text(text.replace("paid: {}", "paid: {picks: [{age: 6, to_age: 18, factor: 4}]}"), "utf-8")
-        change = record_study(path).results()["change"]
+        change = record_figures(path).results()["change"]
         keys = ["development.paid.picks.6-18"] if day == "2025-06-30" else []
         assert ([each["key"] for each in change["judgments"]], change["total"]["unseparated"]) == (keys, 0)
 

@@ -28,7 +28,7 @@ from tasks.study.codes import StudyCode
 from tasks.study.stale_codes import StaleCode
 from tests import opinion_case
 from tests.messages import codes, figures, says
-from tests.recording import record_study
+from tests.recording import record_figures
 from tests.spreadsheets import edited
 
 JUNE, DECEMBER = date(2024, 6, 30), date(2024, 12, 31)
@@ -85,7 +85,7 @@ def write(folder, more=JUDGED, frame=None, defaults=DEFAULTS):
 
 
 def locked(folder, *arguments, **options):
-    record_study(path := write(folder, *arguments, **options))
+    record_figures(path := write(folder, *arguments, **options))
     return path
 
 
@@ -135,7 +135,7 @@ def test_the_same_valuation_a_close_and_a_stored_run_are_not_stopped(path):
     assert segment(path).selection.unpaid == pytest.approx([75, 550, 800 * (1 - 1 / 2.2)])
     assert close.analyse(open_study(path), JUNE).valuation == JUNE
     roll_study(path, DECEMBER)
-    record_study(path)
+    record_figures(path)
     assert [reproduce(each) for each in History(path.parent).runs()] == [[], []]
 
 
@@ -203,7 +203,7 @@ def test_year_end_to_june_to_year_end_loses_nothing(path, year_end, tmp_path):
     assert pattern.factors[:2].prod() == pytest.approx(675 / 200 * 1.6 / 1.5, rel=0.1)
     assert june.selection.weights["bf:paid"].tolist() == [0, 0, 0, 1]
     assert june.selection.ultimate[1:3] == pytest.approx([1150, 690])
-    record_study(path)
+    record_figures(path)
     second = roll_study(path, DECEMBER)
     assert figures(second.changes, RollCode.OVERRIDE_PASSED) == {"measure": "reported", "amount": 750, "ultimate": 690}
     direct = shutil.copytree(year_end, tmp_path / "direct") / "study.yaml"
@@ -214,7 +214,7 @@ def test_year_end_to_june_to_year_end_loses_nothing(path, year_end, tmp_path):
 def test_june_picks_are_cut_to_the_ages_of_a_year_end(tmp_path):
     more = "  development: {paid: {picks: {6: 2.6, 18: 1.3}, tail: {method: exponential, fit_from: 6}}}\n"
     edit(path := write(tmp_path, more), "2023-12-31", "2024-06-30")
-    record_study(path)
+    record_figures(path)
     picks = roll_study(path, DECEMBER).new.study.defaults.development["paid"].picks
     assert [(each.age, each.to_age) for each in picks] == [(12, 18), (18, 30)]
     assert 1.1 < picks[0].factor < 1.5
@@ -267,7 +267,7 @@ def test_a_roll_through_june_gives_the_a_priori_the_whole_years_rate_level(tmp_p
     path = locked(tmp_path, "  a_priori: 0.7\n  rate_history: {changes: {2024-01-01: 0.1}}\n")
     wanted = {"..2023": 0.7, "2024": round(0.7 / 1.05, 4)}
     assert roll_study(path, JUNE).new.study.defaults.a_priori.loss_ratio == wanted
-    record_study(path)
+    record_figures(path)
     ratios = roll_study(path, date(2025, 3, 31)).new.study.defaults.a_priori.loss_ratio
     assert ratios == wanted | {"2025": pytest.approx(0.7 / 1.1, abs=1e-4)}
 
@@ -302,7 +302,7 @@ segments:
     path = write(tmp_path, more, pd.concat([cells(), cells("home")]), DEFAULTS.replace(", bf:paid", ""))
     also = "  also: [{file: ceded.csv, basis: ceded}, {file: dcc.csv, component: dcc, basis: gross}]\n"
     edit(path, "  development_grain", f"  basis: gross\n{also}  development_grain")
-    record_study(path)
+    record_figures(path)
     stopped = refused(analyse, open_study(path).at(DECEMBER)).findings
     assert {each.where.split(", ")[-1] for each in stopped} == {
         "groups.all_lines.development.paid.tail",
@@ -412,7 +412,7 @@ def test_an_unattended_study_rolls_a_copy_and_then_that_copy(path):
     text, copy = path.read_text(), rolled_copy(path, DECEMBER)
     assert (copy.source.path.name, len(copy.study.unconfirmed)) == ("study-2024-12-31.yaml", 6)
     edit(copy.source.path, "factor: 1.6", "factor: 1.7")
-    record_study(rolled_copy(path, DECEMBER).source.path)
+    record_figures(rolled_copy(path, DECEMBER).source.path)
     rule = rolled_copy(path, date(2025, 12, 31)).study.segments["auto"].development["paid"]
     assert (rule.picks[0].factor, rule.tail.from_age, path.read_text()) == (1.7, 36, text)
 
@@ -459,11 +459,11 @@ def test_a_workbook_edit_within_a_span_changes_that_step_alone(path, tmp_path):
 
 def test_an_unconfirmed_judgment_keeps_the_opinion_a_draft(tmp_path):
     tail = "  development: {paid: {tail: {factor: 1.0, reason: Closed., confirmed: false}}}\n"
-    record_study(path := opinion_case.write_study(tmp_path, opinion_case.STUDY + tail))
+    record_figures(path := opinion_case.write_study(tmp_path, opinion_case.STUDY + tail))
     (item,) = opinion_case.open_items(opinion_case.assessed(path))
     assert figures(item, StudyCode.JUDGMENTS_UNCONFIRMED)["judgments"] == ["defaults (paid tail)"]
     confirm_judgments(path, segments=["defaults"])
-    record_study(path)
+    record_figures(path)
     assert opinion_case.opened(opinion_case.assessed(path)) == []
     (item,) = opinion_case.open_items(opinion_case.assessed(path, materiality__confirmed=False))
     assert figures(item, OpinionCode.OPINION_UNCONFIRMED)["judgments"] == ["materiality"]
@@ -481,7 +481,7 @@ def test_a_shorter_segment_gets_one_tail_for_its_parts_and_a_ratio_gets_no_weigh
 """
     path = write(tmp_path, more, frame(1))
     edit(path, "  development_grain", "  also: [{file: dcc.csv, component: dcc}]\n  development_grain")
-    record_study(path)
+    record_figures(path)
     tail = {"factor": 1.1, "from_age": 24, "confirmed": False}
     assert roll_study(path, DECEMBER).new.source.values["segments"] == {
         "auto": {},
@@ -496,7 +496,7 @@ def test_a_segments_only_key_can_be_put_back_after_it_is_retired(tmp_path):
     assert np.isnan(segment(path).carried)
     edit(path, "# carried: 5500", "carried: 6000")
     assert segment(path).carried == 6000
-    record_study(path)
+    record_figures(path)
     roll_study(path, DECEMBER)
     edit(path, "# carried: 6000", "carried: 6500")
     assert segment(path).carried == 6500
@@ -546,6 +546,6 @@ def test_the_roll_warns_of_transactions_that_stop_short_of_the_new_date(tmp_path
     payments.query("transaction_date < '2024'").to_csv(tmp_path / "claims_2023.csv", index=False)
     path = tmp_path / "study.yaml"
     path.write_text("valuation: 2023-12-31\ndraws: 100\nhindsight_years: 0\ndata: {file: claims_2023.csv}\n")
-    record_study(path)
+    record_figures(path)
     assert PeriodCode.NO_RECENT_TRANSACTIONS in codes(roll_study(path, DECEMBER, dry_run=True).stale)
     assert not roll_study(path, DECEMBER, [tmp_path / "claims_2024.csv"]).stale

@@ -9,7 +9,7 @@ from tasks.config.study_file import load_study
 from tasks.editing.rolling.codes import RollCode
 from tests.generated import long_frame, random_experience
 from tests.messages import says
-from tests.recording import record_study
+from tests.recording import record_figures
 
 STUDY = """
 valuation: 2022-12-31
@@ -28,7 +28,7 @@ defaults:
 def test_a_limit_on_size_is_pointed_out_when_the_steps_move(write, tmp_path, reserve, to, is_noted):
     calendar = Calendar(date(2018, 1, 1), 6, tuple(range(6, 73, 6)), date(2023, 12, 31), 12, 6)
     long_frame(random_experience(1, calendar)).to_csv(tmp_path / "losses.csv", index=False)
-    run = record_study(path := write("study.yaml", STUDY))
+    run = record_figures(path := write("study.yaml", STUDY))
     done = reserve("roll", path, "--to", to)
     assert says(done.output, RollCode.LIMIT_ON_OTHER_STEPS, key="drop_above") is is_noted
     assert load_study(path).study.defaults.development == run.study().defaults.development

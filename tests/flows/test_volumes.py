@@ -129,6 +129,7 @@ def test_a_segments_exhibits_need_nothing_of_the_other_segments(tmp_path):
             assert list(drawn[0].walk()) == list(drawn[1].walk())
 
 
+@pytest.mark.slow
 def test_a_pdf_printed_in_pieces_is_numbered_and_its_contents_lead_to_the_pages(study_file, tmp_path, monkeypatch):
     monkeypatch.setattr(documents, "PIECE", 600)
     path = study_file("draws: 100\nhindsight_years: 0\ndefaults: {methods: [chain_ladder:paid]}")

@@ -138,6 +138,7 @@ def test_every_published_sample_is_credited_and_can_be_studied():
         assert (fit(book).totals()["reserve"] > 0).all()
 
 
+@pytest.mark.slow
 def test_the_whole_database_has_each_company_as_it_is_read_alone():
     alone = read(cas={"company": 1767, "lines": ["commercial_auto"], "vintage": 1997})
     among = sample("cas_1997").select("commercial_auto / 1767")

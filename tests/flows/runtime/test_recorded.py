@@ -45,6 +45,7 @@ def run_command(*arguments, cwd, **environment):
     )
 
 
+@pytest.mark.slow
 def test_a_run_of_record(study_file, tmp_path):
     path = study_file()
     (tmp_path / "tasks.py").write_text("raise SystemExit('the wrong tasks')")

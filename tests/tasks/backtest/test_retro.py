@@ -73,6 +73,7 @@ def test_changing_the_future_moves_no_estimate(squares, request_on, outcome):
     assert (true["status"] == "ok").mean() > 0.75
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_workers_or_batches(request_on):
     plain = retro.analyse(request_on())
     split = retro.analyse(request_on(batch_size=3), Steps(workers=2))
@@ -81,6 +82,7 @@ def test_results_do_not_depend_on_workers_or_batches(request_on):
     pd.testing.assert_frame_equal(plain.scores, split.scores, check_exact=True)
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_resumes(request_on, tmp_path, monkeypatch):
     request, saved, run, real = request_on(batch_size=3), Checkpoints(tmp_path / "batches"), [], retro.run_batch
 
@@ -214,6 +216,7 @@ def test_methods_that_tie_share_the_lead():
     assert leaders(league) == ["bf:paid", "carried"]
 
 
+@pytest.mark.slow
 def test_a_valuation_among_many_has_the_cells_that_it_has_alone():
     among, alone = (read_vintages(RetroRequest(each))[2001].cells for each in ("all", 2001))
     pd.testing.assert_frame_equal(among, alone)

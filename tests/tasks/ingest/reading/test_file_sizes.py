@@ -120,6 +120,7 @@ def test_one_book_in_many_forms_gives_one_triangle_and_the_same_findings(read, i
     assert kinds[False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_files_truly_over_the_threshold(read, tmp_path, seed):
     rows, path = payments(60_000), tmp_path / "book.csv"

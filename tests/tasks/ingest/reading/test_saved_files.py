@@ -43,6 +43,7 @@ def test_case(reserve, case):
         assert json.loads(run.stdout)["segments"][0]["total"]["reserve"] == approx(case["reserve"], abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", BY_CHAIN_LADDER, ids=lambda case: case["what"])
 def test_init_writes_a_study_that_reads_the_same(reserve, case, tmp_path):
     arguments = case.get("args", [])

@@ -77,6 +77,7 @@ def test_local_midnights_that_were_turned_to_utc_are_pointed_out(tmp_path):
         assert found(reserve_study.read(source), FileCode.LOCAL_MIDNIGHTS, column="loss_date", time="23:00")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("machine", [{"TZ": "America/New_York"}, {"TZ": "Asia/Bangkok", "LC_ALL": "th_TH.UTF-8"}])
 def test_the_zone_of_the_machine_plays_no_part(machine, tmp_path):
     write_parquet(payments("UTC"), tmp_path / "utc.parquet")

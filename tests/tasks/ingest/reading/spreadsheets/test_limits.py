@@ -87,6 +87,7 @@ def outcomes(tmp_path_factory):
     return dict(zip(cases, map(json.loads, run.stdout.splitlines()[1:]), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", READ | REFUSED)
 def test_a_vast_sheet_is_quickly_read_or_refused(outcomes, name):
     (latest, said, seconds, megabytes), (_, code, figures) = outcomes[name], (READ | REFUSED)[name]
