@@ -89,6 +89,8 @@ def _check_overlap(cells: pd.DataFrame, log: FindingLog) -> None:
 
 def _without_repeats(cells: pd.DataFrame, log: FindingLog) -> pd.DataFrame:
     repeated = cells.duplicated(KEY)
+    if not repeated.any():
+        return cells
     for (place, kind), group in cells[repeated].groupby(["place", "kind"]):
         rows = [row for row in group["row"].unique().tolist() if row]
         code = _REPEATS.get(str(kind), ReviewCode.REPEATED_BALANCES)

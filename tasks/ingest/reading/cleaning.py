@@ -59,10 +59,10 @@ def _histories(cells: pd.DataFrame, latest: float) -> dict[str, pd.DataFrame]:
     histories = {}
     for measure in cells["measure"].unique():
         amounts = inside[inside["measure"] == measure].groupby(_CELL)["amount"].sum()
-        keys = amounts.index.to_frame()
-        unit = amounts.groupby(level=_CELL[:-1]).ngroup()
-        columns = {"unit": unit, "origin": keys["origin"].to_numpy(), "month": keys["valued"].to_numpy()}
-        histories[str(measure)] = amounts.to_frame().assign(**columns).rename_axis([None] * len(_CELL))
+        origins, months = (amounts.index.get_level_values(key).to_numpy() for key in ("origin", "valued"))
+        units = amounts.groupby(level=_CELL[:-1]).ngroup().to_numpy()
+        columns = {"amount": amounts.to_numpy(), "unit": units, "origin": origins, "month": months}
+        histories[str(measure)] = pd.DataFrame(columns, amounts.index.set_names([None] * len(_CELL)))
     return histories
 
 

@@ -16,10 +16,11 @@ NEAR = 0.7
 
 def agree(first: "pd.Series[float]", second: "pd.Series[float]", rounding: float = 1.5, least: int = 3) -> bool:
     """Whether two columns are the same but for rounding, in nearly all of at least `least` rows that are not zero."""
-    both = pd.DataFrame({"first": first, "second": second}).replace([np.inf, -np.inf], np.nan).dropna()
-    both = both[(both != 0).any(axis=1)]
-    size = both.abs().max(axis=1)
-    close = (both["first"] - both["second"]).abs() <= np.maximum(np.minimum(rounding, 0.02 * size), 1e-6 * size)
+    both = pd.DataFrame({"first": first, "second": second}).to_numpy(float)
+    both = both[np.isfinite(both).all(axis=1) & both.any(axis=1)]
+    size = np.abs(both).max(axis=1)
+    with np.errstate(over="ignore"):  # Validation refuses such amounts later.
+        close = np.abs(both[:, 0] - both[:, 1]) <= np.maximum(np.minimum(rounding, 0.02 * size), 1e-6 * size)
     return len(both) >= least and bool(close.mean() >= 0.95)
 
 
@@ -34,7 +35,8 @@ def scale(values: "pd.Series[float]", others: Sequence["pd.Series[float]"]) -> f
 
 
 def steps(history: pd.DataFrame) -> "pd.Series[float]":
-    return history.dropna(subset="amount").groupby("unit")["amount"].diff().dropna()
+    known = history["amount"].notna().to_numpy()
+    return history["amount"][known].groupby(history["unit"].to_numpy()[known], sort=False).diff().dropna()
 
 
 def running(history: pd.DataFrame) -> "pd.Series[float]":

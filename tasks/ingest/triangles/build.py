@@ -120,8 +120,9 @@ def _spans(
     column = np.ceil((losses["valued"] + 1 - start - grid.first_age) / step).clip(0)
     frame = pd.DataFrame({"start": start, "column": column, "changes": losses["kind"] != "cumulative"})
     groups = frame.groupby(losses["segment"], sort=True)
-    spans = groups.agg(start=("start", "min"), end=("start", "max"), low=("column", "min"), high=("column", "max"))
-    spans["low"] = spans["low"].where(~groups["changes"].any() & (not in_full), 0)
+    least, most = groups.min(), groups.max()
+    low = least["column"].where(~most["changes"] & (not in_full), 0)
+    spans = pd.DataFrame({"start": least["start"], "end": most["start"], "low": low, "high": most["column"]})
     spans["first_age"] = grid.first_age + spans["low"] * step
     newest = grid.origin_of(grid.valuation + 1 - spans["first_age"])
     # An origin with premium and no claims yet still needs its row.
@@ -130,9 +131,10 @@ def _spans(
     if claim_level:
         spans["end"] = newest
     # Where rows with no change are left out, the last ages may have no row at all.
-    counted = losses.assign(start=start).drop_duplicates(["segment", "start", "valued"]).groupby(["segment", "start"])
-    reach = frame.groupby([losses["segment"], start])["column"].max() + 1
-    sparse = (reach > counted.size().to_numpy()).groupby(level=0).any() & groups["changes"].all()
+    sparse = least["changes"]
+    if sparse.any():
+        rows = frame.assign(valued=losses["valued"]).groupby([losses["segment"], start])
+        sparse = sparse & (rows["column"].max() + 1 > rows["valued"].nunique()).groupby(level=0).any()
     oldest = (grid.valuation + 1 - spans["start"] - grid.first_age) // step
     spans["high"] = np.minimum(spans["high"].where(~(sparse | claim_level | in_full), oldest), oldest)
     spans["origins"] = (spans["end"] - spans["start"]) // size + 1
