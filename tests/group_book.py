@@ -1,9 +1,13 @@
 """A small book with loss, DCC and salvage, gross and ceded, as a file for each."""
 
 import textwrap
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from flows.prepare import open_study, prepare
+from flows.study import analyse_book
 from tests.generated import long_frame, random_experience
 
 # Chain ladder unpaid: gross loss 120, ceded 60 and net 50, DCC 30, salvage 20.
@@ -60,3 +64,18 @@ def write_group(folder, more="", *, data="", calendar=None, frames=None):
         f"draws: 200\nhindsight_years: 0\n{settings}\n{textwrap.dedent(more)}\n", "utf-8"
     )
     return folder / "study.yaml"
+
+
+def with_states(path):
+    """TX has three quarters of each premium, and OK has all that has been paid. No part has case reserves."""
+    book = prepare(file := open_study(path))
+    rows = [
+        (name, origin, state, premium * share, paid * (state == "OK"), np.nan)
+        for name, each in book.segments.items()
+        for origin, premium, paid in zip(
+            each.calendar.origins, each.balance("premium"), each.diagonal("paid"), strict=True
+        )
+        for state, share in (("TX", 0.75), ("OK", 0.25))
+    ]
+    reporting = pd.DataFrame(rows, columns=["part", "origin", "state", "premium", "paid", "reported"])
+    return analyse_book(file, replace(book, dimensions=("state",), reporting=reporting))

@@ -127,6 +127,7 @@ def test_study_file_examples(text, write, tmp_path, request):
     assert [(each.name, each.refusals) for each in result.segments if each.refusals] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", examples("yaml", has("close")))
 def test_close_examples(text, locked, tmp_path):
     if "components:" in text:
@@ -164,6 +165,7 @@ def test_the_opinion_s_steps_close_every_item(locked, write, tmp_path):
     assert [str(each) for each in reserve_study.opinion(path).findings] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", examples("yaml", of_a_gross_study))
 def test_the_opinion_s_gross_example(text, tmp_path):
     path = write_group(tmp_path, text)
@@ -172,6 +174,7 @@ def test_the_opinion_s_gross_example(text, tmp_path):
     assert reserves["carried"].sum() == 1040 + 480
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", examples("yaml", has("finance")))
 def test_finance_examples(text, locked):
     ties = reserve_study.finance(locked(QUICK + CAS, text)).table("ties")

@@ -132,6 +132,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_entry_is_worked_out_again(study, work, damage):
     run_study(study, draft=True, out=study / "first")

@@ -126,6 +126,7 @@ def test_an_accepted_proposal_is_booked_and_the_next_close_opens_from_it(closing
     assert [c.values[0] for c in tables["Adjustments accepted at earlier closes"].columns[-2:]] == [40, "Reopened."]
 
 
+@pytest.mark.slow
 def test_a_later_close_still_says_that_the_gap_to_carried_is_not_posted(write):
     write("losses.csv", STUDIED + LATER)
     plan = "segments: {All: {carried: 1000}}\nclose: {defaults: {range: {low: 1.1, high: 1.2}}}"
@@ -194,6 +195,7 @@ def test_an_exceptional_loss_is_not_developed(closing):
     assert [each.amount for each in close.open if each.kind == "rebook"] == [approx(34)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "ibnr"), [("chain_ladder", 866 / 0.9 - 866), ("best_estimate", 1000 - 866)])
 def test_an_exceptional_loss_stays_on_top_at_the_next_close(closing, method, ibnr):
     path = closing(
@@ -211,6 +213,7 @@ def with_column(name, amounts):
     )
 
 
+@pytest.mark.slow
 def test_an_adjustment_that_the_ledger_posts_later_is_charged_once(closing):
     data = with_column("incurred", [*[1000] * 9, 300, 1010, 1000, 1000, 600])
     path = closing("accept: [{valuation: 2025-03-31, proposal: negative_ibnr}]", data)
@@ -233,6 +236,7 @@ def test_commission_that_the_last_close_lacked_is_left_out(closing):
     assert not result.segments[0].change.commission.any()
 
 
+@pytest.mark.slow
 def test_a_large_treaty_is_exceptional_by_its_size_until_the_next_study(write):
     head, *rows = (STUDIED + LATER).splitlines()
     large = [
@@ -259,6 +263,7 @@ def test_policy_years_are_booked_on_the_earned_part_of_their_premium(write):
     assert close.period.indicated[2:] == approx([750 - 450, 0.6 * 500 - 120])
 
 
+@pytest.mark.slow
 def test_every_close_of_policy_years_has_the_first_ones_gap_to_carried(write):
     """Half of 2024's 1,000 was earned at the study, so the unpaid was 400 + 300, whatever the full premium becomes."""
     write("losses.csv", (STUDIED + LATER).replace("2024,2024-12-31,200,400,1600", "2024,2024-12-31,200,400,800"))
@@ -386,6 +391,7 @@ def test_the_workbook_follows_each_kind_of_adjustment(closing):
     assert assert_adds_up(close_report(result, result.inputs.study.manifest)) > 10
 
 
+@pytest.mark.slow
 def test_an_expected_ratio_is_read_back_from_the_workbook(closing, reserve, tmp_path):
     path = closing()
     reserve("close", path, "--draft", "--valuation", Q1)

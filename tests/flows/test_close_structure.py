@@ -243,6 +243,7 @@ def test_negative_ceded_ibnr_is_on_page_one(locked):
     assert shown == {"origins": ["2022"], "amount": approx(4)}
 
 
+@pytest.mark.slow
 def test_the_next_close_opens_from_each_part_and_both_are_reproduced(group):
     path = group.lock(more="groups: {everything: [All]}").settle(accept("negative_ibnr", 2022))
     _, first = record_close(path, valuation=Q1)
@@ -261,6 +262,7 @@ def test_the_next_close_opens_from_each_part_and_both_are_reproduced(group):
     )
 
 
+@pytest.mark.slow
 def test_parts_selected_by_ratio_roll_on_the_measure_of_the_loss(group):
     """The study selects DCC at 12% of the loss, and the net at 75% of the gross."""
     dcc = "dcc: {methods: [ratio_factors:paid], ratio_factors: {ultimate_ratio: 0.12}}"
@@ -280,6 +282,7 @@ def test_parts_selected_by_ratio_roll_on_the_measure_of_the_loss(group):
     assert adds_up(result) > 50
 
 
+@pytest.mark.slow
 def test_a_part_too_thin_for_a_pattern_takes_that_of_its_base(group):
     nothing = amounts([0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0])
     ceded = "bases: {ceded: {methods: [selected_ratio], selected_ratio: 0.1}}"
@@ -293,6 +296,7 @@ def test_a_part_too_thin_for_a_pattern_takes_that_of_its_base(group):
     assert adds_up(result) > 50
 
 
+@pytest.mark.slow
 def test_a_borrowed_pattern_is_the_one_that_is_rolled(tmp_path):
     """Home has auto's amounts, and would have its own shares of 0.4 and 0.8 but for auto's pick of 4."""
     group = Group(tmp_path)
@@ -328,6 +332,7 @@ def carried(reserves):
     return {"carried": amounts([np.nan] * 3, reserves, reserves)}
 
 
+@pytest.mark.slow
 def test_a_ledger_is_given_for_every_part_and_then_only_adjustments_are_posted(group):
     ledger = {
         "loss": [10, 320, 700, 270],
@@ -343,6 +348,7 @@ def test_a_ledger_is_given_for_every_part_and_then_only_adjustments_are_posted(g
     assert posted(result) == approx({("dcc", "gross"): -2})
 
 
+@pytest.mark.slow
 def test_the_gap_to_carried_is_on_each_basis_that_has_one(group):
     """The study's unpaid is 1,200 + 140 - 70 gross, and 300 less net."""
     path = group.lock(more="segments: {All: {carried: 900, bases: {gross: {carried: 1300}}}}").settle()
@@ -352,6 +358,7 @@ def test_the_gap_to_carried_is_on_each_basis_that_has_one(group):
     assert [each.figures["gap"] for each in later if each.code is CloseCode.GAP_NOT_POSTED] == approx([-30, 70])
 
 
+@pytest.mark.slow
 def test_commission_counts_once_and_is_needed_on_two_bases(group):
     def commission(share, part):
         return {"commission": [share * each for each in AMOUNTS[part]["premium"]]}
@@ -362,6 +369,7 @@ def test_commission_counts_once_and_is_needed_on_two_bases(group):
     assert figures(group.stopped(), CloseCode.AMOUNT_ON_ONE_BASIS) == {"measure": "commission"}
 
 
+@pytest.mark.slow
 def test_new_data_must_have_the_parts_and_the_case_reserves_of_the_study(group):
     error = group.lock().stopped(close="data: {file: loss.csv, basis: gross, also: [{file: ceded.csv, basis: ceded}]}")
     assert figures(error, CloseCode.PARTS_DROPPED) == {"parts": [DCC, SALVAGE]}
@@ -384,6 +392,7 @@ def test_settings_that_would_be_passed_over_stop_the_close(locked, plan, close, 
     assert code in codes(locked.stopped(plan, close))
 
 
+@pytest.mark.slow
 def test_expected_ratios_are_read_back_under_their_own_parts(group, reserve, tmp_path):
     path = group.lock().settle()
     _, written = run_close(path, valuation=Q1, draft=True)
@@ -404,6 +413,7 @@ def without(*measures):
 NOTHING = {key: [0] * len(YEARS) for key in AMOUNTS["ceded"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "results"),
     [
@@ -432,6 +442,7 @@ def test_other_shapes_of_book(group, settings, results):
     assert adds_up(result) > 20
 
 
+@pytest.mark.slow
 def test_claims_are_drilled_down_and_a_large_one_is_exceptional_on_both_bases(write):
     """Claim D is reported at 900, of which a treaty takes what is over 700."""
     write(
@@ -464,6 +475,7 @@ close: {{detail: [claim], defaults: {{exceptional_from: 800, select: [{{origins:
     assert (reproduce(run), assert_adds_up(close_report(result, run.manifest)) > 20) == ([], True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("covered", "net"), [("auto", {"B": 60, "D": 700}), ("home", {"B": 60, "D": 900})])
 def test_claims_are_drilled_down_under_a_treaty_that_names_its_segments(write, covered, net):
     """Auto's claim D is reported at 900, and home's claim H at 800. The treaty takes what is over 700 in one line."""

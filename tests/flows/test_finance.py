@@ -184,6 +184,7 @@ def test_years_before_the_data_are_blank_until_they_are_given(tmp_path):
     assert adds_up(result)
 
 
+@pytest.mark.slow
 def test_past_columns_are_what_was_booked_then_and_the_journal_opens_there(tmp_path):
     """2022 has a study alone, with a tail that is later dropped. In 2023, finance booked 500 more than the study."""
     case = simple_case(tmp_path, ROWS.query("line == 'auto'").drop(columns="incurred"))
@@ -289,6 +290,7 @@ def test_last_years_booked_total_counts_without_a_recorded_finance_run(tmp_path)
     assert FinanceCode.PAST_SELECTION_AS_BOOKED not in codes(result)
 
 
+@pytest.mark.slow
 def test_last_years_column_is_what_its_opinion_carried(tmp_path):
     case = simple_case(tmp_path, ROWS.query("line == 'auto'").drop(columns="incurred"))
     then = "valuation: 2023-12-31\n"
@@ -307,6 +309,7 @@ def test_last_years_column_is_what_its_opinion_carried(tmp_path):
     assert roll_forward(result.history(result.filing.whole))["opening"] == approx(6800)
 
 
+@pytest.mark.slow
 def test_a_close_ties_with_a_booked_total_and_says_when_it_drops_one(tmp_path):
     case = simple_case(tmp_path, ROWS.query("line == 'auto'").drop(columns="incurred"))
     case.lock(valuation=date(2023, 12, 31)).record("as_of: 2023-12-31, booked: {auto: 7000}")

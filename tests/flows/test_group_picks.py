@@ -94,6 +94,7 @@ def test_the_command_gives_the_move_on_each_basis(tmp_path, reserve):
     assert "Total gross unpaid moves from 130.00 to 200.00." in reserve("picks", workbook, study).stdout
 
 
+@pytest.mark.slow
 def test_weights_that_a_ratio_did_not_inherit_do_not_come_back(tmp_path):
     """In 2023, DCC is a fifth of loss. By differences, 2024 is 10 / 120 + 0.1 of 240."""
     ratios = "    components: {dcc: {methods: [ratio_factors, ratio_differences]}}\n"
@@ -104,6 +105,7 @@ def test_weights_that_a_ratio_did_not_inherit_do_not_come_back(tmp_path):
     assert (dcc.totals["unpaid"], list(dcc.estimates)) == (approx(34), ["ratio_factors:paid", "ratio_differences:paid"])
 
 
+@pytest.mark.slow
 def test_an_override_is_changed_where_it_stands(tmp_path):
     overrides = (
         "    overrides: [{origin: 2024, unpaid: 100}]\n    bases: {net: {overrides: [{origin: 2024, unpaid: 45}]}}\n"
@@ -124,6 +126,7 @@ def simple(write):
     return lambda text: write("study.yaml", head + text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "name", "expected"),
     [
@@ -142,6 +145,7 @@ def test_a_factor_of_3_reaches_all_that_take_it(simple, settings, name, expected
     assert study.read_text().count("# pooled") == settings.count("# pooled")
 
 
+@pytest.mark.slow
 def test_a_pool_is_picked_for_one_component_and_basis(tmp_path):
     pooled = "    benchmark: {paid: {group: G}}\ngroups:\n  G:\n    members: [All]  # for now\n"
     study = write_group(tmp_path, SETTINGS + pooled, frames=by_hand())

@@ -236,6 +236,7 @@ def test_init_names_the_lines_and_the_units(tmp_path, reserve):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_html")
 @pytest.mark.parametrize(
     ("own", "takes_selection", "method"),

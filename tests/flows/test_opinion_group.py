@@ -75,6 +75,7 @@ def column(report, title, key):
     return [list(c.values) for e in report.exhibits() if e.title == title for c in e.columns if c.key == key]
 
 
+@pytest.mark.slow
 def test_one_study_gives_a_complete_opinion_that_is_reproduced(path, reserve):
     """ULAE is 10% of the net 915 before salvage, less half of its 200 of case reserves."""
     run, warnings = record_opinion(path, **SETTINGS)
@@ -139,6 +140,7 @@ def test_a_high_recovery_makes_the_low_estimate(tmp_path):
     checked_report(result)
 
 
+@pytest.mark.slow
 def test_a_wide_cession_cannot_pass_for_a_certain_net(tmp_path, path):
     """Ceded is 800 on paid and 240 on reported, so the net's cases are 1,200 - 240 and 1,600 - 800, out of order."""
     result = group(locked_book(tmp_path / "wide", ceded=("20,100,400", "200,200,400", "80,120,500")))
@@ -258,6 +260,7 @@ def test_two_studies_of_unlike_components_are_questioned(tmp_path, path):
     checked_report(result)
 
 
+@pytest.mark.slow
 def test_the_change_from_the_prior_study_is_on_each_basis(tmp_path):
     """A year ago 2023 was put at 900 gross and 150 ceded, with 80 of DCC and 40 of salvage."""
     before = (

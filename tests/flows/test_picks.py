@@ -168,6 +168,7 @@ def test_other_changes_to_the_study_file_are_kept_and_mentioned(picks, study):
     assert unpaid(study) == approx([1260, 1310])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edit", "code", "known"),
     [
@@ -231,6 +232,7 @@ def test_a_renamed_row_is_reported(written, study, reserve, tmp_path):
     assert study.read_text() == STUDY
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "code"),
     [
@@ -273,6 +275,7 @@ def test_null_goes_on_turning_the_defaults_off(study, tmp_path):
     assert (plan.development_of("reported").picks, plan.a_priori.loss_ratio) == ((), {"2024": 0.7})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_the_encoding_and_line_ends_are_kept(picks, study, encoding):
     study.write_bytes(before := STUDY.replace("\n", "\r\n").encode(encoding))

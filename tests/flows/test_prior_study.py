@@ -195,6 +195,7 @@ PLAIN = f"defaults:\n{BOTH}  a_priori: 0.6\n"
 YEAR, QUARTER = ", development_grain: year", ", development_grain: quarter"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "second"),
     [
@@ -290,6 +291,7 @@ def test_with_no_prior_study_its_weight_is_spread_or_the_study_stops(studies):
     assert {StudyCode.NO_SELECTION, PriorCode.NO_PRIOR_SELECTION} <= set(codes(caught.value.findings))
 
 
+@pytest.mark.slow
 def test_a_run_that_weights_the_prior_reproduces_alone(studies, tmp_path, reserve):
     studies(annual(), ("2024-12-31", FIRST), ("2025-12-31", HELD))
     assert reserve_study.study(tmp_path / "study.yaml").totals["ultimate"] == approx(710 + 240)
@@ -309,6 +311,7 @@ def test_a_prior_run_of_format_1(tmp_path, write):
     checked_report(result)
 
 
+@pytest.mark.slow
 def test_the_opinion_reruns_a_study_that_weights_the_prior(tmp_path):
     """A year earlier 2022 and 2023 each stood at 800. The chain ladder has 1,000 for every year."""
     first = record_figures(write_study(tmp_path), valuation=date(2023, 12, 31))
@@ -332,6 +335,7 @@ segments: {a: {development: {reported: {picks: {24: 1.25}%s}}}, b: {benchmark: {
     assert result.changed_judgments["effect"].tolist() == approx([78.5, 157])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grain", [YEAR, QUARTER], ids=["years", "quarters"])
 def test_a_roll_alone_changes_no_judgment(tmp_path, write, reserve, grain):
     """From a year-end with bare judgments to June, where a pick is added, and on to the next year-end."""

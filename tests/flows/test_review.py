@@ -81,6 +81,7 @@ def test_a_name_is_the_options_or_the_environments_or_the_logins(monkeypatch):
     assert current_person() is None
 
 
+@pytest.mark.slow
 def test_a_review_from_comment_to_report(run, reserve):
     before = hashes(run.folder)
     assert "Preparer (name set on the computer)" in page(run.folder / "report.html")
@@ -252,6 +253,7 @@ def test_a_run_of_format_1_is_reviewed(reserve, tmp_path, monkeypatch):
     assert [reserve("runs", job, "study").exit_code for job in ("verify", "reproduce")] == [0, 0]
 
 
+@pytest.mark.slow
 def test_an_opinion_needs_a_review_only_if_its_file_asks(run):
     path = Path("study.yaml")
     review.sign_off(run, by="Preparer")

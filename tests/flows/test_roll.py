@@ -188,6 +188,7 @@ def test_a_roll_of_a_year(path):
     assert figures(study.key_findings, StudyCode.JUDGMENTS_UNCONFIRMED)["count"] == 6
 
 
+@pytest.mark.slow
 def test_year_end_to_june_to_year_end_loses_nothing(path, year_end, tmp_path):
     edit(
         path,
@@ -280,6 +281,7 @@ def test_a_new_step_without_data_takes_the_locked_pattern(tmp_path):
     assert segment(path).patterns["paid"].factors == pytest.approx([1.5, 1.25, 1.0])
 
 
+@pytest.mark.slow
 def test_components_bases_and_groups(tmp_path):
     for name, scale in (("ceded", 0.2), ("dcc", 0.1)):
         both = pd.concat([cells(scale=scale), cells("home", scale=scale)])
@@ -408,6 +410,7 @@ def test_the_commands(path):
     assert "confirmed" not in path.read_text()
 
 
+@pytest.mark.slow
 def test_an_unattended_study_rolls_a_copy_and_then_that_copy(path):
     text, copy = path.read_text(), rolled_copy(path, DECEMBER)
     assert (copy.source.path.name, len(copy.study.unconfirmed)) == ("study-2024-12-31.yaml", 6)
@@ -417,6 +420,7 @@ def test_an_unattended_study_rolls_a_copy_and_then_that_copy(path):
     assert (rule.picks[0].factor, rule.tail.from_age, path.read_text()) == (1.7, 36, text)
 
 
+@pytest.mark.slow
 def test_a_schedule_logs_what_awaits_confirmation(path):
     from flows.codes import JobCode
     from flows.runtime.waiting import WaitingList
@@ -441,6 +445,7 @@ def test_a_study_of_the_first_format_is_rolled(tmp_path):
     assert (plan.development["paid"].tail.from_age, plan.overrides[0].ibnr) == (36, 100)
 
 
+@pytest.mark.slow
 def test_a_workbook_edit_within_a_span_changes_that_step_alone(path, tmp_path):
     roll_study(path, JUNE)
     before = segment(path).patterns["paid"].factors_with_tail

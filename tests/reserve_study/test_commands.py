@@ -114,6 +114,7 @@ def test_quick_commands_import_neither_prefect_nor_weasyprint(arguments):
     assert not imported & {"prefect", "weasyprint", "matplotlib"}
 
 
+@pytest.mark.slow
 def test_a_draft_never_imports_prefect(study_file):
     script = (
         "import sys; from pathlib import Path; from flows.study import run_study; run_study(Path(sys.argv[1]), "
@@ -220,6 +221,7 @@ def test_a_rerun_keeps_a_workbook_that_was_edited(reserve, study_file, tmp_path)
     assert cells == ["my afternoon's work", None]
 
 
+@pytest.mark.slow
 def test_a_segment_with_no_losses_is_short_and_leaves_the_total_its_range(reserve, tmp_path):
     frame = long_frame(random_experience(1, name="auto"), random_experience(2, name="idle"))
     losses = [key for key in ("paid", "reported", "incurred") if key in frame]

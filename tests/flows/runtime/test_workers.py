@@ -36,6 +36,7 @@ def group(folder):
     write_group(folder, "defaults: {methods: [chain_ladder:paid], bases: {net: {methods: [selected_ratio]}}}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write_study", [every_method, group])
 def test_the_outputs_do_not_depend_on_the_workers(tmp_path, write_study):
     write_study(one := tmp_path / "one")

@@ -54,6 +54,7 @@ def request_on(squares, tmp_path):
     return request
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("outcome", ["emergence", "lag10"])
 def test_changing_the_future_moves_no_estimate(squares, request_on, outcome):
     few = squares.query("GRCODE == '1767' and LOB in ('other_liability', 'workers_compensation')")

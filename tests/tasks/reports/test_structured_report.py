@@ -1,16 +1,13 @@
 """The report of a book with components, bases, groups and dimensions, against figures worked by hand."""
 
-from dataclasses import replace
 from datetime import date
 
-import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 import reserve_study
-from flows.prepare import open_study, prepare
-from flows.study import analyse_book, run_study
+from flows.study import run_study
 from tasks.document.model import Exhibit, Text
 from tasks.render.workbook.cells import Cells
 from tasks.render.workbook.layout import lay_out
@@ -18,7 +15,7 @@ from tasks.reports.study.report import study_report
 from tasks.runs.manifest import new_manifest
 from tasks.study.codes import StudyCode
 from tests.exhibit_checks import assert_adds_up
-from tests.group_book import GROUPS, PAID_ONLY, SCALES, scaled_frames, write_group
+from tests.group_book import GROUPS, PAID_ONLY, SCALES, scaled_frames, with_states, write_group
 from tests.messages import figures
 from tests.recording import record_study
 
@@ -172,21 +169,6 @@ def test_every_exhibit_adds_up_names_its_basis_and_follows_an_edit(tmp_path, bas
     for key in ("low", "high"):  # The group is the whole book.
         ends = column(titled(report, "Net unpaid by segment"), key)
         assert ends["Both"] == approx(ends["Total"])
-
-
-def with_states(path):
-    """TX has three quarters of each premium, and OK has all that has been paid. No part has case reserves."""
-    book = prepare(file := open_study(path))
-    rows = [
-        (name, origin, state, premium * share, paid * (state == "OK"), np.nan)
-        for name, each in book.segments.items()
-        for origin, premium, paid in zip(
-            each.calendar.origins, each.balance("premium"), each.diagonal("paid"), strict=True
-        )
-        for state, share in (("TX", 0.75), ("OK", 0.25))
-    ]
-    reporting = pd.DataFrame(rows, columns=["part", "origin", "state", "premium", "paid", "reported"])
-    return analyse_book(file, replace(book, dimensions=("state",), reporting=reporting))
 
 
 def test_exhibits_by_dimension_tie_to_the_positions(tmp_path):

@@ -45,6 +45,7 @@ def exhibit(report, section, title):
     return next(block for block in found.walk() if getattr(block, "columns", None) and block.title == title)
 
 
+@pytest.mark.slow
 def test_every_exhibit_of_the_demo_adds_up(demo):
     assert assert_adds_up(demo[1]) > 80
 
@@ -131,6 +132,7 @@ def test_users_text_stays_text(write, tmp_path):
     assert not [each for each in formulas if each.startswith(("=1+1", "=cmd"))]
 
 
+@pytest.mark.slow
 def test_the_pdf_has_its_answer_on_page_one_then_contents(study_file, tmp_path):
     result, report = report_of(study_file())
     render_report(report, tmp_path, pdf=True)

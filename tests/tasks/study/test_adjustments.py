@@ -51,6 +51,7 @@ def report_of(write, tmp_path, defaults):
     )
 
 
+@pytest.mark.slow
 def test_an_adjusted_study_adds_up_and_shows_its_work(write, tmp_path):
     result, report = report_of(write, tmp_path, f"{ADJUSTED}  methods: {list(METHODS)}")
     segment, tables = result.segments[0], {each.title: each for each in report.exhibits()}

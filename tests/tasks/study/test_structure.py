@@ -1,21 +1,16 @@
 """A book with components and bases: what is analysed, on which settings, and how it adds up."""
 
-from dataclasses import replace
-
-import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 import reserve_study
-from flows.prepare import open_study, prepare
-from flows.study import analyse_book
 from tasks.ingest.structure_codes import StructureCode
 from tasks.study.book_findings import recovery_findings
 from tasks.study.codes import StudyCode
 from tasks.study.key_findings import key_findings
 from tasks.study.positions import position_table
-from tests.group_book import PAID_ONLY, ROWS, group_frames, write_group
+from tests.group_book import PAID_ONLY, ROWS, group_frames, with_states, write_group
 from tests.messages import codes, figures
 
 
@@ -128,20 +123,8 @@ def test_positions_tie_to_the_data_and_to_each_basis(tmp_path):
 
 def test_ibnr_is_allocated_by_origin_and_net_is_gross_less_ceded(tmp_path):
     """In 2024, TX has three quarters of each premium, and OK has all that has been paid."""
-    file = open_study(
-        write_group(tmp_path, PAID_ONLY.replace("{methods", "{allocation: premium, methods"), frames=by_hand())
-    )
-    book = prepare(file)
-    rows = [
-        (name, origin, state, premium * share, paid * (state == "OK"), np.nan)
-        for name, each in book.segments.items()
-        for origin, premium, paid in zip(
-            each.calendar.origins, each.balance("premium"), each.diagonal("paid"), strict=True
-        )
-        for state, share in (("TX", 0.75), ("OK", 0.25))
-    ]
-    reporting = pd.DataFrame(rows, columns=["part", "origin", "state", "premium", "paid", "reported"])
-    table = position_table(analyse_book(file, replace(book, dimensions=("state",), reporting=reporting)))
+    settings = PAID_ONLY.replace("{methods", "{allocation: premium, methods")
+    table = position_table(with_states(write_group(tmp_path, settings, frames=by_hand())))
     loss = table.query("component == 'loss' and origin == '2024'").set_index(["basis", "state"])["unpaid"]
     assert loss.to_dict() == approx({
         ("gross", "TX"): 90, ("gross", "OK"): 30, ("ceded", "TX"): 52.5, ("ceded", "OK"): 17.5, ("net", "TX"): 37.5, ("net", "OK"): 12.5,

@@ -104,6 +104,7 @@ def assert_paid(book, rows):
     np.testing.assert_allclose(book.segments["All"].triangles["paid"].values, by_hand(rows), rtol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_one_book_in_many_forms_gives_one_triangle_and_the_same_findings(read, in_miniature, tmp_path, seed):
     rng, path, kinds = random.Random(seed), tmp_path / "book.csv", Counter()

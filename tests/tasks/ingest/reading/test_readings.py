@@ -318,6 +318,7 @@ QUESTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_every_suggested_setting_gives_the_total_shown(table, reserve, tmp_path, name):
     columns, by_hand = QUESTIONS[name]

@@ -69,7 +69,7 @@ def as_rows(rng, triangle, write, incremental):
     return [[rng.choice(["", "Origin", "AY"]), *heads], *rows[:: rng.choice([1, -1])], *total]
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", [*range(20), *(pytest.param(n, marks=pytest.mark.slow) for n in range(20, 80))])
 def test_text(tmp_path, seed):
     rng = random.Random(seed)
     triangle = random_experience(seed, random_calendar(rng)).triangles["paid"]

@@ -51,12 +51,14 @@ def test_a_column_of_types_ties_to_the_extract(tmp_path, either_size):
     assert_ties(read(tmp_path, {"claims": typed()}, amounts=BY_TYPE))
 
 
+@pytest.mark.slow
 def test_empty_cells_stand_for_no_amount(tmp_path, either_size):
     book = read(tmp_path, {"claims": claims().replace(0.0, None)})
     assert_ties(book)
     assert DataCode.CLAIM_RECORDS_BLANK not in codes(book.findings)
 
 
+@pytest.mark.slow
 def test_an_earlier_valuation_leaves_later_records_out_of_every_cell(tmp_path, either_size):
     rows = claims()
     assert_ties(read(tmp_path, valuation=date(2022, 12, 31)), rows[rows["transaction_date"] < "2023"])
@@ -104,6 +106,7 @@ def test_losses_cannot_be_named_in_two_places():
         Data(file="claims.csv", amounts=AMOUNTS, columns={"paid": "loss_paid"})
 
 
+@pytest.mark.slow
 def test_a_large_loss_takes_its_expenses_and_cessions_with_it(tmp_path):
     rows = balances()
     sizes = rows.groupby("claim_number")["loss gross reported"].transform("sum")

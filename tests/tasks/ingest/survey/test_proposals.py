@@ -30,6 +30,7 @@ def test_losses_and_premium_in_either_order_need_no_setting(tmp_path, losses):
     assert auto_premium(book, "net") == given_premium("gross_earned_premium - ceded_earned_premium")
 
 
+@pytest.mark.slow
 def test_other_people_s_headers(tmp_path):
     names = ["Claim No", "Company", "Risk State", "LOB", "Date of Loss", "Posting Date", "Indemnity Paid"]
     names += ["Indemnity O/S Movement", "Legal Paid", "Legal O/S Movement", "Recoveries", "Reinsurance Recoveries"]
@@ -41,6 +42,7 @@ def test_other_people_s_headers(tmp_path):
     assert auto_premium(book, "gross") == given_premium()
 
 
+@pytest.mark.slow
 def test_two_columns_of_types(tmp_path):
     rows = typed().query("type not in ('Ceded payment', 'Ceded reserve change')")
     cost = rows["type"].str.split().str[0].replace({"Subrogation": "Loss", "Loss": "Indemnity"})
@@ -49,6 +51,7 @@ def test_two_columns_of_types(tmp_path):
     assert_ties(started(tmp_path, {"claims": frame})[0], parts=(*LOSS_AND_DCC, "salvage gross"))
 
 
+@pytest.mark.slow
 def test_an_unknown_type_is_a_component_of_its_own_and_is_pointed_out(tmp_path):
     rows = typed()
     fees = rows.query("type == 'ALAE payment'").assign(type="Levy")
@@ -58,6 +61,7 @@ def test_an_unknown_type_is_a_component_of_its_own_and_is_pointed_out(tmp_path):
     assert book.experience(AUTO, "levy").diagonal("paid").sum() == pytest.approx(wanted)
 
 
+@pytest.mark.slow
 def test_a_file_for_each_component_and_basis(tmp_path):
     cells = yearly().drop(columns=KEYS[:2]).groupby([KEYS[2], "accident_year", "valued"], as_index=False).sum()
 
@@ -101,6 +105,7 @@ def test_triangles_with_a_column_for_the_basis(tmp_path):
     assert_ties(started(tmp_path, {"triangles": pd.concat(parts).reset_index()})[0], parts=GROSS_AND_NET)
 
 
+@pytest.mark.slow
 def test_totals_beside_their_parts_are_not_read_again(tmp_path):
     rows = claims().drop(columns=["ceded_paid", "ceded_case_change"])
     rows = rows.eval("total_paid = loss_paid + dcc_paid").eval("net_paid = loss_paid - salvage_received")
@@ -124,6 +129,7 @@ def test_paid_beside_net_paid_is_gross(tmp_path):
     assert_ties(started(tmp_path, {"claims": frame.round(2)})[0], parts=GROSS_AND_NET)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("losses", [claims, typed])
 def test_one_basis_may_be_asked_for(tmp_path, losses):
     book, _, _ = started(tmp_path, {"claims": losses(), "premium": premium()}, reinsurance="gross")
@@ -153,6 +159,7 @@ def test_a_simple_book_stays_simple_and_its_finer_premium_is_summed(tmp_path):
     assert auto_premium(book) == given_premium()
 
 
+@pytest.mark.slow
 def test_a_column_that_premium_lacks_is_no_dimension(tmp_path):
     volume = premium().drop(columns="state").groupby([KEYS[0], KEYS[2], "accident_year"], as_index=False).sum()
     book, _, said = started(tmp_path, {"claims": claims(), "premium": volume})
@@ -160,6 +167,7 @@ def test_a_column_that_premium_lacks_is_no_dimension(tmp_path):
     assert figures(said, StructureCode.DIMENSIONS_NOT_IN_EVERY_FILE)["columns"] == ["state"]
 
 
+@pytest.mark.slow
 def test_each_quarter_s_own_premium_is_not_taken_for_premium_to_date(tmp_path):
     year, amounts = premium(), ["gross_earned_premium", "ceded_earned_premium"]
     ends = ("03-31", "06-30", "09-30", "12-31")
@@ -174,6 +182,7 @@ def test_each_quarter_s_own_premium_is_not_taken_for_premium_to_date(tmp_path):
     assert DataCode.DECLARED_INCREMENTS_RISE not in codes(book.findings)
 
 
+@pytest.mark.slow
 def test_a_segment_with_no_reinsurance_has_its_gross_premium_for_its_net(tmp_path):
     ceded = ["ceded_paid", "ceded_case_change"]
     volume = premium().assign(
@@ -199,12 +208,14 @@ def sheet_for_each_part(folder):
     return {"book.xlsx": None}
 
 
+@pytest.mark.slow
 def test_a_sheet_of_records_for_each_part(tmp_path):
     book, _, _ = started(tmp_path, sheet_for_each_part(tmp_path))
     assert_ties(book)
     assert auto_premium(book, "gross") == given_premium()
 
 
+@pytest.mark.slow
 def test_sheets_on_one_chosen_basis_keep_their_components_apart(tmp_path):
     book, _, _ = started(tmp_path, sheet_for_each_part(tmp_path), reinsurance="gross")
     assert_ties(book, parts=(*LOSS_AND_DCC, "salvage gross"))
@@ -216,6 +227,7 @@ def test_net_alone_is_not_read_from_gross_and_ceded(tmp_path):
     assert codes(error.value.findings) == [StructureCode.NET_NOT_GIVEN]
 
 
+@pytest.mark.slow
 def test_recoveries_of_opposite_signs_are_pointed_out(tmp_path):
     rows = typed()
     scrap = rows[rows["type"].str.startswith("Subrogation")].assign(
@@ -225,6 +237,7 @@ def test_recoveries_of_opposite_signs_are_pointed_out(tmp_path):
     assert codes(said).count(StructureCode.SIGNS_DIFFER_BY_LABEL) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("columns", "lines", "expected"),
     [
@@ -240,6 +253,7 @@ def test_cessions_that_are_negative_only_in_part_are_pointed_out(tmp_path, colum
     assert [each for each in codes(book.findings) if each.name.startswith("SIGNS_DIFFER")] == expected
 
 
+@pytest.mark.slow
 def test_a_claims_system_s_extract_with_the_ceded_share_beside_each_amount(tmp_path):
     rows = claims()
     kinds = {

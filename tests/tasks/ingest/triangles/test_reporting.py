@@ -53,6 +53,7 @@ def test_subtotal_rows_are_not_counted(tmp_path):
     assert auto_premium(book, "state") == wanted("state")
 
 
+@pytest.mark.slow
 def test_a_dimension_that_premium_lacks_is_refused_and_its_remedy_works(tmp_path):
     with pytest.raises(InputError) as error:
         read(tmp_path, {"premium": by_entity()})
@@ -91,6 +92,7 @@ def test_blank_labels_lose_no_amount(tmp_path):
     assert StructureCode.DIMENSION_BLANK in codes(book.findings)
 
 
+@pytest.mark.slow
 def test_ceded_amounts_that_lack_a_dimension_are_refused_and_the_remedy_works(tmp_path):
     frames = {"ceded": claims().drop(columns="state")}
     ceded = {"file": "ceded.csv", "amounts": AMOUNTS[3:]}
