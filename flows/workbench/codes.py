@@ -18,6 +18,7 @@ class WorkbenchCode(Code):
 
     # Changes from elsewhere
     FILE_READ_AGAIN = "{file} was changed outside the workbench, and has been reloaded."
+    STUDY_FILE_REMOVED = "{file} is no longer in the folder, so you can start a new study."
     DATA_READ_AGAIN = "The data have changed, and have been reloaded."
     FILE_CHANGED_OUTSIDE = (
         "{file} was changed outside the workbench, and you have unsaved changes here. Nothing can be saved until you "

@@ -47,8 +47,10 @@ class StudyRun:
 
     @property
     def steps(self) -> list[str]:
-        """Those that it has announced."""
-        return list(dict.fromkeys(each.removesuffix("...") for each in self.lines if each.endswith("...")))
+        """Those that it has announced, once each. The last is under way, and says how far it has got."""
+        said = [each.removesuffix("...") for each in self.lines if each.endswith("...")]
+        names = [each.partition(": ")[0] for each in said]
+        return [*(name for name in dict.fromkeys(names) if name != names[-1]), *said[-1:]]
 
     @property
     def messages(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 import secrets
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,6 +19,7 @@ from flows.workbench.runs import StudyRun, recorded_studies, recorded_study
 from flows.workbench.snapshot import PendingChange, StudySnapshot
 from reserving_core.messages import Message
 from schemas.codes import SettingCode
+from schemas.data import Data
 from schemas.findings import Finding, InputError, bad_input
 from tasks.config.study_file import parse_study
 from tasks.config.yaml_file import YamlFile, parse_yaml, read_text
@@ -110,9 +111,10 @@ class StudySession:
         except InputError as error:
             return StudySnapshot(YamlFile(self.path, text or "", {}, {}), problems=error.findings)
 
-    def _disk_stamps(self) -> tuple[object, object]:
-        file = self._list.now.file
-        return file and self.folder.data_stamp(file.study.data), self.folder.runs_stamp()
+    def _stamps_by(self, stamp: Callable[[Data], object]) -> tuple[object, object]:
+        """Of the data, and of the runs."""
+        data = self._new.data if self._new else self._list.now.file and self._list.now.file.study.data
+        return data and stamp(data), self.folder.runs_stamp()
 
     def _restore(self) -> None:
         work = self._journal.work
@@ -128,11 +130,13 @@ class StudySession:
     def _refresh(self) -> None:
         if self._stamps is None:
             self._restore()
-        if self._new and not self.path.exists():
+        stamps = self._stamps_by(self.folder.data_stamp)
+        if not self.path.exists() and self.path.name == "study.yaml" and not self._list.changes:
+            self._follow_new_study(stamps)
             return
         text, changes = self._list.base.source.text, self._list.changes
         outside = self._new is not None or not self._is_on_disk(text)
-        self._conflict, stamps = outside and bool(changes), self._disk_stamps()
+        self._conflict = outside and bool(changes)
         if outside and not changes:
             notice = None if self._new else WorkbenchCode.FILE_READ_AGAIN(file=self.path.name)
             self._list, self._new = ChangeList(self._snapshot(), self.folder.book), None
@@ -144,8 +148,20 @@ class StudySession:
             self._stamps = stamps
             self.background.follow(self._list.now.live)
 
+    def _follow_new_study(self, stamps: tuple[object, object]) -> None:
+        """A study whose file has been removed starts again."""
+        if (new := self._new) is None:
+            self._list = ChangeList(StudySnapshot(YamlFile(self.path, "", {}, {})), self.folder.book)
+            self._new, self._conflict = NewStudy(self.folder), False
+            self._changed(WorkbenchCode.STUDY_FILE_REMOVED(file=self.path.name))
+        elif self._stamps and stamps[0] != self._stamps[0]:
+            self._new = NewStudy.of(self.folder, new.files, new.values, new.valuation)
+            self._changed(WorkbenchCode.DATA_READ_AGAIN())
+            self._stamps = stamps
+
     def _changed(self, notice: Message | None = None) -> None:
-        self._revision, self._notice, self._stamps = self._revision + 1, notice, self._disk_stamps()
+        self._revision, self._notice = self._revision + 1, notice
+        self._stamps = self._stamps_by(self.folder.stamp_when_read)
         self.background.follow(self._list.now.live)
         if self._new:
             self._journal.keep(UnsavedWork(files=self._new.files, data=self._new.values, valuation=self._new.valuation))

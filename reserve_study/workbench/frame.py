@@ -66,7 +66,10 @@ def _segment_totals(view: PageView) -> list[ShownTotal]:
     if own is None or (isinstance(own.outcomes, Simulated) and not own.is_certain):
         ends = own.outcomes.quantile(RANGE).tolist() if own and isinstance(own.outcomes, Simulated) else []
         text = " to ".join(map(view.amount, ends)) or "–"
-        totals.append(ShownTotal("5th to 95th percentile", text, "", view.is_stale(segment), "segment-range"))
+        basis_named = f"{structure.headline.capitalize()}, " if structure.bases[1:] else ""
+        totals.append(
+            ShownTotal(f"{basis_named}5th to 95th percentile", text, "", view.is_stale(segment), "segment-range")
+        )
     return totals
 
 

@@ -18,6 +18,10 @@ def as_json(value: Entry | Sequence[Entry]) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
+_FORMULA_GAP = "\N{EM SPACE}" * 2
+"""A dot between two formulas would read as a product."""
+
+
 @dataclass(slots=True)
 class ShownCell:
     """`value` is the unrounded figure, for the clipboard and for editing.
@@ -108,5 +112,5 @@ def exhibit_sheet(exhibit: Exhibit, decimals: int) -> InputSheet:
         ShownCell(each.title, _head_style(each), data={"number": f"({place})"} if formulas else {})
         for place, each in enumerate(exhibit.columns, 1)
     ]
-    notes = [*([" · ".join(formulas)] if formulas else []), *exhibit.notes]
+    notes = [*([_FORMULA_GAP.join(formulas)] if formulas else []), *exhibit.notes]
     return InputSheet(exhibit.title, exhibit.row_title, heads, rows[:size], exhibit.subtitle, rows[size:], notes)

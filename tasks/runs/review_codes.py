@@ -30,7 +30,7 @@ class PeerReviewCode(Code):
     REVIEWER_UNNAMED = (
         "your name is needed for the record. Give it with --by, or set the environment variable RESERVE_USER."
     )
-    ENTRY_EMPTY = "the text is empty. Write it in quotation marks."
+    ENTRY_EMPTY = "the text is empty. Write what you want to say."
     REVIEW_IN_USE = (
         "nothing was added, because another command is writing to this run's review or was interrupted while doing so. "
         "Try again. If this keeps happening, delete this file."

@@ -48,8 +48,8 @@ class StudyCode(Code):
     BLOCK_NOT_POSSIBLE = "{cause}. Correct that, or remove this block."
     REFERENCE_NOT_IN_DATA = "{cause}. Correct or remove it."
     AMOUNT_OF_OTHER_DATE = (
-        "this is as of {as_of}, and the study is valued at {valuation}. Give the amount at {valuation} with that date, "
-        "or remove it. `reserve roll` does that for a later valuation."
+        "an amount in the study file is as of {as_of}, but the valuation is {valuation}. To move to a later valuation, "
+        "use `reserve roll`. Otherwise give the amount at {valuation} with that date, or remove it."
     )
 
     # Refusals

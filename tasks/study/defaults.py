@@ -1,6 +1,6 @@
 """The settings that a new study file is given. An unset key never comes to mean them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
@@ -13,6 +13,7 @@ from reserving_core.registry.assumptions import Assumptions
 from schemas.base import Model
 from schemas.study import LEARNED, Plan
 from tasks.config.options import validated
+from tasks.config.places import value_at
 from tasks.config.study_file import merge
 
 LEARNED_MEASURES = ("paid", "reported")
@@ -33,6 +34,16 @@ def default_selection(measures: Sequence[str] = LEARNED_MEASURES, name: str = NE
         "a_priori": {"decay": constants.a_priori_decay},
         "default_weights": name,
     }
+
+
+def is_learned(path: Sequence[str | int], settings: Mapping[str, Any], name: str) -> bool:
+    """Whether the block at `path` in a study file has the `settings` that a new file would have.
+
+    >>> is_learned(("defaults", "a_priori"), {"loss_ratio": 0.6}, NEWEST_SET)
+    False
+    """
+    usual = default_selection(name=name)
+    return settings in (value_at(usual, tuple(path[-size:])) for size in (1, 2))
 
 
 def default_range(name: str = NEWEST_SET) -> dict[str, Any]:

@@ -27,6 +27,10 @@ _PHRASES = {
     "CapeCod.decay": _DECAY,
     "trend": "trend of {} a year",
     "future_trend": "future trend of {} a year",
+    "Development.decay": "weights decay by a factor of {} a year",
+    "Benchmark.learned": "the industry pattern for the line (parameter set {})",
+    "Benchmark.credibility": "own credibility {}",
+    "Override.ibnr": "IBNR {}",
     "LossTrend.rate": "{} a year",
     "latest": "average of the latest {}",
     "average": "{} average",
@@ -82,7 +86,7 @@ def value_words(value: Any, *, percent: bool = False) -> str:
         return ", ".join(f"{in_words(each.name)} {value_words(getattr(value, each.name))}" for each in fields(value))
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return ", ".join(value_words(each, percent=percent) for each in value)
     if percent and isinstance(value, float | int):
         return f"{100 * value:,.10g}%"
@@ -104,7 +108,8 @@ def option_texts(settings: CustomSettings) -> list[str]:
     return [f"{key} {value_words(each)}" for key, each in settings.options.items()]
 
 
-def _phrase(owner: str, key: str, value: Any) -> str:
+def setting_phrase(owner: str, key: str, value: Any) -> str:
+    """`owner` is the name of the class that has the setting."""
     words = value_words(value, percent=key in _PERCENTAGES)
     if (owner, key) in (("Outcomes", "method"), ("OneYear", "rule")):
         words = _RANGE_SOURCES.get(value) or method_title(value)
@@ -129,7 +134,7 @@ def changed_settings(settings: Any, *others: str) -> str:
         if each.name not in ("reason", *others) and not each.metadata.get("borrowed")
     ]
     return "; ".join(
-        _phrase(type(settings).__name__, key, getattr(settings, key))
+        setting_phrase(type(settings).__name__, key, getattr(settings, key))
         for key in named
         if getattr(settings, key) != getattr(default, key)
     )

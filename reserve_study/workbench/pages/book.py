@@ -23,6 +23,7 @@ from tasks.reports.study.rows import BookRows
 from tasks.reports.study.structure import component_summary
 from tasks.reports.study.subtitles import book_subtitle
 from tasks.reports.study.summary import page_one, summary_table
+from tasks.study.codes import StudyCode
 from tasks.study.result import StudyResult
 
 _RANGE_COLUMNS = ("low", "high")
@@ -79,6 +80,8 @@ def _summary(view: PageView, result: StudyResult, basis: Basis) -> InputSheet:
 def _linked(view: PageView, finding: Finding) -> tuple[Finding, str]:
     """A finding names its part or its segment, by name or by title."""
     live = view.live
+    if finding.code is StudyCode.DATA_WARNINGS:
+        return finding, "/data#findings"
     for name, segment in live.segments.items():
         for given in segment.selected:
             if finding.segment in (name, given.name, given.title):
@@ -128,9 +131,8 @@ def change(view: PageView) -> dict[str, Any]:
         return _later(view, [])
     if whole.change is None:
         words = (
-            "There is no earlier study in this folder to compare with. Record and lock this one on the Finish page. "
-            "The "
-            "change at the next valuation will then be explained here."
+            "There is no earlier study in this folder to compare with. Once this one is recorded and locked on the "
+            "Finish page, the command reserve roll carries it to the next valuation. The change is then shown here."
         )
         return _later(view, [Text([words])])
     lead = Text([" ".join(development_sentences(whole))], style="lead")

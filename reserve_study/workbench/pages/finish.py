@@ -1,11 +1,14 @@
 """The Finish page: the pending changes, and then the draft, the run of record, its lock and its review."""
 
+import json
+import math
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from difflib import unified_diff
 from pathlib import Path
 from typing import Any
 
+from flows.workbench.files import FileStamp
 from flows.workbench.runs import DRAFT, outputs_in, recorded_studies
 from flows.workbench.snapshot import PendingChange
 from reserve_study.workbench.pages.judgments import judgment_sheet
@@ -14,6 +17,7 @@ from reserve_study.workbench.sheets import signed
 from reserve_study.workbench.view import PageView
 from reserving_core.registry.assumptions import GIVEN_RATIOS
 from schemas.findings import InputError
+from tasks.document.formats import long_date
 from tasks.document.model import Exhibit
 from tasks.editing.changes.judgments import WrittenJudgment, written_judgments
 from tasks.editing.changes.model import ChangedCell
@@ -22,9 +26,22 @@ from tasks.reports.review import review_state, review_tables
 from tasks.runs.history import Run
 from tasks.runs.people import current_person
 from tasks.runs.review_file import read_review
+from tasks.study.defaults import is_learned
+from tasks.study.records import POSITIONS
 
 MOST_RUNS = 8
-_OUTPUT_TITLES = {"report.html": "Report", "report.pdf": "PDF", "exhibits.xlsx": "Workbook"}
+_OUTPUT_TITLES = {
+    "summary.html": "Summary",
+    "summary.pdf": "Summary (PDF)",
+    "report.html": "Report",
+    "report.pdf": "Report (PDF)",
+    "exhibits.xlsx": "Workbook",
+    POSITIONS: "Positions (CSV)",
+    "results.json": "Results (JSON)",
+}
+_OF_A_VOLUME = {".html": "Report", ".pdf": "Report (PDF)", ".xlsx": "Workbook"}
+Links = list[tuple[str, str]]
+"""Each has a title and an address."""
 
 
 @dataclass(frozen=True)
@@ -41,13 +58,21 @@ class ShownChange:
 
 
 @dataclass(frozen=True)
+class ShownOutputs:
+    """Those of the whole book, in the order of reading, and those of each volume by its number."""
+
+    whole: Links
+    volumes: dict[int, Links]
+
+
+@dataclass(frozen=True)
 class ShownRun:
-    """It is `current` if it was made from the study file as that now is."""
+    """`differs` says what has changed since it was made, if anything."""
 
     run: Run
-    total: str
-    current: bool
-    outputs: list[tuple[str, str]]
+    about: str
+    differs: str
+    outputs: ShownOutputs
     state: str
     unanswered: list[int]
     review: list[Exhibit]
@@ -78,17 +103,38 @@ def _change(view: PageView, step: PendingChange) -> ShownChange:
     )
 
 
-def _outputs(folder: Path, name: str) -> list[tuple[str, str]]:
-    return [(_OUTPUT_TITLES.get(each, each), f"/outputs/{name}/{each}") for each in outputs_in(folder)]
+def _outputs(folder: Path, run: str) -> ShownOutputs:
+    addresses, volumes = {name: f"/outputs/{run}/{name}" for name in outputs_in(folder)}, dict[int, Links]()
+    for name in (Path(each) for each in addresses if each not in _OUTPUT_TITLES):
+        link = _OF_A_VOLUME[name.suffix], addresses[name.name]
+        volumes.setdefault(int(name.stem.rpartition("-")[2]), []).append(link)
+    whole = [(title, addresses[name]) for name, title in _OUTPUT_TITLES.items() if name in addresses]
+    return ShownOutputs(whole, dict(sorted(volumes.items())))
+
+
+def _about(view: PageView, results: dict[str, Any]) -> str:
+    """A run's valuation and its headline."""
+    words, bases = f"As at {long_date(date.fromisoformat(results['valuation']))}", results.get("bases") or {}
+    if (unpaid := (results.get("total") or {}).get("unpaid")) is None:
+        return words
+    return f"{words}, {'net unpaid' if len(bases) > 1 else 'unpaid'} {view.amount(unpaid)}"
+
+
+def _differs(view: PageView, run: Run) -> str:
+    state, recorded = view.state, run.manifest.inputs
+    if state.pending or recorded.get(state.path.name) != state.saved.source.digest:
+        return "Differs from the current selections"
+    if state.saved.file and state.saved.live and view.folder.input_hashes(state.saved.file) == recorded:
+        return ""
+    return "The data have changed since"
 
 
 def _run(view: PageView, run: Run) -> ShownRun:
-    review, unpaid = read_review(run), (run.results().get("total") or {}).get("unpaid")
+    review = read_review(run)
     return ShownRun(
         run,
-        "" if unpaid is None else view.amount(unpaid),
-        current=run.manifest.inputs.get(view.state.path.name) == view.state.saved.source.digest
-        and not view.state.pending,
+        _about(view, run.results() | {"valuation": str(run.manifest.valuation)}),
+        differs=_differs(view, run),
         outputs=_outputs(run.folder, run.id),
         state=review_state(review),
         unanswered=review.unanswered,
@@ -106,19 +152,37 @@ def _difference(view: PageView) -> list[str]:
     return list(unified_diff(old.text.splitlines(), new.text.splitlines(), n=2, lineterm=""))[2:]
 
 
+def _is_current(view: PageView, made: float, results: dict[str, Any]) -> bool:
+    """A draft keeps no hashes. It must be newer than its inputs, and agree with the totals on the screen."""
+    state, live = view.state, view.state.now.live
+    if state.pending or live is None:
+        return False
+    inputs = (FileStamp.of(state.path), *view.folder.data_stamp(live.file.study.data))
+    drafted = {basis: each.get("unpaid") for basis, each in results.get("bases", {}).items()}
+    totals = [(drafted.get(basis), live.total(basis)) for basis in live.book.structure.bases]
+    agree = live.is_stale or all(then is None or math.isclose(then, now, abs_tol=1e-6) for then, now in totals)
+    return agree and all(max(each.written, each.touched) <= made for each in inputs)
+
+
 def _draft(view: PageView) -> dict[str, Any] | None:
-    folder = view.folder.path / DRAFT
-    if not (names := outputs_in(folder)):
-        return None
-    made, path = (folder / names[0]).stat().st_mtime, view.state.path
-    current = path.exists() and made >= path.stat().st_mtime and not view.state.pending
-    return {"made": datetime.fromtimestamp(made), "current": current, "outputs": _outputs(folder, DRAFT)}
+    path = view.folder.path / DRAFT / "results.json"
+    try:
+        made, results = path.stat().st_mtime, json.loads(path.read_text("utf-8"))
+    except (OSError, ValueError):
+        return None  # There is no draft, or one is being put in place.
+    return {
+        "made": datetime.fromtimestamp(made),
+        "about": _about(view, results),
+        "current": _is_current(view, made, results),
+        "outputs": _outputs(path.parent, DRAFT),
+    }
 
 
-def _needs_reason(judgment: WrittenJudgment) -> bool:
-    """A method's own settings do not, nor does the usual average."""
+def _needs_reason(judgment: WrittenJudgment, learned: str | None) -> bool:
+    """A method's own settings do not, nor does the usual average, nor a default of the `learned` set."""
     selects = {"development", "a_priori", "weights", "overrides", "benchmark", *GIVEN_RATIOS} & {*judgment.path}
-    return bool(selects) and judgment.choice != "average volume"
+    is_default = learned and is_learned(judgment.path, judgment.settings, learned)
+    return bool(selects) and judgment.settings != {"average": "volume"} and not is_default
 
 
 def finish_page(view: PageView) -> dict[str, Any]:
@@ -131,13 +195,14 @@ def finish_page(view: PageView) -> dict[str, Any]:
     # A pending change has its own place for a reason.
     listed = () if state.pending or not live else ("defaults", "segments", "groups")
     silent = [each for key in listed for each in written_judgments(values.get(key), (key,)) if not each.reason]
+    learned = live.file.study.defaults.default_weights if live else None
     bases, person = live.book.structure.bases if live else (), current_person(None)
     return {
         "changes": [_change(view, each) for each in state.pending],
         "bases": [f"{each} {view.reserve_word}" if bases[1:] else view.reserve_word for each in bases],
         "effects": [signed(live.moved_from(saved, each), view.decimals) if live and saved else "" for each in bases],
         "difference": _difference(view) if state.pending and "lines" in view.query else None,
-        "silent": judgment_sheet("", "silent", filter(_needs_reason, silent)),
+        "silent": judgment_sheet("", "silent", (each for each in silent if _needs_reason(each, learned))),
         "draft": _draft(view),
         "runs": runs,
         "faults": faults,

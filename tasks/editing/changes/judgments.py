@@ -1,11 +1,12 @@
 """The judgments that a study file already holds: their reasons, and their confirmation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 from reserving_core.development.factors import AVERAGING_KEYS
+from reserving_core.triangle import in_words
 from schemas.explain import KeyPath
 from schemas.study import Study
 from tasks.config.confirmation import CONFIRMED, describe_block, takes_mark
@@ -14,9 +15,17 @@ from tasks.editing.changes.codes import EntryCode
 from tasks.editing.changes.model import CellEntry, ChangeAccount, EntryRefused
 from tasks.editing.changes.selections import weight_words
 from tasks.editing.settings import Values
-from tasks.editing.yaml_nodes import inline
+from tasks.study.setting_words import setting_phrase, value_words
 
 _NOT_A_CHOICE = ("reason", CONFIRMED, "origin", "origins", "age", "to_age", "ages", "as_of")
+_CLASSES = {
+    "development": "Development",
+    "benchmark": "Benchmark",
+    "overrides": "Override",
+    "distribution": "Outcomes",
+    "bf": "BornhuetterFerguson",
+}
+"""By a block's key. Any other class is named as its key is."""
 
 
 @dataclass(frozen=True)
@@ -26,15 +35,28 @@ class WrittenJudgment:
     path: KeyPath
     owner: str
     subject: str
-    choice: str
+    settings: Mapping[str, Any]
     reason: str
     confirmed: bool
 
+    @property
+    def choice(self) -> str:
+        """The `settings`, in the report's words."""
+        keys = [key for key in self.path if isinstance(key, str)]
+        block = keys[-2] if keys[-2:-1] in (["development"], ["benchmark"]) else keys[-1]
+        owner = _CLASSES.get(block) or block.title().replace("_", "")
+        words = "; ".join(_choice(owner, key, value) for key, value in self.settings.items())
+        return words[:1].upper() + words[1:]
 
-def _choice(key: str, value: Any) -> str:
+
+def _choice(owner: str, key: str, value: Any) -> str:
+    if value is None:
+        return f"no {in_words(key)}"
+    if key == "credibility":
+        value = value_words(value, percent=True)
     if key == "methods" and isinstance(value, dict):
         return weight_words({name: float(weight) for name, weight in value.items()})
-    return f"{key.replace('_', ' ')} {inline(value)}"
+    return setting_phrase(owner, key, value)
 
 
 def written_judgments(node: Any, path: KeyPath) -> Iterator[WrittenJudgment]:
@@ -43,9 +65,10 @@ def written_judgments(node: Any, path: KeyPath) -> Iterator[WrittenJudgment]:
         is_pattern = path[-2:-1] == ("development",)
         keys = [key for key in node if (key in AVERAGING_KEYS if is_pattern else key not in _NOT_A_CHOICE)]
         if keys or not is_pattern or node.get("reason") or CONFIRMED in node:
-            choice = "; ".join(_choice(key, node[key]) for key in keys)
             reason, confirmed = str(node.get("reason") or ""), node.get(CONFIRMED) is not False
-            yield WrittenJudgment(path, *describe_block(path, node), choice, reason, confirmed)
+            yield WrittenJudgment(
+                path, *describe_block(path, node), {key: node[key] for key in keys}, reason, confirmed
+            )
     if isinstance(node, dict | list):
         for key, each in node.items() if isinstance(node, dict) else enumerate(node):
             yield from written_judgments(each, (*path, key))

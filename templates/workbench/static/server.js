@@ -27,12 +27,16 @@ export function inTurn(work) {
   return queue;
 }
 
+// The terminal prints an error after its place, so many begin in lower case. A file's name or a key is left as it is.
+const asSentence = (text) => text.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
+
 // `placeOf` finds the cell or field of the entry that the server names, or else the one that sent the request.
 async function take(reply, placeOf = () => null) {
   const { html, errors, remarks, entry } = await reply.json();
   if (html === undefined) throw new Error("The workbench did not understand that request.");
   show(html);
-  const words = (errors.length ? errors.slice(0, 3) : remarks).map((each) => each.message).join(" ");
+  const said = [...new Set((errors.length ? errors : remarks).map((each) => each.message))];
+  const words = (errors.length ? said.slice(0, 3) : said).map(asSentence).join(" ");
   const place = placeOf(entry);
   say(errors.length ? `Nothing was changed. ${words}` : words);
   hideBubble();

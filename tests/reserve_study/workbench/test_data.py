@@ -1,9 +1,11 @@
 """The Data page, and a study that starts from a dropped file."""
 
 import json
+import os
 
 import pytest
 
+from flows.workbench import files
 from flows.workbench.codes import WorkbenchCode
 from tasks.config.yaml_file import load_yaml
 from tests import small_group
@@ -91,3 +93,41 @@ def test_the_valuation_and_the_headings(opened, tmp_path):
     assert str(bench.state.now.book.calendar.valuation) == "2023-12-31"
     result = bench.saved_as_shown(tab.set("valuation", "2024-12-31"))
     assert (result.study.company, result.totals["paid"]) == ("2024", 7670)
+
+
+def test_a_dropped_file_that_is_replaced_is_read_again(opened, tmp_path):
+    tab = opened(tmp_path).tab().upload("losses.csv", SMALL)
+    assert "7,670" in tab.page.html
+    (tmp_path / "losses.csv").write_text(SMALL.replace("2024,12,1000", "2024,12,1500"))
+    assert "8,170" in tab.go("/").page.html
+
+
+def test_a_study_starts_again_when_its_file_is_removed(opened, tmp_path):
+    bench = opened(write_small(tmp_path))
+    tab = bench.tab()
+    (tmp_path / "study.yaml").unlink()
+    assert bench.state.notice.code is WorkbenchCode.STUDY_FILE_REMOVED
+    tab.go("/").do("add_file", name="losses.csv").do("start")
+    assert bench.state.now.live.book.segments["auto"].balance("paid").sum() == 7670
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows keeps no time of a file's last change")
+def test_a_file_of_the_same_size_and_date_is_read_again(opened, tmp_path):
+    tab, path = opened(write_small(tmp_path)).tab(), tmp_path / "losses.csv"
+    dated = path.stat()
+    path.write_text(SMALL.replace("2021,48,2520", "2021,48,2640"))
+    os.utime(path, ns=(dated.st_atime_ns, dated.st_mtime_ns))
+    assert tab.go("/").shows(unpaid(third=1.1))
+
+
+def test_a_file_that_is_replaced_while_it_is_read(opened, tmp_path, monkeypatch):
+    read, later = files.load_book, [SMALL.replace("2021,48,2520", "2021,48,2640.0")]
+
+    def slowly(*given):
+        book = read(*given)
+        if later:
+            (tmp_path / "losses.csv").write_text(later.pop())
+        return book
+
+    monkeypatch.setattr(files, "load_book", slowly)
+    assert opened(write_small(tmp_path)).tab().go("/").shows(unpaid(third=1.1))

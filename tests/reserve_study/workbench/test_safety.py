@@ -126,7 +126,7 @@ def test_unsaved_work_is_there_the_next_time(opened, bench, tmp_path):
     tab.do("undo").do("save")
     again.session.close()
     assert "Why." in (tmp_path / "study.yaml").read_text()
-    assert sorted(each.name for each in tmp_path.iterdir()) == ["losses.csv", "study.yaml"]
+    assert {each.name for each in tmp_path.iterdir()} - {".reserve-cache"} == {"losses.csv", "study.yaml"}
 
 
 def test_a_tab_that_is_behind_changes_nothing(bench):
