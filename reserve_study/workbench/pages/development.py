@@ -46,7 +46,7 @@ _EXAMPLES = {
     "drop_below": " For example, 1 or {12..36: 1}.",
     "drop_valuations": " Write several as [2020, 2022..2023].",
 }
-_BLEND = "Unless you pick a factor, selected = own credibility × average used + (1 − own credibility) × benchmark"
+_BLEND = "Unless picked, selected = credibility × average + (1 − credibility) × benchmark"
 
 
 def _rule_fields(view: PageView, rule: Development) -> list[FormField]:

@@ -9,6 +9,7 @@ from tasks.config.places import value_at
 from tasks.document.formats import readable
 from tasks.document.model import Text
 from tasks.editing.changes.judgments import WrittenJudgment, written_judgments
+from tasks.study.setting_words import span_words
 
 
 def judgment_sheet(title: str, name: str, judgments: Iterable[WrittenJudgment]) -> InputSheet:
@@ -20,7 +21,8 @@ def judgment_sheet(title: str, name: str, judgments: Iterable[WrittenJudgment]) 
         if not each.confirmed:
             waiting.append(place | {"kind": "confirm"})
             state = ShownCell("Confirm", "action", entries=waiting[-1:], label=f"Confirm {each.owner} {each.subject}")
-        subject = each.subject[:1].upper() + each.subject[1:]
+        subject = " ".join(map(span_words, each.subject.split()))
+        subject = subject[:1].upper() + subject[1:]
         rows.append(
             SheetRow(
                 ShownCell(subject), [text_cell(readable(each.owner), "name"), text_cell(each.choice), reason, state]

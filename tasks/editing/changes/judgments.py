@@ -52,6 +52,8 @@ class WrittenJudgment:
 def _choice(owner: str, key: str, value: Any) -> str:
     if value is None:
         return f"no {in_words(key)}"
+    if owner == "Override" and isinstance(value, int):
+        value = float(value)  # An amount, and not a year, so it takes commas.
     if key == "credibility":
         value = value_words(value, percent=True)
     if key == "methods" and isinstance(value, dict):

@@ -91,7 +91,7 @@ def test_a_new_study_asks_for_reasons_only_for_the_actuarys_own_selections(opene
             "Expected loss ratio for up to 2005: 60%, 2006: 65%",
         ),
         ({"benchmark": {"paid": {"credibility": 1.0}}}, "Own credibility 100%"),
-        ({"overrides": [{"origin": 1998, "ibnr": 1432.0}]}, "IBNR 1,432"),
+        ({"overrides": [{"origin": 1998, "ibnr": 1432}]}, "IBNR 1,432"),
     ],
 )
 def test_a_judgment_is_put_in_words(settings, words):
