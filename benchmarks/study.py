@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +11,7 @@ from benchmarks.books import write_book
 from benchmarks.commands import CHECKOUT, Installation
 from benchmarks.measure import Ratio
 
-REPEATS = 2
+REPEATS = 3
 
 
 def _unpaid(folder: Path) -> float:
@@ -54,7 +55,9 @@ def run() -> Iterator[Ratio]:
         yield _ratio("A first draft of 50 segments", theirs, ours, 2.5)
         yield _ratio("The draft again after one pick, with no workbook", theirs, again, 6)
 
-        theirs, ours = zip(
-            *([each.run("study", ten).seconds for each in (release, checkout)] for _ in range(REPEATS)), strict=True
-        )
-        yield _ratio("A run of record of 10 segments with its PDF", list(theirs), list(ours), 2)
+        theirs, ours = [], []
+        for _ in range(REPEATS):
+            for installation, times in ((release, theirs), (checkout, ours)):
+                shutil.rmtree(ten / "runs", ignore_errors=True)
+                times.append(installation.run("study", ten).seconds)
+        yield _ratio("A run of record of 10 segments with its PDF", theirs, ours, 2)

@@ -69,6 +69,18 @@ def bare(path: str) -> None:
     print(json.dumps([time.perf_counter() - start, sum(row[0] for row in rows)]))
 
 
+def sums(path: str) -> None:
+    """The floor: DuckDB is told every type, checks nothing, and stops at the sums by month."""
+    import duckdb
+
+    start, types = time.perf_counter(), dict.fromkeys(("claim_id", "line"), "VARCHAR")
+    types |= {"loss_date": "DATE", "payment_date": "DATE", "payment": "DOUBLE"}
+    query = """SELECT sum(payment) FROM read_csv($path, columns = $types, header = true, auto_detect = false)
+        GROUP BY line, year(loss_date) * 12 + month(loss_date), year(payment_date) * 12 + month(payment_date)"""
+    total = duckdb.execute(query, {"path": path, "types": types}).fetchnumpy()["sum(payment)"].sum()
+    print(json.dumps([time.perf_counter() - start, total]))
+
+
 def _side(name: str, path: str) -> tuple[float, float, Usage]:
     runs = [run_python(["-m", "benchmarks.transactions", name, path]) for _ in range(3)]
     seconds, cells = min(json.loads(each.output) for each in runs)
@@ -82,6 +94,7 @@ def run() -> Iterator[Ratio]:
             run_python(["-m", "benchmarks.transactions", "generate", path, str(rows)])
         (mine, cells, my_usage), (other, peer_cells, usage) = _side("ours", large), _side("peer", large)
         tenth, scan, searched = _side("ours", small)[0], _side("bare", large)[0], _side("study", large)[0]
+        floor = _side("sums", large)[0]
     if abs(cells / peer_cells - 1) > 1e-9:
         raise RuntimeError(f"the triangles differ: their cells add to {cells} and {peer_cells}")
     yield Ratio(
@@ -89,7 +102,7 @@ def run() -> Iterator[Ratio]:
         other / mine,
         4,
         f"{mine:.2f} s against {other:.2f} s. That is {mine / scan:.1f} times a bare DuckDB scan, which takes "
-        f"{scan:.2f} s. With the search for duplicates it is {searched:.2f} s.",
+        f"{scan:.2f} s. DuckDB alone takes {floor:.2f} s to make the monthly sums. With the search for duplicates it is {searched:.2f} s.",
     )
     sizes = f"{my_usage.megabytes:.0f} MB against {usage.megabytes:.0f} MB."
     yield Ratio("Their memory, as a share of the peer's", my_usage.megabytes / usage.megabytes, 0.25, sizes, True)
@@ -97,5 +110,5 @@ def run() -> Iterator[Ratio]:
 
 
 if __name__ == "__main__":
-    sides = {"ours": ours, "study": partial(ours, thorough=True), "peer": peer, "bare": bare}
+    sides = {"ours": ours, "study": partial(ours, thorough=True), "peer": peer, "bare": bare, "sums": sums}
     {"generate": generate, **sides}[sys.argv[1]](*sys.argv[2:])

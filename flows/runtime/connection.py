@@ -28,6 +28,9 @@ _PRIVATE = {
     "PREFECT_UI_ENABLED": "false",
 }
 _CONNECTION = ("PREFECT_API_", "PREFECT_CLIENT_")
+_Launch = tuple[str, Path, str]
+"""A scratch folder, Prefect's home, and the server's URL."""
+_EARLY: list[_Launch] = []
 
 
 class EngineError(OSError):
@@ -47,15 +50,33 @@ def running_server(folder: Path) -> str | None:
 
 
 @contextlib.contextmanager
-def engine(server: str | None, lasting: tuple[Path, int] | None = None) -> Iterator[str]:
-    """Connect Prefect to a server, and give its URL. `lasting` is the home and port of one that runs schedules."""
+def _launched(server: str | None, lasting: tuple[Path, int] | None) -> Iterator[_Launch]:
     with contextlib.ExitStack() as stack:
         scratch = stack.enter_context(
             tempfile.TemporaryDirectory(prefix="reserve-prefect-", ignore_cleanup_errors=True)
         )
         home, port = lasting or (Path(scratch), None)
         stack.enter_context(_private_environment(str(home), named=server is not None))
-        url = _api_url(server) if server else stack.enter_context(_embedded_server(home, port))
+        yield scratch, home, _api_url(server) if server else stack.enter_context(_embedded_server(home, port))
+
+
+@contextlib.contextmanager
+def starting_early() -> Iterator[None]:
+    """The embedded server takes seconds to start, and can do that while the command loads. `engine` then uses it."""
+    with _launched(None, None) as launch:
+        _EARLY.append(launch)
+        try:
+            yield
+        finally:
+            _EARLY.clear()
+
+
+@contextlib.contextmanager
+def engine(server: str | None, lasting: tuple[Path, int] | None = None) -> Iterator[str]:
+    """Connect Prefect to a server, and give its URL. `lasting` is the home and port of one that runs schedules."""
+    with contextlib.ExitStack() as stack:
+        is_started = _EARLY and not (server or lasting)
+        scratch, home, url = _EARLY.pop() if is_started else stack.enter_context(_launched(server, lasting))
         # Prefect reads .env and prefect.toml from the working folder when it is imported.
         with contextlib.chdir(scratch):
             import prefect.main  # noqa: F401

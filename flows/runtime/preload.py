@@ -1,11 +1,14 @@
 """Imported by the process from which workers are forked, so that each starts with the study's code loaded."""
 
-import gc
+import os
 import signal
 from importlib import import_module
 
+from flows.runtime.memory import load
+from flows.runtime.workers import WILL_PRINT
+
 signal.signal(signal.SIGINT, signal.SIG_IGN)
-gc.disable()
-import_module("flows.study")
-gc.freeze()  # A worker's collections would otherwise copy every page that it shares.
-gc.enable()
+load("flows.study")
+import_module("tasks.render.html").compile_templates()
+if os.environ.get(WILL_PRINT):
+    import_module("tasks.render.printing").has_pango()

@@ -17,6 +17,7 @@ from flows.runtime.memory import collect_rarely
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 MOST_TRIES = 3
+WILL_PRINT = "RESERVE_WORKERS_PRINT"
 MOST_BY_DEFAULT = 16
 """More would wait on the one process that hands out the work, and only use memory."""
 
@@ -26,7 +27,7 @@ def usable_cores() -> int:
     return min(cores, MOST_BY_DEFAULT)
 
 
-def warm_up() -> BaseContext:
+def warm_up(*, pdf: bool = False) -> BaseContext:
     """Start loading the workers' code, on another core, before there is work for them. Returns how they start.
 
     A fork of this process is unsafe beside its threads. On Linux a clean process loads the code once, and is forked.
@@ -38,6 +39,7 @@ def warm_up() -> BaseContext:
     forkserver.set_forkserver_preload(["flows.runtime.preload"])
     # With our own path, on which a user's `tasks.py` does not stand in for ours.
     wanted = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "PYTHONSAFEPATH": "1"}
+    wanted[WILL_PRINT] = "1" if pdf else ""
     before = {key: os.environ[key] for key in wanted if key in os.environ}
     os.environ.update(wanted)
     try:

@@ -1,11 +1,14 @@
 """`reserve init`, `check`, `study` and `schema`."""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from flows.runtime.connection import starting_early
+from flows.runtime.memory import load
 from flows.runtime.workers import usable_cores, warm_up
 from reserve_study.cli.options import (
     Cluster,
@@ -49,9 +52,10 @@ def study(
 ) -> None:
     """Run the annual study: estimate the reserves, and write the summary, the report and the workbook."""
     with exit_status():
-        with progress(workers or usable_cores()) as steps:
+        with progress(workers or usable_cores()) as steps, nullcontext() if draft or server else starting_early():
             if steps.workers > 1 and not cluster:
-                warm_up()
+                warm_up(pdf=not draft if pdf is None else pdf)
+            load("flows.study")
             from flows.study import run_study
 
             result, written = run_study(

@@ -1,7 +1,6 @@
 """A line's pattern, stretched to fit one book, and the credibility of the book's own factors against it."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -50,7 +49,6 @@ class MeasureHistory:
     have_case: Mask
 
     @classmethod
-    @lru_cache(maxsize=4)  # Each of a segment's methods asks for it, and then its range.
     def of(cls, experience: Experience, measure: str) -> "MeasureHistory":
         triangle, no_case = experience.triangle(measure), repeats_paid(experience)[..., None]
         growth, both = _growth(triangle), len(measures_of(experience)) == 2

@@ -1,5 +1,6 @@
 """The settings of every method for one segment, and the inputs that methods share."""
 
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
@@ -191,6 +192,10 @@ class Assumptions:
         return next((rule for key, rule in self.development.items() if key == measure), Development())
 
 
+_LATEST_PATTERNS = deque[tuple[object, Pattern]](maxlen=4)
+"""With all that each was made from. A segment's methods ask in turn for the same few."""
+
+
 @dataclass(frozen=True, eq=False)
 class MethodInputs:
     """What a method is given. Nothing is computed until it is asked for.
@@ -247,10 +252,19 @@ class MethodInputs:
         return expectation(self.experience, self.assumptions.a_priori, self.pattern_of, self.on_level)
 
     def pattern_of(self, measure: str) -> Pattern:
-        experience, settings = self.experience, self.assumptions.development_of(measure)
+        given = self.assumptions
+        benchmark = next((each for key, each in given.benchmark.items() if key == measure), None)
+        asked = (self.experience, measure, given.development_of(measure), benchmark, given.line, given.interpolation)
+        pattern = next((each for inputs, each in tuple(_LATEST_PATTERNS) if inputs == asked), None)
+        if pattern is None:
+            _LATEST_PATTERNS.append((asked, pattern := self._pattern(*asked[1:4])))
+        return pattern
+
+    def _pattern(self, measure: str, settings: Development, benchmark: Benchmark | None) -> Pattern:
+        experience = self.experience
         reads_carried = settings.tail.method == "carried" and measure in LOSS_MEASURES
         booked = experience.diagonal("paid") + experience.carried if reads_carried else None
-        if benchmark := next((each for key, each in self.assumptions.benchmark.items() if key == measure), None):
+        if benchmark:
             if benchmark.learned:
                 return blend_learned(experience, measure, settings, benchmark, self.assumptions.line, booked)
             return blend(experience.triangle(measure), settings, benchmark, booked, self.assumptions.interpolation)

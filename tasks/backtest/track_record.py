@@ -71,6 +71,7 @@ class TrackRecord:
     counts: pd.DataFrame
 
 
+@cache
 def track_record(line: Line, size: str | None) -> TrackRecord:
     rows, why = _shipped(), []
     if line == "other":
@@ -89,6 +90,7 @@ def track_record(line: Line, size: str | None) -> TrackRecord:
     return TrackRecord(group, tuple(why), _count(rows), rows.groupby("method").sum(numeric_only=True))
 
 
+@cache
 def range_counts(method: str) -> tuple[int, int, int] | None:
     """On both panels: the segments, those inside the 90% range, and those above the 99.5th percentile."""
     totals = _shipped().loc[lambda rows: rows["method"] == method].sum(numeric_only=True)

@@ -31,9 +31,13 @@ def figure(value: Value, kind: Kind = "amount", decimals: int = 0) -> str:
         return value
     if not math.isfinite(value):
         return "" if math.isnan(value) else "n/a"
-    scaled = Decimal(f"{value * 100 if kind == 'percent' else value:.15g}")
-    rounded = scaled.quantize(Decimal(10) ** -places(kind, decimals), context=_WIDE)
-    return f"{rounded or abs(rounded):,}{'%' if kind == 'percent' else ''}"
+    shown, sign = (float(value) * 100, "%") if kind == "percent" else (float(value), "")
+    digits = places(kind, decimals)
+    # Well away from a half, any way of rounding agrees, and this one is five times as fast.
+    if 1 <= (units := abs(shown) * 10**digits) < 1e11 and abs(units % 1 - 0.5) > 1e-3:
+        return f"{shown:,.{digits}f}{sign}"
+    rounded = Decimal(f"{shown:.15g}").quantize(Decimal(10) ** -digits, context=_WIDE)
+    return f"{rounded or abs(rounded):,}{sign}"
 
 
 def money(value: float, units: str) -> str:

@@ -22,55 +22,56 @@ class Formula:
     __array_ufunc__ = None  # So that a NumPy number on the left defers to the methods below.
 
     def __add__(self, other: Term) -> "Formula":
-        return call("+", self, other)
+        return Call("+", (self, other))
 
     def __radd__(self, other: float) -> "Formula":
-        return call("+", other, self)
+        return Call("+", (other, self))
 
     def __sub__(self, other: Term) -> "Formula":
-        return call("-", self, other)
+        return Call("-", (self, other))
 
     def __rsub__(self, other: float) -> "Formula":
-        return call("-", other, self)
+        return Call("-", (other, self))
 
     def __mul__(self, other: Term) -> "Formula":
-        return call("*", self, other)
+        return Call("*", (self, other))
 
     def __rmul__(self, other: float) -> "Formula":
-        return call("*", other, self)
+        return Call("*", (other, self))
 
     def __truediv__(self, other: Term) -> "Formula":
-        return call("/", self, other)
+        return Call("/", (self, other))
 
     def __rtruediv__(self, other: float) -> "Formula":
-        return call("/", other, self)
+        return Call("/", (other, self))
 
     def __pow__(self, other: Term) -> "Formula":
-        return call("^", self, other)
+        return Call("^", (self, other))
 
     def __rpow__(self, other: float) -> "Formula":
-        return call("^", other, self)
+        return Call("^", (other, self))
 
     def __neg__(self) -> "Formula":
-        return call("-", 0, self)
+        return Call("-", (0, self))
 
     def __lt__(self, other: Term) -> "Formula":
-        return call("<", self, other)
+        return Call("<", (self, other))
 
     def __le__(self, other: Term) -> "Formula":
-        return call("<=", self, other)
+        return Call("<=", (self, other))
 
     def __gt__(self, other: Term) -> "Formula":
-        return call(">", self, other)
+        return Call(">", (self, other))
 
     def __ge__(self, other: Term) -> "Formula":
-        return call(">=", self, other)
+        return Call(">=", (self, other))
 
     def equals(self, other: Term) -> "Formula":
-        return call("=", self, other)
+        return Call("=", (self, other))
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+# These two are never changed, but are not frozen, which would make each take three times as long to create.
+@dataclass(eq=False, slots=True)
 class Ref(Formula):
     """A cell of the exhibit with this name, or with no name of the same exhibit. With an `end`, a range."""
 
@@ -83,7 +84,7 @@ class Ref(Formula):
         return Ref(self.exhibit, self.row, self.column, (row, column or self.column))
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Call(Formula):
     """An operator, or one of the spreadsheet functions in `tasks.render.workbook.calculation`."""
 

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from reserving_core.arrays import Array
-from tasks.document.formulas import Formula, Given, Input, Source
+from tasks.document.formulas import Formula, Source
 
 Kind = Literal["amount", "factor", "percent", "number", "count", "text"]
 """An amount adds up in a total. A number is written like one, but does not add."""
@@ -84,7 +84,7 @@ class Exhibit:
         for key in (column.key for column in self.columns if column.key in sources):
             each = sources[key]
             for row in range(len(self.rows)):
-                if (source := each if isinstance(each, Formula | Input | Given) else each(row)) is not None:
+                if (source := each(row) if callable(each) else each) is not None:
                     cells[row, key] = source
         return replace(self, name=name, cells=cells)
 

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from jinja2 import BaseLoader, ChoiceLoader, DictLoader, PackageLoader, PrefixLoader
-from PIL import Image
 
 OVERRIDABLE = ("firm.css", "report.html.j2", "blocks.html.j2", "report.css", "page.css", "screen.css")
 
 
 def image_type(content: bytes) -> str | None:
     """By what the file holds, whatever its name. A damaged image would silently be left out of the PDF."""
+    from PIL import Image  # Late, since few reports have a logo.
+
     try:
         if content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
             return "image/svg+xml" if ElementTree.fromstring(content).tag == "{http://www.w3.org/2000/svg}svg" else None

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from reserving_core.messages import Message
-from tasks.document.model import Exhibit, Report, Section, Text
+from tasks.document.model import Block, Chart, Exhibit, Report, Section
 from tasks.render.html import HtmlRenderer
 from tasks.render.printing import browser_pdf, weasy_pdf
 from tasks.render.sections import Mapper
@@ -25,17 +25,20 @@ def in_parts(sections: Sequence[Section]) -> list[Section]:
     ]
 
 
-def _cells(section: Section) -> int:
-    """The work of printing it."""
-    tables = sum((len(b.rows) + 2) * (len(b.columns) + 1) for b in section.walk() if isinstance(b, Exhibit))
-    drawn = sum(b.lines[0].count("</t") for b in section.walk() if isinstance(b, Text) and b.style == "html")
-    return tables + drawn + 1
+def _cells(block: Block) -> int:
+    """The work of printing it, counted in cells of a table."""
+    if isinstance(block, Exhibit):
+        return (len(block.rows) + 4) * (len(block.columns) + 1)
+    if isinstance(block, Chart):
+        return 80
+    return block.lines[0].count("</") if block.style == "html" else 10 * len(block.lines)
 
 
 def pieces_of(sections: Sequence[Section]) -> list[range]:
     """Runs of sections with about the same work in each. They depend on the report alone, and not on the machine."""
-    sizes = np.array([_cells(each) for each in sections])
-    shares = (sizes.cumsum() - sizes / 2) / sizes.sum() * max(round(sizes.sum() / PIECE), 1)
+    sizes = np.array([1 + sum(map(_cells, each.walk())) for each in sections])
+    count = max(2 * round(sizes.sum() / PIECE / 2), 1)  # Even, so that two cores end together.
+    shares = (sizes.cumsum() - sizes / 2) / sizes.sum() * count
     starts = [0, *(np.flatnonzero(np.diff(shares.astype(int))) + 1).tolist()]
     return [range(*ends) for ends in pairwise([*starts, len(sections)])]
 

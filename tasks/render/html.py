@@ -7,6 +7,7 @@ from functools import cache, partial
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.bccache import Bucket, BytecodeCache
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup, escape
 
@@ -15,7 +16,6 @@ from tasks.document.model import Report, Section, Text
 from tasks.render.branding import Branding
 from tasks.render.charts import chart_svg
 from tasks.render.codes import RenderCode
-from tasks.render.markdown import markdown_html
 from tasks.render.tables import row_html, table_parts
 
 _WHERE = "the firm's templates"
@@ -34,6 +34,12 @@ def _css_string(text: str) -> Markup:
     return Markup('"{}"').format(Markup(re.sub(r"[^\w ,.]", lambda found: f"\\{ord(found[0]):06x} ", text)))
 
 
+def _markdown(text: str) -> Markup:
+    from tasks.render.markdown import markdown_html  # Late, since only the opinion has any.
+
+    return markdown_html(text)
+
+
 def _unbroken(text: str) -> Markup:
     """A line does not break inside an amount.
 
@@ -43,14 +49,41 @@ def _unbroken(text: str) -> Markup:
     return Markup(re.sub(r"\S*\d (?:[mb]|tr)illion", r'<span class="amount">\g<0></span>', str(escape(text))))
 
 
+class _Compiled(BytecodeCache):
+    """The standard templates, compiled once for the process and for any that are forked from it."""
+
+    def __init__(self) -> None:
+        self.kept: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if bucket.key in self.kept:
+            bucket.bytecode_from_string(self.kept[bucket.key])
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self.kept[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _Compiled()
+
+
+def compile_templates() -> None:
+    for name in ("blocks.html.j2", "report.html.j2"):
+        _standard(0, False).get_template(name)
+
+
 def _environment(kind: type[Environment], branding: Branding) -> Environment:
     environment = kind(
-        loader=branding.loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        bytecode_cache=_COMPILED if kind is Environment else None,
+        loader=branding.loader,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters["css_string"] = _css_string
     environment.globals |= {
         "svg": lambda chart: Markup(chart_svg(chart)),  # It escapes its text.
-        "markdown": markdown_html,
+        "markdown": _markdown,
         "logo": branding.logo_url,
         "kind": lambda block: type(block).__name__,
     }
@@ -59,7 +92,7 @@ def _environment(kind: type[Environment], branding: Branding) -> Environment:
 
 @cache
 def _standard(decimals: int, paged: bool) -> Environment:
-    """Kept, so that each template is compiled once. A macro sees only globals, hence one for each kind of table."""
+    """A macro sees only globals, so each kind of table has an environment of its own."""
     return _for_tables(_environment(Environment, Branding()), decimals, paged)
 
 

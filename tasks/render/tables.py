@@ -1,9 +1,10 @@
 """An exhibit as formatted cells, in parts that each fit the width of a page."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 
+import numpy as np
 from markupsafe import Markup, escape
 
 from tasks.document.formats import figure
@@ -12,6 +13,7 @@ from tasks.document.model import Column, Exhibit
 PAGE_WIDTH = 112
 """The page, in widths of a digit at the tables' type size, in the widest of the usual fonts."""
 _CHARACTER_WIDTHS = dict.fromkeys(",.-il ", 0.55) | {"%": 1.5}
+_MARKUP, _BLANKS = re.compile("[<>&'\"]"), re.compile("(?:<td></td>){2,}")
 PADDING = 1.4
 INDENT = 2
 NARROWEST = 55
@@ -26,7 +28,7 @@ class FormattedCell:
     style: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class FormattedRow:
     label: str
     cells: Sequence[FormattedCell]
@@ -51,19 +53,23 @@ def shade_step(shade: float) -> int:
     return min(int(shade * 5), 4)
 
 
-def _cell_style(exhibit: Exhibit, row: int, place: int) -> str:
-    if exhibit.columns[place].kind == "text":
-        return "text"
-    shade = exhibit.shades.get((row, place))
-    return exhibit.marks.get((row, place), "") if shade is None else f"shade{shade_step(shade)}"
+def _formatted(exhibit: Exhibit, place: int, decimals: int) -> list[FormattedCell]:
+    column, kinds = exhibit.columns[place], exhibit.row_kinds
+    values = column.values.tolist() if isinstance(column.values, np.ndarray) else column.values
+    style = "text" if column.kind == "text" else ""
+    cells = [FormattedCell(figure(v, kinds.get(row, column.kind), decimals), style) for row, v in enumerate(values)]
+    if not style and (exhibit.marks or exhibit.shades):
+        for row, cell in enumerate(cells):
+            shade = exhibit.shades.get((row, place))
+            cell.style = exhibit.marks.get((row, place), "") if shade is None else f"shade{shade_step(shade)}"
+    return cells
 
 
 def formatted_lines(exhibit: Exhibit, decimals: int) -> list[FormattedRow]:
-    lines = []
+    lines, columns = [], [_formatted(exhibit, place, decimals) for place in range(len(exhibit.columns))]
     for row, label in enumerate(exhibit.rows):
-        texts = [figure(c.values[row], exhibit.row_kinds.get(row, c.kind), decimals) for c in exhibit.columns]
-        cells = [FormattedCell(text, _cell_style(exhibit, row, place)) for place, text in enumerate(texts)]
         styles = [name for name, rows in (("ruled", exhibit.ruled), ("strong", exhibit.strong)) if row in rows]
+        cells = [column[row] for column in columns]
         lines.append(FormattedRow(label, cells, " ".join(styles), exhibit.indents.get(row, 0)))
     if exhibit.total:
         totals = [
@@ -76,19 +82,20 @@ def formatted_lines(exhibit: Exhibit, decimals: int) -> list[FormattedRow]:
 
 def row_html(line: FormattedRow, *, paged: bool = False) -> Markup:
     """A row's cells, after its label. On a page a run of empty ones is one cell, since each takes time to lay out."""
-    cells = []
-    for is_blank, run in groupby(line.cells, lambda cell: paged and not (cell.text or cell.style)):
-        if is_blank:
-            cells.append(f'<td colspan="{len(list(run))}"></td>')
-        else:
-            cells += [
-                f'<td class="{c.style}">{escape(c.text)}</td>' if c.style else f"<td>{escape(c.text)}</td>" for c in run
-            ]
-    return Markup("".join(cells))
+    texts = [each.text for each in line.cells]
+    if _MARKUP.search("".join(texts)):
+        texts = list(map(escape, texts))
+    html = "".join(
+        [
+            f'<td class="{cell.style}">{text}</td>' if cell.style else f"<td>{text}</td>"
+            for cell, text in zip(line.cells, texts, strict=True)
+        ]
+    )
+    return Markup(_BLANKS.sub(lambda run: f'<td colspan="{run[0].count("/")}"></td>', html) if paged else html)
 
 
 def _width(text: str) -> float:
-    return sum(_CHARACTER_WIDTHS.get(each, 1.0) for each in text)
+    return len(text) + sum([_CHARACTER_WIDTHS[each] - 1 for each in text if each in _CHARACTER_WIDTHS])
 
 
 def _longest_word(title: str) -> float:
@@ -147,7 +154,7 @@ def _head(column: Column) -> FormattedCell:
 
 
 def _part(exhibit: Exhibit, lines: Sequence[FormattedRow], group: range) -> TablePart:
-    kept = [replace(line, cells=[line.cells[place] for place in group]) for line in lines]
+    kept = [FormattedRow(each.label, each.cells[group.start : group.stop], each.style, each.indent) for each in lines]
     return TablePart(
         [_head(exhibit.columns[place]) for place in group],
         [f"({place + 1})" for place in group] if exhibit.numbered else [],

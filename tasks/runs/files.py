@@ -9,23 +9,27 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pydantic_core
 
 
 def _plain(node: Any) -> Any:
-    if type(node) is float:
-        return node if math.isfinite(node) else None
+    if isinstance(node, float):
+        return float(node) if math.isfinite(node) else None
+    if isinstance(node, str):  # A file's name may hold bytes that are not text.
+        return str.__str__(node) if node.isascii() else node.encode(errors="backslashreplace").decode()
     if isinstance(node, Mapping):
         return {key: _plain(value) for key, value in node.items()}
     if isinstance(node, np.ndarray | np.generic):
         return _plain(node.tolist())
     if isinstance(node, list | tuple):
         return [_plain(value) for value in node]
-    return _plain(float(node)) if isinstance(node, float) else node
+    return node if node is None or isinstance(node, int) else str(node)
 
 
 def to_json(document: Mapping[str, Any]) -> str:
     """Strict JSON, in which an amount that is not known is null. It is all ASCII, so any pipe can carry it."""
-    return json.dumps(_plain(document), indent=1, allow_nan=False, default=str) + "\n"
+    text = pydantic_core.to_json(_plain(document), indent=1).decode()  # The json module is slow to indent.
+    return (text if text.isascii() else re.sub(r"[^\0-\x7f]+", lambda run: json.dumps(run[0])[1:-1], text)) + "\n"
 
 
 def write_results(record: Mapping[str, Any], folder: Path) -> None:

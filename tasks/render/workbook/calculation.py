@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,7 @@ def formula_text(term: Term, address: Callable[[Ref], str], within: int = 0) -> 
     raise TypeError(f"{term!r} cannot stand in a formula")
 
 
+@lru_cache(maxsize=1000)
 def _number_text(number: float) -> str:
     return repr(float(number)).removesuffix(".0").upper()
 
@@ -86,7 +88,9 @@ _ON_NUMBERS: dict[str, Callable[..., Any]] = {
     "AND": lambda *each: all(each), "OR": lambda *each: any(each), "NOT": operator.not_,
     "ROUND": lambda x, places: np.copysign(np.floor(abs(x) * 10**places + 0.5), x) / 10**places,
 }  # fmt: skip
-_ON_FLOATS = {name: _ON_NUMBERS[name] for name in ("+", "-", "*", "/", "=", "<", "<=", ">", ">=", "AND", "OR", "NOT")}
+_ON_FLOATS = {
+    name: _ON_NUMBERS[name] for name in ("+", "-", "*", "/", "=", "<", "<=", ">", ">=", "AND", "OR", "NOT")
+} | {"ABS": abs, "N": float}
 """Python works these out alike, and on single numbers many times as fast as NumPy."""
 _ON_RANGES: dict[str, Callable[[list[float]], float]] = {
     "SUM": math.fsum,
@@ -112,7 +116,10 @@ def calculate(term: Term, read: Callable[[Ref], Result]) -> Result:
     if isinstance(term, Call):
         name, terms = term.name, term.terms
         if name == "IF":
-            return calculate(terms[1] if _number(calculate(terms[0], read)) else terms[2], read)
+            condition = calculate(terms[0], read)
+            return calculate(
+                terms[1 if (condition if isinstance(condition, float) else _number(condition)) else 2], read
+            )
         if name == "IFERROR":
             try:
                 return calculate(terms[0], read)
@@ -120,7 +127,7 @@ def calculate(term: Term, read: Callable[[Ref], Result]) -> Result:
                 return calculate(terms[1], read)
         if name == "ISERROR":
             return float(_fails(terms[0], read))
-        return _apply(name, [calculate(each, read) for each in terms])
+        return _apply(name, [read(each) if isinstance(each, Ref) else calculate(each, read) for each in terms])
     match term:
         case int() | float():
             return float(term)

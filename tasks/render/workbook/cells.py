@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import groupby, product
 from typing import Literal
 
@@ -12,7 +12,6 @@ import numpy as np
 
 from reserving_core.messages import Message
 from tasks.document.formulas import GIVEN, Call, Formula, Input, Ref, Source, Term, call, here, on_row, references
-from tasks.document.model import Value
 from tasks.render.codes import RenderCode
 from tasks.render.workbook.calculation import CellError, Result, calculate, formula_text
 from tasks.render.workbook.layout import PlacedTable, TableFigures
@@ -28,17 +27,10 @@ TOLERANCE = 1e-9
 
 @dataclass(slots=True)
 class SheetCell:
-    value: Value
+    value: float | str | None
     role: Role
     formula: str = ""
     input: Input | None = None
-
-
-def shown(value: Value) -> float | str | None:
-    """As the sheet holds it."""
-    if isinstance(value, str) or math.isfinite(value):
-        return value
-    return None if math.isnan(value) else "n/a"
 
 
 def _too_many(term: Term) -> bool:
@@ -69,10 +61,12 @@ class _Viewpoint:
         self.table, self.named = table, named
         self.targets: dict[tuple[object, ...], _Target] = {}
         self.last_read: list[_Target] = []
+        self._found: dict[Ref, _Target] = {}
 
     def find(self, ref: Ref) -> _Target:
         key = (ref.exhibit, ref.row, ref.column, ref.end)
-        return self.targets.get(key) or self.targets.setdefault(key, self._resolved(ref))
+        target = self._found[ref] = self.targets.get(key) or self.targets.setdefault(key, self._resolved(ref))
+        return target
 
     def _resolved(self, ref: Ref) -> _Target:
         other: TableFigures = self.table
@@ -84,7 +78,7 @@ class _Viewpoint:
         address = cell_name(other.first + top, other.starts[left])
         result: Result
         if (bottom, right) == (top, left):
-            result = shown(other.values[left][top])
+            result = other.held[left][top]
         elif bottom < top or right < left:
             raise LookupError(ref.end)
         else:
@@ -99,7 +93,7 @@ class _Viewpoint:
         return target.address
 
     def read(self, ref: Ref) -> Result:
-        return self.find(ref).result
+        return (self._found.get(ref) or self.find(ref)).result
 
     def text(self, formula: Term) -> str:
         """Empty for a formula that reads another volume, since a link between files is easily broken."""
@@ -123,9 +117,12 @@ class Cells:
             self.named.setdefault(table.name, table)
         self.faults: dict[Place, Message] = {}
         self._views = {table: _Viewpoint(table, self.named) for table in tables}
-        self._own = {table: [(*place[1:], self._cell(place)) for place in _places(table)] for table in tables}
-        self.at = {(table, row, column): cell for table, own in self._own.items() for row, column, cell in own}
+        self._own = {table: [(place[1], place[2], self._cell(place)) for place in _places(table)] for table in tables}
         self._spread_values()
+
+    @cached_property
+    def at(self) -> dict[Place, SheetCell]:
+        return {(table, row, column): cell for table, own in self._own.items() for row, column, cell in own}
 
     def text(self, table: PlacedTable, formula: Term) -> str:
         return self._views[table].text(formula)
@@ -140,7 +137,7 @@ class Cells:
         if (source := exhibit.cells.get((-1 if total else row, own.key))) is not None:
             repeated = isinstance(source, Input) and table.name and self.named[table.name] is not table
             return Ref(exhibit.name, row, own.key) if repeated else source
-        if shown(table.values[column][row]) in (None, "", "n/a"):
+        if table.held[column][row] in (None, "", "n/a"):
             return GIVEN
         if (total and own.total is None) or (row in exhibit.subtotals and own.adds):
             return _sum(exhibit.added_in(row), own.key) if row else GIVEN
@@ -154,7 +151,7 @@ class Cells:
 
     def _cell(self, place: Place) -> SheetCell:
         table, row, column = place
-        value, source = table.values[column][row], self._source(place)
+        value, source = table.held[column][row], self._source(place)
         if isinstance(source, Input):
             text = "" if source.default is None else self._checked(place, source.default)
             return SheetCell(value, "input", text, source)
@@ -170,11 +167,12 @@ class Cells:
     def _checked(self, place: Place, formula: Formula) -> str:
         """The formula's text, or nothing if the cell is to hold its value."""
         table, row, column = place
-        wanted = shown(table.values[column][row])
+        wanted = table.held[column][row]
         if unknown := wanted in (None, "n/a"):
             formula = call("IFERROR", formula, wanted or "")
         try:
-            text, found = self.text(table, formula), self.result(table, formula)
+            view = self._views[table]
+            text, found = view.text(formula), calculate(formula, view.read)
         except LookupError:
             return "" if unknown else self._fault(place, RenderCode.FORMULA_LACKS_CELL())
         except CellError:
@@ -183,7 +181,7 @@ class Cells:
             return text if found == (wanted or "") else ""
         if len(text) > LONGEST_FORMULA or (len(text) > 2 * MOST_TERMS and _too_many(formula)):
             return self._fault(place, RenderCode.FORMULA_TOO_LONG())
-        agrees = self._agrees(place, formula, found)
+        agrees = (isinstance(found, float) and found == wanted) or self._agrees(place, formula, found)
         return text if agrees else self._fault(place, RenderCode.FORMULA_DISAGREES(result=str(found)))
 
     def _agrees(self, place: Place, formula: Formula, found: Result) -> bool:

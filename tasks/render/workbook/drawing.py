@@ -7,7 +7,7 @@ from itertools import groupby
 from tasks.document.formulas import Call, Formula, Input, Term
 from tasks.render.tables import shade_step
 from tasks.render.workbook.calculation import formula_text
-from tasks.render.workbook.cells import LONGEST_FORMULA, Cells, Role, shown
+from tasks.render.workbook.cells import LONGEST_FORMULA, Cells, Role
 from tasks.render.workbook.layout import TEXT_SPAN, PlacedTable, Prose
 from tasks.render.workbook.page import EDITED, LABEL_WIDTH, WIDTH, Page
 from tasks.render.workbook.sheet_xml import cell_name
@@ -75,12 +75,12 @@ def _cell_look(table: PlacedTable, line: int, place: int, role: Role | None) -> 
 
 def _figures(page: Page, table: PlacedTable, cells: Cells) -> None:
     exhibit, sheet, styles = table.exhibit, page.sheet, dict[object, str]()
-    odd_rows = {len(exhibit.rows), *exhibit.ruled, *exhibit.strong}
+    odd_rows, is_marked = {len(exhibit.rows), *exhibit.ruled, *exhibit.strong}, bool(exhibit.marks or exhibit.shades)
     for line, place, cell in cells.of(table):
         row, column, value, kind = (
             table.first + line,
             table.starts[place],
-            shown(cell.value),
+            cell.value,
             exhibit.columns[place].kind,
         )
         role = cell.role if page.live and (cell.input or isinstance(value, float)) else None
@@ -88,9 +88,12 @@ def _figures(page: Page, table: PlacedTable, cells: Cells) -> None:
             look = _cell_look(table, line, place, role)
             page.prose(row, str(value or ""), column, TEXT_SPAN, cell.formula, **look)
             continue
-        kind, at = exhibit.row_kinds.get(line, kind), (line, place)
-        odd = (line in odd_rows and line, exhibit.marks.get(at), exhibit.shades.get(at), line in odd_rows)
-        if value is None and not (role or cell.formula or odd != (False, None, None, False)):
+        kind, odd = exhibit.row_kinds.get(line, kind), None
+        if is_marked or line in odd_rows:
+            at = (line, place)
+            shade = shade_step(exhibit.shades[at]) if at in exhibit.shades else None
+            odd = (line if line in odd_rows else None, exhibit.marks.get(at), shade)
+        if value is None and not (role or cell.formula or odd not in (None, (None, None, None))):
             continue
         if (style := styles.get(key := (kind, role, odd))) is None:
             look = _cell_look(table, line, place, role)

@@ -1,10 +1,11 @@
 """Where each exhibit stands in the workbook. Rows and columns count from 0."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import accumulate
+from math import isfinite, isnan
 
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
@@ -40,6 +41,14 @@ class TableFigures:
     fixed: set[tuple[int, int]] = field(default_factory=set)
 
     @cached_property
+    def held(self) -> list[list[float | str | None]]:
+        """The `values` as the sheet holds them. None is an empty cell."""
+        return [
+            [each if isinstance(each, str) or isfinite(each) else None if isnan(each) else "n/a" for each in column]
+            for column in self.values
+        ]
+
+    @cached_property
     def numbers(self) -> Array:
         """Shape (rows, columns), and NaN where the sheet has no number."""
         grid = np.array([[np.nan if isinstance(each, str) else each for each in column] for column in self.values])
@@ -61,12 +70,18 @@ class TableFigures:
         return TableFigures(**{each.name: getattr(self, each.name) for each in fields(TableFigures)})
 
 
+def _listed(values: Sequence[Value] | Array) -> Sequence[Value]:
+    return values.tolist() if isinstance(values, np.ndarray) else values
+
+
 class PlacedTable(TableFigures):
     """An exhibit on a sheet, with its heading in the row `top`."""
 
     def __init__(self, exhibit: Exhibit, sheet: str, scope: str, top: int, volume: int = 0) -> None:
         self.exhibit, self.scope, self.top = exhibit, scope, top
-        columns = [[*each.values, *([exhibit.total_of(each)] if exhibit.total else [])] for each in exhibit.columns]
+        columns = [
+            [*_listed(each.values), *([exhibit.total_of(each)] if exhibit.total else [])] for each in exhibit.columns
+        ]
         super().__init__(
             name=f"{scope}:{exhibit.name}" if scope and exhibit.name else exhibit.name,
             sheet=sheet,

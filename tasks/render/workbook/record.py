@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel
 from pydantic_core import to_json
 
-from tasks.render.workbook.cells import Cells, shown
+from tasks.render.workbook.cells import Cells
 from tasks.render.workbook.layout import PlacedTable
 from tasks.render.workbook.page import DrawnSheet
 from tasks.render.workbook.sheet_xml import SheetXml, area_name
@@ -64,7 +64,7 @@ def _written(table: PlacedTable, cells: Cells) -> dict[str, Any]:
     """A `WrittenTable`, as plain values, since making a model of every cell is slow."""
     kept: list[dict[str, Any]] = []
     for row, column, cell in cells.of(table):
-        value = shown(cell.value)
+        value = cell.value
         each: dict[str, Any] = {"row": row, "column": column, "value": value, "formula": cell.formula}
         if cell.input:
             kept.append(each | {"setting": cell.input.setting, "data": cell.input.data})

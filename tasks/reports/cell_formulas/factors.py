@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import compress
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -43,15 +43,17 @@ def unbroken_runs(used: Mask) -> list[list[int]]:
     >>> unbroken_runs(np.array([True, True, False, True]))
     [[0, 1], [3, 3]]
     """
-    edges = np.flatnonzero(np.diff(used, prepend=False, append=False)).reshape(-1, 2)
-    return [[first, end - 1] for first, end in edges.tolist()]
+    edges = [row for row, (before, now) in enumerate(pairwise([False, *used.tolist(), False])) if before != now]
+    return [[first, end - 1] for first, end in zip(edges[::2], edges[1::2], strict=True)]
 
 
 def _average(refs: PatternReferences, measure: str, step: int, used: Mask, rule: Development) -> Formula:
-    def amounts(age: int) -> list[Ref]:
-        return [refs.amount(measure, first, age, restated=True).to(last) for first, last in unbroken_runs(used)]
+    rows = unbroken_runs(used)
 
-    ratios = [here(first, refs.heads[step]).to(last) for first, last in unbroken_runs(used)]
+    def amounts(age: int) -> list[Ref]:
+        return [refs.amount(measure, first, age, restated=True).to(last) for first, last in rows]
+
+    ratios = [here(first, refs.heads[step]).to(last) for first, last in rows]
     geometric = rule.average == "geometric"
     if rule.power == 0 and rule.decay == 1:
         return call("GEOMEAN" if geometric else "AVERAGE", *ratios)
@@ -59,7 +61,7 @@ def _average(refs: PatternReferences, measure: str, step: int, used: Mask, rule:
     weights: list[Formula] = [each**rule.power for each in opening]
     if rule.decay != 1:
         recency = rule.recency(refs.calendar)[:, step].tolist()
-        runs = [recency[first : last + 1] for first, last in unbroken_runs(used)]
+        runs = [recency[first : last + 1] for first, last in rows]
         fading = [Numbers(tuple(each), down=True) if each[1:] else each[0] for each in runs]
         if rule.power == 1 and not geometric:  # A rise from zero counts, though it has no ratio.
             top, bottom = (added(map(partial(call, "SUMPRODUCT"), fading, each)) for each in (closing, opening))

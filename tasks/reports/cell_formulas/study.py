@@ -49,7 +49,7 @@ class PatternReferences:
     segment: SegmentResult | Lender
     subtitle: str = ""
 
-    @property
+    @cached_property
     def calendar(self) -> Calendar:
         return self.segment.experience.calendar
 
@@ -86,7 +86,7 @@ class PatternReferences:
         return f"{self.segment.name}/{part}"
 
     def cell(self, part: str, row: Row, column: str) -> Ref:
-        return Ref(self.name(part), row, column)
+        return Ref(f"{self.segment.name}/{part}", row, column)
 
     def column(self, part: str, column: str) -> Ref:
         """Every origin of a column."""
