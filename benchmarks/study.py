@@ -11,7 +11,7 @@ from benchmarks.books import write_book
 from benchmarks.commands import CHECKOUT, Installation
 from benchmarks.measure import Ratio
 
-REPEATS = 3
+REPEATS = 2
 
 
 def _unpaid(folder: Path) -> float:

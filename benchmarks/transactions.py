@@ -102,7 +102,8 @@ def run() -> Iterator[Ratio]:
         other / mine,
         4,
         f"{mine:.2f} s against {other:.2f} s. That is {mine / scan:.1f} times a bare DuckDB scan, which takes "
-        f"{scan:.2f} s. DuckDB alone takes {floor:.2f} s to make the monthly sums. With the search for duplicates it is {searched:.2f} s.",
+        f"{scan:.2f} s. DuckDB alone takes {floor:.2f} s to make the monthly sums. "
+        f"With the search for duplicates it is {searched:.2f} s.",
     )
     sizes = f"{my_usage.megabytes:.0f} MB against {usage.megabytes:.0f} MB."
     yield Ratio("Their memory, as a share of the peer's", my_usage.megabytes / usage.megabytes, 0.25, sizes, True)
