@@ -8,7 +8,7 @@ import numpy as np
 from reserving_core.arrays import divide
 from reserving_core.distribution import Simulated
 from reserving_core.learned.around import LearnedRange
-from reserving_core.messages import Message
+from reserving_core.messages import Message, format_list
 from reserving_core.registry.table import method_title
 from tasks.backtest.cycle_record import cycle_record
 from tasks.backtest.track_record import range_counts
@@ -18,6 +18,8 @@ from tasks.study.result import SegmentResult, StudyResult
 
 TOO_FEW_INSIDE = 0.85
 """A range that held a smaller share of outcomes, where it should hold 90%, is said to have been too narrow."""
+UNRELIABLE = 3
+"""An origin's standard deviation of more times its selection than this says more of the formula than of the claims."""
 _LEARNED = "held_out"
 """The learned range's name in the record."""
 _SOURCES = {
@@ -51,6 +53,13 @@ def _by_origin(
         "actuary's judgments. The percentiles do not add, because the origin periods do not all turn out high or low "
         "together."
     ]
+    origins = np.array(segment.experience.calendar.origins)
+    if loose := origins[learned.origin_deviations > UNRELIABLE * learned.selected].tolist():
+        notes.append(
+            f"The range is not reliable for {format_list(loose, len(loose))}. Its width is learned as a multiple of "
+            "the amount selected, and that multiple becomes very large where little is unpaid. The range of the total "
+            "is found separately, and does not use these rows."
+        )
     return origin_table(f"{title} outcomes by origin", segment.experience.calendar, columns, subtitle, notes)
 
 

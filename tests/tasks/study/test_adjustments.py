@@ -17,6 +17,7 @@ from tasks.reports.study.checks import count_blocks, mack_test_blocks
 from tasks.reports.study.report import study_report
 from tasks.runs.manifest import new_manifest
 from tasks.study.codes import StudyCode
+from tasks.study.discounting import payout_pattern
 from tests.exhibit_checks import assert_adds_up
 from tests.generated import long_frame, random_experience
 from tests.generated_claims import with_claims
@@ -162,3 +163,13 @@ def test_macks_tests_in_words():
     assert "There is a calendar-period effect" in effect
     assert "2021-12-31" in effect.partition("mostly low")[0]
     assert "followed by a low one" in correlation
+
+
+@pytest.mark.parametrize(("adjust", "noted"), [("settlement", True), ("case, trend: 0.05", False)])
+def test_discounting_pays_out_on_the_pattern_as_paid_and_says_so_if_that_was_restated(write, tmp_path, adjust, noted):
+    plan = f" {{methods: [chain_ladder:paid], berquist_sherman: {{adjust: {adjust}}}}}\nvalue: {{discount: 0.04}}"
+    result, report = report_of(write, tmp_path, plan)
+    paid = with_claims(random_experience(1)).triangles["paid"].values
+    factors = np.nansum(paid[:, 1:], axis=0) / np.where(np.isnan(paid[:, 1:]), 0, paid[:, :-1]).sum(axis=0)
+    assert payout_pattern(result.segments[0], result)[1].factors == approx(factors)
+    assert any("before the Berquist-Sherman" in note for each in report.exhibits() for note in each.notes) == noted
