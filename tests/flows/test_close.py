@@ -133,7 +133,7 @@ def test_a_later_close_still_says_that_the_gap_to_carried_is_not_posted(write):
     record_figures(path)
     record_close(path, valuation=Q1)
     found = key_findings(path, Q2)
-    assert figures(found, CloseCode.GAP_NOT_POSTED) == {"gap": approx(200)}
+    assert figures(found, CloseCode.GAP_NOT_POSTED) == approx({"gap": 200, "size": 200, "side": "above"})
     assert figures(found, CloseCode.CLOSES_OUTSIDE_RANGE)["side"] == "below"
 
 
@@ -268,7 +268,7 @@ def test_every_close_of_policy_years_has_the_first_ones_gap_to_carried(write):
     first, _ = record_close(path, valuation=Q1)
     assert figures(first.findings, CloseCode.OPENS_OFF_CARRIED) == approx({"unpaid": 700, "carried": 650})
     revised = write("study.yaml", study.replace("2024: 1600", "2024: 2000"))
-    assert figures(key_findings(revised, Q2), CloseCode.GAP_NOT_POSTED) == {"gap": approx(50)}
+    assert figures(key_findings(revised, Q2), CloseCode.GAP_NOT_POSTED)["gap"] == approx(50)
 
 
 def test_a_close_follows_a_study_and_a_close_of_format_1(write, tmp_path):

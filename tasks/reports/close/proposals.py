@@ -64,8 +64,9 @@ def _gathered(result: CloseResult, frame: pd.DataFrame, subtitle: str) -> Exhibi
 def _releases_together(frame: pd.DataFrame) -> pd.DataFrame:
     """A part's one-sided releases all have the same deficiencies as their amount, so they share a row."""
     releases = frame[frame["proposal"] == "cherry_picking"]
-    joined = releases.groupby("segment")["origin"].transform(lambda own: ", ".join(sorted(own)))
-    frame = frame.assign(origin=joined.reindex(frame.index).fillna(frame["origin"]))
+    frame = frame.copy()
+    for _, own in releases.groupby("segment"):
+        frame.loc[own.index, "origin"] = ", ".join(sorted(own["origin"]))
     return frame.drop(releases.index[releases.duplicated("segment")])
 
 
