@@ -16,6 +16,10 @@ class JobCode(Code):
     )
     DATA_ONLY_NEEDS_GROUP = "only `reserve demo group` has data files of its own. Leave this option out."
     LOCKED_TWICE = "this run is also locked at the same valuation date. The newer of the two will be used."
+    STUDY_LEFT_UNLOCKED = (
+        "this is a run of `reserve {kind}`, and the latest study is not locked. To lock that study, run `reserve runs "
+        "lock {study}`."
+    )
     SYSTEM_ERROR = "{problem}."
     FILE_IN_USE = "{problem}. If it is open in Excel or a PDF reader, close it."
 

@@ -167,7 +167,10 @@ def diff(
 def lock(
     name: RunName, study: Study = Path(), note: Annotated[str, Option(help="A note to keep with the lock.")] = ""
 ) -> None:
-    """Lock a run as final, so that later closes, opinions and studies start from it. A lock cannot be undone."""
+    """Lock a run as final, so that later closes, opinions and studies start from it.
+
+    To unlock it, delete the file ID.lock beside the run's folder.
+    """
     with exit_status():
         history = history_of(study)
         run = history.find(name)
@@ -178,6 +181,8 @@ def lock(
         for other in history.runs(run.manifest.kind):
             if other.locked and other.id != run.id and other.manifest.valuation == run.manifest.valuation:
                 show_findings([Finding("warning", JobCode.LOCKED_TWICE(), other.id)])
+        if (kind := run.manifest.kind) != "study" and (last := history.last("study")) and not last.locked:
+            show_findings([Finding("warning", JobCode.STUDY_LEFT_UNLOCKED(kind=kind, study=last.id), run.id)])
         say(f"Locked {run.id}")
 
 

@@ -6,7 +6,10 @@ from reserving_core.messages import Code
 class EditCode(Code):
     # The workbook
     NAME_A_WORKBOOK = "Give the path of an exhibits.xlsx that you have edited."
-    EDITED_FILE_NOT_EXCEL = "the file cannot be read as an Excel workbook. Save it as .xlsx, with no password."
+    EDITED_FILE_NOT_EXCEL = (
+        "the file cannot be read as an Excel workbook. Name the workbook before the study file, and save it as .xlsx, "
+        "with no password."
+    )
     WORKBOOK_RECORD_DAMAGED = (
         "the workbook's hidden sheet {sheet} is missing or damaged, so your edits cannot be identified. Run the study "
         "again, and make the edits in its new exhibits.xlsx."

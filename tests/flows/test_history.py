@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from flows.codes import JobCode
 from tasks.close.codes import CloseCode
 from tasks.close.journal import journal_table
 from tasks.runs.codes import RunCode
@@ -46,6 +47,12 @@ def test_a_change_is_explained(two_studies, reserve, tmp_path):
     assert change == approx({"before": 3000, "after": 3000 + sum(parts.values()), "unseparated": 0} | parts)
     assert "1,155" in reserve("runs", "diff", first.id, second.id, "--study", tmp_path).stdout
     assert "New exposure" in (second.folder / "report.html").read_text("utf-8")
+
+
+def test_locking_another_kind_of_run_points_to_the_study_that_is_not_locked(two_studies, reserve, tmp_path):
+    _, close = record_close(tmp_path / "study.yaml", valuation=date(2025, 12, 31))
+    said = reserve("runs", "lock", close.id, "--study", tmp_path).stderr
+    assert says(said, JobCode.STUDY_LEFT_UNLOCKED, kind="close", study=two_studies[1].id)
 
 
 def test_list_show_lock_and_sql(two_studies, reserve, tmp_path, monkeypatch):
