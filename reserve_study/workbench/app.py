@@ -28,8 +28,13 @@ from tasks.runs.files import to_json
 _STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _UNTRACED: Any = dict.fromkeys(("tracing", "metrics", "logs", "auto_configure"), False)
 """An address may hold the secret, so no setting of the machine may send it to a collector."""
-_INERT = {"content-security-policy": "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:"}
-"""A report may come from a firm's own templates, so it gets no script and none of the workbench's rights."""
+_INERT = {
+    "content-security-policy": "sandbox allow-same-origin; default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+}
+"""A report may come from a firm's own templates, so it can run no script, send no form and fetch nothing.
+
+It keeps its origin, or the browser would withhold the cookie when a link to one of its volumes is followed.
+"""
 
 
 def workbench_app(session: StudySession, gate: Gate) -> FastAPI:

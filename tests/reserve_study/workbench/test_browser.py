@@ -288,3 +288,14 @@ def test_a_group_and_the_claims_behind_a_ratio(visit, reserve, tmp_path, without
     assert is_rounded(total(page), drafted(reserve, study))
     settled(page)
     assert page.locator("img[data-chart]").evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+
+
+def test_a_report_links_to_its_volumes(visit, tmp_path):
+    (draft := tmp_path / "draft").mkdir()
+    (draft / "report.html").write_text('<a href="volume-001.html">Auto</a>')
+    (draft / "volume-001.html").write_text("<h1>Auto</h1>")
+    page, _ = visit(write_small(tmp_path), "/outputs/draft/report.html")
+    with page.expect_navigation() as followed:
+        page.get_by_role("link").click()
+    assert followed.value.status == 200
+    expect(page.get_by_role("heading")).to_have_text("Auto")

@@ -56,7 +56,8 @@ def test_only_the_outputs_are_served(bench, tmp_path):
         (tmp_path / "draft" / name).write_text("text")
     (tmp_path / "draft" / "results.json").symlink_to(tmp_path / "study.yaml")
     report = bench.client.get("/outputs/draft/report.html")
-    assert (report.text, report.headers["content-security-policy"].split(";")[0]) == ("text", "sandbox")
+    policy = report.headers["content-security-policy"].split("; ")
+    assert (report.text, policy[:2]) == ("text", ["sandbox allow-same-origin", "default-src 'none'"])
     others = (
         "draft/notes.txt",
         "draft/results.json",
