@@ -13,12 +13,13 @@ def main() -> None:
     ]
     # The matrices are small, and the library's own threads would only take the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from flows.runtime.memory import collect_rarely
+    from flows.runtime.memory import collect_rarely, quick_exit
 
-    collect_rarely()
-    from reserve_study.cli.app import app
+    with quick_exit():
+        collect_rarely()
+        from reserve_study.cli.app import app
 
-    app(prog_name="reserve")
+        app(prog_name="reserve")
 
 
 if __name__ == "__main__":

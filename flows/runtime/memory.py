@@ -1,8 +1,11 @@
-"""The garbage collector's setting for processes that are our own."""
+"""Save the time that Python spends on memory, in processes that are our own."""
 
 import atexit
 import gc
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
 
@@ -21,3 +24,23 @@ def load(module: str) -> None:
         finally:
             gc.freeze()
             gc.enable()
+
+
+@contextmanager
+def quick_exit() -> Iterator[None]:
+    """Around a whole program. Once every exit handler has run, it ends without freeing its objects one by one."""
+    status = list[int]()
+
+    def leave() -> None:
+        with suppress(OSError, ValueError, AttributeError):  # Python's own exit then reports what could not be written.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            if status:
+                os._exit(status[0])
+
+    atexit.register(leave)  # The first to be registered is the last to run.
+    try:
+        yield
+    except SystemExit as ending:
+        status += [ending.code] if isinstance(ending.code, int) else []
+        raise

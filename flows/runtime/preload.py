@@ -9,6 +9,5 @@ from flows.runtime.workers import WILL_PRINT
 
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 load("flows.study")
-import_module("tasks.render.html").compile_templates()
 if os.environ.get(WILL_PRINT):
     import_module("tasks.render.printing").has_pango()

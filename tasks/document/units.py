@@ -45,8 +45,9 @@ def money_unit(units: str) -> MoneyUnit | None:
         return None
     text = re.sub(r"\b(?:amounts|in|of|omitted)\b|[()\[\]]", " ", re.sub(r"['’]|\.(?!\d)", "", units.lower()))
     text = " ".join(text.split())
+    signs = {currency: sign for currency, sign in _SIGNS.items() if re.search(currency, text)}
     for scale, power in _POWERS.items():
-        for currency, sign in _SIGNS.items():
+        for currency, sign in signs.items():
             if re.fullmatch(f"{currency},? ?(?:{scale})|(?:{scale}),? ?{currency}", text):
                 return MoneyUnit(sign, power)
     return None

@@ -1,15 +1,18 @@
 """A report as HTML that needs no network."""
 
+import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined, TemplateError, TemplateSyntaxError
-from jinja2.bccache import Bucket, BytecodeCache
+from jinja2.bccache import BytecodeCache, FileSystemBytecodeCache
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup, escape
+from platformdirs import user_cache_path
 
 from schemas.findings import bad_input
 from tasks.document.model import Report, Section, Text
@@ -49,31 +52,18 @@ def _unbroken(text: str) -> Markup:
     return Markup(re.sub(r"\S*\d (?:[mb]|tr)illion", r'<span class="amount">\g<0></span>', str(escape(text))))
 
 
-class _Compiled(BytecodeCache):
-    """The standard templates, compiled once for the process and for any that are forked from it."""
-
-    def __init__(self) -> None:
-        self.kept: dict[str, bytes] = {}
-
-    def load_bytecode(self, bucket: Bucket) -> None:
-        if bucket.key in self.kept:
-            bucket.bytecode_from_string(self.kept[bucket.key])
-
-    def dump_bytecode(self, bucket: Bucket) -> None:
-        self.kept[bucket.key] = bucket.bytecode_to_string()
-
-
-_COMPILED = _Compiled()
-
-
-def compile_templates() -> None:
-    for name in ("blocks.html.j2", "report.html.j2"):
-        _standard(0, False).get_template(name)
+@cache
+def _compiled() -> BytecodeCache | None:
+    """The standard templates, compiled, in the user's cache folder. One that cannot be written costs only time."""
+    folder = user_cache_path("reserve-study") / "templates"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return FileSystemBytecodeCache(str(folder)) if os.access(folder, os.W_OK) else None
 
 
 def _environment(kind: type[Environment], branding: Branding) -> Environment:
     environment = kind(
-        bytecode_cache=_COMPILED if kind is Environment else None,
+        bytecode_cache=_compiled() if kind is Environment else None,
         loader=branding.loader,
         autoescape=True,
         undefined=StrictUndefined,

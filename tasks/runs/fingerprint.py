@@ -1,6 +1,7 @@
 """A hash of everything that decides a result: the values that go in, and the code that works on them."""
 
 import hashlib
+import os
 import pickle
 import platform
 import sys
@@ -30,9 +31,10 @@ def source_hash() -> str:
     """Of the product's own files, as they are on disk."""
     digest, home = hashlib.sha256(), Path(__file__).parents[2]
     for package in _PACKAGES:
-        files = [each for each in (home / package).rglob("*") if each.suffix in _SOURCES]
-        for path in sorted(files, key=Path.as_posix):
-            digest.update(path.name.encode() + path.read_bytes().replace(b"\r\n", b"\n"))
+        for folder, inner, names in os.walk(home / package):
+            inner[:] = sorted(set(inner) - {"__pycache__"})
+            for name in sorted(each for each in names if each.endswith(_SOURCES)):
+                digest.update(name.encode() + Path(folder, name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
 
@@ -57,10 +59,11 @@ class Fingerprints:
 
     def _text(self, value: Any) -> str:
         kind = type(value)
-        if kind in _PLAIN or isinstance(value, np.generic | PurePath):
+        if kind in _PLAIN:
             return repr(value)
-        if kind in (tuple, list):
-            return f"{kind.__name__}({','.join(map(self._text, value))})"
+        if kind is tuple or kind is list:
+            items = [repr(each) if type(each) in _PLAIN else self._text(each) for each in value]
+            return f"{kind.__name__}({','.join(items)})"
         if id(value) in self._known:
             return self._known[id(value)]
         if id(value) not in self._seen:  # The value is held, so that its id is not given to another.
@@ -70,14 +73,16 @@ class Fingerprints:
     def _contents(self, value: Any) -> str:
         if isinstance(value, np.ndarray) and value.dtype.kind != "O":
             return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
+        if isinstance(value, np.generic | PurePath):
+            return repr(value)
         if isinstance(value, Enum):
             return value.name
         if isinstance(value, BaseModel):
             return self._text((vars(value), value.model_fields_set, value.model_extra, value.__pydantic_private__))
         if is_dataclass(value) and not isinstance(value, type):
-            own = {each.name: getattr(value, each.name) for each in fields(value)} | getattr(value, "__dict__", {})
-            worked_out = _cached_names(type(value))
-            return self._text([each for each in own.items() if each[0] not in worked_out])
+            names, covered = _attributes(type(value))
+            more = [each for each in getattr(value, "__dict__", {}).items() if each[0] not in covered]
+            return self._text([*(getattr(value, name) for name in names), *more])
         if isinstance(value, Mapping):
             return self._text(list(value.items()))
         if isinstance(value, set | frozenset):
@@ -91,8 +96,11 @@ class Fingerprints:
 
 
 @cache
-def _cached_names(kind: type) -> set[str]:
-    return {name for base in kind.__mro__ for name, each in vars(base).items() if isinstance(each, cached_property)}
+def _attributes(kind: type) -> tuple[list[str], set[str]]:
+    """A dataclass's fields; and those, with the names of whatever it works out from them and keeps."""
+    names = [each.name for each in fields(kind)]
+    kept = {name for base in kind.__mro__ for name, each in vars(base).items() if isinstance(each, cached_property)}
+    return names, kept.union(names)
 
 
 def _hashed(text: str) -> str:

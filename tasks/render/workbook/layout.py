@@ -8,12 +8,12 @@ from itertools import accumulate
 from math import isfinite, isnan
 
 import numpy as np
-from xlsxwriter.utility import xl_col_to_name
 
 from reserving_core.arrays import Array
 from tasks.document.formulas import TOTAL, Row
 from tasks.document.model import Exhibit, Report, Section, Text, Value
 from tasks.render.workbook.long_text import cut_to, fitted_exhibit, fitted_text
+from tasks.render.workbook.sheet_xml import column_name
 
 FIRST_ROW = 3
 """Above it are the sheet's title, its byline and the line that tells of an edit."""
@@ -163,7 +163,7 @@ def _drawn(section: Section, scope: str = "") -> Iterator[tuple[Exhibit | Text, 
             yield fitted_text(block), scope
         elif isinstance(block, Exhibit):
             for place, each in enumerate(block.workbook_tables):
-                letter = xl_col_to_name(place - 1).lower() if place else ""
+                letter = column_name(place - 1).lower() if place else ""
                 yield replace(fitted_exhibit(each), number=block.number + letter), scope
     for child in (each for each in section.children if not each.sheet):
         yield from _drawn(child, scope)

@@ -6,8 +6,6 @@ from io import BytesIO
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from xlsxwriter import Workbook
-
 from tasks.render.workbook.layout import FIRST_ROW
 from tasks.render.workbook.page import EDITED, DrawnSheet
 from tasks.render.workbook.record import RECORD
@@ -24,6 +22,8 @@ def _key(look: Look) -> _LookKey:
 
 def _frame(sheets: Sequence[DrawnSheet], looks: Sequence[_LookKey], overlays: Sequence[_LookKey]) -> BytesIO:
     """A workbook of empty sheets. The first uses each style in turn, which makes XlsxWriter number them."""
+    from xlsxwriter import Workbook  # Late, so that a draft with no workbook does not wait for it.
+
     with Workbook(packed := BytesIO(), {"in_memory": True, "default_format_properties": FONT}) as book:
         for sheet in sheets:
             empty = book.add_worksheet(sheet.name)
@@ -59,5 +59,5 @@ def write_package(sheets: Sequence[DrawnSheet], path: Path) -> None:
                 parts = sheet.xml.split(STYLE)
                 parts[1::2] = map(numbers.__getitem__, parts[1::2])
                 content = "".join(parts).encode()
-            archive.writestr(ZipInfo(name), content, ZIP_DEFLATED, 3)
+            archive.writestr(ZipInfo(name), content, ZIP_DEFLATED, 1)
         archive.comment = AS_WRITTEN

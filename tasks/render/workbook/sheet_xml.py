@@ -9,8 +9,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 
-from xlsxwriter.utility import xl_col_to_name
-
 Area = tuple[int, int, int, int]
 """The first row and column, and the last, counted from 0."""
 STYLE = "\0"
@@ -20,7 +18,11 @@ _START = (
     '<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
 )
 _UNFIT = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
-_column_name = cache(xl_col_to_name)
+
+
+@cache
+def column_name(column: int) -> str:
+    return (column_name(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def cell_name(row: int, column: int) -> str:
@@ -28,7 +30,7 @@ def cell_name(row: int, column: int) -> str:
     >>> cell_name(0, 27)
     'AB1'
     """
-    return f"{_column_name(column)}{row + 1}"
+    return f"{column_name(column)}{row + 1}"
 
 
 def area_name(area: Area) -> str:
@@ -60,7 +62,7 @@ class SheetXml:
         self._view, self._widths, self._printing = '<sheetView workbookViewId="0"/>', "", ""
 
     def _put(self, row: int, column: int, style: str, rest: str) -> None:
-        self._cells[row][column] = f'<c r="{_column_name(column)}{row + 1}" s="\0{style}\0"{rest}'
+        self._cells[row][column] = f'<c r="{column_name(column)}{row + 1}" s="\0{style}\0"{rest}'
 
     def text(self, row: int, column: int, text: str, style: str) -> None:
         space = ' xml:space="preserve"' if text != text.strip() else ""
