@@ -88,7 +88,7 @@ _ON_NUMBERS: dict[str, Callable[..., Any]] = {
     "AND": lambda *each: all(each), "OR": lambda *each: any(each), "NOT": operator.not_,
     "ROUND": lambda x, places: np.copysign(np.floor(abs(x) * 10**places + 0.5), x) / 10**places,
 }  # fmt: skip
-_ON_FLOATS = {
+_ON_FLOATS: dict[str, Callable[..., Any]] = {
     name: _ON_NUMBERS[name] for name in ("+", "-", "*", "/", "=", "<", "<=", ">", ">=", "AND", "OR", "NOT")
 } | {"ABS": abs, "N": float}
 """Python works these out alike, and on single numbers many times as fast as NumPy."""
