@@ -191,7 +191,7 @@ def test_one_bad_input_stops_them_all(picks, study, edit, code, known):
 
 def test_edits_that_cannot_be_read_back_are_named(written, study, reserve, tmp_path):
     book = openpyxl.load_workbook(written)
-    find(book, "Data", "Paid by age", 2023, "12").value = 210
+    find(book, "Home", "Paid by age", 2023, "12").value = 210
     find(book, "Home", "Chain ladder, paid", 2024, "Ultimate").value = 1234
     average = find(book, "Home", "Paid link ratios", "Average used", "12-24")
     average.value = average.value.replace("!C", "!D", 1)

@@ -252,7 +252,7 @@ def test_a_selection_outside_all_of_its_methods_is_pointed_out(reserve, write):
         reserve("check", write("study.yaml", f"{study}[{{{paid}}}]")).output, StudyCode.SELECTION_ABOVE_METHODS
     )
     mixed = write("study.yaml", f"{study}[{{origins: ..2023, {paid}}}, {{origins: 2024, {reported}}}]")
-    assert says(reserve("check", mixed).output, StudyCode.SELECTION_ABOVE_METHODS, gap="100.0")
+    assert says(reserve("check", mixed).output, StudyCode.SELECTION_ABOVE_METHODS, gap="100")
 
 
 def test_losses_with_no_premium_are_said_to_inflate_an_estimated_loss_ratio(reserve, write):
