@@ -1,21 +1,24 @@
 """A report as HTML that needs no network."""
 
+import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.bccache import BytecodeCache, FileSystemBytecodeCache
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup, escape
+from platformdirs import user_cache_path
 
 from schemas.findings import bad_input
 from tasks.document.model import Report, Section, Text
 from tasks.render.branding import Branding
 from tasks.render.charts import chart_svg
 from tasks.render.codes import RenderCode
-from tasks.render.markdown import markdown_html
 from tasks.render.tables import row_html, table_parts
 
 _WHERE = "the firm's templates"
@@ -34,6 +37,12 @@ def _css_string(text: str) -> Markup:
     return Markup('"{}"').format(Markup(re.sub(r"[^\w ,.]", lambda found: f"\\{ord(found[0]):06x} ", text)))
 
 
+def _markdown(text: str) -> Markup:
+    from tasks.render.markdown import markdown_html  # Late, since only the opinion has any.
+
+    return markdown_html(text)
+
+
 def _unbroken(text: str) -> Markup:
     """A line does not break inside an amount.
 
@@ -43,14 +52,28 @@ def _unbroken(text: str) -> Markup:
     return Markup(re.sub(r"\S*\d (?:[mb]|tr)illion", r'<span class="amount">\g<0></span>', str(escape(text))))
 
 
+@cache
+def _compiled() -> BytecodeCache | None:
+    """The standard templates, compiled, in the user's cache folder. One that cannot be written costs only time."""
+    folder = user_cache_path("reserve-study") / "templates"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return FileSystemBytecodeCache(str(folder)) if os.access(folder, os.W_OK) else None
+
+
 def _environment(kind: type[Environment], branding: Branding) -> Environment:
     environment = kind(
-        loader=branding.loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        bytecode_cache=_compiled() if kind is Environment else None,
+        loader=branding.loader,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters["css_string"] = _css_string
     environment.globals |= {
         "svg": lambda chart: Markup(chart_svg(chart)),  # It escapes its text.
-        "markdown": markdown_html,
+        "markdown": _markdown,
         "logo": branding.logo_url,
         "kind": lambda block: type(block).__name__,
     }
@@ -59,7 +82,7 @@ def _environment(kind: type[Environment], branding: Branding) -> Environment:
 
 @cache
 def _standard(decimals: int, paged: bool) -> Environment:
-    """Kept, so that each template is compiled once. A macro sees only globals, hence one for each kind of table."""
+    """A macro sees only globals, so each kind of table has an environment of its own."""
     return _for_tables(_environment(Environment, Branding()), decimals, paged)
 
 
