@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from datetime import date
 
 import pytest
 
@@ -16,6 +17,8 @@ from tests.generated import long_frame, random_experience
 from tests.tasks.study.test_limits import TEN, claims
 
 COPY = "twin"
+MANIFEST = new_manifest("study", date(2024, 12, 31), seed=0, inputs={}, flow_run=None)
+"""One for all, since a report shows the time at which its manifest was made."""
 SETTINGS = (
     "a_priori: {trend: 0.02}, bf: {chain_ladder_for_oldest: true}, cape_cod: {decay: 0.5}, mack: {last_sigma: min2}, "
     "development: {paid: {tail: 1.05}, reported: {tail: 1.02}}, distribution: {method: none}"
@@ -27,9 +30,7 @@ def shown(path):
     result = reserve_study.study(path)
     (segment,) = result.segments
     assert not segment.refusals
-    manifest = new_manifest("study", result.book.calendar.valuation, seed=0, inputs={}, flow_run=None)
-    report = study_report(result, manifest)
-    report = replace(report, sections=report.sections[:-1])  # The last has the time.
+    report = study_report(result, MANIFEST)
     tables = [table for sheet in lay_out(report) for table in sheet.tables]
     cells = Cells(tables)
     assert cells.fault_lines() == []

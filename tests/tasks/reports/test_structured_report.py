@@ -102,7 +102,7 @@ def test_parts_are_chapters_of_their_segment_with_a_sheet_each(group):
     parts = ["Loss, gross", "Loss, net", "DCC, gross", "Salvage and subrogation, gross"]
     assert [each.title for each in home.children] == [f"Home ({each})" for each in parts]
     assert [column(each, "unpaid")["Total"] for each in home.blocks[1:]] == approx([1300, 700, 600])
-    assert {"5 Home", "5-3 Home (DCC, gross)", "5-4 Home (salvage, gross)"} <= {sheet.name for sheet in lay_out(group)}
+    assert {"5 Home", "5-3 Home (DCC, gross)", "5-4 Home (Salvage, gross)"} <= {sheet.name for sheet in lay_out(group)}
     records = [any(getattr(b, "title", "").startswith("Track record") for b in each.walk()) for each in home.children]
     assert records == [True, True, False, False]
 
