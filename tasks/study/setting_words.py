@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+from reserving_core.joint.terms import Diagonal, Term
+from reserving_core.messages import format_list
 from reserving_core.registry.assumptions import CustomSettings
 from reserving_core.registry.table import method_title
 from reserving_core.triangle import in_words
@@ -20,6 +22,7 @@ _PERCENTAGES = {
     "trend_noise",
 }
 _DECAY = "each origin's weight falls by a factor of {} for each year of distance"
+_PRIOR = "a prior standard deviation of {} for"
 _PHRASES = {
     "APriori.loss_ratio": "expected loss ratio {}",
     "APriori.decay": f"where the ratio is estimated from the data, {_DECAY}",
@@ -72,6 +75,49 @@ _PHRASES = {
     "Inflation.tail_years": "the tail is paid {} years after the last age",
     "Clark.growth": "{} growth curve",
     "Clark.to_age": "development stops at {} months",
+    "origin=trend": "one trend across the origins",
+    "origin=none": "one level for all origins",
+    "Glm.origin": "a new origin level starts at {}",
+    "BarnettZehnwirth.origin": "a new origin level starts at {}",
+    "development=trend": "one trend across the ages",
+    "development": "a new development trend starts at {} months",
+    "calendar=trend": "one calendar trend",
+    "calendar": "a new calendar trend starts at the end of {}",
+    "power=estimate": "the variance power is estimated",
+    "power": "variance power of {}",
+    "Glm.link=sqrt": "square root link",
+    "Glm.link": "{} link",
+    "not_positive=omit": "increments of zero or less are left out",
+    "Venter.payment_terms": "payments are explained by {}",
+    "Venter.case_terms": "case reserves are explained by {}",
+    "Venter.payment_diagonals": "calendar terms for payments: {}",
+    "Venter.case_diagonals": "calendar terms for case reserves: {}",
+    "Venter.family=zmcsp": "zero-modified continuous scaled Poisson residuals",
+    "Venter.family": "{} residuals",
+    "Venter.negative_mean=zero": "a simulated amount with a negative mean is set to zero",
+    "Meyers.latest_years": "fitted to the latest {} calendar years",
+    "Meyers.non_positive=omit": "amounts of zero or less are left out",
+    "Meyers.non_positive=refuse": "no estimate is given if an amount is zero or less",
+    "Meyers.floor": "amounts of zero or less are replaced by {}",
+    "Meyers.logelr_mean": "a prior mean of {} for the logarithm of the expected loss ratio",
+    "Meyers.logelr_sd": f"{_PRIOR} the logarithm of the expected loss ratio",
+    "Meyers.alpha_sd": f"{_PRIOR} each origin's parameter",
+    "Meyers.beta_sd": f"{_PRIOR} each age's parameter",
+    "Meyers.gamma_sd": f"{_PRIOR} the yearly change in the settlement rate",
+    "Meyers.rho_shape": "a shape of {} in the prior for the correlation between origins",
+    "Meyers.variance_min": "each variance parameter is at least {}",
+    "Meyers.variance_max": "each variance parameter is at most {}",
+    "Meyers.hindsight_years": "refitted at {} earlier valuations",
+    "APriori.oldest": "estimated from the {} oldest origins",
+    "Mack.tail_sigma": "a sigma of {} for the tail",
+    "Mack.quantiles=cornish fisher": "percentiles are from the Cornish-Fisher expansion",
+    "final_ratio": "{} is paid for each unit of case reserve at the last age",
+    "FrequencySeverity.counts=closed count": "severity is per closed claim",
+    "severity_tail": "a tail factor of {} for severity",
+    "pool_from": "claims that close at {} months or later share one severity",
+    "correct_twice=yes": "each sample variance is corrected for bias twice",
+    "step_months": "picks are for intervals of {} months",
+    "tail_from_age": "the tail is from {} months",
     "Systematic.shock_mean": "a yearly shock to payments whose mean is {}",
     "Systematic.shock_deviation": "a yearly shock to payments whose standard deviation is {}",
     "Systematic.trend_error": "a lasting error in the yearly trend, with a standard deviation of {}",
@@ -80,12 +126,26 @@ _PHRASES = {
     "Systematic.speed_deviation": "a standard deviation of {} in the speed of payment",
 }
 """By key, which may have its class before it and its value after it. Any other key is shown in words, as it is."""
+_TERM_SOURCES = {
+    "paid": "paid losses",
+    "reported": "reported losses",
+    "case": "case reserves",
+    "payment": "the previous payment",
+    "current_payment": "the current payment",
+    "constant": "a constant",
+}
 _RANGE_SOURCES = {"learned": "learned from industry experience", "certain": "taken as certain", "none": "none"}
 
 
 def value_words(value: Any, *, percent: bool = False) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{span_words(str(key))}: {value_words(each, percent=percent)}" for key, each in value.items())
+    if isinstance(value, Term):
+        ages = (f" {word} {age} months" for word, age in (("from", value.from_age), ("to", value.to_age)) if age)
+        return _TERM_SOURCES[value.source] + "".join(ages)
+    if isinstance(value, Diagonal):
+        signs = (("added", value.plus), ("subtracted", value.minus))
+        return "one " + " and ".join(f"{verb} in {format_list(own, len(own))}" for verb, own in signs if own)
     if is_dataclass(value):
         return ", ".join(f"{in_words(each.name)} {value_words(getattr(value, each.name))}" for each in fields(value))
     if isinstance(value, bool):
@@ -130,6 +190,9 @@ def changed_settings(settings: Any, *others: str) -> str:
     >>> from reserving_core.methods.a_priori import APriori
     >>> changed_settings(APriori(loss_ratio={"2005..2006": 0.65, "2007": 0.665}, trend=0.03))
     'expected loss ratio for 2005 to 2006: 65%, 2007: 66.5%; trend of 3% a year'
+    >>> from reserving_core.joint.terms import Venter
+    >>> changed_settings(Venter(payment_terms=(Term("reported", to_age=24), Term("case", 36)), family="gamma"))
+    'payments are explained by reported losses to 24 months, case reserves from 36 months; gamma residuals'
     """
     default = type(settings)()
     named = [
