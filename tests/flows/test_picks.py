@@ -195,7 +195,7 @@ def test_edits_that_cannot_be_read_back_are_named(written, study, reserve, tmp_p
     find(book, "Home", "Paid by age", 2023, "12").value = 210
     find(book, "Home", "Chain ladder, paid", 2024, "Ultimate").value = 1234
     average = find(book, "Home", "Paid link ratios", "Average used", "12-24")
-    average.value = average.value.replace("!C", "!D", 1)
+    average.value = average.value.replace("SUM(C", "SUM(D", 1)
     book["4 Home"]["P7"] = "Check this"
     find(book, *TAIL).value = 1.1
     book.save(tmp_path / "edited.xlsx")
