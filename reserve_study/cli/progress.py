@@ -45,6 +45,8 @@ _DOING = {
     "render summary": "Writing the opinion summary",
     "record": "Recording the run",
 }
+FEWEST_FOR_A_PACE = 3
+"""The first items also wait for the workers to start."""
 LOG_EVERY, SHOW_EVERY = 10.0, 0.2
 """Seconds between counts, in a log and on a terminal."""
 
@@ -76,7 +78,7 @@ class StepProgress:
     def advance(self, done: int, total: int) -> None:
         if not done:  # The pace is counted from here, after any search of the cache.
             self._began = self.clock()
-        elif done < total and (now := self.clock()) - self._shown >= self.every:
+        elif FEWEST_FOR_A_PACE <= done < total and (now := self.clock()) - self._shown >= self.every:
             self._shown, left = now, time_left((now - self._began) / done * (total - done))
             self.show(f"{self._doing}: {done:,} of {total:,} done, about {left} left in this step")
 

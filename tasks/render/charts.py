@@ -15,6 +15,8 @@ from tasks.render.scales import Scale
 
 INK, PALE, GREY, ORANGE, TEXT = "#173a5e", "#b9cde0", "#5b6672", "#b4530a", "#222222"
 TYPE_SIZE, LINE, CHARACTER = 8.5, 13, 4.9
+MOST_MARKED = 30
+"""A line with more points has no markers."""
 _DASHED, _DOTTED = "4 2", "1 2"
 _CIRCLE = "m-2.2 0a2.2 2.2 0 1 0 4.4 0a2.2 2.2 0 1 0-4.4 0z"
 _DOT = "m-1.2 0a1.2 1.2 0 1 0 2.4 0a1.2 1.2 0 1 0-2.4 0z"
@@ -120,7 +122,7 @@ def _drawn(plot: _Plot, series: Series, turn: int) -> str:
         return _path(_through(points), GREY, 0.8, dash="" if series.label else _DASHED)
     colour, dash, marker = (INK, "", _CIRCLE) if series.strong else _LINES[turn % len(_LINES)]
     line = _path(_through(points), colour, 1.8 if series.strong else 1, dash=dash)
-    return line + _path(_marks(points, marker) if len(x) <= 30 else "", colour, 0.8, fill=colour)
+    return line + _path(_marks(points, marker) if len(x) <= MOST_MARKED else "", colour, 0.8, fill=colour)
 
 
 def _legend_key(series: Series, turn: int, left: float, middle: float) -> str:
@@ -132,6 +134,8 @@ def _legend_key(series: Series, turn: int, left: float, middle: float) -> str:
     if series.style == "whiskers":
         return _drawn(plot, replace(series, x=[0.5], low=[0], high=[1]), turn)
     x = [0.5] if series.style in ("points", "hollow") else [0.1, 0.9]
+    if len(series.x) > MOST_MARKED and series.style == "line":
+        x = [0.1] * MOST_MARKED + x
     return _drawn(plot, replace(series, x=x, y=[0.5] * len(x)), turn)
 
 

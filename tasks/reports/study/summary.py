@@ -67,11 +67,12 @@ def _position(result: StudyResult) -> Iterator[str]:
     subject = _SUBJECTS.get(result.base, "Future changes in incurred claims")
     text = f"{subject} at {long_date(result.book.calendar.valuation)} are estimated at {said[on.basis]}"
     text += f", {basis_words([on.basis]).lower()}" if structure.names_basis else ""
-    yield (
-        f"{text}: {said['gross']} gross, less {said['ceded']} ceded to reinsurers."
-        if len(result.bases) > 1
-        else f"{text}."
-    )
+    if len(result.bases) == 1:
+        yield f"{text}."
+    elif said["ceded"].startswith("-"):
+        yield f"{text}: {said['gross']} gross, plus {said['ceded'][1:]} because the ceded estimate is negative."
+    else:
+        yield f"{text}: {said['gross']} gross, less {said['ceded']} ceded to reinsurers."
     if list(structure.components) != [LOSS]:
         yield f"The estimate is for {components_in_words(structure)}."
     basis = f"{on.basis} " if len(result.bases) > 1 else ""

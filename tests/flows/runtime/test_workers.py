@@ -70,14 +70,14 @@ def test_work_that_kills_every_worker_stops_with_a_message(tmp_path):
 
 
 def test_progress_gives_the_time_left_at_the_pace_so_far():
-    lines, times = [], iter([90, 100, 101, 110, 112, 140])
-    shown = StepProgress(lines.append, 12, lambda: next(times))
+    lines, times = [], iter([90, 100, 112, 114, 130])
+    shown = StepProgress(lines.append, 10, lambda: next(times))
     steps = Steps(shown.announce, advance=shown.advance)
-    assert [each for _, each in steps.map("Adding", abs, [-1, -2, -3, -4, -5])] == [1, 2, 3, 4, 5]
+    assert [each for _, each in steps.map("Adding", abs, range(-6, 0))] == [6, 5, 4, 3, 2, 1]
     assert lines == [
         "Adding",
-        "Adding: 2 of 5 done, about 15 seconds left in this step",
-        "Adding: 4 of 5 done, about 10 seconds left in this step",
+        "Adding: 3 of 6 done, about 12 seconds left in this step",
+        "Adding: 5 of 6 done, about 6 seconds left in this step",
     ]
 
 
