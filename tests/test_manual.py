@@ -111,6 +111,7 @@ def test_python_examples(code, tmp_path, monkeypatch):
     exec(code, {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", examples("yaml", lambda text: not has("close", "opinion", "finance", "methods")(text)))
 def test_study_file_examples(text, write, tmp_path, request):
     if "General liability:" in text:

@@ -66,6 +66,7 @@ def assert_as_if_fresh(study):
     assert_same_outputs(study / "draft", fresh / "draft")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("before", "after", "analysed", "drawn"),
     [

@@ -495,6 +495,7 @@ def test_a_shorter_segment_gets_one_tail_for_its_parts_and_a_ratio_gets_no_weigh
     }
 
 
+@pytest.mark.slow
 def test_a_segments_only_key_can_be_put_back_after_it_is_retired(tmp_path):
     path = locked(tmp_path, "segments:\n  auto:   # the one line\n    # From the ledger.\n    carried: 5500\n")
     roll_study(path, JUNE)

@@ -74,6 +74,7 @@ def test_a_miss_of_any_size_counts_once():
     assert capped_errors(np.array([200, 50, 1e9, -5, np.nan]), np.full(5, 100.0)) == approx([np.log(2)] * 2 + [1] * 3)
 
 
+@pytest.mark.slow
 def test_equal_candidates_are_seldom_told_apart_and_the_leader_s_luck_is_taken_back():
     """Ten candidates whose true error is 0.3, on five cases from each segment that err together."""
     rng, orders, clusters = np.random.default_rng(0), [], FEWEST_CLUSTERS

@@ -82,6 +82,7 @@ def against_meyers(meyers_test, reference_data):
     return meyers_test.estimates.merge(published, on=["line", "company", "method"], suffixes=("", "_published"))
 
 
+@pytest.mark.slow
 def test_mack_to_the_unit(against_meyers):
     rows = against_meyers[against_meyers["method"] != "odp:paid"]
     assert len(rows) == 200

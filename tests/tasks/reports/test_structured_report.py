@@ -146,6 +146,7 @@ def test_carried_is_set_against_the_estimate_on_its_own_basis(tmp_path):
     assert_adds_up(report)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bases", ["gross, net", "gross, ceded", "net, ceded"])
 def test_every_exhibit_adds_up_names_its_basis_and_follows_an_edit(tmp_path, bases):
     method = "ratio_factors" if "gross" in bases else "chain_ladder"
@@ -205,6 +206,7 @@ def test_a_derived_ceded_is_allocated_on_the_settings_of_the_net(tmp_path):
     assert column(rules, "Allocated on")["Home (Loss, ceded)"] == "Case reserves"
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_html")
 def test_the_change_is_on_a_basis_that_both_studies_have(tmp_path):
     """A year ago the study was of gross loss alone, at a loss ratio of 25%."""
