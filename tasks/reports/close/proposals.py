@@ -76,7 +76,7 @@ def proposal_tables(result: CloseResult, subtitle: str) -> list[Block]:
         return []
     frame = frame.assign(size=frame["amount"].abs()).sort_values(["accepted", "books", "size"], ascending=False)
     nil = frame["accepted"] & frame["books"] & (frame["amount"] == 0)
-    listed = _releases_together(frame[~frame["gathered"] & (~nil | nil.all())])
+    listed = _releases_together(frame[~frame["gathered"] & (~nil | bool(nil.all()))])
     table = _listed(result, listed, "Proposals and flags", subtitle)
     if (listed["proposal"] == "cherry_picking").any():
         table = replace(table, notes=[*table.notes, _RELEASE_NOTE])

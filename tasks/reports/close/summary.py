@@ -82,7 +82,7 @@ def _lead(result: CloseResult) -> list[Block]:
 def _is_matter(finding: Finding) -> bool:
     """Most flags measure a movement, such as a new year's case reserves, and not what a decision would change."""
     if finding.code is CloseCode.OPEN_FLAG:
-        return finding.figures["kind"] == "hidden_loss"
+        return bool(finding.figures["kind"] == "hidden_loss")
     return finding.code not in _POINTERS
 
 

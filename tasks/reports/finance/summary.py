@@ -16,7 +16,7 @@ from tasks.reports.finance.cash_flows import payment_chart
 from tasks.reports.preparer import stated, titled
 
 MOST_ON_PAGE_ONE = 6
-ROOM_FOR_CHART = 24
+ROOM_FOR_CHART = 18
 _CAUTION = (
     "Schedule P and the notes in this report support a filing. They are not the official forms, and their layouts "
     "were taken from secondary sources."

@@ -19,7 +19,7 @@ MOST_MATTERS, MOST_OPEN = 4, 8
 FURTHER = "Further matters"
 MOST_ABOVE = 12
 """With more reserves, their table would push the findings off page one."""
-ROOM_FOR_CHART = 16
+ROOM_FOR_CHART = 14
 _CONCLUSIONS = {
     "reasonable": "concludes that the carried reserves make a reasonable provision",
     "deficient": "concludes that the carried reserves are deficient",
