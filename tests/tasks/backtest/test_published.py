@@ -9,6 +9,7 @@ from flows.backtest import analyse
 from reserving_core.scores import within
 from tasks.backtest.settings import HOROWITZ, RetroRequest
 
+pytestmark = pytest.mark.slow  # Each fits a whole panel of the database.
 SCORED = (*HOROWITZ, "carried")
 
 
@@ -48,7 +49,6 @@ def test_the_worked_example(screened):
     assert rows.loc[["relative_1", "carried"], "unpaid"].tolist() == approx([853_442, 869_426], abs=0.5)
 
 
-@pytest.mark.slow
 def test_the_broad_panel():
     methods = ["chain_ladder:paid", "chain_ladder:reported", "bf:reported", "relative_3", "carried"]
     result = analyse(RetroRequest(methods=methods))
@@ -61,7 +61,6 @@ def test_the_broad_panel():
         assert (100 * league["within_20"]).tolist() == approx(shares, abs=0.05)
 
 
-@pytest.mark.slow
 def test_macks_calibration_on_the_broad_panel():
     result = analyse(RetroRequest(methods=["mack:paid", "mack:reported"], outcome="lag10"))
     scores = result.scores.query("by == 'valuation'").sort_values(["method", "group"])
@@ -82,7 +81,6 @@ def against_meyers(meyers_test, reference_data):
     return meyers_test.estimates.merge(published, on=["line", "company", "method"], suffixes=("", "_published"))
 
 
-@pytest.mark.slow
 def test_mack_to_the_unit(against_meyers):
     rows = against_meyers[against_meyers["method"] != "odp:paid"]
     assert len(rows) == 200
