@@ -40,6 +40,11 @@ class Column:
         return self.kind in ("amount", "count")
 
     @property
+    def listed(self) -> Sequence[Value]:
+        """The values as Python's own, which are quicker to take one at a time than an array's."""
+        return self.values.tolist() if isinstance(self.values, np.ndarray) else self.values
+
+    @property
     def is_empty(self) -> bool:
         return all(value == "" or value != value for value in self.values)
 

@@ -99,7 +99,7 @@ def _steps(plot: _Plot, series: Series) -> Iterator[str]:
             yield _text(end[0] + 3, end[1], label, "start")
 
 
-def _drawn(plot: _Plot, series: Series, turn: int) -> str:
+def _drawn(plot: _Plot, series: Series, turn: int, *, marked: bool = True) -> str:
     style, x, y = series.style, list(map(float, series.x)), list(map(float, series.y))
     if style == "steps":
         return "".join(_steps(plot, series))
@@ -122,7 +122,7 @@ def _drawn(plot: _Plot, series: Series, turn: int) -> str:
         return _path(_through(points), GREY, 0.8, dash="" if series.label else _DASHED)
     colour, dash, marker = (INK, "", _CIRCLE) if series.strong else _LINES[turn % len(_LINES)]
     line = _path(_through(points), colour, 1.8 if series.strong else 1, dash=dash)
-    return line + _path(_marks(points, marker) if len(x) <= MOST_MARKED else "", colour, 0.8, fill=colour)
+    return line + _path(_marks(points, marker) if marked and len(x) <= MOST_MARKED else "", colour, 0.8, fill=colour)
 
 
 def _legend_key(series: Series, turn: int, left: float, middle: float) -> str:
@@ -134,9 +134,7 @@ def _legend_key(series: Series, turn: int, left: float, middle: float) -> str:
     if series.style == "whiskers":
         return _drawn(plot, replace(series, x=[0.5], low=[0], high=[1]), turn)
     x = [0.5] if series.style in ("points", "hollow") else [0.1, 0.9]
-    if len(series.x) > MOST_MARKED and series.style == "line":
-        x = [0.1] * MOST_MARKED + x
-    return _drawn(plot, replace(series, x=x, y=[0.5] * len(x)), turn)
+    return _drawn(plot, replace(series, x=x, y=[0.5] * len(x)), turn, marked=len(series.x) <= MOST_MARKED)
 
 
 def _legend(entries: Sequence[tuple[Series, int]], width: float) -> tuple[str, float]:

@@ -11,7 +11,7 @@ from tasks.render.branding import Branding
 from tasks.render.documents import in_parts, print_documents
 from tasks.render.html import HtmlRenderer, VolumeLink
 from tasks.render.printing import write_pdf
-from tasks.render.sections import Format, Mapper, RenderedSection, in_order, render_section, section_jobs
+from tasks.render.sections import Format, Mapper, RenderedSection, render_section, section_jobs
 from tasks.render.workbook.layout import TableFigures
 from tasks.render.workbook.writing import WrittenSheet, join_sheets, write_workbook, written_sheets
 from tasks.runs.folder import volume_name
@@ -30,9 +30,7 @@ def render_report(report: Report, folder: Path, *, pdf: bool, branding: Branding
     return [*warnings, *render_document(report, folder / "report", pdf=pdf, branding=branding)]
 
 
-def render_in_parts(
-    report: Report, folder: Path, *, pdf: bool, workbook: bool = True, each: Mapper = in_order
-) -> list[Message]:
+def render_in_parts(report: Report, folder: Path, *, pdf: bool, workbook: bool, each: Mapper) -> list[Message]:
     """A report with a summary, workings and perhaps volumes. `each` shares out the work. Returns warnings."""
     shelf = _Shelf(report, folder, pdf, workbook)
     for volume, rendered in groupby(shelf.rendered(each), lambda section: section.screen.volume):

@@ -22,10 +22,6 @@ class Mapper(Protocol):
         """Each item with its result, in order, as `Steps.map` gives them."""
 
 
-def in_order(_: str, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[tuple[Item, Result]]:
-    return ((item, work(item)) for item in items)
-
-
 @dataclass(frozen=True)
 class RenderedSection:
     """As `screen` and `paged`, the section with its blocks drawn. A format that was not asked for is empty."""

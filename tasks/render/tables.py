@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 from markupsafe import Markup, escape
 
 from tasks.document.formats import figure
@@ -55,7 +54,7 @@ def shade_step(shade: float) -> int:
 
 def _formatted(exhibit: Exhibit, place: int, decimals: int) -> list[FormattedCell]:
     column, kinds = exhibit.columns[place], exhibit.row_kinds
-    values = column.values.tolist() if isinstance(column.values, np.ndarray) else column.values
+    values = column.listed
     style = "text" if column.kind == "text" else ""
     cells = [FormattedCell(figure(v, kinds.get(row, column.kind), decimals), style) for row, v in enumerate(values)]
     if not style and (exhibit.marks or exhibit.shades):

@@ -1,7 +1,7 @@
 """Where each exhibit stands in the workbook. Rows and columns count from 0."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import accumulate
@@ -70,18 +70,12 @@ class TableFigures:
         return TableFigures(**{each.name: getattr(self, each.name) for each in fields(TableFigures)})
 
 
-def _listed(values: Sequence[Value] | Array) -> Sequence[Value]:
-    return values.tolist() if isinstance(values, np.ndarray) else values
-
-
 class PlacedTable(TableFigures):
     """An exhibit on a sheet, with its heading in the row `top`."""
 
     def __init__(self, exhibit: Exhibit, sheet: str, scope: str, top: int, volume: int = 0) -> None:
         self.exhibit, self.scope, self.top = exhibit, scope, top
-        columns = [
-            [*_listed(each.values), *([exhibit.total_of(each)] if exhibit.total else [])] for each in exhibit.columns
-        ]
+        columns = [[*each.listed, *([exhibit.total_of(each)] if exhibit.total else [])] for each in exhibit.columns]
         super().__init__(
             name=f"{scope}:{exhibit.name}" if scope and exhibit.name else exhibit.name,
             sheet=sheet,
